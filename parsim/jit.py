@@ -1,0 +1,69 @@
+"""How kernels are compiled and cached.
+
+Kernels use no fastmath, libm or BLAS, so that every CPU gives the same bits. They allocate
+nothing, and they release the GIL.
+
+Numba checks a cached function against its own file alone, and misses a change in a function
+that it calls from another file. So the cache directory is named by a hash of all kernel sources.
+"""
+
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py", "models/**/*.py")
+_OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep its machine code on disk."""
+    directory = _cache_directory()
+    if directory is None:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    config: Any = numba.config
+    users, config.CACHE_DIR = config.CACHE_DIR, str(directory)
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = users
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It is inlined, and cached as part of them."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return cast(Function, compiled)
+
+
+@functools.cache
+def _cache_directory() -> Path | None:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for pattern in _SOURCES:
+        for source in sorted(_PACKAGE.glob(pattern)):
+            digest.update(source.read_bytes())
+    for root in _cache_roots():
+        directory = root / f"kernels-{digest.hexdigest()[:16]}"
+        try:
+            directory.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=directory).close()
+        except OSError:
+            continue
+        return directory
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen) / "parsim"
+    yield _PACKAGE / "__pycache__"
+    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if user.is_absolute():
+        yield user / "parsim"

@@ -1,0 +1,1 @@
+"""The systems that parsim simulates, and their engines."""

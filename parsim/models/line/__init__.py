@@ -1,0 +1,1 @@
+"""A serial production line with blocking after service."""

@@ -1,0 +1,78 @@
+"""How long a line takes to forget where it started."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import work
+from parsim.models.line.markov.labels import (
+    BLOCK_SPAN,
+    COUPLING_STREAM,
+    GAP_DRAWS,
+    PILOT_STREAM,
+    label_stream,
+    station_buffer,
+)
+from parsim.models.line.markov.meeting import meet
+from parsim.models.line.markov.state import bounding_states, empty_state, room_of
+from parsim.models.line.spec import LineSpec
+from parsim.random.exponential import exponential_sum
+from parsim.random.philox import stream_key
+
+_GAPS_PER_CALL = 1 << 22
+_MEETINGS = 8
+
+
+def coupling_times(line: LineSpec, seed: int, first: int, last: int) -> NDArray[np.float64]:
+    """Return a row per replication: when all three bounding paths meet, and the upper two."""
+    times = np.zeros((last - first, 2))
+    bounds, room, stations = bounding_states(line), room_of(line), station_buffer()
+    stream = label_stream(line.rates, seed, COUPLING_STREAM)
+    key = stream_key(seed, COUPLING_STREAM, GAP_DRAWS)
+    for row, replication in enumerate(range(first, last)):
+        labels = stream._replace(replication=replication)
+        states, met = bounds.copy(), np.full(2, -1, np.int64)
+        block = done = 0
+        while min(met) < 0:
+            events = min(BLOCK_SPAN // 2, max(512, done // 2))
+            meet(states, met, done, labels, room, block, events, stations)
+            block, done = block + 1, done + events
+        upper = _gaps(key, 0, int(met[1]), replication)
+        times[row] = upper + _gaps(key, int(met[1]), int(max(met)), replication), upper
+        work.report(1)
+    return times / line.event_rate
+
+
+def _gaps(key: np.uint64, first: int, last: int, replication: int) -> float:
+    return math.fsum(
+        exponential_sum(key, at, min(last, at + _GAPS_PER_CALL), replication)
+        for at in range(first, last, _GAPS_PER_CALL)
+    )
+
+
+def settling_time(line: LineSpec, seed: int, longest: float) -> float | None:
+    """Return a time in which a line started empty catches up with one that has long been running.
+
+    A pilot path, on a stream of its own, is joined again and again by a fresh empty one. The time
+    allowed doubles until they meet in it eight times in a row. Return None if that would take
+    more than `longest`. The bounding paths would not do here: a huge buffer that is nearly always
+    empty settles at once, though a full start takes ages to drain.
+    """
+    labels = label_stream(line.rates, seed, PILOT_STREAM)
+    room, stations, empty = room_of(line), station_buffer(), empty_state(line)
+    states = np.stack([empty, empty])
+    span = 4 / min(line.rates)
+    block, meetings = 0, -1  # The first trial only ages the pilot.
+    while span <= longest:
+        states[0], met = empty, np.full(1, -1, np.int64)
+        events = math.ceil(span * line.event_rate)
+        for done in range(0, events, BLOCK_SPAN // 2):
+            count = min(BLOCK_SPAN // 2, events - done)
+            meet(states, met, done, labels, room, block, count, stations)
+            block += 1
+        if met[0] < 0:
+            span, meetings = 2 * span, 0
+        elif (meetings := meetings + 1) == _MEETINGS:
+            return span
+    return None

@@ -1,0 +1,109 @@
+"""Which station each potential event belongs to.
+
+An event takes 16 random bits, so one Philox call serves eight. Each station owns a run of the
+65,536 slots, its share rounded down. The few slots left over are settled by a second, 63-bit draw
+in proportion to what rounding took away, so the shares are right to 2**-63.
+
+Event `e` of block `b` has the number `b * BLOCK_SPAN + e`, which addresses both draws.
+"""
+
+import functools
+import itertools
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import simd
+from parsim.jit import helper
+from parsim.models.line.markov.state import Integers
+from parsim.random.discrete import invert, thresholds
+from parsim.random.philox import philox, stream_key, uniform63
+
+SLOTS = 1 << 16
+BLOCK_SPAN = 1 << 15
+"""No block has this many events."""
+PER_CALL = 8
+
+PATH_STREAM, PILOT_STREAM, COUPLING_STREAM = range(3)
+SLOT_DRAWS, LEFTOVER_DRAWS, COUNT_DRAWS, GAP_DRAWS = range(4)
+
+_GROUP = PER_CALL * simd.LANES
+
+
+class Labels(NamedTuple):
+    """One stream of station labels."""
+
+    slot_key: np.uint64
+    leftover_key: np.uint64
+    replication: int
+    first_slot: Integers
+    """Where each station's slots begin, then where the leftover slots do."""
+    owner: NDArray[np.int16]
+    """Each slot's station, or -1."""
+    leftover: Integers
+
+
+def label_stream(rates: tuple[float, ...], seed: int, stream: int, replication: int = 0) -> Labels:
+    """Return the labels of one replication of a stream."""
+    return Labels(*_keys(seed, stream), replication, *_slots(rates))
+
+
+@functools.lru_cache(maxsize=16)
+def _keys(seed: int, stream: int) -> tuple[np.uint64, np.uint64]:
+    return stream_key(seed, stream, SLOT_DRAWS), stream_key(seed, stream, LEFTOVER_DRAWS)
+
+
+@functools.lru_cache(maxsize=16)
+def _slots(rates: tuple[float, ...]) -> tuple[Integers, NDArray[np.int16], Integers]:
+    total = sum(map(Fraction, rates))
+    shares = [Fraction(rate) / total for rate in rates]
+    # The last slot is always left over: the lanes use it to mean "no event".
+    owned = [int(share * (SLOTS - 1)) for share in shares]
+    owner = np.full(SLOTS, -1, np.int16)
+    owner[: sum(owned)] = np.repeat(np.arange(len(rates)), owned)
+    lost = [share * SLOTS - slots for share, slots in zip(shares, owned, strict=True)]
+    return np.array([0, *itertools.accumulate(owned)], np.int64), owner, thresholds(lost)
+
+
+@helper
+def leftover_station(labels: Labels, event: int) -> int:
+    """Return the station of an event whose slot has no owner."""
+    return invert(labels.leftover, uniform63(labels.leftover_key, event, labels.replication))
+
+
+@helper
+def draw_slots(labels: Labels, calls: Any) -> tuple[Any, ...]:
+    """Return the slots of eight events in each lane, from a vector of event numbers over 8."""
+    x0, x1, x2, x3 = philox(labels.slot_key, calls, simd.wide(labels.replication))
+    narrow = simd.narrow
+    return (
+        narrow(x0), narrow(x0 >> 16), narrow(x1), narrow(x1 >> 16),
+        narrow(x2), narrow(x2 >> 16), narrow(x3), narrow(x3 >> 16),
+    )  # fmt: skip
+
+
+_LANE_NUMBERS = np.arange(simd.LANES)
+
+
+def station_buffer() -> NDArray[np.int16]:
+    """Return room for `fill_stations`."""
+    return simd.aligned((BLOCK_SPAN + _GROUP,), np.int16)
+
+
+@helper
+def fill_stations(out: NDArray[np.int16], labels: Labels, block: int, events: int) -> None:
+    """Write the stations of a block's first `events` events to a `station_buffer`."""
+    owner = labels.owner
+    for first in range(0, events, _GROUP):
+        number = block * BLOCK_SPAN + first
+        slots = draw_slots(labels, simd.load(_LANE_NUMBERS, 0) + number // PER_CALL)
+        for i in range(PER_CALL):
+            simd.store(out, BLOCK_SPAN // simd.LANES + i, slots[i])
+        for e in range(min(_GROUP, events - first)):
+            drawn = out[np.uint64(BLOCK_SPAN + (e & 7) * simd.LANES + (e >> 3))]
+            station = owner[np.uint16(drawn)]
+            if station < 0:
+                station = leftover_station(labels, number + e)
+            out[np.uint64(first + e)] = station

@@ -1,0 +1,158 @@
+"""One sample path of a line, as a sequence of blocks that can be run from any state."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import work
+from parsim.models.line.markov.labels import (
+    COUNT_DRAWS,
+    PATH_STREAM,
+    Labels,
+    label_stream,
+    station_buffer,
+)
+from parsim.models.line.markov.meeting import meet
+from parsim.models.line.markov.state import (
+    BLOCKED,
+    BUSY,
+    DEPARTURES,
+    JOBS,
+    TICKS,
+    Integers,
+    bounding_states,
+    empty_state,
+    room_of,
+)
+from parsim.models.line.markov.sweep import Sweep
+from parsim.models.line.spec import LineSpec
+from parsim.random.discrete import fill_poisson, poisson
+from parsim.random.philox import stream_key
+
+_BLOCK_EVENTS = 1 << 14
+"""The most events that a block has on average."""
+_FEWEST_BLOCKS = 1024
+
+_poisson = functools.lru_cache(maxsize=16)(poisson)
+
+
+class Usage(NamedTuple):
+    """What a line did in each of several periods. Rows are periods, and columns stations.
+
+    All are Python integers: `departures` counts jobs, and the rest are sums over `ticks`.
+    """
+
+    ticks: int
+    departures: NDArray[Any]
+    wip: NDArray[Any]
+    busy: NDArray[Any]
+    blocked: NDArray[Any]
+    queue: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class MarkovPath:
+    """The path that a line, a seed and a run length fix. The warm-up's blocks come first."""
+
+    line: LineSpec
+    seed: int
+    warmup: float
+    horizon: float
+    periods: int
+    """The horizon is this many equal periods of whole blocks."""
+
+    @functools.cached_property
+    def warmup_blocks(self) -> int:
+        """How many blocks come before the measured ones."""
+        events = self.warmup * self.line.event_rate
+        return max(math.ceil(events / _BLOCK_EVENTS), int(self.warmup > 0))
+
+    @functools.cached_property
+    def blocks(self) -> int:
+        """How many blocks the whole path has."""
+        wanted = max(_FEWEST_BLOCKS, self.horizon * self.line.event_rate / _BLOCK_EVENTS)
+        return self.warmup_blocks + self.periods * math.ceil(wanted / self.periods)
+
+    @property
+    def period_edges(self) -> Integers:
+        """The block at which each period starts, then the end of the path."""
+        each = (self.blocks - self.warmup_blocks) // self.periods
+        return np.arange(self.warmup_blocks, self.blocks + 1, each, dtype=np.int64)
+
+    @property
+    def start(self) -> Integers:
+        """The state at time 0."""
+        return empty_state(self.line)
+
+    @property
+    def bounds(self) -> Integers:
+        """States that bracket nearly every other, the empty one first."""
+        return bounding_states(self.line)
+
+    def time(self, block: float) -> float:
+        """Return the time at which a block, or a fraction of one, starts."""
+        warm = self.warmup_blocks
+        if block < warm:
+            return self.warmup * (block / warm)
+        return self.warmup + self.horizon * ((block - warm) / (self.blocks - warm))
+
+    def count_events(self, first: int, out: Integers) -> None:
+        """Write how many potential events each block has, from block `first` on."""
+        key = stream_key(self.seed, PATH_STREAM, COUNT_DRAWS)
+        warm = min(len(out), max(0, self.warmup_blocks - first))
+        for part, at, length, blocks in (
+            (out[:warm], first, self.warmup, self.warmup_blocks),
+            (out[warm:], first + warm, self.horizon, self.blocks - self.warmup_blocks),
+        ):
+            if len(part):
+                fill_poisson(part, _poisson(length * self.line.event_rate / blocks), key, at, 0)
+
+    def sweep(self, start: Integers, edges: Integers) -> tuple[Integers, Integers]:
+        """Return the state at each of the rising block numbers `edges`, and the totals between."""
+        sweep = Sweep(self._labels(), room_of(self.line), int(edges[-1] - edges[0]))
+        return sweep.run(start, edges, self.count_events)
+
+    def couple(self, starts: Integers, first: int, last: int) -> tuple[int, Integers, float | None]:
+        """Run several starts from block `first` until they are one, or until block `last`.
+
+        Return the block reached, the states there, and the time at which they met, if they did.
+        These paths do not use the lanes, so on a long range they give up early.
+        """
+        per_block = self.horizon * self.line.event_rate / (self.blocks - self.warmup_blocks)
+        patience = max((last - first) // 256, math.ceil(2**20 / max(1.0, per_block)))
+        last = min(last, first + patience)
+        states, met = starts.copy(), np.full(len(starts) - 1, -1, np.int64)
+        labels, room, stations = self._labels(), room_of(self.line), station_buffer()
+        events = np.zeros(64, np.int64)
+        for block in range(first, last):
+            at = (block - first) % len(events)
+            if not at:
+                self.count_events(block, events)
+            meet(states, met, 0, labels, room, block, events[at], stations)
+            work.report(1)
+            if met.min() >= 0:
+                return block + 1, states[:1], self.time(block + met.max() / (events[at] + 1))
+            met[met > 0] = 0
+        return last, states, None
+
+    def usage(self, totals: NDArray[Any]) -> Usage:
+        """Decode the totals of each period."""
+        n = len(self.line.rates)
+        busy, blocked, jobs = (totals[:, kind * n :][:, :n] for kind in (BUSY, BLOCKED, JOBS))
+        queue = np.zeros_like(jobs)
+        queue[:, 1:] = jobs[:, 1:] - blocked[:, :-1] - busy[:, 1:]
+        return Usage(
+            ticks=TICKS * (self.blocks - self.warmup_blocks) // self.periods,
+            departures=totals[:, DEPARTURES * n],
+            wip=(busy + blocked + queue).sum(axis=1),
+            busy=busy,
+            blocked=blocked,
+            queue=queue,
+        )
+
+    def _labels(self) -> Labels:
+        return label_stream(self.line.rates, self.seed, PATH_STREAM)

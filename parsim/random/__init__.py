@@ -1,0 +1,1 @@
+"""Counter-based random streams, and draws from them by inversion."""

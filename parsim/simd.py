@@ -1,0 +1,177 @@
+"""Integer vectors of `LANES` lanes, as values inside Numba kernels.
+
+LLVM's loop vectoriser gives up on a simulation step, or turns its masks back into branches.
+These vectors are LLVM's own, which it maps onto whatever registers the CPU has. All the
+arithmetic is on integers, so the result is the same on each.
+
+`+ - * & | ^ << >>` work lane by lane, between two vectors or a vector and an integer. They wrap
+around, and `>>` fills with zeros. A mask has all bits set (-1) where it holds, else 0.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+LANES = 32
+_CACHE_LINE = 64
+
+
+def aligned(shape: tuple[int, ...], dtype: type[np.integer[Any]]) -> NDArray[Any]:
+    """Return zeros that start on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    skip = -raw.ctypes.data % _CACHE_LINE
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+class Vector(types.Type):
+    """The Numba type of `LANES` integers of one width."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        super().__init__(name=f"parsim.Vector{bits}")
+
+
+def _llvm(bits: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), LANES)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, _llvm(vector.bits))
+
+
+def _resize(builder: Any, value: Any, bits: int, target: Any) -> Any:
+    wanted = getattr(target, "element", target).width
+    if bits == wanted:
+        return value
+    return builder.trunc(value, target) if bits > wanted else builder.sext(value, target)
+
+
+def _as_vector(builder: Any, value: Any, kind: Any, bits: int) -> Any:
+    if isinstance(kind, Vector):
+        return _resize(builder, value, kind.bits, _llvm(bits))
+    blank = _llvm(bits)(None)
+    scalar = _resize(builder, value, kind.bitwidth, ir.IntType(bits))
+    first = builder.insert_element(blank, scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, blank, _llvm(32)(None))
+
+
+def _common(left: Any, right: Any) -> Vector | None:
+    for vector, other in ((left, right), (right, left)):
+        if isinstance(vector, Vector) and (other == vector or isinstance(other, types.Integer)):
+            return vector
+    return None
+
+
+def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = signature.return_type.bits
+        left, right = (
+            _as_vector(builder, value, kind, bits)
+            for value, kind in zip(args, signature.args, strict=True)
+        )
+        return emit(builder, left, right)
+
+    return generate
+
+
+def _define_operator(name: str, instruction: str) -> None:
+    generate = _lanewise(getattr(ir.IRBuilder, instruction))
+    for function in (getattr(operator, name), getattr(operator, "i" + name.rstrip("_"))):
+        type_callable(function)(lambda context: _common)
+        for operands in ((Vector, Vector), (Vector, types.Integer), (types.Integer, Vector)):
+            lower_builtin(function, *operands)(generate)
+
+
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
+    _define_operator(_name, _name)
+_define_operator("lshift", "shl")
+_define_operator("rshift", "lshr")
+
+
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba's `intrinsic`, typed as kernels call it: without the typing context."""
+    function: Callable[..., Any] = intrinsic(definition)
+    return function
+
+
+def _compare(comparison: str, choose: bool) -> Callable[..., Any]:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        holds = builder.icmp_signed(comparison, left, right)
+        return builder.select(holds, left, right) if choose else builder.sext(holds, left.type)
+
+    def definition(typing: Any, left: Any, right: Any) -> Any:
+        vector = _common(left, right)
+        return vector and (vector(left, right), _lanewise(emit))
+
+    return _intrinsic(definition)
+
+
+greater = _compare(">", choose=False)
+"""The mask of lanes where the first signed operand exceeds the second."""
+maximum = _compare(">", choose=True)
+minimum = _compare("<", choose=True)
+
+
+def _conversion(bits: int) -> Callable[..., Any]:
+    def definition(typing: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return _as_vector(builder, args[0], signature.args[0], bits)
+
+        return Vector(bits)(value), generate
+
+    return _intrinsic(definition)
+
+
+narrow = _conversion(16)
+"""The low 16 bits of each lane, or of one integer in every lane."""
+wide = _conversion(64)
+"""Each lane with its sign extended to 64 bits, or one integer in every lane."""
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, args[0]).data
+    rows = builder.bitcast(data, _llvm(array.dtype.bitwidth).as_pointer())
+    return builder.gep(rows, [args[1]], inbounds=True)
+
+
+@_intrinsic
+def load(typing: Any, array: Any, row: Any) -> Any:
+    """Read one row of a contiguous array, taken as rows of `LANES` integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, args), align=1)
+
+    return Vector(array.dtype.bitwidth)(array, types.intp), generate
+
+
+@_intrinsic
+def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write a vector to one row, or an integer to each lane of it."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = _as_vector(builder, args[2], signature.args[2], array.dtype.bitwidth)
+        builder.store(vector, _row_pointer(context, builder, signature, args), align=1)
+
+    return types.void(array, types.intp, value), generate
+
+
+@_intrinsic
+def any_set(typing: Any, mask: Any) -> Any:
+    """Whether a mask holds in any lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        holds = builder.icmp_signed("<", args[0], args[0].type(None))
+        word = ir.IntType(LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(holds, word), word(0))
+
+    return types.boolean(mask), generate

@@ -1,0 +1,35 @@
+"""Exact sums of non-negative integers that outgrow 64 bits.
+
+A total is two int64 limbs on an array's last axis, worth `low + high * 2**40`. Kernels keep `low`
+under 2**40, so NumPy's plain `+` can then merge up to 2**23 totals without loss.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.jit import helper
+
+_SHIFT = 40
+_MASK = (1 << _SHIFT) - 1
+
+
+def zeros(*shape: int) -> NDArray[np.int64]:
+    """Return an array of totals, all zero."""
+    return np.zeros((*shape, 2), np.int64)
+
+
+@helper
+def add(totals: NDArray[np.int64], values: NDArray[np.int64]) -> None:
+    """Add a row of values, each under 2**63 - 2**40, to a row of totals."""
+    for i in range(len(values)):
+        low = totals[i, 0] + values[i]
+        totals[i, 0] = low & _MASK
+        totals[i, 1] += low >> _SHIFT
+
+
+def integers(totals: NDArray[np.int64]) -> NDArray[Any]:
+    """Return the totals as Python integers, in an array of objects."""
+    limbs = totals.astype(object)
+    return np.asarray(limbs[..., 0] + limbs[..., 1] * (1 << _SHIFT))
