@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim import work
+from parsim.models.line.markov.cost import coupling_seconds
 from parsim.models.line.markov.labels import (
     BLOCK_SPAN,
     COUPLING_STREAM,
@@ -30,6 +31,7 @@ def coupling_times(line: LineSpec, seed: int, first: int, last: int) -> NDArray[
     bounds, room, stations = bounding_states(line), room_of(line), station_buffer()
     stream = label_stream(line.rates, seed, COUPLING_STREAM)
     key = stream_key(seed, COUPLING_STREAM, GAP_DRAWS)
+    cost = coupling_seconds(line)
     for row, replication in enumerate(range(first, last)):
         labels = stream._replace(replication=replication)
         states, met = bounds.copy(), np.full(2, -1, np.int64)
@@ -40,8 +42,13 @@ def coupling_times(line: LineSpec, seed: int, first: int, last: int) -> NDArray[
             block, done = block + 1, done + events
         upper = _gaps(key, 0, int(met[1]), replication)
         times[row] = upper + _gaps(key, int(met[1]), int(max(met)), replication), upper
-        work.report(1)
+        work.report(cost)
     return times / line.event_rate
+
+
+def load_coupling_kernels() -> None:
+    """Compile, or load from the cache, every kernel that `coupling_times` uses."""
+    coupling_times(LineSpec(("1", "2"), (1.0, 1.0), (0,)), 0, 0, 1)
 
 
 def _gaps(key: np.uint64, first: int, last: int, replication: int) -> float:

@@ -156,3 +156,10 @@ class MarkovPath:
 
     def _labels(self) -> Labels:
         return label_stream(self.line.rates, self.seed, PATH_STREAM)
+
+
+def load_path_kernels() -> None:
+    """Compile, or load from the cache, every kernel that a path uses."""
+    path = MarkovPath(LineSpec(("1", "2"), (1.0, 1.0), (0,)), 0, 0.0, 1000.0, 1)
+    path.couple(path.bounds, 0, 1)
+    path.sweep(path.start, np.array([0, 64]))

@@ -1,0 +1,1 @@
+"""Result tables, and the run directory that stores them."""

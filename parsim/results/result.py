@@ -1,0 +1,48 @@
+"""The answer to a job."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from parsim.errors import InputError
+
+
+class Result:
+    """The tables of a finished run. `parsim.run` and `parsim.load` return one."""
+
+    def __init__(
+        self, tables: Mapping[str, pa.Table], info: dict[str, Any], directory: Path | None = None
+    ) -> None:
+        self._tables = dict(tables)
+        self.info = info
+        """What `run.json` holds: the job, versions, timings, warnings and notes."""
+        self.directory = directory
+        """Where the run is stored, if it is."""
+
+    @property
+    def summary(self) -> pa.Table:
+        """A row for each scenario and metric: the estimate and its interval."""
+        return self.table("summary")
+
+    @property
+    def table_names(self) -> tuple[str, ...]:
+        """The names that `table` accepts."""
+        return tuple(self._tables)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the answer."""
+        return tuple(self.info["warnings"])
+
+    def table(self, name: str) -> pa.Table:
+        """Return a table by its name."""
+        if name not in self._tables:
+            run = self.directory or "This run"
+            raise InputError(f"{run} has no table {name!r}. Choose from: {', '.join(self._tables)}.")
+        return self._tables[name]
+
+    def __repr__(self) -> str:
+        doubts = f"; {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<parsim.Result: {', '.join(self._tables)}{doubts}>"

@@ -1,0 +1,54 @@
+"""The columns of each table. `scenarios` and `replications` take theirs from the job."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+_TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
+
+_COLUMNS = {
+    "summary": {
+        "scenario": _TEXT,
+        "metric": _TEXT,
+        "estimate": _REAL,
+        "low": _REAL,
+        "high": _REAL,
+        "n": _WHOLE,
+        "method": _TEXT,
+    },
+    "stations": {
+        "scenario": _TEXT,
+        "station": _TEXT,
+        "busy": _REAL,
+        "blocked": _REAL,
+        "starved": _REAL,
+        "down": _REAL,
+        "queue": _REAL,
+    },
+    "segments": {
+        "scenario": _TEXT,
+        "segment": _WHOLE,
+        "start": _REAL,
+        "end": _REAL,
+        "coupled_at": _REAL,
+        "rounds": _WHOLE,
+        "worker": _WHOLE,
+        "seconds": _REAL,
+    },
+    "speedup": {
+        "workers": _WHOLE,
+        "startup": _REAL,
+        "seconds": _REAL,
+        "speedup": _REAL,
+        "efficiency": _REAL,
+    },
+}
+
+EXECUTION_TABLES = frozenset({"segments", "speedup"})
+"""These describe how a job ran. Every other table is the same on any pool."""
+
+
+def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
+    """Build one of the tables with fixed columns."""
+    return pa.Table.from_pylist(rows, schema=pa.schema(_COLUMNS[name]))

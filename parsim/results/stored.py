@@ -1,0 +1,82 @@
+"""Reading a run directory: `run.json`, and one Parquet file for each table."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from parsim.errors import InputError
+from parsim.results.result import Result
+
+FORMAT_VERSION = 1
+MANIFEST = "run.json"
+
+_FINISHED_KEYS = {
+    "job": dict,
+    "versions": dict,
+    "tables": list,
+    "warnings": list,
+    "notes": list,
+    "execution": dict,
+    "timings": dict,
+}
+
+
+def read_manifest(directory: Path) -> dict[str, Any]:
+    """Return a run's `run.json`, if this version of parsim can understand it."""
+    path = directory / MANIFEST
+    try:
+        info = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        cause = f"it has no {MANIFEST}" if directory.exists() else "it does not exist"
+        raise InputError(
+            f"{directory} is not a parsim run: {cause}. Name the directory that `parsim run` wrote."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (ValueError, RecursionError) as error:
+        raise _damaged(path, str(error)) from None
+    if not isinstance(info, dict) or not isinstance(info.get("format_version"), int):
+        raise _damaged(path, "it has no format_version")
+    if info["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {info['format_version']}, and this parsim reads up to "
+            f"{FORMAT_VERSION}. Upgrade parsim to open it."
+        )
+    wanted = _FINISHED_KEYS if info.get("status") == "done" else {"versions": dict, "status": str}
+    for key, kind in wanted.items():
+        if not isinstance(info.get(key), kind):
+            raise _damaged(path, f"its {key!r} is missing")
+    return info
+
+
+def read_run(directory: Path) -> Result:
+    """Open a finished run."""
+    info = read_manifest(directory)
+    if info["status"] != "done":
+        raise InputError(
+            f"The run in {directory} has not finished: its status is {info['status']!r}. "
+            "If it is not still going, run its job again with the same --out."
+        )
+    tables = {}
+    for name in info["tables"]:
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise _damaged(directory / MANIFEST, f"{name!r} is not a table's name")
+        path = directory / f"{name}.parquet"
+        try:
+            with path.open("rb") as file:
+                tables[name] = pq.ParquetFile(file, page_checksum_verification=True).read(
+                    use_threads=False
+                )
+        except (OSError, pa.ArrowException) as error:
+            raise _damaged(path, getattr(error, "strerror", None) or str(error)) from None
+    return Result(tables, info, directory)
+
+
+def _damaged(path: Path, cause: str) -> InputError:
+    return InputError(
+        f"{path} is damaged, or is not parsim's: {cause.rstrip('.')}. "
+        "Restore it, or run the job again into a new directory."
+    )

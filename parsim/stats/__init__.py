@@ -1,0 +1,1 @@
+"""Intervals, and checks on whether they can be trusted."""

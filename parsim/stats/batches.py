@@ -1,0 +1,41 @@
+"""Batch means: one long run, cut into batches that are treated as independent.
+
+A run is measured in `PERIODS` equal periods, which merge into `BATCHES` batches. The periods
+serve to judge whether the batches are long enough.
+"""
+
+import math
+from collections.abc import Sequence
+
+BATCHES = 32
+PERIODS = 8 * BATCHES
+
+_MOST_CORRELATION = 0.5
+
+
+def batch_sums(periods: Sequence[int]) -> list[int]:
+    """Merge the periods' totals into the batches'."""
+    each = len(periods) // BATCHES
+    return [sum(periods[at : at + each]) for at in range(0, len(periods), each)]
+
+
+def spread(periods: Sequence[int]) -> float:
+    """Return the standard deviation of the periods' totals."""
+    return math.sqrt(math.fsum(d * d for d in _deviations(periods)) / len(periods))
+
+
+def too_correlated(periods: Sequence[int]) -> bool:
+    """Whether the batches are too short to be taken as independent.
+
+    The test is that neighbouring periods have a correlation over 0.5. If memory fades
+    exponentially, that means a batch of under 9 relaxation times, where a 95% interval covers
+    about 93% of the time, and less below. Independent periods are 8 standard errors from it.
+    """
+    d = _deviations(periods)
+    together = math.fsum(a * b for a, b in zip(d, d[1:], strict=False))
+    return together > _MOST_CORRELATION * math.fsum(a * a for a in d)
+
+
+def _deviations(periods: Sequence[int]) -> list[float]:
+    n, total = len(periods), sum(periods)
+    return [(n * value - total) / n for value in periods]

@@ -1,0 +1,34 @@
+"""Student's t intervals from observations that are independent, or nearly so.
+
+Sums are exactly rounded, so no result depends on the order or on the CPU's vector width.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scipy.special import stdtrit
+
+
+class Interval(NamedTuple):
+    """An estimate and the half-width of its interval."""
+
+    estimate: float
+    half_width: float
+
+
+def mean_interval(values: Sequence[float], confidence: float) -> Interval:
+    """Return the mean of two or more values, and its t interval."""
+    n = len(values)
+    mean = math.fsum(values) / n
+    variance = math.fsum((value - mean) * (value - mean) for value in values) / (n - 1)
+    quantile = -float(stdtrit(n - 1, (1 - confidence) / 2))
+    return Interval(mean, quantile * math.sqrt(variance / n))
+
+
+def ratio_interval(above: Sequence[float], below: Sequence[float], confidence: float) -> Interval:
+    """Return the ratio of two paired means, and its interval by the delta method."""
+    total = math.fsum(below)
+    ratio = math.fsum(above) / total
+    residuals = [a - ratio * b for a, b in zip(above, below, strict=True)]
+    return Interval(ratio, mean_interval(residuals, confidence).half_width * len(below) / total)

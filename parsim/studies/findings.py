@@ -1,0 +1,32 @@
+"""What a study finds out about one scenario."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from parsim.stats.intervals import Interval
+
+
+@dataclass
+class Findings:
+    """One scenario's part of the result."""
+
+    tables: dict[str, pa.Table] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """Reasons to doubt the answer. They are the same on any pool."""
+    notes: list[str] = field(default_factory=list)
+    """Remarks on how it ran."""
+    chosen: dict[str, Any] = field(default_factory=dict)
+    """The values used for keys that a job may leave to parsim."""
+
+
+def summary_row(
+    scenario: str, metric: str, interval: Interval | None, n: int, method: str
+) -> dict[str, Any]:
+    """Return a row of `summary` for a metric that cannot be negative. None leaves it blank."""
+    row: dict[str, Any] = {"scenario": scenario, "metric": metric, "n": n, "method": method}
+    if interval is not None:
+        estimate, half = interval
+        row |= {"estimate": estimate, "low": max(0.0, estimate - half), "high": estimate + half}
+    return row
