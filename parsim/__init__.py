@@ -1,0 +1,36 @@
+"""A parallel simulation runner for manufacturing systems.
+
+The names in `__all__` are the whole public interface. Modules below this one may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from parsim.api import load, run
+from parsim.errors import InputError, ParsimError
+from parsim.job.objects import CouplingStudy, Job, Line, PathStudy
+from parsim.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
+__all__ = [
+    "CouplingStudy",
+    "InputError",
+    "Job",
+    "Line",
+    "ParsimError",
+    "PathStudy",
+    "Result",
+    "__version__",
+    "load",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import `Result` late, as Arrow is slow to load."""
+    if name == "Result":
+        from parsim.results.result import Result
+
+        return Result
+    raise AttributeError(f"module 'parsim' has no attribute {name!r}")

@@ -1,0 +1,6 @@
+"""`python -m parsim`."""
+
+from parsim.cli.main import main
+
+if __name__ == "__main__":
+    main()

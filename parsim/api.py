@@ -1,0 +1,40 @@
+"""parsim from Python."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from parsim.job.reader import JobLike, read_job
+
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
+
+def run(
+    job: JobLike, out: str | os.PathLike[str] | None = None, workers: int | None = None
+) -> "Result":
+    """Run a job: the path of a TOML file, a dict of the same shape, or a `Job`.
+
+    `out` is a directory to store the run in; without it nothing is written. One worker runs in
+    this process, and more are Ray actors. By default a short job takes one, and a long job every
+    core. The answer is the same either way. Doubts about it are issued as warnings.
+
+    Raises `InputError` if the job or `out` is at fault, and `ParsimError` if the run fails.
+    """
+    spec = read_job(job)
+    from parsim.runtime.pool import Watcher
+    from parsim.studies.runs import running
+
+    with running(spec, None if out is None else Path(out), workers, Watcher()) as result:
+        pass
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return result
+
+
+def load(dir: str | os.PathLike[str]) -> "Result":
+    """Open a stored run. Raises `InputError` if the directory does not hold a finished one."""
+    from parsim.results.stored import read_run
+
+    return read_run(Path(dir))

@@ -1,0 +1,119 @@
+"""The commands and their options. Each imports what is slow only once its input is checked."""
+
+from pathlib import Path
+
+import click
+
+from parsim.cli import text
+from parsim.cli.progress import progress_bar
+from parsim.job import examples
+from parsim.job.reader import read_job
+from parsim.version import VERSION
+
+_PATH = click.Path(path_type=Path, readable=False)
+_job = click.argument("job", type=_PATH)
+_overrides = click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key of the job, as in study.horizon=1e6. May be repeated.",
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="parsim")
+def parsim() -> None:
+    """Simulate manufacturing systems in parallel, and get answers with error bars.
+
+    Start with `parsim example transfer-line`, then `parsim run transfer-line.toml`.
+    """
+
+
+@parsim.command()
+@_job
+@click.option("--out", type=_PATH, metavar="DIR", help="Where to store the run. [default: runs/JOB]")
+@click.option(
+    "--workers",
+    type=int,
+    metavar="N",
+    help="1 runs in this process, and more are Ray actors. [default: all cores, if JOB is long]",
+)
+@_overrides
+def run(job: Path, out: Path | None, workers: int | None, overrides: tuple[str, ...]) -> None:
+    """Run the TOML file JOB, print its answer and store its tables."""
+    spec = read_job(job, overrides)
+    from parsim.studies.runs import running
+
+    directory = out or Path("runs", job.stem.strip(".") or "job")
+    with (
+        progress_bar() as bar,
+        running(spec, directory, workers, bar, numbered=out is None) as result,
+    ):
+        bar.close()
+        click.echo(text.answer(spec, result))
+
+
+@parsim.command()
+@_job
+@_overrides
+def check(job: Path, overrides: tuple[str, ...]) -> None:
+    """Check JOB, describe it and estimate its cost."""
+    click.echo(text.description(str(job), read_job(job, overrides)))
+
+
+@parsim.command()
+@click.argument("directory", metavar="DIR", type=_PATH)
+@click.option("--table", "name", default="summary", show_default=True, metavar="NAME")
+@click.option(
+    "--format", "form", type=click.Choice(["text", "csv", "json"]), default="text", show_default=True
+)
+def show(directory: Path, name: str, form: str) -> None:
+    """Print a table of the run stored in DIR."""
+    from parsim.results import export, stored
+
+    result = stored.read_run(directory)
+    write = {"text": text.grid, "csv": export.to_csv, "json": export.to_json}[form]
+    click.echo(write(result.table(name)).rstrip("\n"))
+    for warning in text.remarks("Warning", result.warnings):
+        click.echo(warning, err=True)
+
+
+def _counts(context: click.Context, option: click.Parameter, given: str | None) -> list[int] | None:
+    try:
+        return None if given is None else [int(count) for count in given.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{given!r} is not a list of counts. Write 1,2,4.") from None
+
+
+@parsim.command()
+@_job
+@click.option(
+    "--workers",
+    callback=_counts,
+    metavar="1,2,4",
+    help="The pool sizes to time. [default: 1, 2, 4... up to the cores]",
+)
+@click.option("--out", type=_PATH, metavar="DIR", help="Where to store the run and its timings.")
+@_overrides
+def speedup(
+    job: Path, workers: list[int] | None, out: Path | None, overrides: tuple[str, ...]
+) -> None:
+    """Time JOB on pools of several sizes, and check that the answers agree."""
+    spec = read_job(job, overrides)
+    from parsim.studies.runs import timed
+
+    with progress_bar() as bar:
+        result = timed(spec, out, workers, bar)
+    click.echo(text.timings(result))
+
+
+@parsim.command()
+@click.argument("name", required=False)
+def example(name: str | None) -> None:
+    """List the example jobs, or write NAME.toml here."""
+    if name is None:
+        click.echo(text.columns([list(entry) for entry in examples.descriptions().items()]))
+    else:
+        path = examples.write_example(name)
+        click.echo(f"Wrote {path}. Run it with: parsim run {path}")

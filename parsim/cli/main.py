@@ -1,0 +1,81 @@
+"""The entry point: signals, errors and exit statuses."""
+
+import io
+import os
+import signal
+import sys
+from typing import NoReturn
+
+from parsim.errors import InputError, ParsimError
+
+_FAILED, _BAD_INPUT = 1, 2
+
+
+class _Stopped(BaseException):
+    """Raised by a signal. Click would turn a KeyboardInterrupt into exit status 1."""
+
+
+def main() -> NoReturn:
+    """Run the command line, and exit."""
+    received: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        # An exception can be swallowed on its way, as in a callback from LLVM, so it is raised
+        # again until it is seen to unwind. It is never raised into the clean-up that follows.
+        received.append(number)
+        if not _unwinding():
+            signal.setitimer(signal.ITIMER_REAL, 0.2)
+            raise _Stopped
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
+        signal.signal(number, stop)
+    hook = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if received else hook(lost)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _run()
+        _ignore_signals()
+    except BaseException:
+        _ignore_signals()
+        if not received:
+            raise
+    if received:
+        print("Interrupted.", file=sys.stderr)
+        status = 128 + received[0]
+    sys.exit(status)
+
+
+def _unwinding() -> bool:
+    error = sys.exception()
+    while error is not None and not isinstance(error, _Stopped):
+        error = error.__context__
+    return error is not None
+
+
+def _ignore_signals() -> None:
+    for number in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _run() -> int:
+    import click
+
+    from parsim.cli.commands import parsim
+
+    try:
+        parsim.main(prog_name="parsim", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except ParsimError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(f"Error: {error}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exit flushes it again.
+        return _FAILED
+    return 0

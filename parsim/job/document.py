@@ -1,0 +1,116 @@
+"""A job's keys as plain data: read from a file as people save it, and changed by `--set`."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from parsim.errors import InputError
+from parsim.job import limits
+from parsim.job.values import shown
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
+_ODD_SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
+"""What a copy from a web page or a word processor leaves between the words."""
+_QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|([^"']+)""")
+
+
+def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """Return a TOML file's keys, and notes on anything that had to be assumed."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read: {error.strerror}. "
+            "Name a TOML job file; `parsim example` lists some to start from."
+        ) from None
+    if len(raw) > limits.FILE_BYTES:
+        raise InputError(
+            f"{path}: is over the limit of {limits.FILE_BYTES // 2**20} MB. "
+            "Check that it is the job file, or split the job."
+        )
+    text, notes = _decode(path, raw)
+    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    text = _QUOTED_OR_NOT.sub(lambda m: m[1] or m[2].translate(_ODD_SPACES), text)
+    try:
+        return tomllib.loads(text), notes
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {_explain(error, text)}") from None
+
+
+def _decode(path: Path, raw: bytes) -> tuple[str, list[str]]:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and len(raw) > 1 and (raw[0] == 0) != (raw[1] == 0):
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    notes = []
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" if encoding else raw.decode("cp1252", errors="replace")
+        notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252. Check its names.")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file, or is damaged. Save the job as UTF-8 text.")
+    return text, notes
+
+
+def _explain(error: Exception, text: str) -> str:
+    """Quote the line at fault, and offer the likeliest fix."""
+    if not isinstance(error, tomllib.TOMLDecodeError):
+        return "a value is too long or too deeply nested. Simplify it."
+    lines = text.rstrip().split("\n")
+    place = re.search(r"at line (\d+)", str(error))
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()
+    if any(quote in line for quote in _CURLY_QUOTES):
+        fix = 'Replace the curly quotes with straight ones: "like this".'
+    elif "overwrite" in str(error) or "twice" in str(error):
+        fix = "Give each key and each [table] once."
+    elif "array" in str(error):
+        fix = "Put commas between a list's entries, and close it with ], here or just above."
+    elif re.search(r"=\s*\d+,\d", line):
+        fix = "Write numbers with a decimal point and no commas, and lists in [brackets]."
+    elif re.search(r"=\s*[-+]?(\.\d|\d+\.(\s|$))", line):
+        fix = "Give a decimal point a digit on each side, as in 0.5."
+    elif re.search(r"(?i)=\s*[-+]?(nan|inf)", line):
+        fix = "Give a finite number."
+    elif re.search(r"=\s*[^\W\d]", line):
+        fix = 'Put text in quotes, as in kind = "line".'
+    else:
+        fix = "Write each line as key = value or as [table], and close its quotes and brackets."
+    quoted = "".join(c if c.isprintable() else "?" for c in line[:100])
+    return f"{error}.\n  line {number}: {quoted}\n{fix}"
+
+
+def override(document: dict[str, Any], assignment: str) -> str:
+    """Apply one `--set KEY=VALUE`, and return the key. The value is TOML, or else a string."""
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    *tables, last = names = key.split(".")
+    if not equals or not all(names):
+        raise InputError(
+            f"--set {shown(assignment)} is not KEY=VALUE. Write it as in --set study.horizon=1e6."
+        )
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        value = text
+    target = document
+    for name in tables:
+        target = target.setdefault(name, {})
+        if not isinstance(target, dict):
+            raise InputError(
+                f"--set {shown(key)}: {shown(name)} is not a table, so it has no keys to set. "
+                "Set it as a whole."
+            )
+    if tables in (["model"], ["sweep"]) and last in ("rate", "service"):
+        target.pop("service" if last == "rate" else "rate", None)
+    target[last] = value
+    return key

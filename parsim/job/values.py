@@ -1,0 +1,120 @@
+"""Checks on single values. Each fault names its key, its cause and its fix."""
+
+import difflib
+import json
+import math
+import unicodedata
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from parsim.job import limits
+
+
+class Fault(Exception):
+    """Something wrong at one key. The reader adds the file's name."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(f"{key}: {message}")
+        self.key, self.message = key, message
+
+
+def shown(value: Any) -> str:
+    """Return a value much as TOML writes it, short, and safe to print."""
+    if isinstance(value, Mapping):
+        return "a table"
+    if isinstance(value, list):
+        return f"a list of {len(value)}"
+    if isinstance(value, int) and abs(value) >= 10**40:
+        return "a number of over 40 digits"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:80])
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """Return a sentence that offers the nearest known word, or else all of them."""
+    close = difflib.get_close_matches(word.strip().lower()[:100], known, n=1, cutoff=0.65)
+    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}."
+
+
+def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]) -> dict[str, Any]:
+    """Check a table's keys. `hints` says what to do about keys that belong somewhere else."""
+    if not isinstance(value, dict):
+        raise Fault(key, f"must be a table, not {shown(value)}. Write [{key}], then its keys.")
+    for name in value:
+        if name not in known:
+            where = name if name.isidentifier() and len(name) < 60 else shown(name)
+            advice = hints.get(name) or suggestion(name, known)
+            raise Fault(f"{key}.{where}".lstrip("."), f"unknown key. {advice}")
+    return value
+
+
+def choice(key: str, value: Any, known: Collection[str]) -> str:
+    """Check that a value is one of some words."""
+    if value is None:
+        options = " or ".join(map(shown, known))
+        raise Fault(key, f"is missing. Add {key.rpartition('.')[2]} = {options}.")
+    if not isinstance(value, str) or value not in known:
+        raise Fault(key, f"{shown(value)} is not known. {suggestion(shown(value), known)}")
+    return value
+
+
+def _numeric(key: str, value: Any, wanted: str) -> int | float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        fix = "Write it without quotes, with a decimal point. " if isinstance(value, str) else ""
+        raise Fault(key, f"{shown(value)} is not a number. {fix}Give {wanted}.")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise Fault(key, f"{value} is not a finite number. Give {wanted}.")
+    return value
+
+
+def positive(key: str, value: Any, bounds: tuple[float, float], *, zero: bool = False) -> float:
+    """Check a real number that must be above zero, or may be zero."""
+    wanted = "zero or a positive number" if zero else "a positive number"
+    number = _numeric(key, value, wanted)
+    if number == 0 and zero:
+        return 0.0
+    if number <= 0:
+        raise Fault(key, f"{shown(number)} is {'negative' if number else 'zero'}. Give {wanted}.")
+    if not bounds[0] <= number <= bounds[1]:
+        raise Fault(
+            key,
+            f"{shown(number)} is outside the limits of {bounds[0]:g} to {bounds[1]:g}. "
+            "Give a number between them, if need be in another unit of time.",
+        )
+    return float(number)
+
+
+def whole(key: str, value: Any, least: int, most: int) -> int:
+    """Check a whole number. 1e3 is one."""
+    wanted = f"a whole number from {least} to {most:,}"
+    number = _numeric(key, value, wanted)
+    if number != int(number):
+        cause = "is not a whole number"
+    elif number > most:
+        cause = "is over the limit"
+    elif number < least:
+        cause = "is negative" if number < 0 else "is too small"
+    else:
+        return int(number)
+    raise Fault(key, f"{shown(number)} {cause}. Give {wanted}.")
+
+
+def share(key: str, value: Any) -> float:
+    """Check a probability that is neither 0 nor 1."""
+    wanted = "a number between 0 and 1, such as 0.95 for 95%"
+    number = _numeric(key, value, wanted)
+    if not 0 < number < 1:
+        raise Fault(key, f"{shown(number)} is out of range. Give {wanted}.")
+    return float(number)
+
+
+def name(key: str, value: Any) -> str:
+    """Check the name of a station or a scenario."""
+    if not isinstance(value, str) or not value.strip():
+        raise Fault(key, f"{shown(value)} is not a name. Give some text, in quotes.")
+    if len(value) > limits.NAME_LENGTH:
+        raise Fault(key, f"is over the limit of {limits.NAME_LENGTH} characters. Shorten it.")
+    if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in value):
+        raise Fault(key, f"{shown(value)} has a line break or a control character. Remove it.")
+    return value

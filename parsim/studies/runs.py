@@ -1,0 +1,69 @@
+"""A run from end to end: its directory, its pool and its result."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from parsim.errors import InputError
+from parsim.results.directory import RunDirectory, claim, claim_numbered
+from parsim.results.result import Result
+from parsim.runtime.pool import Watcher, usable_cores
+from parsim.studies import speedup
+from parsim.studies.execute import executed, header
+from parsim.studies.specs import JobSpec
+
+_IN_PROCESS_SECONDS = 8
+"""A shorter job would lose more by starting Ray than it could gain."""
+
+
+@contextlib.contextmanager
+def running(
+    job: JobSpec, out: Path | None, workers: Any, watcher: Watcher, *, numbered: bool = False
+) -> Iterator[Result]:
+    """Run a job, or open its finished run in `out`. The pool closes when the block ends.
+
+    With `numbered`, a number is added to `out` if that is needed to make it a new directory.
+    """
+    if workers is None:
+        workers = 1 if job.seconds < _IN_PROCESS_SECONDS else usable_cores()
+    workers = _checked(workers)
+    head = header(job)
+    with contextlib.ExitStack() as stack:
+        directory = out and stack.enter_context((claim_numbered if numbered else claim)(out, head))
+        result = _stored(directory, job) if directory else None
+        if result is None:
+            result = stack.enter_context(executed(job, head, workers, watcher))
+            if directory:
+                directory.save(result)
+        yield result
+
+
+def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: Watcher) -> Result:
+    """Run a job on pools of several sizes: by default 1, 2, 4... up to the number of cores."""
+    cores = usable_cores()
+    sizes = [_checked(n) for n in sizes or [cores, *(2**i for i in range(cores.bit_length()))]]
+    head = header(job)
+    if out is None:
+        return speedup.measure(job, head, sizes, watcher)
+    with claim(out, head) as directory:
+        return directory.save(speedup.measure(job, head, sizes, watcher))
+
+
+def _stored(directory: RunDirectory, job: JobSpec) -> Result | None:
+    result = directory.finished()
+    effort = job.document["study"].get("replications")
+    if result is None or result.info["job"].get("study", {}).get("replications") != effort:
+        return None
+    result.info["notes"].append("This job had already finished there, so nothing was run again.")
+    return result
+
+
+def _checked(workers: Any) -> int:
+    most = max(16, 4 * usable_cores())
+    if isinstance(workers, bool) or not hasattr(workers, "__index__") or not 1 <= workers <= most:
+        raise InputError(
+            f"workers: {workers!r} is not allowed. Give a whole number from 1 to the limit of "
+            f"{most}; this machine has {usable_cores()} cores."
+        )
+    return int(workers)
