@@ -32,7 +32,9 @@ def parsim() -> None:
 
 @parsim.command()
 @_job
-@click.option("--out", type=_PATH, metavar="DIR", help="Where to store the run. [default: runs/JOB]")
+@click.option(
+    "--out", type=_PATH, metavar="DIR", help="Where to store the run. [default: runs/JOB]"
+)
 @click.option(
     "--workers",
     type=int,
@@ -66,7 +68,11 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 @click.argument("directory", metavar="DIR", type=_PATH)
 @click.option("--table", "name", default="summary", show_default=True, metavar="NAME")
 @click.option(
-    "--format", "form", type=click.Choice(["text", "csv", "json"]), default="text", show_default=True
+    "--format",
+    "form",
+    type=click.Choice(["text", "csv", "json"]),
+    default="text",
+    show_default=True,
 )
 def show(directory: Path, name: str, form: str) -> None:
     """Print a table of the run stored in DIR."""

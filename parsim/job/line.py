@@ -1,6 +1,7 @@
 """The keys of a `line` model."""
 
 import functools
+import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ def read_setting(name: str, where: str, given: Any) -> Setting:
         "service": exponential_rate,
         "rate": functools.partial(values.positive, bounds=limits.RATE),
         "buffer": _buffer,
-    }[name]  # type: ignore[assignment]
+    }[name]
     if not isinstance(given, list):
         return Setting(name, where, given, one(where, given))
     if len(given) > limits.STATIONS:
@@ -68,7 +69,7 @@ def read_setting(name: str, where: str, given: Any) -> Setting:
         raise Fault(where, "is an empty list. Give an entry for each station.")
     each = tuple(one(f"{where}, entry {i}", entry) for i, entry in enumerate(given, 1))
     if name == "stations" and len(set(each)) < len(each):
-        twice = next(a for a, b in zip(sorted(each), sorted(each)[1:], strict=False) if a == b)
+        twice = next(a for a, b in itertools.pairwise(sorted(each)) if a == b)
         raise Fault(where, f"has {shown(twice)} twice. Give each station its own name.")
     return Setting(name, where, given, each)
 
@@ -123,4 +124,6 @@ def _length(settings: Settings) -> tuple[int, Setting]:
             return len(setting.value) + extra, setting
         if setting and name == "stations":
             return setting.value, setting
-    raise Fault("model.stations", "is missing. Add a count, as in stations = 5, or a list of names.")
+    raise Fault(
+        "model.stations", "is missing. Add a count, as in stations = 5, or a list of names."
+    )

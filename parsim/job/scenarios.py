@@ -99,7 +99,9 @@ def _swept(name: str, options: list[Any]) -> list[_Variant]:
 def _label(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_label, value))}]"
-    return repr(value).removesuffix(".0") if isinstance(value, float) else " ".join(str(value).split())
+    return (
+        repr(value).removesuffix(".0") if isinstance(value, float) else " ".join(str(value).split())
+    )
 
 
 def _column(key: str, built: Sequence[tuple[str, Settings, LineSpec]]) -> list[Any]:

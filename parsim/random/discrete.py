@@ -5,6 +5,7 @@ Tables are built with exactly rounded operations in a fixed order, so they are t
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -18,9 +19,9 @@ from parsim.random.philox import uniform63
 _TOP = 2**63 - 1
 
 
-def thresholds(weights: Sequence[Fraction] | Sequence[int]) -> NDArray[np.int64]:
+def thresholds(weights: Sequence[Fraction | int]) -> NDArray[np.int64]:
     """Return the table for `invert` that picks each position in proportion to its weight."""
-    sums = list(itertools.accumulate(weights))
+    sums: list[Fraction | int] = list(itertools.accumulate(weights, operator.add))
     return np.array([part * _TOP // sums[-1] for part in sums[:-1]], np.int64)
 
 

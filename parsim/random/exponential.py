@@ -28,8 +28,13 @@ def log(x: float) -> float:
 
 @kernel
 def exponential_sum(key: np.uint64, first: int, last: int, replication: int) -> float:
-    """Add up the stream's unit exponential draws from index `first` to before `last`."""
-    total = 0.0
+    """Add up the stream's unit exponential draws from index `first` to before `last`.
+
+    The sum is in fixed point, so that the loop can be vectorised in any order. It holds up to
+    2**22 draws.
+    """
+    total = 0
     for index in range(first, last):
-        total -= log(((uniform63(key, index, replication) >> 11) + 0.5) * 2.0**-52)
-    return total
+        draw = -log(((uniform63(key, index, replication) >> 11) + 0.5) * 2.0**-52)
+        total += int(draw * 2.0**35 + 0.5)
+    return total * 2.0**-35

@@ -28,7 +28,9 @@ _LOCK = _OWN_PREFIX + "lock"
 class RunDirectory:
     """A directory that this process holds for one job."""
 
-    def __init__(self, path: Path, header: Mapping[str, Any], before: dict[str, Any] | None) -> None:
+    def __init__(
+        self, path: Path, header: Mapping[str, Any], before: dict[str, Any] | None
+    ) -> None:
         self.path = path
         self._header = header
         self._done = before is not None and before["status"] == "done"
@@ -121,7 +123,7 @@ def claim(path: Path, header: Mapping[str, Any]) -> Iterator[RunDirectory]:
 
 @contextlib.contextmanager
 def claim_numbered(path: Path, header: Mapping[str, Any]) -> Iterator[RunDirectory]:
-    """Hold the first of `path`, `path-2`, `path-3`... that is free, or this job's unfinished run."""
+    """Hold the first of `path`, `path-2`, `path-3`... that is free, or has this job unfinished."""
     with contextlib.ExitStack() as stack:
         for number in itertools.count(1):
             candidate = path.with_name(f"{path.name}-{number}") if number > 1 else path

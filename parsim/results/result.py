@@ -40,7 +40,9 @@ class Result:
         """Return a table by its name."""
         if name not in self._tables:
             run = self.directory or "This run"
-            raise InputError(f"{run} has no table {name!r}. Choose from: {', '.join(self._tables)}.")
+            raise InputError(
+                f"{run} has no table {name!r}. Choose from: {', '.join(self._tables)}."
+            )
         return self._tables[name]
 
     def __repr__(self) -> str:

@@ -4,6 +4,7 @@ A run is measured in `PERIODS` equal periods, which merge into `BATCHES` batches
 serve to judge whether the batches are long enough.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -32,7 +33,7 @@ def too_correlated(periods: Sequence[int]) -> bool:
     about 93% of the time, and less below. Independent periods are 8 standard errors from it.
     """
     d = _deviations(periods)
-    together = math.fsum(a * b for a, b in zip(d, d[1:], strict=False))
+    together = math.fsum(a * b for a, b in itertools.pairwise(d))
     return together > _MOST_CORRELATION * math.fsum(a * a for a in d)
 
 

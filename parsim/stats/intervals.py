@@ -32,3 +32,16 @@ def ratio_interval(above: Sequence[float], below: Sequence[float], confidence: f
     ratio = math.fsum(above) / total
     residuals = [a - ratio * b for a, b in zip(above, below, strict=True)]
     return Interval(ratio, mean_interval(residuals, confidence).half_width * len(below) / total)
+
+
+def too_skewed(values: Sequence[float]) -> bool:
+    """Whether there are too few values, for their skewness, for a t interval to cover.
+
+    This is Cochran's rule, that n should exceed 25 times the squared skewness. A small sample
+    hides its skewness, so under 30 values are always too few.
+    """
+    n = len(values)
+    mean = math.fsum(values) / n
+    second = math.fsum((v - mean) * (v - mean) for v in values) / n
+    third = math.fsum((v - mean) * (v - mean) * (v - mean) for v in values) / n
+    return n < 30 or n * second * second * second < 25 * third * third

@@ -8,7 +8,7 @@ import pyarrow as pa
 from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import coupling_times, load_coupling_kernels
 from parsim.results import schemas
-from parsim.stats.intervals import mean_interval
+from parsim.stats.intervals import mean_interval, too_skewed
 from parsim.studies.findings import Findings, summary_row
 from parsim.studies.specs import CouplingSpec, JobSpec, Scenario
 from parsim.work import Ask, Procedure, Task
@@ -17,8 +17,6 @@ PREPARE = Task(load_coupling_kernels)
 
 _METRICS = ("coupling_time", "upper_coupling_time")
 _TASK_SECONDS = 0.02
-_FEWEST_REPLICATIONS = 100
-"""Both times are skewed, the upper one strongly, so a t interval needs about this many."""
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:
@@ -43,9 +41,10 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
             {"scenario": pa.repeat(name, n), "replication": np.arange(n, dtype=np.int64), **times}
         ),
     }
-    if n < _FEWEST_REPLICATIONS:
-        findings.warnings.append(
-            f"Coupling times are skewed, so intervals from {n} replications cover less often than "
-            f"they claim. Set study.replications to {_FEWEST_REPLICATIONS} or more."
-        )
+    findings.warnings = [
+        f"{metric} is skewed, and with {n:,} replications its interval may cover less often than "
+        "it claims. Raise study.replications."
+        for metric, values in times.items()
+        if too_skewed(values.tolist())
+    ]
     return findings

@@ -43,8 +43,10 @@ def header(job: JobSpec) -> dict[str, Any]:
 
 
 @contextlib.contextmanager
-def executed(job: JobSpec, head: dict[str, Any], workers: int, watcher: Watcher) -> Iterator[Result]:
-    """Run a job on a pool of its own. The pool closes after the block, so the answer comes first."""
+def executed(
+    job: JobSpec, head: dict[str, Any], workers: int, watcher: Watcher
+) -> Iterator[Result]:
+    """Run a job on a pool of its own. That closes after the block, so the answer comes first."""
     began = time.perf_counter()
     if workers > 1:
         watcher.begin("Starting Ray", None)

@@ -196,7 +196,7 @@ def period_totals(path: Path, segments: list[Segment]) -> Integers:
     periods = path.period_edges
     totals = None
     for segment in segments:
-        assert segment.record is not None and segment.record.known == 0
+        assert segment.record is not None
         pieces = segment.record.totals
         if totals is None:
             totals = np.zeros((len(periods), *pieces.shape[1:]), pieces.dtype)

@@ -13,14 +13,14 @@ from parsim.models.line.markov.labels import (
     GAP_DRAWS,
     PILOT_STREAM,
     label_stream,
-    station_buffer,
 )
-from parsim.models.line.markov.meeting import meet
-from parsim.models.line.markov.state import bounding_states, empty_state, room_of
+from parsim.models.line.markov.meeting import Chase
+from parsim.models.line.markov.state import bounding_states, empty_state
 from parsim.models.line.spec import LineSpec
 from parsim.random.exponential import exponential_sum
 from parsim.random.philox import stream_key
 
+_BLOCK_EVENTS = BLOCK_SPAN // 2
 _GAPS_PER_CALL = 1 << 22
 _MEETINGS = 8
 
@@ -28,20 +28,21 @@ _MEETINGS = 8
 def coupling_times(line: LineSpec, seed: int, first: int, last: int) -> NDArray[np.float64]:
     """Return a row per replication: when all three bounding paths meet, and the upper two."""
     times = np.zeros((last - first, 2))
-    bounds, room, stations = bounding_states(line), room_of(line), station_buffer()
+    bounds = bounding_states(line)
+    chase = Chase(line, bounds)
     stream = label_stream(line.rates, seed, COUPLING_STREAM)
     key = stream_key(seed, COUPLING_STREAM, GAP_DRAWS)
     cost = coupling_seconds(line)
     for row, replication in enumerate(range(first, last)):
         labels = stream._replace(replication=replication)
-        states, met = bounds.copy(), np.full(2, -1, np.int64)
-        block = done = 0
-        while min(met) < 0:
-            events = min(BLOCK_SPAN // 2, max(512, done // 2))
-            meet(states, met, done, labels, room, block, events, stations)
-            block, done = block + 1, done + events
-        upper = _gaps(key, 0, int(met[1]), replication)
-        times[row] = upper + _gaps(key, int(met[1]), int(max(met)), replication), upper
+        chase.restart(bounds)
+        block = 0
+        while not chase.over:
+            chase.run(labels, block, min(_BLOCK_EVENTS, max(512, chase.events // 4)))
+            block += 1
+        lower, upper = chase.met.tolist()
+        upper_time = _gaps(key, 0, upper, replication)
+        times[row] = upper_time + _gaps(key, upper, lower, replication), upper_time
         work.report(cost)
     return times / line.event_rate
 
@@ -67,18 +68,16 @@ def settling_time(line: LineSpec, seed: int, longest: float) -> float | None:
     empty settles at once, though a full start takes ages to drain.
     """
     labels = label_stream(line.rates, seed, PILOT_STREAM)
-    room, stations, empty = room_of(line), station_buffer(), empty_state(line)
-    states = np.stack([empty, empty])
+    empty = empty_state(line)[np.newaxis]
+    chase = Chase(line, np.concatenate([empty, empty]))
     span = 4 / min(line.rates)
     block, meetings = 0, -1  # The first trial only ages the pilot.
     while span <= longest:
-        states[0], met = empty, np.full(1, -1, np.int64)
-        events = math.ceil(span * line.event_rate)
-        for done in range(0, events, BLOCK_SPAN // 2):
-            count = min(BLOCK_SPAN // 2, events - done)
-            meet(states, met, done, labels, room, block, count, stations)
+        chase.restart(empty)
+        while (left := math.ceil(span * line.event_rate) - chase.events) > 0:
+            chase.run(labels, block, min(_BLOCK_EVENTS, left))
             block += 1
-        if met[0] < 0:
+        if not chase.over:
             span, meetings = 2 * span, 0
         elif (meetings := meetings + 1) == _MEETINGS:
             return span

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from parsim import simd
 from parsim.jit import helper
-from parsim.models.line.markov.state import Integers
+from parsim.models.line.markov.state import Integers, unsigned
 from parsim.random.discrete import invert, thresholds
 from parsim.random.philox import philox, stream_key, uniform63
 
@@ -47,7 +47,8 @@ class Labels(NamedTuple):
 
 def label_stream(rates: tuple[float, ...], seed: int, stream: int, replication: int = 0) -> Labels:
     """Return the labels of one replication of a stream."""
-    return Labels(*_keys(seed, stream), replication, *_slots(rates))
+    slot_key, leftover_key = _keys(seed, stream)
+    return Labels(slot_key, leftover_key, replication, *_slots(rates))
 
 
 @functools.lru_cache(maxsize=16)
@@ -102,8 +103,8 @@ def fill_stations(out: NDArray[np.int16], labels: Labels, block: int, events: in
         for i in range(PER_CALL):
             simd.store(out, BLOCK_SPAN // simd.LANES + i, slots[i])
         for e in range(min(_GROUP, events - first)):
-            drawn = out[np.uint64(BLOCK_SPAN + (e & 7) * simd.LANES + (e >> 3))]
+            drawn = out[unsigned(BLOCK_SPAN + (e & 7) * simd.LANES + (e >> 3))]
             station = owner[np.uint16(drawn)]
             if station < 0:
                 station = leftover_station(labels, number + e)
-            out[np.uint64(first + e)] = station
+            out[unsigned(first + e)] = station

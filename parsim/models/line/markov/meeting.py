@@ -1,38 +1,86 @@
 """Paths from several starts on the same events, until they meet."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.jit import helper, kernel
-from parsim.models.line.markov.labels import Labels, fill_stations
-from parsim.models.line.markov.state import Integers, copy
+from parsim.models.line.markov.labels import Labels, fill_stations, station_buffer
+from parsim.models.line.markov.state import Integers, room_of, unsigned
+from parsim.models.line.spec import LineSpec
+
+_SPARE = 2
+_PLENTY = 1 << 40
+
+
+class Chase:
+    """Paths from several starts, of which all but the last chase the last."""
+
+    def __init__(self, line: LineSpec, starts: Integers) -> None:
+        self.states = starts.copy()
+        self.met = np.full(len(starts) - 1, -1, np.int64)
+        """The events that each path took to meet the last, or -1."""
+        self.events = 0
+        self._room, self._stations = room_of(line), station_buffer()
+        self._rows = np.zeros((len(starts) + 1, len(self._room) + _SPARE), np.int64)
+
+    @property
+    def over(self) -> bool:
+        """Whether all the paths are one."""
+        return -1 not in self.met.tolist()
+
+    def restart(self, starts: Integers) -> None:
+        """Begin again, with new states for the first paths."""
+        self.states[: len(starts)], self.met[:], self.events = starts, -1, 0
+
+    def run(self, labels: Labels, block: int, events: int) -> None:
+        """Carry every path across the first `events` events of a block."""
+        _meet(
+            self.states, self.met, self.events, labels, self._room,
+            block, events, self._stations, self._rows,
+        )  # fmt: skip
+        self.events += events
 
 
 @helper
-def _finishes(state: Integers, room: Integers, j: int) -> int:
+def _step(levels: Integers, room: Integers, j: int) -> int:
     """Apply a potential event at station j. Return 1 if the station was busy, else 0."""
-    n = len(state)
-    down = j + 1
-    while down < n and state[down] == room[down]:
+    # The first gap downstream that is not exactly full decides whether j is blocked.
+    down = j + 1 + int(levels[unsigned(j + 1)] == room[unsigned(j + 1)])
+    while levels[unsigned(down)] == room[unsigned(down)]:
         down += 1
-    busy = int(state[j] > 0) & int(down == n or state[down] < room[down])
-    if j:
-        state[j] -= busy
-    if j + 1 < n:
-        state[j + 1] += busy
+    busy = int(levels[unsigned(j)] > 0) & int(levels[unsigned(down)] < room[unsigned(down)])
+    levels[unsigned(j)] -= busy
+    levels[unsigned(j + 1)] += busy
     return busy
 
 
 @helper
-def _distance(left: Integers, right: Integers, low: int, high: int) -> int:
-    total = 0
-    for j in range(low, min(high, len(left))):
-        total += abs(left[j] - right[j])
-    return total
+def _chase(
+    chaser: Integers, leader: Integers, room: Integers, stations: NDArray[np.int16], events: int
+) -> int:
+    """Step two paths until they are equal. Return the events that took, or -1 if all are used."""
+    n = len(room) - _SPARE
+    distance = 0
+    for gap in range(1, n):
+        distance += abs(chaser[gap] - leader[gap])
+    for e in range(events):
+        if distance == 0:
+            return e
+        j: Any = np.int64(stations[unsigned(e)])
+        before, after = (
+            chaser[unsigned(j)] - leader[unsigned(j)],
+            chaser[unsigned(j + 1)] - leader[unsigned(j + 1)],
+        )
+        lead = _step(chaser, room, j) - _step(leader, room, j)
+        distance += (abs(before - lead) - abs(before)) * int(j > 0)
+        distance += (abs(after + lead) - abs(after)) * int(j + 1 < n)
+    return events if distance == 0 else -1
 
 
 @kernel
-def meet(
+def _meet(
     states: Integers,
     met: Integers,
     done: int,
@@ -41,34 +89,35 @@ def meet(
     block: int,
     events: int,
     stations: NDArray[np.int16],
+    rows: Integers,
 ) -> None:
-    """Carry each of `states` across a block that comes after `done` events.
-
-    `met[i]` is -1 while path i differs from the last path, and is then set to the number of
-    events that it took to meet it.
-    """
     fill_stations(stations, labels, block, events)
-    last = len(states) - 1
-    start = states[last]
-    for i in range(last):
-        if met[i] < 0 and _distance(states[i], start, 0, len(room)) == 0:
-            met[i] = done
-    apart = 0
+    last, n = len(states) - 1, len(room)
+    leader, padded = rows[last], rows[last + 1]
+    _pad(padded, room)
+    padded[n] = padded[n + 1] = _PLENTY
+    led = -1
     for i in range(last):
         if met[i] < 0:
-            apart += 1
-    e = 0
-    while e < events:
-        j = stations[e]
-        e += 1
-        moved = _finishes(start, room, j)
-        if apart:
-            for i in range(last):
-                if met[i] < 0 and _finishes(states[i], room, j) != moved:
-                    near = _distance(states[i], start, j, j + 2)
-                    if near == 0 and _distance(states[i], start, 0, len(room)) == 0:
-                        met[i] = done + e
-                        apart -= 1
-    for i in range(last):
-        if met[i] >= 0:
-            copy(states[i], start)
+            _pad(rows[i], states[i])
+            _pad(leader, states[last])
+            led = _chase(rows[i], leader, padded, stations, events)
+            if led >= 0:
+                met[i] = done + led
+            else:
+                led = events
+    if led < 0:
+        _pad(leader, states[last])
+    for e in range(max(led, 0), events):
+        _step(leader, padded, stations[e])
+    for i in range(last + 1):
+        for j in range(1, n):
+            states[i, j] = rows[i, j] if i < last and met[i] < 0 else leader[j]
+
+
+@helper
+def _pad(row: Integers, state: Integers) -> None:
+    """Copy a state, with an endless supply before the line and empty places after it."""
+    for j in range(len(row)):
+        row[j] = state[j] if j < len(state) else 0
+    row[0] = _PLENTY

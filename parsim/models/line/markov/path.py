@@ -14,9 +14,8 @@ from parsim.models.line.markov.labels import (
     PATH_STREAM,
     Labels,
     label_stream,
-    station_buffer,
 )
-from parsim.models.line.markov.meeting import meet
+from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import (
     BLOCKED,
     BUSY,
@@ -125,19 +124,17 @@ class MarkovPath:
         per_block = self.horizon * self.line.event_rate / (self.blocks - self.warmup_blocks)
         patience = max((last - first) // 256, math.ceil(2**20 / max(1.0, per_block)))
         last = min(last, first + patience)
-        states, met = starts.copy(), np.full(len(starts) - 1, -1, np.int64)
-        labels, room, stations = self._labels(), room_of(self.line), station_buffer()
-        events = np.zeros(64, np.int64)
+        chase, labels, events = Chase(self.line, starts), self._labels(), np.zeros(64, np.int64)
         for block in range(first, last):
-            at = (block - first) % len(events)
+            at, before = (block - first) % len(events), chase.events
             if not at:
                 self.count_events(block, events)
-            meet(states, met, 0, labels, room, block, events[at], stations)
+            chase.run(labels, block, int(events[at]))
             work.report(1)
-            if met.min() >= 0:
-                return block + 1, states[:1], self.time(block + met.max() / (events[at] + 1))
-            met[met > 0] = 0
-        return last, states, None
+            if chase.over:
+                within = (chase.met.max() - before) / (events[at] + 1)
+                return block + 1, chase.states[:1], self.time(block + float(within))
+        return last, chase.states, None
 
     def usage(self, totals: NDArray[Any]) -> Usage:
         """Decode the totals of each period."""

@@ -11,6 +11,7 @@ from parsim.models.line.markov.state import (
     JOBS,
     Integers,
     close_block,
+    unsigned,
 )
 
 # One row per station, with a spare row at each end. A count over the block is kept as if the
@@ -25,18 +26,12 @@ def scalar_scratch(stations: int) -> Integers:
 
 
 @helper
-def _at(position: int) -> np.uint64:
-    """An index that Numba need not check for being negative."""
-    return np.uint64(position)
-
-
-@helper
 def _set_flags(rows: Integers, at: int, blocked: int, level: int, left: int) -> None:
     busy = int(level > 0) & (blocked ^ 1)
-    rows[_at(at + _BUSY)] += (busy - rows[_at(at + _IS_BUSY)]) * left
-    rows[_at(at + _BLOCKED)] += (blocked - rows[_at(at + _IS_BLOCKED)]) * left
-    rows[_at(at + _IS_BUSY)] = busy
-    rows[_at(at + _IS_BLOCKED)] = blocked
+    rows[unsigned(at + _BUSY)] += (busy - rows[unsigned(at + _IS_BUSY)]) * left
+    rows[unsigned(at + _BLOCKED)] += (blocked - rows[unsigned(at + _IS_BLOCKED)]) * left
+    rows[unsigned(at + _IS_BUSY)] = busy
+    rows[unsigned(at + _IS_BLOCKED)] = blocked
 
 
 @helper
@@ -63,22 +58,22 @@ def run_block(
         blocked = int(state[j] + blocked > room[j])
 
     for e in range(events):
-        at = (stations[_at(e)] + 1) * _ROW
-        if not rows[_at(at + _IS_BUSY)]:
+        at = (stations[unsigned(e)] + 1) * _ROW
+        if not rows[unsigned(at + _IS_BUSY)]:
             continue
         left = events - 1 - e
         down = at + _ROW
-        level, passed = rows[_at(at + _LEVEL)] - 1, rows[_at(down + _LEVEL)] + 1
-        rows[_at(at + _LEVEL)], rows[_at(down + _LEVEL)] = level, passed
-        rows[_at(at + _FINISHED)] += left
-        down_blocked = rows[_at(down + _IS_BLOCKED)]
-        blocked = int(passed + down_blocked > rows[_at(down + _ROOM)])
+        level, passed = rows[unsigned(at + _LEVEL)] - 1, rows[unsigned(down + _LEVEL)] + 1
+        rows[unsigned(at + _LEVEL)], rows[unsigned(down + _LEVEL)] = level, passed
+        rows[unsigned(at + _FINISHED)] += left
+        down_blocked = rows[unsigned(down + _IS_BLOCKED)]
+        blocked = int(passed + down_blocked > rows[unsigned(down + _ROOM)])
         _set_flags(rows, down, down_blocked, passed, left)
         _set_flags(rows, at, blocked, level, left)
         # A job that moves on frees the whole run of blocked stations behind it.
         at -= _ROW
-        while rows[_at(at + _IS_BLOCKED)] > blocked:
-            _set_flags(rows, at, 0, rows[_at(at + _LEVEL)], left)
+        while rows[unsigned(at + _IS_BLOCKED)] > blocked:
+            _set_flags(rows, at, 0, rows[unsigned(at + _LEVEL)], left)
             at -= _ROW
 
     for j in range(n):

@@ -44,7 +44,14 @@ def bounding_states(line: LineSpec) -> Integers:
             blocks_upstream = int(j % 2 == parity)
             states[row, j] = room[j] + blocks_upstream - blocked
             blocked = blocks_upstream
+    states[1:, 1:2] = np.maximum(states[1:, 1:2], room[1:2])  # The first gap is full in both.
     return states
+
+
+@helper
+def unsigned(position: int) -> np.uint64:
+    """Return an index that Numba need not check for being negative."""
+    return np.uint64(position)
 
 
 @helper

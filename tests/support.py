@@ -1,0 +1,74 @@
+"""Jobs, and ways to run them, that many tests share."""
+
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import parsim
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "parsim"]
+
+SMALL_JOB = """\
+seed = 1
+
+[model]
+kind = "line"
+stations = 3
+service = "exponential(mean=1)"
+buffer = 2
+
+[study]
+kind = "path"
+horizon = 1e5
+warmup = 100
+"""
+
+
+def path_job(rates, buffers, seed=1, **study):
+    return {
+        "seed": seed,
+        "model": {"kind": "line", "rate": list(rates), "buffer": buffers},
+        "study": {"kind": "path", **study},
+    }
+
+
+def run(job, workers=1, **options):
+    """Run a job, leaving its warnings in the result alone."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return parsim.run(job, workers=workers, **options)
+
+
+def metrics(result):
+    return {row["metric"]: row for row in result.summary.to_pylist()}
+
+
+def standard_error(row):
+    """Read the standard error back from a 95% interval on 32 batches."""
+    return (row["high"] - row["estimate"]) / 2.0395
+
+
+def assert_same_answer(left, right):
+    assert left.warnings == right.warnings
+    for name in set(left.table_names) - {"segments", "speedup"}:
+        assert left.table(name).equals(right.table(name)), name
+
+
+def write_job(text=SMALL_JOB, name="job.toml"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def command(*args, **options):
+    return subprocess.run([*COMMAND, *args], capture_output=True, text=True, timeout=300, **options)
+
+
+def python(code, **options):
+    """Run some Python in a process of its own, and return what it prints."""
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=300, **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout

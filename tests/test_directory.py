@@ -1,0 +1,160 @@
+"""The run directory: nothing in it is ever lost or half written."""
+
+import errno
+import json
+import os
+import shutil
+import tomllib
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+from support import ROOT, SMALL_JOB, assert_same_answer, run
+
+import parsim
+from parsim.job.reader import read_job
+from parsim.results.directory import claim
+from parsim.studies.execute import header
+
+JOB = tomllib.loads(SMALL_JOB)
+
+
+def changed(**study):
+    return {**JOB, "study": {**JOB["study"], **study}}
+
+
+def coupling(replications):
+    return {**JOB, "study": {"kind": "coupling", "replications": replications}}
+
+
+def contents(directory):
+    return {path.name: path.read_bytes() for path in Path(directory).iterdir()}
+
+
+def edit_manifest(directory, **keys):
+    path = Path(directory, "run.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | keys))
+
+
+def test_a_run_is_plain_parquet_and_json():
+    result = run(JOB, out="a/b")
+    info = json.loads(Path("a/b/run.json").read_text())
+    assert (info["format_version"], info["status"], info["job"]["seed"]) == (1, "done", 1)
+    for name in ("summary", "stations", "segments", "scenarios"):
+        assert pq.read_table(f"a/b/{name}.parquet").equals(result.table(name))
+        assert parsim.load("a/b").table(name).equals(result.table(name))
+    with pytest.raises(parsim.InputError, match="Choose from: summary"):
+        result.table("sumary")
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").glob("*/*")), ids=str)
+def test_runs_stored_in_every_format_open_whole(stored):
+    result = parsim.load(stored)
+    assert {f"{name}.parquet" for name in result.table_names} == {
+        path.name for path in stored.glob("*.parquet")
+    }
+    for name in result.table_names:
+        assert result.table(name).equals(pq.read_table(stored / f"{name}.parquet"))
+    fresh = run(result.info["job"])
+    if fresh.info["versions"]["engine"] == result.info["versions"]["engine"]:
+        assert fresh.summary["estimate"].equals(result.summary["estimate"]), "Raise ENGINE."
+        assert fresh.info["fingerprint"] == result.info["fingerprint"]
+
+
+def test_the_same_job_is_not_run_again_whatever_its_segments():
+    first = run(JOB, out="out")
+    before = contents("out")
+    assert_same_answer(run(changed(segments=5), out="out"), first)
+    assert contents("out") == before
+
+
+def test_more_replications_give_what_a_fresh_run_would():
+    run(coupling(10), out="out")
+    run(coupling(20), out="out")
+    assert_same_answer(parsim.load("out"), run(coupling(20)))
+
+
+@pytest.mark.parametrize("other", [changed(horizon=2e5), {**JOB, "seed": 2}, coupling(5)])
+def test_another_job_is_refused(other):
+    run(JOB, out="out")
+    before = contents("out")
+    with pytest.raises(parsim.InputError, match="another job"):
+        run(other, out="out")
+    assert contents("out") == before
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "run.json"])
+def test_a_directory_that_is_not_a_run_is_refused(name):
+    Path("out").mkdir()
+    Path("out", name).write_text("{}")
+    for out in ("out", f"out/{name}", f"out/{name}/deeper"):
+        with pytest.raises(parsim.InputError, match="out"):
+            run(JOB, out=out)
+        with pytest.raises(parsim.InputError, match="out"):
+            parsim.load(out)
+    assert contents("out") == {name: b"{}"}
+
+
+def test_a_run_by_another_engine_opens_but_does_not_resume():
+    result = run(JOB, out="out")
+    edit_manifest("out", versions={"engine": 0})
+    assert_same_answer(parsim.load("out"), result)
+    with pytest.raises(parsim.InputError, match="another version"):
+        run(JOB, out="out")
+
+
+def test_a_later_format_asks_for_an_upgrade():
+    run(JOB, out="out")
+    edit_manifest("out", format_version=99)
+    with pytest.raises(parsim.InputError, match="Upgrade"):
+        parsim.load("out")
+
+
+def test_a_damaged_table_is_named_and_made_again():
+    result = run(JOB, out="out")
+    os.truncate("out/stations.parquet", 100)
+    with pytest.raises(parsim.InputError, match=r"stations\.parquet is damaged"):
+        parsim.load("out")
+    run(JOB, out="out")
+    assert_same_answer(parsim.load("out"), result)
+
+
+def test_two_runs_cannot_share_a_directory():
+    with (
+        claim(Path("out"), header(read_job(JOB))),
+        pytest.raises(parsim.InputError, match="in use"),
+    ):
+        run(JOB, out="out")
+
+
+def test_a_full_disk_loses_no_earlier_result(monkeypatch):
+    run(coupling(10), out="out")
+    before = contents("out")
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(parsim.ParsimError, match="No space left"):
+        run(coupling(20), out="out")
+    assert contents("out") == before
+
+
+def test_a_crash_at_any_rename_leaves_a_whole_result_or_an_unfinished_run(monkeypatch):
+    old, new = run(coupling(10), out="out"), run(coupling(20))
+    crashes, replace = [], Path.replace
+
+    def snapshot(source, target):
+        crashes.append(shutil.copytree("out", f"crash-{len(crashes)}"))
+        return replace(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", snapshot)
+        run(coupling(20), out="out")
+    assert len(crashes) > 3
+    assert_same_answer(parsim.load(crashes[0]), old)
+    for crashed in crashes[1:]:
+        with pytest.raises(parsim.InputError, match="not finished"):
+            parsim.load(crashed)
+        run(coupling(20), out=crashed)
+        assert_same_answer(parsim.load(crashed), new)
