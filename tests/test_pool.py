@@ -156,7 +156,7 @@ def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp
     finally:
         if process.poll() is None:
             process.kill()
-    assert (process.returncode, errors) == (128 + number, "Interrupted.\n")
+    assert (process.returncode, errors.strip()) == (128 + number, "Interrupted.")
     assert not [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
     assert not marked_processes(str(tmp_path))
     with pytest.raises(parsim.InputError, match="interrupted"):

@@ -11,10 +11,6 @@ from parsim.errors import InputError, ParsimError
 _FAILED, _BAD_INPUT = 1, 2
 
 
-class _Stopped(BaseException):
-    """Raised by a signal. Click would turn a KeyboardInterrupt into exit status 1."""
-
-
 def main() -> NoReturn:
     """Run the command line, and exit."""
     received: list[int] = []
@@ -25,7 +21,7 @@ def main() -> NoReturn:
         received.append(number)
         if not _unwinding():
             signal.setitimer(signal.ITIMER_REAL, 0.2)
-            raise _Stopped
+            raise KeyboardInterrupt
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
         signal.signal(number, stop)
@@ -49,7 +45,7 @@ def main() -> NoReturn:
 
 def _unwinding() -> bool:
     error = sys.exception()
-    while error is not None and not isinstance(error, _Stopped):
+    while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__context__
     return error is not None
 

@@ -55,7 +55,8 @@ def choice(key: str, value: Any, known: Collection[str]) -> str:
         options = " or ".join(map(shown, known))
         raise Fault(key, f"is missing. Add {key.rpartition('.')[2]} = {options}.")
     if not isinstance(value, str) or value not in known:
-        raise Fault(key, f"{shown(value)} is not known. {suggestion(shown(value), known)}")
+        word = value if isinstance(value, str) else ""
+        raise Fault(key, f"{shown(value)} is not known. {suggestion(word, known)}")
     return value
 
 
