@@ -11,6 +11,10 @@ from parsim.errors import InputError, ParsimError
 _FAILED, _BAD_INPUT = 1, 2
 
 
+class _Stopped(KeyboardInterrupt):
+    """After a plain KeyboardInterrupt inside an `exec`, Python would ignore the exit status."""
+
+
 def main() -> NoReturn:
     """Run the command line, and exit."""
     received: list[int] = []
@@ -21,7 +25,7 @@ def main() -> NoReturn:
         received.append(number)
         if not _unwinding():
             signal.setitimer(signal.ITIMER_REAL, 0.2)
-            raise KeyboardInterrupt
+            raise _Stopped
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
         signal.signal(number, stop)
