@@ -121,6 +121,16 @@ maximum = _compare(">", choose=True)
 minimum = _compare("<", choose=True)
 
 
+@_intrinsic
+def negative(typing: Any, vector: Any) -> Any:
+    """The mask of negative lanes. It is a shift, which is quicker than a comparison."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ashr(args[0], args[0].type([vector.bits - 1] * LANES))
+
+    return vector(vector), generate
+
+
 def _conversion(bits: int) -> Callable[..., Any]:
     def definition(typing: Any, value: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

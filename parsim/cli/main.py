@@ -1,5 +1,6 @@
 """The entry point: signals, errors and exit statuses."""
 
+import contextlib
 import io
 import os
 import signal
@@ -9,10 +10,6 @@ from typing import NoReturn
 from parsim.errors import InputError, ParsimError
 
 _FAILED, _BAD_INPUT = 1, 2
-
-
-class _Stopped(KeyboardInterrupt):
-    """After a plain KeyboardInterrupt inside an `exec`, Python would ignore the exit status."""
 
 
 def main() -> NoReturn:
@@ -25,7 +22,7 @@ def main() -> NoReturn:
         received.append(number)
         if not _unwinding():
             signal.setitimer(signal.ITIMER_REAL, 0.2)
-            raise _Stopped
+            raise KeyboardInterrupt
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
         signal.signal(number, stop)
@@ -42,9 +39,20 @@ def main() -> NoReturn:
         if not received:
             raise
     if received:
-        print("Interrupted.", file=sys.stderr)
-        status = 128 + received[0]
+        _leave(128 + received[0])
     sys.exit(status)
+
+
+def _leave(status: int) -> NoReturn:
+    """Exit now, without waiting for a Ray instance that is still starting."""
+    from parsim.runtime.instance import abort
+
+    with contextlib.suppress(OSError):
+        print("Interrupted.", file=sys.stderr, flush=True)
+    signal.setitimer(signal.ITIMER_REAL, 1.5)
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)  # In case Ray's thread blocks, holding the GIL.
+    abort()
+    os._exit(status)
 
 
 def _unwinding() -> bool:

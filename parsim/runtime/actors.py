@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from parsim.errors import ParsimError
-from parsim.runtime.instance import private_environment, private_instance
+from parsim.runtime.instance import await_stopping, private_environment, private_instance
 from parsim.runtime.pool import Watcher, perform
 from parsim.work import Outcome, Task
 
@@ -129,6 +129,7 @@ class ActorPool:
 @contextlib.contextmanager
 def actor_pool(workers: int) -> Iterator[ActorPool]:
     """Open a pool on the program's own Ray instance if it has one, else on a private one."""
+    await_stopping()
     with private_environment():
         import ray
 

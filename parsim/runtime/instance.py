@@ -13,13 +13,11 @@ import shutil
 import signal
 import tempfile
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import psutil
-
 from parsim.errors import ParsimError
+from parsim.runtime.processes import kill_family
 
 _LONGEST_TEMP_PATH = 34
 """Ray builds socket paths on its directory, and those are limited to about 107 bytes."""
@@ -64,9 +62,85 @@ def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
         setattr(owner, name, before)
 
 
+class _Keeper(threading.Thread):
+    """Starts an instance, holds it until released, and stops it.
+
+    Ray's start blocks for seconds and does not survive a KeyboardInterrupt, so it must not be on
+    the main thread. Ray's processes die with the thread that started them, so this one stays.
+    """
+
+    def __init__(self, ray: Any, cpus: int) -> None:
+        super().__init__(name="parsim-ray")
+        self._ray, self._cpus = ray, cpus
+        self.directory = _short_temp_directory()
+        self.ready, self.released = threading.Event(), threading.Event()
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            with _private_settings(self._ray):
+                try:
+                    _start(self._ray, self._cpus, self.directory)
+                    self.ready.set()
+                    while not self.released.wait(0.5) and threading.main_thread().is_alive():
+                        pass
+                finally:
+                    _stop(self._ray, self.directory)
+        except BaseException as error:
+            self.error = error
+        finally:
+            shutil.rmtree(self.directory, ignore_errors=True)
+            self.ready.set()
+
+
+def _keepers() -> list[_Keeper]:
+    return [thread for thread in threading.enumerate() if isinstance(thread, _Keeper)]
+
+
 @contextlib.contextmanager
 def private_instance(ray: Any, cpus: int) -> Iterator[None]:
-    """Run a Ray instance for the length of a `with` block."""
+    """Run a Ray instance for the length of a `with` block.
+
+    If its start is interrupted, this returns at once, and the instance stops as soon as it is up.
+    """
+    keeper, on_terminate = _Keeper(ray, cpus), signal.getsignal(signal.SIGTERM)
+
+    def take_back_sigterm() -> None:
+        """Ray installs a handler that prints a stack dump, and resets it when it stops."""
+        if on_terminate is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, on_terminate)
+
+    try:
+        keeper.start()
+        while not keeper.ready.wait(0.1):
+            pass
+        if keeper.error:
+            raise keeper.error
+        take_back_sigterm()
+        yield
+    finally:
+        keeper.released.set()
+        if keeper.ready.is_set():
+            keeper.join()
+            take_back_sigterm()
+
+
+def await_stopping() -> None:
+    """Wait for any instance that an interrupted run left on its way down."""
+    for keeper in _keepers():
+        if keeper.released.is_set():
+            keeper.join()
+
+
+def abort() -> None:
+    """Kill every private instance, however far it has started. The process must exit at once."""
+    for keeper in _keepers():
+        kill_family(keeper.directory)
+        shutil.rmtree(keeper.directory, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _private_settings(ray: Any) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         try:
             services, constants = ray._private.services, ray._private.ray_constants
@@ -87,10 +161,6 @@ def private_instance(ray: Any, cpus: int) -> Iterator[None]:
         stack.callback(reread_credentials)
         stack.enter_context(private_environment())
         reread_credentials()
-        directory = _short_temp_directory()
-        stack.callback(shutil.rmtree, directory, ignore_errors=True)
-        stack.callback(_stop, ray, directory)
-        _start(ray, cpus, directory)
         yield
 
 
@@ -104,7 +174,6 @@ def _short_temp_directory() -> str:
 
 
 def _start(ray: Any, cpus: int, directory: str) -> None:
-    on_terminate = signal.getsignal(signal.SIGTERM)
     try:
         ray.init(
             address="local",
@@ -120,42 +189,13 @@ def _start(ray: Any, cpus: int, directory: str) -> None:
         )
     except Exception as error:
         raise ParsimError(f"Ray did not start: {error}\nOne worker runs without Ray.") from error
-    finally:
-        if on_terminate is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, on_terminate)
 
 
 def _stop(ray: Any, directory: str) -> None:
-    """End the instance, even one that was interrupted half started."""
-    processes = _processes(directory)
     try:
         if node := ray._private.worker._global_node:
             # Ray would give each process a second to leave. They hold nothing worth saving.
             node.kill_all_processes = lambda **_: None
         ray.shutdown()
     finally:
-        processes += _processes(directory)
-        for process in processes:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        deadline = time.monotonic() + 1
-        while any(map(_alive, processes)) and time.monotonic() < deadline:
-            time.sleep(0.005)
-        psutil.wait_procs(processes, timeout=0)  # Reaps those that are this process's children.
-
-
-def _processes(directory: str) -> list[psutil.Process]:
-    """Return this process's children that were started on `directory`, and their descendants."""
-    found = []
-    for child in psutil.Process().children():
-        with contextlib.suppress(psutil.Error):
-            if any(directory in argument for argument in child.cmdline()):
-                found += [child, *child.children(recursive=True)]
-    return found
-
-
-def _alive(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
+        kill_family(directory)

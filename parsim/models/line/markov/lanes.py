@@ -36,6 +36,7 @@ from parsim.simd import (
     maximum,
     minimum,
     narrow,
+    negative,
     store,
     wide,
 )
@@ -174,13 +175,14 @@ def _run_chunk(rows: NDArray[np.int16], slots: NDArray[np.int16], n: int, count:
         while at > 0:
             at -= _ROWS
             level = load(rows, at + _LEVEL)
-            busy = greater(level, load(rows, at + _EMPTY)) & (blocked ^ -1)
+            busy = negative((load(rows, at + _EMPTY) - level) & (blocked ^ -1))
             upstream = greater(load(rows, at + _FIRST_SLOT), slot)
             finishes = busy & unclaimed & (upstream ^ -1)
             store(rows, at + _ROWS + _LEVEL, downstream - finishes)
-            store(rows, at + _COUNTS, load(rows, at + _COUNTS) - busy + (blocked & 256))
+            store(rows, at + _COUNTS, load(rows, at + _COUNTS) - busy + (blocked >> 15 << 8))
             store(rows, at + _AREA, load(rows, at + _AREA) + level)
-            blocked = greater(level - blocked, load(rows, at + _FULL))
+            spare = load(rows, at + _FULL) - level
+            blocked = spare | (spare - 1) & blocked
             downstream, unclaimed = level + finishes, upstream
 
 
