@@ -8,18 +8,28 @@ arithmetic is on integers, so the result is the same on each.
 around, and `>>` fills with zeros. A mask has all bits set (-1) where it holds, else 0.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 LANES = 32
 _CACHE_LINE = 64
+
+
+@functools.cache
+def fits_one_register() -> bool:
+    """Whether this CPU holds all the 16-bit lanes in one register. Only speed may depend on it."""
+    try:
+        return bool(binding.get_host_cpu_features().get("avx512bw"))
+    except RuntimeError:
+        return False
 
 
 def aligned(shape: tuple[int, ...], dtype: type[np.integer[Any]]) -> NDArray[Any]:

@@ -59,20 +59,22 @@ def run_block(
 
     for e in range(events):
         at = (stations[unsigned(e)] + 1) * _ROW
-        if not rows[unsigned(at + _IS_BUSY)]:
-            continue
+        finishes = rows[unsigned(at + _IS_BUSY)]
         left = events - 1 - e
         down = at + _ROW
-        level, passed = rows[unsigned(at + _LEVEL)] - 1, rows[unsigned(down + _LEVEL)] + 1
+        level, passed = (
+            rows[unsigned(at + _LEVEL)] - finishes,
+            rows[unsigned(down + _LEVEL)] + finishes,
+        )
         rows[unsigned(at + _LEVEL)], rows[unsigned(down + _LEVEL)] = level, passed
-        rows[unsigned(at + _FINISHED)] += left
+        rows[unsigned(at + _FINISHED)] += left * finishes
         down_blocked = rows[unsigned(down + _IS_BLOCKED)]
         blocked = int(passed + down_blocked > rows[unsigned(down + _ROOM)])
         _set_flags(rows, down, down_blocked, passed, left)
         _set_flags(rows, at, blocked, level, left)
         # A job that moves on frees the whole run of blocked stations behind it.
         at -= _ROW
-        while rows[unsigned(at + _IS_BLOCKED)] > blocked:
+        while rows[unsigned(at + _IS_BLOCKED)] > blocked | (finishes ^ 1):
             _set_flags(rows, at, 0, rows[unsigned(at + _LEVEL)], left)
             at -= _ROW
 

@@ -10,7 +10,7 @@ from parsim.models.line.markov.lanes import lane_scratch
 from parsim.models.line.markov.scalar import scalar_scratch
 from parsim.models.line.markov.state import Integers
 from parsim.models.line.markov.window import mend, new_window, speculate
-from parsim.simd import LANES
+from parsim.simd import LANES, fits_one_register
 from parsim.tally import wide
 
 _SHARE = 128
@@ -26,8 +26,8 @@ class Sweep:
         n = len(room)
         self._labels, self._room = labels, room
         # A step of all the lanes costs about as much as this many scalar events.
-        self._fewest = 2 + n // 5
-        most = LANES * _SHARE if self._fewest <= LANES else _BLOCKS_PER_CALL
+        self._fewest = 2 + int(n * (0.3 if fits_one_register() else 0.6))
+        most = LANES * _SHARE if self._fewest <= LANES else 2 * LANES
         self._window = new_window(min(blocks, most), n)
         self._lanes = lane_scratch(n)
         self._stations, self._rows = station_buffer(), scalar_scratch(n)
