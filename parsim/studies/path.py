@@ -23,7 +23,7 @@ _MOST_SEGMENT_STATIONS = 500_000
 """The driver keeps a record of each station in each segment."""
 _SEGMENT_SECONDS = 0.25
 _MOST_SEGMENTS_PER_WORKER = 128
-_FEWEST_JOBS_PER_BATCH = 10
+_FEWEST_JOBS = 10 * batches.BATCHES
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:
@@ -83,9 +83,8 @@ def _default_segments(path: MarkovPath, workers: int, scenarios: int) -> int:
 
 
 def _doubts(usage: Usage) -> list[str]:
-    jobs = sum(usage.departures)
-    if jobs < _FEWEST_JOBS_PER_BATCH * batches.BATCHES:
-        cause = f"only {jobs} jobs left the line"
+    if sum(usage.departures) < _FEWEST_JOBS:
+        cause = f"fewer than {_FEWEST_JOBS} jobs left the line"
     else:
         # One slow queue can hide among quick ones in the total, so each that matters is checked.
         least = batches.spread(usage.wip.tolist()) / 10
