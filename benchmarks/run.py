@@ -81,13 +81,17 @@ def two_workers() -> Iterator[Figure]:
     """Two Ray actors against one process, on a minute's work, once the pool is up."""
     parsim_speed(1e6)
     horizon = float(f"{60 * 2e8 / parsim_speed(2e8)[1]:.2g}")
-    rows = []
-    for repeat in range(3):
+    rows, working = [], []
+    for repeat in range(5):
         out = f"speedup-{repeat}"
         command("speedup", horizon, "--workers", "1,2", "--out", out)
-        rows.append(parsim.load(out).table("speedup").to_pylist())
+        result = parsim.load(out)
+        rows.append(result.table("speedup").to_pylist())
+        in_tasks = sum(result.table("segments")["seconds"].to_pylist())
+        working.append(in_tasks / (2 * rows[-1][1]["seconds"]))
     yield Figure("one worker, s", [one["seconds"] for one, _ in rows])
     yield Figure("speedup on two workers", [two["speedup"] for _, two in rows], least=1.85)
+    yield Figure("share of the actors' time in tasks", working)
 
 
 def arguments(name: str, horizon: float, *options: str) -> list[str]:

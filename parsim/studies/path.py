@@ -21,7 +21,7 @@ PREPARE = Task(load_path_kernels)
 _MOST_SEGMENTS = 10_000
 _MOST_SEGMENT_STATIONS = 500_000
 """The driver keeps a record of each station in each segment."""
-_SEGMENT_SECONDS = 0.25
+_SEGMENT_OVERHEAD_SECONDS = 0.02
 _MOST_SEGMENTS_PER_WORKER = 128
 _FEWEST_JOBS = 10 * batches.BATCHES
 
@@ -75,11 +75,12 @@ def _find_warmup(line: LineSpec, seed: int, horizon: float, findings: Findings) 
 
 
 def _default_segments(path: MarkovPath, workers: int, scenarios: int) -> int:
-    """Make segments short enough to even out the workers, and no shorter."""
-    pieces = cost.path_seconds(path.line, path.warmup + path.horizon) / _SEGMENT_SECONDS
-    if workers == 1 or (pieces < 1 and scenarios >= workers):
+    """Balance the cost of each segment against the wait for the last one to finish."""
+    seconds = cost.path_seconds(path.line, path.warmup + path.horizon)
+    if workers == 1 or (seconds < 1 and scenarios >= workers):
         return 1
-    return workers * max(1, min(_MOST_SEGMENTS_PER_WORKER, math.floor(pieces / workers)))
+    each = math.isqrt(int(seconds / workers / _SEGMENT_OVERHEAD_SECONDS))
+    return workers * max(1, min(_MOST_SEGMENTS_PER_WORKER, each))
 
 
 def _doubts(usage: Usage) -> list[str]:
