@@ -72,6 +72,8 @@ def _explain(error: Exception, text: str) -> str:
     line = lines[number - 1].strip()
     if any(quote in line for quote in _CURLY_QUOTES):
         fix = 'Replace the curly quotes with straight ones: "like this".'
+    elif line.startswith("```"):
+        fix = "Remove the ``` lines, which were copied with the job."
     elif "overwrite" in str(error) or "twice" in str(error):
         fix = "Give each key and each [table] once."
     elif "array" in str(error):
