@@ -27,7 +27,8 @@ def line_of(rates, buffers):
 
 @st.composite
 def lines(draw, most=12, buffers=(0, 0, 1, 2, 5, 30, 600, 10**9)):
-    rates = draw(st.lists(st.floats(0.05, 20), min_size=1, max_size=most))
+    powers = st.floats(-1.3, 1.3) | st.sampled_from([-6, -4.5, 4.5, 6])
+    rates = [10.0**power for power in draw(st.lists(powers, min_size=1, max_size=most))]
     return line_of(rates, [draw(st.sampled_from(buffers)) for _ in rates[1:]])
 
 

@@ -21,6 +21,7 @@ HARD_LINES = {
     "unequal": path_job([6, 7, 7, 0.5, 9], [11, 0, 7, 2], horizon=1e5),
     "too long for the lanes": path_job([1] * 300, 1, horizon=3e3, warmup=50),
     "hardly an event": path_job([1, 1], 0, horizon=3, warmup=0.5),
+    "rates far apart": path_job([1e5, 1, 1], 2, horizon=300, warmup=10),
     "one station": path_job([2], [], horizon=1e4),
 }
 
@@ -79,6 +80,10 @@ def test_many_random_lines_equal_a_plain_sequential_simulator(case):
 
 def test_blocks_of_several_chunks_equal_the_plain_simulator():
     check_against_the_plain_simulator([1.0, 1.2, 0.9], [1, 4], 5, 1e5, 6e3, 3)
+
+
+def test_a_station_too_slow_for_a_slot_equals_the_plain_simulator():
+    check_against_the_plain_simulator([1e5, 1.0, 1e5], [1, 0], 1, 4.0, 0, 1)
 
 
 def test_the_bounds_do_mislead_and_the_splice_puts_it_right():

@@ -53,6 +53,12 @@ def test_long_runs_agree_with_exact_steady_states(rates, buffers, values):
     assert shares == pytest.approx(1, abs=1e-15)
 
 
+def test_a_near_instant_station_changes_nothing():
+    """Station 1 keeps station 2 supplied, which leaves a two-station line. False alarms: 1e-4."""
+    row = metrics(run(path_job([1e5, 1, 1], 2, horizon=3e3, warmup=10)))["throughput"]
+    assert abs(row["estimate"] - 0.8) < 4.5 * standard_error(row) < 0.1
+
+
 def coverage(rates, buffers, **study):
     """Return how many of 400 seeds' intervals cover each exact value, and how many warn."""
     exact, _ = reference.steady_state(rates, buffers)

@@ -65,6 +65,11 @@ class Lanes(NamedTuple):
     totals: Integers
 
 
+def lanes_can_run(labels: Labels) -> bool:
+    """Whether every station owns a slot. The lanes have no other way to name a station."""
+    return bool(np.diff(labels.first_slot).all())
+
+
 def lane_scratch(stations: int) -> Lanes:
     """Return room for `run_lanes`. The station after the last collects the departures."""
     return Lanes(

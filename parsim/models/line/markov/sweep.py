@@ -6,7 +6,7 @@ import numpy as np
 
 from parsim import work
 from parsim.models.line.markov.labels import Labels, station_buffer
-from parsim.models.line.markov.lanes import lane_scratch
+from parsim.models.line.markov.lanes import lane_scratch, lanes_can_run
 from parsim.models.line.markov.scalar import scalar_scratch
 from parsim.models.line.markov.state import Integers
 from parsim.models.line.markov.window import mend, new_window, speculate
@@ -27,6 +27,8 @@ class Sweep:
         self._labels, self._room = labels, room
         # A step of all the lanes costs about as much as this many scalar events.
         self._fewest = 2 + int(n * (0.3 if fits_one_register() else 0.6))
+        if not lanes_can_run(labels):
+            self._fewest = LANES + 1
         most = LANES * _SHARE if self._fewest <= LANES else 2 * LANES
         self._window = new_window(min(blocks, most), n)
         self._lanes = lane_scratch(n)
