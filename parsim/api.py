@@ -2,9 +2,9 @@
 
 import os
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def run(
     from parsim.runtime.pool import Watcher
     from parsim.studies.runs import running
 
-    with running(spec, None if out is None else Path(out), workers, Watcher()) as result:
+    with running(spec, None if out is None else user_path(out), workers, Watcher()) as result:
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
@@ -37,4 +37,4 @@ def load(dir: str | os.PathLike[str]) -> "Result":
     """Open a stored run. Raises `InputError` if the directory does not hold a finished one."""
     from parsim.results.stored import read_run
 
-    return read_run(Path(dir))
+    return read_run(user_path(dir))

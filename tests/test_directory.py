@@ -74,6 +74,21 @@ def test_more_replications_give_what_a_fresh_run_would():
     assert_same_answer(parsim.load("out"), run(coupling(20)))
 
 
+def test_fewer_replications_are_answered_and_leave_the_larger_run():
+    run(coupling(20), out="out")
+    before = contents("out")
+    result = run(coupling(10), out="out")
+    assert_same_answer(result, run(coupling(10)))
+    assert "keeps its run of 20" in result.info["notes"][0]
+    assert contents("out") == before
+
+
+def test_a_tilde_is_the_home_directory(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert_same_answer(run(JOB, out="~/out"), parsim.load("~/out"))
+    assert Path("home/out/run.json").exists()
+
+
 @pytest.mark.parametrize("other", [changed(horizon=2e5), {**JOB, "seed": 2}, coupling(5)])
 def test_another_job_is_refused(other):
     run(JOB, out="out")

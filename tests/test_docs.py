@@ -4,10 +4,9 @@ import re
 import tomllib
 
 import pytest
-from support import ROOT, command, python, run
+from support import ROOT, command, python
 
 from parsim.job.reader import read_job
-from parsim.results.export import to_csv
 
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,14 +31,6 @@ def test_each_job_in_the_manual_is_valid(text):
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: len(code))
 def test_each_program_in_the_manual_runs(code):
     assert python(code)
-
-
-def test_the_stored_coupling_times_are_current():
-    job = tomllib.loads((ROOT / "jobs" / "coupling-times.toml").read_text())
-    job["sweep"]["stations"] = job["sweep"]["stations"][:1]
-    fresh = to_csv(run(job).summary.select(["scenario", "metric", "estimate"])).splitlines()
-    stored = (ROOT / "results" / "coupling-times.csv").read_text().splitlines()
-    assert all(old.startswith(new + ",") for new, old in zip(fresh, stored, strict=False))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -59,6 +59,7 @@ BAD_JOBS = [
     ("1e5", "1e17", "study.horizon", "over the limit"),
     ("1e5", "9" * 400, "study.horizon", "limits"),
     ("warmup = 100", "warmup = -1", "study.warmup", "negative"),
+    ("warmup = 100", 'warmup = "auto"', "study.warmup", "leave the key out"),
     ("warmup = 100", "confidence = 95", "study.confidence", "0.95"),
     ("warmup = 100", "segments = 0", "study.segments", "from 1"),
     ("warmup = 100", 'engine = "fast"', "study.engine", "auto, markov"),
@@ -71,7 +72,7 @@ BAD_JOBS = [
     ("seed = 1", "[sweep]\nbuffer = 5", "sweep.buffer", "[a, b, ...]"),
     ("seed = 1", "[sweep]\nbuffer = [1, 1.0]", "sweep.buffer[2]", "repeats"),
     ("seed = 1", "[sweep]\nbuffer = [1, [1, 2, 3]]", "sweep.buffer[2]", "a list of 2"),
-    ("seed = 1", "[sweep]\nhorizon = [1, 2]", "sweep.horizon", "[study]"),
+    ("seed = 1", "[sweep]\nhorizon = [1, 2]", "sweep.horizon", "can be varied"),
     ("seed = 1", "[scenario]\nbuffer = 1", "scenario", "[[scenario]]"),
     ("seed = 1", "[[scenario]]\nrate = -2", "scenario[1].rate", "negative"),
     ("seed = 1", '[[scenario]]\nname = "a"\n[[scenario]]\nname = "a"', "scenario[2].name", "twice"),
@@ -180,6 +181,35 @@ def test_set_overrides_keys():
     for assignment in ("horizon", "seed.x=1", "study..horizon=1"):
         with pytest.raises(parsim.InputError, match="--set"):
             read_job("job.toml", [assignment])
+
+
+@pytest.mark.parametrize(
+    ("assignment", "words"),
+    [
+        ("model.rate=.5", "a digit on each side"),
+        ("model.rate=1,2,3", "lists in [brackets]"),
+        ("model.stations=[saw,drill]", "each name in quotes"),
+        ("model.buffer=9", "[sweep] replaces it"),
+        ("model.service=exponential(mean=2)", "every [[scenario]] replaces it"),
+    ],
+)
+def test_a_set_that_cannot_work_says_why(assignment, words):
+    job = write_job(SMALL_JOB + "[[scenario]]\nrate = 2\n[sweep]\nbuffer = [1, 2]")
+    with pytest.raises(parsim.InputError) as caught:
+        read_job(job, [assignment])
+    assert words in str(caught.value)
+
+
+def test_computed_sweep_values_get_short_names():
+    job = {**tomllib.loads(SMALL_JOB), "sweep": {"rate": np.arange(1, 1.25, 0.1)}}
+    assert [s.name for s in read_job(job).scenarios] == ["rate=1", "rate=1.1", "rate=1.2"]
+
+
+def test_only_a_balanced_line_with_huge_buffers_is_too_slow_to_couple():
+    job = parsim.Job(model=parsim.Line(rate=[1, 2], buffer=10**7), study=parsim.CouplingStudy())
+    assert read_job(job).events == pytest.approx(100 * 3 * 10**7, rel=0.01)
+    with pytest.raises(parsim.InputError, match="over the limit"):
+        read_job(job, ["model.rate=[1, 1]"])
 
 
 def test_scenarios_and_sweeps_multiply_and_each_equals_its_own_run():

@@ -111,6 +111,13 @@ def test_speedup_times_each_pool():
     assert two["efficiency"] * 2 == two["speedup"] == one["seconds"] / two["seconds"]
 
 
+def test_actors_do_not_import_from_the_working_directory():
+    for name in ("parsim", "fractions", "numba"):
+        Path(f"{name}.py").write_text("raise SystemExit('This is a file of the user.')")
+    done = command("run", write_job(), "--workers", "2", env={**os.environ, "PYTHONSAFEPATH": "1"})
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def marked_processes(mark):
     """Find the processes that inherited a variable, even those whose parent has gone."""
     found = []
@@ -136,15 +143,23 @@ def busy(process, count):
         (2, lambda process: busy(process, 2), signal.SIGINT),
         (2, lambda process: len(process.children()) > 1, signal.SIGINT),
         (2, lambda process: busy(process, 2), signal.SIGTERM),
+        (1, lambda process: busy(process, 1), signal.SIGHUP),
     ],
-    ids=["in process", "on Ray", "while Ray starts", "terminated"],
+    ids=["in process", "on Ray", "while Ray starts", "terminated", "hung up"],
 )
 def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp_path):
     """The run would take hours. benchmarks/ measures how soon it stops."""
     args = ["run", write_job(), "--set", "study.horizon=1e13", "--workers", str(workers)]
     env = {**os.environ, "PARSIM_TEST_MARK": str(tmp_path)}
     process = psutil.Popen(
-        [*COMMAND, *args], stderr=subprocess.PIPE, text=True, env=env, start_new_session=True
+        [*COMMAND, *args],
+        stderr=subprocess.PIPE,
+        text=True,
+        env=env,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGHUP, signal.SIG_DFL
+        ),  # The tests may be nohup's.
     )
     try:
         while not moment(process):

@@ -1,5 +1,6 @@
 """Answers against exact theory and the paper. Every seed here is 1, or counts up from 0."""
 
+import csv
 import math
 
 import numpy as np
@@ -168,6 +169,9 @@ def test_intervals_match_scipy():
 def test_coupling_times_agree_with_the_papers_tables():
     """Each of 18 means is allowed 3.5 combined standard errors. False alarms: under 1% in all."""
     result = run(ROOT / "jobs" / "coupling-times.toml")
+    with (ROOT / "results" / "coupling-times.csv").open() as file:
+        stored = [float(row["estimate"]) for row in csv.DictReader(file)]
+    assert stored == result.summary["estimate"].to_pylist(), "Remake results/coupling-times.csv."
     keys = {
         row["scenario"]: (row["stations"], row["buffer"])
         for row in result.table("scenarios").to_pylist()

@@ -7,11 +7,11 @@ import click
 from parsim.cli import text
 from parsim.cli.progress import progress_bar
 from parsim.job import examples
+from parsim.job.document import user_path
 from parsim.job.reader import read_job
 from parsim.version import VERSION
 
-_PATH = click.Path(path_type=Path, readable=False)
-_job = click.argument("job", type=_PATH)
+_job = click.argument("job", type=user_path)
 _overrides = click.option(
     "--set",
     "overrides",
@@ -33,7 +33,7 @@ def parsim() -> None:
 @parsim.command()
 @_job
 @click.option(
-    "--out", type=_PATH, metavar="DIR", help="Where to store the run. [default: runs/JOB]"
+    "--out", type=user_path, metavar="DIR", help="Where to store the run. [default: runs/JOB]"
 )
 @click.option(
     "--workers",
@@ -65,7 +65,7 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 
 
 @parsim.command()
-@click.argument("directory", metavar="DIR", type=_PATH)
+@click.argument("directory", metavar="DIR", type=user_path)
 @click.option("--table", "name", default="summary", show_default=True, metavar="NAME")
 @click.option(
     "--format",
@@ -100,7 +100,9 @@ def _counts(context: click.Context, option: click.Parameter, given: str | None) 
     metavar="1,2,4",
     help="The pool sizes to time. [default: 1, 2, 4... up to the cores]",
 )
-@click.option("--out", type=_PATH, metavar="DIR", help="Where to store the run and its timings.")
+@click.option(
+    "--out", type=user_path, metavar="DIR", help="Where to store the run and its timings."
+)
 @_overrides
 def speedup(
     job: Path, workers: list[int] | None, out: Path | None, overrides: tuple[str, ...]

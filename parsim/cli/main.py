@@ -10,6 +10,7 @@ from typing import NoReturn
 from parsim.errors import InputError, ParsimError
 
 _FAILED, _BAD_INPUT = 1, 2
+_SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def main() -> NoReturn:
@@ -24,8 +25,9 @@ def main() -> NoReturn:
             signal.setitimer(signal.ITIMER_REAL, 0.2)
             raise KeyboardInterrupt
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
-        signal.signal(number, stop)
+    for number in _SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As by nohup.
+            signal.signal(number, stop)
     hook = sys.unraisablehook
     sys.unraisablehook = lambda lost: None if received else hook(lost)
     for stream in (sys.stdout, sys.stderr):
@@ -63,7 +65,7 @@ def _unwinding() -> bool:
 
 
 def _ignore_signals() -> None:
-    for number in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, signal.SIG_IGN)
 
 

@@ -1,6 +1,7 @@
 """A job's keys as plain data: read from a file as people save it, and changed by `--set`."""
 
 import codecs
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -21,6 +22,13 @@ _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 _ODD_SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
 """What a copy from a web page or a word processor leaves between the words."""
 _QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|([^"']+)""")
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """Return a path as a shell would take it, with `~` for the home directory."""
+    if "\0" in (text := os.fspath(path)):
+        raise InputError(f"{shown(text)} is not a path. In Python, write a backslash as two.")
+    return Path(os.path.expanduser(text))
 
 
 def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
@@ -76,6 +84,8 @@ def _explain(error: Exception, text: str) -> str:
         fix = "Remove the ``` lines, which were copied with the job."
     elif "overwrite" in str(error) or "twice" in str(error):
         fix = "Give each key and each [table] once."
+    elif re.search(r"=\s*\[\s*[^\W\d]", line):
+        fix = 'Put each name in quotes, as in ["saw", "drill"].'
     elif "array" in str(error):
         fix = "Put commas between a list's entries, and close it with ], here or just above."
     elif re.search(r"=\s*\d+,\d", line):
@@ -102,7 +112,12 @@ def override(document: dict[str, Any], assignment: str) -> str:
         )
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        if re.match(r"[-+.\d\[{]", text):  # No key takes text that starts like a number or a list.
+            cause = _explain(error, f"{last} = {text}").rpartition("\n")[2]
+            raise InputError(
+                f"--set {shown(key)}: {shown(text)} is not valid TOML. {cause}"
+            ) from None
         value = text
     target = document
     for name in tables:

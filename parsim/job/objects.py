@@ -3,6 +3,8 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, ClassVar
 
 from parsim.job.values import Fault
@@ -64,6 +66,8 @@ def plain(value: Any, depth: int = 0) -> Any:
         return {str(k): plain(v, depth + 1) for k, v in value.items() if v is not None}
     if hasattr(value, "tolist"):  # NumPy's arrays and numbers, and pandas' series.
         value = value.tolist()
+    if isinstance(value, Decimal | Fraction):
+        return float(value)
     if isinstance(value, list | tuple | range):
         # Any list longer than this is past a limit, and a range may be vast.
         return [plain(entry, depth + 1) for entry in value[:100_001]]

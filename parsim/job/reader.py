@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from parsim.errors import InputError
 from parsim.job import limits, line, values
-from parsim.job.document import override, read_file
+from parsim.job.document import override, read_file, user_path
 from parsim.job.objects import Job, plain
 from parsim.job.scenarios import read_scenarios
 from parsim.job.study import read_study
@@ -36,10 +35,13 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
     changed = []
     try:
         document, notes = (
-            (plain(job), []) if isinstance(job, Mapping | Job) else read_file(Path(job))
+            (plain(job), []) if isinstance(job, Mapping | Job) else read_file(user_path(job))
         )
         changed = [override(document, assignment) for assignment in overrides]
-        return _check(document, notes)
+        spec = _check(document, notes)
+        for key in changed:
+            _check_takes_effect(key, document)
+        return spec
     except Fault as fault:
         if any(fault.key.startswith(key) or key.startswith(fault.key) for key in changed):
             source += " with --set"
@@ -64,6 +66,19 @@ def _check(document: dict[str, Any], notes: list[str]) -> JobSpec:
     job = JobSpec(seed, scenarios, study, resolved, tuple(notes))
     _check_size(job)
     return job
+
+
+def _check_takes_effect(key: str, document: dict[str, Any]) -> None:
+    """Refuse a `--set` of a model key that every scenario replaces."""
+    table, _, name = key.partition(".")
+
+    def sets_it(keys: Mapping[str, Any]) -> bool:
+        return table == "model" and line.subject(name) in map(line.subject, keys)
+
+    if sets_it(document.get("sweep", {})):
+        raise Fault(key, f"has no effect, as [sweep] replaces it. Use --set sweep.{name}=[...].")
+    if (listed := document.get("scenario")) and all(map(sets_it, listed)):
+        raise Fault(key, "has no effect, as every [[scenario]] replaces it. Change those instead.")
 
 
 def _check_size(job: JobSpec) -> None:

@@ -11,6 +11,11 @@ from parsim.job.values import Fault, shown
 from parsim.models.line.spec import LineSpec
 from parsim.studies.specs import Scenario
 
+_HINTS = line.HINTS | dict.fromkeys(
+    ("kind", "seed", "horizon", "warmup", "segments", "replications", "confidence"),
+    f"Only these model keys can be varied: {', '.join(line.KEYS)}.",
+)
+
 
 class _Variant(NamedTuple):
     name: str
@@ -64,7 +69,7 @@ def _listed(listed: Any) -> list[_Variant]:
     variants: dict[str, _Variant] = {}
     for i, entry in enumerate(listed[: limits.SCENARIOS + 1], 1):
         where = f"scenario[{i}]"
-        values.table(where, entry, ("name", *line.KEYS), line.HINTS)
+        values.table(where, entry, ("name", *line.KEYS), _HINTS)
         name = values.name(f"{where}.name", entry.get("name", f"scenario {i}"))
         if name in variants:
             raise Fault(f"{where}.name", f"{shown(name)} is used twice. Give each its own name.")
@@ -73,7 +78,7 @@ def _listed(listed: Any) -> list[_Variant]:
 
 
 def _alternatives(sweep: Any, named: list[_Variant]) -> dict[str, list[Any]]:
-    values.table("sweep", sweep, line.KEYS, line.HINTS)
+    values.table("sweep", sweep, line.KEYS, _HINTS)
     taken = {subject: s.where for variant in named for subject, s in variant.settings.items()}
     for name, options in sweep.items():
         where = f"sweep.{name}"
@@ -86,22 +91,20 @@ def _alternatives(sweep: Any, named: list[_Variant]) -> dict[str, list[Any]]:
 
 
 def _swept(name: str, options: list[Any]) -> list[_Variant]:
-    variants: dict[Any, _Variant] = {}
+    variants: dict[str, _Variant] = {}
     for i, option in enumerate(options, 1):
         setting = line.read_setting(name, f"sweep.{name}[{i}]", option)
-        if setting.value in variants:
-            raise Fault(setting.where, "repeats an earlier value. Remove it.")
         label = f"{name}={_label(option if name == 'service' else setting.value)}"
-        variants[setting.value] = _Variant(label, {line.subject(name): setting})
+        if label in variants:
+            raise Fault(setting.where, "repeats an earlier value. Remove it.")
+        variants[label] = _Variant(label, {line.subject(name): setting})
     return list(variants.values())
 
 
 def _label(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_label, value))}]"
-    return (
-        repr(value).removesuffix(".0") if isinstance(value, float) else " ".join(str(value).split())
-    )
+    return f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
 
 
 def _column(key: str, built: Sequence[tuple[str, Settings, LineSpec]]) -> list[Any]:

@@ -44,6 +44,9 @@ def read_study(given: Any) -> tuple[PathSpec | CouplingSpec, dict[str, Any]]:
     if "horizon" not in keys:
         raise Fault("study.horizon", "is missing. Add the time to simulate, as in horizon = 1e6.")
     horizon = values.positive("study.horizon", keys["horizon"], limits.TIME)
+    for key in ("warmup", "segments"):
+        if keys.get(key) == "auto":
+            raise Fault(f"study.{key}", "must be a number. To have it chosen, leave the key out.")
     warmup = segments = None
     if "warmup" in keys:
         warmup = values.positive("study.warmup", keys["warmup"], limits.TIME, zero=True)

@@ -59,6 +59,8 @@ class RunDirectory:
         self.mark("running")
         for temporary in staged:
             temporary.replace(self.path / temporary.name.removeprefix(_OWN_PREFIX))
+        if "speedup" not in result.table_names:  # It timed an earlier effort.
+            (self.path / "speedup.parquet").unlink(missing_ok=True)
         manifest.replace(self.path / MANIFEST)
         self._done = True
         result.directory = self.path

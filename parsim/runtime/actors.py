@@ -1,6 +1,7 @@
 """The pool of long-lived Ray actors. This is the only module that imports Ray."""
 
 import contextlib
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 from parsim.errors import ParsimError
 from parsim.runtime.instance import await_stopping, private_environment, private_instance
-from parsim.runtime.pool import Watcher, perform
+from parsim.runtime.pool import Watcher
 from parsim.work import Outcome, Task
 
 _BATCH_SECONDS = 0.05
@@ -16,22 +17,29 @@ _BATCH_SECONDS = 0.05
 _POLL_SECONDS = 0.25
 
 
-class _Worker(Watcher):
-    """Runs batches on one thread, while another answers for its progress."""
+def _actor_class() -> type:
+    """Return a class that is sent to the actors by value, and so runs before parsim is imported.
 
-    def __init__(self, number: int) -> None:
-        self._number = number
-        self._done = 0.0
+    Ray puts the working directory first on each actor's path, where a user's `fractions.py` would
+    be taken for the library's. So a private instance's actors take the driver's path instead.
+    """
 
-    def advance(self, cost: float) -> None:
-        self._done += cost
+    class Actor:
+        def __init__(self, number: int, path: list[str] | None) -> None:
+            if path is not None:
+                sys.path[:] = path
+            from parsim.runtime.pool import BatchRunner
 
-    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
-        self._done = 0.0
-        return [perform(task, self._number, self) for task in tasks]
+            self._runner = BatchRunner(number)
 
-    def progress(self) -> float:
-        return self._done
+        def run(self, tasks: "list[Task]") -> "list[Outcome]":
+            return self._runner.run(tasks)
+
+        def progress(self) -> float:
+            """Answer on a second thread, while the first runs."""
+            return self._runner.done
+
+    return Actor
 
 
 @dataclass
@@ -48,12 +56,12 @@ class _Batch:
 class ActorPool:
     """Actors that each take the next batch of tasks as they fall free."""
 
-    def __init__(self, ray: Any, workers: int) -> None:
+    def __init__(self, ray: Any, workers: int, path: list[str] | None) -> None:
         self.workers = workers
         self._ray = ray
         # They claim no CPU, so that they also start on a user's instance whose CPUs are taken.
-        worker = ray.remote(num_cpus=0, max_concurrency=2)(_Worker)
-        self._actors = [worker.remote(number) for number in range(workers)]
+        worker = ray.remote(num_cpus=0, max_concurrency=2)(_actor_class())
+        self._actors = [worker.remote(number, path) for number in range(workers)]
 
     def prepare(self, task: Task) -> None:
         """Run a task once on every actor."""
@@ -134,6 +142,8 @@ def actor_pool(workers: int) -> Iterator[ActorPool]:
         import ray
 
     with contextlib.ExitStack() as stack:
+        path = None
         if not ray.is_initialized():
+            path = sys.path
             stack.enter_context(private_instance(ray, workers))
-        yield stack.enter_context(contextlib.closing(ActorPool(ray, workers)))
+        yield stack.enter_context(contextlib.closing(ActorPool(ray, workers, path)))

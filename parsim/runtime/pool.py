@@ -52,6 +52,23 @@ def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
     return Outcome(value, worker, seconds)
 
 
+class BatchRunner(Watcher):
+    """A remote worker's side of the pool. `done` is the cost of its present batch so far."""
+
+    def __init__(self, number: int) -> None:
+        self._number = number
+        self.done = 0.0
+
+    def advance(self, cost: float) -> None:
+        """Add to `done`."""
+        self.done += cost
+
+    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
+        """Run a batch."""
+        self.done = 0.0
+        return [perform(task, self._number, self) for task in tasks]
+
+
 class LocalPool:
     """The calling process as the only worker."""
 

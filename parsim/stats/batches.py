@@ -11,7 +11,7 @@ from collections.abc import Sequence
 BATCHES = 32
 PERIODS = 8 * BATCHES
 
-_MOST_CORRELATION = 0.5
+_MOST_CORRELATION = 0.4
 
 
 def batch_sums(periods: Sequence[int]) -> list[int]:
@@ -28,9 +28,9 @@ def spread(periods: Sequence[int]) -> float:
 def too_correlated(periods: Sequence[int]) -> bool:
     """Whether the batches are too short to be taken as independent.
 
-    The test is that neighbouring periods have a correlation over 0.5. If memory fades
-    exponentially, that means a batch of under 9 relaxation times, where a 95% interval covers
-    about 93% of the time, and less below. Independent periods are 8 standard errors from it.
+    The test is that neighbouring periods have a correlation over 0.4. If memory fades
+    exponentially, that means a batch of under 13 relaxation times, whose variance is then too low
+    by 8% or more. Independent periods are over 6 standard errors from it.
     """
     d = _deviations(periods)
     together = math.fsum(a * b for a, b in itertools.pairwise(d))

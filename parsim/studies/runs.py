@@ -30,12 +30,15 @@ def running(
     workers = _checked(workers)
     head = header(job)
     with contextlib.ExitStack() as stack:
-        directory = out and stack.enter_context((claim_numbered if numbered else claim)(out, head))
-        result = _stored(directory, job) if directory else None
-        if result is None:
-            result = stack.enter_context(executed(job, head, workers, watcher))
-            if directory:
-                directory.save(result)
+        hold = claim_numbered if numbered else claim
+        directory = stack.enter_context(hold(out, head)) if out else None
+        result = directory.finished() if directory else None
+        if result and _effort(result.info) == _effort(head):
+            result.info["notes"].append(
+                "This job had already finished there, and was not run again."
+            )
+        else:
+            result = _store(stack.enter_context(executed(job, head, workers, watcher)), directory)
         yield result
 
 
@@ -47,15 +50,24 @@ def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: 
     if out is None:
         return speedup.measure(job, head, sizes, watcher)
     with claim(out, head) as directory:
-        return directory.save(speedup.measure(job, head, sizes, watcher))
+        return _store(speedup.measure(job, head, sizes, watcher), directory)
 
 
-def _stored(directory: RunDirectory, job: JobSpec) -> Result | None:
-    result = directory.finished()
-    effort = job.document["study"].get("replications")
-    if result is None or result.info["job"].get("study", {}).get("replications") != effort:
-        return None
-    result.info["notes"].append("This job had already finished there, so nothing was run again.")
+def _effort(info: dict[str, Any]) -> float:
+    return float(info["job"].get("study", {}).get("replications", 0))
+
+
+def _store(result: Result, directory: RunDirectory | None) -> Result:
+    """Save a result, unless that would replace one of more effort."""
+    if directory is None:
+        return result
+    before = directory.finished()
+    if before is None or _effort(before.info) <= _effort(result.info):
+        return directory.save(result)
+    result.info["notes"].append(
+        f"This answer is not stored: {directory.path} keeps its run of "
+        f"{_effort(before.info):,.0f} replications."
+    )
     return result
 
 

@@ -1,5 +1,7 @@
 """Rough costs on one present-day core. They guide planning, and never change a result."""
 
+import itertools
+
 from parsim.models.line.spec import LineSpec
 
 _MEETING_SECONDS_PER_EVENT = 30e-9
@@ -14,11 +16,18 @@ def path_seconds(line: LineSpec, length: float) -> float:
 def coupling_events(line: LineSpec) -> float:
     """Estimate the potential events until the bounding paths meet.
 
-    This is a fit to balanced lines of 5 to 20 stations. A line with a clear bottleneck is quicker.
+    The slowest gap decides. It fills or drains by the difference between the slowest rates on its
+    two sides, or else by diffusion, for which the formula is fitted to 5 to 20 equal stations.
     """
-    places = max(line.buffers, default=0) + 2
-    time = 1 + places**2 * len(line.rates) ** 1.45 / 10
-    return float(time * line.event_rate / min(line.rates))
+    n, slowest = len(line.rates), min(line.rates)
+    supply = itertools.accumulate(line.rates[:-1], min)
+    demand = reversed(list(itertools.accumulate(line.rates[:0:-1], min)))
+    longest = 0.0
+    for buffer, before, after in zip(line.buffers, supply, demand, strict=True):
+        diffusing = (buffer + 2) ** 2 * n**1.45 / 10 / slowest
+        drifting = (buffer + 2) * (n - 1) / abs(before - after) if before != after else diffusing
+        longest = max(longest, min(diffusing, drifting))
+    return (1 / slowest + longest) * line.event_rate
 
 
 def coupling_seconds(line: LineSpec) -> float:
