@@ -54,12 +54,8 @@ def _check(document: dict[str, Any], notes: list[str]) -> JobSpec:
         if key not in document:
             raise Fault(key, f'is missing. Add a [{key}] table, starting with kind = "{kind}".')
     seed = values.whole("seed", document.get("seed", 0), 0, limits.SEED)
-    model = document["model"]
-    if isinstance(model, dict) and "kind" in model:  # Another kind would explain any odd keys.
-        values.choice("model.kind", model["kind"], ("line",))
-    values.table("model", model, ("kind", *line.KEYS), line.HINTS)
-    values.choice("model.kind", model.get("kind"), ("line",))
-    base = line.read_settings("model", model)
+    values.kind("model", document["model"], {"line": ("kind", *line.KEYS)}, line.HINTS)
+    base = line.read_settings("model", document["model"])
     study, study_keys = read_study(document["study"])
     scenarios = read_scenarios(base, document.get("scenario", []), document.get("sweep", {}))
     resolved = {"seed": seed, **document, "study": study_keys}

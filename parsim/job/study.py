@@ -28,11 +28,8 @@ _HINTS = {
 
 def read_study(given: Any) -> tuple[PathSpec | CouplingSpec, dict[str, Any]]:
     """Return the study, and its keys with the defaults filled in."""
-    every_key = dict.fromkeys(key for keys in _KEYS.values() for key in keys)
-    if not isinstance(given, dict) or "kind" not in given:
-        values.table("study", given, every_key, _HINTS)
-    kind = values.choice("study.kind", given.get("kind"), _KEYS)
-    keys = dict(values.table("study", given, _KEYS[kind], _HINTS))
+    kind = values.kind("study", given, _KEYS, _HINTS)
+    keys = dict(given)
     for key, default in _DEFAULTS[kind].items():
         keys.setdefault(key, default)
     confidence = values.share("study.confidence", keys["confidence"])

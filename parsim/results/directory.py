@@ -47,7 +47,7 @@ class RunDirectory:
         if not self._done:
             self._write_manifest({**self._header, "status": status})
 
-    def save(self, result: Result) -> Result:
+    def save(self, result: Result) -> None:
         """Store a result. An earlier one stays until the new tables are all on disk."""
         staged = []
         for name in result.table_names:
@@ -64,7 +64,6 @@ class RunDirectory:
         manifest.replace(self.path / MANIFEST)
         self._done = True
         result.directory = self.path
-        return result
 
     def _write_manifest(self, info: Mapping[str, Any]) -> None:
         self._stage(MANIFEST, _json(info)).replace(self.path / MANIFEST)

@@ -13,7 +13,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from parsim.errors import ParsimError
@@ -26,20 +26,13 @@ _LONGEST_TEMP_PATH = 34
 @contextlib.contextmanager
 def private_environment() -> Iterator[None]:
     """Set the variables that Ray reads as it is imported and started. Then restore them."""
-    with _environment(
-        {
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Keeps to 127.0.0.1, on Linux too.
-            "RAY_USAGE_STATS_ENABLED": "0",
-            "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Or `uv run` ships the project to each worker.
-            "RAY_AUTH_MODE": "token",
-            "RAY_AUTH_TOKEN": secrets.token_hex(32),
-        }
-    ):
-        yield
-
-
-@contextlib.contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
+    values = {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Keeps to 127.0.0.1, on Linux too.
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Or `uv run` ships the project to each worker.
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+    }
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:

@@ -32,13 +32,16 @@ def running(
     with contextlib.ExitStack() as stack:
         hold = claim_numbered if numbered else claim
         directory = stack.enter_context(hold(out, head)) if out else None
-        result = directory.finished() if directory else None
-        if result and _effort(result.info) == _effort(head):
+        before = directory.finished() if directory else None
+        if before and _effort(before.info) == _effort(head):
+            result = before
             result.info["notes"].append(
                 "This job had already finished there, and was not run again."
             )
         else:
-            result = _store(stack.enter_context(executed(job, head, workers, watcher)), directory)
+            result = stack.enter_context(executed(job, head, workers, watcher))
+            if directory:
+                _store(result, directory, before)
         yield result
 
 
@@ -50,25 +53,24 @@ def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: 
     if out is None:
         return speedup.measure(job, head, sizes, watcher)
     with claim(out, head) as directory:
-        return _store(speedup.measure(job, head, sizes, watcher), directory)
+        result = speedup.measure(job, head, sizes, watcher)
+        _store(result, directory, directory.finished())
+        return result
 
 
 def _effort(info: dict[str, Any]) -> float:
     return float(info["job"].get("study", {}).get("replications", 0))
 
 
-def _store(result: Result, directory: RunDirectory | None) -> Result:
-    """Save a result, unless that would replace one of more effort."""
-    if directory is None:
-        return result
-    before = directory.finished()
+def _store(result: Result, directory: RunDirectory, before: Result | None) -> None:
+    """Save a result, unless the one that was there `before` took more effort."""
     if before is None or _effort(before.info) <= _effort(result.info):
-        return directory.save(result)
-    result.info["notes"].append(
-        f"This answer is not stored: {directory.path} keeps its run of "
-        f"{_effort(before.info):,.0f} replications."
-    )
-    return result
+        directory.save(result)
+    else:
+        result.info["notes"].append(
+            f"This answer is not stored: {directory.path} keeps its run of "
+            f"{_effort(before.info):,.0f} replications."
+        )
 
 
 def _checked(workers: Any) -> int:
