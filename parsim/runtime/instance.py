@@ -13,7 +13,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from parsim.errors import ParsimError
@@ -21,6 +21,8 @@ from parsim.runtime.processes import kill_family
 
 _LONGEST_TEMP_PATH = 34
 """Ray builds socket paths on its directory, and those are limited to about 107 bytes."""
+_spawning = threading.Lock()
+"""Held while Ray starts a process, and for good by `abort`, so that none starts behind its back."""
 
 
 @contextlib.contextmanager
@@ -127,6 +129,7 @@ def await_stopping() -> None:
 
 def abort() -> None:
     """Kill every private instance, however far it has started. The process must exit at once."""
+    _spawning.acquire(timeout=0.5)
     for keeper in _keepers():
         kill_family(keeper.directory)
         shutil.rmtree(keeper.directory, ignore_errors=True)
@@ -139,6 +142,8 @@ def _private_settings(ray: Any) -> Iterator[None]:
             services, constants = ray._private.services, ray._private.ray_constants
             config, tokens = ray._raylet.Config, ray._raylet.AuthenticationTokenLoader.instance()
             stack.enter_context(_replaced(services, "start_api_server", _no_api_server))
+            spawn = _under_lock(services.start_ray_process)
+            stack.enter_context(_replaced(services, "start_ray_process", spawn))
             # Ray read this on import, which the user's program may have done long before.
             stack.enter_context(_replaced(constants, "ENABLE_RAY_CLUSTER", False))
         except AttributeError as error:
@@ -155,6 +160,14 @@ def _private_settings(ray: Any) -> Iterator[None]:
         stack.enter_context(private_environment())
         reread_credentials()
         yield
+
+
+def _under_lock(spawn: Callable[..., Any]) -> Callable[..., Any]:
+    def locked(*args: Any, **kwargs: Any) -> Any:
+        with _spawning:
+            return spawn(*args, **kwargs)
+
+    return locked
 
 
 def _no_api_server(*args: object, **kwargs: object) -> tuple[None, None]:

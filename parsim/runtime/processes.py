@@ -14,8 +14,11 @@ def kill_family(mark: str) -> None:
             if any(mark in argument for argument in child.cmdline()):
                 children.append(child)
     _kill(_descendants(children))  # These go first, while their parents can still reap them.
+    for child in children:
+        with contextlib.suppress(psutil.Error):
+            child.suspend()  # Or it might start another between the search and its own end.
     _kill(_descendants(children) + children)
-    psutil.wait_procs(children, timeout=0)
+    psutil.wait_procs(children, timeout=0.3)  # A zombie is reaped only once its threads have gone.
 
 
 def _descendants(parents: list[psutil.Process]) -> list[psutil.Process]:
