@@ -1,0 +1,182 @@
+"""An event-driven model of a line with parallel machines, failures and arrivals, on SimPy.
+
+It shares no code with parsim's engine. SimPy processes do the work, the repairs and the arrivals,
+but move no jobs. Jobs move only once every event due at the instant has run, so the order in which
+SimPy runs simultaneous events decides nothing.
+"""
+
+import itertools
+from collections import deque
+from dataclasses import dataclass
+
+import simpy
+
+
+@dataclass
+class Outcome:
+    """What happened up to `until`. The fields from `busy` on are integrals from `since`."""
+
+    departures: list
+    exits: list
+    entered: int
+    busy: list
+    down: list
+    blocked: list
+    starved: list
+    queue: list
+    wip: int
+
+
+@dataclass
+class Machine:
+    life: int | None = None
+
+
+@dataclass
+class Job:
+    """One job's visit to one station. `number` counts the starts at that station."""
+
+    number: int
+    entry: int
+    machine: Machine
+    finished: int | None = None
+
+
+class Station:
+    def __init__(self, env, index, machines, service, failures):
+        self.env, self.index, self.service, self.failures = env, index, service, failures
+        ages = failures is not None and failures.first_life is not None
+        self.free = deque(
+            Machine(failures.first_life(m) if ages else None) for m in range(machines)
+        )
+        self.waiting = deque()
+        self.held = []
+        self.started = self.busy = self.down = 0
+
+    def start(self, entry):
+        self.env.process(self._work(Job(self.started, entry, self.free.popleft())))
+        self.started += 1
+
+    def release(self):
+        """Free the machine of the finished job that is next to leave. Return its entry time."""
+        job = min(self.held, key=lambda job: (job.finished, job.number))
+        self.held.remove(job)
+        self.free.append(job.machine)
+        return job.entry
+
+    def _work(self, job):
+        env, failures, machine = self.env, self.failures, job.machine
+        remaining = self.service(self.index, job.number)
+        if failures is not None:
+            if failures.first_life is None:
+                machine.life = failures.fresh_life(job.number)
+            repairs = 0
+            while machine.life < remaining:
+                yield from self._run(machine.life)
+                remaining -= machine.life
+                self.down += 1
+                yield env.timeout(failures.repair(job.number, repairs))
+                self.down -= 1
+                machine.life = failures.next_life(job.number, repairs)
+                repairs += 1
+            machine.life -= remaining
+        yield from self._run(remaining)
+        job.finished = env.now
+        self.held.append(job)
+
+    def _run(self, time):
+        self.busy += 1
+        yield self.env.timeout(time)
+        self.busy -= 1
+
+
+class Line:
+    def __init__(self, machines, buffers, service, gap, failures):
+        n = len(machines)
+        self.env = simpy.Environment()
+        self.stations = [
+            Station(self.env, j, machines[j], service, failures[j] if failures else None)
+            for j in range(n)
+        ]
+        self.buffers, self.saturated = buffers, gap is None
+        self.outcome = Outcome(
+            departures=[[] for _ in range(n)],
+            exits=[],
+            entered=0,
+            busy=[0] * n,
+            down=[0] * n,
+            blocked=[0] * n,
+            starved=[0] * n,
+            queue=[0] * n,
+            wip=0,
+        )
+        if gap is not None:
+            self.env.process(self._arrive(gap))
+
+    def _arrive(self, gap):
+        for k in itertools.count():
+            yield self.env.timeout(gap(k))
+            self.stations[0].waiting.append(self.env.now)
+            self.outcome.entered += 1
+
+    def move_one_job(self):
+        """Start a job or pass a finished one on. Return whether any could move."""
+        now, outcome = self.env.now, self.outcome
+        for j, station in enumerate(self.stations):
+            if station.free and station.waiting:
+                station.start(station.waiting.popleft())
+                return True
+            if station.free and j == 0 and self.saturated:
+                station.start(now)
+                outcome.entered += 1
+                return True
+            if not station.held:
+                continue
+            if station is self.stations[-1]:
+                outcome.exits.append((station.release(), now))
+            elif self._has_room_after(j):
+                self.stations[j + 1].waiting.append(station.release())
+            else:
+                continue
+            outcome.departures[j].append(now)
+            return True
+        return False
+
+    def _has_room_after(self, j):
+        following = self.stations[j + 1]
+        return len(following.waiting) < self.buffers[j] + len(following.free)
+
+    def spend(self, time):
+        outcome = self.outcome
+        outcome.wip += time * (outcome.entered - len(outcome.exits))
+        for j, station in enumerate(self.stations):
+            outcome.busy[j] += time * station.busy
+            outcome.down[j] += time * station.down
+            outcome.blocked[j] += time * len(station.held)
+            outcome.starved[j] += time * len(station.free)
+            outcome.queue[j] += time * len(station.waiting)
+
+
+def simulate(machines, buffers, service, until, gap=None, failures=None, since=0):
+    """Run the line from empty through every event at a time up to and including `until`.
+
+    `service(j, k)` is the work of the k-th job to start at station j, and `gap(k)` the time from
+    the arrival before job k to its own. Without `gap`, station 0 never starves.
+
+    `failures` holds, for each station, None or an object with:
+    - `first_life(m)`, the initial life of machine m, or None if the station is memoryless;
+    - `fresh_life(k)`, the life a memoryless machine has as it starts the station's k-th job;
+    - `repair(k, f)`, the length of the f-th repair during the station's k-th job;
+    - `next_life(k, f)`, the life after that repair.
+    """
+    line = Line(machines, buffers, service, gap, failures)
+    env = line.env
+    while True:
+        while line.move_one_job():
+            pass
+        upcoming = env.peek()
+        line.spend(max(0, min(upcoming, until) - max(env.now, since)))
+        if upcoming > until:
+            return line.outcome
+        while env.peek() == upcoming:
+            env.step()
