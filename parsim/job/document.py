@@ -1,6 +1,5 @@
 """A job's keys as plain data: read from a file as people save it, and changed by `--set`."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -9,18 +8,10 @@ from typing import Any
 
 from parsim.errors import InputError
 from parsim.job import limits
+from parsim.job.encoding import ODD_SPACES, decode
 from parsim.job.values import shown
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
-_ODD_SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
-"""What a copy from a web page or a word processor leaves between the words."""
 _QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|([^"']+)""")
 
 
@@ -46,28 +37,18 @@ def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
             f"{path}: is over the limit of {limits.FILE_BYTES // 2**20} MB. "
             "Check that it is the job file, or split the job."
         )
-    text, notes = _decode(path, raw)
-    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-    text = _QUOTED_OR_NOT.sub(lambda m: m[1] or m[2].translate(_ODD_SPACES), text)
+    try:
+        text, notes = decode(path.name, raw)
+    except UnicodeError:
+        raise InputError(
+            f"{path}: is not a text file, or is damaged. Save the job as UTF-8 text."
+        ) from None
+    text = re.sub(r"\r+\n?", "\n", text)
+    text = _QUOTED_OR_NOT.sub(lambda m: m[1] or m[2].translate(ODD_SPACES), text)
     try:
         return tomllib.loads(text), notes
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {_explain(error, text)}") from None
-
-
-def _decode(path: Path, raw: bytes) -> tuple[str, list[str]]:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and len(raw) > 1 and (raw[0] == 0) != (raw[1] == 0):
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    notes = []
-    try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = "\0" if encoding else raw.decode("cp1252", errors="replace")
-        notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252. Check its names.")
-    if "\0" in text:
-        raise InputError(f"{path}: is not a text file, or is damaged. Save the job as UTF-8 text.")
-    return text, notes
 
 
 def _explain(error: Exception, text: str) -> str:

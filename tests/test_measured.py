@@ -1,0 +1,194 @@
+"""Measured times: files as people save them, and faults that name the line and the fix."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from parsim.job import measured, sheet
+from parsim.job.values import Fault
+
+TIMES = (1.5, 2.25, 40.0)
+CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
+
+
+def read(content, column="time", name="times.csv"):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return measured.read_times("model.service", Path(name), column)
+
+
+@pytest.mark.parametrize("column", ["time", " TIME ", None])
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", " , ", ",\t")),
+        *(CLEAN.replace(",", separator).replace(".", ",") for separator in ";\t|"),
+        *(CLEAN.replace("\n", end) for end in ("\r", "\r\n", "\r\r\n", "\n\n", ",,\n,,,\n")),
+        *(CLEAN.encode(codec) for codec in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Saw 3, March\nOperators,2\n\n" + CLEAN,
+        "Time\n" + CLEAN,
+        "Saw,\n" + CLEAN,
+        "# by stopwatch; in s\n" + CLEAN + "# end\n",
+        CLEAN + "Total,43.75\nAverage time:,14.58\nMax,40\n",
+        'part,time\na,"1,5"\n"b\nagain","2,25"\nc,"40"',
+        "part,time\nMax,1.5\nAnn,2.25\nMax,40",
+        "#,time\n#1,1.5\n#2,2.25\n#3,40",
+        "part, Time\u00a0\na,1.5\npart,time\nb,2.25\nx,\nc,4e1\n",
+        "time\n1.5\n2.25\n40",
+        "# time\n1.5\n2.25\n40",
+        "time\n1,5\n2,25\n40",
+        "Saw 3, 2024\ntime\n1,5\n2,25\n40",
+        'time\n"1,5"\n"2,25"\n"40"',
+    ],
+)
+def test_a_file_reads_the_same_however_it_was_saved(content, column):
+    assert read(content, column)[0] == TIMES
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "times"),
+    [
+        ("1.5\n0\n-0\n2", None, (1.5, 0, 0, 2)),
+        ("a,1.5\nb,2", None, (1.5, 2)),
+        ("id,time\n1,5\n2,75", "time", (5, 75)),
+        ("id,time\n1,234.5\n2,345.5", "time", (234.5, 345.5)),
+        ("1,2\n5,2\n6,2\n", "2", (2, 2)),
+        ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", (2.5,)),
+        ("time,remark\n1.5,jam; reset\n2,slow; ok", "time", (1.5, 2)),
+        ("part,time\na,1.234\nb,2.345", "time", (1.234, 2.345)),
+        ("time\n1.234\n0.987", "time", (1.234, 0.987)),
+        ("time\n1,234\n2,5", "time", (1.234, 2.5)),
+        ("a;time\n0,5;1,234", "time", (1.234,)),
+        ("sep=;\nZeit, s\n1,5", "zeit, s", (1.5,)),
+    ],
+)
+def test_a_clear_file_needs_no_notes(content, column, times):
+    assert repr(read(content, column)) == repr((tuple(map(float, times)), []))
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "times", "words"),
+    [
+        ("Säge\n1.5".encode("cp1252"), "SÄGE", (1.5,), "Windows-1252"),
+        (CLEAN, None, TIMES, "no other column has numbers"),
+        ("Saw\n" + CLEAN, "time", TIMES, "above the header on line 1."),
+        (CLEAN + "Total,43.75", "time", TIMES, "summary row on line 5."),
+        (CLEAN + "Min,1.5\nMax,40", "time", TIMES, "summary row on line 5 and 1 more"),
+        (CLEAN + "#d,7", "time", TIMES, "comment on line 5"),
+        ("a,time\n1,2\n1,\n1,3\n1,\n1", "time", (2, 3), "blank cell on line 3."),
+        ("time\n1\ntime\n2", "time", (1, 2), "repeated header on line 3"),
+        ("1,5\n2,25\n40", None, TIMES, "commas as decimal marks"),
+        ("time\n1.234\n2,5", "time", (1234, 2.5), '"1.234" as having a thousands'),
+        ('a,time\n0.5,"1,234"', "time", (1234,), "thousands"),
+        ("time\n1\u202f234,5", "time", (1234.5,), "thousands"),
+        ("time\n1\n2\n6\n3", "time", (1, 2, 6, 3), "line 5, which is close to the mean"),
+    ],
+)
+def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
+    found, (note,) = read(content, column)
+    assert found == times
+    assert words in note
+    assert "times.csv" in note
+
+
+@pytest.mark.parametrize(
+    ("content", "column", "words"),
+    [
+        *(
+            (f"time\n{text}\n1\n", column, f'column "time", line 2: "{text}" {cause}')
+            for column in ("time", None)
+            for text, cause in [
+                ("n/a", "is not a finite number"),
+                ("#N/A", "is not a finite number"),
+                ("nan", "is not a finite number"),
+                ("inf", "is not a finite number"),
+                ("-2", "is negative"),
+                ("2e12", "is over the limit of 1e+12"),
+                ("1e999", "is over the limit"),
+                ("1:30", "is a clock time"),
+                ("1.5 min", "has a unit"),
+                ("1.234", "may have a decimal mark or a thousands separator"),
+                ("1,234", "may have a decimal mark or a thousands separator"),
+            ]
+        ),
+        ("sep=;\r\rtime\r1\r1_0", "time", 'line 5: "1_0"'),
+        ("time\n1\n\x1b[2J", "time", r'"\u001b[2J"'),
+        ('a,time\nx,"1,234"', "time", "Write it as 1,2340"),
+        ("time\n1.5\n2,5", "time", 'line 3: "2,5" and "1.5" on line 2 differ'),
+        ("Zeit, s\n1,5\n2,5", None, "two columns under"),
+        ("part,time\na,1,5\nb,2,5", "time", "line 2: there are more cells"),
+        ('time,remark\n1,"\n2,"\n3,', "time", "line 2: a quote"),
+        (CLEAN + "Subtotal,43.75\nd,2", "time", 'line 5: the row marked "Subtotal"'),
+        ("time\n1\n2\n3\n4\n5.5\n15.5", "time", 'line 7: "15.5" is the sum'),
+        ("time\n1\n2\nTotal\n3", "time", 'line 4: "Total"'),
+        (CLEAN, "tme", 'Did you mean "time"?'),
+        (CLEAN, "drill", 'Choose from: "part", "time".'),
+        ("1\n2", "time", "no header row"),
+        ("time,Time \n1,2", "time", "columns 1 and 2 are both headed"),
+        ("part,saw,drill\na,1,2", None, 'one of: "saw", "drill".'),
+        ("id,time\n1,1:30", None, 'one of: "id", "time".'),
+        (",".join(f"saw {n}" for n in range(99)) + "\n" + "1," * 99, None, "more."),
+        ("1.5,2.5\n1.5,2.5", None, "Add a header row"),
+        ("time\n0\n0.0", "time", "only zeros"),
+        ("time\n", None, "no values"),
+        ("a,time\n1,\n", "time", "no values"),
+        (" \n\n", None, "is empty"),
+        (b"PK\x03\x04", None, "Save its sheet as CSV"),
+        (b"\x89PNG\0\0", None, "not a text file"),
+    ],
+)
+def test_a_fault_names_the_file_the_place_and_the_cause(content, column, words):
+    with pytest.raises(Fault) as caught:
+        read(content, column)
+    assert caught.value.key == "model.service"
+    assert words in caught.value.message
+    assert "times.csv" in caught.value.message
+    assert len(caught.value.message) < 300
+
+
+def test_only_a_csv_file_is_opened():
+    os.mkfifo("pipe")
+    Path("times.xlsx").touch()
+    with Path("big").open("wb") as file:
+        file.truncate(sheet.FILE_BYTES + 1)
+    for name, words in {
+        "pipe": "a pipe",
+        ".": "a directory",
+        "absent": "No such file",
+        "a\0b": "Not a valid path",
+        "times.xlsx": "as CSV",
+        "big": "limit of 64 MB",
+    }.items():
+        with pytest.raises(Fault, match=words):
+            measured.read_times("model.service", Path(name), None)
+
+
+def test_the_number_of_values_is_limited(monkeypatch):
+    monkeypatch.setattr(measured, "VALUES", 3)
+    assert read(CLEAN + "Total,43.75")[0] == TIMES
+    with pytest.raises(Fault, match="limit of 3 values"):
+        read(CLEAN + "d,1")
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from([*'\n\n\n,,;\t"#.-: 015', "234", "time", "Total", "Max", "sep="])),
+    st.sampled_from(["time", "1", "", None]),
+)
+def test_any_file_is_read_or_refused_cleanly(pieces, column):
+    try:
+        times, _ = read("".join(pieces), column)
+    except Fault:
+        return
+    assert 0 <= min(times) <= max(times) <= measured.LONGEST
+
+
+def test_reading_imports_no_array_library():
+    code = "import sys, parsim.job.measured; assert not {'numpy', 'pandas', 'pyarrow'} & {*sys.modules}"
+    subprocess.run([sys.executable, "-c", code], check=True)
