@@ -15,14 +15,16 @@ VALUES = 1_000_000
 LONGEST = 1e12
 
 _CLOCK = re.compile(r"\d+(:\d\d?)+([.,]\d+)?")
-_WITH_UNIT = re.compile(r"(?i)([-+<>~]? ?[\d.,]+ ?(ms|s|sec\w*|sek|m|min\w*|h|hrs?|hours?)\.? ?)+")
+_UNIT = r"(ms|s|secs?|seconds?|sek|m|mins?|minutes?|h|hrs?|hours?)\.?"
+_WITH_UNIT = re.compile(rf"(?i)[-+<>~]? ?([\d.,]+ ?{_UNIT} ?){{1,3}}")
+_UNIT_ALONE = re.compile(rf"(?i)[(\[]?{_UNIT}[)\]]?")
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf|infinity)|n/?a|null|none|[-?]|#(n/a|nv|[\w/]+[!?]|###+)")
 _SUMMARY = (
     r"(?:(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|count|std|stdev|stddev|sd|variance"
     r"|standard deviation|summe|gesamt|mittelwert|durchschnitt|moyenne|somme|promedio|totale)\b"
 )
-_LABEL = re.compile(rf"(?i)\A\0+({_SUMMARY}[^\0]*)|\0({_SUMMARY})[ :.]*\0")
-"""A summary's label in a row joined by NULs: the start of the first cell, or a whole later one."""
+_LABEL = re.compile(rf"\0(?=[A-Za-z])((?i:{_SUMMARY}))([^\0]*)")
+"""A cell that starts like a summary's label, in a row joined by NULs."""
 _EXTREME = re.compile(r"(?i)(?:min|max)(?:imum)?\b")
 """A summary's label, or an operator's name."""
 
@@ -93,6 +95,15 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("#") and not _MISSING.fullmatch(cells[0])
 
 
+def _label(cells: list[str]) -> str:
+    """Return a summary row's label: its first cell's first words, or the whole of a later cell."""
+    row = "\0" + "\0".join(cells)
+    found = _LABEL.search(row)
+    if found and not (row[: found.start()].strip("\0") and found[2].strip(" :.")):
+        return found[1] + found[2]
+    return ""
+
+
 def _header(head: list[Row]) -> Row:
     """Find the row of words that the values follow."""
 
@@ -106,6 +117,9 @@ def _header(head: list[Row]) -> Row:
                 if all(_is_time(cell) for cell in cells if cell):
                     break
             elif has_values(below) and 2 * sum(map(bool, cells)) > sum(map(bool, below)):
+                above = [row for row in candidates if row[0] == line - 1]
+                if above and len(cells) == len(above[0][1]) == 1 and re.search(r"\d", cells[0]):
+                    return above[0]  # "about 12" may be the first value, and must not be lost.
                 return line, cells
     first = (rows or head)[0]
     return (0, []) if has_values(first[1]) else first
@@ -170,13 +184,13 @@ def _collect(column: _Column, head: list[Row]) -> None:
     """Gather a column's cells, without blanks, comments, repeated headers and summaries."""
     sheet, index, (start, headings) = column.sheet, column.index, column.header
     body = [cells for line, cells in head if line > start]
-    numbered = (
-        index > 0
-        and all(  # Parts are numbered #1, #2 and so on.
-            cells[0].startswith("#") for cells in body[:2] if cells[index:]
-        )
-    )
+    hashes = [cells[0].startswith("#") for cells in body if cells[index:]]
+    numbered = index > 0 and 2 * sum(hashes) > len(hashes)  # Parts are called #1, #2 and so on.
     width = len(headings) or max(map(len, body))
+    if sheet.separator == "," and column.heading and not any(headings[index + 1 :]):
+        beside = [cells[index : index + 2] for cells in body if any(cells[index + 1 : index + 2])]
+        if beside and all(cell.isdigit() for pair in beside for cell in pair):
+            width = index + 1  # Decimal commas have spilled into an empty column.
     repeated = set() if is_number(column.heading) else {column.heading, _folded(column.heading)}
     blanks, comments, repeats = list[int](), list[int](), list[int]()
     labels, extremes = dict[int, str](), set[int]()
@@ -194,10 +208,12 @@ def _collect(column: _Column, head: list[Row]) -> None:
             )
         elif not cell:
             blanks.append(line)
+            if sum(map(bool, cells)) == 1 and (label := _label(cells)):  # Its value may be below.
+                labels[line] = label
         elif cell in repeated or (cell[0].isalpha() and _folded(cell) in repeated):
             repeats.append(line)
-        elif len(cells) > 1 and (label := _LABEL.search("\0".join(["", *cells, ""]))):
-            labels[line] = label[1] or label[2]
+        elif len(cells) > 1 and (label := _label(cells)):
+            labels[line] = label
         elif len(column.cells) == VALUES:
             raise Fault(
                 sheet.key,
@@ -208,6 +224,8 @@ def _collect(column: _Column, head: list[Row]) -> None:
                 extremes.add(line)
             column.lines.append(line)
             column.cells.append(cell)
+    if column.cells and _UNIT_ALONE.fullmatch(column.cells[0]):
+        column.skipped(f"the unit {shown(column.cells.pop(0))}", [column.lines.pop(0)])
     _settle_summaries(column, labels, extremes)
     column.skipped("a blank cell", [n for n in blanks if column.lines and n < column.lines[-1]])
     column.skipped("a comment", comments)
@@ -222,7 +240,8 @@ def _settle_summaries(column: _Column, labels: dict[int, str], extremes: set[int
     if 0 < count == len(column.lines) - len(extremes):  # No operator above has that name.
         labels |= dict.fromkeys(extremes, "")
         del column.lines[count:], column.cells[count:]
-    if labels and (line := min(labels)) < (column.lines or [math.inf])[-1]:
+    if labels and (not count or min(labels) < column.lines[-1]):
+        line = min(labels)
         raise column.sheet.fault(
             line,
             f"the row marked {shown(labels[line])} may be a summary, but is not below the times. "

@@ -30,6 +30,8 @@ NUMBERS = {".": _number(".", ","), ",": _number(",", ".")}
 """How a number is written, for each decimal mark."""
 
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_PLAIN = ODD_SPACES | {0x2212: "-"} | {ord(c) + 0xFEE0: c for c in "0123456789."}
+"""Odd spaces, the minus sign and full-width numbers, with their plain forms."""
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -85,7 +87,7 @@ def read_sheet(key: str, path: Path) -> tuple[Sheet, list[str]]:
         raise Fault(key, f"{name} is not a text file, or is damaged. Save it as CSV.") from None
     for old in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(old, "\n")
-    for code, new in ODD_SPACES.items():
+    for code, new in _PLAIN.items():
         text = text.replace(chr(code), new or "")
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
