@@ -43,6 +43,11 @@ def helper(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def routine(function: Function) -> Function:
+    """Like `helper`, for a large function that is called from several places. It is not inlined."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 @functools.cache
 def _cache_directory() -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())

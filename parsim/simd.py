@@ -10,7 +10,7 @@ around, and `>>` fills with zeros. A mask has all bits set (-1) where it holds, 
 
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -93,8 +93,8 @@ def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
     return generate
 
 
-def _define_operator(name: str, instruction: str) -> None:
-    generate = _lanewise(getattr(ir.IRBuilder, instruction))
+def _define_operator(name: str, method: str) -> None:
+    generate = _lanewise(getattr(ir.IRBuilder, method))
     for function in (getattr(operator, name), getattr(operator, "i" + name.rstrip("_"))):
         type_callable(function)(lambda context: _common)
         for operands in ((Vector, Vector), (Vector, types.Integer), (types.Integer, Vector)):
@@ -107,7 +107,7 @@ _define_operator("lshift", "shl")
 _define_operator("rshift", "lshr")
 
 
-def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     """Numba's `intrinsic`, typed as kernels call it: without the typing context."""
     function: Callable[..., Any] = intrinsic(definition)
     return function
@@ -122,7 +122,7 @@ def _compare(comparison: str, choose: bool) -> Callable[..., Any]:
         vector = _common(left, right)
         return vector and (vector(left, right), _lanewise(emit))
 
-    return _intrinsic(definition)
+    return instruction(definition)
 
 
 greater = _compare(">", choose=False)
@@ -131,7 +131,7 @@ maximum = _compare(">", choose=True)
 minimum = _compare("<", choose=True)
 
 
-@_intrinsic
+@instruction
 def negative(typing: Any, vector: Any) -> Any:
     """The mask of negative lanes. It is a shift, which is quicker than a comparison."""
 
@@ -148,50 +148,113 @@ def _conversion(bits: int) -> Callable[..., Any]:
 
         return Vector(bits)(value), generate
 
-    return _intrinsic(definition)
+    return instruction(definition)
 
 
 narrow = _conversion(16)
 """The low 16 bits of each lane, or of one integer in every lane."""
+word = _conversion(32)
+"""The low 32 bits, likewise."""
 wide = _conversion(64)
 """Each lane with its sign extended to 64 bits, or one integer in every lane."""
 
 
-def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, stride: int) -> Any:
     array = signature.args[0]
     data = context.make_array(array)(context, builder, args[0]).data
-    rows = builder.bitcast(data, _llvm(array.dtype.bitwidth).as_pointer())
-    return builder.gep(rows, [args[1]], inbounds=True)
+    place = builder.mul(args[1], args[1].type(stride), flags=["nsw"])
+    first = builder.gep(data, [place], inbounds=True)
+    return builder.bitcast(first, _llvm(array.dtype.bitwidth).as_pointer())
 
 
-@_intrinsic
-def load(typing: Any, array: Any, row: Any) -> Any:
-    """Read one row of a contiguous array, taken as rows of `LANES` integers."""
+def _loader(stride: int) -> Callable[..., Any]:
+    def definition(typing: Any, array: Any, place: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(_pointer(context, builder, signature, args, stride), align=1)
+
+        return Vector(array.dtype.bitwidth)(array, types.intp), generate
+
+    return instruction(definition)
+
+
+def _storer(stride: int) -> Callable[..., Any]:
+    def definition(typing: Any, array: Any, place: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            vector = _as_vector(builder, args[2], signature.args[2], array.dtype.bitwidth)
+            builder.store(vector, _pointer(context, builder, signature, args, stride), align=1)
+
+        return types.void(array, types.intp, value), generate
+
+    return instruction(definition)
+
+
+load = _loader(LANES)
+"""Read one row of a contiguous array, taken as rows of `LANES` integers."""
+store = _storer(LANES)
+"""Write a vector to one row, or an integer to each lane of it."""
+load_at, store_at = _loader(1), _storer(1)
+"""The same, from any index."""
+
+
+def shuffle(builder: Any, left: Any, right: Any, lanes: Sequence[int]) -> Any:
+    """Emit the vector of these lanes, numbered through `left` and then `right`."""
+    picks = ir.VectorType(ir.IntType(32), len(lanes))(list(lanes))
+    return builder.shuffle_vector(left, right, picks)
+
+
+@instruction
+def interleaved(typing: Any, left: Any, right: Any) -> Any:
+    """Deal the lanes of two 64-bit vectors in turn, as four vectors of words, low words first."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, args), align=1)
+        order = [lane + side for lane in range(LANES) for side in (0, LANES)]
+        parts = [order[at : at + LANES // 2] for at in range(0, 2 * LANES, LANES // 2)]
+        words = [builder.bitcast(shuffle(builder, *args, part), _llvm(32)) for part in parts]
+        return context.make_tuple(builder, signature.return_type, words)
 
-    return Vector(array.dtype.bitwidth)(array, types.intp), generate
+    return types.UniTuple(Vector(32), 4)(left, right), generate
 
 
-@_intrinsic
-def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
-    """Write a vector to one row, or an integer to each lane of it."""
+@instruction
+def lane_bits(typing: Any, mask: Any) -> Any:
+    """An integer with a bit for each lane where a mask holds, the first lane lowest."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _as_vector(builder, args[2], signature.args[2], array.dtype.bitwidth)
-        builder.store(vector, _row_pointer(context, builder, signature, args), align=1)
+        holds = builder.icmp_signed("<", args[0], args[0].type(None))
+        return builder.zext(builder.bitcast(holds, ir.IntType(LANES)), ir.IntType(64))
 
-    return types.void(array, types.intp, value), generate
+    return types.int64(mask), generate
 
 
-@_intrinsic
+@instruction
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set in an integer other than 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), generate
+
+
+@instruction
+def choose(typing: Any, condition: Any, left: Any, right: Any) -> Any:
+    """`left if condition else right` for two integers, which LLVM will not make a branch of."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.select(*args)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return types.int64(types.boolean, types.int64, types.int64), generate
+
+
+@instruction
 def any_set(typing: Any, mask: Any) -> Any:
     """Whether a mask holds in any lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         holds = builder.icmp_signed("<", args[0], args[0].type(None))
-        word = ir.IntType(LANES)
-        return builder.icmp_unsigned("!=", builder.bitcast(holds, word), word(0))
+        bits = ir.IntType(LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(holds, bits), bits(0))
 
     return types.boolean(mask), generate

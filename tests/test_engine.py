@@ -17,12 +17,12 @@ from parsim.models.line.markov.labels import label_stream
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.markov.state import bounding_states
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import exponential_line
 from parsim.tally import wide
 
 
 def line_of(rates, buffers):
-    return LineSpec(tuple(map(str, range(len(rates)))), tuple(rates), tuple(buffers))
+    return exponential_line(tuple(rates), tuple(buffers))
 
 
 @st.composite

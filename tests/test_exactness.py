@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import assert_same_answer, metrics, path_job, run
 
 from parsim.models.line.markov.path import MarkovPath
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import exponential_line
 from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.studies import splice
 
@@ -51,7 +51,7 @@ def cases(draw):
 
 def check_against_the_plain_simulator(rates, buffers, seed, horizon, warmup, segments):
     result = run(path_job(rates, buffers, seed, horizon=horizon, warmup=warmup, segments=segments))
-    path = MarkovPath(LineSpec((), tuple(rates), tuple(buffers)), seed, warmup, horizon, 256)
+    path = MarkovPath(exponential_line(tuple(rates), tuple(buffers)), seed, warmup, horizon, 256)
     counts = np.zeros(path.blocks, np.int64)
     path.count_events(0, counts)
     departures, wip, stations = reference.simulate(
@@ -88,7 +88,7 @@ def test_a_station_too_slow_for_a_slot_equals_the_plain_simulator():
 
 def test_the_bounds_do_mislead_and_the_splice_puts_it_right():
     """With zero buffers, the bounds sometimes meet while the true path is elsewhere."""
-    path = MarkovPath(LineSpec((), (1.0,) * 5, (0,) * 4), 1, 0.0, 2000.0, 256)
+    path = MarkovPath(exponential_line((1.0,) * 5, (0,) * 4), 1, 0.0, 2000.0, 256)
     truth, totals = path.sweep(path.start, np.arange(path.blocks + 1))
     misled = []
     for first in range(path.blocks - 100):
@@ -132,7 +132,10 @@ def test_the_extra_work_is_small_or_at_least_bounded(buffer, most):
             self.blocks += sum(outcome.value.blocks for outcome in outcomes)
             return outcomes
 
-    path, pool = MarkovPath(LineSpec((), (1.0,) * 3, (buffer,) * 2), 1, 0.0, 2e7, 256), Counting()
+    path, pool = (
+        MarkovPath(exponential_line((1.0,) * 3, (buffer,) * 2), 1, 0.0, 2e7, 256),
+        Counting(),
+    )
     drive(splice.run_segments(path, 50), pool, Watcher())
     assert path.blocks <= pool.blocks <= most * path.blocks
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from parsim.job import limits, values
 from parsim.job.distribution import exponential_rate
 from parsim.job.values import Fault, shown
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import LineSpec, Station
+from parsim.random.distributions import exponential
 
 KEYS = ("stations", "service", "rate", "buffer")
 
@@ -106,7 +107,7 @@ def build_line(settings: Settings) -> LineSpec:
     named = source.name == "stations" and isinstance(source.value, tuple)
     return LineSpec(
         names=source.value if named else _numbers(n),
-        rates=spelled(settings["rate"], n, "station"),
+        stations=tuple(Station(exponential(r)) for r in spelled(settings["rate"], n, "station")),
         buffers=spelled(settings.get("buffer"), n - 1, "gap between stations"),
     )
 

@@ -34,8 +34,11 @@ def _philox(key: Any, index: Any, replication: Any) -> tuple[Any, Any, Any, Any]
 philox = helper(_philox)
 
 
-def stream_key(seed: int, stream: int, purpose: int, station: int = 0) -> np.uint64:
-    """Return the key of one stream: Philox's own output for its name, keyed by the seed."""
+def stream_key(seed: int, stream: int, purpose: int, station: Any = 0) -> np.uint64:
+    """Return the key of one stream: Philox's own output for its name, keyed by the seed.
+
+    An array of stations gives an array of keys.
+    """
     words = _philox(np.uint64(seed), np.uint64(stream | purpose << 32), np.uint64(station))
     return np.uint64(words[0] | words[1] << _HALF)
 

@@ -61,7 +61,7 @@ def executed(
 
 def _study(job: JobSpec, pool: Pool, watcher: Watcher) -> list[Findings]:
     procedure = _STUDIES[type(job.study)].procedure
-    longest = max(len(scenario.line.rates) for scenario in job.scenarios)
+    longest = max(len(scenario.line.stations) for scenario in job.scenarios)
     segments = getattr(job.study, "segments", None) or 1
     group = max(1, _STATIONS_AT_ONCE // (longest * (1 + segments // 50)))
     findings = []
@@ -95,7 +95,7 @@ def _gather(job: JobSpec, findings: list[Findings], info: dict[str, Any], worker
     info |= {
         "status": "done",
         "tables": list(tables),
-        "warnings": remarks("warnings"),
+        "warnings": [*job.warnings, *remarks("warnings")],
         "notes": [*job.notes, *remarks("notes")],
         "execution": {"workers": workers, "scenarios": chosen},
     }

@@ -7,7 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from parsim.models.line.markov import cost
+from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.spec import LineSpec
+
+_MOST_OPERATIONS = 1e11
+"""By default, a run for a precision stops after about this many process times: some minutes."""
+_JOBS_FOR_UNIT_PRECISION = 30
+"""A typical line needs this many jobs, over the square of the precision."""
 
 
 @dataclass(frozen=True)
@@ -24,22 +30,59 @@ class Scenario:
 class PathSpec:
     """One long run, cut into time segments."""
 
-    horizon: float
+    horizon: float | None
     warmup: float | None
+    """In jobs if the run's length is, and otherwise in time."""
     confidence: float
     segments: int | None
+    engine: str = "markov"
+    jobs: int | None = None
+    quantiles: tuple[float, ...] = ()
+    precision: float | None = None
+    """With one, `horizon` or `jobs` is the first length to try, and both may be missing."""
+    max_jobs: int | None = None
+
+    @property
+    def length_key(self) -> str:
+        """The key that gives the run's length."""
+        return "jobs" if self.jobs else "horizon"
 
     def identity(self) -> list[Any]:
-        """Return what makes this the same study, whatever its segments."""
-        return ["path", self.horizon, self.warmup, self.confidence]
+        """Return what makes this the same study, whatever its segments and precision."""
+        length = [self.horizon, self.jobs, self.warmup]
+        return ["path", self.engine, *length, self.confidence, self.quantiles]
+
+    def length(self, line: LineSpec) -> float:
+        """Return the jobs, or else the time, to measure first."""
+        return (
+            self.jobs or self.horizon or float(f"{max(2**15, 256 * line.places) * line.pace:.1g}")
+        )
+
+    def most_jobs(self, line: LineSpec) -> int:
+        """Return how many jobs the run may measure, to reach its precision."""
+        return self.max_jobs or int(float(f"{_MOST_OPERATIONS / len(line.stations):.1g}"))
+
+    def steps(self, line: LineSpec) -> float:
+        """Return at most about how many jobs enter the line, in the first length and warm-up."""
+        length = self.length(line) + (self.warmup or 0)
+        return length * (line.pace if self.jobs else 1) / line.entry_pace
 
     def events(self, line: LineSpec) -> float:
-        """Return about how many potential events it takes."""
-        return (self.horizon + (self.warmup or 0)) * line.event_rate
+        """Return about how many potential events it takes, or process times and failures."""
+        if self.engine == "markov":
+            return (self.length(line) + (self.warmup or 0)) * line.event_rate
+        return self.steps(line) * recursion.step_events(line)
 
     def seconds(self, line: LineSpec) -> float:
         """Return about how long it takes one core."""
-        return 0.01 + cost.path_seconds(line, self.horizon + (self.warmup or 0))
+        if self.engine == "markov":
+            seconds = cost.path_seconds(line, self.length(line) + (self.warmup or 0))
+        else:
+            seconds = self.steps(line) * recursion.step_seconds(line)
+        if self.precision:
+            jobs = min(self.most_jobs(line), _JOBS_FOR_UNIT_PRECISION / self.precision**2)
+            seconds *= max(1, jobs / self.steps(line))
+        return 0.01 + seconds
 
 
 @dataclass(frozen=True)
@@ -72,6 +115,8 @@ class JobSpec:
     document: dict[str, Any]
     """The job's keys, with overrides and defaults filled in. It can be run as it is."""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt that the job says what its author meant."""
 
     @functools.cached_property
     def events(self) -> float:
@@ -87,5 +132,5 @@ class JobSpec:
         """Return a hash that is the same for jobs that may share a run directory."""
         digest = hashlib.sha256(json.dumps([self.seed, self.study.identity()]).encode())
         for scenario in self.scenarios:
-            digest.update(json.dumps([scenario.name, *vars(scenario.line).values()]).encode())
+            digest.update(json.dumps([scenario.name, scenario.line.identity()]).encode())
         return digest.hexdigest()

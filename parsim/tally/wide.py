@@ -21,12 +21,31 @@ def zeros(*shape: int) -> NDArray[np.int64]:
 
 
 @helper
+def low(value: int) -> int:
+    """Return a value's low limb."""
+    return value & _MASK
+
+
+@helper
+def high(value: int) -> int:
+    """Return a value's high limb."""
+    return value >> _SHIFT
+
+
+@helper
+def add_one(totals: NDArray[np.int64], i: int, value: int) -> None:
+    """Add a value under 2**63 - 2**40 to one of a row of totals."""
+    at = np.uint64(i)
+    value += totals[at, 0]
+    totals[at, 0] = low(value)
+    totals[at, 1] += high(value)
+
+
+@helper
 def add(totals: NDArray[np.int64], values: NDArray[np.int64]) -> None:
-    """Add a row of values, each under 2**63 - 2**40, to a row of totals."""
+    """Add a row of such values to a row of totals."""
     for i in range(len(values)):
-        low = totals[i, 0] + values[i]
-        totals[i, 0] = low & _MASK
-        totals[i, 1] += low >> _SHIFT
+        add_one(totals, i, values[i])
 
 
 def integers(totals: NDArray[np.int64]) -> NDArray[Any]:

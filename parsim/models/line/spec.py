@@ -1,19 +1,159 @@
-"""What an engine needs to know of a line."""
+"""What an engine needs to know of a line, and what follows from its means alone."""
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from parsim.random.distributions import Distribution, exponential
+
+_EQUAL = 1e-9
+"""Rates that differ by less than this share differ by rounding, and count as equal."""
+
+
+class Failures(NamedTuple):
+    """The working time between a machine's failures, and the time to repair it."""
+
+    uptime: Distribution
+    repair: Distribution
+
+
+class Station(NamedTuple):
+    """Identical machines that share a queue."""
+
+    service: Distribution
+    machines: int = 1
+    failures: Failures | None = None
+
+    @property
+    def failures_per_job(self) -> float:
+        """How often a job is interrupted, on average."""
+        return self.service.mean / self.failures.uptime.mean if self.failures else 0.0
+
+    @property
+    def repair_per_job(self) -> float:
+        """The mean time for which a job waits for repairs."""
+        return self.failures_per_job * self.failures.repair.mean if self.failures else 0.0
+
+    @property
+    def pace(self) -> float:
+        """The mean time between its jobs, if it were never starved or blocked."""
+        return (self.service.mean + self.repair_per_job) / self.machines
+
+    @property
+    def ages(self) -> bool:
+        """Whether a machine's chance of failing depends on how long it has worked."""
+        return self.failures is not None and self.failures.uptime.rate is None
+
+    @property
+    def times(self) -> tuple[Distribution, ...]:
+        """All the times that it draws."""
+        return (self.service, *(self.failures or ()))
 
 
 @dataclass(frozen=True)
 class LineSpec:
-    """Single exponential machines in series. The first never starves and the last never blocks."""
+    """Stations in series, with blocking after service. The last never blocks."""
 
     names: tuple[str, ...]
-    rates: tuple[float, ...]
-    buffers: tuple[int, ...]
-    """Waiting places in each gap, machines not counted."""
+    stations: tuple[Station, ...]
+    buffers: tuple[float, ...]
+    """Waiting places in each gap, machines not counted: a whole number, or `inf`."""
+    arrivals: Distribution | None = None
+    """The time between arrivals to an unlimited queue. Without it, station 0 never starves."""
+
+    @functools.cached_property
+    def paces(self) -> tuple[float, ...]:
+        """Each station's `pace`."""
+        known = {station: station.pace for station in set(self.stations)}
+        return tuple(known[station] for station in self.stations)
+
+    @functools.cached_property
+    def bottlenecks(self) -> tuple[int, ...]:
+        """The stations of least capacity, which are busy or down for most of the time."""
+        slowest = max(self.paces)
+        return tuple(j for j, pace in enumerate(self.paces) if equal(pace, slowest))
+
+    @functools.cached_property
+    def pace(self) -> float:
+        """The least that the mean time between departures can be."""
+        return max(*self.paces, self.arrivals.mean if self.arrivals else 0.0)
+
+    @functools.cached_property
+    def entry_pace(self) -> float:
+        """The least that the mean time between jobs entering can be."""
+        return self.arrivals.mean if self.arrivals else max(self.paces[: self.sections[0].stop])
+
+    @functools.cached_property
+    def places(self) -> int:
+        """How many jobs its machines and finite buffers can hold."""
+        waiting = sum(int(buffer) for buffer in self.buffers if buffer != math.inf)
+        return waiting + sum(station.machines for station in self.stations)
+
+    @functools.cached_property
+    def times(self) -> frozenset[Distribution]:
+        """All the times that it draws."""
+        drawn = {time for station in set(self.stations) for time in station.times}
+        return frozenset(drawn | {self.arrivals} if self.arrivals else drawn)
+
+    @property
+    def random(self) -> bool:
+        """Whether any of its times varies."""
+        return any(time.random for time in self.times)
+
+    @functools.cached_property
+    def sections(self) -> tuple[range, ...]:
+        """The runs of stations that unlimited buffers separate. None can block another."""
+        cuts = [0, *(j + 1 for j, buffer in enumerate(self.buffers) if buffer == math.inf)]
+        return tuple(map(range, cuts, [*cuts[1:], len(self.stations)]))
+
+    def section(self, stations: range) -> "LineSpec":
+        """Return some consecutive stations as a line of their own, which never starves."""
+        first, last = stations.start, stations.stop
+        return LineSpec(
+            self.names[first:last], self.stations[first:last], self.buffers[first : last - 1]
+        )
+
+    @functools.cached_property
+    def beyond_markov(self) -> str | None:
+        """What it has that the potential-event engine cannot run, if anything."""
+        stations = set(self.stations)
+        features = {
+            "a process time that is not exponential": any(not s.service.rate for s in stations),
+            "parallel machines": any(station.machines > 1 for station in stations),
+            "failures": any(station.failures for station in stations),
+            "arrivals": self.arrivals is not None,
+            "an unlimited buffer": math.inf in self.buffers,
+        }
+        return next((feature for feature, present in features.items() if present), None)
+
+    @functools.cached_property
+    def rates(self) -> tuple[float, ...]:
+        """The rate of each machine."""
+        return tuple(s.service.rate or _reciprocal(s.service.mean) for s in self.stations)
 
     @property
     def event_rate(self) -> float:
         """Potential events per unit of time: the completions if no machine ever stood idle."""
         return math.fsum(self.rates)
+
+    def identity(self) -> list[Any]:
+        """Return all that fixes its results, as JSON."""
+        known = {s: [s.machines, [time.identity() for time in s.times]] for s in set(self.stations)}
+        stations = [known[station] for station in self.stations]
+        return [self.names, stations, self.buffers, self.arrivals and self.arrivals.identity()]
+
+
+def exponential_line(rates: tuple[float, ...], buffers: tuple[int, ...]) -> LineSpec:
+    """Return a line of single exponential machines, named by their numbers."""
+    names = tuple(str(number) for number in range(1, len(rates) + 1))
+    return LineSpec(names, tuple(Station(exponential(rate)) for rate in rates), buffers)
+
+
+def equal(a: float, b: float) -> bool:
+    """Whether two rates, or two mean times, are the same but for rounding."""
+    return math.isclose(a, b, rel_tol=_EQUAL)
+
+
+def _reciprocal(time: float) -> float:
+    return 1 / time if time else math.inf

@@ -4,7 +4,7 @@ import itertools
 
 from parsim.models.line.spec import LineSpec
 
-_MEETING_SECONDS_PER_EVENT = 30e-9
+_MEETING_SECONDS_PER_EVENT = 10e-9
 
 
 def path_seconds(line: LineSpec, length: float) -> float:

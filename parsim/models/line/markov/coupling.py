@@ -16,7 +16,7 @@ from parsim.models.line.markov.labels import (
 )
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import bounding_states, empty_state
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import LineSpec, exponential_line
 from parsim.random.exponential import exponential_sum
 from parsim.random.philox import stream_key
 
@@ -49,7 +49,7 @@ def coupling_times(line: LineSpec, seed: int, first: int, last: int) -> NDArray[
 
 def load_coupling_kernels() -> None:
     """Compile, or load from the cache, every kernel that `coupling_times` uses."""
-    coupling_times(LineSpec(("1", "2"), (1.0, 1.0), (0,)), 0, 0, 1)
+    coupling_times(exponential_line((1.0, 1.0), (0,)), 0, 0, 1)
 
 
 def _gaps(key: np.uint64, first: int, last: int, replication: int) -> float:

@@ -28,7 +28,7 @@ from parsim.models.line.markov.state import (
     room_of,
 )
 from parsim.models.line.markov.sweep import Sweep
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import LineSpec, exponential_line
 from parsim.random.discrete import fill_poisson, poisson
 from parsim.random.philox import stream_key
 
@@ -157,6 +157,6 @@ class MarkovPath:
 
 def load_path_kernels() -> None:
     """Compile, or load from the cache, every kernel that a path uses."""
-    path = MarkovPath(LineSpec(("1", "2"), (1.0, 1.0), (0,)), 0, 0.0, 1000.0, 1)
+    path = MarkovPath(exponential_line((1.0, 1.0), (0,)), 0, 0.0, 1000.0, 1)
     path.couple(path.bounds, 0, 1)
     path.sweep(path.start, np.array([0, 64]))

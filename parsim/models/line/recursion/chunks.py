@@ -1,0 +1,174 @@
+"""The kernels that Python calls: running chunks of steps, and moving a state in and out."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.jit import helper, kernel
+from parsim.models.line.recursion.failures import Scratch, add_repairs
+from parsim.models.line.recursion.layout import (
+    LAWS,
+    MEMORYLESS,
+    SERVICE,
+    UPTIME,
+    Integers,
+    Model,
+)
+from parsim.models.line.recursion.registers import ORIGIN
+from parsim.models.line.recursion.steps import take_steps
+from parsim.models.line.recursion.tallies import Window, latest, tally_jobs, tally_station
+from parsim.random import draws
+
+FARTHEST = 2**61
+"""No chunk starts with a time that is further than this from the clock."""
+_DEPARTURES, _FINISHES, _ENTRIES, _LIVES, _SPANS = range(5)
+
+
+class Shape(NamedTuple):
+    """The numbers of a `Layout`, and whether the line has arrivals."""
+
+    chunk: int
+    entries: int
+    run: int
+    arriving: bool
+
+
+@helper
+def _point(rows: Any, shape: Shape) -> tuple[int, int, int]:
+    """Point each row at its neighbours' times, and return the places for `tally_jobs`."""
+    starts = entries = rows[0].at if shape.arriving else rows[1].at - 1
+    before = rows[0].at if shape.arriving else 0
+    for r in range(1, len(rows)):
+        row = rows[r]
+        row.before, row.entries = before, entries
+        row.ahead = rows[r + 1].at - row.lag if row.lag else 0
+        before = row.at
+        if row.machines > 1:
+            entries = shape.entries
+    return starts, before, entries
+
+
+@helper
+def _draw(
+    model: Model, rows: Any, r: int, times: Integers, step: int, count: int, room: Scratch
+) -> None:
+    """Fill a row with its process times and any memoryless repairs, or with the arrivals."""
+    row = rows[r]
+    law, job, at = LAWS * (r - 1) if r else len(model.laws) - 1, step - row.behind, row.at
+    service = model.laws[law + SERVICE]
+    draws.fill(model.tables, service, job, model.replication, count, room.words, times, at)
+    if not r:
+        time = times[at - 1]
+        for t in range(np.uint64(at), np.uint64(at + count)):
+            time = times[t] = time + times[t]
+        return
+    for t in range(min(count, -job)):
+        times[at + t] = 0
+    busy = 0
+    for t in range(np.uint64(at), np.uint64(at + count)):
+        busy += times[t]
+    row.busy, row.down = busy, 0
+    if row.failing == MEMORYLESS:
+        row.down = add_repairs(model, law, job, count, room, times, at)
+
+
+@helper
+def _slide(row: Any, times: Integers, count: int) -> None:
+    row.at += count
+    if row.at > row.end:
+        source, target = np.uint64(row.at - row.history), np.uint64(row.home - row.history)
+        for i in range(np.uint64(row.history)):
+            times[target + i] = times[source + i]
+        row.at = row.home
+
+
+@kernel
+def advance(
+    model: Model,
+    rows: Any,
+    times: Integers,
+    shape: Shape,
+    room: Scratch,
+    step: int,
+    last: int,
+    window: Window,
+    totals: Integers,
+    buckets: Integers,
+) -> tuple[int, int, int]:
+    """Run from `step` towards `last`, adding to the tallies. Return the step that was reached.
+
+    It stops early once the window is past, or the times near `FARTHEST`. Also return the line's
+    floor, before which no later step has a time, and its reach, the latest time so far.
+    """
+    top = 1 - shape.arriving
+    floor = reach = 0
+    while step < last:
+        count = min(shape.chunk, last - step)
+        places = _point(rows, shape)
+        for r in range(top, len(rows)):
+            _draw(model, rows, r, times, step, count, room)
+        take_steps(model, rows, times, shape.entries, shape.run, step, count)
+        for r in range(1, len(rows)):
+            tally_station(model, rows, r, times, step, count, window, totals)
+        tally_jobs(times, places, step, count, window, totals, buckets)
+        floor, reach = 2**63 - 1, 0
+        for r in range(top, len(rows)):
+            row = rows[r]
+            floor, reach = (
+                min(floor, times[row.at + count - 1]),
+                max(reach, latest(times, row, count)),
+            )
+            _slide(row, times, count)
+        step += count
+        if floor > window.closes or reach > ORIGIN + FARTHEST:
+            break
+    return step, floor, reach
+
+
+@kernel
+def load_state(rows: Any, times: Integers, spans: Integers, state: Integers) -> None:
+    """Make a state the working times, with its clock at `ORIGIN`."""
+    for row in rows:
+        row.at = row.home
+    at = 0
+    for span in range(len(spans)):
+        first, length = spans[span, 0], spans[span, 1]
+        shift = 0 if span % _SPANS == _LIVES else ORIGIN
+        for i in range(length):
+            times[first + i] = state[at + i] + shift
+        at += length
+
+
+@kernel
+def save_state(
+    rows: Any, times: Integers, spans: Integers, state: Integers, clock: int, floor: int
+) -> None:
+    """Write the working times to a state, less the `clock`.
+
+    Departures before the `floor` can no longer matter. They are raised to it, so that two states
+    with the same future are more often equal.
+    """
+    at = 0
+    for span in range(len(spans)):
+        row, kind = rows[span // _SPANS], span % _SPANS
+        first, length, least = spans[span, 0], spans[span, 1], 0
+        if kind == _DEPARTURES:
+            first, least = first + row.at - row.home, floor
+        shift = 0 if kind == _LIVES else clock
+        for i in range(length):
+            state[at + i] = max(least, times[first + i]) - shift
+        at += length
+
+
+@kernel
+def first_lives(model: Model, rows: Any, times: Integers, ageing: Integers) -> None:
+    """Give new lives to the machines of the rows that are `ageing`."""
+    for r in ageing:
+        row = rows[r]
+        for m in range(row.machines):
+            life = draws.draw(
+                model.tables, model.laws[LAWS * (r - 1) + UPTIME], m, model.replication
+            )
+            times[row.pending + 2 * row.machines + (m + row.machines - 1) % row.machines] = max(
+                1, life
+            )

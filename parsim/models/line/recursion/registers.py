@@ -1,0 +1,80 @@
+"""Times held in vector registers, where a maximum is one instruction and never a branch.
+
+Whole numbers from 2**52 to almost 2**63 are in the same order as the doubles with their bits. So a
+time is added as an integer and compared as a double, which every CPU can do, exactly. For that,
+the working times count from `ORIGIN`. Only a register's first lane has a meaning.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import models, register_model
+
+from parsim.simd import instruction, shuffle
+
+ORIGIN = 2**62
+NEVER = 2**52
+"""Earlier than any time."""
+
+_WHOLES, _DOUBLES = (ir.VectorType(kind, 2) for kind in (ir.IntType(64), ir.DoubleType()))
+
+
+class _Held(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="parsim.Held")
+
+
+@register_model(_Held)
+class _HeldModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Held) -> None:
+        super().__init__(manager, kind, _DOUBLES)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, kind: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]], inbounds=True), kind.as_pointer())
+
+
+@instruction
+def held(typing: Any, times: Any, at: Any) -> Any:
+    """Read `times[at]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        time = builder.load(_pointer(context, builder, signature, args, ir.DoubleType()))
+        first = builder.insert_element(_DOUBLES(None), time, ir.IntType(32)(0))
+        return shuffle(builder, first, first, [0, 0])
+
+    return _Held()(times, types.intp), generate
+
+
+@instruction
+def put(typing: Any, times: Any, at: Any, time: Any) -> Any:
+    """Write `times[at]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.extract_element(args[2], ir.IntType(32)(0))
+        builder.store(first, _pointer(context, builder, signature, args, ir.DoubleType()))
+
+    return types.void(times, types.intp, time), generate
+
+
+@instruction
+def after(typing: Any, times: Any, at: Any, time: Any) -> Any:
+    """Add the duration `times[at]` to a time."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        duration = builder.load(_pointer(context, builder, signature, args, _WHOLES), align=8)
+        return builder.bitcast(builder.add(builder.bitcast(args[2], _WHOLES), duration), _DOUBLES)
+
+    return time(times, types.intp, time), generate
+
+
+@instruction
+def later(typing: Any, left: Any, right: Any) -> Any:
+    """The later of two times."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *args), *args)
+
+    return left(left, right), generate

@@ -1,0 +1,104 @@
+"""A line in motion: its working memory, its step and its clock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parsim import simd, work
+from parsim.errors import ParsimError
+from parsim.models.line.recursion import chunks, cost, failures
+from parsim.models.line.recursion.layout import AGEING, Integers, Model, layout_of
+from parsim.models.line.recursion.registers import NEVER, ORIGIN
+from parsim.models.line.recursion.tallies import DONE, KINDS, Window
+from parsim.models.line.spec import LineSpec
+from parsim.tally import sketch, wide
+from parsim.tally.sketch import Sketch
+
+_CALL_SECONDS = 0.05
+"""Kernels return about this often, since Python sees Ctrl-C only between them."""
+_FOREVER = 2**200
+
+ALWAYS = Window(-_FOREVER, -_FOREVER, _FOREVER, 0, _FOREVER)
+
+
+class Piece(NamedTuple):
+    """What happened in a range of steps. Its times count from the clock at its start.
+
+    The clock is the latest arrival, or else the latest departure from the first station.
+    """
+
+    first: int
+    last: int
+    clock: int
+    floor: int
+    """No later step has an earlier time."""
+    exit: int
+    """When the last job left the line."""
+    reach: int
+    """No step so far has a later time."""
+    totals: Integers
+    sketch: Sketch | None
+
+
+class Runner:
+    """Runs one line on one stream, from any state."""
+
+    def __init__(self, line: LineSpec, model: Model, *, sketching: bool = False) -> None:
+        self._layout = layout = layout_of(line)
+        self._model, self._rows = model, layout.rows.copy()
+        self._times = simd.aligned((layout.size,), np.int64)
+        self._times[: layout.entries] = NEVER
+        self._shape = chunks.Shape(layout.chunk, layout.entries, layout.run, bool(line.arrivals))
+        self._scratch = failures.scratch(layout.chunk)
+        self._buckets = sketch.buckets() if sketching else np.zeros(0, np.int64)
+        steps = max(1, int(_CALL_SECONDS / cost.step_seconds(line)))
+        self._steps_per_call = steps - steps % layout.chunk or steps
+
+    def empty(self) -> Integers:
+        """Return the state of an empty line with new machines."""
+        chunks.load_state(
+            self._rows, self._times, self._layout.spans, np.zeros(self._layout.words, np.int64)
+        )
+        ageing = np.flatnonzero(self._rows["failing"] == AGEING)
+        if len(ageing):
+            chunks.first_lives(self._model, self._rows, self._times, ageing)
+        return self._save(ORIGIN, ORIGIN)
+
+    def run(
+        self, state: Integers, first: int, last: int, window: Window = ALWAYS
+    ) -> tuple[Integers, Piece]:
+        """Return the state after some steps, and what they add to the statistics of a window.
+
+        The window's times count from the state's clock. Steps that are wholly past it may be left
+        out, and then only the piece's tallies have a meaning.
+        """
+        rows, times, spans = self._rows, self._times, self._layout.spans
+        totals = wide.zeros(KINDS * (len(rows) - 1) - DONE)
+        step, offset = first, -ORIGIN
+        while True:
+            chunks.load_state(rows, times, spans, state)
+            near = [max(0, min(2**63 - 1, time - offset)) for time in window[:3]]
+            reached, floor, reach = chunks.advance(
+                self._model, rows, times, self._shape, self._scratch,
+                step, min(last, step + self._steps_per_call),
+                Window(*near, window.first, min(last, window.last)), totals, self._buckets,
+            )  # fmt: skip
+            work.report(reached - step)
+            places = rows["at"]
+            now = int(times[places[0 if self._shape.arriving else 1] - 1])
+            if reach - floor > chunks.FARTHEST:
+                raise ParsimError(
+                    "A queue has grown too long for the line's times to be counted exactly: the "
+                    "line is fed faster than it can work. Feed it more slowly, or shorten the run."
+                )
+            state, step = self._save(now, floor), reached
+            if step == last or offset + floor > window.closes:
+                ends = (offset + time for time in (now, floor, int(times[places[-1] - 1]), reach))
+                counts = sketch.take(self._buckets) if len(self._buckets) else None
+                return state, Piece(first, last, *ends, totals, counts)
+            offset += now - ORIGIN
+
+    def _save(self, clock: int, floor: int) -> Integers:
+        state = np.empty(self._layout.words, np.int64)
+        chunks.save_state(self._rows, self._times, self._layout.spans, state, clock, floor)
+        return state

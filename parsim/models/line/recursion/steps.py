@@ -1,0 +1,147 @@
+"""The recursion itself: one chunk's process times in, its departures out.
+
+A station takes a few steps in a row, as many as the smallest buffer allows. Single machines that
+do not age take them in registers, without a branch.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from parsim.jit import helper, routine
+from parsim.models.line.recursion.failures import suffer
+from parsim.models.line.recursion.layout import AGEING, LAWS, Integers, Model
+from parsim.models.line.recursion.registers import after, held, later, put
+from parsim.simd import choose
+
+_FEW_MACHINES = 12
+
+
+@helper
+def _depart(times: Integers, own: int, ahead: int, arrival: Any, free: Any) -> Any:
+    """Replace a single machine's process time with the departure."""
+    leaves = later(after(times, own, later(arrival, free)), held(times, ahead))
+    put(times, own, leaves)
+    return leaves
+
+
+@helper
+def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) -> None:
+    """Take `run` steps from the chunk's `t`, at some single machines in series."""
+    at = rows[np.uint64(first)].before + t
+    a, b, c, d = held(times, at), held(times, at + 1), held(times, at + 2), held(times, at + 3)
+    for r in range(np.uint64(first), np.uint64(last)):
+        at, ahead = rows[r].at + t, rows[r].ahead + t
+        if run == 1:  # The same, with less to do once the arrival is known.
+            least = later(after(times, at, held(times, at - 1)), held(times, ahead))
+            a = later(after(times, at, a), least)
+            put(times, at, a)
+            continue
+        a = _depart(times, at, ahead, a, held(times, at - 1))
+        b = _depart(times, at + 1, ahead + 1, b, a)
+        if run == 4:
+            c = _depart(times, at + 2, ahead + 2, c, b)
+            d = _depart(times, at + 3, ahead + 3, d, c)
+
+
+@helper
+def _exchange(times: Integers, at: np.uint64, swap: bool, value: int) -> int:
+    there = times[at]
+    times[at] = choose(swap, value, there)
+    return int(choose(swap, there, value))
+
+
+@helper
+def _overtake(
+    times: Integers, row: Any, finish: int, entry: int, life: int
+) -> tuple[int, int, int]:
+    """Add a job to a station's pending ones, and take out the first to finish.
+
+    They are kept in order of finishing, ties in order of starting. Each has its finish, its entry
+    time, and its machine's life.
+    """
+    machines, one, ageing = np.uint64(row.machines), np.uint64(1), row.failing == AGEING
+    first = np.uint64(row.pending)
+    i = last = first + machines - one
+    if machines <= _FEW_MACHINES:
+        while i > first:
+            i -= one
+            swap = times[i] <= finish
+            finish = _exchange(times, i, swap, finish)
+            entry = _exchange(times, i + machines, swap, entry)
+            if ageing:
+                life = _exchange(times, i + machines + machines, swap, life)
+        return finish, entry, life
+    place = first
+    for i in range(first, last):
+        place += np.uint64(times[i] <= finish)
+    if place == first:
+        return finish, entry, life
+    finish = _shift_in(times, first, place, finish)
+    entry = _shift_in(times, first + machines, place + machines, entry)
+    if ageing:
+        life = _shift_in(times, first + machines + machines, place + machines + machines, life)
+    return finish, entry, life
+
+
+@helper
+def _shift_in(times: Integers, first: np.uint64, end: np.uint64, value: int) -> int:
+    """Take the first of some values out, and put another in last."""
+    out, one = times[first], np.uint64(1)
+    for i in range(first, end - one):
+        times[i] = times[i + one]
+    times[end - one] = value
+    return int(out)
+
+
+@helper
+def _general(
+    model: Model, rows: Any, r: int, times: Integers, entries: int, step: int, t: int, run: int
+) -> None:
+    """Take `run` steps from the chunk's `t`, at a station that has parallel machines or ages."""
+    row = rows[np.uint64(r)]
+    at, before, ahead, ageing = row.at, row.before, row.ahead, row.failing == AGEING
+    freed = np.uint64(row.pending + 3 * row.machines - 1)
+    free, life = times[np.uint64(at + t - 1)], times[freed]
+    for i in range(t, t + run):
+        work, arrival = times[np.uint64(at + i)], times[np.uint64(before + i)]
+        finish = choose(arrival > free, arrival, free) + work
+        if ageing:
+            times[np.uint64(row.lives + i)] = life
+            if life < work:
+                down, life = suffer(model, LAWS * (r - 1), step + i - row.behind, life, work)
+                row.down += down
+                finish += down
+            else:
+                life -= work
+        if row.machines > 1:
+            entry = times[np.uint64(row.entries + i)]
+            finish, times[np.uint64(entries + i)], life = _overtake(times, row, finish, entry, life)
+        room = times[np.uint64(ahead + i)]
+        free = times[np.uint64(at + i)] = choose(room > finish, room, finish)
+    times[freed] = life
+
+
+@routine
+def take_steps(
+    model: Model, rows: Any, times: Integers, entries: int, run: int, step: int, count: int
+) -> None:
+    """Take a chunk of `count` steps, of which the first is the path's `step`."""
+    t = 0
+    while t < count:
+        if t + run > count:
+            run = 1
+        r = 1
+        while r < len(rows):
+            last = rows[np.uint64(r)].plain_until
+            if last == r:
+                _general(model, rows, r, times, entries, step, t, run)
+                last += 1
+            elif run == 4:
+                _plain(rows, r, last, times, t, 4)
+            elif run == 2:
+                _plain(rows, r, last, times, t, 2)
+            else:
+                _plain(rows, r, last, times, t, 1)
+            r = last
+        t += run

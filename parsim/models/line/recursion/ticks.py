@@ -1,0 +1,40 @@
+"""The unit in which a line's times are whole numbers."""
+
+import math
+from fractions import Fraction
+
+from parsim.models.line.spec import LineSpec
+
+_DIGITS = 8
+"""Ticks resolve this many digits after the first of the longest mean process time."""
+FEWEST_DIGITS = 4
+_STEP_TICKS = 2**50
+"""The most that one step may take, with every draw at its longest."""
+_SPAN_TICKS = 2**59
+
+
+def tick_of(line: LineSpec, span: float = 0.0) -> Fraction:
+    """Return a power of ten, so that typed decimals are exact.
+
+    It is coarser than usual if need be, for very long draws, or to hold times `span` apart.
+    """
+    step = line.arrivals.longest if line.arrivals else 0.0
+    for station in line.stations:
+        step += station.service.longest
+        if station.failures:
+            uptime, repair = station.failures
+            step += repair.longest + station.service.longest * repair.mean / uptime.mean
+            if station.ages:
+                span = max(span, uptime.longest)
+    least = max(step / _STEP_TICKS, span / _SPAN_TICKS)
+    return Fraction(10) ** max(_leading(line) - _DIGITS, math.ceil(math.log10(least)))
+
+
+def digits(line: LineSpec, tick: Fraction) -> int:
+    """Return how many digits a tick resolves, after the first of the longest mean process time."""
+    return _leading(line) - round(math.log10(tick))
+
+
+def _leading(line: LineSpec) -> int:
+    longest = max(station.service.mean for station in set(line.stations))
+    return int(f"{longest:.9e}".partition("e")[2])

@@ -1,0 +1,126 @@
+"""Reading a table of `inverse`, for one draw or for a vector of them, to the same bits.
+
+A draw's distance is p * 2**32, as a single-precision float. Its exponent and leading bits are the
+row's number, and the other bits the place in the row.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numpy.typing import NDArray
+
+from parsim.jit import helper
+from parsim.simd import LANES, Vector, instruction, shuffle
+
+_MANTISSA = 23
+_ONE = 127 << _MANTISSA
+_LEAST_EXPONENT = 127 - 33
+_WHOLE = 2.0**52
+"""Adding this to a smaller double rounds it, and leaves the whole number in its low bits."""
+_WHOLE_BITS = 0x433 << 52
+_LONGEST = 2.0**61
+
+
+@helper
+def ticks(
+    rows: NDArray[np.float32], first: int, bits: int, scale: float, distance: float, upper: int
+) -> int:
+    """Return `scale` times the quantile, as a whole number. The table starts at row `first`."""
+    pattern = np.int64(np.float32(distance).view(np.int32))
+    row = first + 2 * ((pattern >> (_MANTISSA - bits)) - (_LEAST_EXPONENT << bits)) + upper
+    place = np.int32((pattern << bits) & ((1 << _MANTISSA) - 1) | _ONE).view(np.float32)
+    t = place - np.float32(1.5)
+    value = ((rows[row, 3] * t + rows[row, 2]) * t + rows[row, 1]) * t + rows[row, 0]
+    time = max(0.0, np.float64(value)) * scale
+    return int(time + _WHOLE - _WHOLE if time < _WHOLE else min(time, _LONGEST))
+
+
+def _splat(builder: Any, value: Any) -> Any:
+    blank = ir.VectorType(value.type, LANES)(None)
+    one = builder.insert_element(blank, value, ir.IntType(32)(0))
+    return shuffle(builder, one, blank, [0] * LANES)
+
+
+def _joined(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        lanes = range(2 * parts[0].type.count)
+        parts = [
+            shuffle(builder, a, b, lanes) for a, b in zip(parts[::2], parts[1::2], strict=True)
+        ]
+    return parts[0]
+
+
+def _columns(builder: Any, table: Any, numbers: Any) -> list[Any]:
+    """Emit each lane's four coefficients, as four vectors.
+
+    Loading whole rows and transposing them is several times faster than a CPU's gather.
+    """
+    row, index = ir.VectorType(ir.FloatType(), 4), ir.IntType(32)
+    offsets = [builder.load(builder.gep(numbers, [index(lane)])) for lane in range(LANES)]
+    places = [builder.gep(table, [builder.zext(at, ir.IntType(64))]) for at in offsets]
+    rows = [builder.load(builder.bitcast(at, row.as_pointer()), align=4) for at in places]
+    a, b, c, d = (_joined(builder, rows[i::4]) for i in range(4))
+
+    def mixed(left: Any, right: Any, *picks: int) -> Any:
+        return shuffle(builder, left, right, [at + i for at in range(0, LANES, 4) for i in picks])
+
+    columns = []
+    for i in (0, 2):
+        ab, cd = (mixed(*two, i, LANES + i, i + 1, LANES + i + 1) for two in ((a, b), (c, d)))
+        columns += [mixed(ab, cd, j, j + 1, LANES + j, LANES + j + 1) for j in (0, 2)]
+    return columns
+
+
+_WORDS = ir.VectorType(ir.IntType(32), LANES)
+_SINGLES = ir.VectorType(ir.FloatType(), LANES)
+
+
+@instruction
+def locate(typing: Any, distance: Any, upper: Any, bits: Any) -> Any:
+    """Return each lane's row, as its offset in bytes, and its place. `upper` is a mask."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def each(number: int) -> Any:
+            return _WORDS([number] * LANES)
+
+        bits = _splat(builder, builder.trunc(args[2], ir.IntType(32)))
+        pattern = builder.bitcast(builder.sitofp(args[0], _SINGLES), _WORDS)
+        number = builder.lshr(pattern, builder.sub(each(_MANTISSA), bits))
+        number = builder.sub(number, builder.shl(each(_LEAST_EXPONENT), bits))
+        offset = builder.or_(builder.shl(number, each(5)), builder.and_(args[1], each(16)))
+        place = builder.and_(builder.shl(pattern, bits), each((1 << _MANTISSA) - 1))
+        pair = [offset, builder.or_(place, each(_ONE))]
+        return context.make_tuple(builder, signature.return_type, pair)
+
+    return types.UniTuple(Vector(32), 2)(distance, upper, types.int64), generate
+
+
+@instruction
+def lane_ticks(
+    typing: Any, rows: Any, first: Any, scale: Any, offsets: Any, at: Any, places: Any
+) -> Any:
+    """`ticks` in each lane, from what `locate` gave. The rows are read from `offsets[at:]`.
+
+    A result of 2**52 or more comes out too small, but never under that.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = [
+            context.make_array(signature.args[i])(context, builder, args[i]).data for i in (0, 3)
+        ]
+        table = builder.gep(data[0], [builder.mul(args[1], args[1].type(4))])
+        table = builder.bitcast(table, ir.IntType(8).as_pointer())
+        *lower, value = _columns(builder, table, builder.gep(data[1], [args[4]]))
+        t = builder.fsub(builder.bitcast(args[5], _SINGLES), _SINGLES([1.5] * LANES))
+        for coefficient in reversed(lower):
+            value = builder.fadd(builder.fmul(value, t), coefficient)
+        zero = _SINGLES(None)
+        value = builder.select(builder.fcmp_ordered(">", value, zero), value, zero)
+        doubles, whole = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
+        time = builder.fmul(builder.fpext(value, doubles), _splat(builder, args[2]))
+        time = builder.bitcast(builder.fadd(time, doubles([_WHOLE] * LANES)), whole)
+        return builder.sub(time, whole([_WHOLE_BITS] * LANES))
+
+    return Vector(64)(rows, types.int64, types.float64, offsets, types.int64, places), generate

@@ -1,0 +1,181 @@
+"""Times in whole ticks, drawn by inversion from any distribution.
+
+A draw takes one 32-bit word, so a Philox call serves four: draw i is word i % 4 of the call with
+the index i // 4. A word within `_TAIL` of either end takes 32 more bits, from the call with the
+index i in the stream's second part, so that tails reach to 2**-65.
+
+The high half of the counter's replication numbers a stream's parts.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import simd
+from parsim.jit import helper, routine
+from parsim.random import cubic
+from parsim.random.distributions import Distribution
+from parsim.random.inverse import inverse
+from parsim.random.philox import philox
+from parsim.simd import LANES
+
+Integers = NDArray[np.int64]
+Words = NDArray[np.int32]
+
+GROUP = 4 * LANES
+"""Words are made this many at a time."""
+SLACK = 4
+"""A run of draws may start inside a call, and so take up to this many words more."""
+PART = 1 << 32
+
+CONSTANT, TABLE, SAMPLE = range(3)
+_TAIL = 256
+_LANE_NUMBERS = np.arange(LANES)
+
+LAW = np.dtype(
+    [
+        ("key", np.uint64),
+        ("kind", np.int64),
+        ("first", np.int64),  # Its first row, or its first measured time.
+        ("size", np.int64),  # The table's bits, or the number of measured times.
+        ("scale", np.float64),
+        ("shift", np.int64),
+    ]
+)
+"""A stream, and the distribution that it follows."""
+
+
+class Tables(NamedTuple):
+    """What several laws draw from."""
+
+    rows: NDArray[np.float32]
+    measured: Integers
+
+
+def in_ticks(time: float, tick: Fraction) -> int:
+    """Round a time to whole ticks, from its shortest decimal form: 0.1 is a tenth exactly."""
+    return round(Fraction(repr(time)) / tick)
+
+
+def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
+    """Return a law for each distribution, still without its key. Equal shapes share a table."""
+    rows, measured = [np.zeros((1, 4), np.float32)], [np.zeros(1, np.int64)]
+    places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
+    laws = {}
+    for one in dict.fromkeys(distributions):
+        if (shape := (one.family, one.shape, one.sample)) not in places:
+            if one.sample:
+                places[shape] = SAMPLE, sum(map(len, measured)), len(one.sample.values)
+                times = np.array(one.sample.values) * float(1 / tick)
+                measured.append(np.rint(np.minimum(times, 2.0**61)).astype(np.int64))
+            else:
+                table = inverse(one.family, one.shape)
+                places[shape] = TABLE, sum(map(len, rows)), table.bits
+                rows.append(table.rows)
+        shift = min(2**61, in_ticks(one.shift, tick))
+        laws[one] = (0, *places[shape], float(Fraction(one.scale) / tick), shift)
+    tables = Tables(np.concatenate(rows), np.concatenate(measured))
+    return np.array([laws[one] for one in distributions], LAW), tables
+
+
+def scratch(draws: int) -> Words:
+    """Return room for the words of this many draws."""
+    return simd.aligned((2, -(-(draws + SLACK) // GROUP) * GROUP + LANES), np.int32)
+
+
+@helper
+def invert(tables: Tables, law: Any, word: int, finer: int) -> int:
+    """Return the time for an unsigned word. `finer` is one more, for the far tails."""
+    if law.kind == CONSTANT:
+        return int(law.shift)
+    if law.kind == SAMPLE:
+        return int(law.shift + tables.measured[law.first + (word * law.size >> 32)])
+    upper = word >> 31
+    flip = upper * 0xFFFFFFFF
+    near = word ^ flip
+    distance = float(near | 1) if near >= _TAIL else near + ((finer ^ flip) + 0.5) * 2.0**-32
+    return int(
+        law.shift + cubic.ticks(tables.rows, law.first, law.size, law.scale, distance, upper)
+    )
+
+
+@routine
+def call(key: np.uint64, index: int, replication: int) -> tuple[int, int, int, int]:
+    """Return the words of one Philox call."""
+    x0, x1, x2, x3 = philox(key, np.uint64(index), np.uint64(replication))
+    return int(np.int64(x0)), int(np.int64(x1)), int(np.int64(x2)), int(np.int64(x3))
+
+
+@routine
+def draw(tables: Tables, law: Any, index: int, replication: int) -> int:
+    """Return one draw."""
+    word = call(law.key, index >> 2, replication)[index & 3]
+    finer = call(law.key, index, replication + PART)[0] if in_tail(word) else 0
+    return invert(tables, law, word, finer)
+
+
+@helper
+def in_tail(word: int) -> bool:
+    """Whether a word, signed or not, needs a finer one."""
+    return (word + _TAIL) & 0xFFFFFFFF < 2 * _TAIL
+
+
+@routine
+def invert_words(
+    tables: Tables, law: Any, words: Words, skip: int, count: int, out: Integers, at: int
+) -> bool:
+    """Write the times for `count` words, after `skip`, to `out[at:]`, in whole vectors.
+
+    Return whether any may be in a far tail: the caller must draw those again, singly.
+    The words are spent.
+    """
+    rows, first, size, scale, shift = tables.rows, law.first, law.size, law.scale, law.shift
+    if law.kind != TABLE:
+        for i in range(count):
+            out[np.uint64(at + i)] = invert(tables, law, words[0, skip + i] & 0xFFFFFFFF, 0)
+        return False
+    nearest, offsets = simd.word(_TAIL), words.shape[1]
+    for i in range(0, count, LANES):
+        word = simd.load_at(words, skip + i)
+        upper = simd.negative(word)
+        near = (word ^ upper) | 1
+        nearest = simd.minimum(nearest, near)
+        offset, place = cubic.locate(near, upper, size)
+        simd.store_at(words, i, place)
+        simd.store_at(words, offsets + i, offset)
+    for i in range(0, count, LANES):
+        times = cubic.lane_ticks(rows, first, scale, words, offsets + i, simd.load_at(words, i))
+        simd.store_at(out, at + i, times + shift)
+    return bool(simd.any_set(nearest - _TAIL))
+
+
+@routine
+def fill(
+    tables: Tables,
+    law: Any,
+    index: int,
+    replication: int,
+    count: int,
+    words: Words,
+    out: Integers,
+    at: int,
+) -> None:
+    """Write `count` draws, from `index` on, to `out[at:]`. The last vector is written whole."""
+    if law.kind == CONSTANT:
+        for i in range(0, count, LANES):
+            simd.store_at(out, at + i, law.shift)
+        return
+    key, skip = law.key, index & 3
+    for i in range(0, skip + count, GROUP):
+        calls = simd.load(_LANE_NUMBERS, 0) + ((index + i) >> 2)
+        x0, x1, x2, x3 = philox(key, calls, simd.wide(replication))
+        parts = simd.interleaved(x0 | x1 << 32, x2 | x3 << 32)
+        for part in range(4):
+            simd.store_at(words, i + part * LANES, parts[part])
+        simd.store_at(words, i + GROUP, 1 << 30)  # Lanes past the end must not look like a tail.
+    if invert_words(tables, law, words, skip, count, out, at):
+        for i in range(count):
+            out[at + i] = draw(tables, law, index + i, replication)

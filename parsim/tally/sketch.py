@@ -1,0 +1,109 @@
+"""A sketch of a distribution of whole numbers, which merges exactly and gives any quantile.
+
+Each doubling has 1,024 equal buckets, so a bucket is under 0.1% wide, and numbers under 2,048 have
+one each. The least and the greatest number are kept as they are. The size of a sketch depends on
+the range of the numbers, and not on how many there are.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.jit import helper
+
+Integers = NDArray[np.int64]
+
+_BITS = 10
+_BUCKETS = (64 << _BITS) + 1
+_LEAST, _MOST = _BUCKETS, _BUCKETS + 1
+_NONE = 2**63 - 1
+
+
+class Sketch(NamedTuple):
+    """The buckets that are in use, in rising order, and their counts."""
+
+    used: NDArray[np.uint16]
+    counts: NDArray[Any]
+    least: int
+    most: int
+
+    @property
+    def size(self) -> int:
+        """How many numbers it holds."""
+        return int(self.counts.sum(dtype=np.int64))
+
+    def quantile(self, level: float) -> tuple[float, float]:
+        """Return a quantile, and the most that it can be from the numbers' own.
+
+        That is the least number with a share `level` at or below it. A bucket's numbers are
+        taken to be evenly spread.
+        """
+        sums = np.cumsum(self.counts, dtype=np.int64)
+        rank = level * int(sums[-1])
+        i = int(np.searchsorted(sums, rank))
+        low, high = _bounds(int(self.used[i]))
+        low, high, count = max(low, self.least), min(high, self.most), int(self.counts[i])
+        value = low + (high - low) * (rank - (int(sums[i]) - count)) / count
+        return value, max(value - low, high - value)
+
+
+def buckets() -> Integers:
+    """Return empty working memory, for kernels to `count` in."""
+    counts = np.zeros(_BUCKETS + 2, np.int64)
+    counts[_LEAST] = _NONE
+    return counts
+
+
+def _bucket(number: Any) -> Any:
+    """A double's exponent and leading bits. Bucket 0 is zero's, and 1,024 is one's."""
+    bits = np.float64(number).view(np.int64)
+    return max(0, (bits >> (52 - _BITS)) - (1022 << _BITS))
+
+
+_compiled_bucket = helper(_bucket)
+
+
+def _bounds(bucket: int) -> tuple[int, int]:
+    """Return the least and the greatest whole number in a bucket."""
+    if not bucket:
+        return 0, 0
+    power, part = divmod(bucket, 1 << _BITS)
+    low, above = (((1 << _BITS) + part + i) << (power - 1) for i in (0, 1))
+    return low >> _BITS, (above - 1) >> _BITS
+
+
+@helper
+def count(counts: Integers, number: int) -> None:
+    """Count a number that is not negative. `widen` must hear of it too."""
+    counts[np.uint64(_compiled_bucket(number))] += 1
+
+
+@helper
+def widen(counts: Integers, least: int, most: int) -> None:
+    """Record the range of some numbers that are counted."""
+    counts[_LEAST], counts[_MOST] = min(counts[_LEAST], least), max(counts[_MOST], most)
+
+
+def take(counts: Integers) -> Sketch:
+    """Return what has been counted, and leave the working memory empty."""
+    least, most = int(counts[_LEAST]), int(counts[_MOST])
+    low = int(_bucket(min(least, most)))
+    used = low + np.flatnonzero(counts[low : _bucket(most) + 1] != 0)
+    taken = counts[used]
+    counts[used], counts[_LEAST], counts[_MOST] = 0, _NONE, 0
+    small = taken.astype(np.min_scalar_type(taken.max(initial=0)))
+    return Sketch(used.astype(np.uint16), small, least, most)
+
+
+def merged(sketches: Sequence[Sketch]) -> Sketch:
+    """Return the sketch of all their numbers. The order makes no difference."""
+    if len(sketches) == 1:
+        return sketches[0]
+    counts = buckets()
+    for one in sketches:
+        counts[one.used] += one.counts.astype(np.int64)
+    counts[_LEAST] = min((one.least for one in sketches), default=_NONE)
+    counts[_MOST] = max((one.most for one in sketches), default=0)
+    return take(counts)
