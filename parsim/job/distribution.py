@@ -1,44 +1,210 @@
-"""Distributions, written as strings with named parameters. They are never evaluated as code."""
+"""A job's times: numbers, and distributions written as strings with named parameters."""
 
-import re
-from typing import Any
+import dataclasses
+import math
+import os
+import unicodedata
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from parsim.job import limits, values
+from parsim.job import call, families, limits, values
+from parsim.job.measured import read_times
 from parsim.job.values import Fault, shown
+from parsim.random.distributions import Distribution, Sample, constant
 
-_CALL = re.compile(r"(\w+)\s*\(([^()]*)\)")
-_FORMS = 'Write "exponential(mean=...)" or "exponential(rate=...)".'
+_FORMS: dict[str, Collection[tuple[str, ...]]] = {
+    **families.FORMS,
+    "empirical": [("file", "column"), ("file",)],
+}
+_TEXT = ("file", "column")
+_CONSTANT = ("constant", "const", "deterministic", "det", "fixed")
+_OTHER_NAMES = {
+    **dict.fromkeys(("exp", "expo", "negexp", "poisson"), "exponential"),
+    **dict.fromkeys(("tri", "tria"), "triangular"),
+    **dict.fromkeys(("gauss", "gaussian"), "normal"),
+    "logn": "lognormal",
+}
+_EXAMPLE = 'Write a number, or a distribution such as "lognormal(mean=2, cv=0.5)".'
+_NOTICEABLE = 1e-3
+"""A cut that moves a normal's mean by more than this share gets a warning."""
+_MOST_WARNINGS = 5
 
 
-def exponential_rate(key: str, value: Any) -> float:
-    """Return the rate of a process time, which must be exponential."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
+class _Time(NamedTuple):
+    distribution: Distribution
+    measured: dict[str, str] | None = None
+    """An empirical time's parameters, with its file's absolute path."""
+
+
+class Times:
+    """Reads the times of one job: each text, and each column of a file, once.
+
+    Paths are relative to `folder`, except under the keys that were `overridden`.
+    """
+
+    def __init__(self, folder: Path, overridden: Collection[str] = ()) -> None:
+        self.notes: list[str] = []
+        self._folder, self._overridden = folder, tuple(overridden)
+        self._warnings: list[str] = []
+        self._known: dict[tuple[str, bool], _Time] = {}
+        self._columns: dict[tuple[Path, str | None], Distribution] = {}
+        self._common = ""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where a time may not be what its author meant."""
+        more = len(self._warnings) - _MOST_WARNINGS
+        rest = [f"The cut at zero raises the mean of {more:,} more normal times."] * (more > 0)
+        return self._warnings[:_MOST_WARNINGS] + rest
+
+    def read(self, key: str, given: Any) -> Distribution:
+        """Check a time."""
+        if isinstance(given, str):
+            return self._time(key, given).distribution
+        if isinstance(given, bool) or not isinstance(given, int | float):
+            raise Fault(key, f"{shown(given)} is not a time. {_EXAMPLE}")
+        return constant(families.time(key, given, zero=True))
+
+    def stored(self, key: str, text: str) -> str:
+        """Return a checked time in a form that means the same in any directory."""
+        measured = self._measured(key, text)
+        return call.written("empirical", measured) if measured else text
+
+    def label(self, key: str, text: str) -> str:
+        """Return a checked time for a scenario's name, the same wherever the job's files are.
+
+        A path starts from the directory that holds all the files read so far.
+        """
+        if measured := self._measured(key, text):
+            file = os.path.relpath(measured["file"], self._common)
+            return call.written("empirical", measured | {"file": file})
+        return " ".join(text.split())
+
+    def _measured(self, key: str, text: str) -> dict[str, str] | None:
+        time = self._known.get((text, key.startswith(self._overridden)))
+        return time.measured if time else None
+
+    def _time(self, key: str, text: str) -> _Time:
+        place = text, key.startswith(self._overridden)
+        if place not in self._known:
+            self._known[place] = self._parse(key, text, Path() if place[1] else self._folder)
+        return self._known[place]
+
+    def _parse(self, key: str, text: str, folder: Path) -> _Time:
+        if (number := values.number_in(text)) is not None:
+            return _Time(self.read(key, number))
+        family, arguments = _call(key, text)
+        try:
+            numbers = {
+                name: _parameter(name, v) for name, v in arguments.items() if name not in _TEXT
+            }
+            shift = families.time("shift", numbers.pop("shift", 0), zero=True)
+            forms = families.FORMS.get(family, {})
+            built = [build(**numbers) for form, build in forms.items() if {*form} == {*numbers}]
+        except Fault as fault:
+            raise Fault(key, f"in {shown(text)}, the {fault.key} {fault.message}") from None
+        measured = None
+        if family == "empirical":
+            path = _path(key, arguments["file"], folder)
+            built = [self._column(key, path, arguments.get("column"))]
+            measured = arguments | {"file": str(path)}
+        (time,) = built
+        if shift:
+            time = dataclasses.replace(time, shift=time.shift + shift, rate=None)
+        _check_mean(key, text, time)
+        meant = numbers.get("mean", 0) + shift
+        if time.family == "normal" and time.mean > meant * (1 + _NOTICEABLE):
+            self._warnings.append(
+                f"{key}: {shown(text)} is cut at zero, which raises its mean from {meant:g} to "
+                f"{time.mean:.5g}. To keep the mean, use a lognormal or a gamma."
+            )
+        return _Time(time, measured)
+
+    def _column(self, key: str, path: Path, column: str | None) -> Distribution:
+        if (path, column) not in self._columns:
+            times, notes = read_times(key, path, column)
+            self.notes += [note for note in notes if note not in self.notes]
+            ordered = tuple(sorted(times))
+            self._columns[path, column] = (
+                Distribution("empirical", sample=Sample(ordered))
+                if ordered[0] < ordered[-1]
+                else constant(ordered[0])
+            )
+            self._common = os.path.commonpath([self._common or path.parent, path.parent])
+        return self._columns[path, column]
+
+
+def _call(key: str, text: str) -> tuple[str, dict[str, str]]:
+    """Return a distribution's family, and its parameters, which are one of the family's forms."""
+    parsed = call.parse(text)
+    if parsed is None:
+        word = text.partition("(")[0].strip().lower()
+        fix = _forms(word) if word in _FORMS else _EXAMPLE
+        if text.strip()[:1].isdigit():
+            fix = "Write a number with a decimal point, and with no commas or unit."
+        raise Fault(key, f"{shown(text)} is not a distribution. {fix}")
+    family, pairs = parsed
+    if family not in _FORMS:
+        advice = values.suggestion(_OTHER_NAMES.get(family, family), _FORMS)
+        if family in _CONSTANT:
+            advice = "Write a constant time as a bare number."
+        raise Fault(key, f"{shown(family)} is not a distribution that parsim has. {advice}")
+    if pairs is None:
+        doubt = "mean or rate?" if family == "exponential" else "its values have no names."
+        raise Fault(key, f"{shown(text)} is ambiguous: {doubt} {_forms(family)}")
+    known = [*dict.fromkeys(name for form in _FORMS[family] for name in form), "shift"]
+    arguments: dict[str, str] = {}
+    for name, value in pairs:
+        if name not in known:
+            advice = values.suggestion(name, known)
+            raise Fault(key, f"{family} has no parameter {shown(name)}. {advice}")
+        if name in arguments:
+            raise Fault(key, f"{shown(text)} has {name} twice. Give it once.")
+        if name not in _TEXT and ("=" in value or ", " in value):
+            fix = "Name each value, and put commas between them."
+            raise Fault(key, f"in {shown(text)}, {shown(value)} is not one number. {fix}")
+        arguments[name] = value
+    given, forms = arguments.keys() - {"shift"}, [set(form) for form in _FORMS[family]]
+    if given not in forms:
+        cause = "lacks a parameter" if any(given < form for form in forms) else "mixes two forms"
+        raise Fault(key, f"{shown(text)} {cause}. {_forms(family)}")
+    return family, arguments
+
+
+def _forms(family: str) -> str:
+    forms = (", ".join(f"{name}=..." for name in form) for form in _FORMS[family])
+    return "Write " + " or ".join(f'"{family}({form})"' for form in forms) + "."
+
+
+def _parameter(name: str, text: str) -> float:
+    number = values.number_in(text)
+    if number is None or not math.isfinite(number):
+        kind = "a number" if number is None else "a finite number"
+        raise Fault(name, f"{shown(text)} is not {kind}. Write one such as 1.5, with no unit.")
+    return number
+
+
+def _path(key: str, name: str, folder: Path) -> Path:
+    if not name.strip():
+        raise Fault(key, 'has no file. Name one, as in "empirical(file=times.csv)".')
+    if any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
         raise Fault(
-            key, f"{shown(value)} is a constant time, and stations must be exponential. {_FORMS}"
+            key,
+            f"the file {shown(name)} has a control character, as a backslash between double "
+            "quotes gives. Write the path with / instead.",
         )
-    call = _CALL.fullmatch(value.strip()) if isinstance(value, str) and len(value) < 999 else None
-    if call is None:
-        raise Fault(key, f"{shown(value)} is not a distribution. {_FORMS}")
-    if call[1].lower() != "exponential":
-        raise Fault(key, f"{shown(call[1])} is not a distribution that parsim has. {_FORMS}")
-    arguments = call[2].strip().removesuffix(",")
-    parameter, equals, text = (part.strip() for part in arguments.partition("="))
-    if not equals:
-        raise Fault(key, f"{shown(value)} is ambiguous: mean or rate? {_FORMS}")
-    if "=" in text:
-        raise Fault(key, f"{shown(value)} must have one parameter, mean or rate. {_FORMS}")
-    parameter = parameter.lower()
-    if parameter not in ("mean", "rate"):
-        advice = values.suggestion(parameter, ("mean", "rate"))
-        raise Fault(key, f"exponential has no parameter {shown(parameter)}. {advice}")
-    try:
-        number = float(text)
-    except ValueError:
+    path = folder / os.path.expanduser(name)
+    if "\\" in name and not os.path.lexists(path):
+        path = folder / os.path.expanduser(name.replace("\\", "/"))
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def _check_mean(key: str, text: str, time: Distribution) -> None:
+    least, most = limits.RATE
+    if (time.random or time.mean) and not least * (1 - 1e-9) <= time.mean <= most * (1 + 1e-9):
         raise Fault(
-            key, f"the {parameter} {shown(text)} is not a number. Write one such as 1.5."
-        ) from None
-    try:
-        number = values.positive(key, number, limits.RATE)
-    except Fault as fault:
-        raise Fault(key, f"the {parameter} {fault.message}") from None
-    return number if parameter == "rate" else 1 / number
+            key,
+            f"{shown(text)} has a mean of {time.mean:.3g}, outside the limits of {least:g} to "
+            f"{most:g}. Check its parameters, or use another unit of time.",
+        )

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,12 @@ from parsim.job.values import shown
 
 _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 _QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|([^"']+)""")
+_ALTERNATIVES = (
+    ("model", ("rate", "service")),
+    ("sweep", ("rate", "service")),
+    ("study", ("horizon", "jobs")),
+)
+"""Keys of a table that say the same thing, so that setting one removes the other."""
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -63,10 +70,18 @@ def _explain(error: Exception, text: str) -> str:
         fix = 'Replace the curly quotes with straight ones: "like this".'
     elif line.startswith("```"):
         fix = "Remove the ``` lines, which were copied with the job."
+    elif "\\" in line and re.search("(?i)escape|hex value", str(error)):
+        fix = "Write a path with / in place of each backslash."
+    elif re.search(r'"\w+\(.*=\s*".*"\s*[,)]', line):
+        fix = "Inside a distribution, use single quotes: \"empirical(file='my times.csv')\"."
+    elif re.search(r"=[^\"'#]*\d\s*%", line):
+        fix = "Write a share as a fraction, such as 0.05 for 5%."
+    elif re.search(r"=[^\"'#]*(\b(Inf|INF|(?i:infinity))\b|\u221e)", line):
+        fix = "Write infinity as inf."
     elif "overwrite" in str(error) or "twice" in str(error):
         fix = "Give each key and each [table] once."
     elif re.search(r"=\s*\[\s*[^\W\d]", line):
-        fix = 'Put each name in quotes, as in ["saw", "drill"].'
+        fix = 'Put each name in quotes, as in ["saw", "drill"], and each distribution.'
     elif "array" in str(error):
         fix = "Put commas between a list's entries, and close it with ], here or just above."
     elif re.search(r"=\s*\d+,\d", line):
@@ -83,8 +98,28 @@ def _explain(error: Exception, text: str) -> str:
     return f"{error}.\n  line {number}: {quoted}\n{fix}"
 
 
-def override(document: dict[str, Any], assignment: str) -> str:
-    """Apply one `--set KEY=VALUE`, and return the key. The value is TOML, or else a string."""
+def override(document: dict[str, Any], assignments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Apply each `--set KEY=VALUE`. Return the keys, and notes on what else had to change."""
+
+    def unit() -> str:
+        study = document.get("study")
+        return "jobs" if isinstance(study, dict) and "jobs" in study else "time"
+
+    before = unit()
+    changed = [_assign(document, assignment) for assignment in assignments]
+    if unit() == before or {"study", "study.warmup"} & {*changed}:
+        return changed, []
+    if not document["study"].get("warmup"):
+        return changed, []
+    warmup = document["study"].pop("warmup")
+    return changed, [
+        f"The job's warmup of {shown(warmup)} is in {before}, and --set gives the length in "
+        f"{unit()}, so the warm-up is found automatically. To give one, add --set study.warmup=..."
+    ]
+
+
+def _assign(document: dict[str, Any], assignment: str) -> str:
+    """Apply one assignment, and return its key. The value is TOML, or else a string."""
     key, equals, text = (part.strip() for part in assignment.partition("="))
     *tables, last = names = key.split(".")
     if not equals or not all(names):
@@ -108,7 +143,8 @@ def override(document: dict[str, Any], assignment: str) -> str:
                 f"--set {shown(key)}: {shown(name)} is not a table, so it has no keys to set. "
                 "Set it as a whole."
             )
-    if tables in (["model"], ["sweep"]) and last in ("rate", "service"):
-        target.pop("service" if last == "rate" else "rate", None)
+    for table, pair in _ALTERNATIVES:
+        if tables == [table] and last in pair:
+            target.pop(pair[last == pair[0]], None)
     target[last] = value
     return key

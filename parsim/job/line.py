@@ -2,26 +2,17 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from parsim.job import limits, values
-from parsim.job.distribution import exponential_rate
+from parsim.job import keys, limits, values
+from parsim.job.distribution import Times
 from parsim.job.values import Fault, shown
-from parsim.models.line.spec import LineSpec, Station
-from parsim.random.distributions import exponential
+from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.random.distributions import Distribution, exponential
 
-KEYS = ("stations", "service", "rate", "buffer")
-
-_ONLY_SIMPLE = (
-    "A line has one machine at each station, which never fails, and its first station never "
-    "starves. Remove it."
-)
-HINTS = {
-    **dict.fromkeys(("machines", "uptime", "repair", "arrivals"), _ONLY_SIMPLE),
-    **dict.fromkeys(("horizon", "warmup", "segments", "replications"), "It belongs in [study]."),
-    "seed": "It belongs at the top of the file, before any [table].",
-}
+TIME_KEYS = ("service", "uptime", "repair", "arrivals")
 
 
 class Setting(NamedTuple):
@@ -31,39 +22,49 @@ class Setting(NamedTuple):
     where: str
     given: Any
     value: Any
-    """One number, or a tuple with one for each station or gap."""
+    """One number or distribution, or a tuple with one for each station or gap.
+
+    The uptime of a machine that never fails is None.
+    """
 
 
 Settings = Mapping[str, Setting]
-"""By what they set: `service` and `rate` are both found under "rate"."""
+"""By what they set: `service` and `rate` are both found under "service"."""
 
 
-def read_settings(where: str, keys: Mapping[str, Any]) -> dict[str, Setting]:
+def read_settings(where: str, given: Mapping[str, Any], times: Times) -> dict[str, Setting]:
     """Check each of some model keys by itself."""
-    if "rate" in keys and "service" in keys:
+    if "rate" in given and "service" in given:
         raise Fault(f"{where}.rate", "sets the same thing as service. Keep one of the two.")
     return {
-        subject(name): read_setting(name, f"{where}.{name}", keys[name])
-        for name in KEYS
-        if name in keys
+        subject(name): read_setting(name, f"{where}.{name}", given[name], times)
+        for name in keys.LINE
+        if name in given
     }
 
 
 def subject(name: str) -> str:
     """Return what a key sets."""
-    return "rate" if name == "service" else name
+    return "service" if name == "rate" else name
 
 
-def read_setting(name: str, where: str, given: Any) -> Setting:
+def read_setting(name: str, where: str, given: Any, times: Times) -> Setting:
     """Check one model key."""
-    one: Callable[[str, Any], Any] = {
+    checks: dict[str, Callable[[str, Any], Any]] = {
         "stations": values.name if isinstance(given, list) else _count,
-        "service": exponential_rate,
-        "rate": functools.partial(values.positive, bounds=limits.RATE),
+        "service": times.read,
+        "rate": _rate,
         "buffer": _buffer,
-    }[name]
+        "machines": _machines,
+        "uptime": functools.partial(_uptime, times),
+        "repair": functools.partial(_repair, times),
+        "arrivals": functools.partial(_arrivals, times),
+    }
+    one = checks[name]
     if not isinstance(given, list):
         return Setting(name, where, given, one(where, given))
+    if name == "arrivals":
+        raise Fault(where, "is a list, but jobs arrive only at the first station. Give one time.")
     if len(given) > limits.STATIONS:
         raise Fault(where, f"is over the limit of {limits.STATIONS:,} stations. Shorten the list.")
     if not given and name != "buffer":
@@ -79,23 +80,69 @@ def _count(where: str, given: Any) -> int:
     return values.whole(where, given, 1, limits.STATIONS)
 
 
-def _buffer(where: str, given: Any) -> int:
-    if given in (float("inf"), "inf"):
-        raise Fault(where, f"inf is not allowed. Give a finite buffer, up to {limits.BUFFER:,}.")
-    return values.whole(where, given, 0, limits.BUFFER)
+def _rate(where: str, given: Any) -> Distribution:
+    if isinstance(given, str) and "(" in given:
+        raise Fault(where, f"{shown(given)} is not a number. Give a distribution as service.")
+    return exponential(values.positive(where, given, limits.RATE))
+
+
+def _buffer(where: str, given: Any) -> float:
+    if values.is_infinite(given):
+        return math.inf
+    try:
+        return values.whole(where, given, 0, limits.BUFFER)
+    except Fault as fault:
+        raise Fault(where, f"{fault.message} For an unlimited buffer, give inf.") from None
+
+
+def _machines(where: str, given: Any) -> int:
+    return values.whole(where, given, 1, limits.MACHINES)
+
+
+def _uptime(times: Times, where: str, given: Any) -> Distribution | None:
+    never = "For a machine that never fails, give inf."
+    if values.is_infinite(given):
+        return None
+    try:
+        uptime = times.read(where, given)
+    except Fault as fault:
+        if isinstance(given, str) and "(" in given:
+            raise
+        raise Fault(where, f"{fault.message} {never}") from None
+    if not uptime.mean:
+        raise Fault(where, f"is zero, so no job would finish. Give a positive time. {never}")
+    return uptime
+
+
+def _repair(times: Times, where: str, given: Any) -> Distribution:
+    if values.is_infinite(given):
+        raise Fault(where, "inf would stop the line. Give a time, or 0 where the uptime is inf.")
+    return times.read(where, given)
+
+
+def _arrivals(times: Times, where: str, given: Any) -> Distribution:
+    if not (arrivals := times.read(where, given)).mean:
+        raise Fault(
+            where,
+            "is zero. Give a positive time between arrivals, or leave the key out for a first "
+            "station that never starves.",
+        )
+    return arrivals
 
 
 def build_line(settings: Settings) -> LineSpec:
     """Check that a line's settings fit together, and spell them out station by station."""
-    if "rate" not in settings:
+    if "service" not in settings:
         raise Fault("model.service", 'is missing. Add service = "exponential(mean=1)", or a rate.')
     n, source = _length(settings)
     if "buffer" not in settings and n > 1:
         raise Fault("model.buffer", "is missing. Add the waiting places per gap, as in buffer = 5.")
 
-    def spelled(setting: Setting | None, count: int, part: str) -> tuple[Any, ...]:
+    def spelled(name: str, default: Any = None) -> tuple[Any, ...]:
+        setting = settings.get(name)
+        count, part = (n - 1, "gap between stations") if name == "buffer" else (n, "station")
         if setting is None or not isinstance(setting.value, tuple):
-            return (setting and setting.value,) * count
+            return (setting.value if setting else default,) * count
         if len(setting.value) != count:
             raise Fault(
                 setting.where,
@@ -104,11 +151,26 @@ def build_line(settings: Settings) -> LineSpec:
             )
         return setting.value
 
+    uptimes, repairs = spelled("uptime"), spelled("repair")
+    if "repair" in settings and "uptime" not in settings:
+        raise Fault(
+            settings["repair"].where,
+            "has no effect without uptime. Add the working time between failures, as in "
+            'uptime = "exponential(mean=500)", or uptime = inf for no failures.',
+        )
+    if "repair" not in settings and any(uptimes):
+        raise Fault(
+            "model.repair",
+            f"is missing, but {settings['uptime'].where} makes machines fail. "
+            'Add the time to repair one, as in repair = "exponential(mean=50)".',
+        )
+    failures = (up and Failures(up, repair) for up, repair in zip(uptimes, repairs, strict=True))
     named = source.name == "stations" and isinstance(source.value, tuple)
     return LineSpec(
         names=source.value if named else _numbers(n),
-        stations=tuple(Station(exponential(r)) for r in spelled(settings["rate"], n, "station")),
-        buffers=spelled(settings.get("buffer"), n - 1, "gap between stations"),
+        stations=tuple(map(Station, spelled("service"), spelled("machines", 1), failures)),
+        buffers=spelled("buffer"),
+        arrivals=settings["arrivals"].value if "arrivals" in settings else None,
     )
 
 
@@ -119,10 +181,10 @@ def _numbers(n: int) -> tuple[str, ...]:
 
 def _length(settings: Settings) -> tuple[int, Setting]:
     """Return the number of stations, and the setting that gives it."""
-    for name, extra in (("stations", 0), ("rate", 0), ("buffer", 1)):
+    for name in ("stations", "service", "machines", "uptime", "repair", "buffer"):
         setting = settings.get(name)
         if setting and isinstance(setting.value, tuple):
-            return len(setting.value) + extra, setting
+            return len(setting.value) + (name == "buffer"), setting
         if setting and name == "stations":
             return setting.value, setting
     raise Fault(

@@ -11,6 +11,9 @@ from parsim.job.values import Fault
 
 _DEEPEST = 8
 
+Time = float | str
+"""A constant, or a distribution such as "gamma(mean=2, cv=0.5)"."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
@@ -18,9 +21,13 @@ class Line:
 
     kind: ClassVar[str] = "line"
     stations: int | Sequence[str] | None = None
-    service: str | Sequence[str] | None = None
+    service: Time | Sequence[Time] | None = None
     rate: float | Sequence[float] | None = None
-    buffer: int | Sequence[int] | None = None
+    buffer: float | Sequence[float] | None = None
+    machines: int | Sequence[int] | None = None
+    uptime: Time | Sequence[Time] | None = None
+    repair: Time | Sequence[Time] | None = None
+    arrivals: Time | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,9 +35,13 @@ class PathStudy:
     """A `[study]` of kind "path": one long run, cut into time segments."""
 
     kind: ClassVar[str] = "path"
-    horizon: float
+    horizon: float | None = None
+    jobs: float | None = None
     warmup: float | None = None
     confidence: float | None = None
+    quantiles: float | Sequence[float] | None = None
+    precision: float | None = None
+    max_jobs: float | None = None
     segments: int | None = None
     engine: str | None = None
 

@@ -1,12 +1,16 @@
 """From a job in any of its forms to a checked spec."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from parsim.errors import InputError
-from parsim.job import limits, line, values
+from parsim.job import keys, limits, line, values
+from parsim.job.distribution import Times
 from parsim.job.document import override, read_file, user_path
+from parsim.job.engine import settle_engine
 from parsim.job.objects import Job, plain
 from parsim.job.scenarios import read_scenarios
 from parsim.job.study import read_study
@@ -14,15 +18,6 @@ from parsim.job.values import Fault
 from parsim.studies.specs import CouplingSpec, JobSpec
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
-
-_KEYS = ("seed", "model", "study", "scenario", "sweep")
-_HINTS = {
-    **{key: f"It belongs in [model], as model.{key}." for key in line.KEYS},
-    **{
-        key: f"It belongs in [study], as study.{key}."
-        for key in ("horizon", "warmup", "segments", "replications", "confidence", "engine")
-    },
-}
 
 
 def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
@@ -32,13 +27,15 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
             f"A job is a TOML file's path, a dict or a parsim.Job, not a {type(job).__name__}."
         )
     source = "the job" if isinstance(job, Mapping | Job) else str(job)
-    changed = []
+    changed: list[str] = []
     try:
-        document, notes = (
-            (plain(job), []) if isinstance(job, Mapping | Job) else read_file(user_path(job))
-        )
-        changed = [override(document, assignment) for assignment in overrides]
-        spec = _check(document, notes)
+        if isinstance(job, Mapping | Job):
+            folder, document, notes = Path(), plain(job), list[str]()
+        else:
+            path = user_path(job)
+            folder, (document, notes) = path.parent, read_file(path)
+        changed, more = override(document, overrides)
+        spec = _check(document, notes + more, Times(folder, changed))
         for key in changed:
             _check_takes_effect(key, document)
         return spec
@@ -48,28 +45,40 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
         raise InputError(f"{source}: {fault}") from None
 
 
-def _check(document: dict[str, Any], notes: list[str]) -> JobSpec:
-    values.table("", document, _KEYS, _HINTS)
+def _check(document: dict[str, Any], notes: list[str], times: Times) -> JobSpec:
+    values.table("", document, keys.TOP, keys.HINTS)
     for key, kind in (("model", "line"), ("study", "path")):
         if key not in document:
             raise Fault(key, f'is missing. Add a [{key}] table, starting with kind = "{kind}".')
     seed = values.whole("seed", document.get("seed", 0), 0, limits.SEED)
-    values.kind("model", document["model"], {"line": ("kind", *line.KEYS)}, line.HINTS)
-    base = line.read_settings("model", document["model"])
+    values.kind("model", document["model"], {"line": ("kind", *keys.LINE)}, keys.HINTS)
+    base = line.read_settings("model", document["model"], times)
     study, study_keys = read_study(document["study"])
-    scenarios = read_scenarios(base, document.get("scenario", []), document.get("sweep", {}))
-    resolved = {"seed": seed, **document, "study": study_keys}
-    job = JobSpec(seed, scenarios, study, resolved, tuple(notes))
+    scenarios = read_scenarios(base, document.get("scenario", []), document.get("sweep", {}), times)
+    study = settle_engine(study, scenarios)
+    resolved = _stored("", {"seed": seed, **document, "study": study_keys}, times)
+    job = JobSpec(seed, scenarios, study, resolved, (*notes, *times.notes), tuple(times.warnings))
     _check_size(job)
     return job
+
+
+def _stored(key: str, value: Any, times: Times) -> Any:
+    """Return a checked value as strict JSON, which means the same in any directory."""
+    if isinstance(value, dict):
+        return {k: _stored(f"{key}.{k}".lstrip("."), v, times) for k, v in value.items()}
+    if isinstance(value, list):
+        return [_stored(key, entry, times) for entry in value]
+    if isinstance(value, str) and key.endswith(line.TIME_KEYS):
+        return times.stored(key, value)
+    return "inf" if value == math.inf else value
 
 
 def _check_takes_effect(key: str, document: dict[str, Any]) -> None:
     """Refuse a `--set` of a model key that every scenario replaces."""
     table, _, name = key.partition(".")
 
-    def sets_it(keys: Mapping[str, Any]) -> bool:
-        return table == "model" and line.subject(name) in map(line.subject, keys)
+    def sets_it(given: Mapping[str, Any]) -> bool:
+        return table == "model" and line.subject(name) in map(line.subject, given)
 
     if sets_it(document.get("sweep", {})):
         raise Fault(key, f"has no effect, as [sweep] replaces it. Use --set sweep.{name}=[...].")
@@ -78,7 +87,7 @@ def _check_takes_effect(key: str, document: dict[str, Any]) -> None:
 
 
 def _check_size(job: JobSpec) -> None:
-    study = job.study
+    study, work = job.study, "potential events"
     if isinstance(study, CouplingSpec):
         key, fix = "study.replications", "Use fewer, or smaller buffers."
         if (total := study.replications * len(job.scenarios)) > limits.REPLICATIONS:
@@ -88,11 +97,17 @@ def _check_size(job: JobSpec) -> None:
                 f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
             )
     else:
-        key = "study.warmup" if (study.warmup or 0) > study.horizon else "study.horizon"
-        fix = "Shorten it, and check that it is in the same unit of time as the rates."
+        length = study.jobs or study.horizon or 0
+        key = "study.warmup" if (study.warmup or 0) > length else f"study.{study.length_key}"
+        fix = "Shorten it, and check that it is in the same unit as the model's times."
+        if study.jobs:
+            fix = "Use fewer jobs."
+        elif not length and not study.warmup:
+            key, fix = "study.precision", "Give a first length to try, with jobs or horizon."
+        if study.engine == "recursion":
+            work = "process times and failures"
     if job.events > limits.EVENTS:
         raise Fault(
             key,
-            f"would take about {job.events:.2g} potential events, over the limit of "
-            f"{limits.EVENTS:g}. {fix}",
+            f"would take about {job.events:.2g} {work}, over the limit of {limits.EVENTS:g}. {fix}",
         )

@@ -44,7 +44,8 @@ def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]
     for name in value:
         if name not in known:
             where = name if name.isidentifier() and len(name) < 60 else shown(name)
-            advice = hints.get(name) or suggestion(name, known)
+            hint = None if name.lower() in known else hints.get(name.lower())
+            advice = hint or suggestion(name, known)
             raise Fault(f"{key}.{where}".lstrip("."), f"unknown key. {advice}")
     return value
 
@@ -71,7 +72,23 @@ def kind(
     return chosen
 
 
-def _numeric(key: str, value: Any, wanted: str) -> int | float:
+def number_in(text: str) -> float | None:
+    """Return the number that a text holds, if that is all it holds."""
+    try:
+        return float(text) + 0.0  # Never -0.0, which would be printed and hashed differently.
+    except ValueError:
+        return None
+
+
+def is_infinite(value: Any) -> bool:
+    """Tell whether a value is `inf`, with or without quotes."""
+    if isinstance(value, str):
+        return value.strip().lower().removeprefix("+") in ("inf", "infinity")
+    return isinstance(value, float) and value == math.inf
+
+
+def numeric(key: str, value: Any, wanted: str) -> int | float:
+    """Check a finite number. `wanted` says what to give instead."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         fix = "Write it without quotes, with a decimal point. " if isinstance(value, str) else ""
         raise Fault(key, f"{shown(value)} is not a number. {fix}Give {wanted}.")
@@ -83,7 +100,7 @@ def _numeric(key: str, value: Any, wanted: str) -> int | float:
 def positive(key: str, value: Any, bounds: tuple[float, float], *, zero: bool = False) -> float:
     """Check a real number that must be above zero, or may be zero."""
     wanted = "zero or a positive number" if zero else "a positive number"
-    number = _numeric(key, value, wanted)
+    number = numeric(key, value, wanted)
     if number == 0 and zero:
         return 0.0
     if number <= 0:
@@ -100,7 +117,7 @@ def positive(key: str, value: Any, bounds: tuple[float, float], *, zero: bool = 
 def whole(key: str, value: Any, least: int, most: int) -> int:
     """Check a whole number. 1e3 is one."""
     wanted = f"a whole number from {least} to {most:,}"
-    number = _numeric(key, value, wanted)
+    number = numeric(key, value, wanted)
     if number != int(number):
         cause = "is not a whole number"
     elif number > most:
@@ -115,7 +132,7 @@ def whole(key: str, value: Any, least: int, most: int) -> int:
 def share(key: str, value: Any) -> float:
     """Check a probability that is neither 0 nor 1."""
     wanted = "a number between 0 and 1, such as 0.95 for 95%"
-    number = _numeric(key, value, wanted)
+    number = numeric(key, value, wanted)
     if not 0 < number < 1:
         raise Fault(key, f"{shown(number)} is out of range. Give {wanted}.")
     return float(number)

@@ -1,0 +1,146 @@
+"""Which engine runs a job's lines, and what each cannot run."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from parsim.job import limits
+from parsim.job.values import Fault, shown
+from parsim.models.line.recursion import ticks
+from parsim.models.line.spec import LineSpec, Station
+from parsim.studies.specs import CouplingSpec, PathSpec, Scenario
+
+_ADVANTAGE = 2
+"""Where either engine would do, the recursion must seem this many times cheaper."""
+_FEWEST_TICKS = 100
+"""In a mean time that must not round to nothing, or the clock would stand still."""
+_UNITS = "Check that all times are in one unit"
+
+
+def settle_engine(
+    study: PathSpec | CouplingSpec, scenarios: Sequence[Scenario]
+) -> PathSpec | CouplingSpec:
+    """Return the study with an engine that can run every scenario."""
+    if isinstance(study, CouplingSpec):
+        if reason := _general(scenarios):
+            raise Fault(
+                "study.kind",
+                f'"coupling" needs single exponential machines and finite buffers, but {reason}. '
+                'Use kind = "path", or simplify the line.',
+            )
+        return study
+    markov, recursion = (dataclasses.replace(study, engine=e) for e in ("markov", "recursion"))
+    reason = _beyond_markov(study) or _general(scenarios)
+    if study.engine == "markov":
+        if reason:
+            raise Fault(
+                "study.engine",
+                f'"markov" cannot run this job, as {reason}. Use "auto" or "recursion".',
+            )
+        return markov
+    optional = study.engine == "auto" and not reason
+    if optional and _ADVANTAGE * _seconds(recursion, scenarios) > _seconds(markov, scenarios):
+        return markov
+    for scenario in scenarios:
+        try:
+            _check_recursion(scenario.line)
+        except Fault as fault:
+            if optional:
+                return markov
+            context = f" This is in the scenario {shown(scenario.name)}." * bool(scenario.varied)
+            raise Fault(fault.key, fault.message + context) from None
+    return recursion
+
+
+def _seconds(study: PathSpec, scenarios: Sequence[Scenario]) -> float:
+    """The precision is left out: a run must keep its engine when it resumes with another."""
+    first = dataclasses.replace(study, precision=None)
+    return sum(first.seconds(scenario.line) for scenario in scenarios)
+
+
+def _beyond_markov(study: PathSpec) -> str | None:
+    if study.jobs:
+        return "its length is in jobs, not a horizon"
+    if study.quantiles:
+        return "it asks for quantiles"
+    return None if study.horizon else "it has no horizon"
+
+
+def _general(scenarios: Sequence[Scenario]) -> str | None:
+    for scenario in scenarios:
+        if feature := scenario.line.beyond_markov:
+            subject = f"the scenario {shown(scenario.name)}" if scenario.varied else "the line"
+            return f"{subject} has {feature}"
+    return None
+
+
+def _check_recursion(line: LineSpec) -> None:
+    if line.places > limits.PLACES:
+        over = (
+            f"gives the line {line.places:,} places for jobs, over the limit of {limits.PLACES:,}."
+        )
+        if 2 * sum(station.machines for station in line.stations) > line.places:
+            raise Fault("model.machines", f"{over} Use fewer machines.")
+        raise Fault("model.buffer", f"{over} Give inf for a buffer that never fills.")
+    stations = dict(zip(line.stations, line.names, strict=True))
+    if not any(station.service.mean for station in stations):
+        raise Fault("model.service", "is zero at every station. Give at least one a positive time.")
+    worst = max(stations, key=lambda station: station.failures_per_job)
+    if worst.failures_per_job > limits.FAILURES_PER_JOB:
+        raise Fault(
+            "model.uptime",
+            f"makes station {shown(stations[worst])} fail {worst.failures_per_job:,.6g} times per "
+            f"job, over the limit of {limits.FAILURES_PER_JOB:,}. {_UNITS}, and that uptime is a "
+            "time, not a rate or a share.",
+        )
+    shapes = {(time.family, time.shape) for time in line.times if time.shape}
+    if len(shapes) > limits.SHAPES:
+        raise Fault(
+            "model",
+            f"has {len(shapes):,} shapes of distribution, over the limit of {limits.SHAPES}. Times "
+            "that differ only in mean or shift share a shape, so round each cv to two digits.",
+        )
+    _check_ticks(line, stations)
+
+
+def _check_ticks(line: LineSpec, stations: dict[Station, str]) -> None:
+    """Refuse times that are too far apart to be whole numbers of one unit."""
+    tick = ticks.tick_of(line)
+    if ticks.digits(line, tick) < ticks.FEWEST_DIGITS:
+        key, longest = _longest(line, stations)
+        mean = max(station.service.mean for station in stations)
+        raise Fault(
+            key,
+            f"can draw times up to {longest:.2g}, too long to simulate accurately beside process "
+            f"times of {mean:.3g}. {_UNITS}, or give it a smaller spread.",
+        )
+    least = _FEWEST_TICKS * float(tick)
+    short = f"too short beside the line's other times. {_UNITS}, or give at least {least:g}."
+    if line.entry_pace < least:
+        if line.arrivals:
+            raise Fault("model.arrivals", f"has a mean of {line.entry_pace:.3g}, {short}")
+        raise Fault(
+            "model.service",
+            "is zero, or nearly, up to the first unlimited buffer, so jobs would enter without "
+            "end. Add arrivals, or make that buffer finite.",
+        )
+    for station, name in stations.items():
+        if station.failures and (mean := station.failures.uptime.mean) < least:
+            raise Fault("model.uptime", f"has a mean of {mean:.3g} at {shown(name)}, {short}")
+
+
+def _longest(line: LineSpec, stations: dict[Station, str]) -> tuple[str, float]:
+    """Return the key that forces a coarse tick, and the longest time that it can give a job."""
+    draws = [("model.arrivals", line.arrivals.longest if line.arrivals else 0.0)]
+    for station in stations:
+        draws.append(("model.service", station.service.longest))
+        if station.failures:
+            uptime, repair = station.failures
+            repairs = station.service.longest * repair.mean / uptime.mean
+            draws.append(("model.repair", repair.longest + repairs))
+    key, longest = max(draws, key=lambda draw: draw[1])
+    ageless = tuple(s._replace(failures=None) if s.ages else s for s in line.stations)
+    uptimes = [s.failures.uptime.longest for s in stations if s.failures and s.ages]
+    tick = ticks.tick_of(dataclasses.replace(line, stations=ageless))
+    if max(uptimes, default=0) > longest and ticks.digits(line, tick) >= ticks.FEWEST_DIGITS:
+        return "model.uptime", max(uptimes)
+    return key, longest
