@@ -119,9 +119,9 @@ def speedup(
 @parsim.command()
 @click.argument("name", required=False)
 def example(name: str | None) -> None:
-    """List the example jobs, or write NAME.toml here."""
+    """List the example jobs, or write NAME.toml and its data files here."""
     if name is None:
         click.echo(text.columns([list(entry) for entry in examples.descriptions().items()]))
     else:
-        path = examples.write_example(name)
-        click.echo(f"Wrote {path}. Run it with: parsim run {path}")
+        paths = examples.write_example(name)
+        click.echo(f"Wrote {' and '.join(map(str, paths))}. Run it with: parsim run {paths[0]}")

@@ -1,5 +1,6 @@
 """The example jobs that ship with parsim."""
 
+import os
 from pathlib import Path
 
 from parsim.errors import InputError
@@ -22,21 +23,32 @@ def descriptions() -> dict[str, str]:
     }
 
 
-def write_example(name: str) -> Path:
-    """Copy an example into the working directory. Never overwrite a different file."""
+def write_example(name: str) -> list[Path]:
+    """Copy an example, and then its data files, into the working directory.
+
+    The data files of NAME are NAME-*.csv. If any file is in the way, nothing is written.
+    """
     files = _files()
-    source = files.get(name.removesuffix(".toml"))
-    if source is None:
+    job = files.get(name.removesuffix(".toml"))
+    if job is None:
         raise InputError(f"There is no example {shown(name)}. {suggestion(name, files)}")
-    target, content = Path(source.name), source.read_bytes()
+    sources = [job, *sorted(job.parent.glob(f"{job.stem}-*.csv"))]
+    contents = {Path(source.name): source.read_bytes() for source in sources}
     try:
-        if not (target.is_file() and target.read_bytes() == content):
+        for target in [path for path in contents if not _is_there(path, contents[path])]:
             with target.open("xb") as file:
-                file.write(content)
-    except FileExistsError:
-        raise InputError(f"{target} already exists, and is left as it is. Move it first.") from None
+                file.write(contents[target])
     except OSError as error:
         raise InputError(
-            f"{target} cannot be written: {error.strerror}. Work in another directory."
+            f"{error.filename or name} cannot be written: {error.strerror}. "
+            "Work in another directory."
         ) from None
-    return target
+    return list(contents)
+
+
+def _is_there(target: Path, content: bytes) -> bool:
+    if not os.path.lexists(target):
+        return False
+    if not (target.is_file() and target.read_bytes() == content):
+        raise InputError(f"{target} already exists, and is left as it is. Move it first.")
+    return True
