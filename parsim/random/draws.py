@@ -66,10 +66,11 @@ def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[A
     places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
     laws = {}
     for one in dict.fromkeys(distributions):
-        if (shape := (one.family, one.shape, one.sample)) not in places:
+        shape = one.family, (one.scale,) if one.sample else one.shape, one.sample
+        if shape not in places:
             if one.sample:
                 places[shape] = SAMPLE, sum(map(len, measured)), len(one.sample.values)
-                times = np.array(one.sample.values) * float(1 / tick)
+                times = np.array(one.sample.values) * float(Fraction(one.scale) / tick)
                 measured.append(np.rint(np.minimum(times, 2.0**61)).astype(np.int64))
             else:
                 table = inverse(one.family, one.shape)

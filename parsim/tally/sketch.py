@@ -5,7 +5,9 @@ one each. The least and the greatest number are kept as they are. The size of a 
 the range of the numbers, and not on how many there are.
 """
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,11 +43,11 @@ class Sketch(NamedTuple):
         taken to be evenly spread.
         """
         sums = np.cumsum(self.counts, dtype=np.int64)
-        rank = level * int(sums[-1])
-        i = int(np.searchsorted(sums, rank))
+        rank = Fraction(str(level)) * int(sums[-1])  # In floats, 0.55 * 100 is over 55.
+        i = int(np.searchsorted(sums, math.ceil(rank)))
         low, high = _bounds(int(self.used[i]))
         low, high, count = max(low, self.least), min(high, self.most), int(self.counts[i])
-        value = low + (high - low) * (rank - (int(sums[i]) - count)) / count
+        value = low + (high - low) * float(rank - (int(sums[i]) - count)) / count
         return value, max(value - low, high - value)
 
 

@@ -101,8 +101,13 @@ def advance(
     floor, before which no later step has a time, and its reach, the latest time so far.
     """
     top = 1 - shape.arriving
-    floor = reach = 0
-    while step < last:
+    while True:
+        floor, reach = 2**63 - 1, 0
+        for r in range(top, len(rows)):
+            row = rows[r]
+            floor, reach = min(floor, times[row.at - 1]), max(reach, latest(times, row, 0))
+        if step >= last or floor > window.closes or reach > ORIGIN + FARTHEST:
+            return step, floor, reach
         count = min(shape.chunk, last - step)
         places = _point(rows, shape)
         for r in range(top, len(rows)):
@@ -111,18 +116,9 @@ def advance(
         for r in range(1, len(rows)):
             tally_station(model, rows, r, times, step, count, window, totals)
         tally_jobs(times, places, step, count, window, totals, buckets)
-        floor, reach = 2**63 - 1, 0
         for r in range(top, len(rows)):
-            row = rows[r]
-            floor, reach = (
-                min(floor, times[row.at + count - 1]),
-                max(reach, latest(times, row, count)),
-            )
-            _slide(row, times, count)
+            _slide(rows[r], times, count)
         step += count
-        if floor > window.closes or reach > ORIGIN + FARTHEST:
-            break
-    return step, floor, reach
 
 
 @kernel
@@ -162,13 +158,14 @@ def save_state(
 
 @kernel
 def first_lives(model: Model, rows: Any, times: Integers, ageing: Integers) -> None:
-    """Give new lives to the machines of the rows that are `ageing`."""
+    """Give new lives to the machines of the rows that are `ageing`.
+
+    The last life is the free machine's, and the others follow it in order. Each phantom takes a
+    machine's turn, so they are rotated for the first job to find machine 0.
+    """
     for r in ageing:
-        row = rows[r]
+        row, uptime = rows[r], model.laws[LAWS * (r - 1) + UPTIME]
         for m in range(row.machines):
-            life = draws.draw(
-                model.tables, model.laws[LAWS * (r - 1) + UPTIME], m, model.replication
-            )
-            times[row.pending + 2 * row.machines + (m + row.machines - 1) % row.machines] = max(
-                1, life
-            )
+            life = max(1, draws.draw(model.tables, uptime, m, model.replication))
+            turn = (m + row.behind + row.machines - 1) % row.machines
+            times[row.pending + 2 * row.machines + turn] = life
