@@ -209,7 +209,8 @@ def interleaved(typing: Any, left: Any, right: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         order = [lane + side for lane in range(LANES) for side in (0, LANES)]
         parts = [order[at : at + LANES // 2] for at in range(0, 2 * LANES, LANES // 2)]
-        words = [builder.bitcast(shuffle(builder, *args, part), _llvm(32)) for part in parts]
+        left, right = args
+        words = [builder.bitcast(shuffle(builder, left, right, part), _llvm(32)) for part in parts]
         return context.make_tuple(builder, signature.return_type, words)
 
     return types.UniTuple(Vector(32), 4)(left, right), generate

@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
-from parsim.models.line.spec import LineSpec
-from parsim.studies.specs import JobSpec, PathSpec
+from parsim.cli import phrases
+from parsim.cli.phrases import count
+from parsim.studies.specs import JobSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -24,8 +25,7 @@ def answer(job: JobSpec, result: "Result") -> str:
     single = len(job.scenarios) == 1
     execution, timings = result.info["execution"], result.info["timings"]
     chosen = list(execution["scenarios"].values())
-    warmups = {choice.get("warmup") for choice in chosen}
-    parts = [_question(job, warmups.pop() if len(warmups) == 1 else None)]
+    parts = [phrases.question(job, chosen)]
 
     rows = [["scenario", "metric", "estimate", f"{job.study.confidence * 100:.10g}% interval"]]
     for row in result.summary.slice(0, _MOST_ROWS).to_pylist():
@@ -33,14 +33,18 @@ def answer(job: JobSpec, result: "Result") -> str:
     parts.append(columns([row[single:] for row in rows], right={2 - single}))
     parts[-1] += _rest(result, "summary")
     if single and "stations" in result.table_names:
-        rows = [["station", "busy", "blocked", "starved", "queue"]]
+        line = job.scenarios[0].line
+        shares = ["busy", "blocked", "starved"] + ["down"] * any(s.failures for s in line.stations)
+        rows = [["station", *shares, "queue"]]
         for row in result.table("stations").slice(0, _MOST_ROWS).to_pylist():
-            shares = [f"{row[share]:.2%}" for share in rows[0][1:4]]
-            rows.append([row["station"], *shares, f"{row['queue']:.3f}"])
-        parts.append(columns(rows, right=range(1, 5)) + _rest(result, "stations"))
+            cells = [_figure(row[share], ".2%") for share in shares]
+            rows.append([row["station"], *cells, _figure(row["queue"], ".3f")])
+        parts.append(columns(rows, right=range(1, 6)) + _rest(result, "stations"))
+    if "stations" in result.table_names:
+        parts.append(phrases.bottlenecks(job.scenarios))
 
     workers, segments = execution["workers"], sum(choice.get("segments", 0) for choice in chosen)
-    ran = f"Ran {_count(segments, 'segment')}" if segments else "Ran"
+    ran = f"Ran {count(segments, 'segment')}" if segments else "Ran"
     where = f"on {workers} Ray actors" if workers > 1 else "in process"
     cost = f"{ran} {where} in {_duration(timings['seconds'])}"
     return _ending(parts, result, f"{cost}, after {_duration(timings['startup'])} to start.")
@@ -57,19 +61,19 @@ def timings(result: "Result") -> str:
 
 def description(source: str, job: JobSpec) -> str:
     """Return the answer of `parsim check`."""
-    study = job.study
     rows = []
     for scenario in job.scenarios[:_MOST_ROWS]:
-        rows.append([scenario.name, _line(scenario.line)])
+        rows.append([scenario.name, phrases.outline(scenario.line)])
     if len(job.scenarios) > _MOST_ROWS:
         rows.append([f"and {len(job.scenarios) - _MOST_ROWS:,} more", ""])
     return "\n".join(
         [
             f"{source} is a valid job, with seed {job.seed}.",
-            _question(job, study.warmup if isinstance(study, PathSpec) else None),
+            phrases.question(job, []),
             columns(rows),
-            f"Estimated cost: {job.events:.2g} potential events, "
+            f"Estimated cost: {job.events:.2g} {phrases.events(job)}, "
             f"roughly {_duration(job.seconds)} on one core.",
+            *remarks("Warning", job.warnings),
             *remarks("Note", job.notes),
         ]
     )
@@ -110,43 +114,22 @@ def _ending(parts: list[str], result: "Result", last: str) -> str:
     return "\n\n".join(filter(None, [*parts, "\n".join(said), last + stored]))
 
 
-def _question(job: JobSpec, warmup: float | None) -> str:
-    study, first = job.study, job.scenarios[0]
-    subject = f"A line of {_count(len(first.line.rates), 'station')}"
-    if len(job.scenarios) > 1:
-        subject = f"{len(job.scenarios):,} scenarios of a line"
-    if not isinstance(study, PathSpec):
-        return f"{subject}: coupling times over {study.replications:,} replications."
-    after = "an automatic warm-up" if study.warmup is None else "a warm-up"
-    length = "" if warmup is None else f" of {warmup:,.12g}"
-    return f"{subject}: one path to a horizon of {study.horizon:,.12g}, after {after}{length}."
-
-
-def _line(line: LineSpec) -> str:
-    def span(noun: str, numbers: Sequence[float]) -> str:
-        low, high = min(numbers), max(numbers)
-        return f"{noun} {low:g}" if low == high else f"{noun}s {low:g} to {high:g}"
-
-    slowest = min(line.rates)
-    facts = [_count(len(line.rates), "exponential station"), span("rate", line.rates)]
-    if line.buffers:
-        facts.append(span("buffer", line.buffers))
-    limit = f"throughput at most {slowest:g}"
-    if line.rates.count(slowest) == 1:
-        limit += f", the rate of station {line.names[line.rates.index(slowest)]}"
-    return f"{', '.join(facts)}; {limit}"
-
-
 def _estimate(row: dict[str, Any]) -> list[str]:
     """Show the digits that the interval supports: two of its half-width."""
     if row["estimate"] is None:
-        return ["-", "no job finished"]
+        return ["-", "too few jobs" if row["n"] else row["method"]]
+    if row["high"] is None:
+        return [_cell(row["estimate"]), "this run only"]
     half = row["high"] - row["estimate"]
     if not 1e-9 < half < 1e9:
         return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
     places = max(0, 1 - math.floor(math.log10(half)))
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
     return [estimate, f"{low} to {high}"]
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
 
 
 def _rest(result: "Result", name: str) -> str:
@@ -167,10 +150,6 @@ def _width(text: str) -> int:
         return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _duration(seconds: float) -> str:

@@ -25,6 +25,7 @@ _COLUMNS = {
         "starved": _REAL,
         "down": _REAL,
         "queue": _REAL,
+        "bottleneck": pa.bool_(),
     },
     "segments": {
         "scenario": _TEXT,

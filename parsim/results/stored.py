@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 from parsim.errors import InputError
 from parsim.results.result import Result
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 1 is the same, without the column `bottleneck` in `stations`."""
 MANIFEST = "run.json"
 
 _FINISHED_KEYS = {

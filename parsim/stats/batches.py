@@ -37,6 +37,13 @@ def too_correlated(periods: Sequence[int]) -> bool:
     return together > _MOST_CORRELATION * math.fsum(a * a for a in d)
 
 
+def drifts(periods: Sequence[int]) -> bool:
+    """Whether the totals of the first third of the periods and of the last do not even overlap."""
+    third = len(periods) // 3
+    early, late = periods[:third], periods[-third:]
+    return max(early) < min(late) or max(late) < min(early)
+
+
 def _deviations(periods: Sequence[int]) -> list[float]:
     n, total = len(periods), sum(periods)
     return [(n * value - total) / n for value in periods]

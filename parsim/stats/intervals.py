@@ -19,11 +19,15 @@ class Interval(NamedTuple):
 
 def mean_interval(values: Sequence[float], confidence: float) -> Interval:
     """Return the mean of two or more values, and its t interval."""
-    n = len(values)
-    mean = math.fsum(values) / n
-    variance = math.fsum((value - mean) * (value - mean) for value in values) / (n - 1)
+    return section_interval(math.fsum(values) / len(values), values, confidence)
+
+
+def section_interval(pooled: float, sections: Sequence[float], confidence: float) -> Interval:
+    """Return a t interval around a whole run's estimate, from those of its sections."""
+    n = len(sections)
+    variance = math.fsum((value - pooled) * (value - pooled) for value in sections) / (n - 1)
     quantile = -float(stdtrit(n - 1, (1 - confidence) / 2))
-    return Interval(mean, quantile * math.sqrt(variance / n))
+    return Interval(pooled, quantile * math.sqrt(variance / n))
 
 
 def ratio_interval(above: Sequence[float], below: Sequence[float], confidence: float) -> Interval:

@@ -13,10 +13,13 @@ from parsim.studies.findings import Findings, summary_row
 from parsim.studies.specs import CouplingSpec, JobSpec, Scenario
 from parsim.work import Ask, Procedure, Task
 
-PREPARE = Task(load_coupling_kernels)
-
 _METRICS = ("coupling_time", "upper_coupling_time")
 _TASK_SECONDS = 0.02
+
+
+def preparation(study: CouplingSpec) -> Task:
+    """Return the task that readies a worker."""
+    return Task(load_coupling_kernels)
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:

@@ -22,8 +22,8 @@ from parsim.work import together
 
 _STUDIES: dict[type, ModuleType] = {PathSpec: path, CouplingSpec: coupling}
 _LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
-_STATIONS_AT_ONCE = 5_000
-"""Scenarios run in groups of about this many stations, which bounds the driver's memory."""
+_WEIGHT_AT_ONCE = 5_000
+"""Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""
 
 
 def header(job: JobSpec) -> dict[str, Any]:
@@ -52,7 +52,7 @@ def executed(
         watcher.begin("Starting Ray", None)
     with open_pool(workers) as pool:
         watcher.begin("Loading the kernels (the first run compiles them)", None)
-        pool.prepare(_STUDIES[type(job.study)].PREPARE)
+        pool.prepare(_STUDIES[type(job.study)].preparation(job.study))
         ready = time.perf_counter()
         findings = _study(job, pool, watcher)
         timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
@@ -61,9 +61,8 @@ def executed(
 
 def _study(job: JobSpec, pool: Pool, watcher: Watcher) -> list[Findings]:
     procedure = _STUDIES[type(job.study)].procedure
-    longest = max(len(scenario.line.stations) for scenario in job.scenarios)
-    segments = getattr(job.study, "segments", None) or 1
-    group = max(1, _STATIONS_AT_ONCE // (longest * (1 + segments // 50)))
+    heaviest = max(job.study.weight(scenario.line) for scenario in job.scenarios)
+    group = max(1, _WEIGHT_AT_ONCE // heaviest)
     findings = []
     for first in range(0, len(job.scenarios), group):
         some = job.scenarios[first : first + group]

@@ -22,11 +22,11 @@ class Findings:
 
 
 def summary_row(
-    scenario: str, metric: str, interval: Interval | None, n: int, method: str
+    scenario: str, metric: str, value: Interval | float | None, n: int, method: str
 ) -> dict[str, Any]:
-    """Return a row of `summary` for a metric that cannot be negative. None leaves it blank."""
+    """Return a row of `summary` for a metric that cannot be negative. What is unknown is blank."""
     row: dict[str, Any] = {"scenario": scenario, "metric": metric, "n": n, "method": method}
-    if interval is not None:
-        estimate, half = interval
-        row |= {"estimate": estimate, "low": max(0.0, estimate - half), "high": estimate + half}
-    return row
+    if not isinstance(value, Interval):
+        return row | {"estimate": value}
+    estimate, half = value
+    return row | {"estimate": estimate, "low": max(0.0, estimate - half), "high": estimate + half}

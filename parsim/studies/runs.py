@@ -33,7 +33,7 @@ def running(
         hold = claim_numbered if numbered else claim
         directory = stack.enter_context(hold(out, head)) if out else None
         before = directory.finished() if directory else None
-        if before and _effort(before.info) == _effort(head):
+        if before and _demands(before.info) == _demands(head):
             result = before
             result.info["notes"].append(
                 "This job had already finished there, and was not run again."
@@ -58,8 +58,16 @@ def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: 
         return result
 
 
+def _demands(info: dict[str, Any]) -> list[Any]:
+    """Return the keys that set how much effort a job takes, and are not in its fingerprint."""
+    return [info["job"]["study"].get(key) for key in ("replications", "precision", "max_jobs")]
+
+
 def _effort(info: dict[str, Any]) -> float:
-    return float(info["job"].get("study", {}).get("replications", 0))
+    """Return a finished run's replications, or the length of its paths."""
+    chosen = info["execution"]["scenarios"].values()
+    lengths = sum(choice.get("jobs") or choice.get("horizon") or 0 for choice in chosen)
+    return float(info["job"]["study"].get("replications", lengths))
 
 
 def _store(result: Result, directory: RunDirectory, before: Result | None) -> None:
@@ -67,9 +75,10 @@ def _store(result: Result, directory: RunDirectory, before: Result | None) -> No
     if before is None or _effort(before.info) <= _effort(result.info):
         directory.save(result)
     else:
+        replications = before.info["job"]["study"].get("replications")
+        kept = f"run of {replications:,.0f} replications" if replications else "longer run"
         result.info["notes"].append(
-            f"This answer is not stored: {directory.path} keeps its run of "
-            f"{_effort(before.info):,.0f} replications."
+            f"This answer is not stored: {directory.path} keeps its {kept}."
         )
 
 

@@ -12,6 +12,7 @@ from parsim.models.line.spec import LineSpec
 
 _MOST_OPERATIONS = 1e11
 """By default, a run for a precision stops after about this many process times: some minutes."""
+_FIRST_JOBS, _MOST_FIRST_JOBS = 30_000, 1_000_000
 _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""
 
@@ -54,9 +55,10 @@ class PathSpec:
 
     def length(self, line: LineSpec) -> float:
         """Return the jobs, or else the time, to measure first."""
-        return (
-            self.jobs or self.horizon or float(f"{max(2**15, 256 * line.places) * line.pace:.1g}")
-        )
+        if given := self.jobs or self.horizon:
+            return given
+        jobs = min(max(_FIRST_JOBS, 256 * line.places), _MOST_FIRST_JOBS, self.most_jobs(line))
+        return float(f"{jobs * line.pace:.2g}")
 
     def most_jobs(self, line: LineSpec) -> int:
         """Return how many jobs the run may measure, to reach its precision."""
@@ -84,6 +86,14 @@ class PathSpec:
             seconds *= max(1, jobs / self.steps(line))
         return 0.01 + seconds
 
+    def weight(self, line: LineSpec) -> int:
+        """Return the driver's memory for it, in units of what one station takes: about 20 kB."""
+        weight = len(line.stations)
+        if self.engine == "recursion":
+            sketches = min(500, self.steps(line) // 2000) if self.quantiles else 0
+            weight += 10 + min(3000, line.places // 6) + int(sketches)
+        return weight * (1 + (self.segments or 1) // 50)
+
 
 @dataclass(frozen=True)
 class CouplingSpec:
@@ -103,6 +113,10 @@ class CouplingSpec:
     def seconds(self, line: LineSpec) -> float:
         """Return about how long it takes one core."""
         return self.replications * cost.coupling_seconds(line)
+
+    def weight(self, line: LineSpec) -> int:
+        """Return the driver's memory for it, in units of what one station takes."""
+        return len(line.stations)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Time segmentation: one path, run in parallel pieces, and equal to the sequential run.
 
 Round 1. Each segment runs its bounding paths until they couple, then records that one path, with
-its states at sparse checkpoints. If they do not couple, it passes them on as tighter bounds.
+its states at sparse checkpoints. If they do not couple, it passes them on as tighter bounds. A
+single bound is a guess, and is recorded from the start.
 
 Later rounds. Given its predecessor's end state, a segment runs from there until it *equals* the
 recorded path at a checkpoint, and keeps the rest of the record. If they never meet, its end
@@ -13,7 +14,7 @@ or of coupling: they decide only how soon that is.
 
 import itertools
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ from numpy.typing import NDArray
 from parsim.work import Ask, Procedure, Task
 
 Integers = NDArray[np.int64]
+Rows = Any
+"""An array or a list, as the engine likes, with an entry for each of some states or ranges."""
 
 _CHECKPOINT_GROWTH = 4
 _PARALLEL_ROUNDS = 16
@@ -45,11 +48,18 @@ class Path(Protocol):
         """The true state at block 0."""
 
     @property
-    def bounds(self) -> Integers:
+    def bounds(self) -> Rows:
         """Starts which, once they have met, have probably met any other."""
 
-    def sweep(self, start: Integers, edges: Integers) -> tuple[Integers, Integers]:
-        """Return the state at each edge, and the totals, which can be added, between them."""
+    def sweep(self, start: Integers, edges: Integers) -> tuple[Rows, Rows]:
+        """Return the state at each edge, and the totals between them.
+
+        A state before the last may be None. Two paths are then not compared there.
+        """
+
+
+class BoundedPath(Path, Protocol):
+    """A path that has several bounds."""
 
     def couple(self, starts: Integers, first: int, last: int) -> tuple[int, Integers, float | None]:
         """Return the block where it stopped, the states there, and when they met, if they did."""
@@ -60,8 +70,8 @@ class Record:
     """One path through a segment, from the edge numbered `known` on."""
 
     known: int
-    states: Integers
-    totals: Integers
+    states: Rows
+    totals: Rows
 
 
 @dataclass
@@ -69,7 +79,7 @@ class Pass:
     """What a task made of a segment."""
 
     record: Record | None
-    ends: Integers
+    ends: Rows
     """The record's last state, or without a record the bounds' last states."""
     blocks: int
     coupled_at: float | None = None
@@ -81,11 +91,13 @@ class Segment:
 
     first: int
     last: int
-    starts: Integers
+    starts: Rows
     """What it last ran from: one state, or several bounds."""
-    ends: Integers
+    ends: Rows
     record: Record | None = None
     coupled_at: float | None = None
+    joined: int | None = None
+    """The checkpoint at which its latest run joined the one before, if it did."""
     rounds: int = 0
     worker: int = 0
     seconds: float = 0.0
@@ -105,7 +117,7 @@ def _edges(path: Path, first: int, last: int) -> Integers:
     return np.array(sorted({first, *_checkpoints(first, last), *inside}), np.int64)
 
 
-def explore(path: Path, first: int, last: int, bounds: Integers) -> Pass:
+def explore(path: BoundedPath, first: int, last: int, bounds: Integers) -> Pass:
     """Run bounds until they couple, and record the one path from there.
 
     If the engine gives up on them early, the first is recorded as a guess.
@@ -149,13 +161,16 @@ def run_segments(path: Path, count: int) -> Procedure[list[Segment]]:
     cuts = [path.blocks * i // count for i in range(count + 1)]
     bounds = path.bounds
     segments = [Segment(first, last, bounds, bounds) for first, last in itertools.pairwise(cuts)]
-    segments[0].starts = path.start[np.newaxis]
+    segments[0].starts = [path.start]
     due, settled, blocks = segments, 1, 0
     for number in itertools.count(1):
         stage = "Simulating" if number == 1 else f"Splicing, round {number}"
         outcomes = yield Ask([_task(path, segment) for segment in due], stage)
         for segment, outcome in zip(due, outcomes, strict=True):
             done: Pass = outcome.value
+            if segment.record is not None:
+                joined = np.array_equal(segment.ends, done.ends)
+                segment.joined = segment.first + done.blocks if joined else None
             segment.record, segment.ends = done.record, done.ends
             if done.coupled_at is not None:
                 segment.coupled_at = done.coupled_at

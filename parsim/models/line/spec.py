@@ -91,6 +91,11 @@ class LineSpec:
         return waiting + sum(station.machines for station in self.stations)
 
     @functools.cached_property
+    def phantoms(self) -> int:
+        """How many steps the recursion takes before its first job leaves."""
+        return sum(station.machines - 1 for station in self.stations)
+
+    @functools.cached_property
     def times(self) -> frozenset[Distribution]:
         """All the times that it draws."""
         drawn = {time for station in set(self.stations) for time in station.times}

@@ -1,0 +1,93 @@
+"""Short runs on streams of their own, which say how to run the real one."""
+
+import math
+from typing import NamedTuple
+
+from parsim.models.line.recursion.layout import CAPACITY_STREAM, PILOT_STREAM, Integers
+from parsim.models.line.recursion.path import Source
+from parsim.models.line.recursion.ticks import tick_of
+from parsim.models.line.spec import LineSpec
+
+_SHORTEST_SPAN = 32
+_TRIALS = 8
+_AGE_SPANS = 4
+_FEWEST_STEPS = 1024
+
+
+class Pilot(NamedTuple):
+    """What a pilot run found."""
+
+    steps: int
+    pace: float
+    """The mean time between jobs leaving, over that many steps."""
+    entry_pace: float
+    """The same for jobs entering. On an unstable line it is less."""
+    span: int | None
+    """Steps within which an empty start joined the running line, in every trial."""
+    empty: Integers
+    """The real path's first state."""
+
+
+class _Walk:
+    """A run from the empty line, which can only go forward."""
+
+    def __init__(self, source: Source, stream: int) -> None:
+        self.runner = source.runner(stream)
+        self.empty = self.state = self.runner.empty()
+        self.step = self.clock = self.exit = 0
+
+    def take(self, steps: int) -> None:
+        if steps > 0:
+            self.state, piece = self.runner.run(self.state, self.step, self.step + steps)
+            self.step, self.exit = piece.last, self.clock + piece.exit
+            self.clock += piece.clock
+
+    def forgets(self, steps: int) -> bool:
+        """Take some steps, and say whether a line that started them empty ends in this state."""
+        fresh, _ = self.runner.run(self.empty, self.step, self.step + steps)
+        self.take(steps)
+        return bool((fresh == self.state).all())
+
+
+def pilot(source: Source, jobs: float, longest_span: int) -> Pilot:
+    """Measure the pace for a run of about this many jobs, and try spans up to the longest.
+
+    The pace comes from `jobs ** (2/3)` steps: then they cost as much as its error does.
+    """
+    line, walk = source.line, _Walk(source, PILOT_STREAM)
+    steps = max(_FEWEST_STEPS, 1 << (2 * int(jobs).bit_length() // 3))
+    walk.take(line.phantoms + steps // 4)
+    clock, leaves = walk.clock, walk.exit
+    walk.take(steps)
+    pace = max(line.pace, source.time(walk.exit - leaves) / steps)
+    entry_pace = max(line.entry_pace, source.time(walk.clock - clock) / steps)
+    span = _span(line, walk, longest_span)
+    return Pilot(steps, pace, entry_pace, span, source.runner().empty())
+
+
+def _span(line: LineSpec, walk: _Walk, longest: int) -> int | None:
+    """Double a span until empty starts forget within it.
+
+    A young line is itself nearly empty, so it is aged first. The span covers a failure, since a
+    line may be simple between them. Trials start at uneven steps, to miss any rhythm.
+    """
+    failures = math.fsum(station.failures_per_job for station in line.stations)
+    span = max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest > 1 else 0)
+    while span <= longest:
+        walk.take(_AGE_SPANS * span - walk.step)
+        if all(walk.forgets(span + trial) for trial in range(_TRIALS)):
+            return span
+        span *= 2
+    return None
+
+
+def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list[float]:
+    """Return the mean time between departures in each batch, after a warm-up of a quarter more."""
+    source = Source(line, seed, tick_of(line))
+    walk, each, paces = _Walk(source, CAPACITY_STREAM), -(-steps // batches), []
+    walk.take(line.phantoms + steps // 4)
+    for _ in range(batches):
+        before = walk.exit
+        walk.take(each)
+        paces.append(source.time(walk.exit - before) / each)
+    return paces

@@ -1,0 +1,52 @@
+"""The `path` study: one long run of a line, split by time."""
+
+from parsim.models.line.markov.path import load_path_kernels
+from parsim.models.line.recursion.path import load_recursion_kernels
+from parsim.results import schemas
+from parsim.studies.findings import Findings, summary_row
+from parsim.studies.path import precision
+from parsim.studies.path.markov import MarkovRun
+from parsim.studies.path.recursion import RecursionRun
+from parsim.studies.path.segments import Cutter
+from parsim.studies.specs import JobSpec, PathSpec, Scenario
+from parsim.work import Procedure, Task
+
+
+def preparation(study: PathSpec) -> Task:
+    """Return the task that readies a worker."""
+    return Task(load_path_kernels if study.engine == "markov" else load_recursion_kernels)
+
+
+def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:
+    """Measure the path, at greater lengths if its precision needs that."""
+    study, line = job.study, scenario.line
+    assert isinstance(study, PathSpec)
+    cutter = Cutter(study.segments, workers, len(job.scenarios))
+    run = (MarkovRun if study.engine == "markov" else RecursionRun)(line, job.seed, study, cutter)
+    length = study.length(line)
+    found = yield from run.measure(length)
+    while longer := precision.next_length(study, line, length, found):
+        length = longer
+        found = yield from run.measure(length)
+
+    name = {"scenario": scenario.name}
+    slowest = set(line.bottlenecks)
+    rows = {
+        "summary": [summary_row(scenario.name, m, *e) for m, e in found.estimates.items()],
+        "stations": [
+            {**name, "station": line.names[j], **shares, "bottleneck": j in slowest}
+            for j, shares in enumerate(found.stations)
+        ],
+        "segments": [{**name, "segment": i, **row} for i, row in enumerate(found.segments)],
+    }
+    return Findings(
+        tables={table: schemas.table(table, some) for table, some in rows.items()},
+        warnings=[*found.warnings, *precision.shortfalls(study, line, found)],
+        notes=[*found.notes, *cutter.notes.values()],
+        chosen={
+            "engine": study.engine,
+            study.length_key: length,
+            "warmup": found.warmup,
+            "segments": len(found.segments),
+        },
+    )

@@ -1,0 +1,189 @@
+"""From the recursion's pieces to estimates, by way of cells and batches.
+
+A cell is the jobs that leave in a range of steps. Its length is a power of two, and it starts on
+a multiple of that, so the cells do not depend on how the path was cut to run it.
+"""
+
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.models.line.recursion import tallies
+from parsim.models.line.recursion.runner import Piece
+from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED, Window
+from parsim.models.line.spec import LineSpec
+from parsim.stats import batches
+from parsim.stats.intervals import Interval, ratio_interval, section_interval, too_skewed
+from parsim.studies.path import measurement
+from parsim.studies.path.measurement import FEWEST_JOBS, Estimate, Measurement
+from parsim.studies.specs import PathSpec
+from parsim.tally import sketch, wide
+from parsim.tally.sketch import Sketch
+
+_FEWEST_CELLS = 6 * batches.BATCHES
+_FEWEST_FAILURES = 100
+
+
+class Cell(NamedTuple):
+    """Some jobs in a row. Its times are in ticks."""
+
+    jobs: int
+    elapsed: int
+    """From the exit before its first job to that of its last, within the window."""
+    held: int
+    """The sum of its cycle times."""
+    queues: list[int]
+    sketches: list[Sketch]
+
+
+def cell_steps(jobs: float) -> int:
+    """Return the length of a cell, so that this many jobs fill 192 to 384 of them."""
+    return 1 << max(0, int(jobs // _FEWEST_CELLS).bit_length() - 1)
+
+
+def jobs_in(piece: Piece) -> int:
+    """Return how many measured jobs leave in a piece."""
+    return int(wide.integers(piece.totals[tallies.DONE]))
+
+
+def measure(
+    line: LineSpec, study: PathSpec, tick: Fraction, window: Window, pieces: Sequence[Piece]
+) -> Measurement:
+    """Work out the statistics of a window."""
+    totals = _total(pieces, slice(None))
+    cells = _cells(pieces, window)
+    ticks = window.closes - window.since
+    stations, area = _stations(line, totals, ticks)
+    estimates = _estimates(cells, study, tick, area)
+    cause = _too_short(line, study, cells, estimates["throughput"].value)
+    return Measurement(totals[tallies.DONE], estimates, stations, cause)
+
+
+def measure_unstable(found: Measurement, line: LineSpec, pieces: Sequence[Piece]) -> None:
+    """Take from a measurement what needs a steady state, and add the counts that do not."""
+    estimates, found.steady = found.estimates, False
+    wip = estimates["wip"].value
+    for metric in estimates.keys() - {"throughput"}:
+        estimates[metric] = Estimate(None, 0, "no steady state")
+    mean = wip.estimate if isinstance(wip, Interval) else wip
+    estimates["wip"] = Estimate(mean, 1, "mean of this run; no steady state")
+    entered, left = _total(pieces, slice(tallies.ENTERED, None))
+    estimates["jobs_done"] = Estimate(float(found.jobs), 1, "count")
+    inside = entered - left + line.phantoms
+    estimates["jobs_in_process"] = Estimate(float(inside), 1, "count at the end")
+    found.too_short = measurement.FEW_JOBS if found.jobs < FEWEST_JOBS else None
+
+
+def _total(pieces: Sequence[Piece], which: slice) -> list[int]:
+    total = pieces[0].totals[which].copy()
+    for piece in pieces[1:]:
+        total += piece.totals[which]
+    return list(wide.integers(total))
+
+
+def _cells(pieces: Sequence[Piece], window: Window) -> list[Cell]:
+    """Group the pieces. Those before the first job or after the last join the cell next to them."""
+    counts = wide.integers(np.array([piece.totals[tallies.DONE] for piece in pieces])).tolist()
+    grid = cell_steps(sum(counts))
+    used = [piece.first // grid for piece, jobs in zip(pieces, counts, strict=True) if jobs] or [0]
+    cells, time = [], window.since
+    for number, group in itertools.groupby(
+        pieces, lambda piece: min(max(piece.first // grid, used[0]), used[-1])
+    ):
+        some = list(group)
+        jobs, held = _total(some, slice(tallies.DONE, tallies.CYCLE + 1))
+        queues = _total(some, slice(QUEUE, tallies.DONE, KINDS))
+        before, time = time, window.closes if number == used[-1] else some[-1].exit
+        sketches = [piece.sketch for piece in some if piece.sketch]
+        cells.append(Cell(jobs, time - before, held, queues, sketches))
+    return cells
+
+
+def _stations(line: LineSpec, totals: list[int], ticks: int) -> tuple[list[dict[str, Any]], int]:
+    """Return each station's shares and queue, and the ticks that all jobs spent in the line."""
+    rows, area = [], 0
+    for j, station in enumerate(line.stations):
+        own, whole = totals[KINDS * j : KINDS * (j + 1)], station.machines * ticks
+        parts = {"busy": own[BUSY], "starved": own[STARVED], "down": own[DOWN]}
+        parts["blocked"] = whole - sum(parts.values())
+        area += whole - own[STARVED] + own[QUEUE]
+        shares = {name: part / whole for name, part in parts.items() if ticks}
+        rows.append({**shares, "queue": own[QUEUE] / ticks if ticks else None})
+    return rows, area
+
+
+def _estimates(
+    cells: list[Cell], study: PathSpec, tick: Fraction, area: int
+) -> dict[str, Estimate]:
+    n = min(batches.BATCHES, len(cells))
+    groups = [cells[len(cells) * i // n : len(cells) * (i + 1) // n] for i in range(n)]
+    jobs = [sum(cell.jobs for cell in group) for group in groups]
+    elapsed = [sum(cell.elapsed for cell in group) for group in groups]
+    held = [sum(cell.held for cell in group) for group in groups]
+
+    def ratio(above: list[int], below: list[int], total: int, unit: Fraction) -> Estimate:
+        """Centre the batches' interval on `total`, which is exactly the window's."""
+        if not sum(below):
+            return Estimate(None, n, "batch means")
+        estimate = float(unit * total / sum(below))
+        if n == 1:
+            return Estimate(estimate, n, "batch means")
+        half = ratio_interval(above, below, study.confidence).half_width * float(unit)
+        return Estimate(Interval(estimate, half), n, "batch means")
+
+    estimates = {
+        "throughput": ratio(jobs, elapsed, sum(jobs), 1 / tick),
+        "wip": ratio(held, elapsed, area, Fraction(1)),
+        "cycle_time": ratio(held, jobs, sum(held), tick),
+    }
+    if study.quantiles:
+        sections = [sketch.merged([s for c in group for s in c.sketches]) for group in groups]
+        pooled = sketch.merged(sections)
+        for level in study.quantiles:
+            value = _quantile(pooled, sections, level, study.confidence, tick)
+            estimates[f"cycle_time_q{level!r}"] = Estimate(value, n, "sketch, sectioning")
+    return estimates
+
+
+def _quantile(
+    pooled: Sketch, sections: list[Sketch], level: float, confidence: float, tick: Fraction
+) -> Interval | float | None:
+    if not pooled.size:
+        return None
+    value, error = pooled.quantile(level)
+    estimate = float(Fraction(value) * tick)
+    if len(sections) == 1:
+        return estimate
+    each = [section.quantile(level)[0] for section in sections]
+    half = section_interval(value, each, confidence).half_width + error
+    return Interval(estimate, half * float(tick))
+
+
+def _too_short(
+    line: LineSpec, study: PathSpec, cells: list[Cell], throughput: Interval | float | None
+) -> str | None:
+    jobs = sum(cell.jobs for cell in cells)
+    if jobs < FEWEST_JOBS:
+        return measurement.FEW_JOBS
+    if not isinstance(throughput, Interval):
+        return "its jobs all left at one moment"
+    whole = cells[1:-1]
+    elapsed, held = [cell.elapsed for cell in whole], [cell.held for cell in whole]
+    if not line.random:  # It repeats itself in the end, which looks like memory and does no harm.
+        return "the line is still filling" if batches.drifts(held) else None
+    if measurement.changes_slowly(elapsed, held, zip(*(c.queues for c in whole), strict=True)):
+        return measurement.SLOW
+    for name, station in zip(line.names, line.stations, strict=True):
+        lost = station.repair_per_job / station.machines * throughput.estimate
+        matters = 4 * lost * throughput.estimate > throughput.half_width
+        if matters and jobs * station.failures_per_job < _FEWEST_FAILURES:
+            return f"station {name} fails fewer than {_FEWEST_FAILURES} times in it"
+    if too_skewed(elapsed) or too_skewed(held):
+        return "a few rare delays weigh too much in it"
+    for level in study.quantiles:
+        if jobs * min(level, 1 - level) < FEWEST_JOBS:
+            return f"fewer than {FEWEST_JOBS} jobs lie beyond the quantile {level!r}"
+    return None
