@@ -199,9 +199,9 @@ def test_draws_fit_the_distribution_its_mean_and_its_tails(time):
 def test_the_mean_of_a_table_is_that_of_the_distribution(time):
     """It is integrated over each halving of p, so the rarest times count too."""
     tables, laws, tick = law_of(time, digits=18)
-    places, mean = (np.arange(4096) + 0.5) / 4096 + 1, 0
+    places, mean = (np.arange(4999) + 0.5) / 4999 + 1, 0
     for power, flip in itertools.product(range(63), (0, 0xFFFFFFFF)):
-        fixed, out = (places * 2.0**power).astype(np.int64), np.zeros(4096, np.int64)
+        fixed, out = (places * 2.0**power).astype(np.int64), np.zeros(4999, np.int64)
         invert_all(tables, laws, fixed >> 32 ^ flip, fixed & 0xFFFFFFFF ^ flip, out)
         mean += (out * tick).mean() * 2.0 ** (power - 64)
     assert mean == pytest.approx(time.mean, rel=TOLERANCE)

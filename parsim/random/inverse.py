@@ -6,9 +6,9 @@ upper half alternate. A row is a cubic, in single precision, through four of Sci
 """
 
 import functools
+import math
 from collections.abc import Callable
 from fractions import Fraction
-from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ OCTAVES = 64
 """p runs from 2**-65 to 1/2."""
 TOLERANCE = 1e-6
 """Rows are halved until no error exceeds this share of the time plus the mean."""
+_MARGIN = 0.75
+"""The error between the probes can be a little larger than at them."""
 
 _BITS = range(3, 10)
 _NODES = tuple(Fraction(n, 32) for n in (-15, -6, 6, 15))
@@ -28,6 +30,11 @@ _NODES = tuple(Fraction(n, 32) for n in (-15, -6, 6, 15))
 _PROBES = (-0.5, -0.35, 0.0, 0.35, 0.5)
 
 Reals = NDArray[np.float64]
+
+# NumPy's own versions of these take other algorithms on a CPU with wider vectors.
+_exp, _log, _log1p, _pow = (
+    np.vectorize(function, [float]) for function in (math.exp, math.log, math.log1p, math.pow)
+)
 
 
 def _triangular(p: Reals, mode: float) -> Reals:
@@ -43,8 +50,8 @@ def _normal(p: Reals, below: float) -> tuple[Reals, Reals]:
 # By family: the standard form's quantiles at p and at 1 - p.
 _QUANTILES: dict[str, Callable[..., tuple[Reals, Reals]]] = {
     "gamma": lambda p, k: (special.gammaincinv(k, p), special.gammainccinv(k, p)),
-    "lognormal": lambda p, s: (np.exp(s * special.ndtri(p)), np.exp(-s * special.ndtri(p))),
-    "weibull": lambda p, k: ((-np.log1p(-p)) ** (1 / k), (-np.log(p)) ** (1 / k)),
+    "lognormal": lambda p, s: (_exp(s * special.ndtri(p)), _exp(-s * special.ndtri(p))),
+    "weibull": lambda p, k: (_pow(-_log1p(-p), 1 / k), _pow(-_log(p), 1 / k)),
     "triangular": lambda p, mode: (_triangular(p, mode), 1 - _triangular(p, 1 - mode)),
     "normal": _normal,
     "beta": lambda p, a, b: (special.betaincinv(a, b, p), special.betainccinv(a, b, p)),
@@ -67,7 +74,7 @@ def inverse(family: str, shape: tuple[float, ...]) -> Inverse:
         rows = _cubics([quantiles(float(node)) for node in _NODES])
         rows[np.abs(rows) < 1e-20 * mean] = 0  # Denormal numbers are slow on some CPUs.
         errors = (np.abs(_at(rows, t) - (x := quantiles(t))) / (x + mean) for t in _PROBES)
-        if all(error.max() < TOLERANCE for error in errors):
+        if all(error.max() < _MARGIN * TOLERANCE for error in errors):
             return Inverse(bits, rows)
     raise AssertionError(f"{family}{shape} is within the limits, yet has no table.")
 
@@ -78,7 +85,7 @@ def _quantiles(family: str, shape: tuple[float, ...], bits: int, place: float) -
     mantissa = 1 + (number % 2**bits + 0.5 + place) / 2**bits
     p = np.minimum(0.5, np.ldexp(mantissa, (number >> bits) - OCTAVES - 1))
     fraction, exponent = np.frexp(np.stack(_QUANTILES[family](p, *shape), axis=1).ravel())
-    # The last places of exp and log vary with the CPU. Those are rounded away.
+    # The last place of exp and log can still vary with the C library. It is rounded away.
     rounded: Reals = np.ldexp(np.rint(fraction * 2**26), exponent - 26)
     return np.maximum(rounded, 0)
 
@@ -89,7 +96,7 @@ def _cubics(values: list[Reals]) -> NDArray[np.float32]:
     for node, value in zip(_NODES, values, strict=True):
         a, b, c = others = [other for other in _NODES if other != node]
         basis = (-a * b * c, a * b + b * c + c * a, -a - b - c, Fraction(1))
-        weight = prod(node - other for other in others)
+        weight = math.prod(node - other for other in others)
         rows += value[:, np.newaxis] * [float(term / weight) for term in basis]
     return rows.astype(np.float32)
 
