@@ -40,9 +40,15 @@ def settle_engine(
     optional = study.engine == "auto" and not reason
     if optional and _ADVANTAGE * _seconds(recursion, scenarios) > _seconds(markov, scenarios):
         return markov
+    checked = set()
     for scenario in scenarios:
+        line = scenario.line
         try:
-            _check_recursion(scenario.line)
+            _check_places(line)
+            # Many scenarios differ only in their finite buffers.
+            if (timing := (line.stations, line.arrivals, line.sections[0])) not in checked:
+                _check_times(line)
+                checked.add(timing)
         except Fault as fault:
             if optional:
                 return markov
@@ -73,7 +79,7 @@ def _general(scenarios: Sequence[Scenario]) -> str | None:
     return None
 
 
-def _check_recursion(line: LineSpec) -> None:
+def _check_places(line: LineSpec) -> None:
     if line.places > limits.PLACES:
         over = (
             f"gives the line {line.places:,} places for jobs, over the limit of {limits.PLACES:,}."
@@ -81,6 +87,9 @@ def _check_recursion(line: LineSpec) -> None:
         if 2 * sum(station.machines for station in line.stations) > line.places:
             raise Fault("model.machines", f"{over} Use fewer machines.")
         raise Fault("model.buffer", f"{over} Give inf for a buffer that never fills.")
+
+
+def _check_times(line: LineSpec) -> None:
     stations = dict(zip(line.stations, line.names, strict=True))
     if not any(station.service.mean for station in stations):
         raise Fault("model.service", "is zero at every station. Give at least one a positive time.")

@@ -164,11 +164,15 @@ def build_line(settings: Settings) -> LineSpec:
             f"is missing, but {settings['uptime'].where} makes machines fail. "
             'Add the time to repair one, as in repair = "exponential(mean=50)".',
         )
-    failures = (up and Failures(up, repair) for up, repair in zip(uptimes, repairs, strict=True))
+    parts = zip(spelled("service"), spelled("machines", 1), uptimes, repairs, strict=True)
+    stations = itertools.chain.from_iterable(
+        (Station(service, machines, uptime and Failures(uptime, repair)),) * len([*alike])
+        for (service, machines, uptime, repair), alike in itertools.groupby(parts)
+    )
     named = source.name == "stations" and isinstance(source.value, tuple)
     return LineSpec(
         names=source.value if named else _numbers(n),
-        stations=tuple(map(Station, spelled("service"), spelled("machines", 1), failures)),
+        stations=tuple(stations),
         buffers=spelled("buffer"),
         arrivals=settings["arrivals"].value if "arrivals" in settings else None,
     )
