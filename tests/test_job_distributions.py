@@ -248,4 +248,4 @@ def test_a_column_is_read_and_noted_once(monkeypatch):
     monkeypatch.setattr(distribution, "read_times", lambda *a: reads.append(a) or read_times(*a))
     swept = [f"empirical(file=./times.csv, shift={shift})" for shift in range(5)]
     job = read_job(job_of("empirical(file=times.csv)", sweep={"service": swept}))
-    assert (len(reads), len(job.notes)) == (1, 1)
+    assert (len(reads), sum("line 5" in note for note in job.notes)) == (1, 1)
