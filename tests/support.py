@@ -30,8 +30,29 @@ def path_job(rates, buffers, seed=1, **study):
     return {
         "seed": seed,
         "model": {"kind": "line", "rate": list(rates), "buffer": buffers},
-        "study": {"kind": "path", **study},
+        "study": {"kind": "path", "engine": "markov", **study},
     }
+
+
+def line_job(model, seed=1, **study):
+    """A job for the recursion engine."""
+    return {
+        "seed": seed,
+        "model": {"kind": "line", **model},
+        "study": {"kind": "path", "engine": "recursion", **study},
+    }
+
+
+def exp(mean):
+    return f"exponential(mean={mean!r})"
+
+
+def with_study(job, **keys):
+    return {**job, "study": {**job["study"], **keys}}
+
+
+def chosen(result):
+    return result.info["execution"]["scenarios"]["base"]
 
 
 def run(job, workers=1, **options):

@@ -5,7 +5,7 @@ import pytest
 import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_same_answer, metrics, path_job, run
+from support import assert_same_answer, metrics, path_job, run, with_study
 
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.spec import exponential_line
@@ -27,7 +27,7 @@ HARD_LINES = {
 
 
 def cut(job, segments):
-    return {**job, "study": {**job["study"], "segments": segments}}
+    return with_study(job, segments=segments)
 
 
 @pytest.mark.parametrize("name", HARD_LINES)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import reference
 from scipy import stats
-from support import ROOT, metrics, path_job, run, standard_error
+from support import ROOT, chosen, metrics, path_job, run, standard_error
 
 from parsim.stats.intervals import mean_interval, ratio_interval
 
@@ -123,14 +123,10 @@ def test_without_departures_there_is_no_cycle_time():
     assert metrics(result)["wip"]["estimate"] == 1
 
 
-def warmup_of(result):
-    return result.info["execution"]["scenarios"]["base"]["warmup"]
-
-
 def test_the_warm_up_outlasts_the_filling_of_a_large_buffer():
     """The buffer gains a job per unit of time, so it is full after 5,000 of them."""
     result = run(path_job([2, 1], 5000, horizon=1e6))
-    assert 5000 < warmup_of(result) < 50_000
+    assert 5000 < chosen(result)["warmup"] < 50_000
     assert metrics(result)["wip"]["estimate"] == pytest.approx(5001.5, abs=0.1)
     assert not result.warnings
 
@@ -138,7 +134,7 @@ def test_the_warm_up_outlasts_the_filling_of_a_large_buffer():
 def test_a_huge_buffer_that_stays_empty_needs_little_warm_up():
     """Station 2 is an M/M/1 queue at load 1/2. False alarms: 1 in 10,000."""
     result = run(path_job([1, 2], 10**9, horizon=1e6))
-    assert warmup_of(result) < 1000
+    assert chosen(result)["warmup"] < 1000
     wip = metrics(result)["wip"]
     assert abs(wip["estimate"] - 2) < 4.5 * standard_error(wip)
 
