@@ -1,0 +1,24 @@
+"""A measurement, and its target."""
+
+import statistics
+from typing import NamedTuple
+
+
+class Figure(NamedTuple):
+    """Repeats of one measurement, and the bounds that their median should keep."""
+
+    name: str
+    values: list[float]
+    least: float | None = None
+    most: float | None = None
+
+
+def show(figure: Figure) -> bool:
+    """Print a figure, and return whether it meets its target."""
+    name, values, least, most = figure
+    median = statistics.median(values)
+    met = (least is None or median >= least) and (most is None or median <= most)
+    span = f"({min(values):.4g} to {max(values):.4g})" if len(values) > 1 else ""
+    target = f"at least {least}" if least else f"at most {most}" if most else ""
+    print(f"{name:52} {median:8.4g}  {span:20} {target}{'' if met else '  MISSED'}", flush=True)
+    return met

@@ -1,0 +1,128 @@
+"""Speed in process: against peers, and as the line changes."""
+
+import importlib
+import importlib.util
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from figure import Figure
+
+import parsim
+
+STATIONS, BUFFER = 10, 5
+FAILING = {"uptime": "exponential(mean=100)", "repair": "exponential(mean=10)"}
+LOGNORMAL = "lognormal(mean=1, cv=0.5)"
+
+Timer = Callable[[], tuple[float, float]]
+"""Runs a line, and returns its throughput and the nanoseconds for one job at one station."""
+
+
+def parsim_timer(engine: str, operations: float, **model: Any) -> Timer:
+    """Time the whole of `parsim.run`, with all statistics: on the recursion, quantiles too."""
+    model = {"stations": STATIONS, "service": "exponential(mean=1)", "buffer": BUFFER} | model
+    stations, quantiles = model["stations"], [0.5, 0.95] if engine == "recursion" else None
+
+    def timer(horizon: float = operations / stations) -> tuple[float, float]:
+        study = parsim.PathStudy(horizon=horizon, warmup=0, engine=engine, quantiles=quantiles)
+        began = time.perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            result = parsim.run(parsim.Job(model=parsim.Line(**model), study=study), workers=1)
+        seconds, rate = time.perf_counter() - began, result.summary["estimate"][0].as_py()
+        return rate, 1e9 * seconds / (rate * horizon * stations)
+
+    timer(1e3)
+    return timer
+
+
+def peer_timer(module: str, horizon: float) -> Timer:
+    """Time a peer's model of the line, which counts departures and nothing else."""
+    departures = importlib.import_module(module).departures
+    departures(STATIONS, BUFFER, 100)
+
+    def timer() -> tuple[float, float]:
+        began = time.perf_counter()
+        done = departures(STATIONS, BUFFER, horizon)
+        return done / horizon, 1e9 * (time.perf_counter() - began) / (done * STATIONS)
+
+    return timer
+
+
+def c_timer(jobs: int) -> Timer:
+    """Time the plain recursion in C."""
+    source = Path(__file__).with_name("recursion.c")
+    subprocess.run(["cc", "-O3", "-o", "recursion", source, "-lm"], check=True)
+
+    def timer() -> tuple[float, float]:
+        rate, seconds = map(float, subprocess.check_output(["./recursion", str(jobs)]).split())
+        return rate, 1e9 * seconds / (jobs * STATIONS)
+
+    return timer
+
+
+def interleaved(timers: dict[str, Timer]) -> tuple[dict[str, float], dict[str, list[float]]]:
+    """Return each timer's throughput, and its cost in each of five rounds."""
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(5)]
+    costs = {name: [one[name][1] for one in rounds] for name in timers}
+    return {name: rate for name, (rate, _) in rounds[0].items()}, costs
+
+
+def ratios(above: list[float], below: list[float]) -> list[float]:
+    """Divide two costs, round by round."""
+    return [a / b for a, b in zip(above, below, strict=True)]
+
+
+def peers() -> Iterator[Figure]:
+    """Both engines, beside other simulators of the same line."""
+    timers = {"SimPy": peer_timer("simpy_line", 5e4)}
+    for name, horizon in (("Ciw", 1.2e4), ("Cimba", 2.5e6)):
+        if importlib.util.find_spec(name.lower()):
+            timers[name] = peer_timer(f"{name.lower()}_line", horizon)
+        else:
+            print(f"{name} is left out, as it is not installed: see docs/benchmarks.md.")
+    timers["C"] = c_timer(40_000_000)
+    others = list(timers)
+    timers |= {engine: parsim_timer(engine, 2e9) for engine in ("recursion", "markov")}
+    rates, costs = interleaved(timers)
+    leeway = {"SimPy": 1e-2, "Ciw": 3e-2, "Cimba": 2e-3}
+    if any(abs(rate - rates["C"]) > leeway.get(name, 5e-4) for name, rate in rates.items()):
+        sys.exit(f"They do not all simulate one line. Their throughputs are {rates}.")
+    for name, values in costs.items():
+        yield Figure(f"{name}, ns per operation", values)
+    targets = {"recursion": {"SimPy": 2000, "C": 2.3}, "markov": {"SimPy": 1200, "C": 1.4}}
+    for engine, least in targets.items():
+        for name in others:
+            faster = ratios(costs[name], costs[engine])
+            yield Figure(f"{engine}, times as fast as {name}", faster, least=least.get(name))
+
+
+def features() -> Iterator[Figure]:
+    """What the recursion pays for each thing that a real line has."""
+    lines: dict[str, tuple[dict[str, Any], float | None]] = {
+        "lognormal, failures": ({"service": LOGNORMAL, **FAILING}, 3),
+        "gamma, failures": ({"service": "gamma(mean=1, cv=0.5)", **FAILING}, 3),
+        "lognormal": ({"service": LOGNORMAL}, None),
+        "Weibull uptime": ({**FAILING, "uptime": "weibull(shape=2, mean=100)"}, None),
+        "no buffers": ({"buffer": 0}, None),
+        "2 machines": ({"machines": 2, "service": "exponential(mean=2)"}, None),
+        "10 machines": ({"machines": 10, "service": "exponential(mean=10)"}, None),
+    }
+    timers = {name: parsim_timer("recursion", 5e8, **model) for name, (model, _) in lines.items()}
+    _, costs = interleaved({"exponential": parsim_timer("recursion", 1e9), **timers})
+    for name, (_, most) in lines.items():
+        dearer = ratios(costs[name], costs["exponential"])
+        yield Figure(f"{name}, cost against exponential", dearer, most=most)
+
+
+def lengths() -> Iterator[Figure]:
+    """The cost of an operation as the line grows."""
+    for engine in ("markov", "recursion"):
+        timers = {str(n): parsim_timer(engine, 5e8, stations=n) for n in (3, 10, 30, 200)}
+        _, costs = interleaved(timers)
+        for n, values in costs.items():
+            yield Figure(f"{engine}, {n} stations, ns per operation", values)
+    yield Figure("recursion, 200 stations against 10", ratios(costs["200"], costs["10"]), most=1.5)
