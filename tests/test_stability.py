@@ -10,7 +10,7 @@ PAIR = {"rate": [1, 1], "buffer": 0}
 """Its capacity is 2/3, which no one station's mean shows."""
 
 UNSTABLE = {
-    "overfed": ({"rate": [1], "arrivals": exp(0.8)}, 1, "fed 1.25 jobs"),
+    "overfed": ({"rate": [1], "arrivals": exp(0.8)}, 1, "fed 1.25 per"),
     "fed at its capacity": ({"rate": [0.5], "machines": 2, "arrivals": exp(1)}, 1, "as fast as"),
     "fed like clockwork at its capacity": ({"rate": [1], "arrivals": 1}, 1, "as fast as"),
     "overfed through failures": (

@@ -87,12 +87,12 @@ def bottlenecks(scenarios: Sequence[Scenario]) -> str:
 
 def _bottleneck(line: LineSpec) -> str:
     names = [line.names[j] for j in line.bottlenecks]
-    alone = f"could make {1 / max(line.paces):.4g} jobs per unit of time"
+    alone = f"a capacity of {1 / max(line.paces):.4g} per unit of time"
     if len(names) == 1:
-        return f"The bottleneck is station {names[0]}: never starved or blocked, it {alone}."
+        return f"The bottleneck is station {names[0]}, with {alone}."
     if len(names) == len(line.stations):
-        return f"No one station is the bottleneck: never starved or blocked, each {alone}."
+        return f"No one station is the bottleneck: each has {alone}."
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES:,} more"]
     listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return f"The bottlenecks are stations {listed}: never starved or blocked, each {alone}."
+    return f"The bottlenecks are stations {listed}, each with {alone}."

@@ -108,7 +108,7 @@ def _warning(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimat
     feed, pace = _feed(line, paces), paces[growing]
     queue = f"the queue before station {line.names[line.sections[growing].start]}"
     if feed.under(pace):
-        rate = f"{1 / feed.mean:.4g} jobs per unit of time" if feed.mean else "jobs without limit"
+        rate = f"{1 / feed.mean:.4g} per unit of time"
         verdict = f"The line is unstable: it is fed {rate}, so {queue} grows without end."
     elif feed.batches or pace.batches:
         verdict = f"The line may be unstable: {queue} fills about as fast as it can drain."
@@ -116,7 +116,7 @@ def _warning(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimat
         verdict = f"The line is unstable: {queue} fills as fast as it can drain."
     fix = "Feed it more slowly" if line.arrivals else "Give its buffers a limit"
     return (
-        f"{verdict} Its capacity is {capacity.value.estimate:.4g} jobs per unit of time. With no "
+        f"{verdict} Its capacity is {capacity.value.estimate:.4g} per unit of time. With no "
         f"steady state, no cycle time is given, and wip depends on the run's length. {fix}, or "
         "add capacity."
     )
