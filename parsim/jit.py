@@ -5,6 +5,9 @@ nothing, and they release the GIL.
 
 Numba checks a cached function against its own file alone, and misses a change in a function
 that it calls from another file. So the cache directory is named by a hash of all kernel sources.
+
+Helpers and routines are compiled through Numba's internals, which about halves the time that a
+first run waits. Check `_part` when Numba's version changes. A plain `njit` gives the same results.
 """
 
 import functools
@@ -16,6 +19,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba._dynfunc import make_function
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,13 +46,49 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined, and cached as part of them."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    return cast(Function, compiled)
+    return _part(function, forceinline=True)
 
 
 def routine(function: Function) -> Function:
     """Like `helper`, for a large function that is called from several places. It is not inlined."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _part(function, forceinline=False)
+
+
+def _part(function: Function, *, forceinline: bool) -> Function:
+    compiled = numba.njit(
+        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_PartCompiler, **_OPTIONS
+    )(function)
+    # Numba would compile it again for each constant argument. LLVM folds those anyway.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return cast(Function, compiled)
+
+
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into a kernel, and is optimised and made machine code there.
+
+    Numba would do both for each part as well, and again at every level of calls above it.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _PartCompiler(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        context = self.state.targetctx = self.state.targetctx.subtarget()
+        context.get_executable = _without_code
+        self.state.library = _PartLibrary(context.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+def _without_code(library: Any, function: Any, environment: Any) -> Any:
+    """Return the entry point that Numba gives any function that Python cannot call."""
+    return make_function(function.lookup_module(), function.qualname, "", 0, environment, ())
 
 
 @functools.cache

@@ -37,10 +37,11 @@ def ticks(
     return int(time + _WHOLE - _WHOLE if time < _WHOLE else min(time, _LONGEST))
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    blank = ir.VectorType(value.type, LANES)(None)
+def splat(builder: Any, value: Any, lanes: int = LANES) -> Any:
+    """Emit a vector with one value in every lane."""
+    blank = ir.VectorType(value.type, lanes)(None)
     one = builder.insert_element(blank, value, ir.IntType(32)(0))
-    return shuffle(builder, one, blank, [0] * LANES)
+    return shuffle(builder, one, blank, [0] * lanes)
 
 
 def _joined(builder: Any, parts: list[Any]) -> Any:
@@ -79,27 +80,37 @@ _SINGLES = ir.VectorType(ir.FloatType(), LANES)
 
 @instruction
 def locate(typing: Any, distance: Any, upper: Any, bits: Any) -> Any:
-    """Return each lane's row, as its offset in bytes, and its place. `upper` is a mask."""
+    """Return each lane's row and its place, for `lane_ticks`. `upper` is a mask.
+
+    The row is an offset in bytes, as if the table began with the least exponent that there is.
+    The place is the float 2**bits, plus a fraction. Shifts are slow, and these forms need one.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def each(number: int) -> Any:
-            return _WORDS([number] * LANES)
-
-        bits = _splat(builder, builder.trunc(args[2], ir.IntType(32)))
+        bits = builder.trunc(args[2], ir.IntType(32))
         pattern = builder.bitcast(builder.sitofp(args[0], _SINGLES), _WORDS)
-        number = builder.lshr(pattern, builder.sub(each(_MANTISSA), bits))
-        number = builder.sub(number, builder.shl(each(_LEAST_EXPONENT), bits))
-        offset = builder.or_(builder.shl(number, each(5)), builder.and_(args[1], each(16)))
-        place = builder.and_(builder.shl(pattern, bits), each((1 << _MANTISSA) - 1))
-        pair = [offset, builder.or_(place, each(_ONE))]
+        fraction = builder.lshr(bits.type((1 << _MANTISSA) - 1), bits)
+        offset = builder.lshr(
+            builder.and_(pattern, splat(builder, builder.not_(fraction))),
+            splat(builder, builder.sub(bits.type(_MANTISSA - 5), bits)),
+        )
+        pair = [
+            builder.or_(offset, builder.and_(args[1], _WORDS([16] * LANES))),
+            builder.or_(builder.and_(pattern, splat(builder, fraction)), _power(builder, bits)),
+        ]
         return context.make_tuple(builder, signature.return_type, pair)
 
     return types.UniTuple(Vector(32), 2)(distance, upper, types.int64), generate
 
 
+def _power(builder: Any, bits: Any) -> Any:
+    """Emit the pattern of the float 2**bits, in every lane."""
+    return splat(builder, builder.add(builder.shl(bits, bits.type(_MANTISSA)), bits.type(_ONE)))
+
+
 @instruction
 def lane_ticks(
-    typing: Any, rows: Any, first: Any, scale: Any, offsets: Any, at: Any, places: Any
+    typing: Any, rows: Any, first: Any, bits: Any, scale: Any, offsets: Any, at: Any, places: Any
 ) -> Any:
     """`ticks` in each lane, from what `locate` gave. The rows are read from `offsets[at:]`.
 
@@ -108,19 +119,23 @@ def lane_ticks(
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = [
-            context.make_array(signature.args[i])(context, builder, args[i]).data for i in (0, 3)
+            context.make_array(signature.args[i])(context, builder, args[i]).data for i in (0, 4)
         ]
-        table = builder.gep(data[0], [builder.mul(args[1], args[1].type(4))])
+        origin = builder.sub(args[1], builder.shl(args[1].type(2 * _LEAST_EXPONENT), args[2]))
+        table = builder.gep(data[0], [builder.mul(origin, origin.type(4))])
         table = builder.bitcast(table, ir.IntType(8).as_pointer())
-        *lower, value = _columns(builder, table, builder.gep(data[1], [args[4]]))
-        t = builder.fsub(builder.bitcast(args[5], _SINGLES), _SINGLES([1.5] * LANES))
+        *lower, value = _columns(builder, table, builder.gep(data[1], [args[5]]))
+        power = builder.bitcast(_power(builder, builder.trunc(args[2], ir.IntType(32))), _SINGLES)
+        middle = builder.fadd(power, _SINGLES([0.5] * LANES))
+        t = builder.fsub(builder.bitcast(args[6], _SINGLES), middle)
         for coefficient in reversed(lower):
             value = builder.fadd(builder.fmul(value, t), coefficient)
         zero = _SINGLES(None)
         value = builder.select(builder.fcmp_ordered(">", value, zero), value, zero)
         doubles, whole = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
-        time = builder.fmul(builder.fpext(value, doubles), _splat(builder, args[2]))
+        time = builder.fmul(builder.fpext(value, doubles), splat(builder, args[3]))
         time = builder.bitcast(builder.fadd(time, doubles([_WHOLE] * LANES)), whole)
         return builder.sub(time, whole([_WHOLE_BITS] * LANES))
 
-    return Vector(64)(rows, types.int64, types.float64, offsets, types.int64, places), generate
+    whole = types.int64
+    return Vector(64)(rows, whole, whole, types.float64, offsets, whole, places), generate

@@ -2,14 +2,19 @@
 
 import functools
 
+from parsim.models.line.recursion.layout import FEW_MACHINES
 from parsim.models.line.spec import LineSpec, Station
+
+_DRAW = 1.5
+"""The nanoseconds that a random time takes more than a constant one."""
 
 
 @functools.lru_cache(maxsize=64)
 def step_seconds(line: LineSpec) -> float:
     """Estimate the time to take one job through the line."""
     known = {station: _nanoseconds(station) for station in set(line.stations)}
-    return (2 + sum(known[station] for station in line.stations)) * 1e-9
+    overhead = 1.7 + _DRAW if line.arrivals else 1
+    return (overhead + sum(known[station] for station in line.stations)) * 1e-9
 
 
 @functools.lru_cache(maxsize=64)
@@ -20,9 +25,11 @@ def step_events(line: LineSpec) -> float:
 
 
 def _nanoseconds(station: Station) -> float:
-    nanoseconds = 1.2
-    if station.machines > 1:
-        nanoseconds += 2 + station.machines
+    nanoseconds = _DRAW + 0.9 if station.service.random else 0.9
+    if station.machines > FEW_MACHINES:
+        nanoseconds += 14 + 0.3 * station.machines
+    elif station.machines > 1:
+        nanoseconds += 2.5 + 0.85 * station.machines
     if station.failures:
-        nanoseconds += 1 + station.failures_per_job * (30 if station.ages else 5)
+        nanoseconds += 2.3 + station.failures_per_job * (32 if station.ages else 7.5)
     return nanoseconds

@@ -18,7 +18,6 @@ from parsim.jit import helper, routine
 from parsim.models.line.recursion.layout import REPAIR, UPTIME, Integers, Model
 from parsim.random import draws
 from parsim.random.draws import PART, Words
-from parsim.random.philox import philox
 from parsim.simd import LANES
 
 _JOB, _WORK, _REPAIR, _LIFE, _ROWS = range(5)
@@ -30,7 +29,7 @@ class Scratch(NamedTuple):
     words: Words
     more_words: Words
     failed: Integers
-    """`_ROWS` rows, end to end."""
+    """`_ROWS` rows, end to end. The jobs' numbers come first."""
 
 
 def scratch(chunk: int) -> Scratch:
@@ -110,16 +109,12 @@ def _draw_round(model: Model, law: int, number: int, count: int, room: Scratch) 
     failed, width = room.failed, room.words.shape[1]
     if count > 2:
         repair, uptime = model.laws[law + REPAIR], model.laws[law + UPTIME]
-        part = simd.wide(model.replication + (2 + number) * PART)
-        for i in range(0, count, LANES):
-            x0, x1, _, _ = philox(repair.key, simd.load_at(failed, _JOB * width + i), part)
-            simd.store_at(room.words, i, simd.word(x0))
-            simd.store_at(room.more_words, i, simd.word(x1))
-        tables, skip = model.tables, np.int64(0)
-        tail = draws.invert_words(tables, repair, room.words, skip, count, failed, _REPAIR * width)
-        tail |= draws.invert_words(
-            tables, uptime, room.more_words, skip, count, failed, _LIFE * width
-        )
+        part = model.replication + (2 + number) * PART
+        for i in range(0, count, draws.calls_at_once()):
+            draws.store_pairs(repair.key, failed, i, part, room.words, room.more_words)
+        tables = model.tables
+        tail = draws.invert_words(tables, repair, room.words, 0, count, failed, _REPAIR * width)
+        tail |= draws.invert_words(tables, uptime, room.more_words, 0, count, failed, _LIFE * width)
         if not tail:
             return
     for i in range(count):

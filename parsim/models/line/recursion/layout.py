@@ -31,6 +31,8 @@ _PURPOSES, _ARRIVAL_DRAWS = (4, 5, 6), 7
 
 RELIABLE, MEMORYLESS, AGEING = range(3)
 
+FEW_MACHINES = 12
+"""Up to this many, a station sorts its pending jobs without a branch."""
 _CACHED_STATIONS = 16
 """A longer line takes shorter chunks, to stay in the cache."""
 

@@ -77,11 +77,11 @@ class Runner:
         step, offset = first, -ORIGIN
         while True:
             chunks.load_state(rows, times, spans, state)
-            near = [max(0, min(2**63 - 1, time - offset)) for time in window[:3]]
+            since, opens, closes = (max(0, min(2**63 - 1, time - offset)) for time in window[:3])
+            near = Window(since, opens, closes, window.first, min(last, window.last))
             reached, floor, reach = chunks.advance(
                 self._model, rows, times, self._shape, self._scratch,
-                step, min(last, step + self._steps_per_call),
-                Window(*near, window.first, min(last, window.last)), totals, self._buckets,
+                step, min(last, step + self._steps_per_call), near, totals, self._buckets,
             )  # fmt: skip
             work.report(reached - step)
             places = rows["at"]
@@ -93,9 +93,10 @@ class Runner:
                 )
             state, step = self._save(now, floor), reached
             if step == last or offset + floor > window.closes:
-                ends = (offset + time for time in (now, floor, int(times[places[-1] - 1]), reach))
+                ends = now, floor, int(times[places[-1] - 1]), reach
+                now, floor, left, reach = (offset + time for time in ends)
                 counts = sketch.take(self._buckets) if len(self._buckets) else None
-                return state, Piece(first, last, *ends, totals, counts)
+                return state, Piece(first, last, now, floor, left, reach, totals, counts)
             offset += now - ORIGIN
 
     def _save(self, clock: int, floor: int) -> Integers:

@@ -10,11 +10,9 @@ import numpy as np
 
 from parsim.jit import helper, routine
 from parsim.models.line.recursion.failures import suffer
-from parsim.models.line.recursion.layout import AGEING, LAWS, Integers, Model
+from parsim.models.line.recursion.layout import AGEING, FEW_MACHINES, LAWS, Integers, Model
 from parsim.models.line.recursion.registers import after, held, later, put
 from parsim.simd import choose
-
-_FEW_MACHINES = 12
 
 
 @helper
@@ -53,17 +51,16 @@ def _exchange(times: Integers, at: np.uint64, swap: bool, value: int) -> int:
 
 @helper
 def _overtake(
-    times: Integers, row: Any, finish: int, entry: int, life: int
+    times: Integers, first: Any, machines: Any, ageing: bool, finish: int, entry: int, life: int
 ) -> tuple[int, int, int]:
-    """Add a job to a station's pending ones, and take out the first to finish.
+    """Add a job to the pending ones at `times[first:]`, and take out the first to finish.
 
     They are kept in order of finishing, ties in order of starting. Each has its finish, its entry
     time, and its machine's life.
     """
-    machines, one, ageing = np.uint64(row.machines), np.uint64(1), row.failing == AGEING
-    first = np.uint64(row.pending)
+    one = np.uint64(1)
     i = last = first + machines - one
-    if machines <= _FEW_MACHINES:
+    if machines <= FEW_MACHINES:
         while i > first:
             i -= one
             swap = times[i] <= finish
@@ -73,8 +70,8 @@ def _overtake(
                 life = _exchange(times, i + machines + machines, swap, life)
         return finish, entry, life
     place = first
-    for i in range(first, last):
-        place += np.uint64(times[i] <= finish)
+    for k in range(first, last):
+        place += np.uint64(times[k] <= finish)
     if place == first:
         return finish, entry, life
     finish = _shift_in(times, first, place, finish)
@@ -96,14 +93,26 @@ def _shift_in(times: Integers, first: np.uint64, end: np.uint64, value: int) -> 
 
 @helper
 def _general(
-    model: Model, rows: Any, r: int, times: Integers, entries: int, step: int, t: int, run: int
+    model: Model,
+    rows: Any,
+    r: int,
+    times: Integers,
+    entries: int,
+    step: int,
+    steps: tuple[int, int],
+    machines: int,
+    ageing: bool,
 ) -> None:
-    """Take `run` steps from the chunk's `t`, at a station that has parallel machines or ages."""
+    """Take a range of the chunk's steps, at a station that has parallel machines or ages.
+
+    Each call is inlined, and its loop trimmed to what is known there of `machines` and `ageing`.
+    """
     row = rows[np.uint64(r)]
-    at, before, ahead, ageing = row.at, row.before, row.ahead, row.failing == AGEING
-    freed = np.uint64(row.pending + 3 * row.machines - 1)
-    free, life = times[np.uint64(at + t - 1)], times[freed]
-    for i in range(t, t + run):
+    at, before, ahead, entered = row.at, row.before, row.ahead, row.entries
+    pending, freed = np.uint64(row.pending), np.uint64(row.pending + 3 * machines - 1)
+    i, end = steps
+    free, life = times[np.uint64(at + i - 1)], times[freed]
+    while i < end:
         work, arrival = times[np.uint64(at + i)], times[np.uint64(before + i)]
         finish = choose(arrival > free, arrival, free) + work
         if ageing:
@@ -114,12 +123,16 @@ def _general(
                 finish += down
             else:
                 life -= work
-        if row.machines > 1:
-            entry = times[np.uint64(row.entries + i)]
-            finish, times[np.uint64(entries + i)], life = _overtake(times, row, finish, entry, life)
+        if machines > 1:
+            entry = times[np.uint64(entered + i)]
+            finish, times[np.uint64(entries + i)], life = _overtake(
+                times, pending, np.uint64(machines), ageing, finish, entry, life
+            )
         room = times[np.uint64(ahead + i)]
         free = times[np.uint64(at + i)] = choose(room > finish, room, finish)
-    times[freed] = life
+        i += 1
+    if ageing:
+        times[freed] = life
 
 
 @routine
@@ -135,7 +148,18 @@ def take_steps(
         while r < len(rows):
             last = rows[np.uint64(r)].plain_until
             if last == r:
-                _general(model, rows, r, times, entries, step, t, run)
+                row, steps = rows[np.uint64(r)], (t, t + run)
+                few = min(row.machines, FEW_MACHINES)
+                if row.machines == 1:
+                    _general(model, rows, r, times, entries, step, steps, 1, True)
+                elif row.failing == AGEING:
+                    _general(model, rows, r, times, entries, step, steps, row.machines, True)
+                elif row.machines == 2:
+                    _general(model, rows, r, times, entries, step, steps, 2, False)
+                elif row.machines == few:
+                    _general(model, rows, r, times, entries, step, steps, few, False)
+                else:
+                    _general(model, rows, r, times, entries, step, steps, row.machines, False)
                 last += 1
             elif run == 4:
                 _plain(rows, r, last, times, t, 4)

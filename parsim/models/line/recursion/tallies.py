@@ -124,7 +124,7 @@ def _cut_work(
             life = times[row.lives + t]
         elif row.failing == MEMORYLESS:
             life = max(1, draw(model.tables, model.laws[law + UPTIME], job, model.replication))
-        number = np.int64(0)
+        number = 0
         while life < work:
             fails, work = time + life, work - life
             repair, life = failure(model, law, job, number)
