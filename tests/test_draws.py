@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy._core._multiarray_umath import __cpu_dispatch__
-from scipy import stats
+from scipy import special, stats
 from support import python
 
 from parsim.models.line.recursion import failures
@@ -35,6 +35,8 @@ SHAPES = {
 }
 CONTINUOUS = [
     *(Distribution(family, shape) for family, shapes in SHAPES.items() for shape in shapes),
+    Distribution("beta", (1.02, 4.98)),
+    Distribution("beta", (4.98, 1.02)),
     Distribution("gamma", (2,), 0.125, 7.3),
     Distribution("beta", (1, 1), 0.4, 0.8),
     Distribution("lognormal", (0.5,), 3e4, 100.0),
@@ -80,6 +82,14 @@ def scipy_form(time):
     return getattr(stats, names.get(time.family, time.family))(*time.shape, **place)
 
 
+def beta_quantile(a, b, p):
+    """Return it to within 2**-45, by bisection."""
+    x = np.zeros_like(p)
+    for step in 0.5 ** np.arange(1, 46):
+        x += step * (special.betainc(a, b, x + step) < p)
+    return x
+
+
 def quantiles(time, p):
     """Return SciPy's quantiles at p and at 1 - p."""
     form = scipy_form(time)
@@ -88,6 +98,9 @@ def quantiles(time, p):
         return form.ppf(p), stats.norm(below).isf(p * stats.norm.cdf(below))
     if time.family == "triangular":  # So does triang.
         return form.ppf(p), 1 - stats.triang(1 - time.shape[0]).ppf(p)
+    if time.family == "beta":  # Its ppf can fail in the far tails, so its cdf is inverted.
+        lower, upper = beta_quantile(*time.shape, p), beta_quantile(*time.shape[::-1], p)
+        return time.shift + time.scale * lower, time.shift + time.scale * (1 - upper)
     return form.ppf(p), form.isf(p)
 
 

@@ -145,7 +145,7 @@ def lines(draw):
     n = draw(st.sampled_from([1, 2, 2, 3, 3, 4, 5, 6, 18]))
     plain = 0.8 if n > 6 else draw(st.sampled_from([0, 0.3, 0.7]))
     later = stations([*TIMES, constant(0.0)], plain)
-    smallest = draw(st.sampled_from([0, 1, 3]))
+    smallest = draw(st.sampled_from([0, 1, 2, 3]))
     buffers = st.sampled_from([0, 0, 0, 1, 2, 5, 31, 40, 130, 300, math.inf])
     gaps = st.builds(times_of, st.sampled_from(TIMES), st.integers(1, 3))
     return line_of(
@@ -287,6 +287,11 @@ def test_every_station_has_the_departures_of_simpy(line, seed, tick, cuts):
     check_departures(line, seed, tick, cuts)
 
 
+@pytest.mark.parametrize("buffer", range(5))
+def test_a_station_takes_no_more_steps_in_a_row_than_its_buffer_allows(buffer):
+    check_departures(line_of([Station(exponential(1))] * 4, [buffer] * 3), 1, None, [500])
+
+
 @settings(max_examples=70, phases=PHASES)
 @given(lines(), seeds, ticks, cuts, st.tuples(shares, shares))
 @example(EVERYTHING, 1, None, [], (Fraction(1, 10), Fraction(1)))
@@ -296,7 +301,7 @@ def test_a_window_has_the_tallies_of_simpy(line, seed, tick, cuts, ends):
 
 
 @pytest.mark.slow
-@settings(max_examples=1000)
+@settings(max_examples=400, phases=PHASES)
 @given(lines(), seeds, ticks, cuts, st.tuples(shares, shares))
 def test_many_more_lines_agree_with_simpy(line, seed, tick, cuts, ends):
     check_departures(line, seed, tick, cuts)

@@ -47,6 +47,12 @@ def _normal(p: Reals, below: float) -> tuple[Reals, Reals]:
     return below + special.ndtri(special.ndtr(-below) + kept), below - special.ndtri(kept)
 
 
+def _beta(p: Reals, a: float, b: float) -> tuple[Reals, Reals]:
+    """With a shape just over 1, SciPy gives NaN for p under 2**-54. The quantile is at the end."""
+    lower, upper = special.betaincinv(a, b, p), special.betainccinv(a, b, p)
+    return np.nan_to_num(lower, nan=0), np.nan_to_num(upper, nan=1)
+
+
 # By family: the standard form's quantiles at p and at 1 - p.
 _QUANTILES: dict[str, Callable[..., tuple[Reals, Reals]]] = {
     "gamma": lambda p, k: (special.gammaincinv(k, p), special.gammainccinv(k, p)),
@@ -54,7 +60,7 @@ _QUANTILES: dict[str, Callable[..., tuple[Reals, Reals]]] = {
     "weibull": lambda p, k: (_pow(-_log1p(-p), 1 / k), _pow(-_log(p), 1 / k)),
     "triangular": lambda p, mode: (_triangular(p, mode), 1 - _triangular(p, 1 - mode)),
     "normal": _normal,
-    "beta": lambda p, a, b: (special.betaincinv(a, b, p), special.betainccinv(a, b, p)),
+    "beta": _beta,
 }
 
 
