@@ -36,6 +36,28 @@ def test_show_prints_tables_at_full_precision_and_keeps_names_as_text():
     assert "[red]旋盤" in command("show", "out", "--table", "stations").stdout
 
 
+def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
+    """The mill's three machines take 5.4 minutes a job, and 25 of repair for every 240 of work."""
+    ran = command("run", ROOT / "jobs" / "machining-line.toml", "--set", "study.jobs=1e6")
+    assert (ran.returncode, ran.stderr) == (0, "")
+    capacity = 3 / (5.4 * (1 + 25 / 240))
+    assert f"The bottleneck is station mill, with a capacity of {capacity:.4g}" in ran.stdout
+    for words in ("one path of 1,000,000 jobs", "cycle_time_q0.99", "starved   down"):
+        assert words in ran.stdout
+    assert "Warning" not in ran.stdout
+
+
+def test_an_unstable_scenario_prints_no_cycle_time_and_inf_is_strict_json():
+    write_job(SMALL_JOB + "[sweep]\nbuffer = [2, inf]\nmachines = [[1, 1, 2], [2, 1, 3]]\n")
+    lines = command("run", "job.toml", "--out", "out").stdout.splitlines()
+    cycle_times = [line for line in lines if " cycle_time " in line]
+    assert [line.endswith("-  no steady state") for line in cycle_times] == [0, 0, 1, 1]
+    assert sum("The bottlenecks are stations 1 and 2" in line for line in lines) == 2
+    assert sum("The bottleneck is station 2" in line for line in lines) == 2
+    text = command("show", "out", "--table", "scenarios", "--format", "json").stdout
+    assert [row["buffer"] for row in json.loads(text)] == [2, 2, "inf", "inf"]
+
+
 def test_a_warning_comes_with_the_answer_and_with_the_stored_tables():
     ran = command("run", write_job(), "--set", "study.horizon=10", "--out", "out")
     assert "Warning: The run is too short" in ran.stdout
@@ -83,6 +105,7 @@ def test_every_example_is_listed_written_and_valid():
     ("args", "absent"),
     [
         (["check", "job.toml"], {"numba", "numpy", "pyarrow", "scipy", "ray"}),
+        (["check", str(ROOT / "jobs" / "machining-line.toml")], {"numba", "numpy", "scipy"}),
         (["run", "job.toml", "--workers", "1"], {"ray"}),
         (["run", "job.toml"], {"ray"}),
     ],
