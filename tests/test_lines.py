@@ -319,7 +319,10 @@ def test_runs_with_rare_long_failures_either_warn_or_cover(jobs):
         (queue_job(exp(1), 0.98, jobs=2e4), "changes too slowly"),
         (queue_job(exp(1), 0.3, jobs=1e5, quantiles=[0.9999]), "beyond the quantile 0.9999"),
         (line_job({"service": [1, 1.001], "buffer": 900}, jobs=1e4, warmup=0), "still filling"),
-        (line_job({"stations": 1, "service": "lognormal(mu=0, sigma=2.5)"}, jobs=1e4), "rare delays"),
+        (
+            line_job({"stations": 1, "service": "lognormal(mu=0, sigma=2.5)"}, jobs=1e4),
+            "rare delays",
+        ),
         (
             line_job({"rate": [1], "uptime": exp(1e6), "repair": 1e5}, jobs=1e4),
             "station 1 fails fewer than 100 times",

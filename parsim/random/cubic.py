@@ -37,6 +37,11 @@ def ticks(
     return int(time + _WHOLE - _WHOLE if time < _WHOLE else min(time, _LONGEST))
 
 
+def lanes_at_once(context: Any) -> int:
+    """Return how many lanes' work stays in this CPU's registers. Only speed depends on it."""
+    return LANES if "+avx512f" in context.codegen().magic_tuple()[-1] else 8
+
+
 def splat(builder: Any, value: Any, lanes: int = LANES) -> Any:
     """Emit a vector with one value in every lane."""
     blank = ir.VectorType(value.type, lanes)(None)
@@ -53,24 +58,24 @@ def _joined(builder: Any, parts: list[Any]) -> Any:
     return parts[0]
 
 
-def _columns(builder: Any, table: Any, numbers: Any) -> list[Any]:
+def _columns(builder: Any, table: Any, numbers: Any, lanes: int) -> list[Any]:
     """Emit each lane's four coefficients, as four vectors.
 
     Loading whole rows and transposing them is several times faster than a CPU's gather.
     """
     row, index = ir.VectorType(ir.FloatType(), 4), ir.IntType(32)
-    offsets = [builder.load(builder.gep(numbers, [index(lane)])) for lane in range(LANES)]
+    offsets = [builder.load(builder.gep(numbers, [index(lane)])) for lane in range(lanes)]
     places = [builder.gep(table, [builder.zext(at, ir.IntType(64))]) for at in offsets]
     rows = [builder.load(builder.bitcast(at, row.as_pointer()), align=4) for at in places]
     a, b, c, d = (_joined(builder, rows[i::4]) for i in range(4))
 
     def mixed(left: Any, right: Any, *picks: int) -> Any:
-        return shuffle(builder, left, right, [at + i for at in range(0, LANES, 4) for i in picks])
+        return shuffle(builder, left, right, [at + i for at in range(0, lanes, 4) for i in picks])
 
     columns = []
     for i in (0, 2):
-        ab, cd = (mixed(*two, i, LANES + i, i + 1, LANES + i + 1) for two in ((a, b), (c, d)))
-        columns += [mixed(ab, cd, j, j + 1, LANES + j, LANES + j + 1) for j in (0, 2)]
+        ab, cd = (mixed(*two, i, lanes + i, i + 1, lanes + i + 1) for two in ((a, b), (c, d)))
+        columns += [mixed(ab, cd, j, j + 1, lanes + j, lanes + j + 1) for j in (0, 2)]
     return columns
 
 
@@ -108,6 +113,21 @@ def _power(builder: Any, bits: Any) -> Any:
     return splat(builder, builder.add(builder.shl(bits, bits.type(_MANTISSA)), bits.type(_ONE)))
 
 
+def _scaled_cubic(builder: Any, columns: list[Any], t: Any, scale: Any) -> Any:
+    """Emit `scale` times each lane's cubic, as a whole number that is not negative."""
+    *lower, value = columns
+    for coefficient in reversed(lower):
+        value = builder.fadd(builder.fmul(value, t), coefficient)
+    lanes = t.type.count
+    kinds = ir.IntType(32), ir.IntType(64), ir.DoubleType()
+    words, whole, doubles = (ir.VectorType(kind, lanes) for kind in kinds)
+    bits = builder.bitcast(value, words)  # As whole numbers, a maximum is one instruction.
+    bits = builder.select(builder.icmp_signed(">", bits, words(None)), bits, words(None))
+    time = builder.fpext(builder.bitcast(bits, t.type), doubles)
+    time = builder.fadd(builder.fmul(time, splat(builder, scale, lanes)), doubles([_WHOLE] * lanes))
+    return builder.sub(builder.bitcast(time, whole), whole([_WHOLE_BITS] * lanes))
+
+
 @instruction
 def lane_ticks(
     typing: Any, rows: Any, first: Any, bits: Any, scale: Any, offsets: Any, at: Any, places: Any
@@ -124,18 +144,18 @@ def lane_ticks(
         origin = builder.sub(args[1], builder.shl(args[1].type(2 * _LEAST_EXPONENT), args[2]))
         table = builder.gep(data[0], [builder.mul(origin, origin.type(4))])
         table = builder.bitcast(table, ir.IntType(8).as_pointer())
-        *lower, value = _columns(builder, table, builder.gep(data[1], [args[5]]))
         power = builder.bitcast(_power(builder, builder.trunc(args[2], ir.IntType(32))), _SINGLES)
         middle = builder.fadd(power, _SINGLES([0.5] * LANES))
-        t = builder.fsub(builder.bitcast(args[6], _SINGLES), middle)
-        for coefficient in reversed(lower):
-            value = builder.fadd(builder.fmul(value, t), coefficient)
-        zero = _SINGLES(None)
-        value = builder.select(builder.fcmp_ordered(">", value, zero), value, zero)
-        doubles, whole = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
-        time = builder.fmul(builder.fpext(value, doubles), splat(builder, args[3]))
-        time = builder.bitcast(builder.fadd(time, doubles([_WHOLE] * LANES)), whole)
-        return builder.sub(time, whole([_WHOLE_BITS] * LANES))
+        lanes, parts = lanes_at_once(context), []
+        for first in range(0, LANES, lanes):
+            offsets = builder.gep(data[1], [builder.add(args[5], args[5].type(first))])
+            some = range(first, first + lanes)
+            place = builder.bitcast(args[6], _SINGLES)
+            t = builder.fsub(*(shuffle(builder, one, one, some) for one in (place, middle)))
+            parts.append(
+                _scaled_cubic(builder, _columns(builder, table, offsets, lanes), t, args[3])
+            )
+        return _joined(builder, parts)
 
     whole = types.int64
     return Vector(64)(rows, whole, whole, types.float64, offsets, whole, places), generate

@@ -69,13 +69,21 @@ class Distribution:
     rate: float | None = None
     """Only a plain exponential time has one. Such a time is memoryless."""
 
-    @property
+    def __hash__(self) -> int:
+        return self._hash
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        """It is pickled, so it uses numbers alone: their hashes are the same in any process."""
+        return hash((self.shape, self.mean, self.shift))
+
+    @functools.cached_property
     def mean(self) -> float:
         """The mean time."""
         standard = self.sample.mean if self.sample else _STANDARD[self.family](*self.shape)[0]
         return self.shift + self.scale * standard
 
-    @property
+    @functools.cached_property
     def longest(self) -> float:
         """A time that no draw exceeds. Tails that are rarer than 2**-65 are not drawn."""
         standard = self.sample.values[-1] if self.sample else _STANDARD[self.family](*self.shape)[1]

@@ -127,14 +127,10 @@ class _Emitted:
     )
 
 
-def _width(context: Any) -> int:
-    return LANES if "+avx512f" in context.codegen().magic_tuple()[-1] else 8
-
-
 @simd.instruction
 def calls_at_once(typing: Any) -> Any:
     """How many Philox calls stay in this CPU's registers. Only speed depends on it."""
-    return types.int64(), lambda context, *_: ir.IntType(64)(_width(context))
+    return types.int64(), lambda context, *_: ir.IntType(64)(cubic.lanes_at_once(context))
 
 
 def _emit_calls(builder: Any, key: Any, indexes: Any, replication: Any) -> list[Any]:
@@ -159,7 +155,7 @@ def _store_calls(typing: Any, key: Any, index: Any, replication: Any, words: Any
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        width = _width(context)
+        width = cubic.lanes_at_once(context)
         first = cubic.splat(builder, args[1], width)
         dealt = first.type([lane // 2 + lane % 2 * width // 2 for lane in range(width)])
         x0, x1, x2, x3 = _emit_calls(builder, args[0], builder.add(first, dealt), args[2])
@@ -186,7 +182,7 @@ def store_pairs(
     """Write two words for each of `calls_at_once` indexes. Each array is taken from `at` on."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        width = _width(context)
+        width = cubic.lanes_at_once(context)
 
         def place(i: int, bits: int) -> Any:
             vector = ir.VectorType(ir.IntType(bits), width)

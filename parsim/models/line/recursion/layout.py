@@ -33,7 +33,7 @@ RELIABLE, MEMORYLESS, AGEING = range(3)
 
 FEW_MACHINES = 12
 """Up to this many, a station sorts its pending jobs without a branch."""
-_CACHED_STATIONS = 16
+_CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
 
 ROW = np.dtype(
@@ -106,7 +106,7 @@ def model_of(line: LineSpec, seed: int, stream: int, tick: Fraction | None = Non
 def layout_of(line: LineSpec) -> Layout:
     """Lay a line out. Nothing in a layout changes a result."""
     n = len(line.stations)
-    room = GROUP * (2 if n <= _CACHED_STATIONS else 1)
+    room = GROUP * (3 if n <= _CACHED_STATIONS else 1)
     lags = [0 if buffer == math.inf else int(buffer) + 1 for buffer in line.buffers]
     rows = np.zeros(n + 1, ROW)
     rows["lag"][1:-1] = lags
