@@ -249,10 +249,10 @@ def test_cycle_times_count_the_repairs():
         )
 
 
-def coverage(job, exact):
-    """Return how many of 400 seeds' intervals cover each value, miss it silently, and warn."""
+def coverage(job, exact, seeds=400):
+    """Return how many seeds' intervals cover each value, miss it silently, and warn."""
     covered, silent, warned = dict.fromkeys(exact, 0), dict.fromkeys(exact, 0), 0
-    for seed in range(400):
+    for seed in range(seeds):
         result = run({**job, "seed": seed})
         warned += bool(result.warnings)
         for name, row in metrics(result).items():
@@ -273,19 +273,23 @@ def mm1_case(rate, levels=(), **study):
     return queue_job(exp(1), rate, quantiles=list(levels), **study), mm1(rate, levels)
 
 
-def slow(case):
-    return pytest.param(case, marks=pytest.mark.slow)
+def test_95_percent_intervals_cover_most_of_100_seeds():
+    """False alarms: 5 in 10,000 for each metric."""
+    covered, _, warned = coverage(*mm1_case(0.5, [0.9], jobs=5e4), seeds=100)
+    assert min(covered.values()) >= 87
+    assert warned <= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
         lambda: mm1_case(0.5, [0.9], jobs=1e5),
-        slow(lambda: mm1_case(0.8, [0.5, 0.99], horizon=4e6, segments=3)),
-        slow(lambda: mm1_case(0.7, [0.9], precision=0.02)),
-        slow(lambda: chain_case("failures", horizon=3e5)),
-        slow(lambda: chain_case("parallel machines that fail often", jobs=5e4)),
-        slow(lambda: chain_case("arrivals", precision=0.02)),
+        lambda: mm1_case(0.8, [0.5, 0.99], horizon=4e6, segments=3),
+        lambda: mm1_case(0.7, [0.9], precision=0.02),
+        lambda: chain_case("failures", horizon=3e5),
+        lambda: chain_case("parallel machines that fail often", jobs=5e4),
+        lambda: chain_case("arrivals", precision=0.02),
     ],
 )
 def test_95_percent_intervals_cover_about_95_percent_of_400_seeds(case):

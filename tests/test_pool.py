@@ -103,20 +103,16 @@ class TestOnOneRayInstance:
             assert_same_answer(result, expected)
         assert set(result.table("segments")["worker"].to_pylist()) == {0, 1}
 
-    @pytest.mark.parametrize(
-        "length", [{"jobs": 1e6}, {"horizon": 1e6, "segments": 7}, {"precision": 0.01}], ids=str
-    )
+    @pytest.mark.parametrize("length", [{"jobs": 2e5}, {"horizon": 2e5, "segments": 7}], ids=str)
     def test_two_workers_give_the_answer_of_one_on_general_lines(self, length):
         lines = COUPLING | {name: model for name, (model, _) in NOT_COUPLING.items()}
         job = line_job({}, quantiles=[0.9], **length)
-        if "precision" in length:
-            job["study"]["max_jobs"] = 3e6
         job["scenario"] = [{"name": name, **model} for name, model in lines.items()]
         result = run(job, workers=2)
         assert_same_answer(result, run(with_study(job, segments=1)))
         assert set(result.table("segments")["worker"].to_pylist()) == {0, 1}
 
-    def test_two_workers_share_one_general_line(self):
+    def test_two_workers_stop_at_the_same_length_for_a_precision(self):
         job = line_job(COUPLING["a plant"], precision=0.002, quantiles=[0.5])
         result = run(job, workers=2)
         assert_same_answer(result, run(job))

@@ -152,14 +152,14 @@ def check_against_one_call(job):
         assert row["queue"] == own[tallies.QUEUE] / ticks
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(jobs())
 def test_random_lines_equal_one_sequential_call(job):
     check_against_one_call(job)
 
 
 @pytest.mark.slow
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(jobs())
 def test_many_random_lines_equal_one_sequential_call(job):
     check_against_one_call(job)

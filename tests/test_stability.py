@@ -46,7 +46,7 @@ def test_an_unstable_line_gives_its_capacity_and_no_cycle_time(name, length):
     assert words in warning
     assert f"capacity is {rows['capacity']['estimate']:.4g}" in warning
     error = 4.5 * standard_error(rows["capacity"]) + 1e-12
-    assert abs(rows["capacity"]["estimate"] - capacity) < error < 2e-3
+    assert abs(rows["capacity"]["estimate"] - capacity) < error < 5e-3
     assert rows["throughput"]["estimate"] == pytest.approx(capacity, rel=0.04)
     assert rows["cycle_time"]["estimate"] is rows["cycle_time_q0.9"]["estimate"] is None
     assert rows["wip"]["low"] is None

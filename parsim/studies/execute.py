@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import importlib.metadata
 import platform
 import time
@@ -24,22 +25,29 @@ _STUDIES: dict[type, ModuleType] = {PathSpec: path, CouplingSpec: coupling}
 _LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
 _WEIGHT_AT_ONCE = 5_000
 """Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""
+_HEAVY_AT_ONCE = 32
+"""Even heavy ones go one to a worker, up to this many: they may be unable to split by time."""
 
 
 def header(job: JobSpec) -> dict[str, Any]:
     """Return the part of `run.json` that is known before the run."""
-    versions = {"parsim": VERSION, "engine": ENGINE, "python": platform.python_version()}
-    for library in _LIBRARIES:
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            versions[library] = importlib.metadata.version(library)
     return {
         "format_version": FORMAT_VERSION,
         "status": "running",
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "job": job.document,
         "fingerprint": job.fingerprint(),
-        "versions": versions,
+        "versions": dict(_versions()),
     }
+
+
+@functools.cache
+def _versions() -> dict[str, Any]:
+    versions = {"parsim": VERSION, "engine": ENGINE, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            versions[library] = importlib.metadata.version(library)
+    return versions
 
 
 @contextlib.contextmanager
@@ -62,7 +70,7 @@ def executed(
 def _study(job: JobSpec, pool: Pool, watcher: Watcher) -> list[Findings]:
     procedure = _STUDIES[type(job.study)].procedure
     heaviest = max(job.study.weight(scenario.line) for scenario in job.scenarios)
-    group = max(1, _WEIGHT_AT_ONCE // heaviest)
+    group = max(min(pool.workers, _HEAVY_AT_ONCE), _WEIGHT_AT_ONCE // heaviest)
     findings = []
     for first in range(0, len(job.scenarios), group):
         some = job.scenarios[first : first + group]

@@ -144,9 +144,10 @@ class LineSpec:
 
     def identity(self) -> list[Any]:
         """Return all that fixes its results, as JSON."""
-        known = {s: [s.machines, [time.identity() for time in s.times]] for s in set(self.stations)}
-        stations = [known[station] for station in self.stations]
-        return [self.names, stations, self.buffers, self.arrivals and self.arrivals.identity()]
+        numbers: dict[Station, int] = {}
+        order = [numbers.setdefault(station, len(numbers)) for station in self.stations]
+        kinds = [[s.machines, [time.identity() for time in s.times]] for s in numbers]
+        return [self.names, kinds, order, self.buffers, self.arrivals and self.arrivals.identity()]
 
 
 def exponential_line(rates: tuple[float, ...], buffers: tuple[int, ...]) -> LineSpec:

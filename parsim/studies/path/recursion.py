@@ -78,7 +78,9 @@ class RecursionRun:
         line, study = self._line, self._study
         if not self._begun:
             steps = study.steps(line)
-            self._overload = yield from overload(line, self._seed, steps, study.confidence)
+            task = Task(overload, (line, self._seed, steps, study.confidence))
+            (outcome,) = yield Ask([task], "Checking that the line is stable")
+            self._overload = outcome.value
             tick = tick_of(line, 2 * steps * self._overload.pace if self._overload else 0.0)
             self._source = Source(line, self._seed, tick, bool(study.quantiles))
         span = int(max(jobs / _RUN_SPANS, _LEAST_SPAN_OPERATIONS / len(line.stations)))

@@ -13,12 +13,12 @@ from parsim.models.line.spec import LineSpec, equal
 from parsim.stats.batches import BATCHES
 from parsim.stats.intervals import Interval, mean_interval
 from parsim.studies.path.measurement import Estimate
-from parsim.work import Ask, Procedure, Task
 
 _SURE = 0.9999
 """The confidence of the intervals that decide."""
 _FIRST_STEPS, _GROWTH = 2**13, 8
-_LEAST_OPERATIONS = 2**25
+_OPERATIONS_IN_DOUBT, _OPERATIONS = 2**25, 2**20
+"""The least work on the capacity of a line that may be unstable, and of one that surely is."""
 
 
 class Overload(NamedTuple):
@@ -44,22 +44,22 @@ class _Pace(NamedTuple):
         return self.high < other.low and not equal(self.high, other.low)
 
 
-def overload(
-    line: LineSpec, seed: int, steps: float, confidence: float
-) -> Procedure[Overload | None]:
+def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Overload | None:
     """Look for a queue that grows, with an effort that suits a run of this many steps."""
     if not line.arrivals and len(line.sections) == 1:
         return None
     sections = [line.section(stations) for stations in line.sections]
     paces = [_bounds(section) for section in sections]
     unknown = [i for i, pace in enumerate(paces) if pace.low != pace.high]
-    most = max(steps / 16, _LEAST_OPERATIONS / len(line.stations))
-    effort = _FIRST_STEPS // _GROWTH
-    while (growing := _growing(line, paces)) is not None and unknown and effort < most:
-        effort = math.ceil(min(most, effort * _GROWTH))
-        tasks = [Task(saturated_paces, (sections[i], seed, effort, BATCHES)) for i in unknown]
-        for i, outcome in zip(unknown, (yield Ask(tasks, "Finding the capacity")), strict=True):
-            paces[i] = _measured(sections[i], outcome.value)
+    effort = 0
+    while (growing := _growing(line, paces)) is not None and unknown:
+        least = _OPERATIONS if _feed(line, paces).under(paces[growing]) else _OPERATIONS_IN_DOUBT
+        most = math.ceil(max(steps / 16, least / len(line.stations), _FIRST_STEPS))
+        if effort >= most:
+            break
+        effort = min(most, effort * _GROWTH or _FIRST_STEPS)
+        for i in unknown:
+            paces[i] = _measured(sections[i], saturated_paces(sections[i], seed, effort, BATCHES))
     if growing is None:
         return None
     slowest = max(paces, key=lambda pace: pace.mean)

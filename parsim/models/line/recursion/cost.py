@@ -2,9 +2,10 @@
 
 import functools
 
-from parsim.models.line.recursion.layout import FEW_MACHINES
 from parsim.models.line.spec import LineSpec, Station
 
+FEW_MACHINES = 12
+"""Up to this many, a station sorts its pending jobs without a branch."""
 _DRAW = 1.5
 """The nanoseconds that a random time takes more than a constant one."""
 

@@ -16,7 +16,7 @@ import numpy as np
 from parsim import simd
 from parsim.jit import helper, routine
 from parsim.models.line.recursion.layout import REPAIR, UPTIME, Integers, Model
-from parsim.random import draws
+from parsim.random import calls, draws
 from parsim.random.draws import PART, Words
 from parsim.simd import LANES
 
@@ -110,8 +110,8 @@ def _draw_round(model: Model, law: int, number: int, count: int, room: Scratch) 
     if count > 2:
         repair, uptime = model.laws[law + REPAIR], model.laws[law + UPTIME]
         part = model.replication + (2 + number) * PART
-        for i in range(0, count, draws.calls_at_once()):
-            draws.store_pairs(repair.key, failed, i, part, room.words, room.more_words)
+        for i in range(0, count, calls.calls_at_once()):
+            calls.store_pairs(repair.key, failed, i, part, room.words, room.more_words)
         tables = model.tables
         tail = draws.invert_words(tables, repair, room.words, 0, count, failed, _REPAIR * width)
         tail |= draws.invert_words(tables, uptime, room.more_words, 0, count, failed, _LIFE * width)

@@ -31,8 +31,6 @@ _PURPOSES, _ARRIVAL_DRAWS = (4, 5, 6), 7
 
 RELIABLE, MEMORYLESS, AGEING = range(3)
 
-FEW_MACHINES = 12
-"""Up to this many, a station sorts its pending jobs without a branch."""
 _CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
 

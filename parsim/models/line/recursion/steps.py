@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from parsim.jit import helper, routine
+from parsim.models.line.recursion.cost import FEW_MACHINES
 from parsim.models.line.recursion.failures import suffer
-from parsim.models.line.recursion.layout import AGEING, FEW_MACHINES, LAWS, Integers, Model
+from parsim.models.line.recursion.layout import AGEING, LAWS, Integers, Model
 from parsim.models.line.recursion.registers import after, held, later, put
 from parsim.simd import choose
 
