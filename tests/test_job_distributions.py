@@ -76,6 +76,7 @@ def test_each_form_has_the_mean_and_spread_that_it_says(text, mean, sd, shift):
     time = time_of(f"{text[:-1]}, shift={shift})")
     assert moments(in_scipy(time)) == pytest.approx((mean + shift, sd), rel=1e-9)
     assert time.mean == pytest.approx(mean + shift, rel=1e-12)
+    assert time.variance == pytest.approx(sd * sd, rel=1e-9)
     assert (time.rate is not None) == (text.startswith("exponential") and not shift)
 
 

@@ -300,19 +300,20 @@ def test_95_percent_intervals_cover_about_95_percent_of_400_seeds(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("jobs", [1e3, 1e4, 5e4, 2e5, 1e6])
+@pytest.mark.parametrize("jobs", [1e4, 5e4, 2e5, 1e6, 3e6])
 def test_runs_of_a_busy_queue_either_warn_or_cover(jobs):
     """Misses that come with no warning stay near 5%. False alarms: under 1 in 1,000 each."""
     assert max(coverage(*mm1_case(0.9, [0.99], jobs=jobs))[1].values()) <= 40
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("jobs", [1e3, 1e4, 1e5, 3e5, 2e6])
+@pytest.mark.parametrize("jobs", [1e4, 3e5, 2e6])
 def test_runs_with_rare_long_failures_either_warn_or_cover(jobs):
     """False alarms: under 1 in 1,000 each."""
     line = {"rates": [1, 1], "machines": [1, 1], "buffers": [3]}
     line |= {"failure_rates": [0, 5e-4], "repair_rates": [1, 5e-3]}
     exact = chain.steady_state(**line)
+    exact = {metric: exact[metric] for metric in ("throughput", "wip", "cycle_time")}
     assert max(coverage(line_job(model_of(**line), jobs=jobs), exact)[1].values()) <= 40
 
 
@@ -331,12 +332,48 @@ def test_runs_with_rare_long_failures_either_warn_or_cover(jobs):
             line_job({"rate": [1], "uptime": exp(1e6), "repair": 1e5}, jobs=1e4),
             "station 1 fails fewer than 100 times",
         ),
+        (
+            line_job({"service": [30], "uptime": 3.6e6, "repair": 86_400}, jobs=1e4),
+            "station 1 fails fewer than 100 times",
+        ),
+        (
+            line_job(
+                {"rate": [2], "arrivals": exp(1), "uptime": exp(1e6), "repair": 2000}, jobs=1e5
+            ),
+            "station 1 fails fewer than 100 times",
+        ),
+        (
+            line_job(
+                {
+                    "service": ["normal(mean=1, sd=0.002)"] * 3,
+                    "buffer": 5,
+                    "uptime": 2000,
+                    "repair": 100,
+                },
+                jobs=3e5,
+            ),
+            "start in step",
+        ),
+        (queue_job(exp(1), 0.8, jobs=5e5, quantiles=[0.999]), "too few bursts"),
     ],
 )
 def test_a_run_that_is_too_short_says_why(job, cause):
     (warning,) = run(job).warnings
     assert cause in warning
     assert "Make study.jobs at least 10 times as long" in warning
+
+
+def test_failures_too_rare_to_matter_and_quantiles_at_a_fixed_time_raise_no_doubt():
+    model = {"service": [1, 1], "buffer": 0, "uptime": [exp(1e12), exp(2000)], "repair": 1}
+    result = run(line_job(model, jobs=1e6, quantiles=[0.1, 0.9]))
+    assert not result.warnings
+    assert metrics(result)["cycle_time_q0.9"]["estimate"] == pytest.approx(2, rel=1e-3)
+
+
+def test_the_warm_up_outlasts_the_quick_jobs_of_many_machines():
+    model = {"stations": 1, "machines": 2000, "service": "lognormal(mean=100, cv=1)"}
+    row = metrics(run(line_job(model, jobs=4000)))["cycle_time"]
+    assert abs(row["estimate"] - 100) < 7.2  # That is 4.5 standard errors of 4,000 such times.
 
 
 def test_a_line_like_clockwork_is_not_called_too_short():

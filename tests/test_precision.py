@@ -56,6 +56,12 @@ def test_at_the_cap_the_answer_says_which_metric_missed(first):
     assert length == pytest.approx(6e6, rel=0.03)
 
 
+def test_a_first_length_with_no_job_still_grows():
+    result = run(path_job([1] * 3, 1, horizon=0.001, precision=0.01, max_jobs=1))
+    assert chosen(result)["horizon"] > 0.001
+    assert "too short" in result.warnings[0]
+
+
 def test_a_hopeless_precision_is_said_early():
     result = run(line_job(QUEUE, precision=1e-6))
     assert chosen(result)["horizon"] < 1e8

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.cli import phrases
 from parsim.cli.phrases import count
-from parsim.studies.specs import JobSpec
+from parsim.studies.specs import JobSpec, PathSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -73,6 +73,7 @@ def description(source: str, job: JobSpec) -> str:
             columns(rows),
             f"Estimated cost: {job.events:.2g} {phrases.events(job)}, "
             f"roughly {_duration(job.seconds)} on one core.",
+            *_worst_case(job),
             *remarks("Warning", job.warnings),
             *remarks("Note", job.notes),
         ]
@@ -112,6 +113,14 @@ def _ending(parts: list[str], result: "Result", last: str) -> str:
     said = remarks("Warning", result.warnings) + remarks("Note", result.info["notes"])
     stored = f"\nStored in {result.directory}" if result.directory else ""
     return "\n\n".join(filter(None, [*parts, "\n".join(said), last + stored]))
+
+
+def _worst_case(job: JobSpec) -> list[str]:
+    study = job.study
+    if not (isinstance(study, PathSpec) and study.precision):
+        return []
+    seconds = sum(study.seconds(s.line, study.most_jobs(s.line)) for s in job.scenarios)
+    return [f"The precision may take longer: up to roughly {_duration(seconds)}, at max_jobs."]
 
 
 def _estimate(row: dict[str, Any]) -> list[str]:

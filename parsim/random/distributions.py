@@ -27,6 +27,15 @@ _STANDARD: dict[str, Callable[..., tuple[float, float]]] = {
     "normal": lambda below: (_normal_mean(below), below + NORMAL_REACH),
     "beta": lambda a, b: (a / (a + b), 1),
 }
+_VARIANCE: dict[str, Callable[..., float]] = {
+    "constant": lambda: 0,
+    "gamma": lambda k: k,
+    "lognormal": lambda sigma: math.expm1(sigma * sigma) * math.exp(sigma * sigma),
+    "weibull": lambda k: math.gamma(1 + 2 / k) - math.gamma(1 + 1 / k) ** 2,
+    "triangular": lambda mode: (1 - mode + mode * mode) / 18,
+    "normal": lambda below: 1 - _normal_mean(below) * (_normal_mean(below) - below),
+    "beta": lambda a, b: a * b / (a + b) ** 2 / (a + b + 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +53,11 @@ class Sample:
     def mean(self) -> float:
         """Their mean."""
         return math.fsum(self.values) / len(self.values)
+
+    @functools.cached_property
+    def variance(self) -> float:
+        """Their variance."""
+        return math.fsum((value - self.mean) ** 2 for value in self.values) / len(self.values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sample) and self.digest == other.digest
@@ -82,6 +96,12 @@ class Distribution:
         """The mean time."""
         standard = self.sample.mean if self.sample else _STANDARD[self.family](*self.shape)[0]
         return self.shift + self.scale * standard
+
+    @property
+    def variance(self) -> float:
+        """The variance of the time."""
+        standard = self.sample.variance if self.sample else _VARIANCE[self.family](*self.shape)
+        return self.scale * self.scale * standard
 
     @functools.cached_property
     def longest(self) -> float:

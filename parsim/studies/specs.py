@@ -75,16 +75,16 @@ class PathSpec:
             return (self.length(line) + (self.warmup or 0)) * line.event_rate
         return self.steps(line) * recursion.step_events(line)
 
-    def seconds(self, line: LineSpec) -> float:
-        """Return about how long it takes one core."""
+    def seconds(self, line: LineSpec, jobs: float | None = None) -> float:
+        """Return about how long it takes one core, if its precision needs this many jobs."""
         if self.engine == "markov":
             seconds = cost.path_seconds(line, self.length(line) + (self.warmup or 0))
         else:
             seconds = self.steps(line) * recursion.step_seconds(line)
         if self.precision:
-            jobs = min(self.most_jobs(line), _JOBS_FOR_UNIT_PRECISION / self.precision**2)
+            jobs = jobs or min(self.most_jobs(line), _JOBS_FOR_UNIT_PRECISION / self.precision**2)
             seconds *= max(1, jobs / self.steps(line))
-        return 0.01 + seconds
+        return seconds + (0.01 if self.engine == "markov" else recursion.fixed_seconds(line))
 
     def weight(self, line: LineSpec) -> int:
         """Return the driver's memory for it, in units of what one station takes: about 20 kB."""

@@ -50,6 +50,12 @@ class Sketch(NamedTuple):
         value = low + (high - low) * float(rank - (int(sums[i]) - count)) / count
         return value, max(value - low, high - value)
 
+    def under(self, numbers: Sequence[float]) -> Integers:
+        """Return how many it holds in the buckets below each number's, and up to each number's."""
+        own, sums = [_bucket(number) for number in numbers], np.cumsum(self.counts, dtype=np.int64)
+        places = [np.searchsorted(self.used, own), np.searchsorted(self.used, own, "right")]
+        return np.concatenate([[0], sums])[np.array(places)]
+
 
 def buckets() -> Integers:
     """Return empty working memory, for kernels to `count` in."""

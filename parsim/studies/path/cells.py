@@ -7,7 +7,7 @@ a multiple of that, so the cells do not depend on how the path was cut to run it
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,27 +16,15 @@ from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED, Window
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
-from parsim.stats.intervals import Interval, ratio_interval, section_interval, too_skewed
+from parsim.stats.intervals import Interval, ratio_interval, section_interval
 from parsim.studies.path import measurement
+from parsim.studies.path.doubts import Cell, too_short
 from parsim.studies.path.measurement import FEWEST_JOBS, Estimate, Measurement
 from parsim.studies.specs import PathSpec
 from parsim.tally import sketch, wide
 from parsim.tally.sketch import Sketch
 
 _FEWEST_CELLS = 6 * batches.BATCHES
-_FEWEST_FAILURES = 100
-
-
-class Cell(NamedTuple):
-    """Some jobs in a row. Its times are in ticks."""
-
-    jobs: int
-    elapsed: int
-    """From the exit before its first job to that of its last, within the window."""
-    held: int
-    """The sum of its cycle times."""
-    queues: list[int]
-    sketches: list[Sketch]
 
 
 def cell_steps(jobs: float) -> int:
@@ -58,7 +46,7 @@ def measure(
     ticks = window.closes - window.since
     stations, area = _stations(line, totals, ticks)
     estimates = _estimates(cells, study, tick, area)
-    cause = _too_short(line, study, cells, estimates["throughput"].value)
+    cause = too_short(line, study.quantiles, float(tick), cells, estimates)
     return Measurement(totals[tallies.DONE], estimates, stations, cause)
 
 
@@ -144,7 +132,7 @@ def _estimates(
         pooled = sketch.merged(sections)
         for level in study.quantiles:
             value = _quantile(pooled, sections, level, study.confidence, tick)
-            estimates[f"cycle_time_q{level!r}"] = Estimate(value, n, "sketch, sectioning")
+            estimates[measurement.quantile_name(level)] = Estimate(value, n, "sketch, sectioning")
     return estimates
 
 
@@ -160,30 +148,3 @@ def _quantile(
     each = [section.quantile(level)[0] for section in sections]
     half = section_interval(value, each, confidence).half_width + error
     return Interval(estimate, half * float(tick))
-
-
-def _too_short(
-    line: LineSpec, study: PathSpec, cells: list[Cell], throughput: Interval | float | None
-) -> str | None:
-    jobs = sum(cell.jobs for cell in cells)
-    if jobs < FEWEST_JOBS:
-        return measurement.FEW_JOBS
-    if not isinstance(throughput, Interval):
-        return "its jobs all left at one moment"
-    whole = cells[1:-1]
-    elapsed, held = [cell.elapsed for cell in whole], [cell.held for cell in whole]
-    if not line.random:  # It repeats itself in the end, which looks like memory and does no harm.
-        return "the line is still filling" if batches.drifts(held) else None
-    if measurement.changes_slowly(elapsed, held, zip(*(c.queues for c in whole), strict=True)):
-        return measurement.SLOW
-    for name, station in zip(line.names, line.stations, strict=True):
-        lost = station.repair_per_job / station.machines * throughput.estimate
-        matters = 4 * lost * throughput.estimate > throughput.half_width
-        if matters and jobs * station.failures_per_job < _FEWEST_FAILURES:
-            return f"station {name} fails fewer than {_FEWEST_FAILURES} times in it"
-    if too_skewed(elapsed) or too_skewed(held):
-        return "a few rare delays weigh too much in it"
-    for level in study.quantiles:
-        if jobs * min(level, 1 - level) < FEWEST_JOBS:
-            return f"fewer than {FEWEST_JOBS} jobs lie beyond the quantile {level!r}"
-    return None

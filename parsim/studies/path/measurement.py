@@ -8,6 +8,8 @@ from parsim.stats import batches
 from parsim.stats.intervals import Interval
 
 FEWEST_JOBS = 10 * batches.BATCHES
+FEWEST_FAILURES = 100
+"""A run with fewer at a station does not show what they cost."""
 FEW_JOBS = f"fewer than {FEWEST_JOBS} jobs left the line"
 SLOW = "the line changes too slowly for its batches to be independent"
 
@@ -35,6 +37,11 @@ class Measurement:
     segments: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+
+def quantile_name(level: float) -> str:
+    """Return the metric for a quantile of cycle time."""
+    return f"cycle_time_q{level!r}"
 
 
 def changes_slowly(

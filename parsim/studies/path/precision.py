@@ -32,7 +32,7 @@ def next_length(study: PathSpec, line: LineSpec, length: float, found: Measureme
     longer = float(f"{length * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth)):.2g}")
     if study.jobs:
         return min(most, max(int(longer), int(length) + 1))
-    return min(longer, float(f"{length * most / max(1, found.jobs):.3g}"))
+    return min(longer, float(f"{length * most / found.jobs:.3g}")) if found.jobs else longer
 
 
 def shortfalls(study: PathSpec, line: LineSpec, found: Measurement) -> list[str]:

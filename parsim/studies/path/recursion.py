@@ -128,7 +128,7 @@ class RecursionRun:
             steps = 4.0 * span
         else:
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-            steps = max(jobs / 16, min(max(jobs, 4096), 10 * max([line.places, *lives])))
+            steps = max(jobs / 16, 10 * line.places, min(jobs, 10 * max(lives, default=0)))
             notes.append(
                 "The warm-up is a rule of thumb, as the line does not couple: "
                 f"{self._why_whole()}. Set study.warmup to choose another."
@@ -170,4 +170,5 @@ class RecursionRun:
         most = _RECORD_BYTES // (12 * (each + _SKETCH_BYTES * self._source.sketching))
         path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
         segments = yield from cutter.run(path, wanted, most)
-        self._trace.add(segments, joining=topping)
+        whole = len(segments) == 1 and bool(self._trace.segments)
+        self._trace.add(segments, joining=topping or whole)

@@ -12,7 +12,7 @@ from parsim.models.line.recursion.pilots import saturated_paces
 from parsim.models.line.spec import LineSpec, equal
 from parsim.stats.batches import BATCHES
 from parsim.stats.intervals import Interval, mean_interval
-from parsim.studies.path.measurement import Estimate
+from parsim.studies.path.measurement import FEWEST_FAILURES, Estimate
 
 _SURE = 0.9999
 """The confidence of the intervals that decide."""
@@ -35,6 +35,8 @@ class _Pace(NamedTuple):
     low: float
     high: float
     batches: Sequence[float] = ()
+    unseen: float = 0.0
+    """The most that failures could add, of which the batches have too few."""
 
     @property
     def mean(self) -> float:
@@ -53,38 +55,50 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
     unknown = [i for i, pace in enumerate(paces) if pace.low != pace.high]
     effort = 0
     while (growing := _growing(line, paces)) is not None and unknown:
-        least = _OPERATIONS if _feed(line, paces).under(paces[growing]) else _OPERATIONS_IN_DOUBT
+        sure = _feed(line, paces).under(paces[growing]) and not any(p.unseen for p in paces)
+        least = _OPERATIONS if sure else _OPERATIONS_IN_DOUBT
         most = math.ceil(max(steps / 16, least / len(line.stations), _FIRST_STEPS))
         if effort >= most:
             break
         effort = min(most, effort * _GROWTH or _FIRST_STEPS)
         for i in unknown:
-            paces[i] = _measured(sections[i], saturated_paces(sections[i], seed, effort, BATCHES))
+            stations = sections[i].stations
+            rare = (s for s in stations if effort * s.failures_per_job < FEWEST_FAILURES)
+            unseen = math.fsum(station.repair_per_job for station in rare)
+            batches = saturated_paces(sections[i], seed, effort, BATCHES)
+            paces[i] = _measured(sections[i], batches, unseen, _SURE)
     if growing is None:
         return None
-    slowest = max(paces, key=lambda pace: pace.mean)
+    section, slowest = max(zip(sections, paces, strict=True), key=lambda pair: pair[1].mean)
     capacity = Estimate(Interval(1 / slowest.mean, 0.0), 0, "exact")
     if slowest.batches:
-        mean, half = mean_interval(slowest.batches, confidence)
-        interval = Interval(1 / mean, half / mean / mean)
+        low, high, *_ = _measured(section, slowest.batches, slowest.unseen, confidence)
+        interval = Interval((1 / low + 1 / high) / 2, (1 / low - 1 / high) / 2)
         capacity = Estimate(interval, BATCHES, "batch means, never starved")
     return Overload(_warning(line, paces, growing, capacity), capacity, slowest.mean)
+
+
+def _slowest_pace(section: LineSpec) -> float:
+    """Return its pace if every job took the longest time that it can."""
+    return max(math.inf if s.failures else s.service.longest / s.machines for s in section.stations)
 
 
 def _bounds(section: LineSpec) -> _Pace:
     """At worst, it holds so few jobs that none ever waits for a machine."""
     stations, least = section.stations, section.pace
-    if len(stations) == 1 or not any(s.service.random or s.failures for s in stations):
-        return _Pace(least, least)
     work = math.fsum(station.pace * station.machines for station in stations)
-    return _Pace(least, work / min(station.machines for station in stations))
+    most = min(_slowest_pace(section), work / min(station.machines for station in stations))
+    return _Pace(least, least if equal(least, most) else most)
 
 
-def _measured(section: LineSpec, batches: Sequence[float]) -> _Pace:
-    """Rare failures may not show in the batches, so the slowest station's pace is still a floor."""
-    mean, half = mean_interval(batches, _SURE)
-    low, high = (max(section.pace, mean + side * half) for side in (-1, 1))
-    return _Pace(low, high, batches)
+def _measured(
+    section: LineSpec, batches: Sequence[float], unseen: float, confidence: float
+) -> _Pace:
+    """A repair delays the jobs by at most its own length."""
+    (mean, half), bounds = mean_interval(batches, confidence), _bounds(section)
+    ends = mean - half, mean + half + unseen
+    low, high = (min(max(bounds.low, end), bounds.high) for end in ends)
+    return _Pace(low, high, batches, unseen)
 
 
 def _feed(line: LineSpec, paces: list[_Pace]) -> _Pace:
@@ -94,10 +108,13 @@ def _feed(line: LineSpec, paces: list[_Pace]) -> _Pace:
 def _growing(line: LineSpec, paces: list[_Pace]) -> int | None:
     """Return the section with the least capacity, of those that may not keep up."""
     feed, random = _feed(line, paces), bool(line.arrivals and line.arrivals.random)
-    behind = []
+    behind, slowest = [], math.inf if random else 0.0
     for i, (stations, pace) in enumerate(zip(line.sections, paces, strict=True)):
-        random = random or line.section(stations).random
-        in_step = not random and not feed.under(pace)  # Like clockwork, it can just keep up.
+        section = line.section(stations)
+        random, slowest = random or section.random, max(slowest, _slowest_pace(section))
+        # To only just keep up is enough for clockwork, or if no job can take longer than its turn.
+        in_step = slowest <= feed.low or equal(slowest, feed.low)
+        in_step = in_step or not (random or feed.under(pace))
         if (i or line.arrivals) and not pace.under(feed) and not in_step:
             behind.append(i)
     return max(behind, key=lambda i: paces[i].mean, default=None)
@@ -107,16 +124,20 @@ def _warning(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimat
     assert isinstance(capacity.value, Interval)
     feed, pace = _feed(line, paces), paces[growing]
     queue = f"the queue before station {line.names[line.sections[growing].start]}"
-    if feed.under(pace):
-        rate = f"{1 / feed.mean:.4g} per unit of time"
-        verdict = f"The line is unstable: it is fed {rate}, so {queue} grows without end."
-    elif feed.batches or pace.batches:
-        verdict = f"The line may be unstable: {queue} fills about as fast as it can drain."
-    else:
-        verdict = f"The line is unstable: {queue} fills as fast as it can drain."
     fix = "Feed it more slowly" if line.arrivals else "Give its buffers a limit"
+    fix += ", or add capacity"
+    if feed.under(pace):
+        verdict = (
+            f"is unstable: it is fed {1 / feed.mean:.4g} per unit of time, so {queue} grows "
+            "without end and has no steady state"
+        )
+    elif feed.batches or pace.batches:
+        verdict = f"may be unstable: {queue} fills about as fast as it can drain"
+        fix += "; or make the run much longer, to tell"
+    else:
+        verdict = f"is unstable: {queue} fills as fast as it can drain, and has no steady state"
+    about = "about " * bool(capacity.value.half_width)
     return (
-        f"{verdict} Its capacity is {capacity.value.estimate:.4g} per unit of time. With no "
-        f"steady state, no cycle time is given, and wip depends on the run's length. {fix}, or "
-        "add capacity."
+        f"The line {verdict}. Its capacity is {about}{capacity.value.estimate:.4g} per unit of "
+        f"time. No cycle time is given, and wip depends on the run's length. {fix}."
     )

@@ -18,6 +18,12 @@ def step_seconds(line: LineSpec) -> float:
     return (overhead + sum(known[station] for station in line.stations)) * 1e-9
 
 
+def fixed_seconds(line: LineSpec) -> float:
+    """Estimate what a run of any length takes, to fill the line, in pilots, and to move states."""
+    filling = 3 * line.places + 30 * line.phantoms
+    return 0.01 + filling * step_seconds(line) + 2e-6 * line.places
+
+
 @functools.lru_cache(maxsize=64)
 def step_events(line: LineSpec) -> float:
     """Return the process times and failures that one job has, on average."""

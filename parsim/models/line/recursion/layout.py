@@ -90,9 +90,11 @@ class Layout:
 
 def model_of(line: LineSpec, seed: int, stream: int, tick: Fraction | None = None) -> Model:
     """Return the laws of a line's times, in ticks, on one stream."""
-    nothing = constant(0.0)
+    nothing, tick = constant(0.0), tick or tick_of(line)
     times = [time for s in line.stations for time in (*s.times, nothing, nothing)[:LAWS]]
-    laws, tables = draws.build_laws([*times, line.arrivals or nothing], tick or tick_of(line))
+    laws, tables = draws.build_laws([*times, line.arrivals or nothing], tick)
+    if line.arrivals and not line.arrivals.random:  # Rounding must not overfeed a paced line.
+        laws["shift"][-1] = math.ceil(Fraction(repr(line.arrivals.shift)) / tick)
     stations = np.arange(len(line.stations), dtype=np.uint64)
     for law, purpose in enumerate(_PURPOSES):
         laws["key"][law:-1:LAWS] = stream_key(seed, stream, purpose, stations)
