@@ -54,7 +54,7 @@ def speedups(length: float, repeats: int, *keys: str) -> list[parsim.Result]:
 def two_workers() -> Iterator[Figure]:
     """Two Ray actors against one process, on a minute's work, once the pool is up."""
     for engine in ENGINES:
-        results = speedups(60, 5, f"study.engine={engine}")
+        results = speedups(60, 3, f"study.engine={engine}")
         gains = [result.table("speedup")["speedup"][1].as_py() for result in results]
         working = [
             sum(result.table("segments")["seconds"].to_pylist())

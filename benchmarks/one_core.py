@@ -86,7 +86,7 @@ def peers() -> Iterator[Figure]:
             print(f"{name} is left out, as it is not installed: see docs/benchmarks.md.")
     timers["C"] = c_timer(40_000_000)
     others = list(timers)
-    timers |= {engine: parsim_timer(engine, 2e9) for engine in ("recursion", "markov")}
+    timers |= {engine: parsim_timer(engine, 1e9) for engine in ("recursion", "markov")}
     rates, costs = interleaved(timers)
     leeway = {"SimPy": 1e-2, "Ciw": 3e-2, "Cimba": 2e-3}
     if any(abs(rate - rates["C"]) > leeway.get(name, 5e-4) for name, rate in rates.items()):
@@ -111,8 +111,8 @@ def features() -> Iterator[Figure]:
         "2 machines": ({"machines": 2, "service": "exponential(mean=2)"}, None),
         "10 machines": ({"machines": 10, "service": "exponential(mean=10)"}, None),
     }
-    timers = {name: parsim_timer("recursion", 5e8, **model) for name, (model, _) in lines.items()}
-    _, costs = interleaved({"exponential": parsim_timer("recursion", 1e9), **timers})
+    timers = {name: parsim_timer("recursion", 2.5e8, **model) for name, (model, _) in lines.items()}
+    _, costs = interleaved({"exponential": parsim_timer("recursion", 5e8), **timers})
     for name, (_, most) in lines.items():
         dearer = ratios(costs[name], costs["exponential"])
         yield Figure(f"{name}, cost against exponential", dearer, most=most)
@@ -121,7 +121,7 @@ def features() -> Iterator[Figure]:
 def lengths() -> Iterator[Figure]:
     """The cost of an operation as the line grows."""
     for engine in ("markov", "recursion"):
-        timers = {str(n): parsim_timer(engine, 5e8, stations=n) for n in (3, 10, 30, 200)}
+        timers = {str(n): parsim_timer(engine, 3e8, stations=n) for n in (3, 10, 30, 200)}
         _, costs = interleaved(timers)
         for n, values in costs.items():
             yield Figure(f"{engine}, {n} stations, ns per operation", values)
