@@ -203,20 +203,6 @@ def shuffle(builder: Any, left: Any, right: Any, lanes: Sequence[int]) -> Any:
 
 
 @instruction
-def interleaved(typing: Any, left: Any, right: Any) -> Any:
-    """Deal the lanes of two 64-bit vectors in turn, as four vectors of words, low words first."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        order = [lane + side for lane in range(LANES) for side in (0, LANES)]
-        parts = [order[at : at + LANES // 2] for at in range(0, 2 * LANES, LANES // 2)]
-        left, right = args
-        words = [builder.bitcast(shuffle(builder, left, right, part), _llvm(32)) for part in parts]
-        return context.make_tuple(builder, signature.return_type, words)
-
-    return types.UniTuple(Vector(32), 4)(left, right), generate
-
-
-@instruction
 def lane_bits(typing: Any, mask: Any) -> Any:
     """An integer with a bit for each lane where a mask holds, the first lane lowest."""
 

@@ -142,10 +142,7 @@ def _longest(line: LineSpec, stations: dict[Station, str]) -> tuple[str, float]:
     draws = [("model.arrivals", line.arrivals.longest if line.arrivals else 0.0)]
     for station in stations:
         draws.append(("model.service", station.service.longest))
-        if station.failures:
-            uptime, repair = station.failures
-            repairs = station.service.longest * repair.mean / uptime.mean
-            draws.append(("model.repair", repair.longest + repairs))
+        draws.append(("model.repair", station.longest_repairs))
     key, longest = max(draws, key=lambda draw: draw[1])
     ageless = tuple(s._replace(failures=None) if s.ages else s for s in line.stations)
     uptimes = [s.failures.uptime.longest for s in stations if s.failures and s.ages]

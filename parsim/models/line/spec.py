@@ -36,6 +36,14 @@ class Station(NamedTuple):
         return self.failures_per_job * self.failures.repair.mean if self.failures else 0.0
 
     @property
+    def longest_repairs(self) -> float:
+        """About the most that one job can wait for repairs."""
+        if not self.failures:
+            return 0.0
+        uptime, repair = self.failures
+        return repair.longest + self.service.longest * repair.mean / uptime.mean
+
+    @property
     def pace(self) -> float:
         """The mean time between its jobs, if it were never starved or blocked."""
         return (self.service.mean + self.repair_per_job) / self.machines

@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from parsim.models.line.recursion import tallies
 from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED, Window
@@ -74,7 +72,7 @@ def _total(pieces: Sequence[Piece], which: slice) -> list[int]:
 
 def _cells(pieces: Sequence[Piece], window: Window) -> list[Cell]:
     """Group the pieces. Those before the first job or after the last join the cell next to them."""
-    counts = wide.integers(np.array([piece.totals[tallies.DONE] for piece in pieces])).tolist()
+    counts = [jobs_in(piece) for piece in pieces]
     grid = cell_steps(sum(counts))
     used = [piece.first // grid for piece, jobs in zip(pieces, counts, strict=True) if jobs] or [0]
     cells, time = [], window.since

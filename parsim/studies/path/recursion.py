@@ -1,7 +1,6 @@
 """A path on the recursion engine."""
 
 import math
-from fractions import Fraction
 
 from parsim.models.line.recursion import cost
 from parsim.models.line.recursion.layout import layout_of
@@ -11,6 +10,7 @@ from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.tallies import Window
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
+from parsim.random.draws import in_ticks
 from parsim.studies.path import cells
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.segments import Cutter
@@ -56,8 +56,8 @@ class RecursionRun:
             since, closes = yield from self._trace.exits([first, last])
             window = Window(since, since - 1, closes, first, last)
         else:
-            since = self._ticks(warmup)
-            closes = since + max(1, self._ticks(length))
+            since = in_ticks(warmup, self._source.tick)
+            closes = since + max(1, in_ticks(length, self._source.tick))
             window = Window(since, since if warmup else -1, closes, line.phantoms, ALWAYS.last)
             steps = (warmup + length) / self._pilot.entry_pace
             spare = 2 * steps / math.sqrt(self._pilot.steps) + min(steps, 2 * line.places)
@@ -136,9 +136,6 @@ class RecursionRun:
         if self._study.jobs:
             return int(float(f"{steps:.2g}"))
         return float(f"{steps * self._pilot.pace:.2g}")
-
-    def _ticks(self, time: float) -> int:
-        return round(Fraction(repr(time)) / self._source.tick)
 
     def _pass(self, closes: int, jobs: float) -> Procedure[None]:
         """Add steps until none that is left can touch the window."""

@@ -54,7 +54,7 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
     paces = [_bounds(section) for section in sections]
     unknown = [i for i, pace in enumerate(paces) if pace.low != pace.high]
     effort = 0
-    while (growing := _growing(line, paces)) is not None and unknown:
+    while (growing := _growing(line, sections, paces)) is not None and unknown:
         sure = _feed(line, paces).under(paces[growing]) and not any(p.unseen for p in paces)
         least = _OPERATIONS if sure else _OPERATIONS_IN_DOUBT
         most = math.ceil(max(steps / 16, least / len(line.stations), _FIRST_STEPS))
@@ -105,12 +105,11 @@ def _feed(line: LineSpec, paces: list[_Pace]) -> _Pace:
     return _Pace(line.arrivals.mean, line.arrivals.mean) if line.arrivals else paces[0]
 
 
-def _growing(line: LineSpec, paces: list[_Pace]) -> int | None:
+def _growing(line: LineSpec, sections: list[LineSpec], paces: list[_Pace]) -> int | None:
     """Return the section with the least capacity, of those that may not keep up."""
     feed, random = _feed(line, paces), bool(line.arrivals and line.arrivals.random)
     behind, slowest = [], math.inf if random else 0.0
-    for i, (stations, pace) in enumerate(zip(line.sections, paces, strict=True)):
-        section = line.section(stations)
+    for i, (section, pace) in enumerate(zip(sections, paces, strict=True)):
         random, slowest = random or section.random, max(slowest, _slowest_pace(section))
         # To only just keep up is enough for clockwork, or if no job can take longer than its turn.
         in_step = slowest <= feed.low or equal(slowest, feed.low)

@@ -21,11 +21,9 @@ def tick_of(line: LineSpec, span: float = 0.0) -> Fraction:
     step = line.arrivals.longest if line.arrivals else 0.0
     for station in line.stations:
         step += station.service.longest
-        if station.failures:
-            uptime, repair = station.failures
-            step += repair.longest + station.service.longest * repair.mean / uptime.mean
-            if station.ages:
-                span = max(span, uptime.longest)
+        step += station.longest_repairs
+        if station.failures and station.ages:
+            span = max(span, station.failures.uptime.longest)
     least = max(step / _STEP_TICKS, span / _SPAN_TICKS)
     return Fraction(10) ** max(_leading(line) - _DIGITS, math.ceil(math.log10(least)))
 
