@@ -27,7 +27,7 @@ from numba.core.types.misc import unliteral
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
-_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py", "models/**/*.py")
+_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py", "models/line/**/*.py")
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 

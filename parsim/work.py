@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from parsim.errors import ParsimError
+
 T = TypeVar("T")
 
 
@@ -21,6 +23,22 @@ class Task:
     args: tuple[Any, ...] = ()
     cost: float = 1.0
     """Its size, in the unit that it passes to `report`. It steers batching and progress only."""
+    lookup: bool = True
+    """Whether a resumed run looks for its stored value by its function and arguments.
+
+    If not, the value says what it is of, and the procedure finds it among the stored ones.
+    """
+
+
+class WorkerLost(ParsimError):
+    """A task has killed a worker twice, the second time by itself.
+
+    Like any exception from a task, it is thrown into the procedure that asked.
+    """
+
+    def __init__(self, message: str, task: Task) -> None:
+        super().__init__(message)
+        self.task = task
 
 
 @dataclass(frozen=True)

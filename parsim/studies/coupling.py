@@ -9,7 +9,8 @@ from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import coupling_times, load_coupling_kernels
 from parsim.results import schemas
 from parsim.stats.intervals import mean_interval, too_skewed
-from parsim.studies.findings import Findings, summary_row
+from parsim.studies.each import each_scenario
+from parsim.studies.findings import Answer, Findings, summary_row
 from parsim.studies.specs import CouplingSpec, JobSpec, Scenario
 from parsim.work import Ask, Procedure, Task
 
@@ -17,9 +18,14 @@ _METRICS = ("coupling_time", "upper_coupling_time")
 _TASK_SECONDS = 0.02
 
 
-def preparation(study: CouplingSpec) -> Task:
+def preparation(job: JobSpec) -> Task:
     """Return the task that readies a worker."""
     return Task(load_coupling_kernels)
+
+
+def conduct(job: JobSpec, workers: int) -> Procedure[Answer]:
+    """Study each scenario by itself."""
+    return each_scenario(procedure, job, workers)
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:

@@ -14,19 +14,14 @@ import pyarrow as pa
 
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
-from parsim.runtime.pool import Pool, Watcher, drive, open_pool
+from parsim.runtime.pool import Watcher, drive, open_pool
 from parsim.studies import coupling, path
-from parsim.studies.findings import Findings
+from parsim.studies.findings import Answer
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec
 from parsim.version import ENGINE, VERSION
-from parsim.work import together
 
 _STUDIES: dict[type, ModuleType] = {PathSpec: path, CouplingSpec: coupling}
 _LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
-_WEIGHT_AT_ONCE = 5_000
-"""Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""
-_HEAVY_AT_ONCE = 32
-"""Even heavy ones go one to a worker, up to this many: they may be unable to split by time."""
 
 
 def header(job: JobSpec) -> dict[str, Any]:
@@ -60,50 +55,22 @@ def executed(
         watcher.begin("Starting Ray", None)
     with open_pool(workers) as pool:
         watcher.begin("Loading the kernels (the first run compiles them)", None)
-        pool.prepare(_STUDIES[type(job.study)].preparation(job.study))
+        pool.prepare(_STUDIES[type(job.study)].preparation(job))
         ready = time.perf_counter()
-        findings = _study(job, pool, watcher)
+        answer = drive(_STUDIES[type(job.study)].conduct(job, pool.workers), pool, watcher)
         timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
-        yield _gather(job, findings, {**head, "timings": timings}, workers)
+        yield _result(job, answer, {**head, "timings": timings}, workers)
 
 
-def _study(job: JobSpec, pool: Pool, watcher: Watcher) -> list[Findings]:
-    procedure = _STUDIES[type(job.study)].procedure
-    heaviest = max(job.study.weight(scenario.line) for scenario in job.scenarios)
-    group = max(min(pool.workers, _HEAVY_AT_ONCE), _WEIGHT_AT_ONCE // heaviest)
-    findings = []
-    for first in range(0, len(job.scenarios), group):
-        some = job.scenarios[first : first + group]
-        findings += drive(together([procedure(job, s, pool.workers) for s in some]), pool, watcher)
-    return findings
-
-
-def _gather(job: JobSpec, findings: list[Findings], info: dict[str, Any], workers: int) -> Result:
+def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) -> Result:
     names = [scenario.name for scenario in job.scenarios]
-    tables = {
-        table: pa.concat_tables(found.tables[table] for found in findings).combine_chunks()
-        for table in findings[0].tables
-    }
     varied = {key: [s.varied[key] for s in job.scenarios] for key in job.scenarios[0].varied}
-    tables["scenarios"] = pa.table({"scenario": names, **varied})
-
-    def remarks(kind: str) -> list[str]:
-        """Say each thing once, with the scenarios that it is about."""
-        about: dict[str, list[str]] = {}
-        for name, found in zip(names, findings, strict=True):
-            for text in getattr(found, kind):
-                about.setdefault(text, []).append(name)
-        return [
-            text if len(some) == len(names) else f"{text} Scenarios: {'; '.join(some)}."
-            for text, some in about.items()
-        ]
-
-    chosen = {name: found.chosen for name, found in zip(names, findings, strict=True)}
+    tables = {**answer.tables, "scenarios": pa.table({"scenario": names, **varied})}
     info |= {
         "status": "done",
         "tables": list(tables),
-        "warnings": [*job.warnings, *remarks("warnings")],
-        "notes": [*job.notes, *remarks("notes")],
-        "execution": {"workers": workers, "scenarios": chosen},
+        "warnings": [*job.warnings, *answer.warnings],
+        "notes": [*job.notes, *answer.notes],
+        "execution": {"workers": workers, **answer.execution},
     }
     return Result(tables, info)

@@ -1,5 +1,6 @@
-"""What a study finds out about one scenario."""
+"""What a study finds out, about one scenario and about them all."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,29 @@ class Findings:
     """Remarks on how it ran."""
     chosen: dict[str, Any] = field(default_factory=dict)
     """The values used for keys that a job may leave to parsim."""
+
+
+@dataclass
+class Answer:
+    """A study's part of the result."""
+
+    tables: dict[str, pa.Table]
+    warnings: list[str]
+    notes: list[str]
+    execution: dict[str, Any]
+    """What parsim chose, for `run.json`."""
+
+
+def remarks(said: Mapping[str, Sequence[str]], scenarios: int) -> list[str]:
+    """Say each thing once, with the scenarios that it is about, unless that is all of them."""
+    about: dict[str, list[str]] = {}
+    for name, texts in said.items():
+        for text in texts:
+            about.setdefault(text, []).append(name)
+    return [
+        text if len(some) == scenarios else f"{text} Scenarios: {'; '.join(some)}."
+        for text, some in about.items()
+    ]
 
 
 def summary_row(

@@ -120,17 +120,47 @@ class CouplingSpec:
 
 
 @dataclass(frozen=True)
+class ReplicateSpec:
+    """Independent runs of each scenario. Only a line's have a length and a warm-up."""
+
+    replications: int
+    """With a precision, how many to run first. An antithetic pair counts as two."""
+    confidence: float = 0.95
+    precision: float | None = None
+    max_replications: int | None = None
+    """It is set whenever `precision` is."""
+    common: bool = True
+    antithetic: bool = False
+    baseline: int = 0
+    quantiles: tuple[float, ...] = ()
+    horizon: float | None = None
+    jobs: int | None = None
+    warmup: float | None = None
+    """In jobs if the run's length is, and otherwise in time."""
+
+    def identity(self) -> list[Any]:
+        """Return what makes this the same study, whatever its effort."""
+        length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
+        return ["replicate", *length, *draws, self.baseline, self.confidence, self.quantiles]
+
+
+@dataclass(frozen=True)
 class JobSpec:
     """A study of some scenarios."""
 
     seed: int
     scenarios: tuple[Scenario, ...]
-    study: PathSpec | CouplingSpec
+    study: PathSpec | CouplingSpec | ReplicateSpec
     document: dict[str, Any]
     """The job's keys, with overrides and defaults filled in. It can be run as it is."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """Reasons to doubt that the job says what its author meant."""
+
+    @property
+    def lines(self) -> tuple[Scenario, ...]:
+        """The scenarios, in a job that is known to be of a line."""
+        return self.scenarios
 
     @functools.cached_property
     def events(self) -> float:

@@ -3,7 +3,8 @@
 from parsim.models.line.markov.path import load_path_kernels
 from parsim.models.line.recursion.path import load_recursion_kernels
 from parsim.results import schemas
-from parsim.studies.findings import Findings, summary_row
+from parsim.studies.each import each_scenario
+from parsim.studies.findings import Answer, Findings, summary_row
 from parsim.studies.path import precision
 from parsim.studies.path.markov import MarkovRun
 from parsim.studies.path.recursion import RecursionRun
@@ -12,9 +13,15 @@ from parsim.studies.specs import JobSpec, PathSpec, Scenario
 from parsim.work import Procedure, Task
 
 
-def preparation(study: PathSpec) -> Task:
+def preparation(job: JobSpec) -> Task:
     """Return the task that readies a worker."""
-    return Task(load_path_kernels if study.engine == "markov" else load_recursion_kernels)
+    assert isinstance(job.study, PathSpec)
+    return Task(load_path_kernels if job.study.engine == "markov" else load_recursion_kernels)
+
+
+def conduct(job: JobSpec, workers: int) -> Procedure[Answer]:
+    """Study each scenario by itself."""
+    return each_scenario(procedure, job, workers)
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:

@@ -1,0 +1,73 @@
+"""Many lines as arrays, for jobs that have too many scenarios to hold an object for each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.random.distributions import Distribution
+
+Codes = NDArray[np.int32]
+
+NONE = -1
+"""In place of a time that a line does not have, and of the size of an unlimited buffer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The stations of some lines, end to end. A time is given by its place in `times`."""
+
+    times: tuple[Distribution, ...]
+    starts: Codes
+    """Where each line's stations start, and then where the last line's end."""
+    arrivals: Codes
+    """One for each line. The other arrays have an entry for each station."""
+    service: Codes
+    uptime: Codes
+    repair: Codes
+    """`NONE` wherever the uptime is."""
+    machines: Codes
+    buffer: Codes
+    """The waiting places after the station. A line's last has `NONE`."""
+
+    def __len__(self) -> int:
+        return len(self.arrivals)
+
+    def line(self, i: int) -> LineSpec:
+        """Return one of them, with its stations named by their numbers."""
+        own, times = slice(self.starts[i], self.starts[i + 1]), self.times
+        parts = (a[own].tolist() for a in (self.service, self.machines, self.uptime, self.repair))
+        stations = tuple(
+            Station(times[s], machines, None if u == NONE else Failures(times[u], times[r]))
+            for s, machines, u, r in zip(*parts, strict=True)
+        )
+        return LineSpec(
+            names=tuple(str(j + 1) for j in range(len(stations))),
+            stations=stations,
+            buffers=tuple(math.inf if b == NONE else b for b in self.buffer[own][:-1].tolist()),
+            arrivals=None if self.arrivals[i] == NONE else times[self.arrivals[i]],
+        )
+
+
+def lines_of(specs: Sequence[LineSpec]) -> Lines:
+    """Return some lines as arrays."""
+    known: dict[Distribution, int] = {}
+
+    def codes(times: Sequence[Distribution | None]) -> Codes:
+        return np.array([known.setdefault(t, len(known)) if t else NONE for t in times], np.int32)
+
+    stations = [station for line in specs for station in line.stations]
+    gaps = [buffer for line in specs for buffer in (*line.buffers, math.inf)]
+    columns = (
+        np.cumsum([0, *(len(line.stations) for line in specs)], dtype=np.int32),
+        codes([line.arrivals for line in specs]),
+        codes([s.service for s in stations]),
+        codes([s.failures.uptime if s.failures else None for s in stations]),
+        codes([s.failures.repair if s.failures else None for s in stations]),
+        np.array([s.machines for s in stations], np.int32),
+        np.array([NONE if buffer == math.inf else buffer for buffer in gaps], np.int32),
+    )
+    return Lines(tuple(known), *columns)

@@ -1,0 +1,39 @@
+"""Running a study that looks at each scenario by itself, and joining what it finds."""
+
+from collections.abc import Callable
+
+import pyarrow as pa
+
+from parsim.studies.findings import Answer, Findings, remarks
+from parsim.studies.specs import JobSpec, ReplicateSpec, Scenario
+from parsim.work import Procedure, together
+
+_WEIGHT_AT_ONCE = 5_000
+"""Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""
+_HEAVY_AT_ONCE = 32
+"""Even heavy ones go one to a worker, up to this many: they may be unable to split by time."""
+
+
+def each_scenario(
+    procedure: Callable[[JobSpec, Scenario, int], Procedure[Findings]], job: JobSpec, workers: int
+) -> Procedure[Answer]:
+    """Run a procedure for every scenario of a line."""
+    assert not isinstance(job.study, ReplicateSpec)
+    scenarios = list(job.lines)
+    heaviest = max(job.study.weight(scenario.line) for scenario in scenarios)
+    group = max(min(workers, _HEAVY_AT_ONCE), _WEIGHT_AT_ONCE // heaviest)
+    findings: list[Findings] = []
+    for first in range(0, len(scenarios), group):
+        some = scenarios[first : first + group]
+        findings += yield from together([procedure(job, scenario, workers) for scenario in some])
+
+    named = {scenario.name: found for scenario, found in zip(scenarios, findings, strict=True)}
+    return Answer(
+        tables={
+            table: pa.concat_tables(found.tables[table] for found in findings).combine_chunks()
+            for table in findings[0].tables
+        },
+        warnings=remarks({name: found.warnings for name, found in named.items()}, len(named)),
+        notes=remarks({name: found.notes for name, found in named.items()}, len(named)),
+        execution={"scenarios": {name: found.chosen for name, found in named.items()}},
+    )
