@@ -17,6 +17,16 @@ _COLUMNS = {
         "n": _WHOLE,
         "method": _TEXT,
     },
+    "differences": {
+        "scenario": _TEXT,
+        "baseline": _TEXT,
+        "metric": _TEXT,
+        "estimate": _REAL,
+        "low": _REAL,
+        "high": _REAL,
+        "n": _WHOLE,
+        "method": _TEXT,
+    },
     "stations": {
         "scenario": _TEXT,
         "station": _TEXT,
@@ -53,3 +63,8 @@ EXECUTION_TABLES = frozenset({"segments", "speedup"})
 def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     """Build one of the tables with fixed columns."""
     return pa.Table.from_pylist(rows, schema=pa.schema(_COLUMNS[name]))
+
+
+def from_columns(name: str, columns: Mapping[str, Any]) -> pa.Table:
+    """Build one from an array for each column."""
+    return pa.Table.from_pydict(columns, schema=pa.schema(_COLUMNS[name]))

@@ -1,5 +1,7 @@
 """The `path` study: one long run of a line, split by time."""
 
+from collections.abc import Iterable
+
 from parsim.models.line.markov.path import load_path_kernels
 from parsim.models.line.recursion.path import load_recursion_kernels
 from parsim.results import schemas
@@ -10,6 +12,8 @@ from parsim.studies.path.markov import MarkovRun
 from parsim.studies.path.recursion import RecursionRun
 from parsim.studies.path.segments import Cutter
 from parsim.studies.specs import JobSpec, PathSpec, Scenario
+from parsim.studies.stations import station_rows
+from parsim.tally.block import Block
 from parsim.work import Procedure, Task
 
 
@@ -19,8 +23,8 @@ def preparation(job: JobSpec) -> Task:
     return Task(load_path_kernels if job.study.engine == "markov" else load_recursion_kernels)
 
 
-def conduct(job: JobSpec, workers: int) -> Procedure[Answer]:
-    """Study each scenario by itself."""
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Study each scenario by itself. Its tasks are all looked up, so no block is `stored`."""
     return each_scenario(procedure, job, workers)
 
 
@@ -37,13 +41,9 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
         found = yield from run.measure(length)
 
     name = {"scenario": scenario.name}
-    slowest = set(line.bottlenecks)
     rows = {
         "summary": [summary_row(scenario.name, m, *e) for m, e in found.estimates.items()],
-        "stations": [
-            {**name, "station": line.names[j], **shares, "bottleneck": j in slowest}
-            for j, shares in enumerate(found.stations)
-        ],
+        "stations": station_rows(scenario, found.stations),
         "segments": [{**name, "segment": i, **row} for i, row in enumerate(found.segments)],
     }
     return Findings(

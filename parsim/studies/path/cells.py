@@ -7,11 +7,10 @@ a multiple of that, so the cells do not depend on how the path was cut to run it
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from parsim.models.line.recursion import tallies
 from parsim.models.line.recursion.runner import Piece
-from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED, Window
+from parsim.models.line.recursion.tallies import KINDS, QUEUE, Window
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
 from parsim.stats.intervals import Interval, ratio_interval, section_interval
@@ -19,6 +18,7 @@ from parsim.studies.path import measurement
 from parsim.studies.path.doubts import Cell, too_short
 from parsim.studies.path.measurement import FEWEST_JOBS, Estimate, Measurement
 from parsim.studies.specs import PathSpec
+from parsim.studies.stations import station_shares
 from parsim.tally import sketch, wide
 from parsim.tally.sketch import Sketch
 
@@ -42,7 +42,7 @@ def measure(
     totals = _total(pieces, slice(None))
     cells = _cells(pieces, window)
     ticks = window.closes - window.since
-    stations, area = _stations(line, totals, ticks)
+    stations, area = station_shares(line, totals, ticks)
     estimates = _estimates(cells, study, tick, area)
     cause = too_short(line, study.quantiles, float(tick), cells, estimates)
     return Measurement(totals[tallies.DONE], estimates, stations, cause)
@@ -86,19 +86,6 @@ def _cells(pieces: Sequence[Piece], window: Window) -> list[Cell]:
         sketches = [piece.sketch for piece in some if piece.sketch]
         cells.append(Cell(jobs, time - before, held, queues, sketches))
     return cells
-
-
-def _stations(line: LineSpec, totals: list[int], ticks: int) -> tuple[list[dict[str, Any]], int]:
-    """Return each station's shares and queue, and the ticks that all jobs spent in the line."""
-    rows, area = [], 0
-    for j, station in enumerate(line.stations):
-        own, whole = totals[KINDS * j : KINDS * (j + 1)], station.machines * ticks
-        parts = {"busy": own[BUSY], "starved": own[STARVED], "down": own[DOWN]}
-        parts["blocked"] = whole - sum(parts.values())
-        area += whole - own[STARVED] + own[QUEUE]
-        shares = {name: part / whole for name, part in parts.items() if ticks}
-        rows.append({**shares, "queue": own[QUEUE] / ticks if ticks else None})
-    return rows, area
 
 
 def _estimates(

@@ -24,9 +24,16 @@ _OPERATIONS_IN_DOUBT, _OPERATIONS = 2**25, 2**20
 class Overload(NamedTuple):
     """Why a line has no steady state, and the most that it can make."""
 
-    warning: str
+    cause: str
+    fix: str
     capacity: Estimate
     pace: float
+
+    @property
+    def warning(self) -> str:
+        """What that means for a path."""
+        effect = "No cycle time is given, and wip depends on the run's length."
+        return f"{self.cause} {effect} {self.fix}"
 
 
 class _Pace(NamedTuple):
@@ -75,7 +82,7 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
         low, high, *_ = _measured(section, slowest.batches, slowest.unseen, confidence)
         interval = Interval((1 / low + 1 / high) / 2, (1 / low - 1 / high) / 2)
         capacity = Estimate(interval, BATCHES, "batch means, never starved")
-    return Overload(_warning(line, paces, growing, capacity), capacity, slowest.mean)
+    return Overload(*_words(line, paces, growing, capacity), capacity, slowest.mean)
 
 
 def _slowest_pace(section: LineSpec) -> float:
@@ -119,7 +126,7 @@ def _growing(line: LineSpec, sections: list[LineSpec], paces: list[_Pace]) -> in
     return max(behind, key=lambda i: paces[i].mean, default=None)
 
 
-def _warning(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimate) -> str:
+def _words(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimate) -> tuple[str, str]:
     assert isinstance(capacity.value, Interval)
     feed, pace = _feed(line, paces), paces[growing]
     queue = f"the queue before station {line.names[line.sections[growing].start]}"
@@ -136,7 +143,5 @@ def _warning(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimat
     else:
         verdict = f"is unstable: {queue} fills as fast as it can drain, and has no steady state"
     about = "about " * bool(capacity.value.half_width)
-    return (
-        f"The line {verdict}. Its capacity is {about}{capacity.value.estimate:.4g} per unit of "
-        f"time. No cycle time is given, and wip depends on the run's length. {fix}."
-    )
+    most = f"Its capacity is {about}{capacity.value.estimate:.4g} per unit of time."
+    return f"The line {verdict}. {most}", f"{fix}."
