@@ -1,0 +1,94 @@
+"""Student's t intervals for many samples at once: a row for each, a column for each observation.
+
+Every estimate is treated as its true value plus a mean of independent errors. So means, ratios
+and quantiles share one interval, and one way to pair them for a difference.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+Reals = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+class Estimates(NamedTuple):
+    """A value for each sample, and what each observation says of its error. NaN is unknown."""
+
+    values: Reals
+    errors: Reals
+    slack: Reals
+    """The most that each value is off, apart from chance."""
+
+    def half_widths(self, confidence: float) -> Reals:
+        """Return the half-width of each interval."""
+        n, (errors, unit) = self.errors.shape[1], _scaled(self.errors)
+        spread = unit * np.sqrt((errors * errors).sum(axis=1) / (n * (n - 1)))
+        return self.slack - float(stdtrit(n - 1, (1 - confidence) / 2)) * spread
+
+    def less(self, baseline: int) -> "Estimates":
+        """Return each one's difference from one of them, observation by observation."""
+        values, errors, slack = self
+        return Estimates(
+            values - values[baseline], errors - errors[baseline], slack + slack[baseline]
+        )
+
+    def in_pairs(self) -> "Estimates":
+        """Count each two observations in turn as one."""
+        return self._replace(errors=self.errors[:, ::2] / 2 + self.errors[:, 1::2] / 2)
+
+    def skewness(self) -> Reals:
+        """Return the skewness of each sample, or 0 where normal errors could well show as much."""
+        rows, n = self.errors.shape
+        errors, _ = _scaled(self.errors - self.errors.mean(axis=1, keepdims=True))
+        second = (errors * errors).mean(axis=1)
+        skewness = quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
+        chance = _rarely(rows) * math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
+        return np.where((np.abs(skewness) > chance) & (n > 2), skewness, 0.0)
+
+    def off_centre(self) -> Mask:
+        """Whether the observations surely lie to one side, by over a quarter of their spread."""
+        rows, n = self.errors.shape
+        errors, unit = _scaled(self.errors)
+        chance = _rarely(rows) * (1 + 8 / n) / math.sqrt(n)  # A small sample's tails are heavier.
+        allowed = (0.25 + chance) * errors.std(axis=1, ddof=1) + self.slack / unit
+        return np.abs(errors.mean(axis=1)) > allowed
+
+
+def means(observed: Reals) -> Estimates:
+    """Return each row's mean. That of equal values is exactly that value."""
+    shifted = observed - observed[:, :1]
+    centre = shifted.mean(axis=1)
+    return Estimates(observed[:, 0] + centre, shifted - centre[:, None], np.zeros(len(observed)))
+
+
+def ratios(above: Reals, below: Reals) -> Estimates:
+    """Return the ratio of each row's totals, with its errors by the delta method."""
+    scale = below.mean(axis=1)
+    values = quotient(above.mean(axis=1), scale)
+    errors = quotient(above - values[:, None] * below, scale[:, None])
+    return Estimates(values, errors, np.zeros(len(values)))
+
+
+def sectioned(pooled: Reals, slack: Reals, observed: Reals) -> Estimates:
+    """Return estimates from all of each row's data, with errors from those of its sections."""
+    return Estimates(pooled, observed - pooled[:, None], slack)
+
+
+def quotient(above: Reals, below: Reals) -> Reals:
+    """Divide, giving NaN where that is by zero."""
+    return above / np.where(below == 0, np.nan, below)
+
+
+def _scaled(errors: Reals) -> tuple[Reals, Reals]:
+    """Divide each row by a power of two, so that squares neither overflow nor vanish."""
+    unit = np.ldexp(0.5, np.frexp(np.abs(errors).max(axis=1))[1])
+    return errors / unit[:, None], unit
+
+
+def _rarely(rows: int) -> float:
+    """Return standard errors that none of this many normal values is likely to exceed."""
+    return math.sqrt(2 * math.log(200 * rows))

@@ -1,0 +1,77 @@
+"""The `replicate` study: means and differences, over independent runs of any model.
+
+Every scenario gets the same replications, so that their differences are paired.
+"""
+
+from collections.abc import Iterable
+
+from parsim.studies.findings import Answer
+from parsim.studies.replicate import precision
+from parsim.studies.replicate.ledger import Ledger, cut, size
+from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.tables import tables
+from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.tally.block import Block
+from parsim.work import Procedure, Task
+
+_TASKS, _TASKS_PER_WORKER = 2048, 64
+"""A stage has at most about this many tasks. They bound what a kill loses, and the idle end."""
+
+
+def preparation(job: JobSpec) -> Task:
+    """Return the task that readies a worker."""
+    return _model(job).preparation()
+
+
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Run the replications that are not stored, and more for as long as the precision needs."""
+    study, model, said = job.study, _model(job), Remarks(job.scenarios)
+    assert isinstance(study, ReplicateSpec)
+    warmup = yield from model.scout(said)
+    ledger, count = Ledger(len(job.scenarios), stored), study.replications
+    while True:
+        ledger.extend(count)
+        yield from _fill(ledger, model, workers)
+        metrics = _metrics(study, model, ledger)
+        if not (more := precision.next_count(study, count, metrics)):
+            break
+        count = more
+
+    own = model.finish(ledger, said)
+    precision.doubt(study, count, metrics, said)
+    return Answer(
+        tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
+        warnings=said.warnings,
+        notes=said.notes,
+        execution={"replications": count, "warmup": warmup},
+    )
+
+
+def _model(job: JobSpec) -> Model:
+    """Each is imported late, as a python model has no need of Numba."""
+    if isinstance(job.scenarios, FunctionScenarios):
+        from parsim.studies.replicate.function import FunctionModel
+
+        return FunctionModel(job)
+    from parsim.studies.replicate.line import LineModel
+
+    return LineModel(job)
+
+
+def _fill(ledger: Ledger, model: Model, workers: int) -> Procedure[None]:
+    gaps = ledger.gaps()
+    if missing := sum(map(size, gaps)):
+        least = missing // max(_TASKS, _TASKS_PER_WORKER * workers)
+        parts = cut(gaps, model.task_size(least, -(-missing // workers)))
+        stage = f"Running {ledger.replications:,} replications"
+        for block in (yield from model.run(parts, stage)):
+            ledger.add(block)
+
+
+def _metrics(study: ReplicateSpec, model: Model, ledger: Ledger) -> dict[str, Metric]:
+    metrics = model.metrics(ledger)
+    if study.antithetic:
+        return {name: m._replace(estimates=m.estimates.in_pairs()) for name, m in metrics.items()}
+    return metrics

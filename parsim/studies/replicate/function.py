@@ -1,0 +1,145 @@
+"""Replications of a user's own function."""
+
+import math
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.errors import ParsimError
+from parsim.models.function import reals, run
+from parsim.models.function.run import ReplicationFailed
+from parsim.stats import samples
+from parsim.studies.replicate.ledger import Ledger, Part, cut, size
+from parsim.studies.replicate.model import Metric, quantile
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.tally.block import Block
+from parsim.work import Ask, Procedure, Task, WorkerLost
+
+
+class FunctionModel:
+    """A failure says which replication it was in, and how to run that one alone."""
+
+    least = -math.inf
+
+    def __init__(self, job: JobSpec) -> None:
+        assert isinstance(job.study, ReplicateSpec)
+        self._job, self._scenarios = job, job.functions
+        self._function, self._levels = job.functions.function, job.study.quantiles
+        self._settings = job.seed, job.study.common, job.study.quantiles
+
+    def preparation(self) -> Task:
+        """Return the task that loads the model."""
+        return Task(run.load, (self._function,))
+
+    def scout(self, said: Remarks) -> Procedure[None]:
+        """Do nothing: the function has its own warm-up."""
+        yield from ()
+
+    def task_size(self, least: int, share: int) -> int:
+        """Take as few as may be, since one could last for hours. The pool joins short tasks."""
+        return max(1, least)
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+        """Run some parts, each as a task."""
+        given = {some: self._scenarios.parameters(some.start, some.stop) for some in dict(parts)}
+        tasks = [
+            Task(
+                run.replicate,
+                (self._function, given[part[0]], *self._settings, *part),
+                size(part),
+                lookup=False,
+            )
+            for part in parts
+        ]
+        try:
+            return [outcome.value for outcome in (yield Ask(tasks, stage))]
+        except ReplicationFailed as failed:
+            error = self._failure(failed.scenario, failed.replication, failed.detail)
+            raise error from failed.__cause__
+        except WorkerLost as lost:
+            part, cause = lost.task.args[-2:], str(lost)
+        if size(part) > 1:  # One of them will probably do it again.
+            yield from self.run(cut([part], 1), "Finding the replication that killed a worker")
+            cause += f" The cause may be any of the {size(part):,} replications from this one on."
+        raise self._failure(part[0][0], part[1][0], cause)
+
+    def replay(self, scenario: int, replication: int) -> dict[str, float]:
+        """Run one replication here, and let the function's own exception through."""
+        (given,) = self._scenarios.parameters(scenario, scenario + 1)
+        try:
+            return run.replay(self._function, given, *self._settings, scenario, replication)
+        except ReplicationFailed as failed:
+            raise ParsimError(f"{self._function.label}: {failed.detail}") from None
+
+    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+        """Return the mean of each value, and the quantiles of each sequence."""
+        values, metrics = ledger.values, {}
+        for name, each in values.items():
+            metrics[name] = Metric(each, samples.means(each), "t interval")
+        for sequence, sketches in ledger.sketches(reals.merged).items():
+            for level in self._levels:
+                name = f"{sequence}_q{level!r}"
+                metrics[name] = quantile(level, values[name], sketches)
+        return {name: m._replace(missing=self._missing(name, m)) for name, m in metrics.items()}
+
+    def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:
+        """Warn of what suggests a fault in the function."""
+        values, count = ledger.values, ledger.replications
+        absent = {name: np.isnan(each[:, 0]) for name, each in values.items()}
+        equal = {name: (each == each[:, :1]).all(axis=1) for name, each in values.items()}
+        fixed = np.all([equal[name] | absent[name] for name in values], axis=0)
+        said.warn_where(
+            f"All {count:,} replications gave the same values, so the intervals have no width. "
+            "The model may be seeding itself: remove its seed, and draw from rng, random or "
+            "numpy.random.",
+            fixed,
+        )
+        for name, each in values.items():
+            said.warn_where(f"The model never returned {name}, which has no row.", absent[name])
+            said.warn_where(
+                f"{name} was always 0, or always 1, so its interval has no width. An event that "
+                f"is rarer than about 3 in {count:,} replications could have been missed.",
+                equal[name] & np.isin(each[:, 0], (0, 1)) & ~fixed,
+            )
+        said.warn_where(
+            "The model changes something that outlasts a replication, such as a global list or "
+            "counter. If it also reads that, its values depend on the workers and on the order. "
+            "Make such things inside the function.",
+            ledger.sums["stateful"] > 0,
+        )
+        if self._levels and not ledger.sketches(reals.merged):
+            said.warn_where(
+                "study.quantiles has no effect, as the model returns no sequence. Return the "
+                "observations themselves, in place of their mean.",
+                np.ones_like(fixed),
+            )
+        return {}
+
+    def _missing(self, name: str, metric: Metric) -> samples.Mask:
+        """Return the scenarios that never have a metric. To have it only at times is a failure."""
+        lacks = np.isnan(metric.each)
+        never: samples.Mask = lacks.all(axis=1)
+        if len(patchy := np.flatnonzero(lacks.any(axis=1) & ~never)):
+            scenario = int(patchy[0])
+            raise self._failure(
+                scenario,
+                int(lacks[scenario].argmax()),
+                f'It did not return "{name}", as replication {lacks[scenario].argmin()} did. '
+                "Return the same metrics every time.",
+            )
+        return never
+
+    def _failure(self, scenario: int, replication: int, detail: str) -> ParsimError:
+        job, name = self._job, self._scenarios.name(scenario)
+        again = f"parsim.replay(job, scenario={name!r}, replication={replication})"
+        if job.path:
+            changes = [word for change in job.overrides for word in ("--set", change)]
+            which = ["--scenario", name, "--replication", str(replication)]
+            again = shlex.join(["parsim", "replay", str(job.path), *changes, *which])
+        return ParsimError(
+            f'{self._function.label} failed in replication {replication} of the scenario "{name}".'
+            f"\n{detail.rstrip()}\nTo run just that one, in process:\n  {again}"
+        )

@@ -1,0 +1,92 @@
+"""Whether there are enough replications, and if not, how many to run.
+
+The decisions use the values alone, so a study stops at the same count on any pool.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from parsim.stats.samples import Estimates, Reals
+from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import ReplicateSpec
+
+_LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
+"""Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""
+_MARGIN = 1.15
+_SKEW_SAFE, _SKEW_DOUBTFUL = 25, 10
+"""Times the squared skewness, the observations with which a 95% interval covers about 94% and 93%
+of the time. The first is Cochran's rule."""
+_FEWEST_IN_TAIL = 10
+
+
+def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) -> int | None:
+    """Return how many replications to have next, or None if the study is over."""
+    if not study.precision or not study.max_replications or count >= study.max_replications:
+        return None
+    growth = max(
+        max(_growth(study, metric.estimates).max(), _skewed(metric.estimates, _SKEW_SAFE).max())
+        for metric in metrics.values()
+    )
+    if growth <= 1:
+        return None
+    more = count * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth))
+    return min(study.max_replications, 2 * math.ceil(more / 2))
+
+
+def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks) -> None:
+    """Warn of what this many replications have not given."""
+    key = "study.max_replications" if study.precision else "study.replications"
+    for name, metric in metrics.items():
+        estimates = metric.estimates
+        if study.precision and (growth := _growth(study, estimates)).max() > 1:
+            said.warn_where(_missed(study, count, name, estimates, growth), growth > 1)
+        said.warn_where(
+            f"{name} is skewed, and with {count:,} replications its interval may cover less often "
+            f"than it claims. Raise {key}.",
+            _skewed(estimates, _SKEW_DOUBTFUL) > 1,
+        )
+        if metric.tails is not None:
+            said.warn_where(
+                f"The replications are too short for the interval of {name} to be trusted: each "
+                "sees too little of the tail. Make them longer; more of them will not do.",
+                (metric.tails < _FEWEST_IN_TAIL) | estimates.off_centre(),
+            )
+
+
+def _growth(study: ReplicateSpec, estimates: Estimates) -> Reals:
+    """Forecast by what factor each sample must grow: a half-width falls with its square root."""
+    assert study.precision
+    chance = estimates.half_widths(study.confidence) - estimates.slack
+    allowed = np.maximum(0, study.precision * np.abs(estimates.values) - estimates.slack)
+    with np.errstate(all="ignore"):
+        return np.where(chance > 0, (chance / allowed) * (chance / allowed), 0.0)
+
+
+def _skewed(estimates: Estimates, rule: float) -> Reals:
+    """Return by what factor each sample must grow, for its skewness."""
+    skewness = estimates.skewness()
+    return rule * skewness * skewness / int(estimates.errors.shape[1])
+
+
+def _missed(
+    study: ReplicateSpec, count: int, name: str, estimates: Estimates, growth: Reals
+) -> str:
+    worst = int(growth.argmax())
+    value, half = estimates.values[worst], estimates.half_widths(study.confidence)[worst]
+    missed = (
+        f"The precision of {study.precision:g} was not reached by {name}: the run stopped at the "
+        f"cap of {count:,} replications."
+    )
+    if half >= abs(value):
+        return (
+            f"{missed} Its interval includes 0, where a relative precision may be out of reach. "
+            "Give study.replications in place of precision, or raise study.max_replications."
+        )
+    return (
+        f"{missed} It has {half / abs(value):.2g}, and would need about "
+        f"{float(f'{growth[worst] * count:.2g}'):,.0f}. Raise study.max_replications, or ask for "
+        "less precision."
+    )

@@ -1,0 +1,70 @@
+"""The tables of a `replicate` study, built column by column."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.results import schemas
+from parsim.stats.samples import Estimates
+from parsim.studies.replicate.model import Metric
+from parsim.studies.specs import ReplicateSpec
+
+_CHUNK_ROWS = 2**19
+"""One Arrow array holds at most 2 GB of text."""
+
+
+def tables(
+    study: ReplicateSpec, names: pa.Array, metrics: Mapping[str, Metric], least: float
+) -> dict[str, pa.Table]:
+    """Return `summary`, `differences` and `replications`. No metric is below `least`."""
+    pairs = ", antithetic pairs" * study.antithetic
+    none = np.zeros(len(names), np.bool_)
+    has = ~np.stack([none if m.missing is None else m.missing for m in metrics.values()], axis=1)
+    compared = has & has[study.baseline]
+    compared[study.baseline] = False
+
+    def rows(kept: Any, estimates: Sequence[Estimates], lowest: float) -> dict[str, Any]:
+        scenarios, which = np.nonzero(kept)
+        values = np.stack([e.values for e in estimates], axis=1)[kept]
+        half = np.stack([e.half_widths(study.confidence) for e in estimates], axis=1)[kept]
+        return {
+            "scenario": _taken(names, scenarios),
+            "metric": _taken(pa.array(metrics.keys()), which),
+            "estimate": _reals(values),
+            "low": _reals(np.maximum(lowest, values - half)),
+            "high": _reals(values + half),
+            "n": np.full(len(which), estimates[0].errors.shape[1]),
+            "method": _taken(pa.array(m.method + pairs for m in metrics.values()), which),
+        }
+
+    own = [metric.estimates for metric in metrics.values()]
+    differences = rows(compared, [estimates.less(study.baseline) for estimates in own], -np.inf)
+    differences["baseline"] = _taken(names, np.full(len(differences["n"]), study.baseline))
+    return {
+        "summary": schemas.from_columns("summary", rows(has, own, least)),
+        "differences": schemas.from_columns("differences", differences),
+        "replications": _replications(names, metrics),
+    }
+
+
+def _replications(names: pa.Array, metrics: Mapping[str, Metric]) -> pa.Table:
+    scenarios, count = next(iter(metrics.values())).each.shape
+    return pa.table(
+        {
+            "scenario": _taken(names, np.repeat(np.arange(scenarios, dtype=np.int32), count)),
+            "replication": np.tile(np.arange(count, dtype=np.int64), scenarios),
+            **{name: _reals(metric.each.ravel()) for name, metric in metrics.items()},
+        }
+    )
+
+
+def _taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:
+    starts = range(0, len(numbers), _CHUNK_ROWS)
+    return pa.chunked_array([texts.take(numbers[i : i + _CHUNK_ROWS]) for i in starts], pa.string())
+
+
+def _reals(values: Any) -> pa.Array:
+    """What is unknown is null."""
+    return pa.array(values, mask=np.isnan(values))
