@@ -39,7 +39,7 @@ def edit_manifest(directory, **keys):
 def test_a_run_is_plain_parquet_and_json():
     result = run(JOB, out="a/b")
     info = json.loads(Path("a/b/run.json").read_text())
-    assert (info["format_version"], info["status"], info["job"]["seed"]) == (2, "done", 1)
+    assert (info["format_version"], info["status"], info["job"]["seed"]) == (3, "done", 1)
     for name in ("summary", "stations", "segments", "scenarios"):
         assert pq.read_table(f"a/b/{name}.parquet").equals(result.table(name))
         assert parsim.load("a/b").table(name).equals(result.table(name))
@@ -79,7 +79,7 @@ def test_fewer_replications_are_answered_and_leave_the_larger_run():
     before = contents("out")
     result = run(coupling(10), out="out")
     assert_same_answer(result, run(coupling(10)))
-    assert "keeps its run of 20" in result.info["notes"][0]
+    assert "keeps its run of 20" in result.info["notes"][-1]
     assert contents("out") == before
 
 

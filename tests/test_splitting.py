@@ -198,8 +198,8 @@ def test_what_the_driver_holds_does_not_grow_with_the_jobs():
     class Weighing(LocalPool):
         size = 0
 
-        def map(self, tasks, watcher):
-            outcomes = super().map(tasks, watcher)
+        def map(self, *args):
+            outcomes = super().map(*args)
             self.size += len(pickle.dumps(outcomes))
             return outcomes
 

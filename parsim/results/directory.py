@@ -5,6 +5,7 @@ every table is in place. A lock keeps a second run out.
 """
 
 import contextlib
+import errno
 import itertools
 import json
 import os
@@ -17,8 +18,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from parsim.errors import InputError, ParsimError
+from parsim.results.journal import Journal
 from parsim.results.result import Result
-from parsim.results.stored import MANIFEST, read_manifest, read_run
+from parsim.results.stored import JOURNAL, MANIFEST, read_manifest, read_run, writing
 
 _OWN_PREFIX = ".parsim-"
 """The lock and temporary files start with this."""
@@ -34,6 +36,16 @@ class RunDirectory:
         self.path = path
         self._header = header
         self._done = before is not None and before["status"] == "done"
+        self._tables: list[str] = _listed_tables(before or {})
+        """Every table that may be here. `run.json` lists them until a result replaces them."""
+
+    def journal(self) -> "contextlib.closing[Journal]":
+        """Open the journal of outcomes, for the length of a `with` block."""
+        return contextlib.closing(Journal(self.path / JOURNAL))
+
+    def drop_journal(self) -> None:
+        """Remove the journal, if there is one."""
+        (self.path / JOURNAL).unlink(missing_ok=True)
 
     def finished(self) -> Result | None:
         """Return the result that is already here, if there is a whole one."""
@@ -45,7 +57,9 @@ class RunDirectory:
     def mark(self, status: str) -> None:
         """Record how the run stands, unless that would hide a finished result."""
         if not self._done:
-            self._write_manifest({**self._header, "status": status})
+            info = {**self._header, "status": status, "tables": self._tables}
+            with writing(self.path):
+                self._stage(MANIFEST, _json(info)).replace(self.path / MANIFEST)
 
     def save(self, result: Result) -> None:
         """Store a result. An earlier one stays until the new tables are all on disk."""
@@ -56,31 +70,30 @@ class RunDirectory:
             staged.append(self._stage(f"{name}.parquet", memoryview(sink.getvalue())))
         manifest = self._stage(MANIFEST + ".done", _json(result.info))
         self._done = False
+        stale = [name for name in self._tables if name not in result.table_names]
+        self._tables = [*result.table_names, *stale]
         self.mark("running")
-        for temporary in staged:
-            temporary.replace(self.path / temporary.name.removeprefix(_OWN_PREFIX))
-        if "speedup" not in result.table_names:  # It timed an earlier effort.
-            (self.path / "speedup.parquet").unlink(missing_ok=True)
-        manifest.replace(self.path / MANIFEST)
+        with writing(self.path):
+            for temporary in staged:
+                temporary.replace(self.path / temporary.name.removeprefix(_OWN_PREFIX))
+            for name in stale:
+                (self.path / f"{name}.parquet").unlink(missing_ok=True)
+            manifest.replace(self.path / MANIFEST)
         self._done = True
         result.directory = self.path
 
-    def _write_manifest(self, info: Mapping[str, Any]) -> None:
-        self._stage(MANIFEST, _json(info)).replace(self.path / MANIFEST)
-
     def _stage(self, name: str, content: bytes | memoryview) -> Path:
         temporary = self.path / (_OWN_PREFIX + name)
-        try:
-            with temporary.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            raise ParsimError(
-                f"{self.path} cannot be written: {error.strerror}. "
-                "Put that right, or choose another --out, and run the job again."
-            ) from None
+        with writing(self.path), temporary.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
         return temporary
+
+
+def _listed_tables(info: Mapping[str, Any]) -> list[str]:
+    names = info.get("tables")
+    return [n for n in names if str(n).isidentifier()] if isinstance(names, list) else []
 
 
 def _json(info: Mapping[str, Any]) -> bytes:
@@ -103,6 +116,9 @@ def claim(path: Path, header: Mapping[str, Any]) -> Iterator[RunDirectory]:
             f"{path} is in use by another parsim run. Wait for it, or choose another --out."
         ) from None
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            with writing(path):
+                raise
         raise InputError(
             f"{path} cannot be used for the results: {error.strerror}. Choose another --out."
         ) from None
@@ -162,8 +178,19 @@ def _inspect(path: Path, header: Mapping[str, Any]) -> dict[str, Any] | None:
             "`parsim show` still opens it. Give --out a new directory."
         )
     if before.get("fingerprint") != header["fingerprint"]:
+        if changed := _changed_inputs(before.get("inputs"), header["inputs"]):
+            have, them = ("has", "it") if len(changed) == 1 else ("have", "them")
+            raise InputError(
+                f"{path} is left as it is: {', '.join(changed)} {have} changed since this run "
+                f"began. Give --out a new directory, or put {them} back to carry on."
+            )
         raise InputError(
             f"{path} holds the run of another job, and is left as it is. "
             "Give --out a new directory."
         )
     return before
+
+
+def _changed_inputs(then: Any, now: Mapping[str, str]) -> list[str]:
+    known = then if isinstance(then, dict) else {}
+    return [name for name, digest in now.items() if known.get(name, digest) != digest]

@@ -1,18 +1,21 @@
 """Reading a run directory: `run.json`, and one Parquet file for each table."""
 
+import contextlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from parsim.errors import InputError
+from parsim.errors import InputError, ParsimError
 from parsim.results.result import Result
 
-FORMAT_VERSION = 2
-"""Format 1 is the same, without the column `bottleneck` in `stations`."""
+FORMAT_VERSION = 3
+"""Format 2 has no journal and no `inputs`. Format 1 also lacks `bottleneck` in `stations`."""
 MANIFEST = "run.json"
+JOURNAL = "journal"
 
 _FINISHED_KEYS = {
     "job": dict,
@@ -74,6 +77,18 @@ def read_run(directory: Path) -> Result:
         except (OSError, pa.ArrowException) as error:
             raise _damaged(path, getattr(error, "strerror", None) or str(error)) from None
     return Result(tables, info, directory)
+
+
+@contextlib.contextmanager
+def writing(directory: Path) -> Iterator[None]:
+    """Explain a failure to write in a run directory, such as a full disk."""
+    try:
+        yield
+    except OSError as error:
+        raise ParsimError(
+            f"{directory} cannot be written: {error.strerror}. What is stored there is kept. "
+            "Put that right, and run the same command again."
+        ) from None
 
 
 def _damaged(path: Path, cause: str) -> InputError:

@@ -9,7 +9,7 @@ from typing import Any
 
 from parsim.errors import ParsimError
 from parsim.runtime.instance import await_stopping, private_environment, private_instance
-from parsim.runtime.pool import Watcher
+from parsim.runtime.pool import Keep, Watcher
 from parsim.work import Outcome, Task
 
 _BATCH_SECONDS = 0.05
@@ -58,6 +58,7 @@ class ActorPool:
 
     def __init__(self, ray: Any, workers: int, path: list[str] | None) -> None:
         self.workers = workers
+        self.notes: list[str] = []
         self._ray = ray
         # They claim no CPU, so that they also start on a user's instance whose CPUs are taken.
         worker = ray.remote(num_cpus=0, max_concurrency=2)(_actor_class())
@@ -70,7 +71,9 @@ class ActorPool:
                 pass
             self._get(call)
 
-    def map(self, tasks: Sequence[Task], watcher: Watcher) -> list[Outcome]:
+    def map(
+        self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
+    ) -> list[Outcome]:
         """Run the tasks, and return their outcomes in the same order."""
         outcomes: list[Any] = [None] * len(tasks)
         idle, running = self._actors[::-1], dict[Any, _Batch]()
@@ -83,6 +86,9 @@ class ActorPool:
             for call in self._ready(list(running)):
                 batch = running.pop(call)
                 outcomes[batch.tasks] = done = self._get(call)
+                for task, outcome in zip(tasks[batch.tasks], done, strict=True):
+                    if keep:
+                        keep(task, outcome)
                 seconds = sum(outcome.seconds for outcome in done)
                 batch_cost = batch.cost * _BATCH_SECONDS / max(seconds, 1e-6)
                 watcher.advance(batch.cost - batch.shown)

@@ -3,13 +3,14 @@
 import contextlib
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
 from parsim import work
-from parsim.work import Outcome, Procedure, Task
+from parsim.work import Ask, Outcome, Procedure, Task
 
 T = TypeVar("T")
+Keep = Callable[[Task, Outcome], None]
 
 
 class Watcher:
@@ -22,16 +23,36 @@ class Watcher:
         """This much more of the stage is done."""
 
 
+class Memory:
+    """Holds outcomes from one run to the next. This one holds none."""
+
+    def recall(self, tasks: Sequence[Task]) -> list[Outcome | None]:
+        """Return the outcome of each task that an earlier run did."""
+        return [None] * len(tasks)
+
+    def keep(self, task: Task, outcome: Outcome) -> None:
+        """Hold an outcome that has just arrived."""
+
+
 class Pool(Protocol):
     """Workers that run tasks."""
 
     workers: int
 
+    @property
+    def notes(self) -> Sequence[str]:
+        """Remarks on what has befallen the workers."""
+
     def prepare(self, task: Task) -> None:
         """Run a task once on every worker, to load what later tasks will need."""
 
-    def map(self, tasks: Sequence[Task], watcher: Watcher) -> list[Outcome]:
-        """Run the tasks, and return their outcomes in the same order."""
+    def map(
+        self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
+    ) -> list[Outcome]:
+        """Run the tasks, and return their outcomes in the same order.
+
+        `keep` is given each one as it arrives.
+        """
 
 
 def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
@@ -73,14 +94,22 @@ class LocalPool:
     """The calling process as the only worker."""
 
     workers = 1
+    notes = ()
 
     def prepare(self, task: Task) -> None:
         """Run the task."""
         perform(task, 0, Watcher())
 
-    def map(self, tasks: Sequence[Task], watcher: Watcher) -> list[Outcome]:
+    def map(
+        self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
+    ) -> list[Outcome]:
         """Run the tasks one after another."""
-        return [perform(task, 0, watcher) for task in tasks]
+        outcomes = []
+        for task in tasks:
+            outcomes.append(perform(task, 0, watcher))
+            if keep:
+                keep(task, outcomes[-1])
+        return outcomes
 
 
 @contextlib.contextmanager
@@ -95,17 +124,31 @@ def open_pool(workers: int) -> Iterator[Pool]:
         yield pool
 
 
-def drive(procedure: Procedure[T], pool: Pool, watcher: Watcher) -> T:
-    """Answer a procedure's asks on a pool, and return its result."""
-    outcomes: Any = None
+def drive(procedure: Procedure[T], pool: Pool, watcher: Watcher, memory: Memory | None = None) -> T:
+    """Answer a procedure's asks from memory or on a pool, and return its result.
+
+    An exception from a task is raised in the procedure, where it asked.
+    """
+    resume: Callable[[Any], Ask] = procedure.send
+    reply: Any = None
     while True:
         try:
-            ask = procedure.send(outcomes)
+            ask = resume(reply)
         except StopIteration as stop:
             result: T = stop.value
             return result
-        watcher.begin(ask.stage, sum(task.cost for task in ask.need))
-        outcomes = pool.map(ask.need, watcher)
+        try:
+            resume, reply = procedure.send, _answer(ask, pool, watcher, memory or Memory())
+        except Exception as error:
+            resume, reply = procedure.throw, error
+
+
+def _answer(ask: Ask, pool: Pool, watcher: Watcher, memory: Memory) -> list[Outcome]:
+    known = memory.recall(ask.need)
+    left = [task for task, outcome in zip(ask.need, known, strict=True) if outcome is None]
+    watcher.begin(ask.stage, sum(task.cost for task in left))
+    fresh = iter(pool.map(left, watcher, memory.keep))
+    return [outcome or next(fresh) for outcome in known]
 
 
 def usable_cores() -> int:

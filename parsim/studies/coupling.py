@@ -1,6 +1,7 @@
 """The `coupling` study: how long a line's bounding paths take to meet."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +13,11 @@ from parsim.stats.intervals import mean_interval, too_skewed
 from parsim.studies.each import each_scenario
 from parsim.studies.findings import Answer, Findings, summary_row
 from parsim.studies.specs import CouplingSpec, JobSpec, Scenario
+from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _METRICS = ("coupling_time", "upper_coupling_time")
-_TASK_SECONDS = 0.02
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.0005, 0.02
 
 
 def preparation(job: JobSpec) -> Task:
@@ -23,8 +25,8 @@ def preparation(job: JobSpec) -> Task:
     return Task(load_coupling_kernels)
 
 
-def conduct(job: JobSpec, workers: int) -> Procedure[Answer]:
-    """Study each scenario by itself."""
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Study each scenario by itself. Its tasks are all looked up, so no block is `stored`."""
     return each_scenario(procedure, job, workers)
 
 
@@ -33,12 +35,11 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
     study, line, name = job.study, scenario.line, scenario.name
     assert isinstance(study, CouplingSpec)
     n, seconds = study.replications, cost.coupling_seconds(line)
-    each = math.ceil(min(_TASK_SECONDS / seconds, n / workers))
-    ranges = [(first, min(n, first + each)) for first in range(0, n, each)]
+    ranges = _ranges(n, seconds)
     tasks = [Task(coupling_times, (line, job.seed, a, b), (b - a) * seconds) for a, b in ranges]
     outcomes = yield Ask(tasks, "Coupling")
 
-    times = dict(zip(_METRICS, np.concatenate([o.value for o in outcomes]).T, strict=True))
+    times = dict(zip(_METRICS, np.concatenate([o.value for o in outcomes])[:n].T, strict=True))
     summary = [
         summary_row(name, metric, mean_interval(values.tolist(), study.confidence), n, "t interval")
         for metric, values in times.items()
@@ -57,3 +58,15 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
         if too_skewed(values.tolist())
     ]
     return findings
+
+
+def _ranges(count: int, seconds: float) -> Iterator[tuple[int, int]]:
+    """Cover the replications with ranges that any other count has too, and so can reuse.
+
+    They start short, as the last runs past the count.
+    """
+    fewest, most = (math.ceil(t / seconds) for t in (_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS))
+    last = 0
+    while (first := last) < count:
+        last += min(most, max(fewest, first // 4))
+        yield first, last

@@ -7,21 +7,30 @@ import importlib.metadata
 import platform
 import time
 from collections.abc import Iterator
-from types import ModuleType
 from typing import Any
 
 import pyarrow as pa
 
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
+from parsim.runtime.growing import growing_pool
 from parsim.runtime.pool import Watcher, drive, open_pool
-from parsim.studies import coupling, path
 from parsim.studies.findings import Answer
-from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec
+from parsim.studies.memory import JournalMemory
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 from parsim.version import ENGINE, VERSION
 
-_STUDIES: dict[type, ModuleType] = {PathSpec: path, CouplingSpec: coupling}
+_STUDIES = {
+    PathSpec: "parsim.studies.path",
+    CouplingSpec: "parsim.studies.coupling",
+    ReplicateSpec: "parsim.studies.replicate",
+}
+"""Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
+_LOADING_KERNELS = "Loading the kernels (the first run compiles them)"
+_LOADING_MODEL = "Loading the model"
 _LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
+_MODEL_LIBRARIES = ("simpy",)
+"""These can change the numbers of a python model only."""
 
 
 def header(job: JobSpec) -> dict[str, Any]:
@@ -32,14 +41,15 @@ def header(job: JobSpec) -> dict[str, Any]:
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "job": job.document,
         "fingerprint": job.fingerprint(),
-        "versions": dict(_versions()),
+        "inputs": dict(getattr(job, "inputs", {})),
+        "versions": dict(_versions(_LIBRARIES + _MODEL_LIBRARIES * (job.seconds is None))),
     }
 
 
 @functools.cache
-def _versions() -> dict[str, Any]:
+def _versions(libraries: tuple[str, ...]) -> dict[str, Any]:
     versions = {"parsim": VERSION, "engine": ENGINE, "python": platform.python_version()}
-    for library in _LIBRARIES:
+    for library in libraries:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[library] = importlib.metadata.version(library)
     return versions
@@ -47,25 +57,43 @@ def _versions() -> dict[str, Any]:
 
 @contextlib.contextmanager
 def executed(
-    job: JobSpec, head: dict[str, Any], workers: int, watcher: Watcher
+    job: JobSpec,
+    head: dict[str, Any],
+    workers: int,
+    watcher: Watcher,
+    memory: JournalMemory | None = None,
+    *,
+    growing: bool = False,
 ) -> Iterator[Result]:
-    """Run a job on a pool of its own. That closes after the block, so the answer comes first."""
+    """Run a job on a pool of its own. That closes after the block, so the answer comes first.
+
+    A `growing` pool takes its workers only if the job turns out to be long.
+    """
     began = time.perf_counter()
-    if workers > 1:
+    if workers > 1 and not growing:
         watcher.begin("Starting Ray", None)
-    with open_pool(workers) as pool:
-        watcher.begin("Loading the kernels (the first run compiles them)", None)
-        pool.prepare(_STUDIES[type(job.study)].preparation(job))
+    with (growing_pool if growing else open_pool)(workers) as pool:
+        watcher.begin(_LOADING_MODEL if job.seconds is None else _LOADING_KERNELS, None)
+        study = importlib.import_module(_STUDIES[type(job.study)])
+        pool.prepare(study.preparation(job))
         ready = time.perf_counter()
-        answer = drive(_STUDIES[type(job.study)].conduct(job, pool.workers), pool, watcher)
+        if memory and isinstance(job.study, PathSpec):
+            workers = memory.workers  # The stored segments were cut for that many.
+        procedure = study.conduct(job, workers, memory.blocks() if memory else ())
+        answer: Answer = drive(procedure, pool, watcher, memory)
+        answer.notes += [*(memory.notes if memory else ()), *pool.notes]
         timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
-        yield _result(job, answer, {**head, "timings": timings}, workers)
+        yield _result(job, answer, {**head, "timings": timings}, pool.workers)
 
 
 def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) -> Result:
-    names = [scenario.name for scenario in job.scenarios]
-    varied = {key: [s.varied[key] for s in job.scenarios] for key in job.scenarios[0].varied}
-    tables = {**answer.tables, "scenarios": pa.table({"scenario": names, **varied})}
+    if hasattr(job.scenarios, "table"):
+        scenarios = job.scenarios.table()
+    else:
+        names = [scenario.name for scenario in job.scenarios]
+        varied = {key: [s.varied[key] for s in job.scenarios] for key in job.scenarios[0].varied}
+        scenarios = pa.table({"scenario": names, **varied})
+    tables = {**answer.tables, "scenarios": scenarios}
     info |= {
         "status": "done",
         "tables": list(tables),

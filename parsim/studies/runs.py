@@ -8,13 +8,15 @@ from typing import Any
 from parsim.errors import InputError
 from parsim.results.directory import RunDirectory, claim, claim_numbered
 from parsim.results.result import Result
+from parsim.runtime.growing import IN_PROCESS_SECONDS
 from parsim.runtime.pool import Watcher, usable_cores
 from parsim.studies import speedup
 from parsim.studies.execute import executed, header
-from parsim.studies.specs import JobSpec
+from parsim.studies.memory import JournalMemory
+from parsim.studies.specs import JobSpec, PathSpec
 
-_IN_PROCESS_SECONDS = 8
-"""A shorter job would lose more by starting Ray than it could gain."""
+_DEMANDS = ("replications", "precision", "max_replications", "max_jobs")
+"""The keys that set how much effort a job takes, and are not in its fingerprint."""
 
 
 @contextlib.contextmanager
@@ -25,9 +27,8 @@ def running(
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
     """
-    if workers is None:
-        workers = 1 if job.seconds < _IN_PROCESS_SECONDS else usable_cores()
-    workers = _checked(workers)
+    short = job.seconds is not None and job.seconds < IN_PROCESS_SECONDS
+    size = (1 if short else usable_cores()) if workers is None else _checked(workers)
     head = header(job)
     with contextlib.ExitStack() as stack:
         hold = claim_numbered if numbered else claim
@@ -39,9 +40,15 @@ def running(
                 "This job had already finished there, and was not run again."
             )
         else:
-            result = stack.enter_context(executed(job, head, workers, watcher))
+            memory = None
             if directory:
-                _store(result, directory, before)
+                memory = JournalMemory(stack.enter_context(directory.journal()), head, size)
+            unknown = job.seconds is None or bool(memory and memory.resuming)
+            result = stack.enter_context(
+                executed(job, head, size, watcher, memory, growing=workers is None and unknown)
+            )
+            if directory:
+                _store(job, result, directory, before)
         yield result
 
 
@@ -54,32 +61,40 @@ def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: 
         return speedup.measure(job, head, sizes, watcher)
     with claim(out, head) as directory:
         result = speedup.measure(job, head, sizes, watcher)
-        _store(result, directory, directory.finished())
+        _store(job, result, directory, directory.finished())
         return result
 
 
 def _demands(info: dict[str, Any]) -> list[Any]:
-    """Return the keys that set how much effort a job takes, and are not in its fingerprint."""
-    return [info["job"]["study"].get(key) for key in ("replications", "precision", "max_jobs")]
+    return [info["job"]["study"].get(key) for key in _DEMANDS]
+
+
+def _replications(info: dict[str, Any]) -> float | None:
+    """Return how many a finished run has, unless it is a path."""
+    count: float | None = info["execution"].get("replications")
+    return count or info["job"]["study"].get("replications")
 
 
 def _effort(info: dict[str, Any]) -> float:
     """Return a finished run's replications, or the length of its paths."""
-    chosen = info["execution"]["scenarios"].values()
-    lengths = sum(choice.get("jobs") or choice.get("horizon") or 0 for choice in chosen)
-    return float(info["job"]["study"].get("replications", lengths))
+    return _replications(info) or sum(
+        choice.get("jobs") or choice.get("horizon") or 0
+        for choice in info["execution"]["scenarios"].values()
+    )
 
 
-def _store(result: Result, directory: RunDirectory, before: Result | None) -> None:
+def _store(job: JobSpec, result: Result, directory: RunDirectory, before: Result | None) -> None:
     """Save a result, unless the one that was there `before` took more effort."""
     if before is None or _effort(before.info) <= _effort(result.info):
         directory.save(result)
     else:
-        replications = before.info["job"]["study"].get("replications")
+        replications = _replications(before.info)
         kept = f"run of {replications:,.0f} replications" if replications else "longer run"
         result.info["notes"].append(
             f"This answer is not stored: {directory.path} keeps its {kept}."
         )
+    if isinstance(job.study, PathSpec):  # Another precision would ask for other segments.
+        directory.drop_journal()
 
 
 def _checked(workers: Any) -> int:

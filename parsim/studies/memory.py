@@ -1,0 +1,136 @@
+"""Resuming: each outcome goes into the journal as it arrives, and a later run finds it there."""
+
+import contextlib
+import dataclasses
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from types import BuiltinFunctionType, FunctionType
+from typing import Any
+
+import numpy as np
+
+from parsim.results.codec import decode, encode
+from parsim.results.journal import KEY_BYTES, Entry, Journal
+from parsim.runtime.pool import Memory
+from parsim.tally.block import Block
+from parsim.work import Outcome, Task
+
+TYPES = {
+    "Block": "parsim.tally.block",
+    "Estimate": "parsim.studies.path.measurement",
+    "Interval": "parsim.stats.intervals",
+    "Overload": "parsim.studies.path.stability",
+    "Pass": "parsim.studies.splice",
+    "Piece": "parsim.models.line.recursion.runner",
+    "Pilot": "parsim.models.line.recursion.pilots",
+    "RealSketch": "parsim.models.function.reals",
+    "Record": "parsim.studies.splice",
+    "Sketch": "parsim.tally.sketch",
+}
+"""Every class that a task's value may hold, and its module. A journal can name no other."""
+
+_ORIGIN, _BLOCK = b"origin".ljust(KEY_BYTES), b"block".ljust(KEY_BYTES)
+"""The keys of the first record, and of the outcomes that are not looked up."""
+
+
+class JournalMemory(Memory):
+    """The outcomes of a job's runs in one directory."""
+
+    def __init__(self, journal: Journal, head: Mapping[str, Any], workers: int) -> None:
+        self._journal = journal
+        self._used = self._outdated = False
+        self._digests = _Digests()
+        self.workers = workers
+        """The size of the pool that the stored tasks were planned for."""
+        origin = {key: head[key] for key in ("fingerprint", "versions")}
+        first, *later = journal.earlier or [None]
+        before = self._value(first) if first and first.key == _ORIGIN else None
+        if later and before and before[0] == origin:
+            self.workers = before[1]
+        else:
+            self._outdated = bool(later and before)
+            journal.clear()
+            journal.append(_ORIGIN, encode((origin, workers), TYPES))
+        self._keyed = {entry.key: entry for entry in journal.earlier[1:] if entry.key != _BLOCK}
+
+    @property
+    def resuming(self) -> bool:
+        """Whether earlier runs left any outcome."""
+        return bool(self._journal.earlier)
+
+    @property
+    def notes(self) -> list[str]:
+        """What became of the stored outcomes."""
+        if self._outdated:
+            return [
+                "The work stored by an earlier run was done again, as the versions of Python or "
+                "its libraries have changed."
+            ]
+        return ["Work stored by an earlier run was reused. The answer is the same."] * self._used
+
+    def blocks(self) -> Iterator[Block]:
+        """Yield the values of the earlier runs' tasks that are not looked up."""
+        for entry in self._journal.earlier:
+            if entry.key == _BLOCK and (outcome := self._outcome(entry)):
+                yield outcome.value
+
+    def recall(self, tasks: Sequence[Task]) -> list[Outcome | None]:
+        """Look the tasks up by their functions and arguments."""
+        self._digests = _Digests()
+        if not self._keyed:
+            return super().recall(tasks)
+        entries = (self._keyed.get(self._key(task)) for task in tasks)
+        return [self._outcome(entry) if entry else None for entry in entries]
+
+    def keep(self, task: Task, outcome: Outcome) -> None:
+        """Add an outcome to the journal."""
+        content = encode((outcome.value, outcome.worker, outcome.seconds), TYPES)
+        self._journal.append(self._key(task), content)
+
+    def _key(self, task: Task) -> bytes:
+        return self._digests.of((task.function, task.args)) if task.lookup else _BLOCK
+
+    def _outcome(self, entry: Entry) -> Outcome | None:
+        with contextlib.suppress(TypeError):
+            outcome = Outcome(*self._value(entry))
+            self._used = True
+            return outcome
+        return None
+
+    def _value(self, entry: Entry) -> Any:
+        try:
+            return decode(self._journal.read(entry), TYPES)
+        except ValueError:
+            return None
+
+
+class _Digests:
+    """Hashes that depend on content alone. A model that many tasks share is hashed once."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[Any, bytes]] = {}
+        """By `id`. Holding each object keeps its id from being given to another."""
+
+    def of(self, value: Any) -> bytes:
+        if isinstance(value, np.ndarray | np.generic):
+            return _hash(encode(value, {}))
+        if value is None or isinstance(value, int | float | str | bytes | range | Fraction):
+            return _hash(repr(value).encode())
+        if isinstance(value, FunctionType | BuiltinFunctionType):
+            return _hash(f"{value.__module__}.{value.__qualname__}".encode())
+        if isinstance(value, list | tuple):
+            return _hash(b"(" + b"".join(map(self.of, value)))
+        if isinstance(value, dict):
+            return self.of(list(value.items()))
+        if id(value) not in self._known:
+            if hasattr(value, "identity"):
+                parts = value.identity()
+            else:
+                parts = [getattr(value, field.name) for field in dataclasses.fields(value)]
+            self._known[id(value)] = value, self.of((type(value).__name__, parts))
+        return self._known[id(value)][1]
+
+
+def _hash(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()[:KEY_BYTES]
