@@ -1,7 +1,7 @@
 """Philox calls in vector lanes, as many at a time as the CPU's registers hold."""
 
 from functools import partialmethod
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -32,13 +32,18 @@ def calls_at_once(typing: Any) -> Any:
     return types.int64(), lambda context, *_: ir.IntType(64)(cubic.lanes_at_once(context))
 
 
-def _emit_calls(builder: Any, key: Any, indexes: Any, replication: Any) -> list[Any]:
-    """Emit Philox's rounds, unrolled. Each call's word is followed by one with no meaning."""
-    width = indexes.type.count
-    key, replication = (cubic.splat(builder, one, width) for one in (key, replication))
-    rounds: Any = philox
-    words = rounds.py_func(*(_Emitted(builder, one) for one in (key, indexes, replication)))
-    return [builder.bitcast(one.value, ir.VectorType(ir.IntType(32), 2 * width)) for one in words]
+def _emit_calls(builder: Any, key: Any, indexes: Any, replications: Any) -> list[Any]:
+    """Emit Philox's rounds, unrolled. Each call's word is followed by one with no meaning.
+
+    A negative replication takes the complement of each word.
+    """
+    kind = indexes.type
+    counters = builder.and_(replications, kind([2**63 - 1] * kind.count))
+    flips = builder.ashr(replications, kind([63] * kind.count))
+    key, rounds = cubic.splat(builder, key, kind.count), cast(Any, philox).py_func
+    words = rounds(*(_Emitted(builder, one) for one in (key, indexes, counters)))
+    halves = ir.VectorType(ir.IntType(32), 2 * kind.count)
+    return [builder.bitcast(builder.xor(one.value, flips), halves) for one in words]
 
 
 def _place(context: Any, builder: Any, kind: Any, array: Any, at: Any, vector: Any) -> Any:
@@ -55,9 +60,9 @@ def store_calls(typing: Any, key: Any, index: Any, replication: Any, words: Any,
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         width = cubic.lanes_at_once(context)
-        first = cubic.splat(builder, args[1], width)
+        first, replications = (cubic.splat(builder, one, width) for one in args[1:3])
         dealt = first.type([lane // 2 + lane % 2 * width // 2 for lane in range(width)])
-        x0, x1, x2, x3 = _emit_calls(builder, args[0], builder.add(first, dealt), args[2])
+        x0, x1, x2, x3 = _emit_calls(builder, args[0], builder.add(first, dealt), replications)
 
         def picked(left: Any, right: Any, odd: int) -> Any:
             picks = (0, 2, 2 * width, 2 * width + 2)
@@ -87,7 +92,12 @@ def store_pairs(
             vector = ir.VectorType(ir.IntType(bits), width)
             return _place(context, builder, signature.args[i], args[i], args[2], vector)
 
-        words = _emit_calls(builder, args[0], builder.load(place(1, 64), align=8), args[3])
+        words = _emit_calls(
+            builder,
+            args[0],
+            builder.load(place(1, 64), align=8),
+            cubic.splat(builder, args[3], width),
+        )
         for i, word in zip((4, 5), words, strict=False):
             packed = simd.shuffle(builder, word, word, range(0, 2 * width, 2))
             builder.store(packed, place(i, 32), align=4)

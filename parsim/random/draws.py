@@ -4,7 +4,8 @@ A draw takes one 32-bit word, so a Philox call serves four: draw i is word i % 4
 the index i // 4. A word within `_TAIL` of either end takes 32 more bits, from the call with the
 index i in the stream's second part, so that tails reach to 2**-65.
 
-The high half of the counter's replication numbers a stream's parts.
+The high half of the counter's replication numbers a stream's parts. Its sign is not part of the
+counter: it asks for every word's complement, which gives the antithetic draws.
 """
 
 from collections.abc import Sequence
@@ -30,6 +31,8 @@ GROUP = 4 * LANES
 SLACK = 4
 """A run of draws may start inside a call, and so take up to this many words more."""
 PART = 1 << 32
+MIRRORED = -(2**63)
+"""Added to a replication, this gives its antithetic twin."""
 
 CONSTANT, TABLE, SAMPLE = range(3)
 _TAIL = 256
@@ -105,8 +108,14 @@ def invert(tables: Tables, law: Any, word: int, finer: int) -> int:
 @routine
 def call(key: np.uint64, index: int, replication: int) -> tuple[int, int, int, int]:
     """Return the words of one Philox call."""
-    x0, x1, x2, x3 = philox(key, np.uint64(index), np.uint64(replication))
-    return int(np.int64(x0)), int(np.int64(x1)), int(np.int64(x2)), int(np.int64(x3))
+    x0, x1, x2, x3 = philox(key, np.uint64(index), np.uint64(replication & ~MIRRORED))
+    flip = (replication >> 63) & 0xFFFFFFFF
+    return (
+        int(np.int64(x0)) ^ flip,
+        int(np.int64(x1)) ^ flip,
+        int(np.int64(x2)) ^ flip,
+        int(np.int64(x3)) ^ flip,
+    )
 
 
 @routine

@@ -44,6 +44,13 @@ def stream_key(seed: int, stream: int, purpose: int, station: Any = 0) -> np.uin
 
 
 @helper
+def key_of(seed: np.uint64, stream: int, purpose: int, station: int) -> np.uint64:
+    """`stream_key`, for kernels."""
+    x0, x1, _, _ = philox(seed, np.uint64(stream | purpose << 32), np.uint64(station))
+    return np.uint64(x0 | x1 << _HALF)
+
+
+@helper
 def uniform63(key: np.uint64, index: int, replication: int) -> int:
     """Return a draw that is uniform on the integers 0 to 2**63 - 1."""
     x0, x1, _, _ = philox(key, np.uint64(index), np.uint64(replication))

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper
+from parsim import simd
+from parsim.jit import helper, routine
 
 Integers = NDArray[np.int64]
+Reals = NDArray[np.float64]
 
 _BITS = 10
-_BUCKETS = (64 << _BITS) + 1
+_BUCKETS = (64 << _BITS) + simd.LANES
 _LEAST, _MOST = _BUCKETS, _BUCKETS + 1
 _NONE = 2**63 - 1
 
@@ -57,10 +59,10 @@ class Sketch(NamedTuple):
         return np.concatenate([[0], sums])[np.array(places)]
 
 
-def buckets() -> Integers:
-    """Return empty working memory, for kernels to `count` in."""
-    counts = np.zeros(_BUCKETS + 2, np.int64)
-    counts[_LEAST] = _NONE
+def buckets(*shape: int) -> Integers:
+    """Return empty working memory for kernels to `count` in, or an array of such."""
+    counts = np.zeros((*shape, _BUCKETS + 2), np.int64)
+    counts[..., _LEAST] = _NONE
     return counts
 
 
@@ -77,9 +79,13 @@ def _bounds(bucket: int) -> tuple[int, int]:
     """Return the least and the greatest whole number in a bucket."""
     if not bucket:
         return 0, 0
-    power, part = divmod(bucket, 1 << _BITS)
-    low, above = (((1 << _BITS) + part + i) << (power - 1) for i in (0, 1))
-    return low >> _BITS, (above - 1) >> _BITS
+    shift, leading = (bucket >> _BITS) - 1 - _BITS, bucket & ((1 << _BITS) - 1) | 1 << _BITS
+    if shift <= 0:
+        return leading >> -shift, leading >> -shift
+    return leading << shift, (leading << shift) + ((1 << shift) - 1)
+
+
+_compiled_bounds = helper(_bounds)
 
 
 @helper
@@ -92,6 +98,38 @@ def count(counts: Integers, number: int) -> None:
 def widen(counts: Integers, least: int, most: int) -> None:
     """Record the range of some numbers that are counted."""
     counts[_LEAST], counts[_MOST] = min(counts[_LEAST], least), max(counts[_MOST], most)
+
+
+@routine
+def pour(counts: Integers, size: int, levels: Reals, quantiles: Reals, pooled: Integers) -> None:
+    """Move all `size` numbers to `pooled`, and write their `Sketch.quantile` at rising levels."""
+    least, most = counts[_LEAST], counts[_MOST]
+    counts[_LEAST], counts[_MOST] = _NONE, 0
+    widen(pooled, least, most)
+    level = below = 0
+    start = _compiled_bucket(least)
+    while below < size:
+        used = simd.lane_bits(0 - simd.load_at(counts, start))
+        while used:
+            bucket = start + simd.lowest_bit(used)
+            at, used = np.uint64(bucket), used & (used - 1)
+            here, counts[at] = counts[at], 0
+            pooled[at] += here
+            while level < len(levels) and (below + here) / size >= levels[level]:
+                low, high = _compiled_bounds(bucket)
+                low, high = max(low, least), min(high, most)
+                quantiles[level] = low + (high - low) * (levels[level] * size - below) / here
+                level += 1
+            below += here
+        start += simd.LANES
+
+
+@helper
+def clear(counts: Integers) -> None:
+    """Forget what has been counted."""
+    for bucket in range(_compiled_bucket(counts[_LEAST]), _compiled_bucket(counts[_MOST]) + 1):
+        counts[bucket] = 0
+    counts[_LEAST], counts[_MOST] = _NONE, 0
 
 
 def take(counts: Integers) -> Sketch:

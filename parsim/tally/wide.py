@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from parsim.jit import helper
 
-_SHIFT = 40
-_MASK = (1 << _SHIFT) - 1
+SHIFT = 40
+_MASK = (1 << SHIFT) - 1
 
 
 def zeros(*shape: int) -> NDArray[np.int64]:
@@ -29,7 +29,7 @@ def low(value: int) -> int:
 @helper
 def high(value: int) -> int:
     """Return a value's high limb."""
-    return value >> _SHIFT
+    return value >> SHIFT
 
 
 @helper
@@ -48,7 +48,25 @@ def add(totals: NDArray[np.int64], values: NDArray[np.int64]) -> None:
         add_one(totals, i, values[i])
 
 
+@helper
+def add_limbs(totals: NDArray[np.int64], i: int, lows: int, highs: int) -> None:
+    """Add a total, given as its limbs, to one of a row of totals."""
+    add_one(totals, i, lows)
+    totals[np.uint64(i), 1] += highs
+
+
+@helper
+def real(lows: int, highs: int) -> float:
+    """Return a total as a float, which does not depend on how its limbs share it."""
+    return (highs + high(lows)) * 2.0**SHIFT + low(lows)
+
+
+def limbs(total: int) -> tuple[int, int]:
+    """Return the limbs of a Python integer."""
+    return total & _MASK, total >> SHIFT
+
+
 def integers(totals: NDArray[np.int64]) -> NDArray[Any]:
     """Return the totals as Python integers, in an array of objects."""
     limbs = totals.astype(object)
-    return np.asarray(limbs[..., 0] + limbs[..., 1] * (1 << _SHIFT))
+    return np.asarray(limbs[..., 0] + limbs[..., 1] * (1 << SHIFT))

@@ -7,6 +7,7 @@ import numpy as np
 from parsim.jit import helper, kernel
 from parsim.models.line.recursion.failures import Scratch, add_repairs
 from parsim.models.line.recursion.layout import (
+    AGEING,
     LAWS,
     MEMORYLESS,
     SERVICE,
@@ -157,15 +158,15 @@ def save_state(
 
 
 @kernel
-def first_lives(model: Model, rows: Any, times: Integers, ageing: Integers) -> None:
-    """Give new lives to the machines of the rows that are `ageing`.
+def first_lives(model: Model, rows: Any, times: Integers, width: int, lane: int) -> None:
+    """Give new lives to the machines that age, in one of `width` interleaved lanes.
 
     The last life is the free machine's, and the others follow it in order. Each phantom takes a
     machine's turn, so they are rotated for the first job to find machine 0.
     """
-    for r in ageing:
+    for r in range(1, len(rows)):
         row, uptime = rows[r], model.laws[LAWS * (r - 1) + UPTIME]
-        for m in range(row.machines):
+        for m in range(row.machines if row.failing == AGEING else 0):
             life = max(1, draws.draw(model.tables, uptime, m, model.replication))
             turn = (m + row.behind + row.machines - 1) % row.machines
-            times[row.pending + 2 * row.machines + turn] = life
+            times[(row.pending + 2 * row.machines + turn) * width + lane] = life

@@ -10,15 +10,17 @@ import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.jit import helper, kernel
+from parsim.models.line.lines import NONE, Codes
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
 from parsim.random import draws
-from parsim.random.distributions import constant
+from parsim.random.distributions import Distribution, constant
 from parsim.random.draws import GROUP, SLACK, Tables
 from parsim.random.philox import stream_key
 
@@ -27,10 +29,13 @@ Integers = NDArray[np.int64]
 PATH_STREAM, PILOT_STREAM, CAPACITY_STREAM = 0, 1, 3
 SERVICE, UPTIME, REPAIR, LAWS = range(4)
 """Station j's laws are numbered from `LAWS * j`. The arrivals' is the last."""
-_PURPOSES, _ARRIVAL_DRAWS = (4, 5, 6), 7
+STATION_DRAWS, ARRIVAL_DRAWS = 4, 7
+"""The purposes of their streams. A station's follow the order of its laws."""
 
 RELIABLE, MEMORYLESS, AGEING = range(3)
 
+ROOM = 3 * GROUP
+"""The most room that a row has for a chunk."""
 _CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
 
@@ -93,58 +98,78 @@ def model_of(line: LineSpec, seed: int, stream: int, tick: Fraction | None = Non
     nothing, tick = constant(0.0), tick or tick_of(line)
     times = [time for s in line.stations for time in (*s.times, nothing, nothing)[:LAWS]]
     laws, tables = draws.build_laws([*times, line.arrivals or nothing], tick)
-    if line.arrivals and not line.arrivals.random:  # Rounding must not overfeed a paced line.
-        laws["shift"][-1] = math.ceil(Fraction(repr(line.arrivals.shift)) / tick)
+    if line.arrivals:
+        laws["shift"][-1] = least_gap(line.arrivals, tick)
     stations = np.arange(len(line.stations), dtype=np.uint64)
-    for law, purpose in enumerate(_PURPOSES):
-        laws["key"][law:-1:LAWS] = stream_key(seed, stream, purpose, stations)
-    laws["key"][-1] = stream_key(seed, stream, _ARRIVAL_DRAWS)
+    for law in range(LAWS):
+        laws["key"][law:-1:LAWS] = stream_key(seed, stream, STATION_DRAWS + law, stations)
+    laws["key"][-1] = stream_key(seed, stream, ARRIVAL_DRAWS)
     return Model(laws, tables, 0)
+
+
+def least_gap(arrivals: Distribution, tick: Fraction) -> int:
+    """Return the shift of the arrivals' law. Rounding must not overfeed a paced line."""
+    if arrivals.random:
+        return draws.in_ticks(arrivals.shift, tick)
+    return math.ceil(Fraction(repr(arrivals.shift)) / tick)
 
 
 @functools.lru_cache(maxsize=8)
 def layout_of(line: LineSpec) -> Layout:
     """Lay a line out. Nothing in a layout changes a result."""
-    n = len(line.stations)
-    room = GROUP * (3 if n <= _CACHED_STATIONS else 1)
-    lags = [0 if buffer == math.inf else int(buffer) + 1 for buffer in line.buffers]
-    rows = np.zeros(n + 1, ROW)
-    rows["lag"][1:-1] = lags
-    rows["history"] = np.maximum(1, np.roll(rows["lag"], 1))
-    rows["machines"] = [1, *(station.machines for station in line.stations)]
-    rows["behind"][1:] = np.cumsum(rows["machines"] - 1)[:-1]
-    rows["failing"][1:] = [
-        AGEING if s.ages else MEMORYLESS if s.failures else RELIABLE for s in line.stations
-    ]
-    ageing = rows["failing"] == AGEING
-    general = ageing | (rows["machines"] > 1)
-    rows["plain_until"] = np.minimum.accumulate(np.where(general, range(n + 1), n + 1)[::-1])[::-1]
-
-    def lines(length: Any) -> Any:
-        return -(-length // 8) * 8
-
-    # Moving a long history back is put off for as many steps as it has. An odd number of cache
-    # lines keeps the rows from competing for the same sets of the cache.
-    kept, machines = lines(rows["history"]), rows["machines"]
-    sliding = np.where(kept > room // 8, kept, 0)
-    lengths = (kept + sliding + room + general * lines(3 * machines) + ageing * room) | 8
-    starts = 2 * room + np.cumsum(lengths) - lengths
-    rows["at"] = rows["home"] = starts + kept
-    rows["end"] = rows["home"] + sliding
-    rows["lives"] = rows["end"] + room
-    rows["pending"] = rows["lives"] + ageing * room
+    rows, room = (
+        np.zeros(len(line.stations) + 1, ROW),
+        cast(Any, room_for).py_func(len(line.stations)),
+    )
+    columns = (
+        [station.machines for station in line.stations],
+        [NONE if buffer == math.inf else buffer for buffer in (*line.buffers, math.inf)],
+        [AGEING if s.ages else MEMORYLESS if s.failures else RELIABLE for s in line.stations],
+    )
+    machines, buffers, failing = np.array(columns, np.int32)
+    size, run = lay_out(rows, machines, buffers, failing, room)
+    machines = rows["machines"]
     spans = [
         (rows["home"] - rows["history"], rows["history"]),
         (rows["pending"], machines - 1),
         (rows["pending"] + machines, machines - 1),
-        (rows["pending"] + 2 * machines, ageing * machines),
+        (rows["pending"] + 2 * machines, (rows["failing"] == AGEING) * machines),
     ]
-    shortest = min((lag for lag in lags if lag), default=4)
     return Layout(
-        rows=rows,
-        size=int(starts[-1] + lengths[-1]),
-        chunk=room - SLACK,
-        entries=room,
-        run=4 if shortest >= 4 else 2 if shortest >= 2 else 1,
-        spans=np.array(spans).transpose(2, 0, 1).reshape(-1, 2),
+        rows, size, room - SLACK, room, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
     )
+
+
+@helper
+def room_for(stations: int) -> int:
+    """Return the room that each row has for a chunk."""
+    return ROOM if stations <= _CACHED_STATIONS else GROUP
+
+
+@kernel
+def lay_out(
+    rows: Any, machines: Codes, buffers: Codes, failing: Codes, room: int
+) -> tuple[int, int]:
+    """Fill in the rows from the stations' columns. Return a `Layout`'s size and run."""
+    size, lag, behind, run, plain = 2 * room, 0, 0, 4, 0
+    for r in range(len(rows)):
+        row = rows[r]
+        row.history, row.behind, row.machines, row.failing = max(1, lag), behind, 1, RELIABLE
+        if r:
+            row.machines, row.failing, lag = machines[r - 1], failing[r - 1], buffers[r - 1] + 1
+        row.lag, row.plain_until, behind = lag, len(rows), behind + row.machines - 1
+        if 0 < lag < run:
+            run = min(lag, 2)
+        # Moving a long history back is put off for as many steps as it has.
+        kept, ageing = (row.history + 7) & -8, row.failing == AGEING
+        row.at = row.home = size + kept
+        row.end = row.home + (kept if kept > room // 8 else 0)
+        row.lives = row.end + room
+        end = row.pending = row.lives + ageing * room
+        if ageing or row.machines > 1:
+            end += (3 * row.machines + 7) & -8
+            while plain <= r:
+                rows[plain].plain_until, plain = r, plain + 1
+        # An odd number of cache lines keeps the rows from competing for the same sets of the cache.
+        size += (end - size) | 8
+    return size, run

@@ -18,6 +18,10 @@ _CALL_SECONDS = 0.05
 """Kernels return about this often, since Python sees Ctrl-C only between them."""
 _FOREVER = 2**200
 
+OVERFED = (
+    "A queue has grown too long for the line's times to be counted exactly: the line is fed "
+    "faster than it can work. Feed it more slowly, or shorten the run."
+)
 ALWAYS = Window(-_FOREVER, -_FOREVER, _FOREVER, 0, _FOREVER)
 
 
@@ -59,9 +63,8 @@ class Runner:
         chunks.load_state(
             self._rows, self._times, self._layout.spans, np.zeros(self._layout.words, np.int64)
         )
-        ageing = np.flatnonzero(self._rows["failing"] == AGEING)
-        if len(ageing):
-            chunks.first_lives(self._model, self._rows, self._times, ageing)
+        if AGEING in self._rows["failing"]:
+            chunks.first_lives(self._model, self._rows, self._times, 1, 0)
         return self._save(ORIGIN, ORIGIN)
 
     def run(
@@ -87,10 +90,7 @@ class Runner:
             places = rows["at"]
             now = int(times[places[0 if self._shape.arriving else 1] - 1])
             if reach - floor > chunks.FARTHEST:
-                raise ParsimError(
-                    "A queue has grown too long for the line's times to be counted exactly: the "
-                    "line is fed faster than it can work. Feed it more slowly, or shorten the run."
-                )
+                raise ParsimError(OVERFED)
             state, step = self._save(now, floor), reached
             if step == last or offset + floor > window.closes:
                 ends = now, floor, int(times[places[-1] - 1]), reach

@@ -174,8 +174,7 @@ def tally_jobs(
         cycle = times[out + t] - times[into + t]
         lows, highs = lows + wide.low(cycle), highs + wide.high(cycle)
         least, most = min(least, cycle), max(most, cycle)
-    wide.add_one(totals, end + CYCLE, lows)
-    totals[end + CYCLE, 1] += highs
+    wide.add_limbs(totals, end + CYCLE, lows, highs)
     if len(buckets):
         sketch.widen(buckets, least, most)
         for t in range(np.uint64(high - low)):

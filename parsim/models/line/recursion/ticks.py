@@ -1,5 +1,6 @@
 """The unit in which a line's times are whole numbers."""
 
+import functools
 import math
 from fractions import Fraction
 
@@ -24,15 +25,24 @@ def tick_of(line: LineSpec, span: float = 0.0) -> Fraction:
         step += station.longest_repairs
         if station.failures and station.ages:
             span = max(span, station.failures.uptime.longest)
+    return Fraction(10) ** tick_power(_longest_mean(line), step, span)
+
+
+def tick_power(mean: float, step: float, span: float) -> int:
+    """Return the tick's power of ten, for a longest mean process time, step and span."""
     least = max(step / _STEP_TICKS, span / _SPAN_TICKS)
-    return Fraction(10) ** max(_leading(line) - _DIGITS, math.ceil(math.log10(least)))
+    return max(_leading(mean) - _DIGITS, math.ceil(math.log10(least)))
 
 
 def digits(line: LineSpec, tick: Fraction) -> int:
     """Return how many digits a tick resolves, after the first of the longest mean process time."""
-    return _leading(line) - round(math.log10(tick))
+    return _leading(_longest_mean(line)) - round(math.log10(tick))
 
 
-def _leading(line: LineSpec) -> int:
-    longest = max(station.service.mean for station in set(line.stations))
-    return int(f"{longest:.9e}".partition("e")[2])
+def _longest_mean(line: LineSpec) -> float:
+    return max(station.service.mean for station in set(line.stations))
+
+
+@functools.lru_cache(maxsize=1024)
+def _leading(mean: float) -> int:
+    return int(f"{mean:.9e}".partition("e")[2])
