@@ -1,0 +1,5 @@
+"""Batches of replications of lines, on the recursion, with no Python for each.
+
+A **group** of replications of one line runs in step: a vector's worth, one in each lane, or a
+single one on the path's own kernels. Both give the same bits, and `driver` steers both.
+"""

@@ -1,0 +1,102 @@
+"""Some lines that share a tick, and what is asked of them, as the arrays that the driver reads."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.models.line.lines import Codes, Lines
+from parsim.models.line.recursion.layout import PATH_STREAM, Integers, least_gap
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.replications.traits import Traits, used
+from parsim.random import draws
+from parsim.random.distributions import constant
+from parsim.random.draws import Tables
+from parsim.tally import wide
+from parsim.tally.sketch import Reals
+
+TERMS = np.dtype(
+    [
+        ("seed", np.uint64),
+        ("stream", np.int64),
+        ("common", np.bool_),
+        ("antithetic", np.bool_),
+        ("scenario", np.int64),  # The job's numbers for the first line and the first replication.
+        ("replication", np.int64),
+        ("replications", np.int64),
+        ("warmup", np.int64),  # In jobs.
+        ("jobs", np.int64),  # 0 if there is a horizon.
+        ("periods", np.int64),  # If not 0, this many windows in a row, with their jobs alone.
+        ("since", np.int64, 2),  # A horizon's ends, in limbs.
+        ("closes", np.int64, 2),
+        ("warms", np.bool_),  # Whether a job that leaves just as the horizon opens is left out.
+        (
+            "multiplier",
+            np.float64,
+        ),  # Their ratio is the tick. A whole divisor keeps decimals exact.
+        ("divisor", np.float64),
+    ],
+    align=True,
+)
+_LONGEST = 2**102
+
+
+class Batch(NamedTuple):
+    """Arrays for all of a block's lines, of which those `chosen` are run."""
+
+    terms: Any
+    """One record of `TERMS`."""
+    chosen: Integers
+    starts: Codes
+    arrivals: Codes
+    stations: Codes
+    """A row for each of a station's `LAWS`, and then those that are named below."""
+    step_seconds: Reals
+    laws: Any
+    """For each time that the chosen lines use. The last is for `NONE`."""
+    gaps: Integers
+    """Each law's shift, if it is the time between arrivals."""
+    tables: Tables
+
+
+MACHINES, BUFFER, FAILING = range(-3, 0)
+
+
+def batch_of(
+    lines: Lines,
+    traits: Traits,
+    power: int,
+    plan: Plan,
+    scenario: int,
+    replications: range,
+    stream: int = PATH_STREAM,
+    periods: int = 0,
+) -> Batch:
+    """Return the batch of the lines whose tick is this power of ten."""
+    tick, chosen = Fraction(10) ** power, traits.powers == power
+    columns = lines.service, lines.uptime, lines.repair, lines.machines, lines.buffer
+    stations = np.array([*columns, traits.failing], np.int32)
+    own = stations[:MACHINES, chosen.repeat(np.diff(lines.starts))]
+    codes = used(lines.arrivals[chosen], own.ravel())
+    some, tables = draws.build_laws([*(lines.times[c] for c in codes), constant(0.0)], tick)
+    laws, gaps = np.zeros(len(lines.times) + 1, draws.LAW), np.zeros(len(lines.times) + 1, np.int64)
+    laws[[*codes, -1]] = some
+    for code in used(lines.arrivals[chosen]):
+        gaps[code] = least_gap(lines.times[code], tick)
+
+    since = closes = 0
+    if not plan.jobs:
+        since = draws.in_ticks(float(plan.warmup), tick)
+        closes = since + max(1, draws.in_ticks(float(plan.horizon or 0), tick))
+    terms = (
+        plan.seed, stream, plan.common, plan.antithetic,
+        scenario, replications.start, len(replications),
+        int(plan.warmup) if plan.jobs else 0, plan.jobs or 0, periods,
+        wide.limbs(min(since, _LONGEST)), wide.limbs(min(closes, _LONGEST)),
+        not plan.jobs and plan.warmup > 0, float(tick.numerator), float(tick.denominator),
+    )  # fmt: skip
+    return Batch(
+        np.array([terms], TERMS), np.flatnonzero(chosen),
+        np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
+        stations, traits.step_seconds, laws, gaps, tables,
+    )  # fmt: skip

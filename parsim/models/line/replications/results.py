@@ -1,0 +1,90 @@
+"""From a group's totals to each replication's values, and to its scenario's sums."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.jit import helper
+from parsim.models.line.recursion.layout import Integers
+from parsim.models.line.recursion.tallies import CYCLE, DONE, KINDS, QUEUE, STARVED
+from parsim.models.line.replications.group import CLOSES, SINCE, Group
+from parsim.tally import sketch, wide
+from parsim.tally.sketch import Reals
+
+JOBS, ELAPSED, HELD, AREA, QUANTILES = range(5)
+
+
+class Results(NamedTuple):
+    """What a block has found so far."""
+
+    values: Reals
+    """By kind, line and replication. The kinds from `QUANTILES` on follow the `levels`."""
+    stations: Integers
+    """For each line, its stations' totals. It has none if they are not kept."""
+    windows: Integers
+    levels: Reals
+    """In rising order."""
+    quantiles: Reals
+    """Room for one replication's, in ticks."""
+    pooled: Integers
+    """The buckets of the line that is running."""
+
+
+def results_for(lines: int, columns: int, stations: int, levels: list[float]) -> Results:
+    """Return empty results."""
+    return Results(
+        values=np.empty((QUANTILES + len(levels), lines, columns)),
+        stations=wide.zeros(lines, KINDS * stations),
+        windows=wide.zeros(lines),
+        levels=np.array(levels, np.float64),
+        quantiles=np.zeros(len(levels)),
+        pooled=sketch.buckets() if levels else np.zeros(0, np.int64),
+    )
+
+
+@helper
+def total(totals: Integers, kind: int, width: int, lane: int) -> tuple[int, int]:
+    """Return the limbs of one of a lane's totals."""
+    low = np.uint64(2 * kind * width + lane)
+    return int(totals.flat[low]), int(totals.flat[low + np.uint64(width)])
+
+
+@helper
+def record(
+    results: Results, group: Group, terms: Any, rows: Any, line: int, column: int, lane: int
+) -> None:
+    """Take in one lane's window."""
+    totals, edges, values, width = group.totals, group.edges, results.values, group.cursor[0].width
+    end = KINDS * (len(rows) - 1) - DONE
+    lows = edges[lane, CLOSES, 0] - edges[lane, SINCE, 0]
+    highs = edges[lane, CLOSES, 1] - edges[lane, SINCE, 1]
+    wide.add_limbs(results.windows, line, lows, highs)
+    if results.stations.shape[1]:
+        for kind in range(end + DONE):
+            wide.add_limbs(results.stations[line], kind, *total(totals, kind, width, lane))
+
+    # A job is in the line while it waits in a queue, or keeps a machine from being starved.
+    area_lows = area_highs = 0
+    for r in range(1, len(rows)):
+        starved = total(totals, KINDS * (r - 1) + STARVED, width, lane)
+        queue = total(totals, KINDS * (r - 1) + QUEUE, width, lane)
+        area_lows += rows[r].machines * lows - starved[0] + queue[0]
+        area_highs += rows[r].machines * highs - starved[1] + queue[1]
+
+    done = total(totals, end + DONE, width, lane)
+    jobs = done[0] + (done[1] << wide.SHIFT)
+    held = wide.real(*total(totals, end + CYCLE, width, lane))
+    values[JOBS, line, column] = jobs
+    values[ELAPSED, line, column] = _time(terms, wide.real(lows, highs))
+    values[HELD, line, column] = _time(terms, held)
+    values[AREA, line, column] = _time(terms, wide.real(area_lows, area_highs))
+    if len(results.levels):
+        sketch.pour(group.buckets[lane], jobs, results.levels, results.quantiles, results.pooled)
+        for i in range(len(results.levels)):
+            quantile = _time(terms, results.quantiles[i]) if jobs else np.nan
+            values[QUANTILES + i, line, column] = quantile
+
+
+@helper
+def _time(terms: Any, ticks: float) -> float:
+    return float(ticks * terms.multiplier / terms.divisor)

@@ -1,0 +1,131 @@
+"""Running replications of lines, from Python."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from parsim import simd, work
+from parsim.errors import ParsimError
+from parsim.models.line.lines import Lines, lines_of
+from parsim.models.line.recursion import runner
+from parsim.models.line.recursion.layout import PILOT_STREAM
+from parsim.models.line.recursion.registers import ORIGIN
+from parsim.models.line.recursion.tallies import KINDS
+from parsim.models.line.replications import driver
+from parsim.models.line.replications.batch import Batch, batch_of
+from parsim.models.line.replications.group import Group, group_for
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.replications.results import (
+    AREA,
+    ELAPSED,
+    HELD,
+    JOBS,
+    QUANTILES,
+    Results,
+    results_for,
+)
+from parsim.models.line.replications.traits import traits_of
+from parsim.models.line.spec import LineSpec, exponential_line
+from parsim.tally import sketch, wide
+from parsim.tally.block import Block
+from parsim.tally.sketch import Reals, Sketch
+
+_CALL_SECONDS = 0.05
+"""The driver returns about this often, since Python sees Ctrl-C only between calls."""
+
+
+def replicate(lines: Lines, plan: Plan, scenarios: range, replications: range) -> Block:
+    """Run some replications of each line. The lines are those of the job's `scenarios`.
+
+    The values are "jobs" that left in the window, its length "elapsed", their cycle times' sum
+    "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`.
+    """
+    traits, levels = traits_of(lines, plan), sorted(plan.quantiles)
+    stations = int(np.diff(lines.starts).max()) if plan.stations else 0
+    results = results_for(len(lines), len(replications), stations, levels)
+    sketches: list[Sketch | None] = [None] * len(lines)
+    reported = done = 0.0
+    for power in np.unique(traits.powers).tolist():
+        batch = batch_of(lines, traits, power, plan, scenarios.start, replications)
+        for group, finished in _calls(batch, results):
+            if levels and finished is not None:
+                sketches[finished] = sketch.take(results.pooled)
+            now = max(reported, done + _progress(batch, group))
+            work.report(now - reported)
+            reported = now
+        done = reported
+
+    kinds = {"jobs": JOBS, "elapsed": ELAPSED, "held": HELD, "area": AREA}
+    kinds |= {f"cycle_time_q{q!r}": QUANTILES + levels.index(q) for q in plan.quantiles}
+    sums = {
+        "stations": results.stations.reshape(len(lines), stations, KINDS, 2),
+        "window": results.windows,
+    }
+    return Block(
+        scenarios,
+        replications,
+        {name: results.values[kind] for name, kind in kinds.items()},
+        sums if plan.stations else {},
+        {"cycle_time": sketches} if levels else {},
+    )
+
+
+def ticks(lines: Lines, plan: Plan) -> list[Fraction]:
+    """Return the tick that `replicate` uses for each line."""
+    return [Fraction(10) ** power for power in traits_of(lines, plan).powers.tolist()]
+
+
+def profile(
+    line: LineSpec, seed: int, replications: int, period: int, periods: int
+) -> tuple[Reals, Reals]:
+    """Return how long each successive `period` jobs take to leave, and their mean cycle time.
+
+    Both are means over replications that start empty, on the pilot's stream.
+    """
+    lines = lines_of([line])
+    traits = traits_of(lines, Plan(seed, period * periods, None, 0))
+    plan, power = Plan(seed, period, None, 0), int(traits.powers[0])
+    batch = batch_of(lines, traits, power, plan, 0, range(replications), PILOT_STREAM, periods)
+    results = results_for(1, replications * periods, 0, [])
+    for _ in _calls(batch, results):
+        pass
+    means = results.values.reshape(-1, replications, periods).mean(axis=1)
+    return means[ELAPSED], means[HELD] / period
+
+
+def load_kernels() -> None:
+    """Compile, or load from the cache, every kernel that replications use."""
+    profile(exponential_line((1.0,), ()), 0, 1, 1, 1)
+
+
+def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]:
+    """Run a batch. After each call of the driver, yield any line that it has just finished.
+
+    If there are sketches, a call stops at the end of each line.
+    """
+    sketching = bool(len(results.levels))
+    group = group_for(int(np.diff(batch.starts).max()), 1, sketching)
+    cursor, count = group.cursor[0], len(batch.chosen) if batch.terms["replications"][0] else 0
+    while cursor["line"] < count:
+        until = int(cursor["line"]) + 1 if sketching else count
+        why = driver.drive(batch, group, results, until, _CALL_SECONDS)
+        if why == driver.OVERFED:
+            raise ParsimError(runner.OVERFED)
+        if why == driver.CRAMPED:
+            group = group._replace(times=simd.aligned((2 * int(cursor["needed"]),), np.int64))
+        else:
+            yield group, int(batch.chosen[until - 1]) if cursor["line"] == until else None
+
+
+def _progress(batch: Batch, group: Group) -> float:
+    """Return how many of a batch's replications are done, with a share of those under way."""
+    terms, cursor = batch.terms[0], group.cursor[0]
+    line, first, width, step = (int(cursor[n]) for n in ("line", "replication", "width", "step"))
+    count, share = int(terms["replications"]), 0.0
+    if step > 0 and terms["jobs"]:
+        share = step / int(cursor["phantoms"] + terms["warmup"] + terms["jobs"])
+    elif step > 0:
+        entered = int(group.times[(group.rows["at"][1] - 1) * width]) - ORIGIN
+        share = (entered + (int(group.clocks[0]) << wide.SHIFT)) / wide.integers(terms["closes"])
+    return line * count + first + min(width, count - first) * min(1.0, share)

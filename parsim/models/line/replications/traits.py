@@ -1,0 +1,66 @@
+"""What follows from the distributions of many lines, worked out on arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.models.line.lines import NONE, Codes, Lines
+from parsim.models.line.recursion.layout import AGEING, MEMORYLESS, RELIABLE, Integers
+from parsim.models.line.recursion.ticks import tick_power
+from parsim.models.line.replications.plan import Plan
+from parsim.tally.sketch import Reals
+
+
+class Traits(NamedTuple):
+    """Of some lines."""
+
+    failing: Codes
+    """How each station fails."""
+    powers: Integers
+    """The power of ten that is each line's tick: the one that `tick_of` gives."""
+    step_seconds: Reals
+    """About the most that each line takes for a step. It says when to return to Python."""
+
+
+def traits_of(lines: Lines, plan: Plan) -> Traits:
+    """Return the traits. A line's depend on no other line."""
+    # The last of each is for a time that is `NONE`.
+    means, longest, ages = np.zeros((3, len(lines.times) + 1))
+    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
+        time = lines.times[code]
+        means[code], longest[code], ages[code] = time.mean, time.longest, time.rate is None
+    service, uptime, repair = lines.service, lines.uptime, lines.repair
+    failing = np.where(ages[uptime], AGEING, np.where(uptime == NONE, RELIABLE, MEMORYLESS))
+    lives = np.where(uptime == NONE, np.inf, means[uptime])
+    failures = means[service] / lives
+
+    def most(values: Reals) -> Reals:
+        return np.maximum.reduceat(values, lines.starts[:-1])
+
+    # `add.at` adds in the order given, as `tick_of` does.
+    step, owners = longest[lines.arrivals], np.repeat(np.arange(len(lines)), np.diff(lines.starts))
+    repairs = longest[repair] + longest[service] * means[repair] / lives
+    np.add.at(step, owners.repeat(2), np.stack([longest[service], repairs], axis=1).ravel())
+
+    paces = (means[service] + failures * means[repair]) / lines.machines
+    cuts = np.cumsum(lines.buffer == NONE) - (lines.buffer == NONE)
+    entering = most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
+    entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
+    span = np.maximum(most(ages[uptime] * longest[uptime]), _backlog(most(paces), entering, plan))
+
+    powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
+    seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
+    return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), seconds)
+
+
+def used(*codes: Any) -> list[int]:
+    """Return the times that are among some codes, in order."""
+    places: list[int] = np.flatnonzero(np.bincount(np.concatenate(codes) + 1)[1:]).tolist()
+    return places
+
+
+def _backlog(pace: Reals, entry_pace: Reals, plan: Plan) -> Reals:
+    """Return twice the time that each overfed line needs for all that enters it, or else 0."""
+    length = plan.warmup + (plan.jobs or plan.horizon or 0)
+    steps = (length * pace if plan.jobs else length) / entry_pace
+    return np.where(pace > entry_pace, 2 * steps * pace, 0)
