@@ -1,0 +1,42 @@
+"""What can go wrong with a user's function, and its traceback as the user would have seen it."""
+
+import importlib
+import os
+import traceback
+
+from parsim import errors
+
+_MACHINERY = (
+    os.path.dirname(errors.__file__) + os.sep + "models" + os.sep,
+    os.path.dirname(importlib.__file__) + os.sep,
+    "<frozen importlib",
+)
+
+
+class Unusable(Exception):
+    """A model or a parameter cannot be used. The message gives the cause and the fix."""
+
+
+class ReplicationFailed(errors.ParsimError):
+    """A model raised an exception, or returned what cannot be averaged.
+
+    `detail` is the user's own traceback, or a sentence on what was returned.
+    """
+
+    def __init__(self, scenario: int, replication: int, detail: str) -> None:
+        super().__init__(scenario, replication, detail)
+        self.scenario, self.replication, self.detail = scenario, replication, detail
+
+    def __str__(self) -> str:
+        return f"Replication {self.replication} of scenario {self.scenario} failed.\n{self.detail}"
+
+
+def own_traceback(error: BaseException) -> str:
+    """Format an exception and its chain, without the frames that loaded or called the model."""
+    whole = traceback.TracebackException.from_exception(error)
+    parts = [whole]
+    while parts:
+        part = parts.pop()
+        part.stack[:] = [frame for frame in part.stack if not frame.filename.startswith(_MACHINERY)]
+        parts += filter(None, [part.__cause__, part.__context__, *(part.exceptions or ())])
+    return "".join(whole.format()).rstrip().encode(errors="backslashreplace").decode()

@@ -1,0 +1,151 @@
+"""A user's function as it lives in one process, and the state that outlasts its replications."""
+
+import contextlib
+import inspect
+import os
+import pickle
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, Protocol
+
+from parsim.models.function.canonical import Canonical, hashed
+from parsim.models.function.folder import Folder
+from parsim.models.function.seeds import SEEDS, fixed
+from parsim.models.function.sources import Source
+from parsim.models.function.watch import ATOMS, Watch
+
+_NOWHERE = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SIM115
+"""It stays open, as a model may keep the `sys.stdout` that it was imported with."""
+_ONE_AT_A_TIME = threading.RLock()
+"""A process has one `sys.modules`, and one of each global generator."""
+_MOST_GROWTH = 1 << 20
+
+FIRST_DIGESTS: dict[str, str] = {}
+"""From a callable's digest after it has changed its own state, to its digest before."""
+
+
+class Traces(NamedTuple):
+    """What a replication has left behind."""
+
+    stateful: bool = False
+    """It changed state that a later replication may see."""
+    restarted: bool = False
+    """It drew from a generator that starts from the same seed in every replication."""
+
+
+class Loaded(Protocol):
+    """A function that is ready to be called, any number of times."""
+
+    def entered(self) -> AbstractContextManager[None]:
+        """Return the context for a run of calls."""
+
+    def function(self) -> Callable[..., Any]:
+        """Return what the next replication is to call."""
+
+    def defaults(self) -> dict[str, Any]:
+        """Return the defaults that each replication must be passed a copy of."""
+
+    def traces(self) -> Traces:
+        """Look at what a replication has changed."""
+
+
+@contextlib.contextmanager
+def running(loaded: Loaded, quiet: bool = True) -> Iterator[None]:
+    """Lend the process to a model for a `with` block."""
+    output = contextlib.redirect_stdout(_NOWHERE) if quiet else contextlib.nullcontext()
+    with _ONE_AT_A_TIME, SEEDS.in_force(), output, loaded.entered():
+        yield
+
+
+class LoadedFile:
+    """A function in a file. Its modules are run afresh whenever a replication has changed them."""
+
+    def __init__(self, main: str, sources: dict[str, Source], name: str) -> None:
+        self.folder, self._name = Folder(main, sources), name
+        self._function: Any = None
+        self._clean = False
+
+    def entered(self) -> AbstractContextManager[None]:
+        return self.folder.entered()
+
+    def function(self) -> Any:
+        if not self._clean or self.folder.unseeded:
+            self._function = self.folder.import_afresh()
+            for part in self._name.split("."):
+                self._function = getattr(self._function, part)
+        self._clean = False  # Until `traces` says so, which it does not after an exception.
+        return self._function
+
+    def defaults(self) -> dict[str, Any]:
+        return {}
+
+    def traces(self) -> Traces:
+        watches = self.folder.watches
+        self._clean = not any(watch.changed() for watch in watches)
+        if self._clean or self.folder.unseeded:
+            return Traces()
+        return Traces(restarted=any(watch.drawn() for watch in watches))
+
+
+class LoadedCallable:
+    """The caller's own object, whose state is only watched, or a worker's copy, which is renewed.
+
+    As those two differ, each replication counts as stateful once one has changed anything.
+    """
+
+    def __init__(self, original: Callable[..., Any] | None, pickled: bytes, digest: str) -> None:
+        self._original, self._pickled, self._digest = original, pickled, digest
+        self._function: Any = original
+        self._watch: Watch | None = None
+        self._stateful = False
+        self._room = len(pickled) * 10 + _MOST_GROWTH
+
+    @contextlib.contextmanager
+    def entered(self) -> Iterator[None]:
+        if self._watch and not self._stateful and self._watch.changed():
+            self._watch = None  # Not by the model: unpickling parameters sets classes anew.
+        try:
+            yield
+        except BaseException:
+            self.traces()
+            raise
+        finally:
+            if self._stateful and self._original is not None:
+                self._remember_digest()
+
+    def function(self) -> Any:
+        if self._original is None and (self._stateful or self._function is None):
+            with fixed(""):
+                self._function = pickle.loads(self._pickled)
+        self._watch = self._watch or Watch([self._function])
+        return self._function
+
+    def defaults(self) -> dict[str, Any]:
+        return {
+            name: parameter.default
+            for name, parameter in list(inspect.signature(self.function()).parameters.items())[1:]
+            if parameter.kind is not parameter.POSITIONAL_ONLY
+            and parameter.default is not parameter.empty
+            and type(parameter.default) not in ATOMS
+        }
+
+    def traces(self) -> Traces:
+        self._stateful = self._stateful or bool(self._watch and self._watch.changed())
+        return Traces(self._stateful)
+
+    def _remember_digest(self) -> None:
+        """Let a model that counts its calls be the same model in the next run.
+
+        This ends when its state has grown so much that hashing it after each block would show.
+        """
+        if self._room:
+            try:
+                data = Canonical().write(self._original)
+            except Exception:  # It now holds what cannot be pickled.
+                self._room = 0
+                return
+            self._room *= len(data) < self._room
+            FIRST_DIGESTS[hashed(data)] = self._digest
+            if len(FIRST_DIGESTS) > 1000:
+                del FIRST_DIGESTS[next(iter(FIRST_DIGESTS))]

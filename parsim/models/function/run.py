@@ -1,0 +1,161 @@
+"""Runs replications of a user's function. None depends on the process, or on those before it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import work
+from parsim.models.function import reals, returns
+from parsim.models.function.copies import Frozen
+from parsim.models.function.faults import ReplicationFailed, own_traceback
+from parsim.models.function.loaded import Loaded, running
+from parsim.models.function.returns import BadReturn
+from parsim.models.function.seeds import SEEDS
+from parsim.models.function.spec import UserFunction
+from parsim.models.function.watch import Watch
+from parsim.tally.block import Block
+
+__all__ = ["ReplicationFailed", "load", "replay", "replicate"]
+
+_MOST_SHAPES = 1024
+
+
+@dataclass
+class _Job:
+    """What this process keeps from one block to the next."""
+
+    function: UserFunction
+    loaded: Loaded
+    shapes: dict[tuple[int, ...], tuple[dict[str, bool], int]] = field(default_factory=dict)
+    """For the latest scenarios, the metrics of their first replication here, and its number."""
+
+    def check(self, key: tuple[int, ...], shape: dict[str, bool], replication: int) -> None:
+        """Raise `BadReturn` unless a scenario's metrics are those that it had before."""
+        first, number = self.shapes.setdefault(key, (shape, replication))
+        if shape != first:
+            raise BadReturn(returns.difference(shape, first, number))
+        if len(self.shapes) > _MOST_SHAPES:
+            del self.shapes[next(iter(self.shapes))]
+
+
+_latest: _Job | None = None
+
+
+def _job(function: UserFunction) -> _Job:
+    global _latest
+    job = _latest
+    if job is None or job.function.token != function.token:
+        job = _latest = _Job(function, function.loader())
+    return job
+
+
+class _Tally:
+    """A block in the making."""
+
+    def __init__(self, scenarios: range, replications: range) -> None:
+        sums = {name: np.zeros(len(scenarios), np.int64) for name in ("stateful", "restarted")}
+        self.block = Block(scenarios, replications, {}, sums)
+        self._waiting: dict[str, list[NDArray[np.float64]]] = {}
+        self._observations = 0
+
+    def add(self, row: int, column: int, metrics: returns.Metrics) -> None:
+        """Add a replication. Observations are sketched many at a time, which is faster."""
+        block = self.block
+        for name, value in metrics.values.items():
+            if name not in block.values:
+                if len(block.values) == returns.MOST_METRICS:
+                    raise BadReturn(returns.TOO_MANY)
+                block.values[name] = np.full(
+                    (len(block.scenarios), len(block.replications)), np.nan
+                )
+            block.values[name][row, column] = value
+        for name, observations in metrics.observations.items():
+            self._waiting.setdefault(name, []).append(observations)
+            self._observations += observations.size
+        if self._observations > 1 << 16 or column == len(block.replications) - 1:
+            for name, waiting in self._waiting.items():
+                if name not in block.sketches:
+                    block.sketches[name] = [None] * len(block.scenarios)
+                new, old = reals.of(np.concatenate(waiting)), block.sketches[name][row]
+                block.sketches[name][row] = reals.merged([old, new]) if old else new
+            self._waiting, self._observations = {}, 0
+
+
+def load(function: UserFunction) -> None:
+    """Import a model in this process. If that fails, its first replication will say why."""
+    loaded = _job(function).loaded
+    try:
+        with running(loaded):
+            loaded.function()
+            loaded.traces()
+    except (Exception, SystemExit):
+        return
+
+
+def replicate(
+    function: UserFunction,
+    parameters: Sequence[Mapping[str, Any]],
+    seed: int,
+    common: bool,
+    quantiles: tuple[float, ...],
+    scenarios: range,
+    replications: range,
+) -> Block:
+    """Run each replication of each scenario, or raise `ReplicationFailed`.
+
+    The block's sums count the replications that were `stateful` and `restarted`: see `Traces`.
+    """
+    job, tally = _job(function), _Tally(scenarios, replications)
+    loaded, sums, defaults = job.loaded, tally.block.sums, None
+    with running(loaded):
+        for row, (scenario, given) in enumerate(zip(scenarios, parameters, strict=True)):
+            frozen, stateful = None, False
+            for column, replication in enumerate(replications):
+                try:
+                    rng = SEEDS.start(seed, None if common else scenario, replication)
+                    if frozen is None:
+                        defaults = loaded.defaults() if defaults is None else defaults
+                        frozen = Frozen(defaults | dict(given))
+                        shared = Watch(frozen.shared) if frozen.shared else None
+                        key = seed, scenario, hash(frozen.data)
+                    metrics = returns.read(loaded.function()(rng, **frozen.copy()), quantiles)
+                    job.check(key, metrics.shape, replication)
+                    tally.add(row, column, metrics)
+                except KeyboardInterrupt:
+                    raise
+                except BadReturn as error:
+                    raise ReplicationFailed(scenario, replication, str(error)) from None
+                except BaseException as error:
+                    raise ReplicationFailed(scenario, replication, own_traceback(error)) from error
+                traces = loaded.traces()
+                stateful = stateful or bool(shared and shared.changed())
+                if stateful or any(traces):
+                    sums["stateful"][row] += stateful or traces.stateful
+                    sums["restarted"][row] += traces.restarted
+                work.report(1)
+    return tally.block
+
+
+def replay(
+    function: UserFunction,
+    parameters: Mapping[str, Any],
+    seed: int,
+    common: bool,
+    quantiles: tuple[float, ...],
+    scenario: int,
+    replication: int,
+) -> dict[str, float]:
+    """Run one replication with its output shown, and let its exception pass."""
+    loaded = function.loader()
+    with running(loaded, quiet=False):
+        rng = SEEDS.start(seed, None if common else scenario, replication)
+        arguments = Frozen(loaded.defaults() | dict(parameters)).copy()
+        returned = loaded.function()(rng, **arguments)
+        loaded.traces()
+        try:
+            return returns.read(returned, quantiles).values
+        except BadReturn as error:
+            raise ReplicationFailed(scenario, replication, str(error)) from None

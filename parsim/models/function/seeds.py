@@ -1,0 +1,87 @@
+"""Seeds every source of random numbers that a model is likely to use."""
+
+import contextlib
+import hashlib
+import random
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator, Philox, SeedSequence, bit_generator
+
+from parsim.models.function.ownership import own_namespace
+from parsim.random.shared import generators_kept
+
+GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
+"""The objects behind `random` and `numpy.random`. A copy of one would never be seeded."""
+
+
+def _seed_globals(key: str) -> bytes:
+    """Give each global generator 128 bits of the key's hash, and return 256 others."""
+    bits = hashlib.blake2b(key.encode(errors="backslashreplace")).digest()
+    GLOBAL_GENERATORS[0].seed(int.from_bytes(bits[:16]))
+    GLOBAL_GENERATORS[1].seed(np.frombuffer(bits, "<u4", 4, 16))
+    return bits[32:]
+
+
+@contextlib.contextmanager
+def fixed(key: str) -> Iterator[None]:
+    """Seed the global generators from a constant, for the length of a `with` block."""
+    with generators_kept():
+        _seed_globals(f"import {key}")
+        yield
+
+
+class Seeds:
+    """The random numbers of one replication at a time."""
+
+    def __init__(self) -> None:
+        self._key = ""
+        self.asked = 0
+        """How many generators the model has made without a seed in this replication."""
+
+    def start(self, seed: int, scenario: int | None, replication: int) -> Generator:
+        """Seed the global generators, and return the replication's own."""
+        self._key, self.asked = f"{seed} {scenario} {replication}", 0
+        return Generator(Philox(SeedSequence(np.frombuffer(_seed_globals(self._key), "<u4"))))
+
+    @contextlib.contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Put the global generators back after a `with` block, and stand in for the system in it.
+
+        `default_rng()`, `random.Random()` and `random.seed()` take a seed from the system, which
+        no run could repeat. Where the user's code calls them, they take it from the replication.
+        """
+        numpy = vars(bit_generator)
+        randbits, method, function = numpy["randbits"], random.Random.seed, random.seed
+
+        def bits(count: int) -> Any:
+            return self._entropy() or randbits(count)
+
+        def seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
+            method(generator, self._entropy() if a is None else a, version)
+
+        def install(*three: Any) -> None:
+            numpy["randbits"], random.Random.seed, random.seed = three  # type: ignore[method-assign]
+
+        with generators_kept():
+            install(bits, seed, seed.__get__(GLOBAL_GENERATORS[0]))
+            try:
+                yield
+            finally:
+                install(randbits, method, function)
+
+    def _entropy(self) -> int | None:
+        """Return the next seed, unless a library asks: it may do so only once in a process."""
+        frame = sys._getframe(2)
+        while frame.f_globals is vars(random) and frame.f_back:
+            frame = frame.f_back
+        if not own_namespace(frame.f_globals):
+            return None
+        self.asked += 1
+        return int.from_bytes(hashlib.blake2b(f"{self._key} {self.asked}".encode()).digest()[:16])
+
+
+SEEDS = Seeds()
+"""There is one, as there is one of each global generator."""

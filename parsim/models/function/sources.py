@@ -1,0 +1,87 @@
+"""Finds the source of a model's file, and of the modules beside it that it imports."""
+
+import ast
+import contextlib
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from importlib.machinery import FrozenImporter
+from importlib.util import resolve_name
+from pathlib import Path
+from typing import NamedTuple
+
+from parsim.models.function.ownership import is_library
+
+
+class Source(NamedTuple):
+    """A module's file and its content. A package without `__init__.py` is a folder and None."""
+
+    path: Path
+    text: bytes | None
+
+    @property
+    def folder(self) -> Path | None:
+        """Where its submodules are, if it is a package."""
+        if self.text is None:
+            return self.path
+        return self.path.parent if self.path.name == "__init__.py" else None
+
+
+def locate(name: str, folders: Iterable[Path]) -> Source | None:
+    """Read the module with the last part of this name, from the first folder that has it."""
+    places = [folder / name.rpartition(".")[2] for folder in folders]
+    for place in places:
+        for path in place / "__init__.py", place.with_name(place.name + ".py"):
+            with contextlib.suppress(OSError):
+                return Source(path, path.read_bytes())
+    return next((Source(place, None) for place in places if place.is_dir()), None)
+
+
+def follow(known: dict[str, Source], root: Path, names: Iterable[str] = ()) -> dict[str, Source]:
+    """Return the known modules, and those in `root` that they import or that are named."""
+    found = dict(known)
+    wanted = [*names, *(name for item in known.items() for name in _imports(*item))]
+    while wanted:
+        parts, folder = wanted.pop().split("."), root
+        for depth in range(1, len(parts) + 1):
+            name = ".".join(parts[:depth])
+            if name not in found:
+                source = locate(name, [folder]) if parts[depth - 1].isidentifier() else None
+                if not source or source in known.values() or _outranked(name, source):
+                    break
+                found[name] = source
+                wanted += _imports(name, source)
+            if not (inner := found[name].folder):
+                break
+            folder = inner
+    return found
+
+
+def _outranked(name: str, source: Source) -> bool:
+    """Whether a script would get a library by this name, even with this source beside it."""
+    if name in (*sys.builtin_module_names, "parsim", "__main__") or FrozenImporter.find_spec(name):
+        return True
+    return source.text is None and "." not in name and is_library(name)
+
+
+def _imports(name: str, source: Source) -> Iterator[str]:
+    """Yield the full name of all that a module may import, at any depth of its code."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source.text or b"")
+    except (SyntaxError, ValueError):
+        return  # Importing it will say so, if it is ever imported.
+    package = name if source.folder else name.rpartition(".")[0]
+    for node in ast.walk(tree):
+        with contextlib.suppress(ImportError):
+            match node:
+                case ast.Import(names):
+                    yield from (alias.name for alias in names)
+                case ast.ImportFrom(module, names, level):
+                    base = resolve_name("." * level + (module or ""), package)
+                    yield from (f"{base}.{alias.name}" for alias in names)
+                case ast.Call(
+                    ast.Name("import_module" | "__import__") | ast.Attribute(attr="import_module"),
+                    [ast.Constant(str(target)), *_],
+                ):
+                    yield resolve_name(target, package)
