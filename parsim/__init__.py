@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.api import load, run
 from parsim.errors import InputError, ParsimError
-from parsim.job.objects import CouplingStudy, Job, Line, PathStudy
+from parsim.job.objects import CouplingStudy, Job, Line, PathStudy, PythonModel, ReplicateStudy
 from parsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ __all__ = [
     "Line",
     "ParsimError",
     "PathStudy",
+    "PythonModel",
+    "ReplicateStudy",
     "Result",
     "__version__",
     "load",

@@ -130,7 +130,8 @@ def test_a_varied_key_is_a_column_of_one_type(variants, key, kind, column):
     array = pa.array([scenario.varied[key] for scenario in job.scenarios])
     assert (array.type, array.to_pylist()) == (kind, column)
     stored = json.loads(json.dumps(job.document, allow_nan=False))
-    assert read_job(stored).scenarios == job.scenarios
+    assert [*read_job(stored).scenarios] == [*job.scenarios]
+    assert job.scenarios.table()[key].combine_chunks().equals(array)
 
 
 def test_set_gives_the_new_keys():

@@ -1,14 +1,15 @@
 """A job's times: numbers, and distributions written as strings with named parameters."""
 
 import dataclasses
+import hashlib
 import math
 import os
-import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from parsim.job import call, families, limits, values
+from parsim.job.files import Folders, file_path
 from parsim.job.measured import read_times
 from parsim.job.values import Fault, shown
 from parsim.random.distributions import Distribution, Sample, constant
@@ -38,16 +39,13 @@ class _Time(NamedTuple):
 
 
 class Times:
-    """Reads the times of one job: each text, and each column of a file, once.
+    """Reads the times of one job: each text, and each column of a file, once."""
 
-    Paths are relative to `folder`, except under the keys that were `overridden`.
-    """
-
-    def __init__(self, folder: Path, overridden: Collection[str] = ()) -> None:
+    def __init__(self, folders: Folders) -> None:
         self.notes: list[str] = []
-        self._folder, self._overridden = folder, tuple(overridden)
+        self._folders = folders
         self._warnings: list[str] = []
-        self._known: dict[tuple[str, bool], _Time] = {}
+        self._known: dict[tuple[str, Path], _Time] = {}
         self._columns: dict[tuple[Path, str | None], Distribution] = {}
         self._common = ""
 
@@ -57,6 +55,16 @@ class Times:
         more = len(self._warnings) - _MOST_WARNINGS
         rest = [f"The cut at zero raises the mean of {more:,} more normal times."] * (more > 0)
         return self._warnings[:_MOST_WARNINGS] + rest
+
+    def inputs(self) -> dict[str, str]:
+        """Return a hash of the times that were read from each file, by its name."""
+        found: dict[str, set[str]] = {}
+        for (path, _), time in self._columns.items():
+            found.setdefault(os.path.relpath(path, self._common), set()).add(repr(time.identity()))
+        return {
+            name: hashlib.sha256(repr(sorted(times)).encode()).hexdigest()
+            for name, times in found.items()
+        }
 
     def read(self, key: str, given: Any) -> Distribution:
         """Check a time."""
@@ -82,13 +90,13 @@ class Times:
         return " ".join(text.split())
 
     def _measured(self, key: str, text: str) -> dict[str, str] | None:
-        time = self._known.get((text, key.startswith(self._overridden)))
+        time = self._known.get((text, self._folders.of_time(key)))
         return time.measured if time else None
 
     def _time(self, key: str, text: str) -> _Time:
-        place = text, key.startswith(self._overridden)
+        place = text, self._folders.of_time(key)
         if place not in self._known:
-            self._known[place] = self._parse(key, text, Path() if place[1] else self._folder)
+            self._known[place] = self._parse(key, *place)
         return self._known[place]
 
     def _parse(self, key: str, text: str, folder: Path) -> _Time:
@@ -188,16 +196,7 @@ def _parameter(name: str, text: str) -> float:
 def _path(key: str, name: str, folder: Path) -> Path:
     if not name.strip():
         raise Fault(key, 'has no file. Name one, as in "empirical(file=times.csv)".')
-    if any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
-        raise Fault(
-            key,
-            f"the file {shown(name)} has a control character, as a backslash between double "
-            "quotes gives. Write the path with / instead.",
-        )
-    path = folder / os.path.expanduser(name)
-    if "\\" in name and not os.path.lexists(path):
-        path = folder / os.path.expanduser(name.replace("\\", "/"))
-    return Path(os.path.realpath(path.parent), path.name)
+    return file_path(key, name, folder)
 
 
 def _check_mean(key: str, text: str, time: Distribution) -> None:

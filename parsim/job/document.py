@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from parsim.errors import InputError
-from parsim.job import limits
+from parsim.job import keys, limits
 from parsim.job.encoding import ODD_SPACES, decode
 from parsim.job.values import shown
 
@@ -20,6 +20,9 @@ _ALTERNATIVES = (
     ("study", ("horizon", "jobs")),
 )
 """Keys of a table that say the same thing, so that setting one removes the other."""
+_PATH = re.compile(r"\.\.?[/\\].*|[^\[{].*\.(csv|tsv|txt|py)(:[\w.]+)?", re.IGNORECASE)
+_PYTHON_WORDS = {"True": True, "False": False, "None": None}
+"""As text, any of these would be true to a model."""
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -90,6 +93,8 @@ def _explain(error: Exception, text: str) -> str:
         fix = "Give a decimal point a digit on each side, as in 0.5."
     elif re.search(r"(?i)=\s*[-+]?(nan|inf)", line):
         fix = "Give a finite number."
+    elif re.search(r"=\s*(True|False)\b", line):
+        fix = "Write true and false in lower case."
     elif re.search(r"=\s*[^\W\d]", line):
         fix = 'Put text in quotes, as in kind = "line".'
     else:
@@ -129,12 +134,13 @@ def _assign(document: dict[str, Any], assignment: str) -> str:
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
     except (ValueError, RecursionError) as error:
-        if re.match(r"[-+.\d\[{]", text):  # No key takes text that starts like a number or a list.
+        # Of the text that a key takes, only a path starts like a number or a list.
+        if re.match(r"[-+.\d\[{]", text) and not _PATH.fullmatch(text):
             cause = _explain(error, f"{last} = {text}").rpartition("\n")[2]
             raise InputError(
                 f"--set {shown(key)}: {shown(text)} is not valid TOML. {cause}"
             ) from None
-        value = text
+        value = _PYTHON_WORDS.get(text, text) if tables[1:2] == ["parameters"] else text
     target = document
     for name in tables:
         target = target.setdefault(name, {})
@@ -144,7 +150,7 @@ def _assign(document: dict[str, Any], assignment: str) -> str:
                 "Set it as a whole."
             )
     for table, pair in _ALTERNATIVES:
-        if tables == [table] and last in pair:
+        if tables == [table] and last in pair and not keys.is_python(document):
             target.pop(pair[last == pair[0]], None)
     target[last] = value
     return key

@@ -1,18 +1,18 @@
 """Which engine runs a job's lines, and what each cannot run."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from parsim.job import limits
+from parsim.job.scenarios.lines import FEW, LineProduct
 from parsim.job.values import Fault, shown
 from parsim.models.line.recursion import ticks
 from parsim.models.line.spec import LineSpec, Station
-from parsim.studies.specs import CouplingSpec, PathSpec, Scenario
+from parsim.studies.scenarios import Scenario
+from parsim.studies.specs import CouplingSpec, PathSpec
 
 _ADVANTAGE = 2
 """Where either engine would do, the recursion must seem this many times cheaper."""
-_FEWEST_TICKS = 100
-"""In a mean time that must not round to nothing, or the clock would stand still."""
 _UNITS = "Check that all times are in one unit"
 
 
@@ -40,6 +40,26 @@ def settle_engine(
     optional = study.engine == "auto" and not reason
     if optional and _ADVANTAGE * _seconds(recursion, scenarios) > _seconds(markov, scenarios):
         return markov
+    try:
+        _check_recursion(scenarios)
+    except Fault:
+        if optional:
+            return markov
+        raise
+    return recursion
+
+
+def check_replicated(scenarios: LineProduct) -> None:
+    """Check that the recursion can run every scenario, of which there may be very many."""
+    if len(scenarios) <= FEW:
+        _check_recursion(scenarios)
+        return
+    from parsim.job.scenarios.screen import doubtful
+
+    _check_recursion(scenarios[i] for i in doubtful(scenarios.arrays))
+
+
+def _check_recursion(scenarios: Iterable[Scenario]) -> None:
     checked = set()
     for scenario in scenarios:
         line = scenario.line
@@ -50,11 +70,8 @@ def settle_engine(
                 _check_times(line)
                 checked.add(timing)
         except Fault as fault:
-            if optional:
-                return markov
             context = f" This is in the scenario {shown(scenario.name)}." * bool(scenario.varied)
             raise Fault(fault.key, fault.message + context) from None
-    return recursion
 
 
 def _seconds(study: PathSpec, scenarios: Sequence[Scenario]) -> float:
@@ -122,7 +139,7 @@ def _check_ticks(line: LineSpec, stations: dict[Station, str]) -> None:
             f"can draw times up to {longest:.2g}, too long to simulate accurately beside process "
             f"times of {mean:.3g}. {_UNITS}, or give it a smaller spread.",
         )
-    least = _FEWEST_TICKS * float(tick)
+    least = limits.FEWEST_TICKS * float(tick)
     short = f"too short beside the line's other times. {_UNITS}, or give at least {least:g}."
     if line.entry_pace < least:
         if line.arrivals:

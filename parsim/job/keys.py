@@ -1,13 +1,21 @@
 """The keys of each table, and what to say of one that is in the wrong table or has another name."""
 
-TOP = ("seed", "model", "study", "scenario", "sweep")
+from collections.abc import Mapping
+from typing import Any
+
+TOP = ("seed", "model", "study", "scenario", "scenarios", "sweep", "allocate")
 LINE = ("stations", "service", "rate", "buffer", "machines", "uptime", "repair", "arrivals")
+MODELS = {"line": ("kind", *LINE), "python": ("kind", "function", "parameters")}
 STUDIES = {
     "path": (
         *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles"),
         *("precision", "max_jobs", "segments", "engine"),
     ),
     "coupling": ("kind", "replications", "confidence"),
+    "replicate": (
+        *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles", "replications"),
+        *("precision", "max_replications", "common", "antithetic", "baseline"),
+    ),
 }
 
 _OTHER_NAMES = {
@@ -31,6 +39,8 @@ _OTHER_NAMES = {
         "arrival_rate interarrival interarrival_time iat lambda source"
     ),
     "A line cannot be read from a table yet. Give each of its columns as a list.": "table",
+    'It belongs in a [model] of kind = "python", as model.function.': "function",
+    'They belong in [model.parameters], for a model of kind = "python".': "parameters params",
 }
 _OTHER_STUDY_NAMES = {
     "Give a run's length as a time, with horizon, or as a count, with jobs.": (
@@ -38,8 +48,22 @@ _OTHER_STUDY_NAMES = {
     ),
     "Use quantiles, as in quantiles = [0.5, 0.95].": "percentile percentiles",
     "Use precision, the relative half-width, as in precision = 0.01.": (
-        "half_width halfwidth tolerance accuracy"
+        "half_width halfwidth tolerance accuracy relative_precision"
     ),
+    "Use replications, the number of independent runs of each scenario.": (
+        "n n_reps nreps num_reps reps n_runs num_runs number_of_runs runs replicates replicas "
+        "n_replications num_replications iterations trials samples min_replications"
+    ),
+    "Use max_replications, which caps a run for a precision.": "max_reps max_runs cap",
+    "Use common, which is true for common random numbers.": (
+        "crn common_random_numbers common_random paired independent"
+    ),
+    "Use antithetic = true.": "antithetic_variates antithetic_pairs av",
+    "Use baseline, the name of the scenario that the others are compared with.": (
+        "base reference control compare compare_to"
+    ),
+    "Use confidence, as in confidence = 0.95.": "alpha level confidence_level",
+    "Give the number of workers to the command, as in --workers 4.": "workers n_jobs cores",
 }
 
 
@@ -47,27 +71,63 @@ def _by_name(advice: dict[str, str]) -> dict[str, str]:
     return {name: hint for hint, names in advice.items() for name in names.split()}
 
 
-_HOMES = {
-    "seed": "It belongs at the top of the file, before any [table].",
-    **{key: f"It belongs in [model], as model.{key}." for key in LINE},
-    **{
-        key: f"It belongs in [study], as study.{key}."
-        for keys in STUDIES.values()
-        for key in keys
-        if key != "kind"
-    },
+def _kinds_with(key: str) -> str:
+    return " or ".join(f'"{kind}"' for kind, keys in STUDIES.items() if key in keys)
+
+
+_STUDY_KEYS = [key for keys in STUDIES.values() for key in keys if key != "kind"]
+_STUDY_HOMES = {key: f"It belongs in [study], as study.{key}." for key in _STUDY_KEYS}
+_TOP_HOMES = {
+    **dict.fromkeys(
+        ("seed", "scenarios"), "It belongs at the top of the file, before any [table]."
+    ),
+    **{key: f"It is a table of its own. Start it with [{key}]." for key in ("sweep", "allocate")},
 }
-HINTS = _by_name(_OTHER_NAMES) | _HOMES
-"""For the top of the file, and for `[model]`."""
+_HOMES = (
+    _TOP_HOMES | {key: f"It belongs in [model], as model.{key}." for key in LINE} | _STUDY_HOMES
+)
+_COUNTS = {
+    name: "Use replications, in [study]."
+    for name, hint in _by_name(_OTHER_STUDY_NAMES).items()
+    if hint.startswith("Use replications") and name != "n"
+}
+HINTS = _by_name(_OTHER_NAMES) | _COUNTS | _HOMES
+"""For the top of the file, and for a line's `[model]`."""
 STUDY_HINTS = (
     _by_name(_OTHER_STUDY_NAMES)
     | _HOMES
     | {
-        key: f'It belongs to a study of kind = "{kind}". Remove it, or change the kind.'
-        for kind, keys in STUDIES.items()
-        for key in keys
+        key: f"It belongs to a study of kind = {_kinds_with(key)}. Remove it, or change the kind."
+        for key in _STUDY_KEYS
     }
 )
-VARIANT_HINTS = HINTS | dict.fromkeys(
-    ("kind", *_HOMES), f"Only these model keys can be varied: {', '.join(LINE)}."
+VARIANT_HINTS = (
+    HINTS
+    | dict.fromkeys(("kind", *_HOMES), f"Only these model keys can be varied: {', '.join(LINE)}.")
+    | {"scenarios": _TOP_HOMES["scenarios"]}
 )
+_NOT_PARAMETERS = (
+    _COUNTS
+    | _TOP_HOMES
+    | {key: hint for key, hint in _STUDY_HOMES.items() if key not in ("horizon", "jobs", "warmup")}
+)
+PARAMETER_HINTS = _NOT_PARAMETERS | {
+    "parameters": "Give each parameter directly, as a key of this table.",
+    "function": "Only parameters can be varied. Let one of them choose what the function does.",
+}
+"""For a name that a python model's function does not take."""
+
+
+def is_python(document: Mapping[str, Any]) -> bool:
+    """Tell whether a job, which need not be checked yet, is of a python model."""
+    model = document.get("model")
+    kind = model.get("kind") if isinstance(model, Mapping) else None
+    return isinstance(kind, str) and kind == "python"
+
+
+def python_hints(model: Mapping[str, Any]) -> dict[str, str]:
+    """Return hints for a python `[model]`, where most unknown keys are meant as parameters."""
+    stray = "If it is one of the function's parameters, it belongs in [model.parameters]."
+    meant = {key.lower(): stray for key in model if not key.lower().startswith(("fun", "param"))}
+    located = 'Use function, as in function = "model.py:simulate".'
+    return meant | _NOT_PARAMETERS | dict.fromkeys(("file", "path", "script", "module"), located)

@@ -1,6 +1,10 @@
 """The largest job that parsim accepts. docs/jobs.md lists these for users."""
 
+from typing import NamedTuple
+
 FILE_BYTES = 4 * 2**20
+SHEET_BYTES = 256 * 2**20
+"""Of a sheet of scenarios."""
 SEED = 2**64 - 1
 STATIONS = 10_000
 BUFFER = 10**9
@@ -19,8 +23,16 @@ NAME_LENGTH = 200
 SCENARIOS = 10_000
 SCENARIO_STATIONS = 1_000_000
 """Stations, summed over the scenarios."""
+MANY_SCENARIOS = 2_000_000
+MANY_STATIONS = 20_000_000
+"""The same two, for a study that keeps only a few numbers of each scenario."""
+LONGEST_LIST = MANY_SCENARIOS + 1
+"""A list from Python is cut to this length, which is past every limit: a range may be vast."""
+VAST = 10**15
+"""Scenarios are not counted exactly past this."""
 REPLICATIONS = 10_000_000
-"""Summed over the scenarios."""
+REPLICATE = 20_000_000
+"""The replications of a `coupling` and of a `replicate` study, summed over the scenarios."""
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""
 
@@ -39,3 +51,23 @@ PLACES = 1_000_000
 FAILURES_PER_JOB = 1000
 SHAPES = 200
 """Each needs a table, which takes from 2 to 50 ms to build."""
+FEWEST_TICKS = 100
+"""In a mean time that must not round to nothing, or the clock would stand still."""
+
+
+class Room(NamedTuple):
+    """How many scenarios a study takes, and how many stations in all of them."""
+
+    scenarios: int
+    stations: int
+    scope: str
+    """What the limit applies to, for a message."""
+
+
+def room(kind: str, *, quantiles: bool) -> Room:
+    """Return the room in a kind of study."""
+    if kind != "replicate":
+        return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
+    if quantiles:
+        return Room(SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
+    return Room(MANY_SCENARIOS, MANY_STATIONS, "")

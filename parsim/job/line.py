@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from parsim.job import keys, limits, values
@@ -13,6 +13,9 @@ from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.random.distributions import Distribution, exponential
 
 TIME_KEYS = ("service", "uptime", "repair", "arrivals")
+LENGTH_KEYS = ("stations", "service", "machines", "uptime", "repair", "buffer")
+"""The first of these to be a count or a list gives the number of stations."""
+DEFAULTS = {"machines": 1, "uptime": math.inf}
 
 
 class Setting(NamedTuple):
@@ -50,34 +53,49 @@ def subject(name: str) -> str:
 
 def read_setting(name: str, where: str, given: Any, times: Times) -> Setting:
     """Check one model key."""
-    checks: dict[str, Callable[[str, Any], Any]] = {
-        "stations": values.name if isinstance(given, list) else _count,
-        "service": times.read,
-        "rate": _rate,
-        "buffer": _buffer,
-        "machines": _machines,
-        "uptime": functools.partial(_uptime, times),
-        "repair": functools.partial(_repair, times),
-        "arrivals": functools.partial(_arrivals, times),
-    }
-    one = checks[name]
     if not isinstance(given, list):
-        return Setting(name, where, given, one(where, given))
-    if name == "arrivals":
-        raise Fault(where, "is a list, but jobs arrive only at the first station. Give one time.")
-    if len(given) > limits.STATIONS:
-        raise Fault(where, f"is over the limit of {limits.STATIONS:,} stations. Shorten the list.")
-    if not given and name != "buffer":
-        raise Fault(where, "is an empty list. Give an entry for each station.")
-    each = tuple(one(f"{where}, entry {i}", entry) for i, entry in enumerate(given, 1))
-    if name == "stations" and len(set(each)) < len(each):
-        twice = next(a for a, b in itertools.pairwise(sorted(each)) if a == b)
-        raise Fault(where, f"has {shown(twice)} twice. Give each station its own name.")
+        return Setting(name, where, given, read_entry(name, where, given, times, listed=False))
+    each = tuple(
+        read_entry(name, f"{where}, entry {i}", entry, times, listed=True)
+        for i, entry in enumerate(given[: limits.STATIONS + 1], 1)
+    )
+    check_list(name, where, each)
     return Setting(name, where, given, each)
 
 
-def _count(where: str, given: Any) -> int:
-    return values.whole(where, given, 1, limits.STATIONS)
+def read_entry(name: str, where: str, given: Any, times: Times, *, listed: bool) -> Any:
+    """Check a key's one value, or one entry of its list."""
+    match name:
+        case "stations" if listed:
+            return values.name(where, given)
+        case "stations":
+            return values.whole(where, given, 1, limits.STATIONS)
+        case "rate":
+            return _rate(where, given)
+        case "buffer":
+            return _buffer(where, given)
+        case "machines":
+            return values.whole(where, given, 1, limits.MACHINES)
+        case "uptime":
+            return _uptime(times, where, given)
+        case "repair":
+            return _repair(times, where, given)
+        case "arrivals":
+            return _arrivals(times, where, given)
+    return times.read(where, given)
+
+
+def check_list(name: str, where: str, each: Sequence[Any]) -> None:
+    """Check a key's list as a whole, once its entries are."""
+    if name == "arrivals":
+        raise Fault(where, "is a list, but jobs arrive only at the first station. Give one time.")
+    if len(each) > limits.STATIONS:
+        raise Fault(where, f"is over the limit of {limits.STATIONS:,} stations. Shorten the list.")
+    if not each and name != "buffer":
+        raise Fault(where, "is an empty list. Give an entry for each station.")
+    if name == "stations" and len(set(each)) < len(each):
+        twice = next(a for a, b in itertools.pairwise(sorted(each)) if a == b)
+        raise Fault(where, f"has {shown(twice)} twice. Give each station its own name.")
 
 
 def _rate(where: str, given: Any) -> Distribution:
@@ -93,10 +111,6 @@ def _buffer(where: str, given: Any) -> float:
         return values.whole(where, given, 0, limits.BUFFER)
     except Fault as fault:
         raise Fault(where, f"{fault.message} For an unlimited buffer, give inf.") from None
-
-
-def _machines(where: str, given: Any) -> int:
-    return values.whole(where, given, 1, limits.MACHINES)
 
 
 def _uptime(times: Times, where: str, given: Any) -> Distribution | None:
@@ -134,7 +148,7 @@ def build_line(settings: Settings) -> LineSpec:
     """Check that a line's settings fit together, and spell them out station by station."""
     if "service" not in settings:
         raise Fault("model.service", 'is missing. Add service = "exponential(mean=1)", or a rate.')
-    n, source = _length(settings)
+    n, source = length(settings)
     if "buffer" not in settings and n > 1:
         raise Fault("model.buffer", "is missing. Add the waiting places per gap, as in buffer = 5.")
 
@@ -183,14 +197,21 @@ def _numbers(n: int) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, n + 1))
 
 
-def _length(settings: Settings) -> tuple[int, Setting]:
+def length(settings: Settings) -> tuple[int, Setting]:
     """Return the number of stations, and the setting that gives it."""
-    for name in ("stations", "service", "machines", "uptime", "repair", "buffer"):
+    if found := length_source(settings):
+        return found
+    raise Fault(
+        "model.stations", "is missing. Add a count, as in stations = 5, or a list of names."
+    )
+
+
+def length_source(settings: Settings) -> tuple[int, Setting] | None:
+    """Return the same as `length`, if the settings give it."""
+    for name in LENGTH_KEYS:
         setting = settings.get(name)
         if setting and isinstance(setting.value, tuple):
             return len(setting.value) + (name == "buffer"), setting
         if setting and name == "stations":
             return setting.value, setting
-    raise Fault(
-        "model.stations", "is missing. Add a count, as in stations = 5, or a list of names."
-    )
+    return None

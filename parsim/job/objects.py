@@ -1,12 +1,15 @@
 """A job as typed objects. Fields are the keys of a job file, and are checked when it is run."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import itertools
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from parsim.job import keys, limits
 from parsim.job.values import Fault
 
 _DEEPEST = 8
@@ -28,6 +31,16 @@ class Line:
     uptime: Time | Sequence[Time] | None = None
     repair: Time | Sequence[Time] | None = None
     arrivals: Time | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PythonModel:
+    """A `[model]` of kind "python": a function that is called as `function(rng, **parameters)`."""
+
+    kind: ClassVar[str] = "python"
+    function: Callable[..., Any] | str
+    """The function itself, or its file and name, as in "model.py:simulate"."""
+    parameters: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,30 +69,93 @@ class CouplingStudy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReplicateStudy:
+    """A `[study]` of kind "replicate": means and differences, over independent runs."""
+
+    kind: ClassVar[str] = "replicate"
+    replications: int | None = None
+    precision: float | None = None
+    max_replications: int | None = None
+    horizon: float | None = None
+    jobs: float | None = None
+    warmup: float | None = None
+    common: bool | None = None
+    antithetic: bool | None = None
+    baseline: str | None = None
+    confidence: float | None = None
+    quantiles: float | Sequence[float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """A model, a study of it, and its variants."""
 
-    model: Line
-    study: PathStudy | CouplingStudy
+    model: Line | PythonModel
+    study: PathStudy | CouplingStudy | ReplicateStudy
     seed: int | None = None
     scenario: Sequence[Mapping[str, Any]] | None = None
+    scenarios: str | os.PathLike[str] | None = None
+    """The path of a CSV file with a row for each scenario."""
     sweep: Mapping[str, Sequence[Any]] | None = None
+    allocate: Mapping[str, Mapping[str, int]] | None = None
+
+
+def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy of a job as TOML would give it. A python model's values stay as they are."""
+    document = dict(_keys(job))
+    model = document["model"] = _keys(document.get("model"))
+    if isinstance(path := document.get("scenarios"), os.PathLike):
+        document["scenarios"] = os.fspath(path)
+    if not keys.is_python(document):
+        return _plain_table(document)
+    sweep, listed = document.pop("sweep", None), document.pop("scenario", None)
+    model = {str(key): value for key, value in model.items() if value is not None}
+    if "parameters" in model:
+        model["parameters"] = _named(model["parameters"])
+    document = _plain_table(document | {"model": {}}) | {"model": model}
+    if isinstance(sweep := _named(sweep), dict):
+        sweep = {key: _listed(tried) for key, tried in sweep.items()}
+    if isinstance(listed := _listed(listed), list):
+        listed = [*map(_named, listed)]
+    return document | {k: v for k, v in (("scenario", listed), ("sweep", sweep)) if v is not None}
+
+
+def _keys(value: Any) -> Any:
+    if not isinstance(value, Job | Line | PythonModel | PathStudy | CouplingStudy | ReplicateStudy):
+        return value
+    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return {"kind": getattr(value, "kind", None), **fields}
+
+
+def _named(value: Any) -> Any:
+    return {str(k): v for k, v in value.items()} if isinstance(value, Mapping) else value
+
+
+def _listed(value: Any) -> Any:
+    """Return values to try as a list. A set has no order, and a table's are its headings."""
+    if isinstance(value, str | bytes | Mapping | Set) or hasattr(value, "columns"):
+        return value
+    if getattr(value, "ndim", 1) == 0 or not isinstance(value, Iterable):
+        return value
+    return list(itertools.islice(value, limits.LONGEST_LIST))
+
+
+def _plain_table(table: Mapping[Any, Any], depth: int = 0) -> dict[str, Any]:
+    return {str(k): plain(v, depth + 1) for k, v in table.items() if v is not None}
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """Return a copy made of dicts, lists and scalars, as TOML would give. None is left out."""
+    """Return a copy made of dicts, lists and scalars. A key whose value is None is left out."""
+    if type(value) in (int, float, str):
+        return value
     if depth > _DEEPEST:
         raise Fault("job", "is nested too deeply. Check its lists and tables.")
-    if isinstance(value, Job | Line | PathStudy | CouplingStudy):
-        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        value = {"kind": getattr(value, "kind", None), **fields}
-    if isinstance(value, Mapping):
-        return {str(k): plain(v, depth + 1) for k, v in value.items() if v is not None}
+    if isinstance(value := _keys(value), Mapping):
+        return _plain_table(value, depth)
     if hasattr(value, "tolist"):  # NumPy's arrays and numbers, and pandas' series.
         value = value.tolist()
     if isinstance(value, Decimal | Fraction):
         return float(value)
     if isinstance(value, list | tuple | range):
-        # Any list longer than this is past a limit, and a range may be vast.
-        return [plain(entry, depth + 1) for entry in value[:100_001]]
+        return [plain(entry, depth + 1) for entry in value[: limits.LONGEST_LIST]]
     return value

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, takewhile
 from pathlib import Path
@@ -13,6 +13,7 @@ from parsim.job.encoding import ODD_SPACES, decode
 from parsim.job.values import Fault, shown
 
 FILE_BYTES = 64 * 2**20
+SEPARATORS = "\t;|,"
 HEAD_ROWS = 1000
 """The rows from which a file's layout is judged."""
 
@@ -78,11 +79,16 @@ class Sheet:
         return any(len(row) > 1 and any(is_number(c.strip()) for c in row) for row in later)
 
 
-def read_sheet(key: str, path: Path) -> tuple[Sheet, list[str]]:
-    """Return a CSV file, and notes on anything that had to be assumed."""
+def read_sheet(
+    key: str, path: Path, choose: Callable[[str], str] | None = None, most_bytes: int = FILE_BYTES
+) -> tuple[Sheet, list[str]]:
+    """Return a CSV file, and notes on anything that had to be assumed.
+
+    `choose` finds the separator in its text. By default, that is the one that sets numbers apart.
+    """
     name = shown(path.name)
     try:
-        text, notes = decode(name, _read(key, name, path))
+        text, notes = decode(name, _read(key, name, path, most_bytes))
     except UnicodeError:
         raise Fault(key, f"{name} is not a text file, or is damaged. Save it as CSV.") from None
     for old in ("\r\r\n", "\r\n", "\r"):
@@ -91,16 +97,18 @@ def read_sheet(key: str, path: Path) -> tuple[Sheet, list[str]]:
         text = text.replace(chr(code), new or "")
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    separator = declared[1] if declared else _separator(key, name, text)
+        separator = declared[1]
+    else:
+        separator = choose(text) if choose else _separator(key, name, text)
     return Sheet(key, name, text.encode(), separator), notes
 
 
-def _read(key: str, name: str, path: Path) -> bytes:
+def _read(key: str, name: str, path: Path, most_bytes: int) -> bytes:
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # Opening a pipe would wait for ever.
             raise Fault(key, f"{name} is a directory, a pipe or a device. Name a CSV file.")
         with path.open("rb") as file:
-            raw = file.read(FILE_BYTES + 1)
+            raw = file.read(most_bytes + 1)
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else "Not a valid path"
         folder = str(path.absolute().parent)
@@ -110,10 +118,10 @@ def _read(key: str, name: str, path: Path) -> bytes:
         ) from None
     if path.suffix.lower() in _WORKBOOKS or raw.startswith(_WORKBOOK_MARKS):
         raise Fault(key, f"{name} is a workbook or an archive. Save its sheet as CSV; name that.")
-    if len(raw) > FILE_BYTES:
+    if len(raw) > most_bytes:
         raise Fault(
             key,
-            f"{name} is over the limit of {FILE_BYTES // 2**20} MB. "
+            f"{name} is over the limit of {most_bytes // 2**20} MB. "
             "Delete the columns or rows that are not needed.",
         )
     return raw
@@ -134,7 +142,7 @@ def _separator(key: str, name: str, text: str) -> str:
         split = [row for row in rows if len(row) > 1 and not row[0].endswith(",")]
         return sum(any(map(is_number, row)) for row in split), len(split)
 
-    scores = {separator: score(separator) for separator in "\t;|,"}
+    scores = {separator: score(separator) for separator in SEPARATORS}
     other = max("\t;|", key=scores.__getitem__)
     if 2 * scores[other][0] > scores[","][0]:
         return other

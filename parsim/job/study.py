@@ -1,8 +1,8 @@
-"""The keys of a `[study]`."""
+"""The keys of a `path` or a `coupling` study, and those that other studies share with them."""
 
 from typing import Any
 
-from parsim.job import keys, limits, values
+from parsim.job import limits, values
 from parsim.job.values import Fault, shown
 from parsim.studies.specs import CouplingSpec, PathSpec
 
@@ -12,17 +12,16 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 }
 
 
-def read_study(given: Any) -> tuple[PathSpec | CouplingSpec, dict[str, Any]]:
-    """Return the study, whose engine may still be "auto", and its keys with their defaults."""
-    kind = values.kind("study", given, keys.STUDIES, keys.STUDY_HINTS)
-    study = dict(given)
+def read_study(study: dict[str, Any]) -> PathSpec | CouplingSpec:
+    """Check the study, and fill in the defaults of its keys. Its engine may still be "auto"."""
+    kind = study["kind"]
     for key, default in _DEFAULTS[kind].items():
         study.setdefault(key, default)
     confidence = values.share("study.confidence", study["confidence"])
     if kind == "coupling":
         count = values.whole("study.replications", study["replications"], 2, limits.REPLICATIONS)
-        return CouplingSpec(count, confidence), study
-    return _path(study, confidence), study
+        return CouplingSpec(count, confidence)
+    return _path(study, confidence)
 
 
 def _path(study: dict[str, Any], confidence: float) -> PathSpec:
@@ -30,23 +29,16 @@ def _path(study: dict[str, Any], confidence: float) -> PathSpec:
         return values.whole(f"study.{key}", study[key], 1, most) if key in study else None
 
     engine = values.choice("study.engine", study["engine"], ("auto", "markov", "recursion"))
-    if "horizon" in study and "jobs" in study:
-        raise Fault("study.jobs", "gives the run's length, as horizon does. Keep one of the two.")
     if not study.keys() & {"horizon", "jobs", "precision"}:
         raise Fault(
             "study.horizon",
             "is missing. Add the time to simulate, as in horizon = 1e6, or else jobs = 1e6 or "
             "precision = 0.01.",
         )
-    for key in ("warmup", "segments"):
-        if study.get(key) == "auto":
-            raise Fault(f"study.{key}", "must be a number. To have it chosen, leave the key out.")
-    horizon = None
-    if "horizon" in study:
-        horizon = values.positive("study.horizon", study["horizon"], limits.TIME)
-    jobs, max_jobs = count("jobs", limits.JOBS), count("max_jobs", limits.JOBS)
-    quantiles = _quantiles(study.get("quantiles", []))
-    precision = _precision(study["precision"], quantiles) if "precision" in study else None
+    _refuse_auto(study, "segments")
+    horizon, jobs, warmup = read_length(study)
+    max_jobs, quantiles = count("max_jobs", limits.JOBS), read_quantiles(study)
+    precision = read_precision(study, quantiles)
     if max_jobs and not precision:
         raise Fault(
             "study.max_jobs", "only caps a run for a precision. Add precision, or use jobs instead."
@@ -57,7 +49,7 @@ def _path(study: dict[str, Any], confidence: float) -> PathSpec:
         )
     return PathSpec(
         horizon=horizon,
-        warmup=_warmup(study["warmup"], jobs) if "warmup" in study else None,
+        warmup=warmup,
         confidence=confidence,
         segments=count("segments", limits.SEGMENTS),
         engine=engine,
@@ -66,6 +58,24 @@ def _path(study: dict[str, Any], confidence: float) -> PathSpec:
         precision=precision,
         max_jobs=max_jobs,
     )
+
+
+def read_length(study: dict[str, Any]) -> tuple[float | None, int | None, float | None]:
+    """Return a run's horizon, jobs and warm-up, each if it is given."""
+    if "horizon" in study and "jobs" in study:
+        raise Fault("study.jobs", "gives the run's length, as horizon does. Keep one of the two.")
+    _refuse_auto(study, "warmup")
+    horizon = jobs = None
+    if "horizon" in study:
+        horizon = values.positive("study.horizon", study["horizon"], limits.TIME)
+    if "jobs" in study:
+        jobs = values.whole("study.jobs", study["jobs"], 1, limits.JOBS)
+    return horizon, jobs, _warmup(study["warmup"], jobs) if "warmup" in study else None
+
+
+def _refuse_auto(study: dict[str, Any], key: str) -> None:
+    if study.get(key) == "auto":
+        raise Fault(f"study.{key}", "must be a number. To have it chosen, leave the key out.")
 
 
 def _warmup(given: Any, jobs: int | None) -> float:
@@ -77,8 +87,9 @@ def _warmup(given: Any, jobs: int | None) -> float:
         raise Fault(fault.key, f"{fault.message} It counts jobs, as the length does.") from None
 
 
-def _quantiles(given: Any) -> tuple[float, ...]:
-    key = "study.quantiles"
+def read_quantiles(study: dict[str, Any]) -> tuple[float, ...]:
+    """Return the levels, in rising order."""
+    key, given = "study.quantiles", study.get("quantiles", [])
     if not isinstance(given, list):
         return (values.share(key, given),)
     levels = {values.share(f"{key}, entry {i}", level) for i, level in enumerate(given, 1)}
@@ -87,8 +98,11 @@ def _quantiles(given: Any) -> tuple[float, ...]:
     return tuple(sorted(levels))
 
 
-def _precision(given: Any, quantiles: tuple[float, ...]) -> float:
-    key, (least, most) = "study.precision", limits.PRECISION
+def read_precision(study: dict[str, Any], quantiles: tuple[float, ...]) -> float | None:
+    """Return the relative half-width to reach, if there is one."""
+    if "precision" not in study:
+        return None
+    key, given, (least, most) = "study.precision", study["precision"], limits.PRECISION
     wanted = f"a relative half-width from {least:g} to {most}, such as 0.05 for 5%"
     precision = values.numeric(key, given, wanted)
     if not least <= precision <= most:

@@ -31,10 +31,26 @@ def shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def quoted(text: str) -> str:
+    """Return a checked name in full, as TOML writes it."""
+    return json.dumps(text, ensure_ascii=False)
+
+
+def key_shown(key: str) -> str:
+    """Return an unknown key, safe to print."""
+    return key if key.isidentifier() and len(key) < 60 else shown(key)
+
+
+def text(value: Any) -> str:
+    """Return a checked value as it stands in a scenario's name."""
+    return f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
+
+
 def suggestion(word: str, known: Collection[str]) -> str:
     """Return a sentence that offers the nearest known word, or else all of them."""
-    close = difflib.get_close_matches(word.strip().lower()[:100], known, n=1, cutoff=0.65)
-    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}."
+    lower = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(word.strip().lower()[:100], lower, n=1, cutoff=0.65)
+    return f"Did you mean {lower[close[0]]}?" if close else f"Choose from: {', '.join(known)}."
 
 
 def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]) -> dict[str, Any]:
@@ -43,10 +59,9 @@ def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]
         raise Fault(key, f"must be a table, not {shown(value)}. Write [{key}], then its keys.")
     for name in value:
         if name not in known:
-            where = name if name.isidentifier() and len(name) < 60 else shown(name)
             hint = None if name.lower() in known else hints.get(name.lower())
             advice = hint or suggestion(name, known)
-            raise Fault(f"{key}.{where}".lstrip("."), f"unknown key. {advice}")
+            raise Fault(f"{key}.{key_shown(name)}".lstrip("."), f"unknown key. {advice}")
     return value
 
 
@@ -127,6 +142,13 @@ def whole(key: str, value: Any, least: int, most: int) -> int:
     else:
         return int(number)
     raise Fault(key, f"{shown(number)} {cause}. Give {wanted}.")
+
+
+def truth(key: str, value: Any) -> bool:
+    """Check a switch."""
+    if not isinstance(value, bool):
+        raise Fault(key, f"{shown(value)} is not true or false. Give one, without quotes.")
+    return value
 
 
 def share(key: str, value: Any) -> float:

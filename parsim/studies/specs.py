@@ -3,28 +3,28 @@
 import functools
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from parsim.models.line.markov import cost
 from parsim.models.line.recursion import cost as recursion
+from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
+from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
+from parsim.studies.scenarios import FunctionScenarios, LineScenarios, Scenarios
+from parsim.studies.scenarios import Scenario as Scenario
 
 _MOST_OPERATIONS = 1e11
 """By default, a run for a precision stops after about this many process times: some minutes."""
 _FIRST_JOBS, _MOST_FIRST_JOBS = 30_000, 1_000_000
 _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One variant of the model."""
-
-    name: str
-    line: LineSpec
-    varied: dict[str, Any] = field(default_factory=dict)
-    """Its value of each key that the job varies."""
+_SAMPLED = 200
+"""The cost of more replicated scenarios than this is estimated from so many of them."""
+_WARMUP_JOBS_PER_PLACE = 50
+"""A guess at an automatic warm-up."""
 
 
 @dataclass(frozen=True)
@@ -143,38 +143,82 @@ class ReplicateSpec:
         length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
         return ["replicate", *length, *draws, self.baseline, self.confidence, self.quantiles]
 
+    def steps(self, line: LineSpec) -> float:
+        """Return at most about how many jobs enter the line, in one replication."""
+        length = (self.jobs or self.horizon or 0) + self._warmup(line)
+        return length * (line.pace if self.jobs else 1) / line.entry_pace
+
+    def events(self, line: LineSpec) -> float:
+        """Return about how many process times and failures the first `replications` take."""
+        return self.replications * self.steps(line) * recursion.step_events(line)
+
+    def seconds(self, line: LineSpec) -> float:
+        """Return about how long the first `replications` take one core."""
+        plan = Plan(0, self.jobs, self.horizon, self._warmup(line), self.quantiles)
+        return self.replications * replication_seconds(line, plan) + scenario_seconds(line)
+
+    def _warmup(self, line: LineSpec) -> float:
+        if self.warmup is not None:
+            return self.warmup
+        return _WARMUP_JOBS_PER_PLACE * line.places * (1 if self.jobs else line.pace)
+
+
+Study = PathSpec | CouplingSpec | ReplicateSpec
+
 
 @dataclass(frozen=True)
 class JobSpec:
     """A study of some scenarios."""
 
     seed: int
-    scenarios: tuple[Scenario, ...]
-    study: PathSpec | CouplingSpec | ReplicateSpec
+    scenarios: Scenarios
+    study: Study
     document: dict[str, Any]
-    """The job's keys, with overrides and defaults filled in. It can be run as it is."""
+    """The job's keys, with overrides and defaults filled in.
+
+    It can be run as it is, unless it had Python objects, which stand in it as text.
+    """
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """Reasons to doubt that the job says what its author meant."""
+    inputs: dict[str, str] = field(default_factory=dict)
+    """A hash of the content of each file that it reads, by a name for the user."""
+    path: Path | None = None
+    """The job file, as the user named it."""
+    overrides: tuple[str, ...] = ()
+    """The `KEY=VALUE` of each `--set`."""
 
     @property
-    def lines(self) -> tuple[Scenario, ...]:
+    def lines(self) -> LineScenarios:
         """The scenarios, in a job that is known to be of a line."""
+        assert isinstance(self.scenarios, LineScenarios)
+        return self.scenarios
+
+    @property
+    def functions(self) -> FunctionScenarios:
+        """The scenarios, in a job that is known to be of a python model."""
+        assert isinstance(self.scenarios, FunctionScenarios)
         return self.scenarios
 
     @functools.cached_property
-    def events(self) -> float:
-        """About how many potential events the whole job takes."""
-        return sum(self.study.events(scenario.line) for scenario in self.scenarios)
+    def events(self) -> float | None:
+        """About how many potential events the whole job takes. A python model's are not known."""
+        return self._total(self.study.events)
 
     @functools.cached_property
-    def seconds(self) -> float:
-        """About how long the whole job takes one core."""
-        return sum(self.study.seconds(scenario.line) for scenario in self.scenarios)
+    def seconds(self) -> float | None:
+        """About how long the whole job takes one core. A python model's time is not known."""
+        return self._total(self.study.seconds)
+
+    def _total(self, cost: Callable[[LineSpec], float]) -> float | None:
+        if not isinstance(lines := self.scenarios, LineScenarios):
+            return None
+        some = lines.sample(_SAMPLED if isinstance(self.study, ReplicateSpec) else len(lines))
+        return sum(cost(lines[i].line) for i in some) * (len(lines) / len(some))
 
     def fingerprint(self) -> str:
         """Return a hash that is the same for jobs that may share a run directory."""
         digest = hashlib.sha256(json.dumps([self.seed, self.study.identity()]).encode())
-        for scenario in self.scenarios:
-            digest.update(json.dumps([scenario.name, scenario.line.identity()]).encode())
+        for piece in self.scenarios.identity():
+            digest.update(json.dumps(piece).encode())
         return digest.hexdigest()

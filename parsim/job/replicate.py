@@ -1,0 +1,127 @@
+"""The keys of a `[study]` of kind "replicate"."""
+
+import difflib
+import re
+from typing import Any
+
+from parsim.job import limits, values
+from parsim.job.study import read_length, read_precision, read_quantiles
+from parsim.job.values import Fault, shown
+from parsim.studies.scenarios import FunctionScenarios, Scenarios
+from parsim.studies.specs import ReplicateSpec
+
+_OBSERVATIONS = 30
+_MAX_REPLICATIONS = 10_000
+_COMPARED_NAMES = 2000
+
+
+def read_replicate(study: dict[str, Any], scenarios: Scenarios) -> ReplicateSpec:
+    """Check the study, and fill in the defaults of its keys."""
+    confidence = values.share("study.confidence", study.setdefault("confidence", 0.95))
+    common = values.truth("study.common", study.setdefault("common", True))
+    antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
+    if isinstance(scenarios, FunctionScenarios):
+        _check_function(study)
+    elif not study.keys() & {"horizon", "jobs"}:
+        raise Fault(
+            "study.horizon",
+            "is missing. Add the length of one replication: a time, as in horizon = 1e4, or else "
+            "jobs = 1e4.",
+        )
+    horizon, jobs, warmup = read_length(study)
+    quantiles = read_quantiles(study)
+    precision = read_precision(study, quantiles)
+    first, most = _counts(study, len(scenarios), 2 if antithetic else 1)
+    study["replications"] = first
+    if most:
+        study["max_replications"] = most
+    return ReplicateSpec(
+        replications=first,
+        confidence=confidence,
+        precision=precision,
+        max_replications=most,
+        common=common,
+        antithetic=antithetic,
+        baseline=_baseline(study["baseline"], scenarios) if "baseline" in study else 0,
+        quantiles=quantiles,
+        horizon=horizon,
+        jobs=jobs,
+        warmup=warmup,
+    )
+
+
+def _check_function(study: dict[str, Any]) -> None:
+    for key in ("horizon", "jobs", "warmup"):
+        if key in study:
+            raise Fault(
+                f"study.{key}",
+                "has no effect on a python model, which decides how long it runs. Pass it to the "
+                "function as a parameter: move it to [model.parameters].",
+            )
+    if study["antithetic"]:
+        raise Fault(
+            "study.antithetic",
+            "cannot work for a python model: a NumPy Generator does not sample by inversion, so "
+            "its draws have no mirror images. Remove it.",
+        )
+
+
+def _counts(study: dict[str, Any], scenarios: int, group: int) -> tuple[int, int | None]:
+    """Return the first count of replications, and the most. `group` make one observation."""
+    room = limits.REPLICATE // scenarios // group * group
+
+    def count(name: str) -> int | None:
+        if name not in study:
+            return None
+        key = f"study.{name}"
+        given = values.whole(key, study[name], 2, limits.REPLICATE)
+        if given % group or given < 2 * group:
+            raise Fault(
+                key,
+                f"{given:,} does not make two or more whole antithetic pairs. Give an even "
+                f"number of at least 4, such as {max(4, given + 1)}.",
+            )
+        return _within(key, given, "")
+
+    def _within(key: str, given: int, origin: str) -> int:
+        if given > room:
+            raise Fault(
+                key,
+                f"{given:,}{origin} makes {given * scenarios:,} in all the scenarios, over the "
+                f"limit of {limits.REPLICATE:,}. Give at most {room:,}, or split the job.",
+            )
+        return given
+
+    first, most = count("replications"), count("max_replications")
+    if "precision" not in study:
+        if most:
+            raise Fault(
+                "study.max_replications",
+                "only caps a run for a precision. Add precision, or use replications instead.",
+            )
+        return first or _within("study.replications", group * _OBSERVATIONS, ", the default,"), None
+    if first and most and most < first:
+        raise Fault(
+            "study.max_replications",
+            f"{most:,} is below replications, {first:,}. Raise it, or lower replications.",
+        )
+    most = most or max(first or 0, min(_MAX_REPLICATIONS, room))
+    return first or min(group * _OBSERVATIONS, most), most
+
+
+def _baseline(given: Any, scenarios: Scenarios) -> int:
+    key, first = "study.baseline", values.quoted(scenarios.name(0))
+    if not isinstance(given, str):
+        raise Fault(key, f"{shown(given)} is not a name. Give a scenario's, such as {first}.")
+    if (number := scenarios.find(given)) is not None:
+        return number
+    tidy = re.sub(r"\s*=\s*", "=", re.sub(r"\s*,\s*", ", ", given.strip()))
+    close = [tidy]
+    if scenarios.find(tidy) is None:
+        step = max(1, len(scenarios) // _COMPARED_NAMES)
+        names = [scenarios.name(i) for i in range(0, len(scenarios), step)]
+        close = difflib.get_close_matches(tidy[: limits.NAME_LENGTH], names, n=1, cutoff=0.5)
+    fix = f"Give a whole name, such as {first}."
+    if close:
+        fix = f"Did you mean {values.quoted(close[0])}?"
+    raise Fault(key, f"{shown(given)} is not the name of a scenario. {fix}")

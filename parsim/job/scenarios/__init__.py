@@ -1,0 +1,1 @@
+"""The variants of a model: from `[[scenario]]`, a sheet, `[sweep]` and `[allocate]`."""

@@ -1,0 +1,142 @@
+"""`scenarios = "designs.csv"`: a sheet with a row for each scenario."""
+
+import functools
+import hashlib
+import operator
+import re
+from array import array
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from parsim.job import limits, values
+from parsim.job.scenarios import cells as cell_texts
+from parsim.job.scenarios.axes import Axis, Coded, Column
+from parsim.job.scenarios.cells import Cells
+from parsim.job.scenarios.header import read_header, separator
+from parsim.job.scenarios.model import Model
+from parsim.job.sheet import Row, read_sheet
+from parsim.job.values import Fault, shown
+
+KEY = "scenarios"
+_COMMENT = re.compile(r"#(\s|$)")
+_REMEMBERED = 2**16
+"""A column reads a cell only once, if it comes again within this many others."""
+
+
+class Designs:
+    """A sheet whose header has been read."""
+
+    def __init__(self, model: Model, path: Path) -> None:
+        choose = functools.partial(separator, model)
+        self._sheet, self.notes = read_sheet(KEY, path, choose, limits.SHEET_BYTES)
+        self._model, self._header = model, read_header(model, self._sheet, self.notes)
+        self._lines = array("i")
+        self.keys = [*self._header.keys]
+        self.digest = hashlib.sha256(self._sheet.data).hexdigest()
+        self.most_rows = self._sheet.data.count(b"\n") + 1
+
+    def place(self, key: str) -> str:
+        """Return where a key is set, for a message."""
+        return f"{KEY}: {self._sheet.name}, column {key}"
+
+    def always_sets(self, subject: str) -> bool:
+        """Tell whether every row replaces the whole of the model's own value."""
+        own = [c for key, c in self._header.keys.items() if self._model.subject(key) == subject]
+        whole = [columns[None] for columns in own if None in columns]
+        rows = ("".join(row[i] for i in whole) for _, row in self._rows([]))
+        return all(text and "null" not in text for text in rows)
+
+    def count_rows(self) -> int:
+        """Return how many scenarios it has, without reading their cells."""
+        return sum(1 for _ in self._rows([]))
+
+    def axis(self) -> Axis:
+        """Read and check every row."""
+        header, sheet, comments = self._header, self._sheet, list[int]()
+        used = [index for columns in header.keys.values() for index in columns.values()]
+        cells = Cells(sheet, (row[index] for _, row in self._rows([]) for index in used))
+        subjects = dict.fromkeys(map(self._model.subject, self.keys))
+        fillers = {subject: self._filler(subject, cells) for subject in subjects}
+        fills = [fill for _, fill in fillers.values()]
+        names: dict[str, None] = {}
+        for line, row in self._rows(comments):
+            self._lines.append(line)
+            name = "" if header.name is None else cell_texts.unguarded(row[header.name])
+            if not name.isprintable():
+                values.name(f"{KEY}: {sheet.name}, line {line}", name[: limits.NAME_LENGTH])
+            if (name := name or f"design {len(self._lines)}") in names:
+                first = self._lines[[*names].index(name)]
+                fix = "Give each row its own name."
+                raise sheet.fault(line, f"the name {shown(name)} is also on line {first}. {fix}")
+            names[name] = None
+            for fill in fills:
+                fill(row)
+        if not names:
+            raise Fault(KEY, f"{sheet.name} has only a header. Add a row for each scenario.")
+        if comments:
+            more = f" and {len(comments) - 1:,} more" * (len(comments) > 1)
+            self.notes.append(f"{sheet.name}: skipped a comment on line {comments[0]}{more}.")
+        return Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, [*names])
+
+    def _rows(self, comments: list[int]) -> Iterator[Row]:
+        """Yield the scenarios' rows, each with a cell for every heading and then an empty one."""
+        header, sheet = self._header, self._sheet
+        width = len(header.cells)
+        for line, row in sheet.rows():
+            if line <= header.line or row == header.cells:
+                continue
+            if row[0][:1] == "#" and _COMMENT.match(row[0]):
+                comments.append(line)
+                continue
+            if len(row) != width or header.unheaded:
+                row = self._fitted(line, row)
+            row.append("")
+            yield line, row
+
+    def _fitted(self, line: int, row: list[str]) -> list[str]:
+        """Pad a short row, and join up a list or a distribution that was typed without quotes."""
+        header, mark = self._header, self._sheet.separator
+        width = len(header.cells)
+
+        def overflows() -> bool:
+            return any(row[width:]) or any(row[i] for i in header.unheaded if i < len(row))
+
+        if overflows() and mark in ",;":
+            row = cell_texts.split(f"{mark} ".join(row), mark)
+        if overflows():
+            raise self._sheet.fault(
+                line,
+                "a cell has no heading above it, so the columns are unclear. Head every column, "
+                f"and put quotes around any cell that has {shown(mark)} in it.",
+            )
+        return row[:width] + [""] * (width - len(row))
+
+    def _filler(self, subject: str, cells: Cells) -> tuple[Column, Callable[[list[str]], None]]:
+        """Return the column of one subject, and a function that adds a row of the sheet to it."""
+        model, keys = self._model, self._header.keys
+        own = [key for key in keys if model.subject(key) == subject]
+        numbered = any(None not in keys[key] for key in own)
+        others = [key for key in model.depends_on(subject) if key in keys and numbered]
+        spans, indices = dict[str, int | slice](), list[int]()
+        for key in own + others:
+            first, columns = len(indices), keys[key]
+            if None in columns:
+                spans[key] = first
+                indices.append(columns[None])
+            else:
+                indices += [columns.get(n + 1, -1) for n in range(max(filter(None, columns)))]
+                spans[key] = slice(first, len(indices))
+
+        def where(row: int) -> str:
+            line = self._lines[row]
+            return f"{KEY}: {self._sheet.name}, line {line}, column {' or '.join(own)}"
+
+        column, known = Column(where), dict[int, int]()
+
+        @functools.lru_cache(_REMEMBERED)
+        def coded(texts: tuple[str, ...]) -> Coded:
+            by_key = {key: texts[span] for key, span in spans.items()}
+            return column.encode(model.from_sheet(subject, where(-1), by_key, cells), known)
+
+        pick = operator.itemgetter(*indices, -1)
+        return column, lambda row: column.append(coded(pick(row)))

@@ -1,0 +1,73 @@
+"""The scenarios of a python model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from parsim.job.scenarios import parameters
+from parsim.job.scenarios.allocate import Allocation
+from parsim.job.scenarios.axes import NO_CODE, UNSET, Axis, Each
+from parsim.job.scenarios.product import Product
+from parsim.models.function.spec import UserFunction, digest
+from parsim.studies.scenarios import FunctionScenarios
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+def identity(value: Any) -> str:
+    """Return text that stands for a parameter's value. Raises `Unusable`."""
+    return repr(value) if type(value) in (bool, int, float, str) else digest(value)
+
+
+def like(own: Any, entries: Sequence[Any]) -> Any:
+    """Return entries as a tuple or an array if the model's own value is one, or else as a list."""
+    if type(own).__module__ == "numpy" and getattr(own, "ndim", 0):
+        import numpy as np
+
+        return np.array(entries, float if own.dtype == float else None)
+    return tuple(entries) if type(own) is tuple else list(entries)
+
+
+class FunctionProduct(Product, FunctionScenarios):
+    """Every combination of some changes to a function's parameters."""
+
+    def __init__(
+        self, axes: Sequence[Axis], function: UserFunction, base: Mapping[str, Any]
+    ) -> None:
+        super().__init__(axes)
+        self.function, self._base, self._own = function, base, {**function.defaults, **base}
+
+    def parameters(self, first: int, last: int) -> list[dict[str, Any]]:
+        return [self._arguments(i) for i in range(first, min(last, len(self)))]
+
+    def _arguments(self, i: int) -> dict[str, Any]:
+        arguments = dict(self._base)
+        for axis, row in zip(self.axes, self.rows(i), strict=True):
+            for key, column in axis.columns.items():
+                if isinstance(cell := column[row], Each):
+                    arguments[key] = like(self._own.get(key), cell)
+                elif cell is not UNSET:
+                    arguments[key] = cell
+        return arguments
+
+    def varied_columns(self) -> "dict[str, pa.Array]":
+        import numpy as np
+
+        columns = {}
+        for axis, rows in zip(self.axes, self.rows(np.arange(len(self))), strict=True):
+            for key, column in axis.columns.items():
+                heading = "parameters.scenario" if key == "scenario" else key
+                if isinstance(axis, Allocation):
+                    columns[heading] = axis.lists().take(rows)
+                    continue
+                found = [*column.entries, self._own.get(key) if column.has_gaps else None]
+                codes = np.array(column.codes)
+                codes[codes == NO_CODE] = len(column.entries)
+                columns[heading] = parameters.column(found).take(codes[rows])
+        return columns
+
+    def identity(self) -> Iterator[Any]:
+        function = self.function
+        yield [function.label.rpartition(":")[2], sorted(function.digests.values())]
+        yield {key: identity(self._base[key]) for key in sorted(self._base)}
+        yield from (axis.digest(identity) for axis in self.axes)

@@ -1,0 +1,128 @@
+"""The header of a sheet of scenarios: where it is, and which key each column sets."""
+
+import csv
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from itertools import islice
+
+from parsim.job import limits
+from parsim.job.scenarios.model import Model
+from parsim.job.sheet import HEAD_ROWS, SEPARATORS, Row, Sheet, is_number
+from parsim.job.values import Fault, shown
+
+_NAMES = ("scenario", "name")
+_NUMBERED = re.compile(r"(.*?\S)[\s_.-]*(?:\[\s*(\d{1,9})\s*\]|\((\d{1,9})\)|(?<!\d)(\d{1,9}))")
+_PREFIX = re.compile(r"\A(?:model\.)?(?:parameters\.)?")
+_INDEX = re.compile(r"|Unnamed: 0")
+"""The heading of the row numbers that pandas and R write."""
+
+
+@dataclass
+class Header:
+    """The meaning of each column."""
+
+    line: int
+    cells: list[str]
+    name: int | None = None
+    keys: dict[str, dict[int | None, int]] = field(default_factory=dict)
+    """Each key's columns, by their numbers. A column that is not numbered has None."""
+    unheaded: list[int] = field(default_factory=list)
+    """The columns that must be empty."""
+
+
+def _folded(heading: str) -> str:
+    return "_".join(re.split(r"[\s-]+", unicodedata.normalize("NFKC", heading).casefold()))
+
+
+def _meaning(model: Model, heading: str) -> tuple[str, int | None] | None:
+    """Return the key that a heading names, and its number."""
+
+    def known(text: str) -> str | None:
+        alike = (key for key in model.known if _folded(key) == _folded(text))
+        return text if text in model.known else next(alike, None)
+
+    heading = _PREFIX.sub("", heading[: limits.NAME_LENGTH])
+    if key := known(heading):
+        return key, None
+    numbered = _NUMBERED.fullmatch(heading)
+    if numbered and (key := known(numbered[1])):
+        return key, int(numbered[numbered.lastindex or 0])
+    if model.takes_any_key and heading.isidentifier():
+        return heading, None
+    if model.takes_any_key and numbered and numbered[1].isidentifier():
+        return numbered[1], int(numbered[numbered.lastindex or 0])
+    return None
+
+
+def _score(model: Model, cells: list[str]) -> int:
+    """Count the cells that could be headings."""
+    words = (cell.strip().lstrip("# ") for cell in cells if not is_number(cell))
+    return sum(word.lower() in _NAMES or bool(_meaning(model, word)) for word in words if word)
+
+
+def separator(model: Model, text: str) -> str:
+    """Choose the separator that sets the most headings apart. Lists mislead any other test."""
+    lines = text.lstrip()[: csv.field_size_limit()].split("\n")[:50]
+
+    def score(candidate: str) -> tuple[int, int]:
+        rows = (
+            next(csv.reader([line], delimiter=candidate, skipinitialspace=True)) for line in lines
+        )
+        best, _, width = max((_score(model, row), -i, len(row)) for i, row in enumerate(rows))
+        return best, width
+
+    return max(SEPARATORS, key=score)
+
+
+def read_header(model: Model, sheet: Sheet, notes: list[str]) -> Header:
+    """Find the first row with the most headings, and check them."""
+    head: list[Row] = list(islice(sheet.rows(), HEAD_ROWS // 20))
+    if not head:
+        raise Fault(sheet.key, f"{sheet.name} is empty. Give it a header, and a row per scenario.")
+    header = Header(*max(head, key=lambda row: _score(model, row[1])))
+    if all(map(is_number, filter(None, header.cells))):
+        raise sheet.fault(header.line, "there is no header. Add a first row of the keys to set.")
+    if header.line > head[0][0]:
+        notes.append(f"{sheet.name}: skipped the text above the header on line {header.line}.")
+    headings = [*header.cells]
+    if _score(model, headings[:1]) and not any(cell.startswith("#") for cell in headings[1:]):
+        headings[0] = headings[0].removeprefix("# ")  # As NumPy writes a header.
+    folded = [heading.lower() for heading in headings]
+    header.name = next((folded.index(name) for name in _NAMES if name in folded), None)
+    for index, heading in enumerate(headings):
+        if not index and _INDEX.fullmatch(heading) and _counts(head, header.line):
+            notes.append(f"{sheet.name}: skipped the first column, which numbers the rows.")
+        elif not heading:
+            header.unheaded.append(index)
+        elif index != header.name and not heading.startswith("#"):
+            _add(model, sheet, header, index, heading)
+    return header
+
+
+def _counts(head: list[Row], start: int) -> bool:
+    return all(cells[0].isdigit() for line, cells in head if line > start)
+
+
+def _add(model: Model, sheet: Sheet, header: Header, index: int, heading: str) -> None:
+    place = f"column {index + 1}, {shown(heading)},"
+    if not (meaning := _meaning(model, heading)):
+        numbered = _NUMBERED.fullmatch(heading[: limits.NAME_LENGTH])
+        advice = "Keep one column of names." if heading.lower() in _NAMES else ""
+        try:
+            model.check_keys("", {numbered[1] if numbered else heading: None}, _NAMES)
+        except Fault as fault:
+            advice = advice or fault.message.partition(". ")[2]
+        raise sheet.fault(
+            header.line,
+            f"{place} is not a key. {advice} To skip a column, start its heading with #.",
+        )
+    key, number = meaning
+    if number is not None and not 1 <= number <= limits.STATIONS:
+        raise sheet.fault(header.line, f"{place} is out of range. Number the columns from 1.")
+    columns = header.keys.setdefault(key, {})
+    for other, earlier in columns.items():
+        if number == other or None in (number, other):
+            message = f"{place} sets the same as column {earlier + 1}. Keep one of the two."
+            raise sheet.fault(header.line, message)
+    columns[number] = index

@@ -1,0 +1,40 @@
+"""The limits on the work of a whole job."""
+
+from parsim.job import limits
+from parsim.job.values import Fault
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
+
+
+def check_size(job: JobSpec) -> None:
+    """Refuse a job that would not end for days, and name the likeliest cause."""
+    study, work = job.study, "potential events"
+    if isinstance(study, CouplingSpec):
+        key, fix = "study.replications", "Use fewer, or smaller buffers."
+        if (total := study.replications * len(job.scenarios)) > limits.REPLICATIONS:
+            raise Fault(
+                key,
+                f"makes {total:,} in all the scenarios, over the limit of "
+                f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
+            )
+    else:
+        key, fix = _cause(study)
+        if isinstance(study, ReplicateSpec) or study.engine == "recursion":
+            work = "process times and failures"
+    if job.events is not None and job.events > limits.EVENTS:
+        raise Fault(
+            key,
+            f"would take about {job.events:.2g} {work}, over the limit of {limits.EVENTS:g}. {fix}",
+        )
+
+
+def _cause(study: PathSpec | ReplicateSpec) -> tuple[str, str]:
+    length = study.jobs or study.horizon or 0
+    if not length and not study.warmup:
+        return "study.precision", "Give a first length to try, with jobs or horizon."
+    key = "warmup" if (study.warmup or 0) > length else "jobs" if study.jobs else "horizon"
+    fix = "Shorten it, and check that it is in the same unit as the model's times."
+    if study.jobs:
+        fix = "Use fewer jobs."
+    if isinstance(study, ReplicateSpec):
+        fix += " Or use fewer replications or scenarios."
+    return f"study.{key}", fix

@@ -1,0 +1,79 @@
+"""A job's scenarios, as studies see them. There may be millions, so each is made on demand."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from parsim.models.line.spec import LineSpec
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from parsim.models.function.spec import UserFunction
+    from parsim.models.line.lines import Lines
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One variant of a line."""
+
+    name: str
+    line: LineSpec
+    varied: dict[str, Any] = field(default_factory=dict)
+    """Its value of each key that the job varies."""
+
+
+class Scenarios(ABC):
+    """The variants of a model, numbered from 0. Each has a name of its own."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def name(self, i: int) -> str:
+        """Return one's name."""
+
+    @abstractmethod
+    def find(self, name: str) -> int | None:
+        """Return the number of the one with this name, if there is one."""
+
+    @abstractmethod
+    def names(self) -> "pa.Array":
+        """Return all their names."""
+
+    @abstractmethod
+    def table(self) -> "pa.Table":
+        """Return the `scenarios` table: each one's name, and its value of each varied key."""
+
+    @abstractmethod
+    def identity(self) -> Iterator[Any]:
+        """Yield all that fixes their results, as pieces of JSON. Files count by their content."""
+
+
+class LineScenarios(Scenarios, Sequence[Scenario]):
+    """The variants of a line."""
+
+    @abstractmethod
+    def lines(self, first: int, last: int) -> "Lines":
+        """Return those from `first` up to, but not including, `last`, as arrays."""
+
+    @abstractmethod
+    def sample(self, most: int) -> list[int]:
+        """Return all their numbers, or at most `most` that are spread over them, in order.
+
+        The first, the last and the one with the most places are always there.
+        """
+
+
+class FunctionScenarios(Scenarios):
+    """The variants of a python model."""
+
+    function: "UserFunction"
+
+    @abstractmethod
+    def parameters(self, first: int, last: int) -> Sequence[Mapping[str, Any]]:
+        """Return the keyword arguments of those from `first` up to, but not including, `last`.
+
+        Scenarios share the objects that they have in common.
+        """
