@@ -118,8 +118,8 @@ def _shared(number: int) -> Any:
 
 
 class _Freezer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO, shared: list[Any]) -> None:
-        super().__init__(file)
+    def __init__(self, file: io.BytesIO, shared: list[Any], buffers: list[Any] | None) -> None:
+        super().__init__(file, buffer_callback=None if buffers is None else buffers.append)
         self._shared = shared
 
     def reducer_override(self, thing: Any) -> Any:
@@ -143,10 +143,11 @@ class _Thawer(pickle.Unpickler):
 class Frozen:
     """A value as it is now. Its copies share only its code, sentinels and global generators."""
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: Any, buffers: list[pickle.PickleBuffer] | None = None) -> None:
+        """With `buffers`, its arrays go there uncopied, and it is only good for comparing."""
         self.shared: list[Any] = []
         file = io.BytesIO()
-        _Freezer(file, self.shared).dump(value)
+        _Freezer(file, self.shared, buffers).dump(value)
         self.data = file.getvalue()
 
     def copy(self) -> Any:

@@ -2,7 +2,6 @@
 
 import builtins
 import contextlib
-import functools
 import linecache
 import os
 import sys
@@ -16,7 +15,7 @@ from typing import Any
 
 from parsim.models.function import ownership
 from parsim.models.function.seeds import SEEDS, fixed
-from parsim.models.function.sources import Source, locate
+from parsim.models.function.sources import Source, locate, outranked
 from parsim.models.function.watch import Watch
 
 _PREFIX = "_beside_"
@@ -35,6 +34,7 @@ class Folder:
         """Whether a module has made a generator without a seed."""
         self._main, self._root = main, sources[main].path.parent
         self._shadows = {name for name in sources if "." not in name and ownership.is_library(name)}
+        self._beside = {entry.stem for entry in self._root.glob("*")}
         self._modules: dict[str, ModuleType] = {}
         self._code: dict[str, CodeType] = {}
         self._importing_main = False
@@ -48,7 +48,7 @@ class Folder:
     def entered(self) -> Iterator[None]:
         """Make the modules importable in a `with` block, and leave no trace of them after it."""
         path, self._outer_path, self._outer_directory = sys.path, sys.path[:], os.getcwd()
-        hidden = self._take_modules()
+        hidden = self._take_namesakes() | self._take_modules()
         sys.modules.update(self._modules)
         sys.meta_path.insert(0, self)
         sys.path += [*self._added, str(self._root)]  # The folder may hold compiled modules.
@@ -88,16 +88,18 @@ class Folder:
         """Find a carried module, or else one on disk that is the user's and no library's."""
         plain = name.removeprefix(_PREFIX)
         top = name.partition(".")[0]
-        if top in self._shadows:  # The model may have put its folder first on the path.
-            return None if path else ownership.library_spec(name)
+        if not path and top in self._beside and ownership.is_library(top):
+            return ownership.library_spec(top)  # The model may have put its folder first.
+        if top in self._shadows:
+            return None
         if plain not in self.sources:
             if top.removeprefix(_PREFIX) not in self.sources and (
                 path or ownership.is_library(top)
             ):
                 return None
-            folders = path or [self._root, *self._additions()]
+            folders = path or [str(self._root), *self._additions()]
             source = locate(plain, [Path(folder).resolve() for folder in folders])
-            if not source or (not path and ownership.installed(str(source.path))):
+            if not source or outranked(plain, source) or ownership.installed(str(source.path)):
                 return None
             self.sources[plain] = source
         source = self.sources[plain]
@@ -117,15 +119,25 @@ class Folder:
             self._code[name] = compile(text or b"", str(path), "exec", dont_inherit=True)
             self._show_lines(self.sources[name])
         vars(module)[ownership.MARK] = True
-        if self._shadows:
-            importer = functools.partial(_import, self._shadows)
-            vars(module)["__builtins__"] = vars(builtins) | {"__import__": importer}
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
         # An import within one replication must leave it the numbers that the next one gets.
         with contextlib.nullcontext() if self._importing_main else fixed(name):
             exec(self._code[name], vars(module))
         self.unseeded |= SEEDS.asked != asked
         if not self._importing_main:
             self.watches.append(Watch([module]))
+
+    def _import(
+        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        """Import for the user's modules. A library's C code that they call passes an empty list."""
+        top = name.partition(".")[0]
+        if not level and top in self._shadows and fromlist != []:
+            name = _PREFIX + name
+        # A library may draw or seed when it is imported, which happens once in each process.
+        first = not level and top not in self.sources and name not in sys.modules
+        with fixed(name) if first else contextlib.nullcontext():
+            return builtins.__import__(name, globals, locals, fromlist, level)
 
     def _additions(self) -> list[str]:
         """Return what the model has added to the import path."""
@@ -143,22 +155,22 @@ class Folder:
     def _take_modules(self) -> dict[str, ModuleType]:
         return {name: sys.modules.pop(name) for name in self._imported()}
 
+    def _take_namesakes(self) -> dict[str, ModuleType]:
+        """Take out the caller's own modules that a dynamic import would get in place of these."""
+        tops = {
+            name
+            for name in self._beside
+            if name in sys.modules
+            and name != "__main__"
+            and ownership.own_namespace(getattr(sys.modules[name], "__dict__", {}))
+        }
+        names = (
+            [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
+        )
+        return {name: sys.modules.pop(name) for name in names}
+
     @staticmethod
     def _show_lines(source: Source) -> None:
         """Have tracebacks quote the source that runs, whatever is on disk by now."""
         lines = [line + "\n" for line in decode_source(source.text or b"").split("\n")]
         linecache.cache[str(source.path)] = (0, None, lines, str(source.path))
-
-
-def _import(
-    shadows: set[str],
-    name: str,
-    globals: Any = None,
-    locals: Any = None,
-    fromlist: Any = (),
-    level: int = 0,
-) -> ModuleType:
-    """Import for the user's modules. A library's C code that they call passes an empty list."""
-    if not level and fromlist != [] and name.partition(".")[0] in shadows:
-        name = _PREFIX + name
-    return builtins.__import__(name, globals, locals, fromlist, level)

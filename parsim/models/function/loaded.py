@@ -19,7 +19,7 @@ _NOWHERE = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SI
 """It stays open, as a model may keep the `sys.stdout` that it was imported with."""
 _ONE_AT_A_TIME = threading.RLock()
 """A process has one `sys.modules`, and one of each global generator."""
-_MOST_GROWTH = 1 << 20
+_MOST_HASHED = 1 << 25
 
 FIRST_DIGESTS: dict[str, str] = {}
 """From a callable's digest after it has changed its own state, to its digest before."""
@@ -99,7 +99,8 @@ class LoadedCallable:
         self._function: Any = original
         self._watch: Watch | None = None
         self._stateful = False
-        self._room = len(pickled) * 10 + _MOST_GROWTH
+        self._defaults: dict[str, Any] | None = None
+        self._latest_digest, self._hashed = "", 0
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
@@ -122,13 +123,16 @@ class LoadedCallable:
         return self._function
 
     def defaults(self) -> dict[str, Any]:
-        return {
-            name: parameter.default
-            for name, parameter in list(inspect.signature(self.function()).parameters.items())[1:]
-            if parameter.kind is not parameter.POSITIONAL_ONLY
-            and parameter.default is not parameter.empty
-            and type(parameter.default) not in ATOMS
-        }
+        if self._defaults is None:
+            signature = inspect.signature(self.function(), follow_wrapped=False)
+            self._defaults = {
+                name: one.default
+                for name, one in list(signature.parameters.items())[1:]
+                if one.kind is not one.POSITIONAL_ONLY
+                and one.default is not one.empty
+                and type(one.default) not in ATOMS
+            }
+        return self._defaults
 
     def traces(self) -> Traces:
         self._stateful = self._stateful or bool(self._watch and self._watch.changed())
@@ -137,15 +141,12 @@ class LoadedCallable:
     def _remember_digest(self) -> None:
         """Let a model that counts its calls be the same model in the next run.
 
-        This ends when its state has grown so much that hashing it after each block would show.
+        Any block may be the last, so each does this, until that has cost about a second in all.
         """
-        if self._room:
-            try:
+        if self._hashed < _MOST_HASHED:
+            with contextlib.suppress(Exception):  # It may now hold what cannot be pickled.
                 data = Canonical().write(self._original)
-            except Exception:  # It now holds what cannot be pickled.
-                self._room = 0
-                return
-            self._room *= len(data) < self._room
-            FIRST_DIGESTS[hashed(data)] = self._digest
-            if len(FIRST_DIGESTS) > 1000:
-                del FIRST_DIGESTS[next(iter(FIRST_DIGESTS))]
+                self._hashed += max(len(data), len(self._pickled))
+                FIRST_DIGESTS.pop(self._latest_digest, None)
+                self._latest_digest = hashed(data)
+                FIRST_DIGESTS[self._latest_digest] = self._digest

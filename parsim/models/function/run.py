@@ -109,7 +109,7 @@ def replicate(
     The block's sums count the replications that were `stateful` and `restarted`: see `Traces`.
     """
     job, tally = _job(function), _Tally(scenarios, replications)
-    loaded, sums, defaults = job.loaded, tally.block.sums, None
+    loaded, sums = job.loaded, tally.block.sums
     with running(loaded):
         for row, (scenario, given) in enumerate(zip(scenarios, parameters, strict=True)):
             frozen, stateful = None, False
@@ -117,8 +117,7 @@ def replicate(
                 try:
                     rng = SEEDS.start(seed, None if common else scenario, replication)
                     if frozen is None:
-                        defaults = loaded.defaults() if defaults is None else defaults
-                        frozen = Frozen(defaults | dict(given))
+                        frozen = Frozen(loaded.defaults() | dict(given))
                         shared = Watch(frozen.shared) if frozen.shared else None
                         key = seed, scenario, hash(frozen.data)
                     metrics = returns.read(loaded.function()(rng, **frozen.copy()), quantiles)

@@ -5,7 +5,7 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from importlib.machinery import FrozenImporter
+from importlib.machinery import FrozenImporter, PathFinder
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
@@ -47,7 +47,7 @@ def follow(known: dict[str, Source], root: Path, names: Iterable[str] = ()) -> d
             name = ".".join(parts[:depth])
             if name not in found:
                 source = locate(name, [folder]) if parts[depth - 1].isidentifier() else None
-                if not source or source in known.values() or _outranked(name, source):
+                if not source or source in known.values() or outranked(name, source):
                     break
                 found[name] = source
                 wanted += _imports(name, source)
@@ -57,11 +57,13 @@ def follow(known: dict[str, Source], root: Path, names: Iterable[str] = ()) -> d
     return found
 
 
-def _outranked(name: str, source: Source) -> bool:
+def outranked(name: str, source: Source) -> bool:
     """Whether a script would get a library by this name, even with this source beside it."""
     if name in (*sys.builtin_module_names, "parsim", "__main__") or FrozenImporter.find_spec(name):
         return True
-    return source.text is None and "." not in name and is_library(name)
+    if source.text is not None or "." in name:
+        return False
+    return is_library(name) or getattr(PathFinder.find_spec(name), "origin", None) is not None
 
 
 def _imports(name: str, source: Source) -> Iterator[str]:

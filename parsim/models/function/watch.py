@@ -10,6 +10,7 @@ import functools
 import gc
 import io
 import operator
+import pickle
 import random
 from collections.abc import Callable, Iterable, Iterator
 from types import BuiltinFunctionType, CodeType, FunctionType, GeneratorType, MethodType, ModuleType
@@ -22,12 +23,41 @@ from parsim.models.function.ownership import own_class, own_function, own_namesp
 
 ATOMS = frozenset([type(None), bool, int, float, complex, str, bytes, range])
 BOOKKEEPING = frozenset(
-    ["__annotations__", "__builtins__", "__cached__", "__dict__", "__doc__", "__file__", "__firstlineno__", "__loader__", "__module__", "__package__", "__path__", "__slotnames__", "__spec__", "__warningregistry__", "__weakref__", "_abc_impl", "_value2member_map_"]
+    [
+        "__annotations__",
+        "__builtins__",
+        "__cached__",
+        "__dict__",
+        "__doc__",
+        "__file__",
+        "__firstlineno__",
+        "__loader__",
+        "__module__",
+        "__package__",
+        "__path__",
+        "__slotnames__",
+        "__spec__",
+        "__warningregistry__",
+        "__weakref__",
+        "_abc_impl",
+        "_value2member_map_",
+    ]
 )
 """What Python itself keeps in modules and classes."""
 
 _INERT = frozenset(
-    ["dataclasses", "datetime", "decimal", "fractions", "logging", "numba", "pathlib", "re", "threading", "typing"]
+    [
+        "dataclasses",
+        "datetime",
+        "decimal",
+        "fractions",
+        "logging",
+        "numba",
+        "pathlib",
+        "re",
+        "threading",
+        "typing",
+    ]
 )
 """Libraries whose objects are constant, or change in ways that a result does not depend on."""
 _CONTAINERS = (list, dict, set, collections.deque, functools.partial, CACHED)
@@ -42,14 +72,15 @@ class Watch:
     def __init__(self, roots: Iterable[Any]) -> None:
         self._holders: list[Any] = []
         self._namespaces: dict[int, dict[str, Any]] = {}
-        self._probes: list[tuple[Callable[[], Any], Any]] = []
+        self._probes: list[tuple[Callable[[], list[Any]], list[bytearray]]] = []
         self._generators: list[tuple[Any, bytes]] = []
         seen, waiting = {}, list(roots)
         while waiting:
             thing = waiting.pop()
             if id(thing) not in seen:
                 seen[id(thing)] = thing
-                waiting += [part for part in self._visit(thing) if type(part) not in ATOMS]
+                with contextlib.suppress(Exception):  # A proxy may refuse to be looked at.
+                    waiting += [part for part in self._visit(thing) if type(part) not in ATOMS]
         self._held = gc.get_referents(*self._holders)
         self._everything = gc.get_referents(*self._namespaces.values())
         self._named = self._names()
@@ -63,7 +94,7 @@ class Watch:
                 return True
             self._everything = now
         try:
-            return any(probe() != value for probe, value in self._probes) or self.drawn()
+            return any(value != probe() for probe, value in self._probes) or self.drawn()
         except Exception:  # It could be pickled before.
             return True
 
@@ -95,26 +126,27 @@ class Watch:
             return self._function(thing) if own_function(thing) else ()
         if kind in (tuple, frozenset, MethodType, BuiltinFunctionType):
             return gc.get_referents(thing)
-        if kind is np.ndarray and not thing.dtype.hasobject:
-            if thing.flags.writeable:
-                self._probe(thing.tobytes)
-            return ()
+        if issubclass(kind, np.ndarray) and not thing.dtype.hasobject:
+            if not thing.flags.writeable:
+                return ()
+            if kind is np.ndarray:
+                self._probe(lambda: [thing.ravel("K").view(np.uint8).data])
+                return ()
         library = "" if own_class(kind) else kind.__module__.partition(".")[0]
         if library in _INERT or _constant(thing):
             return ()
         if issubclass(kind, _GENERATORS):
-            with contextlib.suppress(NotImplementedError):  # SystemRandom has no state.
-                self._generators.append((thing, Frozen(thing).data))
+            self._generators.append((thing, Frozen(thing).data))
             return ()
         if library == "itertools":
-            self._probe(thing.__repr__)
+            self._probe(lambda: [repr(thing).encode()])
         elif kind is GeneratorType:
-            self._probe(lambda: thing.gi_frame and thing.gi_frame.f_lasti)
+            self._probe(lambda: [b"%d" % getattr(thing.gi_frame, "f_lasti", -1)])
         elif library and not issubclass(kind, _CONTAINERS) and _pickles_itself(kind):
             # Its pickle has the state that is kept in C, and leaves out its caches.
             with contextlib.suppress(Exception):
-                self._probe(lambda: Frozen(thing).data)
-                return Frozen(thing).shared
+                self._probe(lambda: _pickled(thing))
+                return Frozen(thing, []).shared
         with contextlib.suppress(AttributeError):
             object.__getattribute__(thing, "__dict__")  # Python makes it when first asked.
         self._holders += thing, _FENCE
@@ -131,8 +163,14 @@ class Watch:
             self._namespaces[id(namespace)] = namespace
             yield from map(namespace.get, _names_in(function.__code__) - BOOKKEEPING)
 
-    def _probe(self, probe: Callable[[], Any]) -> None:
-        self._probes.append((probe, probe()))
+    def _probe(self, probe: Callable[[], list[Any]]) -> None:
+        """Watch some buffers. A bytearray is compared with any other without a copy."""
+        self._probes.append((probe, [bytearray(part) for part in probe()]))
+
+
+def _pickled(thing: Any) -> list[Any]:
+    buffers: list[pickle.PickleBuffer] = []
+    return [Frozen(thing, buffers).data, *(buffer.raw() for buffer in buffers)]
 
 
 def _same(these: list[Any], those: list[Any]) -> bool:
