@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
+from parsim.job.replay import read_replication
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
@@ -31,6 +32,19 @@ def run(
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
     return result
+
+
+def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> dict[str, float]:
+    """Run one replication of a python model in this process, and return its metrics.
+
+    It draws the same numbers as in `run`. The model's own exception passes through, so that a
+    debugger stops in it. `scenario` is a name, and by default the first.
+    """
+    spec = read_job(job)
+    which = read_replication(spec, scenario, replication)
+    from parsim.studies.replicate.function import FunctionModel
+
+    return FunctionModel(spec).replay(*which)
 
 
 def load(dir: str | os.PathLike[str]) -> "Result":

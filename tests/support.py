@@ -5,6 +5,8 @@ import sys
 import warnings
 from pathlib import Path
 
+from scipy import stats
+
 import parsim
 
 ROOT = Path(__file__).parents[1]
@@ -43,6 +45,15 @@ def line_job(model, seed=1, **study):
     }
 
 
+def replicate_job(model, seed=1, **study):
+    """Replications of a line, or of a python model if `model` names a function."""
+    return {
+        "seed": seed,
+        "model": {"kind": "python" if "function" in model else "line", **model},
+        "study": {"kind": "replicate", **study},
+    }
+
+
 def exp(mean):
     return f"exponential(mean={mean!r})"
 
@@ -75,6 +86,13 @@ def assert_same_answer(left, right):
     assert left.warnings == right.warnings
     for name in set(left.table_names) - {"segments", "speedup"}:
         assert left.table(name).equals(right.table(name)), name
+
+
+def assert_covers(covered, seeds):
+    """Each count, if it truly covers from 93.5% to 96%, fails under once in 10,000 times."""
+    least, most = stats.binom.ppf(5e-5, seeds, 0.935), stats.binom.ppf(1 - 5e-5, seeds, 0.96)
+    print({name: count / seeds for name, count in covered.items()})
+    assert all(least <= count <= most for count in covered.values()), covered
 
 
 def write_job(text=SMALL_JOB, name="job.toml"):

@@ -5,10 +5,12 @@ from pathlib import Path
 import click
 
 from parsim.cli import text
+from parsim.cli.layout import columns, grid
 from parsim.cli.progress import progress_bar
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
+from parsim.job.replay import read_replication
 from parsim.version import VERSION
 
 _job = click.argument("job", type=user_path)
@@ -65,6 +67,21 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 
 
 @parsim.command()
+@_job
+@click.option("--scenario", metavar="NAME", help="[default: the first]")
+@click.option("--replication", type=int, default=0, show_default=True, metavar="N")
+@_overrides
+def replay(job: Path, scenario: str | None, replication: int, overrides: tuple[str, ...]) -> None:
+    """Run one replication of JOB's python model in this process, with its prints."""
+    spec = read_job(job, overrides)
+    which = read_replication(spec, scenario, replication)
+    from parsim.studies.replicate.function import FunctionModel
+
+    metrics = FunctionModel(spec).replay(*which)
+    click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
+
+
+@parsim.command()
 @click.argument("directory", metavar="DIR", type=user_path)
 @click.option("--table", "name", default="summary", show_default=True, metavar="NAME")
 @click.option(
@@ -79,7 +96,7 @@ def show(directory: Path, name: str, form: str) -> None:
     from parsim.results import export, stored
 
     result = stored.read_run(directory)
-    write = {"text": text.grid, "csv": export.to_csv, "json": export.to_json}[form]
+    write = {"text": grid, "csv": export.to_csv, "json": export.to_json}[form]
     click.echo(write(result.table(name)).rstrip("\n"))
     for warning in text.remarks("Warning", result.warnings):
         click.echo(warning, err=True)
@@ -121,7 +138,7 @@ def speedup(
 def example(name: str | None) -> None:
     """List the example jobs, or write NAME.toml and its data files here."""
     if name is None:
-        click.echo(text.columns([list(entry) for entry in examples.descriptions().items()]))
+        click.echo(columns([list(entry) for entry in examples.descriptions().items()]))
     else:
         paths = examples.write_example(name)
         click.echo(f"Wrote {' and '.join(map(str, paths))}. Run it with: parsim run {paths[0]}")

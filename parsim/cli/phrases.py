@@ -1,10 +1,12 @@
 """Jobs and lines, in words."""
 
+import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from parsim.models.line.spec import LineSpec
-from parsim.studies.specs import JobSpec, PathSpec, Scenario
+from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec, Scenario
 
 _MOST_NAMES = 5
 _MOST_BOTTLENECKS = 10
@@ -18,31 +20,62 @@ def count(number: int, noun: str) -> str:
 def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     """Return what a job asks, with any values that were `chosen` alike for all its scenarios."""
     study = job.study
-    subject = f"A line of {count(len(job.scenarios[0].line.stations), 'station')}"
-    if len(job.scenarios) > 1:
-        subject = f"{len(job.scenarios):,} scenarios of a line"
-    if not isinstance(study, PathSpec):
+    if isinstance(job.scenarios, FunctionScenarios):
+        alone = model = job.scenarios.function.label
+    else:
+        alone, model = f"A line of {count(len(job.lines[0].line.stations), 'station')}", "a line"
+    subject = f"{len(job.scenarios):,} scenarios of {model}" if len(job.scenarios) > 1 else alone
+    if isinstance(study, CouplingSpec):
         return f"{subject}: coupling times over {study.replications:,} replications."
+
+    def amount(value: float | None) -> str:
+        return "" if value is None else f"{value:,.12g}{' jobs' * bool(study.jobs)}"
 
     def known(key: str, given: float | None) -> str:
         values = {choice.get(key) for choice in chosen} or {given}
-        value = values.pop() if len(values) == 1 else None
-        return "" if value is None else f"{value:,.12g}{' jobs' * bool(study.jobs)}"
+        return amount(values.pop() if len(values) == 1 else None)
 
-    path = "one path"
-    if length := known(study.length_key, None if study.precision else study.jobs or study.horizon):
-        path += f" of {length}" if study.jobs else f" to a horizon of {length}"
+    if isinstance(study, PathSpec):
+        runs = "one path"
+        length = known(study.length_key, None if study.precision else study.jobs or study.horizon)
+    else:
+        runs = _replications(study, chosen[0]["replications"] if chosen else None)
+        length = amount(study.jobs or study.horizon)
+    if length:
+        runs += f" of {length}" if study.jobs else f" to a horizon of {length}"
     if study.precision:
-        path += f", for a precision of {study.precision * 100:.10g}%"
+        runs += f", for a precision of {study.precision * 100:.10g}%"
+    if isinstance(job.scenarios, FunctionScenarios):
+        return f"{subject}: {runs}."
     after = "an automatic warm-up" if study.warmup is None else "a warm-up"
     warmup = known("warmup", study.warmup)
-    return f"{subject}: {path}, after {after}{warmup and ' of '}{warmup}."
+    return f"{subject}: {runs}, after {after}{warmup and ' of '}{warmup}."
+
+
+def _replications(study: ReplicateSpec, done: int | None) -> str:
+    least = "at least " * bool(study.precision and not done)
+    number = done or study.replications
+    if study.antithetic:
+        return f"{least}{number // 2:,} antithetic pairs of replications"
+    return f"{least}{number:,} replications"
 
 
 def events(job: JobSpec) -> str:
     """Return what a job's `events` counts."""
-    recursion = isinstance(job.study, PathSpec) and job.study.engine == "recursion"
-    return "process times and failures" if recursion else "potential events"
+    study = job.study
+    markov = study.engine == "markov" if isinstance(study, PathSpec) else False
+    if markov or isinstance(study, CouplingSpec):
+        return "potential events"
+    return "process times and failures"
+
+
+def scenario(job: JobSpec, number: int) -> str:
+    """Return the main facts of one scenario."""
+    if not isinstance(job.scenarios, FunctionScenarios):
+        return outline(job.lines[number].line)
+    (given,) = job.scenarios.parameters(number, number + 1)
+    texts = (f"{name}={' '.join(reprlib.repr(value).split())}" for name, value in given.items())
+    return ", ".join(texts) or "no parameters"
 
 
 def outline(line: LineSpec) -> str:

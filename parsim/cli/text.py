@@ -1,17 +1,15 @@
 """What the commands print."""
 
-import math
-import unicodedata
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from parsim.cli import phrases
+from parsim.cli.layout import columns, duration, estimate_cells, figure
 from parsim.cli.phrases import count
-from parsim.studies.specs import JobSpec, PathSpec
+from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
 if TYPE_CHECKING:
-    import pyarrow as pa
-
     from parsim.results.result import Result
 
 _MOST_ROWS = 60
@@ -22,32 +20,21 @@ _LONGEST_REMARK = 600
 
 def answer(job: JobSpec, result: "Result") -> str:
     """Return a run's answer: its estimates, its stations, any doubts, and how it ran."""
-    single = len(job.scenarios) == 1
     execution, timings = result.info["execution"], result.info["timings"]
-    chosen = list(execution["scenarios"].values())
-    parts = [phrases.question(job, chosen)]
-
-    rows = [["scenario", "metric", "estimate", f"{job.study.confidence * 100:.10g}% interval"]]
-    for row in result.summary.slice(0, _MOST_ROWS).to_pylist():
-        rows.append([row["scenario"], row["metric"], *_estimate(row)])
-    parts.append(columns([row[single:] for row in rows], right={2 - single}))
-    parts[-1] += _rest(result, "summary")
-    if single and "stations" in result.table_names:
-        line = job.scenarios[0].line
-        shares = ["busy", "blocked", "starved"] + ["down"] * any(s.failures for s in line.stations)
-        rows = [["station", *shares, "queue"]]
-        for row in result.table("stations").slice(0, _MOST_ROWS).to_pylist():
-            cells = [_figure(row[share], ".2%") for share in shares]
-            rows.append([row["station"], *cells, _figure(row["queue"], ".3f")])
-        parts.append(columns(rows, right=range(1, 6)) + _rest(result, "stations"))
+    chosen = list(execution["scenarios"].values()) if "scenarios" in execution else [execution]
+    parts = [phrases.question(job, chosen), _estimates(job, result, "summary", "estimate")]
+    if "differences" in result.table_names and result.table("differences").num_rows:
+        baseline = result.table("differences")["baseline"][0]
+        parts.append(f'Each scenario less "{baseline}":')
+        parts.append(_estimates(job, result, "differences", "difference"))
     if "stations" in result.table_names:
-        parts.append(phrases.bottlenecks(job.scenarios))
+        parts += [_stations(job, result), phrases.bottlenecks(job.lines)]
 
     workers, segments = execution["workers"], sum(choice.get("segments", 0) for choice in chosen)
     ran = f"Ran {count(segments, 'segment')}" if segments else "Ran"
     where = f"on {workers} Ray actors" if workers > 1 else "in process"
-    cost = f"{ran} {where} in {_duration(timings['seconds'])}"
-    return _ending(parts, result, f"{cost}, after {_duration(timings['startup'])} to start.")
+    cost = f"{ran} {where} in {duration(timings['seconds'])}"
+    return _ending(parts, result, f"{cost}, after {duration(timings['startup'])} to start.")
 
 
 def timings(result: "Result") -> str:
@@ -61,9 +48,8 @@ def timings(result: "Result") -> str:
 
 def description(source: str, job: JobSpec) -> str:
     """Return the answer of `parsim check`."""
-    rows = []
-    for scenario in job.scenarios[:_MOST_ROWS]:
-        rows.append([scenario.name, phrases.outline(scenario.line)])
+    shown = range(min(len(job.scenarios), _MOST_ROWS))
+    rows = [[job.scenarios.name(i), phrases.scenario(job, i)] for i in shown]
     if len(job.scenarios) > _MOST_ROWS:
         rows.append([f"and {len(job.scenarios) - _MOST_ROWS:,} more", ""])
     return "\n".join(
@@ -71,31 +57,11 @@ def description(source: str, job: JobSpec) -> str:
             f"{source} is a valid job, with seed {job.seed}.",
             phrases.question(job, []),
             columns(rows),
-            f"Estimated cost: {job.events:.2g} {phrases.events(job)}, "
-            f"roughly {_duration(job.seconds)} on one core.",
-            *_worst_case(job),
+            *_cost(job),
             *remarks("Warning", job.warnings),
             *remarks("Note", job.notes),
         ]
     )
-
-
-def grid(table: "pa.Table") -> str:
-    """Return any table as aligned text."""
-    records = [list(row.values()) for row in table.to_pylist()]
-    numeric = {i for row in records for i, cell in enumerate(row) if isinstance(cell, int | float)}
-    return columns([table.column_names, *([_cell(c) for c in row] for row in records)], numeric)
-
-
-def columns(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
-    """Align rows of text, to the left but for the columns numbered in `right`."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = [pads[i] + cell if i in right else cell + pads[i] for i, cell in enumerate(row)]
-        lines.append("  ".join(cells).rstrip())
-    return "\n".join(lines)
 
 
 def remarks(kind: str, texts: Sequence[str]) -> list[str]:
@@ -115,54 +81,50 @@ def _ending(parts: list[str], result: "Result", last: str) -> str:
     return "\n\n".join(filter(None, [*parts, "\n".join(said), last + stored]))
 
 
-def _worst_case(job: JobSpec) -> list[str]:
-    study = job.study
-    if not (isinstance(study, PathSpec) and study.precision):
-        return []
-    seconds = sum(study.seconds(s.line, study.most_jobs(s.line)) for s in job.scenarios)
-    return [f"The precision may take longer: up to roughly {_duration(seconds)}, at max_jobs."]
+def _estimates(job: JobSpec, result: "Result", table: str, title: str) -> str:
+    single = len(job.scenarios) == 1
+    rows = [["scenario", "metric", title, f"{job.study.confidence * 100:.10g}% interval"]]
+    for row in result.table(table).slice(0, _MOST_ROWS).to_pylist():
+        rows.append([row["scenario"], row["metric"], *estimate_cells(row)])
+    return columns([row[single:] for row in rows], right={2 - single}) + _rest(result, table)
 
 
-def _estimate(row: dict[str, Any]) -> list[str]:
-    """Show the digits that the interval supports: two of its half-width."""
-    if row["estimate"] is None:
-        return ["-", "too few jobs" if row["n"] else row["method"]]
-    if row["high"] is None:
-        return [_cell(row["estimate"]), "this run only"]
-    half = row["high"] - row["estimate"]
-    if not 1e-9 < half < 1e9:
-        return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
-    places = max(0, 1 - math.floor(math.log10(half)))
-    estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
-    return [estimate, f"{low} to {high}"]
+def _stations(job: JobSpec, result: "Result") -> str:
+    if len(job.scenarios) > 1:
+        return ""
+    failing = any(station.failures for station in job.lines[0].line.stations)
+    shares = ["busy", "blocked", "starved"] + ["down"] * failing
+    rows = [["station", *shares, "queue"]]
+    for row in result.table("stations").slice(0, _MOST_ROWS).to_pylist():
+        cells = [figure(row[share], ".2%") for share in shares]
+        rows.append([row["station"], *cells, figure(row["queue"], ".3f")])
+    return columns(rows, right=range(1, 6)) + _rest(result, "stations")
 
 
-def _figure(value: float | None, form: str) -> str:
-    return "-" if value is None else format(value, form)
+def _cost(job: JobSpec) -> list[str]:
+    study, scenarios = job.study, len(job.scenarios)
+    if isinstance(job.scenarios, FunctionScenarios):
+        assert isinstance(study, ReplicateSpec)
+        said = [f"Estimated cost: {study.replications * scenarios:,} calls of the function."]
+    else:
+        assert job.seconds is not None
+        said = [
+            f"Estimated cost: {job.events:.2g} {phrases.events(job)}, "
+            f"roughly {duration(job.seconds)} on one core."
+        ]
+    if isinstance(study, PathSpec) and study.precision:
+        seconds = sum(study.seconds(s.line, study.most_jobs(s.line)) for s in job.lines)
+        said.append(
+            f"The precision may take longer: up to roughly {duration(seconds)}, at max_jobs."
+        )
+    if isinstance(study, ReplicateSpec) and study.max_replications:
+        said.append(
+            f"The precision may take up to {study.max_replications:,} replications, "
+            "which is max_replications."
+        )
+    return said
 
 
 def _rest(result: "Result", name: str) -> str:
     more = result.table(name).num_rows - _MOST_ROWS
     return f"\n... and {more:,} more rows: parsim show DIR --table {name}" if more > 0 else ""
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_cell, value))}]"
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e7 <= value < 1e15 else f"{value:.7g}"
-    return "-" if value is None else str(value)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
-
-
-def _duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:.1f} {unit}"
-    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"

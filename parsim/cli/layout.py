@@ -1,0 +1,69 @@
+"""Values and tables as aligned text."""
+
+import math
+import unicodedata
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+def grid(table: "pa.Table") -> str:
+    """Return any table as aligned text."""
+    records = [list(row.values()) for row in table.to_pylist()]
+    numeric = {i for row in records for i, cell in enumerate(row) if isinstance(cell, int | float)}
+    return columns([table.column_names, *([_cell(c) for c in row] for row in records)], numeric)
+
+
+def columns(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
+    """Align rows of text, to the left but for the columns numbered in `right`."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [pads[i] + cell if i in right else cell + pads[i] for i, cell in enumerate(row)]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
+
+
+def estimate_cells(row: dict[str, Any]) -> list[str]:
+    """Return an estimate and its interval, to two digits of the half-width."""
+    if row["estimate"] is None:
+        return ["-", "too few jobs" if row["n"] else row["method"]]
+    if row["high"] is None:
+        return [_cell(row["estimate"]), "this run only"]
+    half = row["high"] - row["estimate"]
+    if not 1e-9 < half < 1e9:
+        return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
+    places = max(0, 1 - math.floor(math.log10(half)))
+    estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
+    return [estimate, f"{low} to {high}"]
+
+
+def figure(value: float | None, form: str) -> str:
+    """Format a number that may be unknown."""
+    return "-" if value is None else format(value, form)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_cell, value))}]"
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e7 <= value < 1e15 else f"{value:.7g}"
+    return "-" if value is None else str(value)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time, in a unit that suits it."""
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.1f} {unit}"
+    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"

@@ -1,0 +1,27 @@
+"""Which replication of a job to run again."""
+
+from typing import Any
+
+from parsim.errors import InputError
+from parsim.job import limits, values
+from parsim.job.objects import plain
+from parsim.job.values import Fault, shown
+from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.specs import JobSpec
+
+_MOST_NAMES = 20
+
+
+def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int, int]:
+    """Return the number of a python model's scenario, and of a replication."""
+    try:
+        if not isinstance(job.scenarios, FunctionScenarios):
+            raise Fault("model.kind", 'only a "python" model can be replayed. Use run for a line.')
+        number = 0 if scenario is None else job.scenarios.find(str(scenario))
+        if number is None:
+            names = [*map(job.scenarios.name, range(min(len(job.scenarios), _MOST_NAMES)))]
+            advice = values.suggestion(str(scenario), names)
+            raise Fault("scenario", f"{shown(scenario)} is not one of the job's. {advice}")
+        return number, values.whole("replication", plain(replication), 0, limits.REPLICATIONS)
+    except Fault as fault:
+        raise InputError(f"{job.path or 'the job'}: {fault}") from None
