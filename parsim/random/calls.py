@@ -79,27 +79,52 @@ def store_calls(typing: Any, key: Any, index: Any, replication: Any, words: Any,
     return types.void(types.uint64, types.int64, types.int64, words, types.int64), generate
 
 
+def _packed(builder: Any, word: Any) -> Any:
+    """Emit the words of `_emit_calls` without those between them."""
+    return simd.shuffle(builder, word, word, range(0, word.type.count, 2))
+
+
 @simd.instruction
 def store_pairs(
-    typing: Any, key: Any, indexes: Any, at: Any, replication: Any, first: Any, second: Any
+    typing: Any, key: Any, counters: Any, indexes: Any, replications: Any, words: Any, at: Any
 ) -> Any:
-    """Write two words for each of `calls_at_once` indexes. Each array is taken from `at` on."""
+    """Write two words for each of `calls_at_once` calls, to `at` on in a pair of arrays.
+
+    The calls' indexes and replications are read from those two places in `counters`.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        width = cubic.lanes_at_once(context)
+        wholes = ir.VectorType(ir.IntType(64), cubic.lanes_at_once(context))
+        places = (_place(context, builder, counters, args[1], at, wholes) for at in args[2:4])
+        made = _emit_calls(builder, args[0], *(builder.load(at, align=8) for at in places))
+        for i in (0, 1):
+            packed, array = _packed(builder, made[i]), builder.extract_value(args[4], i)
+            place = _place(context, builder, words[i], array, args[5], packed.type)
+            builder.store(packed, place, align=4)
 
-        def place(i: int, bits: int) -> Any:
-            vector = ir.VectorType(ir.IntType(bits), width)
-            return _place(context, builder, signature.args[i], args[i], args[2], vector)
+    whole = types.int64
+    return types.void(types.uint64, counters, whole, whole, words, whole), generate
 
-        words = _emit_calls(
-            builder,
-            args[0],
-            builder.load(place(1, 64), align=8),
-            cubic.splat(builder, args[3], width),
-        )
-        for i, word in zip((4, 5), words, strict=False):
-            packed = simd.shuffle(builder, word, word, range(0, 2 * width, 2))
-            builder.store(packed, place(i, 32), align=4)
 
-    return types.void(types.uint64, indexes, types.int64, types.int64, first, second), generate
+@simd.instruction
+def store_lanes(
+    typing: Any, key: Any, index: Any, replications: Any, lane: Any, words: Any, at: Any
+) -> Any:
+    """Make one call for each of `calls_at_once` replications, from `lane` on.
+
+    Its four words go to that lane of four rows of `LANES`, which start at `words[at]`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        indexes = cubic.splat(builder, args[1], cubic.lanes_at_once(context))
+        lanes = _place(context, builder, replications, args[2], args[3], indexes.type)
+        made = _emit_calls(builder, args[0], indexes, builder.load(lanes, align=8))
+        for row, word in enumerate(made):
+            packed = _packed(builder, word)
+            at = builder.add(builder.add(args[5], args[3]), args[5].type(row * simd.LANES))
+            builder.store(
+                packed, _place(context, builder, words, args[4], at, packed.type), align=4
+            )
+
+    whole = types.int64
+    return types.void(types.uint64, whole, replications, whole, words, whole), generate

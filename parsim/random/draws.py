@@ -143,8 +143,10 @@ def invert_words(
     """
     rows, first, size, scale, shift = tables.rows, law.first, law.size, law.scale, law.shift
     if law.kind != TABLE:
+        measured = tables.measured  # A constant time takes the first, which is 0.
         for i in range(count):
-            out[np.uint64(at + i)] = invert(tables, law, words[0, skip + i] & 0xFFFFFFFF, 0)
+            pick = (words[0, np.uint64(skip + i)] & 0xFFFFFFFF) * size >> 32
+            out[np.uint64(at + i)] = shift + measured[np.uint64(first + pick)]
         return False
     nearest, offsets = simd.word(_TAIL), words.shape[1]
     for i in range(0, count, LANES):
@@ -186,3 +188,28 @@ def fill(
     if invert_words(tables, law, words, skip, count, out, at):
         for i in range(count):
             out[at + i] = draw(tables, law, index + i, replication)
+
+
+@routine
+def fill_lanes(
+    tables: Tables,
+    law: Any,
+    index: int,
+    replications: Integers,
+    count: int,
+    words: Words,
+    out: Integers,
+    at: int,
+) -> None:
+    """Like `fill`, for `LANES` replications. Each draw is a row of them, and `at` counts rows."""
+    if law.kind == CONSTANT:
+        for i in range(count):
+            simd.store(out, at + i, law.shift)
+        return
+    key, skip = law.key, index & 3
+    for lane in range(0, LANES, calls.calls_at_once()):
+        for i in range(0, skip + count, 4):
+            calls.store_lanes(key, (index + i) >> 2, replications, lane, words, i * LANES)
+    if invert_words(tables, law, words, skip * LANES, count * LANES, out, at * LANES):
+        for i in range(count * LANES):
+            out[at * LANES + i] = draw(tables, law, index + i // LANES, replications[i % LANES])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim import simd
 from parsim.jit import helper
 
 SHIFT = 40
@@ -53,6 +54,14 @@ def add_limbs(totals: NDArray[np.int64], i: int, lows: int, highs: int) -> None:
     """Add a total, given as its limbs, to one of a row of totals."""
     add_one(totals, i, lows)
     totals[np.uint64(i), 1] += highs
+
+
+@helper
+def add_lanes(totals: NDArray[np.int64], i: int, lows: Any, highs: Any) -> None:
+    """`add_limbs` in each lane. Such a total is a vector of low limbs, then one of high limbs."""
+    lows += simd.load(totals, 2 * i)
+    simd.store(totals, 2 * i, low(lows))
+    simd.store(totals, 2 * i + 1, simd.load(totals, 2 * i + 1) + highs + high(lows))
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parsim.jit import helper, kernel
-from parsim.models.line.recursion.failures import Scratch, add_repairs
+from parsim.models.line.recursion.failures import Scratch, add_repairs, draw_lives
 from parsim.models.line.recursion.layout import (
     AGEING,
     LAWS,
@@ -35,7 +35,7 @@ class Shape(NamedTuple):
 
 
 @helper
-def _point(rows: Any, shape: Shape) -> tuple[int, int, int]:
+def point(rows: Any, shape: Shape) -> tuple[int, int, int]:
     """Point each row at its neighbours' times, and return the places for `tally_jobs`."""
     starts = entries = rows[0].at if shape.arriving else rows[1].at - 1
     before = rows[0].at if shape.arriving else 0
@@ -70,15 +70,18 @@ def _draw(
         busy += times[t]
     row.busy, row.down = busy, 0
     if row.failing == MEMORYLESS:
-        row.down = add_repairs(model, law, job, count, room, times, at)
+        draw_lives(model, law, job, count, room)
+        row.down = add_repairs(model, law, job, count, room, times, at, False)
 
 
 @helper
-def _slide(row: Any, times: Integers, count: int) -> None:
+def slide(row: Any, times: Integers, count: int, width: int) -> None:
+    """Move a row on by some steps. Each of its places holds `width` times."""
     row.at += count
     if row.at > row.end:
-        source, target = np.uint64(row.at - row.history), np.uint64(row.home - row.history)
-        for i in range(np.uint64(row.history)):
+        source = np.uint64((row.at - row.history) * width)
+        target = np.uint64((row.home - row.history) * width)
+        for i in range(np.uint64(row.history * width)):
             times[target + i] = times[source + i]
         row.at = row.home
 
@@ -110,15 +113,15 @@ def advance(
         if step >= last or floor > window.closes or reach > ORIGIN + FARTHEST:
             return step, floor, reach
         count = min(shape.chunk, last - step)
-        places = _point(rows, shape)
+        places = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(model, rows, r, times, step, count, room)
         take_steps(model, rows, times, shape.entries, shape.run, step, count)
         for r in range(1, len(rows)):
-            tally_station(model, rows, r, times, step, count, window, totals)
+            tally_station(model, rows, r, times, step, count, window, totals, room)
         tally_jobs(times, places, step, count, window, totals, buckets)
         for r in range(top, len(rows)):
-            _slide(rows[r], times, count)
+            slide(rows[r], times, count, 1)
         step += count
 
 

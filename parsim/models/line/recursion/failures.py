@@ -20,7 +20,7 @@ from parsim.random import calls, draws
 from parsim.random.draws import PART, Words
 from parsim.simd import LANES
 
-_JOB, _WORK, _REPAIR, _LIFE, _ROWS = range(5)
+LIVES, WORK, _PLACE, _JOB, _PART, _REPAIR, _ROWS = range(7)
 
 
 class Scratch(NamedTuple):
@@ -29,27 +29,41 @@ class Scratch(NamedTuple):
     words: Words
     more_words: Words
     failed: Integers
-    """`_ROWS` rows, end to end. The jobs' numbers come first."""
+    """`_ROWS` rows, end to end. Callers may use `LIVES` and `WORK` between calls."""
+    replications: Integers
+    """Each lane's, if lanes are in use."""
 
 
 def scratch(chunk: int) -> Scratch:
     """Return room for a chunk."""
     words = draws.scratch(chunk)
-    return Scratch(words, draws.scratch(chunk), simd.aligned((_ROWS * words.shape[1],), np.int64))
+    failed = simd.aligned((_ROWS * words.shape[1],), np.int64)
+    return Scratch(words, draws.scratch(chunk), failed, simd.aligned((LANES,), np.int64))
+
+
+@helper
+def row_at(room: Scratch, row: int) -> int:
+    """Return where a row of `failed` starts."""
+    return int(row * room.words.shape[1])
 
 
 @helper
 def _at(room: Scratch, row: int, i: int) -> np.uint64:
-    return np.uint64(row * room.words.shape[1] + i)
+    return np.uint64(row_at(room, row) + i)
 
 
 @routine
-def failure(model: Model, law: int, job: int, number: int) -> tuple[int, int]:
-    """Return the repair and the next life, for one failure at the station whose first `law`."""
+def _failure_in(model: Model, law: int, job: int, part: int) -> tuple[int, int]:
     repair, uptime = model.laws[law + REPAIR], model.laws[law + UPTIME]
-    x0, x1, x2, x3 = draws.call(repair.key, job, model.replication + (2 + number) * PART)
+    x0, x1, x2, x3 = draws.call(repair.key, job, part)
     life = draws.invert(model.tables, uptime, x1, x3)
     return draws.invert(model.tables, repair, x0, x2), max(1, life)
+
+
+@helper
+def failure(model: Model, law: int, job: int, number: int) -> tuple[int, int]:
+    """Return the repair and the next life, for one failure at the station whose first `law`."""
+    return _failure_in(model, law, job, model.replication + (2 + number) * PART)
 
 
 @routine
@@ -64,60 +78,85 @@ def suffer(model: Model, law: int, job: int, life: int, work: int) -> tuple[int,
 
 
 @routine
-def add_repairs(
-    model: Model, law: int, job: int, count: int, room: Scratch, times: Integers, at: int
-) -> int:
-    """Add memoryless failures to the process times at `times[at:]`, and return their sum.
+def repairs_within(
+    model: Model, law: int, job: int, start: int, life: int, work: int, since: int, closes: int
+) -> tuple[int, int]:
+    """Return how much of one job's repairs falls between two times, and when the job finishes."""
+    down = number = 0
+    while life < work:
+        fails, work = start + life, work - life
+        repair, life = failure(model, law, job, number)
+        start, number = fails + repair, number + 1
+        down += max(0, min(start, closes) - max(fails, since))
+    return down, start + work
 
-    The jobs that fail are packed together, and take their failures a round at a time, in lanes.
+
+@helper
+def draw_lives(model: Model, law: int, job: int, count: int, room: Scratch) -> None:
+    """Fill the row of `LIVES` for some jobs in a row."""
+    uptime, at = model.laws[law + UPTIME], row_at(room, LIVES)
+    draws.fill(model.tables, uptime, job, model.replication, count, room.words, room.failed, at)
+
+
+@routine
+def add_repairs(
+    model: Model,
+    law: int,
+    job: int,
+    count: int,
+    room: Scratch,
+    times: Integers,
+    at: int,
+    lanes: bool,
+) -> int:
+    """Add memoryless failures to `count` process times at `times[at:]`, and return their sum.
+
+    Their `LIVES` have been drawn. With `lanes`, each job has `LANES` of both, side by side.
+    The jobs that fail are packed together, and take their failures a round at a time.
     """
-    tables, uptime, failed = model.tables, model.laws[law + UPTIME], room.failed
-    width = room.words.shape[1]
-    draws.fill(tables, uptime, job, model.replication, count, room.words, failed, _LIFE * width)
-    left = 0
+    failed, left = room.failed, 0
     for i in range(0, count, LANES):
-        life = simd.maximum(simd.load_at(failed, _LIFE * width + i), 1)
+        life = simd.maximum(simd.load_at(failed, row_at(room, LIVES) + i), 1)
         bits = simd.lane_bits(life - simd.load_at(times, at + i))
         bits &= (1 << min(LANES, count - i)) - 1
         while bits:
             t = i + simd.lowest_bit(bits)
-            failed[_at(room, _JOB, left)] = job + t
-            failed[_at(room, _WORK, left)] = times[np.uint64(at + t)] - max(
-                1, failed[_at(room, _LIFE, t)]
-            )
+            work = times[np.uint64(at + t)] - max(1, failed[_at(room, LIVES, t)])
+            failed[_at(room, _PLACE, left)], failed[_at(room, WORK, left)] = t, work
             left, bits = left + 1, bits & (bits - 1)
     down = number = 0
     while left:
-        _draw_round(model, law, number, left, room)
+        for i in range(left):
+            t = failed[_at(room, _PLACE, i)]
+            own = room.replications[np.uint64(t % LANES)] if lanes else model.replication
+            failed[_at(room, _JOB, i)] = job + (t // LANES if lanes else t)
+            failed[_at(room, _PART, i)] = own + (2 + number) * PART
+        _draw_round(model, law, left, room)
         before, left = left, 0
         for i in range(before):
-            times[np.uint64(at + failed[_at(room, _JOB, i)] - job)] += failed[_at(room, _REPAIR, i)]
-            down += failed[_at(room, _REPAIR, i)]
-            work = failed[_at(room, _WORK, i)] - max(1, failed[_at(room, _LIFE, i)])
-            failed[_at(room, _JOB, left)], failed[_at(room, _WORK, left)] = (
-                failed[_at(room, _JOB, i)],
-                work,
-            )
-            left += work > 0
+            t, repair = failed[_at(room, _PLACE, i)], failed[_at(room, _REPAIR, i)]
+            times[np.uint64(at + t)] += repair
+            work = failed[_at(room, WORK, i)] - max(1, failed[_at(room, LIVES, i)])
+            failed[_at(room, _PLACE, left)], failed[_at(room, WORK, left)] = t, work
+            down, left = down + repair, left + (work > 0)
         number += 1
     return down
 
 
 @helper
-def _draw_round(model: Model, law: int, number: int, count: int, room: Scratch) -> None:
+def _draw_round(model: Model, law: int, count: int, room: Scratch) -> None:
     """Draw one `failure` for each of `count` packed jobs."""
-    failed, width = room.failed, room.words.shape[1]
+    failed, tables, words = room.failed, model.tables, (room.words, room.more_words)
     if count > 2:
         repair, uptime = model.laws[law + REPAIR], model.laws[law + UPTIME]
-        part = model.replication + (2 + number) * PART
+        jobs, parts = row_at(room, _JOB), row_at(room, _PART)
         for i in range(0, count, calls.calls_at_once()):
-            calls.store_pairs(repair.key, failed, i, part, room.words, room.more_words)
-        tables = model.tables
-        tail = draws.invert_words(tables, repair, room.words, 0, count, failed, _REPAIR * width)
-        tail |= draws.invert_words(tables, uptime, room.more_words, 0, count, failed, _LIFE * width)
+            calls.store_pairs(repair.key, failed, jobs + i, parts + i, words, i)
+        tail = draws.invert_words(tables, repair, words[0], 0, count, failed, row_at(room, _REPAIR))
+        tail |= draws.invert_words(tables, uptime, words[1], 0, count, failed, row_at(room, LIVES))
         if not tail:
             return
     for i in range(count):
-        failed[_at(room, _REPAIR, i)], failed[_at(room, _LIFE, i)] = failure(
-            model, law, failed[_at(room, _JOB, i)], number
+        failed[_at(room, _REPAIR, i)], failed[_at(room, LIVES, i)] = _failure_in(
+            model, law, failed[_at(room, _JOB, i)], failed[_at(room, _PART, i)]
         )

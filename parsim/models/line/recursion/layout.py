@@ -59,6 +59,8 @@ ROW = np.dtype(
             "lives",  # If it ages, where the lives are that the chunk's jobs find.
             "busy",  # The chunk's ticks of work and of repair.
             "down",
+            "work",  # In lanes, where the chunk's process times are, without and with repairs.
+            "worked",
         )
     ]
 )

@@ -12,17 +12,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parsim.jit import helper
-from parsim.models.line.recursion.failures import failure
+from parsim.models.line.recursion.failures import (
+    LIVES,
+    WORK,
+    Scratch,
+    draw_lives,
+    repairs_within,
+    row_at,
+)
 from parsim.models.line.recursion.layout import (
-    AGEING,
     LAWS,
     MEMORYLESS,
+    RELIABLE,
     SERVICE,
-    UPTIME,
     Integers,
     Model,
 )
-from parsim.random.draws import draw
+from parsim.random import draws
 from parsim.tally import sketch, wide
 
 BUSY, DOWN, STARVED, QUEUE, KINDS = range(5)
@@ -30,7 +36,7 @@ DONE, CYCLE, ENTERED, LEFT = range(-4, 0)
 """The jobs that left in the window, and their cycle times; the steps whose job had entered by its
 end, and those whose job had left."""
 
-_SHORT_SPAN = 1 << 54
+SHORT_SPAN = 1 << 54
 """A chunk's intervals add up within 63 bits, if none is longer than this."""
 
 
@@ -66,6 +72,7 @@ def tally_station(
     count: int,
     window: Window,
     totals: Integers,
+    room: Scratch,
 ) -> None:
     """Add a chunk at one station."""
     row, at = rows[r], KINDS * (r - 1)
@@ -75,13 +82,13 @@ def tally_station(
         wide.add_one(totals, at + BUSY, row.busy)
         wide.add_one(totals, at + DOWN, row.down)
     elif end > since and earliest < closes:
-        _cut_work(model, rows, r, times, step, count, window, totals)
+        _cut_work(model, rows, r, times, step, count, window, totals, room)
     if not row.before:
         return
     arrivals, frees = np.uint64(row.before), np.uint64(row.at - 1)
     earliest = min(earliest, times[arrivals])
     end = max(end, times[row.before + count - 1])
-    if earliest >= since and end <= closes and end - earliest < _SHORT_SPAN:
+    if earliest >= since and end <= closes and end - earliest < SHORT_SPAN:
         starved = net = 0
         for t in range(np.uint64(count)):
             gap = times[arrivals + t] - times[frees + t]
@@ -90,9 +97,13 @@ def tally_station(
         wide.add_one(totals, at + STARVED, starved)
         wide.add_one(totals, at + QUEUE, starved - net)
     elif end > since and earliest < closes:
+        lows = highs = net_lows = net_highs = 0
         for t in range(np.uint64(count)):
             gap = _cut(times[arrivals + t], window) - _cut(times[frees + t], window)
-            wide.add_one(totals, at + (STARVED if gap > 0 else QUEUE), abs(gap))
+            lows, highs = lows + wide.low(max(gap, 0)), highs + wide.high(max(gap, 0))
+            net_lows, net_highs = net_lows + wide.low(gap), net_highs + wide.high(gap)
+        wide.add_limbs(totals, at + STARVED, lows, highs)
+        wide.add_limbs(totals, at + QUEUE, lows - net_lows, highs - net_highs)
 
 
 @helper
@@ -110,28 +121,38 @@ def _cut_work(
     count: int,
     window: Window,
     totals: Integers,
+    room: Scratch,
 ) -> None:
     """Add the work and repairs of a chunk that an end of the window cuts, by drawing them again."""
-    row, law = rows[r], LAWS * (r - 1)
+    row, law, drawn = rows[r], LAWS * (r - 1), room.failed
+    first = max(0, row.behind - step)
+    while first < count and row.machines == 1 and times[row.at + first] <= window.since:
+        first += 1
+    while first < count and times[row.at + count - 2] >= window.closes:
+        count -= 1
+    if first >= count:
+        return
+    job, count, service = step + first - row.behind, count - first, model.laws[law + SERVICE]
+    works = row_at(room, WORK)
+    draws.fill(model.tables, service, job, model.replication, count, room.words, drawn, works)
+    arrivals, frees = np.uint64(row.before + first), np.uint64(row.at + first - 1)
     busy = down = 0
-    for t in range(max(0, row.behind - step), count):
-        job = step + t - row.behind
-        time = max(times[row.before + t], times[row.at + t - 1])
-        if time >= window.closes:
-            break
-        life = work = draw(model.tables, model.laws[law + SERVICE], job, model.replication)
-        if row.failing == AGEING:
-            life = times[row.lives + t]
-        elif row.failing == MEMORYLESS:
-            life = max(1, draw(model.tables, model.laws[law + UPTIME], job, model.replication))
-        number = 0
-        while life < work:
-            fails, work = time + life, work - life
-            repair, life = failure(model, law, job, number)
-            busy += _cut(fails, window) - _cut(time, window)
-            time, number = fails + repair, number + 1
-            down += _cut(time, window) - _cut(fails, window)
-        busy += _cut(time + work, window) - _cut(time, window)
+    for t in range(np.uint64(count)):
+        start = max(times[arrivals + t], times[frees + t])
+        busy += _cut(start + drawn[np.uint64(works) + t], window) - _cut(start, window)
+    lives, at, least = times, row.lives + first, 0
+    if row.failing == MEMORYLESS:
+        draw_lives(model, law, job, count, room)
+        lives, at, least = drawn, row_at(room, LIVES), 1
+    for i in range(0 if row.failing == RELIABLE else count):
+        life, work = max(least, lives[np.uint64(at + i)]), drawn[np.uint64(works + i)]
+        if life < work:
+            start = max(times[row.before + first + i], times[row.at + first + i - 1])
+            repairs, finish = repairs_within(
+                model, law, job + i, start, life, work, window.since, window.closes
+            )
+            busy += _cut(finish, window) - _cut(start + work, window) - repairs
+            down += repairs
     wide.add_one(totals, KINDS * (r - 1) + BUSY, busy)
     wide.add_one(totals, KINDS * (r - 1) + DOWN, down)
 

@@ -24,6 +24,7 @@ TERMS = np.dtype(
         ("scenario", np.int64),  # The job's numbers for the first line and the first replication.
         ("replication", np.int64),
         ("replications", np.int64),
+        ("fewest", np.int64),  # Fewer replications than this do not take lanes.
         ("warmup", np.int64),  # In jobs.
         ("jobs", np.int64),  # 0 if there is a horizon.
         ("periods", np.int64),  # If not 0, this many windows in a row, with their jobs alone.
@@ -38,6 +39,8 @@ TERMS = np.dtype(
     ],
     align=True,
 )
+FEWEST_LANES = 16
+"""About so many replications, one at a time, cost what a group of lanes does."""
 _LONGEST = 2**102
 
 
@@ -90,7 +93,7 @@ def batch_of(
         closes = since + max(1, draws.in_ticks(float(plan.horizon or 0), tick))
     terms = (
         plan.seed, stream, plan.common, plan.antithetic,
-        scenario, replications.start, len(replications),
+        scenario, replications.start, len(replications), FEWEST_LANES,
         int(plan.warmup) if plan.jobs else 0, plan.jobs or 0, periods,
         wide.limbs(min(since, _LONGEST)), wide.limbs(min(closes, _LONGEST)),
         not plan.jobs and plan.warmup > 0, float(tick.numerator), float(tick.denominator),

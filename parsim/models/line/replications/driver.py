@@ -25,16 +25,20 @@ from parsim.models.line.recursion.layout import (
 from parsim.models.line.recursion.registers import NEVER, ORIGIN
 from parsim.models.line.recursion.tallies import DONE, KINDS, Window
 from parsim.models.line.replications import group as groups
+from parsim.models.line.replications import lanes
 from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, Batch
-from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
+from parsim.models.line.replications.group import CLOSES, LANE_ROOM, LATEST, OPENS, SINCE, Group
 from parsim.models.line.replications.results import Results, record
 from parsim.random.draws import MIRRORED, SLACK
 from parsim.random.philox import key_of
+from parsim.simd import LANES
 from parsim.tally import sketch, wide
 
 PAUSED, CRAMPED, OVERFED = range(3)
 """Why `drive` returned: its time or its lines ran out, it needs more memory, or times overflow."""
 
+_MOST_LANE_PLACES = 2**16
+"""A line with a larger layout does not take lanes. This one takes 16 MB."""
 _MARGIN = 8
 """The first margin, for each phantom."""
 _STRIDE = 28
@@ -44,7 +48,7 @@ _SPARE_STEPS = 32
 
 
 @helper
-def _prepare(batch: Batch, group: Group, rows: Any, line: int, width: int) -> None:
+def _prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
     """Lay a line out, and give it its laws."""
     terms, at, laws = batch.terms[0], group.cursor[0], group.laws
     stations, first, n = batch.stations, batch.starts[line], len(rows) - 1
@@ -57,17 +61,19 @@ def _prepare(batch: Batch, group: Group, rows: Any, line: int, width: int) -> No
             j, purpose, laws[law].shift = 0, ARRIVAL_DRAWS - STATION_DRAWS, batch.gaps[code]
         if code != NONE:
             laws[law].key = key_of(terms.seed, terms.stream, STATION_DRAWS + purpose, own | j)
-    at.width, at.room = width, room_for(n)
-    at.size, at.run = lay_out(
-        rows,
-        stations[MACHINES][first:],
-        stations[BUFFER][first:],
-        stations[FAILING][first:],
-        at.room,
-    )
+    machines, buffers, failing = stations[MACHINES], stations[BUFFER], stations[FAILING]
+    at.width = LANES if terms.replications - at.replication >= terms.fewest else 1
+    while True:
+        at.room = LANE_ROOM if at.width > 1 else room_for(n)
+        at.size, at.run = lay_out(rows, machines[first:], buffers[first:], failing[first:], at.room)
+        if at.width > 1:
+            at.size = lanes.add_room(rows, at.size)
+        if at.width == 1 or at.size <= _MOST_LANE_PLACES:
+            break
+        at.width = 1
     at.phantoms = rows[n].behind + rows[n].machines - 1
     at.margin = 0 if terms.periods else _MARGIN * at.phantoms
-    at.needed = at.size * width * (2 if at.margin else 1)
+    at.needed = at.size * at.width * (2 if at.margin else 1)
 
 
 @helper
@@ -81,7 +87,7 @@ def _begin(batch: Batch, group: Group, rows: Any) -> None:
     for lane in range(at.width):
         number = terms.replication + min(at.replication + lane, terms.replications - 1)
         counter = (number >> 1) + MIRRORED * (number & 1) if terms.antithetic else number
-        group.counters[lane], group.clocks[lane] = counter, 0
+        group.scratch.replications[lane], group.clocks[lane] = counter, 0
         chunks.first_lives(
             Model(group.laws, batch.tables, counter), rows, group.times, at.width, lane
         )
@@ -111,8 +117,11 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
     first = LATEST if at.saved >= 0 else at.phantoms + terms.warmup
     last = at.phantoms + terms.warmup + terms.jobs if terms.jobs and known else LATEST
     n = len(rows) - 1
-    model = Model(group.laws[: LAWS * n + 1], batch.tables, group.counters[0])
+    model = Model(group.laws[: LAWS * n + 1], batch.tables, group.scratch.replications[0])
     shape = chunks.Shape(at.room - SLACK, at.room, at.run, not top)
+    if at.width > 1:
+        at.step, past, far = lanes.advance(model, rows, group, shape, target, first, last)
+        return past, far
     near = Window(window[SINCE, 0], window[OPENS, 0], window[CLOSES, 0], first, last)
     at.step, floor, reach = chunks.advance(
         model, rows, group.times, shape, group.scratch, at.step, target,
@@ -154,7 +163,7 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         top, cost = int(batch.arrivals[line] == NONE), batch.step_seconds[line]
         if at.step < 0:
             if not at.width:
-                _prepare(batch, group, rows, line, 1)
+                _prepare(batch, group, rows, line)
             if at.needed > len(group.times):
                 return CRAMPED
             _begin(batch, group, rows)
@@ -194,4 +203,6 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         at.step, at.replication = -1, at.replication + at.width
         if at.replication >= terms.replications:
             at.line, at.replication, at.width = at.line + 1, 0, 0
+        elif at.width > 1 and terms.replications - at.replication < terms.fewest:
+            at.width = 0
     return PAUSED

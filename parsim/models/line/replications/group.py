@@ -14,10 +14,10 @@ from parsim import simd
 from parsim.jit import helper
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.chunks import FARTHEST
-from parsim.models.line.recursion.layout import LAWS, ROOM, ROW, Integers
+from parsim.models.line.recursion.layout import LAWS, ROW, Integers
 from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.tallies import DONE, KINDS
-from parsim.random.draws import LAW
+from parsim.random.draws import LAW, SLACK
 from parsim.simd import LANES
 from parsim.tally import sketch, wide
 
@@ -41,6 +41,9 @@ CURSOR = np.dtype(
     ]
 )
 
+LANE_ROOM = 16
+"""The steps in a chunk of lanes. A few stations' chunks fit the first cache."""
+
 SINCE, CLOSES, OPENS = range(3)
 LATEST = 2**63 - 1
 
@@ -54,8 +57,6 @@ class Group(NamedTuple):
     laws: Any
     times: Integers
     totals: Integers
-    counters: Integers
-    """Each lane's replication, as the draws take it."""
     clocks: Integers
     """Each lane's, then their saved copies, and then each row's saved place."""
     edges: Integers
@@ -77,12 +78,11 @@ def group_for(stations: int, width: int, sketching: bool) -> Group:
         laws=np.zeros(LAWS * stations + 1, LAW),
         times=np.zeros(0, np.int64),
         totals=simd.aligned(((KINDS * stations - DONE) * width, 2), np.int64),
-        counters=np.zeros(LANES, np.int64),
         clocks=np.zeros(2 * LANES + stations + 1, np.int64),
         edges=wide.zeros(LANES, 2),
-        window=np.zeros((3, LANES), np.int64),
+        window=simd.aligned((3, LANES), np.int64),
         buckets=sketch.buckets(width) if sketching else np.zeros((width, 0), np.int64),
-        scratch=failures.scratch(ROOM),
+        scratch=failures.scratch((LANE_ROOM + SLACK) * LANES),
     )
 
 

@@ -105,7 +105,8 @@ def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]
     If there are sketches, a call stops at the end of each line.
     """
     sketching = bool(len(results.levels))
-    group = group_for(int(np.diff(batch.starts).max()), 1, sketching)
+    width = simd.LANES if batch.terms["replications"] >= batch.terms["fewest"] else 1
+    group = group_for(int(np.diff(batch.starts).max()), width, sketching)
     cursor, count = group.cursor[0], len(batch.chosen) if batch.terms["replications"][0] else 0
     while cursor["line"] < count:
         until = int(cursor["line"]) + 1 if sketching else count

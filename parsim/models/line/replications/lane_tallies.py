@@ -1,0 +1,139 @@
+"""What a chunk of steps adds to each lane's totals. They are those of `recursion.tallies`."""
+
+from typing import Any
+
+import numpy as np
+
+from parsim import simd
+from parsim.jit import helper
+from parsim.models.line.recursion.failures import repairs_within
+from parsim.models.line.recursion.layout import AGEING, LAWS, RELIABLE, UPTIME, Integers, Model
+from parsim.models.line.recursion.tallies import (
+    BUSY,
+    CYCLE,
+    DONE,
+    DOWN,
+    KINDS,
+    QUEUE,
+    SHORT_SPAN,
+    STARVED,
+)
+from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
+from parsim.random.draws import draw
+from parsim.simd import LANES, any_set, load, maximum, minimum, store
+from parsim.tally import sketch, wide
+
+
+@helper
+def latest(times: Integers, row: Any, count: int) -> Any:
+    """Return a row's latest times, after `count` steps of its chunk."""
+    time = load(times, row.at + count - 1)
+    if row.machines > 1:
+        time = maximum(time, load(times, row.pending + row.machines - 2))
+    return time
+
+
+@helper
+def _cut(time: Any, window: Integers) -> Any:
+    return minimum(maximum(time, load(window, SINCE)), load(window, CLOSES))
+
+
+@helper
+def tally_station(model: Model, rows: Any, r: int, group: Group, step: int, count: int) -> None:
+    """Add a chunk at one station."""
+    row, times, window, totals = rows[r], group.times, group.window, group.totals
+    earliest, end = load(times, row.at - 1), latest(times, row, count)
+    if row.before:
+        earliest = minimum(earliest, load(times, row.before))
+        end = maximum(end, load(times, row.before + count - 1))
+    since, closes = load(window, SINCE), load(window, CLOSES)
+    if not any_set((since - end) & (earliest - closes)):
+        return
+    cutting, at = any_set((earliest - since) | (closes - end)), KINDS * (r - 1)
+    if row.before:
+        stride = 1 if any_set(SHORT_SPAN - (end - earliest)) else count
+        for first in range(0, count, stride):
+            starved = net = simd.wide(0)
+            for t in range(first, first + stride):
+                arrival, free = load(times, row.before + t), load(times, row.at + t - 1)
+                gap = _cut(arrival, window) - _cut(free, window) if cutting else arrival - free
+                starved, net = starved + maximum(gap, 0), net + gap
+            wide.add_lanes(totals, at + STARVED, starved, 0)
+            wide.add_lanes(totals, at + QUEUE, starved - net, 0)
+
+    worked = down = simd.wide(0)
+    if cutting:
+        for t in range(count):
+            start = maximum(load(times, row.before + t), load(times, row.at + t - 1))
+            whole = load(times, row.worked + t)
+            part = _cut(start + whole, window) - _cut(start, window)
+            worked += part
+            if row.failing != RELIABLE:
+                down += _cut_repairs(model, row, LAWS * (r - 1), group, step, t, part)
+    else:
+        for t in range(count):
+            worked += load(times, row.worked + t)
+        for t in range(count if row.failing != RELIABLE else 0):
+            down += load(times, row.worked + t) - load(times, row.work + t)
+    wide.add_lanes(totals, at + BUSY, worked - down, 0)
+    wide.add_lanes(totals, at + DOWN, down, 0)
+
+
+@helper
+def _cut_repairs(
+    model: Model, row: Any, law: int, group: Group, step: int, t: int, part: Any
+) -> Any:
+    """Return the repairs in the `part` of a step's job that is in the window.
+
+    Where an edge falls within a job that fails, its failures are drawn again.
+    """
+    times, window, downs = group.times, group.window, group.scratch.failed
+    whole = load(times, row.worked + t)
+    down = minimum(part, whole - load(times, row.work + t))
+    store(downs, 0, down)
+    split = simd.lane_bits((0 - down) & (part - whole))
+    while split:
+        lane, split = simd.lowest_bit(split), split & (split - 1)
+        own = Model(model.laws, model.tables, group.scratch.replications[lane])
+        job, at = step + t - row.behind, t * LANES + lane
+        if row.failing == AGEING:
+            life = times[row.lives * LANES + at]
+        else:
+            life = max(1, draw(own.tables, own.laws[law + UPTIME], job, own.replication))
+        start = max(times[row.before * LANES + at], times[(row.at - 1) * LANES + at])
+        work, since, closes = (
+            times[row.work * LANES + at],
+            window[SINCE, lane],
+            window[CLOSES, lane],
+        )
+        downs[lane] = repairs_within(own, law, job, start, life, work, since, closes)[0]
+    return load(downs, 0)
+
+
+@helper
+def tally_jobs(group: Group, stations: int, exits: int, entries: int, count: int) -> None:
+    """Add the jobs of some steps, given where their exits and entries are, if they left in time."""
+    times, window, cycles = group.times, group.window, group.scratch.failed
+    if not any_set(load(window, OPENS) - load(times, exits + count - 1)):
+        return
+    jobs = lows = highs = simd.wide(0)
+    for t in range(count):
+        left = load(times, exits + t)
+        counted = simd.greater(left, load(window, OPENS)) & (
+            simd.greater(left, load(window, CLOSES)) ^ -1
+        )
+        cycle = (left - load(times, entries + t)) & counted
+        jobs, lows, highs = jobs - counted, lows + wide.low(cycle), highs + wide.high(cycle)
+        if group.buckets.shape[1]:
+            store(cycles, t, cycle | counted ^ -1)
+    end = KINDS * stations - DONE
+    wide.add_lanes(group.totals, end + DONE, jobs, 0)
+    wide.add_lanes(group.totals, end + CYCLE, lows, highs)
+    for lane in range(LANES if group.buckets.shape[1] else 0):
+        buckets, least, most = group.buckets[lane], LATEST, 0
+        for t in range(count):
+            one = cycles[np.uint64(t * LANES + lane)]
+            if one >= 0:
+                sketch.count(buckets, one)
+                least, most = min(least, one), max(most, one)
+        sketch.widen(buckets, least, most)

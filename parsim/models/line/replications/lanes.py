@@ -1,0 +1,163 @@
+"""The recursion for a group of replications, one in each lane.
+
+It takes the steps that `recursion.steps` does, with a vector in place of each time. Nothing crosses
+lanes, and only a failure is dealt with one lane at a time.
+"""
+
+from typing import Any
+
+from parsim import simd
+from parsim.jit import helper, routine
+from parsim.models.line.recursion.chunks import FARTHEST, Shape, point, slide
+from parsim.models.line.recursion.failures import LIVES, Scratch, add_repairs, row_at, suffer
+from parsim.models.line.recursion.layout import (
+    AGEING,
+    LAWS,
+    MEMORYLESS,
+    RELIABLE,
+    SERVICE,
+    UPTIME,
+    Integers,
+    Model,
+)
+from parsim.models.line.recursion.registers import ORIGIN
+from parsim.models.line.replications.group import CLOSES, LANE_ROOM, LATEST, Group
+from parsim.models.line.replications.lane_tallies import latest, tally_jobs, tally_station
+from parsim.random.draws import fill_lanes
+from parsim.simd import LANES, load, maximum, minimum, store
+
+
+@helper
+def add_room(rows: Any, size: int) -> int:
+    """Give each station places for its process times, after a layout's. Return the new size.
+
+    A path draws them again where a window cuts a chunk. Lanes keep them: each has its own edges.
+    """
+    for r in range(1, len(rows)):
+        row = rows[r]
+        row.work = size
+        row.worked = size + LANE_ROOM * (row.failing != RELIABLE)
+        size = row.worked + LANE_ROOM
+    return size
+
+
+@helper
+def _draw(
+    model: Model, rows: Any, r: int, times: Integers, step: int, count: int, room: Scratch
+) -> None:
+    """Draw a station's process times and any memoryless repairs, or the arrivals."""
+    row, tables, replications = rows[r], model.tables, room.replications
+    law, job = LAWS * (r - 1) if r else len(model.laws) - 1, step - row.behind
+    at = row.work if r else row.at
+    fill_lanes(tables, model.laws[law + SERVICE], job, replications, count, room.words, times, at)
+    if not r:
+        time = load(times, at - 1)
+        for t in range(count):
+            time += load(times, at + t)
+            store(times, at + t, time)
+        return
+    for t in range(min(count, -job)):
+        store(times, at + t, 0)
+    if row.failing != RELIABLE:
+        for t in range(count):
+            store(times, row.worked + t, load(times, at + t))
+    if row.failing == MEMORYLESS:
+        uptime, lives = model.laws[law + UPTIME], row_at(room, LIVES) // LANES
+        fill_lanes(tables, uptime, job, replications, count, room.words, room.failed, lives)
+        add_repairs(model, law, job, count * LANES, room, times, row.worked * LANES, True)
+
+
+@helper
+def _age(
+    model: Model, row: Any, law: int, job: int, t: int, times: Integers, room: Scratch
+) -> None:
+    """Take a step's work from the free machine's life, and add the repairs of those that fail."""
+    freed = row.pending + 3 * row.machines - 1
+    life = load(times, freed)
+    left = life - load(times, row.work + t)
+    store(times, row.lives + t, life)
+    store(times, freed, left)
+    failed = simd.lane_bits(left)
+    while failed:
+        lane, failed = simd.lowest_bit(failed), failed & (failed - 1)
+        own = Model(model.laws, model.tables, room.replications[lane])
+        had, work = times[(row.lives + t) * LANES + lane], times[(row.work + t) * LANES + lane]
+        down, times[freed * LANES + lane] = suffer(own, law, job, had, work)
+        times[(row.worked + t) * LANES + lane] += down
+
+
+@helper
+def _exchange(times: Integers, at: int, stays: Any, value: Any) -> Any:
+    there = load(times, at)
+    kept = (there ^ value) & stays
+    store(times, at, value ^ kept)
+    return there ^ kept
+
+
+@helper
+def _overtake(row: Any, t: int, times: Integers, entries: int, finish: Any) -> Any:
+    """Add a job to the pending ones, and take out the first to finish. Return when it does."""
+    first, machines, ageing = row.pending, row.machines, row.failing == AGEING
+    entry, freed = load(times, row.entries + t), first + 3 * machines - 1
+    for at in range(first + machines - 2, first - 1, -1):
+        there = load(times, at)
+        stays = simd.greater(there, finish)
+        store(times, at, maximum(there, finish))
+        finish = minimum(there, finish)
+        entry = _exchange(times, at + machines, stays, entry)
+        if ageing:
+            store(times, freed, _exchange(times, at + 2 * machines, stays, load(times, freed)))
+    store(times, entries + t, entry)
+    return finish
+
+
+@routine
+def _take_steps(
+    model: Model, rows: Any, times: Integers, entries: int, step: int, count: int, room: Scratch
+) -> None:
+    for t in range(count):
+        time = load(times, rows[1].before + t)
+        for r in range(1, len(rows)):
+            row = rows[r]
+            at, ahead, worked = row.at + t, row.ahead + t, row.worked + t
+            if row.failing == AGEING:
+                _age(model, row, LAWS * (r - 1), step + t - row.behind, t, times, room)
+            time = maximum(time, load(times, at - 1)) + load(times, worked)
+            if row.machines > 1:
+                time = _overtake(row, t, times, entries, time)
+            time = maximum(time, load(times, ahead))
+            store(times, at, time)
+
+
+@routine
+def advance(
+    model: Model, rows: Any, group: Group, shape: Shape, target: int, first: int, last: int
+) -> tuple[int, bool, bool]:
+    """Run towards the step `target`, and count the jobs of the steps from `first` to `last`.
+
+    Return the step that was reached, whether every lane is past its window, and whether any lane's
+    times are near `FARTHEST`. Either stops it early.
+    """
+    times, step, top = group.times, group.cursor[0].step, 1 - shape.arriving
+    while True:
+        floor, reach = simd.wide(LATEST), simd.wide(0)
+        for r in range(top, len(rows)):
+            floor = minimum(floor, load(times, rows[r].at - 1))
+            reach = maximum(reach, latest(times, rows[r], 0))
+        past = not simd.any_set(floor - 1 - load(group.window, CLOSES))
+        far = simd.any_set(ORIGIN + FARTHEST - reach)
+        if step >= target or past or far:
+            return step, past, far
+        count = min(LANE_ROOM - step % 4, target - step)
+        _, exits, entries = point(rows, shape)
+        for r in range(top, len(rows)):
+            _draw(model, rows, r, times, step, count, group.scratch)
+        _take_steps(model, rows, times, shape.entries, step, count, group.scratch)
+        for r in range(1, len(rows)):
+            tally_station(model, rows, r, group, step, count)
+        low, high = max(0, first - step), min(count, last - step)
+        if low < high:
+            tally_jobs(group, len(rows) - 1, exits + low, entries + low, high - low)
+        for r in range(top, len(rows)):
+            slide(rows[r], times, count, LANES)
+        step += count
