@@ -136,23 +136,18 @@ class Canonical:
 
     def _imports(self, code: CodeType, package: str) -> None:
         """Write the source of the user's modules that a function imports when it is called."""
-        folders = [Path(entry) for entry in sys.path if not ownership.installed(str(entry))]
-        modules: list[str] = []
+        names: list[str] = []
+        bases: list[str] = []
         for operation, name in _all_instructions(code):
-            if operation == "IMPORT_NAME":
-                modules = [name, f"{package}.{name}".rstrip(".")]
-            if operation not in ("IMPORT_NAME", "IMPORT_FROM"):
-                continue
-            for module in modules:
-                top = module.partition(".")[0]
-                if (
-                    top
-                    and not ownership.is_library(top)
-                    and (found := sources.locate(top, folders))
-                ):
-                    root = (found.folder or found.path).parent
-                    files = sources.follow({}, root, [module, f"{module}.{name}"])
-                    self._word(sorted((key, file.text) for key, file in files.items()))
+            if operation == "IMPORT_NAME":  # It may be relative or not.
+                names += (bases := [name, f"{package}.{name}".strip(".")])
+            elif operation == "IMPORT_FROM":
+                names += [f"{base}.{name}" for base in bases]
+        names = [name for name in names if not ownership.is_library(name.partition(".")[0])]
+        if names:
+            folders = [Path(entry) for entry in sys.path if not ownership.installed(str(entry))]
+            files = sources.follow({}, folders, names)
+            self._word(sorted((name, file.text) for name, file in files.items()))
 
     def _reduced(self, thing: Any) -> None:
         """Write what pickle would make the object from."""

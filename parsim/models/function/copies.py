@@ -2,10 +2,13 @@
 
 import functools
 import io
+import linecache
+import marshal
+import os
 import pickle
 import sys
 from collections.abc import Mapping
-from types import BuiltinFunctionType, FunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -57,6 +60,8 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.registered: list[ModuleType] = []
+        self.cells: dict[str, Any] = {}
+        """The source of notebook cells, which is in no file, for tracebacks."""
 
     def reducer_override(self, thing: Any) -> Any:
         if (number := global_generator(thing)) is not None:
@@ -69,9 +74,14 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
             getattr(thing.__wrapped__, "__globals__", {})
         ):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if isinstance(thing, CodeType):  # cloudpickle would drop the file's name from tracebacks.
+            return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, FunctionType):
             if own_namespace(thing.__globals__):
                 self.globals_ref.setdefault(id(thing.__globals__), _Globals(thing.__globals__))
+                file = thing.__code__.co_filename
+                if len(lines := linecache.cache.get(file, ())) > 1 and not os.path.exists(file):
+                    self.cells[file] = lines
             self._by_value(thing.__module__)
         elif isinstance(thing, type) and own_class(thing):
             self._by_value(thing.__module__)
@@ -95,10 +105,19 @@ def packed(thing: Any) -> bytes:
     sender = _Sender(file)
     try:
         sender.dump(thing)
+        pickle.dump(sender.cells, file)
     finally:
         for module in sender.registered:
             cloudpickle.unregister_pickle_by_value(module)
     return file.getvalue()
+
+
+def unpacked(data: bytes) -> Any:
+    """Return a copy of what was `packed`."""
+    file = io.BytesIO(data)
+    thing = pickle.load(file)
+    linecache.cache.update(pickle.load(file))
+    return thing
 
 
 class Parcel(list[Mapping[str, Any]]):
@@ -109,7 +128,7 @@ class Parcel(list[Mapping[str, Any]]):
     """
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickle.loads, (packed(list(self)),)
+        return unpacked, (packed(list(self)),)
 
 
 def _shared(number: int) -> Any:

@@ -3,7 +3,6 @@
 import builtins
 import contextlib
 import linecache
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from importlib import import_module
@@ -16,6 +15,7 @@ from typing import Any
 from parsim.models.function import ownership
 from parsim.models.function.seeds import SEEDS, fixed
 from parsim.models.function.sources import Source, locate, outranked
+from parsim.models.function.surroundings import Surroundings
 from parsim.models.function.watch import Watch
 
 _PREFIX = "_beside_"
@@ -32,50 +32,38 @@ class Folder:
         """They cover each module, as it was just after its import."""
         self.unseeded = False
         """Whether a module has made a generator without a seed."""
-        self._main, self._root = main, sources[main].path.parent
+        self.surroundings = Surroundings(root := sources[main].path.parent)
+        self._main = main
         self._shadows = {name for name in sources if "." not in name and ownership.is_library(name)}
-        self._beside = {entry.stem for entry in self._root.glob("*")}
+        self._beside = {entry.stem for entry in root.glob("*")}
         self._modules: dict[str, ModuleType] = {}
         self._code: dict[str, CodeType] = {}
         self._importing_main = False
-        # Where the model has changed the import path or the working directory, and from what.
-        self._added: list[str] = []
-        self._directory: str | None = None
-        self._outer_path: list[str] = []
-        self._outer_directory = ""
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
         """Make the modules importable in a `with` block, and leave no trace of them after it."""
-        path, self._outer_path, self._outer_directory = sys.path, sys.path[:], os.getcwd()
         hidden = self._take_namesakes() | self._take_modules()
         sys.modules.update(self._modules)
         sys.meta_path.insert(0, self)
-        sys.path += [*self._added, str(self._root)]  # The folder may hold compiled modules.
         for name in self._code:
             self._show_lines(self.sources[name])
         try:
-            os.chdir(self._directory or os.curdir)
-            yield
+            with self.surroundings.entered():
+                yield
         finally:
             self._modules = self._take_modules()
             sys.modules.update(hidden)
             sys.meta_path.remove(self)
-            self._added = self._additions()
-            sys.path, path[:] = path, self._outer_path
-            self._directory = None if os.getcwd() == self._outer_directory else os.getcwd()
-            os.chdir(self._outer_directory)
             for source in self.sources.values():
                 linecache.cache.pop(str(source.path), None)
 
     def import_afresh(self) -> ModuleType:
         """Forget the modules, and import the model's file."""
         self._take_modules()
-        sys.path[:] = [*self._outer_path, str(self._root)]
-        os.chdir(self._outer_directory)
         self.watches, self.unseeded, self._importing_main = [], False, True
         try:
-            with fixed(""):
+            with self.surroundings.importing(), fixed(""):
                 module = import_module(self._main)
         finally:
             self._importing_main = False
@@ -97,9 +85,8 @@ class Folder:
                 path or ownership.is_library(top)
             ):
                 return None
-            folders = path or [str(self._root), *self._additions()]
-            source = locate(plain, [Path(folder).resolve() for folder in folders])
-            if not source or outranked(plain, source) or ownership.installed(str(source.path)):
+            source = locate(plain, map(Path, path) if path else self.surroundings.folders())
+            if not source or outranked(plain, source):
                 return None
             self.sources[plain] = source
         source = self.sources[plain]
@@ -138,11 +125,6 @@ class Folder:
         first = not level and top not in self.sources and name not in sys.modules
         with fixed(name) if first else contextlib.nullcontext():
             return builtins.__import__(name, globals, locals, fromlist, level)
-
-    def _additions(self) -> list[str]:
-        """Return what the model has added to the import path."""
-        before = (*self._outer_path, str(self._root))
-        return list(dict.fromkeys(str(entry) for entry in sys.path if entry not in before))
 
     def _imported(self) -> list[str]:
         """Return the names in `sys.modules` that are this folder's to use."""

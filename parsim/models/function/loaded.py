@@ -3,13 +3,13 @@
 import contextlib
 import inspect
 import os
-import pickle
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
 from parsim.models.function.canonical import Canonical, hashed
+from parsim.models.function.copies import unpacked
 from parsim.models.function.folder import Folder
 from parsim.models.function.seeds import SEEDS, fixed
 from parsim.models.function.sources import Source
@@ -118,7 +118,7 @@ class LoadedCallable:
     def function(self) -> Any:
         if self._original is None and (self._stateful or self._function is None):
             with fixed(""):
-                self._function = pickle.loads(self._pickled)
+                self._function = unpacked(self._pickled)
         self._watch = self._watch or Watch([self._function])
         return self._function
 

@@ -120,6 +120,8 @@ def _name(name: Any) -> str:
 
 
 def _number(name: str, entry: Any) -> float:
+    if isinstance(entry, np.timedelta64):  # It passes for a whole number, of some unit.
+        raise _not_numbers(name, entry)
     try:
         number = float(entry)
     except OverflowError:
@@ -135,10 +137,10 @@ def _observations(name: str, entry: Any) -> NDArray[np.float64] | None:
     """Return a sequence's numbers, or None for an array that is a single number."""
     if isinstance(entry, _SEQUENCES):
         items = entry if type(entry) is list else list(entry)
-    elif hasattr(entry, "__array__") and not isinstance(entry, np.generic):
-        items = (
-            entry.compressed() if np.ndim(entry) == 1 and hasattr(entry, "compressed") else entry
-        )
+    elif hasattr(entry, "compressed") and entry.ndim <= 1:  # A masked array.
+        items = entry.compressed()
+    elif hasattr(entry, "__array__"):
+        items = entry
     else:
         raise _not_numbers(name, entry)
     try:

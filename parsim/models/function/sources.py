@@ -37,23 +37,25 @@ def locate(name: str, folders: Iterable[Path]) -> Source | None:
     return next((Source(place, None) for place in places if place.is_dir()), None)
 
 
-def follow(known: dict[str, Source], root: Path, names: Iterable[str] = ()) -> dict[str, Source]:
-    """Return the known modules, and those in `root` that they import or that are named."""
+def follow(
+    known: dict[str, Source], roots: list[Path], names: Iterable[str] = ()
+) -> dict[str, Source]:
+    """Return the known modules, and those in `roots` that they import or that are named."""
     found = dict(known)
     wanted = [*names, *(name for item in known.items() for name in _imports(*item))]
     while wanted:
-        parts, folder = wanted.pop().split("."), root
+        parts, folders = wanted.pop().split("."), roots
         for depth in range(1, len(parts) + 1):
             name = ".".join(parts[:depth])
             if name not in found:
-                source = locate(name, [folder]) if parts[depth - 1].isidentifier() else None
+                source = locate(name, folders) if parts[depth - 1].isidentifier() else None
                 if not source or source in known.values() or outranked(name, source):
                     break
                 found[name] = source
                 wanted += _imports(name, source)
             if not (inner := found[name].folder):
                 break
-            folder = inner
+            folders = [inner]
     return found
 
 

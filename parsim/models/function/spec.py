@@ -64,7 +64,7 @@ def from_file(path: Path, name: str) -> UserFunction:
     root, main, label = source.path.parent, source.path.stem, f"{path.name}:{name}"
     if "." in main or ownership.is_library(main) or sources.locate(main, [root]) != source:
         main = re.sub(r"\W", "_", source.path.name) + "_"
-    loaded = LoadedFile(main, sources.follow({main: source}, root), name)
+    loaded = LoadedFile(main, sources.follow({main: source}, [root]), name)
     with running(loaded):
         try:
             module = loaded.folder.import_afresh()
@@ -73,7 +73,7 @@ def from_file(path: Path, name: str) -> UserFunction:
         except BaseException as error:
             raise Unusable(_import_failure(path, error)) from error
         parameters = keywords(_find(module, path, name), label)
-    carried = sources.follow(loaded.folder.sources, root)
+        carried = sources.follow(loaded.folder.sources, loaded.folder.surroundings.folders())
     files = {os.path.relpath(one.path, root): one.text for one in carried.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     loader = functools.partial(LoadedFile, main, carried, name)

@@ -1,0 +1,222 @@
+"""Replications of a function: their random numbers, their metrics and their failures."""
+
+import collections
+import dataclasses
+import math
+import pickle
+import random
+import sys
+import threading
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import simpy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from parsim import work
+from parsim.models.function import reals, run
+from parsim.models.function.run import ReplicationFailed
+from parsim.models.function.spec import from_callable
+
+
+def replicate(simulate, parameters=({},), replications=range(4), seed=1, common=True, levels=()):
+    scenarios = range(5, 5 + len(parameters))
+    function = from_callable(simulate)
+    return run.replicate(function, parameters, seed, common, levels, scenarios, replications)
+
+
+def draws(rng):
+    return {
+        "rng": rng.random(),
+        "spawned": rng.spawn(1)[0].random(),
+        "random": random.random(),
+        "gauss": random.gauss(0, 1),
+        "numpy": np.random.rand(),
+        "normal": np.random.randn(),
+        "unseeded": np.random.default_rng().random(),
+        "Random": random.Random().random(),
+        "reseeded": random.seed() or random.random(),
+    }
+
+
+def table(block):
+    return np.array(list(block.values.values()))
+
+
+def test_draws_depend_on_the_seed_the_replication_and_if_asked_the_scenario():
+    common, apart = (table(replicate(draws, [{}, {}], common=c)) for c in (True, False))
+    other = table(replicate(draws, seed=2**70))
+    assert (common[:, 0] == common[:, 1]).all()
+    distinct = np.concatenate([common[:, :1], apart, other], axis=1)
+    assert np.unique(distinct).size == distinct.size
+    assert (table(replicate(draws, [{}, {}], range(3, 4), common=False)) == apart[..., 3:]).all()
+    replayed = run.replay(from_callable(draws), {}, 1, False, (), 6, 2)
+    assert list(replayed.values()) == apart[:, 1, 2].tolist()
+
+
+def test_the_callers_generators_are_left_as_they_were():
+    def next_draws(between):
+        random.seed(3)
+        np.random.seed(3)
+        np.random.randn()
+        between()
+        return random.random(), np.random.randn(), np.random.rand()
+
+    assert next_draws(lambda: replicate(draws)) == next_draws(lambda: None)
+
+
+def test_output_is_shown_only_in_a_replay_and_progress_is_reported(capsys):
+    def simulate(rng):
+        print("out")
+        print("err", file=sys.stderr)
+        return 1
+
+    heard = []
+    with work.listening(heard.append):
+        replicate(simulate)
+    assert (heard, *capsys.readouterr()) == ([1] * 4, "", "err\n" * 4)
+    run.replay(from_callable(simulate), {}, 1, True, (), 0, 0)
+    assert capsys.readouterr() == ("out\n", "err\n")
+
+
+Pair = collections.namedtuple("Pair", "b a")
+
+
+@dataclasses.dataclass
+class Record:
+    b: float
+    a: list
+
+
+@pytest.mark.parametrize(
+    ("returned", "expected"),
+    [
+        *[(one, {"value": 1}) for one in (1, True, np.True_, np.float32(1), np.array(1.0))],
+        *[(half, {"value": 0.5}) for half in (Decimal("0.5"), Fraction(1, 2))],
+        *[
+            (kind([3, 1, 2, 6]), {"value": 3, "value_q0.5": 2})
+            for kind in (list, tuple, collections.deque, np.array)
+        ],
+        ([Fraction(1, 2), Decimal("1.5")], {"value": 1, "value_q0.5": 0.5}),
+        ([1e308, 1e308], {"value": 1e308, "value_q0.5": 1e308}),
+        (np.ma.array([1, 9], mask=[0, 1]), {"value": 1, "value_q0.5": 1}),
+        *[(kind(b=1, a=[2]), {"b": 1, "a": 2, "a_q0.5": 2}) for kind in (dict, Pair, Record)],
+    ],
+)
+def test_what_a_model_may_return(returned, expected):
+    block = replicate(lambda rng: returned, levels=(0.5,))
+    assert [(name, each[0, 0]) for name, each in block.values.items()] == list(expected.items())
+    assert all(each.dtype == np.float64 for each in block.values.values())
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [
+        (None, "returned None. End the function with a return"),
+        ({"wait": math.nan}, 'NaN for "wait"'),
+        (Decimal("NaN"), "NaN"),
+        (10**400, "infinity"),
+        ({"wait": [1, -math.inf]}, 'infinity at index 1 of "wait"'),
+        ({"wait": None}, 'None for "wait"'),
+        ({"wait": []}, 'no observations for "wait"'),
+        ({}, "empty dict"),
+        *[
+            ({"wait": bad}, "a number or a flat list")
+            for bad in ("1", ["1"], [1, None], {"a": 1}, [[1]], [1, [2]], 1j, {1}, np.eye(2))
+        ],
+        (np.timedelta64(1, "ns"), "a number or a flat list"),
+        (np.ma.masked, "no observations"),
+        ({1: 1}, "metric named 1"),
+        ({"": 1}, "metric named ''"),
+        ({"scenario": 1}, "have a column for"),
+        ({"replication": 1}, "have a column for"),
+        ({"w_q0.5": 1, "w": [1]}, 'also the name of a quantile of "w"'),
+        ({str(i): 1 for i in range(1001)}, "over 1,000 metrics"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_a_model_may_not_return(returned, message):
+    with pytest.raises(ReplicationFailed, match=message) as failure:
+        replicate(lambda rng: returned, replications=range(7, 9), levels=(0.5,))
+    assert (failure.value.scenario, failure.value.replication) == (5, 7)
+    with pytest.raises(ReplicationFailed, match=message):
+        run.replay(from_callable(lambda rng: returned), {}, 1, True, (0.5,), 0, 0)
+
+
+def test_a_scenario_may_lack_a_metric_and_sketches_pool_the_replications():
+    def simulate(rng, size):
+        return {"a": 1} | ({"w": np.arange(size) % 100 + 1} if size else {})
+
+    block = replicate(simulate, [{"size": 0}, {"size": 30_000}], levels=(0.55,))
+    np.testing.assert_equal(block.values["w_q0.55"], [[np.nan] * 4, [55] * 4])
+    nothing, sketch = block.sketches["w"]
+    assert (nothing, sketch.size, sketch.quantile(0.55)) == (None, 120_000, (55, 0))
+
+
+@pytest.mark.parametrize("step", [1, 20], ids=["across blocks", "in a block"])
+@pytest.mark.parametrize("odd", [{"a": 1}, {"a": 1, "b": [1]}, {"a": 1, "b": 1, "c": 1}])
+def test_a_metric_that_comes_and_goes_is_a_failure(odd, step):
+    function = from_callable(lambda rng: odd if rng.random() < 0.5 else {"a": 1, "b": 1})
+    parts = [range(i, i + step) for i in range(0, 20, step)]
+    with pytest.raises(ReplicationFailed, match=r'for "[bc]", but .* in replication 0'):
+        [run.replicate(function, [{}], 1, True, (), range(1), part) for part in parts]
+
+
+def jam(rng):
+    class Jam(Exception):
+        lock = threading.Lock()
+
+    def machine(env):
+        yield env.timeout(1)
+        raise Jam("the press is stuck")
+
+    env = simpy.Environment()
+    env.process(machine(env))
+    env.run()
+
+
+def test_an_exception_arrives_with_the_users_own_traceback():
+    with pytest.raises(ReplicationFailed) as failure:
+        replicate(jam, replications=range(2, 4))
+    assert type(failure.value.__cause__).__name__ == "Jam"
+    sent = pickle.loads(pickle.dumps(failure.value))
+    assert (sent.scenario, sent.replication) == (5, 2)
+    assert 'in machine\n    raise Jam("the press is stuck")' in sent.detail
+    assert "in jam\n    env.run()" in sent.detail
+    assert "models/function" not in sent.detail
+    with pytest.raises(Exception, match="stuck") as original:
+        run.replay(from_callable(jam), {}, 1, True, (), 5, 2)
+    assert original.type.__name__ == "Jam"
+
+
+def test_an_exit_is_a_failure_but_an_interrupt_is_not():
+    def interrupted(rng):
+        raise KeyboardInterrupt
+
+    with pytest.raises(ReplicationFailed, match="SystemExit: 0"):
+        replicate(lambda rng: sys.exit(0))
+    with pytest.raises(KeyboardInterrupt):
+        replicate(interrupted)
+
+
+NUMBERS = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-2, 2)
+
+
+@given(st.lists(st.lists(NUMBERS), min_size=1).filter(any), st.integers(1, 99))
+def test_a_sketch_merges_exactly_and_bounds_its_error(parts, percent):
+    numbers = sorted(number for part in parts for number in part)
+    sketch = reals.merged([reals.of(part) for part in parts[::-1]])
+    assert pickle.dumps(sketch) == pickle.dumps(reals.of(numbers))
+    exact = numbers[math.ceil(Fraction(percent, 100) * len(numbers)) - 1]
+    value, error = sketch.quantile(percent / 100)
+    assert numbers[0] <= value <= numbers[-1]
+    assert abs(value - exact) <= error <= max(abs(exact) / 1000, 1e-310)
+
+
+def test_round_numbers_come_back_from_a_sketch_exactly():
+    sketch = reals.of([-2047, -2.5001, -2.5, -0.0, 1e-300, 0.5, 0.5001, 3, 3.001, 2048])
+    found = [sketch.quantile(level) for level in (0.1, 0.3, 0.4, 0.6, 0.8, 0.99)]
+    assert found == [(value, 0) for value in (-2047, -2.5, 0, 0.5, 3, 2048)]
