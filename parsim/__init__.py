@@ -5,7 +5,7 @@ The names in `__all__` are the whole public interface. Modules below this one ma
 
 from typing import TYPE_CHECKING, Any
 
-from parsim.api import load, run
+from parsim.api import load, replay, run
 from parsim.errors import InputError, ParsimError
 from parsim.job.objects import CouplingStudy, Job, Line, PathStudy, PythonModel, ReplicateStudy
 from parsim.version import VERSION as __version__
@@ -25,6 +25,7 @@ __all__ = [
     "Result",
     "__version__",
     "load",
+    "replay",
     "run",
 ]
 

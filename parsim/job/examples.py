@@ -26,13 +26,14 @@ def descriptions() -> dict[str, str]:
 def write_example(name: str) -> list[Path]:
     """Copy an example, and then its data files, into the working directory.
 
-    The data files of NAME are NAME-*.csv. If any file is in the way, nothing is written.
+    The data files of NAME are NAME-*.csv and NAME-*.py. If any file is in the way, nothing is written.
     """
     files = _files()
     job = files.get(name.removesuffix(".toml"))
     if job is None:
         raise InputError(f"There is no example {shown(name)}. {suggestion(name, files)}")
-    sources = [job, *sorted(job.parent.glob(f"{job.stem}-*.csv"))]
+    beside = sorted(job.parent.glob(f"{job.stem}-*"))
+    sources = [job, *(path for path in beside if path.suffix in (".csv", ".py"))]
     contents = {Path(source.name): source.read_bytes() for source in sources}
     try:
         for target in [path for path in contents if not _is_there(path, contents[path])]:

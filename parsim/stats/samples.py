@@ -26,7 +26,7 @@ class Estimates(NamedTuple):
     def half_widths(self, confidence: float) -> Reals:
         """Return the half-width of each interval."""
         n, (errors, unit) = self.errors.shape[1], _scaled(self.errors)
-        spread = unit * np.sqrt((errors * errors).sum(axis=1) / (n * (n - 1)))
+        spread: Reals = unit * np.sqrt((errors * errors).sum(axis=1) / (n * (n - 1)))
         return self.slack - float(stdtrit(n - 1, (1 - confidence) / 2)) * spread
 
     def less(self, baseline: int) -> "Estimates":
@@ -55,7 +55,7 @@ class Estimates(NamedTuple):
         errors, unit = _scaled(self.errors)
         chance = _rarely(rows) * (1 + 8 / n) / math.sqrt(n)  # A small sample's tails are heavier.
         allowed = (0.25 + chance) * errors.std(axis=1, ddof=1) + self.slack / unit
-        return np.abs(errors.mean(axis=1)) > allowed
+        return np.asarray(np.abs(errors.mean(axis=1)) > allowed)
 
 
 def means(observed: Reals) -> Estimates:

@@ -121,7 +121,7 @@ class FunctionModel:
     def _missing(self, name: str, metric: Metric) -> samples.Mask:
         """Return the scenarios that never have a metric. To have it only at times is a failure."""
         lacks = np.isnan(metric.each)
-        never: samples.Mask = lacks.all(axis=1)
+        never = np.asarray(lacks.all(axis=1))
         if len(patchy := np.flatnonzero(lacks.any(axis=1) & ~never)):
             scenario = int(patchy[0])
             raise self._failure(
