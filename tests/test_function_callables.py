@@ -43,8 +43,11 @@ SCRIPT = """
 
     class Shop:
         tools = {Tool("a"), Tool("b"), Tool("c")}
+        @functools.cached_property
+        def size(self):
+            return len(self.tools)
         def __call__(self, rng, **_):
-            return self.simulate(rng)
+            return self.simulate(rng) + Shop().size
         def simulate(self, rng, scale=1, **_):
             return scale * len(self.tools) * ("a" in {"a", "b", "c"}) * rng.random()
 

@@ -244,7 +244,7 @@ def test_a_failed_replication_leaves_nothing_behind():
 def test_a_clean_model_is_imported_once(capsys):
     source = """
         import copy, dataclasses, enum, logging, pathlib, sys, warnings
-        from random import expovariate
+        from random import expovariate, seed
         import numpy as np, shop
         print("imported", file=sys.stderr)
         log, HERE, TIMES = logging.getLogger("shop"), pathlib.Path("a"), np.arange(3.0)

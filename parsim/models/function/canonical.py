@@ -14,11 +14,10 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
-import cloudpickle
 import numpy as np
 
 from parsim.models.function import ownership, sources
-from parsim.models.function.copies import global_generator
+from parsim.models.function.copies import REDUCERS, global_generator
 from parsim.models.function.watch import ATOMS, BOOKKEEPING
 
 
@@ -155,7 +154,7 @@ class Canonical:
         if isinstance(thing, set | frozenset):
             self._add((type(thing), frozenset(thing), getattr(thing, "__dict__", None)))
             return
-        reducer = cloudpickle.Pickler.dispatch_table.get(type(thing))
+        reducer = REDUCERS.get(type(thing))
         parts = reducer(thing) if reducer else thing.__reduce_ex__(4)
         if isinstance(parts, str):
             self._word("named", getattr(thing, "__module__", None), parts)

@@ -17,6 +17,10 @@ from parsim.models.function.ownership import own_class, own_namespace
 from parsim.models.function.seeds import GLOBAL_GENERATORS
 
 CACHED = type(functools.cache(len))
+REDUCERS = cloudpickle.Pickler.dispatch_table.new_child(
+    # Before Python 3.12 it holds a lock.
+    {functools.cached_property: lambda one: (type(one), (one.func,), {"attrname": one.attrname})}
+)
 _MODULES: dict[tuple[str, int], ModuleType] = {}
 """A worker's copies of the caller's modules. A model and its parameters must share them."""
 
@@ -56,6 +60,8 @@ class _Globals(dict[str, Any]):
 
 class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
     """Pickles the user's own code by value, as a worker may not find it, or find it edited."""
+
+    dispatch_table = REDUCERS
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)

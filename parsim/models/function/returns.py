@@ -9,6 +9,7 @@ import numbers
 import reprlib
 from collections.abc import Mapping, ValuesView
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -172,7 +173,7 @@ def _mean(observations: list[float]) -> float:
     try:
         return math.fsum(observations) / len(observations)
     except OverflowError:
-        return float(sum(map(Decimal, observations)) / len(observations))
+        return float(sum(map(Fraction, observations)) / len(observations))
 
 
 def _not_finite(number: float, where: str) -> BadReturn:
@@ -184,7 +185,11 @@ def _not_finite(number: float, where: str) -> BadReturn:
 
 
 def _not_numbers(name: str, entry: Any) -> BadReturn:
+    plain = entry is None or isinstance(entry, str | list | tuple | dict)
+    shown = reprlib.repr(entry) if plain else f"a value of type {type(entry).__name__}"
+    if isinstance(entry, np.ndarray):
+        shown = f"an array of {entry.dtype} with shape {entry.shape}"
     return BadReturn(
-        f'It returned {reprlib.repr(entry)} for "{name}". Return a number or a flat list of '
+        f'It returned {shown} for "{name}". Return a number or a flat list of '
         "numbers for each metric, in one dict that is not nested."
     )

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import random
+import secrets
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +16,7 @@ from parsim.random.shared import generators_kept
 
 GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
 """The objects behind `random` and `numpy.random`. A copy of one would never be seeded."""
+_SEED = random.Random.seed
 
 
 def _seed_globals(key: str) -> bytes:
@@ -53,26 +55,15 @@ class Seeds:
         `default_rng()`, `random.Random()` and `random.seed()` take a seed from the system, which
         no run could repeat. Where the user's code calls them, they take it from the replication.
         """
-        numpy = vars(bit_generator)
-        randbits, method, function = numpy["randbits"], random.Random.seed, random.seed
-
-        def bits(count: int) -> Any:
-            return self._entropy() or randbits(count)
-
-        def seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
-            method(generator, self._entropy() if a is None else a, version)
-
-        def install(*three: Any) -> None:
-            numpy["randbits"], random.Random.seed, random.seed = three  # type: ignore[method-assign]
-
+        before = vars(bit_generator)["randbits"], random.Random.seed, random.seed
         with generators_kept():
-            install(bits, seed, seed.__get__(GLOBAL_GENERATORS[0]))
+            _install(_randbits, _seed, _seed.__get__(GLOBAL_GENERATORS[0]))
             try:
                 yield
             finally:
-                install(randbits, method, function)
+                _install(*before)
 
-    def _entropy(self) -> int | None:
+    def entropy(self) -> int | None:
         """Return the next seed, unless a library asks: it may do so only once in a process."""
         frame = sys._getframe(2)
         while frame.f_globals is vars(random) and frame.f_back:
@@ -85,3 +76,15 @@ class Seeds:
 
 SEEDS = Seeds()
 """There is one, as there is one of each global generator."""
+
+
+def _randbits(count: int) -> int:
+    return SEEDS.entropy() or secrets.randbits(count)
+
+
+def _seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
+    _SEED(generator, SEEDS.entropy() if a is None else a, version)
+
+
+def _install(*three: Any) -> None:
+    vars(bit_generator)["randbits"], random.Random.seed, random.seed = three  # type: ignore[method-assign]
