@@ -41,7 +41,7 @@ def settle_engine(
     if optional and _ADVANTAGE * _seconds(recursion, scenarios) > _seconds(markov, scenarios):
         return markov
     try:
-        _check_recursion(scenarios)
+        check_recursion(scenarios)
     except Fault:
         if optional:
             return markov
@@ -52,14 +52,15 @@ def settle_engine(
 def check_replicated(scenarios: LineProduct) -> None:
     """Check that the recursion can run every scenario, of which there may be very many."""
     if len(scenarios) <= FEW:
-        _check_recursion(scenarios)
+        check_recursion(scenarios)
         return
     from parsim.job.scenarios.screen import doubtful
 
-    _check_recursion(scenarios[i] for i in doubtful(scenarios.arrays))
+    check_recursion(scenarios[i] for i in doubtful(scenarios.arrays))
 
 
-def _check_recursion(scenarios: Iterable[Scenario]) -> None:
+def check_recursion(scenarios: Iterable[Scenario]) -> None:
+    """Check some scenarios one by one."""
     checked = set()
     for scenario in scenarios:
         line = scenario.line

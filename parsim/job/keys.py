@@ -1,5 +1,6 @@
 """The keys of each table, and what to say of one that is in the wrong table or has another name."""
 
+import difflib
 from collections.abc import Mapping
 from typing import Any
 
@@ -128,6 +129,10 @@ def is_python(document: Mapping[str, Any]) -> bool:
 def python_hints(model: Mapping[str, Any]) -> dict[str, str]:
     """Return hints for a python `[model]`, where most unknown keys are meant as parameters."""
     stray = "If it is one of the function's parameters, it belongs in [model.parameters]."
-    meant = {key.lower(): stray for key in model if not key.lower().startswith(("fun", "param"))}
+    meant = {
+        key: stray
+        for key in map(str.lower, model)
+        if key != "params" and not difflib.get_close_matches(key, MODELS["python"], cutoff=0.8)
+    }
     located = 'Use function, as in function = "model.py:simulate".'
     return meant | _NOT_PARAMETERS | dict.fromkeys(("file", "path", "script", "module"), located)

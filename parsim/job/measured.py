@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import filterfalse, islice, pairwise
 from pathlib import Path
 
-from parsim.job.sheet import HEAD_ROWS, NUMBERS, Row, Sheet, is_number, read_sheet
+from parsim.job.sheet import HEAD_ROWS, NUMBERS, SUMMARY, Row, Sheet, is_number, read_sheet
 from parsim.job.values import Fault, shown
 
 VALUES = 1_000_000
@@ -19,11 +19,7 @@ _UNIT = r"(ms|s|secs?|seconds?|sek|m|mins?|minutes?|h|hrs?|hours?)\.?"
 _WITH_UNIT = re.compile(rf"(?i)[-+<>~]? ?([\d.,]+ ?{_UNIT} ?){{1,3}}")
 _UNIT_ALONE = re.compile(rf"(?i)[(\[]?{_UNIT}[)\]]?")
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf|infinity)|n/?a|null|none|[-?]|#(n/a|nv|[\w/]+[!?]|###+)")
-_SUMMARY = (
-    r"(?:(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|count|std|stdev|stddev|sd|variance"
-    r"|standard deviation|summe|gesamt|mittelwert|durchschnitt|moyenne|somme|promedio|totale)\b"
-)
-_LABEL = re.compile(rf"\0(?=[A-Za-z])((?i:{_SUMMARY}))([^\0]*)")
+_LABEL = re.compile(rf"\0(?=[A-Za-z])((?i:{SUMMARY}))([^\0]*)")
 """A cell that starts like a summary's label, in a row joined by NULs."""
 _EXTREME = re.compile(r"(?i)(?:min|max)(?:imum)?\b")
 """A summary's label, or an operator's name."""

@@ -88,7 +88,7 @@ def _check(document: dict[str, Any], changed: Sequence[str], folders: Folders) -
         study=study,
         document=_stored_python(resolved) if python else _stored("", resolved, times),
         notes=(*(designs.notes if designs else ()), *times.notes),
-        warnings=tuple(times.warnings),
+        warnings=(*(designs.warnings if designs else ()), *times.warnings),
         inputs=inputs | times.inputs(),
     )
     check_size(job)

@@ -29,6 +29,11 @@ def _number(decimal: str, thousands: str) -> re.Pattern[str]:
 
 NUMBERS = {".": _number(".", ","), ",": _number(",", ".")}
 """How a number is written, for each decimal mark."""
+SUMMARY = (
+    r"(?:(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|count|std|stdev|stddev|sd|variance"
+    r"|standard deviation|summe|gesamt|mittelwert|durchschnitt|moyenne|somme|promedio|totale)\b"
+)
+"""The label of a row that sums up the others."""
 
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _PLAIN = ODD_SPACES | {0x2212: "-"} | {ord(c) + 0xFEE0: c for c in "0123456789."}

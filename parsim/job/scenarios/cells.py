@@ -22,6 +22,8 @@ _SIMPLE = re.compile(r"-?\d{1,18}|(-?\d+\.(?:\d\d?|\d{4,}))", re.ASCII)
 """Numbers that can be read in only one way."""
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<![^\s\[(,;=])'[^']*'|[\[\](){},;]""")
 _GUARDED = re.compile(r"'\s*[-=+@]")
+_FAILED = re.compile(r"#(N/A|NV|[A-Z0-9/]+[!?]|###+)")
+"""What a spreadsheet shows for a formula that has failed."""
 _DEEPEST = 8
 
 
@@ -61,6 +63,8 @@ class Cells:
         if ends in ('""', "{}"):
             with contextlib.suppress(ValueError, RecursionError):
                 return json.loads(text)
+        if _FAILED.fullmatch(text):
+            raise Fault(where, f"{shown(text)} is a spreadsheet's error. Put a value there.")
         if text.startswith("[") and "]" not in text:
             fix = "Close it, and put quotes around the cell."
             raise Fault(where, f"{shown(text)} is a list without its ]. {fix}")

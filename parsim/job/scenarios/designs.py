@@ -14,11 +14,11 @@ from parsim.job.scenarios.axes import Axis, Coded, Column
 from parsim.job.scenarios.cells import Cells
 from parsim.job.scenarios.header import read_header, separator
 from parsim.job.scenarios.model import Model
-from parsim.job.sheet import Row, read_sheet
+from parsim.job.sheet import SUMMARY, Row, read_sheet
 from parsim.job.values import Fault, shown
 
 KEY = "scenarios"
-_COMMENT = re.compile(r"#(\s|$)")
+_COMMENT = re.compile(r"#(\s|$)|```")
 _REMEMBERED = 2**16
 """A column reads a cell only once, if it comes again within this many others."""
 
@@ -30,7 +30,7 @@ class Designs:
         choose = functools.partial(separator, model)
         self._sheet, self.notes = read_sheet(KEY, path, choose, limits.SHEET_BYTES)
         self._model, self._header = model, read_header(model, self._sheet, self.notes)
-        self._lines = array("i")
+        self._lines, self.warnings = array("i"), list[str]()
         self.keys = [*self._header.keys]
         self.digest = hashlib.sha256(self._sheet.data).hexdigest()
         self.most_rows = self._sheet.data.count(b"\n") + 1
@@ -76,7 +76,24 @@ class Designs:
         if comments:
             more = f" and {len(comments) - 1:,} more" * (len(comments) > 1)
             self.notes.append(f"{sheet.name}: skipped a comment on line {comments[0]}{more}.")
-        return Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, [*names])
+        axis = Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, [*names])
+        self.warnings += self._doubts(axis)
+        return axis
+
+    def _doubts(self, axis: Axis) -> Iterator[str]:
+        sheet, last = self._sheet.name, axis.labels[-1]
+        if re.fullmatch(rf"(?i){SUMMARY}[ :.]*", last):
+            yield (
+                f"{sheet}: the row {shown(last)} on line {self._lines[-1]} is run as a scenario. "
+                "Delete it if it is a summary."
+            )
+        for key, column in axis.columns.items():
+            text = next((entry for entry in column.entries if type(entry) is str), None)
+            if text and any(type(entry) in (int, float) for entry in column.entries):
+                yield (
+                    f"{sheet}: column {key} has both numbers and text, such as {shown(text)}, "
+                    "which reaches the model as text. Correct it if it should be a number."
+                )
 
     def _rows(self, comments: list[int]) -> Iterator[Row]:
         """Yield the scenarios' rows, each with a cell for every heading and then an empty one."""
@@ -85,7 +102,7 @@ class Designs:
         for line, row in sheet.rows():
             if line <= header.line or row == header.cells:
                 continue
-            if row[0][:1] == "#" and _COMMENT.match(row[0]):
+            if _COMMENT.match(row[0]):
                 comments.append(line)
                 continue
             if len(row) != width or header.unheaded:

@@ -1,7 +1,6 @@
 """The parameters that a python model's scenarios may set, from each source."""
 
 import math
-import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -9,12 +8,11 @@ from parsim.job import keys, limits, values
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis
 from parsim.job.scenarios.cells import Cells, unguarded
-from parsim.job.scenarios.functions import FunctionProduct, identity, like
+from parsim.job.scenarios.functions import FunctionProduct, identity, is_described, like
 from parsim.job.scenarios.model import Shared, Texts
 from parsim.job.values import Fault, shown
 from parsim.models.function.spec import Unusable, UserFunction
 
-_OBJECT = re.compile(r"<\w+>")
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "falso"), False),
@@ -91,7 +89,7 @@ class FunctionKeys:
         text, guide, own = texts[subject], self._guides.get(subject), self._own.get(subject)
         if not any(text):
             return UNSET
-        if isinstance(guide, str) and (type(own) is not str or _OBJECT.fullmatch(own)):
+        if isinstance(guide, str) and (type(own) is not str or is_described(own)):
             guide = None  # It describes an object.
         if isinstance(text, str):
             value = _parsed(where, text, guide, cells)
@@ -134,8 +132,8 @@ def _guided(where: str, value: Any, guide: Any) -> Any:
         parts = guide if isinstance(guide, list) else [guide]
         alike = parts[0] if len({*map(type, parts)}) == 1 else None
         return [_guided(where, entry, alike) for entry in value]
-    if value in ("inf", "-inf", "nan") and not isinstance(guide, bool):
-        return float(value)
+    if value == "inf":  # As JSON has it.
+        value = math.inf
     if type(value) not in ((bool,) if isinstance(guide, bool) else (int, float)) or (
         isinstance(guide, list)
     ):

@@ -1,5 +1,6 @@
 """The scenarios of a python model."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -19,9 +20,14 @@ def identity(value: Any) -> str:
     return repr(value) if type(value) in (bool, int, float, str) else digest(value)
 
 
+def is_described(default: Any) -> bool:
+    """Tell whether a default is a description of an object, such as "<Config>"."""
+    return isinstance(default, str) and re.fullmatch(r"<\S+>", default) is not None
+
+
 def like(own: Any, entries: Sequence[Any]) -> Any:
     """Return entries as a tuple or an array if the model's own value is one, or else as a list."""
-    if type(own).__module__ == "numpy" and getattr(own, "ndim", 0):
+    if type(own).__module__ == "numpy" and getattr(own, "shape", None):
         import numpy as np
 
         return np.array(entries, float if own.dtype == float else None)
@@ -60,7 +66,8 @@ class FunctionProduct(Product, FunctionScenarios):
                 if isinstance(axis, Allocation):
                     columns[heading] = axis.lists().take(rows)
                     continue
-                found = [*column.entries, self._own.get(key) if column.has_gaps else None]
+                own = self._own.get(key) if column.has_gaps else None
+                found = [*column.entries, None if is_described(own) else own]
                 codes = np.array(column.codes)
                 codes[codes == NO_CODE] = len(column.entries)
                 columns[heading] = parameters.column(found).take(codes[rows])

@@ -12,6 +12,7 @@ from parsim.job.sheet import HEAD_ROWS, SEPARATORS, Row, Sheet, is_number
 from parsim.job.values import Fault, shown
 
 _NAMES = ("scenario", "name")
+_REMARKS = re.compile(r"(?i)(remark|note|comment|description)s?")
 _NUMBERED = re.compile(r"(.*?\S)[\s_.-]*(?:\[\s*(\d{1,9})\s*\]|\((\d{1,9})\)|(?<!\d)(\d{1,9}))")
 _PREFIX = re.compile(r"\A(?:model\.)?(?:parameters\.)?")
 _INDEX = re.compile(r"|Unnamed: 0")
@@ -95,6 +96,8 @@ def read_header(model: Model, sheet: Sheet, notes: list[str]) -> Header:
             notes.append(f"{sheet.name}: skipped the first column, which numbers the rows.")
         elif not heading:
             header.unheaded.append(index)
+        elif _REMARKS.fullmatch(heading) and _folded(heading) not in map(_folded, model.known):
+            notes.append(f"{sheet.name}: skipped the column {shown(heading)}.")
         elif index != header.name and not heading.startswith("#"):
             _add(model, sheet, header, index, heading)
     return header

@@ -65,7 +65,7 @@ class LineKeys:
         return () if key == "stations" else ("stations",)
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
-        found = {}
+        found: dict[str, Any] = {}
         for key, text in texts.items():
             if line.subject(key) != subject:
                 continue
