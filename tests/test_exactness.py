@@ -127,8 +127,8 @@ def test_the_extra_work_is_small_or_at_least_bounded(buffer, most):
     class Counting(LocalPool):
         blocks = 0
 
-        def map(self, tasks, watcher):
-            outcomes = super().map(tasks, watcher)
+        def map(self, tasks, *args):
+            outcomes = super().map(tasks, *args)
             self.blocks += sum(outcome.value.blocks for outcome in outcomes)
             return outcomes
 

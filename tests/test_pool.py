@@ -1,18 +1,25 @@
 """Pools and procedures. Ray is only ever started by parsim's own private start."""
 
+import argparse
+import contextlib
 import math
 import os
+import random
 import re
 import shutil
 import signal
 import subprocess
+import sys
+import threading
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from support import (
     COMMAND,
+    SMALL_JOB,
     assert_same_answer,
     command,
     line_job,
@@ -26,8 +33,10 @@ from test_splitting import COUPLING, NOT_COUPLING
 
 import parsim
 from parsim import work
+from parsim.runtime import growing
+from parsim.runtime.batches import BATCH_SECONDS, Backlog
 from parsim.runtime.pool import LocalPool, Watcher, drive, open_pool
-from parsim.work import Ask, Task, together
+from parsim.work import Ask, Task, WorkerLost, together
 
 
 class Totals(Watcher):
@@ -50,15 +59,91 @@ def test_procedures_run_together_get_their_own_outcomes():
     assert results == [[2, 2, 1], [], [3, 3, 3, 2, 2, 1]]
 
 
+def test_a_tasks_error_is_thrown_into_the_procedure():
+    def forgiving():
+        try:
+            yield Ask([Task(math.sqrt, (-1,))], "failing")
+        except ValueError:
+            return (yield from countdown(1))
+
+    assert drive(forgiving(), LocalPool(), Watcher()) == [1]
+
+
+def test_batches_fill_their_time_and_shrink_towards_the_end():
+    backlog, sizes = Backlog([Task(abs)] * 200, workers=2), []
+    while backlog:
+        sizes.append(len(batch := backlog.take()))
+        backlog.timed(batch, len(batch) * BATCH_SECONDS / 8.5)
+    assert (sizes[0], sizes[1:20], sizes[-4:]) == (1, [8] * 19, [1] * 4)
+
+
+def generators():
+    return random.getstate(), np.random.get_state()[1].tolist(), np.random.get_state()[2]
+
+
+def values(pool, tasks):
+    return [outcome.value for outcome in pool.map(tasks, Watcher())]
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+class Clock:
+    """Stands in for the `time` of a growing pool. Its tasks move it on, but only in process."""
+
+    now = 0.0
+
+    def __init__(self, monkeypatch):
+        monkeypatch.setattr(growing, "time", self)
+
+    def perf_counter(self):
+        return self.now
+
+    def tasks(self, count, seconds, steps=1):
+        def spend():
+            for _ in range(steps):
+                self.now += seconds / steps
+                work.report(1)
+            return os.getpid()
+
+        return [Task(spend, cost=steps)] * count
+
+    def __reduce__(self):
+        return argparse.Namespace, (), {"now": 0.0}
+
+
+def test_short_work_of_unknown_length_stays_in_process(monkeypatch):
+    clock = Clock(monkeypatch)
+    with growing.growing_pool(2) as pool:
+        assert set(values(pool, clock.tasks(70, 0.1))) == {os.getpid()}
+        assert set(values(pool, clock.tasks(1, 100, steps=100))) == {os.getpid()}
+        assert pool.workers == 1
+
+
 class TestOnOneRayInstance:
     """To parsim, this instance is one that the user's program started."""
 
     @pytest.fixture(scope="class", autouse=True)
     @classmethod
     def pool(cls):
-        environment = dict(os.environ)
+        environment, before = dict(os.environ), generators()
         with open_pool(2) as pool:
+            values(pool, [Task(abs, (1,))] * 2)
+            assert generators() == before
             yield pool
+            before = generators()
+        assert generators() == before
         assert not [child for child in psutil.Process().children() if "ray" in child.name()]
         assert {k: v for k, v in os.environ.items() if "RAY_AUTH" in k or "RAY_ENABLE" in k} == {
             k: v for k, v in environment.items() if "RAY_AUTH" in k or "RAY_ENABLE" in k
@@ -87,13 +172,106 @@ class TestOnOneRayInstance:
         pool.map([Task(slow, cost=10)], watcher)
         assert [step for step in watcher.steps if step] == [3, 7]
 
-    def test_a_tasks_error_is_raised_as_itself(self, pool):
-        with pytest.raises(ValueError, match="domain"):
-            pool.map([Task(math.sqrt, (-1,))], Watcher())
+    def test_nothing_disturbs_a_workers_generators_or_thread(self, pool):
+        def draws():
+            random.seed(1)
+            np.random.seed(1)
+            time.sleep(1.5)  # The pool asks after it meanwhile.
+            return random.random(), np.random.random()
 
-    def test_a_dead_worker_is_a_clear_failure(self):
-        with open_pool(2) as pool, pytest.raises(parsim.ParsimError, match="A worker died"):
-            pool.map([Task(os._exit, (1,))], Watcher())
+        def count():
+            own = vars(sys).setdefault("test_local", threading.local())
+            own.count = getattr(own, "count", 0) + 1
+            return own.count
+
+        expected = random.Random(1).random(), np.random.RandomState(1).random()
+        assert values(pool, [Task(draws)]) == [expected]
+        assert [values(pool, [Task(count)])[0] for _ in range(6)] == [1, 2, 3, 4, 5, 6]
+
+    def test_slow_tasks_hidden_in_a_batch_go_to_other_workers(self, pool, tmp_path):
+        def meet(me, other):
+            (tmp_path / me).touch()
+            for _ in range(6000):
+                if (tmp_path / other).exists():
+                    return True
+                time.sleep(0.01)
+
+        quick = [Task(abs, (1,))]
+        tasks = quick * 20 + [Task(meet, ("a", "b")), Task(meet, ("b", "a"))] + quick * 2000
+        watcher, kept = Totals(), []
+        outcomes = pool.map(tasks, watcher, lambda task, outcome: kept.append(outcome))
+        assert all(outcome.value for outcome in outcomes)
+        assert len(kept) == sum(watcher.steps) == len(tasks)
+
+    def test_a_tasks_error_is_raised_as_itself_and_stops_the_others(self, pool, tmp_path):
+        def endless():
+            (tmp_path / f"{os.getpid()}.pid").touch()
+            time.sleep(1000)
+
+        def failing():
+            while not list(tmp_path.glob("*.pid")):
+                time.sleep(0.01)
+            raise KeyError("mine")
+
+        with pytest.raises(KeyError, match="in failing") as caught:
+            pool.map([Task(endless), Task(failing)], Watcher())
+        error = caught.value
+        assert (type(error), error.args) == (KeyError, ("mine",))
+        assert error.__cause__ is error.__context__ is None
+        (pid,) = (int(path.stem) for path in tmp_path.glob("*.pid"))
+        wait_until(lambda: not psutil.pid_exists(pid) or gone(psutil.Process(pid)))
+        assert len(set(values(pool, [Task(os.getpid)] * 2))) == 2
+        assert not pool.notes
+
+    def test_an_error_that_cannot_be_pickled_is_still_told(self, pool):
+        def failing():
+            raise ValueError("mine", threading.Lock())
+
+        with pytest.raises(parsim.ParsimError, match=r"(?s)in failing.*ValueError: \('mine'"):
+            pool.map([Task(failing)], Watcher())
+
+    def test_a_dead_worker_is_replaced_and_only_a_killer_is_blamed(self, tmp_path):
+        def prepare():
+            sys.test_prepared = True
+
+        def once():
+            if not (tmp_path / "died").exists():
+                (tmp_path / "died").touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            return sys.test_prepared
+
+        quick, killer = [Task(lambda: sys.test_prepared)] * 100, Task(os._exit, (1,))
+        with open_pool(2) as pool:
+            pool.prepare(Task(prepare))
+            assert values(pool, [*quick, Task(once), *quick]) == [True] * 201
+            (note,) = pool.notes
+            assert note.startswith("A worker died: its process crashed")
+            with pytest.raises(WorkerLost, match=r"^A worker died twice[^\n]*$") as caught:
+                pool.map([*quick, killer, *quick], Watcher())
+        assert caught.value.task is killer
+        assert caught.value.__context__ is None
+
+    def test_workers_have_the_drivers_directory_and_imports(self, monkeypatch):
+        Path("beside_the_script.py").write_text("import os\ndef where(): return os.getcwd()")
+        monkeypatch.syspath_prepend("")
+        from beside_the_script import where
+
+        with open_pool(2) as pool:
+            assert values(pool, [Task(where)] * 2) == [os.getcwd()] * 2
+
+    @pytest.mark.parametrize(
+        ("asks", "local"),
+        [([(100, 0.25)], 3), ([(20, 0.25)] * 2, 23), ([(4, 100, 100)], 0)],
+        ids=["much left", "in stages", "within a task"],
+    )
+    def test_long_work_of_unknown_length_moves_to_ray(self, asks, local, monkeypatch):
+        clock, watcher, pids = Clock(monkeypatch), Totals(), []
+        with growing.growing_pool(2) as pool:
+            for tasks in (asked := [clock.tasks(*ask) for ask in asks]):
+                pool.map(tasks, watcher, lambda task, outcome: pids.append(outcome.value))
+        assert (pool.workers, pids.count(os.getpid())) == (2, local)
+        assert len(pids) == sum(map(len, asked))
+        assert sum(watcher.steps) == sum(task.cost for tasks in asked for task in tasks)
 
     @pytest.mark.parametrize("name", ["ordinary", "zero buffers", "too short to couple"])
     def test_two_workers_give_the_answer_of_one_for_any_segments(self, name):
@@ -155,6 +333,15 @@ def marked_processes(mark):
     return found
 
 
+def ray_directories(process):
+    """Find the temporary directory of a run's own Ray instance."""
+    words = []
+    for child in process.children():
+        with contextlib.suppress(psutil.Error):
+            words += child.cmdline()
+    return set(re.findall(r"=(/[^= ]*/parsim-\w{8})/session", " ".join(words)))
+
+
 def busy(process, count):
     """Whether enough processes have used more CPU time than merely starting takes."""
     family = [process, *process.children(recursive=True)]
@@ -190,17 +377,40 @@ def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp
         while not moment(process):
             assert process.poll() is None
             time.sleep(0.05)
-        family = process.children(recursive=True)
+        family, temporary = process.children(recursive=True), ray_directories(process)
         os.killpg(process.pid, number)
         _, errors = process.communicate(timeout=60)
     finally:
         if process.poll() is None:
             process.kill()
     assert (process.returncode, errors.strip()) == (128 + number, "Interrupted.")
-    assert not [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+    assert all(map(gone, family))
+    assert not any(map(os.path.exists, temporary))
     assert not marked_processes(str(tmp_path))
     with pytest.raises(parsim.InputError, match="interrupted"):
         parsim.load("runs/job")
+
+
+def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(tmp_path):
+    job = write_job(SMALL_JOB.replace("1e5", "1e9"))
+    env = {**os.environ, "PARSIM_TEST_MARK": str(tmp_path)}
+    process, journal = (
+        psutil.Popen([*COMMAND, "run", job, "--workers", "2"], env=env),
+        Path("runs/job/journal"),
+    )
+    try:
+        wait_until(lambda: journal.exists() and journal.stat().st_size > 10_000)
+        temporary = ray_directories(process)
+    finally:
+        process.kill()
+        process.wait()
+    done = command("run", job, "--workers", "1")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "was reused" in done.stdout
+    assert_same_answer(parsim.load("runs/job"), run(job))
+    wait_until(lambda: not marked_processes(str(tmp_path)))
+    (directory,) = temporary
+    shutil.rmtree(directory)
 
 
 TWICE_AFTER_IMPORTING_RAY = """

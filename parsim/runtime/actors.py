@@ -1,155 +1,112 @@
-"""The pool of long-lived Ray actors. This is the only module that imports Ray."""
+"""Long-lived Ray actors, as workers. This is the only module that imports Ray."""
 
 import contextlib
+import os
 import sys
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 from parsim.errors import ParsimError
+from parsim.random.shared import generators_kept
 from parsim.runtime.instance import await_stopping, private_environment, private_instance
-from parsim.runtime.pool import Keep, Watcher
-from parsim.work import Outcome, Task
 
-_BATCH_SECONDS = 0.05
-"""Small tasks are sent in batches of about this length, as a call costs a millisecond or two."""
-_POLL_SECONDS = 0.25
+_WAIT_SECONDS = 0.1
+"""Inside a longer wait, Ray looks for Ctrl-C only now and then."""
 
 
-def _actor_class() -> type:
+class ActorDied(Exception):
+    """A call's actor has gone. The message says why, as far as Ray knows."""
+
+
+def _actor_class(ray: Any) -> type:
     """Return a class that is sent to the actors by value, and so runs before parsim is imported.
 
     Ray puts the working directory first on each actor's path, where a user's `fractions.py` would
-    be taken for the library's. So a private instance's actors take the driver's path instead.
+    be taken for the library's. So a private instance's actors take the driver's path instead. Those
+    of any other may be on other machines, and keep their own path in front.
     """
 
     class Actor:
-        def __init__(self, number: int, path: list[str] | None) -> None:
-            if path is not None:
-                sys.path[:] = path
-            from parsim.runtime.pool import BatchRunner
+        def __init__(self, number: int, directory: str, path: list[str], private: bool) -> None:
+            own = [] if private else sys.path
+            sys.path[:] = own + [entry for entry in path if entry not in own]
+            with contextlib.suppress(OSError):
+                os.chdir(directory)
+            from parsim.runtime.batches import BatchRunner
 
             self._runner = BatchRunner(number)
 
-        def run(self, tasks: "list[Task]") -> "list[Outcome]":
-            return self._runner.run(tasks)
+        def run(self, serial: int, batch: bytes) -> bytes:
+            return self._runner.run(serial, batch)
 
-        def progress(self) -> float:
-            """Answer on a second thread, while the first runs."""
-            return self._runner.done
+        def cut_short(self, serial: int) -> tuple[float, int]:
+            return self._runner.cut_short(serial)
 
+    # With a thread of its own for this, all the tasks share the other.
+    ray.method(concurrency_group="side")(Actor.cut_short)
     return Actor
 
 
-@dataclass
-class _Batch:
-    """Consecutive tasks that are running on one actor."""
+class Actors:
+    """Starts actors, waits for their calls, and ends them."""
 
-    actor: Any
-    tasks: slice
-    cost: float
-    polled: float
-    shown: float = 0.0
-
-
-class ActorPool:
-    """Actors that each take the next batch of tasks as they fall free."""
-
-    def __init__(self, ray: Any, workers: int, path: list[str] | None) -> None:
-        self.workers = workers
-        self.notes: list[str] = []
-        self._ray = ray
+    def __init__(self, ray: Any, *, private: bool) -> None:
+        self._ray, self._private = ray, private
         # They claim no CPU, so that they also start on a user's instance whose CPUs are taken.
-        worker = ray.remote(num_cpus=0, max_concurrency=2)(_actor_class())
-        self._actors = [worker.remote(number, path) for number in range(workers)]
+        options = {"num_cpus": 0, "concurrency_groups": {"side": 1}, "enable_task_events": False}
+        self._class = ray.remote(**options)(_actor_class(ray))
 
-    def prepare(self, task: Task) -> None:
-        """Run a task once on every actor."""
-        for call in [actor.run.remote([task]) for actor in self._actors]:
-            while not self._ready([call]):
-                pass
-            self._get(call)
+    def start(self, number: int) -> Any:
+        """Return a new actor, which has the methods of a `BatchRunner`."""
+        return self._class.remote(number, os.getcwd(), sys.path, self._private)
 
-    def map(
-        self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
-    ) -> list[Outcome]:
-        """Run the tasks, and return their outcomes in the same order."""
-        outcomes: list[Any] = [None] * len(tasks)
-        idle, running = self._actors[::-1], dict[Any, _Batch]()
-        sent, batch_cost = 0, 0.0
-        while sent < len(tasks) or running:
-            while idle and sent < len(tasks):
-                batch = self._next_batch(idle.pop(), tasks, sent, batch_cost)
-                running[batch.actor.run.remote(list(tasks[batch.tasks]))] = batch
-                sent = batch.tasks.stop
-            for call in self._ready(list(running)):
-                batch = running.pop(call)
-                outcomes[batch.tasks] = done = self._get(call)
-                for task, outcome in zip(tasks[batch.tasks], done, strict=True):
-                    if keep:
-                        keep(task, outcome)
-                seconds = sum(outcome.seconds for outcome in done)
-                batch_cost = batch.cost * _BATCH_SECONDS / max(seconds, 1e-6)
-                watcher.advance(batch.cost - batch.shown)
-                idle.append(batch.actor)
-            if not idle or sent == len(tasks):
-                self._show_progress(list(running.values()), watcher)
-        return outcomes
+    def end(self, actor: Any) -> None:
+        """End an actor, busy or not."""
+        self._ray.kill(actor)
 
-    def close(self) -> None:
-        """End the actors, busy or not."""
-        for actor in self._actors:
-            self._ray.kill(actor)
-
-    def _next_batch(self, actor: Any, tasks: Sequence[Task], first: int, most: float) -> _Batch:
-        """Take tasks up to a cost of `most`, but leave the other actors their part of the rest."""
-        limit = first + (len(tasks) - first) // (2 * self.workers)
-        last, cost = first + 1, tasks[first].cost
-        while last < limit and cost + tasks[last].cost <= most:
-            last, cost = last + 1, cost + tasks[last].cost
-        return _Batch(actor, slice(first, last), cost, polled=time.monotonic() + _POLL_SECONDS)
-
-    def _show_progress(self, batches: list[_Batch], watcher: Watcher) -> None:
-        now = time.monotonic()
-        asked = {b.actor.progress.remote(): b for b in batches if now > b.polled + _POLL_SECONDS}
-        if asked:
-            answered, _ = self._ray.wait(list(asked), num_returns=len(asked), timeout=0.02)
-            for call, batch in asked.items():
-                batch.polled = now
-                if call in answered:
-                    done = min(batch.cost, max(batch.shown, self._get(call)))
-                    watcher.advance(done - batch.shown)
-                    batch.shown = done
-
-    def _ready(self, calls: list[Any]) -> list[Any]:
-        """Wait briefly for one call. Inside a long wait, Ray looks for Ctrl-C only now and then."""
-        ready: list[Any] = self._ray.wait(calls, timeout=0.1)[0]
+    def finished(self, calls: list[Any]) -> list[Any]:
+        """Wait briefly for one of some calls to finish."""
+        ready: list[Any] = self._ray.wait(calls, timeout=_WAIT_SECONDS)[0]
         return ready
 
-    def _get(self, call: Any) -> Any:
+    def value(self, call: Any) -> Any:
+        """Return what a finished call returned."""
         errors = self._ray.exceptions
         try:
             return self._ray.get(call)
         except errors.RayTaskError as error:
-            raise error.cause from error
+            failure = error.cause
         except errors.RayError as error:
-            raise ParsimError(
-                "A worker died before its task was done, perhaps for want of memory. "
-                f"Run the job again, if need be with fewer workers.\nRay says: {error}"
-            ) from error
+            if getattr(error, "actor_init_failed", False):
+                failure = ParsimError(f"A worker could not start. Ray says: {error}")
+            else:
+                failure = ActorDied(_cause(error))
+        raise failure
+
+
+def _cause(error: Exception) -> str:
+    """Put Ray's long account in a few words."""
+    said = str(error).lower()
+    if "running low on memory" in said or "node_out_of_memory" in said:
+        return "Ray ended it, as the machine ran low on memory"
+    if "node has died" in said or "node was terminated" in said:
+        return "its machine has left the cluster"
+    return "its process crashed, exited or was killed, perhaps for want of memory"
 
 
 @contextlib.contextmanager
-def actor_pool(workers: int) -> Iterator[ActorPool]:
-    """Open a pool on the program's own Ray instance if it has one, else on a private one."""
+def ray_actors(cpus: int) -> Iterator[Actors]:
+    """Use the program's own Ray instance if it has one, and else a private one."""
     await_stopping()
-    with private_environment():
-        import ray
+    instance = contextlib.ExitStack()
+    try:
+        with generators_kept():  # Ray draws from `random` as it starts, and as it stops.
+            with private_environment():
+                import ray
 
-    with contextlib.ExitStack() as stack:
-        path = None
-        if not ray.is_initialized():
-            path = sys.path
-            stack.enter_context(private_instance(ray, workers))
-        yield stack.enter_context(contextlib.closing(ActorPool(ray, workers, path)))
+            if private := not ray.is_initialized():
+                instance.enter_context(private_instance(ray, cpus))
+        yield Actors(ray, private=private)
+    finally:
+        with generators_kept():
+            instance.close()

@@ -142,6 +142,10 @@ def _private_settings(ray: Any) -> Iterator[None]:
             services, constants = ray._private.services, ray._private.ray_constants
             config, tokens = ray._raylet.Config, ray._raylet.AuthenticationTokenLoader.instance()
             stack.enter_context(_replaced(services, "start_api_server", _no_api_server))
+            # Two processes that would autoscale and echo logs, and Ray's own word on a dead actor.
+            for monitor in ("start_monitor", "start_log_monitor"):
+                stack.enter_context(_replaced(ray._private.node.Node, monitor, _nothing))
+            stack.enter_context(_replaced(ray._private.worker, "print_to_stdstream", _nothing))
             spawn = _under_lock(services.start_ray_process)
             stack.enter_context(_replaced(services, "start_ray_process", spawn))
             # Ray read this on import, which the user's program may have done long before.
@@ -168,6 +172,10 @@ def _under_lock(spawn: Callable[..., Any]) -> Callable[..., Any]:
             return spawn(*args, **kwargs)
 
     return locked
+
+
+def _nothing(*args: object, **kwargs: object) -> None:
+    pass
 
 
 def _no_api_server(*args: object, **kwargs: object) -> tuple[None, None]:
@@ -201,7 +209,7 @@ def _stop(ray: Any, directory: str) -> None:
     try:
         if node := ray._private.worker._global_node:
             # Ray would give each process a second to leave. They hold nothing worth saving.
-            node.kill_all_processes = lambda **_: None
+            node.kill_all_processes = _nothing
         ray.shutdown()
     finally:
         kill_family(directory)

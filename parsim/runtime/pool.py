@@ -73,23 +73,6 @@ def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
     return Outcome(value, worker, seconds)
 
 
-class BatchRunner(Watcher):
-    """A remote worker's side of the pool. `done` is the cost of its present batch so far."""
-
-    def __init__(self, number: int) -> None:
-        self._number = number
-        self.done = 0.0
-
-    def advance(self, cost: float) -> None:
-        """Add to `done`."""
-        self.done += cost
-
-    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
-        """Run a batch."""
-        self.done = 0.0
-        return [perform(task, self._number, self) for task in tasks]
-
-
 class LocalPool:
     """The calling process as the only worker."""
 
@@ -118,9 +101,9 @@ def open_pool(workers: int) -> Iterator[Pool]:
     if workers == 1:
         yield LocalPool()
         return
-    from parsim.runtime.actors import actor_pool
+    from parsim.runtime.remote import remote_pool
 
-    with actor_pool(workers) as pool:
+    with remote_pool(workers) as pool:
         yield pool
 
 
