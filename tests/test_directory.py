@@ -15,6 +15,7 @@ import parsim
 from parsim.job.reader import read_job
 from parsim.results.directory import claim
 from parsim.studies.execute import header
+from parsim.version import ENGINE
 
 JOB = tomllib.loads(SMALL_JOB)
 
@@ -151,7 +152,37 @@ def test_a_full_disk_loses_no_earlier_result(monkeypatch):
 
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(parsim.ParsimError, match="No space left"):
-        run(coupling(20), out="out")
+        run(coupling(2000), out="out")
+    after = contents("out")
+    assert after.pop("journal").startswith(before.pop("journal"))
+    assert after == before
+
+
+def test_an_earlier_results_other_tables_go_and_the_users_files_stay():
+    run(coupling(10), out="out")
+    edit_manifest("out", tables=[*parsim.load("out").table_names, "speedup", "extra"])
+    for name in ("speedup", "extra", "mine"):
+        shutil.copy("out/summary.parquet", f"out/{name}.parquet")
+    tables = run(coupling(20), out="out").table_names
+    assert {path.stem for path in Path("out").glob("*.parquet")} == {*tables, "mine"}
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored/format-2").iterdir()), ids=str)
+def test_a_finished_run_in_format_2_is_still_this_jobs(stored):
+    before = parsim.load(shutil.copytree(stored, "out"))
+    if before.info["versions"]["engine"] != ENGINE:
+        pytest.skip("its engine is out of date")
+    assert "already finished" in run(before.info["job"], out="out").info["notes"][-1]
+
+
+def test_a_changed_input_file_is_named():
+    job = {**JOB, "model": {**JOB["model"], "service": "empirical(file='times.csv', column='t')"}}
+    Path("times.csv").write_text("t\n1\n2\n")
+    run(job, out="out")
+    before = contents("out")
+    Path("times.csv").write_text("t\n1\n3\n")
+    with pytest.raises(parsim.InputError, match=r"times\.csv has changed since this run began"):
+        run(job, out="out")
     assert contents("out") == before
 
 

@@ -55,6 +55,7 @@ def encode(value: Any, types: Mapping[str, str]) -> bytes:
 
 def decode(data: bytes, types: Mapping[str, str]) -> Any:
     """Return the value that was encoded. Raises `ValueError` if the bytes are not one."""
+    at = _LENGTH.size
 
     def array(code: str, *shape: int) -> Any:
         nonlocal at
@@ -74,7 +75,7 @@ def decode(data: bytes, types: Mapping[str, str]) -> Any:
         return builder(*map(build, parts))
 
     try:
-        at = _LENGTH.size + _LENGTH.unpack_from(data)[0]
+        at += _LENGTH.unpack_from(data)[0]
         return build(json.loads(data[_LENGTH.size : at]))
     except (LookupError, TypeError, OverflowError, RecursionError, struct.error) as error:
         raise ValueError(f"These bytes are not an encoded value: {error!r}") from None

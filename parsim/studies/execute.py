@@ -9,8 +9,6 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-import pyarrow as pa
-
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
 from parsim.runtime.growing import growing_pool
@@ -41,7 +39,7 @@ def header(job: JobSpec) -> dict[str, Any]:
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "job": job.document,
         "fingerprint": job.fingerprint(),
-        "inputs": dict(getattr(job, "inputs", {})),
+        "inputs": job.inputs,
         "versions": dict(_versions(_LIBRARIES + _MODEL_LIBRARIES * (job.seconds is None))),
     }
 
@@ -87,13 +85,7 @@ def executed(
 
 
 def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) -> Result:
-    if hasattr(job.scenarios, "table"):
-        scenarios = job.scenarios.table()
-    else:
-        names = [scenario.name for scenario in job.scenarios]
-        varied = {key: [s.varied[key] for s in job.scenarios] for key in job.scenarios[0].varied}
-        scenarios = pa.table({"scenario": names, **varied})
-    tables = {**answer.tables, "scenarios": scenarios}
+    tables = {**answer.tables, "scenarios": job.scenarios.table()}
     info |= {
         "status": "done",
         "tables": list(tables),

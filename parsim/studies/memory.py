@@ -43,13 +43,13 @@ class JournalMemory(Memory):
         self._digests = _Digests()
         self.workers = workers
         """The size of the pool that the stored tasks were planned for."""
-        origin = {key: head[key] for key in ("fingerprint", "versions")}
-        first, *later = journal.earlier or [None]
-        before = self._value(first) if first and first.key == _ORIGIN else None
-        if later and before and before[0] == origin:
+        origin = head["fingerprint"], head["versions"]
+        found = journal.earlier
+        before = self._value(found[0]) if len(found) > 1 and found[0].key == _ORIGIN else None
+        if before and before[0] == origin:
             self.workers = before[1]
         else:
-            self._outdated = bool(later and before)
+            self._outdated = before is not None and before[0][0] == origin[0]
             journal.clear()
             journal.append(_ORIGIN, encode((origin, workers), TYPES))
         self._keyed = {entry.key: entry for entry in journal.earlier[1:] if entry.key != _BLOCK}

@@ -19,7 +19,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.work import Ask, Procedure, Task
+from parsim.work import Ask, Outcome, Procedure, Task
 
 Integers = NDArray[np.int64]
 Rows = Any
@@ -102,6 +102,20 @@ class Segment:
     worker: int = 0
     seconds: float = 0.0
 
+    def update(self, outcome: Outcome) -> None:
+        """Take in a run of it."""
+        done: Pass = outcome.value
+        if self.record is not None:
+            joined = np.array_equal(self.ends, done.ends)
+            self.joined = self.first + done.blocks if joined else None
+        self.record, self.ends = done.record, done.ends
+        if done.coupled_at is not None:
+            self.coupled_at = done.coupled_at
+        if not self.rounds:
+            self.worker = outcome.worker
+        self.rounds += 1
+        self.seconds += outcome.seconds
+
 
 def _checkpoints(first: int, last: int) -> list[int]:
     points, step = [], 1
@@ -156,29 +170,35 @@ def splice(path: Path, first: int, last: int, start: Integers, old: Record | Non
     return Pass(record, record.states[-1:], int(edges[at]) - first)
 
 
-def run_segments(path: Path, count: int) -> Procedure[list[Segment]]:
-    """Run a path as `count` segments, until each holds the true path's record."""
+def _cut(path: Path, count: int) -> list[Segment]:
     cuts = [path.blocks * i // count for i in range(count + 1)]
     bounds = path.bounds
     segments = [Segment(first, last, bounds, bounds) for first, last in itertools.pairwise(cuts)]
     segments[0].starts = [path.start]
+    return segments
+
+
+def run_in_turn(path: Path, count: int) -> Procedure[list[Segment]]:
+    """Run a path as `count` segments, one after another, so that none needs a guess."""
+    segments = _cut(path, count)
+    for i, segment in enumerate(segments):
+        if i:
+            segment.starts = segments[i - 1].ends
+        (outcome,) = yield Ask([_task(path, segment)], f"Simulating, part {i + 1} of {count}")
+        segment.update(outcome)
+    return segments
+
+
+def run_segments(path: Path, count: int) -> Procedure[list[Segment]]:
+    """Run a path as `count` segments, until each holds the true path's record."""
+    segments = _cut(path, count)
     due, settled, blocks = segments, 1, 0
     for number in itertools.count(1):
         stage = "Simulating" if number == 1 else f"Splicing, round {number}"
         outcomes = yield Ask([_task(path, segment) for segment in due], stage)
         for segment, outcome in zip(due, outcomes, strict=True):
-            done: Pass = outcome.value
-            if segment.record is not None:
-                joined = np.array_equal(segment.ends, done.ends)
-                segment.joined = segment.first + done.blocks if joined else None
-            segment.record, segment.ends = done.record, done.ends
-            if done.coupled_at is not None:
-                segment.coupled_at = done.coupled_at
-            if not segment.rounds:
-                segment.worker = outcome.worker
-            segment.rounds += 1
-            segment.seconds += outcome.seconds
-            blocks += done.blocks
+            segment.update(outcome)
+            blocks += outcome.value.blocks
         while settled < count and not _outdated(segments[settled], segments[settled - 1]):
             settled += 1
         if settled == count:

@@ -13,7 +13,7 @@ from parsim.studies.path import measurement
 from parsim.studies.path.measurement import Estimate, Measurement
 from parsim.studies.path.segments import Cutter, segment_row
 from parsim.studies.specs import PathSpec
-from parsim.studies.splice import period_totals
+from parsim.studies.splice import Segment, period_totals
 from parsim.tally import wide
 from parsim.work import Ask, Procedure, Task
 
@@ -37,9 +37,11 @@ class MarkovRun:
         if warmup is None:
             warmup = yield from self._find_warmup(horizon, warnings)
         path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
-        wanted = self.cutter.wanted(cost.path_seconds(line, warmup + horizon))
+        seconds = cost.path_seconds(line, warmup + horizon)
         most = _MOST_SEGMENT_STATIONS // len(line.stations)
-        segments = yield from self.cutter.run(path, wanted, most)
+        segments = yield from self.cutter.run(
+            path, self.cutter.wanted(seconds), most, seconds, coupling=cost.coupling_seconds(line)
+        )
         usage = path.usage(wide.integers(period_totals(path, segments)))
         return Measurement(
             jobs=sum(usage.departures),
@@ -47,10 +49,7 @@ class MarkovRun:
             stations=_stations(usage),
             too_short=_too_short(usage),
             warmup=warmup,
-            segments=[
-                segment_row(s, path.time(s.first), path.time(s.last), s.coupled_at if i else 0.0)
-                for i, s in enumerate(segments)
-            ],
+            segments=[_row(path, segment) for segment in segments],
             warnings=warnings,
         )
 
@@ -67,6 +66,11 @@ class MarkovRun:
                 "Lengthen study.horizon, or set study.warmup."
             )
         return warmup
+
+
+def _row(path: MarkovPath, segment: Segment) -> dict[str, Any]:
+    start, end = path.time(segment.first), path.time(segment.last)
+    return segment_row(segment, start, end, start if segment.rounds == 1 else segment.coupled_at)
 
 
 def _too_short(usage: Usage) -> str | None:

@@ -84,7 +84,7 @@ class RecursionRun:
             tick = tick_of(line, 2 * steps * self._overload.pace if self._overload else 0.0)
             self._source = Source(line, self._seed, tick, bool(study.quantiles))
         span = int(max(jobs / _RUN_SPANS, _LEAST_SPAN_OPERATIONS / len(line.stations)))
-        alone = self._cutter.wanted(jobs * cost.step_seconds(line)) == 1
+        alone = self._cutter.whole(jobs * cost.step_seconds(line))
         if self._never_couples() or (alone and study.warmup is not None):
             span = 0
         task = Task(pilot, (self._source, jobs, span))
@@ -153,7 +153,8 @@ class RecursionRun:
         steps = last - self._trace.end.last
         if steps <= 0:
             return
-        wanted = cutter.wanted(steps * cost.step_seconds(line))
+        pace = cost.step_seconds(line)
+        wanted = cutter.wanted(steps * pace)
         if wanted > 1 and not span:
             cutter.notes["whole"] = (
                 "The run was not split by time, as the line does not couple: "
@@ -166,6 +167,7 @@ class RecursionRun:
         each = 8 * layout_of(line).words + 64 * len(line.stations)
         most = _RECORD_BYTES // (12 * (each + _SKETCH_BYTES * self._source.sketching))
         path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
-        segments = yield from cutter.run(path, wanted, most)
+        coupling = 4 * span * pace if span else math.inf
+        segments = yield from cutter.run(path, wanted, most, steps * pace, coupling=coupling)
         whole = len(segments) == 1 and bool(self._trace.segments)
         self._trace.add(segments, joining=topping or whole)

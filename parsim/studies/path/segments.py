@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from parsim.studies.splice import Path, Segment, run_segments
+from parsim.studies.splice import Path, Segment, run_in_turn, run_segments
 from parsim.work import Procedure
 
 _MOST_SEGMENTS = 10_000
 _SEGMENT_OVERHEAD_SECONDS = 0.02
 _MOST_SEGMENTS_PER_WORKER = 128
+_MOST_WASTE = 0.02
+"""The share of the time that may go on coupling, in segments that the pool has no need of."""
+_LONGEST_SECONDS = 15.0
+"""An interrupted run loses the segments that were running, so by default none is longer."""
 
 
 @dataclass
@@ -31,9 +35,26 @@ class Cutter:
         each = math.isqrt(int(seconds / self.workers / _SEGMENT_OVERHEAD_SECONDS))
         return self.workers * max(1, min(_MOST_SEGMENTS_PER_WORKER, each))
 
-    def run(self, path: Path, wanted: int, most: int) -> Procedure[list[Segment]]:
-        """Run a path in the `wanted` segments, or in the `most` that the driver has room for."""
-        count = max(1, min(wanted, path.blocks, _MOST_SEGMENTS, most))
+    def whole(self, seconds: float) -> bool:
+        """Whether a path of this length would be left in one piece, even if it coupled."""
+        return self.wanted(seconds) == 1 and (seconds <= _LONGEST_SECONDS or bool(self.asked))
+
+    def run(
+        self, path: Path, wanted: int, most: int, seconds: float, *, coupling: float
+    ) -> Procedure[list[Segment]]:
+        """Run a path in the `wanted` segments, or in the `most` that the driver has room for.
+
+        It takes about `seconds`, and each segment about `coupling` seconds more. A long path is
+        cut further, to be stored in parts. Where that would waste work, the parts run in turn.
+        """
+        most = max(1, min(path.blocks, _MOST_SEGMENTS, most))
+        parts = min(most, math.ceil(seconds / _LONGEST_SECONDS))
+        if parts > wanted and not self.asked:
+            if coupling < _MOST_WASTE * _LONGEST_SECONDS:
+                wanted = self.workers * math.ceil(parts / self.workers)
+            elif wanted == 1 and 1 in (self.workers, self.scenarios):  # Or others would wait.
+                return (yield from run_in_turn(path, parts))
+        count = max(1, min(wanted, most))
         if self.asked and count < wanted:
             self.notes["lowered"] = (
                 f"segments was lowered from {wanted:,} to {count:,}, the most that this run can be "
