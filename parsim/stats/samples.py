@@ -46,16 +46,9 @@ class Estimates(NamedTuple):
         errors, _ = _scaled(self.errors - self.errors.mean(axis=1, keepdims=True))
         second = (errors * errors).mean(axis=1)
         skewness = quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
-        chance = _rarely(rows) * math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
+        standard_error = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
+        chance = standard_error * math.sqrt(2 * math.log(200 * rows))  # Rare, even in many rows.
         return np.where((np.abs(skewness) > chance) & (n > 2), skewness, 0.0)
-
-    def off_centre(self) -> Mask:
-        """Whether the observations surely lie to one side, by over a quarter of their spread."""
-        rows, n = self.errors.shape
-        errors, unit = _scaled(self.errors)
-        chance = _rarely(rows) * (1 + 8 / n) / math.sqrt(n)  # A small sample's tails are heavier.
-        allowed = (0.25 + chance) * errors.std(axis=1, ddof=1) + self.slack / unit
-        return np.asarray(np.abs(errors.mean(axis=1)) > allowed)
 
 
 def means(observed: Reals) -> Estimates:
@@ -73,11 +66,6 @@ def ratios(above: Reals, below: Reals) -> Estimates:
     return Estimates(values, errors, np.zeros(len(values)))
 
 
-def sectioned(pooled: Reals, slack: Reals, observed: Reals) -> Estimates:
-    """Return estimates from all of each row's data, with errors from those of its sections."""
-    return Estimates(pooled, observed - pooled[:, None], slack)
-
-
 def quotient(above: Reals, below: Reals) -> Reals:
     """Divide, giving NaN where that is by zero."""
     return above / np.where(below == 0, np.nan, below)
@@ -87,8 +75,3 @@ def _scaled(errors: Reals) -> tuple[Reals, Reals]:
     """Divide each row by a power of two, so that squares neither overflow nor vanish."""
     unit = np.ldexp(0.5, np.frexp(np.abs(errors).max(axis=1))[1])
     return errors / unit[:, None], unit
-
-
-def _rarely(rows: int) -> float:
-    """Return standard errors that none of this many normal values is likely to exceed."""
-    return math.sqrt(2 * math.log(200 * rows))

@@ -30,7 +30,8 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     study, model, said = job.study, _model(job), Remarks(job.scenarios)
     assert isinstance(study, ReplicateSpec)
     warmup = yield from model.scout(said)
-    ledger, count = Ledger(len(job.scenarios), stored), study.replications
+    unit = 1 + study.antithetic if study.quantiles else None
+    ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
     while True:
         ledger.extend(count)
         yield from _fill(ledger, model, workers)
@@ -72,6 +73,7 @@ def _fill(ledger: Ledger, model: Model, workers: int) -> Procedure[None]:
 
 def _metrics(study: ReplicateSpec, model: Model, ledger: Ledger) -> dict[str, Metric]:
     metrics = model.metrics(ledger)
-    if study.antithetic:
-        return {name: m._replace(estimates=m.estimates.in_pairs()) for name, m in metrics.items()}
+    for name, metric in metrics.items():
+        if study.antithetic and metric.thin is None:  # A quantile's sections hold whole pairs.
+            metrics[name] = metric._replace(estimates=metric.estimates.in_pairs())
     return metrics

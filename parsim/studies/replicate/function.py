@@ -10,9 +10,10 @@ import pyarrow as pa
 from parsim.errors import ParsimError
 from parsim.models.function import reals, run
 from parsim.models.function.run import ReplicationFailed
+from parsim.models.function.spec import Parcel
 from parsim.stats import samples
 from parsim.studies.replicate.ledger import Ledger, Part, cut, size
-from parsim.studies.replicate.model import Metric, quantile
+from parsim.studies.replicate.model import Metric, quantiles
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.tally.block import Block
@@ -27,7 +28,7 @@ class FunctionModel:
     def __init__(self, job: JobSpec) -> None:
         assert isinstance(job.study, ReplicateSpec)
         self._job, self._scenarios = job, job.functions
-        self._function, self._levels = job.functions.function, job.study.quantiles
+        self._function, self._study = job.functions.function, job.study
         self._settings = job.seed, job.study.common, job.study.quantiles
 
     def preparation(self) -> Task:
@@ -44,7 +45,7 @@ class FunctionModel:
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
         """Run some parts, each as a task."""
-        given = {some: self._scenarios.parameters(some.start, some.stop) for some in dict(parts)}
+        given = {s: Parcel(self._scenarios.parameters(s.start, s.stop)) for s in dict(parts)}
         tasks = [
             Task(
                 run.replicate,
@@ -79,10 +80,8 @@ class FunctionModel:
         values, metrics = ledger.values, {}
         for name, each in values.items():
             metrics[name] = Metric(each, samples.means(each), "t interval")
-        for sequence, sketches in ledger.sketches(reals.merged).items():
-            for level in self._levels:
-                name = f"{sequence}_q{level!r}"
-                metrics[name] = quantile(level, values[name], sketches)
+        for sequence in ledger.sketches:
+            metrics |= quantiles(self._study, ledger, sequence, reals.merged)
         return {name: m._replace(missing=self._missing(name, m)) for name, m in metrics.items()}
 
     def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:
@@ -110,7 +109,12 @@ class FunctionModel:
             "Make such things inside the function.",
             ledger.sums["stateful"] > 0,
         )
-        if self._levels and not ledger.sketches(reals.merged):
+        said.warn_where(
+            "The model draws from a generator that its file seeds on import. That gives the same "
+            "numbers in every replication, so the intervals are too narrow. Remove its seed.",
+            (ledger.sums["restarted"] > 0) & ~fixed,
+        )
+        if self._study.quantiles and not ledger.sketches:
             said.warn_where(
                 "study.quantiles has no effect, as the model returns no sequence. Return the "
                 "observations themselves, in place of their mean.",

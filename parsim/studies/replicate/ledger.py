@@ -11,17 +11,26 @@ from parsim.tally.block import Block
 
 Part = tuple[range, range]
 """Some scenarios, and some replications of each."""
+Merger = Callable[[Sequence[Any]], Any]
+
+_FEWEST_SECTIONS = 16
 
 
 class Ledger:
-    """Blocks, added up. It ends the same whatever they were, and in whatever order they came."""
+    """Blocks, added up. It ends the same whatever they were, and in whatever order they came.
 
-    def __init__(self, scenarios: int, stored: Iterable[Block]) -> None:
+    Given a `unit`, it keeps the sketches of 16 to 32 sections apart, and no block may be in two.
+    A section is a power of two times that many replications, so it still fits when there are more.
+    """
+
+    def __init__(self, scenarios: int, stored: Iterable[Block], unit: int | None = None) -> None:
+        self._unit = unit
         self._done = np.zeros((scenarios, 0), np.bool_)
         self._spare = list(stored)
         self._first: list[str] = []
         self._values: dict[str, NDArray[np.float64]] = {}
-        self._sketches: dict[str, dict[int, list[Any]]] = {}
+        self.sketches: dict[str, dict[int, dict[int, Any]]] = {}
+        """By their name, their scenario and their first replication."""
         self.sums: dict[str, NDArray[np.int64]] = {}
 
     @property
@@ -34,19 +43,33 @@ class Ledger:
         """Each replication's values: in the order that the first gave them, then by name."""
         return {name: self._values[name] for name in [*self._first, *sorted(self._values)]}
 
-    def sketches(self, merged: Callable[[Sequence[Any]], Any]) -> dict[str, dict[int, Any]]:
-        """Return each sketch of all the replications, by scenario."""
-        for parts in itertools.chain.from_iterable(s.values() for s in self._sketches.values()):
-            parts[:] = [merged(parts)]
-        return {name: {i: s[0] for i, s in own.items()} for name, own in self._sketches.items()}
+    @property
+    def _edges(self) -> range:
+        """The replications with which the sections start."""
+        count, unit = self.replications, self._unit
+        doublings = (count // (_FEWEST_SECTIONS * unit)).bit_length() - 1 if unit else 0
+        return range(0, count, unit << max(0, doublings) if unit else count)
+
+    def sections(self, name: str, merged: Merger) -> Iterator[list[Any]]:
+        """Yield each scenario's sketches of some observations: one for each section."""
+        edges = self._edges
+        for scenario in range(len(self._done)):
+            parts: dict[int, list[Any]] = {first: [] for first in edges}
+            for first, sketch in self.sketches[name].get(scenario, {}).items():
+                parts[first - first % edges.step].append(sketch)
+            own = self.sketches[name][scenario] = {first: merged(s) for first, s in parts.items()}
+            yield list(own.values())
 
     def extend(self, replications: int) -> None:
         """Make room for this many in all, and add the stored blocks that then fit."""
         more = (0, 0), (0, replications - self.replications)
         self._done = np.pad(self._done, more)
         self._values = {k: np.pad(v, more, constant_values=np.nan) for k, v in self._values.items()}
+        step = self._edges.step
         for block in self._spare:
-            if block.replications.stop <= replications and not self._done[_cells(block)].any():
+            first, last = block.replications[0], block.replications[-1]
+            fits = last < replications and first // step == last // step
+            if fits and not self._done[_cells(block)].any():
                 self.add(block)
         self._spare = [block for block in self._spare if block.replications.start >= replications]
 
@@ -65,15 +88,20 @@ class Ledger:
         for name, sketches in block.sketches.items():
             for scenario, sketch in zip(block.scenarios, sketches, strict=True):
                 if sketch is not None:
-                    self._sketches.setdefault(name, {}).setdefault(scenario, []).append(sketch)
+                    own = self.sketches.setdefault(name, {}).setdefault(scenario, {})
+                    own[columns.start] = sketch
 
     def gaps(self) -> list[Part]:
         """Return what is missing."""
         done, gaps = self._done, []
         changes = np.flatnonzero((done[1:] != done[:-1]).any(axis=1)) + 1
         for first, last in itertools.pairwise([0, *changes.tolist(), len(done)]):
-            edges = np.flatnonzero(np.diff(done[first], prepend=True, append=True)).tolist()
-            gaps += [(range(first, last), run) for run in map(range, edges[::2], edges[1::2])]
+            for start in self._edges:
+                section = done[first, start : start + self._edges.step]
+                ends = (
+                    start + np.flatnonzero(np.diff(section, prepend=True, append=True))
+                ).tolist()
+                gaps += [(range(first, last), run) for run in map(range, ends[::2], ends[1::2])]
         return gaps
 
     def _sum(self, name: str, shape: tuple[int, ...]) -> NDArray[np.int64]:

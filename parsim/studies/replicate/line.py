@@ -12,10 +12,9 @@ from parsim.models.line.replications.plan import Plan
 from parsim.results import schemas
 from parsim.simd import LANES
 from parsim.stats import samples
-from parsim.studies.path.measurement import quantile_name
 from parsim.studies.replicate import scouting
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, quantile
+from parsim.studies.replicate.model import Metric, quantiles
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.studies.stations import station_rows, station_shares
@@ -96,11 +95,9 @@ class LineModel:
             each = samples.quotient(above, below)
             metrics[name] = Metric(each, samples.ratios(above, below), "ratio of totals")
         if self._plan.quantiles:
-            sketches = ledger.sketches(sketch.merged)["cycle_time"]
             ticks = run.ticks(self._scenarios.lines(0, len(self._scenarios)), self._plan)
-            for level in self._plan.quantiles:
-                name = quantile_name(level)
-                metrics[name] = quantile(level, values[name], sketches, np.array(ticks, float))
+            units = np.array(ticks, float)
+            metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
         return metrics
 
     def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:

@@ -1,15 +1,16 @@
 """What the `replicate` study needs of any kind of model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
 
-from parsim.stats import samples
+from parsim.stats.quantiles import Pooled, pooled_quantile
 from parsim.stats.samples import Estimates, Mask, Reals
-from parsim.studies.replicate.ledger import Ledger, Part
+from parsim.studies.replicate.ledger import Ledger, Merger, Part
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import ReplicateSpec
 from parsim.tally.block import Block
 from parsim.work import Procedure, Task
 
@@ -21,8 +22,8 @@ class Metric(NamedTuple):
     """Its value in each replication."""
     estimates: Estimates
     method: str
-    tails: Reals | None = None
-    """For a quantile, how many observations a replication has beyond it, on the nearer side."""
+    thin: Mask | None = None
+    """For a quantile, the scenarios that have seen too little of its tail."""
     missing: Mask | None = None
     """The scenarios that do not have this metric at all."""
 
@@ -52,16 +53,22 @@ class Model(Protocol):
         """Remark on all the replications, and return the tables that only this model has."""
 
 
-def quantile(level: float, each: Reals, sketches: Mapping[int, Any], units: Any = 1.0) -> Metric:
-    """Return a quantile of each scenario's observations, over all its replications.
+def quantiles(
+    study: ReplicateSpec, ledger: Ledger, name: str, merged: Merger, units: Any = 1.0
+) -> dict[str, Metric]:
+    """Return the quantiles of some observations, over all of each scenario's replications.
 
     The mean of the replications' own quantiles would have a bias that more of them do not lessen.
     """
-    found = np.full((len(each), 3), np.nan)
-    for scenario, sketch in sketches.items():
-        if sketch.size:
-            found[scenario] = *sketch.quantile(level), sketch.size
-    pooled, slack, count = found.T
-    estimates = samples.sectioned(pooled * units, slack * units, each)
-    tails = count / each.shape[1] * min(level, 1 - level)
-    return Metric(each, estimates, "sketch, sectioning", tails)
+    found: dict[float, list[Pooled]] = {level: [] for level in study.quantiles}
+    for sections in ledger.sections(name, merged):
+        whole = merged(sections)
+        for level, own in found.items():
+            own.append(pooled_quantile(whole, sections, level, study.confidence))
+    metrics, units = {}, np.reshape(units, -1)
+    for level, own in found.items():
+        values, errors, slack, thin = map(np.array, zip(*own, strict=True))
+        estimates = Estimates(values * units, errors * units[:, None], slack * units)
+        metric = f"{name}_q{level!r}"
+        metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", thin)
+    return metrics

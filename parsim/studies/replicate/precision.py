@@ -19,7 +19,7 @@ _MARGIN = 1.15
 _SKEW_SAFE, _SKEW_DOUBTFUL = 25, 10
 """Times the squared skewness, the observations with which a 95% interval covers about 94% and 93%
 of the time. The first is Cochran's rule."""
-_FEWEST_IN_TAIL = 10
+_BLIND_GROWTH = 3.0
 
 
 def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) -> int | None:
@@ -30,6 +30,8 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
         max(_growth(study, metric.estimates).max(), _skewed(metric.estimates, _SKEW_SAFE).max())
         for metric in metrics.values()
     )
+    if any(metric.thin is not None and metric.thin.any() for metric in metrics.values()):
+        growth = max(growth, _BLIND_GROWTH)
     if growth <= 1:
         return None
     more = count * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth))
@@ -48,11 +50,11 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
             f"than it claims. Raise {key}.",
             _skewed(estimates, _SKEW_DOUBTFUL) > 1,
         )
-        if metric.tails is not None:
+        if metric.thin is not None:
             said.warn_where(
-                f"The replications are too short for the interval of {name} to be trusted: each "
-                "sees too little of the tail. Make them longer; more of them will not do.",
-                (metric.tails < _FEWEST_IN_TAIL) | estimates.off_centre(),
+                f"Too little has been seen beyond {name} for its interval to be trusted. "
+                f"Raise {key}, or make the replications longer.",
+                metric.thin,
             )
 
 

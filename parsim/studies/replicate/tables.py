@@ -20,6 +20,7 @@ def tables(
 ) -> dict[str, pa.Table]:
     """Return `summary`, `differences` and `replications`. No metric is below `least`."""
     pairs = ", antithetic pairs" * study.antithetic
+    observations = next(iter(metrics.values())).each.shape[1] // (1 + study.antithetic)
     none = np.zeros(len(names), np.bool_)
     has = ~np.stack([none if m.missing is None else m.missing for m in metrics.values()], axis=1)
     compared = has & has[study.baseline]
@@ -35,7 +36,7 @@ def tables(
             "estimate": _reals(values),
             "low": _reals(np.maximum(lowest, values - half)),
             "high": _reals(values + half),
-            "n": np.full(len(which), estimates[0].errors.shape[1]),
+            "n": np.full(len(which), observations),
             "method": _taken(pa.array(m.method + pairs for m in metrics.values()), which),
         }
 

@@ -1,0 +1,78 @@
+"""A user's SimPy model on two workers, beside a plain loop and `multiprocessing`."""
+
+import multiprocessing
+import random
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import simpy
+from figure import Figure
+
+import parsim
+
+SECONDS, REPLICATIONS, ROUNDS = 0.05, 400, 5
+
+
+def simulate(rng: object, customers: int) -> float:
+    """Return the mean time in an M/M/1 queue."""
+    env = simpy.Environment()
+    desk, times = simpy.Resource(env), []
+
+    def customer() -> Iterator[simpy.Event]:
+        came = env.now
+        with desk.request() as turn:
+            yield turn
+            yield env.timeout(random.expovariate(1))
+        times.append(env.now - came)
+
+    def source() -> Iterator[simpy.Event]:
+        for _ in range(customers):
+            yield env.timeout(random.expovariate(0.8))
+            env.process(customer())
+
+    env.process(source())
+    env.run()
+    return statistics.fmean(times)
+
+
+def seeded(seed: int, customers: int) -> float:
+    """One turn of a hand-made loop."""
+    random.seed(seed)
+    return simulate(None, customers)
+
+
+def timed(work: Callable[[], object]) -> float:
+    """Return how long a call takes."""
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def simpy_pool() -> Iterator[Figure]:
+    """Replications of 50 ms, in interleaved rounds. Neither pool's start is counted."""
+    customers = round(SECONDS * 5_000 / min(timed(lambda: seeded(0, 5_000)) for _ in range(5)))
+    calls = [(seed, customers) for seed in range(REPLICATIONS)]
+    job = parsim.Job(
+        model=parsim.PythonModel(
+            function=f"{Path(__file__).resolve()}:simulate", parameters={"customers": customers}
+        ),
+        study=parsim.ReplicateStudy(replications=REPLICATIONS),
+    )
+    rounds = []
+    for turn in range(ROUNDS):
+        loop = timed(lambda: [seeded(*call) for call in calls])
+        with multiprocessing.get_context("spawn").Pool(2) as pool:
+            pool.starmap(seeded, calls[:20])
+            peer = timed(lambda pool=pool: pool.starmap(seeded, calls))
+        ours = parsim.run(job, out=f"simpy-{turn}", workers=2).info["timings"]["seconds"]
+        rounds.append((loop, peer, ours))
+    loops, peers, own = zip(*rounds, strict=True)
+    yield Figure("SimPy, ms a replication", [1e3 * loop / REPLICATIONS for loop in loops])
+    for name, slow, quick, least in (
+        ("two workers against a plain loop", loops, own, 1.85),
+        ("multiprocessing against a plain loop", loops, peers, None),
+        ("two workers against multiprocessing", peers, own, 0.95),
+    ):
+        yield Figure(name, [a / b for a, b in zip(slow, quick, strict=True)], least=least)

@@ -1,0 +1,250 @@
+"""The `replicate` study on users' own functions: answers, doubts and failures."""
+
+import math
+import random
+import shlex
+import statistics
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import (
+    ROOT,
+    assert_covers,
+    assert_same_answer,
+    command,
+    metrics,
+    replicate_job,
+    run,
+    with_study,
+    write_job,
+)
+
+import parsim
+
+JOB = """\
+[model]
+kind = "python"
+function = "model.py:simulate"
+
+[study]
+kind = "replicate"
+replications = 12
+
+[[scenario]]
+name = "calm"
+risk = 0
+
+[[scenario]]
+name = "it's risky"
+risk = 0.5
+"""
+
+
+def of(function, seed=1, **study):
+    return replicate_job({"function": function}, seed, **study)
+
+
+def column(result, name="value"):
+    return result.table("replications")[name].to_pylist()
+
+
+def test_the_summary_is_the_t_interval_of_the_replications():
+    result = run(of(lambda rng: rng.normal(-5), replications=8, confidence=0.9))
+    values, row = column(result), metrics(result)["value"]
+    assert (row["estimate"], row["n"]) == (pytest.approx(statistics.mean(values)), 8)
+    interval = stats.ttest_1samp(values, 0).confidence_interval(0.9)
+    assert (row["low"], row["high"]) == pytest.approx(interval)
+    assert result.warnings == ()
+
+
+def waits(rng):
+    return {"wait": rng.exponential(size=20), "cost": rng.exponential()}
+
+
+@pytest.mark.parametrize("seeds", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("effort", [{"replications": 100}, {"precision": 0.2}], ids=str)
+def test_intervals_cover_the_exact_values(effort, seeds):
+    """The mean of the replications' own 0.9 quantiles is 9% low, and would not cover."""
+    exact = {"wait": 1, "wait_q0.9": math.log(10), "cost": 1}
+    covered = dict.fromkeys(exact, 0)
+    for seed in range(seeds):
+        for name, row in metrics(run(of(waits, seed, quantiles=[0.9], **effort))).items():
+            covered[name] += row["low"] <= exact[name] <= row["high"]
+    assert_covers(covered, seeds)
+
+
+def test_the_simpy_example_agrees_with_the_machine_repair_formula():
+    """Each of four bounds is 4 standard errors: a false alarm of 1 in 1,000."""
+    result = run(ROOT / "jobs" / "repair-shop.toml")
+    found = {(row["scenario"], row["metric"]): row for row in result.summary.to_pylist()}
+    for crew in (2, 3):
+        weights = np.cumprod([1, *((12 - k) / 40 * 5 / min(k + 1, crew) for k in range(12))])
+        down = np.arange(13) @ weights / weights.sum()
+        rate = (12 - down) / 40
+        for metric, exact in (("breakdowns", rate), ("downtime", down / rate)):
+            row = found[f"crew={crew}", metric]
+            assert abs(row["estimate"] - exact) < row["high"] - row["low"]
+
+
+def test_common_numbers_are_shared_by_scenarios_and_others_are_not():
+    job = of(lambda rng, shift: shift + rng.random() + random.random(), replications=5)
+    job["sweep"] = {"shift": [0, 10]}
+    (common,), (apart,) = (
+        run(with_study(job, common=c)).table("differences").to_pylist() for c in (True, False)
+    )
+    assert (common["low"], common["high"]) == pytest.approx((10, 10))
+    assert apart["high"] - apart["low"] > 0.1
+
+
+def test_each_metric_meets_the_precision_or_the_answer_says_which_did_not():
+    job = of(lambda rng: {"wait": rng.exponential(size=2000)}, precision=0.01, quantiles=[0.05])
+    met = run(job)
+    assert all(r["high"] <= 1.01 * r["estimate"] for r in metrics(met).values())
+    assert met.warnings == ()
+
+    capped = run(with_study(job, max_replications=100))
+    (warning,) = capped.warnings
+    assert "not reached by wait_q0.05: the run stopped at the cap of 100 replications" in warning
+    assert [row["n"] for row in metrics(capped).values()] == [100, 100]
+
+
+def test_a_mean_of_zero_stops_at_the_cap_and_says_why():
+    (warning,) = run(of(lambda rng: rng.normal(), precision=0.01, max_replications=50)).warnings
+    assert "cap of 50" in warning
+    assert "includes 0" in warning
+
+
+def seeds_itself(rng):
+    random.seed(42)
+    return random.random()
+
+
+@pytest.mark.parametrize(
+    ("function", "study", "words"),
+    [
+        (seeds_itself, {}, "may be seeding itself"),
+        (lambda rng: {"a": rng.random(), "late": 0}, {}, "late was always 0"),
+        (lambda rng: rng.lognormal(0, 3), {}, "value is skewed"),
+        (lambda rng: rng.random(), {"quantiles": [0.5]}, "returns no sequence"),
+        (lambda rng: rng.random(5), {"quantiles": [0.99]}, "little has been seen beyond value_q"),
+    ],
+)
+def test_a_doubtful_answer_is_warned_of(function, study, words):
+    with pytest.warns(UserWarning, match=words):
+        parsim.run(of(function, replications=40, **study), workers=1)
+
+
+def test_a_generator_that_is_seeded_on_import_is_warned_of():
+    Path("model.py").write_text(
+        "import random\n"
+        "own = random.Random(42)\n"
+        "def simulate(rng): return own.random() + rng.random()\n"
+    )
+    (warning,) = run(of("model.py:simulate", replications=5)).warnings
+    assert "seeds on import" in warning
+
+
+def test_a_metric_that_one_scenario_never_has_gets_no_row():
+    job = of(lambda rng, n: {f"machine {i}": rng.random() for i in range(n)}, replications=3)
+    result = run({**job, "sweep": {"n": [1, 2]}})
+    assert result.summary["metric"].to_pylist() == ["machine 0", "machine 0", "machine 1"]
+    assert result.table("differences")["metric"].to_pylist() == ["machine 0"]
+    assert result.warnings == (
+        "The model never returned machine 1, which has no row. Scenarios: n=1.",
+    )
+
+
+@pytest.mark.parametrize(
+    "odd", [math.nan, math.inf, None, [], [1.0, math.nan], "3", {}, {"other": 1}], ids=repr
+)
+def test_a_bad_value_stops_the_run_and_can_be_replayed(odd):
+    job = of(lambda rng: odd if rng.random() < 0.1 else {"value": 1}, replications=100)
+    first = [u < 0.1 for u in column(run(of(lambda rng: rng.random(), replications=100)))].index(1)
+    assert first > 0
+    with pytest.raises(parsim.ParsimError, match=f"replication {first} of the scenario") as raised:
+        run(job)
+    assert str(raised.value).endswith(f"parsim.replay(job, scenario='base', replication={first})")
+
+
+def test_replay_gives_the_values_of_the_run_and_lets_an_exception_through():
+    job = of(lambda rng, x: 1 / x + random.random() + rng.random(), replications=4, common=False)
+    job["sweep"] = {"x": [1, 2]}
+    assert parsim.replay(job, "x=2", 3) == {"value": column(run(job))[-1]}
+    with pytest.raises(ZeroDivisionError):
+        parsim.replay({**job, "sweep": {"x": [0]}})
+    with pytest.raises(parsim.InputError, match="Did you mean x=2"):
+        parsim.replay(job, "x = 2")
+    with pytest.raises(parsim.InputError, match='only a "python" model'):
+        parsim.replay(ROOT / "jobs" / "upgrades.toml")
+
+
+def test_an_exception_comes_with_its_traceback_and_a_command_that_repeats_it():
+    Path("parts.py").write_text("def jam(x):\n    raise KeyError(f'jammed at {x}')\n")
+    Path("model.py").write_text(
+        "import parts\n"
+        "def simulate(rng, risk):\n"
+        "    print('starting')\n"
+        "    x = rng.random()\n"
+        "    return parts.jam(x) if x < risk else x\n"
+    )
+    failed = command("run", write_job(JOB, "my job.toml"), "--set", "seed=7", "--workers", "2")
+    assert (failed.returncode, failed.stdout) == (1, "")
+    assert 'of the scenario "it\'s risky"' in failed.stderr
+    frames = [line for line in failed.stderr.splitlines() if line.startswith("  File ")]
+    assert [frame.rpartition("/")[2] for frame in frames] == [
+        'model.py", line 5, in simulate',
+        'parts.py", line 2, in jam',
+    ]
+    *_, error, _, again = failed.stderr.splitlines()
+    replayed = command(*shlex.split(again)[1:])
+    assert (replayed.returncode, replayed.stdout) == (1, "starting\n")
+    assert error.startswith("KeyError: 'jammed at")
+    assert error in replayed.stderr
+
+
+@pytest.mark.parametrize("count", [12, pytest.param(5000, marks=pytest.mark.slow)])
+def test_a_replication_that_kills_its_worker_is_named(count):
+    draws = column(run(of(lambda rng: rng.random(), replications=count)))
+    Path("model.py").write_text(
+        "import os\n"
+        "def simulate(rng):\n"
+        f"    return os._exit(0) if (x := rng.random()) == {draws[7]!r} else x\n"
+    )
+    with pytest.raises(parsim.ParsimError, match="failed in replication 7 of"):
+        run(of("model.py:simulate", replications=count), workers=2)
+
+
+def test_more_replications_reuse_the_stored_ones():
+    Path("model.py").write_text(
+        "def simulate(rng):\n"
+        "    with open('calls', 'a') as file:\n"
+        "        file.write('.')\n"
+        "    return {'wait': rng.random(30)}\n"
+    )
+    job = of("model.py:simulate", quantiles=[0.5])
+    efforts = [{"replications": 10}, {"replications": 20}, {"replications": 15}, {"precision": 0.5}]
+    results, calls = [], []
+    for effort in efforts:
+        results.append(run(with_study(job, **effort), out="out"))
+        calls.append(len(Path("calls").read_text()))
+    assert calls == [10, 20, 20, 30]
+    for effort, result in zip(efforts, results, strict=True):
+        assert_same_answer(result, run(with_study(job, **effort)))
+
+
+@pytest.mark.parametrize("changed", ["model.py", "parts.py"])
+def test_a_changed_model_is_noticed(changed):
+    Path("parts.py").write_text("SCALE = 1\n")
+    Path("model.py").write_text(
+        "from parts import *\ndef simulate(rng): return SCALE * rng.random()\n"
+    )
+    job = of("model.py:simulate", replications=5)
+    before = run(job, out="out")
+    with open(changed, "a") as file:
+        file.write("SCALE = 2\n")
+    with pytest.raises(parsim.InputError, match=f"{changed} has changed"):
+        run(with_study(job, replications=9), out="out")
+    assert_same_answer(before, parsim.load("out"))
+    assert column(run(job)) == [2 * value for value in column(before)]
