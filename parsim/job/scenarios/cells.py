@@ -25,6 +25,7 @@ _GUARDED = re.compile(r"'\s*[-=+@]")
 _FAILED = re.compile(r"#(N/A|NV|[A-Z0-9/]+[!?]|###+)")
 """What a spreadsheet shows for a formula that has failed."""
 _DEEPEST = 8
+_LONGEST_NUMBER = 300
 
 
 def unguarded(text: str) -> str:
@@ -48,15 +49,18 @@ class Cells:
     def __init__(self, sheet: Sheet, texts: Iterable[str]) -> None:
         """`texts` are the cells that may show which mark that is. They are read only if need be."""
         self._commas, self._texts = sheet.separator == ",", texts
+        self._numbers: dict[tuple[str, str | None], int | float] = {}
 
     def value(self, where: str, text: str, mark: str | None = None, depth: int = 0) -> Any:
         """Return what a cell holds. `mark` is its decimal mark, where that is known."""
         if simple := _SIMPLE.fullmatch(text):
             return float(text) if simple[1] else int(text)
+        if (text, mark) in self._numbers:
+            return self._numbers[text, mark]
         if (word := text.lower()) in _WORDS:
             return _WORDS[word]
         if (number := self._number(where, text, mark)) is not None:
-            return number
+            return self._numbers.setdefault((text, mark), number)
         ends = text[:1] + text[1:][-1:]
         if depth < _DEEPEST and (ends == "[]" or (ends == "()" and "," in text)):
             return self._list(where, text, depth + 1)
@@ -84,7 +88,9 @@ class Cells:
         return [self.value(where, part, mark, depth) if part else None for part in parts]
 
     def _number(self, where: str, text: str, mark: str | None) -> int | float | None:
-        fits = [m for m, form in NUMBERS.items() if len(text) < 400 and form.fullmatch(text)]
+        fits = [
+            m for m, form in NUMBERS.items() if len(text) < _LONGEST_NUMBER and form.fullmatch(text)
+        ]
         if not fits:
             return None
         if len(fits) == 1 or not ("." in text or "," in text):
@@ -102,7 +108,7 @@ class Cells:
     @functools.cached_property
     def _mark(self) -> str | None:
         for text in self._texts:
-            fits = [mark for mark, form in NUMBERS.items() if form.fullmatch(text)]
-            if len(fits) == 1:
-                return fits[0]
+            point, comma = NUMBERS["."].fullmatch(text), NUMBERS[","].fullmatch(text)
+            if bool(point) != bool(comma):
+                return "." if point else ","
         return None

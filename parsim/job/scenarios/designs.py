@@ -132,6 +132,7 @@ class Designs:
         """Return the column of one subject, and a function that adds a row of the sheet to it."""
         model, keys = self._model, self._header.keys
         own = [key for key in keys if model.subject(key) == subject]
+        heading = " or ".join(own)
         numbered = any(None not in keys[key] for key in own)
         others = [key for key in model.depends_on(subject) if key in keys and numbered]
         spans, indices = dict[str, int | slice](), list[int]()
@@ -144,9 +145,10 @@ class Designs:
                 indices += [columns.get(n + 1, -1) for n in range(max(filter(None, columns)))]
                 spans[key] = slice(first, len(indices))
 
+        lines, sheet = self._lines, self._sheet.name  # The column outlives the sheet's text.
+
         def where(row: int) -> str:
-            line = self._lines[row]
-            return f"{KEY}: {self._sheet.name}, line {line}, column {' or '.join(own)}"
+            return f"{KEY}: {sheet}, line {lines[row]}, column {heading}"
 
         column, known = Column(where), dict[int, int]()
 

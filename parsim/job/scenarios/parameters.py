@@ -21,6 +21,8 @@ _SCALARS = (bool, int, float, str, type(None))
 
 def as_data(value: Any, depth: int = 0) -> Any:
     """Return a value as scalars, lists and dicts. Whatever is none of these is described."""
+    if type(value) is str and not value.isascii():  # A file's name may have undecodable bytes.
+        return value.encode(errors="backslashreplace").decode()
     if type(value) in _SCALARS:
         return value
     if isinstance(value, enum.Enum):
