@@ -26,7 +26,7 @@ def descriptions() -> dict[str, str]:
 def write_example(name: str) -> list[Path]:
     """Copy an example, and then its data files, into the working directory.
 
-    The data files of NAME are NAME-*.csv and NAME-*.py. If any file is in the way, nothing is written.
+    Those of NAME are NAME-*.csv and NAME-*.py. If any file is in the way, nothing is written.
     """
     files = _files()
     job = files.get(name.removesuffix(".toml"))
