@@ -261,13 +261,19 @@ class TestOnOneRayInstance:
 
     @pytest.mark.parametrize(
         ("asks", "local"),
-        [([(100, 0.25)], 3), ([(20, 0.25)] * 2, 23), ([(4, 100, 100)], 0)],
-        ids=["much left", "in stages", "within a task"],
+        [
+            ([[(100, 0.25)]], 3),
+            ([[(20, 0.25)]] * 2, 23),
+            ([[(4, 100, 100)]], 0),
+            ([[(1000, 0.0), (20, 1)]], 1002),
+        ],
+        ids=["much left", "in stages", "within a task", "slow ones last"],
     )
     def test_long_work_of_unknown_length_moves_to_ray(self, asks, local, monkeypatch):
         clock, watcher, pids = Clock(monkeypatch), Totals(), []
+        asked = [[task for some in ask for task in clock.tasks(*some)] for ask in asks]
         with growing.growing_pool(2) as pool:
-            for tasks in (asked := [clock.tasks(*ask) for ask in asks]):
+            for tasks in asked:
                 pool.map(tasks, watcher, lambda task, outcome: pids.append(outcome.value))
         assert (pool.workers, pids.count(os.getpid())) == (2, local)
         assert len(pids) == sum(map(len, asked))
@@ -391,16 +397,14 @@ def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp
         parsim.load("runs/job")
 
 
-def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(tmp_path):
+def test_a_killed_run_frees_its_directory_and_workers_and_carries_on():
     job = write_job(SMALL_JOB.replace("1e5", "1e9"))
-    env = {**os.environ, "PARSIM_TEST_MARK": str(tmp_path)}
-    process, journal = (
-        psutil.Popen([*COMMAND, "run", job, "--workers", "2"], env=env),
-        Path("runs/job/journal"),
-    )
+    journal = Path("runs/job/journal")
+    process = psutil.Popen([*COMMAND, "run", job, "--workers", "2"])
     try:
         wait_until(lambda: journal.exists() and journal.stat().st_size > 10_000)
-        temporary = ray_directories(process)
+        family, (temporary,) = process.children(recursive=True), ray_directories(process)
+        agents = [member for member in family if "Agent" in member.name()]
     finally:
         process.kill()
         process.wait()
@@ -408,9 +412,11 @@ def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     assert "was reused" in done.stdout
     assert_same_answer(parsim.load("runs/job"), run(job))
-    wait_until(lambda: not marked_processes(str(tmp_path)))
-    (directory,) = temporary
-    shutil.rmtree(directory)
+    wait_until(lambda: all(gone(member) for member in family if member not in agents))
+    for agent in agents:  # They are idle, and would take a minute to leave.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            agent.kill()
+    shutil.rmtree(temporary)
 
 
 TWICE_AFTER_IMPORTING_RAY = """

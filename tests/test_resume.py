@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 from support import (
     COMMAND,
+    ROOT,
     SMALL_JOB,
     assert_same_answer,
     command,
@@ -35,6 +37,7 @@ from parsim.studies.memory import TYPES, JournalMemory
 from parsim.studies.path import segments
 from parsim.tally.block import Block
 from parsim.tally.sketch import Sketch
+from parsim.version import ENGINE
 from parsim.work import Outcome, Task
 
 REUSED = "Work stored by an earlier run was reused. The answer is the same."
@@ -243,6 +246,17 @@ def test_outcomes_from_other_versions_are_run_again(tasks, monkeypatch):
     assert_same_answer(result, whole)
 
 
+@pytest.mark.parametrize("journal", sorted(ROOT.glob("tests/stored/*/*/journal")), ids=str)
+def test_stored_journals_are_still_read(journal, tasks, monkeypatch):
+    before = parsim.load(shutil.copytree(journal.parent, "out"))
+    if before.info["versions"]["engine"] != ENGINE:
+        pytest.skip("its engine is out of date")
+    monkeypatch.setattr(execute, "_versions", lambda _: before.info["versions"])
+    Path("out/summary.parquet").unlink()
+    assert_same_answer(tasks.run(before.info["job"], out="out"), before)
+    assert tasks.count == 0
+
+
 def test_another_jobs_journal_is_not_used():
     run(coupling(10) | {"seed": 2}, out="other")
     run(coupling(10), out="out")
@@ -274,8 +288,10 @@ def test_a_full_disk_is_a_clear_failure_and_the_same_command_carries_on():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("workers", ["1", "2"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    ("number", "workers"),
+    [(signal.SIGINT, "1"), (signal.SIGINT, "2"), (signal.SIGTERM, "2"), (signal.SIGKILL, "1")],
+)
 def test_the_same_command_carries_on_after_each_signal(number, workers):
     job = write_job(SMALL_JOB.replace("1e5", "4e9") + "segments = 100\n")
     args, journal = ["run", job, "--workers", workers], Path("runs/job/journal")

@@ -53,12 +53,13 @@ class Journal:
         """Add a record. It outlives this process at once, and a power cut a second later."""
         label = _LABEL.pack(len(content), key)
         check = _CHECK.pack(_MARK, zlib.crc32(content, zlib.crc32(label)))
-        left = memoryview(check + label + content)
         with writing(self._directory):
             if self._failure:
                 raise self._failure
-            while left:
-                left = left[self._file.write(left) :]
+            for part in (check + label, content):
+                left = memoryview(part)
+                while left:
+                    left = left[self._file.write(left) :]
         if self._sync is None:
             self._sync = threading.Timer(_SYNC_SECONDS, self._sync_now)
             self._sync.start()

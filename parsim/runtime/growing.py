@@ -10,7 +10,7 @@ from parsim.work import Outcome, Task
 IN_PROCESS_SECONDS = 8.0
 """Shorter work would lose more by starting Ray than it could gain."""
 _TRIAL_SECONDS = 0.5
-"""The pace is trusted after this long. A model's first call is often slow."""
+"""The pace is measured afresh this often, as one scenario may be far slower than another."""
 
 
 class _Outgrown(BaseException):
@@ -24,6 +24,10 @@ class _Pace(Watcher):
         self._watcher, self._earlier = watcher, earlier
         self._began = time.perf_counter()
         self._total, self._done = sum(task.cost for task in tasks), 0.0
+        self._pace = 0.0
+        """Seconds for each unit of cost, in the latest trial."""
+        self._trial = 0.0, 0.0
+        """The seconds spent and the cost done when the present trial began."""
         self._task = 0.0, 0.0
         """The cost that is done when the present task starts, and when it ends."""
 
@@ -34,7 +38,8 @@ class _Pace(Watcher):
 
     def perform(self, task: Task) -> Outcome:
         """Run a task, unless it becomes clear that Ray should."""
-        if self._earlier + self._seconds(self._total - self._done) > IN_PROCESS_SECONDS:
+        left = max(self._pace * (self._total - self._done), self.spent / 2)  # If forecasts fail.
+        if self._earlier + left > IN_PROCESS_SECONDS:
             raise _Outgrown
         self._task = self._done, self._done + task.cost
         return perform(task, 0, self)
@@ -43,15 +48,14 @@ class _Pace(Watcher):
         """Give up a task that has only just begun, and would keep the others waiting for long."""
         self._done += cost
         self._watcher.advance(cost)
+        (since, before), now = self._trial, self.spent
+        if now - since > _TRIAL_SECONDS and self._done > before:
+            self._pace, self._trial = (now - since) / (self._done - before), (now, self._done)
         start, end = self._task
         done, left = self._done - start, end - self._done
-        if end < self._total and done < left and self._seconds(left) > IN_PROCESS_SECONDS:
+        if end < self._total and done < left and self._pace * left > IN_PROCESS_SECONDS:
             self._watcher.advance(-done)
             raise _Outgrown
-
-    def _seconds(self, cost: float) -> float:
-        spent = self.spent
-        return cost * spent / self._done if self._done and spent > _TRIAL_SECONDS else 0.0
 
 
 class GrowingPool:
@@ -59,6 +63,8 @@ class GrowingPool:
 
     def __init__(self, most: int, stack: contextlib.ExitStack) -> None:
         self.workers = 1
+        self.startup = 0.0
+        """The seconds that it took to grow."""
         self._most, self._stack = most, stack
         self._pool: Pool = LocalPool()
         self._preparations: list[Task] = []
@@ -94,10 +100,12 @@ class GrowingPool:
         return outcomes + self._pool.map(tasks[len(outcomes) :], watcher, keep)
 
     def _grow(self) -> None:
+        began = time.perf_counter()
         self._pool = self._stack.enter_context(open_pool(self._most))
         self.workers = self._most
         for task in self._preparations:
             self._pool.prepare(task)
+        self.startup = time.perf_counter() - began
 
 
 @contextlib.contextmanager

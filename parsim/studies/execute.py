@@ -11,7 +11,7 @@ from typing import Any
 
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
-from parsim.runtime.growing import growing_pool
+from parsim.runtime.growing import GrowingPool, growing_pool
 from parsim.runtime.pool import Watcher, drive, open_pool
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
@@ -80,6 +80,7 @@ def executed(
         procedure = study.conduct(job, workers, memory.blocks() if memory else ())
         answer: Answer = drive(procedure, pool, watcher, memory)
         answer.notes += [*(memory.notes if memory else ()), *pool.notes]
+        ready += pool.startup if isinstance(pool, GrowingPool) else 0
         timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
         yield _result(job, answer, {**head, "timings": timings}, pool.workers)
 
