@@ -214,6 +214,20 @@ def lane_bits(typing: Any, mask: Any) -> Any:
 
 
 @instruction
+def total(typing: Any, vector: Any) -> Any:
+    """The sum of the 64-bit lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums = args[0]
+        while (half := sums.type.count // 2) > 0:
+            parts = (shuffle(builder, sums, sums, range(at, at + half)) for at in (0, half))
+            sums = builder.add(*parts)
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.int64(vector), generate
+
+
+@instruction
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The position of the lowest bit that is set in an integer other than 0."""
 

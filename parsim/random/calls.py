@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from parsim import simd
 from parsim.random import cubic
@@ -12,14 +13,23 @@ from parsim.random.philox import philox
 
 
 class _Emitted:
-    """A vector of 64-bit lanes in code that is being generated. Its operators emit instructions."""
+    """64 bits, or a vector of such lanes, in code that is being generated.
+
+    Its operators emit instructions. What all lanes share stays out of the vector registers.
+    """
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
 
     def _emit(self, name: str, other: Any) -> "_Emitted":
-        right = other.value if isinstance(other, _Emitted) else self.value.type(int(other))
-        return _Emitted(self.builder, getattr(self.builder, name)(self.value, right))
+        both = [
+            self.value,
+            other.value if isinstance(other, _Emitted) else self.value.type(int(other)),
+        ]
+        if both[0].type != both[1].type:
+            shared = int(isinstance(both[0].type, ir.VectorType))
+            both[shared] = cubic.splat(self.builder, both[shared], both[1 - shared].type.count)
+        return _Emitted(self.builder, getattr(self.builder, name)(*both))
 
     __add__, __mul__, __and__, __xor__, __rshift__ = map(
         partialmethod, [_emit] * 5, ("add", "mul", "and_", "xor", "lshr")
@@ -32,18 +42,28 @@ def calls_at_once(typing: Any) -> Any:
     return types.int64(), lambda context, *_: ir.IntType(64)(cubic.lanes_at_once(context))
 
 
-def _emit_calls(builder: Any, key: Any, indexes: Any, replications: Any) -> list[Any]:
+def _emit_calls(builder: Any, key: Any, index: Any, replication: Any) -> list[Any]:
     """Emit Philox's rounds, unrolled. Each call's word is followed by one with no meaning.
 
-    A negative replication takes the complement of each word.
+    One or both halves of the counter are vectors. The replication's sign is left out.
     """
-    kind = indexes.type
-    counters = builder.and_(replications, kind([2**63 - 1] * kind.count))
-    flips = builder.ashr(replications, kind([63] * kind.count))
-    key, rounds = cubic.splat(builder, key, kind.count), cast(Any, philox).py_func
-    words = rounds(*(_Emitted(builder, one) for one in (key, indexes, counters)))
-    halves = ir.VectorType(ir.IntType(32), 2 * kind.count)
-    return [builder.bitcast(builder.xor(one.value, flips), halves) for one in words]
+    counter = _Emitted(builder, replication) & (2**63 - 1)
+    words = cast(Any, philox).py_func(_Emitted(builder, key), _Emitted(builder, index), counter)
+    halves = ir.VectorType(ir.IntType(32), 2 * words[0].value.type.count)
+    return [builder.bitcast(one.value, halves) for one in words]
+
+
+def _mirrored(builder: Any, words: Any, replications: Any) -> Any:
+    """Emit the complement of each word whose replication is negative."""
+    signs = builder.icmp_signed("<", replications, replications.type(None))
+    return builder.xor(words, builder.sext(signs, words.type))
+
+
+def _picked(builder: Any, left: Any, right: Any, odd: int = 0) -> Any:
+    """Emit every other word of two vectors, in an order that keeps each within its 128 bits."""
+    count = left.type.count
+    lanes = [at + pick + odd for at in range(0, count, 4) for pick in (0, 2, count, count + 2)]
+    return simd.shuffle(builder, left, right, lanes)
 
 
 def _place(context: Any, builder: Any, kind: Any, array: Any, at: Any, vector: Any) -> Any:
@@ -60,28 +80,30 @@ def store_calls(typing: Any, key: Any, index: Any, replication: Any, words: Any,
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         width = cubic.lanes_at_once(context)
-        first, replications = (cubic.splat(builder, one, width) for one in args[1:3])
+        first = cubic.splat(builder, args[1], width)
         dealt = first.type([lane // 2 + lane % 2 * width // 2 for lane in range(width)])
-        x0, x1, x2, x3 = _emit_calls(builder, args[0], builder.add(first, dealt), replications)
-
-        def picked(left: Any, right: Any, odd: int) -> Any:
-            picks = (0, 2, 2 * width, 2 * width + 2)
-            lanes = [at + pick + odd for at in range(0, 2 * width, 4) for pick in picks]
-            return simd.shuffle(builder, left, right, lanes)
-
-        low, high = picked(x0, x1, 0), picked(x2, x3, 0)
+        x0, x1, x2, x3 = _emit_calls(builder, args[0], builder.add(first, dealt), args[2])
+        low, high = _picked(builder, x0, x1), _picked(builder, x2, x3)
         place = _place(context, builder, words, args[3], args[4], low.type)
+        replications = cubic.splat(builder, args[2], 2 * width)
         for half in (0, 1):
-            builder.store(
-                picked(low, high, half), builder.gep(place, [args[4].type(half)]), align=4
-            )
+            made = _mirrored(builder, _picked(builder, low, high, half), replications)
+            builder.store(made, builder.gep(place, [args[4].type(half)]), align=4)
 
     return types.void(types.uint64, types.int64, types.int64, words, types.int64), generate
 
 
-def _packed(builder: Any, word: Any) -> Any:
-    """Emit the words of `_emit_calls` without those between them."""
-    return simd.shuffle(builder, word, word, range(0, word.type.count, 2))
+def _dealt(builder: Any, counters: Any) -> Any:
+    """Emit the lanes in the order that `_packed` undoes."""
+    lanes = sorted(range(counters.type.count), key=lambda lane: lane & 2)
+    return simd.shuffle(builder, counters, counters, lanes)
+
+
+def _packed(builder: Any, word: Any, replications: Any) -> Any:
+    """Emit one word of each call, from counters that were `_dealt`."""
+    count = replications.type.count
+    halves = (simd.shuffle(builder, word, word, range(at, at + count)) for at in (0, count))
+    return _mirrored(builder, _picked(builder, *halves), replications)
 
 
 @simd.instruction
@@ -96,9 +118,10 @@ def store_pairs(
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wholes = ir.VectorType(ir.IntType(64), cubic.lanes_at_once(context))
         places = (_place(context, builder, counters, args[1], at, wholes) for at in args[2:4])
-        made = _emit_calls(builder, args[0], *(builder.load(at, align=8) for at in places))
+        halves = [builder.load(at, align=8) for at in places]
+        made = _emit_calls(builder, args[0], *(_dealt(builder, half) for half in halves))
         for i in (0, 1):
-            packed, array = _packed(builder, made[i]), builder.extract_value(args[4], i)
+            packed, array = _packed(builder, made[i], halves[1]), builder.extract_value(args[4], i)
             place = _place(context, builder, words[i], array, args[5], packed.type)
             builder.store(packed, place, align=4)
 
@@ -108,23 +131,29 @@ def store_pairs(
 
 @simd.instruction
 def store_lanes(
-    typing: Any, key: Any, index: Any, replications: Any, lane: Any, words: Any, at: Any
+    typing: Any, key: Any, first: Any, last: Any, replications: Any, lane: Any, words: Any
 ) -> Any:
-    """Make one call for each of `calls_at_once` replications, from `lane` on.
+    """Make the calls from `first` to before `last`, for `calls_at_once` lanes from `lane` on.
 
-    Its four words go to that lane of four rows of `LANES`, which start at `words[at]`.
+    Each word of a call takes the next row of `LANES` in `words`. The loop is emitted here, so that
+    the part of the first rounds that depends on the replications alone is done once.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        indexes = cubic.splat(builder, args[1], cubic.lanes_at_once(context))
-        lanes = _place(context, builder, replications, args[2], args[3], indexes.type)
-        made = _emit_calls(builder, args[0], indexes, builder.load(lanes, align=8))
-        for row, word in enumerate(made):
-            packed = _packed(builder, word)
-            at = builder.add(builder.add(args[5], args[3]), args[5].type(row * simd.LANES))
-            builder.store(
-                packed, _place(context, builder, words, args[4], at, packed.type), align=4
-            )
+        wholes, whole = ir.VectorType(ir.IntType(64), cubic.lanes_at_once(context)), args[1].type
+        own = builder.load(
+            _place(context, builder, replications, args[3], args[4], wholes), align=8
+        )
+        with cgutils.for_range(builder, builder.sub(args[2], args[1])) as loop:
+            index = builder.add(args[1], loop.index)
+            start = builder.add(builder.mul(loop.index, whole(4 * simd.LANES)), args[4])
+            for row, word in enumerate(_emit_calls(builder, args[0], index, _dealt(builder, own))):
+                packed, at = (
+                    _packed(builder, word, own),
+                    builder.add(start, whole(row * simd.LANES)),
+                )
+                place = _place(context, builder, words, args[5], at, packed.type)
+                builder.store(packed, place, align=4)
 
     whole = types.int64
-    return types.void(types.uint64, whole, replications, whole, words, whole), generate
+    return types.void(types.uint64, whole, whole, replications, whole, words), generate

@@ -59,7 +59,13 @@ class Tables(NamedTuple):
 
 def in_ticks(time: float, tick: Fraction) -> int:
     """Round a time to whole ticks, from its shortest decimal form: 0.1 is a tenth exactly."""
-    return round(Fraction(repr(time)) / tick)
+    return round(Fraction(repr(time)) / tick) if time else 0
+
+
+def _scaled(scale: float, tick: Fraction) -> float:
+    """Return a scale in ticks, exactly rounded. A `Fraction` would take ten times as long."""
+    above, below = scale.as_integer_ratio()
+    return above * tick.denominator / (below * tick.numerator)
 
 
 def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
@@ -72,14 +78,14 @@ def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[A
         if shape not in places:
             if one.sample:
                 places[shape] = SAMPLE, sum(map(len, measured)), len(one.sample.values)
-                times = np.array(one.sample.values) * float(Fraction(one.scale) / tick)
+                times = np.array(one.sample.values) * _scaled(one.scale, tick)
                 measured.append(np.rint(np.minimum(times, 2.0**61)).astype(np.int64))
             else:
                 table = inverse(one.family, one.shape)
                 places[shape] = TABLE, sum(map(len, rows)), table.bits
                 rows.append(table.rows)
         shift = min(2**61, in_ticks(one.shift, tick))
-        laws[one] = (0, *places[shape], float(Fraction(one.scale) / tick), shift)
+        laws[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
     tables = Tables(np.concatenate(rows), np.concatenate(measured))
     return np.array([laws[one] for one in distributions], LAW), tables
 
@@ -206,10 +212,8 @@ def fill_lanes(
         for i in range(count):
             simd.store(out, at + i, law.shift)
         return
-    key, skip = law.key, index & 3
     for lane in range(0, LANES, calls.calls_at_once()):
-        for i in range(0, skip + count, 4):
-            calls.store_lanes(key, (index + i) >> 2, replications, lane, words, i * LANES)
-    if invert_words(tables, law, words, skip * LANES, count * LANES, out, at * LANES):
+        calls.store_lanes(law.key, index >> 2, (index + count + 3) >> 2, replications, lane, words)
+    if invert_words(tables, law, words, (index & 3) * LANES, count * LANES, out, at * LANES):
         for i in range(count * LANES):
             out[at * LANES + i] = draw(tables, law, index + i // LANES, replications[i % LANES])

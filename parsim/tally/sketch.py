@@ -15,13 +15,15 @@ from numpy.typing import NDArray
 
 from parsim import simd
 from parsim.jit import helper, routine
+from parsim.simd import LANES
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 
 _BITS = 10
-_BUCKETS = (64 << _BITS) + simd.LANES
-_LEAST, _MOST = _BUCKETS, _BUCKETS + 1
+_BUCKETS = (64 << _BITS) + LANES
+"""A vector can be read from any bucket that is in use."""
+_LEAST, _MOST, _UNUSED, _LENGTH = range(_BUCKETS, _BUCKETS + 4)
 _NONE = 2**63 - 1
 
 
@@ -61,7 +63,7 @@ class Sketch(NamedTuple):
 
 def buckets(*shape: int) -> Integers:
     """Return empty working memory for kernels to `count` in, or an array of such."""
-    counts = np.zeros((*shape, _BUCKETS + 2), np.int64)
+    counts = np.zeros((*shape, _LENGTH), np.int64)
     counts[..., _LEAST] = _NONE
     return counts
 
@@ -100,6 +102,34 @@ def widen(counts: Integers, least: int, most: int) -> None:
     counts[_LEAST], counts[_MOST] = min(counts[_LEAST], least), max(counts[_MOST], most)
 
 
+@helper
+def count_lanes(counts: Integers, numbers: Integers, rows: int) -> None:
+    """Count some rows of `LANES` numbers, each lane in its own row of `counts`.
+
+    A -1 is left out. The numbers and the next two rows are spent. `widen` need not hear of them.
+    """
+    least, most = simd.wide(_NONE), simd.wide(0)
+    for row in range(rows):
+        some = simd.load(numbers, row)
+        least, most = simd.minimum(least, some & _NONE), simd.maximum(most, some)
+    for i in range(np.uint64(rows * LANES)):
+        numbers[i] = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _UNUSED
+    simd.store(numbers, rows, least)
+    simd.store(numbers, rows + 1, most)
+    for lane in range(LANES):
+        own = counts[lane]
+        widen(own, numbers[rows * LANES + lane], numbers[(rows + 1) * LANES + lane])
+        for row in range(rows):
+            own[np.uint64(numbers[np.uint64(row * LANES + lane)])] += 1
+
+
+@helper
+def _rank(level: float, size: int) -> int:
+    """Return the least count that is a share `level` of `size`."""
+    rank = int(level * size)
+    return rank + (rank / size < level)
+
+
 @routine
 def pour(counts: Integers, size: int, levels: Reals, quantiles: Reals, pooled: Integers) -> None:
     """Move all `size` numbers to `pooled`, and write their `Sketch.quantile` at rising levels."""
@@ -107,21 +137,21 @@ def pour(counts: Integers, size: int, levels: Reals, quantiles: Reals, pooled: I
     counts[_LEAST], counts[_MOST] = _NONE, 0
     widen(pooled, least, most)
     level = below = 0
-    start = _compiled_bucket(least)
+    start, rank = _compiled_bucket(least), _rank(levels[0], max(1, size))
     while below < size:
-        used = simd.lane_bits(0 - simd.load_at(counts, start))
-        while used:
-            bucket = start + simd.lowest_bit(used)
-            at, used = np.uint64(bucket), used & (used - 1)
-            here, counts[at] = counts[at], 0
-            pooled[at] += here
-            while level < len(levels) and (below + here) / size >= levels[level]:
-                low, high = _compiled_bounds(bucket)
-                low, high = max(low, least), min(high, most)
-                quantiles[level] = low + (high - low) * (levels[level] * size - below) / here
-                level += 1
-            below += here
-        start += simd.LANES
+        some = simd.load_at(counts, start)
+        bucket, under, below = start, below, below + simd.total(some)
+        while below >= rank:
+            while under + counts[bucket] < rank:
+                bucket, under = bucket + 1, under + counts[bucket]
+            low, high = _compiled_bounds(bucket)
+            low, high = max(low, least), min(high, most)
+            quantiles[level] = low + (high - low) * (levels[level] * size - under) / counts[bucket]
+            level += 1
+            rank = _rank(levels[level], size) if level < len(levels) else _NONE
+        simd.store_at(pooled, start, simd.load_at(pooled, start) + some)
+        simd.store_at(counts, start, 0)
+        start += LANES
 
 
 @helper

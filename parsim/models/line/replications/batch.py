@@ -54,6 +54,7 @@ class Batch(NamedTuple):
     arrivals: Codes
     stations: Codes
     """A row for each of a station's `LAWS`, and then those that are named below."""
+    steps: Reals
     step_seconds: Reals
     laws: Any
     """For each time that the chosen lines use. The last is for `NONE`."""
@@ -101,5 +102,5 @@ def batch_of(
     return Batch(
         np.array([terms], TERMS), np.flatnonzero(chosen),
         np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
-        stations, traits.step_seconds, laws, gaps, tables,
+        stations, traits.steps, traits.step_seconds, laws, gaps, tables,
     )  # fmt: skip

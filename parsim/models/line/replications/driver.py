@@ -172,8 +172,8 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         edge = at.phantoms + terms.warmup + at.known * terms.jobs
         ending = at.known == 2 and not terms.periods
         if ending:
-            beyond = at.step - (edge - terms.jobs)
-            target = at.step + max(0, -beyond) + max(_STRIDE, beyond)
+            due = edge - terms.jobs if terms.jobs else edge + int(min(batch.steps[line], 2.0**60))
+            target = max(at.step, due) + max(_STRIDE, at.step - due)
         else:
             target = edge if at.saved >= 0 else max(at.step, edge - at.margin)
         before, most = at.step, 1 + int(seconds / (cost * at.width))

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from parsim import simd
 from parsim.jit import helper
 from parsim.models.line.recursion.failures import repairs_within
@@ -18,7 +16,7 @@ from parsim.models.line.recursion.tallies import (
     SHORT_SPAN,
     STARVED,
 )
-from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
+from parsim.models.line.replications.group import CLOSES, OPENS, SINCE, Group
 from parsim.random.draws import draw
 from parsim.simd import LANES, any_set, load, maximum, minimum, store
 from parsim.tally import sketch, wide
@@ -125,15 +123,9 @@ def tally_jobs(group: Group, stations: int, exits: int, entries: int, count: int
         cycle = (left - load(times, entries + t)) & counted
         jobs, lows, highs = jobs - counted, lows + wide.low(cycle), highs + wide.high(cycle)
         if group.buckets.shape[1]:
-            store(cycles, t, cycle | counted ^ -1)
+            store(cycles, t, cycle | (counted ^ -1))
     end = KINDS * stations - DONE
     wide.add_lanes(group.totals, end + DONE, jobs, 0)
     wide.add_lanes(group.totals, end + CYCLE, lows, highs)
-    for lane in range(LANES if group.buckets.shape[1] else 0):
-        buckets, least, most = group.buckets[lane], LATEST, 0
-        for t in range(count):
-            one = cycles[np.uint64(t * LANES + lane)]
-            if one >= 0:
-                sketch.count(buckets, one)
-                least, most = min(least, one), max(most, one)
-        sketch.widen(buckets, least, most)
+    if group.buckets.shape[1]:
+        sketch.count_lanes(group.buckets, cycles, count)

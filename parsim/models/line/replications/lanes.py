@@ -6,6 +6,8 @@ lanes, and only a failure is dealt with one lane at a time.
 
 from typing import Any
 
+import numpy as np
+
 from parsim import simd
 from parsim.jit import helper, routine
 from parsim.models.line.recursion.chunks import FARTHEST, Shape, point, slide
@@ -111,22 +113,45 @@ def _overtake(row: Any, t: int, times: Integers, entries: int, finish: Any) -> A
     return finish
 
 
+@helper
+def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) -> None:
+    """Take one or two steps from the chunk's `t`, at some single machines in series."""
+    a, b = load(times, rows[first].before + t), load(times, rows[first].before + t + run - 1)
+    for r in range(np.uint64(first), np.uint64(last)):
+        at, ahead, worked = rows[r].at + t, rows[r].ahead + t, rows[r].worked + t
+        a = maximum(maximum(a, load(times, at - 1)) + load(times, worked), load(times, ahead))
+        store(times, at, a)
+        if run == 2:
+            b = maximum(maximum(b, a) + load(times, worked + 1), load(times, ahead + 1))
+            store(times, at + 1, b)
+
+
 @routine
 def _take_steps(
-    model: Model, rows: Any, times: Integers, entries: int, step: int, count: int, room: Scratch
+    model: Model, rows: Any, times: Integers, shape: Shape, step: int, count: int, room: Scratch
 ) -> None:
-    for t in range(count):
-        time = load(times, rows[1].before + t)
-        for r in range(1, len(rows)):
-            row = rows[r]
-            at, ahead, worked = row.at + t, row.ahead + t, row.worked + t
-            if row.failing == AGEING:
-                _age(model, row, LAWS * (r - 1), step + t - row.behind, t, times, room)
-            time = maximum(time, load(times, at - 1)) + load(times, worked)
-            if row.machines > 1:
-                time = _overtake(row, t, times, entries, time)
-            time = maximum(time, load(times, ahead))
-            store(times, at, time)
+    """Take a chunk of `count` steps, of which the first is the replications' `step`."""
+    t = 0
+    while t < count:
+        r, run = 1, min(2, shape.run, count - t)
+        while r < len(rows):
+            row = rows[np.uint64(r)]
+            last = max(r + 1, row.plain_until)
+            if row.plain_until == r:
+                for i in range(t, t + run):
+                    if row.failing == AGEING:
+                        _age(model, row, LAWS * (r - 1), step + i - row.behind, i, times, room)
+                    time = maximum(load(times, row.before + i), load(times, row.at + i - 1))
+                    time += load(times, row.worked + i)
+                    if row.machines > 1:
+                        time = _overtake(row, i, times, shape.entries, time)
+                    store(times, row.at + i, maximum(time, load(times, row.ahead + i)))
+            elif run == 2:
+                _plain(rows, r, last, times, t, 2)
+            else:
+                _plain(rows, r, last, times, t, 1)
+            r = last
+        t += run
 
 
 @routine
@@ -152,7 +177,7 @@ def advance(
         _, exits, entries = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(model, rows, r, times, step, count, group.scratch)
-        _take_steps(model, rows, times, shape.entries, step, count, group.scratch)
+        _take_steps(model, rows, times, shape, step, count, group.scratch)
         for r in range(1, len(rows)):
             tally_station(model, rows, r, group, step, count)
         low, high = max(0, first - step), min(count, last - step)

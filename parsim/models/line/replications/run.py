@@ -10,7 +10,6 @@ from parsim.errors import ParsimError
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion import runner
 from parsim.models.line.recursion.layout import PILOT_STREAM
-from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.tallies import KINDS
 from parsim.models.line.replications import driver
 from parsim.models.line.replications.batch import Batch, batch_of
@@ -27,7 +26,7 @@ from parsim.models.line.replications.results import (
 )
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import LineSpec, exponential_line
-from parsim.tally import sketch, wide
+from parsim.tally import sketch
 from parsim.tally.block import Block
 from parsim.tally.sketch import Reals, Sketch
 
@@ -121,12 +120,7 @@ def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]
 
 def _progress(batch: Batch, group: Group) -> float:
     """Return how many of a batch's replications are done, with a share of those under way."""
-    terms, cursor = batch.terms[0], group.cursor[0]
-    line, first, width, step = (int(cursor[n]) for n in ("line", "replication", "width", "step"))
-    count, share = int(terms["replications"]), 0.0
-    if step > 0 and terms["jobs"]:
-        share = step / int(cursor["phantoms"] + terms["warmup"] + terms["jobs"])
-    elif step > 0:
-        entered = int(group.times[(group.rows["at"][1] - 1) * width]) - ORIGIN
-        share = (entered + (int(group.clocks[0]) << wide.SHIFT)) / wide.integers(terms["closes"])
-    return line * count + first + min(width, count - first) * min(1.0, share)
+    count = int(batch.terms["replications"][0])
+    line, first, width, step = group.cursor[["line", "replication", "width", "step"]].item()
+    share = min(1.0, step / batch.steps[batch.chosen[line]]) if step > 0 else 0.0
+    return float(line * count + first + min(width, count - first) * share)

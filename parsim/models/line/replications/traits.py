@@ -18,6 +18,8 @@ class Traits(NamedTuple):
     """How each station fails."""
     powers: Integers
     """The power of ten that is each line's tick: the one that `tick_of` gives."""
+    steps: Reals
+    """At most about how many jobs enter each line in a replication."""
     step_seconds: Reals
     """About the most that each line takes for a step. It says when to return to Python."""
 
@@ -46,21 +48,18 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     cuts = np.cumsum(lines.buffer == NONE) - (lines.buffer == NONE)
     entering = most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
     entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
-    span = np.maximum(most(ages[uptime] * longest[uptime]), _backlog(most(paces), entering, plan))
+    pace = np.maximum(most(paces), entering)
+    length = plan.warmup + (plan.jobs or plan.horizon or 0)
+    steps = (length * pace if plan.jobs else length) / entering
+    backlog = np.where(pace > entering, 2 * steps * pace, 0)
+    span = np.maximum(most(ages[uptime] * longest[uptime]), backlog)
 
     powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
-    return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), seconds)
+    return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds)
 
 
 def used(*codes: Any) -> list[int]:
     """Return the times that are among some codes, in order."""
     places: list[int] = np.flatnonzero(np.bincount(np.concatenate(codes) + 1)[1:]).tolist()
     return places
-
-
-def _backlog(pace: Reals, entry_pace: Reals, plan: Plan) -> Reals:
-    """Return twice the time that each overfed line needs for all that enters it, or else 0."""
-    length = plan.warmup + (plan.jobs or plan.horizon or 0)
-    steps = (length * pace if plan.jobs else length) / entry_pace
-    return np.where(pace > entry_pace, 2 * steps * pace, 0)
