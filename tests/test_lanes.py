@@ -12,7 +12,7 @@ from test_recursion import EVERYTHING, PHASES, lines, seeds
 
 from parsim.models.line.lines import lines_of
 from parsim.models.line.recursion.tallies import CYCLE, DONE
-from parsim.models.line.replications import batch, run
+from parsim.models.line.replications import run, traits
 from parsim.models.line.replications.plan import Plan
 from parsim.runtime import pool
 from parsim.studies.path import cells, recursion
@@ -82,7 +82,7 @@ def test_the_first_replication_has_the_totals_of_the_path_study(line, plan):
 
 
 def block_by(fewest, *args):
-    with mock.patch.object(batch, "FEWEST_LANES", fewest):
+    with mock.patch.object(traits, "FEWEST_LANES", fewest):
         return block_of(*args)
 
 

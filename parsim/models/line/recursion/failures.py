@@ -98,7 +98,7 @@ def draw_lives(model: Model, law: int, job: int, count: int, room: Scratch) -> N
     draws.fill(model.tables, uptime, job, model.replication, count, room.words, room.failed, at)
 
 
-@routine
+@helper
 def add_repairs(
     model: Model,
     law: int,
@@ -122,25 +122,28 @@ def add_repairs(
         while bits:
             t = i + simd.lowest_bit(bits)
             work = times[np.uint64(at + t)] - max(1, failed[_at(room, LIVES, t)])
-            failed[_at(room, _PLACE, left)], failed[_at(room, WORK, left)] = t, work
+            own = room.replications[np.uint64(t - i)] if lanes else model.replication
+            _pack(room, left, t, job + (i // LANES if lanes else t), own + 2 * PART, work)
             left, bits = left + 1, bits & (bits - 1)
-    down = number = 0
+    down = 0
     while left:
-        for i in range(left):
-            t = failed[_at(room, _PLACE, i)]
-            own = room.replications[np.uint64(t % LANES)] if lanes else model.replication
-            failed[_at(room, _JOB, i)] = job + (t // LANES if lanes else t)
-            failed[_at(room, _PART, i)] = own + (2 + number) * PART
         _draw_round(model, law, left, room)
         before, left = left, 0
         for i in range(before):
             t, repair = failed[_at(room, _PLACE, i)], failed[_at(room, _REPAIR, i)]
             times[np.uint64(at + t)] += repair
             work = failed[_at(room, WORK, i)] - max(1, failed[_at(room, LIVES, i)])
-            failed[_at(room, _PLACE, left)], failed[_at(room, WORK, left)] = t, work
+            part = failed[_at(room, _PART, i)] + PART
+            _pack(room, left, t, failed[_at(room, _JOB, i)], part, work)
             down, left = down + repair, left + (work > 0)
-        number += 1
     return down
+
+
+@helper
+def _pack(room: Scratch, i: int, place: int, job: int, part: int, work: int) -> None:
+    """Note a failure: its place among the times, its counter, and the work that is left."""
+    room.failed[_at(room, _PLACE, i)], room.failed[_at(room, WORK, i)] = place, work
+    room.failed[_at(room, _JOB, i)], room.failed[_at(room, _PART, i)] = job, part
 
 
 @helper

@@ -24,23 +24,17 @@ TERMS = np.dtype(
         ("scenario", np.int64),  # The job's numbers for the first line and the first replication.
         ("replication", np.int64),
         ("replications", np.int64),
-        ("fewest", np.int64),  # Fewer replications than this do not take lanes.
         ("warmup", np.int64),  # In jobs.
         ("jobs", np.int64),  # 0 if there is a horizon.
         ("periods", np.int64),  # If not 0, this many windows in a row, with their jobs alone.
         ("since", np.int64, 2),  # A horizon's ends, in limbs.
         ("closes", np.int64, 2),
         ("warms", np.bool_),  # Whether a job that leaves just as the horizon opens is left out.
-        (
-            "multiplier",
-            np.float64,
-        ),  # Their ratio is the tick. A whole divisor keeps decimals exact.
+        ("multiplier", np.float64),  # Their ratio is the tick. Dividing keeps decimals exact.
         ("divisor", np.float64),
     ],
     align=True,
 )
-FEWEST_LANES = 16
-"""About so many replications, one at a time, cost what a group of lanes does."""
 _LONGEST = 2**102
 
 
@@ -56,6 +50,7 @@ class Batch(NamedTuple):
     """A row for each of a station's `LAWS`, and then those that are named below."""
     steps: Reals
     step_seconds: Reals
+    fewest: Integers
     laws: Any
     """For each time that the chosen lines use. The last is for `NONE`."""
     gaps: Integers
@@ -94,7 +89,7 @@ def batch_of(
         closes = since + max(1, draws.in_ticks(float(plan.horizon or 0), tick))
     terms = (
         plan.seed, stream, plan.common, plan.antithetic,
-        scenario, replications.start, len(replications), FEWEST_LANES,
+        scenario, replications.start, len(replications),
         int(plan.warmup) if plan.jobs else 0, plan.jobs or 0, periods,
         wide.limbs(min(since, _LONGEST)), wide.limbs(min(closes, _LONGEST)),
         not plan.jobs and plan.warmup > 0, float(tick.numerator), float(tick.denominator),
@@ -102,5 +97,5 @@ def batch_of(
     return Batch(
         np.array([terms], TERMS), np.flatnonzero(chosen),
         np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
-        stations, traits.steps, traits.step_seconds, laws, gaps, tables,
+        stations, traits.steps, traits.step_seconds, traits.fewest, laws, gaps, tables,
     )  # fmt: skip

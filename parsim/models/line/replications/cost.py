@@ -4,17 +4,19 @@ from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 
-_SPARE_STEPS = 100
+_SHARE = 0.5
+"""A step's cost, against `step_seconds`. It is less in full lanes, and more without them."""
+_SPARE_STEPS = 150
 """What starting a replication and ending it cost, in steps."""
 
 
 def replication_seconds(line: LineSpec, plan: Plan) -> float:
-    """Estimate the time of one replication among a few. Among dozens, it takes less."""
+    """Estimate the time of one replication."""
     length = plan.warmup + (plan.jobs or plan.horizon or 0)
     steps = (length * line.pace if plan.jobs else length) / line.entry_pace
     filling = line.phantoms + min(steps, line.places)
-    seconds = (steps + filling + _SPARE_STEPS) * step_seconds(line) + 2e-10 * line.places
-    return seconds + (2e-6 if plan.quantiles else 0.0)
+    seconds = _SHARE * (steps + filling + _SPARE_STEPS) * step_seconds(line) + 2e-10 * line.places
+    return seconds + (1e-6 + 2e-9 * steps if plan.quantiles else 0.0)
 
 
 def scenario_seconds(line: LineSpec) -> float:

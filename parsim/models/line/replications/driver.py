@@ -9,99 +9,33 @@ past the edge, the group begins again with a wider margin.
 
 from typing import Any
 
-import numpy as np
-
 from parsim.jit import helper, kernel
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion import chunks
 from parsim.models.line.recursion.layout import (
-    ARRIVAL_DRAWS,
     LAWS,
-    STATION_DRAWS,
     Model,
-    lay_out,
-    room_for,
 )
-from parsim.models.line.recursion.registers import NEVER, ORIGIN
+from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.tallies import DONE, KINDS, Window
 from parsim.models.line.replications import group as groups
-from parsim.models.line.replications import lanes
-from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, Batch
-from parsim.models.line.replications.group import CLOSES, LANE_ROOM, LATEST, OPENS, SINCE, Group
+from parsim.models.line.replications import lanes, start
+from parsim.models.line.replications.batch import Batch
+from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
 from parsim.models.line.replications.results import Results, record
-from parsim.random.draws import MIRRORED, SLACK
-from parsim.random.philox import key_of
-from parsim.simd import LANES
-from parsim.tally import sketch, wide
+from parsim.random.draws import SLACK
+from parsim.tally import wide
 
 PAUSED, CRAMPED, OVERFED = range(3)
 """Why `drive` returned: its time or its lines ran out, it needs more memory, or times overflow."""
 
-_MOST_LANE_PLACES = 2**16
-"""A line with a larger layout does not take lanes. This one takes 16 MB."""
-_MARGIN = 8
-"""The first margin, for each phantom."""
 _STRIDE = 28
 """The fewest steps to take at a time, when it is not known how many are left."""
 _SPARE_STEPS = 32
 """What a call of `advance` costs, besides its steps."""
-
-
-@helper
-def _prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
-    """Lay a line out, and give it its laws."""
-    terms, at, laws = batch.terms[0], group.cursor[0], group.laws
-    stations, first, n = batch.stations, batch.starts[line], len(rows) - 1
-    own = 0 if terms.common else (terms.scenario + line) << 32
-    for law in range(LAWS * n + 1):
-        j, purpose = law // LAWS, law % LAWS
-        code = stations[purpose, first + j] if j < n else batch.arrivals[line]
-        laws[law] = batch.laws[code]
-        if j == n:
-            j, purpose, laws[law].shift = 0, ARRIVAL_DRAWS - STATION_DRAWS, batch.gaps[code]
-        if code != NONE:
-            laws[law].key = key_of(terms.seed, terms.stream, STATION_DRAWS + purpose, own | j)
-    machines, buffers, failing = stations[MACHINES], stations[BUFFER], stations[FAILING]
-    at.width = LANES if terms.replications - at.replication >= terms.fewest else 1
-    while True:
-        at.room = LANE_ROOM if at.width > 1 else room_for(n)
-        at.size, at.run = lay_out(rows, machines[first:], buffers[first:], failing[first:], at.room)
-        if at.width > 1:
-            at.size = lanes.add_room(rows, at.size)
-        if at.width == 1 or at.size <= _MOST_LANE_PLACES:
-            break
-        at.width = 1
-    at.phantoms = rows[n].behind + rows[n].machines - 1
-    at.margin = 0 if terms.periods else _MARGIN * at.phantoms
-    at.needed = at.size * at.width * (2 if at.margin else 1)
-
-
-@helper
-def _begin(batch: Batch, group: Group, rows: Any) -> None:
-    """Start the group's replications. Lanes that are left over repeat the last."""
-    terms, at = batch.terms[0], group.cursor[0]
-    at.step, at.saved, at.known = 0, -1, 0 if terms.jobs else 2
-    groups.fill(group.times, 0, at.room * at.width, NEVER)
-    groups.empty(rows, group.times, at.width)
-    _zero(group, rows)
-    for lane in range(at.width):
-        number = terms.replication + min(at.replication + lane, terms.replications - 1)
-        counter = (number >> 1) + MIRRORED * (number & 1) if terms.antithetic else number
-        group.scratch.replications[lane], group.clocks[lane] = counter, 0
-        chunks.first_lives(
-            Model(group.laws, batch.tables, counter), rows, group.times, at.width, lane
-        )
-        for limb in range(2):
-            group.edges[lane, SINCE, limb] = terms.since[limb]
-            group.edges[lane, CLOSES, limb] = terms.closes[limb]
-        if group.buckets.shape[1]:
-            sketch.clear(group.buckets[lane])
-
-
-@helper
-def _zero(group: Group, rows: Any) -> None:
-    for i in range(np.uint64((KINDS * (len(rows) - 1) - DONE) * group.cursor[0].width)):
-        group.totals[i, 0] = group.totals[i, 1] = 0
+_WORD_SECONDS = 1e-10
+_SKETCH_SECONDS = 3e-6
+"""What it costs to empty a word of the times, and a replication's sketch."""
 
 
 @helper
@@ -149,7 +83,7 @@ def _mark(group: Group, rows: Any, top: int) -> None:
     for lane in range(at.width):
         reach = groups.bounds(rows, group.times, top, at.width, lane)[1]
         if reach > groups.working_time(edges, group.clocks, lane, edge):
-            at.step, at.margin = -1, 2 * at.margin
+            at.step, at.margin = -1, 4 * at.margin
             return
 
 
@@ -163,12 +97,13 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         top, cost = int(batch.arrivals[line] == NONE), batch.step_seconds[line]
         if at.step < 0:
             if not at.width:
-                _prepare(batch, group, rows, line)
+                start.prepare(batch, group, rows, line)
             if at.needed > len(group.times):
                 return CRAMPED
-            _begin(batch, group, rows)
-            seconds -= 1e-10 * at.needed
+            start.begin(batch, group, rows)
+            seconds -= _WORD_SECONDS * at.needed
 
+        # Once both edges are known, the line runs on until no step can touch the window.
         edge = at.phantoms + terms.warmup + at.known * terms.jobs
         ending = at.known == 2 and not terms.periods
         if ending:
@@ -180,11 +115,7 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         past, far = _advance(batch, group, rows, top, min(target, at.step + most))
         seconds -= (at.step - before + _SPARE_STEPS) * cost * at.width
 
-        if (
-            far
-            and not past
-            and not groups.move_clocks(rows, group.times, group.clocks, top, at.width)
-        ):
+        if far and not past and not groups.move_clocks(group, rows, top):
             return OVERFED
         if not ending and at.step == edge:
             _mark(group, rows, top)
@@ -197,12 +128,13 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         for lane in range(min(at.width, terms.replications - at.replication)):
             column = (at.replication + lane) * max(1, terms.periods) + at.known - 2
             record(results, group, terms, rows, line, column, lane)
+            seconds -= _SKETCH_SECONDS if len(results.levels) else 0.0
         if at.known <= terms.periods:
-            _zero(group, rows)
+            start.clear_totals(group, rows)
             continue
         at.step, at.replication = -1, at.replication + at.width
         if at.replication >= terms.replications:
             at.line, at.replication, at.width = at.line + 1, 0, 0
-        elif at.width > 1 and terms.replications - at.replication < terms.fewest:
+        elif at.width > 1 and terms.replications - at.replication < batch.fewest[line]:
             at.width = 0
     return PAUSED

@@ -41,8 +41,8 @@ CURSOR = np.dtype(
     ]
 )
 
-LANE_ROOM = 16
-"""The steps in a chunk of lanes. A few stations' chunks fit the first cache."""
+LANE_ROOM = 32
+"""The steps in a chunk of lanes."""
 
 SINCE, CLOSES, OPENS = range(3)
 LATEST = 2**63 - 1
@@ -117,8 +117,9 @@ def bounds(rows: Any, times: Integers, top: int, width: int, lane: int) -> tuple
 
 
 @helper
-def move_clocks(rows: Any, times: Integers, clocks: Integers, top: int, width: int) -> bool:
+def move_clocks(group: Group, rows: Any, top: int) -> bool:
     """Bring each lane's clock up to its floor. Return whether its times are then near enough."""
+    times, clocks, width = group.times, group.clocks, group.cursor[0].width
     for lane in range(width):
         floor, reach = bounds(rows, times, top, width, lane)
         limbs = wide.high(floor - ORIGIN)

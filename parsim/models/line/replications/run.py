@@ -104,7 +104,7 @@ def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]
     If there are sketches, a call stops at the end of each line.
     """
     sketching = bool(len(results.levels))
-    width = simd.LANES if batch.terms["replications"] >= batch.terms["fewest"] else 1
+    width = simd.LANES if batch.terms["replications"] >= batch.fewest.min() else 1
     group = group_for(int(np.diff(batch.starts).max()), width, sketching)
     cursor, count = group.cursor[0], len(batch.chosen) if batch.terms["replications"][0] else 0
     while cursor["line"] < count:

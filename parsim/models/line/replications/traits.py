@@ -10,6 +10,12 @@ from parsim.models.line.recursion.ticks import tick_power
 from parsim.models.line.replications.plan import Plan
 from parsim.tally.sketch import Reals
 
+FEWEST_LANES = 16
+"""So many replications, one at a time, cost about what a group of lanes does.
+
+It is half that for a line with parallel machines, which gain the most from lanes.
+"""
+
 
 class Traits(NamedTuple):
     """Of some lines."""
@@ -22,6 +28,8 @@ class Traits(NamedTuple):
     """At most about how many jobs enter each line in a replication."""
     step_seconds: Reals
     """About the most that each line takes for a step. It says when to return to Python."""
+    fewest: Integers
+    """The fewest replications of each line that take lanes."""
 
 
 def traits_of(lines: Lines, plan: Plan) -> Traits:
@@ -36,7 +44,7 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     lives = np.where(uptime == NONE, np.inf, means[uptime])
     failures = means[service] / lives
 
-    def most(values: Reals) -> Reals:
+    def most(values: Any) -> Any:
         return np.maximum.reduceat(values, lines.starts[:-1])
 
     # `add.at` adds in the order given, as `tick_of` does.
@@ -45,6 +53,7 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     np.add.at(step, owners.repeat(2), np.stack([longest[service], repairs], axis=1).ravel())
 
     paces = (means[service] + failures * means[repair]) / lines.machines
+    # Without arrivals, jobs enter at the pace of the stations before the first unlimited buffer.
     cuts = np.cumsum(lines.buffer == NONE) - (lines.buffer == NONE)
     entering = most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
     entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
@@ -56,7 +65,8 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
 
     powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
-    return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds)
+    fewest = np.where(most(lines.machines) > 1, FEWEST_LANES // 2, FEWEST_LANES)
+    return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds, fewest)
 
 
 def used(*codes: Any) -> list[int]:
