@@ -170,7 +170,7 @@ def invert_words(
     return bool(simd.any_set(nearest - _TAIL))
 
 
-@routine
+@helper
 def fill(
     tables: Tables,
     law: Any,
