@@ -2,9 +2,10 @@
 
 import re
 import tomllib
+from pathlib import Path
 
 import pytest
-from support import ROOT, command, python
+from support import ROOT, command, python, write_job
 
 from parsim.job.reader import read_job
 
@@ -14,6 +15,18 @@ PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "do
 def blocks(language, pages=PAGES):
     texts = (page.read_text(encoding="utf-8") for page in pages)
     return [b for text in texts for b in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+@pytest.fixture(autouse=True)
+def _with_the_manuals_model(_in_a_scratch_directory):
+    (model,) = (code for code in blocks("python") if code.startswith("# model.py"))
+    Path("model.py").write_text(model)
+
+
+def test_the_page_for_simpy_users_shows_its_real_answer():
+    page = [ROOT / "docs" / "python.md"]
+    answer = command("run", write_job(blocks("toml", page)[0])).stdout
+    assert answer.partition("\nRan ")[0] == blocks("text", page)[0]
 
 
 def test_the_readme_shows_the_main_job_and_its_real_answer():
@@ -28,7 +41,7 @@ def test_each_job_in_the_manual_is_valid(text):
     assert read_job(tomllib.loads(text)).scenarios
 
 
-@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: len(code))
+@pytest.mark.parametrize("code", [code for code in blocks("python") if "print(" in code], ids=len)
 def test_each_program_in_the_manual_runs(code):
     assert python(code)
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from parsim.models.line.spec import LineSpec
-from parsim.studies.scenarios import FunctionScenarios
-from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec, Scenario
+from parsim.studies.scenarios import FunctionScenarios, Scenario
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 
 _MOST_NAMES = 5
 _MOST_BOTTLENECKS = 10

@@ -26,6 +26,8 @@ SCENARIO_STATIONS = 1_000_000
 MANY_SCENARIOS = 2_000_000
 MANY_STATIONS = 20_000_000
 """The same two, for a study that keeps only a few numbers of each scenario."""
+SKETCHED_SCENARIOS = 1_000
+"""Replications with quantiles keep up to 32 sketches of each, which can take a megabyte."""
 LONGEST_LIST = MANY_SCENARIOS + 1
 """A list from Python is cut to this length, which is past every limit: a range may be vast."""
 VAST = 10**15
@@ -69,5 +71,5 @@ def room(kind: str, *, quantiles: bool) -> Room:
     if kind != "replicate":
         return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
     if quantiles:
-        return Room(SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
+        return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
     return Room(MANY_SCENARIOS, MANY_STATIONS, "")

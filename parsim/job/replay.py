@@ -22,6 +22,6 @@ def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int
             names = [*map(job.scenarios.name, range(min(len(job.scenarios), _MOST_NAMES)))]
             advice = values.suggestion(str(scenario), names)
             raise Fault("scenario", f"{shown(scenario)} is not one of the job's. {advice}")
-        return number, values.whole("replication", plain(replication), 0, limits.REPLICATIONS)
+        return number, values.whole("replication", plain(replication), 0, limits.REPLICATE)
     except Fault as fault:
         raise InputError(f"{job.path or 'the job'}: {fault}") from None

@@ -12,7 +12,8 @@ from parsim.results import schemas
 from parsim.stats.intervals import mean_interval, too_skewed
 from parsim.studies.each import each_scenario
 from parsim.studies.findings import Answer, Findings, summary_row
-from parsim.studies.specs import CouplingSpec, JobSpec, Scenario
+from parsim.studies.scenarios import Scenario
+from parsim.studies.specs import CouplingSpec, JobSpec
 from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 

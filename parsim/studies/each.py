@@ -5,7 +5,8 @@ from collections.abc import Callable
 import pyarrow as pa
 
 from parsim.studies.findings import Answer, Findings, remarks
-from parsim.studies.specs import JobSpec, ReplicateSpec, Scenario
+from parsim.studies.scenarios import Scenario
+from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Procedure, together
 
 _WEIGHT_AT_ONCE = 5_000

@@ -13,7 +13,7 @@ from parsim.runtime.pool import Watcher, usable_cores
 from parsim.studies import speedup
 from parsim.studies.execute import executed, header
 from parsim.studies.memory import JournalMemory
-from parsim.studies.specs import JobSpec, PathSpec
+from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
 _DEMANDS = ("replications", "precision", "max_replications", "max_jobs")
 """The keys that set how much effort a job takes, and are not in its fingerprint."""
@@ -27,7 +27,8 @@ def running(
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
     """
-    short = job.seconds is not None and job.seconds < IN_PROCESS_SECONDS
+    seconds = None if isinstance(job.study, ReplicateSpec) and job.study.precision else job.seconds
+    short = seconds is not None and seconds < IN_PROCESS_SECONDS
     size = (1 if short else usable_cores()) if workers is None else _checked(workers)
     head = header(job)
     with contextlib.ExitStack() as stack:
@@ -43,7 +44,7 @@ def running(
             memory = None
             if directory:
                 memory = JournalMemory(stack.enter_context(directory.journal()), head, size)
-            unknown = job.seconds is None or bool(memory and memory.resuming)
+            unknown = seconds is None or bool(memory and memory.resuming)
             result = stack.enter_context(
                 executed(job, head, size, watcher, memory, growing=workers is None and unknown)
             )

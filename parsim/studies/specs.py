@@ -14,7 +14,6 @@ from parsim.models.line.replications.cost import replication_seconds, scenario_s
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import FunctionScenarios, LineScenarios, Scenarios
-from parsim.studies.scenarios import Scenario as Scenario
 
 _MOST_OPERATIONS = 1e11
 """By default, a run for a precision stops after about this many process times: some minutes."""

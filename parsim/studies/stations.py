@@ -5,7 +5,7 @@ from typing import Any
 
 from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED
 from parsim.models.line.spec import LineSpec
-from parsim.studies.specs import Scenario
+from parsim.studies.scenarios import Scenario
 
 
 def station_shares(
