@@ -132,8 +132,9 @@ def seeds_itself(rng):
     ],
 )
 def test_a_doubtful_answer_is_warned_of(function, study, words):
-    with pytest.warns(UserWarning, match=words):
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
         parsim.run(of(function, replications=40, **study), workers=1)
+    assert any(words in str(warning.message) for warning in caught)
 
 
 def test_a_generator_that_is_seeded_on_import_is_warned_of():

@@ -241,7 +241,7 @@ def test_a_bad_source_is_refused_with_its_key_and_fix(text, key, fix):
 @pytest.mark.parametrize(
     ("job", "words"),
     [
-        (benchmark(50, quantiles=0.9), "57,624 scenarios, over .* 10,000 for a study with quant"),
+        (benchmark(50, quantiles=0.9), "57,624 scenarios, over .* 1,000 for a study with quant"),
         (benchmark(50, kind="path", replications=None), '10,000 for a "path" study'),
         (job_of({"stations": 10_000}, allocate={"buffer": {"total": 1}}), "20,000,000 gaps"),
         (job_of({"stations": 10_000}, allocate={"buffer": {"total": 1e9, "max": 1e6}}), "over 1e"),
