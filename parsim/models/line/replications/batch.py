@@ -50,7 +50,7 @@ class Batch(NamedTuple):
     """A row for each of a station's `LAWS`, and then those that are named below."""
     steps: Reals
     step_seconds: Reals
-    fewest: Integers
+    fewest: Reals
     laws: Any
     """For each time that the chosen lines use. The last is for `NONE`."""
     gaps: Integers

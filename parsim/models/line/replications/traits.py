@@ -11,10 +11,12 @@ from parsim.models.line.replications.plan import Plan
 from parsim.tally.sketch import Reals
 
 FEWEST_LANES = 16
-"""So many replications, one at a time, cost about what a group of lanes does.
+"""So many long replications, one at a time, cost about what a group of lanes does.
 
 It is half that for a line with parallel machines, which gain the most from lanes.
 """
+_LANE_SPARE, _SINGLE_SPARE = 64, 224
+"""What a replication costs besides its steps, in steps. Short ones take lanes sooner."""
 
 
 class Traits(NamedTuple):
@@ -28,7 +30,7 @@ class Traits(NamedTuple):
     """At most about how many jobs enter each line in a replication."""
     step_seconds: Reals
     """About the most that each line takes for a step. It says when to return to Python."""
-    fewest: Integers
+    fewest: Reals
     """The fewest replications of each line that take lanes."""
 
 
@@ -65,7 +67,8 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
 
     powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
-    fewest = np.where(most(lines.machines) > 1, FEWEST_LANES // 2, FEWEST_LANES)
+    fewest = FEWEST_LANES * (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
+    fewest /= np.minimum(2, most(lines.machines))
     return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds, fewest)
 
 
