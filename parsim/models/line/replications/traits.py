@@ -13,7 +13,7 @@ from parsim.tally.sketch import Reals
 FEWEST_LANES = 16
 """So many long replications, one at a time, cost about what a group of lanes does.
 
-It is half that for a line with parallel machines, which gain the most from lanes.
+It is at most half that for a line with parallel machines, which gain the most from lanes.
 """
 _LANE_SPARE, _SINGLE_SPARE = 64, 224
 """What a replication costs besides its steps, in steps. Short ones take lanes sooner."""
@@ -67,8 +67,8 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
 
     powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
-    fewest = FEWEST_LANES * (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
-    fewest /= np.minimum(2, most(lines.machines))
+    share = (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
+    fewest = FEWEST_LANES * np.minimum(share, np.where(most(lines.machines) > 1, 0.5, 1.0))
     return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds, fewest)
 
 
