@@ -1,75 +1,57 @@
 """Short replications of a line, against one path of as many operations."""
 
+import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Any
 
 from figure import Figure
 from one_core import Timer, interleaved, ratios
 
 import parsim
-from parsim.models.line.lines import lines_of
-from parsim.models.line.replications.plan import Plan
-from parsim.models.line.replications.run import load_kernels, replicate
-from parsim.models.line.spec import LineSpec, exponential_line
 
-RATES, BUFFERS = (6.0, 7.0, 7.0), (10, 6)
+LINE = {"kind": "line", "rate": [6, 7, 7], "buffer": [10, 6]}
 THROUGHPUT = 5.7761
 WARMUP, JOBS = 2000, 50
 MILLION = 10**6
-BLOCK = 2**15
-"""The replications in one block, over all its scenarios."""
 
 
-def path_timer(jobs: int = MILLION * (WARMUP + JOBS)) -> tuple[float, float]:
-    """Time the line as one path on the recursion, without quantiles."""
-    job = {
-        "model": {"kind": "line", "rate": list(RATES), "buffer": list(BUFFERS)},
-        "study": {"kind": "path", "engine": "recursion", "jobs": jobs, "warmup": 0},
-    }
-    began = time.perf_counter()
-    rate = parsim.run(job, workers=1).summary["estimate"][0].as_py()
-    return rate, 1e9 * (time.perf_counter() - began) / (jobs * len(RATES))
+def timer(study: dict[str, Any], runs: int, **keys: Any) -> Timer:
+    """Time a whole job, stored on disk, that is as long as this many runs of 2,050 jobs."""
+
+    def timed() -> tuple[float, float]:
+        with tempfile.TemporaryDirectory(dir=".") as out:
+            began = time.perf_counter()
+            result = parsim.run({"model": LINE, "study": study, **keys}, out=out, workers=1)
+            seconds = time.perf_counter() - began
+        return result.summary["estimate"][0].as_py(), 1e9 * seconds / (3 * runs * (WARMUP + JOBS))
+
+    return timed
 
 
-def replications_timer(
-    line: LineSpec, plan: Plan, total: int, each: int = BLOCK, jobs: int = WARMUP + JOBS
-) -> Timer:
-    """Time about `total` replications of so many `jobs`, in scenarios that have `each`."""
-    lines, blocks = lines_of([line] * (BLOCK // each)), -(-total // BLOCK)
-
-    def timer() -> tuple[float, float]:
-        began = time.perf_counter()
-        for first in range(0, blocks * each, each):
-            values = replicate(lines, plan, range(len(lines)), range(first, first + each)).values
-        seconds = time.perf_counter() - began
-        rate = values["jobs"].sum() / values["elapsed"].sum()
-        return rate, 1e9 * seconds / (blocks * BLOCK * jobs * len(line.stations))
-
-    return timer
+def replicated(count: int, **keys: Any) -> dict[str, Any]:
+    """Return a study of this many replications."""
+    length = {} if "horizon" in keys else {"jobs": JOBS, "warmup": WARMUP}
+    return {"kind": "replicate", "replications": count, **length, **keys}
 
 
 def lanes() -> Iterator[Figure]:
     """The cost of an operation in a replication of 2,050 jobs, against its cost in a path."""
-    load_kernels()
-    path_timer(MILLION)
-    line, plan = exponential_line(RATES, BUFFERS), Plan(1, JOBS, None, WARMUP)
-    whole = replace(plan, jobs=WARMUP + JOBS, warmup=0)
-    timed = Plan(1, None, JOBS / THROUGHPUT, WARMUP / THROUGHPUT)
-    cases: dict[str, tuple[Timer, float | None]] = {
-        "a million replications": (replications_timer(line, plan, MILLION), 1.3),
-        "no warm-up": (replications_timer(line, whole, 4 * BLOCK), 1.3),
-        "a horizon": (replications_timer(line, timed, 4 * BLOCK), 1.3),
-        "quantiles": (replications_timer(line, replace(whole, quantiles=(0.5, 0.95)), BLOCK), None),
-        "two replications a scenario": (replications_timer(line, plan, BLOCK, 2), 1.5),
+    some, whole = MILLION // 5, {"jobs": WARMUP + JOBS, "warmup": 0}
+    times = {"horizon": JOBS / THROUGHPUT, "warmup": WARMUP / THROUGHPUT}
+    path = {"kind": "path", "engine": "recursion", "warmup": 0}
+    designs = {"rate": {"total": 50, "min": 1}, "buffer": {"total": 48}}
+    timer(path | {"jobs": MILLION}, 1)(), timer(replicated(64), 1)()  # They load the kernels.
+    cases = {
+        "a million replications": timer(replicated(MILLION), MILLION),
+        "no warm-up": timer(replicated(some, **whole), some),
+        "a horizon": timer(replicated(some, **times), some),
+        "no warm-up, two quantiles": timer(replicated(some, **whole, quantiles=[0.5, 0.95]), some),
+        "57,624 designs, 4 of each": timer(replicated(4), 4 * 57_624, allocate=designs),
     }
-    _, costs = interleaved(
-        {"path": path_timer} | {name: timer for name, (timer, _) in cases.items()}
-    )
+    one_path = timer(path | {"jobs": MILLION * (WARMUP + JOBS)}, MILLION)
+    _, costs = interleaved({"path": one_path} | cases)
     yield Figure("one path, ns per operation", costs["path"])
-    for name, (_, most) in cases.items():
-        yield Figure(
-            f"{name}, cost against one path", ratios(costs[name], costs["path"]), most=most
-        )
-    brief = replications_timer(line, Plan(1, 1, None, 0), BLOCK, 1, 1)
-    yield Figure("a scenario of one job, microseconds", [3e-3 * brief()[1] for _ in range(5)])
+    for name in cases:
+        most = 1.3 if name == "a million replications" else None
+        yield Figure(f"{name}, against one path", ratios(costs[name], costs["path"]), most=most)

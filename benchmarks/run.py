@@ -9,9 +9,14 @@ import tempfile
 
 from commands import interrupting, memory, not_coupling, starting, two_workers
 from figure import show
+from lanes import lanes
 from one_core import features, lengths, peers
+from simpy_pool import simpy_pool
 
-MEASUREMENTS = (peers, features, lengths, two_workers, not_coupling, starting, memory, interrupting)
+MEASUREMENTS = (
+    *(peers, features, lengths, lanes, simpy_pool),
+    *(two_workers, not_coupling, starting, memory, interrupting),
+)
 
 
 def main() -> None:

@@ -7,26 +7,17 @@ import pyarrow as pa
 
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 
+_ESTIMATE = {
+    "metric": _TEXT,
+    "estimate": _REAL,
+    "low": _REAL,
+    "high": _REAL,
+    "n": _WHOLE,
+    "method": _TEXT,
+}
 _COLUMNS = {
-    "summary": {
-        "scenario": _TEXT,
-        "metric": _TEXT,
-        "estimate": _REAL,
-        "low": _REAL,
-        "high": _REAL,
-        "n": _WHOLE,
-        "method": _TEXT,
-    },
-    "differences": {
-        "scenario": _TEXT,
-        "baseline": _TEXT,
-        "metric": _TEXT,
-        "estimate": _REAL,
-        "low": _REAL,
-        "high": _REAL,
-        "n": _WHOLE,
-        "method": _TEXT,
-    },
+    "summary": {"scenario": _TEXT, **_ESTIMATE},
+    "differences": {"scenario": _TEXT, "baseline": _TEXT, **_ESTIMATE},
     "stations": {
         "scenario": _TEXT,
         "station": _TEXT,
