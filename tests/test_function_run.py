@@ -98,7 +98,7 @@ class Record:
         *[(half, {"value": 0.5}) for half in (Decimal("0.5"), Fraction(1, 2))],
         *[
             (kind([3, 1, 2, 6]), {"value": 3, "value_q0.5": 2})
-            for kind in (list, tuple, collections.deque, np.array)
+            for kind in (list, collections.deque, np.array)
         ],
         ([Fraction(1, 2), Decimal("1.5")], {"value": 1, "value_q0.5": 0.5}),
         ([1e308, 1e308], {"value": 1e308, "value_q0.5": 1e308}),

@@ -125,6 +125,7 @@ def seeds_itself(rng):
     ("function", "study", "words"),
     [
         (seeds_itself, {}, "may be seeding itself"),
+        (lambda rng: {"a": rng.random(), "b": seeds_itself(rng)}, {}, "b was the same in all 40"),
         (lambda rng: {"a": rng.random(), "late": 0}, {}, "late was always 0"),
         (lambda rng: rng.lognormal(0, 3), {}, "value is skewed"),
         (lambda rng: rng.random(), {"quantiles": [0.5]}, "returns no sequence"),
@@ -144,7 +145,73 @@ def test_a_generator_that_is_seeded_on_import_is_warned_of():
         "def simulate(rng): return own.random() + rng.random()\n"
     )
     (warning,) = run(of("model.py:simulate", replications=5)).warnings
-    assert "seeds on import" in warning
+    assert "seeded outside" in warning
+
+
+def test_a_callables_own_generator_restarts_in_process_as_it_does_on_a_worker():
+    own = np.random.default_rng(42)
+    result = run(of(lambda rng: own.random(), replications=5))
+    assert column(result) == [np.random.default_rng(42).random()] * 5
+    (warning,) = result.warnings
+    assert "seeding itself" in warning
+
+
+def test_plain_constants_are_not_doubted():
+    job = of(lambda rng: {"x": rng.random(), "cost": 3 * 1234.56, "share": 1 / 3}, replications=5)
+    assert run(job).warnings == ()
+
+
+@pytest.mark.parametrize("making", ["env = simpy.Environment()", "pass"])
+def test_processes_left_by_one_replication_take_no_draws_from_the_next(making):
+    Path("model.py").write_text(f"""
+import random, simpy
+env = simpy.Environment()
+def simulate(rng):
+    {making}
+    done = []
+    def job():
+        try:
+            yield env.timeout(random.expovariate(0.05))
+        finally:
+            done.append(random.random())
+    def source():
+        while True:
+            yield env.timeout(random.expovariate(1))
+            env.process(job())
+    env.process(source())
+    env.run(until=500)
+    return sum(done)
+""")
+    job = of("model.py:simulate", replications=30)
+    alone = [parsim.replay(job, replication=i)["value"] for i in range(30)]
+    assert column(run(job)) == alone
+
+
+def test_a_replication_that_swallows_ctrl_c_is_not_kept():
+    Path("model.py").write_text("""
+import os, signal
+def simulate(rng):
+    x = rng.random()
+    try:
+        if x < 0.3 and os.path.exists("interrupt"):
+            signal.raise_signal(signal.SIGINT)
+    except:
+        x = -1
+    return x
+""")
+    job = of("model.py:simulate", replications=20)
+    Path("interrupt").touch()
+    with pytest.raises(KeyboardInterrupt):
+        run(job, out="out")
+    Path("interrupt").unlink()
+    assert_same_answer(run(job, out="out"), run(job))
+
+
+def test_the_replay_command_fails_for_a_model_that_exits():
+    Path("model.py").write_text("import sys\ndef simulate(rng, risk):\n    sys.exit(0)\n")
+    replayed = command("replay", write_job(JOB), "--pdb", input="p risk + 41\n")
+    assert (replayed.returncode, replayed.stderr.count("  File ")) == (1, 1)
+    assert "(Pdb) 41" in replayed.stdout
 
 
 def test_a_metric_that_one_scenario_never_has_gets_no_row():
@@ -158,7 +225,7 @@ def test_a_metric_that_one_scenario_never_has_gets_no_row():
 
 
 @pytest.mark.parametrize(
-    "odd", [math.nan, math.inf, None, [], [1.0, math.nan], "3", {}, {"other": 1}], ids=repr
+    "odd", [math.nan, math.inf, None, [], [1.0, math.nan], "3", {}, (1, 2), {"other": 1}], ids=repr
 )
 def test_a_bad_value_stops_the_run_and_can_be_replayed(odd):
     job = of(lambda rng: odd if rng.random() < 0.1 else {"value": 1}, replications=100)

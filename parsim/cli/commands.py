@@ -7,6 +7,7 @@ import click
 from parsim.cli import text
 from parsim.cli.layout import columns, grid
 from parsim.cli.progress import progress_bar
+from parsim.errors import ParsimError
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
@@ -70,14 +71,27 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 @_job
 @click.option("--scenario", metavar="NAME", help="[default: the first]")
 @click.option("--replication", type=int, default=0, show_default=True, metavar="N")
+@click.option("--pdb", "debug", is_flag=True, help="Open the debugger if the model fails.")
 @_overrides
-def replay(job: Path, scenario: str | None, replication: int, overrides: tuple[str, ...]) -> None:
+def replay(
+    job: Path, scenario: str | None, replication: int, debug: bool, overrides: tuple[str, ...]
+) -> None:
     """Run one replication of JOB's python model in this process, with its prints."""
     spec = read_job(job, overrides)
     which = read_replication(spec, scenario, replication)
+    from parsim.models.function.faults import own_traceback
     from parsim.studies.replicate.function import FunctionModel
 
-    metrics = FunctionModel(spec).replay(*which)
+    try:
+        metrics = FunctionModel(spec).replay(*which)
+    except ParsimError:
+        raise
+    except (Exception, SystemExit) as error:
+        if debug:
+            import pdb
+
+            pdb.post_mortem(error.__traceback__)
+        raise ParsimError(f"The model failed.\n{own_traceback(error)}") from None
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
 
 

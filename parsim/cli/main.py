@@ -1,6 +1,7 @@
 """The entry point: signals, errors and exit statuses."""
 
 import contextlib
+import faulthandler
 import io
 import os
 import signal
@@ -33,6 +34,8 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    with contextlib.suppress(RuntimeError, OSError):  # There may be no stderr.
+        faulthandler.enable(all_threads=False)  # If a model crashes the process, this says where.
     try:
         status = _run()
         _ignore_signals()

@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -127,4 +128,5 @@ def _cost(job: JobSpec) -> list[str]:
 
 def _rest(result: "Result", name: str) -> str:
     more = result.table(name).num_rows - _MOST_ROWS
-    return f"\n... and {more:,} more rows: parsim show DIR --table {name}" if more > 0 else ""
+    show = shlex.join(["parsim", "show", str(result.directory or "DIR"), "--table", name])
+    return f"\n... and {more:,} more rows: {show}" if more > 0 else ""

@@ -206,10 +206,14 @@ def _start(ray: Any, cpus: int, directory: str) -> None:
 
 
 def _stop(ray: Any, directory: str) -> None:
+    children = []
     try:
         if node := ray._private.worker._global_node:
+            children = [child.process for kind in node.all_processes.values() for child in kind]
             # Ray would give each process a second to leave. They hold nothing worth saving.
             node.kill_all_processes = _nothing
         ray.shutdown()
     finally:
         kill_family(directory)
+        for child in children:
+            child.poll()  # Or Python warns that it is still running.

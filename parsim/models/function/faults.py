@@ -34,6 +34,8 @@ class ReplicationFailed(errors.ParsimError):
 def own_traceback(error: BaseException) -> str:
     """Format an exception and its chain, without the frames that loaded or called the model."""
     whole = traceback.TracebackException.from_exception(error)
+    ours = (i for i, frame in enumerate(whole.stack) if frame.filename.startswith(_MACHINERY))
+    del whole.stack[: next(ours, 0)]
     parts = [whole]
     while parts:
         part = parts.pop()

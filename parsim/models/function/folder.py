@@ -58,10 +58,15 @@ class Folder:
             for source in self.sources.values():
                 linecache.cache.pop(str(source.path), None)
 
+    def forget(self) -> None:
+        """Let go of the modules."""
+        self._take_modules()
+        self._modules, self.watches, self.unseeded = {}, [], False
+
     def import_afresh(self) -> ModuleType:
         """Forget the modules, and import the model's file."""
-        self._take_modules()
-        self.watches, self.unseeded, self._importing_main = [], False, True
+        self.forget()
+        self._importing_main = True
         try:
             with self.surroundings.importing(), fixed(""):
                 module = import_module(self._main)

@@ -1,5 +1,6 @@
 """A user's function as it lives in one process, and the state that outlasts its replications."""
 
+import atexit
 import contextlib
 import inspect
 import os
@@ -17,6 +18,7 @@ from parsim.models.function.watch import ATOMS, Watch
 
 _NOWHERE = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SIM115
 """It stays open, as a model may keep the `sys.stdout` that it was imported with."""
+atexit.register(_NOWHERE.close)
 _ONE_AT_A_TIME = threading.RLock()
 """A process has one `sys.modules`, and one of each global generator."""
 _MOST_HASHED = 1 << 25
@@ -70,7 +72,7 @@ class LoadedFile:
         return self.folder.entered()
 
     def function(self) -> Any:
-        if not self._clean or self.folder.unseeded:
+        if not self._clean:
             self._function = self.folder.import_afresh()
             for part in self._name.split("."):
                 self._function = getattr(self._function, part)
@@ -81,24 +83,27 @@ class LoadedFile:
         return {}
 
     def traces(self) -> Traces:
-        watches = self.folder.watches
-        self._clean = not any(watch.changed() for watch in watches)
-        if self._clean or self.folder.unseeded:
+        watches, seeded = self.folder.watches, not self.folder.unseeded
+        self._clean = seeded and not any(watch.changed() for watch in watches)
+        if self._clean:
             return Traces()
-        return Traces(restarted=any(watch.drawn() for watch in watches))
+        self._function = None
+        self.folder.forget()
+        return Traces(restarted=seeded and any(watch.drawn() for watch in watches))
 
 
 class LoadedCallable:
     """The caller's own object, whose state is only watched, or a worker's copy, which is renewed.
 
-    As those two differ, each replication counts as stateful once one has changed anything.
+    As those two differ, each replication counts as stateful once one has changed anything. An
+    object that draws from a generator of its own is renewed in the caller's process too.
     """
 
     def __init__(self, original: Callable[..., Any] | None, pickled: bytes, digest: str) -> None:
         self._original, self._pickled, self._digest = original, pickled, digest
         self._function: Any = original
         self._watch: Watch | None = None
-        self._stateful = False
+        self._stateful = self._restarted = False
         self._defaults: dict[str, Any] | None = None
         self._latest_digest, self._hashed = "", 0
 
@@ -116,7 +121,7 @@ class LoadedCallable:
                 self._remember_digest()
 
     def function(self) -> Any:
-        if self._original is None and (self._stateful or self._function is None):
+        if self._function is None:
             with fixed(""):
                 self._function = unpacked(self._pickled)
         self._watch = self._watch or Watch([self._function])
@@ -136,7 +141,11 @@ class LoadedCallable:
 
     def traces(self) -> Traces:
         self._stateful = self._stateful or bool(self._watch and self._watch.changed())
-        return Traces(self._stateful)
+        if self._stateful and self._watch:
+            self._restarted = self._restarted or self._watch.drawn()
+            if self._restarted or self._original is None:
+                self._function = None
+        return Traces(self._stateful and not self._restarted, self._restarted)
 
     def _remember_digest(self) -> None:
         """Let a model that counts its calls be the same model in the next run.

@@ -89,6 +89,11 @@ def _entries(returned: Any) -> Mapping[Any, Any]:
         entries = returned
     elif isinstance(returned, tuple) and hasattr(returned, "_fields"):
         entries = dict(zip(returned._fields, returned, strict=True))
+    elif isinstance(returned, tuple):
+        raise BadReturn(
+            "It returned a tuple, which could be several metrics or observations of one. Return "
+            'a dict such as {"wait": wait, "served": served}, or else a list.'
+        )
     elif dataclasses.is_dataclass(returned) and not isinstance(returned, type):
         entries = {one.name: getattr(returned, one.name) for one in dataclasses.fields(returned)}
     elif _is_labelled_series(returned):

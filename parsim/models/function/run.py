@@ -1,5 +1,6 @@
 """Runs replications of a user's function. None depends on the process, or on those before it."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,8 @@ from parsim import work
 from parsim.models.function import reals, returns
 from parsim.models.function.copies import Frozen
 from parsim.models.function.faults import ReplicationFailed, own_traceback
-from parsim.models.function.loaded import Loaded, running
+from parsim.models.function.isolation import interrupts, own_garbage
+from parsim.models.function.loaded import Loaded, Traces, running
 from parsim.models.function.returns import BadReturn
 from parsim.models.function.seeds import SEEDS
 from parsim.models.function.spec import UserFunction
@@ -95,6 +97,14 @@ def load(function: UserFunction) -> None:
         return
 
 
+def _cleared(loaded: Loaded) -> Traces:
+    """Finish with what a replication has left: its garbage, and a model that it has changed."""
+    gc.collect()
+    traces = loaded.traces()
+    gc.collect()
+    return traces
+
+
 def replicate(
     function: UserFunction,
     parameters: Sequence[Mapping[str, Any]],
@@ -110,7 +120,7 @@ def replicate(
     """
     job, tally = _job(function), _Tally(scenarios, replications)
     loaded, sums = job.loaded, tally.block.sums
-    with running(loaded):
+    with running(loaded), interrupts() as check_interrupts, own_garbage():
         for row, (scenario, given) in enumerate(zip(scenarios, parameters, strict=True)):
             frozen, stateful = None, False
             for column, replication in enumerate(replications):
@@ -129,7 +139,8 @@ def replicate(
                     raise ReplicationFailed(scenario, replication, str(error)) from None
                 except BaseException as error:
                     raise ReplicationFailed(scenario, replication, own_traceback(error)) from error
-                traces = loaded.traces()
+                traces = _cleared(loaded)
+                check_interrupts()
                 stateful = stateful or bool(shared and shared.changed())
                 if stateful or any(traces):
                     sums["stateful"][row] += stateful or traces.stateful
@@ -149,12 +160,13 @@ def replay(
 ) -> dict[str, float]:
     """Run one replication with its output shown, and let its exception pass."""
     loaded = function.loader()
-    with running(loaded, quiet=False):
+    with running(loaded, quiet=False), own_garbage():
         rng = SEEDS.start(seed, None if common else scenario, replication)
         arguments = Frozen(loaded.defaults() | dict(parameters)).copy()
         returned = loaded.function()(rng, **arguments)
-        loaded.traces()
         try:
             return returns.read(returned, quantiles).values
         except BadReturn as error:
             raise ReplicationFailed(scenario, replication, str(error)) from None
+        finally:
+            _cleared(loaded)

@@ -3,6 +3,7 @@
 import math
 import shlex
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
@@ -103,15 +104,21 @@ class FunctionModel:
                 f"is rarer than about 3 in {count:,} replications could have been missed.",
                 equal[name] & np.isin(each[:, 0], (0, 1)) & ~fixed,
             )
+            same = np.flatnonzero(equal[name] & ~fixed)
+            said.warn(
+                f"{name} was the same in all {count:,} replications, so its interval has no width. "
+                "If it should vary, the model may be seeding itself: remove its seed.",
+                same[_ragged(each[same, 0])],
+            )
         said.warn_where(
             "The model changes something that outlasts a replication, such as a global list or "
             "counter. If it also reads that, its values depend on the workers and on the order. "
-            "Make such things inside the function.",
+            'Make such things inside the function, or name it by its file, as "model.py:simulate".',
             ledger.sums["stateful"] > 0,
         )
         said.warn_where(
-            "The model draws from a generator that its file seeds on import. That gives the same "
-            "numbers in every replication, so the intervals are too narrow. Remove its seed.",
+            "The model draws from a generator that is seeded outside the function. That gives the "
+            "same numbers in every replication, so the intervals are too narrow. Draw from rng.",
             (ledger.sums["restarted"] > 0) & ~fixed,
         )
         if self._study.quantiles and not ledger.sketches:
@@ -147,3 +154,16 @@ class FunctionModel:
             f'{self._function.label} failed in replication {replication} of the scenario "{name}".'
             f"\n{detail.rstrip()}\nTo run just that one, in process:\n  {again}"
         )
+
+
+def _ragged(values: samples.Reals) -> samples.Mask:
+    """Whether each looks drawn at random: it is no simple fraction, and has many digits."""
+    distinct, places = np.unique(values, return_inverse=True)
+    simple = [
+        any(
+            math.isclose(value, near, rel_tol=1e-14)
+            for near in (float(f"{value:.10g}"), Fraction(value).limit_denominator(10_000))
+        )
+        for value in distinct.tolist()
+    ]
+    return ~np.array(simple, np.bool_)[places]
