@@ -23,7 +23,13 @@ TWO = {"rate": [1, 1], "buffer": 0}
 """Its three states are equally likely: throughput 2/3, wip 5/3 and cycle time 5/2."""
 QUEUE = {"stations": 1, "service": exp(1.0), "arrivals": exp(1 / 0.7)}
 """M/M/1: its cycle time is exponential, with a rate of 0.3."""
+BUSY = {**QUEUE, "arrivals": exp(1 / 0.9)}
+WEARING = {"rate": [1], "uptime": "weibull(shape=5, mean=100)", "repair": 20}
+"""Its first failures come at much the same time in every replication."""
+RARE = {"rate": [1], "uptime": exp(1e5), "repair": exp(1e4)}
 EXACT = {
+    "busy": {"throughput": 0.9, "wip": 9, "cycle_time": 10},
+    "wearing": {"throughput": 1 / 1.2, "cycle_time": 1.2},
     "two": {"throughput": 2 / 3, "wip": 5 / 3, "cycle_time": 5 / 2},
     "queue": {
         "throughput": 0.7,
@@ -54,6 +60,8 @@ CASES = {
     "precision": ("two", TWO, {"jobs": 100, "warmup": 50, "precision": 0.01}),
     "both": ("two", TWO, {"jobs": 100, "warmup": 50, "precision": 0.005, "antithetic": True}),
     "automatic warm-up": ("queue", QUEUE, {"jobs": 3000, "replications": 40, "quantiles": [0.9]}),
+    "warm-up of a busy queue": ("busy", BUSY, {"jobs": 50, "replications": 1000}),
+    "warm-up of a wearing machine": ("wearing", WEARING, {"horizon": 48, "replications": 200}),
     "quantile of short runs": (
         "queue",
         QUEUE,
@@ -73,8 +81,9 @@ def test_intervals_cover_the_exact_values(case, seeds):
     name, line, study = CASES[case]
     covered = dict.fromkeys(EXACT[name], 0)
     for seed in range(seeds):
-        for metric, row in metrics(run(replicate_job(line, seed, **study))).items():
-            covered[metric] += row["low"] <= EXACT[name][metric] <= row["high"]
+        found = metrics(run(replicate_job(line, seed, **study)))
+        for metric, exact in EXACT[name].items():
+            covered[metric] += found[metric]["low"] <= exact <= found[metric]["high"]
     assert_covers(covered, seeds)
 
 
@@ -146,14 +155,30 @@ def test_shares_are_of_the_measured_time():
     assert (metrics(result)["throughput"]["low"], result.warnings) == (0.5, ())
 
 
-def test_the_automatic_warm_up_removes_the_bias_of_an_empty_start():
-    """At a load of 0.9 the mean is 10. The bound is 4 standard errors: 1 in 16,000."""
-    job = replicate_job({**QUEUE, "arrivals": exp(1 / 0.9)}, jobs=100, replications=20_000)
+def test_the_automatic_warm_up_is_reported_and_can_be_given():
+    job = replicate_job(BUSY, jobs=100, replications=2000)
     warmed = run(job)
-    row = metrics(warmed)["cycle_time"]
-    assert abs(row["estimate"] - 10) < 1.02 * width(row)
-    assert metrics(run(with_study(job, warmup=0)))["cycle_time"]["high"] < 6
     assert_same_answer(warmed, run(with_study(job, warmup=warmed.info["execution"]["warmup"])))
+    assert metrics(run(with_study(job, warmup=0)))["cycle_time"]["high"] < 6  # The truth is 10.
+
+
+@pytest.mark.parametrize(
+    ("line", "study", "words"),
+    [
+        ({"rate": [1], "uptime": 1000, "repair": 200}, {"horizon": 480}, "keeps a rhythm"),
+        ({"service": [10], "machines": 8}, {"jobs": 10}, "keeps a rhythm"),
+        ({"service": [1, 1, 5], "buffer": 1}, {"horizon": 12}, "keeps a rhythm"),
+        (RARE, {"jobs": 100, "warmup": 0}, "fails under 100 times"),
+        pytest.param({**TWO, "buffer": 9e5}, {"jobs": 9}, "did not settle", marks=pytest.mark.slow),
+    ],
+)
+def test_a_bias_that_no_interval_shows_is_warned_of(line, study, words):
+    assert any(words in text for text in run(replicate_job(line, **study)).warnings)
+
+
+def test_a_precision_waits_for_rare_failures():
+    job = replicate_job(RARE, jobs=1000, warmup=0, precision=0.1)
+    assert run(job).info["execution"]["replications"] > 200
 
 
 def test_an_unstable_line_is_warned_of():

@@ -75,6 +75,21 @@ def test_intervals_cover_the_exact_values(effort, seeds):
     assert_covers(covered, seeds)
 
 
+def test_a_step_in_a_discrete_quantile_is_not_taken_for_a_sure_difference():
+    """Both 0.9 quantiles are 14. Under 34 of 40 would happen 3 times in 1,000 at 95%."""
+
+    def counts(rng, mean):
+        return np.searchsorted(edges[mean], rng.random(20))
+
+    edges = {mean: stats.poisson.cdf(range(60), mean) for mean in (10, 10.2)}
+    found = []
+    for seed in range(40):
+        job = of(counts, seed, quantiles=[0.9]) | {"sweep": {"mean": [10, 10.2]}}
+        found.append(run(job).table("differences").to_pylist()[-1])
+    assert any(row["estimate"] for row in found)
+    assert sum(row["low"] <= 0 <= row["high"] for row in found) >= 34
+
+
 def test_the_simpy_example_agrees_with_the_machine_repair_formula():
     """Each of four bounds is 4 standard errors: a false alarm of 1 in 1,000."""
     result = run(ROOT / "jobs" / "repair-shop.toml")

@@ -29,7 +29,9 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
         return f"{subject}: coupling times over {study.replications:,} replications."
 
     def amount(value: float | None) -> str:
-        return "" if value is None else f"{value:,.12g}{' jobs' * bool(study.jobs)}"
+        if value is None:
+            return ""
+        return count(int(value), "job") if study.jobs else f"{value:,.12g}"
 
     def known(key: str, given: float | None) -> str:
         values = {choice.get(key) for choice in chosen} or {given}

@@ -35,6 +35,8 @@ VAST = 10**15
 REPLICATIONS = 10_000_000
 REPLICATE = 20_000_000
 """The replications of a `coupling` and of a `replicate` study, summed over the scenarios."""
+LEVELS_AS_LARGE = 8
+"""This many quantiles take as much memory as the rest of a replication."""
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""
 

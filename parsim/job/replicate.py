@@ -31,7 +31,7 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios) -> ReplicateSpec
     horizon, jobs, warmup = read_length(study)
     quantiles = read_quantiles(study)
     precision = read_precision(study, quantiles)
-    first, most = _counts(study, len(scenarios), 2 if antithetic else 1)
+    first, most = _counts(study, len(scenarios), 2 if antithetic else 1, len(quantiles))
     study["replications"] = first
     if most:
         study["max_replications"] = most
@@ -66,9 +66,13 @@ def _check_function(study: dict[str, Any]) -> None:
         )
 
 
-def _counts(study: dict[str, Any], scenarios: int, group: int) -> tuple[int, int | None]:
+def _counts(
+    study: dict[str, Any], scenarios: int, group: int, levels: int
+) -> tuple[int, int | None]:
     """Return the first count of replications, and the most. `group` make one observation."""
-    room = limits.REPLICATE // scenarios // group * group
+    limit = limits.REPLICATE // (1 + levels // limits.LEVELS_AS_LARGE)
+    scope = f" with {levels} quantiles" * (limit < limits.REPLICATE)
+    room = limit // scenarios // group * group
 
     def count(name: str) -> int | None:
         if name not in study:
@@ -88,7 +92,7 @@ def _counts(study: dict[str, Any], scenarios: int, group: int) -> tuple[int, int
             raise Fault(
                 key,
                 f"{given:,}{origin} makes {given * scenarios:,} in all the scenarios, over the "
-                f"limit of {limits.REPLICATE:,}. Give at most {room:,}, or split the job.",
+                f"limit of {limit:,}{scope}. Give at most {room:,}, or split the job.",
             )
         return given
 

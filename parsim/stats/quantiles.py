@@ -23,6 +23,7 @@ class Pooled(NamedTuple):
     value: float
     errors: Reals
     slack: float
+    grain: float
     thin: bool
     """Whether so little of the tail was seen that the interval cannot be trusted."""
 
@@ -30,7 +31,7 @@ class Pooled(NamedTuple):
 def pooled_quantile(whole: Any, sections: Sequence[Any], level: float, confidence: float) -> Pooled:
     """Return a quantile of a sketch, of whole or real numbers, that was merged from `sections`."""
     if not whole.size:
-        return Pooled(math.nan, np.full(len(sections), math.nan), math.nan, False)
+        return Pooled(math.nan, np.full(len(sections), math.nan), math.nan, 0.0, False)
     value, slack = whole.quantile(level)
     # Many observations may be equal, so take whichever side of them is nearer the level.
     shares = np.cumsum(whole.counts, dtype=np.int64)[:-1] / whole.size
@@ -41,6 +42,9 @@ def pooled_quantile(whole: Any, sections: Sequence[Any], level: float, confidenc
     tail = min(level, 1 - level)
     thin = half > _WIDEST * tail or tail * whole.size < _FEWEST_BEYOND
     if not half:
-        return Pooled(value, np.zeros(len(sections)), slack, thin)
+        return Pooled(value, np.zeros(len(sections)), slack, 0.0, thin)
     low, high = (whole.quantile(min(1.0, max(0.0, level + side)))[0] for side in (-half, half))
-    return Pooled(value, below.errors[0] * (-max(high - value, value - low) / half), slack, thin)
+    width = max(high - value, value - low)
+    first, last = np.searchsorted(shares, [level - half, level + half])
+    lumpy = whole.counts[first : last + 1].max() / whole.size > half
+    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, thin)

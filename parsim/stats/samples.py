@@ -22,6 +22,8 @@ class Estimates(NamedTuple):
     errors: Reals
     slack: Reals
     """The most that each value is off, apart from chance."""
+    grain: Reals
+    """How far each could jump, if it moves in steps. Pairing does not cancel that."""
 
     def half_widths(self, confidence: float) -> Reals:
         """Return the half-width of each interval."""
@@ -31,9 +33,12 @@ class Estimates(NamedTuple):
 
     def less(self, baseline: int) -> "Estimates":
         """Return each one's difference from one of them, observation by observation."""
-        values, errors, slack = self
+        values, errors, slack = self.values, self.errors, self.slack + self.grain
         return Estimates(
-            values - values[baseline], errors - errors[baseline], slack + slack[baseline]
+            values - values[baseline],
+            errors - errors[baseline],
+            slack + slack[baseline],
+            self.grain,
         )
 
     def in_pairs(self) -> "Estimates":
@@ -55,7 +60,9 @@ def means(observed: Reals) -> Estimates:
     """Return each row's mean. That of equal values is exactly that value."""
     shifted = observed - observed[:, :1]
     centre = shifted.mean(axis=1)
-    return Estimates(observed[:, 0] + centre, shifted - centre[:, None], np.zeros(len(observed)))
+    return Estimates(
+        observed[:, 0] + centre, shifted - centre[:, None], *np.zeros((2, len(centre)))
+    )
 
 
 def ratios(above: Reals, below: Reals) -> Estimates:
@@ -63,7 +70,7 @@ def ratios(above: Reals, below: Reals) -> Estimates:
     scale = below.mean(axis=1)
     values = quotient(above.mean(axis=1), scale)
     errors = quotient(above - values[:, None] * below, scale[:, None])
-    return Estimates(values, errors, np.zeros(len(values)))
+    return Estimates(values, errors, *np.zeros((2, len(values))))
 
 
 def quotient(above: Reals, below: Reals) -> Reals:

@@ -26,6 +26,7 @@ TYPES = {
     "Pilot": "parsim.models.line.recursion.pilots",
     "RealSketch": "parsim.models.function.reals",
     "Record": "parsim.studies.splice",
+    "Settling": "parsim.studies.replicate.scouting",
     "Sketch": "parsim.tally.sketch",
 }
 """Every class that a task's value may hold, and its module. A journal can name no other."""

@@ -27,7 +27,9 @@ def running(
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
     """
-    seconds = None if isinstance(job.study, ReplicateSpec) and job.study.precision else job.seconds
+    study = job.study
+    open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
+    seconds = None if open_ended else job.seconds
     short = seconds is not None and seconds < IN_PROCESS_SECONDS
     size = (1 if short else usable_cores()) if workers is None else _checked(workers)
     head = header(job)

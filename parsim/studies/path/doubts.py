@@ -49,7 +49,7 @@ def too_short(
     known = {name: e.value for name, e in estimates.items() if isinstance(e.value, Interval)}
     if "throughput" not in known:
         return "its jobs all left at one moment"
-    if cause := _rare_failures(line, jobs, known) or _in_step(line, jobs):
+    if cause := rare_failures(line, jobs, known) or _in_step(line, jobs):
         return cause
     whole = cells[1:-1]
     elapsed, held = [cell.elapsed for cell in whole], [cell.held for cell in whole]
@@ -65,7 +65,7 @@ def too_short(
     return _thin_tail(levels, quantiles, whole, jobs) if levels else None
 
 
-def _rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> str | None:
+def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> str | None:
     """Find a station that fails too seldom in the run, unless that could hardly move an answer."""
 
     def moves(metric: str, amount: float) -> bool:

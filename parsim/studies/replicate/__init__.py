@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from parsim.studies.findings import Answer
 from parsim.studies.replicate import precision
 from parsim.studies.replicate.ledger import Ledger, cut, size
-from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.model import Model
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.replicate.tables import tables
 from parsim.studies.scenarios import FunctionScenarios
@@ -35,12 +35,12 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     while True:
         ledger.extend(count)
         yield from _fill(ledger, model, workers)
-        metrics = _metrics(study, model, ledger)
+        metrics = model.metrics(ledger)
         if not (more := precision.next_count(study, count, metrics)):
             break
         count = more
 
-    own = model.finish(ledger, said)
+    own = model.finish(ledger, metrics, said)
     precision.doubt(study, count, metrics, said)
     return Answer(
         tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
@@ -69,11 +69,3 @@ def _fill(ledger: Ledger, model: Model, workers: int) -> Procedure[None]:
         stage = f"Running {ledger.replications:,} replications"
         for block in (yield from model.run(parts, stage)):
             ledger.add(block)
-
-
-def _metrics(study: ReplicateSpec, model: Model, ledger: Ledger) -> dict[str, Metric]:
-    metrics = model.metrics(ledger)
-    for name, metric in metrics.items():
-        if study.antithetic and metric.thin is None:  # A quantile's sections hold whole pairs.
-            metrics[name] = metric._replace(estimates=metric.estimates.in_pairs())
-    return metrics

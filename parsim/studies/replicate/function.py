@@ -85,7 +85,9 @@ class FunctionModel:
             metrics |= quantiles(self._study, ledger, sequence, reals.merged)
         return {name: m._replace(missing=self._missing(name, m)) for name, m in metrics.items()}
 
-    def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> dict[str, pa.Table]:
         """Warn of what suggests a fault in the function."""
         values, count = ledger.values, ledger.replications
         absent = {name: np.isnan(each[:, 0]) for name, each in values.items()}

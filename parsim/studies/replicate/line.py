@@ -12,9 +12,12 @@ from parsim.models.line.replications.plan import Plan
 from parsim.results import schemas
 from parsim.simd import LANES
 from parsim.stats import samples
-from parsim.studies.replicate import scouting
+from parsim.stats.intervals import Interval
+from parsim.studies.path.doubts import rare_failures
+from parsim.studies.path.measurement import FEWEST_FAILURES
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, quantiles
+from parsim.studies.replicate.model import Metric, Thin, quantiles
+from parsim.studies.replicate.pilots import Pilots
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.studies.stations import station_rows, station_shares
@@ -22,11 +25,10 @@ from parsim.tally import sketch, wide
 from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
-_SCOUTED = 200
-"""The most scenarios that get pilot runs."""
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+_NEGLIGIBLE = 1e-3
 _RATIOS = {
     "throughput": ("jobs", "elapsed"),
     "wip": ("area", "elapsed"),
@@ -43,7 +45,7 @@ class LineModel:
         study = job.study
         assert isinstance(study, ReplicateSpec)
         self._study, self._scenarios = study, job.lines
-        self._sample = {i: job.lines[i].line for i in job.lines.sample(_SCOUTED)}
+        self._pilots = Pilots(job, study)
         self._plan = Plan(
             job.seed,
             study.jobs,
@@ -61,16 +63,12 @@ class LineModel:
 
     def scout(self, said: Remarks) -> Procedure[float]:
         """Look for unstable lines, and find the warm-up if the job gives none."""
-        unstable = yield from self._unstable(said)
-        if self._study.warmup is None:
-            stable = [i for i in self._sample if i not in unstable]
-            warmup = (yield from self._warmup(stable, said)) if stable else 0
-            self._plan = dataclasses.replace(self._plan, warmup=warmup)
+        self._plan = dataclasses.replace(self._plan, warmup=(yield from self._pilots.warmup(said)))
         return self._plan.warmup
 
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
-        lines = self._sample.values()
+        lines = self._pilots.lines.values()
         seconds = max(cost.replication_seconds(line, self._plan) for line in lines)
         seconds += max(map(cost.scenario_seconds, lines)) / self._study.replications
         count = max(least, math.ceil(_TASK_SECONDS / seconds))
@@ -93,19 +91,32 @@ class LineModel:
         for name, keys in _RATIOS.items():
             above, below = (values[key] for key in keys)
             each = samples.quotient(above, below)
-            metrics[name] = Metric(each, samples.ratios(above, below), "ratio of totals")
+            estimates = samples.ratios(above, below)
+            if self._plan.antithetic:
+                estimates = estimates.in_pairs()
+            metrics[name] = Metric(each, estimates, "ratio of totals")
+        rare = f"A station fails under {FEWEST_FAILURES} times in all, too seldom for the intervals"
+        thin = Thin(self._rare_failures(ledger, metrics), rare)
+        metrics["throughput"] = metrics["throughput"]._replace(thin=thin)
         if self._plan.quantiles:
             ticks = run.ticks(self._scenarios.lines(0, len(self._scenarios)), self._plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
         return metrics
 
-    def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:
-        """Return the table of stations, unless there are too many scenarios."""
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> dict[str, pa.Table]:
+        """Warn of runs that are too short. Return the stations' table, unless it is too large."""
         longer = f"Make study.{'jobs' if self._plan.jobs else 'horizon'} greater."
         said.warn_where(
             f"In some replications no job left the line, or no time passed. {longer}",
             (ledger.values["jobs"] * ledger.values["elapsed"] == 0).any(axis=1),
+        )
+        said.warn(
+            "The line keeps a rhythm, from times that are fixed or nearly so. Every replication "
+            f"meets it at the same point, which may bias the estimates. {longer}",
+            self._in_step(ledger, metrics["throughput"].estimates),
         )
         if not self._plan.stations:
             said.notes.append(f"With over {_WITH_STATIONS:,} scenarios there is no stations table.")
@@ -117,40 +128,25 @@ class LineModel:
             rows += station_rows(scenario, shares)
         return {"stations": schemas.table("stations", rows)}
 
-    def _unstable(self, said: Remarks) -> Procedure[set[int]]:
-        study, seed = self._study, self._plan.seed
-        tasks = {
-            i: Task(
-                scouting.instability,
-                (line, seed, study.jobs or (study.horizon or 0) / line.pace, study.confidence),
-            )
-            for i, line in self._sample.items()
-            if line.arrivals or len(line.sections) > 1
-        }
-        if not tasks:
-            return set()
-        outcomes = yield Ask(list(tasks.values()), "Checking that the line is stable")
-        found = {i: o.value for i, o in zip(tasks, outcomes, strict=True) if o.value}
-        for i, warning in found.items():
-            said.warn(warning, [i])
-        if len(self._sample) < len(self._scenarios):
-            said.notes.append(f"Only {self._scouted} were checked for a queue that keeps growing.")
-        return set(found)
+    def _rare_failures(self, ledger: Ledger, metrics: dict[str, Metric]) -> samples.Mask:
+        """Return the scenarios in which a station has not yet shown what its failures cost."""
+        rare = np.zeros(len(self._scenarios), np.bool_)
+        lines = self._pilots.lines.items()
+        if failing := {i: line for i, line in lines if any(s.failures for s in line.stations)}:
+            confidence = self._study.confidence
+            halves = {name: m.estimates.half_widths(confidence) for name, m in metrics.items()}
+            for i, line in failing.items():
+                known = {
+                    k: Interval(m.estimates.values[i], halves[k][i]) for k, m in metrics.items()
+                }
+                rare[i] = bool(rare_failures(line, int(ledger.values["jobs"][i].sum()), known))
+        return rare
 
-    def _warmup(self, stable: list[int], said: Remarks) -> Procedure[float]:
-        tasks = [Task(scouting.settling, (self._sample[i], self._plan.seed)) for i in stable]
-        outcomes = yield Ask(tasks, "Finding the warm-up")
-        jobs, times, settled = zip(*(outcome.value for outcome in outcomes), strict=True)
-        said.warn(
-            "The pilot runs did not settle, so the warm-up may be too short and the estimates "
-            "biased. Give a longer study.warmup, or use a path study.",
-            [i for i, done in zip(stable, settled, strict=True) if not done],
-        )
-        if len(self._sample) < len(self._scenarios):
-            said.notes.append(f"The warm-up is the longest that {self._scouted} needed.")
-        warmup = float(f"{max(jobs if self._plan.jobs else times):.2g}")
-        return int(warmup) if self._plan.jobs else warmup
-
-    @property
-    def _scouted(self) -> str:
-        return f"{len(self._sample):,} of the {len(self._scenarios):,} scenarios"
+    def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:
+        """Return the scenarios in which a rhythm could bias the throughput noticeably."""
+        halves = samples.quotient(throughput.half_widths(self._study.confidence), throughput.values)
+        return [
+            i
+            for i, beat in self._pilots.beats.items()
+            if beat > max(_NEGLIGIBLE, halves[i] / 2) * ledger.values["elapsed"][i].mean()
+        ]

@@ -15,6 +15,13 @@ from parsim.tally.block import Block
 from parsim.work import Procedure, Task
 
 
+class Thin(NamedTuple):
+    """The scenarios that have seen too little of something rare, and the start of a warning."""
+
+    scenarios: Mask
+    cause: str
+
+
 class Metric(NamedTuple):
     """One measure of every scenario."""
 
@@ -22,8 +29,7 @@ class Metric(NamedTuple):
     """Its value in each replication."""
     estimates: Estimates
     method: str
-    thin: Mask | None = None
-    """For a quantile, the scenarios that have seen too little of its tail."""
+    thin: Thin | None = None
     missing: Mask | None = None
     """The scenarios that do not have this metric at all."""
 
@@ -49,7 +55,9 @@ class Model(Protocol):
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""
 
-    def finish(self, ledger: Ledger, said: Remarks) -> dict[str, pa.Table]:
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> dict[str, pa.Table]:
         """Remark on all the replications, and return the tables that only this model has."""
 
 
@@ -67,8 +75,9 @@ def quantiles(
             own.append(pooled_quantile(whole, sections, level, study.confidence))
     metrics, units = {}, np.reshape(units, -1)
     for level, own in found.items():
-        values, errors, slack, thin = map(np.array, zip(*own, strict=True))
-        estimates = Estimates(values * units, errors * units[:, None], slack * units)
+        values, errors, slack, grain, thin = map(np.array, zip(*own, strict=True))
+        estimates = Estimates(values * units, errors * units[:, None], slack * units, grain * units)
         metric = f"{name}_q{level!r}"
-        metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", thin)
+        lack = Thin(thin, f"Too little has been seen beyond {metric} for its interval")
+        metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", lack)
     return metrics

@@ -30,7 +30,7 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
         max(_growth(study, metric.estimates).max(), _skewed(metric.estimates, _SKEW_SAFE).max())
         for metric in metrics.values()
     )
-    if any(metric.thin is not None and metric.thin.any() for metric in metrics.values()):
+    if any(metric.thin and metric.thin.scenarios.any() for metric in metrics.values()):
         growth = max(growth, _BLIND_GROWTH)
     if growth <= 1:
         return None
@@ -50,11 +50,10 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
             f"than it claims. Raise {key}.",
             _skewed(estimates, _SKEW_DOUBTFUL) > 1,
         )
-        if metric.thin is not None:
+        if metric.thin:
             said.warn_where(
-                f"Too little has been seen beyond {name} for its interval to be trusted. "
-                f"Raise {key}, or make the replications longer.",
-                metric.thin,
+                f"{metric.thin.cause} to be trusted. Raise {key}, or make the replications longer.",
+                metric.thin.scenarios,
             )
 
 

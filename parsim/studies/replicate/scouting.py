@@ -1,40 +1,130 @@
 """Pilot runs of a line, on streams of their own: whether it is stable, and how soon it settles."""
 
+import dataclasses
 import math
+from typing import NamedTuple
 
+from parsim.models.line.recursion.cost import step_events
+from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.random.distributions import Distribution, exponential
 from parsim.stats.mser import truncation
 from parsim.studies.path.stability import overload
 
-_PERIODS = 128
-_FEWEST_PILOTS, _MOST_PILOTS = 4, 64
-_FIRST_JOBS, _GROWTH = 1024, 4
-_OPERATIONS = 2**31
-"""The most that the pilots of one length may take: a few seconds."""
-_MARGIN = 2
-"""MSER leaves what the pilots' own noise hides, which many replications would show."""
+_PERIODS, _FIRST_JOBS, _GROWTH = 128, 1024, 4
+_FEWEST_PILOTS, _MOST_PILOTS = 8, 64
+_PILOT_WORK, _SPAN_WORK = 2**26, 2**24
+"""The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
+_MSER_MARGIN, _SPAN_MARGIN, _TRIALS = 2, 3, 32
+_MIXING = 0.3
+"""Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
+_FEWEST_CYCLES = 3
+
+
+class Settling(NamedTuple):
+    """The warm-up that a line needs."""
+
+    jobs: int
+    time: float
+    settled: bool
+    """Whether the pilots showed that to be enough."""
+    beat: float
+    """The most time that a rhythm, which outlasts the warm-up, can add to a run or take from it."""
+
+
+class _Rhythm(NamedTuple):
+    """Something that recurs at nearly fixed times, in step in all the replications."""
+
+    jobs: float
+    """How many pass in one of its cycles."""
+    variation: float
+    """The squared cv of a cycle's length."""
+    beat: float
+
+    @property
+    def fades(self) -> float:
+        """The jobs after which chance has drawn the replications apart."""
+        cycles = _MIXING / self.variation if self.variation else math.inf
+        return self.jobs * max(_FEWEST_CYCLES, cycles)
 
 
 def instability(line: LineSpec, seed: int, jobs: float, confidence: float) -> str | None:
     """Return a warning, if a queue grows without end."""
     found = overload(line, seed, jobs, confidence)
-    effect = "Its cycle time and wip are those of runs of this length, and grow with it."
+    effect = "All its estimates, throughput too, depend on the length of the runs and the warm-up."
     return found and f"{found.cause} {effect} {found.fix}"
 
 
-def settling(line: LineSpec, seed: int) -> tuple[int, float, bool]:
-    """Return a warm-up in jobs and in time, and whether the pilots did settle within it."""
-    lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-    longest = _OPERATIONS // (_FEWEST_PILOTS * len(line.stations))
-    jobs = max(_FIRST_JOBS, 8 * line.places, min(longest, 8 * max(lives, default=0)))
+def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
+    """Find the warm-up of runs that are measured in time, or else in jobs.
+
+    MSER leaves whatever its pilots' noise hides, which many replications would show. So the
+    warm-up also lasts until the line has forgotten how it started, and its rhythms have faded.
+    """
+    work = step_events(line) + line.phantoms / 4
+    longest = max(1, int(_SPAN_WORK / work))
+    span = coupling_span(_forgetful(line), seed, longest, _TRIALS)
+    # Fixed times can keep two starts apart for ever, though the means have settled.
+    known = span or any(not s.service.random or s.service.sample for s in line.stations)
+    rhythms = _rhythms(line, timed)
+    jobs = _SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
+    jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])
+    beat = max((r.beat for r in rhythms if r.fades > longest), default=0.0)
+
+    most = int(_PILOT_WORK / work)
+    length = max(_FIRST_JOBS, 2 * jobs, 8 * line.places)
     while True:
-        period = math.ceil(jobs / _PERIODS)
-        pilots = int(min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, longest / jobs)))
+        period = max(1, min(most, length) // _PERIODS)
+        pilots = min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, most // length))
         elapsed, cycle_times = profile(line, seed, pilots, period, _PERIODS)
         cuts = [cut for series in (elapsed, cycle_times) if (cut := truncation(series)) is not None]
-        if len(cuts) == 2:
-            periods = min(_PERIODS, _MARGIN * (1 + max(cuts)))
-            return periods * period, math.fsum(elapsed[:periods]), True
-        if (jobs := _GROWTH * jobs) > longest:
-            return _PERIODS * period, math.fsum(elapsed), False
+        if len(cuts) == 2 or (length := _GROWTH * length) > most:
+            break
+    periods = min(_PERIODS, _MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else _PERIODS
+    jobs = max(jobs, periods * period)
+    time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * _PERIODS))
+    return Settling(jobs, time, bool(known) and len(cuts) == 2, beat)
+
+
+def _forgetful(line: LineSpec) -> LineSpec:
+    """Return a line whose queues move much as this one's do, and which can couple.
+
+    Machines never forget their age, and busy parallel ones never forget their order. So each
+    station becomes one quicker machine, which does not age.
+    """
+
+    def quicker(time: Distribution, factor: int) -> Distribution:
+        scale, shift, rate = time.scale / factor, time.shift / factor, time.rate
+        return dataclasses.replace(time, scale=scale, shift=shift, rate=rate and rate * factor)
+
+    def like(station: Station) -> Station:
+        service, machines, failures = station
+        if failures:
+            uptime = exponential(machines / failures.uptime.mean)
+            failures = Failures(uptime, quicker(failures.repair, machines))
+        return Station(quicker(service, machines), 1, failures)
+
+    stations = {station: like(station) for station in set(line.stations)}
+    return dataclasses.replace(line, stations=tuple(map(stations.__getitem__, line.stations)))
+
+
+def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
+    """Return those of each machine that ages, and of whatever sets the line's pace."""
+    rhythms = []
+    for station in dict.fromkeys(line.stations):
+        if station.failures and station.ages and station.failures_per_job:
+            uptime, repair = station.failures
+            jobs = station.machines / station.failures_per_job
+            rhythms.append(_Rhythm(jobs, uptime.variance / uptime.mean**2, repair.mean))
+    if line.arrivals:
+        mean = line.arrivals.mean
+        return rhythms + [_Rhythm(1, line.arrivals.variance / mean**2, mean)] * timed
+    for station in dict.fromkeys(line.stations[j] for j in line.bottlenecks):
+        variance, mean = station.service.variance, station.service.mean
+        if station.failures:
+            repair = station.failures.repair
+            variance += station.failures_per_job * (repair.variance + repair.mean**2)
+        if timed or station.machines > 1:
+            rhythms.append(_Rhythm(station.machines, variance / mean**2, mean))
+    return rhythms

@@ -61,11 +61,16 @@ def pilot(source: Source, jobs: float, longest_span: int) -> Pilot:
     walk.take(steps)
     pace = max(line.pace, source.time(walk.exit - leaves) / steps)
     entry_pace = max(line.entry_pace, source.time(walk.clock - clock) / steps)
-    span = _span(line, walk, longest_span)
+    span = _span(line, walk, longest_span, _TRIALS)
     return Pilot(steps, pace, entry_pace, span, source.runner().empty())
 
 
-def _span(line: LineSpec, walk: _Walk, longest: int) -> int | None:
+def coupling_span(line: LineSpec, seed: int, longest: int, trials: int) -> int | None:
+    """Return steps within which an empty start joins the running line, in every one of a series."""
+    return _span(line, _Walk(Source(line, seed, tick_of(line)), PILOT_STREAM), longest, trials)
+
+
+def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
     """Double a span until empty starts forget within it.
 
     A young line is itself nearly empty, so it is aged first. The span covers a failure, since a
@@ -75,7 +80,7 @@ def _span(line: LineSpec, walk: _Walk, longest: int) -> int | None:
     span = max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest > 1 else 0)
     while span <= longest:
         walk.take(_AGE_SPANS * span - walk.step)
-        if all(walk.forgets(span + trial) for trial in range(_TRIALS)):
+        if all(walk.forgets(span + trial) for trial in range(trials)):
             return span
         span *= 2
     return None
