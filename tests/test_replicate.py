@@ -182,7 +182,7 @@ def test_a_precision_waits_for_rare_failures():
 
 
 def test_an_unstable_line_is_warned_of():
-    job = replicate_job({"stations": 1, "service": 2}, horizon=100.5, replications=2)
+    job = replicate_job({"stations": 1, "service": 2}, horizon=100.5, warmup=0, replications=2)
     result = run({**job, "sweep": {"arrivals": [1, 4]}})
     (warning,) = result.warnings
     assert "is unstable" in warning
