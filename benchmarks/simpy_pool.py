@@ -1,6 +1,6 @@
 """A user's SimPy model on two workers, beside a plain loop and `multiprocessing`."""
 
-import multiprocessing
+import multiprocessing.pool
 import random
 import statistics
 import time
@@ -12,7 +12,7 @@ from figure import Figure
 
 import parsim
 
-SECONDS, REPLICATIONS, ROUNDS = 0.05, 400, 5
+SECONDS, REPLICATIONS, ROUNDS = 0.05, 160, 15
 
 
 def simulate(rng: object, customers: int) -> float:
@@ -50,24 +50,29 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def simpy_pool() -> Iterator[Figure]:
-    """Replications of 50 ms, in interleaved rounds. Neither pool's start is counted."""
-    customers = round(SECONDS * 5_000 / min(timed(lambda: seeded(0, 5_000)) for _ in range(5)))
-    calls = [(seed, customers) for seed in range(REPLICATIONS)]
+def one_round(peer: multiprocessing.pool.Pool, out: str) -> tuple[float, float, float]:
+    """Return the seconds of a loop, the peer and parsim. The first two run before and after it."""
+    trial = statistics.median(timed(lambda: seeded(0, 5_000)) for _ in range(5))
+    customers = round(SECONDS * 5_000 / trial)
+    half = [(seed, customers) for seed in range(REPLICATIONS // 2)]
     job = parsim.Job(
         model=parsim.PythonModel(
             function=f"{Path(__file__).resolve()}:simulate", parameters={"customers": customers}
         ),
         study=parsim.ReplicateStudy(replications=REPLICATIONS),
     )
-    rounds = []
-    for turn in range(ROUNDS):
-        loop = timed(lambda: [seeded(*call) for call in calls])
-        with multiprocessing.get_context("spawn").Pool(2) as pool:
-            pool.starmap(seeded, calls[:20])
-            peer = timed(lambda pool=pool: pool.starmap(seeded, calls))
-        ours = parsim.run(job, out=f"simpy-{turn}", workers=2).info["timings"]["seconds"]
-        rounds.append((loop, peer, ours))
+    loop = timed(lambda: [seeded(*call) for call in half])
+    pooled = timed(lambda: peer.starmap(seeded, half))
+    own = parsim.run(job, out=out, workers=2).info["timings"]["seconds"]
+    pooled += timed(lambda: peer.starmap(seeded, half))
+    return loop + timed(lambda: [seeded(*call) for call in half]), pooled, own
+
+
+def simpy_pool() -> Iterator[Figure]:
+    """Replications of 50 ms, in interleaved rounds. Neither pool's start is counted."""
+    with multiprocessing.get_context("spawn").Pool(2) as peer:
+        peer.starmap(seeded, [(0, 5_000)] * 40)
+        rounds = [one_round(peer, f"simpy-{turn}") for turn in range(ROUNDS)]
     loops, peers, own = zip(*rounds, strict=True)
     yield Figure("SimPy, ms a replication", [1e3 * loop / REPLICATIONS for loop in loops])
     for name, slow, quick, least in (
