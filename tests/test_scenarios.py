@@ -18,10 +18,28 @@ from parsim.job.scenarios.allocate import Allocation, Shares
 from parsim.job.scenarios.model import Shared
 from parsim.job.scenarios.screen import doubtful
 from parsim.job.values import Fault
+from parsim.models.line.lines import NONE
+from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.results.export import to_csv
 
 LINE = {"kind": "line", "stations": 3, "rate": 1, "buffer": 2}
 STUDY = {"kind": "replicate", "jobs": 50, "warmup": 2000, "replications": 2}
+
+
+def line_at(lines, i):
+    """Read one line back from arrays, with its stations named by their numbers."""
+    own, times = slice(lines.starts[i], lines.starts[i + 1]), lines.times
+    parts = (a[own].tolist() for a in (lines.service, lines.machines, lines.uptime, lines.repair))
+    stations = tuple(
+        Station(times[s], machines, None if u == NONE else Failures(times[u], times[r]))
+        for s, machines, u, r in zip(*parts, strict=True)
+    )
+    return LineSpec(
+        names=tuple(str(j + 1) for j in range(len(stations))),
+        stations=stations,
+        buffers=tuple(math.inf if b == NONE else b for b in lines.buffer[own][:-1].tolist()),
+        arrivals=None if lines.arrivals[i] == NONE else times[lines.arrivals[i]],
+    )
 
 
 def job_of(model=(), study=(), **sources):
@@ -42,7 +60,7 @@ def assert_consistent(scenarios, numbers):
         assert table.slice(i, 1).to_pylist() == [{"scenario": scenario.name, **scenario.varied}]
         assert scenarios.find(scenario.name) == i
         first = max(0, i - 2)
-        line, expected = scenarios.lines(first, i + 2).line(i - first), scenario.line
+        line, expected = line_at(scenarios.lines(first, i + 2), i - first), scenario.line
         assert line.identity()[1:] == expected.identity()[1:]
 
 

@@ -62,15 +62,6 @@ def _replications(study: ReplicateSpec, done: int | None) -> str:
     return f"{least}{number:,} replications"
 
 
-def events(job: JobSpec) -> str:
-    """Return what a job's `events` counts."""
-    study = job.study
-    markov = study.engine == "markov" if isinstance(study, PathSpec) else False
-    if markov or isinstance(study, CouplingSpec):
-        return "potential events"
-    return "process times and failures"
-
-
 def scenario(job: JobSpec, number: int) -> str:
     """Return the main facts of one scenario."""
     if not isinstance(job.scenarios, FunctionScenarios):

@@ -110,7 +110,7 @@ def _cost(job: JobSpec) -> list[str]:
     else:
         assert job.seconds is not None
         said = [
-            f"Estimated cost: {job.events:.2g} {phrases.events(job)}, "
+            f"Estimated cost: {job.events:.2g} {job.event_kind}, "
             f"roughly {duration(job.seconds)} on one core."
         ]
     if isinstance(study, PathSpec) and study.precision:

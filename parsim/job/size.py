@@ -7,7 +7,7 @@ from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 
 def check_size(job: JobSpec) -> None:
     """Refuse a job that would not end for days, and name the likeliest cause."""
-    study, work = job.study, "potential events"
+    study = job.study
     if isinstance(study, CouplingSpec):
         key, fix = "study.replications", "Use fewer, or smaller buffers."
         if (total := study.replications * len(job.scenarios)) > limits.REPLICATIONS:
@@ -18,12 +18,11 @@ def check_size(job: JobSpec) -> None:
             )
     else:
         key, fix = _cause(study)
-        if isinstance(study, ReplicateSpec) or study.engine == "recursion":
-            work = "process times and failures"
     if job.events is not None and job.events > limits.EVENTS:
         raise Fault(
             key,
-            f"would take about {job.events:.2g} {work}, over the limit of {limits.EVENTS:g}. {fix}",
+            f"would take about {job.events:.2g} {job.event_kind}, over the limit of "
+            f"{limits.EVENTS:g}. {fix}",
         )
 
 

@@ -1,10 +1,10 @@
 """Running a study that looks at each scenario by itself, and joining what it finds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 import pyarrow as pa
 
-from parsim.studies.findings import Answer, Findings, remarks
+from parsim.studies.findings import Answer, Findings
 from parsim.studies.scenarios import Scenario
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Procedure, together
@@ -34,7 +34,19 @@ def each_scenario(
             table: pa.concat_tables(found.tables[table] for found in findings).combine_chunks()
             for table in findings[0].tables
         },
-        warnings=remarks({name: found.warnings for name, found in named.items()}, len(named)),
-        notes=remarks({name: found.notes for name, found in named.items()}, len(named)),
+        warnings=_remarks({name: found.warnings for name, found in named.items()}),
+        notes=_remarks({name: found.notes for name, found in named.items()}),
         execution={"scenarios": {name: found.chosen for name, found in named.items()}},
     )
+
+
+def _remarks(said: Mapping[str, Sequence[str]]) -> list[str]:
+    """Say each thing once, with the scenarios that it is about, unless that is all of them."""
+    about: dict[str, list[str]] = {}
+    for name, texts in said.items():
+        for text in texts:
+            about.setdefault(text, []).append(name)
+    return [
+        text if len(some) == len(said) else f"{text} Scenarios: {'; '.join(some)}."
+        for text, some in about.items()
+    ]

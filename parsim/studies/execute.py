@@ -15,6 +15,7 @@ from parsim.runtime.growing import GrowingPool, growing_pool
 from parsim.runtime.pool import Watcher, drive, open_pool
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
+from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 from parsim.version import ENGINE, VERSION
 
@@ -33,6 +34,7 @@ _MODEL_LIBRARIES = ("simpy",)
 
 def header(job: JobSpec) -> dict[str, Any]:
     """Return the part of `run.json` that is known before the run."""
+    python = isinstance(job.scenarios, FunctionScenarios)
     return {
         "format_version": FORMAT_VERSION,
         "status": "running",
@@ -40,7 +42,7 @@ def header(job: JobSpec) -> dict[str, Any]:
         "job": job.document,
         "fingerprint": job.fingerprint(),
         "inputs": job.inputs,
-        "versions": dict(_versions(_LIBRARIES + _MODEL_LIBRARIES * (job.seconds is None))),
+        "versions": dict(_versions(_LIBRARIES + _MODEL_LIBRARIES * python)),
     }
 
 
@@ -71,7 +73,8 @@ def executed(
     if workers > 1 and not growing:
         watcher.begin("Starting Ray", None)
     with (growing_pool if growing else open_pool)(workers) as pool:
-        watcher.begin(_LOADING_MODEL if job.seconds is None else _LOADING_KERNELS, None)
+        python = isinstance(job.scenarios, FunctionScenarios)
+        watcher.begin(_LOADING_MODEL if python else _LOADING_KERNELS, None)
         study = importlib.import_module(_STUDIES[type(job.study)])
         pool.prepare(study.preparation(job))
         ready = time.perf_counter()

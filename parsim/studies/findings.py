@@ -1,6 +1,5 @@
 """What a study finds out, about one scenario and about them all."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,18 +30,6 @@ class Answer:
     notes: list[str]
     execution: dict[str, Any]
     """What parsim chose, for `run.json`."""
-
-
-def remarks(said: Mapping[str, Sequence[str]], scenarios: int) -> list[str]:
-    """Say each thing once, with the scenarios that it is about, unless that is all of them."""
-    about: dict[str, list[str]] = {}
-    for name, texts in said.items():
-        for text in texts:
-            about.setdefault(text, []).append(name)
-    return [
-        text if len(some) == scenarios else f"{text} Scenarios: {'; '.join(some)}."
-        for text, some in about.items()
-    ]
 
 
 def summary_row(

@@ -13,6 +13,7 @@ from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
+from parsim.studies.rounding import rounded
 from parsim.studies.scenarios import FunctionScenarios, LineScenarios, Scenarios
 
 _MOST_OPERATIONS = 1e11
@@ -57,16 +58,16 @@ class PathSpec:
         if given := self.jobs or self.horizon:
             return given
         jobs = min(max(_FIRST_JOBS, 256 * line.places), _MOST_FIRST_JOBS, self.most_jobs(line))
-        return float(f"{jobs * line.pace:.2g}")
+        return rounded(jobs * line.pace)
 
     def most_jobs(self, line: LineSpec) -> int:
         """Return how many jobs the run may measure, to reach its precision."""
-        return self.max_jobs or int(float(f"{_MOST_OPERATIONS / len(line.stations):.1g}"))
+        return self.max_jobs or int(rounded(_MOST_OPERATIONS / len(line.stations), 1))
 
     def steps(self, line: LineSpec) -> float:
         """Return at most about how many jobs enter the line, in the first length and warm-up."""
         length = self.length(line) + (self.warmup or 0)
-        return length * (line.pace if self.jobs else 1) / line.entry_pace
+        return line.entering(length, in_jobs=bool(self.jobs))
 
     def events(self, line: LineSpec) -> float:
         """Return about how many potential events it takes, or process times and failures."""
@@ -145,7 +146,7 @@ class ReplicateSpec:
     def steps(self, line: LineSpec) -> float:
         """Return at most about how many jobs enter the line, in one replication."""
         length = (self.jobs or self.horizon or 0) + self._warmup(line)
-        return length * (line.pace if self.jobs else 1) / line.entry_pace
+        return line.entering(length, in_jobs=bool(self.jobs))
 
     def events(self, line: LineSpec) -> float:
         """Return about how many process times and failures the first `replications` take."""
@@ -203,6 +204,15 @@ class JobSpec:
     def events(self) -> float | None:
         """About how many potential events the whole job takes. A python model's are not known."""
         return self._total(self.study.events)
+
+    @property
+    def event_kind(self) -> str:
+        """What `events` counts."""
+        study = self.study
+        markov = isinstance(study, PathSpec) and study.engine == "markov"
+        if markov or isinstance(study, CouplingSpec):
+            return "potential events"
+        return "process times and failures"
 
     @functools.cached_property
     def seconds(self) -> float | None:

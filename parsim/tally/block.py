@@ -22,3 +22,8 @@ class Block:
     """Whole numbers, added up over the replications. Each has a row for each scenario."""
     sketches: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, a sketch of the observations of all the replications, or None."""
+
+
+def quantile_name(observed: str, level: float) -> str:
+    """Return the metric for a quantile of some observations."""
+    return f"{observed}_q{level!r}"

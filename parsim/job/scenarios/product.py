@@ -51,10 +51,11 @@ class Product(Scenarios):
     def names(self) -> "pa.Array":
         import numpy as np
         import pyarrow as pa
-        import pyarrow.compute as pc
 
         if not self.axes:
             return pa.array(["base"])
+        import pyarrow.compute as pc  # It is slow to import.
+
         rows = self.rows(np.arange(len(self), dtype=np.int32))
         labels = (axis.label_array().take(row) for axis, row in zip(self.axes, rows, strict=True))
         return pc.binary_join_element_wise(*labels, JOINT)

@@ -1,7 +1,6 @@
 """The values that set a line's scenarios apart: in names, and as columns of one type each."""
 
 import functools
-import math
 from typing import Any
 
 from parsim.job import line, values
@@ -66,7 +65,7 @@ class Varied:
 
     def _value(self, entry: Setting) -> Any:
         if entry is UNSET:
-            return {"machines": 1, "uptime": math.inf}.get(self.key)
+            return line.DEFAULTS.get(self.key)
         if self.key in ("stations", "buffer", "machines"):
             return entry.value
         if self.key == "rate":

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.models.function import reals
+from parsim.tally.block import quantile_name
 
 MOST_METRICS = 1000
 TOO_MANY = (
@@ -55,7 +56,7 @@ def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
         if quantiles:
             metrics.observations[name] = observations = np.sort(observations)
         for level in quantiles:
-            if (label := f"{name}_q{level!r}") in entries:
+            if (label := quantile_name(name, level)) in entries:
                 raise BadReturn(
                     f'It returned "{label}", which is also the name of a quantile of "{name}". '
                     "Rename it, or leave it out."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.models.line.spec import LineSpec
 from parsim.random.distributions import Distribution
 
 Codes = NDArray[np.int32]
@@ -35,21 +35,6 @@ class Lines:
 
     def __len__(self) -> int:
         return len(self.arrivals)
-
-    def line(self, i: int) -> LineSpec:
-        """Return one of them, with its stations named by their numbers."""
-        own, times = slice(self.starts[i], self.starts[i + 1]), self.times
-        parts = (a[own].tolist() for a in (self.service, self.machines, self.uptime, self.repair))
-        stations = tuple(
-            Station(times[s], machines, None if u == NONE else Failures(times[u], times[r]))
-            for s, machines, u, r in zip(*parts, strict=True)
-        )
-        return LineSpec(
-            names=tuple(str(j + 1) for j in range(len(stations))),
-            stations=stations,
-            buffers=tuple(math.inf if b == NONE else b for b in self.buffer[own][:-1].tolist()),
-            arrivals=None if self.arrivals[i] == NONE else times[self.arrivals[i]],
-        )
 
 
 def lines_of(specs: Sequence[LineSpec]) -> Lines:

@@ -92,6 +92,10 @@ class LineSpec:
         """The least that the mean time between jobs entering can be."""
         return self.arrivals.mean if self.arrivals else max(self.paces[: self.sections[0].stop])
 
+    def entering(self, length: float, *, in_jobs: bool) -> float:
+        """Return at most about how many jobs enter in a run of so many jobs, or so much time."""
+        return length * (self.pace if in_jobs else 1) / self.entry_pace
+
     @functools.cached_property
     def places(self) -> int:
         """How many jobs its machines and finite buffers can hold."""
@@ -113,6 +117,11 @@ class LineSpec:
     def random(self) -> bool:
         """Whether any of its times varies."""
         return any(time.random for time in self.times)
+
+    @property
+    def fixed_times(self) -> bool:
+        """Whether any process time is constant or measured, and so can keep up a rhythm."""
+        return any(not s.service.random or s.service.sample for s in self.stations)
 
     @functools.cached_property
     def sections(self) -> tuple[range, ...]:

@@ -20,6 +20,7 @@ from parsim.studies.path.measurement import FEWEST_JOBS, Estimate, Measurement
 from parsim.studies.specs import PathSpec
 from parsim.studies.stations import station_shares
 from parsim.tally import sketch, wide
+from parsim.tally.block import quantile_name
 from parsim.tally.sketch import Sketch
 
 _FEWEST_CELLS = 6 * batches.BATCHES
@@ -117,7 +118,7 @@ def _estimates(
         pooled = sketch.merged(sections)
         for level in study.quantiles:
             value = _quantile(pooled, sections, level, study.confidence, tick)
-            estimates[measurement.quantile_name(level)] = Estimate(value, n, "sketch, sectioning")
+            estimates[quantile_name("cycle_time", level)] = Estimate(value, n, "sketch, sectioning")
     return estimates
 
 

@@ -15,6 +15,7 @@ from parsim.stats import batches
 from parsim.stats.intervals import Interval, too_skewed
 from parsim.studies.path import measurement
 from parsim.studies.path.measurement import FEWEST_FAILURES, FEWEST_JOBS, Estimate
+from parsim.tally.block import quantile_name
 from parsim.tally.sketch import Sketch
 
 _NEGLIGIBLE = 1e-5
@@ -61,7 +62,7 @@ def too_short(
         return measurement.SLOW
     if too_skewed(elapsed) or too_skewed(held):
         return "a few rare delays weigh too much in it"
-    quantiles = [known[measurement.quantile_name(level)].estimate / tick for level in levels]
+    quantiles = [known[quantile_name("cycle_time", level)].estimate / tick for level in levels]
     return _thin_tail(levels, quantiles, whole, jobs) if levels else None
 
 

@@ -12,6 +12,7 @@ from parsim.stats.intervals import mean_interval, ratio_interval
 from parsim.studies.path import measurement
 from parsim.studies.path.measurement import Estimate, Measurement
 from parsim.studies.path.segments import Cutter, segment_row
+from parsim.studies.rounding import rounded
 from parsim.studies.specs import PathSpec
 from parsim.studies.splice import Segment, period_totals
 from parsim.tally import wide
@@ -58,7 +59,7 @@ class MarkovRun:
         longest = max(horizon / 32, 2**20 / self.line.event_rate)
         task = Task(settling_time, (self.line, self.seed, longest))
         (outcome,) = yield Ask([task], "Finding the warm-up")
-        warmup = float(f"{4 * (outcome.value or longest):.2g}")
+        warmup = rounded(4 * (outcome.value or longest))
         if outcome.value is None:
             warnings.append(
                 f"No warm-up was found: the line settles too slowly for this horizon, so "

@@ -39,11 +39,6 @@ class Measurement:
     notes: list[str] = field(default_factory=list)
 
 
-def quantile_name(level: float) -> str:
-    """Return the metric for a quantile of cycle time."""
-    return f"cycle_time_q{level!r}"
-
-
 def changes_slowly(
     flow: Sequence[int], held: Sequence[int], queues: Iterable[Sequence[int]]
 ) -> bool:

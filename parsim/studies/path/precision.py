@@ -6,6 +6,7 @@ The decisions use the measurement alone, so a run stops at the same length on an
 from parsim.models.line.spec import LineSpec
 from parsim.stats.intervals import Interval
 from parsim.studies.path.measurement import Measurement
+from parsim.studies.rounding import rounded
 from parsim.studies.specs import PathSpec
 
 _LEAST_GROWTH, _BLIND_GROWTH, _MOST_GROWTH = 1.5, 4.0, 32.0
@@ -29,10 +30,10 @@ def next_length(study: PathSpec, line: LineSpec, length: float, found: Measureme
         growth = max(_BLIND_GROWTH, growth)
     elif not study.max_jobs and growth * found.jobs > _HOPELESS * most:
         return None
-    longer = float(f"{length * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth)):.2g}")
+    longer = rounded(length * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth)))
     if study.jobs:
         return min(most, max(int(longer), int(length) + 1))
-    return min(longer, float(f"{length * most / found.jobs:.3g}")) if found.jobs else longer
+    return min(longer, rounded(length * most / found.jobs, 3)) if found.jobs else longer
 
 
 def shortfalls(study: PathSpec, line: LineSpec, found: Measurement) -> list[str]:

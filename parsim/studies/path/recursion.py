@@ -16,6 +16,7 @@ from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.stability import Overload, overload
 from parsim.studies.path.trace import Trace
+from parsim.studies.rounding import rounded
 from parsim.studies.specs import PathSpec
 from parsim.work import Ask, Procedure, Task
 
@@ -109,7 +110,7 @@ class RecursionRun:
     def _why_whole(self) -> str:
         if known := self._never_couples():
             return known
-        if any(not s.service.random or s.service.sample for s in self._line.stations):
+        if self._line.fixed_times:
             return (
                 "in a pilot run, two starts did not meet. Fixed times can keep a rhythm for ever, "
                 "and large buffers forget slowly"
@@ -134,8 +135,8 @@ class RecursionRun:
                 f"{self._why_whole()}. Set study.warmup to choose another."
             )
         if self._study.jobs:
-            return int(float(f"{steps:.2g}"))
-        return float(f"{steps * self._pilot.pace:.2g}")
+            return int(rounded(steps))
+        return rounded(steps * self._pilot.pace)
 
     def _pass(self, closes: int, jobs: float) -> Procedure[None]:
         """Add steps until none that is left can touch the window."""

@@ -11,7 +11,7 @@ from parsim.stats.samples import Estimates, Mask, Reals
 from parsim.studies.replicate.ledger import Ledger, Merger, Part
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import ReplicateSpec
-from parsim.tally.block import Block
+from parsim.tally.block import Block, quantile_name
 from parsim.work import Procedure, Task
 
 
@@ -77,7 +77,7 @@ def quantiles(
     for level, own in found.items():
         values, errors, slack, grain, thin = map(np.array, zip(*own, strict=True))
         estimates = Estimates(values * units, errors * units[:, None], slack * units, grain * units)
-        metric = f"{name}_q{level!r}"
+        metric = quantile_name(name, level)
         lack = Thin(thin, f"Too little has been seen beyond {metric} for its interval")
         metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", lack)
     return metrics

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from parsim.models.line.spec import LineSpec
 from parsim.studies.replicate import scouting
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.rounding import rounded
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Ask, Procedure, Task
 
@@ -69,5 +70,5 @@ class Pilots:
         )
         if self._some:
             said.notes.append(f"The warm-up is the longest that {self._some} needed.")
-        warmup = float(f"{max(one.time if timed else one.jobs for one in found.values()):.2g}")
+        warmup = rounded(max(one.time if timed else one.jobs for one in found.values()))
         return warmup if timed else int(warmup)

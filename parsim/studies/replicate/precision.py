@@ -11,6 +11,7 @@ import numpy as np
 from parsim.stats.samples import Estimates, Reals
 from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.rounding import rounded
 from parsim.studies.specs import ReplicateSpec
 
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
@@ -88,6 +89,6 @@ def _missed(
         )
     return (
         f"{missed} It has {half / abs(value):.2g}, and would need about "
-        f"{float(f'{growth[worst] * count:.2g}'):,.0f}. Raise study.max_replications, or ask for "
+        f"{rounded(growth[worst] * count):,.0f}. Raise study.max_replications, or ask for "
         "less precision."
     )

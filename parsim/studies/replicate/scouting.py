@@ -66,7 +66,7 @@ def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
     longest = max(1, int(_SPAN_WORK / work))
     span = coupling_span(_forgetful(line), seed, longest, _TRIALS)
     # Fixed times can keep two starts apart for ever, though the means have settled.
-    known = span or any(not s.service.random or s.service.sample for s in line.stations)
+    known = span or line.fixed_times
     rhythms = _rhythms(line, timed)
     jobs = _SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
     jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])

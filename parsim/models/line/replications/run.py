@@ -27,7 +27,7 @@ from parsim.models.line.replications.results import (
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import LineSpec, exponential_line
 from parsim.tally import sketch
-from parsim.tally.block import Block
+from parsim.tally.block import Block, quantile_name
 from parsim.tally.sketch import Reals, Sketch
 
 _CALL_SECONDS = 0.05
@@ -56,7 +56,7 @@ def replicate(lines: Lines, plan: Plan, scenarios: range, replications: range) -
         done = reported
 
     kinds = {"jobs": JOBS, "elapsed": ELAPSED, "held": HELD, "area": AREA}
-    kinds |= {f"cycle_time_q{q!r}": QUANTILES + levels.index(q) for q in plan.quantiles}
+    kinds |= {quantile_name("cycle_time", q): QUANTILES + levels.index(q) for q in plan.quantiles}
     sums = {
         "stations": results.stations.reshape(len(lines), stations, KINDS, 2),
         "window": results.windows,
