@@ -1,0 +1,1 @@
+"""Factories: products with re-entrant routes through groups of tools."""

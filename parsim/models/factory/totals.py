@@ -1,0 +1,54 @@
+"""What a simulation of a factory tells of itself. Times are in ticks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+
+DEPARTURE = np.dtype([(name, np.int64) for name in ("source", "number", "released", "left", "due")])
+"""A lot that has finished. Its `number` counts from 0 in its source, or among all initial lots.
+
+An initial lot was `released` at -1.
+"""
+
+
+class Totals(NamedTuple):
+    """Sums since time 0. Each array is a copy, and each of its values a whole number."""
+
+    now: int
+    sources: dict[str, Reals]
+    """For each of `FactorySpec.sources`:
+
+    `released` lots, and those `turned_away` besides; `finished` lots; the `area` under the lots in
+    the factory; of the finished lots that are not initial, how many were `timed` and the ticks
+    that they were `held`; of those that were given a due date, how many were `dated` and `on_time`.
+    """
+    groups: dict[str, Reals]
+    """For each group:
+
+    its tools' ticks `busy`, in `setup`, `down`, in `maintenance`, `closed` and `waiting` for an
+    operator, all the rest being idle; the area under its `queue`; the `lots` and the `batches`
+    (a lone lot is one) that it has started; the `setups`, `breakdowns` and `services` (of
+    maintenance) that it has begun.
+    """
+    crews: dict[str, Reals]
+    """For each crew, its operators' ticks `busy` and `on_shift`."""
+    limits: dict[str, Reals]
+    """For each of `FactorySpec.limits`, the `lots` that have reached its end, and the `late`."""
+
+
+class Standstill(NamedTuple):
+    """What is not moving, at some moment."""
+
+    queued: NDArray[Any]
+    """For each group, the lots in its queue."""
+    longest_wait: NDArray[Any]
+    """For each group, the ticks that its oldest lot has been in the queue."""
+    quiet: NDArray[Any]
+    """For each group, the ticks for which lots have been in its queue and none has been taken."""
+    releasing: bool
+    """Whether any release is still to come."""
+    deadlocked: bool
+    """Whether there are lots in the factory, none is still to come, and none can ever move."""
