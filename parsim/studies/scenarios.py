@@ -10,6 +10,7 @@ from parsim.models.line.spec import LineSpec
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from parsim.models.factory.spec import FactorySpec
     from parsim.models.function.spec import UserFunction
     from parsim.models.line.lines import Lines
 
@@ -64,6 +65,22 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
 
         The first, the last and the one with the most places are always there.
         """
+
+
+class FactoryScenarios(Scenarios):
+    """The variants of a factory."""
+
+    @abstractmethod
+    def factory(self, i: int) -> "FactorySpec":
+        """Return one, with its `stretch` set from its load.
+
+        Scenarios share the objects that they have in common.
+        """
+
+    def sample(self, most: int) -> list[int]:
+        """Return all their numbers, or `most` that are spread over them, in order."""
+        count = min(most, len(self))
+        return [i * (len(self) - 1) // max(1, count - 1) for i in range(count)]
 
 
 class FunctionScenarios(Scenarios):

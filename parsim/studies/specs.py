@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from parsim.models.factory.capacity import cost as factory_cost
 from parsim.models.line.markov import cost
 from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.studies.rounding import rounded
-from parsim.studies.scenarios import FunctionScenarios, LineScenarios, Scenarios
+from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
 
 _MOST_OPERATIONS = 1e11
 """By default, a run for a precision stops after about this many process times: some minutes."""
@@ -23,6 +24,7 @@ _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""
 _SAMPLED = 200
 """The cost of more replicated scenarios than this is estimated from so many of them."""
+_SAMPLED_FACTORIES = 20
 _WARMUP_JOBS_PER_PLACE = 50
 """A guess at an automatic warm-up."""
 
@@ -121,7 +123,7 @@ class CouplingSpec:
 
 @dataclass(frozen=True)
 class ReplicateSpec:
-    """Independent runs of each scenario. Only a line's have a length and a warm-up."""
+    """Independent runs of each scenario. A python model's have no length or warm-up."""
 
     replications: int
     """With a precision, how many to run first. An antithetic pair counts as two."""
@@ -195,6 +197,12 @@ class JobSpec:
         return self.scenarios
 
     @property
+    def factories(self) -> FactoryScenarios:
+        """The scenarios, in a job that is known to be of a factory."""
+        assert isinstance(self.scenarios, FactoryScenarios)
+        return self.scenarios
+
+    @property
     def functions(self) -> FunctionScenarios:
         """The scenarios, in a job that is known to be of a python model."""
         assert isinstance(self.scenarios, FunctionScenarios)
@@ -203,11 +211,15 @@ class JobSpec:
     @functools.cached_property
     def events(self) -> float | None:
         """About how many potential events the whole job takes. A python model's are not known."""
+        if isinstance(self.scenarios, FactoryScenarios):
+            return self._factory_cost[0]
         return self._total(self.study.events)
 
     @property
     def event_kind(self) -> str:
         """What `events` counts."""
+        if isinstance(self.scenarios, FactoryScenarios):
+            return "lot-steps"
         study = self.study
         markov = isinstance(study, PathSpec) and study.engine == "markov"
         if markov or isinstance(study, CouplingSpec):
@@ -217,7 +229,22 @@ class JobSpec:
     @functools.cached_property
     def seconds(self) -> float | None:
         """About how long the whole job takes one core. A python model's time is not known."""
+        if isinstance(self.scenarios, FactoryScenarios):
+            return self._factory_cost[1]
         return self._total(self.study.seconds)
+
+    @functools.cached_property
+    def _factory_cost(self) -> tuple[float, float]:
+        """The lot-steps of the whole job, and its seconds."""
+        study, some = self.study, self.factories.sample(_SAMPLED_FACTORIES)
+        assert isinstance(study, ReplicateSpec)
+        steps = seconds = 0.0
+        for factory in map(self.factories.factory, some):
+            one = factory_cost.replication(factory, study.horizon, study.jobs, study.warmup)
+            steps += study.replications * one.lot_steps
+            seconds += study.replications * one.seconds + factory_cost.scenario_seconds(factory)
+        scale = len(self.factories) / len(some)
+        return steps * scale, seconds * scale
 
     def _total(self, cost: Callable[[LineSpec], float]) -> float | None:
         if not isinstance(lines := self.scenarios, LineScenarios):

@@ -1,0 +1,177 @@
+"""What a factory can make at most, from its mean times alone. Nothing here is slow to import.
+
+Batches count as full, and tools never wait for each other or for operators. So a factory may
+well be overloaded at a static load under 1.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from parsim.models.factory.capacity.demand import demand, released, visits
+from parsim.models.factory.capacity.hours import open_share
+from parsim.models.factory.capacity.work import Work, work
+from parsim.models.factory.spec import Crew, FactorySpec, Group, Stop
+
+_ROUNDING = 1e-9
+
+
+class Usage(NamedTuple):
+    """What the releases ask of a group's tools, or of a crew's operators."""
+
+    kind: Literal["group", "crew"]
+    name: str
+    size: int
+    utilisation: float
+    """The share of their time that goes on lots."""
+    availability: float
+    """The share that could, if they were never short of lots."""
+    capacity: float
+    """The lots per unit of time that the factory could release, as far as they go."""
+    utmost: float
+    """That, if stops fell in closed hours and operators worked on past their shifts."""
+
+    @property
+    def load(self) -> float:
+        """Their utilisation, as a share of the most that it can be."""
+        return _over(self.utilisation, self.availability)
+
+
+class Loading(NamedTuple):
+    """The static analysis of a factory, at its own releases."""
+
+    rate: float
+    """The lots that are released per unit of time. It is 0 if they all come at once."""
+    lasting: bool
+    """Whether that is a long-run rate, and not the mean of a short schedule."""
+    usages: tuple[Usage, ...]
+    """Each group's in order, and then each crew's."""
+    changes: bool
+    """Whether setups that depend on the order of lots were left out."""
+    overloaded: tuple[Usage, ...]
+    """Those that cannot keep up in the long run, the worst first."""
+
+    @property
+    def limit(self) -> Usage:
+        """The first of those with the least capacity."""
+        least = min(usage.capacity for usage in self.usages)
+        return next(u for u in self.usages if u.capacity <= least * (1 + _ROUNDING))
+
+    @property
+    def bottleneck(self) -> str:
+        """The name of the group or crew that limits the factory."""
+        return self.limit.name
+
+    @property
+    def capacity(self) -> float:
+        """The most lots per unit of time, at this mix of products."""
+        return self.limit.capacity
+
+    @property
+    def load(self) -> float:
+        """The releases, as a share of the capacity."""
+        return _over(self.rate, self.capacity)
+
+
+def loading(factory: FactorySpec) -> Loading:
+    """Return what a factory's releases ask of each group and crew."""
+    mix, rate, lasting = demand(factory)
+    works = work(factory, mix)
+    usages = [_tools(group, own, rate) for group, own in zip(factory.groups, works, strict=True)]
+    usages += [_crew(factory, c, crew, works, rate) for c, crew in enumerate(factory.crews)]
+    over = [u for u in usages if lasting and rate >= u.utmost * (1 - _ROUNDING)]
+    if over and not is_random(factory):
+        over = [usage for usage in over if rate > usage.utmost * (1 + _ROUNDING)]
+    over.sort(key=lambda usage: usage.capacity)
+    return Loading(rate, lasting, tuple(usages), any(own.changes for own in works), tuple(over))
+
+
+def at_load(factory: FactorySpec, load: float) -> FactorySpec:
+    """Return a factory whose releases are this share of its capacity."""
+    found = loading(factory)
+    if not found.rate:
+        raise ValueError(
+            "There is no rate of release to scale, as all the lots come at one time. Remove load, "
+            "or release lots at intervals."
+        )
+    if not found.capacity:
+        raise ValueError(
+            f'The factory has no capacity in the long run, as the {found.limit.kind} "'
+            f'{found.bottleneck}" is never available. Remove load, or give it time to work.'
+        )
+    stretch = factory.stretch * found.load / load
+    if not 0 < stretch < math.inf:
+        raise ValueError(
+            "The factory's capacity has no limit, as its steps take no time. Remove load, or give "
+            "a step a time."
+        )
+    return dataclasses.replace(factory, stretch=stretch)
+
+
+def lot_steps(factory: FactorySpec, time: float) -> float:
+    """Return about how many steps the initial lots do, and those that are released by a time."""
+    counts = [visits(product) for product in factory.products]
+    steps, left = [sum(own) for own in counts], dict[tuple[int, int], float]()
+    for product, step in {lot[:2] for lot in factory.initial}:
+        left[product, step] = steps[product] * (1 - step / len(counts[product]))
+    lots = (released(r, factory.stretch, time) * steps[r.product] for r in factory.releases)
+    return sum(lots) + sum(left[lot.product, lot.step] for lot in factory.initial)
+
+
+def is_random(factory: FactorySpec) -> bool:
+    """Whether anything in a factory is left to chance, apart from dispatching."""
+    steps = [step for product in factory.products for step in product.route]
+    times = [release.interval for release in factory.releases]
+    times += [move.time for move in factory.moves]
+    times += [time for step in steps for time in (step.time, step.setup and step.setup.time)]
+    for group in factory.groups:
+        times += [changeover.time for changeover in group.changeovers]
+        times += [time for s in group.stops for time in (s.between, s.duration, s.first)]
+    chances = (0 < step.sampled < 1 or (step.rework and step.rework.share) for step in steps)
+    return any(time and time.random for time in times) or any(chances)
+
+
+def _stops(group: Group, own: Work) -> Iterator[tuple[Stop, float, float]]:
+    """Yield each kind, with the share of a tool's time that it takes, or else its time per lot."""
+    for stop in group.stops:
+        between, duration = stop.between.mean, stop.duration.mean
+        if stop.clock == "calendar":
+            yield stop, _over(duration, between + duration * stop.breakdown), 0.0
+        else:
+            clock = own.wafers if stop.clock == "wafers" else own.held
+            yield stop, 0.0, _over(clock * duration, between)
+
+
+def _tools(group: Group, own: Work, rate: float) -> Usage:
+    stops, size = list(_stops(group, own)), group.machines
+    up = max(0.0, 1 - sum(share for _, share, _ in stops))
+    needed = own.held + sum(time for *_, time in stops)
+    hours = open_share(group.shifts, group.outages)
+    available = hours * up * (own.held / needed if own.held else 1)
+    capacity = _capacity(size * hours * up, needed)
+    utmost = min(_capacity(size * hours, own.held), _capacity(size * up, needed))
+    return Usage("group", group.name, size, rate * own.held / size, available, capacity, utmost)
+
+
+def _crew(factory: FactorySpec, number: int, crew: Crew, works: list[Work], rate: float) -> Usage:
+    fixed = needed = 0.0
+    for group, own in zip(factory.groups, works, strict=True):
+        tasks = zip(group.operators, (own.setup, own.load, own.process, own.unload), strict=False)
+        needed += sum(time for who, time in tasks if who == number)
+        for stop, share, time in _stops(group, own):
+            who = group.operators.repair if stop.breakdown else group.operators.maintenance
+            if who == number:
+                fixed, needed = fixed + group.machines * share, needed + time
+    size, hours = crew.count, open_share(crew.shifts)
+    left = max(0.0, size * hours - fixed)
+    capacity, utmost = _capacity(left, needed), _capacity(size * (hours > 0), needed)
+    return Usage("crew", crew.name, size, rate * needed / size, left / size, capacity, utmost)
+
+
+def _capacity(time: float, needed: float) -> float:
+    return time / needed if needed else math.inf
+
+
+def _over(above: float, below: float) -> float:
+    return above / below if below else math.inf if above else 0.0

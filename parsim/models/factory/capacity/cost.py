@@ -1,0 +1,91 @@
+"""How long a factory's runs last, and roughly what they take of one core."""
+
+import math
+from typing import NamedTuple
+
+from parsim.models.factory.capacity import Loading, loading, lot_steps
+from parsim.models.factory.capacity.demand import released, visits, window
+from parsim.models.factory.spec import FactorySpec
+
+LOT_STEP_SECONDS = 150e-9
+_REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 2e-4, 2e-3, 2e-5
+_WARMUP_PASSAGES = 30
+"""A guess at an automatic warm-up, in the time that a lot takes if it never waits."""
+
+
+class Cost(NamedTuple):
+    """About what one replication takes, with its warm-up."""
+
+    time: float
+    """In the model's unit."""
+    lot_steps: float
+    seconds: float
+
+
+def replication(
+    factory: FactorySpec, horizon: float | None, jobs: float | None, warmup: float | None
+) -> Cost:
+    """Return the cost of a run of a `horizon`, or else of some `jobs`."""
+    found = loading(factory)
+    time = (
+        time_for(factory, found, jobs + (warmup or 0)) if jobs else (horizon or 0) + (warmup or 0)
+    )
+    if warmup is None and found.lasting:
+        time += _WARMUP_PASSAGES * passage(factory)
+    steps = lot_steps(factory, time)
+    if found.lasting and 1 < found.load < math.inf:
+        steps = max(steps / found.load, lot_steps(factory, 0))
+    seconds = LOT_STEP_SECONDS * (steps + _other_events(factory, time))
+    return Cost(time, steps, _REPLICATION_SECONDS + seconds)
+
+
+def scenario_seconds(factory: FactorySpec) -> float:
+    """Return the time to ready a factory for its replications."""
+    steps = sum(len(product.route) for product in factory.products)
+    return _SCENARIO_SECONDS + _SECONDS_PER_ROUTE_STEP * steps
+
+
+def passage(factory: FactorySpec) -> float:
+    """Return the longest mean time that a product takes, if it never waits."""
+    wafers: dict[int, int] = {}
+    for product, count in [(r.product, r.wafers) for r in factory.releases] + [
+        (lot.product, lot.wafers) for lot in factory.initial
+    ]:
+        wafers[product] = max(count, wafers.get(product, 0))
+    move = max((move.time.mean for move in factory.moves), default=0.0)
+    extra = [move + group.load_time + group.unload_time for group in factory.groups]
+    times = [0.0]
+    for number, count in wafers.items():
+        product = factory.products[number]
+        steps = zip(product.route, visits(product), strict=True)
+        times.append(sum(n * (step.process_time(count) + extra[step.group]) for step, n in steps))
+    return max(times)
+
+
+def time_for(factory: FactorySpec, found: Loading, lots: float) -> float:
+    """Return about when this many lots have finished, or else all that there are."""
+    releases, stretch = factory.releases, factory.stretch
+
+    def entered(time: float) -> float:
+        return len(factory.initial) + sum(released(release, stretch, time) for release in releases)
+
+    lots = min(lots, entered(math.inf))
+    firsts = (window(release, stretch).first for release in releases)
+    low, high = 0.0, min((first for first in firsts if first), default=1.0)
+    while entered(high) < lots:
+        low, high = high, 2 * high
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if entered(middle) < lots else (low, middle)
+    return max(high, lots / found.capacity if found.capacity else 0) + passage(factory)
+
+
+def _other_events(factory: FactorySpec, time: float) -> float:
+    """Return about how many stops and shifts there are in some time, at most."""
+    rate = 0.0
+    timetables = [crew.shifts for crew in factory.crews]
+    for group in factory.groups:
+        timetables += [group.shifts, group.outages]
+        cycles = (s.between.mean + s.duration.mean for s in group.stops if s.clock != "wafers")
+        rate += sum(group.machines / cycle for cycle in cycles if cycle)
+    return time * (rate + sum(len(t.spans) / t.every for t in timetables if t and t.every))

@@ -1,0 +1,46 @@
+"""The share of time that timetables leave open, in the long run."""
+
+import math
+from fractions import Fraction
+
+from parsim.models.factory.spec import Timetable
+
+_MOST_SPANS = 10_000
+
+
+def open_share(shifts: Timetable | None, outages: Timetable | None = None) -> float:
+    """Return the share of time that is in a shift, and in no outage."""
+    shift = _covered(shifts) if shifts else 1.0
+    if not outages:
+        return shift
+    both = _overlap(shifts, outages) if shifts else None
+    return max(0.0, shift - (shift * _covered(outages) if both is None else both))
+
+
+def _covered(timetable: Timetable) -> float:
+    if timetable.every:
+        return sum(end - start for start, end in timetable.spans) / timetable.every
+    return float(bool(timetable.spans) and timetable.spans[-1][1] == math.inf)
+
+
+def _overlap(one: Timetable, other: Timetable) -> float | None:
+    """Return the share of time that is in both, or None if they do not recur in step."""
+    if not one.every or not other.every:
+        return None
+    ratio = Fraction(one.every / other.every).limit_denominator(_MOST_SPANS)
+    repeats = (one, one.every, ratio.denominator), (other, other.every, ratio.numerator)
+    spans = sum(len(timetable.spans) * times for timetable, _, times in repeats)
+    if spans > _MOST_SPANS or not math.isclose(ratio, one.every / other.every):
+        return None
+    edges = sorted(
+        (n * every + edge, change)
+        for timetable, every, times in repeats
+        for n in range(times)
+        for span in timetable.spans
+        for edge, change in zip(span, (1, -1), strict=True)
+    )
+    shared, depth, before = 0.0, 0, 0.0
+    for time, change in edges:
+        shared += (time - before) * (depth == 2)
+        depth, before = depth + change, time
+    return shared / (ratio.denominator * one.every)
