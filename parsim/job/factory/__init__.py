@@ -1,0 +1,1 @@
+"""Reading a `factory` model: written out, or from a data set."""

@@ -1,0 +1,36 @@
+"""Reads a fab from AutoSched's files, as SMT2020 publishes them. docs/fabs.md says how."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from parsim.job.factory.autosched.folder import Folder
+from parsim.job.factory.autosched.lots import read_lots
+from parsim.job.factory.autosched.options import read_options
+from parsim.job.factory.autosched.routes import read_products
+from parsim.job.factory.autosched.setups import with_setups
+from parsim.job.factory.autosched.stops import with_stops
+from parsim.job.factory.autosched.tools import read_moves, read_tools
+from parsim.models.factory.spec import FactorySpec
+
+
+class DataSet(NamedTuple):
+    """A factory, and what reading it brought up."""
+
+    factory: FactorySpec
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    inputs: dict[str, str]
+    """A hash of each file that was read, by its name."""
+
+
+def read_data(key: str, folder: Path) -> DataSet:
+    """Read the data set in a folder, or the only one below it. Its times come out in days."""
+    data = Folder(key, folder)
+    options = read_options(data)
+    tools = read_tools(data, options)
+    products = read_products(data, options, tools)
+    groups = with_stops(data, options, with_setups(data, options, tools, products))
+    releases, initial = read_lots(data, options, products)
+    moves = read_moves(data, options, groups)
+    factory = FactorySpec(groups, products, releases, initial, moves, unit="days")
+    return DataSet(factory, data.warnings(), tuple(data.notes), data.inputs)
