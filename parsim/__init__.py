@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.api import load, replay, run
 from parsim.errors import InputError, ParsimError
-from parsim.job.objects import CouplingStudy, Job, Line, PathStudy, PythonModel, ReplicateStudy
+from parsim.job.objects import (
+    CouplingStudy,
+    Factory,
+    Job,
+    Line,
+    PathStudy,
+    PythonModel,
+    ReplicateStudy,
+)
 from parsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -15,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CouplingStudy",
+    "Factory",
     "InputError",
     "Job",
     "Line",

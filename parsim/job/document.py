@@ -10,7 +10,7 @@ from typing import Any
 from parsim.errors import InputError
 from parsim.job import keys, limits
 from parsim.job.encoding import ODD_SPACES, decode
-from parsim.job.values import shown
+from parsim.job.values import nearest, shown
 
 _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 _QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|([^"']+)""")
@@ -20,6 +20,10 @@ _ALTERNATIVES = (
     ("study", ("horizon", "jobs")),
 )
 """Keys of a table that say the same thing, so that setting one removes the other."""
+_BATCHES = ("batch", "batch_wafers")
+_NAMED = ("tools", "products", "releases", "crews")
+"""A factory's lists of tables, in which `--set` finds one by its name."""
+_NAME = re.compile(r"""(?:(["'])(.*?)\1|([^.]*))\.""")
 _PATH = re.compile(r"\.\.?[/\\].*|[^\[{].*\.(csv|tsv|txt|py)(:[\w.]+)?", re.IGNORECASE)
 _PYTHON_WORDS = {"True": True, "False": False, "None": None}
 """As text, any of these would be true to a model."""
@@ -126,7 +130,8 @@ def override(document: dict[str, Any], assignments: Sequence[str]) -> tuple[list
 def _assign(document: dict[str, Any], assignment: str) -> str:
     """Apply one assignment, and return its key. The value is TOML, or else a string."""
     key, equals, text = (part.strip() for part in assignment.partition("="))
-    *tables, last = names = key.split(".")
+    *tables, last = names = [quoted or bare for _, quoted, bare in _NAME.findall(key + ".")]
+    key = ".".join(names)
     if not equals or not all(names):
         raise InputError(
             f"--set {shown(assignment)} is not KEY=VALUE. Write it as in --set study.horizon=1e6."
@@ -141,16 +146,46 @@ def _assign(document: dict[str, Any], assignment: str) -> str:
                 f"--set {shown(key)}: {shown(text)} is not valid TOML. {cause}"
             ) from None
         value = _PYTHON_WORDS.get(text, text) if tables[1:2] == ["parameters"] else text
-    target = document
-    for name in tables:
-        target = target.setdefault(name, {})
-        if not isinstance(target, dict):
-            raise InputError(
-                f"--set {shown(key)}: {shown(name)} is not a table, so it has no keys to set. "
-                "Set it as a whole."
-            )
+    target, last = _holder(document, names)
+    if last.endswith(_BATCHES) and keys.kind_of(document) == "factory":
+        for name in _BATCHES:
+            target.pop(last.rpartition("batch")[0] + name, None)
     for table, pair in _ALTERNATIVES:
-        if tables == [table] and last in pair and not keys.is_python(document):
+        if tables == [table] and last in pair and keys.kind_of(document) != "python":
             target.pop(pair[last == pair[0]], None)
     target[last] = value
     return key
+
+
+def _holder(document: dict[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], str]:
+    """Return the table that holds a key, which is made if need be, and the key's name there."""
+    target: Any = document
+    factory = keys.kind_of(document) == "factory"
+    for i, name in enumerate(names):
+        if isinstance(target, list) and factory and names[0] == "model" and names[i - 1] in _NAMED:
+            target = _by_name(target, names, i, adds=i == 2 and "data" in document["model"])
+        if not isinstance(target, dict):
+            raise InputError(
+                f"--set {shown('.'.join(names))}: {shown(names[i - 1])} is not a table, so it has "
+                "no keys to set. Set it as a whole."
+            )
+        if i == len(names) - 1 or (factory and ".".join(names[i:]) in target):
+            break
+        target = target.setdefault(name, {})
+    return target, ".".join(names[i:])
+
+
+def _by_name(entries: list[Any], names: Sequence[str], i: int, *, adds: bool) -> Any:
+    """Return a list of tables by their names. With `adds`, it gains the one that is wanted."""
+    if i == len(names) - 1:
+        fix = f"Name one of its keys too, as in {'.'.join(names[:i])}.NAME.KEY=VALUE."
+        raise InputError(f"--set {shown('.'.join(names))}: {fix}")
+    found = {str(entry.get("name")): entry for entry in entries if isinstance(entry, dict)}
+    if names[i] not in found and adds and names[1] == "tools":
+        entries.append(found.setdefault(names[i], {"name": names[i]}))
+    if names[i] not in found:
+        raise InputError(
+            f"--set {shown('.'.join(names))}: none of the {names[i - 1]} is named "
+            f"{shown(names[i])}. {nearest(names[i], found)}"
+        )
+    return found

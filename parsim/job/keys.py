@@ -6,7 +6,14 @@ from typing import Any
 
 TOP = ("seed", "model", "study", "scenario", "scenarios", "sweep", "allocate")
 LINE = ("stations", "service", "rate", "buffer", "machines", "uptime", "repair", "arrivals")
-MODELS = {"line": ("kind", *LINE), "python": ("kind", "function", "parameters")}
+MODELS = {
+    "line": ("kind", *LINE),
+    "factory": (
+        *("kind", "data", "tools", "products", "dispatch", "batching", "load", "transport"),
+        "crews",
+    ),
+    "python": ("kind", "function", "parameters"),
+}
 STUDIES = {
     "path": (
         *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles"),
@@ -41,6 +48,7 @@ _OTHER_NAMES = {
     ),
     "A line cannot be read from a table yet. Give each of its columns as a list.": "table",
     'It belongs in a [model] of kind = "python", as model.function.': "function",
+    'It belongs in a [model] of kind = "factory".': "tools products dispatch batching crews",
     'They belong in [model.parameters], for a model of kind = "python".': "parameters params",
 }
 _OTHER_STUDY_NAMES = {
@@ -68,7 +76,8 @@ _OTHER_STUDY_NAMES = {
 }
 
 
-def _by_name(advice: dict[str, str]) -> dict[str, str]:
+def by_name(advice: dict[str, str]) -> dict[str, str]:
+    """Return each hint by each of the names that it is for."""
     return {name: hint for hint, names in advice.items() for name in names.split()}
 
 
@@ -78,24 +87,22 @@ def _kinds_with(key: str) -> str:
 
 _STUDY_KEYS = [key for keys in STUDIES.values() for key in keys if key != "kind"]
 _STUDY_HOMES = {key: f"It belongs in [study], as study.{key}." for key in _STUDY_KEYS}
-_TOP_HOMES = {
+TOP_HOMES = {
     **dict.fromkeys(
         ("seed", "scenarios"), "It belongs at the top of the file, before any [table]."
     ),
     **{key: f"It is a table of its own. Start it with [{key}]." for key in ("sweep", "allocate")},
 }
-_HOMES = (
-    _TOP_HOMES | {key: f"It belongs in [model], as model.{key}." for key in LINE} | _STUDY_HOMES
-)
+_HOMES = TOP_HOMES | {key: f"It belongs in [model], as model.{key}." for key in LINE} | _STUDY_HOMES
 _COUNTS = {
     name: "Use replications, in [study]."
-    for name, hint in _by_name(_OTHER_STUDY_NAMES).items()
+    for name, hint in by_name(_OTHER_STUDY_NAMES).items()
     if hint.startswith("Use replications") and name != "n"
 }
-HINTS = _by_name(_OTHER_NAMES) | _COUNTS | _HOMES
+HINTS = by_name(_OTHER_NAMES) | _COUNTS | _HOMES
 """For the top of the file, and for a line's `[model]`."""
 STUDY_HINTS = (
-    _by_name(_OTHER_STUDY_NAMES)
+    by_name(_OTHER_STUDY_NAMES)
     | _HOMES
     | {
         key: f"It belongs to a study of kind = {_kinds_with(key)}. Remove it, or change the kind."
@@ -105,11 +112,13 @@ STUDY_HINTS = (
 VARIANT_HINTS = (
     HINTS
     | dict.fromkeys(("kind", *_HOMES), f"Only these model keys can be varied: {', '.join(LINE)}.")
-    | {"scenarios": _TOP_HOMES["scenarios"]}
+    | {"scenarios": TOP_HOMES["scenarios"]}
 )
+ELSEWHERE = _COUNTS | TOP_HOMES | _STUDY_HOMES
+"""For the keys that belong to no kind of model."""
 _NOT_PARAMETERS = (
     _COUNTS
-    | _TOP_HOMES
+    | TOP_HOMES
     | {key: hint for key, hint in _STUDY_HOMES.items() if key not in ("horizon", "jobs", "warmup")}
 )
 PARAMETER_HINTS = _NOT_PARAMETERS | {
@@ -119,11 +128,11 @@ PARAMETER_HINTS = _NOT_PARAMETERS | {
 """For a name that a python model's function does not take."""
 
 
-def is_python(document: Mapping[str, Any]) -> bool:
-    """Tell whether a job, which need not be checked yet, is of a python model."""
+def kind_of(document: Mapping[str, Any]) -> str | None:
+    """Return the kind of model that a job names. The job need not be checked yet."""
     model = document.get("model")
     kind = model.get("kind") if isinstance(model, Mapping) else None
-    return isinstance(kind, str) and kind == "python"
+    return kind if isinstance(kind, str) else None
 
 
 def python_hints(model: Mapping[str, Any]) -> dict[str, str]:

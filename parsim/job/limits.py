@@ -58,6 +58,40 @@ SHAPES = 200
 FEWEST_TICKS = 100
 """In a mean time that must not round to nothing, or the clock would stand still."""
 
+# Of a factory.
+GROUPS = 10_000
+TOOLS = 100_000
+"""In all the groups. Also the operators of one crew."""
+CREWS = 1_000
+PRODUCTS = 1_000
+RELEASES = 10_000
+SCHEDULED = 2_000_000
+"""The times that all the releases list."""
+STEPS = 500_000
+"""In all the routes, each counted once for each number of wafers that its lots have."""
+INITIAL_LOTS = 50_000
+WAFERS = 10_000
+LOCATIONS = 1_000
+SETUPS = 1_000
+STOPS = 100
+"""The setups, and the kinds of breakdown and maintenance, of one group."""
+SPANS = 100_000
+"""In one timetable."""
+MARKS = 256
+"""The dedications and queue limits of one route. Each lot has room for them all."""
+CLOCKS = 1_000_000
+"""The kinds of stop, summed over the tools."""
+QUEUES = 1_000_000
+"""The tools of each step's group, summed over the steps that are dedicated."""
+LOAD = (1e-6, 20)
+"""More is likely a percentage."""
+SCENARIO_GROUPS = 2_000_000
+"""Groups, summed over the scenarios."""
+SKETCHED_PRODUCTS = 2_000
+"""With quantiles, the products and the whole factory, summed over the scenarios."""
+FACTORY_EVENTS = 1e13
+"""Lot-steps, stops and edges of timetables, in one replication: some weeks of a core."""
+
 
 class Room(NamedTuple):
     """How many scenarios a study takes, and how many stations in all of them."""
@@ -75,3 +109,12 @@ def room(kind: str, *, quantiles: bool) -> Room:
     if quantiles:
         return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
     return Room(MANY_SCENARIOS, MANY_STATIONS, "")
+
+
+def factory_room(products: int, *, quantiles: bool) -> Room:
+    """Return the room in a study of a factory, whose stations are its tool groups."""
+    each = f" of {products:,} products" * (products > 1)
+    if quantiles:
+        most = SKETCHED_PRODUCTS // (products + 1)
+        return Room(most, SCENARIO_GROUPS, f" for a factory{each} with quantiles")
+    return Room(SCENARIOS, SCENARIO_GROUPS, " for a factory")

@@ -34,6 +34,22 @@ class Line:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Factory:
+    """A `[model]` of kind "factory". Its parts are mappings, with the keys of a job file."""
+
+    kind: ClassVar[str] = "factory"
+    data: str | os.PathLike[str] | None = None
+    """The directory of a data set. With one, `tools` changes some of its groups."""
+    tools: Sequence[Mapping[str, Any]] | Mapping[str, Mapping[str, Any]] | None = None
+    products: Sequence[Mapping[str, Any]] | None = None
+    dispatch: str | Sequence[str] | None = None
+    batching: str | None = None
+    load: float | None = None
+    transport: Time | Sequence[Mapping[str, Any]] | None = None
+    crews: Sequence[Mapping[str, Any]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class PythonModel:
     """A `[model]` of kind "python": a function that is called as `function(rng, **parameters)`."""
 
@@ -90,7 +106,7 @@ class ReplicateStudy:
 class Job:
     """A model, a study of it, and its variants."""
 
-    model: Line | PythonModel
+    model: Line | Factory | PythonModel
     study: PathStudy | CouplingStudy | ReplicateStudy
     seed: int | None = None
     scenario: Sequence[Mapping[str, Any]] | None = None
@@ -106,7 +122,9 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
     model = document["model"] = _keys(document.get("model"))
     if isinstance(path := document.get("scenarios"), os.PathLike):
         document["scenarios"] = os.fspath(path)
-    if not keys.is_python(document):
+    if keys.kind_of(document) == "factory" and isinstance(path := model.get("data"), os.PathLike):
+        document["model"] = {**model, "data": os.fspath(path)}
+    if keys.kind_of(document) != "python":
         return _plain_table(document)
     sweep, listed = document.pop("sweep", None), document.pop("scenario", None)
     model = {str(key): value for key, value in model.items() if value is not None}
@@ -121,7 +139,8 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _keys(value: Any) -> Any:
-    if not isinstance(value, Job | Line | PythonModel | PathStudy | CouplingStudy | ReplicateStudy):
+    studies = PathStudy, CouplingStudy, ReplicateStudy
+    if not isinstance(value, (Job, Line, Factory, PythonModel, *studies)):
         return value
     fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     return {"kind": getattr(value, "kind", None), **fields}

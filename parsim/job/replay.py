@@ -16,7 +16,9 @@ def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int
     """Return the number of a python model's scenario, and of a replication."""
     try:
         if not isinstance(job.scenarios, FunctionScenarios):
-            raise Fault("model.kind", 'only a "python" model can be replayed. Use run for a line.')
+            raise Fault(
+                "model.kind", 'only a "python" model can be replayed. Use run for any other.'
+            )
         number = 0 if scenario is None else job.scenarios.find(str(scenario))
         if number is None:
             names = [*map(job.scenarios.name, range(min(len(job.scenarios), _MOST_NAMES)))]

@@ -15,8 +15,8 @@ _MAX_REPLICATIONS = 10_000
 _COMPARED_NAMES = 2000
 
 
-def read_replicate(study: dict[str, Any], scenarios: Scenarios) -> ReplicateSpec:
-    """Check the study, and fill in the defaults of its keys."""
+def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 1) -> ReplicateSpec:
+    """Check the study, and fill in the defaults of its keys. Each product has its own metrics."""
     confidence = values.share("study.confidence", study.setdefault("confidence", 0.95))
     common = values.truth("study.common", study.setdefault("common", True))
     antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
@@ -31,7 +31,7 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios) -> ReplicateSpec
     horizon, jobs, warmup = read_length(study)
     quantiles = read_quantiles(study)
     precision = read_precision(study, quantiles)
-    first, most = _counts(study, len(scenarios), 2 if antithetic else 1, len(quantiles))
+    first, most = _counts(study, len(scenarios), 2 if antithetic else 1, len(quantiles), products)
     study["replications"] = first
     if most:
         study["max_replications"] = most
@@ -67,11 +67,12 @@ def _check_function(study: dict[str, Any]) -> None:
 
 
 def _counts(
-    study: dict[str, Any], scenarios: int, group: int, levels: int
+    study: dict[str, Any], scenarios: int, group: int, levels: int, products: int
 ) -> tuple[int, int | None]:
     """Return the first count of replications, and the most. `group` make one observation."""
     limit = limits.REPLICATE // (1 + levels // limits.LEVELS_AS_LARGE)
     scope = f" with {levels} quantiles" * (limit < limits.REPLICATE)
+    limit, scope = limit // products, f" for {products:,} products" * (products > 1) + scope
     room = limit // scenarios // group * group
 
     def count(name: str) -> int | None:

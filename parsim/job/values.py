@@ -9,6 +9,8 @@ from typing import Any
 
 from parsim.job import limits
 
+_MOST_LISTED = 20
+
 
 class Fault(Exception):
     """Something wrong at one key. The reader adds the file's name."""
@@ -51,6 +53,16 @@ def suggestion(word: str, known: Collection[str]) -> str:
     lower = {option.lower(): option for option in known}
     close = difflib.get_close_matches(word.strip().lower()[:100], lower, n=1, cutoff=0.65)
     return f"Did you mean {lower[close[0]]}?" if close else f"Choose from: {', '.join(known)}."
+
+
+def nearest(word: str, known: Collection[str]) -> str:
+    """Return a sentence that offers the nearest of some names, which may be many."""
+    if not known:
+        return "There are none, so add it first."
+    advice = suggestion(word, known)
+    if advice.startswith("Choose") and len(known) > _MOST_LISTED:
+        return f"There are {len(known):,}, such as {next(iter(known))}."
+    return advice
 
 
 def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]) -> dict[str, Any]:

@@ -1,0 +1,67 @@
+"""What the reader asks of a kind of model."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from parsim.job import limits
+from parsim.job.distribution import Times
+from parsim.job.files import Folders
+from parsim.job.replicate import read_replicate
+from parsim.job.scenarios.model import Model
+from parsim.studies.scenarios import Scenarios
+from parsim.studies.specs import Study
+
+
+class Kind(ABC):
+    """Reads one job's model. It may rewrite the job's keys, to mean the same in any directory."""
+
+    noun: ClassVar[str]
+    studies: ClassVar[tuple[str, ...]] = ("replicate",)
+    varied_in: ClassVar[str] = "model."
+    """The table whose keys scenarios replace."""
+    time_keys: ClassVar[tuple[str, ...]] = ()
+    """How the keys end that may name a file of measured times."""
+
+    def __init__(self, document: dict[str, Any], folders: Folders) -> None:
+        self.document, self.folders, self.times = document, folders, Times(folders)
+        self.notes, self.warnings, self.inputs = list[str](), list[str](), dict[str, str]()
+
+    @staticmethod
+    @abstractmethod
+    def hints(model: Any) -> Mapping[str, str]:
+        """Return what to say of unknown keys in a `[model]`."""
+
+    @abstractmethod
+    def model(self) -> Model:
+        """Check the `[model]`."""
+
+    def room(self, study: Mapping[str, Any]) -> limits.Room:
+        """Return how many scenarios a study may have."""
+        return limits.room(study["kind"], quantiles=bool(study.get("quantiles")))
+
+    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
+        """Check the `[study]`, and that it can run every scenario."""
+        return read_replicate(study, scenarios)
+
+    def also_set_by(self, key: str) -> str | None:
+        """Return a scenario key that sets this one too, among others."""
+        return None
+
+    def stored(self) -> Any:
+        """Return the checked job as strict JSON, which means the same in any directory."""
+        return self._stored("", self.document)
+
+    def _stored(self, key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {k: self._stored(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
+        if isinstance(value, list):
+            named = key.startswith("model.") and key.endswith((".tools", ".products", ".releases"))
+            return [
+                self._stored(f"{key}.{v['name']}" if named and "name" in v else key, v)
+                for v in value
+            ]
+        if isinstance(value, str) and key.endswith(self.time_keys):
+            return self.times.stored(key, value)
+        return "inf" if value == math.inf else value

@@ -1,0 +1,160 @@
+"""The scenarios of a factory: checked group by group, and built one at a time on demand."""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from parsim.errors import InputError
+from parsim.job import values
+from parsim.job.distribution import Times
+from parsim.job.factory.bounds import check_tools
+from parsim.job.factory.draft import Changes, Draft
+from parsim.job.factory.settings import subject
+from parsim.job.line import Setting
+from parsim.job.scenarios import parameters
+from parsim.job.scenarios.axes import UNSET, Axis, Each
+from parsim.job.scenarios.product import Product
+from parsim.job.values import Fault, shown
+from parsim.models.factory.capacity import at_load
+from parsim.models.factory.spec import FactorySpec
+from parsim.random.distributions import Distribution
+from parsim.studies.scenarios import FactoryScenarios
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_KEPT = 64
+_NUMBERS = ("machines", "load", "load_time", "unload_time")
+
+
+def tool_key(key: str) -> tuple[str, str]:
+    """Return the tool and its key in `tools.NAME.KEY`. A key of the model has no tool."""
+    tool, _, name = key.removeprefix("tools.").rpartition(".")
+    return tool, name
+
+
+def as_given(cell: Setting | Each, times: Times) -> Any:
+    """Return a checked value as it stands in names and tables, wherever the job's files are."""
+
+    def plain(where: str, given: Any) -> Any:
+        if isinstance(given, dict):
+            return {key: plain(where, v) if key == "time" else v for key, v in given.items()}
+        if isinstance(given, list):
+            return [plain(where, entry) for entry in given]
+        number = values.number_in(given) if isinstance(given, str) else given
+        return times.label(where, given) if number is None else number
+
+    if isinstance(cell, Each):
+        return [entry.value for entry in cell]
+    return cell.value if cell.name in _NUMBERS else plain(cell.where, cell.given)
+
+
+class FactoryProduct(Product, FactoryScenarios):
+    """Every combination of some changes to a factory."""
+
+    def __init__(self, axes: Sequence[Axis], draft: Draft, times: Times) -> None:
+        super().__init__(axes)
+        self.draft, self._times = draft, times
+        self.built = functools.lru_cache(_KEPT)(self._build)
+        """Gives a scenario's factory, or raises a `Fault`."""
+        routes = (product.route for product in draft.fixed.products)
+        bound = [
+            r[s].group for r in routes for s in {step.dedicates for step in r} if s is not None
+        ]
+        for i in range(len(self)):
+            with self.naming(i):
+                check_tools(draft.groups(self.changes(i)), bound)
+
+    def factory(self, i: int) -> FactorySpec:
+        try:
+            return self.built(range(len(self))[i])
+        except Fault as fault:  # Of very many scenarios, only some were built to check the job.
+            raise InputError(f"the job: {fault}") from None
+
+    def changes(self, i: int) -> Changes:
+        """Return what a scenario sets."""
+        model, tools = dict[str, Setting](), dict[int, dict[str, Setting]]()
+        for axis, row in zip(self.axes, self.rows(i), strict=True):
+            for key, column in axis.columns.items():
+                tool, name = tool_key(key)
+                if (cell := column[row]) is UNSET:
+                    continue
+                if isinstance(cell, Each):
+                    for g, entry in enumerate(cell):
+                        tools.setdefault(g, {})[name] = entry
+                else:
+                    (tools.setdefault(self.draft.numbers[tool], {}) if tool else model)[name] = cell
+        return Changes(model, tools)
+
+    @contextlib.contextmanager
+    def naming(self, i: int) -> Iterator[None]:
+        """Add to any fault which scenario it is in."""
+        try:
+            yield
+        except Fault as fault:
+            context = f" This is in the scenario {shown(self.name(i))}." * bool(self.axes)
+            raise Fault(fault.key, fault.message + context) from None
+
+    def _build(self, i: int) -> FactorySpec:
+        changes = self.changes(i)
+        with self.naming(i):
+            factory = self.draft.factory(changes)
+            if not (load := self.draft.setting(changes, "load")):
+                return factory
+            try:
+                return at_load(factory, load.value)
+            except ValueError as error:
+                raise Fault(load.where, str(error)) from None
+
+    def varied_columns(self) -> "dict[str, pa.Array]":
+        import numpy as np
+
+        columns = {}
+        for axis, rows in zip(self.axes, self.rows(np.arange(len(self))), strict=True):
+            for key in axis.keys:
+                tool, name = tool_key(key)
+                column = axis.columns[key.removesuffix(name) + subject(name)]
+                cells = (column[row] for row in range(len(axis)))
+                found = [self._value(tool, name, cell) for cell in cells]
+                columns[key] = parameters.column(found).take(rows)
+        return columns
+
+    def _value(self, tool: str, name: str, cell: Any) -> Any:
+        """Return a scenario's value of a key, or None where no one value would give the same."""
+        draft = self.draft
+        if cell is UNSET and name == "machines" and not tool:
+            return [self._value(other, name, UNSET) for other in draft.numbers]
+        if cell is UNSET:
+            cell = (draft.tools[draft.numbers[tool]] if tool else draft.model).get(subject(name))
+        if cell is not None:
+            other = isinstance(cell, Setting) and cell.name != name
+            return None if other else as_given(cell, self._times)
+        if tool and name in _NUMBERS:
+            return getattr(draft.fixed.groups[draft.numbers[tool]], name)
+        defaults = {} if tool or draft.from_data else {"dispatch": "fifo", "batching": "minimum"}
+        return defaults.get(name)
+
+    def identity(self) -> Iterator[Any]:
+        draft = self.draft
+        left = None if draft.batches.left is None else [*draft.batches.left.values()]
+        settings = [sorted(own.items()) for own in (draft.model, *draft.tools)]
+        for part in (draft.fixed, left, settings):
+            yield hashlib.sha256(json.dumps(_identity(part)).encode()).hexdigest()
+        yield from (axis.digest(_identity) for axis in self.axes)
+
+
+def _identity(value: Any) -> Any:
+    """Return a part of a factory as JSON. Measured times count by their content."""
+    if isinstance(value, Setting):
+        return _identity(value.value)
+    if isinstance(value, tuple | list):
+        return [*map(_identity, value)]
+    if isinstance(value, Distribution):
+        return value.identity()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return [_identity(getattr(value, field.name)) for field in dataclasses.fields(value)]
