@@ -27,13 +27,23 @@ from numba.core.types.misc import unliteral
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
-_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py", "models/line/**/*.py")
+_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py")
+_ENGINES = {
+    "parsim.models.factory": (
+        "models/factory/engine/*.py",
+        "models/factory/spec.py",
+        "models/factory/ticks.py",
+    ),
+    "parsim.models.line": ("models/line/**/*.py",),
+}
+"""An engine's kernels depend on its own sources too, and not on another's."""
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    directory = _cache_directory()
+    engine = ".".join(function.__module__.split(".")[:3])
+    directory = _cache_directory(_SOURCES + _ENGINES.get(engine, ()))
     if directory is None:
         return cast(Function, numba.njit(**_OPTIONS)(function))
     config: Any = numba.config
@@ -92,9 +102,9 @@ def _without_code(library: Any, function: Any, environment: Any) -> Any:
 
 
 @functools.cache
-def _cache_directory() -> Path | None:
+def _cache_directory(sources: tuple[str, ...]) -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
-    for pattern in _SOURCES:
+    for pattern in sources:
         for source in sorted(_PACKAGE.glob(pattern)):
             digest.update(source.read_bytes())
     for root in _cache_roots():

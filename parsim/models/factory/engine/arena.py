@@ -1,0 +1,51 @@
+"""Structs that are linked up in Python, and then laid out in one block of memory."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim import simd
+from parsim.models.factory.engine.structs import S, Struct, dtype, fields
+
+_LINE = 64
+
+
+class Arena:
+    """Structs of one kind follow each other in the order made. A field that is not set is zero."""
+
+    def __init__(self) -> None:
+        self._made: dict[type[Struct], list[Any]] = {}
+
+    def new(self, kind: type[S], /, **values: Any) -> S:
+        """Make a struct. A pointer is given as another one, as an address, or as None."""
+        made = kind()
+        vars(made).update(values)
+        self._made.setdefault(kind, []).append(made)
+        return made
+
+    def array(self, kind: type[S], rows: Sequence[dict[str, Any]]) -> S:
+        """Make some in a row, and return the first. With none, there is one that is all zero."""
+        return [self.new(kind, **row) for row in rows or [{}]][0]
+
+    def packed(self) -> NDArray[np.uint8]:
+        """Return the block, which starts with the first struct that was made. It must not move."""
+        sizes = [
+            -(-len(made) * dtype(k).itemsize // _LINE) * _LINE for k, made in self._made.items()
+        ]
+        block = simd.aligned((sum(sizes),), np.uint8)
+        tables, addresses, at = {}, {id(None): 0}, 0
+        for (kind, made), size in zip(self._made.items(), sizes, strict=True):
+            table = tables[kind] = np.ndarray(len(made), dtype(kind), block, at)
+            places = range(table.ctypes.data, table.ctypes.data + table.nbytes, table.itemsize)
+            addresses.update(zip(map(id, made), places, strict=True))
+            at += size
+        for kind, table in tables.items():
+            rows = [vars(one) for one in self._made[kind]]
+            for name in set().union(*rows):
+                column = [row.get(name, 0) for row in rows]
+                if isinstance(field := fields(kind)[name], type) and issubclass(field, Struct):
+                    column = [v if isinstance(v, int) else addresses[id(v)] for v in column]
+                table[name] = column
+        return block

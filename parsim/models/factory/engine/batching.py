@@ -1,0 +1,25 @@
+"""Filling a batch."""
+
+from parsim.jit import routine
+from parsim.models.factory.engine import queues
+from parsim.models.factory.engine.dispatching import best_queue
+from parsim.models.factory.engine.layout import NO_LOT, Family, Lot, Tool, World
+from parsim.models.factory.ticks import LATEST
+
+
+@routine
+def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int]:
+    """Link lots behind a batch's first, in rank order. Return their count and the process time."""
+    last, size, lots, time = first, first.step.size, 1, first.time
+    while size < family.most:
+        queue = best_queue(w, tool, family)
+        if not queue or size + queue.first.step.size > family.most:
+            break
+        lot = queues.take(w, queue, tool.group)
+        lot.next, last.next = NO_LOT, lot
+        last = lot
+        size, lots = size + lot.step.size, lots + 1
+        if not lot.step.per_batch:
+            time = min(time + lot.time, LATEST)
+    family.waiting -= size
+    return lots, time

@@ -1,0 +1,127 @@
+"""The structs of a factory's groups, tools, crews and downtime."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from parsim.models.factory import spec
+from parsim.models.factory.engine.arena import Arena
+from parsim.models.factory.engine.laws import Laws
+from parsim.models.factory.engine.layout import (
+    CALENDAR,
+    NEVER,
+    WAFER,
+    WAFERS,
+    WAITING,
+    WORKING,
+    Bay,
+    Cell,
+    Change,
+    Clock,
+    Crew,
+    Group,
+    Stop,
+    Timetable,
+    Tool,
+)
+
+_MEASURES = {"calendar": CALENDAR, "working": WORKING, "wafers": WAFERS}
+_UNSET = dict.fromkeys(
+    ("end", "second_end", "free_at", "free_since", "wafers_due", "work_due"), NEVER
+)
+
+
+class Groups:
+    """`alarm` makes an alarm with the given field, and returns its slot."""
+
+    def __init__(
+        self, factory: spec.FactorySpec, arena: Arena, laws: Laws, alarm: Callable[..., int]
+    ) -> None:
+        self._arena, self._laws, self._alarm = arena, laws, alarm
+        self.crews = [arena.new(Crew, count=crew.count) for crew in factory.crews]
+        for crew, given in zip(self.crews, factory.crews, strict=True):
+            crew.closed = self._timetable(given.shifts, crew=crew)
+        self.groups = [self._group(i, given) for i, given in enumerate(factory.groups)]
+        self._locate(factory)
+        self.tools: list[list[Tool]] = []
+        self.tool_count = 0
+        for group, own in zip(self.groups, factory.groups, strict=True):
+            stops = [self._stop(stop) for stop in own.stops]
+            self.tools.append([self._tool(group, i, stops) for i in range(own.machines)])
+            group.tools = self.tools[-1][0]
+
+    def _group(self, number: int, given: spec.Group) -> Group:
+        crews = {
+            f"{k}_crew": self.crews[c]
+            for k, c in given.operators._asdict().items()
+            if c is not None
+        }
+        group = self._arena.new(
+            Group,
+            number=number,
+            bay=self._arena.new(Bay),
+            machines=given.machines,
+            stops=len(given.stops),
+            load_time=self._laws.span(given.load_time),
+            unload_time=self._laws.span(given.unload_time),
+            rule=spec.RULES.index(given.rule),
+            by_priority="priority" in given.ranks,
+            by_setup="setup" in given.ranks,
+            setup_first=given.ranks[:1] == ("setup",),
+            least_setup_tool=given.least_setup_tool,
+            waits_for_run=given.waits_for_run,
+            choosy=bool(given.min_runs),
+            attended=bool(crews.keys() - {"repair_crew", "maintenance_crew"}),
+            **crews,
+        )
+        group.closed = self._timetable(given.shifts, group=group)
+        self._timetable(given.outages, group=group, outages=True)
+        return group
+
+    def _timetable(self, given: spec.Timetable | None, **owner: Any) -> bool:
+        """Return whether there is one."""
+        if given is not None:
+            edges = [{"value": self._laws.moment(edge)} for span in given.spans for edge in span]
+            every = self._laws.moment(given.every or 0)
+            every = every if every < NEVER else 0
+            first = self._arena.array(Cell, edges)
+            table = self._arena.new(Timetable, edges=first, count=len(edges), every=every, **owner)
+            self._alarm(timetable=table)
+        return given is not None
+
+    def _locate(self, factory: spec.FactorySpec) -> None:
+        ends = dict.fromkeys(move.destination for move in factory.moves)
+        numbers = {name: i for i, name in enumerate(ends, 1)}
+        nowhere = [{}] * (1 + len(numbers))
+        rows = {move.origin: list(nowhere) for move in factory.moves}
+        for move in factory.moves:
+            rows[move.origin][numbers[move.destination]] = {"law": self._laws.of(move.time)}
+        moves = {origin: self._arena.array(Change, row) for origin, row in rows.items()}
+        none = self._arena.array(Change, nowhere)
+        for group, given in zip(self.groups, factory.groups, strict=True):
+            group.location = numbers.get(given.location, 0)
+            group.moves = moves.get(given.location, none)
+
+    def _stop(self, given: spec.Stop) -> Stop:
+        factor = float(WAFER * self._laws.tick) if given.clock == "wafers" else 1.0
+        return self._arena.new(
+            Stop,
+            breakdown=given.breakdown,
+            staggered=given.staggered,
+            measure=_MEASURES[given.clock],
+            between=self._laws.of(given.between, factor),
+            first=self._laws.of(given.first or given.between, factor),
+            duration=self._laws.of(given.duration),
+        )
+
+    def _tool(self, group: Group, number: int, stops: Sequence[Stop]) -> Tool:
+        new = self._arena.new
+        tool = new(Tool, group=group, number=number, slot=self.tool_count, bay=new(Bay), **_UNSET)
+        self.tool_count += 1
+        tool.spent = self._arena.array(Cell, [{}] * (WAITING + 1))
+        if stops:
+            clocks = [new(Clock, stop=stop, tool=tool) for stop in stops]
+            tool.clocks, tool.alarm = clocks[0], self._alarm(tool=tool)
+            for clock in clocks:
+                if clock.stop.measure == CALENDAR:
+                    clock.alarm = self._alarm(clock=clock)
+        return tool

@@ -1,0 +1,43 @@
+"""Finding every lot by where it is, which shows that none is lost or in two places."""
+
+import ctypes
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from parsim.models.factory.engine import layout
+from parsim.models.factory.engine.structs import Struct, dtype
+
+
+def _read(kind: type[Struct], address: int, count: int = 1) -> Any:
+    return np.frombuffer(
+        ctypes.string_at(int(address), int(count) * dtype(kind).itemsize), dtype(kind)
+    )
+
+
+def lots(world: Any) -> Iterator[tuple[int, int, int]]:
+    """Yield the source, the number and the step of each lot in a queue, a tool or transport."""
+    groups = _read(layout.Group, world["groups"], world["group_count"])
+    tools = _read(layout.Tool, world["tools"], world["tool_count"])
+    found = [(first, False) for first in (*tools["lot"], *tools["second"])]
+    for bay in (*groups["bay"], *tools["bay"]):
+        queue = _read(layout.Bay, bay)[0]["first"]
+        while queue:
+            found.append((_read(layout.Queue, queue)[0]["first"], True))
+            queue = _read(layout.Queue, queue)[0]["next"]
+    nodes, leaves = _read(layout.Calendar, world["trip_timers"])[0]
+    under_way = _read(layout.Node, nodes, 2 * leaves)["time"][leaves:] < layout.NEVER
+    for address in _read(layout.Trip, world["trips"], leaves)["lot"][under_way]:
+        yield _named(_read(layout.Lot, address)[0])
+    while found:
+        address, queued = found.pop()
+        if address:
+            lot = _read(layout.Lot, address)[0]
+            found += [(lot["next"], queued), (lot["child"] * queued, queued)]
+            yield _named(lot)
+
+
+def _named(lot: Any) -> tuple[int, int, int]:
+    source, step = _read(layout.Source, lot["source"])[0], _read(layout.Step, lot["step"])[0]
+    return source["index"], lot["number"], step["position"]

@@ -1,0 +1,79 @@
+"""A factory's random numbers. Each is fixed by what it is for, and never by when it is drawn.
+
+One Philox call gives four words, and each word has one use. A lot's calls are numbered by the lot,
+the step and a part, in its source's stream. Rework moves the lot to a stream of its own.
+"""
+
+import numpy as np
+
+from parsim.jit import helper, routine
+from parsim.models.factory.engine.layout import Law, Lot, Step, World
+from parsim.models.factory.engine.structs import array_at
+from parsim.models.factory.ticks import LATEST
+from parsim.random import draws
+from parsim.random.philox import key_of
+
+LOT_DRAWS, RELEASE_DRAWS, STOP_DRAWS = range(3)
+"""The purposes of streams."""
+VISIT, OTHER = range(2)
+"""The parts of a step's draws."""
+PROCESS, TRANSPORT, SAMPLE, REWORK = range(4)
+"""The words of a `VISIT`."""
+SETUP, RANK, DUE = range(3)
+"""The words of `OTHER`."""
+BETWEEN, DURATION = range(2)
+"""The words of a stop, or of a release."""
+UNIFORM = 3
+"""A kind of law besides those of `draws`. It needs no table."""
+
+_REWORKED = 0x1E3779B97F4A7C15
+_ROWS, _MEASURED = np.zeros((1, 4), np.float32), np.zeros(1, np.int64)
+
+
+@helper
+def key_for(seed: np.uint64, stream: int, purpose: int, owner: int) -> int:
+    """Return the key of a stream."""
+    return int(np.int64(key_of(seed, stream, purpose, owner)))
+
+
+@helper
+def reworked_key(key: int) -> int:
+    """Return a lot's key after one more rework."""
+    return int(np.int64(np.uint64(key) + np.uint64(_REWORKED)))
+
+
+@helper
+def lot_index(lot: Lot, step: Step, part: int) -> int:
+    """Return the number of one of a lot's calls."""
+    return lot.number << 17 | step.position << 1 | part
+
+
+@helper
+def words(w: World, key: int, index: int) -> tuple[int, int, int, int]:
+    """Return the words of a call."""
+    return draws.call(np.uint64(key), index, w.replication)
+
+
+@helper
+def time_for(w: World, law: Law, word: int, key: int, index: int, use: int) -> int:
+    """Return the time for a word, which is number `use` of the call that `key` and `index` name."""
+    if law.kind == UNIFORM:
+        return law.shift + int((word + 0.5) * law.scale + 0.5)
+    return _inverted(w, law, word, key, index, use)
+
+
+@routine
+def _inverted(w: World, law: Law, word: int, key: int, index: int, use: int) -> int:
+    finer = 0
+    if draws.in_tail(word):
+        finer = draws.call(np.uint64(key), index, w.replication + draws.PART)[use]
+    tables = draws.Tables(array_at(_ROWS, w.rows), array_at(_MEASURED, w.measured))
+    return min(draws.invert(tables, law, word, finer), LATEST)
+
+
+@routine
+def draw(w: World, law: Law, key: int, index: int, use: int) -> int:
+    """Return a time that takes a call of its own."""
+    if law.kind == UNIFORM and not law.scale:
+        return law.shift
+    return time_for(w, law, words(w, key, index)[use], key, index, use)

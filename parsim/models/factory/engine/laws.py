@@ -1,0 +1,58 @@
+"""A factory's times and distributions, in ticks."""
+
+import dataclasses
+import math
+from fractions import Fraction
+
+from parsim.models.factory.engine.arena import Arena
+from parsim.models.factory.engine.chance import UNIFORM
+from parsim.models.factory.engine.layout import NEVER, Law
+from parsim.models.factory.ticks import LATEST
+from parsim.random import draws
+from parsim.random.distributions import Distribution
+
+
+class Laws:
+    """Makes one `Law` for each distribution."""
+
+    def __init__(self, arena: Arena, tick: Fraction) -> None:
+        self.tick, self._arena = tick, arena
+        self._made: dict[Distribution, Law] = {}
+        self._ticks: dict[float, int] = {}
+
+    def span(self, time: float) -> int:
+        """Return a length of time, which may be negative. None is longer than a run."""
+        return max(-LATEST, min(self.moment(time), LATEST))
+
+    def moment(self, time: float) -> int:
+        """Return a time from 0, or `NEVER` if no run reaches it."""
+        if time not in self._ticks:
+            ticks = NEVER if time == math.inf else draws.in_ticks(time, self.tick)
+            self._ticks[time] = ticks if ticks <= LATEST else NEVER
+        return self._ticks[time]
+
+    def of(self, time: Distribution, factor: float = 1.0) -> Law:
+        """Return the law of a multiple of a time. It is filled in by `tables`."""
+        if factor != 1:
+            scale, shift = time.scale * factor, time.shift * factor
+            time = dataclasses.replace(time, scale=scale, shift=shift, rate=None)
+        if time not in self._made:
+            self._made[time] = self._arena.new(Law)
+        return self._made[time]
+
+    def tables(self) -> draws.Tables:
+        """Fill in all the laws, and return what they draw from."""
+        tabled = {}
+        for time, law in self._made.items():
+            width = time.scale / self.tick if time.random else 0.0
+            if not time.random or (
+                (time.family, time.shape) == ("beta", (1, 1)) and width < LATEST
+            ):
+                shift = self.span(time.shift)
+                law.kind, law.scale, law.shift = UNIFORM, width * 2.0**-32, shift
+            else:
+                tabled[time] = law
+        rows, tables = draws.build_laws(list(tabled), self.tick)
+        for law, row in zip(tabled.values(), rows.tolist(), strict=True):
+            _, law.kind, law.first, law.size, law.scale, law.shift = row
+        return tables

@@ -1,0 +1,111 @@
+"""The kernels that start a simulation, and run it.
+
+An instant has one round, or more if some work takes no time. In a round, tools finish, alarms go
+off, lots arrive, tools settle, free tools choose, and free operators choose.
+"""
+
+import numpy as np
+
+from parsim.jit import helper, kernel, routine
+from parsim.models.factory.engine import (
+    chance,
+    downtime,
+    modes,
+    operators,
+    releases,
+    routing,
+    tools,
+)
+from parsim.models.factory.engine.calendar import clear, earliest, end_trip, set_timer, winner
+from parsim.models.factory.engine.layout import NEVER, NO_WORLD, World
+from parsim.models.factory.engine.structs import pointer_to
+
+DEPARTURES = 8192
+"""A call returns once this many lots have left. Its last round may add twice `MOST_LOTS`."""
+_ROUNDS = 2**19
+
+
+@kernel
+def begin(address: int, seed: np.uint64, stream: int, replication: int) -> None:
+    """Start a world that is as it was built."""
+    w = pointer_to(NO_WORLD, address)
+    w.replication, w.trips.next_unused = replication, -1
+    for calendar in (w.tool_timers, w.trip_timers, w.alarm_timers):
+        clear(calendar)
+    for i in range(w.source_count):
+        w.sources[i].key = chance.key_for(seed, stream, chance.LOT_DRAWS, i)
+        w.sources[i].timing_key = chance.key_for(seed, stream, chance.RELEASE_DRAWS, i)
+    for i in range(w.tool_count):
+        tool = w.tools[i]
+        downtime.unsettle(w, tool)
+        for k in range(tool.group.stops):
+            owner = tool.group.number << 40 | k << 20 | tool.number
+            tool.clocks[k].key = chance.key_for(seed, stream, chance.STOP_DRAWS, owner)
+            downtime.wind(w, tool.clocks[k], 0)
+    for slot in range(w.alarm_count):
+        alarm = w.alarms[slot]
+        if not slot:
+            set_timer(w.alarm_timers, slot, 0)
+        elif alarm.timetable:
+            set_timer(w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
+        elif alarm.source:
+            set_timer(w.alarm_timers, slot, releases.next_release(w, alarm.source))
+    for i in range(w.initial_count):
+        releases.place(w, w.initial[i], i)
+
+
+@kernel
+def run(address: int, until: int, lots: int) -> bool:
+    """Run some rounds. Return whether all is done up to `until`, or up to when `lots` have left."""
+    w = pointer_to(NO_WORLD, address)
+    w.departed, last = 0, w.rounds + _ROUNDS
+    while w.rounds < last and w.departed < DEPARTURES:
+        now = min(earliest(w.tool_timers), earliest(w.trip_timers), earliest(w.alarm_timers))
+        if now > until:
+            w.now = until if lots == NEVER else w.now
+            return True
+        if now > w.now and lots != NEVER and (w.finished >= lots or not w.inside + w.releasing):
+            return True
+        w.now, w.rounds = now, w.rounds + 1
+        _round(w, now)
+    return False
+
+
+@helper
+def _round(w: World, now: int) -> None:
+    while earliest(w.tool_timers) == now:
+        tools.on_timer(w, w.tools[winner(w.tool_timers)])
+    while earliest(w.alarm_timers) == now:
+        _on_alarm(w, winner(w.alarm_timers))
+    while earliest(w.trip_timers) == now:
+        routing.arrive(w, end_trip(w))
+    while w.unsettled:
+        tool = w.unsettled
+        tool.unsettled, w.unsettled = False, tool.next_unsettled
+        modes.settle(w, tool)
+    while w.stirred:
+        group = w.stirred
+        group.stirred, w.stirred = False, group.next_stirred
+        tools.feed(w, group)
+    while w.stirred_crews:
+        crew = w.stirred_crews
+        crew.stirred, w.stirred_crews = False, crew.next_stirred
+        while crew.asking and crew.busy < crew.count and not crew.closed:
+            modes.settle(w, operators.assign(crew))
+
+
+@routine
+def _on_alarm(w: World, slot: int) -> None:
+    alarm = w.alarms[slot]
+    if alarm.source:
+        releases.release(w, alarm.source)
+        set_timer(w.alarm_timers, slot, releases.next_release(w, alarm.source))
+    elif alarm.clock:
+        downtime.fall_due(w, alarm.clock)
+    elif alarm.tool:
+        downtime.end_service(w, alarm.tool)
+    elif alarm.timetable:
+        downtime.pass_edge(w, alarm.timetable)
+        set_timer(w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
+    else:
+        set_timer(w.alarm_timers, slot, NEVER)

@@ -1,0 +1,92 @@
+"""One factory, simulated any number of times."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.models.factory import spec
+from parsim.models.factory.engine import census, loop, statistics
+from parsim.models.factory.engine.build import Memory
+from parsim.models.factory.engine.layout import NEVER
+from parsim.models.factory.ticks import LATEST, tick_of
+from parsim.models.factory.totals import DEPARTURE, Standstill, Totals
+from parsim.random.distributions import constant
+from parsim.random.draws import in_ticks
+
+__all__ = ["Simulation", "load_kernels", "tick_of"]
+
+_PATIENCE, _ROUNDS_PER_STEP = 10_000_000, 4
+"""A run for some lots gives up if none has finished in so many rounds, and so many more for each
+step that all the lots inside could have to do."""
+_PLACE = np.dtype([(name, np.int64) for name in ("source", "number", "step")])
+
+
+class Simulation:
+    """`span` is the latest time that it must be able to reach."""
+
+    def __init__(self, factory: spec.FactorySpec, span: float = 0.0) -> None:
+        self.tick = tick_of(factory, span)
+        self._memory = Memory(factory, self.tick)
+        self._longest_route = max(len(product.route) for product in factory.products)
+        self._shapes = (
+            (statistics.SOURCES, len(factory.sources)),
+            (statistics.GROUPS, len(factory.groups)),
+            (statistics.CREWS, len(factory.crews)),
+            (statistics.LIMITS, len(factory.limits)),
+        )
+        self.start(0)
+
+    def start(self, seed: int, stream: int = 0, replication: int = 0) -> None:
+        """Go back to time 0. Add `draws.MIRRORED` to a replication for its antithetic twin."""
+        self._memory.reset()
+        loop.begin(self._memory.address, np.uint64(seed), stream, replication)
+
+    def advance(
+        self, *, until: float | None = None, lots: int | None = None
+    ) -> Iterator[NDArray[Any]]:
+        """Run up to and through the time `until`, or the instant when `lots` have finished in all.
+
+        It yields each `DEPARTURE`, in arrays that are valid until the next. A run for `lots` ends
+        sooner if no more can finish, or none has for very long.
+        """
+        memory, world = self._memory, self._memory.world
+        end = LATEST if until is None else min(in_ticks(float(until), self.tick), LATEST)
+        done = end < world["now"]
+        while not done:
+            done = loop.run(memory.address, end, NEVER if lots is None else min(lots, NEVER - 1))
+            yield memory.departures[: world["departed"]].view(DEPARTURE)
+            if lots is not None and not done and not world["departed"]:
+                patience = _PATIENCE + _ROUNDS_PER_STEP * world["lots_made"] * self._longest_route
+                stuck = world["rounds"] - world["finished_round"] > patience
+                done = stuck or self.standstill().deadlocked
+
+    def totals(self) -> Totals:
+        """Return the sums since time 0."""
+        sums = [np.zeros((len(names), count)) for names, count in self._shapes]
+        statistics.gather(self._memory.address, *sums)
+        named = (
+            dict(zip(s[0], rows, strict=True)) for s, rows in zip(self._shapes, sums, strict=True)
+        )
+        return Totals(int(self._memory.world["now"]), *named)
+
+    def standstill(self) -> Standstill:
+        """Return what is not moving."""
+        world = self._memory.world
+        waits = np.zeros((3, world["group_count"]), np.int64)
+        deadlocked = statistics.inspect(self._memory.address, waits)
+        return Standstill(waits[0], waits[1], waits[2], bool(world["releasing"]), deadlocked)
+
+    def lots(self) -> NDArray[Any]:
+        """Return the `source`, `number` and `step` of each lot that is in the factory."""
+        return np.array(list(census.lots(self._memory.world)), _PLACE)
+
+
+def load_kernels() -> None:
+    """Compile the kernels, or load them from the cache."""
+    route = (spec.Step(0, constant(1.0)),)
+    simulation = Simulation(spec.FactorySpec((spec.Group(""),), (spec.Product("", route),), ()))
+    list(simulation.advance(until=1.0))
+    simulation.totals()
+    simulation.standstill()
