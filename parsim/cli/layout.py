@@ -1,12 +1,18 @@
 """Values and tables as aligned text."""
 
 import math
+import shlex
 import unicodedata
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+    from parsim.results.result import Result
+
+MOST_ROWS = 60
+"""An answer shows this many rows of a table. `parsim show` prints them all."""
 
 
 def grid(table: "pa.Table") -> str:
@@ -34,11 +40,33 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
     if row["high"] is None:
         return [_cell(row["estimate"]), "this run only"]
     half = row["high"] - row["estimate"]
+    if row["high"] == 1:  # A share's interval may have been cut there.
+        half = max(half, row["estimate"] - row["low"])
     if not 1e-9 < half < 1e9:
         return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
     places = max(0, 1 - math.floor(math.log10(half)))
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
     return [estimate, f"{low} to {high}"]
+
+
+def estimate_cell(row: dict[str, Any] | None) -> str:
+    """Return an estimate and its half-width, for a table that has many."""
+    if row is None or row["estimate"] is None:
+        return "-"
+    if row["high"] is None:
+        return f"{row['estimate']:.4g}"
+    half = max(row["high"] - row["estimate"], row["estimate"] - row["low"])
+    if not 1e-9 < half < 1e9:
+        return _cell(row["estimate"])
+    places = max(0, 1 - math.floor(math.log10(half)))
+    return f"{row['estimate']:.{places}f} +/- {half:.{places}f}"
+
+
+def rest(result: "Result", name: str, shown: int = MOST_ROWS) -> str:
+    """Return a line that says how to see the other rows of a table, if it has any."""
+    more = result.table(name).num_rows - shown
+    show = shlex.join(["parsim", "show", str(result.directory or "DIR"), "--table", name])
+    return f"\n... and {more:,} more rows: {show}" if more > 0 else ""
 
 
 def figure(value: float | None, form: str) -> str:

@@ -1,15 +1,11 @@
-"""Jobs and lines, in words."""
+"""Jobs, in words."""
 
 import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from parsim.models.line.spec import LineSpec
-from parsim.studies.scenarios import FunctionScenarios, Scenario
+from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
-
-_MOST_NAMES = 5
-_MOST_BOTTLENECKS = 10
 
 
 def count(number: int, noun: str) -> str:
@@ -19,9 +15,14 @@ def count(number: int, noun: str) -> str:
 
 def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     """Return what a job asks, with any values that were `chosen` alike for all its scenarios."""
-    study = job.study
+    study, unit = job.study, ""
     if isinstance(job.scenarios, FunctionScenarios):
         alone = model = job.scenarios.function.label
+    elif isinstance(job.scenarios, FactoryScenarios):
+        factory = job.scenarios.factory(0)
+        groups, unit = count(len(factory.groups), "tool group"), factory.unit and f" {factory.unit}"
+        alone = f"A factory of {groups} and {count(len(factory.products), 'product')}"
+        model = "a factory"
     else:
         alone, model = f"A line of {count(len(job.lines[0].line.stations), 'station')}", "a line"
     subject = f"{len(job.scenarios):,} scenarios of {model}" if len(job.scenarios) > 1 else alone
@@ -31,7 +32,7 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     def amount(value: float | None) -> str:
         if value is None:
             return ""
-        return count(int(value), "job") if study.jobs else f"{value:,.12g}"
+        return count(int(value), "job") if study.jobs else f"{value:,.12g}{unit}"
 
     def known(key: str, given: float | None) -> str:
         values = {choice.get(key) for choice in chosen} or {given}
@@ -62,63 +63,8 @@ def _replications(study: ReplicateSpec, done: int | None) -> str:
     return f"{least}{number:,} replications"
 
 
-def scenario(job: JobSpec, number: int) -> str:
-    """Return the main facts of one scenario."""
-    if not isinstance(job.scenarios, FunctionScenarios):
-        return outline(job.lines[number].line)
-    (given,) = job.scenarios.parameters(number, number + 1)
+def parameters(scenarios: FunctionScenarios, number: int) -> str:
+    """Return those of one scenario of a python model."""
+    (given,) = scenarios.parameters(number, number + 1)
     texts = (f"{name}={' '.join(reprlib.repr(value).split())}" for name, value in given.items())
     return ", ".join(texts) or "no parameters"
-
-
-def outline(line: LineSpec) -> str:
-    """Return the main facts of a line, and what limits it."""
-
-    def span(noun: str, numbers: Sequence[float]) -> str:
-        low, high = min(numbers), max(numbers)
-        return f"{noun} {low:g}" if low == high else f"{noun}s {low:g} to {high:g}"
-
-    stations = line.stations
-    if line.beyond_markov:
-        facts = [count(len(stations), "station")]
-        facts.append(span("mean time", [station.service.mean for station in stations]))
-    else:
-        facts = [count(len(stations), "exponential station"), span("rate", line.rates)]
-    if line.phantoms:
-        facts.append(count(sum(station.machines for station in stations), "machine"))
-    if failing := sum(station.failures is not None for station in stations):
-        facts.append(f"failures at {count(failing, 'station')}")
-    if line.buffers:
-        facts.append(span("buffer", line.buffers))
-    limit = f"throughput at most {1 / max(line.paces):g}"
-    if len(line.bottlenecks) == 1:
-        limit += f", the rate of station {line.names[line.bottlenecks[0]]}"
-    if line.arrivals:
-        load = max(line.paces) / line.arrivals.mean
-        limit += f"; arrivals at a rate of {1 / line.arrivals.mean:g}, which is {load:.1%} of that"
-    return f"{', '.join(facts)}; {limit}"
-
-
-def bottlenecks(scenarios: Sequence[Scenario]) -> str:
-    """Name each scenario's station of least capacity, once if they all agree."""
-    said = [_bottleneck(scenario.line) for scenario in scenarios]
-    if len(set(said)) == 1:
-        return said[0] if len(scenarios[0].line.stations) > 1 else ""
-    some = zip(scenarios[:_MOST_BOTTLENECKS], said, strict=False)
-    lines = [f"{scenario.name}: {text}" for scenario, text in some]
-    if len(scenarios) > _MOST_BOTTLENECKS:
-        lines.append("... and the other scenarios' in: parsim show DIR --table stations")
-    return "\n".join(lines)
-
-
-def _bottleneck(line: LineSpec) -> str:
-    names = [line.names[j] for j in line.bottlenecks]
-    alone = f"a capacity of {1 / max(line.paces):.4g} per unit of time"
-    if len(names) == 1:
-        return f"The bottleneck is station {names[0]}, with {alone}."
-    if len(names) == len(line.stations):
-        return f"No one station is the bottleneck: each has {alone}."
-    if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES:,} more"]
-    listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return f"The bottlenecks are stations {listed}, each with {alone}."

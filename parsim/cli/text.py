@@ -1,26 +1,23 @@
 """What the commands print."""
 
-import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli import phrases
-from parsim.cli.layout import columns, duration, estimate_cells, figure
+from parsim.cli import capacity, factories, lines, phrases
+from parsim.cli.layout import MOST_ROWS, columns, duration, estimate_cells, rest
 from parsim.cli.phrases import count
-from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
 
-_MOST_ROWS = 60
-"""An answer shows this many rows of a table. `parsim show` prints them all."""
 _MOST_REMARKS = 10
 _LONGEST_REMARK = 600
 
 
 def answer(job: JobSpec, result: "Result") -> str:
-    """Return a run's answer: its estimates, its stations, any doubts, and how it ran."""
+    """Return a run's answer: its estimates, its stations or tools, any doubts, and how it ran."""
     execution, timings = result.info["execution"], result.info["timings"]
     chosen = list(execution["scenarios"].values()) if "scenarios" in execution else [execution]
     parts = [phrases.question(job, chosen), _estimates(job, result, "summary", "estimate")]
@@ -29,7 +26,9 @@ def answer(job: JobSpec, result: "Result") -> str:
         parts.append(f'Each scenario less "{baseline}":')
         parts.append(_estimates(job, result, "differences", "difference"))
     if "stations" in result.table_names:
-        parts += [_stations(job, result), phrases.bottlenecks(job.lines)]
+        parts += [lines.stations(job, result), lines.bottlenecks(job.lines)]
+    if isinstance(job.scenarios, FactoryScenarios):
+        parts += factories.details(job, result)
 
     workers, segments = execution["workers"], sum(choice.get("segments", 0) for choice in chosen)
     ran = f"Ran {count(segments, 'segment')}" if segments else "Ran"
@@ -49,17 +48,22 @@ def timings(result: "Result") -> str:
 
 def description(source: str, job: JobSpec) -> str:
     """Return the answer of `parsim check`."""
-    shown = range(min(len(job.scenarios), _MOST_ROWS))
-    rows = [[job.scenarios.name(i), phrases.scenario(job, i)] for i in shown]
-    if len(job.scenarios) > _MOST_ROWS:
-        rows.append([f"and {len(job.scenarios) - _MOST_ROWS:,} more", ""])
+    shown = range(min(len(job.scenarios), MOST_ROWS))
+    rows = [[job.scenarios.name(i), _outline(job, i)] for i in shown]
+    if len(job.scenarios) > MOST_ROWS:
+        rows.append([f"and {len(job.scenarios) - MOST_ROWS:,} more", ""])
+    details, warnings = [], list(job.warnings)
+    if isinstance(job.scenarios, FactoryScenarios):
+        details = capacity.details(job.scenarios)
+        warnings = capacity.overloads(job.scenarios) + warnings
     return "\n".join(
         [
             f"{source} is a valid job, with seed {job.seed}.",
             phrases.question(job, []),
             columns(rows),
+            *details,
             *_cost(job),
-            *remarks("Warning", job.warnings),
+            *remarks("Warning", warnings),
             *remarks("Note", job.notes),
         ]
     )
@@ -67,13 +71,13 @@ def description(source: str, job: JobSpec) -> str:
 
 def remarks(kind: str, texts: Sequence[str]) -> list[str]:
     """Return warnings or notes as lines, and point to `run.json` where there is too much."""
-    lines = [
+    said = [
         f"{kind}: {text[:_LONGEST_REMARK]}" + "... (see run.json)" * (len(text) > _LONGEST_REMARK)
         for text in texts[:_MOST_REMARKS]
     ]
     if len(texts) > _MOST_REMARKS:
-        lines.append(f"{kind}: run.json has {len(texts) - _MOST_REMARKS:,} more.")
-    return lines
+        said.append(f"{kind}: run.json has {len(texts) - _MOST_REMARKS:,} more.")
+    return said
 
 
 def _ending(parts: list[str], result: "Result", last: str) -> str:
@@ -83,23 +87,26 @@ def _ending(parts: list[str], result: "Result", last: str) -> str:
 
 
 def _estimates(job: JobSpec, result: "Result", table: str, title: str) -> str:
-    single = len(job.scenarios) == 1
+    """A factory's are only those of all its lots. Its products follow in a table of their own."""
+    single, whole = len(job.scenarios) == 1, result.table(table)
     rows = [["scenario", "metric", title, f"{job.study.confidence * 100:.10g}% interval"]]
-    for row in result.table(table).slice(0, _MOST_ROWS).to_pylist():
-        rows.append([row["scenario"], row["metric"], *estimate_cells(row)])
-    return columns([row[single:] for row in rows], right={2 - single}) + _rest(result, table)
+    shown = whole.slice(0, MOST_ROWS).to_pylist()
+    if isinstance(job.scenarios, FactoryScenarios):
+        shown = factories.overall(whole)
+    rows += [[row["scenario"], row["metric"], *estimate_cells(row)] for row in shown]
+    more = rest(result, table, len(shown))
+    if isinstance(job.scenarios, FactoryScenarios) and len(shown) < MOST_ROWS:
+        more *= table == "differences" and len(job.factories.factory(0).products) > 1
+    return columns([row[single:] for row in rows], right={2 - single}) + more
 
 
-def _stations(job: JobSpec, result: "Result") -> str:
-    if len(job.scenarios) > 1:
-        return ""
-    failing = any(station.failures for station in job.lines[0].line.stations)
-    shares = ["busy", "blocked", "starved"] + ["down"] * failing
-    rows = [["station", *shares, "queue"]]
-    for row in result.table("stations").slice(0, _MOST_ROWS).to_pylist():
-        cells = [figure(row[share], ".2%") for share in shares]
-        rows.append([row["station"], *cells, figure(row["queue"], ".3f")])
-    return columns(rows, right=range(1, 6)) + _rest(result, "stations")
+def _outline(job: JobSpec, number: int) -> str:
+    """Return the main facts of one scenario."""
+    if isinstance(job.scenarios, FunctionScenarios):
+        return phrases.parameters(job.scenarios, number)
+    if isinstance(job.scenarios, FactoryScenarios):
+        return capacity.outline(job.scenarios.factory(number))
+    return lines.outline(job.lines[number].line)
 
 
 def _cost(job: JobSpec) -> list[str]:
@@ -124,9 +131,3 @@ def _cost(job: JobSpec) -> list[str]:
             "which is max_replications."
         )
     return said
-
-
-def _rest(result: "Result", name: str) -> str:
-    more = result.table(name).num_rows - _MOST_ROWS
-    show = shlex.join(["parsim", "show", str(result.directory or "DIR"), "--table", name])
-    return f"\n... and {more:,} more rows: {show}" if more > 0 else ""

@@ -19,6 +19,7 @@ from parsim.work import Outcome, Task
 TYPES = {
     "Block": "parsim.tally.block",
     "Estimate": "parsim.studies.path.measurement",
+    "FactorySettling": "parsim.studies.replicate.factory.scouting",
     "Interval": "parsim.stats.intervals",
     "Overload": "parsim.studies.path.stability",
     "Pass": "parsim.studies.splice",

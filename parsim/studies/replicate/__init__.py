@@ -11,7 +11,7 @@ from parsim.studies.replicate.ledger import Ledger, cut, size
 from parsim.studies.replicate.model import Model
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.replicate.tables import tables
-from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.tally.block import Block
 from parsim.work import Procedure, Task
@@ -40,7 +40,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
             break
         count = more
 
-    own = model.finish(ledger, metrics, said)
+    own = yield from model.finish(ledger, metrics, said)
     precision.doubt(study, count, metrics, said)
     return Answer(
         tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
@@ -56,6 +56,10 @@ def _model(job: JobSpec) -> Model:
         from parsim.studies.replicate.function import FunctionModel
 
         return FunctionModel(job)
+    if isinstance(job.scenarios, FactoryScenarios):
+        from parsim.studies.replicate.factory import FactoryModel
+
+        return FactoryModel(job)
     from parsim.studies.replicate.line import LineModel
 
     return LineModel(job)

@@ -87,8 +87,9 @@ class FunctionModel:
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
-    ) -> dict[str, pa.Table]:
+    ) -> Procedure[dict[str, pa.Table]]:
         """Warn of what suggests a fault in the function."""
+        yield from ()
         values, count = ledger.values, ledger.replications
         absent = {name: np.isnan(each[:, 0]) for name, each in values.items()}
         equal = {name: (each == each[:, :1]).all(axis=1) for name, each in values.items()}

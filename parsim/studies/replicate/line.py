@@ -106,8 +106,9 @@ class LineModel:
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
-    ) -> dict[str, pa.Table]:
+    ) -> Procedure[dict[str, pa.Table]]:
         """Warn of runs that are too short. Return the stations' table, unless it is too large."""
+        yield from ()
         longer = f"Make study.{'jobs' if self._plan.jobs else 'horizon'} greater."
         said.warn_where(
             f"In some replications no job left the line, or no time passed. {longer}",

@@ -1,5 +1,6 @@
 """What the `replicate` study needs of any kind of model."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -32,6 +33,10 @@ class Metric(NamedTuple):
     thin: Thin | None = None
     missing: Mask | None = None
     """The scenarios that do not have this metric at all."""
+    most: float = math.inf
+    """It is never above this."""
+    aside: Mask | None = None
+    """The scenarios in which its errors have no say in a precision, or in a doubt of skewness."""
 
 
 class Model(Protocol):
@@ -57,19 +62,24 @@ class Model(Protocol):
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
-    ) -> dict[str, pa.Table]:
+    ) -> Procedure[dict[str, pa.Table]]:
         """Remark on all the replications, and return the tables that only this model has."""
 
 
 def quantiles(
-    study: ReplicateSpec, ledger: Ledger, name: str, merged: Merger, units: Any = 1.0
+    study: ReplicateSpec,
+    ledger: Ledger,
+    name: str,
+    merged: Merger,
+    units: Any = 1.0,
+    label: str = "",
 ) -> dict[str, Metric]:
     """Return the quantiles of some observations, over all of each scenario's replications.
 
     The mean of the replications' own quantiles would have a bias that more of them do not lessen.
     """
     found: dict[float, list[Pooled]] = {level: [] for level in study.quantiles}
-    for sections in ledger.sections(name, merged):
+    for sections in ledger.sections(name + label, merged):
         whole = merged(sections)
         for level, own in found.items():
             own.append(pooled_quantile(whole, sections, level, study.confidence))
@@ -77,7 +87,7 @@ def quantiles(
     for level, own in found.items():
         values, errors, slack, grain, thin = map(np.array, zip(*own, strict=True))
         estimates = Estimates(values * units, errors * units[:, None], slack * units, grain * units)
-        metric = quantile_name(name, level)
+        metric = quantile_name(name, level) + label
         lack = Thin(thin, f"Too little has been seen beyond {metric} for its interval")
         metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", lack)
     return metrics

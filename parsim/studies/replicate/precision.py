@@ -27,6 +27,7 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
     """Return how many replications to have next, or None if the study is over."""
     if not study.precision or not study.max_replications or count >= study.max_replications:
         return None
+    metrics = _counting(metrics)
     growth = max(
         max(_growth(study, metric.estimates).max(), _skewed(metric.estimates, _SKEW_SAFE).max())
         for metric in metrics.values()
@@ -42,7 +43,7 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
 def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks) -> None:
     """Warn of what this many replications have not given."""
     key = "study.max_replications" if study.precision else "study.replications"
-    for name, metric in metrics.items():
+    for name, metric in _counting(metrics).items():
         estimates = metric.estimates
         if study.precision and (growth := _growth(study, estimates)).max() > 1:
             said.warn_where(_missed(study, count, name, estimates, growth), growth > 1)
@@ -56,6 +57,16 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
                 f"{metric.thin.cause} to be trusted. Raise {key}, or make the replications longer.",
                 metric.thin.scenarios,
             )
+
+
+def _counting(metrics: Mapping[str, Metric]) -> dict[str, Metric]:
+    """Return the metrics as if they were exact wherever they are set aside."""
+    counting = dict(metrics)
+    for name, metric in metrics.items():
+        if (aside := metric.aside) is not None:
+            errors = np.where(aside[:, None], 0.0, metric.estimates.errors)
+            counting[name] = metric._replace(estimates=metric.estimates._replace(errors=errors))
+    return counting
 
 
 def _growth(study: ReplicateSpec, estimates: Estimates) -> Reals:

@@ -26,7 +26,9 @@ def tables(
     compared = has & has[study.baseline]
     compared[study.baseline] = False
 
-    def rows(kept: Any, estimates: Sequence[Estimates], lowest: float) -> dict[str, Any]:
+    def rows(
+        kept: Any, estimates: Sequence[Estimates], lowest: float, highest: Any
+    ) -> dict[str, Any]:
         scenarios, which = np.nonzero(kept)
         values = np.stack([e.values for e in estimates], axis=1)[kept]
         half = np.stack([e.half_widths(study.confidence) for e in estimates], axis=1)[kept]
@@ -35,16 +37,18 @@ def tables(
             "metric": _taken(pa.array(metrics.keys()), which),
             "estimate": _reals(values),
             "low": _reals(np.maximum(lowest, values - half)),
-            "high": _reals(values + half),
+            "high": _reals(np.minimum(highest[which], values + half)),
             "n": np.full(len(which), observations),
             "method": _taken(pa.array(m.method + pairs for m in metrics.values()), which),
         }
 
     own = [metric.estimates for metric in metrics.values()]
-    differences = rows(compared, [estimates.less(study.baseline) for estimates in own], -np.inf)
+    most = np.array([metric.most for metric in metrics.values()])
+    less = [estimates.less(study.baseline) for estimates in own]
+    differences = rows(compared, less, -np.inf, np.full_like(most, np.inf))
     differences["baseline"] = _taken(names, np.full(len(differences["n"]), study.baseline))
     return {
-        "summary": schemas.from_columns("summary", rows(has, own, least)),
+        "summary": schemas.from_columns("summary", rows(has, own, least, most)),
         "differences": schemas.from_columns("differences", differences),
         "replications": _replications(names, metrics),
     }

@@ -53,10 +53,15 @@ class Loading(NamedTuple):
     """Those that cannot keep up in the long run, the worst first."""
 
     @property
-    def limit(self) -> Usage:
-        """The first of those with the least capacity."""
+    def limiting(self) -> list[Usage]:
+        """Those with the least capacity."""
         least = min(usage.capacity for usage in self.usages)
-        return next(u for u in self.usages if u.capacity <= least * (1 + _ROUNDING))
+        return [usage for usage in self.usages if usage.capacity <= least * (1 + _ROUNDING)]
+
+    @property
+    def limit(self) -> Usage:
+        """The first of those."""
+        return self.limiting[0]
 
     @property
     def bottleneck(self) -> str:

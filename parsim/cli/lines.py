@@ -1,0 +1,82 @@
+"""Lines, in words and tables."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from parsim.cli.layout import MOST_ROWS, columns, figure, rest
+from parsim.cli.phrases import count
+from parsim.models.line.spec import LineSpec
+from parsim.studies.scenarios import Scenario
+from parsim.studies.specs import JobSpec
+
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
+_MOST_NAMES = 5
+_MOST_BOTTLENECKS = 10
+
+
+def stations(job: JobSpec, result: "Result") -> str:
+    """Return the table of stations, if there is one scenario."""
+    if len(job.scenarios) > 1:
+        return ""
+    failing = any(station.failures for station in job.lines[0].line.stations)
+    shares = ["busy", "blocked", "starved"] + ["down"] * failing
+    rows = [["station", *shares, "queue"]]
+    for row in result.table("stations").slice(0, MOST_ROWS).to_pylist():
+        cells = [figure(row[share], ".2%") for share in shares]
+        rows.append([row["station"], *cells, figure(row["queue"], ".3f")])
+    return columns(rows, right=range(1, 6)) + rest(result, "stations")
+
+
+def outline(line: LineSpec) -> str:
+    """Return the main facts of a line, and what limits it."""
+
+    def span(noun: str, numbers: Sequence[float]) -> str:
+        low, high = min(numbers), max(numbers)
+        return f"{noun} {low:g}" if low == high else f"{noun}s {low:g} to {high:g}"
+
+    stations = line.stations
+    if line.beyond_markov:
+        facts = [count(len(stations), "station")]
+        facts.append(span("mean time", [station.service.mean for station in stations]))
+    else:
+        facts = [count(len(stations), "exponential station"), span("rate", line.rates)]
+    if line.phantoms:
+        facts.append(count(sum(station.machines for station in stations), "machine"))
+    if failing := sum(station.failures is not None for station in stations):
+        facts.append(f"failures at {count(failing, 'station')}")
+    if line.buffers:
+        facts.append(span("buffer", line.buffers))
+    limit = f"throughput at most {1 / max(line.paces):g}"
+    if len(line.bottlenecks) == 1:
+        limit += f", the rate of station {line.names[line.bottlenecks[0]]}"
+    if line.arrivals:
+        load = max(line.paces) / line.arrivals.mean
+        limit += f"; arrivals at a rate of {1 / line.arrivals.mean:g}, which is {load:.1%} of that"
+    return f"{', '.join(facts)}; {limit}"
+
+
+def bottlenecks(scenarios: Sequence[Scenario]) -> str:
+    """Name each scenario's station of least capacity, once if they all agree."""
+    said = [_bottleneck(scenario.line) for scenario in scenarios]
+    if len(set(said)) == 1:
+        return said[0] if len(scenarios[0].line.stations) > 1 else ""
+    some = zip(scenarios[:_MOST_BOTTLENECKS], said, strict=False)
+    lines = [f"{scenario.name}: {text}" for scenario, text in some]
+    if len(scenarios) > _MOST_BOTTLENECKS:
+        lines.append("... and the other scenarios' in: parsim show DIR --table stations")
+    return "\n".join(lines)
+
+
+def _bottleneck(line: LineSpec) -> str:
+    names = [line.names[j] for j in line.bottlenecks]
+    alone = f"a capacity of {1 / max(line.paces):.4g} per unit of time"
+    if len(names) == 1:
+        return f"The bottleneck is station {names[0]}, with {alone}."
+    if len(names) == len(line.stations):
+        return f"No one station is the bottleneck: each has {alone}."
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES:,} more"]
+    listed = f"{', '.join(names[:-1])} and {names[-1]}"
+    return f"The bottlenecks are stations {listed}, each with {alone}."

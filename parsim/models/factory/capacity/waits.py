@@ -1,0 +1,112 @@
+"""What can hold a group up for long, though nothing is wrong."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+from parsim.models.factory.capacity.cost import passage
+from parsim.models.factory.capacity.demand import demand
+from parsim.models.factory.capacity.hours import open_share
+from parsim.models.factory.capacity.work import work
+from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Timetable
+from parsim.random.distributions import Distribution
+
+_MARGIN = 20
+
+
+class Cycle(NamedTuple):
+    """Something that recurs, and starts in step in all the replications."""
+
+    length: float
+    variation: float
+    """The squared cv of that."""
+
+
+def steps_at(factory: FactorySpec) -> list[list[Step]]:
+    """Return each group's steps."""
+    steps: list[list[Step]] = [[] for _ in factory.groups]
+    for product in factory.products:
+        for step in product.route:
+            steps[step.group].append(step)
+    return steps
+
+
+def crews_of(group: Group) -> list[int]:
+    """Return the crews that a group needs."""
+    return sorted({crew for crew in group.operators if crew is not None})
+
+
+def timetables(factory: FactorySpec, group: Group) -> list[Timetable]:
+    """Return those of a group and of its crews."""
+    own = [group.shifts, group.outages, *(factory.crews[c].shifts for c in crews_of(group))]
+    return [timetable for timetable in own if timetable]
+
+
+def last_change(timetable: Timetable) -> float:
+    """Return a timetable's period, or else the time after which it stays as it is."""
+    edges = (edge for span in timetable.spans for edge in span if edge < math.inf)
+    return timetable.every or max(edges, default=0.0)
+
+
+def closes_for_good(factory: FactorySpec, group: Group) -> bool:
+    """Whether a group, or a crew that it needs, has no open hours in the long run."""
+    crews = (open_share(factory.crews[crew].shifts) for crew in crews_of(group))
+    return not (open_share(group.shifts, group.outages) and all(crews))
+
+
+def patience(factory: FactorySpec) -> list[float]:
+    """Return how long each group may take no lot from its queue, before that is a stall."""
+    gap = max((_gap(release) * factory.stretch for release in factory.releases), default=0.0)
+    fewest = min((release.wafers for release in factory.releases), default=1)
+    through, own, lots = passage(factory), [], []
+    for group, steps in zip(factory.groups, steps_at(factory), strict=True):
+        times = [stop.duration for stop in group.stops] + [c.time for c in group.changeovers]
+        times += [t for step in steps for t in (step.time, step.setup and step.setup.time) if t]
+        closed = sum(map(last_change, timetables(factory, group)))
+        own.append((through + max(map(_long, times), default=0.0), closed))
+        sizes = [float(run) for _, run in group.min_runs]
+        for step in steps:
+            if (batch := step.batch) and step.sampled:
+                sizes.append(batch.most / (fewest if batch.in_wafers else 1) / step.sampled)
+        lots.append(max(sizes, default=0.0))
+    # Lots that a group waits for may be held up anywhere, and so may its operators.
+    anywhere = max(_MARGIN * time + 2 * closed for time, closed in own)
+    return [
+        anywhere + (_MARGIN + 2 * count) * gap * (count > 1)
+        if count > 1 or crews_of(group)
+        else _MARGIN * time + 2 * closed
+        for group, (time, closed), count in zip(factory.groups, own, lots, strict=True)
+    ]
+
+
+def cycles(factory: FactorySpec) -> list[Cycle]:
+    """Return those of the timetables, the stops that age, and the releases."""
+    mix, rate, _ = demand(factory)
+    found = []
+    for release in factory.releases:
+        if (gap := release.interval) and gap.mean and not gap.rate:
+            found.append(Cycle(factory.stretch * gap.mean, gap.variance / gap.mean**2))
+    for group, own in zip(factory.groups, work(factory, mix), strict=True):
+        found += [Cycle(t.every, 0.0) for t in timetables(factory, group) if t.every]
+        each = rate / group.machines
+        paces = {"calendar": 1.0, "working": each * own.held, "wafers": each * own.wafers}
+        for stop in group.stops:
+            between, duration = stop.between, stop.duration
+            if between.rate:
+                found.append(Cycle(2 * _long(duration), math.inf))
+            elif between.mean and (pace := paces[stop.clock]) and not stop.staggered:
+                length = between.mean / pace + duration.mean * stop.breakdown
+                variance = between.variance / pace**2 + duration.variance * stop.breakdown
+                found.append(Cycle(length, variance / length**2))
+    return found
+
+
+def _long(time: Distribution) -> float:
+    """Return the mean length of the time that is running at a random moment, halved if random."""
+    return max(time.mean, (time.mean + time.variance / time.mean) / 2) if time.mean else 0.0
+
+
+def _gap(release: Release) -> float:
+    if release.interval:
+        return _long(release.interval) + (release.start or 0.0) / _MARGIN
+    return max((b - a for a, b in itertools.pairwise((0.0, *release.times))), default=0.0)

@@ -1,0 +1,1 @@
+"""Replications of factories, and pilot runs of them."""

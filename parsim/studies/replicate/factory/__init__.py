@@ -1,0 +1,107 @@
+"""Replications of a factory."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.models.factory.capacity import cost, is_random, loading
+from parsim.models.factory.replicate import run
+from parsim.results import schemas
+from parsim.studies.replicate.factory import metrics as measures
+from parsim.studies.replicate.factory import tables
+from parsim.studies.replicate.factory.doubts import Doubts
+from parsim.studies.replicate.factory.pilots import SCOUTED, Pilots
+from parsim.studies.replicate.factory.sums import sums_of
+from parsim.studies.replicate.ledger import Ledger, Part, size
+from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.tally.block import Block
+from parsim.work import Ask, Procedure, Task
+
+_TASK_SECONDS, _COSTED = 0.2, 10
+_WORK_PER_READYING = 20
+"""A task readies its factories afresh, so it is made this many times as long as that takes."""
+
+
+class FactoryModel:
+    """All the scenarios share one warm-up, so that they are compared over the same draws."""
+
+    least = 0.0
+
+    def __init__(self, job: JobSpec) -> None:
+        study = job.study
+        assert isinstance(study, ReplicateSpec)
+        self._study, self._scenarios = study, job.factories
+        self._pilots = Pilots(job, study)
+        self._plan = run.Plan(
+            job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
+        )
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[float]:
+        """Find the warm-up, if the job gives none."""
+        self._plan = dataclasses.replace(self._plan, warmup=(yield from self._pilots.warmup(said)))
+        return self._plan.warmup
+
+    def task_size(self, least: int, share: int) -> int:
+        """Take enough to be worth a call, and the time to ready a factory."""
+        plan = self._plan
+        some = [self._scenarios.factory(i) for i in self._scenarios.sample(_COSTED)]
+        seconds = max(
+            cost.replication(f, plan.horizon, plan.jobs, plan.warmup).seconds for f in some
+        )
+        readying = max(map(cost.scenario_seconds, some))
+        wanted = max(_TASK_SECONDS, _WORK_PER_READYING * readying)
+        count = math.ceil(wanted / (seconds + readying / self._study.replications))
+        return min(max(least, count), share)
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+        """Run some parts, each as a task."""
+        factories = {some: [*map(self._scenarios.factory, some)] for some in dict(parts)}
+        tasks = [
+            Task(run.replicate, (factories[part[0]], self._plan, *part), size(part), lookup=False)
+            for part in parts
+        ]
+        return [outcome.value for outcome in (yield Ask(tasks, stage))]
+
+    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+        """Return the whole factory's, and then each product's."""
+        return measures.metrics(self._study, ledger)
+
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Warn of factories that have no steady state, or have not reached it. Return the tables.
+
+        Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
+        """
+        doubts = Doubts(self._study, ledger, self._pilots, self._plan.warmup, said)
+        suspects = np.flatnonzero(doubts.drift.suspect).tolist()
+        yield from self._pilots.run(suspects[:SCOUTED], "Finding why wip drifts")
+        said.warn(
+            "Wip is still drifting, and there are too many such scenarios to find out why. Give a "
+            "longer study.warmup, or check that they can keep up with their releases.",
+            [i for i in suspects[SCOUTED:] if i not in self._pilots.found],
+        )
+        rows: dict[str, list[dict[str, Any]]] = {}
+        ticks, chancy = ledger.values["tick"][:, 0].tolist(), []
+        for i, tick in enumerate(ticks):
+            factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
+            found, name = loading(factory), {"scenario": self._scenarios.name(i)}
+            doubts.look(i, factory, found, sums)
+            chancy.append(is_random(factory))
+            for table, own in tables.rows(factory, found, sums, tick).items():
+                rows.setdefault(table, []).extend(name | row for row in own)
+        measures.doubt(self._study, ledger, np.array(chancy), said)
+        always = ("tools", "releases")
+        return {
+            name: schemas.table(name, own) for name, own in rows.items() if own or name in always
+        }

@@ -1,0 +1,58 @@
+"""Which of a job's factories get pilot runs, and the one warm-up that they give."""
+
+from collections.abc import Iterable
+
+from parsim.models.factory.capacity import loading
+from parsim.models.factory.capacity.cost import replication
+from parsim.models.factory.spec import FactorySpec
+from parsim.studies.replicate.factory import scouting
+from parsim.studies.replicate.factory.scouting import FactorySettling
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.rounding import rounded
+from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.work import Ask, Procedure, Task
+
+SCOUTED = 200
+
+
+class Pilots:
+    """A schedule has none, as it has no steady state. Nor has an overloaded factory."""
+
+    def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
+        self._seed, self._study, self._scenarios = job.seed, study, job.factories
+        self.found: dict[int, FactorySettling] = {}
+
+    def steady(self, factory: FactorySpec) -> FactorySpec | None:
+        """Return the factory as it would go on for ever, if its releases far outlast a run."""
+        study = self._study
+        return scouting.unending(
+            factory, 2 * replication(factory, study.horizon, study.jobs, 0).time
+        )
+
+    def run(self, scenarios: Iterable[int], stage: str) -> Procedure[None]:
+        """Add to what is `found`."""
+        tasks = {}
+        for i in scenarios:
+            factory = None if i in self.found else self.steady(self._scenarios.factory(i))
+            if factory and (found := loading(factory)).rate and not found.overloaded:
+                tasks[i] = Task(scouting.settling, (factory, self._seed))
+        if tasks:
+            outcomes = yield Ask(list(tasks.values()), stage)
+            self.found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
+
+    def needed(self, scenario: int) -> float:
+        """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
+        found = self.found[scenario]
+        return int(rounded(found.jobs)) if self._study.jobs else rounded(found.time)
+
+    def warmup(self, said: Remarks) -> Procedure[float]:
+        """Return the job's warm-up, or else the longest that any scenario needs."""
+        if self._study.warmup is not None:
+            return self._study.warmup
+        some, count = self._scenarios.sample(SCOUTED), len(self._scenarios)
+        yield from self.run(some, "Finding the warm-up")
+        if self.found and len(some) < count:
+            said.notes.append(
+                f"The warm-up is the longest that {len(some):,} of the {count:,} scenarios needed."
+            )
+        return max(map(self.needed, self.found), default=0)

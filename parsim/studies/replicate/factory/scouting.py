@@ -1,0 +1,157 @@
+"""What pilot runs say of a factory: whether its queues keep growing, and how soon it settles."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from parsim import work
+from parsim.models.factory.capacity import is_random, loading
+from parsim.models.factory.capacity.cost import LOT_STEP_SECONDS, passage, replication
+from parsim.models.factory.capacity.demand import window
+from parsim.models.factory.capacity.waits import cycles
+from parsim.models.factory.replicate.pilots import Profile, profile
+from parsim.models.factory.spec import FactorySpec
+from parsim.stats.mser import truncation
+from parsim.stats.samples import Reals
+
+_PERIODS, _GROWTH, _FIRST_LOTS, _FIRST_PASSAGES = 128, 4, 2048, 16
+_FEWEST_PILOTS, _MOST_PILOTS = 4, 16
+_USUAL_WORK, _MOST_WORK = 2e7, 4.5e7
+"""Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""
+_MSER_MARGIN, _FEWEST_CYCLES = 2, 3
+_MEMORIES = 8
+"""The warm-up is this many times wip's memory. M/M/1 has then lost all but 0.1% of its bias."""
+_MIXING = 0.3
+"""Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
+_CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
+
+
+class FactorySettling(NamedTuple):
+    """The warm-up that a factory needs, if it can have a steady state."""
+
+    jobs: int
+    time: float
+    settled: bool
+    """Whether the pilots showed that to be enough."""
+    length: float
+    """How long the last pilots ran."""
+    growing: int | None = None
+    """If wip keeps growing, the group whose queue grows most."""
+    stalled: bool = False
+    """Whether that is because a group has stopped."""
+
+
+def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
+    """Return a factory in which the releases at intervals that outlast a time never end, if any."""
+    long = [bool(r.interval) and window(r, factory.stretch).last > time for r in factory.releases]
+    pairs = zip(factory.releases, long, strict=True)
+    releases = tuple(release._replace(count=None) if goes else release for release, goes in pairs)
+    return dataclasses.replace(factory, releases=releases) if any(long) else None
+
+
+def settling(factory: FactorySpec, seed: int) -> FactorySettling:
+    """Run ever longer pilots, until they have settled or clearly never will.
+
+    MSER leaves whatever its pilots' noise hides, which many replications would show. So the
+    warm-up also lasts until wip has forgotten its start, and the factory's rhythms have faded.
+    """
+    rate, through = loading(factory).rate, passage(factory)
+    windows = [window(release, factory.stretch) for release in factory.releases]
+    begun = max(own.first if own.lasting else own.last for own in windows)
+    length = max(_FIRST_LOTS / rate, _FIRST_PASSAGES * through)
+    # This counts stops and shifts too, which may far outnumber the steps.
+    pace = replication(factory, length, None, 0).seconds / LOT_STEP_SECONDS / length
+    fewest, most = (_FEWEST_PILOTS, _MOST_PILOTS) if is_random(factory) else (1, 1)
+    effort = min(_MOST_WORK, max(_USUAL_WORK, _FEWEST_PILOTS * length * pace))
+    longest = effort / pace / _FEWEST_PILOTS
+    rhythms = [
+        max(_FEWEST_CYCLES, _MIXING / variation if variation else 0) * cycle
+        for cycle, variation in cycles(factory)
+    ]
+    least = begun + max((time for time in rhythms if time <= longest / 2), default=0.0)
+    length, grew = max(length, 4 * least), False
+    while True:
+        last = length * math.sqrt(_GROWTH) > longest
+        length = longest if last else length
+        count = max(fewest, min(most, int(effort / pace / length)))
+        seen = profile(factory, seed, _reporting(count, length * pace / effort), length, _PERIODS)
+        growth = _growth(seen.wip)
+        if seen.full or (growth and (last or (grew and growth > _CLEAR_LOTS))):
+            gains = seen.queues[-_PERIODS // 8 :].mean(axis=0) - seen.queues.mean(axis=0)
+            return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
+        time, settled = _warmup(seen, length, last)
+        if last or (settled and not growth):
+            time = max(time, least)
+            lots = max(
+                time * rate, seen.finished.mean(axis=0)[: int(_PERIODS * time / length)].sum()
+            )
+            return FactorySettling(math.ceil(lots), time, settled and least < length, length)
+        length, grew = _GROWTH * length, bool(growth)
+
+
+def _reporting(count: int, share: float) -> Iterator[int]:
+    """Yield the pilots' numbers. Each is a `share` of the longest set, and all sets under two."""
+    for pilot in range(count):
+        yield pilot
+        work.report(share / 2)
+
+
+def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
+    """Return a warm-up, and whether the pilots were long enough to tell. The `last` may be less."""
+    timed, held, half = seen.timed.sum(axis=0), seen.held.sum(axis=0), _PERIODS // 2
+    if not timed[half:].any():
+        return length, False
+    some = np.flatnonzero(timed)
+    cycle_times = np.interp(np.arange(_PERIODS), some, held[some] / timed[some])
+    cuts = [_cut(series) for series in (seen.wip.mean(axis=0), cycle_times)]
+    cut = max(half if cut is None else cut for cut in cuts)
+    memory = _memory(seen.wip[:, cut:])
+    periods = min(_PERIODS, max(_MSER_MARGIN * (1 + cut), _MEMORIES * memory))
+    passages = _FEWEST_CYCLES * held[half:].sum() / timed[half:].sum()
+    if last:
+        settled = not _drifts(seen.wip) and _MEMORIES * memory <= _PERIODS and passages <= length
+    else:
+        settled = None not in cuts and _MEMORIES * memory <= _PERIODS / 4 and passages <= length / 2
+    return float(max(periods * length / _PERIODS, passages)), bool(settled)
+
+
+def _cut(series: Reals) -> int | None:
+    """Rounding is all that moves a factory that repeats itself, and must not count as a trend."""
+    return truncation(np.round(series / (series.max() or 1), 6))
+
+
+def _memory(wip: Reals) -> float:
+    """Return the integral of its autocorrelation, in periods, up to where that first reaches 0."""
+    errors = wip - wip.mean()
+    variance, memory = float((errors * errors).mean()), 0.5
+    if variance <= (1e-6 * wip.mean()) ** 2:
+        return memory
+    for lag in range(1, wip.shape[1]):
+        if (correlation := (errors[:, lag:] * errors[:, :-lag]).mean() / variance) <= 0:
+            break
+        memory += correlation
+    return memory
+
+
+def _drifts(wip: Reals) -> bool:
+    """Whether the last quarter differs from the third, by over 2% and by more than chance."""
+    quarters = wip.reshape(len(wip), 4, -1).mean(axis=2)
+    changes = quarters[:, 3] - quarters[:, 2]
+    chance = 3 * changes.std(ddof=1) / math.sqrt(len(wip)) if len(wip) > 1 else 0.0
+    return bool(abs(changes.mean()) > max(chance, 0.02 * quarters[:, 3].mean()))
+
+
+def _growth(wip: Reals) -> float:
+    """Return how much wip gains in the last half, if that is clear and is not slowing. Else 0.
+
+    The gains of its eighths are about independent if the factory is overloaded. At the very edge
+    of stability wip grows too, as a square root, but each gain is then a sixth of its spread.
+    """
+    gains = np.diff(wip.reshape(len(wip), 8, -1).mean(axis=2), axis=1)
+    earlier, later = gains[:, 1:3].mean(), gains[:, 3:]
+    clear = later.mean() > _CLEAR_GROWTH * later.std(ddof=1) / math.sqrt(later.size)
+    growth = 4 * float(later.mean())
+    return growth if clear and later.mean() > 0.75 * earlier and growth > _FEWEST_LOTS else 0.0
