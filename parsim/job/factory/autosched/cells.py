@@ -3,6 +3,7 @@
 A `ValueError` holds the cause and the fix, to follow the name of the column.
 """
 
+import functools
 import math
 import re
 from datetime import datetime
@@ -18,6 +19,7 @@ _DATE = re.compile(
     r"(?:(?: +|T)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6})\d*)?)? *([AP]M)?)?",
     re.ASCII | re.IGNORECASE,
 )
+_PLAIN = re.compile(r"\d{1,20}(?:\.\d*)?", re.ASCII)
 _WHOLE = re.compile(r"0*(\d+?)(?:[.,]0{1,2})?", re.ASCII)
 
 
@@ -32,17 +34,19 @@ def readings(cell: str) -> dict[str, float]:
 
 
 def number(cell: str, mark: str) -> float:
-    """Return a number. `mark` is the file's decimal mark."""
+    """Return a number. `mark` is the file's decimal mark, if any of its numbers shows that."""
+    if _PLAIN.fullmatch(cell) and (mark == "." or not (mark or cell.endswith("0"))):
+        return float(cell)  # Where nothing tells, 1.125 is a decimal, but 2.000 may be thousands.
     found = readings(cell)
     if not found:
         raise ValueError(f"{shown(cell)} is not a number. Give one such as 12.5, with no unit.")
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
-    if mark in cell:
+    if mark and mark in cell:
         return found[mark]
     raise ValueError(
         f"{shown(cell)} may be {min(found.values()):g} or {max(found.values()):g}. "
-        "Use one decimal mark in the whole file, and no mark for thousands."
+        "Write it with no mark for thousands, or with more or fewer than three decimals."
     )
 
 
@@ -52,6 +56,7 @@ def label(cell: str) -> str:
     return whole[1] if whole else cell
 
 
+@functools.lru_cache(maxsize=16)
 def date(cell: str) -> datetime:
     """Return a date, which has its month first, or else its year."""
     fix = "Write it month first, as 02/23/18 20:07:47, or as 2018-02-23 20:07:47."

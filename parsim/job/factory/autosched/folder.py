@@ -36,6 +36,8 @@ class Folder:
         self.comment = "~"
         self.distributions: dict[Distribution, Distribution] = {}
         """One object for all that are equal."""
+        self.spellings: dict[tuple[str, str], str] = {}
+        """How each area, location and setup was first written."""
         self._warnings: dict[str, tuple[str, int]] = {}
         self.path = self._locate(path)
         self.names = _entries(self.path)[0]
@@ -101,7 +103,7 @@ class Folder:
         ]
         if len(every) > WARNINGS:
             more = len(every) - WARNINGS
-            every[WARNINGS:] = [f"The data set has {more:,} more. Mend these to see them."]
+            every[WARNINGS:] = [f"The data set has {more:,} more warnings. Mend these to see them."]
         return tuple(every)
 
 
@@ -131,6 +133,6 @@ def _data_sets(top: Path) -> list[Path]:
 
 def _separator(text: str) -> str:
     """Choose what parts the words of a header: tabs, unless a spreadsheet saved it as CSV."""
-    lines = [line for line in text[:10_000].lstrip().split("\n") if not line.startswith("~")]
-    head = "\n".join(lines[:10])
-    return max(SEPARATORS, key=lambda s: len(re.findall(rf'[A-Z]"? *[{s}] *"?[A-Z\d]', head)))
+    head = "\n".join(line for line in text[:10_000].split("\n") if not line.startswith("~"))
+    counts = {s: len(re.findall(rf'[A-Za-z]"? *[{s}] *"?[A-Za-z]', head)) for s in SEPARATORS}
+    return "\t" if counts["\t"] else max(counts, key=counts.__getitem__)

@@ -7,7 +7,7 @@ from parsim.job import limits
 from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
-from parsim.job.factory.autosched.steps import MOST_WAFERS, place_of
+from parsim.job.factory.autosched.steps import place_of
 from parsim.job.factory.autosched.table import rows
 from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_LOTS, InitialLot, Product, Release
@@ -39,11 +39,13 @@ def read_lots(
 ) -> tuple[tuple[Release, ...], tuple[InitialLot, ...]]:
     """Return the releases and the initial lots."""
     orders = _orders(data, options, products)
+    files = listed(path.name for path in options.files["ORDER_FILES"])
     if not orders:
-        files = listed(path.name for path in options.files["ORDER_FILES"])
         raise Fault(data.key, f"there are no lots in {files}. Add a row for each release.")
     new = [order for order in orders if "CURSTEP" not in order.row]
     old = [order for order in orders if "CURSTEP" in order.row]
+    if not new:
+        data.warn(files, "every lot has a CURSTEP, so none is released after time 0.")
     zero = options.start or _first_instant(new, old)
     return _releases(new, zero), _initial(old, zero, products)
 
@@ -51,7 +53,7 @@ def read_lots(
 def _orders(data: Folder, options: Options, products: tuple[Product, ...]) -> list[_Order]:
     places = {product.name: place for place, product in enumerate(products)}
     room = [
-        min((s.batch.most for s in p.route if s.batch and s.batch.in_wafers), default=MOST_WAFERS)
+        min((s.batch.most for s in p.route if s.batch and s.batch.in_wafers), default=limits.WAFERS)
         for p in products
     ]
     orders = []
@@ -59,7 +61,7 @@ def _orders(data: Folder, options: Options, products: tuple[Product, ...]) -> li
         kind = _Kind(
             row.among("PART", places, "in part.txt"),
             row.whole("LOTSPERRPT", 1, MOST_LOTS, 1),
-            row.whole("PIECES", 1, MOST_WAFERS),
+            row.whole("PIECES", 1, limits.WAFERS),
             row.whole("PRIOR", -(2**31) + 1, 2**31 - 1, 0),
             "DUE" in row,
         )
@@ -154,6 +156,6 @@ def _initial(
         step = place_of(row, "CURSTEP", places[kind.product])
         days = (due - zero) / _DAY if due else None
         lots += [InitialLot(kind.product, step, kind.wafers, kind.priority, days)] * kind.lots
-        if len(lots) > MOST_LOTS:
-            raise row.fault("LOT", f"is past the limit of {MOST_LOTS:,} initial lots. List fewer.")
+        if len(lots) > (most := limits.INITIAL_LOTS):
+            raise row.fault("LOT", f"is past the limit of {most:,} initial lots. List fewer.")
     return tuple(lots)

@@ -46,8 +46,11 @@ def read_options(data: Folder) -> Options:
     options = _read(data, data.open(path)) if path else Options(_usual_files(data))
     for kind in _NEEDED:
         if not options.files[kind]:
-            fix = f"Name it under {kind} in options.def, with no ~" if path else "Add it"
-            raise Fault(data.key, f"the data set has no {USUAL[kind][0]}. {fix}.")
+            name = USUAL[kind][0]
+            if not path:
+                raise Fault(data.key, f"the data set has no {name}. Add it to the folder.")
+            fix = f"Add the row {kind}, file, {name}, with tabs between them and no ~."
+            raise Fault(data.key, f"{shown(path.name)} has no active {kind}. {fix}")
     return options
 
 

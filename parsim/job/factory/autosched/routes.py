@@ -1,9 +1,9 @@
 """part.txt and the route files: the products, and each one's route."""
 
-from collections import Counter
+from collections import ChainMap, Counter
 from pathlib import Path
 
-from parsim.job.factory.autosched.folder import Folder
+from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.steps import COLUMNS, read_route
@@ -22,11 +22,9 @@ def read_products(data: Folder, options: Options, tools: dict[str, Tool]) -> tup
     ):
         if (name := row.name("PART")) in parts:
             raise row.fault("PART", f"{shown(name)} is there twice. Remove or rename one.")
-        routes: dict[str, list[Row]] = {}
-        for path in _files(data, options, row):
-            if path not in files:
-                files[path] = _routes(data, path)
-            routes = files[path] | routes
+        paths = _files(data, options, row)
+        files |= {path: _routes(data, path) for path in paths if path not in files}
+        routes = ChainMap(*(files[path] for path in paths))
         if "ROUTE" not in row and len(routes) == 1:
             (parts[name],) = routes.values()
         else:
@@ -40,6 +38,9 @@ def read_products(data: Folder, options: Options, tools: dict[str, Tool]) -> tup
     for name, steps in parts.items():
         if steps[0] not in read:
             read[steps[0]] = read_route(steps, tools, name if users[steps[0]] > 1 else None)
+    visited = {step.group for route in read.values() for step in route}
+    if idle := [name for name, tool in tools.items() if tool.place not in visited]:
+        data.notes.append(f"No route visits {listed(idle)}.")
     return tuple(Product(name, read[steps[0]]) for name, steps in parts.items())
 
 

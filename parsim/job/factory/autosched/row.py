@@ -13,8 +13,15 @@ from parsim.random.distributions import Distribution, constant
 
 T = TypeVar("T")
 
-IN_A_DAY = {"sec": 86400, "second": 86400, "min": 1440, "minute": 1440, "hr": 24, "hour": 24}
-IN_A_DAY |= {"day": 1}
+IN_A_DAY = {
+    "sec": 86400,
+    "second": 86400,
+    "min": 1440,
+    "minute": 1440,
+    "hr": 24,
+    "hour": 24,
+    "day": 1,
+}
 
 
 class File(NamedTuple):
@@ -75,6 +82,13 @@ class Row:
         except Fault as fault:
             raise self.fault(column, fault.message) from None
 
+    def tag(self, column: str, kind: str, default: str | None = None) -> str:
+        """Return a name that no file declares, so that a slip in it would go unseen."""
+        name = self.name(column, default)
+        if (first := self.file.data.spellings.setdefault((kind, name.casefold()), name)) != name:
+            self.warn(f"{shown(name)} and {shown(first)} differ in case, and are two {kind}.")
+        return name
+
     def among(self, column: str, known: Mapping[str, T], what: str) -> T:
         """Return the thing that a cell names."""
         if (name := self[column]) not in known:
@@ -99,6 +113,8 @@ class Row:
         if default is not None and column not in self.cells:
             return default
         number = self.number(column)
+        if number.is_integer() and least <= number <= most:
+            return int(number)
         try:
             return values.whole(column, int(number) if number.is_integer() else number, least, most)
         except Fault as fault:

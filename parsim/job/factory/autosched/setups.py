@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from parsim.job import limits
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.table import rows
 from parsim.job.factory.autosched.tools import Tool
-from parsim.models.factory.spec import Changeover, Group, Product
+from parsim.models.factory.spec import MOST_LOTS, Changeover, Group, Product
 
 
 def with_setups(
@@ -40,7 +39,7 @@ def _changeovers(data: Folder, options: Options) -> list[Changeover]:
     found: dict[tuple[str | None, str], Changeover] = {}
     files = options.files["SETUP_FILES"]
     for row in rows(data, files, "NEWSETUP STIME", "CURSETUP SDIST STIME2 STUNITS"):
-        pair = row.name("CURSETUP", "") or None, row.name("NEWSETUP")
+        pair = row.tag("CURSETUP", "setups", "") or None, row.tag("NEWSETUP", "setups")
         change = Changeover(*pair, row.distribution("SDIST", "STIME", "STUNITS"))
         if found.setdefault(pair, change) != change:
             raise row.fault("STIME", "is the second time for this change. Remove one of the rows.")
@@ -51,7 +50,7 @@ def _runs(data: Folder, options: Options) -> dict[str, dict[str, int]]:
     found: dict[str, dict[str, int]] = {}
     name = None
     for row in rows(data, options.files["SETUPGROUP_FILES"], "SETUPGRP SETUP", "MINRUN"):
-        name, lots = row.name("SETUPGRP", name), row.whole("MINRUN", 0, limits.BUFFER, 0)
-        if found.setdefault(name, {}).setdefault(row.name("SETUP"), lots) != lots:
+        name, lots = row.name("SETUPGRP", name), row.whole("MINRUN", 0, MOST_LOTS, 0)
+        if found.setdefault(name, {}).setdefault(row.tag("SETUP", "setups"), lots) != lots:
             raise row.fault("MINRUN", "is the second for this setup. Remove one of the rows.")
     return found

@@ -1,19 +1,27 @@
 """The rows of one route."""
 
+from itertools import pairwise
 from typing import Literal
 
 from parsim.job.factory.autosched.cells import label
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.tools import Tool
 from parsim.job.values import shown
-from parsim.models.factory.spec import MOST_ROUTE_STEPS, Batch, QueueLimit, Rework, Setup, Step
+from parsim.models.factory.spec import (
+    MOST_LOTS,
+    MOST_ROUTE_STEPS,
+    Batch,
+    QueueLimit,
+    Rework,
+    Setup,
+    Step,
+)
 
 COLUMNS = (
     "DESC PDIST PTIME2 PTUNITS PTPER BATCHMN BATCHMX SETUP WHEN SDIST STIME STIME2 STUNITS SVESTN "
     "FORSTEP BatchInterval BatchIntUnits PartInterval PartIntUnits RWKSTEP REWORK RWKTYPE "
     "StepPercent STEP_CQT CQT CQTUNITS"
 )
-MOST_WAFERS = 10**6
 
 _PER: dict[str, Literal["lot", "wafer", "batch"]] = {
     "per_lot": "lot",
@@ -33,6 +41,12 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
         if (other := places.setdefault(label(row.name("STEP")), place)) != place:
             raise row.fault(
                 "STEP", f"{shown(row['STEP'])} is on line {rows[other].line} too. Rename one."
+            )
+    for above, row in pairwise(rows):
+        before, after = label(above["STEP"]), label(row["STEP"])
+        if (before + after).isdecimal() and int(after) < int(before):
+            row.warn(
+                "STEP is lower than in the row above. Steps are done in the order of the rows."
             )
     steps = []
     for place, row in enumerate(rows):
@@ -84,8 +98,8 @@ def _interval(row: Row, tool: Tool, per: str) -> float | None:
 def _batch(row: Row, tool: Tool, per: str, family: str | None) -> Batch | None:
     if per != "batch" and "BATCHMN" not in row and "BATCHMX" not in row:
         return None
-    most = row.whole("BATCHMX", 1, MOST_WAFERS)
-    if (least := row.whole("BATCHMN", 0, MOST_WAFERS, 1)) > most:
+    most = row.whole("BATCHMX", 1, MOST_LOTS)
+    if (least := row.whole("BATCHMN", 0, MOST_LOTS, 1)) > most:
         raise row.fault("BATCHMN", f"{least} is above BATCHMX, {most}. Swap them.")
     unit = tool.row.word("BATCHPER").removesuffix("s")
     if unit not in ("piece", "lot"):
@@ -101,7 +115,9 @@ def _setup(row: Row) -> Setup | None:
         return None
     if row.word("WHEN") not in ("", "need", "always"):
         row.unmodelled("WHEN", "A tool is set up if it needs to be.")
-    return Setup(row.name("SETUP"), row.word("WHEN") == "always", time, ranked=time is None)
+    return Setup(
+        row.tag("SETUP", "setups"), row.word("WHEN") == "always", time, ranked=time is None
+    )
 
 
 def _rework(row: Row, place: int, places: dict[str, int]) -> Rework | None:

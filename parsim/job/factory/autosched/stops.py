@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from parsim.job import limits
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
@@ -78,6 +79,5 @@ def _on_clock(row: Row, column: str, clock: str, *, zero: bool) -> Distribution:
         raise row.fault(
             units, f"is {shown(row[units])}, but the calendar counts wafers. Write pieces."
         )
-    if not zero and 0 < row.number(column) < 1:
-        raise row.fault(column, "is less than one wafer. Give 1 or more.")
+    row.whole(column, 0 if zero else 1, limits.JOBS)
     return row.distribution(f"{column}DIST", column, None, zero=zero)

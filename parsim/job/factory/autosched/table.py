@@ -30,14 +30,18 @@ class _Table:
         self._columns = [self._known.get(name.upper(), "") for name in self._header]
 
     def _find_header(self) -> list[str]:
-        nearest = None
+        nearest, above = None, []
         for line, row in islice(self._rows, TITLE_ROWS):
             names = [name.upper() for name in row]
             missing = [name for name in self._needed if name not in names]
             if not missing:
                 if twice := [name for name in self._known if names.count(name) > 1]:
                     raise self.sheet.fault(line, f"two columns are named {twice[0]}. Remove one.")
+                for place in above:
+                    self.data.warn(place, "a row above the header is left out.")
                 return row
+            if sum(map(bool, row)) > 2:
+                above.append(f"{self.sheet.name}, line {line}")
             if nearest is None or len(missing) < len(nearest[1]):
                 nearest = line, missing
         fix = "Start the file with the names of its columns, with tabs between them."
@@ -71,17 +75,15 @@ class _Table:
 
 
 def _decimal_mark(sheet: Sheet, columns: list[str]) -> str:
-    """Return a comma if some numbers need it as their decimal mark, and none needs a point."""
-    if b"," not in sheet.data:
-        return "."
-    texts = {
-        text
-        for _, row in sheet.rows()
-        for column, text in zip(columns, row, strict=False)
-        if column and ("," in text or "." in text)
-    }
-    marks = {mark for one in map(cells.readings, texts) if len(one) == 1 for mark in one}
-    return "," if marks == {","} else "."
+    """Return a point if some number needs one, else a comma if some needs that, else nothing."""
+    mark = ""
+    for _, row in sheet.rows() if b"," in sheet.data or b"." in sheet.data else ():
+        for column, text in zip(columns, row, strict=False):
+            if column and ("," in text or "." in text) and len(found := cells.readings(text)) == 1:
+                (mark,) = found
+                if mark == ".":
+                    return mark
+    return mark
 
 
 def rows(data: Folder, paths: Iterable[Path], needed: str, known: str = "") -> Iterator[Row]:

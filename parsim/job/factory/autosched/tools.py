@@ -9,7 +9,7 @@ from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.table import rows
 from parsim.job.values import Fault, shown
-from parsim.models.factory.spec import Group, Move
+from parsim.models.factory.spec import MOST_LOTS, Group, Move
 
 _COLUMNS = (
     "STN RULE FWLRANK WAKERESRANK BATCHCRITF BATCHPER LTIME LTUNITS ULTIME ULTUNITS STNCAP STNQTY "
@@ -57,14 +57,14 @@ def _tool(place: int, name: str, own: list[Row]) -> Tool:
     for column, (words, instead) in _MODELLED.items():
         if column in row and row.word(column) not in words:
             row.unmodelled(column, instead)
-    if (capacity := row.whole("STNCAP", 1, limits.BUFFER, 1)) > 2:
+    if (capacity := row.whole("STNCAP", 1, MOST_LOTS, 1)) > 2:
         row.unmodelled("STNCAP", "A tool holds at most two lots, at steps with an interval.")
     ranks, rule = _ranking(own)
     group = Group(
         name,
         _machines(own),
-        area=row.name("STNGRP", ""),
-        location=row.name("STNFAMLOC", ""),
+        area=row.tag("STNGRP", "areas", ""),
+        location=row.tag("STNFAMLOC", "locations", ""),
         ranks=ranks,
         rule=rule,
         batching="minimum",
