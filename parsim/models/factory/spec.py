@@ -79,6 +79,8 @@ class Group:
     batching: str = "minimum"
     least_setup_tool: bool = False
     """Whether a lot takes the free tool with the least setup time, not the one longest free."""
+    random_tool: bool = False
+    """Whether it takes one at random instead."""
     load_time: float = 0.0
     unload_time: float = 0.0
     changeovers: tuple[Changeover, ...] = ()

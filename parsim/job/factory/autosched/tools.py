@@ -69,6 +69,7 @@ def _tool(place: int, name: str, own: list[Row]) -> Tool:
         rule=rule,
         batching="minimum",
         least_setup_tool=row.word("WAKERESRANK") == "wake_leastsetuptime",
+        random_tool=capacity > 1 and row.word("WAKERESRANK") != "wake_leastsetuptime",
         load_time=row.time("LTIME", "LTUNITS") if "LTIME" in row else 0.0,
         unload_time=row.time("ULTIME", "ULTUNITS") if "ULTIME" in row else 0.0,
     )

@@ -68,6 +68,7 @@ class Groups:
             by_setup="setup" in given.ranks,
             setup_first=given.ranks[:1] == ("setup",),
             least_setup_tool=given.least_setup_tool,
+            random_tool=given.random_tool,
             waits_for_run=given.waits_for_run,
             choosy=bool(given.min_runs),
             attended=bool(crews.keys() - {"repair_crew", "maintenance_crew"}),

@@ -23,8 +23,11 @@ class Routes:
         self._families: dict[Any, Family] = {}
         self._setups: dict[tuple[int, spec.Setup], Setup] = {}
         self._states: list[dict[str, int]] = [{} for _ in factory.groups]
+        self._cascading: set[int] = set()
         for product in factory.products:
             for step in product.route:
+                if step.interval is not None:
+                    self._cascading.add(step.group)
                 if step.setup:
                     states = self._states[step.group]
                     states.setdefault(step.setup.name, len(states) + 1)
@@ -100,7 +103,9 @@ class Routes:
             family = self._families[name]
         setup = step.setup
         timed = setup and (setup.own_mean > 0 or setup.stride or setup.changes.mean)
-        matters = group.min_runs or (timed and "setup" in group.ranks)
+        cascades = given.group in self._cascading
+        step.group.choosy |= bool(setup and cascades)
+        matters = group.min_runs or cascades or (timed and "setup" in group.ranks)
         kind = given.group, family, setup if matters else None, group.rule.endswith("cr") and step
         if kind not in self._queues:
             self._queues[kind] = self._arena.new(Queue, bay=step.group.bay, family=family)

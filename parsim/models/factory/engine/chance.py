@@ -19,7 +19,7 @@ VISIT, OTHER = range(2)
 """The parts of a step's draws."""
 PROCESS, TRANSPORT, SAMPLE, REWORK = range(4)
 """The words of a `VISIT`."""
-SETUP, RANK, DUE = range(3)
+SETUP, RANK, DUE, TOOL = range(4)
 """The words of `OTHER`."""
 BETWEEN, DURATION = range(2)
 """The words of a stop, or of a release."""

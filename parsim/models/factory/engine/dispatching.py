@@ -1,7 +1,7 @@
 """Which lot a free tool takes."""
 
 from parsim.jit import helper, routine
-from parsim.models.factory.engine import setups
+from parsim.models.factory.engine import chance, setups
 from parsim.models.factory.engine.layout import (
     CR,
     NO_FAMILY,
@@ -10,6 +10,7 @@ from parsim.models.factory.engine.layout import (
     Family,
     Lot,
     Queue,
+    Setup,
     Tool,
     World,
 )
@@ -34,9 +35,9 @@ def best_queue(w: World, tool: Tool, family: Family) -> Queue:
         queue = bay.first
         while queue:
             lot, own = queue.first, queue.family
-            cuts = setups.cuts_run(tool, lot.step.setup)
             ready = own == family if family else not own or own.waiting >= own.least
-            if ready and not (cuts and group.waits_for_run):
+            if ready and setups.allows(tool, lot.step.setup):
+                cuts = setups.cuts_run(tool, lot.step.setup)
                 setup = setups.mean_time(tool, lot.step.setup) if group.by_setup else 0
                 major, minor = (setup, -lot.urgency) if group.setup_first else (-lot.urgency, setup)
                 ratio, rank = 0.0, lot.rank
@@ -63,16 +64,45 @@ def _critical_ratio(w: World, lot: Lot, rule: int) -> float:
     return w.unit * w.unit / ((w.unit - slack) * (w.unit + remaining))
 
 
+@helper
+def taker(w: World, tool: Tool, queue: Queue) -> Tool:
+    """Return which free tool, from this one on, gets the lot that this one has chosen."""
+    group = tool.group
+    if tool.next_free and queue.bay == group.bay:
+        if group.random_tool:
+            return _random_tool(w, tool, queue.first)
+        if group.least_setup_tool:
+            return _least_setup_tool(tool, queue.first.step.setup)
+    return tool
+
+
+@helper
+def _could_take(other: Tool, tool: Tool, setup: Setup) -> bool:
+    """Whether another tool may take a lot, and cuts a run short only if this tool would."""
+    return setups.allows(other, setup) and setups.cuts_run(other, setup) <= setups.cuts_run(
+        tool, setup
+    )
+
+
 @routine
-def least_setup_tool(tool: Tool, queue: Queue) -> Tool:
-    """Return the free tool, from this one on, that needs the least setup for a queue's lot."""
-    setup, best = queue.first.step.setup, tool
-    if queue.bay == tool.bay:
-        return tool
-    least = (setups.cuts_run(tool, setup), setups.mean_time(tool, setup))
-    while tool.next_free and least > (False, 0):
-        tool = tool.next_free
-        rating = (setups.cuts_run(tool, setup), setups.mean_time(tool, setup))
-        if rating < least:
-            best, least = tool, rating
+def _least_setup_tool(tool: Tool, setup: Setup) -> Tool:
+    best, other, least = tool, tool.next_free, setups.mean_time(tool, setup)
+    while other and least:
+        if _could_take(other, tool, setup) and setups.mean_time(other, setup) < least:
+            best, least = other, setups.mean_time(other, setup)
+        other = other.next_free
     return best
+
+
+@routine
+def _random_tool(w: World, tool: Tool, lot: Lot) -> Tool:
+    word = chance.words(w, lot.key, chance.lot_index(lot, lot.step, chance.OTHER))[chance.TOOL]
+    setup, other, count = lot.step.setup, tool, 0
+    while other:
+        count += _could_take(other, tool, setup)
+        other = other.next_free
+    other, skip = tool, word * count >> 32
+    while skip:
+        other = other.next_free
+        skip -= _could_take(other, tool, setup)
+    return other

@@ -196,6 +196,7 @@ class Group(Struct):
     lots: int
     batches: int
     least_setup_tool: bool
+    random_tool: bool
     waits_for_run: bool
     choosy: bool
     """Whether one of its tools may take a lot that another may not."""

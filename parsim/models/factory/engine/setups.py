@@ -24,6 +24,14 @@ def cuts_run(tool: Tool, setup: Setup) -> bool:
     return tool.run_left > 0 and bool(setup) and setup.state != tool.state
 
 
+@helper
+def allows(tool: Tool, setup: Setup) -> bool:
+    """Whether a tool may take a lot that needs this setup, which may be null."""
+    if not setup or not _needed(tool, setup):
+        return True
+    return not tool.lot and not (tool.group.waits_for_run and cuts_run(tool, setup))
+
+
 @routine
 def change(w: World, tool: Tool, lot: Lot, lots: int) -> int:
     """Set a tool up for some lots, of which this is the first. Return the time that it takes."""

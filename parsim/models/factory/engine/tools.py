@@ -26,7 +26,7 @@ def feed(w: World, group: Group) -> None:
                 break
             tool = tool.next_free
             continue
-        chosen = dispatching.least_setup_tool(tool, queue) if group.least_setup_tool else tool
+        chosen = dispatching.taker(w, tool, queue)
         if chosen == tool:
             tool = tool.next_free
         _start(w, chosen, queue)
@@ -95,6 +95,8 @@ def on_timer(w: World, tool: Tool) -> None:
     freed = tool.free_at <= work
     if freed:
         tool.free_at = NEVER
+    elif tool.group.choosy:
+        queues.stir(w, tool.group)  # If it is now empty, it can change its setup.
     if tool.troubled:
         downtime.unsettle(w, tool)
         set_timer(w.tool_timers, tool.slot, NEVER)
