@@ -86,9 +86,14 @@ QUEUES = 1_000_000
 LOAD = (1e-6, 20)
 """More is likely a percentage."""
 SCENARIO_GROUPS = 2_000_000
-"""Groups, summed over the scenarios."""
+"""Groups, releases and queue limits, summed over the scenarios. Each has a row of results."""
+PRODUCT_REPLICATIONS = 10_000_000
+"""The products and the whole factory, summed over all the replications."""
 SKETCHED_PRODUCTS = 2_000
 """With quantiles, the products and the whole factory, summed over the scenarios."""
+FACTORY_SHAPES = 1_000
+LOT_STEPS = 1e9
+"""Of one lot on average, with rework."""
 FACTORY_EVENTS = 1e13
 """Lot-steps, stops and edges of timetables, in one replication: some weeks of a core."""
 
@@ -113,8 +118,19 @@ def room(kind: str, *, quantiles: bool) -> Room:
 
 def factory_room(products: int, *, quantiles: bool) -> Room:
     """Return the room in a study of a factory, whose stations are its tool groups."""
-    each = f" of {products:,} products" * (products > 1)
     if quantiles:
         most = SKETCHED_PRODUCTS // (products + 1)
-        return Room(most, SCENARIO_GROUPS, f" for a factory{each} with quantiles")
+        return Room(most, SCENARIO_GROUPS, f"{_for_factory(products)} with quantiles")
     return Room(SCENARIOS, SCENARIO_GROUPS, " for a factory")
+
+
+def replications(levels: int, products: int) -> tuple[int, str]:
+    """Return the most in a `replicate` study, and what that applies to. A line has no products."""
+    most = PRODUCT_REPLICATIONS // (products + 1) if products else REPLICATE
+    scope = _for_factory(products) if products else ""
+    scope += f" with {levels} quantiles" * (levels >= LEVELS_AS_LARGE)
+    return most // (1 + levels // LEVELS_AS_LARGE), scope
+
+
+def _for_factory(products: int) -> str:
+    return " for a factory" + f" of {products:,} products" * (products > 1)

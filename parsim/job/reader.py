@@ -37,7 +37,7 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
             path = user_path(job)
             document, notes = read_file(path)
         changed, more = override(document, overrides)
-        spec = _check(document, changed, Folders(path.parent if path else Path(), changed))
+        spec = _check(source, document, changed, Folders(path.parent if path else Path(), changed))
     except Fault as fault:
         if any(fault.key.startswith(key) or key.startswith(fault.key) for key in changed):
             source += " with --set"
@@ -46,14 +46,14 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
     return dataclasses.replace(spec, notes=tuple(notes), path=path, overrides=tuple(overrides))
 
 
-def _check(given: dict[str, Any], changed: Sequence[str], folders: Folders) -> JobSpec:
+def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: Folders) -> JobSpec:
     values.table("", given, keys.TOP, keys.HINTS)
     for key, first in (("model", "line"), ("study", "path")):
         if key not in given:
             raise Fault(key, f'is missing. Add a [{key}] table, starting with kind = "{first}".')
     seed = values.whole("seed", given.get("seed", 0), 0, limits.SEED)
     document = {"seed": seed, **given}
-    kind = _kind(document)(document, folders)
+    kind = _kind(document)(source, document, folders)
     study = document["study"] = dict(document["study"])
     model, designs = kind.model(), None
     if "scenarios" in document:

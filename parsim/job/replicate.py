@@ -15,8 +15,8 @@ _MAX_REPLICATIONS = 10_000
 _COMPARED_NAMES = 2000
 
 
-def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 1) -> ReplicateSpec:
-    """Check the study, and fill in the defaults of its keys. Each product has its own metrics."""
+def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -> ReplicateSpec:
+    """Check the study, and fill in the defaults of its keys. A factory has some `products`."""
     confidence = values.share("study.confidence", study.setdefault("confidence", 0.95))
     common = values.truth("study.common", study.setdefault("common", True))
     antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
@@ -70,9 +70,7 @@ def _counts(
     study: dict[str, Any], scenarios: int, group: int, levels: int, products: int
 ) -> tuple[int, int | None]:
     """Return the first count of replications, and the most. `group` make one observation."""
-    limit = limits.REPLICATE // (1 + levels // limits.LEVELS_AS_LARGE)
-    scope = f" with {levels} quantiles" * (limit < limits.REPLICATE)
-    limit, scope = limit // products, f" for {products:,} products" * (products > 1) + scope
+    limit, scope = limits.replications(levels, products)
     room = limit // scenarios // group * group
 
     def count(name: str) -> int | None:

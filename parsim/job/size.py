@@ -17,7 +17,7 @@ def check_size(job: JobSpec) -> None:
                 f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
             )
     else:
-        key, fix = _cause(study)
+        key, fix = likeliest_cause(study)
     if job.events is not None and job.events > limits.EVENTS:
         raise Fault(
             key,
@@ -26,7 +26,8 @@ def check_size(job: JobSpec) -> None:
         )
 
 
-def _cause(study: PathSpec | ReplicateSpec) -> tuple[str, str]:
+def likeliest_cause(study: PathSpec | ReplicateSpec) -> tuple[str, str]:
+    """Return the key that makes a run long, and how to shorten it."""
     length = study.jobs or study.horizon or 0
     if not length and not study.warmup:
         return "study.precision", "Give a first length to try, with jobs or horizon."

@@ -1,10 +1,12 @@
 """A job of a factory."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from parsim.job import limits
 from parsim.job.factory import keys
+from parsim.job.factory.doubts import doubts
 from parsim.job.factory.model import read_factory
 from parsim.job.factory.table import Table
 from parsim.job.files import file_path
@@ -13,7 +15,7 @@ from parsim.job.kinds.kind import Kind
 from parsim.job.replicate import read_replicate
 from parsim.job.scenarios.factories import FactoryProduct
 from parsim.job.scenarios.factory_keys import FactoryKeys, flattened
-from parsim.job.values import Fault, shown
+from parsim.job.values import Fault, quoted, shown
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
@@ -62,9 +64,30 @@ class FactoryKind(Kind):
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, FactoryProduct)
         spec = read_replicate(study, scenarios, self._products)
-        for i in scenarios.sample(20):
-            scenarios.built(i)
+        built, varied = (
+            scenarios.check(spec, self.source),
+            {k for a in scenarios.axes for k in a.columns},
+        )
+        self.warnings += doubts(scenarios.draft, [*built.values()], varied)
+        self.notes += _unequal_releases(scenarios, built)
         return spec
 
     def also_set_by(self, key: str) -> str | None:
         return "machines" if key.endswith(".machines") else None
+
+
+def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec]) -> list[str]:
+    """Return a note if one load gives two scenarios different rates of release."""
+    firsts: dict[float, int] = {}
+    for i, factory in built.items():
+        if not (load := scenarios.draft.setting(scenarios.changes(i), "load")):
+            continue
+        first = firsts.setdefault(load.value, i)
+        if not math.isclose(ratio := built[first].stretch / factory.stretch, 1, rel_tol=1e-6):
+            return [
+                f"load is a share of each scenario's own capacity, so {quoted(scenarios.name(i))} "
+                f"releases {100 * abs(ratio - 1):.3g}% {'more' if ratio > 1 else 'fewer'} lots "
+                f"than {quoted(scenarios.name(first))}. To compare them at the same releases, "
+                "remove load."
+            ]
+    return []

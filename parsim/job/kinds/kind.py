@@ -24,7 +24,9 @@ class Kind(ABC):
     time_keys: ClassVar[tuple[str, ...]] = ()
     """How the keys end that may name a file of measured times."""
 
-    def __init__(self, document: dict[str, Any], folders: Folders) -> None:
+    def __init__(self, source: str, document: dict[str, Any], folders: Folders) -> None:
+        self.source = source
+        """The job's name in messages."""
         self.document, self.folders, self.times = document, folders, Times(folders)
         self.notes, self.warnings, self.inputs = list[str](), list[str](), dict[str, str]()
 

@@ -1,10 +1,7 @@
 """The scenarios of a factory: checked group by group, and built one at a time on demand."""
 
 import contextlib
-import dataclasses
 import functools
-import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -13,21 +10,25 @@ from parsim.job import values
 from parsim.job.distribution import Times
 from parsim.job.factory.bounds import check_tools
 from parsim.job.factory.draft import Changes, Draft
+from parsim.job.factory.identity import as_json, digest
+from parsim.job.factory.scale import check_run
 from parsim.job.factory.settings import subject
 from parsim.job.line import Setting
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis, Each
 from parsim.job.scenarios.product import Product
-from parsim.job.values import Fault, shown
+from parsim.job.values import Fault, quoted
 from parsim.models.factory.capacity import at_load
 from parsim.models.factory.spec import FactorySpec
-from parsim.random.distributions import Distribution
 from parsim.studies.scenarios import FactoryScenarios
+from parsim.studies.specs import ReplicateSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 _KEPT = 64
+_CHECKED_PARTS, _OVERHEAD = 100_000, 50
+"""Reading a job builds scenarios with so many steps and the like in all: about a second's work."""
 _NUMBERS = ("machines", "load", "load_time", "unload_time")
 
 
@@ -59,21 +60,35 @@ class FactoryProduct(Product, FactoryScenarios):
     def __init__(self, axes: Sequence[Axis], draft: Draft, times: Times) -> None:
         super().__init__(axes)
         self.draft, self._times = draft, times
-        self.built = functools.lru_cache(_KEPT)(self._build)
-        """Gives a scenario's factory, or raises a `Fault`."""
+        self._built = functools.lru_cache(_KEPT)(self._build)
+        self._study: ReplicateSpec | None = None
+        self._source, self._checked = "", set[int]()
         routes = (product.route for product in draft.fixed.products)
         bound = [
             r[s].group for r in routes for s in {step.dedicates for step in r} if s is not None
         ]
         for i in range(len(self)):
-            with self.naming(i):
+            with self._naming(i):
                 check_tools(draft.groups(self.changes(i)), bound)
 
     def factory(self, i: int) -> FactorySpec:
         try:
-            return self.built(range(len(self))[i])
+            return self._built(range(len(self))[i])
         except Fault as fault:  # Of very many scenarios, only some were built to check the job.
-            raise InputError(f"the job: {fault}") from None
+            raise InputError(f"{self._source}: {fault}") from None
+
+    def check(self, study: ReplicateSpec, source: str) -> dict[int, FactorySpec]:
+        """Check that a study can run them. Return those that were built for that, by number.
+
+        Of very many, that is some with each value. The others are checked as they are built.
+        """
+        self._study, self._source, fixed = study, source, self.draft.fixed
+        parts = [fixed.groups, fixed.releases, fixed.initial, *(p.route for p in fixed.products)]
+        size = sum(map(len, parts)) + sum(len(release.times) for release in fixed.releases)
+        most = max(2, _CHECKED_PARTS // (size + _OVERHEAD))
+        across = range(min(most, max(map(len, self.axes), default=0)))
+        some = {self.number(row % len(axis) for axis in self.axes) for row in across}
+        return {i: self._built(i) for i in sorted({*some, *self.sample(most)})}
 
     def changes(self, i: int) -> Changes:
         """Return what a scenario sets."""
@@ -91,24 +106,27 @@ class FactoryProduct(Product, FactoryScenarios):
         return Changes(model, tools)
 
     @contextlib.contextmanager
-    def naming(self, i: int) -> Iterator[None]:
+    def _naming(self, i: int) -> Iterator[None]:
         """Add to any fault which scenario it is in."""
         try:
             yield
         except Fault as fault:
-            context = f" This is in the scenario {shown(self.name(i))}." * bool(self.axes)
+            context = f" This is in the scenario {quoted(self.name(i))}." * bool(self.axes)
             raise Fault(fault.key, fault.message + context) from None
 
     def _build(self, i: int) -> FactorySpec:
         changes = self.changes(i)
-        with self.naming(i):
+        with self._naming(i):
             factory = self.draft.factory(changes)
-            if not (load := self.draft.setting(changes, "load")):
-                return factory
-            try:
-                return at_load(factory, load.value)
-            except ValueError as error:
-                raise Fault(load.where, str(error)) from None
+            if load := self.draft.setting(changes, "load"):
+                try:
+                    factory = at_load(factory, load.value)
+                except ValueError as error:
+                    raise Fault(load.where, str(error)) from None
+            if self._study and i not in self._checked:
+                check_run(factory, self._study, from_data=self.draft.from_data)
+                self._checked.add(i)
+        return factory
 
     def varied_columns(self) -> "dict[str, pa.Array]":
         import numpy as np
@@ -139,22 +157,5 @@ class FactoryProduct(Product, FactoryScenarios):
         return defaults.get(name)
 
     def identity(self) -> Iterator[Any]:
-        draft = self.draft
-        left = None if draft.batches.left is None else [*draft.batches.left.values()]
-        settings = [sorted(own.items()) for own in (draft.model, *draft.tools)]
-        for part in (draft.fixed, left, settings):
-            yield hashlib.sha256(json.dumps(_identity(part)).encode()).hexdigest()
-        yield from (axis.digest(_identity) for axis in self.axes)
-
-
-def _identity(value: Any) -> Any:
-    """Return a part of a factory as JSON. Measured times count by their content."""
-    if isinstance(value, Setting):
-        return _identity(value.value)
-    if isinstance(value, tuple | list):
-        return [*map(_identity, value)]
-    if isinstance(value, Distribution):
-        return value.identity()
-    if value is None or isinstance(value, str | int | float):
-        return value
-    return [_identity(getattr(value, field.name)) for field in dataclasses.fields(value)]
+        yield digest(self.draft)
+        yield from (axis.digest(as_json) for axis in self.axes)

@@ -1,5 +1,6 @@
 """The keys that a factory's scenarios may set, from each source."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -141,10 +142,12 @@ class FactoryKeys:
                 row = next((r for r in range(len(column.sizes)) if column[r] is not UNSET), None)
                 if row is not None:
                     raise Fault(column.where(row), "is also set by machines. Vary it in one place.")
-        count = len(self._draft.numbers)
-        for axis in axes:
-            count *= len(axis)
-        if count > most_stations:
-            over = f"is over the limit of {most_stations:,} tool groups in all its scenarios."
-            raise Fault(source, f"{over} Split the job.")
+        fixed = self._draft.fixed
+        parts = len(fixed.groups) + len(fixed.releases) + len(fixed.limits)
+        if parts * math.prod(map(len, axes)) > most_stations:
+            raise Fault(
+                source,
+                f"is over the limit of {most_stations:,} tool groups, releases and queue limits "
+                "in all its scenarios. Split the job.",
+            )
         return FactoryProduct(axes, self._draft, self._times)

@@ -36,14 +36,21 @@ def _folded(heading: str) -> str:
     return "_".join(re.split(r"[\s-]+", unicodedata.normalize("NFKC", heading).casefold()))
 
 
-def _meaning(model: Model, heading: str) -> tuple[str, int | None] | None:
+class _Keys:
+    """A model's keys, by how a heading may spell them. A factory has thousands."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.folded = {_folded(key): key for key in reversed([*model.known])}
+
+    def known(self, text: str) -> str | None:
+        return text if text in self.model.known else self.folded.get(_folded(text))
+
+
+def _meaning(keys: _Keys, heading: str) -> tuple[str, int | None] | None:
     """Return the key that a heading names, and its number."""
-
-    def known(text: str) -> str | None:
-        alike = (key for key in model.known if _folded(key) == _folded(text))
-        return text if text in model.known else next(alike, None)
-
-    heading = _PREFIX.sub("", heading[: limits.NAME_LENGTH])
+    model, known = keys.model, keys.known
+    heading = _PREFIX.sub("", heading[: 2 * limits.NAME_LENGTH])
     if key := known(heading):
         return key, None
     numbered = _NUMBERED.fullmatch(heading)
@@ -56,21 +63,22 @@ def _meaning(model: Model, heading: str) -> tuple[str, int | None] | None:
     return None
 
 
-def _score(model: Model, cells: list[str]) -> int:
+def _score(keys: _Keys, cells: list[str]) -> int:
     """Count the cells that could be headings."""
     words = (cell.strip().lstrip("# ") for cell in cells if not is_number(cell))
-    return sum(word.lower() in _NAMES or bool(_meaning(model, word)) for word in words if word)
+    return sum(word.lower() in _NAMES or bool(_meaning(keys, word)) for word in words if word)
 
 
 def separator(model: Model, text: str) -> str:
     """Choose the separator that sets the most headings apart. Lists mislead any other test."""
     lines = text.lstrip()[: csv.field_size_limit()].split("\n")[:50]
+    keys = _Keys(model)
 
     def score(candidate: str) -> tuple[int, int]:
         rows = (
             next(csv.reader([line], delimiter=candidate, skipinitialspace=True)) for line in lines
         )
-        best, _, width = max((_score(model, row), -i, len(row)) for i, row in enumerate(rows))
+        best, _, width = max((_score(keys, row), -i, len(row)) for i, row in enumerate(rows))
         return best, width
 
     return max(SEPARATORS, key=score)
@@ -81,13 +89,14 @@ def read_header(model: Model, sheet: Sheet, notes: list[str]) -> Header:
     head: list[Row] = list(islice(sheet.rows(), HEAD_ROWS // 20))
     if not head:
         raise Fault(sheet.key, f"{sheet.name} is empty. Give it a header, and a row per scenario.")
-    header = Header(*max(head, key=lambda row: _score(model, row[1])))
+    keys = _Keys(model)
+    header = Header(*max(head, key=lambda row: _score(keys, row[1])))
     if all(map(is_number, filter(None, header.cells))):
         raise sheet.fault(header.line, "there is no header. Add a first row of the keys to set.")
     if header.line > head[0][0]:
         notes.append(f"{sheet.name}: skipped the text above the header on line {header.line}.")
     headings = [*header.cells]
-    if _score(model, headings[:1]) and not any(cell.startswith("#") for cell in headings[1:]):
+    if _score(keys, headings[:1]) and not any(cell.startswith("#") for cell in headings[1:]):
         headings[0] = headings[0].removeprefix("# ")  # As NumPy writes a header.
     folded = [heading.lower() for heading in headings]
     header.name = next((folded.index(name) for name in _NAMES if name in folded), None)
@@ -96,10 +105,10 @@ def read_header(model: Model, sheet: Sheet, notes: list[str]) -> Header:
             notes.append(f"{sheet.name}: skipped the first column, which numbers the rows.")
         elif not heading:
             header.unheaded.append(index)
-        elif _REMARKS.fullmatch(heading) and _folded(heading) not in map(_folded, model.known):
+        elif _REMARKS.fullmatch(heading) and _folded(heading) not in keys.folded:
             notes.append(f"{sheet.name}: skipped the column {shown(heading)}.")
         elif index != header.name and not heading.startswith("#"):
-            _add(model, sheet, header, index, heading)
+            _add(keys, sheet, header, index, heading)
     return header
 
 
@@ -107,13 +116,13 @@ def _counts(head: list[Row], start: int) -> bool:
     return all(cells[0].isdigit() for line, cells in head if line > start)
 
 
-def _add(model: Model, sheet: Sheet, header: Header, index: int, heading: str) -> None:
+def _add(keys: _Keys, sheet: Sheet, header: Header, index: int, heading: str) -> None:
     place = f"column {index + 1}, {shown(heading)},"
-    if not (meaning := _meaning(model, heading)):
+    if not (meaning := _meaning(keys, heading)):
         numbered = _NUMBERED.fullmatch(heading[: limits.NAME_LENGTH])
         advice = "Keep one column of names." if heading.lower() in _NAMES else ""
         try:
-            model.check_keys("", {numbered[1] if numbered else heading: None}, _NAMES)
+            keys.model.check_keys("", {numbered[1] if numbered else heading: None}, _NAMES)
         except Fault as fault:
             advice = advice or fault.message.partition(". ")[2]
         raise sheet.fault(
