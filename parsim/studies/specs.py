@@ -243,6 +243,7 @@ class JobSpec:
             one = factory_cost.replication(factory, study.horizon, study.jobs, study.warmup)
             steps += study.replications * one.lot_steps
             seconds += study.replications * one.seconds + factory_cost.scenario_seconds(factory)
+            seconds += factory_cost.pilot_seconds(factory) if study.warmup is None else 0
         scale = len(self.factories) / len(some)
         return steps * scale, seconds * scale
 

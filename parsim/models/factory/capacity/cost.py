@@ -8,9 +8,10 @@ from parsim.models.factory.capacity.demand import released, visits, window
 from parsim.models.factory.spec import FactorySpec
 
 LOT_STEP_SECONDS = 150e-9
-_REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 2e-4, 2e-3, 2e-5
-_WARMUP_PASSAGES = 30
-"""A guess at an automatic warm-up, in the time that a lot takes if it never waits."""
+_REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 1e-4, 3e-3, 5e-5
+_PILOT_LOTS, _PILOT_PASSAGES = 2048, 16
+FEWEST_PILOTS, MOST_PILOTS, MOST_PILOT_STEPS = 4, 16, 4.5e7
+"""The pilot runs of one length, and the most lot-steps in them all."""
 
 
 class Cost(NamedTuple):
@@ -31,7 +32,7 @@ def replication(
         time_for(factory, found, jobs + (warmup or 0)) if jobs else (horizon or 0) + (warmup or 0)
     )
     if warmup is None and found.lasting:
-        time += _WARMUP_PASSAGES * passage(factory)
+        time += _PILOT_PASSAGES * passage(factory)  # A guess.
     steps = lot_steps(factory, time)
     if found.lasting and 1 < found.load < math.inf:
         steps = max(steps / found.load, lot_steps(factory, 0))
@@ -45,13 +46,26 @@ def scenario_seconds(factory: FactorySpec) -> float:
     return _SCENARIO_SECONDS + _SECONDS_PER_ROUTE_STEP * steps
 
 
+def first_pilots(factory: FactorySpec) -> Cost:
+    """Return the cost of one of the shortest pilot runs. The factory's releases must last."""
+    length = max(_PILOT_LOTS / loading(factory).rate, _PILOT_PASSAGES * passage(factory))
+    return replication(factory, length, None, 0)
+
+
+def pilot_seconds(factory: FactorySpec) -> float:
+    """Return about how long it takes to find a warm-up, if one is needed."""
+    found = loading(factory)
+    if not found.lasting or found.overloaded:
+        return 0.0
+    return min(MOST_PILOT_STEPS * LOT_STEP_SECONDS, MOST_PILOTS * first_pilots(factory).seconds)
+
+
 def passage(factory: FactorySpec) -> float:
     """Return the longest mean time that a product takes, if it never waits."""
     wafers: dict[int, int] = {}
-    for product, count in [(r.product, r.wafers) for r in factory.releases] + [
-        (lot.product, lot.wafers) for lot in factory.initial
-    ]:
-        wafers[product] = max(count, wafers.get(product, 0))
+    for lots in (factory.releases, factory.initial):
+        for lot in lots:
+            wafers[lot.product] = max(lot.wafers, wafers.get(lot.product, 0))
     move = max((move.time.mean for move in factory.moves), default=0.0)
     extra = [move + group.load_time + group.unload_time for group in factory.groups]
     times = [0.0]

@@ -140,5 +140,5 @@ def _stacked(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:
     """Factories differ in their numbers of parts, so the smaller are padded."""
     whole = np.zeros((len(arrays), *np.max([a.shape for a in arrays], axis=0)), np.int64)
     for row, array in enumerate(arrays):
-        whole[row, *map(slice, array.shape)] = array
+        whole[row, :, : array.shape[1]] = array
     return whole

@@ -92,7 +92,8 @@ class Windows:
             part: piece.reshape(count, len(KINDS[part]), n)
             for (part, n), piece in zip(self._counts.items(), pieces, strict=True)
         }
-        still = Standstill(*map(np.array, zip(*standstills, strict=True)))
+        columns: list[Any] = [np.array(column) for column in zip(*standstills, strict=True)]
+        still = Standstill(*columns)
         parts["stalls"] = self._stalls(still, nows[2])
         away = [totals.sources["turned_away"].any() for totals in edges[2]]
         run = [nows[2] - nows[0], short, np.logical_not(still.releasing), away]
@@ -131,7 +132,8 @@ class Windows:
         return np.stack([deadlocked, stalled, starved], axis=1).astype(np.int64)
 
     def _time(self, ticks: NDArray[Any]) -> Reals:
-        return ticks * float(self._tick.numerator) / float(self._tick.denominator)
+        times: Reals = ticks * float(self._tick.numerator) / float(self._tick.denominator)
+        return times
 
 
 def _added(total: Any, each: NDArray[Any]) -> NDArray[np.int64]:

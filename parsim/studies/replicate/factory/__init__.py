@@ -24,7 +24,7 @@ from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _TASK_SECONDS, _COSTED = 0.2, 10
-_WORK_PER_READYING = 20
+_WORK_PER_READYING = 10
 """A task readies its factories afresh, so it is made this many times as long as that takes."""
 
 

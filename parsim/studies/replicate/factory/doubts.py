@@ -129,7 +129,7 @@ class Doubts:
         if i not in self._pilots.found:
             return []
         if self._study.warmup is None:
-            return self._automatic(i, factory)
+            return self._automatic(i, factory) if self._warmup else []
         needed = self._pilots.needed(i)
         if not self.drift.clear[i] or needed <= self._warmup:
             return []

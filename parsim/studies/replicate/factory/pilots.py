@@ -13,6 +13,7 @@ from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Ask, Procedure, Task
 
 SCOUTED = 200
+_OUTLASTING = 1.25
 
 
 class Pilots:
@@ -22,18 +23,17 @@ class Pilots:
         self._seed, self._study, self._scenarios = job.seed, study, job.factories
         self.found: dict[int, FactorySettling] = {}
 
-    def steady(self, factory: FactorySpec) -> FactorySpec | None:
-        """Return the factory as it would go on for ever, if its releases far outlast a run."""
-        study = self._study
-        return scouting.unending(
-            factory, 2 * replication(factory, study.horizon, study.jobs, 0).time
-        )
+    def _steady(self, scenario: int, warmup: float = 0) -> FactorySpec | None:
+        """Return a factory as it would go on for ever, if its releases well outlast a run."""
+        study, factory = self._study, self._scenarios.factory(scenario)
+        time = replication(factory, study.horizon, study.jobs, warmup).time
+        return scouting.unending(factory, _OUTLASTING * time)
 
     def run(self, scenarios: Iterable[int], stage: str) -> Procedure[None]:
         """Add to what is `found`."""
         tasks = {}
         for i in scenarios:
-            factory = None if i in self.found else self.steady(self._scenarios.factory(i))
+            factory = None if i in self.found else self._steady(i)
             if factory and (found := loading(factory)).rate and not found.overloaded:
                 tasks[i] = Task(scouting.settling, (factory, self._seed))
         if tasks:
@@ -55,4 +55,7 @@ class Pilots:
             said.notes.append(
                 f"The warm-up is the longest that {len(some):,} of the {count:,} scenarios needed."
             )
-        return max(map(self.needed, self.found), default=0)
+        warmups = [self.needed(i) for i in self.found if self._steady(i, self.needed(i))]
+        if self.found and not warmups:
+            said.notes.append("There is no warm-up, as the releases would not last through one.")
+        return max(warmups, default=0)

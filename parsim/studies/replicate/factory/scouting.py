@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parsim import work
-from parsim.models.factory.capacity import is_random, loading
-from parsim.models.factory.capacity.cost import LOT_STEP_SECONDS, passage, replication
+from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.demand import window
 from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replicate.pilots import Profile, profile
@@ -17,13 +16,14 @@ from parsim.models.factory.spec import FactorySpec
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
 
-_PERIODS, _GROWTH, _FIRST_LOTS, _FIRST_PASSAGES = 128, 4, 2048, 16
-_FEWEST_PILOTS, _MOST_PILOTS = 4, 16
-_USUAL_WORK, _MOST_WORK = 2e7, 4.5e7
+_PERIODS, _GROWTH = 128, 4
+_USUAL_STEPS = 2e7
 """Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""
 _MSER_MARGIN, _FEWEST_CYCLES = 2, 3
 _MEMORIES = 8
 """The warm-up is this many times wip's memory. M/M/1 has then lost all but 0.1% of its bias."""
+_CALM = 0.05
+"""Wip that wanders by less than this part of its mean has little bias left, however slowly."""
 _MIXING = 0.3
 """Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
 _CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
@@ -58,15 +58,14 @@ def settling(factory: FactorySpec, seed: int) -> FactorySettling:
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
     warm-up also lasts until wip has forgotten its start, and the factory's rhythms have faded.
     """
-    rate, through = loading(factory).rate, passage(factory)
+    rate, (length, _, seconds) = loading(factory).rate, cost.first_pilots(factory)
     windows = [window(release, factory.stretch) for release in factory.releases]
     begun = max(own.first if own.lasting else own.last for own in windows)
-    length = max(_FIRST_LOTS / rate, _FIRST_PASSAGES * through)
     # This counts stops and shifts too, which may far outnumber the steps.
-    pace = replication(factory, length, None, 0).seconds / LOT_STEP_SECONDS / length
-    fewest, most = (_FEWEST_PILOTS, _MOST_PILOTS) if is_random(factory) else (1, 1)
-    effort = min(_MOST_WORK, max(_USUAL_WORK, _FEWEST_PILOTS * length * pace))
-    longest = effort / pace / _FEWEST_PILOTS
+    pace = seconds / cost.LOT_STEP_SECONDS / length
+    fewest, most = (cost.FEWEST_PILOTS, cost.MOST_PILOTS) if is_random(factory) else (1, 1)
+    effort = min(cost.MOST_PILOT_STEPS, max(_USUAL_STEPS, cost.FEWEST_PILOTS * length * pace))
+    longest = effort / pace / cost.FEWEST_PILOTS
     rhythms = [
         max(_FEWEST_CYCLES, _MIXING / variation if variation else 0) * cycle
         for cycle, variation in cycles(factory)
@@ -112,7 +111,9 @@ def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
     periods = min(_PERIODS, max(_MSER_MARGIN * (1 + cut), _MEMORIES * memory))
     passages = _FEWEST_CYCLES * held[half:].sum() / timed[half:].sum()
     if last:
-        settled = not _drifts(seen.wip) and _MEMORIES * memory <= _PERIODS and passages <= length
+        calm = seen.wip[:, half:].std() < _CALM * seen.wip[:, half:].mean()
+        forgotten = calm or _MEMORIES * memory <= _PERIODS
+        settled = forgotten and not _drifts(seen.wip) and passages <= length
     else:
         settled = None not in cuts and _MEMORIES * memory <= _PERIODS / 4 and passages <= length / 2
     return float(max(periods * length / _PERIODS, passages)), bool(settled)
@@ -120,7 +121,7 @@ def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
 
 def _cut(series: Reals) -> int | None:
     """Rounding is all that moves a factory that repeats itself, and must not count as a trend."""
-    return truncation(np.round(series / (series.max() or 1), 6))
+    return truncation(np.round(series / (series.max() or 1), 6).astype(np.float64))
 
 
 def _memory(wip: Reals) -> float:
