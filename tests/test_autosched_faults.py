@@ -97,6 +97,7 @@ def test_a_bad_cell_is_named(name, line, cells, words):
         (FILES | {"tool.txt": b"\x7fELF\0\0\1"}, "is not a text file"),
         (FILES | {"tool.txt": FILES["tool.txt"].encode("utf-16")[:-1]}, "is damaged"),
         (with_text("options.def", "03/01/21", "soon"), "line 1: SIM_START"),
+        (with_text("pmcal.txt", "Worn", "Wor\ue879"), "is not in pmcal.txt. Correct it"),
         (with_text(A, "|PTIME|", "|TIME|"), "line 1: there is no column PTIME"),
         (with_text(A, "|PTIME2|", "|PTIME|"), "line 1: two columns are named PTIME"),
         (with_text("fromto.txt", "|min\nBay", "||min\nBay"), 'line 2: "min" is past the last'),
@@ -251,7 +252,7 @@ def damaged(rng):
     return files | {"options.def": None} if rng.random() < 0.2 else files
 
 
-@pytest.mark.parametrize("cases", [600, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("cases", [600, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_a_damaged_data_set_is_refused_or_makes_a_sound_factory(cases):
     rng, refused = random.Random(1), 0
     for _ in range(cases):

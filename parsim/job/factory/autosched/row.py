@@ -93,7 +93,7 @@ class Row:
         """Return the thing that a cell names."""
         if (name := self[column]) not in known:
             advice = values.suggestion(name, known)
-            if not known or len(advice) > 250:
+            if not known or len(advice) > 250 or not advice.isprintable():
                 advice = "Correct it, or add it there."
             raise self.fault(column, f"{shown(name)} is not {what}. {advice}")
         return known[name]

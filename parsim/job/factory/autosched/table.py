@@ -30,7 +30,8 @@ class _Table:
         self._columns = [self._known.get(name.upper(), "") for name in self._header]
 
     def _find_header(self) -> list[str]:
-        nearest, above = None, []
+        nearest = None
+        above: list[str] = []
         for line, row in islice(self._rows, TITLE_ROWS):
             names = [name.upper() for name in row]
             missing = [name for name in self._needed if name not in names]
