@@ -49,7 +49,8 @@ def painting(seed=1, setup=1.0, **study):
         name: {"arrivals": exp(2.5), "route": [step("booth", 1, setup=name, setup_time=setup)]}
         for name in ("red", "blue")
     }
-    return job({"spare": {}, "booth": {}}, products, seed, **study)
+    products["red"]["route"].append(step("rack", 0.1))
+    return job({"rack": {}, "booth": {}}, products, seed, **study)
 
 
 def shop(**study):
@@ -279,6 +280,15 @@ def test_a_short_warm_up_is_noticed_and_a_long_one_is_not():
     assert not said(long, "warm-up")
 
 
+def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
+    rare, common = (
+        run(queue(0.5, tool={"uptime": exp(up), "repair": exp(up / 100)}, horizon=500, warmup=50))
+        for up in (1e5, 10.0)
+    )
+    assert said(rare, "breaks down under 100 times")
+    assert not said(common, "breaks down")
+
+
 def two_colours(**tool):
     red = {"route": [step("a", 1, setup="red")], "schedule": [0]}
     return {"a": tool}, {"A": red, "B": {"route": [step("a", 1, setup="blue")], "arrivals": 2}}
@@ -305,7 +315,7 @@ def test_a_deadlock_is_named_with_its_cause(cause, length):
     result = run(job(*STUCK[cause], replications=2, **length))
     assert said(result, "deadlock", 'group "a"', cause)
     assert bool(said(result, "gave up")) == ("jobs" in length)
-    assert not said(result, "keeps growing")
+    assert not said(result, "overloaded")
 
 
 def test_a_stall_or_starving_is_seen_while_the_rest_goes_on():

@@ -4,6 +4,7 @@ import itertools
 import math
 from typing import NamedTuple
 
+from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.cost import passage
 from parsim.models.factory.capacity.demand import demand
 from parsim.models.factory.capacity.hours import open_share
@@ -20,6 +21,15 @@ class Cycle(NamedTuple):
     length: float
     variation: float
     """The squared cv of that."""
+
+
+class Breakdown(NamedTuple):
+    """A kind that comes at random."""
+
+    rate: float
+    """Per unit of time, in all of its group."""
+    delay: float
+    """About the least that it adds to the mean cycle time."""
 
 
 def steps_at(factory: FactorySpec) -> list[list[Step]]:
@@ -98,6 +108,21 @@ def cycles(factory: FactorySpec) -> list[Cycle]:
                 length = between.mean / pace + duration.mean * stop.breakdown
                 variance = between.variance / pace**2 + duration.variance * stop.breakdown
                 found.append(Cycle(length, variance / length**2))
+    return found
+
+
+def breakdowns(factory: FactorySpec) -> list[Breakdown]:
+    """Return those of the groups that have any work."""
+    if not any(group.stops for group in factory.groups):
+        return []
+    found = []
+    for group, usage in zip(factory.groups, loading(factory).usages, strict=False):
+        for stop in group.stops:
+            if stop.breakdown and stop.between.random and usage.utilisation:
+                pace = 1.0 if stop.clock == "calendar" else min(1.0, usage.utilisation)
+                rate = 1 / (stop.between.mean / pace + stop.duration.mean)
+                delay = rate * stop.duration.mean * _long(stop.duration) / group.machines**2
+                found.append(Breakdown(group.machines * rate, delay))
     return found
 
 

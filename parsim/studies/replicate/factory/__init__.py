@@ -1,6 +1,7 @@
 """Replications of a factory."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,21 +10,23 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.models.factory.capacity import cost, is_random, loading
+from parsim.models.factory.capacity.waits import Breakdown, breakdowns
 from parsim.models.factory.replicate import run
 from parsim.results import schemas
 from parsim.studies.replicate.factory import metrics as measures
 from parsim.studies.replicate.factory import tables
 from parsim.studies.replicate.factory.doubts import Doubts
-from parsim.studies.replicate.factory.pilots import SCOUTED, Pilots
+from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.model import Metric, Thin
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _TASK_SECONDS, _COSTED = 0.2, 10
+_FEWEST_FAILURES = 100
 _WORK_PER_READYING = 10
 """A task readies its factories afresh, so it is made this many times as long as that takes."""
 
@@ -74,7 +77,19 @@ class FactoryModel:
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        return measures.metrics(self._study, ledger)
+        metrics = measures.metrics(self._study, ledger)
+        cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
+        halves = cycle_time.estimates.half_widths(self._study.confidence)
+        seldom = [
+            any(rate * time < _FEWEST_FAILURES and delay > half / 4 for rate, delay in own)
+            for own, time, half in zip(self._breakdowns, times, halves, strict=True)
+        ]
+        cause = f"A group breaks down under {_FEWEST_FAILURES} times, too seldom for the intervals"
+        return metrics | {"cycle_time": cycle_time._replace(thin=Thin(np.array(seldom), cause))}
+
+    @functools.cached_property
+    def _breakdowns(self) -> list[list[Breakdown]]:
+        return [breakdowns(self._scenarios.factory(i)) for i in range(len(self._scenarios))]
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
@@ -85,22 +100,22 @@ class FactoryModel:
         """
         doubts = Doubts(self._study, ledger, self._pilots, self._plan.warmup, said)
         suspects = np.flatnonzero(doubts.drift.suspect).tolist()
-        yield from self._pilots.run(suspects[:SCOUTED], "Finding why wip drifts")
+        unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
         said.warn(
             "Wip is still drifting, and there are too many such scenarios to find out why. Give a "
             "longer study.warmup, or check that they can keep up with their releases.",
-            [i for i in suspects[SCOUTED:] if i not in self._pilots.found],
+            unexplained,
         )
         rows: dict[str, list[dict[str, Any]]] = {}
-        ticks, chancy = ledger.values["tick"][:, 0].tolist(), []
+        ticks = ledger.values["tick"][:, 0].tolist()
+        moving, chancy = np.zeros((2, len(ticks)), np.bool_)
         for i, tick in enumerate(ticks):
             factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
             found, name = loading(factory), {"scenario": self._scenarios.name(i)}
-            doubts.look(i, factory, found, sums)
-            chancy.append(is_random(factory))
+            moving[i], chancy[i] = doubts.look(i, factory, found, sums), is_random(factory)
             for table, own in tables.rows(factory, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
-        measures.doubt(self._study, ledger, np.array(chancy), said)
+        measures.doubt(self._study, ledger, moving, chancy, said)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

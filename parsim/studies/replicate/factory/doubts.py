@@ -59,8 +59,8 @@ class Doubts:
         self.drift = drift(study, ledger)
         self._from_start = False
 
-    def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> None:
-        """Warn of what is wrong with a scenario."""
+    def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> bool:
+        """Warn of what is wrong with a scenario. Return whether it is free of deadlock."""
         stalls = self._stalls(factory, sums, ("deadlocked", "stalled"))
         overloads = self._overloads(i, factory, found, sums, bool(stalls))
         if not stalls and not overloads:
@@ -70,6 +70,7 @@ class Doubts:
             texts += self._beginnings(i, factory)
         for text in texts:
             self._said.warn(text, [i])
+        return not stalls
 
     def _stalls(self, factory: FactorySpec, sums: Sums, states: tuple[str, ...]) -> list[str]:
         """One long wait may be chance, so lots starve only if they do in half the replications."""
@@ -94,7 +95,7 @@ class Doubts:
             texts.append(say or faults.growth(factory, pilot.growing))
         elif self.drift.runaway[i] and self._values["end"][i].mean() > pilot.length:
             texts.append(faults.growth(factory, longest))
-        if sums["run"]["turned_away"][0]:
+        if sums["run"]["turned_away"][0] and not stalled:
             texts.append(faults.turned_away(factory, longest))
         return texts
 

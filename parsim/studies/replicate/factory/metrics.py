@@ -66,15 +66,18 @@ def _join_thin(found: dict[str, Metric], name: str, labels: list[str]) -> None:
         found[name + labels[0]] = found[name + labels[0]]._replace(thin=thin)
 
 
-def doubt(study: ReplicateSpec, ledger: Ledger, chancy: Mask, said: Remarks) -> None:
-    """Say which products are thin. Only in the `chancy` scenarios is a small count a doubt."""
+def doubt(study: ReplicateSpec, ledger: Ledger, moving: Mask, chancy: Mask, said: Remarks) -> None:
+    """Say which products are thin, in the scenarios that are `moving` and not in deadlock.
+
+    Only in the `chancy` ones is a small count a doubt.
+    """
     values = ledger.values
     lots, longer = _finished(values), f"Make study.{'jobs' if study.jobs else 'horizon'} greater"
     rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
     present = {label: values[f"area{label}"].sum(axis=1) > 0 for label in lots}
 
     def warn(text: str, masks: dict[str, Mask]) -> None:
-        flags = np.array(list(masks.values())).T
+        flags = (np.array(list(masks.values())) & moving).T
         for kind in np.unique(flags[flags.any(axis=1)], axis=0):
             names = [label[1:-1] for label, flag in zip(masks, kind, strict=True) if flag]
             some = (flags == kind).all(axis=1)

@@ -12,7 +12,7 @@ from parsim.studies.rounding import rounded
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Ask, Procedure, Task
 
-SCOUTED = 200
+_SCOUTED = 200
 _OUTLASTING = 1.25
 
 
@@ -29,16 +29,22 @@ class Pilots:
         time = replication(factory, study.horizon, study.jobs, warmup).time
         return scouting.unending(factory, _OUTLASTING * time)
 
-    def run(self, scenarios: Iterable[int], stage: str) -> Procedure[None]:
-        """Add to what is `found`."""
-        tasks = {}
+    def run(self, scenarios: Iterable[int], stage: str) -> Procedure[list[int]]:
+        """Add to what is `found`. Return the scenarios that were too many to be given any."""
+        tasks: dict[int, Task] = {}
+        left = []
         for i in scenarios:
             factory = None if i in self.found else self._steady(i)
-            if factory and (found := loading(factory)).rate and not found.overloaded:
+            if not factory or not (found := loading(factory)).rate or found.overloaded:
+                continue
+            if len(tasks) < _SCOUTED:
                 tasks[i] = Task(scouting.settling, (factory, self._seed))
+            else:
+                left.append(i)
         if tasks:
             outcomes = yield Ask(list(tasks.values()), stage)
             self.found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
+        return left
 
     def needed(self, scenario: int) -> float:
         """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
@@ -49,7 +55,7 @@ class Pilots:
         """Return the job's warm-up, or else the longest that any scenario needs."""
         if self._study.warmup is not None:
             return self._study.warmup
-        some, count = self._scenarios.sample(SCOUTED), len(self._scenarios)
+        some, count = self._scenarios.sample(_SCOUTED), len(self._scenarios)
         yield from self.run(some, "Finding the warm-up")
         if self.found and len(some) < count:
             said.notes.append(
