@@ -22,7 +22,6 @@ from parsim.models.factory.engine.layout import (
     Initial,
     Law,
     Lot,
-    Node,
     Source,
     Trip,
     World,
@@ -94,7 +93,8 @@ class Memory:
 
     def _calendar(self, slots: int) -> Calendar:
         leaves = 1 << (slots - 1).bit_length()
-        return self._arena.new(Calendar, nodes=self._room(Node, 2 * leaves), leaves=leaves)
+        keys, far = self._room(Cell, 2 * leaves), self._room(Cell, leaves)
+        return self._arena.new(Calendar, keys=keys, leaves=leaves, far=far)
 
     def _alarm(self, **owner: Any) -> int:
         self._alarms.append(self._arena.new(Alarm, **owner))

@@ -1,45 +1,78 @@
 """Calendars of timers, as tournament trees.
 
 Setting a timer replays its matches up to the root. That has no branch to mispredict, and every
-load's address is known at the start, so it is several times as fast as a binary heap. A timer can
-also be moved or cancelled. Of timers that tie, the lowest slot wins.
+load's address is known at the start. A timer can also be moved or cancelled.
+
+A key holds a timer's ticks after the world's `epoch`, and below them its slot. So one comparison
+plays a match, and of timers that tie the lowest slot wins. A timer too far off for that is kept
+aside. When only such timers are left, the epoch moves to the first of them.
 """
 
 from parsim.jit import helper, routine
 from parsim.models.factory.engine.layout import NEVER, Calendar, Lot, World
 from parsim.simd import choose
 
+SLOT_BITS = 22
+_FAR = (1 << 63 - SLOT_BITS) - 2
+_OFF = _FAR + 1
+OFF_KEY = _OFF << SLOT_BITS
+"""The least key of a timer that is not set."""
+
 
 @helper
-def earliest(calendar: Calendar) -> int:
-    """Return the time of the next timer."""
-    return calendar.nodes[1].time
+def next_time(w: World) -> int:
+    """Return the time of the next timer in any calendar, or `NEVER`."""
+    key = min(w.tool_timers.keys[1].value, w.trip_timers.keys[1].value, w.alarm_timers.keys[1].value)
+    return w.epoch + (key >> SLOT_BITS) if key >> SLOT_BITS < _FAR else _move_epoch(w)
+
+
+@helper
+def is_due(w: World, calendar: Calendar) -> bool:
+    """Whether a calendar has a timer for now."""
+    return calendar.keys[1].value >> SLOT_BITS == w.now - w.epoch
 
 
 @helper
 def winner(calendar: Calendar) -> int:
     """Return the slot of the next timer."""
-    return calendar.nodes[1].slot
+    return calendar.keys[1].value & (1 << SLOT_BITS) - 1
 
 
 @routine
-def set_timer(calendar: Calendar, slot: int, time: int) -> None:
+def set_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
     """Set or move a timer. `NEVER` cancels it."""
-    nodes, at = calendar.nodes, calendar.leaves + slot
-    nodes[at].time, nodes[at].slot = time, slot
+    ticks = choose(time < NEVER, min(time - w.epoch, _FAR), _OFF)
+    if ticks == _FAR:
+        calendar.far[slot].value = time
+    keys, at, key = calendar.keys, calendar.leaves + slot, ticks << SLOT_BITS | slot
+    keys[at].value = key
     while at > 1:
-        rival = nodes[at ^ 1]
-        beaten = rival.time - (at & 1) < time
-        time, slot = choose(beaten, rival.time, time), choose(beaten, rival.slot, slot)
+        key = min(key, keys[at ^ 1].value)
         at >>= 1
-        nodes[at].time, nodes[at].slot = time, slot
+        keys[at].value = key
 
 
 @routine
 def clear(calendar: Calendar) -> None:
     """Cancel every timer."""
     for at in range(2 * calendar.leaves):
-        calendar.nodes[at].time = NEVER
+        calendar.keys[at].value = OFF_KEY
+
+
+@routine
+def _move_epoch(w: World) -> int:
+    calendars, first = (w.tool_timers, w.trip_timers, w.alarm_timers), NEVER
+    for calendar in calendars:
+        for slot in range(calendar.leaves):
+            if calendar.keys[calendar.leaves + slot].value < OFF_KEY:
+                first = min(first, calendar.far[slot].value)
+    if first < NEVER:
+        w.epoch = first
+        for calendar in calendars:
+            for slot in range(calendar.leaves):
+                if calendar.keys[calendar.leaves + slot].value < OFF_KEY:
+                    set_timer(w, calendar, slot, calendar.far[slot].value)
+    return first
 
 
 @helper
@@ -50,7 +83,7 @@ def start_trip(w: World, lot: Lot, arrival: int) -> None:
     slot = w.unused_trip
     trip = w.trips[slot]
     trip.lot, w.unused_trip = lot, trip.next_unused
-    set_timer(w.trip_timers, slot, arrival)
+    set_timer(w, w.trip_timers, slot, arrival)
 
 
 @helper
@@ -59,7 +92,7 @@ def end_trip(w: World) -> Lot:
     slot = winner(w.trip_timers)
     trip = w.trips[slot]
     trip.next_unused, w.unused_trip = w.unused_trip, slot
-    set_timer(w.trip_timers, slot, NEVER)
+    set_timer(w, w.trip_timers, slot, NEVER)
     return trip.lot
 
 
@@ -67,12 +100,10 @@ def end_trip(w: World) -> Lot:
 def _double_trips(w: World) -> None:
     """The calendar is no deeper than the lots in transport have needed."""
     calendar = w.trip_timers
-    nodes, used = calendar.nodes, calendar.leaves
+    keys, used = calendar.keys, calendar.leaves
     for slot in range(used):
-        nodes[2 * used + slot].time, nodes[2 * used + slot].slot = nodes[used + slot].time, slot
-        nodes[3 * used + slot].time = NEVER
+        keys[2 * used + slot].value, keys[3 * used + slot].value = keys[used + slot].value, OFF_KEY
         w.trips[used + slot].next_unused = used + slot - 1 if slot else -1
     for at in range(2 * used - 1, 0, -1):
-        first = nodes[2 * at + (nodes[2 * at + 1].time < nodes[2 * at].time)]
-        nodes[at].time, nodes[at].slot = first.time, first.slot
+        keys[at].value = min(keys[2 * at].value, keys[2 * at + 1].value)
     calendar.leaves, w.unused_trip = 2 * used, 2 * used - 1

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from parsim.models.factory.engine import layout
+from parsim.models.factory.engine.calendar import OFF_KEY
 from parsim.models.factory.engine.structs import Struct, dtype
 
 
@@ -26,8 +27,8 @@ def lots(world: Any) -> Iterator[tuple[int, int, int]]:
         while queue:
             found.append((_read(layout.Queue, queue)[0]["first"], True))
             queue = _read(layout.Queue, queue)[0]["next"]
-    nodes, leaves = _read(layout.Calendar, world["trip_timers"])[0]
-    under_way = _read(layout.Node, nodes, 2 * leaves)["time"][leaves:] < layout.NEVER
+    keys, leaves, _ = _read(layout.Calendar, world["trip_timers"])[0]
+    under_way = _read(layout.Cell, keys, 2 * leaves)["value"][leaves:] < OFF_KEY
     for address in _read(layout.Trip, world["trips"], leaves)["lot"][under_way]:
         yield _named(_read(layout.Lot, address)[0])
     while found:

@@ -37,7 +37,7 @@ def wind(w: World, clock: Clock, since: int) -> None:
         span = span // whole * share + span % whole * share // whole
     clock.due = since + span
     if stop.measure == CALENDAR:
-        set_timer(w.alarm_timers, clock.alarm, clock.due)
+        set_timer(w, w.alarm_timers, clock.alarm, clock.due)
     elif stop.measure == WORKING:
         tool.work_due = min(tool.work_due, clock.due)
     else:
@@ -54,7 +54,7 @@ def fall_due(w: World, clock: Clock) -> None:
     if not clock.stop.breakdown:
         wind(w, clock, due)
     elif clock.stop.measure == CALENDAR:
-        set_timer(w.alarm_timers, clock.alarm, NEVER)
+        set_timer(w, w.alarm_timers, clock.alarm, NEVER)
 
 
 @routine
@@ -100,7 +100,7 @@ def take_up(w: World, tool: Tool) -> None:
 def end_service(w: World, tool: Tool) -> None:
     """End a repair or maintenance."""
     clock, tool.service, tool.serving = tool.service, NO_CLOCK, False
-    set_timer(w.alarm_timers, tool.alarm, NEVER)
+    set_timer(w, w.alarm_timers, tool.alarm, NEVER)
     if clock.stop.breakdown:
         wind(w, clock, w.now if clock.stop.measure == CALENDAR else tool.work)
     operators.need(w, tool, NO_CREW)

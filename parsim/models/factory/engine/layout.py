@@ -34,18 +34,13 @@ class Law(Struct):
     shift: int
 
 
-class Node(Struct):
-    """The earliest timer in part of a calendar."""
-
-    time: int
-    slot: int
-
-
 class Calendar(Struct):
-    """A tournament of timers. Node 1 is its winner, and slot i is node `leaves + i`."""
+    """A tournament of timers. Key 1 is its winner, and slot i has key `leaves + i`."""
 
-    nodes: Node
+    keys: Cell
     leaves: int
+    far: Cell
+    """The time of each slot that is too far off for its key."""
 
 
 class Lot(Struct):
@@ -397,6 +392,7 @@ class World(Struct):
     """The root of it all."""
 
     now: int
+    epoch: int
     replication: int
     tool_timers: Calendar
     trip_timers: Calendar

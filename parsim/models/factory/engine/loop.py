@@ -16,7 +16,7 @@ from parsim.models.factory.engine import (
     routing,
     tools,
 )
-from parsim.models.factory.engine.calendar import clear, earliest, end_trip, set_timer, winner
+from parsim.models.factory.engine.calendar import clear, end_trip, is_due, next_time, set_timer, winner
 from parsim.models.factory.engine.layout import NEVER, NO_WORLD, World
 from parsim.models.factory.engine.structs import pointer_to
 
@@ -45,11 +45,11 @@ def begin(address: int, seed: np.uint64, stream: int, replication: int) -> None:
     for slot in range(w.alarm_count):
         alarm = w.alarms[slot]
         if not slot:
-            set_timer(w.alarm_timers, slot, 0)
+            set_timer(w, w.alarm_timers, slot, 0)
         elif alarm.timetable:
-            set_timer(w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
+            set_timer(w, w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
         elif alarm.source:
-            set_timer(w.alarm_timers, slot, releases.next_release(w, alarm.source))
+            set_timer(w, w.alarm_timers, slot, releases.next_release(w, alarm.source))
     for i in range(w.initial_count):
         releases.place(w, w.initial[i], i)
 
@@ -60,24 +60,24 @@ def run(address: int, until: int, lots: int) -> bool:
     w = pointer_to(NO_WORLD, address)
     w.departed, last = 0, w.rounds + _ROUNDS
     while w.rounds < last and w.departed < DEPARTURES:
-        now = min(earliest(w.tool_timers), earliest(w.trip_timers), earliest(w.alarm_timers))
+        now = next_time(w)
         if now > until:
             w.now = until if lots == NEVER else w.now
             return True
         if now > w.now and lots != NEVER and (w.finished >= lots or not w.inside + w.releasing):
             return True
         w.now, w.rounds = now, w.rounds + 1
-        _round(w, now)
+        _round(w)
     return False
 
 
 @helper
-def _round(w: World, now: int) -> None:
-    while earliest(w.tool_timers) == now:
+def _round(w: World) -> None:
+    while is_due(w, w.tool_timers):
         tools.on_timer(w, w.tools[winner(w.tool_timers)])
-    while earliest(w.alarm_timers) == now:
+    while is_due(w, w.alarm_timers):
         _on_alarm(w, winner(w.alarm_timers))
-    while earliest(w.trip_timers) == now:
+    while is_due(w, w.trip_timers):
         routing.arrive(w, end_trip(w))
     while w.unsettled:
         tool = w.unsettled
@@ -99,13 +99,13 @@ def _on_alarm(w: World, slot: int) -> None:
     alarm = w.alarms[slot]
     if alarm.source:
         releases.release(w, alarm.source)
-        set_timer(w.alarm_timers, slot, releases.next_release(w, alarm.source))
+        set_timer(w, w.alarm_timers, slot, releases.next_release(w, alarm.source))
     elif alarm.clock:
         downtime.fall_due(w, alarm.clock)
     elif alarm.tool:
         downtime.end_service(w, alarm.tool)
     elif alarm.timetable:
         downtime.pass_edge(w, alarm.timetable)
-        set_timer(w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
+        set_timer(w, w.alarm_timers, slot, downtime.next_edge(alarm.timetable))
     else:
-        set_timer(w.alarm_timers, slot, NEVER)
+        set_timer(w, w.alarm_timers, slot, NEVER)

@@ -44,14 +44,14 @@ def settle(w: World, tool: Tool) -> None:
         mode = WAITING if mode == UP else mode
     elif tool.service and not tool.serving:
         tool.serving = True
-        set_timer(w.alarm_timers, tool.alarm, w.now + tool.service_time)
+        set_timer(w, w.alarm_timers, tool.alarm, w.now + tool.service_time)
 
     tool.spent[tool.mode].value += w.now - tool.mode_since
     tool.mode, tool.mode_since = mode, w.now
     tool.running, tool.offset = mode == UP and bool(tool.lot), w.now - tool.work
     tool.troubled = tool.owed > 0 or group.attended
     timer = min(tool.free_at, tool.end, tool.work_due, task_end) + tool.offset
-    set_timer(w.tool_timers, tool.slot, timer if tool.running else NEVER)
+    set_timer(w, w.tool_timers, tool.slot, timer if tool.running else NEVER)
 
     is_free = mode == UP and tool.free_at == NEVER and not tool.owed
     if is_free and tool.free_since == NEVER:

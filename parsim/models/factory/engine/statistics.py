@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.jit import helper, kernel
+from parsim.models.factory.engine.calendar import OFF_KEY
 from parsim.models.factory.engine.dispatching import best_queue
 from parsim.models.factory.engine.layout import NEVER, NO_FAMILY, NO_WORLD, Tool, World
 from parsim.models.factory.engine.structs import pointer_to
@@ -76,7 +77,7 @@ def inspect(address: int, waits: NDArray[np.int64]) -> bool:
             longest = waits[1, group.number] = max(waits[1, group.number], w.now - lot.joined)
             waits[0, group.number] = group.queued
             waits[2, group.number] = min(longest, w.now - group.taken_at)
-    if w.releasing or not w.inside or w.trip_timers.nodes[1].time < NEVER:
+    if w.releasing or not w.inside or w.trip_timers.keys[1].value < OFF_KEY:
         return False
     moving = False
     for i in range(w.tool_count):

@@ -69,7 +69,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
 @helper
 def _set_timer(w: World, tool: Tool) -> None:
     timer = min(tool.free_at, tool.end, tool.work_due) + tool.offset
-    set_timer(w.tool_timers, tool.slot, timer if tool.running else NEVER)
+    set_timer(w, w.tool_timers, tool.slot, timer if tool.running else NEVER)
 
 
 @helper
@@ -99,7 +99,7 @@ def on_timer(w: World, tool: Tool) -> None:
         queues.stir(w, tool.group)  # If it is now empty, it can change its setup.
     if tool.troubled:
         downtime.unsettle(w, tool)
-        set_timer(w.tool_timers, tool.slot, NEVER)
+        set_timer(w, w.tool_timers, tool.slot, NEVER)
         return
     if freed:
         free.enlist(w, tool)
