@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim import simd
-from parsim.models.factory.engine.structs import S, Struct, dtype, fields
-
-_LINE = 64
+from parsim.models.factory.engine.structs import LINE, S, Struct, dtype, fields
 
 
 class Arena:
@@ -32,7 +30,7 @@ class Arena:
     def packed(self) -> NDArray[np.uint8]:
         """Return the block, which starts with the first struct that was made. It must not move."""
         sizes = [
-            -(-len(made) * dtype(k).itemsize // _LINE) * _LINE for k, made in self._made.items()
+            -(-len(made) * dtype(k).itemsize // LINE) * LINE for k, made in self._made.items()
         ]
         block = simd.aligned((sum(sizes),), np.uint8)
         tables, addresses, at = {}, {id(None): 0}, 0

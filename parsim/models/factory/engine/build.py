@@ -92,9 +92,10 @@ class Memory:
         return room.ctypes.data
 
     def _calendar(self, slots: int) -> Calendar:
-        leaves = 1 << (slots - 1).bit_length()
+        bits = (slots - 1).bit_length() + 1 & -2
+        leaves = 1 << bits
         keys, far = self._room(Cell, 2 * leaves), self._room(Cell, leaves)
-        return self._arena.new(Calendar, keys=keys, leaves=leaves, far=far)
+        return self._arena.new(Calendar, keys=keys, leaves=leaves, part_bits=max(0, bits - 4), far=far)
 
     def _alarm(self, **owner: Any) -> int:
         self._alarms.append(self._arena.new(Alarm, **owner))

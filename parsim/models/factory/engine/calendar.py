@@ -10,6 +10,7 @@ aside. When only such timers are left, the epoch moves to the first of them.
 
 from parsim.jit import helper, routine
 from parsim.models.factory.engine.layout import NEVER, Calendar, Lot, World
+from parsim.models.factory.engine.structs import prefetch
 from parsim.simd import choose
 
 SLOT_BITS = 22
@@ -38,6 +39,13 @@ def winner(calendar: Calendar) -> int:
     return calendar.keys[1].value & (1 << SLOT_BITS) - 1
 
 
+@helper
+def runner_up(calendar: Calendar, slot: int) -> int:
+    """Return a slot whose timer is among the next few: the first in this slot's part."""
+    at = calendar.leaves + slot >> calendar.part_bits
+    return calendar.keys[at].value & (1 << SLOT_BITS) - 1
+
+
 @routine
 def set_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
     """Set or move a timer. `NEVER` cancels it."""
@@ -47,8 +55,8 @@ def set_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
     keys, at, key = calendar.keys, calendar.leaves + slot, ticks << SLOT_BITS | slot
     keys[at].value = key
     while at > 1:
-        key = min(key, keys[at ^ 1].value)
-        at >>= 1
+        key = min(min(key, keys[at ^ 1].value), min(keys[at ^ 2].value, keys[at ^ 3].value))
+        at >>= 2
         keys[at].value = key
 
 
@@ -79,10 +87,11 @@ def _move_epoch(w: World) -> int:
 def start_trip(w: World, lot: Lot, arrival: int) -> None:
     """Put a lot in transport."""
     if w.unused_trip < 0:
-        _double_trips(w)
+        _more_trips(w)
     slot = w.unused_trip
     trip = w.trips[slot]
-    trip.lot, w.unused_trip = lot, trip.next_unused
+    trip.lot, trip.step, trip.group = lot, lot.step, lot.step.group
+    w.unused_trip = trip.next_unused
     set_timer(w, w.trip_timers, slot, arrival)
 
 
@@ -93,17 +102,24 @@ def end_trip(w: World) -> Lot:
     trip = w.trips[slot]
     trip.next_unused, w.unused_trip = w.unused_trip, slot
     set_timer(w, w.trip_timers, slot, NEVER)
+    following = w.trips[winner(w.trip_timers)]
+    prefetch(following.lot)
+    prefetch(following.step)
+    prefetch(following.group)
     return trip.lot
 
 
 @routine
-def _double_trips(w: World) -> None:
+def _more_trips(w: World) -> None:
     """The calendar is no deeper than the lots in transport have needed."""
     calendar = w.trip_timers
     keys, used = calendar.keys, calendar.leaves
-    for slot in range(used):
-        keys[2 * used + slot].value, keys[3 * used + slot].value = keys[used + slot].value, OFF_KEY
-        w.trips[used + slot].next_unused = used + slot - 1 if slot else -1
-    for at in range(2 * used - 1, 0, -1):
-        keys[at].value = min(keys[2 * at].value, keys[2 * at + 1].value)
-    calendar.leaves, w.unused_trip = 2 * used, 2 * used - 1
+    for slot in range(4 * used):
+        keys[4 * used + slot].value = keys[used + slot].value if slot < used else OFF_KEY
+        w.trips[slot].next_unused = slot - 1 if slot > used else -1
+    calendar.leaves, w.unused_trip = 4 * used, 4 * used - 1
+    while used:
+        for at in range(used, 2 * used):
+            four = keys[4 * at]
+            keys[at].value = min(four.value, four[1].value, four[2].value, four[3].value)
+        used >>= 2

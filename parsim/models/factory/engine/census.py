@@ -27,7 +27,7 @@ def lots(world: Any) -> Iterator[tuple[int, int, int]]:
         while queue:
             found.append((_read(layout.Queue, queue)[0]["first"], True))
             queue = _read(layout.Queue, queue)[0]["next"]
-    keys, leaves, _ = _read(layout.Calendar, world["trip_timers"])[0]
+    keys, leaves, *_ = _read(layout.Calendar, world["trip_timers"])[0]
     under_way = _read(layout.Cell, keys, 2 * leaves)["value"][leaves:] < OFF_KEY
     for address in _read(layout.Trip, world["trips"], leaves)["lot"][under_way]:
         yield _named(_read(layout.Lot, address)[0])

@@ -35,10 +35,15 @@ class Law(Struct):
 
 
 class Calendar(Struct):
-    """A tournament of timers. Key 1 is its winner, and slot i has key `leaves + i`."""
+    """A tournament of timers. Key 1 is its winner, and slot i has key `leaves + i`.
+
+    Key k is the least of the four from 4k on.
+    """
 
     keys: Cell
     leaves: int
+    part_bits: int
+    """It has at most 16 parts, of 2 to this power slots each."""
     far: Cell
     """The time of each slot that is too far off for its key."""
 
@@ -237,11 +242,12 @@ class Tool(Struct):
     previous_free: Tool
     free_since: int
     """`NEVER` unless it is among its group's free tools."""
+    step: Step
+    """That of its latest lot, to be fetched ahead."""
     wafers: int
     wafers_due: int
     work_due: int
     """These two are when its next stop falls due, by each measure."""
-    bay: Bay
     slot: Small
     running: bool
     troubled: bool
@@ -253,6 +259,7 @@ class Tool(Struct):
     state: Small
     run_left: Small
     mode: Small
+    bay: Bay
     setup_work: int
     setup_end: int
     load_end: int
@@ -375,6 +382,9 @@ class Trip(Struct):
     """A slot of the transport's calendar."""
 
     lot: Lot
+    step: Step
+    group: Group
+    """Where the lot is going, to be fetched ahead of it."""
     next_unused: int
 
 

@@ -16,9 +16,9 @@ from parsim.models.factory.engine import (
     routing,
     tools,
 )
-from parsim.models.factory.engine.calendar import clear, end_trip, is_due, next_time, set_timer, winner
+from parsim.models.factory.engine.calendar import clear, end_trip, is_due, next_time, runner_up, set_timer, winner
 from parsim.models.factory.engine.layout import NEVER, NO_WORLD, World
-from parsim.models.factory.engine.structs import pointer_to
+from parsim.models.factory.engine.structs import pointer_to, prefetch
 
 DEPARTURES = 8192
 """A call returns once this many lots have left. Its last round may add twice `MOST_LOTS`."""
@@ -74,7 +74,13 @@ def run(address: int, until: int, lots: int) -> bool:
 @helper
 def _round(w: World) -> None:
     while is_due(w, w.tool_timers):
-        tools.on_timer(w, w.tools[winner(w.tool_timers)])
+        slot = winner(w.tool_timers)
+        tools.on_timer(w, w.tools[slot])
+        prefetch(w.tools[runner_up(w.tool_timers, slot)])
+        following = w.tools[winner(w.tool_timers)]
+        prefetch(following.lot)
+        prefetch(following.step)
+        prefetch(following.group)
     while is_due(w, w.alarm_timers):
         _on_alarm(w, winner(w.alarm_timers))
     while is_due(w, w.trip_timers):

@@ -23,6 +23,9 @@ from parsim.simd import instruction
 Small = Annotated[int, "32 bits"]
 S = TypeVar("S", bound="Struct")
 
+LINE = 64
+"""The bytes in a cache line."""
+
 _BYTE = ir.IntType(8).as_pointer()
 _STORED = {bool: np.bool_, Small: np.int32, int: np.int64, float: np.float64}
 _SEEN = {bool: types.boolean, Small: types.int64, int: types.int64, float: types.float64}
@@ -46,8 +49,11 @@ def fields(kind: type[Struct]) -> dict[str, Any]:
 
 @functools.cache
 def dtype(kind: type[Struct]) -> np.dtype[np.void]:
-    """Return how a struct is stored. A pointer is an address."""
-    return np.dtype([(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True)
+    """Return how a struct is stored. A pointer is an address. A large one has whole cache lines."""
+    tight = np.dtype([(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True)
+    size = tight.itemsize + -tight.itemsize % LINE * (tight.itemsize > LINE)
+    formats, offsets = zip(*(tight.fields or {}).values(), strict=True)
+    return np.dtype({"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size})
 
 
 class _Pointer(types.Type):
@@ -172,3 +178,17 @@ def array_at(typing: Any, like: Any, address: Any) -> Any:
         return array._getvalue()
 
     return like(like, types.int64), emit
+
+
+@instruction
+def prefetch(typing: Any, pointer: Any) -> Any:
+    """Start to bring a struct's first two cache lines near. The pointer need not be valid."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [_BYTE, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        for offset in (0, LINE):
+            builder.call(function, [builder.gep(args[0], [word(offset)]), word(0), word(3), word(1)])
+
+    return types.void(pointer), emit

@@ -40,7 +40,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
     lot.next, step, lots, time = NO_LOT, lot.step, 1, lot.time
     if queue.family:
         lots, time = batching.fill(w, tool, lot, queue.family)
-    group.batches, group.taken_at = group.batches + 1, w.now
+    group.batches, group.taken_at, tool.step = group.batches + 1, w.now, step
 
     if not tool.running:
         tool.running, tool.offset = True, w.now - tool.work
