@@ -71,6 +71,8 @@ class Lot(Struct):
     """Its priority, or 0 if its group does not rank by that."""
     reworked: bool
     """Whether it will be sent back after this step."""
+    forked: bool
+    """Whether it has several children."""
     source: Source
     released: int
     """-1 for an initial lot, and `NEVER` if this room is not in use."""

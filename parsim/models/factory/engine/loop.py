@@ -80,6 +80,7 @@ def _round(w: World) -> None:
         following = w.tools[winner(w.tool_timers)]
         prefetch(following.lot)
         prefetch(following.step)
+        prefetch(following.step[1])
         prefetch(following.group)
     while is_due(w, w.alarm_timers):
         _on_alarm(w, winner(w.alarm_timers))

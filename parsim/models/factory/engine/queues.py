@@ -20,6 +20,7 @@ from parsim.models.factory.engine.layout import (
     Queue,
     World,
 )
+from parsim.models.factory.engine.structs import prefetch
 
 
 @helper
@@ -60,9 +61,10 @@ def take(w: World, queue: Queue, group: Group) -> Lot:
             queue.bay.first = queue.next
         if queue.next:
             queue.next.previous = queue.previous
-    elif rest.next:
+    elif lot.forked:
         rest = _paired(rest)
     queue.first = rest
+    prefetch(rest)
     if queue.last == lot:
         queue.last = NO_LOT
     group.queued -= 1
@@ -102,7 +104,7 @@ def _precedes(one: Lot, other: Lot) -> bool:
 
 @helper
 def _push(queue: Queue, lot: Lot) -> None:
-    lot.child = lot.next = NO_LOT
+    lot.child, lot.next, lot.forked = NO_LOT, NO_LOT, False
     last = queue.last
     if not queue.first:
         queue.first = queue.last = lot
@@ -111,18 +113,25 @@ def _push(queue: Queue, lot: Lot) -> None:
         if ahead:
             ahead.previous = queue
     elif last and _precedes(last, lot):
-        lot.next, last.child, queue.last = last.child, lot, lot
+        _hang(lot, last)
+        queue.last = lot
     else:
         queue.first = _melded(queue.first, lot)
         if not last:
             queue.last = lot
 
 
+@helper
+def _hang(lot: Lot, parent: Lot) -> None:
+    lot.next, parent.forked, parent.child = parent.child, bool(parent.child), lot
+
+
 @routine
 def _melded(one: Lot, other: Lot) -> Lot:
     if _precedes(other, one):
         one, other = other, one
-    other.next, one.child, one.next = one.child, other, NO_LOT
+    _hang(other, one)
+    one.next = NO_LOT
     return one
 
 
