@@ -21,9 +21,10 @@ class Totals(NamedTuple):
     sources: dict[str, Reals]
     """For each of `FactorySpec.sources`:
 
-    `released` lots (initial ones are not), and those `turned_away` besides; `finished` lots; the `area` under the lots in
-    the factory; of the finished lots that are not initial, how many were `timed` and the ticks
-    that they were `held`; of those that were given a due date, how many were `dated` and `on_time`.
+    `released` lots, which initial ones are not, and those `turned_away` besides; `finished` lots;
+    the `area` under the lots in the factory; of the finished lots that are not initial, how many
+    were `timed` and the ticks that they were `held`; of those that were given a due date, how many
+    were `dated` and `on_time`.
     """
     groups: dict[str, Reals]
     """For each group:

@@ -14,7 +14,7 @@ class Arena:
     """Structs of one kind follow each other in the order made. A field that is not set is zero."""
 
     def __init__(self) -> None:
-        self._made: dict[type[Struct], list[Any]] = {}
+        self._made: dict[type, list[Any]] = {}
 
     def new(self, kind: type[S], /, **values: Any) -> S:
         """Make a struct. A pointer is given as another one, as an address, or as None."""
@@ -25,13 +25,12 @@ class Arena:
 
     def array(self, kind: type[S], rows: Sequence[dict[str, Any]]) -> S:
         """Make some in a row, and return the first. With none, there is one that is all zero."""
-        return [self.new(kind, **row) for row in rows or [{}]][0]
+        made = [self.new(kind, **row) for row in rows or [{}]]
+        return made[0]
 
     def packed(self) -> NDArray[np.uint8]:
         """Return the block, which starts with the first struct that was made. It must not move."""
-        sizes = [
-            -(-len(made) * dtype(k).itemsize // LINE) * LINE for k, made in self._made.items()
-        ]
+        sizes = [-(-len(made) * dtype(k).itemsize // LINE) * LINE for k, made in self._made.items()]
         block = simd.aligned((sum(sizes),), np.uint8)
         tables, addresses, at = {}, {id(None): 0}, 0
         for (kind, made), size in zip(self._made.items(), sizes, strict=True):

@@ -27,7 +27,7 @@ from parsim.models.factory.engine.layout import (
     World,
 )
 from parsim.models.factory.engine.loop import DEPARTURES
-from parsim.models.factory.engine.structs import Struct, dtype
+from parsim.models.factory.engine.structs import dtype
 from parsim.random.distributions import constant, exponential
 
 
@@ -85,7 +85,7 @@ class Memory:
         """Make it as it was built."""
         self._block[:] = self._built
 
-    def _room(self, kind: type[Struct], count: int) -> Any:
+    def _room(self, kind: type, count: int) -> Any:
         """Return the address of structs that kernels fill in before they read them."""
         room = simd.aligned((count * dtype(kind).itemsize,), np.uint8)
         self._rooms.append(room.view(dtype(kind)))
@@ -95,7 +95,9 @@ class Memory:
         bits = (slots - 1).bit_length() + 1 & -2
         leaves = 1 << bits
         keys, far = self._room(Cell, 2 * leaves), self._room(Cell, leaves)
-        return self._arena.new(Calendar, keys=keys, leaves=leaves, part_bits=max(0, bits - 4), far=far)
+        return self._arena.new(
+            Calendar, keys=keys, leaves=leaves, part_bits=max(0, bits - 4), far=far
+        )
 
     def _alarm(self, **owner: Any) -> int:
         self._alarms.append(self._arena.new(Alarm, **owner))

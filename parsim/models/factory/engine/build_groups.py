@@ -92,7 +92,7 @@ class Groups:
     def _locate(self, factory: spec.FactorySpec) -> None:
         ends = dict.fromkeys(move.destination for move in factory.moves)
         numbers = {name: i for i, name in enumerate(ends, 1)}
-        nowhere = [{}] * (1 + len(numbers))
+        nowhere: list[dict[str, Any]] = [{}] * (1 + len(numbers))
         rows = {move.origin: list(nowhere) for move in factory.moves}
         for move in factory.moves:
             rows[move.origin][numbers[move.destination]] = {"law": self._laws.of(move.time)}

@@ -23,7 +23,9 @@ OFF_KEY = _OFF << SLOT_BITS
 @helper
 def next_time(w: World) -> int:
     """Return the time of the next timer in any calendar, or `NEVER`."""
-    key = min(w.tool_timers.keys[1].value, w.trip_timers.keys[1].value, w.alarm_timers.keys[1].value)
+    key = min(
+        w.tool_timers.keys[1].value, w.trip_timers.keys[1].value, w.alarm_timers.keys[1].value
+    )
     return w.epoch + (key >> SLOT_BITS) if key >> SLOT_BITS < _FAR else _move_epoch(w)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from parsim.models.factory.engine import layout
 from parsim.models.factory.engine.calendar import OFF_KEY
-from parsim.models.factory.engine.structs import Struct, dtype
+from parsim.models.factory.engine.structs import dtype
 
 
-def _read(kind: type[Struct], address: int, count: int = 1) -> Any:
+def _read(kind: type, address: int, count: int = 1) -> Any:
     return np.frombuffer(
         ctypes.string_at(int(address), int(count) * dtype(kind).itemsize), dtype(kind)
     )

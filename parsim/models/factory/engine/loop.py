@@ -16,7 +16,15 @@ from parsim.models.factory.engine import (
     routing,
     tools,
 )
-from parsim.models.factory.engine.calendar import clear, end_trip, is_due, next_time, runner_up, set_timer, winner
+from parsim.models.factory.engine.calendar import (
+    clear,
+    end_trip,
+    is_due,
+    next_time,
+    runner_up,
+    set_timer,
+    winner,
+)
 from parsim.models.factory.engine.layout import NEVER, NO_WORLD, World
 from parsim.models.factory.engine.structs import pointer_to, prefetch
 

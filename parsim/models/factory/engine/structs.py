@@ -42,22 +42,24 @@ class Struct:
 
 
 @functools.cache
-def fields(kind: type[Struct]) -> dict[str, Any]:
+def fields(kind: type) -> dict[str, Any]:
     """Return the type of each field."""
     return typing.get_type_hints(kind, include_extras=True)
 
 
 @functools.cache
-def dtype(kind: type[Struct]) -> np.dtype[np.void]:
+def dtype(kind: type) -> Any:
     """Return how a struct is stored. A pointer is an address. A large one has whole cache lines."""
     tight = np.dtype([(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True)
     size = tight.itemsize + -tight.itemsize % LINE * (tight.itemsize > LINE)
     formats, offsets = zip(*(tight.fields or {}).values(), strict=True)
-    return np.dtype({"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size})
+    return np.dtype(
+        {"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size}
+    )
 
 
 class _Pointer(types.Type):
-    def __init__(self, kind: type[Struct]) -> None:
+    def __init__(self, kind: type) -> None:
         self.kind = kind
         super().__init__(name=f"{kind.__module__}.{kind.__name__}*")
 
@@ -86,7 +88,7 @@ class _Fields(AttributeTemplate):
 
 
 def _field(context: Any, builder: Any, pointer: _Pointer, value: Any, name: str) -> Any:
-    stored, offset = dtype(pointer.kind).fields[name][:2]  # type: ignore[index]
+    stored, offset = dtype(pointer.kind).fields[name][:2]
     held = context.get_value_type(_seen(pointer, name))
     if isinstance(held, ir.IntType):
         held = ir.IntType(8 * stored.itemsize)
@@ -110,19 +112,21 @@ def _resized(builder: Any, value: Any, wanted: Any) -> Any:
     return (builder.zext if value.type.width == 1 else builder.sext)(value, wanted)
 
 
-@lower_getattr_generic(_Pointer)
 def _get(context: Any, builder: Any, pointer: _Pointer, value: Any, name: str) -> Any:
     place, _ = _field(context, builder, pointer, value, name)
     loaded = _tagged(builder, builder.load(place), pointer, name)
     return _resized(builder, loaded, context.get_value_type(_seen(pointer, name)))
 
 
-@lower_setattr_generic(_Pointer)
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     pointer, given = signature.args
     place, held = _field(context, builder, pointer, args[0], name)
     value = context.cast(builder, args[1], given, _seen(pointer, name))
     _tagged(builder, builder.store(_resized(builder, value, held), place), pointer, name)
+
+
+lower_getattr_generic(_Pointer)(_get)
+lower_setattr_generic(_Pointer)(_set)
 
 
 def _define(
@@ -189,6 +193,8 @@ def prefetch(typing: Any, pointer: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [_BYTE, word, word, word])
         function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         for offset in (0, LINE):
-            builder.call(function, [builder.gep(args[0], [word(offset)]), word(0), word(3), word(1)])
+            builder.call(
+                function, [builder.gep(args[0], [word(offset)]), word(0), word(3), word(1)]
+            )
 
     return types.void(pointer), emit
