@@ -109,12 +109,17 @@ def memory() -> Iterator[Figure]:
         ],
     }
     for name, commands in pairs.items():
-        seconds(commands[0])
-        short, long = (
-            int(subprocess.check_output([sys.executable, "-c", PEAK, *command]))
-            for command in commands
-        )
-        yield Figure(f"{name}, memory for ten times the path", [long / short], most=1.1)
+        yield Figure(f"{name}, memory for ten times the path", [growth(*commands)], most=1.1)
+
+
+def growth(short: list[str], long: list[str]) -> float:
+    """Return one command's peak memory over another's, once the kernels are cached."""
+    seconds(short)
+    before, after = (
+        int(subprocess.check_output([sys.executable, "-c", PEAK, *command]))
+        for command in (short, long)
+    )
+    return after / before
 
 
 def interrupting() -> Iterator[Figure]:

@@ -50,12 +50,13 @@ def fields(kind: type) -> dict[str, Any]:
 @functools.cache
 def dtype(kind: type) -> Any:
     """Return how a struct is stored. A pointer is an address. A large one has whole cache lines."""
-    tight = np.dtype([(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True)
-    size = tight.itemsize + -tight.itemsize % LINE * (tight.itemsize > LINE)
-    formats, offsets = zip(*(tight.fields or {}).values(), strict=True)
-    return np.dtype(
-        {"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size}
+    tight: Any = np.dtype(
+        [(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True
     )
+    size = tight.itemsize + -tight.itemsize % LINE * (tight.itemsize > LINE)
+    formats, offsets = zip(*tight.fields.values(), strict=True)
+    whole: Any = {"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size}
+    return np.dtype(whole)
 
 
 class _Pointer(types.Type):
