@@ -37,6 +37,7 @@ unload_time = 0.125
 uptime = "exponential(mean=100)"
 repair = 3
 operators = "day"
+wake = "random"
 outages = [[4, 7], [90, 95]]
 
 [[model.tools]]
@@ -142,6 +143,7 @@ def test_every_key_reaches_its_field():
         location="oven",
         rule="edd",
         batching="full",
+        random_tool=True,
         load_time=0.25,
         unload_time=0.125,
         stops=(spec.Stop(True, "working", exponential(1 / 100), c(3)),),

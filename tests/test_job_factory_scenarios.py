@@ -80,6 +80,14 @@ def test_failures_that_a_scenario_adds_leave_the_other_stops_in_their_places():
     assert after == (*before, spec.Stop(True, "working", constant(9), constant(1)))
 
 
+def test_scenarios_may_give_what_the_model_lacks():
+    given = job({"uptime": 9}, {"per": "batch"}) | {"sweep": {"tools.oven.repair": [1]}}
+    assert "has no batch" in refusal(given)
+    (made,) = factories(given | {"scenario": [{"tools.oven.batch": 2}]})
+    assert made.groups[0].stops == (spec.Stop(True, "working", constant(9), constant(1)),)
+    assert made.products[0].route[0].batch == spec.Batch(2, 2)
+
+
 def test_machines_can_be_allocated():
     given = everything(allocate={"machines": {"total": 4, "min": 1}})
     counts = [[group.machines for group in made.groups] for made in factories(given)]
@@ -105,6 +113,8 @@ def test_a_sheet_as_people_write_it():
     more = {"tools.oven.machines": 3, "tools.oven.batch": [1, 4], "load": 0.75}
     listed = everything(scenario=[{}, more | {"dispatch": ["setup", "spt"]}])
     assert factories(everything(scenarios="designs.csv")) == factories(listed)
+    Path("designs.csv").write_text("name,load\ntoday,n/a\n")
+    assert "or leave the cell empty" in refusal(everything(scenarios="designs.csv"))
 
 
 ALLOCATE = {"machines": {"total": 4, "min": 1}}

@@ -12,7 +12,7 @@ from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
 
 _KEPT = 30_000
 """So many of the groups that scenarios share are remembered."""
-_KEPT_ROUTES = 16
+_KEPT_WHOLE = 32
 
 
 class Changes(NamedTuple):
@@ -45,20 +45,22 @@ class Draft:
         self.numbers = {group.name: g for g, group in enumerate(fixed.groups)}
         self._group = functools.lru_cache(_KEPT)(self._build_group)
         self._steps = functools.lru_cache(_KEPT)(self._settle_steps)
-        self._products = functools.lru_cache(_KEPT_ROUTES)(self._build_products)
-        self._moves = functools.lru_cache(_KEPT_ROUTES)(self._build_moves)
+        self._products = functools.lru_cache(_KEPT_WHOLE)(self._build_products)
+        self._unchanged = functools.lru_cache(_KEPT_WHOLE)(self._build_unchanged)
+        self._moves = functools.lru_cache(_KEPT_WHOLE)(self._build_moves)
 
     def groups(self, changes: Changes) -> tuple[Group, ...]:
         """Return a scenario's groups, and check that its steps fit them."""
         model = {**self.model, **changes.model}
         locations, _ = self._moves(Same([model.get("transport")]))
         shared = model.get("dispatch"), model.get("batching")
-        for g, batch in enumerate(self._batches(changes)):
-            self._steps(g, Same([batch]))
-        return tuple(
-            self._group(g, location, Same([*shared, *changes.tools.get(g, {}).values()]))
-            for g, location in enumerate(locations)
-        )
+        whole, unfinished = self._unchanged(locations, Same(shared))
+        groups = whole.copy()
+        for g in sorted({*changes.tools, *unfinished}):
+            tool = changes.tools.get(g, {})
+            self._steps(g, Same([tool.get("batch") or self.tools[g].get("batch")]))
+            groups[g] = self._group(g, locations[g], Same([*shared, *tool.values()]))
+        return tuple(groups)
 
     def factory(self, changes: Changes) -> FactorySpec:
         """Return a scenario's factory, at its own releases."""
@@ -76,6 +78,19 @@ class Draft:
             batches[g] = tool.get("batch") or batches[g]
         return batches
 
+    def _build_unchanged(
+        self, locations: tuple[str, ...], shared: Same
+    ) -> tuple[list[Group], list[int]]:
+        """Return the groups as the model has them, and those that a scenario must complete."""
+        groups, unfinished = list(self.fixed.groups), []
+        for g, location in enumerate(locations):
+            try:
+                self._steps(g, Same([self.tools[g].get("batch")]))
+                groups[g] = self._group(g, location, shared)
+            except Fault:
+                unfinished.append(g)
+        return groups, unfinished
+
     def _settle_steps(self, g: int, batch: Same) -> list[Placed]:
         return self.batches.changed(g, batch[0])
 
@@ -88,13 +103,13 @@ class Draft:
         made = (Product(old.name, tuple(new)) for old, new in zip(products, routes, strict=True))
         return tuple(old if old == new else new for old, new in zip(products, made, strict=True))
 
-    def _build_moves(self, given: Same) -> tuple[list[str], tuple[Move, ...]]:
+    def _build_moves(self, given: Same) -> tuple[tuple[str, ...], tuple[Move, ...]]:
         """Return each group's location, and the moves. A location that no move names is ""."""
         (transport,), groups = given, self.fixed.groups
         if transport is None:
-            return [group.location for group in groups], self.fixed.moves
+            return tuple(group.location for group in groups), self.fixed.moves
         if not isinstance(moves := transport.value, tuple):
-            return [""] * len(groups), (Move("", "", moves),) if moves.mean else ()
+            return ("",) * len(groups), (Move("", "", moves),) if moves.mean else ()
         places = [group.location or group.name for group in groups]
         known = dict.fromkeys(places)
         for i, move in enumerate(moves, 1):
@@ -107,7 +122,7 @@ class Draft:
                         f"{transport.where}[{i}].{key}", f"no tool is at {shown(end)}. {advice}"
                     )
         named = {end for move in moves for end in move[:2]}
-        return [place if place in named else "" for place in places], moves
+        return tuple(place if place in named else "" for place in places), moves
 
     def _build_group(self, g: int, location: str, settings: Same) -> Group:
         """The settings are the model's dispatch and batching, and then a scenario's of the tool."""

@@ -65,15 +65,16 @@ def _with_products(
     if not tables:
         fix = "Add a [[model.products]], with a name, arrivals and a route."
         raise Fault(model.at("products"), f"is missing. {fix}")
+    routes = (table.given.get("route") for table in tables)
+    if (steps := sum(len(route) for route in routes if isinstance(route, list))) > limits.STEPS:
+        over = f"has {steps:,} steps in all, over the limit of {limits.STEPS:,}."
+        raise Fault(model.at("products"), f"{over} Use fewer products, or shorter routes.")
     groups = {group.name: g for g, group in enumerate(factory.groups)}
     owners = {table.name("name"): p for p, table in enumerate(tables)}
     products, initial = list[Product](), list[InitialLot]()
     releases, left = dict[str, Release](), dict[tuple[int, int], Open]()
     for p, table in enumerate(tables):
         route = Route(table)
-        if len(left) + len(route.tables) > limits.STEPS:
-            over = f"takes the factory over the limit of {limits.STEPS:,} steps in all."
-            raise Fault(table.at("route"), f"{over} Use fewer products, or shorter routes.")
         products.append(Product(table.name("name"), route.steps(groups)))
         for s, step in enumerate(route.tables):
             own = "batch" in step or "batch_wafers" in step

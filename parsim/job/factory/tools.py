@@ -54,8 +54,8 @@ def amended(group: Group, table: Table, crews: Mapping[str, int]) -> Group:
     if "wait_for_run" in table:
         changes["waits_for_run"] = table.truth("wait_for_run")
     if "wake" in table:
-        wake = table.choice("wake", ("longest_idle", "least_setup"))
-        changes["least_setup_tool"] = wake == "least_setup"
+        wake = table.choice("wake", ("longest_idle", "least_setup", "random"))
+        changes |= {"least_setup_tool": wake == "least_setup", "random_tool": wake == "random"}
     if "operators" in table:
         changes["operators"] = _operators(table, crews)
     stops = group.stops

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _KEPT = 64
 _CHECKED_PARTS, _OVERHEAD = 100_000, 50
 """Reading a job builds scenarios with so many steps and the like in all: about a second's work."""
-_NUMBERS = ("machines", "load", "load_time", "unload_time")
+NUMBERS = ("machines", "load", "load_time", "unload_time")
 
 
 def tool_key(key: str) -> tuple[str, str]:
@@ -51,7 +51,7 @@ def as_given(cell: Setting | Each, times: Times) -> Any:
 
     if isinstance(cell, Each):
         return [entry.value for entry in cell]
-    return cell.value if cell.name in _NUMBERS else plain(cell.where, cell.given)
+    return cell.value if cell.name in NUMBERS else plain(cell.where, cell.given)
 
 
 class FactoryProduct(Product, FactoryScenarios):
@@ -151,7 +151,7 @@ class FactoryProduct(Product, FactoryScenarios):
         if cell is not None:
             other = isinstance(cell, Setting) and cell.name != name
             return None if other else as_given(cell, self._times)
-        if tool and name in _NUMBERS:
+        if tool and name in NUMBERS:
             return getattr(draft.fixed.groups[draft.numbers[tool]], name)
         defaults = {} if tool or draft.from_data else {"dispatch": "fifo", "batching": "minimum"}
         return defaults.get(name)

@@ -14,7 +14,7 @@ from parsim.job.keys import TOP_HOMES
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis, Each
 from parsim.job.scenarios.cells import Cells
-from parsim.job.scenarios.factories import FactoryProduct, as_given, tool_key
+from parsim.job.scenarios.factories import NUMBERS, FactoryProduct, as_given, tool_key
 from parsim.job.scenarios.model import Shared, Texts
 from parsim.job.values import Fault, shown
 
@@ -133,7 +133,12 @@ class FactoryKeys:
         given = [(key, value) for key, value in found.items() if value is not None]
         if len(given) > 1:
             raise Fault(where, "both set the size of a batch. Leave one of the two empty.")
-        return self.read(given[0][0], where, given[0][1]) if given else UNSET
+        for key, value in given:
+            if isinstance(value, str) and tool_key(subject)[1] in (*NUMBERS, "batch"):
+                fix = "Write a bare number, or leave the cell empty to keep the model's value."
+                raise Fault(where, f"{shown(value)} is not a number. {fix}")
+            return self.read(key, where, value)
+        return UNSET
 
     def scenarios(self, axes: Sequence[Axis], source: str, most_stations: int) -> FactoryProduct:
         columns = {key: column for axis in axes for key, column in axis.columns.items()}
