@@ -10,7 +10,7 @@ Reals = NDArray[np.float64]
 DEPARTURE = np.dtype([(name, np.int64) for name in ("source", "number", "released", "left", "due")])
 """A lot that has finished. Its `number` counts from 0 in its source, or among all initial lots.
 
-An initial lot was `released` at -1.
+An initial lot was `released` at -1. One that was given no `due` has that by which it was ranked.
 """
 
 

@@ -8,9 +8,10 @@ from parsim.models.factory.ticks import LATEST
 
 
 @routine
-def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int]:
-    """Link lots behind a batch's first, in rank order. Return their count and the process time."""
+def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int, int]:
+    """Link lots behind a batch's first, in rank order. Return its lots, process time and interval."""
     last, size, lots, time = first, first.step.size, 1, first.time
+    interval, each = first.step.interval, first.step.wafer_interval
     while size < family.most:
         queue = best_queue(w, tool, family)
         if not queue or size + queue.first.step.size > family.most:
@@ -21,5 +22,7 @@ def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int]:
         size, lots = size + lot.step.size, lots + 1
         if not lot.step.per_batch:
             time = min(time + lot.time, LATEST)
+        if each:
+            interval = min(interval + min(lot.step.wafers, LATEST // each) * each, LATEST)
     family.waiting -= size
-    return lots, time
+    return lots, time, interval

@@ -70,7 +70,7 @@ class Routes:
     def _step(self, product: int, position: int, wafers: int) -> Step:
         given = self._factory.products[product].route[position]
         units = wafers if given.per == "wafer" else 1
-        factor, extra, interval = units, 0, NEVER
+        factor, extra, interval, each = units, 0, NEVER, 0
         if given.interval is not None:
             each = self._laws.span(given.interval)
             factor, extra, interval = 1, min((units - 1) * each, LATEST), min(units * each, LATEST)
@@ -82,6 +82,7 @@ class Routes:
             factor=factor,
             extra=extra,
             interval=interval,
+            wafer_interval=each * (given.per == "wafer"),
             longest=LATEST // factor,
             wafers=wafers,
             position=position,

@@ -109,6 +109,8 @@ class Step(Struct):
     binds: Small
     bound: Small
     """The memos in which it leaves its tool, and finds it. -1 is none."""
+    wafer_interval: int
+    """What each further wafer of a batch adds to `interval`."""
     own_queues: Queue
     """One for each tool, for the lots that are bound to it."""
     starts: Limit

@@ -37,9 +37,9 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
     group = tool.group
     free.delist(tool)
     lot = queues.take(w, queue, group)
-    lot.next, step, lots, time = NO_LOT, lot.step, 1, lot.time
+    lot.next, step, lots, time, interval = NO_LOT, lot.step, 1, lot.time, lot.step.interval
     if queue.family:
-        lots, time = batching.fill(w, tool, lot, queue.family)
+        lots, time, interval = batching.fill(w, tool, lot, queue.family)
     group.batches, group.taken_at, tool.step = group.batches + 1, w.now, step
 
     if not tool.running:
@@ -50,7 +50,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
         begin += setup
         tool.setup_work, tool.setup_end = tool.setup_work + setup, begin
     end = begin + group.load_time + time + group.unload_time
-    free_at = min(begin + step.interval, end)
+    free_at = min(begin + interval, end)
     if tool.lot:
         tool.second, tool.second_end, tool.free_at = lot, max(end, tool.end), max(free_at, tool.end)
     else:
