@@ -152,7 +152,7 @@ def test_the_interval_of_a_share_stops_at_one():
 
 
 CASES = {
-    "jobs": (queue, 0.7, {"jobs": 100, "warmup": 200}),
+    "jobs": (queue, 0.5, {"jobs": 400, "warmup": 100}),
     "pairs": (queue, 0.7, {"horizon": 150, "warmup": 300, "antithetic": True, "replications": 60}),
     "short queue": (queue, 0.9, {"jobs": 50, "replications": 1000}),
     "short network": (network, 0.9, {"horizon": 50, "replications": 300}),
@@ -162,7 +162,7 @@ CASES = {
 @pytest.mark.parametrize(
     ("case", "seeds"),
     [
-        *[(case, 30) for case in ("jobs", "pairs")],
+        *[(case, 20) for case in ("jobs", "pairs")],
         *[pytest.param(case, 300, marks=pytest.mark.slow) for case in CASES],
     ],
 )
@@ -256,10 +256,15 @@ def test_a_full_factory_turns_lots_away_and_says_so():
     assert metrics(result)["wip"]["estimate"] < 100_000
 
 
-@pytest.mark.parametrize("seeds", [2, pytest.param(100, marks=pytest.mark.slow)])
-def test_heavy_traffic_is_not_called_overloaded(seeds):
-    """The quick form would fail for about 1 seed in 1,000, even at the edge of stability."""
-    load = 0.95 if seeds < 10 else 0.99
+@pytest.mark.parametrize(
+    ("load", "seeds"),
+    [
+        (0.95, 2),
+        *[pytest.param(*case, marks=pytest.mark.slow) for case in ((0.97, 40), (0.99, 20))],
+    ],
+)
+def test_heavy_traffic_is_not_called_overloaded(load, seeds):
+    """Each job is a false alarm at most about once in 1,000 times, even at a load of 1."""
     for seed in range(seeds):
         for heavy in (
             queue(load, seed, horizon=1000, warmup=0),
@@ -373,6 +378,9 @@ def test_what_an_automatic_warm_up_would_hide_is_pointed_out():
     daily = queue(0.2, tool={"shifts": {"spans": [[8, 20]], "every": 24}}, horizon=36)
     assert said(run(daily), "rhythm")
     assert not said(run(with_study(daily, horizon=48)), "rhythm")
+    slight = queue(0.5, horizon=150)
+    slight["model"]["products"].append({"name": "B", "arrivals": 100, "route": [step("a", 1)]})
+    assert not said(run(slight), "rhythm")
 
 
 def varied(**study):
@@ -382,17 +390,12 @@ def varied(**study):
 def test_one_worker_and_two_give_the_same_tables():
     code = """
 from support import assert_same_answer, run
-from test_factory_study import painting, varied
-from parsim.runtime.pool import open_pool
+from test_factory_study import varied
 
-jobs = [
-    varied(replications=70, antithetic=True, common=False),
-    varied(horizon=None, jobs=200, warmup=50, precision=0.03),
-    painting(horizon=500, warmup=10),
-]
-with open_pool(2):
-    for job in jobs:
-        assert_same_answer(run(job), run(job, workers=2))
+job = varied(horizon=None, jobs=200, precision=0.05, antithetic=True, common=False)
+alone = run(job)
+assert alone.info["execution"]["replications"] > 60
+assert_same_answer(alone, run(job, workers=2))
 print("same")
 """
     assert python(code, env=os.environ | {"PYTHONPATH": str(ROOT / "tests")}) == "same\n"

@@ -13,6 +13,8 @@ from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Timeta
 from parsim.random.distributions import Distribution
 
 _MARGIN = 20
+_SLIGHT = 0.05
+"""A release of under this share of the lots sets no rhythm."""
 
 
 class Cycle(NamedTuple):
@@ -95,7 +97,9 @@ def cycles(factory: FactorySpec) -> list[Cycle]:
     found = []
     for release in factory.releases:
         if (gap := release.interval) and gap.mean and not gap.rate:
-            found.append(Cycle(factory.stretch * gap.mean, gap.variance / gap.mean**2))
+            length = factory.stretch * gap.mean
+            if release.lots / length > _SLIGHT * rate:
+                found.append(Cycle(length, gap.variance / gap.mean**2))
     for group, own in zip(factory.groups, work(factory, mix), strict=True):
         found += [Cycle(t.every, 0.0) for t in timetables(factory, group) if t.every]
         each = rate / group.machines
