@@ -203,7 +203,7 @@ def test_results_depend_neither_on_how_a_run_is_cut_nor_on_what_ran_before(effor
 
 @examples(60, 1500)
 def test_a_factory_is_called_deadlocked_if_and_only_if_it_never_moves_again(effort):
-    """Stops that take all of a tool's time also halt it, and that is not called a deadlock."""
+    """Stops or outages that leave a tool no time also halt it, but are not called a deadlock."""
 
     @effort
     @given(factories(exact=True), SEEDS)
@@ -218,6 +218,7 @@ def test_a_factory_is_called_deadlocked_if_and_only_if_it_never_moves_again(effo
             assert not len(gone)
             assert simulation.totals().groups["lots"].tolist() == begun.tolist()
         elif lots and not len(gone) and simulation.lots().tolist() == lots:
-            assert simulation.standstill().deadlocked or any(g.stops for g in factory.groups)
+            halted = any(group.stops or group.outages for group in factory.groups)
+            assert halted or simulation.standstill().deadlocked
 
     check()
