@@ -29,7 +29,10 @@ def factory_timer(model: dict[str, Any], horizon: float) -> Timer:
         began = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
             result = parsim.run(job, workers=1)
-        seconds, rate = time.perf_counter() - began, sum(result.table("tools")["throughput"].to_pylist())
+        seconds, rate = (
+            time.perf_counter() - began,
+            sum(result.table("tools")["throughput"].to_pylist()),
+        )
         return rate, 1e9 * seconds / (2 * horizon * rate)
 
     timer(1)
@@ -62,7 +65,7 @@ def fabs() -> Iterator[Figure]:
 
 def queue_lengths() -> Iterator[Figure]:
     """One tool, whose queue keeps its length: each lot that it finishes comes back."""
-    step = {"tool": "a", "time": "exponential(mean=1)", "rework": {"share": 1 - 1e-9, "to": 1}}
+    step = {"tool": "a", "time": "exponential(mean=1)", "rework": {"share": 1 - 1e-7, "to": 1}}
 
     def model(rule: str, lots: int) -> dict[str, Any]:
         product = {"name": "A", "route": [step], "initial": [{"lots": lots}]}

@@ -134,7 +134,7 @@ class Reference:
             if release.interval:
                 gap = whole(release.interval)
                 start = gap if release.start is None else release.start
-                times = [start + gap * i for i in range(release.count)]
+                times = [start + gap * i for i in range(release.repeats)]
             for i, time in enumerate(times):
                 if time * self.factory.stretch == self.now:
                     allowed = release.dues[i] if release.dues else release.due
@@ -272,7 +272,7 @@ class Reference:
         free.sort(key=lambda tool: tool.free_since)
         for tool in free:
             if lot := self.choice(tool):
-                if tool.group.least_setup_tool:
+                if tool.group.wake == "least_setup":
                     cutting = not self.may_take(tool, lot)
                     able = [other for other in free if self.may_take(other, lot, cutting)]
                     self.take(min(able, key=lambda t: self.setup_time(t, lot, ranking=True)), lot)
@@ -297,10 +297,13 @@ class Reference:
                 tool.owes = dict(group.min_runs).get(tool.setup, 0)
             tool.owes -= len(lots)
         timed = [lot for lot in lots if lot is first or self.step(lot).per != "batch"]
+        process = sum(self.process_time(self.step(lot), lot) for lot in timed)
+        if step.per == "wafer" and step.interval is not None:
+            process = whole(step.time) + (sum(o.wafers for o in lots) - 1) * whole(step.interval)
         tasks = {
             "setup": setup,
             "load": whole(group.load_time),
-            "process": sum(self.process_time(self.step(lot), lot) for lot in timed),
+            "process": process,
             "unload": whole(group.unload_time),
         }
         until_free = None
@@ -392,7 +395,7 @@ class Reference:
         for tool in sorted(waiting, key=lambda tool: tool.asked):
             c = self.crew_needed(tool)
             crew = self.factory.crews[c]
-            if on_shift(crew.shifts, self.now) and self.at_work(c) < crew.count:
+            if on_shift(crew.shifts, self.now) and self.at_work(c) < crew.operators:
                 tool.operator, tool.asked = c, None
 
     def at_work(self, c):
@@ -416,7 +419,7 @@ class Reference:
             self.totals["groups", "queue", g] += len(queue)
         for c, crew in enumerate(self.factory.crews):
             self.totals["crews", "busy", c] += self.at_work(c)
-            self.totals["crews", "on_shift", c] += crew.count * on_shift(crew.shifts, self.now)
+            self.totals["crews", "on_shift", c] += crew.operators * on_shift(crew.shifts, self.now)
         for tool in self.tools:
             share = self.share(tool)
             self.totals["groups", share, tool.g] += 1

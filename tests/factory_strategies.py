@@ -65,7 +65,9 @@ class Builder:
         machines = self.number(1, 3)
         pairs = [(a, b) for a in (None, *SETUPS) for b in SETUPS if a != b]
         tasks = spec.Attendance._fields if crews and self.one_in(2) else ()
-        wake = self.pick("longest", "longest", "setup", *([] if self.exact else ["random"]))
+        wake = self.pick(
+            "longest_idle", *(w for w in spec.WAKES if w != "random" or not self.exact)
+        )
         return spec.Group(
             f"group {g}",
             machines,
@@ -73,8 +75,7 @@ class Builder:
             ranks=self.pick(("priority",), (), ("setup",), spec.RANKS, spec.RANKS[::-1]),
             rule=self.pick(*(r for r in spec.RULES if r != "random" or not self.exact)),
             batching=self.pick(*spec.BATCHING),
-            least_setup_tool=wake == "setup",
-            random_tool=wake == "random",
+            wake=wake,
             load_time=self.pick(0.0, 0.0, 1.0, 2.0),
             unload_time=self.pick(0.0, 0.0, 1.0, 2.0),
             changeovers=tuple(
@@ -148,7 +149,7 @@ class Builder:
         if self.one_in(2):
             count = self.number(1, 10) if self.exact or self.one_in(2) else None
             start = self.maybe(lambda: float(self.number(0, 5)))
-            return spec.Release(interval=self.time(1, 8), start=start, count=count, **keys)
+            return spec.Release(interval=self.time(1, 8), start=start, repeats=count, **keys)
         times = tuple(sorted(self.some(lambda: float(self.number(0, 20)), 1, 5)))
         if self.one_in(3):
             keys |= {"due": None, "dues": tuple(float(self.number(-5, 30)) for _ in times)}

@@ -39,7 +39,7 @@ GROUPS = (
         "Fab",
         ("priority", "setup"),
         "plain_cr",
-        least_setup_tool=True,
+        wake="least_setup",
         changeovers=(
             Changeover("boron", "arsenic", constant(1 / 16)),
             Changeover(None, "boron", constant(1 / 8)),

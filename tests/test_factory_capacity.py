@@ -138,10 +138,18 @@ def releasing(*releases):
     ("releases", "rate", "lasting"),
     [
         ([Release("A", 0, constant(4), lots=3), Release("B", 0, exponential(0.25))], 1, True),
-        ([Release("A", 0, constant(4)), Release("burst", 0, constant(0.01), count=5)], 0.25, True),
-        ([Release("A", 0, ONE, count=2000), Release("B", 0, constant(4), start=3000)], 0.25, True),
+        (
+            [Release("A", 0, constant(4)), Release("burst", 0, constant(0.01), repeats=5)],
+            0.25,
+            True,
+        ),
+        (
+            [Release("A", 0, ONE, repeats=2000), Release("B", 0, constant(4), start=3000)],
+            0.25,
+            True,
+        ),
         ([Release("A", 0, times=(0, 4, 8, 12), lots=2)], 0.5, False),
-        ([Release("A", 0, constant(4), count=10)], 0.25, False),
+        ([Release("A", 0, constant(4), repeats=10)], 0.25, False),
         ([Release("A", 0, times=(3, 3))], 0, False),
     ],
 )
@@ -168,7 +176,7 @@ def test_a_load_needs_a_rate_and_a_capacity(spec, cause):
 
 
 def test_lot_steps_count_releases_that_end_and_initial_lots():
-    spec = releasing(Release("A", 0, ONE, count=5), Release("B", 0, times=(1, 2, 50)))
+    spec = releasing(Release("A", 0, ONE, repeats=5), Release("B", 0, times=(1, 2, 50)))
     spec = dataclasses.replace(spec, initial=(InitialLot(0, 1),), stretch=2)
     assert [lot_steps(spec, time) for time in (0, 4, 99, math.inf)] == [1, 9, 15, 17]
 

@@ -120,7 +120,7 @@ def assert_shares_fit(factory, before, after):
     used = sum(after.groups[name] - before.groups[name] for name in SHARES)
     assert (used <= [group.machines * period for group in factory.groups]).all()
     for name in ("busy", "on_shift"):
-        whole = [crew.count * period for crew in factory.crews]
+        whole = [crew.operators * period for crew in factory.crews]
         assert (after.crews[name] - before.crews[name] <= whole).all()
     assert (after.groups["batches"] <= after.groups["lots"]).all()
     assert (after.limits["late"] <= after.limits["lots"]).all()

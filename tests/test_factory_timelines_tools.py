@@ -117,9 +117,9 @@ def test_a_cascade_of_batches():
 
 
 def test_a_batch_that_cascades_by_the_wafer_holds_its_tool_for_all_its_wafers():
-    # A batch of two lots of 3 takes 2 * (4 + 2), and the tool is free again after 6.
+    # A batch of two lots of 3 takes 4 + 5, and the tool is free again after 6.
     step = on("A", 4, per="wafer", interval=1, batch=[2, 2])
-    assert Timeline(A, lots([0] * 4, step, wafers=3)).left == [12, 12, 18, 18]
+    assert Timeline(A, lots([0] * 4, step, wafers=3)).left == [9, 9, 15, 15]
 
 
 def test_an_interval_starts_after_the_setup_and_only_an_empty_tool_is_set_up():

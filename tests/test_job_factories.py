@@ -143,7 +143,7 @@ def test_every_key_reaches_its_field():
         location="oven",
         rule="edd",
         batching="full",
-        random_tool=True,
+        wake="random",
         load_time=0.25,
         unload_time=0.125,
         stops=(spec.Stop(True, "working", exponential(1 / 100), c(3)),),
@@ -155,7 +155,7 @@ def test_every_key_reaches_its_field():
         location="bay",
         ranks=("setup", "priority"),
         rule="cr",
-        least_setup_tool=True,
+        wake="least_setup",
         changeovers=(spec.Changeover(None, "red", c(1)), spec.Changeover("red", "blue", c(2))),
         min_runs=(("red", 7),),
         waits_for_run=False,
@@ -495,7 +495,7 @@ def test_set_finds_parts_by_name():
         "model.crews.tech.count=3",
         "model.products.A.releases.hot.lots=7",
     )
-    assert (made.groups[1].machines, made.crews[1].count, made.releases[1].lots) == (4, 3, 7)
+    assert (made.groups[1].machines, made.crews[1].operators, made.releases[1].lots) == (4, 3, 7)
     assert made.products[1].route[0].batch == spec.Batch(25, 50, True, "slow")
     assert "Did you mean oven?" in refusal(path, "model.tools.ovn.machines=2")
     assert "model.tools.NAME.KEY" in refusal(path, "model.tools.oven=2")

@@ -80,7 +80,7 @@ def _release(table: Table, product: Table, release: Release) -> Release:
             start=constant(table.at("start"), table.need("start"), limits.TIME)
         )
     if "count" in table:
-        release = release._replace(count=table.whole("count", 1, limits.JOBS))
+        release = release._replace(repeats=table.whole("count", 1, limits.JOBS))
     wafers, priority = _wafers_and_priority(table, product)
     release = release._replace(
         lots=table.whole("lots", 1, MOST_LOTS), wafers=wafers, priority=priority

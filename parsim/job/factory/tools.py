@@ -9,7 +9,7 @@ from parsim.job.factory import keys
 from parsim.job.factory.table import Table, find
 from parsim.job.factory.timetable import read_shifts, read_timetable
 from parsim.job.values import Fault, shown
-from parsim.models.factory.spec import MOST_LOTS, Attendance, Changeover, Crew, Group, Stop
+from parsim.models.factory.spec import MOST_LOTS, WAKES, Attendance, Changeover, Crew, Group, Stop
 
 _CLOCKS: dict[str, Literal["calendar", "working", "wafers"]] = {
     "every": "calendar",
@@ -54,8 +54,7 @@ def amended(group: Group, table: Table, crews: Mapping[str, int]) -> Group:
     if "wait_for_run" in table:
         changes["waits_for_run"] = table.truth("wait_for_run")
     if "wake" in table:
-        wake = table.choice("wake", ("longest_idle", "least_setup", "random"))
-        changes |= {"least_setup_tool": wake == "least_setup", "random_tool": wake == "random"}
+        changes["wake"] = table.choice("wake", WAKES)
     if "operators" in table:
         changes["operators"] = _operators(table, crews)
     stops = group.stops

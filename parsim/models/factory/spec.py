@@ -18,6 +18,7 @@ DUE_FACTOR = 10
 
 RULES = ("fifo", "lifo", "random", "edd", "cr", "spt", "plain_cr")
 RANKS = ("priority", "setup")
+WAKES = ("longest_idle", "least_setup", "random")
 BATCHING = ("greedy", "minimum", "full")
 
 
@@ -77,10 +78,8 @@ class Group:
     """Some of `RANKS`, which come before the rule, in this order."""
     rule: str = "fifo"
     batching: str = "minimum"
-    least_setup_tool: bool = False
-    """Whether a lot takes the free tool with the least setup time, not the one longest free."""
-    random_tool: bool = False
-    """Whether it takes one at random instead."""
+    wake: str = "longest_idle"
+    """One of `WAKES`: which free tool takes a lot."""
     load_time: float = 0.0
     unload_time: float = 0.0
     changeovers: tuple[Changeover, ...] = ()
@@ -100,7 +99,7 @@ class Crew(NamedTuple):
     """Operators who are all alike."""
 
     name: str
-    count: int = 1
+    operators: int = 1
     shifts: Timetable | None = None
 
 
@@ -194,7 +193,7 @@ class Release(NamedTuple):
     """They never fall."""
     start: float | None = None
     """When the first of the releases at intervals is. Without it, that is one interval after 0."""
-    count: int | None = None
+    repeats: int | None = None
     """How many releases at intervals there are. Without it, they never end."""
     lots: int = 1
     """How many lots each release has."""

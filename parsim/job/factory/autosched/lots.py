@@ -132,7 +132,7 @@ def _periodic(release: Release, order: _Order, zero: datetime) -> Release:
     return release._replace(
         interval=row.distribution("RDIST", "REPEAT", "RUNITS", zero=False),
         start=(start - zero) / _DAY,
-        count=row.whole("RPT#", 1, limits.JOBS) if "RPT#" in row else None,
+        repeats=row.whole("RPT#", 1, limits.JOBS) if "RPT#" in row else None,
         due=constant((order.due - start) / _DAY) if order.due else None,
     )
 

@@ -60,6 +60,8 @@ def _tool(place: int, name: str, own: list[Row]) -> Tool:
     if (capacity := row.whole("STNCAP", 1, MOST_LOTS, 1)) > 2:
         row.unmodelled("STNCAP", "A tool holds at most two lots, at steps with an interval.")
     ranks, rule = _ranking(own)
+    # The published runs show that a lot takes any free tool. That only matters where they cascade.
+    any_tool = "random" if capacity > 1 else "longest_idle"
     group = Group(
         name,
         _machines(own),
@@ -68,8 +70,7 @@ def _tool(place: int, name: str, own: list[Row]) -> Tool:
         ranks=ranks,
         rule=rule,
         batching="minimum",
-        least_setup_tool=row.word("WAKERESRANK") == "wake_leastsetuptime",
-        random_tool=capacity > 1 and row.word("WAKERESRANK") != "wake_leastsetuptime",
+        wake="least_setup" if row.word("WAKERESRANK") == "wake_leastsetuptime" else any_tool,
         load_time=row.time("LTIME", "LTUNITS") if "LTIME" in row else 0.0,
         unload_time=row.time("ULTIME", "ULTUNITS") if "ULTIME" in row else 0.0,
     )

@@ -168,7 +168,7 @@ def _crew(factory: FactorySpec, number: int, crew: Crew, works: list[Work], rate
             who = group.operators.repair if stop.breakdown else group.operators.maintenance
             if who == number:
                 fixed, needed = fixed + group.machines * share, needed + time
-    size, hours = crew.count, open_share(crew.shifts)
+    size, hours = crew.operators, open_share(crew.shifts)
     left = max(0.0, size * hours - fixed)
     capacity, utmost = _capacity(left, needed), _capacity(size * (hours > 0), needed)
     return Usage("crew", crew.name, size, rate * needed / size, left / size, capacity, utmost)

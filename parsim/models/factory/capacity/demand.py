@@ -40,7 +40,7 @@ def window(release: Release, stretch: float) -> Window:
     if not release.interval:
         times = release.times or (0.0,)
         return Window(len(release.times), stretch * times[0], stretch * times[-1])
-    count, gap = math.inf if release.count is None else release.count, release.interval.mean
+    count, gap = math.inf if release.repeats is None else release.repeats, release.interval.mean
     first = gap if release.start is None else release.start
     return Window(count, stretch * first, stretch * (first + (count - 1) * gap if gap else first))
 

@@ -9,7 +9,7 @@ from parsim.models.factory.ticks import LATEST
 
 @routine
 def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int, int]:
-    """Link lots behind a batch's first, in rank order. Return its lots, process time and interval."""
+    """Link lots behind a batch's first, by rank. Return its lots, process time and interval."""
     last, size, lots, time = first, first.step.size, 1, first.time
     interval, each = first.step.interval, first.step.wafer_interval
     while size < family.most:
@@ -20,9 +20,10 @@ def fill(w: World, tool: Tool, first: Lot, family: Family) -> tuple[int, int, in
         lot.next, last.next = NO_LOT, lot
         last = lot
         size, lots = size + lot.step.size, lots + 1
-        if not lot.step.per_batch:
+        if each >= 0:
+            more = min(lot.step.wafers, LATEST // max(1, each)) * each
+            time, interval = min(time + more, LATEST), min(interval + more, LATEST)
+        elif not lot.step.per_batch:
             time = min(time + lot.time, LATEST)
-        if each:
-            interval = min(interval + min(lot.step.wafers, LATEST // each) * each, LATEST)
     family.waiting -= size
     return lots, time, interval

@@ -124,7 +124,7 @@ class Memory:
             dues=self._cells([laws.span(time) for time in given.dues]),
             due=laws.of(given.due) if given.due else self._drawn_due(given.product, given.wafers),
             has_due=bool(given.due or given.dues),
-            count=min(NEVER if given.count is None else given.count, NEVER),
+            count=min(NEVER if given.repeats is None else given.repeats, NEVER),
             lots=given.lots,
             priority=given.priority,
         )

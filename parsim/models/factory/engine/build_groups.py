@@ -37,7 +37,7 @@ class Groups:
         self, factory: spec.FactorySpec, arena: Arena, laws: Laws, alarm: Callable[..., int]
     ) -> None:
         self._arena, self._laws, self._alarm = arena, laws, alarm
-        self.crews = [arena.new(Crew, count=crew.count) for crew in factory.crews]
+        self.crews = [arena.new(Crew, operators=crew.operators) for crew in factory.crews]
         for crew, given in zip(self.crews, factory.crews, strict=True):
             crew.closed = self._timetable(given.shifts, crew=crew)
         self.groups = [self._group(i, given) for i, given in enumerate(factory.groups)]
@@ -67,8 +67,8 @@ class Groups:
             by_priority="priority" in given.ranks,
             by_setup="setup" in given.ranks,
             setup_first=given.ranks[:1] == ("setup",),
-            least_setup_tool=given.least_setup_tool,
-            random_tool=given.random_tool,
+            least_setup_tool=given.wake == "least_setup",
+            random_tool=given.wake == "random",
             waits_for_run=given.waits_for_run,
             choosy=bool(given.min_runs),
             attended=bool(crews.keys() - {"repair_crew", "maintenance_crew"}),

@@ -70,7 +70,7 @@ class Routes:
     def _step(self, product: int, position: int, wafers: int) -> Step:
         given = self._factory.products[product].route[position]
         units = wafers if given.per == "wafer" else 1
-        factor, extra, interval, each = units, 0, NEVER, 0
+        factor, extra, interval, each = units, 0, NEVER, -1
         if given.interval is not None:
             each = self._laws.span(given.interval)
             factor, extra, interval = 1, min((units - 1) * each, LATEST), min(units * each, LATEST)
@@ -82,7 +82,7 @@ class Routes:
             factor=factor,
             extra=extra,
             interval=interval,
-            wafer_interval=each * (given.per == "wafer"),
+            wafer_interval=each if given.per == "wafer" else -1,
             longest=LATEST // factor,
             wafers=wafers,
             position=position,

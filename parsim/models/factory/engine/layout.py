@@ -110,7 +110,7 @@ class Step(Struct):
     bound: Small
     """The memos in which it leaves its tool, and finds it. -1 is none."""
     wafer_interval: int
-    """What each further wafer of a batch adds to `interval`."""
+    """What each further wafer of a batch adds to `interval` and the time, or else -1."""
     own_queues: Queue
     """One for each tool, for the lots that are bound to it."""
     starts: Limit
@@ -311,7 +311,7 @@ class Clock(Struct):
 class Crew(Struct):
     """A crew of operators."""
 
-    count: int
+    operators: int
     busy: int
     closed: bool
     gone: bool

@@ -105,7 +105,7 @@ def _round(w: World) -> None:
     while w.stirred_crews:
         crew = w.stirred_crews
         crew.stirred, w.stirred_crews = False, crew.next_stirred
-        while crew.asking and crew.busy < crew.count and not crew.closed:
+        while crew.asking and crew.busy < crew.operators and not crew.closed:
             modes.settle(w, operators.assign(crew))
 
 

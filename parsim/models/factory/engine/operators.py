@@ -24,7 +24,7 @@ def change(w: World, crew: Crew) -> None:
     """Bring a crew's sums up to now, before it changes. Its free operators will then choose."""
     span, crew.changed = float(w.now - crew.changed), w.now
     crew.busy_area += crew.busy * span
-    crew.shift_area += 0.0 if crew.closed else crew.count * span
+    crew.shift_area += 0.0 if crew.closed else crew.operators * span
     if not crew.stirred:
         crew.stirred, crew.next_stirred, w.stirred_crews = True, w.stirred_crews, crew
 

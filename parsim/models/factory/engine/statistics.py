@@ -61,7 +61,7 @@ def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Re
         crew = w.crews[i]
         span = float(w.now - crew.changed)
         crews[0, i] = crew.busy_area + crew.busy * span
-        crews[1, i] = crew.shift_area + (0.0 if crew.closed else crew.count * span)
+        crews[1, i] = crew.shift_area + (0.0 if crew.closed else crew.operators * span)
     for i in range(w.limit_count):
         limits[0, i], limits[1, i] = w.limits[i].lots, w.limits[i].late
 

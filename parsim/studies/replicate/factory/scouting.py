@@ -48,7 +48,7 @@ def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
     """Return a factory in which the releases at intervals that outlast a time never end, if any."""
     long = [bool(r.interval) and window(r, factory.stretch).last > time for r in factory.releases]
     pairs = zip(factory.releases, long, strict=True)
-    releases = tuple(release._replace(count=None) if goes else release for release, goes in pairs)
+    releases = tuple(release._replace(repeats=None) if goes else release for release, goes in pairs)
     return dataclasses.replace(factory, releases=releases) if any(long) else None
 
 

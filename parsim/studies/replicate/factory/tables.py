@@ -63,9 +63,9 @@ def _crews(
     for c, crew in enumerate(factory.crews):
         yield {
             "crew": crew.name,
-            "operators": crew.count,
-            "busy": _ratio(sums["busy"][c], crew.count * ticks),
-            "on_shift": _ratio(sums["on_shift"][c], crew.count * ticks),
+            "operators": crew.operators,
+            "busy": _ratio(sums["busy"][c], crew.operators * ticks),
+            "on_shift": _ratio(sums["on_shift"][c], crew.operators * ticks),
             "bottleneck": found.usages[len(factory.groups) + c] in limiting,
         }
 
