@@ -1,13 +1,13 @@
 """From a factory's spec to the memory that its kernels run in."""
 
 import functools
+import mmap
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import simd
 from parsim.models.factory import spec
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.build_groups import Groups
@@ -87,9 +87,9 @@ class Memory:
 
     def _room(self, kind: type, count: int) -> Any:
         """Return the address of structs that kernels fill in before they read them."""
-        room = simd.aligned((count * dtype(kind).itemsize,), np.uint8)
-        self._rooms.append(room.view(dtype(kind)))
-        return room.ctypes.data
+        pages = mmap.mmap(-1, max(1, count) * dtype(kind).itemsize, mmap.MAP_PRIVATE)
+        self._rooms.append(np.frombuffer(pages, dtype(kind)))
+        return self._rooms[-1].ctypes.data
 
     def _calendar(self, slots: int) -> Calendar:
         bits = (slots - 1).bit_length() + 1 & -2
