@@ -64,11 +64,13 @@ def fabs() -> Iterator[Figure]:
 
 
 def queue_lengths() -> Iterator[Figure]:
-    """One tool, whose queue keeps its length: each lot that it finishes comes back."""
-    step = {"tool": "a", "time": "exponential(mean=1)", "rework": {"share": 1 - 1e-7, "to": 1}}
+    """One tool that just keeps up with its releases, so that its queue keeps its length."""
+    route = [{"tool": "a", "time": "uniform(low=0.9999, high=1.0001)"}]
 
     def model(rule: str, lots: int) -> dict[str, Any]:
-        product = {"name": "A", "route": [step], "initial": [{"lots": lots}]}
+        releases = [{"schedule": [0], "lots": lots}, {"arrivals": 1}]
+        due = f"exponential(mean={lots})"
+        product = {"name": "A", "route": route, "releases": releases, "due": due}
         return {"dispatch": rule, "tools": [{"name": "a"}], "products": [product]}
 
     for rule in RULES:

@@ -7,7 +7,7 @@ from parsim.models.factory.capacity import Loading, loading, lot_steps
 from parsim.models.factory.capacity.demand import released, visits, window
 from parsim.models.factory.spec import FactorySpec
 
-LOT_STEP_SECONDS = 150e-9
+LOT_STEP_SECONDS = 200e-9
 _REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 1e-4, 3e-3, 5e-5
 _PILOT_LOTS, _PILOT_PASSAGES = 2048, 16
 FEWEST_PILOTS, MOST_PILOTS, MOST_PILOT_STEPS = 4, 16, 4.5e7
