@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from factories import SHARES, TIMES, started, through
+from factory_census import lots_in
 from factory_reference import Reference
 from factory_strategies import factories
 from hypothesis import Phase, given, settings
@@ -80,7 +81,7 @@ def assert_like_the_reference(factory, seed, horizon):
         if value
     }
     assert counted == {key: n for key, n in plain.totals.items() if n and key[1] != "idle"}
-    inside = simulation.lots()[["source", "number", "step"]].tolist()
+    inside = lots_in(simulation)[["source", "number", "step"]].tolist()
     assert sorted(inside) == sorted((lot.source, lot.number, lot.ahead[0]) for lot in plain.inside)
     assert simulation.standstill().queued.tolist() == [len(queue) for queue in plain.queues]
 
@@ -103,7 +104,7 @@ def assert_each_lot_is_somewhere_once(factory, simulation, gone):
         for number in range(int(sources["released"][source]))
     ]
     expected += [(len(factory.releases) + lot.product, n) for n, lot in enumerate(factory.initial)]
-    inside = simulation.lots()[["source", "number"]].tolist()
+    inside = lots_in(simulation)[["source", "number"]].tolist()
     assert sorted(gone[["source", "number"]].tolist() + inside) == sorted(expected)
     finished = np.bincount(gone["source"], minlength=len(factory.sources))
     assert sources["finished"].tolist() == finished.tolist()
@@ -176,7 +177,7 @@ def test_the_area_under_wip_is_the_time_that_lots_have_spent(effort):
 
 
 def state(simulation):
-    lots = sorted(simulation.lots()[["source", "number", "step"]].tolist())
+    lots = sorted(lots_in(simulation)[["source", "number", "step"]].tolist())
     return tuple(simulation.totals()), tuple(simulation.standstill()), lots
 
 
@@ -210,14 +211,14 @@ def test_a_factory_is_called_deadlocked_if_and_only_if_it_never_moves_again(effo
     def check(factory, seed):
         simulation = started(factory, seed)
         through(simulation, until=200)
-        lots, begun = simulation.lots().tolist(), simulation.totals().groups["lots"]
+        lots, begun = lots_in(simulation).tolist(), simulation.totals().groups["lots"]
         stuck = simulation.standstill().deadlocked
         gone = through(simulation, until=2000)
         if stuck:
             assert lots
             assert not len(gone)
             assert simulation.totals().groups["lots"].tolist() == begun.tolist()
-        elif lots and not len(gone) and simulation.lots().tolist() == lots:
+        elif lots and not len(gone) and lots_in(simulation).tolist() == lots:
             halted = any(group.stops or group.outages for group in factory.groups)
             assert halted or simulation.standstill().deadlocked
 

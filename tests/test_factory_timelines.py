@@ -2,6 +2,7 @@
 
 import pytest
 from factories import Timeline, factory_of, lots, on, started, stream, through
+from factory_census import lots_in
 
 from parsim.models.factory.spec import MOST_LOTS
 
@@ -201,7 +202,7 @@ def test_critical_ratios(one, other, by_cr, by_plain_cr):
         run = Timeline(AB, BLOCKER, *products, dispatch=rule, until=10)
         assert run.simulation.standstill().queued.tolist() == [1, 0]
         through(run.simulation, until=11)
-        still_at_a = [lot["source"] - 1 for lot in run.simulation.lots() if lot["step"] == 0]
+        still_at_a = [lot["source"] - 1 for lot in lots_in(run.simulation) if lot["step"] == 0]
         assert still_at_a == [1 - first], rule
 
 
@@ -254,9 +255,21 @@ def test_an_overloaded_factory_turns_lots_away_once_it_is_full():
     assert not run.simulation.standstill().deadlocked
 
 
-def test_a_standstill_says_how_long_a_queue_has_waited():
-    # A takes lots at 0 and 10. At 14, those from 2 and 7 still wait.
-    run = Timeline(A, lots([0, 1, 2, 7, 50], on("A", 10)), until=14)
+@pytest.mark.parametrize(("rule", "passed_over"), [("fifo", 0), ("lifo", 13)])
+def test_a_standstill_says_how_long_an_overtaken_lot_has_waited(rule, passed_over):
+    # A takes lots at 0 and 10. At 14, those from 2 and 7 still wait, or else those from 1 and 2.
+    run = Timeline(A, lots([0, 1, 2, 7, 50], on("A", 10)), until=14, dispatch=rule)
     found, tick = run.simulation.standstill(), run.simulation.tick
-    assert (found.queued[0], int(found.longest_wait[0]) * tick) == (2, 12)
-    assert (int(found.quiet[0]) * tick, found.releasing, found.deadlocked) == (4, True, False)
+    assert (found.queued[0], int(found.passed_over[0]) * tick) == (2, passed_over)
+    assert (found.quiet[0], found.releasing, found.deadlocked) == (0, True, False)
+
+
+def test_a_group_is_quiet_only_while_no_tool_works():
+    # A batch runs from 1 to 11, and the lot from 2 has no partner.
+    run = Timeline(A, lots([0, 1, 2, 50], on("A", 10, batch=2)), until=14)
+    assert int(run.simulation.standstill().quiet[0]) * run.simulation.tick == 12
+
+
+def test_a_short_time_is_exact_beside_a_very_long_one():
+    route = on("A", 0.044, per="wafer"), on("A", 1e6, sample=0)
+    assert Timeline(A, lots([0], *route, wafers=25)).left == [1.1]

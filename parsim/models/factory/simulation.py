@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.models.factory import spec
-from parsim.models.factory.engine import census, loop, statistics
+from parsim.models.factory.engine import loop, statistics
 from parsim.models.factory.engine.build import Memory
 from parsim.models.factory.engine.layout import NEVER
 from parsim.models.factory.ticks import LATEST, tick_of
@@ -15,12 +15,9 @@ from parsim.models.factory.totals import DEPARTURE, Standstill, Totals
 from parsim.random.distributions import constant
 from parsim.random.draws import in_ticks
 
-__all__ = ["Simulation", "load_kernels", "tick_of"]
-
-_PATIENCE, _ROUNDS_PER_STEP = 10_000_000, 4
-"""A run for some lots gives up if none has finished in so many rounds, and so many more for each
+_PATIENCE, _EVENTS_PER_STEP = 10_000_000, 16
+"""A run for some lots gives up if none has finished in so many events, and so many more for each
 step that all the lots inside could have to do."""
-_PLACE = np.dtype([(name, np.int64) for name in ("source", "number", "step")])
 
 
 class Simulation:
@@ -58,8 +55,8 @@ class Simulation:
             done = loop.run(memory.address, end, NEVER if lots is None else min(lots, NEVER - 1))
             yield memory.departures[: world["departed"]].view(DEPARTURE)
             if lots is not None and not done and not world["departed"]:
-                patience = _PATIENCE + _ROUNDS_PER_STEP * world["lots_made"] * self._longest_route
-                stuck = world["rounds"] - world["finished_round"] > patience
+                patience = _PATIENCE + _EVENTS_PER_STEP * world["lots_made"] * self._longest_route
+                stuck = world["events"] - world["finished_event"] > patience
                 done = stuck or self.standstill().deadlocked
 
     def totals(self) -> Totals:
@@ -77,10 +74,6 @@ class Simulation:
         waits = np.zeros((3, world["group_count"]), np.int64)
         deadlocked = statistics.inspect(self._memory.address, waits)
         return Standstill(waits[0], waits[1], waits[2], bool(world["releasing"]), deadlocked)
-
-    def lots(self) -> NDArray[Any]:
-        """Return the `source`, `number` and `step` of each lot that is in the factory."""
-        return np.array(list(census.lots(self._memory.world)), _PLACE)
 
 
 def load_kernels() -> None:

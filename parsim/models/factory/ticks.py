@@ -7,13 +7,19 @@ from parsim.models.line.recursion.ticks import tick_power
 
 LATEST = 2**57
 """No run passes this tick, and no draw is longer. So a sum of some draws cannot overflow."""
+_SHORT_DIGITS, _FINEST = 4, 4
 
 
 def tick_of(factory: FactorySpec, span: float = 0.0) -> Fraction:
     """Return a power of ten, so that typed decimals are exact.
 
-    As for a line, it resolves 8 digits after the first of the longest mean process time. It is
-    coarser only if that is needed to reach the time `span`.
+    As for a line, it resolves 8 digits after the first of the longest mean process time. It has up
+    to 4 more, to resolve 4 of the shortest time. It is coarser only if it must be to reach `span`.
     """
-    mean = max(step.time.mean for product in factory.products for step in product.route) or 1.0
-    return Fraction(10) ** tick_power(mean, 0.0, max(span, mean) * (2**59 / LATEST))
+    steps = [step for product in factory.products for step in product.route]
+    longest = max(step.time.mean for step in steps) or 1.0
+    times = [time for step in steps for time in (step.time.mean, step.interval)]
+    times += [time for group in factory.groups for time in (group.load_time, group.unload_time)]
+    shortest = min(filter(None, [longest, *times, *(move.time.mean for move in factory.moves)]))
+    mean = max(min(longest, shortest * 10**_SHORT_DIGITS), longest / 10**_FINEST)
+    return Fraction(10) ** tick_power(mean, 0.0, max(span, longest) * (2**59 / LATEST))

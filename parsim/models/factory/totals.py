@@ -45,10 +45,13 @@ class Standstill(NamedTuple):
 
     queued: NDArray[Any]
     """For each group, the lots in its queue."""
-    longest_wait: NDArray[Any]
-    """For each group, the ticks that its oldest lot has been in the queue."""
+    passed_over: NDArray[Any]
+    """For each group, the longest wait in its queue of a lot that a later one has overtaken."""
     quiet: NDArray[Any]
-    """For each group, the ticks for which lots have been in its queue and none has been taken."""
+    """For each group, the ticks for which lots have been in its queue and none has been taken.
+
+    It is 0 while any of its tools is working or being repaired.
+    """
     releasing: bool
     """Whether any release is still to come."""
     deadlocked: bool

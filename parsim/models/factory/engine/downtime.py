@@ -8,6 +8,7 @@ from parsim.models.factory.engine.layout import (
     NEVER,
     NO_CLOCK,
     NO_CREW,
+    NO_TOOL,
     WAFERS,
     WORKING,
     Clock,
@@ -21,7 +22,12 @@ from parsim.models.factory.engine.layout import (
 def unsettle(w: World, tool: Tool) -> None:
     """Have a tool's mode worked out again, once all that is due at this instant has happened."""
     if not tool.unsettled:
-        tool.unsettled, tool.next_unsettled, w.unsettled = True, w.unsettled, tool
+        tool.unsettled, tool.next_unsettled = True, NO_TOOL
+        if w.unsettled:  # They keep their order, so that each joins the free tools at the back.
+            w.last_unsettled.next_unsettled = tool
+        else:
+            w.unsettled = tool
+        w.last_unsettled = tool
 
 
 @routine

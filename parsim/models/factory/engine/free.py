@@ -1,7 +1,7 @@
 """A group's free tools, listed by how long they have been free and then by number."""
 
 from parsim.jit import helper
-from parsim.models.factory.engine.layout import NEVER, NO_TOOL, Tool, World
+from parsim.models.factory.engine.layout import NEVER, NO_TOOL, Group, Tool, World
 from parsim.models.factory.engine.queues import stir
 
 
@@ -12,15 +12,9 @@ def enlist(w: World, tool: Tool) -> None:
     ahead = group.last_free
     while ahead and ahead.free_since == w.now and tool < ahead:
         ahead, behind = ahead.previous_free, ahead
-    tool.free_since, tool.previous_free, tool.next_free = w.now, ahead, behind
-    if ahead:
-        ahead.next_free = tool
-    else:
-        group.first_free = tool
-    if behind:
-        behind.previous_free = tool
-    else:
-        group.last_free = tool
+    tool.free_since = w.now
+    _link(group, ahead, tool)
+    _link(group, tool, behind)
     if group.queued:
         stir(w, group)
 
@@ -28,8 +22,12 @@ def enlist(w: World, tool: Tool) -> None:
 @helper
 def delist(tool: Tool) -> None:
     """Remove a tool that is listed."""
-    group, ahead, behind = tool.group, tool.previous_free, tool.next_free
     tool.free_since = NEVER
+    _link(tool.group, tool.previous_free, tool.next_free)
+
+
+@helper
+def _link(group: Group, ahead: Tool, behind: Tool) -> None:
     if ahead:
         ahead.next_free = behind
     else:

@@ -196,6 +196,8 @@ class Group(Struct):
     setup_first: bool
     waited: float
     """By the lots that have left its queue."""
+    newest: int
+    """The latest time at which any of those had joined it."""
     taken_at: int
     lots: int
     batches: int
@@ -282,6 +284,7 @@ class Tool(Struct):
     wanted: Crew
     asked_at: int
     next_asking: Tool
+    previous_asking: Tool
 
 
 class Stop(Struct):
@@ -318,6 +321,8 @@ class Crew(Struct):
     stirred: bool
     next_stirred: Crew
     asking: Tool
+    last_asking: Tool
+    """The tools that wait for it are listed by when they asked, and then by number."""
     changed: int
     busy_area: float
     shift_area: float
@@ -416,6 +421,7 @@ class World(Struct):
     unused_trip: int
     stirred: Group
     unsettled: Tool
+    last_unsettled: Tool
     stirred_crews: Crew
     rows: int
     measured: int
@@ -435,8 +441,9 @@ class World(Struct):
     """How many sources have releases to come."""
     departures: Departure
     departed: int
-    rounds: int
-    finished_round: int
+    events: int
+    finished_event: int
+    """How many there had been when a lot last finished."""
     groups: Group
     group_count: int
     tool_count: int

@@ -30,7 +30,7 @@ from parsim.models.factory.engine.structs import pointer_to, prefetch
 
 DEPARTURES = 8192
 """A call returns once this many lots have left. Its last round may add twice `MOST_LOTS`."""
-_ROUNDS = 2**19
+_EVENTS = 2**19
 
 
 @kernel
@@ -66,15 +66,15 @@ def begin(address: int, seed: np.uint64, stream: int, replication: int) -> None:
 def run(address: int, until: int, lots: int) -> bool:
     """Run some rounds. Return whether all is done up to `until`, or up to when `lots` have left."""
     w = pointer_to(NO_WORLD, address)
-    w.departed, last = 0, w.rounds + _ROUNDS
-    while w.rounds < last and w.departed < DEPARTURES:
+    w.departed, last = 0, w.events + _EVENTS
+    while w.events < last and w.departed < DEPARTURES:
         now = next_time(w)
         if now > until:
             w.now = until if lots == NEVER else w.now
             return True
         if now > w.now and lots != NEVER and (w.finished >= lots or not w.inside + w.releasing):
             return True
-        w.now, w.rounds = now, w.rounds + 1
+        w.now = now
         _round(w)
     return False
 
@@ -82,7 +82,7 @@ def run(address: int, until: int, lots: int) -> bool:
 @helper
 def _round(w: World) -> None:
     while is_due(w, w.tool_timers):
-        slot = winner(w.tool_timers)
+        slot, w.events = winner(w.tool_timers), w.events + 1
         tools.on_timer(w, w.tools[slot])
         prefetch(w.tools[runner_up(w.tool_timers, slot)])
         following = w.tools[winner(w.tool_timers)]
@@ -91,11 +91,13 @@ def _round(w: World) -> None:
         prefetch(following.step[1])
         prefetch(following.group)
     while is_due(w, w.alarm_timers):
+        w.events += 1
         _on_alarm(w, winner(w.alarm_timers))
     while is_due(w, w.trip_timers):
+        w.events += 1
         routing.arrive(w, end_trip(w))
     while w.unsettled:
-        tool = w.unsettled
+        tool, w.events = w.unsettled, w.events + 1
         tool.unsettled, w.unsettled = False, tool.next_unsettled
         modes.settle(w, tool)
     while w.stirred:

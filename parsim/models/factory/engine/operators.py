@@ -1,7 +1,7 @@
 """Crews, and the tools that ask for their operators."""
 
 from parsim.jit import helper, routine
-from parsim.models.factory.engine.layout import NEVER, NO_CREW, Crew, Tool, World
+from parsim.models.factory.engine.layout import NEVER, NO_CREW, NO_TOOL, Crew, Tool, World
 
 
 @helper
@@ -40,30 +40,42 @@ def need(w: World, tool: Tool, crew: Crew) -> None:
         _withdraw(tool)
     if crew and not tool.operator and not tool.wanted:
         change(w, crew)
-        tool.wanted, tool.asked_at, tool.next_asking, crew.asking = crew, w.now, crew.asking, tool
+        _ask(w, tool, crew)
 
 
 @helper
 def assign(crew: Crew) -> Tool:
     """Send a free operator to the tool that asked first, and return it."""
-    first = tool = crew.asking
-    while tool:
-        if tool.asked_at < first.asked_at or (tool.asked_at == first.asked_at and tool < first):
-            first = tool
-        tool = tool.next_asking
-    _withdraw(first)
-    first.operator = crew
+    tool = crew.asking
+    _withdraw(tool)
+    tool.operator = crew
     crew.busy += 1
-    return first
+    return tool
 
 
-@routine
+@helper
+def _ask(w: World, tool: Tool, crew: Crew) -> None:
+    ahead, behind = crew.last_asking, NO_TOOL
+    while ahead and ahead.asked_at == w.now and tool < ahead:
+        ahead, behind = ahead.previous_asking, ahead
+    tool.wanted, tool.asked_at = crew, w.now
+    _link(crew, ahead, tool)
+    _link(crew, tool, behind)
+
+
+@helper
 def _withdraw(tool: Tool) -> None:
-    crew, tool.wanted = tool.wanted, NO_CREW
-    if crew.asking == tool:
-        crew.asking = tool.next_asking
-        return
-    ahead = crew.asking
-    while ahead.next_asking != tool:
-        ahead = ahead.next_asking
-    ahead.next_asking = tool.next_asking
+    _link(tool.wanted, tool.previous_asking, tool.next_asking)
+    tool.wanted = NO_CREW
+
+
+@helper
+def _link(crew: Crew, ahead: Tool, behind: Tool) -> None:
+    if ahead:
+        ahead.next_asking = behind
+    else:
+        crew.asking = behind
+    if behind:
+        behind.previous_asking = ahead
+    else:
+        crew.last_asking = ahead

@@ -70,7 +70,7 @@ def take(w: World, queue: Queue, group: Group) -> Lot:
     group.queued -= 1
     group.lots += 1
     group.waited += w.now - lot.joined
-    lot.joined = NEVER
+    group.newest, lot.joined = max(group.newest, lot.joined), NEVER
     return lot
 
 

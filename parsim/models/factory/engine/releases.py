@@ -37,6 +37,7 @@ def release(w: World, source: Source) -> None:
         else:  # It keeps its room for now, which bounds the departures of one round.
             start_trip(w, lot, w.now)
     source.done += 1
+    w.events += admitted
     source.released += admitted
     source.turned_away += source.lots - admitted
 

@@ -22,7 +22,7 @@ def send(w: World, lot: Lot, step: Step, origin: Group) -> int:
             )
         if step.remembers:
             end_limits(lot, step, NEVER)
-        step = step[1]
+        step, w.events = step[1], w.events + 1
     lot.step = step
     return 0
 
@@ -91,5 +91,5 @@ def _finish(w: World, lot: Lot) -> None:
     source.on_time += source.has_due and w.now <= lot.due
     source.area += w.now - max(0, lot.released)
     w.departed, w.finished, w.inside = w.departed + 1, w.finished + 1, w.inside - 1
-    w.finished_round = w.rounds
+    w.finished_event = w.events
     lot.released, lot.next, w.unused_lot = NEVER, w.unused_lot, lot

@@ -73,10 +73,15 @@ def inspect(address: int, waits: NDArray[np.int64]) -> bool:
     for i in range(w.lots_made):
         lot = w.lots[i]
         if lot.joined != NEVER:
-            group = lot.step.group
-            longest = waits[1, group.number] = max(waits[1, group.number], w.now - lot.joined)
-            waits[0, group.number] = group.queued
-            waits[2, group.number] = min(longest, w.now - group.taken_at)
+            group, wait = lot.step.group, w.now - lot.joined
+            own = waits[:, group.number]
+            own[0], own[2] = group.queued, max(own[2], min(wait, w.now - group.taken_at))
+            if lot.joined < group.newest:
+                own[1] = max(own[1], wait)
+    for i in range(w.tool_count):
+        tool = w.tools[i]
+        if tool.running or (tool.serving and tool.service.stop.breakdown):
+            waits[2, tool.group.number] = 0
     if w.releasing or not w.inside or w.trip_timers.keys[1].value < OFF_KEY:
         return False
     moving = False

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from parsim.models.factory.replicate.windows import Windows, labels
 from parsim.models.factory.simulation import Simulation
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.factory.totals import DEPARTURE, Totals
+from parsim.models.plan import Plan
 from parsim.random.draws import MIRRORED
 from parsim.tally.block import Block
 
@@ -25,20 +25,6 @@ _QUIET_LOTS = 100
 """A replication reports its progress once it has finished more than this."""
 _SPAN_MARGIN = 16
 """The clock of a run of so many jobs can go this many times as far as it should need to."""
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A replication warms up, and is then measured for `jobs` or for a `horizon`."""
-
-    seed: int
-    jobs: int | None
-    horizon: float | None
-    warmup: float
-    """In jobs if there are `jobs`, else in time. It comes on top of the length."""
-    quantiles: tuple[float, ...] = ()
-    common: bool = True
-    antithetic: bool = False
 
 
 def load_kernels() -> None:

@@ -128,7 +128,7 @@ class Windows:
         now = now[:, None]
         deadlocked = still.deadlocked[:, None] & (still.queued > 0)
         stalled = still.quiet > np.maximum(self._patience, _STALLED_SHARE * now)
-        starved = still.longest_wait > np.maximum(self._patience, _STARVED_SHARE * now)
+        starved = still.passed_over > np.maximum(self._patience, _STARVED_SHARE * now)
         return np.stack([deadlocked, stalled, starved], axis=1).astype(np.int64)
 
     def _time(self, ticks: NDArray[Any]) -> Reals:

@@ -2,20 +2,12 @@
 
 from dataclasses import dataclass
 
+from parsim.models import plan
+
 
 @dataclass(frozen=True)
-class Plan:
-    """A replication starts empty, warms up, and is measured for `jobs` or for a `horizon`."""
+class Plan(plan.Plan):
+    """A line starts empty."""
 
-    seed: int
-    jobs: int | None
-    horizon: float | None
-    warmup: float
-    """In jobs if there are `jobs`, else in time. It comes on top of the length."""
-    quantiles: tuple[float, ...] = ()
-    common: bool = True
-    """Whether all scenarios draw from the same streams."""
-    antithetic: bool = False
-    """Whether replication 2k + 1 takes the complement of each word of replication 2k."""
     stations: bool = True
     """Whether each station's times are kept."""

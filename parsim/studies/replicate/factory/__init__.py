@@ -12,6 +12,7 @@ import pyarrow as pa
 from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, breakdowns
 from parsim.models.factory.replicate import run
+from parsim.models.plan import Plan
 from parsim.results import schemas
 from parsim.studies.replicate.factory import metrics as measures
 from parsim.studies.replicate.factory import tables
@@ -41,7 +42,7 @@ class FactoryModel:
         assert isinstance(study, ReplicateSpec)
         self._study, self._scenarios = study, job.factories
         self._pilots = Pilots(job, study)
-        self._plan = run.Plan(
+        self._plan = Plan(
             job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
         )
 

@@ -1,8 +1,6 @@
 """Finding every lot by where it is, which shows that none is lost or in two places."""
 
 import ctypes
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -11,14 +9,19 @@ from parsim.models.factory.engine.calendar import OFF_KEY
 from parsim.models.factory.engine.structs import dtype
 
 
-def _read(kind: type, address: int, count: int = 1) -> Any:
+def _read(kind, address, count=1):
     return np.frombuffer(
         ctypes.string_at(int(address), int(count) * dtype(kind).itemsize), dtype(kind)
     )
 
 
-def lots(world: Any) -> Iterator[tuple[int, int, int]]:
-    """Yield the source, the number and the step of each lot in a queue, a tool or transport."""
+def lots_in(simulation):
+    """Return the source, the number and the step of each lot in a queue, a tool or transport."""
+    place = [(name, np.int64) for name in ("source", "number", "step")]
+    return np.array(list(_lots(simulation._memory.world)), place)
+
+
+def _lots(world):
     groups = _read(layout.Group, world["groups"], world["group_count"])
     tools = _read(layout.Tool, world["tools"], world["tool_count"])
     found = [(first, False) for first in (*tools["lot"], *tools["second"])]
@@ -39,6 +42,6 @@ def lots(world: Any) -> Iterator[tuple[int, int, int]]:
             yield _named(lot)
 
 
-def _named(lot: Any) -> tuple[int, int, int]:
+def _named(lot):
     source, step = _read(layout.Source, lot["source"])[0], _read(layout.Step, lot["step"])[0]
     return source["index"], lot["number"], step["position"]
