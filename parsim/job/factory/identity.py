@@ -1,7 +1,8 @@
 """All of a factory that fixes its results. Files count by what was read from them."""
 
-import dataclasses
+import functools
 import hashlib
+import inspect
 import json
 from typing import Any
 
@@ -18,13 +19,25 @@ def digest(draft: Draft) -> str:
 
 
 def as_json(value: Any) -> Any:
-    """Return a part of a factory as JSON."""
-    if isinstance(value, Setting):
-        return as_json(value.value)
-    if isinstance(value, tuple | list):
-        return [*map(as_json, value)]
-    if isinstance(value, Distribution):
-        return value.identity()
+    """Return a part of a factory as JSON.
+
+    Fields that have their defaults are left out. So a field can be added to a spec, and the runs
+    that are stored still resume.
+    """
     if value is None or isinstance(value, str | int | float):
         return value
-    return [as_json(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if isinstance(value, Setting):
+        return as_json(value.value)
+    if isinstance(value, Distribution):
+        return value.identity()
+    if type(value) in (tuple, list):
+        return [*map(as_json, value)]
+    fields = ((name, getattr(value, name), usual) for name, usual in _defaults(type(value)).items())
+    return {name: as_json(own) for name, own, usual in fields if own != usual}
+
+
+@functools.cache
+def _defaults(kind: Any) -> dict[str, Any]:
+    """Return the default of each field of a dataclass or a named tuple, by name."""
+    parameters = inspect.signature(kind).parameters
+    return {name: parameters[name].default for name in sorted(parameters)}
