@@ -11,6 +11,7 @@ from parsim.job.factory.autosched import read_data
 from parsim.job.values import Fault
 
 A, B = "route_a.txt", "route_b.txt"
+AGAIN = {"CALNAME": "Worn", "CALTYPE": "pm", "RESTYPE": "stnfam", "RESNAME": "Implant"}
 
 
 def fault_of(files):
@@ -155,7 +156,7 @@ def test_a_bad_folder_is_named(path, words):
         ("downcal.txt", 2, {"DOWNCALTYPE": "mttf_by_x"}, 'DOWNCALTYPE "mttf_by_x"', False),
         ("attach.txt", 2, {"CALTYPE": "shift"}, 'CALTYPE "shift"', False),
         ("attach.txt", 2, {"RESTYPE": "oper"}, 'RESTYPE "oper"', False),
-        ("attach.txt", 4, {"CALNAME": "Worn", "FOA": ""}, "counts once", False),
+        ("attach.txt", 5, AGAIN, "counts once", True),
         ("fromto.txt", 2, {"TOLOC": "Moon"}, 'no group has the STNFAMLOC "Moon"', False),
     ],
 )
@@ -184,6 +185,21 @@ def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
 def test_anything_else_that_is_left_out_is_named_once(files, words):
     (warning,) = read(files).warnings
     assert words in warning
+
+
+@pytest.mark.parametrize(
+    ("kept", "words"), [(1, 'calendars "Break", "Monthly", "Worn",'), (3, 'calendar "Monthly",')]
+)
+def test_calendars_that_a_cut_file_leaves_unattached_are_named(kept, words):
+    cut = "".join(FILES["attach.txt"].splitlines(keepends=True)[:kept])
+    (warning,) = read(FILES | {"attach.txt": cut}).warnings
+    assert warning.startswith(f'"attach.txt": no row attaches the {words}')
+
+
+def test_too_long_a_list_of_lots_is_refused_at_the_first_row_past_the_limit(monkeypatch):
+    for name in ("SCHEDULED", "INITIAL_LOTS", "RELEASES"):
+        monkeypatch.setattr(f"parsim.job.limits.{name}", 1)
+    assert "line 5: LOT is past the limits" in fault_of(FILES)
 
 
 def assert_sound(factory):

@@ -82,6 +82,13 @@ def test_the_only_warning_is_of_the_list_of_lots_that_this_copy_lacks():
     assert len(published("HVLM").notes) == len(published("LVHM").notes) == 1
 
 
+@each_set
+def test_a_job_adds_no_warning(name):
+    warnings, sweep = published(name).warnings, {"dispatch": ["edd", ["setup", "priority", "cr"]]}
+    model, study = {"kind": "factory", "data": DATA / name}, {"kind": "replicate", "horizon": 9}
+    assert read_job({"model": model, "study": study, "sweep": sweep}).warnings == warnings
+
+
 def test_the_manuals_job_is_valid():
     page = (ROOT / "docs" / "fabs.md").read_text(encoding="utf-8")
     (job,) = re.findall("```toml hvlm.toml\n(.*?)```", page, re.DOTALL)

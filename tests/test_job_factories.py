@@ -398,14 +398,14 @@ def many(count, **keys):
 
 def past_the_limits():
     step, stop = {"tool": "oven", "time": 1}, {"every": 1000, "time": 1}
-    sizes = [{"wafers": n + 1} for n in range(501)]
+    sizes = [{"wafers": n + 1} for n in range(101)]
     moves = [{"from": f"n{i}", "to": "oven", "time": 1} for i in range(1000)]
     yield job(tools=many(10_001)), "10,001 entries"
     yield job(tools=[*TWO_TOOLS, *many(2, machines=50_000)]), "100,002 tools in all"
     yield job(products=many(1001, route=[step])), "1,001 entries"
     yield job(products=many(2, route=[step], releases=[{"arrivals": 9}] * 5001)), "10,000 releases"
     yield route(*[{}] * 2**16), "limit of 65,535"
-    yield job(product={"route": [step] * 1000, "initial": sizes}), "501,000 steps"
+    yield job(product={"route": [step] * 1000, "initial": sizes}), "101,000 steps"
     yield job(product={"initial": [{"lots": 25_001}] * 2}), "50,000 initial lots"
     yield job(product={"wafers": 10_001}), "to 10,000"
     yield job(tools=[*TWO_TOOLS, *many(1000)], transport=moves), "1,001 locations"
@@ -416,9 +416,11 @@ def past_the_limits():
     yield route(*dedicated, {}, tool={"machines": 100_000}), "1,100,000 tools, summed"
     yield route(*({"time": f"gamma(mean=1, cv={1 + i / 1e4})"} for i in range(1002))), "shapes"
     yield (
-        job(products=many(1000, route=[step]), study={"replications": 9_991}),
-        "9,990 for a factory of 1,000",
+        job(products=many(1000, route=[step]), study={"replications": 1_999}),
+        "1,998 for a factory of 1,000",
     )
+    yield job(products=many(251, route=[step]), study={"quantiles": 0.9}), "250 with quantiles"
+    yield job(product=SCHEDULE | {"schedule": range(250_001)}), "250,000 times"
     yield job(study={"horizon": 2e13}), "in one replication"
     yield job({"shifts": {"spans": [0, 1e-6], "every": 2e-6}}, study={"horizon": 2e7}), "2e+13"
     yield job(step={"rework": {"share": 1 - 1e-10}}), "Lower the shares of rework"

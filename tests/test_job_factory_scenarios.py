@@ -151,7 +151,7 @@ def test_large_factories_have_room_for_fewer_scenarios():
     sweep = {"sweep": {"tools.oven.machines": range(1, 668)}}
     given = everything(**sweep)
     given["study"]["quantiles"] = 0.9
-    assert "limit of 666 for a factory of 2 products with quantiles" in refusal(given)
+    assert "limit of 333 for a factory of 2 products with quantiles" in refusal(given)
     assert "2,000,000 tool groups, releases and queue limits" in refusal(
         job(tools=[{"name": "oven"}, *many(3000)]) | sweep
     )

@@ -65,9 +65,9 @@ TOOLS = 100_000
 CREWS = 1_000
 PRODUCTS = 1_000
 RELEASES = 10_000
-SCHEDULED = 2_000_000
+SCHEDULED = 250_000
 """The times that all the releases list."""
-STEPS = 500_000
+STEPS = 100_000
 """In all the routes, each counted once for each number of wafers that its lots have."""
 INITIAL_LOTS = 50_000
 WAFERS = 10_000
@@ -87,9 +87,11 @@ LOAD = (1e-6, 20)
 """More is likely a percentage."""
 SCENARIO_GROUPS = 2_000_000
 """Groups, releases and queue limits, summed over the scenarios. Each has a row of results."""
-PRODUCT_REPLICATIONS = 10_000_000
+PRODUCT_REPLICATIONS = 2_000_000
 """The products and the whole factory, summed over all the replications."""
-SKETCHED_PRODUCTS = 2_000
+QUANTILE_PRODUCTS = 250
+"""With quantiles, each takes a megabyte of every worker's memory."""
+SKETCHED_PRODUCTS = 1_000
 """With quantiles, the products and the whole factory, summed over the scenarios."""
 FACTORY_SHAPES = 1_000
 LOT_STEPS = 1e9

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from parsim.job.factory.fills import Fills, Placed
 from parsim.job.line import Setting
 from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import FactorySpec, Step
-
-Placed = tuple[int, int, Step]
-"""A step, after its product and its place in the route."""
 
 
 class Open(NamedTuple):
@@ -38,6 +36,7 @@ class Batches:
         """`left` is by product and step. A data set has none: a tool's batch replaces its own."""
         self.left, self._products = left, factory.products
         self._largest = [max(sizes, default=0) for sizes in lot_sizes(factory)]
+        self.fills = Fills(factory)
         self.visits: list[list[Placed]] = [[] for _ in factory.groups]
         for p, product in enumerate(factory.products):
             for s, step in enumerate(product.route):
@@ -48,13 +47,31 @@ class Batches:
         visits = self.visits[group]
         steps = [(p, s, self._settled(p, s, step, batch)) for p, s, step in visits]
         for (p, s), key, message in self._misfits(steps):
-            name = self._products[p].name
-            where = "model.data" if self.left is None else f"model.products.{name}.route[{s + 1}]"
-            if batch and key.startswith("batch") and self._open(p, s).batch:
-                where, key = batch.where, ""
-            key = "" if self.left is None else key
-            raise Fault(f"{where}.{key}".rstrip("."), message)
+            raise Fault(self._where(p, s, key, batch), message)
         return [new for new, old in zip(steps, visits, strict=True) if new[2] is not old[2]]
+
+    def check_least(self, group: int, batch: Setting | None) -> None:
+        """Refuse a written-out batch that can never reach its least size."""
+        if self.left is None:
+            return
+        steps = ((p, s, self._settled(p, s, step, batch)) for p, s, step in self.visits[group])
+        for p, s, (least, most, *_), sizes, wafers in self.fills.short(steps):
+            if len(sizes) == 1:
+                (size,) = sizes
+                raise Fault(
+                    self._where(p, s, "batch_wafers", batch),
+                    f"takes {least:,}{f' to {most:,}' * (least < most)} wafers, but "
+                    f"{self.named(p, s)} has lots of {size:,}, so every batch would run with "
+                    f"{wafers:,}. Lower the least to {wafers:,}, or raise the most to "
+                    f"{wafers + size:,}.",
+                )
+
+    def _where(self, p: int, s: int, key: str, batch: Setting | None) -> str:
+        if batch and key.startswith("batch") and self._open(p, s).batch:
+            return batch.where
+        if self.left is None:
+            return "model.data"
+        return f"model.products.{self._products[p].name}.route[{s + 1}].{key}"
 
     def _open(self, p: int, s: int) -> Open:
         if self.left is not None:
@@ -83,10 +100,10 @@ class Batches:
                 continue
             key = "batch_wafers" if batch.in_wafers else "batch"
             if batch.in_wafers and batch.most < self._largest[p]:
-                cause = f"holds at most {batch.most:,} wafers, but {self._named(p, s)} has lots of "
+                cause = f"holds at most {batch.most:,} wafers, but {self.named(p, s)} has lots of "
                 yield (p, s), key, f"{cause}{self._largest[p]:,}. Raise it, or use smaller lots."
             if (p, s) in dedicated:
-                cause = f"makes a batch of {self._named(p, s)}, for which step "
+                cause = f"makes a batch of {self.named(p, s)}, for which step "
                 cause += f"{dedicated[p, s] + 1:,} dedicates a tool. A batch cannot be dedicated."
                 yield (p, s), key, f"{cause} Remove one of the two."
             if batch.family is None:
@@ -94,8 +111,9 @@ class Batches:
             q, r, first = families.setdefault(batch.family, (p, s, step))
             if (first.batch, first.setup) != (batch, step.setup):
                 what = "setup" if first.batch == batch else "batch size"
-                cause = f"{shown(batch.family)} shares batches with {self._named(q, r)}, which has"
+                cause = f"{shown(batch.family)} shares batches with {self.named(q, r)}, which has"
                 yield (p, s), "family", f"{cause} another {what}. Make them alike, or rename one."
 
-    def _named(self, p: int, s: int) -> str:
+    def named(self, p: int, s: int) -> str:
+        """Return a step as messages name it."""
         return f"step {s + 1:,} of {shown(self._products[p].name)}"

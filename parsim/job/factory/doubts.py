@@ -5,21 +5,20 @@ import itertools
 from collections.abc import Collection, Iterator, Sequence
 
 from parsim.job.factory.draft import Draft
+from parsim.job.factory.needless import Doubt, Seen, needless
 from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
 
 _MOST_NAMED = 3
 
-Doubt = tuple[str, Sequence[str], str]
-"""A key, the parts that are in doubt, and a message with a place for them."""
 
-
-def doubts(draft: Draft, factories: Sequence[FactorySpec], varied: Collection[str]) -> list[str]:
-    """Return warnings, given some scenarios' factories and what any scenario sets."""
-    fixed = draft.fixed
+def doubts(draft: Draft, seen: Seen, data: FactorySpec | None) -> list[str]:
+    """Return warnings. `data` is the data set as it was read, if there is one."""
+    fixed, factories, varied = draft.fixed, seen.factories, seen.varied
     routes = {id(p.route): p.route for factory in factories for p in factory.products}
     batched = {step.group for route in routes.values() for step in route if step.batch}
     found = [*_unused_crews(fixed), *_overruled(draft, batched, varied)]
+    found += [*_short_batches(draft, factories), *needless(draft, seen, data)]
     if not draft.from_data:
         found += [*_unvisited(draft), *_setups(draft), *_lone_families(draft)]
         found += _nowhere(fixed, factories)
@@ -48,6 +47,26 @@ def _unused_crews(factory: FactorySpec) -> Iterator[Doubt]:
     used = {crew for group in factory.groups for crew in group.operators}
     names = [quoted(crew.name) for c, crew in enumerate(factory.crews) if c not in used]
     yield "model.crews", names, "no tool needs {}. Name a crew in a tool's operators."
+
+
+def _short_batches(draft: Draft, factories: Sequence[FactorySpec]) -> Iterator[Doubt]:
+    found: dict[tuple[int, int], str] = {}
+    for factory in factories:
+        steps = (
+            (p, s, step)
+            for p, product in enumerate(factory.products)
+            for s, step in enumerate(product.route)
+            if step.batch and factory.groups[step.group].batching != "greedy"
+        )
+        for p, s, batch, _, wafers in draft.batches.fills.short(steps):
+            sizes = f"{wafers:,} wafers, for a least of {batch.least:,}"
+            found.setdefault((p, s), f"{draft.batches.named(p, s)} ({sizes})")
+    yield (
+        "model.data" if draft.from_data else "model.products",
+        [*found.values()],
+        "a batch can run under its least size at {}, as it is filled only until the next lot "
+        "does not fit. Widen its range of wafers, or give its size in lots.",
+    )
 
 
 def _setups(draft: Draft) -> Iterator[Doubt]:

@@ -5,7 +5,8 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from parsim.job.factory.batches import Batches, Placed
+from parsim.job.factory.batches import Batches
+from parsim.job.factory.fills import Placed
 from parsim.job.line import Setting, Settings
 from parsim.job.values import Fault, nearest, shown
 from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
@@ -45,6 +46,7 @@ class Draft:
         self.numbers = {group.name: g for g, group in enumerate(fixed.groups)}
         self._group = functools.lru_cache(_KEPT)(self._build_group)
         self._steps = functools.lru_cache(_KEPT)(self._settle_steps)
+        self._check_least = functools.lru_cache(_KEPT)(self._check_batches)
         self._products = functools.lru_cache(_KEPT_WHOLE)(self._build_products)
         self._unchanged = functools.lru_cache(_KEPT_WHOLE)(self._build_unchanged)
         self._moves = functools.lru_cache(_KEPT_WHOLE)(self._build_moves)
@@ -58,8 +60,8 @@ class Draft:
         groups = whole.copy()
         for g in sorted({*changes.tools, *unfinished}):
             tool = changes.tools.get(g, {})
-            self._steps(g, Same([tool.get("batch") or self.tools[g].get("batch")]))
-            groups[g] = self._group(g, locations[g], Same([*shared, *tool.values()]))
+            batch = tool.get("batch") or self.tools[g].get("batch")
+            groups[g] = self._checked(g, locations[g], Same([*shared, *tool.values()]), batch)
         return tuple(groups)
 
     def factory(self, changes: Changes) -> FactorySpec:
@@ -85,11 +87,20 @@ class Draft:
         groups, unfinished = list(self.fixed.groups), []
         for g, location in enumerate(locations):
             try:
-                self._steps(g, Same([self.tools[g].get("batch")]))
-                groups[g] = self._group(g, location, shared)
+                groups[g] = self._checked(g, location, shared, self.tools[g].get("batch"))
             except Fault:
                 unfinished.append(g)
         return groups, unfinished
+
+    def _checked(self, g: int, location: str, settings: Same, batch: Setting | None) -> Group:
+        self._steps(g, Same([batch]))
+        group = self._group(g, location, settings)
+        if group.batching != "greedy":
+            self._check_least(g, Same([batch]))
+        return group
+
+    def _check_batches(self, g: int, batch: Same) -> None:
+        self.batches.check_least(g, batch[0])
 
     def _settle_steps(self, g: int, batch: Same) -> list[Placed]:
         return self.batches.changed(g, batch[0])

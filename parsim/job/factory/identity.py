@@ -10,6 +10,8 @@ from parsim.job.factory.draft import Draft
 from parsim.job.line import Setting
 from parsim.random.distributions import Distribution
 
+_PLAIN = {str, int, float}
+
 
 def digest(draft: Draft) -> str:
     """Return a hash of a factory, before any scenario changes it."""
@@ -31,7 +33,7 @@ def as_json(value: Any) -> Any:
     if isinstance(value, Distribution):
         return value.identity()
     if type(value) in (tuple, list):
-        return [*map(as_json, value)]
+        return [v if v is None or type(v) in _PLAIN else as_json(v) for v in value]
     fields = ((name, getattr(value, name), usual) for name, usual in _defaults(type(value)).items())
     return {name: as_json(own) for name, own, usual in fields if own != usual}
 

@@ -8,6 +8,7 @@ from parsim.job import limits
 from parsim.job.factory import keys
 from parsim.job.factory.doubts import doubts
 from parsim.job.factory.model import read_factory
+from parsim.job.factory.needless import Seen
 from parsim.job.factory.table import Table
 from parsim.job.files import file_path
 from parsim.job.keys import MODELS
@@ -28,6 +29,7 @@ class FactoryKind(Kind):
 
     noun, time_keys = "factory", keys.TIMES
     _products = 1
+    _data_set: FactorySpec | None = None
 
     @staticmethod
     def hints(model: Any) -> Mapping[str, str]:
@@ -36,7 +38,8 @@ class FactoryKind(Kind):
     def model(self) -> FactoryKeys:
         document = self.document
         model = Table("model", document["model"], keys.Form(MODELS["factory"], "", {}), self.times)
-        draft = read_factory(model, self._data() if "data" in model else None)
+        self._data_set = self._data() if "data" in model else None
+        draft = read_factory(model, self._data_set)
         self._products = len(draft.fixed.products)
         if "sweep" in document:
             document["sweep"] = flattened("sweep", document["sweep"])
@@ -59,7 +62,14 @@ class FactoryKind(Kind):
         return data.factory
 
     def room(self, study: Mapping[str, Any]) -> limits.Room:
-        return limits.factory_room(self._products, quantiles=bool(study.get("quantiles")))
+        quantiles, most = bool(study.get("quantiles")), limits.QUANTILE_PRODUCTS
+        if quantiles and self._products > most:
+            raise Fault(
+                "study.quantiles",
+                f"are kept for each product, and there are {self._products:,}, over the limit of "
+                f"{most:,} with quantiles. Remove them, or use fewer products.",
+            )
+        return limits.factory_room(self._products, quantiles=quantiles)
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, FactoryProduct)
@@ -68,7 +78,9 @@ class FactoryKind(Kind):
             scenarios.check(spec, self.source),
             {k for a in scenarios.axes for k in a.columns},
         )
-        self.warnings += doubts(scenarios.draft, [*built.values()], varied)
+        unseen = varied if len(built) < len(scenarios) else ()
+        seen = Seen([*built.values()], [*map(scenarios.changes, built)], varied, unseen)
+        self.warnings += doubts(scenarios.draft, seen, self._data_set)
         self.notes += _unequal_releases(scenarios, built)
         return spec
 

@@ -56,6 +56,8 @@ class Kind(ABC):
         return self._stored("", self.document)
 
     def _stored(self, key: str, value: Any) -> Any:
+        if type(value) is int or (type(value) is float and value != math.inf):
+            return value
         if isinstance(value, dict):
             return {k: self._stored(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
         if isinstance(value, list):

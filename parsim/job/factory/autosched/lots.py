@@ -56,8 +56,11 @@ def _orders(data: Folder, options: Options, products: tuple[Product, ...]) -> li
         min((s.batch.most for s in p.route if s.batch and s.batch.in_wafers), default=limits.WAFERS)
         for p in products
     ]
-    orders = []
+    orders: list[_Order] = []
     for row in rows(data, options.files["ORDER_FILES"], "LOT PART PIECES", _COLUMNS):
+        if len(orders) == limits.SCHEDULED + limits.INITIAL_LOTS + limits.RELEASES:
+            most = f"{limits.SCHEDULED:,} listed lots and {limits.INITIAL_LOTS:,} initial ones"
+            raise row.fault("LOT", f"is past the limits of {most}. List fewer, or use REPEAT.")
         kind = _Kind(
             row.among("PART", places, "in part.txt"),
             row.whole("LOTSPERRPT", 1, MOST_LOTS, 1),

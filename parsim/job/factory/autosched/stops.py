@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from parsim.job import limits
-from parsim.job.factory.autosched.folder import Folder
+from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.table import rows
@@ -32,8 +32,11 @@ def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Gro
         if group.area:
             members["stngrp"].setdefault(group.area, []).append(place)
     stops: list[dict[tuple[str, str], Stop]] = [{} for _ in groups]
+    loose = {(kind, name): stop for kind in calendars for name, stop in calendars[kind].items()}
     for row in rows(data, options.files["ATTACH_FILES"], *_ATTACH):
         kind, holder = row["CALTYPE"].lower(), row["RESTYPE"].lower()
+        for meant in [kind] if kind in calendars else calendars:
+            loose.pop((meant, row.cells.get("CALNAME", "")), None)
         if kind not in calendars:
             row.unmodelled("CALTYPE", _LEFT_OUT)
         elif holder not in members:
@@ -46,6 +49,13 @@ def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Gro
                 if (kind, row["CALNAME"]) in stops[place]:
                     row.warn("the calendar is attached to these tools already, and counts once.")
                 stops[place].setdefault((kind, row["CALNAME"]), stop)
+    names = [name for (_, name), stop in loose.items() if stop]
+    if names and (files := options.files["ATTACH_FILES"]):
+        data.warn(
+            listed(path.name for path in files),
+            f"no row attaches the calendar{'s' * (len(names) > 1)} {listed(names, 3)}, so no tool "
+            "has those stops. Check that the file is whole.",
+        )
     return tuple(replace(g, stops=tuple(s.values())) for g, s in zip(groups, stops, strict=True))
 
 
