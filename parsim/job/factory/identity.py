@@ -34,7 +34,8 @@ def as_json(value: Any) -> Any:
         return value.identity()
     if type(value) in (tuple, list):
         return [v if v is None or type(v) in _PLAIN else as_json(v) for v in value]
-    fields = ((name, getattr(value, name), usual) for name, usual in _defaults(type(value)).items())
+    kind: type = type(value)
+    fields = ((name, getattr(value, name), usual) for name, usual in _defaults(kind).items())
     return {name: as_json(own) for name, own, usual in fields if own != usual}
 
 
