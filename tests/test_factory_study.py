@@ -129,6 +129,10 @@ def test_the_tables_agree_with_each_other_and_with_the_rates():
     assert tools["cut"]["throughput"] == pytest.approx(1.25, rel=0.05)
     assert tools["paint"]["maintenance"] == pytest.approx(1 / 25, rel=0.05)
     assert (tools["cut"]["area"], tools["oven"]["area"]) == ("front", None)
+    assert tools["paint"]["services"] == pytest.approx(1 / 25, rel=0.05)
+    assert tools["paint"]["setups"] * 0.2 == pytest.approx(tools["paint"]["setup"], rel=0.01)
+    assert tools["cut"]["breakdowns"] * 2 == pytest.approx(tools["cut"]["down"] * 2, rel=0.02)
+    assert [tools["oven"][event] for event in ("setups", "breakdowns", "services")] == [0, 0, 0]
     assert 1.2 < tools["oven"]["batch"] < 3
     loads = tools["oven"]["throughput"] / tools["oven"]["batch"]
     assert rows(result, "crews", "crew")["hands"]["busy"] == pytest.approx(0.1 * loads, rel=0.01)
@@ -171,10 +175,12 @@ def test_intervals_cover_the_exact_values(case, seeds):
     wip = (2 if make is network else 1) * load / (1 - load)
     exact = {"throughput": load, "wip": wip, "cycle_time": wip / load}
     if make is queue:
-        exact["cycle_time_q0.9"] = math.log(10) / (1 - load)
+        exact |= {"cycle_time_q0.9": math.log(10) / (1 - load), "on_time": 1 - math.exp(-1)}
     covered = dict.fromkeys(exact, 0)
     for seed in range(seeds):
-        found = metrics(run(make(load, seed, quantiles=[0.9], **study)))
+        dated = make(load, seed, quantiles=[0.9], **study)
+        dated["model"]["products"][0]["due"] = 1 / (1 - load)
+        found = metrics(run(dated))
         for metric, value in exact.items():
             covered[metric] += found[metric]["low"] <= value <= found[metric]["high"]
     assert_covers(covered, seeds)
@@ -290,8 +296,8 @@ def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
         run(queue(0.5, tool={"uptime": exp(up), "repair": exp(up / 100)}, horizon=500, warmup=50))
         for up in (1e5, 10.0)
     )
-    assert said(rare, "breaks down under 100 times")
-    assert not said(common, "breaks down")
+    assert said(rare, "under 100 breakdowns", 'group "a"')
+    assert not said(common, "breakdowns")
 
 
 def two_colours(**tool):

@@ -40,7 +40,7 @@ def overloads(scenarios: FactoryScenarios) -> list[str]:
     about: dict[str, list[str]] = {}
     for i in scenarios.sample(_CHECKED):
         factory = scenarios.factory(i)
-        if text := overload(loading(factory), factory.unit, figures=len(scenarios) <= WITH_FIGURES):
+        if text := overload(factory, loading(factory), figures=len(scenarios) <= WITH_FIGURES):
             about.setdefault(text, []).append(scenarios.name(i))
     texts = []
     for text, names in about.items():

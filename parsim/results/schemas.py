@@ -35,6 +35,7 @@ _COLUMNS = {
         "machines": _WHOLE,
         **dict.fromkeys(("busy", "setup", "down", "maintenance", "closed", "waiting"), _REAL),
         **dict.fromkeys(("idle", "queue", "throughput", "batch"), _REAL),
+        **dict.fromkeys(("setups", "breakdowns", "services"), _REAL),
         "bottleneck": pa.bool_(),
     },
     "releases": {

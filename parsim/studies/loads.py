@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from parsim.models.factory.capacity import Loading
+from parsim.models.factory.capacity.demand import delay
+from parsim.models.factory.spec import FactorySpec
 
 WITH_FIGURES = 20
 """With more scenarios than this, a warning leaves out its figures, so that many can share it."""
@@ -31,7 +33,7 @@ def lots_per_time(rate: float, unit: str) -> str:
     return f"{number} lot{'s' * (number != '1')} {per_time(unit)}"
 
 
-def overload(found: Loading, unit: str, *, figures: bool = True) -> str | None:
+def overload(factory: FactorySpec, found: Loading, *, figures: bool = True) -> str | None:
     """Return a warning, if some group or crew cannot keep up in the long run."""
     if not found.overloaded:
         return None
@@ -48,8 +50,10 @@ def overload(found: Loading, unit: str, *, figures: bool = True) -> str | None:
         if figures and (names := [usage.name for usage in others if usage.kind == kind]):
             also += f" Also over capacity: {listed(kind, names)}."
     more = "machines" if worst.kind == "group" else "operators"
-    fewer = f"under {lots_per_time(worst.capacity, unit)}" if figures else "fewer lots"
+    fewer = f"under {lots_per_time(worst.capacity, factory.unit)}" if figures else "fewer lots"
+    late = any(r.interval and delay(r, factory.stretch) for r in factory.releases)
     return (
-        f"The factory is overloaded: {who} is asked for {load}, and lots pile up without end. "
-        f"{EFFECT}{also} Give it more {more}, or release {fewer}, as with model.load = 0.9."
+        f"The factory is overloaded{' once its releases have begun' * late}: {who} is asked for "
+        f"{load}, and lots pile up without end. {EFFECT}{also} Give it more {more}, or release "
+        f"{fewer}, as with model.load = 0.9."
     )

@@ -19,6 +19,7 @@ from parsim.studies.replicate.ledger import Ledger, Part, size
 from parsim.studies.replicate.model import Metric, Thin, quantiles
 from parsim.studies.replicate.pilots import Pilots
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.warmups import biases
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.studies.stations import station_rows, station_shares
 from parsim.tally import sketch, wide
@@ -28,7 +29,6 @@ from parsim.work import Ask, Procedure, Task
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
-_NEGLIGIBLE = 1e-3
 _RATIOS = {
     "throughput": ("jobs", "elapsed"),
     "wip": ("area", "elapsed"),
@@ -149,5 +149,5 @@ class LineModel:
         return [
             i
             for i, beat in self._pilots.beats.items()
-            if beat > max(_NEGLIGIBLE, halves[i] / 2) * ledger.values["elapsed"][i].mean()
+            if biases(beat, ledger.values["elapsed"][i].mean(), halves[i])
         ]

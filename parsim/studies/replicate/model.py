@@ -37,6 +37,8 @@ class Metric(NamedTuple):
     """It is never above this."""
     aside: Mask | None = None
     """The scenarios in which its errors have no say in a precision, or in a doubt of skewness."""
+    product: str = ""
+    """The product that it is of, if any. All products' metrics share their warnings."""
 
 
 class Model(Protocol):

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from parsim.models.line.spec import LineSpec
 from parsim.studies.replicate import scouting
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.warmups import SCOUTED
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Ask, Procedure, Task
-
-_SCOUTED = 200
 
 
 class Pilots:
@@ -17,7 +16,7 @@ class Pilots:
 
     def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
         self._seed, self._study = job.seed, study
-        self.lines = {i: job.lines[i].line for i in job.lines.sample(_SCOUTED)}
+        self.lines = {i: job.lines[i].line for i in job.lines.sample(SCOUTED)}
         self._some = ""
         if len(self.lines) < len(job.lines):
             self._some = f"{len(self.lines):,} of the {len(job.lines):,} scenarios"

@@ -21,6 +21,7 @@ _SKEW_SAFE, _SKEW_DOUBTFUL = 25, 10
 """Times the squared skewness, the observations with which a 95% interval covers about 94% and 93%
 of the time. The first is Cochran's rule."""
 _BLIND_GROWTH = 3.0
+_MOST_NAMES = 5
 
 
 def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) -> int | None:
@@ -43,20 +44,36 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
 def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks) -> None:
     """Warn of what this many replications have not given."""
     key = "study.max_replications" if study.precision else "study.replications"
-    for name, metric in _counting(metrics).items():
-        estimates = metric.estimates
-        if study.precision and (growth := _growth(study, estimates)).max() > 1:
-            said.warn_where(_missed(study, count, name, estimates, growth), growth > 1)
-        said.warn_where(
-            f"{name} is skewed, and with {count:,} replications its interval may cover less often "
-            f"than it claims. Raise {key}.",
-            _skewed(estimates, _SKEW_DOUBTFUL) > 1,
-        )
+    metrics = _counting(metrics)
+    products = [name for name, metric in metrics.items() if metric.product]
+    for name, metric in metrics.items():
+        names = [name] if not metric.product else products if name == products[0] else []
+        growths = {n: _growth(study, metrics[n].estimates) for n in names if study.precision}
+        if growths := {n: growth for n, growth in growths.items() if growth.max() > 1}:
+            worst = max(growths, key=lambda n: growths[n].max())
+            text = _missed(study, count, worst, metrics[worst].estimates, growths[worst])
+            if others := [n for n in growths if n != worst]:
+                text += f" It was also missed by {_some(others)}."
+            said.warn_where(text, np.max([*growths.values()], axis=0) > 1)
+        skews = {n: _skewed(metrics[n].estimates, _SKEW_DOUBTFUL) > 1 for n in names}
+        if skewed := [n for n, mask in skews.items() if mask.any()]:
+            verb, whose = ("are", "each") if skewed[1:] else ("is", "its")
+            said.warn_where(
+                f"{_some(skewed)} {verb} skewed, and with {count:,} replications {whose} interval "
+                f"may cover less often than it claims. Raise {key}.",
+                np.any([*skews.values()], axis=0),
+            )
         if metric.thin:
             said.warn_where(
                 f"{metric.thin.cause} to be trusted. Raise {key}, or make the replications longer.",
                 metric.thin.scenarios,
             )
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    *first, last = names[:_MOST_NAMES] + [f"{more:,} more"] * (more > 0)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _counting(metrics: Mapping[str, Metric]) -> dict[str, Metric]:

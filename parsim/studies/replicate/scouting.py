@@ -11,15 +11,13 @@ from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.random.distributions import Distribution, exponential
 from parsim.stats.mser import truncation
 from parsim.studies.path.stability import overload
+from parsim.studies.replicate.warmups import GROWTH, MSER_MARGIN, PERIODS, fading
 
-_PERIODS, _FIRST_JOBS, _GROWTH = 128, 1024, 4
+_FIRST_JOBS = 1024
 _FEWEST_PILOTS, _MOST_PILOTS = 8, 64
 _PILOT_WORK, _SPAN_WORK = 2**26, 2**24
 """The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
-_MSER_MARGIN, _SPAN_MARGIN, _TRIALS = 2, 3, 32
-_MIXING = 0.3
-"""Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
-_FEWEST_CYCLES = 3
+_SPAN_MARGIN, _TRIALS = 3, 32
 
 
 class Settling(NamedTuple):
@@ -45,8 +43,7 @@ class _Rhythm(NamedTuple):
     @property
     def fades(self) -> float:
         """The jobs after which chance has drawn the replications apart."""
-        cycles = _MIXING / self.variation if self.variation else math.inf
-        return self.jobs * max(_FEWEST_CYCLES, cycles)
+        return self.jobs * fading(self.variation)
 
 
 def instability(line: LineSpec, seed: int, jobs: float, confidence: float) -> str | None:
@@ -75,15 +72,15 @@ def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
     most = int(_PILOT_WORK / work)
     length = max(_FIRST_JOBS, 2 * jobs, 8 * line.places)
     while True:
-        period = max(1, min(most, length) // _PERIODS)
+        period = max(1, min(most, length) // PERIODS)
         pilots = min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, most // length))
-        elapsed, cycle_times = profile(line, seed, pilots, period, _PERIODS)
+        elapsed, cycle_times = profile(line, seed, pilots, period, PERIODS)
         cuts = [cut for series in (elapsed, cycle_times) if (cut := truncation(series)) is not None]
-        if len(cuts) == 2 or (length := _GROWTH * length) > most:
+        if len(cuts) == 2 or (length := GROWTH * length) > most:
             break
-    periods = min(_PERIODS, _MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else _PERIODS
+    periods = min(PERIODS, MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else PERIODS
     jobs = max(jobs, periods * period)
-    time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * _PERIODS))
+    time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
     return Settling(jobs, time, bool(known) and len(cuts) == 2, beat)
 
 

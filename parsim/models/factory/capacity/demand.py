@@ -1,6 +1,7 @@
 """How many lots a factory releases, and how often each does each step."""
 
 import bisect
+import dataclasses
 import math
 from typing import NamedTuple
 
@@ -43,6 +44,18 @@ def window(release: Release, stretch: float) -> Window:
     count, gap = math.inf if release.repeats is None else release.repeats, release.interval.mean
     first = gap if release.start is None else release.start
     return Window(count, stretch * first, stretch * (first + (count - 1) * gap if gap else first))
+
+
+def delay(release: Release, stretch: float) -> float:
+    """Return when a release begins, if it is held back by a schedule or a late start. Else 0."""
+    prompt = release.interval and (release.start or 0) <= release.interval.mean
+    return 0.0 if prompt else window(release, stretch).first
+
+
+def begun_by(factory: FactorySpec, time: float) -> FactorySpec:
+    """Return a factory without the releases that are held back until after a time."""
+    releases = tuple(r for r in factory.releases if delay(r, factory.stretch) <= time)
+    return dataclasses.replace(factory, releases=releases)
 
 
 def released(release: Release, stretch: float, time: float) -> float:

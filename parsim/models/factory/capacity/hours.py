@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from parsim.models.factory.spec import Timetable
 
-_MOST_SPANS = 10_000
+_MOST_SPANS, _ROUNDING = 10_000, 1e-9
 
 
 def open_share(shifts: Timetable | None, outages: Timetable | None = None) -> float:
@@ -15,6 +15,12 @@ def open_share(shifts: Timetable | None, outages: Timetable | None = None) -> fl
         return shift
     both = _overlap(shifts, outages) if shifts else None
     return max(0.0, shift - (shift * _covered(outages) if both is None else both))
+
+
+def never_meet(crew: Timetable, shifts: Timetable | None, outages: Timetable | None) -> bool:
+    """Whether a crew's shifts all fall outside a group's shifts, or else in its outages."""
+    apart = shifts and (both := _overlap(crew, shifts)) is not None and both < _ROUNDING
+    return bool(apart) or open_share(crew, outages) < _ROUNDING
 
 
 def _covered(timetable: Timetable) -> float:

@@ -23,11 +23,14 @@ class Cycle(NamedTuple):
     length: float
     variation: float
     """The squared cv of that."""
+    beat: float
+    """About the most time's worth of lots that it can add to a run, or take from it."""
 
 
 class Breakdown(NamedTuple):
     """A kind that comes at random."""
 
+    group: str
     rate: float
     """Per unit of time, in all of its group."""
     delay: float
@@ -98,20 +101,23 @@ def cycles(factory: FactorySpec) -> list[Cycle]:
     for release in factory.releases:
         if (gap := release.interval) and gap.mean and not gap.rate:
             length = factory.stretch * gap.mean
-            if release.lots / length > _SLIGHT * rate:
-                found.append(Cycle(length, gap.variance / gap.mean**2))
+            if release.lots / length > _SLIGHT * rate > 0:
+                found.append(Cycle(length, gap.variance / gap.mean**2, release.lots / rate))
     for group, own in zip(factory.groups, work(factory, mix), strict=True):
-        found += [Cycle(t.every, 0.0) for t in timetables(factory, group) if t.every]
+        for table in timetables(factory, group):
+            if table.every:
+                share = open_share(None, table) if table is group.outages else open_share(table)
+                found.append(Cycle(table.every, 0.0, table.every * (1 - share)))
         each = rate / group.machines
         paces = {"calendar": 1.0, "working": each * own.held, "wafers": each * own.wafers}
         for stop in group.stops:
             between, duration = stop.between, stop.duration
             if between.rate:
-                found.append(Cycle(2 * _long(duration), math.inf))
+                found.append(Cycle(2 * _long(duration), math.inf, 0.0))
             elif between.mean and (pace := paces[stop.clock]) and not stop.staggered:
                 length = between.mean / pace + duration.mean * stop.breakdown
                 variance = between.variance / pace**2 + duration.variance * stop.breakdown
-                found.append(Cycle(length, variance / length**2))
+                found.append(Cycle(length, variance / length**2, duration.mean))
     return found
 
 
@@ -126,7 +132,7 @@ def breakdowns(factory: FactorySpec) -> list[Breakdown]:
                 pace = 1.0 if stop.clock == "calendar" else min(1.0, usage.utilisation)
                 rate = 1 / (stop.between.mean / pace + stop.duration.mean)
                 delay = rate * stop.duration.mean * _long(stop.duration) / group.machines**2
-                found.append(Breakdown(group.machines * rate, delay))
+                found.append(Breakdown(group.name, group.machines * rate, delay))
     return found
 
 

@@ -12,9 +12,10 @@ from parsim.tally import wide
 from parsim.tally.block import quantile_name
 
 SHARES = ("busy", "setup", "down", "maintenance", "closed", "waiting")
+EVENTS = ("setups", "breakdowns", "services")
 KINDS = {
     "sources": ("finished", "area", "timed", "held", "dated", "on_time", "turned_away"),
-    "groups": (*SHARES, "queue", "lots", "batches"),
+    "groups": (*SHARES, "queue", "lots", "batches", *EVENTS),
     "crews": ("busy", "on_shift"),
     "limits": ("lots", "late"),
     "stalls": ("deadlocked", "stalled", "starved"),

@@ -14,8 +14,11 @@ from parsim.models.factory.capacity.waits import Breakdown, breakdowns
 from parsim.models.factory.replicate import run
 from parsim.models.plan import Plan
 from parsim.results import schemas
+from parsim.stats.samples import Mask
+from parsim.studies.loads import listed
 from parsim.studies.replicate.factory import metrics as measures
 from parsim.studies.replicate.factory import tables
+from parsim.studies.replicate.factory.biases import Biases
 from parsim.studies.replicate.factory.doubts import Doubts
 from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
@@ -78,15 +81,37 @@ class FactoryModel:
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        metrics = measures.metrics(self._study, ledger)
+        metrics = measures.metrics(self._study, ledger, self._chancy)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self._study.confidence)
         seldom = [
-            any(rate * time < _FEWEST_FAILURES and delay > half / 4 for rate, delay in own)
+            [
+                name
+                for name, rate, delay in own
+                if rate * time < _FEWEST_FAILURES and delay > half / 4
+            ]
             for own, time, half in zip(self._breakdowns, times, halves, strict=True)
         ]
-        cause = f"A group breaks down under {_FEWEST_FAILURES} times, too seldom for the intervals"
-        return metrics | {"cycle_time": cycle_time._replace(thin=Thin(np.array(seldom), cause))}
+        if not (names := [*dict.fromkeys(name for own in seldom for name in own)]):
+            return metrics
+        cause = (
+            f"There are under {_FEWEST_FAILURES} breakdowns of some kind at "
+            f"{listed('group', names)}, too few for the intervals"
+        )
+        thin = Thin(np.array([bool(own) for own in seldom]), cause)
+        return metrics | {"cycle_time": cycle_time._replace(thin=thin)}
+
+    @functools.cached_property
+    def _chancy(self) -> Mask:
+        """The scenarios in which chance has a say in which lots are late."""
+        return np.array(
+            [
+                is_random(factory)
+                or any(release.due and release.due.random for release in factory.releases)
+                or any("random" in (group.rule, group.wake) for group in factory.groups)
+                for factory in map(self._scenarios.factory, range(len(self._scenarios)))
+            ]
+        )
 
     @functools.cached_property
     def _breakdowns(self) -> list[list[Breakdown]]:
@@ -99,7 +124,7 @@ class FactoryModel:
 
         Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
         """
-        doubts = Doubts(self._study, ledger, self._pilots, self._plan.warmup, said)
+        doubts = Doubts(self._study, ledger, self._pilots)
         suspects = np.flatnonzero(doubts.drift.suspect).tolist()
         unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
         said.warn(
@@ -107,16 +132,25 @@ class FactoryModel:
             "longer study.warmup, or check that they can keep up with their releases.",
             unexplained,
         )
+        warmup, drifts = self._plan.warmup, doubts.drift.clear
+        biases = Biases(self._study, ledger, metrics, self._pilots, warmup, drifts)
         rows: dict[str, list[dict[str, Any]]] = {}
         ticks = ledger.values["tick"][:, 0].tolist()
-        moving, chancy = np.zeros((2, len(ticks)), np.bool_)
+        moving = np.zeros(len(ticks), np.bool_)
         for i, tick in enumerate(ticks):
             factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
             found, name = loading(factory), {"scenario": self._scenarios.name(i)}
-            moving[i], chancy[i] = doubts.look(i, factory, found, sums), is_random(factory)
+            texts, moving[i], stable = doubts.look(i, factory, found, sums)
+            for text in [*texts, *(biases.look(i, factory, sums) if stable else ())]:
+                said.warn(text, [i])
             for table, own in tables.rows(factory, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
-        measures.doubt(self._study, ledger, moving, chancy, said)
+        if biases.from_start:
+            said.notes.append(
+                "With no warm-up, wip is still drifting: the estimates are of the start, and not "
+                "of the steady state."
+            )
+        measures.doubt(self._study, ledger, moving, self._chancy, said)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

@@ -6,21 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import nctdtrit, stdtrit
 
-from parsim.models.factory.capacity import Loading
-from parsim.models.factory.capacity.demand import window
-from parsim.models.factory.capacity.waits import closes_for_good, cycles, last_change, timetables
+from parsim.models.factory.capacity import Loading, loading
+from parsim.models.factory.capacity.demand import begun_by, window
 from parsim.models.factory.spec import FactorySpec
 from parsim.stats.samples import Mask
 from parsim.studies.loads import WITH_FIGURES, overload
 from parsim.studies.replicate.factory import faults
 from parsim.studies.replicate.factory.pilots import Pilots
+from parsim.studies.replicate.factory.scouting import piles_up
 from parsim.studies.replicate.factory.sums import Sums
 from parsim.studies.replicate.ledger import Ledger
-from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import ReplicateSpec
 
 _CONFIDENCE, _NOTICEABLE, _SUSPECT = 0.999, 0.01, 0.2
-_FEWEST_CYCLES, _FIXED = 20, 1e-3
 
 
 class Drift(NamedTuple):
@@ -47,54 +45,63 @@ def drift(study: ReplicateSpec, ledger: Ledger) -> Drift:
     return Drift(clear, clear | (gain > _SUSPECT * level), clear & runaway)
 
 
+class Verdict(NamedTuple):
+    """What is wrong with a scenario."""
+
+    warnings: list[str]
+    moving: bool
+    """Whether it is free of deadlock."""
+    stable: bool
+    """Whether it is free of overload too."""
+
+
 class Doubts:
     """Looks at one scenario at a time."""
 
-    def __init__(
-        self, study: ReplicateSpec, ledger: Ledger, pilots: Pilots, warmup: float, said: Remarks
-    ) -> None:
-        self._study, self._pilots, self._warmup, self._said = study, pilots, warmup, said
+    def __init__(self, study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> None:
+        self._study, self._pilots = study, pilots
         self._values, self._count = ledger.values, ledger.replications
         self._key = "study.jobs" if study.jobs else "study.horizon"
         self.drift = drift(study, ledger)
-        self._from_start = False
 
-    def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> bool:
-        """Warn of what is wrong with a scenario. Return whether it is free of deadlock."""
+    def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> Verdict:
+        """Look for deadlock, overload, and runs that end badly."""
         stalls = self._stalls(factory, sums, ("deadlocked", "stalled"))
         overloads = self._overloads(i, factory, found, sums, bool(stalls))
         if not stalls and not overloads:
             stalls = self._stalls(factory, sums, ("starved",))
         texts = [*stalls, *overloads, *self._endings(i, factory, sums, bool(stalls))]
-        if not stalls and not overloads:
-            texts += self._beginnings(i, factory)
-        for text in texts:
-            self._said.warn(text, [i])
-        return not stalls
+        return Verdict(texts, not stalls, not stalls and not overloads)
 
     def _stalls(self, factory: FactorySpec, sums: Sums, states: tuple[str, ...]) -> list[str]:
         """One long wait may be chance, so lots starve only if they do in half the replications."""
         for state in states:
             least = self._count / 2 if state == "starved" else 1
             if groups := [g for g, count in enumerate(sums["stalls"][state]) if count >= least]:
-                return [faults.stall(factory, state, groups)]
+                return [faults.stall(factory, state, groups, sums["groups"]["queue"])]
         return []
 
     def _overloads(
         self, i: int, factory: FactorySpec, found: Loading, sums: Sums, stalled: bool
     ) -> list[str]:
         texts, pilot = [], self._pilots.found.get(i)
-        longest = int(np.argmax(sums["groups"]["queue"]))
-        static = overload(found, factory.unit, figures=len(self._values["end"]) <= WITH_FIGURES)
+        values, queues = self._values, sums["groups"]["queue"]
+        longest, ends = int(np.argmax(queues)), values["end"][i]
+        met = begun_by(factory, ends.max())
+        if len(met.releases) < len(factory.releases):
+            found = loading(met)
+        static = overload(met, found, figures=len(values["end"]) <= WITH_FIGURES)
         if static:
             texts += [static] * (not stalled or found.capacity > 0)
         elif stalled or not pilot:
             pass
         elif pilot.growing is not None:
             say = faults.stall(factory, "stalled", [pilot.growing]) if pilot.stalled else None
-            texts.append(say or faults.growth(factory, pilot.growing))
-        elif self.drift.runaway[i] and self._values["end"][i].mean() > pilot.length:
-            texts.append(faults.growth(factory, longest))
+            texts.append(say or faults.growth(met, pilot.growing))
+        elif self.drift.runaway[i] and ends.mean() > pilot.length:
+            gain = (values["late"][i] - values["early"][i]).mean()
+            if piles_up(met, ends.mean(), gain, sum(queues) / sums["run"]["elapsed"][0]):
+                texts.append(faults.growth(met, longest))
         if sums["run"]["turned_away"][0] and not stalled:
             texts.append(faults.turned_away(factory, longest))
         return texts
@@ -104,7 +111,12 @@ class Doubts:
         (short,), (ran_out,) = sums["run"]["short"], sums["run"]["ran_out"]
         recurring = [window(r, factory.stretch) for r in factory.releases if r.interval]
         end = values["end"][i].min()
-        if recurring and (ran_out or any(own.lasting and own.last < end for own in recurring)):
+        empty = values["area"][i] + values["finished"][i] == 0
+        early = self._study.warmup and ran_out and not stalled and empty.any()
+        if early and empty.all():
+            return ["All the lots had finished within the warm-up. Make study.warmup less."]
+        spent = ran_out or any(own.lasting and own.last < end for own in recurring)
+        if recurring and spent and not (stalled and short):
             texts.append(
                 "Releases ran out before the run ended, so it is measured while the factory "
                 f"drains. Raise or remove their count, or make {self._key} or the warm-up less."
@@ -117,62 +129,9 @@ class Doubts:
         elif short:
             texts.append(
                 "The factory has fewer lots than study.jobs and the warm-up ask for, so the runs "
-                "ended with its last. Make study.jobs less, or release more."
+                "ended with its last. Make study.jobs or the warm-up less, or release more."
             )
         elif not stalled and not (values["finished"][i] * values["elapsed"][i]).all():
-            texts.append(
-                "In some replications no lot finished, or no time passed. "
-                f"Make {self._key} greater."
-            )
-        return texts
-
-    def _beginnings(self, i: int, factory: FactorySpec) -> list[str]:
-        if i not in self._pilots.found:
-            return []
-        if self._study.warmup is None:
-            return self._automatic(i, factory) if self._warmup else []
-        needed = self._pilots.needed(i)
-        if not self.drift.clear[i] or needed <= self._warmup:
-            return []
-        if self._warmup:
-            return [
-                "The warm-up looks too short: wip is still drifting after it, which biases the "
-                f"estimates. Pilot runs suggest study.warmup = {needed:.12g}. Or leave it out, to "
-                "have it found."
-            ]
-        if not self._from_start:
-            self._from_start = True
-            self._said.notes.append(
-                "With no warm-up, wip is still drifting: the estimates are of the start, and not "
-                "of the steady state."
-            )
-        return []
-
-    def _automatic(self, i: int, factory: FactorySpec) -> list[str]:
-        texts = []
-        if not self._pilots.found[i].settled:
-            texts.append(
-                "The pilot runs did not settle, so the warm-up may be too short and the estimates "
-                "biased. The factory may be very near its capacity. Give a longer study.warmup."
-            )
-        elapsed = self._values["elapsed"][i]
-        start, length = (self._values["end"][i] - elapsed).mean(), elapsed.mean()
-        tables = [
-            timetable
-            for group in factory.groups
-            if not closes_for_good(factory, group)
-            for timetable in timetables(factory, group)
-        ]
-        if any(not table.every and 0 < last_change(table) <= start for table in tables):
-            texts.append(
-                "Some outages or shifts that do not recur are over within the automatic warm-up, "
-                "and so are not measured. To see them, give study.warmup."
-            )
-        counts = [length / cycle.length for cycle in cycles(factory) if cycle.variation < _FIXED]
-        if any(n < _FEWEST_CYCLES and abs(n - round(n)) > _NOTICEABLE * n for n in counts):
-            texts.append(
-                "The factory keeps a rhythm, from shifts or from times that are fixed. Every "
-                "replication meets it at the same point, which may bias the estimates. Make "
-                f"{self._key} greater, or a whole number of its cycles."
-            )
+            fix = "study.warmup less" if early else f"{self._key} greater"
+            texts.append(f"In some replications no lot finished, or no time passed. Make {fix}.")
         return texts

@@ -20,10 +20,13 @@ _RATIOS = {
 }
 _RARE = 0.1
 """A product is rare if it finishes under this part of an equal share of the lots."""
-_FEWEST_LOTS = 100
+_FEWEST_LOTS, _FEWEST_MIXED = 100, 10
+_ONE_SIDED = (
+    "Too few replications have a late lot, or else a punctual one, for the interval of on_time"
+)
 
 
-def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
+def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Metric]:
     """Return ratios of totals, as the mean of short replications' own ratios is biased."""
     values, found = ledger.values, {}
     lots = _finished(values)
@@ -42,28 +45,43 @@ def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
             for name, metric in pooled.items():
                 own[name.removesuffix(label)] = _guarded(study, metric, timed)
         if "on_time" in own:
-            own["on_time"] = own["on_time"]._replace(most=1.0)
+            counts = values[f"on_time{label}"], values[f"dated{label}"]
+            own["on_time"] = _share(study, own["on_time"], *counts, chancy)
         for name, metric in own.items():
-            found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
+            aside = alone | rare[label] if label else None
+            found[name + label] = metric._replace(aside=aside, product=label[1:-1])
     for level in study.quantiles:
-        _join_thin(found, quantile_name("cycle_time", level), list(lots))
+        name = quantile_name("cycle_time", level)
+        _join_thin(found, name, f"Too little has been seen beyond {name} of {{}} for its interval")
+    _join_thin(found, "on_time", _ONE_SIDED.replace("on_time", "on_time of {}"))
     return found
 
 
-def _join_thin(found: dict[str, Metric], name: str, labels: list[str]) -> None:
-    """Have one warning speak for all the products whose quantile has too little beyond it."""
+def _share(study: ReplicateSpec, metric: Metric, met: Reals, dated: Reals, chancy: Mask) -> Metric:
+    """Bound a share that was always 0 or 1, and mark one that was seldom anything else.
+
+    The bound is Clopper and Pearson's, on the chance that a replication has any other lot.
+    """
+    some, late, dated_ones = (_observations(study, n) for n in (met, dated - met, dated))
+    fewer = np.minimum(some, late)
+    bound = 1 - ((1 - study.confidence) / 2) ** (1 / np.maximum(1, dated_ones))
+    estimates = metric.estimates._replace(slack=np.where(chancy & (fewer == 0), bound, 0.0))
+    thin = chancy & (fewer > 0) & (fewer < np.minimum(_FEWEST_MIXED, dated_ones))
+    return metric._replace(estimates=estimates, most=1.0, thin=Thin(thin, _ONE_SIDED))
+
+
+def _join_thin(found: dict[str, Metric], name: str, cause: str) -> None:
+    """Have one warning speak for all the products in which a metric is thin."""
     masks = {}
-    for label in labels:
-        metric = found[name + label]
-        assert metric.thin
-        assert metric.aside is not None
-        if (mask := metric.thin.scenarios & ~metric.aside).any():
-            masks[label[1:-1]] = mask
-        found[name + label] = metric._replace(thin=None)
+    for key, metric in found.items():
+        if key == f"{name}[{metric.product}]" and metric.thin and metric.aside is not None:
+            if (mask := metric.thin.scenarios & ~metric.aside).any():
+                masks[metric.product] = mask
+            found[key] = metric._replace(thin=None)
     if masks:
-        cause = f"Too little has been seen beyond {name} of {listed('product', list(masks))}"
-        thin = Thin(np.any(list(masks.values()), axis=0), f"{cause} for its interval")
-        found[name + labels[0]] = found[name + labels[0]]._replace(thin=thin)
+        key, products = f"{name}[{next(iter(masks))}]", listed("product", list(masks))
+        thin = Thin(np.any(list(masks.values()), axis=0), cause.format(products))
+        found[key] = found[key]._replace(thin=thin)
 
 
 def doubt(study: ReplicateSpec, ledger: Ledger, moving: Mask, chancy: Mask, said: Remarks) -> None:
@@ -122,7 +140,12 @@ def _ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
 
 def _guarded(study: ReplicateSpec, metric: Metric, counts: Reals) -> Metric:
     """Leave out the interval where only one observation had anything to count."""
-    seen = (counts > 0).reshape(len(counts), -1, 1 + study.antithetic).any(axis=2).sum(axis=1)
-    errors = np.where(seen[:, None] > 1, metric.estimates.errors, np.nan)
+    errors = np.where(_observations(study, counts)[:, None] > 1, metric.estimates.errors, np.nan)
     estimates = metric.estimates._replace(errors=errors)
     return metric._replace(estimates=estimates, missing=np.isnan(counts[:, 0]))
+
+
+def _observations(study: ReplicateSpec, counts: Reals) -> Reals:
+    """Return in how many of each scenario's observations a count is above 0."""
+    seen = (counts > 0).reshape(len(counts), -1, 1 + study.antithetic).any(axis=2)
+    return np.asarray(seen.sum(axis=1), np.float64)

@@ -15,17 +15,14 @@ from parsim.models.factory.replicate.pilots import Profile, profile
 from parsim.models.factory.spec import FactorySpec
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
+from parsim.studies.replicate.warmups import FEWEST_CYCLES, GROWTH, MSER_MARGIN, PERIODS, fading
 
-_PERIODS, _GROWTH = 128, 4
 _USUAL_STEPS = 2e7
 """Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""
-_MSER_MARGIN, _FEWEST_CYCLES = 2, 3
 _MEMORIES = 8
 """The warm-up is this many times wip's memory. M/M/1 has then lost all but 0.1% of its bias."""
 _CALM = 0.05
 """Wip that wanders by less than this part of its mean has little bias left, however slowly."""
-_MIXING = 0.3
-"""Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
 _CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
 
 
@@ -52,43 +49,56 @@ def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
     return dataclasses.replace(factory, releases=releases) if any(long) else None
 
 
-def settling(factory: FactorySpec, seed: int) -> FactorySettling:
+def piles_up(factory: FactorySpec, time: float, gain: float, queued: float) -> bool:
+    """Whether wip's gain is in queues, and is not that of a factory which is still filling."""
+    return queued > gain / 2 and time > 2 * cost.passage(factory)
+
+
+def settling(factory: FactorySpec, seed: int, reach: float) -> FactorySettling:
     """Run ever longer pilots, until they have settled or clearly never will.
 
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
     warm-up also lasts until wip has forgotten its start, and the factory's rhythms have faded.
+    It waits for releases to begin, and for short ones to end, if they do so within `reach`.
     """
     rate, (length, _, seconds) = loading(factory).rate, cost.first_pilots(factory)
     windows = [window(release, factory.stretch) for release in factory.releases]
-    begun = max(own.first if own.lasting else own.last for own in windows)
+    changes = (own.first if own.lasting else own.last for own in windows)
+    begun = max((time for time in changes if time <= reach), default=0.0)
     # This counts stops and shifts too, which may far outnumber the steps.
     pace = seconds / cost.LOT_STEP_SECONDS / length
     fewest, most = (cost.FEWEST_PILOTS, cost.MOST_PILOTS) if is_random(factory) else (1, 1)
     effort = min(cost.MOST_PILOT_STEPS, max(_USUAL_STEPS, cost.FEWEST_PILOTS * length * pace))
     longest = effort / pace / cost.FEWEST_PILOTS
     rhythms = [
-        max(_FEWEST_CYCLES, _MIXING / variation if variation else 0) * cycle
-        for cycle, variation in cycles(factory)
+        cycle * (fading(variation) if variation else FEWEST_CYCLES)
+        for cycle, variation, _ in cycles(factory)
     ]
     least = begun + max((time for time in rhythms if time <= longest / 2), default=0.0)
     length, grew = max(length, 4 * least), False
     while True:
-        last = length * math.sqrt(_GROWTH) > longest
+        last = length * math.sqrt(GROWTH) > longest
         length = longest if last else length
         count = max(fewest, min(most, int(effort / pace / length)))
-        seen = profile(factory, seed, _reporting(count, length * pace / effort), length, _PERIODS)
+        seen = profile(factory, seed, _reporting(count, length * pace / effort), length, PERIODS)
         growth = _growth(seen.wip)
         if seen.full or (growth and (last or (grew and growth > _CLEAR_LOTS))):
-            gains = seen.queues[-_PERIODS // 8 :].mean(axis=0) - seen.queues.mean(axis=0)
-            return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
+            gains, gain = _gain(seen.queues), float(_gain(seen.wip.mean(axis=0)))
+            if seen.stalled or piles_up(factory, length, gain, gains.sum()):
+                return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
         time, settled = _warmup(seen, length, last)
         if last or (settled and not growth):
             time = max(time, least)
             lots = max(
-                time * rate, seen.finished.mean(axis=0)[: int(_PERIODS * time / length)].sum()
+                time * rate, seen.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
             )
             return FactorySettling(math.ceil(lots), time, settled and least < length, length)
-        length, grew = _GROWTH * length, bool(growth)
+        length, grew = GROWTH * length, bool(growth)
+
+
+def _gain(series: Reals) -> Reals:
+    """Return by how much the last eighth of the periods is above the mean."""
+    return np.asarray(series[-PERIODS // 8 :].mean(axis=0) - series.mean(axis=0))
 
 
 def _reporting(count: int, share: float) -> Iterator[int]:
@@ -100,23 +110,23 @@ def _reporting(count: int, share: float) -> Iterator[int]:
 
 def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
     """Return a warm-up, and whether the pilots were long enough to tell. The `last` may be less."""
-    timed, held, half = seen.timed.sum(axis=0), seen.held.sum(axis=0), _PERIODS // 2
+    timed, held, half = seen.timed.sum(axis=0), seen.held.sum(axis=0), PERIODS // 2
     if not timed[half:].any():
         return length, False
     some = np.flatnonzero(timed)
-    cycle_times = np.interp(np.arange(_PERIODS), some, held[some] / timed[some])
+    cycle_times = np.interp(np.arange(PERIODS), some, held[some] / timed[some])
     cuts = [_cut(series) for series in (seen.wip.mean(axis=0), cycle_times)]
     cut = max(half if cut is None else cut for cut in cuts)
     memory = _memory(seen.wip[:, cut:])
-    periods = min(_PERIODS, max(_MSER_MARGIN * (1 + cut), _MEMORIES * memory))
-    passages = _FEWEST_CYCLES * held[half:].sum() / timed[half:].sum()
+    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory))
+    passages = FEWEST_CYCLES * held[half:].sum() / timed[half:].sum()
     if last:
         calm = seen.wip[:, half:].std() < _CALM * seen.wip[:, half:].mean()
-        forgotten = calm or _MEMORIES * memory <= _PERIODS
+        forgotten = calm or _MEMORIES * memory <= PERIODS
         settled = forgotten and not _drifts(seen.wip) and passages <= length
     else:
-        settled = None not in cuts and _MEMORIES * memory <= _PERIODS / 4 and passages <= length / 2
-    return float(max(periods * length / _PERIODS, passages)), bool(settled)
+        settled = None not in cuts and _MEMORIES * memory <= PERIODS / 4 and passages <= length / 2
+    return float(max(periods * length / PERIODS, passages)), bool(settled)
 
 
 def _cut(series: Reals) -> int | None:

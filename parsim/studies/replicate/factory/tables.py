@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsim.models.factory.capacity import Loading
-from parsim.models.factory.replicate.windows import SHARES
+from parsim.models.factory.replicate.windows import EVENTS, SHARES
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.replicate.factory.sums import Sums
 
@@ -37,6 +37,7 @@ def _tools(
             "queue": _ratio(sums["queue"][g], ticks),
             "throughput": _ratio(sums["lots"][g], ticks * tick),
             "batch": _ratio(sums["lots"][g], sums["batches"][g]),
+            **{event: _ratio(sums[event][g], ticks * tick) for event in EVENTS},
             "bottleneck": found.usages[g] in limiting,
         }
 
