@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 from autosched_fab import write
+from smt2020 import folder
 from support import ROOT, write_job
 
 from parsim.job.factory.autosched import read_data
 from parsim.job.reader import read_job
 
-DATA = ROOT.parent / "shared" / "data" / "smt2020"
 each_set = pytest.mark.parametrize("name", ["HVLM", "LVHM"])
 
 # By product: steps, and the mean days in process of 25 wafers, in all and weighted by sampling.
@@ -31,9 +31,7 @@ ROUTES = {
 
 @functools.cache
 def published(name):
-    if not (DATA / name).is_dir():
-        pytest.skip(f"SMT2020 is not at {DATA}")
-    return read_data("model.data", DATA / name)
+    return read_data("model.data", folder(name))
 
 
 @pytest.mark.parametrize(
@@ -85,7 +83,7 @@ def test_the_only_warning_is_of_the_list_of_lots_that_this_copy_lacks():
 @each_set
 def test_a_job_adds_no_warning(name):
     warnings, sweep = published(name).warnings, {"dispatch": ["edd", ["setup", "priority", "cr"]]}
-    model, study = {"kind": "factory", "data": DATA / name}, {"kind": "replicate", "horizon": 9}
+    model, study = {"kind": "factory", "data": folder(name)}, {"kind": "replicate", "horizon": 9}
     assert read_job({"model": model, "study": study, "sweep": sweep}).warnings == warnings
 
 

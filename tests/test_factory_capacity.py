@@ -1,6 +1,5 @@
 """A factory's static analysis, against linear algebra, worked figures and a published run."""
 
-import csv
 import dataclasses
 import math
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT
+from smt2020 import folder, report
 
 from parsim.job.factory.autosched import read_data
 from parsim.models.factory.capacity import at_load, loading, lot_steps
@@ -32,7 +31,6 @@ from parsim.models.factory.spec import (
 )
 from parsim.random.distributions import constant, exponential
 
-DATA = ROOT.parent / "shared" / "data" / "smt2020"
 ONE = constant(1)
 DAYS = Timetable(((8, 16),), 24)
 
@@ -181,15 +179,11 @@ def test_lot_steps_count_releases_that_end_and_initial_lots():
     assert [lot_steps(spec, time) for time in (0, 4, 99, math.inf)] == [1, 9, 15, 17]
 
 
-@pytest.mark.skipif(not DATA.exists(), reason="the SMT2020 data set is not beside the repository")
 @pytest.mark.parametrize(("name", "steps"), [("HVLM", 34.69e6), ("LVHM", 30.01e6)])
 def test_smt2020_against_its_published_run(name, steps):
     """A run's batches are not all full, and its cascading tools count as busy with one lot."""
-    spec = read_data("model.data", DATA / name).factory
-    content = (DATA / "reports" / name / "stnfam.rep").read_bytes()
-    lines = content.decode("utf-16" if content.startswith(b"\xff\xfe") else "ascii").splitlines()
-    rows = csv.DictReader(lines, delimiter="\t")
-    published = {row["STNFAM"]: row for row in rows if row["PERIOD"] == "Period_3"}
+    spec = read_data("model.data", folder(name)).factory
+    published = report(name, "stnfam")
     all_steps = [step for product in spec.products for step in product.route]
     shared = {step.group for step in all_steps if step.batch or step.interval}
     assert len(spec.groups) - len(shared) == 51

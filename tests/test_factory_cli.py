@@ -4,13 +4,12 @@ import re
 import subprocess
 import sys
 
-import pytest
 from click.testing import CliRunner
-from support import ROOT, command, write_job
+from smt2020 import folder
+from support import command, write_job
 
 from parsim.cli.commands import parsim
 
-FAB = ROOT.parent / "shared" / "data" / "smt2020" / "HVLM"
 JOB = """\
 seed = 1
 
@@ -126,9 +125,9 @@ def test_speedup_works_and_replay_refuses():
     assert 'only a "python" model can be replayed' in done.stderr
 
 
-@pytest.mark.skipif(not FAB.exists(), reason="the SMT2020 data set is not beside the repository")
 def test_a_fab_is_described_in_days():
-    model = f"[model]\nkind = 'factory'\ndata = '{FAB}'\n"
+    fab = folder("HVLM")
+    model = f"[model]\nkind = 'factory'\ndata = '{fab}'\n"
     write_job(f"{model}[study]\nkind = 'replicate'\nhorizon = 2\nwarmup = 0\nreplications = 2\n")
     assert starts(
         printed("check", "job.toml"),

@@ -4,12 +4,12 @@ import math
 import re
 
 import pytest
-from support import ROOT, exp, metrics, run, with_study
+from smt2020 import folder
+from support import exp, metrics, run, with_study
 from test_factory_study import job, queue, said, step
 
 from parsim.models.factory.capacity import cost
 
-HVLM = ROOT.parent / "shared" / "data" / "smt2020" / "HVLM"
 DAILY = {"shifts": {"spans": [[0, 8]], "every": 24}}
 
 
@@ -48,11 +48,10 @@ def test_a_few_initial_lots_are_no_doubt_in_a_timeline_or_a_long_run():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not HVLM.exists(), reason="The SMT2020 data is not here.")
 @pytest.mark.parametrize(("warmup", "horizon"), [(10, 30), (0, 60)])
 def test_a_short_run_of_a_fab_is_doubted(warmup, horizon):
     study = {"kind": "replicate", "warmup": warmup, "horizon": horizon, "replications": 2}
-    fab = {"seed": 1, "model": {"kind": "factory", "data": str(HVLM)}, "study": study}
+    fab = {"seed": 1, "model": {"kind": "factory", "data": str(folder("HVLM"))}, "study": study}
     assert suggested(run(fab)) > 100
 
 
