@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 import pytest
+from factories import factory_job, on
 from support import ROOT, assert_covers, assert_same_answer, exp, metrics, python, run, with_study
 
 from parsim.models.factory.replicate import run as task
@@ -14,30 +15,19 @@ SHARES = ["busy", "setup", "down", "maintenance", "closed", "waiting", "idle"]
 
 def job(tools, products, seed=1, model=None, **study):
     """Tools and products are given by their names."""
-    parts = {"tools": tools, "products": products}
-    named = {
-        key: [{"name": name, **own} for name, own in each.items()] for key, each in parts.items()
-    }
-    return {
-        "seed": seed,
-        "model": {"kind": "factory", **named, **(model or {})},
-        "study": {"kind": "replicate", **study},
-    }
-
-
-def step(tool, time, **keys):
-    return {"tool": tool, "time": time, **keys}
+    named = ({"name": name, **own} for name, own in products.items())
+    return factory_job(tools, *named, seed=seed, study=study, **(model or {}))
 
 
 def queue(load, seed=1, tool=None, **study):
     """M/M/1, with a mean time of 1."""
-    product = {"arrivals": exp(1 / load), "route": [step("a", exp(1.0))]}
+    product = {"arrivals": exp(1 / load), "route": [on("a", exp(1.0))]}
     return job({"a": tool or {}}, {"A": product}, seed, **study)
 
 
 def network(load, seed=1, **study):
     """A Jackson network with re-entry. Each group has the load, and so the wip, of M/M/1."""
-    route = [step(tool, exp(0.5)) for tool in "abab"]
+    route = [on(tool, exp(0.5)) for tool in "abab"]
     return job(
         {"a": {}, "b": {}}, {"A": {"arrivals": exp(1 / load), "route": route}}, seed, **study
     )
@@ -46,10 +36,10 @@ def network(load, seed=1, **study):
 def painting(seed=1, setup=1.0, **study):
     """Half the lots change colour, so its true load is 0.8 + 0.4 times the setup."""
     products = {
-        name: {"arrivals": exp(2.5), "route": [step("booth", 1, setup=name, setup_time=setup)]}
+        name: {"arrivals": exp(2.5), "route": [on("booth", 1, setup=name, setup_time=setup)]}
         for name in ("red", "blue")
     }
-    products["red"]["route"].append(step("rack", 0.1))
+    products["red"]["route"].append(on("rack", 0.1))
     return job({"rack": {}, "booth": {}}, products, seed, **study)
 
 
@@ -63,13 +53,13 @@ def shop(**study):
             "maintenance": [{"every": 25, "time": 1}],
         },
     }
-    route = [step("cut", exp(1.0), queue_limit={"until": 2, "time": 1}), step("oven", 2)]
-    route += [step("paint", 0.5, setup="red", setup_time=0.2), step("cut", exp(0.5))]
+    route = [on("cut", exp(1.0), queue_limit={"until": 2, "time": 1}), on("oven", 2)]
+    route += [on("paint", 0.5, setup="red", setup_time=0.2), on("cut", exp(0.5))]
     releases = [{"name": "usual", "arrivals": exp(2.0), "due": 8}]
     releases += [{"name": "hot", "arrivals": exp(8.0), "priority": 1, "due": 8}]
     products = {
         "A": {"route": route, "releases": releases},
-        "B": {"arrivals": exp(4.0), "route": [step("paint", 0.5, setup="blue", setup_time=0.2)]},
+        "B": {"arrivals": exp(4.0), "route": [on("paint", 0.5, setup="blue", setup_time=0.2)]},
     }
     study = {"horizon": 500, "quantiles": [0.9]} | study
     study = {key: value for key, value in study.items() if value is not None}
@@ -87,8 +77,8 @@ def said(result, *words):
 def test_a_schedule_gives_the_figures_of_its_timeline():
     """A leaves at 2, 4 and 6, having come at 0, 1 and 2. An initial B leaves at 5."""
     products = {
-        "A": {"schedule": [0, 1, 2], "due": 3, "route": [step("a", 2)]},
-        "B": {"initial": [{"step": 1, "lots": 1}], "route": [step("b", 5)]},
+        "A": {"schedule": [0, 1, 2], "due": 3, "route": [on("a", 2)]},
+        "B": {"initial": [{"step": 1, "lots": 1}], "route": [on("b", 5)]},
     }
     result = run(job({"a": {}, "b": {}}, products, horizon=10, quantiles=[0.5], replications=2))
     found = {name: row["estimate"] for name, row in metrics(result).items()}
@@ -112,7 +102,7 @@ def test_the_warm_up_is_left_out_of_every_figure(length):
         {"name": "first", "schedule": [0, 0, 0]},
         {"name": "then", "arrivals": 2, "start": 7},
     ]
-    result = run(job({"a": {}}, {"A": {"releases": releases, "route": [step("a", 1)]}}, **length))
+    result = run(job({"a": {}}, {"A": {"releases": releases, "route": [on("a", 1)]}}, **length))
     found = {name: row["estimate"] for name, row in metrics(result).items() if "[" not in name}
     assert found == {"throughput": 0.5, "wip": 0.5, "cycle_time": 1}
     assert rows(result, "tools", "tool")["a"]["queue"] == 0
@@ -216,8 +206,8 @@ def test_antithetic_twins_move_against_each_other():
 def test_rare_products_are_named_and_do_not_hold_up_a_precision():
     mixed = queue(0.5, horizon=500, warmup=100, precision=0.05, quantiles=[0.9])
     mixed["model"]["products"] += [
-        {"name": "rare", "arrivals": exp(2000.0), "route": [step("a", exp(1.0))]},
-        {"name": "slow", "schedule": [0], "route": [step("b", 1e4)]},
+        {"name": "rare", "arrivals": exp(2000.0), "route": [on("a", exp(1.0))]},
+        {"name": "slow", "schedule": [0], "route": [on("b", 1e4)]},
     ]
     mixed["model"]["tools"].append({"name": "b"})
     result = run(mixed)
@@ -235,7 +225,7 @@ def test_a_static_overload_is_named_and_gets_no_warm_up():
     result = run(queue(1.2, horizon=200))
     assert said(result, "overloaded", 'group "a"', "120.0%", "more machines")
     assert result.info["execution"]["warmup"] == 0
-    full = job({"a": {}}, {"A": {"arrivals": 1, "route": [step("a", 1)]}}, horizon=200)
+    full = job({"a": {}}, {"A": {"arrivals": 1, "route": [on("a", 1)]}}, horizon=200)
     assert not run(full).warnings
 
 
@@ -301,21 +291,21 @@ def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
 
 
 def two_colours(**tool):
-    red = {"route": [step("a", 1, setup="red")], "schedule": [0]}
-    return {"a": tool}, {"A": red, "B": {"route": [step("a", 1, setup="blue")], "arrivals": 2}}
+    red = {"route": [on("a", 1, setup="red")], "schedule": [0]}
+    return {"a": tool}, {"A": red, "B": {"route": [on("a", 1, setup="blue")], "arrivals": 2}}
 
 
 STUCK = {
     "a batch that cannot fill": (
         {"a": {"batch": [2, 2]}},
-        {"A": {"schedule": [0, 1, 2], "route": [step("a", 1)]}},
+        {"A": {"schedule": [0, 1, 2], "route": [on("a", 1)]}},
     ),
     "a minimum run that cannot finish": two_colours(
         setups=[{"to": "red", "time": 1, "min_run": 3}]
     ),
     "a tool that never opens again": (
         {"a": {"shifts": {"spans": [[0, 2]]}}},
-        {"A": {"arrivals": exp(2.0), "route": [step("a", 1)]}},
+        {"A": {"arrivals": exp(2.0), "route": [on("a", 1)]}},
     ),
 }
 
@@ -330,7 +320,7 @@ def test_a_deadlock_is_named_with_its_cause(cause, length):
 
 
 def test_a_stall_or_starving_is_seen_while_the_rest_goes_on():
-    going = {"arrivals": exp(2.0), "route": [step("b", exp(1.0))]}
+    going = {"arrivals": exp(2.0), "route": [on("b", exp(1.0))]}
     tools = {"a": {"batch": [2, 2]}, "b": {}}
     stalled = run(
         job(tools, {"A": STUCK["a batch that cannot fill"][1]["A"], "B": going}, horizon=500)
@@ -338,9 +328,9 @@ def test_a_stall_or_starving_is_seen_while_the_rest_goes_on():
     assert said(stalled, "deadlock", 'group "a"', "batch")
     assert metrics(stalled)["throughput[B]"]["low"] > 0.4
 
-    hot = {"arrivals": 1, "start": 0, "priority": 1, "route": [step("a", 1)]}
+    hot = {"arrivals": 1, "start": 0, "priority": 1, "route": [on("a", 1)]}
     starved = run(
-        job({"a": {}}, {"A": hot, "B": {"schedule": [3], "route": [step("a", 1)]}}, horizon=500)
+        job({"a": {}}, {"A": hot, "B": {"schedule": [3], "route": [on("a", 1)]}}, horizon=500)
     )
     assert said(starved, "deadlock", "starve", 'group "a"', "ranking")
 
@@ -372,7 +362,7 @@ def test_releases_that_run_out():
 
 
 def test_a_batch_can_take_the_warm_up_past_its_jobs():
-    lots = {"A": {"schedule": [0, 0, 0, 0], "route": [step("a", 2)]}}
+    lots = {"A": {"schedule": [0, 0, 0, 0], "route": [on("a", 2)]}}
     result = run(job({"a": {"batch": [2, 2]}}, lots, jobs=3, warmup=1))
     assert len(result.warnings) == len(said(result, "fewer lots than study.jobs")) == 1
     assert metrics(result)["throughput"]["estimate"] == 1
@@ -385,7 +375,7 @@ def test_what_an_automatic_warm_up_would_hide_is_pointed_out():
     assert said(run(daily), "rhythm")
     assert not said(run(with_study(daily, horizon=48)), "rhythm")
     slight = queue(0.5, horizon=150)
-    slight["model"]["products"].append({"name": "B", "arrivals": 100, "route": [step("a", 1)]})
+    slight["model"]["products"].append({"name": "B", "arrivals": 100, "route": [on("a", 1)]})
     assert not said(run(slight), "rhythm")
 
 
@@ -395,6 +385,7 @@ def varied(**study):
 
 def test_one_worker_and_two_give_the_same_tables():
     code = """
+from factories import factory_job, on
 from support import assert_same_answer, run
 from test_factory_study import varied
 

@@ -4,9 +4,10 @@ import math
 import re
 
 import pytest
+from factories import on
 from smt2020 import folder
 from support import exp, metrics, run, with_study
-from test_factory_study import job, queue, said, step
+from test_factory_study import job, queue, said
 
 from parsim.models.factory.capacity import cost
 
@@ -14,11 +15,11 @@ DAILY = {"shifts": {"spans": [[0, 8]], "every": 24}}
 
 
 def one(product, tool=None, time=1, **study):
-    return job({"a": tool or {}}, {"A": {"route": [step("a", time)], **product}}, **study)
+    return job({"a": tool or {}}, {"A": {"route": [on("a", time)], **product}}, **study)
 
 
 def plus(base, **product):
-    base["model"]["products"].append({"name": "B", "route": [step("a", 1)], **product})
+    base["model"]["products"].append({"name": "B", "route": [on("a", 1)], **product})
     return base
 
 
@@ -143,14 +144,14 @@ def test_a_release_overloads_only_the_runs_that_it_begins_in(warmup):
 
 def test_a_factory_that_is_still_filling_is_not_overloaded(monkeypatch):
     monkeypatch.setattr(cost, "MOST_PILOT_STEPS", 4.5e5)
-    long = {"arrivals": 2, "route": [step("a", 1)] * 600}
+    long = {"arrivals": 2, "route": [on("a", 1)] * 600}
     result = run(job({"a": {"machines": 400}}, {"A": long}, horizon=100, replications=2))
     assert said(result, "did not settle")
     assert not said(result, "overloaded")
 
 
 def test_products_share_their_warnings():
-    product = {"arrivals": exp(60.0), "route": [step("a", exp(1.0))]}
+    product = {"arrivals": exp(60.0), "route": [on("a", exp(1.0))]}
     many = job({"a": {}}, {f"P{p}": product for p in range(40)}, horizon=20, warmup=20)
     result = run(with_study(many, precision=0.01, max_replications=60))
     assert len(said(result, "[P", "skewed")) == len(said(result, "[P", "not reached")) == 1
@@ -159,7 +160,7 @@ def test_products_share_their_warnings():
 
 def test_a_dead_group_is_named_before_those_that_it_starves():
     tools = {"oven": {"batch": [3, 3]}, "dead": {"outages": {"spans": [[5, math.inf]]}}}
-    product = {"arrivals": 1, "count": 1001, "route": [step("oven", 1), step("dead", 1)]}
+    product = {"arrivals": 1, "count": 1001, "route": [on("oven", 1), on("dead", 1)]}
     result = run(job(tools, {"A": product}, jobs=100, warmup=0, replications=2))
     assert said(
         result, 'lots wait at the group "dead"', "never opens", 'also wait at the group "oven"'

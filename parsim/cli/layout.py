@@ -42,9 +42,8 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
     half = row["high"] - row["estimate"]
     if row["high"] == 1:  # A share's interval may have been cut there.
         half = max(half, row["estimate"] - row["low"])
-    if not 1e-9 < half < 1e9:
+    if (places := _places(half)) is None:
         return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
-    places = max(0, 1 - math.floor(math.log10(half)))
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
     return [estimate, f"{low} to {high}"]
 
@@ -56,10 +55,14 @@ def estimate_cell(row: dict[str, Any] | None) -> str:
     if row["high"] is None:
         return f"{row['estimate']:.4g}"
     half = max(row["high"] - row["estimate"], row["estimate"] - row["low"])
-    if not 1e-9 < half < 1e9:
+    if (places := _places(half)) is None:
         return _cell(row["estimate"])
-    places = max(0, 1 - math.floor(math.log10(half)))
     return f"{row['estimate']:.{places}f} +/- {half:.{places}f}"
+
+
+def _places(half: float) -> int | None:
+    """Return the decimals that give a half-width two digits, unless it is extreme."""
+    return max(0, 1 - math.floor(math.log10(half))) if 1e-9 < half < 1e9 else None
 
 
 def rest(result: "Result", name: str, shown: int = MOST_ROWS) -> str:

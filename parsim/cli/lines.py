@@ -8,11 +8,11 @@ from parsim.cli.phrases import count
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import Scenario
 from parsim.studies.specs import JobSpec
+from parsim.studies.words import some_of
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
 
-_MOST_NAMES = 5
 _MOST_BOTTLENECKS = 10
 
 
@@ -76,7 +76,4 @@ def _bottleneck(line: LineSpec) -> str:
         return f"The bottleneck is station {names[0]}, with {alone}."
     if len(names) == len(line.stations):
         return f"No one station is the bottleneck: each has {alone}."
-    if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES:,} more"]
-    listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return f"The bottlenecks are stations {listed}, each with {alone}."
+    return f"The bottlenecks are stations {some_of(names)}, each with {alone}."

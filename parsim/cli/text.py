@@ -90,12 +90,11 @@ def _estimates(job: JobSpec, result: "Result", table: str, title: str) -> str:
     """A factory's are only those of all its lots. Its products follow in a table of their own."""
     single, whole = len(job.scenarios) == 1, result.table(table)
     rows = [["scenario", "metric", title, f"{job.study.confidence * 100:.10g}% interval"]]
-    shown = whole.slice(0, MOST_ROWS).to_pylist()
-    if isinstance(job.scenarios, FactoryScenarios):
-        shown = factories.overall(whole)
+    factory = isinstance(job.scenarios, FactoryScenarios)
+    shown = factories.overall(whole) if factory else whole.slice(0, MOST_ROWS).to_pylist()
     rows += [[row["scenario"], row["metric"], *estimate_cells(row)] for row in shown]
     more = rest(result, table, len(shown))
-    if isinstance(job.scenarios, FactoryScenarios) and len(shown) < MOST_ROWS:
+    if factory and len(shown) < MOST_ROWS:
         more *= table == "differences" and len(job.factories.factory(0).products) > 1
     return columns([row[single:] for row in rows], right={2 - single}) + more
 

@@ -5,21 +5,17 @@ from collections.abc import Sequence
 from parsim.models.factory.capacity import Loading
 from parsim.models.factory.capacity.demand import delay
 from parsim.models.factory.spec import FactorySpec
+from parsim.studies.words import some_of
 
 WITH_FIGURES = 20
 """With more scenarios than this, a warning leaves out its figures, so that many can share it."""
-_MOST_NAMES = 5
 EFFECT = "So wip and cycle_time depend on the length of the runs and the warm-up."
 
 
 def listed(kind: str, names: Sequence[str]) -> str:
     """Return some groups, crews or products, as in: the groups "a" and "b"."""
-    quoted = [f'"{name}"' for name in names[:_MOST_NAMES]]
-    if len(names) > _MOST_NAMES:
-        quoted.append(f"{len(names) - _MOST_NAMES:,} more")
-    if len(quoted) == 1:
-        return f"the {kind} {quoted[0]}"
-    return f"the {kind}s {', '.join(quoted[:-1])} and {quoted[-1]}"
+    quoted = [f'"{name}"' for name in names]
+    return f"the {kind}{'s' * (len(names) > 1)} {some_of(quoted)}"
 
 
 def per_time(unit: str) -> str:

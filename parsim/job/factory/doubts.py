@@ -8,6 +8,7 @@ from parsim.job.factory.draft import Draft
 from parsim.job.factory.needless import Doubt, Seen, needless
 from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
+from parsim.studies.words import some_of
 
 _MOST_NAMED = 3
 
@@ -24,17 +25,14 @@ def doubts(draft: Draft, seen: Seen, data: FactorySpec | None) -> list[str]:
         found += _nowhere(fixed, factories)
     if "transport" in {*draft.model, *varied}:
         found += _one_way(factories[0])
-    warnings = [f"{key}: {text.replace('{}', _listed(p), 1)}" for key, p, text in found if p]
+    warnings = [
+        f"{key}: {text.replace('{}', some_of(parts, _MOST_NAMED), 1)}"
+        for key, parts, text in found
+        if parts
+    ]
     if not fixed.releases and not fixed.initial:
         warnings.append("model.products: there are no lots. Give a product arrivals or a schedule.")
     return [*warnings, *_unheeded(draft, batched, varied)]
-
-
-def _listed(parts: Sequence[str]) -> str:
-    *first, last = parts
-    if len(parts) > _MOST_NAMED:
-        first, last = first[:_MOST_NAMED], f"{len(parts) - _MOST_NAMED:,} more"
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _unvisited(draft: Draft) -> Iterator[Doubt]:

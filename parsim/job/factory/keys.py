@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from parsim.job import keys
 from parsim.job.keys import by_name
+from parsim.models.factory.spec import Attendance
 
 
 class Form(NamedTuple):
@@ -27,7 +28,7 @@ TIMES = (
 """How the keys end that may name a file of measured times."""
 RELEASE_KEYS = ("arrivals", "schedule", "start", "count", "lots")
 LOT_KEYS = ("wafers", "priority", "due")
-TASKS = ("setup", "load", "process", "unload", "repair", "maintenance")
+TASKS = Attendance._fields
 
 _RULE = {'Use dispatch, as in dispatch = "edd".': "rule dispatching discipline ranking"}
 _FAILURES = {

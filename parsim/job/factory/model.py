@@ -108,7 +108,7 @@ def _check_cascades(factory: FactorySpec, batches: Batches) -> None:
             if step.interval is not None:
                 raise Fault(
                     f"model.tools.{group.name}.operators",
-                    f"attend the {task}, but step {s + 1:,} of {shown(factory.products[p].name)} "
-                    "cascades here. Such a group can have operators only for repair and "
-                    "maintenance. Remove the others, or the step's interval.",
+                    f"attend the {task}, but {batches.named(p, s)} cascades here. Such a group can "
+                    "have operators only for repair and maintenance. Remove the others, or the "
+                    "step's interval.",
                 )

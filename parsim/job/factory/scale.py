@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from parsim.job import limits
 from parsim.job.size import likeliest_cause
 from parsim.job.values import Fault, shown
-from parsim.models.factory.capacity import cost, lot_steps
+from parsim.models.factory.capacity import cost, lot_steps, times_of
 from parsim.models.factory.capacity.demand import released, visits
 from parsim.models.factory.spec import FactorySpec, Timetable
 from parsim.models.factory.ticks import tick_of
-from parsim.random.distributions import Distribution
 from parsim.studies.specs import ReplicateSpec
 
 _COARSEST = 10**4
@@ -61,9 +60,7 @@ def _check_events(factory: FactorySpec, study: ReplicateSpec, time: float) -> No
     events = lot_steps(factory, time)
     events += sum(released(release, factory.stretch, time) for release in factory.releases)
     events += sum(2 * len(t.spans) * time / t.every for _, t in _timetables(factory) if t.every)
-    for group in factory.groups:
-        cycles = (s.between.mean + s.duration.mean for s in group.stops if s.clock != "wafers")
-        events += sum(group.machines * time / cycle for cycle in cycles)
+    events += time * sum(map(cost.stop_rate, factory.groups))
     if events > most:
         raise Fault(
             likeliest_cause(study)[0],
@@ -107,7 +104,8 @@ def _timetables(factory: FactorySpec) -> Iterator[tuple[str, Timetable]]:
 
 
 def _check_shapes(factory: FactorySpec) -> None:
-    shapes = {(time.family, time.shape) for time in _times(factory) if time and time.shape}
+    times = (*times_of(factory), *(release.due for release in factory.releases))
+    shapes = {(time.family, time.shape) for time in times if time and time.shape}
     if len(shapes) > limits.FACTORY_SHAPES:
         raise Fault(
             "model",
@@ -115,14 +113,3 @@ def _check_shapes(factory: FactorySpec) -> None:
             f"{limits.FACTORY_SHAPES:,}. Times that differ only in scale or shift share a shape, "
             "so round each cv to two digits.",
         )
-
-
-def _times(factory: FactorySpec) -> Iterator[Distribution | None]:
-    for product in factory.products:
-        yield from (step.time for step in product.route)
-        yield from (step.setup.time for step in product.route if step.setup)
-    for group in factory.groups:
-        yield from (changeover.time for changeover in group.changeovers)
-        yield from (time for s in group.stops for time in (s.between, s.duration, s.first))
-    yield from (time for release in factory.releases for time in (release.interval, release.due))
-    yield from (move.time for move in factory.moves)

@@ -13,6 +13,7 @@ from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import ReplicateSpec
+from parsim.studies.words import some_of
 
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""
@@ -21,7 +22,6 @@ _SKEW_SAFE, _SKEW_DOUBTFUL = 25, 10
 """Times the squared skewness, the observations with which a 95% interval covers about 94% and 93%
 of the time. The first is Cochran's rule."""
 _BLIND_GROWTH = 3.0
-_MOST_NAMES = 5
 
 
 def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) -> int | None:
@@ -53,14 +53,14 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
             worst = max(growths, key=lambda n: growths[n].max())
             text = _missed(study, count, worst, metrics[worst].estimates, growths[worst])
             if others := [n for n in growths if n != worst]:
-                text += f" It was also missed by {_some(others)}."
+                text += f" It was also missed by {some_of(others)}."
             said.warn_where(text, np.max([*growths.values()], axis=0) > 1)
         skews = {n: _skewed(metrics[n].estimates, _SKEW_DOUBTFUL) > 1 for n in names}
         if skewed := [n for n, mask in skews.items() if mask.any()]:
             verb, whose = ("are", "each") if skewed[1:] else ("is", "its")
             said.warn_where(
-                f"{_some(skewed)} {verb} skewed, and with {count:,} replications {whose} interval "
-                f"may cover less often than it claims. Raise {key}.",
+                f"{some_of(skewed)} {verb} skewed, and with {count:,} replications {whose} "
+                f"interval may cover less often than it claims. Raise {key}.",
                 np.any([*skews.values()], axis=0),
             )
         if metric.thin:
@@ -68,12 +68,6 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
                 f"{metric.thin.cause} to be trusted. Raise {key}, or make the replications longer.",
                 metric.thin.scenarios,
             )
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    *first, last = names[:_MOST_NAMES] + [f"{more:,} more"] * (more > 0)
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _counting(metrics: Mapping[str, Metric]) -> dict[str, Metric]:

@@ -1,8 +1,8 @@
 """The cells of one row, read and checked. Times come out in days."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from parsim.job import families, values
 from parsim.job.factory.autosched import cells
@@ -54,6 +54,13 @@ class Row:
         """Return a fault at one cell."""
         return self.file.sheet.fault(self.line, f"{column} {message}")
 
+    def _checked(self, check: Callable[..., T], column: str, *args: Any, **keys: Any) -> T:
+        """Check a cell as a job's key would be, and place any fault in this row."""
+        try:
+            return check(column, *args, **keys)
+        except Fault as fault:
+            raise self.fault(column, fault.message) from None
+
     def warn(self, message: str) -> None:
         """Warn of something in this row."""
         self.file.data.warn(f"{self.file.sheet.name}, line {self.line}", message)
@@ -76,11 +83,7 @@ class Row:
         """Return a name."""
         if default is not None and column not in self.cells:
             return default
-        text = self[column]
-        try:
-            return values.name(column, text)
-        except Fault as fault:
-            raise self.fault(column, fault.message) from None
+        return self._checked(values.name, column, self[column])
 
     def tag(self, column: str, kind: str, default: str | None = None) -> str:
         """Return a name that no file declares, so that a slip in it would go unseen."""
@@ -115,10 +118,8 @@ class Row:
         number = self.number(column)
         if number.is_integer() and least <= number <= most:
             return int(number)
-        try:
-            return values.whole(column, int(number) if number.is_integer() else number, least, most)
-        except Fault as fault:
-            raise self.fault(column, fault.message) from None
+        given = int(number) if number.is_integer() else number
+        return self._checked(values.whole, column, given, least, most)
 
     def share(self, column: str) -> float:
         """Return a percentage, as a share of 1."""
@@ -134,11 +135,7 @@ class Row:
             raise self.fault(column, str(error)) from None
 
     def _amount(self, column: str, *, zero: bool) -> float:
-        number = self.number(column)
-        try:
-            return families.time(column, number, zero=zero)
-        except Fault as fault:
-            raise self.fault(column, fault.message) from None
+        return self._checked(families.time, column, self.number(column), zero=zero)
 
     def _in_a_day(self, units: str) -> int:
         if count := IN_A_DAY.get(self.word(units).removesuffix("s")):

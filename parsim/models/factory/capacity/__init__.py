@@ -13,6 +13,7 @@ from parsim.models.factory.capacity.demand import demand, released, visits
 from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import Work, work
 from parsim.models.factory.spec import Crew, FactorySpec, Group, Stop
+from parsim.random.distributions import Distribution
 
 _ROUNDING = 1e-9
 
@@ -124,17 +125,23 @@ def lot_steps(factory: FactorySpec, time: float) -> float:
     return sum(lots) + sum(left[lot.product, lot.step] for lot in factory.initial)
 
 
+def times_of(factory: FactorySpec) -> Iterator[Distribution | None]:
+    """Yield every time that a factory draws, but for due dates. One that is not given is None."""
+    for product in factory.products:
+        yield from (step.time for step in product.route)
+        yield from (step.setup.time for step in product.route if step.setup)
+    for group in factory.groups:
+        yield from (changeover.time for changeover in group.changeovers)
+        yield from (time for s in group.stops for time in (s.between, s.duration, s.first))
+    yield from (release.interval for release in factory.releases)
+    yield from (move.time for move in factory.moves)
+
+
 def is_random(factory: FactorySpec) -> bool:
     """Whether anything in a factory is left to chance, apart from dispatching."""
-    steps = [step for product in factory.products for step in product.route]
-    times = [release.interval for release in factory.releases]
-    times += [move.time for move in factory.moves]
-    times += [time for step in steps for time in (step.time, step.setup and step.setup.time)]
-    for group in factory.groups:
-        times += [changeover.time for changeover in group.changeovers]
-        times += [time for s in group.stops for time in (s.between, s.duration, s.first)]
+    steps = (step for product in factory.products for step in product.route)
     chances = (0 < step.sampled < 1 or (step.rework and step.rework.share) for step in steps)
-    return any(time and time.random for time in times) or any(chances)
+    return any(time and time.random for time in times_of(factory)) or any(chances)
 
 
 def _stops(group: Group, own: Work) -> Iterator[tuple[Stop, float, float]]:

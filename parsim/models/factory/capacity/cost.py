@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from parsim.models.factory.capacity import Loading, loading, lot_steps
 from parsim.models.factory.capacity.demand import released, visits, window
-from parsim.models.factory.spec import FactorySpec
+from parsim.models.factory.spec import FactorySpec, Group
 
 LOT_STEP_SECONDS = 200e-9
 _REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 1e-4, 3e-3, 5e-5
@@ -94,12 +94,17 @@ def time_for(factory: FactorySpec, found: Loading, lots: float) -> float:
     return max(high, lots / found.capacity if found.capacity else 0) + passage(factory)
 
 
+def stop_rate(group: Group) -> float:
+    """Return about the most stops of a group per unit of time, but for those that count wafers."""
+    cycles = (s.between.mean + s.duration.mean for s in group.stops if s.clock != "wafers")
+    return sum(group.machines / cycle for cycle in cycles if cycle)
+
+
 def _other_events(factory: FactorySpec, time: float) -> float:
     """Return about how many stops and shifts there are in some time, at most."""
     rate = 0.0
     timetables = [crew.shifts for crew in factory.crews]
     for group in factory.groups:
         timetables += [group.shifts, group.outages]
-        cycles = (s.between.mean + s.duration.mean for s in group.stops if s.clock != "wafers")
-        rate += sum(group.machines / cycle for cycle in cycles if cycle)
+        rate += stop_rate(group)
     return time * (rate + sum(len(t.spans) / t.every for t in timetables if t and t.every))

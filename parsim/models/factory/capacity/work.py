@@ -1,6 +1,7 @@
 """The time that an average lot takes from each group's tools."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 from parsim.models.factory.capacity.demand import visits
@@ -33,9 +34,10 @@ def work(factory: FactorySpec, mix: dict[tuple[int, int], float]) -> list[Work]:
     works = [Work() for _ in factory.groups]
     needs: list[set[str]] = [set() for _ in factory.groups]
     sizes = {wafers for _, wafers in mix}
-    counts = {product: visits(factory.products[product]) for product, _ in mix}
+    sizes_of = Counter(product for product, _ in mix)
+    counts = {product: visits(factory.products[product]) for product in sizes_of}
     for (product, wafers), share in mix.items():
-        alike = sum(other == product for other, _ in mix) == 1
+        alike = sizes_of[product] == 1
         for step, count in zip(factory.products[product].route, counts[product], strict=True):
             group, own, lots = factory.groups[step.group], works[step.group], 1.0
             if batch := step.batch:

@@ -74,7 +74,6 @@ class _Runner:
         self._tick, levels = float(self._simulation.tick), sorted(plan.quantiles)
         self.times = CycleTimes(factory, levels) if levels else None
         self.windows = Windows(factory, self._simulation.tick, levels, patience(factory))
-        self._simulation.start(plan.seed)
         self._empty = _zeroed(self._simulation.totals())
         self._reported, self._finished = 0.0, 0
 

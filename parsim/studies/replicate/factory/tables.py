@@ -25,7 +25,7 @@ def rows(factory: FactorySpec, found: Loading, sums: Sums, tick: float) -> dict[
 def _tools(
     factory: FactorySpec, found: Loading, sums: dict[str, list[int]], ticks: int, tick: float
 ) -> Iterator[Row]:
-    limiting = found.limiting
+    limiting = set(found.limiting)
     for g, group in enumerate(factory.groups):
         times, whole = {share: sums[share][g] for share in SHARES}, group.machines * ticks
         times["idle"] = max(0, whole - sum(times.values()))
@@ -60,7 +60,7 @@ def _releases(
 def _crews(
     factory: FactorySpec, found: Loading, sums: dict[str, list[int]], ticks: int
 ) -> Iterator[Row]:
-    limiting = found.limiting
+    limiting = set(found.limiting)
     for c, crew in enumerate(factory.crews):
         yield {
             "crew": crew.name,
