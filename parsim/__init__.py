@@ -14,6 +14,7 @@ from parsim.job.objects import (
     Line,
     PathStudy,
     PythonModel,
+    QuantilesStudy,
     ReplicateStudy,
 )
 from parsim.version import VERSION as __version__
@@ -30,6 +31,7 @@ __all__ = [
     "ParsimError",
     "PathStudy",
     "PythonModel",
+    "QuantilesStudy",
     "ReplicateStudy",
     "Result",
     "__version__",

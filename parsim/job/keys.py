@@ -14,16 +14,18 @@ MODELS = {
     ),
     "python": ("kind", "function", "parameters"),
 }
+_REPLICATE = (
+    *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles", "replications"),
+    *("precision", "max_replications", "common", "antithetic", "baseline"),
+)
 STUDIES = {
     "path": (
         *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles"),
         *("precision", "max_jobs", "segments", "engine"),
     ),
     "coupling": ("kind", "replications", "confidence"),
-    "replicate": (
-        *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles", "replications"),
-        *("precision", "max_replications", "common", "antithetic", "baseline"),
-    ),
+    "replicate": _REPLICATE,
+    "quantiles": (*_REPLICATE, "estimator"),
 }
 
 _OTHER_NAMES = {
@@ -67,6 +69,7 @@ _OTHER_STUDY_NAMES = {
     "Use common, which is true for common random numbers.": (
         "crn common_random_numbers common_random paired independent"
     ),
+    'Use estimator, as in estimator = ["sketch", "cornish-fisher"].': "estimators method methods",
     "Use antithetic = true.": "antithetic_variates antithetic_pairs av",
     "Use baseline, the name of the scenario that the others are compared with.": (
         "base reference control compare compare_to"

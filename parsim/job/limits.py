@@ -111,7 +111,7 @@ class Room(NamedTuple):
 
 def room(kind: str, *, quantiles: bool) -> Room:
     """Return the room in a kind of study."""
-    if kind != "replicate":
+    if kind in ("path", "coupling"):
         return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
     if quantiles:
         return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")

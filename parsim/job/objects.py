@@ -103,6 +103,14 @@ class ReplicateStudy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class QuantilesStudy(ReplicateStudy):
+    """A `[study]` of kind "quantiles": the distribution of cycle time, over independent runs."""
+
+    kind: ClassVar[str] = "quantiles"
+    estimator: str | Sequence[str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """A model, a study of it, and its variants."""
 

@@ -5,7 +5,7 @@ import hashlib
 import math
 import struct
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 NORMAL_REACH = 10.0
@@ -113,6 +113,11 @@ class Distribution:
     def random(self) -> bool:
         """Whether its draws differ."""
         return self.family != "constant"
+
+    def quicker(self, factor: float) -> "Distribution":
+        """Return this time, divided by a factor."""
+        rate = self.rate and self.rate * factor
+        return replace(self, scale=self.scale / factor, shift=self.shift / factor, rate=rate)
 
     def identity(self) -> list[Any]:
         """Return what fixes its draws, as JSON. Measured times count by their content."""

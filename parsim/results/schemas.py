@@ -15,6 +15,8 @@ _ESTIMATE = {
     "n": _WHOLE,
     "method": _TEXT,
 }
+_ON_CURVE = {"scenario": _TEXT, "load": _REAL, "throughput": _REAL, "metric": _TEXT}
+_BAND = dict.fromkeys(("estimate", "low", "high"), _REAL)
 _COLUMNS = {
     "summary": {"scenario": _TEXT, **_ESTIMATE},
     "differences": {"scenario": _TEXT, "baseline": _TEXT, **_ESTIMATE},
@@ -56,6 +58,24 @@ _COLUMNS = {
         "limit": _REAL,
         "lots": _WHOLE,
         "late": _WHOLE,
+    },
+    "curve": {**_ON_CURVE, "simulated": _REAL, **_BAND, "order": _WHOLE},
+    "fine_curve": {**_ON_CURVE, **_BAND},
+    "fits": {
+        **dict.fromkeys(("scenario", "metric", "shape"), _TEXT),
+        **dict.fromkeys(("theta1", "theta2", "theta3", "theta4", "p_value", "pull"), _REAL),
+    },
+    "effort": {
+        "scenario": _TEXT,
+        "load": _REAL,
+        "replications": _WHOLE,
+        "warmup": _REAL,
+        "measured": _WHOLE,
+        "jobs": _WHOLE,
+    },
+    "limits": {
+        **dict.fromkeys(("scenario", "metric"), _TEXT),
+        **dict.fromkeys(("limit", "load", "throughput", "low", "high", "least"), _REAL),
     },
     "segments": {
         "scenario": _TEXT,

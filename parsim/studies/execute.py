@@ -16,13 +16,14 @@ from parsim.runtime.pool import Watcher, drive, open_pool
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
 from parsim.studies.scenarios import FunctionScenarios
-from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, QuantilesSpec, ReplicateSpec
 from parsim.version import ENGINE, VERSION
 
 _STUDIES = {
     PathSpec: "parsim.studies.path",
     CouplingSpec: "parsim.studies.coupling",
     ReplicateSpec: "parsim.studies.replicate",
+    QuantilesSpec: "parsim.studies.quantiles",
 }
 """Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"

@@ -165,6 +165,18 @@ class ReplicateSpec:
         return _WARMUP_JOBS_PER_PLACE * line.places * (1 if self.jobs else line.pace)
 
 
+@dataclass(frozen=True)
+class QuantilesSpec(ReplicateSpec):
+    """Replications, whose quantiles are estimated in several ways."""
+
+    estimators: tuple[str, ...] = ("sketch",)
+    """The first gives the summary."""
+
+    def identity(self) -> list[Any]:
+        """Return what makes this the same study, whatever its effort."""
+        return ["quantiles", *super().identity()[1:], self.estimators]
+
+
 Study = PathSpec | CouplingSpec | ReplicateSpec
 
 

@@ -12,14 +12,13 @@ from parsim.job.factory.needless import Seen
 from parsim.job.factory.table import Table
 from parsim.job.files import file_path
 from parsim.job.keys import MODELS
-from parsim.job.kinds.kind import Kind
-from parsim.job.replicate import read_replicate
+from parsim.job.kinds.kind import Kind, sketched
 from parsim.job.scenarios.factories import FactoryProduct
 from parsim.job.scenarios.factory_keys import FactoryKeys, flattened
 from parsim.job.values import Fault, quoted, shown
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.scenarios import Scenarios
-from parsim.studies.specs import Study
+from parsim.studies.specs import ReplicateSpec, Study
 
 _DATA = "model.data"
 
@@ -28,7 +27,6 @@ class FactoryKind(Kind):
     """It is written out, or read from a data set."""
 
     noun, time_keys = "factory", keys.TIMES
-    _products = 1
     _data_set: FactorySpec | None = None
 
     @staticmethod
@@ -40,7 +38,7 @@ class FactoryKind(Kind):
         model = Table("model", document["model"], keys.Form(MODELS["factory"], "", {}), self.times)
         self._data_set = self._data() if "data" in model else None
         draft = read_factory(model, self._data_set)
-        self._products = len(draft.fixed.products)
+        self.products = len(draft.fixed.products)
         if "sweep" in document:
             document["sweep"] = flattened("sweep", document["sweep"])
         if isinstance(listed := document.get("scenario"), list):
@@ -62,18 +60,19 @@ class FactoryKind(Kind):
         return data.factory
 
     def room(self, study: Mapping[str, Any]) -> limits.Room:
-        quantiles, most = bool(study.get("quantiles")), limits.QUANTILE_PRODUCTS
-        if quantiles and self._products > most:
+        quantiles, most = sketched(study), limits.QUANTILE_PRODUCTS
+        if quantiles and self.products > most:
             raise Fault(
                 "study.quantiles",
-                f"are kept for each product, and there are {self._products:,}, over the limit of "
+                f"are kept for each product, and there are {self.products:,}, over the limit of "
                 f"{most:,} with quantiles. Remove them, or use fewer products.",
             )
-        return limits.factory_room(self._products, quantiles=quantiles)
+        return limits.factory_room(self.products, quantiles=quantiles)
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, FactoryProduct)
-        spec = read_replicate(study, scenarios, self._products)
+        spec = super().study(study, scenarios)
+        assert isinstance(spec, ReplicateSpec)
         built, varied = (
             scenarios.check(spec, self.source),
             {k for a in scenarios.axes for k in a.columns},

@@ -8,21 +8,29 @@ from typing import Any, ClassVar
 from parsim.job import limits
 from parsim.job.distribution import Times
 from parsim.job.files import Folders
+from parsim.job.quantiles import read_quantiles_study
 from parsim.job.replicate import read_replicate
 from parsim.job.scenarios.model import Model
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
 
 
+def sketched(study: Mapping[str, Any]) -> bool:
+    """Tell whether a study keeps sketches. It need not be checked yet."""
+    return bool(study.get("quantiles")) or study["kind"] == "quantiles"
+
+
 class Kind(ABC):
     """Reads one job's model. It may rewrite the job's keys, to mean the same in any directory."""
 
     noun: ClassVar[str]
-    studies: ClassVar[tuple[str, ...]] = ("replicate",)
+    studies: ClassVar[tuple[str, ...]] = ("replicate", "quantiles")
     varied_in: ClassVar[str] = "model."
     """The table whose keys scenarios replace."""
     time_keys: ClassVar[tuple[str, ...]] = ()
     """How the keys end that may name a file of measured times."""
+    products = 0
+    """Only a factory has any."""
 
     def __init__(self, source: str, document: dict[str, Any], folders: Folders) -> None:
         self.source = source
@@ -41,11 +49,12 @@ class Kind(ABC):
 
     def room(self, study: Mapping[str, Any]) -> limits.Room:
         """Return how many scenarios a study may have."""
-        return limits.room(study["kind"], quantiles=bool(study.get("quantiles")))
+        return limits.room(study["kind"], quantiles=sketched(study))
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         """Check the `[study]`, and that it can run every scenario."""
-        return read_replicate(study, scenarios)
+        read = read_quantiles_study if study["kind"] == "quantiles" else read_replicate
+        return read(study, scenarios, self.products)
 
     def also_set_by(self, key: str) -> str | None:
         """Return a scenario key that sets this one too, among others."""

@@ -27,7 +27,7 @@ class LineKind(Kind):
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, LineProduct)
-        if study["kind"] != "replicate":
+        if study["kind"] in ("path", "coupling"):
             return settle_engine(read_study(study), scenarios)
         spec = super().study(study, scenarios)
         check_replicated(scenarios)

@@ -8,7 +8,7 @@ from parsim.models.line.recursion.cost import step_events
 from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random.distributions import Distribution, exponential
+from parsim.random.distributions import exponential
 from parsim.stats.mser import truncation
 from parsim.studies.path.stability import overload
 from parsim.studies.replicate.warmups import GROWTH, MSER_MARGIN, PERIODS, fading
@@ -91,16 +91,12 @@ def _forgetful(line: LineSpec) -> LineSpec:
     station becomes one quicker machine, which does not age.
     """
 
-    def quicker(time: Distribution, factor: int) -> Distribution:
-        scale, shift, rate = time.scale / factor, time.shift / factor, time.rate
-        return dataclasses.replace(time, scale=scale, shift=shift, rate=rate and rate * factor)
-
     def like(station: Station) -> Station:
         service, machines, failures = station
         if failures:
             uptime = exponential(machines / failures.uptime.mean)
-            failures = Failures(uptime, quicker(failures.repair, machines))
-        return Station(quicker(service, machines), 1, failures)
+            failures = Failures(uptime, failures.repair.quicker(machines))
+        return Station(service.quicker(machines), 1, failures)
 
     stations = {station: like(station) for station in set(line.stations)}
     return dataclasses.replace(line, stations=tuple(map(stations.__getitem__, line.stations)))
