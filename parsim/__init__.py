@@ -9,6 +9,7 @@ from parsim.api import load, replay, run
 from parsim.errors import InputError, ParsimError
 from parsim.job.objects import (
     CouplingStudy,
+    CurveStudy,
     Factory,
     Job,
     Line,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CouplingStudy",
+    "CurveStudy",
     "Factory",
     "InputError",
     "Job",

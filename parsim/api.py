@@ -44,7 +44,7 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
     which = read_replication(spec, scenario, replication)
     from parsim.studies.replicate.function import FunctionModel
 
-    return FunctionModel(spec).replay(*which)
+    return FunctionModel(spec.replicated).replay(*which)
 
 
 def load(dir: str | os.PathLike[str]) -> "Result":

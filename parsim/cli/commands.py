@@ -83,7 +83,7 @@ def replay(
     from parsim.studies.replicate.function import FunctionModel
 
     try:
-        metrics = FunctionModel(spec).replay(*which)
+        metrics = FunctionModel(spec.replicated).replay(*which)
     except ParsimError:
         raise
     except (Exception, SystemExit) as error:

@@ -4,6 +4,8 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from parsim.cli import curves
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 
@@ -26,6 +28,8 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     else:
         alone, model = f"A line of {count(len(job.lines[0].line.stations), 'station')}", "a line"
     subject = f"{len(job.scenarios):,} scenarios of {model}" if len(job.scenarios) > 1 else alone
+    if isinstance(study, CurveSpec):
+        return f"{subject}: {curves.question(study)}."
     if isinstance(study, CouplingSpec):
         return f"{subject}: coupling times over {study.replications:,} replications."
 
@@ -63,8 +67,9 @@ def _replications(study: ReplicateSpec, done: int | None) -> str:
     return f"{least}{number:,} replications"
 
 
-def parameters(scenarios: FunctionScenarios, number: int) -> str:
-    """Return those of one scenario of a python model."""
+def parameters(scenarios: FunctionScenarios, number: int, load: str | None) -> str:
+    """Return those of one scenario of a python model, but for the one that a curve sets."""
     (given,) = scenarios.parameters(number, number + 1)
+    given = {name: value for name, value in given.items() if name != load}
     texts = (f"{name}={' '.join(reprlib.repr(value).split())}" for name, value in given.items())
     return ", ".join(texts) or "no parameters"

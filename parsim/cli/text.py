@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli import capacity, factories, lines, phrases
+from parsim.cli import capacity, curves, factories, lines, phrases
 from parsim.cli.layout import MOST_ROWS, columns, duration, estimate_cells, rest
 from parsim.cli.phrases import count
+from parsim.studies.curve_spec import MOST_CALLS, CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
@@ -20,14 +21,18 @@ def answer(job: JobSpec, result: "Result") -> str:
     """Return a run's answer: its estimates, its stations or tools, any doubts, and how it ran."""
     execution, timings = result.info["execution"], result.info["timings"]
     chosen = list(execution["scenarios"].values()) if "scenarios" in execution else [execution]
-    parts = [phrases.question(job, chosen), _estimates(job, result, "summary", "estimate")]
+    parts = [phrases.question(job, chosen)]
+    if isinstance(job.study, CurveSpec):
+        parts += curves.answer(job.study, result)
+    else:
+        parts.append(_estimates(job, result, "summary", "estimate"))
     if "differences" in result.table_names and result.table("differences").num_rows:
         baseline = result.table("differences")["baseline"][0]
         parts.append(f'Each scenario less "{baseline}":')
         parts.append(_estimates(job, result, "differences", "difference"))
     if "stations" in result.table_names:
         parts += [lines.stations(job, result), lines.bottlenecks(job.lines)]
-    if isinstance(job.scenarios, FactoryScenarios):
+    if "tools" in result.table_names:
         parts += factories.details(job, result)
 
     workers, segments = execution["workers"], sum(choice.get("segments", 0) for choice in chosen)
@@ -55,7 +60,8 @@ def description(source: str, job: JobSpec) -> str:
     details, warnings = [], list(job.warnings)
     if isinstance(job.scenarios, FactoryScenarios):
         details = capacity.details(job.scenarios)
-        warnings = capacity.overloads(job.scenarios) + warnings
+        if not isinstance(job.study, CurveSpec):
+            warnings = capacity.overloads(job.scenarios) + warnings
     return "\n".join(
         [
             f"{source} is a valid job, with seed {job.seed}.",
@@ -102,7 +108,7 @@ def _estimates(job: JobSpec, result: "Result", table: str, title: str) -> str:
 def _outline(job: JobSpec, number: int) -> str:
     """Return the main facts of one scenario."""
     if isinstance(job.scenarios, FunctionScenarios):
-        return phrases.parameters(job.scenarios, number)
+        return phrases.parameters(job.scenarios, number, getattr(job.study, "load_parameter", None))
     if isinstance(job.scenarios, FactoryScenarios):
         return capacity.outline(job.scenarios.factory(number))
     return lines.outline(job.lines[number].line)
@@ -111,6 +117,9 @@ def _outline(job: JobSpec, number: int) -> str:
 def _cost(job: JobSpec) -> list[str]:
     study, scenarios = job.study, len(job.scenarios)
     if isinstance(job.scenarios, FunctionScenarios):
+        if isinstance(study, CurveSpec):
+            most = f"{study.budget:,} observations" if study.budget else f"{MOST_CALLS:,} calls"
+            return [f"Estimated cost: at most {most} of the function, for each scenario."]
         assert isinstance(study, ReplicateSpec)
         said = [f"Estimated cost: {study.replications * scenarios:,} calls of the function."]
     else:

@@ -26,6 +26,11 @@ STUDIES = {
     "coupling": ("kind", "replications", "confidence"),
     "replicate": _REPLICATE,
     "quantiles": (*_REPLICATE, "estimator"),
+    "curve": (
+        *("kind", "loads", "budget", "precision", "confidence", "quantiles", "limit", "metric"),
+        *("shape", "strategy", "stopping", "common", "antithetic", "horizon", "jobs", "warmup"),
+        *("load_parameter", "capacity"),
+    ),
 }
 
 _OTHER_NAMES = {
@@ -70,6 +75,9 @@ _OTHER_STUDY_NAMES = {
         "crn common_random_numbers common_random paired independent"
     ),
     'Use estimator, as in estimator = ["sketch", "cornish-fisher"].': "estimators method methods",
+    "Use loads, shares of capacity, as in loads = [0.5, 0.8, 0.95].": (
+        "utilization utilisation utilizations utilisations throughputs points design_points"
+    ),
     "Use antithetic = true.": "antithetic_variates antithetic_pairs av",
     "Use baseline, the name of the scenario that the others are compared with.": (
         "base reference control compare compare_to"
@@ -89,7 +97,11 @@ def _kinds_with(key: str) -> str:
 
 
 _STUDY_KEYS = [key for keys in STUDIES.values() for key in keys if key != "kind"]
-_STUDY_HOMES = {key: f"It belongs in [study], as study.{key}." for key in _STUDY_KEYS}
+_STUDY_HOMES = {
+    key: f"It belongs in [study], as study.{key}."
+    for key in _STUDY_KEYS
+    if key not in ("capacity", "limit", "shape")  # In a model, these mean something else.
+}
 TOP_HOMES = {
     **dict.fromkeys(
         ("seed", "scenarios"), "It belongs at the top of the file, before any [table]."

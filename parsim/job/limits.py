@@ -37,6 +37,12 @@ REPLICATE = 20_000_000
 """The replications of a `coupling` and of a `replicate` study, summed over the scenarios."""
 LEVELS_AS_LARGE = 8
 """This many quantiles take as much memory as the rest of a replication."""
+CURVE_LOAD = (0.01, 0.999)
+CURVE_LOADS = CURVE_LIMITS = 50
+CURVE_POINTS = 2_000
+"""A curve's loads, summed over the scenarios."""
+REPLICATION_NUMBER = 10**15
+"""A curve's replications have numbers that are far apart."""
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""
 
@@ -113,6 +119,8 @@ def room(kind: str, *, quantiles: bool) -> Room:
     """Return the room in a kind of study."""
     if kind in ("path", "coupling"):
         return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
+    if kind == "curve":
+        return Room(CURVE_POINTS // 2, SCENARIO_STATIONS, ' for a "curve" study')
     if quantiles:
         return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
     return Room(MANY_SCENARIOS, MANY_STATIONS, "")

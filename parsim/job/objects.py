@@ -111,11 +111,35 @@ class QuantilesStudy(ReplicateStudy):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CurveStudy:
+    """A `[study]` of kind "curve": cycle time against throughput, with a band."""
+
+    kind: ClassVar[str] = "curve"
+    loads: Sequence[float] | None = None
+    budget: float | None = None
+    precision: float | None = None
+    confidence: float | None = None
+    quantiles: float | Sequence[float] | None = None
+    limit: float | Sequence[float] | None = None
+    metric: str | None = None
+    shape: str | None = None
+    strategy: str | None = None
+    stopping: str | None = None
+    common: bool | None = None
+    antithetic: bool | None = None
+    horizon: float | None = None
+    jobs: float | None = None
+    warmup: float | None = None
+    load_parameter: str | None = None
+    capacity: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """A model, a study of it, and its variants."""
 
     model: Line | Factory | PythonModel
-    study: PathStudy | CouplingStudy | ReplicateStudy
+    study: PathStudy | CouplingStudy | ReplicateStudy | CurveStudy
     seed: int | None = None
     scenario: Sequence[Mapping[str, Any]] | None = None
     scenarios: str | os.PathLike[str] | None = None
@@ -147,7 +171,7 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _keys(value: Any) -> Any:
-    studies = PathStudy, CouplingStudy, ReplicateStudy
+    studies = PathStudy, CouplingStudy, ReplicateStudy, CurveStudy
     if not isinstance(value, (Job, Line, Factory, PythonModel, *studies)):
         return value
     fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}

@@ -6,6 +6,7 @@ from parsim.errors import InputError
 from parsim.job import limits, values
 from parsim.job.objects import plain
 from parsim.job.values import Fault, shown
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.specs import JobSpec
 
@@ -19,11 +20,13 @@ def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int
             raise Fault(
                 "model.kind", 'only a "python" model can be replayed. Use run for any other.'
             )
-        number = 0 if scenario is None else job.scenarios.find(str(scenario))
+        scenarios = job.replicated.scenarios
+        number = 0 if scenario is None else scenarios.find(str(scenario))
         if number is None:
-            names = [*map(job.scenarios.name, range(min(len(job.scenarios), _MOST_NAMES)))]
+            names = [*map(scenarios.name, range(min(len(scenarios), _MOST_NAMES)))]
             advice = values.suggestion(str(scenario), names)
             raise Fault("scenario", f"{shown(scenario)} is not one of the job's. {advice}")
-        return number, values.whole("replication", plain(replication), 0, limits.REPLICATE)
+        most = limits.REPLICATION_NUMBER if isinstance(job.study, CurveSpec) else limits.REPLICATE
+        return number, values.whole("replication", plain(replication), 0, most)
     except Fault as fault:
-        raise InputError(f"{job.path or 'the job'}: {fault}") from None
+        raise InputError(f"{job.source}: {fault}") from None

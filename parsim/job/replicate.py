@@ -21,7 +21,7 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 
     common = values.truth("study.common", study.setdefault("common", True))
     antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
     if isinstance(scenarios, FunctionScenarios):
-        _check_function(study)
+        check_function(study)
     elif not study.keys() & {"horizon", "jobs"}:
         raise Fault(
             "study.horizon",
@@ -50,7 +50,8 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 
     )
 
 
-def _check_function(study: dict[str, Any]) -> None:
+def check_function(study: dict[str, Any]) -> None:
+    """Refuse the keys that a python model cannot use."""
     for key in ("horizon", "jobs", "warmup"):
         if key in study:
             raise Fault(

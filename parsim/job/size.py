@@ -2,6 +2,7 @@
 
 from parsim.job import limits
 from parsim.job.values import Fault
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
 
 
@@ -16,6 +17,8 @@ def check_size(job: JobSpec) -> None:
                 f"makes {total:,} in all the scenarios, over the limit of "
                 f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
             )
+    elif isinstance(study, CurveSpec):
+        key, fix = "study.budget", "Use fewer jobs, or fewer scenarios."
     else:
         key, fix = likeliest_cause(study)
     if job.events is not None and job.events > limits.EVENTS:

@@ -17,3 +17,5 @@ class Plan:
     """Whether all scenarios draw from the same streams."""
     antithetic: bool = False
     """Whether replication 2k + 1 takes the complement of each word of replication 2k."""
+    reach: float = 0.0
+    """A factory takes the tick of a run of this many jobs, if that is more than it has."""

@@ -13,6 +13,7 @@ from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
 from parsim.runtime.growing import GrowingPool, growing_pool
 from parsim.runtime.pool import Watcher, drive, open_pool
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
 from parsim.studies.scenarios import FunctionScenarios
@@ -24,6 +25,7 @@ _STUDIES = {
     CouplingSpec: "parsim.studies.coupling",
     ReplicateSpec: "parsim.studies.replicate",
     QuantilesSpec: "parsim.studies.quantiles",
+    CurveSpec: "parsim.studies.curve",
 }
 """Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"

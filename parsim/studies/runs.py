@@ -11,12 +11,13 @@ from parsim.results.result import Result
 from parsim.runtime.growing import IN_PROCESS_SECONDS
 from parsim.runtime.pool import Watcher, usable_cores
 from parsim.studies import speedup
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.execute import executed, header
 from parsim.studies.memory import JournalMemory
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
-_DEMANDS = ("replications", "precision", "max_replications", "max_jobs")
-"""The keys that set how much effort a job takes, and are not in its fingerprint."""
+_DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "limit")
+"""The keys that are not in a job's fingerprint. All but the last set how much effort it takes."""
 
 
 @contextlib.contextmanager
@@ -29,7 +30,7 @@ def running(
     """
     study = job.study
     open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
-    seconds = None if open_ended else job.seconds
+    seconds = None if open_ended or isinstance(study, CurveSpec) else job.seconds
     short = seconds is not None and seconds < IN_PROCESS_SECONDS
     size = (1 if short else usable_cores()) if workers is None else _checked(workers)
     head = header(job)
@@ -73,13 +74,13 @@ def _demands(info: dict[str, Any]) -> list[Any]:
 
 
 def _replications(info: dict[str, Any]) -> float | None:
-    """Return how many a finished run has, unless it is a path."""
+    """Return how many a finished run has, unless it is a path or a curve."""
     count: float | None = info["execution"].get("replications")
     return count or info["job"]["study"].get("replications")
 
 
 def _effort(info: dict[str, Any]) -> float:
-    """Return a finished run's replications, or the length of its paths."""
+    """Return a finished run's replications, or the length of its paths, or its curves' jobs."""
     return _replications(info) or sum(
         choice.get("jobs") or choice.get("horizon") or 0
         for choice in info["execution"]["scenarios"].values()

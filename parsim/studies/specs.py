@@ -4,7 +4,7 @@ import functools
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,10 @@ from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
+from parsim.studies.curve_spec import MOST_OPERATIONS, CurveSpec, LoadedFunctions, factory_at
 from parsim.studies.rounding import rounded
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
 
-_MOST_OPERATIONS = 1e11
-"""By default, a run for a precision stops after about this many process times: some minutes."""
 _FIRST_JOBS, _MOST_FIRST_JOBS = 30_000, 1_000_000
 _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""
@@ -64,7 +63,7 @@ class PathSpec:
 
     def most_jobs(self, line: LineSpec) -> int:
         """Return how many jobs the run may measure, to reach its precision."""
-        return self.max_jobs or int(rounded(_MOST_OPERATIONS / len(line.stations), 1))
+        return self.max_jobs or int(rounded(MOST_OPERATIONS / len(line.stations), 1))
 
     def steps(self, line: LineSpec) -> float:
         """Return at most about how many jobs enter the line, in the first length and warm-up."""
@@ -177,7 +176,7 @@ class QuantilesSpec(ReplicateSpec):
         return ["quantiles", *super().identity()[1:], self.estimators]
 
 
-Study = PathSpec | CouplingSpec | ReplicateSpec
+Study = PathSpec | CouplingSpec | ReplicateSpec | CurveSpec
 
 
 @dataclass(frozen=True)
@@ -201,6 +200,20 @@ class JobSpec:
     """The job file, as the user named it."""
     overrides: tuple[str, ...] = ()
     """The `KEY=VALUE` of each `--set`."""
+
+    @property
+    def source(self) -> str:
+        """Its name in messages."""
+        return str(self.path or "the job")
+
+    @property
+    def replicated(self) -> "JobSpec":
+        """A python model's job as replications. A curve's has a scenario for each load."""
+        if not isinstance(study := self.study, CurveSpec):
+            return self
+        # A sketch of the observations says how many there are, so there is always one.
+        runs = ReplicateSpec(0, study.confidence, quantiles=study.quantiles[:1] or (0.5,))
+        return replace(self, scenarios=LoadedFunctions(self.functions, study), study=runs)
 
     @property
     def lines(self) -> LineScenarios:
@@ -249,9 +262,16 @@ class JobSpec:
     def _factory_cost(self) -> tuple[float, float]:
         """The lot-steps of the whole job, and its seconds."""
         study, some = self.study, self.factories.sample(_SAMPLED_FACTORIES)
-        assert isinstance(study, ReplicateSpec)
         steps = seconds = 0.0
         for factory in map(self.factories.factory, some):
+            if isinstance(study, CurveSpec):
+                steps += (own := study.lot_steps(factory))
+                seconds += own * factory_cost.LOT_STEP_SECONDS
+                seconds += sum(
+                    factory_cost.pilot_seconds(factory_at(factory, x)) for x in study.loads
+                )
+                continue
+            assert isinstance(study, ReplicateSpec)
             one = factory_cost.replication(factory, study.horizon, study.jobs, study.warmup)
             steps += study.replications * one.lot_steps
             seconds += study.replications * one.seconds + factory_cost.scenario_seconds(factory)

@@ -72,15 +72,19 @@ class FactoryKind(Kind):
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, FactoryProduct)
         spec = super().study(study, scenarios)
-        assert isinstance(spec, ReplicateSpec)
-        built, varied = (
-            scenarios.check(spec, self.source),
-            {k for a in scenarios.axes for k in a.columns},
-        )
+        varied = {key for axis in scenarios.axes for key in axis.columns}
+        if isinstance(spec, ReplicateSpec):
+            built = scenarios.check(spec, self.source)
+            self.notes += _unequal_releases(scenarios, built)
+        else:  # A curve sets its own lengths and loads.
+            built = scenarios.check(ReplicateSpec(0, horizon=0, warmup=0), self.source)
+            if "load" in varied:
+                raise Fault("study.loads", "sets the load, so no scenario can. Remove their load.")
+            if "load" in self.document["model"]:
+                self.notes.append("model.load has no effect on a curve, which runs at study.loads.")
         unseen = varied if len(built) < len(scenarios) else ()
         seen = Seen([*built.values()], [*map(scenarios.changes, built)], varied, unseen)
         self.warnings += doubts(scenarios.draft, seen, self._data_set)
-        self.notes += _unequal_releases(scenarios, built)
         return spec
 
     def also_set_by(self, key: str) -> str | None:

@@ -3,11 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.job import keys
+from parsim.job import keys, values
 from parsim.job.function import KEY, read_function
 from parsim.job.kinds.kind import Kind
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.function_keys import FunctionKeys
+from parsim.job.scenarios.functions import FunctionProduct
+from parsim.job.values import Fault, shown
+from parsim.models.function.spec import UserFunction
+from parsim.studies.scenarios import Scenarios
+from parsim.studies.specs import Study
+
+_LOAD_KEY = "study.load_parameter"
 
 
 class FunctionKind(Kind):
@@ -24,10 +31,38 @@ class FunctionKind(Kind):
         function, text = read_function(given.get("function"), self.folders.of_key(KEY))
         self.document["model"] = {**given, "function": text}
         self.inputs |= function.digests
-        return FunctionKeys(function, given.get("parameters", {}))
+        base, study = given.get("parameters", {}), self.document["study"]
+        if study["kind"] == "curve" and isinstance(base, dict):
+            base = base | {_load_parameter(study, function): 0.0}  # Each load replaces it.
+        return FunctionKeys(function, base)
+
+    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
+        assert isinstance(scenarios, FunctionProduct)
+        if (name := study.get("load_parameter")) in scenarios.keys:
+            raise Fault(
+                _LOAD_KEY,
+                f"{shown(name)} is set by each load, so no scenario can. Remove it there.",
+            )
+        return super().study(study, scenarios)
 
     def stored(self) -> Any:
         return _stored(self.document)
+
+
+def _load_parameter(study: dict[str, Any], function: UserFunction) -> str:
+    if "load_parameter" not in study:
+        raise Fault(
+            _LOAD_KEY,
+            "is missing. Name the parameter that is the model's rate of arrivals, as in "
+            'load_parameter = "arrival_rate". It is set to each load times study.capacity.',
+        )
+    name = values.name(_LOAD_KEY, study["load_parameter"])
+    if function.accepted is not None and name not in function.accepted:
+        advice = "Add it to the function's signature."
+        if function.accepted:
+            advice = values.suggestion(name, sorted(function.accepted))
+        raise Fault(_LOAD_KEY, f"{shown(name)} is not a parameter of {function.label}. {advice}")
+    return name
 
 
 def _stored(value: Any, depth: int = 3) -> Any:

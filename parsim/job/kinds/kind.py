@@ -2,10 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from parsim.job import limits
+from parsim.job.curve import read_curve
 from parsim.job.distribution import Times
 from parsim.job.files import Folders
 from parsim.job.quantiles import read_quantiles_study
@@ -13,6 +14,13 @@ from parsim.job.replicate import read_replicate
 from parsim.job.scenarios.model import Model
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
+
+_READERS: dict[str, Callable[[dict[str, Any], Scenarios, int], Study]] = {
+    "replicate": read_replicate,
+    "quantiles": read_quantiles_study,
+    "curve": read_curve,
+}
+"""Of the studies that take any model."""
 
 
 def sketched(study: Mapping[str, Any]) -> bool:
@@ -24,7 +32,7 @@ class Kind(ABC):
     """Reads one job's model. It may rewrite the job's keys, to mean the same in any directory."""
 
     noun: ClassVar[str]
-    studies: ClassVar[tuple[str, ...]] = ("replicate", "quantiles")
+    studies: ClassVar[tuple[str, ...]] = tuple(_READERS)
     varied_in: ClassVar[str] = "model."
     """The table whose keys scenarios replace."""
     time_keys: ClassVar[tuple[str, ...]] = ()
@@ -53,8 +61,7 @@ class Kind(ABC):
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         """Check the `[study]`, and that it can run every scenario."""
-        read = read_quantiles_study if study["kind"] == "quantiles" else read_replicate
-        return read(study, scenarios, self.products)
+        return _READERS[study["kind"]](study, scenarios, self.products)
 
     def also_set_by(self, key: str) -> str | None:
         """Return a scenario key that sets this one too, among others."""

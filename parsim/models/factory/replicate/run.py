@@ -69,7 +69,7 @@ class _Runner:
         self._plan, self._stream = plan, stream
         self._end = span = plan.warmup + (plan.jobs or plan.horizon or 0)
         if plan.jobs:
-            span = _SPAN_MARGIN * time_for(factory, loading(factory), self._end)
+            span = _SPAN_MARGIN * time_for(factory, loading(factory), max(span, plan.reach))
         self._simulation = Simulation(factory, span)
         self._tick, levels = float(self._simulation.tick), sorted(plan.quantiles)
         self.times = CycleTimes(factory, levels) if levels else None

@@ -1,0 +1,79 @@
+"""Curves, in words and tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from parsim.cli.layout import MOST_ROWS, columns, estimate_cells, figure, rest
+from parsim.studies.curve_spec import CurveSpec
+
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
+_SHAPES = {"rising": "a rising curve", "u": "a U-shaped curve", None: "no curve"}
+
+
+def question(study: CurveSpec) -> str:
+    """Return what a curve study asks."""
+    loads = f"{len(study.loads)} loads from {study.loads[0]:g} to {study.loads[-1]:g}"
+    ends = [f"within a budget of {study.budget:,} jobs"] if study.budget else []
+    if study.precision:
+        aim = "until the means flatten to" if study.stopping == "forecast" else "for a precision of"
+        ends.insert(0, f"{aim} {study.precision * 100:.10g}%")
+    return f"a curve at {loads}, by the {study.strategy} strategy, {' and '.join(ends)}"
+
+
+def answer(study: CurveSpec, result: "Result") -> list[str]:
+    """Return the capacities and shapes, the curves, and the throughputs that keep to the limits."""
+    chosen = result.info["execution"]["scenarios"]
+    single, percent = len(chosen) == 1, f"{study.confidence * 100:.10g}%"
+    rows = [
+        ["scenario", "metric", "load", "throughput", "simulated", "estimate", f"{percent} band"]
+    ]
+    for row in _shown(result, "curve"):
+        cells = ["-", "-"] if row["estimate"] is None else estimate_cells(row)
+        places = len(cells[0].partition(".")[2])
+        numbers = f"{row['load']:g}", f"{row['throughput']:.4g}"
+        simulated = figure(row["simulated"], ".7g" if "e" in cells[0] else f".{places}f")
+        rows.append([row["scenario"], row["metric"], *numbers, simulated, *cells])
+    curves = columns([row[single:] for row in rows], right=range(2 - single, 6 - single))
+    parts = [_outlines(result, chosen), curves + rest(result, "curve")]
+    if study.limits:
+        rows = [
+            ["scenario", "metric", "limit", "highest throughput", "load", f"{percent} interval"]
+        ]
+        rows += [_limit(row, study) for row in _shown(result, "limits")]
+        table = columns([row[single:] for row in rows], right=range(2 - single, 5 - single))
+        parts.append(table + rest(result, "limits"))
+    return parts
+
+
+def _shown(result: "Result", name: str) -> Sequence[dict[str, Any]]:
+    rows: list[dict[str, Any]] = result.table(name).slice(0, MOST_ROWS).to_pylist()
+    return rows
+
+
+def _outlines(result: "Result", chosen: Mapping[str, Mapping[str, Any]]) -> str:
+    lines = []
+    for row in _shown(result, "summary"):
+        own, capacity = chosen[row["scenario"]], f"{row['estimate']:.6g}"
+        if row["low"] < row["high"]:
+            capacity = "{} ({})".format(*estimate_cells(row))
+        start = f"{row['scenario']}: the" if len(chosen) > 1 else "The"
+        lines.append(
+            f"{start} capacity is {capacity}. {own['jobs']:,} jobs gave {_SHAPES[own['shape']]}."
+        )
+    return "\n".join(lines) + rest(result, "summary")
+
+
+def _limit(row: dict[str, Any], study: CurveSpec) -> list[str]:
+    start = [row["scenario"], row["metric"], f"{row['limit']:g}"]
+    if row["throughput"] is None:
+        return [*start, "-", "-", "not met at any of these loads"]
+    low, high = (figure(row[end], ".4g") for end in ("low", "high"))
+    interval = f"{low} to {high}"
+    if row["low"] is None or row["high"] is None:
+        low = "none" if row["low"] is None else low
+        interval = f"{low} to {'beyond these loads' if row['high'] is None else high}"
+    if row["least"] is not None:
+        interval += f"; not met below {row['least']:.4g}"
+    return [*start, f"{row['throughput']:.4g}", f"{row['load']:.3f}", interval]

@@ -1,0 +1,5 @@
+"""Cycle time against load: its formulas, their designs, bands, and where to spend effort.
+
+All of it is sums, products and square roots. BLAS, LAPACK and NumPy's logarithms are left out,
+as their last bits depend on the CPU.
+"""

@@ -1,0 +1,143 @@
+"""A factory at each load: its releases are made quicker or slower."""
+
+import collections
+import dataclasses
+import math
+from collections.abc import Sequence
+
+from parsim.models.factory.capacity import cost, loading
+from parsim.models.factory.capacity.waits import breakdowns
+from parsim.models.factory.replicate import run
+from parsim.models.factory.replicate.windows import KINDS
+from parsim.models.factory.spec import FactorySpec
+from parsim.stats.intervals import Interval, mean_interval
+from parsim.studies.curve import steady
+from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.studies.curve.point import Order, Point, Seen, sizes_of
+from parsim.studies.curve.words import at_loads
+from parsim.studies.curve_spec import MOST_LOT_STEPS, factory_at, steps_per_lot
+from parsim.studies.loads import listed
+from parsim.studies.path.measurement import FEWEST_FAILURES, Estimate
+from parsim.studies.replicate.factory import scouting
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import JobSpec
+from parsim.tally import sketch
+from parsim.tally.block import Block
+from parsim.work import Ask, Procedure, Task
+
+_LONGEST = 10**5
+_TASK_SECONDS = 1.0
+_SURE, _NOTICEABLE = 0.9995, 0.01
+
+
+@dataclasses.dataclass
+class _Signs:
+    """What a point's runs have shown, apart from cycle times."""
+
+    time: float = 0.0
+    stuck: bool = False
+    gains: list[float] = dataclasses.field(default_factory=list)
+    """Of wip, from the first half of each run to the second."""
+    wip: float = 0.0
+    """In the second halves, added up."""
+
+    def add(self, block: Block) -> None:
+        values, sums = {name: each[0] for name, each in block.values.items()}, block.sums
+        self.time += math.fsum(values["elapsed"])
+        self.gains += (values["late"] - values["early"]).tolist()
+        self.wip += math.fsum(values["late"])
+        ends = [KINDS["run"].index(kind) for kind in ("short", "turned_away")]
+        stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
+        self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
+
+
+class FactoryModel:
+    """Its capacity is the static one, as for `model.load`."""
+
+    least, merged = 0.0, staticmethod(sketch.merged)
+
+    def __init__(self, job: JobSpec) -> None:
+        self._seed, self._study, self._scenarios = job.seed, study_of(job), job.factories
+        self.metric = self._study.metric or "cycle_time"
+        self._factories: list[FactorySpec] = []
+        """By the number of their point."""
+        self._signs = collections.defaultdict[Point, _Signs](_Signs)
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+        """Find a warm-up for each load. Leave out the loads at which a queue keeps growing.
+
+        The static capacity may be out of reach, so there are pilots even with a given warm-up.
+        """
+        study, loads = self._study, self._study.loads
+        given = map(self._scenarios.factory, range(len(self._scenarios)))
+        self._factories = [factory_at(factory, load) for factory in given for load in loads]
+        tasks = [Task(scouting.settling, (f, self._seed, math.inf)) for f in self._factories]
+        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        subjects, unsettled = [], [False] * len(found)
+        for i, first in enumerate(range(0, len(found), len(loads))):
+            factory, points = self._factories[first], []
+            capacity = loading(factory).capacity
+            for n, load in enumerate(loads, first):
+                if found[n].growing is None:
+                    sizes = sizes_of(study, load * capacity, found[n].jobs, 1, _LONGEST)
+                    points.append(Point(n, load, load * capacity, sizes))
+                    unsettled[n] = not found[n].settled and study.warmup is None
+            own = zip(loads, found[first:], strict=False)
+            if growing := {load: one.growing for load, one in own if one.growing is not None}:
+                group = listed("group", [factory.groups[next(iter(growing.values()))].name])
+                said.warn(
+                    f"The queue of {group} keeps growing at {at_loads(list(growing))}, so "
+                    "the curve has no value there. The static capacity leaves out batches that "
+                    "start part full, and waits for operators or setups. Give lower study.loads.",
+                    [i],
+                )
+            static = Estimate(Interval(capacity, 0.0), 0, "static")
+            subjects.append(Subject(static, points, MOST_LOT_STEPS / steps_per_lot(factory)))
+        steady.warn(said, study, steady.UNSETTLED, unsettled)
+        return subjects
+
+    def task_size(self, point: Point, order: Order) -> int:
+        """Take enough to be worth the time to ready a factory."""
+        jobs = order.length + order.warmup
+        seconds = cost.replication(self._factories[point.number], None, jobs, 0).seconds
+        return math.ceil(_TASK_SECONDS / seconds)
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+        """Run some parts, each as a task. All the runs of a point have one tick."""
+        tasks = []
+        for point, order, replications in parts:
+            plan = steady.plan(self._seed, self._study, point, order)
+            asked = [self._factories[point.number]], plan, range(1), replications
+            tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
+        label, seen = self.metric.removeprefix("cycle_time"), []
+        for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
+            block = outcome.value
+            self._signs[part.point].add(block)
+            names = f"held{label}", f"timed{label}", "finished", self.metric
+            seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
+        return seen
+
+    def doubts(self, point: Point, mean: Interval) -> list[str]:
+        """Look for lots that are stuck, wip that drifts, and breakdowns that were hardly seen."""
+        signs = self._signs[point]
+        if signs.stuck:
+            return [
+                "Lots stop moving or pile up at {}, and those are not in cycle_time. To see why, "
+                'run a study of kind = "replicate" with that model.load.'
+            ]
+        group = 1 + self._study.antithetic
+        gains = [math.fsum(signs.gains[i : i + group]) for i in range(0, len(signs.gains), group)]
+        gain, chance = mean_interval(gains, _SURE)
+        drifts = abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains))
+        rare = any(
+            rate * signs.time < FEWEST_FAILURES and delay > mean.half_width / 4
+            for _, rate, delay in breakdowns(self._factories[point.number])
+        )
+        return [steady.RARE] * rare + [
+            "Wip still drifts at {}, so the factory is overloaded or its warm-up too short. Give "
+            "lower study.loads, or a long study.warmup."
+        ] * drifts

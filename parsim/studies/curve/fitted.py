@@ -1,0 +1,69 @@
+"""A scenario's curves, from its runs so far: the mean's, and then each quantile's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from parsim.stats.curves.band import Band, Curve, falls
+from parsim.stats.quantiles import Pooled
+from parsim.stats.samples import Estimates, Mask, Reals, quotient
+from parsim.studies.curve_spec import CurveSpec
+
+_LEAST_PULL = 0.25
+"""Effort is shared as if the curve had this much. Then every load goes on testing the formula."""
+_UNBOUNDED = 1e6
+
+
+class Fitted:
+    """`found` has a row for each of the loads, and in it an estimate for each metric."""
+
+    def __init__(
+        self, study: CurveSpec, loads: Sequence[float], found: Sequence[Sequence[Pooled]]
+    ) -> None:
+        self._study, self.loads = study, np.array(loads)
+        metrics = [[*map(np.array, zip(*own, strict=True))] for own in zip(*found, strict=True)]
+        self.points = [Estimates(*metric[:4]) for metric in metrics]
+        self.thins: Mask = np.array([metric[4] for metric in metrics])
+        """By metric and load, whether too little of a tail has been seen."""
+        self.falls = falls(self.points[0])
+        self.shape = study.shape if study.shape != "auto" else "u" if self.falls else "rising"
+        self.curves = [Curve(self.shape, self.loads, points) for points in self.points]
+
+    @property
+    def thin(self) -> Mask:
+        """The loads at which any metric is thin."""
+        return np.asarray(self.thins.any(axis=0))
+
+    def bands(self, loads: Reals) -> list[Band]:
+        """Return each metric's.
+
+        Quantiles that would cross are sorted. That can only bring them nearer the true ones, and
+        keeps the bands' coverage (Chernozhukov, Fernández-Val and Galichon, 2009).
+        """
+        mean, *others = (curve.band(loads, self._study.confidence) for curve in self.curves)
+        return [mean, *(Band(*band) for band in np.sort(others, axis=0))]
+
+    def widths(self) -> Reals:
+        """Return the bands' relative half-widths, by metric and simulated load."""
+        estimates, _, highs = np.array(self.bands(self.loads)).transpose(1, 0, 2)
+        widths = np.nan_to_num(quotient(highs - estimates, np.abs(estimates)), nan=_UNBOUNDED)
+        return np.where(highs > estimates, widths, 0.0)
+
+    def excess(self) -> Reals:
+        """Return by what factor each row of `terms` must fall, to meet the precision."""
+        assert self._study.precision
+        slack = [np.nan_to_num(quotient(p.slack, np.abs(p.values))) for p in self.points]
+        allowed = np.maximum(self._study.precision - np.array(slack), 1 / _UNBOUNDED)
+        ratios = (np.maximum(0, self.widths() - slack) / allowed).ravel()
+        return np.asarray(ratios * ratios)
+
+    def terms(self) -> Reals:
+        """Return each point's part in the relative variance of each metric at each load."""
+        rows = []
+        for curve, points in zip(self.curves, self.points, strict=True):
+            parts = curve.influence(self.loads, max(curve.pull, _LEAST_PULL))
+            parts *= points.half_widths(self._study.confidence) - points.slack
+            sizes = np.maximum(np.abs(points.values), np.abs(parts).max(axis=1) / _UNBOUNDED)
+            parts = np.nan_to_num(quotient(parts, sizes[:, None]))
+            rows.append(parts * parts)
+        return np.vstack(rows)

@@ -1,0 +1,125 @@
+"""A python model at each load: one of its parameters is set to the throughput."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from parsim.errors import InputError
+from parsim.models.function import reals
+from parsim.stats.intervals import Interval
+from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.studies.curve.point import PILOT, Order, Point, Seen, Sizes
+from parsim.studies.curve_spec import MOST_CALLS
+from parsim.studies.path.measurement import Estimate
+from parsim.studies.replicate import function, ledger
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.studies.words import some_of
+from parsim.tally.block import Block, quantile_name
+from parsim.work import Procedure, Task
+
+_TASKS = 16
+"""In a section and a round. Up to so many runs, each is a task, as it could last for hours."""
+
+
+class FunctionModel:
+    """A call counts as a job for each observation that it returns, and a number as one."""
+
+    least, merged = -math.inf, staticmethod(reals.merged)
+
+    def __init__(self, job: JobSpec, stored: Iterable[Block]) -> None:
+        self._job, self._study, self._loaded = job, study_of(job), job.replicated
+        self._runner = function.FunctionModel(self._loaded)
+        self._stored = {(block.scenarios, block.replications): block for block in stored}
+        self.metric = ""
+        self._tainted = set[int]()
+        """The points at which a replication left something behind."""
+
+    def preparation(self) -> Task:
+        """Return the task that loads the model."""
+        return self._runner.preparation()
+
+    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+        """Call it once at each load, to see what it returns and how much."""
+        study, loads = self._study, self._study.loads
+        assert study.capacity
+        parts = [
+            (range(n, n + 1), range(PILOT, PILOT + 1)) for n in range(len(self._loaded.scenarios))
+        ]
+        blocks = yield from self._blocks(parts, "Trying each load")
+        self.metric = self._chosen(blocks[0])
+        points = []
+        for n, block in enumerate(blocks):
+            jobs, load = self._seen(block).jobs, loads[n % len(loads)]
+            sizes = Sizes(0, 0, jobs, jobs, fixed=True, firm=True)
+            points.append(Point(n, load, load * study.capacity, sizes))
+        if self.metric not in blocks[0].sketches:
+            if study.quantiles:
+                raise self._fault(
+                    "study.quantiles",
+                    f'need observations, but the model returns one number for "{self.metric}". '
+                    "Return the list of them in place of their mean.",
+                )
+            said.notes += [
+                "The model returns one number, so study.budget counts its calls."
+            ] * bool(study.budget)
+        owns = [points[first : first + len(loads)] for first in range(0, len(points), len(loads))]
+        given = Estimate(Interval(study.capacity, 0.0), 0, "given")
+        return [Subject(given, own, MOST_CALLS * own[-1].sizes.least) for own in owns]
+
+    def task_size(self, point: Point, order: Order) -> int:
+        """Take few. The pool joins short tasks."""
+        return math.ceil(order.runs / _TASKS)
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+        """Run some parts, each as a task."""
+        own = [(range(point.number, point.number + 1), runs) for point, _, runs in parts]
+        return [*map(self._seen, (yield from self._blocks(own, stage)))]
+
+    def doubts(self, point: Point, mean: Interval) -> list[str]:
+        """Look for a model that seeds itself."""
+        return [
+            "All the replications at {} gave the same value, so the band has no width there. The "
+            "model may be seeding itself: remove its seed, and draw from rng."
+        ] * (not mean.half_width and bool(mean.estimate)) + [
+            "The model keeps something from one replication to the next at {}, such as a global "
+            "list or a generator of its own. Make such things inside the function, from rng."
+        ] * (point.number in self._tainted)
+
+    def _blocks(self, parts: list[ledger.Part], stage: str) -> Procedure[list[Block]]:
+        missing = [part for part in parts if part not in self._stored]
+        fresh = iter((yield from self._runner.run(missing, stage)) if missing else ())
+        return [self._stored.pop(part) if part in self._stored else next(fresh) for part in parts]
+
+    def _chosen(self, block: Block) -> str:
+        assert isinstance(runs := self._loaded.study, ReplicateSpec)
+        derived = {quantile_name(name, q) for name in block.sketches for q in runs.quantiles}
+        names = [name for name in block.values if name not in derived]
+        given = self._study.metric
+        if not given and len(names) == 1:
+            return names[0]
+        if (given or "cycle_time") in names:
+            return given or "cycle_time"
+        cause = (
+            f'"{given}" is not returned' if given else 'is missing, and there is no "cycle_time"'
+        )
+        known = some_of([f'"{name}"' for name in names], 10)
+        raise self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
+
+    def _seen(self, block: Block) -> Seen:
+        (values,) = block.values.get(self.metric, [np.full(1, np.nan)])
+        if np.isnan(values).any():
+            name = self._loaded.scenarios.name(block.scenarios[0])
+            raise self._fault(
+                "study.metric",
+                f'"{self.metric}" was not returned in the scenario "{name}". Return it every time.',
+            )
+        if block.sums["stateful"].any() or block.sums["restarted"].any():
+            self._tainted.add(block.scenarios[0])
+        (sketch,) = block.sketches.get(self.metric, [None])
+        jobs = sketch.size if sketch else len(values)
+        return Seen(values, np.ones_like(values), jobs, sketch if self._study.quantiles else None)
+
+    def _fault(self, key: str, text: str) -> InputError:
+        return InputError(f"{self._job.source}: {key}: {text}")

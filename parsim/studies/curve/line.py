@@ -1,0 +1,123 @@
+"""A line at each load: its arrivals are made quicker or slower."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from parsim.models.line.lines import lines_of
+from parsim.models.line.recursion.cost import step_seconds
+from parsim.models.line.replications import run
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.spec import LineSpec
+from parsim.random.distributions import constant, exponential
+from parsim.simd import LANES
+from parsim.stats.intervals import Interval
+from parsim.studies.curve import steady
+from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.studies.curve.point import Order, Point, Seen, sizes_of
+from parsim.studies.curve_spec import MOST_OPERATIONS
+from parsim.studies.path.doubts import rare_failures
+from parsim.studies.path.measurement import Estimate
+from parsim.studies.path.stability import overload
+from parsim.studies.replicate import scouting
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.specs import JobSpec
+from parsim.tally import sketch
+from parsim.work import Ask, Procedure, Task
+
+_MARGIN, _LONGEST = 3, 10**6
+_TASK_SECONDS = 10.0
+_CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
+"""Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
+share. They have at most so many operations."""
+
+
+def capacity(line: LineSpec, seed: int, top: float, confidence: float) -> Estimate:
+    """Return the most that a line can make. If blocking has a say, that is measured."""
+    flooded = dataclasses.replace(line, arrivals=constant(max(line.paces) / 2))
+    jobs = min(_CAPACITY_JOBS / ((1 - top) * (1 - top)), _CAPACITY_WORK / len(line.stations))
+    found = overload(flooded, seed, 16 * jobs, confidence)  # It takes a sixteenth.
+    assert found
+    return found.capacity
+
+
+class LineModel:
+    """A line without arrivals is given Poisson ones."""
+
+    metric, least, merged = "cycle_time", 0.0, staticmethod(sketch.merged)
+
+    def __init__(self, job: JobSpec) -> None:
+        self._seed, self._study = job.seed, study_of(job)
+        self._given = [scenario.line for scenario in job.lines]
+        self._lines: list[LineSpec] = []
+        """By the number of their point."""
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+        """Find the capacities, and then a warm-up for each load."""
+        study, loads = self._study, self._study.loads
+        asked = self._seed, loads[-1], study.confidence
+        tasks = [Task(capacity, (line, *asked)) for line in self._given]
+        capacities = [outcome.value for outcome in (yield Ask(tasks, "Finding the capacity"))]
+        rates = [load * most.value.estimate for most in capacities for load in loads]
+        for number, rate in enumerate(rates):
+            line = self._given[number // len(loads)]
+            arrivals = line.arrivals or exponential(1.0)
+            arrivals = arrivals.quicker(arrivals.mean * rate)
+            self._lines.append(dataclasses.replace(line, arrivals=arrivals))
+        if not all(line.arrivals for line in self._given):
+            said.notes.append("Where the line has no arrivals, it is given exponential ones.")
+
+        warmups = [0] * len(rates)
+        if study.warmup is None:
+            timed = bool(study.horizon)
+            tasks = [Task(scouting.settling, (line, self._seed, timed)) for line in self._lines]
+            found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+            warmups = [one.jobs for one in found]
+            steady.warn(said, study, steady.UNSETTLED, [not one.settled for one in found])
+        subjects = []
+        for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
+            points = []
+            for n, load in enumerate(loads, i * len(loads)):
+                sizes = sizes_of(study, rates[n], warmups[n], _MARGIN, _LONGEST, LANES)
+                points.append(Point(n, load, rates[n], sizes))
+            subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
+            said.warn(
+                "The capacity is not known well enough to be sure that the highest load is under "
+                "it. Give lower study.loads.",
+                [i] * (most.value.half_width >= (1 - loads[-1]) * most.value.estimate),
+            )
+        return subjects
+
+    def task_size(self, point: Point, order: Order) -> int:
+        """Take whole sets of lanes, unless those take very long."""
+        seconds = (order.length + order.warmup) * step_seconds(self._lines[point.number])
+        count = int(_TASK_SECONDS / seconds / LANES) * LANES
+        return min(count, max(LANES, int(order.runs / 4 / LANES) * LANES)) or 1
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+        """Run some parts, each as a task."""
+        tasks, units, given = [], [], {}
+        for point, order, replications in parts:
+            if point not in given:
+                lines = lines_of([self._lines[point.number]])
+                plan = Plan(
+                    **vars(steady.plan(self._seed, self._study, point, order)), stations=False
+                )
+                given[point] = lines, plan, float(run.ticks(lines, plan)[0])
+            lines, plan, unit = given[point]
+            asked = lines, plan, range(1), replications
+            tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
+            units.append(unit)
+        blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]
+        return [
+            steady.seen(block, "held", "jobs", "jobs", "cycle_time", unit)
+            for block, unit in zip(blocks, units, strict=True)
+        ]
+
+    def doubts(self, point: Point, mean: Interval) -> list[str]:
+        """Look for failures that the runs have hardly seen."""
+        known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
+        return [steady.RARE] * bool(rare_failures(self._lines[point.number], point.measured, known))

@@ -1,0 +1,52 @@
+"""What the curves of lines and of factories share."""
+
+from collections.abc import Sequence
+
+from parsim.models.plan import Plan
+from parsim.studies.curve.point import Order, Point, Seen
+from parsim.studies.curve.words import at_loads
+from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.replicate.remarks import Remarks
+from parsim.tally.block import Block
+
+UNSETTLED = (
+    "The pilot runs did not settle at {}, so the warm-up may be too short and the curve biased. "
+    "Give lower study.loads, or a long study.warmup."
+)
+RARE = (
+    "Some machines fail too seldom in the runs at {} for the band to be trusted. Raise "
+    "study.budget, or ask for more precision."
+)
+
+
+def warn(said: Remarks, study: CurveSpec, text: str, flags: Sequence[bool]) -> None:
+    """Warn of some points, given a flag for each of the job's."""
+    count = len(study.loads)
+    for first in range(0, len(flags), count):
+        own = zip(study.loads, flags[first : first + count], strict=True)
+        if loads := [load for load, flag in own if flag]:
+            said.warn(text.replace("{}", at_loads(loads), 1), [first // count])
+
+
+def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
+    """Return that of an order's runs. If they are to be independent, their numbers see to it."""
+    return Plan(
+        seed,
+        None if study.horizon else int(order.length),
+        study.horizon,
+        point.warmup_as_given(study, order),
+        study.quantiles[:1],
+        antithetic=study.antithetic,
+        reach=0 if point.sizes.fixed else point.sizes.longest,
+    )
+
+
+def jobs(order: Order, replications: range) -> float:
+    """Return how many some of an order's runs take."""
+    return len(replications) * (order.length + order.warmup)
+
+
+def seen(block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float) -> Seen:
+    """Return what a block of one scenario has under these names."""
+    values, sketches = block.values, block.sketches.get(sketch, [None])
+    return Seen(values[totals][0], values[counts][0], int(values[jobs].sum()), sketches[0], unit)
