@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from parsim.studies.findings import Answer, Findings
 from parsim.studies.scenarios import Scenario
-from parsim.studies.specs import JobSpec, ReplicateSpec
+from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec
 from parsim.work import Procedure, together
 
 _WEIGHT_AT_ONCE = 5_000
@@ -19,7 +19,7 @@ def each_scenario(
     procedure: Callable[[JobSpec, Scenario, int], Procedure[Findings]], job: JobSpec, workers: int
 ) -> Procedure[Answer]:
     """Run a procedure for every scenario of a line."""
-    assert not isinstance(job.study, ReplicateSpec)
+    assert isinstance(job.study, PathSpec | CouplingSpec)
     scenarios = list(job.lines)
     heaviest = max(job.study.weight(scenario.line) for scenario in scenarios)
     group = max(min(workers, _HEAVY_AT_ONCE), _WEIGHT_AT_ONCE // heaviest)

@@ -35,7 +35,7 @@ def additions(weights: Reals, have: Reals, least: Reals, extra: float) -> Reals:
 
 def for_least_sum(terms: Reals) -> Reals:
     """Return the proportions that give the variances their least sum."""
-    return np.sqrt(terms.sum(axis=0))
+    return np.asarray(np.sqrt(terms.sum(axis=0)))
 
 
 def for_bound(terms: Reals, have: Reals) -> Reals:

@@ -32,7 +32,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     while orders := {course: own for course in going if (own := course.orders())}:
         going, rounds = list(orders), rounds + 1
         every = {point: order for own in orders.values() for point, order in own.items()}
-        yield from _run(model, every, f"Running round {rounds}", common=study.common)
+        yield from _run(model, every, f"Running round {rounds}")
         for course in going:
             course.refit()
 
@@ -59,14 +59,12 @@ def _model(job: JobSpec, stored: Iterable[Block]) -> Model:
     return LineModel(job)
 
 
-def _run(
-    model: Model, orders: Mapping[Point, Order], stage: str, *, common: bool
-) -> Procedure[None]:
+def _run(model: Model, orders: Mapping[Point, Order], stage: str) -> Procedure[None]:
     """The longest runs go first, so that no worker is left with one at the end."""
     parts = []
     for point, order in sorted(orders.items(), key=lambda pair: -pair[1].length):
         size = model.task_size(point, order)
-        for runs in point.place(order, common=common):
+        for runs in point.place(order):
             parts += [Part(point, order, runs[at : at + size]) for at in range(0, len(runs), size)]
     for part, seen in zip(parts, (yield from model.run(parts, stage)), strict=True):
         part.point.add(part.replications, seen)

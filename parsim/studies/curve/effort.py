@@ -57,7 +57,7 @@ class Effort:
                 f"{rounded(needed, 3):,.0f}. Raise it, or use fewer loads or shorter runs."
             )
         for point in points:
-            point.open(self.sections)
+            point.open(study, self.sections)
 
     def first(self) -> dict[Point, Order]:
         """Give every load some runs, in the strategy's proportions."""
@@ -117,7 +117,7 @@ class Effort:
         """The rule needs runs of one length. Each round adds a quarter more."""
         orders = {}
         for point in self.restless():
-            groups = max(1, point.runs // self.sections // self._group // 4)
+            groups = max(1, point.runs // self._group // 4)
             order = point.orders[0]._replace(runs=self._group * groups)
             if self.sections * order.jobs <= left:
                 orders[point], left = order, left - self.sections * order.jobs

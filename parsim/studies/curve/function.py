@@ -93,7 +93,8 @@ class FunctionModel:
         return [self._stored.pop(part) if part in self._stored else next(fresh) for part in parts]
 
     def _chosen(self, block: Block) -> str:
-        assert isinstance(runs := self._loaded.study, ReplicateSpec)
+        runs = self._loaded.study
+        assert isinstance(runs, ReplicateSpec)
         derived = {quantile_name(name, q) for name in block.sketches for q in runs.quantiles}
         names = [name for name in block.values if name not in derived]
         given = self._study.metric
@@ -119,7 +120,7 @@ class FunctionModel:
             self._tainted.add(block.scenarios[0])
         (sketch,) = block.sketches.get(self.metric, [None])
         jobs = sketch.size if sketch else len(values)
-        return Seen(values, np.ones_like(values), jobs, sketch if self._study.quantiles else None)
+        return Seen(values, np.ones_like(values), jobs, [sketch] * bool(self._study.quantiles))
 
     def _fault(self, key: str, text: str) -> InputError:
         return InputError(f"{self._job.source}: {key}: {text}")

@@ -1,6 +1,7 @@
 """A line at each load: its arrivals are made quicker or slower."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 
 from parsim.models.line.lines import lines_of
@@ -25,7 +26,7 @@ from parsim.tally import sketch
 from parsim.work import Ask, Procedure, Task
 
 _MARGIN, _LONGEST = 3, 10**6
-_TASK_SECONDS = 10.0
+_TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 _CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
 """Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
 share. They have at most so many operations."""
@@ -81,7 +82,7 @@ class LineModel:
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = []
             for n, load in enumerate(loads, i * len(loads)):
-                sizes = sizes_of(study, rates[n], warmups[n], _MARGIN, _LONGEST, LANES)
+                sizes = sizes_of(study, rates[n], warmups[n], _MARGIN, _LONGEST, lanes=True)
                 points.append(Point(n, load, rates[n], sizes))
             subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
             said.warn(
@@ -94,8 +95,9 @@ class LineModel:
     def task_size(self, point: Point, order: Order) -> int:
         """Take whole sets of lanes, unless those take very long."""
         seconds = (order.length + order.warmup) * step_seconds(self._lines[point.number])
-        count = int(_TASK_SECONDS / seconds / LANES) * LANES
-        return min(count, max(LANES, int(order.runs / 4 / LANES) * LANES)) or 1
+        if self._study.quantiles or LANES * seconds > _LONGEST_SECONDS:
+            return 1 + self._study.antithetic
+        return LANES * math.ceil(_TASK_SECONDS / seconds / LANES)
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""

@@ -24,7 +24,7 @@ class Subject(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some of the replications of one section."""
+    """Some of the replications of an order."""
 
     point: Point
     order: Order

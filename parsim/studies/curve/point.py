@@ -5,8 +5,7 @@ link two loads only within the same section. So their errors can be combined sec
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,8 +38,8 @@ class Sizes(NamedTuple):
     """Whether every run measures the `fewest`."""
     firm: bool = False
     """Whether the warm-up cannot be cut to meet a budget."""
-    lanes: int = 1
-    """So many runs at once are quicker."""
+    lanes: bool = False
+    """Whether runs are quicker side by side."""
 
     @property
     def least(self) -> float:
@@ -54,7 +53,8 @@ def sizes_of(
     warmup: float,
     margin: float,
     longest: float,
-    lanes: int = 1,
+    *,
+    lanes: bool,
 ) -> Sizes:
     """Return those of a line or a factory, whose pilots gave a warm-up with some margin."""
     if study.warmup is not None:
@@ -86,8 +86,6 @@ def order_for(sizes: Sizes, jobs: float, group: int) -> Order:
         groups = max(1, math.floor(jobs / (group * sizes.least) + 1e-9))
         return Order(group * groups, sizes.fewest, sizes.warmup)
     runs = group * math.ceil(jobs / (group * sizes.longest))
-    if 2 * runs >= sizes.lanes:
-        runs += -runs % sizes.lanes
     each = max(1, math.floor(jobs / runs))
     warmup = math.floor(min(max(sizes.enough, _WARMUP_SHARE * each), sizes.warmup))
     if not sizes.firm:
@@ -96,47 +94,50 @@ def order_for(sizes: Sizes, jobs: float, group: int) -> Order:
 
 
 class Seen(NamedTuple):
-    """What some runs of one section have shown."""
+    """What some runs have shown."""
 
     totals: Reals
     """Each run's. The mean is the sum of these over that of the `counts`."""
     counts: Reals
     jobs: int
     """How many they measured."""
-    sketch: Any
+    sketches: Sequence[Any]
+    """One for each section that the runs are in, from the first run's on. Or none."""
     unit: float = 1.0
-    """That of the sketch."""
+    """That of the sketches."""
 
 
-@dataclass(eq=False)
 class Point:
     """It is numbered among all the loads of all the scenarios."""
 
-    number: int
-    load: float
-    throughput: float
-    sizes: Sizes
-    orders: list[Order] = field(default_factory=list)
-    measured: int = 0
-    _totals: list[list[Reals]] = field(default_factory=list)
-    """By section: a row of totals and a row of counts, for each batch of runs."""
-    _sketches: list[list[Any]] = field(default_factory=list)
-    _unit: float = 1.0
+    def __init__(self, number: int, load: float, throughput: float, sizes: Sizes) -> None:
+        self.number, self.load, self.throughput, self.sizes = number, load, throughput, sizes
+        self.orders: list[Order] = []
+        self.measured = self.sections = 0
+        self._stride = self._first = 0
+        self._runs: list[Reals] = []
+        """For each batch of runs, a row each of their places from the first, totals and counts."""
+        self._sketches: dict[int, list[Any]] = {}
+        self._unit = 1.0
 
-    def open(self, sections: int) -> None:
-        """Give it its sections."""
-        self._totals = [[] for _ in range(sections)]
-        self._sketches = [[] for _ in range(sections)]
+    def open(self, study: CurveSpec, sections: int) -> None:
+        """Give it its sections, which take turns at so many numbers of replications.
+
+        Lanes need numbers in a row, so there a turn is one run or pair. Otherwise it never ends.
+        """
+        self.sections = sections
+        self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
+        self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * self.number * (not study.common))
 
     @property
     def runs(self) -> int:
-        """How many it has, in all its sections."""
-        return len(self._totals) * sum(order.runs for order in self.orders)
+        """How many it has in each section."""
+        return sum(order.runs for order in self.orders)
 
     @property
     def spent(self) -> float:
         """The jobs that it has taken, with the warm-ups."""
-        return self.measured + len(self._totals) * sum(o.runs * o.warmup for o in self.orders)
+        return self.measured + self.sections * sum(o.runs * o.warmup for o in self.orders)
 
     def warmup_as_given(self, study: CurveSpec, order: Order) -> float:
         """Return an order's warm-up in the study's own unit."""
@@ -144,39 +145,39 @@ class Point:
             return int(order.warmup)
         return order.warmup / self.throughput if study.warmup is None else study.warmup
 
-    def place(self, order: Order, *, common: bool) -> Iterator[range]:
-        """Record an order, and yield the numbers of its replications in each section."""
-        done = sum(earlier.runs for earlier in self.orders)
+    def place(self, order: Order) -> list[range]:
+        """Record an order, and return the numbers of its replications."""
+        done, first = self.runs, self._first
         self.orders.append(order)
-        for section in range(len(self._totals)):
-            first = _SECTION_RUNS * (1 + section + MOST_SECTIONS * self.number * (not common))
-            yield range(first + done, first + done + order.runs)
+        if self._stride < _SECTION_RUNS:
+            return [range(first + done * self.sections, first + self.runs * self.sections)]
+        starts = range(first, first + self.sections * self._stride, self._stride)
+        return [range(start + done, start + self.runs) for start in starts]
 
     def add(self, replications: range, seen: Seen) -> None:
-        """Take in some runs. They must come in the order of their numbers."""
-        section = (replications.start // _SECTION_RUNS - 1) % MOST_SECTIONS
-        self._totals[section].append(np.array([seen.totals, seen.counts]))
-        self._sketches[section] += [seen.sketch] * (seen.sketch is not None)
+        """Take in some runs."""
+        places = np.arange(replications.start, replications.stop) - self._first
+        self._runs.append(np.array([places, seen.totals, seen.counts]))
+        for turn, sketch in enumerate(seen.sketches, int(places[0]) // self._stride):
+            self._sketches.setdefault(turn % self.sections, []).append(sketch)
         self.measured, self._unit = self.measured + seen.jobs, seen.unit
 
     def estimates(self, study: CurveSpec, merged: Merger) -> list[Pooled]:
         """Return the mean and then each quantile, with an error for each section."""
-        sums = np.array([np.hstack(own).sum(axis=1) for own in self._totals])
-        mean = ratios(*sums.T[:, None])
+        places, *columns = np.hstack(self._runs)
+        sections = places.astype(np.int64) // self._stride % self.sections
+        mean = ratios(*(np.bincount(sections, column)[None].astype(float) for column in columns))
         found = [Pooled(float(mean.values[0]), mean.errors[0], 0.0, 0.0, False)]
         if study.quantiles:
-            sections = [merged(own) for own in self._sketches]
-            self._sketches, whole, unit = [[s] for s in sections], merged(sections), self._unit
+            own = [merged(self._sketches[section]) for section in range(self.sections)]
+            self._sketches = {section: [sketch] for section, sketch in enumerate(own)}
+            whole, unit = merged(own), self._unit
             for level in study.quantiles:
-                value, errors, slack, _, thin = pooled_quantile(
-                    whole, sections, level, study.confidence
-                )
+                value, errors, slack, _, thin = pooled_quantile(whole, own, level, study.confidence)
                 found.append(Pooled(value * unit, errors * unit, slack * unit, 0.0, thin))
         return found
 
     def cumulative_means(self, group: int) -> Reals:
-        """Return the mean so far after each group of runs, taking the sections in turn."""
-        runs = np.array([np.hstack(own) for own in self._totals])
-        groups = runs.reshape(len(runs), 2, -1, group).sum(axis=3)
-        totals, counts = groups.transpose(1, 2, 0).reshape(2, -1).cumsum(axis=1)
+        """Return the mean so far after each group of runs, in the order that they were placed."""
+        _, totals, counts = np.hstack(self._runs).cumsum(axis=1)[:, group - 1 :: group]
         return np.asarray(totals[counts > 0] / counts[counts > 0])

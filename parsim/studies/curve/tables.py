@@ -68,7 +68,7 @@ def _effort(course: Course) -> Iterator[Row]:
     for point in course.points:
         yield {
             "load": point.load,
-            "replications": point.runs,
+            "replications": point.runs * point.sections,
             "warmup": max(point.warmup_as_given(course.study, order) for order in point.orders),
             "measured": point.measured,
             "jobs": round(point.spent),
