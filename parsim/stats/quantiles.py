@@ -5,12 +5,12 @@ a section. Its interval, read through the quantile function, is the quantile's.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.stats.samples import Reals, ratios
+from parsim.stats.samples import Estimates, Mask, Reals, ratios
 
 _FEWEST_BEYOND = 10
 _WIDEST = 0.75
@@ -31,20 +31,69 @@ class Pooled(NamedTuple):
 def pooled_quantile(whole: Any, sections: Sequence[Any], level: float, confidence: float) -> Pooled:
     """Return a quantile of a sketch, of whole or real numbers, that was merged from `sections`."""
     if not whole.size:
-        return Pooled(math.nan, np.full(len(sections), math.nan), math.nan, 0.0, False)
+        return _unknown(len(sections))
     value, slack = whole.quantile(level)
     # Many observations may be equal, so take whichever side of them is nearer the level.
     shares = np.cumsum(whole.counts, dtype=np.int64)[:-1] / whole.size
     edge = whole.used[np.abs(shares - level).argmin() if len(shares) else 0]
     counts = np.array([(s.counts[s.used <= edge].sum(dtype=np.int64), s.size) for s in sections])
-    below = ratios(*counts.T[:, None].astype(np.float64))
+
+    def between(low: float, high: float) -> tuple[float, float, int]:
+        first, last = np.searchsorted(shares, [low, high])
+        return whole.quantile(low)[0], whole.quantile(high)[0], whole.counts[first : last + 1].max()
+
+    return _woodruff(value, slack, counts, between, level, confidence)
+
+
+def order_quantile(
+    whole: Reals, sections: Sequence[Reals], rank: int, level: float, confidence: float
+) -> Pooled:
+    """Return the `rank`th least observation, from 1. `whole` is all the sections, sorted."""
+    if not (size := len(whole)):
+        return _unknown(len(sections))
+    value = float(whole[rank - 1])
+    under, upto = np.searchsorted(whole, value), np.searchsorted(whole, value, "right")
+    lower = under > 0 and (upto == size or level * size - under <= upto - level * size)
+    edge = whole[under - 1] if lower else value
+    counts = np.array([(np.count_nonzero(own <= edge), len(own)) for own in sections])
+
+    def between(low: float, high: float) -> tuple[float, float, int]:
+        least, most = (whole[max(1, math.ceil(share * size)) - 1] for share in (low, high))
+        some = whole[np.searchsorted(whole, least) : np.searchsorted(whole, most, "right")]
+        return float(least), float(most), np.unique(some, return_counts=True)[1].max()
+
+    return _woodruff(value, 0.0, counts, between, level, confidence)
+
+
+def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, Mask]:
+    """Return one quantile of several samples, each times its unit, and whether each is thin."""
+    values, errors, slack, grain, thin = map(np.array, zip(*each, strict=True))
+    units = np.reshape(units, -1)
+    return Estimates(values * units, errors * units[:, None], slack * units, grain * units), thin
+
+
+def _unknown(sections: int) -> Pooled:
+    return Pooled(math.nan, np.full(sections, math.nan), math.nan, 0.0, False)
+
+
+def _woodruff(
+    value: float,
+    slack: float,
+    counts: Any,
+    between: Callable[[float, float], tuple[float, float, int]],
+    level: float,
+    confidence: float,
+) -> Pooled:
+    """`counts` has a row for each section: its observations below the value, and all of them.
+
+    `between` gives the quantiles at two levels, and the most observations there that are alike.
+    """
+    below, size = ratios(*counts.T[:, None].astype(np.float64)), int(counts[:, 1].sum())
     (half,) = below.half_widths(confidence).tolist()
     tail = min(level, 1 - level)
-    thin = half > _WIDEST * tail or tail * whole.size < _FEWEST_BEYOND
+    thin = half > _WIDEST * tail or tail * size < _FEWEST_BEYOND
     if not half:
-        return Pooled(value, np.zeros(len(sections)), slack, 0.0, thin)
-    low, high = (whole.quantile(min(1.0, max(0.0, level + side)))[0] for side in (-half, half))
-    width = max(high - value, value - low)
-    first, last = np.searchsorted(shares, [level - half, level + half])
-    lumpy = whole.counts[first : last + 1].max() / whole.size > half
+        return Pooled(value, np.zeros(len(counts)), slack, 0.0, thin)
+    low, high, alike = between(max(0.0, level - half), min(1.0, level + half))
+    width, lumpy = max(high - value, value - low), alike / size > half
     return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, thin)

@@ -29,6 +29,7 @@ TYPES = {
     "Record": "parsim.studies.splice",
     "Settling": "parsim.studies.replicate.scouting",
     "Sketch": "parsim.tally.sketch",
+    "Tapped": "parsim.models.tap.tapped",
 }
 """Every class that a task's value may hold, and its module. A journal can name no other."""
 

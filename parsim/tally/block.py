@@ -1,5 +1,6 @@
 """What any model makes of some replications of some scenarios."""
 
+import itertools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +23,17 @@ class Block:
     """Whole numbers, added up over the replications. Each has a row for each scenario."""
     sketches: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, a sketch of the observations of all the replications, or None."""
+    section: int = 0
+    """If not 0, each of those is a list: a sketch for each of the `sections` of this length."""
+    taps: dict[str, list[Any]] = field(default_factory=dict)
+    """For each scenario, what a tap kept of the observations of each replication, or None."""
+
+
+def sections(replications: range, length: int) -> list[range]:
+    """Cut some replications at each multiple of a length. A length of 0 leaves them whole."""
+    first, last = replications.start, replications.stop
+    inner = range(first - first % length + length, last, length) if length else ()
+    return [range(*ends) for ends in itertools.pairwise([first, *inner, last])]
 
 
 def quantile_name(observed: str, level: float) -> str:

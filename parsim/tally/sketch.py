@@ -25,6 +25,8 @@ _BUCKETS = (64 << _BITS) + LANES
 """A vector can be read from any bucket that is in use."""
 _LEAST, _MOST, _UNUSED, _LENGTH = range(_BUCKETS, _BUCKETS + 4)
 _NONE = 2**63 - 1
+_STRIDE, _CARRY = _BUCKETS + 16 * LANES, 2**16
+"""An odd number of cache lines keeps the lanes from competing for the same sets of the cache."""
 
 
 class Sketch(NamedTuple):
@@ -102,25 +104,58 @@ def widen(counts: Integers, least: int, most: int) -> None:
     counts[_LEAST], counts[_MOST] = min(counts[_LEAST], least), max(counts[_MOST], most)
 
 
-@helper
-def count_lanes(counts: Integers, numbers: Integers, rows: int) -> None:
-    """Count some rows of `LANES` numbers, each lane in its own row of `counts`.
+class LaneBuckets(NamedTuple):
+    """Working memory for a sketch in each lane. Its counts are short, to stay in the cache."""
 
-    A -1 is left out. The numbers and the next two rows are spent. `widen` need not hear of them.
-    """
-    least, most = simd.wide(_NONE), simd.wide(0)
+    counts: NDArray[np.uint16]
+    """Each lane's take `_STRIDE` places."""
+    carries: Integers
+    """What has overflowed from each. Memory that is never written to is never taken."""
+    marks: Integers
+    """A row of each lane's least number, of its greatest, and of whether it has carries."""
+
+
+def lane_buckets(wanted: bool) -> LaneBuckets:
+    """Return such memory, empty. If it is not `wanted`, it has no room."""
+    marks, size = simd.aligned((3, LANES), np.int64), LANES * _STRIDE * wanted
+    marks[0] = _NONE
+    return LaneBuckets(np.zeros(size, np.uint16), np.zeros(size, np.int64), marks)
+
+
+@helper
+def count_lanes(lanes: LaneBuckets, numbers: Integers, rows: int) -> None:
+    """Count some rows of `LANES` numbers, which are spent. A -1 is left out."""
+    counts, marks = lanes.counts, lanes.marks
+    least, most = simd.load(marks, 0), simd.load(marks, 1)
     for row in range(rows):
         some = simd.load(numbers, row)
         least, most = simd.minimum(least, some & _NONE), simd.maximum(most, some)
+    simd.store(marks, 0, least)
+    simd.store(marks, 1, most)
     for i in range(np.uint64(rows * LANES)):
-        numbers[i] = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _UNUSED
-    simd.store(numbers, rows, least)
-    simd.store(numbers, rows + 1, most)
-    for lane in range(LANES):
-        own = counts[lane]
-        widen(own, numbers[rows * LANES + lane], numbers[(rows + 1) * LANES + lane])
-        for row in range(rows):
-            own[np.uint64(numbers[np.uint64(row * LANES + lane)])] += 1
+        bucket = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _UNUSED
+        numbers[i] = bucket + (np.int64(i) & (LANES - 1)) * _STRIDE
+    for i in range(np.uint64(rows * LANES)):
+        at = np.uint64(numbers[i])
+        counts[at] = short = np.uint16(counts[at] + 1)
+        if not short:
+            lanes.carries[at] += _CARRY
+            marks[2, np.int64(i) & (LANES - 1)] = 1
+
+
+@routine
+def gather(lanes: LaneBuckets, lane: int, counts: Integers) -> None:
+    """Move one lane's numbers to `counts`."""
+    marks, start = lanes.marks, lane * _STRIDE
+    widen(counts, marks[0, lane], marks[1, lane])
+    for at in range(_compiled_bucket(marks[0, lane]), _compiled_bucket(marks[1, lane]) + 1, LANES):
+        some = simd.wide(simd.load_at(lanes.counts, start + at)) & (_CARRY - 1)
+        simd.store_at(lanes.counts, start + at, 0)
+        if marks[2, lane]:
+            some += simd.load_at(lanes.carries, start + at)
+            simd.store_at(lanes.carries, start + at, 0)
+        simd.store_at(counts, at, simd.load_at(counts, at) + some)
+    marks[0, lane], marks[1, lane], marks[2, lane] = _NONE, 0, 0
 
 
 @helper

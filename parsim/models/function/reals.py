@@ -4,6 +4,7 @@ Each doubling has 1,024 equal buckets, so a bucket is under 0.1% wide. A number 
 such as a whole number up to 2,048, is counted apart and comes back exactly.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -47,6 +48,7 @@ class RealSketch(NamedTuple):
         return value, max(value - low, high - value)
 
 
+@functools.lru_cache(maxsize=4096)
 def rank(level: float, size: int) -> int:
     """Return the place, from 1, of the least number with a share `level` at or below it."""
     return max(1, math.ceil(Fraction(str(level)) * size))  # In floats, 0.55 * 100 is over 55.

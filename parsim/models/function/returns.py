@@ -3,7 +3,6 @@
 import array
 import collections
 import dataclasses
-import functools
 import math
 import numbers
 import reprlib
@@ -25,7 +24,6 @@ TOO_MANY = (
 )
 _NUMBERS = (float, int, np.bool_, numbers.Real, Decimal)
 _SEQUENCES = (list, tuple, collections.deque, range, array.array, ValuesView)
-_rank = functools.lru_cache(maxsize=4096)(reals.rank)
 
 
 class BadReturn(Exception):
@@ -54,14 +52,14 @@ def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
             continue
         metrics.values[name] = _mean(observations.tolist())
         if quantiles:
-            metrics.observations[name] = observations = np.sort(observations)
+            metrics.observations[name], observations = observations, np.sort(observations)
         for level in quantiles:
             if (label := quantile_name(name, level)) in entries:
                 raise BadReturn(
                     f'It returned "{label}", which is also the name of a quantile of "{name}". '
                     "Rename it, or leave it out."
                 )
-            metrics.values[label] = float(observations[_rank(level, observations.size) - 1])
+            metrics.values[label] = float(observations[reals.rank(level, observations.size) - 1])
     if len(metrics.values) > MOST_METRICS:
         raise BadReturn(TOO_MANY)
     return metrics

@@ -2,8 +2,8 @@
 
 import gc
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,11 @@ from parsim.models.function.returns import BadReturn
 from parsim.models.function.seeds import SEEDS
 from parsim.models.function.spec import UserFunction
 from parsim.models.function.watch import Watch
+from parsim.models.tap.plan import Tapping
 from parsim.tally.block import Block
+
+if TYPE_CHECKING:
+    from parsim.models.tap.taps import Taps
 
 __all__ = ["ReplicationFailed", "load", "replay", "replicate"]
 
@@ -57,11 +61,26 @@ def _job(function: UserFunction) -> _Job:
 class _Tally:
     """A block in the making."""
 
-    def __init__(self, scenarios: range, replications: range) -> None:
+    def __init__(self, scenarios: range, replications: range, tapping: Tapping | None) -> None:
         sums = {name: np.zeros(len(scenarios), np.int64) for name in ("stateful", "restarted")}
         self.block = Block(scenarios, replications, {}, sums)
         self._waiting: dict[str, list[NDArray[np.float64]]] = {}
         self._observations = 0
+        self._taps: Taps | None = None
+        if tapping:
+            from parsim.models.tap import taps  # It is imported late, as it needs Numba.
+
+            self._taps = taps.Taps(tapping, scenarios, replications)
+            self.block = replace(self.block, taps=self._taps.tapped)
+
+    def tap(self, row: int, column: int, metrics: returns.Metrics) -> None:
+        """Pass a replication's observations through the tap, if there is one."""
+        if self._taps:
+            tap = self._taps.open(0)
+            for name, observations in metrics.observations.items():
+                tap.start(row, name)
+                tap.add(observations)
+                tap.close(column)
 
     def add(self, row: int, column: int, metrics: returns.Metrics) -> None:
         """Add a replication. Observations are sketched many at a time, which is faster."""
@@ -113,12 +132,13 @@ def replicate(
     quantiles: tuple[float, ...],
     scenarios: range,
     replications: range,
+    tapping: Tapping | None = None,
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
     The block's sums count the replications that were `stateful` and `restarted`: see `Traces`.
     """
-    job, tally = _job(function), _Tally(scenarios, replications)
+    job, tally = _job(function), _Tally(scenarios, replications, tapping)
     loaded, sums = job.loaded, tally.block.sums
     with running(loaded), interrupts() as check_interrupts, own_garbage():
         for row, (scenario, given) in enumerate(zip(scenarios, parameters, strict=True)):
@@ -139,6 +159,7 @@ def replicate(
                     raise ReplicationFailed(scenario, replication, str(error)) from None
                 except BaseException as error:
                     raise ReplicationFailed(scenario, replication, own_traceback(error)) from error
+                tally.tap(row, column, metrics)
                 traces = _cleared(loaded)
                 check_interrupts()
                 stateful = stateful or bool(shared and shared.changed())

@@ -10,6 +10,7 @@ from parsim.studies.replicate import precision
 from parsim.studies.replicate.ledger import Ledger, cut, size
 from parsim.studies.replicate.model import Model
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.tables import tables
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import JobSpec, ReplicateSpec
@@ -22,26 +23,35 @@ _TASKS, _TASKS_PER_WORKER = 2048, 64
 
 def preparation(job: JobSpec) -> Task:
     """Return the task that readies a worker."""
-    return _model(job).preparation()
+    return model_of(job).preparation()
 
 
 def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    study, model, said = job.study, _model(job), Remarks(job.scenarios)
+    return replicated(job, model_of(job), workers, stored, Room())
+
+
+def replicated(
+    job: JobSpec, model: Model, workers: int, stored: Iterable[Block], room: Room
+) -> Procedure[Answer]:
+    """`conduct`, for any model and as far as there is room."""
+    study, said = job.study, Remarks(job.scenarios)
     assert isinstance(study, ReplicateSpec)
     warmup = yield from model.scout(said)
     unit = 1 + study.antithetic if study.quantiles else None
     ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
     while True:
         ledger.extend(count)
-        yield from _fill(ledger, model, workers)
+        yield from _fill(ledger, model, workers, room)
         metrics = model.metrics(ledger)
-        if not (more := precision.next_count(study, count, metrics)):
+        wanted = precision.next_count(study, count, metrics)
+        if not wanted or (more := room.allow(ledger, wanted)) <= count:
             break
         count = more
 
     own = yield from model.finish(ledger, metrics, said)
-    precision.doubt(study, count, metrics, said)
+    advice = room.full(count, said) if wanted else ""
+    precision.doubt(study, count, metrics, said, advice)
     return Answer(
         tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
         warnings=said.warnings,
@@ -50,8 +60,8 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     )
 
 
-def _model(job: JobSpec) -> Model:
-    """Each is imported late, as a python model has no need of Numba."""
+def model_of(job: JobSpec) -> Model:
+    """Return a job's model. Each is imported late, as a python model has no need of Numba."""
     if isinstance(job.scenarios, FunctionScenarios):
         from parsim.studies.replicate.function import FunctionModel
 
@@ -65,11 +75,12 @@ def _model(job: JobSpec) -> Model:
     return LineModel(job)
 
 
-def _fill(ledger: Ledger, model: Model, workers: int) -> Procedure[None]:
-    gaps = ledger.gaps()
+def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[None]:
+    gaps, parts = ledger.gaps(model.spanning), []
     if missing := sum(map(size, gaps)):
         least = missing // max(_TASKS, _TASKS_PER_WORKER * workers)
         parts = cut(gaps, model.task_size(least, -(-missing // workers)))
-        stage = f"Running {ledger.replications:,} replications"
-        for block in (yield from model.run(parts, stage)):
+    stage = f"Running {ledger.replications:,} replications"
+    for wave in room.waves(ledger, parts, workers):
+        for block in (yield from model.run(wave, stage, ledger.section)):
             ledger.add(block)

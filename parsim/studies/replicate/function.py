@@ -12,6 +12,7 @@ from parsim.errors import ParsimError
 from parsim.models.function import reals, run
 from parsim.models.function.run import ReplicationFailed
 from parsim.models.function.spec import Parcel
+from parsim.models.tap.plan import Tapping
 from parsim.stats import samples
 from parsim.studies.replicate.ledger import Ledger, Part, cut, size
 from parsim.studies.replicate.model import Metric, quantiles
@@ -24,7 +25,7 @@ from parsim.work import Ask, Procedure, Task, WorkerLost
 class FunctionModel:
     """A failure says which replication it was in, and how to run that one alone."""
 
-    least = -math.inf
+    least, spanning = -math.inf, False
 
     def __init__(self, job: JobSpec) -> None:
         assert isinstance(job.study, ReplicateSpec)
@@ -44,13 +45,21 @@ class FunctionModel:
         """Take as few as may be, since one could last for hours. The pool joins short tasks."""
         return max(1, least)
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
         """Run some parts, each as a task."""
         given = {s: Parcel(self._scenarios.parameters(s.start, s.stop)) for s in dict(parts)}
         tasks = [
             Task(
                 run.replicate,
-                (self._function, given[part[0]], *self._settings, *part),
+                (
+                    self._function,
+                    given[part[0]],
+                    *self._settings,
+                    *part,
+                    tapping and tapping.of(part[0]),
+                ),
                 size(part),
                 lookup=False,
             )
@@ -62,9 +71,10 @@ class FunctionModel:
             error = self._failure(failed.scenario, failed.replication, failed.detail)
             raise error from failed.__cause__
         except WorkerLost as lost:
-            part, cause = lost.task.args[-2:], str(lost)
+            part, cause = lost.task.args[-3:-1], str(lost)
         if size(part) > 1:  # One of them will probably do it again.
-            yield from self.run(cut([part], 1), "Finding the replication that killed a worker")
+            stage = "Finding the replication that killed a worker"
+            yield from self.run(cut([part], 1), stage, section, tapping)
             cause += f" The cause may be any of the {size(part):,} replications from this one on."
         raise self._failure(part[0][0], part[1][0], cause)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.tally.block import Block
+from parsim.tally.block import Block, sections
 
 Part = tuple[range, range]
 """Some scenarios, and some replications of each."""
@@ -19,7 +19,7 @@ _FEWEST_SECTIONS = 16
 class Ledger:
     """Blocks, added up. It ends the same whatever they were, and in whatever order they came.
 
-    Given a `unit`, it keeps the sketches of 16 to 32 sections apart, and no block may be in two.
+    Given a `unit`, it keeps the sketches of 16 to 32 sections apart, and no sketch may be of two.
     A section is a power of two times that many replications, so it still fits when there are more.
     """
 
@@ -31,6 +31,8 @@ class Ledger:
         self._values: dict[str, NDArray[np.float64]] = {}
         self.sketches: dict[str, dict[int, dict[int, Any]]] = {}
         """By their name, their scenario and their first replication."""
+        self.taps: dict[str, dict[int, dict[int, Any]]] = {}
+        """Likewise."""
         self.sums: dict[str, NDArray[np.int64]] = {}
 
     @property
@@ -50,6 +52,11 @@ class Ledger:
         doublings = (count // (_FEWEST_SECTIONS * unit)).bit_length() - 1 if unit else 0
         return range(0, count, unit << max(0, doublings) if unit else count)
 
+    @property
+    def section(self) -> int:
+        """How many replications a section has, if sketches are kept. The last may have fewer."""
+        return self._edges.step if self._unit else 0
+
     def sections(self, name: str, merged: Merger) -> Iterator[list[Any]]:
         """Yield each scenario's sketches of some observations: one for each section."""
         edges = self._edges
@@ -68,8 +75,8 @@ class Ledger:
         step = self._edges.step
         for block in self._spare:
             first, last = block.replications[0], block.replications[-1]
-            fits = last < replications and first // step == last // step
-            if fits and not self._done[_cells(block)].any():
+            fits = first // step == last // step or 0 < block.section <= step
+            if last < replications and fits and not self._done[_cells(block)].any():
                 self.add(block)
         self._spare = [block for block in self._spare if block.replications.start >= replications]
 
@@ -85,19 +92,25 @@ class Ledger:
             self._values[name][rows, columns] = values
         for name, sums in block.sums.items():
             self._sum(name, sums.shape[1:])[rows, *map(slice, sums.shape[1:])] += sums
+        starts = [section.start for section in sections(block.replications, block.section)]
         for name, sketches in block.sketches.items():
             for scenario, sketch in zip(block.scenarios, sketches, strict=True):
                 if sketch is not None:
                     own = self.sketches.setdefault(name, {}).setdefault(scenario, {})
-                    own[columns.start] = sketch
+                    own.update(zip(starts, sketch if block.section else [sketch], strict=True))
+        for name, taps in block.taps.items():
+            for scenario, tapped in zip(block.scenarios, taps, strict=True):
+                if tapped is not None:
+                    self.taps.setdefault(name, {}).setdefault(scenario, {})[columns.start] = tapped
 
-    def gaps(self) -> list[Part]:
-        """Return what is missing."""
+    def gaps(self, spanning: bool = False) -> list[Part]:
+        """Return what is missing. Unless `spanning`, no part is in two sections."""
         done, gaps = self._done, []
+        edges = range(0, self.replications, self.replications) if spanning else self._edges
         changes = np.flatnonzero((done[1:] != done[:-1]).any(axis=1)) + 1
         for first, last in itertools.pairwise([0, *changes.tolist(), len(done)]):
-            for start in self._edges:
-                section = done[first, start : start + self._edges.step]
+            for start in edges:
+                section = done[first, start : start + edges.step]
                 ends = (
                     start + np.flatnonzero(np.diff(section, prepend=True, append=True))
                 ).tolist()

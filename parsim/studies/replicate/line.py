@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from parsim.models.line.replications import cost, run
 from parsim.models.line.replications.plan import Plan
+from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.simd import LANES
 from parsim.stats import samples
@@ -39,7 +40,7 @@ _RATIOS = {
 class LineModel:
     """All the scenarios share one warm-up, so that they are compared over the same draws."""
 
-    least = 0.0
+    least, spanning = 0.0, True
 
     def __init__(self, job: JobSpec) -> None:
         study = job.study
@@ -76,11 +77,18 @@ class LineModel:
             count += -count % LANES
         return min(count, share)
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
         """Run some parts, each as a task."""
         lines = {some: self._scenarios.lines(some.start, some.stop) for some in dict(parts)}
         tasks = [
-            Task(run.replicate, (lines[part[0]], self._plan, *part), size(part), lookup=False)
+            Task(
+                run.replicate,
+                (lines[part[0]], self._plan, *part, section, tapping and tapping.of(part[0])),
+                size(part),
+                lookup=False,
+            )
             for part in parts
         ]
         return [outcome.value for outcome in (yield Ask(tasks, stage))]

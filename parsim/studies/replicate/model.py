@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-import numpy as np
 import pyarrow as pa
 
-from parsim.stats.quantiles import Pooled, pooled_quantile
+from parsim.models.tap.plan import Tapping
+from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile
 from parsim.stats.samples import Estimates, Mask, Reals
 from parsim.studies.replicate.ledger import Ledger, Merger, Part
 from parsim.studies.replicate.remarks import Remarks
@@ -21,6 +21,17 @@ class Thin(NamedTuple):
 
     scenarios: Mask
     cause: str
+
+
+class Source(NamedTuple):
+    """What a metric is a quantile of."""
+
+    name: str
+    """That of the observations, in the ledger."""
+    level: float
+    merged: Merger
+    ticks: Reals | None
+    """Each scenario's, if the sketches count in ticks."""
 
 
 class Metric(NamedTuple):
@@ -39,6 +50,7 @@ class Metric(NamedTuple):
     """The scenarios in which its errors have no say in a precision, or in a doubt of skewness."""
     product: str = ""
     """The product that it is of, if any. All products' metrics share their warnings."""
+    source: Source | None = None
 
 
 class Model(Protocol):
@@ -46,6 +58,8 @@ class Model(Protocol):
 
     least: float
     """No metric is below this."""
+    spanning: bool
+    """Whether one of its blocks can have replications of several sections."""
 
     def preparation(self) -> Task:
         """Return the task that readies a worker."""
@@ -56,8 +70,10 @@ class Model(Protocol):
     def task_size(self, least: int, share: int) -> int:
         """Return how many replications to put in a task, if each worker has `share` to do."""
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
-        """Run some parts, each as a task."""
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
+        """Run some parts, each as a task. A `spanning` model sketches each `section` apart."""
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""
@@ -73,7 +89,7 @@ def quantiles(
     ledger: Ledger,
     name: str,
     merged: Merger,
-    units: Any = 1.0,
+    ticks: Reals | None = None,
     label: str = "",
 ) -> dict[str, Metric]:
     """Return the quantiles of some observations, over all of each scenario's replications.
@@ -85,11 +101,15 @@ def quantiles(
         whole = merged(sections)
         for level, own in found.items():
             own.append(pooled_quantile(whole, sections, level, study.confidence))
-    metrics, units = {}, np.reshape(units, -1)
+    metrics = {}
     for level, own in found.items():
-        values, errors, slack, grain, thin = map(np.array, zip(*own, strict=True))
-        estimates = Estimates(values * units, errors * units[:, None], slack * units, grain * units)
+        estimates, thin = estimates_of(own, 1.0 if ticks is None else ticks)
         metric = quantile_name(name, level) + label
-        lack = Thin(thin, f"Too little has been seen beyond {metric} for its interval")
-        metrics[metric] = Metric(ledger.values[metric], estimates, "pooled sketch, Woodruff", lack)
+        metrics[metric] = Metric(
+            ledger.values[metric],
+            estimates,
+            "pooled sketch, Woodruff",
+            Thin(thin, f"Too little has been seen beyond {metric} for its interval"),
+            source=Source(name + label, level, merged, ticks),
+        )
     return metrics

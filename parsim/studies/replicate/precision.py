@@ -41,9 +41,11 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
     return min(study.max_replications, 2 * math.ceil(more / 2))
 
 
-def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks) -> None:
-    """Warn of what this many replications have not given."""
-    key = "study.max_replications" if study.precision else "study.replications"
+def doubt(
+    study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str = ""
+) -> None:
+    """Warn of what this many replications have not given. `more` says how to get more of them."""
+    more = more or f"Raise study.{'max_replications' if study.precision else 'replications'}"
     metrics = _counting(metrics)
     products = [name for name, metric in metrics.items() if metric.product]
     for name, metric in metrics.items():
@@ -51,7 +53,7 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
         growths = {n: _growth(study, metrics[n].estimates) for n in names if study.precision}
         if growths := {n: growth for n, growth in growths.items() if growth.max() > 1}:
             worst = max(growths, key=lambda n: growths[n].max())
-            text = _missed(study, count, worst, metrics[worst].estimates, growths[worst])
+            text = _missed(study, count, worst, metrics[worst].estimates, growths[worst], more)
             if others := [n for n in growths if n != worst]:
                 text += f" It was also missed by {some_of(others)}."
             said.warn_where(text, np.max([*growths.values()], axis=0) > 1)
@@ -60,12 +62,12 @@ def doubt(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said:
             verb, whose = ("are", "each") if skewed[1:] else ("is", "its")
             said.warn_where(
                 f"{some_of(skewed)} {verb} skewed, and with {count:,} replications {whose} "
-                f"interval may cover less often than it claims. Raise {key}.",
+                f"interval may cover less often than it claims. {more}.",
                 np.any([*skews.values()], axis=0),
             )
         if metric.thin:
             said.warn_where(
-                f"{metric.thin.cause} to be trusted. Raise {key}, or make the replications longer.",
+                f"{metric.thin.cause} to be trusted. {more}, or make the replications longer.",
                 metric.thin.scenarios,
             )
 
@@ -96,7 +98,7 @@ def _skewed(estimates: Estimates, rule: float) -> Reals:
 
 
 def _missed(
-    study: ReplicateSpec, count: int, name: str, estimates: Estimates, growth: Reals
+    study: ReplicateSpec, count: int, name: str, estimates: Estimates, growth: Reals, more: str
 ) -> str:
     worst = int(growth.argmax())
     value, half = estimates.values[worst], estimates.half_widths(study.confidence)[worst]
@@ -111,6 +113,5 @@ def _missed(
         )
     return (
         f"{missed} It has {half / abs(value):.2g}, and would need about "
-        f"{rounded(growth[worst] * count):,.0f}. Raise study.max_replications, or ask for "
-        "less precision."
+        f"{rounded(growth[worst] * count):,.0f}. {more}, or ask for less precision."
     )

@@ -35,9 +35,9 @@ def tables(
         return {
             "scenario": _taken(names, scenarios),
             "metric": _taken(pa.array(metrics.keys()), which),
-            "estimate": _reals(values),
-            "low": _reals(np.maximum(lowest, values - half)),
-            "high": _reals(np.minimum(highest[which], values + half)),
+            "estimate": nullable(values),
+            "low": nullable(np.maximum(lowest, values - half)),
+            "high": nullable(np.minimum(highest[which], values + half)),
             "n": np.full(len(which), observations),
             "method": _taken(pa.array(m.method + pairs for m in metrics.values()), which),
         }
@@ -60,7 +60,7 @@ def _replications(names: pa.Array, metrics: Mapping[str, Metric]) -> pa.Table:
         {
             "scenario": _taken(names, np.repeat(np.arange(scenarios, dtype=np.int32), count)),
             "replication": np.tile(np.arange(count, dtype=np.int64), scenarios),
-            **{name: _reals(metric.each.ravel()) for name, metric in metrics.items()},
+            **{name: nullable(metric.each.ravel()) for name, metric in metrics.items()},
         }
     )
 
@@ -70,6 +70,6 @@ def _taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:
     return pa.chunked_array([texts.take(numbers[i : i + _CHUNK_ROWS]) for i in starts], pa.string())
 
 
-def _reals(values: Any) -> pa.Array:
-    """What is unknown is null."""
+def nullable(values: Any) -> pa.Array:
+    """Return a column of floats, in which what is unknown is null."""
     return pa.array(values, mask=np.isnan(values))

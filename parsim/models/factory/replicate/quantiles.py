@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from parsim.jit import kernel
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.tap.taps import Tap
 from parsim.tally import sketch
 from parsim.tally.sketch import Integers, Reals, Sketch
 
@@ -19,10 +20,18 @@ class CycleTimes:
         self._products, self._levels = np.array(factory.sources, np.int64), np.array(levels)
         self._counts, self._pooled = sketch.buckets(2, rows)
         self._sizes = np.zeros(rows, np.int64)
+        self.taps: list[Tap] = []
+        """If there are any, each row's is given its cycle times too."""
 
     def add(self, departures: NDArray[Any]) -> None:
         """Count some lots."""
         _count(departures, self._products, self._counts, self._sizes)
+        if self.taps:
+            lots = departures[departures["released"] >= 0]
+            ticks, products = lots["left"] - lots["released"], self._products[lots["source"]]
+            for product in np.unique(products).tolist():
+                self.taps[product].add(ticks[products == product])
+            self.taps[-1].add(ticks)
 
     def close(self) -> Reals:
         """End a replication. Return each row's quantiles at the levels, which must rise."""

@@ -18,6 +18,8 @@ from parsim.models.factory.simulation import Simulation
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.factory.totals import DEPARTURE, Totals
 from parsim.models.plan import Plan
+from parsim.models.tap.plan import Tapping
+from parsim.models.tap.taps import Taps
 from parsim.random.draws import MIRRORED
 from parsim.tally.block import Block
 
@@ -36,19 +38,33 @@ def load_kernels() -> None:
 
 
 def replicate(
-    factories: Sequence[FactorySpec], plan: Plan, scenarios: range, replications: range
+    factories: Sequence[FactorySpec],
+    plan: Plan,
+    scenarios: range,
+    replications: range,
+    tapping: Tapping | None = None,
 ) -> Block:
     """Run some replications of each factory. They are those of the job's `scenarios`.
 
     `Windows` says what the values and sums are. Sketches are in units of the value "tick".
+    `tapping` needs some quantiles.
     """
     values: dict[str, NDArray[Any]] = {}
     sums: list[dict[str, NDArray[np.int64]]] = []
     sketches: dict[str, list[Any]] = {}
+    taps = Taps(tapping, scenarios, replications) if tapping else None
     for row, (factory, scenario) in enumerate(zip(factories, scenarios, strict=True)):
         runner = _Runner(factory, plan, 0 if plan.common else scenario)
-        for replication in replications:
+        names = [f"cycle_time{label}" for label in labels(factory)]
+        if taps and runner.times:
+            runner.times.taps = [*map(taps.open, range(len(names)))]
+        for column, replication in enumerate(replications):
+            tapped = runner.times.taps if runner.times else []
+            for tap, name in zip(tapped, names, strict=False):
+                tap.start(row, name, runner.tick)
             runner.run(replication)
+            for tap in tapped:
+                tap.close(column)
         own, totals = runner.windows.results()
         sums.append(totals)
         for name, each in own.items():
@@ -56,10 +72,10 @@ def replicate(
                 values[name] = np.full((len(scenarios), len(replications)), np.nan)
             values[name][row] = each
         if runner.times:
-            for label, one in zip(labels(factory), runner.times.sketches(), strict=True):
-                sketches.setdefault(f"cycle_time{label}", [None] * len(scenarios))[row] = one
+            for name, one in zip(names, runner.times.sketches(), strict=True):
+                sketches.setdefault(name, [None] * len(scenarios))[row] = one
     stacked = {name: _stacked([own[name] for own in sums]) for name in sums[0]}
-    return Block(scenarios, replications, values, stacked, sketches)
+    return Block(scenarios, replications, values, stacked, sketches, 0, taps.tapped if taps else {})
 
 
 class _Runner:
@@ -71,9 +87,10 @@ class _Runner:
         if plan.jobs:
             span = _SPAN_MARGIN * time_for(factory, loading(factory), self._end)
         self._simulation = Simulation(factory, span)
-        self._tick, levels = float(self._simulation.tick), sorted(plan.quantiles)
+        self.tick = self._simulation.tick
+        self._tick, levels = float(self.tick), sorted(plan.quantiles)
         self.times = CycleTimes(factory, levels) if levels else None
-        self.windows = Windows(factory, self._simulation.tick, levels, patience(factory))
+        self.windows = Windows(factory, self.tick, levels, patience(factory))
         self._empty = _zeroed(self._simulation.totals())
         self._reported, self._finished = 0.0, 0
 

@@ -98,6 +98,7 @@ def advance(
     window: Window,
     totals: Integers,
     buckets: Integers,
+    tap: Integers,
 ) -> tuple[int, int, int]:
     """Run from `step` towards `last`, adding to the tallies. Return the step that was reached.
 
@@ -119,7 +120,7 @@ def advance(
         take_steps(model, rows, times, shape.entries, shape.run, step, count)
         for r in range(1, len(rows)):
             tally_station(model, rows, r, times, step, count, window, totals, room)
-        tally_jobs(times, places, step, count, window, totals, buckets)
+        tally_jobs(times, places, step, count, window, totals, buckets, tap)
         for r in range(top, len(rows)):
             slide(rows[r], times, count, 1)
         step += count

@@ -17,6 +17,7 @@ from parsim.tally.sketch import Sketch
 _CALL_SECONDS = 0.05
 """Kernels return about this often, since Python sees Ctrl-C only between them."""
 _FOREVER = 2**200
+_NO_TAP = np.zeros(0, np.int64)
 
 OVERFED = (
     "A queue has grown too long for the line's times to be counted exactly: the line is fed "
@@ -84,7 +85,7 @@ class Runner:
             near = Window(since, opens, closes, window.first, min(last, window.last))
             reached, floor, reach = chunks.advance(
                 self._model, rows, times, self._shape, self._scratch,
-                step, min(last, step + self._steps_per_call), near, totals, self._buckets,
+                step, min(last, step + self._steps_per_call), near, totals, self._buckets, _NO_TAP,
             )  # fmt: skip
             work.report(reached - step)
             places = rows["at"]

@@ -166,9 +166,11 @@ def tally_jobs(
     window: Window,
     totals: Integers,
     buckets: Integers,
+    tap: Integers,
 ) -> None:
     """Add the jobs that leave the line in a chunk. An empty array of `buckets` keeps no sketch.
 
+    A `tap` that is not empty holds a count and then that many cycle times, and takes theirs.
     `places` are where the times are of the chunk's entries, its exits, and those jobs' entries.
     """
     starts, exits, entries = places
@@ -200,3 +202,8 @@ def tally_jobs(
         sketch.widen(buckets, least, most)
         for t in range(np.uint64(high - low)):
             sketch.count(buckets, times[out + t] - times[into + t])
+    if len(tap):
+        at = np.uint64(tap[0] + 1)
+        for t in range(np.uint64(high - low)):
+            tap[at + t] = times[out + t] - times[into + t]
+        tap[0] += high - low

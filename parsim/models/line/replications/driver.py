@@ -27,7 +27,8 @@ from parsim.random.draws import SLACK
 from parsim.tally import wide
 
 PAUSED, CRAMPED, OVERFED = range(3)
-"""Why `drive` returned: its time or its lines ran out, it needs more memory, or times overflow."""
+"""Why `drive` returned: its time or its lines ran out or its taps must be drained, it needs more
+memory, or times overflow."""
 
 _STRIDE = 28
 """The fewest steps to take at a time, when it is not known how many are left."""
@@ -59,7 +60,7 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
     near = Window(window[SINCE, 0], window[OPENS, 0], window[CLOSES, 0], first, last)
     at.step, floor, reach = chunks.advance(
         model, rows, group.times, shape, group.scratch, at.step, target,
-        near, group.totals[: KINDS * n - DONE], group.buckets[0],
+        near, group.totals[: KINDS * n - DONE], group.buckets, group.taps[0],
     )  # fmt: skip
     return floor > near.closes, reach > ORIGIN + chunks.FARTHEST
 
@@ -90,8 +91,8 @@ def _mark(group: Group, rows: Any, top: int) -> None:
 @kernel
 def drive(batch: Batch, group: Group, results: Results, until: int, seconds: float) -> int:
     """Carry on for about so long, or up to the batch's line `until`. Return why it stopped."""
-    terms, at = batch.terms[0], group.cursor[0]
-    while at.line < until and seconds > 0:
+    terms, at, tapping = batch.terms[0], group.cursor[0], group.taps.shape[1] > 0
+    while at.line < until and seconds > 0 and not at.ended:
         line = batch.chosen[at.line]
         rows = group.rows[: batch.starts[line + 1] - batch.starts[line] + 1]
         top, cost = int(batch.arrivals[line] == NONE), batch.step_seconds[line]
@@ -112,6 +113,10 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         else:
             target = edge if at.saved >= 0 else max(at.step, edge - at.margin)
         before, most = at.step, 1 + int(seconds / (cost * at.width))
+        if tapping:
+            most = min(most, groups.tap_room(group))
+            if not most:
+                break
         past, far = _advance(batch, group, rows, top, min(target, at.step + most))
         seconds -= (at.step - before + _SPARE_STEPS) * cost * at.width
 
@@ -132,6 +137,8 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         if at.known <= terms.periods:
             start.clear_totals(group, rows)
             continue
+        if tapping:
+            at.ended, at.column = min(at.width, terms.replications - at.replication), at.replication
         at.step, at.replication = -1, at.replication + at.width
         if at.replication >= terms.replications:
             at.line, at.replication, at.width = at.line + 1, 0, 0

@@ -37,12 +37,16 @@ CURSOR = np.dtype(
             "step",  # -1 until the group has begun.
             "known",  # How many edges of the window are known.
             "saved",  # The step to go back to after scouting, or -1.
+            "fresh",  # Whether the group has begun, or begun again, since its taps were drained.
+            "ended",  # How many replications have just ended, if there are taps, and their first.
+            "column",
         )
     ]
 )
 
 LANE_ROOM = 32
 """The steps in a chunk of lanes."""
+_TAP_WORDS, _TAP_SPARE = 2**17, 8
 
 SINCE, CLOSES, OPENS = range(3)
 LATEST = 2**63 - 1
@@ -64,11 +68,14 @@ class Group(NamedTuple):
     window: Integers
     """A row each of `SINCE`, `CLOSES` and `OPENS`, as working times."""
     buckets: Integers
-    """A row for each lane. It is empty if no sketch is kept."""
+    """One replication's. It is empty if no sketch is kept."""
+    lane_buckets: sketch.LaneBuckets
+    taps: Integers
+    """A row for each lane: a count, and that many cycle times. It is empty if none are kept."""
     scratch: failures.Scratch
 
 
-def group_for(stations: int, width: int, sketching: bool) -> Group:
+def group_for(stations: int, width: int, sketching: bool, tapping: bool) -> Group:
     """Return memory for lines of up to so many stations. Its times are yet to be given."""
     cursor = np.zeros(1, CURSOR)
     cursor["step"] = -1
@@ -81,9 +88,20 @@ def group_for(stations: int, width: int, sketching: bool) -> Group:
         clocks=np.zeros(2 * LANES + stations + 1, np.int64),
         edges=wide.zeros(LANES, 2),
         window=simd.aligned((3, LANES), np.int64),
-        buckets=sketch.buckets(width) if sketching else np.zeros((width, 0), np.int64),
+        buckets=sketch.buckets() if sketching else np.zeros(0, np.int64),
+        lane_buckets=sketch.lane_buckets(sketching and width > 1),
+        taps=np.zeros((width, (_TAP_WORDS // width + _TAP_SPARE) * tapping), np.int64),
         scratch=failures.scratch((LANE_ROOM + SLACK) * LANES),
     )
+
+
+@helper
+def tap_room(group: Group) -> int:
+    """Return how many more steps the taps can take. Each adds at most one job to each."""
+    most = 0
+    for lane in range(len(group.taps)):
+        most = max(most, group.taps[lane, 0])
+    return int(group.taps.shape[1]) - _TAP_SPARE - most
 
 
 @helper

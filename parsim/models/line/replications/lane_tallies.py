@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from parsim import simd
 from parsim.jit import helper
 from parsim.models.line.recursion.failures import repairs_within
@@ -122,10 +124,17 @@ def tally_jobs(group: Group, stations: int, exits: int, entries: int, count: int
         )
         cycle = (left - load(times, entries + t)) & counted
         jobs, lows, highs = jobs - counted, lows + wide.low(cycle), highs + wide.high(cycle)
-        if group.buckets.shape[1]:
+        if len(group.buckets):
             store(cycles, t, cycle | (counted ^ -1))
     end = KINDS * stations - DONE
     wide.add_lanes(group.totals, end + DONE, jobs, 0)
     wide.add_lanes(group.totals, end + CYCLE, lows, highs)
-    if group.buckets.shape[1]:
-        sketch.count_lanes(group.buckets, cycles, count)
+    for lane in range(LANES if group.taps.shape[1] else 0):
+        tap = group.taps[lane]
+        kept = tap[0]
+        for t in range(count):
+            tap[np.uint64(kept + 1)] = time = cycles[np.uint64(t * LANES + lane)]
+            kept += time >= 0
+        tap[0] = kept
+    if len(group.buckets):
+        sketch.count_lanes(group.lane_buckets, cycles, count)

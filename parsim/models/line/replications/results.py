@@ -27,18 +27,21 @@ class Results(NamedTuple):
     quantiles: Reals
     """Room for one replication's, in ticks."""
     pooled: Integers
-    """The buckets of the line that is running."""
+    """The buckets of the line that is running, with a row for each section."""
+    sections: Integers
+    """The row of each replication."""
 
 
-def results_for(lines: int, columns: int, stations: int, levels: list[float]) -> Results:
-    """Return empty results."""
+def results_for(lines: int, sections: list[int], stations: int, levels: list[float]) -> Results:
+    """Return empty results, for sections of so many replications."""
     return Results(
-        values=np.empty((QUANTILES + len(levels), lines, columns)),
+        values=np.empty((QUANTILES + len(levels), lines, sum(sections))),
         stations=wide.zeros(lines, KINDS * stations),
         windows=wide.zeros(lines),
         levels=np.array(levels, np.float64),
         quantiles=np.zeros(len(levels)),
-        pooled=sketch.buckets() if levels else np.zeros(0, np.int64),
+        pooled=sketch.buckets(len(sections)) if levels else np.zeros((0, 0), np.int64),
+        sections=np.repeat(np.arange(len(sections)), sections if levels else 0),
     )
 
 
@@ -79,7 +82,10 @@ def record(
     values[HELD, line, column] = _time(terms, held)
     values[AREA, line, column] = _time(terms, wide.real(area_lows, area_highs))
     if len(results.levels):
-        sketch.pour(group.buckets[lane], jobs, results.levels, results.quantiles, results.pooled)
+        if width > 1:
+            sketch.gather(group.lane_buckets, lane, group.buckets)
+        pooled = results.pooled[results.sections[column]]
+        sketch.pour(group.buckets, jobs, results.levels, results.quantiles, pooled)
         for i in range(len(results.levels)):
             quantile = _time(terms, results.quantiles[i]) if jobs else np.nan
             values[QUANTILES + i, line, column] = quantile

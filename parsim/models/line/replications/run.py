@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -26,30 +27,45 @@ from parsim.models.line.replications.results import (
 )
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import LineSpec, exponential_line
+from parsim.models.tap.plan import Tapping
+from parsim.models.tap.taps import Taps
 from parsim.tally import sketch
-from parsim.tally.block import Block, quantile_name
-from parsim.tally.sketch import Reals, Sketch
+from parsim.tally.block import Block, quantile_name, sections
+from parsim.tally.sketch import Reals
 
 _CALL_SECONDS = 0.05
 """The driver returns about this often, since Python sees Ctrl-C only between calls."""
 
 
-def replicate(lines: Lines, plan: Plan, scenarios: range, replications: range) -> Block:
+def replicate(
+    lines: Lines,
+    plan: Plan,
+    scenarios: range,
+    replications: range,
+    section: int = 0,
+    tapping: Tapping | None = None,
+) -> Block:
     """Run some replications of each line. The lines are those of the job's `scenarios`.
 
     The values are "jobs" that left in the window, its length "elapsed", their cycle times' sum
-    "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`.
+    "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`. Given a
+    `section`, replications of several can share lanes. `tapping` needs some quantiles.
     """
     traits, levels = traits_of(lines, plan), sorted(plan.quantiles)
     stations = int(np.diff(lines.starts).max()) if plan.stations else 0
-    results = results_for(len(lines), len(replications), stations, levels)
-    sketches: list[Sketch | None] = [None] * len(lines)
+    sizes = [*map(len, sections(replications, section))]
+    results = results_for(len(lines), sizes, stations, levels)
+    sketches: list[Any] = [None] * len(lines)
+    taps = Taps(tapping, scenarios, replications) if tapping else None
     reported = done = 0.0
     for power in np.unique(traits.powers).tolist():
         batch = batch_of(lines, traits, power, plan, scenarios.start, replications)
-        for group, finished in _calls(batch, results):
-            if levels and finished is not None:
-                sketches[finished] = sketch.take(results.pooled)
+        for group, line, finished in _calls(batch, results, bool(taps)):
+            if taps:
+                _drain(group, taps, line, len(replications), Fraction(10) ** power)
+            if levels and finished:
+                taken = [*map(sketch.take, results.pooled)]
+                sketches[line] = taken if section else taken[0]
             now = max(reported, done + _progress(batch, group))
             work.report(now - reported)
             reported = now
@@ -67,6 +83,8 @@ def replicate(lines: Lines, plan: Plan, scenarios: range, replications: range) -
         {name: results.values[kind] for name, kind in kinds.items()},
         sums if plan.stations else {},
         {"cycle_time": sketches} if levels else {},
+        section,
+        taps.tapped if taps else {},
     )
 
 
@@ -86,7 +104,7 @@ def profile(
     traits = traits_of(lines, Plan(seed, period * periods, None, 0))
     plan, power = Plan(seed, period, None, 0), int(traits.powers[0])
     batch = batch_of(lines, traits, power, plan, 0, range(replications), PILOT_STREAM, periods)
-    results = results_for(1, replications * periods, 0, [])
+    results = results_for(1, [replications * periods], 0, [])
     for _ in _calls(batch, results):
         pass
     means = results.values.reshape(-1, replications, periods).mean(axis=1)
@@ -98,14 +116,16 @@ def load_kernels() -> None:
     profile(exponential_line((1.0,), ()), 0, 1, 1, 1)
 
 
-def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]:
-    """Run a batch. After each call of the driver, yield any line that it has just finished.
+def _calls(
+    batch: Batch, results: Results, tapping: bool = False
+) -> Iterator[tuple[Group, int, bool]]:
+    """Run a batch. After each call of the driver, yield its last line and whether that is done.
 
     If there are sketches, a call stops at the end of each line.
     """
     sketching = bool(len(results.levels))
     width = simd.LANES if batch.terms["replications"] >= batch.fewest.min() else 1
-    group = group_for(int(np.diff(batch.starts).max()), width, sketching)
+    group = group_for(int(np.diff(batch.starts).max()), width, sketching, tapping)
     cursor, count = group.cursor[0], len(batch.chosen) if batch.terms["replications"][0] else 0
     while cursor["line"] < count:
         until = int(cursor["line"]) + 1 if sketching else count
@@ -115,7 +135,22 @@ def _calls(batch: Batch, results: Results) -> Iterator[tuple[Group, int | None]]
         if why == driver.CRAMPED:
             group = group._replace(times=simd.aligned((2 * int(cursor["needed"]),), np.int64))
         else:
-            yield group, int(batch.chosen[until - 1]) if cursor["line"] == until else None
+            yield group, int(batch.chosen[until - 1]), cursor["line"] == until
+
+
+def _drain(group: Group, taps: Taps, line: int, replications: int, tick: Fraction) -> None:
+    """Pass on each lane's cycle times. A group that has begun again starts them afresh."""
+    cursor = group.cursor[0]
+    fresh, ended, column = cursor[["fresh", "ended", "column"]].item()
+    lanes = ended or min(cursor["width"], replications - cursor["replication"])
+    for lane, count in enumerate(group.taps[:lanes, 0].tolist()):
+        tap = taps.open(lane)
+        if fresh:
+            tap.start(line, "cycle_time", tick)
+        tap.add(group.taps[lane, 1 : 1 + count])
+        if ended:
+            tap.close(column + lane)
+    group.taps[:, 0] = cursor["fresh"] = cursor["ended"] = 0
 
 
 def _progress(batch: Batch, group: Group) -> float:

@@ -78,8 +78,12 @@ def begin(batch: Batch, group: Group, rows: Any) -> None:
         for limb in range(2):
             group.edges[lane, SINCE, limb] = terms.since[limb]
             group.edges[lane, CLOSES, limb] = terms.closes[limb]
-        if group.buckets.shape[1]:
-            sketch.clear(group.buckets[lane])
+        if len(group.buckets) and at.width > 1:
+            sketch.gather(group.lane_buckets, lane, group.buckets)
+    if len(group.buckets):
+        sketch.clear(group.buckets)
+    for lane in range(len(group.taps) if group.taps.shape[1] else 0):
+        group.taps[lane, 0], at.fresh = 0, 1
 
 
 @helper

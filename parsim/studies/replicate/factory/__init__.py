@@ -13,6 +13,7 @@ from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, breakdowns
 from parsim.models.factory.replicate import run
 from parsim.models.plan import Plan
+from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.stats.samples import Mask
 from parsim.studies.loads import listed
@@ -38,7 +39,7 @@ _WORK_PER_READYING = 10
 class FactoryModel:
     """All the scenarios share one warm-up, so that they are compared over the same draws."""
 
-    least = 0.0
+    least, spanning = 0.0, False
 
     def __init__(self, job: JobSpec) -> None:
         study = job.study
@@ -70,11 +71,18 @@ class FactoryModel:
         count = math.ceil(wanted / (seconds + readying / self._study.replications))
         return min(max(least, count), share)
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
         """Run some parts, each as a task."""
         factories = {some: [*map(self._scenarios.factory, some)] for some in dict(parts)}
         tasks = [
-            Task(run.replicate, (factories[part[0]], self._plan, *part), size(part), lookup=False)
+            Task(
+                run.replicate,
+                (factories[part[0]], self._plan, *part, tapping and tapping.of(part[0])),
+                size(part),
+                lookup=False,
+            )
             for part in parts
         ]
         return [outcome.value for outcome in (yield Ask(tasks, stage))]

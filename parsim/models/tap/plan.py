@@ -1,0 +1,41 @@
+"""What a tap is asked for. Nothing here is slow to import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+MOST_KEPT = 20_000_000
+"""The observations that a job may keep, at 8 bytes each."""
+TOO_MANY = (
+    f'The estimator "order" keeps every observation, and this job makes over the limit of '
+    f'{MOST_KEPT:,}. Use "sketch", which is within 0.1% of it, or make fewer or shorter '
+    "replications."
+)
+PLAIN = 8
+"""Powers are counted in eighths. 0 stands for the logarithm."""
+
+
+class Series(NamedTuple):
+    """Numbers that are made from the observations, and whose moments are kept."""
+
+    power: int | None = PLAIN
+    """None is that of `Tapping.powers`."""
+    group: int = 1
+    """Each is the greatest of so many observations, or if this is negative, the least."""
+
+
+@dataclass(frozen=True)
+class Tapping:
+    """What to keep of each replication."""
+
+    series: tuple[Series, ...] = ()
+    keep: bool = False
+    """Whether to keep the observations themselves."""
+    sample: int = 0
+    """If not 0, at most so many are kept, evenly spread over the first frame."""
+    powers: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+    """By scenario and by the observations' name. Where there is none, it is `PLAIN`."""
+
+    def of(self, scenarios: range) -> "Tapping":
+        """Return as much as some scenarios need."""
+        return replace(self, powers={i: self.powers[i] for i in scenarios if i in self.powers})

@@ -1,0 +1,25 @@
+"""How many replications there is room for."""
+
+from collections.abc import Iterator, Sequence
+
+from parsim.studies.replicate.ledger import Ledger, Part
+from parsim.studies.replicate.remarks import Remarks
+
+
+class Room:
+    """Room for any number. A study that keeps much of each has less."""
+
+    def waves(
+        self, ledger: Ledger, parts: Sequence[Part], workers: int
+    ) -> Iterator[Sequence[Part]]:
+        """Yield the parts to run at once. Each wave is in the ledger before the next is asked."""
+        if parts:
+            yield parts
+
+    def allow(self, ledger: Ledger, wanted: int) -> int:
+        """Return how many replications to have next, if a precision wants this many."""
+        return wanted
+
+    def full(self, count: int, said: Remarks) -> str:
+        """Warn that no more were allowed, and return how to get more."""
+        return ""
