@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from parsim.cli import text
+from parsim.cli import quantiles, text
 from parsim.cli.layout import columns, grid
 from parsim.cli.progress import progress_bar
 from parsim.errors import ParsimError
@@ -97,7 +97,23 @@ def replay(
 
 @parsim.command()
 @click.argument("directory", metavar="DIR", type=user_path)
-@click.option("--table", "name", default="summary", show_default=True, metavar="NAME")
+@click.option("--table", "name", metavar="NAME", help="[default: summary]")
+@click.option(
+    "--quantile",
+    "levels",
+    type=float,
+    multiple=True,
+    metavar="Q",
+    help="Give this quantile, from the sketch of a quantiles study. May be repeated.",
+)
+@click.option(
+    "--within",
+    "limits",
+    type=float,
+    multiple=True,
+    metavar="X",
+    help="Give the share that is at or below X, from that sketch. May be repeated.",
+)
 @click.option(
     "--format",
     "form",
@@ -105,14 +121,26 @@ def replay(
     default="text",
     show_default=True,
 )
-def show(directory: Path, name: str, form: str) -> None:
-    """Print a table of the run stored in DIR."""
+def show(
+    directory: Path,
+    name: str | None,
+    levels: tuple[float, ...],
+    limits: tuple[float, ...],
+    form: str,
+) -> None:
+    """Print a table of the run stored in DIR, or ask its sketch a new question."""
+    if name is not None and (levels or limits):
+        raise click.UsageError("--table cannot go with --quantile or --within. Leave it out.")
     from parsim.results import export, stored
 
     result = stored.read_run(directory)
+    if levels or limits:
+        table, doubts = quantiles.asked(result, levels, limits)
+    else:
+        table, doubts = result.table("summary" if name is None else name), []
     write = {"text": grid, "csv": export.to_csv, "json": export.to_json}[form]
-    click.echo(write(result.table(name)).rstrip("\n"))
-    for warning in text.remarks("Warning", result.warnings):
+    click.echo(write(table).rstrip("\n"))
+    for warning in text.remarks("Warning", [*doubts, *result.warnings]):
         click.echo(warning, err=True)
 
 

@@ -10,7 +10,7 @@ from parsim.errors import InputError
 
 
 class Result:
-    """The tables of a finished run. `parsim.run` and `parsim.load` return one."""
+    """The tables of a finished run. Users get the subclass in `studies.result`."""
 
     def __init__(
         self, tables: Mapping[str, pa.Table], info: dict[str, Any], directory: Path | None = None

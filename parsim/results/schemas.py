@@ -1,4 +1,4 @@
-"""The columns of each table. `scenarios` and `replications` take theirs from the job."""
+"""The columns of each table. `scenarios`, `replications` and `sketch` take theirs from the job."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,9 +17,27 @@ _ESTIMATE = {
 }
 _ON_CURVE = {"scenario": _TEXT, "load": _REAL, "throughput": _REAL, "metric": _TEXT}
 _BAND = dict.fromkeys(("estimate", "low", "high"), _REAL)
+_OBSERVED = {"scenario": _TEXT, "metric": _TEXT}
+_OF_ESTIMATOR = {**_OBSERVED, "level": _REAL, "estimator": _TEXT}
 _COLUMNS = {
     "summary": {"scenario": _TEXT, **_ESTIMATE},
     "differences": {"scenario": _TEXT, "baseline": _TEXT, **_ESTIMATE},
+    "quantiles": {**_OF_ESTIMATOR, **_BAND, "relative_difference": _REAL},
+    "moments": {
+        **_OF_ESTIMATOR,
+        "power": _REAL,
+        **dict.fromkeys(("group", "count"), _WHOLE),
+        **dict.fromkeys(("mean", "sd", "skewness", "kurtosis"), _REAL),
+    },
+    "sketch_ranges": {
+        **_OBSERVED,
+        **dict.fromkeys(("count", "buckets", "sections"), _WHOLE),
+        **dict.fromkeys(("least", "most", "tick"), _REAL),
+        **dict.fromkeys(("least_ticks", "most_ticks"), _WHOLE),
+        "interval": pa.bool_(),
+    },
+    "at_level": {**_OBSERVED, "level": _REAL, **_BAND},
+    "at_within": {**_OBSERVED, "within": _REAL, **_BAND},
     "stations": {
         "scenario": _TEXT,
         "station": _TEXT,

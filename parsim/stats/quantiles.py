@@ -18,7 +18,7 @@ _WIDEST = 0.75
 
 
 class Pooled(NamedTuple):
-    """A quantile, in the terms of `samples.Estimates`."""
+    """A quantile or a share, in the terms of `samples.Estimates`."""
 
     value: float
     errors: Reals
@@ -65,6 +65,26 @@ def order_quantile(
     return _woodruff(value, 0.0, counts, between, level, confidence)
 
 
+def pooled_share(low: Reals, high: Reals, counts: Any, limit: float, confidence: float) -> Pooled:
+    """Return the share at or below a limit. `counts` has a row of buckets for each section.
+
+    A bucket's numbers are taken to be evenly spread. A share of 0 or 1 gets Clopper and Pearson's
+    bound on the chance that a section has any observation on the other side.
+    """
+    whole = int(np.searchsorted(high, limit, "right"))
+    sizes, under = (some.sum(axis=1, dtype=np.float64) for some in (counts, counts[:, :whole]))
+    size, slack = float(sizes.sum()), 0.0
+    if whole < len(low) and low[whole] <= limit:
+        part, inside = (limit - low[whole]) / (high[whole] - low[whole]), counts[:, whole]
+        under += part * inside
+        slack = max(part, 1 - part) * inside.sum(dtype=np.float64) / size
+    share = ratios(under[None], sizes[None])
+    value, half = float(share.values[0]), float(share.half_widths(confidence)[0])
+    if not (tail := min(value, 1 - value)):
+        slack += 1 - ((1 - confidence) / 2) ** (1 / np.count_nonzero(sizes))
+    return Pooled(value, share.errors[0], slack, 0.0, _thin(half, tail, size))
+
+
 def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, Mask]:
     """Return one quantile of several samples, each times its unit, and whether each is thin."""
     values, errors, slack, grain, thin = map(np.array, zip(*each, strict=True))
@@ -74,6 +94,10 @@ def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, M
 
 def _unknown(sections: int) -> Pooled:
     return Pooled(math.nan, np.full(sections, math.nan), math.nan, 0.0, False)
+
+
+def _thin(half: float, tail: float, size: float) -> bool:
+    return half > _WIDEST * tail or tail * size < _FEWEST_BEYOND
 
 
 def _woodruff(
@@ -90,8 +114,7 @@ def _woodruff(
     """
     below, size = ratios(*counts.T[:, None].astype(np.float64)), int(counts[:, 1].sum())
     (half,) = below.half_widths(confidence).tolist()
-    tail = min(level, 1 - level)
-    thin = half > _WIDEST * tail or tail * size < _FEWEST_BEYOND
+    thin = _thin(half, min(level, 1 - level), size)
     if not half:
         return Pooled(value, np.zeros(len(counts)), slack, 0.0, thin)
     low, high, alike = between(max(0.0, level - half), min(1.0, level + half))

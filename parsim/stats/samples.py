@@ -73,6 +73,12 @@ def ratios(above: Reals, below: Reals) -> Estimates:
     return Estimates(values, errors, *np.zeros((2, len(values))))
 
 
+def jackknifed(values: Reals, without: Reals) -> Estimates:
+    """Return some values, with errors from what each is without each observation in turn."""
+    errors = (without.mean(axis=1, keepdims=True) - without) * (without.shape[1] - 1)
+    return Estimates(values, errors, *np.zeros((2, len(values))))
+
+
 def quotient(above: Reals, below: Reals) -> Reals:
     """Divide, giving NaN where that is by zero."""
     return above / np.where(below == 0, np.nan, below)

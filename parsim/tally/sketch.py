@@ -56,6 +56,13 @@ class Sketch(NamedTuple):
         value = low + (high - low) * float(rank - (int(sums[i]) - count)) / count
         return value, max(value - low, high - value)
 
+    def bounds(self) -> tuple[Reals, Reals]:
+        """Return the least and the greatest number that each bucket in use can hold."""
+        keys = self.used.astype(np.int64) + (1022 << _BITS)
+        low, above = ((key << 52 - _BITS).view(np.float64) for key in (keys, keys + 1))
+        low = np.where(self.used, low, 0.0)
+        return np.maximum(low, self.least), np.minimum(np.maximum(low, above - 1), self.most)
+
     def under(self, numbers: Sequence[float]) -> Integers:
         """Return how many it holds in the buckets below each number's, and up to each number's."""
         own, sums = [_bucket(number) for number in numbers], np.cumsum(self.counts, dtype=np.int64)

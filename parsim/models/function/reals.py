@@ -43,9 +43,16 @@ class RealSketch(NamedTuple):
         place = rank(level, int(sums[-1]))
         i = int(np.searchsorted(sums, place))
         key, count = int(self.used[i]), int(self.counts[i])
-        low, high = max(_edge(key - key % 2), self.least), min(_edge(key + key % 2), self.most)
+        low, high = _edge(np.array([key - key % 2, key + key % 2])).tolist()
+        low, high = max(low, self.least), min(high, self.most)
         value = low + (high - low) * ((place - (int(sums[i]) - count) - 0.5) / count)
         return value, max(value - low, high - value)
+
+    def bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return the least and the greatest number that each key in use can stand for."""
+        keys = self.used.astype(np.int64)
+        low, high = _edge(keys - keys % 2), _edge(keys + keys % 2)
+        return np.maximum(low, self.least), np.minimum(high, self.most)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -54,8 +61,8 @@ def rank(level: float, size: int) -> int:
     return max(1, math.ceil(Fraction(str(level)) * size))  # In floats, 0.55 * 100 is over 55.
 
 
-def _edge(key: int) -> float:
-    return math.copysign(np.int64(abs(key) // 2 << _DROPPED).view(np.float64), key)
+def _edge(keys: Any) -> Any:
+    return np.copysign((np.abs(keys) // 2 << _DROPPED).view(np.float64), keys)
 
 
 def _sketch(used: NDArray[Any], counts: NDArray[Any], least: float, most: float) -> RealSketch:

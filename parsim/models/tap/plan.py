@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 MOST_KEPT = 20_000_000
 """The observations that a job may keep, at 8 bytes each."""
+INSTEAD = 'Use "sketch", which is within 0.1% of it, or make fewer or shorter replications.'
 TOO_MANY = (
-    f'The estimator "order" keeps every observation, and this job makes over the limit of '
-    f'{MOST_KEPT:,}. Use "sketch", which is within 0.1% of it, or make fewer or shorter '
-    "replications."
+    'study.estimator: "order" keeps every observation, and this job makes over the limit of '
+    f"{MOST_KEPT:,}. {INSTEAD}"
 )
 PLAIN = 8
 """Powers are counted in eighths. 0 stands for the logarithm."""

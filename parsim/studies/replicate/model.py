@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import pyarrow as pa
 
@@ -30,6 +30,8 @@ class Source(NamedTuple):
     """That of the observations, in the ledger."""
     level: float
     merged: Merger
+    wholes: list[Any]
+    """Each scenario's sketch of all its replications."""
     ticks: Reals | None
     """Each scenario's, if the sketches count in ticks."""
 
@@ -97,8 +99,9 @@ def quantiles(
     The mean of the replications' own quantiles would have a bias that more of them do not lessen.
     """
     found: dict[float, list[Pooled]] = {level: [] for level in study.quantiles}
+    wholes = []
     for sections in ledger.sections(name + label, merged):
-        whole = merged(sections)
+        wholes.append(whole := merged(sections))
         for level, own in found.items():
             own.append(pooled_quantile(whole, sections, level, study.confidence))
     metrics = {}
@@ -110,6 +113,6 @@ def quantiles(
             estimates,
             "pooled sketch, Woodruff",
             Thin(thin, f"Too little has been seen beyond {metric} for its interval"),
-            source=Source(name + label, level, merged, ticks),
+            source=Source(name + label, level, merged, wholes, ticks),
         )
     return metrics

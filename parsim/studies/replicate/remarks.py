@@ -26,6 +26,10 @@ class Remarks:
         """Warn of the scenarios where a mask holds."""
         self.warn(text, np.flatnonzero(mask))
 
+    def warn_all(self, text: str) -> None:
+        """Warn of the whole job."""
+        self.warn(text, np.arange(len(self._scenarios)))
+
     @property
     def warnings(self) -> list[str]:
         """The warnings, as they are shown."""

@@ -33,20 +33,20 @@ def tables(
         values = np.stack([e.values for e in estimates], axis=1)[kept]
         half = np.stack([e.half_widths(study.confidence) for e in estimates], axis=1)[kept]
         return {
-            "scenario": _taken(names, scenarios),
-            "metric": _taken(pa.array(metrics.keys()), which),
+            "scenario": taken(names, scenarios),
+            "metric": taken(pa.array(metrics.keys()), which),
             "estimate": nullable(values),
             "low": nullable(np.maximum(lowest, values - half)),
             "high": nullable(np.minimum(highest[which], values + half)),
             "n": np.full(len(which), observations),
-            "method": _taken(pa.array(m.method + pairs for m in metrics.values()), which),
+            "method": taken(pa.array(m.method + pairs for m in metrics.values()), which),
         }
 
     own = [metric.estimates for metric in metrics.values()]
     most = np.array([metric.most for metric in metrics.values()])
     less = [estimates.less(study.baseline) for estimates in own]
     differences = rows(compared, less, -np.inf, np.full_like(most, np.inf))
-    differences["baseline"] = _taken(names, np.full(len(differences["n"]), study.baseline))
+    differences["baseline"] = taken(names, np.full(len(differences["n"]), study.baseline))
     return {
         "summary": schemas.from_columns("summary", rows(has, own, least, most)),
         "differences": schemas.from_columns("differences", differences),
@@ -58,14 +58,15 @@ def _replications(names: pa.Array, metrics: Mapping[str, Metric]) -> pa.Table:
     scenarios, count = next(iter(metrics.values())).each.shape
     return pa.table(
         {
-            "scenario": _taken(names, np.repeat(np.arange(scenarios, dtype=np.int32), count)),
+            "scenario": taken(names, np.repeat(np.arange(scenarios, dtype=np.int32), count)),
             "replication": np.tile(np.arange(count, dtype=np.int64), scenarios),
             **{name: nullable(metric.each.ravel()) for name, metric in metrics.items()},
         }
     )
 
 
-def _taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:
+def taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:
+    """Return a column of the texts with these numbers."""
     starts = range(0, len(numbers), _CHUNK_ROWS)
     return pa.chunked_array([texts.take(numbers[i : i + _CHUNK_ROWS]) for i in starts], pa.string())
 

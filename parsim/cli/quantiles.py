@@ -1,0 +1,77 @@
+"""What the commands say of a `quantiles` study."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from parsim.cli.layout import MOST_ROWS, columns, estimate_cells, figure, rest
+from parsim.models.tap.plan import MOST_KEPT
+from parsim.studies.estimators import BOX_COX, ORDER, SKETCH
+from parsim.studies.scenarios import FactoryScenarios
+from parsim.studies.specs import JobSpec, QuantilesSpec
+from parsim.studies.words import some_of
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from parsim.results.result import Result
+
+
+def outline(job: JobSpec) -> list[str]:
+    """Return what `parsim check` adds for such a study."""
+    study = job.study
+    if not isinstance(study, QuantilesSpec):
+        return []
+    levels = some_of([*map(repr, study.quantiles)], 12)
+    said = [f"Quantiles: {levels}, by {some_of(study.estimators, 6)}."]
+    if study.estimators[1:]:
+        said[0] += " The first gives the summary."
+    if ORDER in study.estimators:
+        said.append(f"order keeps every observation, up to a limit of {MOST_KEPT:,}.")
+    if BOX_COX in study.estimators:
+        said.append(f"{BOX_COX} adds pilot replications of each scenario, to choose its power.")
+    return said
+
+
+def side_by_side(job: JobSpec, result: "Result") -> list[str]:
+    """Return the paragraph that compares the estimators. A factory's is of all its lots."""
+    study = job.study
+    if not isinstance(study, QuantilesSpec) or study.estimators == (SKETCH,):
+        return []
+    from parsim.cli.factories import overall
+
+    table = result.table("quantiles")
+    factory = isinstance(job.scenarios, FactoryScenarios)
+    shown = overall(table) if factory else table.slice(0, MOST_ROWS).to_pylist()
+    shown = shown[: len(shown) - len(shown) % len(study.estimators)]
+    interval = f"{study.confidence * 100:.10g}% interval"
+    rows = [
+        ["scenario", "metric", "level", "estimator", "estimate", interval, "against the sketch"]
+    ]
+    for i, row in enumerate(shown):
+        about = [row["scenario"], row["metric"], repr(row["level"])]
+        rows.append([*(["", "", ""] if i % len(study.estimators) else about), *_cells(row)])
+    single = len(job.scenarios) == 1
+    text = columns([row[single:] for row in rows], right={4 - single, 6 - single})
+    return [text + rest(result, "quantiles", len(shown))] if shown else []
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    estimate = ["-", ""] if row["estimate"] is None else estimate_cells(row)
+    difference = "" if row["estimator"] == SKETCH else figure(row["relative_difference"], "+.2%")
+    return [row["estimator"], *estimate, difference]
+
+
+def asked(
+    result: "Result", levels: Sequence[float], limits: Sequence[float]
+) -> tuple["pa.Table", list[str]]:
+    """Return one table that answers `--quantile` and `--within`, and any warnings."""
+    import pyarrow as pa
+
+    from parsim.studies.quantiles import questions
+
+    answers = [questions.quantiles(result, levels)] if levels else []
+    answers += [questions.shares(result, limits)] if limits else []
+    table = pa.concat_tables([table for table, _ in answers], promote_options="default")
+    last = ["estimate", "low", "high"]
+    table = table.select([*(name for name in table.column_names if name not in last), *last])
+    return table, [warning for _, own in answers for warning in own]

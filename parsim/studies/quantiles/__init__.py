@@ -1,0 +1,34 @@
+"""The `quantiles` study: replications, whose quantiles are estimated in several ways at once."""
+
+from collections.abc import Iterable
+
+from parsim.studies.estimators import SKETCH
+from parsim.studies.findings import Answer
+from parsim.studies.quantiles.model import Estimating
+from parsim.studies.quantiles.room import LimitedRoom
+from parsim.studies.replicate import model_of, replicated
+from parsim.studies.specs import JobSpec, QuantilesSpec
+from parsim.tally.block import Block
+from parsim.work import Procedure, Task
+
+
+def preparation(job: JobSpec) -> Task:
+    """Return the task that readies a worker."""
+    assert isinstance(job.study, QuantilesSpec)
+    own = model_of(job).preparation()
+    return own if job.study.estimators == (SKETCH,) else Task(_load, (own,))
+
+
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Run the `replicate` study's procedure, on a model that keeps what the estimators need."""
+    study, blocks = job.study, list(stored)
+    assert isinstance(study, QuantilesSpec)
+    model = Estimating(model_of(job), study, job.scenarios, blocks)
+    return replicated(job, model, workers, blocks, LimitedRoom(study))
+
+
+def _load(own: Task) -> None:
+    from parsim.models.tap import powers
+
+    powers.load_kernels()
+    own.function(*own.args)

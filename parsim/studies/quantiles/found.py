@@ -1,0 +1,40 @@
+"""What estimators start from, and what they find."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from parsim.models.tap.moments import KINDS
+from parsim.models.tap.tapped import Tapped, joined
+from parsim.stats.samples import Estimates, Mask, Reals
+from parsim.studies.replicate.ledger import Ledger
+
+
+class Found(NamedTuple):
+    """One estimator's version of one quantile, in every scenario."""
+
+    estimates: Estimates
+    each: Reals | None
+    """Its value in each replication, if that was asked for."""
+    faults: Mapping[str, Mask] = {}
+    """Warnings, each with the scenarios that it is about. `{}` stands for the metrics."""
+    moments: Mapping[str, Reals] = {}
+    """What it was made from, by the columns of the table `moments`."""
+
+
+class Estimator(Protocol):
+    """One estimator, given what was kept of one thing that a model observes."""
+
+    def found(self, each: bool) -> list[Found]:
+        """Return the study's quantiles in order, and if `each`, those of each replication."""
+
+
+def tapped(ledger: Ledger, name: str, scenarios: int, series: int) -> list[Tapped]:
+    """Return what was kept of some observations, in each scenario. Some may have none."""
+    count, blocks = ledger.replications, ledger.taps[name]
+    nothing = Tapped(np.zeros((count, series, KINDS)), np.zeros(count, np.int64), [])
+    return [
+        joined([own[first] for first in sorted(own)]) if (own := blocks.get(i)) else nothing
+        for i in range(scenarios)
+    ]

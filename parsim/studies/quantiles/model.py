@@ -1,0 +1,113 @@
+"""Any model of the `replicate` study, with more estimators of its quantiles."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.models.tap.plan import Tapping
+from parsim.studies.estimators import BOX_COX, ORDER, SKETCH, all_series
+from parsim.studies.quantiles import doubts, pilot, sketches, tables
+from parsim.studies.quantiles.found import Estimator, Found, tapped
+from parsim.studies.quantiles.order import Order
+from parsim.studies.replicate.ledger import Ledger, Part
+from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.scenarios import Scenarios
+from parsim.studies.specs import QuantilesSpec
+from parsim.tally.block import Block
+from parsim.work import Procedure, Task
+
+
+class Estimating:
+    """Its quantiles are the first estimator's. Every other metric is the model's own."""
+
+    def __init__(
+        self, model: Model, study: QuantilesSpec, scenarios: Scenarios, stored: Sequence[Block]
+    ) -> None:
+        self.least, self.spanning = model.least, model.spanning
+        self._model, self._study, self._scenarios = model, study, scenarios
+        self._pilots = [block for block in stored if block.replications == pilot.REPLICATIONS]
+        series = all_series(study.estimators, study.quantiles)
+        self._tapping = Tapping(series, ORDER in study.estimators)
+        self._own: dict[str, Metric] = {}
+        self._first: dict[str, Found] = {}
+
+    def preparation(self) -> Task:
+        """Return the model's."""
+        return self._model.preparation()
+
+    def scout(self, said: Remarks) -> Procedure[float | None]:
+        """Let the model scout, and then choose any Box-Cox powers."""
+        warmup = yield from self._model.scout(said)
+        if BOX_COX in self._study.estimators:
+            powers = yield from pilot.powers(self._model, len(self._scenarios), self._pilots)
+            self._tapping = dataclasses.replace(self._tapping, powers=powers)
+        return warmup
+
+    def task_size(self, least: int, share: int) -> int:
+        """Return the model's."""
+        return self._model.task_size(least, share)
+
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
+        """Run some parts, with a tap unless the sketch is all that is needed."""
+        if self._study.estimators != (SKETCH,):
+            tapping = self._tapping
+        return self._model.run(parts, stage, section, tapping)
+
+    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+        """Return the metrics of the replications so far."""
+        first, self._own = self._study.estimators[0], self._model.metrics(ledger)
+        self._first = self._found(ledger, first, each=True)
+        method = f"{first}, {'Woodruff' if first in (SKETCH, ORDER) else 'jackknife'}"
+        return self._own | {
+            name: self._own[name]._replace(each=one.each, estimates=one.estimates, method=method)
+            for name, one in self._first.items()
+            if one.each is not None
+        }
+
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Work out the other estimators, compare them with the sketch, and store that."""
+        study, own, names = self._study, self._own, self._scenarios.names()
+        theirs = yield from self._model.finish(ledger, own, said)
+        first, *others = study.estimators
+        found = {first: self._first} | {other: self._found(ledger, other) for other in others}
+        for estimator, each in found.items():
+            doubts.doubt(study, estimator, each, own, said)
+        return (
+            tables.tables(study, names, found, own, self.least)
+            | theirs
+            | sketches.tables(names, ledger, own)
+        )
+
+    def _found(self, ledger: Ledger, estimator: str, each: bool = False) -> dict[str, Found]:
+        """Return an estimator's version of every quantile, and if `each`, of each replication's."""
+        found, observed = {}, dict[str, list[str]]()
+        for name, metric in self._own.items():
+            if metric.source:
+                observed.setdefault(metric.source.name, []).append(name)
+                found[name] = Found(metric.estimates, metric.each)
+        for source, names in observed.items() if estimator != SKETCH else ():
+            levels = self._estimator(ledger, estimator, source).found(each)
+            for name, one in zip(names, levels, strict=True):
+                # Where the model gives no interval, it has too little for any estimator's.
+                errors = np.where(
+                    np.isnan(found[name].estimates.errors), np.nan, one.estimates.errors
+                )
+                found[name] = one._replace(estimates=one.estimates._replace(errors=errors))
+        return found
+
+    def _estimator(self, ledger: Ledger, estimator: str, source: str) -> Estimator:
+        kept = tapped(ledger, source, len(self._scenarios), len(self._tapping.series))
+        if estimator == ORDER:
+            return Order(self._study, kept, ledger.section)
+        from parsim.studies.quantiles.expansions import Expansions  # It needs Numba.
+
+        powers = [self._tapping.powers.get(i, {}).get(source) for i in range(len(kept))]
+        series = self._tapping.series
+        return Expansions(self._study, estimator, kept, ledger.section, series, powers, self.least)

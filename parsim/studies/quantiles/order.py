@@ -1,0 +1,46 @@
+"""Exact order statistics."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from parsim.models.function.reals import rank
+from parsim.models.tap.tapped import Tapped
+from parsim.stats.quantiles import Pooled, estimates_of, order_quantile
+from parsim.stats.samples import Reals
+from parsim.studies.quantiles.found import Found
+from parsim.studies.specs import QuantilesSpec
+
+
+class Order:
+    """A quantile is the least observation with a share `level` of them at or below it."""
+
+    def __init__(self, study: QuantilesSpec, tapped: Sequence[Tapped], section: int) -> None:
+        self._study, self._tapped, self._section = study, tapped, section
+
+    def found(self, each: bool) -> list[Found]:
+        """Return the study's quantiles in order, and if `each`, those of each replication."""
+        levels, confidence = self._study.quantiles, self._study.confidence
+        pooled: list[list[Pooled]] = []
+        single: list[list[list[float]]] = []
+        for own in self._tapped:
+            whole, ends = np.concatenate([np.empty(0), *own.kept]), np.cumsum(own.sizes)[:-1]
+            if each:
+                single.append([self._of_one(one) for one in np.split(whole, ends)])
+            sections = np.split(whole, ends[self._section - 1 :: self._section])
+            whole = np.sort(whole)
+            pooled.append(
+                [
+                    order_quantile(whole, sections, rank(q, len(whole)), q, confidence)
+                    for q in levels
+                ]
+            )
+        values = np.array(single)
+        return [
+            Found(estimates_of(own)[0], values[..., i] if each else None)
+            for i, own in enumerate(zip(*pooled, strict=True))
+        ]
+
+    def _of_one(self, observations: Reals) -> list[float]:
+        ordered, size = np.sort(observations), len(observations)
+        return [ordered[rank(q, size) - 1] if size else np.nan for q in self._study.quantiles]

@@ -1,0 +1,68 @@
+"""The limits on what the estimators keep of the replications."""
+
+from collections.abc import Iterator, Sequence
+
+from parsim.errors import ParsimError
+from parsim.models.tap import plan
+from parsim.models.tap.moments import KINDS
+from parsim.studies import estimators
+from parsim.studies.replicate.ledger import Ledger, Part, size
+from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.room import Room
+from parsim.studies.specs import QuantilesSpec
+
+_GROWTH = 8
+"""A wave has at most this many times the replications of those before it."""
+_LEEWAY = 2
+"""A precision's later stages are forecast to fit, and fail only at this many times the limit."""
+
+
+class LimitedRoom(Room):
+    """How many observations a replication makes may be known only once it has run."""
+
+    def __init__(self, study: QuantilesSpec) -> None:
+        self._study, self._cause = study, ""
+
+    def waves(
+        self, ledger: Ledger, parts: Sequence[Part], workers: int
+    ) -> Iterator[Sequence[Part]]:
+        """Run no more at once than is likely to fit, and stop as soon as the limit is passed."""
+        if estimators.ORDER not in self._study.estimators:
+            yield from super().waves(ledger, parts, workers)
+            return
+        most = plan.MOST_KEPT * (_LEEWAY if ledger.replications > self._study.replications else 1)
+        before, start, done = _kept(ledger)[0], 0, 0
+        while (kept := _kept(ledger)[0]) <= most:
+            if start == len(parts):
+                return
+            room = min(_GROWTH * done, done * (most - kept) // max(1, kept - before))
+            end = min(len(parts), start + max(workers, room // max(map(size, parts))))
+            yield parts[start:end]
+            start, done = end, done + sum(map(size, parts[start:end]))
+        raise ParsimError(plan.TOO_MANY)
+
+    def allow(self, ledger: Ledger, wanted: int) -> int:
+        """Return as many as should fit, if they are like those so far."""
+        limits = (
+            (plan.MOST_KEPT, 'observations that "order"'),
+            (estimators.MOST_MOMENTS, "sets of moments that Cornish-Fisher"),
+        )
+        for (most, things), kept in zip(limits, _kept(ledger), strict=True):
+            if kept and (fit := most * ledger.replications // kept // 2 * 2) < wanted:
+                wanted, self._cause = fit, f"{most:,} {things}"
+        return wanted
+
+    def full(self, count: int, said: Remarks) -> str:
+        """Warn that no more were allowed, and return how to get more."""
+        said.warn_all(
+            f"The run stopped at {count:,} replications, as more would pass the limit of "
+            f"{self._cause} can keep."
+        )
+        return 'Use estimator = "sketch" to run more'
+
+
+def _kept(ledger: Ledger) -> tuple[int, int]:
+    """Return how many observations a ledger holds, and how many sets of moments."""
+    each = [one for name in ledger.taps.values() for own in name.values() for one in own.values()]
+    observations = sum(len(piece) for one in each for piece in one.kept)
+    return observations, sum(one.moments.size for one in each) // KINDS
