@@ -9,7 +9,7 @@ from parsim.job.reader import JobLike, read_job
 from parsim.job.replay import read_replication
 
 if TYPE_CHECKING:
-    from parsim.results.result import Result
+    from parsim.studies.result import Result
 
 
 def run(
@@ -25,13 +25,14 @@ def run(
     """
     spec = read_job(job)
     from parsim.runtime.pool import Watcher
+    from parsim.studies.result import answering
     from parsim.studies.runs import running
 
     with running(spec, None if out is None else user_path(out), workers, Watcher()) as result:
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
-    return result
+    return answering(result)
 
 
 def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> dict[str, float]:
@@ -50,5 +51,6 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
 def load(dir: str | os.PathLike[str]) -> "Result":
     """Open a stored run. Raises `InputError` if the directory does not hold a finished one."""
     from parsim.results.stored import read_run
+    from parsim.studies.result import answering
 
-    return read_run(user_path(dir))
+    return answering(read_run(user_path(dir)))

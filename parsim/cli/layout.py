@@ -35,6 +35,8 @@ def columns(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
 
 def estimate_cells(row: dict[str, Any]) -> list[str]:
     """Return an estimate and its interval, to two digits of the half-width."""
+    if row["estimate"] is None and row["method"].startswith("cornish-fisher"):
+        return ["-", "see the warnings"]
     if row["estimate"] is None:
         return ["-", "too few jobs" if row["n"] else row["method"]]
     if row["high"] is None:

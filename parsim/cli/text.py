@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli import capacity, factories, lines, phrases
+from parsim.cli import capacity, factories, lines, phrases, quantiles
 from parsim.cli.layout import MOST_ROWS, columns, duration, estimate_cells, rest
 from parsim.cli.phrases import count
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
@@ -25,6 +25,7 @@ def answer(job: JobSpec, result: "Result") -> str:
         baseline = result.table("differences")["baseline"][0]
         parts.append(f'Each scenario less "{baseline}":')
         parts.append(_estimates(job, result, "differences", "difference"))
+    parts += quantiles.side_by_side(job, result)
     if "stations" in result.table_names:
         parts += [lines.stations(job, result), lines.bottlenecks(job.lines)]
     if isinstance(job.scenarios, FactoryScenarios):
@@ -60,6 +61,7 @@ def description(source: str, job: JobSpec) -> str:
         [
             f"{source} is a valid job, with seed {job.seed}.",
             phrases.question(job, []),
+            *quantiles.outline(job),
             columns(rows),
             *details,
             *_cost(job),
