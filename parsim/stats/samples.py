@@ -48,12 +48,10 @@ class Estimates(NamedTuple):
     def skewness(self) -> Reals:
         """Return the skewness of each sample, or 0 where normal errors could well show as much."""
         rows, n = self.errors.shape
-        errors, _ = _scaled(self.errors - self.errors.mean(axis=1, keepdims=True))
-        second = (errors * errors).mean(axis=1)
-        skewness = quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
+        found = skewness(self.errors)
         standard_error = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
         chance = standard_error * math.sqrt(2 * math.log(200 * rows))  # Rare, even in many rows.
-        return np.where((np.abs(skewness) > chance) & (n > 2), skewness, 0.0)
+        return np.where((np.abs(found) > chance) & (n > 2), found, 0.0)
 
 
 def means(observed: Reals) -> Estimates:
@@ -77,6 +75,15 @@ def jackknifed(values: Reals, without: Reals) -> Estimates:
     """Return some values, with errors from what each is without each observation in turn."""
     errors = (without.mean(axis=1, keepdims=True) - without) * (without.shape[1] - 1)
     return Estimates(values, errors, *np.zeros((2, len(values))))
+
+
+def skewness(observed: Reals) -> Reals:
+    """Return that of each row. It is 0 if it is unknown."""
+    errors, _ = _scaled(observed - observed.mean(axis=1, keepdims=True))
+    second = (errors * errors).mean(axis=1)
+    return np.nan_to_num(
+        quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
+    )
 
 
 def quotient(above: Reals, below: Reals) -> Reals:

@@ -16,7 +16,7 @@ from scipy.special import fdtrc, stdtrit
 
 from parsim.stats.curves.algebra import orthonormal, product
 from parsim.stats.curves.formula import PARAMETERS, Formula, fit, gradient
-from parsim.stats.samples import Estimates, Reals, quotient
+from parsim.stats.samples import Estimates, Reals, quotient, skewness
 
 SIGNIFICANCE = 0.001
 """Of the tests for a U and for lack of fit."""
@@ -37,6 +37,11 @@ def falls(points: Estimates) -> bool:
     changes = points.less(0)
     halves = changes.half_widths(1 - SIGNIFICANCE / len(points.values))
     return bool((changes.values + halves < -_EXACT * np.abs(points.values)).any())
+
+
+def _factor(share: Reals) -> Reals:
+    """Return about the exponential of a small number. A band that is made so stays above 0."""
+    return share + np.sqrt(1 + share * share)
 
 
 class Curve:
@@ -73,19 +78,22 @@ class Curve:
         points, links = self._points, self._links(loads)
         estimate = self._base(loads) + self.pull * (links * self._residuals).sum(axis=1)
         influence = self.influence(loads, self.pull)
-        variance = self._variance(product(influence, points.errors))
+        errors = product(influence, points.errors)
         # The weights are estimates too, which makes a fit seem surer than it is (Meier, 1953).
         parts = influence * influence * self._variances
         loose = quotient((parts * np.diag(self._unexplained)).sum(axis=1), parts.sum(axis=1))
-        variance *= 1 + 4 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
-        half = -float(stdtrit(self._freedom, (1 - confidence) / 2)) * np.sqrt(variance)
-        half += (links * points.slack).sum(axis=1) + self.pull * self._bend(loads)
+        doubt = 1 + 4 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
+        error = np.sqrt(doubt * self._variance(errors))
+        t = -float(stdtrit(self._freedom, (1 - confidence) / 2))
+        slack = (links * points.slack).sum(axis=1) + self.pull * self._bend(loads)
+        # Runs that miss the long queues are low and also seem sure (Johnson, 1978).
+        skew = np.maximum(0, skewness(errors)) / math.sqrt(self._freedom + 1)
+        below, above = slack + t * error, slack + (t + skew * (2 * t * t + 1) / 6) * error
         if not (self._positive and (estimate > 0).all()):
-            return Band(estimate, estimate - half, estimate + half)
-        # Errors in cycle time are skewed. A band that is even in the logarithm covers better.
-        share = half / estimate
-        factor = share + np.sqrt(1 + share * share)
-        return Band(estimate, estimate / factor, estimate * factor)
+            return Band(estimate, estimate - below, estimate + above)
+        return Band(
+            estimate, estimate / _factor(below / estimate), estimate * _factor(above / estimate)
+        )
 
     def influence(self, loads: Reals, pull: float) -> Reals:
         """Return how much each point's error counts in the band, with a row for each load."""

@@ -21,7 +21,9 @@ _ROUNDS_OF_ROOM = 8
 """There are more sections than usual only if a round of the shortest runs is this small a part."""
 _FIRST_SHARE, _GROWTH = 1 / 8, 3
 """A budget is spent in up to three rounds, as each pays for its warm-ups anew."""
-_MOST_GROWTH, _MARGIN = 8, 1.3
+_FLOORS_SHARE = 0.75
+"""Of a tight budget, no more goes on the warm-ups that the loads ask for and the runs to match."""
+_MOST_GROWTH, _MARGIN = 8, 1.5
 """Each look at a band is a chance to stop on one that is narrow by luck, so there are few."""
 
 
@@ -63,12 +65,14 @@ class Effort:
         """Give every load some runs, in the strategy's proportions."""
         study, least = self._study, self._least
         if study.precision:
-            total = least.sum() * (2 if not self._points[0].sizes.fixed else 1)
-            total = min(total, study.budget or total)
+            ample = self.sections * self._group * sum(p.sizes.ample for p in self._points)
+            total = min(ample, self.most) if study.budget else ample
         else:
             total = max(_FIRST_SHARE * self.most, least.sum())
             total = total if self._adaptive and 2 * total <= self.most else self.most
-        floors = least * np.where(self._firm, 1.0, min(1.0, total / least.sum()))
+        floors = least * np.where(
+            self._firm, 1.0, min(1.0, _FLOORS_SHARE * self.most / least.sum())
+        )
         if not self._adaptive and not study.precision:
             floors *= self._firm
         return self._orders(allocation.filled(self._weights, floors, total))

@@ -95,9 +95,10 @@ class LineModel:
     def task_size(self, point: Point, order: Order) -> int:
         """Take whole sets of lanes, unless those take very long."""
         seconds = (order.length + order.warmup) * step_seconds(self._lines[point.number])
-        if self._study.quantiles or LANES * seconds > _LONGEST_SECONDS:
-            return 1 + self._study.antithetic
-        return LANES * math.ceil(_TASK_SECONDS / seconds / LANES)
+        if LANES * seconds > _LONGEST_SECONDS:
+            return 1
+        sets = math.ceil(_TASK_SECONDS / seconds / LANES)
+        return LANES * (1 if self._study.quantiles else sets)  # Each run may have a sketch.
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
@@ -110,7 +111,7 @@ class LineModel:
                 )
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
-            asked = lines, plan, range(1), replications
+            asked = lines, plan, range(1), replications, 1 + self._study.antithetic
             tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
             units.append(unit)
         blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]

@@ -19,7 +19,7 @@ MOST_SECTIONS = 32
 PILOT = 0
 _SECTION_RUNS = 10**8
 """Each section has this many numbers for its replications. The first so many are for pilots."""
-_WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.1
+_WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.15
 _FEWEST_JOBS, _FEWEST_BEYOND = 32, 4
 """In a run: the jobs that are measured, and those beyond the outermost quantile."""
 
@@ -45,6 +45,11 @@ class Sizes(NamedTuple):
     def least(self) -> float:
         """The jobs of the shortest run that is worth its warm-up."""
         return self.enough + self.fewest
+
+    @property
+    def ample(self) -> float:
+        """The jobs of a first run, when no budget is tight."""
+        return self.least if self.fixed else 2 * (self.warmup + max(self.warmup, self.fewest))
 
 
 def sizes_of(

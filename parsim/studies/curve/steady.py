@@ -49,4 +49,5 @@ def jobs(order: Order, replications: range) -> float:
 def seen(block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float) -> Seen:
     """Return what a block of one scenario has under these names."""
     values, sketches = block.values, block.sketches.get(sketch, [])
+    sketches = sketches[0] if sketches and block.section else sketches
     return Seen(values[totals][0], values[counts][0], int(values[jobs].sum()), sketches, unit)
