@@ -25,7 +25,13 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
     shape, strategy, stopping = (_choice(study, key, known) for key, known in _CHOICES.items())
     python = isinstance(scenarios, FunctionScenarios)
     mirrored = strategy == "adaptive" and isinstance(scenarios, LineScenarios)
-    paired = strategy in _PAIRED and not python
+    paired = strategy in _PAIRED
+    if python and paired and "antithetic" not in study:
+        raise Fault(
+            "study.strategy",
+            f'"{strategy}" needs antithetic pairs, which a python model cannot have. Choose '
+            "another, or add antithetic = false.",
+        )
     antithetic = values.truth(
         "study.antithetic", study.setdefault("antithetic", mirrored or paired)
     )

@@ -5,7 +5,8 @@ an error at every load, and their spread gives the band, whatever common numbers
 
 No formula is exact, and a test misses a small fault that a narrow band cannot afford. So the curve
 is pulled from the formula to the points, by the share of their scatter that is beyond chance. That
-is the empirical Bayes rule of Morris (1983). If the test rejects the formula, the pull is whole.
+is the empirical Bayes rule of Morris (1983). If the test rejects the formula, the curve is
+interpolated through the points without it.
 """
 
 import math
@@ -48,7 +49,7 @@ class Curve:
     """It has no formula if the points are too few for one, or if either is not all positive."""
 
     def __init__(self, shape: str, loads: Reals, points: Estimates) -> None:
-        self._loads, self._points = loads, points
+        self._shape, self._loads, self._points = shape, loads, points
         self._freedom = points.errors.shape[1] - 1
         values = points.values
         self._positive = bool((values > 0).all())
@@ -63,10 +64,13 @@ class Curve:
             formula = fit(shape, loads, values, 1 / self._variances)
             if (formula.at(np.linspace(loads[0], loads[-1], 1000)) > 0).all():
                 self.formula = formula
-        self._residuals = values - self._base(loads)
-        self._unexplained = np.eye(len(loads)) - self._hat(loads)
+        self._follow(self.formula)
         if self.formula and len(loads) > PARAMETERS[shape]:
-            self._test(len(loads) - PARAMETERS[shape])
+            self.p_value, scatter = self._lack_of_fit(len(loads) - PARAMETERS[shape])
+            if self.rejected:
+                self._follow(None)
+            else:
+                self.pull = 1 - 1 / max(1.0, scatter)
 
     @property
     def rejected(self) -> bool:
@@ -82,10 +86,10 @@ class Curve:
         # The weights are estimates too, which makes a fit seem surer than it is (Meier, 1953).
         parts = influence * influence * self._variances
         loose = quotient((parts * np.diag(self._unexplained)).sum(axis=1), parts.sum(axis=1))
-        doubt = 1 + 4 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
+        doubt = 1 + 2 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
         error = np.sqrt(doubt * self._variance(errors))
         t = -float(stdtrit(self._freedom, (1 - confidence) / 2))
-        slack = (links * points.slack).sum(axis=1) + self.pull * self._bend(loads)
+        slack = (links * points.slack).sum(axis=1) + math.sqrt(self.pull) * self._bend(loads)
         # Runs that miss the long queues are low and also seem sure (Johnson, 1978).
         skew = np.maximum(0, skewness(errors)) / math.sqrt(self._freedom + 1)
         below, above = slack + t * error, slack + (t + skew * (2 * t * t + 1) / 6) * error
@@ -102,18 +106,24 @@ class Curve:
     def _variance(self, errors: Reals) -> Reals:
         return np.asarray((errors * errors).sum(axis=1) / (self._freedom * (self._freedom + 1)))
 
+    def _follow(self, formula: Formula | None) -> None:
+        """Build the curve on a formula, or on none."""
+        self._followed = formula
+        self._residuals = self._points.values - self._base(self._loads)
+        self._unexplained = np.eye(len(self._loads)) - self._hat(self._loads)
+
     def _base(self, loads: Reals) -> Reals:
-        return self.formula.at(loads) if self.formula else np.zeros(len(loads))
+        return self._followed.at(loads) if self._followed else np.zeros(len(loads))
 
     def _scale(self, loads: Reals) -> Reals:
-        """Residuals are interpolated as shares of this."""
-        if self.formula:
-            return self.formula.at(loads)
-        return 1 / (1 - loads)
+        """Residuals are interpolated as shares of this: the formula, or else just its poles."""
+        if self._followed:
+            return self._followed.at(loads)
+        return 1 / (1 - loads) / (loads if self._shape == "u" else 1)
 
     def _hat(self, loads: Reals) -> Reals:
         """Return how the fitted formula moves with each point."""
-        if not (formula := self.formula):
+        if not (formula := self._followed):
             return np.zeros((len(loads), len(self._loads)))
         count, weights = len(self._loads), np.pad(1 / self._variances, (0, len(loads)))
         columns = gradient(formula.shape, np.concatenate([self._loads, loads]), formula.nearness)
@@ -141,8 +151,8 @@ class Curve:
         reach = (loads - own[gap]) * (own[gap + 1] - loads)
         return np.asarray(bends[gap] * reach * self._scale(loads))
 
-    def _test(self, spare: int) -> None:
-        """Compare the residuals with those of the sections, which only chance moves."""
+    def _lack_of_fit(self, spare: int) -> tuple[float, float]:
+        """Return a p-value, and the residuals' scatter over that which the sections expect."""
         spread = np.sqrt(self._variances)
         chance = product(self._unexplained, self._points.errors) / spread[:, None]
         covariance = product(chance, chance.T) / (self._freedom * (self._freedom + 1))
@@ -151,6 +161,4 @@ class Curve:
         found = float((self._residuals * self._residuals / self._variances).sum())
         # Correlated residuals count as fewer (Satterthwaite, 1946).
         freedom = min(spare, expected * expected / float((covariance * covariance).sum()))
-        self.p_value = float(fdtrc(freedom, self._freedom, found / expected))
-        if not self.rejected:
-            self.pull = 1 - expected / found if found > expected else 0.0
+        return float(fdtrc(freedom, self._freedom, found / expected)), found / expected

@@ -79,7 +79,7 @@ class Effort:
 
     def next(self, fitted: Fitted) -> dict[Point, Order]:
         """Return the next round's runs. There are none once the study is over."""
-        spent = sum(point.spent for point in self._points)
+        spent = sum(point.charged for point in self._points)
         have = np.array([max(1.0, point.measured) for point in self._points])
         left = self.most - spent
         if self._study.stopping == "forecast":

@@ -64,7 +64,8 @@ def sizes_of(
     """Return those of a line or a factory, whose pilots gave a warm-up with some margin."""
     if study.warmup is not None:
         warmup, margin = study.warmup * (throughput if study.horizon else 1), 1
-    if length := study.jobs or (study.horizon or 0) * throughput:
+    if study.jobs or study.horizon:
+        length = study.jobs or max(1, (study.horizon or 0) * throughput)
         return Sizes(warmup, warmup, length, warmup + length, True, True, lanes)
     tail = min((min(level, 1 - level) for level in study.quantiles), default=1.0)
     longest = max(longest, _WARMUPS_IN_LONGEST * warmup)
@@ -143,6 +144,11 @@ class Point:
     def spent(self) -> float:
         """The jobs that it has taken, with the warm-ups."""
         return self.measured + self.sections * sum(o.runs * o.warmup for o in self.orders)
+
+    @property
+    def charged(self) -> float:
+        """That, or what was ordered if it fell short. So any budget comes to an end."""
+        return max(self.spent, self.sections * sum(order.jobs for order in self.orders))
 
     def warmup_as_given(self, study: CurveSpec, order: Order) -> float:
         """Return an order's warm-up in the study's own unit."""

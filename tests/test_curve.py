@@ -1,0 +1,293 @@
+"""The curve study, against queueing theory.
+
+A test at a confidence of SURE has at most 40 bands, and fails by chance under once in 200 times.
+"""
+
+import math
+
+import numpy as np
+import pytest
+import smt2020
+from curves import FIVE, PYTHON, QUEUE, RATE, chosen, columns, covers, curve_job, oven
+from factories import factory_job, on, stream
+from support import assert_covers, exp, metrics, run
+
+SURE = 0.9999
+
+
+def mm1(x):
+    return 1 / (1 - x)
+
+
+def mm2(x):
+    return 1 / (1 - x * x)
+
+
+def test_the_mean_and_quantiles_of_a_queue():
+    job = curve_job(budget=4e6, quantiles=[0.5, 0.95], limit=[1, 20, 500], confidence=SURE)
+    result = run(job)
+    assert covers(result, mm1).all()
+    for q in (0.5, 0.95):
+        assert covers(
+            result, lambda x, q=q: -math.log(1 - q) * mm1(x), metric=f"cycle_time_q{q}"
+        ).all()
+    load, throughput, order, simulated = columns(result, "load", "throughput", "order", "simulated")
+    assert load[order.argsort()].tolist() == [0.1, 0.9, 0.97, 0.2, 0.3, 0.8, 0.4, 0.5, 0.7, 0.6]
+    assert (throughput == load).all()
+    assert simulated[:5] == pytest.approx(mm1(load[:5]), rel=0.05)
+    thetas = columns(result, "theta1", "theta2", "theta3", table="fits")
+    assert np.ravel(thetas) == pytest.approx(1, abs=0.1)
+    assert covers(result, mm1, table="fine_curve").all()
+
+    never, met, always = result.table("limits").to_pylist()[:3]
+    assert met["low"] < 1 - 1 / 20 < met["high"] < met["low"] + 0.02
+    assert never["throughput"] is never["low"] is None
+    assert (always["throughput"], always["high"]) == (0.97, None)
+
+    warmup, jobs = columns(result, "warmup", "jobs", table="effort")
+    assert 0.99 * 4e6 < jobs.sum() == chosen(result)["jobs"] <= 4e6
+    assert jobs[-1] > jobs[:-1].sum()
+    assert warmup[-1] > 30 * warmup[0]
+
+
+def study_seeds(seeds, truth=mm1, model=QUEUE, **study):
+    """Return how often each load's band covers, and the mean squared relative error."""
+    results = [run(curve_job(model, seed, **study)) for seed in range(seeds)]
+    load, estimate = np.transpose([columns(r, "load", "estimate") for r in results], (1, 0, 2))
+    covered = np.sum([covers(result, truth) for result in results], axis=0)
+    return dict(zip(load[0].tolist(), covered, strict=True)), np.mean(
+        (estimate / truth(load) - 1) ** 2
+    )
+
+
+def test_the_band_covers():
+    assert_covers(study_seeds(30, loads=FIVE, budget=1e5)[0], 30)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"budget": 1e7},
+        {"budget": 1e6},
+        {"precision": 0.05},
+        {"budget": 1e7, "strategy": "equal"},
+        {"budget": 1e7, "strategy": "aggressive"},
+    ],
+    ids=str,
+)
+def test_the_band_covers_up_to_the_highest_load(study):
+    assert_covers(study_seeds(200, **study)[0], 200)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("budget", [1e6, 1e7])
+def test_the_band_covers_where_the_formula_is_wrong(budget):
+    assert_covers(study_seeds(200, mm2, QUEUE | {"machines": 2}, budget=budget)[0], 200)
+
+
+@pytest.mark.slow
+def test_the_bands_of_quantiles_cover():
+    results = [run(curve_job(seed=seed, budget=1e7, quantiles=[0.95])) for seed in range(200)]
+    truth = {"truth": lambda x: math.log(20) * mm1(x), "metric": "cycle_time_q0.95"}
+    assert_covers(dict(enumerate(np.sum([covers(r, **truth) for r in results], axis=0))), 200)
+
+
+@pytest.mark.slow
+def test_the_default_has_under_a_third_of_the_error_of_equal_and_independent_runs():
+    """The ratio's standard error is about 7% of it, so at a true 0.26 under 1 in 1,000 fail."""
+    default = study_seeds(800, budget=1e7)[1]
+    plain = study_seeds(800, budget=1e7, strategy="equal", common=False)[1]
+    print(default, plain, default / plain)
+    assert default < plain / 3
+
+
+def test_a_precision_is_reached_by_every_metric_unless_the_budget_ends_first():
+    for strategy in ("adaptive", "unequal"):
+        result = run(curve_job(loads=FIVE, precision=0.01, quantiles=[0.9], strategy=strategy))
+        for metric in ("cycle_time", "cycle_time_q0.9"):
+            estimate, low, high = columns(result, "estimate", "low", "high", metric=metric)
+            widths = np.maximum(high - estimate, estimate - low) / estimate
+            assert 0.003 < widths.max() <= 0.01
+        assert chosen(result)["rounds"] > 1
+    short = run(curve_job(loads=FIVE, precision=0.001, budget=3e5))
+    assert chosen(short)["jobs"] <= 3e5
+    assert "short of the precision of 0.001" in short.warnings[0]
+
+
+@pytest.mark.parametrize("strategy", ["equal", "unequal", "conservative", "aggressive"])
+def test_the_strategies_of_the_paper(strategy):
+    result = run(curve_job(budget=4e6, strategy=strategy, confidence=SURE))
+    assert covers(result, mm1).all()
+    load, jobs = columns(result, "load", "jobs", table="effort")
+    shares = load**0 if strategy == "equal" else mm1(load)
+    assert jobs == pytest.approx(4e6 * shares / shares.sum(), rel=0.01)
+    paired = strategy in ("conservative", "aggressive")
+    assert result.info["job"]["study"]["antithetic"] == paired
+    load, simulated = columns(result, "load", "simulated")
+    assert load[np.isnan(simulated)].tolist() == [0.6, 0.7] * (strategy == "aggressive")
+
+
+@pytest.mark.parametrize(("common", "least", "most"), [(True, 0.9, 1), (False, -0.7, 0.7)])
+def test_common_numbers_move_the_loads_together(common, least, most):
+    """Twenty independent pairs correlate beyond 0.7 under once in 1,000 times."""
+    study = {"loads": [0.5, 0.51], "budget": 2e4, "jobs": 500, "warmup": 50, "common": common}
+    jobs = (curve_job(seed=seed, strategy="equal", **study) for seed in range(20))
+    simulated = [columns(run(job), "simulated")[0] for job in jobs]
+    assert least < np.corrcoef(np.transpose(simulated))[0, 1] < most
+
+
+def test_the_forecasting_rule_runs_noisy_loads_for_longer():
+    study = {"loads": FIVE, "stopping": "forecast", "jobs": 200, "warmup": 200}
+    result = run(curve_job(precision=0.005, confidence=SURE, **study))
+    (runs,) = columns(result, "replications", table="effort")
+    assert runs[-1] > runs[0]
+    assert covers(result, mm1).all()
+    short = run(curve_job(precision=1e-5, budget=1e6, **study))
+    assert "before the mean had flattened" in short.warnings[0]
+
+
+def test_a_formula_that_does_not_fit_is_reported_and_left():
+    result = run(curve_job(QUEUE | {"machines": 2}, budget=1e7, confidence=SURE))
+    assert result.warnings[0].startswith("The rising formula does not fit cycle_time.")
+    simulated, estimate = columns(result, "simulated", "estimate")
+    assert estimate == pytest.approx(simulated)
+    assert covers(result, mm2).all()
+    assert covers(result, mm2, table="fine_curve").all()
+
+
+def test_quantiles_do_not_cross():
+    levels = [0.9, 0.9001, 0.9002, 0.901]
+    result = run(curve_job(loads=FIVE, budget=5e4, quantiles=levels))
+    names = [f"cycle_time_q{level}" for level in levels]
+    bands = [
+        columns(result, "estimate", "low", "high", table="fine_curve", metric=n) for n in names
+    ]
+    assert (np.diff(bands, axis=0) >= 0).all()
+
+
+def test_a_blocked_line_has_a_measured_capacity_and_keeps_its_kind_of_arrivals():
+    """Two equal machines with b places make (b + 2) / (b + 3). D/D/1 never queues."""
+    job = curve_job({"kind": "line", "rate": [1, 1]}, loads=FIVE, budget=1e5, confidence=SURE)
+    result = run(job | {"sweep": {"buffer": [0, 2]}})
+    for row, exact in zip(result.summary.to_pylist(), (2 / 3, 4 / 5), strict=True):
+        assert exact - 0.02 < row["low"] < exact < row["high"] < exact + 0.02
+        load, throughput = columns(result, "load", "throughput", scenario=row["scenario"])
+        assert throughput == pytest.approx(load * row["estimate"])
+    fixed = {"kind": "line", "stations": 1, "service": 2, "arrivals": 7}
+    result = run(curve_job(fixed, loads=FIVE, quantiles=[0.9]))
+    assert metrics(result)["capacity"]["estimate"] == 0.5
+    assert np.ravel(columns(result, "estimate", "low", "high")) == pytest.approx(2)
+
+
+def test_a_run_may_be_given_as_a_time():
+    study = {"horizon": 2000, "warmup": 300, "budget": 3e5, "confidence": SURE}
+    result = run(curve_job(QUEUE | {"rate": 4}, loads=FIVE, **study))
+    assert covers(result, lambda x: mm1(x) / 4).all()
+    load, runs, warmup, measured = columns(
+        result, "load", "replications", "warmup", "measured", table="effort"
+    )
+    assert (warmup == 300).all()
+    assert measured == pytest.approx(runs * 2000 * 4 * load, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("study", "model", "words"),
+    [
+        ({"budget": 2e4}, {}, "too small for the warm-up that the load"),
+        (
+            {"loads": FIVE, "budget": 2e4, "quantiles": [0.9999]},
+            {},
+            "seen beyond cycle_time_q0.9999",
+        ),
+        ({"loads": [0.3, 0.5, 0.7], "budget": 1e5}, {}, "formula cannot be tested"),
+        ({"loads": [0.3, 0.5], "budget": 1e5}, {}, "too few loads for the rising formula"),
+        (
+            {"loads": FIVE, "budget": 1e5, "warmup": 100},
+            {"uptime": exp(1e5), "repair": 5000},
+            "fail too seldom",
+        ),
+        (
+            {"loads": FIVE, "budget": 500, "horizon": 1e-6, "warmup": 0, "strategy": "equal"},
+            {},
+            "No job",
+        ),
+    ],
+)
+def test_doubts(study, model, words):
+    assert any(words in text for text in run(curve_job(QUEUE | model, **study)).warnings)
+
+
+@pytest.mark.parametrize(("batching", "shape"), [("full", "u"), ("greedy", "rising")])
+def test_an_ovens_shape_is_recognised(batching, shape):
+    """At low loads a full oven never has a queue, so a lot waits for 2.5 others on average."""
+    loads = [0.1, 0.2, 0.4, 0.6, 0.8]
+    result = run(curve_job(oven(batching), loads=loads, budget=1e5, confidence=SURE, limit=10))
+    assert chosen(result)["shape"] == result.table("fits")["shape"][0].as_py() == shape
+    (estimate,) = columns(result, "estimate")
+    assert (np.diff(estimate) > 0).all() == (shape == "rising")
+    if shape == "u":
+        assert covers(result, lambda x: 4 + 2.5 / (1.5 * x))[:2].all()
+        assert result.table("limits")["least"][0].as_py() == pytest.approx(2.5 / 6, rel=0.03)
+
+
+def test_a_shape_can_be_imposed():
+    result = run(curve_job(oven("full"), loads=[0.1, 0.2, 0.4, 0.6], budget=5e4, shape="rising"))
+    assert chosen(result)["shape"] == "rising"
+    assert "remove study.shape" in result.warnings[0]
+
+
+def test_a_product_of_a_factory_with_reentry():
+    """A Jackson network: the tool is at the load x, and P2 queues for it twice."""
+    work = on("t", exp(1))
+    model = factory_job({"t": {}}, stream(exp(3), work), stream(exp(3), work, work))["model"]
+    study = {"loads": [0.2, 0.4, 0.5, 0.6], "budget": 2e5, "confidence": SURE, "quantiles": [0.5]}
+    result = run(curve_job(model, metric="cycle_time[P2]", **study))
+    assert metrics(result)["capacity"]["estimate"] == pytest.approx(2 / 3)
+    assert covers(result, lambda x: 2 * mm1(x), metric="cycle_time[P2]").tolist() == [True] * 4
+    assert result.table("curve")["metric"][-1].as_py() == "cycle_time_q0.5[P2]"
+
+
+def test_a_load_that_a_factory_cannot_keep_up_with_is_left_out():
+    """Setups before about half of the lots leave it a third of its static capacity."""
+    products = [stream(exp(3), on("t", 1, setup=name, setup_time=4)) for name in "ab"]
+    model = factory_job({"t": {}}, *products)["model"]
+    result = run(curve_job(model, loads=[0.05, 0.1, 0.15, 0.2, 0.8], budget=1e5))
+    assert 'group "t" keeps growing at the load 0.8,' in result.warnings[0]
+    assert np.isnan(columns(result, "estimate")[0]).tolist() == [False] * 4 + [True]
+
+
+def test_a_python_model():
+    study = {"loads": FIVE, "budget": 2e5, "quantiles": [0.5], "confidence": SURE}
+    result = run(curve_job(PYTHON, **RATE, **study))
+    assert covers(result, lambda x: mm1(x) / 2).all()
+    assert covers(result, lambda x: math.log(2) * mm1(x) / 2, metric="cycle_time_q0.5").all()
+    load, throughput = columns(result, "load", "throughput")
+    assert (throughput == 2 * load).all()
+    runs, jobs = columns(result, "replications", "jobs", table="effort")
+    assert (jobs == 400 * runs).all()
+    assert jobs.sum() <= 2e5
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (lambda rng, rate: rng.normal(10 / rate, 0.01), "is a rate of arrivals"),
+        (lambda rng, rate: 1 + rate, "may be seeding itself"),
+    ],
+)
+def test_doubts_of_a_python_model(function, words):
+    result = run(curve_job({"kind": "python", "function": function}, loads=FIVE, budget=50, **RATE))
+    assert any(words in text for text in result.warnings)
+
+
+@pytest.mark.slow
+def test_a_fab():
+    """At 97.5% its authors report 37 to 39 days, and the raw process times are 15 to 25."""
+    model = {"kind": "factory", "data": str(smt2020.folder("HVLM"))}
+    loads = [0.5, 0.7, 0.8, 0.9, 0.95]
+    result = run(curve_job(model, loads=loads, budget=4e6, quantiles=[0.95]), workers=2)
+    (mean,) = columns(result, "estimate")
+    (tail,) = columns(result, "estimate", metric="cycle_time_q0.95")
+    assert (np.diff(mean) > 0).all()
+    assert ((mean > 15) & (mean < 39) & (mean < tail)).all()
