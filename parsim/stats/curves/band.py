@@ -21,6 +21,7 @@ from parsim.stats.samples import Estimates, Reals, quotient, skewness
 
 SIGNIFICANCE = 0.001
 """Of the tests for a U and for lack of fit."""
+_BEND_MARGIN = 1.5
 _EXACT = 1e-7
 """No point is taken to be surer than this part of itself. Times are rounded to about that."""
 
@@ -149,7 +150,7 @@ class Curve:
             bends = np.maximum(inner[:-1], inner[1:])
         gap = np.clip(np.searchsorted(own, loads) - 1, 0, len(own) - 2)
         reach = (loads - own[gap]) * (own[gap + 1] - loads)
-        return np.asarray(bends[gap] * reach * self._scale(loads))
+        return np.asarray(_BEND_MARGIN * bends[gap] * reach * self._scale(loads))
 
     def _lack_of_fit(self, spare: int) -> tuple[float, float]:
         """Return a p-value, and the residuals' scatter over that which the sections expect."""
