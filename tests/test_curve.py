@@ -1,6 +1,6 @@
 """The curve study, against queueing theory.
 
-A test at a confidence of SURE has at most 40 bands, and fails by chance under once in 200 times.
+A test at a confidence of SURE has at most 50 separate bands, and fails under once in 200 times.
 """
 
 import math
@@ -34,7 +34,9 @@ def test_the_mean_and_quantiles_of_a_queue():
     load, throughput, order, simulated = columns(result, "load", "throughput", "order", "simulated")
     assert load[order.argsort()].tolist() == [0.1, 0.9, 0.97, 0.2, 0.3, 0.8, 0.4, 0.5, 0.7, 0.6]
     assert (throughput == load).all()
-    assert simulated[:5] == pytest.approx(mm1(load[:5]), rel=0.05)
+    low, high = columns(result, "simulated_low", "simulated_high")
+    assert ((low < mm1(load)) & (mm1(load) < high)).all()
+    assert simulated == pytest.approx((low + high) / 2)
     thetas = columns(result, "theta1", "theta2", "theta3", table="fits")
     assert np.ravel(thetas) == pytest.approx(1, abs=0.1)
     assert covers(result, mm1, table="fine_curve").all()

@@ -77,7 +77,13 @@ _COLUMNS = {
         "lots": _WHOLE,
         "late": _WHOLE,
     },
-    "curve": {**_ON_CURVE, "simulated": _REAL, **_BAND, "order": _WHOLE},
+    "curve": {
+        **_ON_CURVE,
+        "simulated": _REAL,
+        **_BAND,
+        "order": _WHOLE,
+        **dict.fromkeys(("simulated_low", "simulated_high"), _REAL),
+    },
     "fine_curve": {**_ON_CURVE, **_BAND},
     "fits": {
         **dict.fromkeys(("scenario", "metric", "shape"), _TEXT),

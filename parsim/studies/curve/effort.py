@@ -17,7 +17,7 @@ from parsim.studies.rounding import rounded
 
 _FEWEST_SECTIONS, _USUAL_SECTIONS = 4, 8
 _MOST_RUNS = 20_000_000
-_ROUNDS_OF_ROOM = 8
+_ROUNDS_OF_ROOM = 16
 """There are more sections than usual only if a round of the shortest runs is this small a part."""
 _FIRST_SHARE, _GROWTH = 1 / 8, 3
 """A budget is spent in up to three rounds, as each pays for its warm-ups anew."""
@@ -89,7 +89,8 @@ class Effort:
             extra = min(extra, max((_MOST_GROWTH - 1) * spent, self._least.sum()), left)
         elif self._adaptive:
             weights = allocation.for_least_sum(fitted.terms() * have)
-            extra = (_GROWTH - 1) * spent if 2 * _GROWTH * spent < self.most else left
+            roomy = 2 * max(_GROWTH * spent, _ROUNDS_OF_ROOM * self._least.sum()) < self.most
+            extra = (_GROWTH - 1) * spent if roomy else left
         else:
             return {}
         return self._orders(allocation.additions(weights, have, self._least, extra))

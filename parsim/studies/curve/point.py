@@ -19,7 +19,7 @@ MOST_SECTIONS = 32
 PILOT = 0
 _SECTION_RUNS = 10**8
 """Each section has this many numbers for its replications. The first so many are for pilots."""
-_WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.15
+_WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.08
 _FEWEST_JOBS, _FEWEST_BEYOND = 32, 4
 """In a run: the jobs that are measured, and those beyond the outermost quantile."""
 

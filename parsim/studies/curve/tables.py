@@ -44,8 +44,13 @@ def _curve(course: Course) -> Iterator[Row]:
         stable = np.array([point.load for point in course.subject.points])
         known = {(row["metric"], row["load"]): row for row in _banded(course, fitted, stable)}
         for metric, points in zip(course.metrics, fitted.points, strict=True):
-            for load, value in zip(fitted.loads.tolist(), points.values.tolist(), strict=True):
-                known[metric, load]["simulated"] = value
+            halves = points.half_widths(course.study.confidence)
+            for load, value, half in np.array([fitted.loads, points.values, halves]).T.tolist():
+                known[metric, load] |= {
+                    "simulated": value,
+                    "simulated_low": max(course.model.least, value - half),
+                    "simulated_high": value + half,
+                }
     for metric, (i, load) in itertools.product(course.metrics, enumerate(loads)):
         row = {"load": load, "throughput": load * course.capacity, "metric": metric}
         yield known.get((metric, load), row) | {"order": order.index(i) + 1}
