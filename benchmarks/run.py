@@ -12,10 +12,12 @@ from factories import fab_memory, fabs, queue_lengths
 from figure import show
 from lanes import lanes
 from one_core import features, lengths, peers
+from quantiles import quantile_memory, quantiles
 from simpy_pool import simpy_pool
 
 MEASUREMENTS = (
     *(peers, features, lengths, lanes, simpy_pool),
+    *(quantiles, quantile_memory),
     *(fabs, queue_lengths, fab_memory),
     *(two_workers, not_coupling, starting, memory, interrupting),
 )

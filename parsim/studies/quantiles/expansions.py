@@ -24,6 +24,7 @@ _FEW_GROUPS = (
 )
 _NOT_POSITIVE = "its power needs every observation to be above 0, and some are not. Use the sketch."
 _CONSTANT = "what it expands never varies, and so has no skewness or kurtosis. Use the sketch."
+_VAST = "the observations are too large or too small for their fourth powers. Rescale them."
 _BEYOND = "its expansion reaches a value that no observation could have. Use the sketch."
 _NO_INTERVAL = (
     "gives no interval for {}: its estimate depends on one section of the replications alone. Make "
@@ -114,6 +115,7 @@ def _faults(
         _FEW if series.group == 1 else _FEW_GROUPS: whole[:, COUNT] < _FEWEST,
         _NOT_POSITIVE: np.isnan(whole[:, MEAN]) & (series.power != PLAIN),
         _CONSTANT: whole[:, SECOND] == 0,
+        _VAST: np.isnan(moments.shape(whole).kurtosis),
         _BEYOND: left,
     }
     for cause, holds in causes.items():

@@ -1,0 +1,427 @@
+"""The `quantiles` study: its estimators, warnings, limits, stored sketch and commands."""
+
+import json
+import tomllib
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from click.testing import CliRunner
+from factories import Timeline, factory_job, on, stream
+from pyarrow import csv
+from scipy import special, stats
+from support import (
+    ROOT,
+    assert_same_answer,
+    exp,
+    metrics,
+    python,
+    replicate_job,
+    run,
+    with_study,
+    write_job,
+)
+
+import parsim
+from parsim.cli import commands
+from parsim.job.reader import read_job
+from parsim.models.function.seeds import SEEDS
+from parsim.models.tap import plan
+from parsim.random.shared import generators_kept
+from parsim.runtime import pool
+from parsim.studies import estimators
+from parsim.studies.estimators import BOX_COX, ESTIMATORS, EXPANSIONS, MAX_MIN
+from parsim.studies.quantiles import conduct
+
+ALL = list(ESTIMATORS)
+PLAIN, POWER = EXPANSIONS[:2]
+QUEUE = {"stations": 1, "rate": 1, "arrivals": "exponential(rate=0.5)"}
+TOOLS = {"a": {}, "b": {"machines": 2}}
+PRODUCTS = [
+    stream(exp(3), on("a", exp(1)), on("b", exp(2))),
+    stream(exp(4), on("b", exp(1)), on("a", exp(1))),
+]
+JOB = """\
+[model]
+kind = "line"
+stations = 1
+rate = 1
+arrivals = "exponential(rate=0.5)"
+
+[study]
+kind = "quantiles"
+warmup = 100
+"""
+
+
+def job_of(model, seed=1, **study):
+    return replicate_job(model, seed, **{"kind": "quantiles"} | study)
+
+
+def queue_job(**study):
+    return job_of(QUEUE, **{"jobs": 2000, "warmup": 100} | study)
+
+
+def python_job(function, **study):
+    return job_of({"function": function}, **{"replications": 8, "estimator": ALL} | study)
+
+
+def fab_job(**study):
+    own = {"kind": "quantiles", "horizon": 3000, "warmup": 0, "replications": 6}
+    return factory_job(TOOLS, *PRODUCTS, study=own | study)
+
+
+def gamma(rng):
+    return {"time": 1 + rng.gamma(4, 2, rng.integers(400, 600)), "cost": rng.random()}
+
+
+def drawn(function, replications):
+    with generators_kept():
+        return [function(SEEDS.start(1, None, i))["time"] for i in replications]
+
+
+def rows(result, metric=None):
+    table = result.table("quantiles").to_pylist()
+    return {(r["estimator"], r["level"]): r for r in table if metric in (None, r["metric"])}
+
+
+def said(result, *words):
+    return [w for w in result.warnings if all(word in w for word in words)]
+
+
+def expanded(numbers, level):
+    z, g1, g2 = stats.norm.ppf(level), stats.skew(numbers), stats.kurtosis(numbers)
+    terms = z + (z**2 - 1) * g1 / 6 + (z**3 - 3 * z) * g2 / 24 - (2 * z**3 - 5 * z) * g1**2 / 36
+    return numbers.mean() + numbers.std() * terms
+
+
+def by_numpy(estimator, runs, level, power=None):
+    whole = np.concatenate(runs)
+    if estimator == "order":
+        return np.quantile(whole, level, method="inverted_cdf")
+    if estimator == POWER:
+        return expanded(whole**-0.25, 1 - level) ** -4
+    if estimator == BOX_COX:
+        return special.inv_boxcox(expanded(special.boxcox(whole, power), level), power)
+    if estimator == MAX_MIN:
+        near = max(level, 1 - level)
+        v, pick = round(np.log(0.5) / np.log(near)), np.max if level > 0.5 else np.min
+        groups = [pick(own[: len(own) // v * v].reshape(v, -1), axis=0) for own in runs]
+        return expanded(np.concatenate(groups), near**v if level > 0.5 else 1 - near**v)
+    return expanded(whole, level)
+
+
+def check_estimates(result, metric, runs):
+    found, moments = rows(result, metric), result.table("moments").to_pylist()
+    (power,) = (r["power"] for r in moments if (r["metric"], r["estimator"]) == (metric, BOX_COX))
+    for (estimator, level), row in found.items():
+        sketch = found["sketch", level]["estimate"]
+        assert row["relative_difference"] == pytest.approx(row["estimate"] / sketch - 1, abs=1e-12)
+        if estimator == "sketch":
+            assert sketch == pytest.approx(by_numpy("order", runs, level), rel=0.001)
+            continue
+        assert row["estimate"] == pytest.approx(by_numpy(estimator, runs, level, power), rel=1e-9)
+        half = row["high"] - row["estimate"]
+        if estimator == "order":
+            assert half == pytest.approx(found["sketch", level]["high"] - sketch, rel=0.3)
+            continue
+        n = len(runs)
+        less = [by_numpy(estimator, runs[:i] + runs[i + 1 :], level, power) for i in range(n)]
+        assert half == pytest.approx(stats.t.ppf(0.975, n - 1) * np.std(less) * (n - 1) ** 0.5)
+    return power
+
+
+def test_each_estimator_of_a_python_model_is_numpys():
+    result = run(python_job(gamma, quantiles=[0.1, 0.5, 0.9]))
+    power = check_estimates(result, "time", drawn(gamma, range(8)))
+    pilot = np.concatenate(drawn(gamma, range(10_000_000, 10_000_004)))
+    assert power == round(8 * stats.boxcox(pilot)[1]) / 8
+    assert len(rows(result)) == 18
+
+
+def test_each_estimator_of_a_factory_and_of_its_products_is_numpys():
+    result = run(fab_job(estimator=ALL, quantiles=[0.3, 0.8]))
+    lots = []
+    for i in range(6):
+        simulation = Timeline(TOOLS, *PRODUCTS, until=0, replication=i).simulation
+        lots.append(np.concatenate([part.copy() for part in simulation.advance(until=3000)]))
+    for label, sources in {"": [0, 1], "[P1]": [0], "[P2]": [1]}.items():
+        own = [each[np.isin(each["source"], sources)] for each in lots]
+        runs = [(each["left"] - each["released"]) * float(simulation.tick) for each in own]
+        check_estimates(result, f"cycle_time{label}", runs)
+
+
+@pytest.mark.parametrize("first", ["order", POWER])
+def test_the_first_estimator_gives_the_summary_and_each_replication(first):
+    result = run(python_job(gamma, estimator=[first, "sketch"], quantiles=[0.9]))
+    row, own = metrics(result)["time_q0.9"], rows(result)[first, 0.9]
+    assert [*metrics(result)] == ["time", "time_q0.9", "cost"]
+    assert row["method"].startswith(f"{first}, ")
+    assert all(row[key] == own[key] for key in ("estimate", "low", "high"))
+    each = [by_numpy(first, [one], 0.9) for one in drawn(gamma, range(8))]
+    assert result.table("replications")["time_q0.9"].to_pylist() == pytest.approx(each)
+
+
+def test_the_sketch_gives_the_figures_of_a_replicate_study():
+    job = queue_job(quantiles=[0.5, 0.9], replications=70) | {"sweep": {"machines": [1, 2]}}
+    ours, theirs = run(with_study(job, estimator=ALL)), run(with_study(job, kind="replicate"))
+    for name in ("summary", "differences"):
+        assert ours.table(name).drop(["method"]).equals(theirs.table(name).drop(["method"]))
+    assert ours.table("replications").equals(theirs.table("replications"))
+
+
+@pytest.mark.parametrize("first", ["order", PLAIN])
+def test_the_first_estimator_meets_the_precision(first):
+    result = run(queue_job(estimator=first, precision=0.02, quantiles=[0.99]))
+    row = rows(result)[first, 0.99]
+    assert result.info["execution"]["replications"] > 30
+    assert 0.01 < row["high"] / row["estimate"] - 1 <= 0.02
+
+
+def test_an_expansion_warns_where_it_is_wrong_and_not_where_it_is_right():
+    wrong = run(queue_job(jobs=20_000, estimator=ALL, quantiles=[0.01, 0.5, 0.9]))
+    assert said(wrong, f"{POWER} disagrees", "cycle_time_q0.5", "not the true quantile")
+    assert said(wrong, f"{PLAIN} is not monotone")
+    assert abs(rows(wrong)[POWER, 0.5]["relative_difference"]) > 0.5
+    assert not said(wrong, f"{PLAIN} disagrees", "q0.9")
+    # Chance raises a warning here under once in 20 seeds.
+    right = run(python_job(lambda rng: {"time": rng.normal(50, 5, 2000)}, replications=30))
+    assert not right.warnings
+
+
+def test_a_run_that_is_too_short_for_its_quantile_says_so():
+    result = run(queue_job(jobs=100, estimator=[PLAIN], quantiles=[0.5, 0.999]))
+    assert said(result, "Too little has been seen beyond cycle_time_q0.999")
+    assert not said(result, "Too little", "q0.5")
+
+
+@pytest.mark.parametrize(
+    ("function", "null", "cause"),
+    [
+        (lambda rng: rng.normal(0, 1, 500), {POWER, BOX_COX}, "above 0"),
+        (lambda rng: rng.poisson(2, 500), {POWER, BOX_COX}, "above 0"),
+        (lambda rng: [0.1] * 500, set(EXPANSIONS), "never varies"),
+        (lambda rng: [rng.random()], set(EXPANSIONS), "under 10"),
+        (lambda rng: rng.uniform(1, 2, 5), {MAX_MIN}, "under 10 groups"),
+        (lambda rng: 1e300 * rng.uniform(1, 2, 500), {PLAIN, MAX_MIN, BOX_COX}, "too large"),
+        (lambda rng: 1e9 + rng.normal(0, 1, 500), set(), ""),
+    ],
+    ids=["negative", "zeros", "constant", "tiny", "no groups", "vast", "offset"],
+)
+def test_awkward_data_gives_a_null_and_a_warning(function, null, cause, recwarn):
+    result = run(python_job(function, quantiles=[0.9]))
+    found = {estimator: row for (estimator, _), row in rows(result).items()}
+    assert {name for name, row in found.items() if row["estimate"] is None} == null
+    assert all(said(result, f"{name} gives no estimate of value_q0.9", cause) for name in null)
+    for name in result.table_names:
+        json.dumps(result.table(name).to_pylist(), allow_nan=False)
+    if not null:
+        ends = [(row["low"] - 1e9, row["high"] - 1e9) for row in found.values()]
+        assert all(1.1 < low < high < 1.45 for low, high in ends[1:])
+    assert not recwarn
+
+
+def test_a_scenario_may_lack_a_metric_and_a_run_may_see_no_job():
+    def some(rng, extra):
+        return {"time": rng.random(50)} | ({"more": rng.random(50)} if extra else {})
+
+    result = run(python_job(some) | {"sweep": {"extra": [0, 1]}})
+    for table in (result.table("quantiles"), result.quantile(0.3), result.share_within(0.3)):
+        pairs = {(row["scenario"], row["metric"]) for row in table.to_pylist()}
+        assert pairs == {("extra=0", "time"), ("extra=1", "time"), ("extra=1", "more")}
+    empty = run(job_of(QUEUE, horizon=1e-6, warmup=0, estimator=ALL), out="empty")
+    assert said(empty, "no job left")
+    for table in (empty.table("quantiles"), parsim.load("empty").quantile(0.5)):
+        assert table["estimate"].null_count == len(table) > 0
+    number = run(python_job(lambda rng: rng.random()))
+    assert said(number, "returns no sequence")
+    assert not rows(number)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ('estimator = "scetch"', ["study.estimator", "not known", "Did you mean sketch?"]),
+        ('estimator = ["order", 3]', ["study.estimator, entry 2", "Choose from"]),
+        ("estimator = []", ["study.estimator", "is empty", "Choose from"]),
+        ("quantiles = []", ["study.quantiles", "is empty", "leave it out"]),
+        ("precision = 0.001", ["study.precision", "Give more than that"]),
+        ('estimator = "order"', ["study.estimator", "30,000,000", "20,000,000", 'Use "sketch"']),
+        (f'estimator = "{MAX_MIN}"\nreplications = 2e6', ["study.estimator", "sets of moments"]),
+    ],
+)
+def test_bad_input_names_the_file_the_key_and_a_fix(keys, words):
+    with pytest.raises(parsim.InputError) as error:
+        run(write_job(f"{JOB}jobs = 1e6\n{keys}"))
+    assert all(word in str(error.value) for word in ["job.toml", *words]), error.value
+
+
+@mock.patch.object(plan, "MOST_KEPT", 100_000)
+def test_order_stops_near_its_limit_when_the_size_was_not_known():
+    job = python_job(lambda rng: rng.random(10_000), estimator="order", replications=1000)
+    for _ in range(3):
+        with pytest.raises(parsim.ParsimError, match=r'study.estimator: .*limit.*Use "sketch"'):
+            run(job, out="out")
+    assert Path("out/journal").stat().st_size < 8 * 150_000
+    with pytest.raises(parsim.ParsimError, match="over the limit"):
+        run(job_of(QUEUE, horizon=1e9, warmup=0, estimator="order"))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "module", "limit"),
+    [("order", plan, {"MOST_KEPT": 100_000}), (PLAIN, estimators, {"MOST_MOMENTS": 50})],
+)
+def test_a_run_for_a_precision_stops_at_the_limit_and_keeps_its_work(estimator, module, limit):
+    with mock.patch.multiple(module, **limit):
+        result = run(queue_job(estimator=estimator, precision=0.002))
+    assert result.info["execution"]["replications"] == 50
+    assert said(result, "stopped at 50 replications, as more would pass the limit")
+    assert said(result, "precision of 0.002 was not reached", 'estimator = "sketch"')
+    assert not said(result, "max_replications")
+
+
+@pytest.mark.parametrize(
+    "job",
+    [queue_job(replications=70), fab_job(), python_job(gamma, estimator="sketch")],
+    ids=["line", "factory", "python"],
+)
+def test_a_stored_sketch_gives_the_figures_of_a_job_that_asked(job):
+    asked = run(with_study(job, quantiles=[0.5, 0.77]))
+    run(with_study(job, quantiles=[0.5]), out="out")
+    for level in (0.5, 0.77):
+        found = parsim.load("out").quantile(level)
+        own = [row for row in asked.table("quantiles").to_pylist() if row["level"] == level]
+        assert found.to_pylist() == [{key: row[key] for key in found.column_names} for row in own]
+    for row in own:
+        shares = asked.share_within(row["estimate"]).to_pylist()
+        (share,) = (one for one in shares if one["metric"] == row["metric"])
+        assert share["estimate"] == pytest.approx(0.77, abs=0.002)
+
+
+def test_a_share_is_numpys_and_the_sketch_is_a_plain_histogram():
+    result, runs = run(python_job(gamma, estimator="sketch"), out="out"), drawn(gamma, range(8))
+    (row,), whole = result.share_within(11.3).to_pylist(), np.concatenate(runs)
+    share = np.mean(whole <= 11.3)
+    errors = [(np.sum(own <= 11.3) - share * len(own)) * 8 / len(whole) for own in runs]
+    assert row["estimate"] == pytest.approx(share, abs=0.001)
+    assert row["high"] - share == pytest.approx(stats.t.ppf(0.975, 7) * stats.sem(errors), rel=0.1)
+    table = pq.read_table("out/sketch.parquet").to_pydict()
+    for own, counts in zip(runs, np.transpose(table["sections"]), strict=True):
+        low, high = (np.repeat(table[end], counts) for end in ("low", "high"))
+        assert ((low <= np.sort(own)) & (np.sort(own) <= high) & (high < 1.001 * low)).all()
+    with pytest.warns(UserWarning, match="Too little has been seen"):
+        (row,) = result.share_within(1e6).to_pylist()
+    assert row["low"] < row["estimate"] == row["high"] == 1
+
+
+def test_a_share_counts_the_jobs_that_take_exactly_the_limit():
+    result = run(job_of({"stations": 3, "service": 0.1, "buffer": 0}, jobs=50, warmup=10))
+    with pytest.warns(UserWarning, match="Too little"):
+        assert [result.share_within(x)["estimate"][0].as_py() for x in (0.29999, 0.3)] == [0, 1]
+
+
+def test_a_bad_question_is_refused():
+    result = run(queue_job())
+    for level in (0, 1, 90, "0.9", None, True, float("nan"), 10**400):
+        with pytest.raises(parsim.InputError, match=r"quantile: .* between 0 and 1"):
+            result.quantile(level)
+    with pytest.raises(parsim.InputError, match=r"within: .* finite"):
+        result.share_within(float("inf"))
+    with pytest.raises(parsim.InputError, match=r'no stored sketch.*kind "quantiles"'):
+        run(queue_job(kind="replicate", quantiles=[0.5])).quantile(0.5)
+
+
+def test_the_commands_describe_print_and_ask():
+    def printed(*args):
+        return CliRunner().invoke(commands.parsim, args, catch_exceptions=False)
+
+    job = write_job(f"{JOB}jobs = 5000\nestimator = {json.dumps([POWER, 'order'])}")
+    assert f"0.5, 0.9, 0.95 and 0.99, by {POWER} and order." in printed("check", job).stdout
+    answer = printed("run", job, "--out", "out", "--workers", "1").stdout
+    assert "against the sketch" in answer
+    assert sum(line.lstrip().startswith("order ") for line in answer.splitlines()) == 4
+    assert (
+        "see the warnings"
+        in printed(
+            "run", job, "--workers", "1", "--set", "study.jobs=2", "--set", "study.replications=2"
+        ).stdout
+    )
+    questions = ["--quantile", "0.7", "--quantile", "0.8", "--within", "3"]
+    found = json.loads(printed("show", "out", *questions, "--format", "json").stdout)
+    assert [(row["level"], row["within"]) for row in found] == [(0.7, None), (0.8, None), (None, 3)]
+    assert found[1]["low"] == parsim.load("out").quantile(0.8)["low"][0].as_py()
+    assert printed("show", "out", *questions, "--table", "summary").exit_code == 2
+
+
+def test_checking_such_a_job_imports_nothing_slow():
+    job = write_job(f"{JOB}jobs = 5000\nestimator = {json.dumps(ALL)}")
+    code = (
+        f"import sys\nfrom parsim.cli.commands import parsim\n"
+        f"parsim(['check', {job!r}], standalone_mode=False)\n"
+        "print({'numpy', 'numba', 'scipy', 'pyarrow'} & set(sys.modules))"
+    )
+    assert python(code).endswith("set()\n")
+
+
+JOBS = [
+    queue_job(estimator=ALL[::-1], antithetic=True) | {"sweep": {"machines": [1, 2]}},
+    fab_job(estimator=ALL, horizon=300),
+    python_job(gamma),
+]
+
+
+@pytest.mark.parametrize("job", JOBS, ids=["line", "factory", "python"])
+def test_a_resumed_run_has_the_same_tables(job):
+    run(with_study(job, replications=6), out="out")
+    run(with_study(job, replications=40), out="out")
+    journal = Path("out/journal")
+    journal.write_bytes(journal.read_bytes()[:-100])
+    resumed = run(with_study(job, replications=70), out="out")
+    assert any("reused" in note for note in resumed.info["notes"])
+    fresh = run(with_study(job, replications=70))
+    assert_same_answer(fresh, resumed)
+    assert_same_answer(fresh, parsim.load("out"))
+
+
+@pytest.mark.parametrize("job", JOBS, ids=["line", "factory", "python"])
+def test_the_cut_into_blocks_changes_no_table(job):
+    spec, local = read_job(with_study(job, replications=70)), pool.LocalPool()
+    few, many = (pool.drive(conduct(spec, n, ()), local, pool.Watcher()) for n in (1, 47))
+    assert few == many
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        with_study(JOBS[0], precision=0.02, estimator=["order", *EXPANSIONS]),
+        pytest.param(JOBS[1], marks=pytest.mark.slow),
+        pytest.param(str(ROOT / "jobs" / "lognormal-quantiles.toml"), marks=pytest.mark.slow),
+    ],
+    ids=["line", "factory", "python"],
+)
+def test_one_worker_and_two_give_the_same_tables(job):
+    python(f"import parsim; parsim.run({job!r}, out='two', workers=2)")
+    two = parsim.load("two")
+    assert two.info["execution"]["workers"] == 2
+    assert_same_answer(run(job), two)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["lognormal-quantiles", "dispatch-quantiles"])
+def test_the_stored_results_are_todays(name):
+    found = run(ROOT / "jobs" / f"{name}.toml").table("quantiles").to_pylist()
+    stored = csv.read_csv(ROOT / "results" / f"{name}.csv")["estimate"].to_pylist()
+    assert [row["estimate"] for row in found if "[" not in row["metric"]] == pytest.approx(stored)
+
+
+def test_the_dispatch_example_is_the_mini_fab_with_the_papers_due_dates():
+    ours, theirs = (
+        tomllib.loads((ROOT / "jobs" / f"{name}.toml").read_text())["model"]
+        for name in ("dispatch-quantiles", "mini-fab")
+    )
+    del theirs["tools"][2]["dispatch"]
+    for product in theirs["products"]:
+        product["due"] = exp(10 * sum(step["time"] for step in product["route"]))
+    assert ours == theirs | {"load": 0.95}
