@@ -205,7 +205,7 @@ def test_a_run_that_is_too_short_for_its_quantile_says_so():
         (lambda rng: [0.1] * 500, set(EXPANSIONS), "never varies"),
         (lambda rng: [rng.random()], set(EXPANSIONS), "under 10"),
         (lambda rng: rng.uniform(1, 2, 5), {MAX_MIN}, "under 10 groups"),
-        (lambda rng: 1e300 * rng.uniform(1, 2, 500), {PLAIN, MAX_MIN, BOX_COX}, "too large"),
+        (lambda rng: 1e150 * rng.uniform(1, 2, 500), {PLAIN, MAX_MIN, BOX_COX}, "too large"),
         (lambda rng: 1e9 + rng.normal(0, 1, 500), set(), ""),
     ],
     ids=["negative", "zeros", "constant", "tiny", "no groups", "vast", "offset"],

@@ -82,9 +82,8 @@ def test_the_plain_forms_errors_from_exact_exponential_moments(level, error):
 
 def test_an_expansion_turns_just_where_it_falls_on_a_fine_grid():
     skewness, kurtosis = np.random.default_rng(1).uniform([-4, -2], [4, 30], (500, 2)).T
-    curve = [
-        cornish_fisher.expansion(0, 1, skewness, kurtosis, z) for z in np.linspace(-1, 2, 3001)
-    ]
+    grid = np.r_[-1, np.linspace(-1 + 1e-7, 2 - 1e-7, 3001), 2]
+    curve = [cornish_fisher.expansion(0, 1, skewness, kurtosis, z) for z in grid]
     falls = (np.diff(curve, axis=0) < 0).any(axis=0)
     assert 50 < falls.sum() < 450
     assert (cornish_fisher.turns(skewness, kurtosis, -1, 2) == falls).all()

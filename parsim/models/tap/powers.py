@@ -8,14 +8,16 @@ from parsim.models.tap.plan import PLAIN
 
 _CANDIDATES = sorted(range(-2 * PLAIN, 2 * PLAIN + 1), key=lambda power: abs(power - PLAIN))
 """Of powers that are equally likely, the nearest to 1 is taken."""
+_PER_CALL = 2**13
 
 
 def undone(raised: Reals, eighths: int) -> Reals:
     """Return the numbers of which these are the power, or NaN where there is none."""
     if eighths == PLAIN:
         return raised
-    numbers = np.empty(raised.size)
-    kernels.undo(raised.flatten(), eighths, numbers, np.empty(2))
+    flat, numbers = raised.flatten(), np.empty(raised.size)
+    for at in range(0, len(flat), _PER_CALL):
+        kernels.undo(flat[at : at + _PER_CALL], eighths, numbers[at : at + _PER_CALL], np.empty(2))
     return numbers.reshape(raised.shape)
 
 
