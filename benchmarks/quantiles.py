@@ -2,6 +2,7 @@
 
 import statistics
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Iterator
@@ -34,12 +35,12 @@ warmup = 1000
 
 
 def seconds(model: dict[str, Any], jobs: int, replications: int, **keys: Any) -> float:
-    """Return the process time of a whole `parsim.run`, with so many jobs in all."""
+    """Return the process time of a whole `parsim.run`, stored on disk, with so many jobs in all."""
     study = {"replications": replications, "jobs": jobs // replications, "warmup": 1000, **keys}
-    began = time.process_time()
-    with warnings.catch_warnings(action="ignore"):
-        parsim.run({"model": model, "study": study}, workers=1)
-    return time.process_time() - began
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory(dir=".") as out:
+        began = time.process_time()
+        parsim.run({"model": model, "study": study}, out=out, workers=1)
+        return time.process_time() - began
 
 
 def against(base: dict[str, Any], other: dict[str, Any], *size: Any) -> list[float]:

@@ -23,9 +23,12 @@ Reals = NDArray[np.float64]
 _BITS = 10
 _BUCKETS = (64 << _BITS) + LANES
 """A vector can be read from any bucket that is in use."""
-_LEAST, _MOST, _UNUSED, _LENGTH = range(_BUCKETS, _BUCKETS + 4)
+_LEAST, _MOST, _LENGTH = range(_BUCKETS, _BUCKETS + 3)
 _NONE = 2**63 - 1
-_STRIDE, _CARRY = _BUCKETS + 16 * LANES, 2**16
+_CARRY, _LEFT_OUT = 2**16, 2**16 - 1
+"""No time is near enough to 2**63 for the last bucket, or to be read in one vector with it."""
+_CHUNK_WORDS = 8
+_STRIDE, _QUEUE_WORDS = _BUCKETS + 16 * LANES, 257 * _CHUNK_WORDS
 """An odd number of cache lines keeps the lanes from competing for the same sets of the cache."""
 
 
@@ -112,27 +115,35 @@ def widen(counts: Integers, least: int, most: int) -> None:
 
 
 class LaneBuckets(NamedTuple):
-    """Working memory for a sketch in each lane. Its counts are short, to stay in the cache."""
+    """Working memory for a sketch in each lane.
+
+    All the lanes' counts do not fit in the nearest cache, and would drive the simulation out of it.
+    So they are short, and buckets wait in a queue for each lane, to be counted many at a time.
+    """
 
     counts: NDArray[np.uint16]
     """Each lane's take `_STRIDE` places."""
     carries: Integers
     """What has overflowed from each. Memory that is never written to is never taken."""
+    queues: Integers
+    """A row for each lane, with four buckets to a word."""
     marks: Integers
-    """A row of each lane's least number, of its greatest, and of whether it has carries."""
+    """A row of each lane's least number, of its greatest, and of whether it has carries. Then the
+    length of the queues."""
 
 
 def lane_buckets(wanted: bool) -> LaneBuckets:
     """Return such memory, empty. If it is not `wanted`, it has no room."""
-    marks, size = simd.aligned((3, LANES), np.int64), LANES * _STRIDE * wanted
+    marks, size = simd.aligned((4, LANES), np.int64), LANES * _STRIDE * wanted
     marks[0] = _NONE
-    return LaneBuckets(np.zeros(size, np.uint16), np.zeros(size, np.int64), marks)
+    queues = simd.aligned((LANES, _QUEUE_WORDS * wanted), np.int64)
+    return LaneBuckets(np.zeros(size, np.uint16), np.zeros(size, np.int64), queues, marks)
 
 
 @helper
 def count_lanes(lanes: LaneBuckets, numbers: Integers, rows: int) -> None:
-    """Count some rows of `LANES` numbers, which are spent. A -1 is left out."""
-    counts, marks = lanes.counts, lanes.marks
+    """Count up to 32 rows of `LANES` numbers. A -1 is left out. All 32 rows are spent."""
+    queues, marks = lanes.queues, lanes.marks
     least, most = simd.load(marks, 0), simd.load(marks, 1)
     for row in range(rows):
         some = simd.load(numbers, row)
@@ -140,20 +151,44 @@ def count_lanes(lanes: LaneBuckets, numbers: Integers, rows: int) -> None:
     simd.store(marks, 0, least)
     simd.store(marks, 1, most)
     for i in range(np.uint64(rows * LANES)):
-        bucket = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _UNUSED
-        numbers[i] = bucket + (np.int64(i) & (LANES - 1)) * _STRIDE
-    for i in range(np.uint64(rows * LANES)):
-        at = np.uint64(numbers[i])
-        counts[at] = short = np.uint16(counts[at] + 1)
-        if not short:
-            lanes.carries[at] += _CARRY
-            marks[2, np.int64(i) & (LANES - 1)] = 1
+        numbers[i] = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _LEFT_OUT
+    words, length = (rows + 3) // 4, marks[3, 0]
+    for row in range(rows, 4 * words):
+        simd.store(numbers, row, _LEFT_OUT)
+    for word in range(words):
+        packed = simd.load(numbers, 4 * word)
+        for i in range(1, 4):
+            packed |= simd.load(numbers, 4 * word + i) << 16 * i
+        simd.store(numbers, word, packed)
+    for lane in range(LANES):
+        for word in range(_CHUNK_WORDS):
+            queues[lane, np.uint64(length + word)] = numbers[word * LANES + lane]
+    marks[3, 0] += words
+    if marks[3, 0] > _QUEUE_WORDS - _CHUNK_WORDS:
+        _count_queues(lanes)
+
+
+@routine
+def _count_queues(lanes: LaneBuckets) -> None:
+    for lane in range(LANES):
+        counts, queue = lanes.counts[lane * _STRIDE :], lanes.queues[lane]
+        for word in range(np.uint64(lanes.marks[3, 0])):
+            packed = queue[word]
+            for i in range(4):
+                bucket = packed >> 16 * i & _LEFT_OUT
+                counts[np.uint64(bucket)] = short = np.uint16(counts[np.uint64(bucket)] + 1)
+                if not short:
+                    lanes.carries[lane * _STRIDE + bucket] += _CARRY
+                    lanes.marks[2, lane] = 1
+    lanes.marks[3, 0] = 0
 
 
 @routine
 def gather(lanes: LaneBuckets, lane: int, counts: Integers) -> None:
     """Move one lane's numbers to `counts`."""
     marks, start = lanes.marks, lane * _STRIDE
+    if marks[3, 0]:
+        _count_queues(lanes)
     widen(counts, marks[0, lane], marks[1, lane])
     for at in range(_compiled_bucket(marks[0, lane]), _compiled_bucket(marks[1, lane]) + 1, LANES):
         some = simd.wide(simd.load_at(lanes.counts, start + at)) & (_CARRY - 1)
