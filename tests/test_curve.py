@@ -72,6 +72,7 @@ def test_the_band_covers():
     [
         {"budget": 1e7},
         {"budget": 1e6},
+        {"budget": 1e7, "common": True},
         {"precision": 0.05},
         {"budget": 1e7, "strategy": "equal"},
         {"budget": 1e7, "strategy": "aggressive"},

@@ -19,7 +19,7 @@ JOBS = {
     "factory": curve_job(
         oven("full"), loads=[0.1, 0.3, 0.5, 0.6, 0.7], budget=5e4, quantiles=[0.9]
     ),
-    "python": curve_job(PYTHON, loads=FIVE, budget=1e5, quantiles=[0.9], common=False, **RATE),
+    "python": curve_job(PYTHON, loads=FIVE, budget=1e5, quantiles=[0.9], **RATE),
 }
 
 

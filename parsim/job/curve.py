@@ -55,7 +55,7 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
         shape=shape,
         strategy=strategy,
         stopping=stopping,
-        common=values.truth("study.common", study.setdefault("common", True)),
+        common=values.truth("study.common", study.setdefault("common", strategy != "adaptive")),
         antithetic=antithetic,
         quantiles=quantiles,
         limits=_limits(study.get("limit", [])),

@@ -41,7 +41,7 @@ CURVE_LOAD = (0.01, 0.999)
 CURVE_LOADS = CURVE_LIMITS = 50
 CURVE_POINTS = 2_000
 """A curve's loads, summed over the scenarios."""
-REPLICATION_NUMBER = 10**15
+REPLICATION_NUMBER = 10**12
 """A curve's replications have numbers that are far apart."""
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""

@@ -87,7 +87,7 @@ class Curve:
         # The weights are estimates too, which makes a fit seem surer than it is (Meier, 1953).
         parts = influence * influence * self._variances
         loose = quotient((parts * np.diag(self._unexplained)).sum(axis=1), parts.sum(axis=1))
-        doubt = 1 + 2 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
+        doubt = 1 + 3 * (1 - self.pull) * np.nan_to_num(loose) / self._freedom
         error = np.sqrt(doubt * self._variance(errors))
         t = -float(stdtrit(self._freedom, (1 - confidence) / 2))
         slack = (links * points.slack).sum(axis=1) + math.sqrt(self.pull) * self._bend(loads)

@@ -18,7 +18,7 @@ from parsim.studies.rounding import rounded
 _FEWEST_SECTIONS, _USUAL_SECTIONS = 4, 8
 _MOST_RUNS = 20_000_000
 _ROUNDS_OF_ROOM = 16
-"""There are more sections than usual only if a round of the shortest runs is this small a part."""
+"""A round of the shortest runs is cheap if it takes under one part in this many."""
 _FIRST_SHARE, _GROWTH = 1 / 8, 3
 """A budget is spent in up to three rounds, as each pays for its warm-ups anew."""
 _FLOORS_SHARE = 0.75
@@ -48,8 +48,9 @@ class Effort:
         shares = least if self._adaptive else self._weights
         room = float((self.most * shares / shares.sum() / least).min())
         room /= 1 if study.budget else _ROUNDS_OF_ROOM
+        # More sections steady the band, and each takes its own warm-ups.
         self.sections = int(np.clip(room, _FEWEST_SECTIONS, _USUAL_SECTIONS))
-        while self.sections < MOST_SECTIONS and room >= 2 * self.sections * _ROUNDS_OF_ROOM:
+        while self.sections < MOST_SECTIONS and room >= 4 * self.sections * self.sections:
             self.sections *= 2
         self._least: Reals = self.sections * least
         if study.budget and (needed := self._least[self._firm].sum()) > study.budget:

@@ -133,7 +133,8 @@ class Point:
         """
         self.sections = sections
         self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
-        self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * self.number * (not study.common))
+        own = 0 if study.common else study.loads.index(self.load)
+        self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * own)
 
     @property
     def runs(self) -> int:
