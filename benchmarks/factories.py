@@ -46,6 +46,20 @@ def has_data() -> bool:
     return (DATA / "HVLM").is_dir()
 
 
+def fab_curve() -> Iterator[Figure]:
+    """The mean and the 0.95 quantile of HVLM at five loads, on two workers."""
+    if has_data():
+        model = parsim.Factory(data=DATA / "HVLM")
+        study = parsim.CurveStudy(loads=[0.5, 0.7, 0.8, 0.9, 0.95], quantiles=0.95, budget=4e6)
+        began = time.perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            result = parsim.run(parsim.Job(seed=1, model=model, study=study), workers=2)
+        yield Figure("HVLM's curves, minutes", [(time.perf_counter() - began) / 60], most=10)
+        for row in result.table("curve").to_pylist():
+            name = f"{row['metric']} at {row['load']}, {row['estimate']:.2f} days: band's width, %"
+            yield Figure(name, [100 * (row["high"] - row["low"]) / row["estimate"]])
+
+
 def fabs() -> Iterator[Figure]:
     """Two years of each fab, from reading its files to its tables, beside SimPy on the line."""
     if has_data():

@@ -8,7 +8,7 @@ import sys
 import tempfile
 
 from commands import interrupting, memory, not_coupling, starting, two_workers
-from factories import fab_memory, fabs, queue_lengths
+from factories import fab_curve, fab_memory, fabs, queue_lengths
 from figure import show
 from lanes import lanes
 from one_core import features, lengths, peers
@@ -18,7 +18,7 @@ from simpy_pool import simpy_pool
 MEASUREMENTS = (
     *(peers, features, lengths, lanes, simpy_pool),
     *(quantiles, quantile_memory),
-    *(fabs, queue_lengths, fab_memory),
+    *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, not_coupling, starting, memory, interrupting),
 )
 

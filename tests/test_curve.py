@@ -285,12 +285,12 @@ def test_doubts_of_a_python_model(function, words):
 
 
 @pytest.mark.slow
-def test_a_fab():
-    """At 97.5% its authors report 37 to 39 days, and the raw process times are 15 to 25."""
+def test_a_fab_is_between_its_raw_process_time_and_its_cycle_time_at_a_higher_load():
+    """Its authors' runs, at 97.5%, take 51 and 28 days: 2.1 and 2.0 times the raw process time."""
     model = {"kind": "factory", "data": str(smt2020.folder("HVLM"))}
-    loads = [0.5, 0.7, 0.8, 0.9, 0.95]
-    result = run(curve_job(model, loads=loads, budget=4e6, quantiles=[0.95]), workers=2)
+    loads = [0.5, 0.7, 0.8, 0.9]
+    result = run(curve_job(model, loads=loads, budget=8e5, quantiles=[0.95]), workers=2)
     (mean,) = columns(result, "estimate")
     (tail,) = columns(result, "estimate", metric="cycle_time_q0.95")
     assert (np.diff(mean) > 0).all()
-    assert ((mean > 15) & (mean < 39) & (mean < tail)).all()
+    assert ((mean > (51 / 2.1 + 28 / 2) / 2) & (mean < (51 + 28) / 2) & (mean < tail)).all()

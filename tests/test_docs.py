@@ -9,7 +9,7 @@ from support import ROOT, command, python, write_job
 
 from parsim.job.reader import read_job
 
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("results/*.md"), *ROOT.glob("docs/*.md")])]
 
 
 def blocks(language, pages=PAGES):

@@ -83,9 +83,8 @@ class FactoryModel:
             capacity = loading(factory).capacity
             for n, load in enumerate(loads, first):
                 if found[n].growing is None:
-                    sizes = sizes_of(
-                        study, load * capacity, found[n].jobs, 1, _LONGEST, lanes=False
-                    )
+                    warmups = [one.jobs for one in found[first : n + 1]]
+                    sizes = sizes_of(study, load * capacity, warmups, 1, _LONGEST, lanes=False)
                     points.append(Point(n, load, load * capacity, sizes))
                     unsettled[n] = not found[n].settled and study.warmup is None
             own = zip(loads, found[first:], strict=False)

@@ -82,7 +82,9 @@ class LineModel:
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = []
             for n, load in enumerate(loads, i * len(loads)):
-                sizes = sizes_of(study, rates[n], warmups[i * len(loads) : n + 1], _MARGIN, _LONGEST, lanes=True)
+                sizes = sizes_of(
+                    study, rates[n], warmups[i * len(loads) : n + 1], _MARGIN, _LONGEST, lanes=True
+                )
                 points.append(Point(n, load, rates[n], sizes))
             subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
             said.warn(

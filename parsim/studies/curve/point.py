@@ -55,13 +55,17 @@ class Sizes(NamedTuple):
 def sizes_of(
     study: CurveSpec,
     throughput: float,
-    warmup: float,
+    warmups: Sequence[float],
     margin: float,
     longest: float,
     *,
     lanes: bool,
 ) -> Sizes:
-    """Return those of a line or a factory, whose pilots gave a warm-up with some margin."""
+    """Return those of a line or a factory, whose pilots give warm-ups with some margin.
+
+    The `warmups` are those of this load and the lower ones. Pilots are noisy, so it takes the most.
+    """
+    warmup = max(warmups)
     if study.warmup is not None:
         warmup, margin = study.warmup * (throughput if study.horizon else 1), 1
     if study.jobs or study.horizon:
