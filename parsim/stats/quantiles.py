@@ -9,12 +9,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from parsim.stats.samples import Estimates, Mask, Reals, ratios
 
 _FEWEST_BEYOND = 10
 _WIDEST = 0.75
 """The interval holds while that of the share beyond the quantile is within this part of it."""
+_VAGUE = 0.01
 
 
 class Pooled(NamedTuple):
@@ -33,16 +35,29 @@ def pooled_quantile(whole: Any, sections: Sequence[Any], level: float, confidenc
     if not whole.size:
         return _unknown(len(sections))
     value, slack = whole.quantile(level)
-    # Many observations may be equal, so take whichever side of them is nearer the level.
-    shares = np.cumsum(whole.counts, dtype=np.int64)[:-1] / whole.size
-    edge = whole.used[np.abs(shares - level).argmin() if len(shares) else 0]
-    counts = np.array([(s.counts[s.used <= edge].sum(dtype=np.int64), s.size) for s in sections])
+    shares, counts = _divided(whole, sections, level)
 
     def between(low: float, high: float) -> tuple[float, float, int]:
         first, last = np.searchsorted(shares, [low, high])
         return whole.quantile(low)[0], whole.quantile(high)[0], whole.counts[first : last + 1].max()
 
     return _woodruff(value, slack, counts, between, level, confidence)
+
+
+def run_length(whole: Any, sections: Sequence[Any], level: float, chance: float) -> float:
+    """Return how many observations tell as much of a quantile as one independent one would.
+
+    It is the variance of the sections' shares below it, over a binomial's. It is given as 1 unless
+    independent observations have less than this `chance` to show as much.
+    """
+    below, sizes = _divided(whole, sections, level)[1].T.astype(np.float64)
+    below, sizes = below[sizes > 0], sizes[sizes > 0]
+    share, freedom = below.sum() / sizes.sum(), len(sizes) - 1
+    if share == 1 or not freedom:
+        return 1.0
+    apart = below - share * sizes
+    statistic = float((apart * apart / sizes).sum() / (share * (1 - share)))
+    return statistic / freedom if statistic > chdtri(freedom, chance) else 1.0
 
 
 def order_quantile(
@@ -69,7 +84,8 @@ def pooled_share(low: Reals, high: Reals, counts: Any, limit: float, confidence:
     """Return the share at or below a limit. `counts` has a row of buckets for each section.
 
     A bucket's numbers are taken to be evenly spread. A share of 0 or 1 gets Clopper and Pearson's
-    bound on the chance that a section has any observation on the other side.
+    bound on the chance that a section has any observation on the other side. It has a `grain`
+    if the bucket at the limit adds more to its interval than chance does, and than `_VAGUE`.
     """
     whole = int(np.searchsorted(high, limit, "right"))
     sizes, under = (some.sum(axis=1, dtype=np.float64) for some in (counts, counts[:, :whole]))
@@ -80,9 +96,10 @@ def pooled_share(low: Reals, high: Reals, counts: Any, limit: float, confidence:
         slack = max(part, 1 - part) * inside.sum(dtype=np.float64) / size
     share = ratios(under[None], sizes[None])
     value, half = float(share.values[0]), float(share.half_widths(confidence)[0])
+    grain = slack if slack > max(half, _VAGUE) else 0.0
     if not (tail := min(value, 1 - value)):
         slack += 1 - ((1 - confidence) / 2) ** (1 / np.count_nonzero(sizes))
-    return Pooled(value, share.errors[0], slack, 0.0, _thin(half, tail, size))
+    return Pooled(value, share.errors[0], slack, grain, _thin(half, tail, size))
 
 
 def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, Mask]:
@@ -90,6 +107,17 @@ def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, M
     values, errors, slack, grain, thin = map(np.array, zip(*each, strict=True))
     units = np.reshape(units, -1)
     return Estimates(values * units, errors * units[:, None], slack * units, grain * units), thin
+
+
+def _divided(whole: Any, sections: Sequence[Any], level: float) -> tuple[Reals, Any]:
+    """Return the share up to each bucket, and each section's count below a quantile and in all.
+
+    Many observations may be equal, so it takes whichever side of them is nearer the level.
+    """
+    shares = np.cumsum(whole.counts, dtype=np.int64)[:-1] / whole.size
+    edge = whole.used[np.abs(shares - level).argmin() if len(shares) else 0]
+    counts = [(s.counts[s.used <= edge].sum(dtype=np.int64), s.size) for s in sections]
+    return shares, np.array(counts)
 
 
 def _unknown(sections: int) -> Pooled:

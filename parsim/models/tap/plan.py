@@ -11,6 +11,8 @@ TOO_MANY = (
     'study.estimator: "order" keeps every observation, and this job makes over the limit of '
     f"{MOST_KEPT:,}. {INSTEAD}"
 )
+FRAME = 2**18
+"""The observations that a tap works on at once."""
 PLAIN = 8
 """Powers are counted in eighths. 0 stands for the logarithm."""
 

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 
 from parsim.errors import ParsimError
 from parsim.models.tap import kernels, moments, plan
-from parsim.models.tap.plan import PLAIN, Tapping
+from parsim.models.tap.plan import FRAME, PLAIN, Tapping
 from parsim.models.tap.tapped import Tapped
-
-FRAME = 2**18
 
 
 class Taps:

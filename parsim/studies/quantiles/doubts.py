@@ -4,9 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from parsim.models.tap.plan import FRAME
+from parsim.stats.quantiles import run_length
 from parsim.stats.samples import Estimates, Mask, Reals, quotient
-from parsim.studies.estimators import EXPANSIONS, MAX_MIN
+from parsim.studies.estimators import EXPANSIONS, MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
+from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import QuantilesSpec
@@ -15,7 +18,6 @@ from parsim.studies.words import some_of
 _MATTERS = 0.01
 _FALSE_ALARMS = 0.01
 """At most, among all of one estimator's quantiles in all the scenarios."""
-_NEIGHBOURS = " If observations are correlated, longer replications make its groups less so."
 
 
 def doubt(
@@ -47,10 +49,40 @@ def doubt(
         by = f"up to {worst:.1%}" if worst < 10 else "over ten times its value"
         said.warn_where(
             f"{estimator} disagrees with the sketch on {some_of([*gaps])}, by {by}. Its interval "
-            "covers the value of the expansion, and not the true quantile. Use the sketch."
-            + _NEIGHBOURS
-            * (estimator == MAX_MIN),
+            "covers the value of the expansion, and not the true quantile. Use the sketch.",
             np.any([*gaps.values()], axis=0),
+        )
+
+
+def doubt_groups(
+    ledger: Ledger, found: Mapping[str, Found], sketched: Mapping[str, Metric], said: Remarks
+) -> None:
+    """Warn where the members of max/min's groups are nearer than the observations stay alike.
+
+    Such runs have seen little of the tail, so the sketch is often too unsure to disagree.
+    """
+    alike: dict[str, Mask] = {}
+    short = False
+    for name, one in found.items():
+        source, known = sketched[name].source, ~np.isnan(one.estimates.values)
+        assert source
+        if (group := abs(series_of(MAX_MIN, source.level)[0].group)) == 1:
+            continue
+        chance = _FALSE_ALARMS / (len(found) * len(known))
+        each = zip(source.wholes, ledger.sections(source.name, source.merged), strict=True)
+        for i, (whole, sections) in enumerate(each):
+            frame = min(FRAME, whole.size / ledger.replications)
+            apart = max(1, frame / group)
+            if known[i] and run_length(whole, sections, source.level, chance) > apart:
+                alike.setdefault(name, np.zeros_like(known))[i] = True
+                short |= frame < FRAME
+    if alike:
+        longer = f", or much longer replications, of up to {FRAME:,} observations"
+        said.warn_where(
+            f"{MAX_MIN} may be biased towards the median on {some_of([*alike])}, as the members "
+            "of its groups are correlated. More replications do not help. Use the sketch"
+            f"{longer * short}.",
+            np.any([*alike.values()], axis=0),
         )
 
 

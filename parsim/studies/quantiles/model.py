@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.models.tap.plan import Tapping
-from parsim.studies.estimators import BOX_COX, ORDER, SKETCH, all_series
+from parsim.studies.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH, all_series
 from parsim.studies.quantiles import doubts, pilot, sketches, tables
 from parsim.studies.quantiles.found import Estimator, Found, tapped
 from parsim.studies.quantiles.order import Order
@@ -79,6 +79,7 @@ class Estimating:
         found = {first: self._first} | {other: self._found(ledger, other) for other in others}
         for estimator, each in found.items():
             doubts.doubt(study, estimator, each, own, said)
+        doubts.doubt_groups(ledger, found.get(MAX_MIN, {}), own, said)
         return (
             tables.tables(study, names, found, own, self.least)
             | theirs

@@ -1,9 +1,11 @@
 """What a stored sketch answers, with no rerun: any quantile, and the share within any limit."""
 
+import contextlib
 import math
 import numbers
 import reprlib
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
@@ -18,6 +20,15 @@ from parsim.studies.words import some_of
 
 Answer = tuple[pa.Table, list[str]]
 """A row for each scenario, metric and question, and any warnings."""
+_THIN = (
+    "Too little has been seen to one side of {} for its interval to be trusted, of {}. Run more or "
+    "longer replications."
+)
+_TIED = (
+    "So many observations are within 0.1% of {} that the share is vague, of {}. Fixed times can "
+    "cause that. The sketch cannot tell which side they are on, so ask for a limit that is 0.1% "
+    "higher to count them all, or 0.1% lower to count none."
+)
 
 
 def quantiles(result: Result, levels: Sequence[Any]) -> Answer:
@@ -42,10 +53,11 @@ def shares(result: Result, limits: Sequence[Any]) -> Answer:
 
 
 def _checked(name: str, given: Any, low: float, high: float, wanted: str) -> float:
-    real = isinstance(given, numbers.Real) and not isinstance(given, bool)
-    if not (real and abs(given) < 2**1023 and low < float(given) < high):
-        raise InputError(f"{name}: {reprlib.repr(given)} is not allowed. Give {wanted}.")
-    return float(given)
+    if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
+        with contextlib.suppress(OverflowError, ValueError):
+            if low < float(given) < high:
+                return float(given)
+    raise InputError(f"{name}: {reprlib.repr(given)} is not allowed. Give {wanted}.")
 
 
 def _answered(
@@ -61,7 +73,8 @@ def _answered(
             '"quantiles" stores one, and of a python model only if that returns a sequence. Run '
             "the job as such a study, into a new directory."
         )
-    confidence, rows, thin = result.info["job"]["study"]["confidence"], [], dict[float, list[str]]()
+    confidence, rows = result.info["job"]["study"]["confidence"], []
+    doubts: dict[tuple[str, float], list[str]] = {}
     for own in sketches.stored(result):
         scenario, metric = own.facts["scenario"], own.facts["metric"]
         least = 0.0 if own.facts["tick"] or column == "within" else -math.inf
@@ -77,10 +90,9 @@ def _answered(
                 half = float(estimates.half_widths(confidence)[0])
                 row["low"] = max(least, estimate - half)
                 row["high"] = min(1.0 if column == "within" else math.inf, estimate + half)
-            if found.thin:
-                thin.setdefault(value, []).append(f'{metric} in "{scenario}"')
+            if doubt := _TIED if found.grain and column == "within" else _THIN * found.thin:
+                doubts.setdefault((doubt, value), []).append(f'{metric} in "{scenario}"')
     return schemas.table(f"at_{column}", rows), [
-        f"Too little has been seen to one side of {phrase.format(value)} for its interval to be "
-        f"trusted, of {some_of(names)}. Run more or longer replications."
-        for value, names in thin.items()
+        doubt.format(phrase.format(value), some_of(names))
+        for (doubt, value), names in doubts.items()
     ]
