@@ -123,7 +123,7 @@ def _cost(job: JobSpec) -> list[str]:
             most = f"{study.budget:,} observations" if study.budget else f"{MOST_CALLS:,} calls"
             return [f"Estimated cost: at most {most} of the function, for each scenario."]
         assert isinstance(study, ReplicateSpec)
-        said = [f"Estimated cost: {study.replications * scenarios:,} calls of the function."]
+        said = [f"Estimated cost: {study.runs * scenarios:,} calls of the function."]
     else:
         assert job.seconds is not None
         said = [

@@ -14,7 +14,13 @@ ESTIMATORS = (SKETCH, ORDER, *EXPANSIONS)
 MOST_MOMENTS = 5_000_000
 """The sets of moments that a job may keep, at 40 bytes each. A replication has one of each series,
 for each thing that it observes."""
+PILOTS = 4
+"""The replications of each scenario from which its Box-Cox powers are chosen."""
 _LARGEST_GROUP = 2**62
+
+_SKETCH_SECONDS, _CHOICE_SECONDS, _REPLICATION_SECONDS = 8e-3, 4e-3, 15e-6
+_TAP_SECONDS, _SERIES_SECONDS, _ORDER_SECONDS = 7e-9, 2.5e-9, 50e-9
+"""These three are for each observation."""
 
 
 def series_of(estimator: str, level: float) -> tuple[Series, float]:
@@ -38,3 +44,18 @@ def all_series(estimators: Sequence[str], levels: Sequence[float]) -> tuple[Seri
     """Return each series that some estimators need, once."""
     each = (series_of(e, level)[0] for e in estimators if e in EXPANSIONS for level in levels)
     return tuple(dict.fromkeys(each))
+
+
+def seconds(
+    estimators: Sequence[str], levels: Sequence[float], replications: int, observations: float
+) -> float:
+    """Return about what it costs to estimate one metric of one scenario, and to store its sketch.
+
+    The `observations` are those of one replication.
+    """
+    fixed = _SKETCH_SECONDS + _CHOICE_SECONDS * (BOX_COX in estimators)
+    if set(estimators) == {SKETCH}:
+        return fixed
+    each = _TAP_SECONDS + _SERIES_SECONDS * len(all_series(estimators, levels))
+    each += _ORDER_SECONDS * (ORDER in estimators)
+    return fixed + replications * (_REPLICATION_SECONDS + observations * each)

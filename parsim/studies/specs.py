@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from parsim.models.factory.capacity import cost as factory_cost
+from parsim.models.factory.capacity import loading
 from parsim.models.line.markov import cost
 from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
+from parsim.studies import estimators
 from parsim.studies.curve_spec import MOST_OPERATIONS, CurveSpec, LoadedFunctions, factory_at
 from parsim.studies.rounding import rounded
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
@@ -144,6 +146,15 @@ class ReplicateSpec:
         length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
         return ["replicate", *length, *draws, self.baseline, self.confidence, self.quantiles]
 
+    @property
+    def runs(self) -> int:
+        """The first `replications` of a scenario, and any pilots that are just as long."""
+        return self.replications
+
+    def estimating_seconds(self, observations: float, products: int = 0) -> float:
+        """Return what a scenario's estimators add, if each replication has so many observations."""
+        return 0.0
+
     def steps(self, line: LineSpec) -> float:
         """Return at most about how many jobs enter the line, in one replication."""
         length = (self.jobs or self.horizon or 0) + self._warmup(line)
@@ -151,12 +162,13 @@ class ReplicateSpec:
 
     def events(self, line: LineSpec) -> float:
         """Return about how many process times and failures the first `replications` take."""
-        return self.replications * self.steps(line) * recursion.step_events(line)
+        return self.runs * self.steps(line) * recursion.step_events(line)
 
     def seconds(self, line: LineSpec) -> float:
         """Return about how long the first `replications` take one core."""
         plan = Plan(0, self.jobs, self.horizon, self._warmup(line), self.quantiles)
-        return self.replications * replication_seconds(line, plan) + scenario_seconds(line)
+        own = scenario_seconds(line) + self.estimating_seconds(self.jobs or self.steps(line))
+        return self.runs * replication_seconds(line, plan) + own
 
     def _warmup(self, line: LineSpec) -> float:
         if self.warmup is not None:
@@ -174,6 +186,16 @@ class QuantilesSpec(ReplicateSpec):
     def identity(self) -> list[Any]:
         """Return what makes this the same study, whatever its effort."""
         return ["quantiles", *super().identity()[1:], self.estimators]
+
+    @property
+    def runs(self) -> int:
+        """The first `replications` of a scenario, and any pilots that are just as long."""
+        return self.replications + estimators.PILOTS * (estimators.BOX_COX in self.estimators)
+
+    def estimating_seconds(self, observations: float, products: int = 0) -> float:
+        """Return what a scenario's estimators add. A factory's products share its observations."""
+        cost = functools.partial(estimators.seconds, self.estimators, self.quantiles, self.runs)
+        return cost(observations) + products * cost(observations / max(1, products))
 
 
 Study = PathSpec | CouplingSpec | ReplicateSpec | CurveSpec
@@ -273,8 +295,10 @@ class JobSpec:
                 continue
             assert isinstance(study, ReplicateSpec)
             one = factory_cost.replication(factory, study.horizon, study.jobs, study.warmup)
-            steps += study.replications * one.lot_steps
-            seconds += study.replications * one.seconds + factory_cost.scenario_seconds(factory)
+            steps += study.runs * one.lot_steps
+            seconds += study.runs * one.seconds + factory_cost.scenario_seconds(factory)
+            lots = study.jobs or (study.horizon or 0) * loading(factory).rate
+            seconds += study.estimating_seconds(lots, len(factory.products))
             seconds += factory_cost.pilot_seconds(factory) if study.warmup is None else 0
         scale = len(self.factories) / len(some)
         return steps * scale, seconds * scale

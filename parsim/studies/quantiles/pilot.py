@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from parsim.models.tap.plan import Tapping
-from parsim.studies.estimators import MOST_MOMENTS
+from parsim.studies.estimators import MOST_MOMENTS, PILOTS
 from parsim.studies.replicate.model import Model
 from parsim.tally.block import Block
 from parsim.work import Procedure
 
-REPLICATIONS = range(2 * MOST_MOMENTS, 2 * MOST_MOMENTS + 4)
+REPLICATIONS = range(2 * MOST_MOMENTS, 2 * MOST_MOMENTS + PILOTS)
 """No study that keeps moments has so many of its own, so these have streams to themselves."""
 _SAMPLE = 2048
 
