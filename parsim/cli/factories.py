@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 _MOST_PRODUCTS, _MOST_RELEASES = 30, 12
+_LEVELS_BESIDE, _LEVELS_ACROSS, _MOST_LEVELS = 2, 4, 12
+"""More quantiles than fit beside the products' means go in tables of their own."""
 _OCCASIONAL = ("setup", "down", "maintenance", "closed", "waiting")
 """These shares are shown only if some group has them."""
 
@@ -57,11 +59,20 @@ def _products(job: JobSpec, result: "Result") -> str:
     if len({product for _, product in products}) < 2:
         return ""
     names = [*dict.fromkeys(name for own in products.values() for name in own)]
-    rows = [["scenario", "product", *names]]
-    rows += [[*key, *(estimate_cell(own.get(n)) for n in names)] for key, own in products.items()]
-    single = len(job.scenarios) == 1
-    table = columns([row[single:] for row in rows], right=range(2 - single, len(rows[0])))
-    return table + rest(result, "summary", shown)
+    levels = [name for name in names if name.startswith("cycle_time_q")]
+    groups, single = [names], len(job.scenarios) == 1
+    if len(levels) > _LEVELS_BESIDE:
+        groups = [[name for name in names if name not in levels]]
+        starts = range(0, min(len(levels), _MOST_LEVELS), _LEVELS_ACROSS)
+        groups += [levels[start : start + _LEVELS_ACROSS] for start in starts]
+        shown -= sum(name in own for own in products.values() for name in levels[_MOST_LEVELS:])
+    tables = []
+    for some in groups:
+        rows = [["scenario", "product", *some]]
+        rows += [[*key, *map(estimate_cell, map(own.get, some))] for key, own in products.items()]
+        right = range(2 - single, len(rows[0]))
+        tables.append(columns([row[single:] for row in rows], right))
+    return "\n\n".join(tables) + rest(result, "summary", shown)
 
 
 def _releases(result: "Result") -> str:
