@@ -63,11 +63,7 @@ class RunDirectory:
 
     def save(self, result: Result) -> None:
         """Store a result. An earlier one stays until the new tables are all on disk."""
-        staged = []
-        for name in result.table_names:
-            sink = pa.BufferOutputStream()
-            pq.write_table(result.table(name), sink, write_page_checksum=True)
-            staged.append(self._stage(f"{name}.parquet", memoryview(sink.getvalue())))
+        staged = [self._stage(f"{name}.parquet", result.table(name)) for name in result.table_names]
         manifest = self._stage(MANIFEST + ".done", _json(result.info))
         self._done = False
         stale = [name for name in self._tables if name not in result.table_names]
@@ -82,10 +78,13 @@ class RunDirectory:
         self._done = True
         result.directory = self.path
 
-    def _stage(self, name: str, content: bytes | memoryview) -> Path:
+    def _stage(self, name: str, content: bytes | pa.Table) -> Path:
         temporary = self.path / (_OWN_PREFIX + name)
         with writing(self.path), temporary.open("wb") as file:
-            file.write(content)
+            if isinstance(content, bytes):
+                file.write(content)
+            else:
+                pq.write_table(content, file, write_page_checksum=True)
             file.flush()
             os.fsync(file.fileno())
         return temporary

@@ -45,12 +45,15 @@ class Stored(NamedTuple):
 
 
 def tables(names: pa.Array, ledger: Ledger, metrics: Mapping[str, Metric]) -> dict[str, pa.Table]:
-    """Return the two tables, unless nothing was sketched."""
+    """Return the two tables, unless nothing was sketched. The ledger gives up its sketches."""
     observed = {m.source.name: (m, m.source) for m in metrics.values() if m.source}
     each = [ledger.sections(name, source.merged) for name, (_, source) in observed.items()]
     ranges, pieces = [], []
+    held = (own for name in observed for own in ledger.sketches[name].values())
+    kind = np.result_type(np.uint8, *{one.counts.dtype for own in held for one in own.values()})
     for i, (scenario, *own) in enumerate(zip(names.to_pylist(), *each, strict=True)):
         for (name, (metric, source)), sections in zip(observed.items(), own, strict=True):
+            del ledger.sketches[name][i]
             if metric.missing is not None and metric.missing[i]:
                 continue
             whole, tick = source.wholes[i], None if source.ticks is None else float(source.ticks[i])
@@ -62,11 +65,10 @@ def tables(names: pa.Array, ledger: Ledger, metrics: Mapping[str, Metric]) -> di
                 row |= {"least": float(low[0]), "most": float(high[-1])}
                 row |= {"least_ticks": whole.least, "most_ticks": whole.most} if tick else {}
             ranges.append(row)
-            pieces.append((row, whole, low, high, _dense(whole, sections)))
+            pieces.append(_buckets(row, whole, low, high, _dense(whole, sections, kind)))
     if not pieces:
         return {}
-    kind = np.result_type(*{piece[-1].dtype for piece in pieces})
-    buckets = pa.concat_tables(_buckets(*piece, kind) for piece in pieces)
+    buckets = pa.concat_tables(pieces)
     return dict(zip(NAMES, (buckets, schemas.table("sketch_ranges", ranges)), strict=True))
 
 
@@ -88,9 +90,8 @@ def _times(ticks: Reals, tick: float | None) -> Reals:
     return ticks * float(unit.numerator) / float(unit.denominator)
 
 
-def _dense(whole: Any, sections: list[Any]) -> Any:
-    """Return the counts by bucket and section, in the smallest type that holds them."""
-    kind = np.result_type(*{section.counts.dtype for section in sections})
+def _dense(whole: Any, sections: list[Any], kind: Any) -> Any:
+    """Return the counts by bucket and section."""
     counts = np.zeros((len(sections), len(whole.used)), kind)
     first, last = int(whole.used.min(initial=0)), int(whole.used.max(initial=0))
     places = np.empty(last - first + 1, np.int64)
@@ -100,9 +101,7 @@ def _dense(whole: Any, sections: list[Any]) -> Any:
     return counts.T
 
 
-def _buckets(
-    row: Mapping[str, Any], whole: Any, low: Reals, high: Reals, counts: Any, kind: Any
-) -> pa.Table:
+def _buckets(row: Mapping[str, Any], whole: Any, low: Reals, high: Reals, counts: Any) -> pa.Table:
     starts = np.arange(0, counts.size + 1, counts.shape[1], dtype=np.int32)
     return pa.table(
         {
@@ -111,6 +110,6 @@ def _buckets(
             "low": low,
             "high": high,
             "count": whole.counts.astype(np.int64),
-            "sections": pa.ListArray.from_arrays(starts, counts.astype(kind, "C").ravel()),
+            "sections": pa.ListArray.from_arrays(starts, counts.ravel()),
         }
     )

@@ -84,3 +84,4 @@ def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[N
     for wave in room.waves(ledger, parts, workers):
         for block in (yield from model.run(wave, stage, ledger.section)):
             ledger.add(block)
+            block.sketches.clear()  # The block is still held, after the ledger has let them go.
