@@ -2,6 +2,8 @@
 
 import json
 import tomllib
+import weakref
+from decimal import Decimal
 from pathlib import Path
 from unittest import mock
 
@@ -25,7 +27,7 @@ from support import (
 )
 
 import parsim
-from parsim.cli import commands
+from parsim.cli import commands, factories
 from parsim.job.reader import read_job
 from parsim.models.function.seeds import SEEDS
 from parsim.models.tap import plan
@@ -33,7 +35,8 @@ from parsim.random.shared import generators_kept
 from parsim.runtime import pool
 from parsim.studies import estimators
 from parsim.studies.estimators import BOX_COX, ESTIMATORS, EXPANSIONS, MAX_MIN
-from parsim.studies.quantiles import conduct
+from parsim.studies.quantiles import conduct, sketches
+from parsim.studies.replicate.ledger import Ledger
 
 ALL = list(ESTIMATORS)
 PLAIN, POWER = EXPANSIONS[:2]
@@ -191,6 +194,18 @@ def test_an_expansion_warns_where_it_is_wrong_and_not_where_it_is_right():
     assert not right.warnings
 
 
+def test_max_min_warns_where_its_groups_are_correlated():
+    def of(load, jobs):
+        queue = QUEUE | {"arrivals": f"exponential(rate={load})"}
+        return run(job_of(queue, jobs=jobs, warmup=6000, estimator=MAX_MIN, quantiles=[0.5, 0.99]))
+
+    # Each of the three verdicts differs by chance in about 1 seed in 100, or fewer.
+    assert said(of(0.95, 10_000), f"{MAX_MIN} may be biased", "on cycle_time_q0.99,", "longer repl")
+    assert not said(of(0.5, 10_000), "may be biased")
+    free = python_job(lambda rng: rng.normal(50, 5, 70), estimator=MAX_MIN, replications=30)
+    assert not said(run(free), "may be biased")
+
+
 def test_a_run_that_is_too_short_for_its_quantile_says_so():
     result = run(queue_job(jobs=100, estimator=[PLAIN], quantiles=[0.5, 0.999]))
     assert said(result, "Too little has been seen beyond cycle_time_q0.999")
@@ -322,8 +337,35 @@ def test_a_share_counts_the_jobs_that_take_exactly_the_limit():
         assert [result.share_within(x)["estimate"][0].as_py() for x in (0.29999, 0.3)] == [0, 1]
 
 
+def test_a_share_at_a_time_that_many_jobs_take_says_how_to_ask():
+    result = run(job_of({"stations": 1, "service": 1, "arrivals": exp(2)}, jobs=2000, warmup=100))
+    with pytest.warns(UserWarning, match="within 0.1% of 1.0 .* 0.1% higher"):
+        (row,) = result.share_within(1).to_pylist()
+    assert row["low"] < 0.5 < row["high"]
+    assert result.share_within(1.001)["estimate"][0].as_py() == pytest.approx(0.5, abs=0.02)
+
+
+def test_the_sketches_are_let_go_as_their_table_is_made(monkeypatch):
+    add, buckets, held, alive = Ledger.add, sketches._buckets, [], []
+
+    def adding(ledger, block):
+        held.extend(weakref.ref(one.counts) for own in block.sketches["cycle_time"] for one in own)
+        add(ledger, block)
+
+    def making(*args):
+        alive.append(sum(ref() is not None for ref in held))
+        return buckets(*args)
+
+    monkeypatch.setattr(Ledger, "add", adding)
+    monkeypatch.setattr(sketches, "_buckets", making)
+    run(queue_job(replications=16) | {"sweep": {"machines": [1, 2, 3, 4]}})
+    assert alive[-1] <= alive[0] / 2
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_bad_question_is_refused():
     result = run(queue_job())
+    assert result.quantile(np.float32(0.5)) == result.quantile(Decimal("0.5"))
     for level in (0, 1, 90, "0.9", None, True, float("nan"), 10**400):
         with pytest.raises(parsim.InputError, match=r"quantile: .* between 0 and 1"):
             result.quantile(level)
@@ -353,6 +395,23 @@ def test_the_commands_describe_print_and_ask():
     assert [(row["level"], row["within"]) for row in found] == [(0.7, None), (0.8, None), (None, 3)]
     assert found[1]["low"] == parsim.load("out").quantile(0.8)["low"][0].as_py()
     assert printed("show", "out", *questions, "--table", "summary").exit_code == 2
+
+
+@pytest.mark.parametrize("job", [queue_job(jobs=1e5), fab_job()], ids=["line", "factory"])
+def test_the_estimated_cost_counts_the_estimators_and_the_pilots(job):
+    sketch, plain, order, box_cox = (
+        read_job(with_study(job, estimator=name)) for name in ("sketch", PLAIN, "order", BOX_COX)
+    )
+    assert sketch.seconds < plain.seconds < min(order.seconds, box_cox.seconds)
+    assert box_cox.events / plain.events == pytest.approx(1 + 4 / plain.study.replications)
+
+
+def test_a_factorys_products_are_printed_a_few_levels_at_a_time():
+    spec = read_job(job := fab_job(quantiles=[i / 20 for i in range(1, 15)]))
+    products = factories.details(spec, run(job))[0]
+    assert max(map(len, products.splitlines())) <= 100
+    assert products.count("cycle_time_q") == 12
+    assert "and 4 more rows" in products
 
 
 def test_checking_such_a_job_imports_nothing_slow():
