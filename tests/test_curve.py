@@ -24,7 +24,7 @@ def mm2(x):
 
 
 def test_the_mean_and_quantiles_of_a_queue():
-    job = curve_job(budget=4e6, quantiles=[0.5, 0.95], limit=[1, 20, 500], confidence=SURE)
+    job = curve_job(budget=2e7, quantiles=[0.5, 0.95], limit=[1, 20, 500], confidence=SURE)
     result = run(job)
     assert covers(result, mm1).all()
     for q in (0.5, 0.95):
@@ -47,7 +47,7 @@ def test_the_mean_and_quantiles_of_a_queue():
     assert (always["throughput"], always["high"]) == (0.97, None)
 
     warmup, jobs = columns(result, "warmup", "jobs", table="effort")
-    assert 0.99 * 4e6 < jobs.sum() == chosen(result)["jobs"] <= 4e6
+    assert 0.99 * 2e7 < jobs.sum() == chosen(result)["jobs"] <= 2e7
     assert jobs[-1] > jobs[:-1].sum()
     assert warmup[-1] > 30 * warmup[0]
 
@@ -198,6 +198,12 @@ def test_a_run_may_be_given_as_a_time():
     ("study", "model", "words"),
     [
         ({"budget": 2e4}, {}, "too small for the warm-up that the load"),
+        ({"budget": 1e5, "jobs": 200, "warmup": 0}, {}, "study.warmup is far shorter"),
+        (
+            {"loads": FIVE, "budget": 2e5, "jobs": 300, "warmup": 1000},
+            {"rate": None, "service": "lognormal(mean=1, cv=5)"},
+            "long tail",
+        ),
         (
             {"loads": FIVE, "budget": 2e4, "quantiles": [0.9999]},
             {},
@@ -258,6 +264,37 @@ def test_a_load_that_a_factory_cannot_keep_up_with_is_left_out():
     result = run(curve_job(model, loads=[0.05, 0.1, 0.15, 0.2, 0.8], budget=1e5))
     assert 'group "t" keeps growing at the load 0.8,' in result.warnings[0]
     assert np.isnan(columns(result, "estimate")[0]).tolist() == [False] * 4 + [True]
+
+
+def test_shifts_do_not_bias_the_curve():
+    """Lots that come in the 48 closed hours of each 168 wait 24 on average, and the rest hardly.
+
+    Runs that all began and ended at one point of the week would be several percent off.
+    """
+    tool = {"t": {"shifts": {"spans": [[0, 120]], "every": 168}}}
+    model = factory_job(tool, stream(exp(1), on("t", 0.1)))["model"]
+    result = run(curve_job(model, loads=[0.1, 0.2, 0.3, 0.4], budget=6e5, confidence=SURE))
+
+    def fluid(x):
+        busy = x * 120 / 168
+        return 48 * 48 / 2 / 168 / (1 - busy) + 0.1 + 0.05 * busy / (1 - busy)
+
+    assert covers(result, fluid).all()
+
+
+def test_a_python_models_mean_is_that_of_all_its_observations():
+    """A call has one observation of 1, or nine of 2. The mean of the calls' means is 1.5."""
+    model = {"kind": "python", "function": lambda rng, rate: [[1], [2] * 9][rng.integers(2)]}
+    result = run(curve_job(model, loads=FIVE, budget=5000, strategy="equal", **RATE))
+    assert columns(result, "simulated")[0] == pytest.approx(1.9, abs=0.06)
+    assert 4000 < chosen(result)["jobs"] < 5500
+
+
+def test_a_curve_through_zero_reaches_a_precision():
+    model = {"kind": "python", "function": lambda rng, rate: rng.normal(rate - 0.8, 0.05)}
+    result = run(curve_job(model, loads=[0.2, 0.4, 0.6], precision=0.1, **RATE))
+    assert chosen(result)["jobs"] < 2000
+    assert "not always above 0" in result.warnings[0]
 
 
 def test_a_python_model():

@@ -37,11 +37,11 @@ def answer(study: CurveSpec, result: "Result") -> list[str]:
         rows.append([row["scenario"], row["metric"], *numbers, simulated, *cells])
     curves = columns([row[single:] for row in rows], right=range(2 - single, 6 - single))
     parts = [_outlines(result, chosen), curves + rest(result, "curve")]
-    if study.limits:
+    if study.limits and result.table("limits").num_rows:
         rows = [
             ["scenario", "metric", "limit", "highest throughput", "load", f"{percent} interval"]
         ]
-        rows += [_limit(row, study) for row in _shown(result, "limits")]
+        rows += [_limit(row) for row in _shown(result, "limits")]
         table = columns([row[single:] for row in rows], right=range(2 - single, 5 - single))
         parts.append(table + rest(result, "limits"))
     return parts
@@ -65,10 +65,11 @@ def _outlines(result: "Result", chosen: Mapping[str, Mapping[str, Any]]) -> str:
     return "\n".join(lines) + rest(result, "summary")
 
 
-def _limit(row: dict[str, Any], study: CurveSpec) -> list[str]:
+def _limit(row: dict[str, Any]) -> list[str]:
     start = [row["scenario"], row["metric"], f"{row['limit']:g}"]
     if row["throughput"] is None:
-        return [*start, "-", "-", "not met at any of these loads"]
+        maybe = "" if row["high"] is None else f"; but it may be, up to {row['high']:.4g}"
+        return [*start, "-", "-", f"not met at any of these loads{maybe}"]
     low, high = (figure(row[end], ".4g") for end in ("low", "high"))
     interval = f"{low} to {high}"
     if row["low"] is None or row["high"] is None:

@@ -27,6 +27,8 @@ class Block:
     """If not 0, each of those is a list: a sketch for each of the `sections` of this length."""
     taps: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, what a tap kept of the observations of each replication, or None."""
+    sizes: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """For a python model's sequences that are sketched, their lengths, laid out as the values."""
 
 
 def sections(replications: range, length: int) -> list[range]:

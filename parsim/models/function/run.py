@@ -96,6 +96,9 @@ class _Tally:
         for name, observations in metrics.observations.items():
             self._waiting.setdefault(name, []).append(observations)
             self._observations += observations.size
+            if name not in block.sizes:
+                block.sizes[name] = np.zeros(block.values[name].shape, np.int64)
+            block.sizes[name][row, column] = observations.size
         if self._observations > 1 << 16 or column == len(block.replications) - 1:
             for name, waiting in self._waiting.items():
                 if name not in block.sketches:

@@ -91,6 +91,7 @@ class Curve:
         error = np.sqrt(doubt * self._variance(errors))
         t = -float(stdtrit(self._freedom, (1 - confidence) / 2))
         slack = (links * points.slack).sum(axis=1) + math.sqrt(self.pull) * self._bend(loads)
+        slack += self._untested(loads)
         # Runs that miss the long queues are low and also seem sure (Johnson, 1978).
         skew = np.maximum(0, skewness(errors)) / math.sqrt(self._freedom + 1)
         below, above = slack + t * error, slack + (t + skew * (2 * t * t + 1) / 6) * error
@@ -116,11 +117,22 @@ class Curve:
     def _base(self, loads: Reals) -> Reals:
         return self._followed.at(loads) if self._followed else np.zeros(len(loads))
 
-    def _scale(self, loads: Reals) -> Reals:
-        """Residuals are interpolated as shares of this: the formula, or else just its poles."""
-        if self._followed:
-            return self._followed.at(loads)
+    def _poles(self, loads: Reals) -> Reals:
+        """Return all that any queue's curve is known to have."""
         return 1 / (1 - loads) / (loads if self._shape == "u" else 1)
+
+    def _scale(self, loads: Reals) -> Reals:
+        """Residuals are interpolated as shares of this."""
+        return self._base(loads) if self._followed else self._poles(loads)
+
+    def _untested(self, loads: Reals) -> Reals:
+        """Return how far the formula may be off between the points, though it fits them.
+
+        That is its distance from an interpolation of its own values, over the points to spare.
+        """
+        own, spare = self._loads, max(1, len(self._loads) - PARAMETERS[self._shape])
+        plain = np.interp(loads, own, self._base(own) / self._poles(own)) * self._poles(loads)
+        return np.abs(self._base(loads) - plain) / spare
 
     def _hat(self, loads: Reals) -> Reals:
         """Return how the fitted formula moves with each point."""

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping
 from parsim.studies.curve import doubts, tables
 from parsim.studies.curve.course import Course
 from parsim.studies.curve.model import Model, Part, study_of
-from parsim.studies.curve.point import Order, Point
+from parsim.studies.curve.point import Point
+from parsim.studies.curve.sizes import Order
 from parsim.studies.findings import Answer
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios

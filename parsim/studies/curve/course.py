@@ -9,7 +9,8 @@ from parsim.stats.intervals import Interval
 from parsim.studies.curve.effort import Effort
 from parsim.studies.curve.fitted import Fitted
 from parsim.studies.curve.model import Model, Subject
-from parsim.studies.curve.point import Order, Point
+from parsim.studies.curve.point import Point
+from parsim.studies.curve.sizes import Order
 from parsim.studies.curve_spec import CurveSpec
 from parsim.tally.block import quantile_name
 

@@ -11,7 +11,8 @@ from parsim.stats.curves.forecast import has_flattened
 from parsim.stats.samples import Reals
 from parsim.studies.curve.fitted import Fitted
 from parsim.studies.curve.model import Subject
-from parsim.studies.curve.point import MOST_SECTIONS, Order, Point, order_for
+from parsim.studies.curve.point import MOST_SECTIONS, Point
+from parsim.studies.curve.sizes import Order, order_for
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.rounding import rounded
 
@@ -52,7 +53,7 @@ class Effort:
         self.sections = int(np.clip(room, _FEWEST_SECTIONS, _USUAL_SECTIONS))
         while self.sections < MOST_SECTIONS and room >= 4 * self.sections * self.sections:
             self.sections *= 2
-        self._least: Reals = self.sections * least
+        self._guessed = points[0].sizes.guessed
         if study.budget and (needed := self._least[self._firm].sum()) > study.budget:
             raise InputError(
                 f"{where}: study.budget: {study.budget:,} jobs are too few for "
@@ -62,6 +63,11 @@ class Effort:
         for point in points:
             point.open(study, self.sections)
 
+    @property
+    def _least(self) -> Reals:
+        """The jobs of the smallest order for each point."""
+        return np.array([self.sections * self._group * p.sizes.least for p in self._points], float)
+
     def first(self) -> dict[Point, Order]:
         """Give every load some runs, in the strategy's proportions."""
         study, least = self._study, self._least
@@ -70,7 +76,8 @@ class Effort:
             total = min(ample, self.most) if study.budget else ample
         else:
             total = max(_FIRST_SHARE * self.most, least.sum())
-            total = total if self._adaptive and 2 * total <= self.most else self.most
+            stepwise = self._guessed or (self._adaptive and 2 * total <= self.most)
+            total = total if stepwise else self.most
         floors = least * np.where(
             self._firm, 1.0, min(1.0, _FLOORS_SHARE * self.most / least.sum())
         )
@@ -88,10 +95,12 @@ class Effort:
         if self._study.precision:
             weights, extra = self._for_precision(fitted, have)
             extra = min(extra, max((_MOST_GROWTH - 1) * spent, self._least.sum()), left)
-        elif self._adaptive:
-            weights = allocation.for_least_sum(fitted.terms() * have)
+        elif self._adaptive or self._guessed:
+            weights = self._weights
+            if self._adaptive:
+                weights = allocation.for_least_sum(fitted.terms() * have)
             roomy = 2 * max(_GROWTH * spent, _ROUNDS_OF_ROOM * self._least.sum()) < self.most
-            extra = (_GROWTH - 1) * spent if roomy else left
+            extra = min(left, (_GROWTH - 1) * spent) if roomy or self._guessed else left
         else:
             return {}
         return self._orders(allocation.additions(weights, have, self._least, extra))

@@ -6,14 +6,15 @@ import math
 from collections.abc import Sequence
 
 from parsim.models.factory.capacity import cost, loading
-from parsim.models.factory.capacity.waits import breakdowns
+from parsim.models.factory.capacity.waits import breakdowns, cycles
 from parsim.models.factory.replicate import run
 from parsim.models.factory.replicate.windows import KINDS
 from parsim.models.factory.spec import FactorySpec
 from parsim.stats.intervals import Interval, mean_interval
 from parsim.studies.curve import steady
 from parsim.studies.curve.model import Part, Subject, study_of
-from parsim.studies.curve.point import Order, Point, Seen, sizes_of
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.words import at_loads
 from parsim.studies.curve_spec import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.studies.loads import listed
@@ -26,6 +27,8 @@ from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _LONGEST = 10**5
+_STAGGERED, _STAGGERED_IN_CLOCKWORK = 60, 1000
+"""The fewest lots to spread warm-ups over. Fixed cycles beat against each other for very long."""
 _TASK_SECONDS = 1.0
 _SURE, _NOTICEABLE = 0.9995, 0.01
 
@@ -36,19 +39,32 @@ class _Signs:
 
     time: float = 0.0
     stuck: bool = False
-    gains: list[float] = dataclasses.field(default_factory=list)
-    """Of wip, from the first half of each run to the second."""
+    gains: dict[int, list[float]] = dataclasses.field(default_factory=dict)
+    """Of wip, from the first half of each run to the second, by section."""
     wip: float = 0.0
     """In the second halves, added up."""
 
-    def add(self, block: Block) -> None:
+    def add(self, section: int, block: Block) -> None:
         values, sums = {name: each[0] for name, each in block.values.items()}, block.sums
         self.time += math.fsum(values["elapsed"])
-        self.gains += (values["late"] - values["early"]).tolist()
+        self.gains.setdefault(section, []).extend((values["late"] - values["early"]).tolist())
         self.wip += math.fsum(values["late"])
         ends = [KINDS["run"].index(kind) for kind in ("short", "turned_away")]
         stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
         self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
+
+
+def _stagger(factory: FactorySpec, warmup: float) -> float:
+    """Return the lots in a whole number of the longest cycle, which make a good part of a warm-up.
+
+    Timetables, stops and fixed releases start in step in every run. Batches keep a rhythm too.
+    """
+    rate = loading(factory).rate
+    lots = (cycle.length * rate for cycle in cycles(factory))
+    period = max((each for each in lots if 0 < each <= warmup), default=1.0)
+    clockwork = any(not cycle.variation for cycle in cycles(factory))
+    fewest = _STAGGERED_IN_CLOCKWORK if clockwork else _STAGGERED
+    return period * math.ceil(max(fewest, warmup / 4) / period)
 
 
 class FactoryModel:
@@ -77,16 +93,17 @@ class FactoryModel:
         self._factories = [factory_at(factory, load) for factory in given for load in loads]
         tasks = [Task(scouting.settling, (f, self._seed, math.inf)) for f in self._factories]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        subjects, unsettled = [], [False] * len(found)
+        settled = [one.settled or one.growing is not None for one in found]
+        steady.warn_unsettled(said, study, settled)
+        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
         for i, first in enumerate(range(0, len(found), len(loads))):
             factory, points = self._factories[first], []
             capacity = loading(factory).capacity
             for n, load in enumerate(loads, first):
                 if found[n].growing is None:
-                    warmups = [one.jobs for one in found[first : n + 1]]
-                    sizes = sizes_of(study, load * capacity, warmups, 1, _LONGEST, lanes=False)
-                    points.append(Point(n, load, load * capacity, sizes))
-                    unsettled[n] = not found[n].settled and study.warmup is None
+                    rate, stagger = load * capacity, _stagger(self._factories[n], warmups[n])
+                    sizes = sizes_of(study, rate, warmups[n], 1, _LONGEST, stagger)
+                    points.append(Point(n, load, rate, sizes))
             own = zip(loads, found[first:], strict=False)
             if growing := {load: one.growing for load, one in own if one.growing is not None}:
                 group = listed("group", [factory.groups[next(iter(growing.values()))].name])
@@ -98,7 +115,12 @@ class FactoryModel:
                 )
             static = Estimate(Interval(capacity, 0.0), 0, "static")
             subjects.append(Subject(static, points, MOST_LOT_STEPS / steps_per_lot(factory)))
-        steady.warn(said, study, steady.UNSETTLED, unsettled)
+        releases = (release for factory in self._factories for release in factory.releases)
+        if any(release.interval and not release.interval.random for release in releases):
+            said.notes.append(
+                "Releases at fixed intervals can fall in step at some loads, and make the true "
+                "curve jagged. Between the loads, the band takes it to be smooth."
+            )
         return subjects
 
     def task_size(self, point: Point, order: Order) -> int:
@@ -111,13 +133,14 @@ class FactoryModel:
         """Run some parts, each as a task. All the runs of a point have one tick."""
         tasks = []
         for point, order, replications in parts:
-            plan = steady.plan(self._seed, self._study, point, order)
+            own = point.staggered(self._seed, order, replications)
+            plan = steady.plan(self._seed, self._study, point, own)
             asked = [self._factories[point.number]], plan, range(1), replications
             tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
         label, seen = self.metric.removeprefix("cycle_time"), []
         for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
             block = outcome.value
-            self._signs[part.point].add(block)
+            self._signs[part.point].add(part.point.section(part.replications), block)
             names = f"held{label}", f"timed{label}", "finished", self.metric
             seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
         return seen
@@ -130,8 +153,7 @@ class FactoryModel:
                 "Lots stop moving or pile up at {}, and those are not in cycle_time. To see why, "
                 'run a study of kind = "replicate" with that model.load.'
             ]
-        group = 1 + self._study.antithetic
-        gains = [math.fsum(signs.gains[i : i + group]) for i in range(0, len(signs.gains), group)]
+        gains = [*map(math.fsum, signs.gains.values())]
         gain, chance = mean_interval(gains, _SURE)
         drifts = abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains))
         rare = any(

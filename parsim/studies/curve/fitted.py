@@ -1,17 +1,17 @@
 """A scenario's curves, from its runs so far: the mean's, and then each quantile's."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
 from parsim.stats.curves.band import Band, Curve, falls
 from parsim.stats.quantiles import Pooled
-from parsim.stats.samples import Estimates, Mask, Reals, quotient
+from parsim.stats.samples import Estimates, Mask, Reals
 from parsim.studies.curve_spec import CurveSpec
 
 _LEAST_PULL = 0.25
 """Effort is shared as if the curve had this much. Then every load goes on testing the formula."""
-_UNBOUNDED = 1e6
 
 
 class Fitted:
@@ -46,24 +46,29 @@ class Fitted:
     def widths(self) -> Reals:
         """Return the bands' relative half-widths, by metric and simulated load."""
         estimates, _, highs = np.array(self.bands(self.loads)).transpose(1, 0, 2)
-        widths = np.nan_to_num(quotient(highs - estimates, np.abs(estimates)), nan=_UNBOUNDED)
-        return np.where(highs > estimates, widths, 0.0)
+        return np.asarray((highs - estimates) / self._sizes)
 
     def excess(self) -> Reals:
         """Return by what factor each row of `terms` must fall, to meet the precision."""
         assert self._study.precision
-        slack = [np.nan_to_num(quotient(p.slack, np.abs(p.values))) for p in self.points]
-        allowed = np.maximum(self._study.precision - np.array(slack), 1 / _UNBOUNDED)
+        slack = np.array([points.slack for points in self.points]) / self._sizes
+        allowed = np.maximum(self._study.precision - slack, self._study.precision / 1000)
         ratios = (np.maximum(0, self.widths() - slack) / allowed).ravel()
         return np.asarray(ratios * ratios)
 
     def terms(self) -> Reals:
         """Return each point's part in the relative variance of each metric at each load."""
         rows = []
-        for curve, points in zip(self.curves, self.points, strict=True):
-            parts = curve.influence(self.loads, max(curve.pull, _LEAST_PULL))
+        for curve, points, sizes in zip(self.curves, self.points, self._sizes, strict=True):
+            parts = curve.influence(self.loads, max(curve.pull, _LEAST_PULL)) / sizes[:, None]
             parts *= points.half_widths(self._study.confidence) - points.slack
-            sizes = np.maximum(np.abs(points.values), np.abs(parts).max(axis=1) / _UNBOUNDED)
-            parts = np.nan_to_num(quotient(parts, sizes[:, None]))
             rows.append(parts * parts)
         return np.vstack(rows)
+
+    @functools.cached_property
+    def _sizes(self) -> Reals:
+        """What each width is a share of: its estimate, or the curve's largest if it may be 0."""
+        estimates, lows, highs = np.array(self.bands(self.loads)).transpose(1, 0, 2)
+        largest = np.abs(estimates).max(axis=1, keepdims=True)
+        sizes = np.where((lows <= 0) & (highs >= 0), largest, np.abs(estimates))
+        return np.where(sizes > 0, sizes, 1.0)

@@ -9,7 +9,8 @@ from parsim.errors import InputError
 from parsim.models.function import reals
 from parsim.stats.intervals import Interval
 from parsim.studies.curve.model import Part, Subject, study_of
-from parsim.studies.curve.point import PILOT, Order, Point, Seen, Sizes
+from parsim.studies.curve.point import PILOT, Point, Seen
+from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve_spec import MOST_CALLS
 from parsim.studies.path.measurement import Estimate
 from parsim.studies.replicate import function, ledger
@@ -24,7 +25,7 @@ _TASKS = 16
 
 
 class FunctionModel:
-    """A call counts as a job for each observation that it returns, and a number as one."""
+    """Each observation that it returns is a job, in the mean too. A number counts as one."""
 
     least, merged = -math.inf, staticmethod(reals.merged)
 
@@ -52,7 +53,7 @@ class FunctionModel:
         points = []
         for n, block in enumerate(blocks):
             jobs, load = self._seen(block).jobs, loads[n % len(loads)]
-            sizes = Sizes(0, 0, jobs, jobs, fixed=True, firm=True)
+            sizes = Sizes(0, 0, jobs, jobs, fixed=True, firm=True, guessed=bool(block.sizes))
             points.append(Point(n, load, load * study.capacity, sizes))
         if self.metric not in blocks[0].sketches:
             if study.quantiles:
@@ -118,9 +119,9 @@ class FunctionModel:
             )
         if block.sums["stateful"].any() or block.sums["restarted"].any():
             self._tainted.add(block.scenarios[0])
-        (sketch,) = block.sketches.get(self.metric, [None])
-        jobs = sketch.size if sketch else len(values)
-        return Seen(values, np.ones_like(values), jobs, [sketch] * bool(self._study.quantiles))
+        (counts,) = block.sizes.get(self.metric, np.ones((1, len(values))))
+        sketches = block.sketches.get(self.metric, []) if self._study.quantiles else []
+        return Seen(values * counts, counts.astype(np.float64), int(counts.sum()), sketches)
 
     def _fault(self, key: str, text: str) -> InputError:
         return InputError(f"{self._job.source}: {key}: {text}")

@@ -14,13 +14,15 @@ from parsim.simd import LANES
 from parsim.stats.intervals import Interval
 from parsim.studies.curve import steady
 from parsim.studies.curve.model import Part, Subject, study_of
-from parsim.studies.curve.point import Order, Point, Seen, sizes_of
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve_spec import MOST_OPERATIONS
 from parsim.studies.path.doubts import rare_failures
 from parsim.studies.path.measurement import Estimate
 from parsim.studies.path.stability import overload
 from parsim.studies.replicate import scouting
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.replicate.warmups import biases
 from parsim.studies.specs import JobSpec
 from parsim.tally import sketch
 from parsim.work import Ask, Procedure, Task
@@ -50,7 +52,8 @@ class LineModel:
         self._seed, self._study = job.seed, study_of(job)
         self._given = [scenario.line for scenario in job.lines]
         self._lines: list[LineSpec] = []
-        """By the number of their point."""
+        self._found: list[scouting.Settling] = []
+        """Both are by the number of their point."""
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
@@ -71,21 +74,15 @@ class LineModel:
         if not all(line.arrivals for line in self._given):
             said.notes.append("Where the line has no arrivals, it is given exponential ones.")
 
-        warmups = [0] * len(rates)
-        if study.warmup is None:
-            timed = bool(study.horizon)
-            tasks = [Task(scouting.settling, (line, self._seed, timed)) for line in self._lines]
-            found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-            warmups = [one.jobs for one in found]
-            steady.warn(said, study, steady.UNSETTLED, [not one.settled for one in found])
-        subjects = []
+        tasks = [Task(scouting.settling, (x, self._seed, bool(study.horizon))) for x in self._lines]
+        self._found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        steady.warn_unsettled(said, study, [one.settled for one in self._found])
+        warmups, subjects = steady.rising(study, [one.jobs for one in self._found]), []
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = []
             for n, load in enumerate(loads, i * len(loads)):
-                sizes = sizes_of(
-                    study, rates[n], warmups[i * len(loads) : n + 1], _MARGIN, _LONGEST, lanes=True
-                )
-                points.append(Point(n, load, rates[n], sizes))
+                sizes = sizes_of(study, rates[n], warmups[n], _MARGIN, _LONGEST)
+                points.append(Point(n, load, rates[n], sizes._replace(lanes=True)))
             subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
             said.warn(
                 "The capacity is not known well enough to be sure that the highest load is under "
@@ -123,6 +120,14 @@ class LineModel:
         ]
 
     def doubts(self, point: Point, mean: Interval) -> list[str]:
-        """Look for failures that the runs have hardly seen."""
+        """Look for failures that the runs have hardly seen, and rhythms that they all share."""
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
-        return [steady.RARE] * bool(rare_failures(self._lines[point.number], point.measured, known))
+        rare = rare_failures(self._lines[point.number], point.measured, known)
+        time = point.measured / (point.runs * point.sections * point.throughput)
+        in_step = mean.half_width and biases(
+            self._found[point.number].beat, time, mean.half_width / mean.estimate
+        )
+        return [steady.RARE] * bool(rare) + [
+            "At {}, the line keeps a rhythm, from times that are fixed or nearly so. Every run "
+            "meets it at the same point, which may bias the curve. Give a long study.jobs."
+        ] * bool(in_step)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from parsim.stats.intervals import Interval
-from parsim.studies.curve.point import Order, Point, Seen
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.path.measurement import Estimate
 from parsim.studies.replicate.ledger import Merger

@@ -1,10 +1,10 @@
-"""One load of one scenario: how long its runs must be, and what they have shown.
+"""One load of one scenario, and what its runs have shown.
 
 Its runs fall into independent sections. Every load of a scenario has as many, and common numbers
 link two loads only within the same section. So their errors can be combined section by section.
 """
 
-import math
+import random
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from parsim.stats.quantiles import Pooled, pooled_quantile
 from parsim.stats.samples import Reals, ratios
+from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.replicate.ledger import Merger
 
@@ -19,88 +20,6 @@ MOST_SECTIONS = 32
 PILOT = 0
 _SECTION_RUNS = 10**8
 """Each section has this many numbers for its replications. The first so many are for pilots."""
-_WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.08
-_FEWEST_JOBS, _FEWEST_BEYOND = 32, 4
-"""In a run: the jobs that are measured, and those beyond the outermost quantile."""
-
-
-class Sizes(NamedTuple):
-    """What one run needs, in jobs."""
-
-    warmup: float
-    enough: float
-    """The warm-up without its margin, for when the budget is tight."""
-    fewest: float
-    """To be measured."""
-    longest: float
-    """With the warm-up. More effort than that goes into more runs."""
-    fixed: bool = False
-    """Whether every run measures the `fewest`."""
-    firm: bool = False
-    """Whether the warm-up cannot be cut to meet a budget."""
-    lanes: bool = False
-    """Whether runs are quicker side by side."""
-
-    @property
-    def least(self) -> float:
-        """The jobs of the shortest run that is worth its warm-up."""
-        return self.enough + self.fewest
-
-    @property
-    def ample(self) -> float:
-        """The jobs of a first run, when no budget is tight."""
-        return self.least if self.fixed else 2 * (self.warmup + max(self.warmup, self.fewest))
-
-
-def sizes_of(
-    study: CurveSpec,
-    throughput: float,
-    warmups: Sequence[float],
-    margin: float,
-    longest: float,
-    *,
-    lanes: bool,
-) -> Sizes:
-    """Return those of a line or a factory, whose pilots give warm-ups with some margin.
-
-    The `warmups` are those of this load and the lower ones. Pilots are noisy, so it takes the most.
-    """
-    warmup = max(warmups)
-    if study.warmup is not None:
-        warmup, margin = study.warmup * (throughput if study.horizon else 1), 1
-    if study.jobs or study.horizon:
-        length = study.jobs or max(1, (study.horizon or 0) * throughput)
-        return Sizes(warmup, warmup, length, warmup + length, True, True, lanes)
-    tail = min((min(level, 1 - level) for level in study.quantiles), default=1.0)
-    longest = max(longest, _WARMUPS_IN_LONGEST * warmup)
-    fewest = min(max(warmup / margin, _FEWEST_JOBS, _FEWEST_BEYOND / tail), longest / 2)
-    return Sizes(warmup, warmup / margin, fewest, longest, False, study.warmup is not None, lanes)
-
-
-class Order(NamedTuple):
-    """More runs for every section of a point. An antithetic pair is two."""
-
-    runs: int
-    length: float
-    warmup: float
-
-    @property
-    def jobs(self) -> float:
-        """In each section."""
-        return self.runs * (self.length + self.warmup)
-
-
-def order_for(sizes: Sizes, jobs: float, group: int) -> Order:
-    """Return the best use of up to so many jobs in a section, in whole groups of runs."""
-    if sizes.fixed:
-        groups = max(1, math.floor(jobs / (group * sizes.least) + 1e-9))
-        return Order(group * groups, sizes.fewest, sizes.warmup)
-    runs = group * math.ceil(jobs / (group * sizes.longest))
-    each = max(1, math.floor(jobs / runs))
-    warmup = math.floor(min(max(sizes.enough, _WARMUP_SHARE * each), sizes.warmup))
-    if not sizes.firm:
-        warmup = min(warmup, each // 2)
-    return Order(runs, max(1, each - warmup), warmup)
 
 
 class Seen(NamedTuple):
@@ -152,8 +71,9 @@ class Point:
 
     @property
     def charged(self) -> float:
-        """That, or what was ordered if it fell short. So any budget comes to an end."""
-        return max(self.spent, self.sections * sum(order.jobs for order in self.orders))
+        """That, or what was ordered if runs fell short. So any budget comes to an end."""
+        ordered = 0 if self.sizes.guessed else sum(order.jobs for order in self.orders)
+        return max(self.spent, self.sections * ordered)
 
     def warmup_as_given(self, study: CurveSpec, order: Order) -> float:
         """Return an order's warm-up in the study's own unit."""
@@ -170,13 +90,29 @@ class Point:
         starts = range(first, first + self.sections * self._stride, self._stride)
         return [range(start + done, start + self.runs) for start in starts]
 
+    def section(self, replications: range) -> int:
+        """Return that of the first of some replications."""
+        return (replications.start - self._first) // self._stride % self.sections
+
+    def staggered(self, seed: int, order: Order, replications: range) -> Order:
+        """Return the latest order, with the warm-up of these replications' section."""
+        draw = random.Random(
+            f"{seed} {self.section(replications)} {self._first} {len(self.orders)}"
+        )
+        spare = max(0.0, order.warmup - self.sizes.needed)
+        shift = (draw.random() - 0.5) * min(self.sizes.stagger, 2 * spare)
+        return order._replace(warmup=order.warmup + shift)
+
     def add(self, replications: range, seen: Seen) -> None:
         """Take in some runs."""
         places = np.arange(replications.start, replications.stop) - self._first
         self._runs.append(np.array([places, seen.totals, seen.counts]))
-        for turn, sketch in enumerate(seen.sketches, int(places[0]) // self._stride):
+        for turn, sketch in enumerate(seen.sketches, self.section(replications)):
             self._sketches.setdefault(turn % self.sections, []).append(sketch)
         self.measured, self._unit = self.measured + seen.jobs, seen.unit
+        if self.sizes.guessed:
+            mean = self.measured / (self.runs * self.sections)
+            self.sizes = self.sizes._replace(fewest=mean, longest=mean)
 
     def estimates(self, study: CurveSpec, merged: Merger) -> list[Pooled]:
         """Return the mean and then each quantile, with an error for each section."""

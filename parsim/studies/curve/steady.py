@@ -3,29 +3,35 @@
 from collections.abc import Sequence
 
 from parsim.models.plan import Plan
-from parsim.studies.curve.point import Order, Point, Seen
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.words import at_loads
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.replicate.remarks import Remarks
 from parsim.tally.block import Block
 
-UNSETTLED = (
-    "The pilot runs did not settle at {}, so the warm-up may be too short and the curve biased. "
-    "Give lower study.loads, or a long study.warmup."
-)
 RARE = (
     "Some machines fail too seldom in the runs at {} for the band to be trusted. Raise "
     "study.budget, or ask for more precision."
 )
 
 
-def warn(said: Remarks, study: CurveSpec, text: str, flags: Sequence[bool]) -> None:
-    """Warn of some points, given a flag for each of the job's."""
+def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
+    """Raise each of a job's warm-ups to those of the lower loads, as pilots are noisy."""
+    return [max(warmups[n - n % len(study.loads) : n + 1]) for n in range(len(warmups))]
+
+
+def warn_unsettled(said: Remarks, study: CurveSpec, settled: Sequence[bool]) -> None:
+    """Warn of automatic warm-ups that pilots could not confirm, given a flag for each point."""
     count = len(study.loads)
-    for first in range(0, len(flags), count):
-        own = zip(study.loads, flags[first : first + count], strict=True)
-        if loads := [load for load, flag in own if flag]:
-            said.warn(text.replace("{}", at_loads(loads), 1), [first // count])
+    for first in range(0, len(settled) if study.warmup is None else 0, count):
+        own = zip(study.loads, settled[first : first + count], strict=True)
+        if loads := [load for load, flag in own if not flag]:
+            said.warn(
+                f"The pilot runs did not settle at {at_loads(loads)}, so the warm-up may be too "
+                "short and the curve biased. Give lower study.loads, or a long study.warmup.",
+                [first // count],
+            )
 
 
 def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
