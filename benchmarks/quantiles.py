@@ -58,6 +58,9 @@ def quantiles() -> Iterator[Figure]:
         for count in (30, 1024, 10_000):
             ratios = against(plain, sketch, model, jobs, count)
             yield Figure(f"{name}, {count:,} replications, with quantiles", ratios, most=1.25)
+    for count in (2, 3, 5):
+        ratios = against(plain, sketch, TEN | {"stations": count}, 200_000_000 // count, 30)
+        yield Figure(f"{count} stations, 30 replications, with quantiles", ratios, most=1.25)
     for name, (model, _) in LINES.items():
         for estimator in ESTIMATORS[1:]:
             ratios = against(sketch, sketch | {"estimator": estimator}, model, KEPT, 30)

@@ -60,6 +60,11 @@ def test_runs_stored_in_every_format_open_whole(stored):
     if fresh.info["versions"]["engine"] == result.info["versions"]["engine"]:
         assert fresh.summary["estimate"].equals(result.summary["estimate"]), "Raise ENGINE."
         assert fresh.info["fingerprint"] == result.info["fingerprint"]
+        if "curve" in result.table_names:
+            assert fresh.table("curve").equals(result.table("curve")), "Raise ENGINE."
+    if "sketch" in result.table_names:
+        (row,) = result.quantile(0.5).to_pylist()
+        assert row["estimate"] == result.summary["estimate"][-1].as_py()
 
 
 def test_the_same_job_is_not_run_again_whatever_its_segments():
