@@ -41,7 +41,3 @@ def columns(result, *names, table="curve", metric="cycle_time", scenario=None):
 def covers(result, truth, **which):
     load, low, high = columns(result, "load", "low", "high", **which)
     return (low <= truth(load)) & (truth(load) <= high)
-
-
-def chosen(result, scenario="base"):
-    return result.info["execution"]["scenarios"][scenario]

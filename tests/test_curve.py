@@ -8,9 +8,9 @@ import math
 import numpy as np
 import pytest
 import smt2020
-from curves import FIVE, PYTHON, QUEUE, RATE, chosen, columns, covers, curve_job, oven
+from curves import FIVE, PYTHON, QUEUE, RATE, columns, covers, curve_job, oven
 from factories import factory_job, on, stream
-from support import assert_covers, exp, metrics, run
+from support import assert_covers, chosen, exp, metrics, run
 
 SURE = 0.9999
 

@@ -5,9 +5,9 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from curves import FIVE, PYTHON, QUEUE, RATE, chosen, curve_job, oven
+from curves import FIVE, PYTHON, QUEUE, RATE, curve_job, oven
 from factories import factory_job, lots, on
-from support import ROOT, assert_same_answer, command, run, with_study, write_job
+from support import ROOT, assert_same_answer, chosen, command, run, with_study, write_job
 from test_resume import REUSED, Tasks
 
 import parsim

@@ -1,9 +1,9 @@
 """Curves, in words and tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from parsim.cli.layout import MOST_ROWS, columns, estimate_cells, figure, rest
+from parsim.cli.layout import columns, estimate_cells, figure, first_rows, percent, rest
 from parsim.studies.curve_spec import CurveSpec
 
 if TYPE_CHECKING:
@@ -18,18 +18,16 @@ def question(study: CurveSpec) -> str:
     ends = [f"within a budget of {study.budget:,} jobs"] if study.budget else []
     if study.precision:
         aim = "until the means flatten to" if study.stopping == "forecast" else "for a precision of"
-        ends.insert(0, f"{aim} {study.precision * 100:.10g}%")
+        ends.insert(0, f"{aim} {percent(study.precision)}")
     return f"a curve at {loads}, by the {study.strategy} strategy, {' and '.join(ends)}"
 
 
 def answer(study: CurveSpec, result: "Result") -> list[str]:
     """Return the capacities and shapes, the curves, and the throughputs that keep to the limits."""
     chosen = result.info["execution"]["scenarios"]
-    single, percent = len(chosen) == 1, f"{study.confidence * 100:.10g}%"
-    rows = [
-        ["scenario", "metric", "load", "throughput", "simulated", "estimate", f"{percent} band"]
-    ]
-    for row in _shown(result, "curve"):
+    single, level = len(chosen) == 1, percent(study.confidence)
+    rows = [["scenario", "metric", "load", "throughput", "simulated", "estimate", f"{level} band"]]
+    for row in first_rows(result.table("curve")):
         cells = ["-", "-"] if row["estimate"] is None else estimate_cells(row)
         places = len(cells[0].partition(".")[2])
         numbers = f"{row['load']:g}", f"{row['throughput']:.4g}"
@@ -38,23 +36,16 @@ def answer(study: CurveSpec, result: "Result") -> list[str]:
     curves = columns([row[single:] for row in rows], right=range(2 - single, 6 - single))
     parts = [_outlines(result, chosen), curves + rest(result, "curve")]
     if study.limits and result.table("limits").num_rows:
-        rows = [
-            ["scenario", "metric", "limit", "highest throughput", "load", f"{percent} interval"]
-        ]
-        rows += [_limit(row) for row in _shown(result, "limits")]
+        rows = [["scenario", "metric", "limit", "highest throughput", "load", f"{level} interval"]]
+        rows += [_limit(row) for row in first_rows(result.table("limits"))]
         table = columns([row[single:] for row in rows], right=range(2 - single, 5 - single))
         parts.append(table + rest(result, "limits"))
     return parts
 
 
-def _shown(result: "Result", name: str) -> Sequence[dict[str, Any]]:
-    rows: list[dict[str, Any]] = result.table(name).slice(0, MOST_ROWS).to_pylist()
-    return rows
-
-
 def _outlines(result: "Result", chosen: Mapping[str, Mapping[str, Any]]) -> str:
     lines = []
-    for row in _shown(result, "summary"):
+    for row in first_rows(result.table("summary")):
         own, capacity = chosen[row["scenario"]], f"{row['estimate']:.6g}"
         if row["low"] < row["high"]:
             capacity = "{} ({})".format(*estimate_cells(row))
@@ -70,11 +61,9 @@ def _limit(row: dict[str, Any]) -> list[str]:
     if row["throughput"] is None:
         maybe = "" if row["high"] is None else f"; but it may be, up to {row['high']:.4g}"
         return [*start, "-", "-", f"not met at any of these loads{maybe}"]
-    low, high = (figure(row[end], ".4g") for end in ("low", "high"))
+    low = "none" if row["low"] is None else f"{row['low']:.4g}"
+    high = "beyond these loads" if row["high"] is None else f"{row['high']:.4g}"
     interval = f"{low} to {high}"
-    if row["low"] is None or row["high"] is None:
-        low = "none" if row["low"] is None else low
-        interval = f"{low} to {'beyond these loads' if row['high'] is None else high}"
     if row["least"] is not None:
         interval += f"; not met below {row['least']:.4g}"
     return [*start, f"{row['throughput']:.4g}", f"{row['load']:.3f}", interval]

@@ -74,6 +74,17 @@ def rest(result: "Result", name: str, shown: int = MOST_ROWS) -> str:
     return f"\n... and {more:,} more rows: {show}" if more > 0 else ""
 
 
+def percent(share: float) -> str:
+    """Return a share that the user typed, as a percentage."""
+    return f"{share * 100:.10g}%"
+
+
+def first_rows(table: "pa.Table") -> list[dict[str, Any]]:
+    """Return as many as an answer shows."""
+    rows: list[dict[str, Any]] = table.slice(0, MOST_ROWS).to_pylist()
+    return rows
+
+
 def figure(value: float | None, form: str) -> str:
     """Format a number that may be unknown."""
     return "-" if value is None else format(value, form)

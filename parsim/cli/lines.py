@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli.layout import MOST_ROWS, columns, figure, rest
+from parsim.cli.layout import columns, figure, first_rows, rest
 from parsim.cli.phrases import count
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import Scenario
@@ -23,7 +23,7 @@ def stations(job: JobSpec, result: "Result") -> str:
     failing = any(station.failures for station in job.lines[0].line.stations)
     shares = ["busy", "blocked", "starved"] + ["down"] * failing
     rows = [["station", *shares, "queue"]]
-    for row in result.table("stations").slice(0, MOST_ROWS).to_pylist():
+    for row in first_rows(result.table("stations")):
         cells = [figure(row[share], ".2%") for share in shares]
         rows.append([row["station"], *cells, figure(row["queue"], ".3f")])
     return columns(rows, right=range(1, 6)) + rest(result, "stations")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from parsim.cli import curves
+from parsim.cli.layout import percent
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
@@ -51,7 +52,7 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     if length:
         runs += f" of {length}" if study.jobs else f" to a horizon of {length}"
     if study.precision:
-        runs += f", for a precision of {study.precision * 100:.10g}%"
+        runs += f", for a precision of {percent(study.precision)}"
     if isinstance(job.scenarios, FunctionScenarios):
         return f"{subject}: {runs}."
     after = "an automatic warm-up" if study.warmup is None else "a warm-up"

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from parsim.cli.layout import MOST_ROWS, columns, estimate_cells, figure, rest
+from parsim.cli.factories import overall
+from parsim.cli.layout import columns, estimate_cells, figure, first_rows, percent, rest
 from parsim.models.tap.plan import MOST_KEPT
 from parsim.studies.estimators import BOX_COX, ORDER, SKETCH
 from parsim.studies.scenarios import FactoryScenarios
@@ -37,13 +38,11 @@ def side_by_side(job: JobSpec, result: "Result") -> list[str]:
     study = job.study
     if not isinstance(study, QuantilesSpec) or study.estimators == (SKETCH,):
         return []
-    from parsim.cli.factories import overall
-
     table = result.table("quantiles")
     factory = isinstance(job.scenarios, FactoryScenarios)
-    shown = overall(table) if factory else table.slice(0, MOST_ROWS).to_pylist()
+    shown = overall(table) if factory else first_rows(table)
     shown = shown[: len(shown) - len(shown) % len(study.estimators)]
-    interval = f"{study.confidence * 100:.10g}% interval"
+    interval = f"{percent(study.confidence)} interval"
     rows = [
         ["scenario", "metric", "level", "estimator", "estimate", interval, "against the sketch"]
     ]

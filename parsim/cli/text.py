@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from parsim.cli import capacity, curves, factories, lines, phrases, quantiles
-from parsim.cli.layout import MOST_ROWS, columns, duration, estimate_cells, rest
+from parsim.cli.layout import (
+    MOST_ROWS,
+    columns,
+    duration,
+    estimate_cells,
+    first_rows,
+    percent,
+    rest,
+)
 from parsim.cli.phrases import count
 from parsim.studies.curve_spec import MOST_CALLS, CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
@@ -97,9 +105,9 @@ def _ending(parts: list[str], result: "Result", last: str) -> str:
 def _estimates(job: JobSpec, result: "Result", table: str, title: str) -> str:
     """A factory's are only those of all its lots. Its products follow in a table of their own."""
     single, whole = len(job.scenarios) == 1, result.table(table)
-    rows = [["scenario", "metric", title, f"{job.study.confidence * 100:.10g}% interval"]]
+    rows = [["scenario", "metric", title, f"{percent(job.study.confidence)} interval"]]
     factory = isinstance(job.scenarios, FactoryScenarios)
-    shown = factories.overall(whole) if factory else whole.slice(0, MOST_ROWS).to_pylist()
+    shown = factories.overall(whole) if factory else first_rows(whole)
     rows += [[row["scenario"], row["metric"], *estimate_cells(row)] for row in shown]
     more = rest(result, table, len(shown))
     if factory and len(shown) < MOST_ROWS:

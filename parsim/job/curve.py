@@ -4,7 +4,7 @@ from typing import Any
 
 from parsim.job import limits, values
 from parsim.job.replicate import check_function
-from parsim.job.study import read_length, read_precision, read_quantiles
+from parsim.job.study import read_length, read_precision, read_quantiles, read_warmup
 from parsim.job.values import Fault, quoted, shown
 from parsim.studies.curve_spec import CurveSpec, factory_at
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
@@ -39,9 +39,8 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
         check_function(study)
     if "budget" not in study or stopping == "forecast":
         study.setdefault("precision", _PRECISION)
-    horizon, jobs, warmup = read_length(study)
-    if warmup is not None and not horizon:
-        warmup = read_length({"jobs": 1, "warmup": study["warmup"]})[2]
+    horizon, jobs, _ = read_length(study)
+    warmup = read_warmup(study, in_jobs=not horizon)
     loads, quantiles = _loads(study.setdefault("loads", list(_LOADS))), read_quantiles(study)
     _check_size(len(scenarios), len(loads), products if quantiles else None)
     load_parameter, capacity = _load_parameter(study, scenarios)

@@ -70,7 +70,7 @@ def read_length(study: dict[str, Any]) -> tuple[float | None, int | None, float 
         horizon = values.positive("study.horizon", study["horizon"], limits.TIME)
     if "jobs" in study:
         jobs = values.whole("study.jobs", study["jobs"], 1, limits.JOBS)
-    return horizon, jobs, _warmup(study["warmup"], jobs) if "warmup" in study else None
+    return horizon, jobs, read_warmup(study, in_jobs=bool(jobs))
 
 
 def _refuse_auto(study: dict[str, Any], key: str) -> None:
@@ -78,8 +78,12 @@ def _refuse_auto(study: dict[str, Any], key: str) -> None:
         raise Fault(f"study.{key}", "must be a number. To have it chosen, leave the key out.")
 
 
-def _warmup(given: Any, jobs: int | None) -> float:
-    if not jobs:
+def read_warmup(study: dict[str, Any], *, in_jobs: bool) -> float | None:
+    """Return the warm-up, if it is given."""
+    if "warmup" not in study:
+        return None
+    given = study["warmup"]
+    if not in_jobs:
         return values.positive("study.warmup", given, limits.TIME, zero=True)
     try:
         return values.whole("study.warmup", given, 0, limits.JOBS)

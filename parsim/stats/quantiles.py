@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from parsim.stats.samples import Estimates, Mask, Reals, ratios
+from parsim.stats.samples import Estimates, Mask, Reals, ratios, unseen_chance
 
 _FEWEST_BEYOND = 10
 _WIDEST = 0.75
@@ -98,7 +98,7 @@ def pooled_share(low: Reals, high: Reals, counts: Any, limit: float, confidence:
     value, half = float(share.values[0]), float(share.half_widths(confidence)[0])
     grain = slack if slack > max(half, _VAGUE) else 0.0
     if not (tail := min(value, 1 - value)):
-        slack += 1 - ((1 - confidence) / 2) ** (1 / np.count_nonzero(sizes))
+        slack += unseen_chance(np.count_nonzero(sizes), confidence)
     return Pooled(value, share.errors[0], slack, grain, _thin(half, tail, size))
 
 

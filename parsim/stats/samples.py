@@ -5,7 +5,7 @@ and quantiles share one interval, and one way to pair them for a difference.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +84,11 @@ def skewness(observed: Reals) -> Reals:
     return np.nan_to_num(
         quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
     )
+
+
+def unseen_chance(trials: Any, confidence: float) -> Any:
+    """Return Clopper and Pearson's bound on the chance of what never happened in so many trials."""
+    return 1 - ((1 - confidence) / 2) ** (1 / trials)
 
 
 def quotient(above: Reals, below: Reals) -> Reals:

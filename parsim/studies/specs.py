@@ -233,7 +233,7 @@ class JobSpec:
         """A python model's job as replications. A curve's has a scenario for each load."""
         if not isinstance(study := self.study, CurveSpec):
             return self
-        # A sketch of the observations says how many there are, so there is always one.
+        # Observations are counted only if they are sketched, so there is always a level.
         runs = ReplicateSpec(0, study.confidence, quantiles=study.quantiles[:1] or (0.5,))
         return replace(self, scenarios=LoadedFunctions(self.functions, study), study=runs)
 

@@ -18,8 +18,9 @@ from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.words import at_loads
 from parsim.studies.curve_spec import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.studies.loads import listed
-from parsim.studies.path.measurement import FEWEST_FAILURES, Estimate
+from parsim.studies.path.measurement import Estimate
 from parsim.studies.replicate.factory import scouting
+from parsim.studies.replicate.factory.doubts import rare_breakdowns
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec
 from parsim.tally import sketch
@@ -59,10 +60,10 @@ def _stagger(factory: FactorySpec, warmup: float) -> float:
 
     Timetables, stops and fixed releases start in step in every run. Batches keep a rhythm too.
     """
-    rate = loading(factory).rate
-    lots = (cycle.length * rate for cycle in cycles(factory))
+    rate, found = loading(factory).rate, cycles(factory)
+    lots = (cycle.length * rate for cycle in found)
     period = max((each for each in lots if 0 < each <= warmup), default=1.0)
-    clockwork = any(not cycle.variation for cycle in cycles(factory))
+    clockwork = any(not cycle.variation for cycle in found)
     fewest = _STAGGERED_IN_CLOCKWORK if clockwork else _STAGGERED
     return period * math.ceil(max(fewest, warmup / 4) / period)
 
@@ -125,8 +126,7 @@ class FactoryModel:
 
     def task_size(self, point: Point, order: Order) -> int:
         """Take enough to be worth the time to ready a factory."""
-        jobs = order.length + order.warmup
-        seconds = cost.replication(self._factories[point.number], None, jobs, 0).seconds
+        seconds = cost.replication(self._factories[point.number], None, order.each, 0).seconds
         return math.ceil(_TASK_SECONDS / seconds)
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
@@ -136,7 +136,7 @@ class FactoryModel:
             own = point.staggered(self._seed, order, replications)
             plan = steady.plan(self._seed, self._study, point, own)
             asked = [self._factories[point.number]], plan, range(1), replications
-            tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
+            tasks.append(Task(run.replicate, asked, len(replications) * order.each))
         label, seen = self.metric.removeprefix("cycle_time"), []
         for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
             block = outcome.value
@@ -156,10 +156,8 @@ class FactoryModel:
         gains = [*map(math.fsum, signs.gains.values())]
         gain, chance = mean_interval(gains, _SURE)
         drifts = abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains))
-        rare = any(
-            rate * signs.time < FEWEST_FAILURES and delay > mean.half_width / 4
-            for _, rate, delay in breakdowns(self._factories[point.number])
-        )
+        kinds = breakdowns(self._factories[point.number])
+        rare = bool(rare_breakdowns(kinds, signs.time, mean.half_width))
         return [steady.RARE] * rare + [
             "Wip still drifts at {}, so the factory is overloaded or its warm-up too short. Give "
             "lower study.loads, or a long study.warmup."

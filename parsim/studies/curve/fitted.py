@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from parsim.stats.curves.band import Band, Curve, falls
-from parsim.stats.quantiles import Pooled
-from parsim.stats.samples import Estimates, Mask, Reals
+from parsim.stats.quantiles import Pooled, estimates_of
+from parsim.stats.samples import Mask, Reals
 from parsim.studies.curve_spec import CurveSpec
 
 _LEAST_PULL = 0.25
@@ -21,9 +21,9 @@ class Fitted:
         self, study: CurveSpec, loads: Sequence[float], found: Sequence[Sequence[Pooled]]
     ) -> None:
         self._study, self.loads = study, np.array(loads)
-        metrics = [[*map(np.array, zip(*own, strict=True))] for own in zip(*found, strict=True)]
-        self.points = [Estimates(*metric[:4]) for metric in metrics]
-        self.thins: Mask = np.array([metric[4] for metric in metrics])
+        metrics = [*map(estimates_of, zip(*found, strict=True))]
+        self.points = [points for points, _ in metrics]
+        self.thins: Mask = np.array([thin for _, thin in metrics])
         """By metric and load, whether too little of a tail has been seen."""
         self.falls = falls(self.points[0])
         self.shape = study.shape if study.shape != "auto" else "u" if self.falls else "rising"
@@ -45,7 +45,7 @@ class Fitted:
 
     def widths(self) -> Reals:
         """Return the bands' relative half-widths, by metric and simulated load."""
-        estimates, _, highs = np.array(self.bands(self.loads)).transpose(1, 0, 2)
+        estimates, _, highs = self._at_points
         return np.asarray((highs - estimates) / self._sizes)
 
     def excess(self) -> Reals:
@@ -66,9 +66,14 @@ class Fitted:
         return np.vstack(rows)
 
     @functools.cached_property
+    def _at_points(self) -> Reals:
+        """The estimates, the lows and the highs, each by metric and simulated load."""
+        return np.array(self.bands(self.loads)).transpose(1, 0, 2)
+
+    @functools.cached_property
     def _sizes(self) -> Reals:
         """What each width is a share of: its estimate, or the curve's largest if it may be 0."""
-        estimates, lows, highs = np.array(self.bands(self.loads)).transpose(1, 0, 2)
+        estimates, lows, highs = self._at_points
         largest = np.abs(estimates).max(axis=1, keepdims=True)
         sizes = np.where((lows <= 0) & (highs >= 0), largest, np.abs(estimates))
         return np.where(sizes > 0, sizes, 1.0)

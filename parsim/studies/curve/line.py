@@ -27,7 +27,7 @@ from parsim.studies.specs import JobSpec
 from parsim.tally import sketch
 from parsim.work import Ask, Procedure, Task
 
-_MARGIN, _LONGEST = 3, 10**6
+_LONGEST = 10**6
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 _CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
 """Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
@@ -81,7 +81,7 @@ class LineModel:
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = []
             for n, load in enumerate(loads, i * len(loads)):
-                sizes = sizes_of(study, rates[n], warmups[n], _MARGIN, _LONGEST)
+                sizes = sizes_of(study, rates[n], warmups[n], scouting.SPAN_MARGIN, _LONGEST)
                 points.append(Point(n, load, rates[n], sizes._replace(lanes=True)))
             subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
             said.warn(
@@ -93,7 +93,7 @@ class LineModel:
 
     def task_size(self, point: Point, order: Order) -> int:
         """Take whole sets of lanes, unless those take very long."""
-        seconds = (order.length + order.warmup) * step_seconds(self._lines[point.number])
+        seconds = order.each * step_seconds(self._lines[point.number])
         if LANES * seconds > _LONGEST_SECONDS:
             return 1
         sets = math.ceil(_TASK_SECONDS / seconds / LANES)
@@ -111,7 +111,7 @@ class LineModel:
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
             asked = lines, plan, range(1), replications, 1 + self._study.antithetic
-            tasks.append(Task(run.replicate, asked, steady.jobs(order, replications)))
+            tasks.append(Task(run.replicate, asked, len(replications) * order.each))
             units.append(unit)
         blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]
         return [

@@ -79,9 +79,14 @@ class Order(NamedTuple):
     warmup: float
 
     @property
+    def each(self) -> float:
+        """The jobs of one run."""
+        return self.length + self.warmup
+
+    @property
     def jobs(self) -> float:
         """In each section."""
-        return self.runs * (self.length + self.warmup)
+        return self.runs * self.each
 
 
 def order_for(sizes: Sizes, jobs: float, group: int) -> Order:

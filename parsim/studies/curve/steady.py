@@ -47,11 +47,6 @@ def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
     )
 
 
-def jobs(order: Order, replications: range) -> float:
-    """Return how many some of an order's runs take."""
-    return len(replications) * (order.length + order.warmup)
-
-
 def seen(block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float) -> Seen:
     """Return what a block of one scenario has under these names."""
     values, sketches = block.values, block.sketches.get(sketch, [])

@@ -17,7 +17,7 @@ _FIRST_JOBS = 1024
 _FEWEST_PILOTS, _MOST_PILOTS = 8, 64
 _PILOT_WORK, _SPAN_WORK = 2**26, 2**24
 """The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
-_SPAN_MARGIN, _TRIALS = 3, 32
+SPAN_MARGIN, _TRIALS = 3, 32
 
 
 class Settling(NamedTuple):
@@ -65,7 +65,7 @@ def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
     # Fixed times can keep two starts apart for ever, though the means have settled.
     known = span or line.fixed_times
     rhythms = _rhythms(line, timed)
-    jobs = _SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
+    jobs = SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
     jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])
     beat = max((r.beat for r in rhythms if r.fades > longest), default=0.0)
 

@@ -17,10 +17,11 @@ from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.stats.samples import Mask
 from parsim.studies.loads import listed
+from parsim.studies.path.measurement import FEWEST_FAILURES
 from parsim.studies.replicate.factory import metrics as measures
 from parsim.studies.replicate.factory import tables
 from parsim.studies.replicate.factory.biases import Biases
-from parsim.studies.replicate.factory.doubts import Doubts
+from parsim.studies.replicate.factory.doubts import Doubts, rare_breakdowns
 from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
 from parsim.studies.replicate.ledger import Ledger, Part, size
@@ -31,7 +32,6 @@ from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _TASK_SECONDS, _COSTED = 0.2, 10
-_FEWEST_FAILURES = 100
 _WORK_PER_READYING = 10
 """A task readies its factories afresh, so it is made this many times as long as that takes."""
 
@@ -92,18 +92,11 @@ class FactoryModel:
         metrics = measures.metrics(self._study, ledger, self._chancy)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self._study.confidence)
-        seldom = [
-            [
-                name
-                for name, rate, delay in own
-                if rate * time < _FEWEST_FAILURES and delay > half / 4
-            ]
-            for own, time, half in zip(self._breakdowns, times, halves, strict=True)
-        ]
+        seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
         if not (names := [*dict.fromkeys(name for own in seldom for name in own)]):
             return metrics
         cause = (
-            f"There are under {_FEWEST_FAILURES} breakdowns of some kind at "
+            f"There are under {FEWEST_FAILURES} breakdowns of some kind at "
             f"{listed('group', names)}, too few for the intervals"
         )
         thin = Thin(np.array([bool(own) for own in seldom]), cause)

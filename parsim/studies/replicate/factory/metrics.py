@@ -64,7 +64,7 @@ def _share(study: ReplicateSpec, metric: Metric, met: Reals, dated: Reals, chanc
     """
     some, late, dated_ones = (_observations(study, n) for n in (met, dated - met, dated))
     fewer = np.minimum(some, late)
-    bound = 1 - ((1 - study.confidence) / 2) ** (1 / np.maximum(1, dated_ones))
+    bound = samples.unseen_chance(np.maximum(1, dated_ones), study.confidence)
     estimates = metric.estimates._replace(slack=np.where(chancy & (fewer == 0), bound, 0.0))
     thin = chancy & (fewer > 0) & (fewer < np.minimum(_FEWEST_MIXED, dated_ones))
     return metric._replace(estimates=estimates, most=1.0, thin=Thin(thin, _ONE_SIDED))
