@@ -29,6 +29,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 _SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py")
 _ENGINES = {
+    "parsim.models.designs": (
+        "models/designs/*.py",
+        "models/line/lines.py",
+        "models/line/recursion/failures.py",
+        "models/line/recursion/layout.py",
+    ),
     "parsim.models.factory": (
         "models/factory/engine/*.py",
         "models/factory/spec.py",

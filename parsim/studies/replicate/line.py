@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.models.line.replications import cost, run
-from parsim.models.line.replications.plan import Plan
+from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.simd import LANES
@@ -30,11 +30,6 @@ from parsim.work import Ask, Procedure, Task
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
-_RATIOS = {
-    "throughput": ("jobs", "elapsed"),
-    "wip": ("area", "elapsed"),
-    "cycle_time": ("held", "jobs"),
-}
 
 
 class LineModel:
@@ -96,7 +91,7 @@ class LineModel:
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return ratios of totals, as the mean of short replications' own ratios is biased."""
         values, metrics = ledger.values, {}
-        for name, keys in _RATIOS.items():
+        for name, keys in RATIOS.items():
             above, below = (values[key] for key in keys)
             each = samples.quotient(above, below)
             estimates = samples.ratios(above, below)

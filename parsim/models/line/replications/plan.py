@@ -4,6 +4,13 @@ from dataclasses import dataclass
 
 from parsim.models import plan
 
+RATIOS = {
+    "throughput": ("jobs", "elapsed"),
+    "wip": ("area", "elapsed"),
+    "cycle_time": ("held", "jobs"),
+}
+"""The metrics that are one of a replication's values divided by another."""
+
 
 @dataclass(frozen=True)
 class Plan(plan.Plan):

@@ -1,0 +1,6 @@
+"""Replications of many designs of a line, which share one set of random draws.
+
+A **source** is a sequence of times that many designs can read: the draws of one shape, which each
+design scales and shifts, or the process times and repairs of one failing machine. A **stage** is
+a station or the arrivals, which act as a station before an unlimited buffer.
+"""

@@ -1,0 +1,52 @@
+"""Parting the lines that share draws from the rest, on arrays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.models.designs import cost
+from parsim.models.line.lines import NONE, Lines
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.replications.traits import used
+
+Mask = NDArray[np.bool_]
+
+
+def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
+    """Return `shares_draws` for each line."""
+    if not cost.takes(plan, metric):
+        return np.zeros(len(lines), np.bool_)
+    means = np.zeros(len(lines.times) + 1)  # The last is for a time that is `NONE`.
+    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
+        means[code] = lines.times[code].mean
+    service = means.take(lines.service)
+    pace = longest = most(lines, service)
+    failures = 0.0
+    if lines.uptime.max() != NONE:
+        each = service / np.where(lines.uptime == NONE, np.inf, means.take(lines.uptime))
+        failures, pace = most(lines, each), most(lines, service + each * means.take(lines.repair))
+    fitting: Mask = cost.fits(
+        plan,
+        stages=np.diff(lines.starts) + (lines.arrivals != NONE),
+        machines=1 if lines.machines.max() == 1 else most(lines, lines.machines),
+        failures=failures,
+        service=longest,
+        pace=np.maximum(pace, means.take(lines.arrivals)),
+    )
+    return fitting
+
+
+def most(lines: Lines, values: Any) -> Any:
+    """Return the greatest of each line's values, given one for each station."""
+    return np.maximum.reduceat(values, lines.starts[:-1])
+
+
+def subset(lines: Lines, chosen: Mask) -> Lines:
+    """Return the chosen lines."""
+    if chosen.all():
+        return lines
+    counts = np.diff(lines.starts)
+    starts, own = np.append(0, counts[chosen]).cumsum(dtype=np.int32), chosen.repeat(counts)
+    columns = lines.service, lines.uptime, lines.repair, lines.machines, lines.buffer
+    return Lines(lines.times, starts, lines.arrivals[chosen], *(column[own] for column in columns))

@@ -1,0 +1,72 @@
+"""Which lines share draws, and rough costs on one present-day core."""
+
+from typing import Any
+
+from parsim.models.line.replications.cost import replication_seconds
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.spec import LineSpec
+
+WIDTH = 8
+"""Replications run this many at a time. Fewer take as long."""
+MOST_STAGES = 128
+UNROLLED = 6
+"""Lines of up to so many stages have a loop of their own."""
+FAILURE_DRAWS = 8
+"""A failure takes about as long as so many draws."""
+
+_METRICS = "throughput", "cycle_time"
+_MOST_DRAWS = 2**20
+"""In one replication. Their table then takes 64 MB."""
+_LONGEST_RUN = 2**28
+"""In mean process times. A later clock would round them by more than a few ticks."""
+
+
+def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
+    """Whether `observe` runs a line on draws that it shares with the others."""
+    stations = line.stations
+    return takes(plan, metric) and bool(
+        fits(
+            plan,
+            stages=_stages(line),
+            machines=max(station.machines for station in stations),
+            failures=max(station.failures_per_job for station in stations),
+            service=max(station.service.mean for station in stations),
+            pace=line.pace,
+        )
+    )
+
+
+def observation_seconds(line: LineSpec, plan: Plan, metric: str) -> float:
+    """Estimate what one more design adds to a call, for each replication."""
+    if not shares_draws(line, plan, metric):
+        return replication_seconds(line, plan)
+    stages = _stages(line)
+    return 2e-8 + steps_of(plan) * stages * (5e-11 if stages <= UNROLLED else 1e-10)
+
+
+def takes(plan: Plan, metric: str) -> bool:
+    """Whether any line can share draws."""
+    return bool(plan.jobs) and metric in _METRICS
+
+
+def fits(plan: Plan, *, stages: Any, machines: Any, failures: Any, service: Any, pace: Any) -> Any:
+    """Whether a line is within the kernel's limits. Arrays give an answer for each line.
+
+    The `machines`, the `failures` per job and the mean `service` are the most at any station.
+    """
+    steps = float(steps_of(plan))
+    return (
+        (machines == 1)
+        & (stages <= MOST_STAGES)
+        & (steps * stages * (1 + FAILURE_DRAWS * failures) <= _MOST_DRAWS)
+        & (steps * pace <= _LONGEST_RUN * service)
+    )
+
+
+def steps_of(plan: Plan) -> int:
+    """Return how many jobs a replication takes through the line."""
+    return int(plan.warmup) + (plan.jobs or 0)
+
+
+def _stages(line: LineSpec) -> int:
+    return len(line.stations) + (line.arrivals is not None)

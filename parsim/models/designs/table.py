@@ -1,0 +1,99 @@
+"""The table of draws: a row for the arrivals, and then one for each station.
+
+A row holds one source's times, with `WIDTH` replications side by side. It is drawn again only when
+a design needs another source there.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim import simd
+from parsim.jit import helper
+from parsim.models.designs.batch import Batch
+from parsim.models.designs.cost import FAILURE_DRAWS, WIDTH
+from parsim.models.line.lines import NONE
+from parsim.models.line.recursion import failures
+from parsim.models.line.recursion.layout import (
+    AGEING,
+    ARRIVAL_DRAWS,
+    LAWS,
+    MEMORYLESS,
+    PATH_STREAM,
+    SERVICE,
+    STATION_DRAWS,
+    UPTIME,
+    Integers,
+    Model,
+)
+from parsim.random import draws
+from parsim.random.philox import key_of
+from parsim.tally.sketch import Reals
+
+_CHUNK = 2 * draws.GROUP
+
+
+class Table(NamedTuple):
+    """The draws, and the working memory that makes them."""
+
+    times: Reals
+    """By row, job and replication."""
+    sources: Integers
+    """What each row holds, or `NONE`."""
+    laws: Any
+    chunk: Integers
+    lives: Integers
+    """What is left of an ageing machine's life, in each replication."""
+    scratch: failures.Scratch
+
+
+def table_for(stations: int, steps: int) -> Table:
+    """Return an empty table."""
+    return Table(
+        simd.aligned((stations + 1, steps, WIDTH), np.int64).view(np.float64),
+        np.full(stations + 1, NONE),
+        np.zeros(LAWS, draws.LAW),
+        simd.aligned((_CHUNK,), np.int64),
+        np.zeros(WIDTH, np.int64),
+        failures.scratch(_CHUNK),
+    )
+
+
+@helper
+def draw_row(
+    table: Table, row: int, batch: Batch, source: int, seed: np.uint64, first: int, lanes: int
+) -> float:
+    """Fill a row for `lanes` replications from `first` on. Return about how many draws it took."""
+    laws, chunk, room, failing = table.laws, table.chunk, table.scratch, batch.failing[source]
+    for law in range(LAWS):
+        laws[law] = batch.laws[source, law]
+        purpose = STATION_DRAWS + law if row else ARRIVAL_DRAWS
+        laws[law].key = key_of(seed, PATH_STREAM, purpose, max(0, row - 1))
+    table.sources[row], times = source, table.times[row]
+    for job in range(0, len(times), _CHUNK):
+        count = min(_CHUNK, len(times) - job)
+        for lane in range(lanes):
+            model = Model(laws, batch.tables, first + lane)
+            draws.fill(model.tables, laws[SERVICE], job, first + lane, count, room.words, chunk, 0)
+            if failing == MEMORYLESS:
+                failures.draw_lives(model, 0, job, count, room)
+                failures.add_repairs(model, 0, job, count, room, chunk, 0, False)
+            elif failing == AGEING:
+                table.lives[lane] = _age(model, job, count, chunk, table.lives[lane])
+            for i in range(count):
+                times[np.uint64(job + i), lane] = chunk[i]
+    return float(len(times) * lanes * (1 + FAILURE_DRAWS * batch.failures[source]))
+
+
+@helper
+def _age(model: Model, job: int, count: int, chunk: Integers, life: int) -> int:
+    """Add an ageing machine's repairs to some process times. Return the life that is left."""
+    if not job:
+        life = max(1, draws.draw(model.tables, model.laws[UPTIME], 0, model.replication))
+    for i in range(count):
+        if life < chunk[i]:
+            down, life = failures.suffer(model, 0, job + i, life, chunk[i])
+            chunk[i] += down
+        else:
+            life -= chunk[i]
+    return life
