@@ -17,6 +17,7 @@ from parsim.job.objects import (
     PythonModel,
     QuantilesStudy,
     ReplicateStudy,
+    SelectStudy,
 )
 from parsim.version import VERSION as __version__
 
@@ -36,6 +37,7 @@ __all__ = [
     "QuantilesStudy",
     "ReplicateStudy",
     "Result",
+    "SelectStudy",
     "__version__",
     "load",
     "replay",

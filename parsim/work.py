@@ -28,6 +28,8 @@ class Task:
 
     If not, the value says what it is of, and the procedure finds it among the stored ones.
     """
+    key: Any = None
+    """If given, it is looked up by this, which must tell it from the job's other tasks."""
 
 
 class WorkerLost(ParsimError):
@@ -56,6 +58,8 @@ class Ask:
 
     need: Sequence[Task]
     stage: str
+    news: str = ""
+    """What the user should hear before they run."""
 
 
 Procedure = Generator[Ask, Sequence[Outcome], T]

@@ -60,7 +60,10 @@ def assert_consistent(scenarios, numbers):
         assert table.slice(i, 1).to_pylist() == [{"scenario": scenario.name, **scenario.varied}]
         assert scenarios.find(scenario.name) == i
         first = max(0, i - 2)
-        line, expected = line_at(scenarios.lines(first, i + 2), i - first), scenario.line
+        line, expected = (
+            line_at(scenarios.lines(range(first, min(i + 2, len(scenarios)))), i - first),
+            scenario.line,
+        )
         assert line.identity()[1:] == expected.identity()[1:]
 
 

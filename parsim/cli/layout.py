@@ -18,8 +18,8 @@ MOST_ROWS = 60
 def grid(table: "pa.Table") -> str:
     """Return any table as aligned text."""
     records = [list(row.values()) for row in table.to_pylist()]
-    numeric = {i for row in records for i, cell in enumerate(row) if isinstance(cell, int | float)}
-    return columns([table.column_names, *([_cell(c) for c in row] for row in records)], numeric)
+    numeric = {i for row in records for i, one in enumerate(row) if isinstance(one, int | float)}
+    return columns([table.column_names, *([cell(c) for c in row] for row in records)], numeric)
 
 
 def columns(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
@@ -40,12 +40,12 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
     if row["estimate"] is None:
         return ["-", "too few jobs" if row["n"] else row["method"]]
     if row["high"] is None:
-        return [_cell(row["estimate"]), "this run only"]
+        return [cell(row["estimate"]), "this run only"]
     half = row["high"] - row["estimate"]
     if row["high"] == 1:  # A share's interval may have been cut there.
         half = max(half, row["estimate"] - row["low"])
     if (places := _places(half)) is None:
-        return [_cell(row["estimate"]), f"{_cell(row['low'])} to {_cell(row['high'])}"]
+        return [cell(row["estimate"]), f"{cell(row['low'])} to {cell(row['high'])}"]
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
     return [estimate, f"{low} to {high}"]
 
@@ -58,7 +58,7 @@ def estimate_cell(row: dict[str, Any] | None) -> str:
         return f"{row['estimate']:.4g}"
     half = max(row["high"] - row["estimate"], row["estimate"] - row["low"])
     if (places := _places(half)) is None:
-        return _cell(row["estimate"])
+        return cell(row["estimate"])
     return f"{row['estimate']:.{places}f} +/- {half:.{places}f}"
 
 
@@ -90,9 +90,10 @@ def figure(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
 
 
-def _cell(value: Any) -> str:
+def cell(value: Any) -> str:
+    """Return any value of a table."""
     if isinstance(value, list):
-        return f"[{', '.join(map(_cell, value))}]"
+        return f"[{', '.join(map(cell, value))}]"
     if isinstance(value, float):
         return f"{value:.0f}" if 1e7 <= value < 1e15 else f"{value:.7g}"
     return "-" if value is None else str(value)
@@ -103,11 +104,3 @@ def _width(text: str) -> int:
         return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
-
-
-def duration(seconds: float) -> str:
-    """Return a length of time, in a unit that suits it."""
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:.1f} {unit}"
-    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from parsim.cli.layout import columns, figure, first_rows, rest
-from parsim.cli.phrases import count
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import Scenario
 from parsim.studies.specs import JobSpec
-from parsim.studies.words import some_of
+from parsim.studies.words import count, some_of
 
 if TYPE_CHECKING:
     from parsim.results.result import Result

@@ -4,16 +4,13 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from parsim.cli import curves
+from parsim.cli import curves, selection
 from parsim.cli.layout import percent
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
-
-
-def count(number: int, noun: str) -> str:
-    """Return a number of things."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+from parsim.studies.words import count
 
 
 def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
@@ -46,6 +43,9 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     if isinstance(study, PathSpec):
         runs = "one path"
         length = known(study.length_key, None if study.precision else study.jobs or study.horizon)
+    elif isinstance(study, SelectSpec):
+        length = amount(study.jobs or study.horizon)
+        runs = selection.question(study) + ", in replications" * bool(length)
     else:
         runs = _replications(study, chosen[0]["replications"] if chosen else None)
         length = amount(study.jobs or study.horizon)

@@ -33,6 +33,11 @@ class Bar(Watcher):
         if self._display is not None and self._stage is not None:
             self._display.advance(self._stage, cost)
 
+    def tell(self, news: str) -> None:
+        """Print it, even where there is no bar."""
+        self.close()
+        print(news, file=sys.stderr, flush=True)
+
     def close(self) -> None:
         """Take the bar off the screen."""
         if self._display is not None:

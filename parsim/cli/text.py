@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli import capacity, curves, factories, lines, phrases, quantiles
+from parsim.cli import capacity, curves, factories, lines, phrases, quantiles, selection
 from parsim.cli.layout import (
     MOST_ROWS,
     columns,
-    duration,
     estimate_cells,
     first_rows,
     percent,
     rest,
 )
-from parsim.cli.phrases import count
 from parsim.studies.curve_spec import MOST_CALLS, CurveSpec
+from parsim.studies.only import only
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
+from parsim.studies.words import count, duration
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
@@ -30,6 +31,9 @@ def answer(job: JobSpec, result: "Result") -> str:
     execution, timings = result.info["execution"], result.info["timings"]
     chosen = list(execution["scenarios"].values()) if "scenarios" in execution else [execution]
     parts = [phrases.question(job, chosen)]
+    if isinstance(job.study, SelectSpec):
+        parts += selection.answer(job.study, result)
+        job = only(job, selection.winner(result))
     if isinstance(job.study, CurveSpec):
         parts += curves.answer(job.study, result)
     else:
@@ -76,6 +80,7 @@ def description(source: str, job: JobSpec) -> str:
             f"{source} is a valid job, with seed {job.seed}.",
             phrases.question(job, []),
             *quantiles.outline(job),
+            *([selection.outline(job.study)] if isinstance(job.study, SelectSpec) else []),
             columns(rows),
             *details,
             *_cost(job),
@@ -143,7 +148,12 @@ def _cost(job: JobSpec) -> list[str]:
         said.append(
             f"The precision may take longer: up to roughly {duration(seconds)}, at max_jobs."
         )
-    if isinstance(study, ReplicateSpec) and study.max_replications:
+    if isinstance(study, SelectSpec) and not study.budget:
+        said.append(
+            "That is the first stage. The rest depends on the variances, and a run estimates it "
+            "as soon as it has them."
+        )
+    elif isinstance(study, ReplicateSpec) and study.max_replications:
         said.append(
             f"The precision may take up to {study.max_replications:,} replications, "
             "which is max_replications."

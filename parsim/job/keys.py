@@ -31,6 +31,10 @@ STUDIES = {
         *("shape", "strategy", "stopping", "common", "antithetic", "horizon", "jobs", "warmup"),
         *("load_parameter", "capacity"),
     ),
+    "select": (
+        *("kind", "metric", "goal", "delta", "procedure", "confidence", "budget", "batch"),
+        *("horizon", "jobs", "warmup", "quantiles", "common", "replications", "max_replications"),
+    ),
 }
 
 _OTHER_NAMES = {
@@ -74,15 +78,20 @@ _OTHER_STUDY_NAMES = {
     "Use common, which is true for common random numbers.": (
         "crn common_random_numbers common_random paired independent"
     ),
-    'Use estimator, as in estimator = ["sketch", "cornish-fisher"].': "estimators method methods",
+    'Use estimator, as in estimator = ["sketch", "cornish-fisher"].': "estimators",
+    "Use estimator in a quantiles study, or procedure in a select study.": "method methods",
     "Use loads, shares of capacity, as in loads = [0.5, 0.8, 0.95].": (
         "utilization utilisation utilizations utilisations throughputs points design_points"
+    ),
+    "Use delta, the least difference that matters.": "indifference indifference_zone iz epsilon",
+    'Use goal, which is "min" or "max".': (
+        "direction sense objective minimize minimise maximize maximise"
     ),
     "Use antithetic = true.": "antithetic_variates antithetic_pairs av",
     "Use baseline, the name of the scenario that the others are compared with.": (
         "base reference control compare compare_to"
     ),
-    "Use confidence, as in confidence = 0.95.": "alpha level confidence_level",
+    "Use confidence, as in confidence = 0.95.": "alpha level confidence_level pcs",
     "Give the number of workers to the command, as in --workers 4.": "workers n_jobs cores",
 }
 
@@ -100,7 +109,14 @@ _STUDY_KEYS = [key for keys in STUDIES.values() for key in keys if key != "kind"
 _STUDY_HOMES = {
     key: f"It belongs in [study], as study.{key}."
     for key in _STUDY_KEYS
-    if key not in ("capacity", "limit", "shape")  # In a model, these mean something else.
+    if key
+    not in (
+        "capacity",
+        "limit",
+        "shape",
+        "batch",
+        "delta",
+    )  # In a model, these mean something else.
 }
 TOP_HOMES = {
     **dict.fromkeys(

@@ -42,7 +42,11 @@ CURVE_LOADS = CURVE_LIMITS = 50
 CURVE_POINTS = 2_000
 """A curve's loads, summed over the scenarios."""
 REPLICATION_NUMBER = 10**12
-"""A curve's replications have numbers that are far apart."""
+"""A curve's replications have numbers that are far apart, and so have a selection's."""
+SELECT_CONFIDENCE = (0.5, 0.999999)
+SELECT_REPLICATIONS, SELECT_BUDGET = 10**9, 4 * 10**9
+"""Of one scenario, and of all. A replication's number must fit in 32 bits."""
+BATCH = 10_000
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""
 
@@ -121,7 +125,7 @@ def room(kind: str, *, quantiles: bool) -> Room:
         return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
     if kind == "curve":
         return Room(CURVE_POINTS // 2, SCENARIO_STATIONS, ' for a "curve" study')
-    if quantiles:
+    if quantiles and kind != "select":  # That keeps the winner's sketches alone.
         return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
     return Room(MANY_SCENARIOS, MANY_STATIONS, "")
 

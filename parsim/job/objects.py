@@ -135,11 +135,32 @@ class CurveStudy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SelectStudy:
+    """A `[study]` of kind "select": the best scenario, by one metric."""
+
+    kind: ClassVar[str] = "select"
+    metric: str | None = None
+    goal: str | None = None
+    delta: float | None = None
+    procedure: str | None = None
+    confidence: float | None = None
+    budget: float | None = None
+    batch: int | None = None
+    horizon: float | None = None
+    jobs: float | None = None
+    warmup: float | None = None
+    quantiles: float | Sequence[float] | None = None
+    common: bool | None = None
+    replications: int | None = None
+    max_replications: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """A model, a study of it, and its variants."""
 
     model: Line | Factory | PythonModel
-    study: PathStudy | CouplingStudy | ReplicateStudy | CurveStudy
+    study: PathStudy | CouplingStudy | ReplicateStudy | CurveStudy | SelectStudy
     seed: int | None = None
     scenario: Sequence[Mapping[str, Any]] | None = None
     scenarios: str | os.PathLike[str] | None = None
@@ -171,7 +192,7 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _keys(value: Any) -> Any:
-    studies = PathStudy, CouplingStudy, ReplicateStudy, CurveStudy
+    studies = PathStudy, CouplingStudy, ReplicateStudy, CurveStudy, SelectStudy
     if not isinstance(value, (Job, Line, Factory, PythonModel, *studies)):
         return value
     fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}

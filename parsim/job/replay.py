@@ -8,6 +8,7 @@ from parsim.job.objects import plain
 from parsim.job.values import Fault, shown
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
 
 _MOST_NAMES = 20
@@ -26,7 +27,8 @@ def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int
             names = [*map(scenarios.name, range(min(len(scenarios), _MOST_NAMES)))]
             advice = values.suggestion(str(scenario), names)
             raise Fault("scenario", f"{shown(scenario)} is not one of the job's. {advice}")
-        most = limits.REPLICATION_NUMBER if isinstance(job.study, CurveSpec) else limits.REPLICATE
+        apart = isinstance(job.study, CurveSpec | SelectSpec)
+        most = limits.REPLICATION_NUMBER if apart else limits.REPLICATE
         return number, values.whole("replication", plain(replication), 0, most)
     except Fault as fault:
         raise InputError(f"{job.source}: {fault}") from None

@@ -20,15 +20,7 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 
     confidence = values.share("study.confidence", study.setdefault("confidence", 0.95))
     common = values.truth("study.common", study.setdefault("common", True))
     antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
-    if isinstance(scenarios, FunctionScenarios):
-        check_function(study)
-    elif not study.keys() & {"horizon", "jobs"}:
-        raise Fault(
-            "study.horizon",
-            "is missing. Add the length of one replication: a time, as in horizon = 1e4, or else "
-            "jobs = 1e4.",
-        )
-    horizon, jobs, warmup = read_length(study)
+    horizon, jobs, warmup = read_run(study, scenarios)
     quantiles = read_quantiles(study)
     precision = read_precision(study, quantiles)
     first, most = _counts(study, len(scenarios), 2 if antithetic else 1, len(quantiles), products)
@@ -50,6 +42,21 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 
     )
 
 
+def read_run(
+    study: dict[str, Any], scenarios: Scenarios
+) -> tuple[float | None, int | None, float | None]:
+    """Return a replication's horizon, jobs and warm-up. A python model has none."""
+    if isinstance(scenarios, FunctionScenarios):
+        check_function(study)
+    elif not study.keys() & {"horizon", "jobs"}:
+        raise Fault(
+            "study.horizon",
+            "is missing. Add the length of one replication: a time, as in horizon = 1e4, or else "
+            "jobs = 1e4.",
+        )
+    return read_length(study)
+
+
 def check_function(study: dict[str, Any]) -> None:
     """Refuse the keys that a python model cannot use."""
     for key in ("horizon", "jobs", "warmup"):
@@ -59,7 +66,7 @@ def check_function(study: dict[str, Any]) -> None:
                 "has no effect on a python model, which decides how long it runs. Pass it to the "
                 "function as a parameter: move it to [model.parameters].",
             )
-    if study["antithetic"]:
+    if study.get("antithetic"):
         raise Fault(
             "study.antithetic",
             "cannot work for a python model: a NumPy Generator does not sample by inversion, so "

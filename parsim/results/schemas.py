@@ -101,6 +101,14 @@ _COLUMNS = {
         **dict.fromkeys(("scenario", "metric"), _TEXT),
         **dict.fromkeys(("limit", "load", "throughput", "low", "high", "least"), _REAL),
     },
+    "selection": {
+        "scenario": _TEXT,
+        "selected": pa.bool_(),
+        "estimate": _REAL,
+        "n": _WHOLE,
+        "behind": _REAL,
+        "rank": _WHOLE,
+    },
     "segments": {
         "scenario": _TEXT,
         "segment": _WHOLE,

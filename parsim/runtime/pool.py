@@ -22,6 +22,9 @@ class Watcher:
     def advance(self, cost: float) -> None:
         """This much more of the stage is done."""
 
+    def tell(self, news: str) -> None:
+        """The user should know this now, and not only at the end."""
+
 
 class Memory:
     """Holds outcomes from one run to the next. This one holds none."""
@@ -129,6 +132,8 @@ def drive(procedure: Procedure[T], pool: Pool, watcher: Watcher, memory: Memory 
 def _answer(ask: Ask, pool: Pool, watcher: Watcher, memory: Memory) -> list[Outcome]:
     known = memory.recall(ask.need)
     left = [task for task, outcome in zip(ask.need, known, strict=True) if outcome is None]
+    if ask.news and left:
+        watcher.tell(ask.news)
     watcher.begin(ask.stage, sum(task.cost for task in left))
     fresh = iter(pool.map(left, watcher, memory.keep))
     return [outcome or next(fresh) for outcome in known]

@@ -17,6 +17,7 @@ from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
 from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, QuantilesSpec, ReplicateSpec
 from parsim.version import ENGINE, VERSION
 
@@ -26,6 +27,7 @@ _STUDIES = {
     ReplicateSpec: "parsim.studies.replicate",
     QuantilesSpec: "parsim.studies.quantiles",
     CurveSpec: "parsim.studies.curve",
+    SelectSpec: "parsim.studies.select",
 }
 """Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"

@@ -92,6 +92,8 @@ class JournalMemory(Memory):
         self._journal.append(self._key(task), content)
 
     def _key(self, task: Task) -> bytes:
+        if task.key is not None:
+            return self._digests.of(task.key)
         return self._digests.of((task.function, task.args)) if task.lookup else _BLOCK
 
     def _outcome(self, entry: Entry) -> Outcome | None:

@@ -14,9 +14,10 @@ from parsim.studies import speedup
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.execute import executed, header
 from parsim.studies.memory import JournalMemory
+from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
 
-_DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "limit")
+_DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")
 """The keys that are not in a job's fingerprint. All but the last set how much effort it takes."""
 
 
@@ -30,7 +31,7 @@ def running(
     """
     study = job.study
     open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
-    seconds = None if open_ended or isinstance(study, CurveSpec) else job.seconds
+    seconds = None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
     short = seconds is not None and seconds < IN_PROCESS_SECONDS
     size = (1 if short else usable_cores()) if workers is None else _checked(workers)
     head = header(job)

@@ -56,8 +56,8 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
     """The variants of a line."""
 
     @abstractmethod
-    def lines(self, first: int, last: int) -> "Lines":
-        """Return those from `first` up to, but not including, `last`, as arrays."""
+    def lines(self, numbers: Any) -> "Lines":
+        """Return those with these numbers, as arrays."""
 
     @abstractmethod
     def sample(self, most: int) -> list[int]:

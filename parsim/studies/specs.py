@@ -151,6 +151,10 @@ class ReplicateSpec:
         """The first `replications` of a scenario, and any pilots that are just as long."""
         return self.replications
 
+    def shares_streams(self, replication: int) -> bool:
+        """Whether a replication draws the same numbers in every scenario."""
+        return self.common
+
     def estimating_seconds(self, observations: float, products: int = 0) -> float:
         """Return what a scenario's estimators add, if each replication has so many observations."""
         return 0.0

@@ -1,4 +1,4 @@
-"""Lists of names, as a sentence has them."""
+"""Names, counts and times, as a sentence has them."""
 
 from collections.abc import Sequence
 
@@ -8,3 +8,16 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
     more = len(names) - most
     *first, last = [*names[:most], f"{more:,} more"] if more > 0 else names
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(number: int, noun: str) -> str:
+    """Return a number of things."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time, in a unit that suits it."""
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.1f} {unit}"
+    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"

@@ -67,7 +67,7 @@ class FactoryKind(Kind):
                 f"are kept for each product, and there are {self.products:,}, over the limit of "
                 f"{most:,} with quantiles. Remove them, or use fewer products.",
             )
-        return limits.factory_room(self.products, quantiles=quantiles)
+        return limits.factory_room(self.products, quantiles=quantiles and study["kind"] != "select")
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, FactoryProduct)

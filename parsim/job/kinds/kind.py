@@ -12,6 +12,7 @@ from parsim.job.files import Folders
 from parsim.job.quantiles import read_quantiles_study
 from parsim.job.replicate import read_replicate
 from parsim.job.scenarios.model import Model
+from parsim.job.select import is_quantile, read_select
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
 
@@ -19,13 +20,15 @@ _READERS: dict[str, Callable[[dict[str, Any], Scenarios, int], Study]] = {
     "replicate": read_replicate,
     "quantiles": read_quantiles_study,
     "curve": read_curve,
+    "select": read_select,
 }
 """Of the studies that take any model."""
 
 
 def sketched(study: Mapping[str, Any]) -> bool:
     """Tell whether a study keeps sketches. It need not be checked yet."""
-    return bool(study.get("quantiles")) or study["kind"] == "quantiles"
+    asked = bool(study.get("quantiles")) or is_quantile(study.get("metric"))
+    return asked or study["kind"] == "quantiles"
 
 
 class Kind(ABC):

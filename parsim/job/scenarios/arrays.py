@@ -77,9 +77,10 @@ class LineArrays:
         step = max(1, _STATIONS_AT_ONCE // self._longest)
         return ((first, min(first + step, self._count)) for first in range(0, self._count, step))
 
-    def lines(self, first: int, last: int) -> Lines:
-        """Return some consecutive scenarios, with only the times that they draw."""
-        spreads, numbers = self._spreads, np.arange(first, min(last, self._count), dtype=np.int32)
+    def lines(self, some: Any) -> Lines:
+        """Return the scenarios with these numbers, with only the times that they draw."""
+        some = np.arange(some.start, some.stop) if isinstance(some, range) else some
+        spreads, numbers = self._spreads, np.asarray(some, np.int32)
         counts, times = self._lengths(numbers), dict[Distribution, int]()
 
         def coded(subject: str, codes: Codes) -> Codes:

@@ -61,8 +61,8 @@ class LineProduct(Product, LineScenarios):
             self._built[i] = scenario
         return scenario
 
-    def lines(self, first: int, last: int) -> "Lines":
-        return self.arrays.lines(first, last)
+    def lines(self, numbers: Any) -> "Lines":
+        return self.arrays.lines(numbers)
 
     def sample(self, most: int) -> list[int]:
         count = len(self)

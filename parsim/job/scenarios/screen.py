@@ -13,7 +13,9 @@ from parsim.models.line.lines import NONE, Lines
 def doubtful(arrays: LineArrays) -> Iterator[int]:
     """Yield the scenarios that have to be checked one by one. All others are within the limits."""
     for first, last in arrays.chunks():
-        yield from (first + np.flatnonzero(~_plainly_fine(arrays.lines(first, last)))).tolist()
+        yield from (
+            first + np.flatnonzero(~_plainly_fine(arrays.lines(range(first, last))))
+        ).tolist()
 
 
 def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:

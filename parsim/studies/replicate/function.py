@@ -68,7 +68,7 @@ class FunctionModel:
         try:
             return [outcome.value for outcome in (yield Ask(tasks, stage))]
         except ReplicationFailed as failed:
-            error = self._failure(failed.scenario, failed.replication, failed.detail)
+            error = self.failure(failed.scenario, failed.replication, failed.detail)
             raise error from failed.__cause__
         except WorkerLost as lost:
             part, cause = lost.task.args[-3:-1], str(lost)
@@ -76,13 +76,14 @@ class FunctionModel:
             stage = "Finding the replication that killed a worker"
             yield from self.run(cut([part], 1), stage, section, tapping)
             cause += f" The cause may be any of the {size(part):,} replications from this one on."
-        raise self._failure(part[0][0], part[1][0], cause)
+        raise self.failure(part[0][0], part[1][0], cause)
 
     def replay(self, scenario: int, replication: int) -> dict[str, float]:
         """Run one replication here, and let the function's own exception through."""
         (given,) = self._scenarios.parameters(scenario, scenario + 1)
+        settings = self._job.seed, self._study.shares_streams(replication), self._study.quantiles
         try:
-            return run.replay(self._function, given, *self._settings, scenario, replication)
+            return run.replay(self._function, given, *settings, scenario, replication)
         except ReplicationFailed as failed:
             raise ParsimError(f"{self._function.label}: {failed.detail}") from None
 
@@ -148,7 +149,7 @@ class FunctionModel:
         never = np.asarray(lacks.all(axis=1))
         if len(patchy := np.flatnonzero(lacks.any(axis=1) & ~never)):
             scenario = int(patchy[0])
-            raise self._failure(
+            raise self.failure(
                 scenario,
                 int(lacks[scenario].argmax()),
                 f'It did not return "{name}", as replication {lacks[scenario].argmin()} did. '
@@ -156,7 +157,8 @@ class FunctionModel:
             )
         return never
 
-    def _failure(self, scenario: int, replication: int, detail: str) -> ParsimError:
+    def failure(self, scenario: int, replication: int, detail: str) -> ParsimError:
+        """Return the error for a replication that went wrong."""
         job, name = self._job, self._scenarios.name(scenario)
         again = f"parsim.replay(job, scenario={name!r}, replication={replication})"
         if job.path:

@@ -76,7 +76,7 @@ class LineModel:
         self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
     ) -> Procedure[list[Block]]:
         """Run some parts, each as a task."""
-        lines = {some: self._scenarios.lines(some.start, some.stop) for some in dict(parts)}
+        lines = {some: self._scenarios.lines(some) for some in dict(parts)}
         tasks = [
             Task(
                 run.replicate,
@@ -102,7 +102,7 @@ class LineModel:
         thin = Thin(self._rare_failures(ledger, metrics), rare)
         metrics["throughput"] = metrics["throughput"]._replace(thin=thin)
         if self._plan.quantiles:
-            ticks = run.ticks(self._scenarios.lines(0, len(self._scenarios)), self._plan)
+            ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self._plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
         return metrics

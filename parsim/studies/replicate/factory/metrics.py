@@ -13,17 +13,24 @@ from parsim.tally import sketch
 from parsim.tally.block import quantile_name
 
 _RATIOS = {
-    "throughput": ("finished", None),
-    "wip": ("area", None),
-    "cycle_time": ("held", "timed"),
-    "on_time": ("on_time", "dated"),
+    "throughput": ("finished{}", "elapsed"),
+    "wip": ("area{}", "elapsed"),
+    "cycle_time": ("held{}", "timed{}"),
+    "on_time": ("on_time{}", "dated{}"),
 }
+"""A product's label goes in the braces."""
 _RARE = 0.1
 """A product is rare if it finishes under this part of an equal share of the lots."""
 _FEWEST_LOTS, _FEWEST_MIXED = 100, 10
 _ONE_SIDED = (
     "Too few replications have a late lot, or else a punctual one, for the interval of on_time"
 )
+
+
+def ratio_of(metric: str) -> list[str]:
+    """Return the two values whose ratio a metric is, or none if it is a quantile."""
+    name, bracket, rest = metric.partition("[")
+    return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
 
 
 def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Metric]:
@@ -35,10 +42,9 @@ def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Met
     rare = _rare(lots)
     for label in ["", *lots]:
         own = {}
-        for name, (above, below) in _RATIOS.items():
-            if above + label in values:
-                times = values[below + label if below else "elapsed"]
-                own[name] = _ratio(study, values[above + label], times)
+        for name in _RATIOS:
+            if (keys := ratio_of(name + label))[0] in values:
+                own[name] = _ratio(study, *(values[key] for key in keys))
         if study.quantiles:
             tick, timed = values["tick"][:, 0], values[f"timed{label}"]
             pooled = quantiles(study, ledger, "cycle_time", sketch.merged, tick, label)

@@ -1,0 +1,110 @@
+"""A selection, in words and tables."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from parsim.cli.layout import cell, columns, percent, rest
+from parsim.studies.select_spec import Promise, SelectSpec
+from parsim.studies.words import count, duration
+
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
+_RUNNERS_UP, _MOST_KEPT = 5, 20
+
+
+def question(study: SelectSpec) -> str:
+    """Return what a study asks."""
+    extreme = "greatest" if study.goal == "max" else "least"
+    return f"which has the {extreme} {study.metric}"
+
+
+def outline(study: SelectSpec) -> str:
+    """Return what `parsim check` says of the procedure."""
+    return f"Procedure: {_procedure(study)}. {_guarantee(study)}"
+
+
+def winner(result: "Result") -> int:
+    """Return the winner's number."""
+    return int(result.table("selection")["rank"].to_numpy().argmin())
+
+
+def answer(study: SelectSpec, result: "Result") -> list[str]:
+    """Return the paragraphs that come before the winner's own estimates."""
+    found, table = result.info["execution"]["selection"], result.table("selection")
+    (keys,) = result.table("scenarios").slice(winner(result), 1).to_pylist()
+    name = keys.pop("scenario")
+    said = [f"The winner is {name}."]
+    if any(f"{key}=" not in name for key in keys):
+        given = [f"{key} = {cell(value)}" for key, value in keys.items() if value is not None]
+        said += [f"Its keys: {', '.join(given)}."] * bool(given)
+    fresh = f"The winner, over {found['fresh']:,} fresh replications:"
+    if study.scenarios == 1:
+        return [f"The winner is {name}, as it is the only scenario.", fresh]
+
+    kept = int(table["selected"].to_numpy().sum())
+    shown = max(1 + _RUNNERS_UP, min(kept, _MOST_KEPT))
+    places = (table["rank"].to_numpy() <= shown).nonzero()[0].tolist()
+    rows = sorted((table.slice(i, 1).to_pylist()[0] for i in places), key=lambda row: row["rank"])
+    said.append(_guarantee(study, kept))
+    if tied := [row["scenario"] for row in rows[1:] if row["behind"] == 0]:
+        said.append(f"{tied[0]}{' and others' * (len(tied) > 1)} did exactly as well.")
+    standings = _standings(study, rows) + rest(result, "selection", len(rows))
+    return ["\n".join(said), standings, _effort(study, found), fresh]
+
+
+def _procedure(study: SelectSpec) -> str:
+    if not study.automatic:
+        return study.procedure
+    reason = count(study.scenarios, "scenario") + " and a budget" * bool(study.budget)
+    return f"{study.procedure}, which auto picked for {reason}"
+
+
+def _guarantee(study: SelectSpec, kept: int | None = None) -> str:
+    sure, delta = f"With {percent(study.confidence)} confidence", f"{study.delta or 0:.12g}"
+    leading = f"the winner is the best, if the best leads all the others by {delta} or more"
+    match study.method.promise:
+        case Promise.GOOD:
+            return f"{sure}, the winner's {study.metric} is within {delta} of the best."
+        case Promise.LEADING:
+            return f"{sure}, {leading}. Of closer rivals nothing is guaranteed."
+        case Promise.APPROXIMATE:
+            return (
+                f"With roughly {percent(study.confidence)} confidence, {leading}. That is "
+                "approximate, as estimated variances are taken as known."
+            )
+        case Promise.SUBSET if kept == 1:
+            return f"{sure}, the winner is the best: no other scenario is left in the subset."
+        case Promise.SUBSET:
+            some = count(kept, "scenario") if kept else "scenarios"
+            return (
+                f"{sure}, the best is among the {some} selected. The winner is only the one of "
+                "them that looks best."
+            )
+    unused = " delta has no effect with a budget." * bool(study.delta)
+    return f"Nothing is guaranteed: the winner is the one that looks best after the budget.{unused}"
+
+
+def _standings(study: SelectSpec, rows: list[dict[str, Any]]) -> str:
+    scale = study.delta or max(abs(row["behind"] or 0) for row in rows)
+    places = 2 - math.floor(math.log10(scale)) if 1e-9 < scale < 1e9 else None
+
+    def number(value: float | None) -> str:
+        return cell(value) if value is None or places is None else f"{value:.{max(0, places)}f}"
+
+    subset = study.method.promise is Promise.SUBSET
+    lines = [["scenario", "estimate", "behind", "replications", *["selected"] * subset]]
+    for row in rows:
+        figures = number(row["estimate"]), number(row["behind"]), f"{row['n']:,}"
+        lines.append([row["scenario"], *figures, *["yes" if row["selected"] else "no"] * subset])
+    lines[1][2] = ""
+    return columns(lines, right=range(1, 4))
+
+
+def _effort(study: SelectSpec, found: Mapping[str, Any]) -> str:
+    pilot = f", after a pilot of {found['pilot']:,}" * bool(found["pilot"])
+    return (
+        f"Procedure: {_procedure(study)}. It took {count(found['selecting'], 'replication')}"
+        f"{pilot}, and {duration(found['core_seconds'])} of one core."
+    )

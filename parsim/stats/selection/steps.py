@@ -1,0 +1,107 @@
+"""What a procedure asks for, and what it is told."""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.stats import samples
+from parsim.stats.samples import Reals
+
+T = TypeVar("T")
+Designs = NDArray[np.int64]
+"""Their numbers, in rising order."""
+
+_GOLDEN = 0.618034
+
+
+class Want(NamedTuple):
+    """Some observations of some designs. Those with one number may share their random draws."""
+
+    designs: Designs
+    observations: range
+    each: bool = False
+    """Whether the values themselves are needed."""
+    less: Reals | None = None
+    """What to take from each design's observations first."""
+
+
+class Seen(NamedTuple):
+    """The answer to a `Want`, with a row for each design."""
+
+    means: Reals
+    squares: Reals
+    """The sum of the squared deviations from the mean."""
+    values: Reals
+    """It has no columns unless they were wanted."""
+
+
+class Forecast(NamedTuple):
+    """How many observations a procedure expects to need."""
+
+    more: float = 0.0
+    """In all, from this step on."""
+    least: float = 0.0
+    """Of one design, from the start, if things go well."""
+    tied: float = 0.0
+    """Likewise, if the leaders are tied. It grows with the square of 1 / delta."""
+
+
+class Step(NamedTuple):
+    """What is needed next."""
+
+    wants: Sequence[Want]
+    forecast: Forecast = Forecast()
+
+
+class Choice(NamedTuple):
+    """The design that is selected, and any others that may be the best."""
+
+    winner: int
+    subset: Designs | None = None
+
+
+Steps = Generator[Step, Sequence[Seen], T]
+
+
+def look(want: Want, forecast: Forecast | None = None) -> Steps[Seen]:
+    """Take a step that wants one thing."""
+    (seen,) = yield Step([want], forecast or Forecast())
+    return seen
+
+
+def top_up(
+    had: Designs, wanted: Designs, means: Reals, squares: Reals, forecast: Forecast
+) -> Steps[None]:
+    """Bring each design up to a count of its own, and update its mean and squares in place."""
+    short = np.flatnonzero(wanted > had)
+    spans, which = np.unique(np.stack([had, wanted], axis=1)[short], axis=0, return_inverse=True)
+    wants = [Want(short[which.ravel() == i], range(*span)) for i, span in enumerate(spans.tolist())]
+    if wants:
+        for (some, span, *_), seen in zip(wants, (yield Step(wants, forecast)), strict=True):
+            before = means[some], squares[some], span.start
+            means[some], squares[some] = joined(*before, seen.means, seen.squares, len(span))
+
+
+def seen_of(values: Reals, each: bool = False, less: Reals | None = None) -> Seen:
+    """Sum up some observations, of which each design has a row."""
+    means, errors, *_ = samples.means(values if less is None else values - less)
+    return Seen(means, (errors * errors).sum(axis=1), values if each else values[:, :0].copy())
+
+
+def joined(
+    means: Reals, squares: Reals, count: int, later: Reals, later_squares: Reals, more: int
+) -> tuple[Reals, Reals]:
+    """Return the means and squares of `count` observations and `more`. Equal means stay exact."""
+    share, move = more / (count + more), later - means
+    return means + share * move, squares + later_squares + move * move * (count * share)
+
+
+def scattered(count: int, most: int) -> Designs:
+    """Return at most so many different numbers below `count`, in an order that jumps about."""
+    stride = int(count * _GOLDEN) or 1
+    while math.gcd(stride, count) > 1:
+        stride += 1
+    return np.arange(min(count, most)) * stride % count

@@ -1,0 +1,191 @@
+"""How each kind of model gives one metric, of any scenarios."""
+
+import functools
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from parsim.errors import InputError, ParsimError
+from parsim.models.function.faults import ReplicationFailed
+from parsim.stats.samples import Reals, quotient
+from parsim.stats.selection.steps import Designs
+from parsim.studies.replicate import model_of
+from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.select_spec import SelectSpec
+from parsim.studies.specs import JobSpec
+from parsim.studies.words import some_of
+from parsim.tally.block import Block
+from parsim.work import Procedure, Task, WorkerLost
+
+Call = Callable[[range], Reals]
+"""Gives the metric in some replications, with a row for each scenario. NaN is no value."""
+
+_COSTED = 10
+_LONGEST_SECONDS = 10.0
+
+
+class Unobserved(ParsimError):
+    """Its arguments are a scenario, and a replication in which it has no value of the metric."""
+
+
+class Observer(ABC):
+    """A job's scenarios, with one warm-up."""
+
+    seconds: float | None = None
+    """About how long a replication takes, if that is known before it runs."""
+    lanes = 1
+    """A task does best with a multiple of this many replications."""
+
+    def __init__(self, job: JobSpec, warmup: float) -> None:
+        assert isinstance(job.study, SelectSpec)
+        self._job, self._study = job, job.study
+        lengths = job.study.jobs, job.study.horizon, warmup
+        self._terms = job.seed, *lengths, job.study.levels, job.study.common
+
+    def preparation(self) -> Task:
+        """Return the task that readies a worker."""
+        return model_of(self._job).preparation()
+
+    @abstractmethod
+    def call(self, designs: Designs) -> Call:
+        """Return what a task calls to observe these scenarios."""
+
+    def explain(self, error: ParsimError) -> Procedure[ParsimError]:
+        """Return a task's error as the user should hear of it."""
+        yield from ()
+        if not isinstance(error, Unobserved):
+            return error
+        name, length = self._job.scenarios.name(error.args[0]), self._study.jobs
+        return self._fault(
+            f'has no value in a replication of the scenario "{name}", as nothing that it counts '
+            f"finished, or no time passed. Make study.{'jobs' if length else 'horizon'} greater, "
+            "or run a replicate study of that scenario to see whether it stalls."
+        )
+
+    def _fault(self, text: str) -> InputError:
+        return InputError(f'{self._job.source}: study.metric: "{self._study.metric}" {text}')
+
+    def _in_runs(
+        self, designs: Designs, run: Callable[[range], Callable[[range], Block]], ratio: Any = None
+    ) -> Call:
+        """Return a call of the model's own task, for each `run` of consecutive scenarios."""
+        edges = np.flatnonzero(np.diff(designs, prepend=-2, append=-2) != 1).tolist()
+        runs = [range(designs[a], designs[b - 1] + 1) for a, b in itertools.pairwise(edges)]
+        return functools.partial(_observed, [*map(run, runs)], self._study.metric, ratio)
+
+
+def _observed(
+    runs: Sequence[Callable[[range], Block]],
+    metric: str,
+    ratio: tuple[str, str] | None,
+    replications: range,
+) -> Reals:
+    def one(run: Callable[[range], Block]) -> Reals:
+        block = run(replications)
+        none = np.full((len(block.scenarios), len(replications)), np.nan)
+        if ratio:
+            return quotient(*(block.values.get(name, none) for name in ratio))
+        return block.values.get(metric, none)
+
+    return np.concatenate([*map(one, runs)])
+
+
+def observer_of(job: JobSpec, warmup: float) -> Observer:
+    """Return a job's observer. Each imports its model late: a python one has no need of Numba."""
+    if isinstance(job.scenarios, FunctionScenarios):
+        return _FunctionObserver(job, warmup)
+    kind = _FactoryObserver if isinstance(job.scenarios, FactoryScenarios) else _LineObserver
+    return kind(job, warmup)
+
+
+class _LineObserver(Observer):
+    def __init__(self, job: JobSpec, warmup: float) -> None:
+        from parsim.simd import LANES
+
+        super().__init__(job, warmup)
+        lines = [job.lines[i].line for i in job.lines.sample(_COSTED)]
+        self.seconds = max(self._study.replication_seconds(line, warmup) for line in lines)
+        self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
+
+    def preparation(self) -> Task:
+        return Task(_load_line_kernels)
+
+    def call(self, designs: Designs) -> Call:
+        from parsim.models.designs.run import observe
+        from parsim.models.line.replications.plan import RATIOS, Plan
+        from parsim.models.line.replications.run import replicate
+
+        plan, lines = Plan(*self._terms, stations=False), self._job.lines.lines
+        if plan.common:
+            return functools.partial(observe, lines(designs), plan, self._study.metric)
+        return self._in_runs(
+            designs,
+            lambda some: functools.partial(replicate, lines(some), plan, some),
+            RATIOS.get(self._study.metric),
+        )
+
+
+def _load_line_kernels() -> None:
+    from parsim.models.designs import run as shared
+    from parsim.models.line.replications import run as plain
+
+    shared.load_kernels()
+    plain.load_kernels()
+
+
+class _FactoryObserver(Observer):
+    def __init__(self, job: JobSpec, warmup: float) -> None:
+        from parsim.models.factory.capacity.cost import replication
+
+        super().__init__(job, warmup)
+        study, some = self._study, map(job.factories.factory, job.factories.sample(_COSTED))
+        self.seconds = max(replication(f, study.horizon, study.jobs, warmup).seconds for f in some)
+
+    def call(self, designs: Designs) -> Call:
+        from parsim.models.factory.replicate.run import replicate
+        from parsim.models.plan import Plan
+        from parsim.studies.replicate.factory.metrics import ratio_of
+
+        plan, factory = Plan(*self._terms), self._job.factories.factory
+        return self._in_runs(
+            designs,
+            lambda some: functools.partial(replicate, [*map(factory, some)], plan, some),
+            ratio_of(self._study.metric),
+        )
+
+
+class _FunctionObserver(Observer):
+    def call(self, designs: Designs) -> Call:
+        from parsim.models.function.run import replicate
+        from parsim.models.function.spec import Parcel
+
+        scenarios, study = self._job.functions, self._study
+        settings = self._job.seed, study.common, study.levels
+
+        def run(some: range) -> Callable[[range], Block]:
+            given: Sequence[Mapping[str, Any]] = Parcel(scenarios.parameters(some.start, some.stop))
+            return functools.partial(replicate, scenarios.function, given, *settings, some)
+
+        return self._in_runs(designs, run)
+
+    def explain(self, error: ParsimError) -> Procedure[ParsimError]:
+        from parsim.studies.replicate.function import FunctionModel
+
+        model, stage = FunctionModel(self._job), "Finding the replication at fault"
+        if isinstance(error, ReplicationFailed):
+            return model.failure(error.scenario, error.replication, error.detail)
+        if isinstance(error, WorkerLost):
+            designs, replications = error.task.args[1:3]
+            yield from model.run([(range(i, i + 1), replications) for i in designs.tolist()], stage)
+        if not isinstance(error, Unobserved):
+            return error
+        scenario, replication = error.args
+        part = range(scenario, scenario + 1), range(replication, replication + 1)
+        (block,) = yield from model.run([part], stage)
+        return self._fault(
+            f'was not returned in the scenario "{self._job.scenarios.name(scenario)}", which gave '
+            f"{some_of(list(block.values), 20)}. Name a metric that the model returns every time."
+        )

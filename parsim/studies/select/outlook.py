@@ -1,0 +1,60 @@
+"""What the rest of a selection will cost, and whether it can finish."""
+
+import math
+
+from parsim.errors import InputError
+from parsim.stats.selection.steps import Step
+from parsim.studies.rounding import rounded
+from parsim.studies.select_spec import SelectSpec
+from parsim.studies.words import duration
+
+_LONG_SECONDS = 10.0
+
+
+class Outlook:
+    """A refusal depends on counts alone. Only the news depends on the clock."""
+
+    def __init__(self, source: str, study: SelectSpec, workers: int) -> None:
+        self._source, self._study, self._workers = source, study, workers
+        self._said, self._warned = 0.0, False
+
+    def before(self, step: Step, batch: int, total: int, pace: float | None) -> str:
+        """Return any news, before a step of `total` replications that take `pace` seconds each.
+
+        Raise `InputError` if the procedure would go past `max_replications`.
+        """
+        more, least, tied = (batch * number for number in step.forecast)
+        least = max(least, batch * max(want.observations.stop for want in step.wants))
+        cap, more, news = self._study.max_replications or math.inf, max(more, total), []
+        if least > cap:
+            raise self._refusal(least, max(least, tied), cap)
+        if pace and more > 2 * self._said and more * pace > _LONG_SECONDS:
+            self._said, cores = more, f"{self._workers} cores" if self._workers > 1 else "one core"
+            news.append(
+                f"Estimated cost from here: roughly {_about(more)} replications, or "
+                f"{duration(more * pace / self._workers)} on {cores}."
+            )
+        if tied > cap and not self._warned and pace and cap * pace > _LONG_SECONDS:
+            self._warned = True
+            news.append(
+                f"If the leaders are tied, this delta is too small to finish: they would need "
+                f"{_about(tied)} replications each, and max_replications is {cap:,}."
+            )
+        return "\n".join(news)
+
+    def _refusal(self, least: float, tied: float, cap: float) -> InputError:
+        study = self._study
+        assert study.delta
+        fix = "Raise study.max_replications"
+        if (enough := 1.2 * study.delta * math.sqrt(tied / cap)) < math.inf:
+            fix = f"Give a delta of {rounded(enough):g} or more, or raise study.max_replications"
+        return InputError(
+            f"{self._source}: study.delta: {study.delta:g} is too small to finish. A scenario "
+            f"would need about {_about(least)} replications, over the limit of {cap:,}. {fix}, "
+            "or make each replication longer. A budget in place of delta gives an answer "
+            "without a guarantee."
+        )
+
+
+def _about(count: float) -> str:
+    return f"{rounded(count):,.0f}" if count < 1e12 else f"{count:.2g}"
