@@ -8,7 +8,8 @@ from parsim.models.line.spec import LineSpec
 
 WIDTH = 8
 """Replications run this many at a time. Fewer take as long."""
-MOST_STAGES = 128
+MOST_STAGES = 101
+"""A hundred stations and their arrivals."""
 UNROLLED = 6
 """Lines of up to so many stages have a loop of their own."""
 FAILURE_DRAWS = 8

@@ -14,7 +14,7 @@ import numpy as np
 
 from parsim import simd
 from parsim.jit import helper
-from parsim.models.designs.cost import WIDTH
+from parsim.models.designs.cost import UNROLLED, WIDTH
 from parsim.models.designs.vectors import (
     later,
     load,
@@ -134,6 +134,20 @@ def _run(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) 
 
 
 @helper
+def _run_unrolled(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) -> None:
+    if n == 2:
+        _run(pair, times, fed, warmup, 2, plain)
+    elif n == 3:
+        _run(pair, times, fed, warmup, 3, plain)
+    elif n == 4:
+        _run(pair, times, fed, warmup, 4, plain)
+    elif n == 5:
+        _run(pair, times, fed, warmup, 5, plain)
+    else:
+        _run(pair, times, fed, warmup, UNROLLED, plain)
+
+
+@helper
 def run_pair(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) -> None:
     """Run both designs over a table's times. They have n stages, with the arrivals if `fed`.
 
@@ -141,17 +155,9 @@ def run_pair(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bo
     """
     for kind in range(2 * TOTALS):
         store(pair.totals, kind * WIDTH, spread(0.0))
-    if n == 2:
-        _run(pair, times, fed, warmup, 2, False)
-    elif n == 3 and plain:
-        _run(pair, times, fed, warmup, 3, True)
-    elif n == 3:
-        _run(pair, times, fed, warmup, 3, False)
-    elif n == 4:
-        _run(pair, times, fed, warmup, 4, False)
-    elif n == 5:
-        _run(pair, times, fed, warmup, 5, False)
-    elif n == 6:
-        _run(pair, times, fed, warmup, 6, False)
-    else:
+    if n < 2 or n > UNROLLED:
         _run(pair, times, fed, warmup, n, False)
+    elif plain:
+        _run_unrolled(pair, times, False, warmup, n, True)
+    else:
+        _run_unrolled(pair, times, fed, warmup, n, False)

@@ -12,6 +12,7 @@ from parsim import simd
 from parsim.jit import helper
 from parsim.models.designs.batch import Batch
 from parsim.models.designs.cost import FAILURE_DRAWS, WIDTH
+from parsim.models.designs.vectors import gather, store
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.layout import (
@@ -42,6 +43,7 @@ class Table(NamedTuple):
     """What each row holds, or `NONE`."""
     laws: Any
     chunk: Integers
+    """The next `_CHUNK` times of each replication in turn."""
     lives: Integers
     """What is left of an ageing machine's life, in each replication."""
     scratch: failures.Scratch
@@ -53,7 +55,7 @@ def table_for(stations: int, steps: int) -> Table:
         simd.aligned((stations + 1, steps, WIDTH), np.int64).view(np.float64),
         np.full(stations + 1, NONE),
         np.zeros(LAWS, draws.LAW),
-        simd.aligned((_CHUNK,), np.int64),
+        simd.aligned((WIDTH * _CHUNK,), np.int64),
         np.zeros(WIDTH, np.int64),
         failures.scratch(_CHUNK),
     )
@@ -73,15 +75,15 @@ def draw_row(
     for job in range(0, len(times), _CHUNK):
         count = min(_CHUNK, len(times) - job)
         for lane in range(lanes):
-            model = Model(laws, batch.tables, first + lane)
-            draws.fill(model.tables, laws[SERVICE], job, first + lane, count, room.words, chunk, 0)
+            model, at = Model(laws, batch.tables, first + lane), lane * _CHUNK
+            draws.fill(model.tables, laws[SERVICE], job, first + lane, count, room.words, chunk, at)
             if failing == MEMORYLESS:
                 failures.draw_lives(model, 0, job, count, room)
-                failures.add_repairs(model, 0, job, count, room, chunk, 0, False)
+                failures.add_repairs(model, 0, job, count, room, chunk, at, False)
             elif failing == AGEING:
-                table.lives[lane] = _age(model, job, count, chunk, table.lives[lane])
-            for i in range(count):
-                times[np.uint64(job + i), lane] = chunk[i]
+                table.lives[lane] = _age(model, job, count, chunk[at:], table.lives[lane])
+        for i in range(count):
+            store(times, (job + i) * WIDTH, gather(chunk, i, _CHUNK))
     return float(len(times) * lanes * (1 + FAILURE_DRAWS * batch.failures[source]))
 
 

@@ -93,6 +93,22 @@ def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     return types.void(array, types.intp, _VECTOR), generate
 
 
+@instruction
+def gather(typing: Any, array: Any, at: Any, stride: Any) -> Any:
+    """Read integers that are a stride apart, as a vector."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        at, wholes = args[1], ir.VectorType(data.type.pointee, WIDTH)(None)
+        for lane in range(WIDTH):
+            whole = builder.load(builder.gep(data, [at], inbounds=True))
+            wholes = builder.insert_element(wholes, whole, ir.IntType(32)(lane))
+            at = builder.add(at, args[2])
+        return builder.sitofp(wholes, _DOUBLES)
+
+    return _VECTOR(array, types.intp, types.intp), generate
+
+
 def _local(kind: Any) -> Callable[..., Any]:
     def definition(typing: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
