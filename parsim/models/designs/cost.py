@@ -38,11 +38,14 @@ def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
 
 
 def observation_seconds(line: LineSpec, plan: Plan, metric: str) -> float:
-    """Estimate what one more design adds to a call, for each replication."""
+    """Estimate what one more design adds to a call, for each replication.
+
+    A design that shares draws is taken to find its sources among those of the other designs.
+    """
     if not shares_draws(line, plan, metric):
         return replication_seconds(line, plan)
     stages = _stages(line)
-    return 2e-8 + steps_of(plan) * stages * (5e-11 if stages <= UNROLLED else 1e-10)
+    return 2e-8 + steps_of(plan) * stages * (8e-11 if stages <= UNROLLED else 2e-10)
 
 
 def takes(plan: Plan, metric: str) -> bool:

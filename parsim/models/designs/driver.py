@@ -24,7 +24,7 @@ COURSE = np.dtype(
     ]
 )
 
-_DRAW_SECONDS, _STEP_SECONDS, _PAIR_SECONDS = 2e-9, 3e-9, 1e-7
+_DRAW_SECONDS, _STEP_SECONDS, _PAIR_SECONDS = 2e-9, 5e-9, 2e-7
 """About the most for a draw, for a pair's step at one stage, and for setting up a pair."""
 _INSTANT = 2.0**-40
 """A window that is shorter than this share of the clock is a tie that rounding has split."""

@@ -92,7 +92,7 @@ def _depart(
     if j:
         at = state.at[j - 1]
         store(rings, at if plain else at + state.aside[j - 1], time)
-        state.at[j - 1] = state.home[j - 1] if at + WIDTH == state.end[j - 1] else at + WIDTH
+        state.at[j - 1] = simd.choose(at + WIDTH == state.end[j - 1], state.home[j - 1], at + WIDTH)
     state.left[j] = time
     return time
 
@@ -135,6 +135,7 @@ def _run(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) 
 
 @helper
 def _run_unrolled(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) -> None:
+    """Run from 2 to `UNROLLED` stages, with their state in registers."""
     if n == 2:
         _run(pair, times, fed, warmup, 2, plain)
     elif n == 3:

@@ -70,4 +70,5 @@ def _apart(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals:
     if metric not in RATIOS:
         return values[metric]
     above, below = (values[key] for key in RATIOS[metric])
-    return above / np.where(below == 0, np.nan, below)
+    ratios: Reals = above / np.where(below == 0, np.nan, below)
+    return ratios
