@@ -106,6 +106,7 @@ def test_every_example_is_listed_written_and_valid():
     [
         (["check", "job.toml"], {"numba", "numpy", "pyarrow", "scipy", "ray"}),
         (["check", str(ROOT / "jobs" / "machining-line.toml")], {"numba", "numpy", "scipy"}),
+        (["check", str(ROOT / "jobs" / "four-queues.toml")], {"numba", "numpy", "scipy"}),
         (["run", "job.toml", "--workers", "1"], {"ray"}),
         (["run", "job.toml"], {"ray"}),
     ],

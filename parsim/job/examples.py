@@ -12,7 +12,7 @@ _PACKAGE = Path(__file__).parents[1]
 def _files() -> dict[str, Path]:
     """A wheel has the examples inside the package, and a checkout beside it."""
     directory = _PACKAGE / "jobs" if (_PACKAGE / "jobs").is_dir() else _PACKAGE.parent / "jobs"
-    return {path.stem: path for path in sorted(directory.glob("*.toml"))}
+    return dict(sorted((path.stem, path) for path in directory.glob("*.toml")))
 
 
 def descriptions() -> dict[str, str]:

@@ -15,8 +15,6 @@ TIME = (1e-12, 1e18)
 JOBS = 10**15
 QUANTILES = 100
 PRECISION = (1e-6, 0.5)
-QUANTILE_ERROR = 0.001
-"""The relative error of the sketch that quantiles are read from."""
 SEGMENTS = 10**9
 """More than a run can be cut into are lowered, with a note."""
 NAME_LENGTH = 200

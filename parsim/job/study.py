@@ -4,7 +4,7 @@ from typing import Any
 
 from parsim.job import limits, values
 from parsim.job.values import Fault, shown
-from parsim.studies.specs import CouplingSpec, PathSpec
+from parsim.studies.specs import QUANTILE_ERROR, CouplingSpec, PathSpec
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "path": {"confidence": 0.95, "engine": "auto"},
@@ -111,10 +111,10 @@ def read_precision(study: dict[str, Any], quantiles: tuple[float, ...]) -> float
     precision = values.numeric(key, given, wanted)
     if not least <= precision <= most:
         raise Fault(key, f"{shown(given)} is out of range. Give {wanted}.")
-    if quantiles and precision <= limits.QUANTILE_ERROR:
+    if quantiles and precision <= QUANTILE_ERROR:
         raise Fault(
             key,
             f"{shown(given)} cannot be met by quantiles, which are kept to within "
-            f"{limits.QUANTILE_ERROR}. Give more than that, or remove quantiles.",
+            f"{QUANTILE_ERROR}. Give more than that, or remove quantiles.",
         )
     return float(precision)

@@ -1,7 +1,7 @@
 """A job's scenarios, as studies see them. There may be millions, so each is made on demand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -58,6 +58,11 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
     @abstractmethod
     def lines(self, numbers: Any) -> "Lines":
         """Return those with these numbers, as arrays."""
+
+    def builder(self, numbers: Any) -> "Callable[[], Lines]":
+        """Return the same as a call, which can be sent to a worker to spare the driver."""
+        lines = self.lines(numbers)
+        return lambda: lines
 
     @abstractmethod
     def sample(self, most: int) -> list[int]:

@@ -20,6 +20,8 @@ from parsim.studies.curve_spec import MOST_OPERATIONS, CurveSpec, LoadedFunction
 from parsim.studies.rounding import rounded
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
 
+QUANTILE_ERROR = 0.001
+"""The relative error of the sketch that quantiles are read from."""
 _FIRST_JOBS, _MOST_FIRST_JOBS = 30_000, 1_000_000
 _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""

@@ -27,13 +27,19 @@ class _Spread:
 
     def __init__(self, column: Column, stride: int, own: Any) -> None:
         own_entries = own if isinstance(own, Each) else [own]
-        self.entries, self._stride = [*column.entries, *own_entries], stride
+        self.values = [None if e is UNSET else e.value for e in (*column.entries, *own_entries)]
+        self._stride = stride
         self._sizes, self._starts = np.array(column.sizes), np.array(column.starts)[:-1]
-        own_codes = np.arange(len(column.entries), len(self.entries) + 1, dtype=np.int32)
+        own_codes = np.arange(len(column.entries), len(self.values) + 1, dtype=np.int32)
         self._codes = np.concatenate([column.codes, own_codes])
         unset = (self._sizes == SINGLE) & (self._codes[self._starts] == NO_CODE)
         self._sizes[unset] = len(own) if isinstance(own, Each) else SINGLE
         self._starts[unset] = len(column.codes)
+
+    @property
+    def bulk(self) -> int:
+        """About how many lines could be built in the time that it takes to pickle this."""
+        return 8 * len(self.values) + len(self._codes) // 64
 
     def sizes(self, numbers: Codes) -> Codes:
         """Return the length of each scenario's list, or else `SINGLE`."""
@@ -49,7 +55,7 @@ class _Spread:
     @functools.cached_property
     def whole(self) -> Codes:
         """Each entry as a whole number: 1 where there is none, and `NONE` for `inf` or a name."""
-        found = (1 if entry is UNSET else entry.value for entry in self.entries)
+        found = (1 if value is None else value for value in self.values)
         return np.array([NONE if isinstance(v, str) or v == math.inf else v for v in found], "i4")
 
     def _rows(self, numbers: Codes) -> Codes:
@@ -71,6 +77,7 @@ class LineArrays:
             for subject in (*line.LENGTH_KEYS, "arrivals")
         }
         self._count, self._longest = len(product), longest
+        self.bulk = sum(spread.bulk for spread in self._spreads.values())
 
     def chunks(self) -> Iterator[tuple[int, int]]:
         """Yield ranges that cover the scenarios, and whose arrays are small."""
@@ -84,8 +91,8 @@ class LineArrays:
         counts, times = self._lengths(numbers), dict[Distribution, int]()
 
         def coded(subject: str, codes: Codes) -> Codes:
-            used, entries = np.unique(codes), spreads[subject].entries
-            found = (None if c == NONE or entries[c] is UNSET else entries[c].value for c in used)
+            used, values = np.unique(codes), spreads[subject].values
+            found = (None if code == NONE else values[code] for code in used)
             places = [times.setdefault(time, len(times)) if time else NONE for time in found]
             return np.array(places, np.int32)[np.searchsorted(used, codes)]
 
@@ -120,10 +127,10 @@ class LineArrays:
 
         spread, key, parts = self._spreads[varied.subject], varied.key, []
         if key == "stations":
-            names = [None if entry is UNSET else str(entry.value) for entry in spread.entries]
+            names = [None if value is None else str(value) for value in spread.values]
             values = pa.array([*names, *map(str, range(1, self._longest + 1))])
         elif key == "buffer" and self._longest == 1:
-            values = pa.nulls(len(spread.entries))
+            values = pa.nulls(len(spread.values))
         else:
             values = pa.array(varied.values)
         for first, last in self.chunks():
@@ -133,7 +140,7 @@ class LineArrays:
                 codes = spread.codes(numbers, counts)
                 if key == "stations":
                     named = np.repeat(spread.sizes(numbers) != SINGLE, counts)
-                    codes = np.where(named, codes, len(spread.entries) + _positions(counts))
+                    codes = np.where(named, codes, len(spread.values) + _positions(counts))
                 parts.append(pa.ListArray.from_arrays(_starts(counts), values.take(codes)))
             elif key == "stations":
                 parts.append(pa.array(counts, pa.int64()))

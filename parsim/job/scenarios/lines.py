@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 import random
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 from parsim.job import limits, line
@@ -63,6 +63,11 @@ class LineProduct(Product, LineScenarios):
 
     def lines(self, numbers: Any) -> "Lines":
         return self.arrays.lines(numbers)
+
+    def builder(self, numbers: Any) -> "Callable[[], Lines]":
+        if len(numbers) < self.arrays.bulk:
+            return super().builder(numbers)
+        return functools.partial(self.arrays.lines, numbers)
 
     def sample(self, most: int) -> list[int]:
         count = len(self)

@@ -1,5 +1,6 @@
 """Every combination of one row from each axis. The last axis changes fastest."""
 
+import functools
 import itertools
 import math
 import re
@@ -49,6 +50,10 @@ class Product(Scenarios):
         return None if rows is None else self.number(rows)
 
     def names(self) -> "pa.Array":
+        return self._names
+
+    @functools.cached_property
+    def _names(self) -> "pa.Array":
         import numpy as np
         import pyarrow as pa
 

@@ -37,7 +37,8 @@ def _shares(means: Reals, variances: Reals, counts: Designs) -> Reals:
 def _split(whole: int, weights: Reals) -> Designs:
     """Share out a whole number, in proportion to some weights."""
     edges = np.cumsum(weights)
-    return np.diff(np.rint(edges / edges[-1] * whole), prepend=0).astype(np.int64)
+    parts: Designs = np.diff(np.rint(edges / edges[-1] * whole), prepend=0).astype(np.int64)
+    return parts
 
 
 def halving(count: int, budget: int) -> Steps[Choice]:

@@ -114,18 +114,24 @@ class _LineObserver(Observer):
         return Task(_load_line_kernels)
 
     def call(self, designs: Designs) -> Call:
-        from parsim.models.designs.run import observe
         from parsim.models.line.replications.plan import RATIOS, Plan
         from parsim.models.line.replications.run import replicate
 
         plan, lines = Plan(*self._terms, stations=False), self._job.lines.lines
         if plan.common:
-            return functools.partial(observe, lines(designs), plan, self._study.metric)
+            build = self._job.lines.builder(designs)
+            return functools.partial(_in_common, build, plan, self._study.metric)
         return self._in_runs(
             designs,
             lambda some: functools.partial(replicate, lines(some), plan, some),
             RATIOS.get(self._study.metric),
         )
+
+
+def _in_common(build: Callable[[], Any], plan: Any, metric: str, replications: range) -> Reals:
+    from parsim.models.designs.run import observe
+
+    return observe(build(), plan, metric, replications)
 
 
 def _load_line_kernels() -> None:
@@ -159,8 +165,8 @@ class _FactoryObserver(Observer):
 
 class _FunctionObserver(Observer):
     def call(self, designs: Designs) -> Call:
+        from parsim.models.function.copies import Parcel
         from parsim.models.function.run import replicate
-        from parsim.models.function.spec import Parcel
 
         scenarios, study = self._job.functions, self._study
         settings = self._job.seed, study.common, study.levels

@@ -6,6 +6,7 @@ from parsim.errors import InputError
 from parsim.stats.selection.steps import Step
 from parsim.studies.rounding import rounded
 from parsim.studies.select_spec import SelectSpec
+from parsim.studies.specs import QUANTILE_ERROR
 from parsim.studies.words import duration
 
 _LONG_SECONDS = 10.0
@@ -41,6 +42,18 @@ class Outlook:
                 f"{_about(tied)} replications each, and max_replications is {cap:,}."
             )
         return "\n".join(news)
+
+    def after_first(self, best: float) -> None:
+        """Raise `InputError` if delta is lost in the rounding of a quantile of about this size."""
+        study, finest = self._study, QUANTILE_ERROR * abs(best)
+        if study.budget or study.scenarios == 1:
+            return
+        if study.levels and study.delta and study.delta < finest:
+            raise InputError(
+                f"{self._source}: study.delta: {study.delta:g} is finer than {study.metric} can "
+                f"be told apart. That is about {rounded(abs(best)):g}, and is kept to within "
+                f"{QUANTILE_ERROR:.1%}. Give a delta of {rounded(1.5 * finest):g} or more."
+            )
 
     def _refusal(self, least: float, tied: float, cap: float) -> InputError:
         study = self._study

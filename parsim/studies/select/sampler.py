@@ -26,6 +26,8 @@ _TASK_SECONDS = 0.1
 _TASKS = 4096
 """A step has at most about this many tasks, unless they would be too large."""
 _MOST_VALUES = 2**19
+_SHARING = 8192
+"""A task's draws cost next to nothing once so many designs share them."""
 
 
 class Sampler:
@@ -53,6 +55,8 @@ class Sampler:
             )
             if standings:
                 standings.add(step.wants, answers, batch)
+            if standings and step.wants[0].observations.start == 0:
+                self._outlook.after_first(float(answers[0].means.max()))
 
     def _answer(self, step: Step, first: int, batch: int, stage: str) -> Procedure[list[Seen]]:
         total = batch * sum(len(w.designs) * len(w.observations) for w in step.wants)
@@ -83,7 +87,8 @@ class Sampler:
         """Cut a want by its observations, and each part by its designs, which share draws."""
         designs, observations = want.designs, want.observations
         unit = math.lcm(batch, self.observer.lanes) // batch
-        length = min(len(observations), unit * max(1, size // (len(designs) * unit * batch)))
+        units = size // (min(len(designs), _SHARING) * unit * batch)
+        length = min(len(observations), unit * max(1, units))
         parts = np.array_split(designs, -(-len(designs) // max(1, size // (length * batch))))
         calls, grid = [*map(self.observer.call, parts)], []
         for at in range(0, len(observations), length):

@@ -1,0 +1,317 @@
+"""The select study from end to end: its answers, on every model and any pool."""
+
+import math
+import re
+import tomllib
+
+import numpy as np
+import pytest
+from chain import steady_state
+from factories import factory_job, on, stream
+from support import (
+    ROOT,
+    assert_same_answer,
+    command,
+    exp,
+    metrics,
+    replicate_job,
+    run,
+    with_study,
+    write_job,
+)
+from test_resume import REUSED, Tasks
+
+import parsim
+from parsim.studies.select_spec import METHODS, Promise
+
+
+def select_job(model, sweep, seed=1, **study):
+    return {**replicate_job(model, seed, kind="select", **study), "sweep": sweep}
+
+
+def normal(rng, mean, sd=1.0):
+    return {"cost": rng.normal(mean, sd)}
+
+
+def normals(means, function=normal, **study):
+    keys = {"metric": "cost", "goal": "min", "delta": 0.5} | study
+    given = {key: value for key, value in keys.items() if value is not None}
+    return select_job({"function": function}, {"mean": means}, **given)
+
+
+def example(name):
+    return tomllib.loads((ROOT / "jobs" / f"{name}.toml").read_text())
+
+
+def found(result):
+    return result.info["execution"]["selection"]
+
+
+def printed(job, *options):
+    done = command("run", write_job(job), "--workers", "1", *options)
+    assert done.returncode == 0, done.stderr
+    return " ".join(done.stdout.split())
+
+
+FAB = factory_job({"t": {}}, stream(exp(4), on("t", 2)), stream(exp(1), on("t", 0.3)))["model"]
+LINE = {"stations": 3, "buffer": 2}
+RATES = {"rate": [[1, 1, 2], [1, 2, 1], [2, 1, 1], [1, 1, 1]]}
+JOBS = {
+    "line": example("best-line") | {"seed": 2},
+    "independent": select_job(
+        LINE, RATES, metric="throughput", delta=0.02, jobs=100, procedure="rinott"
+    ),
+    "quantile": select_job(LINE, RATES, metric="cycle_time_q0.9", budget=4000, horizon=200),
+    "factory": select_job(
+        FAB, {"dispatch": ["fifo", "spt", "lifo"]}, metric="cycle_time", delta=0.05, horizon=2000
+    ),
+    "python": normals([1, 0, 2, 0.6], procedure="knockout", common=False),
+}
+TEXT = """\
+[model]
+kind = "line"
+stations = 3
+buffer = 2
+
+[study]
+kind = "select"
+metric = "throughput"
+delta = 0.02
+warmup = 100
+jobs = 500
+
+[sweep]
+rate = [[1, 1, 2], [1, 2, 1], [2, 1, 1]]
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("best-line", 5.7761),
+        ("best-line-57624", 15.698),
+        pytest.param("best-line-million", 41.658, marks=pytest.mark.slow),
+    ],
+)
+def test_the_benchmarks_winner_is_within_delta_of_the_best(name, best):
+    """The best is from Ni and others. A correct procedure fails at most once in 20 times."""
+    result = run(example(name))
+    assert found(result)["guarantee"] == "within delta of the best"
+    (keys,) = result.table("scenarios").filter(result.table("selection")["selected"]).to_pylist()
+    exact = steady_state(keys["rate"], [1, 1, 1], keys["buffer"])["throughput"]
+    print(keys, exact)
+    assert best - 0.1 < exact < best + 0.001
+    row = metrics(result)["throughput"]
+    assert abs(row["estimate"] - exact) < 2 * (row["high"] - row["estimate"])  # 1 in 10,000
+
+
+@pytest.mark.parametrize("procedure", METHODS)
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_each_procedure_finds_a_clear_winner(procedure, goal):
+    budget = {"budget": 400, "delta": None} if METHODS[procedure].promise is Promise.NONE else {}
+    result = run(normals([3, 0, 9, 6], procedure=procedure, goal=goal, **budget))
+    table, best = result.table("selection").to_pydict(), 1 if goal == "min" else 2
+    assert table["selected"] == [i == best for i in range(4)]
+    assert table["rank"][best] == 1
+    assert sorted(table["rank"]) == [1, 2, 3, 4]
+    assert table["estimate"] == pytest.approx([3, 0, 9, 6], abs=2.5)
+    assert table["behind"] == pytest.approx([3, 0, 9, 6] if best == 1 else [6, 9, 0, 3], abs=3)
+    assert sum(table["n"]) == found(result)["selecting"]
+    assert set(result.table("replications")["scenario"].to_pylist()) == {table["scenario"][best]}
+
+
+def test_the_winners_estimate_is_free_of_the_selections_bias():
+    """All 200 are equal, so the one that looks best is 2.7 standard errors off, on average."""
+    job = normals([i * 1e-9 for i in range(200)], procedure="ocba", budget=1000, delta=None)
+    selecting, fresh = [], []
+    for seed in range(10):
+        result = run(with_study(job, common=False) | {"seed": seed})
+        selecting.append(min(result.table("selection")["estimate"].to_pylist()))
+        fresh.append(metrics(result)["cost"]["estimate"])
+    assert np.mean(selecting) < -0.9
+    assert abs(np.mean(fresh)) < 3.9 / math.sqrt(10 * 30)  # 1 in 10,000
+
+
+def test_the_winners_tables_are_those_of_a_replicate_study():
+    job = JOBS["factory"]
+    result = run(with_study(job, warmup=200, replications=8))
+    assert found(result)["winner"] == "dispatch=spt"  # It minimises the mean on one machine.
+    plain = replicate_job(FAB, horizon=2000, warmup=200, replications=8)
+    alone = run(plain | {"sweep": {"dispatch": ["spt"]}})
+    for name in ("summary", "replications", "tools"):
+        assert result.table(name).equals(alone.table(name))
+
+
+def test_a_quantile_can_choose_another_winner_than_the_mean():
+    """Under any order that ignores their length, jobs have one mean. Fifo has the least tail."""
+    model = factory_job({"t": {}}, stream(exp(1.25), on("t", exp(1))))["model"]
+    job = select_job(model, {"dispatch": ["lifo", "fifo", "random"]}, delta=1, jobs=5000)
+    tail, median = (run(with_study(job, metric=f"cycle_time_q{q}")) for q in (0.99, 0.5))
+    assert (found(tail)["winner"], found(median)["winner"]) == ("dispatch=fifo", "dispatch=lifo")
+    assert found(tail)["batch"] >= 4
+
+
+def test_a_python_models_observations_have_quantiles():
+    def model(rng, mean):
+        return {"wait": rng.normal(mean, 3 - mean, 200)}
+
+    job = normals([0, 2], model, metric="wait_q0.95")
+    assert found(run(job))["winner"] == "mean=2"
+    assert found(run(with_study(job, metric="wait")))["winner"] == "mean=0"
+
+
+@pytest.mark.parametrize(
+    ("count", "keys", "procedure"),
+    [
+        (30, {}, "kn"),
+        (31, {}, "champion"),
+        (100, {"budget": 600, "delta": None}, "ocba"),
+        (101, {"budget": 600, "delta": None}, "halving"),
+    ],
+)
+def test_auto_picks_by_the_number_of_scenarios(count, keys, procedure):
+    assert found(run(normals([*range(count)], **keys)))["procedure"] == procedure
+
+
+def test_auto_batches_what_is_skewed_and_a_named_procedure_warns():
+    def model(rng, mean):
+        return {"cost": mean + rng.lognormal(0, 1.2)}
+
+    job = normals([0, 3], model, replications=1000)
+    automatic, named = run(job), run(with_study(job, procedure="kn"))
+    assert found(automatic)["batch"] >= 16
+    assert "cost is skewed, so each observation is the mean of" in automatic.info["notes"][0]
+    assert "far from normal" not in " ".join(automatic.warnings)
+    assert re.search(r"far from normal.* Give study.batch = \d+", " ".join(named.warnings))
+
+
+@pytest.mark.parametrize("procedure", ["auto", *METHODS])
+@pytest.mark.parametrize("rates", [[1], [1, 2, 3]], ids=["one scenario", "tied"])
+def test_a_line_with_no_randomness_ends(procedure, rates):
+    job = select_job({"stations": 2, "service": 1}, {"buffer": rates}, metric="throughput", jobs=20)
+    spends = procedure in ("ocba", "halving")
+    result = run(with_study(job, procedure=procedure, **{"budget" if spends else "delta": 99}))
+    table = result.table("selection").to_pydict()
+    assert table["estimate"] == pytest.approx([1] * len(rates))
+    assert sum(table["selected"]) == (len(rates) if procedure == "subset" else 1)
+    assert max(table["n"]) <= 100
+
+
+@pytest.mark.parametrize("procedure", ["auto", "champion", "knockout", "rinott", "grouped"])
+def test_a_delta_that_is_too_small_is_refused_early(procedure):
+    calls = []
+
+    def model(rng, mean):
+        calls.append(mean)
+        return {"cost": rng.normal()}
+
+    job = normals([0, 1, 2], model, delta=1e-5, procedure=procedure, common=False)
+    with pytest.raises(parsim.InputError, match=r"study.delta: 1e-05 is too small.* Give a delta"):
+        run(job)
+    assert len(calls) < 20_000
+
+
+def test_a_tiny_delta_is_no_obstacle_to_a_clear_winner():
+    result = run(normals([0, 5, 9], delta=1e-9, procedure="champion", common=False))
+    assert found(result)["winner"] == "mean=0"
+
+
+def test_a_delta_finer_than_the_sketch_is_refused():
+    job = select_job(LINE, RATES, metric="cycle_time_q0.9", delta=0.001, jobs=200)
+    with pytest.raises(parsim.InputError, match=r"study.delta: 0.001 .* kept to within 0.1%"):
+        run(job)
+
+
+def test_a_metric_that_is_missing_is_named():
+    with pytest.raises(parsim.InputError, match=r'"costs" was not returned in .* gave cost'):
+        run(normals([0, 1], metric="costs"))
+    short = select_job(LINE, RATES, metric="cycle_time", delta=1, horizon=0.1, warmup=0)
+    with pytest.raises(parsim.InputError, match=r"has no value .* Make study.horizon greater"):
+        run(short)
+
+
+@pytest.mark.parametrize("common", [True, False])
+def test_a_failure_says_how_to_replay_it(common):
+    def model(rng, mean):
+        if (draw := rng.random()) < 0.2 * mean:
+            raise ValueError(f"drew {draw}")
+        return {"cost": draw}
+
+    job = normals([0, 1], model, common=common)
+    with pytest.raises(parsim.ParsimError) as failure:
+        run(job)
+    drew = re.search(r"drew 0\.\d+", str(failure.value))[0]
+    scenario, number = re.search(r"scenario='(.*)', replication=(\d+)", str(failure.value)).groups()
+    with pytest.raises(ValueError, match=drew):
+        parsim.replay(job, scenario, int(number))
+
+
+@pytest.mark.parametrize("kind", JOBS)
+def test_an_interrupted_run_resumes_to_the_same_tables(kind, monkeypatch):
+    tasks = Tasks(monkeypatch)
+    whole, total = tasks.run(JOBS[kind]), tasks.count
+    tasks.interrupt(JOBS[kind], 3 * total // 4, out="out")
+    resumed = tasks.run(JOBS[kind], out="out")
+    assert 0 < tasks.count <= total // 4 + 3
+    assert REUSED in resumed.info["notes"]
+    assert_same_answer(whole, resumed)
+    assert_same_answer(whole, parsim.load("out"))
+    assert_same_answer(whole, run(whole.info["job"] | {"model": JOBS[kind]["model"]}))
+
+
+@pytest.mark.parametrize(
+    ("kind", "workers"),
+    [("line", 2), *(pytest.param(kind, 3, marks=pytest.mark.slow) for kind in JOBS)],
+)
+def test_any_workers_give_the_same_tables(kind, workers):
+    job = JOBS[kind]
+    if kind == "python":  # A worker cannot import this file.
+        job = normals([1, 0, 2, 0.6], lambda rng, mean: {"cost": rng.normal(mean)})
+    assert_same_answer(run(job), run(job, workers=workers))
+
+
+def test_another_delta_reuses_what_it_can_and_gives_a_fresh_runs_answer():
+    job = normals([0.3, 0, 0.1, 2], common=False, procedure="champion")
+    run(job, out="out")
+    finer = with_study(job, delta=0.1)
+    assert REUSED in run(finer, out="out").info["notes"]
+    assert_same_answer(run(job, out="out"), run(job))
+    assert_same_answer(parsim.load("out"), run(finer))
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ([], "the winner is the best, if the best leads all the others by 0.02 or more"),
+        (["procedure=champion"], "the winner's throughput is within 0.02 of the best"),
+        (["procedure=grouped"], "With roughly 95% confidence.* That is approximate"),
+        (["procedure=subset"], "the winner is the best: no other scenario is left"),
+        (["budget=300"], "Nothing is guaranteed.* ocba, which auto picked for 3 scenarios and a"),
+    ],
+)
+def test_the_answer_claims_what_its_procedure_guarantees(keys, words):
+    answer = printed(TEXT, *(f"--set=study.{key}" for key in keys))
+    assert "The winner is rate=[1, 2, 1]." in answer
+    assert re.search(words, answer)
+
+
+def test_the_manual_shows_the_example_and_its_real_answer():
+    page = (ROOT / "docs" / "selection.md").read_text(encoding="utf-8")
+    job, answer = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
+    assert tomllib.loads(job) == example("best-line")
+    timeless = (re.sub(r"and \S+ s of one core", "", text) for text in (answer, printed(job)))
+    assert " ".join(next(timeless).split()) in " ".join(next(timeless).split())
+
+
+@pytest.mark.parametrize("name", ["four-queues", "best-buffers", "best-dispatch"])
+def test_the_examples_run(name):
+    job = with_study(example(name), delta=example(name)["study"]["delta"] * 10)
+    job |= {"allocate": {"buffer": {"total": 10, "min": 1}}} if "allocate" in job else {}
+    assert sum(run(job).table("selection")["selected"].to_pylist()) == 1
+
+
+def test_the_example_that_tries_each_procedure_runs():
+    job = example("selection-trials") | {"sweep": {"procedure": ["macro"]}}
+    job["model"]["function"] = str(ROOT / "jobs" / job["model"]["function"])
+    effort = metrics(run(with_study(job, replications=2)))["effort"]
+    assert effort["estimate"] >= 4 * 5 * 20
