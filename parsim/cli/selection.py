@@ -50,6 +50,8 @@ def answer(study: SelectSpec, result: "Result") -> list[str]:
     said.append(_guarantee(study, kept))
     if tied := [row["scenario"] for row in rows[1:] if row["behind"] == 0]:
         said.append(f"{tied[0]}{' and others' * (len(tied) > 1)} did exactly as well.")
+    if study.method.promise is Promise.GOOD and any((row["behind"] or 0) < 0 for row in rows):
+        said.append("Those that are less than 0 behind may be better, but not by delta.")
     standings = _standings(study, rows) + rest(result, "selection", len(rows))
     return ["\n".join(said), standings, _effort(study, found), fresh]
 
@@ -91,15 +93,18 @@ def _standings(study: SelectSpec, rows: list[dict[str, Any]]) -> str:
     places = 2 - math.floor(math.log10(scale)) if 1e-9 < scale < 1e9 else None
 
     def number(value: float | None) -> str:
-        return cell(value) if value is None or places is None else f"{value:.{max(0, places)}f}"
+        return cell(value) if value is None or places is None else f"{value:z.{max(0, places)}f}"
 
+    # Means of different replications can stand in another order than their paired differences.
+    comparable = not study.method.eliminates or len({row["n"] for row in rows}) == 1
+    figures = [*["estimate"] * comparable, "behind"]
     subset = study.method.promise is Promise.SUBSET
-    lines = [["scenario", "estimate", "behind", "replications", *["selected"] * subset]]
+    lines = [["scenario", *figures, "replications", *["selected"] * subset]]
     for row in rows:
-        figures = number(row["estimate"]), number(row["behind"]), f"{row['n']:,}"
-        lines.append([row["scenario"], *figures, *["yes" if row["selected"] else "no"] * subset])
-    lines[1][2] = ""
-    return columns(lines, right=range(1, 4))
+        own = [*(number(row[name]) for name in figures), f"{row['n']:,}"]
+        lines.append([row["scenario"], *own, *["yes" if row["selected"] else "no"] * subset])
+    lines[1][len(figures)] = ""
+    return columns(lines, right=range(1, len(figures) + 2))
 
 
 def _effort(study: SelectSpec, found: Mapping[str, Any]) -> str:

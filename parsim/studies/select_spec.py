@@ -14,6 +14,8 @@ from parsim.studies.specs import ReplicateSpec
 FIRST_PILOT, FIRST_SELECTING = 30_000_000, 100_000_000
 """The numbers of these replications. The winner's fresh ones count from 0."""
 FEWEST_FRESH, MOST_FRESH = 30, 1000
+PILOT, PILOTED = 32, 16
+"""A pilot starts with at least so many replications, of at most so many scenarios."""
 GROUP = 20
 """The size of a group in `grouped`, and of a macro-replication."""
 
@@ -88,7 +90,16 @@ class SelectSpec(ReplicateSpec):
         """A scenario's share of the budget, or else the replications that it is sure to have."""
         if self.budget:
             return -(-self.budget // self.scenarios)
-        return self.method.first * (self.batch or 1)
+        if self.batch:
+            return self.method.first * self.batch
+        return self.method.first * self.least_batch + PILOT * PILOTED // max(
+            PILOTED, self.scenarios
+        )
+
+    @property
+    def least_batch(self) -> int:
+        """Of `auto`. A replication's quantile is skewed more often than a small pilot can show."""
+        return 4 if self.levels else 1
 
     def shares_streams(self, replication: int) -> bool:
         """Whether a replication draws the same numbers in every scenario."""

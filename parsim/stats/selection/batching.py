@@ -8,7 +8,7 @@ from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs, Steps, Want, look
 
-_LARGEST, _BATCHES = 256, 16
+_LARGEST, _BATCHES = 256, 8
 
 
 def piloted(designs: Designs, first: int, delta: float) -> Steps[int]:

@@ -19,19 +19,28 @@ _OPENING, _OPENERS, _OPENERS_SHARE = 12, 2048, 16
 _FIRST = 16
 _ROUND_RISK = 1 / 16
 """Each round takes this share of the risk that is left."""
+_ENCORE = 1.25
 _PATIENCE = 256
 """Leaders that a round of this many has not parted are taken as tied, in a forecast."""
 
 
 def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
-    """Go on until no design can lead the champion by over delta."""
+    """Go on until no design can lead the champion by over delta.
+
+    While another is plainly ahead even so, go on for as long as that adds little to the cost.
+    """
     field = _Field(count, confidence)
-    yield from field.open()
-    size = _FIRST
-    while not (yield from field.play(size, delta, ties=False)):
-        field.crown()
+    spent, size = (yield from field.open()), _FIRST
+    most = math.inf
+    while True:
+        spent += size * len(field.designs)
+        reached = yield from field.play(size, delta, ties=False)
         size *= 2
-    return Choice(field.champion)
+        if reached:
+            most = min(most, _ENCORE * spent)
+            if not field.overtaken or spent + size * len(field.designs) > most:
+                return Choice(field.champion)
+        field.crown()
 
 
 def subset(count: int, delta: float, confidence: float, budget: float) -> Steps[Choice]:
@@ -57,6 +66,8 @@ class _Field:
     def __init__(self, count: int, confidence: float) -> None:
         self.designs: Designs = np.arange(count)
         self.champion, self.forecast = 0, Forecast()
+        self.overtaken = False
+        """Whether another led the champion by two standard errors, in the last round."""
         self._risk, self._used = 1 - confidence, 0
         self._sums: Reals = np.zeros(count)
         """Of each one's leads over the champions."""
@@ -76,11 +87,13 @@ class _Field:
         risk, sds = self._risk * _ROUND_RISK, np.sqrt(seen.squares / (size - 1))
         self._risk, self._used, t = self._risk - risk, fresh.stop, constants.student(size, risk)
         bounds = seen.means + t / math.sqrt(size) * sds
+        self.overtaken = bool((seen.means * math.sqrt(size) > 2 * sds).any())
         self._sums[others] += seen.means * size
         kept = ~others
         kept[others] = stay = bounds >= 0 if ties else bounds > 0
         self.designs, self._sums = self.designs[kept], self._sums[kept]
         if not (bounds > delta).any():
+            self.forecast = Forecast()
             return True
         if delta:
             ratio = 1.5 * t * float(sds[stay].max()) / delta

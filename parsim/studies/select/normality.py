@@ -7,23 +7,20 @@ from parsim.stats.selection.batching import batch_for, piloted
 from parsim.stats.selection.steps import scattered
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select_spec import FIRST_PILOT, GROUP, Promise, SelectSpec
+from parsim.studies.select_spec import FIRST_PILOT, GROUP, PILOT, PILOTED, Promise, SelectSpec
 from parsim.work import Procedure
 
-_PILOTED = 16
-_PILOT, _CHEAP_PILOT, _CHEAP_SECONDS = 32, 256, 1e-4
-_QUANTILE_BATCH = 4
-"""A replication's quantile is skewed more often than a small pilot can show."""
+_CHEAP_PILOT, _CHEAP_SECONDS = 256, 1e-4
 
 
 def batch(sampler: Sampler, study: SelectSpec, said: Remarks) -> Procedure[int]:
     """Return how many replications to average, from a pilot of some scenarios."""
     assert study.delta
     cheap = (sampler.observer.seconds or 1) < _CHEAP_SECONDS
-    some = np.sort(scattered(study.scenarios, _PILOTED))
-    steps = piloted(some, _CHEAP_PILOT if cheap else _PILOT, study.delta)
+    some = np.sort(scattered(study.scenarios, PILOTED))
+    steps = piloted(some, _CHEAP_PILOT if cheap else PILOT, study.delta)
     found = yield from sampler.follow(steps, FIRST_PILOT)
-    chosen = max(found, _QUANTILE_BATCH if study.levels else 1)
+    chosen = max(found, study.least_batch)
     if chosen > 1:
         cause = "is skewed" if found == chosen else "is a quantile"
         said.notes.append(
