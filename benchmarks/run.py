@@ -13,11 +13,13 @@ from figure import show
 from lanes import lanes
 from one_core import features, lengths, peers
 from quantiles import quantile_memory, quantiles
+from selection import many_designs, procedures
 from simpy_pool import simpy_pool
 
 MEASUREMENTS = (
     *(peers, features, lengths, lanes, simpy_pool),
     *(quantiles, quantile_memory),
+    *(many_designs, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, not_coupling, starting, memory, interrupting),
 )

@@ -35,6 +35,8 @@ class _Spread:
         unset = (self._sizes == SINGLE) & (self._codes[self._starts] == NO_CODE)
         self._sizes[unset] = len(own) if isinstance(own, Each) else SINGLE
         self._starts[unset] = len(column.codes)
+        self.listed = bool((self._sizes != SINGLE).any())
+        """Whether any scenario has a list."""
 
     @property
     def bulk(self) -> int:
@@ -48,9 +50,10 @@ class _Spread:
     def codes(self, numbers: Codes, counts: Codes | int = 1) -> Codes:
         """Return so many entries of each scenario, end to end."""
         rows, counts = self._rows(numbers), np.broadcast_to(counts, numbers.shape)
+        if not self.listed:
+            return np.repeat(self._codes.take(self._starts).take(rows), counts)
         steps = _positions(counts) * np.repeat(self._sizes[rows] != SINGLE, counts)
-        codes: Codes = self._codes[np.repeat(self._starts[rows], counts) + steps]
-        return codes
+        return self._codes.take(np.repeat(self._starts[rows], counts) + steps)
 
     @functools.cached_property
     def whole(self) -> Codes:
@@ -59,6 +62,8 @@ class _Spread:
         return np.array([NONE if isinstance(v, str) or v == math.inf else v for v in found], "i4")
 
     def _rows(self, numbers: Codes) -> Codes:
+        if len(self._sizes) == 1:
+            return np.zeros_like(numbers)
         return numbers // self._stride % len(self._sizes)
 
 
@@ -91,10 +96,14 @@ class LineArrays:
         counts, times = self._lengths(numbers), dict[Distribution, int]()
 
         def coded(subject: str, codes: Codes) -> Codes:
-            used, values = np.unique(codes), spreads[subject].values
-            found = (None if code == NONE else values[code] for code in used)
-            places = [times.setdefault(time, len(times)) if time else NONE for time in found]
-            return np.array(places, np.int32)[np.searchsorted(used, codes)]
+            values = spreads[subject].values
+            places = np.full(len(values) + 1, NONE, np.int32)  # The last is for a code of `NONE`.
+            places[codes] = 0
+            used = np.flatnonzero(places[:-1] == 0)
+            found = (values[code] for code in used)
+            places[used] = [times.setdefault(time, len(times)) if time else NONE for time in found]
+            places[NONE] = NONE
+            return places.take(codes)
 
         def each(subject: str) -> Codes:
             return spreads[subject].codes(numbers, counts)
@@ -153,8 +162,9 @@ class LineArrays:
         stations = self._spreads["stations"]
         lengths = stations.whole[stations.codes(numbers)]
         for subject in line.LENGTH_KEYS:
-            sizes = self._spreads[subject].sizes(numbers)
-            lengths = np.where(sizes == SINGLE, lengths, sizes + (subject == "buffer"))
+            if self._spreads[subject].listed:
+                sizes = self._spreads[subject].sizes(numbers)
+                lengths = np.where(sizes == SINGLE, lengths, sizes + (subject == "buffer"))
         return lengths
 
 
