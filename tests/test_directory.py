@@ -60,8 +60,8 @@ def test_runs_stored_in_every_format_open_whole(stored):
     if fresh.info["versions"]["engine"] == result.info["versions"]["engine"]:
         assert fresh.summary["estimate"].equals(result.summary["estimate"]), "Raise ENGINE."
         assert fresh.info["fingerprint"] == result.info["fingerprint"]
-        if "curve" in result.table_names:
-            assert fresh.table("curve").equals(result.table("curve")), "Raise ENGINE."
+        for name in {"curve", "selection"} & set(result.table_names):
+            assert fresh.table(name).equals(result.table(name)), "Raise ENGINE."
     if "sketch" in result.table_names:
         (row,) = result.quantile(0.5).to_pylist()
         assert row["estimate"] == result.summary["estimate"][-1].as_py()

@@ -299,8 +299,9 @@ def test_the_manual_shows_the_example_and_its_real_answer():
     page = (ROOT / "docs" / "selection.md").read_text(encoding="utf-8")
     job, answer = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == example("best-line")
-    timeless = (re.sub(r"and \S+ s of one core", "", text) for text in (answer, printed(job)))
-    assert " ".join(next(timeless).split()) in " ".join(next(timeless).split())
+    real = command("run", write_job(job, "best-line.toml")).stdout
+    timed = re.compile(r"\S+ s of one core")
+    assert timed.sub("", real).startswith(timed.sub("", answer))
 
 
 @pytest.mark.parametrize("name", ["four-queues", "best-buffers", "best-dispatch"])

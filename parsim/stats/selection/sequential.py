@@ -22,7 +22,7 @@ from parsim.stats.selection.steps import (
 
 _STRIDE = 8
 """Screenings are a multiple of this apart, and about a quarter of the count so far."""
-_MATCH = 8
+_MATCH = 32
 _PAIRS_AT_ONCE = 2**13
 
 
