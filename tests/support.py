@@ -1,10 +1,12 @@
 """Jobs, and ways to run them, that many tests share."""
 
+import re
 import subprocess
 import sys
 import warnings
 from pathlib import Path
 
+import pytest
 from scipy import stats
 
 import parsim
@@ -86,6 +88,16 @@ def assert_same_answer(left, right):
     assert left.warnings == right.warnings
     for name in set(left.table_names) - {"segments", "speedup"}:
         assert left.table(name).equals(right.table(name)), name
+
+
+def assert_failure_replays(job):
+    """The job's model raises a ValueError that says what it drew."""
+    with pytest.raises(parsim.ParsimError) as failure:
+        run(job)
+    drew = re.search(r"drew 0\.\d+", str(failure.value))[0]
+    scenario, number = re.search(r"scenario='(.*)', replication=(\d+)", str(failure.value)).groups()
+    with pytest.raises(ValueError, match=drew):
+        parsim.replay(job, scenario, int(number))
 
 
 def assert_covers(covered, seeds):

@@ -7,7 +7,16 @@ from pathlib import Path
 import pytest
 from curves import FIVE, PYTHON, QUEUE, RATE, curve_job, oven
 from factories import factory_job, lots, on
-from support import ROOT, assert_same_answer, chosen, command, run, with_study, write_job
+from support import (
+    ROOT,
+    assert_failure_replays,
+    assert_same_answer,
+    chosen,
+    command,
+    run,
+    with_study,
+    write_job,
+)
 from test_resume import REUSED, Tasks
 
 import parsim
@@ -79,12 +88,7 @@ def test_a_failure_says_how_to_replay_it():
         return draw
 
     job = curve_job({"kind": "python", "function": model}, loads=FIVE, budget=500, **RATE)
-    with pytest.raises(parsim.ParsimError) as failure:
-        run(job)
-    drew = re.search(r"drew 0\.\d+", str(failure.value))[0]
-    scenario, number = re.search(r"scenario='(.*)', replication=(\d+)", str(failure.value)).groups()
-    with pytest.raises(ValueError, match=drew):
-        parsim.replay(job, scenario, int(number))
+    assert_failure_replays(job)
 
 
 @pytest.mark.parametrize("kind", JOBS)

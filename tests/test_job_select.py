@@ -26,6 +26,7 @@ def fab(**study):
         (job(metric="wip_q0.9"), "is not one of the model's metrics"),
         (job(metric="throughput[A]"), "a line has none"),
         (fab(metric="cycle_time[P3]"), "names no product"),
+        (fab(metric="cycle_time[P1]_q0.9"), r'Write "cycle_time_q0.9\[P1\]"'),
         (fab(metric="on_time"), "needs due dates"),
         (job(goal="maximize"), 'Write "max"'),
         (normals([0, 1], goal=None), "study.goal: "),

@@ -40,7 +40,7 @@ from parsim.tally.sketch import Sketch
 from parsim.version import ENGINE
 from parsim.work import Outcome, Task
 
-REUSED = "Work stored by an earlier run was reused. The answer is the same."
+REUSED = "Work stored by an earlier run was reused. A fresh run answers alike."
 BLOCK = Block(
     range(2, 4),
     range(10, 13),

@@ -10,6 +10,7 @@ from chain import steady_state
 from factories import factory_job, on, stream
 from support import (
     ROOT,
+    assert_failure_replays,
     assert_same_answer,
     command,
     exp,
@@ -177,10 +178,10 @@ def test_auto_batches_what_is_skewed_and_a_named_procedure_warns():
     def model(rng, mean):
         return {"cost": mean + rng.lognormal(0, 1.2)}
 
-    job = normals([0, 3], model, replications=1000)
+    job = normals([0, 0.5], model, replications=1000, common=False)
     automatic, named = run(job), run(with_study(job, procedure="kn"))
     assert found(automatic)["batch"] >= 16
-    assert "cost is skewed, so each observation is the mean of" in automatic.info["notes"][0]
+    assert "cost may be far from normal, so each observation" in automatic.info["notes"][0]
     assert "far from normal" not in " ".join(automatic.warnings)
     assert re.search(r"far from normal.* Give study.batch = \d+", " ".join(named.warnings))
 
@@ -212,8 +213,44 @@ def test_a_delta_that_is_too_small_is_refused_early(procedure):
 
 
 def test_a_tiny_delta_is_no_obstacle_to_a_clear_winner():
-    result = run(normals([0, 5, 9], delta=1e-9, procedure="champion", common=False))
-    assert found(result)["winner"] == "mean=0"
+    for means, delta in ([0, 5, 9], 1e-9), ([0, 0.15], 0.004):
+        result = run(normals(means, delta=delta, procedure="champion", common=False))
+        assert found(result)["winner"] == "mean=0"
+
+
+def test_a_cap_that_no_delta_would_meet_is_named():
+    job = with_study(JOBS["line"], delta=100, max_replications=500)
+    with pytest.raises(parsim.InputError, match=r"study.max_replications: 500 is too few"):
+        run(job)
+
+
+def test_a_yes_or_no_is_batched_by_auto_and_doubted_otherwise():
+    def model(rng, mean):
+        return {"cost": rng.random() < mean}
+
+    job = normals([0.5, 0.48], model, delta=0.02)
+    assert found(run(job))["batch"] == 64
+    assert "Give study.batch = 64" in " ".join(run(with_study(job, procedure="kn")).warnings)
+
+
+def test_replications_too_short_for_the_long_run_get_a_warning():
+    queue = {"stations": 1, "rate": 1}
+    job = select_job(queue, {"arrivals": [exp(1.1), exp(1.15)]}, metric="cycle_time_q0.9", delta=1)
+    short, long = (run(with_study(job, jobs=jobs, warmup=2000)) for jobs in (100, 100_000))
+    assert "the guarantee covers only the first" in " ".join(short.warnings)
+    assert not long.warnings
+
+
+def test_immense_values_are_refused_and_minute_ones_ranked():
+    def model(rng, mean, unit):
+        return {"cost": unit * rng.normal(mean)}
+
+    job = normals([2, 0, 4], model, budget=400, delta=None)
+    job["model"]["parameters"] = {"unit": 1e-160}
+    assert found(run(job))["winner"] == "mean=0"
+    job["model"]["parameters"] = {"unit": 1e160}
+    with pytest.raises(parsim.InputError, match=r'"mean=2", which is past the limit of 1e\+100'):
+        run(job)
 
 
 def test_a_delta_finer_than_the_sketch_is_refused():
@@ -237,13 +274,7 @@ def test_a_failure_says_how_to_replay_it(common):
             raise ValueError(f"drew {draw}")
         return {"cost": draw}
 
-    job = normals([0, 1], model, common=common)
-    with pytest.raises(parsim.ParsimError) as failure:
-        run(job)
-    drew = re.search(r"drew 0\.\d+", str(failure.value))[0]
-    scenario, number = re.search(r"scenario='(.*)', replication=(\d+)", str(failure.value)).groups()
-    with pytest.raises(ValueError, match=drew):
-        parsim.replay(job, scenario, int(number))
+    assert_failure_replays(normals([0, 1], model, common=common))
 
 
 @pytest.mark.parametrize("kind", JOBS)
@@ -272,11 +303,20 @@ def test_any_workers_give_the_same_tables(kind, workers):
 
 def test_another_delta_reuses_what_it_can_and_gives_a_fresh_runs_answer():
     job = normals([0.3, 0, 0.1, 2], common=False, procedure="champion")
+    job = with_study(job, replications=5000)
     run(job, out="out")
-    finer = with_study(job, delta=0.1)
+    finer = with_study(job, delta=0.1, replications=30)
     assert REUSED in run(finer, out="out").info["notes"]
     assert_same_answer(run(job, out="out"), run(job))
     assert_same_answer(parsim.load("out"), run(finer))
+
+
+def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
+    job = select_job(LINE, RATES, metric="wip", delta=1, jobs=400_000, warmup=0, quantiles=[0.9])
+    job = with_study(job, batch=1)
+    run(with_study(job, replications=512), out="out")
+    fewer = with_study(job, replications=64)
+    assert_same_answer(run(fewer, out="out"), run(fewer))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The selection procedures on normal draws: their constants, guarantees and edge cases."""
 
+import functools
 import itertools
 import math
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from normal_designs import Normals, play
 from scipy import stats
+from scipy.special import ndtri
 
 from parsim.stats.selection import batching, budget, champion, constants, sequential, two_stage
 
@@ -200,3 +202,38 @@ def test_skewed_observations_are_batched_and_normal_ones_are_not():
     assert batch(rng.standard_exponential) in (4, 8, 16)  # Its skewness is 2.
     assert batch(rng.standard_exponential, delta=5) == 1
     assert batch(lambda size: rng.lognormal(0, 1.5, size)) >= 64
+
+
+def test_the_champions_rounds_together_risk_no_more_than_is_allowed(monkeypatch):
+    risks, student = [], constants.student
+    monkeypatch.setattr(constants, "student", lambda n, r: risks.append(r) or student(n, r))
+    play(champion.champion(3, 0.01, 0.95), Normals(np.random.default_rng(7), [0, 0, 0], 1))
+    assert len(risks) > 10
+    assert sum(risks) <= 0.05
+
+
+SHAPES = {
+    "an even chance": (lambda u, best: 1.0 * (u < 0.5 + 0.0201 * best), 0.02),
+    "a rare loss": (lambda u, best: -1.0 * (u < 0.02 - 0.0101 * best), 0.01),
+    "a rare gain": (lambda u, best: ndtri(u) + 5.0 * best * (u * 1000 % 1 < 0.0201), 0.1),
+    "exponential": (lambda u, best: np.log(u) * (1.2 - 0.201 * best), 0.2),
+}
+"""How a uniform number becomes an observation, and the delta by which the best just leads."""
+
+
+@pytest.mark.parametrize("trials", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("name", "count"), [("kn", 2), ("kn", 4), ("champion", 40)])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_pilots_batch_keeps_a_guarantee_far_from_normality(shape, name, count, trials):
+    rng, (draw, delta), right = np.random.default_rng(7), SHAPES[shape], 0
+
+    def in_common(best, batch):
+        uniforms = functools.cache(lambda some: rng.random((len(some), batch)))
+        return lambda designs, some: draw(uniforms(some), (designs == best)[:, None, None]).mean(2)
+
+    for best in rng.integers(count, size=trials):
+        pilot = batching.piloted(np.arange(count)[:16], 32, delta, flags=True)
+        batch = play(pilot, in_common(best, 1))
+        right += play(GUARANTEED[name](count, delta), in_common(best, batch)).winner == best
+    print(f"{right} of {trials}")
+    assert right >= fewest_right(trials)

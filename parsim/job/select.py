@@ -8,7 +8,7 @@ from parsim.job.replicate import read_run
 from parsim.job.study import read_quantiles
 from parsim.job.values import Fault, shown
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, Scenarios
-from parsim.studies.select_spec import GROUP, METHODS, Promise, SelectSpec
+from parsim.studies.select_spec import GROUP, METHODS, MOST_BATCH, Promise, SelectSpec
 
 _GOALS = {"throughput": "max", "wip": "min", "cycle_time": "min", "on_time": "max"}
 _OTHER_GOALS = {
@@ -41,7 +41,7 @@ def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) 
     study["metric"], study["goal"] = metric, _goal(study.get("goal", usual))
     quantiles = tuple(sorted({*read_quantiles(study), *levels}))
     automatic, procedure = _procedure(study, len(scenarios))
-    batch = _batch(count("batch", 1, limits.BATCH), procedure, automatic, len(scenarios))
+    batch = _batch(count("batch", 1, MOST_BATCH), procedure, automatic, len(scenarios))
     delta, budget = _aim(study, procedure, len(scenarios), batch or 1)
     cap = count("max_replications", 1, limits.SELECT_REPLICATIONS)
     if cap and budget:
@@ -86,6 +86,9 @@ def _metric(
     given = values.name(key, study["metric"])
     name, bracket, product = (given, "", "") if python else given.partition("[")
     levels: tuple[float, ...] = ()
+    if late := _QUANTILE.fullmatch(product):
+        meant = f"{name}_q{late[2]}[{late[1]}"
+        raise Fault(key, f"{shown(given)} has its level after the product. Write {shown(meant)}.")
     if found := _QUANTILE.fullmatch(name):
         if 0 < (level := values.number_in(found[2]) or 0) < 1:
             name, levels = found[1], (level,)

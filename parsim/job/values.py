@@ -136,7 +136,7 @@ def positive(key: str, value: Any, bounds: tuple[float, float], *, zero: bool = 
         raise Fault(
             key,
             f"{shown(number)} is outside the limits of {bounds[0]:g} to {bounds[1]:g}. "
-            "Give a number between them, if need be in another unit of time.",
+            "Give a number between them, if need be in another unit.",
         )
     return float(number)
 

@@ -70,7 +70,7 @@ class JournalMemory(Memory):
                 "The work stored by an earlier run was done again, as the versions of Python or "
                 "its libraries have changed."
             ]
-        return ["Work stored by an earlier run was reused. The answer is the same."] * self._used
+        return ["Work stored by an earlier run was reused. A fresh run answers alike."] * self._used
 
     def blocks(self) -> Iterator[Block]:
         """Yield the values of the earlier runs' tasks that are not looked up."""

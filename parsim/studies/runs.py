@@ -80,12 +80,18 @@ def _replications(info: dict[str, Any]) -> float | None:
     return count or info["job"]["study"].get("replications")
 
 
-def _effort(info: dict[str, Any]) -> float:
-    """Return a finished run's replications, or the length of its paths, or its curves' jobs."""
-    return _replications(info) or sum(
-        choice.get("jobs") or choice.get("horizon") or 0
-        for choice in info["execution"]["scenarios"].values()
-    )
+def _effort(info: dict[str, Any]) -> list[float]:
+    """Return a finished run's replications, or the length of its paths, or its curves' jobs.
+
+    A selection counts by its guarantee first, and only then by its winner's own replications.
+    """
+    if found := info["execution"].get("selection"):
+        promised = found["delta"] and found["procedure"] != "subset"
+        return [-found["delta"] if promised else found["selecting"], found["fresh"]]
+    if replications := _replications(info):
+        return [replications]
+    choices = info["execution"]["scenarios"].values()
+    return [sum(choice.get("jobs") or choice.get("horizon") or 0 for choice in choices)]
 
 
 def _store(job: JobSpec, result: Result, directory: RunDirectory, before: Result | None) -> None:

@@ -14,6 +14,7 @@ from parsim.studies.specs import ReplicateSpec
 FIRST_PILOT, FIRST_SELECTING = 30_000_000, 100_000_000
 """The numbers of these replications. The winner's fresh ones count from 0."""
 FEWEST_FRESH, MOST_FRESH = 30, 1000
+MOST_BATCH = 10_000
 PILOT, PILOTED = 32, 16
 """A pilot starts with at least so many replications, of at most so many scenarios."""
 GROUP = 20

@@ -50,10 +50,11 @@ class _Spread:
     def codes(self, numbers: Codes, counts: Codes | int = 1) -> Codes:
         """Return so many entries of each scenario, end to end."""
         rows, counts = self._rows(numbers), np.broadcast_to(counts, numbers.shape)
-        if not self.listed:
-            return np.repeat(self._codes.take(self._starts).take(rows), counts)
-        steps = _positions(counts) * np.repeat(self._sizes[rows] != SINGLE, counts)
-        return self._codes.take(np.repeat(self._starts[rows], counts) + steps)
+        places = np.repeat(self._starts[rows], counts)
+        if self.listed:
+            places += _positions(counts) * np.repeat(self._sizes[rows] != SINGLE, counts)
+        codes: Codes = self._codes.take(places)
+        return codes
 
     @functools.cached_property
     def whole(self) -> Codes:

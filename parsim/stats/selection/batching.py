@@ -8,28 +8,70 @@ from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs, Steps, Want, look
 
-_LARGEST, _BATCHES = 256, 8
+_LARGEST, _LARGEST_FOR_JUMPS, _BATCHES = 256, 4096, 8
+_CLOSE_PILOT = 256
 
 
-def piloted(designs: Designs, first: int, delta: float) -> Steps[int]:
-    """Return the batch for some designs. A small sample hides skewness, so the pilot grows."""
+def piloted(designs: Designs, first: int, delta: float, *, flags: bool = False) -> Steps[int]:
+    """Return the batch for some designs. With `flags`, 0 and 1 may stand for no and yes.
+
+    A small sample hides skewness. So the pilot grows with the batch, and with the observations
+    that the selection is likely to take.
+    """
     values, wanted = np.zeros((len(designs), 0)), first
     while True:
         seen = yield from look(Want(designs, range(values.shape[1], wanted), each=True))
         values = np.hstack([values, seen.values])
-        batch = min(batch_for(values, delta), _LARGEST)
-        if (wanted := _BATCHES * batch) <= values.shape[1]:
-            return batch
+        batch = min(for_skewness(values, delta), _LARGEST)
+        wanted = max(_BATCHES * batch, _power_of_two(min(_effort(values, delta), _CLOSE_PILOT)))
+        if wanted <= values.shape[1]:
+            return max(batch, min(for_jumps(values, delta, flags=flags), _LARGEST_FOR_JUMPS))
 
 
-def batch_for(values: Reals, delta: float) -> int:
+def for_skewness(values: Reals, delta: float) -> int:
     """Return the least power of two whose means have a skewness of at most 1.
 
     `values` has a row for each design. Their differences from the best are looked at as well.
     What varies by less than delta is left out, as its shape cannot sway a selection.
     """
-    best = values[values.mean(axis=1).argmax()]
-    found = samples.means(np.concatenate([values, values - best]))
-    matters = np.sqrt((found.errors * found.errors).mean(axis=1)) > delta
-    worst = float(np.abs(found.skewness() * matters).max())
-    return 1 << (max(1, math.ceil(worst * worst)) - 1).bit_length()
+    found = samples.means(np.concatenate([values, _differences(values)]))
+    worst = float(np.abs(found.skewness() * (_deviations(found.errors) > delta)).max())
+    return _power_of_two(worst * worst)
+
+
+def for_jumps(values: Reals, delta: float, *, flags: bool) -> int:
+    """Return the batch for a lead of delta that comes in rare jumps, which no sample need show.
+
+    Jumps of the size J then have a squared skewness of J / delta. They are suspected where a
+    metric takes few values, and where two designs mostly do exactly alike.
+    """
+    steps = np.diff(np.sort(values, axis=1), axis=1)
+    lumpy = steps[(steps == 0).mean(axis=1) >= 0.5]
+    jump = float(lumpy[lumpy > 0].min()) if lumpy.any() else 0.0
+    if flags and np.isin(np.abs(values), (0, 1)).all():
+        jump = 1.0
+    if (alike := (_differences(values) == 0).mean(axis=1) >= 0.5).sum() > 1:
+        jump = max(jump, float(_deviations(samples.means(values[alike]).errors).max()))
+    return _power_of_two(jump / delta)
+
+
+def _effort(values: Reals, delta: float) -> float:
+    """Return about how many observations would part the best from its closest rival."""
+    leads, errors, *_ = samples.means(_differences(values))
+    sds = _deviations(errors)
+    gaps = np.maximum(delta, -leads - 2 * sds / math.sqrt(values.shape[1]))
+    return 4 * float((sds / gaps).max()) ** 2
+
+
+def _differences(values: Reals) -> Reals:
+    differences: Reals = values - values[values.mean(axis=1).argmax()]
+    return differences
+
+
+def _deviations(errors: Reals) -> Reals:
+    deviations: Reals = np.sqrt((errors * errors).mean(axis=1))
+    return deviations
+
+
+def _power_of_two(least: float) -> int:
+    return 1 << (max(1, math.ceil(least)) - 1).bit_length()

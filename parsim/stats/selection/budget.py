@@ -13,7 +13,7 @@ def ocba(count: int, budget: int) -> Steps[Choice]:
     had = np.full(count, max(_FIRST, budget // (10 * count)))
     seen = yield from look(Want(np.arange(count), range(had[0])), Forecast(budget))
     means, squares = seen.means.copy(), seen.squares.copy()
-    while (left := budget - int(had.sum())) and squares.any():
+    while (left := budget - int(had.sum())) and (squares / had).any():
         more = min(left, (budget - left) // _ROUND_SHARE)
         shares = _shares(means, squares / (had - 1), had)
         wanted = had + _split(more, np.maximum(0, shares * (had.sum() + more) - had))
@@ -24,10 +24,10 @@ def ocba(count: int, budget: int) -> Steps[Choice]:
 
 def _shares(means: Reals, variances: Reals, counts: Designs) -> Reals:
     """Return the share of all the observations that each design should have."""
-    best = means.argmax()
+    best, unit = means.argmax(), variances.max()
     # A design that has not varied yet may still do so, and a tie would take everything.
-    variances = np.maximum(variances, 1e-4 * variances.max())
-    gaps = np.maximum(means[best] - means, 0.1 * np.sqrt(variances / counts))
+    variances = np.maximum(variances / unit, 1e-4)
+    gaps = np.clip((means[best] - means) / np.sqrt(unit), 0.1 * np.sqrt(variances / counts), 1e50)
     shares: Reals = variances / (gaps * gaps)
     shares[best] = 0
     shares[best] = np.sqrt(variances[best] * (shares * shares / variances).sum())

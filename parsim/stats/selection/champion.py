@@ -20,8 +20,9 @@ _FIRST = 16
 _ROUND_RISK = 1 / 16
 """Each round takes this share of the risk that is left."""
 _ENCORE = 1.25
-_PATIENCE = 256
-"""Leaders that a round of this many has not parted are taken as tied, in a forecast."""
+_PATIENCE, _HOPELESS = 256, 1e8
+"""A forecast takes leaders as tied if a round of the first has not parted them, and a tie would
+need more observations than the second."""
 
 
 def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
@@ -107,7 +108,7 @@ class _Field:
 
 def _forecast(count: float, staying: float, size: int, tied: float) -> Forecast:
     """Suppose that as many stay in each round as did in the last, and at least half."""
-    more, least = 0.0, tied if size >= _PATIENCE else 0.0
+    more, least = 0.0, tied if size >= _PATIENCE and tied > _HOPELESS else 0.0
     while not more or size < min(tied, 2.0**62):
         size *= 2
         more, count = more + count * size, max(2, count * max(0.5, staying))

@@ -47,13 +47,16 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
         job, study=study.plain(replications=fresh, warmup=warmup, common=True)
     )
     answer = yield from winner.estimated(own, choice.winner, workers)
-    normality.doubt(study, batch, answer.tables["replications"], said)
-    winner.compare(study, answer.tables, said)
+    values = answer.tables["replications"][study.metric].drop_null().to_numpy()
+    normality.doubt(study, batch, values, said, flags=sampler.observer.flags)
+    winner.compare(study, values, answer.tables["summary"], said)
+    news = [text for text in answer.warnings if not any(text in had for had in said.warnings)]
     selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
     found = {
         "winner": job.scenarios.name(choice.winner),
         "procedure": study.procedure,
         "guarantee": study.method.promise.value,
+        "delta": None if study.budget else study.delta,
         "batch": batch,
         "pilot": pilot,
         "selecting": sampler.spent - pilot,
@@ -62,7 +65,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     }
     return Answer(
         tables={**answer.tables, "selection": selection},
-        warnings=said.warnings + answer.warnings,
+        warnings=[*said.warnings, *(f"Of the winner: {text}" for text in news)],
         notes=said.notes + answer.notes,
         execution={"replications": sampler.spent + fresh, "warmup": warmup, "selection": found},
     )

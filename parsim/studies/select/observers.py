@@ -23,12 +23,17 @@ from parsim.work import Procedure, Task, WorkerLost
 Call = Callable[[range], Reals]
 """Gives the metric in some replications, with a row for each scenario. NaN is no value."""
 
+LARGEST = 1e100
 _COSTED = 10
 _LONGEST_SECONDS = 10.0
 
 
 class Unobserved(ParsimError):
     """Its arguments are a scenario, and a replication in which it has no value of the metric."""
+
+
+class Immense(ParsimError):
+    """Its arguments are a scenario, and a value of the metric whose cube would overflow."""
 
 
 class Observer(ABC):
@@ -38,6 +43,8 @@ class Observer(ABC):
     """About how long a replication takes, if that is known before it runs."""
     lanes = 1
     """A task does best with a multiple of this many replications."""
+    flags = False
+    """Whether a metric may be a yes or no."""
 
     def __init__(self, job: JobSpec, warmup: float) -> None:
         assert isinstance(job.study, SelectSpec)
@@ -56,6 +63,12 @@ class Observer(ABC):
     def explain(self, error: ParsimError) -> Procedure[ParsimError]:
         """Return a task's error as the user should hear of it."""
         yield from ()
+        if isinstance(error, Immense):
+            name, value = self._job.scenarios.name(error.args[0]), error.args[1]
+            return self._fault(
+                f'is {value:g} in the scenario "{name}", which is past the limit of {LARGEST:g}. '
+                "Use another unit, or a smaller penalty."
+            )
         if not isinstance(error, Unobserved):
             return error
         name, length = self._job.scenarios.name(error.args[0]), self._study.jobs
@@ -164,6 +177,8 @@ class _FactoryObserver(Observer):
 
 
 class _FunctionObserver(Observer):
+    flags = True
+
     def call(self, designs: Designs) -> Call:
         from parsim.models.function.copies import Parcel
         from parsim.models.function.run import replicate
@@ -187,7 +202,7 @@ class _FunctionObserver(Observer):
             designs, replications = error.task.args[1:3]
             yield from model.run([(range(i, i + 1), replications) for i in designs.tolist()], stage)
         if not isinstance(error, Unobserved):
-            return error
+            return (yield from super().explain(error))
         scenario, replication = error.args
         part = range(scenario, scenario + 1), range(replication, replication + 1)
         (block,) = yield from model.run([part], stage)

@@ -26,14 +26,15 @@ class Outlook:
         """
         more, least, tied = (batch * number for number in step.forecast)
         least = max(least, batch * max(want.observations.stop for want in step.wants))
-        cap, more, news = self._study.max_replications or math.inf, max(more, total), []
+        cap, news = self._study.max_replications or math.inf, []
         if least > cap:
-            raise self._refusal(least, max(least, tied), cap)
+            raise self._refusal(least, tied, cap)
+        more = max(total, min(more, cap * self._study.scenarios))
         if pace and more > 2 * self._said and more * pace > _LONG_SECONDS:
             self._said, cores = more, f"{self._workers} cores" if self._workers > 1 else "one core"
             news.append(
-                f"Estimated cost from here: roughly {_about(more)} replications, or "
-                f"{duration(more * pace / self._workers)} on {cores}."
+                f"Estimated cost from here: up to about {_about(rounded(more))} replications, or "
+                f"{duration(more * pace / self._workers)} on {cores}.{self._quicker()}"
             )
         if tied > cap and not self._warned and pace and cap * pace > _LONG_SECONDS:
             self._warned = True
@@ -55,19 +56,27 @@ class Outlook:
                 f"{QUANTILE_ERROR:.1%}. Give a delta of {rounded(1.5 * finest):g} or more."
             )
 
+    def _quicker(self) -> str:
+        """Kim and Nelson's cost grows as delta shrinks, however far apart the scenarios are."""
+        tip = ' If the best leads by far more than delta, procedure = "champion" is quicker.'
+        return tip * (self._study.procedure in ("kn", "knockout"))
+
     def _refusal(self, least: float, tied: float, cap: float) -> InputError:
         study = self._study
         assert study.delta
-        fix = "Raise study.max_replications"
-        if (enough := 1.2 * study.delta * math.sqrt(tied / cap)) < math.inf:
-            fix = f"Give a delta of {rounded(enough):g} or more, or raise study.max_replications"
+        if tied <= cap:
+            return InputError(
+                f"{self._source}: study.max_replications: {cap:,} is too few. The next step takes "
+                f"a scenario to {least:,.0f} replications. Raise it, or remove it."
+            )
+        enough = rounded(1.2 * study.delta * math.sqrt(max(least, tied) / cap))
         return InputError(
             f"{self._source}: study.delta: {study.delta:g} is too small to finish. A scenario "
-            f"would need about {_about(least)} replications, over the limit of {cap:,}. {fix}, "
-            "or make each replication longer. A budget in place of delta gives an answer "
-            "without a guarantee."
+            f"could need {_about(least)} replications, over the limit of {cap:,}. Give a delta of "
+            f"{enough:g} or more, raise study.max_replications, or make each replication longer. "
+            f"A budget in place of delta gives an answer without a guarantee.{self._quicker()}"
         )
 
 
 def _about(count: float) -> str:
-    return f"{rounded(count):,.0f}" if count < 1e12 else f"{count:.2g}"
+    return f"{rounded(count) if count > 1e4 else count:,.0f}" if count < 1e12 else f"{count:.2g}"

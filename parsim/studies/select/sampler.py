@@ -13,7 +13,7 @@ import numpy as np
 from parsim.errors import ParsimError
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs, Seen, Step, Steps, Want, joined, seen_of
-from parsim.studies.select.observers import Call, Observer, Unobserved
+from parsim.studies.select.observers import LARGEST, Call, Immense, Observer, Unobserved
 from parsim.studies.select.outlook import Outlook
 from parsim.studies.select.standings import Standings
 from parsim.studies.select_spec import SelectSpec
@@ -115,9 +115,11 @@ def _observe(
     less: Reals | None,
 ) -> tuple[Reals, ...]:
     values = sign * call(replications)
-    if (lacking := np.isnan(values)).any():
-        row, column = np.argwhere(lacking)[0]
-        raise Unobserved(int(designs[row]), replications[column])
+    if not (usable := np.abs(values) <= LARGEST).all():
+        row, column = np.argwhere(~usable)[0]
+        if np.isnan(value := values[row, column]):
+            raise Unobserved(int(designs[row]), replications[column])
+        raise Immense(int(designs[row]), float(sign * value))
     if batch > 1:
         values = seen_of(values.reshape(-1, batch)).means.reshape(len(designs), -1)
     return tuple(seen_of(values, each, less))

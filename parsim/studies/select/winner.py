@@ -1,27 +1,30 @@
 """The winner's own estimates, from fresh replications."""
 
 import dataclasses
-from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
 
+from parsim.stats.samples import Reals
 from parsim.studies import replicate
 from parsim.studies.findings import Answer
 from parsim.studies.only import only
 from parsim.studies.replicate.remarks import Remarks
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import JobSpec
+from parsim.studies.select_spec import Promise, SelectSpec
+from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.work import Ask, Procedure, Task
 
 
 def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:
     """Run a job's `replicate` study on the winner alone."""
+    study = job.study
+    assert isinstance(study, ReplicateSpec)
 
     def keyed(task: Task) -> Task:
         """A block does not say which winner it is of, and another delta may find another."""
         part = [arg for arg in task.args if isinstance(arg, range)]
-        return task if task.lookup else dataclasses.replace(task, key=(winner, job.study, part))
+        key = winner, study, study.replications, part  # Their number sets the sections.
+        return task if task.lookup else dataclasses.replace(task, key=key)
 
     procedure = replicate.conduct(only(job, winner), workers, ())
     resume: Any = procedure.send
@@ -38,21 +41,28 @@ def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:
         except Exception as error:
             resume, reply = procedure.throw, error
     del answer.tables["differences"]
-    answer.warnings = [f"Of the winner: {warning}" for warning in answer.warnings]
     return answer
 
 
-def compare(study: SelectSpec, tables: Mapping[str, pa.Table], said: Remarks) -> None:
+def compare(study: SelectSpec, values: Reals, summary: pa.Table, said: Remarks) -> None:
     """Say so if what was ranked, a mean of replications' own values, is not what is summed up."""
-    own = tables["replications"][study.metric].drop_null().to_numpy()
-    (row,) = (row for row in tables["summary"].to_pylist() if row["metric"] == study.metric)
-    if row["high"] is None or not len(own):
+    (row,) = (row for row in summary.to_pylist() if row["metric"] == study.metric)
+    if row["high"] is None or not len(values) or study.scenarios == 1:
         return
-    if abs(own.mean() - row["estimate"]) > max(
-        row["high"] - row["estimate"], (study.delta or 0) / 4
+    gap, half = abs(values.mean() - row["estimate"]), row["high"] - row["estimate"]
+    facts = (
+        f"Scenarios are ranked by the mean of each replication's own {study.metric}. The winner's "
+        f"is {values.mean():.5g}, against {row['estimate']:.5g} over all its replications together."
+    )
+    # Both are of the same replications, so their gap is known far better than either.
+    if (
+        study.delta
+        and study.method.promise is not Promise.NONE
+        and gap > max(study.delta, half / 4)
     ):
-        said.notes.append(
-            f"Scenarios are ranked by the mean of each replication's own {study.metric}. The "
-            f"winner's is {own.mean():.5g}, against {row['estimate']:.5g} over all its "
-            "replications together. Longer replications bring the two closer."
+        said.warn_all(
+            f"{facts} They are over delta apart, and the guarantee covers only the first: another "
+            "scenario may be better in the long run. Make each replication longer."
         )
+    elif gap > max(half, (study.delta or 0) / 4):
+        said.notes.append(f"{facts} Longer replications bring the two closer.")
