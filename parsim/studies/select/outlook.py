@@ -69,10 +69,11 @@ class Outlook:
                 f"{self._source}: study.max_replications: {cap:,} is too few. The next step takes "
                 f"a scenario to {least:,.0f} replications. Raise it, or remove it."
             )
-        enough = rounded(1.2 * study.delta * math.sqrt(max(least, tied) / cap))
+        most = max(least, tied)
+        enough = rounded(1.2 * study.delta * math.sqrt(most / cap))
         return InputError(
             f"{self._source}: study.delta: {study.delta:g} is too small to finish. A scenario "
-            f"could need {_about(least)} replications, over the limit of {cap:,}. Give a delta of "
+            f"could need {_about(most)} replications, and the limit is {cap:,}. Give a delta of "
             f"{enough:g} or more, raise study.max_replications, or make each replication longer. "
             f"A budget in place of delta gives an answer without a guarantee.{self._quicker()}"
         )
