@@ -17,7 +17,7 @@ from support import (
     with_study,
     write_job,
 )
-from test_resume import REUSED, Tasks
+from test_resume import REUSED, Tasks, assert_resumes
 
 import parsim
 from parsim.job.reader import read_job
@@ -93,14 +93,7 @@ def test_a_failure_says_how_to_replay_it():
 
 @pytest.mark.parametrize("kind", JOBS)
 def test_an_interrupted_run_resumes_to_the_same_tables(kind, monkeypatch):
-    tasks = Tasks(monkeypatch)
-    whole, total = tasks.run(JOBS[kind]), tasks.count
-    tasks.interrupt(JOBS[kind], 3 * total // 4, out="out")
-    resumed = tasks.run(JOBS[kind], out="out")
-    assert 0 < tasks.count <= total // 4 + 3
-    assert_same_answer(whole, resumed)
-    assert_same_answer(whole, parsim.load("out"))
-    assert_same_answer(whole, run(whole.info["job"] | {"model": JOBS[kind]["model"]}))
+    assert_resumes(JOBS[kind], monkeypatch)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from parsim.job.reader import read_job
 
 def job(model=LINE, sweep=RATES, **study):
     keys = {"metric": "throughput", "delta": 0.1, "jobs": 100} | study
-    return select_job(model, sweep, **{k: value for k, value in keys.items() if value is not None})
+    return select_job(model, sweep, **keys)
 
 
 def fab(**study):

@@ -158,6 +158,19 @@ class Tasks:
             run(job, **options)
 
 
+def assert_resumes(job, monkeypatch):
+    """A run that is interrupted late does only the rest, and gives an unbroken run's answer."""
+    tasks = Tasks(monkeypatch)
+    whole, total = tasks.run(job), tasks.count
+    tasks.interrupt(job, 3 * total // 4, out="out")
+    resumed = tasks.run(job, out="out")
+    assert 0 < tasks.count <= total // 4 + 3
+    assert REUSED in resumed.info["notes"]
+    assert_same_answer(whole, resumed)
+    assert_same_answer(whole, parsim.load("out"))
+    assert_same_answer(whole, run(whole.info["job"] | {"model": job["model"]}))
+
+
 @pytest.fixture
 def tasks(monkeypatch):
     return Tasks(monkeypatch)

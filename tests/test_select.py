@@ -20,14 +20,16 @@ from support import (
     with_study,
     write_job,
 )
-from test_resume import REUSED, Tasks
+from test_resume import REUSED, assert_resumes
 
 import parsim
 from parsim.studies.select_spec import METHODS, Promise
 
 
 def select_job(model, sweep, seed=1, **study):
-    return {**replicate_job(model, seed, kind="select", **study), "sweep": sweep}
+    """A key whose value is None is left out."""
+    given = {key: value for key, value in study.items() if value is not None}
+    return {**replicate_job(model, seed, kind="select", **given), "sweep": sweep}
 
 
 def normal(rng, mean, sd=1.0):
@@ -36,8 +38,7 @@ def normal(rng, mean, sd=1.0):
 
 def normals(means, function=normal, **study):
     keys = {"metric": "cost", "goal": "min", "delta": 0.5} | study
-    given = {key: value for key, value in keys.items() if value is not None}
-    return select_job({"function": function}, {"mean": means}, **given)
+    return select_job({"function": function}, {"mean": means}, **keys)
 
 
 def example(name):
@@ -143,7 +144,7 @@ def test_the_winners_tables_are_those_of_a_replicate_study():
         assert result.table(name).equals(alone.table(name))
 
 
-def test_a_quantile_can_choose_another_winner_than_the_mean():
+def test_a_tail_can_choose_another_winner_than_the_median():
     """Under any order that ignores their length, jobs have one mean. Fifo has the least tail."""
     model = factory_job({"t": {}}, stream(exp(1.25), on("t", exp(1))))["model"]
     job = select_job(model, {"dispatch": ["lifo", "fifo", "random"]}, delta=1, jobs=5000)
@@ -279,15 +280,7 @@ def test_a_failure_says_how_to_replay_it(common):
 
 @pytest.mark.parametrize("kind", JOBS)
 def test_an_interrupted_run_resumes_to_the_same_tables(kind, monkeypatch):
-    tasks = Tasks(monkeypatch)
-    whole, total = tasks.run(JOBS[kind]), tasks.count
-    tasks.interrupt(JOBS[kind], 3 * total // 4, out="out")
-    resumed = tasks.run(JOBS[kind], out="out")
-    assert 0 < tasks.count <= total // 4 + 3
-    assert REUSED in resumed.info["notes"]
-    assert_same_answer(whole, resumed)
-    assert_same_answer(whole, parsim.load("out"))
-    assert_same_answer(whole, run(whole.info["job"] | {"model": JOBS[kind]["model"]}))
+    assert_resumes(JOBS[kind], monkeypatch)
 
 
 @pytest.mark.parametrize(

@@ -35,13 +35,14 @@ def answer(study: SelectSpec, result: "Result") -> list[str]:
     found, table = result.info["execution"]["selection"], result.table("selection")
     (keys,) = result.table("scenarios").slice(winner(result), 1).to_pylist()
     name = keys.pop("scenario")
+    fresh = f"The winner, over {found['fresh']:,} fresh replications:"
+    if study.scenarios == 1:
+        return [f"The winner is {name}, as it is the only scenario.", fresh]
+
     said = [f"The winner is {name}."]
     if any(f"{key}=" not in name for key in keys):
         given = [f"{key} = {cell(value)}" for key, value in keys.items() if value is not None]
         said += [f"Its keys: {', '.join(given)}."] * bool(given)
-    fresh = f"The winner, over {found['fresh']:,} fresh replications:"
-    if study.scenarios == 1:
-        return [f"The winner is {name}, as it is the only scenario.", fresh]
 
     kept = int(table["selected"].to_numpy().sum())
     shown = max(1 + _RUNNERS_UP, min(kept, _MOST_KEPT))

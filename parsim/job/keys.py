@@ -106,17 +106,10 @@ def _kinds_with(key: str) -> str:
 
 
 _STUDY_KEYS = [key for keys in STUDIES.values() for key in keys if key != "kind"]
+_AMBIGUOUS = "capacity", "limit", "shape", "batch", "delta"
+"""In a model, these mean something else."""
 _STUDY_HOMES = {
-    key: f"It belongs in [study], as study.{key}."
-    for key in _STUDY_KEYS
-    if key
-    not in (
-        "capacity",
-        "limit",
-        "shape",
-        "batch",
-        "delta",
-    )  # In a model, these mean something else.
+    key: f"It belongs in [study], as study.{key}." for key in _STUDY_KEYS if key not in _AMBIGUOUS
 }
 TOP_HOMES = {
     **dict.fromkeys(

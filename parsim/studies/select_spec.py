@@ -5,7 +5,7 @@ import enum
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from parsim.models.designs.cost import observation_seconds
+from parsim.models.designs.cost import observation_seconds, takes
 from parsim.models.line.replications.cost import replication_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
@@ -93,14 +93,18 @@ class SelectSpec(ReplicateSpec):
             return -(-self.budget // self.scenarios)
         if self.batch:
             return self.method.first * self.batch
-        return self.method.first * self.least_batch + PILOT * PILOTED // max(
-            PILOTED, self.scenarios
-        )
+        pilot = PILOT * PILOTED // max(PILOTED, self.scenarios)
+        return pilot + self.method.first * self.least_batch
 
     @property
     def least_batch(self) -> int:
         """Of `auto`. A replication's quantile is skewed more often than a small pilot can show."""
         return 4 if self.levels else 1
+
+    @property
+    def may_share_draws(self) -> bool:
+        """Whether lines that fit the kernel for shared draws would run on it."""
+        return self.common and takes(Plan(0, self.jobs, self.horizon, 0), self.metric)
 
     def shares_streams(self, replication: int) -> bool:
         """Whether a replication draws the same numbers in every scenario."""

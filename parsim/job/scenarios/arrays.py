@@ -13,7 +13,7 @@ from parsim.job.line import Settings
 from parsim.job.scenarios.axes import NO_CODE, SINGLE, UNSET, Column, Each, column_of
 from parsim.job.scenarios.product import Product
 from parsim.job.scenarios.varied import Varied, cell_of
-from parsim.models.line.lines import NONE, Codes, Lines
+from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.random.distributions import Distribution
 
 if TYPE_CHECKING:
@@ -99,11 +99,9 @@ class LineArrays:
         def coded(subject: str, codes: Codes) -> Codes:
             values = spreads[subject].values
             places = np.full(len(values) + 1, NONE, np.int32)  # The last is for a code of `NONE`.
-            places[codes] = 0
-            used = np.flatnonzero(places[:-1] == 0)
-            found = (values[code] for code in used)
-            places[used] = [times.setdefault(time, len(times)) if time else NONE for time in found]
-            places[NONE] = NONE
+            for code in used(codes):
+                if time := values[code]:
+                    places[code] = times.setdefault(time, len(times))
             return places.take(codes)
 
         def each(subject: str) -> Codes:

@@ -13,9 +13,8 @@ from parsim.models.line.lines import NONE, Lines
 def doubtful(arrays: LineArrays) -> Iterator[int]:
     """Yield the scenarios that have to be checked one by one. All others are within the limits."""
     for first, last in arrays.chunks():
-        yield from (
-            first + np.flatnonzero(~_plainly_fine(arrays.lines(range(first, last))))
-        ).tolist()
+        fine = _plainly_fine(arrays.lines(range(first, last)))
+        yield from (first + np.flatnonzero(~fine)).tolist()
 
 
 def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
@@ -26,7 +25,7 @@ def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
         mean[lines.service],
         np.where(lines.uptime == NONE, np.inf, mean[lines.uptime]),
     )
-    slowest = np.maximum.reduceat(service, starts)
+    slowest = lines.most(service)
 
     draws = longest[lines.service] * (1 + mean[lines.repair] / uptime) + longest[lines.repair]
     step = np.add.reduceat(draws + longest[lines.uptime] / 500, starts) + longest[lines.arrivals]
@@ -35,7 +34,7 @@ def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
     unlimited = lines.buffer == NONE
     cuts = np.cumsum(unlimited) - unlimited
     in_first_section = cuts == np.repeat(cuts[starts], counts)
-    pace = np.maximum.reduceat(service / lines.machines * in_first_section, starts)
+    pace = lines.most(service / lines.machines * in_first_section)
     entry = np.where(lines.arrivals == NONE, pace, mean[lines.arrivals])
     shortest = np.minimum(entry, np.minimum.reduceat(uptime, starts))
 
@@ -43,7 +42,7 @@ def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
     shapes = len({(time.family, time.shape) for time in lines.times})
     fine: NDArray[np.bool_] = (
         (places <= limits.PLACES)
-        & (np.maximum.reduceat(service / uptime, starts) <= limits.FAILURES_PER_JOB)
+        & (lines.most(service / uptime) <= limits.FAILURES_PER_JOB)
         & (np.minimum(shapes, 3 * counts + 1) <= limits.SHAPES)
         & (tick < 1e-5 * slowest)
         & (shortest >= limits.FEWEST_TICKS * tick)

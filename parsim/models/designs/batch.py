@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.models.designs.choice import most, subset
+from parsim.models.designs.choice import subset
 from parsim.models.designs.cost import MOST_STAGES
-from parsim.models.line.lines import NONE, Codes, Lines
+from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import AGEING, LAWS, MEMORYLESS, RELIABLE, Integers
 from parsim.models.line.replications.plan import Plan
-from parsim.models.line.replications.traits import traits_of, used
+from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import Failures, Station
 from parsim.random import draws
 from parsim.random.distributions import Distribution, Sample, constant
@@ -108,7 +108,7 @@ def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]
     A kind is three times' codes, and the power of its line's tick. Rounding can decide whether a
     job is interrupted, so failures must be drawn in the ticks that `replicate` takes.
     """
-    chosen, failing = most(lines, lines.uptime) != NONE, lines.uptime != NONE
+    chosen, failing = lines.most(lines.uptime) != NONE, lines.uptime != NONE
     powers = np.zeros(len(lines), np.int64)
     powers[chosen] = traits_of(subset(lines, chosen), plan).powers
     columns = lines.service, lines.uptime, lines.repair, powers.repeat(np.diff(lines.starts))

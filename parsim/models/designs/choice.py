@@ -1,14 +1,11 @@
 """Parting the lines that share draws from the rest, on arrays."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.models.designs import cost
-from parsim.models.line.lines import NONE, Lines
+from parsim.models.line.lines import NONE, Lines, used
 from parsim.models.line.replications.plan import Plan
-from parsim.models.line.replications.traits import used
 
 Mask = NDArray[np.bool_]
 
@@ -21,25 +18,20 @@ def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
         means[code] = lines.times[code].mean
     service = means.take(lines.service)
-    pace = longest = most(lines, service)
+    pace = longest = lines.most(service)
     failures = 0.0
     if lines.uptime.max() != NONE:
         each = service / np.where(lines.uptime == NONE, np.inf, means.take(lines.uptime))
-        failures, pace = most(lines, each), most(lines, service + each * means.take(lines.repair))
+        failures, pace = lines.most(each), lines.most(service + each * means.take(lines.repair))
     fitting: Mask = cost.fits(
         plan,
         stages=np.diff(lines.starts) + (lines.arrivals != NONE),
-        machines=1 if lines.machines.max() == 1 else most(lines, lines.machines),
+        machines=1 if lines.machines.max() == 1 else lines.most(lines.machines),
         failures=failures,
         service=longest,
         pace=np.maximum(pace, means.take(lines.arrivals)),
     )
     return fitting
-
-
-def most(lines: Lines, values: Any) -> Any:
-    """Return the greatest of each line's values, given one for each station."""
-    return np.maximum.reduceat(values, lines.starts[:-1])
 
 
 def subset(lines: Lines, chosen: Mask) -> Lines:

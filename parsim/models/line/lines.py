@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,16 @@ class Lines:
 
     def __len__(self) -> int:
         return len(self.arrivals)
+
+    def most(self, values: Any) -> Any:
+        """Return the greatest of each line's values, given one for each station."""
+        return np.maximum.reduceat(values, self.starts[:-1])
+
+
+def used(*codes: Any) -> list[int]:
+    """Return the times that are among some codes, in order."""
+    places: list[int] = np.flatnonzero(np.bincount(np.concatenate(codes) + 1)[1:]).tolist()
+    return places
 
 
 def lines_of(specs: Sequence[LineSpec]) -> Lines:

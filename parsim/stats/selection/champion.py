@@ -20,6 +20,7 @@ _FIRST = 16
 _ROUND_RISK = 1 / 16
 """Each round takes this share of the risk that is left."""
 _ENCORE = 1.25
+"""Once delta is reached, the cost may grow by this factor to crown a design that is ahead."""
 _PATIENCE, _HOPELESS = 256, 1e8
 """A forecast takes leaders as tied if a round of the first has not parted them, and a tie would
 need more observations than the second."""

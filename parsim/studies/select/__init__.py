@@ -8,12 +8,15 @@ import dataclasses
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from parsim.results.schemas import from_columns
 from parsim.stats.selection import budget, champion, sequential, two_stage
-from parsim.stats.selection.steps import Choice, Steps, Want, look, scattered
+from parsim.stats.selection.steps import Choice, Steps, Want, look
+from parsim.studies import replicate
 from parsim.studies.findings import Answer
-from parsim.studies.replicate import model_of
 from parsim.studies.replicate.remarks import Remarks
+from parsim.studies.scenarios import LineScenarios
 from parsim.studies.select import normality, winner
 from parsim.studies.select.observers import observer_of
 from parsim.studies.select.sampler import Sampler
@@ -25,19 +28,30 @@ from parsim.work import Procedure, Task
 
 
 def preparation(job: JobSpec) -> Task:
-    """Return the task that readies a worker."""
-    return observer_of(job, 0).preparation()
+    """Return the task that readies a worker. Only some studies of lines need a second kernel."""
+    assert isinstance(job.study, SelectSpec)
+    if isinstance(job.scenarios, LineScenarios) and job.study.may_share_draws:
+        return Task(_load_line_kernels)
+    return replicate.preparation(job)
+
+
+def _load_line_kernels() -> None:
+    from parsim.models.designs import run as shared
+    from parsim.models.line.replications import run as plain
+
+    shared.load_kernels()
+    plain.load_kernels()
 
 
 def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
     """Select the winner, and then estimate it."""
     study, said, count = job.study, Remarks(job.scenarios), len(job.scenarios)
     assert isinstance(study, SelectSpec)
-    warmup = yield from model_of(job).scout(said)
+    warmup = yield from replicate.model_of(job).scout(said)
     sampler = Sampler(job, study, observer_of(job, warmup or 0), workers)
     batch = study.batch or (yield from normality.batch(sampler, study, said))
     pilot, standings = sampler.spent, Standings(count)
-    steps = steps_of(study, batch)
+    steps = _steps_of(study, batch)
     choice = yield from sampler.follow(steps, FIRST_SELECTING, batch, standings)
     columns = standings.columns(study, choice)
 
@@ -71,7 +85,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     )
 
 
-def steps_of(study: SelectSpec, batch: int) -> Steps[Choice]:
+def _steps_of(study: SelectSpec, batch: int) -> Steps[Choice]:
     """Return a study's procedure, whose observations are means of `batch` replications."""
     count, first = study.scenarios, study.method.first
     terms, allowed = (count, study.delta or 0, study.confidence), (study.budget or 0) // batch
@@ -97,5 +111,5 @@ def steps_of(study: SelectSpec, batch: int) -> Steps[Choice]:
 
 def _unopposed() -> Steps[Choice]:
     """Look at a lone scenario once, to be sure that it has the metric."""
-    yield from look(Want(scattered(1, 1), range(1)))
+    yield from look(Want(np.arange(1), range(1)))
     return Choice(0)

@@ -12,13 +12,12 @@ from parsim.errors import InputError, ParsimError
 from parsim.models.function.faults import ReplicationFailed
 from parsim.stats.samples import Reals, quotient
 from parsim.stats.selection.steps import Designs
-from parsim.studies.replicate import model_of
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
 from parsim.studies.words import some_of
 from parsim.tally.block import Block
-from parsim.work import Procedure, Task, WorkerLost
+from parsim.work import Procedure, WorkerLost
 
 Call = Callable[[range], Reals]
 """Gives the metric in some replications, with a row for each scenario. NaN is no value."""
@@ -51,10 +50,6 @@ class Observer(ABC):
         self._job, self._study = job, job.study
         lengths = job.study.jobs, job.study.horizon, warmup
         self._terms = job.seed, *lengths, job.study.levels, job.study.common
-
-    def preparation(self) -> Task:
-        """Return the task that readies a worker."""
-        return model_of(self._job).preparation()
 
     @abstractmethod
     def call(self, designs: Designs) -> Call:
@@ -123,9 +118,6 @@ class _LineObserver(Observer):
         self.seconds = max(self._study.replication_seconds(line, warmup) for line in lines)
         self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
 
-    def preparation(self) -> Task:
-        return Task(_load_line_kernels)
-
     def call(self, designs: Designs) -> Call:
         from parsim.models.line.replications.plan import RATIOS, Plan
         from parsim.models.line.replications.run import replicate
@@ -145,14 +137,6 @@ def _in_common(build: Callable[[], Any], plan: Any, metric: str, replications: r
     from parsim.models.designs.run import observe
 
     return observe(build(), plan, metric, replications)
-
-
-def _load_line_kernels() -> None:
-    from parsim.models.designs import run as shared
-    from parsim.models.line.replications import run as plain
-
-    shared.load_kernels()
-    plain.load_kernels()
 
 
 class _FactoryObserver(Observer):

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from parsim.errors import ParsimError
+from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs, Seen, Step, Steps, Want, joined, seen_of
 from parsim.studies.select.observers import LARGEST, Call, Immense, Observer, Unobserved
@@ -44,19 +45,18 @@ class Sampler:
     ) -> Procedure[T]:
         """Run a procedure. Its observations are batches of the replications from `first` on."""
         answers: Sequence[Seen] | None = None
+        stage = "Selecting" if standings else "Pilot"
         while True:
             try:
                 step = steps.send(answers)  # type: ignore[arg-type]
             except StopIteration as stop:
                 result: T = stop.value
                 return result
-            answers = yield from self._answer(
-                step, first, batch, "Selecting" if standings else "Pilot"
-            )
+            answers = yield from self._answer(step, first, batch, stage)
             if standings:
                 standings.add(step.wants, answers, batch)
-            if standings and step.wants[0].observations.start == 0:
-                self._outlook.after_first(float(answers[0].means.max()))
+                if step.wants[0].observations.start == 0:
+                    self._outlook.after_first(float(answers[0].means.max()))
 
     def _answer(self, step: Step, first: int, batch: int, stage: str) -> Procedure[list[Seen]]:
         total = batch * sum(len(w.designs) * len(w.observations) for w in step.wants)
@@ -121,7 +121,7 @@ def _observe(
             raise Unobserved(int(designs[row]), replications[column])
         raise Immense(int(designs[row]), float(sign * value))
     if batch > 1:
-        values = seen_of(values.reshape(-1, batch)).means.reshape(len(designs), -1)
+        values = samples.means(values.reshape(-1, batch)).values.reshape(len(designs), -1)
     return tuple(seen_of(values, each, less))
 
 

@@ -1,10 +1,10 @@
 """What follows from the distributions of many lines, worked out on arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from parsim.models.line.lines import NONE, Codes, Lines
+from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import AGEING, MEMORYLESS, RELIABLE, Integers
 from parsim.models.line.recursion.ticks import tick_power
 from parsim.models.line.replications.plan import Plan
@@ -46,9 +46,6 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     lives = np.where(uptime == NONE, np.inf, means[uptime])
     failures = means[service] / lives
 
-    def most(values: Any) -> Any:
-        return np.maximum.reduceat(values, lines.starts[:-1])
-
     # `add.at` adds in the order given, as `tick_of` does.
     step, owners = longest[lines.arrivals], np.repeat(np.arange(len(lines)), np.diff(lines.starts))
     repairs = longest[repair] + longest[service] * means[repair] / lives
@@ -57,22 +54,16 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     paces = (means[service] + failures * means[repair]) / lines.machines
     # Without arrivals, jobs enter at the pace of the stations before the first unlimited buffer.
     cuts = np.cumsum(lines.buffer == NONE) - (lines.buffer == NONE)
-    entering = most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
+    entering = lines.most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
     entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
-    pace = np.maximum(most(paces), entering)
+    pace = np.maximum(lines.most(paces), entering)
     length = plan.warmup + (plan.jobs or plan.horizon or 0)
     steps = (length * pace if plan.jobs else length) / entering
     backlog = np.where(pace > entering, 2 * steps * pace, 0)
-    span = np.maximum(most(ages[uptime] * longest[uptime]), backlog)
+    span = np.maximum(lines.most(ages[uptime] * longest[uptime]), backlog)
 
-    powers = map(tick_power, most(means[service]).tolist(), step.tolist(), span.tolist())
+    powers = map(tick_power, lines.most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
     share = (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
-    fewest = FEWEST_LANES * np.minimum(share, np.where(most(lines.machines) > 1, 0.5, 1.0))
+    fewest = FEWEST_LANES * np.minimum(share, np.where(lines.most(lines.machines) > 1, 0.5, 1.0))
     return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds, fewest)
-
-
-def used(*codes: Any) -> list[int]:
-    """Return the times that are among some codes, in order."""
-    places: list[int] = np.flatnonzero(np.bincount(np.concatenate(codes) + 1)[1:]).tolist()
-    return places
