@@ -13,22 +13,27 @@ if TYPE_CHECKING:
 
 
 def run(
-    job: JobLike, out: str | os.PathLike[str] | None = None, workers: int | None = None
+    job: JobLike,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    address: str | None = None,
 ) -> "Result":
     """Run a job: the path of a TOML file, a dict of the same shape, or a `Job`.
 
     `out` is a directory to store the run in; without it nothing is written. One worker runs in
     this process, and more are Ray actors. By default a short job takes one, and a long job every
-    core. The answer is the same either way. Doubts about it are issued as warnings.
+    core. `address` names a Ray cluster to run on, as HOST:PORT or "auto"; so does `RAY_ADDRESS`.
+    The answer is the same either way. Doubts about it are issued as warnings.
 
-    Raises `InputError` if the job or `out` is at fault, and `ParsimError` if the run fails.
+    Raises `InputError` if an argument is at fault, and `ParsimError` if the run fails.
     """
     spec = read_job(job)
     from parsim.runtime.pool import Watcher
     from parsim.studies.result import answering
     from parsim.studies.runs import running
 
-    with running(spec, None if out is None else user_path(out), workers, Watcher()) as result:
+    directory = None if out is None else user_path(out)
+    with running(spec, directory, workers, Watcher(), address=address) as result:
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)

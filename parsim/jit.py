@@ -7,9 +7,11 @@ Numba checks a cached function against its own file alone, and misses a change i
 that it calls from another file. So the cache directory is named by a hash of all kernel sources.
 
 Helpers and routines are compiled through Numba's internals, which about halves the time that a
-first run waits. Check `_part` when Numba's version changes. A plain `njit` gives the same results.
+first run waits. Check `_part` and `_take_turns` when Numba's version changes. A plain `njit` gives
+the same results.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -22,6 +24,7 @@ import numba
 from numba._dynfunc import make_function
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,6 +46,7 @@ _ENGINES = {
     "parsim.models.line": ("models/line/**/*.py",),
 }
 """An engine's kernels depend on its own sources too, and not on another's."""
+_MOST_WAIT_SECONDS = 300
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
@@ -55,9 +59,31 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     users, config.CACHE_DIR = config.CACHE_DIR, str(directory)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = users
+    _take_turns(compiled, directory / f"{function.__module__}.{function.__name__}.lock")
+    return cast(Function, compiled)
+
+
+def _take_turns(compiled: Any, lock: Path) -> None:
+    """Let one process on a machine compile a kernel, while the others wait and then load it."""
+    load, compile_, turn = compiled._cache.load_overload, compiled.compile, contextlib.ExitStack()
+
+    def load_or_wait(*args: Any) -> Any:
+        if (found := load(*args)) is None:
+            import filelock
+
+            with contextlib.suppress(OSError, NotImplementedError):  # Then it compiles its own.
+                turn.enter_context(filelock.FileLock(lock, timeout=_MOST_WAIT_SECONDS))
+            found = load(*args)
+        return found
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, turn:
+            return compile_(signature)
+
+    compiled._cache.load_overload, compiled.compile = load_or_wait, compile_in_turn
 
 
 def helper(function: Function) -> Function:

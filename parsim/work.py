@@ -5,10 +5,12 @@ asked. It never sees the pool or the order of completion, so its result is the s
 """
 
 import contextlib
-from collections.abc import Callable, Generator, Iterator, Sequence
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 from parsim.errors import ParsimError
 
@@ -33,7 +35,7 @@ class Task:
 
 
 class WorkerLost(ParsimError):
-    """A task has killed a worker twice, the second time by itself.
+    """A task has killed several workers, the last of them by itself.
 
     Like any exception from a task, it is thrown into the procedure that asked.
     """
@@ -50,6 +52,16 @@ class Outcome:
     value: Any
     worker: int
     seconds: float
+    phases: Mapping[str, float] = field(default_factory=dict)
+    """The seconds that went on `coupling` and `splicing`, if any did. It is not stored."""
+
+
+class Cut(NamedTuple):
+    """The tasks of an ask from `first` up to `last`, and how many other workers would make them."""
+
+    first: int
+    last: int
+    count_for: Callable[[int], float]
 
 
 @dataclass(frozen=True)
@@ -60,11 +72,15 @@ class Ask:
     stage: str
     news: str = ""
     """What the user should hear before they run."""
+    cuts: Sequence[Cut] = ()
+    """Those that were cut to suit the pool, in order. Only a projection reads this."""
 
 
 Procedure = Generator[Ask, Sequence[Outcome], T]
 
 _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
+_phases: ContextVar[dict[str, float] | None] = ContextVar("phases", default=None)
+_root: str | None = None
 
 
 def report(cost: float) -> None:
@@ -74,13 +90,56 @@ def report(cost: float) -> None:
 
 
 @contextlib.contextmanager
-def listening(listener: Callable[[float], None]) -> Iterator[None]:
-    """Pass each `report` made in this block to `listener`."""
-    token = _listener.set(listener)
+def phase(name: str) -> Iterator[None]:
+    """Count the time of a block, inside a task, as work that only a split run has to do."""
+    began = time.perf_counter()
+    yield
+    if (phases := _phases.get()) is not None:
+        phases[name] = phases.get(name, 0.0) + time.perf_counter() - began
+
+
+@contextlib.contextmanager
+def listening(listener: Callable[[float], None]) -> Iterator[dict[str, float]]:
+    """Pass each `report` made in this block to `listener`, and yield the time of each `phase`."""
+    phases: dict[str, float] = {}
+    tokens = _listener.set(listener), _phases.set(phases)
     try:
-        yield
+        yield phases
     finally:
-        _listener.reset(token)
+        _listener.reset(tokens[0])
+        _phases.reset(tokens[1])
+
+
+def relocate(root: str) -> None:
+    """Say that this is a cluster's worker, whose copy of the driver's files is under `root`."""
+    global _root
+    _root = root
+
+
+def on_cluster() -> bool:
+    """Whether this process may lack files that the driver has."""
+    return _root is not None
+
+
+def located(path: Path) -> Path:
+    """Return where this process finds an absolute path of the driver's."""
+    return Path(f"{_root}{path}") if _root else path
+
+
+def relayed(procedure: Procedure[T], change: Callable[[Ask], Ask]) -> Procedure[T]:
+    """Run a procedure, with a change to each of its asks."""
+    resume: Callable[[Any], Ask] = procedure.send
+    reply: Any = None
+    while True:
+        try:
+            ask = resume(reply)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+        try:
+            resume, reply = procedure.send, (yield change(ask))
+        except Exception as error:
+            resume, reply = procedure.throw, error
 
 
 def together(procedures: Sequence[Procedure[T]]) -> Procedure[list[T]]:
@@ -96,6 +155,14 @@ def together(procedures: Sequence[Procedure[T]]) -> Procedure[list[T]]:
                 results[i] = stop.value
         if not asks:
             return [results[i] for i in range(len(procedures))]
-        tasks = [task for ask in asks.values() for task in ask.need]
-        outcomes = iter((yield Ask(tasks, next(iter(asks.values())).stage)))
+        outcomes = iter((yield _joined([*asks.values()])))
         replies = {i: [next(outcomes) for _ in ask.need] for i, ask in asks.items()}
+
+
+def _joined(asks: Sequence[Ask]) -> Ask:
+    tasks: list[Task] = []
+    cuts: list[Cut] = []
+    for ask in asks:
+        cuts += [Cut(len(tasks) + a, len(tasks) + b, count_for) for a, b, count_for in ask.cuts]
+        tasks += ask.need
+    return Ask(tasks, asks[0].stage, cuts=cuts)

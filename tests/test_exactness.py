@@ -9,7 +9,7 @@ from support import assert_same_answer, metrics, path_job, run, with_study
 
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.spec import exponential_line
-from parsim.runtime.pool import LocalPool, Watcher, drive
+from parsim.runtime.pool import LocalPool, Watcher, drive, perform
 from parsim.studies import splice
 
 HARD_LINES = {
@@ -99,7 +99,8 @@ def test_the_bounds_do_mislead_and_the_splice_puts_it_right():
     for first, last in misled:  # A segment that ends just there passes on a wrong state.
         guess = splice.explore(path, first, last, path.bounds)
         assert not np.array_equal(guess.ends[0], truth[last])
-        mended = splice.splice(path, first, last, truth[first], guess.record)
+        mended = splice.Segment(first, last, [truth[first]], guess.ends, record=guess.record)
+        mended.update(perform(splice.task_of(path, mended), 0, Watcher()))
         np.testing.assert_equal(mended.ends[0], truth[last])
         assert wide_sum(mended.record.totals) == wide_sum(totals[first:last])
 

@@ -34,7 +34,7 @@ from test_splitting import COUPLING, NOT_COUPLING
 import parsim
 from parsim import work
 from parsim.runtime import growing
-from parsim.runtime.batches import BATCH_SECONDS, Backlog
+from parsim.runtime.backlog import BATCH_SECONDS, Backlog
 from parsim.runtime.pool import LocalPool, Watcher, drive, open_pool
 from parsim.work import Ask, Task, WorkerLost, together
 
@@ -70,9 +70,9 @@ def test_a_tasks_error_is_thrown_into_the_procedure():
 
 
 def test_batches_fill_their_time_and_shrink_towards_the_end():
-    backlog, sizes = Backlog([Task(abs)] * 200, workers=2), []
+    backlog, sizes = Backlog([1] * 200), []
     while backlog:
-        sizes.append(len(batch := backlog.take()))
+        sizes.append(len(batch := backlog.take(workers=2)))
         backlog.timed(batch, len(batch) * BATCH_SECONDS / 8.5)
     assert (sizes[0], sizes[1:20], sizes[-4:]) == (1, [8] * 19, [1] * 4)
 
@@ -139,7 +139,7 @@ class TestOnOneRayInstance:
     def pool(cls):
         environment, before = dict(os.environ), generators()
         with open_pool(2) as pool:
-            values(pool, [Task(abs, (1,))] * 2)
+            pool.prepare(Task(int))
             assert generators() == before
             yield pool
             before = generators()
@@ -220,7 +220,7 @@ class TestOnOneRayInstance:
         assert error.__cause__ is error.__context__ is None
         (pid,) = (int(path.stem) for path in tmp_path.glob("*.pid"))
         wait_until(lambda: not psutil.pid_exists(pid) or gone(psutil.Process(pid)))
-        assert len(set(values(pool, [Task(os.getpid)] * 2))) == 2
+        wait_until(lambda: len(set(values(pool, [Task(os.getpid)] * 2))) == 2)
         assert not pool.notes
 
     def test_an_error_that_cannot_be_pickled_is_still_told(self, pool):
@@ -246,7 +246,7 @@ class TestOnOneRayInstance:
             assert values(pool, [*quick, Task(once), *quick]) == [True] * 201
             (note,) = pool.notes
             assert note.startswith("A worker died: its process crashed")
-            with pytest.raises(WorkerLost, match=r"^A worker died twice[^\n]*$") as caught:
+            with pytest.raises(WorkerLost, match=r"^A worker died 3 times[^\n]*$") as caught:
                 pool.map([*quick, killer, *quick], Watcher())
         assert caught.value.task is killer
         assert caught.value.__context__ is None
@@ -312,7 +312,7 @@ class TestOnOneRayInstance:
 
 
 def test_speedup_times_each_pool():
-    done = command("speedup", write_job(), "--workers", "2", "--out", "out")
+    done = command("speedup", write_job(), "--workers", "2", "--repeats", "1", "--out", "out")
     assert (done.returncode, done.stderr) == (0, "")
     assert "same answer" in done.stdout
     one, two = parsim.load("out").table("speedup").to_pylist()
@@ -404,7 +404,6 @@ def test_a_killed_run_frees_its_directory_and_workers_and_carries_on():
     try:
         wait_until(lambda: journal.exists() and journal.stat().st_size > 10_000)
         family, (temporary,) = process.children(recursive=True), ray_directories(process)
-        agents = [member for member in family if "Agent" in member.name()]
     finally:
         process.kill()
         process.wait()
@@ -412,11 +411,7 @@ def test_a_killed_run_frees_its_directory_and_workers_and_carries_on():
     assert (done.returncode, done.stderr) == (0, "")
     assert "was reused" in done.stdout
     assert_same_answer(parsim.load("runs/job"), run(job))
-    wait_until(lambda: all(gone(member) for member in family if member not in agents))
-    for agent in agents:  # They are idle, and would take a minute to leave.
-        with contextlib.suppress(psutil.NoSuchProcess):
-            agent.kill()
-    shutil.rmtree(temporary)
+    wait_until(lambda: all(map(gone, family)) and not os.path.exists(temporary))
 
 
 TWICE_AFTER_IMPORTING_RAY = """

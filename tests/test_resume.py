@@ -241,7 +241,7 @@ def test_a_long_path_on_one_worker_is_stored_in_parts(job, rounds, tasks, monkey
     result = tasks.run(job, out="out")
     rows = result.table("segments").to_pylist()
     assert (whole.table("segments").num_rows, max(row["rounds"] for row in rows)) == (1, rounds)
-    assert len(rows) > 3
+    assert len(rows) > 3 if rounds > 1 else len(rows) == 1
     assert None not in [row["coupled_at"] for row in rows]
     assert result.info["notes"] == [*whole.info["notes"], REUSED]
     assert_same_answer(result, whole)

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what is slow only once its input is checked."""
 
+import functools
 from pathlib import Path
 
 import click
@@ -21,6 +22,11 @@ _overrides = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     help="Override a key of the job, as in study.horizon=1e6. May be repeated.",
+)
+_address = click.option(
+    "--address",
+    metavar="ADDRESS",
+    help='The Ray cluster to run on: HOST:PORT, or "auto". [default: $RAY_ADDRESS, or none]',
 )
 
 
@@ -44,8 +50,15 @@ def parsim() -> None:
     metavar="N",
     help="1 runs in this process, and more are Ray actors. [default: all cores, if JOB is long]",
 )
+@_address
 @_overrides
-def run(job: Path, out: Path | None, workers: int | None, overrides: tuple[str, ...]) -> None:
+def run(
+    job: Path,
+    out: Path | None,
+    workers: int | None,
+    address: str | None,
+    overrides: tuple[str, ...],
+) -> None:
     """Run the TOML file JOB, print its answer and store its tables."""
     spec = read_job(job, overrides)
     from parsim.studies.runs import running
@@ -53,7 +66,7 @@ def run(job: Path, out: Path | None, workers: int | None, overrides: tuple[str, 
     directory = out or Path("runs", job.stem.strip(".") or "job")
     with (
         progress_bar() as bar,
-        running(spec, directory, workers, bar, numbered=out is None) as result,
+        running(spec, directory, workers, bar, address=address, numbered=out is None) as result,
     ):
         bar.close()
         click.echo(text.answer(spec, result))
@@ -162,16 +175,35 @@ def _counts(context: click.Context, option: click.Parameter, given: str | None) 
 @click.option(
     "--out", type=user_path, metavar="DIR", help="Where to store the run and its timings."
 )
+@click.option(
+    "--repeats",
+    type=click.IntRange(1, 100),
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="How often to time each size.",
+)
+@click.option("--weak", is_flag=True, help="Also time a job that grows with the pool.")
+@_address
 @_overrides
 def speedup(
-    job: Path, workers: list[int] | None, out: Path | None, overrides: tuple[str, ...]
+    job: Path,
+    workers: list[int] | None,
+    out: Path | None,
+    repeats: int,
+    weak: bool,
+    address: str | None,
+    overrides: tuple[str, ...],
 ) -> None:
-    """Time JOB on pools of several sizes, and check that the answers agree."""
+    """Time JOB on pools of several sizes, check that the answers agree, and project to more."""
     spec = read_job(job, overrides)
+    from parsim.job.growth import grown
     from parsim.studies.runs import timed
+    from parsim.studies.speedup import Trial
 
+    trial = Trial(workers or (), repeats, functools.partial(grown, spec) if weak else None)
     with progress_bar() as bar:
-        result = timed(spec, out, workers, bar)
+        result = timed(spec, out, trial, address, bar)
     click.echo(text.timings(result))
 
 

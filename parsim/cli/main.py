@@ -9,6 +9,7 @@ import sys
 from typing import NoReturn
 
 from parsim.errors import InputError, ParsimError
+from parsim.runtime.cores import ONE_THREAD
 
 _FAILED, _BAD_INPUT = 1, 2
 _SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -16,6 +17,7 @@ _SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def main() -> NoReturn:
     """Run the command line, and exit."""
+    os.environ.update(ONE_THREAD)
     received: list[int] = []
 
     def stop(number: int, frame: object) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from parsim.cli import capacity, curves, factories, lines, phrases, quantiles, selection
+from parsim.cli import capacity, curves, factories, lines, phrases, quantiles, selection, speedup
 from parsim.cli.layout import (
     MOST_ROWS,
     columns,
@@ -50,18 +50,18 @@ def answer(job: JobSpec, result: "Result") -> str:
 
     workers, segments = execution["workers"], sum(choice.get("segments", 0) for choice in chosen)
     ran = f"Ran {count(segments, 'segment')}" if segments else "Ran"
-    where = f"on {workers} Ray actors" if workers > 1 else "in process"
+    where = f"on {count(workers, 'Ray actor')}"
+    if "cluster" in execution:
+        where += f" of the cluster at {execution['cluster']}"
+    elif workers == 1:
+        where = "in process"
     cost = f"{ran} {where} in {duration(timings['seconds'])}"
     return _ending(parts, result, f"{cost}, after {duration(timings['startup'])} to start.")
 
 
 def timings(result: "Result") -> str:
     """Return the answer of `parsim speedup`."""
-    rows = [["workers", "startup", "seconds", "speedup", "efficiency"]]
-    for row in result.table("speedup").to_pylist():
-        figures = [f"{row[name]:.2f}" for name in rows[0][1:4]]
-        rows.append([str(row["workers"]), *figures, f"{row['efficiency']:.0%}"])
-    return _ending([columns(rows, right=range(5))], result, "Every pool gave the same answer.")
+    return _ending(speedup.answer(result), result, "Every pool gave the same answer.")
 
 
 def description(source: str, job: JobSpec) -> str:

@@ -57,6 +57,8 @@ class PythonModel:
     function: Callable[..., Any] | str
     """The function itself, or its file and name, as in "model.py:simulate"."""
     parameters: Mapping[str, Any] | None = None
+    files: Sequence[str | os.PathLike[str]] | None = None
+    """The data files or folders that it reads. They count by content, and go to a cluster."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -125,6 +125,12 @@ _COLUMNS = {
         "seconds": _REAL,
         "speedup": _REAL,
         "efficiency": _REAL,
+        **dict.fromkeys(("low", "high"), _REAL),
+        "scaling": _TEXT,
+        "work": _REAL,
+        **dict.fromkeys(("simulating", "coupling", "splicing", "waiting"), _REAL),
+        **dict.fromkeys(("repeats", "cores"), _WHOLE),
+        "projected": _REAL,
     },
 }
 

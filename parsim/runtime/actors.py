@@ -2,44 +2,92 @@
 
 import contextlib
 import os
+import queue
+import secrets
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from parsim.errors import ParsimError
 from parsim.random.shared import generators_kept
-from parsim.runtime.instance import await_stopping, private_environment, private_instance
+from parsim.runtime import cluster, versions
+from parsim.runtime.address import Address
+from parsim.runtime.cores import ONE_THREAD
+from parsim.runtime.files import Bundle
+from parsim.runtime.instance import (
+    ON_LOOPBACK,
+    await_stopping,
+    environment,
+    private_instance,
+    private_variables,
+)
+from parsim.runtime.share import Census
 
 _WAIT_SECONDS = 0.1
-"""Inside a longer wait, Ray looks for Ctrl-C only now and then."""
+_MOST_UNANSWERED = 8
+"""That is half a minute. After a whole one, Ray ends the process with no word of why."""
 
 
-class ActorDied(Exception):
-    """A call's actor has gone. The message says why, as far as Ray knows."""
+class Death(NamedTuple):
+    """What a call gives if its actor has gone."""
+
+    cause: str
+    of_node: bool = False
 
 
-def _actor_class(ray: Any) -> type:
+class Host(NamedTuple):
+    """Where an actor has started."""
+
+    name: str
+    cores: int
+    copied: bool = False
+    """Whether the model's files had to be sent there."""
+
+
+class Terms(NamedTuple):
+    """What a job needs of a cluster's nodes."""
+
+    libraries: tuple[str, ...] = versions.LIBRARIES
+    """They must have the driver's versions of these."""
+    bundle: Bundle | None = None
+
+
+def _actor_class(ray: Any, private: bool) -> type:
     """Return a class that is sent to the actors by value, and so runs before parsim is imported.
 
     Ray puts the working directory first on each actor's path, where a user's `fractions.py` would
     be taken for the library's. So a private instance's actors take the driver's path instead. Those
     of any other may be on other machines, and keep their own path in front.
     """
+    directory, path, threads = os.getcwd(), [*map(str, sys.path)], dict(ONE_THREAD)
 
     class Actor:
-        def __init__(self, number: int, directory: str, path: list[str], private: bool) -> None:
-            own = [] if private else sys.path
+        def start(self, number: int, libraries: Any, files: Any) -> tuple[str, Any]:
+            import socket
+            from pathlib import Path
+
+            own = [] if private else [entry for entry in sys.path if entry != directory]
             sys.path[:] = own + [entry for entry in path if entry not in own]
+            os.environ.update(threads)
             with contextlib.suppress(OSError):
                 os.chdir(directory)
-            from parsim.runtime.batches import BatchRunner
-
-            self._runner = BatchRunner(number)
+            try:
+                from parsim.runtime import batches, cores, versions
+                from parsim.runtime.files import settle
+            except Exception as error:
+                return socket.gethostname(), f"{type(error).__name__}: {error}"
+            found, copied = libraries and versions.exact(libraries), False
+            if files:
+                name, folders, (bundle,) = files
+                home = Path(ray._private.worker._global_node.get_session_dir_path(), "parsim")
+                copied = settle(home, name, folders, lambda: ray.get(bundle))
+            self._runner = batches.BatchRunner(number)
+            return socket.gethostname(), (found, cores.usable_cores(), copied)
 
         def run(self, serial: int, batch: bytes) -> bytes:
             return self._runner.run(serial, batch)
 
-        def cut_short(self, serial: int) -> tuple[float, int]:
+        def cut_short(self, serial: int) -> tuple[int, float, int]:
             return self._runner.cut_short(serial)
 
     # With a thread of its own for this, all the tasks share the other.
@@ -48,65 +96,121 @@ def _actor_class(ray: Any) -> type:
 
 
 class Actors:
-    """Starts actors, waits for their calls, and ends them."""
+    """Starts one pool's actors, calls them, and ends them."""
 
-    def __init__(self, ray: Any, *, private: bool) -> None:
-        self._ray, self._private = ray, private
-        # They claim no CPU, so that they also start on a user's instance whose CPUs are taken.
-        options = {"num_cpus": 0, "concurrency_groups": {"side": 1}, "enable_task_events": False}
-        self._class = ray.remote(**options)(_actor_class(ray))
+    def __init__(
+        self, ray: Any, *, private: bool, cpus: float = 0, terms: Terms | None = None
+    ) -> None:
+        """Each claims so many `cpus`. With none, it starts even where they are all taken."""
+        self._ray, self._libraries = ray, terms and terms.libraries
+        self._mark = 2**20 + secrets.randbelow(2**20)
+        """Each claims this many bytes too, which tells them from others in the cluster's queue."""
+        claim = {"num_cpus": cpus, "memory": self._mark if cpus else None}
+        options = {"concurrency_groups": {"side": 1}, "enable_task_events": False}
+        self._class = ray.remote(**claim, **options)(_actor_class(ray, private))
+        self._files = None
+        if terms and terms.bundle:  # In a list, it is fetched only by the actor that needs it.
+            self._files = secrets.token_hex(8), terms.bundle.folders, [ray.put(terms.bundle)]
+        self._finished: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        self._open, self._unanswered = 0, 0
+        self.queueing = bool(cpus)
+        """Whether they may have to wait for a CPU."""
 
-    def start(self, number: int) -> Any:
-        """Return a new actor, which has the methods of a `BatchRunner`."""
-        return self._class.remote(number, os.getcwd(), sys.path, self._private)
+    def start(self, number: int, tag: Any) -> Any:
+        """Return a new actor, which is a `BatchRunner`. Its first reply is for `host`."""
+        actor = self._class.remote()
+        self.call(actor.start, (number, self._libraries, self._files), tag)
+        return actor
+
+    def host(self, reply: tuple[str, Any]) -> Host:
+        """Read an actor's first reply, and refuse a node that is not fit for the job."""
+        name, found = reply
+        if isinstance(found, str):
+            raise ParsimError(
+                f"The node {name} has no parsim, or another version of it ({found}). {versions.FIX}"
+            )
+        if self._libraries:
+            versions.check(name, found[0], versions.exact(self._libraries))
+        return Host(name, *found[1:])
+
+    def call(self, method: Any, args: tuple[Any, ...], tag: Any) -> None:
+        """Start a call. Unlike `ray.wait`, this costs the same however many are running."""
+        future = method.remote(*args).future()
+        self._open += 1
+        future.add_done_callback(lambda done: self._finished.put((tag, done)))
+
+    def reply(self, wait: bool) -> tuple[Any, Any] | None:
+        """Return a finished call's tag and its value or `Death`. With `wait`, wait briefly."""
+        try:
+            tag, future = self._finished.get(wait, _WAIT_SECONDS)
+        except queue.Empty:
+            return None
+        self._open -= 1
+        errors = self._ray.exceptions
+        if (error := future.exception()) is None:
+            return tag, future.result()
+        if isinstance(error, errors.RayTaskError):
+            raise ParsimError(f"A worker failed. {error.traceback_str.rstrip()}")
+        if getattr(error, "actor_init_failed", False) or isinstance(
+            error, errors.RuntimeEnvSetupError | errors.ActorUnschedulableError
+        ):
+            raise ParsimError(f"A worker could not start. Ray says: {error}")
+        return tag, _death(error)
 
     def end(self, actor: Any) -> None:
         """End an actor, busy or not."""
         self._ray.kill(actor)
 
-    def finished(self, calls: list[Any]) -> list[Any]:
-        """Wait briefly for one of some calls to finish."""
-        ready: list[Any] = self._ray.wait(calls, timeout=_WAIT_SECONDS)[0]
-        return ready
+    def drain(self) -> None:
+        """Let the ended actors' calls fail now, and not while Ray or Python is shutting down."""
+        with contextlib.suppress(queue.Empty):
+            for _ in range(self._open):
+                self._finished.get(timeout=0.5)
+        self._open = 0
 
-    def value(self, call: Any) -> Any:
-        """Return what a finished call returned."""
-        errors = self._ray.exceptions
-        try:
-            return self._ray.get(call)
-        except errors.RayTaskError as error:
-            failure = error.cause
-        except errors.RayError as error:
-            if getattr(error, "actor_init_failed", False):
-                failure = ParsimError(f"A worker could not start. Ray says: {error}")
-            else:
-                failure = ActorDied(_cause(error))
-        raise failure
+    def census(self) -> Census | None:
+        """Return the state of the cluster, unless it is slow to answer."""
+        found = cluster.census(self._ray, self._mark)
+        self._unanswered = 0 if found else self._unanswered + 1
+        if self._unanswered == _MOST_UNANSWERED:
+            raise ParsimError(
+                "The cluster's head has stopped answering. What was done is stored: run the same "
+                "command again to carry on."
+            )
+        return found
 
 
-def _cause(error: Exception) -> str:
+def _death(error: BaseException) -> Death:
     """Put Ray's long account in a few words."""
     said = str(error).lower()
+    if os.environ.get("PARSIM_DEBUG"):
+        print(type(error), said, file=sys.stderr)
     if "running low on memory" in said or "node_out_of_memory" in said:
-        return "Ray ended it, as the machine ran low on memory"
+        return Death("Ray ended it, as the machine ran low on memory")
     if "node has died" in said or "node was terminated" in said:
-        return "its machine has left the cluster"
-    return "its process crashed, exited or was killed, perhaps for want of memory"
+        return Death("its machine has left the cluster", of_node=True)
+    return Death("its process crashed, exited or was killed, perhaps for want of memory")
 
 
 @contextlib.contextmanager
-def ray_actors(cpus: int) -> Iterator[Actors]:
-    """Use the program's own Ray instance if it has one, and else a private one."""
+def ray_session(cpus: int, address: Address | None = None) -> Iterator[tuple[Any, bool]]:
+    """Yield Ray, and whether it runs a private instance.
+
+    That is so unless the program has one of its own, or there is an address to connect to.
+    """
     await_stopping()
-    instance = contextlib.ExitStack()
+    session = contextlib.ExitStack()
     try:
         with generators_kept():  # Ray draws from `random` as it starts, and as it stops.
-            with private_environment():
+            with environment(ON_LOOPBACK if address else private_variables()):
                 import ray
 
-            if private := not ray.is_initialized():
-                instance.enter_context(private_instance(ray, cpus))
-        yield Actors(ray, private=private)
+            private = not address and not ray.is_initialized()
+            if private:
+                session.enter_context(private_instance(ray, cpus))
+            elif address:
+                session.enter_context(cluster.connected(ray, address))
+        yield ray, private
     finally:
         with generators_kept():
-            instance.close()
+            session.close()

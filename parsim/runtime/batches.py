@@ -1,12 +1,15 @@
-"""Tasks go to remote workers in batches, as each call costs a millisecond or two.
+"""A batch of tasks on its way to a remote worker, and its outcomes on their way back.
 
-The driver sizes them from a `Backlog`, and a worker runs them with a `BatchRunner`.
+These do their own pickling, so that an exception arrives as itself, and arrays as copies that do
+not fill Ray's object store.
 """
 
 import collections
 import contextlib
+import itertools
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import cloudpickle
 
@@ -14,58 +17,64 @@ from parsim.errors import ParsimError
 from parsim.runtime.pool import Watcher, perform
 from parsim.work import Outcome, Task
 
-BATCH_SECONDS = 0.4
+Reply = tuple[list[Outcome], BaseException | None]
+"""The outcomes of a batch's first tasks, and any exception that ended it."""
+
+_SMALL = frozenset({type(None), bool, int, float, range})
+_MOST_SHARED, _FEWEST_SHARERS = 16, 4
+_lists = itertools.count()
 
 
-class Backlog:
-    """The tasks that wait for a worker, by their places in the list that was asked for."""
+class _Shared(int):
+    """Stands for an argument that the worker already has."""
 
-    def __init__(self, tasks: Sequence[Task], workers: int) -> None:
-        self.tasks = tasks
-        self.suspects: set[int] = set()
-        """Those that were lost with a worker. Each runs by itself from then on."""
-        self._waiting = collections.deque(range(len(tasks)))
-        self._shares = 2 * workers
-        self._batch_cost = 0.0
 
-    def __bool__(self) -> bool:
-        return bool(self._waiting)
+class Packer:
+    """Pickles batches from one list of tasks.
 
-    def take(self) -> list[int]:
-        """Take a batch, but leave the other workers their part of the rest."""
-        waiting, most = self._waiting, len(self._waiting) // self._shares
-        batch = [waiting.popleft()]
-        room = 0.0 if batch[0] in self.suspects else self._batch_cost - self.cost(batch)
-        while len(batch) < most and waiting[0] not in self.suspects:
-            if (room := room - self.tasks[waiting[0]].cost) <= 0:
-                break
-            batch.append(waiting.popleft())
-        return batch
+    An argument that many of them share is pickled once, and sent once to each worker. A fab's model
+    takes 15 ms to pickle, which is thirty calls.
+    """
 
-    def put_back(self, places: list[int]) -> None:
-        """Make these the next to be taken."""
-        self._waiting.extendleft(reversed(places))
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self._tasks, self._number = tasks, next(_lists)
+        uses = collections.Counter(id(a) for t in tasks for a in t.args if type(a) not in _SMALL)
+        self._pickles = {
+            key: b"" for key, count in uses.most_common(_MOST_SHARED) if count >= _FEWEST_SHARERS
+        }
+        self._sent: dict[object, set[int]] = collections.defaultdict(set)
 
-    def timed(self, places: list[int], seconds: float) -> None:
-        """Size the next batches by how long these tasks took."""
-        self._batch_cost = self.cost(places) * BATCH_SECONDS / max(seconds, 1e-6)
+    def packed(self, places: Iterable[int], worker: object) -> bytes:
+        """Return some of the tasks, for a worker's `BatchRunner`."""
+        sent, fresh = self._sent[worker], {}
 
-    def cost(self, places: list[int]) -> float:
-        """Return the cost of some tasks."""
-        return sum(self.tasks[place].cost for place in places)
+        def short(argument: Any) -> Any:
+            if (key := id(argument)) not in self._pickles:
+                return argument
+            if key not in sent:
+                fresh[key] = self._pickles[key] = self._pickles[key] or cloudpickle.dumps(argument)
+                sent.add(key)
+            return _Shared(key)
+
+        tasks = map(self._tasks.__getitem__, places)
+        calls = [(task.function, [*map(short, task.args)], task.cost) for task in tasks]
+        return bytes(cloudpickle.dumps((self._number, fresh, calls)))
+
+
+def unpacked(reply: bytes) -> Reply:
+    """Read what `BatchRunner.run` returned."""
+    found: Reply = cloudpickle.loads(reply)
+    return found
 
 
 class BatchRunner(Watcher):
-    """A remote worker's side of the pool.
-
-    It does its own pickling, so that an exception arrives as itself, and arrays as copies that do
-    not fill Ray's object store.
-    """
+    """A remote worker's side of the pool."""
 
     def __init__(self, number: int) -> None:
         self._number = number
         self._done = 0.0
         self._batch = -1, collections.deque[Task]()
+        self._list, self._shared = -1, dict[int, Any]()
 
     def advance(self, cost: float) -> None:
         """Count progress in the present batch."""
@@ -75,7 +84,7 @@ class BatchRunner(Watcher):
         """Return the outcomes of a batch's first tasks, and any exception that ended it."""
         outcomes: list[Outcome] = []
         try:
-            self._done, waiting = 0.0, collections.deque(cloudpickle.loads(batch))
+            self._done, waiting = 0.0, collections.deque(self._tasks(batch))
             self._batch = serial, waiting
             while task := _pop(waiting):
                 outcomes.append(perform(task, self._number, self))
@@ -83,19 +92,30 @@ class BatchRunner(Watcher):
             return bytes(cloudpickle.dumps((outcomes, _portable(error))))
         return bytes(cloudpickle.dumps((outcomes, None)))
 
-    def cut_short(self, serial: int) -> tuple[float, int]:
-        """Give up the tasks that have not begun. Return the cost done, and how many they were.
+    def cut_short(self, serial: int) -> tuple[int, float, int]:
+        """Give up the tasks that have not begun. Return the serial, the cost done and their count.
 
         This is called on a second thread, while the first runs the batch.
         """
         present, waiting = self._batch
         if present != serial:
-            return 0.0, 0
+            return serial, 0.0, 0
         count = 0
         with contextlib.suppress(IndexError):
             while waiting.pop():
                 count += 1
-        return self._done, count
+        return serial, self._done, count
+
+    def _tasks(self, batch: bytes) -> list[Task]:
+        number, fresh, calls = cloudpickle.loads(batch)
+        if number != self._list:
+            self._list, self._shared = number, {}
+        shared = self._shared
+        shared |= {key: cloudpickle.loads(data) for key, data in fresh.items()}
+        return [
+            Task(function, tuple(shared[a] if type(a) is _Shared else a for a in args), cost)
+            for function, args, cost in calls
+        ]
 
 
 def _pop(waiting: collections.deque[Task]) -> Task | None:

@@ -1,98 +1,166 @@
-"""A pool's remote workers: starting them, readying them, and replacing those that die."""
+"""A pool's remote workers: starting them, readying them, and keeping up their number."""
 
 import itertools
-from collections.abc import Sequence
+import math
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import cloudpickle
+from parsim.runtime.actors import Actors, Death, Host
+from parsim.runtime.batches import Packer, unpacked
+from parsim.runtime.pool import Watcher
+from parsim.work import Task, WorkerLost
 
-from parsim.runtime.actors import ActorDied, Actors
-from parsim.work import Outcome, Task, WorkerLost
+Size = Callable[[int, int], int]
+"""How many workers to have, given how many there are and how many there is work for."""
 
-Reply = tuple[list[Outcome], BaseException | None]
-"""The outcomes of a batch's first tasks, and any exception that ended it."""
+_MOST_FALSE_STARTS = 5
+_PATIENCE_SECONDS = 10.0
 
 
-@dataclass
+@dataclass(eq=False)
 class Worker:
-    """A place in the pool, and the actor that fills it."""
+    """An actor. Its number is given to another once it has gone."""
 
     number: int
     actor: Any = None
+    host: Host | None = None
+    """It is None until the actor has started."""
     prepared: int = 0
-    """How many of the preparations its actor has run."""
-    serial: int = 0
-    """The number of its latest batch."""
+    """How many of the preparations it has run."""
+    working: bool = False
+    """Whether it has a batch."""
     seen: int = 0
     """How many workers had been lost when this one was last known to be alive."""
 
 
 class Crew:
-    """A fixed number of workers."""
+    """Workers come and go in the background, while those that are ready work."""
 
-    def __init__(self, actors: Actors, size: int) -> None:
-        self.actors = actors
-        self.workers = [Worker(number) for number in range(size)]
-        self.preparations: list[Task] = []
+    def __init__(self, actors: Actors, size: Size, watcher: Watcher) -> None:
+        self.actors, self._size, self._watcher = actors, size, watcher
+        self.workers: dict[int, Worker] = {}
+        self.idle: list[Worker] = []
+        """Those that are ready for a batch. The last has waited least."""
         self.losses: list[str] = []
         """Why each lost worker died."""
-        self._serials = itertools.count()
+        self.hosts: set[Host] = set()
+        self.started = self.most = 0
+        """How many have started and not gone, and the most that there have been."""
+        self._preparations: list[Task] = []
+        self._wanted, self._false_starts = 0, 0
+        self._none_since = time.monotonic()
 
-    def ready(self, workers: Sequence[Worker]) -> None:
-        """Give each an actor, if it has none, that has run all the preparations."""
-        killed: set[int] = set()
-        for worker in workers:
-            self._fill(worker)
-        while behind := [w for w in workers if w.prepared < len(self.preparations)]:
-            calls = {self.send(w, [self.preparations[w.prepared]]): w for w in behind}
-            try:
-                while calls:
-                    for call in self.actors.finished(list(calls)):
-                        self._prepared(calls.pop(call), call, killed)
-            finally:
-                for worker in calls.values():
-                    self.dismiss(worker)
-
-    def send(self, worker: Worker, tasks: list[Task]) -> Any:
-        """Start a batch, and return the call."""
-        worker.serial = next(self._serials)
-        return worker.actor.run.remote(worker.serial, cloudpickle.dumps(tasks))
-
-    def reply(self, worker: Worker, call: Any) -> Reply | None:
-        """Return the reply to a finished call, or None if the worker has been lost."""
+    def prepare(self, task: Task, size: int, grace: float) -> None:
+        """Have every worker run a task. Once one has, wait `grace` seconds more for the others."""
+        self._preparations.append(task)
+        waiting, self.idle, deadline = self.idle, [], math.inf
+        for worker in waiting:
+            self.release(worker)
+        self.tend(size)
         try:
-            data = self.actors.value(call)
-        except ActorDied as death:
-            self.losses.append(str(death))
-            self.dismiss(worker)
+            while len(self.idle) < self._wanted and time.monotonic() < deadline:
+                self.listen(wait=True)
+                self.tend(size)
+                if self.idle:
+                    deadline = min(deadline, time.monotonic() + grace)
+        except Exception:
+            self._preparations.pop()
+            self.close()
+            raise
+
+    def tend(self, demand: int) -> None:
+        """Start or end workers, to suit the cluster and the work."""
+        wanted = self._wanted = self._size(len(self.workers), demand)
+        if (short := wanted - len(self.workers)) > 0:
+            free = (number for number in itertools.count() if number not in self.workers)
+            for number in [*itertools.islice(free, short)]:
+                worker = self.workers[number] = Worker(number)
+                worker.actor = self.actors.start(number, (worker, "start"))
+        elif short < 0:  # Those that are working go when their batches end.
+            spare = [worker for worker in reversed(self.workers.values()) if not worker.working]
+            for worker in sorted(spare, key=lambda worker: worker.host is not None)[:-short]:
+                self.dismiss(worker)
+        if self.started:
+            self._none_since = time.monotonic()
+        elif time.monotonic() > self._none_since + _PATIENCE_SECONDS and self.actors.queueing:
+            self._watcher.tell("Waiting for the cluster to have a free CPU. Ctrl-C stops that.")
+            self._none_since = math.inf
+
+    def send(self, worker: Worker, serial: int, batch: bytes) -> None:
+        """Start a batch. `listen` gives the reply."""
+        worker.working = True
+        self.actors.call(worker.actor.run, (serial, batch), (worker, "run"))
+
+    def cut_short(self, worker: Worker, serial: int) -> None:
+        """Ask how far a batch is, and take back its other tasks. `listen` gives the reply."""
+        self.actors.call(worker.actor.cut_short, (serial,), (worker, "cut_short"))
+
+    def listen(self, wait: bool) -> tuple[Worker, Any] | None:
+        """Take one reply. If it is about a batch, return it: bytes, a tuple or a `Death`."""
+        if not (reply := self.actors.reply(wait)):
             return None
+        worker: Worker
+        (worker, method), value = reply
+        if self.workers.get(worker.number) is not worker:
+            return None
+        if isinstance(value, Death):
+            return self._lose(worker, value)
+        if method == "cut_short":
+            return worker, value
         worker.seen = len(self.losses)
-        reply: Reply = cloudpickle.loads(data)
-        return reply
-
-    def blame(self, task: Task) -> WorkerLost:
-        """Return the error for a task that has just killed a second worker."""
-        return WorkerLost(f"A worker died twice on the same task: {self.losses[-1]}.", task)
-
-    def dismiss(self, worker: Worker) -> None:
-        """End a worker's actor, busy or not."""
-        if worker.actor is not None:
-            self.actors.end(worker.actor)
-        worker.actor, worker.prepared = None, 0
-
-    def _fill(self, worker: Worker) -> None:
-        if worker.actor is None:
-            worker.actor, worker.seen = self.actors.start(worker.number), len(self.losses)
-
-    def _prepared(self, worker: Worker, call: Any, killed: set[int]) -> None:
-        task = self.preparations[worker.prepared]
-        if (reply := self.reply(worker, call)) is None:
-            if worker.number in killed:
-                raise self.blame(task)
-            killed.add(worker.number)
-            self._fill(worker)
-        elif (error := reply[1]) is not None:
+        if method == "run":
+            return worker, value
+        if method == "start":
+            worker.host, self.started = self.actors.host(value), self.started + 1
+            self.hosts.add(worker.host)
+            self.most = max(self.most, self.started)
+        elif (error := unpacked(value)[1]) is not None:
+            self.dismiss(worker)
             raise error
         else:
-            worker.prepared += 1
+            worker.prepared, self._false_starts = worker.prepared + 1, 0
+        self.release(worker)
+        return None
+
+    def release(self, worker: Worker) -> None:
+        """Take back a worker that has nothing to do."""
+        worker.working = False
+        if self.started > self._wanted:
+            self.dismiss(worker)
+        elif worker.prepared < len(self._preparations):
+            batch = Packer(self._preparations).packed([worker.prepared], worker)
+            self.actors.call(worker.actor.run, (-1, batch), (worker, "prepare"))
+        else:
+            self.idle.append(worker)
+
+    def dismiss(self, worker: Worker) -> None:
+        """End a worker, busy or not."""
+        self.actors.end(worker.actor)
+        del self.workers[worker.number]
+        self.started -= worker.host is not None
+        if worker in self.idle:
+            self.idle.remove(worker)
+
+    def close(self) -> None:
+        """End them all."""
+        self.idle = []
+        for worker in [*self.workers.values()]:
+            self.dismiss(worker)
+        self.actors.drain()
+
+    def _lose(self, worker: Worker, death: Death) -> tuple[Worker, Death] | None:
+        starting = not worker.working and worker not in self.idle
+        self.losses.append(death.cause)
+        self.dismiss(worker)
+        self._false_starts += starting and not death.of_node
+        others = any(other.prepared > worker.prepared for other in self.workers.values())
+        if self._false_starts >= _MOST_FALSE_STARTS and not others:
+            task = (self._preparations[worker.prepared :] or [Task(int)])[0]
+            raise WorkerLost(
+                f"{self._false_starts} workers in a row died while they loaded the model: "
+                f"{death.cause}. --workers 1 may show why.",
+                task,
+            )
+        return (worker, death) if worker.working else None

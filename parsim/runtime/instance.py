@@ -11,12 +11,15 @@ import os
 import secrets
 import shutil
 import signal
+import subprocess
+import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from parsim.errors import ParsimError
+from parsim.runtime import janitor
 from parsim.runtime.processes import kill_family
 
 _LONGEST_TEMP_PATH = 34
@@ -25,16 +28,22 @@ _spawning = threading.Lock()
 """Held while Ray starts a process, and for good by `abort`, so that none starts behind its back."""
 
 
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Or `uv run` ships the project to each worker.
+}
+ON_LOOPBACK = {**QUIET, "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+"""Ray reads these as it is imported and started. The last keeps it to 127.0.0.1, on Linux too."""
+
+
+def private_variables() -> dict[str, str]:
+    """Return those of a private instance, with a fresh token."""
+    return {**ON_LOOPBACK, "RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+
+
 @contextlib.contextmanager
-def private_environment() -> Iterator[None]:
-    """Set the variables that Ray reads as it is imported and started. Then restore them."""
-    values = {
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Keeps to 127.0.0.1, on Linux too.
-        "RAY_USAGE_STATS_ENABLED": "0",
-        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Or `uv run` ships the project to each worker.
-        "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN": secrets.token_hex(32),
-    }
+def environment(values: Mapping[str, str]) -> Iterator[None]:
+    """Set some variables for the length of a `with` block."""
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:
@@ -67,13 +76,13 @@ class _Keeper(threading.Thread):
     def __init__(self, ray: Any, cpus: int) -> None:
         super().__init__(name="parsim-ray")
         self._ray, self._cpus = ray, cpus
-        self.directory = _short_temp_directory()
+        self.directory = short_temp_directory()
         self.ready, self.released = threading.Event(), threading.Event()
         self.error: BaseException | None = None
 
     def run(self) -> None:
         try:
-            with _private_settings(self._ray):
+            with private_settings(self._ray, self.directory):
                 try:
                     _start(self._ray, self._cpus, self.directory)
                     self.ready.set()
@@ -98,26 +107,38 @@ def private_instance(ray: Any, cpus: int) -> Iterator[None]:
 
     If its start is interrupted, this returns at once, and the instance stops as soon as it is up.
     """
-    keeper, on_terminate = _Keeper(ray, cpus), signal.getsignal(signal.SIGTERM)
+    keeper = _Keeper(ray, cpus)
+    with sigterm_kept() as take_back_sigterm:
+        try:
+            keeper.start()
+            while not keeper.ready.wait(0.1):
+                pass
+            if keeper.error:
+                raise keeper.error
+            take_back_sigterm()
+            yield
+        finally:
+            keeper.released.set()
+            if keeper.ready.is_set():
+                keeper.join()
 
-    def take_back_sigterm() -> None:
-        """Ray installs a handler that prints a stack dump, and resets it when it stops."""
-        if on_terminate is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, on_terminate)
+
+@contextlib.contextmanager
+def sigterm_kept() -> Iterator[Callable[[], None]]:
+    """Ray installs a handler that prints a stack dump as it starts, and resets it as it stops.
+
+    This puts back the program's own when what it yields is called, and after the block.
+    """
+    handler = signal.getsignal(signal.SIGTERM)
+
+    def take_back() -> None:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)
 
     try:
-        keeper.start()
-        while not keeper.ready.wait(0.1):
-            pass
-        if keeper.error:
-            raise keeper.error
-        take_back_sigterm()
-        yield
+        yield take_back
     finally:
-        keeper.released.set()
-        if keeper.ready.is_set():
-            keeper.join()
-            take_back_sigterm()
+        take_back()
 
 
 def await_stopping() -> None:
@@ -136,42 +157,72 @@ def abort() -> None:
 
 
 @contextlib.contextmanager
-def _private_settings(ray: Any) -> Iterator[None]:
+def _private_names(ray: Any) -> Iterator[None]:
+    try:
+        yield
+    except AttributeError as error:
+        raise ParsimError(
+            f"Ray {ray.__version__} cannot be started privately ({error}). "
+            "Install the Ray version that parsim requires, or run with one worker."
+        ) from None
+
+
+@contextlib.contextmanager
+def settings(ray: Any, variables: Mapping[str, str]) -> Iterator[None]:
+    """Have Ray go by some variables in a `with` block, and neither print nor probe."""
     with contextlib.ExitStack() as stack:
-        try:
-            services, constants = ray._private.services, ray._private.ray_constants
+        with _private_names(ray):
             config, tokens = ray._raylet.Config, ray._raylet.AuthenticationTokenLoader.instance()
-            stack.enter_context(_replaced(services, "start_api_server", _no_api_server))
-            # Two processes that would autoscale and echo logs, and Ray's own word on a dead actor.
-            for monitor in ("start_monitor", "start_log_monitor"):
-                stack.enter_context(_replaced(ray._private.node.Node, monitor, _nothing))
+            # Ray's own word on a dead actor.
             stack.enter_context(_replaced(ray._private.worker, "print_to_stdstream", _nothing))
-            spawn = _under_lock(services.start_ray_process)
-            stack.enter_context(_replaced(services, "start_ray_process", spawn))
             # Ray read this on import, which the user's program may have done long before.
-            stack.enter_context(_replaced(constants, "ENABLE_RAY_CLUSTER", False))
-        except AttributeError as error:
-            raise ParsimError(
-                f"Ray {ray.__version__} cannot be started privately ({error}). "
-                "Install the Ray version that parsim requires, or run with one worker."
-            ) from None
+            stack.enter_context(_replaced(ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False))
 
         def reread_credentials() -> None:
             config.initialize("")
             tokens.reset_cache()
 
         stack.callback(reread_credentials)
-        stack.enter_context(private_environment())
+        stack.enter_context(environment(variables))
         reread_credentials()
         yield
 
 
-def _under_lock(spawn: Callable[..., Any]) -> Callable[..., Any]:
-    def locked(*args: Any, **kwargs: Any) -> Any:
-        with _spawning:
-            return spawn(*args, **kwargs)
+@contextlib.contextmanager
+def private_settings(ray: Any, directory: str) -> Iterator[None]:
+    """Make any node that starts in a `with` block private. It must keep its files in `directory`.
 
-    return locked
+    Whatever is left of them is cleared away, even if this process is killed.
+    """
+    with contextlib.ExitStack() as stack:
+        with _private_names(ray):
+            services = ray._private.services
+            stack.enter_context(_replaced(services, "start_api_server", _no_api_server))
+            # Two processes that would autoscale and echo logs.
+            for monitor in ("start_monitor", "start_log_monitor"):
+                stack.enter_context(_replaced(ray._private.node.Node, monitor, _nothing))
+            spawn = _marking(services.start_ray_process, directory)
+            stack.enter_context(_replaced(services, "start_ray_process", spawn))
+        command = [sys.executable, "-P", janitor.__file__, directory]
+        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+        stack.enter_context(
+            subprocess.Popen(
+                command, stdin=pipe, stdout=nowhere, stderr=nowhere, start_new_session=True
+            )
+        )
+        stack.enter_context(settings(ray, private_variables()))
+        yield
+
+
+def _marking(spawn: Callable[..., Any], directory: str) -> Callable[..., Any]:
+    """Without the second variable, a process that retitles itself overwrites the first."""
+
+    def marked(*args: Any, env_updates: dict[str, str] | None = None, **kwargs: Any) -> Any:
+        marks = {**(env_updates or {}), janitor.MARK: directory, "SPT_NOENV": "1"}
+        with _spawning:
+            return spawn(*args, env_updates=marks, **kwargs)
+
+    return marked
 
 
 def _nothing(*args: object, **kwargs: object) -> None:
@@ -182,7 +233,8 @@ def _no_api_server(*args: object, **kwargs: object) -> tuple[None, None]:
     return None, None
 
 
-def _short_temp_directory() -> str:
+def short_temp_directory() -> str:
+    """Make a directory for an instance."""
     fits = len(os.fsencode(tempfile.gettempdir())) + len("/parsim-12345678") <= _LONGEST_TEMP_PATH
     return tempfile.mkdtemp(prefix="parsim-", dir=None if fits else "/tmp")
 

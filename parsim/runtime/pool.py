@@ -1,9 +1,9 @@
 """What a pool is, and how a procedure runs on one."""
 
 import contextlib
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from parsim import work
@@ -22,6 +22,9 @@ class Watcher:
     def advance(self, cost: float) -> None:
         """This much more of the stage is done."""
 
+    def end(self, ask: Ask, outcomes: Sequence[Outcome]) -> None:
+        """A stage's tasks have all been run, or recalled."""
+
     def tell(self, news: str) -> None:
         """The user should know this now, and not only at the end."""
 
@@ -37,10 +40,23 @@ class Memory:
         """Hold an outcome that has just arrived."""
 
 
+@dataclass
+class Traffic:
+    """What a pool of remote workers has cost the driver so far."""
+
+    calls: int = 0
+    seconds: float = 0.0
+    """Its CPU time in pickling and storing. That of the calls themselves comes on top."""
+    overtaken: int = 0
+    """The batches that another worker finished before the one that had them first."""
+
+
 class Pool(Protocol):
     """Workers that run tasks."""
 
-    workers: int
+    @property
+    def workers(self) -> int:
+        """The most that it has had at once."""
 
     @property
     def notes(self) -> Sequence[str]:
@@ -69,11 +85,11 @@ def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
         watcher.advance(cost)
 
     began = time.perf_counter()
-    with work.listening(heard):
+    with work.listening(heard) as phases:
         value = task.function(*task.args)
     seconds = time.perf_counter() - began
     watcher.advance(left)
-    return Outcome(value, worker, seconds)
+    return Outcome(value, worker, seconds, phases)
 
 
 class LocalPool:
@@ -136,11 +152,6 @@ def _answer(ask: Ask, pool: Pool, watcher: Watcher, memory: Memory) -> list[Outc
         watcher.tell(ask.news)
     watcher.begin(ask.stage, sum(task.cost for task in left))
     fresh = iter(pool.map(left, watcher, memory.keep))
-    return [outcome or next(fresh) for outcome in known]
-
-
-def usable_cores() -> int:
-    """Return how many cores this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    outcomes = [outcome or next(fresh) for outcome in known]
+    watcher.end(ask, outcomes)
+    return outcomes

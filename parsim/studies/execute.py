@@ -2,17 +2,18 @@
 
 import contextlib
 import datetime
-import functools
-import importlib.metadata
-import platform
+import importlib
 import time
-from collections.abc import Iterator
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any
 
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
-from parsim.runtime.growing import GrowingPool, growing_pool
-from parsim.runtime.pool import Watcher, drive, open_pool
+from parsim.runtime import versions
+from parsim.runtime.address import Address
+from parsim.runtime.cores import one_thread
+from parsim.runtime.growing import GrowingPool
+from parsim.runtime.pool import Pool, Watcher, drive, open_pool
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.findings import Answer
 from parsim.studies.memory import JournalMemory
@@ -20,6 +21,9 @@ from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, QuantilesSpec, ReplicateSpec
 from parsim.version import ENGINE, VERSION
+
+if TYPE_CHECKING:
+    from parsim.runtime.remote import Cluster
 
 _STUDIES = {
     PathSpec: "parsim.studies.path",
@@ -32,14 +36,10 @@ _STUDIES = {
 """Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"
 _LOADING_MODEL = "Loading the model"
-_LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
-_MODEL_LIBRARIES = ("simpy",)
-"""These can change the numbers of a python model only."""
 
 
 def header(job: JobSpec) -> dict[str, Any]:
     """Return the part of `run.json` that is known before the run."""
-    python = isinstance(job.scenarios, FunctionScenarios)
     return {
         "format_version": FORMAT_VERSION,
         "status": "running",
@@ -47,50 +47,65 @@ def header(job: JobSpec) -> dict[str, Any]:
         "job": job.document,
         "fingerprint": job.fingerprint(),
         "inputs": job.inputs,
-        "versions": dict(_versions(_LIBRARIES + _MODEL_LIBRARIES * python)),
+        "versions": _versions(_libraries(job)),
     }
 
 
-@functools.cache
+def _libraries(job: JobSpec) -> tuple[str, ...]:
+    python = isinstance(job.scenarios, FunctionScenarios)
+    return versions.LIBRARIES + versions.MODEL_LIBRARIES * python
+
+
 def _versions(libraries: tuple[str, ...]) -> dict[str, Any]:
-    versions = {"parsim": VERSION, "engine": ENGINE, "python": platform.python_version()}
-    for library in libraries:
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            versions[library] = importlib.metadata.version(library)
-    return versions
+    return {"parsim": VERSION, "engine": ENGINE, **versions.installed(libraries)}
 
 
-@contextlib.contextmanager
+def cluster_for(
+    job: JobSpec, address: Address, watcher: Watcher
+) -> "AbstractContextManager[Cluster]":
+    """Connect to a cluster, with what its nodes will need for a job."""
+    from parsim.runtime import files
+    from parsim.runtime.remote import Terms, open_cluster
+
+    watcher.begin("Connecting to the cluster", None)
+    bundle = None
+    if isinstance(job.scenarios, FunctionScenarios):
+        bundle = files.gathered(job.scenarios.function.folder, job.scenarios.function.files)
+    return open_cluster(address, Terms(_libraries(job), bundle), watcher)
+
+
+def local_pool(workers: int, watcher: Watcher) -> AbstractContextManager[Pool]:
+    """Return a pool on this machine, to be opened at once."""
+    if workers > 1:
+        watcher.begin("Starting Ray", None)
+    return open_pool(workers)
+
+
 def executed(
     job: JobSpec,
     head: dict[str, Any],
-    workers: int,
+    pool: Pool,
     watcher: Watcher,
-    memory: JournalMemory | None = None,
+    memory: JournalMemory | None,
     *,
-    growing: bool = False,
-) -> Iterator[Result]:
-    """Run a job on a pool of its own. That closes after the block, so the answer comes first.
-
-    A `growing` pool takes its workers only if the job turns out to be long.
-    """
-    began = time.perf_counter()
-    if workers > 1 and not growing:
-        watcher.begin("Starting Ray", None)
-    with (growing_pool if growing else open_pool)(workers) as pool:
-        python = isinstance(job.scenarios, FunctionScenarios)
-        watcher.begin(_LOADING_MODEL if python else _LOADING_KERNELS, None)
-        study = importlib.import_module(_STUDIES[type(job.study)])
+    workers: int,
+    began: float,
+) -> Result:
+    """Run a job on a pool, in tasks that suit so many workers. Its start-up `began` earlier."""
+    python = isinstance(job.scenarios, FunctionScenarios)
+    watcher.begin(_LOADING_MODEL if python else _LOADING_KERNELS, None)
+    study = importlib.import_module(_STUDIES[type(job.study)])
+    with one_thread() if python else contextlib.nullcontext():
         pool.prepare(study.preparation(job))
         ready = time.perf_counter()
         if memory and isinstance(job.study, PathSpec):
             workers = memory.workers  # The stored segments were cut for that many.
         procedure = study.conduct(job, workers, memory.blocks() if memory else ())
         answer: Answer = drive(procedure, pool, watcher, memory)
-        answer.notes += [*(memory.notes if memory else ()), *pool.notes]
-        ready += pool.startup if isinstance(pool, GrowingPool) else 0
-        timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
-        yield _result(job, answer, {**head, "timings": timings}, pool.workers)
+    answer.notes += [*(memory.notes if memory else ()), *pool.notes]
+    ready += pool.startup if isinstance(pool, GrowingPool) else 0
+    timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
+    return _result(job, answer, {**head, "timings": timings}, pool.workers)
 
 
 def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) -> Result:

@@ -1,40 +1,48 @@
 """A run from end to end: its directory, its pool and its result."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import math
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from parsim.errors import InputError
 from parsim.results.directory import RunDirectory, claim, claim_numbered
 from parsim.results.result import Result
-from parsim.runtime.growing import IN_PROCESS_SECONDS
-from parsim.runtime.pool import Watcher, usable_cores
+from parsim.runtime.address import Address, chosen
+from parsim.runtime.cores import usable_cores
+from parsim.runtime.growing import IN_PROCESS_SECONDS, growing_pool
+from parsim.runtime.pool import Pool, Watcher
 from parsim.studies import speedup
 from parsim.studies.curve_spec import CurveSpec
-from parsim.studies.execute import executed, header
+from parsim.studies.execute import cluster_for, executed, header, local_pool
 from parsim.studies.memory import JournalMemory
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
+from parsim.studies.words import count
 
+_FEW, _MOST_ON_CLUSTER = 16, 10_000
 _DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")
 """The keys that are not in a job's fingerprint. All but the last set how much effort it takes."""
 
 
 @contextlib.contextmanager
 def running(
-    job: JobSpec, out: Path | None, workers: Any, watcher: Watcher, *, numbered: bool = False
+    job: JobSpec,
+    out: Path | None,
+    workers: Any,
+    watcher: Watcher,
+    *,
+    address: Any = None,
+    numbered: bool = False,
 ) -> Iterator[Result]:
     """Run a job, or open its finished run in `out`. The pool closes when the block ends.
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
     """
-    study = job.study
-    open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
-    seconds = None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
-    short = seconds is not None and seconds < IN_PROCESS_SECONDS
-    size = (1 if short else usable_cores()) if workers is None else _checked(workers)
-    head = header(job)
+    where, head = chosen(address, workers), header(job)
+    workers = None if workers is None else _checked(workers, where)
     with contextlib.ExitStack() as stack:
         hold = claim_numbered if numbered else claim
         directory = stack.enter_context(hold(out, head)) if out else None
@@ -45,29 +53,56 @@ def running(
                 "This job had already finished there, and was not run again."
             )
         else:
-            memory = None
+            began, seconds = time.perf_counter(), _known_seconds(job)
+            cluster = stack.enter_context(cluster_for(job, where, watcher)) if where else None
+            size, memory = workers or _size(seconds, cluster.cpus if cluster else None), None
             if directory:
                 memory = JournalMemory(stack.enter_context(directory.journal()), head, size)
-            unknown = seconds is None or bool(memory and memory.resuming)
-            result = stack.enter_context(
-                executed(job, head, size, watcher, memory, growing=workers is None and unknown)
-            )
+            opening: contextlib.AbstractContextManager[Pool]
+            if cluster:
+                opening = cluster.pool(size, workers)
+            elif not workers and (seconds is None or (memory and memory.resuming)):
+                opening = growing_pool(size)
+            else:
+                opening = local_pool(size, watcher)
+            pool = stack.enter_context(opening)
+            result = executed(job, head, pool, watcher, memory, workers=size, began=began)
+            if cluster:
+                result.info["execution"]["cluster"] = cluster.address
             if directory:
                 _store(job, result, directory, before)
         yield result
 
 
-def timed(job: JobSpec, out: Path | None, sizes: Sequence[int] | None, watcher: Watcher) -> Result:
-    """Run a job on pools of several sizes: by default 1, 2, 4... up to the number of cores."""
-    cores = usable_cores()
-    sizes = [_checked(n) for n in sizes or [cores, *(2**i for i in range(cores.bit_length()))]]
-    head = header(job)
-    if out is None:
-        return speedup.measure(job, head, sizes, watcher)
-    with claim(out, head) as directory:
-        result = speedup.measure(job, head, sizes, watcher)
-        _store(job, result, directory, directory.finished())
+def timed(
+    job: JobSpec, out: Path | None, trial: speedup.Trial, address: Any, watcher: Watcher
+) -> Result:
+    """Run a job on pools of several sizes."""
+    where, head = chosen(address), header(job)
+    for size in trial.sizes:
+        _checked(size, where)
+    with contextlib.ExitStack() as stack:
+        directory = stack.enter_context(claim(out, head)) if out else None
+        cluster = stack.enter_context(cluster_for(job, where, watcher)) if where else None
+        result = speedup.measure(job, trial, cluster, watcher)
+        if directory:
+            _store(job, result, directory, directory.finished())
         return result
+
+
+def _known_seconds(job: JobSpec) -> float | None:
+    """Return about how long a job takes one core, unless that depends on what it finds."""
+    study = job.study
+    open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
+    return None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
+
+
+def _size(seconds: float | None, cpus: int | None) -> int:
+    """Return how many workers to plan for. On a cluster of so many `cpus`, more may come."""
+    if cpus is None:
+        return 1 if seconds is not None and seconds < IN_PROCESS_SECONDS else usable_cores()
+    worthwhile = cpus if seconds is None else max(_FEW, math.ceil(seconds))
+    return min(max(2, cpus), worthwhile)
 
 
 def _demands(info: dict[str, Any]) -> list[Any]:
@@ -76,8 +111,8 @@ def _demands(info: dict[str, Any]) -> list[Any]:
 
 def _replications(info: dict[str, Any]) -> float | None:
     """Return how many a finished run has, unless it is a path or a curve."""
-    count: float | None = info["execution"].get("replications")
-    return count or info["job"]["study"].get("replications")
+    done: float | None = info["execution"].get("replications")
+    return done or info["job"]["study"].get("replications")
 
 
 def _effort(info: dict[str, Any]) -> list[float]:
@@ -108,11 +143,12 @@ def _store(job: JobSpec, result: Result, directory: RunDirectory, before: Result
         directory.drop_journal()
 
 
-def _checked(workers: Any) -> int:
-    most = max(16, 4 * usable_cores())
+def _checked(workers: Any, address: Address | None) -> int:
+    most = _MOST_ON_CLUSTER if address else max(_FEW, 4 * usable_cores())
     if isinstance(workers, bool) or not hasattr(workers, "__index__") or not 1 <= workers <= most:
+        cores = "" if address else f"; this machine has {count(usable_cores(), 'core')}"
         raise InputError(
             f"workers: {workers!r} is not allowed. Give a whole number from 1 to the limit of "
-            f"{most}; this machine has {usable_cores()} cores."
+            f"{most:,}{cores}."
         )
     return int(workers)

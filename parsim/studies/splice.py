@@ -13,13 +13,15 @@ or of coupling: they decide only how soon that is.
 """
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.work import Ask, Outcome, Procedure, Task
+from parsim import work
+from parsim.work import Ask, Cut, Outcome, Procedure, Task
 
 Integers = NDArray[np.int64]
 Rows = Any
@@ -80,7 +82,7 @@ class Pass:
 
     record: Record | None
     ends: Rows
-    """The record's last state, or without a record the bounds' last states."""
+    """The record's last state, or without a record the bounds' last states. A splice has none."""
     blocks: int
     coupled_at: float | None = None
 
@@ -94,6 +96,8 @@ class Segment:
     starts: Rows
     """What it last ran from: one state, or several bounds."""
     ends: Rows
+    continues: bool = False
+    """Whether it is a later leg of the one before it."""
     record: Record | None = None
     coupled_at: float | None = None
     joined: int | None = None
@@ -105,10 +109,17 @@ class Segment:
     def update(self, outcome: Outcome) -> None:
         """Take in a run of it."""
         done: Pass = outcome.value
-        if self.record is not None:
-            joined = np.array_equal(self.ends, done.ends)
-            self.joined = self.first + done.blocks if joined else None
-        self.record, self.ends = done.record, done.ends
+        if (old := self.record) and (new := done.record):
+            record = self.record = Record(0, old.states.copy(), old.totals.copy())
+            record.states[: len(new.states)] = new.states
+            record.totals[: len(new.totals)] = new.totals
+            joined = np.array_equal(self.ends, record.states[-1:])
+            self.joined, self.ends = (
+                self.first + done.blocks if joined else None,
+                record.states[-1:],
+            )
+        else:
+            self.record, self.ends = done.record, done.ends
         if done.coupled_at is not None:
             self.coupled_at = done.coupled_at
         if not self.rounds:
@@ -136,7 +147,8 @@ def explore(path: BoundedPath, first: int, last: int, bounds: Integers) -> Pass:
 
     If the engine gives up on them early, the first is recorded as a guess.
     """
-    block, states, coupled_at = path.couple(bounds, first, last)
+    with work.phase("coupling"):
+        block, states, coupled_at = path.couple(bounds, first, last)
     if coupled_at is None and block == last:
         return Pass(None, states, last - first)
     edges = _edges(path, first, last)
@@ -152,63 +164,77 @@ def explore(path: BoundedPath, first: int, last: int, bounds: Integers) -> Pass:
     return Pass(record, record.states[-1:], last - first, coupled_at)
 
 
-def splice(path: Path, first: int, last: int, start: Integers, old: Record | None) -> Pass:
-    """Run from one state until it joins the `old` record, and return the record of that path."""
+def sweep(path: Path, first: int, last: int, start: Integers) -> Pass:
+    """Run from one state, and record that path."""
+    record = Record(0, *path.sweep(start, _edges(path, first, last)))
+    return Pass(record, record.states[-1:], last - first)
+
+
+def splice(path: Path, first: int, last: int, start: Integers, marks: dict[int, Integers]) -> Pass:
+    """Run from one state until it joins a path that has these states, and record it that far.
+
+    The rest of that path's record stays with the driver: moving it would take longer than this.
+    """
     edges = _edges(path, first, last)
-    if old is None:
-        record = Record(0, *path.sweep(start, edges))
-        return Pass(record, record.states[-1:], last - first)
-    record = Record(0, old.states.copy(), old.totals.copy())
-    record.states[0], at = start, 0
-    for stop in np.searchsorted(edges, _checkpoints(first, last)).tolist():
-        if at >= old.known and np.array_equal(record.states[at], old.states[at]):
-            break
-        if stop >= old.known:
-            piece = path.sweep(record.states[at], edges[at : stop + 1])
-            record.states[at : stop + 1], record.totals[at:stop] = piece
-            at = stop
-    return Pass(record, record.states[-1:], int(edges[at]) - first)
+    record = Record(0, [start], [])
+    with work.phase("splicing"):
+        for stop, mark in marks.items():
+            states, totals = path.sweep(record.states[-1], edges[len(record.totals) : stop + 1])
+            record.states.extend(states[1:])
+            record.totals.extend(totals)
+            if np.array_equal(states[-1], mark):
+                break
+    return Pass(record, [], int(edges[len(record.totals)]) - first)
 
 
-def _cut(path: Path, count: int) -> list[Segment]:
-    cuts = [path.blocks * i // count for i in range(count + 1)]
-    bounds = path.bounds
-    segments = [Segment(first, last, bounds, bounds) for first, last in itertools.pairwise(cuts)]
+def _marks(path: Path, segment: Segment, record: Record) -> dict[int, Integers]:
+    """Return a record's state at each checkpoint where it has one, by the number of the edge."""
+    first, last = segment.first, segment.last
+    stops = np.searchsorted(_edges(path, first, last), _checkpoints(first, last)).tolist()
+    return {
+        at: state for at in stops if at >= record.known and (state := record.states[at]) is not None
+    }
+
+
+def run_segments(
+    path: Path, count: int, legs: int = 1, count_for: Callable[[int], int] | None = None
+) -> Procedure[list[Segment]]:
+    """Run a path as `count` segments, until each holds the true path's record.
+
+    A long one runs in `legs`, one after another, so that each is stored. They are then segments
+    like any other. `count_for` gives the count that a pool of another size would have had.
+    """
+    total, bounds = count * legs, path.bounds
+    cuts = itertools.pairwise(path.blocks * i // total for i in range(total + 1))
+    segments = [Segment(*cut, bounds, bounds, i % legs > 0) for i, cut in enumerate(cuts)]
     segments[0].starts = [path.start]
-    return segments
 
-
-def run_in_turn(path: Path, count: int) -> Procedure[list[Segment]]:
-    """Run a path as `count` segments, one after another, so that none needs a guess."""
-    segments = _cut(path, count)
-    for i, segment in enumerate(segments):
-        if i:
-            segment.starts = segments[i - 1].ends
-        (outcome,) = yield Ask([_task(path, segment)], f"Simulating, part {i + 1} of {count}")
-        segment.update(outcome)
-    return segments
-
-
-def run_segments(path: Path, count: int) -> Procedure[list[Segment]]:
-    """Run a path as `count` segments, until each holds the true path's record."""
-    segments = _cut(path, count)
-    due, settled, blocks = segments, 1, 0
-    for number in itertools.count(1):
-        stage = "Simulating" if number == 1 else f"Splicing, round {number}"
-        outcomes = yield Ask([_task(path, segment) for segment in due], stage)
+    def run(due: list[Segment], stage: str) -> Procedure[int]:
+        share, tasks = len(due) / count, [task_of(path, segment) for segment in due]
+        cuts = [Cut(0, len(due), lambda workers: share * count_for(workers))] if count_for else []
+        outcomes = yield Ask(tasks, stage, cuts=cuts)
         for segment, outcome in zip(due, outcomes, strict=True):
             segment.update(outcome)
-            blocks += outcome.value.blocks
-        while settled < count and not _outdated(segments[settled], segments[settled - 1]):
+        return sum(outcome.value.blocks for outcome in outcomes)
+
+    settled, blocks = 1, 0
+    for leg in range(legs):
+        for i in range(leg, total if leg else 0, legs):
+            segments[i].starts = segments[i - 1].ends
+        part = f", part {leg + 1} of {legs}" * (legs > 1)
+        blocks += yield from run(segments[leg::legs], f"Simulating{part}")
+    for number in itertools.count(1):
+        while settled < total and not _outdated(segments[settled], segments[settled - 1]):
             settled += 1
-        if settled == count:
+        if settled == total:
             break
         guessing = number < _PARALLEL_ROUNDS and blocks < _PARALLEL_PASSES * path.blocks
         due = []
-        for i in range(settled, count if guessing else settled + 1):
+        for i in range(settled, total if guessing else settled + 1):
             if _outdated(segments[i], segments[i - 1]):
                 segments[i].starts = segments[i - 1].ends
                 due.append(segments[i])
+        blocks += yield from run(due, f"Splicing, round {number + 1}")
     return segments
 
 
@@ -219,11 +245,15 @@ def _outdated(segment: Segment, before: Segment) -> bool:
     return not np.array_equal(segment.starts, before.ends)
 
 
-def _task(path: Path, segment: Segment) -> Task:
+def task_of(path: Path, segment: Segment) -> Task:
+    """Return the task that runs a segment from its present starts."""
     first, last = segment.first, segment.last
     if len(segment.starts) > 1:
         return Task(explore, (path, first, last, segment.starts), last - first)
-    return Task(splice, (path, first, last, segment.starts[0], segment.record), last - first)
+    given = path, first, last, segment.starts[0]
+    if segment.record is None:
+        return Task(sweep, given, last - first)
+    return Task(splice, (*given, _marks(path, segment, segment.record)), last - first)
 
 
 def period_totals(path: Path, segments: list[Segment]) -> Integers:

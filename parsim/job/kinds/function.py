@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.job import keys, values
+from parsim.job import data_files, keys, values
 from parsim.job.function import KEY, read_function
 from parsim.job.kinds.kind import Kind
 from parsim.job.scenarios import parameters
@@ -30,6 +30,10 @@ class FunctionKind(Kind):
         given = self.document["model"]
         function, text = read_function(given.get("function"), self.folders.of_key(KEY))
         self.document["model"] = {**given, "function": text}
+        if "files" in given:
+            function, self.document["model"]["files"] = data_files.with_files(
+                function, given["files"], self.folders.of_key(data_files.KEY)
+            )
         self.inputs |= function.digests
         base, study = given.get("parameters", {}), self.document["study"]
         if study["kind"] == "curve" and isinstance(base, dict):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
+from parsim import work
 from parsim.models.function.canonical import Canonical, hashed
 from parsim.models.function.copies import unpacked
 from parsim.models.function.folder import Folder
@@ -64,7 +65,8 @@ class LoadedFile:
     """A function in a file. Its modules are run afresh whenever a replication has changed them."""
 
     def __init__(self, main: str, sources: dict[str, Source], name: str) -> None:
-        self.folder, self._name = Folder(main, sources), name
+        here = {key: Source(work.located(path), text) for key, (path, text) in sources.items()}
+        self.folder, self._name = Folder(main, here), name
         self._function: Any = None
         self._clean = False
 

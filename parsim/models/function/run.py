@@ -119,6 +119,18 @@ def load(function: UserFunction) -> None:
         return
 
 
+def _hint(error: BaseException) -> str:
+    """Say what a cluster's node may lack."""
+    if work.on_cluster() and isinstance(error, FileNotFoundError):
+        return (
+            "\nThis was on a node of the cluster. List the file in model.files, and open it by a "
+            "path from the working directory or from __file__."
+        )
+    if work.on_cluster() and isinstance(error, ImportError):
+        return "\nThis was on a node of the cluster. Install the model's libraries on every node."
+    return ""
+
+
 def _cleared(loaded: Loaded) -> Traces:
     """Finish with what a replication has left: its garbage, and a model that it has changed."""
     gc.collect()
@@ -161,7 +173,8 @@ def replicate(
                 except BadReturn as error:
                     raise ReplicationFailed(scenario, replication, str(error)) from None
                 except BaseException as error:
-                    raise ReplicationFailed(scenario, replication, own_traceback(error)) from error
+                    detail = own_traceback(error) + _hint(error)
+                    raise ReplicationFailed(scenario, replication, detail) from error
                 tally.tap(row, column, metrics)
                 traces = _cleared(loaded)
                 check_interrupts()

@@ -36,6 +36,10 @@ class UserFunction:
     defaults: dict[str, Any] = field(compare=False)
     """For showing. One that is not plain data is a description, such as "<Config>"."""
     loader: Callable[[], Loaded] = field(compare=False, repr=False)
+    folder: Path | None = field(compare=False, default=None)
+    """That of its source file, if it has one."""
+    files: tuple[Path, ...] | None = field(compare=False, default=None)
+    """The data files that the job says it reads, if it says."""
     token: str = field(compare=False, repr=False, default_factory=lambda: uuid.uuid4().hex)
     """A process loads it once for each token, as the files that it reads may have changed."""
 
@@ -77,7 +81,7 @@ def from_file(path: Path, name: str) -> UserFunction:
     files = {os.path.relpath(one.path, root): one.text for one in carried.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     loader = functools.partial(LoadedFile, main, carried, name)
-    return UserFunction(label, digests, *parameters, loader)
+    return UserFunction(label, digests, *parameters, loader, root)
 
 
 def from_callable(function: Callable[..., Any]) -> UserFunction:
@@ -90,9 +94,10 @@ def from_callable(function: Callable[..., Any]) -> UserFunction:
     fix = 'Make that inside the function, or name the model by its file, as "model.py:simulate".'
     pickled, present = _sent(function, label, fix)
     first = FIRST_DIGESTS.get(present, present)
-    return UserFunction(
-        label, {label: first}, *parameters, _CallableLoader(function, pickled, first)
-    )
+    file = getattr(inspect.getmodule(named), "__file__", None)
+    folder = Path(file).resolve().parent if file and not ownership.installed(file) else None
+    loader = _CallableLoader(function, pickled, first)
+    return UserFunction(label, {label: first}, *parameters, loader, folder)
 
 
 def digest(value: Any) -> str:

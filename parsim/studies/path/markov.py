@@ -11,7 +11,7 @@ from parsim.stats import batches
 from parsim.stats.intervals import mean_interval, ratio_interval
 from parsim.studies.path import measurement
 from parsim.studies.path.measurement import Estimate, Measurement
-from parsim.studies.path.segments import Cutter, segment_row
+from parsim.studies.path.segments import FEW, Cutter, add_row, segment_row
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import PathSpec
 from parsim.studies.splice import Segment, period_totals
@@ -20,6 +20,8 @@ from parsim.work import Ask, Procedure, Task
 
 _MOST_SEGMENT_STATIONS = 500_000
 """The driver keeps a record of each station in each segment."""
+_SEGMENT_COUPLINGS = 4
+"""Past a few segments, each is by default at least this many times as long as coupling takes."""
 
 
 @dataclass
@@ -40,8 +42,10 @@ class MarkovRun:
         path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
         seconds = cost.path_seconds(line, warmup + horizon)
         most = _MOST_SEGMENT_STATIONS // len(line.stations)
+        coupling = cost.coupling_seconds(line)
+        useful = self.cutter.asked or max(FEW, seconds / (_SEGMENT_COUPLINGS * coupling))
         segments = yield from self.cutter.run(
-            path, self.cutter.wanted(seconds), most, seconds, coupling=cost.coupling_seconds(line)
+            path, seconds, useful=useful, most=most, coupling=coupling
         )
         usage = path.usage(wide.integers(period_totals(path, segments)))
         return Measurement(
@@ -50,7 +54,7 @@ class MarkovRun:
             stations=_stations(usage),
             too_short=_too_short(usage),
             warmup=warmup,
-            segments=[_row(path, segment) for segment in segments],
+            segments=_rows(path, segments),
             warnings=warnings,
         )
 
@@ -69,9 +73,13 @@ class MarkovRun:
         return warmup
 
 
-def _row(path: MarkovPath, segment: Segment) -> dict[str, Any]:
-    start, end = path.time(segment.first), path.time(segment.last)
-    return segment_row(segment, start, end, start if segment.rounds == 1 else segment.coupled_at)
+def _rows(path: MarkovPath, segments: list[Segment]) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for segment in segments:
+        start, end = path.time(segment.first), path.time(segment.last)
+        row = segment_row(segment, start, end, start if segment.rounds == 1 else segment.coupled_at)
+        add_row(rows, row, continuing=segment.continues)
+    return rows
 
 
 def _too_short(usage: Usage) -> str | None:

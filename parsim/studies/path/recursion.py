@@ -155,20 +155,21 @@ class RecursionRun:
         if steps <= 0:
             return
         pace = cost.step_seconds(line)
-        wanted = cutter.wanted(steps * pace)
-        if wanted > 1 and not span:
+        if cutter.wanted(steps * pace) > 1 and not span:
             cutter.notes["whole"] = (
                 "The run was not split by time, as the line does not couple: "
                 f"{self._why_whole()}. The answer is exact, from one core."
             )
         if not span or (topping and cutter.asked):
-            wanted = 1
-        elif not cutter.asked:
-            wanted = min(wanted, steps // (_SEGMENT_SPANS * span))
+            useful = 1
+        else:
+            useful = cutter.asked or steps // (_SEGMENT_SPANS * span)
         each = 8 * layout_of(line).words + 64 * len(line.stations)
         most = _RECORD_BYTES // (12 * (each + _SKETCH_BYTES * self._source.sketching))
         path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
         coupling = 4 * span * pace if span else math.inf
-        segments = yield from cutter.run(path, wanted, most, steps * pace, coupling=coupling)
-        whole = len(segments) == 1 and bool(self._trace.segments)
+        segments = yield from cutter.run(
+            path, steps * pace, useful=useful, most=most, coupling=coupling
+        )
+        whole = all(segment.continues for segment in segments[1:]) and bool(self._trace.segments)
         self._trace.add(segments, joining=topping or whole)

@@ -4,16 +4,22 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from parsim.studies.splice import Path, Segment, run_in_turn, run_segments
+from parsim.studies.splice import Path, Segment, run_segments
 from parsim.work import Procedure
 
+FEW = 16
+"""So many segments cost little, however short they are."""
 _MOST_SEGMENTS = 10_000
 _SEGMENT_OVERHEAD_SECONDS = 0.02
+_DRIVER_SECONDS = 0.001
+"""To join two segments takes the driver this long, while every worker waits."""
 _MOST_SEGMENTS_PER_WORKER = 128
 _MOST_WASTE = 0.02
 """The share of the time that may go on coupling, in segments that the pool has no need of."""
 _LONGEST_SECONDS = 15.0
-"""An interrupted run loses the segments that were running, so by default none is longer."""
+"""An interrupted run loses what was running, so nothing runs longer, but on a very large pool."""
+_LEGS_IN_STEP = 20
+"""Scenarios wait for each other at the end of each leg, so theirs are this many times as long."""
 
 
 @dataclass
@@ -26,41 +32,56 @@ class Cutter:
     notes: dict[str, str] = field(default_factory=dict)
     """The latest note on each subject."""
 
-    def wanted(self, seconds: float) -> int:
+    def wanted(self, seconds: float, workers: int | None = None) -> int:
         """Balance the cost of each segment against the wait for the last one to finish."""
+        workers = workers or self.workers
         if self.asked:
             return self.asked
-        if self.workers == 1 or (seconds < 1 and self.scenarios >= self.workers):
+        if workers == 1 or (seconds < 1 and self.scenarios >= workers):
             return 1
-        each = math.isqrt(int(seconds / self.workers / _SEGMENT_OVERHEAD_SECONDS))
-        return self.workers * max(1, min(_MOST_SEGMENTS_PER_WORKER, each))
+        overhead = _SEGMENT_OVERHEAD_SECONDS + workers * _DRIVER_SECONDS
+        each = math.isqrt(int(seconds / workers / overhead))
+        if not each:  # Joining one for each worker could take longer than it saves.
+            return min(workers, max(FEW, math.isqrt(int(seconds / _DRIVER_SECONDS))))
+        return workers * min(_MOST_SEGMENTS_PER_WORKER, each)
 
     def whole(self, seconds: float) -> bool:
         """Whether a path of this length would be left in one piece, even if it coupled."""
         return self.wanted(seconds) == 1 and (seconds <= _LONGEST_SECONDS or bool(self.asked))
 
     def run(
-        self, path: Path, wanted: int, most: int, seconds: float, *, coupling: float
+        self, path: Path, seconds: float, *, useful: float, most: int, coupling: float
     ) -> Procedure[list[Segment]]:
-        """Run a path in the `wanted` segments, or in the `most` that the driver has room for.
+        """Run a path in no more segments than are `useful`, or than the driver has room for.
 
         It takes about `seconds`, and each segment about `coupling` seconds more. A long path is
-        cut further, to be stored in parts. Where that would waste work, the parts run in turn.
+        cut further, to be stored in parts. Where that would waste work, its segments run in legs.
         """
         most = max(1, min(path.blocks, _MOST_SEGMENTS, most))
-        parts = min(most, math.ceil(seconds / _LONGEST_SECONDS))
-        if parts > wanted and not self.asked:
-            if coupling < _MOST_WASTE * _LONGEST_SECONDS:
-                wanted = self.workers * math.ceil(parts / self.workers)
-            elif wanted == 1 and 1 in (self.workers, self.scenarios):  # Or others would wait.
-                return (yield from run_in_turn(path, parts))
-        count = max(1, min(wanted, most))
-        if self.asked and count < wanted:
+
+        def longest(workers: int) -> float:
+            return max(_LONGEST_SECONDS, workers * _DRIVER_SECONDS / _MOST_WASTE)
+
+        def count_for(workers: int) -> int:
+            count = int(max(1, min(self.wanted(seconds, workers), useful)))
+            if self.asked:
+                return min(count, most)
+            parts = math.ceil(seconds / longest(workers))
+            if parts > count and coupling < _MOST_WASTE * longest(workers):
+                count = parts + -parts % workers
+            count = min(count, most)
+            return count - count % workers or count  # Or most workers would wait for a few.
+
+        count, leg = count_for(self.workers), longest(self.workers)
+        if self.workers > 1 and self.scenarios > 1:
+            leg *= _LEGS_IN_STEP
+        legs = max(1, min(math.ceil(seconds / count / leg), most // count))
+        if self.asked and count < min(self.asked, useful):
             self.notes["lowered"] = (
-                f"segments was lowered from {wanted:,} to {count:,}, the most that this run can be "
-                "cut into. The answer is the same."
+                f"segments was lowered from {self.asked:,} to {count:,}, the most that this run "
+                "can be cut into. The answer is the same."
             )
-        segments = yield from run_segments(path, count)
+        segments = yield from run_segments(path, count, legs, count_for)
         if (rounds := max(segment.rounds for segment in segments)) > 2:
             self.notes["rounds"] = (
                 f"Some segments were too short to couple, and ran up to {rounds} times. "
@@ -75,3 +96,15 @@ def segment_row(
     """Return a segment's part of a row of `segments`."""
     ran = {"rounds": segment.rounds, "worker": segment.worker, "seconds": segment.seconds}
     return {"start": start, "end": end, "coupled_at": coupled_at, **ran}
+
+
+def add_row(rows: list[dict[str, Any]], row: dict[str, Any], *, continuing: bool) -> None:
+    """Add a row of `segments`, or lengthen the last one by it."""
+    if not continuing:
+        rows.append(row)
+        return
+    last = rows[-1]
+    if last["coupled_at"] is None:
+        last["coupled_at"] = row["coupled_at"]
+    last["rounds"], last["end"] = max(last["rounds"], row["rounds"]), row["end"]
+    last["seconds"] += row["seconds"]

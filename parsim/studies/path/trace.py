@@ -14,7 +14,7 @@ from parsim.models.line.recursion.path import RecursionPath, Source, grid_lines,
 from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import Window
 from parsim.studies.path.cells import cell_steps, jobs_in
-from parsim.studies.path.segments import segment_row
+from parsim.studies.path.segments import add_row, segment_row
 from parsim.studies.splice import Segment
 from parsim.work import Ask, Procedure, Task
 
@@ -53,12 +53,8 @@ class Trace:
                 self._pieces.append(later(piece, self.end.clock))
                 if piece.last - origin == segment.joined:
                     coupled_at = time(self.end.clock)
-            if joining and not number:
-                self.segments[-1]["end"] = time(self.end.clock)
-                self.segments[-1]["seconds"] += segment.seconds
-            else:
-                row = segment_row(segment, time(start), time(self.end.clock), coupled_at)
-                self.segments.append(row)
+            row = segment_row(segment, time(start), time(self.end.clock), coupled_at)
+            add_row(self.segments, row, continuing=segment.continues or (joining and not number))
 
     def exits(self, steps: list[int]) -> Procedure[list[int]]:
         """Return when the last job left the line, after each of some numbers of steps."""

@@ -4,6 +4,7 @@ Every scenario gets the same replications, so that their differences are paired.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from parsim.studies.findings import Answer
 from parsim.studies.replicate import precision
@@ -15,7 +16,7 @@ from parsim.studies.replicate.tables import tables
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.specs import JobSpec, ReplicateSpec
 from parsim.tally.block import Block
-from parsim.work import Procedure, Task
+from parsim.work import Ask, Cut, Procedure, Task, relayed
 
 _TASKS, _TASKS_PER_WORKER = 2048, 64
 """A stage has at most about this many tasks. They bound what a kill loses, and the idle end."""
@@ -77,11 +78,20 @@ def model_of(job: JobSpec) -> Model:
 
 def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[None]:
     gaps, parts = ledger.gaps(model.spanning), []
-    if missing := sum(map(size, gaps)):
-        least = missing // max(_TASKS, _TASKS_PER_WORKER * workers)
-        parts = cut(gaps, model.task_size(least, -(-missing // workers)))
+    missing = sum(map(size, gaps))
+
+    def each(pool: int, share: int) -> int:
+        return model.task_size(missing // max(_TASKS, _TASKS_PER_WORKER * pool), share)
+
+    def scalable(ask: Ask) -> Ask:
+        """A task that a worker's share cuts below its best size is not counted as any quicker."""
+        count = len(ask.need)
+        return replace(ask, cuts=[Cut(0, count, lambda n: count * max(1, most / each(n, missing)))])
+
+    if missing:
+        parts = cut(gaps, most := each(workers, -(-missing // workers)))
     stage = f"Running {ledger.replications:,} replications"
     for wave in room.waves(ledger, parts, workers):
-        for block in (yield from model.run(wave, stage, ledger.section)):
+        for block in (yield from relayed(model.run(wave, stage, ledger.section), scalable)):
             ledger.add(block)
             block.sketches.clear()  # The block is still held, after the ledger has let them go.

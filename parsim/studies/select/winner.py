@@ -1,7 +1,6 @@
 """The winner's own estimates, from fresh replications."""
 
 import dataclasses
-from typing import Any
 
 import pyarrow as pa
 
@@ -12,7 +11,7 @@ from parsim.studies.only import only
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.select_spec import Promise, SelectSpec
 from parsim.studies.specs import JobSpec, ReplicateSpec
-from parsim.work import Ask, Procedure, Task
+from parsim.work import Ask, Procedure, Task, relayed
 
 
 def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:
@@ -26,20 +25,11 @@ def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:
         key = winner, study, study.replications, part  # Their number sets the sections.
         return task if task.lookup else dataclasses.replace(task, key=key)
 
-    procedure = replicate.conduct(only(job, winner), workers, ())
-    resume: Any = procedure.send
-    reply: Any = None
-    while True:
-        try:
-            ask = resume(reply)
-        except StopIteration as stop:
-            answer: Answer = stop.value
-            break
-        try:
-            stage = f"The winner: {ask.stage[0].lower()}{ask.stage[1:]}"
-            resume, reply = procedure.send, (yield Ask([*map(keyed, ask.need)], stage))
-        except Exception as error:
-            resume, reply = procedure.throw, error
+    def changed(ask: Ask) -> Ask:
+        stage = f"The winner: {ask.stage[0].lower()}{ask.stage[1:]}"
+        return dataclasses.replace(ask, need=[*map(keyed, ask.need)], stage=stage)
+
+    answer = yield from relayed(replicate.conduct(only(job, winner), workers, ()), changed)
     del answer.tables["differences"]
     return answer
 

@@ -1,0 +1,192 @@
+"""Connecting to a cluster that someone else started, and asking after it. It is never stopped.
+
+Left to itself, Ray tries a wrong address for many minutes. Like a private start, this rests on a
+few of Ray's private names.
+"""
+
+import contextlib
+import functools
+import ipaddress
+import logging
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from parsim.errors import ParsimError
+from parsim.runtime import instance, versions
+from parsim.runtime.address import Address, endpoint
+from parsim.runtime.share import Census
+
+_REACH_SECONDS, _CONNECT_SECONDS, _LEAVE_SECONDS = 5.0, 20.0, 5.0
+_ASK_SECONDS = 3
+_WHERE = "Give the address that `ray start --head` printed; its port is usually 6379."
+_NOT_A_NODE = (
+    "parsim must run on one of the cluster's nodes. Log in to the head, or send the command there "
+    "with `ray job submit`."
+)
+
+
+@contextlib.contextmanager
+def connected(ray: Any, address: Address) -> Iterator[None]:
+    """Be connected for the length of a `with` block. The program's own connection is kept."""
+    if ray.is_initialized():
+        _check_same(ray, address)
+        yield
+        return
+    text = _found(ray, address)
+    quiet = instance.ON_LOOPBACK if _on_loopback(address, text) else instance.QUIET
+    with instance.settings(ray, quiet), instance.sigterm_kept() as take_back_sigterm:
+        if not ray._private.services.find_node_ids():
+            raise address.fault(f"no Ray node is running on this machine. {_NOT_A_NODE}")
+        abandoned = threading.Event()
+        try:
+            _connect(ray, address, functools.partial(_init, ray, text, abandoned))
+            take_back_sigterm()
+            yield
+        finally:
+            abandoned.set()
+            if ray.is_initialized():
+                with contextlib.suppress(TimeoutError):  # The head may have gone.
+                    _within(_LEAVE_SECONDS, ray.shutdown)
+
+
+def _check_same(ray: Any, address: Address) -> None:
+    own = ray.get_runtime_context().gcs_address
+    if address.text != "auto" and address.text.rpartition(":")[2] != own.rpartition(":")[2]:
+        raise address.fault(
+            f"this program is already connected to Ray at {own}. Leave the address out to use "
+            "that, or call ray.shutdown() first."
+        )
+
+
+def _found(ray: Any, address: Address) -> str:
+    if address.text != "auto":
+        return address.text
+    services = ray._private.services
+    services.find_gcs_addresses.cache_clear()
+    try:
+        with instance.environment({"RAY_ADDRESS": ""}), _unlogged():
+            return str(services.get_ray_address_from_environment("auto", None))
+    except ConnectionError:
+        raise address.fault(f"no Ray cluster is running on this machine. {_NOT_A_NODE}") from None
+
+
+@contextlib.contextmanager
+def _unlogged() -> Iterator[None]:
+    logger = logging.getLogger("ray")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _on_loopback(address: Address, text: str) -> bool:
+    """See that something listens there, too."""
+
+    def reach() -> bool:
+        with socket.create_connection(endpoint(text) or ("", 0), _REACH_SECONDS) as connection:
+            return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
+
+    try:
+        return bool(_within(_REACH_SECONDS, reach))
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or "no answer"
+        there = "there" if text == address.text else f"at {text}"
+        raise address.fault(f"no cluster can be reached {there} ({cause}). {_WHERE}") from None
+
+
+def _init(ray: Any, text: str, abandoned: threading.Event) -> None:
+    with instance.environment({"RAY_gcs_server_port_wait_time_s": "1"}):  # One try, not twenty.
+        ray.init(address=text, logging_level=logging.ERROR, log_to_driver=False)
+    if abandoned.is_set():
+        ray.shutdown()
+
+
+def _connect(ray: Any, address: Address, init: Callable[[], None]) -> None:
+    try:
+        _within(_CONNECT_SECONDS, init)
+    except ray.exceptions.AuthenticationError:
+        raise address.fault(
+            "the authentication token is missing, or is not the cluster's. Set "
+            "RAY_AUTH_MODE=token, and put the token in ~/.ray/auth_token or in RAY_AUTH_TOKEN. "
+            "`ray get-auth-token` prints it on the head. If the cluster has none, set "
+            "RAY_AUTH_MODE=disabled."
+        ) from None
+    except (TimeoutError, ConnectionError):
+        raise address.fault(
+            f"what listens there is not a Ray cluster that this machine is in. {_WHERE} "
+            f"{_NOT_A_NODE}"
+        ) from None
+    except Exception as error:
+        said = " ".join(str(error).split())
+        if said.startswith("Version mismatch"):
+            raise ParsimError(f"{said}. {versions.FIX}, on the same Python.") from None
+        raise ParsimError(f"Ray could not connect to {address.text}: {said}") from None
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """Make a call on a thread that can be left behind, and that Ctrl-C does not disturb."""
+    ends: list[tuple[Any, BaseException | None]] = []
+
+    def run() -> None:
+        try:
+            ends.append((call(), None))
+        except BaseException as error:
+            ends.append((None, error))
+
+    thread = threading.Thread(target=run, name="parsim-cluster", daemon=True)
+    thread.start()
+    thread.join(seconds)
+    value, error = ends[0] if ends else (None, TimeoutError())
+    if error:
+        raise error
+    return value
+
+
+def census(ray: Any, mark: int) -> Census | None:
+    """Read what the autoscaler reads. A request for `mark` bytes is the pool's own."""
+    messages = ray.core.generated.autoscaler_pb2
+    try:
+        client = ray._private.worker.global_worker.gcs_client
+        reply = client.get_cluster_resource_state(timeout_s=_ASK_SECONDS)
+    except ray.exceptions.RayError:
+        return None
+    state = messages.GetClusterResourceStateReply.FromString(reply).cluster_resource_state
+    nodes = [node for node in state.node_states if node.status in (messages.RUNNING, messages.IDLE)]
+    requests = [(one.request, one.count) for one in state.pending_resource_requests]
+    requests += [(one, 1) for gang in state.pending_gang_resource_requests for one in gang.requests]
+    queued = wanted = 0
+    for request, count in requests:
+        if (claim := request.resources_bundle).get("memory") == mark:
+            queued += count
+        elif any(_fits(claim, node.total_resources) for node in nodes) and not any(
+            claim.get("CPU", 0) <= node.available_resources.get("CPU", 0) for node in nodes
+        ):
+            wanted += count * claim.get("CPU", 0)
+    cpus = sum(int(node.total_resources.get("CPU", 0)) for node in nodes)
+    free = sum(int(node.available_resources.get("CPU", 0)) for node in nodes)
+    jobs = _jobs(ray, client) if wanted or queued else 1
+    return Census(cpus, free, queued, -int(-wanted // 1), jobs)
+
+
+def _fits(claim: Any, resources: Any) -> bool:
+    return all(amount <= resources.get(name, 0) for name, amount in claim.items())
+
+
+def _jobs(ray: Any, client: Any) -> int:
+    """Count the drivers, but for those of Ray's own servers."""
+    try:
+        jobs = client.get_all_job_info(
+            skip_submission_job_info_field=True,
+            skip_is_running_tasks_field=True,
+            timeout=_ASK_SECONDS,
+        )
+    except ray.exceptions.RayError:
+        return 1
+    return sum(
+        not job.is_dead and not job.config.ray_namespace.startswith("_ray_internal")
+        for job in jobs.values()
+    )

@@ -1,0 +1,155 @@
+"""A model's data files, on their way to nodes that share no file system with the driver.
+
+A node that has the same files at the same paths uses its own. Any other makes a copy, once for all
+its workers, under a root of its own: see `work.located`.
+"""
+
+import collections
+import contextlib
+import fcntl
+import fnmatch
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from parsim import work
+
+_MOST_BYTES, _MOST_FILES = 100 * 10**6, 5_000
+_MOST_ENTRIES = 4 * _MOST_FILES
+_SKIPPED = (".*", "__pycache__", "node_modules", "slurm-*.out", "nohup.out")
+_NOT_DATA = ("pyvenv.cfg", "conda-meta", "run.json")
+"""A folder that has one of these is an environment, or a stored run."""
+
+
+@dataclass
+class Bundle:
+    """The content of some files, by their absolute paths."""
+
+    folders: Sequence[Path]
+    """The working directory, and then the model's."""
+    files: dict[Path, bytes] = field(default_factory=dict)
+    whole: bool = True
+    """Whether all that it should hold has fitted."""
+
+    @property
+    def remark(self) -> str:
+        """What to tell the user, if some node has needed it."""
+        size = sum(map(len, self.files.values())) / 1e6
+        return (
+            f"The model's files ({len(self.files):,}, of {size:.1f} MB) were sent to the nodes "
+            "that lacked them."
+        ) + (
+            f" Others were left out, past the limit of {_MOST_FILES:,} files or "
+            f"{_MOST_BYTES // 10**6} MB. List those that the model reads in model.files."
+        ) * (not self.whole)
+
+
+def gathered(folder: Path | None, named: Sequence[Path] | None) -> Bundle:
+    """Read the `named` files, or else what is in the model's folder and the working directory."""
+    here = Path.cwd()
+    bundle, room = Bundle([here, folder or here]), _MOST_BYTES
+    if named is not None:
+        bundle.files = {path: path.read_bytes() for path in named}
+        return bundle
+    roots = [folder or here] + [here] * (not _too_wide(here))
+    for seen, path in enumerate(_entries(roots)):
+        if seen == _MOST_ENTRIES or len(bundle.files) == _MOST_FILES:
+            bundle.whole = False
+            break
+        with contextlib.suppress(OSError):
+            if path in bundle.files or not path.is_file() or _is_output(path):
+                continue
+            if path.stat().st_size > room:
+                bundle.whole = False
+            else:
+                bundle.files[path] = path.read_bytes()
+                room -= len(bundle.files[path])
+    return bundle
+
+
+def _too_wide(folder: Path) -> bool:
+    """Whether it is the home directory, or above it: far more than a model's own."""
+    return folder == folder.parent or Path(os.path.realpath(Path.home())).is_relative_to(folder)
+
+
+def _entries(roots: Iterable[Path]) -> Iterator[Path]:
+    """Yield what is in each folder, and then in those below it."""
+    seen = set()
+    for root in roots:
+        waiting = collections.deque([root])
+        while waiting:
+            folder = waiting.popleft()
+            with contextlib.suppress(OSError):
+                names, real = sorted(os.listdir(folder)), folder.resolve()
+                if real in seen or (folder != root and any(name in names for name in _NOT_DATA)):
+                    continue
+                seen.add(real)
+                for name in names:
+                    if not any(fnmatch.fnmatchcase(name, skipped) for skipped in _SKIPPED):
+                        yield folder / name
+                        if os.path.isdir(folder / name) and not _too_wide(folder):
+                            waiting.append(folder / name)
+
+
+def _is_output(path: Path) -> bool:
+    """Whether this process prints to it, so that no node's copy would match."""
+    with contextlib.suppress(OSError):
+        return any(os.path.samestat(path.stat(), os.fstat(stream)) for stream in (1, 2))
+    return False
+
+
+def settle(home: Path, name: str, folders: Sequence[Path], fetch: Callable[[], Bundle]) -> bool:
+    """Give this worker the driver's view of a bundle. Return whether that is a copy.
+
+    Copies are kept in `home`, and those that no worker holds any longer are removed.
+    """
+    home.mkdir(parents=True, exist_ok=True)
+    own = home / name
+    with (home / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (own / "held").exists():
+            _sweep(home)
+            own.mkdir()
+            if not _present(bundle := fetch()):
+                _copy(bundle, own / "root")
+            (own / "held").touch()
+        fcntl.flock(os.open(own / "held", os.O_RDONLY), fcntl.LOCK_SH)  # Until this process ends.
+    copied = (own / "root").exists()
+    work.relocate(os.path.realpath(own / "root") if copied else "")
+    os.chdir(work.located(folders[0]))
+    sys.path[:] = [str(work.located(Path(p))) if Path(p) in folders else p for p in sys.path]
+    return copied
+
+
+def _sweep(home: Path) -> None:
+    for folder in home.glob("*/"):
+        with contextlib.suppress(OSError), (folder / "held").open("a") as held:
+            fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            shutil.rmtree(folder)
+
+
+def _present(bundle: Bundle) -> bool:
+    try:
+        return all(map(os.path.isdir, bundle.folders)) and all(
+            path.read_bytes() == content for path, content in bundle.files.items()
+        )
+    except OSError:
+        return False
+
+
+def _copy(bundle: Bundle, root: Path) -> None:
+    """Write the files under `root`, with a link to all else that this node has beside them."""
+    inner = {*bundle.folders, *(path.parent for path in bundle.files)}
+    folders = {above for folder in inner for above in (folder, *folder.parents)}
+    for folder in folders:
+        Path(f"{root}{folder}").mkdir(parents=True, exist_ok=True)
+    for path, content in bundle.files.items():
+        Path(f"{root}{path}").write_bytes(content)
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            for path in folder.iterdir():
+                if path not in folders and path not in bundle.files:
+                    Path(f"{root}{path}").symlink_to(path)
