@@ -134,7 +134,19 @@ ARGUMENTS = ["my job.toml", "--out", "runs/a b", "--set", 'model.service="$x * (
 
 
 @pytest.fixture(scope="module")
-def batch(tmp_path_factory):
+def late(tmp_path_factory):
+    """A run that waits in vain for a node. `batch` starts it, so that other tests fill the wait."""
+    run = Batch(
+        tmp_path_factory.mktemp("late"), "job.toml", BROKEN="b", SILENT="c", PARSIM_WAIT="4"
+    )
+    with run.process:
+        yield run
+        run.process.terminate()
+        run.process.wait()
+
+
+@pytest.fixture(scope="module")
+def batch(tmp_path_factory, late):
     inherited = {"RAY_AUTH_MODE": "disabled", "RAY_AUTH_TOKEN": "old", "RAY_ADDRESS": "auto"}
     directory = tmp_path_factory.mktemp("slurm")
     return Batch(directory, *ARGUMENTS, SLURM_MEM_PER_CPU="1000", **inherited).finish()
@@ -276,8 +288,8 @@ def test_slurm_passes_sigterm_on(tmp_path):
 
 
 @needs_linux
-def test_slurm_starts_without_nodes_that_fail_or_are_late(tmp_path):
-    batch = Batch(tmp_path, "job.toml", BROKEN="b", SILENT="c", PARSIM_WAIT="4").finish()
+def test_slurm_starts_without_nodes_that_fail_or_are_late(late):
+    batch = late.finish()
     assert batch.status == 0
     for words in ("no room left", "b has not joined", "c has not joined", "CPUs: 4."):
         assert words in batch.log
