@@ -174,8 +174,8 @@ class Actors:
         self._unanswered = 0 if found else self._unanswered + 1
         if self._unanswered == _MOST_UNANSWERED:
             raise ParsimError(
-                "The cluster's head has stopped answering. What was done is stored: run the same "
-                "command again to carry on."
+                "The cluster's head has stopped answering. Once it is back, the same command "
+                "carries on from what the run directory holds."
             )
         return found
 
@@ -183,12 +183,12 @@ class Actors:
 def _death(error: BaseException) -> Death:
     """Put Ray's long account in a few words."""
     said = str(error).lower()
-    if os.environ.get("PARSIM_DEBUG"):
-        print(type(error), said, file=sys.stderr)
     if "running low on memory" in said or "node_out_of_memory" in said:
         return Death("Ray ended it, as the machine ran low on memory")
     if "node has died" in said or "node was terminated" in said:
         return Death("its machine has left the cluster", of_node=True)
+    if "temporarily unavailable" in said:  # A node that is alive reports its processes' ends.
+        return Death("it could not be reached, as when its machine has failed", of_node=True)
     return Death("its process crashed, exited or was killed, perhaps for want of memory")
 
 

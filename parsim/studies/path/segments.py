@@ -16,8 +16,9 @@ _DRIVER_SECONDS = 0.001
 _MOST_SEGMENTS_PER_WORKER = 128
 _MOST_WASTE = 0.02
 """The share of the time that may go on coupling, in segments that the pool has no need of."""
-_LONGEST_SECONDS = 15.0
-"""An interrupted run loses what was running, so nothing runs longer, but on a very large pool."""
+_LONGEST_SECONDS, _LARGE_POOL = 15.0, 300
+"""An interrupted run loses what was running, so nothing runs longer. Only on a larger pool does
+it grow, or joining the segments would waste more."""
 _LEGS_IN_STEP = 20
 """Scenarios wait for each other at the end of each leg, so theirs are this many times as long."""
 
@@ -60,7 +61,7 @@ class Cutter:
         most = max(1, min(path.blocks, _MOST_SEGMENTS, most))
 
         def longest(workers: int) -> float:
-            return max(_LONGEST_SECONDS, workers * _DRIVER_SECONDS / _MOST_WASTE)
+            return _LONGEST_SECONDS * max(1, workers / _LARGE_POOL)
 
         def count_for(workers: int) -> int:
             count = int(max(1, min(self.wanted(seconds, workers), useful)))
