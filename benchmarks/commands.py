@@ -1,4 +1,4 @@
-"""Whole commands: two workers, start-up, memory and Ctrl-C."""
+"""Whole commands: start-up, memory and Ctrl-C."""
 
 import os
 import signal
@@ -11,8 +11,6 @@ from pathlib import Path
 
 import psutil
 from figure import Figure
-
-import parsim
 
 JOBS = Path(__file__).resolve().parents[1] / "jobs"
 ENGINES = ("markov", "recursion")
@@ -37,50 +35,6 @@ def seconds(command: list[str], **env: str) -> float:
     began = time.perf_counter()
     subprocess.run(command, stdout=subprocess.DEVNULL, env=os.environ | env, check=True)
     return time.perf_counter() - began
-
-
-def speedups(length: float, repeats: int, *keys: str) -> list[parsim.Result]:
-    """Run `parsim speedup` on one and two workers, with about `length` seconds of work."""
-
-    def once(workers: str, horizon: float) -> parsim.Result:
-        out = tempfile.mkdtemp(dir=".")
-        seconds([*arguments("speedup", workers, f"study.horizon={horizon}", *keys), "--out", out])
-        return parsim.load(out)
-
-    horizon = float(f"{length * 5e7 / once('1', 5e7).info['timings']['seconds']:.2g}")
-    return [once("1,2", horizon) for _ in range(repeats)]
-
-
-def two_workers() -> Iterator[Figure]:
-    """Two Ray actors against one process, on a minute's work, once the pool is up."""
-    for engine in ENGINES:
-        results = speedups(60, 3, f"study.engine={engine}")
-        gains = [result.table("speedup")["speedup"][1].as_py() for result in results]
-        working = [
-            sum(result.table("segments")["seconds"].to_pylist())
-            / (2 * result.info["timings"]["seconds"])
-            for result in results
-        ]
-        yield Figure(f"{engine}, speedup on two workers", gains, least=1.85)
-        yield Figure(f"{engine}, share of the actors' time in segments", working)
-
-
-def not_coupling() -> Iterator[Figure]:
-    """Lines that never couple, on two actors against one process."""
-    lines = {
-        "ageing machines": ["model.uptime=weibull(shape=2, mean=100)", "model.repair=10"],
-        "a fixed rhythm": [
-            "model.stations=2",
-            'model.service=["uniform(low=0, high=0.4)", 3]',
-            "model.machines=[1, 3]",
-        ],
-    }
-    for name, keys in lines.items():
-        results = speedups(10, 3, *keys)
-        if not all("not split by time" in " ".join(result.info["notes"]) for result in results):
-            sys.exit(f"The line with {name} does not say that it cannot couple.")
-        slower = [1 / result.table("speedup")["speedup"][1].as_py() for result in results]
-        yield Figure(f"{name}, time against sequential", slower, most=1.3)
 
 
 def starting() -> Iterator[Figure]:

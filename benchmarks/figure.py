@@ -19,6 +19,6 @@ def show(figure: Figure) -> bool:
     median = statistics.median(values)
     met = (least is None or median >= least) and (most is None or median <= most)
     span = f"({min(values):.4g} to {max(values):.4g})" if len(values) > 1 else ""
-    target = f"at least {least}" if least else f"at most {most}" if most else ""
+    target = ", ".join([f"at least {least}"] * bool(least) + [f"at most {most}"] * bool(most))
     print(f"{name:52} {median:8.4g}  {span:20} {target}{'' if met else '  MISSED'}", flush=True)
     return met

@@ -7,12 +7,13 @@ import os
 import sys
 import tempfile
 
-from commands import interrupting, memory, not_coupling, starting, two_workers
+from commands import interrupting, memory, starting
 from factories import fab_curve, fab_memory, fabs, queue_lengths
 from figure import show
 from lanes import lanes
 from one_core import features, lengths, peers
 from quantiles import quantile_memory, quantiles
+from scaling import driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures
 from simpy_pool import simpy_pool
 
@@ -21,7 +22,8 @@ MEASUREMENTS = (
     *(quantiles, quantile_memory),
     *(many_designs, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),
-    *(two_workers, not_coupling, starting, memory, interrupting),
+    *(two_workers, not_coupling, driver, hand_off, projecting),
+    *(starting, memory, interrupting),
 )
 
 

@@ -1,15 +1,19 @@
 """Jobs, and ways to run them, that many tests share."""
 
+import contextlib
 import re
 import subprocess
 import sys
+import time
 import warnings
 from pathlib import Path
 
+import psutil
 import pytest
 from scipy import stats
 
 import parsim
+from parsim.runtime.pool import Watcher
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "parsim"]
@@ -123,3 +127,44 @@ def python(code, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+class Totals(Watcher):
+    def __init__(self):
+        self.steps = []
+
+    def advance(self, cost):
+        self.steps.append(cost)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def ray_directories(process):
+    """Find the temporary directory of a run's own Ray instance."""
+    words = []
+    for child in process.children():
+        with contextlib.suppress(psutil.Error):
+            words += child.cmdline()
+    return set(re.findall(r"=(/[^= ]*/parsim-\w{8})/session", " ".join(words)))
+
+
+def workers_of(parent):
+    """Find the actors below a process."""
+    found = []
+    with contextlib.suppress(psutil.Error):
+        for child in parent.children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                found += [child] * (child.name().startswith("ray::Actor") and not gone(child))
+    return found

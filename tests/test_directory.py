@@ -175,8 +175,8 @@ def test_an_earlier_results_other_tables_go_and_the_users_files_stay():
 @pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored/format-2").iterdir()), ids=str)
 def test_a_finished_run_in_format_2_is_still_this_jobs(stored):
     before = parsim.load(shutil.copytree(stored, "out"))
-    if before.info["versions"]["engine"] != ENGINE:
-        pytest.skip("its engine is out of date")
+    versions = {**before.info["versions"], "engine": ENGINE}
+    Path("out/run.json").write_text(json.dumps({**before.info, "versions": versions}))
     assert "already finished" in run(before.info["job"], out="out").info["notes"][-1]
 
 

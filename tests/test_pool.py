@@ -1,7 +1,6 @@
 """Pools and procedures. Ray is only ever started by parsim's own private start."""
 
 import argparse
-import contextlib
 import math
 import os
 import random
@@ -20,11 +19,15 @@ import pytest
 from support import (
     COMMAND,
     SMALL_JOB,
+    Totals,
     assert_same_answer,
     command,
+    gone,
     line_job,
     python,
+    ray_directories,
     run,
+    wait_until,
     with_study,
     write_job,
 )
@@ -37,14 +40,6 @@ from parsim.runtime import growing
 from parsim.runtime.backlog import BATCH_SECONDS, Backlog
 from parsim.runtime.pool import LocalPool, Watcher, drive, open_pool
 from parsim.work import Ask, Task, WorkerLost, together
-
-
-class Totals(Watcher):
-    def __init__(self):
-        self.steps = []
-
-    def advance(self, cost):
-        self.steps.append(cost)
 
 
 def countdown(start):
@@ -74,7 +69,7 @@ def test_batches_fill_their_time_and_shrink_towards_the_end():
     while backlog:
         sizes.append(len(batch := backlog.take(workers=2)))
         backlog.timed(batch, len(batch) * BATCH_SECONDS / 8.5)
-    assert (sizes[0], sizes[1:20], sizes[-4:]) == (1, [8] * 19, [1] * 4)
+    assert (sizes[:3], sizes[3:20], sizes[-4:]) == ([1, 2, 6], [8] * 17, [1] * 4)
 
 
 def generators():
@@ -83,20 +78,6 @@ def generators():
 
 def values(pool, tasks):
     return [outcome.value for outcome in pool.map(tasks, Watcher())]
-
-
-def gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 class Clock:
@@ -311,15 +292,6 @@ class TestOnOneRayInstance:
         assert_same_answer(run(job, workers=2), run(job))
 
 
-def test_speedup_times_each_pool():
-    done = command("speedup", write_job(), "--workers", "2", "--repeats", "1", "--out", "out")
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "same answer" in done.stdout
-    one, two = parsim.load("out").table("speedup").to_pylist()
-    assert (one["workers"], one["speedup"], two["workers"]) == (1, 1, 2)
-    assert two["efficiency"] * 2 == two["speedup"] == one["seconds"] / two["seconds"]
-
-
 def test_actors_do_not_import_from_the_working_directory():
     for name in ("parsim", "fractions", "numba"):
         Path(f"{name}.py").write_text("raise SystemExit('This is a file of the user.')")
@@ -337,15 +309,6 @@ def marked_processes(mark):
         except psutil.Error:
             continue
     return found
-
-
-def ray_directories(process):
-    """Find the temporary directory of a run's own Ray instance."""
-    words = []
-    for child in process.children():
-        with contextlib.suppress(psutil.Error):
-            words += child.cmdline()
-    return set(re.findall(r"=(/[^= ]*/parsim-\w{8})/session", " ".join(words)))
 
 
 def busy(process, count):

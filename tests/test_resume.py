@@ -140,7 +140,7 @@ class Tasks:
         self.count, self.most, perform = 0, math.inf, pool.perform
 
         def counted(task, *args):
-            if task.args:  # The preparation has none.
+            if task.args and not isinstance(task.args[0], Task):  # Or it is the preparation.
                 if self.count == self.most:
                     raise KeyboardInterrupt
                 self.count += 1
@@ -247,6 +247,30 @@ def test_a_long_path_on_one_worker_is_stored_in_parts(job, rounds, tasks, monkey
     assert_same_answer(result, whole)
 
 
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize(
+    "job",
+    [
+        path_job([1, 1], [0], horizon=2e7, warmup=10),
+        path_job([1, 1], [5000], horizon=2e7, warmup=10),
+        line_job({"rate": [1, 1], "buffer": 2}, jobs=4e6, warmup=10, quantiles=[0.9]),
+    ],
+    ids=["markov", "slow to couple", "recursion"],
+)
+def test_a_long_segment_resumes_from_its_last_checkpoint(job, count, tasks, monkeypatch):
+    job, whole = with_study(job, segments=count), run(job)
+    monkeypatch.setattr(segments, "_LONGEST_SECONDS", 0.002)
+    tasks.run(job)
+    total = tasks.count
+    tasks.interrupt(job, total // 2, out="out")
+    result = tasks.run(job, out="out")
+    assert 3 * count < total == tasks.count + total // 2
+    rows = result.table("segments").to_pylist()
+    assert [row["start"] for row in rows] == [0, *(row["end"] for row in rows[:-1])]
+    assert len(rows) == count
+    assert_same_answer(result, whole)
+
+
 def test_outcomes_from_other_versions_are_run_again(tasks, monkeypatch):
     whole, total = tasks.run(coupling(300)), tasks.count
     with monkeypatch.context() as patch:
@@ -263,7 +287,9 @@ def test_outcomes_from_other_versions_are_run_again(tasks, monkeypatch):
 def test_stored_journals_are_still_read(journal, tasks, monkeypatch):
     before = parsim.load(shutil.copytree(journal.parent, "out"))
     if before.info["versions"]["engine"] != ENGINE:
-        pytest.skip("its engine is out of date")
+        with pytest.raises(parsim.InputError, match="`parsim show` still opens it"):
+            tasks.run(before.info["job"], out="out")
+        return
     monkeypatch.setattr(execute, "_versions", lambda _: before.info["versions"])
     Path("out/summary.parquet").unlink()
     assert_same_answer(tasks.run(before.info["job"], out="out"), before)

@@ -81,6 +81,7 @@ def _actor_class(ray: Any, private: bool) -> type:
                 name, folders, (bundle,) = files
                 home = Path(ray._private.worker._global_node.get_session_dir_path(), "parsim")
                 copied = settle(home, name, folders, lambda: ray.get(bundle))
+            cores.one_thread()  # Ray has loaded NumPy by now.
             self._runner = batches.BatchRunner(number)
             return socket.gethostname(), (found, cores.usable_cores(), copied)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 BATCH_SECONDS = 0.4
 CALL_SECONDS = 0.0005
+_MEMORY = 0.75
 _DRIVER_SHARE = 0.1
 """On a large pool, batches are so long that their calls take this share of the driver's time."""
 
@@ -24,8 +25,9 @@ class Backlog:
         self._costs = costs
         self._waiting = collections.deque(range(len(costs)))
         self._left = sum(costs)
-        self._pace = 0.0
-        """The seconds that a unit of cost took, in the latest batch."""
+        self._seconds = self._cost = 0.0
+        """Those of the finished batches, of which the latest count most."""
+        self._done = 0
 
     def __len__(self) -> int:
         return len(self._waiting)
@@ -38,13 +40,16 @@ class Backlog:
     def take(self, workers: int) -> list[int]:
         """Take a batch. Towards the end they shrink, but not so far that calls would queue."""
         waiting, costs, room = self._waiting, self._costs, 0.0
-        if self._pace and not self.suspect_next:
-            left = max(0.0, self._left) * self._pace
+        if self._cost and not self.suspect_next:
+            left = max(0.0, self._left) * (pace := self._seconds / self._cost)
             least = min(2 * workers * CALL_SECONDS, math.sqrt(left * CALL_SECONDS))
-            room = min(batch_seconds(workers), max(least, left / (2 * workers))) / self._pace
+            room = min(batch_seconds(workers), max(least, left / (2 * workers))) / pace
         batch = [waiting.popleft()]
         room -= costs[batch[0]]
-        while waiting and (room := room - costs[waiting[0]]) > 0 and not self.suspect_next:
+        most = 2 * self._done  # The first to finish are the quickest, and not yet to be trusted.
+        while waiting and len(batch) < most and not self.suspect_next:
+            if (room := room - costs[waiting[0]]) <= 0:
+                break
             batch.append(waiting.popleft())
         self._left -= self.cost(batch)
         return batch
@@ -56,8 +61,9 @@ class Backlog:
 
     def timed(self, places: list[int], seconds: float) -> None:
         """Size the next batches by how long these tasks took."""
-        if cost := self.cost(places):
-            self._pace = max(seconds, 1e-6) / cost
+        self._seconds = _MEMORY * self._seconds + max(seconds, 1e-6)
+        self._cost = _MEMORY * self._cost + self.cost(places)
+        self._done += len(places)
 
     def cost(self, places: list[int]) -> float:
         """Return the cost of some tasks."""

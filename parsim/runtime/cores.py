@@ -25,13 +25,12 @@ def usable_cores(root: Path = Path("/")) -> int:
     return max(1, min([own or 1, *allocated, *map(math.ceil, _quotas(root))]))
 
 
-@contextlib.contextmanager
-def one_thread() -> Iterator[None]:
-    """Hold the libraries that are already loaded to one thread, in a `with` block."""
+def one_thread() -> contextlib.AbstractContextManager[object]:
+    """Hold the libraries that are already loaded to one thread. A `with` block undoes that."""
     import threadpoolctl
 
-    with threadpoolctl.threadpool_limits(1):
-        yield
+    limits: contextlib.AbstractContextManager[object] = threadpoolctl.threadpool_limits(1)
+    return limits
 
 
 def _quotas(root: Path) -> Iterator[float]:

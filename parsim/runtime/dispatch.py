@@ -130,6 +130,7 @@ class Dispatch:
 
     def _lose(self, batch: _Batch, death: Death) -> None:
         self._end(batch, 0.0)
+        self._traffic.lost += bool(batch.places)
         for place in self._unfinished(batch.places):
             self._backlog.suspects.add(place)
             (deaths := self._deaths[place]).append(death)

@@ -20,7 +20,7 @@ from parsim import work
 _MOST_BYTES, _MOST_FILES = 100 * 10**6, 5_000
 _MOST_ENTRIES = 4 * _MOST_FILES
 _SKIPPED = (".*", "__pycache__", "node_modules", "slurm-*.out", "nohup.out")
-_NOT_DATA = ("pyvenv.cfg", "conda-meta", "run.json")
+_NOT_DATA = {"pyvenv.cfg", "conda-meta", "run.json"}
 """A folder that has one of these is an environment, or a stored run."""
 
 
@@ -83,10 +83,11 @@ def _entries(roots: Iterable[Path]) -> Iterator[Path]:
         while waiting:
             folder = waiting.popleft()
             with contextlib.suppress(OSError):
-                names, real = sorted(os.listdir(folder)), folder.resolve()
-                if real in seen or (folder != root and any(name in names for name in _NOT_DATA)):
+                names = sorted(os.listdir(folder))
+                loops = folder.parent.resolve().is_relative_to(folder.resolve())
+                if folder in seen or (folder != root and (loops or _NOT_DATA & {*names})):
                     continue
-                seen.add(real)
+                seen.add(folder)
                 for name in names:
                     if not any(fnmatch.fnmatchcase(name, skipped) for skipped in _SKIPPED):
                         yield folder / name

@@ -47,6 +47,8 @@ class Traffic:
     calls: int = 0
     seconds: float = 0.0
     """Its CPU time in pickling and storing. That of the calls themselves comes on top."""
+    lost: int = 0
+    """The batches that were lost with their workers."""
     overtaken: int = 0
     """The batches that another worker finished before the one that had them first."""
 

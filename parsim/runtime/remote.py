@@ -48,7 +48,8 @@ class RemotePool:
         notes = [self._remark] * any(host.copied for host in self._crew.hosts)
         if losses := self._crew.losses:
             often = f" ({len(losses):,} in all)" if len(losses) > 1 else ""
-            notes.append(f"A worker died{often}: {losses[-1]}. Its work was done again.")
+            cost = "Its work was done again" if self.traffic.lost else "No work was lost"
+            notes.append(f"A worker died{often}: {losses[-1]}. {cost}.")
         if count := self.traffic.overtaken:
             often = f" ({count:,} times)" if count > 1 else ""
             notes.append(f"A worker was slow or silent{often}, and another did its work.")

@@ -24,6 +24,7 @@ Call = Callable[[range], Reals]
 
 LARGEST = 1e100
 _COSTED = 10
+_DRAWS_IN_DESIGNS = 20
 _LONGEST_SECONDS = 10.0
 
 
@@ -40,6 +41,8 @@ class Observer(ABC):
 
     seconds: float | None = None
     """About how long a replication takes, if that is known before it runs."""
+    draws = 0
+    """If designs share their draws, making those takes as long as so many more designs would."""
     lanes = 1
     """A task does best with a multiple of this many replications."""
     flags = False
@@ -111,11 +114,16 @@ def observer_of(job: JobSpec, warmup: float) -> Observer:
 
 class _LineObserver(Observer):
     def __init__(self, job: JobSpec, warmup: float) -> None:
+        from parsim.models.designs.cost import shares_draws
+        from parsim.models.line.replications.plan import Plan
         from parsim.simd import LANES
 
         super().__init__(job, warmup)
         lines = [job.lines[i].line for i in job.lines.sample(_COSTED)]
         self.seconds = max(self._study.replication_seconds(line, warmup) for line in lines)
+        plan = Plan(*self._terms)
+        if plan.common and all(shares_draws(line, plan, self._study.metric) for line in lines):
+            self.draws = _DRAWS_IN_DESIGNS
         self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
 
     def call(self, designs: Designs) -> Call:

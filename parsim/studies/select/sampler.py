@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from parsim.errors import ParsimError
+from parsim.models.designs.cost import WIDTH
 from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs, Seen, Step, Steps, Want, joined, seen_of
@@ -23,12 +24,14 @@ from parsim.work import Ask, Procedure, Task
 
 T = TypeVar("T")
 
-_TASK_SECONDS = 0.1
-_TASKS = 4096
-"""A step has at most about this many tasks, unless they would be too large."""
+_SHORTEST_SECONDS, _TASK_SECONDS = 0.015, 0.1
+_FEW_TASKS, _TASKS = 32, 16_384
+"""A step has about so many tasks at least, and at most, unless they would be too small or large."""
 _MOST_VALUES = 2**19
 _SHARING = 8192
 """A task's draws cost next to nothing once so many designs share them."""
+_DRAWS_SHARE = 16
+"""A task has enough designs to take this many times as long as its draws, if there are so many."""
 
 
 class Sampler:
@@ -62,8 +65,7 @@ class Sampler:
         total = batch * sum(len(w.designs) * len(w.observations) for w in step.wants)
         pace = self.seconds / self.spent if self.spent else self.observer.seconds
         news = self._outlook.before(step, batch, total, pace)
-        worth = _TASK_SECONDS / (self.observer.seconds or math.inf)
-        size = int(min(max(1, worth, total / _TASKS), _MOST_VALUES))
+        size = self._size(step, batch)
         grids = [self._tasks(want, first, batch, size) for want in step.wants]
         tasks = [task for grid in grids for column in grid for task in column]
         stage += (
@@ -83,13 +85,30 @@ class Sampler:
             for grid in grids
         ]
 
+    def _size(self, step: Step, batch: int) -> int:
+        """Return the work of a task, in the time that a replication of one design takes."""
+        observer = self.observer
+        total = sum(
+            (len(want.designs) + observer.draws) * self._in_lanes(batch * len(want.observations))
+            for want in step.wants
+        )
+        each = observer.seconds or math.inf
+        worth = min(_TASK_SECONDS / each, max(_SHORTEST_SECONDS / each, total / _FEW_TASKS))
+        return int(min(max(1, worth, total / _TASKS), _MOST_VALUES))
+
+    def _in_lanes(self, replications: int) -> int:
+        """On shared draws, fewer than a set take as long."""
+        return max(replications, WIDTH) if self.observer.draws else replications
+
     def _tasks(self, want: Want, first: int, batch: int, size: int) -> list[list[Task]]:
         """Cut a want by its observations, and each part by its designs, which share draws."""
         designs, observations = want.designs, want.observations
         unit = math.lcm(batch, self.observer.lanes) // batch
-        units = size // (min(len(designs), _SHARING) * unit * batch)
+        units = size // ((min(len(designs), _SHARING) + self.observer.draws) * unit * batch)
         length = min(len(observations), unit * max(1, units))
-        parts = np.array_split(designs, -(-len(designs) // max(1, size // (length * batch))))
+        fewest = min(_DRAWS_SHARE * self.observer.draws, _MOST_VALUES // (length * batch))
+        most = max(1, fewest, size // self._in_lanes(length * batch))
+        parts = np.array_split(designs, -(-len(designs) // most))
         calls, grid = [*map(self.observer.call, parts)], []
         for at in range(0, len(observations), length):
             own = observations[at : at + length]

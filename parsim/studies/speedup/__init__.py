@@ -51,9 +51,10 @@ def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watc
     for repeat in range(trial.repeats):
         for key in [*jobs][:: -1 if repeat % 2 else 1]:
             title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
-            result, run = _timed(jobs[key], key[1], cluster, watcher, title, notes)
+            result, run = timed(jobs[key], key[1], cluster, watcher, title)
             _check_same(result, answers.setdefault(id(jobs[key]), result), key[1])
             runs[key].append(run)
+            notes += run.notes
             if key == ("strong", sizes[-1]):
                 kept = result
 
@@ -74,13 +75,12 @@ def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watc
     return Result(tables, {**kept.info, "tables": [*tables], "notes": notes, "speedup": found})
 
 
-def _timed(
+def timed(
     job: JobSpec,
     workers: int,
     cluster: "Cluster | None",
     watcher: Watcher,
     title: str,
-    notes: list[str],
 ) -> tuple[Result, Run]:
     """Run a job on a fresh pool. It keeps a journal, as that is part of any stored run's cost."""
     head, run, began = header(job), Run(workers), time.perf_counter()
@@ -93,8 +93,8 @@ def _timed(
         memory, pool = JournalMemory(journal, head, workers), remote or LocalPool()
         result = executed(job, head, pool, timeline, memory, workers=workers, began=began)
         if remote:
-            run.cores, (run.call, run.trip) = remote.cores, remote.call_seconds()
-            notes += remote.notes
+            run.cores, run.notes = remote.cores, remote.notes
+            run.call, run.trip = remote.call_seconds()
     run.startup, run.seconds = (result.info["timings"][name] for name in ("startup", "seconds"))
     run.work = _work(result.info)
     return result, run

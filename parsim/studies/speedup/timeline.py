@@ -18,6 +18,8 @@ class Stage(NamedTuple):
     """Each task's seconds, less its `extra`."""
     extra: list[float]
     """Each one's seconds of coupling and splicing, which a shorter one would need just the same."""
+    costs: list[float]
+    """All that a pool knows of each one's length beforehand."""
     cuts: Sequence[Cut]
     handling: float
     """The driver's seconds for each task, apart from the calls."""
@@ -41,6 +43,8 @@ class Run:
     """The driver's CPU seconds for a call."""
     trip: float = 0.0
     """The seconds from making a call that does nothing, to having its reply."""
+    notes: Sequence[str] = ()
+    """What befell its workers."""
 
     @property
     def simulating(self) -> float:
@@ -79,5 +83,5 @@ class Timeline(Watcher):
                 extra[i] += seconds
         own = [outcome.seconds - more for outcome, more in zip(outcomes, extra, strict=True)]
         handling = (self._traffic.seconds - self._handled) / max(1, len(outcomes))
-        run.stages.append(Stage(own, extra, ask.cuts, handling))
+        run.stages.append(Stage(own, extra, [task.cost for task in ask.need], ask.cuts, handling))
         run.staged += time.perf_counter() - self._began

@@ -1,0 +1,87 @@
+"""Local runs on Ray: killed, frozen, and side by side."""
+
+import collections
+import contextlib
+import os
+import subprocess
+from pathlib import Path
+
+import kills
+import psutil
+import pytest
+from support import (
+    COMMAND,
+    assert_same_answer,
+    gone,
+    ray_directories,
+    replicate_job,
+    run,
+    wait_until,
+    write_job,
+)
+
+import parsim
+
+
+@pytest.mark.parametrize("number", [0, 1])
+def test_a_run_that_is_killed_at_random_ends_with_the_same_tables(number, tmp_path):
+    """tests/kills.py is the full form."""
+    hits = collections.Counter()
+    kills.trial(number, tmp_path, hits)
+    assert hits["drivers"] + hits["workers"]
+
+
+def freezing(rng):
+    if (value := rng.random()) > 0.9 and os.getpid() != int(Path("driver").read_text()):
+        try:
+            os.mkdir("froze")
+        except FileExistsError:
+            return value
+        psutil.Process().suspend()
+    return value
+
+
+def test_a_frozen_workers_task_is_done_by_another():
+    Path("driver").write_text(str(os.getpid()))
+    job = replicate_job({"function": freezing}, replications=60)
+    result = run(job, workers=2)
+    assert "A worker was slow or silent, and another did its work." in result.info["notes"]
+    assert_same_answer(result, run(job))
+
+
+def test_two_runs_at_once_keep_apart_and_leave_nothing_behind():
+    """The first is held while the second starts, runs and clears up."""
+    Path("model.py").write_text(
+        "import os, time\n"
+        "def simulate(rng):\n"
+        "    open('begun', 'w').close()\n"
+        "    while not os.path.exists('go'): time.sleep(0.05)\n"
+        "    return rng.random()\n"
+    )
+    held = '[model]\nkind="python"\nfunction="model.py:simulate"\n'
+    held += '[study]\nkind="replicate"\nreplications=4\n'
+    family, temporary = set(), set()
+
+    def look(process, until):
+        with contextlib.suppress(psutil.Error):
+            family.update(process.children(recursive=True))
+            temporary.update(ray_directories(process))
+        return process.poll() is not None or until()
+
+    def start(job):
+        return psutil.Popen([*COMMAND, "run", job, "--workers", "2"], stdout=subprocess.DEVNULL)
+
+    first = start(write_job(held, "held.toml"))
+    try:
+        wait_until(lambda: look(first, Path("begun").exists))
+        second = start(write_job())
+        wait_until(lambda: look(second, bool))
+    finally:
+        Path("go").touch()
+    assert (second.wait(), first.wait(120), len(temporary)) == (0, 0, 2)
+    assert all(map(gone, family))
+    assert not any(map(os.path.exists, temporary))
+    for name in ("held", "job"):
+        result = parsim.load(f"runs/{name}")
+        assert_same_answer(result, run(f"{name}.toml"))
+        assert not result.info["notes"]
