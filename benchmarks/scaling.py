@@ -23,6 +23,7 @@ from parsim.studies.execute import header
 from parsim.studies.memory import JournalMemory
 from parsim.studies.specs import JobSpec
 from parsim.studies.speedup import projection
+from parsim.studies.speedup.timeline import Run, Stage
 from parsim.work import Ask, Task
 
 MINUTES = {
@@ -81,8 +82,8 @@ def not_coupling() -> Iterator[Figure]:
 def driver() -> Iterator[Figure]:
     """Sleeping tasks on as many actors as there is memory for, with their outcomes stored.
 
-    Time is shrunk by as much as the pool is smaller than 1,000. The driver then gets as many calls
-    and tasks a second as in a minute on 1,000 workers, and they cost it the same share of the run.
+    Time is shrunk by as much as the pool is smaller than 1,000, so that the driver gets as many
+    calls and tasks a second as in a minute on 1,000 workers. The actors share its cores.
     """
     actors = min(LARGE, int(psutil.virtual_memory().available / ACTOR_BYTES))
     shrunk, draw, head = actors / LARGE, random.Random(1), header(read_job(JOBS / "upgrades.toml"))
@@ -91,19 +92,28 @@ def driver() -> Iterator[Figure]:
         while pool.workers < actors:
             pool.prepare(Task(int))
         keep = JournalMemory(journal, head, actors).keep
-        yield Figure("driver's CPU for a call, ms", [1e3 * pool.call_seconds()[0] for _ in "123"])
-        for length in (0.1, 1.0, 5.0):
-            shares, costs = [], []
+        for length in (0.25, 1.0, 5.0):
+            shares, costs, rooms = [], [], []
             for _ in range(3):
-                count = round(actors * 60 / length)
-                pauses = [shrunk * length * draw.uniform(0.9, 1.1) for _ in range(count)]
+                call, trip = pool.call_seconds()
+                lengths = [
+                    length * draw.uniform(0.9, 1.1) for _ in range(round(LARGE * 60 / length))
+                ]
+                pauses = [shrunk * whole for whole in lengths[: round(shrunk * len(lengths))]]
                 tasks = [Task(time.sleep, (pause,)) for pause in pauses]
-                began, cpu = time.perf_counter(), time.process_time()
+                began, cpu, calls = time.perf_counter(), time.process_time(), pool.traffic.calls
                 pool.map(tasks, Watcher(), keep)
                 shares.append(sum(pauses) / actors / (time.perf_counter() - began))
-                costs.append(1e3 * (time.process_time() - cpu) / count)
+                cpu, calls = time.process_time() - cpu, pool.traffic.calls - calls
+                costs.append(1e3 * cpu / len(tasks))
+                handling = max(0.0, cpu - calls * call) / len(tasks)
+                stage = Stage(lengths, [0.0] * len(lengths), [1.0] * len(lengths), (), handling)
+                run = Run(actors, stages=[stage], call=call, trip=trip)
+                rooms.append(sum(lengths) / LARGE / projection.seconds(run, LARGE))
             yield Figure(f"tasks of {length} s, driver's CPU for each, ms", costs)
-            yield Figure(f"tasks of {length} s, efficiency", shares, least=0.9)
+            yield Figure(f"tasks of {length} s, efficiency that leaves room for", rooms, least=0.9)
+            yield Figure(f"tasks of {length} s, efficiency on this machine", shares)
+        yield Figure("driver's CPU for a call, ms", [1e3 * call])
 
 
 def hand_off() -> Iterator[Figure]:

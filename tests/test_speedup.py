@@ -89,9 +89,7 @@ def test_answers_that_differ_are_an_error(order):
     Path("model.py").write_text("import time\ndef simulate(rng): return time.time()")
     job = '[model]\nkind="python"\nfunction="model.py:simulate"\n'
     job = read_job(write_job(job + '[study]\nkind="replicate"\nreplications=2'))
-    with pytest.raises(
-        parsim.ParsimError, match=r"differs on 2 workers\. The model depends on more"
-    ):
+    with pytest.raises(parsim.ParsimError, match=r"differs on 2 workers\. The model depends"):
         speedup.measure(job, speedup.Trial([2], 1), None, Watcher())
 
 

@@ -56,10 +56,9 @@ class Journal:
         with writing(self._directory):
             if self._failure:
                 raise self._failure
-            for part in (check + label, content):
-                left = memoryview(part)
-                while left:
-                    left = left[self._file.write(left) :]
+            left = memoryview(check + label + content)
+            while left:
+                left = left[self._file.write(left) :]
         if self._sync is None:
             self._sync = threading.Timer(_SYNC_SECONDS, self._sync_now)
             self._sync.start()

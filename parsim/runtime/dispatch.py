@@ -27,6 +27,8 @@ _SEARCH_SECONDS = 0.25
 _MOST_COPIES = 2
 _MOST_DEATHS = 3
 """A task is blamed for this many. The loss of a whole node counts as half of one."""
+_STORED_AT_ONCE, _MOST_UNSTORED = 16, 8
+"""Outcomes are stored when no worker waits for the driver, or once each has so many unstored."""
 _serials = itertools.count()
 
 
@@ -55,6 +57,7 @@ class Dispatch:
         self._crew, self._tasks, self._watcher, self._traffic = crew, tasks, watcher, traffic
         self._backlog, self._packer = Backlog([task.cost for task in tasks]), Packer(tasks)
         self._left = set(range(len(tasks)))
+        self._arrived: collections.deque[tuple[int, Outcome]] = collections.deque()
         self._running: dict[Worker, _Batch] = {}
         self._due: collections.deque[tuple[float, _Batch]] = collections.deque()
         self._deaths: dict[int, list[Death]] = collections.defaultdict(list)
@@ -63,26 +66,44 @@ class Dispatch:
 
     def arrivals(self) -> Iterator[tuple[int, Outcome]]:
         """Yield each task's place and outcome, until all have come or a task raises."""
-        crew = self._crew
-        while self._left:
-            crew.tend(len(self._backlog) + len(self._running) + 1)  # One more, for a straggler.
-            self._feed()
-            self._follow_up()
-            heard = crew.listen(wait=not (crew.idle and self._backlog))
-            if not heard or not (batch := self._running.get(heard[0])):
-                continue
-            if isinstance(reply := heard[1], Death):
-                self._lose(batch, reply)
-            elif isinstance(reply, bytes):
-                yield from self._receive(batch, reply)
-            elif reply[0] == batch.serial:
-                self._hear(batch, *reply[1:])
+        arrived = self._arrived
+        try:
+            while self._left:
+                if not self._step() or len(arrived) > _MOST_UNSTORED * self._crew.started:
+                    yield from self._handed(min(len(arrived), _STORED_AT_ONCE))
+        except Exception:
+            yield from self._handed(len(arrived))
+            raise
+        yield from self._handed(len(arrived))
 
     def close(self) -> None:
         """End the workers that are still busy. The pool's next tasks get new ones."""
         for batch in self._running.values():
             self._watcher.advance(-batch.shown)
             self._crew.dismiss(batch.worker)
+
+    def _step(self) -> bool:
+        """Keep the workers going, and return whether one had something to say."""
+        crew = self._crew
+        crew.tend(len(self._backlog) + len(self._running) + 1)  # One more, for a straggler.
+        self._feed()
+        self._follow_up()
+        unfed = bool(crew.idle and self._backlog)
+        heard = crew.listen(wait=not (unfed or self._arrived))
+        if heard and (batch := self._running.get(heard[0])):
+            if isinstance(reply := heard[1], Death):
+                self._lose(batch, reply)
+            elif isinstance(reply, bytes):
+                self._receive(batch, reply)
+            elif reply[0] == batch.serial:
+                self._hear(batch, *reply[1:])
+        return unfed or bool(heard)
+
+    def _handed(self, count: int) -> Iterator[tuple[int, Outcome]]:
+        began = time.thread_time()
+        for _ in range(count):
+            yield self._arrived.popleft()
+        self._traffic.seconds += time.thread_time() - began
 
     def _feed(self) -> None:
         """Send one batch, and no more: a reply that is waiting may show how to size the next."""
@@ -103,7 +124,7 @@ class Dispatch:
         self._crew.send(batch.worker, batch.serial, packed)
         self._remind(batch)
 
-    def _receive(self, batch: _Batch, reply: bytes) -> Iterator[tuple[int, Outcome]]:
+    def _receive(self, batch: _Batch, reply: bytes) -> None:
         backlog, began = self._backlog, time.thread_time()
         outcomes, error = unpacked(reply)
         self._traffic.seconds += time.thread_time() - began
@@ -115,11 +136,7 @@ class Dispatch:
         backlog.timed(done, seconds)
         self._end(batch, backlog.cost([*fresh]))
         self._crew.release(batch.worker)
-        if error is None:
-            self._feed()  # First, so that the worker does not wait while outcomes are stored.
-        began = time.thread_time()
-        yield from fresh.items()
-        self._traffic.seconds += time.thread_time() - began
+        self._arrived += fresh.items()
         if error is not None:
             raise error
 
