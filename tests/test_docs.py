@@ -9,7 +9,8 @@ from support import ROOT, command, python, write_job
 
 from parsim.job.reader import read_job
 
-PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("results/*.md"), *ROOT.glob("docs/*.md")])]
+FOLDERS = ("cluster", "docs", "results")
+PAGES = [ROOT / "README.md", *(p for name in FOLDERS for p in sorted(ROOT.glob(f"{name}/*.md")))]
 
 
 def blocks(language, pages=PAGES):
