@@ -27,11 +27,11 @@ from parsim.studies.speedup.timeline import Run, Stage
 from parsim.work import Ask, Task
 
 MINUTES = {
-    "path": ("machining-line", "study.horizon=4e9"),
-    "path, markov": ("transfer-line", "study.horizon=2.6e9"),
+    "path": ("machining-line", "study.horizon=4.2e9"),
+    "path, markov": ("transfer-line", "study.horizon=2.8e9"),
     "replicate": ("upgrades", "study.replications=380000"),
-    "curve": ("queue-curve", "study.precision=0.0019"),
-    "select": ("best-line", "study.delta=0.004"),
+    "curve": ("queue-curve", "study.precision=0.0022"),
+    "select": ("best-line", "study.delta=0.0015"),
 }
 """Each is about a minute's work."""
 LARGE, ACTOR_BYTES = 1000, 130e6

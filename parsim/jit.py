@@ -7,8 +7,8 @@ Numba checks a cached function against its own file alone, and misses a change i
 that it calls from another file. So the cache directory is named by a hash of all kernel sources.
 
 Helpers and routines are compiled through Numba's internals, which about halves the time that a
-first run waits. Check `_part` and `_take_turns` when Numba's version changes. A plain `njit` gives
-the same results.
+first run waits. Check all such uses here when Numba's version changes. A plain `njit` gives the
+same results.
 """
 
 import contextlib
@@ -47,6 +47,7 @@ _ENGINES = {
 }
 """An engine's kernels depend on its own sources too, and not on another's."""
 _MOST_WAIT_SECONDS = 300
+_CACHE_LINE = 64
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
@@ -59,7 +60,7 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     users, config.CACHE_DIR = config.CACHE_DIR, str(directory)
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = users
     _take_turns(compiled, directory / f"{function.__module__}.{function.__name__}.lock")
@@ -106,7 +107,30 @@ def _part(function: Function, *, forceinline: bool) -> Function:
     return cast(Function, compiled)
 
 
-class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _AlignedLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code whose frames start on a cache line.
+
+    Otherwise a vector that is spilled to the stack may straddle two lines, or two pages. That can
+    cost a fifth of the time, by the luck of where a thread's stack lies.
+    """
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.alignstack = _CACHE_LINE
+                function.attributes.add("nounwind")  # llvmlite writes no empty set of attributes.
+        super().add_ir_module(module)
+
+
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        codegen = self.state.targetctx.codegen()
+        self.state.library = _AlignedLibrary(codegen, self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _PartLibrary(_AlignedLibrary):
     """Code that is only ever linked into a kernel, and is optimised and made machine code there.
 
     Numba would do both for each part as well, and again at every level of calls above it.

@@ -10,7 +10,9 @@ import pytest
 import smt2020
 from curves import FIVE, PYTHON, QUEUE, RATE, columns, covers, curve_job, oven
 from factories import factory_job, on, stream
-from support import assert_covers, chosen, exp, metrics, run
+from support import assert_covers, assert_same_answer, chosen, exp, metrics, run
+
+from parsim.studies.curve import line
 
 SURE = 0.9999
 
@@ -331,3 +333,13 @@ def test_a_fab_is_between_its_raw_process_time_and_its_cycle_time_at_a_higher_lo
     (tail,) = columns(result, "estimate", metric="cycle_time_q0.95")
     assert (np.diff(mean) > 0).all()
     assert ((mean > (51 / 2.1 + 28 / 2) / 2) & (mean < (51 + 28) / 2) & (mean < tail)).all()
+
+
+@pytest.mark.parametrize("antithetic", [False, True])
+def test_tasks_that_merge_their_sketches_give_the_same_curve(antithetic, monkeypatch):
+    job = curve_job(loads=FIVE, budget=3e5, jobs=200, quantiles=[0.9], antithetic=antithetic)
+    expected, merging, merge = run(job), [], line._by_section
+    monkeypatch.setattr(line, "_FEWEST_TASKS", 1)
+    monkeypatch.setattr(line, "_by_section", lambda *args: merging.append(1) or merge(*args))
+    assert_same_answer(run(job), expected)
+    assert merging

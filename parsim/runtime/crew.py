@@ -50,11 +50,13 @@ class Crew:
         """How many have started and not gone, and the most that there have been."""
         self._preparations: list[Task] = []
         self._wanted, self._false_starts = 0, 0
-        self._none_since = time.monotonic()
+        self._fewest, self._short_since = 1, time.monotonic()
+        """How many it needs before work can start, and since when it has had fewer."""
 
     def prepare(self, task: Task, size: int, grace: float) -> None:
         """Have every worker run a task. Once one has, wait `grace` seconds more for the others."""
         self._preparations.append(task)
+        self._fewest = size if grace == math.inf else 1
         waiting, self.idle, deadline = self.idle, [], math.inf
         for worker in waiting:
             self.release(worker)
@@ -82,11 +84,11 @@ class Crew:
             spare = [worker for worker in reversed(self.workers.values()) if not worker.working]
             for worker in sorted(spare, key=lambda worker: worker.host is not None)[:-short]:
                 self.dismiss(worker)
-        if self.started:
-            self._none_since = time.monotonic()
-        elif time.monotonic() > self._none_since + _PATIENCE_SECONDS and self.actors.queueing:
-            self._watcher.tell("Waiting for the cluster to have a free CPU. Ctrl-C stops that.")
-            self._none_since = math.inf
+        if self.started >= self._fewest or not self.actors.queueing:
+            self._short_since = time.monotonic()
+        elif time.monotonic() > self._short_since + _PATIENCE_SECONDS:
+            self._watcher.tell("Waiting for the cluster to start workers. Its CPUs may be taken.")
+            self._short_since = math.inf
 
     def send(self, worker: Worker, serial: int, batch: bytes) -> None:
         """Start a batch. `listen` gives the reply."""

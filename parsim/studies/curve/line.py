@@ -4,7 +4,9 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
-from parsim.models.line.lines import lines_of
+import numpy as np
+
+from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import Plan
@@ -25,10 +27,12 @@ from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.replicate.warmups import biases
 from parsim.studies.specs import JobSpec
 from parsim.tally import sketch
+from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _LONGEST = 10**6
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+_FEWEST_TASKS, _SKETCHING_SECONDS = 32, 4.0
 _CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
 """Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
 share. They have at most so many operations."""
@@ -96,8 +100,11 @@ class LineModel:
         seconds = order.each * step_seconds(self._lines[point.number])
         if LANES * seconds > _LONGEST_SECONDS:
             return 1
-        sets = math.ceil(_TASK_SECONDS / seconds / LANES)
-        return LANES * (1 if self._study.quantiles else sets)  # Each run may have a sketch.
+        if not self._study.quantiles:
+            return LANES * math.ceil(_TASK_SECONDS / seconds / LANES)
+        # Any task sends a sketch for each section, 1 MB in all. So a large order has long ones.
+        sets = order.runs * point.sections // LANES // _FEWEST_TASKS
+        return LANES * max(1, min(sets, int(_SKETCHING_SECONDS / seconds / LANES)))
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
@@ -111,7 +118,11 @@ class LineModel:
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
             asked = lines, plan, range(1), replications, 1 + self._study.antithetic
-            tasks.append(Task(run.replicate, asked, len(replications) * order.each))
+            cost = len(replications) * order.each
+            if plan.quantiles and len(replications) > LANES:
+                tasks.append(Task(_by_section, (point.sections, *asked), cost))
+            else:
+                tasks.append(Task(run.replicate, asked, cost))
             units.append(unit)
         blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]
         return [
@@ -131,3 +142,15 @@ class LineModel:
             "At {}, the line keeps a rhythm, from times that are fixed or nearly so. Every run "
             "meets it at the same point, which may bias the curve. Give a long study.jobs."
         ] * bool(in_step)
+
+
+def _by_section(
+    sections: int, lines: Lines, plan: Plan, scenarios: range, replications: range, turn: int
+) -> Block:
+    """Run a set of lanes at a time, and merge the sketches of each section's turns."""
+    sets = (replications[at : at + LANES] for at in range(0, len(replications), LANES))
+    blocks = [run.replicate(lines, plan, scenarios, some, turn) for some in sets]
+    turns = [one for block in blocks for one in block.sketches["cycle_time"][0]]
+    merged = [sketch.merged(turns[i::sections]) for i in range(min(sections, len(turns)))]
+    values = {name: np.hstack([b.values[name] for b in blocks]) for name in blocks[0].values}
+    return Block(scenarios, replications, values, {}, {"cycle_time": [merged]}, turn)
