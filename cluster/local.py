@@ -37,14 +37,8 @@ class Nodes:
         self.address: str = cluster.address
 
     def _start(self, cpus: int) -> Any:
-        return self._cluster.add_node(
-            node_ip_address="127.0.0.1",
-            include_dashboard=False,
-            num_cpus=cpus,
-            num_gpus=0,  # Explicit zeros skip accelerator detection, which can query metadata.
-            resources={"TPU": 0},
-            object_store_memory=200 * 2**20,
-        )
+        options = instance.node_options()
+        return self._cluster.add_node(node_ip_address="127.0.0.1", num_cpus=cpus, **options)
 
     def add(self) -> str:
         """Start a node."""

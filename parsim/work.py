@@ -123,7 +123,7 @@ def on_cluster() -> bool:
 
 def located(path: Path) -> Path:
     """Return where this process finds an absolute path of the driver's."""
-    return Path(f"{_root}{path}") if _root else path
+    return Path(f"{_root}{path}") if _root and not path.is_relative_to(_root) else path
 
 
 def relayed(procedure: Procedure[T], change: Callable[[Ask], Ask]) -> Procedure[T]:

@@ -55,9 +55,11 @@ quantiles = [0.9]
 class Cluster:
     """Two nodes of one CPU each, and a head."""
 
-    def __init__(self):
+    def __init__(self, *options):
         script, pipe = str(ROOT / "cluster" / "local.py"), subprocess.PIPE
-        self.process = psutil.Popen([sys.executable, script], stdin=pipe, stdout=pipe, text=True)
+        self.process = psutil.Popen(
+            [sys.executable, script, *options], stdin=pipe, stdout=pipe, text=True
+        )
         _, *words = shlex.split(self.process.stdout.readline())
         self.env = {**os.environ, **dict(word.split("=", 1) for word in words)}
         self.env.pop("RAY_AUTH_TOKEN", None)
@@ -179,7 +181,7 @@ def test_a_models_files_reach_nodes_that_cannot_see_them(cluster):
 
     done = submit("--out", os.path.abspath("there"))
     assert (done.returncode, done.stderr) == (0, "")
-    assert "The model's files (6, of 0.0 MB) were sent" in done.stdout
+    assert "The model's files (6, of 1 kB) were sent" in done.stdout
     here = ["run", "models/job.toml", "--out", "../here", "--workers", "1"]
     command(*here, cwd="project", env=os.environ | told, check=True)
     assert_same_answer(parsim.load("there"), parsim.load("here"))
@@ -190,7 +192,34 @@ def test_a_models_files_reach_nodes_that_cannot_see_them(cluster):
     assert done.returncode == 1
     assert "'extra.txt'\nThis was on a node of the cluster. List the file in" in done.stderr
 
+    Path("project/script.py").write_text(SCRIPT)
+    script = [*apart, sys.executable, "script.py"]
+    done = subprocess.run(script, env=env, capture_output=True, text=True, timeout=300)
+    value, said = done.stdout.splitlines()
+    assert value == "103.0"
+    assert "huge, and the model's folder and the working directory hold too much" in said
 
+
+SCRIPT = """
+import os
+from pathlib import Path
+import parsim
+
+RATE = Path(__file__).parent / "models/data/rate.txt"
+
+def simulate(rng):
+    return float(RATE.read_text()) + float(Path(__file__).with_name("extra.txt").read_text())
+
+model = parsim.PythonModel(function=simulate)
+job = parsim.Job(model=model, study=parsim.ReplicateStudy(replications=2))
+print(parsim.run(job).summary["estimate"][0])
+Path("huge").touch()
+os.truncate("huge", 10**9)
+try:
+    parsim.run(job)
+except parsim.InputError as error:
+    print(error)
+"""
 OTHER_JOB = """
 import ray, parsim
 ray.init(address="auto")
@@ -219,6 +248,21 @@ def test_speedup_times_pools_of_the_cluster(cluster):
     done = command("speedup", write_job(), *words, env=cluster.env)
     assert (done.returncode, done.stderr) == (0, "")
     assert parsim.load("out").table("speedup")["workers"].to_pylist() == [1, 2]
+
+
+@pytest.mark.slow
+def test_a_run_waits_for_nodes_and_fails_clearly_without_its_head():
+    own = Cluster("--nodes", "0")
+    words = [*COMMAND, "run", *job_of("python", 100), "--address", own.address, "--out", "out"]
+    process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, env=own.env)
+    try:
+        assert process.stderr.readline().startswith("Waiting for the cluster")
+        own.order("add")
+        wait_until(lambda: workers_heard("out"))
+    finally:
+        own.process.communicate("quit\n", timeout=60)
+    assert "Error: The cluster's head has stopped answering" in process.communicate(timeout=120)[1]
+    assert process.returncode == 1
 
 
 def refusal(done, status):

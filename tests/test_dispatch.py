@@ -2,6 +2,7 @@
 
 import collections
 import random
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from support import Totals
 from virtual_cluster import CALL, NODE_LOSS, VirtualCluster, lasting, tasks_lasting
 
 from parsim.runtime.batches import BatchRunner, Packer, unpacked
+from parsim.runtime.cluster import census as read_census
 from parsim.runtime.pool import Watcher
 from parsim.runtime.share import Census, Share, allowance
 from parsim.work import Task, WorkerLost
@@ -87,6 +89,25 @@ def test_a_task_that_is_long_everywhere_is_copied_once(cluster):
     assert (cluster.begun.count(0), pool.notes) == (2, [])
 
 
+def test_many_long_tasks_cost_only_a_tenth_of_the_workers(cluster):
+    finish(cluster, pool := cluster.pool(60), tasks_lasting([0.1] * 100 + [20.0] * 30))
+    assert (len(repeated(cluster)), pool.cores) == (6, 60)
+
+
+def test_a_task_is_taken_from_any_number_of_frozen_workers(cluster):
+    pool = cluster.pool(8)
+    cluster.on_task = lambda actor, _: setattr(actor, "frozen", len(cluster.begun) < 5)
+    finish(cluster, pool, tasks_lasting([1.0]))
+    assert len(cluster.begun) == 5
+
+
+def test_a_node_that_crashes_on_anything_does_not_fail_the_run(cluster):
+    cluster.on_load = lambda actor: actor.number < 2 and cluster.kill(actor)
+    cluster.on_task = lambda actor, _: actor.number < 4 and cluster.kill(actor)
+    cluster.on_start = lambda actor: setattr(actor, "slowness", 20 if cluster.now < 1 else 1)
+    finish(cluster, cluster.pool(12, loading=1.0, grace=3), tasks_lasting([10.0] * 40))
+
+
 def test_a_task_that_kills_every_worker_is_reported_after_three(cluster):
     pool, tasks = cluster.pool(50), tasks_lasting([0.01] * 5000)
     cluster.on_task = lambda actor, value: value == 777 and cluster.kill(actor)
@@ -110,7 +131,7 @@ def test_a_task_outlives_five_lost_nodes(cluster):
 
 def test_workers_that_all_die_as_they_load_are_reported(cluster):
     cluster.on_load = cluster.kill
-    with pytest.raises(WorkerLost, match="5 workers in a row died while they loaded the model"):
+    with pytest.raises(WorkerLost, match=r"\d workers in a row died while they loaded the model"):
         cluster.pool(2)
     assert not cluster.alive
 
@@ -164,6 +185,36 @@ def test_every_outcome_arrives_once_whatever_befalls_the_workers(lengths, faults
 )
 def test_a_pool_takes_its_share(census, hired, most, allowed):
     assert allowance(census, hired, most) == allowed
+
+
+@pytest.mark.parametrize(
+    ("claims", "gang", "wanted"),
+    [
+        ([{"CPU": 1}] * 3, [], 3),
+        ([{"CPU": 1, "memory": 77}], [], 0),
+        ([{"CPU": 1, "GPU": 1}], [], 0),
+        ([{"CPU": 9}], [], 0),
+        ([], [{"CPU": 2}] * 3, 6),
+        ([], [{"CPU": 2}] * 5, 0),
+    ],
+    ids=["tasks", "its own", "a busy GPU", "too large", "a gang", "too large a gang"],
+)
+def test_cpus_count_as_wanted_only_if_they_would_let_the_other_job_run(claims, gang, wanted):
+    from ray.core.generated import autoscaler_pb2 as messages
+
+    node = {"status": messages.RUNNING, "total_resources": {"CPU": 8, "GPU": 1}}
+    state = {
+        "node_states": [node],
+        "pending_resource_requests": [
+            {"request": {"resources_bundle": claim}, "count": 1} for claim in claims
+        ],
+        "pending_gang_resource_requests": [{"requests": [{"resources_bundle": c} for c in gang]}],
+    }
+    ray = mock.MagicMock()
+    ray.core.generated.autoscaler_pb2 = messages
+    reply = messages.GetClusterResourceStateReply(cluster_resource_state=state).SerializeToString()
+    ray._private.worker.global_worker.gcs_client.get_cluster_resource_state.return_value = reply
+    assert read_census(ray, 77).wanted == wanted
 
 
 def test_a_pool_follows_the_cluster_and_gives_back_what_it_does_not_need(cluster):

@@ -17,6 +17,7 @@ from support import (
     replicate_job,
     run,
     wait_until,
+    workers_of,
     write_job,
 )
 
@@ -47,6 +48,21 @@ def test_a_frozen_workers_task_is_done_by_another():
     result = run(job, workers=2)
     assert "A worker was slow or silent, and another did its work." in result.info["notes"]
     assert_same_answer(result, run(job))
+
+
+def test_a_run_whose_ray_is_killed_says_so():
+    words = [*COMMAND, "run", write_job(), "--set", "study.horizon=1e11", "--workers", "2"]
+    process = psutil.Popen(words, stderr=subprocess.PIPE, text=True)
+    try:
+        wait_until(lambda: len(workers_of(process)) == 2)
+        family = process.children(recursive=True)
+        next(child for child in process.children() if child.name() == "raylet").kill()
+        said = process.communicate(timeout=120)[1]
+    finally:
+        if process.poll() is None:
+            process.kill()
+    assert (process.returncode, "Error: Ray's own processes have died" in said) == (1, True)
+    wait_until(lambda: all(map(gone, family)))
 
 
 def test_two_runs_at_once_keep_apart_and_leave_nothing_behind():

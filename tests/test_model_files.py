@@ -65,7 +65,7 @@ def test_by_default_all_is_sent_but_what_is_hidden_installed_stored_or_too_large
     os.truncate("huge", 10**9)
     bundle = files.gathered(tmp_path / "model", None)
     assert names(bundle) == ["a", "model/b", "model/deep/c"]
-    assert "List those that the model reads in model.files" in bundle.remark
+    assert bundle.unsent == [tmp_path / "huge"]
 
 
 def test_a_home_directory_is_not_sent(tmp_path, monkeypatch):
@@ -81,9 +81,9 @@ from pathlib import Path
 from parsim.runtime import files
 
 work = Path("work").resolve()
-bundle = files.Bundle([work, work], {{work / "sent": b"{sent}"}})
+bundle = files.Bundle([work, work], {{work / "sent": b"{sent}"}}, {{work: {{"sent"}}}})
 copied = files.settle(Path("node").resolve(), "{name}", bundle.folders, lambda: bundle)
-print(copied, open("sent").read(), open("../beside").read())
+print(copied, open("sent").read(), open("../beside").read(), *Path().glob("stale"))
 """
 
 
@@ -91,6 +91,7 @@ def test_a_node_uses_its_own_files_only_if_they_are_the_same():
     write(work__sent="old", beside="own")
     assert python(SETTLE.format(sent="old", name="a")) == "False old own\n"
     assert python(SETTLE.format(sent="new", name="b")) == "True new own\n"
-    assert python(SETTLE.format(sent="newer", name="c")) == "True newer own\n"
+    write(work__stale="")
+    assert python(SETTLE.format(sent="old", name="c")) == "True old own\n"
     assert sorted(os.listdir("node")) == ["c", "lock"]
     assert (Path("work/sent").read_text(), Path("beside").read_text()) == ("old", "own")

@@ -49,13 +49,13 @@ class VirtualCluster:
             monkeypatch.setattr(module, "time", self)
         self.now = 0.0
         self.actors, self.begun = [], []
-        self.on_load = self.on_task = lambda *_: None
+        self.on_start = self.on_load = self.on_task = lambda *_: None
         self._events, self._order = [], itertools.count()
 
-    def pool(self, workers, size=None):
+    def pool(self, workers, size=None, loading=0.0, grace=math.inf):
         own = crew.Crew(self, size or (lambda *_: workers), Watcher())
-        pool = RemotePool(own, workers, math.inf)
-        pool.prepare(Task(lasting, (0.0,)))
+        pool = RemotePool(own, workers, grace)
+        pool.prepare(Task(lasting, (loading,)))
         return pool
 
     @property
@@ -81,7 +81,11 @@ class VirtualCluster:
 
     def start(self, number, tag):
         self.actors.append(actor := Actor(number))
-        self.at(self.now + STARTING, lambda: (tag, actor.death or Host("here", 10**6)))
+        self.on_start(actor)
+        self.at(
+            self.now + STARTING,
+            lambda: (tag, actor.death or Host("here", f"node {number // 4}", 10**6)),
+        )
         return actor
 
     def host(self, reply):

@@ -5,15 +5,16 @@ import os
 import queue
 import secrets
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from parsim.errors import ParsimError
+from parsim.errors import InputError, ParsimError
 from parsim.random.shared import generators_kept
 from parsim.runtime import cluster, versions
 from parsim.runtime.address import Address
 from parsim.runtime.cores import ONE_THREAD
-from parsim.runtime.files import Bundle
+from parsim.runtime.files import TOO_MUCH, Bundle
 from parsim.runtime.instance import (
     ON_LOOPBACK,
     await_stopping,
@@ -24,8 +25,9 @@ from parsim.runtime.instance import (
 from parsim.runtime.share import Census
 
 _WAIT_SECONDS = 0.1
-_MOST_UNANSWERED = 8
+_MOST_UNANSWERED = 7
 """That is half a minute. After a whole one, Ray ends the process with no word of why."""
+_CARRY_ON = "The same command carries on from what the run directory holds."
 
 
 class Death(NamedTuple):
@@ -39,6 +41,8 @@ class Host(NamedTuple):
     """Where an actor has started."""
 
     name: str
+    node: str
+    """Ray's name for it. One machine may have several."""
     cores: int
     copied: bool = False
     """Whether the model's files had to be sent there."""
@@ -76,14 +80,16 @@ def _actor_class(ray: Any, private: bool) -> type:
                 from parsim.runtime.files import settle
             except Exception as error:
                 return socket.gethostname(), f"{type(error).__name__}: {error}"
-            found, copied = libraries and versions.exact(libraries), False
+            found, copied, lacking = libraries and versions.exact(libraries), False, []
             if files:
-                name, folders, (bundle,) = files
+                name, folders, unsent, (bundle,) = files
+                lacking = [str(path) for path in unsent if not os.path.exists(path)]
                 home = Path(ray._private.worker._global_node.get_session_dir_path(), "parsim")
                 copied = settle(home, name, folders, lambda: ray.get(bundle))
             cores.one_thread()  # Ray has loaded NumPy by now.
             self._runner = batches.BatchRunner(number)
-            return socket.gethostname(), (found, cores.usable_cores(), copied)
+            node = ray.get_runtime_context().get_node_id()
+            return socket.gethostname(), (found, lacking[:1], node, cores.usable_cores(), copied)
 
         def run(self, serial: int, batch: bytes) -> bytes:
             return self._runner.run(serial, batch)
@@ -111,9 +117,10 @@ class Actors:
         self._class = ray.remote(**claim, **options)(_actor_class(ray, private))
         self._files = None
         if terms and terms.bundle:  # In a list, it is fetched only by the actor that needs it.
-            self._files = secrets.token_hex(8), terms.bundle.folders, [ray.put(terms.bundle)]
+            bundle = terms.bundle
+            self._files = secrets.token_hex(8), bundle.folders, bundle.unsent, [ray.put(bundle)]
         self._finished: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
-        self._open, self._unanswered = 0, 0
+        self._open, self._unanswered, self._checked = 0, 0, 0.0
         self.queueing = bool(cpus)
         """Whether they may have to wait for a CPU."""
 
@@ -132,7 +139,9 @@ class Actors:
             )
         if self._libraries:
             versions.check(name, found[0], versions.exact(self._libraries))
-        return Host(name, *found[1:])
+        for path in found[1]:
+            raise InputError(f"The node {name} lacks {path}, {TOO_MUCH}")
+        return Host(name, *found[2:])
 
     def call(self, method: Any, args: tuple[Any, ...], tag: Any) -> None:
         """Start a call. Unlike `ray.wait`, this costs the same however many are running."""
@@ -160,7 +169,8 @@ class Actors:
 
     def end(self, actor: Any) -> None:
         """End an actor, busy or not."""
-        self._ray.kill(actor)
+        if self._unanswered < 2:  # Without a head, this would block.
+            self._ray.kill(actor)
 
     def drain(self) -> None:
         """Let the ended actors' calls fail now, and not while Ray or Python is shutting down."""
@@ -169,15 +179,22 @@ class Actors:
                 self._finished.get(timeout=0.5)
         self._open = 0
 
+    def check_instance(self) -> None:
+        """Fail if the instance on this machine has died. Its calls would just never return."""
+        if time.monotonic() > self._checked + 1:
+            self._checked, node = time.monotonic(), self._ray._private.worker._global_node
+            if node and {"raylet", "gcs_server"} & {name for name, _ in node.dead_processes()}:
+                self._unanswered = _MOST_UNANSWERED
+                raise ParsimError(
+                    f"Ray's own processes have died, perhaps for want of memory. {_CARRY_ON}"
+                )
+
     def census(self) -> Census | None:
         """Return the state of the cluster, unless it is slow to answer."""
         found = cluster.census(self._ray, self._mark)
         self._unanswered = 0 if found else self._unanswered + 1
         if self._unanswered == _MOST_UNANSWERED:
-            raise ParsimError(
-                "The cluster's head has stopped answering. Once it is back, the same command "
-                "carries on from what the run directory holds."
-            )
+            raise ParsimError(f"The cluster's head has stopped answering. {_CARRY_ON}")
         return found
 
 

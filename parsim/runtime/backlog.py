@@ -33,21 +33,21 @@ class Backlog:
         return len(self._waiting)
 
     @property
-    def suspect_next(self) -> bool:
-        """Whether the next batch would be a suspect."""
-        return self._waiting[0] in self.suspects
+    def next(self) -> int:
+        """The task that the next batch starts with."""
+        return self._waiting[0]
 
     def take(self, workers: int) -> list[int]:
         """Take a batch. Towards the end they shrink, but not so far that calls would queue."""
         waiting, costs, room = self._waiting, self._costs, 0.0
-        if self._cost and not self.suspect_next:
+        if self._cost and self.next not in self.suspects:
             left = max(0.0, self._left) * (pace := self._seconds / self._cost)
             least = min(2 * workers * CALL_SECONDS, math.sqrt(left * CALL_SECONDS))
             room = min(batch_seconds(workers), max(least, left / (2 * workers))) / pace
         batch = [waiting.popleft()]
         room -= costs[batch[0]]
         most = 2 * self._done  # The first to finish are the quickest, and not yet to be trusted.
-        while waiting and len(batch) < most and not self.suspect_next:
+        while waiting and len(batch) < most and self.next not in self.suspects:
             if (room := room - costs[waiting[0]]) <= 0:
                 break
             batch.append(waiting.popleft())

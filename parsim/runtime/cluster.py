@@ -8,6 +8,7 @@ import contextlib
 import functools
 import ipaddress
 import logging
+import math
 import socket
 import threading
 from collections.abc import Callable, Iterator
@@ -53,11 +54,22 @@ def connected(ray: Any, address: Address) -> Iterator[None]:
 
 def _check_same(ray: Any, address: Address) -> None:
     own = ray.get_runtime_context().gcs_address
-    if address.text != "auto" and address.text.rpartition(":")[2] != own.rpartition(":")[2]:
+    if address.text not in ("auto", own) and not _same(address.text, own):
         raise address.fault(
             f"this program is already connected to Ray at {own}. Leave the address out to use "
             "that, or call ray.shutdown() first."
         )
+
+
+def _same(given: str, own: str) -> bool:
+    """Whether two addresses may be one cluster's. "localhost" stands for any of this machine's."""
+    (host, port), (own_host, own_port) = (endpoint(text) or ("", 0) for text in (given, own))
+    try:
+        found = {str(entry[4][0]) for entry in socket.getaddrinfo(host, port)}
+    except (OSError, UnicodeError):
+        return False
+    here = any(ipaddress.ip_address(one).is_loopback for one in found)
+    return port == own_port and (here or own_host in (host, *found))
 
 
 def _found(ray: Any, address: Address) -> str:
@@ -156,24 +168,31 @@ def census(ray: Any, mark: int) -> Census | None:
         return None
     state = messages.GetClusterResourceStateReply.FromString(reply).cluster_resource_state
     nodes = [node for node in state.node_states if node.status in (messages.RUNNING, messages.IDLE)]
-    requests = [(one.request, one.count) for one in state.pending_resource_requests]
-    requests += [(one, 1) for gang in state.pending_gang_resource_requests for one in gang.requests]
-    queued = wanted = 0
-    for request, count in requests:
-        if (claim := request.resources_bundle).get("memory") == mark:
-            queued += count
-        elif any(_fits(claim, node.total_resources) for node in nodes) and not any(
-            claim.get("CPU", 0) <= node.available_resources.get("CPU", 0) for node in nodes
-        ):
-            wanted += count * claim.get("CPU", 0)
     cpus = sum(int(node.total_resources.get("CPU", 0)) for node in nodes)
     free = sum(int(node.available_resources.get("CPU", 0)) for node in nodes)
+    queued = wanted = 0
+    for one in state.pending_resource_requests:
+        if (claim := one.request.resources_bundle).get("memory") == mark:
+            queued += one.count
+        elif _fits(claim, nodes, freed=True) and not _fits(claim, nodes, freed=False):
+            wanted += one.count * claim.get("CPU", 0)
+    for gang in state.pending_gang_resource_requests:
+        claims = [request.resources_bundle for request in gang.requests]
+        needed = sum(claim.get("CPU", 0) for claim in claims)
+        if needed <= cpus and all(_fits(claim, nodes, freed=True) for claim in claims):
+            wanted += max(0, needed - free)
     jobs = _jobs(ray, client) if wanted or queued else 1
-    return Census(cpus, free, queued, -int(-wanted // 1), jobs)
+    return Census(cpus, free, queued, math.ceil(wanted), jobs)
 
 
-def _fits(claim: Any, resources: Any) -> bool:
-    return all(amount <= resources.get(name, 0) for name, amount in claim.items())
+def _fits(claim: Any, nodes: list[Any], *, freed: bool) -> bool:
+    """Whether some node has room for a claim now, or would have if its CPUs were `freed`."""
+
+    def room(node: Any, name: str) -> float:
+        own = node.total_resources if freed and name == "CPU" else node.available_resources
+        return float(own.get(name, 0))
+
+    return any(all(claim[name] <= room(node, name) for name in claim) for node in nodes)
 
 
 def _jobs(ray: Any, client: Any) -> int:

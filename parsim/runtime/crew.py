@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ Size = Callable[[int, int], int]
 """How many workers to have, given how many there are and how many there is work for."""
 
 _MOST_FALSE_STARTS = 5
-_PATIENCE_SECONDS = 10.0
+_PATIENCE_SECONDS, _START_SECONDS = 10.0, 30.0
 
 
 @dataclass(eq=False)
@@ -34,6 +34,11 @@ class Worker:
     seen: int = 0
     """How many workers had been lost when this one was last known to be alive."""
 
+    @property
+    def node(self) -> str:
+        """Where it is, once it has started."""
+        return self.host.node if self.host else ""
+
 
 class Crew:
     """Workers come and go in the background, while those that are ready work."""
@@ -49,7 +54,9 @@ class Crew:
         self.started = self.most = 0
         """How many have started and not gone, and the most that there have been."""
         self._preparations: list[Task] = []
-        self._wanted, self._false_starts = 0, 0
+        self._wanted, self._began = 0, time.monotonic()
+        self._false_starts: list[int] = []
+        """The numbers of the workers that have died as they loaded, since one last loaded."""
         self._fewest, self._short_since = 1, time.monotonic()
         """How many it needs before work can start, and since when it has had fewer."""
 
@@ -87,8 +94,16 @@ class Crew:
         if self.started >= self._fewest or not self.actors.queueing:
             self._short_since = time.monotonic()
         elif time.monotonic() > self._short_since + _PATIENCE_SECONDS:
-            self._watcher.tell("Waiting for the cluster to start workers. Its CPUs may be taken.")
+            self._watcher.tell("Waiting for the cluster to have free CPUs, and to start workers.")
             self._short_since = math.inf
+
+    def prefer_outside(self, nodes: Collection[str]) -> bool:
+        """Make the next idle worker one that is on none of these, if there is one."""
+        other = next((worker for worker in reversed(self.idle) if worker.node not in nodes), None)
+        if other:
+            self.idle.remove(other)
+            self.idle.append(other)
+        return other is not None
 
     def send(self, worker: Worker, serial: int, batch: bytes) -> None:
         """Start a batch. `listen` gives the reply."""
@@ -122,7 +137,7 @@ class Crew:
             self.dismiss(worker)
             raise error
         else:
-            worker.prepared, self._false_starts = worker.prepared + 1, 0
+            worker.prepared, self._false_starts = worker.prepared + 1, []
         self.release(worker)
         return None
 
@@ -156,12 +171,17 @@ class Crew:
         starting = not worker.working and worker not in self.idle
         self.losses.append(death.cause)
         self.dismiss(worker)
-        self._false_starts += starting and not death.of_node
-        others = any(other.prepared > worker.prepared for other in self.workers.values())
-        if self._false_starts >= _MOST_FALSE_STARTS and not others:
+        self._false_starts += [worker.number] * (starting and not death.of_node)
+        early = time.monotonic() < self._began + _START_SECONDS
+        hopeful = (
+            other.prepared > worker.prepared
+            or (other.number not in self._false_starts and (other.host or early))
+            for other in self.workers.values()
+        )
+        if len(self._false_starts) >= _MOST_FALSE_STARTS and not any(hopeful):
             task = (self._preparations[worker.prepared :] or [Task(int)])[0]
             raise WorkerLost(
-                f"{self._false_starts} workers in a row died while they loaded the model: "
+                f"{len(self._false_starts)} workers in a row died while they loaded the model: "
                 f"{death.cause}. --workers 1 may show why.",
                 task,
             )

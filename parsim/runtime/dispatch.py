@@ -24,7 +24,8 @@ _LATE, _LATE_SECONDS = 2.0, 3.0
 """A straggler has taken this many times as long as other workers would, and so much more."""
 _SILENT_SECONDS = 10.0
 _SEARCH_SECONDS = 0.25
-_MOST_COPIES = 2
+_COPYING_SHARE = 0.1
+"""Only so many workers repeat a slow task, as it may just be long, and the loser must restart."""
 _MOST_DEATHS = 3
 """A task is blamed for this many. The loss of a whole node counts as half of one."""
 _STORED_AT_ONCE, _MOST_UNSTORED = 16, 8
@@ -47,6 +48,10 @@ class _Batch:
     shown: float = 0.0
     copied: bool = False
 
+    def silent(self, now: float) -> bool:
+        """Whether it seems frozen. Copies get longer, as a model in C may never answer."""
+        return bool(now > self.asked + _SILENT_SECONDS * 4**self.copy)
+
 
 class Dispatch:
     """It must be closed."""
@@ -60,7 +65,8 @@ class Dispatch:
         self._arrived: collections.deque[tuple[int, Outcome]] = collections.deque()
         self._running: dict[Worker, _Batch] = {}
         self._due: collections.deque[tuple[float, _Batch]] = collections.deque()
-        self._deaths: dict[int, list[Death]] = collections.defaultdict(list)
+        self._deaths: dict[int, list[tuple[str, Death]]] = {}
+        """Those of the workers that had each task, and their nodes."""
         self._seconds = self._cost = self._searched = 0.0
         """The first two are of all the tasks that are done."""
 
@@ -86,9 +92,8 @@ class Dispatch:
         """Keep the workers going, and return whether one had something to say."""
         crew = self._crew
         crew.tend(len(self._backlog) + len(self._running) + 1)  # One more, for a straggler.
-        self._feed()
+        unfed = self._feed() and bool(crew.idle and self._backlog)
         self._follow_up()
-        unfed = bool(crew.idle and self._backlog)
         heard = crew.listen(wait=not (unfed or self._arrived))
         if heard and (batch := self._running.get(heard[0])):
             if isinstance(reply := heard[1], Death):
@@ -105,15 +110,23 @@ class Dispatch:
             yield self._arrived.popleft()
         self._traffic.seconds += time.thread_time() - began
 
-    def _feed(self) -> None:
-        """Send one batch, and no more: a reply that is waiting may show how to size the next."""
+    def _feed(self) -> bool:
+        """Send one batch if it can, and no more: a reply may show how to size the next."""
         crew, backlog = self._crew, self._backlog
         if not (crew.idle and backlog):
-            return
-        if backlog.suspect_next and crew.idle[-1].seen < len(crew.losses):
+            return False
+        if len(deaths := self._deaths.get(backlog.next, ())) > 1:  # The fault may be a node's.
+            nodes, now = {node for node, _ in deaths}, time.monotonic()
+            if not crew.prefer_outside(nodes) and any(
+                batch.worker.node not in nodes and not batch.silent(now)
+                for batch in self._running.values()
+            ):
+                return False
+        if deaths and crew.idle[-1].seen < len(crew.losses):
             self._send([])  # It may have died with the last, and the suspect would get the blame.
         elif places := self._unfinished(backlog.take(crew.started)):
             self._send(places)
+        return True
 
     def _send(self, places: list[int], copy: int = 0) -> None:
         batch, began = _Batch(self._crew.idle.pop(), places, copy), time.thread_time()
@@ -150,8 +163,8 @@ class Dispatch:
         self._traffic.lost += bool(batch.places)
         for place in self._unfinished(batch.places):
             self._backlog.suspects.add(place)
-            (deaths := self._deaths[place]).append(death)
-            weight = sum(0.5 if earlier.of_node else 1 for earlier in deaths)
+            (deaths := self._deaths.setdefault(place, [])).append((batch.worker.node, death))
+            weight = sum(0.5 if earlier.of_node else 1 for _, earlier in deaths)
             if weight >= _MOST_DEATHS and len(batch.places) == 1:
                 raise WorkerLost(
                     f"A worker died {len(deaths)} times on the same task: {death.cause}.",
@@ -171,10 +184,13 @@ class Dispatch:
                 crew.cut_short(batch.worker, batch.serial)
         if crew.idle and not self._backlog and now > self._searched + _SEARCH_SECONDS:
             self._searched = now
-            late = [batch for batch in self._running.values() if self._straggles(batch, now)]
-            for batch in late[: len(crew.idle)]:
-                batch.copied = True
-                self._send(self._unfinished(batch.places), batch.copy + 1)
+            running = [b for b in self._running.values() if self._unfinished(b.places)]
+            room = math.ceil(_COPYING_SHARE * crew.started) - sum(b.copy > 0 for b in running)
+            for batch in running:
+                if crew.idle and self._straggles(batch, now) and (room > 0 or batch.silent(now)):
+                    batch.copied, room = True, room - 1
+                    crew.prefer_outside({batch.worker.node})
+                    self._send(self._unfinished(batch.places), batch.copy + 1)
 
     def _hear(self, batch: _Batch, done: float, given_up: int) -> None:
         self._watcher.advance(max(0.0, done - batch.shown))
@@ -186,13 +202,11 @@ class Dispatch:
 
     def _straggles(self, batch: _Batch, now: float) -> bool:
         """Whether a fresh start would probably finish first, by the pace of the finished tasks."""
-        if batch.copied or batch.copy == _MOST_COPIES or not self._unfinished(batch.places):
-            return False
         cost, spent = self._backlog.cost(batch.places), now - batch.began
         usual = cost * self._seconds / self._cost if self._cost else 0.0
-        if spent < _LATE * usual + _LATE_SECONDS:
+        if batch.copied or spent < _LATE * usual + _LATE_SECONDS:
             return False
-        if now > batch.asked + _SILENT_SECONDS:
+        if batch.silent(now):
             return True
         behind = spent * (cost - batch.shown) >= usual * batch.shown and batch.shown < cost
         return bool(self._cost) and not batch.copy and behind

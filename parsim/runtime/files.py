@@ -8,6 +8,7 @@ import collections
 import contextlib
 import fcntl
 import fnmatch
+import math
 import os
 import shutil
 import sys
@@ -18,7 +19,12 @@ from pathlib import Path
 from parsim import work
 
 _MOST_BYTES, _MOST_FILES = 100 * 10**6, 5_000
-_MOST_ENTRIES = 4 * _MOST_FILES
+_MOST_ENTRIES, _MOST_CHECKED = 4 * _MOST_FILES, 100
+TOO_MUCH = (
+    f"and the model's folder and the working directory hold too much to send: over {_MOST_FILES:,} "
+    f"files or {_MOST_BYTES // 10**6} MB. List what the model reads in model.files, as in "
+    'files = ["data"], or files = [] for nothing.'
+)
 _SKIPPED = (".*", "__pycache__", "node_modules", "slurm-*.out", "nohup.out")
 _NOT_DATA = {"pyvenv.cfg", "conda-meta", "run.json"}
 """A folder that has one of these is an environment, or a stored run."""
@@ -31,43 +37,47 @@ class Bundle:
     folders: Sequence[Path]
     """The working directory, and then the model's."""
     files: dict[Path, bytes] = field(default_factory=dict)
-    whole: bool = True
-    """Whether all that it should hold has fitted."""
+    names: dict[Path, set[str]] = field(default_factory=dict)
+    """All that the driver has in their folders. What else a node has there must not be seen."""
+    unsent: list[Path] = field(default_factory=list)
+    """Some of what did not fit. A node must have these itself."""
 
     @property
     def remark(self) -> str:
         """What to tell the user, if some node has needed it."""
-        size = sum(map(len, self.files.values())) / 1e6
-        return (
-            f"The model's files ({len(self.files):,}, of {size:.1f} MB) were sent to the nodes "
-            "that lacked them."
-        ) + (
-            f" Others were left out, past the limit of {_MOST_FILES:,} files or "
-            f"{_MOST_BYTES // 10**6} MB. List those that the model reads in model.files."
-        ) * (not self.whole)
+        size = math.ceil(sum(map(len, self.files.values())) / 1000)
+        return f"The model's files ({len(self.files):,}, of {size:,} kB) were sent to other nodes."
 
 
 def gathered(folder: Path | None, named: Sequence[Path] | None) -> Bundle:
     """Read the `named` files, or else what is in the model's folder and the working directory."""
     here = Path.cwd()
-    bundle, room = Bundle([here, folder or here]), _MOST_BYTES
-    if named is not None:
+    bundle = Bundle([here, folder or here])
+    if named is None:
+        _fill(bundle, [folder or here] + [here] * (not _too_wide(here)))
+    else:
         bundle.files = {path: path.read_bytes() for path in named}
-        return bundle
-    roots = [folder or here] + [here] * (not _too_wide(here))
+    for inner in {*bundle.folders, *(path.parent for path in bundle.files)}:
+        with contextlib.suppress(OSError):
+            bundle.names[inner] = set(os.listdir(inner))
+    return bundle
+
+
+def _fill(bundle: Bundle, roots: Sequence[Path]) -> None:
+    room = _MOST_BYTES
     for seen, path in enumerate(_entries(roots)):
         if seen == _MOST_ENTRIES or len(bundle.files) == _MOST_FILES:
-            bundle.whole = False
+            bundle.unsent.append(path)
             break
         with contextlib.suppress(OSError):
             if path in bundle.files or not path.is_file() or _is_output(path):
                 continue
             if path.stat().st_size > room:
-                bundle.whole = False
+                bundle.unsent.append(path)
             else:
                 bundle.files[path] = path.read_bytes()
                 room -= len(bundle.files[path])
-    return bundle
+    del bundle.unsent[_MOST_CHECKED:]
 
 
 def _too_wide(folder: Path) -> bool:
@@ -89,10 +99,14 @@ def _entries(roots: Iterable[Path]) -> Iterator[Path]:
                     continue
                 seen.add(folder)
                 for name in names:
-                    if not any(fnmatch.fnmatchcase(name, skipped) for skipped in _SKIPPED):
+                    if not _skipped(name):
                         yield folder / name
                         if os.path.isdir(folder / name) and not _too_wide(folder):
                             waiting.append(folder / name)
+
+
+def _skipped(name: str) -> bool:
+    return any(fnmatch.fnmatchcase(name, pattern) for pattern in _SKIPPED)
 
 
 def _is_output(path: Path) -> bool:
@@ -134,7 +148,8 @@ def _sweep(home: Path) -> None:
 
 def _present(bundle: Bundle) -> bool:
     try:
-        return all(map(os.path.isdir, bundle.folders)) and all(
+        others = (set(os.listdir(folder)) - names for folder, names in bundle.names.items())
+        return all(_skipped(name) for some in others for name in some) and all(
             path.read_bytes() == content for path, content in bundle.files.items()
         )
     except OSError:
@@ -142,7 +157,7 @@ def _present(bundle: Bundle) -> bool:
 
 
 def _copy(bundle: Bundle, root: Path) -> None:
-    """Write the files under `root`, with a link to all else that this node has beside them."""
+    """Write the files under `root`, with a link to what else both have beside them."""
     inner = {*bundle.folders, *(path.parent for path in bundle.files)}
     folders = {above for folder in inner for above in (folder, *folder.parents)}
     for folder in folders:
@@ -152,5 +167,6 @@ def _copy(bundle: Bundle, root: Path) -> None:
     for folder in folders:
         with contextlib.suppress(OSError):
             for path in folder.iterdir():
-                if path not in folders and path not in bundle.files:
+                known = folder not in bundle.names or path.name in bundle.names[folder]
+                if known and path not in folders and path not in bundle.files:
                     Path(f"{root}{path}").symlink_to(path)

@@ -239,19 +239,22 @@ def short_temp_directory() -> str:
     return tempfile.mkdtemp(prefix="parsim-", dir=None if fits else "/tmp")
 
 
+def node_options() -> dict[str, Any]:
+    """Return those of any private node. The zeros skip a search that can query cloud metadata."""
+    accelerators = {"num_gpus": 0, "resources": {"TPU": 0}}
+    return {"include_dashboard": False, "object_store_memory": 200 * 2**20, **accelerators}
+
+
 def _start(ray: Any, cpus: int, directory: str) -> None:
     try:
         ray.init(
             address="local",
             _node_ip_address="127.0.0.1",
-            include_dashboard=False,
             num_cpus=cpus,
-            num_gpus=0,  # Explicit zeros skip accelerator detection, which can query metadata.
-            resources={"TPU": 0},
-            object_store_memory=200 * 2**20,
             _temp_dir=directory,
             logging_level=logging.ERROR,
             log_to_driver=False,
+            **node_options(),
         )
     except Exception as error:
         raise ParsimError(f"Ray did not start: {error}\nOne worker runs without Ray.") from error

@@ -20,7 +20,7 @@ __all__ = ["Cluster", "RemotePool", "Terms", "open_cluster", "remote_pool"]
 
 _LOCAL_GRACE, _CLUSTER_GRACE = 30.0, 3.0
 """Once one worker is ready, work starts when the others are, or after so many seconds."""
-_PROBES = 300
+_PROBES, _PROBE_SECONDS = 300, 5.0
 
 
 class RemotePool:
@@ -29,18 +29,13 @@ class RemotePool:
     def __init__(self, crew: Crew, size: int, grace: float, remark: str = "") -> None:
         self._crew, self._size, self._grace, self._remark = crew, size, grace, remark
         self.traffic = Traffic()
+        self.cores = 0
+        """How many its workers had between them, when they were ready."""
 
     @property
     def workers(self) -> int:
         """The most that it has had at once."""
         return self._crew.most
-
-    @property
-    def cores(self) -> int:
-        """How many cores its workers have between them."""
-        hosts = [worker.host for worker in self._crew.workers.values() if worker.host]
-        counts = collections.Counter(host.name for host in hosts)
-        return sum({host.name: min(host.cores, counts[host.name]) for host in hosts}.values())
 
     @property
     def notes(self) -> list[str]:
@@ -58,6 +53,9 @@ class RemotePool:
     def prepare(self, task: Task) -> None:
         """Run a task once on every worker, and on any that comes later."""
         self._crew.prepare(task, self._size, self._grace)
+        hosts = [worker.host for worker in self._crew.workers.values() if worker.host]
+        counts = collections.Counter(host.name for host in hosts)
+        self.cores = sum({host.name: min(host.cores, counts[host.name]) for host in hosts}.values())
 
     def map(
         self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
@@ -74,15 +72,16 @@ class RemotePool:
     def call_seconds(self) -> tuple[float, float]:
         """Measure the driver's CPU time for a call that does nothing, and its round trip."""
         crew, empty = self._crew, Packer(()).packed((), None)
-        cpu, began, answered = time.process_time(), time.perf_counter(), 0
-        while answered < _PROBES:
-            crew.tend(self._size)
-            if crew.idle and not any(worker.working for worker in crew.workers.values()):
+        cpu, began, answered, sent = time.process_time(), time.perf_counter(), 0, False
+        while answered < _PROBES and time.perf_counter() < began + _PROBE_SECONDS:
+            if crew.idle and not sent:
                 crew.send(crew.idle.pop(), -1, empty)
+                sent = True
             if (heard := crew.listen(wait=True)) and isinstance(heard[1], bytes):
                 crew.release(heard[0])
-                answered += 1
-        return (time.process_time() - cpu) / _PROBES, (time.perf_counter() - began) / _PROBES
+                answered, sent = answered + 1, False
+        count = max(1, answered)
+        return (time.process_time() - cpu) / count, (time.perf_counter() - began) / count
 
 
 @contextlib.contextmanager
@@ -99,7 +98,12 @@ def remote_pool(workers: int) -> Iterator[RemotePool]:
     """Open a pool of so many actors on this machine, for the length of a `with` block."""
     with ray_session(workers) as (ray, private):
         actors = Actors(ray, private=private)
-        with _opened(actors, lambda *_: workers, workers, _LOCAL_GRACE, Watcher()) as pool:
+
+        def size(hired: int, demand: int) -> int:
+            actors.check_instance()
+            return workers
+
+        with _opened(actors, size, workers, _LOCAL_GRACE, Watcher()) as pool:
             yield pool
 
 

@@ -20,7 +20,7 @@ class Census(NamedTuple):
     wanted: int
     """Those that other jobs wait for."""
     jobs: int
-    """The jobs that are running. They are counted only if no CPU is free, or some are wanted."""
+    """The jobs that are running. They are counted only if some wait for CPUs."""
 
 
 def allowance(census: Census, hired: int, most: int | None) -> int:

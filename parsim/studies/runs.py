@@ -101,8 +101,7 @@ def _size(seconds: float | None, cpus: int | None) -> int:
     """Return how many workers to plan for. On a cluster of so many `cpus`, more may come."""
     if cpus is None:
         return 1 if seconds is not None and seconds < IN_PROCESS_SECONDS else usable_cores()
-    worthwhile = cpus if seconds is None else max(_FEW, math.ceil(seconds))
-    return min(max(2, cpus), worthwhile)
+    return max(2, cpus if seconds is None else min(cpus, max(_FEW, math.ceil(seconds))))
 
 
 def _demands(info: dict[str, Any]) -> list[Any]:

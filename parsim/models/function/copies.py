@@ -8,11 +8,13 @@ import os
 import pickle
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
+from parsim import work
 from parsim.models.function.ownership import own_class, own_namespace
 from parsim.models.function.seeds import GLOBAL_GENERATORS
 
@@ -123,7 +125,17 @@ def unpacked(data: bytes) -> Any:
     file = io.BytesIO(data)
     thing = pickle.load(file)
     linecache.cache.update(pickle.load(file))
+    for module in _MODULES.values() if work.on_cluster() else ():
+        _relocate(vars(module))
     return thing
+
+
+def _relocate(names: dict[str, Any]) -> None:
+    """Point a module's `__file__` and its paths at this node's copies of the driver's files."""
+    for name, value in [*names.items()]:
+        path = Path(value) if name == "__file__" and value else value
+        if isinstance(path, Path) and path.is_absolute() and (here := work.located(path)) != path:
+            names[name] = type(value)(here)
 
 
 class Parcel(list[Mapping[str, Any]]):

@@ -61,10 +61,11 @@ def projected(pools: Sequence[Sequence[Run]], rows: Sequence[dict[str, Any]]) ->
     source, best = unshared[-1] if unshared else typical[1], rows[0]["seconds"]
     speed = 1.0 if unshared else source.simulating / typical[0].simulating
     sizes = sorted({*projection.SIZES, *(run.workers for run in typical[1:])})
-    times = {size: projection.seconds(source, size, speed) for size in sizes}
+    times = {size: max(best / size, projection.seconds(source, size, speed)) for size in sizes}
     for one in rows[1:]:
         one["projected"] = best / times[one["workers"]]
     totals = {size: source.startup + seconds for size, seconds in times.items()}
+    totals[1] = best + min(rows[0]["startup"], source.startup)  # Its own may include compiling.
     tasks = sum(len(stage.simulating) for stage in source.stages)
     return {
         "from_workers": source.workers,
@@ -72,7 +73,7 @@ def projected(pools: Sequence[Sequence[Run]], rows: Sequence[dict[str, Any]]) ->
         "call_seconds": source.call,
         "task_seconds": sum(s.handling * len(s.simulating) for s in source.stages) / tasks,
         "serial_seconds": max(0.0, source.seconds - source.staged),
-        "last_that_pays": projection.last_that_pays({1: best + rows[0]["startup"], **totals}),
+        "last_that_pays": projection.last_that_pays(totals),
         "rows": [
             {"workers": n, "seconds": t, "speedup": best / t, "efficiency": best / t / n}
             for n, t in times.items()
