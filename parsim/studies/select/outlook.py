@@ -67,7 +67,7 @@ class Outlook:
         if tied <= cap:
             return InputError(
                 f"{self._source}: study.max_replications: {cap:,} is too few. The next step takes "
-                f"a scenario to {least:,.0f} replications. Raise it, or remove it."
+                f"a scenario to {least:,.0f} replications. Raise it, or raise study.delta."
             )
         most = max(least, tied)
         enough = rounded(1.2 * study.delta * math.sqrt(most / cap))
