@@ -10,6 +10,7 @@ import tempfile
 from commands import interrupting, memory, starting
 from factories import fab_curve, fab_memory, fabs, queue_lengths
 from figure import show
+from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers
 from quantiles import quantile_memory, quantiles
@@ -18,7 +19,7 @@ from selection import many_designs, procedures
 from simpy_pool import simpy_pool
 
 MEASUREMENTS = (
-    *(peers, features, lengths, lanes, simpy_pool),
+    *(peers, features, lengths, lanes, simpy_pool, event_kits),
     *(quantiles, quantile_memory),
     *(many_designs, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),

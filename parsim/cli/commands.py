@@ -23,6 +23,7 @@ _overrides = click.option(
     metavar="KEY=VALUE",
     help="Override a key of the job, as in study.horizon=1e6. May be repeated.",
 )
+_scenario = click.option("--scenario", metavar="NAME", help="[default: the first]")
 _address = click.option(
     "--address",
     metavar="ADDRESS",
@@ -82,22 +83,23 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 
 @parsim.command()
 @_job
-@click.option("--scenario", metavar="NAME", help="[default: the first]")
+@_scenario
 @click.option("--replication", type=int, default=0, show_default=True, metavar="N")
 @click.option("--pdb", "debug", is_flag=True, help="Open the debugger if the model fails.")
+@click.option("--trace", is_flag=True, help="Print each step of a model of parsim.events.")
 @_overrides
 def replay(
-    job: Path, scenario: str | None, replication: int, debug: bool, overrides: tuple[str, ...]
+    job: Path, scenario: str | None, replication: int, debug: bool, trace: bool, overrides: tuple[str, ...]
 ) -> None:
     """Run one replication of JOB's python model in this process, with its prints."""
     spec = read_job(job, overrides)
-    which = read_replication(spec, scenario, replication)
+    which = read_replication(spec, scenario, replication, "a trace" * trace)
     from parsim.models.function.faults import own_traceback
     from parsim.studies.replicate.function import FunctionModel
 
     try:
-        metrics = FunctionModel(spec.replicated).replay(*which)
-    except ParsimError:
+        metrics = FunctionModel(spec.replicated).replay(*which, trace)
+    except (ParsimError, BrokenPipeError):
         raise
     except (Exception, SystemExit) as error:
         if debug:
@@ -106,6 +108,27 @@ def replay(
             pdb.post_mortem(error.__traceback__)
         raise ParsimError(f"The model failed.\n{own_traceback(error)}") from None
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
+
+
+@parsim.command()
+@_job
+@_scenario
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["mermaid", "dot", "svg"]),
+    default="mermaid",
+    show_default=True,
+    help="svg needs Graphviz.",
+)
+@_overrides
+def diagram(job: Path, scenario: str | None, form: str, overrides: tuple[str, ...]) -> None:
+    """Print the diagram of JOB's event graph or activity network."""
+    spec = read_job(job, overrides)
+    number, _ = read_replication(spec, scenario, 0, "a diagram")
+    from parsim.job import events
+
+    click.echo(events.diagram(spec, number, form), nl=False)
 
 
 @parsim.command()

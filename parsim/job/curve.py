@@ -26,7 +26,8 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
     python = isinstance(scenarios, FunctionScenarios)
     mirrored = strategy == "adaptive" and isinstance(scenarios, LineScenarios)
     paired = strategy in _PAIRED
-    if python and paired and "antithetic" not in study:
+    unpairable = isinstance(scenarios, FunctionScenarios) and not scenarios.function.kit
+    if unpairable and paired and "antithetic" not in study:
         raise Fault(
             "study.strategy",
             f'"{strategy}" needs antithetic pairs, which a python model cannot have. Choose '
@@ -35,8 +36,8 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
     antithetic = values.truth(
         "study.antithetic", study.setdefault("antithetic", mirrored or paired)
     )
-    if python:
-        check_function(study)
+    if isinstance(scenarios, FunctionScenarios):
+        check_function(study, scenarios)
     if "budget" not in study or stopping == "forecast":
         study.setdefault("precision", _PRECISION)
     horizon, jobs, _ = read_length(study)

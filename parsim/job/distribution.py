@@ -56,6 +56,10 @@ class Times:
         rest = [f"The cut at zero raises the mean of {more:,} more normal times."] * (more > 0)
         return self._warnings[:_MOST_WARNINGS] + rest
 
+    def files(self) -> list[Path]:
+        """Return those that times were read from."""
+        return [*dict.fromkeys(path for path, _ in self._columns)]
+
     def inputs(self) -> dict[str, str]:
         """Return a hash of the times that were read from each file, by its name."""
         found: dict[str, set[str]] = {}

@@ -1,6 +1,7 @@
 """The example jobs that ship with parsim."""
 
 import os
+import re
 from pathlib import Path
 
 from parsim.errors import InputError
@@ -26,14 +27,14 @@ def descriptions() -> dict[str, str]:
 def write_example(name: str) -> list[Path]:
     """Copy an example, and then its data files, into the working directory.
 
-    Those of NAME are NAME-*.csv and NAME-*.py. If any file is in the way, nothing is written.
+    Those are the CSV and Python files that it names. If any is in the way, nothing is written.
     """
     files = _files()
     job = files.get(name.removesuffix(".toml"))
     if job is None:
         raise InputError(f"There is no example {shown(name)}. {suggestion(name, files)}")
-    beside = sorted(job.parent.glob(f"{job.stem}-*"))
-    sources = [job, *(path for path in beside if path.suffix in (".csv", ".py"))]
+    named = re.findall(r"[-\w]+\.(?:csv|py)\b", job.read_text(encoding="utf-8"))
+    sources = [job, *(path for name in sorted({*named}) if (path := job.parent / name).is_file())]
     contents = {Path(source.name): source.read_bytes() for source in sources}
     try:
         for target in [path for path in contents if not _is_there(path, contents[path])]:

@@ -14,9 +14,16 @@ from parsim.studies.specs import JobSpec
 _MOST_NAMES = 20
 
 
-def read_replication(job: JobSpec, scenario: Any, replication: Any) -> tuple[int, int]:
-    """Return the number of a python model's scenario, and of a replication."""
+def read_replication(
+    job: JobSpec, scenario: Any, replication: Any, kit_for: str = ""
+) -> tuple[int, int]:
+    """Return the number of a python model's scenario, and of a replication.
+
+    `kit_for` names what is asked for, if only a model of `parsim.events` has that.
+    """
     try:
+        if kit_for and not (isinstance(job.scenarios, FunctionScenarios) and job.functions.function.kit):
+            raise Fault("model", f"only a model that is built with parsim.events has {kit_for}.")
         if not isinstance(job.scenarios, FunctionScenarios):
             raise Fault(
                 "model.kind", 'only a "python" model can be replayed. Use run for any other.'

@@ -47,7 +47,7 @@ def read_run(
 ) -> tuple[float | None, int | None, float | None]:
     """Return a replication's horizon, jobs and warm-up. A python model has none."""
     if isinstance(scenarios, FunctionScenarios):
-        check_function(study)
+        check_function(study, scenarios)
     elif not study.keys() & {"horizon", "jobs"}:
         raise Fault(
             "study.horizon",
@@ -57,7 +57,7 @@ def read_run(
     return read_length(study)
 
 
-def check_function(study: dict[str, Any]) -> None:
+def check_function(study: dict[str, Any], scenarios: FunctionScenarios) -> None:
     """Refuse the keys that a python model cannot use."""
     for key in ("horizon", "jobs", "warmup"):
         if key in study:
@@ -66,11 +66,11 @@ def check_function(study: dict[str, Any]) -> None:
                 "has no effect on a python model, which decides how long it runs. Pass it to the "
                 "function as a parameter: move it to [model.parameters].",
             )
-    if study.get("antithetic"):
+    if study.get("antithetic") and not scenarios.function.kit:
         raise Fault(
             "study.antithetic",
             "cannot work for a python model: a NumPy Generator does not sample by inversion, so "
-            "its draws have no mirror images. Remove it.",
+            "its draws have no mirror images. Remove it, or build the model with parsim.events.",
         )
 
 

@@ -240,7 +240,8 @@ class JobSpec:
         if not isinstance(study := self.study, CurveSpec):
             return self
         # Observations are counted only if they are sketched, so there is always a level.
-        runs = ReplicateSpec(0, study.confidence, quantiles=study.quantiles[:1] or (0.5,))
+        levels = study.quantiles[:1] or (0.5,)
+        runs = ReplicateSpec(0, study.confidence, antithetic=study.antithetic, quantiles=levels)
         return replace(self, scenarios=LoadedFunctions(self.functions, study), study=runs)
 
     @property

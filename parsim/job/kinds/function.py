@@ -11,6 +11,7 @@ from parsim.job.scenarios.function_keys import FunctionKeys
 from parsim.job.scenarios.functions import FunctionProduct
 from parsim.job.values import Fault, shown
 from parsim.models.function.spec import UserFunction
+from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
 
@@ -47,7 +48,13 @@ class FunctionKind(Kind):
                 _LOAD_KEY,
                 f"{shown(name)} is set by each load, so no scenario can. Remove it there.",
             )
-        return super().study(study, scenarios)
+        read = super().study(study, scenarios)
+        if scenarios.function.kit:
+            from parsim.job import events
+
+            load = {name: read.loads[0] * (read.capacity or 1)} if isinstance(read, CurveSpec) else {}
+            self.times = events.check(scenarios, load)
+        return read
 
     def stored(self) -> Any:
         return _stored(self.document)

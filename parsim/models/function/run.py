@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim import work
+from parsim.models.events.faults import ModelError
+from parsim.models.events.streams import streams_of
 from parsim.models.function import reals, returns
 from parsim.models.function.copies import Frozen
 from parsim.models.function.faults import ReplicationFailed, own_traceback
@@ -131,6 +133,14 @@ def _hint(error: BaseException) -> str:
     return ""
 
 
+def _luck(
+    function: UserFunction, seed: int, scenario: int | None, replication: int, paired: bool
+) -> Any:
+    """Seed a replication, and return the model's first argument. Only streams can be `paired`."""
+    rng = SEEDS.start(seed, scenario, replication)
+    return streams_of(seed, scenario, replication, paired) if function.kit else rng
+
+
 def _cleared(loaded: Loaded) -> Traces:
     """Finish with what a replication has left: its garbage, and a model that it has changed."""
     gc.collect()
@@ -148,6 +158,7 @@ def replicate(
     scenarios: range,
     replications: range,
     tapping: Tapping | None = None,
+    paired: bool = False,
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
@@ -160,7 +171,7 @@ def replicate(
             frozen, stateful = None, False
             for column, replication in enumerate(replications):
                 try:
-                    rng = SEEDS.start(seed, None if common else scenario, replication)
+                    rng = _luck(function, seed, None if common else scenario, replication, paired)
                     if frozen is None:
                         frozen = Frozen(loaded.defaults() | dict(given))
                         shared = Watch(frozen.shared) if frozen.shared else None
@@ -170,7 +181,7 @@ def replicate(
                     tally.add(row, column, metrics)
                 except KeyboardInterrupt:
                     raise
-                except BadReturn as error:
+                except (BadReturn, ModelError) as error:
                     raise ReplicationFailed(scenario, replication, str(error)) from None
                 except BaseException as error:
                     detail = own_traceback(error) + _hint(error)
@@ -194,13 +205,16 @@ def replay(
     quantiles: tuple[float, ...],
     scenario: int,
     replication: int,
+    paired: bool = False,
+    trace: bool = False,
 ) -> dict[str, float]:
     """Run one replication with its output shown, and let its exception pass."""
     loaded = function.loader()
     with running(loaded, quiet=False), own_garbage():
-        rng = SEEDS.start(seed, None if common else scenario, replication)
+        rng = _luck(function, seed, None if common else scenario, replication, paired)
         arguments = Frozen(loaded.defaults() | dict(parameters)).copy()
-        returned = loaded.function()(rng, **arguments)
+        model: Any = loaded.function()
+        returned = model._traced(arguments, rng) if trace else model(rng, **arguments)
         try:
             return returns.read(returned, quantiles).values
         except BadReturn as error:

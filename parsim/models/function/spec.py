@@ -12,6 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from parsim.models.events.faults import ModelError
+from parsim.models.events.model import Model
 from parsim.models.function import ownership, sources
 from parsim.models.function.canonical import Canonical, hashed
 from parsim.models.function.copies import Parcel, packed
@@ -40,6 +42,8 @@ class UserFunction:
     """That of its source file, if it has one."""
     files: tuple[Path, ...] | None = field(compare=False, default=None)
     """The data files that the job says it reads, if it says."""
+    kit: bool = field(compare=False, default=False)
+    """Whether it is a model of `parsim.events`, which takes streams in place of a generator."""
     token: str = field(compare=False, repr=False, default_factory=lambda: uuid.uuid4().hex)
     """A process loads it once for each token, as the files that it reads may have changed."""
 
@@ -76,12 +80,12 @@ def from_file(path: Path, name: str) -> UserFunction:
             raise
         except BaseException as error:
             raise Unusable(_import_failure(path, error)) from error
-        parameters = keywords(_find(module, path, name), label)
+        parameters = keywords(found := _find(module, path, name), label)
         carried = sources.follow(loaded.folder.sources, loaded.folder.surroundings.folders())
     files = {os.path.relpath(one.path, root): one.text for one in carried.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     loader = functools.partial(LoadedFile, main, carried, name)
-    return UserFunction(label, digests, *parameters, loader, root)
+    return UserFunction(label, digests, *parameters, loader, root, kit=isinstance(found, Model))
 
 
 def from_callable(function: Callable[..., Any]) -> UserFunction:
@@ -96,8 +100,8 @@ def from_callable(function: Callable[..., Any]) -> UserFunction:
     first = FIRST_DIGESTS.get(present, present)
     file = getattr(inspect.getmodule(named), "__file__", None)
     folder = Path(file).resolve().parent if file and not ownership.installed(file) else None
-    loader = _CallableLoader(function, pickled, first)
-    return UserFunction(label, {label: first}, *parameters, loader, folder)
+    loader, kit = _CallableLoader(function, pickled, first), isinstance(function, Model)
+    return UserFunction(label, {label: first}, *parameters, loader, folder, kit=kit)
 
 
 def digest(value: Any) -> str:
@@ -139,6 +143,8 @@ def _read(path: Path) -> Source:
 
 
 def _import_failure(path: Path, error: BaseException) -> str:
+    if isinstance(error, ModelError):
+        return str(error)
     if isinstance(error, SystemExit):
         cause = (
             "exits when it is imported. Put the code that runs it as a script under "
@@ -156,7 +162,8 @@ def _find(module: ModuleType, path: Path, name: str) -> Any:
         names = [
             key
             for key, value in vars(module).items()
-            if inspect.isfunction(value) and ownership.own_function(value)
+            if isinstance(value, Model)
+            or (inspect.isfunction(value) and ownership.own_function(value))
         ]
     if near := difflib.get_close_matches(name, names, 1):
         fix = f'Did you mean "{near[0]}"?'

@@ -59,6 +59,7 @@ class FunctionModel:
                     *self._settings,
                     *part,
                     tapping and tapping.of(part[0]),
+                    self._study.antithetic,
                 ),
                 size(part),
                 lookup=False,
@@ -71,19 +72,20 @@ class FunctionModel:
             error = self.failure(failed.scenario, failed.replication, failed.detail)
             raise error from failed.__cause__
         except WorkerLost as lost:
-            part, cause = lost.task.args[-3:-1], str(lost)
+            part, cause = lost.task.args[-4:-2], str(lost)
         if size(part) > 1:  # One of them will probably do it again.
             stage = "Finding the replication that killed a worker"
             yield from self.run(cut([part], 1), stage, section, tapping)
             cause += f" The cause may be any of the {size(part):,} replications from this one on."
         raise self.failure(part[0][0], part[1][0], cause)
 
-    def replay(self, scenario: int, replication: int) -> dict[str, float]:
+    def replay(self, scenario: int, replication: int, trace: bool = False) -> dict[str, float]:
         """Run one replication here, and let the function's own exception through."""
         (given,) = self._scenarios.parameters(scenario, scenario + 1)
         settings = self._job.seed, self._study.shares_streams(replication), self._study.quantiles
         try:
-            return run.replay(self._function, given, *settings, scenario, replication)
+            which = scenario, replication, self._study.antithetic
+            return run.replay(self._function, given, *settings, *which, trace)
         except ReplicationFailed as failed:
             raise ParsimError(f"{self._function.label}: {failed.detail}") from None
 
@@ -107,8 +109,12 @@ class FunctionModel:
         fixed = np.all([equal[name] | absent[name] for name in values], axis=0)
         said.warn_where(
             f"All {count:,} replications gave the same values, so the intervals have no width. "
-            "The model may be seeding itself: remove its seed, and draw from rng, random or "
-            "numpy.random.",
+            + (
+                "Nothing that the model measures seems to depend on a distribution or a stream."
+                if self._function.kit
+                else "The model may be seeding itself: remove its seed, and draw from rng, random "
+                "or numpy.random."
+            ),
             fixed,
         )
         for name, each in values.items():

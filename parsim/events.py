@@ -1,0 +1,25 @@
+"""Your own process, as an event graph or an activity network.
+
+Decorate a function that declares the model. Its first parameter is the graph or the network, and
+the others are the model's own. It is called afresh for each replication.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from parsim.job.events import read_distribution
+from parsim.models.events.graph import EventGraph
+from parsim.models.events.model import Model
+from parsim.models.events.network import ActivityNetwork
+
+__all__ = ["ActivityNetwork", "EventGraph", "activity_network", "event_graph"]
+
+
+def event_graph(declare: Callable[..., Any]) -> Model:
+    """Make a model of a function that declares events and edges on an `EventGraph`."""
+    return Model(EventGraph, declare, read_distribution)
+
+
+def activity_network(declare: Callable[..., Any]) -> Model:
+    """Make a model of a function that declares queues and activities on an `ActivityNetwork`."""
+    return Model(ActivityNetwork, declare, read_distribution)

@@ -1,0 +1,105 @@
+"""Models of `parsim.events` in a job: their distributions, and a check of them before any run."""
+
+import contextlib
+import dataclasses
+import functools
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from parsim.errors import InputError
+from parsim.job.distribution import Times
+from parsim.job.files import Folders
+from parsim.job.function import KEY
+from parsim.job.objects import plain
+from parsim.job.values import Fault, shown
+from parsim.models.events.faults import ModelError
+from parsim.models.events.kit import Kit, Reader
+from parsim.models.events.streams import Streams
+from parsim.models.function.copies import Frozen
+from parsim.models.function.faults import own_traceback
+from parsim.models.function.loaded import running
+from parsim.random.distributions import Distribution
+from parsim.studies.scenarios import FunctionScenarios
+from parsim.studies.specs import JobSpec
+
+_CHECKED = 256
+"""So many of a job's scenarios are declared before it runs."""
+_KEY = "distribution"
+
+
+def read_distribution(folder: Path, given: Any) -> Distribution:
+    """Read a time, or raise `ValueError`. Text is read once, unless its file has changed."""
+    if not isinstance(given, str):
+        return _read(Times(Folders(folder)), given)
+    law, stamps = _cached(folder, given)
+    if any(_stamp(path) != stamp for path, stamp in stamps):
+        _cached.cache_clear()
+        return _cached(folder, given)[0]
+    return law
+
+
+@functools.lru_cache(maxsize=4096)
+def _cached(folder: Path, text: str) -> tuple[Distribution, list[tuple[Path, Any]]]:
+    law = _read(times := Times(Folders(folder)), text)
+    return law, [(path, _stamp(path)) for path in times.files()]
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with contextlib.suppress(OSError):
+        return (status := os.stat(path)).st_mtime_ns, status.st_size
+    return None
+
+
+def _read(times: Times, given: Any) -> Distribution:
+    try:
+        return times.read(_KEY, plain(given))
+    except Fault as fault:
+        raise ValueError(fault.message) from None
+
+
+@contextlib.contextmanager
+def _declaring(scenarios: FunctionScenarios) -> Iterator[tuple[Path, Callable[..., Kit]]]:
+    """Yield the model's folder, and a function that declares a scenario or raises `Fault`."""
+
+    def declare(number: int, extra: dict[str, Any], read: Reader | None = None) -> Kit:
+        (given,) = scenarios.parameters(number, number + 1)
+        try:
+            return model._built(Frozen({**given, **extra}).copy(), Streams(""), read=read)  # type: ignore[no-any-return]
+        except ModelError as error:
+            cause = str(error)
+        except (Exception, SystemExit) as error:
+            cause = f"{scenarios.function.label} fails. Fix this error:\n{own_traceback(error)}"
+        if len(scenarios) > 1:
+            cause += f"\nThis is in the scenario {shown(scenarios.name(number))}."
+        raise Fault(KEY, cause)
+
+    with running(loaded := scenarios.function.loader()):
+        model: Any = loaded.function()
+        yield model._folder(), declare
+
+
+def check(scenarios: FunctionScenarios, extra: dict[str, Any]) -> Times:
+    """Declare some scenarios, with `extra` parameters. The files of times then count as the model's.
+
+    Return the reader of those times, for its remarks.
+    """
+    with _declaring(scenarios) as (folder, declare):
+        times = Times(Folders(folder))
+        for number in scenarios.sample(_CHECKED):
+            declare(number, extra, functools.partial(_read, times))
+    function = scenarios.function
+    files = None if function.files is None else (*function.files, *times.files())
+    digests = times.inputs() | function.digests
+    scenarios.function = dataclasses.replace(function, digests=digests, files=files)
+    return times
+
+
+def diagram(job: JobSpec, scenario: int, form: str) -> str:
+    """Return the picture of one of a job's scenarios."""
+    try:
+        with _declaring(job.replicated.functions) as (_, declare):
+            return declare(scenario, {})._diagram().written(form)
+    except Fault as fault:
+        raise InputError(f"{job.source}: {fault}") from None

@@ -1,0 +1,91 @@
+"""A model in either notation: a function that declares its parts, afresh for each replication."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from parsim import work
+from parsim.errors import InputError
+from parsim.models.events.faults import Site, shown, site
+from parsim.models.events.kit import Kit, Reader
+from parsim.models.events.streams import Streams, streams_of
+from parsim.random.distributions import Distribution
+
+
+class Model:
+    """What `event_graph` or `activity_network` makes of a function. A job can name it."""
+
+    def __init__(
+        self, kit: type[Kit], build: Callable[..., Any], read: Callable[[Path, Any], Distribution]
+    ) -> None:
+        """`read` takes a distribution, after the folder at which its file's path starts."""
+        self._kit, self._build, self._read = kit, build, read
+        self.__qualname__ = self.__name__ = getattr(build, "__name__", "model")
+        self.__module__, self.__doc__ = getattr(build, "__module__", ""), build.__doc__
+        where = site(f"the model {shown(self.__name__)}")
+        if not inspect.isfunction(build) or inspect.isgeneratorfunction(build):
+            raise where.fault("is not a plain function. Decorate one that declares the parts.")
+        first = [*inspect.signature(build).parameters.values()][:1]
+        if not first or first[0].default is not first[0].empty:
+            raise where.fault(f"has no first parameter for its {kit.__name__}. Add one.")
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        return inspect.signature(self._build)
+
+    def __call__(self, rng: Any, /, **parameters: Any) -> dict[str, Any]:
+        """Run a replication, on streams that a NumPy `Generator` or a seed fixes."""
+        if isinstance(rng, np.random.Generator):
+            rng = Streams(rng.bytes(16).hex())
+        elif isinstance(rng, int | np.integer):
+            rng = streams_of(int(rng), None, 0, paired=False)
+        elif not isinstance(rng, Streams):
+            raise InputError(f"{self.__name__} takes a seed or a Generator first, not {shown(rng)}.")
+        return self._built(parameters, rng)._run()
+
+    def trace(
+        self, parameters: Mapping[str, Any] | None = None, seed: int = 1, replication: int = 0
+    ) -> None:
+        """Print each step of a replication. It draws as in a job with this seed."""
+        self._traced(parameters or {}, streams_of(seed, None, replication, paired=False))
+
+    def diagram(self, parameters: Mapping[str, Any] | None = None, format: str = "mermaid") -> str:
+        """Return its picture as "mermaid" or "dot", or with Graphviz installed as "svg"."""
+        return self._built(parameters or {}, Streams(""))._diagram().written(format)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        """A notebook shows the diagram, if the defaults are enough to draw it."""
+        for form, kind in (("svg", "image/svg+xml"), ("mermaid", "text/vnd.mermaid")):
+            try:
+                return {kind: self.diagram(format=form)}
+            except (InputError, TypeError):
+                continue
+        return {}
+
+    def _traced(self, parameters: Mapping[str, Any], streams: Streams) -> dict[str, Any]:
+        return self._built(parameters, streams, tracing=True)._run()
+
+    def _folder(self) -> Path:
+        """Return that of its source file, or for a notebook the working directory."""
+        file = self._build.__globals__.get("__file__")
+        return work.located(Path(file).absolute()).parent if file else Path.cwd()
+
+    def _built(
+        self,
+        parameters: Mapping[str, Any],
+        streams: Streams,
+        tracing: bool = False,
+        read: Reader | None = None,
+    ) -> Kit:
+        code = self._build.__code__
+        whole = Site(f"the model {shown(self.__name__)}", code.co_filename, code.co_firstlineno)
+        read = read or functools.partial(self._read, self._folder())
+        kit = self._kit(streams, read, whole, tracing)
+        if self._build(kit, **parameters) not in (None, kit):
+            raise whole.fault("returns a value, but it only declares. Measure with metric().")
+        kit._close()
+        return kit

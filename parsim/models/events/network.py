@@ -1,0 +1,223 @@
+"""Activity networks: resources wait in queues, and activities take them for a time."""
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from parsim.models.events import calls, routes
+from parsim.models.events.diagram import Arrow, Diagram, Shape
+from parsim.models.events.faults import Site, chosen, dangling, shown
+from parsim.models.events.kit import Delay, Kit, rank_of
+from parsim.models.events.resources import Activity, Queue, Resource
+from parsim.models.events.scanning import Fork, Interruption, Place, Route, Scanner, Work
+from parsim.models.events.tallies import Counter, Level
+
+Name = str | Queue | Activity
+Amounts = Name | Sequence[Name] | Mapping[Any, int]
+"""One resource of a queue, one of each of several, or a count for each."""
+Then = Name | Mapping[Any, Name | None] | None
+Hook = Callable[..., Any] | None
+
+_MOST_RESOURCES = 10**6
+_BACK: Any = type("Back", (dict,), {"__repr__": lambda _: "back"})()
+
+
+class ActivityNetwork(Kit):
+    """Queues, activities and forks.
+
+    At each instant the tasks that are due end, by priority, the higher first, and then in the order
+    that they got under way. Only then do conditional activities start: by priority, and then in the
+    order declared. A function for `duration`, `on_start` or `on_end` takes the task, or nothing.
+    """
+
+    def __init__(self, *settings: Any) -> None:
+        super().__init__(*settings)
+        self._places: dict[str, Queue | Work | Fork] = {}
+        self._links: list[Callable[[], None]] = []
+        """What waits until all the names are declared."""
+        self._captions: dict[str, list[tuple[str, Any]]] = {}
+
+    def queue(self, name: str, count: int = 0) -> Queue:
+        """Declare a queue, with the resources that it holds at first."""
+        count = _count(count, 0, self._named("queue", name, "place"))
+        queue = self._places[name] = Queue(name, self._tally(Level(self._calendar)))
+        queue._put([Resource(0.0) for _ in range(count)])
+        if self._trace:
+            self._trace.watch(name, queue.__len__)
+        return queue
+
+    def activity(
+        self,
+        name: str,
+        duration: Delay = 0,
+        *,
+        takes: Amounts = (),
+        when: Hook = None,
+        priority: float = 0,
+        then: Then = _BACK,
+        makes: Amounts = (),
+        on_start: Hook = None,
+        on_end: Hook = None,
+    ) -> Activity:
+        """Declare an activity.
+
+        One that `takes` resources is conditional: it starts whenever they are there and `when`
+        holds. Any other is bound: it starts as soon as resources are sent to it.
+
+        At its end the resources go to `then`: a queue, a bound activity, a fork, or None for out of
+        the model. A dict gives a place for those of each queue. By default they go back where they
+        were taken from. New ones appear in the queues of `makes`.
+        """
+        where = self._named("activity", name, "place")
+        counts = self._tally(Counter()), self._tally(Counter()), self._tally(Counter())
+        work = self._places[name] = Work(
+            Activity(name, self._tally(Level(self._calendar)), counts),
+            where,
+            rank_of(priority, where),
+            self._delay(duration, name, 1, where),
+            _hook(when, 0, "when", where),
+            _hook(on_start, 1, "on_start", where),
+            _hook(on_end, 1, "on_end", where),
+        )
+        self._captions[name] = [("", duration or None), ("if ", when), ("priority ", priority or None)]
+
+        def link() -> None:
+            work.takes, work.makes = self._amounts(takes, where), self._amounts(makes, where)
+            work.then = self._route(then, where)
+
+        self._links.append(link)
+        return work.figures
+
+    def fork(self, name: str, branches: Mapping[Any, float | Callable[[], float]]) -> None:
+        """Declare a choice by chance, from each place to its probability or a function for that."""
+        where = self._named("fork", name, "place")
+        if not isinstance(branches, Mapping) or not branches:
+            raise where.fault('has no branches. Give them as in {"good": 0.9, "rework": 0.1}.')
+        fork = self._places[name] = Fork(name, where, self.stream(name))
+        given = [(to, _hook(p, 0, "chance", where) if callable(p) else p) for to, p in branches.items()]
+
+        def link() -> None:
+            fork.branches = [(self._place(to, where), chance) for to, chance in given]
+            if not any(callable(chance) for _, chance in given):
+                fork.chances()
+
+        self._links.append(link)
+
+    def interrupt(
+        self,
+        by: Name,
+        target: Name,
+        *targets: Name,
+        how: str,
+        which: str = "all",
+        when: Hook = None,
+        matching: Hook = None,
+        keeps: Name | Sequence[Name] = (),
+        then: Then = _BACK,
+    ) -> None:
+        """Have each end of the activity `by` interrupt the tasks of each target, if `when` holds.
+
+        `which` is "all" of those that `matching` accepts, or the "first" or "last" to have started.
+        Their resources return to the front of their queues. `how` says what becomes of a task:
+        it waits for resources again, to "resume" or to "restart", or it is "abandon"ed. One that
+        waits `keeps` the resources of some queues. An abandoned one's can go elsewhere, by `then`.
+        """
+        for one in (target, *targets):
+            where = self._declare(f"the interruption of {shown(_name(one))}")
+            chosen(where, "how", how, ("resume", "restart", "abandon"))
+            chosen(where, "which", which, ("all", "first", "last"))
+            if how == "abandon" and _listed(keeps):
+                raise where.fault("abandons a task, which so keeps nothing. Use then=, not keeps=.")
+            if how != "abandon" and then is not _BACK:
+                raise where.fault(f'has then=, but the task is to {how}. Use how="abandon".')
+            hooks = _hook(when, 1, "when", where), _hook(matching, 1, "matching", where)
+
+            def link(one: Name = one, where: Site = where, hooks: Any = hooks) -> None:
+                source, work = (self._find(n, Work, "an activity", where) for n in (by, one))
+                kept, route = [*self._amounts(keeps, where)], self._route(then, where)
+                source.interrupts.append(Interruption(work, where, how, which, *hooks, kept, route))
+
+            self._links.append(link)
+
+    def _link(self) -> None:
+        for link in self._links:
+            link()
+        works = self._of_kind(Work)
+        if not any(work.takes for work in works):
+            raise self._whole.fault("never starts. Declare an activity that takes from a queue.")
+        routes.check(works, self._of_kind(Fork))
+
+    def _begin(self) -> None:
+        if self._trace:
+            self._trace.line("(start)")
+        Scanner(self._calendar, self._of_kind(Work), self._whole, self._trace).wake()
+
+    def _of_kind(self, kind: type) -> list[Any]:
+        return [place for place in self._places.values() if isinstance(place, kind)]
+
+    def _find(self, name: Any, kind: Any, noun: str, where: Site) -> Any:
+        found = self._places.get(name) if isinstance(name := _name(name), str) else None
+        if not isinstance(found, kind):
+            known = [key for key, place in self._places.items() if isinstance(place, kind)]
+            raise dangling(where, name, noun, known)
+        return found
+
+    def _place(self, name: Any, where: Site) -> Place:
+        if name is None:
+            return None
+        if isinstance(name, list | tuple):
+            raise where.fault('has a list for then=. Say what goes where, as in {"jobs": "done"}.')
+        found: Place = self._find(name, Queue | Work | Fork, "a queue, activity or fork", where)
+        return found
+
+    def _route(self, then: Any, where: Site) -> Route:
+        if not isinstance(then, Mapping):
+            return self._place(then, where)
+        return {
+            self._find(origin, Queue, "a queue", where): self._place(to, where)
+            for origin, to in then.items()
+        }
+
+    def _amounts(self, given: Any, where: Site) -> dict[Queue, int]:
+        pairs = given.items() if isinstance(given, Mapping) else [(n, 1) for n in _listed(given)]
+        amounts: dict[Queue, int] = {}
+        for name, count in pairs:
+            queue = self._find(name, Queue, "a queue", where)
+            amounts[queue] = amounts.get(queue, 0) + _count(count, 1, where)
+        return amounts
+
+    def _diagram(self) -> Diagram:
+        nodes, arrows = {}, list[Arrow]()
+        for name, place in self._places.items():
+            if isinstance(place, Queue):
+                nodes[name] = Shape.QUEUE, f"{name}\n{len(place)}" if len(place) else name
+            elif isinstance(place, Fork):
+                nodes[name] = Shape.FORK, name
+            else:
+                words = [a + calls.label(b) for a, b in self._captions[name] if b is not None]
+                shape = Shape.CONDITIONAL if place.takes else Shape.BOUND
+                nodes[name] = shape, "\n".join([name, *words])
+        arrows += routes.arrows(self._of_kind(Work), self._of_kind(Fork))
+        if any(arrow.target == routes.OUT for arrow in arrows):
+            nodes[routes.OUT] = Shape.START, ""
+        return Diagram(nodes, arrows)
+
+
+def _name(thing: Any) -> Any:
+    return thing._name if isinstance(thing, Queue | Activity) else thing
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _hook(function: Any, count: int, key: str, where: Site) -> Hook:
+    return None if function is None else calls.taking(function, count, key, where)
+
+
+def _count(count: Any, least: int, where: Site) -> int:
+    if isinstance(count, numbers.Real) and least <= float(count) <= _MOST_RESOURCES and not count % 1:
+        return int(float(count))
+    raise where.fault(
+        f"has a count of {shown(count)}. Give a whole number from {least} to {_MOST_RESOURCES:,}."
+    )

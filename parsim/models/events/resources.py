@@ -1,0 +1,123 @@
+"""The parts of an activity network as its modeller sees them: resources, queues and activities."""
+
+import collections
+from collections.abc import Iterator
+from typing import Any
+
+from parsim.models.events.faults import dangling, site
+from parsim.models.events.tallies import Counter, Level
+
+
+class Resource:
+    """A job, a machine or a person. `born` is when it was made. It takes any other attribute."""
+
+    def __init__(self, born: float) -> None:
+        self.born = born
+        self._queue: Queue | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"This resource has no attribute {name!r}. Set it first.")
+
+
+class Queue:
+    """Where resources wait, first in and first out. `len` counts them."""
+
+    def __init__(self, name: str, level: Level) -> None:
+        self._name, self._level = name, level
+        self._waiting: collections.deque[Resource] = collections.deque()
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def __iter__(self) -> Iterator[Resource]:
+        return iter(self._waiting)
+
+    @property
+    def mean(self) -> float:
+        """Its length, averaged over time."""
+        return self._level.mean
+
+    def _put(self, resources: list[Resource], front: bool = False) -> None:
+        for resource in resources:
+            resource._queue = self
+        if front:
+            self._waiting.extendleft(reversed(resources))
+        else:
+            self._waiting.extend(resources)
+        self._level.add(len(resources))
+
+    def _take(self, count: int, preferred: list[Resource] | None = None) -> list[Resource]:
+        taken = [one for one in preferred if one._queue is self] if preferred else []
+        for resource in taken:
+            self._waiting.remove(resource)
+        while len(taken) < count:
+            taken.append(self._waiting.popleft())
+        for resource in taken:
+            resource._queue = None
+        self._level.add(-count)
+        return taken
+
+
+Held = dict[Queue, list[Resource]]
+"""Resources, by the queue that each was last taken from."""
+
+
+class Task:
+    """One instance of an activity. It iterates over the resources that it holds."""
+
+    def __init__(self, held: Held) -> None:
+        self._held = held
+        self._whole: float = 0
+        self._left: float = 0
+        """Its ticks in all, and those still to do after an interruption."""
+        self._lent: Held = {}
+        """What an interruption has sent back to the queues."""
+
+    def __getitem__(self, queue: str) -> Resource:
+        """Return the first resource that was taken from a queue."""
+        for origin, resources in self._held.items():
+            if origin is queue or origin._name == queue:  # type: ignore[comparison-overlap]
+                return resources[0]
+        names = [origin._name for origin in self._held]
+        raise dangling(site("task[...]"), queue, "a queue that it holds a resource of", names)
+
+    def __iter__(self) -> Iterator[Resource]:
+        return (resource for resources in self._held.values() for resource in resources)
+
+
+class Activity:
+    """The figures of an activity, since any warm-up."""
+
+    def __init__(self, name: str, active: Level, counts: tuple[Counter, Counter, Counter]) -> None:
+        self._name, self._active = name, active
+        self._started, self._finished, self._interrupted = counts
+
+    @property
+    def active(self) -> int:
+        """How many of its tasks are under way."""
+        return int(self._active.value)
+
+    @property
+    def started(self) -> int:
+        """How often it has started or restarted. Resuming does not count."""
+        return int(self._started.value)
+
+    @property
+    def finished(self) -> int:
+        """How many of its tasks have run to their end."""
+        return int(self._finished.value)
+
+    @property
+    def interrupted(self) -> int:
+        """How often one of its tasks has been interrupted."""
+        return int(self._interrupted.value)
+
+    @property
+    def time(self) -> float:
+        """The time that all its tasks have taken, also that which was lost."""
+        return self._active.total
+
+    @property
+    def mean(self) -> float:
+        """`active`, averaged over time."""
+        return self._active.mean

@@ -1,0 +1,66 @@
+"""Named streams of draws, by inversion.
+
+A block of a stream's 64-bit words is SHAKE128 of the replication, the block's number and the
+stream's name. That costs a microsecond to start, which suits replications of a dozen draws.
+"""
+
+import hashlib
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.random.distributions import Distribution
+
+_BLOCKS = (16, 128, 1024)
+"""The sizes of a stream's first blocks. The last repeats."""
+
+
+class Streams(NamedTuple):
+    """The random numbers of one replication."""
+
+    key: str
+    mirrored: bool = False
+    """Each draw then comes from the other end of its distribution."""
+
+    def open(self, name: str, law: Distribution) -> Callable[[], float]:
+        """Return the function that gives a stream's next draw."""
+        if not law.random:
+            return itertools.repeat(law.shift).__next__
+        return itertools.chain.from_iterable(self._blocks(name, law)).__next__
+
+    def _blocks(self, name: str, law: Distribution) -> Iterator[list[float]]:
+        for number in itertools.count():
+            size = _BLOCKS[min(number, len(_BLOCKS) - 1)]
+            address = f"{self.key} {number} {name}".encode()
+            words = np.frombuffer(hashlib.shake_128(address).digest(8 * size), "<u8")
+            standard = inverted(law, ~words if self.mirrored else words)
+            yield (law.shift + law.scale * standard).tolist()
+
+
+def streams_of(seed: int, scenario: int | None, replication: int, paired: bool) -> Streams:
+    """Return a replication's streams. If `paired`, each odd one mirrors the one before."""
+    number, mirrored = divmod(replication, 2) if paired else (replication, 0)
+    return Streams(f"{seed} {scenario} {number}", bool(mirrored))
+
+
+def inverted(law: Distribution, words: NDArray[np.uint64]) -> NDArray[np.float64]:
+    """Return the standard form's draws. Each step is exactly rounded, so any CPU agrees."""
+    if law.sample or (law.family, law.shape) == ("beta", (1, 1)):
+        uniform: NDArray[np.float64] = ((words >> 12) + 0.5) * 2.0**-52
+        if not law.sample:
+            return uniform
+        times = law.sample.values
+        return np.array([times[int(u * len(times))] for u in uniform.tolist()])
+    from parsim.random.inverse import OCTAVES, inverse  # Checking a model has no need of SciPy.
+
+    bits, rows = inverse(law.family, law.shape)
+    upper = words.view(np.int64) >> 63
+    mantissa, exponent = np.frexp((words.view(np.int64) ^ upper) + 0.5)
+    place, row = np.modf((2 * mantissa - 1) * (1 << bits))
+    row = np.minimum(row.astype(np.int64) + (exponent << bits), OCTAVES << bits)
+    a, b, c, d = rows[2 * row - upper].T
+    place -= 0.5
+    return np.maximum(((d * place + c) * place + b) * place + a, 0.0)
