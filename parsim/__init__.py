@@ -1,6 +1,7 @@
 """A parallel simulation runner for manufacturing systems.
 
-The names in `__all__` are the whole public interface. Modules below this one may change.
+The names in `__all__`, here and in `parsim.events`, are the whole public interface. Other modules
+may change.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -37,6 +37,15 @@ def test_the_readme_shows_the_main_job_and_its_real_answer():
     assert command("run", job, "--workers", "2").stdout.startswith(answer)
 
 
+def test_the_design_process_is_shown_as_it_ships_and_each_model_fits_a_page():
+    page, stems = [ROOT / "docs" / "design-process.md"], ("events", "activities")
+    jobs = [ROOT / "jobs" / f"design-process-{stem}.toml" for stem in stems]
+    models = [job.with_name(f"{job.stem}-model.py").read_text() for job in jobs]
+    assert blocks("python", page) == models
+    assert max(model.count("\n") for model in models) <= 60
+    assert blocks("mermaid", page) == [command("diagram", job).stdout for job in jobs]
+
+
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: len(text))
 def test_each_job_in_the_manual_is_valid(text):
     assert read_job(tomllib.loads(text)).scenarios

@@ -14,7 +14,7 @@ ODD = '<b>"a" & `b`\\N | #1'
 
 
 def arrows(mermaid):
-    names = dict(re.findall(r'^  (n\d+)\W+?"([^"<]*)', mermaid, re.MULTILINE))
+    names = dict(re.findall(r'^  (n\d+)[(\[{]+"([^"<]*)', mermaid, re.MULTILINE))
     found = re.findall(r'^  (n\d+) (-\.?->)(?:\|"(.*)"\|)? (n\d+)$', mermaid, re.MULTILINE)
     return {(names[source], kind, label, names[target]) for source, kind, label, target in found}
 

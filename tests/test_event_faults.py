@@ -26,7 +26,10 @@ def assert_refused(model, words):
 
 
 GRAPHS = [
-    (lambda g: g.schedule("arrive", "leaf"), 'names "leaf", which is not an event. Did you mean "leave"?'),
+    (
+        lambda g: g.schedule("arrive", "leaf"),
+        'names "leaf", which is not an event. Did you mean "leave"?',
+    ),
     (lambda g: g.cancel("other", "leave"), 'names "other", which is not an event. Declare it'),
     (lambda g: g.schedule("arrive", "leave", delay=-1), '"leave" has a negative delay, -1.'),
     (lambda g: g.schedule("arrive", "leave", delay=lambda: -0.5), "has a negative delay, -0.5."),
@@ -75,7 +78,10 @@ def test_a_mistake_in_a_graph(mistake, words):
 
 
 NETWORKS = [
-    (lambda n: n.activity("a", takes="job"), 'names "job", which is not a queue. Did you mean "jobs"?'),
+    (
+        lambda n: n.activity("a", takes="job"),
+        'names "job", which is not a queue. Did you mean "jobs"?',
+    ),
     (lambda n: n.activity("a", takes="jobs", then="end"), "not a queue, activity or fork"),
     (lambda n: n.activity("a", -2, takes="jobs"), 'the activity "a" has a negative delay'),
     (lambda n: n.activity("a", takes="jobs"), 'the activity "a" is in a loop that never advances'),

@@ -46,7 +46,9 @@ def test_all_that_is_due_ends_before_anything_starts():
     def declare(n, noted):
         for name, count in {"crew": 1, "plain": 2, "urgent": 0, "post": 1}.items():
             n.queue(name, count)
-        n.activity("plain job", 0.3, takes=["plain", "crew"], then={"plain": None}, on_end=noted("p"))
+        n.activity(
+            "plain job", 0.3, takes=["plain", "crew"], then={"plain": None}, on_end=noted("p")
+        )
         n.activity("write", 0.1, takes="post", then="send")
         n.activity("send", 0.2, then="urgent")
         takes = ["urgent", "crew"]
@@ -73,9 +75,16 @@ def test_a_condition_is_looked_at_again_after_each_start():
     def declare(n, noted):
         n.queue("watchers", 1)
         n.queue("workers", 3)
-        n.activity("watch", 1, takes="watchers", when=lambda: work.active, then=None, on_end=noted("watch"))
+        n.activity(
+            "watch", 1, takes="watchers", when=lambda: work.active, then=None, on_end=noted("watch")
+        )
         work = n.activity(
-            "work", 5, takes="workers", when=lambda: work.active < 2, then=None, on_end=noted("work")
+            "work",
+            5,
+            takes="workers",
+            when=lambda: work.active < 2,
+            then=None,
+            on_end=noted("work"),
         )
 
     assert timeline(declare)[0] == [(1, "watch"), (5, "work"), (5, "work"), (10, "work")]
@@ -99,9 +108,15 @@ def test_a_crew_is_pulled_off_its_task(options, ends, started, time):
             n.metric(name, n.queue(name, count).__len__)
         times = iter([10, 20, 30])
         build = n.activity(
-            "build", lambda: next(times), takes=["walls", "crew"], then={"walls": None}, on_end=noted("build")
+            "build",
+            lambda: next(times),
+            takes=["walls", "crew"],
+            then={"walls": None},
+            on_end=noted("build"),
         )
-        n.activity("fix", 3, takes=["leaks", "crew"], then={"leaks": None}, priority=1, on_end=noted("fix"))
+        n.activity(
+            "fix", 3, takes=["leaks", "crew"], then={"leaks": None}, priority=1, on_end=noted("fix")
+        )
         alarm(n, "burst", 4, makes="leaks")
         n.interrupt("burst", "build", **options)
         n.metric("build", lambda: (build.started, build.interrupted, build.finished, build.time))
@@ -163,7 +178,13 @@ def test_a_kept_job_resumes_on_whichever_machine_is_free_first():
         n.queue("machines", 2)
         n.queue("faults")
         jobs, times = n.queue("jobs", 3), iter([10, 6, 1])
-        n.activity("work", lambda: next(times), takes=["jobs", "machines"], then={"jobs": None}, on_end=noted("work"))
+        n.activity(
+            "work",
+            lambda: next(times),
+            takes=["jobs", "machines"],
+            then={"jobs": None},
+            on_end=noted("work"),
+        )
         n.activity("repair", math.inf, takes=["faults", "machines"], priority=1)
         alarm(n, "break", 4, makes="faults")
         n.interrupt("break", "work", how="resume", which="first", keeps="jobs")

@@ -43,7 +43,9 @@ def test_both_design_processes_match_the_exact_values_and_each_other(count):
 
 @pytest.mark.parametrize("study", [{}, {"antithetic": True, "common": False}])
 def test_they_match_run_for_run_when_postponed(study):
-    jobs = [design(kit, replications=200, **study) | {"sweep": {"postpone": [12, 45]}} for kit in KITS]
+    jobs = [
+        design(kit, replications=200, **study) | {"sweep": {"postpone": [12, 45]}} for kit in KITS
+    ]
     assert_same_answer(*map(run, jobs))
 
 
@@ -76,8 +78,9 @@ def test_a_machine_with_breakdowns_agrees_with_the_line_engine(horizon):
     (shares,) = line.table("stations").to_pylist()
     expected = {"cycle_time": metrics(line)["cycle_time"]["estimate"]} | shares
     tables = [
-        run(replicate_job({"function": model, "parameters": {"horizon": horizon, "warmup": 300}}))
-        .table("replications")
+        run(
+            replicate_job({"function": model, "parameters": {"horizon": horizon, "warmup": 300}})
+        ).table("replications")
         for model in (event_models.machine_graph, event_models.machine_network)
     ]
     for name in ("cycle_time", "busy", "down"):
@@ -179,7 +182,7 @@ def test_measured_times_are_beside_the_model_and_count_by_their_content():
     for name, times in (("first", {1.5, 2.5, 4.0}), ("second", {7.0, 8.0})):
         Path("folder/times.csv").write_text("\n".join(["time", *map(str, times)]))
         assert {*run(job, out=name).table("replications")["time"].to_pylist()} == times
-    with pytest.raises(parsim.InputError, match="another job"):
+    with pytest.raises(parsim.InputError, match="csv has changed since"):
         run(job, out="first")
 
 
@@ -205,7 +208,8 @@ def test_a_plain_function_can_call_a_model_with_its_generator():
 
 @pytest.mark.parametrize("kit", KITS)
 def test_a_trace_is_of_the_replication_that_ran(kit, capsys):
-    assert command("example", name := f"design-process-{kit}").returncode == 0
+    name = f"design-process-{kit}"
+    assert command("example", name).returncode == 0
     job = f"{name}.toml"
     duration = run(design(kit, replications=8)).table("replications")["duration"][7].as_py()
     traced = command("replay", job, "--replication", "7", "--trace").stdout

@@ -89,7 +89,12 @@ def check(job: Path, overrides: tuple[str, ...]) -> None:
 @click.option("--trace", is_flag=True, help="Print each step of a model of parsim.events.")
 @_overrides
 def replay(
-    job: Path, scenario: str | None, replication: int, debug: bool, trace: bool, overrides: tuple[str, ...]
+    job: Path,
+    scenario: str | None,
+    replication: int,
+    debug: bool,
+    trace: bool,
+    overrides: tuple[str, ...],
 ) -> None:
     """Run one replication of JOB's python model in this process, with its prints."""
     spec = read_job(job, overrides)

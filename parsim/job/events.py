@@ -81,7 +81,7 @@ def _declaring(scenarios: FunctionScenarios) -> Iterator[tuple[Path, Callable[..
 
 
 def check(scenarios: FunctionScenarios, extra: dict[str, Any]) -> Times:
-    """Declare some scenarios, with `extra` parameters. The files of times then count as the model's.
+    """Declare some scenarios, with `extra` parameters. Their files of times join the model's.
 
     Return the reader of those times, for its remarks.
     """

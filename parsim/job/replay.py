@@ -22,7 +22,9 @@ def read_replication(
     `kit_for` names what is asked for, if only a model of `parsim.events` has that.
     """
     try:
-        if kit_for and not (isinstance(job.scenarios, FunctionScenarios) and job.functions.function.kit):
+        if kit_for and not (
+            isinstance(job.scenarios, FunctionScenarios) and job.functions.function.kit
+        ):
             raise Fault("model", f"only a model that is built with parsim.events has {kit_for}.")
         if not isinstance(job.scenarios, FunctionScenarios):
             raise Fault(

@@ -51,6 +51,11 @@ class Scenarios(ABC):
     def identity(self) -> Iterator[Any]:
         """Yield all that fixes their results, as pieces of JSON. Files count by their content."""
 
+    def sample(self, most: int) -> list[int]:
+        """Return all their numbers, or `most` that are spread over them, in order."""
+        count = min(most, len(self))
+        return [i * (len(self) - 1) // max(1, count - 1) for i in range(count)]
+
 
 class LineScenarios(Scenarios, Sequence[Scenario]):
     """The variants of a line."""
@@ -81,11 +86,6 @@ class FactoryScenarios(Scenarios):
 
         Scenarios share the objects that they have in common.
         """
-
-    def sample(self, most: int) -> list[int]:
-        """Return all their numbers, or `most` that are spread over them, in order."""
-        count = min(most, len(self))
-        return [i * (len(self) - 1) // max(1, count - 1) for i in range(count)]
 
 
 class FunctionScenarios(Scenarios):

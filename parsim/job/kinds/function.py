@@ -52,7 +52,11 @@ class FunctionKind(Kind):
         if scenarios.function.kit:
             from parsim.job import events
 
-            load = {name: read.loads[0] * (read.capacity or 1)} if isinstance(read, CurveSpec) else {}
+            load = (
+                {str(name): read.loads[0] * (read.capacity or 1)}
+                if isinstance(read, CurveSpec)
+                else {}
+            )
             self.times = events.check(scenarios, load)
         return read
 

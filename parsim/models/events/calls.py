@@ -63,7 +63,7 @@ def _source(code: CodeType) -> str:
         if isinstance(node, ast.Lambda)
         and all(
             (node.lineno, node.col_offset) <= start
-            and end <= (node.end_lineno, node.end_col_offset)  # type: ignore[operator]
+            and end <= (node.end_lineno, node.end_col_offset)
             for start, end in spans
         )
         and node.lineno == code.co_firstlineno

@@ -7,12 +7,15 @@ import sys
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from parsim.errors import InputError
+from parsim import errors
 
-_HERE = os.path.dirname(__file__) + os.sep
+_HERE = (
+    os.path.dirname(__file__) + os.sep,
+    os.path.join(os.path.dirname(errors.__file__), "events.py"),
+)
 
 
-class ModelError(InputError):
+class ModelError(errors.InputError):
     """A model breaks a rule of its notation. The message needs no traceback."""
 
 

@@ -110,7 +110,9 @@ class EventGraph(Kit):
         With `matching`, which is like `passing`, only those with equal parameters count.
         """
         for name in map(_name, (target, *targets)):
-            where = self._declare(f"the cancelling edge from {shown(_name(source))} to {shown(name)}")
+            where = self._declare(
+                f"the cancelling edge from {shown(_name(source))} to {shown(name)}"
+            )
             which = chosen(where, "which", which, ("all", "next"))
             self._edges.append(_Edge(_name(source), name, where, when, matching, which=which))
 
@@ -129,7 +131,9 @@ class EventGraph(Kit):
             if edge.which:
                 step = self._cancelling(edge)
             else:
-                number = seen[edge.source, edge.target] = seen.get((edge.source, edge.target), 0) + 1
+                number = seen[edge.source, edge.target] = (
+                    seen.get((edge.source, edge.target), 0) + 1
+                )
                 step = self._scheduling(edge, f"{edge.source}\n{edge.target}\n{number}")
             self._events[edge.source].steps.append(step)
 
@@ -215,7 +219,7 @@ class EventGraph(Kit):
                 "one, without a default."
             )
         count = self._events[edge.source].parameters
-        make = calls.taking(given, count, key, where) if callable(given) else lambda *_: given
+        make: Any = calls.taking(given, count, key, where) if callable(given) else lambda *_: given
 
         def several(values: Values) -> Values:
             if isinstance(made := make(*values), tuple | list) and len(made) == needed:

@@ -183,7 +183,9 @@ class Kit(ABC):
                 )
             draw = self._streams.open(f"\n{stream}", law)  # No stream of the user's is so named.
             return (lambda *_: draw()) if values else draw
-        return calls.taking(delay, values, "delay", where) if callable(delay) else ticks(delay, where)
+        return (
+            calls.taking(delay, values, "delay", where) if callable(delay) else ticks(delay, where)
+        )
 
 
 def _is_number(value: Any) -> bool:

@@ -44,7 +44,9 @@ class Model:
         elif isinstance(rng, int | np.integer):
             rng = streams_of(int(rng), None, 0, paired=False)
         elif not isinstance(rng, Streams):
-            raise InputError(f"{self.__name__} takes a seed or a Generator first, not {shown(rng)}.")
+            raise InputError(
+                f"{self.__name__} takes a seed or a Generator first, not {shown(rng)}."
+            )
         return self._built(parameters, rng)._run()
 
     def trace(

@@ -79,7 +79,11 @@ class ActivityNetwork(Kit):
             _hook(on_start, 1, "on_start", where),
             _hook(on_end, 1, "on_end", where),
         )
-        self._captions[name] = [("", duration or None), ("if ", when), ("priority ", priority or None)]
+        self._captions[name] = [
+            ("", duration or None),
+            ("if ", when),
+            ("priority ", priority or None),
+        ]
 
         def link() -> None:
             work.takes, work.makes = self._amounts(takes, where), self._amounts(makes, where)
@@ -94,7 +98,9 @@ class ActivityNetwork(Kit):
         if not isinstance(branches, Mapping) or not branches:
             raise where.fault('has no branches. Give them as in {"good": 0.9, "rework": 0.1}.')
         fork = self._places[name] = Fork(name, where, self.stream(name))
-        given = [(to, _hook(p, 0, "chance", where) if callable(p) else p) for to, p in branches.items()]
+        given = [
+            (to, _hook(p, 0, "chance", where) if callable(p) else p) for to, p in branches.items()
+        ]
 
         def link() -> None:
             fork.branches = [(self._place(to, where), chance) for to, chance in given]
@@ -130,12 +136,16 @@ class ActivityNetwork(Kit):
                 raise where.fault("abandons a task, which so keeps nothing. Use then=, not keeps=.")
             if how != "abandon" and then is not _BACK:
                 raise where.fault(f'has then=, but the task is to {how}. Use how="abandon".')
-            hooks = _hook(when, 1, "when", where), _hook(matching, 1, "matching", where)
+            test, pick = _hook(when, 1, "when", where), _hook(matching, 1, "matching", where)
 
-            def link(one: Name = one, where: Site = where, hooks: Any = hooks) -> None:
+            def link(
+                one: Name = one, where: Site = where, test: Hook = test, pick: Hook = pick
+            ) -> None:
                 source, work = (self._find(n, Work, "an activity", where) for n in (by, one))
                 kept, route = [*self._amounts(keeps, where)], self._route(then, where)
-                source.interrupts.append(Interruption(work, where, how, which, *hooks, kept, route))
+                source.interrupts.append(
+                    Interruption(work, where, how, which, test, pick, kept, route)
+                )
 
             self._links.append(link)
 
@@ -216,7 +226,11 @@ def _hook(function: Any, count: int, key: str, where: Site) -> Hook:
 
 
 def _count(count: Any, least: int, where: Site) -> int:
-    if isinstance(count, numbers.Real) and least <= float(count) <= _MOST_RESOURCES and not count % 1:
+    if (
+        isinstance(count, numbers.Real)
+        and least <= float(count) <= _MOST_RESOURCES
+        and not count % 1
+    ):
         return int(float(count))
     raise where.fault(
         f"has a count of {shown(count)}. Give a whole number from {least} to {_MOST_RESOURCES:,}."

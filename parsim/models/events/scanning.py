@@ -188,7 +188,8 @@ class Scanner:
             self._calendar.cancel(entry)
             work.figures._interrupted.value += 1
             if rule.how == "abandon":
-                self._send(task._held, rule.then, own := {}, rule.where, front=True)
+                own: dict[Work, Held] = {}
+                self._send(task._held, rule.then, own, rule.where, front=True)
                 bound[:0] = own.items()
             else:
                 task._left = entry[TICK] - self._calendar.tick

@@ -63,4 +63,5 @@ def inverted(law: Distribution, words: NDArray[np.uint64]) -> NDArray[np.float64
     row = np.minimum(row.astype(np.int64) + (exponent << bits), OCTAVES << bits)
     a, b, c, d = rows[2 * row - upper].T
     place -= 0.5
-    return np.maximum(((d * place + c) * place + b) * place + a, 0.0)
+    standard: NDArray[np.float64] = ((d * place + c) * place + b) * place + a
+    return np.maximum(standard, 0.0)
