@@ -6,12 +6,14 @@ from parsim.events import EventGraph, event_graph
 @event_graph
 def design(g: EventGraph, postpone: float = 0, deadline: float = 100, fine: float = 1) -> None:
     changes, gap = g.counter("changes"), g.stream("gap", "beta(a=2, b=2, low=0, high=1)")
-    luck = g.stream("mind")
     working = {"concept": g.level(), "development": g.level()}
-    starts = {"concept": 0, "development": 0}
+    starts, luck = dict.fromkeys(working, 0), g.stream("mind")
 
     def widening() -> float:
         return 1 + changes.value / 2
+
+    def until_change() -> float:
+        return 20 * (1 + widening() * gap())
 
     @g.event
     def begin(phase: str) -> None:
@@ -30,7 +32,6 @@ def design(g: EventGraph, postpone: float = 0, deadline: float = 100, fine: floa
         for level in working.values():
             level.set(0)
 
-    g.event("review")
     g.start("begin", passing="concept")
     g.schedule("begin", "end", delay=25, passing=lambda phase: phase)
     g.schedule(
@@ -40,13 +41,8 @@ def design(g: EventGraph, postpone: float = 0, deadline: float = 100, fine: floa
         delay=lambda: max(0, 25 + postpone - g.now),
         passing="development",
     )
-    g.start("review")
-    g.schedule(
-        "review",
-        "change",
-        when=lambda: luck() < 0.5 / widening(),
-        delay=lambda: 20 * (1 + widening() * gap()),
-    )
+    g.start(g.event("review"))
+    g.schedule("review", "change", when=lambda: luck() < 0.5 / widening(), delay=until_change)
     g.cancel("change", "begin", "end")
     g.schedule("change", "begin", passing="concept")
     g.schedule("change", "review")
