@@ -39,7 +39,10 @@ GRAPHS = [
     (lambda g: g.schedule("arrive", "leave", delay="exponential(2)"), "mean or rate?"),
     (lambda g: g.schedule("arrive", "leave", delay="exponential(mean=1e-9)"), "a smaller unit"),
     (lambda g: g.schedule("arrive", "leave", when=True), "as in when=lambda"),
-    (lambda g: g.schedule("arrive", "leave", when=lambda x: x), "takes 1. Make it take none."),
+    (
+        lambda g: g.schedule("arrive", "leave", when=lambda x: x),
+        "of 1 parameter for when=. Give it none.",
+    ),
     (lambda g: g.schedule("arrive", "leave", priority="high"), "Give a finite number."),
     (lambda g: g.schedule("arrive", "leave", passing=3), '"leave" takes no parameters'),
     (lambda g: g.schedule("arrive", "move"), 'passes nothing, but "move" takes 2'),
@@ -47,6 +50,14 @@ GRAPHS = [
     (lambda g: g.cancel("arrive", "leave", which="first"), 'Write "all" or "next".'),
     (lambda g: g.event("leave"), 'shares its name with the event "leave" of line'),
     (lambda g: g.level("count"), 'shares its name with the metric "count"'),
+    (lambda g: g.level("stock", "many"), 'a level was given "many". Give a number.'),
+    (
+        lambda g: (
+            g.start("move", 5, passing=(1, 1)),
+            g.cancel("arrive", "move", matching=(True, 1)),
+        ),
+        "has a test for matching=",
+    ),
     (lambda g: g.counter(3), "needs a name"),
     (lambda g: g.run_for(0), "Give a finite horizon above 0"),
     (lambda g: g.run_for(5, warmup=-1), "has warmup=-1"),
@@ -91,9 +102,20 @@ NETWORKS = [
     (lambda n: n.activity("a", takes="jobs", then=["done"]), "has a list for then="),
     (lambda n: n.activity("a", takes="jobs", then={"crew": "done"}), "Name one of: jobs."),
     (lambda n: n.activity("a", takes="jobs", then="rest"), "which takes its own from queues"),
-    (lambda n: n.activity("a", takes="jobs", on_end=lambda task: task["crew"]), "holds a resource"),
+    (
+        lambda n: n.activity("a", takes="jobs", on_end=lambda task: task["crew"]),
+        "has resources only of: jobs.",
+    ),
     (lambda n: (n.activity("a", takes="jobs", then="b"), n.activity("b", when=bool)), "is bound"),
     (lambda n: n.activity("jobs", takes="jobs"), 'shares its name with the queue "jobs"'),
+    (lambda n: n.activity("a", takes="jobs", then=lambda: "done"), "send resources to a fork"),
+    (
+        lambda n: (
+            n.activity("a", 1, takes=["jobs", "crew"]),
+            n.interrupt("rest", "a", how="resume"),
+        ),
+        'as in keeps="jobs", or keeps=[]',
+    ),
     (lambda n: n.queue("many", 10**9), "Give a whole number from 0 to 1,000,000."),
     (lambda n: n.fork("f", {"jobs": 0.9, "done": 0.2}), "has the probabilities 0.9, 0.2."),
     (lambda n: n.fork("f", {"jobs": 1.5, "done": -0.5}), "Give numbers from 0 to 1"),
@@ -123,7 +145,7 @@ def test_a_mistake_in_a_network(mistake, words):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: event_graph(lambda g: g.counter("n") and None), "never starts"),
+        (lambda: event_graph(lambda g: g.metric("n", int)), "never starts"),
         (lambda: activity_network(lambda n: None), "never starts"),
         (lambda: event_graph(lambda g: g.start(g.event("a"))), "measures nothing"),
         (lambda: event_graph(lambda g: {"wait": 1}), "returns a value, but it only declares"),
@@ -160,3 +182,8 @@ def test_the_command_gives_the_line_and_no_traceback(words, status, said):
     assert (done.returncode, "Traceback" in done.stderr) == (status, False)
     assert 'm.py, line 6: the edge from "a" to' in done.stderr
     assert said in done.stderr
+
+
+def test_a_missing_decorator_is_named():
+    Path("m.py").write_text(MODEL.replace("@event_graph", ""))
+    assert "put @event_graph or @activity_network above it" in command("run", write_job(JOB)).stderr

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from parsim.events import event_graph
@@ -169,6 +170,23 @@ def steps(g, length=None, last=math.inf):
 def test_metrics_cover_the_time_after_the_warm_up(parameters, seen, area, span):
     expected = {"count": 2 * len(seen), "seen": [*seen], "level": area / span, "area": area}
     assert steps(1, **parameters) == expected
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.int64, np.float16, np.float32])
+def test_numpy_numbers_count_as_pythons_and_a_level_as_its_value(kind):
+    @event_graph
+    def model(g):
+        stock, idle = g.level("stock", kind(2000)), g.level()
+
+        @g.event
+        def sell():
+            stock.value -= kind(1000)
+
+        g.start(g.event("open"))
+        g.schedule("open", sell, kind(1001), when=lambda: not idle and stock == 2000)
+        g.run_for(1e9)
+
+    assert model(1) == {"stock": 1000.001001}
 
 
 def test_a_trace_shows_each_step_and_what_it_changed(capsys):

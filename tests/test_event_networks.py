@@ -93,9 +93,9 @@ def test_a_condition_is_looked_at_again_after_each_start():
 @pytest.mark.parametrize(
     ("options", "ends", "started", "time"),
     [
-        ({"how": "resume"}, [(13, "build"), (33, "build")], 2, 30),
+        ({"how": "resume", "keeps": []}, [(13, "build"), (33, "build")], 2, 30),
         ({"how": "resume", "keeps": "walls"}, [(13, "build"), (33, "build")], 2, 30),
-        ({"how": "restart"}, [(17, "build"), (37, "build")], 3, 34),
+        ({"how": "restart", "keeps": "walls"}, [(17, "build"), (37, "build")], 3, 34),
         ({"how": "abandon"}, [(27, "build"), (57, "build")], 3, 54),
         ({"how": "abandon", "then": {"walls": None}}, [(27, "build")], 2, 24),
     ],
@@ -133,7 +133,8 @@ def test_a_crew_is_pulled_off_its_task(options, ends, started, time):
         ({}, {"a": 15, "b": 16, "c": 17}),
         ({"which": "first"}, {"a": 15, "b": 11, "c": 12}),
         ({"which": "last"}, {"a": 10, "b": 11, "c": 17}),
-        ({"matching": lambda task: task["jobs"].name == "b"}, {"a": 10, "b": 16, "c": 12}),
+        ({"only": lambda task: task["jobs"].name == "b"}, {"a": 10, "b": 16, "c": 12}),
+        ({"only": lambda task, by: by["cut clock"].born == 0}, {"a": 15, "b": 16, "c": 17}),
         ({"when": lambda: False}, {"a": 10, "b": 11, "c": 12}),
     ],
 )
@@ -193,6 +194,62 @@ def test_a_kept_job_resumes_on_whichever_machine_is_free_first():
     log, metrics = timeline(declare)
     assert log == [(6, "work"), (12, "work"), (13, "work")]
     assert metrics["waiting"] == 0.12
+
+
+@pytest.mark.parametrize("keeps", ["job", []])
+@pytest.mark.parametrize(
+    ("options", "ends", "scrap"),
+    [
+        ({"how": "resume", "keeps": []}, [13], 0),
+        ({"how": "restart", "keeps": []}, [17], 0),
+        ({"how": "abandon", "then": {"job": "scrap"}}, [], 1),
+    ],
+)
+def test_a_task_that_waits_can_be_interrupted_again(keeps, options, ends, scrap):
+    """A job of 10 has a breakdown from 4 to 7. The second interruption is at 5."""
+    found = []
+
+    def declare(n, noted):
+        for name, count in {"machine": 1, "job": 1, "faults": 0, "scrap": 0}.items():
+            n.metric(name, (queues.setdefault(name, n.queue(name, count))).__len__)
+        order = [*queues["machine"], *queues["job"]]
+        n.activity(
+            "work",
+            10,
+            takes=["machine", "job"],
+            then={"job": None},
+            on_end=lambda task: found.append(([*task] == order, n.now)),
+        )
+        n.activity("repair", 3, takes=["faults", "machine"], then={"faults": None}, priority=1)
+        alarm(n, "break", 4, makes="faults")
+        alarm(n, "change", 5)
+        n.interrupt("break", "work", how="resume", keeps=keeps)
+        n.interrupt("change", "work", **options)
+
+    queues = {}
+    assert timeline(declare)[1] == {"machine": 1, "job": 0, "faults": 0, "scrap": scrap, "end": 100}
+    assert found == [(True, end) for end in ends]
+
+
+def test_resources_are_made_ordered_and_routed_by_their_attributes():
+    def declare(n, noted):
+        def sized(task):
+            for job, size in zip(task.made, [3, 1, 2], strict=True):
+                job.size = size
+
+        n.queue("jobs", order=lambda job: job.size)
+        n.queue("machine", 1)
+        alarm(n, "order", 1, makes={"jobs": lambda: 3}, on_end=sized)
+        n.activity(
+            "work", lambda task: task["jobs"].size, takes=["jobs", "machine"], then={"jobs": "sort"}
+        )
+        n.fork(
+            "sort", {"big": lambda t: t["jobs"].size > 1, "small": lambda t: t["jobs"].size <= 1}
+        )
+        for name in ("big", "small"):
+            n.activity(name, then=None, on_end=noted(name))
+
+    assert timeline(declare)[0] == [(2, "small"), (4, "big"), (7, "big")]
 
 
 def test_forks_follow_their_probabilities():
@@ -261,8 +318,8 @@ def test_no_resource_is_lost_or_doubled_in_random_networks(examples):
             """Each resource is in just one queue, or with just one task."""
             waiting = [resource for queue in queues for resource in queue]
             works = [n._places[name] for name in ["feed", *activities]]
-            open_ = [task for w in works for task in [*w.running, *(t for t, _ in w.suspended)]]
-            held = [resource for task in open_ for resource in task]
+            open_ = [task for work in works for task in [*work.running, *work.suspended]]
+            held = [r for t in open_ for q, own in t._held.items() if q not in t._lent for r in own]
             assert sorted(map(id, waiting + held)) == sorted(map(id, everyone))
             assert sum(one.active for one in figures) == sum(len(w.running) for w in works)
             audits.add()

@@ -1,6 +1,8 @@
 """Event graphs and activity networks in studies: against theory, each other and the line engine."""
 
+import functools
 import math
+import random
 from pathlib import Path
 
 import event_models
@@ -184,6 +186,28 @@ def test_measured_times_are_beside_the_model_and_count_by_their_content():
         assert {*run(job, out=name).table("replications")["time"].to_pylist()} == times
     with pytest.raises(parsim.InputError, match="csv has changed since"):
         run(job, out="first")
+
+
+def test_measured_times_that_the_check_did_not_meet_must_be_listed():
+    Path("times.csv").write_text("1\n2")
+    Path("model.py").write_text(MEASURED.replace('delay="', 'delay=g.stream("u")() < 0.01 and "'))
+    with pytest.raises(parsim.ParsimError, match=r"List their file in model\.files"):
+        run(replicate_job({"function": "model.py:model"}, replications=2000))
+    listed = replicate_job({"function": "model.py:model", "files": "times.csv"}, replications=2000)
+    assert {*run(listed).table("replications")["time"].to_pylist()} == {0, 1, 2}
+
+
+def test_each_replication_has_fresh_defaults_and_seeded_globals_also_through_a_partial():
+    @event_graph
+    def model(g, todo=[1, 2, 3], factor=1):  # noqa: B006
+        g.start(g.event("done"), factor * todo.pop())
+        g.metric("time", lambda: g.now)
+        g.metric("drawn", random.random)
+
+    job = replicate_job({"function": functools.partial(model, factor=2)}, antithetic=True)
+    table = run(job).table("replications")
+    assert {*table["time"].to_pylist()} == {6}
+    assert model(1)["drawn"] == model(1)["drawn"] == table["drawn"][0].as_py()
 
 
 def test_a_pool_gives_the_same_tables_for_a_file_and_for_an_object():

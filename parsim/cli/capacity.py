@@ -8,7 +8,7 @@ from parsim.models.factory.capacity.demand import demand, sampled_time
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.loads import WITH_FIGURES, listed, lots_per_time, overload
 from parsim.studies.scenarios import FactoryScenarios
-from parsim.studies.words import count
+from parsim.words import count
 
 BUSIEST = 10
 """This many tool groups are shown."""

@@ -7,7 +7,7 @@ from parsim.cli.layout import columns, figure, first_rows, rest
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import Scenario
 from parsim.studies.specs import JobSpec
-from parsim.studies.words import count, some_of
+from parsim.words import count, some_of
 
 if TYPE_CHECKING:
     from parsim.results.result import Result

@@ -10,7 +10,7 @@ from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import CouplingSpec, JobSpec, PathSpec, ReplicateSpec
-from parsim.studies.words import count
+from parsim.words import count
 
 
 def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:

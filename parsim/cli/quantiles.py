@@ -9,7 +9,7 @@ from parsim.models.tap.plan import MOST_KEPT
 from parsim.studies.estimators import BOX_COX, ORDER, SKETCH
 from parsim.studies.scenarios import FactoryScenarios
 from parsim.studies.specs import JobSpec, QuantilesSpec
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 if TYPE_CHECKING:
     import pyarrow as pa

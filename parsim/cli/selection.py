@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.cli.layout import cell, columns, percent, rest
 from parsim.studies.select_spec import Promise, SelectSpec
-from parsim.studies.words import count, duration
+from parsim.words import count, duration
 
 if TYPE_CHECKING:
     from parsim.results.result import Result

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from parsim.cli.layout import columns, figure
-from parsim.studies.words import count, duration
+from parsim.words import count, duration
 
 if TYPE_CHECKING:
     from parsim.results.result import Result

@@ -17,7 +17,7 @@ from parsim.studies.only import only
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
-from parsim.studies.words import count, duration
+from parsim.words import count, duration
 
 if TYPE_CHECKING:
     from parsim.results.result import Result

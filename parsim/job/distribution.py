@@ -60,6 +60,10 @@ class Times:
         """Return those that times were read from."""
         return [*dict.fromkeys(path for path, _ in self._columns)]
 
+    def digests(self) -> list[str]:
+        """Return those of the measured times."""
+        return [time.sample.digest for time in self._columns.values() if time.sample]
+
     def inputs(self) -> dict[str, str]:
         """Return a hash of the times that were read from each file, by its name."""
         found: dict[str, set[str]] = {}

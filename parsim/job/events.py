@@ -16,6 +16,7 @@ from parsim.job.objects import plain
 from parsim.job.values import Fault, shown
 from parsim.models.events.faults import ModelError
 from parsim.models.events.kit import Kit, Reader
+from parsim.models.events.model import model_in
 from parsim.models.events.streams import Streams
 from parsim.models.function.copies import Frozen
 from parsim.models.function.faults import own_traceback
@@ -66,7 +67,8 @@ def _declaring(scenarios: FunctionScenarios) -> Iterator[tuple[Path, Callable[..
     def declare(number: int, extra: dict[str, Any], read: Reader | None = None) -> Kit:
         (given,) = scenarios.parameters(number, number + 1)
         try:
-            return model._built(Frozen({**given, **extra}).copy(), Streams(""), read=read)  # type: ignore[no-any-return]
+            parameters = Frozen({**loaded.defaults(), **bound, **given, **extra}).copy()
+            return model._built(parameters, Streams(""), read=read)
         except ModelError as error:
             cause = str(error)
         except (Exception, SystemExit) as error:
@@ -76,7 +78,9 @@ def _declaring(scenarios: FunctionScenarios) -> Iterator[tuple[Path, Callable[..
         raise Fault(KEY, cause)
 
     with running(loaded := scenarios.function.loader()):
-        model: Any = loaded.function()
+        found = model_in(loaded.function())
+        assert found
+        model, bound = found
         yield model._folder(), declare
 
 
@@ -92,7 +96,10 @@ def check(scenarios: FunctionScenarios, extra: dict[str, Any]) -> Times:
     function = scenarios.function
     files = None if function.files is None else (*function.files, *times.files())
     digests = times.inputs() | function.digests
-    scenarios.function = dataclasses.replace(function, digests=digests, files=files)
+    measured = frozenset(times.digests()) if files is None else None
+    scenarios.function = dataclasses.replace(
+        function, digests=digests, files=files, measured=measured
+    )
     return times
 
 

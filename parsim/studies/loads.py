@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from parsim.models.factory.capacity import Loading
 from parsim.models.factory.capacity.demand import delay
 from parsim.models.factory.spec import FactorySpec
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 WITH_FIGURES = 20
 """With more scenarios than this, a warning leaves out its figures, so that many can share it."""

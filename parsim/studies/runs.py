@@ -20,7 +20,7 @@ from parsim.studies.execute import cluster_for, executed, header, local_pool
 from parsim.studies.memory import JournalMemory
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec, PathSpec, ReplicateSpec
-from parsim.studies.words import count
+from parsim.words import count
 
 _FEW, _MOST_ON_CLUSTER = 16, 10_000
 _DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")

@@ -8,7 +8,7 @@ from parsim.job.factory.draft import Draft
 from parsim.job.factory.needless import Doubt, Seen, needless
 from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 _MOST_NAMED = 3
 

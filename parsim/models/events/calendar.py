@@ -9,7 +9,10 @@ import math
 import numbers
 import sys
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, NoReturn
+
+import numpy as np
 
 from parsim.models.events.faults import ModelError, Site, shown
 
@@ -25,6 +28,8 @@ FIRST, SCAN, LAST = -math.inf, sys.float_info.max, math.inf
 Entry = list[Any]
 """Its tick, rank, number, action, the action's argument, and its site. No action cancels it."""
 TICK, NUMBER, ACTION, ARGUMENT, SITE = 0, 2, 3, 4, 5
+_ROUNDING, _NEVER = -0.4 / TICKS, 1e290
+"""A difference of equal times may fall just below zero."""
 _SUSPECTS = 100
 _FEW_CANCELLED = 1024
 
@@ -37,19 +42,25 @@ def _end(_: None) -> NoReturn:
     raise _Over
 
 
+def plain(value: Any) -> float | None:
+    """Return a number as Python's own, or else None. NumPy's would overflow, or lose digits."""
+    if type(value) is float or type(value) is int:
+        return value
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    return float(value) if isinstance(value, numbers.Real | Decimal) else None
+
+
 def ticks(delay: Any, where: Site) -> float:
     """Return a delay in whole ticks, or as infinity."""
-    try:
-        if (whole := round(delay * 1e9)) >= 0:
-            return int(whole)
-    except (TypeError, ValueError, OverflowError):
-        if isinstance(delay, numbers.Real) and float(delay) > 0:
-            return math.inf
-    if isinstance(delay, numbers.Real) and delay < 0:
+    time = delay if type(delay) is float else plain(delay)
+    if time is None or time != time:
+        raise where.fault(f"has the delay {shown(delay)}, which is not a time. Give a number.")
+    if time < _ROUNDING:
         raise where.fault(
-            f"has a negative delay, {shown(delay)}. Time cannot go back: use max(0, ...)."
+            f"has a negative delay, {shown(time)}. Time cannot go back: use max(0, ...)."
         )
-    raise where.fault(f"has the delay {shown(delay)}, which is not a time. Return a number.")
+    return round(time * 1e9) if time < _NEVER else math.inf
 
 
 class Calendar:

@@ -1,6 +1,7 @@
 """The user's functions within a model: how to call one, and what to show of it."""
 
 import ast
+import functools
 import inspect
 import linecache
 import math
@@ -8,6 +9,7 @@ from collections.abc import Callable
 from types import CodeType, FunctionType
 from typing import Any
 
+from parsim import words
 from parsim.models.events.faults import Site, shown
 
 
@@ -37,15 +39,17 @@ def taking(function: Any, count: int, key: str, where: Site) -> Callable[..., An
     if least <= count <= most and (least or not count or most == math.inf):
         return function  # type: ignore[no-any-return]
     if least:
-        given = f"{count} value{'s' * (count > 1)}, or none" if count else "none"
-        raise where.fault(f"has a function for {key} that takes {least}. Make it take {given}.")
-    return lambda *_: function()
+        given = f"{words.count(count, 'parameter')}, or none" if count else "none"
+        has = words.count(least, "parameter")
+        raise where.fault(f"has a function of {has} for {key}=. Give it {given}.")
+    return functools.wraps(function)(lambda *_: function())
 
 
 def label(thing: Any) -> str:
     """Return a few words for a diagram: a value, a function's name or a lambda's own text."""
     if not callable(thing):
         return f"{thing:g}" if isinstance(thing, float) else str(thing)
+    thing = inspect.unwrap(thing)
     name = getattr(thing, "stream", None) or getattr(thing, "__name__", "...")
     return _source(thing.__code__) if name == "<lambda>" else str(name)
 

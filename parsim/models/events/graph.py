@@ -1,9 +1,12 @@
 """Event graphs (Schruben, 1983): events change the state, and edges schedule or cancel events."""
 
+import collections
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
+
+import numpy as np
 
 from parsim.models.events import calls
 from parsim.models.events.calendar import ARGUMENT, NUMBER, Entry, ticks
@@ -72,7 +75,7 @@ class EventGraph(Kit):
         return action
 
     def start(
-        self, target: Named, *, delay: Delay = 0, priority: float = 0, passing: Any = _NOTHING
+        self, target: Named, delay: Delay = 0, *, priority: float = 0, passing: Any = _NOTHING
     ) -> None:
         """Schedule an event when the run begins."""
         where = self._declare(f"the start of {shown(_name(target))}")
@@ -82,8 +85,8 @@ class EventGraph(Kit):
         self,
         source: Named,
         target: Named,
-        *,
         delay: Delay = 0,
+        *,
         when: Callable[..., Any] | None = None,
         priority: float = 0,
         passing: Any = _NOTHING,
@@ -126,15 +129,14 @@ class EventGraph(Kit):
         if not any(edge.source == _START for edge in self._edges):
             raise self._whole.fault("never starts. Name its first event with start().")
         self._fires = {name: self._fire(name, event) for name, event in self._events.items()}
-        seen: dict[tuple[str, str], int] = {}
+        seen = collections.Counter[str]()
         for edge in sorted(self._edges, key=lambda edge: not edge.which):
             if edge.which:
                 step = self._cancelling(edge)
             else:
-                number = seen[edge.source, edge.target] = (
-                    seen.get((edge.source, edge.target), 0) + 1
-                )
-                step = self._scheduling(edge, f"{edge.source}\n{edge.target}\n{number}")
+                constant = edge.values if type(edge.values) in (str, int) else ""
+                seen[stream := f"{edge.source}\n{edge.target}\n{constant!r}"] += 1
+                step = self._scheduling(edge, f"{stream}\n{seen[stream]}")
             self._events[edge.source].steps.append(step)
 
     def _begin(self) -> None:
@@ -196,6 +198,10 @@ class EventGraph(Kit):
             entries = [*pending.values()]
             if matching:
                 wanted = matching(values)
+                if entries and _is_flag(wanted[0]) and not _is_flag(entries[0][ARGUMENT][0][0]):
+                    raise edge.where.fault(
+                        "has a test for matching=. Give the parameter of the events to cancel."
+                    )
                 entries = [entry for entry in entries if entry[ARGUMENT][0] == wanted]
             for entry in [min(entries)] if entries and edge.which == "next" else entries:
                 self._calendar.cancel(pending.pop(entry[NUMBER]))
@@ -235,6 +241,10 @@ class EventGraph(Kit):
 
 def _name(event: Any) -> Any:
     return getattr(event, "__name__", event)
+
+
+def _is_flag(value: Any) -> bool:
+    return isinstance(value, bool | np.bool_)
 
 
 def _call(name: str, values: Values) -> str:

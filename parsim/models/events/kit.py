@@ -1,15 +1,13 @@
 """What both notations have: a clock, streams, metrics and the length of a run."""
 
 import functools
-import math
-import numbers
 import types
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from parsim.models.events import calendar, calls
-from parsim.models.events.calendar import Calendar, ticks
+from parsim.models.events.calendar import Calendar, plain, ticks
 from parsim.models.events.diagram import Diagram
 from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.streams import Streams
@@ -50,7 +48,7 @@ class Kit(ABC):
         """Measure for `horizon`, after a `warmup`. Otherwise it runs until nothing is due."""
         where = self._declare("run_for()")
         for key, value in (("horizon", horizon), ("warmup", warmup)):
-            if not _is_number(value) or not 0 <= value < 1e18 or not horizon:
+            if (time := plain(value)) is None or not 0 <= time < 1e18 or not horizon:
                 fix = "Give a finite horizon above 0, and a warmup of 0 or more."
                 raise where.fault(f"has {key}={shown(value)}. {fix}")
         self._length = ticks(horizon, where), ticks(warmup, where), where
@@ -168,9 +166,16 @@ class Kit(ABC):
 
     def _law(self, distribution: Any, where: Site) -> Distribution:
         try:
-            return self._read(distribution)
+            law = self._read(distribution)
         except ValueError as error:
             raise where.fault(f"has a bad distribution: {error}") from None
+        known = self._streams.measured
+        if law.sample and known is not None and law.sample.digest not in known:
+            raise where.fault(
+                "has measured times that were not seen when the job was read, so a change to them "
+                "would go unnoticed. List their file in model.files."
+            )
+        return law
 
     def _delay(self, delay: Delay, stream: str, values: int, where: Site) -> Any:
         """Return a delay's ticks, or else a function of so many values that gives its time."""
@@ -188,12 +193,8 @@ class Kit(ABC):
         )
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float | numbers.Real) and not math.isnan(value)
-
-
 def rank_of(priority: Any, where: Site) -> float:
     """Return the calendar's rank for a priority, of which the higher goes first."""
-    if not _is_number(priority) or abs(priority) > _MOST_PRIORITY:
+    if (number := plain(priority)) is None or not abs(number) <= _MOST_PRIORITY:
         raise where.fault(f"has priority={shown(priority)}. Give a finite number.")
-    return -float(priority)
+    return -float(number)

@@ -13,6 +13,7 @@ from parsim.errors import InputError
 from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.kit import Kit, Reader
 from parsim.models.events.streams import Streams, streams_of
+from parsim.models.function.seeds import as_in_a_job
 from parsim.random.distributions import Distribution
 
 
@@ -39,10 +40,10 @@ class Model:
 
     def __call__(self, rng: Any, /, **parameters: Any) -> dict[str, Any]:
         """Run a replication, on streams that a NumPy `Generator` or a seed fixes."""
+        if isinstance(rng, int | np.integer):
+            return self._alone(parameters, int(rng), 0, tracing=False)
         if isinstance(rng, np.random.Generator):
             rng = Streams(rng.bytes(16).hex())
-        elif isinstance(rng, int | np.integer):
-            rng = streams_of(int(rng), None, 0, paired=False)
         elif not isinstance(rng, Streams):
             raise InputError(
                 f"{self.__name__} takes a seed or a Generator first, not {shown(rng)}."
@@ -53,7 +54,7 @@ class Model:
         self, parameters: Mapping[str, Any] | None = None, seed: int = 1, replication: int = 0
     ) -> None:
         """Print each step of a replication. It draws as in a job with this seed."""
-        self._traced(parameters or {}, streams_of(seed, None, replication, paired=False))
+        self._alone(parameters or {}, seed, replication, tracing=True)
 
     def diagram(self, parameters: Mapping[str, Any] | None = None, format: str = "mermaid") -> str:
         """Return its picture as "mermaid" or "dot", or with Graphviz installed as "svg"."""
@@ -68,8 +69,12 @@ class Model:
                 continue
         return {}
 
-    def _traced(self, parameters: Mapping[str, Any], streams: Streams) -> dict[str, Any]:
-        return self._built(parameters, streams, tracing=True)._run()
+    def _alone(
+        self, parameters: Mapping[str, Any], seed: int, replication: int, tracing: bool
+    ) -> dict[str, Any]:
+        streams = streams_of(seed, None, replication, paired=False)
+        with as_in_a_job(seed, replication):
+            return self._built(parameters, streams, tracing)._run()
 
     def _folder(self) -> Path:
         """Return that of its source file, or for a notebook the working directory."""
@@ -91,3 +96,11 @@ class Model:
             raise whole.fault("returns a value, but it only declares. Measure with metric().")
         kit._close()
         return kit
+
+
+def model_in(function: Any) -> tuple[Model, dict[str, Any]] | None:
+    """Return the model that a function is, if it is one, and any keywords that are bound to it."""
+    if isinstance(function, functools.partial) and not function.args:
+        inner = model_in(function.func)
+        return inner and (inner[0], inner[1] | function.keywords)
+    return (function, {}) if isinstance(function, Model) else None

@@ -1,6 +1,5 @@
 """Activity networks: resources wait in queues, and activities take them for a time."""
 
-import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,17 +7,16 @@ from parsim.models.events import calls, routes
 from parsim.models.events.diagram import Arrow, Diagram, Shape
 from parsim.models.events.faults import Site, chosen, dangling, shown
 from parsim.models.events.kit import Delay, Kit, rank_of
-from parsim.models.events.resources import Activity, Queue, Resource
+from parsim.models.events.resources import Activity, Queue, Resource, amount
 from parsim.models.events.scanning import Fork, Interruption, Place, Route, Scanner, Work
 from parsim.models.events.tallies import Counter, Level
 
 Name = str | Queue | Activity
-Amounts = Name | Sequence[Name] | Mapping[Any, int]
+Amounts = Name | Sequence[Name] | Mapping[Any, Any]
 """One resource of a queue, one of each of several, or a count for each."""
 Then = Name | Mapping[Any, Name | None] | None
 Hook = Callable[..., Any] | None
 
-_MOST_RESOURCES = 10**6
 _BACK: Any = type("Back", (dict,), {"__repr__": lambda _: "back"})()
 
 
@@ -37,10 +35,14 @@ class ActivityNetwork(Kit):
         """What waits until all the names are declared."""
         self._captions: dict[str, list[tuple[str, Any]]] = {}
 
-    def queue(self, name: str, count: int = 0) -> Queue:
-        """Declare a queue, with the resources that it holds at first."""
-        count = _count(count, 0, self._named("queue", name, "place"))
-        queue = self._places[name] = Queue(name, self._tally(Level(self._calendar)))
+    def queue(self, name: str, count: int = 0, *, order: Hook = None) -> Queue:
+        """Declare a queue, with the resources that it holds at first.
+
+        They leave in the order that they came, or the one with the least `order(resource)` first.
+        """
+        where = self._named("queue", name, "place")
+        count, level = amount(count, 0, where), self._tally(Level(self._calendar))
+        queue = self._places[name] = Queue(name, level, _hook(order, 1, "order", where))
         queue._put([Resource(0.0) for _ in range(count)])
         if self._trace:
             self._trace.watch(name, queue.__len__)
@@ -86,26 +88,27 @@ class ActivityNetwork(Kit):
         ]
 
         def link() -> None:
-            work.takes, work.makes = self._amounts(takes, where), self._amounts(makes, where)
+            work.takes = self._amounts(takes, where)
+            work.makes = self._amounts(makes, where, drawn=True)
             work.then = self._route(then, where)
 
         self._links.append(link)
         return work.figures
 
-    def fork(self, name: str, branches: Mapping[Any, float | Callable[[], float]]) -> None:
-        """Declare a choice by chance, from each place to its probability or a function for that."""
+    def fork(self, name: str, branches: Mapping[Any, float | Callable[..., float]]) -> None:
+        """Declare a choice of places. Each has a probability, or a function for that."""
         where = self._named("fork", name, "place")
         if not isinstance(branches, Mapping) or not branches:
             raise where.fault('has no branches. Give them as in {"good": 0.9, "rework": 0.1}.')
         fork = self._places[name] = Fork(name, where, self.stream(name))
         given = [
-            (to, _hook(p, 0, "chance", where) if callable(p) else p) for to, p in branches.items()
+            (to, _hook(p, 1, "branches", where) if callable(p) else p) for to, p in branches.items()
         ]
 
         def link() -> None:
             fork.branches = [(self._place(to, where), chance) for to, chance in given]
             if not any(callable(chance) for _, chance in given):
-                fork.chances()
+                fork.chances(None)
 
         self._links.append(link)
 
@@ -117,13 +120,13 @@ class ActivityNetwork(Kit):
         how: str,
         which: str = "all",
         when: Hook = None,
-        matching: Hook = None,
-        keeps: Name | Sequence[Name] = (),
+        only: Hook = None,
+        keeps: Name | Sequence[Name] | None = None,
         then: Then = _BACK,
     ) -> None:
         """Have each end of the activity `by` interrupt the tasks of each target, if `when` holds.
 
-        `which` is "all" of those that `matching` accepts, or the "first" or "last" to have started.
+        `which` is "all" of those that `only` accepts, or the "first" or "last" to have started.
         Their resources return to the front of their queues. `how` says what becomes of a task:
         it waits for resources again, to "resume" or to "restart", or it is "abandon"ed. One that
         waits `keeps` the resources of some queues. An abandoned one's can go elsewhere, by `then`.
@@ -132,17 +135,18 @@ class ActivityNetwork(Kit):
             where = self._declare(f"the interruption of {shown(_name(one))}")
             chosen(where, "how", how, ("resume", "restart", "abandon"))
             chosen(where, "which", which, ("all", "first", "last"))
-            if how == "abandon" and _listed(keeps):
+            if how == "abandon" and keeps is not None:
                 raise where.fault("abandons a task, which so keeps nothing. Use then=, not keeps=.")
             if how != "abandon" and then is not _BACK:
                 raise where.fault(f'has then=, but the task is to {how}. Use how="abandon".')
-            test, pick = _hook(when, 1, "when", where), _hook(matching, 1, "matching", where)
+            test, pick = _hook(when, 1, "when", where), _picker(only, where)
 
             def link(
                 one: Name = one, where: Site = where, test: Hook = test, pick: Hook = pick
             ) -> None:
                 source, work = (self._find(n, Work, "an activity", where) for n in (by, one))
-                kept, route = [*self._amounts(keeps, where)], self._route(then, where)
+                kept = None if keeps is None else [*self._amounts(keeps, where)]
+                route = self._route(then, where)
                 source.interrupts.append(
                     Interruption(work, where, how, which, test, pick, kept, route)
                 )
@@ -175,6 +179,10 @@ class ActivityNetwork(Kit):
     def _place(self, name: Any, where: Site) -> Place:
         if name is None:
             return None
+        if callable(name):
+            raise where.fault(
+                "has a function for a place. To choose one, send resources to a fork."
+            )
         if isinstance(name, list | tuple):
             raise where.fault('has a list for then=. Say what goes where, as in {"jobs": "done"}.')
         found: Place = self._find(name, Queue | Work | Fork, "a queue, activity or fork", where)
@@ -188,12 +196,15 @@ class ActivityNetwork(Kit):
             for origin, to in then.items()
         }
 
-    def _amounts(self, given: Any, where: Site) -> dict[Queue, int]:
+    def _amounts(self, given: Any, where: Site, drawn: bool = False) -> dict[Queue, Any]:
         pairs = given.items() if isinstance(given, Mapping) else [(n, 1) for n in _listed(given)]
-        amounts: dict[Queue, int] = {}
+        amounts: dict[Queue, Any] = {}
         for name, count in pairs:
             queue = self._find(name, Queue, "a queue", where)
-            amounts[queue] = amounts.get(queue, 0) + _count(count, 1, where)
+            if drawn and callable(count):
+                amounts[queue] = _hook(count, 1, "makes", where)
+            else:
+                amounts[queue] = amounts.get(queue, 0) + amount(count, 1, where)
         return amounts
 
     def _diagram(self) -> Diagram:
@@ -221,17 +232,12 @@ def _listed(given: Any) -> Iterable[Any]:
     return given if isinstance(given, list | tuple) else [given]
 
 
+def _picker(only: Any, where: Site) -> Hook:
+    """It takes the task that may be interrupted, and if it wants the one that interrupts."""
+    if callable(only) and calls.arity(only)[0] == 1:
+        return lambda task, _: only(task)
+    return _hook(only, 2, "only", where)
+
+
 def _hook(function: Any, count: int, key: str, where: Site) -> Hook:
     return None if function is None else calls.taking(function, count, key, where)
-
-
-def _count(count: Any, least: int, where: Site) -> int:
-    if (
-        isinstance(count, numbers.Real)
-        and least <= float(count) <= _MOST_RESOURCES
-        and not count % 1
-    ):
-        return int(float(count))
-    raise where.fault(
-        f"has a count of {shown(count)}. Give a whole number from {least} to {_MOST_RESOURCES:,}."
-    )

@@ -1,11 +1,23 @@
 """The parts of an activity network as its modeller sees them: resources, queues and activities."""
 
 import collections
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from parsim.models.events.faults import dangling, site
+from parsim.models.events.calendar import plain
+from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.tallies import Counter, Level
+
+_MOST = 10**6
+
+
+def amount(count: Any, least: int, where: Site) -> int:
+    """Check a number of resources."""
+    if (number := plain(count)) is not None and least <= number <= _MOST and not number % 1:
+        return int(number)
+    raise where.fault(
+        f"has a count of {shown(count)}. Give a whole number from {least} to {_MOST:,}."
+    )
 
 
 class Resource:
@@ -20,10 +32,10 @@ class Resource:
 
 
 class Queue:
-    """Where resources wait, first in and first out. `len` counts them."""
+    """Where resources wait. `len` counts them."""
 
-    def __init__(self, name: str, level: Level) -> None:
-        self._name, self._level = name, level
+    def __init__(self, name: str, level: Level, order: Callable[[Resource], Any] | None) -> None:
+        self._name, self._level, self._order = name, level, order
         self._waiting: collections.deque[Resource] = collections.deque()
 
     def __len__(self) -> int:
@@ -51,7 +63,9 @@ class Queue:
         for resource in taken:
             self._waiting.remove(resource)
         while len(taken) < count:
-            taken.append(self._waiting.popleft())
+            if self._order:
+                self._waiting.remove(first := min(self._waiting, key=self._order))
+            taken.append(first if self._order else self._waiting.popleft())
         for resource in taken:
             resource._queue = None
         self._level.add(-count)
@@ -71,7 +85,11 @@ class Task:
         self._left: float = 0
         """Its ticks in all, and those still to do after an interruption."""
         self._lent: Held = {}
-        """What an interruption has sent back to the queues."""
+        """Those of its resources that an interruption has sent back to their queues."""
+        self._number = 0
+        """That of its latest entry on the calendar."""
+        self.made: list[Resource] = []
+        """At its end, the resources that it has made."""
 
     def __getitem__(self, queue: str) -> Resource:
         """Return the first resource that was taken from a queue."""
@@ -79,7 +97,10 @@ class Task:
             if origin is queue or origin._name == queue:  # type: ignore[comparison-overlap]
                 return resources[0]
         names = [origin._name for origin in self._held]
-        raise dangling(site("task[...]"), queue, "a queue that it holds a resource of", names)
+        raise site(f"task[{shown(queue)}]").fault(
+            f"is not there, as it has resources only of: {', '.join(names)}. New ones are in "
+            "task.made."
+        )
 
     def __iter__(self) -> Iterator[Resource]:
         return (resource for resources in self._held.values() for resource in resources)
@@ -91,6 +112,9 @@ class Activity:
     def __init__(self, name: str, active: Level, counts: tuple[Counter, Counter, Counter]) -> None:
         self._name, self._active = name, active
         self._started, self._finished, self._interrupted = counts
+
+    def __bool__(self) -> bool:
+        return bool(self._active)
 
     @property
     def active(self) -> int:

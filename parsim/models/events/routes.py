@@ -34,7 +34,12 @@ def check(works: Sequence[Work], forks: Sequence[Fork]) -> None:
         _check_route(work.then, held, work.where)
         for rule in (rule for by in works for rule in by.interrupts if rule.target is work):
             _check_route(rule.then, held, rule.where)
-            _check_held(rule.keeps, held, "keeps", rule.where)
+            _check_held(rule.keeps or (), held, "keeps", rule.where)
+            if rule.how != "abandon" and rule.keeps is None and len(held) > 1:
+                raise rule.where.fault(
+                    f"must say which of {' and '.join(map(name_of, held))} the unfinished work "
+                    f"belongs to, as in keeps={shown(name_of(next(iter(held))))}, or keeps=[]."
+                )
         if work.when and not work.takes:
             raise work.where.fault("is bound, so it cannot wait for when=. Give it takes=.")
 
@@ -51,7 +56,7 @@ def arrows(works: Sequence[Work], forks: Sequence[Fork]) -> Iterator[Arrow]:
             plain = len(groups) == 1 or [*origins] == [place]
             yield Arrow(name, name_of(place), "" if plain else ", ".join(map(name_of, origins)))
         for queue, count in work.makes.items():
-            yield Arrow(name, queue._name, f"makes {count}")
+            yield Arrow(name, queue._name, f"makes {calls.label(count)}")
         for rule in work.interrupts:
             words = [rule.how] + [rule.which] * (rule.which != "all")
             yield Arrow(name, name_of(rule.target), " ".join(words), dashed=True)

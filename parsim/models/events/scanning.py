@@ -1,14 +1,13 @@
 """Runs an activity network in three phases: advance, end all that is due, and scan for starts."""
 
-import collections
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from parsim.models.events.calendar import SCAN, TICK, Calendar, Entry, ticks
+from parsim.models.events.calendar import NUMBER, SCAN, TICK, Calendar, Entry, ticks
 from parsim.models.events.faults import Site, shown
-from parsim.models.events.resources import Activity, Held, Queue, Resource, Task
+from parsim.models.events.resources import Activity, Held, Queue, Resource, Task, amount
 from parsim.models.events.trace import Trace
 
 _SLACK = 1e-9
@@ -24,9 +23,9 @@ class Fork:
     branches: list[tuple["Place", Any]] = field(default_factory=list)
     """Each has a probability, or a function that gives it."""
 
-    def chances(self) -> list[float]:
-        """Return the probabilities as they are now."""
-        found = [chance() if callable(chance) else chance for _, chance in self.branches]
+    def chances(self, task: Task | None) -> list[float]:
+        """Return the probabilities as they are now, for a task."""
+        found = [chance(task) if callable(chance) else chance for _, chance in self.branches]
         try:
             if min(found) >= -_SLACK and abs(math.fsum(found) - 1) <= _SLACK:
                 return found
@@ -37,10 +36,10 @@ class Fork:
             "add up to 1."
         )
 
-    def pick(self) -> "Place":
+    def pick(self, task: Task) -> "Place":
         """Take the first branch at which the sum of the probabilities passes a uniform draw."""
         draw, total, last = self.draw(), 0.0, None
-        for (place, _), chance in zip(self.branches, self.chances(), strict=True):
+        for (place, _), chance in zip(self.branches, self.chances(task), strict=True):
             total += chance
             if draw < total:
                 return place
@@ -61,12 +60,14 @@ class Work:
     on_start: Callable[[Task], Any] | None
     on_end: Callable[[Task], Any] | None
     takes: dict[Queue, int] = field(default_factory=dict)
-    makes: dict[Queue, int] = field(default_factory=dict)
+    makes: dict[Queue, Any] = field(default_factory=dict)
+    """Each count may be a function of the task."""
     then: "Route" = field(default_factory=dict)
     interrupts: list["Interruption"] = field(default_factory=list)
     running: dict[Task, Entry] = field(default_factory=dict)
     """In the order that they got under way."""
-    suspended: collections.deque[tuple[Task, str]] = field(default_factory=collections.deque)
+    suspended: dict[Task, str] = field(default_factory=dict)
+    """Each is to "resume" or to "restart"."""
 
 
 Place = Queue | Work | Fork | None
@@ -84,8 +85,8 @@ class Interruption:
     how: str
     which: str
     when: Callable[[Task], Any] | None
-    matching: Callable[[Task], Any] | None
-    keeps: list[Queue]
+    only: Callable[[Task, Task], Any] | None
+    keeps: list[Queue] | None
     then: Route
 
 
@@ -121,13 +122,14 @@ class Scanner:
 
     def _start_one(self, work: Work) -> bool:
         """Start a task if there is one that can. Those that were interrupted go first."""
-        for place, (task, how) in enumerate(work.suspended):
+        for task, how in work.suspended.items():
             if all(len(queue) >= len(lent) for queue, lent in task._lent.items()):
                 if work.when and not work.when():
                     return False
-                del work.suspended[place]
+                del work.suspended[task]
                 for queue, lent in task._lent.items():
                     task._held[queue] = queue._take(len(lent), lent)
+                task._lent = {}
                 self._launch(work, task, how)
                 return True
         for queue, count in work.takes.items():
@@ -149,9 +151,9 @@ class Scanner:
     def _launch(self, work: Work, task: Task, how: str) -> None:
         span = task._left if how == "resume" else task._whole
         entry = self._calendar.add(span, work.rank, self._end, (work, task), work.where)
-        work.running[task] = entry
+        work.running[task], task._number = entry, entry[NUMBER]
         work.figures._active.add(1)
-        work.figures._started.value += how != "resume"
+        work.figures._started._value += how != "resume"
         if self._trace:
             self._trace.line(f"{work.figures._name} {how}s", entry)
 
@@ -162,61 +164,86 @@ class Scanner:
     def _end(self, ending: tuple[Work, Task]) -> None:
         work, task = ending
         self._halt(work, task)
-        work.figures._finished.value += 1
-        if work.on_end:
+        work.figures._finished.add()
+        if work.makes:
+            self._make(work, task)
+        elif work.on_end:
             work.on_end(task)
-        for queue, count in work.makes.items():
-            queue._put([Resource(self._calendar.now) for _ in range(count)])
         bound: dict[Work, Held] = {}
-        self._send(task._held, work.then, bound, work.where, front=False)
+        self._send(task, work.then, bound, front=False)
         if self._trace:
             self._trace.line(f"{work.figures._name} ends")
         for rule in work.interrupts:
             if rule.when is None or rule.when(task):
-                self._interrupt(rule)
+                self._interrupt(rule, task)
         for follower, held in bound.items():
             self._begin(follower, held)
         self.wake()
 
-    def _interrupt(self, rule: Interruption) -> None:
-        work = rule.target
-        tasks = [task for task in work.running if rule.matching is None or rule.matching(task)]
+    def _make(self, work: Work, task: Task) -> None:
+        """`on_end` can give the new resources attributes, before any queue has them."""
+        now, made = self._calendar.now, {}
+        for queue, count in work.makes.items():
+            number = amount(count(task), 0, work.where) if callable(count) else count
+            made[queue] = [Resource(now) for _ in range(number)]
+            task.made += made[queue]
+        if work.on_end:
+            work.on_end(task)
+        for queue, resources in made.items():
+            queue._put(resources)
+
+    def _interrupt(self, rule: Interruption, by: Task) -> None:
+        """A task that is waiting already can still lose its progress, or be abandoned."""
+        work, bound = rule.target, list[tuple[Work, Held]]()
+        tasks = [*work.running]
+        if rule.how != "resume":
+            tasks = sorted([*tasks, *work.suspended], key=lambda task: task._number)
+        tasks = [task for task in tasks if rule.only is None or rule.only(task, by)]
         tasks = {"all": tasks, "first": tasks[:1], "last": tasks[-1:]}[rule.which]
-        bound: list[tuple[Work, Held]] = []
         for task in reversed(tasks):  # So the first one's resources end up at the very front.
-            entry = self._halt(work, task)
-            self._calendar.cancel(entry)
-            work.figures._interrupted.value += 1
-            if rule.how == "abandon":
-                own: dict[Work, Held] = {}
-                self._send(task._held, rule.then, own, rule.where, front=True)
-                bound[:0] = own.items()
-            else:
+            if running := task in work.running:
+                self._calendar.cancel(entry := self._halt(work, task))
                 task._left = entry[TICK] - self._calendar.tick
-                task._lent = {q: task._held.pop(q) for q in [*task._held] if q not in rule.keeps}
+            work.figures._interrupted.add()
+            if rule.how == "abandon":
+                bound[:0] = self._abandon(rule, task).items()
+            elif running:
+                task._lent = {
+                    q: own for q, own in task._held.items() if q not in (rule.keeps or ())
+                }
                 for queue, lent in task._lent.items():
                     queue._put(lent, front=True)
             if self._trace:
                 fate = "abandoned" if rule.how == "abandon" else f"interrupted, to {rule.how}"
                 self._trace.line(f"{work.figures._name} is {fate}")
         if rule.how != "abandon":
-            work.suspended.extend((task, rule.how) for task in tasks)
+            work.suspended |= dict.fromkeys(tasks, rule.how)
         for follower, held in bound:
             self._begin(follower, held)
 
-    def _send(
-        self, held: Held, route: Route, bound: dict[Work, Held], where: Site, front: bool
-    ) -> None:
+    def _abandon(self, rule: Interruption, task: Task) -> dict[Work, Held]:
+        """Of what a waiting task has lent, only that which is still in its queue can be sent on."""
+        rule.target.suspended.pop(task, None)
+        for queue, lent in task._lent.items():
+            del task._held[queue]
+            if there := [resource for resource in lent if resource._queue is queue]:
+                task._held[queue] = queue._take(len(there), there)
+        bound: dict[Work, Held] = {}
+        self._send(task, rule.then, bound, front=True)
+        return bound
+
+    def _send(self, task: Task, route: Route, bound: dict[Work, Held], front: bool) -> None:
         """Put resources in their queues, and gather in `bound` those for the activities next."""
+        held = task._held
         if isinstance(route, dict):
             groups: dict[Place, Held] = {}
             for queue, resources in held.items():
                 groups.setdefault(route.get(queue, queue), {})[queue] = resources
         else:
-            groups = {route: held}
+            groups = {route: held} if held else {}
         for place, group in groups.items():
             while isinstance(place, Fork):
-                place = place.pick()
+                place = place.pick(task)
             if isinstance(place, Work):
                 bound.setdefault(place, {}).update(group)
             elif place is not None:

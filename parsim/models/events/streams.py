@@ -24,6 +24,8 @@ class Streams(NamedTuple):
     key: str
     mirrored: bool = False
     """Each draw then comes from the other end of its distribution."""
+    measured: frozenset[str] | None = None
+    """In a job, the digests of the only measured times that may be drawn from."""
 
     def open(self, name: str, law: Distribution) -> Callable[[], float]:
         """Return the function that gives a stream's next draw."""

@@ -1,20 +1,53 @@
 """What a model measures. Each forgets what it has seen when the warm-up ends."""
 
-from parsim.models.events.calendar import TICKS, Calendar
+from typing import Any
+
+from parsim.models.events.calendar import TICKS, Calendar, plain
+from parsim.models.events.faults import shown, site
 
 
-class Counter:
-    """A running total, in `value`."""
+def _number(value: Any, what: str) -> float:
+    if (number := plain(value)) is None:
+        raise site(what).fault(f"was given {shown(value)}. Give a number.")
+    return number
+
+
+class _Valued:
+    """In a condition it stands for its value. Otherwise `not busy` would never be true."""
+
+    _value: float
+
+    def __bool__(self) -> bool:
+        return bool(self._value)
+
+    def __eq__(self, other: object) -> bool:
+        return self._value == other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+class Counter(_Valued):
+    """A running total."""
 
     def __init__(self) -> None:
-        self.value: float = 0
+        self._value = 0
+
+    @property
+    def value(self) -> float:
+        """The total so far."""
+        return self._value
+
+    @value.setter
+    def value(self, value: float) -> None:
+        self._value = _number(value, "a counter")
 
     def add(self, amount: float = 1) -> None:
         """Add to it."""
-        self.value += amount
+        self._value += amount if type(amount) is int else _number(amount, "a counter")
 
     def _reset(self) -> None:
-        self.value = 0
+        self._value = 0
 
 
 class Observations:
@@ -29,11 +62,11 @@ class Observations:
         self._values.clear()
 
 
-class Level:
+class Level(_Valued):
     """A quantity that holds for a time, such as the length of a queue."""
 
     def __init__(self, calendar: Calendar, value: float = 0) -> None:
-        self._calendar, self._value = calendar, value
+        self._calendar, self._value = calendar, _number(value, "a level")
         self._began = self._since = 0
         self._area: float = 0
 
@@ -42,17 +75,21 @@ class Level:
         """What it is now."""
         return self._value
 
+    @value.setter
+    def value(self, value: float) -> None:
+        self.set(value)
+
     def add(self, amount: float = 1) -> None:
         """Raise it, or with a negative amount lower it."""
         tick = self._calendar.tick
         self._area += self._value * (tick - self._since)
         self._since = tick
-        self._value += amount
+        self._value += amount if type(amount) is int else _number(amount, "a level")
 
     def set(self, value: float) -> None:
         """Replace it."""
         self.add(0)
-        self._value = value
+        self._value = _number(value, "a level")
 
     @property
     def total(self) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from parsim import work
 from parsim.models.events.faults import ModelError
+from parsim.models.events.model import model_in
 from parsim.models.events.streams import streams_of
 from parsim.models.function import reals, returns
 from parsim.models.function.copies import Frozen
@@ -122,7 +123,11 @@ def load(function: UserFunction) -> None:
 
 
 def _hint(error: BaseException) -> str:
-    """Say what a cluster's node may lack."""
+    """Say what the model, or a cluster's node, may lack."""
+    if isinstance(error, AttributeError) and isinstance(error.obj, np.random.Generator):
+        return (
+            "\nIf this is a model of parsim.events, put @event_graph or @activity_network above it."
+        )
     if work.on_cluster() and isinstance(error, FileNotFoundError):
         return (
             "\nThis was on a node of the cluster. List the file in model.files, and open it by a "
@@ -138,7 +143,9 @@ def _luck(
 ) -> Any:
     """Seed a replication, and return the model's first argument. Only streams can be `paired`."""
     rng = SEEDS.start(seed, scenario, replication)
-    return streams_of(seed, scenario, replication, paired) if function.kit else rng
+    if not function.kit:
+        return rng
+    return streams_of(seed, scenario, replication, paired)._replace(measured=function.measured)
 
 
 def _cleared(loaded: Loaded) -> Traces:
@@ -213,8 +220,10 @@ def replay(
     with running(loaded, quiet=False), own_garbage():
         rng = _luck(function, seed, None if common else scenario, replication, paired)
         arguments = Frozen(loaded.defaults() | dict(parameters)).copy()
-        model: Any = loaded.function()
-        returned = model._traced(arguments, rng) if trace else model(rng, **arguments)
+        if trace and (found := model_in(loaded.function())):
+            returned = found[0]._built(found[1] | arguments, rng, tracing=True)._run()
+        else:
+            returned = loaded.function()(rng, **arguments)
         try:
             return returns.read(returned, quantiles).values
         except BadReturn as error:

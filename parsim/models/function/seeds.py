@@ -28,11 +28,20 @@ def _seed_globals(key: str) -> bytes:
 
 
 @contextlib.contextmanager
-def fixed(key: str) -> Iterator[None]:
-    """Seed the global generators from a constant, for the length of a `with` block."""
+def _seeded(key: str) -> Iterator[None]:
     with generators_kept():
-        _seed_globals(f"import {key}")
+        _seed_globals(key)
         yield
+
+
+def fixed(key: str) -> contextlib.AbstractContextManager[None]:
+    """Seed the global generators from a constant, for the length of a `with` block."""
+    return _seeded(f"import {key}")
+
+
+def as_in_a_job(seed: int, replication: int) -> contextlib.AbstractContextManager[None]:
+    """Seed them for a `with` block as `Seeds.start` does, on common random numbers."""
+    return _seeded(f"{seed} None {replication}")
 
 
 class Seeds:

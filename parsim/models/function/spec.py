@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from parsim.models.events.faults import ModelError
-from parsim.models.events.model import Model
+from parsim.models.events.model import model_in
 from parsim.models.function import ownership, sources
 from parsim.models.function.canonical import Canonical, hashed
 from parsim.models.function.copies import Parcel, packed
@@ -44,6 +44,8 @@ class UserFunction:
     """The data files that the job says it reads, if it says."""
     kit: bool = field(compare=False, default=False)
     """Whether it is a model of `parsim.events`, which takes streams in place of a generator."""
+    measured: frozenset[str] | None = field(compare=False, default=None)
+    """The digests of such a model's measured times, unless the job lists its `files`."""
     token: str = field(compare=False, repr=False, default_factory=lambda: uuid.uuid4().hex)
     """A process loads it once for each token, as the files that it reads may have changed."""
 
@@ -85,7 +87,7 @@ def from_file(path: Path, name: str) -> UserFunction:
     files = {os.path.relpath(one.path, root): one.text for one in carried.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     loader = functools.partial(LoadedFile, main, carried, name)
-    return UserFunction(label, digests, *parameters, loader, root, kit=isinstance(found, Model))
+    return UserFunction(label, digests, *parameters, loader, root, kit=bool(model_in(found)))
 
 
 def from_callable(function: Callable[..., Any]) -> UserFunction:
@@ -100,7 +102,7 @@ def from_callable(function: Callable[..., Any]) -> UserFunction:
     first = FIRST_DIGESTS.get(present, present)
     file = getattr(inspect.getmodule(named), "__file__", None)
     folder = Path(file).resolve().parent if file and not ownership.installed(file) else None
-    loader, kit = _CallableLoader(function, pickled, first), isinstance(function, Model)
+    loader, kit = _CallableLoader(function, pickled, first), bool(model_in(function))
     return UserFunction(label, {label: first}, *parameters, loader, folder, kit=kit)
 
 
@@ -162,8 +164,7 @@ def _find(module: ModuleType, path: Path, name: str) -> Any:
         names = [
             key
             for key, value in vars(module).items()
-            if isinstance(value, Model)
-            or (inspect.isfunction(value) and ownership.own_function(value))
+            if model_in(value) or (inspect.isfunction(value) and ownership.own_function(value))
         ]
     if near := difflib.get_close_matches(name, names, 1):
         fix = f'Did you mean "{near[0]}"?'

@@ -13,7 +13,7 @@ from parsim.studies.curve.fitted import Fitted
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.words import at_loads
 from parsim.studies.rounding import rounded
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 _ROUGH = 0.3
 """A mean whose interval is wider than this part of it is too skewed for a t interval."""

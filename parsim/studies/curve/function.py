@@ -16,8 +16,8 @@ from parsim.studies.path.measurement import Estimate
 from parsim.studies.replicate import function, ledger
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
-from parsim.studies.words import some_of
 from parsim.tally.block import Block, quantile_name
+from parsim.words import some_of
 from parsim.work import Procedure, Task
 
 _TASKS = 16

@@ -13,7 +13,7 @@ from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import QuantilesSpec
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 _MATTERS = 0.01
 _FALSE_ALARMS = 0.01

@@ -16,7 +16,7 @@ from parsim.results.result import Result
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile, pooled_share
 from parsim.studies.quantiles import sketches
 from parsim.studies.quantiles.sketches import Stored
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 Answer = tuple[pa.Table, list[str]]
 """A row for each scenario, metric and question, and any warnings."""

@@ -13,7 +13,7 @@ from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import ReplicateSpec
-from parsim.studies.words import some_of
+from parsim.words import some_of
 
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""

@@ -15,8 +15,8 @@ from parsim.stats.selection.steps import Designs
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
-from parsim.studies.words import some_of
 from parsim.tally.block import Block
+from parsim.words import some_of
 from parsim.work import Procedure, WorkerLost
 
 Call = Callable[[range], Reals]

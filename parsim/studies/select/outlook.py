@@ -7,7 +7,7 @@ from parsim.stats.selection.steps import Step
 from parsim.studies.rounding import rounded
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import QUANTILE_ERROR
-from parsim.studies.words import duration
+from parsim.words import duration
 
 _LONG_SECONDS = 10.0
 

@@ -17,7 +17,7 @@ from parsim.studies.execute import executed, header
 from parsim.studies.memory import JournalMemory
 from parsim.studies.specs import JobSpec
 from parsim.studies.speedup.timeline import Run, Timeline
-from parsim.studies.words import count
+from parsim.words import count
 
 if TYPE_CHECKING:
     from parsim.runtime.remote import Cluster, RemotePool

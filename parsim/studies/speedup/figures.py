@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from parsim.studies.speedup import projection
 from parsim.studies.speedup.timeline import Run
-from parsim.studies.words import count
+from parsim.words import count
 
 _CONFIDENCE = 0.95
 _SHORTEST_SECONDS = 5
