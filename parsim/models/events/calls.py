@@ -1,12 +1,11 @@
 """The user's functions within a model: how to call one, and what to show of it."""
 
 import ast
-import functools
 import inspect
 import linecache
 import math
 from collections.abc import Callable
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, MethodType
 from typing import Any
 
 from parsim import words
@@ -15,6 +14,9 @@ from parsim.models.events.faults import Site, shown
 
 def arity(function: Callable[..., Any]) -> tuple[int, float]:
     """Return the fewest and the most values that a function takes by position."""
+    if type(function) is MethodType:
+        least, most = arity(function.__func__)
+        return max(0, least - 1), most - 1
     if type(function) is FunctionType and not hasattr(function, "__wrapped__"):
         code = function.__code__
         most = math.inf if code.co_flags & inspect.CO_VARARGS else code.co_argcount
@@ -42,7 +44,12 @@ def taking(function: Any, count: int, key: str, where: Site) -> Callable[..., An
         given = f"{words.count(count, 'parameter')}, or none" if count else "none"
         has = words.count(least, "parameter")
         raise where.fault(f"has a function of {has} for {key}=. Give it {given}.")
-    return functools.wraps(function)(lambda *_: function())
+
+    def without(*_: Any) -> Any:
+        return function()
+
+    vars(without)["__wrapped__"] = function  # For `label`.
+    return without
 
 
 def label(thing: Any) -> str:

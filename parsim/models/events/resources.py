@@ -2,7 +2,7 @@
 
 import collections
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parsim.models.events.calendar import plain
 from parsim.models.events.faults import Site, shown, site
@@ -27,8 +27,9 @@ class Resource:
         self.born = born
         self._queue: Queue | None = None
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"This resource has no attribute {name!r}. Set it first.")
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 class Queue:
@@ -59,6 +60,10 @@ class Queue:
         self._level.add(len(resources))
 
     def _take(self, count: int, preferred: list[Resource] | None = None) -> list[Resource]:
+        if count == 1 and not preferred and not self._order:  # The usual case, inlined for speed.
+            (first := self._waiting.popleft())._queue = None
+            self._level.add(-1)
+            return [first]
         taken = [one for one in preferred if one._queue is self] if preferred else []
         for resource in taken:
             self._waiting.remove(resource)

@@ -114,14 +114,14 @@ class Scanner:
         while again:
             again = False
             for work in self._works:
-                while self._start_one(work):
+                while (work.suspended and self._carry_on(work)) or self._start(work):
                     if again := self._conditions:
                         break
                 if again:
                     break
 
-    def _start_one(self, work: Work) -> bool:
-        """Start a task if there is one that can. Those that were interrupted go first."""
+    def _carry_on(self, work: Work) -> bool:
+        """Put an interrupted task under way again, if there is one that has its resources."""
         for task, how in work.suspended.items():
             if all(len(queue) >= len(lent) for queue, lent in task._lent.items()):
                 if work.when and not work.when():
@@ -132,12 +132,19 @@ class Scanner:
                 task._lent = {}
                 self._launch(work, task, how)
                 return True
-        for queue, count in work.takes.items():
+        return False
+
+    def _start(self, work: Work) -> bool:
+        """Start a new task, if a conditional activity can."""
+        takes, held = work.takes.items(), {}
+        for queue, count in takes:
             if len(queue._waiting) < count:
                 return False
-        if not work.takes or (work.when and not work.when()):
+        if not takes or (work.when and not work.when()):
             return False
-        self._begin(work, {queue: queue._take(count) for queue, count in work.takes.items()})
+        for queue, count in takes:
+            held[queue] = queue._take(count)
+        self._begin(work, held)
         return True
 
     def _begin(self, work: Work, held: Held) -> None:
@@ -164,7 +171,7 @@ class Scanner:
     def _end(self, ending: tuple[Work, Task]) -> None:
         work, task = ending
         self._halt(work, task)
-        work.figures._finished.add()
+        work.figures._finished._value += 1
         if work.makes:
             self._make(work, task)
         elif work.on_end:
@@ -235,12 +242,15 @@ class Scanner:
     def _send(self, task: Task, route: Route, bound: dict[Work, Held], front: bool) -> None:
         """Put resources in their queues, and gather in `bound` those for the activities next."""
         held = task._held
-        if isinstance(route, dict):
-            groups: dict[Place, Held] = {}
-            for queue, resources in held.items():
-                groups.setdefault(route.get(queue, queue), {})[queue] = resources
-        else:
+        groups: dict[Place, Held] = {}
+        if not isinstance(route, dict):
             groups = {route: held} if held else {}
+        else:
+            for queue, resources in held.items():
+                if (place := route.get(queue, queue)) is queue:
+                    queue._put(resources, front)
+                elif place is not None:
+                    groups.setdefault(place, {})[queue] = resources
         for place, group in groups.items():
             while isinstance(place, Fork):
                 place = place.pick(task)
