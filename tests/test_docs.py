@@ -60,4 +60,4 @@ def test_each_program_in_the_manual_runs(code):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         text = (page.parent / target).read_text(encoding="utf-8").lower()
-        assert not anchor or f"#-{anchor}\n" in re.sub("[`',]", "", text).replace(" ", "-")
+        assert not anchor or f"#-{anchor}\n" in re.sub("[`',.]", "", text).replace(" ", "-")
