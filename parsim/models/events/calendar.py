@@ -27,7 +27,7 @@ FIRST, SCAN, LAST = -math.inf, sys.float_info.max, math.inf
 
 Entry = list[Any]
 """Its tick, rank, number, action, the action's argument, and its site. No action cancels it."""
-TICK, NUMBER, ACTION, ARGUMENT, SITE = 0, 2, 3, 4, 5
+TICK, NUMBER, ACTION, ARGUMENT = 0, 2, 3, 4
 _ROUNDING, _NEVER = -0.4 / TICKS, 1e290
 """A difference of equal times may fall just below zero."""
 _SUSPECTS = 100

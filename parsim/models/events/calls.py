@@ -52,6 +52,11 @@ def taking(function: Any, count: int, key: str, where: Site) -> Callable[..., An
     return without
 
 
+def optional(function: Any, count: int, key: str, where: Site) -> Callable[..., Any] | None:
+    """`taking`, for a function that may be left out."""
+    return None if function is None else taking(function, count, key, where)
+
+
 def label(thing: Any) -> str:
     """Return a few words for a diagram: a value, a function's name or a lambda's own text."""
     if not callable(thing):

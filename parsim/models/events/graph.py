@@ -29,7 +29,6 @@ _START = ""
 class _Event:
     action: Callable[..., Any] | None
     parameters: int
-    where: Site
     steps: list[Step] = field(default_factory=list)
     pending: dict[int, Entry] | None = None
     """Its entries on the calendar by their numbers, kept only if an edge can cancel them."""
@@ -59,7 +58,7 @@ class EventGraph(Kit):
 
     def __init__(self, *settings: Any) -> None:
         super().__init__(*settings)
-        self._events = {_START: _Event(None, 0, self._whole)}
+        self._events = {_START: _Event(None, 0)}
         self._edges: list[_Edge] = []
         self._fires: dict[str, Callable[[Any], None]] = {}
 
@@ -67,11 +66,11 @@ class EventGraph(Kit):
         """Declare an event: a function that changes the state, or just a name."""
         where = self._named("event", name := _name(action))
         if not callable(action):
-            self._events[name] = _Event(None, 0, where)
+            self._events[name] = _Event(None, 0)
         elif inspect.isgeneratorfunction(action) or inspect.iscoroutinefunction(action):
             raise where.fault("waits, but an event takes no time. Put the delay on an edge.")
         else:
-            self._events[name] = _Event(action, calls.arity(action)[0], where)
+            self._events[name] = _Event(action, calls.arity(action)[0])
         return action
 
     def start(
@@ -211,8 +210,7 @@ class EventGraph(Kit):
         return step
 
     def _condition(self, edge: _Edge) -> Callable[..., Any] | None:
-        count = self._events[edge.source].parameters
-        return None if edge.when is None else calls.taking(edge.when, count, "when", edge.where)
+        return calls.optional(edge.when, self._events[edge.source].parameters, "when", edge.where)
 
     def _values(self, edge: _Edge, key: str) -> Callable[[Values], Values] | None:
         """Return the function from the source's parameters to the target's."""

@@ -42,7 +42,7 @@ class ActivityNetwork(Kit):
         """
         where = self._named("queue", name, "place")
         count, level = amount(count, 0, where), self._tally(Level(self._calendar))
-        queue = self._places[name] = Queue(name, level, _hook(order, 1, "order", where))
+        queue = self._places[name] = Queue(name, level, calls.optional(order, 1, "order", where))
         queue._put([Resource(0.0) for _ in range(count)])
         if self._trace:
             self._trace.watch(name, queue.__len__)
@@ -77,9 +77,9 @@ class ActivityNetwork(Kit):
             where,
             rank_of(priority, where),
             self._delay(duration, name, 1, where),
-            _hook(when, 0, "when", where),
-            _hook(on_start, 1, "on_start", where),
-            _hook(on_end, 1, "on_end", where),
+            calls.optional(when, 0, "when", where),
+            calls.optional(on_start, 1, "on_start", where),
+            calls.optional(on_end, 1, "on_end", where),
         )
         self._captions[name] = [
             ("", duration or None),
@@ -102,7 +102,8 @@ class ActivityNetwork(Kit):
             raise where.fault('has no branches. Give them as in {"good": 0.9, "rework": 0.1}.')
         fork = self._places[name] = Fork(name, where, self.stream(name))
         given = [
-            (to, _hook(p, 1, "branches", where) if callable(p) else p) for to, p in branches.items()
+            (to, calls.optional(p, 1, "branches", where) if callable(p) else p)
+            for to, p in branches.items()
         ]
 
         def link() -> None:
@@ -139,7 +140,7 @@ class ActivityNetwork(Kit):
                 raise where.fault("abandons a task, which so keeps nothing. Use then=, not keeps=.")
             if how != "abandon" and then is not _BACK:
                 raise where.fault(f'has then=, but the task is to {how}. Use how="abandon".')
-            test, pick = _hook(when, 1, "when", where), _picker(only, where)
+            test, pick = calls.optional(when, 1, "when", where), _picker(only, where)
 
             def link(
                 one: Name = one, where: Site = where, test: Hook = test, pick: Hook = pick
@@ -202,7 +203,7 @@ class ActivityNetwork(Kit):
         for name, count in pairs:
             queue = self._find(name, Queue, "a queue", where)
             if drawn and callable(count):
-                amounts[queue] = _hook(count, 1, "makes", where)
+                amounts[queue] = calls.optional(count, 1, "makes", where)
             else:
                 amounts[queue] = amounts.get(queue, 0) + amount(count, 1, where)
         return amounts
@@ -236,8 +237,4 @@ def _picker(only: Any, where: Site) -> Hook:
     """It takes the task that may be interrupted, and if it wants the one that interrupts."""
     if callable(only) and calls.arity(only)[0] == 1:
         return lambda task, _: only(task)
-    return _hook(only, 2, "only", where)
-
-
-def _hook(function: Any, count: int, key: str, where: Site) -> Hook:
-    return None if function is None else calls.taking(function, count, key, where)
+    return calls.optional(only, 2, "only", where)

@@ -70,7 +70,9 @@ class Queue:
         while len(taken) < count:
             if self._order:
                 self._waiting.remove(first := min(self._waiting, key=self._order))
-            taken.append(first if self._order else self._waiting.popleft())
+            else:
+                first = self._waiting.popleft()
+            taken.append(first)
         for resource in taken:
             resource._queue = None
         self._level.add(-count)

@@ -19,6 +19,10 @@ GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
 _SEED = random.Random.seed
 
 
+def _key_of(seed: int, scenario: int | None, replication: int) -> str:
+    return f"{seed} {scenario} {replication}"
+
+
 def _seed_globals(key: str) -> bytes:
     """Give each global generator 128 bits of the key's hash, and return 256 others."""
     bits = hashlib.blake2b(key.encode(errors="backslashreplace")).digest()
@@ -41,7 +45,7 @@ def fixed(key: str) -> contextlib.AbstractContextManager[None]:
 
 def as_in_a_job(seed: int, replication: int) -> contextlib.AbstractContextManager[None]:
     """Seed them for a `with` block as `Seeds.start` does, on common random numbers."""
-    return _seeded(f"{seed} None {replication}")
+    return _seeded(_key_of(seed, None, replication))
 
 
 class Seeds:
@@ -54,7 +58,7 @@ class Seeds:
 
     def start(self, seed: int, scenario: int | None, replication: int) -> Generator:
         """Seed the global generators, and return the replication's own."""
-        self._key, self.asked = f"{seed} {scenario} {replication}", 0
+        self._key, self.asked = _key_of(seed, scenario, replication), 0
         return Generator(Philox(SeedSequence(np.frombuffer(_seed_globals(self._key), "<u4"))))
 
     @contextlib.contextmanager
