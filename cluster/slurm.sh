@@ -94,7 +94,7 @@ head_options() {
     # The address at which Slurm reaches this node. Failing that, Ray chooses one.
     local ip python
     if [[ $(scontrol show node "$head") =~ NodeAddr=([^[:space:]]+) ]]; then
-        read -r ip _ < <(getent ahostsv4 "${BASH_REMATCH[1]}")
+        read -r ip _ <<<"$(getent ahostsv4 "${BASH_REMATCH[1]}")"
         if [[ $ip && $ip != 127.* ]]; then echo "--node-ip-address=$ip"; fi
     fi
 
@@ -143,8 +143,10 @@ for group in ${SLURM_JOB_CPUS_PER_NODE//,/ }; do
     [[ $group =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || fail 1 "Cannot read the CPU count $group."
     for ((i = 0; i < ${BASH_REMATCH[3]:-1}; i++)); do counts+=("${BASH_REMATCH[1]}"); done
 done
-mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")
-((${#nodes[@]} == ${#counts[@]})) || fail 1 "Cannot list the nodes $SLURM_JOB_NODELIST."
+# Bash waits for $(...), but not for <(...), whose process could outlive this script.
+mapfile -t nodes <<<"$(scontrol show hostnames "$SLURM_JOB_NODELIST")"
+[[ ${nodes[0]} && ${#nodes[@]} == "${#counts[@]}" ]] ||
+    fail 1 "Cannot list the nodes $SLURM_JOB_NODELIST."
 declare -A cpus=() steps=()
 for i in "${!nodes[@]}"; do cpus[${nodes[i]}]=${counts[i]}; done
 head=$SLURMD_NODENAME # parsim runs here, in this script.
@@ -166,7 +168,7 @@ mkfifo "$state/.input" || exit 1
 # shellcheck disable=SC2094 # Both ends of the pipe.
 exec 3<>"$state/.input" 4<"$state/.input"
 
-mapfile -t options < <(head_options)
+mapfile -t options <<<"$(head_options)"
 start_node "$head" "${options[@]}"
 await_nodes "$head"
 if [[ ! -s $state/$head ]]; then
