@@ -14,7 +14,7 @@ from parsim.models.function.run import ReplicationFailed
 from parsim.models.function.spec import Parcel
 from parsim.models.tap.plan import Tapping
 from parsim.stats import samples
-from parsim.studies.replicate.ledger import Ledger, Part, cut, size
+from parsim.studies.replicate.ledger import Ledger, Part, cut, ranges_of, size
 from parsim.studies.replicate.model import Metric, quantiles
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.specs import JobSpec, ReplicateSpec
@@ -72,7 +72,8 @@ class FunctionModel:
             error = self.failure(failed.scenario, failed.replication, failed.detail)
             raise error from failed.__cause__
         except WorkerLost as lost:
-            part, cause = lost.task.args[-4:-2], str(lost)
+            scenarios, replications = ranges_of(lost.task)
+            part, cause = (scenarios, replications), str(lost)
         if size(part) > 1:  # One of them will probably do it again.
             stage = "Finding the replication that killed a worker"
             yield from self.run(cut([part], 1), stage, section, tapping)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.tally.block import Block, sections
+from parsim.work import Task
 
 Part = tuple[range, range]
 """Some scenarios, and some replications of each."""
@@ -135,6 +136,11 @@ def _cells(block: Block) -> tuple[slice, slice]:
 def size(part: Part) -> int:
     """Return how many replications a part has, over all its scenarios."""
     return len(part[0]) * len(part[1])
+
+
+def ranges_of(task: Task) -> list[range]:
+    """Return the scenarios and replications that a task runs, wherever its arguments have them."""
+    return [arg for arg in task.args if isinstance(arg, range)]
 
 
 def cut(gaps: Sequence[Part], most: int) -> list[Part]:

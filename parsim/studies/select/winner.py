@@ -8,6 +8,7 @@ from parsim.stats.samples import Reals
 from parsim.studies import replicate
 from parsim.studies.findings import Answer
 from parsim.studies.only import only
+from parsim.studies.replicate.ledger import ranges_of
 from parsim.studies.replicate.remarks import Remarks
 from parsim.studies.select_spec import Promise, SelectSpec
 from parsim.studies.specs import JobSpec, ReplicateSpec
@@ -21,7 +22,7 @@ def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:
 
     def keyed(task: Task) -> Task:
         """A block does not say which winner it is of, and another delta may find another."""
-        part = [arg for arg in task.args if isinstance(arg, range)]
+        part = ranges_of(task)
         key = winner, study, study.replications, part  # Their number sets the sections.
         return task if task.lookup else dataclasses.replace(task, key=key)
 
