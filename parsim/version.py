@@ -2,5 +2,5 @@
 
 VERSION = "0.1.0"
 
-ENGINE = 3
+ENGINE = 4
 """Raised by any change that alters a bit of some job's tables."""

@@ -69,7 +69,7 @@ def units(job: JobSpec) -> str:
 
 
 def _replications(study: ReplicateSpec, done: int | None) -> str:
-    least = "at least " * bool(study.precision and not done)
+    least = "at least " * bool(study.max_replications and not done)
     number = done or study.replications
     if study.antithetic:
         return f"{least}{number // 2:,} antithetic pairs of replications"

@@ -159,8 +159,9 @@ def _cost(job: JobSpec) -> list[str]:
             "as soon as it has them."
         )
     elif isinstance(study, ReplicateSpec) and study.max_replications:
+        reason = "The precision" if study.precision else "Skewness or rare events"
         said.append(
-            f"The precision may take up to {study.max_replications:,} replications, "
+            f"{reason} may take up to {study.max_replications:,} replications, "
             "which is max_replications."
         )
     return said

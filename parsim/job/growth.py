@@ -4,6 +4,7 @@ import math
 
 from parsim.errors import InputError
 from parsim.job.reader import read_job
+from parsim.studies.replicate_spec import QuantilesSpec, ReplicateSpec
 from parsim.studies.specs import JobSpec
 
 _LENGTHS = ("horizon", "jobs", "max_jobs")
@@ -21,6 +22,9 @@ def grown(job: JobSpec, times: int) -> JobSpec:
     elif study["kind"] != "select":
         counts += ("replications",)
     changes = {key: study[key] * times for key in counts if key in study}
+    if type(job.study) in (ReplicateSpec, QuantilesSpec) and "precision" not in study:
+        assert isinstance(job.study, ReplicateSpec)
+        changes = {"replications": job.study.replications * times}
     changes |= {key: study[key] / math.sqrt(times) for key in _WIDTHS if key in study}
     sets = [f"study.{key}={value!r}" for key, value in changes.items()]
     try:

@@ -7,11 +7,9 @@ from typing import Any
 from parsim.job import limits, values
 from parsim.job.study import read_confidence, read_length, read_precision, read_quantiles
 from parsim.job.values import Fault, shown
-from parsim.studies.replicate_spec import ReplicateSpec
+from parsim.studies.replicate_spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
 from parsim.studies.scenarios import FunctionScenarios, Scenarios
 
-_OBSERVATIONS = 30
-_MAX_REPLICATIONS = 10_000
 _COMPARED_NAMES = 2000
 
 
@@ -23,8 +21,9 @@ def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 
     horizon, jobs, warmup = read_run(study, scenarios)
     quantiles = read_quantiles(study)
     precision = read_precision(study, quantiles)
-    first, most = _counts(study, len(scenarios), 2 if antithetic else 1, len(quantiles), products)
-    study["replications"] = first
+    first, most = _counts(study, scenarios, 2 if antithetic else 1, len(quantiles), products)
+    if "replications" in study:
+        study["replications"] = first
     if most:
         study["max_replications"] = most
     return ReplicateSpec(
@@ -75,11 +74,11 @@ def check_function(study: dict[str, Any], scenarios: FunctionScenarios) -> None:
 
 
 def _counts(
-    study: dict[str, Any], scenarios: int, group: int, levels: int, products: int
+    study: dict[str, Any], scenarios: Scenarios, group: int, levels: int, products: int
 ) -> tuple[int, int | None]:
     """Return the first count of replications, and the most. `group` make one observation."""
     limit, scope = limits.replications(levels, products)
-    room = limit // scenarios // group * group
+    room = limit // len(scenarios) // group * group
 
     def count(name: str) -> int | None:
         if name not in study:
@@ -98,26 +97,30 @@ def _counts(
         if given > room:
             raise Fault(
                 key,
-                f"{given:,}{origin} makes {given * scenarios:,} in all the scenarios, over the "
-                f"limit of {limit:,}{scope}. Give at most {room:,}, or split the job.",
+                f"{given:,}{origin} makes {given * len(scenarios):,} in all the scenarios, over "
+                f"the limit of {limit:,}{scope}. Give at most {room:,}, or split the job.",
             )
         return given
 
     first, most = count("replications"), count("max_replications")
-    if "precision" not in study:
+    if first and "precision" not in study:
         if most:
             raise Fault(
                 "study.max_replications",
-                "only caps a run for a precision. Add precision, or use replications instead.",
+                "has no effect beside replications, which fixes their number. Remove one of them, "
+                "or add a precision.",
             )
-        return first or _within("study.replications", group * _OBSERVATIONS, ", the default,"), None
+        return first, None
     if first and most and most < first:
         raise Fault(
             "study.max_replications",
             f"{most:,} is below replications, {first:,}. Raise it, or lower replications.",
         )
-    most = most or max(first or 0, min(_MAX_REPLICATIONS, room))
-    return first or min(group * _OBSERVATIONS, most), most
+    if not first and not most:
+        _within("study.replications", group * FEWEST_RUNS, ", the least by default,")
+    most = most or max(first or 0, min(MOST_RUNS, room))
+    fewest = FEWEST_CALLS if isinstance(scenarios, FunctionScenarios) else group * FEWEST_RUNS
+    return first or min(fewest, most), most
 
 
 def _baseline(given: Any, scenarios: Scenarios) -> int:

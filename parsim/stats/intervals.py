@@ -5,9 +5,10 @@ Sums are exactly rounded, so no result depends on the order or on the CPU's vect
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from scipy.special import stdtrit
+import numpy as np
+from scipy.special import ndtri, stdtrit
 
 COCHRAN = 25
 """Cochran's rule: a t interval needs this many observations, times their squared skewness."""
@@ -23,6 +24,20 @@ class Interval(NamedTuple):
 def t_quantile(freedom: float, confidence: float) -> float:
     """Return how many standard errors a two-sided interval reaches each way."""
     return -float(stdtrit(freedom, (1 - confidence) / 2))
+
+
+def reaches(count: int, skewness: Any, confidence: float) -> tuple[Any, Any]:
+    """Return how many standard errors the interval of a mean reaches below it, and above it.
+
+    `skewness` is that of the `count` observations: a number, or an array with one for each sample.
+    A skewed sample that has missed its long tail is both off and calm, so Student's t falls short
+    on that side. There it is widened by the first term of the Cornish-Fisher expansion of the t
+    statistic, and by a second, found by simulation, as a sample understates its skewness.
+    """
+    t, z = t_quantile(count - 1, confidence), -float(ndtri((1 - confidence) / 2))
+    of_mean = np.abs(skewness) / math.sqrt(count)
+    widened = t * (1 + (2 * z * z + 1) / (6 * max(1, z)) * of_mean + z * z * of_mean * of_mean)
+    return np.where(skewness < 0, widened, t)[()], np.where(skewness > 0, widened, t)[()]
 
 
 def mean_interval(values: Sequence[float], confidence: float) -> Interval:

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from parsim.stats.samples import Estimates, Mask, Reals, ratios, unseen_chance
+from parsim.stats.samples import Estimates, Reals, ratios, unseen_chance
 
-_FEWEST_BEYOND = 10
+_ENOUGH_BEYOND, _FEWEST_BEYOND = 20, 5
+"""How many observations are to lie beyond a quantile, and must for an interval."""
 _WIDEST = 0.75
 """The interval holds while that of the share beyond the quantile is within this part of it."""
 _VAGUE = 0.01
@@ -26,8 +27,10 @@ class Pooled(NamedTuple):
     errors: Reals
     slack: float
     grain: float
-    thin: bool
-    """Whether so little of the tail was seen that the interval cannot be trusted."""
+    growth: float = 0.0
+    """By what factor the sample should grow, to have seen enough of the tail."""
+    unbounded: bool = False
+    """Whether a quantile could well lie beyond all that has been seen."""
 
 
 def pooled_quantile(whole: Any, sections: Sequence[Any], level: float, confidence: float) -> Pooled:
@@ -97,16 +100,16 @@ def pooled_share(low: Reals, high: Reals, counts: Any, limit: float, confidence:
     share = ratios(under[None], sizes[None])
     value, half = float(share.values[0]), float(share.half_widths(confidence)[0])
     grain = slack if slack > max(half, _VAGUE) else 0.0
-    if not (tail := min(value, 1 - value)):
+    if value in (0, 1):
         slack += unseen_chance(int(np.count_nonzero(sizes)), confidence)
-    return Pooled(value, share.errors[0], slack, grain, _thin(half, tail, size))
+    return Pooled(value, share.errors[0], slack, grain)
 
 
-def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> tuple[Estimates, Mask]:
-    """Return one quantile of several samples, each times its unit, and whether each is thin."""
-    values, errors, slack, grain, thin = map(np.array, zip(*each, strict=True))
+def estimates_of(each: Sequence[Pooled], units: Any = 1.0) -> Estimates:
+    """Return one quantile of several samples, each times its unit."""
+    values, errors, slack, grain, *_ = map(np.array, zip(*each, strict=True))
     units = np.reshape(units, -1)
-    return Estimates(values * units, errors * units[:, None], slack * units, grain * units), thin
+    return Estimates(values * units, errors * units[:, None], slack * units, grain * units)
 
 
 def _divided(whole: Any, sections: Sequence[Any], level: float) -> tuple[Reals, Any]:
@@ -121,11 +124,7 @@ def _divided(whole: Any, sections: Sequence[Any], level: float) -> tuple[Reals, 
 
 
 def _unknown(sections: int) -> Pooled:
-    return Pooled(math.nan, np.full(sections, math.nan), math.nan, 0.0, False)
-
-
-def _thin(half: float, tail: float, size: float) -> bool:
-    return half > _WIDEST * tail or tail * size < _FEWEST_BEYOND
+    return Pooled(math.nan, np.full(sections, math.nan), math.nan, 0.0)
 
 
 def _woodruff(
@@ -142,9 +141,11 @@ def _woodruff(
     """
     below, size = ratios(*counts.T[:, None].astype(np.float64)), int(counts[:, 1].sum())
     (half,) = below.half_widths(confidence).tolist()
-    thin = _thin(half, min(level, 1 - level), size)
+    tail = min(level, 1 - level)
+    excess = half / (_WIDEST * tail)
+    thin = max(excess * excess, _ENOUGH_BEYOND / (tail * size)), tail * size < _FEWEST_BEYOND
     if not half:
-        return Pooled(value, np.zeros(len(counts)), slack, 0.0, thin)
+        return Pooled(value, np.zeros(len(counts)), slack, 0.0, *thin)
     low, high, alike = between(max(0.0, level - half), min(1.0, level + half))
     width, lumpy = max(high - value, value - low), alike / size > half
-    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, thin)
+    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, *thin)

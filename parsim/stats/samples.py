@@ -1,4 +1,4 @@
-"""Student's t intervals for many samples at once: a row for each, a column for each observation.
+"""Intervals for many samples at once: a row for each, a column for each observation.
 
 Every estimate is treated as its true value plus a mean of independent errors. So means, ratios
 and quantiles share one interval, and one way to pair them for a difference.
@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaincinv
 
-from parsim.stats.intervals import t_quantile
+from parsim.stats.intervals import reaches, t_quantile
 
 Reals = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -26,11 +27,25 @@ class Estimates(NamedTuple):
     grain: Reals
     """How far each could jump, if it moves in steps. Pairing does not cancel that."""
 
+    def bounds(self, confidence: float) -> tuple[Reals, Reals]:
+        """Return the ends of each interval. It is Student's t, widened on a skewed side."""
+        below, above = reaches(self.errors.shape[1], skewness(self.errors), confidence)
+        spread = self._standard_errors()
+        return self.values - self.slack - below * spread, self.values + self.slack + above * spread
+
     def half_widths(self, confidence: float) -> Reals:
-        """Return the half-width of each interval."""
+        """Return the half-width of each plain t interval, which makes no allowance for skewness."""
+        t = t_quantile(self.errors.shape[1] - 1, confidence)
+        return self.slack + t * self._standard_errors()
+
+    def _standard_errors(self) -> Reals:
         n, (errors, unit) = self.errors.shape[1], _scaled(self.errors)
         spread: Reals = unit * np.sqrt((errors * errors).sum(axis=1) / (n * (n - 1)))
-        return self.slack + t_quantile(n - 1, confidence) * spread
+        return spread
+
+    def withheld(self, where: Mask) -> "Estimates":
+        """Return the same values, with no interval in some of the samples."""
+        return self._replace(errors=np.where(where[:, None], np.nan, self.errors))
 
     def less(self, baseline: int) -> "Estimates":
         """Return each one's difference from one of them, observation by observation."""
@@ -85,6 +100,14 @@ def skewness(observed: Reals) -> Reals:
     return np.nan_to_num(
         quotient((errors * errors * errors).mean(axis=1), second * np.sqrt(second))
     )
+
+
+def share_bounds(shares: Reals, trials: Reals, confidence: float) -> tuple[Reals, Reals]:
+    """Return Clopper and Pearson's exact intervals, for the shares of some trials that said yes."""
+    risk, yes, no = (1 - confidence) / 2, shares * trials, (1 - shares) * trials
+    low = np.where(yes > 0, betaincinv(yes, no + 1, risk), 0.0)
+    high = np.where(no > 0, 1 - betaincinv(no, yes + 1, risk), 1.0)
+    return low, high
 
 
 def unseen_chance(trials: int, confidence: float) -> float:

@@ -1,25 +1,36 @@
 """Whether the runs of a line or a factory have seen enough failures for their intervals."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from parsim.models.factory.capacity.waits import Breakdown
 from parsim.models.line.spec import LineSpec
 from parsim.stats.intervals import Interval
 
 FEWEST_FAILURES = 100
-"""A run with fewer at a station does not show what they cost."""
+"""A run with fewer at a station does not show well what they cost."""
+FEWEST_FOR_AN_INTERVAL = 10
+"""A run that expects fewer can miss them all, or the long ones, and so gets no interval."""
 NEGLIGIBLE = 1e-5
 """A smaller share of an estimate never matters, however tight its interval."""
 
 
-def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> str | None:
-    """Find a station that fails too seldom in the run, unless that could hardly move an answer."""
+class Rare(NamedTuple):
+    """A station or a tool group that fails too seldom in some runs."""
+
+    name: str
+    expected: float
+    """How many times it fails in them, on average."""
+
+
+def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> Rare | None:
+    """Find the station that fails least often, among those too rare that could move an answer."""
 
     def moves(metric: str, amount: float) -> bool:
         estimate, half_width = known[metric]
         return amount > max(half_width / 4, NEGLIGIBLE * estimate)
 
-    rate = known["throughput"].estimate
+    rate, found = known["throughput"].estimate, []
     for j, station in enumerate(line.stations):
         if not station.failures or jobs * station.failures_per_job >= FEWEST_FAILURES:
             continue
@@ -32,14 +43,14 @@ def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> s
         lost = station.repair_per_job
         slowed = lost / station.machines * rate * rate
         if moves("cycle_time", lost * delayed) or moves("throughput", slowed):
-            return f"station {line.names[j]} fails fewer than {FEWEST_FAILURES} times in it"
-    return None
+            found.append(Rare(line.names[j], jobs * station.failures_per_job))
+    return min(found, key=lambda rare: rare.expected, default=None)
 
 
-def rare_breakdowns(kinds: Iterable[Breakdown], time: float, half_width: float) -> list[str]:
+def rare_breakdowns(kinds: Iterable[Breakdown], time: float, half_width: float) -> list[Rare]:
     """Return the group of each kind that is seldom seen in a time, yet could move cycle_time."""
     return [
-        group
+        Rare(group, rate * time)
         for group, rate, delay in kinds
         if rate * time < FEWEST_FAILURES and delay > half_width / 4
     ]

@@ -13,6 +13,14 @@ from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.studies import estimators
 
+FEWEST_RUNS, FEWEST_CALLS = 30, 300
+"""Where the count is parsim's to choose, the least of a line or a factory, and of a python model.
+
+parsim knows how seldom a machine fails. Of a python model's rare events it knows only what it sees,
+and 300 calls show one that has a chance of 1 in 100 in 95% of runs.
+"""
+MOST_RUNS = 10_000
+"""The most, unless the job gives `max_replications`."""
 _WARMUP_JOBS_PER_PLACE = 50
 """A guess at an automatic warm-up."""
 
@@ -22,11 +30,11 @@ class ReplicateSpec:
     """Independent runs of each scenario. A python model's have no length or warm-up."""
 
     replications: int
-    """With a precision, how many to run first. An antithetic pair counts as two."""
+    """How many to run first. An antithetic pair counts as two."""
     confidence: float = 0.95
     precision: float | None = None
     max_replications: int | None = None
-    """It is set whenever `precision` is."""
+    """If it is set, parsim runs more until the intervals cover, and meet any `precision`."""
     common: bool = True
     antithetic: bool = False
     baseline: int = 0
@@ -35,6 +43,8 @@ class ReplicateSpec:
     jobs: int | None = None
     warmup: float | None = None
     """In jobs if the run's length is, and otherwise in time."""
+    stagger: float = 0.0
+    """With a `warmup` that pilots have found, the most that each replication adds to it."""
 
     @property
     def length_key(self) -> str:

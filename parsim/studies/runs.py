@@ -112,7 +112,9 @@ def timed(
 def _known_seconds(job: JobSpec) -> float | None:
     """Return about how long a job takes one core, unless that depends on what it finds."""
     study = job.study
-    open_ended = isinstance(study, ReplicateSpec) and (study.precision or study.warmup is None)
+    open_ended = isinstance(study, ReplicateSpec) and (
+        study.max_replications or study.warmup is None
+    )
     return None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
 
 

@@ -28,7 +28,7 @@ class Block:
     taps: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, what a tap kept of the observations of each replication, or None."""
     sizes: dict[str, NDArray[Any]] = field(default_factory=dict)
-    """For a python model's sequences that are sketched, their lengths, laid out as the values."""
+    """For a python model's sequences, their lengths, laid out as the values."""
 
 
 def sections(replications: range, length: int) -> list[range]:

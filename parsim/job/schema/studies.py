@@ -39,8 +39,14 @@ _USUAL: Keys = {
     "max_jobs": (COUNT, "With precision, the most jobs to measure."),
     "segments": (COUNT, "Pieces of the run that go in parallel. It never changes the answer."),
     "engine": (words(study.ENGINES), 'What simulates the line. The default is "auto".'),
-    "replications": (COUNT, "Runs of each scenario; with precision, the first. The default is 30."),
-    "max_replications": (COUNT, "With precision, the most runs of each scenario."),
+    "replications": (
+        COUNT,
+        "Runs of each scenario; with precision, the first. By default, enough.",
+    ),
+    "max_replications": (
+        COUNT,
+        "The most runs of each scenario, where parsim chooses their number.",
+    ),
     "common": (TRUTH, "Whether all scenarios use the same random numbers."),
     "antithetic": (TRUTH, "Whether runs come in mirrored pairs."),
     "baseline": (TEXT, "The scenario that the others are compared with. The default is the first."),

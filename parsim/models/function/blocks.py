@@ -55,9 +55,10 @@ class BlockBuilder:
         for name, observations in metrics.observations.items():
             self._waiting.setdefault(name, []).append(observations)
             self._observations += observations.size
+        for name, size in metrics.sizes.items():
             if name not in block.sizes:
                 block.sizes[name] = np.zeros(block.values[name].shape, np.int64)
-            block.sizes[name][row, column] = observations.size
+            block.sizes[name][row, column] = size
         if self._observations > _MOST_WAITING or column == len(block.replications) - 1:
             for name, waiting in self._waiting.items():
                 if name not in block.sketches:

@@ -35,6 +35,8 @@ class Metrics(NamedTuple):
 
     values: dict[str, float]
     observations: dict[str, NDArray[np.float64]]
+    sizes: dict[str, int]
+    """The length of each sequence."""
     shape: dict[str, bool]
     """For each name that the model returned, whether it is a sequence."""
 
@@ -42,7 +44,7 @@ class Metrics(NamedTuple):
 def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
     """Return the metrics in a model's return value, or raise `BadReturn`."""
     entries = _entries(returned)
-    metrics = Metrics({}, {}, {})
+    metrics = Metrics({}, {}, {}, {})
     for name, entry in entries.items():
         name = _name(name)
         observations = None if isinstance(entry, _NUMBERS) else _observations(name, entry)
@@ -51,6 +53,7 @@ def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
             metrics.values[name] = _number(name, entry)
             continue
         metrics.values[name] = _mean(observations.tolist())
+        metrics.sizes[name] = observations.size
         if quantiles:
             metrics.observations[name], observations = observations, np.sort(observations)
         for level in quantiles:

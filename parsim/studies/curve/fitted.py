@@ -21,9 +21,9 @@ class Fitted:
         self, study: CurveSpec, loads: Sequence[float], found: Sequence[Sequence[Pooled]]
     ) -> None:
         self._study, self.loads = study, np.array(loads)
-        metrics = [*map(estimates_of, zip(*found, strict=True))]
-        self.points = [points for points, _ in metrics]
-        self.thins: Mask = np.array([thin for _, thin in metrics])
+        metrics = [*zip(*found, strict=True)]
+        self.points = [*map(estimates_of, metrics)]
+        self.thins: Mask = np.array([[one.growth > 1 for one in own] for own in metrics])
         """By metric and load, whether too little of a tail has been seen."""
         self.falls = falls(self.points[0])
         self.shape = study.shape if study.shape != "auto" else "u" if self.falls else "rising"

@@ -119,14 +119,16 @@ class Point:
         places, *columns = np.hstack(self._runs)
         sections = places.astype(np.int64) // self._stride % self.sections
         mean = ratios(*(np.bincount(sections, column)[None].astype(float) for column in columns))
-        found = [Pooled(float(mean.values[0]), mean.errors[0], 0.0, 0.0, False)]
+        found = [Pooled(float(mean.values[0]), mean.errors[0], 0.0, 0.0)]
         if study.quantiles:
             own = [merged(self._sketches[section]) for section in range(self.sections)]
             self._sketches = {section: [sketch] for section, sketch in enumerate(own)}
             whole, unit = merged(own), self._unit
             for level in study.quantiles:
-                value, errors, slack, _, thin = pooled_quantile(whole, own, level, study.confidence)
-                found.append(Pooled(value * unit, errors * unit, slack * unit, 0.0, thin))
+                value, errors, slack, _, *thin = pooled_quantile(
+                    whole, own, level, study.confidence
+                )
+                found.append(Pooled(value * unit, errors * unit, slack * unit, 0.0, *thin))
         return found
 
     def cumulative_means(self, group: int) -> Reals:

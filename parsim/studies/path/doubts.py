@@ -50,7 +50,9 @@ def too_short(
     known = {name: e.value for name, e in estimates.items() if isinstance(e.value, Interval)}
     if "throughput" not in known:
         return "its jobs all left at one moment"
-    if cause := rare_failures(line, jobs, known) or _in_step(line, jobs):
+    if rare := rare_failures(line, jobs, known):
+        return f"station {rare.name} fails fewer than 100 times in it"
+    if cause := _in_step(line, jobs):
         return cause
     whole = cells[1:-1]
     elapsed, held = [cell.elapsed for cell in whole], [cell.held for cell in whole]

@@ -37,7 +37,7 @@ class OrderStatistics:
             )
         values = np.array(single)
         return [
-            Found(estimates_of(own)[0], values[..., i] if each else None)
+            Found(estimates_of(own), values[..., i] if each else None)
             for i, own in enumerate(zip(*pooled, strict=True))
         ]
 

@@ -21,8 +21,8 @@ from parsim.words import some_of
 Reply = tuple[pa.Table, list[str]]
 """A row for each scenario, metric and question, and any warnings."""
 _THIN = (
-    "Too little has been seen to one side of {} for its interval to be trusted, of {}. Run more or "
-    "longer replications."
+    "No interval is given for {}, of {}, as too little has been seen beyond it. Run more or longer "
+    "replications."
 )
 _TIED = (
     "So many observations are within 0.1% of {} that the share is vague, of {}. Fixed times can "
@@ -84,13 +84,13 @@ def _answered(
             if not own.facts["count"]:
                 continue
             found, unit = answer(own, value, confidence)
-            estimates = estimates_of([found], unit)[0]
-            row["estimate"] = estimate = float(estimates.values[0])
-            if own.facts["interval"]:
-                half = float(estimates.half_widths(confidence)[0])
-                row["low"] = max(least, estimate - half)
-                row["high"] = min(1.0 if column == "within" else math.inf, estimate + half)
-            if doubt := _TIED if found.grain and column == "within" else _THIN * found.thin:
+            estimates = estimates_of([found], unit)
+            row["estimate"] = float(estimates.values[0])
+            if own.facts["interval"] and not found.unbounded:
+                (low,), (high,) = estimates.bounds(confidence)
+                row["low"] = max(least, float(low))
+                row["high"] = min(1.0 if column == "within" else math.inf, float(high))
+            if doubt := _TIED if found.grain and column == "within" else _THIN * found.unbounded:
                 doubts.setdefault((doubt, value), []).append(f'{metric} in "{scenario}"')
     return schemas.table(f"at_{column}", rows), [
         doubt.format(phrase.format(value), some_of(names))

@@ -16,7 +16,7 @@ from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.samples import Reals
 from parsim.studies.replicate.ledger import Ledger
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.model import THIN_TAIL, Metric
 
 NAMES = "sketch", "sketch_ranges"
 
@@ -60,7 +60,9 @@ def tables(names: pa.Array, ledger: Ledger, metrics: Mapping[str, Metric]) -> di
             low, high = (_times(edges, tick) for edges in whole.bounds())
             row = {"scenario": scenario, "metric": name, "count": whole.size, "tick": tick}
             row |= {"buckets": len(low), "sections": len(sections)}
-            row["interval"] = not np.isnan(metric.estimates.errors[i]).any()
+            # A thin tail says nothing of other levels.
+            short = any(own.withheld[i] for own in metric.shortfalls if own.cause != THIN_TAIL)
+            row["interval"] = not (short or np.isnan(metric.estimates.errors[i]).any())
             if whole.size:
                 row |= {"least": float(low[0]), "most": float(high[-1])}
                 row |= {"least_ticks": whole.least, "most_ticks": whole.most} if tick else {}

@@ -32,8 +32,9 @@ def tables(
         for estimator, own in found.items():
             row = {"has": has, "metric": source.name, "level": source.level, "estimator": estimator}
             estimates = own[name].estimates
-            values, half = estimates.values, estimates.half_widths(study.confidence)
-            ends = {"low": np.maximum(least, values - half), "high": values + half}
+            values = estimates.values
+            low, high = metric._replace(estimates=estimates).bounds(study.confidence)
+            ends = {"low": np.maximum(least, low), "high": high}
             difference = quotient(values - sketch, np.abs(sketch))
             quantiles.append({**row, "estimate": values, **ends, "relative_difference": difference})
             if estimator == MAX_MIN:

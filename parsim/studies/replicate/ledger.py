@@ -30,6 +30,8 @@ class Ledger:
         self._spare = list(stored)
         self._first: list[str] = []
         self._values: dict[str, NDArray[np.float64]] = {}
+        self.sizes: dict[str, NDArray[np.float64]] = {}
+        """The lengths of a python model's sequences, laid out as the values."""
         self.sketches: dict[str, dict[int, dict[int, Any]]] = {}
         """By their name, their scenario and their first replication."""
         self.taps: dict[str, dict[int, dict[int, Any]]] = {}
@@ -72,7 +74,9 @@ class Ledger:
         """Make room for this many in all, and add the stored blocks that then fit."""
         more = (0, 0), (0, replications - self.replications)
         self._done = np.pad(self._done, more)
-        self._values = {k: np.pad(v, more, constant_values=np.nan) for k, v in self._values.items()}
+        for held in self._values, self.sizes:
+            for name, own in held.items():
+                held[name] = np.pad(own, more, constant_values=np.nan)
         step = self._edges.step
         for block in self._spare:
             first, last = block.replications[0], block.replications[-1]
@@ -87,10 +91,11 @@ class Ledger:
         self._done[rows, columns] = True
         if rows.start == columns.start == 0:
             self._first = [name for name, v in block.values.items() if not np.isnan(v[0, 0])]
-        for name, values in block.values.items():
-            if name not in self._values:
-                self._values[name] = np.full(self._done.shape, np.nan)
-            self._values[name][rows, columns] = values
+        for held, given in (self._values, block.values), (self.sizes, block.sizes):
+            for name, values in given.items():
+                if name not in held:
+                    held[name] = np.full(self._done.shape, np.nan)
+                held[name][rows, columns] = values
         for name, sums in block.sums.items():
             self._sum(name, sums.shape[1:])[rows, *map(slice, sums.shape[1:])] += sums
         starts = [section.start for section in sections(block.replications, block.section)]

@@ -14,10 +14,10 @@ from parsim.results import schemas
 from parsim.simd import LANES
 from parsim.stats import samples
 from parsim.stats.intervals import Interval
-from parsim.studies.failures import FEWEST_FAILURES, rare_failures
+from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, Thin, quantiles, ratio
+from parsim.studies.replicate.model import Metric, few_jobs, quantiles, ratio, seldom_failing
 from parsim.studies.replicate.pilots import Pilots
 from parsim.studies.replicate.warmups import biases
 from parsim.studies.replicate_spec import ReplicateSpec
@@ -93,14 +93,14 @@ class LineModel:
         values, metrics = ledger.values, {}
         for name, keys in RATIOS.items():
             metrics[name] = ratio(self._study, *(values[key] for key in keys))
-        rare = f"A station fails under {FEWEST_FAILURES} times in all, too seldom for the intervals"
-        thin = Thin(self._rare_failures(ledger, metrics), rare)
-        metrics["throughput"] = metrics["throughput"]._replace(thin=thin)
+        metrics["throughput"] = metrics["throughput"].lacking(few_jobs(values["jobs"]))
+        cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
+        failures = seldom_failing(self._rare_failures(ledger, metrics), cause)
         if self._plan.quantiles:
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self._plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
-        return metrics
+        return {name: metric.lacking(failures) for name, metric in metrics.items()}
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
@@ -127,9 +127,9 @@ class LineModel:
             rows += station_rows(scenario, shares)
         return {"stations": schemas.table("stations", rows)}
 
-    def _rare_failures(self, ledger: Ledger, metrics: dict[str, Metric]) -> samples.Mask:
-        """Return the scenarios in which a station has not yet shown what its failures cost."""
-        rare = np.zeros(len(self._scenarios), np.bool_)
+    def _rare_failures(self, ledger: Ledger, metrics: dict[str, Metric]) -> list[Sequence[Rare]]:
+        """Return for each scenario any station that has not yet shown what its failures cost."""
+        rare: list[Sequence[Rare]] = [()] * len(self._scenarios)
         lines = self._pilots.lines.items()
         if failing := {i: line for i, line in lines if any(s.failures for s in line.stations)}:
             confidence = self._study.confidence
@@ -138,7 +138,8 @@ class LineModel:
                 known = {
                     k: Interval(m.estimates.values[i], halves[k][i]) for k, m in metrics.items()
                 }
-                rare[i] = bool(rare_failures(line, int(ledger.values["jobs"][i].sum()), known))
+                if found := rare_failures(line, int(ledger.values["jobs"][i].sum()), known):
+                    rare[i] = [found]
         return rare
 
     def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:

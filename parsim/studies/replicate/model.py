@@ -4,23 +4,34 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 import pyarrow as pa
 
 from parsim.models.tap.plan import Tapping
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile
-from parsim.stats.samples import Estimates, Mask, Reals, quotient, ratios
+from parsim.stats.samples import Estimates, Mask, Reals, quotient, ratios, share_bounds
+from parsim.studies.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.ledger import Ledger, Merger, Part
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.tally.block import Block, quantile_name
 from parsim.work import Procedure, Task
 
+_ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
+"""How many observations of a ratio are to have counted something, and must for an interval."""
+_ENOUGH_JOBS = 1000
+THIN_TAIL = "too little has been seen beyond the quantile"
 
-class Thin(NamedTuple):
-    """The scenarios that have seen too little of something rare, and the start of a warning."""
 
-    scenarios: Mask
+class Shortfall(NamedTuple):
+    """Something that each scenario's replications must have seen enough of."""
+
+    growth: Reals
+    """By what factor their number must grow. At 1 or less it is enough."""
+    withheld: Mask
+    """Where they have seen too little for any interval."""
     cause: str
+    """Why that is, as the end of a sentence."""
 
 
 class Source(NamedTuple):
@@ -43,16 +54,37 @@ class Metric(NamedTuple):
     """Its value in each replication."""
     estimates: Estimates
     method: str
-    thin: Thin | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
     missing: Mask | None = None
     """The scenarios that do not have this metric at all."""
+    least: float = -math.inf
     most: float = math.inf
-    """It is never above this."""
+    """It is never outside these."""
+    trials: Reals | None = None
+    """For a share whose observations were all 0 or 1, how many they are. Elsewhere it is 0."""
     aside: Mask | None = None
-    """The scenarios in which its errors have no say in a precision, or in a doubt of skewness."""
-    product: str = ""
-    """The product that it is of, if any. All products' metrics share their warnings."""
+    """The scenarios in which it has no say in the number of replications."""
     source: Source | None = None
+
+    def lacking(self, shortfall: Shortfall) -> "Metric":
+        """Return it with one more shortfall."""
+        return self._replace(shortfalls=(*self.shortfalls, shortfall))
+
+    @property
+    def withheld(self) -> Mask:
+        """The scenarios that have seen too little for an interval."""
+        none = np.zeros(len(self.each), np.bool_)
+        return np.asarray(np.any([none, *(own.withheld for own in self.shortfalls)], axis=0))
+
+    def bounds(self, confidence: float) -> tuple[Reals, Reals]:
+        """Return the ends of each scenario's interval, which are NaN if it has none."""
+        low, high = self.estimates.bounds(confidence)
+        none = self.withheld | np.isnan(low)
+        if self.trials is not None:
+            exact = share_bounds(self.estimates.values, self.trials, confidence)
+            low, high = np.where(self.trials > 0, exact, (low, high))
+        low, high = np.where(none, np.nan, np.clip((low, high), self.least, self.most))
+        return low, high
 
 
 class Model(Protocol):
@@ -91,7 +123,43 @@ def ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
     estimates = ratios(above, below)
     if study.antithetic:
         estimates = estimates.in_pairs()
-    return Metric(quotient(above, below), estimates, "ratio of totals")
+    metric = Metric(quotient(above, below), estimates, "ratio of totals")
+    return metric.lacking(seldom_counted(study, below))
+
+
+def seldom_counted(study: ReplicateSpec, counts: Reals) -> Shortfall:
+    """Return the shortfall of a metric of things that some replications have none of."""
+    observed, seen = counts.shape[1] // (1 + study.antithetic), _observations(study, counts > 0)
+    growth = np.where((seen > 0) & (seen < observed), _ENOUGH_COUNTED / np.maximum(1, seen), 0.0)
+    withheld = (seen > 0) & (seen < max(2, min(_FEWEST_COUNTED, observed / 2)))
+    return Shortfall(growth, withheld, "too few replications had anything to measure")
+
+
+def seldom_failing(rare: Sequence[Sequence[Rare]], cause: str) -> Shortfall:
+    """Return the shortfall of scenarios, each with its kinds of failure that are too rare."""
+    fewest = np.array([min((one.expected for one in own), default=math.inf) for own in rare])
+    fewest[fewest == 0] = math.inf  # Nothing was measured, and more replications would not help.
+    return Shortfall(FEWEST_FAILURES / fewest, fewest < FEWEST_FOR_AN_INTERVAL, cause)
+
+
+def few_jobs(finished: Reals) -> Shortfall:
+    """Return the shortfall of runs that are too short, in all, to have met a rare long time."""
+    jobs = finished.sum(axis=1)
+    growth = np.where(jobs > 0, _ENOUGH_JOBS / np.maximum(1, jobs), 0.0)
+    return Shortfall(growth, np.zeros(len(jobs), np.bool_), "")
+
+
+def trials_of(study: ReplicateSpec, shares: Reals) -> Reals:
+    """Return each scenario's count of observations, if its replications' shares are all 0 or 1."""
+    given = ~np.isnan(shares)
+    flags = (np.isin(shares, (0, 1)) | ~given).all(axis=1)
+    return np.where(flags, _observations(study, given), 0.0)
+
+
+def _observations(study: ReplicateSpec, holds: Mask) -> Reals:
+    """Return in how many of each scenario's observations something holds. A pair is one."""
+    seen = holds.reshape(len(holds), -1, 1 + study.antithetic).any(axis=2)
+    return np.asarray(seen.sum(axis=1), np.float64)
 
 
 def quantiles(
@@ -114,13 +182,13 @@ def quantiles(
             own.append(pooled_quantile(whole, sections, level, study.confidence))
     metrics = {}
     for level, own in found.items():
-        estimates, thin = estimates_of(own, 1.0 if ticks is None else ticks)
+        growth = np.array([one.growth for one in own])
         metric = quantile_name(name, level) + label
         metrics[metric] = Metric(
             ledger.values[metric],
-            estimates,
+            estimates_of(own, 1.0 if ticks is None else ticks),
             "pooled sketch, Woodruff",
-            Thin(thin, f"Too little has been seen beyond {metric} for its interval"),
+            (Shortfall(growth, np.array([one.unbounded for one in own]), THIN_TAIL),),
             source=Source(name + label, level, merged, wholes, ticks),
         )
     return metrics

@@ -4,14 +4,13 @@ The decisions use the values alone, so a study stops at the same count on any po
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from parsim.stats.intervals import COCHRAN
-from parsim.stats.samples import Estimates, Reals
+from parsim.stats.samples import Mask, Reals
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.model import Metric, Shortfall
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 from parsim.words import some_of
@@ -19,24 +18,16 @@ from parsim.words import some_of
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""
 _MARGIN = 1.15
-_BLIND_GROWTH = 3.0
-"""The growth where something rare has been seen too seldom to forecast from."""
-_SKEW_DOUBTFUL = 10
-"""Times the squared skewness, the observations with which a 95% interval covers about 93% of the
-time. With `COCHRAN` it is 94%."""
+_PER_SQUARED_SKEWNESS = 10
+"""With so many observations, times their squared skewness, an interval's long side is widened by
+at most about 60%."""
 
 
 def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) -> int | None:
     """Return how many replications to have next, or None if the study is over."""
-    if not study.precision or not study.max_replications or count >= study.max_replications:
+    if not study.max_replications or count >= study.max_replications:
         return None
-    metrics = _counting(metrics)
-    growth = max(
-        max(_growth(study, metric.estimates).max(), _skewed(metric.estimates, COCHRAN).max())
-        for metric in metrics.values()
-    )
-    if any(metric.thin and metric.thin.scenarios.any() for metric in metrics.values()):
-        growth = max(growth, _BLIND_GROWTH)
+    growth = max(float(own.max()) for metric in metrics.values() for own in _growths(study, metric))
     if growth <= 1:
         return None
     more = count * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth))
@@ -46,74 +37,118 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
 def doubt(
     study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str = ""
 ) -> None:
-    """Warn of what this many replications have not given. `more` says how to get more of them."""
-    more = more or f"Raise study.{'max_replications' if study.precision else 'replications'}"
-    metrics = _counting(metrics)
-    products = [name for name, metric in metrics.items() if metric.product]
+    """Say what this many replications have not given. `more` says how to get more of them."""
+    if not more:
+        key = "max_replications" if count == study.max_replications else "replications"
+        more = f"Raise study.{key}"
+    if study.precision:
+        _doubt_precision(study, count, metrics, said, more)
+
+    def advice(growths: Mapping[str, Reals]) -> str:
+        enough = rounded(count * max(float(growth.max()) for growth in growths.values()))
+        return f"About {enough:,.0f} replications would do. {more}"
+
+    by_cause: dict[str, dict[str, Shortfall]] = {}
     for name, metric in metrics.items():
-        names = [name] if not metric.product else products if name == products[0] else []
-        growths = {n: _growth(study, metrics[n].estimates) for n in names if study.precision}
-        if growths := {n: growth for n, growth in growths.items() if growth.max() > 1}:
-            worst = max(growths, key=lambda n: growths[n].max())
-            text = _missed(study, count, worst, metrics[worst].estimates, growths[worst], more)
-            if others := [n for n in growths if n != worst]:
-                text += f" It was also missed by {some_of(others)}."
-            said.warn_where(text, np.max([*growths.values()], axis=0) > 1)
-        skews = {n: _skewed(metrics[n].estimates, _SKEW_DOUBTFUL) > 1 for n in names}
-        if skewed := [n for n, mask in skews.items() if mask.any()]:
-            verb, whose = ("are", "each") if skewed[1:] else ("is", "its")
-            said.warn_where(
-                f"{some_of(skewed)} {verb} skewed, and with {count:,} replications {whose} "
-                f"interval may cover less often than it claims. {more}.",
-                np.any([*skews.values()], axis=0),
-            )
-        if metric.thin:
-            said.warn_where(
-                f"{metric.thin.cause} to be trusted. {more}, or make the replications longer.",
-                metric.thin.scenarios,
-            )
-
-
-def _counting(metrics: Mapping[str, Metric]) -> dict[str, Metric]:
-    """Return the metrics as if they were exact wherever they are set aside."""
-    counting = dict(metrics)
-    for name, metric in metrics.items():
-        if (aside := metric.aside) is not None:
-            errors = np.where(aside[:, None], 0.0, metric.estimates.errors)
-            counting[name] = metric._replace(estimates=metric.estimates._replace(errors=errors))
-    return counting
-
-
-def _growth(study: ReplicateSpec, estimates: Estimates) -> Reals:
-    """Forecast by what factor each sample must grow: a half-width falls with its square root."""
-    assert study.precision
-    chance = estimates.half_widths(study.confidence) - estimates.slack
-    allowed = np.maximum(0, study.precision * np.abs(estimates.values) - estimates.slack)
-    with np.errstate(all="ignore"):
-        return np.where(chance > 0, (chance / allowed) * (chance / allowed), 0.0)
-
-
-def _skewed(estimates: Estimates, rule: float) -> Reals:
-    """Return by what factor each sample must grow, for its skewness."""
-    skewness = estimates.skewness()
-    return rule * skewness * skewness / int(estimates.errors.shape[1])
-
-
-def _missed(
-    study: ReplicateSpec, count: int, name: str, estimates: Estimates, growth: Reals, more: str
-) -> str:
-    worst = int(growth.argmax())
-    value, half = estimates.values[worst], estimates.half_widths(study.confidence)[worst]
-    missed = (
-        f"The precision of {study.precision:g} was not reached by {name}: the run stopped at the "
-        f"cap of {count:,} replications."
-    )
-    if half >= abs(value):
-        return (
-            f"{missed} Its interval includes 0, where a relative precision may be out of reach. "
-            "Give study.replications in place of precision, or raise study.max_replications."
+        for shortfall in metric.shortfalls:
+            if shortfall.withheld.any():
+                by_cause.setdefault(shortfall.cause, {})[name] = shortfall
+    for cause, short in by_cause.items():
+        growths = {name: np.where(own.withheld, own.growth, 0.0) for name, own in short.items()}
+        said.warn_where(
+            f"No interval is given for {some_of([*short])}, as {cause}. {advice(growths)}, or "
+            "make the replications longer.",
+            np.any([own.withheld for own in short.values()], axis=0),
         )
-    return (
-        f"{missed} It has {half / abs(value):.2g}, and would need about "
-        f"{rounded(growth[worst] * count):,.0f}. {more}, or ask for less precision."
+
+    growths = {
+        name: np.where(metric.withheld, 0.0, _counted(metric, _for_skewness(metric)))
+        for name, metric in metrics.items()
+    }
+    if skewed := _above_one(growths):
+        verb, whose = (
+            ("are", "their intervals are") if len(skewed) > 1 else ("is", "its interval is")
+        )
+        said.warn_where(
+            f"{some_of([*skewed])} {verb} skewed, so with {count:,} replications {whose} widened. "
+            f"{advice(skewed)}.",
+            _anywhere(skewed),
+        )
+
+
+def _growths(study: ReplicateSpec, metric: Metric) -> Iterator[Reals]:
+    """Yield by what factor each scenario's sample must grow, for each of the reasons."""
+    yield _counted(metric, _for_skewness(metric))
+    if study.precision:
+        yield _counted(metric, _for_precision(study, metric))
+    for shortfall in metric.shortfalls:
+        yield _counted(metric, shortfall.growth)
+
+
+def _counted(metric: Metric, growth: Reals) -> Reals:
+    """Return a growth, but none in the scenarios where a metric is set aside."""
+    return growth if metric.aside is None else np.where(metric.aside, 0.0, growth)
+
+
+def _for_skewness(metric: Metric) -> Reals:
+    skewness = metric.estimates.skewness()
+    if metric.trials is not None:  # Their interval is exact at any count.
+        skewness = np.where(metric.trials > 0, 0.0, skewness)
+    return _PER_SQUARED_SKEWNESS * skewness * skewness / int(metric.estimates.errors.shape[1])
+
+
+def _for_precision(study: ReplicateSpec, metric: Metric) -> Reals:
+    """An interval narrows with the square root of the count. What was always 0 has no precision."""
+    assert study.precision
+    values, errors, slack, _ = metric.estimates
+    chance = _longer_side(metric, study.confidence) - slack
+    allowed = np.maximum(0, study.precision * np.abs(values) - slack)
+    with np.errstate(all="ignore"):
+        excess = np.where(chance > 0, chance / allowed, 0.0)
+        # The bound on what has never happened narrows with the count itself.
+        return np.where(errors.any(axis=1), excess * excess, np.where(values == 0, 0.0, excess))
+
+
+def _longer_side(metric: Metric, confidence: float) -> Reals:
+    low, high = metric.bounds(confidence)
+    values = metric.estimates.values
+    return np.maximum(high - values, values - low)
+
+
+def _above_one(growths: Mapping[str, Reals]) -> dict[str, Reals]:
+    return {name: growth for name, growth in growths.items() if growth.max() > 1}
+
+
+def _anywhere(growths: Mapping[str, Reals]) -> Mask:
+    return np.asarray(np.max([*growths.values()], axis=0) > 1)
+
+
+def _doubt_precision(
+    study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str
+) -> None:
+    missed = _above_one({n: _counted(m, _for_precision(study, m)) for n, m in metrics.items()})
+    if not missed:
+        return
+    name = max(missed, key=lambda name: missed[name].max())
+    worst = int(missed[name].argmax())
+    value = abs(metrics[name].estimates.values[worst])
+    side = _longer_side(metrics[name], study.confidence)[worst]
+    text = (
+        f"The precision of {study.precision:g} was not reached by {name}: the run stopped at the "
+        f"cap of {count:,} replications. "
     )
+    if side >= value:
+        text += (
+            "Its interval is wider than its estimate, and near 0 a relative precision may be out "
+            "of reach. Give study.replications in place of precision, or raise "
+            "study.max_replications."
+        )
+    else:
+        enough = rounded(missed[name][worst] * count)
+        text += (
+            f"It has {side / value:.2g}, and would need about {enough:,.0f}. {more}, or ask for "
+            "less precision."
+        )
+    if others := [other for other in missed if other != name]:
+        text += f" It was also missed by {some_of(others)}."
+    said.warn_where(text, _anywhere(missed))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.results.schemas import from_columns, nullable, taken
-from parsim.stats.samples import Estimates
+from parsim.stats.samples import Reals, unseen_chance
 from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate_spec import ReplicateSpec
 
@@ -23,32 +23,44 @@ def tables(
     compared = has & has[study.baseline]
     compared[study.baseline] = False
 
-    def rows(
-        kept: Any, estimates: Sequence[Estimates], lowest: float, highest: Any
-    ) -> dict[str, Any]:
+    def rows(kept: Any, found: Sequence[tuple[Reals, Reals, Reals]]) -> dict[str, Any]:
         scenarios, which = np.nonzero(kept)
-        values = np.stack([e.values for e in estimates], axis=1)[kept]
-        half = np.stack([e.half_widths(study.confidence) for e in estimates], axis=1)[kept]
+        values, low, high = (np.stack(own, axis=1)[kept] for own in zip(*found, strict=True))
         return {
             "scenario": taken(names, scenarios),
             "metric": taken(pa.array(metrics.keys()), which),
             "estimate": nullable(values),
-            "low": nullable(np.maximum(lowest, values - half)),
-            "high": nullable(np.minimum(highest[which], values + half)),
+            "low": nullable(low),
+            "high": nullable(high),
             "n": np.full(len(which), observations),
             "method": taken(pa.array(m.method + pairs for m in metrics.values()), which),
         }
 
-    own = [metric.estimates for metric in metrics.values()]
-    most = np.array([metric.most for metric in metrics.values()])
-    less = [estimates.less(study.baseline) for estimates in own]
-    differences = rows(compared, less, -np.inf, np.full_like(most, np.inf))
+    own = []
+    for metric in metrics.values():
+        low, high = metric.bounds(study.confidence)
+        own.append((metric.estimates.values, np.maximum(least, low), high))
+    differences = rows(compared, [_difference(study, metric) for metric in metrics.values()])
     differences["baseline"] = taken(names, np.full(len(differences["n"]), study.baseline))
     return {
-        "summary": from_columns("summary", rows(has, own, least, most)),
+        "summary": from_columns("summary", rows(has, own)),
         "differences": from_columns("differences", differences),
         "replications": _replications(names, metrics),
     }
+
+
+def _difference(study: ReplicateSpec, metric: Metric) -> tuple[Reals, Reals, Reals]:
+    """Return each scenario less the baseline, and the ends of that interval."""
+    less = metric.estimates.withheld(metric.withheld).less(study.baseline)
+    low, high = less.bounds(study.confidence)
+    if metric.trials is not None:
+        # Two shares that have agreed in every trial may still differ in one that is yet to come.
+        trials = np.minimum(metric.trials, metric.trials[study.baseline])
+        for i in np.flatnonzero((trials > 0) & (low == high)):
+            unseen = unseen_chance(int(trials[i]), study.confidence)
+            low[i], high[i] = low[i] - unseen, high[i] + unseen
+    widest = metric.most - metric.least
+    return less.values, np.maximum(-widest, low), np.minimum(widest, high)
 
 
 def _replications(names: pa.Array, metrics: Mapping[str, Metric]) -> pa.Table:

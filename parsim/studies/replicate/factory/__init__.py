@@ -20,7 +20,7 @@ from parsim.models.plan import Plan
 from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.stats.samples import Mask
-from parsim.studies.failures import FEWEST_FAILURES, rare_breakdowns
+from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
 from parsim.studies.loads import listed
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.factory import metrics as measures
@@ -30,7 +30,7 @@ from parsim.studies.replicate.factory.doubts import Doubts
 from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, Thin
+from parsim.studies.replicate.model import Metric, seldom_failing
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
@@ -98,14 +98,13 @@ class FactoryModel:
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self._study.confidence)
         seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
-        if not (names := [*dict.fromkeys(name for own in seldom for name in own)]):
-            return metrics
+        names = [one.name for own in seldom for one in own if one.expected < FEWEST_FOR_AN_INTERVAL]
         cause = (
-            f"There are under {FEWEST_FAILURES} breakdowns of some kind at "
-            f"{listed('group', names)}, too few for the intervals"
+            f"under {FEWEST_FOR_AN_INTERVAL} breakdowns of some kind are expected in all at "
+            f"{listed('group', [*dict.fromkeys(names)]) if names else 'a group'}"
         )
-        thin = Thin(np.array([bool(own) for own in seldom]), cause)
-        return metrics | {"cycle_time": cycle_time._replace(thin=thin)}
+        failures = seldom_failing(seldom, cause)
+        return {name: metric.lacking(failures) for name, metric in metrics.items()}
 
     @functools.cached_property
     def _chancy(self) -> Mask:
@@ -156,7 +155,7 @@ class FactoryModel:
                 "With no warm-up, wip is still drifting: the estimates are of the start, and not "
                 "of the steady state."
             )
-        measures.doubt(self._study, ledger, moving, self._chancy, said)
+        measures.doubt(self._study, ledger, moving, said)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always
