@@ -177,9 +177,9 @@ class Reference:
         if lot.released >= 0:
             self.totals["sources", "timed", lot.source] += 1
             self.totals["sources", "held", lot.source] += self.now - lot.released
-            if lot.due is not None:
-                self.totals["sources", "dated", lot.source] += 1
-                self.totals["sources", "on_time", lot.source] += self.now <= lot.due
+        if lot.due is not None:
+            self.totals["sources", "dated", lot.source] += 1
+            self.totals["sources", "on_time", lot.source] += self.now <= lot.due
 
     # Dispatching
 

@@ -98,7 +98,14 @@ def test_initial_lots_start_in_their_queue_and_have_no_cycle_time():
     product = lots([0], on("A", 1), on("B", 3), initial=[{"step": 2, "lots": 2, "due": 50}])
     run = Timeline(AB, product, transport=1)
     assert run.left == [9, 3, 6]
-    assert run.source(1, "finished", "area", "timed", "held", "on_time") == (2, 9, 0, 0, 0)
+    assert run.source(1, "finished", "area", "timed", "held") == (2, 9, 0, 0)
+
+
+def test_initial_lots_are_on_time_or_late_if_they_have_a_due_date():
+    # They leave at 1, 2, 3 and 4. The last has no due date.
+    initial = [{"step": 1, "due": due} for due in (-1, 2, 2.5)] + [{"step": 1}]
+    run = Timeline(A, lots([9], on("A", 1), initial=initial))
+    assert run.source(1, "finished", "dated", "on_time") == (4, 3, 1)
 
 
 def test_transport_comes_between_steps_even_at_one_group_and_is_not_queueing():

@@ -147,7 +147,7 @@ def _metric(
     if bracket and product not in names:
         advice = values.nearest(f"[{product}", [f"[{one}" for one in names])
         raise Fault(key, f"{shown(given)} names no product. {advice}")
-    dated = {names[r.product] for r in factory.releases if r.due or r.dues}
+    dated = {names[product] for product in factory.dated}
     if name == "on_time" and not (product in dated if bracket else dated):
         raise Fault(key, f"{shown(given)} needs due dates. Give the releases a due.")
     return metric, levels, _GOALS[name]

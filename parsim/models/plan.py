@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+NEARLY_FIXED = 0.02
+"""With a stagger, a machine starts at a random age if its uptime's squared cv is under this."""
+FIRST_LIVES = 4
+"""Its first failure then comes within this many uptimes."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -19,8 +24,15 @@ class Plan:
     """Whether replication 2k + 1 takes the complement of each word of replication 2k."""
     reach: float = 0.0
     """A factory takes the tick of a run of this many jobs, if that is more than it has."""
+    stagger: float = 0.0
+    """Each replication warms up for a random part of this more, to meet any rhythm at random.
+
+    The part is the mean of four uniform draws. That leaves under 0.3% of the phase of any cycle
+    of up to a quarter of the stagger, where one draw would leave 7%. It is the same in all the
+    scenarios that share streams, and in both halves of an antithetic pair.
+    """
 
     @property
     def length(self) -> float:
-        """The jobs or the time of a whole replication, with its warm-up."""
-        return self.warmup + (self.jobs or self.horizon or 0)
+        """The most jobs or time of a whole replication, with its warm-up."""
+        return self.warmup + self.stagger + (self.jobs or self.horizon or 0)

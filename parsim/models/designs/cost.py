@@ -50,7 +50,7 @@ def observation_seconds(line: LineSpec, plan: Plan, metric: str) -> float:
 
 def takes(plan: Plan, metric: str) -> bool:
     """Whether any line can share draws."""
-    return bool(plan.jobs) and metric in _METRICS
+    return bool(plan.jobs) and not plan.stagger and metric in _METRICS
 
 
 def fits(plan: Plan, *, stages: Any, machines: Any, failures: Any, service: Any, pace: Any) -> Any:

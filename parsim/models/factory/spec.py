@@ -246,6 +246,12 @@ class FactorySpec:
         return [release.product for release in self.releases] + list(range(len(self.products)))
 
     @property
+    def dated(self) -> set[int]:
+        """The products of which some lots have a due date, whether released or initial."""
+        released = {release.product for release in self.releases if release.due or release.dues}
+        return released | {lot.product for lot in self.initial if lot.due is not None}
+
+    @property
     def limits(self) -> list[tuple[int, int]]:
         """The product and the step at which each queue-time limit starts."""
         return [

@@ -23,8 +23,8 @@ class Totals(NamedTuple):
 
     `released` lots, which initial ones are not, and those `turned_away` besides; `finished` lots;
     the `area` under the lots in the factory; of the finished lots that are not initial, how many
-    were `timed` and the ticks that they were `held`; of those that were given a due date, how many
-    were `dated` and `on_time`.
+    were `timed` and the ticks that they were `held`; of all the finished lots, how many were
+    `dated`, as they had been given a due date, and how many of those were `on_time`.
     """
     groups: dict[str, Reals]
     """For each group:

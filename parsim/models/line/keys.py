@@ -10,3 +10,5 @@ SLOT_DRAWS, LEFTOVER_DRAWS, COUNT_DRAWS, GAP_DRAWS = range(4)
 """The purposes of the potential-event engine's draws."""
 STATION_DRAWS, ARRIVAL_DRAWS = 4, 7
 """The recursion's purposes. A station has three: service, uptime and repair."""
+PHASE_DRAWS = 8
+"""The purpose of the draws that stagger replications."""

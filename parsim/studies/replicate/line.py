@@ -16,9 +16,11 @@ from parsim.stats import samples
 from parsim.stats.intervals import Interval
 from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
 from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import steady
 from parsim.studies.replicate.ledger import Ledger, Part, size
 from parsim.studies.replicate.model import Metric, few_jobs, quantiles, ratio, seldom_failing
 from parsim.studies.replicate.pilots import Pilots
+from parsim.studies.replicate.scouting import shared_repair
 from parsim.studies.replicate.warmups import biases
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.specs import JobSpec
@@ -42,7 +44,7 @@ class LineModel:
         assert isinstance(study, ReplicateSpec)
         self._study, self._scenarios = study, job.lines
         self._pilots = Pilots(job, study)
-        self._plan = Plan(
+        self.plan = Plan(
             job.seed,
             study.jobs,
             study.horizon,
@@ -59,13 +61,14 @@ class LineModel:
 
     def scout(self, said: Remarks) -> Procedure[float]:
         """Look for unstable lines, and find the warm-up if the job gives none."""
-        self._plan = dataclasses.replace(self._plan, warmup=(yield from self._pilots.warmup(said)))
-        return self._plan.warmup
+        warmup, stagger = yield from self._pilots.warmup(said)
+        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        return warmup
 
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
         lines = self._pilots.lines.values()
-        seconds = max(cost.replication_seconds(line, self._plan) for line in lines)
+        seconds = max(cost.replication_seconds(line, self.plan) for line in lines)
         seconds += max(map(cost.scenario_seconds, lines)) / self._study.replications
         count = max(least, math.ceil(_TASK_SECONDS / seconds))
         if LANES * seconds < _LONGEST_SECONDS:
@@ -80,7 +83,7 @@ class LineModel:
         tasks = [
             Task(
                 run.replicate,
-                (lines[part[0]], self._plan, *part, section, tapping and tapping.of(part[0])),
+                (lines[part[0]], self.plan, *part, section, tapping and tapping.of(part[0])),
                 size(part),
                 lookup=False,
             )
@@ -94,13 +97,16 @@ class LineModel:
         for name, keys in RATIOS.items():
             metrics[name] = ratio(self._study, *(values[key] for key in keys))
         metrics["throughput"] = metrics["throughput"].lacking(few_jobs(values["jobs"]))
+        if self.plan.stagger:
+            metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
         cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
         failures = seldom_failing(self._rare_failures(ledger, metrics), cause)
-        if self._plan.quantiles:
-            ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self._plan)
+        if self.plan.quantiles:
+            ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
-        return {name: metric.lacking(failures) for name, metric in metrics.items()}
+        metrics = {name: metric.lacking(failures) for name, metric in metrics.items()}
+        return steady.withheld(metrics, self._unsteady(ledger))
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
@@ -109,15 +115,18 @@ class LineModel:
         yield from ()
         longer = f"Make study.{self._study.length_key} greater."
         said.warn_where(
-            f"In some replications no job left the line, or no time passed. {longer}",
-            (ledger.values["jobs"] * ledger.values["elapsed"] == 0).any(axis=1),
+            f"No job left the line, or no time passed. {longer}",
+            ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
         )
-        said.warn(
-            "The line keeps a rhythm, from times that are fixed or nearly so. Every replication "
-            f"meets it at the same point, which may bias the estimates. {longer}",
-            self._in_step(ledger, metrics["throughput"].estimates),
-        )
-        if not self._plan.stations:
+        steady.explain(self._study, self.plan, self._unsteady(ledger), said)
+        if self._study.warmup and not self.plan.stagger:
+            said.warn(
+                "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "
+                "given warm-up every replication meets it at the same point. For the long run, "
+                "leave out study.warmup.",
+                self._in_step(ledger, metrics["throughput"].estimates),
+            )
+        if not self.plan.stations:
             said.notes.append(f"With over {_WITH_STATIONS:,} scenarios there is no stations table.")
             return {}
         totals, windows = (wide.integers(ledger.sums[name]) for name in ("stations", "window"))
@@ -142,11 +151,34 @@ class LineModel:
                     rare[i] = [found]
         return rare
 
+    def _unsteady(self, ledger: Ledger) -> samples.Mask:
+        """Return the scenarios that an automatic warm-up has not brought to a steady state.
+
+        Those that had no pilots are judged by Little's law: in a steady state, the area under wip
+        is on average the sum of the cycle times.
+        """
+        count, area = len(self._scenarios), ledger.values["area"]
+        unsteady = np.zeros(count, np.bool_)
+        if self._study.warmup is None and len(self._pilots.lines) < count:
+            gains = area - ledger.values["held"]
+            unsteady = steady.drifts(self._study, gains, area, steady.RISK / count)
+            unsteady[[*self._pilots.lines]] = False
+        unsteady[[*self._pilots.unsteady]] = True
+        return unsteady
+
+    def _known_rate(self, scenario: int) -> float | None:
+        """Return the long-run throughput of a stable line, where its means alone give that."""
+        line = self._scenarios[scenario].line
+        plain = not line.random and not any(station.failures for station in line.stations)
+        return 1 / line.pace if line.arrivals or plain else None
+
     def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:
-        """Return the scenarios in which a rhythm could bias the throughput noticeably."""
+        """Return the scenarios in which failures that all replications share bias throughput."""
         halves = samples.quotient(throughput.half_widths(self._study.confidence), throughput.values)
-        return [
-            i
-            for i, beat in self._pilots.beats.items()
-            if biases(beat, ledger.values["elapsed"][i].mean(), halves[i])
-        ]
+        found = []
+        for i, line in self._pilots.lines.items():
+            jobs, elapsed = (ledger.values[key][i].mean() for key in ("jobs", "elapsed"))
+            warmup = self.plan.warmup / (1 if self.plan.jobs else line.pace)
+            if biases(shared_repair(line, warmup, jobs), elapsed, halves[i]):
+                found.append(i)
+        return found

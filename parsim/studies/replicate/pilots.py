@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from parsim.models.line.spec import LineSpec
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import scouting
-from parsim.studies.replicate.warmups import SCOUTED
+from parsim.studies.replicate.extremes import extremes
+from parsim.studies.replicate.warmups import SCOUTED, Warmup
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import JobSpec
@@ -13,37 +14,36 @@ from parsim.work import Ask, Procedure, Task
 
 
 class Pilots:
-    """The pilot runs of a job's lines, or of a sample of them if there are many."""
+    """The pilot runs of a job's lines. Of many, they take a sample and the slowest to settle."""
 
     def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
         self._seed, self._study = job.seed, study
-        self.lines = {i: job.lines[i].line for i in job.lines.sample(SCOUTED)}
-        self._some = ""
-        if len(self.lines) < len(job.lines):
-            self._some = f"{len(self.lines):,} of the {len(job.lines):,} scenarios"
-        self.beats: dict[int, float] = {}
-        """Each scenario's `Settling.beat`, if the warm-up is automatic."""
+        chosen, self._some = set(job.lines.sample(SCOUTED)), ""
+        if len(chosen) < len(job.lines):
+            if study.warmup is None or study.max_replications:
+                chosen |= extremes(job.lines)
+            self._some = f"{len(chosen):,} of the {len(job.lines):,} scenarios"
+        self.lines = {i: job.lines[i].line for i in sorted(chosen)}
+        self.unsteady: set[int] = set()
+        """The scenarios that an automatic warm-up is not known to bring to a steady state."""
 
-    def warmup(self, said: Remarks) -> Procedure[float]:
+    def warmup(self, said: Remarks) -> Procedure[Warmup]:
         """Look for unstable lines, and return the job's warm-up, or else the one that is found."""
         unstable = yield from self._unstable(said)
+        if self._study.warmup is not None:
+            return Warmup(self._study.warmup, self._study.stagger)
+        self.unsteady |= unstable
         stable = {i: line for i, line in self.lines.items() if i not in unstable}
-        if self._study.warmup is not None or not stable:
-            return self._study.warmup or 0
-        return (yield from self._settled(stable, said))
+        return (yield from self._settled(stable, said)) if stable else Warmup(0)
+
+    def _jobs(self, line: LineSpec) -> float:
+        """Return at most about how many jobs a replication measures."""
+        return self._study.jobs or (self._study.horizon or 0) / line.pace
 
     def _unstable(self, said: Remarks) -> Procedure[set[int]]:
-        study = self._study
+        confidence = self._study.confidence
         tasks = {
-            i: Task(
-                scouting.instability,
-                (
-                    line,
-                    self._seed,
-                    study.jobs or (study.horizon or 0) / line.pace,
-                    study.confidence,
-                ),
-            )
+            i: Task(scouting.instability, (line, self._seed, self._jobs(line), confidence))
             for i, line in self.lines.items()
             if line.arrivals or len(line.sections) > 1
         }
@@ -57,18 +57,27 @@ class Pilots:
             said.notes.append(f"Only {self._some} were checked for a queue that keeps growing.")
         return set(found)
 
-    def _settled(self, lines: Mapping[int, LineSpec], said: Remarks) -> Procedure[float]:
+    def _settled(self, lines: Mapping[int, LineSpec], said: Remarks) -> Procedure[Warmup]:
         timed = not self._study.jobs
-        tasks = [Task(scouting.settling, (line, self._seed, timed)) for line in lines.values()]
+        tasks = [
+            Task(scouting.settling, (line, self._seed, timed, self._jobs(line)))
+            for line in lines.values()
+        ]
         outcomes = yield Ask(tasks, "Finding the warm-up")
-        found = {i: outcome.value for i, outcome in zip(lines, outcomes, strict=True)}
-        self.beats = {i: one.beat for i, one in found.items()}
+        found = [outcome.value for outcome in outcomes]
+        unsettled = [i for i, one in zip(lines, found, strict=True) if not one.settled]
+        self.unsteady.update(unsettled)
         said.warn(
             "The pilot runs did not settle, so the warm-up may be too short and the estimates "
             "biased. Give a longer study.warmup, or use a path study.",
-            [i for i, one in found.items() if not one.settled],
+            unsettled,
         )
         if self._some:
             said.notes.append(f"The warm-up is the longest that {self._some} needed.")
-        warmup = rounded(max(one.time if timed else one.jobs for one in found.values()))
-        return warmup if timed else int(warmup)
+        if timed:
+            return Warmup(
+                rounded(max(one.time for one in found)), max(one.stagger_time for one in found)
+            )
+        return Warmup(
+            int(rounded(max(one.jobs for one in found))), max(one.stagger_jobs for one in found)
+        )

@@ -8,16 +8,26 @@ from parsim.models.line.recursion.cost import step_events
 from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random.distributions import exponential
+from parsim.models.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.random.distributions import Distribution, exponential
 from parsim.stats.mser import truncation
 from parsim.studies.path.stability import overload
-from parsim.studies.replicate.warmups import GROWTH, MSER_MARGIN, PERIODS, fading
+from parsim.studies.replicate.warmups import (
+    GROWTH,
+    MSER_MARGIN,
+    NEGLIGIBLE,
+    PERIODS,
+    STAGGER_CYCLES,
+    fading,
+)
 
 _FIRST_JOBS = 1024
 _FEWEST_PILOTS, _MOST_PILOTS = 8, 64
 _PILOT_WORK, _SPAN_WORK = 2**26, 2**24
 """The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
 SPAN_MARGIN, _TRIALS = 3, 32
+_SHARP = 20
+"""A repair comes all at once, so a twentieth of a cycle counts as much as any more."""
 
 
 class Settling(NamedTuple):
@@ -29,6 +39,9 @@ class Settling(NamedTuple):
     """Whether the pilots showed that to be enough."""
     beat: float
     """The most time that a rhythm, which outlasts the warm-up, can add to a run or take from it."""
+    stagger_jobs: int = 0
+    stagger_time: float = 0.0
+    """The `Plan.stagger` that its rhythms need, in either unit."""
 
 
 class _Rhythm(NamedTuple):
@@ -39,6 +52,9 @@ class _Rhythm(NamedTuple):
     variation: float
     """The squared cv of a cycle's length."""
     beat: float
+    """The most time that it can add to a run, or take from it."""
+    ageing: bool = False
+    """Whether it is that of a machine's failures."""
 
     @property
     def fades(self) -> float:
@@ -53,11 +69,12 @@ def instability(line: LineSpec, seed: int, jobs: float, confidence: float) -> st
     return found and f"{found.cause} {effect} {found.fix}"
 
 
-def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
+def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settling:
     """Find the warm-up of runs that are measured in time, or else in jobs.
 
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
     warm-up also lasts until the line has forgotten how it started, and its rhythms have faded.
+    Those that last need a stagger, but none may be longer than both a span and a `run`, in jobs.
     """
     work = step_events(line) + line.phantoms / 4
     longest = max(1, int(_SPAN_WORK / work))
@@ -67,10 +84,14 @@ def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
     rhythms = _rhythms(line, timed)
     jobs = SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
     jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])
-    beat = max((r.beat for r in rhythms if r.fades > longest), default=0.0)
+    lasting = [r for r in rhythms if r.fades > longest and r.beat]
+    met = [r for r in lasting if r.jobs <= max(longest, run)]
+    missed = any(r.beat > NEGLIGIBLE * r.jobs * line.pace for r in lasting if r not in met)
+    stagger = math.ceil(STAGGER_CYCLES * max((r.jobs for r in met), default=0))
+    aged = math.ceil((FIRST_LIVES + 1) * max((r.jobs for r in met if r.ageing), default=0))
 
     most = int(_PILOT_WORK / work)
-    length = max(_FIRST_JOBS, 2 * jobs, 8 * line.places)
+    length = max(_FIRST_JOBS, 2 * jobs, 4 * aged, 8 * line.places)
     while True:
         period = max(1, min(most, length) // PERIODS)
         pilots = min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, most // length))
@@ -79,9 +100,26 @@ def settling(line: LineSpec, seed: int, timed: bool) -> Settling:
         if len(cuts) == 2 or (length := GROWTH * length) > most:
             break
     periods = min(PERIODS, MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else PERIODS
-    jobs = max(jobs, periods * period)
+    jobs = max(jobs, aged, periods * period)
     time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
-    return Settling(jobs, time, bool(known) and len(cuts) == 2, beat)
+    pace = max(line.pace, math.fsum(elapsed[PERIODS // 2 :]) / (period * PERIODS // 2))
+    settled = bool(known) and len(cuts) == 2 and not missed
+    return Settling(jobs, time, settled, 0.0, stagger, stagger * pace)
+
+
+def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:
+    """Return about the most time that failures in step add to each run of some jobs, or take.
+
+    Runs that are a whole number of cycles meet the same repairs wherever they start.
+    """
+    return max(
+        (
+            r.beat * min(1.0, _SHARP * abs(jobs / r.jobs - max(1, round(jobs / r.jobs))))
+            for r in _rhythms(line, timed=False)
+            if r.ageing and r.variation < NEARLY_FIXED and r.fades > warmup
+        ),
+        default=0.0,
+    )
 
 
 def _forgetful(line: LineSpec) -> LineSpec:
@@ -109,15 +147,26 @@ def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
         if station.failures and station.ages and station.failures_per_job:
             uptime, repair = station.failures
             jobs = station.machines / station.failures_per_job
-            rhythms.append(_Rhythm(jobs, uptime.variance / uptime.mean**2, repair.mean))
+            rhythms.append(_Rhythm(jobs, uptime.variance / uptime.mean**2, repair.mean, True))
     if line.arrivals:
         mean = line.arrivals.mean
-        return rhythms + [_Rhythm(1, line.arrivals.variance / mean**2, mean)] * timed
+        variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / mean**2
+        return [*rhythms, _Rhythm(1, variation, mean)] if timed else rhythms
+    together = 1
     for station in dict.fromkeys(line.stations[j] for j in line.bottlenecks):
+        times = [station.service]
         variance, mean = station.service.variance, station.service.mean
         if station.failures:
-            repair = station.failures.repair
+            times.append(repair := station.failures.repair)
             variance += station.failures_per_job * (repair.variance + repair.mean**2)
-        if timed or station.machines > 1:
+        if all(map(_on_a_grid, times)):
+            together = math.lcm(together, station.machines)
+            rhythms += [_Rhythm(together, 0.0, mean)] if timed or together > 1 else []
+        elif timed or station.machines > 1:
             rhythms.append(_Rhythm(station.machines, variance / mean**2, mean))
     return rhythms
+
+
+def _on_a_grid(time: Distribution) -> bool:
+    """Whether sums of a time may all be multiples of one step, such as whole minutes."""
+    return not time.random or time.sample is not None

@@ -1,15 +1,26 @@
 """The rules of a warm-up that lines and factories share."""
 
 import math
+from typing import NamedTuple
 
 SCOUTED = 200
-"""The most scenarios that get pilot runs."""
+"""Of more scenarios, this many get pilot runs, and so do those that look slowest to settle."""
 PERIODS, GROWTH = 128, 4
 """A pilot run has this many periods. One that is too short is made this many times as long."""
 MSER_MARGIN, FEWEST_CYCLES = 2, 3
+STAGGER_CYCLES = 4
+"""A `Plan.stagger` is this many times the longest cycle that outlasts the warm-up."""
 _MIXING = 0.3
 """Over the squared cv of a cycle, the cycles after which under 0.3% of its phase is left."""
-_NEGLIGIBLE = 1e-3
+NEGLIGIBLE = 1e-3
+"""A rhythm that takes a smaller share of a run does not bias it."""
+
+
+class Warmup(NamedTuple):
+    """Where a job's replications start to be measured, as in their `Plan`."""
+
+    length: float
+    stagger: float = 0.0
 
 
 def fading(variation: float) -> float:
@@ -19,4 +30,4 @@ def fading(variation: float) -> float:
 
 def biases(beat: float, length: float, half_width: float) -> bool:
     """Whether a time that is added to a run matters, beside an interval's relative half-width."""
-    return beat > max(_NEGLIGIBLE, half_width / 2) * length
+    return beat > max(NEGLIGIBLE, half_width / 2) * length

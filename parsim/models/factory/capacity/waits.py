@@ -4,12 +4,13 @@ import itertools
 import math
 from typing import NamedTuple
 
-from parsim.models.factory.capacity import loading
+from parsim.models.factory.capacity import is_random, loading
 from parsim.models.factory.capacity.cost import passage
 from parsim.models.factory.capacity.demand import demand
 from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import work
-from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Timetable
+from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Stop, Timetable
+from parsim.models.plan import NEARLY_FIXED
 from parsim.random.distributions import Distribution
 
 _MARGIN = 20
@@ -25,6 +26,8 @@ class Cycle(NamedTuple):
     """The squared cv of that."""
     beat: float
     """About the most time's worth of lots that it can add to a run, or take from it."""
+    drifts: bool = False
+    """Whether it is a kind of stop that is `drifting`."""
 
 
 class Breakdown(NamedTuple):
@@ -94,8 +97,32 @@ def patience(factory: FactorySpec) -> list[float]:
     ]
 
 
-def cycles(factory: FactorySpec) -> list[Cycle]:
-    """Return the cycles of the timetables, the stops that age, and the releases."""
+def drifting(factory: FactorySpec) -> list[list[bool]]:
+    """Return whether each stop of each group is nearly fixed, yet drifts by chance in the end.
+
+    In the long run, each tool is then at a point of that cycle that is independent of the rest.
+    Stops that the job has staggered keep the spacing that it gave them.
+    """
+    chance = is_random(factory)
+
+    def drifts(group: Group, steps: list[Step], stop: Stop) -> bool:
+        between = stop.between
+        if stop.staggered or between.variance >= NEARLY_FIXED * between.mean**2:
+            return False
+        if stop.clock == "calendar":
+            return between.random or (stop.breakdown and stop.duration.random)
+        varies = stop.clock == "working" and any(step.time.random for step in steps)
+        return between.random or varies or (chance and group.machines > 1)
+
+    pairs = zip(factory.groups, steps_at(factory), strict=True)
+    return [[drifts(group, steps, stop) for stop in group.stops] for group, steps in pairs]
+
+
+def cycles(factory: FactorySpec, counted: bool = False) -> list[Cycle]:
+    """Return the cycles of the releases, batches, timetables and stops.
+
+    If runs are `counted` in lots, then lots that come so many at a time make a cycle too.
+    """
     mix, rate, _ = demand(factory)
     found = []
     for release in factory.releases:
@@ -103,22 +130,39 @@ def cycles(factory: FactorySpec) -> list[Cycle]:
             length = factory.stretch * gap.mean
             if release.lots / length > _SLIGHT * rate > 0:
                 found.append(Cycle(length, gap.variance / gap.mean**2, release.lots / rate))
-    for group, own in zip(factory.groups, work(factory, mix), strict=True):
+    sizes = {float(release.lots) for release in factory.releases if counted and release.interval}
+    if counted or any(cycle.variation < NEARLY_FIXED for cycle in found):
+        sizes |= _batch_sizes(factory)
+    found += [Cycle(size / rate, 0.0, size / rate) for size in sorted(sizes) if size > 1 and rate]
+    groups = zip(factory.groups, work(factory, mix), drifting(factory), strict=True)
+    for group, own, flags in groups:
         for table in timetables(factory, group):
             if table.every:
                 share = open_share(None, table) if table is group.outages else open_share(table)
                 found.append(Cycle(table.every, 0.0, table.every * (1 - share)))
         each = rate / group.machines
         paces = {"calendar": 1.0, "working": each * own.held, "wafers": each * own.wafers}
-        for stop in group.stops:
+        for stop, drifts in zip(group.stops, flags, strict=True):
             between, duration = stop.between, stop.duration
             if between.rate:
                 found.append(Cycle(2 * _long(duration), math.inf, 0.0))
-            elif between.mean and (pace := paces[stop.clock]) and not stop.staggered:
+            elif between.mean and (pace := paces[stop.clock]):
                 length = between.mean / pace + duration.mean * stop.breakdown
                 variance = between.variance / pace**2 + duration.variance * stop.breakdown
-                found.append(Cycle(length, variance / length**2, duration.mean))
+                turns = group.machines if stop.staggered else 1
+                variation, beat = turns * variance / length**2, duration.mean / turns
+                found.append(Cycle(length / turns, variation, beat, drifts))
     return found
+
+
+def _batch_sizes(factory: FactorySpec) -> set[float]:
+    """Return about how many lots each batch waits for."""
+    sizes, wafers = set(), min((release.wafers for release in factory.releases), default=1)
+    for group, steps in zip(factory.groups, steps_at(factory), strict=True):
+        for batch in (step.batch for step in steps if step.batch and group.batching != "greedy"):
+            size = batch.most if group.batching == "full" else batch.least
+            sizes.add(size / wafers if batch.in_wafers else size)
+    return sizes
 
 
 def breakdowns(factory: FactorySpec) -> list[Breakdown]:

@@ -361,6 +361,7 @@ class Source(Struct):
     released: int
     turned_away: int
     finished: int
+    dated: int
     on_time: int
     area: float
     """The time in the factory of the lots that have finished."""

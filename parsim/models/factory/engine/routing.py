@@ -88,7 +88,9 @@ def _finish(w: World, lot: Lot) -> None:
     record.source, record.number, record.due = source.index, lot.number, lot.due
     record.released, record.left = lot.released, w.now
     source.finished += 1
-    source.on_time += source.has_due and w.now <= lot.due
+    dated = source.has_due if source.route else not w.initial[lot.number].law
+    source.dated += dated
+    source.on_time += dated and w.now <= lot.due
     source.area += w.now - max(0, lot.released)
     w.departed, w.finished, w.inside = w.departed + 1, w.finished + 1, w.inside - 1
     w.finished_event = w.events

@@ -32,7 +32,7 @@ def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Re
         sources[0, i], sources[1, i] = source.released, source.turned_away
         sources[2, i], sources[3, i] = source.finished, source.area
         sources[4, i], sources[5, i] = timed, source.area if timed else 0.0
-        sources[6, i], sources[7, i] = timed * source.has_due, source.on_time
+        sources[6, i], sources[7, i] = source.dated, source.on_time
     for i in range(w.group_count):
         group = w.groups[i]
         groups[6, i], groups[7, i], groups[8, i] = group.waited, group.lots, group.batches

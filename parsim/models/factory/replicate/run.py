@@ -1,6 +1,7 @@
 """The task that runs replications of factories."""
 
 import math
+import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from parsim.models.factory import simulation
 from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.cost import time_for
 from parsim.models.factory.capacity.waits import patience
+from parsim.models.factory.replicate.ages import at_random_ages
 from parsim.models.factory.replicate.quantiles import CycleTimes
 from parsim.models.factory.replicate.windows import Windows, labels
 from parsim.models.factory.simulation import Simulation
@@ -86,7 +88,7 @@ class _Runner:
         self._end = span = plan.length
         if plan.jobs:
             span = _SPAN_MARGIN * time_for(factory, loading(factory), max(span, plan.reach))
-        self._simulation = Simulation(factory, span)
+        self._simulation = Simulation(at_random_ages(factory) if plan.stagger else factory, span)
         self.tick = self._simulation.tick
         self._tick, levels = float(self.tick), sorted(plan.quantiles)
         self.times = CycleTimes(factory, levels) if levels else None
@@ -96,13 +98,16 @@ class _Runner:
 
     def run(self, replication: int) -> None:
         plan, simulation = self._plan, self._simulation
+        warmup = plan.warmup + self._extra_warmup(replication >> plan.antithetic)
         if plan.antithetic:
             replication = (replication >> 1) + MIRRORED * (replication & 1)
         simulation.start(plan.seed, self._stream, replication)
         self._reported, self._finished = 0.0, 0
-        first = self._until(plan.warmup, None) if plan.warmup else self._empty
-        # A batch may have taken the warm-up past its count of jobs.
-        start, length = (self._finished, plan.jobs) if plan.jobs else (plan.warmup, plan.horizon)
+        first = self._until(warmup, None) if warmup else self._empty
+        # A batch may have taken the warm-up past its count of jobs. A staggered window ignores
+        # that, so that both its edges fall at random among the lots.
+        start = self._finished if plan.jobs and not plan.stagger else warmup
+        length = plan.jobs or plan.horizon
         assert length
         middle = self._until(start + length / 2, self.times)
         last = self._until(start + length, self.times)
@@ -110,6 +115,15 @@ class _Runner:
         quantiles = self.times.close() if self.times else None
         self.windows.add((first, middle, last), simulation.standstill(), short, quantiles)
         work.report(1 - self._reported)
+
+    def _extra_warmup(self, observation: int) -> float:
+        """Return the part of the stagger that a replication, or an antithetic pair, takes."""
+        plan = self._plan
+        if not plan.stagger:
+            return 0
+        draw = random.Random(f"{plan.seed} {self._stream} {observation}").random
+        extra = plan.stagger * (draw() + draw() + draw() + draw()) / 4
+        return int(extra) if plan.jobs else round(extra / self._tick) * self._tick
 
     def _until(self, end: float, times: CycleTimes | None) -> Totals:
         for departures in self._advance(end):

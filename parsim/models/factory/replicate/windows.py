@@ -116,7 +116,7 @@ class Windows:
         totals = np.zeros((len(factory.products) + 1, *sources.shape[1::-1]))
         for source, product in enumerate(factory.sources):
             totals[[product, -1]] += sources[:, :, source].T
-        dated = {release.product for release in factory.releases if release.due or release.dues}
+        dated = factory.dated
         dated |= {len(factory.products)} if dated else set()
         found = self._time(np.array(quantiles)) if self._levels else np.empty(0)
         for row, label in enumerate(labels(factory)):

@@ -9,6 +9,7 @@ from parsim.models.line.keys import PATH_STREAM
 from parsim.models.line.lines import Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import least_gap
+from parsim.models.line.replications.phases import NEW, starts_of
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.traits import Traits
 from parsim.random import draws
@@ -31,6 +32,7 @@ TERMS = np.dtype(
         ("periods", np.int64),  # If not 0, this many windows in a row, with their jobs alone.
         ("since", np.int64, 2),  # A horizon's ends, in limbs.
         ("closes", np.int64, 2),
+        ("stagger", np.float64),  # In jobs, or in ticks if there is a horizon.
         ("warms", np.bool_),  # Whether a job that leaves just as the horizon opens is left out.
         ("multiplier", np.float64),  # Their ratio is the tick. Dividing keeps decimals exact.
         ("divisor", np.float64),
@@ -60,7 +62,7 @@ class Batch(NamedTuple):
     tables: Tables
 
 
-MACHINES, BUFFER, FAILING = range(-3, 0)
+MACHINES, BUFFER, FAILING, START = range(-4, 0)
 
 
 def batch_of(
@@ -76,7 +78,8 @@ def batch_of(
     """Return the batch of the lines whose tick is this power of ten."""
     tick, chosen = Fraction(10) ** power, traits.powers == power
     columns = lines.service, lines.uptime, lines.repair, lines.machines, lines.buffer
-    stations = np.array([*columns, traits.failing], np.int32)
+    starts = starts_of(lines) if plan.stagger else np.full_like(traits.failing, NEW)
+    stations = np.array([*columns, traits.failing, starts], np.int32)
     own = stations[:MACHINES, chosen.repeat(np.diff(lines.starts))]
     codes = used(lines.arrivals[chosen], own.ravel())
     some, tables = draws.build_laws([*(lines.times[c] for c in codes), constant(0.0)], tick)
@@ -94,7 +97,9 @@ def batch_of(
         scenario, replications.start, len(replications),
         int(plan.warmup) if plan.jobs else 0, plan.jobs or 0, periods,
         wide.limbs(min(since, _LONGEST)), wide.limbs(min(closes, _LONGEST)),
-        not plan.jobs and plan.warmup > 0, float(tick.numerator), float(tick.denominator),
+        plan.stagger if plan.jobs else min(plan.stagger / float(tick), float(_LONGEST)),
+        not plan.jobs and plan.warmup + plan.stagger > 0,
+        float(tick.numerator), float(tick.denominator),
     )  # fmt: skip
     return Batch(
         np.array([terms], TERMS), np.flatnonzero(chosen),

@@ -46,8 +46,8 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
             time = groups.working_time(group.edges, group.clocks, lane, edge)
             window[edge, lane] = time if edge < known else LATEST
         window[OPENS, lane] = window[SINCE, lane] if terms.warms else 0
-    first = LATEST if at.saved >= 0 else at.phantoms + terms.warmup
-    last = at.phantoms + terms.warmup + terms.jobs if terms.jobs and known else LATEST
+    first = LATEST if at.saved >= 0 else at.phantoms + at.warmup
+    last = at.phantoms + at.warmup + terms.jobs if terms.jobs and known else LATEST
     n = len(rows) - 1
     streams = Streams(group.laws[: LAWS * n + 1], batch.tables, group.scratch.replications[0])
     shape = chunks.Shape(at.room - SLACK, at.room, at.run, not top)
@@ -98,11 +98,11 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
                 start.prepare(batch, group, rows, line)
             if at.needed > len(group.times):
                 return CRAMPED
-            start.begin(batch, group, rows)
+            start.begin(batch, group, rows, line)
             seconds -= _WORD_SECONDS * at.needed
 
         # Once both edges are known, the line runs on until no step can touch the window.
-        edge = at.phantoms + terms.warmup + at.known * terms.jobs
+        edge = at.phantoms + at.warmup + at.known * terms.jobs
         ending = at.known == 2 and not terms.periods
         if ending:
             due = edge - terms.jobs if terms.jobs else edge + int(min(batch.steps[line], 2.0**60))

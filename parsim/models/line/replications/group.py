@@ -34,6 +34,7 @@ CURSOR = np.dtype(
             "run",
             "needed",  # How long the array of times must be.
             "phantoms",
+            "warmup",  # In jobs, with this group's part of any stagger.
             "margin",  # How many steps before an edge to start scouting for it.
             "step",  # -1 until the group has begun.
             "known",  # How many edges of the window are known.

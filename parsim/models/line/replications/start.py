@@ -12,19 +12,20 @@ from parsim.models.line.recursion.layout import lay_out, room_for
 from parsim.models.line.recursion.registers import LONG_AGO
 from parsim.models.line.recursion.streams import LAWS, Streams
 from parsim.models.line.recursion.tallies import DONE, KINDS
-from parsim.models.line.replications import lanes
-from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, Batch
+from parsim.models.line.replications import lanes, phases
+from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, START, Batch
 from parsim.models.line.replications.group import CLOSES, LANE_ROOM, SINCE, Group, empty, fill
 from parsim.random.draws import MIRRORED
 from parsim.random.philox import key_of
 from parsim.simd import LANES
-from parsim.tally import sketch
+from parsim.tally import sketch, wide
 
 _MOST_LANE_PLACES = 2**17
 """A line with a larger layout does not take lanes. This one takes 32 MB."""
 _PHANTOM_MARGIN = 8
 _MARGINS = 128
 """The first margin is the larger of 8 steps for each phantom, and 1/128 of the replication."""
+_LIMB = 2.0**wide.SHIFT
 
 
 @helper
@@ -58,10 +59,10 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
 
 
 @helper
-def begin(batch: Batch, group: Group, rows: Any) -> None:
+def begin(batch: Batch, group: Group, rows: Any, line: int) -> None:
     """Start the group's replications. Lanes that are left over repeat the last."""
     terms, at = batch.terms[0], group.cursor[0]
-    at.step, at.saved, at.known = 0, -1, 0 if terms.jobs else 2
+    at.step, at.saved, at.known, at.warmup = 0, -1, 0 if terms.jobs else 2, terms.warmup
     fill(group.times, 0, at.room * at.width, LONG_AGO)
     empty(rows, group.times, at.width)
     clear_totals(group, rows)
@@ -73,12 +74,32 @@ def begin(batch: Batch, group: Group, rows: Any) -> None:
         for limb in range(2):
             group.edges[lane, SINCE, limb] = terms.since[limb]
             group.edges[lane, CLOSES, limb] = terms.closes[limb]
+        if terms.stagger:
+            _stagger(batch, group, rows, line, lane)
         if len(group.buckets) and at.width > 1:
             sketch.gather(group.lane_buckets, lane, group.buckets)
     if len(group.buckets):
         sketch.clear(group.buckets)
     for lane in range(len(group.taps) if group.taps.shape[1] else 0):
         group.taps[lane, 0], at.fresh = 0, 1
+
+
+@helper
+def _stagger(batch: Batch, group: Group, rows: Any, line: int, lane: int) -> None:
+    """Age a lane's machines, and put off its window. A window of jobs has a group to itself."""
+    terms, at, replication = batch.terms[0], group.cursor[0], group.scratch.replications[lane]
+    key, starts = phases.phase_key(terms, line), batch.stations[START][batch.starts[line] :]
+    streams = Streams(group.laws, batch.tables, replication)
+    phases.age(key, streams, rows, starts, group.times, at.width, lane)
+    extra = phases.extra_warmup(key, replication, terms.stagger)
+    if terms.jobs:
+        at.warmup += int(extra)
+        return
+    high = int(extra / _LIMB)
+    for edge in (SINCE, CLOSES):
+        low = group.edges[lane, edge, 0] + int(extra - high * _LIMB)
+        group.edges[lane, edge, 0] = wide.low(low)
+        group.edges[lane, edge, 1] += high + wide.high(low)
 
 
 @helper

@@ -66,4 +66,6 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
     share = (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
     fewest = FEWEST_LANES * np.minimum(share, np.where(lines.most(lines.machines) > 1, 0.5, 1.0))
+    if plan.jobs and plan.stagger:  # Lanes take their steps together, and so share their edges.
+        fewest[:] = np.inf
     return Traits(failing.astype(np.int32), np.fromiter(powers, np.int64), steps, seconds, fewest)

@@ -1,7 +1,8 @@
 """Replications of a factory.
 
-`pilots` find the warm-up, by the rules in `scouting`. `metrics` and `tables` give the answer.
-`doubts` looks for deadlock and overload, which `faults` puts in words, and `biases` for the rest.
+`pilots` find the warm-up, by the rules in `scouting` and `rhythms`. `metrics` and `tables` give the
+answer. `doubts` looks for deadlock and overload, which `faults` puts in words, and `biases` for the
+rest.
 """
 
 import dataclasses
@@ -14,23 +15,24 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.models.factory.capacity import cost, is_random, loading
-from parsim.models.factory.capacity.waits import Breakdown, breakdowns
+from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
 from parsim.models.factory.replicate import run
 from parsim.models.plan import Plan
 from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
-from parsim.stats.samples import Mask
+from parsim.stats.samples import Mask, Reals
 from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
 from parsim.studies.loads import listed
 from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import steady
 from parsim.studies.replicate.factory import metrics as measures
 from parsim.studies.replicate.factory import tables
 from parsim.studies.replicate.factory.biases import Biases
-from parsim.studies.replicate.factory.doubts import Doubts
+from parsim.studies.replicate.factory.doubts import Doubts, unsteady
 from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, seldom_failing
+from parsim.studies.replicate.model import Metric, Shortfall, seldom_failing
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
@@ -51,7 +53,7 @@ class FactoryModel:
         assert isinstance(study, ReplicateSpec)
         self._study, self._scenarios = study, job.factories
         self._pilots = Pilots(job, study)
-        self._plan = Plan(
+        self.plan = Plan(
             job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
         )
 
@@ -61,16 +63,16 @@ class FactoryModel:
 
     def scout(self, said: Remarks) -> Procedure[float]:
         """Find the warm-up, if the job gives none."""
-        self._plan = dataclasses.replace(self._plan, warmup=(yield from self._pilots.warmup(said)))
-        return self._plan.warmup
+        warmup, stagger = yield from self._pilots.warmup(said)
+        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        return warmup
 
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and the time to ready a factory."""
-        plan = self._plan
+        plan = self.plan
         some = [self._scenarios.factory(i) for i in self._scenarios.sample(_COSTED)]
-        seconds = max(
-            cost.replication(f, plan.horizon, plan.jobs, plan.warmup).seconds for f in some
-        )
+        warmup = plan.warmup + plan.stagger / 2
+        seconds = max(cost.replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
         readying = max(map(cost.scenario_seconds, some))
         wanted = max(_TASK_SECONDS, _WORK_PER_READYING * readying)
         count = math.ceil(wanted / (seconds + readying / self._study.replications))
@@ -84,7 +86,7 @@ class FactoryModel:
         tasks = [
             Task(
                 run.replicate,
-                (factories[part[0]], self._plan, *part, tapping and tapping.of(part[0])),
+                (factories[part[0]], self.plan, *part, tapping and tapping.of(part[0])),
                 size(part),
                 lookup=False,
             )
@@ -104,7 +106,39 @@ class FactoryModel:
             f"{listed('group', [*dict.fromkeys(names)]) if names else 'a group'}"
         )
         failures = seldom_failing(seldom, cause)
-        return {name: metric.lacking(failures) for name, metric in metrics.items()}
+        metrics = {name: metric.lacking(failures) for name, metric in metrics.items()}
+        if self.plan.stagger:
+            turns = self._seldom_met(ledger, halves)
+            metrics = {name: metric.lacking(turns) for name, metric in metrics.items()}
+            metrics["throughput"] = steady.reaching(
+                metrics["throughput"], lambda i: loading(self._scenarios.factory(i)).rate
+            )
+        return steady.withheld(metrics, self._unsteady(ledger))
+
+    def _seldom_met(self, ledger: Ledger, halves: Reals) -> Shortfall:
+        """Return the shortfall of staggered runs that are each too short to meet some cycle."""
+        seldom = []
+        rows = zip(self._cycles, ledger.values["elapsed"], np.nan_to_num(halves), strict=True)
+        for own, times, half in rows:
+            missed = (cycle for cycle in own if cycle.length > times.mean())
+            kinds = [Breakdown("", 1 / c.length, c.beat * c.beat / c.length / 2) for c in missed]
+            seldom.append(rare_breakdowns(kinds, times.sum(), half))
+        cause = (
+            f"the runs span under {FEWEST_FOR_AN_INTERVAL} cycles in all of some shifts, stops or "
+            "releases"
+        )
+        return seldom_failing(seldom, cause)
+
+    def _unsteady(self, ledger: Ledger) -> Mask:
+        """Return the scenarios that an automatic warm-up has not brought to a steady state."""
+        if self._study.warmup is not None:
+            return np.zeros(len(self._scenarios), np.bool_)
+        return unsteady(self._study, ledger, self._pilots)
+
+    @functools.cached_property
+    def _cycles(self) -> list[list[Cycle]]:
+        factories = map(self._scenarios.factory, range(len(self._scenarios)))
+        return [cycles(factory, counted=bool(self._study.jobs)) for factory in factories]
 
     @functools.cached_property
     def _chancy(self) -> Mask:
@@ -137,7 +171,7 @@ class FactoryModel:
             "longer study.warmup, or check that they can keep up with their releases.",
             unexplained,
         )
-        warmup, drifts = self._plan.warmup, doubts.drift.clear
+        warmup, drifts = self.plan.warmup, doubts.drift.clear
         biases = Biases(self._study, ledger, metrics, self._pilots, warmup, drifts)
         rows: dict[str, list[dict[str, Any]]] = {}
         ticks = ledger.values["tick"][:, 0].tolist()
@@ -155,6 +189,7 @@ class FactoryModel:
                 "With no warm-up, wip is still drifting: the estimates are of the start, and not "
                 "of the steady state."
             )
+        steady.explain(self._study, self.plan, self._unsteady(ledger), said)
         measures.doubt(self._study, ledger, moving, said)
         always = ("tools", "releases")
         return {

@@ -71,7 +71,7 @@ class Biases:
                     "fill. Give a longer study.warmup."
                 )
             yield from self._unmeasured(i, factory)
-        if is_random(factory) if given else pilot:
+        if given and not self._study.stagger and is_random(factory):
             yield from self._rhythm(i, factory)
 
     def _initial(self, i: int, factory: FactorySpec, sums: Sums) -> str | None:
@@ -135,23 +135,22 @@ class Biases:
             )
 
     def _rhythm(self, i: int, factory: FactorySpec) -> Iterator[str]:
-        """With a warm-up of the job's own, a run of under one cycle is taken to be meant."""
+        """Look at runs after a given warm-up. One of under a cycle is taken to be meant."""
         starts, ends = self._edges(i)
         length, half = (ends - starts).mean(), self._halves["throughput"][i]
         lengths = [
             cycle
-            for cycle, variation, beat in cycles(factory)
+            for cycle, variation, beat, _ in cycles(factory, counted=bool(self._study.jobs))
             if biases(beat, length, half)
             and cycle * fading(variation) > starts.mean()
-            and (self._study.warmup is None or cycle < length)
+            and cycle < length
             and biases(beat * _out_of_phase(starts / cycle, ends / cycle), length, half)
         ]
         if lengths and self._pilots.steady(i):
-            fix = "study.jobs greater, or give a study.horizon of" if self._study.jobs else ""
             yield (
-                "The factory keeps a rhythm, from shifts or from times that are fixed. Every "
-                "replication meets it at the same point, which may bias the estimates. Make "
-                f"{fix or 'study.horizon greater, or'} a whole number of its cycles"
+                "The factory keeps a rhythm, from shifts or from times that are fixed. After the "
+                "given warm-up every replication meets it at the same point. For the long run, "
+                "leave out study.warmup, or give a study.horizon of a whole number of its cycles"
                 f"{f' of {max(lengths):.12g}' * self._figures}."
             )
 

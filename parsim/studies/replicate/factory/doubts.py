@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import nctdtrit, stdtrit
+from scipy.special import nctdtrit
 
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import begun_by, window
+from parsim.models.factory.replicate.windows import KINDS
 from parsim.models.factory.spec import FactorySpec
 from parsim.stats.samples import Mask
 from parsim.studies.loads import WITH_FIGURES, overload
@@ -16,9 +17,10 @@ from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.scouting import piles_up
 from parsim.studies.replicate.factory.sums import Sums
 from parsim.studies.replicate.ledger import Ledger
+from parsim.studies.replicate.steady import RISK, drifts
 from parsim.studies.replicate_spec import ReplicateSpec
 
-_CONFIDENCE, _NOTICEABLE, _SUSPECT = 0.999, 0.01, 0.2
+_SUSPECT = 0.2
 
 
 class Drift(NamedTuple):
@@ -32,17 +34,27 @@ class Drift(NamedTuple):
     """It grows by more than its spread. In a stable factory it does not, however slow that is."""
 
 
-def drift(study: ReplicateSpec, ledger: Ledger) -> Drift:
+def drift(study: ReplicateSpec, ledger: Ledger, risk: float = RISK) -> Drift:
     """Test each scenario's wip for drift."""
     early, late = ledger.values["early"], ledger.values["late"]
     gains = (late - early).reshape(len(late), -1, 1 + study.antithetic).mean(axis=2)
     n, gain, level = gains.shape[1], gains.mean(axis=1), late.mean(axis=1)
     # A mirrored pair's mean varies less than a replication, which the bound on `runaway` is for.
-    error = gains.std(axis=1, ddof=1) / math.sqrt(n)
     spread = (late - early).std(axis=1, ddof=1) / math.sqrt(n)
-    clear = np.abs(gain) > np.maximum(stdtrit(n - 1, _CONFIDENCE) * error, _NOTICEABLE * level)
-    runaway = gain > np.maximum(nctdtrit(n - 1, math.sqrt(n), _CONFIDENCE) * spread, 10)
+    clear = drifts(study, late - early, late, risk)
+    runaway = gain > np.maximum(nctdtrit(n - 1, math.sqrt(n), 1 - risk) * spread, 10)
     return Drift(clear, clear | (gain > _SUSPECT * level), clear & runaway)
+
+
+def unsteady(study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> Mask:
+    """Return the scenarios whose releases go on, and whose runs are not of their steady state."""
+    count = len(pilots.lasting)
+    drifted = drift(study, ledger, RISK / count)
+    stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
+    stuck = ledger.sums["stalls"][:, stalls].reshape(count, -1).any(axis=1)
+    full = ledger.sums["run"][:, KINDS["run"].index("turned_away")].reshape(count, -1).any(axis=1)
+    moving_on = drifted.runaway | (drifted.clear & ~pilots.checked)
+    return np.asarray(pilots.unsteady | (pilots.lasting & (stuck | full | moving_on)))
 
 
 class Verdict(NamedTuple):
@@ -131,7 +143,11 @@ class Doubts:
                 "The factory has fewer lots than study.jobs and the warm-up ask for, so the runs "
                 "ended with its last. Make study.jobs or the warm-up less, or release more."
             )
-        elif not stalled and not (values["finished"][i] * values["elapsed"][i]).all():
-            fix = "study.warmup less" if early else f"{self._key} greater"
-            texts.append(f"In some replications no lot finished, or no time passed. Make {fix}.")
+        elif early:
+            texts.append(
+                "In some replications all the lots had finished within the warm-up. Make "
+                "study.warmup less."
+            )
+        elif not stalled and not values["finished"][i].sum() * values["elapsed"][i].sum():
+            texts.append(f"No lot finished, or no time passed. Make {self._key} greater.")
         return texts

@@ -1,15 +1,19 @@
 """Which of a job's factories get pilot runs, and the one warm-up that they give."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from parsim.models.factory.capacity import loading
-from parsim.models.factory.capacity.cost import replication
+from parsim.models.factory.capacity.cost import passage, replication
 from parsim.models.factory.capacity.demand import begun_by, delay
+from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.plan import NEARLY_FIXED
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.factory import scouting
 from parsim.studies.replicate.factory.scouting import FactorySettling
-from parsim.studies.replicate.warmups import SCOUTED
+from parsim.studies.replicate.warmups import SCOUTED, Warmup
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 from parsim.studies.specs import JobSpec
@@ -26,6 +30,9 @@ class Pilots:
     def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
         self._seed, self._study, self._scenarios = job.seed, study, job.factories
         self.found: dict[int, FactorySettling] = {}
+        self.lasting, self.checked, self.unsteady = np.zeros((3, len(job.factories)), np.bool_)
+        """With an automatic warm-up: the scenarios whose releases outlast the runs, those whose
+        pilots helped to set it, and those that it is not known to bring to a steady state."""
 
     def steady(self, scenario: int, warmup: float = 0) -> FactorySpec | None:
         """Return a factory as it would go on for ever, if its releases well outlast a run."""
@@ -33,10 +40,11 @@ class Pilots:
         time = replication(factory, study.horizon, study.jobs, warmup).time
         return scouting.unending(factory, _OUTLASTING * time)
 
-    def _task(self, scenario: int) -> Task | None:
-        """Leave out the releases that a run will not meet, or not wait for."""
-        if not (factory := self.steady(scenario)):
-            return None
+    def _task(self, factory: FactorySpec) -> Task | None:
+        """Return the pilots of a `steady` factory, unless it is overloaded.
+
+        They leave out the releases that a run will not meet, or not wait for.
+        """
         study = self._study
         time = replication(factory, study.horizon, study.jobs, study.warmup).time
         endless = (r for r in factory.releases if r.interval and r.repeats is None)
@@ -44,7 +52,7 @@ class Pilots:
         for reach in (first + n * time for n in ((_REACH, 1) if study.warmup is None else (1,))):
             met = begun_by(factory, reach)
             if (found := loading(met)).lasting and not found.overloaded:
-                return Task(scouting.settling, (met, self._seed, reach))
+                return Task(scouting.settling, (met, self._seed, reach, not study.jobs, time))
         return None
 
     def run(self, scenarios: Iterable[int], stage: str) -> Procedure[list[int]]:
@@ -52,33 +60,66 @@ class Pilots:
         tasks: dict[int, Task] = {}
         left = []
         for i in scenarios:
-            if i in self.found or not (task := self._task(i)):
+            factory = None if i in self.found else self.steady(i)
+            if not factory or not (task := self._task(factory)):
                 continue
             if len(tasks) < SCOUTED:
                 tasks[i] = task
             else:
                 left.append(i)
+        yield from self._run(tasks, stage)
+        return left
+
+    def _run(self, tasks: Mapping[int, Task], stage: str) -> Procedure[None]:
         if tasks:
             outcomes = yield Ask(list(tasks.values()), stage)
             self.found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
-        return left
 
     def needed(self, scenario: int) -> float:
         """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
         found = self.found[scenario]
         return int(rounded(found.jobs)) if self._study.jobs else rounded(found.time)
 
-    def warmup(self, said: Remarks) -> Procedure[float]:
+    def warmup(self, said: Remarks) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""
         if self._study.warmup is not None:
-            return self._study.warmup
-        some, count = self._scenarios.sample(SCOUTED), len(self._scenarios)
-        yield from self.run(some, "Finding the warm-up")
-        if self.found and len(some) < count:
+            return Warmup(self._study.warmup, self._study.stagger)
+        count = len(self._scenarios)
+        steady = {i: factory for i in range(count) if (factory := self.steady(i))}
+        tasks = {i: task for i, factory in steady.items() if (task := self._task(factory))}
+        self.lasting[[*steady]] = True
+        self.unsteady[[i for i in steady if i not in tasks]] = True
+        if len(tasks) > SCOUTED:
+            chosen = {*self._scenarios.sample(SCOUTED), *self._extremes(tasks)}
+            tasks = {i: task for i, task in tasks.items() if i in chosen}
             said.notes.append(
-                f"The warm-up is the longest that {len(some):,} of the {count:,} scenarios needed."
+                f"The warm-up is the longest that {len(tasks):,} of the {count:,} scenarios needed."
             )
-        warmups = [self.needed(i) for i in self.found if self.steady(i, self.needed(i))]
+        yield from self._run(tasks, "Finding the warm-up")
+        self.checked[[*tasks]] = True
+
+        warmups = []
+        for i, found in self.found.items():
+            stagger = found.stagger_jobs if self._study.jobs else found.stagger_time
+            if self.steady(i, self.needed(i) + stagger):
+                warmups.append((self.needed(i), stagger))
+                self.unsteady[i] = not found.settled
+            else:
+                self.lasting[i] = False
         if self.found and not warmups:
             said.notes.append("There is no warm-up, as the releases would not last through one.")
-        return max(warmups, default=0)
+        return Warmup(*map(max, zip((0, 0), *warmups, strict=True)))
+
+    def _extremes(self, scenarios: Iterable[int]) -> set[int]:
+        """Return the scenarios that are highest by each thing that makes a warm-up long."""
+
+        def measures(i: int) -> list[float]:
+            factory = self._scenarios.factory(i)
+            found, own = loading(factory), cycles(factory, counted=bool(self._study.jobs))
+            longest = max((cycle.length for cycle in own), default=0.0)
+            fixed = max((c.length for c in own if c.variation < NEARLY_FIXED), default=0.0)
+            times = [passage(factory), longest, fixed]
+            return [found.load, len(factory.initial), *times, *(t * found.rate for t in times)]
+
+        numbers = [*scenarios]
+        return {numbers[row] for row in np.argmax([*map(measures, numbers)], axis=0).tolist()}

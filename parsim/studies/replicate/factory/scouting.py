@@ -13,9 +13,18 @@ from parsim.models.factory.capacity.demand import window
 from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replicate.pilots import Profile, profile
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.plan import FIRST_LIVES
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
-from parsim.studies.replicate.warmups import FEWEST_CYCLES, GROWTH, MSER_MARGIN, PERIODS, fading
+from parsim.studies.replicate.factory.rhythms import stagger_for
+from parsim.studies.replicate.warmups import (
+    FEWEST_CYCLES,
+    GROWTH,
+    MSER_MARGIN,
+    NEGLIGIBLE,
+    PERIODS,
+    fading,
+)
 
 _USUAL_STEPS = 2e7
 """Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""
@@ -23,6 +32,8 @@ _MEMORIES = 8
 """The warm-up is this many times wip's memory. M/M/1 has then lost all but 0.1% of its bias."""
 _CALM = 0.05
 """Wip that wanders by less than this part of its mean has little bias left, however slowly."""
+_BEATS_IN_LONGEST = 32
+"""A stagger spans the beats of two fixed cycles, if the longest pilot would hold this many."""
 _CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
 
 
@@ -39,6 +50,9 @@ class FactorySettling(NamedTuple):
     """If wip keeps growing, the group whose queue grows most."""
     stalled: bool = False
     """Whether that is because a group has stopped."""
+    stagger_jobs: int = 0
+    stagger_time: float = 0.0
+    """The `Plan.stagger` that its rhythms need, in either unit."""
 
 
 def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
@@ -54,12 +68,15 @@ def piles_up(factory: FactorySpec, time: float, gain: float, queued: float) -> b
     return queued > gain / 2 and time > 2 * cost.passage(factory)
 
 
-def settling(factory: FactorySpec, seed: int, reach: float) -> FactorySettling:
+def settling(
+    factory: FactorySpec, seed: int, reach: float, timed: bool = False, run: float = 0.0
+) -> FactorySettling:
     """Run ever longer pilots, until they have settled or clearly never will.
 
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
     warm-up also lasts until wip has forgotten its start, and the factory's rhythms have faded.
     It waits for releases to begin, and for short ones to end, if they do so within `reach`.
+    Rhythms that last need a stagger, but none may be longer than both a pilot and a `run`.
     """
     rate, (length, _, seconds) = loading(factory).rate, cost.first_pilots(factory)
     windows = [window(release, factory.stretch) for release in factory.releases]
@@ -70,11 +87,16 @@ def settling(factory: FactorySpec, seed: int, reach: float) -> FactorySettling:
     fewest, most = (cost.FEWEST_PILOTS, cost.MOST_PILOTS) if is_random(factory) else (1, 1)
     effort = min(cost.MOST_PILOT_STEPS, max(_USUAL_STEPS, cost.FEWEST_PILOTS * length * pace))
     longest = effort / pace / cost.FEWEST_PILOTS
-    rhythms = [
-        cycle * (fading(variation) if variation else FEWEST_CYCLES)
-        for cycle, variation, _ in cycles(factory)
-    ]
-    least = begun + max((time for time in rhythms if time <= longest / 2), default=0.0)
+    rhythms = cycles(factory, counted=not timed)
+    waits = [c.length * (fading(c.variation) if c.variation else FEWEST_CYCLES) for c in rhythms]
+    least = begun + max((time for time in waits if time <= longest / 2), default=0.0)
+    lasting = [c for c in rhythms if c.beat and c.length * fading(c.variation) > longest / 2]
+    met = [c for c in lasting if c.length <= max(longest, run)]
+    missed = any(c.beat > NEGLIGIBLE * c.length for c in lasting if c not in met)
+    stagger = stagger_for(met, rate, longest / _BEATS_IN_LONGEST)
+    # Each must have come round once, even from a random age, before a run is measured.
+    aged = [c for c in rhythms if c.drifts and c.length <= max(longest, run)]
+    rounds = [*(c.length for c in met), *(FIRST_LIVES * c.length for c in aged)]
     length, grew = max(length, 4 * least), False
     while True:
         last = length * math.sqrt(GROWTH) > longest
@@ -88,11 +110,13 @@ def settling(factory: FactorySpec, seed: int, reach: float) -> FactorySettling:
                 return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
         time, settled = _warmup(seen, length, last)
         if last or (settled and not growth):
-            time = max(time, least)
+            time = max(time, least, begun + max(rounds, default=0.0))
             lots = max(
                 time * rate, seen.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
             )
-            return FactorySettling(math.ceil(lots), time, settled and least < length, length)
+            settled = settled and least < length and not missed
+            found = FactorySettling(math.ceil(lots), time, settled, length)
+            return found._replace(stagger_jobs=math.ceil(stagger * rate), stagger_time=stagger)
         length, grew = GROWTH * length, bool(growth)
 
 
@@ -118,15 +142,16 @@ def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
     cuts = [_cut(series) for series in (seen.wip.mean(axis=0), cycle_times)]
     cut = max(half if cut is None else cut for cut in cuts)
     memory = _memory(seen.wip[:, cut:])
-    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory))
-    passages = FEWEST_CYCLES * held[half:].sum() / timed[half:].sum()
+    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory, seen.initial))
+    passages = FEWEST_CYCLES * seen.stay
     if last:
         calm = seen.wip[:, half:].std() < _CALM * seen.wip[:, half:].mean()
         forgotten = calm or _MEMORIES * memory <= PERIODS
         settled = forgotten and not _drifts(seen.wip) and passages <= length
     else:
         settled = None not in cuts and _MEMORIES * memory <= PERIODS / 4 and passages <= length / 2
-    return float(max(periods * length / PERIODS, passages)), bool(settled)
+    emptied = seen.initial < (PERIODS if last else half)
+    return float(max(periods * length / PERIODS, passages)), bool(settled and emptied)
 
 
 def _cut(series: Reals) -> int | None:

@@ -1,0 +1,106 @@
+"""Where in a line's rhythms each replication of a staggered plan is measured.
+
+A random extra warm-up finds a random point of each rhythm. But machines with nearly fixed uptimes
+all start new, and would stay in step with each other for far longer than that. So they start at
+the ages that they might have after a very long run.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from parsim.jit import helper, routine
+from parsim.models.line.keys import PHASE_DRAWS
+from parsim.models.line.lines import NONE, Codes, Lines, used
+from parsim.models.line.recursion.layout import Integers
+from parsim.models.line.recursion.streams import LAWS, SERVICE, Streams
+from parsim.models.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.random import draws
+from parsim.random.philox import key_of
+
+NEW, LOCKED, DRIFTING = range(3)
+"""How a station's machines start.
+
+`LOCKED` ones fail after a fixed count of jobs, so all of them have the age of one random count.
+Chance draws `DRIFTING` ones apart in the end, so each has a random age of its own.
+"""
+_WARMUP, _JOBS_DONE, _LIVES = range(3)
+"""The indices of the draws. Machine m of row r has `_LIVES + (r << 32) + m`."""
+
+
+def starts_of(lines: Lines) -> Codes:
+    """Return how each station's machines start, in a staggered plan."""
+    # The last of each is for a time that is `NONE`.
+    random, steady = np.zeros((2, len(lines.times) + 1), np.bool_)
+    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
+        time = lines.times[code]
+        random[code], steady[code] = time.random, time.variance < NEARLY_FIXED * time.mean**2
+    service, failures = random[lines.service], random[lines.uptime] | random[lines.repair]
+
+    # Parallel machines share their work unevenly if anything random can starve or block them.
+    counts, ends = np.diff(lines.starts), lines.buffer == NONE
+    first, arrivals = lines.starts[:-1].repeat(counts), lines.arrivals.repeat(counts)
+    last = np.flatnonzero(ends)[np.cumsum(ends) - ends]
+    before = np.append(0, np.cumsum(service | failures))
+    uneven = random[arrivals] | (before[last + 1] > before[first])
+    always_working = (first == last) & (arrivals == NONE)
+    parallel = np.where(always_working, failures, uneven)
+
+    drifts = np.where(lines.machines > 1, parallel, service | random[lines.uptime])
+    starts = np.where(drifts, DRIFTING, np.where(service, NEW, LOCKED))
+    return np.where(steady[lines.uptime], starts, NEW).astype(np.int32)
+
+
+@helper
+def phase_key(terms: Any, line: int) -> np.uint64:
+    """Return the key of a line's draws. With common numbers, all lines have the same."""
+    own = 0 if terms.common else (terms.scenario + line) << 32
+    return key_of(terms.seed, terms.stream, PHASE_DRAWS, own)
+
+
+@routine
+def _bell(key: np.uint64, index: int, replication: int) -> float:
+    """Return the mean of four uniform draws. Antithetic twins have the same."""
+    a, b, c, d = draws.call(key, index, replication & ~draws.MIRRORED)
+    return (a + b + c + d) * 2.0**-34
+
+
+@helper
+def extra_warmup(key: np.uint64, replication: int, stagger: float) -> float:
+    """Return a replication's part of the stagger."""
+    return stagger * _bell(key, _WARMUP, replication)
+
+
+@routine
+def age(
+    key: np.uint64,
+    streams: Streams,
+    rows: Any,
+    starts: Codes,
+    times: Integers,
+    width: int,
+    lane: int,
+) -> None:
+    """Change the first lives of a lane's machines, which are those of new ones."""
+    jobs = draws.call(key, _JOBS_DONE, streams.replication & ~draws.MIRRORED)[0]
+    for r in range(1, len(rows)):
+        row, service = rows[r], streams.laws[LAWS * (r - 1) + SERVICE]
+        for m in range(0 if starts[r - 1] == NEW else row.machines):
+            at = (row.pending + 2 * row.machines + m) * width + lane
+            if starts[r - 1] == LOCKED:
+                work = draws.draw(streams.tables, service, 0, streams.replication)
+                times[at] -= _product_modulo(jobs // row.machines, work, times[at])
+            else:
+                lives = FIRST_LIVES * _bell(key, _LIVES + (r << 32) + m, streams.replication)
+                times[at] = max(1, int(lives * times[at]))
+
+
+@helper
+def _product_modulo(count: int, time: int, modulus: int) -> int:
+    """Return `count * time % modulus`, though the product may not fit in 64 bits."""
+    total = 0
+    while count:
+        if count & 1:
+            total = (total + time) % modulus
+        count, time = count >> 1, 2 * time % modulus
+    return total
