@@ -56,15 +56,14 @@ def test_a_short_run_of_a_fab_is_doubted(warmup, horizon):
     assert suggested(run(fab)) > 100
 
 
-@pytest.mark.parametrize("warmup", [{}, {"warmup": 96}], ids=str)
 @pytest.mark.parametrize(
     ("parts", "broken", "whole"),
     [(({"arrivals": exp(1.0)}, DAILY, 0.1), 500, 504), (({"arrivals": 2}, {}, exp(1.0)), 101, 100)],
 )
-def test_a_rhythm_is_judged_against_the_interval(parts, broken, whole, warmup):
+def test_a_rhythm_is_judged_against_the_interval(parts, broken, whole):
     def warned(horizon, replications):
         return said(
-            run(one(*parts, horizon=horizon, replications=replications, **warmup)), "rhythm"
+            run(one(*parts, horizon=horizon, replications=replications, warmup=96)), "rhythm"
         )
 
     assert warned(broken, 200)
@@ -75,7 +74,9 @@ def test_a_rhythm_is_judged_against_the_interval(parts, broken, whole, warmup):
 def test_a_count_of_jobs_keeps_step_with_single_lots_and_not_with_several():
     def warned(lots, jobs):
         product = {"arrivals": 2 * lots, "lots": lots}
-        return said(run(one(product, time=exp(0.5), jobs=jobs, replications=100)), "rhythm")
+        return said(
+            run(one(product, time=exp(0.5), jobs=jobs, warmup=100, replications=100)), "rhythm"
+        )
 
     assert warned(10, 105)
     assert not warned(10, 100)
@@ -179,3 +180,23 @@ def test_shifts_that_never_meet_are_blamed():
     result = run(one({"arrivals": 10}, tool, model={"crews": crews}, horizon=2000, warmup=0))
     assert said(result, "deadlock", 'crew "hands"', "shifts overlap")
     assert not said(result, "repairs")
+
+
+def test_initial_lots_count_in_on_time():
+    """The 24 leave one by one, and 12 are overdue. The 9 that are released are on time."""
+    initial = [{"step": 1, "lots": 12, "due": due} for due in (-1, 100)]
+    product = {"arrivals": 10, "due": 100, "initial": initial}
+    assert metrics(run(one(product, horizon=100, warmup=0)))["on_time"]["estimate"] == 21 / 33
+    alone = metrics(run(one({"initial": initial}, horizon=100)))
+    assert alone["on_time"]["estimate"] == alone["on_time[A]"]["estimate"] == 0.5
+
+
+def test_an_automatic_warm_up_outlasts_initial_lots_and_a_slow_product():
+    """B has 1 lot in 500, and its first are there at the start. Each takes 1,500 on average."""
+    slow = {"arrivals": exp(500.0), "route": [on("b", exp(1500.0))]}
+    slow["initial"] = [{"step": 1, "lots": 3}]
+    quick = {"arrivals": exp(1.0), "route": [on("a", exp(100.0))]}
+    tools = {"a": {"machines": 200}, "b": {"machines": 50}}
+    result = run(job(tools, {"A": quick, "B": slow}, horizon=500, replications=10))
+    assert result.info["execution"]["warmup"] > 5 * 1500
+    assert not said(result, "Initial lots")

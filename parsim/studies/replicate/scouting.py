@@ -26,6 +26,9 @@ _FEWEST_PILOTS, _MOST_PILOTS = 8, 64
 _PILOT_WORK, _SPAN_WORK = 2**26, 2**24
 """The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
 SPAN_MARGIN, _TRIALS = 3, 32
+_SHARING = 64
+"""Parallel machines that fail in turn take many cycles to find their spacing. So their cycle counts
+as this many times as long, up to this part of the longest span."""
 _SHARP = 20
 """A repair comes all at once, so a twentieth of a cycle counts as much as any more."""
 
@@ -55,6 +58,8 @@ class _Rhythm(NamedTuple):
     """The most time that it can add to a run, or take from it."""
     ageing: bool = False
     """Whether it is that of a machine's failures."""
+    shared: bool = False
+    """Whether parallel machines fail so, and take over each other's work."""
 
     @property
     def fades(self) -> float:
@@ -87,8 +92,9 @@ def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settli
     lasting = [r for r in rhythms if r.fades > longest and r.beat]
     met = [r for r in lasting if r.jobs <= max(longest, run)]
     missed = any(r.beat > NEGLIGIBLE * r.jobs * line.pace for r in lasting if r not in met)
-    stagger = math.ceil(STAGGER_CYCLES * max((r.jobs for r in met), default=0))
     aged = math.ceil((FIRST_LIVES + 1) * max((r.jobs for r in met if r.ageing), default=0))
+    slow = max((min(_SHARING * r.jobs, longest / _SHARING) for r in met if r.shared), default=0)
+    stagger = math.ceil(STAGGER_CYCLES * max([slow, *(r.jobs for r in met)]))
 
     most = int(_PILOT_WORK / work)
     length = max(_FIRST_JOBS, 2 * jobs, 4 * aged, 8 * line.places)
@@ -100,7 +106,7 @@ def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settli
         if len(cuts) == 2 or (length := GROWTH * length) > most:
             break
     periods = min(PERIODS, MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else PERIODS
-    jobs = max(jobs, aged, periods * period)
+    jobs = max(jobs, aged, math.ceil(STAGGER_CYCLES * slow), periods * period)
     time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
     pace = max(line.pace, math.fsum(elapsed[PERIODS // 2 :]) / (period * PERIODS // 2))
     settled = bool(known) and len(cuts) == 2 and not missed
@@ -147,7 +153,9 @@ def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
         if station.failures and station.ages and station.failures_per_job:
             uptime, repair = station.failures
             jobs = station.machines / station.failures_per_job
-            rhythms.append(_Rhythm(jobs, uptime.variance / uptime.mean**2, repair.mean, True))
+            variation = uptime.variance / uptime.mean**2
+            shared = station.machines > 1 and variation < NEARLY_FIXED
+            rhythms.append(_Rhythm(jobs, variation, repair.mean, ageing=True, shared=shared))
     if line.arrivals:
         mean = line.arrivals.mean
         variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / mean**2

@@ -21,7 +21,7 @@ from parsim.random.philox import key_of
 NEW, LOCKED, DRIFTING = range(3)
 """How a station's machines start.
 
-`LOCKED` ones fail after a fixed count of jobs, so all of them have the age of one random count.
+`LOCKED` ones are single and fail after a fixed count of jobs, so all have the age of one count.
 Chance draws `DRIFTING` ones apart in the end, so each has a random age of its own.
 """
 _WARMUP, _JOBS_DONE, _LIVES = range(3)
@@ -47,7 +47,9 @@ def starts_of(lines: Lines) -> Codes:
     parallel = np.where(always_working, failures, uneven)
 
     drifts = np.where(lines.machines > 1, parallel, service | random[lines.uptime])
-    starts = np.where(drifts, DRIFTING, np.where(service, NEW, LOCKED))
+    # Other parallel machines fall into a pattern that depends on how the whole line began.
+    patterned = lines.most(steady[lines.uptime] & (lines.machines > 1) & ~drifts).repeat(counts)
+    starts = np.where(drifts, DRIFTING, np.where(patterned, NEW, LOCKED))
     return np.where(steady[lines.uptime], starts, NEW).astype(np.int32)
 
 
@@ -87,12 +89,13 @@ def age(
         row, service = rows[r], streams.laws[LAWS * (r - 1) + SERVICE]
         for m in range(0 if starts[r - 1] == NEW else row.machines):
             at = (row.pending + 2 * row.machines + m) * width + lane
+            work = draws.draw(streams.tables, service, 0, streams.replication)
             if starts[r - 1] == LOCKED:
-                work = draws.draw(streams.tables, service, 0, streams.replication)
-                times[at] -= _product_modulo(jobs // row.machines, work, times[at])
-            else:
+                times[at] -= _product_modulo(jobs, work, times[at])
+            else:  # By whole jobs, so that a failure that falls between two jobs still does.
                 lives = FIRST_LIVES * _bell(key, _LIVES + (r << 32) + m, streams.replication)
-                times[at] = max(1, int(lives * times[at]))
+                grain = max(1, work)
+                times[at] = max(1, int(lives * times[at]) // grain * grain)
 
 
 @helper
