@@ -11,10 +11,8 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
     if row["estimate"] is None:
         return ["-", "too few jobs" if row["n"] else row["method"]]
     if row["high"] is None:
-        return [cell(row["estimate"]), "this run only"]
-    half = row["high"] - row["estimate"]
-    if row["high"] == 1:  # A share's interval may have been cut there.
-        half = max(half, row["estimate"] - row["low"])
+        return [cell(row["estimate"]), "no interval"]
+    half = (row["high"] - row["low"]) / 2
     if (places := _places(half)) is None:
         return [cell(row["estimate"]), f"{cell(row['low'])} to {cell(row['high'])}"]
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
@@ -22,15 +20,14 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
 
 
 def estimate_cell(row: dict[str, Any] | None) -> str:
-    """Return an estimate and its half-width, for a table that has many."""
+    """Return an estimate and its interval, for a table that has many."""
     if row is None or row["estimate"] is None:
         return "-"
     if row["high"] is None:
         return f"{row['estimate']:.4g}"
-    half = max(row["high"] - row["estimate"], row["estimate"] - row["low"])
-    if (places := _places(half)) is None:
+    if row["low"] == row["high"]:
         return cell(row["estimate"])
-    return f"{row['estimate']:.{places}f} +/- {half:.{places}f}"
+    return "{} ({})".format(*estimate_cells(row))
 
 
 def _places(half: float) -> int | None:

@@ -106,10 +106,24 @@ def assert_failure_replays(job):
 
 
 def assert_covers(covered, seeds):
-    """Each count, if it truly covers from 93.5% to 96%, fails under once in 10,000 times."""
-    least, most = stats.binom.ppf(5e-5, seeds, 0.935), stats.binom.ppf(1 - 5e-5, seeds, 0.96)
+    """Each count, if it truly covers from 93.5% to 98%, fails under once in 10,000 times.
+
+    An interval is only ever widened for skewness, so it may cover more often than it claims.
+    """
+    least, most = stats.binom.ppf(5e-5, seeds, 0.935), stats.binom.ppf(1 - 5e-5, seeds, 0.98)
     print({name: count / seeds for name, count in covered.items()})
     assert all(least <= count <= most for count in covered.values()), covered
+
+
+def assert_widened_t(row, values, confidence=0.95):
+    """A row has the t interval of some values, but is wider on the side of their longer tail."""
+    low, high = stats.ttest_1samp(values, 0).confidence_interval(confidence)
+    if stats.skew(values) > 0:
+        assert row["low"] == pytest.approx(low)
+        assert high < row["high"] < high + (high - low) / 2
+    else:
+        assert row["high"] == pytest.approx(high)
+        assert low - (high - low) / 2 < row["low"] < low
 
 
 def write_job(text=SMALL_JOB, name="job.toml"):

@@ -58,9 +58,10 @@ def typed(parameters=None, **sources):
 @pytest.mark.parametrize(
     ("assignments", "first", "most"),
     [
-        ((), 30, None),
+        ((), 30, 10_000),
+        (("max_replications=50",), 30, 50),
         (("replications=2",), 2, None),
-        (("antithetic=true",), 60, None),
+        (("antithetic=true",), 60, 10_000),
         (("precision=0.1",), 30, 10_000),
         (("precision=0.1", "antithetic=true"), 60, 10_000),
         (("precision=0.1", "max_replications=12"), 12, 12),
@@ -89,7 +90,7 @@ def test_the_default_cap_is_lowered_to_fit_the_limit():
         (["replications=7", "antithetic=true"], "even number of at least 4, such as 8"),
         (["replications=2", "antithetic=true"], "such as 4"),
         (["precision=0.1", "max_replications=9", "antithetic=true"], "max_replications: .*pairs"),
-        (["max_replications=50"], "Add precision"),
+        (["max_replications=50", "replications=20"], "no effect beside replications"),
         (["precision=0.1", "replications=50", "max_replications=40"], "below replications"),
         (["precision=5"], "0.05 for 5%"),
         (["common=yes"], "true or false"),

@@ -10,6 +10,7 @@ from support import (
     ROOT,
     assert_covers,
     assert_same_answer,
+    assert_widened_t,
     exp,
     metrics,
     replicate_job,
@@ -115,8 +116,7 @@ def test_an_antithetic_pair_is_one_observation():
     times = np.array(paired.table("replications")["cycle_time"]).reshape(200, 2)
     row = metrics(paired)["cycle_time"]
     assert (row["n"], metrics(plain)["cycle_time"]["n"]) == (200, 400)
-    interval = stats.ttest_1samp(times.mean(axis=1), 0).confidence_interval()
-    assert (row["low"], row["high"]) == pytest.approx(interval)
+    assert_widened_t(row, times.mean(axis=1))
     assert np.corrcoef(times.T)[0, 1] < -0.25  # Independent ones would, once in 5,000 times.
 
 
@@ -168,7 +168,7 @@ def test_the_automatic_warm_up_is_reported_and_can_be_given():
         ({"rate": [1], "uptime": 1000, "repair": 200}, {"horizon": 480}, "keeps a rhythm"),
         ({"service": [10], "machines": 8}, {"jobs": 10}, "keeps a rhythm"),
         ({"service": [1, 1, 5], "buffer": 1}, {"horizon": 12}, "keeps a rhythm"),
-        (RARE, {"jobs": 100, "warmup": 0}, "fails under 100 times"),
+        (RARE, {"jobs": 100, "warmup": 0}, "fail under 10 times"),
         pytest.param({**TWO, "buffer": 9e5}, {"jobs": 9}, "did not settle", marks=pytest.mark.slow),
     ],
 )
@@ -197,11 +197,12 @@ def test_a_run_in_which_nothing_leaves_has_no_cycle_time():
     assert "no job left" in result.warnings[0]
 
 
-def test_a_quantile_is_doubted_until_enough_of_its_tail_is_seen():
+def test_a_quantile_has_no_interval_until_enough_of_its_tail_is_seen():
     job = replicate_job(QUEUE, jobs=20, warmup=300, quantiles=[0.99])
-    for effort in ({"replications": 100}, {"replications": 20_000}, {"precision": 0.5}):
-        doubted = any("beyond" in text for text in run(with_study(job, **effort)).warnings)
-        assert doubted == (effort == {"replications": 100})
+    for effort in ({"replications": 20}, {"replications": 20_000}, {"precision": 0.5}, {}):
+        result, few = run(with_study(job, **effort)), effort == {"replications": 20}
+        assert any("beyond" in text for text in result.warnings) == few
+        assert (metrics(result)["cycle_time_q0.99"]["high"] is None) == few
 
 
 def test_precision_gives_the_tables_of_its_final_count():

@@ -17,6 +17,8 @@ _ENOUGH_BEYOND, _FEWEST_BEYOND = 20, 5
 """How many observations are to lie beyond a quantile, and must for an interval."""
 _WIDEST = 0.75
 """The interval holds while that of the share beyond the quantile is within this part of it."""
+_HOPELESS = 1.5
+"""At this many times that share, it rests on one or two sections, and there is no interval."""
 _VAGUE = 0.01
 
 
@@ -143,9 +145,10 @@ def _woodruff(
     (half,) = below.half_widths(confidence).tolist()
     tail = min(level, 1 - level)
     excess = half / (_WIDEST * tail)
-    thin = max(excess * excess, _ENOUGH_BEYOND / (tail * size)), tail * size < _FEWEST_BEYOND
+    growth = max(excess * excess, _ENOUGH_BEYOND / (tail * size))
+    unbounded = half > _HOPELESS * tail or tail * size < _FEWEST_BEYOND
     if not half:
-        return Pooled(value, np.zeros(len(counts)), slack, 0.0, *thin)
+        return Pooled(value, np.zeros(len(counts)), slack, 0.0, growth, unbounded)
     low, high, alike = between(max(0.0, level - half), min(1.0, level + half))
     width, lumpy = max(high - value, value - low), alike / size > half
-    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, *thin)
+    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, growth, unbounded)

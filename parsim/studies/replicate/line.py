@@ -14,6 +14,7 @@ from parsim.results import schemas
 from parsim.simd import LANES
 from parsim.stats import samples
 from parsim.stats.intervals import Interval
+from parsim.studies import tails
 from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import steady
@@ -96,7 +97,10 @@ class LineModel:
         values, metrics = ledger.values, {}
         for name, keys in RATIOS.items():
             metrics[name] = ratio(self._study, *(values[key] for key in keys))
-        metrics["throughput"] = metrics["throughput"].lacking(few_jobs(values["jobs"]))
+        needed = np.zeros(len(self._scenarios))
+        for i, line in self._pilots.lines.items():
+            needed[i] = tails.line_jobs(line)
+        metrics["throughput"] = metrics["throughput"].lacking(few_jobs(values["jobs"], needed))
         if self.plan.stagger:
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
         cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"

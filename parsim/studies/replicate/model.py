@@ -19,7 +19,6 @@ from parsim.work import Procedure, Task
 
 _ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
 """How many observations of a ratio are to have counted something, and must for an interval."""
-_ENOUGH_JOBS = 1000
 THIN_TAIL = "too little has been seen beyond the quantile"
 
 
@@ -142,10 +141,10 @@ def seldom_failing(rare: Sequence[Sequence[Rare]], cause: str) -> Shortfall:
     return Shortfall(FEWEST_FAILURES / fewest, fewest < FEWEST_FOR_AN_INTERVAL, cause)
 
 
-def few_jobs(finished: Reals) -> Shortfall:
-    """Return the shortfall of runs that are too short, in all, to have met a rare long time."""
+def few_jobs(finished: Reals, needed: Reals) -> Shortfall:
+    """Return the shortfall of runs that are too short, in all, to have met the rare long times."""
     jobs = finished.sum(axis=1)
-    growth = np.where(jobs > 0, _ENOUGH_JOBS / np.maximum(1, jobs), 0.0)
+    growth = np.where(jobs > 0, needed / np.maximum(1, jobs), 0.0)
     return Shortfall(growth, np.zeros(len(jobs), np.bool_), "")
 
 

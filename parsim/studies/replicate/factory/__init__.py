@@ -21,6 +21,7 @@ from parsim.models.plan import Plan
 from parsim.models.tap.plan import Tapping
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
+from parsim.studies import tails
 from parsim.studies.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
 from parsim.studies.loads import listed
 from parsim.studies.remarks import Remarks
@@ -32,7 +33,7 @@ from parsim.studies.replicate.factory.doubts import Doubts, unsteady
 from parsim.studies.replicate.factory.pilots import Pilots
 from parsim.studies.replicate.factory.sums import sums_of
 from parsim.studies.replicate.ledger import Ledger, Part, size
-from parsim.studies.replicate.model import Metric, Shortfall, seldom_failing
+from parsim.studies.replicate.model import Metric, Shortfall, few_jobs, seldom_failing
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
@@ -97,6 +98,8 @@ class FactoryModel:
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
         metrics = measures.metrics(self._study, ledger, self._chancy)
+        short = few_jobs(ledger.values["finished"], self._lots_needed)
+        metrics["throughput"] = metrics["throughput"].lacking(short)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self._study.confidence)
         seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
@@ -151,6 +154,11 @@ class FactoryModel:
                 for factory in map(self._scenarios.factory, range(len(self._scenarios)))
             ]
         )
+
+    @functools.cached_property
+    def _lots_needed(self) -> Reals:
+        factories = map(self._scenarios.factory, range(len(self._scenarios)))
+        return np.array([*map(tails.factory_lots, factories)])
 
     @functools.cached_property
     def _breakdowns(self) -> list[list[Breakdown]]:

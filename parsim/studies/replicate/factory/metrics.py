@@ -8,7 +8,6 @@ from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import (
     Metric,
-    few_jobs,
     quantiles,
     ratio,
     seldom_counted,
@@ -57,7 +56,6 @@ def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Met
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
         for name, metric in own.items():
             found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
-    found["throughput"] = found["throughput"].lacking(few_jobs(values["finished"]))
     return found
 
 
