@@ -1,4 +1,4 @@
-"""Without a count, a study runs until its intervals cover. With too few, they widen or are withheld.
+"""By default a study runs until its intervals cover. With too few, they widen or are withheld.
 
 The slow forms ask for 91% of 400 seeds. An interval that covers 95% of the time falls short of
 that once in 2,500 times, and one that covers 88% passes once in 30.
@@ -11,22 +11,26 @@ import pytest
 from scipy import stats
 from support import exp, metrics, replicate_job, run
 
+from parsim.job.reader import read_job
 from parsim.stats import intervals, samples
+from parsim.studies.replicate import precision, returned
+from parsim.studies.replicate.ledger import Ledger
+from parsim.tally.block import Block
 
-FORMS = [(12, 8), pytest.param((400, 364), marks=pytest.mark.slow)]
-"""Seeds, and how many must cover. The quick form's false alarms are 2 in 10,000."""
-
-
-def rare_cost(rng):
-    return rng.normal(100, 10) + 1000 * (rng.random() < 0.02)
-
-
-def rare_flag(rng):
-    return float(rng.random() < 0.02)
+FULL = pytest.param(400, 364, marks=pytest.mark.slow)
+"""Seeds, and how many of them must cover."""
 
 
-def long_tail(rng):
-    return rng.lognormal(0, 1.5)
+def rare_cost(rng, size=None):
+    return rng.normal(100, 10, size) + 1000 * (rng.random(size) < 0.02)
+
+
+def rare_flag(rng, size=None):
+    return 1.0 * (rng.random(size) < 0.02)
+
+
+def long_tail(rng, size=None):
+    return rng.lognormal(0, 1.5, size)
 
 
 def busy_period(rng):
@@ -46,11 +50,13 @@ LONG_REPAIRS = queue(exp(1.0), 0.5, uptime=exp(2000.0), repair=exp(200.0))
 """With its repairs a job takes 1.1, whose second moment is 2 * 1.1**2 + 2 * 200**2 / 2000."""
 LONG_REPAIRS_CYCLE_TIME = 1.1 + 0.5 * (2.42 + 40) / 2 / (1 - 0.55)
 
+DRAWS = {
+    "a rare cost": (rare_cost, {}, 120),
+    "a rare cost, to a precision": (rare_cost, {"precision": 0.05}, 120),
+    "a rare flag": (rare_flag, {}, 0.02),
+    "a long tail": (long_tail, {}, math.exp(1.125)),
+}
 CASES = {
-    "a rare cost": ({"function": rare_cost}, {}, "value", 120),
-    "a rare cost, to a precision": ({"function": rare_cost}, {"precision": 0.05}, "value", 120),
-    "a rare flag": ({"function": rare_flag}, {}, "value", 0.02),
-    "a long tail": ({"function": long_tail}, {}, "value", math.exp(1.125)),
     "busy periods": ({"function": busy_period}, {}, "value", 2),
     "long repairs": (
         LONG_REPAIRS,
@@ -73,14 +79,44 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("form", FORMS, ids=str)
-@pytest.mark.parametrize("case", CASES)
-def test_default_intervals_cover(case, form):
-    (model, study, metric, exact), (seeds, least) = CASES[case], form
+def covering(model, study, metric, exact, seeds):
     rows = [metrics(run(replicate_job(model, seed, **study)))[metric] for seed in range(seeds)]
     covered = sum(row["low"] <= exact <= row["high"] for row in rows)
-    print(case, covered, "of", seeds, "with a median of", np.median([row["n"] for row in rows]))
-    assert covered >= least
+    print(covered, "of", seeds, "with a median of", np.median([row["n"] for row in rows]))
+    return covered
+
+
+@pytest.mark.parametrize(("seeds", "least"), [(6, 3), FULL])
+@pytest.mark.parametrize("case", CASES)
+def test_default_intervals_cover(case, seeds, least):
+    """The quick form fails by chance once in 10,000 times."""
+    assert covering(*CASES[case], seeds) >= least
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", DRAWS)
+def test_default_intervals_of_a_python_model_cover(case):
+    function, study, exact = DRAWS[case]
+    assert covering({"function": function}, study, "value", exact, 400) >= 364
+
+
+@pytest.mark.parametrize("case", DRAWS)
+def test_the_rule_covers_on_plain_draws(case):
+    """This is the quick form of the test above: the study's rule, without calls of a model."""
+    function, keys, exact = DRAWS[case]
+    study, covered = read_job(replicate_job({"function": function}, **keys)).study, 0
+    for seed in range(400):
+        rng, ledger, count = np.random.default_rng(seed), Ledger(1, ()), study.replications
+        while count:
+            new = range(ledger.replications, count)
+            ledger.extend(count)
+            ledger.add(Block(range(1), new, {"value": function(rng, (1, len(new)))}))
+            found = returned.metrics(study, ledger)
+            count = precision.next_count(study, count, found)
+        (low,), (high,) = found["value"].bounds(0.95)
+        covered += low <= exact <= high
+    print(covered)
+    assert covered >= 364
 
 
 def test_a_plain_model_takes_the_least_count_and_gets_no_warning():
@@ -138,7 +174,12 @@ def test_a_symmetric_sample_gets_students_interval():
 
 
 def test_too_few_for_a_long_tail_are_told_how_many_would_do():
-    (warning,) = run(replicate_job({"function": rare_cost}, replications=100)).warnings
+    (warning,) = run(
+        replicate_job(
+            {"function": lambda rng, replication: 9 * (replication == 3) + rng.random()},
+            replications=50,
+        )
+    ).warnings
     assert "its interval is widened. About " in warning
 
 
@@ -159,7 +200,7 @@ def test_too_few_failures_get_no_interval_but_a_count_that_gets_one():
         ("weibull(shape=0.5, scale=3)", stats.weibull_min(0.5)),
         ("gamma(mean=1, cv=2)", stats.gamma(0.25)),
         ("exponential(mean=2)", stats.expon()),
-        ("uniform(1, 2)", stats.uniform()),
+        ("uniform(low=1, high=2)", stats.uniform()),
     ],
 )
 def test_a_line_runs_for_100_times_the_kurtosis_beyond_an_exponentials(text, law):

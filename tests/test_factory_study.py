@@ -216,7 +216,7 @@ def test_rare_products_are_named_and_do_not_hold_up_a_precision():
     assert found["cycle_time[A]"]["high"] < 1.05 * found["cycle_time[A]"]["estimate"]
     assert (found["throughput[slow]"]["high"], found["cycle_time[slow]"]["estimate"]) == (0, None)
     assert said(result, "No lot", '"slow"')
-    assert said(result, "thin", '"rare"')
+    assert said(result, "No interval is given for cycle_time[rare]")
     assert said(result, "precision does not cover", '"rare"')
     assert len(result.warnings) == 3
 
@@ -282,11 +282,12 @@ def test_a_short_warm_up_is_noticed_and_a_long_one_is_not():
 
 
 def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
+    study = {"horizon": 500, "warmup": 50, "replications": 30}
     rare, common = (
-        run(queue(0.5, tool={"uptime": exp(up), "repair": exp(up / 100)}, horizon=500, warmup=50))
+        run(queue(0.5, tool={"uptime": exp(up), "repair": exp(up / 100)}, **study))
         for up in (1e5, 10.0)
     )
-    assert said(rare, "under 100 breakdowns", 'group "a"')
+    assert said(rare, "under 10 breakdowns", 'group "a"')
     assert not said(common, "breakdowns")
 
 

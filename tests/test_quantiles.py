@@ -115,6 +115,11 @@ def by_numpy(estimator, runs, level, power=None):
     return expanded(whole, level)
 
 
+def shorter_side(row):
+    """Return the side of an interval that is not widened for skewness."""
+    return min(row["high"] - row["estimate"], row["estimate"] - row["low"])
+
+
 def check_estimates(result, metric, runs):
     found, moments = rows(result, metric), result.table("moments").to_pylist()
     (power,) = (r["power"] for r in moments if (r["metric"], r["estimator"]) == (metric, BOX_COX))
@@ -125,9 +130,9 @@ def check_estimates(result, metric, runs):
             assert sketch == pytest.approx(by_numpy("order", runs, level), rel=0.001)
             continue
         assert row["estimate"] == pytest.approx(by_numpy(estimator, runs, level, power), rel=1e-9)
-        half = row["high"] - row["estimate"]
+        half = shorter_side(row)
         if estimator == "order":
-            assert half == pytest.approx(found["sketch", level]["high"] - sketch, rel=0.3)
+            assert half == pytest.approx(shorter_side(found["sketch", level]), rel=0.3)
             continue
         n = len(runs)
         less = [by_numpy(estimator, runs[:i] + runs[i + 1 :], level, power) for i in range(n)]
@@ -206,9 +211,9 @@ def test_max_min_warns_where_its_groups_are_correlated():
 
 
 def test_a_run_that_is_too_short_for_its_quantile_says_so():
-    result = run(queue_job(jobs=100, estimator=[PLAIN], quantiles=[0.5, 0.999]))
-    assert said(result, "Too little has been seen beyond cycle_time_q0.999")
-    assert not said(result, "Too little", "q0.5")
+    result = run(queue_job(jobs=100, replications=30, estimator=[PLAIN], quantiles=[0.5, 0.999]))
+    assert said(result, "No interval is given for cycle_time_q0.999, as too little has been seen")
+    assert [key for key, row in rows(result).items() if row["high"] is None] == [(PLAIN, 0.999)]
 
 
 @pytest.mark.parametrize(
@@ -246,7 +251,7 @@ def test_a_scenario_may_lack_a_metric_and_a_run_may_see_no_job():
         pairs = {(row["scenario"], row["metric"]) for row in table.to_pylist()}
         assert pairs == {("extra=0", "time"), ("extra=1", "time"), ("extra=1", "more")}
     empty = run(job_of(QUEUE, horizon=1e-6, warmup=0, estimator=ALL), out="empty")
-    assert said(empty, "no job left")
+    assert said(empty, "No job left")
     for table in (empty.table("quantiles"), parsim.load("empty").quantile(0.5)):
         assert table["estimate"].null_count == len(table) > 0
     number = run(python_job(lambda rng: rng.random()))
@@ -320,20 +325,18 @@ def test_a_share_is_numpys_and_the_sketch_is_a_plain_histogram():
     share = np.mean(whole <= 11.3)
     errors = [(np.sum(own <= 11.3) - share * len(own)) * 8 / len(whole) for own in runs]
     assert row["estimate"] == pytest.approx(share, abs=0.001)
-    assert row["high"] - share == pytest.approx(stats.t.ppf(0.975, 7) * stats.sem(errors), rel=0.1)
+    assert shorter_side(row) == pytest.approx(stats.t.ppf(0.975, 7) * stats.sem(errors), rel=0.1)
     table = pq.read_table("out/sketch.parquet").to_pydict()
     for own, counts in zip(runs, np.transpose(table["sections"]), strict=True):
         low, high = (np.repeat(table[end], counts) for end in ("low", "high"))
         assert ((low <= np.sort(own)) & (np.sort(own) <= high) & (high < 1.001 * low)).all()
-    with pytest.warns(UserWarning, match="Too little has been seen"):
-        (row,) = result.share_within(1e6).to_pylist()
+    (row,) = result.share_within(1e6).to_pylist()
     assert row["low"] < row["estimate"] == row["high"] == 1
 
 
 def test_a_share_counts_the_jobs_that_take_exactly_the_limit():
     result = run(job_of({"stations": 3, "service": 0.1, "buffer": 0}, jobs=50, warmup=10))
-    with pytest.warns(UserWarning, match="Too little"):
-        assert [result.share_within(x)["estimate"][0].as_py() for x in (0.29999, 0.3)] == [0, 1]
+    assert [result.share_within(x)["estimate"][0].as_py() for x in (0.29999, 0.3)] == [0, 1]
 
 
 def test_a_share_at_a_time_that_many_jobs_take_says_how_to_ask():

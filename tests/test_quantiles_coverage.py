@@ -57,7 +57,9 @@ def test_each_expansion_covers_its_own_limit(seeds):
     model, covered = {"function": lambda rng: rng.gamma(9, 1, 2000)}, collections.Counter()
     limits = {}
     for seed in range(seeds):
-        result = run(job_of(model, seed, estimator=list(EXPANSIONS), quantiles=LEVELS))
+        result = run(
+            job_of(model, seed, replications=30, estimator=list(EXPANSIONS), quantiles=LEVELS)
+        )
         moments = result.table("moments").to_pylist()
         (power,) = (row["power"] for row in moments if row["estimator"] == BOX_COX)
         for key, row in rows(result).items():

@@ -168,7 +168,7 @@ def test_the_automatic_warm_up_is_reported_and_can_be_given():
         ({"rate": [1], "uptime": 1000, "repair": 200}, {"horizon": 480}, "keeps a rhythm"),
         ({"service": [10], "machines": 8}, {"jobs": 10}, "keeps a rhythm"),
         ({"service": [1, 1, 5], "buffer": 1}, {"horizon": 12}, "keeps a rhythm"),
-        (RARE, {"jobs": 100, "warmup": 0}, "fail under 10 times"),
+        (RARE, {"jobs": 100, "warmup": 0, "replications": 30}, "fail under 10 times"),
         pytest.param({**TWO, "buffer": 9e5}, {"jobs": 9}, "did not settle", marks=pytest.mark.slow),
     ],
 )
