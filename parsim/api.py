@@ -42,16 +42,16 @@ def run(
 
 
 def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> dict[str, float]:
-    """Run one replication of a python model in this process, and return its metrics.
+    """Run one replication of a python model with its prints, and return its metrics.
 
-    It draws the same numbers as in `run`. The model's own exception passes through, so that a
-    debugger stops in it. `scenario` is a name, and by default the first.
+    They are the same as in `run`. If it fails, it is run again in this process, so that its own
+    exception passes through and a debugger stops in it. `scenario` is a name, by default the first.
     """
     spec = read_job(job)
     which = read_replication(spec, scenario, replication)
     from parsim.studies.replicate.function import FunctionModel
 
-    return FunctionModel(spec.replicated).replay(*which)
+    return FunctionModel(spec.replicated).replay(*which, debug="here")
 
 
 def load(dir: str | os.PathLike[str]) -> "Result":

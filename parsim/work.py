@@ -3,11 +3,12 @@
 A study's procedure is a generator: it yields an `Ask`, and is sent the outcomes in the order
 asked. It never sees the pool or the order of completion, so its result is the same on any pool.
 
-From inside a task, `report` and `phase` speak to the pool, and `located` finds the driver's files.
-`relayed` and `together` make a procedure out of others.
+From inside a task, `report`, `phase` and `opened` speak to the pool, and `located` finds the
+driver's files. `relayed` and `together` make a procedure out of others.
 """
 
 import contextlib
+import hashlib
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextvars import ContextVar
@@ -18,6 +19,15 @@ from typing import Any, NamedTuple, TypeVar
 from parsim.errors import ParsimError
 
 T = TypeVar("T")
+ONE_THREAD = dict.fromkeys(
+    (
+        *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
+        *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"),
+        "POLARS_MAX_THREADS",
+    ),
+    "1",
+)
+"""Libraries read these as they load. More threads would fight over the cores, and sum otherwise."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,8 @@ class Outcome:
     seconds: float
     phases: Mapping[str, float] = field(default_factory=dict)
     """The seconds that went on `coupling` and `splicing`, if any did. It is not stored."""
+    files: Mapping[str, str | None] = field(default_factory=dict)
+    """Those that its model `opened`. They are stored apart."""
 
 
 class Cut(NamedTuple):
@@ -84,6 +96,7 @@ Procedure = Generator[Ask, Sequence[Outcome], T]
 
 _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
 _phases: ContextVar[dict[str, float] | None] = ContextVar("phases", default=None)
+_files: ContextVar[dict[str, str | None] | None] = ContextVar("files", default=None)
 _root: str | None = None
 
 
@@ -114,10 +127,45 @@ def listening(listener: Callable[[float], None]) -> Iterator[dict[str, float]]:
         _phases.reset(tokens[1])
 
 
-def relocate(root: str) -> None:
+def opened(files: Mapping[str, str | None]) -> None:
+    """Tell the pool, from inside a task, of the files that a model has opened.
+
+    A name starts at the working directory if it begins with "./", and else at the model's folder.
+    Its value is the `file_digest`, or None if the model has written it.
+    """
+    if (known := _files.get()) is not None:
+        known |= {name: digest for name, digest in files.items() if known.get(name, "") is not None}
+
+
+@contextlib.contextmanager
+def gathering() -> Iterator[dict[str, str | None]]:
+    """Yield what will hold the files that are `opened` in this block."""
+    files: dict[str, str | None] = {}
+    token = _files.set(files)
+    try:
+        yield files
+    finally:
+        _files.reset(token)
+
+
+def file_digest(path: str) -> str:
+    """Return the hash of a file's content, or "" if there is none to read."""
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return ""
+
+
+def relocate(root: str | None) -> None:
     """Say that this is a cluster's worker, whose copy of the driver's files is under `root`."""
     global _root
     _root = root
+
+
+def root() -> str | None:
+    """Return what `relocate` was given."""
+    return _root
 
 
 def on_cluster() -> bool:

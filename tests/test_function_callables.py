@@ -181,29 +181,6 @@ def replicate(function, parameters=None):
     return run.replicate(function, [parameters or {}], 1, True, (), range(1), range(3))
 
 
-def test_the_caller_sees_its_own_list_grow_and_the_model_stays_the_same():
-    calls = []
-
-    def simulate(rng):
-        calls.append(1)
-        return len(calls)
-
-    function = from_callable(simulate)
-    block = replicate(function)
-    assert (calls, block.sums["stateful"].tolist()) == ([1, 1, 1], [3])
-    assert from_callable(simulate).digests == function.digests
-    calls.append("the caller's own change")
-    assert from_callable(simulate).digests != function.digests
-
-
-def test_a_workers_copy_starts_afresh_in_each_replication():
-    waits = []
-    function = from_callable(lambda rng: waits.append(1) or len(waits))
-    block = replicate(pickle.loads(pickle.dumps(function)))
-    assert (block.values["value"].tolist(), waits) == ([[1, 1, 1]], [])
-    assert block.sums["stateful"].tolist() == [3]
-
-
 def test_changes_to_parameters_and_defaults_do_not_last():
     missing = object()
 
@@ -213,14 +190,14 @@ def test_changes_to_parameters_and_defaults_do_not_last():
 
     given, bound = {"times": np.zeros(1)}, [10, 20]
     block = replicate(from_callable(functools.partial(simulate, bound=bound)), {"given": given})
-    assert (block.values["value"].tolist(), block.sums["stateful"].tolist()) == ([[24] * 3], [0])
+    assert block.values["value"].tolist() == [[24] * 3]
     assert (given["times"][0], bound, simulate.__defaults__[0]) == (0, [10, 20], [1, 2])
 
 
-def test_a_parameter_that_is_a_function_with_state_is_noticed():
+def test_a_parameter_that_is_a_function_with_state_starts_afresh():
     left = [1, 2, 3]
     block = replicate(from_callable(lambda rng, take: take()), {"take": lambda: left.pop()})
-    assert block.sums["stateful"].tolist() == [3]
+    assert block.values["value"].tolist() == [[3] * 3]
 
 
 def test_a_decorator_that_hides_the_defaults_is_passed_none():

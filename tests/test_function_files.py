@@ -215,22 +215,37 @@ STATE = {
     "unseeded Generator": ("r = np.random.default_rng()", "return r.random()"),
     "top-level draw": ("x = random.random() + np.random.rand()", "return x"),
     "late draw": ("", "import kept; return kept.y + random.random()"),
+    "late, and of another": ("import kept", "import adds; return len(kept.x)"),
+    "late, and from another": ("import kept", "kept.x = [1]; import adds; return len(kept.x)"),
+    "renamed key": ("d = {'a': 1}", "k, v = d.popitem(); d[k + 'a'] = v; return len(k)"),
+    "ordered": (
+        "d = collections.OrderedDict(a=1, b=2)",
+        "d.move_to_end(k := next(iter(d))); return d[k]",
+    ),
+    "deque": ("q = collections.deque([1, 2, 3])", "q.rotate(); return q[0]"),
+    "set": ("s = {1, 2, 3}", "s.add(x := s.pop()); return x"),
+    "bytes": ("b = bytearray(1)", "b[0] += 1; return b[0]"),
+    "class count": ("class J: ids = itertools.count(5, 2)", "return next(J.ids)"),
+    "bound count": ("ids = itertools.count(); new = ids.__next__", "new(); return 1 / next(ids)"),
+    "large table": ("t = [{'n': 0} for _ in range(9999)]", "t[-1]['n'] += 1; return t[-1]['n']"),
+    "environ": ("import os", "os.environ['N'] = n = os.getenv('N', '') + '.'; return len(n)"),
+    "RandomState": ("r = np.random.RandomState(1)", "return r.randn()"),
+    "Generator, spawned": ("r = np.random.default_rng(1)", "return r.spawn(1)[0].random()"),
 }
+FRESH_DRAWS = ("unseeded", "cache", "late draw", "Random", "Generator")
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning")
 @pytest.mark.parametrize("case", STATE)
 def test_each_replication_sees_the_modules_as_just_imported(case):
     top, body = STATE[case]
     imports = "import collections, functools, itertools, random, simpy, numpy as np"
     source = f"{imports}\n{top}\ndef simulate(rng): {body}"
     kept = {"kept.py": "import random\nx, y = [], random.random()"}
+    kept["adds.py"] = "import kept\nkept.x.append(1)"
     together = block(model(source, kept))
     alone = [values(model(source, kept), range(i, i + 1))[0] for i in range(3)]
     assert together.values["value"][0].tolist() == alone
-    assert len(set(alone)) == (3 if case.startswith(("unseeded", "cache", "late draw")) else 1)
-    assert together.sums["stateful"].tolist() == [0]
-    assert together.sums["restarted"].tolist() == [3 * (case in ("Random", "Generator"))]
+    assert len(set(alone)) == (3 if case.startswith(FRESH_DRAWS) else 1)
 
 
 def test_a_failed_replication_leaves_nothing_behind():
@@ -240,7 +255,6 @@ def test_a_failed_replication_leaves_nothing_behind():
     assert values(function) == [1] * 3
 
 
-@pytest.mark.filterwarnings("ignore:old")
 def test_a_clean_model_is_imported_once(capsys):
     source = """
         import copy, dataclasses, enum, logging, pathlib, sys, warnings
@@ -260,10 +274,10 @@ def test_a_clean_model_is_imported_once(capsys):
             return copy.deepcopy(CONFIG).sizes[0] + expovariate(1) + TIMES[Rule(1).value]
     """
     function = model(source, {"shop/__init__.py": "", "shop/tools.py": ""})
-    capsys.readouterr()
     run.load(function)
     assert len({*values(function), *values(function, range(3, 6))}) == 6
-    assert capsys.readouterr().err == "imported\n"
+    said = capsys.readouterr().err
+    assert (said.count("imported\n"), said.count("UserWarning: old")) == (1, 1)
 
 
 def test_a_library_is_imported_once_and_moves_no_generator(monkeypatch, capsys):
@@ -281,7 +295,6 @@ def test_a_library_is_imported_once_and_moves_no_generator(monkeypatch, capsys):
     function = model(source)
     assert values(function) == values(function)
     assert capsys.readouterr().err == "slow\n"
-    del sys.modules["slow_library"]
 
 
 def test_importing_again_does_not_pile_up_log_handlers():
@@ -289,9 +302,9 @@ def test_importing_again_does_not_pile_up_log_handlers():
         import logging
         log = logging.getLogger("piled")
         log.addHandler(logging.FileHandler("model.log"))
-        x = []
+        x = iter(range(9))
         def simulate(rng):
-            x.append(1)
+            next(x)
             return len(log.handlers)
     """
     assert len(set(values(model(source)))) == 1

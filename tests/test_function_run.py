@@ -104,6 +104,10 @@ class Record:
         ([1e308, 1e308], {"value": 1e308, "value_q0.5": 1e308}),
         (np.ma.array([1, 9], mask=[0, 1]), {"value": 1, "value_q0.5": 1}),
         *[(kind(b=1, a=[2]), {"b": 1, "a": 2, "a_q0.5": 2}) for kind in (dict, Pair, Record)],
+        ({"press": {1: 2, "up": {"share": 3}}}, {"press.1": 2, "press.up.share": 3}),
+        ([Pair(1, "x"), Pair(3, "y")], {"b": 2, "b_q0.5": 1}),
+        (np.array([(1, "x")], [("t", float), ("s", "U1")]), {"t": 1, "t_q0.5": 1}),
+        ([None, 1, math.nan, 5], {"value": 3, "value_q0.5": 1}),
     ],
 )
 def test_what_a_model_may_return(returned, expected):
@@ -115,25 +119,11 @@ def test_what_a_model_may_return(returned, expected):
 @pytest.mark.parametrize(
     ("returned", "message"),
     [
-        (None, "returned None. End the function with a return"),
-        ({"wait": math.nan}, 'NaN for "wait"'),
-        (Decimal("NaN"), "NaN"),
         (10**400, "infinity"),
-        ({"wait": [1, -math.inf]}, 'infinity at index 1 of "wait"'),
-        ({"wait": None}, 'None for "wait"'),
-        ({"wait": []}, 'no observations for "wait"'),
-        ({}, "empty dict"),
-        *[
-            ({"wait": bad}, "a number or a flat list")
-            for bad in ("1", ["1"], [1, None], {"a": 1}, [[1]], [1, [2]], 1j, {1}, np.eye(2))
-        ],
-        (np.timedelta64(1, "ns"), "a number or a flat list"),
-        (np.ma.masked, "no observations"),
-        ({1: 1}, "metric named 1"),
-        ({"": 1}, "metric named ''"),
-        ({"scenario": 1}, "have a column for"),
-        ({"replication": 1}, "have a column for"),
-        ({"w_q0.5": 1, "w": [1]}, 'also the name of a quantile of "w"'),
+        ({"wait": [1, math.nan, -math.inf]}, 'infinity at index 2 of "wait"'),
+        ((1, 2), "returned a tuple"),
+        ({"w_q0.5": 1, "w": [1]}, '"w_q0.5", which is also the name of a quantile'),
+        ({"a": {"b": 1}, "a.b": 2}, '"a.b", which is also the name'),
         ({str(i): 1 for i in range(1001)}, "over 1,000 metrics"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -156,13 +146,21 @@ def test_a_scenario_may_lack_a_metric_and_sketches_pool_the_replications():
     assert (nothing, sketch.size, sketch.quantile(0.55)) == (None, 120_000, (55, 0))
 
 
-@pytest.mark.parametrize("step", [1, 20], ids=["across blocks", "in a block"])
-@pytest.mark.parametrize("odd", [{"a": 1}, {"a": 1, "b": [1]}, {"a": 1, "b": 1, "c": 1}])
-def test_a_metric_that_comes_and_goes_is_a_failure(odd, step):
-    function = from_callable(lambda rng: odd if rng.random() < 0.5 else {"a": 1, "b": 1})
-    parts = [range(i, i + step) for i in range(0, 20, step)]
-    with pytest.raises(ReplicationFailed, match=r'for "[bc]", but .* in replication 0'):
-        [run.replicate(function, [{}], 1, True, (), range(1), part) for part in parts]
+@pytest.mark.parametrize(
+    "odd",
+    ["1", ["1"], ["a", 1], [[1]], [1, [2]], 1j, {1}, np.eye(2), np.timedelta64(1, "ns")],
+    ids=repr,
+)
+def test_what_is_no_number_is_left_out_and_counted(odd):
+    block = replicate(lambda rng: {"a": 1, "odd": odd})
+    assert (list(block.values), block.sums) == (["a"], {"entry odd": [4]})
+
+
+@pytest.mark.parametrize("nothing", [None, math.nan, Decimal("NaN"), np.ma.masked, []], ids=repr)
+def test_no_value_is_nan_and_no_observation(nothing):
+    block = replicate(lambda rng, replication: {"w": nothing if replication % 2 else [1, 3]})
+    np.testing.assert_equal(block.values["w"], [[2, np.nan] * 2])
+    assert (block.sizes["w"].tolist(), block.sums) == ([[2, 0] * 2], {})
 
 
 def jam(rng):
@@ -181,14 +179,13 @@ def jam(rng):
 def test_an_exception_arrives_with_the_users_own_traceback():
     with pytest.raises(ReplicationFailed) as failure:
         replicate(jam, replications=range(2, 4))
-    assert type(failure.value.__cause__).__name__ == "Jam"
     sent = pickle.loads(pickle.dumps(failure.value))
     assert (sent.scenario, sent.replication) == (5, 2)
     assert 'in machine\n    raise Jam("the press is stuck")' in sent.detail
     assert "in jam\n    env.run()" in sent.detail
     assert "models/function" not in sent.detail
     with pytest.raises(Exception, match="stuck") as original:
-        run.replay(from_callable(jam), {}, 1, True, (), 5, 2)
+        run.replay(from_callable(jam), {}, 1, True, (), 5, 2, debug="here")
     assert original.type.__name__ == "Jam"
 
 

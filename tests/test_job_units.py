@@ -282,8 +282,8 @@ def test_an_event_model_reads_times_in_the_unit_of_each_job():
 def test_an_event_model_takes_the_unit_to_a_worker():
     from ray import cloudpickle
 
-    from parsim.models.function.loaded import running
+    from parsim.models.function.run import replay
 
     spec = read_job(replicate_job({"function": one_delay}) | MINUTES)
-    with running(loaded := cloudpickle.loads(cloudpickle.dumps(spec.functions.function)).loader()):
-        assert loaded.function()(1) == {"end": 1.5}
+    function = cloudpickle.loads(cloudpickle.dumps(spec.functions.function))
+    assert replay(function, {}, 1, True, (), 0, 0) == {"end": 1.5}

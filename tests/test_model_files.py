@@ -31,7 +31,7 @@ def test_listed_files_count_by_their_content():
     stored = parsim.load("out").info["job"]
     assert "already finished" in run(stored, out="out").info["notes"][-1]
     write(data__a="2", data__deep__b="1")
-    with pytest.raises(parsim.InputError, match="data/a, data/deep/b have changed"):
+    with pytest.raises(parsim.InputError, match="data/a and data/deep/b have changed"):
         run(given, out="out")
 
 

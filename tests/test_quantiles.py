@@ -81,7 +81,7 @@ def gamma(rng):
 
 def drawn(function, replications):
     with generators_kept():
-        return [function(SEEDS.start(1, None, i))["time"] for i in replications]
+        return [function(SEEDS.start(1, 0, i, common=True))["time"] for i in replications]
 
 
 def rows(result, metric=None):

@@ -9,7 +9,6 @@ import click
 from parsim.cli import completion, fit, stored, text
 from parsim.cli.layout import columns
 from parsim.cli.progress import progress_bar
-from parsim.errors import ParsimError
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
@@ -51,7 +50,7 @@ def parsim() -> None:
     "--workers",
     type=int,
     metavar="N",
-    help="1 runs in this process, and more are Ray actors. [default: all cores, if JOB is long]",
+    help="1 runs without Ray, and more are Ray actors. [default: all cores, if JOB is long]",
 )
 @_address
 @_overrides
@@ -98,22 +97,12 @@ def replay(
     trace: bool,
     overrides: tuple[str, ...],
 ) -> None:
-    """Run one replication of JOB's python model in this process, with its prints."""
+    """Run one replication of JOB's python model, with its prints."""
     spec = read_job(job, overrides)
     which = read_replication(spec, scenario, replication, "a trace" * trace)
-    from parsim.models.function.faults import own_traceback
     from parsim.studies.replicate.function import FunctionModel
 
-    try:
-        metrics = FunctionModel(spec.replicated).replay(*which, trace)
-    except (ParsimError, BrokenPipeError):
-        raise
-    except (Exception, SystemExit) as error:
-        if debug:
-            import pdb
-
-            pdb.post_mortem(error.__traceback__)
-        raise ParsimError(f"The model failed.\n{own_traceback(error)}") from None
+    metrics = FunctionModel(spec.replicated).replay(*which, trace, "pdb" if debug else "")
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
 
 

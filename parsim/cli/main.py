@@ -9,7 +9,7 @@ import sys
 from typing import NoReturn
 
 from parsim.errors import InputError, ParsimError
-from parsim.runtime.cores import ONE_THREAD
+from parsim.work import ONE_THREAD
 
 _FAILED, _BAD_INPUT = 1, 2
 _SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -37,7 +37,7 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with contextlib.suppress(RuntimeError, OSError):  # There may be no stderr.
-        faulthandler.enable(all_threads=False)  # If a model crashes the process, this says where.
+        faulthandler.enable(all_threads=False)  # If compiled code crashes, this says where.
     try:
         status = _run()
         _ignore_signals()

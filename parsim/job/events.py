@@ -4,8 +4,6 @@ import contextlib
 import dataclasses
 import functools
 import os
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +15,12 @@ from parsim.job.plain import plain
 from parsim.job.values import Fault, shown
 from parsim.models.events.faults import ModelError
 from parsim.models.events.kit import Kit, Reader
-from parsim.models.events.model import model_in
+from parsim.models.events.model import TIME_UNIT, Model, in_unit, model_in
 from parsim.models.events.streams import Streams
-from parsim.models.function.copies import Frozen
+from parsim.models.function import process
+from parsim.models.function.copies import Arguments, Packer
 from parsim.models.function.faults import own_traceback
-from parsim.models.function.loaded import Loaded, running
+from parsim.models.function.loaded import Loaded
 from parsim.random.distributions import Distribution
 from parsim.studies.curve_spec import CurveSpec, LoadedFunctions
 from parsim.studies.scenarios import FunctionScenarios
@@ -30,35 +29,18 @@ from parsim.studies.specs import JobSpec, Study
 _CHECKED = 256
 """So many of a job's scenarios are declared before it runs."""
 _KEY = "distribution"
-_UNIT: ContextVar[str | None] = ContextVar("time_unit", default=None)
-"""That of the job whose model is running. A model that is called by itself has none."""
-
-
-class _InUnit:
-    """A `Loaded` model that reads its times in a job's unit, in whichever process it runs."""
-
-    def __init__(self, loader: Callable[[], Loaded], unit: str) -> None:
-        self._loaded, self._unit = (loaded := loader()), unit
-        self.function, self.defaults, self.traces = loaded.function, loaded.defaults, loaded.traces
-
-    @contextlib.contextmanager
-    def entered(self) -> Iterator[None]:
-        token = _UNIT.set(self._unit)
-        try:
-            with self._loaded.entered():
-                yield
-        finally:
-            _UNIT.reset(token)
+_Scenario = tuple[str, Arguments]
+"""Its name, if the job has others, and its parameters."""
 
 
 def read_distribution(folder: Path, given: Any) -> Distribution:
     """Read a time, or raise `ValueError`. Text is read once, unless its file has changed."""
     if not isinstance(given, str):
         return _read(Times(Folders(folder)), given)
-    law, stamps = _cached(folder, given, _UNIT.get())
+    law, stamps = _cached(folder, given, TIME_UNIT.get())
     if any(_stamp(path) != stamp for path, stamp in stamps):
         _cached.cache_clear()
-        return _cached(folder, given, _UNIT.get())[0]
+        return _cached(folder, given, TIME_UNIT.get())[0]
     return law
 
 
@@ -83,28 +65,59 @@ def _read(times: Times, given: Any) -> Distribution:
         raise ValueError(fault.message) from None
 
 
-@contextlib.contextmanager
-def _declaring(scenarios: FunctionScenarios) -> Iterator[tuple[Path, Callable[..., Kit]]]:
-    """Yield the model's folder, and a function that declares a scenario or raises `Fault`."""
+def _declared(loaded: Loaded, label: str, scenario: _Scenario, read: Reader | None = None) -> Kit:
+    """Declare a scenario, in the model's process, or raise `Fault`."""
+    name, arguments = scenario
+    try:
+        model, bound = _model(loaded)
+        return model._built(bound | arguments.copy()[0], Streams(""), read=read)
+    except ModelError as error:
+        cause = str(error)
+    except (Exception, SystemExit) as error:
+        cause = f"{label} fails. Fix this error:\n{own_traceback(error)}"
+    raise Fault(KEY, cause + (f"\nThis is in the scenario {shown(name)}." if name else ""))
 
-    def declare(number: int, read: Reader | None = None) -> Kit:
-        (given,) = scenarios.parameters(number, number + 1)
+
+def _model(loaded: Loaded) -> tuple[Model, dict[str, Any]]:
+    found = model_in(loaded.function())
+    assert found
+    return found
+
+
+def _times_of(loaded: Loaded, label: str, unit: str | None, scenarios: list[_Scenario]) -> Times:
+    times = Times(Folders(_model(loaded)[0]._folder()), unit)
+    for scenario in scenarios:
         try:
-            parameters = Frozen({**loaded.defaults(), **bound, **given}).copy()
-            return model._built(parameters, Streams(""), read=read)
-        except ModelError as error:
-            cause = str(error)
-        except (Exception, SystemExit) as error:
-            cause = f"{scenarios.function.label} fails. Fix this error:\n{own_traceback(error)}"
-        if len(scenarios) > 1:
-            cause += f"\nThis is in the scenario {shown(scenarios.name(number))}."
-        raise Fault(KEY, cause)
+            with in_unit(unit):
+                _declared(loaded, label, scenario, functools.partial(_read, times))
+        finally:
+            loaded.clear()
+    return times
 
-    with running(loaded := scenarios.function.loader()):
-        found = model_in(loaded.function())
-        assert found
-        model, bound = found
-        yield model._folder(), declare
+
+def _picture_of(
+    loaded: Loaded, label: str, unit: str | None, scenarios: list[_Scenario], form: str
+) -> str:
+    try:
+        with in_unit(unit):
+            return _declared(loaded, label, scenarios[0])._diagram().written(form)
+    finally:
+        loaded.clear()
+
+
+def _asked(
+    scenarios: FunctionScenarios, numbers: list[int], unit: str | None, task: Any, *more: Any
+) -> Any:
+    """Have the model's process do a task with some scenarios."""
+    function, pack, several = scenarios.function, Packer(), len(scenarios) > 1
+    some = [
+        (scenarios.name(i) if several else "", pack(*scenarios.parameters(i, i + 1)))
+        for i in numbers
+    ]
+    try:
+        return process.call(function.code, task, function.label, unit, some, *more)
+    except process.Died as death:
+        raise Fault(KEY, f"{function.label} cannot be declared: its process {death}.") from None
 
 
 def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times:
@@ -113,19 +126,13 @@ def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times
     Return the reader of those times, for its remarks.
     """
     function = scenarios.function
-    if unit:
-        loader = functools.partial(_InUnit, function.loader, unit)
-        function = dataclasses.replace(function, loader=loader)
     declared = LoadedFunctions(scenarios, study) if isinstance(study, CurveSpec) else scenarios
-    with _declaring(declared) as (folder, declare):
-        times = Times(Folders(folder), unit)
-        for number in declared.sample(_CHECKED):
-            declare(number, functools.partial(_read, times))
+    times: Times = _asked(declared, declared.sample(_CHECKED), unit, _times_of)
     files = None if function.files is None else (*function.files, *times.files())
     digests = times.inputs() | function.digests
     measured = frozenset(times.digests()) if files is None else None
     scenarios.function = dataclasses.replace(
-        function, digests=digests, files=files, measured=measured
+        function, digests=digests, files=files, measured=measured, time_unit=unit
     )
     return times
 
@@ -133,7 +140,6 @@ def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times
 def diagram(job: JobSpec, scenario: int, form: str) -> str:
     """Return the picture of one of a job's scenarios."""
     try:
-        with _declaring(job.replicated.functions) as (_, declare):
-            return declare(scenario)._diagram().written(form)
+        return str(_asked(job.replicated.functions, [scenario], job.time_unit, _picture_of, form))
     except Fault as fault:
         raise InputError(f"{job.source}: {fault}") from None

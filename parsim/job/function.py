@@ -2,11 +2,13 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
 from parsim.job.files import file_path
 from parsim.job.values import Fault, shown
+from parsim.models.function.sources import locate
 from parsim.models.function.spec import Unusable, UserFunction, from_callable, from_file
 
 KEY = "model.function"
@@ -14,14 +16,14 @@ _FORM = 'Give a file and a function in it, as in function = "model.py:simulate"'
 _DEFINED = re.compile(rb"^def ([A-Za-z]\w*)", re.MULTILINE)
 
 
-def read_function(given: Any, folder: Path) -> tuple[UserFunction, str]:
+def read_function(given: Any, folder: Path, seed: int) -> tuple[UserFunction, str]:
     """Load the model. Also return text for it that means the same in any directory."""
     try:
         if callable(given):
-            function = from_callable(given)
+            function = from_callable(given, int(seed))
             return function, function.label
         path, name = _located(given, folder)
-        return from_file(path, name), f"{path}:{name}"
+        return from_file(path, name, int(seed)), f"{path}:{name}"
     except Unusable as error:
         raise Fault(KEY, str(error)) from None
 
@@ -43,9 +45,21 @@ def _located(given: Any, folder: Path) -> tuple[Path, str]:
     if not all(part.isidentifier() for part in name.split(".")):
         fix = "Give only its name, and its arguments in [model.parameters]."
         raise Fault(KEY, f"{shown(name)} is not the name of a function. {fix}")
-    if not os.path.lexists(path) and os.path.isfile(f"{path}.py"):
+    if not os.path.isfile(path) and os.path.isfile(f"{path}.py"):
         path = Path(f"{path}.py")
+    elif not os.path.isfile(path) and not file.endswith(".py"):
+        path = _module(file, folder) or path
     return path, name
+
+
+def _module(name: str, folder: Path) -> Path | None:
+    """Return the file of a module such as `shop.model`, beside the job or on the import path."""
+    *packages, last = name.split(".")
+    if not all(part.isidentifier() for part in (*packages, last)):
+        return None
+    places = (Path(root, *packages).resolve() for root in (folder, *sys.path))
+    source = locate(last, places)
+    return source.path if source and source.text is not None else None
 
 
 def _advice(path: Path, file: str) -> str:

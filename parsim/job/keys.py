@@ -12,7 +12,7 @@ MODELS = {
         *("kind", "data", "tools", "products", "dispatch", "batching", "load", "transport"),
         "crews",
     ),
-    "python": ("kind", "function", "parameters", "files"),
+    "python": ("kind", "function", "parameters", "files", "seeds"),
 }
 _REPLICATE = (
     *("kind", "horizon", "jobs", "warmup", "confidence", "quantiles", "replications"),

@@ -54,6 +54,8 @@ class PythonModel:
     parameters: Mapping[str, Any] | None = None
     files: Sequence[str | os.PathLike[str]] | None = None
     """The data files or folders that it reads. They count by content, and go to a cluster."""
+    seeds: str | None = None
+    """What to do with a constant seed that a replication sets: "vary" it, or "keep" it."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,6 +19,9 @@ class Fault(Exception):
         super().__init__(f"{key}: {message}")
         self.key, self.message = key, message
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fault, (self.key, self.message)
+
 
 def shown(value: Any) -> str:
     """Return a value much as TOML writes it, short, and safe to print."""

@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 
 from parsim.errors import InputError, ParsimError
 from parsim.results.journal import Journal
+from parsim.results.opened import changed_since
 from parsim.results.result import Result, pictures_of
 from parsim.results.stored import (
     JOURNAL,
@@ -29,6 +30,7 @@ from parsim.results.stored import (
     read_run,
     writing,
 )
+from parsim.words import some_of
 
 _OWN_PREFIX = ".parsim-"
 """The lock and temporary files start with this."""
@@ -208,13 +210,18 @@ def _inspect(path: Path, header: Mapping[str, Any]) -> dict[str, Any] | None:
             f"{path} was begun by another version of parsim's engine, whose numbers differ. "
             "`parsim show` still opens it. Give --out a new directory."
         )
-    if before.get("fingerprint") != header["fingerprint"]:
-        if changed := _changed_inputs(before.get("inputs"), header["inputs"]):
-            have, them = ("has", "it") if len(changed) == 1 else ("have", "them")
-            raise InputError(
-                f"{path} is left as it is: {', '.join(changed)} {have} changed since this run "
-                f"began. Give --out a new directory, or put {them} back to carry on."
-            )
+    same = before.get("fingerprint") == header["fingerprint"]
+    if same:
+        changed = changed_since(path, before, header.get("model_folder"))
+    else:
+        changed = _changed_inputs(before.get("inputs"), header["inputs"])
+    if changed:
+        have, them = ("has", "it") if len(changed) == 1 else ("have", "them")
+        raise InputError(
+            f"{path} is left as it is: {some_of(changed, 10)} {have} changed since this run "
+            f"began. Give --out a new directory, or put {them} back to carry on."
+        )
+    if not same:
         raise InputError(
             f"{path} holds the run of another job, and is left as it is. "
             "Give --out a new directory."

@@ -35,10 +35,10 @@ class Journal:
     """An open journal. Only the holder of its directory's lock may have one."""
 
     def __init__(self, path: Path) -> None:
-        self._directory = path.parent
+        self.directory = path.parent
         self._sync: threading.Timer | None = None
         self._failure: OSError | None = None
-        with writing(self._directory), contextlib.ExitStack() as stack:
+        with writing(self.directory), contextlib.ExitStack() as stack:
             self._file = stack.enter_context(path.open("a+b", buffering=0))
             self.earlier = list(_whole_records(self._file.fileno()))
             """The records that were there when it was opened, in order."""
@@ -53,7 +53,7 @@ class Journal:
         """Add a record. It outlives this process at once, and a power cut a second later."""
         label = _LABEL.pack(len(content), key)
         check = _CHECK.pack(_MARK, zlib.crc32(content, zlib.crc32(label)))
-        with writing(self._directory):
+        with writing(self.directory):
             if self._failure:
                 raise self._failure
             left = memoryview(check + label + content)
@@ -65,7 +65,7 @@ class Journal:
 
     def clear(self) -> None:
         """Drop every record."""
-        with writing(self._directory):
+        with writing(self.directory):
             self._file.truncate(0)
         self.earlier = []
 

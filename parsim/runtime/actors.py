@@ -14,11 +14,11 @@ from parsim.random.shared import generators_kept
 from parsim.runtime import cluster, versions
 from parsim.runtime.address import Address
 from parsim.runtime.census import census
-from parsim.runtime.cores import ONE_THREAD
 from parsim.runtime.files import TOO_MUCH, Bundle
 from parsim.runtime.instance import await_stopping, private_instance, private_variables
 from parsim.runtime.settings import ON_LOOPBACK, environment
 from parsim.runtime.share import Census
+from parsim.work import ONE_THREAD
 
 _WAIT_SECONDS = 0.1
 _MOST_UNANSWERED = 7
@@ -82,7 +82,6 @@ def _actor_class(ray: Any, private: bool) -> type:
                 lacking = [str(path) for path in unsent if not os.path.exists(path)]
                 home = Path(ray._private.worker._global_node.get_session_dir_path(), "parsim")
                 copied = receive(home, name, folders, lambda: ray.get(bundle))
-            cores.one_thread()  # Ray has loaded NumPy by now.
             self._runner = batches.BatchRunner(number)
             node = ray.get_runtime_context().get_node_id()
             return socket.gethostname(), (found, lacking[:1], node, cores.usable_cores(), copied)

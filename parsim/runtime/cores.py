@@ -1,4 +1,4 @@
-"""How many cores this process may use, and keeping each worker to one of them."""
+"""How many cores this process may use."""
 
 import contextlib
 import math
@@ -6,15 +6,6 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-ONE_THREAD = dict.fromkeys(
-    (
-        *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
-        *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"),
-        "POLARS_MAX_THREADS",
-    ),
-    "1",
-)
-"""Libraries read these as they load. More threads would fight over the cores, and sum otherwise."""
 _SLURM = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
 
 
@@ -23,14 +14,6 @@ def usable_cores(root: Path = Path("/")) -> int:
     own = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     allocated = [int(text) for name in _SLURM if (text := os.environ.get(name, "")).isdecimal()]
     return max(1, min([own or 1, *allocated, *map(math.ceil, _quotas(root))]))
-
-
-def one_thread() -> contextlib.AbstractContextManager[object]:
-    """Hold the libraries that are already loaded to one thread. A `with` block undoes that."""
-    import threadpoolctl
-
-    limits: contextlib.AbstractContextManager[object] = threadpoolctl.threadpool_limits(1)
-    return limits
 
 
 def _quotas(root: Path) -> Iterator[float]:

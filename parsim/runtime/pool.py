@@ -87,11 +87,11 @@ def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
         watcher.advance(cost)
 
     began = time.perf_counter()
-    with work.listening(heard) as phases:
+    with work.listening(heard) as phases, work.gathering() as files:
         value = task.function(*task.args)
     seconds = time.perf_counter() - began
     watcher.advance(left)
-    return Outcome(value, worker, seconds, phases)
+    return Outcome(value, worker, seconds, phases, files)
 
 
 class LocalPool:

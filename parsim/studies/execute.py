@@ -1,23 +1,22 @@
 """Running a job's study over its scenarios, and gathering the result."""
 
-import contextlib
 import datetime
 import importlib
 import time
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
+from parsim.results import opened
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
 from parsim.runtime import versions
 from parsim.runtime.address import Address
-from parsim.runtime.cores import one_thread
 from parsim.runtime.growing import GrowingPool
 from parsim.runtime.pool import Pool, Watcher, drive, open_pool
 from parsim.studies.as_read import line_as_read
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.findings import Answer
-from parsim.studies.memory import JournalMemory
+from parsim.studies.memory import FileMemory, JournalMemory
 from parsim.studies.path_spec import CouplingSpec, PathSpec
 from parsim.studies.replicate_spec import QuantilesSpec, ReplicateSpec
 from parsim.studies.scenarios import FunctionScenarios
@@ -43,6 +42,7 @@ _LOADING_MODEL = "Loading the model"
 
 def header(job: JobSpec) -> dict[str, Any]:
     """Return the part of `run.json` that is known before the run."""
+    folder = isinstance(job.scenarios, FunctionScenarios) and job.scenarios.function.folder
     return {
         "format_version": FORMAT_VERSION,
         "status": "running",
@@ -50,6 +50,7 @@ def header(job: JobSpec) -> dict[str, Any]:
         "job": job.document,
         "fingerprint": job.fingerprint(),
         "inputs": job.inputs,
+        **({"model_folder": opened.shown(str(folder))} if folder else {}),
         "versions": _versions(_libraries(job)),
     }
 
@@ -99,13 +100,16 @@ def executed(
     python = isinstance(job.scenarios, FunctionScenarios)
     watcher.begin(_LOADING_MODEL if python else _LOADING_KERNELS, None)
     study = importlib.import_module(_STUDIES[type(job.study)])
-    with one_thread() if python else contextlib.nullcontext():
-        pool.prepare(study.preparation(job))
-        ready = time.perf_counter()
-        if memory and isinstance(job.study, PathSpec):
-            workers = memory.workers  # The stored segments were cut for that many.
-        procedure = study.conduct(job, workers, memory.blocks() if memory else ())
-        answer: Answer = drive(procedure, pool, watcher, memory)
+    pool.prepare(study.preparation(job))
+    ready = time.perf_counter()
+    if memory and isinstance(job.study, PathSpec):
+        workers = memory.workers  # The stored segments were cut for that many.
+    procedure = study.conduct(job, workers, memory.blocks() if memory else ())
+    kept = memory or FileMemory()
+    answer: Answer = drive(procedure, pool, watcher, kept)
+    if files := {n: d for n, d in kept.opened.inputs.items() if n.isprintable()}:
+        read = {opened.shown(name): digest for name, digest in files.items() if digest}
+        head = {**head, "inputs": read | head["inputs"], "opened": files}
     answer.notes += [*(memory.notes if memory else ()), *pool.notes]
     ready += pool.startup if isinstance(pool, GrowingPool) else 0
     timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}

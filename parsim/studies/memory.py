@@ -9,6 +9,7 @@ import dataclasses
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from pathlib import Path
 from types import BuiltinFunctionType, FunctionType
 from typing import Any
 
@@ -16,6 +17,7 @@ import numpy as np
 
 from parsim.results.codec import decode, encode
 from parsim.results.journal import KEY_BYTES, Entry, Journal
+from parsim.results.opened import OpenedFiles
 from parsim.runtime.pool import Memory
 from parsim.tally.block import Block
 from parsim.work import Outcome, Task
@@ -41,10 +43,23 @@ _ORIGIN, _BLOCK = b"origin".ljust(KEY_BYTES), b"block".ljust(KEY_BYTES)
 """The keys of the first record, and of the outcomes that are not looked up."""
 
 
-class JournalMemory(Memory):
+class FileMemory(Memory):
+    """Holds no outcome, but the files that their model has opened."""
+
+    def __init__(self, directory: Path | None = None) -> None:
+        self.opened = OpenedFiles(directory)
+
+    def keep(self, task: Task, outcome: Outcome) -> None:
+        """Note an outcome's files."""
+        if outcome.files:
+            self.opened.add(outcome.files)
+
+
+class JournalMemory(FileMemory):
     """The outcomes of a job's runs in one directory."""
 
     def __init__(self, journal: Journal, head: Mapping[str, Any], workers: int) -> None:
+        super().__init__(journal.directory)
         self._journal = journal
         self._used = self._outdated = False
         self._digests = _Digests()
@@ -92,6 +107,7 @@ class JournalMemory(Memory):
 
     def keep(self, task: Task, outcome: Outcome) -> None:
         """Add an outcome to the journal."""
+        super().keep(task, outcome)
         content = encode((outcome.value, outcome.worker, outcome.seconds), TYPES)
         self._journal.append(self._key(task), content)
 

@@ -1,5 +1,6 @@
 """A job of a python model."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,7 +29,11 @@ class FunctionKind(Kind):
 
     def model(self) -> FunctionKeys:
         given = self.document["model"]
-        function, text = read_function(given.get("function"), self.folders.of_key(KEY))
+        function, text = read_function(
+            given.get("function"), self.folders.of_key(KEY), self.document["seed"]
+        )
+        if "seeds" in given:
+            function = dataclasses.replace(function, seeds=_seeds(given["seeds"]))
         self.document["model"] = {**given, "function": text}
         if "files" in given:
             function, self.document["model"]["files"] = data_files.with_files(
@@ -56,6 +61,16 @@ class FunctionKind(Kind):
 
     def stored(self) -> Any:
         return _stored(self.document)
+
+
+def _seeds(given: Any) -> str:
+    if not isinstance(given, str) or given not in ("vary", "keep"):
+        raise Fault(
+            "model.seeds",
+            f'must be "vary" or "keep", not {shown(given)}. It says what to do with a constant '
+            "seed that a replication sets. The job's own seed belongs at the top of the file.",
+        )
+    return given
 
 
 def _load_parameter(study: dict[str, Any], function: UserFunction) -> str:

@@ -40,6 +40,8 @@ class FunctionKeys:
         for key in given:
             if key == "rng" and key not in self.known:
                 raise Fault(f"{where}.rng", "is given by parsim. Set the job's seed instead.")
+            if key == "replication" and self._function.numbered:
+                raise Fault(f"{where}.{key}", "is given by parsim. Remove it here, or rename it.")
             if self.takes_any_key or key in self.known or key in extra:
                 continue
             advice = "It takes none after the generator, so add this one to its signature."

@@ -76,5 +76,7 @@ class FunctionProduct(Product, FunctionScenarios):
     def identity(self) -> Iterator[Any]:
         function = self.function
         yield [function.label.rpartition(":")[2], sorted(function.digests.values())]
+        if function.seeds:
+            yield function.seeds
         yield {key: identity(self._base[key]) for key in sorted(self._base)}
         yield from (axis.digest(identity) for axis in self.axes)

@@ -45,6 +45,10 @@ _PYTHON: Keys = {
     "function": (TEXT, 'A file and a function in it, as in "model.py:simulate".'),
     "parameters": ({"type": "object"}, "Its keyword arguments. Scenarios vary these."),
     "files": (some(TEXT), 'The data that it reads: files, folders and patterns such as "*.csv".'),
+    "seeds": (
+        words(["vary", "keep"]),
+        "What to do with a constant seed that a replication sets. Without this, it stops the run.",
+    ),
 }
 
 

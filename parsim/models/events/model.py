@@ -1,8 +1,10 @@
 """A model in either notation: a function that declares its parts, afresh for each replication."""
 
+import contextlib
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,19 @@ from parsim.models.events.kit import Kit, Reader
 from parsim.models.events.streams import Streams, streams_of
 from parsim.models.function.seeds import as_in_a_job
 from parsim.random.distributions import Distribution
+
+TIME_UNIT: ContextVar[str | None] = ContextVar("time_unit", default=None)
+"""That of the job whose model is running. A model that is called by itself has none."""
+
+
+@contextlib.contextmanager
+def in_unit(unit: str | None) -> Iterator[None]:
+    """Have models read their times in a job's unit, for the length of a `with` block."""
+    token = TIME_UNIT.set(unit)
+    try:
+        yield
+    finally:
+        TIME_UNIT.reset(token)
 
 
 class Model:

@@ -1,11 +1,12 @@
 """A user's own Python function as a model. Its modules load no Numba, SciPy or Arrow on import.
 
-Start with `spec`, which checks a function on the driver, and `run`, which calls it anywhere. The
-rest is there so that no replication depends on the process or on those before it:
+The model runs in a child process that parsim owns, so that no replication depends on the caller,
+on the pool, or on the replications before it.
 
-- Getting it to a worker: `sources`, `folder` and `surroundings` for a file; `copies` and
-  `canonical` for a callable; `ownership` for both.
-- Keeping replications apart: `seeds` and `isolation`; `watch` notices state that has changed, and
-  `loaded` then renews the function.
-- Reading what it returns: `returns`, `blocks` and `reals`.
+- The caller's side: `spec` checks a function, `run` asks for replications and gathers them with
+  `blocks`, and `process` keeps the child. `sources` finds a file's code; `copies`, `canonical` and
+  `bytecode` pickle and hash a callable.
+- The child's side: `child` takes the requests, `loaded` holds the model, and `calls` runs it.
+  `folder` imports its files, `snapshot` puts its state back, `seeds` and `constants` see to its
+  random numbers, `opened` notes the files that it reads, and `returns` reads its results.
 """

@@ -22,8 +22,7 @@ class BlockBuilder:
     """A block in the making."""
 
     def __init__(self, scenarios: range, replications: range, tapping: Tapping | None) -> None:
-        sums = {name: np.zeros(len(scenarios), np.int64) for name in ("stateful", "restarted")}
-        self.block = Block(scenarios, replications, {}, sums)
+        self.block = Block(scenarios, replications, {})
         self._waiting: dict[str, list[NDArray[np.float64]]] = {}
         self._observations = 0
         self._taps: Taps | None = None
@@ -33,7 +32,7 @@ class BlockBuilder:
             self._taps = taps.Taps(tapping, scenarios, replications)
             self.block = replace(self.block, taps=self._taps.tapped)
 
-    def tap(self, row: int, column: int, metrics: returns.Metrics) -> None:
+    def _tap(self, row: int, column: int, metrics: returns.Metrics) -> None:
         """Pass a replication's observations through the tap, if there is one."""
         if self._taps:
             tap = self._taps.open(0)
@@ -52,6 +51,11 @@ class BlockBuilder:
                 shape = len(block.scenarios), len(block.replications)
                 block.values[name] = np.full(shape, np.nan)
             block.values[name][row, column] = value
+        for name, count in metrics.left_out.items():
+            if name not in block.sums:
+                block.sums[name] = np.zeros(len(block.scenarios), np.int64)
+            block.sums[name][row] += count
+        self._tap(row, column, metrics)
         for name, observations in metrics.observations.items():
             self._waiting.setdefault(name, []).append(observations)
             self._observations += observations.size

@@ -4,9 +4,7 @@ A pickle is not: it holds line numbers, file names, the order of sets and which 
 """
 
 import contextlib
-import dis
 import enum
-import functools
 import hashlib
 import sys
 from collections.abc import Iterator
@@ -17,8 +15,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from parsim.models.function import ownership, sources
-from parsim.models.function.copies import REDUCERS, global_generator
-from parsim.models.function.watch import ATOMS, BOOKKEEPING
+from parsim.models.function.bytecode import all_instructions, instructions, used_globals
+from parsim.models.function.copies import REDUCERS
+from parsim.models.function.ownership import ATOMS, BOOKKEEPING
+from parsim.models.function.seeds import global_generator
 
 
 def hashed(data: bytes) -> str:
@@ -91,7 +91,7 @@ class Canonical:
             self._function(thing)
         elif kind is CodeType:
             self._word("code", thing.co_argcount, thing.co_kwonlyargcount, thing.co_varnames)
-            self._add((thing.co_flags, thing.co_exceptiontable, _instructions(thing)))
+            self._add((thing.co_flags, thing.co_exceptiontable, instructions(thing)))
         elif isinstance(thing, ModuleType):
             self._word("module", thing.__name__)
             if ownership.own_namespace(vars(thing)):
@@ -124,9 +124,7 @@ class Canonical:
         self._add((code, function.__defaults__, function.__kwdefaults__, vars(function)))
         used = {}
         if ownership.own_namespace(namespace):
-            for operation, name in _all_instructions(code):
-                if operation in ("LOAD_GLOBAL", "LOAD_NAME") and name in namespace:
-                    used[name] = namespace[name]
+            used = used_globals(function)
             self._imports(code, namespace.get("__package__") or "")
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # It has no value yet.
@@ -137,7 +135,7 @@ class Canonical:
         """Write the source of the user's modules that a function imports when it is called."""
         names: list[str] = []
         bases: list[str] = []
-        for operation, name in _all_instructions(code):
+        for operation, name in all_instructions(code):
             if operation == "IMPORT_NAME":  # It may be relative or not.
                 names += (bases := [name, f"{package}.{name}".strip(".")])
             elif operation == "IMPORT_FROM":
@@ -160,24 +158,3 @@ class Canonical:
             self._word("named", getattr(thing, "__module__", None), parts)
         else:
             self._add(tuple(list(p) if isinstance(p, Iterator) else p for p in parts))
-
-
-@functools.lru_cache(maxsize=1024)
-def _instructions(code: CodeType) -> tuple[tuple[str, Any], ...]:
-    """Return what some code does, without the line number that a class records."""
-    steps: list[tuple[str, Any]] = []
-    for step in dis.get_instructions(code):
-        if (step.opname, step.argval) == ("STORE_NAME", "__firstlineno__"):
-            steps.pop()
-        elif step.opcode in dis.hasconst:
-            steps.append((step.opname, code.co_consts[step.arg or 0]))
-        else:
-            steps.append((step.opname, step.argval if isinstance(step.argval, str) else step.arg))
-    return tuple(steps)
-
-
-def _all_instructions(code: CodeType) -> Iterator[tuple[str, Any]]:
-    for operation, argument in _instructions(code):
-        yield operation, argument
-        if isinstance(argument, CodeType):
-            yield from _all_instructions(argument)

@@ -1,4 +1,4 @@
-"""Copies of the user's objects: for another process, and for one replication."""
+"""Copies of the user's objects, for the process in which the model runs."""
 
 import functools
 import io
@@ -9,14 +9,15 @@ import pickle
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from parsim import work
-from parsim.models.function.ownership import own_class, own_namespace
-from parsim.models.function.seeds import GLOBAL_GENERATORS
+from parsim.models.function.bytecode import used_globals
+from parsim.models.function.ownership import ATOMS, own_class, own_namespace
+from parsim.models.function.seeds import GLOBAL_GENERATORS, global_generator, is_own_generator
 
 CACHED = type(functools.cache(len))
 REDUCERS = cloudpickle.Pickler.dispatch_table.new_child(
@@ -24,7 +25,8 @@ REDUCERS = cloudpickle.Pickler.dispatch_table.new_child(
     {functools.cached_property: lambda one: (type(one), (one.func,), {"attrname": one.attrname})}
 )
 _MODULES: dict[tuple[str, int], ModuleType] = {}
-"""A worker's copies of the caller's modules. A model and its parameters must share them."""
+"""Copies of the caller's modules. A model and its parameters must share them."""
+_MOST_PACKED, _LONGEST_PLAIN = 64, 1000
 
 
 def _module(name: str, number: int) -> ModuleType:
@@ -43,11 +45,6 @@ def _global_generator(number: int) -> Any:
 
 def _cached(function: Any, options: dict[str, Any]) -> Any:
     return functools.lru_cache(**options)(function)
-
-
-def global_generator(thing: Any) -> int | None:
-    """Return the number of the global generator that this is, if it is one."""
-    return next((i for i, one in enumerate(GLOBAL_GENERATORS) if thing is one), None)
 
 
 class _Globals(dict[str, Any]):
@@ -70,8 +67,22 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
         self.registered: list[ModuleType] = []
         self.cells: dict[str, Any] = {}
         """The source of notebook cells, which is in no file, for tracebacks."""
+        self.generators: list[Any] = []
+        self._sets: dict[int, tuple[Any, tuple[Any, ...]]] = {}
+
+    def persistent_id(self, thing: Any) -> Any:
+        """Send a set's items in an order that does not depend on this process's hashes."""
+        if type(thing) not in (set, frozenset) or len(thing) < 2:
+            return None
+        if id(thing) not in self._sets:
+            if any(type(item).__hash__ is object.__hash__ for item in thing if item is not None):
+                return None
+            self._sets[id(thing)] = thing, (len(self._sets), type(thing), sorted(thing, key=repr))
+        return self._sets[id(thing)][1]
 
     def reducer_override(self, thing: Any) -> Any:
+        if is_own_generator(thing):
+            self.generators.append(thing)
         if (number := global_generator(thing)) is not None:
             return _global_generator, (number,)
         if isinstance(thing, ModuleType) and own_namespace(names := vars(thing)):
@@ -93,7 +104,11 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
             self._by_value(thing.__module__)
         elif isinstance(thing, type) and own_class(thing):
             self._by_value(thing.__module__)
-        return super().reducer_override(thing)
+        reduced = super().reducer_override(thing)
+        by_value = isinstance(thing, FunctionType) and reduced is not NotImplemented
+        if by_value and own_namespace(thing.__globals__):  # It misses those of a class's body.
+            reduced[2][1]["__globals__"] |= used_globals(thing)
+        return reduced
 
     def _by_value(self, name: str) -> None:
         module = sys.modules.get(name)
@@ -108,26 +123,48 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def packed(thing: Any) -> bytes:
-    """Pickle something for a worker."""
+    """Pickle something for another process."""
     file = io.BytesIO()
     sender = _Sender(file)
     try:
         sender.dump(thing)
-        pickle.dump(sender.cells, file)
+        sender.dump((sender.generators[:], sender.cells))
     finally:
         for module in sender.registered:
             cloudpickle.unregister_pickle_by_value(module)
     return file.getvalue()
 
 
-def unpacked(data: bytes) -> Any:
-    """Return a copy of what was `packed`."""
-    file = io.BytesIO(data)
-    thing = pickle.load(file)
-    linecache.cache.update(pickle.load(file))
+class _Receiver(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self._sets: dict[int, Any] = {}
+
+    def persistent_load(self, parts: Any) -> Any:
+        number, kind, items = parts
+        return self._sets.setdefault(number, kind(items))
+
+
+def unpacked(data: bytes) -> tuple[Any, list[Any]]:
+    """Return a copy of what was `packed`, and the random generators in it."""
+    receiver = _Receiver(io.BytesIO(data))
+    thing = receiver.load()
+    generators, cells = receiver.load()
+    linecache.cache.update(cells)
     for module in _MODULES.values() if work.on_cluster() else ():
         _relocate(vars(module))
-    return thing
+    return thing, generators
+
+
+def module_of(namespace: dict[str, Any]) -> Any:
+    """Return the module that has these globals, or else the globals themselves."""
+    modules = sys.modules.get(namespace.get("__name__", "")), *_MODULES.values()
+    return next((one for one in modules if getattr(one, "__dict__", None) is namespace), namespace)
+
+
+def forget() -> None:
+    """Let go of the copies of the caller's modules."""
+    _MODULES.clear()
 
 
 def _relocate(names: dict[str, Any]) -> None:
@@ -138,59 +175,57 @@ def _relocate(names: dict[str, Any]) -> None:
             names[name] = type(value)(here)
 
 
-class Parcel(list[Mapping[str, Any]]):
-    """The parameters of some scenarios, which any pickler sends as it does their model.
+class Arguments(NamedTuple):
+    """A scenario's parameters, from which each replication gets a copy of its own."""
 
-    Otherwise a worker would have two copies of each of the user's classes, and a frozen SciPy
-    distribution would draw from a copy of the global generator.
+    names: tuple[str, ...]
+    plain: bytes
+    """A pickle of the numbers and the texts, and of the short lists of those."""
+    packed: bytes
+    """The others, if there are any. Scenarios that have the same ones share this."""
+
+    def copy(self) -> tuple[dict[str, Any], list[Any]]:
+        """Return the keyword arguments, and the random generators in them."""
+        given = pickle.loads(self.plain)
+        if not self.packed:
+            return given, []
+        others, generators = unpacked(self.packed)
+        given |= others
+        return {name: given[name] for name in self.names}, generators
+
+
+class Packer:
+    """Makes `Arguments`, of objects that do not change while it is in use."""
+
+    def __init__(self) -> None:
+        self._latest: dict[Any, tuple[Any, bytes]] = {}
+        """By the `id` of each object. Holding them keeps those from being given to others."""
+
+    def __call__(self, given: Mapping[str, Any] | Arguments) -> Arguments:
+        """Return a scenario's."""
+        if isinstance(given, Arguments):
+            return given
+        plain = {name: value for name, value in given.items() if _is_plain(value)}
+        others = {name: value for name, value in given.items() if name not in plain}
+        key = *others, *map(id, others.values())
+        if key not in self._latest:
+            if len(self._latest) == _MOST_PACKED:
+                del self._latest[next(iter(self._latest))]
+            self._latest[key] = others, packed(others) if others else b""
+        return Arguments(tuple(given), pickle.dumps(plain), self._latest[key][1])
+
+
+def _is_plain(value: Any) -> bool:
+    if type(value) in (list, tuple):
+        return len(value) <= _LONGEST_PLAIN and ATOMS.issuperset(map(type, value))
+    return type(value) in ATOMS
+
+
+class Parcel(list[Mapping[str, Any]]):
+    """The parameters of some scenarios, which reach a remote worker as `Arguments`.
+
+    Only the model's own process opens those, so it has one copy of each of the user's classes.
     """
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpacked, (packed(list(self)),)
-
-
-def _shared(number: int) -> Any:
-    """Stands in a pickle for a look-up in `Frozen.shared`."""
-    raise NotImplementedError
-
-
-class _Freezer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO, shared: list[Any], buffers: list[Any] | None) -> None:
-        super().__init__(file, buffer_callback=None if buffers is None else buffers.append)
-        self._shared = shared
-
-    def reducer_override(self, thing: Any) -> Any:
-        code = isinstance(thing, type | FunctionType | BuiltinFunctionType | ModuleType | CACHED)
-        unique = type(thing) is object or global_generator(thing) is not None
-        if thing is _shared or not (code or unique):
-            return NotImplemented
-        self._shared.append(thing)
-        return _shared, (len(self._shared) - 1,)
-
-
-class _Thawer(pickle.Unpickler):
-    shared: list[Any]
-
-    def find_class(self, module: str, name: str) -> Any:
-        if module == __name__:
-            return self.shared.__getitem__
-        return super().find_class(module, name)
-
-
-class Frozen:
-    """A value as it is now. Its copies share only its code, sentinels and global generators."""
-
-    def __init__(self, value: Any, buffers: list[pickle.PickleBuffer] | None = None) -> None:
-        """With `buffers`, its arrays go there uncopied, and it is only good for comparing."""
-        self.shared: list[Any] = []
-        file = io.BytesIO()
-        _Freezer(file, self.shared, buffers).dump(value)
-        self.data = file.getvalue()
-
-    def copy(self) -> Any:
-        """Return a new copy. That is many times faster than `copy.deepcopy`."""
-        if not self.shared:
-            return pickle.loads(self.data)
-        thawer = _Thawer(io.BytesIO(self.data))
-        thawer.shared = self.shared
-        return thawer.load()
+        return list, ([*map(Packer(), self)],)

@@ -18,9 +18,9 @@ class Unusable(Exception):
 
 
 class ReplicationFailed(errors.ParsimError):
-    """A model raised an exception, or returned what cannot be averaged.
+    """A model raised an exception, crashed, set a constant seed, or returned infinity.
 
-    `detail` is the user's own traceback, or a sentence on what was returned.
+    `detail` is the user's own traceback, or a few sentences on the cause and the fix.
     """
 
     def __init__(self, scenario: int, replication: int, detail: str) -> None:
@@ -29,6 +29,10 @@ class ReplicationFailed(errors.ParsimError):
 
     def __str__(self) -> str:
         return f"Replication {self.replication} of scenario {self.scenario} failed.\n{self.detail}"
+
+
+class ModelRaised(ReplicationFailed):
+    """The failure was an exception from the model's own code."""
 
 
 def own_traceback(error: BaseException) -> str:

@@ -1,79 +1,90 @@
-"""Imports a model's modules from their carried source, apart from the rest of the process."""
+"""Imports a model's modules from their carried source, whatever is on disk by now."""
 
-import builtins
-import contextlib
+import difflib
+import functools
+import inspect
 import linecache
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import decode_source
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, Self
 
+from parsim.models.events.model import model_in
 from parsim.models.function import ownership
-from parsim.models.function.seeds import SEEDS, fixed
-from parsim.models.function.sources import Source, locate, outranked
-from parsim.models.function.surroundings import Surroundings
-from parsim.models.function.watch import Watch
+from parsim.models.function.faults import Unusable
+from parsim.models.function.opened import OPENED
+from parsim.models.function.sources import Source, Tree, follow, locate, outranked
 
 _PREFIX = "_beside_"
 """Goes before the name of a module that is named like a library, which keeps its own name."""
 
 
+@functools.lru_cache(maxsize=256)
+def _compiled(source: Source) -> CodeType:
+    return compile(source.text or b"", str(source.path), "exec", dont_inherit=True)
+
+
+class Carried(SourceFileLoader):
+    """Loads a module from the text that was read."""
+
+    def __init__(self, name: str, source: Source, hashed: bool) -> None:
+        super().__init__(name, str(source.path))
+        self._source = source
+        self.hashed = hashed
+        """Whether the job already counts it as an input."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        """Compile it, and have tracebacks quote it."""
+        code = _compiled(self._source)
+        lines = [line + "\n" for line in decode_source(self._source.text or b"").split("\n")]
+        linecache.cache[self.path] = (0, None, lines, self.path)
+        return code
+
+
 class Folder:
-    """A finder and loader. Its modules are in `sys.modules` only while it is `entered`."""
+    """A finder, for the length of a `with` block."""
 
-    def __init__(self, main: str, sources: dict[str, Source]) -> None:
-        self.sources = dict(sources)
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._sources = dict(tree.sources)
         """Those that were carried, and those since found by a dynamic import."""
-        self.watches: list[Watch] = []
-        """They cover each module, as it was just after its import."""
-        self.unseeded = False
-        """Whether a module has made a generator without a seed."""
-        self.surroundings = Surroundings(root := sources[main].path.parent)
-        self._main = main
-        self._shadows = {name for name in sources if "." not in name and ownership.is_library(name)}
-        self._beside = {entry.stem for entry in root.glob("*")}
-        self._modules: dict[str, ModuleType] = {}
-        self._code: dict[str, CodeType] = {}
-        self._importing_main = False
+        self._shadows = {n for n in tree.sources if "." not in n and ownership.is_library(n)}
+        self._beside = {entry.stem for entry in tree.roots[0].glob("*")}
+        self._outer_path = sys.path[:]
 
-    @contextlib.contextmanager
-    def entered(self) -> Iterator[None]:
-        """Make the modules importable in a `with` block, and leave no trace of them after it."""
-        hidden = self._take_namesakes() | self._take_modules()
-        sys.modules.update(self._modules)
+    def __enter__(self) -> Self:
         sys.meta_path.insert(0, self)
-        for name in self._code:
-            self._show_lines(self.sources[name])
-        try:
-            with self.surroundings.entered():
-                yield
-        finally:
-            self._modules = self._take_modules()
-            sys.modules.update(hidden)
-            sys.meta_path.remove(self)
-            for source in self.sources.values():
-                linecache.cache.pop(str(source.path), None)
+        sys.path.append(str(self._tree.roots[0]))  # The folder may hold compiled modules.
+        return self
 
-    def forget(self) -> None:
-        """Let go of the modules."""
-        self._take_modules()
-        self._modules, self.watches, self.unseeded = {}, [], False
+    def __exit__(self, *_: object) -> None:
+        sys.meta_path.remove(self)
+        for source in self._sources.values():
+            linecache.cache.pop(str(source.path), None)
 
-    def import_afresh(self) -> ModuleType:
-        """Forget the modules, and import the model's file."""
-        self.forget()
-        self._importing_main = True
+    def function(self, name: str) -> Any:
+        """Import the model's file, and return one of its functions or raise `Unusable`."""
+        module = import_module(self.name_for(self._tree.main))
         try:
-            with self.surroundings.importing(), fixed(""):
-                module = import_module(self._main)
-        finally:
-            self._importing_main = False
-        self.watches = [Watch(sys.modules[name] for name in self._imported())]
-        return module
+            return functools.reduce(getattr, name.split("."), module)
+        except AttributeError:
+            file = self._sources[self._tree.main].path.name
+            raise Unusable(f'{file} has no function "{name}". {_advice(module, name)}') from None
+
+    def tree(self) -> Tree:
+        """Return the sources, with those that the import has brought to light."""
+        with OPENED.ignored():
+            self._sources = follow(self._sources, self._folders())
+        self._tree = self._tree._replace(sources=dict(self._sources))
+        return self._tree
+
+    def name_for(self, name: str) -> str:
+        """Return the name in `sys.modules` of what the model's own code means by this one."""
+        return _PREFIX + name if name.partition(".")[0] in self._shadows else name
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
@@ -85,79 +96,38 @@ class Folder:
             return ownership.library_spec(top)  # The model may have put its folder first.
         if top in self._shadows:
             return None
-        if plain not in self.sources:
-            if top.removeprefix(_PREFIX) not in self.sources and (
+        if plain not in self._sources:
+            if top.removeprefix(_PREFIX) not in self._sources and (
                 path or ownership.is_library(top)
             ):
                 return None
-            source = locate(plain, map(Path, path) if path else self.surroundings.folders())
+            with OPENED.ignored():
+                source = locate(plain, map(Path, path) if path else self._folders())
             if not source or outranked(plain, source):
                 return None
-            self.sources[plain] = source
-        source = self.sources[plain]
-        spec = ModuleSpec(name, self, origin=str(source.path))  # type: ignore[arg-type]
+            self._sources[plain] = source
+        source = self._sources[plain]
+        loader = Carried(name, source, plain in self._tree.sources or source.text is None)
+        spec = ModuleSpec(name, loader, origin=str(source.path))
         spec.has_location = source.text is not None
         spec.submodule_search_locations = [str(source.folder)] if source.folder else None
         return spec
 
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Leave it to Python."""
+    def _folders(self) -> list[Path]:
+        """Return the model's folders, and those that it has added to the import path."""
+        added = [Path(entry).resolve() for entry in sys.path if entry not in self._outer_path]
+        own = (folder for folder in added if not ownership.installed(str(folder)))
+        return [*dict.fromkeys([*self._tree.roots, *own])]
 
-    def exec_module(self, module: ModuleType) -> None:
-        """Run a module's source."""
-        name, asked = module.__name__.removeprefix(_PREFIX), SEEDS.asked
-        if name not in self._code:
-            path, text = self.sources[name]
-            self._code[name] = compile(text or b"", str(path), "exec", dont_inherit=True)
-            self._show_lines(self.sources[name])
-        vars(module)[ownership.MARK] = True
-        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-        # An import within one replication must leave it the numbers that the next one gets.
-        with contextlib.nullcontext() if self._importing_main else fixed(name):
-            exec(self._code[name], vars(module))
-        self.unseeded |= SEEDS.asked != asked
-        if not self._importing_main:
-            self.watches.append(Watch([module]))
 
-    def _import(
-        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
-    ) -> ModuleType:
-        """Import for the user's modules. A library's C code that they call passes an empty list."""
-        top = name.partition(".")[0]
-        if not level and top in self._shadows and fromlist != []:
-            name = _PREFIX + name
-        # A library may draw or seed when it is imported, which happens once in each process.
-        first = not level and top not in self.sources and name not in sys.modules
-        with fixed(name) if first else contextlib.nullcontext():
-            return builtins.__import__(name, globals, locals, fromlist, level)
-
-    def _imported(self) -> list[str]:
-        """Return the names in `sys.modules` that are this folder's to use."""
-        names = (
-            _PREFIX + name if name.partition(".")[0] in self._shadows else name
-            for name in self.sources
-        )
-        return [name for name in names if name in sys.modules]
-
-    def _take_modules(self) -> dict[str, ModuleType]:
-        return {name: sys.modules.pop(name) for name in self._imported()}
-
-    def _take_namesakes(self) -> dict[str, ModuleType]:
-        """Take out the caller's own modules that a dynamic import would get in place of these."""
-        tops = {
-            name
-            for name in self._beside
-            if name in sys.modules
-            and name != "__main__"
-            and ownership.own_namespace(getattr(sys.modules[name], "__dict__", {}))
-        }
-        names = (
-            [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
-        )
-        return {name: sys.modules.pop(name) for name in names}
-
-    @staticmethod
-    def _show_lines(source: Source) -> None:
-        """Have tracebacks quote the source that runs, whatever is on disk by now."""
-        lines = [line + "\n" for line in decode_source(source.text or b"").split("\n")]
-        linecache.cache[str(source.path)] = (0, None, lines, str(source.path))
+def _advice(module: ModuleType, name: str) -> str:
+    names = [
+        key
+        for key, value in vars(module).items()
+        if model_in(value) or (inspect.isfunction(value) and ownership.own_function(value))
+    ]
+    if near := difflib.get_close_matches(name, names, 1):
+        return f'Did you mean "{near[0]}"?'
+    if names:
+        return f"Name one of these: {', '.join(names)}."
+    return 'Define it at the top level, outside `if __name__ == "__main__":`.'

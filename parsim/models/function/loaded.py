@@ -1,163 +1,272 @@
-"""A user's function as it lives in one process, and the state that outlasts its replications."""
+"""A user's model as it lives in a process: loaded once, and put back after each replication."""
 
-import atexit
+import builtins
 import contextlib
-import inspect
+import decimal
+import gc
+import logging
 import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
-from typing import Any, NamedTuple, Protocol
+import sys
+import uuid
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from parsim import work
-from parsim.models.function.canonical import Canonical, hashed
-from parsim.models.function.copies import unpacked
-from parsim.models.function.folder import Folder
-from parsim.models.function.seeds import SEEDS, fixed
-from parsim.models.function.sources import Source
-from parsim.models.function.watch import ATOMS, Watch
+from parsim.models.function import copies, ownership
+from parsim.models.function.folder import Carried, Folder
+from parsim.models.function.opened import OPENED
+from parsim.models.function.seeds import SEEDS, replaced
+from parsim.models.function.snapshot import Snapshot, put_back_names
+from parsim.models.function.sources import Tree
 
-_NOWHERE = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SIM115
-"""It stays open, as a model may keep the `sys.stdout` that it was imported with."""
-atexit.register(_NOWHERE.close)
-_ONE_AT_A_TIME = threading.RLock()
-"""A process has one `sys.modules`, and one of each global generator."""
-_MOST_HASHED = 1 << 25
-
-FIRST_DIGESTS: dict[str, str] = {}
-"""From a callable's digest after it has changed its own state, to its digest before."""
+_EXECUTE = SourceFileLoader.exec_module
+_MOST_ROUNDS = 3
+"""Putting state back may free a generator whose `finally` clause changes it again."""
 
 
-class Traces(NamedTuple):
-    """What a replication has left behind."""
+@dataclass(frozen=True)
+class Code:
+    """All that a process needs to load a model: a file's modules, or a pickled callable."""
 
-    stateful: bool = False
-    """It changed state that a later replication may see."""
-    restarted: bool = False
-    """It drew from a generator that starts from the same seed in every replication."""
+    origin: Tree | bytes
+    name: str = ""
+    """The function's, in a file."""
+    folder: Path | None = None
+    """That of its source file, if it has one."""
+    seed: int = 0
+    """The job's. What is drawn without a seed during the import follows it."""
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    """A process loads it once for each token, as the files that it reads may have changed."""
 
 
-class Loaded(Protocol):
-    """A function that is ready to be called, any number of times."""
+class Surroundings(NamedTuple):
+    """What a model takes over from the process that asks for it."""
 
-    def entered(self) -> AbstractContextManager[None]:
-        """Return the context for a run of calls."""
+    directory: str
+    variables: dict[str, str]
+    path: list[str]
+    root: str | None = None
+    """See `work.relocate`."""
 
-    def function(self) -> Callable[..., Any]:
-        """Return what the next replication is to call."""
+    def put_back(self) -> None:
+        """Give them to this process."""
+        with contextlib.suppress(OSError):  # An earlier job's may be gone.
+            os.chdir(self.directory)
+        if (present := dict(os.environ)) != self.variables:
+            for name in present.keys() - self.variables.keys():
+                del os.environ[name]
+            os.environ.update(self.variables)
+        sys.path[:] = self.path
 
-    def defaults(self) -> dict[str, Any]:
-        """Return the defaults that each replication must be passed a copy of."""
 
-    def traces(self) -> Traces:
-        """Look at what a replication has changed."""
+class Loaded:
+    """A model. Once it is closed, the process is as it was, but for the libraries now imported."""
+
+    def __init__(
+        self, code: Code, send: Callable[[Any], None], show: Callable[[bool], None]
+    ) -> None:
+        self.send, self.show = send, show
+        """For a task: these pass a value to the caller, and let the model's prints through."""
+        self.kept: dict[Any, Any] = {}
+        """What tasks keep for as long as the job lasts."""
+        self.folder: Folder | None = None
+        self._code, self._stack = code, contextlib.ExitStack()
+        self._function: Any = None
+        self._snapshots: dict[str, Snapshot] = {}
+        """Of the model as it was loaded, and of each module that a replication has imported."""
+        self._executed: list[str] = []
+        self._passing: list[str] = []
+        """The modules that go when this replication ends."""
+        self._asked: set[str] = set()
+        self._libraries: set[int] = set()
+        self._importing, self._locking = False, True
+        self._directory, self._frozen = "", 0
+
+    def function(self) -> Any:
+        """Return the model, as it was when it had just been loaded."""
+        if not self._snapshots:
+            try:
+                self._load()
+            except BaseException:
+                self.close()
+                raise
+        return self._function
+
+    def renew(self) -> None:
+        """Give the generators that outlast replications the present one's seeds."""
+        SEEDS.renew_libraries()
+        for name, snapshot in self._snapshots.items():
+            snapshot.renew(name)
+
+    def clear(self) -> None:
+        """Undo what a replication has done.
+
+        A finished SimPy model leaves suspended processes, whose `finally` clauses run when they are
+        collected. In a later replication, those would take its random numbers.
+        """
+        for name in self._passing:
+            sys.modules.pop(name, None)
+        self._passing.clear()
+        for _ in range(_MOST_ROUNDS):
+            gc.collect()
+            if not any([snapshot.put_back() for snapshot in self._snapshots.values()]):  # noqa: C419
+                break
+        else:
+            self.close()
+        if any(snapshot.spoiled() for snapshot in self._snapshots.values()):
+            self.close()
+        if self._snapshots:
+            os.chdir(self._directory)
+            self._freeze()
+
+    def unlock(self) -> bool:
+        """Let the model write to its large arrays from now on. Return whether it could not."""
+        locked = [snapshot.unlock() for snapshot in self._snapshots.values()]
+        self._locking = self._locking and not any(locked)
+        return any(locked)
+
+    def close(self) -> None:
+        """Unload it. `function` loads it again."""
+        self._function, self._snapshots, self._executed, self._libraries = None, {}, [], set()
+        self._frozen = 0
+        self._stack.close()
+        gc.collect()
+
+    def _load(self) -> None:
+        code, enter = self._code, self._stack.enter_context
+        enter(_settings_kept())
+        enter(SEEDS.in_force())
+        enter(replaced(SourceFileLoader, "exec_module", lambda *both: self._execute(*both)))
+        OPENED.begin(code.folder and work.located(code.folder))
+        with self._import_of(""):
+            if isinstance(code.origin, Tree):
+                self.folder = enter(Folder(code.origin.located()))
+                self._function = self.folder.function(code.name)
+            else:
+                self._stack.callback(copies.forget)
+                self._function = copies.unpacked(code.origin)[0]
+        self._keep("", [self._function, os.environ])
+        self._directory = os.getcwd()
+        self._freeze()
+
+    def _freeze(self) -> None:
+        """Let `gc.collect` pass over all that has been imported, and so be quick."""
+        if self._frozen != len(sys.modules):
+            self._frozen = len(sys.modules)
+            gc.freeze()
+
+    def _keep(self, name: str, roots: list[Any]) -> None:
+        """Take a snapshot of some objects, and of the modules that have just been executed."""
+        modules = [sys.modules.get(one) for one in self._executed]
+        self._executed = []
+        self._snapshots[name] = snapshot = Snapshot([*roots, *modules], self._locking)
+        for library in snapshot.libraries:
+            self._guard(library)
+
+    @contextlib.contextmanager
+    def _import_of(self, name: str) -> Iterator[None]:
+        self._importing, self._asked = True, {name.partition(".")[0]}
+        try:
+            with SEEDS.importing(f"{self._code.seed} {name}"), OPENED.importing():
+                if not name:
+                    SEEDS.renew_libraries()
+                yield
+        finally:
+            self._importing = False
+
+    def _execute(self, loader: SourceFileLoader, module: ModuleType) -> None:
+        """Run the source of any module that is imported."""
+        names, name = vars(module), module.__name__
+        if not isinstance(loader, Carried) and not ownership.own_namespace(names):
+            with SEEDS.importing_library(module), OPENED.ignored():
+                return _EXECUTE(loader, module)
+        names[ownership.MARK] = True
+        names["__builtins__"] = vars(builtins) | {"__import__": self._import}
+        earlier = None if self._importing else {*_own_modules()} - {name}
+        self._executed.append(name)
+        with contextlib.nullcontext() if earlier is None else self._import_of(name):
+            if not (isinstance(loader, Carried) and loader.hashed):
+                OPENED.read(loader.path)
+            _EXECUTE(loader, module)
+        if earlier is not None:  # A replication has imported it.
+            fresh = self._executed[:]
+            self._keep(name, [])
+            self._snapshots[name].renew(name)
+            if any(one.partition(".")[0] in self._asked for one in earlier):
+                # It may have read or changed their state, and so must do that each time.
+                self._passing += fresh
+                del self._snapshots[name]
+
+    def _import(
+        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        """Import for the user's modules. A library's C code that they call passes an empty list."""
+        if self.folder and not level and fromlist != []:
+            name = self.folder.name_for(name)
+        module = builtins.__import__(name, globals, locals, fromlist, level)
+        self._asked.add(getattr(module, "__name__", name).partition(".")[0])
+        self._guard(module if level else sys.modules.get(name, module))
+        return module
+
+    def _guard(self, library: Any) -> None:
+        """Undo, on closing, what the model sets in a library's module or in its classes."""
+        if id(library) not in self._libraries:
+            self._libraries.add(id(library))
+            names: Mapping[str, Any] = getattr(library, "__dict__", {})
+            if isinstance(library, ModuleType) and not ownership.own_namespace(names):
+                for one in [*names.values()]:
+                    if issubclass(type(one), type):
+                        self._guard(one)
+            elif not (isinstance(library, type) and ownership.library_class(library)):
+                return
+            self._stack.callback(put_back_names, library, dict(names))
+
+
+def _own_modules() -> dict[str, ModuleType]:
+    return {
+        name: module
+        for name, module in [*sys.modules.items()]
+        if name != "__main__" and ownership.own_module(module)
+    }
+
+
+def _take_own_modules() -> dict[str, ModuleType]:
+    return {name: sys.modules.pop(name) for name in _own_modules()}
+
+
+def _handlers() -> set[tuple[logging.Logger, logging.Handler]]:
+    loggers = [logging.root, *logging.root.manager.loggerDict.values()]
+    return {
+        (logger, handler)
+        for logger in loggers
+        if isinstance(logger, logging.Logger)
+        for handler in logger.handlers
+    }
 
 
 @contextlib.contextmanager
-def running(loaded: Loaded, quiet: bool = True) -> Iterator[None]:
-    """Lend the process to a model for a `with` block."""
-    output = contextlib.redirect_stdout(_NOWHERE) if quiet else contextlib.nullcontext()
-    with _ONE_AT_A_TIME, SEEDS.in_force(), output, loaded.entered():
-        yield
-
-
-class LoadedFile:
-    """A function in a file. Its modules are run afresh whenever a replication has changed them."""
-
-    def __init__(self, main: str, sources: dict[str, Source], name: str) -> None:
-        here = {key: Source(work.located(path), text) for key, (path, text) in sources.items()}
-        self.folder, self._name = Folder(main, here), name
-        self._function: Any = None
-        self._clean = False
-
-    def entered(self) -> AbstractContextManager[None]:
-        return self.folder.entered()
-
-    def function(self) -> Any:
-        if not self._clean:
-            self._function = self.folder.import_afresh()
-            for part in self._name.split("."):
-                self._function = getattr(self._function, part)
-        self._clean = False  # Until `traces` says so, which it does not after an exception.
-        return self._function
-
-    def defaults(self) -> dict[str, Any]:
-        return {}
-
-    def traces(self) -> Traces:
-        watches, seeded = self.folder.watches, not self.folder.unseeded
-        self._clean = seeded and not any(watch.changed() for watch in watches)
-        if self._clean:
-            return Traces()
-        self._function = None
-        self.folder.forget()
-        return Traces(restarted=seeded and any(watch.drawn() for watch in watches))
-
-
-class LoadedCallable:
-    """The caller's own object, whose state is only watched, or a worker's copy, which is renewed.
-
-    As those two differ, each replication counts as stateful once one has changed anything. An
-    object that draws from a generator of its own is renewed in the caller's process too.
-    """
-
-    def __init__(self, original: Callable[..., Any] | None, pickled: bytes, digest: str) -> None:
-        self._original, self._pickled, self._digest = original, pickled, digest
-        self._function: Any = original
-        self._watch: Watch | None = None
-        self._stateful = self._restarted = False
-        self._defaults: dict[str, Any] | None = None
-        self._latest_digest, self._hashed = "", 0
-
-    @contextlib.contextmanager
-    def entered(self) -> Iterator[None]:
-        if self._watch and not self._stateful and self._watch.changed():
-            self._watch = None  # Not by the model: unpickling parameters sets classes anew.
+def _settings_kept() -> Iterator[None]:
+    """Undo, after a `with` block, what a model may set up for its whole process."""
+    surroundings = Surroundings(os.getcwd(), dict(os.environ), sys.path[:])
+    hidden, handlers = _take_own_modules(), _handlers()
+    with contextlib.ExitStack() as stack:
+        for context in warnings.catch_warnings(), np.errstate(), decimal.localcontext():
+            stack.enter_context(context)
+        stack.callback(sys.setrecursionlimit, sys.getrecursionlimit())
+        stack.callback(logging.root.setLevel, logging.root.level)
         try:
             yield
-        except BaseException:
-            self.traces()
-            raise
         finally:
-            if self._stateful and self._original is not None:
-                self._remember_digest()
-
-    def function(self) -> Any:
-        if self._function is None:
-            with fixed(""):
-                self._function = unpacked(self._pickled)
-        self._watch = self._watch or Watch([self._function])
-        return self._function
-
-    def defaults(self) -> dict[str, Any]:
-        if self._defaults is None:
-            signature = inspect.signature(self.function(), follow_wrapped=False)
-            self._defaults = {
-                name: one.default
-                for name, one in list(signature.parameters.items())[1:]
-                if one.kind is not one.POSITIONAL_ONLY
-                and one.default is not one.empty
-                and type(one.default) not in ATOMS
-            }
-        return self._defaults
-
-    def traces(self) -> Traces:
-        self._stateful = self._stateful or bool(self._watch and self._watch.changed())
-        if self._stateful and self._watch:
-            self._restarted = self._restarted or self._watch.drawn()
-            if self._restarted or self._original is None:
-                self._function = None
-        return Traces(self._stateful and not self._restarted, self._restarted)
-
-    def _remember_digest(self) -> None:
-        """Let a model that counts its calls be the same model in the next run.
-
-        Any block may be the last, so each does this, until that has cost about a second in all.
-        """
-        if self._hashed < _MOST_HASHED:
-            with contextlib.suppress(Exception):  # It may now hold what cannot be pickled.
-                data = Canonical().write(self._original)
-                self._hashed += max(len(data), len(self._pickled))
-                FIRST_DIGESTS.pop(self._latest_digest, None)
-                self._latest_digest = hashed(data)
-                FIRST_DIGESTS[self._latest_digest] = self._digest
+            for logger, handler in _handlers() - handlers:
+                logger.removeHandler(handler)
+                handler.close()
+            _take_own_modules()
+            sys.modules.update(hidden)
+            surroundings.put_back()

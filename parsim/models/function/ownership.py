@@ -1,7 +1,9 @@
 """Tells the user's own code from that of installed libraries."""
 
+import contextlib
 import functools
 import os
+import re
 import sys
 import sysconfig
 from collections.abc import Mapping
@@ -12,6 +14,16 @@ from typing import Any
 
 MARK = "__parsim__"
 """A name in each module that parsim has loaded for a model."""
+ATOMS = frozenset([type(None), bool, int, float, complex, str, bytes, range])
+BOOKKEEPING = frozenset(
+    [
+        *("__annotations__", "__builtins__", "__cached__", "__dict__", "__doc__", "__file__"),
+        *("__firstlineno__", "__loader__", "__module__", "__package__", "__path__"),
+        *("__slotnames__", "__spec__", "__warningregistry__", "__weakref__", "_abc_impl"),
+        "_value2member_map_",
+    ]
+)
+"""What Python itself keeps in modules and classes."""
 
 _ROOTS = [Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[2]]
 _IMMUTABLE_TYPE = 1 << 8
@@ -25,7 +37,18 @@ def installed(place: str) -> bool:
         place.endswith(tuple(EXTENSION_SUFFIXES))
         or not {"site-packages", "dist-packages"}.isdisjoint(Path(place).parts + path.parts)
         or any(path.is_relative_to(root) for root in _ROOTS)
+        or any(part.name in _put_by_pip(part.parent) for part in (path, *path.parents))
     )
+
+
+@functools.lru_cache(maxsize=4096)
+def _put_by_pip(folder: Path) -> frozenset[str]:
+    """Return what has been installed in any folder, as by `pip install --target`."""
+    names = set()
+    with contextlib.suppress(OSError):
+        for record in folder.glob("*.dist-info/RECORD"):
+            names |= set(re.findall(r"(?m)^[^/,]+", record.read_text(errors="replace")))
+    return frozenset(names)
 
 
 def library_spec(name: str) -> ModuleSpec | None:
@@ -50,6 +73,17 @@ def own_namespace(namespace: Mapping[str, Any]) -> bool:
     if place := namespace.get("__file__") or next(iter(namespace.get("__path__") or ()), None):
         return not installed(str(place))
     return namespace.get("__spec__") is None and not is_library(name.partition(".")[0])
+
+
+def own_module(module: Any) -> bool:
+    """Whether an entry of `sys.modules` was imported from the user's own files."""
+    names = getattr(module, "__dict__", {})
+    return (MARK in names or "__file__" in names or "__path__" in names) and own_namespace(names)
+
+
+def library_class(cls: type) -> bool:
+    """Whether a class is a library's, and can be changed."""
+    return not cls.__flags__ & _IMMUTABLE_TYPE and not own_class(cls)
 
 
 def own_class(cls: type) -> bool:

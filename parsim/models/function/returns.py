@@ -1,11 +1,10 @@
-"""Turns what a model returns into metrics, and refuses what would spoil an average."""
+"""Finds the numbers in what a model returns, and counts what it has to leave out."""
 
 import array
 import collections
 import dataclasses
 import math
 import numbers
-import reprlib
 from collections.abc import Mapping, ValuesView
 from decimal import Decimal
 from fractions import Fraction
@@ -22,8 +21,13 @@ TOO_MANY = (
     f"It returned over {MOST_METRICS:,} metrics. Return fewer, under the same names each time, "
     "and give many observations of one thing as a list."
 )
+ENTRY, OBSERVATION = "entry ", "observation "
+"""Before a name in `Metrics.left_out`: it was no metric, or some of its observations were NaN."""
 _NUMBERS = (float, int, np.bool_, numbers.Real, Decimal)
 _SEQUENCES = (list, tuple, collections.deque, range, array.array, ValuesView)
+_COLUMNS = ("scenario", "replication")
+"""The tables have these already."""
+_DEEPEST = 8
 
 
 class BadReturn(Exception):
@@ -34,115 +38,137 @@ class Metrics(NamedTuple):
     """What one replication measured."""
 
     values: dict[str, float]
+    """NaN is no value."""
     observations: dict[str, NDArray[np.float64]]
     sizes: dict[str, int]
     """The length of each sequence."""
-    shape: dict[str, bool]
-    """For each name that the model returned, whether it is a sequence."""
+    left_out: dict[str, int]
 
 
 def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
     """Return the metrics in a model's return value, or raise `BadReturn`."""
-    entries = _entries(returned)
-    metrics = Metrics({}, {}, {}, {})
-    for name, entry in entries.items():
-        name = _name(name)
-        observations = None if isinstance(entry, _NUMBERS) else _observations(name, entry)
-        metrics.shape[name] = observations is not None
-        if observations is None:
-            metrics.values[name] = _number(name, entry)
-            continue
-        metrics.values[name] = _mean(observations.tolist())
-        metrics.sizes[name] = observations.size
-        if quantiles:
-            metrics.observations[name], observations = observations, np.sort(observations)
-        for level in quantiles:
-            if (label := quantile_name(name, level)) in entries:
-                raise BadReturn(
-                    f'It returned "{label}", which is also the name of a quantile of "{name}". '
-                    "Rename it, or leave it out."
-                )
-            metrics.values[label] = float(observations[reals.rank(level, observations.size) - 1])
-    if len(metrics.values) > MOST_METRICS:
-        raise BadReturn(TOO_MANY)
-    return metrics
-
-
-def difference(shape: dict[str, bool], other: dict[str, bool], replication: int) -> str:
-    """Say how a replication's metrics differ from those of another of its scenario."""
-    name = next(name for name in other | shape if shape.get(name) != other.get(name))
-    words = {None: "nothing", False: "a number", True: "a sequence"}
-    return (
-        f'It returned {words[shape.get(name)]} for "{name}", but {words[other.get(name)]} in '
-        f"replication {replication}. Return the same metrics from every replication of a scenario: "
-        "an average over only some of them would be biased."
-    )
-
-
-def _entries(returned: Any) -> Mapping[Any, Any]:
-    if returned is None:
-        raise BadReturn(
-            "It returned None. End the function with a return of a number, or of a dict of "
-            'metrics such as {"wait": waits}.'
-        )
-    if isinstance(returned, float | int):
-        return {"value": returned}
-    if isinstance(returned, Mapping):
-        entries = returned
-    elif isinstance(returned, tuple) and hasattr(returned, "_fields"):
-        entries = dict(zip(returned._fields, returned, strict=True))
-    elif isinstance(returned, tuple):
+    if type(returned) is tuple:
         raise BadReturn(
             "It returned a tuple, which could be several metrics or observations of one. Return "
             'a dict such as {"wait": wait, "served": served}, or else a list.'
         )
-    elif dataclasses.is_dataclass(returned) and not isinstance(returned, type):
-        entries = {one.name: getattr(returned, one.name) for one in dataclasses.fields(returned)}
-    elif _is_labelled_series(returned):
-        entries = dict(returned.items())
+    metrics = Metrics({}, {}, {}, {})
+    if returned is not None:
+        _add(metrics, (), returned, quantiles)
+    return metrics
+
+
+def _add(metrics: Metrics, keys: tuple[str, ...], entry: Any, quantiles: tuple[float, ...]) -> None:
+    name = ".".join(keys) or "value"
+    if name in _COLUMNS or len(keys) > _DEEPEST:
+        metrics.left_out[ENTRY + name] = 1
+    elif _is_number(entry) or _is_missing(entry):
+        _set(metrics, name, _number(name, entry))
+    elif (parts := _parts(entry)) is not None:
+        for key, part in parts:
+            _add(metrics, (*keys, _name(key)), part, quantiles)
+    elif (found := _numbers(name, entry)) is None:
+        metrics.left_out[ENTRY + name] = 1
+    elif found.ndim == 0:
+        _set(metrics, name, _number(name, found))
     else:
-        return {"value": returned}
-    if not entries:
-        raise BadReturn("It returned an empty dict. Return at least one metric.")
-    return entries
+        _add_sequence(metrics, name, found, quantiles)
 
 
-def _is_labelled_series(thing: Any) -> bool:
-    """Whether it is like `frame.mean()`, whose entries are different metrics."""
-    if type(thing).__name__ != "Series" or not hasattr(thing, "index"):
-        return False
-    return len(thing) > 0 and thing.index.is_unique and all(isinstance(i, str) for i in thing.index)
+def _add_sequence(
+    metrics: Metrics, name: str, found: NDArray[np.float64], quantiles: tuple[float, ...]
+) -> None:
+    if not np.isfinite(found).all():
+        if np.isinf(found).any():
+            raise _infinite(f'at index {np.isinf(found).argmax()} of "{name}"')
+        metrics.left_out[OBSERVATION + name] = int(np.isnan(found).sum())
+        found = found[~np.isnan(found)]
+    _set(metrics, name, _mean(found.tolist()) if found.size else math.nan)
+    metrics.sizes[name] = found.size
+    if quantiles and found.size:
+        metrics.observations[name], found = found, np.sort(found)
+    for level in quantiles:
+        value = float(found[reals.rank(level, found.size) - 1]) if found.size else math.nan
+        _set(metrics, quantile_name(name, level), value)
 
 
-def _name(name: Any) -> str:
-    if not isinstance(name, str) or not name or not name.isprintable():
+def _set(metrics: Metrics, name: str, value: float) -> None:
+    if name in metrics.values:
         raise BadReturn(
-            f'It returned a metric named {reprlib.repr(name)}. Name each with text, such as "wait".'
-        )
-    if name in ("scenario", "replication"):
-        raise BadReturn(
-            f'It returned a metric named "{name}", which the tables have a column for already. '
+            f'It returned "{name}", which is also the name of a quantile or of another entry. '
             "Rename it, or leave it out."
         )
-    return str.__str__(name)
+    if len(metrics.values) == MOST_METRICS:
+        raise BadReturn(TOO_MANY)
+    metrics.values[name] = value
+
+
+def _parts(thing: Any) -> list[tuple[Any, Any]] | None:
+    """Return the named parts of a mapping, a record, a table, or a list of records."""
+    if isinstance(thing, Mapping):
+        return [*thing.items()]
+    if isinstance(thing, tuple) and hasattr(thing, "_fields"):
+        return [*zip(thing._fields, thing, strict=True)]
+    if dataclasses.is_dataclass(thing) and not isinstance(thing, type):
+        return [(one.name, getattr(thing, one.name)) for one in dataclasses.fields(thing)]
+    if isinstance(thing, list | tuple | collections.deque):
+        return _columns(thing)
+    kind = type(thing).__name__
+    if kind == "Series" and _is_labelled(thing):
+        return [*thing.items()]
+    if isinstance(thing, np.ndarray):
+        names = thing.dtype.names
+    else:  # The tables of pandas, Polars and Arrow.
+        names = getattr(thing, "column_names", None) or getattr(thing, "columns", None)
+    return None if names is None else [(name, thing[name]) for name in names]
+
+
+def _columns(rows: Any) -> list[tuple[Any, Any]] | None:
+    if not rows or isinstance(rows[0], list) or _is_number(rows[0]):
+        return None
+    columns = collections.defaultdict(list)
+    for row in rows:
+        if (parts := _parts(row)) is None:
+            return None
+        for key, part in parts:
+            columns[key].append(part)
+    return [*columns.items()]
+
+
+def _is_labelled(series: Any) -> bool:
+    """Whether it is like `frame.mean()`, whose entries are different metrics."""
+    index = getattr(series, "index", ())
+    return len(index) > 0 and all(isinstance(i, str) for i in index) and len({*index}) == len(index)
+
+
+def _name(key: Any) -> str:
+    if isinstance(key, tuple):
+        return ".".join(map(_name, key))
+    text = str.__str__(key) if isinstance(key, str) else str(getattr(key, "name", key))
+    return text if text and text.isprintable() else repr(text)
+
+
+def _is_number(thing: Any) -> bool:
+    """A `timedelta64` passes for a whole number, of some unit."""
+    return isinstance(thing, _NUMBERS) and not isinstance(thing, np.timedelta64)
+
+
+def _is_missing(thing: Any) -> bool:
+    return thing is None or type(thing).__name__ in ("NAType", "MaskedConstant")
 
 
 def _number(name: str, entry: Any) -> float:
-    if isinstance(entry, np.timedelta64):  # It passes for a whole number, of some unit.
-        raise _not_numbers(name, entry)
     try:
-        number = float(entry)
+        number = math.nan if _is_missing(entry) else float(entry)
     except OverflowError:
         number = math.inf
-    except (TypeError, ValueError):
-        raise _not_numbers(name, entry) from None
-    if not math.isfinite(number):
-        raise _not_finite(number, f'for "{name}"')
+    if math.isinf(number):
+        raise _infinite(f'for "{name}"')
     return number
 
 
-def _observations(name: str, entry: Any) -> NDArray[np.float64] | None:
-    """Return a sequence's numbers, or None for an array that is a single number."""
+def _numbers(name: str, entry: Any) -> NDArray[np.float64] | None:
+    """Return a flat sequence of numbers as an array, or None for anything else."""
     if isinstance(entry, _SEQUENCES):
         items = entry if type(entry) is list else list(entry)
     elif hasattr(entry, "compressed") and entry.ndim <= 1:  # A masked array.
@@ -150,28 +176,18 @@ def _observations(name: str, entry: Any) -> NDArray[np.float64] | None:
     elif hasattr(entry, "__array__"):
         items = entry
     else:
-        raise _not_numbers(name, entry)
+        return None
     try:
         found = np.asarray(items)
     except (TypeError, ValueError):
-        raise _not_numbers(name, entry) from None
-    if found.ndim == 0 and found.dtype.kind in "biuf":
         return None
-    if found.ndim != 1 or (found.size and found.dtype.kind not in "biufO"):
-        raise _not_numbers(name, entry)
-    if not found.size:
-        raise BadReturn(
-            f'It returned no observations for "{name}", so they have no mean. Run the model for '
-            "longer, or return a total and a count."
-        )
+    if found.ndim > 1 or (found.size and found.dtype.kind not in "biufO"):
+        return None
     if found.dtype.kind == "O":
-        if not all(isinstance(item, _NUMBERS) for item in found):
-            raise _not_numbers(name, entry)
-        found = np.array([_number(name, item) for item in found])
-    floats = found.astype(np.float64) + 0.0  # Adding turns -0.0 into 0.0.
-    if not (finite := np.isfinite(floats)).all():
-        place = int(finite.argmin())
-        raise _not_finite(floats[place], f'at index {place} of "{name}"')
+        if not all(_is_number(item) or _is_missing(item) for item in found.flat):
+            return None
+        found = np.reshape([_number(name, item) for item in found.flat], found.shape)
+    floats: NDArray[np.float64] = found.astype(np.float64) + 0.0  # Adding turns -0.0 into 0.0.
     return floats
 
 
@@ -183,20 +199,8 @@ def _mean(observations: list[float]) -> float:
         return float(sum(map(Fraction, observations)) / len(observations))
 
 
-def _not_finite(number: float, where: str) -> BadReturn:
+def _infinite(where: str) -> BadReturn:
     return BadReturn(
-        f"It returned {'NaN' if math.isnan(number) else 'infinity'} {where}. That cannot be "
-        "averaged. Look for a mean of no observations or a division by zero, and return a finite "
-        "number in that case too."
-    )
-
-
-def _not_numbers(name: str, entry: Any) -> BadReturn:
-    plain = entry is None or isinstance(entry, str | list | tuple | dict)
-    shown = reprlib.repr(entry) if plain else f"a value of type {type(entry).__name__}"
-    if isinstance(entry, np.ndarray):
-        shown = f"an array of {entry.dtype} with shape {entry.shape}"
-    return BadReturn(
-        f'It returned {shown} for "{name}". Return a number or a flat list of '
-        "numbers for each metric, in one dict that is not nested."
+        f"It returned infinity {where}. That cannot be averaged. Look for a division by zero, and "
+        "return a finite number in that case too, or None for no value."
     )

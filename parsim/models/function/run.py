@@ -1,106 +1,52 @@
 """Runs replications of a user's function. None depends on the process, or on those before it."""
 
+import contextlib
+import functools
 import gc
+import io
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from parsim import work
-from parsim.models.events.faults import ModelError
-from parsim.models.events.model import model_in
-from parsim.models.events.streams import streams_of
-from parsim.models.function import returns
+from parsim.models.function import calls, process
 from parsim.models.function.blocks import BlockBuilder
-from parsim.models.function.copies import Frozen
-from parsim.models.function.faults import ReplicationFailed, own_traceback
-from parsim.models.function.isolation import interrupts, own_garbage
-from parsim.models.function.loaded import Loaded, Traces, running
-from parsim.models.function.returns import BadReturn
-from parsim.models.function.seeds import SEEDS
+from parsim.models.function.copies import Packer
+from parsim.models.function.faults import ModelRaised, ReplicationFailed
+from parsim.models.function.loaded import Loaded
+from parsim.models.function.returns import BadReturn, Metrics
 from parsim.models.function.spec import UserFunction
-from parsim.models.function.watch import Watch
 from parsim.models.tap.plan import Tapping
 from parsim.tally.block import Block
 
 __all__ = ["ReplicationFailed", "load", "replay", "replicate"]
 
-_MOST_SHAPES = 1024
+
+@functools.lru_cache(maxsize=1)
+def _packer(token: str) -> Packer:
+    """Return a job's. Its parameters' objects may have changed by the next job."""
+    return Packer()
 
 
-@dataclass
-class _Job:
-    """What this process keeps from one block to the next."""
-
-    function: UserFunction
-    loaded: Loaded
-    shapes: dict[tuple[int, ...], tuple[dict[str, bool], int]] = field(default_factory=dict)
-    """For the latest scenarios, the metrics of their first replication here, and its number."""
-
-    def check(self, key: tuple[int, ...], shape: dict[str, bool], replication: int) -> None:
-        """Raise `BadReturn` unless a scenario's metrics are those that it had before."""
-        first, number = self.shapes.setdefault(key, (shape, replication))
-        if shape != first:
-            raise BadReturn(returns.difference(shape, first, number))
-        if len(self.shapes) > _MOST_SHAPES:
-            del self.shapes[next(iter(self.shapes))]
+def _terms(
+    function: UserFunction, seed: int, common: bool, quantiles: tuple[float, ...], paired: bool
+) -> calls.Terms:
+    own = function.numbered, function.seeds, function.kit, function.measured, function.time_unit
+    return calls.Terms(seed, common, quantiles, paired, *own)
 
 
-_latest: _Job | None = None
-
-
-def _job(function: UserFunction) -> _Job:
-    global _latest
-    job = _latest
-    if job is None or job.function.token != function.token:
-        job = _latest = _Job(function, function.loader())
-    return job
+def _death(scenario: int, replication: int, death: process.Died) -> ReplicationFailed:
+    return ReplicationFailed(
+        scenario,
+        replication,
+        f"Its process {death}. Look for os._exit, a fault in compiled code, or a lack of memory.",
+    )
 
 
 def load(function: UserFunction) -> None:
-    """Import a model in this process. If that fails, its first replication will say why."""
-    loaded = _job(function).loaded
-    try:
-        with running(loaded):
-            loaded.function()
-            loaded.traces()
-    except (Exception, SystemExit):
-        return
-
-
-def _hint(error: BaseException) -> str:
-    """Say what the model, or a cluster's node, may lack."""
-    if isinstance(error, AttributeError) and isinstance(error.obj, np.random.Generator):
-        return (
-            "\nIf this is a model of parsim.events, put @event_graph or @activity_network above it."
-        )
-    if work.on_cluster() and isinstance(error, FileNotFoundError):
-        return (
-            "\nThis was on a node of the cluster. List the file in model.files, and open it by a "
-            "path from the working directory or from __file__."
-        )
-    if work.on_cluster() and isinstance(error, ImportError):
-        return "\nThis was on a node of the cluster. Install the model's libraries on every node."
-    return ""
-
-
-def _rng_for(
-    function: UserFunction, seed: int, scenario: int | None, replication: int, paired: bool
-) -> Any:
-    """Seed a replication, and return the model's first argument. Only streams can be `paired`."""
-    rng = SEEDS.start(seed, scenario, replication)
-    if not function.kit:
-        return rng
-    return streams_of(seed, scenario, replication, paired)._replace(measured=function.measured)
-
-
-def _cleared(loaded: Loaded) -> Traces:
-    """Finish with what a replication has left: its garbage, and a model that it has changed."""
-    gc.collect()
-    traces = loaded.traces()
-    gc.collect()
-    return traces
+    """Have a model imported. If that fails, its first replication will say why."""
+    with contextlib.suppress(process.Died):
+        process.call(function.code, calls.load)
 
 
 def replicate(
@@ -116,40 +62,34 @@ def replicate(
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
-    The block's sums count the replications that were `stateful` and `restarted`: see `Traces`.
+    One whose process dies is given a second try, as the cause may have been outside it.
     """
-    job, builder = _job(function), BlockBuilder(scenarios, replications, tapping)
-    loaded, sums = job.loaded, builder.block.sums
-    with running(loaded), interrupts() as check_interrupts, own_garbage():
-        for row, (scenario, given) in enumerate(zip(scenarios, parameters, strict=True)):
-            frozen, stateful = None, False
-            for column, replication in enumerate(replications):
-                try:
-                    rng = _rng_for(
-                        function, seed, None if common else scenario, replication, paired
-                    )
-                    if frozen is None:
-                        frozen = Frozen(loaded.defaults() | dict(given))
-                        shared = Watch(frozen.shared) if frozen.shared else None
-                        key = seed, scenario, hash(frozen.data)
-                    metrics = returns.read(loaded.function()(rng, **frozen.copy()), quantiles)
-                    job.check(key, metrics.shape, replication)
-                    builder.add(row, column, metrics)
-                except KeyboardInterrupt:
-                    raise
-                except (BadReturn, ModelError) as error:
-                    raise ReplicationFailed(scenario, replication, str(error)) from None
-                except BaseException as error:
-                    detail = own_traceback(error) + _hint(error)
-                    raise ReplicationFailed(scenario, replication, detail) from error
-                builder.tap(row, column, metrics)
-                traces = _cleared(loaded)
-                check_interrupts()
-                stateful = stateful or bool(shared and shared.changed())
-                if stateful or any(traces):
-                    sums["stateful"][row] += stateful or traces.stateful
-                    sums["restarted"][row] += traces.restarted
-                work.report(1)
+    builder, done, fatal = BlockBuilder(scenarios, replications, tapping), 0, None
+    terms = _terms(function, seed, common, quantiles, paired)
+    arguments = [*map(_packer(function.code.token), parameters)]
+
+    def present() -> tuple[int, int]:
+        row, column = divmod(done, len(replications))
+        return scenarios[row], replications[column]
+
+    def take(result: tuple[Metrics, calls.Files]) -> None:
+        nonlocal done
+        try:
+            builder.add(*divmod(done, len(replications)), result[0])
+        except BadReturn as error:
+            raise ReplicationFailed(*present(), str(error)) from None
+        done += 1
+        work.opened(result[1])
+        work.report(1)
+
+    while done < len(scenarios) * len(replications):
+        args = terms, arguments, scenarios, replications, done
+        try:
+            take(process.stream(function.code, calls.replicate, args, take))
+        except process.Died as death:
+            if fatal == done:
+                raise _death(*present(), death) from None
+            fatal = done
     return builder.block
 
 
@@ -163,19 +103,32 @@ def replay(
     replication: int,
     paired: bool = False,
     trace: bool = False,
+    debug: str = "",
 ) -> dict[str, float]:
-    """Run one replication with its output shown, and let its exception pass."""
-    loaded = function.loader()
-    with running(loaded, quiet=False), own_garbage():
-        rng = _rng_for(function, seed, None if common else scenario, replication, paired)
-        arguments = Frozen(loaded.defaults() | dict(parameters)).copy()
-        if trace and (found := model_in(loaded.function())):
-            returned = found[0]._built(found[1] | arguments, rng, tracing=True)._run()
-        else:
-            returned = loaded.function()(rng, **arguments)
-        try:
-            return returns.read(returned, quantiles).values
-        except BadReturn as error:
-            raise ReplicationFailed(scenario, replication, str(error)) from None
-        finally:
-            _cleared(loaded)
+    """Run one replication with its prints shown, or raise `ReplicationFailed`.
+
+    If `debug` is "pdb", an exception opens the debugger in the model's process. If it is "here",
+    the replication is run once more in this process if it fails, so that its own exception passes
+    with its frames, or if a debugger is tracing this process.
+    """
+    terms, arguments = _terms(function, seed, common, quantiles, paired), Packer()(parameters)
+    which = terms, arguments, scenario, replication
+    failure = None
+    try:
+        values: dict[str, float]
+        values = process.call(function.code, calls.replay, *which, trace, debug == "pdb")
+    except process.Died as death:
+        raise _death(scenario, replication, death) from None
+    except ModelRaised as raised:
+        failure = raised
+    if debug == "here" and (failure or sys.gettrace()):
+        with contextlib.ExitStack() as stack:
+            if not sys.gettrace():  # Its prints have been shown.
+                stack.enter_context(contextlib.redirect_stdout(io.StringIO()))
+            stack.callback(gc.unfreeze)
+            loaded = Loaded(function.code, lambda part: None, lambda shown: None)
+            stack.callback(loaded.close)
+            calls.Scenario(loaded, terms, scenario, arguments).call(replication)
+    if failure:
+        raise failure
+    return values

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parsim.models.function.faults import Unusable
-from parsim.models.function.watch import ATOMS
+from parsim.models.function.ownership import ATOMS
 
 _Parameter = inspect.Parameter
+NUMBER = "replication"
 
 
 class Keywords(NamedTuple):
@@ -17,6 +18,8 @@ class Keywords(NamedTuple):
     accepted: frozenset[str] | None
     required: frozenset[str]
     defaults: dict[str, Any]
+    numbered: str
+    """How it takes the replication's number: "first" in place of `rng`, "named", or not at all."""
 
 
 def keywords(function: Any, label: str) -> Keywords:
@@ -53,11 +56,15 @@ def keywords(function: Any, label: str) -> Keywords:
                 'name. Remove the "/" from its parameters.'
             )
     named = [one for one in rest if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)]
+    numbered = "first" if parameters[0].name == NUMBER else ""
+    if any(one.name == NUMBER for one in named):
+        numbered, named = "named", [one for one in named if one.name != NUMBER]
     anything = any(one.kind is one.VAR_KEYWORD for one in rest)
     return Keywords(
         None if anything else frozenset(one.name for one in named),
         frozenset(one.name for one in named if one.default is one.empty),
         {one.name: _shown(one.default) for one in named if one.default is not one.empty},
+        numbered,
     )
 
 
@@ -67,7 +74,7 @@ def _takes_rng(first: _Parameter, rest: list[_Parameter]) -> bool:
         return False
     if any(one.name == "rng" for one in rest):
         return False
-    return first.name in ("rng", "seed") or not isinstance(first.default, int | float | str)
+    return first.name in ("rng", "seed", NUMBER) or not isinstance(first.default, int | float | str)
 
 
 def _shown(default: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,11 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim import work
 from parsim.models.function.ownership import is_library
+
+_DEEPEST = 4
+"""A file may import its own package by the name of one of so many folders above it."""
 
 
 class Source(NamedTuple):
@@ -25,6 +30,51 @@ class Source(NamedTuple):
         if self.text is None:
             return self.path
         return self.path.parent if self.path.name == "__init__.py" else None
+
+
+class Tree(NamedTuple):
+    """A model's file, and the modules that it imports."""
+
+    main: str
+    sources: dict[str, Source]
+    roots: list[Path]
+    """Where top-level modules are looked for: its folder, and that which holds its package."""
+
+    def located(self) -> "Tree":
+        """Return it with the paths that this process has for the driver's."""
+        here = {
+            name: Source(work.located(path), text) for name, (path, text) in self.sources.items()
+        }
+        return Tree(self.main, here, [*map(work.located, self.roots)])
+
+
+def tree_of(source: Source) -> Tree:
+    """Follow a file's imports. It is loaded as a script, unless it needs the package around it."""
+    folder, nodes = source.path.parent, _nodes(source)
+    level = max((node.level for node in nodes if isinstance(node, ast.ImportFrom)), default=0)
+    imported = {name.partition(".")[0] for name in _imports("", source)}
+    packages = [folder, *folder.parents][:-1]
+    named = [
+        depth
+        for depth, package in enumerate(packages[:_DEEPEST], 1)
+        if package.name in imported and not is_library(package.name)
+    ]
+    if any(locate(packages[depth - 1].name, [folder]) for depth in named):
+        named = []  # It means a neighbour of that name.
+    needed = depth = min(len(packages), max([level, *named]))
+    while depth < len(packages) and (packages[depth] / "__init__.py").is_file():
+        depth += 1
+    roots = [folder, *(package.parent for package in packages[:depth][-1:])]
+    main, known = source.path.stem, {}
+    if needed:
+        name = ""
+        for package in packages[depth - 1 :: -1]:
+            name = f"{name}.{package.name.replace('.', '_')}".lstrip(".")
+            known[name] = locate("__init__", [package]) or Source(package, None)
+        main = name if source.folder else f"{name}.{main.replace('.', '_')}"
+    elif "." in main or is_library(main) or locate(main, [folder]) != source:
+        main = re.sub(r"\W", "_", source.path.name) + "_"
+    return Tree(main, follow(known | {main: source}, roots), roots)
 
 
 def locate(name: str, folders: Iterable[Path]) -> Source | None:
@@ -68,15 +118,18 @@ def outranked(name: str, source: Source) -> bool:
     return is_library(name) or getattr(PathFinder.find_spec(name), "origin", None) is not None
 
 
-def _imports(name: str, source: Source) -> Iterator[str]:
-    """Yield the full name of all that a module may import, at any depth of its code."""
+def _nodes(source: Source) -> list[ast.AST]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(source.text or b"")
+            return [*ast.walk(ast.parse(source.text or b""))]
     except (SyntaxError, ValueError):
-        return  # Importing it will say so, if it is ever imported.
+        return []  # Importing it will say so, if it is ever imported.
+
+
+def _imports(name: str, source: Source) -> Iterator[str]:
+    """Yield the full name of all that a module may import, at any depth of its code."""
     package = name if source.folder else name.rpartition(".")[0]
-    for node in ast.walk(tree):
+    for node in _nodes(source):
         with contextlib.suppress(ImportError):
             match node:
                 case ast.Import(names):

@@ -1,26 +1,24 @@
 """A user's function, checked and made ready to send: from a file, or from a callable."""
 
+import dataclasses
 import difflib
 import functools
 import inspect
 import os
-import re
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from parsim.models.events.faults import ModelError
 from parsim.models.events.model import model_in
-from parsim.models.function import ownership, sources
+from parsim.models.function import ownership, process, sources
 from parsim.models.function.canonical import Canonical, hashed
 from parsim.models.function.copies import Parcel, packed
 from parsim.models.function.faults import Unusable, own_traceback
-from parsim.models.function.loaded import FIRST_DIGESTS, Loaded, LoadedCallable, LoadedFile, running
-from parsim.models.function.signature import keywords
-from parsim.models.function.sources import Source
+from parsim.models.function.loaded import Code, Loaded
+from parsim.models.function.signature import Keywords, keywords
+from parsim.models.function.sources import Source, Tree
 
 __all__ = ["Parcel", "Unusable", "UserFunction", "digest", "from_callable", "from_file"]
 
@@ -37,60 +35,57 @@ class UserFunction:
     required: frozenset[str]
     defaults: dict[str, Any] = field(compare=False)
     """For showing. One that is not plain data is a description, such as "<Config>"."""
-    loader: Callable[[], Loaded] = field(compare=False, repr=False)
-    folder: Path | None = field(compare=False, default=None)
-    """The folder of its source file, if it has one."""
+    numbered: str
+    """See `Keywords`."""
+    code: Code = field(compare=False, repr=False)
+    seeds: str | None = None
+    """What becomes of a constant seed in a replication: "vary", "keep", or else it is a failure."""
     files: tuple[Path, ...] | None = field(compare=False, default=None)
     """The data files that the job says it reads, if it says."""
     kit: bool = field(compare=False, default=False)
     """Whether it is a model of `parsim.events`, which takes streams in place of a generator."""
     measured: frozenset[str] | None = field(compare=False, default=None)
     """The digests of such a model's measured times, unless the job lists its `files`."""
-    token: str = field(compare=False, repr=False, default_factory=lambda: uuid.uuid4().hex)
-    """A process loads it once for each token, as the files that it reads may have changed."""
+    time_unit: str | None = field(compare=False, default=None)
+    """The job's, in which such a model reads its times."""
 
     def __hash__(self) -> int:
         return hash((self.label, *self.digests.values()))
 
-
-@dataclass(frozen=True)
-class _CallableLoader:
-    """Loads the object itself, or a copy if this has been pickled."""
-
-    original: Callable[..., Any] | None
-    pickled: bytes
-    digest: str
-
-    def __call__(self) -> Loaded:
-        return LoadedCallable(self.original, self.pickled, self.digest)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _CallableLoader, (None, self.pickled, self.digest)
+    @property
+    def folder(self) -> Path | None:
+        """The folder of its source file or of its package, if it has one."""
+        return self.code.folder
 
 
-def from_file(path: Path, name: str) -> UserFunction:
-    """Import a file and check its function. Raise `Unusable` if that is not a model."""
-    source = _read(path)
-    root, main, label = source.path.parent, source.path.stem, f"{path.name}:{name}"
-    if "." in main or ownership.is_library(main) or sources.locate(main, [root]) != source:
-        main = re.sub(r"\W", "_", source.path.name) + "_"
-    loaded = LoadedFile(main, sources.follow({main: source}, [root]), name)
-    with running(loaded):
-        try:
-            module = loaded.folder.import_afresh()
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            raise Unusable(_import_failure(path, error)) from error
-        parameters = keywords(found := _find(module, path, name), label)
-        carried = sources.follow(loaded.folder.sources, loaded.folder.surroundings.folders())
-    files = {os.path.relpath(one.path, root): one.text for one in carried.values()}
+def from_file(path: Path, name: str, seed: int = 0) -> UserFunction:
+    """Have a file imported, and check its function. Raise `Unusable` if that is not a model."""
+    tree, label = sources.tree_of(source := _read(path)), f"{path.name}:{name}"
+    top = tree.sources[tree.main.partition(".")[0]]
+    code = Code(tree, name, top.folder or source.path.parent, seed)
+    try:
+        parameters, kit, tree = process.call(code, _described, path.name, label)
+    except process.Died as death:
+        raise Unusable(f"{path.name} cannot be imported: its process {death}.") from None
+    files = {os.path.relpath(one.path, tree.roots[0]): one.text for one in tree.sources.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
-    loader = functools.partial(LoadedFile, main, carried, name)
-    return UserFunction(label, digests, *parameters, loader, root, kit=bool(model_in(found)))
+    code = dataclasses.replace(code, origin=tree)
+    return UserFunction(label, digests, *parameters, code, kit=kit)
 
 
-def from_callable(function: Callable[..., Any]) -> UserFunction:
+def _described(loaded: Loaded, file: str, label: str) -> tuple[Keywords, bool, Tree]:
+    """Import a file, in the model's process."""
+    try:
+        function = loaded.function()
+    except Unusable:
+        raise
+    except BaseException as error:
+        raise Unusable(_import_failure(file, error)) from None
+    assert loaded.folder
+    return keywords(function, label), bool(model_in(function)), loaded.folder.tree()
+
+
+def from_callable(function: Callable[..., Any], seed: int = 0) -> UserFunction:
     """Check a callable and pickle it. Raise `Unusable` if it is not a model, or cannot be sent."""
     named = function
     while isinstance(named, functools.partial):
@@ -98,12 +93,11 @@ def from_callable(function: Callable[..., Any]) -> UserFunction:
     label = str(getattr(named, "__qualname__", type(named).__name__)).rpartition("<locals>.")[2]
     parameters = keywords(function, label)
     fix = 'Make that inside the function, or name the model by its file, as "model.py:simulate".'
-    pickled, present = _sent(function, label, fix)
-    first = FIRST_DIGESTS.get(present, present)
+    pickled, content = _sent(function, label, fix)
     file = getattr(inspect.getmodule(named), "__file__", None)
     folder = Path(file).resolve().parent if file and not ownership.installed(file) else None
-    loader, kit = _CallableLoader(function, pickled, first), bool(model_in(function))
-    return UserFunction(label, {label: first}, *parameters, loader, folder, kit=kit)
+    code = Code(pickled, "", folder, seed)
+    return UserFunction(label, {label: content}, *parameters, code, kit=bool(model_in(function)))
 
 
 def digest(value: Any) -> str:
@@ -124,7 +118,7 @@ def _sent(thing: Any, label: str, fix: str) -> tuple[bytes, str]:
             place = " > ".join(filter(None, canonical.trail))
             held = f"it holds a {canonical.kind} object{place and f' in {place}'}, and "
         raise Unusable(
-            f"{label} cannot be sent to a worker: {held}pickling fails ({error}). {fix}"
+            f"{label} cannot be sent to the model's process: {held}pickling fails ({error}). {fix}"
         ) from error
 
 
@@ -144,7 +138,7 @@ def _read(path: Path) -> Source:
         raise Unusable(f"{path} cannot be read: {error.strerror}. Name a .py file.") from None
 
 
-def _import_failure(path: Path, error: BaseException) -> str:
+def _import_failure(file: str, error: BaseException) -> str:
     if isinstance(error, ModelError):
         return str(error)
     if isinstance(error, SystemExit):
@@ -154,22 +148,4 @@ def _import_failure(path: Path, error: BaseException) -> str:
         )
     else:
         cause = "cannot be imported. Fix this error:"
-    return f"{path.name} {cause}\n{own_traceback(error)}"
-
-
-def _find(module: ModuleType, path: Path, name: str) -> Any:
-    try:
-        return functools.reduce(getattr, name.split("."), module)
-    except AttributeError:
-        names = [
-            key
-            for key, value in vars(module).items()
-            if model_in(value) or (inspect.isfunction(value) and ownership.own_function(value))
-        ]
-    if near := difflib.get_close_matches(name, names, 1):
-        fix = f'Did you mean "{near[0]}"?'
-    elif names:
-        fix = f"Name one of these: {', '.join(names)}."
-    else:
-        fix = 'Define it at the top level, outside `if __name__ == "__main__":`.'
-    raise Unusable(f'{path.name} has no function "{name}". {fix}')
+    return f"{file} {cause}\n{own_traceback(error)}"

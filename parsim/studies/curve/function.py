@@ -35,8 +35,6 @@ class FunctionModel:
         self._runner = function.FunctionModel(self._loaded)
         self._stored = {(block.scenarios, block.replications): block for block in stored}
         self.metric = ""
-        self._tainted = set[int]()
-        """The points at which a replication left something behind."""
 
     def preparation(self) -> Task:
         """Return the task that loads the model."""
@@ -85,12 +83,6 @@ class FunctionModel:
                 "All the replications at {} gave the same value, so the band has no width there. "
                 "The model may be seeding itself: remove its seed, and draw from rng."
             )
-        if point.number in self._tainted:
-            yield (
-                "The model keeps something from one replication to the next at {}, such as a "
-                "global list or a generator of its own. Make such things inside the function, "
-                "from rng."
-            )
 
     def _blocks(self, parts: list[ledger.Part], stage: str) -> Procedure[list[Block]]:
         missing = [part for part in parts if part not in self._stored]
@@ -121,8 +113,6 @@ class FunctionModel:
                 "study.metric",
                 f'"{self.metric}" was not returned in the scenario "{name}". Return it every time.',
             )
-        if block.sums["stateful"].any() or block.sums["restarted"].any():
-            self._tainted.add(block.scenarios[0])
         (counts,) = block.sizes.get(self.metric, np.ones((1, len(values))))
         sketches = block.sketches.get(self.metric, []) if self._study.quantiles else []
         return Seen(values * counts, counts.astype(np.float64), int(counts.sum()), sketches)

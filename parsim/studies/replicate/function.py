@@ -2,12 +2,14 @@
 
 import math
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from parsim.errors import ParsimError
-from parsim.models.function import run
+from parsim.models.function import returns, run
 from parsim.models.function.run import ReplicationFailed
 from parsim.models.function.spec import Parcel
 from parsim.models.tap.plan import Tapping
@@ -18,6 +20,7 @@ from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
+from parsim.words import count, some_of
 from parsim.work import Ask, Procedure, Task, WorkerLost
 
 
@@ -68,8 +71,7 @@ class FunctionModel:
         try:
             return [outcome.value for outcome in (yield Ask(tasks, stage))]
         except ReplicationFailed as failed:
-            error = self.failure(failed.scenario, failed.replication, failed.detail)
-            raise error from failed.__cause__
+            raise self.failure(failed.scenario, failed.replication, failed.detail) from None
         except WorkerLost as lost:
             scenarios, replications = ranges_of(lost.task)
             part, cause = (scenarios, replications), str(lost)
@@ -79,37 +81,36 @@ class FunctionModel:
             cause += f" The cause may be any of the {size(part):,} replications from this one on."
         raise self.failure(part[0][0], part[1][0], cause)
 
-    def replay(self, scenario: int, replication: int, trace: bool = False) -> dict[str, float]:
-        """Run one replication here, and let the function's own exception through."""
+    def replay(
+        self, scenario: int, replication: int, trace: bool = False, debug: str = ""
+    ) -> dict[str, float]:
+        """Run one replication with its prints. See `run.replay`."""
         (given,) = self._scenarios.parameters(scenario, scenario + 1)
         settings = self._job.seed, self._study.shares_streams(replication), self._study.quantiles
         try:
             which = scenario, replication, self._study.antithetic
-            return run.replay(self._function, given, *settings, *which, trace)
+            return run.replay(self._function, given, *settings, *which, trace, debug)
         except ReplicationFailed as failed:
-            raise ParsimError(f"{self._function.label}: {failed.detail}") from None
+            raise ParsimError(f"{self._function.label} failed.\n{failed.detail}") from None
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the mean of each value, and the quantiles of each sequence."""
+        if all(np.isnan(each).all() for each in ledger.values.values()):
+            raise self.failure(
+                0,
+                0,
+                "It returned no number, nor did any other replication. End the function with a "
+                'return of a number, or of a dict of metrics such as {"wait": waits}.',
+            )
         return returned.metrics(self._study, ledger)
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
     ) -> Procedure[dict[str, pa.Table]]:
-        """Warn of what suggests a fault in the function."""
+        """Say what the function's results lacked, and what was left out of them."""
         yield from ()
         returned.remark(self._study, ledger, metrics, said)
-        said.warn_where(
-            "The model changes something that outlasts a replication, such as a global list or "
-            "counter. If it also reads that, its values depend on the workers and on the order. "
-            'Make such things inside the function, or name it by its file, as "model.py:simulate".',
-            ledger.sums["stateful"] > 0,
-        )
-        said.warn_where(
-            "The model draws from a generator that is seeded outside the function. That gives the "
-            "same numbers in every replication, so the intervals are too narrow. Draw from rng.",
-            ledger.sums["restarted"] > 0,
-        )
+        left_out(ledger.sums, said)
         return {}
 
     def failure(self, scenario: int, replication: int, detail: str) -> ParsimError:
@@ -122,5 +123,27 @@ class FunctionModel:
             again = shlex.join(["parsim", "replay", str(job.path), *changes, *which])
         return ParsimError(
             f'{self._function.label} failed in replication {replication} of the scenario "{name}".'
-            f"\n{detail.rstrip()}\nTo run just that one, in process:\n  {again}"
+            f"\n{detail.rstrip()}\nTo run just that one:\n  {again}"
         )
+
+
+def left_out(sums: Mapping[str, Any], said: Remarks) -> None:
+    """Say what was left out of the model's results, given the sums of its blocks.
+
+    A label does no harm. Observations that are missing may be unlike the others.
+    """
+
+    def named(prefix: str) -> dict[str, int]:
+        names = sorted(name for name in sums if name.startswith(prefix))
+        return {name.removeprefix(prefix): int(np.sum(sums[name])) for name in names}
+
+    parts = []
+    if entries := named(returns.ENTRY):
+        each = [f"{name} ({count(times, 'time')})" for name, times in entries.items()]
+        parts.append(f"entries that are no metrics: {some_of(each, 10)}")
+    if observations := named(returns.OBSERVATION):
+        each = [f"{times:,} of {name}" for name, times in observations.items()]
+        parts.append(f"observations that are NaN or None: {some_of(each, 10)}")
+    if parts:
+        text = f"Left out of the model's results were {'; and '.join(parts)}."
+        (said.warn_all if observations else said.notes.append)(text)

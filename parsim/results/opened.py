@@ -1,0 +1,68 @@
+"""The files that a run's python model has opened, on which its stored work rests.
+
+They are known only as it runs. Each goes into a log before any outcome that rests on it is stored.
+See `work.opened` for their names and digests.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from parsim import work
+from parsim.errors import ParsimError
+from parsim.results.stored import writing
+
+_LOG = "opened.jsonl"
+
+
+class OpenedFiles:
+    """Those of one run, and of the earlier runs in its directory, if it has one."""
+
+    def __init__(self, directory: Path | None) -> None:
+        self._directory = directory
+        self._known: dict[str, str | None] = {}
+        with contextlib.suppress(OSError):
+            for line in (directory / _LOG).read_bytes().splitlines() if directory else ():
+                with contextlib.suppress(ValueError, TypeError):  # A crash may have torn it.
+                    self._known.update(json.loads(line))
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The digest of each that the model has read, and has never written."""
+        return {name: digest for name, digest in sorted(self._known.items()) if digest is not None}
+
+    def add(self, files: Mapping[str, str | None]) -> None:
+        """Take those of a task. Raise `ParsimError` if another task saw other content."""
+        known = self._known
+        new = {n: d for n, d in files.items() if n not in known or known[n] not in (None, d)}
+        if changed := [name for name in new if new[name] is not None and name in known]:
+            raise ParsimError(
+                f"{shown(changed[0])} has changed during the run, or differs between nodes, so the "
+                "replications are not all of one model. Put it back, or start a new run."
+            )
+        known |= new
+        if new and self._directory:
+            with writing(self._directory), (self._directory / _LOG).open("a") as log:
+                log.write("\n" + json.dumps(new))
+                log.flush()
+                os.fsync(log.fileno())
+
+
+def shown(name: str) -> str:
+    """Return a file's name for the user."""
+    return name.removeprefix("./").encode(errors="backslashreplace").decode()
+
+
+def changed_since(directory: Path, info: Mapping[str, Any], folder: str | None) -> list[str]:
+    """Return the files of an earlier run that now differ, for a model that is in this folder."""
+    listed = info.get("opened")
+    then = (listed if isinstance(listed, dict) else {}) | OpenedFiles(directory)._known
+    return [
+        shown(name)
+        for name, digest in then.items()
+        if digest is not None
+        and digest != work.file_digest(os.path.join("" if name[:2] == "./" else folder or "", name))
+    ]
