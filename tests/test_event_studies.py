@@ -238,7 +238,7 @@ def test_a_plain_function_can_call_a_model_with_its_generator():
         return QUEUES[0](rng, rate=0.6)["wip"] - QUEUES[1](rng, rate=0.2)["wip"]
 
     values = run(replicate_job({"function": simulate})).table("replications")["value"]
-    assert len({*values.to_pylist()}) == 30
+    assert len({*values.to_pylist()}) == len(values)
     assert_near(values, 1.5 - 0.25)
 
 

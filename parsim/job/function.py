@@ -57,7 +57,7 @@ def _module(name: str, folder: Path) -> Path | None:
     *packages, last = name.split(".")
     if not all(part.isidentifier() for part in (*packages, last)):
         return None
-    places = (Path(root, *packages).resolve() for root in (folder, *sys.path))
+    places = (Path(root, *packages).resolve() for root in [str(folder), *sys.path])
     source = locate(last, places)
     return source.path if source and source.text is not None else None
 

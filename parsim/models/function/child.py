@@ -2,6 +2,7 @@
 
 import faulthandler
 import gc
+import importlib
 import io
 import os
 import pickle
@@ -121,6 +122,7 @@ def serve() -> None:
                 sys.stdin, sys.stdout, sys.stderr = parent.stdin, parent.stdout, parent.stderr
                 os.chdir(surroundings.directory)
                 surroundings.put_back()
+                importlib.invalidate_caches()
                 work.relocate(surroundings.root)
                 loaded = Loaded(code, lambda part: parent.send("part", part), parent.show)
             reply = "value", task(loaded, *args)

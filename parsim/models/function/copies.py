@@ -75,7 +75,8 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
         if type(thing) not in (set, frozenset) or len(thing) < 2:
             return None
         if id(thing) not in self._sets:
-            if any(type(item).__hash__ is object.__hash__ for item in thing if item is not None):
+            hashes: set[Any] = {type(item).__hash__ for item in thing if item is not None}
+            if object.__hash__ in hashes:  # Such an item may lead back to the set.
                 return None
             self._sets[id(thing)] = thing, (len(self._sets), type(thing), sorted(thing, key=repr))
         return self._sets[id(thing)][1]

@@ -226,7 +226,8 @@ class Loaded:
                         self._guard(one)
             elif not (isinstance(library, type) and ownership.library_class(library)):
                 return
-            self._stack.callback(put_back_names, library, dict(names))
+            submodules = isinstance(library, ModuleType)  # It gains them as they are imported.
+            self._stack.callback(put_back_names, library, dict(names), keep_new=submodules)
 
 
 def _own_modules() -> dict[str, ModuleType]:

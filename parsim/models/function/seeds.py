@@ -21,6 +21,7 @@ from parsim.random.shared import generators_kept
 GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
 """The objects behind `random` and `numpy.random`. A copy of one would never be seeded."""
 GENERATORS = (random.Random, Generator, RandomState, BitGenerator)
+_LEGACY: Any = np.random.mtrand
 _SEED, _URANDOM = random.Random.seed, os.urandom
 _PLUMBING = frozenset([__name__, "random", "secrets", "uuid"])
 """The modules through which a seed, or a request for one, only passes."""
@@ -166,11 +167,11 @@ class Seeds:
         """Stand between the generators and the system's entropy, or a seed, in a `with` block."""
         with contextlib.ExitStack() as stack:
             stack.enter_context(generators_kept())
-            stack.callback(np.random.set_bit_generator, np.random.get_bit_generator())
+            stack.callback(_LEGACY.set_bit_generator, _LEGACY.get_bit_generator())
             for owner, name, value in _replacements():
                 stack.enter_context(replaced(owner, name, value))
             with self.unheard():
-                np.random.set_bit_generator(np.random.MT19937(0))
+                _LEGACY.set_bit_generator(np.random.MT19937(0))
             yield
 
     def entropy(self, size: int, secret: bool = False) -> bytes:
@@ -272,7 +273,7 @@ def _hooked(kind: Any) -> Any:
 
     def _legacy_seeding(self: Any, seed: Any) -> None:
         """`RandomState` and `numpy.random.seed` come this way."""
-        new = SEEDS.varied(seed, self is np.random.get_bit_generator())
+        new = SEEDS.varied(seed, self is _LEGACY.get_bit_generator())
         kind._legacy_seeding(self, seed if new is None else np.frombuffer(new.to_bytes(16), "<u4"))
 
     names = {"__init__": __init__, "_legacy_seeding": _legacy_seeding}
@@ -294,7 +295,7 @@ def _replacements() -> list[tuple[Any, str, Any]]:
         (random, "_urandom", _urandom),
         (os, "urandom", _urandom),
         (np.random.bit_generator, "randbits", SEEDS.system_seed),
-        (np.random.mtrand, "_MT19937", _HOOKED[np.random.MT19937]),
+        (_LEGACY, "_MT19937", _HOOKED[np.random.MT19937]),
         (sys.modules[Generator.__module__], "PCG64", _HOOKED[np.random.PCG64]),
     ]
     for kind, hooked in _HOOKED.items():

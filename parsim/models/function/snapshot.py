@@ -134,7 +134,8 @@ class Snapshot:
         self.libraries: list[Any] = []
         """The libraries' modules and classes that they refer to."""
         self._locking, self._references = locking, 0
-        self._own_class, self._slots = functools.cache(own_class), functools.cache(_slots)
+        self._own_class: Callable[[type], bool] = functools.cache(own_class)
+        self._slots: Callable[[type], list[Any]] = functools.cache(_slots)
         self._by_identity, self._by_value = [_Group(), _Group()], [_Group(by_value=True)]
         self._foreign = _Group()
         self._arrays: list[_Array] = []
@@ -143,7 +144,7 @@ class Snapshot:
         self._generators: list[Any] = []
         self._counters: dict[int, list[tuple[Any, str]]] = collections.defaultdict(list)
         seen: dict[int, Any] = {id(one): one for one in (sys.modules, sys.path)}
-        waiting = collections.deque([(list(roots), _Owner.USER)])
+        waiting = collections.deque([(roots, _Owner.USER)])
         while waiting:
             things, owner = waiting.popleft()
             for thing in things:
@@ -311,12 +312,14 @@ def named_streams(generators: Iterable[Any]) -> list[tuple[Any, int]]:
     return [(one, numbers.setdefault(state_of(one), len(numbers))) for one in generators]
 
 
-def put_back_names(owner: Any, names: Mapping[str, Any]) -> None:
-    """Give a module's or a class's attributes their old values."""
-    present = vars(owner)
+def put_back_names(owner: Any, names: Mapping[str, Any], keep_new: bool = False) -> None:
+    """Give a module or a class its old attributes."""
+    present, plain = vars(owner), type if isinstance(owner, type) else object
+    for name in () if keep_new else present.keys() - names.keys():
+        plain.__delattr__(owner, name)
     for name, value in names.items():
         if name not in present or present[name] is not value:
-            (type if isinstance(owner, type) else object).__setattr__(owner, name, value)
+            plain.__setattr__(owner, name, value)
 
 
 def _slots(kind: type) -> list[Any]:
@@ -347,10 +350,7 @@ def _base(thing: Any) -> Any:
 
 def _put_back(thing: Any, copy: Any) -> None:
     if type(copy) is tuple:  # It is the namespace of a module or a class.
-        owner, names = copy
-        for name in thing.keys() - names.keys():
-            (type if isinstance(owner, type) else object).__delattr__(owner, name)
-        put_back_names(owner, names)
+        put_back_names(*copy)
     elif isinstance(thing, collections.OrderedDict):
         collections.OrderedDict.clear(thing)
         for item in copy.items():
@@ -361,10 +361,12 @@ def _put_back(thing: Any, copy: Any) -> None:
         set.pop(thing)  # The next `pop` starts where the last ended.
         set.clear(thing)
         set.update(thing, copy)
-    elif isinstance(thing, dict | collections.deque):
-        base = _base(thing)
-        base.clear(thing)
-        (base.extend if base is collections.deque else base.update)(thing, copy)
+    elif isinstance(thing, dict):
+        dict.clear(thing)
+        dict.update(thing, copy)
+    elif isinstance(thing, collections.deque):
+        collections.deque.clear(thing)
+        collections.deque.extend(thing, copy)
     elif isinstance(thing, _CONTAINERS):
         _base(thing).__setitem__(thing, slice(None), copy)
     else:

@@ -64,6 +64,7 @@ def from_file(path: Path, name: str, seed: int = 0) -> UserFunction:
     top = tree.sources[tree.main.partition(".")[0]]
     code = Code(tree, name, top.folder or source.path.parent, seed)
     try:
+        parameters: Keywords
         parameters, kit, tree = process.call(code, _described, path.name, label)
     except process.Died as death:
         raise Unusable(f"{path.name} cannot be imported: its process {death}.") from None
