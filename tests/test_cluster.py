@@ -37,7 +37,7 @@ import os, time
 from pathlib import Path
 
 def simulate(rng):
-    time.sleep(float(Path("pause").read_text()))
+    time.sleep(0.05 * Path("pause").exists())
     return {"value": rng.random(), "waits": rng.exponential(size=20)}
 """
 PYTHON_JOB = """
@@ -110,7 +110,7 @@ def job_of(kind, size):
     """Return the arguments of a job that takes about three times `size` seconds."""
     if kind == "python":
         Path("model.py").write_text(MODEL)
-        Path("pause").write_text("0.05")
+        Path("pause").touch()
         return [write_job(PYTHON_JOB.format(60 * size))]
     if kind == "path":
         return [str(ROOT / "jobs/machining-line.toml"), "--set", f"study.horizon={2e8 * size}"]
@@ -134,7 +134,7 @@ def test_a_run_outlives_a_node_and_takes_on_another(kind, size, cluster):
         wait_until(lambda: joined.extend(workers_of(new)) or process.poll() is not None)
     assert process.returncode == 0
     assert joined or size == 1
-    Path("pause").write_text("0")
+    Path("pause").unlink(missing_ok=True)
     assert command("run", *job, "--out", "here", "--workers", "1").returncode == 0
     result = parsim.load("there")
     assert_same_answer(result, parsim.load("here"))

@@ -33,12 +33,12 @@ def test_a_run_that_is_killed_at_random_ends_with_the_same_tables(number, tmp_pa
 
 
 def freezing(rng):
-    if (value := rng.random()) > 0.9 and os.getpid() != int(Path("driver").read_text()):
+    if (value := rng.random()) > 0.9 and os.getppid() != int(Path("driver").read_text()):
         try:
             os.mkdir("froze")
         except FileExistsError:
             return value
-        psutil.Process().suspend()
+        psutil.Process(os.getppid()).suspend()
     return value
 
 
