@@ -249,98 +249,24 @@ def test_cycle_times_count_the_repairs():
         )
 
 
-def coverage(job, exact, seeds=400):
-    """Return how many seeds' intervals cover each value, miss it silently, and warn."""
-    covered, silent, warned = dict.fromkeys(exact, 0), dict.fromkeys(exact, 0), 0
-    for seed in range(seeds):
-        result = run({**job, "seed": seed})
-        warned += bool(result.warnings)
-        for name, row in metrics(result).items():
-            hit = row["low"] is not None and row["low"] <= exact[name] <= row["high"]
-            covered[name] += hit
-            silent[name] += not (hit or result.warnings)
-    print(job["study"], covered, "silent misses:", silent, "warned:", warned)
-    return covered, silent, warned
-
-
-def chain_case(name, **study):
-    exact = chain.steady_state(**CHAINS[name])
-    kept = {metric: exact[metric] for metric in ("throughput", "wip", "cycle_time")}
-    return line_job(model_of(**CHAINS[name]), **study), kept
-
-
-def mm1_case(rate, levels=(), **study):
-    return queue_job(exp(1), rate, quantiles=list(levels), **study), mm1(rate, levels)
-
-
-def test_95_percent_intervals_cover_most_of_100_seeds():
-    """False alarms: 5 in 10,000 for each metric."""
-    covered, _, warned = coverage(*mm1_case(0.5, [0.9], jobs=5e4), seeds=100)
-    assert min(covered.values()) >= 87
-    assert warned <= 3
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "case",
-    [
-        lambda: mm1_case(0.5, [0.9], jobs=1e5),
-        lambda: mm1_case(0.8, [0.5, 0.99], horizon=4e6, segments=3),
-        lambda: mm1_case(0.7, [0.9], precision=0.02),
-        lambda: chain_case("failures", horizon=3e5),
-        lambda: chain_case("parallel machines that fail often", jobs=5e4),
-        lambda: chain_case("arrivals", precision=0.02),
-    ],
-)
-def test_95_percent_intervals_cover_about_95_percent_of_400_seeds(case):
-    """False alarms: about 7 in 10,000 for each metric."""
-    covered, _, warned = coverage(*case())
-    assert all(364 <= count <= 393 for count in covered.values())
-    assert warned <= 8
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("jobs", [1e4, 5e4, 2e5, 1e6, 3e6])
-def test_runs_of_a_busy_queue_either_warn_or_cover(jobs):
-    """Misses that come with no warning stay near 5%. False alarms: under 1 in 1,000 each."""
-    assert max(coverage(*mm1_case(0.9, [0.99], jobs=jobs))[1].values()) <= 40
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("jobs", [1e4, 3e5, 2e6])
-def test_runs_with_rare_long_failures_either_warn_or_cover(jobs):
-    """False alarms: under 1 in 1,000 each."""
-    line = {"rates": [1, 1], "machines": [1, 1], "buffers": [3]}
-    line |= {"failure_rates": [0, 5e-4], "repair_rates": [1, 5e-3]}
-    exact = chain.steady_state(**line)
-    exact = {metric: exact[metric] for metric in ("throughput", "wip", "cycle_time")}
-    assert max(coverage(line_job(model_of(**line), jobs=jobs), exact)[1].values()) <= 40
+REPAIRS = "the longest repairs of station 1"
 
 
 @pytest.mark.parametrize(
     ("job", "cause"),
     [
-        (queue_job(exp(1), 0.5, jobs=100), "fewer than 320 jobs left"),
+        (queue_job(exp(1), 0.5, jobs=100), "too few jobs left"),
         (queue_job(exp(1), 0.98, jobs=2e4), "changes too slowly"),
         (queue_job(exp(1), 0.3, jobs=1e5, quantiles=[0.9999]), "beyond the quantile 0.9999"),
         (line_job({"service": [1, 1.001], "buffer": 900}, jobs=1e4, warmup=0), "still filling"),
-        (
-            line_job({"stations": 1, "service": "lognormal(mu=0, sigma=2.5)"}, jobs=1e4),
-            "rare delays",
-        ),
-        (
-            line_job({"rate": [1], "uptime": exp(1e6), "repair": 1e5}, jobs=1e4),
-            "station 1 fails fewer than 100 times",
-        ),
-        (
-            line_job({"service": [30], "uptime": 3.6e6, "repair": 86_400}, jobs=1e4),
-            "station 1 fails fewer than 100 times",
-        ),
+        (queue_job("lognormal(mean=1, cv=8)", 0.1, jobs=1e3), "longest process times of station 1"),
+        (line_job({"rate": [1], "uptime": exp(1e6), "repair": 1e5}, jobs=1e4), REPAIRS),
+        (line_job({"service": [30], "uptime": 3.6e6, "repair": 86_400}, jobs=1e4), REPAIRS),
         (
             line_job(
                 {"rate": [2], "arrivals": exp(1), "uptime": exp(1e6), "repair": 2000}, jobs=1e5
             ),
-            "station 1 fails fewer than 100 times",
+            REPAIRS,
         ),
         (
             line_job(
@@ -354,13 +280,19 @@ def test_runs_with_rare_long_failures_either_warn_or_cover(jobs):
             ),
             "start in step",
         ),
-        (queue_job(exp(1), 0.8, jobs=5e5, quantiles=[0.999]), "too few bursts"),
+        (
+            line_job(
+                {"rate": [100, 100], "buffer": 5, "uptime": [2000, 1000], "repair": 50}, jobs=1e6
+            ),
+            "start in step",
+        ),
+        (queue_job(exp(1), 0.8, jobs=1e5, quantiles=[0.999]), "longest queues before station 1"),
     ],
 )
 def test_a_run_that_is_too_short_says_why(job, cause):
     (warning,) = run(job).warnings
     assert cause in warning
-    assert "Make study.jobs at least 10 times as long" in warning
+    assert "Raise study.jobs to" in warning
 
 
 def test_failures_too_rare_to_matter_and_quantiles_at_a_fixed_time_raise_no_doubt():

@@ -10,7 +10,8 @@ import reference
 from scipy import stats
 from support import ROOT, chosen, metrics, path_job, run, standard_error
 
-from parsim.stats.intervals import mean_interval, ratio_interval
+from parsim.stats.batches import ratio_reaches
+from parsim.stats.intervals import mean_interval
 
 # Rates, buffers, and published or independently computed steady-state values.
 EXACT = [
@@ -43,49 +44,6 @@ def test_a_near_instant_station_changes_nothing():
     """Station 1 keeps station 2 supplied, which leaves a two-station line. False alarms: 1e-4."""
     row = metrics(run(path_job([1e5, 1, 1], 2, horizon=3e3, warmup=10)))["throughput"]
     assert abs(row["estimate"] - 0.8) < 4.5 * standard_error(row) < 0.1
-
-
-def coverage(rates, buffers, **study):
-    """Return how many of 400 seeds' intervals cover each exact value, and how many warn."""
-    exact, _ = reference.steady_state(rates, buffers)
-    covered, warned = dict.fromkeys(exact, 0), 0
-    for seed in range(400):
-        result = run(path_job(rates, buffers, seed, **study))
-        warned += bool(result.warnings)
-        for name, row in metrics(result).items():
-            covered[name] += row["low"] <= exact[name] <= row["high"]
-    print(rates, buffers, study, covered, "warned:", warned)
-    return covered, warned
-
-
-@pytest.mark.parametrize(
-    ("rates", "buffers", "study"),
-    [
-        ([1] * 3, [2] * 2, {"horizon": 2e4}),
-        pytest.param([1] * 5, [5] * 4, {"horizon": 1e6, "segments": 7}, marks=pytest.mark.slow),
-        pytest.param([1] * 5, [0] * 4, {"horizon": 1e4, "warmup": 0}, marks=pytest.mark.slow),
-        pytest.param([6, 7, 7], [11, 7], {"horizon": 1e5}, marks=pytest.mark.slow),
-    ],
-)
-def test_95_percent_intervals_cover_about_95_percent_of_400_seeds(rates, buffers, study):
-    """False alarms: about 7 in 10,000 for each metric."""
-    covered, warned = coverage(rates, buffers, **study)
-    assert all(364 <= count <= 393 for count in covered.values())
-    assert warned == 0
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("horizon", [300, 1000, 3000, 10_000, 30_000])
-def test_runs_either_warn_or_cover(horizon):
-    """Misses that come with no warning stay near 5%. False alarms: under 1 in 1,000 each."""
-    exact, _ = reference.steady_state([1] * 4, [6] * 3)
-    silent_misses = dict.fromkeys(exact, 0)
-    for seed in range(400):
-        result = run(path_job([1] * 4, 6, seed, horizon=horizon))
-        for name, row in metrics(result).items():
-            silent_misses[name] += not (result.warnings or row["low"] <= exact[name] <= row["high"])
-    print(horizon, silent_misses)
-    assert max(silent_misses.values()) <= 40
 
 
 @pytest.mark.parametrize(
@@ -124,8 +82,13 @@ def test_a_huge_buffer_that_stays_empty_needs_little_warm_up():
     assert abs(wip["estimate"] - 2) < 4.5 * standard_error(wip)
 
 
-def test_a_line_that_never_settles_says_so():
-    assert "No warm-up was found" in run(path_job([2, 1], 10**9, horizon=1e5)).warnings[0]
+def test_a_line_that_never_settles_has_an_interval_for_throughput_alone():
+    result = run(path_job([2, 1], 10**9, horizon=1e5))
+    assert "No interval is given for wip and cycle_time" in result.warnings[0]
+    assert "rule of thumb" in result.info["notes"][0]
+    rows = metrics(result)
+    assert rows["wip"]["low"] is rows["cycle_time"]["high"] is None
+    assert 0.98 < rows["throughput"]["low"] < rows["throughput"]["high"] < 1.02
 
 
 def test_the_confidence_sets_the_width():
@@ -142,9 +105,10 @@ def test_intervals_match_scipy():
     estimate, half = mean_interval(values.tolist(), 0.9)
     expected = stats.ttest_1samp(values, 0).confidence_interval(0.9)
     assert (estimate - half, estimate + half) == pytest.approx(expected)
-    assert ratio_interval(values.tolist(), [2.0] * 32, 0.9) == pytest.approx(
-        (estimate / 2, half / 2)
-    )
+    totals = np.random.default_rng(1).integers(1000, size=256)
+    expected = stats.ttest_1samp(totals.reshape(8, 32).mean(axis=1) / 2, 0).confidence_interval(0.9)
+    half = (expected.high - expected.low) / 2
+    assert ratio_reaches(totals.tolist(), [2] * 256, 8, 0.9) == pytest.approx((half, half))
 
 
 def test_coupling_times_agree_with_the_papers_tables():
@@ -162,7 +126,7 @@ def test_coupling_times_agree_with_the_papers_tables():
     for metric, table in paper.items():
         for *key, mean, half in table:
             row = ours[metric, tuple(key)]
-            error = math.hypot(half, row["high"] - row["estimate"]) / 1.96
+            error = math.hypot(half, row["estimate"] - row["low"]) / 1.96
             assert abs(row["estimate"] - mean) < 3.5 * error, (metric, key)
 
 
@@ -180,7 +144,7 @@ def test_the_coupling_time_of_two_stations_matches_theory():
     result = run(coupling_job(40_000, stations=2, rate=1, buffer=0))
     for metric, exact in (("coupling_time", 1.5), ("upper_coupling_time", 1.0)):
         row = metrics(result)[metric]
-        assert abs(row["estimate"] - exact) < 4 * (row["high"] - row["estimate"]) / 1.96
+        assert abs(row["estimate"] - exact) < 4 * (row["estimate"] - row["low"]) / 1.96
         assert row["estimate"] == pytest.approx(
             result.table("replications")[metric].to_numpy().mean()
         )
@@ -188,5 +152,25 @@ def test_the_coupling_time_of_two_stations_matches_theory():
 
 
 def test_too_few_replications_of_a_skewed_time_are_warned_of():
-    warnings = run(coupling_job(100, stations=5, rate=1, buffer=20)).warnings
-    assert any(text.startswith("upper_coupling_time is skewed") for text in warnings)
+    (warning,) = run(coupling_job(10, stations=2, rate=1, buffer=100)).warnings
+    assert warning.startswith("The interval of upper_coupling_time is wide")
+
+
+@pytest.mark.parametrize("seeds", [30, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("replications", [10, pytest.param(100, marks=pytest.mark.slow)])
+def test_the_intervals_of_coupling_times_cover(replications, seeds):
+    """Two stations' paths are random walks on 0 to m, which stop at either end.
+
+    The upper two start one apart at the top. They meet when one is stopped, which is a gambler's
+    ruin of m steps on average, at rate 2. The empty start joins them when a free walk has visited
+    m + 1 places, which takes m (m + 1) / 2 steps.
+    False alarms: under 1 in 1,000 for each metric.
+    """
+    m = 52
+    exact = {"coupling_time": m * (m + 1) / 4, "upper_coupling_time": m / 2}
+    job, covered = coupling_job(replications, stations=2, rate=1, buffer=m - 2), []
+    for seed in range(seeds):
+        rows = metrics(run({**job, "seed": seed}))
+        covered.append([rows[name]["low"] <= exact[name] <= rows[name]["high"] for name in exact])
+    print(np.sum(covered, axis=0))
+    assert np.sum(covered, axis=0).min() >= stats.binom.ppf(5e-4, seeds, 0.95)

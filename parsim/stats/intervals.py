@@ -41,32 +41,21 @@ def reaches(count: int, skewness: Any, confidence: float) -> tuple[Any, Any]:
 
 
 def mean_interval(values: Sequence[float], confidence: float) -> Interval:
-    """Return the mean of two or more values, and its t interval."""
-    return section_interval(math.fsum(values) / len(values), values, confidence)
-
-
-def section_interval(pooled: float, sections: Sequence[float], confidence: float) -> Interval:
-    """Return a t interval around a whole run's estimate, from those of its sections."""
-    n = len(sections)
-    variance = math.fsum((value - pooled) * (value - pooled) for value in sections) / (n - 1)
-    return Interval(pooled, t_quantile(n - 1, confidence) * math.sqrt(variance / n))
-
-
-def ratio_interval(above: Sequence[float], below: Sequence[float], confidence: float) -> Interval:
-    """Return the ratio of two paired means, and its interval by the delta method."""
-    total = math.fsum(below)
-    ratio = math.fsum(above) / total
-    residuals = [a - ratio * b for a, b in zip(above, below, strict=True)]
-    return Interval(ratio, mean_interval(residuals, confidence).half_width * len(below) / total)
-
-
-def too_skewed(values: Sequence[float]) -> bool:
-    """Whether there are too few values, for their skewness, for a t interval to cover.
-
-    This is Cochran's rule. A small sample hides its skewness, so under 30 are always too few.
-    """
+    """Return the mean of two or more values, and its plain t interval."""
     n = len(values)
     mean = math.fsum(values) / n
-    second = math.fsum((v - mean) * (v - mean) for v in values) / n
-    third = math.fsum((v - mean) * (v - mean) * (v - mean) for v in values) / n
-    return n < 30 or n * second * second * second < COCHRAN * third * third
+    variance = math.fsum((value - mean) * (value - mean) for value in values) / (n - 1)
+    return Interval(mean, t_quantile(n - 1, confidence) * math.sqrt(variance / n))
+
+
+def missed_events(confidence: float) -> float:
+    """Return how many events a run can expect, and yet see none of: 3, at 95%."""
+    return -math.log(1 - confidence)
+
+
+def with_missed(reach: float, cost: float) -> float:
+    """Lengthen one side of an interval, for events that the run may have missed.
+
+    The side already allows for some bad luck, so a cost of up to half its reach changes nothing.
+    """
+    return reach + max(0.0, cost - reach / 2)

@@ -9,16 +9,20 @@ import pyarrow as pa
 from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import coupling_times, load_coupling_kernels
 from parsim.results import schemas
-from parsim.stats.intervals import mean_interval, too_skewed
+from parsim.stats import samples
+from parsim.stats.intervals import missed_events, with_missed
+from parsim.stats.samples import Reals
 from parsim.studies.each import each_scenario
-from parsim.studies.findings import Answer, Estimate, Findings, summary_row
+from parsim.studies.findings import Answer, Bounded, Estimate, Findings, summary_row
 from parsim.studies.path_spec import CouplingSpec
+from parsim.studies.rounding import rounded
 from parsim.studies.scenarios import Scenario
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _METRICS = ("coupling_time", "upper_coupling_time")
+_MARGIN = 4
 _SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.0005, 0.02
 
 
@@ -33,7 +37,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
 
 
 def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:
-    """Run the replications, and give each metric's mean with a t interval."""
+    """Run the replications, and give each metric's mean with an interval."""
     study, line, name = job.study, scenario.line, scenario.name
     assert isinstance(study, CouplingSpec)
     n, seconds = study.replications, cost.coupling_seconds(line)
@@ -42,18 +46,35 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
     outcomes = yield Ask(tasks, "Coupling")
 
     times = dict(zip(_METRICS, np.concatenate([o.value for o in outcomes])[:n].T, strict=True))
-    summary, warnings = [], []
-    for metric, values in times.items():
-        interval = mean_interval(values.tolist(), study.confidence)
-        summary.append(summary_row(name, metric, Estimate(interval, n, "t interval")))
-        if too_skewed(values.tolist()):
-            warnings.append(
-                f"{metric} is skewed, and with {n:,} replications its interval may cover less "
-                "often than it claims. Raise study.replications."
-            )
+    whole, upper = intervals(times["coupling_time"], times["upper_coupling_time"], study.confidence)
+    summary = [
+        summary_row(name, metric, Estimate(interval, n, "t interval"))
+        for metric, interval in zip(_METRICS, (whole, upper), strict=True)
+    ]
+    warnings = []
+    if (missed := missed_events(study.confidence) * whole.estimate / n) > upper.estimate:
+        enough = rounded(_MARGIN * n * missed / upper.estimate, 1)
+        warnings.append(
+            f"The interval of upper_coupling_time is wide, as {n:,} replications may have missed "
+            f"its rare long times. Raise study.replications to about {enough:,.0f}."
+        )
     each = {"scenario": pa.repeat(name, n), "replication": np.arange(n, dtype=np.int64), **times}
     tables = {"summary": schemas.table("summary", summary), "replications": pa.table(each)}
     return Findings(tables, warnings)
+
+
+def intervals(whole: Reals, upper: Reals, confidence: float) -> tuple[Bounded, Bounded]:
+    """Return the mean times for all the paths to meet, and for the upper two.
+
+    The upper two mostly meet at once, but now and then take as long as all three. So their
+    interval allows for a few such replications, which a small sample can lack.
+    """
+    found = samples.means(np.stack([whole, upper]))
+    lows, highs = found.bounds(confidence)
+    ends = zip(found.values.tolist(), np.maximum(0, lows).tolist(), highs.tolist(), strict=True)
+    first, (mean, low, high) = (Bounded(*row) for row in ends)
+    missed = missed_events(confidence) * first.estimate / len(whole)
+    return first, Bounded(mean, low, mean + with_missed(high - mean, missed))
 
 
 def _ranges(count: int, seconds: float) -> Iterator[tuple[int, int]]:

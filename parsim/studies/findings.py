@@ -8,10 +8,18 @@ import pyarrow as pa
 from parsim.stats.intervals import Interval
 
 
+class Bounded(NamedTuple):
+    """An estimate and the ends of its interval, whose sides may be unequal."""
+
+    estimate: float
+    low: float
+    high: float
+
+
 class Estimate(NamedTuple):
     """A metric's value: with an interval, without one, or unknown."""
 
-    value: Interval | float | None
+    value: Interval | Bounded | float | None
     n: int
     method: str
 
@@ -47,6 +55,8 @@ def summary_row(scenario: str, metric: str, found: Estimate) -> dict[str, Any]:
     """Return a row of `summary` for a metric that cannot be negative. What is unknown is blank."""
     value, n, method = found
     row: dict[str, Any] = {"scenario": scenario, "metric": metric, "n": n, "method": method}
+    if isinstance(value, Bounded):
+        return row | value._asdict()
     if not isinstance(value, Interval):
         return row | {"estimate": value}
     estimate, half = value

@@ -1,8 +1,9 @@
 """The `path` study: one long run of a line, split by time.
 
-`markov` and `recursion` each turn a length into a `measurement`, and `precision` says whether to
-go on. Both are cut by `segments` and joined by `studies.splice`. Only the recursion needs `trace`,
-`cells`, `doubts` and `stability`.
+`markov` and `recursion` each run a length as periods, `estimates` turns those into a `measurement`,
+and `precision` says whether to go on. Both engines are cut by `segments` and joined by
+`studies.splice`. Only the recursion needs `trace`, `cells` and `stability`. For its intervals,
+`estimates` asks `doubts`, `queues` and `unseen`.
 """
 
 from collections.abc import Iterable
@@ -56,7 +57,7 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
     }
     return Findings(
         tables={table: schemas.table(table, some) for table, some in rows.items()},
-        warnings=[*found.warnings, *precision.shortfalls(study, line, found)],
+        warnings=[*found.warnings, *precision.shortfalls(study, line, length, found)],
         notes=[*found.notes, *cutter.notes.values()],
         chosen={
             "engine": study.engine,

@@ -1,100 +1,93 @@
-"""Reasons why a run of the recursion is too short for its intervals.
+"""Reasons why a run is too short for any interval, or has to make do with fewer batches."""
 
-Some show in the run. Others are what it may have missed, and follow from the line.
-"""
-
-import collections
-import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
-
-import numpy as np
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
 
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
-from parsim.stats.intervals import Interval, too_skewed
-from parsim.studies.failures import NEGLIGIBLE, rare_failures
-from parsim.studies.findings import Estimate
-from parsim.studies.path import measurement
-from parsim.studies.path.measurement import FEWEST_JOBS
-from parsim.tally.block import quantile_name
-from parsim.tally.sketch import Sketch
+from parsim.stats.batches import BATCHES
+from parsim.studies.failures import NEGLIGIBLE
+from parsim.studies.path.measurement import Periods, Shortfall
+from parsim.studies.path.queues import Queue
 
-_LEAST_DRIFT = 5
-"""A phase with a variance of 1, in lives, has been through about 20 relaxation times."""
-
-
-class Cell(NamedTuple):
-    """Some jobs in a row. Its times are in ticks."""
-
-    jobs: int
-    elapsed: int
-    """From the exit before its first job to that of its last, within the window."""
-    held: int
-    """The sum of its cycle times."""
-    queues: list[int]
-    sketches: list[Sketch]
+FEWEST_JOBS = 10 * BATCHES
+_FEWEST_RELAXATIONS, _ENOUGH_RELAXATIONS = 16, 1024
+"""Of the slowest queue: for an interval, and for all the batches."""
+_LEAST_DRIFT, _ENOUGH_DRIFT = 1, 5
+"""The variance of a machine's phase, in lives. Each unit is about 20 relaxation times."""
+_NEARLY_FIXED = 0.1
+"""With a greater variance in each life, a machine all but forgets its phase within one."""
+_SIMPLE_RATIO = 4
+"""Uptimes keep in step if they are as two whole numbers up to this."""
 
 
-def too_short(
-    line: LineSpec,
-    levels: Sequence[float],
-    tick: float,
-    cells: list[Cell],
-    estimates: Mapping[str, Estimate],
-) -> str | None:
-    """Return the first reason that applies."""
-    jobs = sum(cell.jobs for cell in cells)
-    if jobs < FEWEST_JOBS:
-        return measurement.FEW_JOBS
-    known = {name: e.value for name, e in estimates.items() if isinstance(e.value, Interval)}
-    if "throughput" not in known:
-        return "its jobs all left at one moment"
-    if rare := rare_failures(line, jobs, known):
-        return f"station {rare.name} fails fewer than 100 times in it"
-    if cause := _in_step(line, jobs):
-        return cause
-    whole = cells[1:-1]
-    elapsed, held = [cell.elapsed for cell in whole], [cell.held for cell in whole]
-    if not line.random:  # It repeats itself in the end, which looks like memory and does no harm.
-        return "the line is still filling" if batches.drifts(held) else None
-    if all(batches.spread(some) <= NEGLIGIBLE * min(some) for some in (elapsed, held)):
-        return None  # Its chance has died out, as on a paced line.
-    if measurement.changes_slowly(elapsed, held, zip(*(c.queues for c in whole), strict=True)):
-        return measurement.SLOW
-    if too_skewed(elapsed) or too_skewed(held):
-        return "a few rare delays weigh too much in it"
-    quantiles = [known[quantile_name("cycle_time", level)].estimate / tick for level in levels]
-    return _thin_tail(levels, quantiles, whole, jobs) if levels else None
+def without_any_interval(line: LineSpec, run: Periods, most_jobs: float) -> Shortfall | None:
+    """Return why not even throughput has an interval, in a run that could make `most_jobs`.
+
+    To go by the jobs that it did make would keep the lucky runs, whose intervals are too high.
+    """
+    jobs = sum(run.jobs)
+    if most_jobs < FEWEST_JOBS or jobs < BATCHES or len(run.jobs) < BATCHES:
+        return Shortfall("too few jobs left the line", 2 * FEWEST_JOBS / max(1, jobs), True)
+    if not sum(run.elapsed):
+        return Shortfall("its jobs all left at one moment", 4 * line.places / jobs, True)
+    return _in_step(line, jobs)
 
 
-def _in_step(line: LineSpec, jobs: int) -> str | None:
+def unsettled(line: LineSpec, run: Periods, queues: Sequence[Queue]) -> Shortfall | None:
+    """Find a queue that has hardly had time to show its range, or a line that is still filling."""
+    if not line.random:
+        filling = batches.drifts(run.held[1:-1])
+        return Shortfall("the line is still filling", BATCHES, True) if filling else None
+    slowest, jobs = max(queues, key=lambda queue: queue.relaxation, default=None), sum(run.jobs)
+    if slowest and jobs < _FEWEST_RELAXATIONS * slowest.relaxation:
+        cause = f"the queue before station {line.names[slowest.station]} changes too slowly"
+        relaxation = min(slowest.relaxation, jobs)  # A run cannot measure a longer one.
+        return Shortfall(cause, _ENOUGH_RELAXATIONS * relaxation / jobs, True)
+    return None
+
+
+def batch_count(line: LineSpec, run: Periods, series: Sequence[Sequence[int]]) -> int:
+    """Return how many batches the run has room for, by the longest memory among some series."""
+    elapsed, held = run.elapsed[1:-1], run.held[1:-1]
+    steady = all(batches.spread(some) <= NEGLIGIBLE * min(some) for some in (elapsed, held))
+    if steady or not line.random:  # A paced line repeats itself, which only looks like memory.
+        return BATCHES
+    return min(batches.batch_count(some[1:-1]) for some in series)
+
+
+def large_queues(run: Periods) -> list[Sequence[int]]:
+    """Return the queues that matter to wip. A slow one can hide among quick ones in the total."""
+    least = batches.spread(run.held[1:-1]) / 10
+    return [queue for queue in run.queues if batches.spread(queue[1:-1]) > least]
+
+
+def few_batches(count: int, cause: str = "the line changes too slowly") -> Shortfall | None:
+    """Return what it means to have room for only so many batches."""
+    if count == BATCHES:
+        return None
+    return Shortfall(cause, 4 * BATCHES / max(1, count), not count)
+
+
+def _in_step(line: LineSpec, jobs: int) -> Shortfall | None:
     """Find machines that are new together, and fail together until chance draws them apart."""
-    machines: collections.Counter[str] = collections.Counter()
+    machines: dict[tuple[float, float], int] = {}
     for station in line.stations:
         if not (station.failures and station.ages and station.failures_per_job):
             continue
         uptime, each = station.failures.uptime, station.failures_per_job
         per_life = (uptime.variance + station.service.variance / each) / uptime.mean**2
         lives = jobs * each / station.machines
-        if lives >= 1 and 0 < lives * per_life < _LEAST_DRIFT:
-            machines[f"{lives:.6g}"] += station.machines
-    if max(machines.values(), default=0) > 1:
-        return "machines with nearly fixed uptimes start in step, and drift apart too slowly"
-    return None
-
-
-def _thin_tail(
-    levels: Sequence[float], quantiles: list[float], cells: list[Cell], jobs: int
-) -> str | None:
-    """Find a quantile with too few jobs beyond it, or whose jobs come in too few bursts."""
-    under = np.array([sum(s.under(quantiles) for s in cell.sketches) for cell in cells])
-    for i, level in enumerate(levels):
-        expected = jobs * min(level, 1 - level)
-        if expected < FEWEST_JOBS:
-            return f"fewer than {FEWEST_JOBS} jobs lie beyond the quantile {level!r}"
-        beyond = (under[:, 0, i] if level < 0.5 else cells[0].jobs - under[:, 1, i]).tolist()
-        tied = 2 * math.fsum(beyond) < expected  # Then it is a fixed time, which few jobs can move.
-        if not tied and (too_skewed(beyond) or batches.too_correlated(beyond)):
-            return f"the jobs beyond the quantile {level!r} come in too few bursts"
-    return None
+        if lives >= 1 and 0 < per_life < _NEARLY_FIXED and lives * per_life < _LEAST_DRIFT:
+            key = lives, lives * per_life
+            machines[key] = machines.get(key, 0) + station.machines
+    drifts = [drift for (_, drift), count in machines.items() if count > 1]
+    for (fewer, drift), (more, other) in itertools.combinations(sorted(machines)[:100], 2):
+        ratio = Fraction(fewer / more).limit_denominator(_SIMPLE_RATIO)
+        if abs(ratio.denominator * fewer - ratio.numerator * more) < 1:  # Not even one beat.
+            drifts.append(max(drift, other))
+    if not drifts:
+        return None
+    cause = "machines with nearly fixed uptimes start in step, and drift apart too slowly"
+    return Shortfall(cause, _ENOUGH_DRIFT / min(drifts), True)

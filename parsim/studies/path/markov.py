@@ -1,6 +1,7 @@
 """A path on the potential-event engine."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from parsim.models.line.markov import cost
@@ -8,10 +9,9 @@ from parsim.models.line.markov.coupling import settling_time
 from parsim.models.line.markov.path import MarkovPath, Usage
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
-from parsim.stats.intervals import mean_interval, ratio_interval
-from parsim.studies.findings import Estimate
-from parsim.studies.path import measurement
-from parsim.studies.path.measurement import Measurement
+from parsim.studies.path import estimates
+from parsim.studies.path.measurement import Measurement, Periods
+from parsim.studies.path.queues import filling_jobs
 from parsim.studies.path.segments import FEW, Cutter, add_row, segment_row
 from parsim.studies.path_spec import PathSpec
 from parsim.studies.rounding import rounded
@@ -37,9 +37,9 @@ class MarkovRun:
     def measure(self, horizon: float) -> Procedure[Measurement]:
         """Find the warm-up, run the path in segments, and work out its statistics."""
         line, warmup = self.line, self.study.warmup
-        warnings: list[str] = []
+        notes: list[str] = []
         if warmup is None:
-            warmup = yield from self._find_warmup(horizon, warnings)
+            warmup = yield from self._find_warmup(horizon, notes)
         path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
         seconds = cost.path_seconds(line, warmup + horizon)
         most = _MOST_SEGMENT_STATIONS // len(line.stations)
@@ -49,29 +49,23 @@ class MarkovRun:
             path, seconds, useful=useful, most=most, coupling=coupling
         )
         usage = path.usage(wide.integers(period_totals(path, segments)))
-        return Measurement(
-            jobs=sum(usage.departures),
-            estimates=_estimates(usage, horizon, self.study.confidence),
-            stations=_stations(usage),
-            too_short=_too_short(usage),
-            warmup=warmup,
-            segments=_rows(path, segments),
-            warnings=warnings,
-        )
+        found = estimates.measure(line, self.study, _periods(usage, horizon), _stations(usage))
+        found.warmup, found.notes, found.segments = warmup, notes, _rows(path, segments)
+        return found
 
-    def _find_warmup(self, horizon: float, warnings: list[str]) -> Procedure[float]:
+    def _find_warmup(self, horizon: float, notes: list[str]) -> Procedure[float]:
         """Take four settling times: a start that outlasts one is uncommon, and four, very rare."""
-        longest = max(horizon / 32, 2**20 / self.line.event_rate)
-        task = Task(settling_time, (self.line, self.seed, longest))
+        line = self.line
+        longest = max(horizon / 32, 2**20 / line.event_rate)
+        task = Task(settling_time, (line, self.seed, longest))
         (outcome,) = yield Ask([task], "Finding the warm-up")
-        warmup = rounded(4 * (outcome.value or longest))
-        if outcome.value is None:
-            warnings.append(
-                f"No warm-up was found: the line settles too slowly for this horizon, so "
-                f"{warmup:g} was used, and the answer may still reflect the empty start. "
-                "Lengthen study.horizon, or set study.warmup."
-            )
-        return warmup
+        if outcome.value is not None:
+            return rounded(4 * outcome.value)
+        notes.append(
+            "The warm-up is a rule of thumb, as two starts did not meet soon enough in a pilot "
+            "run. Set study.warmup to choose another."
+        )
+        return rounded(max(4 * longest, min(horizon, 2 * filling_jobs(line) * line.pace)))
 
 
 def _rows(path: MarkovPath, segments: list[Segment]) -> list[dict[str, Any]]:
@@ -83,24 +77,12 @@ def _rows(path: MarkovPath, segments: list[Segment]) -> list[dict[str, Any]]:
     return rows
 
 
-def _too_short(usage: Usage) -> str | None:
-    if sum(usage.departures) < measurement.FEWEST_JOBS:
-        return measurement.FEW_JOBS
-    series = usage.departures.tolist(), usage.wip.tolist(), usage.queue.T.tolist()
-    return measurement.SLOW if measurement.changes_slowly(*series) else None
-
-
-def _estimates(usage: Usage, horizon: float, confidence: float) -> dict[str, Estimate]:
-    n = batches.BATCHES
-    ticks = usage.ticks * batches.PERIODS // n
-    rates = [jobs * n / horizon for jobs in batches.batch_sums(usage.departures.tolist())]
-    wips = [area / ticks for area in batches.batch_sums(usage.wip.tolist())]
-    cycle_time = ratio_interval(wips, rates, confidence) if any(rates) else None
-    return {
-        "throughput": Estimate(mean_interval(rates, confidence), n, "batch means"),
-        "wip": Estimate(mean_interval(wips, confidence), n, "batch means"),
-        "cycle_time": Estimate(cycle_time, n, "batch means, Little's law"),
-    }
+def _periods(usage: Usage, horizon: float) -> Periods:
+    tick, held = Fraction(horizon) / (usage.ticks * batches.PERIODS), usage.wip.tolist()
+    elapsed = [usage.ticks] * batches.PERIODS
+    return Periods(
+        tick, usage.departures.tolist(), elapsed, held, usage.queue.T.tolist(), sum(held)
+    )
 
 
 def _stations(usage: Usage) -> list[dict[str, Any]]:

@@ -1,15 +1,37 @@
 """What either engine makes of a path of one length."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from parsim.stats import batches
 from parsim.studies.findings import Estimate
+from parsim.tally.sketch import Sketch
 
-FEWEST_JOBS = 10 * batches.BATCHES
-FEW_JOBS = f"fewer than {FEWEST_JOBS} jobs left the line"
-SLOW = "the line changes too slowly for its batches to be independent"
+
+class Periods(NamedTuple):
+    """A path's totals in each of a few hundred periods. Its times are in ticks."""
+
+    tick: Fraction
+    jobs: Sequence[int]
+    elapsed: Sequence[int]
+    held: Sequence[int]
+    """The time that jobs spent in the line."""
+    queues: Sequence[Sequence[int]]
+    """For each station, the time that they spent waiting for it."""
+    area: int
+    """The whole run's `held`, counting only the time within the run."""
+    sketches: Sequence[Sequence[Sketch]] = ()
+    """Those of each period's cycle times, if quantiles are wanted."""
+
+
+class Shortfall(NamedTuple):
+    """Why a run is too short for a plain interval, and how many times as long it should be."""
+
+    cause: str
+    growth: float
+    withholds: bool
+    """Whether the interval is left out. If not, it is widened."""
 
 
 @dataclass
@@ -19,8 +41,8 @@ class Measurement:
     jobs: int
     estimates: dict[str, Estimate]
     stations: list[dict[str, Any]]
-    too_short: str | None
-    """Why the intervals cannot be trusted yet."""
+    shortfalls: dict[str, Shortfall]
+    """By metric, for those that the run is too short for."""
     steady: bool = True
     """Whether the line has a steady state, which a longer run would measure better."""
     warmup: float = 0.0
@@ -29,13 +51,3 @@ class Measurement:
     segments: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-
-def changes_slowly(
-    flow: Sequence[int], held: Sequence[int], queues: Iterable[Sequence[int]]
-) -> bool:
-    """Whether the periods' flow of jobs, or the time that jobs were held, has too long a memory."""
-    # One slow queue can hide among quick ones in the total, so each that matters is checked.
-    least = batches.spread(held) / 10
-    large = (queue for queue in queues if batches.spread(queue) > least)
-    return any(map(batches.too_correlated, [flow, held, *large]))

@@ -3,11 +3,14 @@
 The decisions use the measurement alone, so a run stops at the same length on any pool.
 """
 
+import math
+
 from parsim.models.line.spec import LineSpec
-from parsim.stats.intervals import Interval
+from parsim.studies.findings import Bounded
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path_spec import PathSpec
 from parsim.studies.rounding import rounded
+from parsim.words import some_of
 
 _LEAST_GROWTH, _BLIND_GROWTH, _MOST_GROWTH = 1.5, 4.0, 32.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""
@@ -23,10 +26,10 @@ def next_length(study: PathSpec, line: LineSpec, length: float, found: Measureme
     if not study.precision or not found.steady:
         return None
     wide, most = _too_wide(study.precision, found), study.most_jobs(line)
-    if not (wide or found.too_short) or found.jobs >= most * (1 if study.jobs else _NEARLY):
+    if not (wide or found.shortfalls) or found.jobs >= most * (1 if study.jobs else _NEARLY):
         return None
     growth = _growth(study.precision, wide)
-    if found.too_short:
+    if found.shortfalls:
         growth = max(_BLIND_GROWTH, growth)
     elif not study.max_jobs and growth * found.jobs > _HOPELESS * most:
         return None
@@ -36,33 +39,55 @@ def next_length(study: PathSpec, line: LineSpec, length: float, found: Measureme
     return min(longer, rounded(length * most / found.jobs, 3)) if found.jobs else longer
 
 
-def shortfalls(study: PathSpec, line: LineSpec, found: Measurement) -> list[str]:
+def shortfalls(study: PathSpec, line: LineSpec, length: float, found: Measurement) -> list[str]:
     """Return warnings on what the final length has not given."""
-    fix = f"Make study.{study.length_key} at least 10 times as long."
-    if study.precision and found.steady:
-        fix = f"Raise study.max_jobs from {study.most_jobs(line):,}."
+    wide = _too_wide(study.precision, found) if study.precision and found.steady else {}
     said = []
-    if found.too_short:
-        said.append(
-            f"The run is too short for its intervals to be trusted: {found.too_short}. {fix}"
-        )
-    if study.precision and found.steady and (wide := _too_wide(study.precision, found)):
+    if any(short.withholds or metric not in wide for metric, short in found.shortfalls.items()):
+        said.append(_too_short(study, line, length, found))
+    if study.precision and wide:
         missed = ", ".join(f"{metric} (it has {width:.2g})" for metric, width in wide.items())
         said.append(
             f"The precision of {study.precision:g} was not reached by {missed}. That would take "
             f"about {_growth(study.precision, wide) * found.jobs:.2g} jobs, and the run stopped "
-            f"at {found.jobs:,}. {fix[:-1]}, or ask for less precision."
+            f"at {found.jobs:,}. Raise study.max_jobs from {study.most_jobs(line):,}, or ask "
+            "for less precision."
         )
     return said
 
 
+def _too_short(study: PathSpec, line: LineSpec, length: float, found: Measurement) -> str:
+    """Say which intervals are withheld and which widened, and what length would do for them."""
+    short = found.shortfalls
+    cause = max(short.values(), key=lambda one: (one.withholds, one.growth)).cause
+    effects = []
+    if withheld := [metric for metric in short if short[metric].withholds]:
+        effects.append(f"No interval is given for {some_of(withheld)}.")
+    if widened := [metric for metric in short if not short[metric].withholds]:
+        effects.append(f"The interval is widened for {some_of(widened)}.")
+    key = study.length_key
+    if study.precision and found.steady:
+        key, length = "max_jobs", max(found.jobs, study.most_jobs(line))
+    enough = _above(length * max(one.growth for one in short.values()))
+    return f"The run is too short: {cause}. {' '.join(effects)} Raise study.{key} to {enough}."
+
+
+def _above(length: float) -> str:
+    """Round a length up to 1, 2 or 5 times a power of ten, so that scenarios share a warning."""
+    power = math.floor(math.log10(length))
+    round_lengths = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
+    found = next(value for value in round_lengths if value >= length)
+    return f"{found:g}".replace("e+0", "e").replace("e+", "e")
+
+
 def _too_wide(precision: float, found: Measurement) -> dict[str, float]:
-    """Return the relative half-width of each metric that misses the precision."""
-    return {
-        metric: value.half_width / value.estimate
+    """Return the relative length of the longer side, for each metric that misses the precision."""
+    sides = {
+        metric: max(value.high - value.estimate, value.estimate - value.low) / value.estimate
         for metric, (value, _, _) in found.estimates.items()
-        if isinstance(value, Interval) and value.half_width > precision * value.estimate > 0
+        if isinstance(value, Bounded) and value.estimate
     }
+    return {metric: side for metric, side in sides.items() if side > precision}
 
 
 def _growth(precision: float, wide: dict[str, float]) -> float:

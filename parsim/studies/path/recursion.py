@@ -13,6 +13,7 @@ from parsim.models.line.spec import LineSpec
 from parsim.random.draws import in_ticks
 from parsim.studies.path import cells
 from parsim.studies.path.measurement import Measurement
+from parsim.studies.path.queues import filling_jobs
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.stability import Overload, overload
 from parsim.studies.path.trace import Trace
@@ -66,11 +67,12 @@ class RecursionRun:
         yield from self._pass(closes, jobs)
 
         pieces = yield from self._trace.within(window)
-        found = cells.measure(line, study, self._source.tick, window, pieces)
-        if self._overload:
-            cells.measure_unstable(found, line, pieces)
-            found.estimates["capacity"] = self._overload.capacity
-            found.warnings.append(self._overload.warning)
+        unstable = self._overload
+        capacity = unstable.most if unstable else None
+        found = cells.measure(line, study, self._source.tick, window, pieces, capacity=capacity)
+        if unstable:
+            found.estimates["capacity"] = unstable.capacity
+            found.warnings.append(unstable.warning)
         found.warmup, found.notes, found.segments = warmup, notes, self._trace.segments
         return found
 
@@ -129,7 +131,8 @@ class RecursionRun:
             steps = 4.0 * span
         else:
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-            steps = max(jobs / 16, 10 * line.places, min(jobs, 10 * max(lives, default=0)))
+            settling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
+            steps = max(jobs / 16, 10 * line.places, min(jobs, settling))
             notes.append(
                 "The warm-up is a rule of thumb, as the line does not couple: "
                 f"{self._why_whole()}. Set study.warmup to choose another."

@@ -31,6 +31,12 @@ class Overload(NamedTuple):
     pace: float
 
     @property
+    def most(self) -> float:
+        """The upper end of the capacity's interval."""
+        assert isinstance(self.capacity.value, Interval)
+        return self.capacity.value.estimate + self.capacity.value.half_width
+
+    @property
     def warning(self) -> str:
         """What that means for a path."""
         effect = "No cycle time is given, and wip depends on the run's length."
