@@ -12,6 +12,19 @@ def curve_job(model=QUEUE, seed=1, **study):
     return {"seed": seed, "model": model, "study": {"kind": "curve", **study}}
 
 
+def mm1(x):
+    return 1 / (1 - x)
+
+
+def mm2(x):
+    return 1 / (1 - x * x)
+
+
+def mg1(x, mean, second):
+    """The formula of Pollaczek and Khinchine, from a process time's first two moments."""
+    return mean + x / (1 - x) * second / (2 * mean)
+
+
 def oven(batching):
     product = stream(exp(1), on("oven", 4))
     return factory_job({"oven": {"batch": [1, 6]}}, product, batching=batching)["model"]

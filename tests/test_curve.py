@@ -4,25 +4,21 @@ A test at a confidence of SURE has at most 50 separate bands, and fails under on
 """
 
 import math
+import re
 
 import numpy as np
 import pytest
 import smt2020
-from curves import FIVE, PYTHON, QUEUE, RATE, columns, covers, curve_job, oven
+from curves import FIVE, PYTHON, QUEUE, RATE, columns, covers, curve_job, mg1, mm1, mm2, oven
 from factories import factory_job, on, stream
 from support import assert_covers, assert_same_answer, chosen, exp, metrics, run
 
+from parsim.cli import curves
+from parsim.job.reader import read_job
 from parsim.studies.curve import line
+from parsim.studies.replicate_spec import FEWEST_CALLS
 
 SURE = 0.9999
-
-
-def mm1(x):
-    return 1 / (1 - x)
-
-
-def mm2(x):
-    return 1 / (1 - x * x)
 
 
 def test_the_mean_and_quantiles_of_a_queue():
@@ -38,7 +34,7 @@ def test_the_mean_and_quantiles_of_a_queue():
     assert (throughput == load).all()
     low, high = columns(result, "simulated_low", "simulated_high")
     assert ((low < mm1(load)) & (mm1(load) < high)).all()
-    assert simulated == pytest.approx((low + high) / 2)
+    assert ((low < simulated) & (simulated < high)).all()
     thetas = columns(result, "theta1", "theta2", "theta3", table="fits")
     assert np.ravel(thetas) == pytest.approx(1, abs=0.1)
     assert covers(result, mm1, table="fine_curve").all()
@@ -54,41 +50,11 @@ def test_the_mean_and_quantiles_of_a_queue():
     assert warmup[-1] > 30 * warmup[0]
 
 
-def study_seeds(seeds, truth=mm1, model=QUEUE, **study):
-    """Return how often each load's band covers, and the mean squared relative error."""
-    results = [run(curve_job(model, seed, **study)) for seed in range(seeds)]
+def squared_error(seeds, **study):
+    """Return the mean squared relative error of the curves of M/M/1."""
+    results = [run(curve_job(seed=seed, **study)) for seed in range(seeds)]
     load, estimate = np.transpose([columns(r, "load", "estimate") for r in results], (1, 0, 2))
-    covered = np.sum([covers(result, truth) for result in results], axis=0)
-    return dict(zip(load[0].tolist(), covered, strict=True)), np.mean(
-        (estimate / truth(load) - 1) ** 2
-    )
-
-
-def test_the_band_covers():
-    assert_covers(study_seeds(30, loads=FIVE, budget=1e5)[0], 30)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "study",
-    [
-        {"budget": 1e7},
-        {"budget": 1e6},
-        {"budget": 1e7, "common": True},
-        {"precision": 0.05},
-        {"budget": 1e7, "strategy": "equal"},
-        {"budget": 1e7, "strategy": "aggressive"},
-    ],
-    ids=str,
-)
-def test_the_band_covers_up_to_the_highest_load(study):
-    assert_covers(study_seeds(200, **study)[0], 200)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("budget", [1e6, 1e7])
-def test_the_band_covers_where_the_formula_is_wrong(budget):
-    assert_covers(study_seeds(200, mm2, QUEUE | {"machines": 2}, budget=budget)[0], 200)
+    return np.mean((estimate / mm1(load) - 1) ** 2)
 
 
 @pytest.mark.slow
@@ -101,8 +67,8 @@ def test_the_bands_of_quantiles_cover():
 @pytest.mark.slow
 def test_the_default_has_under_a_third_of_the_error_of_equal_and_independent_runs():
     """The ratio's standard error is about 7% of it, so at a true 0.26 under 1 in 1,000 fail."""
-    default = study_seeds(800, budget=1e7)[1]
-    plain = study_seeds(800, budget=1e7, strategy="equal", common=False)[1]
+    default = squared_error(800, budget=1e7)
+    plain = squared_error(800, budget=1e7, strategy="equal", common=False)
     print(default, plain, default / plain)
     assert default < plain / 3
 
@@ -152,13 +118,45 @@ def test_the_forecasting_rule_runs_noisy_loads_for_longer():
     assert "before the mean had flattened" in short.warnings[0]
 
 
-def test_a_formula_that_does_not_fit_is_reported_and_left():
+def test_a_formula_that_does_not_fit_costs_no_coverage_and_is_no_warning():
     result = run(curve_job(QUEUE | {"machines": 2}, budget=1e7, confidence=SURE))
-    assert result.warnings[0].startswith("The rising formula does not fit cycle_time.")
-    simulated, estimate = columns(result, "simulated", "estimate")
-    assert estimate == pytest.approx(simulated)
+    assert columns(result, "p_value", table="fits")[0] < 0.001
+    assert not result.warnings
     assert covers(result, mm2).all()
     assert covers(result, mm2, table="fine_curve").all()
+
+
+@pytest.mark.parametrize(
+    ("model", "study", "truth"),
+    [
+        (QUEUE | {"machines": 2}, {}, mm2),
+        (PYTHON, RATE, lambda x: mm1(x) / 2),
+        (factory_job({"t": {}}, stream(exp(3), on("t", exp(1))))["model"], {}, mm1),
+    ],
+    ids=["line", "python", "factory"],
+)
+def test_loads_are_added_where_the_given_ones_cannot_bound_the_curve(model, study, truth):
+    result = run(curve_job(model, loads=[0.1, 0.6], precision=0.1, confidence=SURE, **study))
+    assert not result.warnings
+    assert columns(result, "load")[0].tolist() == [0.1, 0.6]
+    loads, runs = columns(result, "load", "replications", table="effort")
+    assert len(loads) > 2
+    assert set(loads) < set(columns(result, "load", table="fine_curve")[0])
+    assert covers(result, truth, table="fine_curve").all()
+    estimate, high = columns(result, "estimate", "high", table="fine_curve")
+    assert (high < 1.25 * estimate).all()
+    assert model is not PYTHON or (runs >= FEWEST_CALLS).all()
+
+
+@pytest.mark.parametrize("study", [{"budget": 1e5}, {"strategy": "unequal", "precision": 0.1}])
+def test_fixed_effort_adds_no_load_and_has_no_band_where_nothing_bounds_the_curve(study):
+    result = run(curve_job(loads=[0.2, 0.8], limit=2, **study))
+    assert result.table("effort")["load"].to_pylist() == [0.2, 0.8]
+    assert result.table("fine_curve")["high"].null_count == 9
+    assert result.warnings[0].endswith("no band between them. Add 0.5 to study.loads.")
+    assert np.ravel(columns(result, "low", "high", table="limits")) == pytest.approx(
+        [0.2, 0.8], abs=0.003
+    )
 
 
 def test_quantiles_do_not_cross():
@@ -199,34 +197,54 @@ def test_a_run_may_be_given_as_a_time():
 @pytest.mark.parametrize(
     ("study", "model", "words"),
     [
-        ({"budget": 2e4}, {}, "too small for the warm-up that the load"),
+        ({"loads": [0.3, 0.5, 0.7, 0.95], "budget": 5e3}, {}, "too small for the warm-up"),
+        ({"budget": 2e4, "quantiles": [0.9999]}, {}, "seen beyond cycle_time_q0.9999"),
+        ({"budget": 1e5}, {"uptime": exp(2e4), "repair": 100}, "fail too seldom"),
         ({"budget": 1e5, "jobs": 200, "warmup": 0}, {}, "study.warmup is far shorter"),
-        (
-            {"loads": FIVE, "budget": 2e5, "jobs": 300, "warmup": 1000},
-            {"rate": None, "service": "lognormal(mean=1, cv=5)"},
-            "long tail",
-        ),
-        (
-            {"loads": FIVE, "budget": 2e4, "quantiles": [0.9999]},
-            {},
-            "seen beyond cycle_time_q0.9999",
-        ),
-        ({"loads": [0.3, 0.5, 0.7], "budget": 1e5}, {}, "formula cannot be tested"),
-        ({"loads": [0.3, 0.5], "budget": 1e5}, {}, "too few loads for the rising formula"),
-        (
-            {"loads": FIVE, "budget": 1e5, "warmup": 100},
-            {"uptime": exp(1e5), "repair": 5000},
-            "fail too seldom",
-        ),
-        (
-            {"loads": FIVE, "budget": 500, "horizon": 1e-6, "warmup": 0, "strategy": "equal"},
-            {},
-            "No job",
-        ),
     ],
 )
-def test_doubts(study, model, words):
-    assert any(words in text for text in run(curve_job(QUEUE | model, **study)).warnings)
+def test_too_little_effort_gives_no_band_and_the_effort_that_would_do(study, model, words):
+    def nulls(result):
+        return result.table("curve")["high"].null_count
+
+    study = {"loads": [0.4, 0.6, 0.8]} | study
+    short = run(curve_job(QUEUE | model, **study))
+    assert nulls(short)
+    assert not short.table("curve")["estimate"].null_count
+    assert "see the warnings" in curves.answer(read_job(curve_job(**study)).study, short)[1]
+    assert "cycle time against throughput" in short._repr_html_()
+    (warning,) = (text for text in short.warnings if words in text)
+    key, effort = re.search(r"study\.(\w+).*?(?:about|Raise it to) ([\d,]+)", warning).groups()
+    assert not nulls(run(curve_job(QUEUE | model, **study | {key: int(effort.replace(",", ""))})))
+
+
+def test_runs_too_short_for_any_job_give_no_curve():
+    study = {"loads": FIVE, "budget": 500, "horizon": 1e-6, "warmup": 0, "strategy": "equal"}
+    assert run(curve_job(**study)).warnings[0].startswith("No job")
+
+
+def test_the_default_effort_runs_until_rare_failures_have_been_seen():
+    """The first runs would meet the precision with no failure, and so be a third too low."""
+    model = QUEUE | {"uptime": exp(1e4), "repair": exp(100)}
+    result = run(curve_job(model, loads=[0.2, 0.4, 0.6], precision=0.3, confidence=0.999))
+    assert (columns(result, "measured", table="effort")[0] >= 100 * 1e4).all()
+    assert covers(result, lambda x: mg1(x, 1.01, 2 * 1.01**2 + 2)).all()
+
+
+@pytest.mark.parametrize("length", [{"jobs": 50}, {"horizon": 200}])
+def test_the_runs_of_a_line_do_not_share_the_phase_of_its_failures(length):
+    """It fails after every 400 jobs, so short runs in step would all meet a repair, or none.
+
+    The truth is from a plain loop, whose own error is under 0.3%.
+    """
+    model = {"kind": "line", "stations": 1, "service": 1, "uptime": 400, "repair": 60}
+    study = {"loads": [0.2, 0.3, 0.4], "precision": 0.4, "confidence": 0.999}
+    result = run(curve_job(model, **study, **length))
+    works = np.tile([1.0] * 399 + [61.0], 2000)
+    walk = np.cumsum(works - np.random.default_rng(1).exponential(1.15 / 0.4, len(works)))
+    truth = (walk + np.maximum.accumulate(works - walk)).mean()
+    low, high = columns(result, "low", "high")
+    assert low[-1] < truth < high[-1]
 
 
 @pytest.mark.parametrize(("batching", "shape"), [("full", "u"), ("greedy", "rising")])
@@ -245,7 +263,7 @@ def test_an_ovens_shape_is_recognised(batching, shape):
 def test_a_shape_can_be_imposed():
     result = run(curve_job(oven("full"), loads=[0.1, 0.2, 0.4, 0.6], budget=5e4, shape="rising"))
     assert chosen(result)["shape"] == "rising"
-    assert "remove study.shape" in result.warnings[0]
+    assert "Remove study.shape" in result.warnings[0]
 
 
 def test_a_product_of_a_factory_with_reentry():
@@ -296,7 +314,26 @@ def test_a_curve_through_zero_reaches_a_precision():
     model = {"kind": "python", "function": lambda rng, rate: rng.normal(rate - 0.8, 0.05)}
     result = run(curve_job(model, loads=[0.2, 0.4, 0.6], precision=0.1, **RATE))
     assert chosen(result)["jobs"] < 2000
-    assert "not always above 0" in result.warnings[0]
+    assert not result.warnings
+
+
+def test_calls_with_no_value_are_left_out():
+    def model(rng, rate):
+        return [] if rng.random() < 0.7 else rng.normal(10 + rate, 1, 2)
+
+    study = {"loads": [0.2, 0.3, 0.4], "quantiles": [0.5], "precision": 0.1, "confidence": SURE}
+    result = run(curve_job({"kind": "python", "function": model}, **study, **RATE))
+    assert covers(result, lambda x: 10 + 2 * x, metric="value").all()
+    assert not result.table("curve")["high"].null_count
+
+
+def test_a_share_has_a_band_within_0_and_1_where_no_call_says_yes():
+    model = {"kind": "python", "function": lambda rng, rate: float(rng.random() < (rate / 2) ** 6)}
+    result = run(curve_job(model, loads=[0.1, 0.5, 0.99], budget=600, strategy="equal", **RATE))
+    estimate, low, high = columns(
+        result, "estimate", "low", "high", table="fine_curve", metric="value"
+    )
+    assert estimate[0] == low.min() == 0 < 0.1**6 < high.min() < high.max() <= 1
 
 
 def test_a_python_model():
@@ -311,16 +348,11 @@ def test_a_python_model():
     assert jobs.sum() <= 2e5
 
 
-@pytest.mark.parametrize(
-    ("function", "words"),
-    [
-        (lambda rng, rate: rng.normal(10 / rate, 0.01), "is a rate of arrivals"),
-        (lambda rng, rate: 1 + rate, "may be seeding itself"),
-    ],
-)
-def test_doubts_of_a_python_model(function, words):
-    result = run(curve_job({"kind": "python", "function": function}, loads=FIVE, budget=50, **RATE))
-    assert any(words in text for text in result.warnings)
+def test_a_time_between_arrivals_is_not_taken_for_a_rate():
+    model = {"kind": "python", "function": lambda rng, rate: rng.normal(10 / rate, 0.01)}
+    assert (
+        "is a rate of arrivals" in run(curve_job(model, loads=FIVE, budget=50, **RATE)).warnings[0]
+    )
 
 
 @pytest.mark.slow

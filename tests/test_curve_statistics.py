@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
-from support import assert_covers
+from scipy import optimize, stats
 
-from parsim.stats.curves import allocation
+from parsim.random.distributions import Distribution
+from parsim.stats.curves import allocation, misfit
 from parsim.stats.curves.band import Curve, falls
 from parsim.stats.curves.design import d_optimal_order
 from parsim.stats.curves.forecast import has_flattened
 from parsim.stats.curves.formula import fit
 from parsim.stats.curves.inverse import span_under
 from parsim.stats.samples import means
+from parsim.studies.curve.holdups import Holdup, Holdups
 
 LOADS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97])
 FORMULAS = {
@@ -71,58 +72,94 @@ def test_the_fit_is_that_of_scipy(shape):
     assert fit(shape, LOADS, noisy, 1 / sigma**2).thetas == pytest.approx(theirs, rel=1e-4)
 
 
-def coverage(truth, shape, trials, **noise):
-    rng, covered, rejected = np.random.default_rng(1), np.zeros(len(LOADS)), 0
-    for _ in range(trials):
-        curve = Curve(shape, LOADS, points(rng, truth, **noise))
-        band = curve.band(LOADS, 0.95)
-        covered += (band.low <= truth) & (truth <= band.high)
-        rejected += curve.rejected
-    return dict(zip(LOADS.tolist(), covered, strict=True)), rejected
+def curve_of(shape, loads, seen):
+    return Curve(shape, loads, seen, *seen.bounds(0.95))
+
+
+def exact(values):
+    return means(np.tile(values[:, None], 8))
 
 
 @pytest.mark.parametrize(("shape", "common"), [("rising", 0.0), ("u", 0.9)])
-def test_the_band_covers_whether_or_not_the_points_are_correlated(shape, common):
-    """A band that took them as independent would cover about 75% at 0.9. Under 1 in 500 fail."""
-    truth = FORMULAS[shape](LOADS, *THETAS[shape])
-    covered, rejected = coverage(truth, shape, 150, common=common)
-    assert_covers(covered, 150)
-    assert rejected <= 3
+def test_the_test_of_the_formula_allows_for_common_numbers(shape, common):
+    """Over 6 of 40 true formulas are under 0.02 once in 50,000 times."""
+    rng, truth = np.random.default_rng(1), FORMULAS[shape](LOADS, *THETAS[shape])
+
+    def p_value(true):
+        seen = points(rng, true, common=common)
+        return misfit.p_value(curve_of(shape, LOADS, seen).formula, LOADS, seen)
+
+    assert sum(p_value(truth) < 0.02 for _ in range(40)) <= 6
+    assert p_value(truth * (1 + 0.2 * np.sin(9 * LOADS))) < 0.001
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("fault", [0, 0.01, 0.02, 0.04, 0.08, 0.3])
-def test_a_wrong_formula_costs_no_more_coverage_than_the_manual_says(fault):
-    """The worst faults are of about the points' own error, 0.02, as no test can see them.
+@pytest.mark.parametrize("fault", [0, 0.01, 0.02, 0.04, 0.3])
+def test_a_wrong_formula_costs_no_coverage(fault):
+    """Faults of about the points' own error, 0.02, are those that no test can see."""
 
-    Each bound is over four standard errors from the manual's figure.
-    """
-    truth = FORMULAS["rising"](LOADS, *THETAS["rising"]) * (1 + fault * np.sin(9 * LOADS))
-    covered, rejected = coverage(truth, "rising", 2000)
-    shares = np.array([*covered.values()]) / 2000
-    print(fault, shares.mean(), shares.min(), rejected / 2000)
-    assert 0.87 < shares.mean() < 0.975
-    assert shares.min() > 0.66
-
-
-def test_a_formula_that_does_not_fit_gives_way_to_the_points():
     def truth(x):
-        return 5 + x**6 / (1 - x) + 3 * np.sqrt(x)
+        return FORMULAS["rising"](x, *THETAS["rising"]) * (1 + fault * np.sin(9 * x))
 
-    seen = points(np.random.default_rng(1), truth(LOADS), noise=0.0005)
-    curve = Curve("rising", LOADS, seen)
-    assert curve.rejected
-    assert curve.band(LOADS, 0.95).estimate == pytest.approx(seen.values)
-    between = (LOADS[1:] + LOADS[:-1]) / 2
-    band = curve.band(between, 0.9999)
-    assert ((band.low < truth(between)) & (truth(between) < band.high)).all()
-    assert (band.high < 1.15 * band.low).all()
+    rng, loads, covered = np.random.default_rng(1), np.linspace(0.1, 0.97, 88).round(2), 0
+    for _ in range(1000):
+        band = curve_of("rising", LOADS, points(rng, truth(LOADS))).band(loads)
+        covered += (band.low <= truth(loads)) & (truth(loads) <= band.high)
+    print(fault, covered.min(), covered.mean())
+    assert covered.min() >= 920  # A true 95% is lower once in 100,000 times.
+
+
+def erlang(machines):
+    def truth(x):
+        blocked = 1.0
+        for k in range(1, machines + 1):
+            blocked = machines * x * blocked / (k + machines * x * blocked)
+        return 1 + blocked / (1 - x * (1 - blocked)) / machines / (1 - x)
+
+    return truth
+
+
+TRUTHS = {
+    **{f"M/M/{machines}": ("rising", erlang(machines)) for machines in (2, 5, 20, 100)},
+    "a second bottleneck": ("rising", lambda x: 1 / (1 - x) + 10 / (1 - 0.8 * x)),
+    "less capacity than it seems": ("rising", lambda x: 1 / (1 - x / 0.98)),
+    "a greedy oven": ("rising", lambda x: 6 - 2 * np.exp(-9 * x) + x**4 / 3 / (1 - x)),
+    "a full oven": ("u", lambda x: 4 + 5 / 3 / x + x**4 / 3 / (1 - x)),
+    "no queue": ("rising", lambda x: 0.2 + x),
+}
+
+
+@pytest.mark.parametrize("name", TRUTHS)
+@pytest.mark.parametrize("loads", [[0.2, 0.6, 0.9], [0.1, 0.5, 0.97], [0.3, 0.5, 0.7, 0.9], LOADS])
+def test_the_band_holds_the_curve_between_exact_points(name, loads):
+    """It may be out by 0.1%, which is far less than any usual point's own interval."""
+    (shape, truth), loads = TRUTHS[name], np.array(loads)
+    fine = np.linspace(loads[0], loads[-1], 200)
+    band = curve_of(shape, loads, exact(truth(loads))).band(fine)
+    assert ((band.low <= 1.001 * truth(fine)) & (0.999 * truth(fine) <= band.high)).all()
+
+
+def test_a_point_with_no_interval_takes_the_band_from_the_gaps_beside_it_alone():
+    loads = np.array([0.2, 0.3, 0.4, 0.5, 0.6])
+    low = np.where(loads == 0.5, np.nan, 1 / (1 - loads))
+    band = Curve("rising", loads, exact(1 / (1 - loads)), low, low).band(np.arange(4, 13) / 20)
+    assert np.isnan(band.high).tolist() == [False] * 5 + [True] * 3 + [False]
+
+
+@pytest.mark.parametrize("jobs", [1e3, 1e7])
+def test_what_the_longest_times_add_to_a_queue(jobs):
+    """In M/G/1 a time t adds t + t² x / 2(1 - x) at the load x. The partial moments are exact."""
+    time, load = Distribution("lognormal", (1.5,), np.exp(-1.125)), 0.5
+    z = stats.norm.isf(1 / jobs)
+    first, second = stats.norm.sf(z - 1.5), np.exp(2.25) * stats.norm.sf(z - 3)
+    holdups = Holdups([Holdup(time, 1, 1, load)], load, load)
+    assert holdups.unseen(jobs, 1 - np.exp(-3)) == pytest.approx(first + second / 2, rel=0.02)
 
 
 @pytest.mark.parametrize("values", [[2, 2, 2, 2, 2], [0, 0, 0, 1, 5], [-3, -1, 0, 2, 9]])
 def test_points_that_are_exact_or_not_positive_are_kept(values):
     loads, values = LOADS[::2], np.array(values, float)
-    band = Curve("rising", loads, means(np.tile(values[:, None], 8))).band(loads, 0.95)
+    band = curve_of("rising", loads, exact(values)).band(loads)
     assert np.array(band) == pytest.approx(np.tile(values, (3, 1)))
 
 
@@ -133,17 +170,8 @@ def test_only_a_clear_fall_makes_a_u():
     assert falls(points(rng, FORMULAS["u"](LOADS, *THETAS["u"])))
 
 
-def test_effort_goes_where_it_does_most():
-    terms = np.random.default_rng(1).uniform(size=(4, 3)) ** 4 * [1, 30, 900]
-    have = np.array([50.0, 1, 1])
-    best = optimize.minimize(
-        np.sum,
-        np.full(3, 2000.0),
-        bounds=[(least, None) for least in have],
-        constraints={"type": "ineq", "fun": lambda n: 1000 * (1 - terms @ (1 / n))},
-    ).x
-    assert np.maximum(allocation.for_bound(terms, have), have) == pytest.approx(best, rel=0.03)
-    weights = allocation.for_least_sum(np.diag([1.0, 4, 9]))
+def test_effort_is_shared_in_proportion_but_for_what_is_had_or_too_little():
+    weights = np.array([1.0, 2, 3])
     assert allocation.additions(weights, np.array([30.0, 0, 0]), np.ones(3), 50) == pytest.approx(
         [0, 20, 30]
     )

@@ -25,14 +25,11 @@ def answer(study: CurveSpec, result: Result) -> list[str]:
     """Return the capacities and shapes, the curves, and the throughputs that keep to the limits."""
     chosen = result.info["execution"]["scenarios"]
     single, level = len(chosen) == 1, percent(study.confidence)
-    rows = [["scenario", "metric", "load", "throughput", "simulated", "estimate", f"{level} band"]]
+    rows = [["scenario", "metric", "load", "throughput", "estimate", f"{level} band"]]
     for row in first_rows(result.table("curve")):
-        cells = ["-", "-"] if row["estimate"] is None else estimate_cells(row)
-        places = len(cells[0].partition(".")[2])
         numbers = f"{row['load']:g}", f"{row['throughput']:.4g}"
-        simulated = figure(row["simulated"], ".7g" if "e" in cells[0] else f".{places}f")
-        rows.append([row["scenario"], row["metric"], *numbers, simulated, *cells])
-    curves = columns([row[single:] for row in rows], right=range(2 - single, 6 - single))
+        rows.append([row["scenario"], row["metric"], *numbers, *_cells(row)])
+    curves = columns([row[single:] for row in rows], right=range(2 - single, 5 - single))
     parts = [_outlines(result, chosen), curves + rest(result, "curve")]
     if study.limits and result.table("limits").num_rows:
         rows = [["scenario", "metric", "limit", "highest throughput", "load", f"{level} interval"]]
@@ -40,6 +37,12 @@ def answer(study: CurveSpec, result: Result) -> list[str]:
         table = columns([row[single:] for row in rows], right=range(2 - single, 5 - single))
         parts.append(table + rest(result, "limits"))
     return parts
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    if row["high"] is None:
+        return [figure(row["estimate"], ".4g"), "see the warnings"]
+    return estimate_cells(row)
 
 
 def _outlines(result: Result, chosen: Mapping[str, Mapping[str, Any]]) -> str:

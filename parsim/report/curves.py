@@ -1,5 +1,6 @@
 """Cycle time against throughput."""
 
+import itertools
 from collections.abc import Iterator
 
 from parsim.figures import limit_interval
@@ -10,7 +11,7 @@ from parsim.report.view import Row, View
 from parsim.words import count
 
 _SCENARIOS, _METRICS, _LIMITS, _POINTS = 6, 4, 6, 2000
-_HEIGHTS = ("low", "high", "simulated", "simulated_low", "simulated_high")
+_HEIGHTS = ("estimate", "low", "high", "simulated", "simulated_low", "simulated_high")
 
 
 def _known(view: View, table: str, scenario: str, metric: str, key: str) -> list[Row]:
@@ -66,6 +67,10 @@ def _near(view: View, limit: Row) -> bool:
     return any(row["low"] <= limit["limit"] for row in rows)
 
 
+def _edges(row: Row) -> list[tuple[float, float]]:
+    return [(row["throughput"], row[key]) for key in ("low", "high")]
+
+
 def charts(view: View) -> Iterator[Chart]:
     """Yield a chart for each of the first metrics, with the first scenarios in it."""
     if not view.has("curve"):
@@ -74,7 +79,7 @@ def charts(view: View) -> Iterator[Chart]:
     caption = f"The curve, in its {view.level} band. Each point is one load's own estimate."
     caption += f" These are the first {_SCENARIOS} scenarios." * (view.count > _SCENARIOS)
     for metric in _metrics(view):
-        fitted = [_known(view, "fine_curve", name, metric, "high") for name in names]
+        fitted = [_known(view, "fine_curve", name, metric, "estimate") for name in names]
         points = [_known(view, "curve", name, metric, "simulated") for name in names]
         if not (every := [row for rows in fitted + points for row in rows]):
             continue
@@ -85,11 +90,11 @@ def charts(view: View) -> Iterator[Chart]:
             if y.low < (limit := row["limit"]) < y.high:
                 plot.line([(x.low, limit), (x.high, limit)], GREY, "limit", dashed=True)
         for name, rows, dots, colour in zip(names, fitted, points, SERIES, strict=False):
-            low, middle, high = (
-                [(row["throughput"], row[key]) for row in rows]
-                for key in ("low", "estimate", "high")
-            )
-            plot.area(low + high[::-1], colour)
+            for banded, run in itertools.groupby(rows, lambda row: row["high"] is not None):
+                if banded:
+                    low, high = zip(*(_edges(row) for row in run), strict=True)
+                    plot.area([*low, *high[::-1]], colour)
+            middle = [(row["throughput"], row["estimate"]) for row in rows]
             plot.line(middle, colour, name * (view.count > 1))
             for row in dots:
                 ends = row["simulated_low"], row["simulated_high"]

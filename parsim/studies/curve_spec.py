@@ -1,6 +1,7 @@
 """A `curve` study that has been checked, and its models at each load. Nothing is slow to import."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,7 @@ MOST_OPERATIONS, MOST_LOT_STEPS, MOST_CALLS = 1e11, 1e10, 100_000
 a factory, or calls of a python model. The first two take some minutes."""
 _JOBS_FOR_UNIT_PRECISION = 20
 """A queue needs about this many jobs, over the squares of the precision and of its idle share."""
+_ROUND_LOADS = (*(k / 100 for k in range(1, 97)), *(k / 1000 for k in range(970, 1000)))
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,21 @@ class CurveSpec:
     """In time if there is a horizon, and otherwise in jobs."""
     load_parameter: str | None
     capacity: float | None
+
+    @functools.cached_property
+    def possible_loads(self) -> tuple[float, ...]:
+        """The given loads, and then the round ones between them, which a curve may add."""
+        inside = (load for load in _ROUND_LOADS if self.loads[0] < load < self.loads[-1])
+        return (*self.loads, *(load for load in inside if load not in self.loads))
+
+    @property
+    def adds_loads(self) -> bool:
+        """Whether the effort is parsim's to choose, so that it may run more loads than given."""
+        return not self.budget and self.strategy == "adaptive" and self.stopping == "interval"
+
+    def number(self, scenario: int, load: float) -> int:
+        """Return the place of a scenario's load, among the possible loads of all the scenarios."""
+        return scenario * len(self.possible_loads) + self.possible_loads.index(load)
 
     def identity(self) -> list[Any]:
         """Return what makes this the same study, whatever its effort and its limits."""
@@ -99,28 +116,28 @@ def factory_at(factory: FactorySpec, load: float) -> FactorySpec:
 
 
 class LoadedFunctions(FunctionScenarios):
-    """Each scenario of a python model at each load, as a scenario of its own."""
+    """Each scenario of a python model at each possible load, as a scenario of its own."""
 
     def __init__(self, scenarios: FunctionScenarios, study: CurveSpec) -> None:
         self.function, self._scenarios, self._study = scenarios.function, scenarios, study
 
     def __len__(self) -> int:
-        return len(self._scenarios) * len(self._study.loads)
+        return len(self._scenarios) * len(self._study.possible_loads)
 
     def name(self, i: int) -> str:
-        scenario, place = divmod(i, len(self._study.loads))
-        return f"{self._scenarios.name(scenario)}, load={self._study.loads[place]!r}"
+        scenario, place = divmod(i, len(self._study.possible_loads))
+        return f"{self._scenarios.name(scenario)}, load={self._study.possible_loads[place]!r}"
 
     def find(self, name: str) -> int | None:
         return next((i for i in range(len(self)) if self.name(i) == name), None)
 
     def parameters(self, first: int, last: int) -> Sequence[Mapping[str, Any]]:
-        study, found = self._study, []
+        study, loads, found = self._study, self._study.possible_loads, []
         assert study.load_parameter
         assert study.capacity
-        for scenario, place in (divmod(i, len(study.loads)) for i in range(first, last)):
+        for scenario, place in (divmod(i, len(loads)) for i in range(first, last)):
             (own,) = self._scenarios.parameters(scenario, scenario + 1)
-            found.append({**own, study.load_parameter: study.loads[place] * study.capacity})
+            found.append({**own, study.load_parameter: loads[place] * study.capacity})
         return found
 
     def names(self) -> "pa.Array":

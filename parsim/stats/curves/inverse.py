@@ -2,7 +2,19 @@
 
 import numpy as np
 
+from parsim.stats.curves.band import Band
 from parsim.stats.samples import Reals
+
+_ANY = 1e300
+
+
+def filled_in(band: Band, *, rising: bool) -> Band:
+    """Return a band that allows any value where it was withheld, but for a rising curve to fall."""
+    unknown = np.isnan(band.low)
+    low, high = np.where(unknown, -_ANY, band.low), np.where(unknown, _ANY, band.high)
+    if rising:
+        low = np.where(unknown, np.maximum.accumulate(low), low)
+    return Band(band.estimate, low, high)
 
 
 def span_under(loads: Reals, values: Reals, limit: float) -> tuple[float, float] | None:

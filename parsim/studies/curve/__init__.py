@@ -4,8 +4,9 @@ Each scenario has its own capacity, runs and curves. They go round by round toge
 tasks share the pool.
 
 Start with `course`, which is one scenario's. It has a `point` for each load. In each round `effort`
-orders runs, of the lengths in `sizes`, and `fitted` gives the curves so far. `model` says what all
-that needs of a `line`, a `factory` or a `function`.
+orders runs, of the lengths in `sizes`, and `fitted` gives the curves so far. `trust` says which
+points have too few runs, and `gaps` where a load is to be added. `model` says what all that needs
+of a `line`, a `factory` or a `function`.
 """
 
 from collections.abc import Iterable, Mapping

@@ -3,12 +3,14 @@
 The decisions use the values alone, so a curve takes the same runs on any pool.
 """
 
+import math
+
 import numpy as np
 
 from parsim.errors import InputError
 from parsim.stats.curves import allocation
 from parsim.stats.curves.forecast import has_flattened
-from parsim.stats.samples import Reals
+from parsim.stats.samples import Mask, Reals
 from parsim.studies.curve.fitted import Fitted
 from parsim.studies.curve.model import Subject
 from parsim.studies.curve.point import MOST_SECTIONS, Point
@@ -24,31 +26,23 @@ _FIRST_SHARE, _GROWTH = 1 / 8, 3
 """A budget is spent in up to three rounds, as each pays for its warm-ups anew."""
 _FLOORS_SHARE = 0.75
 """Of a tight budget, no more goes on the warm-ups that the loads ask for and the runs to match."""
-_MOST_GROWTH, _MARGIN = 8, 1.5
-"""Each look at a band is a chance to stop on one that is narrow by luck, so there are few."""
+_MOST_GROWTH, _LOPSIDED_GROWTH, _MARGIN = 8, 2, 1.1
+"""In a round for a precision, a load's jobs grow by a little more than it seems to need."""
 
 
 class Effort:
     """Orders each round of one scenario's runs, until it has its precision or spends its budget."""
 
     def __init__(self, study: CurveSpec, subject: Subject, points: list[Point], where: str) -> None:
-        self._study, self._points = study, points
+        self._study, self._points, self._most_jobs = study, points, subject.most_jobs
         self._group = 1 + study.antithetic
-        self.most = min(
-            study.budget or subject.most_jobs, _MOST_RUNS * min(p.sizes.longest for p in points)
-        )
-        """The jobs that it may take."""
         self.capped = bool(study.budget and self.most < study.budget and not study.precision)
         """Whether the budget would take too many runs."""
-        self._weights = np.array(
-            [1 / (1 - p.load) if study.strategy != "equal" else 1 for p in points]
-        )
         least = self._group * np.array([point.sizes.least for point in points])
-        self._firm = np.array([point.sizes.firm for point in points])
         self._adaptive = study.strategy == "adaptive"
         shares = least if self._adaptive else self._weights
         room = float((self.most * shares / shares.sum() / least).min())
-        room /= 1 if study.budget else _ROUNDS_OF_ROOM
+        room *= _FLOORS_SHARE if study.budget else 1 / _ROUNDS_OF_ROOM
         # More sections steady the band, and each takes its own warm-ups.
         self.sections = int(np.clip(room, _FEWEST_SECTIONS, _USUAL_SECTIONS))
         while self.sections < MOST_SECTIONS and room >= 4 * self.sections * self.sections:
@@ -62,6 +56,26 @@ class Effort:
             )
         for point in points:
             point.open(study, self.sections)
+
+    @property
+    def most(self) -> float:
+        """The jobs that it may take."""
+        longest = min(point.sizes.longest for point in self._points)
+        return min(self._study.budget or self._most_jobs(), _MOST_RUNS * longest)
+
+    @property
+    def left(self) -> float:
+        """The jobs that it may still take."""
+        return self.most - sum(point.charged for point in self._points)
+
+    @property
+    def _weights(self) -> Reals:
+        equal = self._study.strategy == "equal"
+        return np.array([1.0 if equal else 1 / (1 - point.load) for point in self._points])
+
+    @property
+    def _firm(self) -> Mask:
+        return np.array([point.sizes.firm for point in self._points])
 
     @property
     def _least(self) -> Reals:
@@ -83,22 +97,39 @@ class Effort:
         )
         if not self._adaptive and not study.precision:
             floors *= self._firm
+        if study.precision:
+            calls = np.array([*map(self._fewest_calls, self._points)])
+            floors = np.maximum(floors, calls * min(1.0, self.most / max(1, calls.sum())))
         return self._orders(allocation.filled(self._weights, floors, total))
 
-    def next(self, fitted: Fitted) -> dict[Point, Order]:
-        """Return the next round's runs. There are none once the study is over."""
-        spent = sum(point.charged for point in self._points)
-        have = np.array([max(1.0, point.measured) for point in self._points])
-        left = self.most - spent
+    def joining(self, point: Point, jobs: float) -> Order | None:
+        """Return the first runs of a point that is to be added, or None if there is no room."""
+        jobs = max(jobs, self.sections * self._group * point.sizes.ample, self._fewest_calls(point))
+        if jobs > self.left:
+            return None
+        point.open(self._study, self.sections)
+        return order_for(point.sizes, jobs / self.sections, self._group)
+
+    def _fewest_calls(self, point: Point) -> float:
+        """Return the jobs of a point's fewest runs, in whole groups for each section."""
+        turn = self.sections * self._group
+        return turn * math.ceil(point.sizes.fewest_runs / turn) * point.sizes.least
+
+    def next(self, fitted: Fitted, needed: Reals) -> dict[Point, Order]:
+        """Return the next round's runs, given the jobs that each point needs to be trusted.
+
+        There are none once these points are done.
+        """
+        have, left = np.array([max(1.0, point.measured) for point in self._points]), self.left
         if self._study.stopping == "forecast":
             return self._until_flat(left)
         if self._study.precision:
-            weights, extra = self._for_precision(fitted, have)
-            extra = min(extra, max((_MOST_GROWTH - 1) * spent, self._least.sum()), left)
+            more = self._for_precision(fitted, have, needed)
+            weights, extra = np.where(more, have + more, 0.0), min(float(more.sum()), left)
         elif self._adaptive or self._guessed:
-            weights = self._weights
-            if self._adaptive:
-                weights = allocation.for_least_sum(fitted.terms() * have)
+            weights, spent = self._weights, self.most - left
+            if self._adaptive:  # These give the squared widths their least sum.
+                weights = np.sqrt((fitted.widths * fitted.widths).sum(axis=0) * have)
             roomy = 2 * max(_GROWTH * spent, _ROUNDS_OF_ROOM * self._least.sum()) < self.most
             extra = min(left, (_GROWTH - 1) * spent) if roomy or self._guessed else left
         else:
@@ -111,21 +142,14 @@ class Effort:
         means = ((point, point.cumulative_means(self._group)) for point in self._points)
         return [p for p, own in means if len(own) and not has_flattened(own, self._study.precision)]
 
-    def _for_precision(self, fitted: Fitted, have: Reals) -> tuple[Reals, float]:
-        """Return the proportions to aim for, and about how many more jobs they take."""
-        excess, thin = fitted.excess(), fitted.thin
-        if excess.max() <= 1 and not thin.any():
-            return self._weights, 0.0
-        terms = fitted.terms()
-        scales = np.nan_to_num(_MARGIN * excess / np.where(excess, terms.sum(axis=1), np.nan))
-        terms *= scales[:, None]
-        if self._adaptive:
-            wanted = np.maximum(allocation.for_bound(terms * have, have), _GROWTH * have * thin)
-        else:
-            scale = (terms * have / self._weights).sum(axis=1).max()
-            wanted = self._weights * max(scale, (_GROWTH * have * thin / self._weights).max())
-        more = np.where(wanted > have, np.maximum(wanted - have, self._least), 0.0)
-        return np.where(more, have + more, 0.0), float(more.sum())
+    def _for_precision(self, fitted: Fitted, have: Reals, needed: Reals) -> Reals:
+        """Return how many more jobs each point is to have in the next round."""
+        excess = np.maximum(fitted.excess(), needed / have)
+        most = np.where(fitted.lopsided & (needed <= have), _LOPSIDED_GROWTH, _MOST_GROWTH)
+        wanted = have * np.where(excess > 1, np.minimum(_MARGIN * excess, most), 0.0)
+        if not self._adaptive:
+            wanted = self._weights * (wanted / self._weights).max()
+        return np.where(wanted > have, wanted - have + self._least, 0.0)
 
     def _until_flat(self, left: float) -> dict[Point, Order]:
         """The rule needs runs of one length. Each round adds a quarter more."""

@@ -5,14 +5,17 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 
-from parsim.models.factory.capacity import cost, loading
-from parsim.models.factory.capacity.waits import breakdowns, cycles
+from parsim.models.factory.capacity import Loading, cost, loading
+from parsim.models.factory.capacity.demand import demand, visits
+from parsim.models.factory.capacity.waits import breakdowns
 from parsim.models.factory.replicate import run
 from parsim.models.factory.replicate.windows import KINDS
 from parsim.models.factory.spec import FactorySpec
+from parsim.random.distributions import Distribution
 from parsim.stats.intervals import Interval, mean_interval
 from parsim.studies.curve import steady
-from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.studies.curve.holdups import Holdup, Holdups, long_tailed
+from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.words import at_loads
@@ -28,8 +31,6 @@ from parsim.tally.block import Block
 from parsim.work import Ask, Procedure, Task
 
 _LONGEST = 10**5
-_STAGGERED, _STAGGERED_IN_CLOCKWORK = 60, 1000
-"""The fewest lots to spread warm-ups over. Fixed cycles beat against each other for very long."""
 _TASK_SECONDS = 1.0
 _SURE, _NOTICEABLE = 0.9995, 0.01
 
@@ -55,29 +56,17 @@ class _Signs:
         self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
 
 
-def _stagger(factory: FactorySpec, warmup: float) -> float:
-    """Return the lots in a whole number of the longest cycle, which make a good part of a warm-up.
-
-    Timetables, stops and fixed releases start in step in every run. Batches keep a rhythm too.
-    """
-    rate, found = loading(factory).rate, cycles(factory)
-    lots = (cycle.length * rate for cycle in found)
-    period = max((each for each in lots if 0 < each <= warmup), default=1.0)
-    clockwork = any(not cycle.variation for cycle in found)
-    fewest = _STAGGERED_IN_CLOCKWORK if clockwork else _STAGGERED
-    return period * math.ceil(max(fewest, warmup / 4) / period)
-
-
 class FactoryModel:
     """A job's factories. Their capacity is the static one, as for `model.load`."""
 
-    least, merged = 0.0, staticmethod(sketch.merged)
+    queues, merged = True, staticmethod(sketch.merged)
 
     def __init__(self, job: JobSpec) -> None:
         self._seed, self._study, self._scenarios = job.seed, study_of(job), job.factories
         self.metric = self._study.metric or "cycle_time"
-        self._factories: list[FactorySpec] = []
-        """By the number of their point."""
+        self._factories: dict[Point, FactorySpec] = {}
+        self._holdups: dict[Point, Holdups] = {}
+        self._found: dict[Point, scouting.FactorySettling] = {}
         self._signs = collections.defaultdict[Point, _Signs](_Signs)
 
     def preparation(self) -> Task:
@@ -91,20 +80,23 @@ class FactoryModel:
         """
         study, loads = self._study, self._study.loads
         given = map(self._scenarios.factory, range(len(self._scenarios)))
-        self._factories = [factory_at(factory, load) for factory in given for load in loads]
-        tasks = [Task(scouting.settling, (f, self._seed, math.inf)) for f in self._factories]
+        factories = [factory_at(factory, load) for factory in given for load in loads]
+        asked = self._seed, math.inf, bool(study.horizon)
+        tasks = [
+            Task(scouting.settling, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
+        ]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
         settled = [one.settled or one.growing is not None for one in found]
         steady.warn_unsettled(said, study, settled)
         warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
         for i, first in enumerate(range(0, len(found), len(loads))):
-            factory, points = self._factories[first], []
+            factory = factories[first]
             capacity = loading(factory).capacity
-            for n, load in enumerate(loads, first):
-                if found[n].growing is None:
-                    rate, stagger = load * capacity, _stagger(self._factories[n], warmups[n])
-                    sizes = sizes_of(study, rate, warmups[n], 1, _LONGEST, stagger)
-                    points.append(Point(n, load, rate, sizes))
+            points = [
+                self._point(i, load, factories[n], found[n]._replace(jobs=warmups[n]))
+                for n, load in enumerate(loads, first)
+                if found[n].growing is None
+            ]
             own = zip(loads, found[first:], strict=False)
             if growing := {load: one.growing for load, one in own if one.growing is not None}:
                 group = listed("group", [factory.groups[next(iter(growing.values()))].name])
@@ -115,8 +107,10 @@ class FactoryModel:
                     [i],
                 )
             static = Estimate(Interval(capacity, 0.0), 0, "static")
-            subjects.append(Subject(static, points, MOST_LOT_STEPS / steps_per_lot(factory)))
-        releases = (release for factory in self._factories for release in factory.releases)
+            subjects.append(
+                Subject(static, points, steady.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
+            )
+        releases = (release for factory in factories for release in factory.releases)
         if any(release.interval and not release.interval.random for release in releases):
             said.notes.append(
                 "Releases at fixed intervals can fall in step at some loads, and make the true "
@@ -124,18 +118,34 @@ class FactoryModel:
             )
         return subjects
 
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load, with the pilots' findings of a higher one."""
+        factory = factory_at(self._scenarios.factory(above.scenario), load)
+        return self._point(above.scenario, load, factory, self._found[above])
+
+    def _point(
+        self, scenario: int, load: float, factory: FactorySpec, found: scouting.FactorySettling
+    ) -> Point:
+        static = loading(factory)
+        rate = load * static.capacity
+        holdups = Holdups(_holdups(factory, static), load, rate)
+        warmup = max(found.jobs, math.ceil(holdups.backlog(cost.passage(factory))))
+        sizes = sizes_of(self._study, rate, warmup, 1, _LONGEST, found.stagger_jobs)
+        point = Point(scenario, load, rate, sizes)
+        self._factories[point], self._holdups[point], self._found[point] = factory, holdups, found
+        return point
+
     def task_size(self, point: Point, order: Order) -> int:
         """Take enough to be worth the time to ready a factory."""
-        seconds = cost.replication(self._factories[point.number], None, order.each, 0).seconds
+        seconds = cost.replication(self._factories[point], None, order.each, 0).seconds
         return math.ceil(_TASK_SECONDS / seconds)
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task. All the runs of a point have one tick."""
         tasks = []
         for point, order, replications in parts:
-            own = point.staggered(self._seed, order, replications)
-            plan = steady.plan(self._seed, self._study, point, own)
-            asked = [self._factories[point.number]], plan, range(1), replications
+            plan = steady.plan(self._seed, self._study, point, order)
+            asked = [self._factories[point]], plan, range(1), replications
             tasks.append(Task(run.replicate, asked, len(replications) * order.each))
         label, seen = self.metric.removeprefix("cycle_time"), []
         for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
@@ -145,22 +155,42 @@ class FactoryModel:
             seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
         return seen
 
-    def doubts(self, point: Point, mean: Interval) -> Iterator[str]:
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """Allow for the longest repairs and process times."""
+        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
         """Look for lots that are stuck, wip that drifts, and breakdowns that were hardly seen."""
         signs = self._signs[point]
         if signs.stuck:
-            yield (
-                "Lots stop moving or pile up at {}, and those are not in cycle_time. To see why, "
-                'run a study of kind = "replicate" with that model.load.'
-            )
+            fix = 'To see why, run a study of kind = "replicate" with that model.load.'
+            yield Shortfall("Lots stop moving or pile up", fix=fix)
             return
-        kinds = breakdowns(self._factories[point.number])
-        if rare_breakdowns(kinds, signs.time, mean.half_width):
-            yield steady.RARE
+        kinds = breakdowns(self._factories[point])
+        if found := rare_breakdowns(kinds, signs.time, mean.half_width):
+            yield steady.rare(min(one.expected for one in found), point)
         gains = [*map(math.fsum, signs.gains.values())]
         gain, chance = mean_interval(gains, _SURE)
         if abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains)):
-            yield (
-                "Wip still drifts at {}, so the factory is overloaded or its warm-up too short. "
-                "Give lower study.loads, or a long study.warmup."
+            fix = (
+                "The factory is overloaded or its warm-up too short. Give lower study.loads, or a "
+                "long study.warmup."
             )
+            yield Shortfall("Wip still drifts", fix=fix)
+
+
+def _holdups(factory: FactorySpec, static: Loading) -> Iterator[Holdup]:
+    counts = collections.defaultdict[tuple[int, Distribution], float](float)
+    for (number, _), share in demand(factory).mix.items():
+        product = factory.products[number]
+        for step, count in zip(product.route, visits(product), strict=True):
+            if long_tailed(step.time):
+                counts[step.group, step.time] += share * count
+    for (number, time), count in counts.items():
+        yield Holdup(time, count, factory.groups[number].machines, static.usages[number].load)
+    for group, usage in zip(factory.groups, static.usages, strict=False):
+        for stop in group.stops:
+            if stop.breakdown and stop.between.random and usage.utilisation:
+                pace = 1.0 if stop.clock == "calendar" else usage.utilisation
+                rate = group.machines / (stop.between.mean / pace + stop.duration.mean)
+                yield Holdup(stop.duration, rate / static.rate, group.machines, usage.load)

@@ -1,5 +1,6 @@
 """A python model at each load: one of its parameters is set to the throughput."""
 
+import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -8,14 +9,15 @@ import numpy as np
 from parsim.errors import InputError
 from parsim.models.function import reals
 from parsim.stats.intervals import Interval
-from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.stats.samples import unseen_chance
+from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
 from parsim.studies.curve.point import PILOT, Point, Seen
 from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve_spec import MOST_CALLS
 from parsim.studies.findings import Estimate
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import function, ledger
-from parsim.studies.replicate_spec import ReplicateSpec
+from parsim.studies.replicate_spec import FEWEST_CALLS, ReplicateSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block, quantile_name
 from parsim.words import some_of
@@ -23,12 +25,13 @@ from parsim.work import Procedure, Task
 
 _TASKS = 16
 """In a section and a round. Up to so many runs, each is a task, as it could last for hours."""
+_FEWEST_VALUED = 30
 
 
 class FunctionModel:
     """A job's function. Each observation that it returns counts as a job, as does a lone number."""
 
-    least, merged = -math.inf, staticmethod(reals.merged)
+    queues, merged = False, staticmethod(reals.merged)
 
     def __init__(self, job: JobSpec, stored: Iterable[Block]) -> None:
         self._job, self._study, self._loaded = job, study_of(job), job.replicated
@@ -44,17 +47,19 @@ class FunctionModel:
         """Call it once at each load, to see what it returns and how much."""
         study, loads = self._study, self._study.loads
         assert study.capacity
-        parts = [
-            (range(n, n + 1), range(PILOT, PILOT + 1)) for n in range(len(self._loaded.scenarios))
-        ]
+        where = [(i, load) for i in range(len(self._job.scenarios)) for load in loads]
+        parts = [(self._scenario(*own), range(PILOT, PILOT + 1)) for own in where]
         blocks = yield from self._blocks(parts, "Trying each load")
-        self.metric = self._chosen(blocks[0])
+        self.metric = self._chosen(blocks)
+        observes = any(self.metric in block.sizes for block in blocks)
         points = []
-        for n, block in enumerate(blocks):
-            jobs, load = self._seen(block).jobs, loads[n % len(loads)]
-            sizes = Sizes(0, 0, jobs, jobs, fixed=True, firm=True, guessed=bool(block.sizes))
-            points.append(Point(n, load, load * study.capacity, sizes))
-        if self.metric not in blocks[0].sketches:
+        for (i, load), block in zip(where, blocks, strict=True):
+            jobs = self._seen(block).jobs
+            sizes = Sizes(
+                0, 0, jobs, jobs, fixed=True, firm=True, guessed=observes, fewest_runs=FEWEST_CALLS
+            )
+            points.append(Point(i, load, load * study.capacity, sizes))
+        if not observes:
             if study.quantiles:
                 raise self._fault(
                     "study.quantiles",
@@ -65,7 +70,12 @@ class FunctionModel:
                 said.notes.append("The model returns one number, so study.budget counts its calls.")
         owns = [points[first : first + len(loads)] for first in range(0, len(points), len(loads))]
         given = Estimate(Interval(study.capacity, 0.0), 0, "given")
-        return [Subject(given, own, MOST_CALLS * own[-1].sizes.least) for own in owns]
+        return [Subject(given, own, functools.partial(_most_jobs, own[-1])) for own in owns]
+
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load, whose calls are taken to be like a higher one's."""
+        assert self._study.capacity
+        return Point(above.scenario, load, load * self._study.capacity, above.sizes)
 
     def task_size(self, point: Point, order: Order) -> int:
         """Take few. The pool joins short tasks."""
@@ -73,27 +83,46 @@ class FunctionModel:
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
-        own = [(range(point.number, point.number + 1), runs) for point, _, runs in parts]
+        own = [(self._scenario(point.scenario, point.load), runs) for point, _, runs in parts]
         return [*map(self._seen, (yield from self._blocks(own, stage)))]
 
-    def doubts(self, point: Point, mean: Interval) -> Iterator[str]:
-        """Look for a model that seeds itself, or keeps something between replications."""
-        if not mean.half_width and mean.estimate:
-            yield (
-                "All the replications at {} gave the same value, so the band has no width there. "
-                "The model may be seeding itself: remove its seed, and draw from rng."
-            )
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """If all a point's calls agree, allow for one like those at the loads where they vary.
+
+        If none varies, 0 and 1 are taken to be the answers to a question of yes or no.
+        """
+        if (value := point.lowest) < point.highest:
+            return 0.0, 0.0
+        others = [end for p in points if p.lowest < p.highest for end in (p.lowest, p.highest)]
+        if not others and all(p.lowest in (0, 1) for p in points):
+            others = [0.0, 1.0]
+        chance = unseen_chance(point.valued, self._study.confidence)
+        return chance * (value - min([value, *others])), chance * (max([value, *others]) - value)
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+        """Look for calls that so seldom have a value that few of them count."""
+        if point.valued < min(_FEWEST_VALUED, point.runs * point.sections / 2):
+            jobs = point.measured * _FEWEST_VALUED / point.valued
+            yield Shortfall(f"Too few calls have a value for {self.metric}", jobs)
+
+    def _scenario(self, scenario: int, load: float) -> range:
+        """Return the scenario that stands for one of the job's at a load."""
+        number = self._study.number(scenario, load)
+        return range(number, number + 1)
 
     def _blocks(self, parts: list[ledger.Part], stage: str) -> Procedure[list[Block]]:
         missing = [part for part in parts if part not in self._stored]
         fresh = iter((yield from self._runner.run(missing, stage)) if missing else ())
         return [self._stored.pop(part) if part in self._stored else next(fresh) for part in parts]
 
-    def _chosen(self, block: Block) -> str:
+    def _chosen(self, blocks: Sequence[Block]) -> str:
         runs = self._loaded.study
         assert isinstance(runs, ReplicateSpec)
-        derived = {quantile_name(name, q) for name in block.sketches for q in runs.quantiles}
-        names = [name for name in block.values if name not in derived]
+        derived = {
+            quantile_name(name, q) for b in blocks for name in b.sizes for q in runs.quantiles
+        }
+        returned = dict.fromkeys(name for block in blocks for name in block.values)
+        names = [name for name in returned if name not in derived]
         given = self._study.metric
         if not given and len(names) == 1:
             return names[0]
@@ -106,16 +135,18 @@ class FunctionModel:
         raise self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
 
     def _seen(self, block: Block) -> Seen:
-        (values,) = block.values.get(self.metric, [np.full(1, np.nan)])
-        if np.isnan(values).any():
-            name = self._loaded.scenarios.name(block.scenarios[0])
-            raise self._fault(
-                "study.metric",
-                f'"{self.metric}" was not returned in the scenario "{name}". Return it every time.',
-            )
-        (counts,) = block.sizes.get(self.metric, np.ones((1, len(values))))
+        """A call with no value is left out of the mean, and counts as one job."""
+        (values,) = block.values.get(self.metric, np.full((1, len(block.replications)), np.nan))
+        (sizes,) = block.sizes.get(self.metric, np.ones((1, len(values))))
+        counts = np.where(np.isnan(values), 0.0, sizes)
         sketches = block.sketches.get(self.metric, []) if self._study.quantiles else []
-        return Seen(values * counts, counts.astype(np.float64), int(counts.sum()), sketches)
+        totals = np.where(counts > 0, values, 0.0) * counts
+        return Seen(totals, counts, int(np.maximum(1, counts).sum()), [*filter(None, sketches)])
 
     def _fault(self, key: str, text: str) -> InputError:
         return InputError(f"{self._job.source}: {key}: {text}")
+
+
+def _most_jobs(highest: Point) -> float:
+    """Return the jobs of the most calls, were they like those so far at the highest load."""
+    return MOST_CALLS * highest.sizes.least

@@ -1,5 +1,6 @@
 """A line at each load: its arrivals are made quicker or slower."""
 
+import collections
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,8 @@ from parsim.random.distributions import constant, exponential
 from parsim.simd import LANES
 from parsim.stats.intervals import Interval
 from parsim.studies.curve import steady
-from parsim.studies.curve.model import Part, Subject, study_of
+from parsim.studies.curve.holdups import Holdup, Holdups, long_tailed
+from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve_spec import MOST_OPERATIONS
@@ -24,7 +26,6 @@ from parsim.studies.findings import Estimate
 from parsim.studies.path.stability import overload
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import scouting
-from parsim.studies.replicate.warmups import biases
 from parsim.studies.specs import JobSpec
 from parsim.tally import sketch
 from parsim.tally.block import Block
@@ -50,14 +51,14 @@ def capacity(line: LineSpec, seed: int, top: float, confidence: float) -> Estima
 class LineModel:
     """A job's lines. One without arrivals is given Poisson ones."""
 
-    metric, least, merged = "cycle_time", 0.0, staticmethod(sketch.merged)
+    metric, queues, merged = "cycle_time", True, staticmethod(sketch.merged)
 
     def __init__(self, job: JobSpec) -> None:
         self._seed, self._study = job.seed, study_of(job)
         self._given = [scenario.line for scenario in job.lines]
-        self._lines: list[LineSpec] = []
-        self._found: list[scouting.Settling] = []
-        """Both are by the number of their point."""
+        self._lines: dict[Point, LineSpec] = {}
+        self._holdups: dict[Point, Holdups] = {}
+        self._found: dict[Point, scouting.Settling] = {}
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
@@ -70,24 +71,24 @@ class LineModel:
         tasks = [Task(capacity, (line, *asked)) for line in self._given]
         capacities = [outcome.value for outcome in (yield Ask(tasks, "Finding the capacity"))]
         rates = [load * most.value.estimate for most in capacities for load in loads]
-        for number, rate in enumerate(rates):
-            line = self._given[number // len(loads)]
-            arrivals = line.arrivals or exponential(1.0)
-            arrivals = arrivals.quicker(arrivals.mean * rate)
-            self._lines.append(dataclasses.replace(line, arrivals=arrivals))
+        lines = [_fed(self._given[n // len(loads)], rate) for n, rate in enumerate(rates)]
         if not all(line.arrivals for line in self._given):
             said.notes.append("Where the line has no arrivals, it is given exponential ones.")
 
-        tasks = [Task(scouting.settling, (x, self._seed, bool(study.horizon))) for x in self._lines]
-        self._found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        steady.warn_unsettled(said, study, [one.settled for one in self._found])
-        warmups, subjects = steady.rising(study, [one.jobs for one in self._found]), []
+        tasks = [
+            Task(scouting.settling, (x, self._seed, bool(study.horizon), _LONGEST)) for x in lines
+        ]
+        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        steady.warn_unsettled(said, study, [one.settled for one in found])
+        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
-            points = []
-            for n, load in enumerate(loads, i * len(loads)):
-                sizes = sizes_of(study, rates[n], warmups[n], scouting.SPAN_MARGIN, _LONGEST)
-                points.append(Point(n, load, rates[n], sizes._replace(lanes=True)))
-            subjects.append(Subject(most, points, MOST_OPERATIONS / len(line.stations)))
+            points = [
+                self._point(i, load, rates[n], found[n]._replace(jobs=warmups[n]))
+                for n, load in enumerate(loads, i * len(loads))
+            ]
+            subjects.append(
+                Subject(most, points, steady.fixed(MOST_OPERATIONS / len(line.stations)))
+            )
             if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
                 said.warn(
                     "The capacity is not known well enough to be sure that the highest load is "
@@ -96,9 +97,26 @@ class LineModel:
                 )
         return subjects
 
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load, with the pilots' findings of a higher one."""
+        rate = above.throughput / above.load * load
+        return self._point(above.scenario, load, rate, self._found[above])
+
+    def _point(self, scenario: int, load: float, rate: float, found: scouting.Settling) -> Point:
+        line = _fed(self._given[scenario], rate)
+        holdups = Holdups(_holdups(line, rate), load, rate)
+        work = math.fsum(station.service.mean for station in line.stations)
+        warmup = max(found.jobs, scouting.SPAN_MARGIN * math.ceil(holdups.backlog(work)))
+        sizes = sizes_of(
+            self._study, rate, warmup, scouting.SPAN_MARGIN, _LONGEST, found.stagger_jobs
+        )
+        point = Point(scenario, load, rate, sizes._replace(lanes=True))
+        self._lines[point], self._holdups[point], self._found[point] = line, holdups, found
+        return point
+
     def task_size(self, point: Point, order: Order) -> int:
         """Take whole sets of lanes, unless those take very long."""
-        seconds = order.each * step_seconds(self._lines[point.number])
+        seconds = order.each * step_seconds(self._lines[point])
         if LANES * seconds > _LONGEST_SECONDS:
             return 1
         if not self._study.quantiles:
@@ -112,7 +130,7 @@ class LineModel:
         tasks, units, given = [], [], {}
         for point, order, replications in parts:
             if point not in given:
-                lines = lines_of([self._lines[point.number]])
+                lines = lines_of([self._lines[point]])
                 plan = Plan(
                     **vars(steady.plan(self._seed, self._study, point, order)), stations=False
                 )
@@ -131,18 +149,30 @@ class LineModel:
             for block, unit in zip(blocks, units, strict=True)
         ]
 
-    def doubts(self, point: Point, mean: Interval) -> Iterator[str]:
-        """Look for failures that the runs have hardly seen, and rhythms that they all share."""
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """Allow for the longest repairs and process times."""
+        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+        """Look for failures that the runs have hardly seen."""
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
-        if rare_failures(self._lines[point.number], point.measured, known):
-            yield steady.RARE
-        time = point.measured / (point.runs * point.sections * point.throughput)
-        beat = self._found[point.number].beat
-        if mean.half_width and biases(beat, time, mean.half_width / mean.estimate):
-            yield (
-                "At {}, the line keeps a rhythm, from times that are fixed or nearly so. Every run "
-                "meets it at the same point, which may bias the curve. Give a long study.jobs."
-            )
+        if found := rare_failures(self._lines[point], point.measured, known):
+            yield steady.rare(found.expected, point)
+
+
+def _fed(line: LineSpec, rate: float) -> LineSpec:
+    """Return a line whose arrivals keep their shape, and have this rate."""
+    arrivals = line.arrivals or exponential(1.0)
+    return dataclasses.replace(line, arrivals=arrivals.quicker(arrivals.mean * rate))
+
+
+def _holdups(line: LineSpec, rate: float) -> Iterator[Holdup]:
+    for station, count in collections.Counter(line.stations).items():
+        where = station.machines, rate * station.pace
+        if long_tailed(station.service):
+            yield Holdup(station.service, count, *where)
+        if station.failures:
+            yield Holdup(station.failures.repair, count * station.failures_per_job, *where)
 
 
 def _by_section(

@@ -1,6 +1,6 @@
 """What the `curve` study needs of any kind of model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from parsim.stats.intervals import Interval
@@ -20,8 +20,23 @@ class Subject(NamedTuple):
     capacity: Estimate
     points: list[Point]
     """Those of its loads at which it has a steady state."""
-    most_jobs: float
-    """For a precision, if there is no budget."""
+    most_jobs: Callable[[], float]
+    """For a precision, if there is no budget. For a python model it depends on the runs so far."""
+
+
+class Shortfall(NamedTuple):
+    """A way in which a point's runs are too few or too short for its intervals."""
+
+    cause: str
+    """The start of a sentence, which its load is to follow."""
+    jobs: float = 0.0
+    """How many measured jobs would do. It is 0 if more would not help."""
+    fix: str = ""
+    """What to do, if more jobs would not help."""
+    metric: int | None = None
+    """The place of the metric that it touches, unless it touches all."""
+    withheld: bool = True
+    """Whether there is no interval. If there is, more jobs are run only if parsim may choose."""
 
 
 class Part(NamedTuple):
@@ -37,8 +52,8 @@ class Model(Protocol):
 
     metric: str
     """It is known once `scout` has run."""
-    least: float
-    """The metric is never below this."""
+    queues: bool
+    """Whether the metric is known to be a cycle time in a steady state, and so is never below 0."""
 
     @property
     def merged(self) -> Merger:
@@ -50,14 +65,23 @@ class Model(Protocol):
     def scout(self, said: Remarks) -> Procedure[list[Subject]]:
         """Find each scenario's capacity, and what its runs need at each load."""
 
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load. It takes its warm-up from the next higher one."""
+
     def task_size(self, point: Point, order: Order) -> int:
         """Return how many runs to put in a task. That must not depend on the pool."""
 
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
 
-    def doubts(self, point: Point, mean: Interval) -> Iterator[str]:
-        """Yield warnings of a point's runs, in which `{}` stands for its load."""
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """Return how far events that a point's runs may have missed could lower and raise its mean.
+
+        `points` are all those of its scenario.
+        """
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+        """Yield what the model knows to be lacking in a point's runs."""
 
 
 def study_of(job: JobSpec) -> CurveSpec:

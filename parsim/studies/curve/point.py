@@ -4,7 +4,7 @@ Its runs fall into independent sections. Every load of a scenario has as many, a
 link two loads only within the same section. So their errors can be combined section by section.
 """
 
-import random
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -37,17 +37,21 @@ class Seen(NamedTuple):
 
 
 class Point:
-    """The runs at one load. Its `number` counts all the loads of all the scenarios."""
+    """The runs at one load of one scenario."""
 
-    def __init__(self, number: int, load: float, throughput: float, sizes: Sizes) -> None:
-        self.number, self.load, self.throughput, self.sizes = number, load, throughput, sizes
+    def __init__(self, scenario: int, load: float, throughput: float, sizes: Sizes) -> None:
+        self.scenario, self.load, self.throughput, self.sizes = scenario, load, throughput, sizes
         self.orders: list[Order] = []
         self.measured = self.sections = 0
+        self.valued = 0
+        """How many of its runs have a mean."""
         self._stride = self._first = 0
         self._runs: list[Reals] = []
         """For each batch of runs, a row each of their places from the first, totals and counts."""
         self._sketches: dict[int, list[Any]] = {}
         self._unit = 1.0
+        self.lowest, self.highest = math.inf, -math.inf
+        """Of the means of its runs."""
 
     def open(self, study: CurveSpec, sections: int) -> None:
         """Give it its sections, which take turns at so many numbers of replications.
@@ -56,7 +60,7 @@ class Point:
         """
         self.sections = sections
         self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
-        own = 0 if study.common else study.loads.index(self.load)
+        own = 0 if study.common else study.possible_loads.index(self.load)
         self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * own)
 
     @property
@@ -75,11 +79,13 @@ class Point:
         ordered = 0 if self.sizes.guessed else sum(order.jobs for order in self.orders)
         return max(self.spent, self.sections * ordered)
 
-    def warmup_as_given(self, study: CurveSpec, order: Order) -> float:
-        """Return an order's warm-up in the study's own unit."""
+    def warmup_as_given(self, study: CurveSpec, order: Order) -> tuple[float, float]:
+        """Return an order's least warm-up, and its stagger, in the study's own unit."""
+        stagger = min(self.sizes.stagger, 2 * order.warmup)
         if not study.horizon:
-            return int(order.warmup)
-        return order.warmup / self.throughput if study.warmup is None else study.warmup
+            return max(0, round(order.warmup - stagger / 2)), int(stagger)
+        least = (order.warmup - stagger / 2) / self.throughput
+        return least if study.warmup is None else study.warmup, stagger / self.throughput
 
     def place(self, order: Order) -> list[range]:
         """Record an order, and return the numbers of its replications."""
@@ -94,21 +100,16 @@ class Point:
         """Return the section of the first of some replications."""
         return (replications.start - self._first) // self._stride % self.sections
 
-    def staggered(self, seed: int, order: Order, replications: range) -> Order:
-        """Return the latest order, with the warm-up of these replications' section."""
-        draw = random.Random(
-            f"{seed} {self.section(replications)} {self._first} {len(self.orders)}"
-        )
-        spare = max(0.0, order.warmup - self.sizes.needed)
-        shift = (draw.random() - 0.5) * min(self.sizes.stagger, 2 * spare)
-        return order._replace(warmup=order.warmup + shift)
-
     def add(self, replications: range, seen: Seen) -> None:
         """Take in some runs."""
         places = np.arange(replications.start, replications.stop) - self._first
         self._runs.append(np.array([places, seen.totals, seen.counts]))
         for turn, sketch in enumerate(seen.sketches, self.section(replications)):
             self._sketches.setdefault(turn % self.sections, []).append(sketch)
+        means = seen.totals[seen.counts > 0] / seen.counts[seen.counts > 0]
+        self.valued += len(means)
+        self.lowest = float(means.min(initial=self.lowest))
+        self.highest = float(means.max(initial=self.highest))
         self.measured, self._unit = self.measured + seen.jobs, seen.unit
         if self.sizes.guessed:
             mean = self.measured / (self.runs * self.sections)
@@ -121,14 +122,13 @@ class Point:
         mean = ratios(*(np.bincount(sections, column)[None].astype(float) for column in columns))
         found = [Pooled(float(mean.values[0]), mean.errors[0], 0.0, 0.0)]
         if study.quantiles:
-            own = [merged(self._sketches[section]) for section in range(self.sections)]
+            own = [merged(self._sketches.get(section, [])) for section in range(self.sections)]
             self._sketches = {section: [sketch] for section, sketch in enumerate(own)}
             whole, unit = merged(own), self._unit
             for level in study.quantiles:
-                value, errors, slack, _, *thin = pooled_quantile(
-                    whole, own, level, study.confidence
-                )
-                found.append(Pooled(value * unit, errors * unit, slack * unit, 0.0, *thin))
+                one = pooled_quantile(whole, own, level, study.confidence)
+                value, errors, slack = one.value * unit, one.errors * unit, one.slack * unit
+                found.append(one._replace(value=value, errors=errors, slack=slack, grain=0.0))
         return found
 
     def cumulative_means(self, group: int) -> Reals:

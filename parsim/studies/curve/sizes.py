@@ -29,9 +29,14 @@ class Sizes(NamedTuple):
     needed: float = 0.0
     """With a shorter warm-up than this, a run is biased unless it is very long."""
     stagger: float = 0.0
-    """The warm-ups are spread over a range this wide, to meet any rhythm at all its points."""
+    """Each run's warm-up is drawn from a range this wide, so that none shares a rhythm's phase.
+
+    The warm-ups above are the middles of their ranges.
+    """
     guessed: bool = False
     """Whether the `fewest` is only the mean of the runs so far."""
+    fewest_runs: int = 0
+    """In all the sections together, where the effort is parsim's to choose."""
 
     @property
     def least(self) -> float:
@@ -50,22 +55,23 @@ def sizes_of(
     warmup: float,
     margin: float,
     longest: float,
-    stagger: float = 0.0,
+    stagger: float,
 ) -> Sizes:
     """Return the sizes for a line or a factory, whose pilots gave a warm-up with some margin."""
+    margin = 1 if stagger else margin  # Machines that start at random ages need all of it.
     needed, given = warmup / margin, study.warmup is not None
     fixed = bool(study.jobs or study.horizon)
     if study.warmup is not None:
         warmup, margin = study.warmup * (throughput if study.horizon else 1), 1
-        needed, stagger = needed / 2, 0.0 if fixed else stagger
-    warmup, enough = warmup + stagger / 2, warmup / margin + stagger / 2
+        needed /= 1 if stagger else 2
+    warmup, enough, needed = (jobs + stagger / 2 for jobs in (warmup, warmup / margin, needed))
     if fixed:
         fewest = study.jobs or max(1, (study.horizon or 0) * throughput)
         enough, longest = warmup, warmup + fewest
     else:
         tail = min((min(level, 1 - level) for level in study.quantiles), default=1.0)
         longest = max(longest, _WARMUPS_IN_LONGEST * warmup)
-        fewest = min(max(enough, 2 * stagger, _FEWEST_JOBS, _FEWEST_BEYOND / tail), longest / 2)
+        fewest = min(max(enough, _FEWEST_JOBS, _FEWEST_BEYOND / tail), longest / 2)
     return Sizes(
         warmup, enough, fewest, longest, fixed, fixed or given, needed=needed, stagger=stagger
     )

@@ -1,19 +1,28 @@
 """What the curves of lines and of factories share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from parsim.models.plan import Plan
+from parsim.studies.curve.model import Shortfall
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.words import at_loads
 from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
 from parsim.studies.remarks import Remarks
 from parsim.tally.block import Block
 
-RARE = (
-    "Some machines fail too seldom in the runs at {} for the band to be trusted. Raise "
-    "study.budget, or ask for more precision."
-)
+
+def rare(expected: float, point: Point) -> Shortfall:
+    """Return the shortfall of runs that expect only so many of some machine's failures."""
+    jobs = point.measured * FEWEST_FAILURES / expected
+    withheld = expected < FEWEST_FOR_AN_INTERVAL
+    return Shortfall("Some machines fail too seldom in the runs", jobs, withheld=withheld)
+
+
+def fixed(jobs: float) -> Callable[[], float]:
+    """Return a limit on a scenario's jobs that its runs do not change."""
+    return lambda: jobs
 
 
 def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
@@ -38,14 +47,16 @@ def warn_unsettled(said: Remarks, study: CurveSpec, settled: Sequence[bool]) -> 
 
 def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
     """Return the plan of an order's runs. If loads are independent, their numbers see to it."""
+    warmup, stagger = point.warmup_as_given(study, order)
     return Plan(
         seed,
         None if study.horizon else int(order.length),
         study.horizon,
-        point.warmup_as_given(study, order),
+        warmup,
         study.quantiles[:1],
         antithetic=study.antithetic,
-        reach=0 if point.sizes.fixed else point.sizes.longest,
+        reach=0 if point.sizes.fixed else point.sizes.longest + point.sizes.stagger,
+        stagger=stagger,
     )
 
 

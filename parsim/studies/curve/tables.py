@@ -1,6 +1,7 @@
 """The tables of a `curve` study."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.results import schemas
+from parsim.stats.curves import misfit
+from parsim.stats.curves.band import Band
 from parsim.stats.curves.design import d_optimal_order
-from parsim.stats.curves.inverse import span_under
+from parsim.stats.curves.inverse import filled_in, span_under
 from parsim.stats.samples import Reals
 from parsim.studies.curve.course import Course
 from parsim.studies.curve.fitted import Fitted
@@ -43,14 +46,10 @@ def _curve(course: Course) -> Iterator[Row]:
     if fitted:
         stable = np.array([point.load for point in course.subject.points])
         known = {(row["metric"], row["load"]): row for row in _banded(course, fitted, stable)}
-        for metric, points in zip(course.metrics, fitted.points, strict=True):
-            halves = points.half_widths(course.study.confidence)
-            for load, value, half in np.array([fitted.loads, points.values, halves]).T.tolist():
-                known[metric, load] |= {
-                    "simulated": value,
-                    "simulated_low": max(course.model.least, value - half),
-                    "simulated_high": value + half,
-                }
+        for place, (metric, curve) in enumerate(zip(course.metrics, fitted.curves, strict=True)):
+            for load, *own in np.array([fitted.loads, *_kept(course, place, curve.own)]).T.tolist():
+                if row := known.get((metric, load)):
+                    row |= _cells(("simulated", "simulated_low", "simulated_high"), own)
     for metric, (i, load) in itertools.product(course.metrics, enumerate(loads)):
         row = {"load": load, "throughput": load * course.capacity, "metric": metric}
         yield known.get((metric, load), row) | {"order": order.index(i) + 1}
@@ -63,18 +62,21 @@ def _fine(course: Course) -> Iterator[Row]:
 
 def _fits(course: Course) -> Iterator[Row]:
     if fitted := course.fitted:
-        for metric, curve in zip(course.metrics, fitted.curves, strict=True):
-            thetas = curve.formula.thetas if curve.formula else []
-            row = {"metric": metric, "shape": fitted.shape, "p_value": curve.p_value}
-            yield row | {"pull": curve.pull} | {f"theta{i}": t for i, t in enumerate(thetas, 1)}
+        for metric, curve, points in zip(course.metrics, fitted.curves, fitted.points, strict=True):
+            row: Row = {"metric": metric, "shape": fitted.shape, "pull": 1.0}
+            if formula := curve.formula:
+                row |= {f"theta{i}": theta for i, theta in enumerate(formula.thetas, 1)}
+                row["p_value"] = misfit.p_value(formula, fitted.loads, points)
+            yield row
 
 
 def _effort(course: Course) -> Iterator[Row]:
     for point in course.points:
+        warmups = (point.warmup_as_given(course.study, order) for order in point.orders)
         yield {
             "load": point.load,
             "replications": point.runs * point.sections,
-            "warmup": max(point.warmup_as_given(course.study, order) for order in point.orders),
+            "warmup": max(least + stagger / 2 for least, stagger in warmups),
             "measured": point.measured,
             "jobs": round(point.spent),
         }
@@ -86,9 +88,10 @@ def _limits(course: Course) -> Iterator[Row]:
         return
     loads = _between(course, _SEARCH_STEPS)
     for metric, band in zip(course.metrics, fitted.bands(loads), strict=True):
+        edges = filled_in(band, rising=fitted.shape == "rising")
         for limit in course.study.limits:
             row: Row = {"metric": metric, "limit": limit}
-            likely, widest, surest = (span_under(loads, edge, limit) for edge in band)
+            likely, widest, surest = (span_under(loads, edge, limit) for edge in edges)
             if likely:
                 least, row["load"] = likely
                 row["throughput"] = row["load"] * course.capacity
@@ -101,15 +104,31 @@ def _limits(course: Course) -> Iterator[Row]:
 
 
 def _between(course: Course, steps: int) -> Reals:
-    """Return the stable loads, and some between each two."""
-    loads = [point.load for point in course.subject.points]
+    """Return the stable loads, given or added, and some between each two."""
+    loads = sorted({point.load for point in (*course.subject.points, *course.points)})
     gaps = itertools.pairwise(loads)
     inner = (round(a + (b - a) * k / steps, 12) for a, b in gaps for k in range(1, steps))
     return np.array(sorted({*loads, *(load for load in inner if loads[0] < load < loads[-1])}))
 
 
 def _banded(course: Course, fitted: Fitted, loads: Reals) -> Iterator[Row]:
-    for metric, band in zip(course.metrics, fitted.bands(loads), strict=True):
-        for load, estimate, low, high in np.array([loads, *band]).T.tolist():
+    for place, (metric, band) in enumerate(zip(course.metrics, fitted.bands(loads), strict=True)):
+        for load, *own in np.array([loads, *_kept(course, place, band)]).T.tolist():
             row = {"load": load, "throughput": load * course.capacity, "metric": metric}
-            yield row | {"estimate": estimate, "low": max(course.model.least, low), "high": high}
+            yield row | _cells(("estimate", "low", "high"), own)
+
+
+def _kept(course: Course, metric: int, band: Band) -> Reals:
+    """Return a band, cut to the values that its metric can have. The mean's is the first.
+
+    A python model's mean stays above 0 if every call did, and under 1 too if they look like shares.
+    """
+    least, most = 0.0 if course.model.queues else -math.inf, math.inf
+    if not (course.model.queues or metric) and min(p.lowest for p in course.points) >= 0:
+        least, most = 0.0, 1.0 if max(p.highest for p in course.points) <= 1 else math.inf
+    return np.clip(band, least, most)
+
+
+def _cells(names: Sequence[str], values: Sequence[float]) -> Row:
+    """NaN becomes null."""
+    return {name: None if math.isnan(x) else x for name, x in zip(names, values, strict=True)}
