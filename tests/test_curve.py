@@ -198,7 +198,7 @@ def test_a_run_may_be_given_as_a_time():
     ("study", "model", "words"),
     [
         ({"loads": [0.3, 0.5, 0.7, 0.95], "budget": 5e3}, {}, "too small for the warm-up"),
-        ({"budget": 2e4, "quantiles": [0.9999]}, {}, "seen beyond cycle_time_q0.9999"),
+        ({"budget": 5e3, "quantiles": [0.999]}, {}, "seen beyond cycle_time_q0.999"),
         ({"budget": 1e5}, {"uptime": exp(2e4), "repair": 100}, "fail too seldom"),
         ({"budget": 1e5, "jobs": 200, "warmup": 0}, {}, "study.warmup is far shorter"),
     ],
@@ -317,13 +317,15 @@ def test_a_curve_through_zero_reaches_a_precision():
     assert not result.warnings
 
 
-def test_calls_with_no_value_are_left_out():
+@pytest.mark.parametrize("nothing", [{"cycle_time": []}, {"other": 1, "more": 2}])
+def test_calls_with_no_value_are_left_out(nothing):
     def model(rng, rate):
-        return [] if rng.random() < 0.7 else rng.normal(10 + rate, 1, 2)
+        return nothing if rng.random() < 0.7 else {"cycle_time": rng.normal(10 + rate, 1, 2)}
 
     study = {"loads": [0.2, 0.3, 0.4], "quantiles": [0.5], "precision": 0.1, "confidence": SURE}
     result = run(curve_job({"kind": "python", "function": model}, **study, **RATE))
-    assert covers(result, lambda x: 10 + 2 * x, metric="value").all()
+    assert covers(result, lambda x: 10 + 2 * x).all()
+    assert any("calls had no value for cycle_time" in note for note in result.info["notes"])
     assert not result.table("curve")["high"].null_count
 
 

@@ -42,6 +42,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
         for course in going:
             course.refit()
 
+    model.finish([point for course in courses for point in course.points], said)
     for i, course in enumerate(courses):
         for warning in doubts.of(course):
             said.warn(warning, [i])

@@ -127,9 +127,8 @@ class Effort:
             more = self._for_precision(fitted, have, needed)
             weights, extra = np.where(more, have + more, 0.0), min(float(more.sum()), left)
         elif self._adaptive or self._guessed:
-            weights, spent = self._weights, self.most - left
-            if self._adaptive:  # These give the squared widths their least sum.
-                weights = np.sqrt((fitted.widths * fitted.widths).sum(axis=0) * have)
+            weights = self._for_budget(fitted, have, needed) if self._adaptive else self._weights
+            spent = self.most - left
             roomy = 2 * max(_GROWTH * spent, _ROUNDS_OF_ROOM * self._least.sum()) < self.most
             extra = min(left, (_GROWTH - 1) * spent) if roomy or self._guessed else left
         else:
@@ -141,6 +140,15 @@ class Effort:
         assert self._study.precision
         means = ((point, point.cumulative_means(self._group)) for point in self._points)
         return [p for p, own in means if len(own) and not has_flattened(own, self._study.precision)]
+
+    def _for_budget(self, fitted: Fitted, have: Reals, needed: Reals) -> Reals:
+        """Return the proportions that give the squared widths their least sum.
+
+        A point that is not trusted may be narrow by luck, so it keeps at least its first share.
+        """
+        best = np.sqrt((fitted.widths * fitted.widths).sum(axis=0) * have)
+        first = self._weights * (best.sum() / self._weights.sum())
+        return np.where(needed > have, np.maximum(best, first), best)
 
     def _for_precision(self, fitted: Fitted, have: Reals, needed: Reals) -> Reals:
         """Return how many more jobs each point is to have in the next round."""

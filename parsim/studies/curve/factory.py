@@ -155,6 +155,9 @@ class FactoryModel:
             seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
         return seen
 
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Say nothing, as all that its runs can lack is a shortfall."""
+
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
         """Allow for the longest repairs and process times."""
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)

@@ -1,5 +1,6 @@
 """A python model at each load: one of its parameters is set to the throughput."""
 
+import collections
 import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,6 +39,8 @@ class FunctionModel:
         self._runner = function.FunctionModel(self._loaded)
         self._stored = {(block.scenarios, block.replications): block for block in stored}
         self.metric = ""
+        self._left_out = collections.Counter[str]()
+        """The sums of all the blocks, which count what was dropped from the model's results."""
 
     def preparation(self) -> Task:
         """Return the task that loads the model."""
@@ -50,8 +53,13 @@ class FunctionModel:
         where = [(i, load) for i in range(len(self._job.scenarios)) for load in loads]
         parts = [(self._scenario(*own), range(PILOT, PILOT + 1)) for own in where]
         blocks = yield from self._blocks(parts, "Trying each load")
-        self.metric = self._chosen(blocks)
-        observes = any(self.metric in block.sizes for block in blocks)
+        tried = blocks
+        if not self._chosen(tried):  # It may be returned only now and then.
+            more = [(parts[-1][0], range(PILOT + 1, PILOT + _FEWEST_VALUED))]
+            tried = blocks + (yield from self._blocks(more, "Looking for the metric"))
+        if not (metric := self._chosen(tried)):
+            raise self._no_metric(tried)
+        self.metric, observes = metric, any(metric in block.sizes for block in tried)
         points = []
         for (i, load), block in zip(where, blocks, strict=True):
             jobs = self._seen(block).jobs
@@ -84,7 +92,20 @@ class FunctionModel:
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
         own = [(self._scenario(point.scenario, point.load), runs) for point, _, runs in parts]
-        return [*map(self._seen, (yield from self._blocks(own, stage)))]
+        blocks = yield from self._blocks(own, stage)
+        for block in blocks:
+            self._left_out.update({name: int(each.sum()) for name, each in block.sums.items()})
+        return [*map(self._seen, blocks)]
+
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Say what was left out of the model's results."""
+        function.left_out(self._left_out, said)
+        calls = sum(point.runs * point.sections for point in points)
+        if lacking := calls - sum(point.valued for point in points):
+            said.notes.append(
+                f"{lacking:,} of the {calls:,} calls had no value for {self.metric}, and are left "
+                "out of it."
+            )
 
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
         """If all a point's calls agree, allow for one like those at the loads where they vary.
@@ -115,24 +136,32 @@ class FunctionModel:
         fresh = iter((yield from self._runner.run(missing, stage)) if missing else ())
         return [self._stored.pop(part) if part in self._stored else next(fresh) for part in parts]
 
-    def _chosen(self, blocks: Sequence[Block]) -> str:
+    def _names(self, blocks: Sequence[Block]) -> list[str]:
+        """Return the metrics that some calls have returned."""
         runs = self._loaded.study
         assert isinstance(runs, ReplicateSpec)
         derived = {
             quantile_name(name, q) for b in blocks for name in b.sizes for q in runs.quantiles
         }
         returned = dict.fromkeys(name for block in blocks for name in block.values)
-        names = [name for name in returned if name not in derived]
-        given = self._study.metric
-        if not given and len(names) == 1:
-            return names[0]
-        if (given or "cycle_time") in names:
-            return given or "cycle_time"
+        return [name for name in returned if name not in derived]
+
+    def _chosen(self, blocks: Sequence[Block]) -> str | None:
+        names, given = self._names(blocks), self._study.metric
+        wanted = given or (names[0] if len(names) == 1 else "cycle_time")
+        return wanted if wanted in names else None
+
+    def _no_metric(self, blocks: Sequence[Block]) -> InputError:
+        names, given = self._names(blocks), self._study.metric
+        if not names:
+            return self._fault(
+                "model.function", "returned no number in its first calls. Return one."
+            )
         cause = (
             f'"{given}" is not returned' if given else 'is missing, and there is no "cycle_time"'
         )
         known = some_of([f'"{name}"' for name in names], 10)
-        raise self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
+        return self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
 
     def _seen(self, block: Block) -> Seen:
         """A call with no value is left out of the mean, and counts as one job."""

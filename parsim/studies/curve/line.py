@@ -149,6 +149,9 @@ class LineModel:
             for block, unit in zip(blocks, units, strict=True)
         ]
 
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Say nothing, as all that its runs can lack is a shortfall."""
+
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
         """Allow for the longest repairs and process times."""
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)

@@ -74,6 +74,9 @@ class Model(Protocol):
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
 
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Remark on the runs of all the scenarios' points, once they are over."""
+
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
         """Return how far events that a point's runs may have missed could lower and raise its mean.
 
