@@ -52,10 +52,9 @@ def answer(study: SelectSpec, result: Result) -> list[str]:
 
 
 def _procedure(study: SelectSpec) -> str:
-    if not study.automatic:
+    if not study.automatic or not study.budget:
         return study.procedure
-    reason = count(study.scenarios, "scenario") + " and a budget" * bool(study.budget)
-    return f"{study.procedure}, which auto picked for {reason}"
+    return f"{study.procedure}, which auto picked for {count(study.scenarios, 'scenario')} and a budget"
 
 
 def _guarantee(study: SelectSpec, kept: int | None = None) -> str:

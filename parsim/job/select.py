@@ -12,6 +12,7 @@ from parsim.job.study import read_confidence, read_count, read_quantiles
 from parsim.job.values import Fault, shown
 from parsim.models.line.spec import LineSpec
 from parsim.promises import Promise
+from parsim.studies.replicate_spec import FEWEST_CALLS
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, Scenarios
 from parsim.studies.select_spec import GROUP, METHODS, MOST_BATCH, SelectSpec
 
@@ -21,8 +22,8 @@ _OTHER_GOALS = {
     **dict.fromkeys(("minimum", "minimize", "minimise", "smallest", "lowest", "low"), "min"),
 }
 _QUANTILE = re.compile(r"(.+)_q([0-9.]+(?:e-?[0-9]+)?)")
-_FEW, _FEW_FOR_A_BUDGET = 30, 100
-"""Up to so many scenarios, `auto` picks kn, or else ocba."""
+_FEW_FOR_A_BUDGET = 100
+"""Up to so many scenarios, `auto` picks ocba."""
 _MAX_REPLICATIONS = 1_000_000
 _SUBSET_EACH = 100
 
@@ -42,14 +43,16 @@ def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) 
     study["metric"], study["goal"] = metric, _goal(study.get("goal", usual))
     quantiles = tuple(sorted({*read_quantiles(study), *levels}))
     automatic, procedure = _procedure(study, len(scenarios))
-    batch = _batch(read_count(study, "batch", MOST_BATCH), procedure, automatic, len(scenarios))
+    batch = read_count(study, "batch", MOST_BATCH)
+    calls = FEWEST_CALLS if isinstance(scenarios, FunctionScenarios) and not batch else 0
     _share_of_capacity(study, scenarios)
-    delta, budget = _aim(study, procedure, len(scenarios), batch or 1)
+    delta, budget = _aim(study, procedure, len(scenarios), batch or 1, calls)
     cap = read_count(study, "max_replications", limits.SELECT_REPLICATIONS)
     if cap and budget:
         raise Fault("study.max_replications", "only caps a run for a delta. Keep it or budget.")
     if not budget:
-        cap = study["max_replications"] = _cap(cap, METHODS[procedure].first * (batch or 1))
+        first = METHODS[procedure].first * max(batch or 1, GROUP if procedure == "macro" else 1)
+        cap = study["max_replications"] = _cap(cap, first, calls)
     fresh, _ = limits.replications(len(quantiles), products)
     return SelectSpec(
         replications=read_count(study, "replications", fresh, least=2) or 0,
@@ -166,7 +169,7 @@ def _procedure(study: dict[str, Any], scenarios: int) -> tuple[bool, str]:
     if given == "auto" and "budget" in study:
         return True, "ocba" if scenarios <= _FEW_FOR_A_BUDGET else "halving"
     if given == "auto":
-        return True, "kn" if scenarios <= _FEW else "champion"
+        return True, "champion"
     if (most := METHODS[given].most) and scenarios > most:
         instead = "halving" if METHODS[given].promise is Promise.NONE else "champion"
         raise Fault(
@@ -177,28 +180,15 @@ def _procedure(study: dict[str, Any], scenarios: int) -> tuple[bool, str]:
     return False, given
 
 
-def _batch(given: int | None, procedure: str, automatic: bool, scenarios: int) -> int | None:
-    if given and procedure in ("macro", "grouped"):
-        raise Fault(
-            "study.batch",
-            f'has no effect on "{procedure}", whose groups are of {GROUP}. Remove it, or use '
-            f'"{"rinott" if procedure == "macro" else "bechhofer"}".',
-        )
-    if procedure == "macro":
-        return GROUP
-    piloted = automatic and scenarios > 1 and METHODS[procedure].promise is not Promise.NONE
-    return given or (None if piloted else 1)
-
-
 def _aim(
-    study: dict[str, Any], procedure: str, scenarios: int, batch: int
+    study: dict[str, Any], procedure: str, scenarios: int, batch: int, calls: int
 ) -> tuple[float | None, int | None]:
-    """Return the delta and the budget, each if there is one."""
+    """Return the delta and the budget, each if there is one. A scenario needs so many `calls`."""
     method, delta = METHODS[procedure], None
     if "delta" in study:
         delta = values.positive("study.delta", study["delta"], limits.TIME)
     if method.promise is Promise.SUBSET and not delta:
-        study.setdefault("budget", _SUBSET_EACH * scenarios * batch)
+        study.setdefault("budget", (_SUBSET_EACH * batch + calls) * scenarios)
     if "budget" not in study:
         if method.promise is Promise.NONE:
             raise Fault(
@@ -229,12 +219,15 @@ def _aim(
     return delta, budget
 
 
-def _cap(given: int | None, first: int) -> int:
-    if given and given < 2 * first:
+def _cap(given: int | None, first: int, calls: int) -> int:
+    if given and given < (least := 2 * max(first, calls)):
+        fewer = (
+            f" With batch = 1 it has {first}, and may miss rare events." if calls > first else ""
+        )
         raise Fault(
             "study.max_replications",
-            f"{given:,} leaves no room after the first stage. Give at least {2 * first:,}, or use "
-            "a budget in its place.",
+            f"{given:,} leaves no room after the first stage. Give at least {least:,}, or use "
+            f"a budget in its place.{fewer}",
         )
     return given or max(_MAX_REPLICATIONS, 100 * first)
 
@@ -246,6 +239,6 @@ def _common(study: dict[str, Any], procedure: str) -> bool:
         raise Fault(
             "study.common",
             f'cannot be true for "{procedure}", whose guarantee needs independent scenarios. '
-            'Remove it, or use "kn".',
+            'Remove it, or use "champion".',
         )
     return common

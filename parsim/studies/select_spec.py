@@ -9,14 +9,15 @@ from parsim.models.line.replications.cost import replication_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.promises import Promise
-from parsim.studies.replicate_spec import ReplicateSpec
+from parsim.studies.replicate_spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
 
 FIRST_PILOT, FIRST_SELECTING = 30_000_000, 100_000_000
 """The numbers of these replications. The winner's fresh ones count from 0."""
-FEWEST_FRESH, MOST_FRESH = 30, 1000
+_FIRST_FRESH = 1000
+"""The winner starts with as many fresh replications as selected it, up to this."""
 MOST_BATCH = 10_000
-PILOT, PILOTED = 32, 16
-"""A pilot starts with at least so many replications, of at most so many scenarios."""
+PILOT = 32
+"""A pilot starts with at least so many replications of each scenario."""
 GROUP = 20
 """The size of a group in `grouped`, and of a macro-replication."""
 
@@ -33,19 +34,21 @@ class Method(NamedTuple):
     """Whether it cannot have common random numbers."""
     eliminates: bool = True
     """Whether the scenarios that are left all have the same replications."""
+    normal: bool = True
+    """Whether it has a guarantee that takes its observations to be normal."""
 
 
 METHODS = {
     "kn": Method(Promise.LEADING, 16, 2000),
-    "champion": Method(Promise.GOOD, 16),
+    "champion": Method(Promise.GOOD, 16, normal=False),
     "knockout": Method(Promise.LEADING, 16),
     "rinott": Method(Promise.GOOD, 5, 10_000, independent=True, eliminates=False),
     "macro": Method(Promise.GOOD, 5, 10_000, independent=True, eliminates=False),
     "bechhofer": Method(Promise.APPROXIMATE, 50, 10_000, independent=True, eliminates=False),
     "grouped": Method(Promise.APPROXIMATE, 50, 10_000, independent=True, eliminates=False),
-    "subset": Method(Promise.SUBSET, 30),
-    "ocba": Method(Promise.NONE, 5, 10_000, eliminates=False),
-    "halving": Method(Promise.NONE, 4),
+    "subset": Method(Promise.SUBSET, 30, normal=False),
+    "ocba": Method(Promise.NONE, 5, 10_000, eliminates=False, normal=False),
+    "halving": Method(Promise.NONE, 4, normal=False),
 }
 
 
@@ -63,7 +66,7 @@ class SelectSpec(ReplicateSpec):
     automatic: bool
     """Whether parsim picked the procedure."""
     batch: int | None
-    """How many replications make one observation, unless a pilot is to find that."""
+    """How many replications make one observation, if the job says. That fixes the first stage."""
     scenarios: int
     present: LineSpec | None = None
     """The line as the job gives it, if the scenarios change only its buffers."""
@@ -84,21 +87,25 @@ class SelectSpec(ReplicateSpec):
         """A scenario's share of the budget, or else the replications that it is sure to have."""
         if self.budget:
             return -(-self.budget // self.scenarios)
-        if self.batch:
-            return self.method.first * self.batch
-        pilot = PILOT * PILOTED // max(PILOTED, self.scenarios)
-        return pilot + self.method.first * self.least_batch
+        first = self.method.first * self.in_groups(self.batch or 1)
+        if self.batch or self.scenarios == 1:
+            return first
+        fewest = FEWEST_CALLS if self.black_box else 0
+        return max(first, fewest) + (max(PILOT, fewest) if self.piloted else 0)
 
     @property
-    def lengthen(self) -> str:
-        """The advice to have longer replications. A python model has no key for that."""
-        key = f", with study.{self.length_key}" if self.jobs or self.horizon else ""
-        return f"Make each replication longer{key}"
+    def black_box(self) -> bool:
+        """Whether the model is a python one, of whose rare events nothing is known beforehand."""
+        return not (self.jobs or self.horizon)
 
     @property
-    def least_batch(self) -> int:
-        """Of `auto`. A replication's quantile is skewed more often than a small pilot can show."""
-        return 4 if self.levels else 1
+    def piloted(self) -> bool:
+        """Whether a pilot is to find the batch."""
+        return self.method.normal and not self.batch and self.scenarios > 1
+
+    def in_groups(self, batch: int) -> int:
+        """Round a batch up to whole macro-replications, if the procedure has those."""
+        return batch + -batch % GROUP if self.procedure == "macro" else batch
 
     @property
     def may_share_draws(self) -> bool:
@@ -111,16 +118,21 @@ class SelectSpec(ReplicateSpec):
 
     def seconds(self, line: LineSpec) -> float:
         """Return about how long a scenario's `runs` take one core."""
-        return self.runs * self.replication_seconds(line, self._warmup(line))
+        plan = Plan(0, self.jobs, self.horizon, self._warmup(line), self.levels)
+        return self.runs * self.replication_seconds(line, plan)
 
-    def replication_seconds(self, line: LineSpec, warmup: float) -> float:
+    def replication_seconds(self, line: LineSpec, plan: Plan) -> float:
         """Return about how long one of the replications that select takes."""
-        plan = Plan(0, self.jobs, self.horizon, warmup, self.levels)
         if self.common:
             return observation_seconds(line, plan, self.metric)
         return replication_seconds(line, plan)
 
-    def plain(self, **changes: Any) -> ReplicateSpec:
-        """Return the `replicate` study with the same lengths, and some changes."""
+    def fresh(self, selected_by: int, **changes: Any) -> ReplicateSpec:
+        """Return the `replicate` study of a winner that has had so many replications."""
         shared = {f.name: getattr(self, f.name) for f in dataclasses.fields(ReplicateSpec)}
-        return dataclasses.replace(ReplicateSpec(**shared), max_replications=None, **changes)
+        shared |= {"max_replications": None, "common": True}
+        if not self.replications:
+            fewest = FEWEST_CALLS if self.black_box else FEWEST_RUNS
+            first = min(max(fewest, selected_by), _FIRST_FRESH)
+            shared |= {"replications": first, "max_replications": MOST_RUNS}
+        return ReplicateSpec(**shared | changes)

@@ -74,13 +74,13 @@ def _lay_out(batch: Batch, line: int, pair: Pair, side: int, steps: int) -> bool
 
 
 @helper
-def _record(course: Any, totals: Reals, jobs: int, values: Reals, lanes: int) -> None:
+def _record(course: Any, totals: Reals, values: Reals, lanes: int) -> None:
     for lane in range(lanes):
         if course.throughput:
             elapsed = totals[CLOSES, lane] - totals[SINCE, lane]
-            value = jobs / elapsed if elapsed > _INSTANT * totals[CLOSES, lane] else np.nan
+            value = elapsed if elapsed > _INSTANT * totals[CLOSES, lane] else 0.0
         else:
-            value = totals[HELD, lane] / jobs
+            value = totals[HELD, lane]
         values[course.column + lane] = value
 
 
@@ -108,7 +108,7 @@ def drive(
         run_pair(pair, table.times, fed, course.warmup, rows - 1 + fed, plain)
         for side in range(2):
             own = values[other if side else line]
-            _record(course, pair.totals[side], steps - course.warmup, own, lanes)
+            _record(course, pair.totals[side], own, lanes)
         seconds -= _PAIR_SECONDS + _STEP_SECONDS * steps * (rows - 1 + fed)
 
         course.place += 1 + (other != line)

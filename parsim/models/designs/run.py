@@ -22,23 +22,26 @@ _CALL_SECONDS = 0.1
 
 
 def observe(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals:
-    """Return a metric, with a row for each line and a column for each replication.
+    """Return the two values whose ratio is a metric, by line and by replication.
 
-    The metric is one of `RATIOS`, with NaN where its divisor is 0, or the name of one of the plan's
-    quantiles. The plan has common numbers, and is not antithetic. A value is the one that
-    `replicate` gives, but for rounding, and depends on no other line or replication.
+    The metric is one of `RATIOS`. The plan has common numbers, and is not antithetic. A value is
+    the one that `replicate` gives, but for rounding, and depends on no other line or replication.
     """
     assert plan.common
     assert not plan.antithetic
-    values = np.empty((len(lines), len(replications)))
+    values = np.empty((2, len(lines), len(replications)))
     if not values.size:
         return values
-    shared = sharing(lines, plan, metric)
-    if shared.all():
-        return _together(lines, plan, metric, replications)
-    if shared.any():
-        values[shared] = _together(lines.subset(shared), plan, metric, replications)
-    values[~shared] = _apart(lines.subset(~shared), plan, metric, replications)
+    if (shared := sharing(lines, plan, metric)).any():
+        varying = int(metric == "throughput")
+        rows = slice(None) if shared.all() else shared
+        values[varying, rows] = _together(lines.subset(shared), plan, metric, replications)
+        values[1 - varying, rows] = plan.jobs
+    if not shared.all():
+        plain = replace(plan, stations=False, quantiles=())
+        apart = lines.subset(~shared)
+        found = replicate(apart, plain, range(len(apart)), replications).values
+        values[:, ~shared] = [found[name] for name in RATIOS[metric]]
     return values
 
 
@@ -48,6 +51,7 @@ def load_kernels() -> None:
 
 
 def _together(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals:
+    """Return the length of each window for throughput, and else the sum of its cycle times."""
     batch, steps = batch_of(lines, plan), steps_of(plan)
     stations = int(np.diff(lines.starts).max())
     table = table_for(stations, steps)
@@ -62,13 +66,3 @@ def _together(lines: Lines, plan: Plan, metric: str, replications: range) -> Rea
         work.report(done - reported)
         reported = done
     return values
-
-
-def _apart(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals:
-    plan = replace(plan, stations=False, quantiles=() if metric in RATIOS else plan.quantiles)
-    values = replicate(lines, plan, range(len(lines)), replications).values
-    if metric not in RATIOS:
-        return values[metric]
-    above, below = (values[key] for key in RATIOS[metric])
-    ratios: Reals = above / np.where(below == 0, np.nan, below)
-    return ratios

@@ -1,6 +1,6 @@
 """Ranking and selection: procedures that look for the design with the greatest mean.
 
 Each is a generator of `Step`s that knows nothing of models, so it runs on plain normal draws too.
-Start with `steps`. A design is what a job calls a scenario, and an observation is the mean of a
+Start with `steps`. A design is what a job calls a scenario, and an observation stands for a
 batch of its replications. docs/selection.md gives the methods and their guarantees.
 """

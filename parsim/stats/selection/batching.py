@@ -6,26 +6,41 @@ import numpy as np
 
 from parsim.stats import samples
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs, Steps, Want, look
+from parsim.stats.selection.steps import Steps, Want, look, power_of_two
 
 _LARGEST, _LARGEST_FOR_JUMPS, _BATCHES = 256, 4096, 8
 _CLOSE_PILOT = 256
+_FOLLOWED = 8
+"""After a look at all the designs, a pilot follows so many of the best, and of the most skewed."""
 
 
-def piloted(designs: Designs, first: int, delta: float, *, flags: bool = False) -> Steps[int]:
-    """Return the batch for some designs. With `flags`, 0 and 1 may stand for no and yes.
+def piloted(count: int, first: int, stage: int, delta: float, *, flags: bool = False) -> Steps[int]:
+    """Return the batch for a procedure whose first `stage` has so many observations.
 
-    A small sample hides skewness. So the pilot grows with the batch, and with the observations
-    that the selection is likely to take.
+    The pilot starts with `first` of each design. With `flags`, 0 and 1 may stand for no and yes.
+    A small sample hides skewness. So the pilot grows until it could have shown rare events, and
+    with the batch, and with the observations that the selection is likely to take.
     """
-    values, wanted = np.zeros((len(designs), 0)), first
+    designs, values, wanted, fewest = np.arange(count), np.zeros((count, 0)), first, 0.0
     while True:
-        seen = yield from look(Want(designs, range(values.shape[1], wanted), each=True))
-        values = np.hstack([values, seen.values])
+        more = range(values.shape[1], wanted)
+        seen = yield from look(Want(designs, more, each=True, sections=len(more)))
+        values, fewest = np.hstack([values, seen.values]), max(fewest, float(seen.fewest.max()))
+        if fewest > wanted:
+            wanted = max(wanted + first, math.ceil(fewest))
+            continue
+        if len(designs) > 2 * _FOLLOWED:
+            means, errors, *_ = samples.means(values)
+            lopsided = np.abs(samples.skewness(errors)) * _deviations(errors)
+            tops = (np.argsort(-key, kind="stable")[:_FOLLOWED] for key in (means, lopsided))
+            followed = np.union1d(*tops)
+            designs, values = designs[followed], values[followed]
         batch = min(for_skewness(values, delta), _LARGEST)
-        wanted = max(_BATCHES * batch, _power_of_two(min(_effort(values, delta), _CLOSE_PILOT)))
+        wanted = max(_BATCHES * batch, power_of_two(min(_effort(values, delta), _CLOSE_PILOT)))
         if wanted <= values.shape[1]:
-            return max(batch, min(for_jumps(values, delta, flags=flags), _LARGEST_FOR_JUMPS))
+            jumps = min(for_jumps(values, delta, flags=flags), _LARGEST_FOR_JUMPS)
+            return max(batch, jumps, math.ceil(fewest / stage))
+        wanted = max(wanted, values.shape[1] + first)
 
 
 def for_skewness(values: Reals, delta: float) -> int:
@@ -36,7 +51,7 @@ def for_skewness(values: Reals, delta: float) -> int:
     """
     found = samples.means(np.concatenate([values, _differences(values)]))
     worst = float(np.abs(found.skewness() * (_deviations(found.errors) > delta)).max())
-    return _power_of_two(worst * worst)
+    return power_of_two(worst * worst)
 
 
 def for_jumps(values: Reals, delta: float, *, flags: bool) -> int:
@@ -52,7 +67,7 @@ def for_jumps(values: Reals, delta: float, *, flags: bool) -> int:
         jump = 1.0
     if (alike := (_differences(values) == 0).mean(axis=1) >= 0.5).sum() > 1:
         jump = max(jump, float(_deviations(samples.means(values[alike]).errors).max()))
-    return _power_of_two(jump / delta)
+    return power_of_two(jump / delta)
 
 
 def _effort(values: Reals, delta: float) -> float:
@@ -71,7 +86,3 @@ def _differences(values: Reals) -> Reals:
 def _deviations(errors: Reals) -> Reals:
     deviations: Reals = np.sqrt((errors * errors).mean(axis=1))
     return deviations
-
-
-def _power_of_two(least: float) -> int:
-    return 1 << (max(1, math.ceil(least)) - 1).bit_length()

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtri, log_ndtr, ndtr, stdtrit
+from scipy.special import chdtri, log_ndtr, ndtr
 
 _NODES = 400
 _NEGLIGIBLE = 1e-15
@@ -49,11 +49,6 @@ def bechhofer(designs: int, confidence: float) -> float:
 def kim_nelson(designs: int, first: int, risk: float) -> float:
     """Return Kim and Nelson's h squared, for a triangular region."""
     return _rounded_up((first - 1) * ((2 * risk / (designs - 1)) ** (-2 / (first - 1)) - 1))
-
-
-def student(observations: int, risk: float) -> float:
-    """Return the t that is exceeded with this chance."""
-    return _rounded_up(-float(stdtrit(observations - 1, risk)))
 
 
 def _solved(wrong: Callable[[float], float], risk: float) -> float:

@@ -14,6 +14,8 @@ T = TypeVar("T")
 Designs = NDArray[np.int64]
 """Their numbers, in rising order."""
 
+UNSEEN = 6
+"""An event that is expected so many times in a sample is missed about once in 400."""
 _GOLDEN = 0.618034
 
 
@@ -25,7 +27,9 @@ class Want(NamedTuple):
     each: bool = False
     """Whether the values themselves are needed."""
     less: Reals | None = None
-    """What to take from each design's observations first."""
+    """What to take from each design's values first."""
+    sections: int = 64
+    """More observations than this may be averaged in about so many sections, a value for each."""
 
 
 class Seen(NamedTuple):
@@ -36,6 +40,12 @@ class Seen(NamedTuple):
     """The sum of the squared deviations from the mean."""
     values: Reals
     """It has no columns unless they were wanted."""
+    skewness: Reals
+    """Of the values."""
+    slack: Reals
+    """How far each mean could be off, apart from what the spread of its values shows."""
+    fewest: Reals
+    """How many observations it takes to show the rare events, or the tail, that the mean needs."""
 
 
 class Forecast(NamedTuple):
@@ -85,10 +95,16 @@ def top_up(
             means[some], squares[some] = joined(*before, seen.means, seen.squares, len(span))
 
 
-def seen_of(values: Reals, each: bool = False, less: Reals | None = None) -> Seen:
-    """Sum up some observations, of which each design has a row."""
+def seen_of(
+    values: Reals, each: bool = False, less: Reals | None = None, count: int | None = None
+) -> Seen:
+    """Sum up some values, of which each design has a row. They may stand for `count` in all."""
     means, errors, *_ = samples.means(values if less is None else values - less)
-    return Seen(means, (errors * errors).sum(axis=1), values if each else values[:, :0].copy())
+    squares, sections = (errors * errors).sum(axis=1), values.shape[1]
+    if count and count > sections > 1:  # The mean is to have the same standard error.
+        squares *= count * (count - 1) / (sections * (sections - 1))
+    kept = values if each else values[:, :0].copy()
+    return Seen(means, squares, kept, samples.skewness(errors), *np.zeros((2, len(means))))
 
 
 def joined(
@@ -97,6 +113,11 @@ def joined(
     """Return the means and squares of `count` observations and `more`. Equal means stay exact."""
     share, move = more / (count + more), later - means
     return means + share * move, squares + later_squares + move * move * (count * share)
+
+
+def power_of_two(least: float) -> int:
+    """Return the least one that is not below a number, or else 1."""
+    return 1 << (max(1, math.ceil(least)) - 1).bit_length()
 
 
 def scattered(count: int, most: int) -> Designs:

@@ -4,17 +4,21 @@ A procedure from `stats.selection` chooses it. It then has fresh replications of
 those that selected it are biased in its favour.
 
 `sampler` turns the procedure's steps into tasks, which call the model through `observers`.
+`pooling` makes of their replications the value that a `replicate` study would report.
 """
 
 import dataclasses
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
+from parsim.promises import Promise
 from parsim.results.schemas import from_columns
+from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
-from parsim.stats.selection.steps import Choice, Steps, Want, look
+from parsim.stats.selection.steps import Choice, Designs, Steps, Want, look
 from parsim.studies import replicate
 from parsim.studies.findings import Answer
 from parsim.studies.remarks import Remarks
@@ -22,8 +26,7 @@ from parsim.studies.scenarios import LineScenarios
 from parsim.studies.select import gain, normality, winner
 from parsim.studies.select.observers import observer_of
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select.standings import Standings
-from parsim.studies.select_spec import FEWEST_FRESH, FIRST_SELECTING, GROUP, MOST_FRESH, SelectSpec
+from parsim.studies.select_spec import FIRST_SELECTING, GROUP, SelectSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
 from parsim.work import Procedure, Task
@@ -49,29 +52,34 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     """Select the winner, and then estimate it."""
     study, said, count = job.study, Remarks(job.scenarios), len(job.scenarios)
     assert isinstance(study, SelectSpec)
-    warmup = yield from replicate.model_of(job).scout(said)
-    sampler = Sampler(job, study, observer_of(job, warmup or 0), workers)
-    batch = study.batch or (yield from normality.batch(sampler, study, said))
-    pilot, standings = sampler.spent, Standings(count)
-    steps = _steps_of(study, batch)
-    choice = yield from sampler.follow(steps, FIRST_SELECTING, batch, standings)
+    model: Any = replicate.model_of(job)
+    warmup = yield from model.scout(said)
+    sampler = Sampler(job, study, observer_of(job, model), workers)
+    batch = yield from normality.batch(sampler, study, said)
+    pilot, steps = sampler.spent, _steps_of(study, batch)
+    choice, standings = yield from sampler.follow(steps, "Selecting", FIRST_SELECTING, batch)
+    if count > 1:
+        yield from sampler.require_values(standings, np.array([choice.winner]), 1)
+        _doubt_effort(study, standings.counts, sampler.fewest, said)
     columns = standings.columns(study, choice)
 
-    winning = int(columns["n"][choice.winner])
-    fresh = study.replications or min(max(FEWEST_FRESH, winning), MOST_FRESH)
-    own = dataclasses.replace(
-        job, study=study.plain(replications=fresh, warmup=warmup, common=True)
-    )
+    stagger = 0.0 if study.black_box else model.plan.stagger
+    plain = study.fresh(int(standings.counts[choice.winner]), warmup=warmup, stagger=stagger)
+    own = dataclasses.replace(job, study=plain)
     answer = yield from winner.estimated(own, choice.winner, workers)
-    values = answer.tables["replications"][study.metric].drop_null().to_numpy()
-    normality.doubt(study, batch, values, said, flags=sampler.observer.flags)
-    winner.compare(study, values, answer.tables["summary"], said)
+    fresh = spent = answer.execution["replications"]
+    if study.metric in answer.tables["replications"].column_names:
+        values = answer.tables["replications"][study.metric].drop_null().to_numpy()
+        normality.doubt(study, batch, values, said, flags=sampler.observer.measure.may_be_share)
     news = [text for text in answer.warnings if not any(text in old for old in said.warnings)]
-    warnings, spent = [*said.warnings, *(f"Of the winner: {text}" for text in news)], fresh
+    warnings = [*said.warnings, *(f"Of the winner: {text}" for text in news)]
     if study.present and study.present != job.lines[choice.winner].line:
+        # The two have at least the winner's replications, so the gain agrees with its summary.
+        own = dataclasses.replace(job, study=dataclasses.replace(plain, replications=fresh))
         both = yield from gain.compared(own, choice.winner, study.present, workers)
-        answer.tables["differences"], spent = both.tables["differences"], 3 * fresh
-        warnings += [text for text in both.warnings if text.endswith(f": {gain.AS_IT_IS}.")]
+        answer.tables["differences"] = both.tables["differences"]
+        spent += 2 * both.execution["replications"]
+        warnings += [text for text in both.warnings if gain.AS_IT_IS in text]
     selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
     found = {
         "winner": job.scenarios.name(choice.winner),
@@ -93,8 +101,23 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     )
 
 
+def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks) -> None:
+    """Warn if a batch or a budget has left a guarantee with too little to rest on."""
+    if study.method.promise is Promise.NONE or not (had < fewest).any():
+        return
+    needed = int(fewest.max())
+    cause = "an event of 1 in 100" if study.black_box else "what their failures cost"
+    fix = "Remove study.batch"
+    if study.budget:
+        fix = f"Give study.budget = {(needed + 4 * study.method.first) * study.scenarios}"
+    said.warn_all(
+        f"Some scenarios had too few replications to be sure of showing {cause}, which takes up "
+        f"to {needed:,} each. {fix}."
+    )
+
+
 def _steps_of(study: SelectSpec, batch: int) -> Steps[Choice]:
-    """Return a study's procedure, whose observations are means of `batch` replications."""
+    """Return a study's procedure, whose observations are each of `batch` replications."""
     count, first = study.scenarios, study.method.first
     terms, allowed = (count, study.delta or 0, study.confidence), (study.budget or 0) // batch
     match study.procedure:

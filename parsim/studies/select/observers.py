@@ -1,5 +1,6 @@
 """How each kind of model gives one metric, of any scenarios."""
 
+import dataclasses
 import functools
 import itertools
 from abc import ABC, abstractmethod
@@ -9,30 +10,36 @@ from typing import Any
 import numpy as np
 
 from parsim.errors import InputError, ParsimError
+from parsim.models.function import reals
 from parsim.models.function.faults import ReplicationFailed
-from parsim.stats.samples import Reals, quotient
+from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs
+from parsim.studies.replicate.ledger import Merger
+from parsim.studies.replicate_spec import FEWEST_CALLS
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.select import rare_events
+from parsim.studies.select.pooling import Measure, Sample, side_by_side, stacked
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
-from parsim.tally.block import Block
+from parsim.tally.block import Block, sections
 from parsim.words import some_of
 from parsim.work import Procedure, WorkerLost
 
-Call = Callable[[range], Reals]
-"""Gives the metric in some replications, with a row for each scenario. NaN is no value."""
+Call = Callable[[range, int], Sample]
+"""Runs some replications, which are cut into sections at each multiple of a length."""
 
-LARGEST = 1e100
+_LARGEST = 1e100
 _COSTED = 10
 _DRAWS_IN_DESIGNS = 20
 _LONGEST_SECONDS = 10.0
+_LINES_AT_ONCE = 2**15
 
 
 class Unobserved(ParsimError):
-    """Its arguments are a scenario, and a replication in which it has no value of the metric."""
+    """Its arguments are a scenario that has had no value of the metric, and its replications."""
 
 
-class Immense(ParsimError):
+class _Immense(ParsimError):
     """Its arguments are a scenario, and a value of the metric whose cube would overflow."""
 
 
@@ -45,131 +52,193 @@ class Observer(ABC):
     """If designs share their draws, making those takes as long as so many more designs would."""
     lanes = 1
     """A task does best with a multiple of this many replications."""
-    flags = False
-    """Whether a metric may be a yes or no."""
 
-    def __init__(self, job: JobSpec, warmup: float) -> None:
+    def __init__(self, job: JobSpec, merged: Merger, *, may_be_share: bool) -> None:
         assert isinstance(job.study, SelectSpec)
         self._job, self._study = job, job.study
-        lengths = job.study.jobs, job.study.horizon, warmup
-        self._terms = job.seed, *lengths, job.study.levels, job.study.common
+        sign = 1.0 if job.study.goal == "max" else -1.0
+        self.measure = Measure(sign, may_be_share, next(iter(job.study.levels), None), merged)
 
     @abstractmethod
     def call(self, designs: Designs) -> Call:
         """Return what a task calls to observe these scenarios."""
 
-    def explain(self, error: ParsimError) -> Procedure[ParsimError]:
-        """Return a task's error as the user should hear of it."""
+    @abstractmethod
+    def fewest(self) -> Reals:
+        """Return how many replications each scenario needs, to have shown its rare events."""
+
+    def check_metric(self, replication: int) -> Procedure[None]:
+        """Raise `InputError` if the model has no such metric. Call it if nothing had a value."""
         yield from ()
-        if isinstance(error, Immense):
-            name, value = self._job.scenarios.name(error.args[0]), error.args[1]
-            return self._fault(
-                f'is {value:g} in the scenario "{name}", which is past the limit of {LARGEST:g}. '
-                "Use another unit, or a smaller penalty."
-            )
+
+    def explain(self, error: ParsimError) -> Procedure[ParsimError]:
+        """Return an error as the user should hear of it."""
+        yield from ()
         if not isinstance(error, Unobserved):
             return error
-        name, key = self._job.scenarios.name(error.args[0]), self._study.length_key
         return self._fault(
-            f'has no value in a replication of the scenario "{name}", as nothing that it counts '
-            f"finished, or no time passed. Make study.{key} greater, "
-            "or run a replicate study of that scenario to see whether it stalls."
+            f"{self._no_value(error)}, as nothing that it counts finished, or no time passed. "
+            f"Make study.{self._study.length_key} greater, or run a replicate study of that "
+            "scenario to see whether it stalls."
         )
+
+    def _no_value(self, error: Unobserved) -> str:
+        name = self._job.scenarios.name(error.args[0])
+        return f'has no value in any of {error.args[1]:,} replications of the scenario "{name}"'
 
     def _fault(self, text: str) -> InputError:
         return InputError(f'{self._job.source}: study.metric: "{self._study.metric}" {text}')
 
-    def _in_runs(
-        self, designs: Designs, run: Callable[[range], Callable[[range], Block]], ratio: Any = None
-    ) -> Call:
-        """Return a call of the model's own task, for each `run` of consecutive scenarios."""
+    def _in_runs(self, designs: Designs, call_of: Callable[[range], Call]) -> Call:
+        """Return one call, out of one for each run of consecutive scenarios."""
         edges = np.flatnonzero(np.diff(designs, prepend=-2, append=-2) != 1).tolist()
         runs = [range(designs[a], designs[b - 1] + 1) for a, b in itertools.pairwise(edges)]
-        return functools.partial(_observed, [*map(run, runs)], self._study.metric, ratio)
+        return functools.partial(_in_turn, [*map(call_of, runs)])
 
 
-def _observed(
-    runs: Sequence[Callable[[range], Block]],
-    metric: str,
-    ratio: tuple[str, str] | None,
-    replications: range,
-) -> Reals:
-    def one(run: Callable[[range], Block]) -> Reals:
-        block = run(replications)
-        none = np.full((len(block.scenarios), len(replications)), np.nan)
-        if ratio:
-            return quotient(*(block.values.get(name, none) for name in ratio))
-        return block.values.get(metric, none)
+def observer_of(job: JobSpec, model: Any) -> Observer:
+    """Return a job's observer, given its `replicate` model once that has found the warm-up.
 
-    return np.concatenate([*map(one, runs)])
-
-
-def observer_of(job: JobSpec, warmup: float) -> Observer:
-    """Return a job's observer. Each imports its model late: a python one has no need of Numba."""
+    Each imports its engine late, as a python model has no need of Numba.
+    """
     if isinstance(job.scenarios, FunctionScenarios):
-        return _FunctionObserver(job, warmup)
+        return _FunctionObserver(job, model)
     kind = _FactoryObserver if isinstance(job.scenarios, FactoryScenarios) else _LineObserver
-    return kind(job, warmup)
+    assert isinstance(job.study, SelectSpec)
+    return kind(job, dataclasses.replace(model.plan, quantiles=job.study.levels))
+
+
+def _in_turn(calls: Sequence[Call], replications: range, section: int) -> Sample:
+    sample: Sample = stacked([call(replications, section) for call in calls])
+    return sample
+
+
+def _in_sections(above: Reals, below: Reals, replications: range, section: int) -> Sample:
+    """Add up the two sides of a ratio, which have a column for each replication."""
+    if section > 1:
+        starts = [part.start - replications.start for part in sections(replications, section)]
+        above, below = (np.add.reduceat(side, starts, axis=1) for side in (above, below))
+    return Sample(above, below, [], np.ones(len(above)))
+
+
+def _from_blocks(
+    run: Callable[[range], Block],
+    sides: Callable[[Block], tuple[Reals, Reals]],
+    sketched: str | None,
+    replications: range,
+    section: int,
+) -> Sample:
+    """Observe a model whose blocks have one sketch for each scenario, of all their replications."""
+    if not sketched:
+        return _in_sections(*sides(run(replications)), replications, section)
+    parts = []
+    for some in sections(replications, section):
+        block = run(some)
+        above, below = (side.sum(axis=1, keepdims=True) for side in sides(block))
+        sketches = [[one] for one in block.sketches.get(sketched, [None] * len(above))]
+        parts.append(Sample(above, below, sketches, np.ones(len(above))))
+    return side_by_side(parts)
 
 
 class _LineObserver(Observer):
-    def __init__(self, job: JobSpec, warmup: float) -> None:
+    def __init__(self, job: JobSpec, plan: Any) -> None:
         from parsim.models.designs.cost import shares_draws
-        from parsim.models.line.replications.plan import Plan
         from parsim.simd import LANES
+        from parsim.tally import sketch
 
-        super().__init__(job, warmup)
+        super().__init__(job, sketch.merged, may_be_share=False)
+        self._plan = dataclasses.replace(plan, stations=False)
         lines = [job.lines[i].line for i in job.lines.sample(_COSTED)]
-        self.seconds = max(self._study.replication_seconds(line, warmup) for line in lines)
-        plan = Plan(*self._terms)
+        self.seconds = max(self._study.replication_seconds(line, plan) for line in lines)
         if plan.common and all(shares_draws(line, plan, self._study.metric) for line in lines):
             self.draws = _DRAWS_IN_DESIGNS
         self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
 
     def call(self, designs: Designs) -> Call:
-        from parsim.models.line.replications.plan import RATIOS, Plan
-        from parsim.models.line.replications.run import replicate
+        def call_of(some: Any, first: int) -> Call:
+            build = self._job.lines.builder(some)
+            return functools.partial(_of_lines, build, first, self._plan, self._study.metric)
 
-        plan, lines = Plan(*self._terms, stations=False), self._job.lines.lines
-        if plan.common:
-            build = self._job.lines.builder(designs)
-            return functools.partial(_in_common, build, plan, self._study.metric)
-        return self._in_runs(
-            designs,
-            lambda some: functools.partial(replicate, lines(some), plan, some),
-            RATIOS.get(self._study.metric),
-        )
+        if self._plan.common:
+            return call_of(designs, 0)
+        return self._in_runs(designs, lambda some: call_of(np.array(some), some.start))
+
+    def fewest(self) -> Reals:
+        count = len(self._job.lines)
+        parts = np.array_split(np.arange(count), -(-count // _LINES_AT_ONCE))
+        lines = map(self._job.lines.lines, parts)
+        return np.concatenate([rare_events.of_lines(some, self._study) for some in lines])
 
 
-def _in_common(build: Callable[[], Any], plan: Any, metric: str, replications: range) -> Reals:
+def _of_lines(
+    build: Callable[[], Any], first: int, plan: Any, metric: str, replications: range, section: int
+) -> Sample:
+    """Observe some lines. Without common numbers, they are the scenarios from `first` on."""
     from parsim.models.designs.run import observe
+    from parsim.models.line.replications.plan import RATIOS
+    from parsim.models.line.replications.run import replicate, ticks
 
-    return observe(build(), plan, metric, replications)
+    lines = build()
+    if plan.common and metric in RATIOS:
+        return _in_sections(*observe(lines, plan, metric, replications), replications, section)
+    block = replicate(lines, plan, range(first, first + len(lines)), replications, section)
+    above, below = (block.values[name] for name in RATIOS.get(metric, RATIOS["cycle_time"]))
+    sample = _in_sections(above, below, replications, section)
+    if not plan.quantiles:
+        return sample
+    units = np.array(ticks(lines, plan), float)
+    return sample._replace(sketches=block.sketches["cycle_time"], ticks=units)
 
 
 class _FactoryObserver(Observer):
-    def __init__(self, job: JobSpec, warmup: float) -> None:
+    def __init__(self, job: JobSpec, plan: Any) -> None:
         from parsim.models.factory.capacity.cost import replication
+        from parsim.tally import sketch
 
-        super().__init__(job, warmup)
-        study, some = self._study, map(job.factories.factory, job.factories.sample(_COSTED))
-        self.seconds = max(replication(f, study.horizon, study.jobs, warmup).seconds for f in some)
+        assert isinstance(job.study, SelectSpec)
+        super().__init__(job, sketch.merged, may_be_share=job.study.metric.startswith("on_time"))
+        self._plan = plan
+        some = map(job.factories.factory, job.factories.sample(_COSTED))
+        warmup = plan.warmup + plan.stagger / 2
+        self.seconds = max(replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
 
     def call(self, designs: Designs) -> Call:
-        from parsim.models.factory.replicate.run import replicate
-        from parsim.models.plan import Plan
-        from parsim.studies.replicate.factory.metrics import ratio_of
-
-        plan, factory = Plan(*self._terms), self._job.factories.factory
+        factory, terms = self._job.factories.factory, (self._plan, self._study.metric)
         return self._in_runs(
             designs,
-            lambda some: functools.partial(replicate, [*map(factory, some)], plan, some),
-            ratio_of(self._study.metric),
+            lambda some: functools.partial(_of_factories, [*map(factory, some)], some, *terms),
         )
+
+    def fewest(self) -> Reals:
+        factories = map(self._job.factories.factory, range(len(self._job.factories)))
+        return np.array([rare_events.of_factory(factory, self._study) for factory in factories])
+
+
+def _of_factories(
+    factories: Any, scenarios: range, plan: Any, metric: str, replications: range, section: int
+) -> Sample:
+    from parsim.models.factory.replicate.run import replicate
+    from parsim.studies.replicate.factory.metrics import ratio_of
+
+    _, bracket, product = metric.partition("[")
+    sketched = f"cycle_time{bracket}{product}" if plan.quantiles else None
+    ticks = np.ones(len(scenarios))
+
+    def sides(block: Block) -> tuple[Reals, Reals]:
+        ticks[:] = block.values["tick"][:, 0]
+        none = np.full(block.values["tick"].shape, np.nan)
+        above, below = (block.values.get(name, none) for name in ratio_of(sketched or metric))
+        lacking = np.isnan(above + below)
+        return np.where(lacking, 0.0, above), np.where(lacking, 0.0, below)
+
+    run = functools.partial(replicate, factories, plan, scenarios)
+    return _from_blocks(run, sides, sketched, replications, section)._replace(ticks=ticks)
 
 
 class _FunctionObserver(Observer):
-    flags = True
+    def __init__(self, job: JobSpec, model: Any) -> None:
+        super().__init__(job, reals.merged, may_be_share=True)
+        self._model = model
 
     def call(self, designs: Designs) -> Call:
         from parsim.models.function.copies import Parcel
@@ -177,28 +246,59 @@ class _FunctionObserver(Observer):
 
         scenarios, study = self._job.functions, self._study
         settings = self._job.seed, study.common, study.levels
+        sides = functools.partial(_returned, study.metric)
+        sketched = study.metric.rpartition("_q")[0] if study.levels else None
 
-        def run(some: range) -> Callable[[range], Block]:
+        def call_of(some: range) -> Call:
             given: Sequence[Mapping[str, Any]] = Parcel(scenarios.parameters(some.start, some.stop))
-            return functools.partial(replicate, scenarios.function, given, *settings, some)
+            run = functools.partial(replicate, scenarios.function, given, *settings, some)
+            return functools.partial(_from_blocks, run, sides, sketched)
 
-        return self._in_runs(designs, run)
+        return self._in_runs(designs, call_of)
+
+    def fewest(self) -> Reals:
+        return np.full(len(self._job.scenarios), float(FEWEST_CALLS))
+
+    def check_metric(self, replication: int) -> Procedure[None]:
+        part = range(1), range(replication, replication + 1)
+        (block,) = yield from self._model.run([part], "Looking for the metric")
+        sequence = self._study.metric.rpartition("_q")[0]
+        if self._study.metric not in block.values and sequence not in block.sizes:
+            raise self._fault(
+                f'was not returned in the scenario "{self._job.scenarios.name(0)}", which gave '
+                f"{some_of(list(block.values), 20)}. Name a metric that the model returns."
+            )
 
     def explain(self, error: ParsimError) -> Procedure[ParsimError]:
-        from parsim.studies.replicate.function import FunctionModel
-
-        model, stage = FunctionModel(self._job), "Finding the replication at fault"
         if isinstance(error, ReplicationFailed):
-            return model.failure(error.scenario, error.replication, error.detail)
+            failure: ParsimError = self._model.failure(
+                error.scenario, error.replication, error.detail
+            )
+            return failure
         if isinstance(error, WorkerLost):
-            designs, replications = error.task.args[1:3]
-            yield from model.run([(range(i, i + 1), replications) for i in designs.tolist()], stage)
-        if not isinstance(error, Unobserved):
-            return (yield from super().explain(error))
-        scenario, replication = error.args
-        part = range(scenario, scenario + 1), range(replication, replication + 1)
-        (block,) = yield from model.run([part], stage)
-        return self._fault(
-            f'was not returned in the scenario "{self._job.scenarios.name(scenario)}", which gave '
-            f"{some_of(list(block.values), 20)}. Name a metric that the model returns every time."
-        )
+            designs, replications = error.task.key[:2]
+            parts = [(range(i, i + 1), replications) for i in designs.tolist()]
+            yield from self._model.run(parts, "Finding the replication at fault")
+        if isinstance(error, Unobserved):
+            return self._fault(
+                f"{self._no_value(error)}. Have the model return it there, or leave that "
+                "scenario out."
+            )
+        if isinstance(error, _Immense):
+            name, value = self._job.scenarios.name(error.args[0]), error.args[1]
+            return self._fault(
+                f'is {value:g} in the scenario "{name}", which is past the limit of {_LARGEST:g}. '
+                "Use another unit, or a smaller penalty."
+            )
+        return error
+
+
+def _returned(metric: str, block: Block) -> tuple[Reals, Reals]:
+    """Return the sum of each call's observations, and their count. A plain number is one."""
+    shape = len(block.scenarios), len(block.replications)
+    values = block.values.get(metric, np.full(shape, np.nan))
+    if (immense := np.abs(values) > _LARGEST).any():
+        row, column = np.argwhere(immense)[0]
+        raise _Immense(block.scenarios[row], float(values[row, column]))
+    sizes = np.where(np.isnan(values), 0.0, np.maximum(block.sizes.get(metric, 1), 1))
+    return np.nan_to_num(values) * sizes, sizes

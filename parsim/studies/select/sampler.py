@@ -5,21 +5,22 @@ resumed run finds each task again.
 """
 
 import math
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from parsim.errors import ParsimError
 from parsim.models.designs.cost import WIDTH
-from parsim.stats import samples
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs, Seen, Step, Steps, Want, joined, seen_of
-from parsim.studies.select.observers import LARGEST, Call, Immense, Observer, Unobserved
+from parsim.stats.selection.steps import Seen, Step, Steps, Want, power_of_two
+from parsim.studies.select.observers import Call, Observer, Unobserved
 from parsim.studies.select.outlook import Outlook
+from parsim.studies.select.pooling import Measure, Pooled, Sample, pooled, side_by_side, stacked
 from parsim.studies.select.standings import Standings
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
+from parsim.tally.block import sections
 from parsim.work import Ask, Procedure, Task
 
 T = TypeVar("T")
@@ -32,36 +33,63 @@ _SHARING = 8192
 """A task's draws cost next to nothing once so many designs share them."""
 _DRAWS_SHARE = 16
 """A task has enough designs to take this many times as long as its draws, if there are so many."""
+_MOST_SECTIONS, _MOST_SKETCHES = 2**16, 2**12
+"""The most totals, or sketches, that a want sends to the driver. A larger one is pooled in tasks."""
+_MOST_EMPTY = 1000
+"""A scenario that has had no value in so many replications stops the run."""
 
 
 class Sampler:
     """Observes a job's metric, with its sign turned if need be so that more is better."""
 
     def __init__(self, job: JobSpec, study: SelectSpec, observer: Observer, workers: int) -> None:
-        self.observer, self._sign = observer, 1.0 if study.goal == "max" else -1.0
+        self.observer, self._study = observer, study
         self._outlook = Outlook(job.source, study, workers)
+        self.fewest = observer.fewest()
+        """The replications that each scenario needs, to have shown its rare events."""
         self.spent, self.seconds = 0, 0.0
         """The replications so far, and the time that they took."""
 
     def follow(
-        self, steps: Steps[T], first: int, batch: int = 1, standings: Standings | None = None
-    ) -> Procedure[T]:
+        self, steps: Steps[T], stage: str, first: int, batch: int = 1
+    ) -> Procedure[tuple[T, Standings]]:
         """Run a procedure. Its observations are batches of the replications from `first` on."""
+        standings = Standings(self._study.scenarios, self.observer.measure)
+        first += -first % batch  # Sections are cut at multiples of their length.
         answers: Sequence[Seen] | None = None
-        stage = "Selecting" if standings else "Pilot"
         while True:
             try:
                 step = steps.send(answers)  # type: ignore[arg-type]
             except StopIteration as stop:
-                result: T = stop.value
-                return result
-            answers = yield from self._answer(step, first, batch, stage)
-            if standings:
-                standings.add(step.wants, answers, batch)
-                if step.wants[0].observations.start == 0:
-                    self._outlook.after_first(float(answers[0].means.max()))
+                return stop.value, standings
+            opening = not self.spent
+            found = yield from self._answer(step, first, batch, stage)
+            answers = [
+                self._told(want, one, batch, standings)
+                for want, one in zip(step.wants, found, strict=True)
+            ]
+            if opening:
+                if not found[0].weights.any():
+                    yield from self.observer.check_metric(first)
+                self._outlook.after_first(float(answers[0].means.max()))
+            for want in step.wants:
+                yield from self.require_values(standings, want.designs, _MOST_EMPTY)
 
-    def _answer(self, step: Step, first: int, batch: int, stage: str) -> Procedure[list[Seen]]:
+    def require_values(self, standings: Standings, designs: Any, patience: int) -> Procedure[None]:
+        """Raise `InputError` if one of some scenarios has had no value in so many replications."""
+        lacking = designs[standings.weights[designs] == 0]
+        for design in lacking[standings.counts[lacking] >= patience].tolist():
+            error = Unobserved(design, int(standings.counts[design]))
+            raise (yield from self.observer.explain(error))
+
+    def _told(self, want: Want, found: Pooled, batch: int, standings: Standings) -> Seen:
+        """Return what the procedure is told. A job that gives a batch has fixed the first stage."""
+        seen, means = found.seen, standings.add(want, found, batch)
+        if not self._study.batch:
+            seen = seen._replace(fewest=np.maximum(seen.fewest, self.fewest[want.designs] / batch))
+        return seen._replace(means=means) if want.less is None else seen
+
+    def _answer(self, step: Step, first: int, batch: int, stage: str) -> Procedure[list[Pooled]]:
         total = batch * sum(len(w.designs) * len(w.observations) for w in step.wants)
         pace = self.seconds / self.spent if self.spent else self.observer.seconds
         news = self._outlook.before(step, batch, self.spent, total, pace)
@@ -77,13 +105,28 @@ class Sampler:
             raise (yield from self.observer.explain(error)) from error.__cause__
         self.spent += total
         self.seconds += sum(outcome.seconds for outcome in outcomes)
-        values = (Seen(*outcome.value) for outcome in outcomes)
+        values = (outcome.value for outcome in outcomes)
         return [
-            _whole(
-                [([next(values) for _ in tasks], len(tasks[0].args[2]) // batch) for tasks in grid]
-            )
-            for grid in grids
+            self._gathered(want, batch, grid, values)
+            for want, grid in zip(step.wants, grids, strict=True)
         ]
+
+    def _gathered(
+        self, want: Want, batch: int, grid: list[list[Task]], values: Iterator[Any]
+    ) -> Pooled:
+        """Join the values of a want's tasks, which come next among some values."""
+        if len(grid) > 1:
+            columns = [stacked([Sample(*next(values)) for _ in column]) for column in grid]
+            parts = [_pool(side_by_side(columns), self.observer.measure, *self._terms(want, batch))]
+        else:
+            parts = [next(values) for _ in grid[0]]
+        whole: Pooled = stacked([Pooled._make([*rest, Seen(*seen)]) for *rest, seen in parts])
+        return whole
+
+    def _terms(self, want: Want, batch: int) -> tuple[int, int, bool, Reals | None, bool]:
+        """Return the last arguments of `_pool`."""
+        keep = self._study.scenarios <= _MOST_SKETCHES
+        return len(want.observations), batch, want.each, want.less, keep
 
     def _size(self, step: Step, batch: int) -> int:
         """Return the work of a task, in the time that a replication of one design takes."""
@@ -101,54 +144,58 @@ class Sampler:
         return max(replications, WIDTH) if self.observer.draws else replications
 
     def _tasks(self, want: Want, first: int, batch: int, size: int) -> list[list[Task]]:
-        """Cut a want by its observations, and each part by its designs, which share draws."""
-        designs, observations = want.designs, want.observations
-        unit = math.lcm(batch, self.observer.lanes) // batch
-        units = size // ((min(len(designs), _SHARING) + self.observer.draws) * unit * batch)
-        length = min(len(observations), unit * max(1, units))
-        fewest = min(_DRAWS_SHARE * self.observer.draws, _MOST_VALUES // (length * batch))
-        most = max(1, fewest, size // self._in_lanes(length * batch))
+        """Cut a want into columns of whole sections, and each by its designs, which share draws.
+
+        The tasks of a lone column do the pooling themselves.
+        """
+        observer, designs, observations = self.observer, want.designs, want.observations
+        section = batch * power_of_two(len(observations) / want.sections)
+        whole = range(first + batch * observations.start, first + batch * observations.stop)
+        cut = sections(whole, section)
+        width = len(cut)
+        if len(designs) * width <= (_MOST_SKETCHES if self._study.levels else _MOST_SECTIONS):
+            unit = -(-observer.lanes // section)
+            units = size // ((min(len(designs), _SHARING) + observer.draws) * unit * section)
+            width = min(width, unit * max(1, units))
+        length = min(len(whole), width * section)
+        fewest = min(_DRAWS_SHARE * observer.draws, _MOST_VALUES // length)
+        most = max(1, fewest, size // self._in_lanes(length))
         parts = np.array_split(designs, -(-len(designs) // most))
-        calls, grid = [*map(self.observer.call, parts)], []
-        for at in range(0, len(observations), length):
-            own = observations[at : at + length]
-            replications = range(first + batch * own.start, first + batch * own.stop)
-            less = None if want.less is None else want.less[at : at + length]
-            terms = [(some, replications, batch, self._sign, want.each, less) for some in parts]
+        calls, grid = [*map(observer.call, parts)], []
+        terms = self._terms(want, batch) if width == len(cut) else None
+        for at in range(0, len(cut), width):
+            own = range(cut[at].start, cut[at : at + width][-1].stop)
             grid.append(
                 [
-                    Task(_observe, (call, *key), len(key[0]) * len(replications), key=key)
-                    for call, key in zip(calls, terms, strict=True)
+                    Task(
+                        _observe,
+                        (call, own, section, observer.measure, terms),
+                        len(some) * len(own),
+                        key=(some, own, section, terms),
+                    )
+                    for call, some in zip(calls, parts, strict=True)
                 ]
             )
         return grid
 
 
 def _observe(
-    call: Call,
-    designs: Designs,
-    replications: range,
+    call: Call, replications: range, section: int, measure: Measure, terms: Any
+) -> tuple[Any, ...]:
+    """Return the fields of a `Sample`, or of a `Pooled` if there are `terms` to pool it on."""
+    sample = call(replications, section)
+    return _pool(sample, measure, *terms) if terms else tuple(sample)
+
+
+def _pool(
+    sample: Sample,
+    measure: Measure,
+    count: int,
     batch: int,
-    sign: float,
     each: bool,
     less: Reals | None,
-) -> tuple[Reals, ...]:
-    values = sign * call(replications)
-    if not (usable := np.abs(values) <= LARGEST).all():
-        row, column = np.argwhere(~usable)[0]
-        if np.isnan(value := values[row, column]):
-            raise Unobserved(int(designs[row]), replications[column])
-        raise Immense(int(designs[row]), float(sign * value))
-    if batch > 1:
-        values = samples.means(values.reshape(-1, batch)).values.reshape(len(designs), -1)
-    return tuple(seen_of(values, each, less))
-
-
-def _whole(columns: Sequence[tuple[Sequence[Seen], int]]) -> Seen:
-    """Join the parts of a want. A column has all its designs, and so many of its observations."""
-    stacked = [(Seen(*map(np.concatenate, zip(*parts, strict=True))), n) for parts, n in columns]
-    (means, squares, _), count = stacked[0]
-    for seen, more in stacked[1:]:
-        means, squares = joined(means, squares, count, seen.means, seen.squares, more)
-        count += more
-    return Seen(means, squares, np.hstack([seen.values for seen, _ in stacked]))
+    keep_sketches: bool,
+) -> tuple[Any, ...]:
+    """Return the fields of a `Pooled`, as the plain values that a journal can hold."""
+    values, weights, wholes, ticks, seen = pooled(sample, measure, count, batch, each, less)
+    return values, weights, wholes if keep_sketches else [], ticks, tuple(seen)
