@@ -54,7 +54,8 @@ def answer(study: SelectSpec, result: Result) -> list[str]:
 def _procedure(study: SelectSpec) -> str:
     if not study.automatic or not study.budget:
         return study.procedure
-    return f"{study.procedure}, which auto picked for {count(study.scenarios, 'scenario')} and a budget"
+    scenarios = count(study.scenarios, "scenario")
+    return f"{study.procedure}, which auto picked for {scenarios} and a budget"
 
 
 def _guarantee(study: SelectSpec, kept: int | None = None) -> str:

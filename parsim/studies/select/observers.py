@@ -263,7 +263,7 @@ class _FunctionObserver(Observer):
         part = range(1), range(replication, replication + 1)
         (block,) = yield from self._model.run([part], "Looking for the metric")
         sequence = self._study.metric.rpartition("_q")[0]
-        if self._study.metric not in block.values and sequence not in block.sizes:
+        if block.values and self._study.metric not in block.values and sequence not in block.sizes:
             raise self._fault(
                 f'was not returned in the scenario "{self._job.scenarios.name(0)}", which gave '
                 f"{some_of(list(block.values), 20)}. Name a metric that the model returns."

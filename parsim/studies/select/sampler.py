@@ -34,7 +34,7 @@ _SHARING = 8192
 _DRAWS_SHARE = 16
 """A task has enough designs to take this many times as long as its draws, if there are so many."""
 _MOST_SECTIONS, _MOST_SKETCHES = 2**16, 2**12
-"""The most totals, or sketches, that a want sends to the driver. A larger one is pooled in tasks."""
+"""The most totals, or sketches, that a want sends to the driver. Tasks pool a larger one."""
 _MOST_EMPTY = 1000
 """A scenario that has had no value in so many replications stops the run."""
 
