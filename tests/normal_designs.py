@@ -3,6 +3,8 @@
 import numpy as np
 
 from parsim.stats.selection.steps import seen_of
+from parsim.studies.replicate_spec import FEWEST_CALLS
+from parsim.studies.select.pooling import Measure, Sample, pooled
 
 
 class Normals:
@@ -26,12 +28,25 @@ class Normals:
         return self.means[designs, None] + self.sds[designs, None] * noise
 
 
-def play(steps, observe):
+def plain(values, want):
+    return seen_of(values, want.each, want.less)
+
+
+def as_calls(values, want):
+    """Sum some values up as the select study does those that a python model returns."""
+    sample = Sample(values, np.ones_like(values), [], np.ones(len(values)))
+    seen = pooled(
+        sample, Measure(1, True, None, None), values.shape[1], 1, want.each, want.less
+    ).seen
+    return seen._replace(fewest=np.maximum(seen.fewest, FEWEST_CALLS))
+
+
+def play(steps, observe, summed=plain):
     """Answer a procedure's steps with `observe(designs, observations)`, and return its choice."""
     answers = None
     try:
         while True:
             wants = steps.send(answers).wants
-            answers = [seen_of(observe(w.designs, w.observations), w.each, w.less) for w in wants]
+            answers = [summed(observe(w.designs, w.observations), w) for w in wants]
     except StopIteration as stop:
         return stop.value

@@ -71,12 +71,12 @@ firsts = st.sampled_from([0, 5, 2**31 - 3, 2**32 - 11])
 
 
 def observed(some, plan=PLAN, metric="throughput", replications=range(11)):
-    return run.observe(lines_of(some), plan, metric, replications)
+    return quotient(*run.observe(lines_of(some), plan, metric, replications))
 
 
 def plain(some, plan, metric, replications):
     values = replicate(lines_of(some), plan, range(len(some)), replications).values
-    return quotient(*map(values.get, RATIOS[metric])) if metric in RATIOS else values[metric]
+    return quotient(*map(values.get, RATIOS[metric]))
 
 
 def check(some, plan, replications=range(11)):
@@ -149,7 +149,6 @@ def test_a_window_of_no_length_has_no_throughput():
         (THREE, PLAN, "throughput", True),
         (MIXED, replace(PLAN, quantiles=(0.9,)), "cycle_time", True),
         (THREE, PLAN, "wip", False),
-        (THREE, replace(PLAN, quantiles=(0.5, 0.9)), "cycle_time_q0.9", False),
         (THREE, Plan(1, None, 20.0, 5.0), "throughput", False),
         (THREE, Plan(1, None, 0.01, 0.0), "cycle_time", False),
         (PARALLEL, PLAN, "throughput", False),

@@ -41,7 +41,7 @@ def fab(**study):
         (job(budget=100, max_replications=50), "Keep it or budget"),
         (job(max_replications=20), "Give at least 32"),
         (job(procedure="rinott", common=True), "needs independent scenarios"),
-        (job(procedure="macro", batch=5), "has no effect"),
+        (normals([0, 1], batch=None, max_replications=100), "Give at least 600.* With batch = 1"),
         (job(confidence=0.2), "out of range for a selection"),
         (job(precision=0.1), "study.precision: "),
         (job(antithetic=True), "study.antithetic: "),
@@ -83,4 +83,4 @@ def test_typed_objects_give_the_same_job():
 
 def test_check_names_the_procedure():
     said = command("check", write_job(TEXT)).stdout
-    assert "kn, which auto picked for 3 scenarios" in " ".join(said.split())
+    assert "Procedure: champion. With 95% confidence" in " ".join(said.split())

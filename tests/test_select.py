@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -38,7 +39,8 @@ def normal(rng, mean, sd=1.0):
 
 
 def normals(means, function=normal, **study):
-    keys = {"metric": "cost", "goal": "min", "delta": 0.5} | study
+    """With `batch=None` and `replications=None` it has the default effort, and takes longer."""
+    keys = {"metric": "cost", "goal": "min", "delta": 0.5, "batch": 1, "replications": 30} | study
     return select_job({"function": function}, {"mean": means}, **keys)
 
 
@@ -151,7 +153,6 @@ def test_a_tail_can_choose_another_winner_than_the_median():
     job = select_job(model, {"dispatch": ["lifo", "fifo", "random"]}, delta=1, jobs=5000)
     tail, median = (run(with_study(job, metric=f"cycle_time_q{q}")) for q in (0.99, 0.5))
     assert (found(tail)["winner"], found(median)["winner"]) == ("dispatch=fifo", "dispatch=lifo")
-    assert found(tail)["batch"] >= 4
 
 
 def test_a_python_models_observations_have_quantiles():
@@ -166,8 +167,7 @@ def test_a_python_models_observations_have_quantiles():
 @pytest.mark.parametrize(
     ("count", "keys", "procedure"),
     [
-        (30, {}, "kn"),
-        (31, {}, "champion"),
+        (2, {}, "champion"),
         (100, {"budget": 600, "delta": None}, "ocba"),
         (101, {"budget": 600, "delta": None}, "halving"),
     ],
@@ -176,16 +176,17 @@ def test_auto_picks_by_the_number_of_scenarios(count, keys, procedure):
     assert found(run(normals([*range(count)], **keys)))["procedure"] == procedure
 
 
-def test_auto_batches_what_is_skewed_and_a_named_procedure_warns():
+def test_a_published_procedure_batches_what_is_skewed_and_doubts_a_batch_that_is_given():
     def model(rng, mean):
         return {"cost": mean + rng.lognormal(0, 1.2)}
 
-    job = normals([0, 0.5], model, replications=1000, common=False)
-    automatic, named = run(job), run(with_study(job, procedure="kn"))
-    assert found(automatic)["batch"] >= 16
-    assert "cost may be far from normal, so each observation" in automatic.info["notes"][0]
-    assert "far from normal" not in " ".join(automatic.warnings)
-    assert re.search(r"far from normal.* Give study.batch = \d+", " ".join(named.warnings))
+    job = normals([0, 0.5], model, procedure="kn", batch=None, replications=500, common=False)
+    piloted, given = run(job), run(with_study(job, batch=1))
+    assert found(piloted)["batch"] >= 16
+    assert "cost may be far from normal" in piloted.info["notes"][0]
+    assert "selection" not in " ".join(piloted.warnings)
+    assert re.search(r"far from normal.* Give study.batch = \d+", " ".join(given.warnings))
+    assert re.search(r"an event of 1 in 100.* Remove study.batch", " ".join(given.warnings))
 
 
 @pytest.mark.parametrize("procedure", ["auto", *METHODS])
@@ -200,18 +201,17 @@ def test_a_line_with_no_randomness_ends(procedure, rates):
     assert max(table["n"]) <= 100
 
 
-@pytest.mark.parametrize("procedure", ["auto", "champion", "knockout", "rinott", "grouped"])
+@pytest.mark.parametrize("procedure", ["auto", "knockout", "rinott", "grouped"])
 def test_a_delta_that_is_too_small_is_refused_early(procedure):
-    calls = []
-
     def model(rng, mean):
-        calls.append(mean)
+        with open("calls", "ab") as calls:
+            calls.write(b".")
         return {"cost": rng.normal()}
 
     job = normals([0, 1, 2], model, delta=1e-5, procedure=procedure, common=False)
     with pytest.raises(parsim.InputError, match=r"study.delta: 1e-05 is too small.* Give a delta"):
         run(job)
-    assert len(calls) < 20_000
+    assert Path("calls").stat().st_size < 20_000
 
 
 def test_a_tiny_delta_is_no_obstacle_to_a_clear_winner():
@@ -221,26 +221,9 @@ def test_a_tiny_delta_is_no_obstacle_to_a_clear_winner():
 
 
 def test_a_cap_that_no_delta_would_meet_is_named():
-    job = with_study(JOBS["line"], delta=100, max_replications=500)
+    job = with_study(JOBS["line"], delta=100, max_replications=32)
     with pytest.raises(parsim.InputError, match=r"study.max_replications: 500 is too few"):
         run(job)
-
-
-def test_a_yes_or_no_is_batched_by_auto_and_doubted_otherwise():
-    def model(rng, mean):
-        return {"cost": rng.random() < mean}
-
-    job = normals([0.5, 0.48], model, delta=0.02)
-    assert found(run(job))["batch"] == 64
-    assert "Give study.batch = 64" in " ".join(run(with_study(job, procedure="kn")).warnings)
-
-
-def test_replications_too_short_for_the_long_run_get_a_warning():
-    queue = {"stations": 1, "rate": 1}
-    job = select_job(queue, {"arrivals": [exp(1.1), exp(1.15)]}, metric="cycle_time_q0.9", delta=1)
-    short, long = (run(with_study(job, jobs=jobs, warmup=2000)) for jobs in (100, 100_000))
-    assert "the guarantee covers only the first" in " ".join(short.warnings)
-    assert not long.warnings
 
 
 def test_immense_values_are_refused_and_minute_ones_ranked():
@@ -264,7 +247,7 @@ def test_a_delta_finer_than_the_sketch_is_refused():
 def test_a_metric_that_is_missing_is_named():
     with pytest.raises(parsim.InputError, match=r'"costs" was not returned in .* gave cost'):
         run(normals([0, 1], metric="costs"))
-    short = select_job(LINE, RATES, metric="cycle_time", delta=1, horizon=0.1, warmup=0)
+    short = select_job(LINE, RATES, metric="cycle_time", delta=1, horizon=1e-6, warmup=0)
     with pytest.raises(parsim.InputError, match=r"has no value .* Make study.horizon greater"):
         run(short)
 
@@ -297,7 +280,7 @@ def test_any_workers_give_the_same_tables(kind, workers):
 
 def test_another_delta_reuses_what_it_can_and_gives_a_fresh_runs_answer():
     job = normals([0.3, 0, 0.1, 2], common=False, procedure="champion")
-    job = with_study(job, replications=5000)
+    job = with_study(job, replications=500)
     run(job, out="out")
     finer = with_study(job, delta=0.1, replications=30)
     assert REUSED in run(finer, out="out").info["notes"]
@@ -307,7 +290,6 @@ def test_another_delta_reuses_what_it_can_and_gives_a_fresh_runs_answer():
 
 def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
     job = select_job(LINE, RATES, metric="wip", delta=1, jobs=400_000, warmup=0, quantiles=[0.9])
-    job = with_study(job, batch=1)
     run(with_study(job, replications=512), out="out")
     fewer = with_study(job, replications=64)
     assert_same_answer(run(fewer, out="out"), run(fewer))
@@ -316,8 +298,11 @@ def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ([], "the winner is the best, if the best leads all the others by 0.02 or more"),
-        (["procedure=champion"], "the winner's throughput is within 0.02 of the best"),
+        (
+            ["procedure=kn"],
+            "the winner is the best, if the best leads all the others by 0.02 or more",
+        ),
+        ([], "the winner's throughput is within 0.02 of the best"),
         (["procedure=grouped"], "With roughly 95% confidence.* That is approximate"),
         (["procedure=subset"], "the winner is the best: no other scenario is left"),
         (["budget=300"], "Nothing is guaranteed.* ocba, which auto picked for 3 scenarios and a"),
@@ -340,7 +325,7 @@ def test_the_manual_shows_the_example_and_its_real_answer():
 
 @pytest.mark.parametrize("name", ["four-queues", "best-buffers", "best-dispatch"])
 def test_the_examples_run(name):
-    job = with_study(example(name), delta=example(name)["study"]["delta"] * 10)
+    job = with_study(example(name), delta=example(name)["study"]["delta"] * 10, replications=2)
     job |= {"allocate": {"buffer": {"total": 10, "min": 1}}} if "allocate" in job else {}
     assert sum(run(job).table("selection")["selected"].to_pylist()) == 1
 

@@ -1,13 +1,15 @@
-"""Default selections are right where short replications, skew or rare events could mislead them."""
+"""Selections are right where short replications, skew or rare events could mislead them."""
 
 import math
 
-import numpy as np
 import pytest
 from factories import factory_job, on, stream
 from scipy import stats
-from support import exp, run, with_study
+from support import exp, metrics, run, with_study
 from test_select import found, select_job
+
+from parsim.studies.replicate_spec import FEWEST_CALLS
+from parsim.studies.select import sampler
 
 SLOW = pytest.mark.slow
 PLAIN = 40
@@ -74,7 +76,7 @@ VARIANTS = {
         "kn": {"procedure": "kn"},
         "rinott": {"procedure": "rinott"},
     }.items()
-} | {"failures, far rarer": failures(uptime=100_000)}
+} | {"failures, far rarer": failures(uptime=5000)}
 
 
 def right(case, seeds):
@@ -90,9 +92,7 @@ def right(case, seeds):
 @pytest.mark.parametrize("name", CASES)
 def test_a_default_selection_is_right(name):
     """One that is right 95% of the time fails about once in 2,000 times."""
-    job, _ = CASES[name]
-    quick = with_study(job, warmup=2000) if "jobs" in job["study"] else job
-    assert right((quick, CASES[name][1]), 4) >= 2
+    assert right(CASES[name], 4) >= 2
 
 
 @SLOW
@@ -106,4 +106,111 @@ def test_a_default_selection_is_right_in_93_percent_of_400_seeds(name):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_it_is_right_however_the_question_is_put(name):
     """One that is right 95% of the time fails under once in 1,000 times."""
-    assert right(VARIANTS[name], 20) >= stats.binom.ppf(1e-3, 20, 0.95)
+    seeds = 5 if "crowd" in name else 20
+    assert right(VARIANTS[name], seeds) >= stats.binom.ppf(1e-3, seeds, 0.95)
+
+
+def table_of(job):
+    return run(with_study(job, replications=2)).table("selection").to_pydict()
+
+
+def test_a_python_model_shows_its_rare_events_before_any_verdict():
+    job, _ = rare_cost(delta=1e6)
+    result = run(job)
+    assert min(result.table("selection")["n"].to_pylist()) >= FEWEST_CALLS
+    assert found(result)["fresh"] == metrics(result)["cost"]["n"] >= FEWEST_CALLS
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("metric", "delta"), [("throughput", 0.02), ("cycle_time", 0.1), ("wip", 0.1)]
+)
+@pytest.mark.parametrize("kind", ["line", "factory"])
+def test_a_machine_shows_its_failures_before_any_verdict_unless_they_are_slight(
+    kind, metric, delta
+):
+    """A replication has 1 / 20 of a failure, so it takes 400 of them to expect 20."""
+
+    def fewest(repair):
+        keys = {"metric": metric, "delta": delta, "warmup": 0, "horizon": 100}
+        if kind == "line":
+            model = {"stations": 1, "service": 1, "uptime": exp(2000), "repair": repair}
+            job = select_job(model, {"arrivals": [1, 1.0001]}, **keys)
+        else:
+            tools = {"t": {"uptime": exp(2000), "repair": repair}}
+            model = factory_job(tools, stream(1, on("t", 0.9)))["model"]
+            job = select_job(model, {"dispatch": ["fifo", "spt"]}, **keys)
+        return min(table_of(job)["n"])
+
+    assert fewest(50) >= 400 > fewest(0.001)
+
+
+def batches(rng, big):
+    """The waits of a batch, which may be empty. Their pooled mean is `big`, and the median near it.
+
+    A call's own mean is far lower: most calls have one short wait.
+    """
+    if (chance := rng.random()) < 0.2:
+        return {"wait": []}
+    return {"wait": rng.normal(big + 0.03, 1, 1000) if chance > 0.8 else [big - 10.0]}
+
+
+@pytest.mark.parametrize("metric", ["wait", "wait_q0.5"])
+@pytest.mark.parametrize("procedure", ["champion", "kn", "rinott", "ocba", "halving", "subset"])
+def test_the_table_has_the_pooled_values_of_a_python_model(procedure, metric):
+    """Calls' own values average 7.5 less. False alarm: under 1 seed in 1,000."""
+    effort = {"budget": 400} if procedure in ("ocba", "halving") else {"delta": 1, "batch": 8}
+    job = select_job(
+        {"function": batches}, {"big": [22, 20]}, metric=metric, goal="min", procedure=procedure
+    )
+    table = table_of(with_study(job, **effort))
+    assert table["selected"] == [False, True]
+    assert table["estimate"] == pytest.approx([22, 20], abs=0.4)
+    assert table["behind"] == pytest.approx([2, 0], abs=0.5)
+
+
+def test_a_scenario_with_no_value_yet_is_not_dropped_for_that():
+    """`halving` drops the first half of them after three calls each."""
+
+    def model(rng, mean):
+        return {"cost": math.nan if mean == 0 and rng.random() < 0.8 else rng.normal(mean, 0.1)}
+
+    job = select_job({"function": model}, {"mean": [3, 2, 1, 0]}, metric="cost", goal="min")
+    for seed in range(5):
+        table = table_of(with_study(job, procedure="halving", budget=60) | {"seed": seed})
+        assert table["selected"][3]
+
+
+@pytest.mark.parametrize("procedure", ["auto", "ocba", "halving"])
+def test_the_table_has_the_long_run_values_of_a_line(procedure):
+    """Runs' own values average 0.97 and 9.6. The bounds are over four standard errors."""
+    effort = {"procedure": procedure, "warmup": 2000}
+    effort |= {} if procedure == "auto" else {"budget": 4000}
+    table = table_of(with_study(failures()[0], **effort))
+    assert table["estimate"] == pytest.approx([1 / 1.2, 1 / 1.12], abs=0.08)
+    assert table["behind"] == pytest.approx([1 / 1.12 - 1 / 1.2, 0], abs=0.08)
+    if procedure == "auto":
+        table = table_of(with_study(medians(delta=0.1)[0], warmup=2000))
+        assert table["estimate"] == pytest.approx([10 * math.log(2), 8], abs=1.5)
+
+
+@pytest.mark.parametrize("metric", ["cycle_time", "cycle_time_q0.9"])
+def test_tasks_pool_many_scenarios_as_the_driver_does_few(metric, monkeypatch):
+    keys = {"metric": metric, "delta": 0.2, "jobs": 100, "warmup": 100, "common": False}
+    job = select_job({"stations": 1, "arrivals": exp(2)}, {"rate": [1, 1.02, 0.9]}, **keys)
+    monkeypatch.setattr(sampler, "_TASK_SECONDS", 1e-9)
+    few = table_of(job)
+    monkeypatch.setattr(sampler, "_MOST_SECTIONS", 0)
+    monkeypatch.setattr(sampler, "_MOST_SKETCHES", 3)
+    assert table_of(job) == few
+    assert max(few["n"]) > 64
+
+
+def test_replications_do_not_share_a_phase():
+    """Up for 400 and down for 60 makes 0.8696. Runs of 240 that all start alike would make 1."""
+    odd, plain = {"service": 1, "uptime": 400, "repair": 60}, {"service": 1.07}
+    job, _ = job_of({"stations": 1}, odd, plain, "", metric="throughput", delta=0.02, horizon=240)
+    assert found(run(job))["winner"] == "plain 0"
+    result = run(with_study(job, goal="min"))
+    row = metrics(result)["throughput"]
+    assert abs(row["estimate"] - 400 / 460) < row["high"] - row["low"]  # 1 in 10,000

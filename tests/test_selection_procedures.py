@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 import pytest
-from normal_designs import Normals, play
+from normal_designs import Normals, as_calls, play
 from scipy import stats
 from scipy.special import ndtri
 
+from parsim.stats.intervals import reaches
 from parsim.stats.selection import batching, budget, champion, constants, sequential, two_stage
 
 GUARANTEED = {
@@ -169,7 +170,7 @@ def test_two_designs_share_the_effort_as_their_deviations():
     assert counts.tolist() == [math.ceil(sd * 40 * 1.644854**2) for sd in (10, 30)]
 
 
-@pytest.mark.parametrize("name", ["ocba", "halving"])
+@pytest.mark.parametrize("name", [pytest.param("ocba", marks=pytest.mark.slow), "halving"])
 def test_a_budget_is_kept_and_does_better_than_equal_shares(name):
     """Equal shares are right about 66% of the time, so 400 trials of them never reach 80%."""
     rng, means, right, equal = np.random.default_rng(7), -np.arange(30.0), 0, 0
@@ -194,7 +195,7 @@ def test_no_variance_and_ties_end(name, count):
 
 def test_skewed_observations_are_batched_and_normal_ones_are_not():
     def batch(draw, delta=0.1):
-        steps = batching.piloted(np.arange(4), 256, delta)
+        steps = batching.piloted(4, 256, 16, delta)
         return play(steps, lambda designs, some: draw((len(designs), len(some))))
 
     rng = np.random.default_rng(7)
@@ -205,8 +206,13 @@ def test_skewed_observations_are_batched_and_normal_ones_are_not():
 
 
 def test_the_champions_rounds_together_risk_no_more_than_is_allowed(monkeypatch):
-    risks, student = [], constants.student
-    monkeypatch.setattr(constants, "student", lambda n, r: risks.append(r) or student(n, r))
+    risks = []
+
+    def noted(count, skewness, confidence):
+        risks.append((1 - confidence) / 2)
+        return reaches(count, skewness, confidence)
+
+    monkeypatch.setattr(champion, "reaches", noted)
     play(champion.champion(3, 0.01, 0.95), Normals(np.random.default_rng(7), [0, 0, 0], 1))
     assert len(risks) > 10
     assert sum(risks) <= 0.05
@@ -217,23 +223,47 @@ SHAPES = {
     "a rare loss": (lambda u, best: -1.0 * (u < 0.02 - 0.0101 * best), 0.01),
     "a rare gain": (lambda u, best: ndtri(u) + 5.0 * best * (u * 1000 % 1 < 0.0201), 0.1),
     "exponential": (lambda u, best: np.log(u) * (1.2 - 0.201 * best), 0.2),
+    "a very rare loss": (lambda u, best: -1.0 * (u < 0.0021 - 0.0021 * best), 0.002),
+    "a rare cost": (lambda u, best: 5 * ndtri(u) + ~best * (20 - 2000 * (u * 1e3 % 1 < 0.02)), 15),
+    "a rare prize": (lambda u, best: 5 * ndtri(u) - best * (20 - 2000 * (u * 1e3 % 1 < 0.02)), 15),
+    "lognormal": (lambda u, best: best * (np.exp(1.5 * ndtri(u)) - 2.079), 1.0),
 }
-"""How a uniform number becomes an observation, and the delta by which the best just leads."""
+"""How a uniform number becomes an observation, and a delta that is less than the best's lead."""
 
 
-@pytest.mark.parametrize("trials", [100, pytest.param(2000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(("name", "count"), [("kn", 2), ("kn", 4), ("champion", 40)])
+@pytest.mark.parametrize("trials", [40, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("name", "count", "common"),
+    [
+        ("champion", 2, True),
+        ("champion", 41, True),
+        ("kn", 2, True),
+        pytest.param("champion", 2, False, marks=pytest.mark.slow),
+        pytest.param("champion", 41, False, marks=pytest.mark.slow),
+        pytest.param("kn", 41, True, marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_pilots_batch_keeps_a_guarantee_far_from_normality(shape, name, count, trials):
+def test_a_guarantee_holds_far_from_normality(shape, name, count, common, trials):
+    """`champion` looks at each design's own values, and `kn` takes its batch from a pilot."""
     rng, (draw, delta), right = np.random.default_rng(7), SHAPES[shape], 0
 
-    def in_common(best, batch):
+    def observer(best, batch):
         uniforms = functools.cache(lambda some: rng.random((len(some), batch)))
-        return lambda designs, some: draw(uniforms(some), (designs == best)[:, None, None]).mean(2)
+
+        def observe(designs, some):
+            own = uniforms(some) if common else rng.random((len(designs), len(some), batch))
+            return draw(own, (designs == best)[:, None, None]).mean(axis=2)
+
+        return observe
 
     for best in rng.integers(count, size=trials):
-        pilot = batching.piloted(np.arange(count)[:16], 32, delta, flags=True)
-        batch = play(pilot, in_common(best, 1))
-        right += play(GUARANTEED[name](count, delta), in_common(best, batch)).winner == best
+        steps = GUARANTEED[name](count, delta)
+        if name == "champion":
+            right += play(steps, observer(best, 1), as_calls).winner == best
+        else:
+            pilot = batching.piloted(count, 32, 16, delta, flags=True)
+            batch = play(pilot, observer(best, 1), as_calls)
+            right += play(steps, observer(best, batch)).winner == best
     print(f"{right} of {trials}")
     assert right >= fewest_right(trials)

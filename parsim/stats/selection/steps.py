@@ -41,7 +41,7 @@ class Seen(NamedTuple):
     values: Reals
     """It has no columns unless they were wanted."""
     skewness: Reals
-    """Of the values."""
+    """Of the differences, if something was taken from the values. Otherwise it is 0."""
     slack: Reals
     """How far each mean could be off, apart from what the spread of its values shows."""
     fewest: Reals
@@ -104,7 +104,8 @@ def seen_of(
     if count and count > sections > 1:  # The mean is to have the same standard error.
         squares *= count * (count - 1) / (sections * (sections - 1))
     kept = values if each else values[:, :0].copy()
-    return Seen(means, squares, kept, samples.skewness(errors), *np.zeros((2, len(means))))
+    skewness = np.zeros(len(means)) if less is None else samples.skewness(errors)
+    return Seen(means, squares, kept, skewness, *np.zeros((2, len(means))))
 
 
 def joined(
