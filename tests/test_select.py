@@ -222,7 +222,7 @@ def test_a_tiny_delta_is_no_obstacle_to_a_clear_winner():
 
 def test_a_cap_that_no_delta_would_meet_is_named():
     job = with_study(JOBS["line"], delta=100, max_replications=32)
-    with pytest.raises(parsim.InputError, match=r"study.max_replications: 500 is too few"):
+    with pytest.raises(parsim.InputError, match=r"study.max_replications: 32 is too few"):
         run(job)
 
 

@@ -196,7 +196,7 @@ def test_the_table_has_the_long_run_values_of_a_line(procedure):
 
 @pytest.mark.parametrize("metric", ["cycle_time", "cycle_time_q0.9"])
 def test_tasks_pool_many_scenarios_as_the_driver_does_few(metric, monkeypatch):
-    keys = {"metric": metric, "delta": 0.2, "jobs": 100, "warmup": 100, "common": False}
+    keys = {"metric": metric, "delta": 0.1, "jobs": 100, "warmup": 100, "common": False}
     job = select_job({"stations": 1, "arrivals": exp(2)}, {"rate": [1, 1.02, 0.9]}, **keys)
     monkeypatch.setattr(sampler, "_TASK_SECONDS", 1e-9)
     few = table_of(job)
