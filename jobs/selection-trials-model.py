@@ -29,6 +29,8 @@ def trial(rng: np.random.Generator, procedure: str, jobs: int = 250_000) -> dict
             for service, gap in QUEUES
         ],
     }
+    if procedure != "auto":
+        job["study"]["batch"] = 1  # As in the paper, there is no pilot.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         result = parsim.run(job, workers=1)

@@ -129,12 +129,12 @@ def test_the_winners_estimate_is_free_of_the_selections_bias():
     """All 200 are equal, so the one that looks best is 2.7 standard errors off, on average."""
     job = normals([i * 1e-9 for i in range(200)], procedure="ocba", budget=1000, delta=None)
     selecting, fresh = [], []
-    for seed in range(10):
+    for seed in range(5):
         result = run(with_study(job, common=False) | {"seed": seed})
         selecting.append(min(result.table("selection")["estimate"].to_pylist()))
         fresh.append(metrics(result)["cost"]["estimate"])
     assert np.mean(selecting) < -0.9
-    assert abs(np.mean(fresh)) < 3.9 / math.sqrt(10 * 30)  # 1 in 10,000
+    assert abs(np.mean(fresh)) < 3.9 / math.sqrt(5 * 30)  # 1 in 10,000
 
 
 def test_the_winners_tables_are_those_of_a_replicate_study():

@@ -1,6 +1,7 @@
 """Selections are right where short replications, skew or rare events could mislead them."""
 
 import math
+from pathlib import Path
 
 import pytest
 from factories import factory_job, on, stream
@@ -8,6 +9,7 @@ from scipy import stats
 from support import exp, metrics, run, with_study
 from test_select import found, select_job
 
+import parsim
 from parsim.studies.replicate_spec import FEWEST_CALLS
 from parsim.studies.select import sampler
 
@@ -91,8 +93,8 @@ def right(case, seeds):
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_default_selection_is_right(name):
-    """One that is right 95% of the time fails about once in 2,000 times."""
-    assert right(CASES[name], 4) >= 2
+    """One that is right 99% of the time fails about once in 3,000 times."""
+    assert right(CASES[name], 3) >= 2
 
 
 @SLOW
@@ -145,6 +147,17 @@ def test_a_machine_shows_its_failures_before_any_verdict_unless_they_are_slight(
     assert fewest(50) >= 400 > fewest(0.001)
 
 
+def test_a_line_shows_its_longest_times_before_any_verdict():
+    """One time in 1,000 is 300 times the others, so the mean is 1.299 and not 1."""
+    Path("times.csv").write_text("1\n" * 999 + "300\n")
+    odd, plain = {"service": 'empirical(file="times.csv")'}, {"service": 1.15}
+    keys = {"metric": "throughput", "delta": 0.05, "jobs": 20, "warmup": 0}
+    job, _ = job_of({"stations": 1}, odd, plain, "plain", **keys)
+    assert right((job, "plain"), 10) >= 7  # Right 95% of the time, it fails 1 in 1,000.
+    with pytest.raises(parsim.InputError, match=r"100 is too few.* its longest times"):
+        run(with_study(job, max_replications=100))
+
+
 def batches(rng, big):
     """The waits of a batch, which may be empty. Their pooled mean is `big`, and the median near it.
 
@@ -170,15 +183,17 @@ def test_the_table_has_the_pooled_values_of_a_python_model(procedure, metric):
 
 
 def test_a_scenario_with_no_value_yet_is_not_dropped_for_that():
-    """`halving` drops the first half of them after three calls each."""
+    """`halving` drops the first half of them after three calls each. False alarm: 1 in 400."""
 
     def model(rng, mean):
         return {"cost": math.nan if mean == 0 and rng.random() < 0.8 else rng.normal(mean, 0.1)}
 
     job = select_job({"function": model}, {"mean": [3, 2, 1, 0]}, metric="cost", goal="min")
     for seed in range(5):
-        table = table_of(with_study(job, procedure="halving", budget=60) | {"seed": seed})
-        assert table["selected"][3]
+        result = run(
+            with_study(job, procedure="halving", budget=60, replications=40) | {"seed": seed}
+        )
+        assert found(result)["winner"] == "mean=0"
 
 
 @pytest.mark.parametrize("procedure", ["auto", "ocba", "halving"])

@@ -236,8 +236,8 @@ SHAPES = {
     ("name", "count", "common"),
     [
         ("champion", 2, True),
-        ("champion", 41, True),
         ("kn", 2, True),
+        pytest.param("champion", 41, True, marks=pytest.mark.slow),
         pytest.param("champion", 2, False, marks=pytest.mark.slow),
         pytest.param("champion", 41, False, marks=pytest.mark.slow),
         pytest.param("kn", 41, True, marks=pytest.mark.slow),

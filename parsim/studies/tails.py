@@ -13,7 +13,7 @@ from parsim.models.factory.spec import FactorySpec
 from parsim.models.line.spec import LineSpec
 from parsim.random.distributions import Distribution
 
-_PER_KURTOSIS, _EXPONENTIAL_KURTOSIS = 100, 9
+PER_KURTOSIS, _EXPONENTIAL_KURTOSIS = 100, 9
 
 
 def line_jobs(line: LineSpec) -> float:
@@ -34,15 +34,15 @@ def _jobs(times: Iterable[Distribution], repairs: Iterable[tuple[Distribution, f
     variance = excess = 0.0
     for time in times:
         variance += time.variance
-        excess += _excess(time)
+        excess += excess_of(time)
     for repair, per_job in repairs:
         variance += per_job * (repair.variance + repair.mean**2)
-        excess += per_job * _excess(repair)
-    return _PER_KURTOSIS * excess / variance / variance if variance else 0.0
+        excess += per_job * excess_of(repair)
+    return PER_KURTOSIS * excess / variance / variance if variance else 0.0
 
 
 @functools.lru_cache(maxsize=4096)
-def _excess(time: Distribution) -> float:
+def excess_of(time: Distribution) -> float:
     """Return how far a time's fourth central moment is above an exponential's of that variance."""
     kurtosis = 0.0
     if time.sample and time.sample.variance:

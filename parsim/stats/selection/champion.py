@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from parsim.stats.intervals import reaches, t_quantile
-from parsim.stats.samples import Reals
+from parsim.stats.samples import Reals, skewness
 from parsim.stats.selection.budget import halve
 from parsim.stats.selection.steps import (
     UNSEEN,
@@ -136,10 +136,12 @@ class _Field:
 def _slack(own: Seen, seen: Seen, size: int) -> Reals:
     """Return by how much each could lead the champion, in ways that their differences hide.
 
-    Two that mostly do alike may part in rare jumps, of about the champion's standard deviation.
+    Two that mostly do alike may part in rare jumps. Those are taken to be as large as the
+    champion's standard deviation, or as the jumps that would give its own values their skewness.
     """
     alike = (np.abs(seen.skewness) > _LUMPY) | (seen.squares <= _ALIKE * _ALIKE * own.squares)
-    jumps = math.sqrt(own.squares[0] / (size - 1)) * UNSEEN / size
+    lopsided = abs(float(skewness(own.values)[0])) * math.sqrt(size / own.values.shape[1])
+    jumps = math.sqrt(own.squares[0] / (size - 1)) * max(1, lopsided) * UNSEEN / size
     slack: Reals = own.slack + seen.slack + np.where(alike, jumps, 0.0)
     return slack
 

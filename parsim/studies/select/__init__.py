@@ -106,7 +106,7 @@ def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks)
     if study.method.promise is Promise.NONE or not (had < fewest).any():
         return
     needed = int(fewest.max())
-    cause = "an event of 1 in 100" if study.black_box else "what their failures cost"
+    cause = "an event of 1 in 100" if study.black_box else "their rare failures and longest times"
     fix = "Remove study.batch"
     if study.budget:
         fix = f"Give study.budget = {(needed + 4 * study.method.first) * study.scenarios}"

@@ -45,6 +45,18 @@ class Outlook:
             )
         return "\n".join(news)
 
+    def at_first(self, fewest: float) -> None:
+        """Raise `InputError` if a scenario may not have the replications for its rare events."""
+        study = self._study
+        if study.batch or study.scenarios == 1 or fewest <= (study.max_replications or math.inf):
+            return
+        raise InputError(
+            f"{self._source}: study.max_replications: {study.max_replications:,} is too few. A "
+            f"scenario needs {_about(fewest)} replications to show its rare failures or its "
+            f"longest times. Make study.{study.length_key} greater, or raise the limit. "
+            "Or give batch = 1, for an answer that may miss them."
+        )
+
     def after_first(self, best: float) -> None:
         """Raise `InputError` if delta is lost in the rounding of a quantile of about this size."""
         study, finest = self._study, QUANTILE_ERROR * abs(best)

@@ -47,6 +47,7 @@ class Sampler:
         self._outlook = Outlook(job.source, study, workers)
         self.fewest = observer.fewest()
         """The replications that each scenario needs, to have shown its rare events."""
+        self._outlook.at_first(float(self.fewest.max()))
         self.spent, self.seconds = 0, 0.0
         """The replications so far, and the time that they took."""
 
