@@ -180,7 +180,8 @@ def _of_lines(
 
     lines = build()
     if plan.common and metric in RATIOS:
-        return _in_sections(*observe(lines, plan, metric, replications), replications, section)
+        above, below = observe(lines, plan, metric, replications)
+        return _in_sections(above, below, replications, section)
     block = replicate(lines, plan, range(first, first + len(lines)), replications, section)
     above, below = (block.values[name] for name in RATIOS.get(metric, RATIOS["cycle_time"]))
     sample = _in_sections(above, below, replications, section)
