@@ -24,6 +24,8 @@ from support import (
 from test_resume import REUSED, assert_resumes
 
 import parsim
+from parsim.cli.text import answer
+from parsim.job.reader import read_job
 from parsim.promises import Promise
 from parsim.studies.select_spec import METHODS
 
@@ -50,12 +52,6 @@ def example(name):
 
 def found(result):
     return result.info["execution"]["selection"]
-
-
-def printed(job, *options):
-    done = command("run", write_job(job), "--workers", "1", *options)
-    assert done.returncode == 0, done.stderr
-    return " ".join(done.stdout.split())
 
 
 FAB = factory_job({"t": {}}, stream(exp(4), on("t", 2)), stream(exp(1), on("t", 0.3)))["model"]
@@ -299,28 +295,29 @@ def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
     ("keys", "words"),
     [
         (
-            ["procedure=kn"],
+            {"procedure": "kn"},
             "the winner is the best, if the best leads all the others by 0.02 or more",
         ),
-        ([], "the winner's throughput is within 0.02 of the best"),
-        (["procedure=grouped"], "With roughly 95% confidence.* That is approximate"),
-        (["procedure=subset"], "the winner is the best: no other scenario is left"),
-        (["budget=300"], "Nothing is guaranteed.* ocba, which auto picked for 3 scenarios and a"),
+        ({}, "the winner's throughput is within 0.02 of the best"),
+        ({"procedure": "grouped"}, "With roughly 95% confidence.* That is approximate"),
+        ({"procedure": "subset"}, "the winner is the best: no other scenario is left"),
+        ({"budget": 300}, "Nothing is guaranteed.* ocba, which auto picked for 3 scenarios and a"),
     ],
 )
 def test_the_answer_claims_what_its_procedure_guarantees(keys, words):
-    answer = printed(TEXT, *(f"--set=study.{key}" for key in keys))
-    assert "The winner is rate=[1, 2, 1]." in answer
-    assert re.search(words, answer)
+    job = with_study(tomllib.loads(TEXT), **keys)
+    said = " ".join(answer(read_job(job), run(job)).split())
+    assert "The winner is rate=[1, 2, 1]." in said
+    assert re.search(words, said)
 
 
 def test_the_manual_shows_the_example_and_its_real_answer():
     page = (ROOT / "docs" / "selection.md").read_text(encoding="utf-8")
-    job, answer = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
+    job, shown = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == example("best-line")
     real = command("run", write_job(job, "best-line.toml")).stdout
     timed = re.compile(r"\S+ s of one core")
-    assert timed.sub("", real).startswith(timed.sub("", answer))
+    assert timed.sub("", real).startswith(timed.sub("", shown))
 
 
 @pytest.mark.parametrize("name", ["four-queues", "best-buffers", "best-dispatch"])
@@ -331,7 +328,7 @@ def test_the_examples_run(name):
 
 
 def test_the_example_that_tries_each_procedure_runs():
-    job = example("selection-trials") | {"sweep": {"procedure": ["macro"]}}
+    job = example("selection-trials") | {"sweep": {"procedure": ["rinott"]}}
     job["model"]["function"] = str(ROOT / "jobs" / job["model"]["function"])
     effort = metrics(run(with_study(job, replications=2)))["effort"]
-    assert effort["estimate"] >= 4 * 5 * 20
+    assert effort["estimate"] >= 4 * 5

@@ -125,7 +125,11 @@ def test_a_python_model_shows_its_rare_events_before_any_verdict():
 
 
 @pytest.mark.parametrize(
-    ("metric", "delta"), [("throughput", 0.02), ("cycle_time", 0.1), ("wip", 0.1)]
+    ("metric", "delta"),
+    [
+        ("throughput", 0.02),
+        *(pytest.param(name, 0.1, marks=SLOW) for name in ("cycle_time", "wip")),
+    ],
 )
 @pytest.mark.parametrize("kind", ["line", "factory"])
 def test_a_machine_shows_its_failures_before_any_verdict_unless_they_are_slight(

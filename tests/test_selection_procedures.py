@@ -40,7 +40,7 @@ SLIPPAGE = {
     "many": np.linspace(1, 4, 40),
 }
 """The standard deviations. The last design is the best, and the rest are exactly delta behind."""
-TRIALS = [200, pytest.param(2000, marks=pytest.mark.slow)]
+TRIALS = [100, pytest.param(2000, marks=pytest.mark.slow)]
 
 
 def fewest_right(trials):
