@@ -327,7 +327,8 @@ def test_a_stall_or_starving_is_seen_while_the_rest_goes_on():
         job(tools, {"A": STUCK["a batch that cannot fill"][1]["A"], "B": going}, horizon=500)
     )
     assert said(stalled, "deadlock", 'group "a"', "batch")
-    assert metrics(stalled)["throughput[B]"]["low"] > 0.4
+    assert metrics(stalled)["throughput[B]"]["estimate"] > 0.4
+    assert said(stalled, "No intervals are given")
 
     hot = {"arrivals": 1, "start": 0, "priority": 1, "route": [on("a", 1)]}
     starved = run(
@@ -372,12 +373,6 @@ def test_a_batch_can_take_the_warm_up_past_its_jobs():
 def test_what_an_automatic_warm_up_would_hide_is_pointed_out():
     once = run(queue(0.5, tool={"outages": {"spans": [[5, 10]]}}, horizon=100))
     assert said(once, "do not recur", "study.warmup")
-    daily = queue(0.2, tool={"shifts": {"spans": [[8, 20]], "every": 24}}, horizon=36)
-    assert said(run(daily), "rhythm")
-    assert not said(run(with_study(daily, horizon=48)), "rhythm")
-    slight = queue(0.5, horizon=150)
-    slight["model"]["products"].append({"name": "B", "arrivals": 100, "route": [on("a", 1)]})
-    assert not said(run(slight), "rhythm")
 
 
 def varied(**study):

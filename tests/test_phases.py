@@ -146,7 +146,7 @@ CASES = LINES | FACTORIES
     ],
 )
 def test_default_intervals_cover_the_long_run(case, seeds):
-    """If they cover 95% of the time, each count fails by chance about twice in 10,000 times."""
+    """If they cover 95% of the time, each count fails by chance at most twice in 10,000 times."""
     job, exact = CASES[case]
     covered = dict.fromkeys(exact, 0)
     for seed in range(seeds):
@@ -229,11 +229,11 @@ def test_a_given_warm_up_fixes_the_period_that_is_measured():
 
 
 def test_runs_go_on_until_they_have_met_a_rare_stop():
-    """A lot waits 10 on average in the 2% of the time that the tool is out."""
-    job = factory({"outages": {"spans": [[0, 20]], "every": 1000}}, horizon=100)(1)
+    """A lot waits 10 on average in the 10% of the time that the tool is out."""
+    job = factory({"outages": {"spans": [[0, 20]], "every": 200}}, horizon=50)(1)
     result = run(job)
-    assert result.info["execution"]["replications"] >= 1000
-    assert metrics(result)["cycle_time"]["estimate"] == pytest.approx(0.2, rel=0.5)
+    assert result.info["execution"]["replications"] >= 400
+    assert metrics(result)["cycle_time"]["estimate"] == pytest.approx(1, rel=0.5)
     few = run(with_study(job, replications=20))
     assert metrics(few)["cycle_time"]["low"] is None
     assert any("replications would do" in text for text in few.warnings)

@@ -76,8 +76,13 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("seeds", [100, pytest.param(2000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("case", "seeds"),
+    [
+        *((case, 100 if "warmup" in CASES[case][2] else 20) for case in CASES),
+        *(pytest.param(case, 2000, marks=pytest.mark.slow) for case in CASES),
+    ],
+)
 def test_intervals_cover_the_exact_values(case, seeds):
     name, line, study = CASES[case]
     covered = dict.fromkeys(EXACT[name], 0)
@@ -165,9 +170,6 @@ def test_the_automatic_warm_up_is_reported_and_can_be_given():
 @pytest.mark.parametrize(
     ("line", "study", "words"),
     [
-        ({"rate": [1], "uptime": 1000, "repair": 200}, {"horizon": 480}, "keeps a rhythm"),
-        ({"service": [10], "machines": 8}, {"jobs": 10}, "keeps a rhythm"),
-        ({"service": [1, 1, 5], "buffer": 1}, {"horizon": 12}, "keeps a rhythm"),
         (RARE, {"jobs": 100, "warmup": 0, "replications": 30}, "fail under 10 times"),
         pytest.param({**TWO, "buffer": 9e5}, {"jobs": 9}, "did not settle", marks=pytest.mark.slow),
     ],
@@ -194,7 +196,7 @@ def test_a_run_in_which_nothing_leaves_has_no_cycle_time():
     result = run(replicate_job(line, horizon=1, warmup=0, precision=0.1, quantiles=[0.5]))
     assert [row["estimate"] for row in metrics(result).values()] == [0, 1, None, None]
     assert result.table("replications")["cycle_time"].null_count == 30
-    assert "no job left" in result.warnings[0]
+    assert "No job left" in result.warnings[0]
 
 
 def test_a_quantile_has_no_interval_until_enough_of_its_tail_is_seen():

@@ -21,7 +21,7 @@ def extremes(scenarios: LineScenarios) -> set[int]:
 
 
 def _measures(lines: Lines) -> Reals:
-    """Return a row for each thing that makes a line need a long warm-up or stagger."""
+    """Return a row for each thing that makes a line need a long warm-up, or many jobs."""
     # The last of each is for a time that is `NONE`.
     means, variations, fixed = np.zeros((3, len(lines.times) + 1))
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
@@ -47,7 +47,7 @@ def _measures(lines: Lines) -> Reals:
     cycles = lines.most(lives * fixed[lines.uptime])
     turns = np.maximum(fixed[lines.arrivals], lines.most(lines.machines * fixed[lines.service]))
     in_jobs = np.array([memory, lines.most(lives), cycles, turns, lines.most(repair) / pace])
-    return np.vstack([in_jobs, in_jobs * pace, pace])
+    return np.vstack([in_jobs, in_jobs * pace, pace, variation])
 
 
 def _ratio(above: Any, below: Any) -> Any:

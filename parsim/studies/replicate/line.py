@@ -64,6 +64,7 @@ class LineModel:
         """Look for unstable lines, and find the warm-up if the job gives none."""
         warmup, stagger = yield from self._pilots.warmup(said)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        steady.note_stagger(self._study, self.plan, said)
         return warmup
 
     def task_size(self, least: int, share: int) -> int:
@@ -122,7 +123,7 @@ class LineModel:
             f"No job left the line, or no time passed. {longer}",
             ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
         )
-        steady.explain(self._study, self.plan, self._unsteady(ledger), said)
+        steady.warn_withheld(self._unsteady(ledger), said)
         if self._study.warmup and not self.plan.stagger:
             said.warn(
                 "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "

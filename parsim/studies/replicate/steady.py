@@ -50,13 +50,17 @@ def withheld(metrics: dict[str, Metric], unsteady: Mask) -> dict[str, Metric]:
     }
 
 
-def explain(study: ReplicateSpec, plan: Plan, unsteady: Mask, said: Remarks) -> None:
-    """Say which scenarios have no intervals, and whether the replications were staggered."""
+def warn_withheld(unsteady: Mask, said: Remarks) -> None:
+    """Say which scenarios have no intervals."""
     said.warn_where(
         "No intervals are given, as the runs are not known to be in a steady state. With a "
         "study.warmup of your own, there are intervals for the period that follows it.",
         unsteady,
     )
+
+
+def note_stagger(study: ReplicateSpec, plan: Plan, said: Remarks) -> None:
+    """Say so, if the pilots found that the replications must be staggered."""
     if plan.stagger and study.warmup is None:
         most = f"{rounded(plan.stagger):,.12g}{' jobs' if study.jobs else ''}"
         said.notes.append(

@@ -66,6 +66,7 @@ class FactoryModel:
         """Find the warm-up, if the job gives none."""
         warmup, stagger = yield from self._pilots.warmup(said)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        steady.note_stagger(self._study, self.plan, said)
         return warmup
 
     def task_size(self, least: int, share: int) -> int:
@@ -197,7 +198,7 @@ class FactoryModel:
                 "With no warm-up, wip is still drifting: the estimates are of the start, and not "
                 "of the steady state."
             )
-        steady.explain(self._study, self.plan, self._unsteady(ledger), said)
+        steady.warn_withheld(self._unsteady(ledger), said)
         measures.doubt(self._study, ledger, moving, said)
         always = ("tools", "releases")
         return {
