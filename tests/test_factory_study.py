@@ -216,7 +216,7 @@ def test_rare_products_are_named_and_do_not_hold_up_a_precision():
     assert found["cycle_time[A]"]["high"] < 1.05 * found["cycle_time[A]"]["estimate"]
     assert (found["throughput[slow]"]["high"], found["cycle_time[slow]"]["estimate"]) == (0, None)
     assert said(result, "No lot", '"slow"')
-    assert said(result, "No interval is given for cycle_time[rare]")
+    assert said(result, "No interval is given for", "cycle_time_q0.9[rare]")
     assert said(result, "precision does not cover", '"rare"')
     assert len(result.warnings) == 3
 

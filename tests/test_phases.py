@@ -294,3 +294,10 @@ def test_of_many_factories_the_slowest_to_settle_get_pilots(few_pilots):
     result = run({**job, "sweep": {"load": [0.2, 0.8, 1.2, 0.3, 0.1]}})
     assert result.info["execution"]["warmup"] > 200  # M/M/1 at 0.8 relaxes in 72 lots.
     assert [*has_intervals(result).values()] == [True, True, False, True, True]
+
+
+def test_a_quantiles_study_is_staggered_too():
+    """One job in 400 waits for a repair. Runs that shared a phase would see none, or 1 in 240."""
+    study = {"kind": "quantiles", "quantiles": [0.997, 0.998], "estimator": "order"}
+    found = metrics(run(with_study(replicate_job(FIXED, jobs=240, replications=1000), **study)))
+    assert [found[f"cycle_time_q{level}"]["estimate"] for level in (0.997, 0.998)] == [1, 61]

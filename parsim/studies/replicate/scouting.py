@@ -40,8 +40,6 @@ class Settling(NamedTuple):
     time: float
     settled: bool
     """Whether the pilots showed that to be enough."""
-    beat: float
-    """The most time that a rhythm, which outlasts the warm-up, can add to a run or take from it."""
     stagger_jobs: int = 0
     stagger_time: float = 0.0
     """The `Plan.stagger` that its rhythms need, in either unit."""
@@ -110,7 +108,7 @@ def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settli
     time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
     pace = max(line.pace, math.fsum(elapsed[PERIODS // 2 :]) / (period * PERIODS // 2))
     settled = bool(known) and len(cuts) == 2 and not missed
-    return Settling(jobs, time, settled, 0.0, stagger, stagger * pace)
+    return Settling(jobs, time, settled, stagger, stagger * pace)
 
 
 def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:

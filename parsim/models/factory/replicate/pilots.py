@@ -1,16 +1,18 @@
 """Pilot runs of a factory, on a stream that no replication uses."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsim.models.factory.simulation import Simulation
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.factory.totals import Reals
+from parsim.models.factory.totals import DEPARTURE, Reals
 
 _STREAM = 2**32 - 1
 """A replication's stream is 0, or its scenario's number."""
+_HELD_BYTES = 2**20
 
 
 class Profile(NamedTuple):
@@ -36,6 +38,33 @@ class Profile(NamedTuple):
     """
 
 
+class _Stays:
+    """Each product's sums of cycle times and of their squares, in ticks."""
+
+    def __init__(self, factory: FactorySpec) -> None:
+        self._products = np.array(factory.sources)
+        self._sums = np.zeros((2, len(factory.products)))
+        self._waiting = bytearray()
+
+    def add(self, departures: NDArray[Any]) -> None:
+        """Take some lots. They are summed up in chunks, as NumPy's calls cost most."""
+        self._waiting += departures.tobytes()
+        if len(self._waiting) > _HELD_BYTES:
+            self._sum_up()
+
+    def longest(self) -> float:
+        """Return the greatest of the products' mean cycle times, each lot weighted by its own."""
+        self._sum_up()
+        times, squares = self._sums
+        return float((squares / np.maximum(1, times)).max())
+
+    def _sum_up(self) -> None:
+        lots, self._waiting = np.frombuffer(self._waiting, DEPARTURE), bytearray()
+        times = np.where(lots["released"] < 0, 0.0, lots["left"] - lots["released"])
+        for row, weights in zip(self._sums, (times, times * times), strict=True):
+            row += np.bincount(self._products[lots["source"]], weights, len(row))
+
+
 def profile(
     factory: FactorySpec, seed: int, pilots: Iterable[int], length: float, periods: int
 ) -> Profile:
@@ -43,17 +72,14 @@ def profile(
     simulation, period = Simulation(factory, length), length / periods
     tick, rows, stalled, full = float(simulation.tick), [], False, False
     queues = np.zeros((periods + 1, len(factory.groups)))
-    moments, initial = np.zeros((2, len(factory.products))), 0
-    products = np.array(factory.sources)
+    stays, initial = _Stays(factory), 0
     for pilot in pilots:
         simulation.start(seed, _STREAM, pilot)
         sums = np.zeros((periods + 1, 4, len(factory.sources)))
         for i in range(1, periods + 1):
             for lots in simulation.advance(until=i * period):
                 if 2 * i > periods:
-                    times = (lots["left"] - lots["released"]) * tick * (lots["released"] >= 0)
-                    for row, weights in zip(moments, (times, times * times), strict=True):
-                        row += np.bincount(products[lots["source"]], weights, len(row))
+                    stays.add(lots)
             totals = simulation.totals()
             sums[i] = [totals.sources[kind] for kind in ("area", "finished", "timed", "held")]
             queues[i] += totals.groups["queue"]
@@ -64,6 +90,5 @@ def profile(
         full |= bool(totals.sources["turned_away"].any())
     area, finished, timed, held = np.transpose(rows, (2, 0, 1))
     means = np.diff(queues, axis=0) * (tick / period / len(rows))
-    stay = float((moments[1] / np.where(moments[0] > 0, moments[0], 1)).max())
-    wip = area * (tick / period)
+    wip, stay = area * (tick / period), stays.longest() * tick
     return Profile(wip, finished, timed, held * tick, means, stalled, full, initial, stay)
