@@ -217,6 +217,11 @@ STATE = {
     "late draw": ("", "import kept; return kept.y + random.random()"),
     "late, and of another": ("import kept", "import adds; return len(kept.x)"),
     "late, and from another": ("import kept", "kept.x = [1]; import adds; return len(kept.x)"),
+    "library's object": (
+        "import argparse; s = argparse.Namespace(x=[])",
+        "s.x += [1]; return len(s.x)",
+    ),
+    "queue": ("import queue; q = queue.Queue()", "q.put(1); return q.qsize()"),
     "renamed key": ("d = {'a': 1}", "k, v = d.popitem(); d[k + 'a'] = v; return len(k)"),
     "ordered": (
         "d = collections.OrderedDict(a=1, b=2)",

@@ -319,13 +319,14 @@ def test_a_callable_may_look_a_function_up_by_its_name():
 
 def test_a_large_table_is_loaded_once_whatever_else_changes():
     source = """
-        import itertools, numpy as np
+        import argparse, itertools, numpy as np
         with open("loads", "a") as log:
             log.write(".")
         TABLE, ROWS, waits = np.ones(200_000), [{"n": 1} for _ in range(9000)], []
-        ids = itertools.count(1)
+        ids, shop = itertools.count(1), argparse.Namespace(made=0)
         def simulate(rng, replication):
-            waits.append(next(ids))
+            waits.append(next(ids) + shop.made)
+            shop.made += 1
             if replication in (2, 3):
                 TABLE[5] += 1
                 ROWS[-1]["n"] += 1
@@ -387,6 +388,8 @@ def test_a_file_that_was_missing_or_changes_during_the_run_is_noticed():
     job = model("x = len(open('mean.txt').read()); os.truncate('mean.txt', x + 1); return x")
     with pytest.raises(parsim.ParsimError, match=r"mean.txt has changed during the run"):
         run(job)
+    job = model("return rng.random()", "open('mean.txt').read(); os.truncate('mean.txt', 0)")
+    assert any("did not find mean.txt to be as here" in text for text in run(job).warnings)
 
 
 def test_files_that_it_writes_and_those_of_libraries_are_no_inputs(monkeypatch):

@@ -23,20 +23,20 @@ class OpenedFiles:
 
     def __init__(self, directory: Path | None) -> None:
         self._directory = directory
-        self._known: dict[str, str | None] = {}
+        self.known: dict[str, str | None] = {}
         with contextlib.suppress(OSError):
             for line in (directory / _LOG).read_bytes().splitlines() if directory else ():
                 with contextlib.suppress(ValueError, TypeError):  # A crash may have torn it.
-                    self._known.update(json.loads(line))
+                    self.known.update(json.loads(line))
 
     @property
     def inputs(self) -> dict[str, str]:
         """The digest of each that the model has read, and has never written."""
-        return {name: digest for name, digest in sorted(self._known.items()) if digest is not None}
+        return {name: digest for name, digest in sorted(self.known.items()) if digest is not None}
 
     def add(self, files: Mapping[str, str | None]) -> None:
         """Take those of a task. Raise `ParsimError` if another task saw other content."""
-        known = self._known
+        known = self.known
         new = {n: d for n, d in files.items() if n not in known or known[n] not in (None, d)}
         if changed := [name for name in new if new[name] is not None and name in known]:
             raise ParsimError(
@@ -56,13 +56,18 @@ def shown(name: str) -> str:
     return name.removeprefix("./").encode(errors="backslashreplace").decode()
 
 
-def changed_since(directory: Path, info: Mapping[str, Any], folder: str | None) -> list[str]:
-    """Return the files of an earlier run that now differ, for a model that is in this folder."""
-    listed = info.get("opened")
-    then = (listed if isinstance(listed, dict) else {}) | OpenedFiles(directory)._known
+def differing(files: Mapping[str, str | None], folder: str | None) -> list[str]:
+    """Return those that are not now as they were read, for a model that is in this folder."""
     return [
         shown(name)
-        for name, digest in then.items()
+        for name, digest in files.items()
         if digest is not None
         and digest != work.file_digest(os.path.join("" if name[:2] == "./" else folder or "", name))
     ]
+
+
+def changed_since(directory: Path, info: Mapping[str, Any], folder: str | None) -> list[str]:
+    """Return the files of a directory's earlier runs that now differ."""
+    listed = info.get("opened")
+    then = (listed if isinstance(listed, dict) else {}) | OpenedFiles(directory).known
+    return differing(then, folder)

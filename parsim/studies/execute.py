@@ -23,6 +23,7 @@ from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
 from parsim.version import ENGINE, VERSION
+from parsim.words import some_of
 
 if TYPE_CHECKING:
     from parsim.runtime.remote import Cluster
@@ -110,6 +111,11 @@ def executed(
     if files := {n: d for n, d in kept.opened.inputs.items() if n.isprintable()}:
         read = {opened.shown(name): digest for name, digest in files.items() if digest}
         head = {**head, "inputs": read | head["inputs"], "opened": files}
+        if changed := opened.differing(files, head.get("model_folder")):
+            answer.warnings.append(
+                f"The model did not find {some_of(changed)} to be as here and now. Either that has "
+                "changed since it was read, or a node lacks it: then list it in model.files."
+            )
     answer.notes += [*(memory.notes if memory else ()), *pool.notes]
     ready += pool.startup if isinstance(pool, GrowingPool) else 0
     timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}

@@ -9,7 +9,7 @@ import os
 import sys
 import uuid
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
@@ -216,18 +216,25 @@ class Loaded:
         return module
 
     def _guard(self, library: Any) -> None:
-        """Undo, on closing, what the model sets in a library's module or in its classes."""
-        if id(library) not in self._libraries:
-            self._libraries.add(id(library))
-            names: Mapping[str, Any] = getattr(library, "__dict__", {})
-            if isinstance(library, ModuleType) and not ownership.own_namespace(names):
-                for one in [*names.values()]:
-                    if issubclass(type(one), type):
-                        self._guard(one)
-            elif not (isinstance(library, type) and ownership.library_class(library)):
-                return
-            submodules = isinstance(library, ModuleType)  # It gains them as they are imported.
-            self._stack.callback(put_back_names, library, dict(names), keep_new=submodules)
+        """Undo, on closing, what the model sets in a library's class, or in a module that it uses.
+
+        That includes the classes which the module offers, and the modules which define those.
+        """
+        if id(library) in self._libraries:
+            return
+        self._libraries.add(id(library))
+        if isinstance(library, ModuleType) and not ownership.own_namespace(vars(library)):
+            names = dict(vars(library))
+            self._stack.callback(put_back_names, library, names, keep_new=True)  # As submodules.
+            for one in names.values():
+                if issubclass(type(one), type):
+                    self._guard(one)
+                    if str(one.__module__).startswith(f"{library.__name__}."):
+                        self._guard(sys.modules.get(one.__module__))
+        elif isinstance(library, type) and not (
+            ownership.is_built_in(library) or ownership.own_class(library)
+        ):
+            self._stack.callback(put_back_names, library, dict(vars(library)))
 
 
 def _own_modules() -> dict[str, ModuleType]:

@@ -81,14 +81,14 @@ def own_module(module: Any) -> bool:
     return (MARK in names or "__file__" in names or "__path__" in names) and own_namespace(names)
 
 
-def library_class(cls: type) -> bool:
-    """Whether a class is a library's, and can be changed."""
-    return not cls.__flags__ & _IMMUTABLE_TYPE and not own_class(cls)
+def is_built_in(cls: type) -> bool:
+    """Whether a class is compiled, and cannot be changed."""
+    return bool(cls.__flags__ & _IMMUTABLE_TYPE)
 
 
 def own_class(cls: type) -> bool:
     """Whether the user wrote a class."""
-    if cls.__flags__ & _IMMUTABLE_TYPE:
+    if is_built_in(cls):
         return False
     module = sys.modules.get(cls.__module__)
     return own_namespace(getattr(module, "__dict__", {"__name__": cls.__module__}))

@@ -1,8 +1,8 @@
 """The state of a model just after it is loaded, which is put back after each replication.
 
-One walk finds all that can change. The user's own modules, classes, functions, objects, containers
-and arrays are put back in place, so nothing is loaded again and every reference stays good. What
-belongs to a library, or is used up like an iterator, cannot be: a change there spoils the snapshot.
+One walk finds all that can change. Modules, classes, closures, plain objects, containers and arrays
+are put back in place, so nothing is loaded again and every reference stays good. An iterator cannot
+be, nor a library's object that has state in compiled code: a change there spoils the snapshot.
 """
 
 import array
@@ -28,17 +28,20 @@ from parsim.models.function.copies import CACHED, module_of
 from parsim.models.function.ownership import (
     ATOMS,
     BOOKKEEPING,
+    is_built_in,
     own_class,
     own_function,
     own_namespace,
 )
 from parsim.models.function.seeds import GENERATORS, SEEDS, is_own_generator, state_of
 
-_INERT = frozenset(
-    ["dataclasses", "datetime", "decimal", "fractions", "logging", "numba", "pathlib", "re"]
-) | {"threading", "typing"}
+_INERT = (
+    *("dataclasses", "datetime", "decimal", "fractions", "logging", "numba", "pathlib", "re"),
+    "typing",
+)
 """Libraries whose objects are constant, or change in ways that a result does not depend on."""
 _CONTAINERS = (dict, list, set, collections.deque, bytearray, array.array)
+_TABLES = (dict, list, collections.defaultdict)
 _FIXED = (
     *(tuple, frozenset, functools.partial, property, staticmethod, classmethod),
     *(types.MethodType, types.BuiltinFunctionType, types.MappingProxyType),
@@ -138,6 +141,8 @@ class Snapshot:
         self._slots: Callable[[type], list[Any]] = functools.cache(_slots)
         self._by_identity, self._by_value = [_Group(), _Group()], [_Group(by_value=True)]
         self._foreign = _Group()
+        """Libraries' objects. Part of one is never put back, so all must be `_plain` for that."""
+        self._plain = True
         self._arrays: list[_Array] = []
         self._always: list[Callable[[], None]] = []
         self._probes: list[tuple[Callable[[], Any], Any]] = []
@@ -173,6 +178,8 @@ class Snapshot:
     def put_back(self) -> bool:
         """Put back what can be. Return whether that may have freed any object."""
         changed = [group for group in (*self._by_identity, *self._by_value) if group.changed()]
+        if self._plain and self._foreign.changed():
+            changed.append(self._foreign)
         for group in changed:
             group.put_back()
         for one in self._arrays:
@@ -184,7 +191,8 @@ class Snapshot:
     def spoiled(self) -> bool:
         """Whether something has changed that cannot be put back."""
         try:
-            return self._foreign.changed() or any(probe() != was for probe, was in self._probes)
+            changed = not self._plain and self._foreign.changed()
+            return changed or any(probe() != was for probe, was in self._probes)
         except Exception:  # It could be pickled before.
             return True
 
@@ -226,6 +234,8 @@ class Snapshot:
         elif issubclass(kind, _CONTAINERS):
             self._hold(thing, owner)
             return gc.get_referents(thing), owner
+        elif kind.__module__ == "threading":
+            self._plain = self._plain and owner is not _Owner.LIBRARY
         elif kind.__module__.partition(".")[0] not in _INERT and not _constant(thing):
             return self._of_a_library(thing, owner)
         return (), owner
@@ -249,21 +259,24 @@ class Snapshot:
             self._probe(thing.tell)
         elif owner is not _Owner.PICKLED and _pickles_itself(kind):
             with contextlib.suppress(Exception):
-                self._probe(lambda: _outline(thing))
+                self._probe(lambda: _Outline(thing))
                 owner = _Owner.PICKLED
         if owner is not _Owner.PICKLED:
             owner = _Owner.LIBRARY
+            self._plain = self._plain and kind.__new__ is object.__new__ and not is_built_in(kind)
             with contextlib.suppress(AttributeError):
                 object.__getattribute__(thing, "__dict__")
             self._hold(thing, owner)
         return gc.get_referents(thing), owner
 
     def _hold(self, thing: Any, owner: _Owner) -> None:
-        if owner is _Owner.LIBRARY:
-            self._foreign.holders.append(thing)
-        if owner is not _Owner.USER:
+        if owner is _Owner.PICKLED:
             return
         copy = _copy(thing, self._slots(type(thing)))
+        if owner is _Owner.LIBRARY:
+            self._foreign.holders.append(thing)
+            self._foreign.copies.append(copy)
+            return
         if isinstance(thing, set):
             # The order of a set depends on what it has held, even if it holds the same again.
             copy = list(thing)
@@ -271,7 +284,7 @@ class Snapshot:
             if len(self._always) < _FEW_SETS and len(thing) < _GROUP:
                 self._always.append(functools.partial(_put_back, thing, copy))
         self._references += len(copy)
-        large = self._references > _FEW_REFERENCES and type(thing) in (dict, list)
+        large = self._references > _FEW_REFERENCES and type(thing) in _TABLES
         groups = self._by_value if large or isinstance(copy, bytearray | array.array) else None
         groups = groups or self._by_identity
         if groups[-1].size + len(copy) > _GROUP:
@@ -325,7 +338,7 @@ def put_back_names(owner: Any, names: Mapping[str, Any], keep_new: bool = False)
 def _slots(kind: type) -> list[Any]:
     if kind is types.CellType:
         return [vars(kind)["cell_contents"]]
-    found = (one for base in kind.__mro__ if own_class(base) for one in vars(base).values())
+    found = (one for base in kind.__mro__ if not is_built_in(base) for one in vars(base).values())
     return [one for one in found if type(one) is types.MemberDescriptorType]
 
 
@@ -384,7 +397,7 @@ def _constant(thing: Any) -> bool:
     """Whether it cannot change, is seeded for each replication, or is only written to."""
     if isinstance(thing, io.IOBase) and not isinstance(thing, io.StringIO | io.BytesIO):
         return thing.closed or thing.writable() or not thing.seekable()
-    return isinstance(thing, _CONSTANT)
+    return type(thing) is object or isinstance(thing, _CONSTANT)
 
 
 def _pickles_itself(kind: type) -> bool:
@@ -392,17 +405,29 @@ def _pickles_itself(kind: type) -> bool:
     return any(getattr(kind, name) is not getattr(object, name) for name in methods)
 
 
-class _Outliner(pickle.Pickler):
-    """Leaves out what the walk sees to by itself."""
+class _Outline(pickle.Pickler):
+    """An object's pickle, without its code and generators. Large arrays are kept uncopied."""
+
+    def __init__(self, thing: Any) -> None:
+        self._large: list[Any] = []
+        self._file = io.BytesIO()
+        super().__init__(self._file, 5, buffer_callback=self._is_small)
+        self.dump(thing)
+
+    def __eq__(self, other: Any) -> bool:
+        return self._file.getvalue() == other._file.getvalue() and all(
+            a.__array_interface__ == b.__array_interface__ or a.tobytes() == b.tobytes()
+            for a, b in zip(self._large, other._large, strict=True)
+        )
+
+    def _is_small(self, buffer: pickle.PickleBuffer) -> bool:
+        if large := buffer.raw().nbytes >= _LARGE_BYTES:
+            self._large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return not large
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, np.ndarray) and thing.nbytes >= _LARGE_BYTES:
-            return str, (repr(thing.shape),)
+            self._large.append(thing)
+            return str, ()
         code = isinstance(thing, type | FunctionType | ModuleType) and thing is not str
         return (str, (id(thing),)) if code or isinstance(thing, GENERATORS) else NotImplemented
-
-
-def _outline(thing: Any) -> bytes:
-    file = io.BytesIO()
-    _Outliner(file, 5, buffer_callback=lambda part: part.raw().nbytes < _LARGE_BYTES).dump(thing)
-    return file.getvalue()
