@@ -485,6 +485,16 @@ def test_a_package_with_relative_imports_runs(name, initialised):
         run(job, out="out")
 
 
+def test_an_installed_package_is_named_as_a_module_and_its_neighbours_stay_libraries(libraries):
+    write("site-packages/plant/__init__.py", "")
+    write("site-packages/plant/settings.py", "MEAN = 7")
+    source = "import like_ciw, plant.settings\ndef simulate(rng): return plant.settings.MEAN"
+    write("site-packages/plant/model.py", source)
+    result = run(replicate_job({"function": "plant.model:simulate"}, replications=2))
+    assert column(result) == [7, 7]
+    assert sorted(result.info["inputs"]) == ["__init__.py", "model.py", "settings.py"]
+
+
 def test_the_numbers_in_a_result_are_used_and_the_rest_is_counted():
     def simulate(rng, replication):
         if replication == 5:

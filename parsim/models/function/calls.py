@@ -1,6 +1,7 @@
 """Calls a loaded model, in the process that holds it."""
 
 import contextlib
+import gc
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -59,6 +60,7 @@ class Scenario:
             rng = rng._replace(measured=terms.measured)
         elif terms.numbered == "first":
             rng = replication
+        gc.collect()  # This restarts the counts that decide when Python collects by itself.
         SEEDS.listener = listener or (lambda *_: terms.seeds == "vary")
         try:
             with in_unit(terms.time_unit):
@@ -75,7 +77,7 @@ class Scenario:
         loaded, record = self._loaded, None if self._terms.seeds else constants.Record()
         try:
             loaded.function()
-            with self._showing(shown), OPENED.listening() as files:
+            with self.showing(shown), OPENED.listening() as files:
                 metrics = returns.read(self.call(replication, record, trace), self._terms.quantiles)
         except KeyboardInterrupt:
             raise
@@ -101,7 +103,7 @@ class Scenario:
         self._loaded.clear()
 
     @contextlib.contextmanager
-    def _showing(self, shown: bool) -> Iterator[None]:
+    def showing(self, shown: bool) -> Iterator[None]:
         if shown:
             self._loaded.show(True)
         try:
@@ -118,7 +120,7 @@ class Scenario:
         if debug:
             import pdb
 
-            with self._showing(True):
+            with self.showing(True):
                 pdb.post_mortem(error.__traceback__)
         return ModelRaised(self._number, replication, own_traceback(error) + _hint(error))
 
@@ -160,7 +162,7 @@ def replay(
     """Run one replication with its prints, and those of the model's import."""
     loaded.close()
     runner = Scenario(loaded, terms, scenario, arguments)
-    with runner._showing(True):
+    with runner.showing(True):
         load(loaded)
     return runner.measured(replication, True, trace, debug)[0].values
 

@@ -18,8 +18,6 @@ from parsim.models.function.loaded import Loaded
 from parsim.models.function.opened import OPENED
 
 _EXIT_SECONDS = 1.0
-_SWEEP_SECONDS = 1.0
-"""Freeing the earlier jobs' models takes longer than a small job, so it is done only so often."""
 
 
 class _Parent:
@@ -103,7 +101,6 @@ class _Stream(io.RawIOBase):
 def serve() -> None:
     """Do the parent's tasks until it has gone."""
     parent, loaded = _Parent(), None
-    swept = time.monotonic()
     faulthandler.enable(all_threads=False)  # If a model crashes the process, this says where.
     sys.addaudithook(OPENED.audit)
     del sys.argv[1:]
@@ -114,10 +111,6 @@ def serve() -> None:
                 if loaded:
                     loaded.close()
                     loaded = None
-                if time.monotonic() > swept + _SWEEP_SECONDS:
-                    gc.unfreeze()
-                    gc.collect()
-                    swept = time.monotonic()
                 code, surroundings = opening
                 sys.stdin, sys.stdout, sys.stderr = parent.stdin, parent.stdout, parent.stderr
                 os.chdir(surroundings.directory)

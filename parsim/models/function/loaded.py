@@ -7,6 +7,7 @@ import gc
 import logging
 import os
 import sys
+import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
@@ -29,6 +30,8 @@ from parsim.models.function.sources import Tree
 _EXECUTE = SourceFileLoader.exec_module
 _MOST_ROUNDS = 3
 """Putting state back may free a generator whose `finally` clause changes it again."""
+_SWEEP_SECONDS = 1.0
+_swept = time.monotonic()
 
 
 @dataclass(frozen=True)
@@ -137,7 +140,7 @@ class Loaded:
         self._function, self._snapshots, self._executed, self._libraries = None, {}, [], set()
         self._frozen = 0
         self._stack.close()
-        gc.collect()
+        _sweep()
 
     def _load(self) -> None:
         code, enter = self._code, self._stack.enter_context
@@ -235,6 +238,15 @@ class Loaded:
             ownership.is_built_in(library) or ownership.own_class(library)
         ):
             self._stack.callback(put_back_names, library, dict(vars(library)))
+
+
+def _sweep() -> None:
+    """Free the models that were unloaded. That is slower than a small job, so it is done seldom."""
+    global _swept
+    if time.monotonic() > _swept + _SWEEP_SECONDS:
+        gc.unfreeze()
+        _swept = time.monotonic()
+    gc.collect()
 
 
 def _own_modules() -> dict[str, ModuleType]:

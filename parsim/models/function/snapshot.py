@@ -263,7 +263,8 @@ class Snapshot:
                 owner = _Owner.PICKLED
         if owner is not _Owner.PICKLED:
             owner = _Owner.LIBRARY
-            self._plain = self._plain and kind.__new__ is object.__new__ and not is_built_in(kind)
+            new: Any = kind.__new__
+            self._plain = self._plain and new is object.__new__ and not is_built_in(kind)
             with contextlib.suppress(AttributeError):
                 object.__getattribute__(thing, "__dict__")
             self._hold(thing, owner)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from parsim import work
-from parsim.models.function.ownership import is_library
+from parsim.models.function.ownership import installed, is_library
 
 _DEEPEST = 4
 """A file may import its own package by the name of one of so many folders above it."""
@@ -112,6 +112,8 @@ def follow(
 def outranked(name: str, source: Source) -> bool:
     """Whether a script would get a library by this name, even with this source beside it."""
     if name in (*sys.builtin_module_names, "parsim", "__main__") or FrozenImporter.find_spec(name):
+        return True
+    if "." not in name and installed(str(source.path)):
         return True
     if source.text is not None or "." in name:
         return False

@@ -64,10 +64,10 @@ def from_file(path: Path, name: str, seed: int = 0) -> UserFunction:
     top = tree.sources[tree.main.partition(".")[0]]
     code = Code(tree, name, top.folder or source.path.parent, seed)
     try:
-        parameters: Keywords
-        parameters, kit, tree = process.call(code, _described, path.name, label)
+        found: tuple[Keywords, bool, Tree] = process.call(code, _described, path.name, label)
     except process.Died as death:
         raise Unusable(f"{path.name} cannot be imported: its process {death}.") from None
+    parameters, kit, tree = found
     files = {os.path.relpath(one.path, tree.roots[0]): one.text for one in tree.sources.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     code = dataclasses.replace(code, origin=tree)
