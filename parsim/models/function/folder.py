@@ -58,7 +58,8 @@ class Folder:
 
     def __enter__(self) -> Self:
         sys.meta_path.insert(0, self)
-        sys.path.append(str(self._tree.roots[0]))  # The folder may hold compiled modules.
+        if not ownership.installed(folder := str(self._tree.roots[0])):
+            sys.path.append(folder)  # It may hold compiled modules.
         return self
 
     def __exit__(self, *_: object) -> None:

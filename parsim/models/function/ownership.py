@@ -25,28 +25,36 @@ BOOKKEEPING = frozenset(
 )
 """What Python itself keeps in modules and classes."""
 
-_ROOTS = [Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[2]]
+_ROOTS = [os.path.realpath(sysconfig.get_path("stdlib")), str(Path(__file__).resolve().parents[2])]
 _IMMUTABLE_TYPE = 1 << 8
 
 
-@functools.lru_cache(maxsize=4096)
 def installed(place: str) -> bool:
     """Whether a file or folder belongs to Python, parsim or an installed library."""
-    path = Path(os.path.realpath(place))
-    return (
-        place.endswith(tuple(EXTENSION_SUFFIXES))
-        or not {"site-packages", "dist-packages"}.isdisjoint(Path(place).parts + path.parts)
-        or any(path.is_relative_to(root) for root in _ROOTS)
-        or any(part.name in _put_by_pip(part.parent) for part in (path, *path.parents))
-    )
+    return _installed(place if os.path.isabs(place) else os.path.abspath(place))
+
+
+@functools.lru_cache(maxsize=16384)
+def _installed(place: str) -> bool:
+    folder, name = os.path.split(place)
+    if name.endswith((*EXTENSION_SUFFIXES, "site-packages", "dist-packages")):
+        return True
+    if (
+        place in _ROOTS
+        or name in _put_by_pip(folder)
+        or (name and name != os.pardir and _installed(folder))
+    ):
+        return True
+    real = os.path.realpath(place)
+    return real != place and _installed(real)
 
 
 @functools.lru_cache(maxsize=4096)
-def _put_by_pip(folder: Path) -> frozenset[str]:
+def _put_by_pip(folder: str) -> frozenset[str]:
     """Return what has been installed in any folder, as by `pip install --target`."""
     names = set()
     with contextlib.suppress(OSError):
-        for record in folder.glob("*.dist-info/RECORD"):
+        for record in Path(folder).glob("*.dist-info/RECORD"):
             names |= set(re.findall(r"(?m)^[^/,]+", record.read_text(errors="replace")))
     return frozenset(names)
 

@@ -398,7 +398,8 @@ def _constant(thing: Any) -> bool:
     """Whether it cannot change, is seeded for each replication, or is only written to."""
     if isinstance(thing, io.IOBase) and not isinstance(thing, io.StringIO | io.BytesIO):
         return thing.closed or thing.writable() or not thing.seekable()
-    return type(thing) is object or isinstance(thing, _CONSTANT)
+    compiled = type(thing).__name__.endswith(("cython_function_or_method", "FunctionDispatcher"))
+    return compiled or type(thing) is object or isinstance(thing, _CONSTANT)
 
 
 def _pickles_itself(kind: type) -> bool:

@@ -57,7 +57,7 @@ def tree_of(source: Source) -> Tree:
     named = [
         depth
         for depth, package in enumerate(packages[:_DEEPEST], 1)
-        if package.name in imported and not is_library(package.name)
+        if package.name in imported and (installed(str(package)) or not is_library(package.name))
     ]
     if any(locate(packages[depth - 1].name, [folder]) for depth in named):
         named = []  # It means a neighbour of that name.
