@@ -205,6 +205,20 @@ def test_skewed_observations_are_batched_and_normal_ones_are_not():
     assert batch(lambda size: rng.lognormal(0, 1.5, size)) >= 64
 
 
+def test_a_wait_for_rare_events_keeps_the_first_champion():
+    """The last design is far ahead, so one round of 304 settles it."""
+    designs = Normals(np.random.default_rng(7), [0, 0, 0, 100], 1)
+    assert play(champion.champion(4, 1.0, 0.95), designs, as_calls).winner == 3
+    assert 300 < designs.counts.min() <= designs.counts.max() < 400
+
+
+def test_a_subset_whose_budget_is_too_small_for_rare_events_keeps_them_all():
+    designs = Normals(np.random.default_rng(7), [0, 0, 0, 100], 1)
+    winner, subset = play(champion.subset(4, 0, 0.95, 400), designs, as_calls)
+    assert (winner, subset.tolist()) == (3, [0, 1, 2, 3])
+    assert 390 < designs.counts.sum() <= 400
+
+
 def test_the_champions_rounds_together_risk_no_more_than_is_allowed(monkeypatch):
     risks = []
 

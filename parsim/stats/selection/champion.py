@@ -65,7 +65,7 @@ def subset(count: int, delta: float, confidence: float, budget: float) -> Steps[
         most = (budget - field.spent) / len(field.designs)
         if last := most < 2 * field.size:
             field.size = int(most)
-        over = (yield from field.play(delta, ties=True)) or last
+        over = (yield from field.play(delta, ties=True, last=last)) or last
         field.crown()
         if budget < math.inf:
             field.forecast = Forecast(budget - field.spent)
@@ -93,13 +93,16 @@ class _Field:
         self.spent = _OPENING * len(some)
         self.champion, self._used = yield from halve(some, self.spent)
 
-    def play(self, delta: float, *, ties: bool) -> Steps[bool]:
-        """Drop those shown to be worse, or else no better. Return whether delta is reached."""
+    def play(self, delta: float, *, ties: bool, last: bool = False) -> Steps[bool]:
+        """Drop those shown to be worse, or else no better. Return whether delta is reached.
+
+        A round that is too small for the champion's rare events is given up, unless it is the last.
+        """
         size, others = self.size, self.designs != self.champion
         fresh = range(self._used, self._used + size)
         own = yield from look(Want(np.array([self.champion]), fresh, each=True), self.forecast)
         self._used, self.size, self.spent = fresh.stop, 2 * size, self.spent + size
-        if own.fewest[0] > size:
+        if own.fewest[0] > size and not last:
             self.size = max(self.size, _FIRST * math.ceil(own.fewest[0] / _FIRST))
             self.forecast = Forecast(self.size * len(self.designs))
             return False
@@ -112,7 +115,9 @@ class _Field:
         _, above = reaches(sections, seen.skewness, 1 - 2 * risk)
         slack = _slack(own, seen, size)
         bounds = np.where(
-            seen.fewest > size, np.inf, seen.means + above / math.sqrt(size) * sds + slack
+            np.maximum(own.fewest, seen.fewest) > size,
+            np.inf,
+            seen.means + above / math.sqrt(size) * sds + slack,
         )
         self.overtaken = bool((seen.means * math.sqrt(size) > 2 * sds).any())
         self._sums[others] += seen.means * size
@@ -129,8 +134,9 @@ class _Field:
         return False
 
     def crown(self) -> None:
-        """Make the champion the one that has done best in all the rounds."""
-        self.champion = int(self.designs[self._sums.argmax()])
+        """Make the champion the one that has done best in all the rounds. It survives a tie."""
+        if self._sums.max() > self._sums[self.designs == self.champion][0]:
+            self.champion = int(self.designs[self._sums.argmax()])
 
 
 def _slack(own: Seen, seen: Seen, size: int) -> Reals:
