@@ -222,6 +222,10 @@ STATE = {
         "s.x += [1]; return len(s.x)",
     ),
     "queue": ("import queue; q = queue.Queue()", "q.put(1); return q.qsize()"),
+    "many objects": (
+        "class S: pass\nt = [S() for _ in range(3000)]\nfor s in t: s.n = 0",
+        "t[-1].n += 1; t[0].n += 1; return t[-1].n + t[0].n",
+    ),
     "renamed key": ("d = {'a': 1}", "k, v = d.popitem(); d[k + 'a'] = v; return len(k)"),
     "ordered": (
         "d = collections.OrderedDict(a=1, b=2)",

@@ -541,3 +541,20 @@ def test_a_data_frame_at_the_top_is_loaded_again_only_if_it_changes(change):
     job = model(f"replication == 2 and exec({change!r}); return {reading}", top, "replication")
     assert column(run(job)) == [0, 0, bool(change), 0, 0, 0]
     assert len(Path("loads").read_text()) <= 1 + 2 * bool(change)
+
+
+@pytest.mark.slow
+def test_ray_gives_the_same_bits_and_notes_the_same_files(libraries):
+    write("mean.txt", "10")
+    top = "import like_ciw as c; SERVICE, seen = default_rng(42), []"
+    body = (
+        "seen.append(1); x = SERVICE.random() + default_rng(3).random() + c.rng.random(); "
+        "x += sum(int(name) * g.random() for name in {*names, '7', '8'}); "
+        "return x + len(seen) + float(open('mean.txt').read())"
+    )
+    given = {"g": np.random.default_rng(1), "names": {*"123456"}}
+    job = model(body, top, "rng, g, names", replications=200, seeds="vary", parameters=given)
+    there, here = run(job, workers=2, out="out"), run(job)
+    assert_same_answer(there, here)
+    assert there.info["inputs"] == here.info["inputs"]
+    assert "mean.txt" in here.info["inputs"]

@@ -225,7 +225,7 @@ def test_an_exception_comes_with_its_traceback_and_a_command_that_repeats_it():
         "    x = rng.random()\n"
         "    return parts.jam(x) if x < risk else x\n"
     )
-    failed = command("run", write_job(JOB, "my job.toml"), "--set", "seed=7", "--workers", "2")
+    failed = command("run", write_job(JOB, "my job.toml"), "--set", "seed=7")
     assert (failed.returncode, failed.stdout) == (1, "")
     assert 'of the scenario "it\'s risky"' in failed.stderr
     frames = [line for line in failed.stderr.splitlines() if line.startswith("  File ")]

@@ -104,7 +104,8 @@ class _Group:
 
     def _references(self) -> list[Any]:
         found = gc.get_referents(*self._fenced)
-        found += itertools.chain.from_iterable(self._dicts)  # It passes over keys that are text.
+        for view in dict.keys, dict.values:  # The collector passes over some of these.
+            found += itertools.chain.from_iterable(map(view, self._dicts))
         return found
 
 
@@ -225,10 +226,8 @@ class Snapshot:
         elif is_own_generator(thing):
             self._generators.append(thing)
         elif self._own_class(kind) or kind is types.SimpleNamespace:
-            with contextlib.suppress(AttributeError):
-                object.__getattribute__(thing, "__dict__")  # Python makes it when first asked.
             self._hold(thing, _Owner.USER)
-            return gc.get_referents(thing), _Owner.USER
+            return _parts(thing), _Owner.USER
         elif issubclass(kind, _FIXED):
             return gc.get_referents(thing), owner
         elif issubclass(kind, _CONTAINERS):
@@ -265,10 +264,8 @@ class Snapshot:
             owner = _Owner.LIBRARY
             new: Any = kind.__new__
             self._plain = self._plain and new is object.__new__ and not is_built_in(kind)
-            with contextlib.suppress(AttributeError):
-                object.__getattribute__(thing, "__dict__")
             self._hold(thing, owner)
-        return gc.get_referents(thing), owner
+        return _parts(thing), owner
 
     def _hold(self, thing: Any, owner: _Owner) -> None:
         if owner is _Owner.PICKLED:
@@ -334,6 +331,14 @@ def put_back_names(owner: Any, names: Mapping[str, Any], keep_new: bool = False)
     for name, value in names.items():
         if name not in present or present[name] is not value:
             plain.__setattr__(owner, name, value)
+
+
+def _parts(thing: Any) -> list[Any]:
+    """Return what an object refers to, with its `__dict__`, which Python makes when first asked."""
+    try:
+        return [object.__getattribute__(thing, "__dict__"), *gc.get_referents(thing)]
+    except AttributeError:
+        return gc.get_referents(thing)
 
 
 def _slots(kind: type) -> list[Any]:
