@@ -121,7 +121,7 @@ SHORT = {
     "barely long enough": lambda: mm1_case(0.9, [0.5], jobs=7e3),
     "a few hundred jobs": lambda: mm1_case(0.5, jobs=500),
     "quantiles of a busy queue": lambda: mm1_case(0.9, [0.1, 0.9, 0.99], jobs=5e4),
-    "a far quantile": lambda: mm1_case(0.8, [0.99], horizon=1e5),
+    "a far quantile": lambda: mm1_case(0.8, [0.99], horizon=2.5e5),
     "a very long tail": lambda: mg1_case(0.3, 4, jobs=3e4),
     "three failures in a queue": lambda: failing_queue_case(1e4, 100, jobs=3e4),
     "fifty failures": lambda: chain_case(RARE, jobs=1e5),
@@ -201,13 +201,25 @@ def test_the_warm_up_outlasts_a_buffer_that_fills_too_slowly_for_the_pilot(engin
     assert metrics(result)["wip"]["estimate"] == pytest.approx(29_900, abs=60)
 
 
+def test_a_warm_up_that_the_user_cut_short_is_named():
+    (warning,) = run(filling_case(jobs=1e5, warmup=0)[0]).warnings
+    assert "still filling after study.warmup" in warning
+
+
+def test_small_buffers_between_nearly_equal_stations_do_not_lengthen_the_warm_up():
+    model = {"rate": [1.000001, 1], "buffer": 5, "uptime": "weibull(shape=2, scale=50)"}
+    assert chosen(run(line_job(model | {"repair": 1}, jobs=1.6e5)))["warmup"] == 1e4
+
+
 @pytest.mark.slow
 def test_machines_in_step_cover_once_they_have_an_interval():
     """The values are those of a run 400 times as long, whose error is a twentieth of theirs."""
     model = {"service": [1, 1], "buffer": 2, "uptime": "gamma(mean=100, cv=0.05)", "repair": 10}
-    assert "start in step" in run(line_job(model, jobs=3e4)).warnings[0]
-    rows = metrics(run(line_job(model, seed=400, jobs=2e7)))
-    coverage(line_job(model, jobs=5e4), {name: rows[name]["estimate"] for name in MEANS}, 400)
+    assert "start in step" in run(line_job(model, jobs=1e5)).warnings[0]
+    rows = metrics(run(line_job(model, seed=400, jobs=5e7)))
+    exact = {name: rows[name]["estimate"] for name in MEANS}
+    intervals, _ = coverage(line_job(model, jobs=1.25e5), exact, 400)
+    assert len(intervals["wip"]) > 380
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from parsim.studies.path.queues import Queue
 FEWEST_JOBS = 10 * BATCHES
 _FEWEST_RELAXATIONS, _ENOUGH_RELAXATIONS = 16, 1024
 """Of the slowest queue: for an interval, and for all the batches."""
-_LEAST_DRIFT, _ENOUGH_DRIFT = 1, 5
+_LEAST_DRIFT, _ENOUGH_DRIFT = 3, 10
 """The variance of a machine's phase, in lives. Each unit is about 20 relaxation times."""
 _NEARLY_FIXED = 0.1
 """With a greater variance in each life, a machine all but forgets its phase within one."""

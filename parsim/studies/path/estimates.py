@@ -27,8 +27,10 @@ from parsim.tally.block import quantile_name
 from parsim.tally.sketch import Sketch
 
 _SURE = 0.999
+"""The confidence of the throughput that says how slow the queues can be."""
 _NOTICED_REACH, _NOTICED_SHARE = 0.75, 0.02
 """A loss gets a warning if it is over this share of the reach, and this share of the estimate."""
+_MOST_GROWTH = 1e12
 _FEWEST_BEYOND = 10
 """The jobs that a batch should have beyond a quantile."""
 
@@ -104,11 +106,11 @@ class _Intervals:
             "wip": (run.held, run.elapsed, Fraction(1)),
             "cycle_time": (run.held, run.jobs, run.tick),
         }
-        self._wip = run.area / sum(run.elapsed)
-        rate = self._jobs / sum(run.elapsed)
-        quickest = rate + batches.ratio_reaches(run.jobs, run.elapsed, BATCHES, _SURE)[1]
-        queues = queues_of(line, run, stations, min(1 / line.pace, quickest / run.tick))
-        self._events = RareEvents(line, stations, queues, min(1 / line.pace, rate / run.tick))
+        self._pace = float(run.tick * sum(run.elapsed) / self._jobs)
+        rate, most = 1 / self._pace, 1 / line.pace
+        error = batches.ratio_reaches(run.jobs, run.elapsed, BATCHES, _SURE)[1] / run.tick
+        queues = queues_of(line, run, stations, min(most, rate + error))
+        self._events = RareEvents(line, stations, queues, min(most, rate))
         self._unseen = self._events.unseen(self._jobs, study.confidence)
 
         self._flow_count = doubts.batch_count(line, run, [run.jobs, run.elapsed])
@@ -133,10 +135,10 @@ class _Intervals:
                 return lost.times(value / (1 + lost.amount)), lost.times(0.0)
             if metric == "wip":
                 return fewer, more
-            per_job = value / self._wip if self._wip else 0.0  # By Little's law.
-            longer = per_job * more.amount + value * lost.amount
-            cause = more.cause if more.amount > self._wip * lost.amount else lost.cause
-            return fewer.times(per_job), Cost(longer, cause)
+            # By Little's law, it is wip over throughput.
+            longer = self._pace * more.amount + value * lost.amount
+            cause = lost.cause if 2 * value * lost.amount > longer else more.cause
+            return fewer.times(self._pace), Cost(longer, cause)
 
         above, below, unit = self.ratios[metric]
         reaches = batches.ratio_reaches(above, below, count, self._confidence)
@@ -212,11 +214,10 @@ class _Intervals:
     ) -> tuple[float, str]:
         """Return by what factor the run must grow to miss no more than some limits, and why."""
         growth, unseen, cause = 1.0, self._unseen, ""
-        while large := [
-            cost
-            for cost, limit in zip(allowance(unseen), limits(growth), strict=True)
-            if cost.amount > limit
-        ]:
+        while growth < _MOST_GROWTH:
+            costs = zip(allowance(unseen), limits(growth), strict=True)
+            if not (large := [cost for cost, limit in costs if cost.amount > limit]):
+                break
             growth, cause = 2 * growth, cause or f"it may have missed {large[0].cause}"
             unseen = self._events.unseen(growth * self._jobs, self._confidence)
         return growth, cause

@@ -8,6 +8,7 @@ import math
 from parsim.models.line.spec import LineSpec
 from parsim.studies.findings import Bounded
 from parsim.studies.path.measurement import Measurement
+from parsim.studies.path.queues import filling_jobs
 from parsim.studies.path_spec import PathSpec
 from parsim.studies.rounding import rounded
 from parsim.words import some_of
@@ -69,6 +70,9 @@ def _too_short(study: PathSpec, line: LineSpec, length: float, found: Measuremen
     if study.precision and found.steady:
         key, length = "max_jobs", max(found.jobs, study.most_jobs(line))
     enough = _above(length * max(one.growth for one in short.values()))
+    filling = filling_jobs(line) * (1 if study.jobs else line.pace)
+    if withheld and study.warmup is not None and study.warmup < filling:
+        effects.append("Its buffers are still filling after study.warmup, so leave that out.")
     return f"The run is too short: {cause}. {' '.join(effects)} Raise study.{key} to {enough}."
 
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from parsim.models.line.spec import LineSpec, Station
+from parsim.models.line.spec import LineSpec, Station, equal
 from parsim.stats import batches
 from parsim.studies.path.measurement import Periods
 
@@ -83,11 +83,14 @@ def _variance(station: Station) -> float:
 
 def filling_jobs(line: LineSpec) -> float:
     """Return about how many jobs leave while the buffers that end up full are filling."""
-    jobs = 0.0
-    for section in line.sections[: not line.arrivals]:
-        paces = line.paces[: section.stop]
-        slowest = max(paces)
-        for size, feed in zip(line.buffers, itertools.accumulate(paces[:-1], max), strict=False):
-            if 0 < feed < slowest:
-                jobs += size / (slowest / feed - 1)
+    if line.arrivals:  # A stable line is then fed more slowly than any station works.
+        return 0.0
+    paces = line.paces[: line.sections[0].stop]
+    slowest, jobs = max(paces), 0.0
+    for j, feed in enumerate(itertools.accumulate(paces[:-1], max)):
+        if equal(feed, slowest):
+            break
+        size, noise = line.buffers[j], sum(map(_variance, line.stations[j : j + 2])) / slowest**2
+        drifting = size * feed / (slowest - feed)
+        jobs += min(drifting, size * size / noise) if noise else drifting
     return jobs
