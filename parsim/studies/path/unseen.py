@@ -159,4 +159,5 @@ def _tail(time: Distribution) -> Reals:
         standard = rows[1 :: 2 << bits, 0][::-1].astype(float)
     else:
         standard = np.zeros(len(_CHANCES))
-    return time.shift + time.scale * standard
+    times: Reals = time.shift + time.scale * standard
+    return times
