@@ -27,4 +27,5 @@ def judge(
     load, estimate, low, high = (np.array(curve[c]) for c in ("load", "estimate", "low", "high"))
     true = stations / (1 - load)
     errors = estimate / true - 1
-    return {"msre": (errors * errors).mean(), "covered": ((low <= true) & (true <= high)).mean()}
+    covered = ((low <= true) & (true <= high))[~np.isnan(low)]
+    return {"msre": (errors * errors).mean(), "covered": covered.mean()}

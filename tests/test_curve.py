@@ -198,7 +198,7 @@ def test_a_run_may_be_given_as_a_time():
     ("study", "model", "words"),
     [
         ({"loads": [0.3, 0.5, 0.7, 0.95], "budget": 5e3}, {}, "too small for the warm-up"),
-        ({"budget": 5e3, "quantiles": [0.999]}, {}, "seen beyond cycle_time_q0.999"),
+        ({"budget": 2e4, "quantiles": [0.9999]}, {}, "seen beyond cycle_time_q0.9999"),
         ({"budget": 1e5}, {"uptime": exp(2e4), "repair": 100}, "fail too seldom"),
         ({"budget": 1e5, "jobs": 200, "warmup": 0}, {}, "study.warmup is far shorter"),
     ],

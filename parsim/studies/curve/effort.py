@@ -144,11 +144,12 @@ class Effort:
     def _for_budget(self, fitted: Fitted, have: Reals, needed: Reals) -> Reals:
         """Return the proportions that give the squared widths their least sum.
 
-        A point that is not trusted may be narrow by luck, so it keeps at least its first share.
+        A point may be narrow by luck, so it keeps half of its first share, or all if it is not
+        yet trusted.
         """
         best = np.sqrt((fitted.widths * fitted.widths).sum(axis=0) * have)
         first = self._weights * (best.sum() / self._weights.sum())
-        return np.where(needed > have, np.maximum(best, first), best)
+        return np.asarray(np.maximum(best, np.where(needed > have, first, first / 2)))
 
     def _for_precision(self, fitted: Fitted, have: Reals, needed: Reals) -> Reals:
         """Return how many more jobs each point is to have in the next round."""
