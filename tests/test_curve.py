@@ -131,7 +131,12 @@ def test_a_formula_that_does_not_fit_costs_no_coverage_and_is_no_warning():
     [
         (QUEUE | {"machines": 2}, {}, mm2),
         (PYTHON, RATE, lambda x: mm1(x) / 2),
-        (factory_job({"t": {}}, stream(exp(3), on("t", exp(1))))["model"], {}, mm1),
+        pytest.param(
+            factory_job({"t": {}}, stream(exp(3), on("t", exp(1))))["model"],
+            {},
+            mm1,
+            marks=pytest.mark.slow,
+        ),
     ],
     ids=["line", "python", "factory"],
 )
@@ -199,7 +204,12 @@ def test_a_run_may_be_given_as_a_time():
     [
         ({"loads": [0.3, 0.5, 0.7, 0.95], "budget": 5e3}, {}, "too small for the warm-up"),
         ({"budget": 2e4, "quantiles": [0.9999]}, {}, "seen beyond cycle_time_q0.9999"),
-        ({"budget": 1e5}, {"uptime": exp(2e4), "repair": 100}, "fail too seldom"),
+        pytest.param(
+            {"budget": 1e5},
+            {"uptime": exp(2e4), "repair": 100},
+            "fail too seldom",
+            marks=pytest.mark.slow,
+        ),
         ({"budget": 1e5, "jobs": 200, "warmup": 0}, {}, "study.warmup is far shorter"),
     ],
 )
@@ -224,14 +234,16 @@ def test_runs_too_short_for_any_job_give_no_curve():
 
 
 def test_the_default_effort_runs_until_rare_failures_have_been_seen():
-    """The first runs would meet the precision with no failure, and so be a third too low."""
+    """The first runs would meet the precision with no failure, and so be far too low."""
     model = QUEUE | {"uptime": exp(1e4), "repair": exp(100)}
     result = run(curve_job(model, loads=[0.2, 0.4, 0.6], precision=0.3, confidence=0.999))
     assert (columns(result, "measured", table="effort")[0] >= 100 * 1e4).all()
     assert covers(result, lambda x: mg1(x, 1.01, 2 * 1.01**2 + 2)).all()
 
 
-@pytest.mark.parametrize("length", [{"jobs": 50}, {"horizon": 200}])
+@pytest.mark.parametrize(
+    "length", [{"jobs": 50}, pytest.param({"horizon": 200}, marks=pytest.mark.slow)]
+)
 def test_the_runs_of_a_line_do_not_share_the_phase_of_its_failures(length):
     """It fails after every 400 jobs, so short runs in step would all meet a repair, or none.
 

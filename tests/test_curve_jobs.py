@@ -136,6 +136,7 @@ def test_the_manual_shows_the_example_and_its_real_answer():
     assert command("run", write_job(job), "--workers", "1").stdout.startswith(answer)
 
 
+@pytest.mark.slow
 def test_the_example_that_compares_strategies_runs():
     job = tomllib.loads((ROOT / "jobs" / "curve-strategies.toml").read_text())
     job["model"]["function"] = str(Path(ROOT, "jobs", job["model"]["function"]))

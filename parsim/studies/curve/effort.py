@@ -43,9 +43,11 @@ class Effort:
         shares = least if self._adaptive else self._weights
         room = float((self.most * shares / shares.sum() / least).min())
         room *= _FLOORS_SHARE if study.budget else 1 / _ROUNDS_OF_ROOM
-        # More sections steady the band, and each takes its own warm-ups.
+        # More sections steady the band, and each takes its own warm-ups. Runs of a fixed length
+        # have as many of those however they are divided.
         self.sections = int(np.clip(room, _FEWEST_SECTIONS, _USUAL_SECTIONS))
-        while self.sections < MOST_SECTIONS and room >= 4 * self.sections * self.sections:
+        free = points[0].sizes.fixed
+        while self.sections < MOST_SECTIONS and room >= 4 * self.sections ** (1 if free else 2):
             self.sections *= 2
         self._guessed = points[0].sizes.guessed
         if study.budget and (needed := self._least[self._firm].sum()) > study.budget:

@@ -86,8 +86,6 @@ class FactoryModel:
             Task(scouting.settling, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
         ]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        settled = [one.settled or one.growing is not None for one in found]
-        steady.warn_unsettled(said, study, settled)
         warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
         for i, first in enumerate(range(0, len(found), len(loads))):
             factory = factories[first]
@@ -169,6 +167,7 @@ class FactoryModel:
             fix = 'To see why, run a study of kind = "replicate" with that model.load.'
             yield Shortfall("Lots stop moving or pile up", fix=fix)
             return
+        yield from steady.unsettled(self._study, self._found[point].settled)
         kinds = breakdowns(self._factories[point])
         if found := rare_breakdowns(kinds, signs.time, mean.half_width):
             yield steady.rare(min(one.expected for one in found), point)

@@ -79,7 +79,6 @@ class LineModel:
             Task(scouting.settling, (x, self._seed, bool(study.horizon), _LONGEST)) for x in lines
         ]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        steady.warn_unsettled(said, study, [one.settled for one in found])
         warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = [
@@ -157,7 +156,8 @@ class LineModel:
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
 
     def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
-        """Look for failures that the runs have hardly seen."""
+        """Look for a warm-up that is in doubt, and failures that the runs have hardly seen."""
+        yield from steady.unsettled(self._study, self._found[point].settled)
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
         if found := rare_failures(self._lines[point], point.measured, known):
             yield steady.rare(found.expected, point)

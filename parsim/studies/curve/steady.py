@@ -1,15 +1,13 @@
 """What the curves of lines and of factories share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from parsim.models.plan import Plan
 from parsim.studies.curve.model import Shortfall
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
-from parsim.studies.curve.words import at_loads
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
-from parsim.studies.remarks import Remarks
 from parsim.tally.block import Block
 
 
@@ -30,19 +28,11 @@ def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
     return [max(warmups[n - n % len(study.loads) : n + 1]) for n in range(len(warmups))]
 
 
-def warn_unsettled(said: Remarks, study: CurveSpec, settled: Sequence[bool]) -> None:
-    """Warn of automatic warm-ups that pilots could not confirm, given a flag for each point."""
-    if study.warmup is not None:
-        return
-    count = len(study.loads)
-    for first in range(0, len(settled), count):
-        own = zip(study.loads, settled[first : first + count], strict=True)
-        if loads := [load for load, flag in own if not flag]:
-            said.warn(
-                f"The pilot runs did not settle at {at_loads(loads)}, so the warm-up may be too "
-                "short and the curve biased. Give lower study.loads, or a long study.warmup.",
-                [first // count],
-            )
+def unsettled(study: CurveSpec, settled: bool) -> Iterator[Shortfall]:
+    """Yield a shortfall for an automatic warm-up that the pilots could not confirm."""
+    if study.warmup is None and not settled:
+        fix = "The warm-up may be too short. Give lower study.loads, or a long study.warmup."
+        yield Shortfall("The pilot runs did not settle", fix=fix)
 
 
 def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
