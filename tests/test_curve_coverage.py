@@ -92,7 +92,7 @@ def test_the_bands_of_a_python_model_cover_a_rare_event():
     """Thirty calls would miss it in over half of the runs, and stop at once."""
 
     def model(rng, rate):
-        return rng.normal(100, 10) / (1 - rate / 2) + 1000 * (rng.random() < 0.02)
+        return {"cycle_time": rng.normal(100, 10) / (1 - rate / 2) + 1000 * (rng.random() < 0.02)}
 
     def truth(x):
         return 100 / (1 - x) + 20
