@@ -11,7 +11,8 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
     if row["estimate"] is None:
         return ["-", "too few jobs" if row["n"] else row["method"]]
     if row["high"] is None:
-        return [cell(row["estimate"]), "no interval"]
+        value = row["estimate"]
+        return [cell(value) if abs(value) >= 1000 else f"{value:.4g}", "no interval"]
     half = (row["high"] - row["low"]) / 2
     if (places := _places(half)) is None:
         return [cell(row["estimate"]), f"{cell(row['low'])} to {cell(row['high'])}"]

@@ -13,7 +13,8 @@ import parsim
 from parsim.job.reader import read_job
 
 FOLDERS = ("cluster", "docs", "results")
-PAGES = [ROOT / "README.md", *(p for name in FOLDERS for p in sorted(ROOT.glob(f"{name}/*.md")))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md"]
+PAGES += [p for name in FOLDERS for p in sorted(ROOT.glob(f"{name}/*.md"))]
 
 
 def blocks(language, pages=PAGES):

@@ -281,6 +281,15 @@ def test_a_short_warm_up_is_noticed_and_a_long_one_is_not():
     assert not said(long, "warm-up")
 
 
+def test_a_product_that_chance_never_released_is_not_said_to_have_no_throughput():
+    mixed = queue(0.5, horizon=100, warmup=100, replications=5)
+    mixed["model"]["products"] += [{"name": "rare", "arrivals": exp(1e9), "route": [on("a", 1)]}]
+    result = run(mixed)
+    row = metrics(result)["throughput[rare]"]
+    assert (row["estimate"], row["high"]) == (0, None)
+    assert said(result, "No lot", '"rare"')
+
+
 def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
     study = {"horizon": 500, "warmup": 50, "replications": 30}
     rare, common = (

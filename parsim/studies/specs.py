@@ -57,8 +57,7 @@ class JobSpec:
         """A python model's job as replications. A curve's has a scenario for each load."""
         if not isinstance(study := self.study, CurveSpec):
             return self
-        # Observations are counted only if they are sketched, so there is always a level.
-        levels = study.quantiles[:1] or (0.5,)
+        levels = study.quantiles[:1]  # Any level has the observations sketched.
         runs = ReplicateSpec(0, study.confidence, antithetic=study.antithetic, quantiles=levels)
         return replace(self, scenarios=LoadedFunctions(self.functions, study), study=runs)
 

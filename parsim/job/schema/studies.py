@@ -74,7 +74,7 @@ _OWN: dict[str, Keys] = {
         "procedure": (words(("auto", *METHODS)), 'How to select. The default is "auto".'),
         "confidence": (SHARE, "The chance of being right. The default is 0.95."),
         "budget": (COUNT, "The replications of all the scenarios, in place of a guarantee."),
-        "batch": (COUNT, "How many replications are averaged into one observation."),
+        "batch": (COUNT, "How many replications make one observation. It fixes the first stage."),
         "replications": (COUNT, "The winner's fresh runs, which give its intervals."),
         "max_replications": (COUNT, "The most runs that one scenario may take for a delta."),
     },

@@ -98,7 +98,7 @@ class FactoryModel:
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        metrics = measures.metrics(self._study, ledger, self._chancy)
+        metrics = measures.metrics(self._study, ledger, self._chancy, self._drawn)
         short = few_jobs(ledger.values["finished"], self._lots_needed)
         metrics["throughput"] = metrics["throughput"].lacking(short)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
@@ -157,6 +157,18 @@ class FactoryModel:
         )
 
     @functools.cached_property
+    def _drawn(self) -> dict[str, Mask]:
+        """By each product's label, the scenarios that release it at random times."""
+        drawn: dict[str, Mask] = {}
+        for i in range(count := len(self._scenarios)):
+            factory = self._scenarios.factory(i)
+            for release in factory.releases:
+                if release.interval and release.interval.random:
+                    label = f"[{factory.products[release.product].name}]"
+                    drawn.setdefault(label, np.zeros(count, np.bool_))[i] = True
+        return drawn
+
+    @functools.cached_property
     def _lots_needed(self) -> Reals:
         factories = map(self._scenarios.factory, range(len(self._scenarios)))
         return np.array([*map(tails.factory_lots, factories)])
@@ -199,7 +211,7 @@ class FactoryModel:
                 "of the steady state."
             )
         steady.warn_withheld(self._unsteady(ledger), said)
-        measures.doubt(self._study, ledger, moving, said)
+        measures.doubt(self._study, ledger, moving, self._drawn, said)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

@@ -1,5 +1,7 @@
 """A factory's metrics: those of all its lots, and then each product's."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from parsim.stats.samples import Mask, Reals
@@ -33,8 +35,13 @@ def ratio_of(metric: str) -> list[str]:
     return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
 
 
-def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Metric]:
-    """Return them by name. `chancy` marks the scenarios in which chance makes lots late."""
+def metrics(
+    study: ReplicateSpec, ledger: Ledger, chancy: Mask, drawn: Mapping[str, Mask]
+) -> dict[str, Metric]:
+    """Return them by name. `chancy` marks the scenarios in which chance makes lots late.
+
+    `drawn` marks, by each product's label, those in which it is released at random times.
+    """
     values, found = ledger.values, {}
     lots = _finished(values)
     # A lone product's metrics are the factory's, and are not doubted twice.
@@ -51,6 +58,9 @@ def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Met
             for name, metric in pooled.items():
                 metric = metric.lacking(seldom_counted(study, timed))
                 own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
+        if label in drawn:  # To have seen none of its lots does not show that there are none.
+            unseen = drawn[label] & (lots[label] == 0)
+            own = {k: m._replace(estimates=m.estimates.withheld(unseen)) for k, m in own.items()}
         if share := own.get("on_time"):
             trials = np.where(chancy, trials_of(study, share.each), 0.0)
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
@@ -59,12 +69,16 @@ def metrics(study: ReplicateSpec, ledger: Ledger, chancy: Mask) -> dict[str, Met
     return found
 
 
-def doubt(study: ReplicateSpec, ledger: Ledger, moving: Mask, said: Remarks) -> None:
+def doubt(
+    study: ReplicateSpec, ledger: Ledger, moving: Mask, drawn: Mapping[str, Mask], said: Remarks
+) -> None:
     """Say which products are rare, in the scenarios that are `moving` and not in deadlock."""
     values = ledger.values
     lots, longer = _finished(values), f"Make study.{study.length_key} greater"
     rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
-    present = {label: values[f"area{label}"].sum(axis=1) > 0 for label in lots}
+    present = {
+        label: (values[f"area{label}"].sum(axis=1) > 0) | drawn.get(label, False) for label in lots
+    }
 
     def warn(text: str, masks: dict[str, Mask]) -> None:
         flags = (np.array(list(masks.values())) & moving).T
