@@ -57,6 +57,8 @@ def cell(value: Any) -> str:
 
 def limit_interval(row: dict[str, Any]) -> str:
     """Return the interval of a row of `limits`. Either end may lie outside the loads."""
+    if row["low"] is None and row["high"] is None:
+        return "wider than these loads"
     low = "none" if row["low"] is None else f"{row['low']:.4g}"
     high = "beyond these loads" if row["high"] is None else f"{row['high']:.4g}"
     return f"{low} to {high}"

@@ -159,7 +159,9 @@ def test_a_share_of_observations_stays_within_0_and_1():
 
 @pytest.mark.parametrize("count", [30, 100])
 @pytest.mark.parametrize(
-    "law", [stats.norm(), stats.expon(), stats.lognorm(1), stats.gamma(0.2)], ids=str
+    "law",
+    [stats.norm(), stats.expon(), stats.lognorm(1), stats.gamma(0.2)],
+    ids=lambda law: law.dist.name,
 )
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_interval_widens_for_skewness(law, count, sign):
@@ -204,6 +206,28 @@ def test_too_few_failures_get_no_interval_but_a_count_that_gets_one():
     ],
 )
 def test_a_line_runs_for_100_times_the_kurtosis_beyond_an_exponentials(text, law):
-    result = run(replicate_job({"stations": 1, "service": text}, jobs=10, warmup=0))
+    result = run(
+        replicate_job({"stations": 1, "service": text, "arrivals": 1000}, jobs=10, warmup=0)
+    )
     needed, jobs = 100 * (law.stats("k") - 6), 10 * result.info["execution"]["replications"]
     assert jobs >= needed if needed > 0 else jobs < 3000
+
+
+def test_far_too_few_jobs_for_a_long_tail_get_no_interval():
+    line = queue("lognormal(mean=1, cv=3)", 0.5)
+    result = run(replicate_job(line, jobs=200, warmup=3000, replications=30))
+    assert result.summary["high"].null_count == 3
+    assert any("longest times" in text and "would do" in text for text in result.warnings)
+
+
+def test_a_line_that_can_get_no_interval_does_not_run_on_for_one():
+    result = run(replicate_job(queue(exp(1.0), 1.25, uptime=exp(5e4), repair=500), jobs=500))
+    assert result.info["execution"]["replications"] == 30
+    assert not any("would do" in text for text in result.warnings)
+
+
+def test_rounding_is_not_taken_for_skewness():
+    def model(rng):
+        return {"x": rng.random(), "whole": sum(rng.multinomial(100, [0.5, 0.3, 0.2]) / 100)}
+
+    assert run(replicate_job({"function": model}, replications=100)).warnings == ()

@@ -233,3 +233,24 @@ def test_replications_do_not_share_a_phase():
     result = run(with_study(job, goal="min"))
     row = metrics(result)["throughput"]
     assert abs(row["estimate"] - 400 / 460) < row["high"] - row["low"]  # 1 in 10,000
+
+
+OVERLOADED = {"service": exp(1.02)}
+"""At one arrival in each unit of time, short runs give it a cycle time of about 40."""
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_queue_that_keeps_growing_does_not_have_the_shortest_cycle_time(order):
+    plain = {"service": "uniform(low=59, high=61)", "machines": 100}
+    model, study = {"stations": 1, "arrivals": exp(1)}, {"metric": "cycle_time", "delta": 2}
+    result = run(job_of(model, OVERLOADED, plain, "", order, 2, jobs=200, **study)[0])
+    assert found(result)["winner"].startswith("plain")
+    assert metrics(result)["cycle_time"]["estimate"] == pytest.approx(60, abs=0.1)
+    (odd,) = (row for row in result.table("selection").to_pylist() if row["scenario"] == "odd")
+    assert (odd["estimate"], odd["n"], odd["rank"]) == (None, 0, 3)
+
+
+def test_a_winner_with_no_steady_state_gets_no_interval():
+    model, study = {"stations": 1, "arrivals": exp(1)}, {"metric": "throughput", "delta": 0.1}
+    result = run(job_of(model, OVERLOADED, {"service": exp(2)}, "", jobs=200, **study)[0])
+    assert (found(result)["winner"], result.summary["high"].null_count) == ("odd", 3)

@@ -62,7 +62,8 @@ def advice(view: View, steps: list[str]) -> list[str]:
     if not steps:
         return ["Keep the buffers as they are."]
     text, ranked = some_of(steps, _MOST_CHANGES), view.study["metric"]
-    if row := _differences(view).get(ranked):
+    if view.rows("differences", 1, metric=ranked):
+        row = _differences(view).get(ranked, {"low": -math.inf, "high": math.inf})
         least, most = row["low"], row["high"]
         if view.study["goal"] == "min":
             least, most = -most, -least

@@ -10,9 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-COCHRAN = 25
-"""Cochran's rule: a t interval needs this many observations, times their squared skewness."""
-
 
 class Interval(NamedTuple):
     """An estimate and the half-width of its interval."""

@@ -16,6 +16,9 @@ from parsim.stats.intervals import reaches, t_quantile
 Reals = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+_ROUNDING = 1e-13
+"""Observations that differ by under this share of their value do so only by rounding."""
+
 
 class Estimates(NamedTuple):
     """A value for each sample, and what each observation says of its error. NaN is unknown."""
@@ -67,7 +70,8 @@ class Estimates(NamedTuple):
         found = skewness(self.errors)
         standard_error = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
         chance = standard_error * math.sqrt(2 * math.log(200 * rows))  # Rare, even in many rows.
-        return np.where((np.abs(found) > chance) & (n > 2), found, 0.0)
+        varies = np.abs(self.errors).max(axis=1) > _ROUNDING * np.abs(self.values)
+        return np.where((np.abs(found) > chance) & varies & (n > 2), found, 0.0)
 
 
 def means(observed: Reals) -> Estimates:

@@ -43,8 +43,6 @@ class ReplicateSpec:
     jobs: int | None = None
     warmup: float | None = None
     """In jobs if the run's length is, and otherwise in time."""
-    stagger: float = 0.0
-    """With a `warmup` that pilots have found, the most that each replication adds to it."""
 
     @property
     def length_key(self) -> str:

@@ -127,7 +127,7 @@ class SelectSpec(ReplicateSpec):
             return observation_seconds(line, plan, self.metric)
         return replication_seconds(line, plan)
 
-    def fresh(self, selected_by: int, **changes: Any) -> ReplicateSpec:
+    def fresh(self, selected_by: int) -> ReplicateSpec:
         """Return the `replicate` study of a winner that has had so many replications."""
         shared = {f.name: getattr(self, f.name) for f in dataclasses.fields(ReplicateSpec)}
         shared |= {"max_replications": None, "common": True}
@@ -135,4 +135,4 @@ class SelectSpec(ReplicateSpec):
             fewest = FEWEST_CALLS if self.black_box else FEWEST_RUNS
             first = min(max(fewest, selected_by), _FIRST_FRESH)
             shared |= {"replications": first, "max_replications": MOST_RUNS}
-        return ReplicateSpec(**shared | changes)
+        return ReplicateSpec(**shared)

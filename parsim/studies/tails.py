@@ -14,13 +14,17 @@ from parsim.models.line.spec import LineSpec
 from parsim.random.distributions import Distribution
 
 PER_KURTOSIS, _EXPONENTIAL_KURTOSIS = 100, 9
+_WITHOUT_A_QUEUE = 10
+"""A line with no unlimited queue needs this many times fewer jobs. There a long time costs only its
+length, and not the square of that."""
 
 
 def line_jobs(line: LineSpec) -> float:
     """Return how many jobs a line's runs must finish in all."""
     times = [line.arrivals, *(station.service for station in line.stations)]
     repairs = [(s.failures.repair, s.failures_per_job) for s in line.stations if s.failures]
-    return _jobs(filter(None, times), repairs)
+    jobs = _jobs(filter(None, times), repairs)
+    return jobs if line.arrivals or len(line.sections) > 1 else jobs / _WITHOUT_A_QUEUE
 
 
 def factory_lots(factory: FactorySpec) -> float:

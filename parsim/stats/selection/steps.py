@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +74,19 @@ class Choice(NamedTuple):
 
 
 Steps = Generator[Step, Sequence[Seen], T]
+
+
+def among(designs: Designs, steps: Steps[Choice]) -> Steps[Choice]:
+    """Run a procedure that numbers its designs from 0 on these, which may have gaps."""
+    answers: Any = None
+    while True:
+        try:
+            step = steps.send(answers)
+        except StopIteration as stop:
+            winner, subset = stop.value
+            return Choice(int(designs[winner]), None if subset is None else designs[subset])
+        wants = [want._replace(designs=designs[want.designs]) for want in step.wants]
+        answers = yield step._replace(wants=wants)
 
 
 def look(want: Want, forecast: Forecast | None = None) -> Steps[Seen]:

@@ -67,6 +67,10 @@ class LineModel:
         steady.note_stagger(self._study, self.plan, said)
         return warmup
 
+    def growing(self) -> list[int]:
+        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
+        return self._pilots.growing
+
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
         lines = self._pilots.lines.values()
@@ -101,7 +105,7 @@ class LineModel:
         needed = np.zeros(len(self._scenarios))
         for i, line in self._pilots.lines.items():
             needed[i] = tails.line_jobs(line)
-        metrics["throughput"] = metrics["throughput"].lacking(few_jobs(values["jobs"], needed))
+        short = few_jobs(values["jobs"], needed)
         if self.plan.stagger:
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
         cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
@@ -110,7 +114,9 @@ class LineModel:
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
-        metrics = {name: metric.lacking(failures) for name, metric in metrics.items()}
+        metrics = {
+            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
+        }
         return steady.withheld(metrics, self._unsteady(ledger))
 
     def finish(
@@ -124,7 +130,7 @@ class LineModel:
             ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
         )
         steady.warn_withheld(self._unsteady(ledger), said)
-        if self._study.warmup and not self.plan.stagger:
+        if self._study.warmup:
             said.warn(
                 "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "
                 "given warm-up every replication meets it at the same point. For the long run, "

@@ -19,6 +19,7 @@ from parsim.work import Procedure, Task
 
 _ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
 """How many observations of a ratio are to have counted something, and must for an interval."""
+_FAR_TOO_FEW = 10
 THIN_TAIL = "too little has been seen beyond the quantile"
 
 
@@ -68,6 +69,14 @@ class Metric(NamedTuple):
     def lacking(self, shortfall: Shortfall) -> "Metric":
         """Return it with one more shortfall."""
         return self._replace(shortfalls=(*self.shortfalls, shortfall))
+
+    def without_interval(self, where: Mask) -> "Metric":
+        """Return it with no interval in some scenarios, which no more replications would give."""
+        shortfalls = tuple(
+            Shortfall(np.where(where, 0.0, own.growth), own.withheld & ~where, own.cause)
+            for own in self.shortfalls
+        )
+        return self._replace(estimates=self.estimates.withheld(where), shortfalls=shortfalls)
 
     @property
     def withheld(self) -> Mask:
@@ -145,7 +154,8 @@ def few_jobs(finished: Reals, needed: Reals) -> Shortfall:
     """Return the shortfall of runs that are too short, in all, to have met the rare long times."""
     jobs = finished.sum(axis=1)
     growth = np.where(jobs > 0, needed / np.maximum(1, jobs), 0.0)
-    return Shortfall(growth, np.zeros(len(jobs), np.bool_), "")
+    cause = "too few jobs finished in all for the longest times to have shown what they cost"
+    return Shortfall(growth, growth > _FAR_TOO_FEW, cause)
 
 
 def trials_of(study: ReplicateSpec, shares: Reals) -> Reals:

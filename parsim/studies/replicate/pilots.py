@@ -24,6 +24,8 @@ class Pilots:
                 chosen |= extremes(job.lines)
             self._some = f"{len(chosen):,} of the {len(job.lines):,} scenarios"
         self.lines = {i: job.lines[i].line for i in sorted(chosen)}
+        self.growing: list[int] = []
+        """With an automatic warm-up, the scenarios that are known to be unstable."""
         self.unsteady: set[int] = set()
         """The scenarios that an automatic warm-up is not known to bring to a steady state."""
 
@@ -31,8 +33,8 @@ class Pilots:
         """Look for unstable lines, and return the job's warm-up, or else the one that is found."""
         unstable = yield from self._unstable(said)
         if self._study.warmup is not None:
-            return Warmup(self._study.warmup, self._study.stagger)
-        self.unsteady |= unstable
+            return Warmup(self._study.warmup)
+        self.growing, self.unsteady = sorted(unstable), set(unstable)
         stable = {i: line for i, line in self.lines.items() if i not in unstable}
         return (yield from self._settled(stable, said)) if stable else Warmup(0)
 

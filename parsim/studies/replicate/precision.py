@@ -38,11 +38,9 @@ def doubt(
     study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str = ""
 ) -> None:
     """Say what this many replications have not given. `more` says how to get more of them."""
-    if not more:
-        key = "max_replications" if count == study.max_replications else "replications"
-        more = f"Raise study.{key}"
     if study.precision:
-        _doubt_precision(study, count, metrics, said, more)
+        _doubt_precision(study, count, metrics, said, more or "Raise study.max_replications")
+    more = more or "Give that as study.replications"
 
     def advice(growths: Mapping[str, Reals]) -> str:
         enough = rounded(count * max(float(growth.max()) for growth in growths.values()))

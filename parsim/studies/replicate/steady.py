@@ -42,12 +42,7 @@ def reaching(throughput: Metric, rate_of: Callable[[int], float | None]) -> Metr
 
 def withheld(metrics: dict[str, Metric], unsteady: Mask) -> dict[str, Metric]:
     """Return the metrics without intervals in the scenarios that are not in a steady state."""
-    if not unsteady.any():
-        return metrics
-    return {
-        name: metric._replace(estimates=metric.estimates.withheld(unsteady))
-        for name, metric in metrics.items()
-    }
+    return {name: metric.without_interval(unsteady) for name, metric in metrics.items()}
 
 
 def warn_withheld(unsteady: Mask, said: Remarks) -> None:

@@ -18,7 +18,7 @@ from parsim.promises import Promise
 from parsim.results.schemas import from_columns
 from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
-from parsim.stats.selection.steps import Choice, Designs, Steps, Want, look
+from parsim.stats.selection.steps import Choice, Designs, Steps, Want, among, look
 from parsim.studies import replicate
 from parsim.studies.findings import Answer
 from parsim.studies.remarks import Remarks
@@ -30,6 +30,8 @@ from parsim.studies.select_spec import FIRST_SELECTING, GROUP, SelectSpec
 from parsim.studies.specs import JobSpec
 from parsim.tally.block import Block
 from parsim.work import Procedure, Task
+
+_LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
 def preparation(job: JobSpec) -> Task:
@@ -50,21 +52,21 @@ def _load_line_kernels() -> None:
 
 def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
     """Select the winner, and then estimate it."""
-    study, said, count = job.study, Remarks(job.scenarios), len(job.scenarios)
+    study, said = job.study, Remarks(job.scenarios)
     assert isinstance(study, SelectSpec)
     model: Any = replicate.model_of(job)
     warmup = yield from model.scout(said)
     sampler = Sampler(job, study, observer_of(job, model), workers)
     batch = yield from normality.batch(sampler, study, said)
-    pilot, steps = sampler.spent, _steps_of(study, batch)
+    contenders = _contenders(study, model, said)
+    pilot, steps = sampler.spent, among(contenders, _steps_of(study, len(contenders), batch))
     choice, standings = yield from sampler.follow(steps, "Selecting", FIRST_SELECTING, batch)
-    if count > 1:
+    if len(contenders) > 1:
         yield from sampler.require_values(standings, np.array([choice.winner]), 1)
-        _doubt_effort(study, standings.counts, sampler.fewest, said)
+        _doubt_effort(study, standings.counts[contenders], sampler.fewest[contenders], said)
     columns = standings.columns(study, choice)
 
-    stagger = 0.0 if study.black_box else model.plan.stagger
-    plain = study.fresh(int(standings.counts[choice.winner]), warmup=warmup, stagger=stagger)
+    plain = study.fresh(int(standings.counts[choice.winner]))
     own = dataclasses.replace(job, study=plain)
     answer = yield from winner.estimated(own, choice.winner, workers)
     fresh = spent = answer.execution["replications"]
@@ -95,10 +97,29 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     return Answer(
         tables={**answer.tables, "selection": selection},
         warnings=warnings,
-        notes=said.notes + answer.notes,
+        notes=said.notes + [f"Of the winner: {n}" for n in answer.notes if n not in said.notes],
         execution={"replications": sampler.spent + spent, "warmup": warmup, "selection": found},
         pictures=answer.pictures,
     )
+
+
+def _contenders(study: SelectSpec, model: Any, said: Remarks) -> Designs:
+    """Return the scenarios that can win.
+
+    One whose queue keeps growing can look good in short runs, but in the long run it is the worst.
+    """
+    everyone = np.arange(study.scenarios)
+    name = study.metric.partition("_q")[0]
+    if study.black_box or "[" in study.metric or (name, study.goal) not in _LOST_TO_A_QUEUE:
+        return everyone
+    growing = model.growing()
+    if not 0 < len(growing) < study.scenarios:
+        return everyone
+    said.notes.append(
+        f"Scenarios whose queues keep growing took no part, as in the long run they have the worst "
+        f"{study.metric}. They are {len(growing):,} of the {study.scenarios:,}."
+    )
+    return np.setdiff1d(everyone, growing)
 
 
 def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks) -> None:
@@ -116,9 +137,9 @@ def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks)
     )
 
 
-def _steps_of(study: SelectSpec, batch: int) -> Steps[Choice]:
+def _steps_of(study: SelectSpec, count: int, batch: int) -> Steps[Choice]:
     """Return a study's procedure, whose observations are each of `batch` replications."""
-    count, first = study.scenarios, study.method.first
+    first = study.method.first
     terms, allowed = (count, study.delta or 0, study.confidence), (study.budget or 0) // batch
     match study.procedure:
         case _ if count == 1:

@@ -69,6 +69,10 @@ class FactoryModel:
         steady.note_stagger(self._study, self.plan, said)
         return warmup
 
+    def growing(self) -> list[int]:
+        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
+        return self._pilots.growing
+
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and the time to ready a factory."""
         plan = self.plan
@@ -100,7 +104,6 @@ class FactoryModel:
         """Return the whole factory's, and then each product's."""
         metrics = measures.metrics(self._study, ledger, self._chancy, self._drawn)
         short = few_jobs(ledger.values["finished"], self._lots_needed)
-        metrics["throughput"] = metrics["throughput"].lacking(short)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self._study.confidence)
         seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
@@ -110,7 +113,9 @@ class FactoryModel:
             f"{listed('group', [*dict.fromkeys(names)]) if names else 'a group'}"
         )
         failures = seldom_failing(seldom, cause)
-        metrics = {name: metric.lacking(failures) for name, metric in metrics.items()}
+        metrics = {
+            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
+        }
         if self.plan.stagger:
             turns = self._seldom_met(ledger, halves)
             metrics = {name: metric.lacking(turns) for name, metric in metrics.items()}

@@ -71,7 +71,7 @@ class Biases:
                     "fill. Give a longer study.warmup."
                 )
             yield from self._unmeasured(i, factory)
-        if given and not self._study.stagger and is_random(factory):
+        if given and is_random(factory):
             yield from self._rhythm(i, factory)
 
     def _initial(self, i: int, factory: FactorySpec, sums: Sums) -> str | None:

@@ -60,7 +60,7 @@ def metrics(
                 own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
         if label in drawn:  # To have seen none of its lots does not show that there are none.
             unseen = drawn[label] & (lots[label] == 0)
-            own = {k: m._replace(estimates=m.estimates.withheld(unseen)) for k, m in own.items()}
+            own = {k: m.without_interval(unseen) for k, m in own.items()}
         if share := own.get("on_time"):
             trials = np.where(chancy, trials_of(study, share.each), 0.0)
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)

@@ -30,6 +30,8 @@ class Pilots:
     def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
         self._seed, self._study, self._scenarios = job.seed, study, job.factories
         self.found: dict[int, FactorySettling] = {}
+        self.growing: list[int] = []
+        """With an automatic warm-up, the scenarios that are known to be overloaded."""
         self.lasting, self.checked, self.unsteady = np.zeros((3, len(job.factories)), np.bool_)
         """With an automatic warm-up: the scenarios whose releases outlast the runs, those whose
         pilots helped to set it, and those that it is not known to bring to a steady state."""
@@ -83,12 +85,13 @@ class Pilots:
     def warmup(self, said: Remarks) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""
         if self._study.warmup is not None:
-            return Warmup(self._study.warmup, self._study.stagger)
+            return Warmup(self._study.warmup)
         count = len(self._scenarios)
         steady = {i: factory for i in range(count) if (factory := self.steady(i))}
         tasks = {i: task for i, factory in steady.items() if (task := self._task(factory))}
         self.lasting[[*steady]] = True
-        self.unsteady[[i for i in steady if i not in tasks]] = True
+        self.growing = [i for i in steady if i not in tasks]
+        self.unsteady[self.growing] = True
         if len(tasks) > SCOUTED:
             chosen = {*self._scenarios.sample(SCOUTED), *self._extremes(tasks)}
             tasks = {i: task for i, task in tasks.items() if i in chosen}
@@ -104,6 +107,8 @@ class Pilots:
             if self.steady(i, self.needed(i) + stagger):
                 warmups.append((self.needed(i), stagger))
                 self.unsteady[i] = not found.settled
+                if found.growing is not None:
+                    self.growing.append(i)
             else:
                 self.lasting[i] = False
         if self.found and not warmups:
