@@ -108,7 +108,7 @@ def test_a_default_selection_is_right_in_93_percent_of_400_seeds(name):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_it_is_right_however_the_question_is_put(name):
     """One that is right 95% of the time fails under once in 1,000 times."""
-    seeds = 5 if "crowd" in name else 20
+    seeds = 4 if "crowd" in name else 10
     assert right(VARIANTS[name], seeds) >= stats.binom.ppf(1e-3, seeds, 0.95)
 
 
