@@ -231,3 +231,12 @@ def test_rounding_is_not_taken_for_skewness():
         return {"x": rng.random(), "whole": sum(rng.multinomial(100, [0.5, 0.3, 0.2]) / 100)}
 
     assert run(replicate_job({"function": model}, replications=100)).warnings == ()
+
+
+def test_a_list_of_records_or_labels_that_is_sometimes_empty_is_no_lacking_metric():
+    def model(rng):
+        repairs = [{"hours": rng.random()} for _ in range(rng.poisson(2))]
+        return {"repairs": repairs, "log": ["repaired"] * len(repairs)}
+
+    result = run(replicate_job({"function": model}, replications=60))
+    assert ([*metrics(result)], result.warnings) == (["repairs.hours"], ())

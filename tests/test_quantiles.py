@@ -478,3 +478,17 @@ def test_the_dispatch_example_is_the_mini_fab_with_the_papers_due_dates():
     for product in theirs["products"]:
         product["due"] = exp(10 * sum(step["time"] for step in product["route"]))
     assert ours == theirs | {"load": 0.95}
+
+
+def test_a_replication_with_no_observations_leaves_the_others_in_their_places():
+    def sometimes_none(rng):
+        return {"time": 1 + rng.random(rng.poisson(1))}
+
+    job = job_of({"function": sometimes_none}, replications=60, quantiles=[0.5])
+    result = run(with_study(job, estimator=["order", PLAIN]))
+    each = result.table("replications")
+    assert 0 < each["time"].null_count < 60
+    assert each["time_q0.5"].is_null().equals(each["time"].is_null())
+    assert result.summary["estimate"][-1].as_py() == pytest.approx(
+        run(job).summary["estimate"][-1].as_py(), rel=0.001
+    )

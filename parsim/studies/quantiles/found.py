@@ -31,10 +31,16 @@ class Estimator(Protocol):
 
 
 def tapped(ledger: Ledger, name: str, scenarios: int, series: int) -> list[Tapped]:
-    """Return what was kept of some observations, in each scenario. Some may have none."""
-    count, blocks = ledger.replications, ledger.taps[name]
-    nothing = Tapped(np.zeros((count, series, KINDS)), np.zeros(count, np.int64), [])
-    return [
-        joined([own[first] for first in sorted(own)]) if (own := blocks.get(i)) else nothing
-        for i in range(scenarios)
-    ]
+    """Return what was kept of some observations, in each scenario. Replications may have none."""
+
+    def nothing(count: int) -> Tapped:
+        return Tapped(np.zeros((count, series, KINDS)), np.zeros(count, np.int64), [])
+
+    found = []
+    for scenario in range(scenarios):
+        parts, end = [], 0
+        for first, block in sorted(ledger.taps[name].get(scenario, {}).items()):
+            parts += [nothing(first - end), block]
+            end = first + len(block.sizes)
+        found.append(joined([*parts, nothing(ledger.replications - end)]))
+    return found

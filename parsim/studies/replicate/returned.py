@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from parsim.models.function import reals
+from parsim.models.function import reals, returns
 from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.studies.remarks import Remarks
@@ -40,7 +40,9 @@ def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], sai
         never = lacks.all(axis=1)
         same = (metric.each == metric.each[:, :1]).all(axis=1)
         fixed &= never | (same & (metric.trials is None or metric.trials == 0))
-        if metric.source:
+        # An empty list may be one of records, or of labels, in the replications that fill it.
+        records = any(other.startswith(f"{name}.") for other in metrics)
+        if metric.source or (never.all() and (records or returns.ENTRY + name in ledger.sums)):
             continue
         said.warn_where(f"The model never gave a value of {name}, which has no row.", never)
         if lacks[~never].any():
@@ -85,4 +87,6 @@ def _pooled(study: ReplicateSpec, each: Reals, counts: Reals) -> Metric:
         metric = metric._replace(least=0.0, most=1.0 if seen.max(initial=0) <= 1 else math.inf)
     if metric.most > 1:  # It is no share, but where it was always 0 it may be a rare event.
         trials = np.where(metric.estimates.values == 0, trials, 0.0)
-    return metric._replace(trials=trials)
+    return metric._replace(
+        trials=trials, method="Clopper-Pearson" if trials.all() else metric.method
+    )
