@@ -311,6 +311,17 @@ def test_a_callable_starts_afresh(function):
     assert (SEEN, Shop.made) == ([], 0)
 
 
+@pytest.mark.parametrize("made", ["expon", "expon(scale=2)"])
+def test_a_model_that_holds_a_scipy_distribution_starts_afresh(made):
+    """SciPy makes some methods by `exec`, in a namespace that leads to Python's own built-ins."""
+    top = f"from scipy.stats import expon; TIME, W = {made}, []"
+    job = model("W.append(TIME.rvs(random_state=rng)); return len(W)", top)
+    assert column(run(job)) == [1] * 6
+    cell = {"__name__": "__main__"}
+    exec(Path("model.py").read_text(), cell)
+    assert column(run(replicate_job({"function": cell["simulate"]}, replications=6))) == [1] * 6
+
+
 def test_a_callable_may_look_a_function_up_by_its_name():
     cell = {"__name__": "__main__"}
     exec("def fifo(): return 7\ndef simulate(rng, rule='fifo'): return globals()[rule]()", cell)

@@ -7,6 +7,7 @@ be, nor a library's object that has state in compiled code: a change there spoil
 
 import array
 import ast
+import builtins
 import collections
 import contextlib
 import enum
@@ -149,7 +150,7 @@ class Snapshot:
         self._probes: list[tuple[Callable[[], Any], Any]] = []
         self._generators: list[Any] = []
         self._counters: dict[int, list[tuple[Any, str]]] = collections.defaultdict(list)
-        seen: dict[int, Any] = {id(one): one for one in (sys.modules, sys.path)}
+        seen: dict[int, Any] = {id(one): one for one in (sys.modules, sys.path, vars(builtins))}
         waiting = collections.deque([(roots, _Owner.USER)])
         while waiting:
             things, owner = waiting.popleft()
