@@ -7,6 +7,7 @@ import pickle
 import random
 import sys
 import threading
+import types
 from decimal import Decimal
 from fractions import Fraction
 
@@ -146,21 +147,28 @@ def test_a_scenario_may_lack_a_metric_and_sketches_pool_the_replications():
     assert (nothing, sketch.size, sketch.quantile(0.55)) == (None, 120_000, (55, 0))
 
 
+def left_out(block):
+    return {k: v for k, v in block.sums.items() if k.startswith(("entry ", "observation "))}
+
+
 @pytest.mark.parametrize(
     "odd",
-    ["1", ["1"], ["a", 1], [[1]], [1, [2]], 1j, {1}, np.eye(2), np.timedelta64(1, "ns")],
+    [
+        *("1", ["1"], ["a", 1], [[1]], [1, [2]], 1j, {1}, np.eye(2), np.timedelta64(1, "ns")),
+        *(types.SimpleNamespace(columns=3), types.SimpleNamespace(columns=["a"])),
+    ],
     ids=repr,
 )
 def test_what_is_no_number_is_left_out_and_counted(odd):
     block = replicate(lambda rng: {"a": 1, "odd": odd})
-    assert (list(block.values), block.sums) == (["a"], {"entry odd": [4]})
+    assert (list(block.values), left_out(block)) == (["a"], {"entry odd": [4]})
 
 
 @pytest.mark.parametrize("nothing", [None, math.nan, Decimal("NaN"), np.ma.masked, []], ids=repr)
 def test_no_value_is_nan_and_no_observation(nothing):
     block = replicate(lambda rng, replication: {"w": nothing if replication % 2 else [1, 3]})
     np.testing.assert_equal(block.values["w"], [[2, np.nan] * 2])
-    assert (block.sizes["w"].tolist(), block.sums) == ([[2, 0] * 2], {})
+    assert (block.sizes["w"].tolist(), left_out(block)) == ([[2, 0] * 2], {})
 
 
 def jam(rng):

@@ -525,6 +525,45 @@ def test_the_numbers_in_a_result_are_used_and_the_rest_is_counted():
     assert any("wait in 3 of 6" in note for note in result.info["notes"])
 
 
+@pytest.mark.parametrize(
+    ("result", "name"),
+    [
+        ("Counter(['served'] * 9 + ['balked'] * (replication == 4))", "balked"),
+        ("{'lost': Counter('a' * (replication != 4))}", "lost.a"),
+        ("[{'x': 1}, {'x': None}, {}][replication % 3]", "x"),
+    ],
+)
+def test_a_number_that_is_absent_at_times_stops_the_run(result, name):
+    job = model(f"return {result}", "from collections import Counter", "replication")
+    with pytest.raises(parsim.ParsimError, match=rf'number for "{name}" in some .* 0 .* None'):
+        run(job)
+
+
+def test_a_sequence_may_be_absent_and_so_may_a_number_from_a_whole_scenario():
+    def simulate(replication, extra):
+        result = {"press": {"cost": replication} if replication else None}
+        return result | ({"wait": [5]} if replication == 2 else {}) | ({"x": 1} if extra else {})
+
+    result = run(
+        replicate_job({"function": simulate}, replications=4) | {"sweep": {"extra": [0, 1]}}
+    )
+    found = sorted((row["metric"], row["estimate"]) for row in result.summary.to_pylist())
+    assert found == [("press.cost", 2), ("press.cost", 2), ("wait", 5), ("wait", 5), ("x", 1)]
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("pandas"), reason="pandas is not installed")
+def test_the_text_labels_of_a_series_always_name_metrics():
+    def of(series):
+        return run(model(f"return {series}", "import pandas as pd", "replication"))
+
+    assert [*metrics(of("pd.Series([1, 2], ['a', 'b'])"))] == ["a", "b"]
+    assert [*metrics(of("pd.Series(range(replication), dtype=float)"))] == ["value"]
+    with pytest.raises(parsim.ParsimError, match="a text label is repeated"):
+        of("pd.Series([1, 2], ['a', 'ab'[replication < 4]])")
+    with pytest.raises(parsim.ParsimError, match='number for "a" in some'):
+        of("pd.Series(['a'] * replication, dtype=str).value_counts()")
+
+
 def test_a_model_that_never_returns_a_number_is_told_so():
     with pytest.raises(parsim.ParsimError, match="returned no number, nor did any other"):
         run(model("pass"))

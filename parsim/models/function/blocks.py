@@ -51,7 +51,7 @@ class BlockBuilder:
                 shape = len(block.scenarios), len(block.replications)
                 block.values[name] = np.full(shape, np.nan)
             block.values[name][row, column] = value
-        for name, count in metrics.left_out.items():
+        for name, count in metrics.counts.items():
             if name not in block.sums:
                 block.sums[name] = np.zeros(len(block.scenarios), np.int64)
             block.sums[name][row] += count

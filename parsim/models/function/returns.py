@@ -5,7 +5,7 @@ import collections
 import dataclasses
 import math
 import numbers
-from collections.abc import Mapping, ValuesView
+from collections.abc import Iterable, Mapping, ValuesView
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -22,7 +22,9 @@ TOO_MANY = (
     "and give many observations of one thing as a list."
 )
 ENTRY, OBSERVATION = "entry ", "observation "
-"""Before a name in `Metrics.left_out`: it was no metric, or some of its observations were NaN."""
+"""Before a name in `Metrics.counts`: it was no metric, or some of its observations were NaN."""
+_CALLS, _NUMBER, _OTHER = "calls", "number ", "other "
+"""Also counted are the call, each plain number, and each other entry that has no parts."""
 _NUMBERS = (float, int, np.bool_, numbers.Real, Decimal)
 _SEQUENCES = (list, tuple, collections.deque, range, array.array, ValuesView)
 _COLUMNS = ("scenario", "replication")
@@ -42,7 +44,8 @@ class Metrics(NamedTuple):
     observations: dict[str, NDArray[np.float64]]
     sizes: dict[str, int]
     """The length of each sequence."""
-    left_out: dict[str, int]
+    counts: dict[str, int]
+    """These are added up in a block's sums."""
 
 
 def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
@@ -52,27 +55,42 @@ def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
             "It returned a tuple, which could be several metrics or observations of one. Return "
             'a dict such as {"wait": wait, "served": served}, or else a list.'
         )
-    metrics = Metrics({}, {}, {}, {})
-    if returned is not None:
+    metrics = Metrics({}, {}, {}, {_CALLS: 1})
+    if returned is None:
+        metrics.counts[_OTHER] = 1
+    else:
         _add(metrics, (), returned, quantiles)
     return metrics
+
+
+def presence(sums: Mapping[str, Any], name: str) -> tuple[Any, Any]:
+    """Return how many calls gave a plain number under a name, and how many did not mention it.
+
+    None in place of a dict mentions all that the dict could hold.
+    """
+    keys, numbers = name.split("."), sums.get(_NUMBER + name, 0)
+    others = sum(sums.get(_OTHER + ".".join(keys[:depth]), 0) for depth in range(len(keys) + 1))
+    return numbers, sums.get(_CALLS, 0) - numbers - others
 
 
 def _add(metrics: Metrics, keys: tuple[str, ...], entry: Any, quantiles: tuple[float, ...]) -> None:
     name = ".".join(keys) or "value"
     if name in _COLUMNS or len(keys) > _DEEPEST:
-        metrics.left_out[ENTRY + name] = 1
+        metrics.counts[ENTRY + name] = 1
     elif _is_number(entry) or _is_missing(entry):
         _set(metrics, name, _number(name, entry))
     elif (parts := _parts(entry)) is not None:
         for key, part in parts:
             _add(metrics, (*keys, _name(key)), part, quantiles)
+        return
     elif (found := _numbers(name, entry)) is None:
-        metrics.left_out[ENTRY + name] = 1
+        metrics.counts[ENTRY + name] = 1
     elif found.ndim == 0:
         _set(metrics, name, _number(name, found))
     else:
         _add_sequence(metrics, name, found, quantiles)
+    plain = name not in metrics.sizes and not math.isnan(metrics.values.get(name, math.nan))
+    metrics.counts[_NUMBER + name if plain else _OTHER + ".".join(keys)] = 1
 
 
 def _add_sequence(
@@ -81,7 +99,7 @@ def _add_sequence(
     if not np.isfinite(found).all():
         if np.isinf(found).any():
             raise _infinite(f'at index {np.isinf(found).argmax()} of "{name}"')
-        metrics.left_out[OBSERVATION + name] = int(np.isnan(found).sum())
+        metrics.counts[OBSERVATION + name] = int(np.isnan(found).sum())
         found = found[~np.isnan(found)]
     _set(metrics, name, _mean(found.tolist()) if found.size else math.nan)
     metrics.sizes[name] = found.size
@@ -113,14 +131,21 @@ def _parts(thing: Any) -> list[tuple[Any, Any]] | None:
         return [(one.name, getattr(thing, one.name)) for one in dataclasses.fields(thing)]
     if isinstance(thing, list | tuple | collections.deque):
         return _columns(thing)
-    kind = type(thing).__name__
-    if kind == "Series" and _is_labelled(thing):
+    if type(thing).__name__ == "Series" and _is_labelled(thing):
+        if not thing.index.is_unique:
+            raise BadReturn(
+                "It returned a Series or a DataFrame in which a text label is repeated, but each "
+                "label names a metric. For observations of one thing, drop the labels with "
+                ".reset_index(drop=True). For a metric for each label, group by the labels."
+            )
         return [*thing.items()]
     if isinstance(thing, np.ndarray):
         names = thing.dtype.names
     else:  # The tables of pandas, Polars and Arrow.
         names = getattr(thing, "column_names", None) or getattr(thing, "columns", None)
-    return None if names is None else [(name, thing[name]) for name in names]
+    if isinstance(names, Iterable) and hasattr(thing, "shape") and hasattr(thing, "__getitem__"):
+        return [(name, thing[name]) for name in names]
+    return None
 
 
 def _columns(rows: Any) -> list[tuple[Any, Any]] | None:
@@ -137,8 +162,8 @@ def _columns(rows: Any) -> list[tuple[Any, Any]] | None:
 
 def _is_labelled(series: Any) -> bool:
     """Whether it is like `frame.mean()`, whose entries are different metrics."""
-    index = getattr(series, "index", ())
-    return len(index) > 0 and all(isinstance(i, str) for i in index) and len({*index}) == len(index)
+    index = getattr(series, "index", np.empty(0))
+    return index.dtype.kind == "O" and all(isinstance(label, str) for label in index)
 
 
 def _name(key: Any) -> str:

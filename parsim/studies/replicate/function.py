@@ -102,7 +102,20 @@ class FunctionModel:
                 "It returned no number, nor did any other replication. End the function with a "
                 'return of a number, or of a dict of metrics such as {"wait": waits}.',
             )
+        for name in ledger.values:
+            self.require_key(name, *returns.presence(ledger.sums, name))
         return returned.metrics(self._study, ledger)
+
+    def require_key(self, name: str, numbers: Any, absences: Any) -> None:
+        """Stop if a number is absent at times, given each scenario's `returns.presence`."""
+        for scenario in np.flatnonzero((numbers > 0) & (absences > 0)).tolist():
+            raise ParsimError(
+                f'{self._function.label} returned a number for "{name}" in some replications of '
+                f'the scenario "{self._scenarios.name(scenario)}", and no such entry in others. '
+                "Return it every time: as 0 if it counts something that did not happen, or as None "
+                "if there is no value to average. For a Counter or value_counts(), return "
+                "{key: counts.get(key, 0) for key in KEYS}."
+            )
 
     def finish(
         self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
