@@ -112,6 +112,26 @@ def test_a_constant_seed_stops_the_run_until_it_is_varied_or_kept(body, librarie
     assert len(set(column(run(model(body, takes=takes, seeds="keep"))))) == 1
 
 
+@pytest.mark.parametrize(
+    "seed",
+    ["int(time.time() * 1000) % 2**32", "int(time.time()) % 1000", "datetime.now().microsecond"],
+)
+def test_a_seed_that_is_worked_out_from_the_clock_stops_the_run(seed):
+    job = model(f"np.random.seed({seed}); return np.random.rand()", "from datetime import datetime")
+    with pytest.raises(parsim.ParsimError, match=r"model.py, line 4 sets another seed each time"):
+        run(job)
+
+
+def test_a_curves_replication_numbers_are_distinct_seeds_of_32_bits():
+    body = "np.random.seed(replication); print(replication, file=LOG, flush=True); return rate"
+    job = model(f"{body} + np.random.rand()", "LOG = open('log', 'a')", "replication, rate")
+    job["model"]["seeds"] = "keep"
+    job["study"] = {"kind": "curve", "load_parameter": "rate", "capacity": 1, "common": False}
+    run(with_study(job, loads=[0.1, 0.5, 0.9], budget=60))
+    numbers = [number for number in Path("log").read_text().split() if number != "0"]
+    assert len({*numbers}) == len(numbers) > 30
+
+
 def test_a_kept_seed_draws_what_it_does_in_a_script_and_is_another_job():
     body = "return default_rng(3).random()"
     kept = run(model(body, seeds="keep"), out="out")
@@ -346,6 +366,12 @@ def test_a_large_table_is_loaded_once_whatever_else_changes():
     job = model("")
     write("model.py", source)
     assert (column(run(job)), Path("loads").read_text()) == ([3, 3, 5, 5, 3, 3], ".")
+
+
+def test_a_large_array_that_a_ufunc_adds_to_in_place_starts_afresh():
+    body = "replication and np.add.at(STOCK, [0], 1); return STOCK[0]"
+    job = model(body, "STOCK = np.arange(200_000.0)", "replication")
+    assert column(run(job)) == [0, 1, 1, 1, 1, 1]
 
 
 def test_one_process_serves_many_jobs_and_none_leaks_into_the_next(monkeypatch):

@@ -31,6 +31,12 @@ def all_instructions(code: CodeType) -> Iterator[tuple[str, Any]]:
             yield from all_instructions(argument)
 
 
+def uses_name(code: CodeType, name: str) -> bool:
+    """Whether it, or any code inside it, has a global or an attribute of this name."""
+    inner = (one for one in code.co_consts if isinstance(one, CodeType))
+    return name in code.co_names or any(uses_name(one, name) for one in inner)
+
+
 def used_globals(function: FunctionType) -> dict[str, Any]:
     """Return those that it names. One that looks names up may use any definition or constant."""
     steps, namespace = all_instructions(function.__code__), function.__globals__

@@ -92,8 +92,7 @@ class Scenario:
         if record and record.seeds:
             key = self._terms.seed, self._terms.common, self._number, hash(self._arguments)
             verdicts = loaded.kept.setdefault(key, {})
-            if slot := constants.first_constant(record.seeds, verdicts, self._trial):
-                detail = constants.complaint(slot, record.seeds[slot])
+            if detail := constants.complaint(record.seeds, verdicts, self._trial):
                 raise ReplicationFailed(self._number, replication, detail)
         return metrics, files
 

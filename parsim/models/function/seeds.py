@@ -25,7 +25,7 @@ _LEGACY: Any = np.random.mtrand
 _SEED, _URANDOM = random.Random.seed, os.urandom
 _PLUMBING = frozenset([__name__, "random", "secrets", "uuid"])
 """The modules through which a seed, or a request for one, only passes."""
-_CLOCK_SECONDS = 2
+_CLOCK_SECONDS = 4
 
 
 def _bits(key: str, size: int = 16) -> bytes:

@@ -25,6 +25,7 @@ from typing import Any
 
 import numpy as np
 
+from parsim.models.function.bytecode import uses_name
 from parsim.models.function.copies import CACHED, module_of
 from parsim.models.function.ownership import (
     ATOMS,
@@ -113,18 +114,18 @@ class _Group:
 class _Array:
     """An array and its content."""
 
-    def __init__(self, thing: np.ndarray[Any, Any], lockable: bool) -> None:
+    def __init__(self, thing: np.ndarray[Any, Any]) -> None:
         self.thing, self._plain = thing, np.ndarray.view(thing, np.ndarray)
         self._copy = self._plain.copy()
-        self._lockable, self.locked = lockable and thing.nbytes >= _LARGE_BYTES, False
+        self._lockable, self.locked = thing.nbytes >= _LARGE_BYTES, False
 
-    def put_back(self) -> None:
+    def put_back(self, locking: bool) -> None:
         """Put it back, or lock it if a replication has left it alone."""
         if self.locked:
             return
         if self._plain.tobytes() != self._copy.tobytes():
             self._plain[...], self._lockable = self._copy, False
-        elif self._lockable:
+        elif locking and self._lockable:
             self.thing.flags.writeable, self.locked = False, True
 
     def unlock(self) -> None:
@@ -185,7 +186,7 @@ class Snapshot:
         for group in changed:
             group.put_back()
         for one in self._arrays:
-            one.put_back()
+            one.put_back(self._locking)
         for action in self._always:
             action()
         return bool(changed)
@@ -220,7 +221,7 @@ class Snapshot:
                 return self._function(thing), _Owner.USER
         elif issubclass(kind, np.ndarray):
             if thing.flags.writeable:
-                self._arrays.append(_Array(thing, self._locking))
+                self._arrays.append(_Array(thing))
             items = thing.ravel().tolist() if thing.dtype == object else []
             base = thing.base if isinstance(thing.base, np.ndarray) else None
             return [base, *items, *gc.get_referents(thing)], owner
@@ -312,6 +313,8 @@ class Snapshot:
         parts = [function.__defaults__, function.__kwdefaults__, function.__closure__]
         if own_namespace(function.__globals__):
             parts.append(module_of(function.__globals__))
+            if uses_name(function.__code__, "at"):  # `np.add.at` writes even to a locked array.
+                self._locking = False
         return [*parts, vars(function)]
 
     def _probe(self, probe: Callable[[], Any]) -> None:

@@ -20,6 +20,8 @@ MOST_SECTIONS = 32
 PILOT = 0
 _SECTION_RUNS = 10**8
 """Each section has this many numbers for its replications. The first so many are for pilots."""
+_LOAD_CALLS = 24 * 10**6
+"""A python model has this many for a whole load, so that each is a seed of 32 bits."""
 
 
 class Seen(NamedTuple):
@@ -59,9 +61,12 @@ class Point:
         Lanes need numbers in a row, so there a turn is one run or pair. Otherwise it never ends.
         """
         self.sections = sections
-        self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
         own = 0 if study.common else study.possible_loads.index(self.load)
-        self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * own)
+        if study.load_parameter:
+            self._stride, self._first = _LOAD_CALLS // (2 * sections) * 2, _LOAD_CALLS * (1 + own)
+        else:
+            self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
+            self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * own)
 
     @property
     def runs(self) -> int:
@@ -91,7 +96,7 @@ class Point:
         """Record an order, and return the numbers of its replications."""
         done, first = self.runs, self._first
         self.orders.append(order)
-        if self._stride < _SECTION_RUNS:
+        if self.sizes.lanes:
             return [range(first + done * self.sections, first + self.runs * self.sections)]
         starts = range(first, first + self.sections * self._stride, self._stride)
         return [range(start + done, start + self.runs) for start in starts]
