@@ -93,7 +93,10 @@ def test_a_machine_with_breakdowns_agrees_with_the_line_engine(horizon):
     expected = {"cycle_time": metrics(line)["cycle_time"]["estimate"]} | shares
     tables = [
         run(
-            replicate_job({"function": model, "parameters": {"horizon": horizon, "warmup": 300}})
+            replicate_job(
+                {"function": model, "parameters": {"horizon": horizon, "warmup": 300}},
+                replications=30,
+            )
         ).table("replications")
         for model in (event_models.machine_graph, event_models.machine_network)
     ]
@@ -107,7 +110,7 @@ def test_a_machine_with_breakdowns_agrees_with_the_line_engine(horizon):
 def test_the_quantiles_of_a_queue_are_those_of_theory(model):
     """Cycle time in M/M/1 is exponential. False alarm: 3 seeds in 10,000."""
     job = replicate_job({"function": model, "parameters": {"horizon": 2000}}, confidence=0.9999)
-    job["study"] |= {"kind": "quantiles", "quantiles": [0.9]}
+    job["study"] |= {"replications": 30, "kind": "quantiles", "quantiles": [0.9]}
     found = metrics(run(job))
     for name, exact in {"wip": 1, "cycle_time": 2, "cycle_time_q0.9": 2 * math.log(10)}.items():
         assert 0.75 * exact < found[name]["low"] < exact < found[name]["high"]

@@ -45,7 +45,9 @@ def freezing(rng):
 def test_a_frozen_workers_task_is_done_by_another():
     Path("driver").write_text(str(os.getpid()))
     job = replicate_job({"function": freezing}, replications=60)
+    debugger = os.environ.get("PYTHONBREAKPOINT")
     result = run(job, workers=2)
+    assert os.environ.get("PYTHONBREAKPOINT") == debugger
     assert "A worker was slow or silent, and another did its work." in result.info["notes"]
     assert_same_answer(result, run(job))
 

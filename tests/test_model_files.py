@@ -95,3 +95,17 @@ def test_a_node_uses_its_own_files_only_if_they_are_the_same():
     assert python(SETTLE.format(sent="old", name="c")) == "True old own\n"
     assert sorted(os.listdir("node")) == ["c", "lock"]
     assert (Path("work/sent").read_text(), Path("beside").read_text()) == ("old", "own")
+
+
+def test_a_library_in_a_folder_of_pips_is_no_input(monkeypatch):
+    """`pip install --target` leaves such a folder."""
+    Path("libs/unit-1.dist-info").mkdir(parents=True)
+    Path("libs/unit-1.dist-info/RECORD").write_text("unit.py,,\nunit-1.dist-info/RECORD,,\n")
+    Path("libs/unit.py").write_text("ONE = 1\n")
+    monkeypatch.setenv("LIBS", str(Path("libs").resolve()))
+
+    def model(rng):
+        return len(Path(os.environ["LIBS"], "unit.py").read_text()) + rng.random()
+
+    result = run(replicate_job({"function": model}, replications=2), out="out")
+    assert not any("unit" in name for name in result.info["inputs"])

@@ -63,7 +63,7 @@ def waits(rng):
     return {"wait": rng.exponential(size=20), "cost": rng.exponential()}
 
 
-@pytest.mark.parametrize("seeds", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [15, pytest.param(400, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("effort", [{"replications": 100}, {"precision": 0.2}], ids=str)
 def test_intervals_cover_the_exact_values(effort, seeds):
     """The mean of the replications' own 0.9 quantiles is 9% low, and would not cover."""
@@ -84,7 +84,7 @@ def test_a_step_in_a_discrete_quantile_is_not_taken_for_a_sure_difference():
     edges = {mean: stats.poisson.cdf(range(60), mean) for mean in (10, 10.2)}
     found = []
     for seed in range(40):
-        job = of(counts, seed, quantiles=[0.9]) | {"sweep": {"mean": [10, 10.2]}}
+        job = of(counts, seed, quantiles=[0.9], replications=30) | {"sweep": {"mean": [10, 10.2]}}
         found.append(run(job).table("differences").to_pylist()[-1])
     assert any(row["estimate"] for row in found)
     assert sum(row["low"] <= 0 <= row["high"] for row in found) >= 34

@@ -45,7 +45,9 @@ def settings(ray: Any, variables: Mapping[str, str]) -> Iterator[None]:
             tokens.reset_cache()
 
         stack.callback(reread_credentials)
-        stack.enter_context(environment(variables))
+        # Ray sets this to its own debugger, and would leave it so.
+        debugger = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT", "")}
+        stack.enter_context(environment({**debugger, **variables}))
         reread_credentials()
         yield
 

@@ -72,7 +72,9 @@ class Opened:
         caller = str(sys._getframe(1).f_globals.get("__name__"))
         if isinstance(given, str | bytes | os.PathLike) and caller.partition(".")[0] not in _TOOLS:
             written = event == "os.rename" or (event == "open" and args[2] & _WRITING)
-            if not ownership.installed(os.path.abspath(name := os.fsdecode(given))):
+            with self.ignored():  # Finding out may open pip's own records.
+                installed = ownership.installed(os.path.abspath(name := os.fsdecode(given)))
+            if not installed:
                 self.read(name, bool(written))
 
     def read(self, given: str, written: bool = False) -> None:
