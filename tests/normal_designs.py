@@ -34,7 +34,9 @@ def plain(values, want):
 
 def as_calls(values, want):
     """Sum some values up as the select study does those that a python model returns."""
-    sample = Sample(values, np.ones_like(values), [], np.ones(len(values)))
+    sample = Sample(
+        values, np.ones_like(values), [], np.ones(len(values)), np.zeros((len(values), 2))
+    )
     seen = pooled(
         sample, Measure(1, True, None, None), values.shape[1], 1, want.each, want.less
     ).seen

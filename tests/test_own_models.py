@@ -565,6 +565,22 @@ def test_a_number_that_is_absent_at_times_stops_the_run(result, name):
         run(job)
 
 
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"kind": "select", "goal": "min", "delta": 0.1},
+        {"kind": "curve", "load_parameter": "rate", "capacity": 1, "loads": [0.5, 0.9]},
+    ],
+    ids=["select", "curve"],
+)
+def test_a_number_that_is_absent_at_times_stops_any_study(study):
+    """The winner always has it, so its fresh replications would not show the fault."""
+    body = "return {'lost': rate * d + rng.random()} if d == 1 or replication % 7 < 6 else {}"
+    job = model(body, takes="rng, replication, d, rate=1") | {"sweep": {"d": [1, 5]}}
+    with pytest.raises(parsim.ParsimError, match=r'"lost" in some replications of .* "d=5'):
+        run(job | {"study": study | {"metric": "lost"}})
+
+
 def test_a_sequence_may_be_absent_and_so_may_a_number_from_a_whole_scenario():
     def simulate(replication, extra):
         result = {"press": {"cost": replication} if replication else None}

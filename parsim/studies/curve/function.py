@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from parsim.errors import InputError
-from parsim.models.function import reals
+from parsim.models.function import reals, returns
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
 from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
@@ -41,6 +41,8 @@ class FunctionModel:
         self.metric = ""
         self._left_out = collections.Counter[str]()
         """The sums of all the blocks, which count what was dropped from the model's results."""
+        self._presence = np.zeros((2, len(self._loaded.scenarios)), np.int64)
+        """The metric's `returns.presence`, at each load of each scenario."""
 
     def preparation(self) -> Task:
         """Return the task that loads the model."""
@@ -95,6 +97,11 @@ class FunctionModel:
         blocks = yield from self._blocks(own, stage)
         for block in blocks:
             self._left_out.update({name: int(each.sum()) for name, each in block.sums.items()})
+            for total, own in zip(
+                self._presence, returns.presence(block.sums, self.metric), strict=True
+            ):
+                total[block.scenarios] += own
+        self._runner.require_key(self.metric, *self._presence)
         return [*map(self._seen, blocks)]
 
     def finish(self, points: Sequence[Point], said: Remarks) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from parsim.errors import InputError, ParsimError
-from parsim.models.function import reals
+from parsim.models.function import reals, returns
 from parsim.models.function.faults import ReplicationFailed
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs
@@ -71,6 +71,10 @@ class Observer(ABC):
         """Raise `InputError` if the model has no such metric. Call it if nothing had a value."""
         yield from ()
 
+    def note_presence(self, designs: Designs, presence: Reals) -> None:
+        """Raise `ParsimError` once the metric is a number that a scenario returns only at times."""
+        return
+
     def explain(self, error: ParsimError) -> Procedure[ParsimError]:
         """Return an error as the user should hear of it."""
         yield from ()
@@ -118,25 +122,32 @@ def _in_sections(above: Reals, below: Reals, replications: range, section: int) 
     if section > 1:
         starts = [part.start - replications.start for part in sections(replications, section)]
         above, below = (np.add.reduceat(side, starts, axis=1) for side in (above, below))
-    return Sample(above, below, [], np.ones(len(above)))
+    return Sample(above, below, [], np.ones(len(above)), np.zeros((len(above), 2)))
 
 
 def _from_blocks(
     run: Callable[[range], Block],
     sides: Callable[[Block], tuple[Reals, Reals]],
+    metric: str,
     sketched: str | None,
     replications: range,
     section: int,
 ) -> Sample:
     """Observe a model whose blocks have one sketch for each scenario, of all their replications."""
+
+    def presence(block: Block) -> Reals:
+        zeros = np.zeros(len(block.scenarios))
+        return np.column_stack([zeros + own for own in returns.presence(block.sums, metric)])
+
     if not sketched:
-        return _in_sections(*sides(run(replications)), replications, section)
+        block = run(replications)
+        return _in_sections(*sides(block), replications, section)._replace(presence=presence(block))
     parts = []
     for some in sections(replications, section):
         block = run(some)
         above, below = (side.sum(axis=1, keepdims=True) for side in sides(block))
         sketches = [[one] for one in block.sketches.get(sketched, [None] * len(above))]
-        parts.append(Sample(above, below, sketches, np.ones(len(above))))
+        parts.append(Sample(above, below, sketches, np.ones(len(above)), presence(block)))
     return side_by_side(parts)
 
 
@@ -233,13 +244,17 @@ def _of_factories(
         return np.where(lacking, 0.0, above), np.where(lacking, 0.0, below)
 
     run = functools.partial(replicate, factories, plan, scenarios)
-    return _from_blocks(run, sides, sketched, replications, section)._replace(ticks=ticks)
+    return _from_blocks(run, sides, metric, sketched, replications, section)._replace(ticks=ticks)
 
 
 class _FunctionObserver(Observer):
     def __init__(self, job: JobSpec, model: Any) -> None:
         super().__init__(job, reals.merged, may_be_share=True)
-        self._model = model
+        self._model, self._presence = model, np.zeros((len(job.scenarios), 2))
+
+    def note_presence(self, designs: Designs, presence: Reals) -> None:
+        self._presence[designs] += presence
+        self._model.require_key(self._study.metric, *self._presence.T)
 
     def call(self, designs: Designs) -> Call:
         from parsim.models.function.copies import Parcel
@@ -253,7 +268,7 @@ class _FunctionObserver(Observer):
         def call_of(some: range) -> Call:
             given: Sequence[Mapping[str, Any]] = Parcel(scenarios.parameters(some.start, some.stop))
             run = functools.partial(replicate, scenarios.function, given, *settings, some)
-            return functools.partial(_from_blocks, run, sides, sketched)
+            return functools.partial(_from_blocks, run, sides, study.metric, sketched)
 
         return self._in_runs(designs, call_of)
 

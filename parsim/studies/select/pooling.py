@@ -47,6 +47,8 @@ class Sample(NamedTuple):
     """For a quantile, laid out as the totals. A section with no observations may have None."""
     ticks: Reals
     """The unit of each scenario's sketches."""
+    presence: Reals
+    """For a python model, the two counts of `returns.presence` in each row. Or zeros."""
 
 
 class Pooled(NamedTuple):
@@ -58,6 +60,7 @@ class Pooled(NamedTuple):
     wholes: list[Any]
     """Each one's merged sketch or None, if those are kept."""
     ticks: Reals
+    presence: Reals
     seen: Seen
 
 
@@ -94,14 +97,14 @@ def pooled(
                 slack[row], growth[row] = abs(unit) * found.grain, max(growth[row], found.growth)
 
     seen = seen_of(linear, each, less, count)._replace(slack=slack, fewest=count * growth)
-    return Pooled(values, weights, wholes, sample.ticks, seen)
+    return Pooled(values, weights, wholes, sample.ticks, sample.presence, seen)
 
 
 def side_by_side(samples: Sequence[Sample]) -> Sample:
     """Join successive sections of the same scenarios."""
-    above, below, sketches, ticks = zip(*samples, strict=True)
+    above, below, sketches, ticks, presence = zip(*samples, strict=True)
     rows = [[*itertools.chain(*parts)] for parts in zip(*sketches, strict=True)]
-    return Sample(np.hstack(above), np.hstack(below), rows, ticks[0])
+    return Sample(np.hstack(above), np.hstack(below), rows, ticks[0], np.sum(presence, axis=0))
 
 
 def stacked(parts: Sequence[Any]) -> Any:

@@ -85,6 +85,7 @@ class Sampler:
 
     def _told(self, want: Want, found: Pooled, batch: int, standings: Standings) -> Seen:
         """Return what the procedure is told. A job that gives a batch has fixed the first stage."""
+        self.observer.note_presence(want.designs, found.presence)
         seen, means = found.seen, standings.add(want, found, batch)
         if not self._study.batch:
             seen = seen._replace(fewest=np.maximum(seen.fewest, self.fewest[want.designs] / batch))
@@ -198,5 +199,5 @@ def _pool(
     keep_sketches: bool,
 ) -> tuple[Any, ...]:
     """Return the fields of a `Pooled`, as the plain values that a journal can hold."""
-    values, weights, wholes, ticks, seen = pooled(sample, measure, count, batch, each, less)
-    return values, weights, wholes if keep_sketches else [], ticks, tuple(seen)
+    values, weights, wholes, *rest, seen = pooled(sample, measure, count, batch, each, less)
+    return values, weights, wholes if keep_sketches else [], *rest, tuple(seen)
