@@ -40,7 +40,7 @@ def edit_manifest(directory, **keys):
 def test_a_run_is_plain_parquet_and_json():
     result = run(JOB, out="a/b")
     info = json.loads(Path("a/b/run.json").read_text())
-    assert (info["format_version"], info["status"], info["job"]["seed"]) == (4, "done", 1)
+    assert (info["format_version"], info["status"], info["job"]["seed"]) == (5, "done", 1)
     for name in ("summary", "stations", "segments", "scenarios"):
         assert pq.read_table(f"a/b/{name}.parquet").equals(result.table(name))
         assert parsim.load("a/b").table(name).equals(result.table(name))

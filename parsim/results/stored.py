@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 from parsim.errors import InputError, ParsimError
 from parsim.results.result import Result
 
-FORMAT_VERSION = 4
-"""Format 3 has no report and no pictures, and format 2 no journal and no `inputs` either. Format 1
-also lacks `bottleneck` in `stations`."""
+FORMAT_VERSION = 5
+"""Format 4 does not list the files that a python model has opened. Format 3 has no report and no
+pictures either, format 2 no journal and no `inputs`, and format 1 no `bottleneck` in `stations`."""
 MANIFEST = "run.json"
 JOURNAL = "journal"
 PICTURES = "pictures.json"
