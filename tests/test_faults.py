@@ -24,7 +24,7 @@ from support import (
 import parsim
 
 
-@pytest.mark.parametrize("number", [0, 1])
+@pytest.mark.parametrize("number", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_a_run_that_is_killed_at_random_ends_with_the_same_tables(number, tmp_path):
     """tests/kills.py is the full form."""
     hits = collections.Counter()
