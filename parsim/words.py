@@ -1,6 +1,21 @@
 """Names, counts and times, as a sentence has them."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+def shown(value: Any) -> str:
+    """Return a value much as TOML writes it, short, and safe to print."""
+    if isinstance(value, Mapping):
+        return "a table"
+    if isinstance(value, list):
+        return f"a list of {len(value)}"
+    if isinstance(value, int) and abs(value) >= 10**40:
+        return "a number of over 40 digits"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:80])
+    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from autosched_fab import FILES, read, with_cells, with_text, write
 
+from parsim.errors import Fault
 from parsim.job.factory.autosched import read_data
-from parsim.job.values import Fault
 
 A, B = "route_a.txt", "route_b.txt"
 AGAIN = {"CALNAME": "Worn", "CALTYPE": "pm", "RESTYPE": "stnfam", "RESNAME": "Implant"}

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from parsim.errors import Fault
 from parsim.job import measured
 from parsim.job.measured.times import LONGEST
 from parsim.job.sheet import source
-from parsim.job.values import Fault
 
 TIMES = (1.5, 2.25, 40.0)
 CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 from support import python, to_csv, write_job
 
 import parsim
+from parsim.errors import Fault
 from parsim.job import engine
 from parsim.job.reader import read_job
 from parsim.job.scenarios.allocate import Shares
 from parsim.job.scenarios.allocations import Allocation
 from parsim.job.scenarios.model import Shared
 from parsim.job.scenarios.screen import doubtful
-from parsim.job.values import Fault
 from parsim.models.line.lines import NONE
 from parsim.models.line.spec import Failures, LineSpec, Station
 

@@ -9,10 +9,10 @@ from support import SMALL_JOB, write_job
 from workbooks import replaced, rewritten, workbook
 
 import parsim
+from parsim.errors import Fault
 from parsim.job import examples
 from parsim.job.measured import read_measurements
 from parsim.job.reader import read_job
-from parsim.job.values import Fault
 
 TIMES = [["time"], [1.5], [2]]
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from parsim.errors import InputError
+from parsim.errors import Fault, InputError
 from parsim.job import call, durations, limits
 from parsim.job.document import user_path
 from parsim.job.files import file_path
 from parsim.job.measured import read_measurements
-from parsim.job.values import Fault, shown
 from parsim.results.escapes import visible
+from parsim.words import shown
 
 
 @click.command()

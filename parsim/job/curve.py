@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.replicate import check_function
 from parsim.job.study import (
@@ -11,9 +12,10 @@ from parsim.job.study import (
     read_precision,
     read_quantiles,
 )
-from parsim.job.values import Fault, quoted, shown
+from parsim.job.values import quoted
 from parsim.studies.curve_spec import CurveSpec, factory_at
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
+from parsim.words import shown
 
 _LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97)
 _PRECISION = 0.02

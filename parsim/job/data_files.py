@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job.files import file_path
-from parsim.job.values import Fault, shown
 from parsim.models.function.spec import UserFunction
+from parsim.words import shown
 
 KEY = "model.files"
 _MOST_FILES, _MOST_BYTES = 10_000, 500 * 10**6

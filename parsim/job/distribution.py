@@ -6,14 +6,14 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import call, durations, families, limits, values
 from parsim.job.distribution_text import EXAMPLE, lacking_units, numbers_of, read_call
 from parsim.job.files import Folders, file_and_sheet, file_path
 from parsim.job.measured import read_measurements
-from parsim.job.values import Fault, shown
 from parsim.random.distributions import Distribution, Sample, constant
 from parsim.units import SECONDS
-from parsim.words import some_of
+from parsim.words import shown, some_of
 
 _NOTICEABLE = 1e-3
 """A cut that moves a normal's mean by more than this share gets a warning."""

@@ -4,8 +4,9 @@ import math
 from collections.abc import Collection
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import call, durations, families, values
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _FORMS: dict[str, Collection[tuple[str, ...]]] = {
     **families.FORMS,

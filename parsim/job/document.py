@@ -8,7 +8,7 @@ from typing import Any
 from parsim.errors import InputError
 from parsim.job import limits, syntax
 from parsim.job.encoding import ODD_SPACES, decode
-from parsim.job.values import shown
+from parsim.words import shown
 
 _QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|([^"']+)""")
 

@@ -4,9 +4,10 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import values
-from parsim.job.values import Fault, shown
 from parsim.units import SECONDS, unit_named
+from parsim.words import shown
 
 KEY = "time_unit"
 _DIGITS = "[0-9](?:_?[0-9]){0,39}"

@@ -3,13 +3,14 @@
 import dataclasses
 from collections.abc import Iterable, Sequence
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.scenarios.lines import FEW, LineProduct
-from parsim.job.values import Fault, shown
 from parsim.models.line.recursion import ticks
 from parsim.models.line.spec import LineSpec, Station
 from parsim.studies.path_spec import CouplingSpec, PathSpec
 from parsim.studies.scenarios import Scenario
+from parsim.words import shown
 
 _ADVANTAGE = 2
 """Where either engine would do, the recursion must seem this many times cheaper."""

@@ -7,12 +7,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from parsim.errors import InputError
+from parsim.errors import Fault, InputError
 from parsim.job.distribution import Times
 from parsim.job.files import Folders
 from parsim.job.function import KEY
 from parsim.job.plain import plain
-from parsim.job.values import Fault, shown
 from parsim.models.events.faults import ModelError
 from parsim.models.events.kit import Kit, Reader
 from parsim.models.events.model import TIME_UNIT, Model, in_unit, model_in
@@ -25,6 +24,7 @@ from parsim.random.distributions import Distribution
 from parsim.studies.curve_spec import CurveSpec, LoadedFunctions
 from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.specs import JobSpec, Study
+from parsim.words import shown
 
 _CHECKED = 256
 """So many of a job's scenarios are declared before it runs."""

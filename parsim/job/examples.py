@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 from parsim.errors import InputError
-from parsim.job.values import shown, suggestion
+from parsim.job.values import suggestion
+from parsim.words import shown
 
 _PACKAGE = Path(__file__).parents[1]
 

@@ -6,9 +6,10 @@ A fault's key is the parameter's name. The limits on shapes are those of the eng
 import math
 from collections.abc import Callable
 
+from parsim.errors import Fault
 from parsim.job import limits, values
-from parsim.job.values import Fault, shown
 from parsim.random.distributions import NORMAL_REACH, Distribution, constant, exponential
+from parsim.words import shown
 
 
 def time(name: str, value: float, *, zero: bool = False) -> float:

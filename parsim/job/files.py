@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
-from parsim.job.values import Fault, shown
+from parsim.errors import Fault
+from parsim.words import shown
 
 _WITH_SHEET = re.compile(r"(?is)(.*?\.(?:xl[st][xmb]?|ods|csv))#(.+)")
 

@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job.files import file_path
-from parsim.job.values import Fault, shown
 from parsim.models.function.sources import locate
 from parsim.models.function.spec import Unusable, UserFunction, from_callable, from_file
+from parsim.words import shown
 
 KEY = "model.function"
 _FORM = 'Give a file and a function in it, as in function = "model.py:simulate"'

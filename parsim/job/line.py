@@ -6,11 +6,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import durations, keys, limits, values
 from parsim.job.distribution import Times
-from parsim.job.values import Fault, shown
 from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.random.distributions import Distribution, exponential
+from parsim.words import shown
 
 TIME_KEYS = ("service", "uptime", "repair", "arrivals")
 LENGTH_KEYS = ("stations", "service", "machines", "uptime", "repair", "buffer")

@@ -7,8 +7,9 @@ from typing import Any
 from parsim.errors import InputError
 from parsim.job import durations, keys, syntax
 from parsim.job.study import warmup_is_a_count
-from parsim.job.values import nearest, shown
+from parsim.job.values import nearest
 from parsim.units import unit_named
+from parsim.words import shown
 
 _ALTERNATIVES = (
     ("model", ("rate", "service")),

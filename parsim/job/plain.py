@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import keys, limits
 from parsim.job.objects import AnyModel, AnyStudy, Job
-from parsim.job.values import Fault
 
 
 def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import values
 from parsim.job.replicate import read_replicate
-from parsim.job.values import Fault
 from parsim.models.tap import plan
 from parsim.studies import estimators
 from parsim.studies.replicate_spec import QuantilesSpec

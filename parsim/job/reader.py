@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from parsim.errors import InputError
+from parsim.errors import Fault, InputError
 from parsim.job import keys, limits, values
 from parsim.job.document import read_file, user_path
 from parsim.job.files import Folders, file_path
@@ -19,8 +19,8 @@ from parsim.job.scenarios.model import Model
 from parsim.job.scenarios.sources import read_scenarios
 from parsim.job.size import check_size
 from parsim.job.study_units import drop_units
-from parsim.job.values import Fault, shown
 from parsim.studies.specs import JobSpec
+from parsim.words import shown
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
 

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from parsim.errors import InputError
+from parsim.errors import Fault, InputError
 from parsim.job import limits, values
 from parsim.job.plain import plain
-from parsim.job.values import Fault, shown
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.scenarios import FunctionScenarios
 from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
+from parsim.words import shown
 
 _MOST_NAMES = 20
 

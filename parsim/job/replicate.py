@@ -4,11 +4,12 @@ import difflib
 import re
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.study import read_confidence, read_length, read_precision, read_quantiles
-from parsim.job.values import Fault, shown
 from parsim.studies.replicate_spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
 from parsim.studies.scenarios import FunctionScenarios, Scenarios
+from parsim.words import shown
 
 _COMPARED_NAMES = 2000
 

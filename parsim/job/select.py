@@ -4,17 +4,18 @@ import math
 import re
 from typing import Any, TypeGuard
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.line import build_line
 from parsim.job.replicate import read_run
 from parsim.job.scenarios.lines import LineProduct
 from parsim.job.study import read_confidence, read_count, read_quantiles
-from parsim.job.values import Fault, shown
 from parsim.models.line.spec import LineSpec
 from parsim.promises import Promise
 from parsim.studies.replicate_spec import FEWEST_CALLS
 from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, Scenarios
 from parsim.studies.select_spec import GROUP, METHODS, MOST_BATCH, SelectSpec
+from parsim.words import shown
 
 _GOALS = {"throughput": "max", "wip": "min", "cycle_time": "min", "on_time": "max"}
 _OTHER_GOALS = {

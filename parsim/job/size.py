@@ -1,7 +1,7 @@
 """The limits on the work of a whole job."""
 
+from parsim.errors import Fault
 from parsim.job import limits
-from parsim.job.values import Fault
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.path_spec import CouplingSpec, PathSpec
 from parsim.studies.replicate_spec import ReplicateSpec

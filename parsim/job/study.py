@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits, values
-from parsim.job.values import Fault, shown
 from parsim.studies.path_spec import CouplingSpec, PathSpec
 from parsim.studies.specs import QUANTILE_ERROR
+from parsim.words import shown
 
 ENGINES = ("auto", "markov", "recursion")
 

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations
 from parsim.job.study import warmup_is_a_count
-from parsim.job.values import Fault, is_percentage, shown
+from parsim.job.values import is_percentage
+from parsim.words import shown
 
 _NO_UNIT = {"wip": "a count", "on_time": "a share"}
 _COUNTS = {

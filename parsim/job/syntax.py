@@ -5,7 +5,7 @@ import tomllib
 from typing import Any
 
 from parsim.job import durations
-from parsim.job.values import shown
+from parsim.words import shown
 
 _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 _UNQUOTED_UNIT = re.compile(

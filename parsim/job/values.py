@@ -7,33 +7,11 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits
+from parsim.words import shown
 
 _MOST_LISTED = 20
-
-
-class Fault(Exception):
-    """Something wrong at one key. The reader adds the file's name."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(f"{key}: {message}")
-        self.key, self.message = key, message
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Fault, (self.key, self.message)
-
-
-def shown(value: Any) -> str:
-    """Return a value much as TOML writes it, short, and safe to print."""
-    if isinstance(value, Mapping):
-        return "a table"
-    if isinstance(value, list):
-        return f"a list of {len(value)}"
-    if isinstance(value, int) and abs(value) >= 10**40:
-        return "a number of over 40 digits"
-    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:80])
-    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def quoted(text: str) -> str:

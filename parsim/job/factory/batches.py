@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.factory.fills import Fills, Placed
 from parsim.job.line import Setting
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import FactorySpec, Step
+from parsim.words import shown
 
 
 class Open(NamedTuple):

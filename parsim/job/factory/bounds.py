@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.factory.batches import lot_sizes
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_ROUTE_STEPS, FactorySpec, Group
+from parsim.words import shown
 
 Count = tuple[str, int, int, str, str]
 """A key, how many there are of something, the limit, what they are, and the fix."""

@@ -5,11 +5,13 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.factory.batches import Batches
 from parsim.job.factory.fills import Placed
 from parsim.job.line import Setting, Settings
-from parsim.job.values import Fault, nearest, shown
+from parsim.job.values import nearest
 from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
+from parsim.words import shown
 
 _KEPT = 30_000
 """So many of the groups that scenarios share are remembered."""

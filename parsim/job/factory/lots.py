@@ -2,12 +2,13 @@
 
 import itertools
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.factory import keys
 from parsim.job.factory.route import Route
 from parsim.job.factory.table import Table, constant, signed
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_LOTS, InitialLot, Release
+from parsim.words import shown
 
 _PRIORITY = 2**31
 

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.factory import keys
 from parsim.job.factory.batches import Batches, Open
@@ -14,8 +15,8 @@ from parsim.job.factory.settings import read_settings
 from parsim.job.factory.table import Table, find
 from parsim.job.factory.tools import amended, read_crew, tool_tables
 from parsim.job.line import Settings
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import FactorySpec, Group, InitialLot, Product, Release
+from parsim.words import shown
 
 
 def read_factory(model: Table, data: FactorySpec | None) -> Draft:

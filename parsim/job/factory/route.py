@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.factory import keys
 from parsim.job.factory.settings import read_settings
 from parsim.job.factory.table import Table, find, share
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_ROUTE_STEPS, QueueLimit, Rework, Setup, Step
+from parsim.words import shown
 
 _TWICE = -1
 

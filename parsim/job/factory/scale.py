@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.size import likeliest_cause
-from parsim.job.values import Fault, shown
 from parsim.models.factory.capacity import cost, lot_steps, times_of
 from parsim.models.factory.capacity.demand import released, visits
 from parsim.models.factory.spec import FactorySpec, Timetable
 from parsim.models.factory.ticks import tick_of
 from parsim.studies.replicate_spec import ReplicateSpec
+from parsim.words import shown
 
 _COARSEST = 10**4
 """A long run may make the tick this many times its usual length."""

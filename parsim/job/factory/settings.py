@@ -2,14 +2,15 @@
 
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import limits, line, values
 from parsim.job.distribution import Times
 from parsim.job.factory import keys
 from parsim.job.factory.table import Table, constant, tables
 from parsim.job.line import Setting
-from parsim.job.values import Fault, shown
 from parsim.models.factory import spec
 from parsim.models.factory.spec import Batch, Move
+from parsim.words import shown
 
 _OTHER_RULES = {"fcfs": "fifo", "lcfs": "lifo", "sjf": "spt", "critical_ratio": "cr"}
 

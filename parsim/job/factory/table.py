@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations, limits, values
 from parsim.job.distribution import Times
 from parsim.job.factory.keys import Form
-from parsim.job.values import Fault, shown
 from parsim.random.distributions import Distribution
+from parsim.words import shown
 
 
 class Table:

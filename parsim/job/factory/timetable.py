@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations, limits, values
 from parsim.job.distribution import Times
 from parsim.job.factory import keys
 from parsim.job.factory.table import Table, constant
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import Timetable
+from parsim.words import shown
 
 Span = tuple[Fraction, Fraction | None]
 """Its edges are exact, as they were typed. One that never ends has no end."""

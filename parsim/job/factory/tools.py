@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
+from parsim.errors import Fault
 from parsim.job import limits, line, values
 from parsim.job.distribution_text import check_is_count
 from parsim.job.factory import keys
 from parsim.job.factory.table import Table, find
 from parsim.job.factory.timetable import read_shifts, read_timetable
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_LOTS, WAKES, Attendance, Changeover, Crew, Group, Stop
+from parsim.words import shown
 
 _CLOCKS: dict[str, Literal["calendar", "working", "wafers"]] = {
     "every": "calendar",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations, limits
 from parsim.job.factory import keys
 from parsim.job.factory.doubts import doubts
@@ -15,11 +16,12 @@ from parsim.job.keys import MODELS
 from parsim.job.kinds.kind import Kind, sketched
 from parsim.job.scenarios.factories import FactoryProduct
 from parsim.job.scenarios.factory_keys import FactoryKeys, flattened
-from parsim.job.values import Fault, quoted, shown
+from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
+from parsim.words import shown
 
 _DATA, _DATA_UNIT = "model.data", "day"
 

@@ -4,16 +4,17 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import data_files, keys, values
 from parsim.job.function import KEY, read_function
 from parsim.job.kinds.kind import Kind
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.function_keys import FunctionKeys
 from parsim.job.scenarios.functions import FunctionProduct
-from parsim.job.values import Fault, shown
 from parsim.models.function.spec import UserFunction
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
+from parsim.words import shown
 
 _LOAD_KEY = "study.load_parameter"
 

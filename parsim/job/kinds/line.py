@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import keys, line, stations
 from parsim.job.engine import check_replicated, settle_engine
 from parsim.job.files import file_path
@@ -11,10 +12,10 @@ from parsim.job.scenarios.line_keys import LineKeys
 from parsim.job.scenarios.lines import LineProduct
 from parsim.job.stations.changes import doubt_changes
 from parsim.job.study import read_study
-from parsim.job.values import Fault, shown
 from parsim.models.line.spec import LineSpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
+from parsim.words import shown
 
 
 class LineKind(Kind):

@@ -4,12 +4,12 @@ import functools
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.measured.column import Column, collect
 from parsim.job.measured.header import find_column, places
 from parsim.job.measured.times import times_of
 from parsim.job.sheet import Sheet, read_table
 from parsim.job.sheet.times import heads_rates, is_time
-from parsim.job.values import Fault
 
 _FEWEST_NUMBERED = 3
 

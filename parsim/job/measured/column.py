@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
+from parsim.errors import Fault
 from parsim.job.measured.header import is_comment, plain
 from parsim.job.sheet.numbers import is_number
 from parsim.job.sheet.rows import SUMMARY, Row, Sheet
 from parsim.job.sheet.times import UNITS_HEADING, split_heading, unit_in
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 VALUES = 1_000_000
 _LABEL = re.compile(rf"\0(?=[A-Za-z])((?i:{SUMMARY}))([^\0]*)")

@@ -4,10 +4,11 @@ import difflib
 import re
 from itertools import filterfalse, pairwise
 
+from parsim.errors import Fault
 from parsim.job.sheet.numbers import FAILED, is_number
 from parsim.job.sheet.rows import HEAD_ROWS, Row, Sheet, folded
 from parsim.job.sheet.times import is_time, split_heading, unit_in
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _MISSING = re.compile(rf"(?i:[-+]?(nan|inf|infinity)|n/?a|null|none|[-?])|{FAILED.pattern}")
 _ODD_UNIT = re.compile(r"[\d.,]+ ?(m|%)")

@@ -4,6 +4,7 @@ import math
 import re
 from itertools import chain, filterfalse
 
+from parsim.errors import Fault
 from parsim.job import durations
 from parsim.job.measured.column import Column
 from parsim.job.sheet.numbers import (
@@ -25,8 +26,8 @@ from parsim.job.sheet.times import (
     took_bare,
     unit_in,
 )
-from parsim.job.values import Fault, shown
 from parsim.units import SECONDS
+from parsim.words import shown
 
 LONGEST = 1e12
 _UNCLEAR_UNIT = re.compile(r"(?i)[(\[](?:m|mo|months?|shifts?|cmin|tmu)[)\]]")

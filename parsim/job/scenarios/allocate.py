@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.scenarios.model import Model, Shared
-from parsim.job.values import Fault, shown
-from parsim.words import count
+from parsim.words import count, shown
 
 _HINTS = {
     **dict.fromkeys(("sum", "budget"), "Use total."),

@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.sheet.numbers import NUMBERS, Decimals, Exact, Unclear, failure, mishap
 from parsim.job.sheet.rows import Sheet, split, unguarded
 from parsim.job.sheet.times import time_in, with_unit
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _WORDS = {
     **dict.fromkeys(("inf", "+inf", "infinity", "\u221e"), math.inf),

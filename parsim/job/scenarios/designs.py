@@ -7,6 +7,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.distribution import Times
 from parsim.job.scenarios.axes import Axis, Coded, Column
@@ -16,7 +17,7 @@ from parsim.job.scenarios.model import Model
 from parsim.job.sheet import read_table
 from parsim.job.sheet.rows import COMMENT, SUMMARY, Row, Sheet, unguarded
 from parsim.job.sheet.times import names_other_unit, took_bare
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 KEY = "scenarios"
 _REMEMBERED = 2**16

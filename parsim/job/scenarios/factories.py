@@ -5,7 +5,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from parsim.errors import InputError
+from parsim.errors import Fault, InputError
 from parsim.job import values
 from parsim.job.distribution import Times
 from parsim.job.factory.bounds import check_tools
@@ -17,7 +17,7 @@ from parsim.job.line import Setting
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis, Each
 from parsim.job.scenarios.product import Product
-from parsim.job.values import Fault, quoted
+from parsim.job.values import quoted
 from parsim.models.factory.capacity import at_load
 from parsim.models.factory.spec import FactorySpec
 from parsim.studies.replicate_spec import ReplicateSpec

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations, limits, values
 from parsim.job.distribution import Times
 from parsim.job.factory import keys
@@ -16,7 +17,7 @@ from parsim.job.scenarios.axes import UNSET, Axis, Each
 from parsim.job.scenarios.cells import Cells
 from parsim.job.scenarios.factories import NUMBERS, FactoryProduct, as_given, tool_key
 from parsim.job.scenarios.model import Shared, Texts
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _WHOLE = (*keys.VARIED, "machines")
 _TIMES = ("transport", "uptime", "repair", "load_time", "unload_time")

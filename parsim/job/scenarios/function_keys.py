@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import keys, limits, values
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis
@@ -11,8 +12,8 @@ from parsim.job.scenarios.cells import Cells, check_computed
 from parsim.job.scenarios.functions import FunctionProduct, identity, is_described, like
 from parsim.job.scenarios.model import Shared, Texts
 from parsim.job.sheet.rows import unguarded
-from parsim.job.values import Fault, shown
 from parsim.models.function.spec import Unusable, UserFunction
+from parsim.words import shown
 
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero"), True),

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.scenarios.model import Model
 from parsim.job.sheet.numbers import is_number
@@ -12,8 +13,7 @@ from parsim.job.sheet.rows import Row, Sheet, folded
 from parsim.job.sheet.text import HEADER_ROWS, by_headings
 from parsim.job.sheet.times import split_heading, with_units_row
 from parsim.job.stations import headings as stations
-from parsim.job.values import Fault, shown
-from parsim.words import some_of
+from parsim.words import shown, some_of
 
 _NAMES = ("scenario", "name")
 _REMARKS = re.compile(r"(?i)(remark|note|comment|description)s?")

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import durations, limits, line
 from parsim.job.distribution import Times
 from parsim.job.line import Setting, Settings
@@ -10,7 +11,7 @@ from parsim.job.scenarios.axes import UNSET, Each
 from parsim.job.scenarios.cells import Cells
 from parsim.job.scenarios.model import Texts
 from parsim.job.scenarios.varied import cell_of
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _NUMERIC = ("buffer", "rate", "machines")
 

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import keys, limits, line, values
 from parsim.job.distribution import Times
 from parsim.job.line import Settings
@@ -14,7 +15,6 @@ from parsim.job.scenarios.cells import Cells
 from parsim.job.scenarios.line_cells import LineCells
 from parsim.job.scenarios.lines import LineProduct
 from parsim.job.scenarios.model import Shared, Texts
-from parsim.job.values import Fault
 
 _SHARED = {
     "buffer": (0, limits.BUFFER),

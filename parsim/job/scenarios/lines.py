@@ -8,16 +8,17 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
+from parsim.errors import Fault
 from parsim.job import limits, line
 from parsim.job.distribution import Times
 from parsim.job.line import Setting, Settings
 from parsim.job.scenarios.axes import NO_CODE, UNSET, Axis, Column, Each
 from parsim.job.scenarios.product import Product
 from parsim.job.scenarios.varied import Varied
-from parsim.job.values import Fault, shown
 from parsim.models.line.spec import LineSpec
 from parsim.random.distributions import Distribution
 from parsim.studies.scenarios import LineScenarios, Scenario
+from parsim.words import shown
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.limits import Room
 from parsim.job.scenarios.allocate import Shares, read_shares
@@ -12,8 +13,8 @@ from parsim.job.scenarios.axes import UNSET, Axis, Column, column_of
 from parsim.job.scenarios.designs import Designs
 from parsim.job.scenarios.model import Model
 from parsim.job.scenarios.product import repeated_name
-from parsim.job.values import Fault, shown
 from parsim.studies.scenarios import Scenarios
+from parsim.words import shown
 
 
 def read_scenarios(

@@ -9,8 +9,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
+from parsim.errors import Fault
 from parsim.job.sheet.numbers import is_number
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 HEAD_ROWS = 1000
 """The rows from which a file's layout is judged."""

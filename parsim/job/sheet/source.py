@@ -4,10 +4,11 @@ import stat
 from collections.abc import Callable
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job.files import file_and_sheet
 from parsim.job.sheet.rows import Sheet
 from parsim.job.sheet.text import text_sheet
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 FILE_BYTES = 64 * 2**20
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

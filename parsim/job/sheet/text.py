@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable
 from itertools import islice, takewhile
 
+from parsim.errors import Fault
 from parsim.job.encoding import ODD_SPACES, decode
 from parsim.job.sheet.rows import HEAD_ROWS, Sheet
 from parsim.job.sheet.times import is_time
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 SEPARATORS = "\t;|,"
 PLAIN = ODD_SPACES | {0x2212: "-"} | {ord(c) + 0xFEE0: c for c in "0123456789."}

@@ -9,10 +9,10 @@ from typing import Any
 
 import openpyxl
 
+from parsim.errors import Fault
 from parsim.job.sheet.rows import Sheet, folded
 from parsim.job.sheet.worksheet import Worksheet, read_worksheet
-from parsim.job.values import Fault, shown
-from parsim.words import some_of
+from parsim.words import shown, some_of
 
 UNPACKED_BYTES = 100 * 2**20
 _PICTURES = ("xl/media/", "xl/embeddings/")

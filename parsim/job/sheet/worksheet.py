@@ -15,10 +15,10 @@ from typing import Any
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
+from parsim.errors import Fault
 from parsim.job.sheet.numbers import UNSAVED, Exact
 from parsim.job.sheet.rows import Row, Sheet, letters
 from parsim.job.sheet.text import PLAIN
-from parsim.job.values import Fault
 
 CELLS = 20_000_000
 """With the empty ones to the left of others."""

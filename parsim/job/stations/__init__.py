@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import line
 from parsim.job.distribution import Times
 from parsim.job.sheet import read_table
@@ -15,7 +16,7 @@ from parsim.job.stations import counts, headings, layout
 from parsim.job.stations.table import IGNORE, Table
 from parsim.job.stations.times import TimeColumns
 from parsim.job.stations.unread import doubt_unread
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 KEY = "model.table"
 _EXAMPLES = {"service": '"exponential(mean=1)"', "buffer": "5"}

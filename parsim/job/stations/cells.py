@@ -17,8 +17,8 @@ from parsim.job.sheet.times import (
     with_unit,
 )
 from parsim.job.stations.table import NOTHING, Table
-from parsim.job.values import shown
 from parsim.units import SECONDS
+from parsim.words import shown
 
 _QUOTED = re.compile(r'["\u201c]([^"]+)["\u201d]')
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from parsim.job import line
 from parsim.job.scenarios.lines import LineProduct
-from parsim.job.values import shown
 from parsim.models.line.spec import Station
 from parsim.random.distributions import Distribution
+from parsim.words import shown
 
 _KEYS = ("service", "uptime", "repair")
 _STATIONS = 2000

@@ -7,8 +7,7 @@ from parsim.job.sheet.rows import folded
 from parsim.job.sheet.times import UNITS_HEADING, unit_in
 from parsim.job.stations import headings
 from parsim.job.stations.table import IGNORE, NOTHING, Column, Table
-from parsim.job.values import shown
-from parsim.words import some_of
+from parsim.words import shown, some_of
 
 _MANUAL = re.compile(r"manual|\b(?:un)?load|handling|walk|(?:operator|labou?r|man) time")
 _CYCLES = ("cycles", "parts", "pcs", "pieces", "jobs", "units", "shots", "strokes")

@@ -6,7 +6,7 @@ from parsim.job import limits, values
 from parsim.job.sheet.numbers import Decimals, Unclear, failure, mishap
 from parsim.job.sheet.rows import unguarded
 from parsim.job.stations.table import NOTHING, UNLIMITED, Table
-from parsim.job.values import shown
+from parsim.words import shown
 
 _PIECES = ("pcs", "pc", "parts", "places", "pieces", "x")
 

@@ -3,11 +3,12 @@
 import re
 from itertools import pairwise, zip_longest
 
+from parsim.errors import Fault
 from parsim.job.sheet.rows import Row, Sheet, folded
 from parsim.job.sheet.times import split_heading, unit_in
 from parsim.job.stations import headings
 from parsim.job.stations.table import is_value
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 _WANTED = "station, service, buffer, machines, uptime and repair"
 _TOPICS = re.compile(r"reliability|failures?|breakdowns?|maintenance")

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise, zip_longest
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.sheet.rows import COMMENT, SUMMARY, Row, Sheet, folded
 from parsim.job.sheet.text import HEADER_ROWS
@@ -13,7 +14,7 @@ from parsim.job.stations.columns import choose_columns
 from parsim.job.stations.header import find_header
 from parsim.job.stations.rows import TOTAL, check_last, check_steps
 from parsim.job.stations.table import NOTHING, Table, is_value
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 COLUMNS, CELLS = 16_384, 5_000_000
 _SPARE_ROWS = 1000

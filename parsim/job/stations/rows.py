@@ -7,7 +7,7 @@ from itertools import pairwise
 from parsim.job.sheet.numbers import Unclear
 from parsim.job.sheet.rows import folded
 from parsim.job.stations.table import IGNORE, Table
-from parsim.job.values import shown
+from parsim.words import shown
 
 TOTAL = re.compile(r"(?i)(?:line |grand )?(?:total|sum|gesamt|work content)")
 _STEPS = re.compile(r"(?:op|operation|(?:process )?step|stage)\.?(?: no\.?| ?#)?")

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.sheet.numbers import Decimals, Unclear, mishap
 from parsim.job.sheet.rows import Row, Sheet
 from parsim.job.stations.headings import Meaning
-from parsim.job.values import Fault, shown
-from parsim.words import some_of
+from parsim.words import shown, some_of
 
 NOTHING = re.compile(r"(?i)|[-\u2013\u2014]+|n/?a|n\.a\.|none")
 UNLIMITED = re.compile(r"(?i)\+?inf|infinit[ey]|unlimited|\u221e")

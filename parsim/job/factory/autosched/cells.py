@@ -9,7 +9,7 @@ import re
 from datetime import datetime
 
 from parsim.job.sheet import NUMBERS
-from parsim.job.values import shown
+from parsim.words import shown
 
 YES = ("yes", "y", "true")
 NO = ("no", "n", "false")

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job.sheet import SEPARATORS, Sheet, read_sheet
-from parsim.job.values import Fault, shown
 from parsim.random.distributions import Distribution
+from parsim.words import shown
 
 DEPTH = 4
 FOLDERS = 1000

@@ -3,15 +3,16 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.steps import place_of
 from parsim.job.factory.autosched.table import rows
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_LOTS, InitialLot, Product, Release
 from parsim.random.distributions import constant
+from parsim.words import shown
 
 _COLUMNS = "PRIOR START RDIST REPEAT REPEAT2 RUNITS RPT# LOTSPERRPT DUE ORDER HOTLOT CURSTEP TRACE"
 _DAY = timedelta(days=1)

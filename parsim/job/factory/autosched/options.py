@@ -5,10 +5,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.factory.autosched import cells
 from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.sheet import Sheet
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 USUAL = {
     "STATION_FILES": ("tool.txt",),

@@ -3,14 +3,15 @@
 from collections import ChainMap, Counter
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.steps import COLUMNS, read_route
 from parsim.job.factory.autosched.table import rows
 from parsim.job.factory.autosched.tools import Tool
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import Product
+from parsim.words import shown
 
 
 def read_products(data: Folder, options: Options, tools: dict[str, Tool]) -> tuple[Product, ...]:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
+from parsim.errors import Fault
 from parsim.job import families, values
 from parsim.job.factory.autosched import cells
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.sheet import Sheet
-from parsim.job.values import Fault, shown
 from parsim.random.distributions import Distribution, constant
 from parsim.units import SECONDS, unit_named
+from parsim.words import shown
 
 T = TypeVar("T")
 

@@ -6,7 +6,6 @@ from typing import Literal
 from parsim.job.factory.autosched.cells import label
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.tools import Tool
-from parsim.job.values import shown
 from parsim.models.factory.spec import (
     MOST_LOTS,
     MOST_ROUTE_STEPS,
@@ -16,6 +15,7 @@ from parsim.models.factory.spec import (
     Setup,
     Step,
 )
+from parsim.words import shown
 
 COLUMNS = (
     "DESC PDIST PTIME2 PTUNITS PTPER BATCHMN BATCHMX SETUP WHEN SDIST STIME STIME2 STUNITS SVESTN "

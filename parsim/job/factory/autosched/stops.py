@@ -7,9 +7,9 @@ from parsim.job.factory.autosched.folder import Folder, listed
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.table import rows
-from parsim.job.values import shown
 from parsim.models.factory.spec import Group, Stop
 from parsim.random.distributions import Distribution
+from parsim.words import shown
 
 _ATTACH = "CALNAME CALTYPE RESTYPE RESNAME", "FOADIST FOA FOA2 FOAUNITS"
 _LEFT_OUT = "The calendar is left out."

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
+from parsim.errors import Fault
 from parsim.job.factory.autosched import cells
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.factory.autosched.row import File, Row
 from parsim.job.sheet import Sheet
-from parsim.job.values import Fault, shown
+from parsim.words import shown
 
 TITLE_ROWS = 20
 """The header is among this many rows."""

@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.factory.autosched.options import Options
 from parsim.job.factory.autosched.row import Row
 from parsim.job.factory.autosched.table import rows
-from parsim.job.values import Fault, shown
 from parsim.models.factory.spec import MOST_LOTS, Group, Move
+from parsim.words import shown
 
 _COLUMNS = (
     "STN RULE FWLRANK WAKERESRANK BATCHCRITF BATCHPER LTIME LTUNITS ULTIME ULTUNITS STNCAP STNQTY "
