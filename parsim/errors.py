@@ -1,6 +1,10 @@
 """The errors that parsim reports to its user without a traceback."""
 
+import errno
 from typing import Any
+
+FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+"""The codes of a write that has met the end of a disk, a quota or a limit on a file's size."""
 
 
 class ParsimError(Exception):
@@ -20,3 +24,11 @@ class Fault(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fault, (self.key, self.message)
+
+
+def no_temporary_room(folder: object, error: OSError) -> ParsimError:
+    """Return the error for a failed write in the system's folder of temporary files."""
+    return ParsimError(
+        f"The temporary folder {folder} cannot be written: {error.strerror}. "
+        "Make room there, or set TMPDIR to another folder."
+    )

@@ -3,20 +3,16 @@
 Kernels use no fastmath, libm or BLAS, so that every CPU gives the same bits. They allocate
 nothing, and they release the GIL.
 
-Numba checks a cached function against its own file alone, and misses a change in a function
-that it calls from another file. So the cache directory is named by a hash of all kernel sources.
+A kernel's cached code holds all that it calls. So its folder is named by a hash of those sources.
 
 Helpers and routines are compiled through Numba's internals, which about halves the time that a
 first run waits. Check all such uses here when Numba's version changes. A plain `njit` gives the
 same results.
 """
 
-import contextlib
 import functools
 import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,13 +20,14 @@ import numba
 from numba._dynfunc import make_function
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
+
+from parsim.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
-_SOURCES = ("jit.py", "simd.py", "random/**/*.py", "tally/**/*.py")
+_SOURCES = ("jit.py", "kernel_cache.py", "simd.py", "random/**/*.py", "tally/**/*.py")
 _ENGINES = {
     "parsim.models.designs": (
         "models/designs/*.py",
@@ -50,7 +47,6 @@ _ENGINES = {
 
 A file that is missing here leaves stale code in the cache when it changes.
 """
-_MOST_WAIT_SECONDS = 300
 _CACHE_LINE = 64
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
@@ -58,37 +54,9 @@ _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
     engine = ".".join(function.__module__.split(".")[:3])
-    directory = _cache_directory(_SOURCES + _ENGINES.get(engine, ()))
-    if directory is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    config: Any = numba.config
-    users, config.CACHE_DIR = config.CACHE_DIR, str(directory)
-    try:
-        compiled = numba.njit(cache=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = users
-    _take_turns(compiled, directory / f"{function.__module__}.{function.__name__}.lock")
+    compiled = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS)(function)
+    keep_on_disk(compiled, _digest(_SOURCES + _ENGINES.get(engine, ())))
     return cast(Function, compiled)
-
-
-def _take_turns(compiled: Any, lock: Path) -> None:
-    """Let one process on a machine compile a kernel, while the others wait and then load it."""
-    load, compile_, turn = compiled._cache.load_overload, compiled.compile, contextlib.ExitStack()
-
-    def load_or_wait(*args: Any) -> Any:
-        if (found := load(*args)) is None:
-            import filelock
-
-            with contextlib.suppress(OSError, NotImplementedError):  # Then it compiles its own.
-                turn.enter_context(filelock.FileLock(lock, timeout=_MOST_WAIT_SECONDS))
-            found = load(*args)
-        return found
-
-    def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, turn:
-            return compile_(signature)
-
-    compiled._cache.load_overload, compiled.compile = load_or_wait, compile_in_turn
 
 
 def helper(function: Function) -> Function:
@@ -162,26 +130,9 @@ def _without_code(library: Any, function: Any, environment: Any) -> Any:
 
 
 @functools.cache
-def _cache_directory(sources: tuple[str, ...]) -> Path | None:
-    digest = hashlib.sha256(numba.__version__.encode())
+def _digest(sources: tuple[str, ...]) -> str:
+    digest = hashlib.sha256()
     for pattern in sources:
         for source in sorted(_PACKAGE.glob(pattern)):
             digest.update(source.read_bytes())
-    for root in _cache_roots():
-        directory = root / f"kernels-{digest.hexdigest()[:16]}"
-        try:
-            directory.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=directory).close()
-        except OSError:
-            continue
-        return directory
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "parsim"
-    yield _PACKAGE / "__pycache__"
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    if user.is_absolute():
-        yield user / "parsim"
+    return digest.hexdigest()[:16]

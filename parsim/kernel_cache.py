@@ -1,0 +1,110 @@
+"""Compiled kernels on disk: a file for each kernel and signature, which starts with its checksum.
+
+This stands in for Numba's own cache, which runs whatever it finds in a damaged file, and misses a
+change in a function that a kernel calls from another file. It rests on Numba's internals.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import os
+import pickle
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+
+from parsim.errors import FULL_DISK, ParsimError
+
+_MOST_WAIT_SECONDS = 300
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_ELSEWHERE = "set NUMBA_CACHE_DIR to another folder"
+
+
+def keep_on_disk(compiled: Any, sources: str) -> None:
+    """Have a Numba function cache its code. `sources` is a hash of all that it calls."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen, "parsim") if chosen else platformdirs.user_cache_path("parsim", False)
+    cache = _Cache(compiled.py_func, root.absolute() / f"kernels-{sources}")
+    compile_ = compiled.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, cache.turn:
+            return compile_(signature)
+
+    compiled._cache, compiled.compile = cache, compile_in_turn
+
+
+class _Cache:
+    """The files of one kernel. Numba knows it by `cache_path` and the two public methods."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        assert not function.__closure__, "The values that it encloses would not be in the key."
+        self.cache_path = folder
+        self.turn = contextlib.ExitStack()
+        """Holds the lock with which one process compiles, while others wait and then load."""
+        self._name = f"{function.__module__}.{function.__name__}"
+        self._source = Path(inspect.getfile(function)).read_bytes()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the compiled code, or None once it is this process's turn to compile it."""
+        context.refresh()
+        path = self._path(signature, context.codegen())
+        if (content := _read(path)) is None:
+            import filelock
+
+            lock = filelock.FileLock(path.with_suffix(".lock"), timeout=_MOST_WAIT_SECONDS)
+            with contextlib.suppress(OSError, NotImplementedError):  # Then it compiles its own.
+                self.turn.enter_context(lock)
+            if (content := _read(path)) is None:
+                return None
+        stored, parts = pickle.loads(content)
+        # Two signatures may print alike, and so share a file.
+        return CompileResult._rebuild(context, *parts) if stored == signature else None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        """Store compiled code. A full disk is an error, and a folder that is closed a warning."""
+        assert not result.library.has_dynamic_globals, "It holds addresses of this process."
+        path = self._path(signature, result.codegen)
+        content = serialize.dumps((signature, result._reduce()))
+        try:
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(hashlib.sha256(content).digest() + content)
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                path.unlink()
+            cause = (
+                f"The cache of compiled code, {self.cache_path.parent}, cannot be written: "
+                f"{error.strerror}."
+            )
+            if error.errno in FULL_DISK:
+                raise ParsimError(f"{cause} Make room there, or {_ELSEWHERE}.") from None
+            _warn_once(f"{cause} Every run compiles again, until you {_ELSEWHERE}.")
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        cpu = codegen.magic_tuple()
+        key = repr((signature, cpu, numba.__version__, sys.version, self._source))
+        return self.cache_path / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
+
+
+def _read(path: Path) -> bytes | None:
+    """Return what follows a file's checksum, unless the file is missing, damaged or unfinished."""
+    try:
+        whole = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+    return content if hashlib.sha256(content).digest() == checksum else None
+
+
+@functools.cache
+def _warn_once(text: str) -> None:
+    warnings.warn(text, RuntimeWarning, stacklevel=1)
