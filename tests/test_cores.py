@@ -1,5 +1,6 @@
 """The cores that a local run may use, its libraries' threads, and compiling once."""
 
+import io
 import os
 import subprocess
 import sys
@@ -11,35 +12,32 @@ from support import metrics, python, replicate_job, run
 
 from parsim.runtime.cores import usable_cores
 
-V2, V1 = "0::/jobs/mine", "4:memory:/x\n3:cpu,cpuacct:/jobs/mine\n0::/"
-
 
 @pytest.mark.parametrize(
-    ("groups", "files", "slurm", "cores"),
+    ("quota", "slurm", "cores"),
     [
-        (None, {}, {}, 16),
-        (V2, {"jobs/mine/cpu.max": "max 100000"}, {}, 16),
-        (V2, {"jobs/mine/cpu.max": "250000 100000"}, {}, 3),
-        (V2, {"jobs/mine/cpu.max": "800000 100000", "jobs/cpu.max": "400000 100000"}, {}, 4),
-        (V2, {"cpu.max": "10000 100000"}, {}, 1),
-        (V2, {"cpu.max": "6400000 100000"}, {}, 16),
-        (V2, {"cpu.max": "nonsense"}, {}, 16),
-        (V1, {"cpu,cpuacct/cpu.cfs_quota_us": "-1", "cpu,cpuacct/cpu.cfs_period_us": "9"}, {}, 16),
-        (V1, {"cpu,cpuacct/cpu.cfs_quota_us": "18", "cpu,cpuacct/cpu.cfs_period_us": "9"}, {}, 2),
-        (None, {}, {"SLURM_CPUS_ON_NODE": "6"}, 6),
-        (None, {}, {"SLURM_CPUS_ON_NODE": "6", "SLURM_CPUS_PER_TASK": "3"}, 3),
-        (None, {}, {"SLURM_CPUS_PER_TASK": ""}, 16),
+        ("max 100000", {}, 16),
+        ("250000 100000", {}, 3),
+        ("10000 100000", {}, 1),
+        ("6400000 100000", {}, 16),
+        ("max 100000", {"SLURM_CPUS_ON_NODE": "6"}, 6),
+        ("max 100000", {"SLURM_CPUS_ON_NODE": "6", "SLURM_CPUS_PER_TASK": "3"}, 3),
+        ("200000 100000", {"SLURM_CPUS_ON_NODE": "6"}, 2),
+        ("max 100000", {"SLURM_CPUS_PER_TASK": ""}, 16),
     ],
 )
-def test_the_least_limit_counts(groups, files, slurm, cores, tmp_path, monkeypatch):
+def test_the_least_limit_counts(quota, slurm, cores, monkeypatch):
+    """On a machine of 16 cores, in a container whose control group has this quota."""
+    monkeypatch.setattr(os, "cpu_count", lambda: 16)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
     others = {name: value for name, value in os.environ.items() if "SLURM" not in name}
     monkeypatch.setattr(os, "environ", others | slurm)
-    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (files | ({"proc/self/cgroup": groups} if groups else {})).items():
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(f"{text}\n")
-    assert usable_cores(tmp_path) == cores
+    file, exists = "/sys/fs/cgroup/cpu.max", os.path.exists
+    monkeypatch.setattr(os.path, "exists", lambda path: path == file or exists(path))
+    monkeypatch.setattr(
+        "loky.backend.context.open", lambda path: io.StringIO({file: quota}[path]), raising=False
+    )
+    assert usable_cores() == cores
 
 
 def test_affinity_counts():
