@@ -2,12 +2,12 @@
 
 import contextlib
 import faulthandler
-import io
 import os
 import signal
 import sys
 from typing import NoReturn
 
+from parsim.cli import streams
 from parsim.errors import InputError, ParsimError
 from parsim.work import ONE_THREAD
 
@@ -33,9 +33,7 @@ def main() -> NoReturn:
             signal.signal(number, stop)
     hook = sys.unraisablehook
     sys.unraisablehook = lambda lost: None if received else hook(lost)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.check_writes()
     with contextlib.suppress(RuntimeError, OSError):  # There may be no stderr.
         faulthandler.enable(all_threads=False)  # If compiled code crashes, this says where.
     try:
@@ -78,20 +76,26 @@ def _run() -> int:
     import click
 
     from parsim.cli.commands import parsim
-    from parsim.results.escapes import visible
 
     try:
         parsim.main(prog_name="parsim", standalone_mode=False)
-        sys.stdout.flush()
+        return 0 if streams.all_written() else _FAILED
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(OSError):
+            error.show()
         return error.exit_code
     except ParsimError as error:
-        print(visible(f"Error: {error}"), file=sys.stderr)
+        _complain(str(error))
         return _BAD_INPUT if isinstance(error, InputError) else _FAILED
-    except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            print(visible(f"Error: {error}"), file=sys.stderr)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exit flushes it again.
+    except BrokenPipeError:
         return _FAILED
-    return 0
+    except OSError as error:
+        _complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return _FAILED
+
+
+def _complain(message: str) -> None:
+    from parsim.results.escapes import visible
+
+    with contextlib.suppress(OSError):  # The exit status still tells.
+        print(visible(f"Error: {message}"), file=sys.stderr, flush=True)

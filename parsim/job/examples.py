@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from parsim.errors import InputError
+from parsim.errors import FULL_DISK, InputError, ParsimError
 from parsim.job.values import suggestion
 from parsim.words import shown
 
@@ -28,7 +28,7 @@ def descriptions() -> dict[str, str]:
 def write_example(name: str) -> list[Path]:
     """Copy an example, and then its data files, into the working directory.
 
-    Those are the sheets and Python files that it names. If any is in the way, nothing is written.
+    Those are the sheets and Python files that it names. It writes all of them, or none.
     """
     files = _files()
     job = files.get(name.removesuffix(".toml"))
@@ -37,15 +37,19 @@ def write_example(name: str) -> list[Path]:
     named = re.findall(r"[-\w]+\.(?:csv|xlsx|py)\b", job.read_text(encoding="utf-8"))
     sources = [job, *(path for name in sorted({*named}) if (path := job.parent / name).is_file())]
     contents = {Path(source.name): source.read_bytes() for source in sources}
-    try:
-        for target in [path for path in contents if not _is_there(path, contents[path])]:
+    written: list[Path] = []
+    for target in [path for path in contents if not _is_there(path, contents[path])]:
+        try:
             with target.open("xb") as file:
+                written.append(target)
                 file.write(contents[target])
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or name} cannot be written: {error.strerror}. "
-            "Work in another directory."
-        ) from None
+        except OSError as error:
+            for path in written:
+                path.unlink()
+            cause = f"{target.absolute()} cannot be written: {error.strerror}."
+            if error.errno in FULL_DISK:
+                raise ParsimError(f"{cause} Make room, and run the same command again.") from None
+            raise InputError(f"{cause} Work in another directory.") from None
     return list(contents)
 
 

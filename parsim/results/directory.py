@@ -5,7 +5,6 @@ every table is in place. A lock keeps a second run out.
 """
 
 import contextlib
-import errno
 import itertools
 import json
 import os
@@ -17,7 +16,7 @@ import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from parsim.errors import InputError, ParsimError
+from parsim.errors import FULL_DISK, InputError, ParsimError
 from parsim.results.journal import Journal
 from parsim.results.opened import changed_since
 from parsim.results.result import Result, pictures_of
@@ -149,7 +148,7 @@ def claim(path: Path, header: Mapping[str, Any]) -> Iterator[RunDirectory]:
             f"{path} is in use by another parsim run. Wait for it, or choose another --out."
         ) from None
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        if error.errno in FULL_DISK:
             with writing(path):
                 raise
         raise InputError(

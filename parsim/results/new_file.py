@@ -1,13 +1,12 @@
 """Writing a file that the user names: whole or not at all, and never over another."""
 
 import contextlib
-import errno
 import os
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
-from parsim.errors import InputError, ParsimError
+from parsim.errors import FULL_DISK, InputError, ParsimError
 from parsim.results.stored import JOURNAL, MANIFEST, PICTURES, REPORT
 
 
@@ -42,7 +41,7 @@ def write_new(path: Path, parts: Iterable[bytes]) -> None:
             temporary.rename(path)
     except OSError as error:
         cause = f"{path} cannot be written: {error.strerror}."
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno in FULL_DISK:
             raise ParsimError(f"{cause} Make room, and run the same command again.") from None
         raise InputError(f"{cause} Choose another --out.") from None
     finally:

@@ -5,6 +5,7 @@ import io
 import tempfile
 from collections.abc import Iterator, Mapping
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,8 +13,9 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
 
-from parsim.errors import InputError
+from parsim.errors import InputError, no_temporary_room
 from parsim.results.export import FORMULA, batches, is_number, texts
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 2**20, 2**14, 2**15 - 1
@@ -39,11 +41,26 @@ def check(tables: Mapping[str, pa.Table]) -> None:
 def to_xlsx(tables: Mapping[str, pa.Table]) -> bytes:
     """Return a workbook with a sheet for each of some checked tables. No cell is a formula."""
     book, file = Workbook(write_only=True), io.BytesIO()
-    with _own_temporary_folder():
-        for name, table in tables.items():
-            _fill(book.create_sheet(name), table)
-        book.save(file)
+    folder = tempfile.gettempdir()
+    try:
+        with _own_temporary_folder(), ZipFile(file, "w", ZIP_DEFLATED) as archive:
+            try:
+                for name, table in tables.items():
+                    _fill(book.create_sheet(name), table)
+                ExcelWriter(book, archive).save()
+            except OSError:
+                _abandon(book)
+                raise
+    except OSError as error:
+        raise no_temporary_room(folder, error) from None
     return file.getvalue()
+
+
+def _abandon(book: Any) -> None:
+    """Close the sheets' files now, or each prints a traceback when it is collected."""
+    for sheet in book.worksheets:
+        with contextlib.suppress(Exception):
+            sheet.close()
 
 
 def _sizes(table: pa.Table) -> Iterator[tuple[int, int, str]]:

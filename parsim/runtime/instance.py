@@ -17,7 +17,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from parsim.errors import ParsimError
+from parsim.errors import ParsimError, no_temporary_room
 from parsim.runtime import janitor
 from parsim.runtime.processes import kill_family
 from parsim.runtime.settings import (
@@ -31,6 +31,8 @@ from parsim.runtime.settings import (
 
 _LONGEST_TEMP_PATH = 34
 """Ray builds socket paths on its directory, and those are limited to about 107 bytes."""
+_LEAST_ROOM = 2**21
+"""Bytes for Ray's own files. Without room for them, it hangs or its workers die unexplained."""
 _spawning = threading.Lock()
 """Held while Ray starts a process, and for good by `abort`, so that none starts behind its back."""
 
@@ -154,9 +156,15 @@ def _no_api_server(*args: object, **kwargs: object) -> tuple[None, None]:
 
 
 def short_temp_directory() -> str:
-    """Make a directory for an instance."""
+    """Make a directory for an instance, on a disk that has room for it."""
     fits = len(os.fsencode(tempfile.gettempdir())) + len("/parsim-12345678") <= _LONGEST_TEMP_PATH
-    return tempfile.mkdtemp(prefix="parsim-", dir=None if fits else "/tmp")
+    folder = tempfile.gettempdir() if fits else "/tmp"
+    try:
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            trial.write(bytes(_LEAST_ROOM))
+        return tempfile.mkdtemp(prefix="parsim-", dir=folder)
+    except OSError as error:
+        raise no_temporary_room(folder, error) from None
 
 
 def node_options() -> dict[str, Any]:
