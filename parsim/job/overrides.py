@@ -1,5 +1,6 @@
 """`--set KEY=VALUE`."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -24,6 +25,9 @@ _NAME = re.compile(r"""(?:(["'])(.*?)\1|([^.]*))\.""")
 _PATH = re.compile(
     r"\.\.?[/\\].*|[^\[{].*\.(csv|tsv|txt|xls[xm](#.*)?|py(:[\w.]+)?)", re.IGNORECASE
 )
+_BAD_NUMBER_OR_LIST = re.compile(r"[-+.\d][-+.,_\d\s]*(e[-+]?\d*)?|[\[{].*", re.I | re.DOTALL)
+_TEXT_KEYS = ("study.baseline", "study.metric", "model.data")
+"""These take a name, which may look like a number."""
 _LONGEST_KEY = 500
 _PYTHON_WORDS = {"True": True, "False": False, "None": None}
 """As text, any of these would be true to a model."""
@@ -79,16 +83,28 @@ def _assign(document: dict[str, Any], assignment: str) -> str:
 
 
 def _value(key: str, text: str, *, parameter: bool) -> Any:
+    """Return TOML's value, or else the text: a shell has taken away any quotes that it had."""
     try:
         found = syntax.parse(f"value = {text}")
     except syntax.BadSyntax as error:
-        # Of the text that a key takes, only a path or a time starts like a number or a list.
-        if not re.match(r"[-+.\d\[{]", text) or _PATH.fullmatch(text) or durations.has_unit(text):
-            return _PYTHON_WORDS.get(text, text) if parameter else text
-        raise InputError(
-            f"--set {shown(key)}: {shown(text)} is not valid TOML. {error.fix}"
-        ) from None
-    return found["value"] if len(found) == 1 else text
+        if _BAD_NUMBER_OR_LIST.fullmatch(text):
+            raise InputError(
+                f"--set {shown(key)}: {shown(text)} is not valid TOML. {error.fix}"
+            ) from None
+        if not parameter:
+            return text
+        # No reader checks a model's own parameter, so 5% would reach it as text, unnoticed.
+        if re.match(r"[-+.\d]", text) and not (_PATH.fullmatch(text) or durations.has_unit(text)):
+            raise InputError(
+                f"--set {shown(key)}: {shown(text)} is not a number. Give a plain one, or for text "
+                f"keep its quotes from the shell, as in '{shown(text)}'."
+            ) from None
+        return _PYTHON_WORDS.get(text, text)
+    value = found["value"] if len(found) == 1 else text
+    if parameter:
+        return value
+    only_text = key in _TEXT_KEYS and isinstance(value, int | float)
+    return text if only_text or isinstance(value, datetime.date | datetime.time) else value
 
 
 def _holder(document: dict[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], str]:

@@ -54,6 +54,8 @@ def _fix(said: str, line: str) -> str:
         fix = "Write a path with / in place of each backslash."
     elif re.search(r'"\w+\(.*=\s*".*"\s*[,)]', line):
         fix = "Inside a distribution, use single quotes: \"empirical(file='my times.csv')\"."
+    elif re.search(r"\bdelta\s*=\s*[\d.]+\s*%", line):
+        fix = 'Put a share of capacity in quotes, as in delta = "0.2%".'
     elif re.search(r"=[^\"'#]*\d\s*%", line):
         fix = "Write a share as a fraction, such as 0.05 for 5%."
     elif re.search(r"=[^\"'#]*(\b(Inf|INF|(?i:infinity))\b|\u221e)", line):
