@@ -1,7 +1,7 @@
 """Names, counts and times, as a sentence has them."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 
@@ -23,6 +23,18 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
     more = len(names) - most
     *first, last = [*names[:most], f"{more:,} more"] if more > 0 else names
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def alike_but_for_case(names: Iterable[str]) -> str | None:
+    """Return a clause on the first two names that would clash as columns, if any would."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(name.lower(), name)) != name:
+            return (
+                f'"{other}" and "{name}" differ only in case, so programs such as DuckDB would '
+                "take one's column for the other's"
+            )
+    return None
 
 
 def count(number: int, noun: str) -> str:

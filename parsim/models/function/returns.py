@@ -3,6 +3,7 @@
 import array
 import collections
 import dataclasses
+import functools
 import math
 import numbers
 from collections.abc import Iterable, Mapping, ValuesView
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from parsim.models.function import reals
 from parsim.tally.block import quantile_name
+from parsim.words import alike_but_for_case
 
 MOST_METRICS = 1000
 TOO_MANY = (
@@ -60,7 +62,17 @@ def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
         metrics.counts[_OTHER] = 1
     else:
         _add(metrics, (), returned, quantiles)
+    if fault := clash(tuple(metrics.values)):
+        raise BadReturn(fault)
     return metrics
+
+
+@functools.lru_cache(maxsize=16)
+def clash(names: tuple[str, ...]) -> str | None:
+    """Return what is wrong, if some metrics cannot be columns of one table."""
+    if cause := alike_but_for_case([*_COLUMNS, *names]):
+        return f"In the table of replications, {cause}. Give the metric another name."
+    return None
 
 
 def presence(sums: Mapping[str, Any], name: str) -> tuple[Any, Any]:

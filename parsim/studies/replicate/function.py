@@ -102,6 +102,8 @@ class FunctionModel:
                 "It returned no number, nor did any other replication. End the function with a "
                 'return of a number, or of a dict of metrics such as {"wait": waits}.',
             )
+        if fault := returns.clash(tuple(ledger.values)):  # No one replication had both.
+            raise ParsimError(f"{self._function.label} failed.\n{fault}")
         for name in ledger.values:
             self.require_key(name, *returns.presence(ledger.sums, name))
         return returned.metrics(self._study, ledger)
