@@ -1,6 +1,5 @@
 """Puts a report together."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from markupsafe import Markup
@@ -8,6 +7,7 @@ from markupsafe import Markup
 from parsim.report import answer, comparison, curves, estimates, execution, rerun, selection, shares
 from parsim.report.chart import Chart, in_page
 from parsim.report.markup import joined, shortened, table, tag
+from parsim.report.paths import is_user
 from parsim.report.view import View
 from parsim.results.result import Result
 
@@ -55,13 +55,13 @@ def fragment(result: Result) -> str:
         tag("style", style),
         tag("p", _title(result), class_="kicker"),
         tag("h1", lead),
-        _remarks("Before you rely on this", result.warnings, "warnings"),
+        _remarks(view, "Before you rely on this", "warnings"),
         *(tag("p", text, class_="more") for text in more),
         *pictures.values(),
         _as_read(view),
         tag("section", tag("h2", f"The estimates{whose}"), estimates.table(view)),
         *later,
-        _remarks("Notes", result.info["notes"], "notes"),
+        _remarks(view, "Notes", "notes"),
         tag("section", tag("h2", "The job, and how to run it again"), rerun.section(view)),
         class_="parsim mathjax_ignore tex2jax_ignore",  # A notebook leaves a name's $ alone.
     )
@@ -81,7 +81,7 @@ def page(result: Result) -> str:
 
 def _title(result: Result) -> str:
     name = result.directory.resolve().name if result.directory else ""
-    return "Simulation report" + f": {name}" * bool(name)
+    return f"Simulation report: {name}" if name and not is_user(name) else "Simulation report"
 
 
 def _as_read(view: View) -> Markup:
@@ -97,9 +97,10 @@ def _as_read(view: View) -> Markup:
     return tag("section", title, tag("p", caption, class_="caption"), listed)
 
 
-def _remarks(title: str, texts: Sequence[str], kind: str) -> Markup:
+def _remarks(view: View, title: str, kind: str) -> Markup:
+    texts = view.info[kind]
     items = [shortened(str(text), _LONGEST_REMARK) for text in texts[:_MOST_REMARKS]]
     if len(texts) > _MOST_REMARKS:
-        items.append(f"run.json has {len(texts) - _MOST_REMARKS:,} more.")
+        items.append(f"{view.record} has {len(texts) - _MOST_REMARKS:,} more.")
     listed = tag("ul", joined(tag("li", item) for item in items))
     return tag("section", tag("h2", title), listed, class_=kind) if items else Markup()

@@ -1,11 +1,13 @@
 """The end of a report: the job, and how to run it again."""
 
+from pathlib import PurePath
 from typing import Any
 
 import tomli_w
 from markupsafe import Markup
 
 from parsim.report.markup import joined, shortened, tag
+from parsim.report.paths import CUT
 from parsim.report.view import View
 from parsim.words import count, duration, some_of
 
@@ -17,11 +19,15 @@ def section(view: View) -> Markup:
     info, text = view.info, _toml(view.job)
     said = ["Save this as job.toml, and run ", tag("code", "parsim run job.toml"), "."]
     if len(text) > _LONGEST_JOB:
-        said = ["This is the start of the job. All of it is in run.json, under job."]
+        said = [f"This is the start of the job. All of it is in {view.record}, under job."]
     if passed := view.python and ":" not in view.model["function"]:
         said = ["Its model was passed from Python. Pass the same function to parsim.run."]
-    if not passed and (inputs := [shortened(name, 80) for name in info.get("inputs", ())]):
-        said.append(f" The run read {some_of(inputs, 8)}.")
+    read = {PurePath(name).name: None for name in info.get("inputs", ())}
+    if not passed and read:
+        said.append(f" The run read {some_of([shortened(name, 80) for name in read], 8)}.")
+        said.append(" Paths start at the job's folder.")
+    if f"{CUT}/" in text:
+        said.append(f" Fill in the folders that are left out as {CUT}/.")
     versions = ", ".join(f"{name} {version}" for name, version in info["versions"].items())
     began = info["started"].replace("T", " at ").replace("+00:00", " UTC")
     ran = (

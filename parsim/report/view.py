@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow.compute as pc
 
 from parsim.figures import estimate_cells, percent
+from parsim.report.paths import without_private_paths
 from parsim.results.result import Result, pictures_of
 from parsim.units import SECONDS, unit_named
 
@@ -41,11 +42,15 @@ def could_be_chance(difference: Row) -> str:
 class View:
     """The facts that several parts of a report need. A run of any format has them.
 
-    In the rows that it gives, a throughput per minute or less has been made hourly.
+    In the rows that it gives, a throughput per minute or less has been made hourly. Nothing
+    that it gives has an absolute path.
     """
 
     def __init__(self, result: Result) -> None:
+        result = without_private_paths(result)
         self.result, self.info, self.pictures = result, result.info, pictures_of(result)
+        self.record = "run.json" if result.directory else "result.info"
+        """Where a reader finds what the report has no room for."""
         self.job: dict[str, Any] = result.info["job"]
         self.model, self.study = self.job["model"], self.job["study"]
         self.execution: dict[str, Any] = result.info["execution"]

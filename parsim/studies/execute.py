@@ -4,6 +4,7 @@ import datetime
 import importlib
 import time
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parsim.results import opened
@@ -49,6 +50,7 @@ def header(job: JobSpec) -> dict[str, Any]:
         "status": "running",
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "job": job.document,
+        "job_folder": opened.shown(str((job.path.parent if job.path else Path()).resolve())),
         "fingerprint": job.fingerprint(),
         "inputs": job.inputs,
         **({"model_folder": opened.shown(str(folder))} if folder else {}),
