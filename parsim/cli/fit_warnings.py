@@ -65,10 +65,9 @@ def _order(data: Measured, signs: Signs) -> Iterator[str]:
     if signs.is_sorted:
         yield "The times are sorted, so they cannot be checked for drift or serial correlation."
     if drift := signs.drift:
-        first, last = (number(part.mean()) for part in np.array_split(data.times, 3)[::2])
         yield (
-            f"The times drift {'up' if drift > 0 else 'down'}: the first third has a mean of "
-            f"{first}, and the last {last}. Fit only the period that the model is to stand for."
+            f"The times drift {'up' if drift > 0 else 'down'}: {_evidence(data, drift)}. "
+            "Fit only the period that the model is to stand for."
         )
     if serial := signs.serial:
         effect = "understate" if serial > 0 else "overstate"
@@ -76,3 +75,11 @@ def _order(data: Measured, signs: Signs) -> Iterator[str]:
             f"Each time has a serial correlation of {serial:+.2f} with the one before. parsim "
             f"draws times independently, so it will tend to {effect} queues and blocking."
         )
+
+
+def _evidence(data: Measured, drift: float) -> str:
+    """Return figures that show a drift. It is one of ranks, which outliers can hide from means."""
+    first, last = (number(np.median(part)) for part in np.array_split(data.times, 3)[::2])
+    if (float(last) - float(first)) * drift > 0:
+        return f"the first third has a median of {first}, and the last {last}"
+    return f"their ranks have a correlation of {drift:+.2f} with their place in the file"

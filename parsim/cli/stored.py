@@ -76,9 +76,8 @@ def show(
         default = result.table_names if form == "xlsx" else ["summary"]
         tables = {one: result.table(one) for one in (default if name is None else [name])}
         doubts = []
-    warnings = [*doubts, *result.warnings]
     if form == "xlsx":
-        parts = _workbook(tables, warnings)
+        parts = _workbook(tables, [*doubts, *result.warnings])
     else:
         (table,) = tables.values()
         parts = _encoded(table, form, to_file=out is not None)
@@ -88,7 +87,7 @@ def show(
     else:
         write_new(out, parts)
         click.echo(one_line(f"Wrote {some_of(list(tables), 20)} to {out}"))
-    for warning in text.remarks("Warning", warnings):
+    for warning in text.remarks("Warning", doubts) + text.warnings_of(result):
         click.echo(one_line(warning), err=True)
 
 

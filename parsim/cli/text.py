@@ -16,8 +16,8 @@ from parsim.studies.select_spec import SelectSpec
 from parsim.studies.specs import JobSpec
 from parsim.words import count, duration
 
-_MOST_REMARKS, _MOST_OUTLINES = 10, 6
-_LONGEST_REMARK = 600
+_MOST_WARNINGS, _MOST_OUTLINES = 10, 6
+_LONGEST_WARNING = 600
 
 
 def answer(job: JobSpec, result: Result) -> str:
@@ -91,18 +91,28 @@ def description(source: str, job: JobSpec) -> str:
 
 
 def remarks(kind: str, texts: Sequence[str]) -> list[str]:
-    """Return warnings or notes as lines, and point to `run.json` where there is too much."""
-    said = [
-        f"{kind}: {text[:_LONGEST_REMARK]}" + "... (see run.json)" * (len(text) > _LONGEST_REMARK)
-        for text in texts[:_MOST_REMARKS]
+    """Return warnings or notes as lines."""
+    return [f"{kind}: {text}" for text in texts]
+
+
+def warnings_of(result: Result) -> list[str]:
+    """Return a run's warnings as lines. Where there is too much, a stored run has the rest."""
+    if not result.directory:
+        return remarks("Warning", result.warnings)
+    from parsim.results.stored import MANIFEST
+
+    stored = result.directory / MANIFEST
+    texts = [
+        text if len(text) <= _LONGEST_WARNING else f"{text[:_LONGEST_WARNING]}... (see {stored})"
+        for text in result.warnings[:_MOST_WARNINGS]
     ]
-    if len(texts) > _MOST_REMARKS:
-        said.append(f"{kind}: run.json has {len(texts) - _MOST_REMARKS:,} more.")
-    return said
+    if len(result.warnings) > _MOST_WARNINGS:
+        texts.append(f"{stored} has {len(result.warnings) - _MOST_WARNINGS:,} more.")
+    return remarks("Warning", texts)
 
 
 def _ending(parts: list[str], result: Result, last: str) -> str:
-    said = remarks("Warning", result.warnings) + remarks("Note", result.info["notes"])
+    said = warnings_of(result) + remarks("Note", result.info["notes"])
     if result.directory:
         from parsim.results.stored import REPORT
 
