@@ -38,7 +38,7 @@ def draws(rng):
         "numpy": np.random.rand(),
         "normal": np.random.randn(),
         "unseeded": np.random.default_rng().random(),
-        "Random": random.Random().random(),
+        "instance": random.Random().random(),
         "reseeded": random.seed() or random.random(),
     }
 

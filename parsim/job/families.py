@@ -6,8 +6,10 @@ A fault's key is the parameter's name. The limits on shapes are those of the eng
 import math
 from collections.abc import Callable
 
+from parsim import portable
 from parsim.errors import Fault
 from parsim.job import limits, values
+from parsim.portable import square
 from parsim.random.distributions import NORMAL_REACH, Distribution, constant, exponential
 from parsim.words import shown
 
@@ -40,13 +42,13 @@ def _erlang(k: float, mean: float) -> Distribution:
 def _gamma(mean: float, cv: float) -> Distribution:
     time("mean", mean)
     _within("cv", cv, limits.GAMMA_CV, zero=True)
-    return _of_shape(1 / cv**2, mean) if cv else constant(mean)
+    return _of_shape(1 / square(cv), mean) if cv else constant(mean)
 
 
 def _lognormal_by_cv(mean: float, cv: float) -> Distribution:
     time("mean", mean)
-    variance = math.log1p(_within("cv", cv, limits.LOGNORMAL_CV) ** 2)
-    return _lognormal(mean * math.exp(-variance / 2), math.sqrt(variance))
+    variance = portable.log1p(square(_within("cv", cv, limits.LOGNORMAL_CV)))
+    return _lognormal(mean * portable.exp(-variance / 2), math.sqrt(variance))
 
 
 def _lognormal_by_sd(mean: float, sd: float) -> Distribution:
@@ -63,7 +65,7 @@ def _lognormal_by_log(mu: float, sigma: float) -> Distribution:
     except Fault as fault:
         meaning = " mu and sigma describe the logarithm; mean and sd describe the time."
         raise Fault(fault.key, fault.message + meaning) from None
-    return _lognormal(math.exp(mu), sigma)
+    return _lognormal(portable.exp(mu), sigma)
 
 
 def _lognormal(median: float, sigma: float) -> Distribution:
@@ -76,7 +78,7 @@ def _weibull_by_scale(shape: float, scale: float) -> Distribution:
 
 def _weibull_by_mean(shape: float, mean: float) -> Distribution:
     _within("shape", shape, limits.WEIBULL_SHAPE)
-    return _weibull(shape, time("mean", mean) / math.gamma(1 + 1 / shape))
+    return _weibull(shape, time("mean", mean) / portable.gamma(1 + 1 / shape))
 
 
 def _weibull(shape: float, scale: float) -> Distribution:

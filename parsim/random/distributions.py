@@ -8,21 +8,35 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from parsim import portable
+from parsim.portable import square
+
 NORMAL_REACH = 10.0
 """No draw of a normal distribution is this many standard deviations from its mean."""
 
 
 def _normal_mean(below: float) -> float:
-    density = math.exp(-below * below / 2) / math.sqrt(2 * math.pi)
-    return below + 2 * density / math.erfc(-below / math.sqrt(2))
+    """Add the density over the distribution function, which is 1/2 + density * a series."""
+    if below > NORMAL_REACH:
+        return below
+    density = portable.exp(-below * below / 2) / math.sqrt(2 * math.pi)
+    term, series, odd = below, 0.0, 1
+    while series + term != series:
+        series += term
+        odd += 2
+        term *= below * below / odd
+    return below + density / (0.5 + density * series)
 
 
 # By family, as functions of the shape: the standard form's mean, and a bound on its draws.
 _STANDARD: dict[str, Callable[..., tuple[float, float]]] = {
     "constant": lambda: (0, 0),
     "gamma": lambda k: (k, k + 10 * math.sqrt(k) + 46),
-    "lognormal": lambda sigma: (math.exp(sigma * sigma / 2), math.exp(NORMAL_REACH * sigma)),
-    "weibull": lambda k: (math.gamma(1 + 1 / k), 46 ** (1 / k)),
+    "lognormal": lambda sigma: (
+        portable.exp(sigma * sigma / 2),
+        portable.exp(NORMAL_REACH * sigma),
+    ),
+    "weibull": lambda k: (portable.gamma(1 + 1 / k), portable.power(46, 1 / k)),
     "triangular": lambda mode: ((1 + mode) / 3, 1),
     "normal": lambda below: (_normal_mean(below), below + NORMAL_REACH),
     "beta": lambda a, b: (a / (a + b), 1),
@@ -30,11 +44,11 @@ _STANDARD: dict[str, Callable[..., tuple[float, float]]] = {
 _VARIANCE: dict[str, Callable[..., float]] = {
     "constant": lambda: 0,
     "gamma": lambda k: k,
-    "lognormal": lambda sigma: math.expm1(sigma * sigma) * math.exp(sigma * sigma),
-    "weibull": lambda k: math.gamma(1 + 2 / k) - math.gamma(1 + 1 / k) ** 2,
+    "lognormal": lambda sigma: portable.expm1(sigma * sigma) * portable.exp(sigma * sigma),
+    "weibull": lambda k: portable.gamma(1 + 2 / k) - square(portable.gamma(1 + 1 / k)),
     "triangular": lambda mode: (1 - mode + mode * mode) / 18,
     "normal": lambda below: 1 - _normal_mean(below) * (_normal_mean(below) - below),
-    "beta": lambda a, b: a * b / (a + b) ** 2 / (a + b + 1),
+    "beta": lambda a, b: a * b / square(a + b) / (a + b + 1),
 }
 
 
@@ -57,7 +71,7 @@ class Sample:
     @functools.cached_property
     def variance(self) -> float:
         """Their variance."""
-        return math.fsum((value - self.mean) ** 2 for value in self.values) / len(self.values)
+        return math.fsum(square(value - self.mean) for value in self.values) / len(self.values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sample) and self.digest == other.digest

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from parsim.portable import square
 from parsim.stats import samples
 from parsim.stats.intervals import reaches
 
@@ -45,7 +46,7 @@ def ratio_reaches(
     """
     total_above, total_below = sum(above), sum(below)
     errors = [a * total_below - b * total_above for a, b in zip(above, below, strict=True)]
-    shares = [error / total_below**2 for error in _sums(errors, count)]
+    shares = [error / square(total_below) for error in _sums(errors, count)]
     standard_error = math.sqrt(math.fsum(s * s for s in shares) * count / (count - 1))
     eighths = _sums(errors, len(errors) * count // BATCHES)  # A few batches hide their skewness.
     skewness = samples.means(np.array([eighths], float)).skewness()[0]

@@ -1,9 +1,9 @@
 """Quantiles from four moments, by the expansion of Cornish and Fisher (1937)."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from parsim.stats.samples import Mask, Reals
+from parsim.stats.special import ndtri
 
 
 def expansion(mean: Reals, sd: Reals, skewness: Reals, kurtosis: Reals, z: float) -> Reals:

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+
+from parsim import portable
+from parsim.stats.special import ndtri, stdtrit
 
 
 class Interval(NamedTuple):
@@ -47,7 +49,7 @@ def mean_interval(values: Sequence[float], confidence: float) -> Interval:
 
 def missed_events(confidence: float) -> float:
     """Return how many events a run can expect, and yet see none of: 3, at 95%."""
-    return -math.log(1 - confidence)
+    return -portable.log(1 - confidence)
 
 
 def with_missed(reach: float, cost: float) -> float:

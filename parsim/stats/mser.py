@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.portable import square
+
 _KEPT = 8
 """The rule is erratic on the last few values, so one in this many is never cut."""
 
@@ -14,7 +16,7 @@ def truncation(series: NDArray[np.float64]) -> int | None:
     """
     backwards = series[::-1] - series[-1]
     left = np.arange(1, len(series) + 1)
-    squares = np.cumsum(backwards * backwards) - np.cumsum(backwards) ** 2 / left
+    squares = np.cumsum(backwards * backwards) - square(np.cumsum(backwards)) / left
     errors = (squares / (left * left))[::-1]
     cut = int(np.argmin(errors[: len(series) - len(series) // _KEPT]))
     return cut if 2 * cut <= len(series) else None

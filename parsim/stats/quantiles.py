@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chdtri
 
 from parsim.stats.samples import Estimates, Reals, ratios, unseen_chance
+from parsim.stats.special import chdtri
 
 _ENOUGH_BEYOND, _FEWEST_BEYOND = 20, 5
 """How many observations are to lie beyond a quantile, and must for an interval."""

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaincinv
 
+from parsim import portable
 from parsim.stats.intervals import reaches, t_quantile
+from parsim.stats.special import betainccinv, betaincinv
 
 Reals = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -69,7 +70,8 @@ class Estimates(NamedTuple):
         rows, n = self.errors.shape
         found = skewness(self.errors)
         standard_error = math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3)))
-        chance = standard_error * math.sqrt(2 * math.log(200 * rows))  # Rare, even in many rows.
+        # Rare, even in many rows.
+        chance = standard_error * math.sqrt(2 * portable.log(200 * rows))
         varies = np.abs(self.errors).max(axis=1) > _ROUNDING * np.abs(self.values)
         return np.where((np.abs(found) > chance) & varies & (n > 2), found, 0.0)
 
@@ -110,13 +112,13 @@ def share_bounds(shares: Reals, trials: Reals, confidence: float) -> tuple[Reals
     """Return Clopper and Pearson's exact intervals, for the shares of some trials that said yes."""
     risk, yes, no = (1 - confidence) / 2, shares * trials, (1 - shares) * trials
     low = np.where(yes > 0, betaincinv(yes, no + 1, risk), 0.0)
-    high = np.where(no > 0, 1 - betaincinv(no, yes + 1, risk), 1.0)
+    high = np.where(no > 0, betainccinv(yes + 1, no, risk), 1.0)
     return low, high
 
 
 def unseen_chance(trials: int, confidence: float) -> float:
     """Return Clopper and Pearson's bound on the chance of what never happened in so many trials."""
-    return 1 - math.pow((1 - confidence) / 2, 1 / trials)
+    return 1 - portable.power((1 - confidence) / 2, 1 / trials)
 
 
 def quotient(above: Reals, below: Reals) -> Reals:

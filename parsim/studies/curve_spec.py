@@ -12,6 +12,7 @@ from parsim.models.factory.capacity.demand import window
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.line.recursion.cost import step_events, step_seconds
 from parsim.models.line.spec import LineSpec
+from parsim.portable import square
 from parsim.studies.scenarios import FunctionScenarios
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class CurveSpec:
         most = self.budget or most
         if not self.precision:
             return most
-        return min(most, _JOBS_FOR_UNIT_PRECISION / (self.precision * (1 - self.loads[-1])) ** 2)
+        return min(most, _JOBS_FOR_UNIT_PRECISION / square(self.precision * (1 - self.loads[-1])))
 
 
 def steps_per_lot(factory: FactorySpec) -> float:

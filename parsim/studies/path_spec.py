@@ -6,6 +6,7 @@ from typing import Any
 from parsim.models.line.markov import cost
 from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.spec import LineSpec
+from parsim.portable import square
 from parsim.studies.curve_spec import MOST_OPERATIONS
 from parsim.studies.rounding import rounded
 
@@ -69,7 +70,8 @@ class PathSpec:
         else:
             seconds = self.steps(line) * recursion.step_seconds(line)
         if self.precision:
-            jobs = jobs or min(self.most_jobs(line), _JOBS_FOR_UNIT_PRECISION / self.precision**2)
+            guess = _JOBS_FOR_UNIT_PRECISION / square(self.precision)
+            jobs = jobs or min(self.most_jobs(line), guess)
             seconds *= max(1, jobs / self.steps(line))
         return seconds + (0.01 if self.engine == "markov" else recursion.fixed_seconds(line))
 

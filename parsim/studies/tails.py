@@ -9,8 +9,10 @@ import functools
 import math
 from collections.abc import Iterable
 
+from parsim import portable
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.line.spec import LineSpec
+from parsim.portable import square
 from parsim.random.distributions import Distribution
 
 PER_KURTOSIS, _EXPONENTIAL_KURTOSIS = 100, 9
@@ -40,7 +42,7 @@ def _jobs(times: Iterable[Distribution], repairs: Iterable[tuple[Distribution, f
         variance += time.variance
         excess += excess_of(time)
     for repair, per_job in repairs:
-        variance += per_job * (repair.variance + repair.mean**2)
+        variance += per_job * (repair.variance + square(repair.mean))
         excess += per_job * excess_of(repair)
     return PER_KURTOSIS * excess / variance / variance if variance else 0.0
 
@@ -52,13 +54,14 @@ def excess_of(time: Distribution) -> float:
     if time.sample and time.sample.variance:
         sample, deviation = time.sample, math.sqrt(time.sample.variance)
         scores = [(value - sample.mean) / deviation for value in sample.values]
-        kurtosis = math.fsum(score**4 for score in scores) / len(scores)
+        kurtosis = math.fsum(square(square(score)) for score in scores) / len(scores)
     elif time.family == "gamma":
         kurtosis = 3 + 6 / time.shape[0]
     elif time.family == "lognormal":
-        w = math.exp(time.shape[0] ** 2)
-        kurtosis = w**4 + 2 * w**3 + 3 * w**2 - 3
+        w = portable.exp(square(time.shape[0]))
+        kurtosis = ((w + 2) * w + 3) * w * w - 3
     elif time.family == "weibull" and time.shape[0] < 1:
-        m1, m2, m3, m4 = (math.gamma(1 + k / time.shape[0]) for k in range(1, 5))
-        kurtosis = (m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4) / (m2 - m1**2) ** 2
+        m1, m2, m3, m4 = (portable.gamma(1 + k / time.shape[0]) for k in range(1, 5))
+        fourth = m4 - 4 * m3 * m1 + 6 * m2 * square(m1) - 3 * square(square(m1))
+        kurtosis = fourth / square(m2 - square(m1))
     return max(0.0, kurtosis - _EXPONENTIAL_KURTOSIS) * time.variance * time.variance

@@ -1,12 +1,12 @@
 """The test of a formula against the points that it was fitted to."""
 
 import numpy as np
-from scipy.special import fdtrc
 
 from parsim.stats.curves.algebra import orthonormal, product
 from parsim.stats.curves.band import variances
 from parsim.stats.curves.formula import PARAMETERS, Formula, gradient
 from parsim.stats.samples import Estimates, Reals
+from parsim.stats.special import fdtrc
 
 
 def p_value(formula: Formula, loads: Reals, points: Estimates) -> float | None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from parsim.portable import square
 from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Steps, Want, look, power_of_two
@@ -75,7 +76,7 @@ def _effort(values: Reals, delta: float) -> float:
     leads, errors, *_ = samples.means(_differences(values))
     sds = _deviations(errors)
     gaps = np.maximum(delta, -leads - 2 * sds / math.sqrt(values.shape[1]))
-    return 4 * float((sds / gaps).max()) ** 2
+    return 4 * square(float((sds / gaps).max()))
 
 
 def _differences(values: Reals) -> Reals:

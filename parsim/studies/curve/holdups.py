@@ -13,6 +13,7 @@ import numpy as np
 
 from parsim.random.distributions import Distribution
 from parsim.random.inverse import OCTAVES, inverse
+from parsim.stats.intervals import missed_events
 from parsim.stats.samples import Reals
 
 _NEGLIGIBLE = 1e-3
@@ -46,7 +47,7 @@ class Holdups:
 
         At a confidence of 95%, those are the times that are expected once in all the runs.
         """
-        expected, parts = -math.log(1 - confidence) / 3, []
+        expected, parts = missed_events(confidence) / 3, []
         for holdup in self._holdups:
             times, chances = _longest_first(holdup.time)
             counts = np.minimum(np.cumsum(chances) * (holdup.per_job * jobs), expected)

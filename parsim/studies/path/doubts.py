@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from parsim.models.line.spec import LineSpec
+from parsim.portable import square
 from parsim.stats import batches
 from parsim.stats.batches import BATCHES
 from parsim.studies.failures import NEGLIGIBLE
@@ -77,7 +78,7 @@ def _in_step(line: LineSpec, jobs: int) -> Shortfall | None:
         if not (station.failures and station.ages and station.failures_per_job):
             continue
         uptime, each = station.failures.uptime, station.failures_per_job
-        per_life = (uptime.variance + station.service.variance / each) / uptime.mean**2
+        per_life = (uptime.variance + station.service.variance / each) / square(uptime.mean)
         lives = jobs * each / station.machines
         if lives >= 1 and 0 < per_life < _NEARLY_FIXED and lives * per_life < _LEAST_DRIFT:
             key = lives, lives * per_life

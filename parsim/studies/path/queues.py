@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from parsim.models.line.spec import LineSpec, Station, equal
+from parsim.portable import square
 from parsim.stats import batches
 from parsim.studies.path.measurement import Periods
 
@@ -76,9 +77,9 @@ def _variance(station: Station) -> float:
     variance = station.service.variance
     if station.failures:
         uptime, repair = station.failures
-        spacing = uptime.variance / uptime.mean**2
-        variance += station.failures_per_job * (repair.variance + spacing * repair.mean**2)
-    return variance / station.machines**2
+        spacing = uptime.variance / square(uptime.mean)
+        variance += station.failures_per_job * (repair.variance + spacing * square(repair.mean))
+    return variance / square(station.machines)
 
 
 def filling_jobs(line: LineSpec) -> float:
@@ -90,7 +91,8 @@ def filling_jobs(line: LineSpec) -> float:
     for j, feed in enumerate(itertools.accumulate(paces[:-1], max)):
         if equal(feed, slowest):
             break
-        size, noise = line.buffers[j], sum(map(_variance, line.stations[j : j + 2])) / slowest**2
+        size = line.buffers[j]
+        noise = sum(map(_variance, line.stations[j : j + 2])) / square(slowest)
         drifting = size * feed / (slowest - feed)
         jobs += min(drifting, size * size / noise) if noise else drifting
     return jobs

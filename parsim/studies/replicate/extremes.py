@@ -6,6 +6,7 @@ import numpy as np
 
 from parsim.models.line.lines import NONE, Lines, used
 from parsim.models.plan import NEARLY_FIXED
+from parsim.portable import square
 from parsim.stats.samples import Reals
 from parsim.studies.scenarios import LineScenarios
 
@@ -26,7 +27,7 @@ def _measures(lines: Lines) -> Reals:
     means, variations, fixed = np.zeros((3, len(lines.times) + 1))
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
         if (time := lines.times[code]).mean:
-            means[code], variations[code] = time.mean, time.variance / time.mean**2
+            means[code], variations[code] = time.mean, time.variance / square(time.mean)
             fixed[code] = variations[code] < NEARLY_FIXED
     service, uptime, repair = means[lines.service], means[lines.uptime], means[lines.repair]
     paces = service * (1 + _ratio(repair, uptime)) / lines.machines

@@ -9,6 +9,7 @@ from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.models.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.portable import square
 from parsim.random.distributions import Distribution, exponential
 from parsim.stats.mser import truncation
 from parsim.studies.path.stability import overload
@@ -151,12 +152,12 @@ def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
         if station.failures and station.ages and station.failures_per_job:
             uptime, repair = station.failures
             jobs = station.machines / station.failures_per_job
-            variation = uptime.variance / uptime.mean**2
+            variation = uptime.variance / square(uptime.mean)
             shared = station.machines > 1 and variation < NEARLY_FIXED
             rhythms.append(_Rhythm(jobs, variation, repair.mean, ageing=True, shared=shared))
     if line.arrivals:
         mean = line.arrivals.mean
-        variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / mean**2
+        variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / square(mean)
         return [*rhythms, _Rhythm(1, variation, mean)] if timed else rhythms
     together = 1
     for station in dict.fromkeys(line.stations[j] for j in line.bottlenecks):
@@ -164,12 +165,12 @@ def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
         variance, mean = station.service.variance, station.service.mean
         if station.failures:
             times.append(repair := station.failures.repair)
-            variance += station.failures_per_job * (repair.variance + repair.mean**2)
+            variance += station.failures_per_job * (repair.variance + square(repair.mean))
         if all(map(_on_a_grid, times)):
             together = math.lcm(together, station.machines)
             rhythms += [_Rhythm(together, 0.0, mean)] if timed or together > 1 else []
         elif timed or station.machines > 1:
-            rhythms.append(_Rhythm(station.machines, variance / mean**2, mean))
+            rhythms.append(_Rhythm(station.machines, variance / square(mean), mean))
     return rhythms
 
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import stdtrit
 
 from parsim.models.plan import Plan
 from parsim.stats.samples import Mask, Reals
+from parsim.stats.special import stdtrit
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.model import Metric
 from parsim.studies.replicate_spec import ReplicateSpec

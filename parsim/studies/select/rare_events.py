@@ -14,6 +14,7 @@ from parsim.models.factory.capacity.cost import replication
 from parsim.models.factory.capacity.demand import released
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.line.lines import NONE, Lines, used
+from parsim.portable import square
 from parsim.stats.samples import Reals, quotient
 from parsim.studies import tails
 from parsim.studies.select_spec import SelectSpec
@@ -113,7 +114,7 @@ def of_factory(factory: FactorySpec, study: SelectSpec) -> float:
             repair = stop.duration
             if busy and repair.mean and stop.between.random and stop.clock != "wafers":
                 cycle = stop.between.mean / (busy if stop.clock == "working" else 1) + repair.mean
-                variation, down = repair.variance / repair.mean**2, repair.mean / cycle
+                variation, down = repair.variance / square(repair.mean), repair.mean / cycle
                 delay = down * repair.mean * (1 + variation) / 2 / group.machines / spare
                 rows.append((group.machines * time / cycle, variation, down, delay, spare))
     if not rows or not time:

@@ -11,6 +11,7 @@ from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import work
 from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Stop, Timetable
 from parsim.models.plan import NEARLY_FIXED
+from parsim.portable import square
 from parsim.random.distributions import Distribution
 
 _MARGIN = 20
@@ -107,7 +108,7 @@ def drifting(factory: FactorySpec) -> list[list[bool]]:
 
     def drifts(group: Group, steps: list[Step], stop: Stop) -> bool:
         between = stop.between
-        if stop.staggered or between.variance >= NEARLY_FIXED * between.mean**2:
+        if stop.staggered or between.variance >= NEARLY_FIXED * square(between.mean):
             return False
         if stop.clock == "calendar":
             return between.random or (stop.breakdown and stop.duration.random)
@@ -129,7 +130,7 @@ def cycles(factory: FactorySpec, counted: bool = False) -> list[Cycle]:
         if (gap := release.interval) and gap.mean and not gap.rate:
             length = factory.stretch * gap.mean
             if release.lots / length > _SLIGHT * rate > 0:
-                found.append(Cycle(length, gap.variance / gap.mean**2, release.lots / rate))
+                found.append(Cycle(length, gap.variance / square(gap.mean), release.lots / rate))
     sizes = {float(release.lots) for release in factory.releases if counted and release.interval}
     if counted or any(cycle.variation < NEARLY_FIXED for cycle in found):
         sizes |= _batch_sizes(factory)
@@ -148,9 +149,9 @@ def cycles(factory: FactorySpec, counted: bool = False) -> list[Cycle]:
                 found.append(Cycle(2 * _long(duration), math.inf, 0.0))
             elif between.mean and (pace := paces[stop.clock]):
                 length = between.mean / pace + duration.mean * stop.breakdown
-                variance = between.variance / pace**2 + duration.variance * stop.breakdown
+                variance = between.variance / square(pace) + duration.variance * stop.breakdown
                 turns = group.machines if stop.staggered else 1
-                variation, beat = turns * variance / length**2, duration.mean / turns
+                variation, beat = turns * variance / square(length), duration.mean / turns
                 found.append(Cycle(length / turns, variation, beat, drifts))
     return found
 
@@ -175,7 +176,7 @@ def breakdowns(factory: FactorySpec) -> list[Breakdown]:
             if stop.breakdown and stop.between.random and usage.utilisation:
                 pace = 1.0 if stop.clock == "calendar" else min(1.0, usage.utilisation)
                 rate = 1 / (stop.between.mean / pace + stop.duration.mean)
-                delay = rate * stop.duration.mean * _long(stop.duration) / group.machines**2
+                delay = rate * stop.duration.mean * _long(stop.duration) / square(group.machines)
                 found.append(Breakdown(group.name, group.machines * rate, delay))
     return found
 

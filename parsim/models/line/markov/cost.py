@@ -2,7 +2,9 @@
 
 import itertools
 
+from parsim import portable
 from parsim.models.line.spec import LineSpec
+from parsim.portable import square
 
 _MEETING_SECONDS_PER_EVENT = 10e-9
 
@@ -24,7 +26,7 @@ def coupling_events(line: LineSpec) -> float:
     demand = reversed(list(itertools.accumulate(line.rates[:0:-1], min)))
     longest = 0.0
     for buffer, before, after in zip(line.buffers, supply, demand, strict=True):
-        diffusing = (buffer + 2) ** 2 * n**1.45 / 10 / slowest
+        diffusing = square(buffer + 2) * portable.power(n, 1.45) / 10 / slowest
         drifting = (buffer + 2) * (n - 1) / abs(before - after) if before != after else diffusing
         longest = max(longest, min(diffusing, drifting))
     return (1 / slowest + longest) * line.event_rate

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 from parsim.models.line.spec import LineSpec
@@ -31,7 +32,7 @@ def tick_of(line: LineSpec, span: float = 0.0) -> Fraction:
 def tick_power(mean: float, step: float, span: float) -> int:
     """Return the tick's power of ten, for a longest mean process time, step and span."""
     least = max(step / _STEP_TICKS, span / _SPAN_TICKS)
-    return max(_leading(mean) - _DIGITS, math.ceil(math.log10(least)))
+    return max(_leading(mean) - _DIGITS, Decimal(least).adjusted() + 1)
 
 
 def digits(line: LineSpec, tick: Fraction) -> int:

@@ -15,6 +15,7 @@ from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import LAWS, SERVICE, Streams
 from parsim.models.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.portable import square
 from parsim.random import draws
 from parsim.random.philox import key_of
 
@@ -34,7 +35,7 @@ def starts_of(lines: Lines) -> Codes:
     random, steady = np.zeros((2, len(lines.times) + 1), np.bool_)
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
         time = lines.times[code]
-        random[code], steady[code] = time.random, time.variance < NEARLY_FIXED * time.mean**2
+        random[code], steady[code] = time.random, time.variance < NEARLY_FIXED * square(time.mean)
     service, failures = random[lines.service], random[lines.uptime] | random[lines.repair]
 
     # Parallel machines share their work unevenly if anything random can starve or block them.

@@ -166,4 +166,5 @@ def _out_of_phase(starts: Reals, ends: Reals) -> float:
     """
     turns = np.exp(2j * math.pi * ends) - np.exp(2j * math.pi * starts)
     chance = 2 * turns.std() / math.sqrt(len(turns) - 1)
-    return float(np.clip(math.pi * (abs(turns.mean()) - chance), 0, 1))
+    found = float(np.clip(math.pi * (abs(turns.mean()) - chance), 0, 1))
+    return round(found, 6)  # The last bits of a sine depend on the CPU.

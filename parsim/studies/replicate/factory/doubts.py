@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import nctdtrit
 
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import begun_by, window
 from parsim.models.factory.replicate.windows import KINDS
 from parsim.models.factory.spec import FactorySpec
 from parsim.stats.samples import Mask
+from parsim.stats.special import nctdtrit
 from parsim.studies.loads import WITH_FIGURES, overload
 from parsim.studies.replicate.factory import faults
 from parsim.studies.replicate.factory.pilots import Pilots

@@ -14,6 +14,7 @@ from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replicate.pilots import Profile, profile
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plan import FIRST_LIVES
+from parsim.portable import square
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
 from parsim.studies.replicate.factory.rhythms import stagger_for
@@ -163,7 +164,7 @@ def _memory(wip: Reals) -> float:
     """Return the integral of its autocorrelation, in periods, up to where that first reaches 0."""
     errors = wip - wip.mean()
     variance, memory = float((errors * errors).mean()), 0.5
-    if variance <= (1e-6 * wip.mean()) ** 2:
+    if variance <= square(1e-6 * wip.mean()):
         return memory
     for lag in range(1, wip.shape[1]):
         if (correlation := (errors[:, lag:] * errors[:, :-lag]).mean() / variance) <= 0:
