@@ -1,7 +1,6 @@
 """The journal, and runs that carry on from it."""
 
 import contextlib
-import json
 import math
 import resource
 import shutil
@@ -10,6 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import msgpack
 import numpy as np
 import pytest
 from support import (
@@ -68,12 +68,19 @@ def test_values_come_back_exactly(value):
 
 
 @pytest.mark.parametrize(
-    "tree", [["system", "true"], ["array", "O", 1], ["array", "<f8", 9], ["Sketch", 1], {}, []]
+    "parts",
+    [
+        ["system", "true"],
+        ["array", "O", [1], bytes(8)],
+        ["array", "<f8", [9], bytes(8)],
+        ["Sketch", 1],
+        [],
+    ],
 )
-def test_only_known_and_whole_values_are_decoded(tree):
-    text = json.dumps(tree).encode()
-    with pytest.raises(ValueError):  # noqa: PT011
-        decode(len(text).to_bytes(8, "little") + text + bytes(8), TYPES)
+def test_only_known_and_whole_values_are_decoded(parts):
+    for data in msgpack.packb({b"": parts}), encode(BLOCK, TYPES)[:-1]:
+        with pytest.raises(ValueError):  # noqa: PT011
+            decode(data, TYPES)
 
 
 def records(path):
