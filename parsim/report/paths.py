@@ -35,7 +35,11 @@ def without_private_paths(result: Result) -> Result:
 
 def is_user(name: str) -> bool:
     """Whether a folder has the name of this user's home."""
-    return name == os.path.basename(os.path.expanduser("~"))
+    return name == _user()
+
+
+def _user() -> str:
+    return os.path.basename(os.path.expanduser("~"))
 
 
 class _Paths:
@@ -120,10 +124,17 @@ def _texts(value: Any) -> Iterator[str]:
 
 
 def _names(result: Result) -> Iterator[str]:
-    """Yield the scenarios' names and values, and the metrics, that may hold a path."""
+    """Yield the scenarios' names and values, and the metrics, that may hold a private path.
+
+    There may be millions, such as "rate=40/h", so Arrow sifts them first.
+    """
+    users = "|".join(re.sub(r"\W", ".", name) for name in (*_HOMES, _user()) if name)
+    likely = rf"""(^|[\s"',;:(\[=]|{users})[/\\]"""
     for column in [*result.table("scenarios").columns, pc.unique(result.summary["metric"])]:
         if pa.types.is_string(column.type):
-            yield from pc.unique(column.filter(pc.match_substring(column, os.sep))).to_pylist()
+            yield from pc.unique(
+                column.filter(pc.match_substring_regex(column, likely))
+            ).to_pylist()
 
 
 def _renamed(table: pa.Table, changed: dict[str, str]) -> pa.Table:
