@@ -1,5 +1,11 @@
+import os
+
+import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
+
+# A test that moves the home directory would otherwise compile every kernel again.
+os.environ.setdefault("XDG_CACHE_HOME", platformdirs.user_cache_dir())
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
