@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 SECONDS = {
+    "microsecond": Fraction(1, 1_000_000),
     "millisecond": Fraction(1, 1000),
     "second": Fraction(1),
     "minute": Fraction(60),
@@ -12,6 +13,7 @@ SECONDS = {
     "year": Fraction(365 * 86_400),
 }
 _SHORT = {
+    "microsecond": "us usec \u00b5s \u03bcs",
     "millisecond": "ms msec",
     "second": "s sec secs sek",
     "minute": "min mins",

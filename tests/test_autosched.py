@@ -89,10 +89,9 @@ def test_equal_distributions_are_one_object():
     assert factory.products[0].route[1].time is factory.moves[1].time
 
 
-def test_files_count_by_their_text():
-    plain, wide = read().inputs, read(encoding="utf-16").inputs
+def test_files_count_by_their_content():
+    plain = read().inputs
     changed = read(with_cells("tool.txt", 2, STNQTY="3")).inputs
-    assert plain == wide
     assert [name for name in plain if plain[name] != changed[name]] == ["tool.txt"]
 
 
@@ -177,7 +176,7 @@ def test_a_list_of_lots_that_is_missing_gives_way_to_the_periodic_orders():
     files = with_text("options.def", "order.txt\n|file|~", "~order.txt\n|file|")
     factory, (warning,), *_ = read(files)
     assert factory == FAB
-    assert re.match(r'"options.def", line 7: "order_old.txt" is not .* order.txt instead', warning)
+    assert re.match(r'"options.def", row 7: "order_old.txt" is not .* order.txt instead', warning)
     listed = read(files | {"order_old.txt": "LOT\tPART\tPIECES\nOne\tA\t3\n"})
     assert listed.warnings == ()
     assert listed.factory.releases == (Release("One", 0, times=(0,), wafers=3),)

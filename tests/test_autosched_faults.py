@@ -2,6 +2,8 @@
 
 import math
 import random
+import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,8 @@ from autosched_fab import FILES, read, with_cells, with_text, write
 
 from parsim.errors import Fault
 from parsim.job.factory.autosched import read_data
+from parsim.job.reader import read_job
+from parsim.sheets.problems import Columns
 
 A, B = "route_a.txt", "route_b.txt"
 AGAIN = {"CALNAME": "Worn", "CALTYPE": "pm", "RESTYPE": "stnfam", "RESNAME": "Implant"}
@@ -33,7 +37,7 @@ def fault_of(files):
             "tool.txt",
             8,
             {"STNFAM": "Oven", "STNQTY": "1"},
-            'STNFAM "Oven" has its STNQTY on line 2',
+            'STNFAM "Oven" has its STNQTY in row 2',
         ),
         ("tool.txt", 4, {"SETUPGRP": "Gaz"}, 'SETUPGRP "Gaz" is not in setupgrp.txt. Did you'),
         ("part.txt", 3, {"PART": "A"}, 'PART "A" is there twice'),
@@ -43,7 +47,7 @@ def fault_of(files):
         (A, 2, {"PTIME": "nan"}, 'PTIME "nan" is not a number'),
         (A, 2, {"PTIME": "1e999"}, 'PTIME "1e999" is not a number'),
         (A, 2, {"PTIME": "-9"}, "PTIME -9.0 is negative"),
-        (A, 2, {"PTIME": "9,125"}, 'PTIME "9,125" may be 9.125 or 9125'),
+        (B, 3, {"PTIME": "5 min"}, 'PTIME "5 min" is not a number'),
         (A, 2, {"PTIME2": "12"}, "PTIME2 12 is over PTIME, 9"),
         (A, 2, {"PDIST": "weibull"}, 'PDIST "weibull" is not modelled'),
         (A, 2, {"PTUNITS": "m"}, 'PTUNITS "m" is not a unit of time'),
@@ -51,7 +55,7 @@ def fault_of(files):
         (A, 2, {"BATCHMN": "", "BATCHMX": ""}, "BATCHMX is empty"),
         (A, 2, {"BATCHMN": "100"}, "BATCHMN 100 is above BATCHMX"),
         (A, 2, {"STEP_CQT": "10"}, 'STEP_CQT "10" is not after this step'),
-        (A, 3, {"STEP": "010"}, 'STEP "010" is on line 2 too'),
+        (A, 3, {"STEP": "010"}, 'STEP "010" is in row 2 too'),
         (A, 3, {"FORSTEP": "30"}, 'FORSTEP "30" is at another STNFAM'),
         (A, 3, {"FORSTEP": "20"}, 'FORSTEP "20" is not after this step'),
         (A, 3, {"SVESTN": "ja"}, 'SVESTN "ja" is not known'),
@@ -62,7 +66,7 @@ def fault_of(files):
         ("order.txt", 2, {"PRIOR": "3e9"}, "PRIOR 3000000000 is over the limit"),
         ("order.txt", 2, {"REPEAT": "0"}, "REPEAT 0.0 is zero"),
         ("order.txt", 2, {"REPEAT": ""}, "REPEAT is empty"),
-        ("order.txt", 2, {"RPT#": "2.000"}, 'RPT# "2.000" may be 2 or 2000'),
+        ("order.txt", 2, {"RPT#": "2.000"}, 'RPT# "2.000" may have a decimal mark or a thousands'),
         ("order.txt", 2, {"START": "02/01/21"}, 'START "02/01/21" is before SIM_START'),
         ("order.txt", 2, {"DUE": "03/01/21"}, 'DUE "03/01/21" is before START'),
         ("order.txt", 2, {"DUE": "21/03/21"}, 'DUE "21/03/21" is not a date'),
@@ -82,13 +86,37 @@ def fault_of(files):
     ],
 )
 def test_a_bad_cell_is_named(name, line, cells, words):
-    assert fault_of(with_cells(name, line, **cells)).startswith(f'"{name}", line {line}: {words}')
+    column, cause = words.split(" ", 1)
+    message = fault_of(with_cells(name, line, **cells))
+    assert re.match(rf'"{name}", row {line}, column (\w+ \(")?{column}("\))?: ', message)
+    assert f": {cause}" in message
+
+
+def test_all_the_numbers_and_dates_that_a_file_has_wrong_are_listed():
+    files = with_cells(
+        "order.txt", 4, with_cells("order.txt", 2, PIECES="x"), DUE="soon", PRIOR="?"
+    )
+    message = fault_of(files)
+    assert "has 3 problems" in message
+    assert all(f'"{cell}" is not a' in message for cell in ("x", "soon", "?"))
+
+
+def test_a_column_of_numbers_that_is_not_known_is_mapped_or_ignored():
+    files = with_text(A, "|PTIME2|", "|SPREAD|", with_cells(A, 2, YIELD="98"))
+    meanings = {"SPREAD": "PTIME2", "YIELD": "ignore"}
+    with pytest.raises(Fault) as caught:
+        read_data("model.data", write(files), Columns("model.columns", {"SPREAD": "PTIME2"}))
+    assert tomllib.loads(caught.value.message.splitlines()[-1]) == {"columns": meanings}
+    job = {"model": {"kind": "factory", "data": "fab", "columns": meanings}}
+    job = read_job(job | {"study": {"kind": "replicate", "horizon": 9, "warmup": 0}})
+    assert job.factories.factory(0).products == read().factory.products
+    assert '"route_a.txt": the answer leaves out "YIELD", as you chose.' in job.warnings
 
 
 @pytest.mark.parametrize(
     ("files", "words"),
     [
-        (FILES | {"setup.txt": None}, 'line 10: "setup.txt" is not in the folder'),
+        (FILES | {"setup.txt": None}, 'row 10: "setup.txt" is not in the folder'),
         (FILES | {"options.def": None, "part.txt": None}, "has no part.txt"),
         (FILES | {"options.def": ""}, "no active STATION_FILES"),
         (FILES | {"tool.txt": ""}, '"tool.txt" is empty'),
@@ -97,11 +125,11 @@ def test_a_bad_cell_is_named(name, line, cells, words):
         (FILES | dict.fromkeys(["order.txt", "WIP.txt"], "LOT\tPART\tPIECES"), "there are no lots"),
         (FILES | {"tool.txt": b"\x7fELF\0\0\1"}, "is not a text file"),
         (FILES | {"tool.txt": FILES["tool.txt"].encode("utf-16")[:-1]}, "is damaged"),
-        (with_text("options.def", "03/01/21", "soon"), "line 1: SIM_START"),
+        (with_text("options.def", "03/01/21", "soon"), "row 1: SIM_START"),
         (with_text("pmcal.txt", "Worn", "Wor\ue879"), "is not in pmcal.txt. Correct it"),
-        (with_text(A, "|PTIME|", "|TIME|"), "line 1: there is no column PTIME"),
-        (with_text(A, "|PTIME2|", "|PTIME|"), "line 1: two columns are named PTIME"),
-        (with_text("fromto.txt", "|min\nBay", "||min\nBay"), 'line 2: "min" is past the last'),
+        (with_text(A, "|PTIME|", "|TIME|"), "row 1: there is no column PTIME"),
+        (with_text(A, "|PTIME2|", "|PTIME|"), 'row 1, column F ("PTIME"): is there twice'),
+        (with_text("fromto.txt", "|min\nBay", "||min\nBay"), "row 2: a cell has no heading"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -162,7 +190,7 @@ def test_a_bad_folder_is_named(path, words):
 )
 def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
     factory, (warning,), *_ = read(with_cells(name, line, **cells))
-    assert warning.startswith(f'"{name}", line {line}: ')
+    assert warning.startswith(f'"{name}", row {line}: ')
     assert words in warning
     assert (factory == read().factory) == same
 
@@ -176,9 +204,9 @@ def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
         (with_text("options.def", "|attach", "|~attach"), "no tool ever stops"),
         (with_text("options.def", "|order.txt", "|~order.txt"), "none is released"),
         (FILES | {"options.def": None, "oper.txt": "OPER"}, '"oper.txt": with no options.def'),
-        (with_text("setup.txt", "CURSETUP", "a|b|1|hr\nCURSETUP"), "line 1: a row above the"),
+        (with_text("setup.txt", "CURSETUP", "a|b|1|hr\nCURSETUP"), "row 1: a row above the"),
         (with_cells(A, 5, BATCHMX="50", files=with_cells("tool.txt", 7, BATCHPER="lot")), "dedica"),
-        (with_text("order.txt", "|no", "|yes"), "line 2 (and 3 more like it): HOTLOT"),
+        (with_text("order.txt", "|no", "|yes"), "row 2 (and 3 more like it): HOTLOT"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -199,7 +227,7 @@ def test_calendars_that_a_cut_file_leaves_unattached_are_named(kept, words):
 def test_too_long_a_list_of_lots_is_refused_at_the_first_row_past_the_limit(monkeypatch):
     for name in ("SCHEDULED", "INITIAL_LOTS", "RELEASES"):
         monkeypatch.setattr(f"parsim.job.limits.{name}", 1)
-    assert "line 5: LOT is past the limits" in fault_of(FILES)
+    assert 'row 5, column A ("LOT"): is past the limits' in fault_of(FILES)
 
 
 def assert_sound(factory):
@@ -278,5 +306,6 @@ def test_a_damaged_data_set_is_refused_or_makes_a_sound_factory(cases):
             refused, messages = refused + 1, [fault.message]
         else:
             assert_sound(factory)
-        assert all(text.isprintable() and len(text) < 500 for text in messages)
+        lines = [line for text in messages for line in text.split("\n")]
+        assert all(line.isprintable() and len(line) < 500 for line in lines)
     assert cases / 5 < refused < cases * 4 / 5

@@ -215,8 +215,8 @@ def test_the_command_prints_the_same_each_time_and_quotes_any_name_for_a_job():
     times = two_humps(np.random.default_rng(1), 200).round(2)
     lines = [f"{i};{time}".replace(".", ",") for i, time in enumerate(times)]
     Path(name).write_text("\n".join(["Made up", f"part;{column}", *lines]))
-    first = command("fit", name, "--column", column)
-    second = CliRunner().invoke(fit, [name, "--column", column])
+    first = command("fit", name, "--column", column, "--column-unit", "s")
+    second = CliRunner().invoke(fit, [name, "--column", column, "--column-unit", "s"])
     assert (first.returncode, first.stderr, first.stdout) == (0, "", second.stdout)
     assert "Note: " in first.stdout
     assert in_a_job(pasted(first.stdout)).sample.values == tuple(sorted(times))

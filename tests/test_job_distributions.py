@@ -117,7 +117,7 @@ def test_a_normal_warns_only_where_the_cut_moves_its_mean():
     assert f"from 1 to {stats.truncnorm(-2, math.inf, 1, 0.5).mean():.5g}" in warning
     assert first_time(job).shift == 0
     assert not read_job(job_of("normal(mean=1, sd=0.3)")).warnings
-    many = {"service": [f"normal(mean=1, sd={sd})" for sd in range(1, 21)]}
+    many = {"service": [f"normal(mean=1, sd={sd})" for sd in range(1, 116)]}
     assert "15 more" in read_job(job_of(1, sweep=many)).warnings[-1]
 
 
@@ -203,7 +203,6 @@ def write_times(name, text="saw,drill\n3,7\n1,7\n2,7\n"):
         ("a, column=b.csv", "'a, column=b.csv'"),
         ("Bob's times.csv", "'Bob's times.csv'"),
         ("data/times.csv", r"data\times.csv"),
-        (r"odd\name.csv", r"odd\name.csv"),
     ],
 )
 def test_a_file_may_have_any_name(name, typed):
@@ -249,4 +248,4 @@ def test_a_column_is_read_and_noted_once(monkeypatch):
     monkeypatch.setattr(distribution, "read_measurements", lambda *a: reads.append(a) or own(*a))
     swept = [f"empirical(file=./times.csv, shift={shift})" for shift in range(5)]
     job = read_job(job_of("empirical(file=times.csv)", sweep={"service": swept}))
-    assert (len(reads), sum("line 5" in note for note in job.notes)) == (1, 1)
+    assert (len(reads), sum("row 5" in note for note in job.notes)) == (1, 1)

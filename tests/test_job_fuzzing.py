@@ -152,7 +152,7 @@ def some_bytes(chance):
 def an_override(chance):
     job = tomllib.loads(chance.choice(JOBS))
     path = [*map(str, chance.choice([*places(job)])), *chance.sample(KEYS, chance.random() < 0.3)]
-    text = f"{'.'.join(path)}={chance.choice(ODD)}"
+    text = f"{'.'.join(path)}={chance.choice(ODD) if chance.random() < 0.8 else 2}"
     text = damaged_text(chance, text) if chance.random() < 0.3 else text
     return accepts(job, [text])
 

@@ -71,8 +71,33 @@ def test_names_that_were_guarded_against_formulas_read_back():
     assert read(to_csv(table)).scenarios.table().equals(table)
 
 
-def test_a_row_that_may_be_a_summary_is_pointed_out():
-    assert '"Total" on line 4' in read("name,buffer\na,1\nb,2\nTotal,3").warnings[0]
+def test_a_total_is_skipped_and_a_row_that_may_be_a_summary_is_pointed_out():
+    job = read("name,buffer\na,1\nb,2\nTotal,3")
+    assert (len(job.scenarios), job.notes[0]) == (2, '"designs.csv": skipped the footer in row 4.')
+    assert '"Average" in row 4' in read("name,buffer\na,1\nb,3\nAverage,2").warnings[0]
+    job = read("name,buffer\nmin,1\nTotal overhaul,2\nmax,3")
+    assert (len(job.scenarios), job.warnings) == (3, ())
+
+
+def test_columns_maps_its_headings():
+    columns = 'columns = { Variante = "name", Puffer = "buffer", Takt = "service", Wer = "ignore" }'
+    write_job("Variante;Puffer;Takt (s);Wer\nneu;4;90;Ann", "designs.csv")
+    job = read_job(write_job(f'time_unit = "minute"\n{columns}\n{JOB}'))
+    name, line = job.lines[0].name, job.lines[0].line
+    assert (name, line.buffers, line.stations[0].service.mean) == ("neu", (4, 4), 1.5)
+    assert job.warnings == ('"designs.csv": the answer leaves out "Wer", as you chose.',)
+    assert read_job(job.document).fingerprint() == job.fingerprint()
+
+
+def test_one_message_lists_the_problems_of_the_header_and_of_the_cells():
+    with pytest.raises(parsim.InputError, match="has 4 problems") as caught:
+        read("name,bufer,cost,rate\na,1,2,x\na,1,2,1\n")
+    assert str(caught.value).endswith('columns = { "bufer" = "buffer", "cost" = "ignore" }')
+
+
+def test_a_sheet_that_is_wrong_all_the_way_down_is_not_read_to_its_end():
+    with pytest.raises(parsim.InputError, match="has at least 50 problems"):
+        read("rate\n" + "".join(f"x{i}\n" for i in range(500)))
 
 
 @pytest.mark.parametrize(
@@ -80,29 +105,29 @@ def test_a_row_that_may_be_a_summary_is_pointed_out():
     [
         ("", "is empty", "header"),
         ("name,buffer\n", "only a header", "Add a row"),
-        ("1,2\n3,4", "line 1", "no header"),
-        ("name,bufer\na,1", 'column 2, "bufer"', "Did you mean buffer?"),
-        ("bufer_1;bufer_2\n1;1", 'column 1, "bufer_1"', "Did you mean buffer?"),
-        ("name,horizon\na,1", "line 1", "can be varied"),
-        ("name,cost\na,1", "line 1", "start its heading with #"),
-        ("buffer,buffer_1\n1,1", "same as column 1", "Keep one"),
+        ("1,2\n3,4", "row 1", "no header"),
+        ("name,bufer\na,1", 'column B ("bufer")', "Did you mean buffer?"),
+        ("bufer_1;bufer_2\n1;1", 'column A ("bufer_1")', "Did you mean buffer?"),
+        ("name,horizon\na,1", "row 1", "can be varied"),
+        ("name,cost\na,1", "row 1", '"cost" = "ignore"'),
+        ("buffer,buffer_1\n1,1", "same as column A", "Keep one"),
         ("buffer_0,buffer_1\n1,1", '"buffer_0"', "from 1"),
-        ("name,buffer\na,1\nb,2\na,3", 'line 4: the name "a" is also on line 2', "own name"),
-        ("name,buffer\na\x1b,1", "line 2", "control character"),
-        ("buffer\n1\n\n-1", "line 4, column buffer", "negative"),
-        ('buffer\n"[1, 2.5]"', "line 2, column buffer, entry 2", "whole number"),
-        ('buffer\n1\n"[1, 2, 3]"', "line 3, column buffer: has 3", 'scenario "design 2"'),
-        ("buffer_1,buffer_2,buffer_3\n1,2,3", "line 2", "a list of 2"),
-        ("rate\nn/a", "line 2, column rate", "leave the cell empty"),
-        ("rate\n#DIV/0!", "line 2, column rate", "spreadsheet's error"),
-        ("name;rate\na;1,250", "line 2", "1,2500 if it has decimals"),
-        ("name;rate\na;[1,5, 2, 3]", "line 2", "two ways"),
-        ("name,rate\na,1,5", "line 2", "no heading"),
-        ("name,buffer,rate\na,[1, 2]", "line 2", "quotes around the cell"),
-        ("rate,service\n1,2", "line 2", "Leave one of the two empty"),
-        ("uptime,repair_2\n9,1", "line 2, column repair, entry 1", "Fill it in"),
-        ("service\nexponential(2)", "line 2, column service", "mean or rate?"),
-        ("uptime\ninf\n9", "line 3, column uptime makes machines fail", "model.repair"),
+        ("name,buffer\na,1\nb,2\na,3", '"a" is also the name in row 2', "own name"),
+        ("name,buffer\n" + "a" * 150 + "\x1b,1", "row 2", "control character"),
+        ("buffer\n1\n\n-1", "row 4, column A", "negative"),
+        ('buffer\n"[1, 2.5]"', 'row 2, column A ("buffer"), entry 2', "whole number"),
+        ('buffer\n1\n"[1, 2, 3]"', 'row 3, column A ("buffer"): has 3', 'scenario "design 2"'),
+        ("buffer_1,buffer_2,buffer_3\n1,2,3", "row 2", "a list of 2"),
+        ("rate\nn/a", "row 2, column A", "leave the cell empty"),
+        ("rate\n#DIV/0!", "row 2, column A", "spreadsheet's error"),
+        ("name;rate\na;1,250", "row 2", "a fourth decimal"),
+        ("name;rate\na;[1,5, 2, 3]", "row 2", "two ways"),
+        ("name,rate\na,1,5", "row 2", "no heading"),
+        ("name,buffer,rate\na,[1, 2]", "row 2", "quotes around the cell"),
+        ("rate,service\n1,2", "row 2", "Leave one of the two empty"),
+        ("uptime,repair_2\n9,1", "row 2, column repair, entry 1", "Fill it in"),
+        ("service\nexponential(2)", "row 2, column A", "mean or rate?"),
+        ("uptime\ninf\n9", 'row 3, column A ("uptime") makes machines fail', "model.repair"),
     ],
 )
 def test_a_bad_sheet_is_refused_with_its_line_and_fix(content, place, fix):
@@ -114,7 +139,7 @@ def test_a_bad_sheet_is_refused_with_its_line_and_fix(content, place, fix):
 
 def test_rows_are_counted_before_they_are_read():
     assert len(read("buffer\n" + "1\n\n" * 5001).scenarios) == 5001
-    with pytest.raises(parsim.InputError, match="scenarios: makes 10,001 scenarios"):
+    with pytest.raises(parsim.InputError, match="scenarios: makes at least 10,001 scenarios"):
         read("buffer\n" + "x\n" * 10_001)
 
 
@@ -154,7 +179,7 @@ def test_files_count_by_content_and_a_sheets_paths_start_at_the_sheet():
 def test_times_are_converted_to_the_jobs_unit(content):
     bare = 'service,uptime,repair\n"[1.5, 0.5, 1.125]",exponential(mean=120),"[1.5, 1, 1]"'
     assert read(content, "time_unit=minute").lines[0].line == read(bare).lines[0].line
-    with pytest.raises(parsim.InputError, match=r"line \d, column service.*Add time_unit"):
+    with pytest.raises(parsim.InputError, match=r"row \d, column .*service.*Add time_unit"):
         read(content)
 
 

@@ -138,12 +138,14 @@ def test_files_in_two_units_need_a_time_unit():
 def test_a_sheet_of_scenarios_does_not_lose_a_unit():
     given = job(jobs=9) | {"scenarios": "d.csv"}
     write_job("Times in seconds\nname,service\nx,90", "d.csv")
-    assert "took any bare times as minutes" in read_job(given).warnings[0]
+    assert "a title or a footnote speaks of seconds" in refusal(given)
+    answered = read_job(given | {"columns": {"service": "service (s)"}})
+    assert answered.scenarios[0].line.stations[0].service.mean == 1.5
     write_job("name,arrivals per hour\nx,40", "d.csv")
     assert "is not a key" in refusal(given)
     write_job("time\n50\n70", "a.csv")
     write_job("name,service (s)\nx,empirical(file=a.csv)", "d.csv")
-    assert "line 2, column service: its file gives the times no unit" in refusal(given)
+    assert 'row 2, column B ("service (s)"): its file gives the times no unit' in refusal(given)
 
 
 def test_a_rate_has_a_unit():

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from parsim.errors import Fault
 from parsim.job import measured
-from parsim.job.measured.times import LONGEST
-from parsim.job.sheet import source
+from parsim.job.measured import LONGEST, Source
+from parsim.sheets import source
 
 TIMES = (1.5, 2.25, 40.0)
 CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
@@ -20,7 +20,7 @@ CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
 
 def read(content, column="time", name="times.csv", unit=None):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    found = measured.read_measurements("model.service", Path(name), column, unit)
+    found = measured.read_measurements("model.service", Source(Path(name), column), unit)
     return found.times, found.warnings + found.notes
 
 
@@ -43,6 +43,8 @@ def read(content, column="time", name="times.csv", unit=None):
         "part,time\nMax,1.5\nAnn,2.25\nMax,40",
         "#,time\n#1,1.5\n#2,2.25\n#3,40",
         "part, Time\u00a0\na,1.5\npart,time\nb,2.25\nx,\nc,4e1\n",
+        "when,time\n10 May 2024,1.5\n11-May-24,2.25\n2024-05-12 08:00,40",
+        "Date,time\n45000.1,1.5\n45000.2,2.25\n45000.3,40",
         "time\n1.5\n2.25\n40",
         "time\n\uff11\uff0e\uff15\n2.25\n40",
         "# time\n1.5\n2.25\n40",
@@ -63,9 +65,11 @@ def test_a_file_reads_the_same_however_it_was_saved(content, column):
         ("id,time\n1,5\n2,75", "time", (5, 75)),
         ("id,time\n1,234.5\n2,345.5", "time", (234.5, 345.5)),
         ("1;2\n5;2\n6;2\n", "2", (2, 2)),
-        ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", (2.5,)),
+        ("sep=;\na;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", (2.5,)),
+        ("time\n1.5\n2,5", "time", (1.5, 2.5)),
         ("time,remark\n1.5,jam; reset\n2,slow; ok", "time", (1.5, 2)),
         ("part,time\na,1.234\nb,2.345", "time", (1.234, 2.345)),
+        ("time\n1\u202f234,5", "time", (1234.5,)),
         ("time\n1.234\n0.987", "time", (1.234, 0.987)),
         ("time\n1,234\n2,5", "time", (1.234, 2.5)),
         ("a;time\n0,5;1,234", "time", (1.234,)),
@@ -80,19 +84,18 @@ def test_a_clear_file_needs_no_notes(content, column, times):
     ("content", "column", "times", "words"),
     [
         ("Säge\n1.5".encode("cp1252"), "SÄGE", (1.5,), "Windows-1252"),
-        (CLEAN, None, TIMES, "no other column has numbers"),
-        ("Saw\n" + CLEAN, "time", TIMES, "above the header on line 2."),
-        (CLEAN + "Total,43.75", "time", TIMES, "summary row on line 5."),
-        (CLEAN + "Min,1.5\nMax,40", "time", TIMES, "summary row on line 5 and 1 more"),
-        (CLEAN + "#d,7", "time", TIMES, "comment on line 5"),
-        ("a,time\n1,2\n1,\n1,3\n1,\n1", "time", (2, 3), "blank cell on line 3."),
-        ("time\n1\ntime\n2", "time", (1, 2), "repeated header on line 3"),
+        (CLEAN, None, TIMES, "no other has numbers"),
+        ("Saw\n" + CLEAN, "time", TIMES, "a title in row 1."),
+        (CLEAN + "Total,43.75", "time", TIMES, "footer in row 5."),
+        (CLEAN + "Min,1.5\nMax,40", "time", TIMES, "footer in row 5 and 1 more"),
+        (CLEAN + "#d,7", "time", TIMES, "comment in row 5"),
+        ("a,time\n1,2\n1,\n1,3\n1,\n1", "time", (2, 3), "blank cell in row 3."),
+        ("time\n1\ntime\n2", "time", (1, 2), "repeated header in row 3"),
         ("time\n[s]\n2", "time", (2,), "are in seconds"),
         ("1,5\n2,25\n40", None, TIMES, "commas as decimal marks"),
-        ("time\n1.234\n2,5", "time", (1234, 2.5), '"1.234" as having a thousands'),
-        ('a,time\n0.5,"1,234"', "time", (1234,), "thousands"),
-        ("time\n1\u202f234,5", "time", (1234.5,), "thousands"),
-        ("time\n1\n2\n6\n3", "time", (1, 2, 6, 3), "line 5, which is close to the mean"),
+        ("time\n1.234\n2,5", "time", (1234, 2.5), '"1.234" as over a thousand'),
+        ('a,time\n0.5,"1,234"', "time", (1234,), "over a thousand"),
+        ("time\n1\n2\n6\n3", "time", (1, 2, 6, 3), "row 5, which is close to the mean"),
     ],
 )
 def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
@@ -106,41 +109,43 @@ def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
     ("content", "column", "words"),
     [
         *(
-            (f"time\n{text}\n1\n", column, f'column "time", line 2: "{text}" {cause}')
+            (f"time\n{text}\n1\n", column, f'row 2, column A ("time"): "{text}" {cause}')
             for column in ("time", None)
             for text, cause in [
-                ("n/a", "is not a finite number"),
+                ("n/a", "is not a time"),
                 ("#N/A", "is a spreadsheet's error"),
-                ("nan", "is not a finite number"),
-                ("inf", "is not a finite number"),
-                ("about 12", "is not a finite number"),
+                ("nan", "is not a time"),
+                ("inf", "is not a time"),
+                ("about 12", "is not a time"),
                 ("-2", "is negative"),
                 ("2e12", "is over the limit of 1e+12"),
                 ("1e999", "is over the limit"),
                 ("1:30", "is a clock time"),
-                ("1.5 min", "has a unit"),
+                ("1.5 mn", 'has the unit "mn", which is not known'),
                 ("1.234", "may have a decimal mark or a thousands separator"),
                 ("1,234", "may have a decimal mark or a thousands separator"),
             ]
         ),
-        ("sep=;\r\rtime\r1\r1_0", "time", 'line 5: "1_0"'),
-        ("time\n1\n\x1b[2J", "time", r'"\u001b[2J"'),
-        ('a,time\nx,"1,234"', "time", "Write it as 1,2340"),
-        ("time\n1.5\n2,5", "time", 'line 3: "2,5" and "1.5" on line 2 differ'),
-        ("Zeit, s\n1,5\n2,5", None, "two columns under"),
-        ("part,time\na,1,5\nb,2,5", "time", "line 2: a cell has no heading"),
-        ("time,\n1,5,\n2,5,", "time", "line 2: a cell has no heading"),
-        (CLEAN + "Total\n,43.75", "time", 'line 5: the row marked "Total"'),
-        ('time,remark\n1,"\n2,"\n3,', "time", "line 2: a quote"),
-        (CLEAN + "Subtotal,43.75\nd,2", "time", 'line 5: the row marked "Subtotal"'),
-        ("time\n1\n2\n3\n4\n5.5\n15.5", "time", 'line 7: "15.5" is the sum'),
-        ("time\n1\n2\nTotal\n3", "time", 'line 4: "Total"'),
+        ("sep=;\r\rtime\r1\r1_0", "time", 'row 4, column A ("time"): "1_0"'),
+        ("time\n" + "1\n" * 99 + "\x1b[2J", "time", r'"\u001b[2J"'),
+        ('a,time\nx,"1,234"', "time", "a fourth decimal"),
+        ("time\n1.5 min\n2", "time", "has no unit, and an earlier time is in minutes"),
+        ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", "add the first line sep=;"),
+        ("1001,41\n1002,45\n1003,39", None, "two columns of numbers, or one with decimal commas"),
+        ("Zeit, s\n1,5\n2,5", "Zeit", "two columns of numbers, or one with decimal commas"),
+        ("part,time\na,1,5\nb,2,5", "time", "row 2 and 1 more: a cell has no heading"),
+        ("time,\n1,5,\n2,5,", "time", "one with decimal commas"),
+        (CLEAN + "Total\n,43.75", "time", 'row 5: "Total" may start a footer'),
+        ('time,remark\n1,"\n2,"\n3,', "time", "row 2: a quote"),
+        (CLEAN + "Subtotal,43.75\nd,2", "time", 'row 5: "Subtotal" may start a footer'),
+        ("time\n1\n2\n3\n4\n5.5\n15.5", "time", 'row 7, column A ("time"): is the sum'),
+        ("time\n1\n2\nTotal\n3", "time", 'row 4: "Total"'),
         (CLEAN, "tme", 'Did you mean "time"?'),
-        (CLEAN, "drill", 'Choose from: "part", "time".'),
-        ("1\n2", "time", "no header row"),
-        ("time,Time \n1,2", "time", "columns 1 and 2 are both headed"),
-        ("part,saw,drill\na,1,2", None, 'one of: "saw", "drill".'),
-        ("id,time\n1,1:30", None, 'one of: "id", "time".'),
+        (CLEAN, "drill", 'Choose from: "part" and "time".'),
+        ("1\n2", "time", "Add a header row"),
+        ("time,Time \n1,2", "time", "in columns A and B"),
+        ("part,saw,drill\na,1,2", None, 'one of: "saw" and "drill".'),
+        ("id,time\n1,1:30", None, 'one of: "id" and "time".'),
         (",".join(f"saw {n}" for n in range(99)) + "\n" + "1," * 99, None, "more."),
         ("1.5,2.5\n1.5,2.5", None, "Add a header row"),
         ("time\n0\n0.0", "time", "only zeros"),
@@ -174,11 +179,11 @@ def test_only_a_plain_file_is_opened():
         "big": "limit of 64 MB",
     }.items():
         with pytest.raises(Fault, match=words):
-            measured.read_measurements("model.service", Path(name), None, None)
+            measured.read_measurements("model.service", Source(Path(name)), None)
 
 
 def test_the_number_of_values_is_limited(monkeypatch):
-    monkeypatch.setattr("parsim.job.measured.column.VALUES", 3)
+    monkeypatch.setattr("parsim.job.measured.VALUES", 3)
     assert read(CLEAN + "Total,43.75")[0] == TIMES
     with pytest.raises(Fault, match="limit of 3 values"):
         read(CLEAN + "d,1")
@@ -212,6 +217,8 @@ def test_reading_imports_no_array_library():
         "time,unit\n90,s\n135,sec\n2400,s",
         "time\n1,5 min\n2 min 15 s\n40",
         "time\n0:01:30\n2:15.0\n0:40:00",
+        "time,unit\n90,s\n2.25,min\n2400,s",
+        "time,operator,unit\n90,Ann,s\n135,Bob,s\n2400,Ann,s",
         "time (mm:ss)\n1:30\n02:15\n40:00",
     ],
 )
@@ -221,19 +228,24 @@ def test_times_are_converted_to_the_jobs_unit(content, column):
 
 
 @pytest.mark.parametrize(
-    ("content", "column"),
+    "content",
     [
-        ("Times in seconds\n\ntime\n50\n70", "time"),
-        ("time (m)\n50\n70", None),
-        ("drill day\n50\n70", None),
-        ("time\n50\n4200 s", None),
+        "Times in seconds\n\ntime\n60\n90",
+        "part,time\na,60\nb,90\nall in seconds",
+        *(f"{heading}\n60\n90" for heading in ("time (m)", "drill day", "saw_s", "Dauer Std")),
     ],
 )
-def test_bare_times_that_may_be_in_another_unit_get_a_warning(content, column):
-    Path("times.csv").write_text(content, encoding="utf-8")
-    found = measured.read_measurements("key", Path("times.csv"), column, "minute")
-    assert (found.times, found.unit) == ((50, 70), None)
-    assert "took its bare numbers as minutes" in found.warnings[0]
+def test_bare_times_that_may_be_in_another_unit_need_it_said(content):
+    with pytest.raises(Fault, match="Add unit="):
+        read(content, None, unit="minute")
+    found = measured.read_measurements("key", Source(Path("times.csv"), unit="second"), "minute")
+    assert (found.times, found.warnings) == ((1, 1.5), [])
+
+
+def test_bare_times_beside_others_with_a_unit_get_a_warning():
+    times, (warning,) = read("time\n50\n4200 s", unit="minute")
+    assert times == (50, 70)
+    assert 'took the bare numbers in column A ("time") as minutes' in warning
 
 
 def test_a_column_of_units_that_is_named_for_another_is_left_to_that():
@@ -247,8 +259,8 @@ def test_a_column_of_units_that_is_named_for_another_is_left_to_that():
     [
         ("parts/h\n50\n60", "is headed as rates"),
         ("output per hour\n50\n60", "is headed as rates"),
-        ("part,time\n1,12 m\n2,13 m\n3,15 m", "counts 1, 2, 3"),
-        ("time,unit\n50,s\n1,m", 'line 3: "m" is not a unit'),
+        ("part,time\n1,slow\n2,fast\n3,slow", "counts 1, 2, 3"),
+        ("time,unit\n50,s\n1,m", 'has "m" beside it, which is not a unit'),
     ],
 )
 def test_numbers_that_are_not_the_times_are_refused(content, words):
@@ -260,7 +272,44 @@ def test_a_letter_in_a_name_is_not_a_unit():
     assert read("machine d\n2", None, unit="minute") == ((2,), [])
 
 
-@pytest.mark.parametrize("content", ["time,unit\n1,s\n2,min", "time (s)\nmin\n1"])
-def test_a_column_with_two_units_is_refused(content):
-    with pytest.raises(Fault, match=r"the unit is minute, and on line \d it is second"):
+@pytest.mark.parametrize("content", ["time (s),unit\n1,s\n2,min", "time (s)\nmin\n1"])
+def test_a_time_with_two_units_is_refused(content):
+    with pytest.raises(Fault, match=r"another unit above it|has two units"):
         read(content, unit="minute")
+
+
+LOG = "Station,Shift,Time\nCut,day,2\nCut and weld,day,6\ncut,night,3\nCut and weld,night,7\n"
+
+
+@pytest.mark.parametrize(
+    ("where", "times"),
+    [
+        ("Station=Cut", (2, 3)),
+        ("station == 'cut and weld'", (6, 7)),
+        ("station=Cut and weld and shift!=day", (7,)),
+        ("shift=night and station!=none", (3, 7)),
+        ("all", (2, 6, 3, 7)),
+    ],
+)
+def test_where_chooses_rows(where, times):
+    Path("log.csv").write_text(LOG, encoding="utf-8")
+    source = Source(Path("log.csv"), where=where)
+    assert measured.read_measurements("key", source, None).times == times
+
+
+@pytest.mark.parametrize(
+    ("content", "where", "words"),
+    [
+        (LOG, None, "where='Station=Cut', or pool them with where=all"),
+        (LOG * 2, "shift=day", "or pool them"),
+        (LOG, "Station=Pack", 'no row with "pack" in column A ("Station"). Choose from: "cut"'),
+        (LOG, "Staton=Cut", 'Did you mean "Station"?'),
+        (LOG, "Cut", "does not choose rows"),
+        (LOG + ",day,8", "Station=Cut", 'row 6, column A ("Station"): is empty'),
+    ],
+)
+def test_rows_that_are_not_clearly_chosen_are_refused(content, where, words):
+    Path("log.csv").write_text(content, encoding="utf-8")
+    with pytest.raises(Fault) as caught:
+        measured.read_measurements("key", Source(Path("log.csv"), where=where), None)
+    assert words in caught.value.message

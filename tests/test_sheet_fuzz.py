@@ -165,5 +165,6 @@ def test_a_damaged_sheet_is_read_or_refused_cleanly(kind, damage, trials):
             said, read = [*job.notes, *job.warnings], read + 1
             stored = json.loads(json.dumps(job.document, allow_nan=False))
             assert read_job(stored).fingerprint() == job.fingerprint(), seed
-        assert all(text.isprintable() and len(text) < 800 for text in said), seed
+        lines = [line for text in said for line in text.split("\n")]
+        assert all(line.isprintable() and len(line) < 800 for line in lines), seed
     assert 0 < read < trials

@@ -11,14 +11,14 @@ from workbooks import replaced, rewritten, workbook
 import parsim
 from parsim.errors import Fault
 from parsim.job import examples
-from parsim.job.measured import read_measurements
+from parsim.job.measured import Source, read_measurements
 from parsim.job.reader import read_job
 
 TIMES = [["time"], [1.5], [2]]
 
 
 def times(name, column="time"):
-    found = read_measurements("key", Path(name), column, "second")
+    found = read_measurements("key", Source(Path(name), column), "second")
     return found.times, found.warnings + found.notes
 
 
@@ -39,11 +39,12 @@ def scenarios(name):
         ([1.234, "2,5", " 1,125 "], (1.234, 2.5, 1.125)),
         ([datetime.time(0, 1, 30), datetime.timedelta(hours=26)], (90, 93_600)),
         ([(1.25 / 86400, "mm:ss.00"), (1.5, "h:mm:ss"), (0.0625, "[mm]")], (1.25, 129_600, 5400)),
-        ([(90, '0 "s"'), (3, '0.0"%"')], (90, 3)),
+        ([(90, '0 "s"'), (1.5, r"0.0\ \m\i\n"), (2, '#,##0.00"h";-0')], (90, 90, 7200)),
+        ([(3, '0.0 "\u20ac"'), (4, "0.00E+00"), (5, "[Red]General")], (3, 4, 5)),
     ],
 )
 def test_cells_are_read_by_what_they_hold(cells, expected):
-    assert times(workbook([["time"], *([cell] for cell in cells)])) == (expected, [])
+    assert times(workbook([["time"], *([cell] for cell in cells)]))[0] == expected
 
 
 @pytest.mark.parametrize(
@@ -54,14 +55,16 @@ def test_cells_are_read_by_what_they_hold(cells, expected):
         ((datetime.date(2024, 5, 1), "d-mmm"), '"2024-05-01" is a date'),
         ((datetime.time(1, 30), "h:mm"), '"1:30" is a clock time that may be'),
         ((0.95, "0%"), '"95%" is a percentage'),
+        ((3, '0.0"%"'), '"3%" is a percentage'),
+        ((3, '0 "Std."'), 'the unit "Std.", which is not known'),
         ("1,234", "thousands separator"),
-        (True, "not a finite number"),
+        (True, "is not a time"),
     ],
 )
 def test_a_bad_cell_is_named_as_the_spreadsheet_shows_it(cell, words):
     rows = [[], [], *([None] * 27 + [value] for value in ("time", 2.5, cell))]
     message = refusal(workbook(rows))
-    assert '"book.xlsx", column AB ("time"), row 5' in message
+    assert '"book.xlsx", row 5, column AB ("time")' in message
     assert words in message
 
 
@@ -92,7 +95,7 @@ def test_a_merged_cell_counts_for_each_scenario_but_as_one_time():
     rows = [["Designs"], ["name", "buffer"], ["a", 7], ["b"], ["c", 9]]
     job = scenarios(workbook(rows, merge))
     assert [s.line.buffers[0] for s in job.lines] == [7, 7, 9]
-    assert any("merged cell B3" in note for note in job.notes)
+    assert any("merged cell for each row that it spans, from row 3" in note for note in job.notes)
     assert times("book.xlsx", "buffer")[0] == (7, 9)
 
 
@@ -101,7 +104,7 @@ def test_scenarios_keep_their_numbers_and_name_their_cells():
     job = scenarios(workbook(rows))
     found = [(s.line.rates[0], s.line.arrivals.mean) for s in job.lines]
     assert found == [(1.125, 2.125), (2.5, 3)]
-    with pytest.raises(parsim.InputError, match=r"row 4, column B \(rate\): -1 is negative"):
+    with pytest.raises(parsim.InputError, match=r"row 4, column B \(.rate.\): -1 is negative"):
         scenarios(workbook([*rows, ["c", -1]]))
 
 
@@ -135,23 +138,24 @@ def test_other_files_are_refused_with_the_fix():
     compound = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
     for name, content, words in [
         ("a.xlsx", whole[: len(whole) // 2], "is damaged"),
-        ("a.xlsx", compound + "EncryptedPackage".encode("utf-16-le"), "without its password"),
+        ("a.xlsx", compound + "EncryptedPackage".encode("utf-16-le"), "with no password"),
         ("a.xls", compound, "Save it as XLSX or CSV"),
         ("a.ods", whole, "Save it as XLSX or CSV"),
     ]:
         Path(name).write_bytes(content)
         assert words in refusal(name)
     assert "is damaged" in refusal(rewritten("book.xlsx", lambda xml: xml[:-30]))
-    assert "has no sheets" in refusal(write_job("1", "a.csv") + "#May")
+    Path("a.csv").write_bytes(whole)
+    assert "end its name in .xlsx" in refusal("a.csv")
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused_unread(monkeypatch):
-    monkeypatch.setattr("parsim.job.sheet.workbook.UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("parsim.sheets.workbook.UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(workbook(TIMES), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/media/image1.bmp", bytes(2**21))
     assert times("book.xlsx")[0] == (1.5, 2)
     assert "limit of 1 MB" in refusal(rewritten("book.xlsx", lambda xml: bytes(2**21)))
-    monkeypatch.setattr("parsim.job.sheet.worksheet.CELLS", 2)
+    monkeypatch.setattr("parsim.sheets.workbook.CELLS", 2)
     assert "limit of 2 cells" in refusal(workbook(TIMES))
 
 

@@ -1,5 +1,6 @@
 """The command that fits distributions to measured times."""
 
+import re
 from pathlib import Path
 
 import click
@@ -8,45 +9,87 @@ from parsim.errors import Fault, InputError
 from parsim.job import call, durations, limits
 from parsim.job.document import user_path
 from parsim.job.files import file_path
-from parsim.job.measured import read_measurements
+from parsim.job.measured import Source, read_measurements
 from parsim.results.escapes import visible
 from parsim.words import shown
+
+_MOST_GROUPS = 200
+_OPTIONS = {"column=": "--column ", "unit=": "--column-unit ", "where=": "--where "}
+
+
+def _unit(context: click.Context, option: click.Parameter, given: str | None) -> str | None:
+    try:
+        return None if given is None else durations.read_unit(given)
+    except Fault as fault:
+        raise click.BadParameter(fault.message) from None
 
 
 @click.command()
 @click.argument("file", type=user_path)
 @click.option("--column", metavar="NAME", help="[default: the only column of numbers]")
 @click.option(
+    "--by",
+    metavar="COLUMN",
+    help="Fit the rows of each of its values apart. [default: a column of stations]",
+)
+@click.option(
+    "--where", metavar="COLUMN=VALUE", help='Take only these rows. "all" pools the stations.'
+)
+@click.option(
     "--unit",
     metavar="UNIT",
+    callback=_unit,
     help="The job's time_unit, such as min. Times that have a unit are converted to it.",
 )
-def fit(file: Path, column: str | None, unit: str | None) -> None:
+@click.option(
+    "--column-unit",
+    metavar="UNIT",
+    callback=_unit,
+    help="The unit of the file's times, if its heading gives none that is known.",
+)
+def fit(
+    file: Path,
+    column: str | None,
+    by: str | None,
+    where: str | None,
+    unit: str | None,
+    column_unit: str | None,
+) -> None:
     """Rank distributions for the measured times in FILE, and print one to paste into a job.
 
     FILE is CSV or XLSX. Name a sheet as in book.xlsx#Sheet.
     """
     try:
-        unit = None if unit is None else durations.read_unit(unit)
-    except Fault as fault:
-        raise click.BadParameter(fault.message, param_hint="--unit") from None
-    try:
-        found = read_measurements("FILE", file_path("FILE", str(file), Path()), column, unit)
+        source = Source(file_path("FILE", str(file), Path()), column, where, column_unit)
+        found = read_measurements("FILE", source, unit, by, grouped=True)
     except Fault as fault:
         raise InputError(_with_options(fault.message)) from None
-    times, notes = found.times, [*map(_with_options, found.warnings + found.notes)]
-    if (mean := sum(times) / len(times)) < limits.RATE[0]:
+    if len(found.groups) > _MOST_GROUPS:
         raise InputError(
-            f"{shown(file.name)} has a mean time of {mean:.3g}, under the limit of "
-            f"{limits.RATE[0]:g}. Use a shorter unit of time."
+            f"{shown(file.name)} has {len(found.groups):,} values under {shown(found.by)}, over "
+            f"the limit of {_MOST_GROUPS} fits. Choose some with --where."
         )
+    for times in found.groups.values():
+        if 0 < (mean := sum(times) / len(times)) < limits.RATE[0]:
+            raise InputError(
+                f"{shown(file.name)} has a mean time of {mean:.3g}, under the limit of "
+                f"{limits.RATE[0]:g}. Use a shorter unit of time."
+            )
     from parsim.cli.fit_answer import answer
 
-    source = {"file": str(file)} | ({} if column is None else {"column": column})
-    empirical = call.written("empirical", source)
-    click.echo(visible(answer(times, empirical, unit, found.unit, notes)))
+    notes, answers = [*map(_with_options, found.warnings + found.notes)], list[str]()
+    for label, times in found.groups.items():
+        chosen = where if found.by is None or where != "all" else None
+        conditions = [chosen, f"{found.by}={label}" if found.by else None]
+        given = {"file": str(file), "column": column, "unit": column_unit}
+        given["where"] = " and ".join(filter(None, conditions)) or None
+        empirical = call.written("empirical", {k: v for k, v in given.items() if v is not None})
+        title = f"== {found.by}: {label} ==\n" if found.by else ""
+        answers.append(title + answer(times, empirical, unit, found.unit, [] if answers else notes))
+    click.echo(visible("\n\n".join(answers)))
 
 
 def _with_options(message: str) -> str:
     """The reader names a job's keys, which are options here."""
-    return message.replace(" column=", " --column").replace(f" {durations.KEY} ", " --unit ")
+    message = re.sub(r"(?<= )(column|unit|where)= ?", lambda key: _OPTIONS[f"{key[1]}="], message)
+    return message.replace(f" {durations.KEY} ", " --unit ").replace("--column .", "--column.")

@@ -10,8 +10,9 @@ from parsim.errors import InputError
 from parsim.figures import percent
 from parsim.job import call, durations
 from parsim.job.reader import read_job
-from parsim.job.sheet.times import Time, with_unit
+from parsim.job.sheet_times import with_unit
 from parsim.job.values import quoted
+from parsim.sheets.times import Time
 from parsim.stats.fitting import doubts
 from parsim.stats.fitting.goodness import RESAMPLES, distance
 from parsim.stats.fitting.measured import NOISE, Measured

@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 from parsim.errors import Fault
 from parsim.job import call, durations, families, limits, values
 from parsim.job.distribution_text import EXAMPLE, lacking_units, numbers_of, read_call
-from parsim.job.files import Folders, file_and_sheet, file_path
-from parsim.job.measured import read_measurements
+from parsim.job.files import Folders, file_path
+from parsim.job.measured import Source, read_measurements
 from parsim.random.distributions import Distribution, Sample, constant
+from parsim.sheets.source import file_and_title
 from parsim.units import SECONDS
 from parsim.words import shown, some_of
 
 _NOTICEABLE = 1e-3
 """A cut that moves a normal's mean by more than this share gets a warning."""
-_MOST_WARNINGS = 5
+_MOST_WARNINGS = 100
+"""A sheet of scenarios may have a million times."""
 
 
 class _Time(NamedTuple):
@@ -36,8 +38,8 @@ class Times:
         self._folders = folders
         self._warnings: list[str] = []
         self._known: dict[tuple[str, Path], _Time] = {}
-        self._columns: dict[tuple[Path, str | None], Distribution] = {}
-        self._bare: set[tuple[Path, str | None]] = set()
+        self._columns: dict[Source, Distribution] = {}
+        self._bare: set[Source] = set()
         """The columns that have numbers with no unit."""
         self._kept: tuple[str, str] | None = None
         """In a job with no unit: the first that a file has, and the file's name."""
@@ -46,13 +48,13 @@ class Times:
     @property
     def warnings(self) -> list[str]:
         """Where a time may not be what its author meant."""
-        more = len(self._warnings) - _MOST_WARNINGS
-        rest = [f"There are such doubts of {more:,} more times."] * (more > 0)
-        return self._warnings[:_MOST_WARNINGS] + rest
+        if (more := len(self._warnings) - _MOST_WARNINGS) <= 0:
+            return self._warnings
+        return [*self._warnings[:_MOST_WARNINGS], f"There are such doubts of {more:,} more times."]
 
     def files(self) -> list[Path]:
         """Return those that times were read from."""
-        return [*dict.fromkeys(file_and_sheet(path)[0] for path, _ in self._columns)]
+        return [*dict.fromkeys(file_and_title(source.path)[0] for source in self._columns)]
 
     def digests(self) -> list[str]:
         """Return those of the measured times."""
@@ -61,7 +63,7 @@ class Times:
     def inputs(self) -> dict[str, str]:
         """Return a hash of the times that were read from each file, by its name."""
         found: dict[str, set[str]] = {}
-        for (path, _), time in self._columns.items():
+        for (path, *_), time in self._columns.items():
             found.setdefault(os.path.relpath(path, self._common), set()).add(repr(time.identity()))
         return {
             name: hashlib.sha256(repr(sorted(times)).encode()).hexdigest()
@@ -89,7 +91,7 @@ class Times:
     def check_under_heading(self, key: str, text: str, unit: str | None) -> None:
         """Refuse a checked time of a sheet, if its file may be in the `unit` that heads it."""
         given = self._measured(key, text)
-        bare = given and (Path(given["file"]), given.get("column")) in self._bare
+        bare = given and _source(key, given) in self._bare
         if bare and unit in SECONDS and self.unit not in (None, unit):
             raise Fault(
                 key,
@@ -137,9 +139,8 @@ class Times:
             raise Fault(key, f"in {shown(text)}, the {fault.key} {fault.message}") from None
         measured = None
         if family == "empirical":
-            path = _path(key, arguments["file"], folder)
-            built = [self._column(key, path, arguments.get("column"))]
-            measured = arguments | {"file": str(path)}
+            measured = arguments | {"file": str(_path(key, arguments["file"], folder))}
+            built = [self._column(key, _source(key, measured))]
         (time,) = built
         if shift:
             time = dataclasses.replace(time, shift=time.shift + shift, rate=None)
@@ -157,23 +158,29 @@ class Times:
             )
         return _Time(time, measured)
 
-    def _column(self, key: str, path: Path, column: str | None) -> Distribution:
-        if (path, column) not in self._columns:
-            times, unit, notes, warnings = read_measurements(key, path, column, self.unit)
-            self._warnings += warnings
-            if not unit:
-                self._bare.add((path, column))
+    def _column(self, key: str, source: Source) -> Distribution:
+        if source not in self._columns:
+            path, found = source.path, read_measurements(key, source, self.unit)
+            self._warnings += [text for text in found.warnings if text not in self._warnings]
+            self.notes += [note for note in found.notes if note not in self.notes]
+            if not found.unit:
+                self._bare.add(source)
             elif not self.unit:
-                self.keep_to(key, unit, shown(path.name + f", {column}" * bool(column)))
-            self.notes += [note for note in notes if note not in self.notes]
-            ordered = tuple(sorted(times))
-            self._columns[path, column] = (
+                name = ", ".join(filter(None, [path.name, source.column]))
+                self.keep_to(key, found.unit, shown(name))
+            ordered = tuple(sorted(found.times))
+            self._columns[source] = (
                 Distribution("empirical", sample=Sample(ordered))
                 if ordered[0] < ordered[-1]
                 else constant(ordered[0])
             )
             self._common = os.path.commonpath([self._common or path.parent, path.parent])
-        return self._columns[path, column]
+        return self._columns[source]
+
+
+def _source(key: str, given: dict[str, str]) -> Source:
+    unit = durations.read_unit(given["unit"], key) if "unit" in given else None
+    return Source(Path(given["file"]), given.get("column"), given.get("where"), unit)
 
 
 def _path(key: str, name: str, folder: Path) -> Path:

@@ -10,9 +10,10 @@ from parsim.words import shown
 
 _FORMS: dict[str, Collection[tuple[str, ...]]] = {
     **families.FORMS,
-    "empirical": [("file", "column"), ("file",)],
+    "empirical": [("file",)],
 }
-_TEXT = ("file", "column")
+_OPTIONAL = {"empirical": ("column", "where", "unit")}
+_TEXT = ("file", *_OPTIONAL["empirical"])
 TIMES = ("mean", "sd", "scale", "low", "mode", "high", "shift")
 """The parameters that are times."""
 _WITH_UNITS = (*TIMES, "rate")
@@ -42,7 +43,8 @@ def read_call(key: str, text: str) -> tuple[str, dict[str, str]]:
     if pairs is None:
         doubt = "mean or rate?" if family == "exponential" else "its values have no names."
         raise Fault(key, f"{shown(text)} is ambiguous: {doubt} {_forms(family)}")
-    known = [*dict.fromkeys(name for form in _FORMS[family] for name in form), "shift"]
+    optional = (*_OPTIONAL.get(family, ()), "shift")
+    known = [*dict.fromkeys(name for form in _FORMS[family] for name in form), *optional]
     arguments: dict[str, str] = {}
     for name, value in pairs:
         if name not in known:
@@ -54,7 +56,7 @@ def read_call(key: str, text: str) -> tuple[str, dict[str, str]]:
             fix = "Name each value, and put commas between them."
             raise Fault(key, f"in {shown(text)}, {shown(value)} is not one number. {fix}")
         arguments[name] = value
-    given, forms = arguments.keys() - {"shift"}, [set(form) for form in _FORMS[family]]
+    given, forms = arguments.keys() - {*optional}, [set(form) for form in _FORMS[family]]
     if given not in forms:
         cause = "lacks a parameter" if any(given < form for form in forms) else "mixes two forms"
         raise Fault(key, f"{shown(text)} {cause}. {_forms(family)}")

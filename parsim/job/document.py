@@ -7,10 +7,13 @@ from typing import Any
 
 from parsim.errors import InputError
 from parsim.job import limits, syntax
-from parsim.job.encoding import ODD_SPACES, decode
+from parsim.sheets.text import Text
 from parsim.words import shown
 
-_QUOTED_OR_NOT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|([^"']+)""")
+_QUOTED_OR_SPACE = re.compile(
+    r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|[\xa0\u200b\u202f\u3000\ufeff]"""
+)
+"""TOML takes only plain spaces between its words. A copy from a page leaves others."""
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -36,14 +39,14 @@ def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
             "Check that it is the job file, or split the job."
         )
     try:
-        text, notes = decode(path.name, raw)
+        file_text = Text(path.name, raw)
+        text = file_text.open().read()
     except UnicodeError:
         raise InputError(
             f"{path}: is not a text file, or is damaged. Save the job as UTF-8 text."
         ) from None
-    text = re.sub(r"\r+\n?", "\n", text)
-    text = _QUOTED_OR_NOT.sub(lambda m: m[1] or m[2].translate(ODD_SPACES), text)
+    text = _QUOTED_OR_SPACE.sub(lambda found: found[1] or " ", text)
     try:
-        return syntax.parse(text), notes
+        return syntax.parse(text), file_text.notes
     except syntax.BadSyntax as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None

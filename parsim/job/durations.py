@@ -24,10 +24,10 @@ _UNCLEAR = {
 }
 
 
-def read_unit(given: Any) -> str:
-    """Check a job's `time_unit`, and return its key in `SECONDS`."""
+def read_unit(given: Any, key: str = KEY) -> str:
+    """Check a unit such as the job's `time_unit`, and return its key in `SECONDS`."""
     if not isinstance(given, str) or not (unit := unit_named(given)):
-        raise Fault(KEY, f"{shown(given)} is not a unit of time. {_other_unit(str(given))}")
+        raise Fault(key, f"{shown(given)} is not a unit of time. {_other_unit(str(given))}")
     return unit
 
 

@@ -4,12 +4,10 @@ import os
 import re
 import unicodedata
 from collections.abc import Collection
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from parsim.errors import Fault
 from parsim.words import shown
-
-_WITH_SHEET = re.compile(r"(?is)(.*?\.(?:xl[st][xmb]?|ods|csv))#(.+)")
 
 
 class Folders:
@@ -41,21 +39,13 @@ def file_path(key: str, name: str, folder: Path) -> Path:
             f"the file {shown(name)} has a control character, as a backslash between double "
             "quotes gives. Write the path with / instead.",
         )
-    path = folder / os.path.expanduser(name)
-    if "\\" in name and not os.path.lexists(path):
-        path = folder / os.path.expanduser(name.replace("\\", "/"))
-    if re.match(r"[A-Za-z]:[/\\]", name) and not os.path.lexists(path):
+    windows = PureWindowsPath(name)
+    path = Path(os.path.expanduser(windows.as_posix()))
+    if windows.is_absolute() and not path.is_absolute():
         raise Fault(
             key,
             f"{shown(name)} is on a Windows drive, which this system does not have. Give a path "
             "from the job file, or under WSL one such as /mnt/c/...",
         )
+    path = folder / path
     return Path(os.path.realpath(path.parent), path.name)
-
-
-def file_and_sheet(path: Path) -> tuple[Path, str | None]:
-    """Split `book.xlsx#Sheet` in two, unless a file has that whole name."""
-    found = _WITH_SHEET.fullmatch(path.name)
-    if not found or os.path.lexists(path):
-        return path, None
-    return path.with_name(found[1]), found[2]

@@ -4,13 +4,16 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
-TOP = ("seed", "time_unit", "model", "study", "scenario", "scenarios", "sweep", "allocate")
+TOP = (
+    *("seed", "time_unit", "model", "study", "scenario", "scenarios", "columns", "sweep"),
+    "allocate",
+)
 LINE = ("stations", "service", "rate", "buffer", "machines", "uptime", "repair", "arrivals")
 MODELS = {
-    "line": ("kind", *LINE, "table"),
+    "line": ("kind", *LINE, "table", "columns"),
     "factory": (
         *("kind", "data", "tools", "products", "dispatch", "batching", "load", "transport"),
-        "crews",
+        *("crews", "columns"),
     ),
     "python": ("kind", "function", "parameters", "files", "seeds"),
 }

@@ -26,6 +26,8 @@ class Line:
     arrivals: Time | None = None
     table: str | os.PathLike[str] | None = None
     """A CSV or XLSX file with a row for each station, in place of the lists."""
+    columns: Mapping[str, str] | None = None
+    """What some of the table's headings mean, as in {"Conveyor capacity": "buffer"}."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class Factory:
     load: float | None = None
     transport: Time | Sequence[Mapping[str, Any]] | None = None
     crews: Sequence[Mapping[str, Any]] | None = None
+    columns: Mapping[str, str] | None = None
+    """What some of a data set's headings mean: one of AutoSched's own, or "ignore"."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,5 +174,7 @@ class Job:
     scenario: Sequence[Mapping[str, Any]] | None = None
     scenarios: str | os.PathLike[str] | None = None
     """The path of a CSV or XLSX file with a row for each scenario."""
+    columns: Mapping[str, str] | None = None
+    """What some of that file's headings mean: a key, or "ignore"."""
     sweep: Mapping[str, Sequence[Any]] | None = None
     allocate: Mapping[str, Mapping[str, int]] | None = None

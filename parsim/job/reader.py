@@ -8,6 +8,7 @@ from typing import Any
 
 from parsim.errors import Fault, InputError
 from parsim.job import keys, limits, values
+from parsim.job.columns import read_columns
 from parsim.job.document import read_file, user_path
 from parsim.job.files import Folders, file_path
 from parsim.job.kinds.kind import Kind
@@ -60,9 +61,10 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
     study = document["study"] = dict(document["study"])
     model, designs = kind.model(), None
     drop_units(study, kind.times.unit, python=keys.kind_of(document) == "python")
+    columns = read_columns("columns", document, "scenarios")
     if "scenarios" in document:
         path = _sheet_path(document["scenarios"], folders)
-        designs = Designs(model, path, kind.times)
+        designs = Designs(model, path, columns, kind.times)
         folders.sheet, document["scenarios"] = path.parent, str(path)
         kind.inputs[path.name] = designs.digest
     scenarios = read_scenarios(model, document, designs, kind.room(study))
@@ -71,7 +73,7 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         scenarios=scenarios,
         study=kind.study(study, scenarios),
         document=kind.stored(),
-        notes=(*(designs.notes if designs else ()), *kind.times.notes, *kind.notes),
+        notes=(*(designs.notes() if designs else ()), *kind.times.notes, *kind.notes),
         warnings=(*(designs.warnings if designs else ()), *kind.times.warnings, *kind.warnings),
         inputs=kind.inputs | kind.times.inputs(),
         time_unit=kind.times.unit,

@@ -6,6 +6,7 @@ from typing import Any
 
 from parsim.errors import Fault
 from parsim.job import durations, limits
+from parsim.job.columns import read_columns
 from parsim.job.factory import keys
 from parsim.job.factory.doubts import doubts
 from parsim.job.factory.model import read_factory
@@ -18,6 +19,7 @@ from parsim.job.scenarios.factories import FactoryProduct
 from parsim.job.scenarios.factory_keys import FactoryKeys, flattened
 from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
+from parsim.sheets.problems import Columns
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
@@ -39,7 +41,8 @@ class FactoryKind(Kind):
     def model(self) -> FactoryKeys:
         document = self.document
         model = Table("model", document["model"], keys.Form(MODELS["factory"], "", {}), self.times)
-        self._data_set = self._data() if "data" in model else None
+        columns = read_columns("model.columns", document["model"], "data")
+        self._data_set = self._data(columns) if "data" in model else None
         draft = read_factory(model, self._data_set)
         self.products = len(draft.fixed.products)
         if "sweep" in document:
@@ -48,7 +51,7 @@ class FactoryKind(Kind):
             document["scenario"] = [flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)]
         return FactoryKeys(draft, self.times)
 
-    def _data(self) -> FactorySpec:
+    def _data(self, columns: Columns) -> FactorySpec:
         from parsim.job.factory.autosched import read_data
 
         if not isinstance(given := self.document["model"]["data"], str) or not given.strip():
@@ -62,7 +65,7 @@ class FactoryKind(Kind):
             )
         self.times.unit = _DATA_UNIT
         folder = file_path(_DATA, given, self.folders.of_key(_DATA))
-        data = read_data(_DATA, folder)
+        data = read_data(_DATA, folder, columns)
         self.document["model"] = {**self.document["model"], "data": str(folder)}
         self.notes += data.notes
         self.warnings += data.warnings

@@ -78,7 +78,7 @@ class Kind(ABC):
     def _stored(self, key: str, value: Any) -> Any:
         if type(value) is int or (type(value) is float and value != math.inf):
             return value
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key not in ("columns", "model.columns"):
             return {k: self._stored(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
         if isinstance(value, list):
             named = key.startswith("model.") and key.endswith((".tools", ".products", ".releases"))

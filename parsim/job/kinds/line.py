@@ -5,6 +5,7 @@ from typing import Any
 
 from parsim.errors import Fault
 from parsim.job import keys, line, stations
+from parsim.job.columns import read_columns
 from parsim.job.engine import check_replicated, settle_engine
 from parsim.job.files import file_path
 from parsim.job.kinds.kind import Kind
@@ -13,6 +14,7 @@ from parsim.job.scenarios.lines import LineProduct
 from parsim.job.stations.changes import doubt_changes
 from parsim.job.study import read_study
 from parsim.models.line.spec import LineSpec
+from parsim.sheets.problems import Columns
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
 from parsim.words import shown
@@ -29,18 +31,20 @@ class LineKind(Kind):
         return keys.HINTS
 
     def model(self) -> LineKeys:
+        columns = read_columns("model.columns", self.document["model"], "table")
         if "table" in self.document["model"]:
-            self._expand_table()
+            self._expand_table(columns)
         return LineKeys(line.read_settings("model", self.document["model"], self.times), self.times)
 
-    def _expand_table(self) -> None:
+    def _expand_table(self, columns: Columns) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
         model = self.document["model"]
         if not isinstance(given := model["table"], str) or not given.strip():
             fix = 'Name a CSV or XLSX file, as in table = "line.csv".'
             raise Fault(stations.KEY, f"must be a path, not {shown(given)}. {fix}")
         path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
-        read = stations.read_stations(path, model, self.times, self.folders.overridden)
+        own = {key: value for key, value in model.items() if key not in ("table", "columns")}
+        read = stations.read_stations(path, columns, own, self.times, self.folders.overridden)
         self.document["model"], self.inputs[path.name] = read.model, read.digest
         self._has_table = True
         self.notes += read.notes

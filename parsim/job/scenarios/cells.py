@@ -4,14 +4,16 @@ import contextlib
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from parsim.errors import Fault
 from parsim.job import limits
-from parsim.job.sheet.numbers import NUMBERS, Decimals, Exact, Unclear, failure, mishap
-from parsim.job.sheet.rows import Sheet, split, unguarded
-from parsim.job.sheet.times import time_in, with_unit
+from parsim.job.sheet_times import is_bare, with_unit
+from parsim.sheets.numbers import PIECES, Exact, Unclear, is_number, text_in
+from parsim.sheets.rows import split
+from parsim.sheets.table import Table
+from parsim.sheets.times import TimeColumn
 from parsim.words import shown
 
 _WORDS = {
@@ -21,18 +23,11 @@ _WORDS = {
     "true": True,
     "false": False,
 }
-_SIMPLE = re.compile(r"-?\d{1,18}|(-?\d+\.(?:\d\d?|\d{4,}))", re.ASCII)
-"""Numbers that can be read in only one way."""
-
-
-def check_computed(where: str, text: str) -> None:
-    """Refuse a cell whose formula has given no value."""
-    if cause := failure(text):
-        raise Fault(where, f"{shown(text)} {cause}")
 
 
 @contextlib.contextmanager
-def _at(where: str, text: str) -> Iterator[None]:
+def reading(where: str, text: str) -> Iterator[None]:
+    """Make a fault of a cell that is unclear."""
     try:
         yield
     except Unclear as unclear:
@@ -42,66 +37,69 @@ def _at(where: str, text: str) -> Iterator[None]:
 class Cells:
     """Reads the cells of one sheet, which all have the same decimal mark."""
 
-    def __init__(self, sheet: Sheet, texts: Iterable[str]) -> None:
-        """`texts` are the cells that may show which mark that is. They are read only if need be."""
-        parts = (p for t in texts for p in (split(t.strip("[]"), ";") if ";" in t else (t,)))
-        self._commas, self._decimals = sheet.separator == ",", Decimals(sheet.separator, parts)
-        self._numbers: dict[tuple[str, str | None], int | float] = {}
+    def __init__(self, table: Table) -> None:
+        self._commas, self._number = table.sheet.separator == ",", table.numbers.number
         self.files: dict[tuple[str, str], str] = {}
         """Each time that names a file under a heading with a unit, that unit, and where it is."""
 
     def value(self, where: str, text: str, mark: str | None = None, depth: int = 0) -> Any:
         """Return what a cell holds. `mark` is its decimal mark, where that is known."""
-        if simple := _SIMPLE.fullmatch(text):
-            return float(text) if simple[1] else int(text)
-        if (text, mark) in self._numbers:
-            return self._numbers[text, mark]
+        if type(text) is Exact:
+            return text.number if text.word.lower() in PIECES else str(text)
+        if text.isdecimal() and len(text) < 19:
+            return int(text)
+        try:
+            if (number := self._number(text, mark)) is not None:
+                return number
+        except Unclear as unclear:
+            raise Fault(where, f"{shown(text)} {unclear}") from None
         if (word := text.lower()) in _WORDS:
             return _WORDS[word]
-        with _at(where, text):
-            number = self._decimals.number(text, mark)
-        if number is not None:
-            return self._numbers.setdefault((text, mark), number)
         ends = text[:1] + text[1:][-1:]
         if depth < limits.NESTING and (ends == "[]" or (ends == "()" and "," in text)):
             return self._list(where, text, depth + 1)
         if ends in ('""', "{}"):
             with contextlib.suppress(ValueError, RecursionError):
                 return json.loads(text)
-        check_computed(where, text)
         if text.startswith("[") and "]" not in text:
             fix = "Close it, and put quotes around the cell."
             raise Fault(where, f"{shown(text)} is a list without its ]. {fix}")
-        return text[1:-1] if ends in ("''", '""') else unguarded(text)
+        with reading(where, text):
+            return text[1:-1] if ends in ("''", '""') else text_in(text)
 
-    def time(self, where: str, text: str, unit: str | None, *, mean: bool) -> str:
+    def time(self, where: str, text: str, column: TimeColumn, mean: bool) -> str:
         """Return a cell of times, rewritten with their units as a job would have them.
 
-        `unit` is the heading's. A number that is a `mean` is that of an exponential time.
+        A number that is a `mean` is that of an exponential time.
         """
+        unit = column.heading.unit
 
         def written(value: Any) -> Any:
             if isinstance(value, list):
                 return [*map(written, value)]
-            if type(value) not in (int, float, str) or value in (math.inf, -math.inf):
+            if type(value) not in (int, float, str, Exact) or value in (math.inf, -math.inf):
                 return value
             cell = value if isinstance(value, str) else Exact(value)
-            if time := time_in(cell, unit, self._decimals):
+            if time := column.read(cell, unit):
                 if mean and time.number:
                     return f"exponential(mean={time.written()})"
                 return time.written() if time.unit else value
-            if cause := mishap(cell):
-                raise Unclear(cause)
+            if not unit and is_bare(cell):
+                column.take_bare()
             cell = with_unit(cell, unit)
             if unit and cell.startswith("empirical"):
                 self.files.setdefault((cell, unit), where)
             return cell
 
-        if not text or (not unit and not mean and _SIMPLE.fullmatch(text)):
+        if not text:
             return text
-        with _at(where, text):
-            rewritten = written(given := self.value(where, text))
-        return text if rewritten == given else json.dumps(rewritten)
+        given = text if type(text) is Exact and text.word else self.value(where, text)
+        if not unit and not mean and type(given) in (int, float):
+            column.take_bare()
+            return text
+        with reading(where, text):
+            rewritten = written(given)
+        return text if type(given) is not Exact and rewritten == given else json.dumps(rewritten)
 
     def _list(self, where: str, text: str, depth: int) -> list[Any]:
         inside, mark = text[1:-1].strip(), None
@@ -110,7 +108,7 @@ class Cells:
             if not self._commas and re.search(r"\d, ", inside) and re.search(r"\d,\d", inside):
                 fix = "Write it as [1.5, 2], or as [1,5; 2]."
                 raise Fault(where, f"the commas in {shown(text)} can be read in two ways. {fix}")
-        elif len(parts) == 1 and all(map(NUMBERS["."].fullmatch, inside.split())):
+        elif len(parts) == 1 and all(map(is_number, inside.split())):
             parts, mark = inside.split(), "."  # As NumPy prints an array.
         if parts and not parts[-1]:
             parts.pop()

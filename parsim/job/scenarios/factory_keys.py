@@ -51,6 +51,7 @@ class FactoryKeys:
     """A `Model` for a factory. Its entries are settings, and `machines` has one for each group."""
 
     takes_any_key = False
+    station_names: Sequence[str] = ()
 
     def __init__(self, draft: Draft, times: Times) -> None:
         self._draft, self._times = draft, times

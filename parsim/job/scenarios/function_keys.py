@@ -8,11 +8,11 @@ from parsim.errors import Fault
 from parsim.job import keys, limits, values
 from parsim.job.scenarios import parameters
 from parsim.job.scenarios.axes import UNSET, Axis
-from parsim.job.scenarios.cells import Cells, check_computed
+from parsim.job.scenarios.cells import Cells, reading
 from parsim.job.scenarios.functions import FunctionProduct, identity, is_described, like
 from parsim.job.scenarios.model import Shared, Texts
-from parsim.job.sheet.rows import unguarded
 from parsim.models.function.spec import Unusable, UserFunction
+from parsim.sheets.numbers import Exact, text_in
 from parsim.words import shown
 
 _TRUTH = {
@@ -24,6 +24,8 @@ _WANTED = {bool: "true or false", int: "a number", float: "a number", list: "a l
 
 class FunctionKeys:
     """A `Model` for a function. Its entries are the values themselves."""
+
+    station_names: Sequence[str] = ()
 
     def __init__(self, function: UserFunction, base: Any) -> None:
         self._function, self.takes_any_key = function, function.accepted is None
@@ -126,8 +128,10 @@ class FunctionKeys:
 def _parsed(where: str, text: str, guide: Any, cells: Cells) -> Any:
     """Read a cell as the kind of value that the model has, if it has one."""
     if isinstance(guide, str):
-        check_computed(where, text)
-        return unguarded(text)
+        with reading(where, text):
+            return text_in(text)
+    if type(text) is Exact and text.word != "%":  # A parameter's unit is not converted.
+        text = Exact(text.number)
     if isinstance(guide, bool) and text.lower() in _TRUTH:
         return _TRUTH[text.lower()]
     return _guided(where, cells.value(where, text), guide)

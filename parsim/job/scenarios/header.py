@@ -1,99 +1,82 @@
-"""The header of a sheet of scenarios: where it is, and which key each column sets."""
+"""The header of a sheet of scenarios: which key each column sets."""
 
+import difflib
 import functools
 import re
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from parsim.errors import Fault
 from parsim.job import limits
 from parsim.job.scenarios.model import Model
-from parsim.job.sheet.numbers import is_number
-from parsim.job.sheet.rows import Row, Sheet, folded
-from parsim.job.sheet.text import HEADER_ROWS, by_headings
-from parsim.job.sheet.times import split_heading, with_units_row
-from parsim.job.stations import headings as stations
+from parsim.sheets import headings as stations
+from parsim.sheets.problems import Columns
+from parsim.sheets.rows import TOTAL
+from parsim.sheets.sheet import Sheet, folded
+from parsim.sheets.table import IGNORE, Table
+from parsim.sheets.times import TimeColumn
+from parsim.sheets.units import Heading, split_heading
 from parsim.words import shown, some_of
 
 _NAMES = ("scenario", "name")
 _REMARKS = re.compile(r"(?i)(remark|note|comment|description)s?")
 _NUMBERED = re.compile(r"(.*?\S)[\s_.-]*(?:\[\s*(\d{1,9})\s*\]|\((\d{1,9})\)|(?<!\d)(\d{1,9}))")
-_PREFIX = re.compile(r"\A(?:model\.)?(?:parameters\.)?")
-_INDEX = re.compile(r"|Unnamed: 0")
-"""The heading of the row numbers that pandas and R write."""
-
-
-class Form(NamedTuple):
-    """What a heading says of the times below it."""
-
-    unit: str | None = None
-    mean: bool = False
-    """Whether its numbers are means, as those under MTBF are."""
+_PREFIX = re.compile(r"\A(?:# )?(?:model\.)?(?:parameters\.)?")
+"""NumPy writes a header as a comment."""
 
 
 class _Meaning(NamedTuple):
     key: str
     number: int | None = None
-    form: Form = Form()
-
-
-@dataclass
-class Header:
-    """The meaning of each column."""
-
-    line: int
-    cells: list[str]
-    end: int = 0
-    """Its last row, which may be one of units."""
-    titles: list[Row] = field(default_factory=list)
-    name: int | None = None
-    keys: dict[str, dict[int | None, int]] = field(default_factory=dict)
-    """Each key's columns, by their numbers. A column that is not numbered has None."""
-    times: dict[int, Form] = field(default_factory=dict)
-    """The columns of times."""
-    unheaded: list[int] = field(default_factory=list)
-    """The columns that must be empty."""
-
-
-def _folded(heading: str) -> str:
-    return "_".join(re.split(r"[\s-]+", folded(heading)))
+    heading: Heading = Heading("")
+    mean: bool = False
+    """Whether its numbers are means, as those under MTBF are."""
+    by_place: bool = False
+    """Whether its number can only be a station's place in the line."""
 
 
 class _Keys:
     """A model's keys, by how a heading may spell them. A factory has thousands."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self._model = model
         self.folded = {_folded(key): key for key in reversed([*model.known])}
+        self._places = {folded(name): i for i, name in enumerate(model.station_names, 1)}
 
-    def known(self, text: str) -> str | None:
-        return text if text in self.model.known else self.folded.get(_folded(text))
+    def is_known(self, heading: str) -> bool:
+        return heading.lower().removeprefix("# ") in _NAMES or bool(self.meaning(heading))
+
+    def meaning(self, text: str) -> _Meaning | None:
+        """Return the key that a heading names, perhaps with a unit or as MTBF or MTTR."""
+        text = _PREFIX.sub("", text[: 2 * limits.NAME_LENGTH])
+        if named := re.fullmatch(r"(?i)station\.(.+)\.([^.]+)", text):
+            found, number = self.meaning(named[2]), self._places.get(folded(named[1]))
+            fits = found and number and found.number is None
+            return found._replace(number=number, by_place=True) if found and fits else None
+        if found := self._plain(text):
+            return found
+        heading = split_heading(text)
+        place = "".join(f"[{remark}]" for remark in heading.remarks if remark.isdigit())
+        if len(heading.remarks) > (bool(place) if heading.unit else not place):
+            return None
+        if not (found := self._plain(heading.name + place)):
+            name, number = _numbered(heading.name + place)
+            usual = stations.meaning(name)
+            if usual and usual.key in ("uptime", "repair") and usual.key in self._model.known:
+                found = _Meaning(usual.key, number, mean=usual.mean, by_place=bool(place))
+        timed = found and self._model.is_time(found.key)
+        return found._replace(heading=heading) if found and timed else None
+
+    def _plain(self, text: str) -> _Meaning | None:
+        readings = (text, None), _numbered(text)
+        for name, number in readings:
+            if key := name if name in self._model.known else self.folded.get(_folded(name)):
+                return _Meaning(key, number, by_place=text.endswith("]"))
+        named = (_Meaning(*reading) for reading in readings if reading[0].isidentifier())
+        return next(named, None) if self._model.takes_any_key else None
 
 
-def _meaning(keys: _Keys, heading: str) -> _Meaning | None:
-    """Return the key that a heading names, perhaps with a unit or as MTBF or MTTR."""
-    heading = _PREFIX.sub("", heading[: 2 * limits.NAME_LENGTH])
-    if found := _plain(keys, heading):
-        return found
-    rest, unit = split_heading(heading)
-    if unit and (found := _plain(keys, rest)) and keys.model.is_time(found.key):
-        return found._replace(form=Form(unit))
-    name, number = _numbered(rest)
-    usual = stations.meaning(name)
-    if not usual or usual.key not in ("uptime", "repair") or usual.remark or usual.unit:
-        return None
-    if usual.key not in keys.model.known or not keys.model.is_time(usual.key):
-        return None
-    return _Meaning(usual.key, number, Form(unit, usual.mean))
-
-
-def _plain(keys: _Keys, heading: str) -> _Meaning | None:
-    readings = (heading, None), _numbered(heading)
-    for name, number in readings:
-        if key := keys.known(name):
-            return _Meaning(key, number)
-    named = (_Meaning(*reading) for reading in readings if reading[0].isidentifier())
-    return next(named, None) if keys.model.takes_any_key else None
+def _folded(heading: str) -> str:
+    return "_".join(re.split(r"[\s-]+", folded(heading)))
 
 
 def _numbered(heading: str) -> tuple[str, int | None]:
@@ -101,93 +84,124 @@ def _numbered(heading: str) -> tuple[str, int | None]:
     return (found[1], int(found[found.lastindex or 0])) if found else (heading, None)
 
 
-def _score(keys: _Keys, cells: list[str]) -> int:
-    """Count the cells that could be headings."""
-    words = (cell.strip().lstrip("# ") for cell in cells if not is_number(cell))
-    return sum(word.lower() in _NAMES or bool(_meaning(keys, word)) for word in words if word)
-
-
-def separator(model: Model, text: str) -> str:
-    """Choose the separator of a CSV file."""
-    return by_headings(functools.partial(_score, _Keys(model)), text)
-
-
-def fits(model: Model, sheet: Sheet) -> bool:
+def fits(model: Model, columns: Columns, sheet: Sheet) -> bool:
     """Tell whether a workbook's sheet has a header of the model's keys, and no other."""
     try:
-        return bool(read_header(model, sheet, []).keys)
+        table = ScenarioTable(model, sheet, columns, None)
     except Fault:
         return False
+    return bool(table.keys) and not table.problems.offers
 
 
-def read_header(model: Model, sheet: Sheet, notes: list[str]) -> Header:
-    """Find the first row with the most headings, and check them."""
-    head = sheet.head(HEADER_ROWS)
-    if not head:
-        raise Fault(sheet.key, f"{sheet.name} is empty. Give it a header, and a row per scenario.")
-    keys = _Keys(model)
-    header = Header(*max(head, key=lambda row: _score(keys, row[1])))
-    if all(map(is_number, filter(None, header.cells))):
-        raise sheet.fault(header.line, "there is no header. Add a first row of the keys to set.")
-    header.titles = sheet.titles(header.line, notes)
-    headings = _with_units(keys, header, head)
-    if _score(keys, headings[:1]) and not any(cell.startswith("#") for cell in headings[1:]):
-        headings[0] = headings[0].removeprefix("# ")  # As NumPy writes a header.
-    lower = [heading.lower() for heading in headings]
-    header.name = next((lower.index(name) for name in _NAMES if name in lower), None)
-    for index, heading in enumerate(headings):
-        if not index and _INDEX.fullmatch(heading) and _counts(head, header.end):
-            notes.append(f"{sheet.name}: skipped the first column, which numbers the rows.")
-        elif not heading:
-            header.unheaded.append(index)
-        elif _REMARKS.fullmatch(heading) and _folded(heading) not in keys.folded:
-            notes.append(f"{sheet.name}: skipped the column {shown(heading)}.")
-        elif index != header.name and not heading.startswith("#"):
-            _add(keys, sheet, header, index, heading)
-    if means := [shown(headings[index]) for index, form in header.times.items() if form.mean]:
-        listed = some_of(means)
-        notes.append(
-            f"{sheet.name}: took the numbers under {listed} as means of exponential times."
-        )
-    return header
+class ScenarioTable(Table):
+    """It has a row for each scenario. Any label but a total's may be the name of one."""
 
+    footer = TOTAL
 
-def _with_units(keys: _Keys, header: Header, head: list[Row]) -> list[str]:
-    """Return the headings. A row of units below them joins the header."""
-    line, below = next((row for row in head if row[0] > header.line), (0, []))
-    meanings = enumerate(_meaning(keys, heading) for heading in header.cells)
-    timed = [i for i, meaning in meanings if meaning and keys.model.is_time(meaning.key)]
-    joined = with_units_row(header.cells, timed, below)
-    header.end = line if joined else header.line
-    return joined or [*header.cells]
+    def __init__(self, model: Model, sheet: Sheet, columns: Columns, unit: str | None) -> None:
+        """`unit` is the job's."""
+        self._model, self._keys, self._unit = model, _Keys(model), unit
+        super().__init__(sheet, self._keys.is_known, columns)
+        if not self.start:
+            raise sheet.fault(sheet.head[0][0], "there is no header. Add one, of the keys to set.")
+        every = range(len(self.headings))
+        timed = (at for at in every if (found := self._meaning(at)) and model.is_time(found.key))
+        self.take_units_row([*timed])
+        self.check_meanings_are_used()
+        said = [(self.meaning(at) or self.headings[at]).lower().removeprefix("# ") for at in every]
+        self.name = next((said.index(name) for name in _NAMES if name in said), None)
+        self.keys: dict[str, dict[int | None, int]] = {}
+        """Each key's columns, by their numbers. A column that is not numbered has None."""
+        self.times: dict[int, tuple[TimeColumn, bool]] = {}
+        """The columns of times, and whether their numbers are means."""
+        self.unheaded: list[int] = []
+        """The columns that have to be empty."""
+        self.leave_out({at: ["skipped"] for at in every if at != self.name and self._skips(at)})
+        self._check_places()
+        used = [at for own in self.keys.values() for at in own.values()]
+        first = next(at for at in every if self.headings[at])
+        self.read_columns(used, labels=[first if self.name is None else self.name], merged=used)
+        if means := [shown(self.headings[at]) for at, (_, mean) in self.times.items() if mean]:
+            self.note(f"took the numbers under {some_of(means)} as means of exponential times.")
 
-
-def _counts(head: list[Row], start: int) -> bool:
-    return all(cells[0].isdigit() for line, cells in head if line > start)
-
-
-def _add(keys: _Keys, sheet: Sheet, header: Header, index: int, heading: str) -> None:
-    place = f"column {sheet.column(index)}, {shown(heading)},"
-    if not (meaning := _meaning(keys, heading)):
-        advice = "Keep one column of names." if heading.lower() in _NAMES else ""
-        try:
-            keys.model.check_keys("", {_numbered(heading[: limits.NAME_LENGTH])[0]: None}, _NAMES)
-        except Fault as fault:
-            advice = advice or fault.message.partition(". ")[2]
-        raise sheet.fault(
-            header.line,
-            f"{place} is not a key. {advice} To skip a column, start its heading with #.",
-        )
-    key, number, form = meaning
-    if number is not None and not 1 <= number <= limits.STATIONS:
-        raise sheet.fault(header.line, f"{place} is out of range. Number the columns from 1.")
-    columns = header.keys.setdefault(key, {})
-    for other, earlier in columns.items():
-        if number == other or None in (number, other):
-            message = (
-                f"{place} sets the same as column {sheet.column(earlier)}. Keep one of the two."
+    def is_ignored(self, at: int) -> bool:
+        heading = self.headings[at]
+        if self.meaning(at):
+            return super().is_ignored(at)
+        if heading.startswith("#"):  # NumPy's header has one, before its first heading.
+            alone = not at and not any(other.startswith("#") for other in self.headings[1:])
+            return heading != "#" and not (
+                alone and heading[1:2] == " " and self._keys.is_known(heading)
             )
-            raise sheet.fault(header.line, message)
-    columns[number] = index
-    if keys.model.is_time(key):
-        header.times[index] = form
+        return super().is_ignored(at) and not self._keys.meaning(heading)
+
+    def _meaning(self, at: int) -> _Meaning | None:
+        if self.is_ignored(at):
+            return None
+        found = self._keys.meaning(self.meaning(at) or self.headings[at])
+        if found and self.meaning(at) and not found.heading.unit:
+            return found._replace(heading=split_heading(self.headings[at]))
+        return found
+
+    def _skips(self, at: int) -> bool:
+        """Take a column's key, or tell that it has none and may be left out."""
+        heading = self.headings[at]
+        below = [cells[at:][:1] for row, cells in self.sheet.head if row > self.end]
+        counts = not at and all("".join(cell).isdigit() for cell in below)  # As pandas and R do.
+        remark = _REMARKS.fullmatch(heading) and _folded(heading) not in self._keys.folded
+        if self.is_ignored(at):
+            return True
+        if not self.meaning(at) and (
+            remark or heading == "#" or (counts and heading in ("", "Unnamed: 0"))
+        ):
+            return True
+        if found := self._meaning(at):
+            self._add(at, found)
+        elif heading or self.meaning(at):
+            name = _numbered((self.meaning(at) or heading)[: limits.NAME_LENGTH])[0]
+            advice = "Keep one column of names."
+            try:
+                self._model.check_keys("", {name: None}, _NAMES)
+            except Fault as fault:
+                advice = fault.message.partition(". ")[2]
+            close = difflib.get_close_matches(name, self._model.known, 1, 0.8)
+            offer = heading.replace(name, close[0]) if close and name in heading else IGNORE
+            self.ask(at, f"is not a key. {advice}", offer)
+        else:
+            self.unheaded.append(at)
+        return False
+
+    def _add(self, at: int, found: _Meaning) -> None:
+        key, number = found.key, found.number
+        own = self.keys.setdefault(key, {})
+        if number is not None and not 1 <= number <= limits.STATIONS:
+            self.problem(self.start, at, "is out of range. Number the columns from 1.")
+        elif same := [own[other] for other in own if number == other or None in (number, other)]:
+            self.ask(at, f"sets the same as {self.place(same[0])}. Keep one of the two.")
+        else:
+            own[number] = at
+        if self._model.is_time(key):
+            name = {"uptime": "MTBF", "repair": "MTTR"}[key] if found.mean else key
+            ask = functools.partial(self.ask_unit, at, name + (f"[{number}]" if number else ""))
+            column = TimeColumn(self, at, found.heading, self._unit, ask, short=key == "service")
+            self.times[at] = column, found.mean
+
+    def _check_places(self) -> None:
+        """The 20 of service_20 is a place in the line, but a station may be called OP20."""
+        names, numbered = self._model.station_names, dict[int, list[int]]()
+        for place, name in enumerate(names, 1):
+            for digits in re.findall(r"\d{1,9}", name):
+                numbered.setdefault(int(digits), []).append(place)
+        for key, own in self.keys.items():
+            if {*own} == {*range(1, len(names) + (key != "buffer"))}:  # Each place has a column.
+                continue
+            for number, at in own.items():
+                called, found = numbered.get(number or -1, []), self._meaning(at)
+                if found and not found.by_place and len(called) == 1 and number not in called:
+                    name = names[called[0] - 1]
+                    self.ask(
+                        at,
+                        f"may be for the station {shown(name)}, or for place {number} in the line. "
+                        f"For that place, write {key}[{number}].",
+                        f"station.{name}.{_numbered(found.heading.name)[0] or key}",
+                    )

@@ -55,6 +55,9 @@ class LineCells:
             return self._entry(key, where, given)
         own, entries = self._own.get(line.subject(key)), []
         for i, part in enumerate(given):
+            if type(part) is int and key != "stations" and (key, int, part) in self._entries:
+                entries.append(self._entries[key, int, part])
+                continue
             place = f"{where}, entry {i + 1}"
             if part is not None:
                 name = str(part) if key == "stations" and type(part) is int else part

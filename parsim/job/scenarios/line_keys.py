@@ -33,6 +33,8 @@ class LineKeys:
     def __init__(self, base: Settings, times: Times) -> None:
         self._base, self._times = base, times
         self._sheet = LineCells(base, times)
+        names = base["stations"].value if "stations" in base else ()
+        self.station_names: Sequence[str] = names if isinstance(names, tuple) else ()
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         values.table(where, given, (*extra, *keys.LINE), keys.VARIANT_HINTS)

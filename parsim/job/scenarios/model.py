@@ -31,6 +31,8 @@ class Model(Protocol):
 
     known: Collection[str]
     takes_any_key: bool
+    station_names: Sequence[str]
+    """Those of a line, if the job names its stations."""
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         """Check that a table has only keys that can be varied, and the `extra` ones."""

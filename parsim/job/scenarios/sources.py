@@ -88,11 +88,12 @@ def _check_count(
     if designs:
         counts["scenarios"] = designs.most_rows
         if math.prod(counts.values()) > room.scenarios:
-            counts["scenarios"] = designs.count_rows()
+            counts["scenarios"] = designs.count_rows(room.scenarios + 1)
     source, count = max(counts, key=counts.__getitem__), math.prod(counts.values())
     if count > room.scenarios:
         made = f"{count:,}" if count <= limits.VAST else f"over {limits.VAST:.0e}"
-        if max(map(len, [listed, *sweep.values()])) == limits.LONGEST_LIST:
+        cut = counts.get("scenarios", 0) > room.scenarios
+        if cut or max(map(len, [listed, *sweep.values()])) == limits.LONGEST_LIST:
             made = f"at least {made}" if count <= limits.VAST else made
         fix = f"Lower {_amount(shares)}, narrow min and max"
         raise Fault(

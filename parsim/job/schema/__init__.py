@@ -6,6 +6,7 @@ from typing import Any
 from parsim.job import keys
 from parsim.job.schema.models import MODEL
 from parsim.job.schema.shapes import (
+    COLUMNS,
     NATURAL,
     TEXT,
     Keys,
@@ -42,6 +43,7 @@ def schema() -> Shape:
         "study": (STUDY, "What to find out about it."),
         "scenario": (of_any_kind("scenario"), "Named variants of the model."),
         "scenarios": (TEXT, "A CSV or XLSX file with a row for each scenario."),
+        "columns": (COLUMNS, 'What some headings of that file mean: a key, or "ignore".'),
         "sweep": (of_any_kind("sweep"), "Lists of values, whose every combination is a scenario."),
         "allocate": (of_any_kind("allocate"), "Totals, whose every sharing is a scenario."),
     }

@@ -3,6 +3,7 @@
 from parsim.job.factory import keys
 from parsim.job.schema.shapes import (
     AMOUNT,
+    COLUMNS,
     COUNT,
     INFINITE,
     POSITIVE,
@@ -167,6 +168,7 @@ _CREW: Keys = {
 MODEL: Keys = {
     **_RULES,
     "kind": (words(["factory"]), "Tool groups, and products whose routes visit them."),
+    "columns": (COLUMNS, 'What some headings of the data set mean, or "ignore".'),
     "data": (TEXT, "The directory of a fab data set, in place of tools and products."),
     "tools": (
         by_type(

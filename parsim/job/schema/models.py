@@ -4,6 +4,7 @@ from parsim.job import keys
 from parsim.job.schema import factory
 from parsim.job.schema.shapes import (
     AMOUNT,
+    COLUMNS,
     COUNT,
     INFINITE,
     NATURAL,
@@ -39,6 +40,7 @@ LINE: Keys = {
     "repair": (some(TIME), "The time to repair a machine (MTTR). Its job then resumes."),
     "arrivals": (TIME, "The time between arrivals. Without it, the first station never starves."),
     "table": (TEXT, "A CSV or XLSX file with a row for each station, in place of the lists."),
+    "columns": (COLUMNS, 'What some headings of the table mean, such as "buffer", or "ignore".'),
 }
 _PYTHON: Keys = {
     "kind": (words(["python"]), "Your own function, or a model built with parsim.events."),

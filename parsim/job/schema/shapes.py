@@ -8,6 +8,7 @@ Keys = Mapping[str, tuple[Shape, str]]
 """Each key's shape, and what it means."""
 
 TEXT: Shape = {"type": "string", "minLength": 1}
+COLUMNS: Shape = {"type": "object", "additionalProperties": TEXT}
 TRUTH: Shape = {"type": "boolean"}
 WHOLE: Shape = {"type": "integer"}
 COUNT: Shape = {"type": "integer", "minimum": 1}

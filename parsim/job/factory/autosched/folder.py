@@ -1,15 +1,16 @@
 """The folder of a data set: its files, and what there is to say about them."""
 
-import hashlib
 import os
-import re
 from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
 from parsim.errors import Fault
-from parsim.job.sheet import SEPARATORS, Sheet, read_sheet
 from parsim.random.distributions import Distribution
+from parsim.sheets.problems import Columns
+from parsim.sheets.sheet import Sheet
+from parsim.sheets.source import open_sheet
+from parsim.sheets.table import Table
 from parsim.words import shown
 
 DEPTH = 4
@@ -30,8 +31,8 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 class Folder:
     """Opens a data set's files, and gathers its warnings."""
 
-    def __init__(self, key: str, path: Path) -> None:
-        self.key = key
+    def __init__(self, key: str, path: Path, columns: Columns | None) -> None:
+        self.key, self.columns = key, columns
         self.notes: list[str] = []
         self.inputs: dict[str, str] = {}
         self.comment = "~"
@@ -40,6 +41,7 @@ class Folder:
         self.spellings: dict[tuple[str, str], str] = {}
         """How each area, location and setup was first written."""
         self._warnings: dict[str, tuple[str, int]] = {}
+        self._left_out: list[str] = []
         self.path = self._locate(path)
         self.names = _entries(self.path)[0]
 
@@ -85,11 +87,14 @@ class Folder:
 
     def open(self, path: Path) -> Sheet:
         """Return a file's rows."""
-        sheet, notes = read_sheet(self.key, path, _separator)
-        self.notes += [note for note in notes if note not in self.notes]
-        name = Path(os.path.relpath(path, self.path)).as_posix()
-        self.inputs[name] = hashlib.sha256(sheet.data).hexdigest()
+        sheet = open_sheet(self.key, path, lambda _: True)
+        self.inputs[Path(os.path.relpath(path, self.path)).as_posix()] = sheet.digest
         return sheet
+
+    def add_remarks(self, table: Table) -> None:
+        """Keep what there is to say of a file that has been read. A ~ needs no note."""
+        self.notes += [note for note in table.notes() if "skipped a comment" not in note]
+        self._left_out += table.warnings
 
     def warn(self, place: str, message: str) -> None:
         """Add a warning. Its repeats are counted."""
@@ -105,7 +110,7 @@ class Folder:
         if len(every) > WARNINGS:
             more = len(every) - WARNINGS
             every[WARNINGS:] = [f"The data set has {more:,} more warnings. Mend these to see them."]
-        return tuple(every)
+        return (*self._left_out, *every)
 
 
 def _entries(path: Path) -> tuple[list[str], list[str]]:
@@ -130,10 +135,3 @@ def _data_sets(top: Path) -> list[Path]:
         elif depth < DEPTH:
             waiting += [(path / name, depth + 1) for name in folders]
     return sorted(found)
-
-
-def _separator(text: str) -> str:
-    """Choose what parts the words of a header: tabs, unless a spreadsheet saved it as CSV."""
-    head = "\n".join(line for line in text[:10_000].split("\n") if not line.startswith("~"))
-    counts = {s: len(re.findall(rf'[A-Za-z]"? *[{s}] *"?[A-Za-z]', head)) for s in SEPARATORS}
-    return "\t" if counts["\t"] else max(counts, key=counts.__getitem__)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from parsim.errors import Fault
-from parsim.job.factory.autosched import cells
 from parsim.job.factory.autosched.folder import Folder, listed
-from parsim.job.sheet import Sheet
+from parsim.job.factory.autosched.row import NO
+from parsim.sheets.dates import date_in
+from parsim.sheets.numbers import Unclear
+from parsim.sheets.sheet import Sheet
 from parsim.words import shown
 
 USUAL = {
@@ -67,7 +69,7 @@ def _usual_files(data: Folder) -> dict[str, list[Path]]:
 
 
 def _read(data: Folder, sheet: Sheet) -> Options:
-    data.notes.append(_NOTE)
+    data.notes += [_NOTE, *sheet.notes]
     files: dict[str, list[Path]] = {kind: [] for kind in USUAL}
     mentioned, start, calendars, option = set(), None, True, ""
     for line, (first, *rest) in sheet.rows():
@@ -82,18 +84,18 @@ def _read(data: Folder, sheet: Sheet) -> Options:
             continue
         if option == "SIM_START":
             try:
-                start = cells.date(value)
-            except ValueError as error:
-                raise sheet.fault(line, f"SIM_START {error}") from None
+                start = date_in(value)
+            except Unclear as unclear:
+                raise sheet.fault(line, f"SIM_START {shown(value)} {unclear}") from None
         elif option == "COMMENT_CHARACTER":
             data.comment = value[:1] or data.comment
         elif option == "USE_CALENDARS":
-            calendars = value.lower() not in cells.NO
-        elif value.lower() in ("", "none", *cells.NO) or file.startswith(data.comment):
+            calendars = value.lower() not in NO
+        elif value.lower() in ("", "none", *NO) or file.startswith(data.comment):
             continue
         elif option not in USUAL:
             what = f"{shown(option)} is not modelled, and {shown(file or value)} is left out."
-            data.warn(f"{sheet.name}, line {line}", what)
+            data.warn(f"{sheet.name}, row {line}", what)
         elif value.lower() != "file" or not file:
             raise sheet.fault(line, f"{option} names no file. Write file, a tab and its name.")
         elif (path := _active(data, sheet, line, option, file)) not in files[option]:
@@ -112,7 +114,7 @@ def _active(data: Folder, sheet: Sheet, line: int, option: str, name: str) -> Pa
     is_list = option == "ORDER_FILES" and name.lower().startswith("order_")
     if is_list and (path := data.find("order.txt")):
         data.warn(
-            f"{sheet.name}, line {line}",
+            f"{sheet.name}, row {line}",
             f"{shown(name)} is not in the folder, so lots are released by order.txt instead. "
             "Its releases and due dates may differ. Add the file, or name order.txt there.",
         )

@@ -1,31 +1,84 @@
 """The cells of one row, read and checked. Times come out in days."""
 
+import functools
+import math
+import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from parsim.errors import Fault
 from parsim.job import families, values
-from parsim.job.factory.autosched import cells
 from parsim.job.factory.autosched.folder import Folder
-from parsim.job.sheet import Sheet
 from parsim.random.distributions import Distribution, constant
-from parsim.units import SECONDS, unit_named
+from parsim.sheets.dates import date_in
+from parsim.sheets.numbers import Numbers, Unclear, check_not_mangled
+from parsim.sheets.rows import TOTAL
+from parsim.sheets.table import Table
+from parsim.sheets.units import unit_in
+from parsim.units import SECONDS
 from parsim.words import shown
 
 T = TypeVar("T")
 
-_IN_A_DAY = {unit: float(SECONDS["day"] / seconds) for unit, seconds in SECONDS.items()}
+_IN_A_DAY: dict[str | None, float] = {
+    unit: float(SECONDS["day"] / seconds) for unit, seconds in SECONDS.items()
+}
 
 
-class File(NamedTuple):
+YES, NO = ("yes", "y", "true"), ("no", "n", "false")
+_NUMERIC = re.compile(
+    r"\w*(TIME2?|Interval|Percent)|STN(QTY|CAP)|BATCHM[NX]|(MTTF|MTTR|MTBPM|FOA|REPEAT)2?|REWORK|CQT"
+    r"|MINRUN|PRIOR|PIECES|RPT#|LOTSPERRPT"
+)
+_DATES = ("START", "DUE")
+
+
+class File(Table):
     """What the rows of a file share."""
 
+    footer, choices = TOTAL, "one of AutoSched's columns"
     data: Folder
-    sheet: Sheet
-    decimal_mark: str
-    numbers: dict[str, float]
-    """The value of each text that was read as a number."""
+
+    @functools.cached_property
+    def columns(self) -> dict[str, int]:
+        """Those that are read, by AutoSched's names."""
+        return {}
+
+    @functools.cached_property
+    def number(self) -> Callable[[str], float]:
+        """Gives a cell's number, and reads each text once."""
+        return functools.lru_cache(None, typed=True)(self._number)
+
+    def _number(self, cell: str) -> float:
+        """Where nothing tells, 1.125 is a decimal, but 2.000 is unclear."""
+        doubtful = cell.endswith("0") and self.sheet.separator != ","
+        number = (self.strict if doubtful else self.numbers).number(cell)
+        if number is None or not math.isfinite(number):
+            check_not_mangled(cell)
+            raise Unclear("is not a number. Give one such as 12.5, with no unit.")
+        return number + 0.0
+
+    @functools.cached_property
+    def strict(self) -> Numbers:
+        """A reader of numbers that does not take a point for a decimal mark unless others do."""
+        return self.numbers_in(self.columns.values())
+
+    def fault(self) -> Fault:
+        """Return the problems so far, with every other number and date that cannot be read."""
+        for row in self.rows():
+            for name, at in self.columns.items():
+                if row[1][at] and name in _DATES:
+                    self.cell(row, at, date_in)
+                elif row[1][at] and _NUMERIC.fullmatch(name):
+                    self.cell(row, at, lambda cell: self.number(cell.rstrip("% ")))
+        return self.problems.fault()
+
+
+def label(cell: str) -> str:
+    """Return a step's name in a form that is the same for 7, 007 and 7.0."""
+    whole = re.fullmatch(r"0*([0-9]+?)(?:[.,]0{1,2})?", cell) if len(cell) < 20 else None
+    return whole[1] if whole else cell
 
 
 class Row:
@@ -44,9 +97,18 @@ class Row:
             raise self.fault(column, "is empty, or the column is missing. Fill it in.")
         return self.cells[column]
 
-    def fault(self, column: str, message: str) -> Fault:
-        """Return a fault at one cell."""
-        return self.file.sheet.fault(self.line, f"{column} {message}")
+    def fault(self, column: str, message: str, cell: str = "") -> Fault:
+        """Return a fault at one cell, with the file's other problems."""
+        at = self.file.columns.get(column)
+        place = f"column {column}" if at is None else self.file.place(at)
+        self.file.problems.add(self.line, place, message, cell and shown(cell))
+        return self.file.fault()
+
+    def _typed(self, column: str, read: Callable[[str], T], cell: str) -> T:
+        try:
+            return read(cell)
+        except Unclear as unclear:
+            raise self.fault(column, str(unclear), self[column]) from None
 
     def _checked(self, check: Callable[..., T], column: str, *args: Any, **keys: Any) -> T:
         """Check a cell as a job's key would be, and place any fault in this row."""
@@ -57,7 +119,7 @@ class Row:
 
     def warn(self, message: str) -> None:
         """Warn of something in this row."""
-        self.file.data.warn(f"{self.file.sheet.name}, line {self.line}", message)
+        self.file.data.warn(f"{self.file.sheet.name}, row {self.line}", message)
 
     def unmodelled(self, column: str, instead: str) -> None:
         """Warn that a cell asks for what the engine does not do."""
@@ -69,9 +131,9 @@ class Row:
 
     def yes(self, column: str) -> bool:
         """Return a switch, which is off if it is empty."""
-        if (word := self.word(column)) and word not in cells.YES + cells.NO:
+        if (word := self.word(column)) and word not in YES + NO:
             raise self.fault(column, f"{shown(self[column])} is not known. Write yes or no.")
-        return word in cells.YES
+        return word in YES
 
     def name(self, column: str, default: str | None = None) -> str:
         """Return a name."""
@@ -97,13 +159,10 @@ class Row:
 
     def number(self, column: str, unit: str = "") -> float:
         """Return a number, which may be followed by `unit`."""
-        text, known = self[column].removesuffix(unit).rstrip(), self.file.numbers
-        if text not in known:
-            try:
-                known[text] = cells.number(text, self.file.decimal_mark)
-            except ValueError as error:
-                raise self.fault(column, str(error)) from None
-        return known[text]
+        cell = self[column]
+        return self._typed(
+            column, self.file.number, cell.removesuffix(unit).rstrip() if unit else cell
+        )
 
     def whole(self, column: str, least: int, most: int, default: int | None = None) -> int:
         """Return a whole number."""
@@ -123,16 +182,13 @@ class Row:
 
     def date(self, column: str) -> datetime | None:
         """Return a date, if there is one."""
-        try:
-            return cells.date(self.cells[column]) if column in self.cells else None
-        except ValueError as error:
-            raise self.fault(column, str(error)) from None
+        return self._typed(column, date_in, self[column]) if column in self else None
 
     def _amount(self, column: str, *, zero: bool) -> float:
         return self._checked(families.time, column, self.number(column), zero=zero)
 
     def _in_a_day(self, units: str) -> float:
-        if unit := unit_named(self.word(units)):
+        if (unit := unit_in(self.word(units))) in _IN_A_DAY:
             return _IN_A_DAY[unit]
         cause = f"{shown(self[units])} is not a unit of time" if units in self else "is empty"
         raise self.fault(units, f"{cause}. Write sec, min, hr or day.")

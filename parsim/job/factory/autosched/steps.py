@@ -3,8 +3,7 @@
 from itertools import pairwise
 from typing import Literal
 
-from parsim.job.factory.autosched.cells import label
-from parsim.job.factory.autosched.row import Row
+from parsim.job.factory.autosched.row import Row, label
 from parsim.job.factory.autosched.tools import Tool
 from parsim.models.factory.spec import (
     MOST_LOTS,
@@ -40,7 +39,7 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
     for place, row in enumerate(rows):
         if (other := places.setdefault(label(row.name("STEP")), place)) != place:
             raise row.fault(
-                "STEP", f"{shown(row['STEP'])} is on line {rows[other].line} too. Rename one."
+                "STEP", f"{shown(row['STEP'])} is in row {rows[other].line} too. Rename one."
             )
     for above, row in pairwise(rows):
         before, after = label(above["STEP"]), label(row["STEP"])

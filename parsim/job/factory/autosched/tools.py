@@ -91,7 +91,7 @@ def _machines(own: list[Row]) -> int:
         elif "STNQTY" in row:
             raise row.fault(
                 "STNFAM",
-                f"{shown(first['STNFAM'])} has its STNQTY on line {first.line} already. "
+                f"{shown(first['STNFAM'])} has its STNQTY in row {first.line} already. "
                 "Remove this row, or give it its own name.",
             )
         for column, text in row.cells.items():

@@ -1,0 +1,70 @@
+"""A sheet from the bytes of a CSV file."""
+
+import csv
+import hashlib
+import itertools
+import re
+from collections.abc import Iterator
+
+from clevercsv.detect import Detector
+
+from parsim.errors import Fault
+from parsim.sheets.numbers import is_number
+from parsim.sheets.sheet import HEAD_ROWS, SPACES, Row, Sheet, too_wide
+from parsim.sheets.text import Text
+
+_SEPARATORS = [",", ";", "\t", "|"]
+_SAMPLE = 4096
+"""The characters from which the separator is found."""
+_DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
+"""Excel's way to state the separator."""
+
+
+def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
+    """Return a file's rows. Raises `UnicodeError` if it is not text."""
+    text = Text(name, raw)
+    sample = "".join(text.open().read(_SAMPLE).splitlines(keepends=True)[: 2 * HEAD_ROWS])
+    declared = _DECLARED.match(sample)
+    separator = declared[1] if declared else _separator(name, sample)
+    if any(
+        line.count(separator) > 2**20
+        for line in text.open().read(2**22).split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    ):
+        raise too_wide(key, name)  # Its cells would take gigabytes.
+    is_ascii = raw.isascii()
+
+    def rows() -> Iterator[Row]:
+        file, number, line = text.open(), 0, 0
+        spaces = itertools.repeat(None if is_ascii else SPACES)  # None is faster.
+        file.read(declared.end() if declared else 0)
+        reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
+        try:
+            for cells in reader:
+                if reader.line_num > line + 1 and _holds_rows(cells, separator):
+                    raise csv.Error
+                number, line = number + 1, reader.line_num
+                if any(cells := [*map(str.strip, cells, spaces)]):
+                    yield number, cells
+        except UnicodeError:
+            raise Fault(key, f"{name} is damaged below row {number}. Save it again.") from None
+        except csv.Error:
+            cause = 'a quote (") is not closed, or a cell is too long. Close or remove it.'
+            raise sheet.fault(number + 1, cause) from None
+
+    most_rows = raw.count(b"\n") + raw.count(b"\r") + 1
+    digest = hashlib.sha256(raw).hexdigest()
+    sheet = Sheet(key, name, rows, most_rows, digest, text.notes, separator)
+    return sheet
+
+
+def _separator(name: str, sample: str) -> str:
+    if "\0" in sample:
+        raise UnicodeError(f"{name} is not text")
+    dialect = Detector().detect(sample, delimiters=_SEPARATORS)
+    return (dialect and dialect.delimiter) or "\t"  # A single column has none.
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Tell a stray quote from a remark that runs over several lines."""
+    later = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    return any(len(row) > 1 and any(is_number(cell.strip()) for cell in row) for row in later)

@@ -1,0 +1,90 @@
+"""The unit of time that a heading, a title or a cell names."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from parsim.sheets.sheet import Row, folded
+from parsim.units import unit_named
+from parsim.words import shown
+
+CLOCKS = {"m:ss": "minute", "h:mm": "hour", "h:mm:ss": None}
+"""How a heading may say that its cells are written, with the unit of the first of two parts."""
+UNITS_HEADING = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?: of .*)?")
+"""That of a column of units, once folded."""
+_FOREIGN = {
+    **dict.fromkeys(("sekunden", "secondes", "segundos", "seg"), "second"),
+    **dict.fromkeys(("minuten", "minutos"), "minute"),
+    **dict.fromkeys(("stunden", "heures", "horas"), "hour"),
+    **dict.fromkeys(("tage", "tagen", "jours", "días"), "day"),
+}
+_EACH = r"(?: ?(?:/|per |pro ) ?(?:part|piece|pc|unit|job|item|cycle|stk|stück|teil)s?\.?)?"
+_UNIT = re.compile(rf"[(\[]? ?(?:in )?([^\W\d_]+|[hms:]+)\.?{_EACH} ?[)\]]?")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(
+    r"(.+?)((?i:[ _](?:in|per|pro)[ _])| ?[,/] ?|[ _-]+|(?<=[a-z])(?=[A-Z]))"
+    rf"((?:(?:(?![a-z][A-Z])[^\W\d_])+\.?|[hms:]+)(?i:{_EACH}))"
+)
+_DURATION = re.compile(r"time|dur|zeit|dauer|temps|tiempo|mt[bt][fr]|\b(?:c?t|sd|dev)\b")
+_ALSO_WORDS = ("s", "h", "d", "y", "us", "second", "day", "week", "year")
+"""These are units only after a word for a time. "Machine H" and "drill day" may be names."""
+_UNKNOWN_UNITS = ("m", "std", "mo", "month", "months", "shifts", "cmin", "tmu", "ns")
+_LONGEST = 200
+
+
+class Heading(NamedTuple):
+    """A heading, taken apart."""
+
+    name: str
+    unit: str | None = None
+    """A key of `SECONDS`, or of `CLOCKS`."""
+    remarks: tuple[str, ...] = ()
+    """What else it has in brackets."""
+    doubt: str = ""
+    """Why a bare number below it may not be in that unit, or without one in the job's."""
+
+
+def unit_in(text: str) -> str | None:
+    """Return the unit that a text such as "[s]" or "min/part" is, or a form such as "m:ss"."""
+    if len(text) > _LONGEST or not (found := _UNIT.fullmatch(folded(text))):
+        return None
+    clock = found[1][1:] if found[1].startswith(("hh:", "mm:")) else found[1]
+    return clock if clock in CLOCKS else _FOREIGN.get(found[1]) or unit_named(found[1])
+
+
+def split_heading(heading: str) -> Heading:
+    """Find a heading's unit: in brackets, or as its last word. Anything like one is a doubt."""
+    text = unicodedata.normalize("NFKC", heading[:_LONGEST])
+    name, brackets = " ".join(_BRACKETED.sub(" ", text).split()), _BRACKETED.findall(text)
+    units = [*dict.fromkeys(filter(None, map(unit_in, brackets)))]
+    remarks = tuple(remark.strip() for remark in brackets if not unit_in(remark))
+    if len(units) > 1:
+        return Heading(name, doubt="has two units")
+    if units:
+        return Heading(name, units[0], remarks)
+    if (last := _LAST_WORD.fullmatch(name)) and (unit := unit_in(last[3])):
+        rest, link, timed = last[1], folded(last[2]).strip("_-"), _DURATION.search(folded(last[1]))
+        if link in ("per", "pro") or (link == "/" and not timed):
+            return Heading(name, remarks=remarks, doubt="is headed as rates, and not as times")
+        if link or timed or folded(last[3]) not in _ALSO_WORDS or _is_time_key(rest):
+            return Heading(rest, unit, remarks)
+    if folded(name) not in ("min", "d", "y") and (unit := unit_in(name)):
+        return Heading(name, unit, remarks)
+    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))
+    like = [word for word in words if len(word) > 2 and unit_in(word) and word != "second"]
+    like += [word for word in words[1:][-1:] if folded(word) in ("s", "h", *_UNKNOWN_UNITS)]
+    if odd := [*remarks, *like]:
+        return Heading(name, None, remarks, f"{shown(odd[0])} may be a unit that is not known")
+    return Heading(name)
+
+
+def _is_time_key(name: str) -> bool:
+    return bool(re.search(r"service|repair|arrivals|transport", folded(name)))
+
+
+def other_unit(remarks: Iterable[Row], unit: str) -> str | None:
+    """Return another unit that a title or a footnote names, as "All times in seconds" does."""
+    texts = (folded(" ".join(cells)[: 5 * _LONGEST]) for _, cells in remarks)
+    words = (word for text in texts for word in re.findall(r"(?:\bin |[(\[])(\w+)", text))
+    return next((named for named in map(unit_in, words) if named not in (None, unit)), None)

@@ -1,0 +1,191 @@
+"""A sheet from an XLSX workbook.
+
+openpyxl reads it in read-only mode. Its other mode loads every sheet, and makes an object for each
+cell of a merged range, so it cannot keep the limits. The merged ranges and the hidden rows, which
+read-only mode drops, are found in the sheet's XML.
+"""
+
+import contextlib
+import copy
+import functools
+import hashlib
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils import column_index_from_string
+
+from parsim.errors import Fault
+from parsim.sheets.formats import cell_text
+from parsim.sheets.numbers import UNCALCULATED
+from parsim.sheets.sheet import Row, Sheet, folded, rows_named
+from parsim.words import shown, some_of
+
+UNPACKED_BYTES = 100 * 2**20
+CELLS = 20_000_000
+"""With the empty ones to the left of others."""
+_LAST_ROW = 2**20
+_PICTURES = ("xl/media/", "xl/embeddings/")
+"""Parts that are never unpacked."""
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?row (?=[^>]*hidden="[1t])[^>]*?\br="(\d+)"')
+_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="[1t]')
+"""The mark of a program that writes formulas without working them out."""
+
+
+def workbook_sheet(
+    key: str, file: str, raw: bytes, title: str | None, fits: Callable[[Sheet], bool]
+) -> Sheet:
+    """Return the sheet with this title, or else the only one in view that has cells or `fits`."""
+    with _parsing(key, file):
+        book = _Workbook(key, file, raw)
+        titles = [tab.title for tab in book.tabs]
+        if title is not None:
+            named = [t for t in titles if title == t or folded(title.strip("'")) == folded(t)]
+            if not named:
+                listed = some_of([*map(shown, titles)], 10)
+                raise Fault(key, f"{shown(file)} has no sheet {shown(title)}. It has {listed}.")
+            return book.sheet(named[0])
+        visible = {t.title: book.sheet(t.title) for t in book.tabs if t.sheet_state == "visible"}
+    filled = [title for title, sheet in visible.items() if sheet.head]
+    chosen = filled if len(filled) == 1 else [title for title in filled if fits(visible[title])]
+    if len(chosen) == 1:
+        if filled[1:]:
+            note = f"{shown(file)}: took the sheet {shown(chosen[0])}, as no other fits."
+            visible[chosen[0]].notes.append(note)
+        return visible[chosen[0]]
+    if not (titles := chosen or filled or [title for title in titles if title not in visible]):
+        raise Fault(key, f"{shown(file)} is empty. Fill it in, or name another file.")
+    cause = f"has the sheets {some_of([*map(shown, titles)], 10)}, and "
+    cause += "each of them fits" if chosen else "none of them fits"
+    if not filled:
+        cause = "has only empty and hidden sheets"
+    raise Fault(key, f"{shown(file)} {cause}. Name one, as in {shown(f'{file}#{titles[0]}')}.")
+
+
+@contextlib.contextmanager
+def _parsing(key: str, file: str) -> Iterator[None]:
+    """openpyxl warns of the features that it drops, and a damaged file can raise anything."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Fault:
+        raise
+    except Exception:
+        raise Fault(
+            key,
+            f"{shown(file)} is not an XLSX workbook, or is damaged, or has a password. Open it in "
+            "a spreadsheet, and save it again as XLSX or as CSV, with no password.",
+        ) from None
+
+
+class _Workbook:
+    """Its sheets are read with their formulas, and again with their values if they have any."""
+
+    def __init__(self, key: str, file: str, raw: bytes) -> None:
+        self._key, self._file, self._raw = key, file, raw
+        parts = zipfile.ZipFile(io.BytesIO(raw)).infolist()  # No part gives more than its size.
+        if sum(p.file_size for p in parts if not p.filename.startswith(_PICTURES)) > UNPACKED_BYTES:
+            raise Fault(
+                key,
+                f"{shown(file)} unpacks to more than the limit of {UNPACKED_BYTES // 2**20} MB. "
+                "Copy the table to a new workbook, or save it as CSV.",
+            )
+        self._reader = self._read(values=False)
+        self.tabs = self._reader.wb.worksheets
+        settings = self._reader.archive.read(self._reader.parser.workbook_part_name)
+        self._uncalculated = bool(_TO_CALCULATE.search(settings))
+        if b'conformance="strict"' in settings:
+            raise Fault(
+                key,
+                f'{shown(file)} was saved as a "Strict Open XML Spreadsheet", which is not read. '
+                'Save it as an "Excel Workbook", or as CSV.',
+            )
+
+    def _read(self, *, values: bool) -> Any:
+        file = io.BytesIO(self._raw)
+        reader = ExcelReader(file, read_only=True, data_only=values, keep_links=False)
+        reader.read()
+        return reader
+
+    @functools.cached_property
+    def _values(self) -> Any:
+        return self._read(values=True).wb
+
+    def sheet(self, title: str) -> Sheet:
+        """Return one of its sheets, which keeps the rows that have been parsed."""
+        name = shown(f"{self._file}#{title}" if self.tabs[1:] else self._file)
+        parts = {tab.name: link.target for tab, link in self._reader.parser.find_sheets()}
+        merged, hidden = dict[tuple[int, int], int](), dict[int, None]()
+        with self._reader.archive.open(parts[title]) as part:
+            xml = b""
+            while block := part.read(2**20):
+                xml = xml[-1000:] + block  # A tag may lie across two blocks.
+                for column, first, last in _MERGED.findall(xml):
+                    merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
+                if b'hidden="' in xml:
+                    hidden |= dict.fromkeys(map(int, _HIDDEN.findall(xml)))
+        notes = []
+        if hidden:
+            notes.append(f"{name}: read the hidden {rows_named([*hidden])} like the others.")
+        (kept,) = itertools.tee(self._batches(name, title), 1)
+
+        def rows() -> Iterator[Row]:
+            return ((row, [*cells]) for batch in copy.copy(kept) for row, cells in batch)
+
+        digest = hashlib.sha256(self._raw).hexdigest()
+        return Sheet(self._key, name, rows, _LAST_ROW, digest, notes, merged=merged)
+
+    def _batches(self, name: str, title: str) -> Iterator[list[Row]]:
+        rows = self._rows(name, title)
+        while True:
+            with _parsing(self._key, self._file):
+                batch = [*itertools.islice(rows, 100)]
+            if not batch:
+                return
+            yield batch
+
+    def _rows(self, name: str, title: str) -> Iterator[Row]:
+        saved, spanned = None, 0
+        for number, cells in _numbered(self._reader.wb[title]):
+            texts = {}
+            values: tuple[Any, ...] = ()
+            for cell in [c for c in cells if c is not EMPTY_CELL and c.value is not None]:
+                if cell.data_type == "f":
+                    saved = saved or _numbered(self._values[title])
+                    values = values or next(row for at, row in saved if at == number)
+                    text = self._formula_text(values[cell.column - 1])
+                else:
+                    text = cell_text(cell)
+                if text:
+                    texts[cell.column - 1] = text
+            if not texts:
+                continue
+            row = [""] * (max(texts) + 1)
+            for column, text in texts.items():
+                row[column] = text
+            if (spanned := spanned + len(row)) > CELLS:
+                fix = "Delete the cells to the right of the table, or save it as CSV."
+                raise Fault(self._key, f"{name} is over the limit of {CELLS:,} cells. {fix}")
+            yield number, row
+
+    def _formula_text(self, saved: Any) -> str:
+        """Return a formula's saved value. A program that does not work it out saves 0, or none."""
+        if saved.value is None:
+            return "" if saved.data_type == "str" else UNCALCULATED
+        zero = str(saved.value) in ("0", "00:00:00", "0:00:00")
+        return UNCALCULATED if zero and self._uncalculated else cell_text(saved)
+
+
+def _numbered(tab: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    tab.reset_dimensions()  # Some programs state them wrongly.
+    for number, cells in enumerate(tab.iter_rows(), 1):
+        if number > _LAST_ROW:
+            raise ValueError(f"A workbook has no row {number}.")
+        yield number, cells
