@@ -12,15 +12,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from parsim.models.line.spec import LineSpec
 from parsim.random.distributions import Distribution, exponential
 from parsim.random.inverse import OCTAVES, inverse
 from parsim.stats.intervals import missed_events
+from parsim.stats.samples import Reals
 from parsim.studies.path.queues import Queue
-
-Reals = NDArray[np.float64]
 
 _CHANCES = np.ldexp(1.0, -np.arange(1, OCTAVES + 2))
 """A distribution is cut into its lower half, the next quarter, the next eighth, and so on."""

@@ -7,6 +7,7 @@ import numpy as np
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.loads import listed
 from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import steady
 from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import (
     Metric,
@@ -60,7 +61,7 @@ def metrics(
                 own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
         if label in drawn:  # To have seen none of its lots does not show that there are none.
             unseen = drawn[label] & (lots[label] == 0)
-            own = {k: m.without_interval(unseen) for k, m in own.items()}
+            own = steady.withheld(own, unseen)
         if share := own.get("on_time"):
             trials = np.where(chancy, trials_of(study, share.each), 0.0)
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
