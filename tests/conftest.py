@@ -1,4 +1,6 @@
+import gc
 import os
+import signal
 
 import platformdirs
 import pytest
@@ -11,6 +13,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(10_000)  # Collecting tests and compiling kernels make millions of lasting objects.
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore it.
 
 
 @pytest.fixture(autouse=True)

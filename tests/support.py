@@ -1,20 +1,25 @@
 """Jobs, and ways to run them, that many tests share."""
 
 import contextlib
+import os
 import re
 import subprocess
 import sys
 import time
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import psutil
 import pytest
-from scipy import stats
+from click.testing import CliRunner
 
 import parsim
+from parsim.cli import commands
 from parsim.results.export import csv_parts
-from parsim.runtime.pool import Watcher
+from parsim.runtime.pool import Watcher, open_pool
+from parsim.studies import execute
+from parsim.work import Task
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "parsim"]
@@ -110,6 +115,8 @@ def assert_covers(covered, seeds):
 
     An interval is only ever widened for skewness, so it may cover more often than it claims.
     """
+    from scipy import stats  # Workers import this file, and that is slow to load.
+
     least, most = stats.binom.ppf(5e-5, seeds, 0.935), stats.binom.ppf(1 - 5e-5, seeds, 0.98)
     print({name: count / seeds for name, count in covered.items()})
     assert all(least <= count <= most for count in covered.values()), covered
@@ -117,6 +124,8 @@ def assert_covers(covered, seeds):
 
 def assert_widened_t(row, values, confidence=0.95):
     """A row has the t interval of some values, but is wider on the side of their longer tail."""
+    from scipy import stats
+
     low, high = stats.ttest_1samp(values, 0).confidence_interval(confidence)
     if stats.skew(values) > 0:
         assert row["low"] == pytest.approx(low)
@@ -133,6 +142,35 @@ def write_job(text=SMALL_JOB, name="job.toml"):
 
 def command(*args, **options):
     return subprocess.run([*COMMAND, *args], capture_output=True, text=True, timeout=300, **options)
+
+
+def output_of(*args):
+    """Return what a command prints. It must succeed, with no complaint.
+
+    It runs in this process, which saves a second or more of imports.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        warnings.simplefilter("error", RuntimeWarning)
+        done = CliRunner().invoke(commands.parsim, [*map(str, args)], catch_exceptions=False)
+    assert (done.exit_code, done.stderr) == (0, "")
+    return done.stdout
+
+
+def importing_from(folder):
+    """Return the variable that has a new process search a folder for modules first."""
+    folders = [os.path.abspath(folder), os.environ.get("PYTHONPATH")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
+
+
+def running_on(pool):
+    """In a `with` block, give this pool to each run of its size, in place of new actors."""
+
+    def opened(workers):
+        return contextlib.nullcontext(pool) if workers == pool.workers else open_pool(workers)
+
+    pool.prepare(Task(int))
+    return mock.patch.object(execute, "open_pool", opened)
 
 
 def python(code, **options):
@@ -163,7 +201,7 @@ def wait_until(condition):
     deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(0.05)
 
 
 def ray_directories(process):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from support import COMMAND, ROOT, SMALL_JOB, command, python, write_job
+from support import COMMAND, ROOT, SMALL_JOB, command, output_of, python, write_job
 
 import parsim
 from parsim.cli.commands import parsim as commands
@@ -40,18 +40,17 @@ def test_show_prints_tables_at_full_precision_and_keeps_names_as_text():
 
 def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
     """The mill's three machines take 5.4 minutes a job, and 25 of repair for every 240 of work."""
-    ran = command("run", ROOT / "jobs" / "machining-line.toml", "--set", "study.jobs=1e6")
-    assert (ran.returncode, ran.stderr) == (0, "")
+    said = output_of("run", ROOT / "jobs" / "machining-line.toml", "--set", "study.jobs=1e6")
     capacity = 3 / (5.4 * (1 + 25 / 240))
-    assert f"The bottleneck is station mill, with a capacity of {capacity:.4g}" in ran.stdout
+    assert f"The bottleneck is station mill, with a capacity of {capacity:.4g}" in said
     for words in ("one path of 1,000,000 jobs", "cycle_time_q0.99", "starved   down"):
-        assert words in ran.stdout
-    assert "Warning" not in ran.stdout
+        assert words in said
+    assert "Warning" not in said
 
 
 def test_an_unstable_scenario_prints_no_cycle_time_and_inf_is_strict_json():
     write_job(SMALL_JOB + "[sweep]\nbuffer = [2, inf]\nmachines = [[1, 1, 2], [2, 1, 3]]\n")
-    lines = command("run", "job.toml", "--out", "out").stdout.splitlines()
+    lines = output_of("run", "job.toml", "--out", "out").splitlines()
     cycle_times = [line for line in lines if " cycle_time " in line]
     assert [line.endswith("-  no steady state") for line in cycle_times] == [0, 0, 1, 1]
     assert sum("The bottlenecks are stations 1 and 2" in line for line in lines) == 2
@@ -61,8 +60,8 @@ def test_an_unstable_scenario_prints_no_cycle_time_and_inf_is_strict_json():
 
 
 def test_a_warning_comes_with_the_answer_and_with_the_stored_tables():
-    ran = command("run", write_job(), "--set", "study.horizon=10", "--out", "out")
-    assert "Warning: The run is too short" in ran.stdout
+    said = output_of("run", write_job(), "--set", "study.horizon=10", "--out", "out")
+    assert "Warning: The run is too short" in said
     assert "Warning: The run is too short" in command("show", "out", "--format", "csv").stderr
 
 

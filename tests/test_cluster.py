@@ -19,6 +19,7 @@ from support import (
     assert_same_answer,
     command,
     gone,
+    importing_from,
     metrics,
     python,
     run,
@@ -120,7 +121,8 @@ def job_of(kind, size):
 @pytest.mark.parametrize(
     ("kind", "size"),
     [
-        *((kind, 1) for kind in ("path", "python")),
+        ("python", 1),
+        pytest.param("path", 1, marks=pytest.mark.slow),
         *(pytest.param(kind, 12, marks=pytest.mark.slow) for kind in ("path", "python", "select")),
     ],
 )
@@ -159,8 +161,13 @@ def simulate(rng):
 UNSHARED = 'mount -t tmpfs none unseen && cp -r project unseen && cd unseen/project && exec "$@"'
 
 
-def test_a_models_files_reach_nodes_that_cannot_see_them(cluster):
-    """The driver has a file system of its own, and the variables of `ray job submit`."""
+TOLD = {"TOLD": "7", "OMP_NUM_THREADS": "4", "OPENBLAS_NUM_THREADS": "4"}
+SUBMIT = [*COMMAND, "run", "models/job.toml"]
+
+
+@pytest.fixture
+def driver(cluster):
+    """Runs a command in a file system of its own, with the variables of `ray job submit`."""
     files = {
         "models/model.py": DATA_MODEL,
         "models/beside.py": "SCALE = 2",
@@ -176,31 +183,38 @@ def test_a_models_files_reach_nodes_that_cannot_see_them(cluster):
     apart = ["unshare", "-rm", "sh", "-c", UNSHARED, "-"]
     if not shutil.which("unshare") or subprocess.run([*apart, "true"], check=False).returncode:
         pytest.skip("needs permission to make a mount namespace")
-    told = {"TOLD": "7", "OMP_NUM_THREADS": "4", "OPENBLAS_NUM_THREADS": "4"}
-    config = json.dumps({"runtime_env": {"env_vars": told}, "metadata": {}})
+    config = json.dumps({"runtime_env": {"env_vars": TOLD}, "metadata": {}})
     env = cluster.env | {"RAY_ADDRESS": cluster.address, "RAY_JOB_CONFIG_JSON_ENV_VAR": config}
 
-    def submit(*args):
-        words = [*apart, *COMMAND, "run", "models/job.toml", *args]
-        return subprocess.run(words, env=env, capture_output=True, text=True, timeout=300)
+    def drive(*words):
+        return subprocess.run(
+            [*apart, *words], env=env, capture_output=True, text=True, timeout=300
+        )
 
-    done = submit("--out", os.path.abspath("there"))
+    return drive
+
+
+def test_a_models_files_reach_nodes_that_cannot_see_them(driver):
+    done = driver(*SUBMIT, "--out", os.path.abspath("there"))
     assert (done.returncode, done.stderr) == (0, "")
     assert "The model's files (6, of 1 kB) were sent" in done.stdout
     here = ["run", "models/job.toml", "--out", "../here", "--workers", "1"]
-    command(*here, cwd="project", env=os.environ | told, check=True)
+    command(*here, cwd="project", env=os.environ | TOLD, check=True)
     assert_same_answer(parsim.load("there"), parsim.load("here"))
     found = metrics(parsim.load("there"))
     assert (found["threads"]["estimate"], found["told"]["estimate"]) == (1, 7)
 
-    done = submit("--set", 'model.files=["models/data", "models/*.py"]', "--workers", "2")
+
+def test_a_file_that_a_node_lacks_is_named(driver):
+    done = driver(*SUBMIT, "--set", 'model.files=["models/data", "models/*.py"]', "--workers", "2")
     assert done.returncode == 1
     assert "'extra.txt'\nThis was on a node of the cluster. List the file in" in done.stderr
 
+
+@pytest.mark.slow
+def test_a_scripts_files_are_sent_too_unless_they_are_too_large(driver):
     Path("project/script.py").write_text(SCRIPT)
-    script = [*apart, sys.executable, "script.py"]
-    done = subprocess.run(script, env=env, capture_output=True, text=True, timeout=300)
-    value, said = done.stdout.splitlines()
+    value, said = driver(sys.executable, "script.py").stdout.splitlines()
     assert value == "103.0"
     assert "huge, and the model's folder and the working directory hold too much" in said
 
@@ -287,7 +301,7 @@ def test_a_bad_token_is_named(token, cluster, tmp_path):
 def test_another_version_of_a_library_is_named(cluster):
     Path("other/scipy-0.1.dist-info").mkdir(parents=True)
     Path("other/scipy-0.1.dist-info/METADATA").write_text("Name: scipy\nVersion: 0.1\n")
-    env = cluster.env | {"PYTHONPATH": os.path.abspath("other")}
+    env = cluster.env | importing_from("other")
     said = refusal(command("run", write_job(), "--address", cluster.address, env=env), 1)
     assert "Version mismatch: the node" in said
     assert "but this process has scipy 0.1." in said

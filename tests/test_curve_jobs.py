@@ -12,7 +12,7 @@ from support import (
     assert_failure_replays,
     assert_same_answer,
     chosen,
-    command,
+    output_of,
     python,
     run,
     with_study,
@@ -97,10 +97,10 @@ def test_an_interrupted_run_resumes_to_the_same_tables(kind, monkeypatch):
     assert_resumes(JOBS[kind], monkeypatch)
 
 
-@pytest.mark.parametrize(
-    "kind", ["line", *(pytest.param(k, marks=pytest.mark.slow) for k in ("factory", "python"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", JOBS)
 def test_two_workers_give_the_same_tables(kind):
+    """The small form is in test_pool.py."""
     assert_same_answer(run(JOBS[kind]), run(JOBS[kind], workers=2))
 
 
@@ -133,7 +133,7 @@ def test_the_manual_shows_the_example_and_its_real_answer():
     page = (ROOT / "docs" / "curves.md").read_text(encoding="utf-8")
     job, answer = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == tomllib.loads((ROOT / "jobs" / "queue-curve.toml").read_text())
-    assert command("run", write_job(job), "--workers", "1").stdout.startswith(answer)
+    assert output_of("run", write_job(job), "--workers", "1").startswith(answer)
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from support import ROOT, command, python, write_job
+from support import ROOT, command, output_of, python, write_job
 
 import parsim
 from parsim.job.reader import read_job
@@ -30,7 +30,7 @@ def _with_the_manuals_model(_in_a_scratch_directory):
 
 def test_the_page_for_simpy_users_shows_its_real_answer():
     page = [ROOT / "docs" / "python.md"]
-    answer = command("run", write_job(blocks("toml", page)[0])).stdout
+    answer = output_of("run", write_job(blocks("toml", page)[0]))
     assert answer.partition("\nRan ")[0] == blocks("text", page)[0]
 
 
@@ -41,7 +41,13 @@ def assert_excerpt(shown, printed):
         printed = printed.partition(part)[2] if part else printed
 
 
-def follow(page):
+def in_a_new_process(*args):
+    done = command(*args)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def follow(page, output):
     """Save a page's named blocks as files, run its commands, and compare what it shows."""
     printed, compared = "", 0
     for kind, name, text in re.findall(r"```(\w+) ?(.*)\n((?s:.*?))```", page.read_text("utf-8")):
@@ -51,9 +57,7 @@ def follow(page):
             Path(name).write_text(text)
         elif kind == "sh":
             lines = [shlex.split(line) for line in text.splitlines() if line.startswith("parsim ")]
-            done = [command(*words[1:]) for words in lines]
-            assert [(one.returncode, one.stderr) for one in done] == [(0, "")] * len(done)
-            printed = "".join(one.stdout for one in done)
+            printed = "".join(output(*words[1:]) for words in lines)
         elif kind == "report":
             report = Path(name, "report.html").read_text("utf-8")
             said = re.findall(r'<(?:h1|p class="more")>(.*?)</', report)
@@ -64,20 +68,23 @@ def follow(page):
     assert compared
 
 
+@pytest.mark.parametrize(
+    "output", [output_of, pytest.param(in_a_new_process, marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("name", ["tutorial", "buffers", "replications"])
-def test_a_page_can_be_followed(name):
-    follow(ROOT / "docs" / f"{name}.md")
+def test_a_page_can_be_followed(name, output):
+    follow(ROOT / "docs" / f"{name}.md", output)
 
 
 def test_the_readme_can_be_followed_to_its_picture():
-    follow(ROOT / "README.md")
+    follow(ROOT / "README.md", in_a_new_process)
     assert parsim.load("runs/add-buffers").charts["line"].svg == (ROOT / "docs/line.svg").read_text(
         "utf-8"
     )
 
 
 def test_the_main_job_is_shown_with_its_real_answer():
-    follow(page := ROOT / "docs" / "throughput.md")
+    follow(page := ROOT / "docs" / "throughput.md", in_a_new_process)
     shipped = Path("transfer-line.toml").read_text()
     assert tomllib.loads(blocks("toml", [page])[0]) == tomllib.loads(shipped)
 
@@ -88,7 +95,7 @@ def test_the_design_process_is_shown_as_it_ships_and_each_model_fits_a_page():
     models = [job.with_name(f"{job.stem}-model.py").read_text() for job in jobs]
     assert blocks("python", page) == models
     assert max(model.count("\n") for model in models) <= 60
-    assert blocks("mermaid", page) == [command("diagram", job).stdout for job in jobs]
+    assert blocks("mermaid", page) == [output_of("diagram", job) for job in jobs]
 
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: len(text))

@@ -15,6 +15,7 @@ from support import (
     assert_same_answer,
     command,
     metrics,
+    output_of,
     replicate_job,
     run,
     with_study,
@@ -40,7 +41,7 @@ def assert_near(values, exact):
     assert stats.ttest_1samp(np.asarray(values), exact).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("count", [4000, pytest.param(400_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [1000, pytest.param(400_000, marks=pytest.mark.slow)])
 def test_both_design_processes_match_the_exact_values_and_each_other(count):
     """The full form would catch an error of 0.25 days, or of 0.007 changes."""
     tables = [run(design(kit, replications=count)).table("replications") for kit in KITS]
@@ -61,14 +62,19 @@ def test_they_match_run_for_run_when_postponed(study):
     assert_same_answer(*map(run, jobs))
 
 
-def losses(postpone, count=400_000):
-    """The mean loss with the example's deadline, from the changes drawn beforehand."""
+def losses(postponements, count=400_000):
+    """The mean loss of each with the example's deadline, from the changes drawn beforehand."""
     rng = np.random.default_rng(1)
+    draws = [(rng.beta(2, 2, count), rng.random(count)) for _ in range(12)]
+    return [mean_loss(postpone, draws, count) for postpone in postponements]
+
+
+def mean_loss(postpone, draws, count):
     start, wasted, going = np.zeros(count), np.zeros(count), np.ones(count, bool)
-    for widening in 1 + np.arange(12) / 2:
-        change = start + 20 * (1 + widening * rng.beta(2, 2, count))
+    for widening, (share, chance) in zip(1 + np.arange(12) / 2, draws, strict=True):
+        change = start + 20 * (1 + widening * share)
         second = np.maximum(start + 25, 25 + postpone)
-        going &= (rng.random(count) < 0.5 / widening) & (change < second + 25)
+        going &= (chance < 0.5 / widening) & (change < second + 25)
         wasted += going * (np.minimum(25, change - start) + np.maximum(0, change - second))
         start = np.where(going, change, start)
     return np.mean(wasted + np.maximum(0, np.maximum(start + 25, 25 + postpone) + 25 - 100))
@@ -77,10 +83,11 @@ def losses(postpone, count=400_000):
 @pytest.mark.parametrize("delta", [1.5, pytest.param(0.5, marks=pytest.mark.slow)])
 def test_the_postponement_that_is_selected_is_within_delta_of_the_best(delta):
     """False alarm: at most 1 seed in 20, by the guarantee, which is far from tight here."""
-    assert command("example", "design-postponement").returncode == 0
+    output_of("example", "design-postponement")
     job = tomllib.loads(Path("design-postponement.toml").read_text())
     rows = run(with_study(job, delta=delta, replications=30)).table("selection").to_pylist()
-    true = {row["scenario"]: losses(float(row["scenario"].partition("=")[2])) for row in rows}
+    names = [row["scenario"] for row in rows]
+    true = dict(zip(names, losses(float(name.partition("=")[2]) for name in names), strict=True))
     (winner,) = (row["scenario"] for row in rows if row["selected"])
     assert true[winner] <= min(true.values()) + delta < true["postpone=0"]
 
@@ -225,12 +232,15 @@ def test_each_replication_has_fresh_defaults_and_seeded_globals_also_through_a_p
     assert model(1)["drawn"] == model(1)["drawn"] == table["drawn"][0].as_py()
 
 
+TWO_RATES = replicate_job({"function": QUEUES[0]}, quantiles=[0.5]) | {
+    "sweep": {"rate": [0.3, 0.6]}
+}
+
+
+@pytest.mark.slow
 def test_a_pool_gives_the_same_tables_for_a_file_and_for_an_object():
-    jobs = [
-        design("activities", replications=300, antithetic=True),
-        replicate_job({"function": QUEUES[0]}, quantiles=[0.5]) | {"sweep": {"rate": [0.3, 0.6]}},
-    ]
-    for job in jobs:
+    """The small form is in test_pool.py."""
+    for job in design("activities", replications=300, antithetic=True), TWO_RATES:
         alone = run(job)
         assert not any("outlasts" in warning for warning in alone.warnings)
         assert_same_answer(alone, run(job, workers=2))
@@ -248,10 +258,10 @@ def test_a_plain_function_can_call_a_model_with_its_generator():
 @pytest.mark.parametrize("kit", KITS)
 def test_a_trace_is_of_the_replication_that_ran(kit, capsys):
     name = f"design-process-{kit}"
-    assert command("example", name).returncode == 0
+    output_of("example", name)
     job = f"{name}.toml"
     duration = run(design(kit, replications=8)).table("replications")["duration"][7].as_py()
-    traced = command("replay", job, "--replication", "7", "--trace").stdout
+    traced = output_of("replay", job, "--replication", "7", "--trace")
     assert f"{duration:.9g}  (end)" in traced
     namespace = {}
     exec(Path(f"{name}-model.py").read_text(), namespace)

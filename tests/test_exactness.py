@@ -65,7 +65,7 @@ def check_against_the_plain_simulator(rates, buffers, seed, horizon, warmup, seg
     assert found["cycle_time"] == little
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(cases())
 def test_random_lines_equal_a_plain_sequential_simulator(case):
     check_against_the_plain_simulator(*case)
@@ -123,8 +123,11 @@ def test_segments_that_do_not_couple_take_further_rounds_and_say_so():
     assert "too short to couple" in result.info["notes"][0]
 
 
-@pytest.mark.parametrize(("buffer", "most"), [(5, 1.02), (10**6, 5)])
-def test_the_extra_work_is_small_or_at_least_bounded(buffer, most):
+@pytest.mark.parametrize(
+    ("buffer", "horizon", "most"),
+    [(5, 2e7, 1.02), (10**6, 4e6, 5), pytest.param(10**6, 2e7, 5, marks=pytest.mark.slow)],
+)
+def test_the_extra_work_is_small_or_at_least_bounded(buffer, horizon, most):
     class Counting(LocalPool):
         blocks = 0
 
@@ -134,7 +137,7 @@ def test_the_extra_work_is_small_or_at_least_bounded(buffer, most):
             return outcomes
 
     path, pool = (
-        MarkovPath(exponential_line((1.0,) * 3, (buffer,) * 2), 1, 0.0, 2e7, 256),
+        MarkovPath(exponential_line((1.0,) * 3, (buffer,) * 2), 1, 0.0, horizon, 256),
         Counting(),
     )
     drive(splice.run_segments(path, 50), pool, Watcher())

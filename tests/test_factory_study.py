@@ -6,7 +6,17 @@ import os
 import numpy as np
 import pytest
 from factories import factory_job, on
-from support import ROOT, assert_covers, assert_same_answer, exp, metrics, python, run, with_study
+from support import (
+    ROOT,
+    assert_covers,
+    assert_same_answer,
+    exp,
+    importing_from,
+    metrics,
+    python,
+    run,
+    with_study,
+)
 
 from parsim.models.factory.replicate import run as task
 
@@ -388,19 +398,22 @@ def varied(**study):
     return {**shop(**study), "sweep": {"dispatch": ["fifo", "random"]}}
 
 
-def test_one_worker_and_two_give_the_same_tables():
-    code = """
-from factories import factory_job, on
-from support import assert_same_answer, run
-from test_factory_study import varied
+TO_A_PRECISION = varied(horizon=None, jobs=200, precision=0.05, antithetic=True, common=False)
 
-job = varied(horizon=None, jobs=200, precision=0.05, antithetic=True, common=False)
+
+@pytest.mark.slow
+def test_one_worker_and_two_give_the_same_tables():
+    """The small form is in test_pool.py."""
+    code = """
+from support import assert_same_answer, run
+from test_factory_study import TO_A_PRECISION as job
+
 alone = run(job)
 assert alone.info["execution"]["replications"] > 60
 assert_same_answer(alone, run(job, workers=2))
 print("same")
 """
-    assert python(code, env=os.environ | {"PYTHONPATH": str(ROOT / "tests")}) == "same\n"
+    assert python(code, env=os.environ | importing_from(ROOT / "tests")) == "same\n"
 
 
 def test_a_broken_run_resumes_and_grows_to_the_same_tables(monkeypatch):

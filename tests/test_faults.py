@@ -24,9 +24,10 @@ from support import (
 import parsim
 
 
-@pytest.mark.parametrize("number", [0, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [0, 1])
 def test_a_run_that_is_killed_at_random_ends_with_the_same_tables(number, tmp_path):
-    """tests/kills.py is the full form."""
+    """tests/kills.py is the full form. The quick tests of test_pool.py kill at chosen moments."""
     hits = collections.Counter()
     kills.trial(number, tmp_path, hits)
     assert hits["drivers"] + hits["workers"]

@@ -1,6 +1,7 @@
 """Pools and procedures. Ray is only ever started by parsim's own private start."""
 
 import argparse
+import contextlib
 import math
 import os
 import random
@@ -16,6 +17,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import test_curve_jobs
+import test_event_studies
+import test_factory_study
+import test_quantiles
+import test_select
 from support import (
     COMMAND,
     SMALL_JOB,
@@ -27,8 +33,10 @@ from support import (
     python,
     ray_directories,
     run,
+    running_on,
     wait_until,
     with_study,
+    workers_of,
     write_job,
 )
 from test_exactness import HARD_LINES, cut
@@ -110,6 +118,16 @@ def test_short_work_of_unknown_length_stays_in_process(monkeypatch):
         assert set(values(pool, clock.tasks(70, 0.1))) == {os.getpid()}
         assert set(values(pool, clock.tasks(1, 100, steps=100))) == {os.getpid()}
         assert pool.workers == 1
+
+
+OTHER_JOBS = {
+    "curve": test_curve_jobs.JOBS["line"],
+    "quantiles": test_quantiles.TO_A_PRECISION,
+    "select": test_select.JOBS["line"],
+    "factory": test_factory_study.TO_A_PRECISION,
+    "events in a file": test_event_studies.design("activities", replications=60, antithetic=True),
+    "events in an object": with_study(test_event_studies.TWO_RATES, replications=20),
+}
 
 
 class TestOnOneRayInstance:
@@ -260,8 +278,20 @@ class TestOnOneRayInstance:
         assert len(pids) == sum(map(len, asked))
         assert sum(watcher.steps) == sum(task.cost for tasks in asked for task in tasks)
 
+    @pytest.fixture(scope="class")
+    @classmethod
+    def kept(cls, pool):
+        """Two actors for many runs. New ones take seconds to load the kernels."""
+        with open_pool(2) as own:
+            yield own
+
+    @pytest.fixture(params=["kept actors", pytest.param("new actors", marks=pytest.mark.slow)])
+    def actors(self, request, kept):
+        with running_on(kept) if request.param == "kept actors" else contextlib.nullcontext():
+            yield
+
     @pytest.mark.parametrize("name", ["ordinary", "zero buffers", "too short to couple"])
-    def test_two_workers_give_the_answer_of_one_for_any_segments(self, name):
+    def test_two_workers_give_the_answer_of_one_for_any_segments(self, name, actors):
         expected = run(cut(HARD_LINES[name], 1))
         for segments in (1, 2, 7, 200):
             result = run(cut(HARD_LINES[name], segments), workers=2)
@@ -269,7 +299,7 @@ class TestOnOneRayInstance:
         assert set(result.table("segments")["worker"].to_pylist()) == {0, 1}
 
     @pytest.mark.parametrize("length", [{"jobs": 2e5}, {"horizon": 2e5, "segments": 7}], ids=str)
-    def test_two_workers_give_the_answer_of_one_on_general_lines(self, length):
+    def test_two_workers_give_the_answer_of_one_on_general_lines(self, length, actors):
         lines = COUPLING | {name: model for name, (model, _) in NOT_COUPLING.items()}
         job = line_job({}, quantiles=[0.9], **length)
         job["scenario"] = [{"name": name, **model} for name, model in lines.items()]
@@ -277,7 +307,7 @@ class TestOnOneRayInstance:
         assert_same_answer(result, run(with_study(job, segments=1)))
         assert set(result.table("segments")["worker"].to_pylist()) == {0, 1}
 
-    def test_two_workers_stop_at_the_same_length_for_a_precision(self):
+    def test_two_workers_stop_at_the_same_length_for_a_precision(self, actors):
         job = line_job(COUPLING["a plant"], precision=0.002, quantiles=[0.5])
         result = run(job, workers=2)
         assert_same_answer(result, run(job))
@@ -286,10 +316,18 @@ class TestOnOneRayInstance:
     @pytest.mark.parametrize(
         "study", [{"kind": "coupling", "replications": 301}, {"kind": "path", "horizon": 1e5}]
     )
-    def test_two_workers_give_the_answer_of_one_over_scenarios(self, study):
+    def test_two_workers_give_the_answer_of_one_over_scenarios(self, study, actors):
         sweep = {"stations": [2, 6], "buffer": [0, 9]}
         job = {"model": {"kind": "line", "rate": 1}, "study": study, "sweep": sweep}
         assert_same_answer(run(job, workers=2), run(job))
+
+    @pytest.mark.parametrize("name", OTHER_JOBS)
+    def test_two_workers_give_the_answer_of_one_in_other_studies(self, name, kept):
+        """The full forms, which each start Ray, are with those studies' tests."""
+        with running_on(kept):
+            result = run(OTHER_JOBS[name], workers=2)
+        assert result.info["execution"]["workers"] == 2
+        assert_same_answer(result, run(OTHER_JOBS[name]))
 
 
 def test_actors_do_not_import_from_the_working_directory():
@@ -323,10 +361,15 @@ def busy(process, count):
         (1, lambda process: busy(process, 1), signal.SIGINT),
         (2, lambda process: busy(process, 2), signal.SIGINT),
         (2, lambda process: len(process.children()) > 1, signal.SIGINT),
-        (2, lambda process: busy(process, 2), signal.SIGTERM),
-        (1, lambda process: busy(process, 1), signal.SIGHUP),
+        (2, lambda process: len(workers_of(process)) == 2, signal.SIGTERM),
+        (1, lambda process: Path("runs/job/journal").exists(), signal.SIGHUP),
+        pytest.param(2, lambda process: busy(process, 2), signal.SIGTERM, marks=pytest.mark.slow),
+        pytest.param(1, lambda process: busy(process, 1), signal.SIGHUP, marks=pytest.mark.slow),
     ],
-    ids=["in process", "on Ray", "while Ray starts", "terminated", "hung up"],
+    ids=[
+        *("in process", "on Ray", "while Ray starts", "terminated early", "hung up early"),
+        *("terminated", "hung up"),
+    ],
 )
 def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp_path):
     """The run would take hours. benchmarks/ measures how soon it stops."""
@@ -360,8 +403,9 @@ def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp
         parsim.load("runs/job")
 
 
-def test_a_killed_run_frees_its_directory_and_workers_and_carries_on():
-    job = write_job(SMALL_JOB.replace("1e5", "1e9"))
+@pytest.mark.parametrize("horizon", ["4e8", pytest.param("1e9", marks=pytest.mark.slow)])
+def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(horizon):
+    job = write_job(SMALL_JOB.replace("1e5", horizon))
     journal = Path("runs/job/journal")
     process = psutil.Popen([*COMMAND, "run", job, "--workers", "2"])
     try:

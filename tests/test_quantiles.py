@@ -453,16 +453,17 @@ def test_the_cut_into_blocks_changes_no_table(job):
     assert few == many
 
 
+TO_A_PRECISION = with_study(JOBS[0], precision=0.02, estimator=["order", *EXPANSIONS])
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "job",
-    [
-        with_study(JOBS[0], precision=0.02, estimator=["order", *EXPANSIONS]),
-        pytest.param(JOBS[1], marks=pytest.mark.slow),
-        pytest.param(str(ROOT / "jobs" / "lognormal-quantiles.toml"), marks=pytest.mark.slow),
-    ],
+    [TO_A_PRECISION, JOBS[1], str(ROOT / "jobs" / "lognormal-quantiles.toml")],
     ids=["line", "factory", "python"],
 )
 def test_one_worker_and_two_give_the_same_tables(job):
+    """The small form is in test_pool.py."""
     python(f"import parsim; parsim.run({job!r}, out='two', workers=2)")
     two = parsim.load("two")
     assert two.info["execution"]["workers"] == 2

@@ -7,14 +7,23 @@ import time
 from pathlib import Path
 
 import pytest
-from support import COMMAND, ROOT, assert_same_answer, command, python, run, write_job
+from support import (
+    COMMAND,
+    ROOT,
+    assert_same_answer,
+    command,
+    importing_from,
+    python,
+    run,
+    write_job,
+)
 
 import parsim
 
 SCRIPT = """
-import random, tomllib, warnings
+import contextlib, random, tomllib, warnings
 import numpy, parsim, scipy.stats
-from support import ROOT, assert_same_answer, replicate_job, with_study
+from support import ROOT, assert_same_answer, replicate_job, running_on, with_study
 from parsim.runtime.pool import open_pool
 
 warnings.simplefilter("ignore")
@@ -37,7 +46,7 @@ jobs = [
 ]
 random.seed(5), numpy.random.seed(5)
 alone = [parsim.run(job, workers=1) for job in jobs]
-with open_pool(2):
+with open_pool(2) as pool, contextlib.nullcontext() if NEW_ACTORS else running_on(pool):
     for job, result in zip(jobs, alone):
         assert_same_answer(result, parsim.run(job, workers=2))
 assert random.random() == random.Random(5).random()
@@ -72,10 +81,12 @@ def simulate(rng):
 """
 
 
-def test_one_worker_and_two_give_the_same_tables():
+@pytest.mark.parametrize("new_actors", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_one_worker_and_two_give_the_same_tables(new_actors):
     """No two draws are alike, and the caller's generators are left as they were."""
     Path("script.py").write_text(OLD_SCRIPT)
-    assert python(SCRIPT, env=os.environ | {"PYTHONPATH": str(ROOT / "tests")}) == "24\n"
+    code = f"NEW_ACTORS = {new_actors}{SCRIPT}"
+    assert python(code, env=os.environ | importing_from(ROOT / "tests")) == "24\n"
 
 
 STALLING = """

@@ -10,6 +10,7 @@ import re
 import shutil
 import tomllib
 from pathlib import Path
+from unittest import mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -18,14 +19,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reports import CHARTS, HOSTILE, JOBS, LINE, MARKOV, QUEUE, job
-from support import ROOT, SMALL_JOB, command, metrics, run, write_job
+from support import ROOT, command, metrics, output_of, run, write_job
+from test_speedup import Pretended
 
 import parsim
 from parsim.cli.text import answer
 from parsim.job.reader import read_job
 from parsim.report.axis import Axis
 from parsim.report.page import page
-from parsim.studies import runs
+from parsim.studies import runs, speedup
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +37,8 @@ def stored(tmp_path_factory):
 
     def directory(kind):
         if not (out := folder / kind).exists() and kind == "speedup":
-            words = write_job(SMALL_JOB), "--workers", "2", "--repeats", "2", "--out", out
-            assert command("speedup", *words).returncode == 0
+            with mock.patch.object(speedup, "_pool", return_value=Pretended()):
+                output_of("speedup", write_job(), "--workers", "2", "--repeats", "2", "--out", out)
         elif not out.exists():
             run(JOBS[kind], out=out)
         return out

@@ -13,9 +13,9 @@ from support import (
     ROOT,
     assert_failure_replays,
     assert_same_answer,
-    command,
     exp,
     metrics,
+    output_of,
     replicate_job,
     run,
     with_study,
@@ -263,11 +263,10 @@ def test_an_interrupted_run_resumes_to_the_same_tables(kind, monkeypatch):
     assert_resumes(JOBS[kind], monkeypatch)
 
 
-@pytest.mark.parametrize(
-    ("kind", "workers"),
-    [("line", 2), *(pytest.param(kind, 3, marks=pytest.mark.slow) for kind in JOBS)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "workers"), [("line", 2), *((kind, 3) for kind in JOBS)])
 def test_any_workers_give_the_same_tables(kind, workers):
+    """The small form is in test_pool.py."""
     job = JOBS[kind]
     if kind == "python":  # A worker cannot import this file.
         job = normals([1, 0, 2, 0.6], lambda rng, mean: {"cost": rng.normal(mean)})
@@ -315,7 +314,7 @@ def test_the_manual_shows_the_example_and_its_real_answer():
     page = (ROOT / "docs" / "selection.md").read_text(encoding="utf-8")
     job, shown = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == example("best-line")
-    real = command("run", write_job(job, "best-line.toml")).stdout
+    real = output_of("run", write_job(job, "best-line.toml"))
     timed = re.compile(r"\S+ s of one core")
     assert timed.sub("", real).startswith(timed.sub("", shown))
 

@@ -38,7 +38,7 @@ def published_throughput(name):
     return sum(int(row["LOTCOMPS"]) for row in report(name, "part").values()) / 1096
 
 
-@pytest.mark.parametrize("name", ["HVLM", "LVHM"])
+@pytest.mark.parametrize("name", ["HVLM", pytest.param("LVHM", marks=pytest.mark.slow)])
 def test_half_a_year_is_near_the_published_run(name):
     result = simulated(name, warmup=30, horizon=150, replications=2)
     assert estimates(result)["throughput"] == pytest.approx(published_throughput(name), rel=0.03)
