@@ -69,9 +69,16 @@ def follow(page, output):
 
 
 @pytest.mark.parametrize(
-    "output", [output_of, pytest.param(in_a_new_process, marks=pytest.mark.slow)]
+    ("name", "output"),
+    [
+        ("tutorial", output_of),
+        ("replications", output_of),
+        *(
+            pytest.param(name, in_a_new_process, marks=pytest.mark.slow)
+            for name in ("tutorial", "buffers", "replications")
+        ),
+    ],
 )
-@pytest.mark.parametrize("name", ["tutorial", "buffers", "replications"])
 def test_a_page_can_be_followed(name, output):
     follow(ROOT / "docs" / f"{name}.md", output)
 

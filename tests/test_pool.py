@@ -421,22 +421,24 @@ def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(horizon):
     wait_until(lambda: all(map(gone, family)) and not os.path.exists(temporary))
 
 
-TWICE_AFTER_IMPORTING_RAY = """
+AFTER_IMPORTING_RAY = """
 import ray, parsim
-first, second = (parsim.run("job.toml", workers=2) for _ in range(2))
-assert first.summary.equals(second.summary) and not ray.is_initialized()
+first, *others = (parsim.run("job.toml", workers=2) for _ in range({runs}))
+assert all(first.summary.equals(other.summary) for other in others) and not ray.is_initialized()
 """
 ISOLATED = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
 
 
-def test_ray_keeps_to_the_loopback_address():
+@pytest.mark.parametrize("runs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_ray_keeps_to_the_loopback_address(runs):
     """The trace runs in a network namespace of its own, so even a failure reaches nothing."""
     tracer = [*ISOLATED, "strace", "-f", "--seccomp-bpf", "-qq", "-o", "trace"]
     tracer += ["-e", "trace=bind,connect,sendto,sendmmsg"]
     if not shutil.which("unshare") or subprocess.run([*tracer, "true"], check=False).returncode:
         pytest.skip("needs strace, ip, and permission to make a network namespace")
     write_job()
-    subprocess.run([*tracer, COMMAND[0], "-c", TWICE_AFTER_IMPORTING_RAY], check=True, timeout=300)
+    code = AFTER_IMPORTING_RAY.format(runs=runs)
+    subprocess.run([*tracer, COMMAND[0], "-c", code], check=True, timeout=300)
     trace = Path("trace").read_text(errors="replace")
     addresses = set(re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', trace))
     assert addresses

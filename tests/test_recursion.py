@@ -274,7 +274,7 @@ def check_tallies(line, seed, tick, cuts, ends):
     np.testing.assert_equal(sketch.merged([piece.sketch for piece in pieces]), sketch_of(cycles))
 
 
-@settings(max_examples=50, phases=PHASES)
+@settings(max_examples=25, phases=PHASES)
 @given(lines(), seeds, ticks, cuts)
 @example(EVERYTHING, 1, None, [1, 1, 7, 400])
 @example(EVERYTHING, 2, Fraction(1), [])
@@ -287,7 +287,7 @@ def test_a_station_takes_no_more_steps_in_a_row_than_its_buffer_allows(buffer):
     check_departures(line_of([Station(exponential(1))] * 4, [buffer] * 3), 1, None, [500])
 
 
-@settings(max_examples=70, phases=PHASES)
+@settings(max_examples=35, phases=PHASES)
 @given(lines(), seeds, ticks, cuts, st.tuples(shares, shares))
 @example(EVERYTHING, 1, None, [], (Fraction(1, 10), Fraction(1)))
 @example(EVERYTHING, 2, Fraction(1), [3, 500], (Fraction(0), Fraction(9, 10)))

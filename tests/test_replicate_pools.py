@@ -35,7 +35,7 @@ def uniform(rng):
 line = tomllib.loads((ROOT / "jobs" / "upgrades.toml").read_text())
 jobs = [
     replicate_job({"function": uniform}, replications=8),
-    replicate_job({"function": uniform}, precision=0.015),
+    replicate_job({"function": uniform}, precision=PRECISION),
     replicate_job({"function": "script.py:simulate"}, replications=20, quantiles=[0.5]),
     replicate_job(
         {"function": lambda rng, time: time.rvs(), "parameters": {"time": scipy.stats.expon()}},
@@ -81,11 +81,13 @@ def simulate(rng):
 """
 
 
-@pytest.mark.parametrize("new_actors", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_one_worker_and_two_give_the_same_tables(new_actors):
+@pytest.mark.parametrize(
+    ("precision", "new_actors"), [(0.06, False), pytest.param(0.015, True, marks=pytest.mark.slow)]
+)
+def test_one_worker_and_two_give_the_same_tables(precision, new_actors):
     """No two draws are alike, and the caller's generators are left as they were."""
     Path("script.py").write_text(OLD_SCRIPT)
-    code = f"NEW_ACTORS = {new_actors}{SCRIPT}"
+    code = f"PRECISION, NEW_ACTORS = {precision}, {new_actors}{SCRIPT}"
     assert python(code, env=os.environ | importing_from(ROOT / "tests")) == "24\n"
 
 

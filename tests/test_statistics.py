@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import reference
 from scipy import stats
-from support import ROOT, chosen, metrics, path_job, run, standard_error
+from support import ROOT, chosen, metrics, path_job, run, standard_error, with_study
 
 from parsim.stats.batches import ratio_reaches
 from parsim.stats.intervals import mean_interval
@@ -111,12 +111,18 @@ def test_intervals_match_scipy():
     assert ratio_reaches(totals.tolist(), [2] * 256, 8, 0.9) == pytest.approx((half, half))
 
 
-def test_coupling_times_agree_with_the_papers_tables():
-    """Each of 18 means is allowed 3.5 combined standard errors. False alarms: under 1% in all."""
-    result = run(ROOT / "jobs" / "coupling-times.toml")
-    with (ROOT / "results" / "coupling-times.csv").open() as file:
-        stored = [float(row["estimate"]) for row in csv.DictReader(file)]
-    assert stored == result.summary["estimate"].to_pylist(), "Remake results/coupling-times.csv."
+@pytest.mark.parametrize("replications", [200, pytest.param(None, marks=pytest.mark.slow)])
+def test_coupling_times_agree_with_the_papers_tables(replications):
+    """Each of 18 means is allowed 3.5 combined standard errors. False alarms: under 1% in all.
+
+    The paper's own error dominates: the small form allows about 17% more than the full one.
+    """
+    job = tomllib.loads((ROOT / "jobs" / "coupling-times.toml").read_text("utf-8"))
+    result = run(with_study(job, replications=replications) if replications else job)
+    if not replications:
+        with (ROOT / "results" / "coupling-times.csv").open() as file:
+            stored = [float(row["estimate"]) for row in csv.DictReader(file)]
+        assert stored == result.summary["estimate"].to_pylist(), "Remake coupling-times.csv."
     keys = {
         row["scenario"]: (row["stations"], row["buffer"])
         for row in result.table("scenarios").to_pylist()
