@@ -12,7 +12,7 @@ from autosched_fab import FILES, read, with_cells, with_text, write
 from parsim.errors import Fault
 from parsim.job.factory.autosched import read_data
 from parsim.job.reader import read_job
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 
 A, B = "route_a.txt", "route_b.txt"
 AGAIN = {"CALNAME": "Worn", "CALTYPE": "pm", "RESTYPE": "stnfam", "RESNAME": "Implant"}
@@ -105,7 +105,7 @@ def test_a_column_of_numbers_that_is_not_known_is_mapped_or_ignored():
     files = with_text(A, "|PTIME2|", "|SPREAD|", with_cells(A, 2, YIELD="98"))
     meanings = {"SPREAD": "PTIME2", "YIELD": "ignore"}
     with pytest.raises(Fault) as caught:
-        read_data("model.data", write(files), Columns("model.columns", {"SPREAD": "PTIME2"}))
+        read_data("model.data", write(files), Choices("model.columns", {"SPREAD": "PTIME2"}))
     assert tomllib.loads(caught.value.message.splitlines()[-1]) == {"columns": meanings}
     job = {"model": {"kind": "factory", "data": "fab", "columns": meanings}}
     job = read_job(job | {"study": {"kind": "replicate", "horizon": 9, "warmup": 0}})
@@ -167,7 +167,7 @@ def test_a_bad_folder_is_named(path, words):
         ("tool.txt", 4, {"STNCAP": "3"}, 'STNCAP "3"', True),
         ("tool.txt", 4, {"STNGRP": "HOT"}, '"HOT" and "Hot" differ in case', False),
         ("tool.txt", 4, {"RULE": "rule_FIRST"}, "minimum runs of SETUPGRP are left out", False),
-        (A, 2, {"OPER": "Ann"}, 'the column "OPER" is not modelled', True),
+        (A, 2, {"OPER": "Ann"}, '("OPER") is not modelled', True),
         (A, 2, {"PDIST": "normal"}, "normal is read as mean PTIME and sd PTIME2", False),
         (A, 3, {"PTIME2": "5"}, "PTIME2 is left out", True),
         (A, 3, {"WHEN": "often"}, 'WHEN "often"', False),

@@ -92,7 +92,7 @@ def test_columns_maps_its_headings():
 def test_one_message_lists_the_problems_of_the_header_and_of_the_cells():
     with pytest.raises(parsim.InputError, match="has 4 problems") as caught:
         read("name,bufer,cost,rate\na,1,2,x\na,1,2,1\n")
-    assert str(caught.value).endswith('columns = { "bufer" = "buffer", "cost" = "ignore" }')
+    assert str(caught.value).endswith('columns = { "bufer" = "ignore", "cost" = "ignore" }')
 
 
 def test_a_sheet_that_is_wrong_all_the_way_down_is_not_read_to_its_end():
@@ -112,7 +112,11 @@ def test_a_sheet_that_is_wrong_all_the_way_down_is_not_read_to_its_end():
         ("name,cost\na,1", "row 1", '"cost" = "ignore"'),
         ("buffer,buffer_1\n1,1", "same as column A", "Keep one"),
         ("buffer_0,buffer_1\n1,1", '"buffer_0"', "from 1"),
-        ("name,buffer\na,1\nb,2\na,3", '"a" is also the name in row 2', "own name"),
+        (
+            "name,buffer\na,1\nb,2\na,3",
+            'row 4, column A ("name"): "a" names an earlier',
+            "own name",
+        ),
         ("name,buffer\n" + "a" * 150 + "\x1b,1", "row 2", "control character"),
         ("buffer\n1\n\n-1", "row 4, column A", "negative"),
         ('buffer\n"[1, 2.5]"', 'row 2, column A ("buffer"), entry 2', "whole number"),
@@ -179,7 +183,7 @@ def test_files_count_by_content_and_a_sheets_paths_start_at_the_sheet():
 def test_times_are_converted_to_the_jobs_unit(content):
     bare = 'service,uptime,repair\n"[1.5, 0.5, 1.125]",exponential(mean=120),"[1.5, 1, 1]"'
     assert read(content, "time_unit=minute").lines[0].line == read(bare).lines[0].line
-    with pytest.raises(parsim.InputError, match=r"row \d, column .*service.*Add time_unit"):
+    with pytest.raises(parsim.InputError, match=r"row \d.*Add time_unit"):
         read(content)
 
 

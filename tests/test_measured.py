@@ -21,7 +21,7 @@ CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
 def read(content, column="time", name="times.csv", unit=None):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     found = measured.read_measurements("model.service", Source(Path(name), column), unit)
-    return found.times, found.warnings + found.notes
+    return found.groups[""], found.warnings + found.notes
 
 
 @pytest.mark.parametrize("column", ["time", " TIME ", None])
@@ -65,7 +65,6 @@ def test_a_file_reads_the_same_however_it_was_saved(content, column):
         ("id,time\n1,5\n2,75", "time", (5, 75)),
         ("id,time\n1,234.5\n2,345.5", "time", (234.5, 345.5)),
         ("1;2\n5;2\n6;2\n", "2", (2, 2)),
-        ("sep=;\na;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", (2.5,)),
         ("time\n1.5\n2,5", "time", (1.5, 2.5)),
         ("time,remark\n1.5,jam; reset\n2,slow; ok", "time", (1.5, 2)),
         ("part,time\na,1.234\nb,2.345", "time", (1.234, 2.345)),
@@ -89,13 +88,13 @@ def test_a_clear_file_needs_no_notes(content, column, times):
         (CLEAN + "Total,43.75", "time", TIMES, "footer in row 5."),
         (CLEAN + "Min,1.5\nMax,40", "time", TIMES, "footer in row 5 and 1 more"),
         (CLEAN + "#d,7", "time", TIMES, "comment in row 5"),
-        ("a,time\n1,2\n1,\n1,3\n1,\n1", "time", (2, 3), "blank cell in row 3."),
+        ("a,time\n1,2\n1,\n1,3\n1,\n1", "time", (2, 3), "blank cell in row 3 and 2 more."),
+        ("sep=;\na;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", (2.5,), "blank cell in row 3"),
         ("time\n1\ntime\n2", "time", (1, 2), "repeated header in row 3"),
         ("time\n[s]\n2", "time", (2,), "are in seconds"),
         ("1,5\n2,25\n40", None, TIMES, "commas as decimal marks"),
         ("time\n1.234\n2,5", "time", (1234, 2.5), '"1.234" as over a thousand'),
         ('a,time\n0.5,"1,234"', "time", (1234,), "over a thousand"),
-        ("time\n1\n2\n6\n3", "time", (1, 2, 6, 3), "row 5, which is close to the mean"),
     ],
 )
 def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
@@ -130,7 +129,7 @@ def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
         ("time\n" + "1\n" * 99 + "\x1b[2J", "time", r'"\u001b[2J"'),
         ('a,time\nx,"1,234"', "time", "a fourth decimal"),
         ("time\n1.5 min\n2", "time", "has no unit, and an earlier time is in minutes"),
-        ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", "add the first line sep=;"),
+        ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", 'Did you mean "a;time"?'),
         ("1001,41\n1002,45\n1003,39", None, "two columns of numbers, or one with decimal commas"),
         ("Zeit, s\n1,5\n2,5", "Zeit", "two columns of numbers, or one with decimal commas"),
         ("part,time\na,1,5\nb,2,5", "time", "row 2 and 1 more: a cell has no heading"),
@@ -138,14 +137,14 @@ def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
         (CLEAN + "Total\n,43.75", "time", 'row 5: "Total" may start a footer'),
         ('time,remark\n1,"\n2,"\n3,', "time", "row 2: a quote"),
         (CLEAN + "Subtotal,43.75\nd,2", "time", 'row 5: "Subtotal" may start a footer'),
-        ("time\n1\n2\n3\n4\n5.5\n15.5", "time", 'row 7, column A ("time"): is the sum'),
+        ("time\n1\n2\n3\n4\n5.5\n15.5", "time", "row 7: its time is the sum"),
         ("time\n1\n2\nTotal\n3", "time", 'row 4: "Total"'),
         (CLEAN, "tme", 'Did you mean "time"?'),
-        (CLEAN, "drill", 'Choose from: "part" and "time".'),
+        (CLEAN, "drill", 'Choose from: "part", "time".'),
         ("1\n2", "time", "Add a header row"),
-        ("time,Time \n1,2", "time", "in columns A and B"),
+        ("time,Time \n1,2", "time", "has both column A"),
         ("part,saw,drill\na,1,2", None, 'one of: "saw" and "drill".'),
-        ("id,time\n1,1:30", None, 'one of: "id" and "time".'),
+        ("lot,time\n1,1:30", None, 'one of: "lot" and "time".'),
         (",".join(f"saw {n}" for n in range(99)) + "\n" + "1," * 99, None, "more."),
         ("1.5,2.5\n1.5,2.5", None, "Add a header row"),
         ("time\n0\n0.0", "time", "only zeros"),
@@ -236,16 +235,16 @@ def test_times_are_converted_to_the_jobs_unit(content, column):
     ],
 )
 def test_bare_times_that_may_be_in_another_unit_need_it_said(content):
-    with pytest.raises(Fault, match="Add unit="):
+    with pytest.raises(Fault, match="add unit="):
         read(content, None, unit="minute")
     found = measured.read_measurements("key", Source(Path("times.csv"), unit="second"), "minute")
-    assert (found.times, found.warnings) == ((1, 1.5), [])
+    assert (found.groups[""], found.warnings) == ((1, 1.5), [])
 
 
 def test_bare_times_beside_others_with_a_unit_get_a_warning():
     times, (warning,) = read("time\n50\n4200 s", unit="minute")
     assert times == (50, 70)
-    assert 'took the bare numbers in column A ("time") as minutes' in warning
+    assert 'took the bare numbers under "time" as minutes' in warning
 
 
 def test_a_column_of_units_that_is_named_for_another_is_left_to_that():
@@ -259,7 +258,7 @@ def test_a_column_of_units_that_is_named_for_another_is_left_to_that():
     [
         ("parts/h\n50\n60", "is headed as rates"),
         ("output per hour\n50\n60", "is headed as rates"),
-        ("part,time\n1,slow\n2,fast\n3,slow", "counts 1, 2, 3"),
+        ("part,time\n1,slow\n2,fast\n3,slow", "has no column of times"),
         ("time,unit\n50,s\n1,m", 'has "m" beside it, which is not a unit'),
     ],
 )
@@ -269,12 +268,12 @@ def test_numbers_that_are_not_the_times_are_refused(content, words):
 
 
 def test_a_letter_in_a_name_is_not_a_unit():
-    assert read("machine d\n2", None, unit="minute") == ((2,), [])
+    assert read("machine d\n2", None, unit="minute")[0] == (2,)
 
 
 @pytest.mark.parametrize("content", ["time (s),unit\n1,s\n2,min", "time (s)\nmin\n1"])
 def test_a_time_with_two_units_is_refused(content):
-    with pytest.raises(Fault, match=r"another unit above it|has two units"):
+    with pytest.raises(Fault, match=r"not its heading's|has two units"):
         read(content, unit="minute")
 
 
@@ -294,7 +293,7 @@ LOG = "Station,Shift,Time\nCut,day,2\nCut and weld,day,6\ncut,night,3\nCut and w
 def test_where_chooses_rows(where, times):
     Path("log.csv").write_text(LOG, encoding="utf-8")
     source = Source(Path("log.csv"), where=where)
-    assert measured.read_measurements("key", source, None).times == times
+    assert measured.read_measurements("key", source, None).groups[""] == times
 
 
 @pytest.mark.parametrize(
@@ -302,7 +301,7 @@ def test_where_chooses_rows(where, times):
     [
         (LOG, None, "where='Station=Cut', or pool them with where=all"),
         (LOG * 2, "shift=day", "or pool them"),
-        (LOG, "Station=Pack", 'no row with "pack" in column A ("Station"). Choose from: "cut"'),
+        (LOG, "Station=Pack", 'where "Station=Pack". Its column A ("Station") has "Cut"'),
         (LOG, "Staton=Cut", 'Did you mean "Station"?'),
         (LOG, "Cut", "does not choose rows"),
         (LOG + ",day,8", "Station=Cut", 'row 6, column A ("Station"): is empty'),

@@ -70,7 +70,7 @@ def test_three_welders_in_three_rows_make_180_an_hour():
         (WELDERS.replace("Weld,W2", "WELD,W2").replace("Weld,W3", "weld.,W3"), {}),
         (WELDERS.replace("Station", "Operation"), {}),
         (WELDERS.replace("Machine", "Name"), {}),
-        (WELDERS.replace("Station", "Work centre"), {"Work centre": "station"}),
+        (WELDERS.replace("Station", "Work centre"), {}),
         (
             WELDERS.replace("Station,Machine", "Platz,Anlage"),
             {"Platz": "station", "Anlage": "machine"},
@@ -103,7 +103,7 @@ def test_a_stations_buffer_may_be_in_any_of_its_rows_or_merged_over_them():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (WELDERS.replace("W2,60", "W2,62"), "row 4: its service is not that of its station's"),
+        (WELDERS.replace("W2,60", "W2,62"), "row 3: the service differs among this station's"),
         (WELDERS.replace("W2", "W1"), 'column A ("Station"): "Weld" is also in row 3'),
         (WELDERS + "\nWeld,W4,60", "keep their rows together"),
         ("Station,Machine,Time,Machines\nWeld,W1,3,2\nWeld,W2,3,2", "has a row for each"),
@@ -211,7 +211,7 @@ def test_measured_times_take_their_headings_unit(heading, unit):
 
 @pytest.mark.parametrize("heading", ["Dauer (Std.)", "Czas (godz)", "時間(分)", "Hours down"])
 def test_a_unit_that_is_not_known_is_asked_for(heading):
-    with pytest.raises(parsim.InputError, match="Add unit="):
+    with pytest.raises(parsim.InputError, match="add unit="):
         measured(f"{heading}\n2\n4")
     assert measured(f"{heading}\n2\n4", ", unit=min").service.mean == pytest.approx(3 / 60)
 
@@ -288,9 +288,9 @@ def test_headings_in_any_language_can_be_mapped(header):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        ({"columns": {"Tme": "service"}}, 'columns has "tme", which heads no column'),
+        ({"columns": {"Tme": "service"}}, 'columns has "Tme", which heads no column'),
         ({"columns": {"Time": "servce"}}, 'makes it "servce", which is not known'),
-        ({"columns": {"Time": "service (shifts)"}}, "which is not known"),
+        ({"columns": {"Time": "service (shifts)"}}, '"Time" = "service (UNIT)"'),
         ({"columns": {"Time": 3}}, 'model.columns: gives "Time" the meaning 3'),
         ({"columns": "service"}, "model.columns: must be a table"),
     ],

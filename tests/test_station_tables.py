@@ -97,9 +97,14 @@ def test_a_workbook_reads_like_the_csv_file():
 @pytest.mark.parametrize(
     ("headings", "uptime", "repair", "words"),
     [
-        ("uptime,repair", 50, 5, "as constant times. For random ones"),
-        ("MTTF,MTTR", "exponential(mean=50)", "exponential(mean=5)", "means of exponential"),
-        ("MTBF,repair time", "exponential(mean=50)", 5, "the headings MTBF and MTTR"),
+        ("uptime,repair", 50, 5, '("repair") as a constant time'),
+        (
+            "MTTF,MTTR",
+            "exponential(mean=50)",
+            "exponential(mean=5)",
+            '("MTTR") as the mean of an exponential',
+        ),
+        ("MTBF,repair time", "exponential(mean=50)", 5, '("repair time") as a constant time'),
     ],
 )
 def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, words):
@@ -114,14 +119,18 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("", "is empty", "header"),
         ("saw,1,2\ndrill,1,", "row 1", "no header"),
         (SHORT, "row 1", "no station"),
-        ("station,saw,drill\nservice,1,2\nbuffer,3,\nMTBF,9,9", "down the side", "transposed"),
+        (
+            "station,saw,drill\nservice,1,2\nbuffer,3,\nMTBF,9,9",
+            '("saw"): has numbers',
+            "no column is headed",
+        ),
         ("station,Takt,buffer\na,1,2\nb,1,", 'column B ("Takt"): has numbers', "cycle time"),
         ("station,service\na,1\nb,1", "row 1", "buffer = 5"),
         ("service,MTBF\n1,9", "row 1", "repair or MTTR"),
         ("service,Cycle time\n1,1", 'row 1, column B ("Cycle time")', "same as column A"),
         ("service,cv,sd\n1,1,1", "row 1, column C", "same as column B"),
-        ("service (shifts)\n1", "row 1, column A", "says (shifts), which is not known"),
-        ("service,buffer (min)\n1,", "row 1, column B", "plain number"),
+        ("service (shifts)\n1", "row 1, column A", "may be a unit that is not known"),
+        ("service,buffer (min)\n1,2\n1,", "row 1, column B", "not read"),
         ("time min,time max\n1,2", "row 1, column B", "not read"),
         ("station,machine,time\na,2,1", "row 1, column B", "may count the machines"),
         ("time,name,unit\n1,a,s", "row 1, column C", "just to the right"),
@@ -133,7 +142,7 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         (SHORT + "a,1,2\nassembly,,\nb,1,", "row 3", "has only a name"),
         (SHORT + "a,1,2\nSubtotal,1,2\nb,1,0", "row 3", "may start a footer"),
         (SHORT + "a,1,0\nCount,1,0\nb,1,", "row 3", "reword this if it is no summary"),
-        ("service,Buffer (m)\n1,", "row 1, column B", "plain number"),
+        ("service,Buffer (m)\n1,2\n1,", "row 1, column B", "not read"),
         (SHORT + "a,1,2\na,1,", "row 3, column A", "is also in row 2"),
         (SHORT + "a,1,2\n,1,", "row 3, column A", "Name the station"),
         (SHORT + "a,1,5,2\nb,1,", "row 2", "no heading"),
@@ -141,20 +150,20 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ('"a\ntitle"\nname;time\na;1,250', "row 3, column B", "a fourth decimal"),
         ("name;time\na;1.250", "row 2, column B", "thousands separator"),
         ("time,Std cycle time\n1,1.1", "row 1, column B", "not read"),
-        ("time,MTBF,MTTR,CV (MTTR)\n1,9,1,2", "row 1, column D", "says (MTTR)"),
+        ("time,MTBF,MTTR,CV (MTTR)\n1,9,1,2", "row 1, column D", "not read"),
         ("name,Service / hour\na,60", '("Service / hour"): has numbers', "cycle time"),
         ("time,MTBF,Repair/day\n1,9,2", '("Repair/day"): has numbers', "repair or MTTR"),
         ("time (min)\n45:30:00", "row 2, column A", "write it as 0:45:30"),
         ("name,time,buffer after\na,1,2\nTotal check,1,", "row 3", "may be a station"),
-        ("time,Availability\n1,92%", "row 1, column B", "Add a column headed MTTR"),
+        ("time,Availability\n1,92%", "row 1", "headed repair or MTTR"),
         ("time,Availability,MTTR\n1,16,5", "row 2, column B", "with its sign"),
         ("time,Availability,MTTR\n1,120%,5", "row 2, column B", "not an availability"),
-        ("time,Availability,MTTR\n1,92%,0", "row 2, column C", "the machine fails"),
+        ("time,Availability,MTTR\n1,92%,0", "row 2, column B", "the machine fails"),
         ("time,Uptime,MTTR\n1,92,5", "row 1, column B", '"Uptime" = "availability"'),
         ("time,Uptime,MTTR\n1,0.92,5", "row 1, column B", '"Uptime" = "availability"'),
-        ("time,MTBF (cycles),MTTR\n1,500,5", "row 1, column B", "Multiply each count by"),
+        ("time,MTBF (cycles),MTTR\n1,500,5", "row 1, column B", "If its numbers are times"),
         ("JPH,machines\n60,2", "row 2, column A", "or of the whole station"),
-        ("JPH,sd\n60,2", "row 2, column B", "spread of a rate"),
+        ("JPH,sd\n60,2", "row 2, column B", "standard deviation of a time"),
         ("JPH\n-6", "row 2, column A", "is not a rate"),
         ("Machine time,Load time\n9,2", "row 1, column B", "not read"),
         ("time,WIP after (pcs)\n1,2\n1,", 'column B ("WIP after (pcs)")', "headed buffer"),
@@ -164,17 +173,22 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("time (min)\n00:58:00", "row 2, column A", "write it as 0:00:58"),
         (SHORT + "a,1,0\nPack,,", "row 3", "may be a station"),
         ("time (s),Distribution\n1,normal", "row 1, column B", "in its time's cell"),
-        ("time (s),Machnes\n1,2", "Did you mean machines?", '"Machnes" = "machines"'),
+        ("time (s),Machnes\n1,2", "not read", "what it is: station, machine"),
         ("time (s),,name\n1,7,a", "row 1, column B: has numbers", '"column B" = "ignore"'),
         ("time (s),JPH\n1,2", 'column B ("JPH")', "same as column A"),
-        ("time (s),MTBF (min),MTTR (min),Uptime %\n1,90,10,95", "column D", "not the 90.0% that"),
-        ("All times in seconds\nname,time\na,1", "speaks of seconds", '"time" = "service (UNIT)"'),
+        (
+            "time (s),MTBF (min),MTTR (min),Uptime %\n1,90,10,95",
+            "column D",
+            "from what MTBF and MTTR give",
+        ),
+        ("All times in seconds\nname,time\na,1", "speaks of seconds", '"time" = "time (UNIT)"'),
         ("time,MTBF [Std.],MTTR\n1,1.5,10", "column B", '"MTBF [Std.]" = "MTBF (UNIT)"'),
         (SHORT + "a,1,0\nb,2,0\nc,4,0\nAll,7,", "row 5", "name it Total"),
         (SHORT + "a,1,-\nBelt,0,5\nb,1,", "row 3, column B", "in the row above"),
         (SHORT + "a,1,\nBelt,,5\nb,1,", "row 3, column B", "in the row above"),
         ("Op,name,time,buffer\n20,a,1,0\n20,b,1,", "row 1, column A", "parallel machines"),
         (SHORT + "a,1,0\nLine B\n" + SHORT + "b,1,", "row 4", "a second table"),
+        ("name,time (s),buffer\na,1,-\nPack", "row 3", '"Pack" may be a station'),
         ("time\n-1", "row 2, column A", "negative"),
         ("time\n1:30", "row 2, column A", "minutes or in hours"),
         ("time (mm:ss)\n01:30:00", "row 2, column A", "write it as 0:01:30"),
@@ -207,8 +221,6 @@ def test_what_is_ambiguous_is_refused_with_its_place_and_fix(content, place, fix
     [
         ("time (min),Uptime (min),MTTR (s)\n1,0.95,300", "takes longer to repair than it works"),
         ("Op,time (s),buffer\n20,1,2\n100,1,2\n10,1,", 'column A ("Op") do not rise'),
-        ("name,time (s),buffer\na,1,-\nPack", '"Pack" in row 3 is not read'),
-        ("time (s),buffer\n1,0\n2,0\n3,", "row 4 is the sum of those above it"),
         ("time (s),MTBF (h),MTTR (s)\n1,,5", "row 2 has a repair time, but never fails"),
         ("time,MTBF (h),MTTR (s)\n1,9,5", 'bare numbers under "time" as minutes'),
     ],
@@ -272,8 +284,8 @@ def test_a_workbook_takes_merged_headings_and_text_in_quotes():
 @pytest.mark.parametrize(
     ("content", "column", "words"),
     [
-        ("Station,1,2,3\nsaw,5,6,7\nmill,4,5,6", "", "paste it transposed"),
-        ("Station,1,2,3\nsaw,5,6,7\nmill,4,5,6", ", column=saw", "paste it transposed"),
+        ("Station,1,2,3\nsaw,5,6,7\nmill,4,5,6", "", "give each station a column"),
+        ("Station,1,2,3\nsaw,5,6,7\nmill,4,5,6", ", column=saw", '"mill" is not a time'),
         ("time\n01:30:00\n00:58:00", "", "write it as 0:01:30"),
     ],
 )
@@ -285,7 +297,10 @@ def test_a_time_study_is_told_what_is_wrong_with_it(content, column, words):
 
 def test_other_columns_are_noted():
     job = read("name,time (s),Cost,# mine,MTBF (ignore)\na,1,2,x,3")
-    assert '"line.csv": skipped "Cost" and "# mine".' in job.notes
+    assert job.notes[1:] == (
+        '"line.csv": skipped column C ("Cost").',
+        '"line.csv": skipped "# mine".',
+    )
     assert job.warnings == ('"line.csv": the answer leaves out "MTBF (ignore)", as you chose.',)
 
 

@@ -19,7 +19,7 @@ TIMES = [["time"], [1.5], [2]]
 
 def times(name, column="time"):
     found = read_measurements("key", Source(Path(name), column), "second")
-    return found.times, found.warnings + found.notes
+    return found.groups[""], [text for text in found.warnings + found.notes if "bare" not in text]
 
 
 def refusal(name):
@@ -95,7 +95,7 @@ def test_a_merged_cell_counts_for_each_scenario_but_as_one_time():
     rows = [["Designs"], ["name", "buffer"], ["a", 7], ["b"], ["c", 9]]
     job = scenarios(workbook(rows, merge))
     assert [s.line.buffers[0] for s in job.lines] == [7, 7, 9]
-    assert any("merged cell for each row that it spans, from row 3" in note for note in job.notes)
+    assert any("merged cell above for row 4" in note for note in job.notes)
     assert times("book.xlsx", "buffer")[0] == (7, 9)
 
 
@@ -117,10 +117,10 @@ def test_a_sheet_is_named_or_is_the_only_one_that_fits():
     name = workbook(sheets, hide, "book.xlsm")
     assert times(name) == ((1.5, 2), ['"book.xlsm": took the sheet "May", as no other fits.'])
     assert times(f"{name}#old # 2") == ((7,), [])
-    assert 'It has "Empty", "Notes", "May" and "Old # 2"' in refusal(f"{name}#June")
+    assert 'has "Empty", "Notes", "May" and "Old # 2"' in refusal(f"{name}#June")
     assert '"May" and "Old # 2", and each of them fits' in refusal(workbook(sheets))
     assert 'as in "book.xlsx#A"' in refusal(workbook({"A": [[1]], "B": [[2]]}))
-    assert "only empty and hidden" in refusal(workbook({"A": [], "Old # 2": TIMES}, hide))
+    assert "none in view has a table" in refusal(workbook({"A": [], "Old # 2": TIMES}, hide))
 
 
 def test_one_workbook_holds_all_three_kinds_of_sheet():

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from parsim.errors import Fault
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 from parsim.words import shown
 
 _EXAMPLE = 'Write it as columns = { "Conveyor capacity" = "buffer", "Owner" = "ignore" }.'
 
 
-def read_columns(key: str, home: Mapping[str, Any], sheet_key: str) -> Columns:
+def read_columns(key: str, home: Mapping[str, Any], sheet_key: str) -> Choices:
     """Check the `columns` of a table of the job, in which `sheet_key` names the sheet."""
     given = home.get("columns", {})
     if not isinstance(given, dict):
@@ -21,4 +21,4 @@ def read_columns(key: str, home: Mapping[str, Any], sheet_key: str) -> Columns:
     for heading, meaning in given.items():
         if not isinstance(meaning, str) or not meaning.strip():
             raise Fault(key, f"gives {shown(heading)} the meaning {shown(meaning)}. {_EXAMPLE}")
-    return Columns(key, given)
+    return Choices(key, given)

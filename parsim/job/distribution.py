@@ -168,7 +168,7 @@ class Times:
             elif not self.unit:
                 name = ", ".join(filter(None, [path.name, source.column]))
                 self.keep_to(key, found.unit, shown(name))
-            ordered = tuple(sorted(found.times))
+            ordered = tuple(sorted(found.groups[""]))
             self._columns[source] = (
                 Distribution("empirical", sample=Sample(ordered))
                 if ordered[0] < ordered[-1]

@@ -66,15 +66,19 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         path = _sheet_path(document["scenarios"], folders)
         designs = Designs(model, path, columns, kind.times)
         folders.sheet, document["scenarios"] = path.parent, str(path)
-        kind.inputs[path.name] = designs.digest
+        kind.inputs[path.name] = designs.table.sheet.digest()
     scenarios = read_scenarios(model, document, designs, kind.room(study))
     job = JobSpec(
         seed=seed,
         scenarios=scenarios,
         study=kind.study(study, scenarios),
         document=kind.stored(),
-        notes=(*(designs.notes() if designs else ()), *kind.times.notes, *kind.notes),
-        warnings=(*(designs.warnings if designs else ()), *kind.times.warnings, *kind.warnings),
+        notes=(*(designs.table.notes() if designs else ()), *kind.times.notes, *kind.notes),
+        warnings=(
+            *(designs.table.warnings if designs else ()),
+            *kind.times.warnings,
+            *kind.warnings,
+        ),
         inputs=kind.inputs | kind.times.inputs(),
         time_unit=kind.times.unit,
     )

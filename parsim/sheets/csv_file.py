@@ -1,7 +1,7 @@
 """A sheet from the bytes of a CSV file."""
 
 import csv
-import hashlib
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -10,10 +10,11 @@ from clevercsv.detect import Detector
 
 from parsim.errors import Fault
 from parsim.sheets.numbers import is_number
-from parsim.sheets.sheet import HEAD_ROWS, SPACES, Row, Sheet, too_wide
+from parsim.sheets.sheet import HEAD_ROWS, SPACES, Row, Sheet
 from parsim.sheets.text import Text
 
-_SEPARATORS = [",", ";", "\t", "|"]
+_LONGEST_LINE = 2**22
+"""One of nothing but separators would take gigabytes as cells."""
 _SAMPLE = 4096
 """The characters from which the separator is found."""
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
@@ -25,19 +26,21 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
     text = Text(name, raw)
     sample = "".join(text.open().read(_SAMPLE).splitlines(keepends=True)[: 2 * HEAD_ROWS])
     declared = _DECLARED.match(sample)
-    separator = declared[1] if declared else _separator(name, sample)
-    if any(
-        line.count(separator) > 2**20
-        for line in text.open().read(2**22).split("\n", HEAD_ROWS)[:HEAD_ROWS]
-    ):
-        raise too_wide(key, name)  # Its cells would take gigabytes.
-    is_ascii = raw.isascii()
+    if "\0" in sample:
+        raise UnicodeError(f"{name} is not text")
+    dialect = None if declared else Detector().detect(sample, delimiters=[",", ";", "\t", "|"])
+    # A single column has no separator.
+    separator = declared[1] if declared else (dialect and dialect.delimiter) or "\t"
+    spaces = itertools.repeat(None if raw.isascii() else SPACES)  # None is faster.
 
     def rows() -> Iterator[Row]:
         file, number, line = text.open(), 0, 0
-        spaces = itertools.repeat(None if is_ascii else SPACES)  # None is faster.
         file.read(declared.end() if declared else 0)
-        reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(
+            iter(functools.partial(file.readline, _LONGEST_LINE), ""),
+            delimiter=separator,
+            skipinitialspace=True,
+        )
         try:
             for cells in reader:
                 if reader.line_num > line + 1 and _holds_rows(cells, separator):
@@ -51,17 +54,8 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
             cause = 'a quote (") is not closed, or a cell is too long. Close or remove it.'
             raise sheet.fault(number + 1, cause) from None
 
-    most_rows = raw.count(b"\n") + raw.count(b"\r") + 1
-    digest = hashlib.sha256(raw).hexdigest()
-    sheet = Sheet(key, name, rows, most_rows, digest, text.notes, separator)
+    sheet = Sheet(key, name, raw, rows, text.notes, separator)
     return sheet
-
-
-def _separator(name: str, sample: str) -> str:
-    if "\0" in sample:
-        raise UnicodeError(f"{name} is not text")
-    dialect = Detector().detect(sample, delimiters=_SEPARATORS)
-    return (dialect and dialect.delimiter) or "\t"  # A single column has none.
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:

@@ -1,4 +1,4 @@
-"""Where a sheet's header is. It may take two rows."""
+"""Where a sheet's header is. It may take two rows, and have a row of units below it."""
 
 import re
 from collections.abc import Callable
@@ -6,42 +6,57 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from parsim.sheets.numbers import NOTHING, is_number, is_value
-from parsim.sheets.sheet import Row
-from parsim.sheets.units import unit_in
+from parsim.sheets.sheet import Row, Sheet
+from parsim.sheets.units import split_heading, unit_in
 
 _STAND_IN = re.compile(rf"{NOTHING.pattern}|null|(?:about|approx|ca|over|under)\.? ?\d.*")
+"""A cell that stands where a value was meant."""
 
 
 class Header(NamedTuple):
-    """Its first and last rows, and a heading for each column. A sheet without one has rows 0."""
+    """Its first and last rows, which are 0 in a sheet without one."""
 
     start: int
     end: int
+    cells: list[str]
     headings: list[str]
+    """Each column's, with what the other rows add to its cell."""
 
 
-def find_header(head: list[Row], known: Callable[[str], bool]) -> Header:
+def find_header(sheet: Sheet, known: Callable[[str], bool], units: bool) -> Header:
     """Take the first row with the most `known` headings, or else the words above the values."""
 
     def count(cells: list[str]) -> int:
-        return sum(map(known, filter(None, cells)))
+        return sum(known(cell) or known(cell.removeprefix("# ")) for cell in cells if cell)
 
     def merit(row: Row) -> tuple[int, int, bool]:
-        cells = row[1]
-        return count(cells), _filled(cells) if _is_words(cells) else 0, "(" in "".join(cells)
+        return count(row[1]), _filled(row[1]) if _is_words(row[1]) else 0, "(" in "".join(row[1])
 
-    row, cells = max(head, key=merit)
-    plain = [(r, c) for r, c in head if c[0][:1] != "#" and not _has_unit(c)]
-    other_row, other = _above_values(plain) or _above_values(head) or (0, [])
-    is_title = count(cells) == 1 and other_row > row and len(other) > len(cells)
-    if is_title or (not count(cells) and (other or not _is_words(head[0][1]))):
-        row, cells = other_row, other
+    head, widest = sheet.head, max(len(cells) for _, cells in sheet.head)
+    start, cells = max(head, key=merit)
+    plain = [(row, c) for row, c in head if c[0][:1] != "#" and not _has_units(c)]
+    row, words = _above_values(plain) or _above_values(head) or (0, [])
+    is_title = count(cells) == 1 and row > start and len(words) > len(cells)
+    if is_title or (not count(cells) and (words or not _is_words(head[0][1]))):
+        start, cells = row, words
+    if not start:  # Lines such as 1,5 are then one column.
+        single = sheet.separator == "," and all(is_number(",".join(c)) for _, c in head)
+        return Header(0, 0, [], [""] * (1 if single else widest))
+    end, headings = start, [*cells]
     for (first, top), (last, below) in pairwise(head):
-        if row in (first, last) and count(top) and _spans(top, below):
-            joined = _joined(top, below)
-            if row == first or count(joined) >= count(cells):
-                return Header(first, last, joined)
-    return Header(row, row, cells)
+        joined = _joined(top, below) if start in (first, last) and count(top) else []
+        if joined and (start == first or count(joined) >= count(cells)):
+            start, end, headings = first, last, joined
+            break
+    if not sheet.separator:  # A workbook's rows end at their last cell.
+        headings += [""] * (widest - len(headings))
+    numpy = headings[0].removeprefix("# ")  # NumPy writes a header as a comment.
+    if known(numpy) and not known(headings[0]) and "#" not in "".join(headings[1:]):
+        headings[0] = numpy
+    row, below = next((row for row in head if row[0] > end), (0, []))
+    if units and _has_units(below):
+        end, headings = row, [*map(_with_unit, headings, below + [""] * len(headings))]
+    return Header(start, end, cells, [" ".join(heading.split()) for heading in headings])
 
 
 def _filled(cells: list[str]) -> int:
@@ -52,8 +67,17 @@ def _is_words(cells: list[str]) -> bool:
     return not any(map(is_value, cells))
 
 
-def _has_unit(cells: list[str]) -> bool:
+def _has_units(cells: list[str]) -> bool:
     return _is_words(cells) and any(map(unit_in, cells))
+
+
+def _with_unit(heading: str, cell: str) -> str:
+    unit = cell.strip("()[]- ")
+    return (
+        f"{heading} ({unit})"
+        if unit and unit_in(unit) != (split_heading(heading).unit or "")
+        else heading
+    )
 
 
 def _above_values(head: list[Row]) -> Row | None:
@@ -62,25 +86,19 @@ def _above_values(head: list[Row]) -> Row | None:
         if all(map(is_value, filter(None, cells))):
             return None
         width = 1 if is_number(",".join(below)) and len(cells) == 1 else _filled(below)
-        # A cell such as "n/a" or "about 12" stands where a value was meant.
         stands_in = width == _filled(cells) and any(map(_STAND_IN.fullmatch, filter(None, below)))
         if _is_words(cells) and (stands_in or not _is_words(below)) and 2 * _filled(cells) > width:
             return row, cells
     return None
 
 
-def _spans(top: list[str], below: list[str]) -> bool:
-    """Tell whether a heading of the `top` row stands over several of those `below`."""
-    pairs = pairwise(zip_longest(top, below, fillvalue=""))
-    spanning = any(a and b and under and not over for (a, b), (over, under) in pairs)
+def _joined(top: list[str], below: list[str]) -> list[str]:
+    """Return two rows as one, if a heading of the `top` stands over several of those `below`."""
+    pairs, joined, group = [*zip_longest(top, below, fillvalue="")], [], ""
+    spans = any(a and b and under and not over for (a, b), (over, under) in pairwise(pairs))
     # A variant such as 1.6L looks like a value, but its row has no name.
     words = _is_words(below) or not (below[0] or any(map(is_number, below)))
-    return spanning and words and _is_words(top)
-
-
-def _joined(top: list[str], below: list[str]) -> list[str]:
-    joined, group = [], ""
-    for over, under in zip_longest(top, below, fillvalue=""):
+    for over, under in pairs if spans and words and _is_words(top) else ():
         group = over or (group if under else "")
-        joined.append(group if group == under else f"{group} {under}".strip())
+        joined.append(group if group == under else f"{group} {under}")
     return joined

@@ -1,12 +1,15 @@
 """The rows below a header: which are data, and which are comments or a footer."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 
-from parsim.sheets.sheet import Row
+from parsim.sheets.header import Header
+from parsim.sheets.sheet import Row, Sheet, folded
+from parsim.words import shown
 
-COMMENT = re.compile(r"#(?! ?\d)(\s|$)|```")
-"""How a row's first cell starts, if the row is to be skipped. A station may be called "# 2"."""
 _TOTALS = r"(?:line |grand |sub-? ?)?totals?|sum|summe|gesamt|somme|totale"
 _STATISTICS = (
     r"average|avg|mean|median|mode|count|min(?:imum)?|max(?:imum)?|range|std\.?(?: ?dev)?|stdev"
@@ -21,6 +24,106 @@ SUMMARY = re.compile(rf"(?i)(?:{_TOTALS}|{_STATISTICS}){_OF_WHAT}|(?:grand |sub-
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<![^\s\[(,;=])'[^']*'|[\[\](){},;]""")
 
 
+class Body(ABC):
+    """The part of a `Table` that reads its rows. It may do so more than once."""
+
+    comment = re.compile(r"#(?! ?\d)(\s|$)|```")
+    """How a row starts, if it is to be skipped. A station may be called "# 2"."""
+    footer = SUMMARY
+    """The label that starts one."""
+    values: Collection[int] = ()
+    labels: Collection[int] = ()
+    unmerged: Collection[int] = ()
+    """The columns of data, those of labels, and those whose merged cells count for each row."""
+
+    def __init__(self, sheet: Sheet, header: Header) -> None:
+        self.sheet, self.header, self.has_total = sheet, header, False
+        self.titles = [row for row in sheet.head if row[0] < header.start]
+        self.remarks, self.foot = list[Row](), list[Row]()
+        self.done = defaultdict[str, dict[int, None]](dict)
+        """The rows that each note is about."""
+        self.done["skipped a title in"] = dict.fromkeys(row for row, _ in self.titles)
+
+    @abstractmethod
+    def problem(self, row: int, place: object, message: str, cell: str = "") -> None:
+        """Add one at a row."""
+
+    def is_comment(self, cells: list[str]) -> bool:
+        """Tell a comment from a row of data."""
+        return bool(self.comment.match(next(filter(None, cells))))
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows of data, each with a cell for every heading, and keep the footer."""
+        width, end, is_comment = len(self.header.headings), self.header.end, self.comment.match
+        is_label, labels, merged = self.footer.fullmatch, self.labels, self.sheet.merged
+        headings = [folded(cell) for cell in self.header.cells if cell]
+        last = max((at for at, cell in enumerate(self.header.cells) if cell), default=0)
+        spellings = {form(cell) for cell in self.header.cells[last:] for form in (str, folded)}
+        foot, first_label, name, above = list[Row](), "", "", dict[int, tuple[int, str]]()
+        for row, cells in self.sheet.rows():
+            if row <= end:
+                continue
+            if is_comment(cells[0] or next(filter(None, cells))):
+                self.done["skipped a comment in"][row] = None
+                continue
+            if len(cells) != width and not (cells := self._fitted(row, cells, width)):
+                continue
+            if cells[last] in spellings and [folded(cell) for cell in cells if cell] == headings:
+                self.done["skipped a repeated header in"][row] = None
+                continue
+            if merged:
+                self._unmerge(row, cells, above)
+            label = ""
+            for at in labels:
+                if is_label(cells[at]) and cells[at] != name:
+                    label = cells[at]
+            if label or (foot and not self._is_data(cells, first_label)):
+                foot.append((row, cells))
+                first_label = first_label or label
+                continue
+            if first_label == "Max" and all(any(c[at] == "Max" for at in labels) for _, c in foot):
+                name = first_label  # With data below it, it is somebody's.
+                yield from foot
+            elif foot:
+                fix = "Delete one of the two, or reword this if it is no summary."
+                message = f"may start a footer, but row {row} below it has data. {fix}"
+                self.problem(foot[0][0], "", message, first_label)
+            if foot:
+                foot, first_label = [], ""
+            yield row, cells
+        self.foot, self.has_total = foot, bool(TOTAL.fullmatch(first_label))
+        self.done["skipped the footer in"] |= dict.fromkeys(row for row, _ in foot)
+
+    def _fitted(self, row: int, cells: list[str], width: int) -> list[str]:
+        """Return a row at the header's width, or nothing if a separator has shifted its cells."""
+        separator = self.sheet.separator
+        if len(cells) > width == 1 and separator == ",":  # These are decimal marks, or in a list.
+            return [",".join(cells).rstrip(",")]
+        if len(cells) > width and separator in (",", ";"):  # A list may lack its quotes.
+            cells = split(f"{separator} ".join(cells), separator)
+        halves = separator == "," and any(a.isdigit() and b.isdigit() for a, b in pairwise(cells))
+        regular = (len(c) == width for n, c in self.sheet.head if n > self.header.end)
+        if separator and cells[width:] and (any(cells[width:]) or (halves and any(regular))):
+            fix = f"Head every column, and put quotes around a cell that has {shown(separator)}."
+            self.problem(row, "", f"a cell has no heading above it. {fix}")
+            return []
+        return cells[:width] + [""] * (width - len(cells))
+
+    def _unmerge(self, row: int, cells: list[str], above: dict[int, tuple[int, str]]) -> None:
+        """`above` has the last row and the text of each column's latest merged cell."""
+        for at in self.unmerged:
+            if (row, at) in self.sheet.merged:
+                above[at] = self.sheet.merged[row, at], cells[at]
+            elif at in above and row <= above[at][0]:
+                cells[at] = above[at][1]
+                self.done["took the merged cell above for"][row] = None
+
+    def _is_data(self, cells: list[str], label: str) -> bool:
+        """Below a total, one figure among several columns is another, such as a shift's length."""
+        spare = len(self.values) > 2 and label.lower().startswith("total")
+        return sum(bool(cells[at]) for at in self.values) > spare
+
+
 def split(text: str, separator: str) -> list[str]:
     """Split at the separators that are outside quotes and brackets."""
     cuts, depth = [-1], 0
@@ -29,17 +132,3 @@ def split(text: str, separator: str) -> list[str]:
         if token[0] == separator and not depth:
             cuts.append(token.start())
     return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
-
-
-def unmerged(
-    rows: Iterable[Row], merged: Mapping[tuple[int, int], int], columns: Collection[int]
-) -> Iterator[Row]:
-    """Give a cell that is merged downwards, in one of some columns, to each row that it spans."""
-    above: dict[int, tuple[int, str]] = {}
-    for row, cells in rows:
-        for at in columns:
-            if (row, at) in merged:
-                above[at] = merged[row, at], cells[at]
-            elif at in above and row <= above[at][0]:
-                cells[at] = above[at][1]
-        yield row, cells

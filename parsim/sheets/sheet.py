@@ -1,6 +1,7 @@
 """The rows of a CSV file, or of one sheet of a workbook."""
 
 import functools
+import hashlib
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -26,10 +27,9 @@ class Sheet:
     """The job's key that names the file."""
     name: str
     """The file's name, safe to print."""
+    raw: bytes
     rows: Callable[[], Iterator[Row]]
     """Yields those that are not empty, from the first."""
-    most_rows: int
-    digest: str
     notes: list[str]
     separator: str = ""
     """A workbook has none."""
@@ -41,18 +41,17 @@ class Sheet:
         """The first rows."""
         head = [*islice(self.rows(), HEAD_ROWS)]
         if any(len(cells) > COLUMNS for _, cells in head):
-            raise too_wide(self.key, self.name)
+            fix = "Delete those that are not needed."
+            raise Fault(self.key, f"{self.name} is over the limit of {COLUMNS:,} columns. {fix}")
         return head
+
+    def digest(self) -> str:
+        """Return a hash of its file."""
+        return hashlib.sha256(self.raw).hexdigest()
 
     def fault(self, row: int, message: str) -> Fault:
         """Return a fault at one row."""
         return Fault(self.key, f"{self.name}, row {row}: {message}")
-
-
-def too_wide(key: str, name: str) -> Fault:
-    """Return the fault of a sheet with more than the most `COLUMNS`."""
-    fix = "Delete those that are not needed."
-    return Fault(key, f"{name} is over the limit of {COLUMNS:,} columns. {fix}")
 
 
 def letters(column: int) -> str:

@@ -11,8 +11,6 @@ from parsim.words import shown
 
 CLOCKS = {"m:ss": "minute", "h:mm": "hour", "h:mm:ss": None}
 """How a heading may say that its cells are written, with the unit of the first of two parts."""
-UNITS_HEADING = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?: of .*)?")
-"""That of a column of units, once folded."""
 _FOREIGN = {
     **dict.fromkeys(("sekunden", "secondes", "segundos", "seg"), "second"),
     **dict.fromkeys(("minuten", "minutos"), "minute"),
@@ -21,7 +19,9 @@ _FOREIGN = {
 }
 _EACH = r"(?: ?(?:/|per |pro ) ?(?:part|piece|pc|unit|job|item|cycle|stk|stück|teil)s?\.?)?"
 _UNIT = re.compile(rf"[(\[]? ?(?:in )?([^\W\d_]+|[hms:]+)\.?{_EACH} ?[)\]]?")
-_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"[(\[](?!\s*\d+\s*[)\]])([^()\[\]]*)[)\]]")
+_NO_UNIT = re.compile(r"(?i)mt[bt][fr]|ct|mean|avg\.?|average|per (?:part|piece|unit|job)")
+"""What a heading of times may have in brackets, beside its unit."""
 _LAST_WORD = re.compile(
     r"(.+?)((?i:[ _](?:in|per|pro)[ _])| ?[,/] ?|[ _-]+|(?<=[a-z])(?=[A-Z]))"
     rf"((?:(?:(?![a-z][A-Z])[^\W\d_])+\.?|[hms:]+)(?i:{_EACH}))"
@@ -39,8 +39,6 @@ class Heading(NamedTuple):
     name: str
     unit: str | None = None
     """A key of `SECONDS`, or of `CLOCKS`."""
-    remarks: tuple[str, ...] = ()
-    """What else it has in brackets."""
     doubt: str = ""
     """Why a bare number below it may not be in that unit, or without one in the job's."""
 
@@ -58,29 +56,28 @@ def split_heading(heading: str) -> Heading:
     text = unicodedata.normalize("NFKC", heading[:_LONGEST])
     name, brackets = " ".join(_BRACKETED.sub(" ", text).split()), _BRACKETED.findall(text)
     units = [*dict.fromkeys(filter(None, map(unit_in, brackets)))]
-    remarks = tuple(remark.strip() for remark in brackets if not unit_in(remark))
-    if len(units) > 1:
-        return Heading(name, doubt="has two units")
-    if units:
-        return Heading(name, units[0], remarks)
-    if (last := _LAST_WORD.fullmatch(name)) and (unit := unit_in(last[3])):
-        rest, link, timed = last[1], folded(last[2]).strip("_-"), _DURATION.search(folded(last[1]))
-        if link in ("per", "pro") or (link == "/" and not timed):
-            return Heading(name, remarks=remarks, doubt="is headed as rates, and not as times")
-        if link or timed or folded(last[3]) not in _ALSO_WORDS or _is_time_key(rest):
-            return Heading(rest, unit, remarks)
-    if folded(name) not in ("min", "d", "y") and (unit := unit_in(name)):
-        return Heading(name, unit, remarks)
+    odd = [text for text in brackets if not unit_in(text) and not _NO_UNIT.fullmatch(text)]
+    if len(units) == 1 and not odd:
+        return Heading(name, units[0])
+    if (
+        not units
+        and not odd
+        and (last := _LAST_WORD.fullmatch(name))
+        and (unit := unit_in(last[3]))
+    ):
+        rest, link = folded(last[1]), folded(last[2]).strip("_-")
+        if link in ("per", "pro") or (link == "/" and not _DURATION.search(rest)):
+            return Heading(name, doubt="is headed as rates, and not as times")
+        timed = re.search(f"{_DURATION.pattern}|service|repair|arrivals|transport", rest)
+        if link or timed or folded(last[3]) not in _ALSO_WORDS:
+            return Heading(last[1], unit)
+    if not units and not odd and folded(name) not in ("min", "d", "y") and unit_in(name):
+        return Heading(name, unit_in(name))
     words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))
-    like = [word for word in words if len(word) > 2 and unit_in(word) and word != "second"]
-    like += [word for word in words[1:][-1:] if folded(word) in ("s", "h", *_UNKNOWN_UNITS)]
-    if odd := [*remarks, *like]:
-        return Heading(name, None, remarks, f"{shown(odd[0])} may be a unit that is not known")
-    return Heading(name)
-
-
-def _is_time_key(name: str) -> bool:
-    return bool(re.search(r"service|repair|arrivals|transport", folded(name)))
+    odd += [word for word in words if len(word) > 2 and unit_in(word) and word != "second"]
+    odd += [word for word in words[1:][-1:] if folded(word) in ("s", "h", *_UNKNOWN_UNITS)]
+    doubt = f"{shown(odd[0])} may be a unit that is not known" if odd else ""
+    return Heading(name, None, "has two units" if units[1:] else doubt)
 
 
 def other_unit(remarks: Iterable[Row], unit: str) -> str | None:

@@ -7,8 +7,6 @@ read-only mode drops, are found in the sheet's XML.
 
 import contextlib
 import copy
-import functools
-import hashlib
 import io
 import itertools
 import re
@@ -45,28 +43,25 @@ def workbook_sheet(
     """Return the sheet with this title, or else the only one in view that has cells or `fits`."""
     with _parsing(key, file):
         book = _Workbook(key, file, raw)
-        titles = [tab.title for tab in book.tabs]
+        titles = [tab.title for tab in book.tabs] or [""]
+        wanted = [tab.title for tab in book.tabs if tab.sheet_state == "visible"]
         if title is not None:
-            named = [t for t in titles if title == t or folded(title.strip("'")) == folded(t)]
-            if not named:
-                listed = some_of([*map(shown, titles)], 10)
-                raise Fault(key, f"{shown(file)} has no sheet {shown(title)}. It has {listed}.")
-            return book.sheet(named[0])
-        visible = {t.title: book.sheet(t.title) for t in book.tabs if t.sheet_state == "visible"}
-    filled = [title for title, sheet in visible.items() if sheet.head]
-    chosen = filled if len(filled) == 1 else [title for title in filled if fits(visible[title])]
-    if len(chosen) == 1:
-        if filled[1:]:
-            note = f"{shown(file)}: took the sheet {shown(chosen[0])}, as no other fits."
-            visible[chosen[0]].notes.append(note)
-        return visible[chosen[0]]
-    if not (titles := chosen or filled or [title for title in titles if title not in visible]):
-        raise Fault(key, f"{shown(file)} is empty. Fill it in, or name another file.")
-    cause = f"has the sheets {some_of([*map(shown, titles)], 10)}, and "
-    cause += "each of them fits" if chosen else "none of them fits"
-    if not filled:
-        cause = "has only empty and hidden sheets"
-    raise Fault(key, f"{shown(file)} {cause}. Name one, as in {shown(f'{file}#{titles[0]}')}.")
+            wanted = [
+                own for own in titles if folded(own) in map(folded, (title, title.strip("'")))
+            ]
+        sheets = {own: book.sheet(own) for own in wanted}
+    filled = [own for own in wanted if sheets[own].head]
+    chosen = [own for own in filled if not filled[1:] or fits(sheets[own])]
+    if len(chosen) != 1:
+        listed = some_of([*map(shown, chosen or titles)], 10)
+        cause = "each of them fits" if chosen else "none in view has a table that fits"
+        cause = cause if title is None else f"none with cells is called {shown(title)}"
+        example = shown(f"{file}#{(chosen or filled or titles)[0]}")
+        raise Fault(key, f"{shown(file)} has {listed}, and {cause}. Name one, as in {example}.")
+    if filled[1:]:
+        note = f"{shown(file)}: took the sheet {shown(chosen[0])}, as no other fits."
+        sheets[chosen[0]].notes.append(note)
+    return sheets[chosen[0]]
 
 
 @contextlib.contextmanager
@@ -114,10 +109,6 @@ class _Workbook:
         reader.read()
         return reader
 
-    @functools.cached_property
-    def _values(self) -> Any:
-        return self._read(values=True).wb
-
     def sheet(self, title: str) -> Sheet:
         """Return one of its sheets, which keeps the rows that have been parsed."""
         name = shown(f"{self._file}#{title}" if self.tabs[1:] else self._file)
@@ -131,49 +122,38 @@ class _Workbook:
                     merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
                 if b'hidden="' in xml:
                     hidden |= dict.fromkeys(map(int, _HIDDEN.findall(xml)))
-        notes = []
-        if hidden:
-            notes.append(f"{name}: read the hidden {rows_named([*hidden])} like the others.")
-        (kept,) = itertools.tee(self._batches(name, title), 1)
+        notes = (
+            [f"{name}: read the hidden {rows_named([*hidden])} like the others."] if hidden else []
+        )
+        parsed = self._rows(name, title)
+
+        def batch() -> list[Row]:
+            with _parsing(self._key, self._file):
+                return [*itertools.islice(parsed, 100)]
+
+        (kept,) = itertools.tee(iter(batch, []), 1)
 
         def rows() -> Iterator[Row]:
-            return ((row, [*cells]) for batch in copy.copy(kept) for row, cells in batch)
+            return ((row, [*cells]) for some in copy.copy(kept) for row, cells in some)
 
-        digest = hashlib.sha256(self._raw).hexdigest()
-        return Sheet(self._key, name, rows, _LAST_ROW, digest, notes, merged=merged)
-
-    def _batches(self, name: str, title: str) -> Iterator[list[Row]]:
-        rows = self._rows(name, title)
-        while True:
-            with _parsing(self._key, self._file):
-                batch = [*itertools.islice(rows, 100)]
-            if not batch:
-                return
-            yield batch
+        return Sheet(self._key, name, self._raw, rows, notes, merged=merged)
 
     def _rows(self, name: str, title: str) -> Iterator[Row]:
         saved, spanned = None, 0
         for number, cells in _numbered(self._reader.wb[title]):
-            texts = {}
-            values: tuple[Any, ...] = ()
-            for cell in [c for c in cells if c is not EMPTY_CELL and c.value is not None]:
-                if cell.data_type == "f":
-                    saved = saved or _numbered(self._values[title])
-                    values = values or next(row for at, row in saved if at == number)
-                    text = self._formula_text(values[cell.column - 1])
-                else:
-                    text = cell_text(cell)
-                if text:
-                    texts[cell.column - 1] = text
-            if not texts:
-                continue
-            row = [""] * (max(texts) + 1)
-            for column, text in texts.items():
-                row[column] = text
+            filled = [cell for cell in cells if cell is not EMPTY_CELL and cell.value is not None]
+            if any(cell.data_type == "f" for cell in filled):
+                saved = saved or _numbered(self._read(values=True).wb[title])
+                cells = next(own for at, own in saved if at == number)
+            row = [""] * (filled[-1].column if filled else 0)
+            for cell in filled:
+                read = self._formula_text if cell.data_type == "f" else cell_text
+                row[cell.column - 1] = read(cells[cell.column - 1])
             if (spanned := spanned + len(row)) > CELLS:
                 fix = "Delete the cells to the right of the table, or save it as CSV."
                 raise Fault(self._key, f"{name} is over the limit of {CELLS:,} cells. {fix}")
-            yield number, row
+            if any(row):
+                yield number, row
 
     def _formula_text(self, saved: Any) -> str:
         """Return a formula's saved value. A program that does not work it out saves 0, or none."""

@@ -19,7 +19,7 @@ from parsim.job.scenarios.factories import FactoryProduct
 from parsim.job.scenarios.factory_keys import FactoryKeys, flattened
 from parsim.job.values import quoted
 from parsim.models.factory.spec import FactorySpec
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 from parsim.studies.replicate_spec import ReplicateSpec
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
@@ -51,7 +51,7 @@ class FactoryKind(Kind):
             document["scenario"] = [flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)]
         return FactoryKeys(draft, self.times)
 
-    def _data(self, columns: Columns) -> FactorySpec:
+    def _data(self, columns: Choices) -> FactorySpec:
         from parsim.job.factory.autosched import read_data
 
         if not isinstance(given := self.document["model"]["data"], str) or not given.strip():

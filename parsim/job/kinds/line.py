@@ -14,7 +14,7 @@ from parsim.job.scenarios.lines import LineProduct
 from parsim.job.stations.changes import doubt_changes
 from parsim.job.study import read_study
 from parsim.models.line.spec import LineSpec
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 from parsim.studies.scenarios import Scenarios
 from parsim.studies.specs import Study
 from parsim.words import shown
@@ -36,7 +36,7 @@ class LineKind(Kind):
             self._expand_table(columns)
         return LineKeys(line.read_settings("model", self.document["model"], self.times), self.times)
 
-    def _expand_table(self, columns: Columns) -> None:
+    def _expand_table(self, columns: Choices) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
         model = self.document["model"]
         if not isinstance(given := model["table"], str) or not given.strip():
@@ -44,11 +44,13 @@ class LineKind(Kind):
             raise Fault(stations.KEY, f"must be a path, not {shown(given)}. {fix}")
         path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
         own = {key: value for key, value in model.items() if key not in ("table", "columns")}
-        read = stations.read_stations(path, columns, own, self.times, self.folders.overridden)
-        self.document["model"], self.inputs[path.name] = read.model, read.digest
-        self._has_table = True
-        self.notes += read.notes
-        self.warnings += read.warnings
+        overridden = self.folders.overridden
+        self.document["model"], table = stations.read_stations(
+            path, columns, own, self.times, overridden
+        )
+        self.inputs[path.name], self._has_table = table.sheet.digest(), True
+        self.notes += table.notes()
+        self.warnings += table.warnings
 
     def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
         assert isinstance(scenarios, LineProduct)

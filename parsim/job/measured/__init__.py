@@ -1,28 +1,21 @@
 """Measured times: one column of a CSV file or a workbook, perhaps of only some rows."""
 
 import functools
-import itertools
-import math
 import re
-from collections import deque
-from collections.abc import Sequence
+from array import array
 from pathlib import Path
 from typing import NamedTuple
 
-from parsim.errors import Fault
-from parsim.job import durations
 from parsim.job.measured.columns import Log, fits
-from parsim.job.sheet_times import Units, took_bare
-from parsim.sheets.numbers import Unclear, is_value
-from parsim.sheets.sheet import Row, label_key, rows_named
+from parsim.sheets.numbers import Unclear
+from parsim.sheets.sheet import label_key
 from parsim.sheets.source import open_sheet
-from parsim.sheets.times import TimeColumn
-from parsim.sheets.units import Heading, split_heading
+from parsim.sheets.times import TimeCells
+from parsim.sheets.units import Heading
 from parsim.words import shown, some_of
 
 VALUES = 1_000_000
 LONGEST = 1e12
-_DIGIT = re.compile(r"\d")
 _FOOT_ROWS = 10
 """So many rows at the end may be a footer whose labels are not known."""
 
@@ -42,18 +35,12 @@ class Measurements(NamedTuple):
     """A column's times in file order, and what was assumed or skipped."""
 
     groups: dict[str, tuple[float, ...]]
-    """By their rows' cell under `by`, or else all under the empty text."""
+    """By their rows' cell under the heading `by`, or else all under the empty text."""
     by: str | None
     unit: str | None
     """That of the times, unless the file left some of them without one."""
     notes: list[str]
     warnings: list[str]
-
-    @property
-    def times(self) -> tuple[float, ...]:
-        """Those of the only group."""
-        (times,) = self.groups.values()
-        return times
 
 
 def read_measurements(
@@ -64,153 +51,84 @@ def read_measurements(
     They are `grouped` by the column `by`, or else by a column of stations. Times of several
     stations that are not to be grouped need a `where`.
     """
-    log = Log(open_sheet(key, source.path, functools.partial(fits, source.column)), source, by)
-    reader = _Reader(log, source, unit)
-    numbers, cells, units, labels = _collect(log, reader.units_at)
-    times = reader.read(numbers, cells, units)
-    groups = _groups(log, times, labels, asked=by is not None)
-    if not log.problems and len(groups) == 1:
-        _check_not_worked_out(log, times, numbers)
-    log.problems.check()
+    sheet = open_sheet(key, source.path, functools.partial(fits, source.column))
+    log = Log(sheet, source.column, source.where, by)
+    if source.unit and log.times.parts.unit not in (None, source.unit):
+        log.ask(log.times, "has another unit than unit= gives. Remove that.")
+    elif source.unit:
+        log.times.parts = Heading(log.times.heading, source.unit)
+    cells = TimeCells(log, unit)
+    times, labels = _read_rows(log, cells)
+    own = cells.settle()
+    log.check()
     if not any(times):
-        raise log.lacks_times("has only zeros" if times else "has no values")
-    heading = None if log.by is None or "" in groups else log.headings[log.by]
-    if len(groups) > 1 and not grouped:
-        example = shown(f"{heading}={next(iter(groups))}").strip('"')
-        raise Fault(
-            key,
-            f"{log.sheet.name} has the times of {some_of([*map(shown, groups)])}. Choose one, as "
-            f"in where='{example}', or pool them with where=all.",
-        )
-    own = reader.settle_unit()
-    return Measurements(groups, heading, own, log.notes(), log.warnings)
-
-
-def _collect(log: Log, units_at: int | None) -> tuple[list[int], list[str], list[str], list[str]]:
-    """Return the numbers of the chosen rows that have a time, and their times, units and groups."""
-    numbers, times, units, labels = list[int](), list[str](), list[str](), list[str]()
-    blanks, remarks, unnumbered = (
-        list[int](),
-        deque[Row](maxlen=_FOOT_ROWS),
-        list[tuple[int, str]](),
-    )
-    at, by, label_at = log.at, log.by, log.label_at
-    for number, cells in log.chosen_rows():
-        if not cells[at]:
-            blanks.append(number)
-            remarks.append((number, cells))
-            continue
-        if len(times) == VALUES:
-            fix = "Keep a random sample."
-            raise Fault(
-                log.sheet.key, f"{log.name()} is over the limit of {VALUES:,} values. {fix}"
-            )
-        numbers.append(number)
-        times.append(cells[at])
-        if units_at is not None:
-            units.append(cells[units_at])
-        if by is not None:
-            labels.append(cells[by])
-        if label_at != at and len(unnumbered) <= _FOOT_ROWS and not _DIGIT.search(cells[label_at]):
-            unnumbered.append((number, cells[label_at]))
-    _check_foot(log, unnumbered, numbers)
-    last = numbers[-1] if numbers else 0
-    log.foot += [(n, cells) for n, cells in remarks if n > last and not is_value("".join(cells))]
-    if skipped := [number for number in blanks if number < last]:
-        log.note(f"skipped a blank cell in {rows_named(skipped)}.")
-    return numbers, times, units, labels
-
-
-def _groups(
-    log: Log, times: list[float], labels: list[str], *, asked: bool
-) -> dict[str, tuple[float, ...]]:
-    """Unless it was `asked` for, a column that names each row apart is no grouping."""
-    first = {label_key(label): " ".join(label.split()) for label in reversed(dict.fromkeys(labels))}
-    if not asked and (log.pools or not 1 < len(first) <= len(labels) / 2):
-        return {"": tuple(times)}
-    names = {label: first[label_key(label)] for label in dict.fromkeys(labels)}
-    groups: dict[str, list[float]] = {}
+        chosen = f" where {shown(source.where)}" if log.conditions else ""
+        cause, fix = "only zeros" if times else "no values", "Put the times in it, one to a row."
+        for column, _, _ in log.conditions:
+            labels = [*map(shown, dict.fromkeys(column.cells))] or ["nothing"]
+            fix = f"Its {column} has {some_of(labels)}."
+        raise log.refusal(f"has {cause} in {log.times}{chosen}. {fix}")
+    spellings = {
+        label_key(label): " ".join(label.split()) for label in reversed(dict.fromkeys(labels))
+    }
+    # A column that names each row apart is no grouping.
+    if not log.by or not (by or (not log.pools and 1 < len(spellings) <= len(labels) / 2)):
+        return Measurements({"": tuple(times)}, None, own, log.notes(), log.warnings)
+    groups = {spellings[label_key(label)]: list[float]() for label in dict.fromkeys(labels)}
+    of_label = {label: groups[spellings[label_key(label)]] for label in {*labels}}
     for label, time in zip(labels, times, strict=True):
-        groups.setdefault(names[label], []).append(time)
-    return {name: tuple(own) for name, own in groups.items()}
+        of_label[label].append(time)
+    if not grouped:
+        example = shown(f"{log.by.heading}={next(iter(groups))}").strip('"')
+        fix = f"Choose one, as in where='{example}', or pool them with where=all."
+        raise log.refusal(f"has the times of {some_of([*map(shown, groups)])}. {fix}")
+    found = {name: tuple(times) for name, times in groups.items()}
+    return Measurements(found, log.by.heading, own, log.notes(), log.warnings)
 
 
-class _Reader:
-    """Gives a cell as a time in the job's unit."""
+def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
+    """Return the times of the chosen rows, and their cells in the column that groups them."""
+    column, by, conditions = log.times, log.by, log.conditions
+    named = next((own.at for own in log.columns if own.heading), 0)
 
-    def __init__(self, log: Log, source: Source, unit: str | None) -> None:
-        self._log, self._unit, self._units = log, unit, Units(unit)
-        heading = split_heading(log.headings[log.at])
-        if source.unit:
-            if heading.unit not in (None, source.unit):
-                log.problem(log.start, log.at, "has another unit than unit= gives. Remove that.")
-            heading = Heading(heading.name, source.unit)
-        self._column = TimeColumn(log, log.at, heading, unit, self._ask, short=True)
-        self.units_at = self._column.units_at or log.only_units()
-
-    def _ask(self, doubt: str) -> None:
-        fix = "Add unit= with the unit of its times: s, min, h or d."
-        self._log.problem(self._log.start or 1, self._log.at, f"{doubt}. {fix}")
-
-    def read(self, numbers: list[int], cells: list[str], units: list[str]) -> list[float]:
-        """Return the times of some rows. One with a problem is 0."""
-        times, once = [], functools.lru_cache(2**16, typed=True)(self._time)
-        for number, cell, beside in zip(
-            numbers, cells, units or itertools.repeat(""), strict=False
-        ):
-            try:
-                times.append(once(cell, beside))
-            except Unclear as unclear:
-                self._log.problem(number, self._log.at, str(unclear), cell)
-                times.append(0.0)
-        return times
-
-    def _time(self, cell: str, beside: str) -> float:
-        if not (time := self._column.read(cell, self._column.unit_beside(beside))):
+    @functools.lru_cache(2**16, typed=True)
+    def time_in(cell: str, unit: str | None) -> float:
+        if not (time := reader.read(column, cell, unit, short=True)):
             raise Unclear("is not a time. Write one there, or leave the cell blank to skip it.")
-        if time.number and time.unit not in self._units.seen:
-            self._units.add(time.unit)
-        number = time.to(self._unit) if self._unit and time.unit else time.number
-        if number < 0:
-            raise Unclear("is negative. Correct it, or leave the cell blank.")
-        if number > LONGEST:
+        if (number := time.to(reader.job_unit)) > LONGEST:
             raise Unclear(f"is over the limit of {LONGEST:g}. Correct it, or use a longer unit.")
         return number
 
-    def settle_unit(self) -> str | None:
-        """Say what was done about units, and return the one that the times are known to be in."""
-        log, unit, seen = self._log, self._unit, self._units.seen
-        others = [f"{own}s" for own in seen if own not in (None, unit)]
-        if unit and None in seen and len(seen) > 1:
-            log.warn(took_bare(f"the bare numbers in {log.place(log.at)}", unit))
-        elif unit and others:
-            log.note(f"converted {log.place(log.at)} from {some_of(others)} to {unit}s.")
-        elif others:
-            log.note(f"its times are in {others[0]}, and with no {durations.KEY} they stay so.")
-        return None if None in seen else unit or next(iter(seen))
-
-
-def _check_foot(log: Log, unnumbered: list[tuple[int, str]], numbers: list[int]) -> None:
-    """Where the rows are of numbered parts or of dates, a few at the end that are not stand out."""
-    rows = [number for number, _ in unnumbered]
-    few = 0 < len({label for _, label in unnumbered}) == len(rows) <= len(numbers) // 4
-    if few and len(rows) <= _FOOT_ROWS and rows == numbers[-len(rows) :]:
+    times, labels, rows, unnumbered = list[float](), list[str](), array("i"), dict[int, str]()
+    for row, cells in log.rows():
+        if by and cells[column.at] and not cells[by.at] and any(by.cells):
+            log.problem(row, by, "is empty, so its time is in no group. Fill it in.")
+        if conditions and any((label_key(cells[c.at]) == to) != same for c, same, to in conditions):
+            continue
+        if not cells[column.at]:
+            log.done["skipped a blank cell in"][row] = None
+            log.remarks = [*log.remarks[-_FOOT_ROWS:], (row, cells[: named + 1])]
+            continue
+        if len(rows) == VALUES:
+            raise log.refusal(f"is over the limit of {VALUES:,} values. Keep a random sample.")
+        try:
+            times.append(time_in(cells[column.at], reader.unit(column, cells)))
+        except Unclear as unclear:
+            log.problem(row, column, str(unclear), cells[column.at])
+        rows.append(row)
+        if by:
+            labels.append(cells[by.at])
+        if (
+            named != column.at
+            and len(unnumbered) <= _FOOT_ROWS
+            and not re.search(r"\d", cells[named])
+        ):
+            unnumbered[row] = cells[named]
+    # Where the rows are of numbered parts or of dates, a few at the end that are not stand out.
+    few = 0 < len({*unnumbered.values()}) == len(unnumbered) <= min(_FOOT_ROWS, len(rows) // 4)
+    if few and [*unnumbered] == [*rows[-len(unnumbered) :]]:
         message = "is not labelled like the rows above, and may be a summary. Delete it if so."
-        for number, label in unnumbered:
-            log.problems.add(number, "", message, shown(label) if label else "it")
-
-
-def _check_not_worked_out(log: Log, times: Sequence[float], numbers: list[int]) -> None:
-    """Look for a sum or a mean among the last values. A few may add up by chance."""
-    for back in range(1, min(3, len(times) - 3) + 1):
-        above, time = times[:-back], times[-back]
-        is_sum = math.isclose(time, sum(above), rel_tol=1e-3) and time > max(above)
-        is_mean = math.isclose(time * len(above), sum(above), rel_tol=1e-3) and time not in above
-        if is_sum and len(above) >= 5:
-            fix = "Delete it, or move it up if it was measured."
-            log.problem(numbers[-back], log.at, f"is the sum of the times above. {fix}")
-        elif is_sum or is_mean:
-            log.note(
-                f"kept the time in row {numbers[-back]}, which is close to the "
-                f"{'sum' if is_sum else 'mean'} of those above. Delete it if it is a summary."
-            )
+        log.problem(min(unnumbered), "", message, unnumbered[min(unnumbered)] or "it")
+    if not log.problems:
+        log.check_no_sum(rows, times, 5)
+    return times, labels

@@ -56,12 +56,6 @@ class Column:
         self.sizes.append(cell.size)
         self.codes.extend(cell.codes)
 
-    def extend(self, cells: Sequence[Coded]) -> None:
-        """Add some rows."""
-        sizes, codes = zip(*cells, strict=True)
-        self.sizes.extend(sizes)
-        self.codes.frombytes(b"".join(codes))
-
     @functools.cached_property
     def starts(self) -> "array[int]":
         """Where each row's codes start, and then where the last row's end."""

@@ -9,11 +9,12 @@ from typing import Any
 
 from parsim.errors import Fault
 from parsim.job import limits
-from parsim.job.sheet_times import is_bare, with_unit
+from parsim.job.sheet_times import as_given, time_in
+from parsim.sheets.column import Column
 from parsim.sheets.numbers import PIECES, Exact, Unclear, is_number, text_in
 from parsim.sheets.rows import split
 from parsim.sheets.table import Table
-from parsim.sheets.times import TimeColumn
+from parsim.sheets.times import TimeCells
 from parsim.words import shown
 
 _WORDS = {
@@ -37,7 +38,8 @@ def reading(where: str, text: str) -> Iterator[None]:
 class Cells:
     """Reads the cells of one sheet, which all have the same decimal mark."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, unit: str | None) -> None:
+        self.times = TimeCells(table, unit)
         self._commas, self._number = table.sheet.separator == ",", table.numbers.number
         self.files: dict[tuple[str, str], str] = {}
         """Each time that names a file under a heading with a unit, that unit, and where it is."""
@@ -67,36 +69,24 @@ class Cells:
         with reading(where, text):
             return text[1:-1] if ends in ("''", '""') else text_in(text)
 
-    def time(self, where: str, text: str, column: TimeColumn, mean: bool) -> str:
-        """Return a cell of times, rewritten with their units as a job would have them.
-
-        A number that is a `mean` is that of an exponential time.
-        """
-        unit = column.heading.unit
+    def time(self, where: str, text: str, column: Column, key: str, mean: bool) -> str:
+        """Return a cell of times, rewritten with their units as a job would have them."""
+        unit = column.parts.unit
 
         def written(value: Any) -> Any:
             if isinstance(value, list):
                 return [*map(written, value)]
-            if type(value) not in (int, float, str, Exact) or value in (math.inf, -math.inf):
+            if type(value) not in (int, float, str, Exact) or value in (math.inf, -math.inf, "inf"):
                 return value
             cell = value if isinstance(value, str) else Exact(value)
-            if time := column.read(cell, unit):
-                if mean and time.number:
-                    return f"exponential(mean={time.written()})"
-                return time.written() if time.unit else value
-            if not unit and is_bare(cell):
-                column.take_bare()
-            cell = with_unit(cell, unit)
-            if unit and cell.startswith("empirical"):
-                self.files.setdefault((cell, unit), where)
-            return cell
+            time = time_in(self.times, column, cell, unit, key)
+            if unit and isinstance(time, str) and time.startswith("empirical"):
+                self.files.setdefault((time, unit), where)
+            return as_given(time, mean=mean)
 
         if not text:
             return text
         given = text if type(text) is Exact and text.word else self.value(where, text)
-        if not unit and not mean and type(given) in (int, float):
-            column.take_bare()
-            return text
         with reading(where, text):
             rewritten = written(given)
         return text if type(given) is not Exact and rewritten == given else json.dumps(rewritten)

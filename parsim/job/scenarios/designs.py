@@ -2,120 +2,111 @@
 
 import functools
 import itertools
-import re
+import operator
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from parsim.errors import Fault
 from parsim.job import limits, values
 from parsim.job.distribution import Times
-from parsim.job.scenarios.axes import UNSET, Axis, Coded, Column
+from parsim.job.scenarios.axes import Axis, Coded, Column
 from parsim.job.scenarios.cells import Cells
 from parsim.job.scenarios.header import ScenarioTable, fits
 from parsim.job.scenarios.model import Model
+from parsim.sheets.column import Choices
+from parsim.sheets.column import Column as SheetColumn
 from parsim.sheets.numbers import text_in
-from parsim.sheets.problems import Columns
 from parsim.sheets.rows import SUMMARY
-from parsim.sheets.sheet import Row
 from parsim.sheets.source import open_sheet
 from parsim.words import shown
 
 KEY = "scenarios"
-_BATCH = 200
-_ODD_NAME = re.compile("\n[#']|[\u0300-\u036f]")
-"""It may be a spreadsheet's error, or guarded against formulas, or have a loose accent."""
 _REMEMBERED = 2**16
 """A column reads a cell only once, if it comes again within this many others."""
-
-_Fill = Callable[[Sequence[int], Sequence[Sequence[str]]], None]
-"""Takes the numbers of some rows, and their cells column by column."""
 
 
 class Designs:
     """A sheet whose header has been read."""
 
-    def __init__(self, model: Model, path: Path, columns: Columns, times: Times) -> None:
-        pick = functools.partial(fits, model, columns)
-        sheet = open_sheet(KEY, path, pick, limits.SHEET_BYTES)
-        self._table = table = ScenarioTable(model, sheet, columns, times.unit)
+    def __init__(self, model: Model, path: Path, choices: Choices, times: Times) -> None:
+        sheet = open_sheet(KEY, path, functools.partial(fits, model, choices), limits.SHEET_BYTES)
+        self.table = ScenarioTable(model, sheet, choices)
         self._model, self._times, self._numbers = model, times, array("i")
-        self.keys = [key for key, own in table.keys.items() if own]
-        self.digest, self.most_rows = sheet.digest, sheet.most_rows
-        self.notes, self.warnings = table.notes, table.warnings
+        self.keys = [*self.table.keys]
+        self.most_rows = (
+            sheet.raw.count(b"\n") + sheet.raw.count(b"\r") + 1 if sheet.separator else 2**20
+        )
 
     def place(self, key: str) -> str:
         """Return where a key is set, for a message."""
-        return f"{KEY}: {self._table.sheet.name}, column {key}"
+        return f"{KEY}: {self.table.sheet.name}, column {key}"
 
     def always_sets(self, subject: str) -> bool:
         """Tell whether every row replaces the whole of the model's own value."""
-        own = [c for key, c in self._table.keys.items() if self._model.subject(key) == subject]
-        whole = [columns[None] for columns in own if None in columns]
-        rows = ("".join(cells[at] for at in whole) for _, cells in self._table.rows())
+        own = [c for key, c in self.table.keys.items() if self._model.subject(key) == subject]
+        whole = [columns[None].at for columns in own if None in columns]
+        rows = ("".join(cells[at] for at in whole) for _, cells in self.table.rows())
         return all(text and "null" not in text for text in rows)
 
     def count_rows(self, most: int) -> int:
         """Return how many scenarios it has, but stop counting at the `most`."""
-        return sum(1 for _ in itertools.islice(self._table.rows(), most))
+        return sum(1 for _ in itertools.islice(self.table.rows(), most))
 
     def axis(self) -> Axis:
         """Read and check every row."""
-        table, cells = self._table, Cells(self._table)
+        table, numbers, cells = self.table, self._numbers, Cells(self.table, self._times.unit)
         subjects = dict.fromkeys(map(self._model.subject, self.keys))
         fillers = {subject: self._filler(subject, cells) for subject in subjects}
-        rows, names = table.rows(), dict[str, None]()
-        while batch := [*itertools.islice(rows, _BATCH)]:
-            numbers, texts = zip(*batch, strict=True)
-            columns = [*zip(*texts, strict=True), ("",) * len(batch)]  # The last is for gaps.
-            self._add_names(names, batch, columns[-1 if table.name is None else table.name])
-            self._numbers.extend(numbers)
-            for at in table.unheaded:
-                if any(columns[at]):
-                    table.ask(at, "has no heading, but it is not empty.")
-            for _, fill in fillers.values():
-                fill(numbers, columns)
-        if not names and not table.problems:
-            raise Fault(KEY, f"{table.sheet.name} has only a header. Add a row for each scenario.")
-        table.problems.check()
+        fills, named, names = [fill for _, fill in fillers.values()], table.name, dict[str, None]()
+        for row in table.rows():
+            number, texts = row
+            numbers.append(number)
+            name = texts[named.at] if named else ""
+            if (
+                named
+                and name
+                and not (
+                    type(name) is str and name.isascii() and name[0] > "'" and name.isprintable()
+                )
+            ):
+                name = table.cell(row, named, _name) or ""
+            if (name := name or f"design {len(numbers)}") in names:
+                table.problem(
+                    number, named, "names an earlier row too. Give each its own name.", name
+                )
+            names[name] = None
+            for column in table.unheaded:
+                if texts[column.at]:
+                    table.ask(column, "has no heading, but it is not empty.")
+            texts.append("")  # For a numbered column that is left out.
+            for fill in fills:
+                fill(texts)
+        if (unit := cells.times.settle()) and not self._times.unit:
+            table.problem(
+                table.header.start,
+                "",
+                f'its times have a unit. Add time_unit = "{unit}" to the job.',
+            )
+        if not names:
+            table.problem(
+                table.header.end, "", "it has only a header. Add a row for each scenario."
+            )
+        table.check()
         for (text, unit), place in cells.files.items():
             self._times.check_under_heading(place, text, unit)
         axis = Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, [*names])
         self._warn(axis)
         return axis
 
-    def _add_names(self, names: dict[str, None], batch: list[Row], cells: Sequence[str]) -> None:
-        """Name a batch of rows. A name that is used twice is a problem."""
-        table, at = self._table, self._table.name or 0
-        if (
-            not table.sheet.separator
-            or _ODD_NAME.search("\n" + "\n".join(cells))
-            or not "".join(cells).isprintable()
-        ):
-            cells = [
-                table.cell(row, at, _name) or "" if cell else ""
-                for row, cell in zip(batch, cells, strict=True)
-            ]
-        for count, ((number, _), cell) in enumerate(zip(batch, cells, strict=True), len(names) + 1):
-            if (name := cell or f"design {count}") in names:
-                earlier = itertools.chain(self._numbers, (row[0] for row in batch))
-                first = next(
-                    row for row, other in zip(earlier, names, strict=False) if other == name
-                )
-                table.problem(
-                    number,
-                    at,
-                    f"is also the name in row {first}. Give each row its own name.",
-                    name,
-                )
-                name = f"\0{number}"
-            names[name] = None
-
     def _warn(self, axis: Axis) -> None:
-        table, last = self._table, axis.labels[-1]
+        table, last = self.table, axis.labels[-1]
         if SUMMARY.fullmatch(last) and last.lower() not in ("min", "max", "target"):
             place = f"{shown(last)} in row {self._numbers[-1]}"
             table.warn(f"{place} is run as a scenario. Delete it if it is a summary.")
+        for own, meaning in table.meaning.items():
+            if meaning.mean:
+                table.note(f"took the numbers in {own} as means of exponential times.")
         for key, column in axis.columns.items():
             text = next((entry for entry in column.entries if type(entry) is str), None)
             if text and any(type(entry) in (int, float) for entry in column.entries):
@@ -124,54 +115,47 @@ class Designs:
                     "the model as text. Correct it if it should be a number."
                 )
 
-    def _filler(self, subject: str, cells: Cells) -> tuple[Column, _Fill]:
-        """Return the column of one subject, and a function that adds a batch of rows to it."""
-        model, table, keys = self._model, self._table, self._table.keys
-        own = [key for key in self.keys if model.subject(key) == subject]
+    def _filler(self, subject: str, cells: Cells) -> tuple[Column, Callable[[list[str]], None]]:
+        """Return the column of one subject, and a function that adds a row of the sheet to it."""
+        model, table, keys = self._model, self.table, self.table.keys
+        own = [key for key in keys if model.subject(key) == subject]
         numbered = any(None not in keys[key] for key in own)
-        others = [key for key in model.depends_on(subject) if key in self.keys and numbered]
-        spans, indices = dict[str, int | slice](), list[int]()
+        others = [key for key in model.depends_on(subject) if key in keys and numbered]
+        spans, read = dict[str, int | slice](), list[SheetColumn | None]()
         for key in own + others:
-            first, columns = len(indices), keys[key]
-            if None in columns:
-                spans[key] = first
-                indices.append(columns[None])
-            else:
-                indices += [columns.get(n + 1, -1) for n in range(max(filter(None, columns)))]
-                spans[key] = slice(first, len(indices))
-        timed = [table.times.get(at) for at in indices]
+            first, last = len(read), max(filter(None, keys[key]), default=0)
+            read += [keys[key].get(n) for n in range(1, last + 1)] if last else [keys[key][None]]
+            spans[key] = slice(first, len(read)) if last else first
+        timed = {i: c for i, c in enumerate(read) if c and model.is_time(table.meaning[c].key)}
         # The column outlives the sheet's text, so `where` does not hold the table.
         numbers, sheet = self._numbers, table.sheet.name
-        place = f"column {' or '.join(own)}" if indices[1:] else table.place(indices[0])
+        place = f"column {' or '.join(own)}" if read[1:] else str(read[0])
 
         def where(row: int) -> str:
             return f"{KEY}: {sheet}, row {numbers[row]}, {place}"
 
         column, known = Column(where), dict[int, int]()
-        remembered: dict[tuple[str, ...], Coded] = {}
 
-        def coded(number: int, texts: tuple[str, ...]) -> Coded:
-            here, given = f"{KEY}: {sheet}, row {number}, {place}", texts
+        @functools.lru_cache(_REMEMBERED, typed=not table.sheet.separator)
+        def coded(*given: str) -> Coded:
+            here, texts = where(-1), [*given]
+            for i, timed_column in timed.items():
+                key, _, mean = table.meaning[timed_column]
+                texts[i] = cells.time(here, texts[i], timed_column, key, mean)
+            by_key = {key: texts[span] for key, span in spans.items()}
+            return column.encode(model.from_sheet(subject, here, by_key, cells), known)
+
+        pick = operator.itemgetter(*[*(c.at if c else -1 for c in read), -1])
+        add_size, add_codes = column.sizes.append, column.codes.extend
+
+        def fill(texts: list[str]) -> None:
             try:
-                if any(timed):
-                    pairs = zip(texts, timed, strict=True)
-                    texts = tuple(cells.time(here, t, *how) if how else t for t, how in pairs)
-                cell = model.from_sheet(
-                    subject, here, {k: texts[s] for k, s in spans.items()}, cells
-                )
+                size, codes = coded(*pick(texts))
             except Fault as fault:
-                table.problems.add(number, place + fault.key.removeprefix(here), fault.message)
-                return column.encode(UNSET, known)
-            code = column.encode(cell, known)
-            if table.sheet.separator:  # In a workbook, the number 1.234 equals the text.
-                remembered[given] = code
-            return code
-
-        def fill(numbers: Sequence[int], columns: Sequence[Sequence[str]]) -> None:
-            if len(remembered) > _REMEMBERED:
-                remembered.clear()
-            rows = zip(numbers, zip(*(columns[at] for at in indices), strict=True), strict=True)
-            column.extend([remembered.get(texts) or coded(number, texts) for number, texts in rows])
+                table.problem(numbers[-1], place + fault.key.removeprefix(where(-1)), fault.message)
+            else:
+                add_size(size)
+                add_codes(codes)
 
         return column, fill
 

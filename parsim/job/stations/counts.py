@@ -6,60 +6,46 @@ import math
 from parsim.job import limits, values
 from parsim.job.stations.layout import StationTable
 from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled
-from parsim.sheets.sheet import rows_named
 
 
 def machines(table: StationTable, groups: list[list[int]]) -> list[int]:
     """Return each station's: its rows, or else its cell. An empty cell is one."""
-    if "machines" not in table.columns:
+    if "machines" not in table.read:
         return [*map(len, groups)]
     counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
-    at = table.columns["machines"].at
+    rated = "service" in table.read and table.meaning[table.read["service"]].per
     for rows in groups:
-        for i in rows if rows[1:] else ():
-            if (counts[i] or 1) > 1:
-                message = "counts machines, but the station has a row for each. Clear the cell."
-                table.problem(table.body[i][0], at, message, table.body[i][1][at])
-    if "rate" in table.columns and (several := [i for i, n in enumerate(counts) if (n or 1) > 1]):
-        table.problem(
-            table.body[several[0]][0],
-            table.columns["rate"].at,
-            "may be the rate of one machine, or of the whole station. In its place, give a column "
-            "headed cycle time, with one machine's time for one job.",
-        )
+        row, several = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
+        if several and rows[1:]:
+            message = "counts machines, but the station has a row for each. Clear its cells."
+            table.problem(row, table.read["machines"], message)
+        elif several and rated:
+            fix = "In its place, give one machine's cycle time."
+            message = f"may be the rate of one machine, or of the whole station. {fix}"
+            table.problem(row, table.read["service"], message)
     return [len(rows) if rows[1:] else int(counts[rows[0]] or 1) for rows in groups]
 
 
 def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
     """Return the places in each gap. Any of a station's rows may give its buffer."""
-    at, found = table.columns["buffer"]
+    column, places = table.read["buffer"], []
+    side = table.meaning[column].side
     read = table.each("buffer", functools.partial(_whole, table, 0, limits.BUFFER))
-    outside = groups[0] if found.side == "before" else groups[-1]
-    places, dashes = [], []
     for rows in groups:
-        number, cells = table.body[rows[-1]][0], [table.body[i][1][at] for i in rows]
-        given = {count for i in rows if (count := read[i]) is not None}
+        row, given = table.body[rows[-1]][0], {read[i] or 0 for i in rows}
         if len(given - {0}) > 1:
-            table.problem(number, at, "differs among a station's machines. Give their one buffer.")
-        count = max(given, default=0)
-        if rows is not outside:
-            places.append(count)
-            if not any(cells):
+            table.problem(row, column, "differs among a station's machines. Give their one buffer.")
+        if rows is not groups[0 if side == "before" else -1]:
+            places.append(max(given))
+            if not any(column.cells[i] for i in rows):
                 fix = "Write 0 for no buffer, or inf for an unlimited one."
-                table.problem(number, at, f"is empty, and this is not the end of the line. {fix}")
-            elif all(map(NOTHING.fullmatch, cells)):
-                dashes.append(number)
-        elif count not in (0, math.inf) and found.side:
-            table.note(f"skipped the buffer in row {number}, which is outside the line.")
-        elif count not in (0, math.inf):
-            table.ask(
-                at,
-                f"gives the last station a buffer, in row {number}. Say whether each is the "
-                '"buffer after" its station, or the "buffer before".',
-                "buffer after" if read[0] else "buffer before",
-            )
-    if dashes:
-        table.note(f"took a buffer of 0 where none is given, in {rows_named(dashes)}.")
+                table.problem(row, column, f"is empty, and this is not the end of the line. {fix}")
+        elif 0 < max(given) < math.inf and side:
+            table.note(f"skipped the buffer in row {row}, which is outside the line.")
+        elif 0 < max(given) < math.inf:
+            fix = 'Say whether each is the "buffer after" its station, or the "buffer before".'
+            offer = "buffer after" if read[0] else "buffer before"
+            table.ask(column, f"gives the last station a buffer, in row {row}. {fix}", offer)
     return places
 
 

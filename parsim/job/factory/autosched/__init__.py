@@ -11,7 +11,7 @@ from parsim.job.factory.autosched.setups import with_setups
 from parsim.job.factory.autosched.stops import with_stops
 from parsim.job.factory.autosched.tools import read_moves, read_tools
 from parsim.models.factory.spec import FactorySpec
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 
 
 class DataSet(NamedTuple):
@@ -24,9 +24,9 @@ class DataSet(NamedTuple):
     """A hash of each file that was read, by its name."""
 
 
-def read_data(key: str, folder: Path, columns: Columns | None = None) -> DataSet:
+def read_data(key: str, folder: Path, choices: Choices | None = None) -> DataSet:
     """Read the data set in a folder, or the only one below it. Its times come out in days."""
-    data = Folder(key, folder, columns)
+    data = Folder(key, folder, choices or Choices("", {}))
     options = read_options(data)
     tools = read_tools(data, options)
     products = read_products(data, options, tools)

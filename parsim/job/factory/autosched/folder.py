@@ -7,7 +7,7 @@ from pathlib import Path
 
 from parsim.errors import Fault
 from parsim.random.distributions import Distribution
-from parsim.sheets.problems import Columns
+from parsim.sheets.column import Choices
 from parsim.sheets.sheet import Sheet
 from parsim.sheets.source import open_sheet
 from parsim.sheets.table import Table
@@ -31,8 +31,8 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 class Folder:
     """Opens a data set's files, and gathers its warnings."""
 
-    def __init__(self, key: str, path: Path, columns: Columns | None) -> None:
-        self.key, self.columns = key, columns
+    def __init__(self, key: str, path: Path, choices: Choices) -> None:
+        self.key, self.choices = key, choices
         self.notes: list[str] = []
         self.inputs: dict[str, str] = {}
         self.comment = "~"
@@ -88,7 +88,7 @@ class Folder:
     def open(self, path: Path) -> Sheet:
         """Return a file's rows."""
         sheet = open_sheet(self.key, path, lambda _: True)
-        self.inputs[Path(os.path.relpath(path, self.path)).as_posix()] = sheet.digest
+        self.inputs[Path(os.path.relpath(path, self.path)).as_posix()] = sheet.digest()
         return sheet
 
     def add_remarks(self, table: Table) -> None:

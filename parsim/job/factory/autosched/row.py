@@ -5,14 +5,16 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
+from pathlib import Path
 from typing import Any, TypeVar
 
 from parsim.errors import Fault
 from parsim.job import families, values
 from parsim.job.factory.autosched.folder import Folder
 from parsim.random.distributions import Distribution, constant
+from parsim.sheets.column import Column
 from parsim.sheets.dates import date_in
-from parsim.sheets.numbers import Numbers, Unclear, check_not_mangled
+from parsim.sheets.numbers import Unclear
 from parsim.sheets.rows import TOTAL
 from parsim.sheets.table import Table
 from parsim.sheets.units import unit_in
@@ -31,48 +33,50 @@ _NUMERIC = re.compile(
     r"\w*(TIME2?|Interval|Percent)|STN(QTY|CAP)|BATCHM[NX]|(MTTF|MTTR|MTBPM|FOA|REPEAT)2?|REWORK|CQT"
     r"|MINRUN|PRIOR|PIECES|RPT#|LOTSPERRPT"
 )
-_DATES = ("START", "DUE")
 
 
 class File(Table):
     """What the rows of a file share."""
 
-    footer, choices = TOTAL, "one of AutoSched's columns"
-    data: Folder
+    footer, meanings, has_units = TOTAL, "one of AutoSched's columns", False
 
-    @functools.cached_property
-    def columns(self) -> dict[str, int]:
-        """Those that are read, by AutoSched's names."""
-        return {}
-
-    @functools.cached_property
-    def number(self) -> Callable[[str], float]:
-        """Gives a cell's number, and reads each text once."""
-        return functools.lru_cache(None, typed=True)(self._number)
+    def __init__(self, data: Folder, path: Path, needed: list[str], known: list[str]) -> None:
+        names = {name.upper(): name for name in needed + known}
+        self.data, self.comment = data, re.compile(f"{re.escape(data.comment)}|```")
+        super().__init__(
+            data.open(path), lambda h: h.upper().replace(" ", "") in names, data.choices
+        )
+        self.read: dict[str, Column] = {}
+        for column in self.columns:
+            name = names.get(column.said.upper().replace(" ", ""))
+            if name and self.read.setdefault(name, column) != column:
+                self.ask(column, "is there twice. Remove one.")
+        for name in (name for name in needed if name not in self.read):
+            fix = "Start the file with the names of its columns, with tabs between them."
+            self.problem(self.header.start or 1, "", f"there is no column {name}. {fix}")
+        self.check()
+        first, *self.values = (column.at for column in self.read.values())
+        self.labels = [first]
+        self._strict = self.read_numbers_by(self.read.values())
+        self.read_numbers_by(self.read.values(), points=True)
+        self.number = functools.lru_cache(None, typed=True)(self._number)
 
     def _number(self, cell: str) -> float:
         """Where nothing tells, 1.125 is a decimal, but 2.000 is unclear."""
-        doubtful = cell.endswith("0") and self.sheet.separator != ","
-        number = (self.strict if doubtful else self.numbers).number(cell)
+        number = (self._strict if cell.endswith("0") else self.numbers).number(cell)
         if number is None or not math.isfinite(number):
-            check_not_mangled(cell)
             raise Unclear("is not a number. Give one such as 12.5, with no unit.")
         return number + 0.0
 
-    @functools.cached_property
-    def strict(self) -> Numbers:
-        """A reader of numbers that does not take a point for a decimal mark unless others do."""
-        return self.numbers_in(self.columns.values())
-
-    def fault(self) -> Fault:
+    def whole_fault(self) -> Fault:
         """Return the problems so far, with every other number and date that cannot be read."""
         for row in self.rows():
-            for name, at in self.columns.items():
-                if row[1][at] and name in _DATES:
-                    self.cell(row, at, date_in)
-                elif row[1][at] and _NUMERIC.fullmatch(name):
-                    self.cell(row, at, lambda cell: self.number(cell.rstrip("% ")))
-        return self.problems.fault()
+            for name, column in self.read.items():
+                if row[1][column.at] and name in ("START", "DUE"):
+                    self.cell(row, column, date_in)
+                elif row[1][column.at] and _NUMERIC.fullmatch(name):
+                    self.cell(row, column, lambda cell: self.number(cell.rstrip("% ")))
+        return self.fault()
 
 
 def label(cell: str) -> str:
@@ -99,10 +103,8 @@ class Row:
 
     def fault(self, column: str, message: str, cell: str = "") -> Fault:
         """Return a fault at one cell, with the file's other problems."""
-        at = self.file.columns.get(column)
-        place = f"column {column}" if at is None else self.file.place(at)
-        self.file.problems.add(self.line, place, message, cell and shown(cell))
-        return self.file.fault()
+        self.file.problem(self.line, self.file.read.get(column, f"column {column}"), message, cell)
+        return self.file.whole_fault()
 
     def _typed(self, column: str, read: Callable[[str], T], cell: str) -> T:
         try:
@@ -159,10 +161,8 @@ class Row:
 
     def number(self, column: str, unit: str = "") -> float:
         """Return a number, which may be followed by `unit`."""
-        cell = self[column]
-        return self._typed(
-            column, self.file.number, cell.removesuffix(unit).rstrip() if unit else cell
-        )
+        cell = self[column].removesuffix(unit).rstrip() if unit else self[column]
+        return self._typed(column, self.file.number, cell)
 
     def whole(self, column: str, least: int, most: int, default: int | None = None) -> int:
         """Return a whole number."""
