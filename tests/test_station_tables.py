@@ -205,6 +205,7 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("time,MTBF,MTTR\n1,9,", "row 2, column C", "the machine fails"),
         ("time,buffer\n" + "1,0\n" * 10_001, "limit of 10,000 stations", "Check"),
         ("time" + "," * 20_000 + "\n1", "limit of 16,384 columns", "Delete"),
+        ("time" + "," * 2**21 + "\n1", "limit of 16,384 columns", "Delete"),
         ("time" + "," * 10_000 + "\n1" * 600, "limit of 5,000,000 cells", "delete"),
     ],
     ids=lambda value: value[:30],

@@ -8,6 +8,7 @@ from typing import Any
 
 from parsim.errors import Fault, InputError
 from parsim.job import keys, limits, values
+from parsim.job.column_names import check_column_names
 from parsim.job.columns import read_columns
 from parsim.job.document import read_file, user_path
 from parsim.job.files import Folders, file_path
@@ -82,6 +83,7 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         inputs=kind.inputs | kind.times.inputs(),
         time_unit=kind.times.unit,
     )
+    check_column_names(scenarios)
     check_size(job)
     for key in changed:
         _check_takes_effect(key, kind, model, designs)

@@ -2,7 +2,6 @@
 
 from parsim.errors import Fault
 from parsim.job import limits
-from parsim.job.column_names import check_column_names
 from parsim.studies.curve_spec import CurveSpec
 from parsim.studies.path_spec import CouplingSpec, PathSpec
 from parsim.studies.replicate_spec import ReplicateSpec
@@ -11,7 +10,6 @@ from parsim.studies.specs import JobSpec
 
 def check_size(job: JobSpec) -> None:
     """Refuse a job that would not end for days, and name the likeliest cause."""
-    check_column_names(job.scenarios)
     study = job.study
     if isinstance(study, CouplingSpec):
         key, fix = "study.replications", "Use fewer, or smaller buffers."

@@ -1,8 +1,6 @@
 """A sheet from the bytes of a CSV file."""
 
 import csv
-import functools
-import itertools
 import re
 from collections.abc import Iterator
 
@@ -10,11 +8,9 @@ from clevercsv.detect import Detector
 
 from parsim.errors import Fault
 from parsim.sheets.numbers import is_number
-from parsim.sheets.sheet import HEAD_ROWS, SPACES, Row, Sheet
+from parsim.sheets.sheet import COLUMNS, HEAD_ROWS, SPACES, Row, Sheet
 from parsim.sheets.text import Text
 
-_LONGEST_LINE = 2**22
-"""One of nothing but separators would take gigabytes as cells."""
 _SAMPLE = 4096
 """The characters from which the separator is found."""
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
@@ -31,22 +27,22 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
     dialect = None if declared else Detector().detect(sample, delimiters=[",", ";", "\t", "|"])
     # A single column has no separator.
     separator = declared[1] if declared else (dialect and dialect.delimiter) or "\t"
-    spaces = itertools.repeat(None if raw.isascii() else SPACES)  # None is faster.
+    if text.open().readline(2**21).count(separator) > 2**20:  # Its cells would take gigabytes.
+        raise Fault(key, f"{name} is over the limit of {COLUMNS:,} columns. Delete most of them.")
+    # Stripping cells is a third of the work, and a file that a program wrote seldom needs it.
+    ends = (f" {separator}".encode(), b" \n", b" \r", b' "', b'" ', b"\t")
+    spaced = not raw.isascii() or b"\0" in raw or raw[-1:] == b" " or any(e in raw for e in ends)
 
     def rows() -> Iterator[Row]:
         file, number, line = text.open(), 0, 0
         file.read(declared.end() if declared else 0)
-        reader = csv.reader(
-            iter(functools.partial(file.readline, _LONGEST_LINE), ""),
-            delimiter=separator,
-            skipinitialspace=True,
-        )
+        reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
         try:
             for cells in reader:
                 if reader.line_num > line + 1 and _holds_rows(cells, separator):
                     raise csv.Error
                 number, line = number + 1, reader.line_num
-                if any(cells := [*map(str.strip, cells, spaces)]):
+                if any(cells := [cell.strip(SPACES) for cell in cells] if spaced else cells):
                     yield number, cells
         except UnicodeError:
             raise Fault(key, f"{name} is damaged below row {number}. Save it again.") from None

@@ -40,6 +40,8 @@ def cell_text(cell: Any) -> str:
         return str(unescape(value).strip(SPACES))
     if isinstance(value, bool):
         return str(value).upper()
+    if not cell.has_style and isinstance(value, int | float):
+        return Exact(value)
     try:
         codes, words = _parts(_ASIAN.get(cell.style_array.numFmtId) or cell.number_format)
     except IndexError:  # Some programs write no styles.

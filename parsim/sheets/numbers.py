@@ -45,14 +45,20 @@ _GUARDED = re.compile(r"'\s*[-=+@]")
 class Exact(str):
     """A number that a workbook holds as one, with any `word` that its format shows beside it."""
 
-    number: int | float
+    __slots__ = ("word",)
     word: str
 
     def __new__(cls, number: float, word: str = "") -> "Exact":
         text = str(number) if isinstance(number, int) and abs(number) < 2**64 else f"{number:.15g}"
-        cell = super().__new__(cls, f"{text}%" if word == "%" else f"{text} {word}".strip())
-        cell.number, cell.word = int(text) if text.lstrip("-").isdigit() else float(text), word
+        cell = super().__new__(cls, f"{text} {word}" if word not in ("", "%") else text + word)
+        cell.word = word
         return cell
+
+    @property
+    def number(self) -> int | float:
+        """The number alone."""
+        text = self.removesuffix(self.word).strip()
+        return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
 class Unclear(Exception):

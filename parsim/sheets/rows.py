@@ -63,7 +63,7 @@ class Body(ABC):
         for row, cells in self.sheet.rows():
             if row <= end:
                 continue
-            if is_comment(cells[0] or next(filter(None, cells))):
+            if not cells[0].isalnum() and is_comment(cells[0] or next(filter(None, cells))):
                 self.done["skipped a comment in"][row] = None
                 continue
             if len(cells) != width and not (cells := self._fitted(row, cells, width)):
@@ -75,7 +75,7 @@ class Body(ABC):
                 self._unmerge(row, cells, above)
             label = ""
             for at in labels:
-                if is_label(cells[at]) and cells[at] != name:
+                if not cells[at][1:2].isdigit() and is_label(cells[at]) and cells[at] != name:
                     label = cells[at]
             if label or (foot and not self._is_data(cells, first_label)):
                 foot.append((row, cells))

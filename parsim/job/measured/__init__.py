@@ -88,7 +88,8 @@ def read_measurements(
 
 def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
     """Return the times of the chosen rows, and their cells in the column that groups them."""
-    column, by, conditions = log.times, log.by, log.conditions
+    column, at, by, conditions = log.times, log.times.at, log.by, log.conditions
+    beside, unit = column.units, column.parts.unit
     named = next((own.at for own in log.columns if own.heading), 0)
 
     @functools.lru_cache(2**16, typed=True)
@@ -101,28 +102,24 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
 
     times, labels, rows, unnumbered = list[float](), list[str](), array("i"), dict[int, str]()
     for row, cells in log.rows():
-        if by and cells[column.at] and not cells[by.at] and any(by.cells):
+        if by and cells[at] and not cells[by.at] and any(by.cells):
             log.problem(row, by, "is empty, so its time is in no group. Fill it in.")
         if conditions and any((label_key(cells[c.at]) == to) != same for c, same, to in conditions):
             continue
-        if not cells[column.at]:
+        if not cells[at]:
             log.done["skipped a blank cell in"][row] = None
             log.remarks = [*log.remarks[-_FOOT_ROWS:], (row, cells[: named + 1])]
             continue
         if len(rows) == VALUES:
             raise log.refusal(f"is over the limit of {VALUES:,} values. Keep a random sample.")
         try:
-            times.append(time_in(cells[column.at], reader.unit(column, cells)))
+            times.append(time_in(cells[at], reader.unit(column, cells) if beside else unit))
         except Unclear as unclear:
-            log.problem(row, column, str(unclear), cells[column.at])
+            log.problem(row, column, str(unclear), cells[at])
         rows.append(row)
         if by:
             labels.append(cells[by.at])
-        if (
-            named != column.at
-            and len(unnumbered) <= _FOOT_ROWS
-            and not re.search(r"\d", cells[named])
-        ):
+        if named != at and len(unnumbered) <= _FOOT_ROWS and not re.search(r"\d", cells[named]):
             unnumbered[row] = cells[named]
     # Where the rows are of numbered parts or of dates, a few at the end that are not stand out.
     few = 0 < len({*unnumbered.values()}) == len(unnumbered) <= min(_FOOT_ROWS, len(rows) // 4)

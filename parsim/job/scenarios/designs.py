@@ -23,7 +23,7 @@ from parsim.words import shown
 
 KEY = "scenarios"
 _REMEMBERED = 2**16
-"""A column reads a cell only once, if it comes again within this many others."""
+"""The different cells that a column keeps, so as to read each only once."""
 
 
 class Designs:
@@ -58,7 +58,7 @@ class Designs:
         table, numbers, cells = self.table, self._numbers, Cells(self.table, self._times.unit)
         subjects = dict.fromkeys(map(self._model.subject, self.keys))
         fillers = {subject: self._filler(subject, cells) for subject in subjects}
-        fills, named, names = [fill for _, fill in fillers.values()], table.name, dict[str, None]()
+        fills, named, names = [fill for _, fill in fillers.values()], table.name, list[str]()
         for row in table.rows():
             number, texts = row
             numbers.append(number)
@@ -71,17 +71,20 @@ class Designs:
                 )
             ):
                 name = table.cell(row, named, _name) or ""
-            if (name := name or f"design {len(numbers)}") in names:
-                table.problem(
-                    number, named, "names an earlier row too. Give each its own name.", name
-                )
-            names[name] = None
+            names.append(name or f"design {len(numbers)}")
             for column in table.unheaded:
                 if texts[column.at]:
                     table.ask(column, "has no heading, but it is not empty.")
             texts.append("")  # For a numbered column that is left out.
             for fill in fills:
                 fill(texts)
+        if named and len({*names}) < len(names):
+            first = dict(zip(reversed(names), reversed(numbers), strict=True))
+            for name, number in zip(names, numbers, strict=True):
+                if first[name] != number:
+                    table.problem(
+                        number, named, "names an earlier row too. Give each its own name.", name
+                    )
         if (unit := cells.times.settle()) and not self._times.unit:
             table.problem(
                 table.header.start,
@@ -95,7 +98,7 @@ class Designs:
         table.check()
         for (text, unit), place in cells.files.items():
             self._times.check_under_heading(place, text, unit)
-        axis = Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, [*names])
+        axis = Axis(self.keys, {s: column for s, (column, _) in fillers.items()}, names)
         self._warn(axis)
         return axis
 
@@ -135,22 +138,28 @@ class Designs:
             return f"{KEY}: {sheet}, row {numbers[row]}, {place}"
 
         column, known = Column(where), dict[int, int]()
+        remembered: dict[tuple[str, ...], Coded] = {}
 
-        @functools.lru_cache(_REMEMBERED, typed=not table.sheet.separator)
-        def coded(*given: str) -> Coded:
+        def coded(given: tuple[str, ...]) -> Coded:
             here, texts = where(-1), [*given]
             for i, timed_column in timed.items():
                 key, _, mean = table.meaning[timed_column]
                 texts[i] = cells.time(here, texts[i], timed_column, key, mean)
             by_key = {key: texts[span] for key, span in spans.items()}
-            return column.encode(model.from_sheet(subject, here, by_key, cells), known)
+            code = column.encode(model.from_sheet(subject, here, by_key, cells), known)
+            if len(remembered) == _REMEMBERED:
+                remembered.clear()
+            # A workbook's number 1.234 equals the text, which may mean 1234.
+            if table.sheet.separator or not any("." in text for text in given):
+                remembered[given] = code
+            return code
 
         pick = operator.itemgetter(*[*(c.at if c else -1 for c in read), -1])
         add_size, add_codes = column.sizes.append, column.codes.extend
 
         def fill(texts: list[str]) -> None:
             try:
-                size, codes = coded(*pick(texts))
+                size, codes = remembered.get(given := pick(texts)) or coded(given)
             except Fault as fault:
                 table.problem(numbers[-1], place + fault.key.removeprefix(where(-1)), fault.message)
             else:
