@@ -13,7 +13,7 @@ from typing import TypeVar
 
 Number = TypeVar("Number")
 
-_CONTEXT = decimal.Context(prec=40)
+_CONTEXT, _QUICK = decimal.Context(prec=40), decimal.Context(prec=22)
 _NEGLIGIBLE = 1e-17
 """Below this, log(1 + x) and exp(x) - 1 are x."""
 _STIRLING = (12, -360, 1260, -1680, 1188)
@@ -30,7 +30,7 @@ def square(x: Number) -> Number:
 @_remembered
 def exp(x: float) -> float:
     """Return e**x."""
-    return float(_CONTEXT.exp(Decimal(x)))
+    return float(_QUICK.exp(Decimal(x)))
 
 
 @_remembered
@@ -42,13 +42,13 @@ def expm1(x: float) -> float:
 @_remembered
 def log(x: float) -> float:
     """Return the natural logarithm."""
-    return float(_CONTEXT.ln(Decimal(x)))
+    return float(_QUICK.ln(Decimal(x)))
 
 
 @_remembered
 def log1p(x: float) -> float:
     """Return log(1 + x)."""
-    return x if abs(x) < _NEGLIGIBLE else float(_CONTEXT.ln(_CONTEXT.add(Decimal(x), 1)))
+    return x if abs(x) < _NEGLIGIBLE else float(_QUICK.ln(_CONTEXT.add(Decimal(x), 1)))
 
 
 @_remembered

@@ -70,6 +70,7 @@ def fault_of(files):
         ("order.txt", 2, {"START": "02/01/21"}, 'START "02/01/21" is before SIM_START'),
         ("order.txt", 2, {"DUE": "03/01/21"}, 'DUE "03/01/21" is before START'),
         ("order.txt", 2, {"DUE": "21/03/21"}, 'DUE "21/03/21" is not a date'),
+        ("order.txt", 2, {"DUE": "03/21/21 6:00 +9"}, 'DUE "03/21/21 6:00 +9" is not a date'),
         ("order.txt", 2, {"DUE": "44276.75"}, 'DUE "44276.75" is not a date'),
         ("order.txt", 2, {"DUE": "04.05.2021"}, 'DUE "04.05.2021" may have its day or its month'),
         ("WIP.txt", 2, {"CURSTEP": "3"}, 'CURSTEP "3" is not in the route'),
@@ -108,6 +109,8 @@ def test_a_column_of_numbers_that_is_not_known_is_mapped_or_ignored():
         read_data("model.data", write(files), Choices("model.columns", {"SPREAD": "PTIME2"}))
     assert tomllib.loads(caught.value.message.splitlines()[-1]) == {"columns": meanings}
     job = {"model": {"kind": "factory", "data": "fab", "columns": meanings}}
+    with pytest.raises(Fault, match="heads no column"):
+        read_data("model.data", Path("fab"), Choices("model.columns", meanings | {"X": "ignore"}))
     job = read_job(job | {"study": {"kind": "replicate", "horizon": 9, "warmup": 0}})
     assert job.factories.factory(0).products == read().factory.products
     assert '"route_a.txt": the answer leaves out "YIELD", as you chose.' in job.warnings

@@ -40,6 +40,7 @@ def test_the_least_limit_counts(quota, slurm, cores, monkeypatch):
     assert usable_cores() == cores
 
 
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="This system has no affinity.")
 def test_affinity_counts():
     code = """
 import os

@@ -130,6 +130,7 @@ def test_what_was_assumed_or_skipped_is_noted(content, column, times, words):
         ('a,time\nx,"1,234"', "time", "a fourth decimal"),
         ("time\n1.5 min\n2", "time", "has no unit, and an earlier time is in minutes"),
         ("a;time\n1,5;2,5\n1,6\n1,7\n1,8", "time", 'Did you mean "a;time"?'),
+        ("Date;Time, s\n" + "Jan 5, 2024;27.4\n" * 3, "time", "add the first line sep=;"),
         ("1001,41\n1002,45\n1003,39", None, "two columns of numbers, or one with decimal commas"),
         ("Zeit, s\n1,5\n2,5", "Zeit", "two columns of numbers, or one with decimal commas"),
         ("part,time\na,1,5\nb,2,5", "time", "row 2 and 1 more: a cell has no heading"),
@@ -249,7 +250,9 @@ def test_bare_times_beside_others_with_a_unit_get_a_warning():
 
 def test_a_column_of_units_that_is_named_for_another_is_left_to_that():
     content = "cycle,repair,operator,repair unit\n1,2,Ann,h"
-    assert read(content, "cycle", unit="minute")[0] == (1,)
+    assert read(content.replace("cycle", "cycle (min)"), "cycle", unit="minute")[0] == (1,)
+    with pytest.raises(Fault, match="add unit="):
+        read(content, "cycle", unit="minute")
     assert read(content, "repair", unit="minute")[0] == (120,)
 
 
@@ -286,7 +289,8 @@ LOG = "Station,Shift,Time\nCut,day,2\nCut and weld,day,6\ncut,night,3\nCut and w
         ("Station=Cut", (2, 3)),
         ("station == 'cut and weld'", (6, 7)),
         ("station=Cut and weld and shift!=day", (7,)),
-        ("shift=night and station!=none", (3, 7)),
+        ("shift=night AND all", (3, 7)),
+        ("all and time!=2.0", (6, 3, 7)),
         ("all", (2, 6, 3, 7)),
     ],
 )
@@ -301,7 +305,9 @@ def test_where_chooses_rows(where, times):
     [
         (LOG, None, "where='Station=Cut', or pool them with where=all"),
         (LOG * 2, "shift=day", "or pool them"),
-        (LOG, "Station=Pack", 'where "Station=Pack". Its column A ("Station") has "Cut"'),
+        (LOG, "Station=Pack", 'has no "pack" to choose rows by. It has "Cut"'),
+        (LOG, "all and shift!=nigth", 'has no "nigth"'),
+        (LOG + "Pack,day,1", "Station!=Pack", "or pool them"),
         (LOG, "Staton=Cut", 'Did you mean "Station"?'),
         (LOG, "Cut", "does not choose rows"),
         (LOG + ",day,8", "Station=Cut", 'row 6, column A ("Station"): is empty'),

@@ -144,3 +144,13 @@ def test_the_remarks_of_another_users_run_of_format_4(said, shown, tmp_path):
     assert_private(text, tmp_path)
     assert html.unescape(text).count(f"<li>{shown}</li>") == 2
     assert job_in(text)["model"]["service"] == "empirical(file=t.csv)"
+
+
+@pytest.mark.parametrize(
+    "path", ["file:///home/jane/x/a.csv", "sqlite:////home/jane/a.csv", r"C:\Users\jane\x\a.csv"]
+)
+def test_a_path_in_an_address_or_from_windows_names_no_user(path):
+    model = {"kind": "python", "function": "/plant/jobs/m.py:f", "parameters": {"source": path}}
+    text = old_run_of({"model": model})
+    assert "jane" not in text
+    assert job_in(text)["model"]["parameters"]["source"].endswith(".../a.csv")

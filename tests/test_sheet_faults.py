@@ -336,3 +336,96 @@ def test_a_number_that_may_be_a_stations_name_or_its_place_is_refused():
     assert changed(ambiguous | {"columns": offered(ambiguous)}) == ["OP20"]
     assert changed(job("service[20]")) == ["OP200"]
     assert changed(job("service_2")) == ["OP20"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Station,Operation,Time\nS1,Load,20\nS2,Drill,30\nS2,Tap,30", '"S2" is also in row 3'),
+        ("Process,Station,Time\nCut,C1,20\nWeld,W1,60\nWeld,W2,61", "may be parallel machines"),
+        ("Process,Station,Time\nCut,C1,20\nWeld,W1,60\n,W2,60", "may be parallel machines"),
+        ("Platz,Machine,Time\nSäge,S1,20\nLöten,W1,60\nLöten,W2,90", "may be parallel machines"),
+        *(
+            (f"Station,Time,{heading}\nCut,20,\nWeld,60,3", f'"{heading}" = ')
+            for heading in ("Machine", "Machine(s)", "# Machine", "No. Machine", "Stations")
+        ),
+        *(
+            (f"Station,Time,Loss\nCut,20,{cell}", "not read")
+            for cell in ("ca. 5%", "\u22483", "x3")
+        ),
+        ("Station,Time\nOP10: Cut,20\nOP20: Weld,30\nOP30: Pack,", "may be a station"),
+        ("Station,Time\nCut,20\nRange (test),90", "may be a station"),
+        ("Station,UoM,Time\nCut,min,2", "is not a Unit just to its right"),
+        ("Station,Time,\nCut,2,min", "is not a Unit just to its right"),
+        ("Station,Time,Unit\nCut,2,min\nWeld,3,", "has no unit in some rows"),
+        ("Time unit: minutes\nStation,Time\nCut,2", "speaks of minutes"),
+        ("Station,Time\n# times in minutes\nCut,2", "speaks of minutes"),
+        ("Time,MTBF (cycles),MTTR\n1,500,5", "multiplied by the cycle time"),
+    ],
+)
+def test_what_could_be_read_in_two_ways_stops_the_run(content, words):
+    assert words in refusal(table_job(content, buffer=5))
+
+
+@pytest.mark.parametrize(
+    ("content", "machines"),
+    [
+        ("Station,Time,Machine (qty)\nCut,20,1\nWeld,60,3", [1, 3]),
+        ("Station,Machine,Time\nCut,,20\nWeld,W1,60\nWeld,W2,60", [1, 2]),
+        ("Station,Type,Time\nCut,auto,20\nWeld,auto,20", [1, 1]),
+        ("Process,Station,Time\nBody,Cut,20\nBody,Weld,60", [1, 1]),
+        ("Operator,Station,Time\nAnn,Cut,20\nMax,Pack,15", [1, 1]),
+        ("Station,Machine,Time\nCut,Saw,20\nPack,Sigma,15", [1, 1]),
+        ("Seq,Time\n1,10\n2,10\n3,10\n4,30\n5,12", [1] * 5),
+        ("Study in week 12\nStation,Time\nCut,20\n\nDemand per shift,450", [1]),
+    ],
+)
+def test_what_only_looks_odd_is_read(content, machines):
+    line = line_of(table_job(content, buffer=5))
+    assert [station.machines for station in line.stations] == machines
+
+
+def test_a_mapped_heading_keeps_its_unit_or_is_asked_for_it():
+    job = table_job("Tempo ciclo in minuti\n2", columns={"Tempo ciclo in minuti": "service"})
+    assert offered(job) == {"Tempo ciclo in minuti": "service (UNIT)"}
+    scenarios = {"scenarios": write_job("Weld (parts/h)\n60", "designs.csv")}
+    job = job_of(stations=1, service=1) | scenarios | {"columns": {"Weld (parts/h)": "rate"}}
+    assert "60 per hour" in refusal(job)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Time,Part,UOM\n2,a,min\n4,b,min",
+        "Operator:,Ann\nDate:,2024-01-05\n\nTime (min)\n2\n4",
+        "Customer,Time (min)\n" + "Acme,2\n" * 60 + "Target,4\n" * 60,
+        "Product,Time (min)\n" + "Std,2\nPro,4\n" * 3 + "Std,3",
+    ],
+)
+def test_every_time_of_a_log_counts_in_its_own_unit(content):
+    assert seconds(measured(content).service) == 180
+
+
+def test_a_merged_unit_counts_for_each_of_its_times():
+    rows = [["Time", "Unit"], [2, "min"], [4]]
+    name = workbook(rows, lambda book: book.active.merge_cells("B2:B3"))
+    assert (
+        seconds(line_of(job_of(stations=1, service=f"empirical(file={name})")).stations[0].service)
+        == 180
+    )
+
+
+def test_a_fit_by_shift_does_not_pool_stations_unasked_and_its_text_runs():
+    rows = "Cut,day,20\nWeld,day,62\n" * 3
+    arguments = [write_job(f"Station,Shift,Time\n{rows}", "log.csv"), "--by", "shift"]
+    assert "pool them with --where all" in str(CliRunner().invoke(fit, arguments).exception)
+    text = CliRunner().invoke(fit, [*arguments, "--where", "all"]).output.splitlines()[-1]
+    assert "all and Shift=day" in text
+    line = line_of(job_of(stations=1, service=tomllib.loads(f"t = {text}")["t"]))
+    assert line.stations[0].service.mean == pytest.approx(41, rel=0.01)
+
+
+def test_a_scenario_may_be_named_like_a_unit_and_a_row_of_units_may_be_labelled():
+    for content, names in [("day,\nnight,2", ["day", "night"]), ("Unit,h\nnight,2", ["night"])]:
+        scenarios = {"scenarios": write_job(f"name,service\n{content}", "designs.csv")}
+        assert [s.name for s in read_job(job_of(stations=1, service=1) | scenarios).lines] == names

@@ -133,7 +133,7 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("service,buffer (min)\n1,2\n1,", "row 1, column B", "not read"),
         ("time min,time max\n1,2", "row 1, column B", "not read"),
         ("station,machine,time\na,2,1", "row 1, column B", "may count the machines"),
-        ("time,name,unit\n1,a,s", "row 1, column C", "just to the right"),
+        ("time,name,unit\n1,a,s", "column C", "just to its right"),
         (SHORT + "a,1,2\nb,1,3", "last station a buffer, in row 3", '"buffer" = "buffer after"'),
         (SHORT + "a,1,\nb,1,3", "last station a buffer", '"buffer" = "buffer before"'),
         (SHORT + "a,1,2\nb,1,3\nc,tbd,", "row 4, column B", '"tbd" is not a time'),

@@ -79,8 +79,7 @@ def fit(
 
     notes, answers = [*map(_with_options, found.warnings + found.notes)], list[str]()
     for label, times in found.groups.items():
-        chosen = where if found.by is None or where != "all" else None
-        conditions = [chosen, f"{found.by}={label}" if found.by else None]
+        conditions = [where, f"{found.by}={label}" if found.by else None]
         given = {"file": str(file), "column": column, "unit": column_unit}
         given["where"] = " and ".join(filter(None, conditions)) or None
         empirical = call.written("empirical", {k: v for k, v in given.items() if v is not None})

@@ -59,7 +59,7 @@ class _Paths:
         starts = [re.escape(path) + _ENDED for path in longest_first]
         starts.append(rf"(?:(?:[A-Za-z]:)?[/\\])?{_NAME}(?=[/\\]{_NAME})")
         self._pattern = re.compile(
-            rf"""(?<![^\s"',;(\[=])(?:{"|".join(starts)})(?:[/\\]{_NAME})*"""
+            rf"""(?:(?<![^\s"',;(\[=])|(?<=//)(?=/\w))(?:{"|".join(starts)})(?:[/\\]{_NAME})*"""
         )
 
     def within(self, value: Any) -> Any:
@@ -72,12 +72,12 @@ class _Paths:
 
     def text(self, text: str) -> str:
         """Return a text with its paths rewritten."""
-        if "/" not in text and os.sep not in text:
+        if "/" not in text and "\\" not in text:
             return text
         return self._pattern.sub(lambda found: self._shown(found[0]), text)
 
     def _shown(self, given: str) -> str:
-        path = PurePath(given)
+        path = PurePath(given.replace("\\", "/"))
         if not path.is_absolute():
             return self._last_name(path) if _passes_a_user(path.parts) else given
         above = (folder for folder in (path, *path.parents) if self._base.is_relative_to(folder))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from parsim.sheets.sheet import folded, letters
-from parsim.sheets.units import Heading, split_heading
+from parsim.sheets.units import Heading, may_end_in_unit, split_heading, unit_in
 from parsim.words import shown
 
 IGNORE = "ignore"
 _REMARKS = re.compile(
     r"(?:remark|comment|note|description|date|timestamp)s?(?: ?[(\[].*)?|#|n[or]\.?|id|unnamed: 0"
 )
+_INDEX = re.compile(r"|index|row|item|pos\.?|seq\.?|sequence|s[./ ]+no?\.?")
 _UNITS = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?: of .*)?")
 
 
@@ -58,7 +59,10 @@ class Column:
     def parts(self) -> Heading:
         """Its unit is that of the user's choice, or else of its own heading."""
         chosen = split_heading(self.said)
-        return chosen if chosen.unit or chosen.doubt else split_heading(self.heading)
+        own = chosen if chosen.unit or chosen.doubt else split_heading(self.heading)
+        if self.choice and not (own.unit or own.doubt) and may_end_in_unit(self.heading):
+            return own._replace(doubt="may end in a unit that is not known")
+        return own
 
     @property
     def is_ignored(self) -> bool:
@@ -73,8 +77,14 @@ class Column:
     @property
     def is_remark(self) -> bool:
         """Whether it plainly cannot bear on the answer."""
-        index = not self.at and not self.heading and self.counts_rows  # As pandas writes it.
-        return not self.choice and (index or bool(_REMARKS.fullmatch(folded(self.heading))))
+        index = _INDEX.fullmatch(folded(self.heading)) and not self.at and self.counts_rows
+        return not self.choice and bool(index or _REMARKS.fullmatch(folded(self.heading)))
+
+    @property
+    def names_units(self) -> bool:
+        """Whether its cells, or without any its heading, are all units. "day" may be a shift."""
+        words = [*filter(None, self.cells)] or [self.heading]
+        return not self.is_ignored and all(map(unit_in, words)) and {*map(folded, words)} != {"day"}
 
     @property
     def has_units(self) -> bool:

@@ -8,9 +8,11 @@ from dateutil import parser
 
 from parsim.sheets.numbers import Unclear
 
-_DATE = re.compile(r"((\d{1,4})([-/.])\d\d?\3\d{1,4})(?:(?: +|T)(\d\d?:\d\d.{0,20}))?")
+_DATE = re.compile(
+    r"((\d{1,4})([-/.])\d\d?\3\d{1,4})(?:(?: +|T)(\d\d?:\d\d[\d:.,]{0,20} *(?i:[AP]M)?))?"
+)
 _FIX = "Write it month first, as 02/23/18 20:07:47, or as 2018-02-23 20:07:47."
-_parsed = functools.lru_cache(2**17)(functools.partial(parser.parse, ignoretz=True))
+_parsed = functools.lru_cache(2**17)(parser.parse)
 """It is slow, and a long list has far fewer days and times of day than dates."""
 
 

@@ -1,16 +1,12 @@
 """Where a sheet's header is. It may take two rows, and have a row of units below it."""
 
-import re
 from collections.abc import Callable
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from parsim.sheets.numbers import NOTHING, is_number, is_value
+from parsim.sheets.numbers import DATE, NOTHING, is_number, is_value
 from parsim.sheets.sheet import Row, Sheet
 from parsim.sheets.units import split_heading, unit_in
-
-_STAND_IN = re.compile(rf"{NOTHING.pattern}|null|(?:about|approx|ca|over|under)\.? ?\d.*")
-"""A cell that stands where a value was meant."""
 
 
 class Header(NamedTuple):
@@ -23,7 +19,7 @@ class Header(NamedTuple):
     """Each column's, with what the other rows add to its cell."""
 
 
-def find_header(sheet: Sheet, known: Callable[[str], bool], units: bool) -> Header:
+def find_header(sheet: Sheet, known: Callable[[str], bool], timed: Callable[[str], bool]) -> Header:
     """Take the first row with the most `known` headings, or else the words above the values."""
 
     def count(cells: list[str]) -> int:
@@ -54,8 +50,9 @@ def find_header(sheet: Sheet, known: Callable[[str], bool], units: bool) -> Head
     if known(numpy) and not known(headings[0]) and "#" not in "".join(headings[1:]):
         headings[0] = numpy
     row, below = next((row for row in head if row[0] > end), (0, []))
-    if units and _has_units(below):
-        end, headings = row, [*map(_with_unit, headings, below + [""] * len(headings))]
+    units = [cell if timed(heading) else "" for heading, cell in zip(headings, below, strict=False)]
+    if _is_words(below) and _has_units(units):
+        end, headings = row, [*map(_with_unit, headings, units + [""] * len(headings))]
     return Header(start, end, cells, [" ".join(heading.split()) for heading in headings])
 
 
@@ -86,8 +83,10 @@ def _above_values(head: list[Row]) -> Row | None:
         if all(map(is_value, filter(None, cells))):
             return None
         width = 1 if is_number(",".join(below)) and len(cells) == 1 else _filled(below)
-        stands_in = width == _filled(cells) and any(map(_STAND_IN.fullmatch, filter(None, below)))
-        if _is_words(cells) and (stands_in or not _is_words(below)) and 2 * _filled(cells) > width:
+        stands_in = width == _filled(cells) and any(map(NOTHING.fullmatch, filter(None, below)))
+        values = any(is_value(cell) and not DATE.fullmatch(cell) for cell in below)
+        heads = _is_words(cells) and not cells[0].endswith(":") and 2 * _filled(cells) > width
+        if heads and (stands_in or values):
             return row, cells
     return None
 

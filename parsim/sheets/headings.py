@@ -38,11 +38,11 @@ _HEADINGS = {
     ),
     "uptime": (
         "uptime, mtbf, mttf, time between failures, time to failure, ttf, tbf",
-        "mean average avg reliability breakdown",
+        "mean average avg",
     ),
     "repair": (
         "repair, mttr, repair time, time to repair, ttr",
-        "mean average avg reliability breakdown",
+        "mean average avg",
     ),
     "availability": ("availability, avail", "machine technical"),
 }
@@ -103,12 +103,13 @@ def meaning(heading: str, choice: str | None = None) -> Meaning | None:
         return Meaning("rate", per=per) if per in ("second", "minute", "hour") else None
     # Anywhere but after a time, "std" may be "standard", or hours.
     name = re.sub(r"(?<=time) std$", " sd", _words(split_heading(text).name))
+    name = re.sub(r"^(?:reliability|failures?|breakdowns?|maintenance) (?=mt[bt][fr]$)", "", name)
     key, rank = _listed(name) or ("", 0)
     if key == "uptime" and name == "uptime" and "%" in text:
         key = "availability"
-    elif key in TIMES and "%" in text:
+    elif (key in TIMES and "%" in text) or (key not in TIMES and split_heading(text).unit):
         return None
-    elif key not in (*TIMES, *NAMES):  # Its brackets have to be known words too.
+    elif key not in TIMES:  # Its brackets have to be known words too.
         key, rank = _listed(_words(text)) or ("", 0)
     words = _words(f"{choice or ''} {heading}")
     side = re.search(r"\b(?:(after|downstream|output)|before|upstream|input)\b", words)

@@ -24,11 +24,25 @@ _PLAIN = re.compile(r"-?\d{1,18}|(-?\d+\.(?:\d\d?|\d{4,200}))")
 """Numbers that can be read in only one way, and by Python itself."""
 _WORD_AFTER = re.compile(r"(.*?[\d.])\s?(%|[^\W\d_]+\.?)")
 _CALL = r"""["\u201c]?\w+\((?:\s*[\w.]+\s*[=,]|[\d.]+\))"""
-_VALUE = re.compile(rf"(?i)[-+\u2212<>~=\[]*\s?[.,]?\d|{_CALL}|(?:inf|nan|tb[acd]|\?+)\Z")
+_ABOUT = r"(?:[-+\u2212\u2248<>~=\[]*|about|approx\.?|ca\.|(?:ca|over|under) )"
+_VALUE = re.compile(rf"(?i){_ABOUT}\s?[.,]?\d|{_CALL}|(?:inf|nan|tb[acd]|\?+)\Z")
 
 NOTHING = re.compile(r"(?i)|[-\u2013\u2014]+|n/?a|n\.a\.|none")
 UNLIMITED = re.compile(r"(?i)\+?inf|infinit[ey]|unlimited|\u221e")
-PIECES = ("", "pcs", "pcs.", "pc", "parts", "places", "pieces", "x")
+PIECES = (
+    "",
+    "x",
+    "pc",
+    "pcs",
+    "pcs.",
+    "stk",
+    "stk.",
+    "parts",
+    "pieces",
+    "places",
+    "units",
+    "machines",
+)
 """What may follow a count."""
 UNCALCULATED = "#FORMULA!"
 """Stands for a workbook's formula that was saved without its value."""

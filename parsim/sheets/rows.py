@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
@@ -10,17 +10,19 @@ from parsim.sheets.header import Header
 from parsim.sheets.sheet import Row, Sheet, folded
 from parsim.words import shown
 
-_TOTALS = r"(?:line |grand |sub-? ?)?totals?|sum|summe|gesamt|somme|totale"
-_STATISTICS = (
-    r"average|avg|mean|median|mode|count|min(?:imum)?|max(?:imum)?|range|std\.?(?: ?dev)?|stdev"
-    r"|sd|standard deviation|variance|cv|sigma|x[- ]?bar|[ul][cs]l|[cp]pk?|target|takt|mittelwert"
-    r"|durchschnitt|moyenne|promedio"
-)
 _OF_WHAT = r"(?: (?:cycle )?time| of .*)?(?: ?[(\[].*)?[ :.]*"
-TOTAL = re.compile(rf"(?i)(?:{_TOTALS}){_OF_WHAT}")
+TOTAL = re.compile(r"(?i)(?:(?:line |grand |sub-? ?)?totals?|summe|gesamt|somme|totale)[ :.]*")
 """The label of a row that adds up the others."""
-SUMMARY = re.compile(rf"(?i)(?:{_TOTALS}|{_STATISTICS}){_OF_WHAT}|(?:grand |sub-? ?)?totals?\b.*")
-"""That of any row that is worked out from the others, or that they are measured against."""
+ALSO_NAMES = re.compile(
+    rf"(?i)(?:sum|count|min|max|range|mode|std|sd|cv|sigma|target|takt){_OF_WHAT}"
+)
+"""Labels of a summary that may also name a station, a product or a person."""
+SUMMARY = re.compile(
+    rf"{ALSO_NAMES.pattern}|(?:line |grand |sub-? ?)?totals?\b.*|(?:summe|gesamt|somme|totale"
+    r"|average|avg|mean|median|minimum|maximum|std\.? ?dev|stdev|standard deviation|variance"
+    rf"|x[- ]?bar|[ul][cs]l|[cp]pk?|mittelwert|durchschnitt|moyenne|promedio){_OF_WHAT}"
+)
+"""The label of any row that is worked out from the others, or that they are measured against."""
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<![^\s\[(,;=])'[^']*'|[\[\](){},;]""")
 
 
@@ -39,7 +41,9 @@ class Body(ABC):
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.sheet, self.header, self.has_total = sheet, header, False
         self.titles = [row for row in sheet.head if row[0] < header.start]
-        self.remarks, self.foot = list[Row](), list[Row]()
+        self.remarks = dict(self.titles)
+        """The cells of the rows that are not data, and may speak of a unit."""
+        self.foot: list[Row] = []
         self.done = defaultdict[str, dict[int, None]](dict)
         """The rows that each note is about."""
         self.done["skipped a title in"] = dict.fromkeys(row for row, _ in self.titles)
@@ -59,12 +63,14 @@ class Body(ABC):
         headings = [folded(cell) for cell in self.header.cells if cell]
         last = max((at for at, cell in enumerate(self.header.cells) if cell), default=0)
         spellings = {form(cell) for cell in self.header.cells[last:] for form in (str, folded)}
-        foot, first_label, name, above = list[Row](), "", "", dict[int, tuple[int, str]]()
+        foot, met, above = list[tuple[str, Row]](), Counter[str](), dict[int, tuple[int, str]]()
+        doubts: dict[str, int] = {}
         for row, cells in self.sheet.rows():
             if row <= end:
                 continue
             if not cells[0].isalnum() and is_comment(cells[0] or next(filter(None, cells))):
                 self.done["skipped a comment in"][row] = None
+                self.remarks[row] = cells
                 continue
             if len(cells) != width and not (cells := self._fitted(row, cells, width)):
                 continue
@@ -75,24 +81,31 @@ class Body(ABC):
                 self._unmerge(row, cells, above)
             label = ""
             for at in labels:
-                if not cells[at][1:2].isdigit() and is_label(cells[at]) and cells[at] != name:
-                    label = cells[at]
-            if label or (foot and not self._is_data(cells, first_label)):
-                foot.append((row, cells))
-                first_label = first_label or label
+                if not cells[at][1:2].isdigit() and is_label(cells[at]):
+                    label = self._label(cells, at, met)
+            if label or (foot and not self._is_data(cells, foot[0][0])):
+                foot.append((label, (row, cells)))
                 continue
-            if first_label == "Max" and all(any(c[at] == "Max" for at in labels) for _, c in foot):
-                name = first_label  # With data below it, it is somebody's.
-                yield from foot
-            elif foot:
-                fix = "Delete one of the two, or reword this if it is no summary."
-                message = f"may start a footer, but row {row} below it has data. {fix}"
-                self.problem(foot[0][0], "", message, first_label)
-            if foot:
-                foot, first_label = [], ""
+            if foot:  # Those rows were no footer, or else this one should not be here.
+                doubts |= {label: held[0] for label, held in foot if label}
+                yield from (held for label, held in foot if ALSO_NAMES.fullmatch(label))
+                foot = []
             yield row, cells
-        self.foot, self.has_total = foot, bool(TOTAL.fullmatch(first_label))
-        self.done["skipped the footer in"] |= dict.fromkeys(row for row, _ in foot)
+        for label, row in doubts.items():
+            if label != "Max" and met[label] < 2:
+                fix = "Delete one of the two, or reword this if it is no summary."
+                self.problem(row, "", f"may start a footer, but has data below it. {fix}", label)
+        self.foot = [held for _, held in foot]
+        self.has_total = any(TOTAL.match(label) for label, _ in foot)
+        self.done["skipped the footer in"] |= dict.fromkeys(row for row, _ in self.foot)
+
+    def _label(self, cells: list[str], at: int, met: Counter[str]) -> str:
+        """Return a cell that reads as a footer's label, unless it has been `met` as a name."""
+        if not ALSO_NAMES.fullmatch(cells[at]):
+            return cells[at]
+        named_too = any(cells[i][:1].isalpha() for i in self.labels if i != at)
+        met[cells[at]] += 1
+        return "" if named_too or met[cells[at]] > 1 else cells[at]
 
     def _fitted(self, row: int, cells: list[str], width: int) -> list[str]:
         """Return a row at the header's width, or nothing if a separator has shifted its cells."""
@@ -120,8 +133,8 @@ class Body(ABC):
 
     def _is_data(self, cells: list[str], label: str) -> bool:
         """Below a total, one figure among several columns is another, such as a shift's length."""
-        spare = len(self.values) > 2 and label.lower().startswith("total")
-        return sum(bool(cells[at]) for at in self.values) > spare
+        fewest = 2 if len(self.values) > 2 and label.lower().startswith("total") else 1
+        return sum(bool(cells[at]) for at in self.values) >= fewest
 
 
 def split(text: str, separator: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -70,5 +71,5 @@ def folded(text: str) -> str:
 
 
 def label_key(text: str) -> str:
-    """Return a name as it is compared, so that "Weld", "WELD" and "weld." are one station."""
-    return folded(text).rstrip(".")
+    """Return a name as it is compared: "Weld" is "WELD" and "weld.", and 2 is 2.0."""
+    return re.sub(r"\.0*\Z", "", folded(text))

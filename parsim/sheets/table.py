@@ -3,12 +3,13 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TypeVar
 
 from parsim.errors import Fault
 from parsim.sheets.column import IGNORE, Choices, Column
 from parsim.sheets.header import find_header
+from parsim.sheets.headings import NAMES, meaning
 from parsim.sheets.numbers import DATE, Numbers, Unclear, is_value
 from parsim.sheets.rows import Body
 from parsim.sheets.sheet import Row, Sheet, letters, rows_named
@@ -25,15 +26,15 @@ class Table(Body):
 
     meanings = "a key"
     """What `columns` can make of a heading, for a message."""
-    has_units = True
-    """Whether a row of units may follow the header."""
+    numbers: Numbers
 
     def __init__(self, sheet: Sheet, known: Callable[[str], bool], choices: Choices) -> None:
         if not sheet.head:
             raise Fault(sheet.key, f"{sheet.name} is empty. Give it a header, and rows below that.")
-        header = find_header(sheet, lambda h: known(h) or bool(choices.entry(h)), self.has_units)
+        self.choices = choices
+        header = find_header(sheet, lambda h: known(h) or bool(choices.entry(h)), self.is_timed)
         super().__init__(sheet, header)
-        self.choices, self.warnings, self._notes = choices, list[str](), list[str]()
+        self.warnings, self._notes = list[str](), list[str]()
         self.problems: dict[tuple[str, str], dict[int, str]] = {}
         """By their column and message, each with its rows and their cells."""
         self._offers, self._count = dict[str, str](), 0
@@ -49,8 +50,17 @@ class Table(Body):
             )
             for at, text in enumerate(header.headings)
         ]
+        for column, other in product(self.columns, {";", "|"} - {sheet.separator}):
+            if other in column.heading and first and all(other in "".join(c) for c in first):
+                fix = f"If it is {other} then add the first line sep={other}"
+                raise sheet.fault(header.start, f"the separator is unclear. {fix}")
         for column, beside in pairwise(self.columns):
             column.units = beside if beside.has_units else None
+
+    def is_timed(self, heading: str) -> bool:
+        """Tell whether a row below the header may give a heading its unit."""
+        found = meaning(heading)
+        return not found or found.key not in NAMES
 
     def read_numbers_by(self, columns: Iterable[Column], *, points: bool = False) -> Numbers:
         """Return a reader of numbers whose decimal mark is the one that some columns show."""
@@ -60,8 +70,7 @@ class Table(Body):
             yield from (cells[at] for _, cells in self.rows() for at in own)
 
         between_commas = self.sheet.separator == "," and len(self.columns) > 1
-        self.numbers = Numbers(cells(), points=points or between_commas)
-        return self.numbers
+        return Numbers(cells(), points=points or between_commas)
 
     def problem(self, row: int, place: object, message: str, cell: str = "") -> None:
         """Add one at a row, and perhaps in a column. Its message follows the `cell`'s text."""
@@ -92,7 +101,10 @@ class Table(Body):
         ignored, skipped = [], []
         for column in columns:
             name = shown(column.heading) if column.heading else str(column)
-            numbers = any(is_value(cell) and not DATE.fullmatch(cell) for cell in column.cells)
+            numbers = any(
+                is_value(cell.lstrip("x\u00d7")) and not DATE.fullmatch(cell)
+                for cell in column.cells
+            )
             if column.is_ignored:
                 ignored.append(name)
             elif column.choice:
@@ -114,9 +126,14 @@ class Table(Body):
             message = f"columns has {shown(name)}, which heads no column. Correct or remove it."
             self.problem(self.header.start, "", message)
 
-    def check_no_sum(self, rows: Sequence[int], times: Sequence[float], fewest: int) -> None:
-        """A total may have any label, or none. Under the `fewest` times add up by chance."""
-        for at in range(max(fewest, len(times) - 3), len(times)) if not self.has_total else ():
+    def check_no_sum(
+        self, rows: Sequence[int], times: Sequence[float], fewest: int, last: int
+    ) -> None:
+        """A total may have any label, or none. Under the `fewest` times add up by chance.
+
+        It is looked for among the `last` few.
+        """
+        for at in range(max(fewest, len(times) - last), len(times)) if not self.has_total else ():
             if times[at] > max(times[:at]) and math.isclose(
                 times[at], sum(times[:at]), rel_tol=1e-3
             ):

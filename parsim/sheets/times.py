@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from parsim.sheets.column import Column
-from parsim.sheets.numbers import NOTHING, Exact, Unclear, check_not_mangled, is_number
+from parsim.sheets.numbers import NOTHING, Exact, Unclear, check_not_mangled, is_number, is_value
 from parsim.sheets.table import Table
 from parsim.sheets.units import CLOCKS, other_unit, split_heading, unit_in
 from parsim.units import SECONDS
@@ -93,10 +93,16 @@ class TimeCells:
     def settle(self) -> str | None:
         """Ask about bare numbers whose unit is in doubt. Return the unit that all are known in."""
         table, unit, hint = self.table, self.job_unit, ""
-        if unit and (other := other_unit(table.titles + table.remarks + table.foot, unit)):
+        remarks = [*table.remarks.values(), *(cells for _, cells in table.foot)]
+        if unit and (other := other_unit(remarks, unit)):
             hint = f"has no unit, and a title or a footnote speaks of {other}s"
+        attached = [column.units for column in table.columns if any(map(is_value, column.cells))]
+        for column in table.columns:
+            if column.names_units and column not in attached and column.at not in table.values:
+                hint = f"has no unit, and {column} has some, but is not a Unit just to its right"
         for column in self._bare:
-            if doubt := column.parts.doubt or hint:
+            gaps = column.units and any(column.units.cells) and "has no unit in some rows"
+            if doubt := column.parts.doubt or gaps or hint:
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
                 offer = f"{split_heading(column.said).name} (UNIT)"
                 table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from parsim.sheets.sheet import Row, folded
+from parsim.sheets.sheet import folded
 from parsim.units import unit_named
 from parsim.words import shown
 
@@ -30,6 +30,9 @@ _DURATION = re.compile(r"time|dur|zeit|dauer|temps|tiempo|mt[bt][fr]|\b(?:c?t|sd
 _ALSO_WORDS = ("s", "h", "d", "y", "us", "second", "day", "week", "year")
 """These are units only after a word for a time. "Machine H" and "drill day" may be names."""
 _UNKNOWN_UNITS = ("m", "std", "mo", "month", "months", "shifts", "cmin", "tmu", "ns")
+_NAMED = re.compile(
+    r"(?:\bin |[(\[]|\b(?:units?:?|times?:) )(?!(?:day|week|year|second)\b)(?=(\w+))"
+)
 _LONGEST = 200
 
 
@@ -76,12 +79,19 @@ def split_heading(heading: str) -> Heading:
     words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))
     odd += [word for word in words if len(word) > 2 and unit_in(word) and word != "second"]
     odd += [word for word in words[1:][-1:] if folded(word) in ("s", "h", *_UNKNOWN_UNITS)]
+    if odd and re.fullmatch(r"(?i)cycles|parts|pcs|pieces|shots|strokes", odd[0]):
+        return Heading(name, doubt="counts cycles, which have to be multiplied by the cycle time")
     doubt = f"{shown(odd[0])} may be a unit that is not known" if odd else ""
     return Heading(name, None, "has two units" if units[1:] else doubt)
 
 
-def other_unit(remarks: Iterable[Row], unit: str) -> str | None:
+def other_unit(remarks: Iterable[list[str]], unit: str) -> str | None:
     """Return another unit that a title or a footnote names, as "All times in seconds" does."""
-    texts = (folded(" ".join(cells)[: 5 * _LONGEST]) for _, cells in remarks)
-    words = (word for text in texts for word in re.findall(r"(?:\bin |[(\[])(\w+)", text))
+    texts = (folded(" ".join(cells)[: 5 * _LONGEST]) for cells in remarks)
+    words = (word for text in texts for word in _NAMED.findall(text))
     return next((named for named in map(unit_in, words) if named not in (None, unit)), None)
+
+
+def may_end_in_unit(heading: str) -> bool:
+    """Tell whether a heading in any language ends as "time, min" and "time in minutes" do."""
+    return bool(re.search(r"(?:[,/]| (?:in|en|em) ) ?[^\W\d_]+\.?\Z", folded(heading)))

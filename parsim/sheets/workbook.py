@@ -131,6 +131,7 @@ class _Workbook:
             with _parsing(self._key, self._file):
                 return [*itertools.islice(parsed, 100)]
 
+        # Each copy of this starts at the top, and they share the batches that have been parsed.
         (kept,) = itertools.tee(iter(batch, []), 1)
 
         def rows() -> Iterator[Row]:

@@ -3,12 +3,14 @@
 import functools
 import re
 from array import array
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from parsim.job.measured.columns import Log, fits
+from parsim.sheets.column import Column
 from parsim.sheets.numbers import Unclear
-from parsim.sheets.sheet import label_key
+from parsim.sheets.sheet import HEAD_ROWS, label_key
 from parsim.sheets.source import open_sheet
 from parsim.sheets.times import TimeCells
 from parsim.sheets.units import Heading
@@ -62,35 +64,37 @@ def read_measurements(
     own = cells.settle()
     log.check()
     if not any(times):
-        chosen = f" where {shown(source.where)}" if log.conditions else ""
-        cause, fix = "only zeros" if times else "no values", "Put the times in it, one to a row."
-        for column, _, _ in log.conditions:
-            labels = [*map(shown, dict.fromkeys(column.cells))] or ["nothing"]
-            fix = f"Its {column} has {some_of(labels)}."
-        raise log.refusal(f"has {cause} in {log.times}{chosen}. {fix}")
-    spellings = {
-        label_key(label): " ".join(label.split()) for label in reversed(dict.fromkeys(labels))
-    }
-    # A column that names each row apart is no grouping.
-    if not log.by or not (by or (not log.pools and 1 < len(spellings) <= len(labels) / 2)):
-        return Measurements({"": tuple(times)}, None, own, log.notes(), log.warnings)
-    groups = {spellings[label_key(label)]: list[float]() for label in dict.fromkeys(labels)}
-    of_label = {label: groups[spellings[label_key(label)]] for label in {*labels}}
-    for label, time in zip(labels, times, strict=True):
-        of_label[label].append(time)
-    if not grouped:
-        example = shown(f"{log.by.heading}={next(iter(groups))}").strip('"')
+        cause = "only zeros" if times else "no values"
+        rows = " in the rows that where= chooses" if log.conditions else ""
+        raise log.refusal(f"has {cause} in {log.times}{rows}. Put the times in it, one to a row.")
+    stations = _grouped(times, labels.get(log.stations, []))
+    several = 1 < len(stations) < len(times)  # A column that names each row apart is no grouping.
+    if log.stations and several and (by or not grouped):
+        example = shown(f"{log.stations.heading}={next(iter(stations))}").strip('"')
         fix = f"Choose one, as in where='{example}', or pool them with where=all."
-        raise log.refusal(f"has the times of {some_of([*map(shown, groups)])}. {fix}")
-    found = {name: tuple(times) for name, times in groups.items()}
-    return Measurements(found, log.by.heading, own, log.notes(), log.warnings)
+        raise log.refusal(f"has the times of {some_of([*map(shown, stations)])}. {fix}")
+    column = log.by or (log.stations if several else None)
+    groups = _grouped(times, labels[column]) if column else {"": tuple(times)}
+    return Measurements(groups, column.heading if column else None, own, log.notes(), log.warnings)
 
 
-def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
-    """Return the times of the chosen rows, and their cells in the column that groups them."""
-    column, at, by, conditions = log.times, log.times.at, log.by, log.conditions
+def _grouped(times: list[float], labels: list[str]) -> dict[str, tuple[float, ...]]:
+    """Return the times by their labels, each as it is first spelled."""
+    groups: dict[str, tuple[str, list[float]]] = {}
+    of_label = {
+        label: groups.setdefault(label_key(label), (" ".join(label.split()), []))[1]
+        for label in dict.fromkeys(labels)
+    }
+    for label, time in zip(labels, times, strict=False):
+        of_label[label].append(time)
+    return {name: tuple(own) for name, own in groups.values()}
+
+
+def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | None, list[str]]]:
+    """Return the times of the chosen rows, and their cells in the columns that group them."""
+    column, at, conditions = log.times, log.times.at, log.conditions
     beside, unit = column.units, column.parts.unit
-    named = next((own.at for own in log.columns if own.heading), 0)
+    named = next((other.at for other in log.columns if other.heading), 0)
 
     @functools.lru_cache(2**16, typed=True)
     def time_in(cell: str, unit: str | None) -> float:
@@ -100,15 +104,24 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
             raise Unclear(f"is over the limit of {LONGEST:g}. Correct it, or use a longer unit.")
         return number
 
-    times, labels, rows, unnumbered = list[float](), list[str](), array("i"), dict[int, str]()
+    times, rows, unnumbered = list[float](), array("i"), dict[int, str]()
+    groupers = [other for other in (log.by, log.stations) if other]
+    labels: dict[Column | None, list[str]] = {other: [] for other in groupers}
+    tested = {other: dict[str, str]() for other, _, _ in conditions}
+    needed = [other for other in (*groupers, *tested) if other in groupers or other is log.named]
     for row, cells in log.rows():
-        if by and cells[at] and not cells[by.at] and any(by.cells):
-            log.problem(row, by, "is empty, so its time is in no group. Fill it in.")
-        if conditions and any((label_key(cells[c.at]) == to) != same for c, same, to in conditions):
-            continue
+        for other in needed:
+            if cells[at] and not cells[other.at] and any(other.cells):
+                log.problem(row, other, "is empty, so its time is in no group. Fill it in.")
+        if conditions:
+            for other, seen in tested.items():
+                seen[cells[other.at]] = seen.get(cells[other.at]) or label_key(cells[other.at])
+            if any((tested[c][cells[c.at]] == label) != equal for c, equal, label in conditions):
+                continue
         if not cells[at]:
             log.done["skipped a blank cell in"][row] = None
-            log.remarks = [*log.remarks[-_FOOT_ROWS:], (row, cells[: named + 1])]
+            if named != at and len(log.remarks) < HEAD_ROWS:
+                log.remarks[row] = [cells[named]]
             continue
         if len(rows) == VALUES:
             raise log.refusal(f"is over the limit of {VALUES:,} values. Keep a random sample.")
@@ -117,15 +130,27 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], list[str]]:
         except Unclear as unclear:
             log.problem(row, column, str(unclear), cells[at])
         rows.append(row)
-        if by:
-            labels.append(cells[by.at])
+        for other in groupers:
+            labels[other].append(cells[other.at])
         if named != at and len(unnumbered) <= _FOOT_ROWS and not re.search(r"\d", cells[named]):
             unnumbered[row] = cells[named]
-    # Where the rows are of numbered parts or of dates, a few at the end that are not stand out.
-    few = 0 < len({*unnumbered.values()}) == len(unnumbered) <= min(_FOOT_ROWS, len(rows) // 4)
-    if few and [*unnumbered] == [*rows[-len(unnumbered) :]]:
-        message = "is not labelled like the rows above, and may be a summary. Delete it if so."
-        log.problem(min(unnumbered), "", message, unnumbered[min(unnumbered)] or "it")
+    for other, _, label in conditions:
+        if label not in tested[other].values():
+            found = some_of([*map(shown, tested[other])] or ["nothing"], 8)
+            log.ask(other, f"has no {shown(label)} to choose rows by. It has {found}.")
+    _check_foot(log, unnumbered, rows)
     if not log.problems:
-        log.check_no_sum(rows, times, 5)
+        log.check_no_sum(rows, times, 5, 3)
     return times, labels
+
+
+def _check_foot(log: Log, unnumbered: dict[int, str], rows: Sequence[int]) -> None:
+    """Where the rows are of numbered parts or of dates, a few at the end that are not stand out."""
+    count, distinct = len(unnumbered), len({*unnumbered.values()}) == len(unnumbered)
+    if (
+        0 < count <= min(_FOOT_ROWS, len(rows) // 4)
+        and distinct
+        and rows[-count] == min(unnumbered)
+    ):
+        message = "is not labelled like the rows above, and may be a summary. Delete it if so."
+        log.problem(rows[-count], "", message, unnumbered[rows[-count]] or "it")

@@ -14,7 +14,8 @@ from parsim.sheets.units import split_heading, unit_in
 from parsim.words import shown, some_of
 
 ALL = "all"
-_AND = re.compile(r"\s+and\s+(?=(?:(?!\sand\s)[^=])+=)")
+_AND = re.compile(r"(?i)\s+and\s+(?=(?:(?!\sand\s)[^=])+=|all\b)")
+_UNIT_WORDS = ("unit", "units", "uom", "einheit", "of", "time", "duration")
 _CONDITION = re.compile(r"""\s*["']?(.+?)["']?\s*(!=|==?)\s*["']?(.*?)["']?\s*""")
 
 
@@ -37,39 +38,40 @@ class Log(Table):
             # Else the parts are called #1, #2 and so on.
             self.comment = re.compile(rf"(?!(?:{FAILED.pattern})\Z)#|```")
         super().__init__(sheet, lambda heading: _heads(column, heading), Choices("", {}))
-        pooled = folded(where or "") == ALL
-        self.conditions = [*map(self._condition, _AND.split(where))] if where and not pooled else []
+        texts = _AND.split(where) if where else []
+        self.conditions = [self._condition(text) for text in texts if folded(text) != ALL]
         """Each has a column, whether its cell has to equal a label or to differ, and the label."""
-        chosen = [own for own, _, _ in self.conditions]
-        stations = self._stations(column)
-        self.by = self._find(by) if by else None if pooled else stations
-        """The column whose cells group the rows."""
-        self.pools = not by and self.by in chosen
-        labels = [own for own in (*chosen, stations, self.by) if own]
+        stations, self.by = self._stations(column), self._find(by) if by else None
+        self.named = stations
+        chosen = [stations] if ALL in map(folded, texts) else []
+        chosen += [tested for tested, equal, _ in self.conditions if equal]
+        self.stations = None if stations in (*chosen, self.by) else stations
+        """Their column, if the user has not chosen among them."""
+        labels = [*filter(None, [stations, self.by]), *filter(None, chosen)]
         self.times = self._only_numbers(labels) if column is None else self._find(column)
-        own_words = {"unit", "units", "of", "time", *re.split("[ _]", folded(self.times.heading))}
-        for units in self.columns:  # That of "repair unit" need not be just to its left.
-            if units.has_units and {*re.split("[ _]", folded(units.heading))} <= own_words:
-                self.times.units = self.times.units or (
-                    units if any(map(unit_in, units.cells)) else None
-                )
+        words = {*_UNIT_WORDS, *re.split("[ _]", folded(self.times.heading))}
+        for other in self.columns:  # That of "repair unit" need not be just to its left.
+            fitting = other.has_units and {*re.split("[ _]", folded(other.heading))} <= words
+            if fitting and not self.times.units and any(map(unit_in, other.cells)):
+                self.times.units = other
         self._check_commas()
         beside = self.columns[: max(self.times.at + 1, 2)]
-        self.labels = [own.at for own in beside if not own.has_units]  # Its "min" is no minimum.
-        self.values, self.unmerged = [self.times.at], [own.at for own in labels]
-        self.read_numbers_by(self.columns)
+        self.labels = [c.at for c in beside if not (c.has_units or c.names_units)]  # Such as "min".
+        self.values = [self.times.at]
+        self.unmerged = [other.at for other in (*labels, self.times.units) if other]
+        self.numbers = self.read_numbers_by(self.columns)
 
     def refusal(self, message: str) -> Fault:
         """Return a fault of the whole file."""
         return Fault(self.sheet.key, f"{self.sheet.name} {message}")
 
     def _find(self, name: str) -> Column:
-        found = [own for own in self.columns if folded(own.heading) == folded(name) != ""]
-        found = found or [own for own in self.columns if _heads(name, own.heading)]
+        found = [other for other in self.columns if folded(other.heading) == folded(name) != ""]
+        found = found or [other for other in self.columns if _heads(name, other.heading)]
         if found[1:]:
             raise self.refusal(f"has both {found[0]} and {found[1]}. Rename one.")
         if not found:
-            known = [shown(own.heading) for own in self.columns if own.heading]
+            known = [shown(other.heading) for other in self.columns if other.heading]
             fix = values.nearest(shown(name), known) if known else "Add a header row."
             raise self.refusal(f"has no column {shown(name)}. {fix}")
         return found[0]
@@ -83,21 +85,27 @@ class Log(Table):
     def _stations(self, times: str | None) -> Column | None:
         """Return the column that names each row's station, or else its machine, if there is one."""
         found = {
-            (meaning.key != "station", meaning.rank): own
-            for own in self.columns
-            if (meaning := headings.meaning(own.heading)) and meaning.key in headings.NAMES
-            if folded(own.heading) != "name" and not _heads(times, own.heading)
+            (meaning.key != "station", meaning.rank): other
+            for other in self.columns
+            if (meaning := headings.meaning(other.heading)) and meaning.key in headings.NAMES
+            if folded(other.heading) != "name" and not _heads(times, other.heading)
         }
         return found[min(found)] if found and self.columns[1:] else None
 
     def _only_numbers(self, labels: list[Column]) -> Column:
-        options = [own for own in self.columns if own.heading or any(own.cells)] or self.columns
+        options = [
+            other for other in self.columns if other.heading or any(other.cells)
+        ] or self.columns
         if options[1:]:
-            counters = [own for own in options if len(own.cells) > 2 and own.counts_rows]
-            timed = [own for own in options if any(map(_is_time, own.cells)) and not own.is_remark]
-            timed = [own for own in timed if own not in labels + counters]
+            counters = [other for other in options if len(other.cells) > 2 and other.counts_rows]
+            timed = [
+                other
+                for other in options
+                if any(map(_is_time, other.cells)) and not other.is_remark
+            ]
+            timed = [other for other in timed if other not in labels + counters]
             if len(timed) != 1:
-                names = [shown(own.heading) for own in timed or options if own.heading]
+                names = [shown(other.heading) for other in timed or options if other.heading]
                 fix = (
                     f"one of: {some_of(names, 8)}"
                     if names

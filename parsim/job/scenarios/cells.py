@@ -87,7 +87,8 @@ class Cells:
         if not text:
             return text
         if not unit and not mean and text.replace(".", "", 1).isdecimal():
-            self.times.kept(column, None)
+            with reading(where, text):
+                self.times.kept(column, None)
             return text
         given = text if type(text) is Exact and text.word else self.value(where, text)
         with reading(where, text):

@@ -31,13 +31,13 @@ class Meaning(NamedTuple):
 class ScenarioTable(Table):
     """It has a row for each scenario. Any label but a total's may be the name of one."""
 
-    footer = TOTAL
+    footer, all_known = TOTAL, True
 
     def __init__(self, model: Model, sheet: Sheet, choices: Choices) -> None:
         self._model = model
         self._keys = {_folded(key): key for key in reversed([*model.known])}
         self._places = {folded(name): i for i, name in enumerate(model.station_names, 1)}
-        self.has_units = any(map(model.is_time, model.known))
+        self._is_line = model.is_time("service")
         super().__init__(sheet, lambda h: h.lower() in _NAMES or bool(self._meaning(h)), choices)
         if not self.header.start:
             raise sheet.fault(sheet.head[0][0], "there is no header. Add one, of the keys to set.")
@@ -51,8 +51,12 @@ class ScenarioTable(Table):
         self.leave_out([c for c in self.columns if c != self.name and not self._take(c)])
         self._check_places()
         self.values = self.unmerged = [column.at for column in self.meaning]
-        self.labels = [(self.name or next(c for c in self.columns if c.heading)).at]
-        self.read_numbers_by(self.meaning)
+        self.labels = [self.name.at] if self.name else []
+        self.numbers = self.read_numbers_by(self.meaning)
+
+    def is_timed(self, heading: str) -> bool:
+        found = self._meaning(self.choices.given.get(self.choices.entry(heading) or "", heading))
+        return found is not None and self._model.is_time(found.key)
 
     def _meaning(self, text: str) -> Meaning | None:
         """Return the key that a heading names, perhaps with a unit or as MTBF or MTTR."""
@@ -63,18 +67,10 @@ class ScenarioTable(Table):
         bare = split_heading(text).name
         for name, number in ((text, None), _numbered(text), (bare, None), _numbered(bare)):
             key = name if name in self._model.known else self._keys.get(_folded(name))
-            plain = text.startswith(bare) and re.fullmatch(
-                r"(?i)| ?[(\[](pcs|parts)[)\]]", text[len(bare) :]
-            )
-            if key and (plain or self._model.is_time(key) or name == text):
+            if key and (text in (name, bare) or self._model.is_time(key)):
                 return Meaning(key, number)
             usual = headings.meaning(name)
-            if (
-                usual
-                and usual.key in ("uptime", "repair")
-                and usual.key in self._keys
-                and self.has_units
-            ):
+            if usual and usual.key in ("uptime", "repair") and self._is_line:
                 return Meaning(usual.key, number, usual.mean)
         free = (
             Meaning(*both) for both in ((text, None), _numbered(text)) if both[0].isidentifier()
@@ -85,7 +81,10 @@ class ScenarioTable(Table):
         """Take a column's key, or add its problem. Tell whether either was done."""
         if column.heading.startswith("#") and not column.is_remark:
             column.choice = column.choice or IGNORE
-        if column.is_ignored or (column.is_remark and _folded(column.heading) not in self._keys):
+        free = _folded(column.heading) not in self._keys and re.match(
+            "(?i)note|remark|comment|desc", column.heading
+        )
+        if column.is_ignored or (column.is_remark and (free or not self._meaning(column.heading))):
             return False
         if not column.said:
             self.unheaded.append(column)
@@ -96,6 +95,11 @@ class ScenarioTable(Table):
             except Fault as fault:
                 advice = fault.message.partition(". ")[2]
             self.ask(column, f"is not a key. {advice}")
+            self.all_known = False
+        elif found.key == "rate" and self._is_line and column.choice and any(column.parts[1:]):
+            self.ask(
+                column, 'may name a unit. Put that in each cell, as in "60 per hour", instead.'
+            )
         elif found.number is not None and not 1 <= found.number <= limits.STATIONS:
             self.ask(column, "is out of range. Number the columns from 1.")
         else:
@@ -141,4 +145,4 @@ def fits(model: Model, choices: Choices, sheet: Sheet) -> bool:
         table = ScenarioTable(model, sheet, choices)
     except Fault:
         return False
-    return bool(table.keys) and not any("is not a key" in message for _, message in table.problems)
+    return bool(table.keys) and table.all_known

@@ -62,7 +62,7 @@ def read_stations(
                 )
                 table.problem(table.body[rows[0]][0], "", message)
         if key == "service" and all(entries):
-            table.check_no_sum([row for row, _ in table.body], [e.mean for e in entries if e], 3)
+            table.check_no_sum([row for row, _ in table.body], [e.mean for e in entries if e], 3, 1)
     if "buffer" in table.read:
         lists["buffer"] = counts.buffers(table, groups)
     if "machines" in table.read or parallel:

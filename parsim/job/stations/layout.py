@@ -18,13 +18,16 @@ T = TypeVar("T")
 
 CELLS = 5_000_000
 _FOOTER = re.compile(
-    rf"{SUMMARY.pattern}|(?:notes?|remarks?|comments?|updated|legend)\b.*|source:.*"
-    r"|(?:line )?(?:efficiency|oee|bottleneck|work content)(?: time)?(?: ?[(\[].*)?[ :.]*"
+    rf"{SUMMARY.pattern}|(?:notes?|remarks?|comments?|updated|legend|demand)\b.*|source:.*"
+    r"|(?:line )?(?:efficiency|oee|bottleneck|work content|.* takt)(?: time)?(?: ?[(\[].*)?[ :.]*"
 )
-_ALSO_STATIONS = re.compile(r"(?i)count|remark|total (?!.*(?:time|line|\bct\b|\bwip\b))[^(\[]+")
+_ALSO_STATIONS = re.compile(
+    r"(?i)(?:count|range|mode|cv|sigma|remark)\b(?!:).*"
+    r"|total (?!.*(?:time|line|\bct\b|\bwip\b))[^(\[]+"
+)
 """Labels of a footer that may also name a station."""
 _PEOPLE = re.compile(r"(?:.* )?(?:operators?|workers?|staff|headcount|manning)")
-_BEARS = re.compile(r"distribution|parallel|mtbf|mttr|^units?$|time unit")
+_BEARS = re.compile(r"distribution|parallel|mtbf|mttr")
 """These bear on the answer, though they hold words."""
 _GIVES = {"rate": "service", "sd": "cv"}
 
@@ -72,7 +75,7 @@ class StationTable(Table):
         self.body = self._stations()
         for column in self.columns:
             column.cells = [cells[column.at] for _, cells in self.body]
-        self.read_numbers_by(self.read.values())
+        self.numbers = self.read_numbers_by(self.read.values())
         self.leave_out([column for column in self.unknown if not self._settles(column)])
 
     def rows(self) -> Iterator[Row]:
@@ -99,9 +102,13 @@ class StationTable(Table):
             self.problem(self.header.end, "", "no station is below the header. Add a row for each.")
             raise self.fault()
         if self.foot and self.foot[0][0] == rows[-1][0] + 1:
-            name = next(filter(None, self.foot[0][1]), "")
+            name, *others = filter(None, self.foot[0][1])
+            last = next(filter(None, rows[-1][1]))
             plain = _FOOTER.fullmatch(name) and not _ALSO_STATIONS.fullmatch(name)
-            if not plain and len(name) < 30 and ":" not in name:
+            remark = (":" in name and ":" not in last) or (
+                not others and len(name) > len(last) + 20
+            )
+            if not plain and not remark:
                 fix = (
                     "If it is one, give it a time and another name. Else put an empty row above it."
                 )
@@ -137,7 +144,7 @@ class StationTable(Table):
                 '"machines". If they share a job, or its time allows for them, ignore it.',
             )
         elif _BEARS.search(heading) and any(column.cells) and not numbers:
-            fix = "A distribution goes in its time's cell, and a unit just to the right of it."
+            fix = "A distribution goes in its time's cell."
             self.ask(column, f"is not read, and may change the answer. {fix}")
         else:
             return False

@@ -1,5 +1,6 @@
 """The stations that a table's rows make. Several rows may be the parallel machines of one."""
 
+import math
 import re
 
 from parsim.job import values
@@ -7,7 +8,6 @@ from parsim.job.stations.layout import StationTable
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import Unclear, is_number, text_in
 from parsim.sheets.sheet import folded, label_key, rows_named
-from parsim.words import shown
 
 _STEPS = re.compile(r"(?:op|operation|(?:process )?step|stage)\.?(?: no\.?| ?#)?")
 """The headings under which numbers give the order of the stations."""
@@ -30,30 +30,31 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
         )
 
     column = max(table.names, key=merit, default=None)
-    machines = [other for other in table.names if other != column and all(other.cells)]
+    others = [other for other in table.names if other != column]
+    machines = [c for c in others if table.meaning[c].key == "machine" or folded(c.said) == "name"]
     groups: dict[str, list[int]] = {}
     for i, row in enumerate(table.body):
-        name = above = next(reversed(groups), "")
-        if not (
-            column and machines and above and label_key(row[1][column.at]) in ("", label_key(above))
-        ):
-            name = (column and table.cell(row, column, _name)) or str(i + 1)
-        rows = [*groups.get(name, ()), i]
-        apart = any(len({other.cells[j] for j in rows}) == len(rows) for other in machines)
-        if rows[1:] and not (name == above and apart):
-            fix = 'For parallel machines, keep their rows together and name each under "machine".'
+        above = next(reversed(groups), "")
+        rows = [*groups.get(above, ()), i]
+        same = column and above and label_key(row[1][column.at]) in ("", label_key(above))
+        if same and any(len({m.cells[j] for j in rows} - {""}) == len(rows) for m in machines):
+            groups[above].append(i)
+            continue
+        name = (column and table.cell(row, column, _name)) or str(i + 1)
+        if name in groups:
             message = (
-                f"is also in row {table.body[rows[0]][0]}. Give each station its own name. {fix}"
+                f"is also in row {table.body[groups[name][0]][0]}. Give each station one row and "
+                "its own name. For parallel machines, keep their rows together and name each "
+                'under "machine".'
             )
             table.problem(row[0], column, message, name)
             name = f"\0{i}"
-        groups.setdefault(name, []).append(i)
+        groups[name] = [i]
     if parallel := [table.body[rows[0]][0] for rows in groups.values() if rows[1:]]:
         table.note(f"took the rows of a station as parallel machines, from {rows_named(parallel)}.")
-    elif not (column and column.choice):
-        for other in table.names + table.unknown:
-            if other != column and not (other.is_remark or other.is_ignored):
-                _check_other(table, other, column)
+    for other in [] if parallel else others + table.unknown:
+        if not (other.choice or other.is_remark or other.is_ignored):
+            _check_other(table, other, column)
     for other in table.names:
         steps = _STEPS.fullmatch(folded(other.heading)) and all(map(str.isdecimal, other.cells))
         if steps and other.cells != sorted(other.cells, key=float):
@@ -70,28 +71,42 @@ def _name(cell: str) -> str:
 
 def _check_other(table: StationTable, other: Column, names: Column | None) -> None:
     """Another column than that of the `names` may count machines, or group rows into stations."""
-    heading, cells, own = folded(other.heading), other.cells, table.meaning.get(other)
-    if heading in ("machine", "stations", "equipment", "resource") and all(map(str.isdigit, cells)):
-        if "machines" not in table.read:
+    heading, cells, known = folded(other.heading), other.cells, table.meaning.get(other)
+    of_machines = known is not None and (known.key == "machine" or heading == "stations")
+    if of_machines:
+        numbered = re.search(r"asset|\b(?:id|no|nr|number)\.?$|#$", heading)
+        if any(cells) and all(map(is_number, filter(None, cells))) and not numbered:
             table.ask(other, "may count the machines, or number them.", "machines")
         return
-    if own.key == "machine" if own else any(map(is_number, cells)):
-        return
-    # Beside a column of stations, a repeat with another time is that of an area or a type.
     named = table.meaning[names] if names else None
-    area = (
-        named
-        and named.key == "station"
-        and not (own and named.rank)
-        and not _STEPS.fullmatch(heading)
-    )
-    times = table.read["service"].cells if "service" in table.read else cells
+    of_stations = named is not None and named.key == "station"
+    if named and of_stations and (named.rank < 0 or not (known or named.rank)):
+        return  # The job or the heading says which are the stations.
+    if not known and any(map(is_number, cells)):
+        return
     for i in range(1, len(cells)):
-        repeats = cells[i] and label_key(cells[i]) == label_key(cells[i - 1])
-        if repeats and not (area and times[i] != times[i - 1]):
+        repeats = bool(cells[0]) and (
+            label_key(cells[i]) == label_key(cells[i - 1]) if cells[i] else bool(known)
+        )
+        # Beside the stations' own names, a repeat with another time is that of an area or a type.
+        area = of_stations and not _STEPS.fullmatch(heading) and _times_differ(table, i)
+        if repeats and not area:
             table.ask(
                 other,
-                f"repeats {shown(cells[i])} in row {table.body[i][0]}, so those rows may be "
-                'parallel machines. If they are, it is "station". If a job visits both, ignore it.',
+                f"is the same in row {table.body[i][0]} as above it, so those may be parallel "
+                'machines. If they are, it is "station", and their names are "machine". If a job '
+                "visits both, ignore it.",
             )
             return
+
+
+def _times_differ(table: StationTable, i: int) -> bool:
+    """Tell whether a row's process time is over a tenth from that of the row above."""
+    cells = table.read["service"].cells[i - 1 : i + 1] if "service" in table.read else ["", ""]
+    try:
+        first, second = (table.numbers.amount(cell)[0] for cell in cells)
+    except Unclear:
+        return True
+    return (
+        not math.isclose(first, second, rel_tol=0.1) if first and second else cells[0] != cells[1]
+    )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.errors import Fault
 from parsim.job.factory.autosched.folder import Folder
 from parsim.job.factory.autosched.lots import read_lots
 from parsim.job.factory.autosched.options import read_options
@@ -12,6 +13,7 @@ from parsim.job.factory.autosched.stops import with_stops
 from parsim.job.factory.autosched.tools import read_moves, read_tools
 from parsim.models.factory.spec import FactorySpec
 from parsim.sheets.column import Choices
+from parsim.words import shown
 
 
 class DataSet(NamedTuple):
@@ -33,5 +35,8 @@ def read_data(key: str, folder: Path, choices: Choices | None = None) -> DataSet
     groups = with_stops(data, options, with_setups(data, options, tools, products))
     releases, initial = read_lots(data, options, products)
     moves = read_moves(data, options, groups)
+    if data.unused:
+        name = shown(min(filter(None, data.unused)))
+        raise Fault(data.choices.key, f"has {name}, which heads no column. Correct or remove it.")
     factory = FactorySpec(groups, products, releases, initial, moves, unit="days")
     return DataSet(factory, data.warnings(), tuple(data.notes), data.inputs)

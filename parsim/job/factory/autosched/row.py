@@ -38,7 +38,7 @@ _NUMERIC = re.compile(
 class File(Table):
     """What the rows of a file share."""
 
-    footer, meanings, has_units = TOTAL, "one of AutoSched's columns", False
+    footer, meanings = TOTAL, "one of AutoSched's columns"
 
     def __init__(self, data: Folder, path: Path, needed: list[str], known: list[str]) -> None:
         names = {name.upper(): name for name in needed + known}
@@ -46,6 +46,7 @@ class File(Table):
         super().__init__(
             data.open(path), lambda h: h.upper().replace(" ", "") in names, data.choices
         )
+        data.unused -= {data.choices.entry(column.heading, column.at) for column in self.columns}
         self.read: dict[str, Column] = {}
         for column in self.columns:
             name = names.get(column.said.upper().replace(" ", ""))
@@ -58,8 +59,11 @@ class File(Table):
         first, *self.values = (column.at for column in self.read.values())
         self.labels = [first]
         self._strict = self.read_numbers_by(self.read.values())
-        self.read_numbers_by(self.read.values(), points=True)
+        self.numbers = self.read_numbers_by(self.read.values(), points=True)
         self.number = functools.lru_cache(None, typed=True)(self._number)
+
+    def is_timed(self, heading: str) -> bool:
+        return False
 
     def _number(self, cell: str) -> float:
         """Where nothing tells, 1.125 is a decimal, but 2.000 is unclear."""
