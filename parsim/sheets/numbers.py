@@ -137,7 +137,7 @@ class Numbers:
             return None if cell.word else cell.number
         if plain := _PLAIN.fullmatch(cell):
             return float(cell) if plain[1] else int(cell)
-        if not (fits := _marks(cell)):
+        if cell[:1].isalpha() or not (fits := _marks(cell)):
             return None
         mark = fits[0] if len(fits) == 1 else mark or self._mark(cell)
         digits = re.sub(rf"[^-+\deE{_POINTS[mark]}]", "", cell.replace("\u2212", "-"))

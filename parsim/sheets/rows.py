@@ -68,7 +68,7 @@ class Body(ABC):
         for row, cells in self.sheet.rows():
             if row <= end:
                 continue
-            if not cells[0].isalnum() and is_comment(cells[0] or next(filter(None, cells))):
+            if not cells[0][:1].isalnum() and is_comment(cells[0] or next(filter(None, cells))):
                 self.done["skipped a comment in"][row] = None
                 self.remarks[row] = cells
                 continue
@@ -81,7 +81,8 @@ class Body(ABC):
                 self._unmerge(row, cells, above)
             label = ""
             for at in labels:
-                if not cells[at][1:2].isdigit() and is_label(cells[at]):
+                cell = cells[at]
+                if cell[:1].isalpha() and not cell[1:2].isdigit() and is_label(cell):
                     label = self._label(cells, at, met)
             if label or (foot and not self._is_data(cells, foot[0][0])):
                 foot.append((label, (row, cells)))

@@ -49,7 +49,9 @@ class TimeCells:
 
     def __init__(self, table: Table, job_unit: str | None) -> None:
         self.table, self.job_unit = table, job_unit
-        self._units, self._bare = dict[str | None, None](), dict[Column, None]()
+        self._units: dict[str | None, None] = {}
+        self.bare: dict[Column, None] = {}
+        """The columns that have numbers with no unit."""
         self._has_seconds = functools.cache(self._any_seconds)
 
     def unit(self, column: Column, cells: list[str]) -> str | None:
@@ -87,7 +89,7 @@ class TimeCells:
             )
         self._units[unit] = None
         if not unit:
-            self._bare[column] = None
+            self.bare[column] = None
         return None if self.job_unit in (None, unit) else unit
 
     def settle(self) -> str | None:
@@ -100,17 +102,17 @@ class TimeCells:
         for column in table.columns:
             if column.names_units and column not in attached and column.at not in table.values:
                 hint = f"has no unit, and {column} has some, but is not a Unit just to its right"
-        for column in self._bare:
+        for column in self.bare:
             gaps = column.units and any(column.units.cells) and "has no unit in some rows"
             if doubt := column.parts.doubt or gaps or hint:
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
                 offer = f"{split_heading(column.said).name} (UNIT)"
                 table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)
-        if unit and self._bare:
+        if unit and self.bare:
             say = table.warn if len(self._units) > 1 else table.note  # That is likely an oversight.
-            names = some_of([shown(c.heading) if c.heading else str(c) for c in self._bare])
+            names = some_of([shown(c.heading) if c.heading else str(c) for c in self.bare])
             say(f"took the bare numbers under {names} as {unit}s, the job's time_unit.")
-        own = None if self._bare else unit or next(iter(self._units), None)
+        own = None if self.bare else unit or next(iter(self._units), None)
         if own and not unit:
             table.note(f"its times are in {own}s, and with no time_unit they stay so.")
         return own
@@ -118,12 +120,12 @@ class TimeCells:
     def _parts(self, cell: str) -> list[Time]:
         """Return the parts of "90 s" or "1 min 30 s", or else nothing."""
         check_not_mangled(cell)
-        found = _PART.findall(cell.lower()) if len(cell) < _LONGEST else []
+        if cell[:1].isalpha() or len(cell) > _LONGEST:
+            return []
+        found = _PART.findall(cell.lower())
         if type(cell) is Exact:
             found = [(Exact(cell.number), cell.word)]
-        elif not all(is_number(text) for text, _ in found) or _PART.sub(
-            "", cell[:_LONGEST].lower()
-        ):
+        elif not all(is_number(text) for text, _ in found) or _PART.sub("", cell.lower()):
             return []
         for _, word in found:
             if unit_in(word) not in SECONDS:

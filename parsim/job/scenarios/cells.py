@@ -72,6 +72,9 @@ class Cells:
     def time(self, where: str, text: str, column: Column, key: str, mean: bool) -> str:
         """Return a cell of times, rewritten with their units as a job would have them."""
         unit = column.parts.unit
+        as_it_is = not unit and not mean and column in self.times.bare
+        if not text or (as_it_is and text.replace(".", "", 1).isdecimal()):
+            return text
 
         def written(value: Any) -> Any:
             if isinstance(value, list):
@@ -84,12 +87,6 @@ class Cells:
                 self.files.setdefault((time, unit), where)
             return as_given(time, mean=mean)
 
-        if not text:
-            return text
-        if not unit and not mean and text.replace(".", "", 1).isdecimal():
-            with reading(where, text):
-                self.times.kept(column, None)
-            return text
         given = text if type(text) is Exact and text.word else self.value(where, text)
         with reading(where, text):
             rewritten = written(given)
