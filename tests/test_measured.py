@@ -271,7 +271,7 @@ def test_numbers_that_are_not_the_times_are_refused(content, words):
 
 
 def test_a_letter_in_a_name_is_not_a_unit():
-    assert read("machine d\n2", None, unit="minute")[0] == (2,)
+    assert read("machine d\n2", None, unit="minute") == ((2,), [])
 
 
 @pytest.mark.parametrize("content", ["time (s),unit\n1,s\n2,min", "time (s)\nmin\n1"])

@@ -19,7 +19,7 @@ TIMES = [["time"], [1.5], [2]]
 
 def times(name, column="time"):
     found = read_measurements("key", Source(Path(name), column), "second")
-    return found.groups[""], [text for text in found.warnings + found.notes if "bare" not in text]
+    return found.groups[""], found.warnings + found.notes
 
 
 def refusal(name):

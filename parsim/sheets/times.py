@@ -108,10 +108,9 @@ class TimeCells:
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
                 offer = f"{split_heading(column.said).name} (UNIT)"
                 table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)
-        if unit and self.bare:
-            say = table.warn if len(self._units) > 1 else table.note  # That is likely an oversight.
+        if unit and self.bare and len(self._units) > 1:  # That is likely an oversight.
             names = some_of([shown(c.heading) if c.heading else str(c) for c in self.bare])
-            say(f"took the bare numbers under {names} as {unit}s, the job's time_unit.")
+            table.warn(f"took the bare numbers under {names} as {unit}s, the job's time_unit.")
         own = None if self.bare else unit or next(iter(self._units), None)
         if own and not unit:
             table.note(f"its times are in {own}s, and with no time_unit they stay so.")
