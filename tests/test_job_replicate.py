@@ -256,7 +256,9 @@ def test_a_sheets_cells_take_the_types_of_the_models_values_and_read_back():
     write_job("rate\n1\nn/a", "designs.csv")
     assert 'numbers and text, such as "n/a"' in python_job(job).warnings[0]
     write_job("mean\n1\nn/a", "designs.csv")
-    with pytest.raises(parsim.InputError, match='row 3, column A ..mean..: "n/a" is not a number'):
+    with pytest.raises(
+        parsim.InputError, match=r'row 3, column A \(.mean.\): "n/a" is not a number'
+    ):
         python_job(job)
 
 

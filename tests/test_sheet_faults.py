@@ -118,6 +118,12 @@ def test_rows_of_one_station_may_be_said_to_be_in_series():
     assert line.names == ("C1", "W1", "W2", "W3", "P1")
 
 
+def test_the_table_that_is_offered_for_a_repeat_makes_parallel_machines():
+    job = table_job(WELDERS.replace("Station,Machine", "Process,Station"), buffer=5)
+    job["model"]["columns"] = offered(job)
+    assert [station.machines for station in line_of(job).stations] == [1, 3, 1]
+
+
 def test_operators_are_asked_about():
     content = "Station,Cycle time (s),Operators\nCut,30,1\nSew,90,3\nPack,20,1"
     assert "side by side" in refusal(table_job(content, buffer=5))
@@ -355,6 +361,9 @@ def test_a_number_that_may_be_a_stations_name_or_its_place_is_refused():
         ),
         ("Station,Time\nOP10: Cut,20\nOP20: Weld,30\nOP30: Pack,", "may be a station"),
         ("Station,Time\nCut,20\nRange (test),90", "may be a station"),
+        ("Group,Machine,Time\nCut,C1,20\nWeld,W1,60\n,W2,60", '"Group" = "station"'),
+        ("Station,Time,No.\nCut,20,1\nWeld,60,3\nPack,15,1", "not read"),
+        ("Time,MTBF,MTTR,Unit\n2,300,5,min", "may share that of column D"),
         ("Station,UoM,Time\nCut,min,2", "is not a Unit just to its right"),
         ("Station,Time,\nCut,2,min", "is not a Unit just to its right"),
         ("Station,Time,Unit\nCut,2,min\nWeld,3,", "has no unit in some rows"),

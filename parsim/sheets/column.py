@@ -12,8 +12,9 @@ from parsim.words import shown
 
 IGNORE = "ignore"
 _REMARKS = re.compile(
-    r"(?:remark|comment|note|description|date|timestamp)s?(?: ?[(\[].*)?|#|n[or]\.?|id|unnamed: 0"
+    r"(?:remark|comment|note|description|date|timestamp)s?(?: ?[(\[].*)?|unnamed: 0"
 )
+_IDS = re.compile(r"#|n[or]\.?|id")
 _INDEX = re.compile(r"|index|row|item|pos\.?|seq\.?|sequence|s[./ ]+no?\.?")
 _UNITS = re.compile(r"(?:.*[ _])?(?:units?|uom|einheit)(?: of .*)?")
 
@@ -78,7 +79,8 @@ class Column:
     def is_remark(self) -> bool:
         """Whether it plainly cannot bear on the answer."""
         index = _INDEX.fullmatch(folded(self.heading)) and not self.at and self.counts_rows
-        return not self.choice and bool(index or _REMARKS.fullmatch(folded(self.heading)))
+        ids = _IDS.fullmatch(folded(self.heading)) and len({*self.cells}) == len(self.cells)
+        return not self.choice and bool(index or ids or _REMARKS.fullmatch(folded(self.heading)))
 
     @property
     def names_units(self) -> bool:

@@ -104,7 +104,9 @@ class TimeCells:
                 hint = f"has no unit, and {column} has some, but is not a Unit just to its right"
         for column in self.bare:
             gaps = column.units and any(column.units.cells) and "has no unit in some rows"
-            if doubt := column.parts.doubt or gaps or hint:
+            later = [c for c in table.columns[column.at + 2 :] if c.names_units and c.has_units]
+            shared = later and not column.units and f"has no unit, and may share that of {later[0]}"
+            if doubt := column.parts.doubt or gaps or hint or shared:
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
                 offer = f"{split_heading(column.said).name} (UNIT)"
                 table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)

@@ -31,7 +31,11 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
 
     column = max(table.names, key=merit, default=None)
     others = [other for other in table.names if other != column]
-    machines = [c for c in others if table.meaning[c].key == "machine" or folded(c.said) == "name"]
+    machines = [
+        other
+        for other in others
+        if table.meaning[other].key == "machine" or folded(other.said) in ("name", "station")
+    ]
     groups: dict[str, list[int]] = {}
     for i, row in enumerate(table.body):
         above = next(reversed(groups), "")
@@ -43,9 +47,9 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
         name = (column and table.cell(row, column, _name)) or str(i + 1)
         if name in groups:
             message = (
-                f"is also in row {table.body[groups[name][0]][0]}. Give each station one row and "
-                "its own name. For parallel machines, keep their rows together and name each "
-                'under "machine".'
+                f"is also in row {table.body[groups[name][0]][0]}. For parallel machines, keep "
+                'their rows together and name each under "machine". If a job visits both, give '
+                'each its own name, or make another column "station" in columns.'
             )
             table.problem(row[0], column, message, name)
             name = f"\0{i}"
@@ -86,7 +90,9 @@ def _check_other(table: StationTable, other: Column, names: Column | None) -> No
         return
     for i in range(1, len(cells)):
         repeats = bool(cells[0]) and (
-            label_key(cells[i]) == label_key(cells[i - 1]) if cells[i] else bool(known)
+            label_key(cells[i]) == label_key(cells[i - 1])
+            if cells[i]
+            else bool(known) or not of_stations
         )
         # Beside the stations' own names, a repeat with another time is that of an area or a type.
         area = of_stations and not _STEPS.fullmatch(heading) and _times_differ(table, i)
@@ -94,8 +100,8 @@ def _check_other(table: StationTable, other: Column, names: Column | None) -> No
             table.ask(
                 other,
                 f"is the same in row {table.body[i][0]} as above it, so those may be parallel "
-                'machines. If they are, it is "station", and their names are "machine". If a job '
-                "visits both, ignore it.",
+                'machines. If they are, it is "station". If a job visits both, ignore it.',
+                "station",
             )
             return
 
