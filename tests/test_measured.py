@@ -309,6 +309,7 @@ def test_where_chooses_rows(where, times):
         (LOG, "all and shift!=nigth", 'has no "nigth"'),
         (LOG + "Pack,day,1", "Station!=Pack", "or pool them"),
         (LOG, "Staton=Cut", 'Did you mean "Station"?'),
+        ("Platz,Time\nWeld,41\n,42\nCut,20\n,21", "Platz=Weld", "is in no group"),
         (LOG, "Cut", "does not choose rows"),
         (LOG + ",day,8", "Station=Cut", 'row 6, column A ("Station"): is empty'),
     ],

@@ -98,6 +98,8 @@ def test_a_stations_buffer_may_be_in_any_of_its_rows_or_merged_over_them():
     rows = [["Station", "Machine", "Time", "Buffer"], ["Weld", "W1", 3, 4], [None, "W2"]]
     line = line_of(job_of(table=workbook([*rows, ["Pack", "P1", 1]], merge)))
     assert ([station.machines for station in line.stations], line.buffers) == ([2, 1], (4,))
+    rows[0][2] = "JPH"
+    assert "or the station's" in refusal(job_of(table=workbook(rows, merge)))
 
 
 @pytest.mark.parametrize(

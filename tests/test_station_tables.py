@@ -162,7 +162,7 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("time,Uptime,MTTR\n1,92,5", "row 1, column B", '"Uptime" = "availability"'),
         ("time,Uptime,MTTR\n1,0.92,5", "row 1, column B", '"Uptime" = "availability"'),
         ("time,MTBF (cycles),MTTR\n1,500,5", "row 1, column B", "If its numbers are times"),
-        ("JPH,machines\n60,2", "row 2, column A", "or of the whole station"),
+        ("JPH,machines\n60,2", "row 2, column A", "or the station's"),
         ("JPH,sd\n60,2", "row 2, column B", "standard deviation of a time"),
         ("JPH\n-6", "row 2, column A", "is not a rate"),
         ("Machine time,Load time\n9,2", "row 1, column B", "not read"),

@@ -24,7 +24,8 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
     declared = _DECLARED.match(sample)
     if "\0" in sample:
         raise UnicodeError(f"{name} is not text")
-    dialect = None if declared else Detector().detect(sample, delimiters=[",", ";", "\t", "|"])
+    plain = sample.encode("ascii", "ignore").decode()  # It knows no number with a no-break space.
+    dialect = None if declared else Detector().detect(plain, delimiters=[",", ";", "\t", "|"])
     # A single column has no separator.
     separator = declared[1] if declared else (dialect and dialect.delimiter) or "\t"
     if text.open().readline(2**21).count(separator) > 2**20:  # Its cells would take gigabytes.

@@ -42,6 +42,7 @@ PIECES = (
     "places",
     "units",
     "machines",
+    "m/c",
 )
 """What may follow a count."""
 UNCALCULATED = "#FORMULA!"

@@ -108,7 +108,7 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | 
     groupers = [other for other in (log.by, log.stations) if other]
     labels: dict[Column | None, list[str]] = {other: [] for other in groupers}
     tested = {other: dict[str, str]() for other, _, _ in conditions}
-    needed = [other for other in (*groupers, *tested) if other in groupers or other is log.named]
+    needed = [c for c in (*groupers, *tested) if c in (*groupers, log.named) or _names_once(c)]
     for row, cells in log.rows():
         for other in needed:
             if cells[at] and not cells[other.at] and any(other.cells):
@@ -154,3 +154,9 @@ def _check_foot(log: Log, unnumbered: dict[int, str], rows: Sequence[int]) -> No
     ):
         message = "is not labelled like the rows above, and may be a summary. Delete it if so."
         log.problem(rows[-count], "", message, unnumbered[rows[-count]] or "it")
+
+
+def _names_once(column: Column) -> bool:
+    """Tell whether each label may stand for the empty cells below it too."""
+    labels = [*filter(None, column.cells)]
+    return column.cells[:1] == labels[:1] and len({*labels}) == len(labels) > 1

@@ -10,19 +10,18 @@ from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not
 
 def machines(table: StationTable, groups: list[list[int]]) -> list[int]:
     """Return each station's: its rows, or else its cell. An empty cell is one."""
-    if "machines" not in table.read:
-        return [*map(len, groups)]
-    counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
-    rated = "service" in table.read and table.meaning[table.read["service"]].per
+    counts: list[float | None] = [1] * len(table.body)
+    if "machines" in table.read:
+        counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
+    rated = next((column for column in table.read.values() if table.meaning[column].per), None)
     for rows in groups:
-        row, several = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
-        if several and rows[1:]:
+        row, counted = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
+        if counted and rows[1:]:
             message = "counts machines, but the station has a row for each. Clear its cells."
             table.problem(row, table.read["machines"], message)
-        elif several and rated:
+        elif rated and (counted or (rows[1:] and (row, rated.at) in table.sheet.merged)):
             fix = "In its place, give one machine's cycle time."
-            message = f"may be the rate of one machine, or of the whole station. {fix}"
-            table.problem(row, table.read["service"], message)
+            table.problem(row, rated, f"may be one machine's rate, or the station's. {fix}")
     return [len(rows) if rows[1:] else int(counts[rows[0]] or 1) for rows in groups]
 
 

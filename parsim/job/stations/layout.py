@@ -22,7 +22,7 @@ _FOOTER = re.compile(
     r"|(?:line )?(?:efficiency|oee|bottleneck|work content|.* takt)(?: time)?(?: ?[(\[].*)?[ :.]*"
 )
 _ALSO_STATIONS = re.compile(
-    r"(?i)(?:count|range|mode|cv|sigma|remark)\b(?!:).*"
+    r"(?i)(?:count|range|mode|cv|sigma|target|remark)\b(?!:).*"
     r"|total (?!.*(?:time|line|\bct\b|\bwip\b))[^(\[]+"
 )
 """Labels of a footer that may also name a station."""
