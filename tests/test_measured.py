@@ -189,6 +189,14 @@ def test_the_number_of_values_is_limited(monkeypatch):
         read(CLEAN + "d,1")
 
 
+def test_only_values_count_towards_the_limit_in_a_long_file(monkeypatch):
+    monkeypatch.setattr("parsim.job.measured.VALUES", 3)
+    for filler in ("part,time\n", "# checked,1\n", "d,\n", "\n"):
+        assert read(CLEAN + 200 * filler)[0] == TIMES
+    with pytest.raises(Fault, match="limit of 3 values"):
+        read(CLEAN + 200 * "d,1\n")
+
+
 @settings(max_examples=300)
 @given(
     st.lists(st.sampled_from([*'\n\n\n,,;\t"#.-: 015', "234", "time", "Total", "Max", "sep="])),

@@ -4,10 +4,10 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from parsim.sheets.header import Header
-from parsim.sheets.sheet import Row, Sheet, folded
+from parsim.sheets.sheet import HEAD_ROWS, Row, Sheet, folded
 from parsim.words import shown
 
 _OF_WHAT = r"(?: (?:cycle )?time| of .*)?(?: ?[(\[].*)?[ :.]*"
@@ -55,6 +55,19 @@ class Body(ABC):
     def is_comment(self, cells: list[str]) -> bool:
         """Tell a comment from a row of data."""
         return bool(self.comment.match(next(filter(None, cells))))
+
+    def is_far_over(self, most: int, at: int = 0) -> bool:
+        """Tell whether a column surely has more cells than that, sooner than `rows` could."""
+        most += 2 * HEAD_ROWS  # For titles and a footer.
+        if self.sheet.raw.count(b"\n") <= most:
+            return False
+        header = self.header.cells
+        filled = (
+            True
+            for _, cells in self.sheet.rows()
+            if at < len(cells) and cells[at] and cells[0][:1] != "#" and cells != header
+        )
+        return any(islice(filled, most, None))
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows of data, each with a cell for every heading, and keep the footer."""

@@ -109,6 +109,9 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | 
     labels: dict[Column | None, list[str]] = {other: [] for other in groupers}
     tested = {other: dict[str, str]() for other, _, _ in conditions}
     needed = [c for c in (*groupers, *tested) if c in (*groupers, log.named) or _names_once(c)]
+    too_many = log.refusal(f"is over the limit of {VALUES:,} values. Keep a random sample.")
+    if not conditions and log.is_far_over(VALUES, at):
+        raise too_many
     for row, cells in log.rows():
         for other in needed:
             if cells[at] and not cells[other.at] and any(other.cells):
@@ -124,7 +127,7 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | 
                 log.remarks[row] = [cells[named]]
             continue
         if len(rows) == VALUES:
-            raise log.refusal(f"is over the limit of {VALUES:,} values. Keep a random sample.")
+            raise too_many
         try:
             times.append(time_in(cells[at], reader.unit(column, cells) if beside else unit))
         except Unclear as unclear:

@@ -51,6 +51,8 @@ class Designs:
 
     def count_rows(self, most: int) -> int:
         """Return how many scenarios it has, but stop counting at the `most`."""
+        if self.table.is_far_over(most):
+            return most
         return sum(1 for _ in itertools.islice(self.table.rows(), most))
 
     def axis(self) -> Axis:
