@@ -100,7 +100,9 @@ def test_two_runs_at_once_keep_apart_and_leave_nothing_behind():
     assert (second.wait(), first.wait(120), len(temporary)) == (0, 0, 2)
     assert all(map(gone, family))
     assert not any(map(os.path.exists, temporary))
-    for name in ("held", "job"):
+    # A task that was held for seconds is slow, and the worker that is freed first may repeat it.
+    slow = {"A worker was slow or silent, and another did its work."}
+    for name, allowed in (("held", slow), ("job", set())):
         result = parsim.load(f"runs/{name}")
         assert_same_answer(result, run(f"{name}.toml"))
-        assert not result.info["notes"]
+        assert set(result.info["notes"]) <= allowed
