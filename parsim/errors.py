@@ -26,6 +26,14 @@ class Fault(Exception):
         return Fault, (self.key, self.message)
 
 
+def not_written(path: object, error: OSError, fix: str) -> ParsimError:
+    """Return the error for a file that the user asked for. `fix` is for any but a full disk."""
+    cause = f"{path} cannot be written: {error.strerror}."
+    if error.errno in FULL_DISK:
+        return ParsimError(f"{cause} Make room, and run the same command again.")
+    return InputError(f"{cause} {fix}")
+
+
 def no_temporary_room(folder: object, error: OSError) -> ParsimError:
     """Return the error for a failed write in the system's folder of temporary files."""
     return ParsimError(

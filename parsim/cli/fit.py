@@ -14,7 +14,7 @@ from parsim.results.escapes import visible
 from parsim.words import shown
 
 _MOST_GROUPS = 200
-_OPTIONS = {"column=": "--column ", "unit=": "--column-unit ", "where=": "--where "}
+_OPTIONS = {"column": "--column ", "unit": "--column-unit ", "where": "--where "}
 
 
 def _unit(context: click.Context, option: click.Parameter, given: str | None) -> str | None:
@@ -90,5 +90,5 @@ def fit(
 
 def _with_options(message: str) -> str:
     """The reader names a job's keys, which are options here."""
-    message = re.sub(r"(?<= )(column|unit|where)= ?", lambda key: _OPTIONS[f"{key[1]}="], message)
+    message = re.sub(r"(?<= )(column|unit|where)= ?", lambda key: _OPTIONS[key[1]], message)
     return message.replace(f" {durations.KEY} ", " --unit ").replace("--column .", "--column.")

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from parsim.errors import FULL_DISK, InputError, ParsimError
+from parsim.errors import InputError, not_written
 from parsim.job.values import suggestion
 from parsim.words import shown
 
@@ -46,10 +46,7 @@ def write_example(name: str) -> list[Path]:
         except OSError as error:
             for path in written:
                 path.unlink()
-            cause = f"{target.absolute()} cannot be written: {error.strerror}."
-            if error.errno in FULL_DISK:
-                raise ParsimError(f"{cause} Make room, and run the same command again.") from None
-            raise InputError(f"{cause} Work in another directory.") from None
+            raise not_written(target.absolute(), error, "Work in another directory.") from None
     return list(contents)
 
 

@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
-from parsim.errors import FULL_DISK, InputError, ParsimError
+from parsim.errors import InputError, not_written
 from parsim.results.stored import JOURNAL, MANIFEST, PICTURES, REPORT
 
 
@@ -40,10 +40,7 @@ def write_new(path: Path, parts: Iterable[bytes]) -> None:
             check_free(path)
             temporary.rename(path)
     except OSError as error:
-        cause = f"{path} cannot be written: {error.strerror}."
-        if error.errno in FULL_DISK:
-            raise ParsimError(f"{cause} Make room, and run the same command again.") from None
-        raise InputError(f"{cause} Choose another --out.") from None
+        raise not_written(path, error, "Choose another --out.") from None
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()

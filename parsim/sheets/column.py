@@ -34,6 +34,11 @@ class Choices(NamedTuple):
         own = {folded(name): name for name in self.given}
         return next((own[name] for name in map(folded, names) if name and name in own), None)
 
+    def of(self, heading: str, at: int | None = None) -> str | None:
+        """Return what the user says that a heading is, if anything."""
+        entry = self.entry(heading, at)
+        return None if entry is None else self.given[entry]
+
 
 @dataclass(eq=False)
 class Column:

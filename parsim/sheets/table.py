@@ -42,12 +42,7 @@ class Table(Body):
             cells for row, cells in sheet.head if row > header.end and not self.is_comment(cells)
         ]
         self.columns = [
-            Column(
-                at,
-                text,
-                choices.given.get(choices.entry(text, at) or ""),
-                ["".join(c[at : at + 1]) for c in first],
-            )
+            Column(at, text, choices.of(text, at), ["".join(c[at : at + 1]) for c in first])
             for at, text in enumerate(header.headings)
         ]
         for column, other in product(self.columns, {";", "|"} - {sheet.separator}):
@@ -119,10 +114,14 @@ class Table(Body):
         if skipped:
             self.note(f"skipped {some_of(skipped, _MOST_LISTED)}.")
 
-    def check_choices(self) -> None:
-        """An entry of `columns` that fits no heading is likely a slip."""
+    def unused_choices(self) -> set[str]:
+        """Return the entries of `columns` that fit no heading."""
         used = {self.choices.entry(column.heading, column.at) for column in self.columns}
-        for name in self.choices.given.keys() - used:
+        return {name for name in self.choices.given if name not in used}
+
+    def check_choices(self) -> None:
+        """An entry that is not used is likely a slip."""
+        for name in self.unused_choices():
             message = f"columns has {shown(name)}, which heads no column. Correct or remove it."
             self.problem(self.header.start, "", message)
 

@@ -55,7 +55,7 @@ class ScenarioTable(Table):
         self.numbers = self.read_numbers_by(self.meaning)
 
     def is_timed(self, heading: str) -> bool:
-        found = self._meaning(self.choices.given.get(self.choices.entry(heading) or "", heading))
+        found = self._meaning(self.choices.of(heading) or heading)
         return found is not None and self._model.is_time(found.key)
 
     def _meaning(self, text: str) -> Meaning | None:

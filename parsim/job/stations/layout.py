@@ -35,7 +35,7 @@ _GIVES = {"rate": "service", "sd": "cv"}
 def fits(choices: Choices, sheet: Sheet) -> bool:
     """Tell whether a workbook's sheet has a row with a process time's heading, and another."""
     for _, cells in sheet.head:
-        found = (headings.meaning(c, choices.given.get(choices.entry(c) or "")) for c in cells if c)
+        found = (headings.meaning(c, choices.of(c)) for c in cells if c)
         keys = {_GIVES.get(meaning.key, meaning.key) for meaning in found if meaning}
         if len(keys) > 1 and "service" in keys:
             return True

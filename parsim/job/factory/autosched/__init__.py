@@ -36,7 +36,7 @@ def read_data(key: str, folder: Path, choices: Choices | None = None) -> DataSet
     releases, initial = read_lots(data, options, products)
     moves = read_moves(data, options, groups)
     if data.unused:
-        name = shown(min(filter(None, data.unused)))
+        name = shown(min(data.unused))
         raise Fault(data.choices.key, f"has {name}, which heads no column. Correct or remove it.")
     factory = FactorySpec(groups, products, releases, initial, moves, unit="days")
     return DataSet(factory, data.warnings(), tuple(data.notes), data.inputs)

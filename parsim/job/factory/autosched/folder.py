@@ -33,7 +33,7 @@ class Folder:
 
     def __init__(self, key: str, path: Path, choices: Choices) -> None:
         self.key, self.choices = key, choices
-        self.unused: set[str | None] = {*choices.given}
+        self.unused = {*choices.given}
         """The entries of `columns` that have headed no column so far."""
         self.notes: list[str] = []
         self.inputs: dict[str, str] = {}

@@ -46,7 +46,7 @@ class File(Table):
         super().__init__(
             data.open(path), lambda h: h.upper().replace(" ", "") in names, data.choices
         )
-        data.unused -= {data.choices.entry(column.heading, column.at) for column in self.columns}
+        data.unused &= self.unused_choices()
         self.read: dict[str, Column] = {}
         for column in self.columns:
             name = names.get(column.said.upper().replace(" ", ""))
