@@ -23,6 +23,14 @@ from parsim.models.function.snapshot import named_streams
 
 Files = dict[str, str | None]
 
+_DRAWN_AHEAD = (
+    "The model draws random numbers as it is imported, and a replication uses up or moves on "
+    "something at the top of the file that its result depends on. If that is a pool or a buffer "
+    "of those numbers, every replication would get the same ones.\nFill that inside the "
+    "function. If they are fixed data, such as a layout, make inside the function whatever a "
+    'replication changes, or set model.seeds = "keep".'
+)
+
 
 class Terms(NamedTuple):
     """How a job calls its model. Most of it is from the `UserFunction`."""
@@ -44,11 +52,13 @@ class Scenario:
     def __init__(self, loaded: Loaded, terms: Terms, number: int, arguments: Arguments) -> None:
         self._loaded, self._terms, self._number, self._arguments = loaded, terms, number, arguments
 
-    def call(self, replication: int, listener: Any = None, trace: bool = False) -> Any:
+    def call(
+        self, replication: int, listener: Any = None, trace: bool = False, afresh: bool = True
+    ) -> Any:
         """Return what the model returns, or let its exception pass. It is left as it ends."""
         terms, function = self._terms, self._loaded.function()
         rng: Any = SEEDS.start(terms.seed, self._number, replication, terms.common)
-        self._loaded.renew()
+        self._loaded.renew(afresh)
         arguments, generators = self._arguments.copy()
         for generator, number in named_streams(generators):
             SEEDS.renew(generator, f"parameter {number}")
@@ -90,11 +100,41 @@ class Scenario:
         if metrics is None:  # It may only have written to a locked array.
             return self.measured(replication, shown, trace, debug)
         if record and record.seeds:
-            key = self._terms.seed, self._terms.common, self._number, hash(self._arguments)
-            verdicts = loaded.kept.setdefault(key, {})
+            verdicts = loaded.kept.setdefault(self._key("seeds"), {})
             if detail := constants.complaint(record.seeds, verdicts, self._trial):
                 raise ReplicationFailed(self._number, replication, detail)
+        if loaded.drew and self._terms.seeds != "keep":
+            if (key := self._key("carries over")) not in loaded.kept:
+                loaded.kept[key] = self._carries_over()
+            if loaded.kept[key]:
+                raise ReplicationFailed(self._number, replication, _DRAWN_AHEAD)
         return metrics, files
+
+    def _key(self, verdict: str) -> tuple[Any, ...]:
+        return verdict, self._terms.seed, self._terms.common, self._number, hash(self._arguments)
+
+    def _carries_over(self) -> bool:
+        """Whether replication 0 gives another result when it runs on from what it has used up.
+
+        A metric that differs between fresh runs too, such as a timing, does not count.
+        """
+        first = self._values(afresh=True)
+        self._loaded.clear_additions()
+        onward = self._values(afresh=False)
+        self._loaded.clear()
+        if first == onward:
+            return False
+        again = self._values(afresh=True)
+        self._loaded.clear()
+        return any(again.get(name) == value != onward.get(name) for name, value in first.items())
+
+    def _values(self, afresh: bool) -> dict[str, str]:
+        """Return replication 0's metrics as text, in which NaN equals NaN, or none if it fails."""
+        try:
+            metrics = returns.read(self.call(0, afresh=afresh), self._terms.quantiles)
+        except (Exception, SystemExit):
+            return {}
+        return {name: repr(value) for name, value in metrics.values.items()}
 
     def _trial(self, replication: int, listener: constants.Listener) -> None:
         with contextlib.suppress(BaseException):

@@ -80,6 +80,8 @@ class Loaded:
         self.kept: dict[Any, Any] = {}
         """What tasks keep for as long as the job lasts."""
         self.folder: Folder | None = None
+        self.drew = False
+        """Whether it has drawn random numbers during an import."""
         self._code, self._stack = code, contextlib.ExitStack()
         self._function: Any = None
         self._snapshots: dict[str, Snapshot] = {}
@@ -102,11 +104,11 @@ class Loaded:
                 raise
         return self._function
 
-    def renew(self) -> None:
-        """Give the generators that outlast replications the present one's seeds."""
+    def renew(self, afresh: bool) -> None:
+        """Give lasting generators the present replication's seeds. Counters may start `afresh`."""
         SEEDS.renew_libraries()
         for name, snapshot in self._snapshots.items():
-            snapshot.renew(name)
+            snapshot.renew(name, afresh)
 
     def clear(self) -> None:
         """Undo what a replication has done.
@@ -114,9 +116,7 @@ class Loaded:
         A finished SimPy model leaves suspended processes, whose `finally` clauses run when they are
         collected. In a later replication, those would take its random numbers.
         """
-        for name in self._passing:
-            sys.modules.pop(name, None)
-        self._passing.clear()
+        self._drop_passing()
         for _ in range(_MOST_ROUNDS):
             gc.collect()
             if not any([snapshot.put_back() for snapshot in self._snapshots.values()]):  # noqa: C419
@@ -128,6 +128,18 @@ class Loaded:
         if self._snapshots:
             os.chdir(self._directory)
             self._freeze()
+
+    def clear_additions(self) -> None:
+        """Undo what a replication has added, but not what it has used up or moved on."""
+        self._drop_passing()
+        for snapshot in self._snapshots.values():
+            snapshot.put_back_grown()
+        gc.collect()
+
+    def _drop_passing(self) -> None:
+        for name in self._passing:
+            sys.modules.pop(name, None)
+        self._passing.clear()
 
     def unlock(self) -> bool:
         """Let the model write to its large arrays from now on. Return whether it could not."""
@@ -180,7 +192,9 @@ class Loaded:
             with SEEDS.importing(f"{self._code.seed} {name}"), OPENED.importing():
                 if not name:
                     SEEDS.renew_libraries()
-                yield
+                with SEEDS.watching() as draws:
+                    yield
+                self.drew = self.drew or draws.happened()
         finally:
             self._importing = False
 

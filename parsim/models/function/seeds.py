@@ -77,6 +77,28 @@ def _source(generator: Any) -> Any:
     return getattr(generator, "_bit_generator", generator)
 
 
+class Draws:
+    """Tells whether any generator has moved on since it was seeded."""
+
+    def __init__(self) -> None:
+        self._states: dict[int, tuple[Any, str]] = {}
+        self._moved = False
+
+    def before_seed(self, generator: Any) -> None:
+        """Look at one whose state is about to be lost."""
+        if (known := self._states.get(id(generator))) and state_of(generator) != known[1]:
+            self._moved = True
+
+    def after_seed(self, generator: Any) -> None:
+        """Watch one from its present state."""
+        if not self._moved:
+            self._states[id(generator)] = generator, state_of(generator)
+
+    def happened(self) -> bool:
+        """Whether there has been a draw."""
+        return self._moved or any(state_of(one) != was for one, was in self._states.values())
+
+
 class Seeds:
     """The random numbers of one replication, or of one import, at a time."""
 
@@ -88,6 +110,7 @@ class Seeds:
         self._libraries: dict[str, dict[str, Any]] = {}
         """The namespace of each generator that a library keeps, by its full name."""
         self._in_library = False
+        self._draws: Draws | None = None
         self.listener: Callable[[FrameType, str], bool] | None = None
         """Is told of each seed that is set, and by whom. It returns whether to vary that seed."""
 
@@ -152,6 +175,26 @@ class Seeds:
             self._libraries[name] = {}
         if not outer:
             self.renew_libraries(skip=known)
+
+    @contextlib.contextmanager
+    def watching(self) -> Iterator[Draws]:
+        """Watch the global generators in a `with` block, and any that is seeded in it."""
+        draws = Draws()
+        for generator in GLOBAL_GENERATORS[0], _LEGACY.get_bit_generator():
+            draws.after_seed(generator)
+        with replaced(self, "_draws", draws):
+            yield draws
+
+    def apply(
+        self, generator: Any, seeder: Callable[..., None], /, *given: Any, **named: Any
+    ) -> None:
+        """Seed a generator through one of its class's methods."""
+        draws = None if self._in_library else self._draws
+        if draws:
+            draws.before_seed(generator)
+        seeder(generator, *given, **named)
+        if draws:
+            draws.after_seed(generator)
 
     @contextlib.contextmanager
     def unheard(self) -> Iterator[None]:
@@ -255,7 +298,7 @@ def _text(seed: Any) -> str:
 def seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
     """Stands in for `random.Random.seed`."""
     new = SEEDS.system_seed() if a is None else SEEDS.varied(a, generator is GLOBAL_GENERATORS[0])
-    _SEED(generator, a if new is None else new, version)
+    SEEDS.apply(generator, _SEED, a if new is None else new, version)
 
 
 def _urandom(size: int, /) -> bytes:
@@ -269,12 +312,13 @@ def _hooked(kind: Any) -> Any:
         if (new := SEEDS.varied(named.get("key"))) is not None:
             named["key"] = new
         new = SEEDS.varied(seed)
-        kind.__init__(self, seed if new is None else new, *more, **named)
+        SEEDS.apply(self, kind.__init__, seed if new is None else new, *more, **named)
 
     def _legacy_seeding(self: Any, seed: Any) -> None:
         """`RandomState` and `numpy.random.seed` come this way."""
         new = SEEDS.varied(seed, self is _LEGACY.get_bit_generator())
-        kind._legacy_seeding(self, seed if new is None else np.frombuffer(new.to_bytes(16), "<u4"))
+        seed = seed if new is None else np.frombuffer(new.to_bytes(16), "<u4")
+        SEEDS.apply(self, kind._legacy_seeding, seed)
 
     names = {"__init__": __init__, "_legacy_seeding": _legacy_seeding}
     return type(kind.__name__, (kind,), {"__module__": kind.__module__, **names})

@@ -169,11 +169,11 @@ class Snapshot:
         for group in *self._by_identity, self._foreign:
             group.settle()
 
-    def renew(self, name: str) -> None:
-        """Seed its generators for the present replication, and start its counters again."""
+    def renew(self, name: str, afresh: bool = True) -> None:
+        """Seed its generators for the present replication, and perhaps start its counters again."""
         for generator, number in self._streams:
             SEEDS.renew(generator, f"{name} {number}")
-        for arguments, places in self._counts:
+        for arguments, places in self._counts if afresh else ():
             counter = itertools.count(*arguments)
             for holder, key in places:
                 setattr(holder, key, counter)
@@ -190,6 +190,14 @@ class Snapshot:
         for action in self._always:
             action()
         return bool(changed)
+
+    def put_back_grown(self) -> None:
+        """Put back only the containers that have been added to, such as a list of results."""
+        for group in *self._by_identity, *self._by_value:
+            for holder, copy in zip(group.holders, group.copies, strict=True):
+                is_container = isinstance(holder, _CONTAINERS) and type(copy) is not tuple
+                if is_container and _base(holder).__len__(holder) > len(copy):
+                    _put_back(holder, copy)
 
     def spoiled(self) -> bool:
         """Whether something has changed that cannot be put back."""
