@@ -12,7 +12,7 @@ from commands import arguments, growth
 from figure import Figure
 
 import parsim
-from parsim.studies.estimators import ESTIMATORS, EXPANSIONS
+from parsim.studies.quantiles.estimators import ESTIMATORS, EXPANSIONS
 
 TEN = {"kind": "line", "stations": 10, "rate": 1, "buffer": 5}
 QUEUE = {"kind": "line", "stations": 1, "rate": 1, "arrivals": "exponential(rate=0.8)"}

@@ -13,18 +13,18 @@ from commands import JOBS, arguments, seconds
 from figure import Figure
 
 import parsim
+from parsim.core.work import Ask, Task
 from parsim.job.reader import read_job
 from parsim.results.journal import Journal
+from parsim.runner import speedup
+from parsim.runner.execute import header
+from parsim.runner.memory import JournalMemory
+from parsim.runner.speedup import projection
+from parsim.runner.speedup.timeline import Run, Stage
 from parsim.runtime.pool import LocalPool, Watcher
 from parsim.runtime.remote import remote_pool
-from parsim.studies import path as path_study
-from parsim.studies import speedup
-from parsim.studies.execute import header
-from parsim.studies.memory import JournalMemory
-from parsim.studies.specs import JobSpec
-from parsim.studies.speedup import projection
-from parsim.studies.speedup.timeline import Run, Stage
-from parsim.work import Ask, Task
+from parsim.studies.job import JobSpec
+from parsim.studies.path import procedure as path_study
 
 MINUTES = {
     "path": ("machining-line", "study.horizon=4.2e9"),

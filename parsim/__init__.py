@@ -23,7 +23,7 @@ from parsim.job.objects import (
 from parsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from parsim.studies.result import Result
+    from parsim.runner.result import Result
 
 __all__ = [
     "CouplingStudy",
@@ -49,7 +49,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Import `Result` late, as Arrow is slow to load."""
     if name == "Result":
-        from parsim.studies.result import Result
+        from parsim.runner.result import Result
 
         return Result
     raise AttributeError(f"module 'parsim' has no attribute {name!r}")

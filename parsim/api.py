@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
-from parsim.job.replay import read_replication
+from parsim.models.python.replay import read_replication
 
 if TYPE_CHECKING:
-    from parsim.studies.result import Result
+    from parsim.runner.result import Result
 
 
 def run(
@@ -28,10 +28,10 @@ def run(
     Raises `InputError` if an argument is at fault, and `ParsimError` if the run fails.
     """
     spec = read_job(job)
+    from parsim.models.line import picture_pilots
+    from parsim.runner.result import for_users
+    from parsim.runner.runs import running
     from parsim.runtime.pool import Watcher
-    from parsim.studies import picture_pilots
-    from parsim.studies.result import for_users
-    from parsim.studies.runs import running
 
     directory = None if out is None else user_path(out)
     with running(spec, directory, workers, Watcher(), address=address) as result:
@@ -49,7 +49,7 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
     """
     spec = read_job(job)
     which = read_replication(spec, scenario, replication)
-    from parsim.studies.replicate.function import FunctionModel
+    from parsim.models.python.replicator import FunctionModel
 
     return FunctionModel(spec.replicated).replay(*which, debug="here")
 
@@ -57,6 +57,6 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
 def load(dir: str | os.PathLike[str]) -> "Result":
     """Open a stored run. Raises `InputError` if the directory does not hold a finished one."""
     from parsim.results.stored import read_run
-    from parsim.studies.result import for_users
+    from parsim.runner.result import for_users
 
     return for_users(read_run(user_path(dir)))

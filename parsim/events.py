@@ -10,10 +10,10 @@ model, and the parts that their methods return, are public through their attribu
 from collections.abc import Callable
 from typing import Any
 
-from parsim.job.events import read_distribution
 from parsim.models.events.graph import EventGraph
 from parsim.models.events.model import Model
 from parsim.models.events.network import ActivityNetwork
+from parsim.models.python.event_kits import read_distribution
 
 __all__ = ["ActivityNetwork", "EventGraph", "activity_network", "event_graph"]
 

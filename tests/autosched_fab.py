@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from parsim.job.factory.autosched import read_data
+from parsim.models.factory.autosched import read_data
 
 FILES = {
     "options.def": """\

@@ -4,9 +4,9 @@ import ctypes
 
 import numpy as np
 
+from parsim.kernels.structs import dtype
 from parsim.models.factory.engine import layout
 from parsim.models.factory.engine.calendar import OFF_KEY
-from parsim.models.factory.engine.structs import dtype
 
 
 def _read(kind, address, count=1):

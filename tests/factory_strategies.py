@@ -2,8 +2,8 @@
 
 from hypothesis import strategies as st
 
+from parsim.kernels.random.distributions import Distribution, constant, exponential
 from parsim.models.factory import spec
-from parsim.random.distributions import Distribution, constant, exponential
 
 SETUPS = ("red", "blue", "green")
 PLACES = ("", "hall")

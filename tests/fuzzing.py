@@ -5,8 +5,8 @@ import datetime
 import math
 import re
 
-from parsim.job import keys
-from parsim.job.factory import keys as factory_keys
+from parsim.keys import names as keys
+from parsim.models.factory import keys as factory_keys
 
 ODD = [
     *(0, -1, 1, 2, 7, 0.5, 0.999, -0.0, 5e-324, 1e-12, 1e12, 1e18, 1e300, 10**30, 10**400, 2**64),

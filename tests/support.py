@@ -16,10 +16,10 @@ from click.testing import CliRunner
 
 import parsim
 from parsim.cli import commands
+from parsim.core.work import Task
 from parsim.results.export import csv_parts
+from parsim.runner import execute
 from parsim.runtime.pool import Watcher, open_pool
-from parsim.studies import execute
-from parsim.work import Task
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "parsim"]

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from autosched_fab import FILES, read, with_cells, with_text, write
 
-from parsim.job.factory.autosched import read_data
-from parsim.job.families import FORMS
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.keys.families import FORMS
+from parsim.models.factory.autosched import read_data
 from parsim.models.factory.spec import (
     Batch,
     Changeover,
@@ -23,7 +24,6 @@ from parsim.models.factory.spec import (
     Step,
     Stop,
 )
-from parsim.random.distributions import constant, exponential
 
 uniform = FORMS["uniform"]["low", "high"]
 

@@ -10,8 +10,8 @@ import pytest
 from autosched_fab import FILES, read, with_cells, with_text, write
 
 from parsim.errors import Fault
-from parsim.job.factory.autosched import read_data
 from parsim.job.reader import read_job
+from parsim.models.factory.autosched import read_data
 from parsim.sheets.column import Choices
 
 A, B = "route_a.txt", "route_b.txt"
@@ -229,7 +229,7 @@ def test_calendars_that_a_cut_file_leaves_unattached_are_named(kept, words):
 
 def test_too_long_a_list_of_lots_is_refused_at_the_first_row_past_the_limit(monkeypatch):
     for name in ("SCHEDULED", "INITIAL_LOTS", "RELEASES"):
-        monkeypatch.setattr(f"parsim.job.limits.{name}", 1)
+        monkeypatch.setattr(f"parsim.keys.limits.{name}", 1)
     assert 'row 5, column A ("LOT"): is past the limits' in fault_of(FILES)
 
 

@@ -9,8 +9,8 @@ from autosched_fab import write
 from smt2020 import folder
 from support import ROOT, write_job
 
-from parsim.job.factory.autosched import read_data
 from parsim.job.reader import read_job
+from parsim.models.factory.autosched import read_data
 
 each_set = pytest.mark.parametrize("name", ["HVLM", "LVHM"])
 

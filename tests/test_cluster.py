@@ -31,7 +31,7 @@ from support import (
 import parsim
 from parsim.results.codec import decode
 from parsim.results.journal import Journal
-from parsim.studies.memory import TYPES
+from parsim.runner.memory import TYPES
 
 MODEL = """
 import os, time

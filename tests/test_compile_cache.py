@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import parsim
-from parsim.jit import kernel
+from parsim.kernels.jit import kernel
 
 DAMAGE = {
     "empty": lambda content: b"",

@@ -64,7 +64,7 @@ def test_a_model_has_one_thread_in_process_and_the_caller_gets_its_own_back():
 KERNEL = """
 import time
 from pathlib import Path
-from parsim.jit import kernel
+from parsim.kernels.jit import kernel
 
 @kernel
 def twice(x):

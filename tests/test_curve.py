@@ -15,8 +15,8 @@ from support import assert_covers, assert_same_answer, chosen, exp, metrics, run
 
 from parsim.cli import curves
 from parsim.job.reader import read_job
-from parsim.studies.curve import line
-from parsim.studies.replicate_spec import FEWEST_CALLS
+from parsim.models.line import curve as line
+from parsim.studies.replicate.spec import FEWEST_CALLS
 
 SURE = 0.9999
 

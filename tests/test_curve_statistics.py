@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
+from parsim.models.plant.holdups import Holdup, Holdups
 from parsim.stats.curves import allocation, misfit
 from parsim.stats.curves.band import Curve, falls
 from parsim.stats.curves.design import d_optimal_order
@@ -16,7 +17,6 @@ from parsim.stats.curves.forecast import has_flattened
 from parsim.stats.curves.formula import fit
 from parsim.stats.curves.inverse import span_under
 from parsim.stats.samples import means
-from parsim.studies.curve.holdups import Holdup, Holdups
 
 LOADS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97])
 FORMULAS = {

@@ -12,10 +12,11 @@ from scipy import stats
 from support import exp, metrics, replicate_job, run
 
 from parsim.job.reader import read_job
+from parsim.kernels.tally.block import Block
+from parsim.models.python import returned
 from parsim.stats import intervals, samples
-from parsim.studies.replicate import precision, returned
-from parsim.studies.replicate.ledger import Ledger
-from parsim.tally.block import Block
+from parsim.studies.replicate import precision
+from parsim.studies.replicate.store import Ledger
 
 FULL = pytest.param(400, 364, marks=pytest.mark.slow)
 """Seeds, and how many of them must cover."""

@@ -7,7 +7,7 @@ from reports import JOBS
 from support import ROOT
 
 from parsim.job.reader import read_job
-from parsim.studies.runs import DEMANDS
+from parsim.runner.runs import DEMANDS
 
 PUBLIC = (ROOT / "tests" / "public.txt").read_text().splitlines()
 

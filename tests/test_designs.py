@@ -15,13 +15,13 @@ from llvmlite import binding
 from support import python
 from test_recursion import PHASES, REPAIRS, TIMES, UPTIMES, line_of, lines, one_of, seeds, times_of
 
-from parsim import work
-from parsim.models.designs import cost, run
+from parsim.core import work
+from parsim.kernels.random.distributions import Distribution, constant, exponential
 from parsim.models.line.lines import lines_of
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.replications.run import replicate, ticks
+from parsim.models.line.shared_draws import cost, run
 from parsim.models.line.spec import Failures, Station, exponential_line
-from parsim.random.distributions import Distribution, constant, exponential
 from parsim.stats.samples import quotient
 
 SHARED = "throughput", "cycle_time"
@@ -199,13 +199,13 @@ def test_no_lines_or_no_replications():
 
 
 def test_costs_are_estimated_without_heavy_imports():
-    code = "import sys, parsim.models.designs.cost; print(*sys.modules)"
+    code = "import sys, parsim.models.line.shared_draws.cost; print(*sys.modules)"
     assert not {"numpy", "numba", "scipy", "pyarrow"} & set(python(code).split())
 
 
 FINGERPRINT = """
 import pickle
-from parsim.models.designs.run import observe
+from parsim.models.line.shared_draws.run import observe
 
 with open("calls.pickle", "rb") as file:
     for call in pickle.load(file):

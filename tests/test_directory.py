@@ -14,7 +14,7 @@ from support import ROOT, SMALL_JOB, assert_same_answer, run
 import parsim
 from parsim.job.reader import read_job
 from parsim.results.directory import claim
-from parsim.studies.execute import header
+from parsim.runner.execute import header
 from parsim.version import ENGINE
 
 JOB = tomllib.loads(SMALL_JOB)

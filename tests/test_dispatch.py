@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from support import Totals
 from virtual_cluster import CALL, NODE_LOSS, VirtualCluster, lasting, tasks_lasting
 
+from parsim.core.work import Task, WorkerLost
 from parsim.runtime.batches import BatchRunner, Packer, unpacked
 from parsim.runtime.census import census as read_census
 from parsim.runtime.pool import Watcher
 from parsim.runtime.share import Census, Share, allowance
-from parsim.work import Task, WorkerLost
 
 
 @pytest.fixture

@@ -14,14 +14,14 @@ from numpy._core._multiarray_umath import __cpu_dispatch__
 from scipy import special, stats
 from support import python
 
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import Distribution, Sample, constant, exponential
+from parsim.kernels.random.inverse import TOLERANCE
+from parsim.kernels.random.philox import stream_key
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.streams import LAWS, streams_of
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random import draws
-from parsim.random.distributions import Distribution, Sample, constant, exponential
-from parsim.random.inverse import TOLERANCE
-from parsim.random.philox import stream_key
 
 ALARM = 1e-6
 """How often one statistical check would fail a sound generator. The file has under 1,000."""
@@ -284,7 +284,7 @@ def test_streams_are_uncorrelated():
 
 TABLES = f"""
 import hashlib
-from parsim.random.inverse import inverse
+from parsim.kernels.random.inverse import inverse
 for family, shapes in {SHAPES}.items():
     for shape in shapes:
         print(family, shape, hashlib.sha256(inverse(family, shape).rows.tobytes()).hexdigest())

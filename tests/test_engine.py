@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, python
 
+from parsim.kernels.tally import wide
 from parsim.models.line.markov import sweep
 from parsim.models.line.markov.coupling import coupling_times
 from parsim.models.line.markov.labels import label_stream
@@ -18,7 +19,6 @@ from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.markov.state import bounding_states
 from parsim.models.line.spec import exponential_line
-from parsim.tally import wide
 
 
 def line_of(rates, buffers):
@@ -115,8 +115,8 @@ def test_a_cpu_without_wide_vectors_gives_the_same_bits():
 
 
 ONE_KERNEL = """
-from parsim.random.exponential import exponential_sum
-from parsim.random.philox import stream_key
+from parsim.kernels.random.exponential import exponential_sum
+from parsim.kernels.random.philox import stream_key
 import numpy
 print(exponential_sum(numpy.uint64(1), 0, 9, 0), sum(exponential_sum.stats.cache_hits.values()))
 """

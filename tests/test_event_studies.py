@@ -24,8 +24,8 @@ from support import (
 
 import parsim
 from parsim.events import event_graph
-from parsim.job.events import read_distribution
 from parsim.models.events.streams import inverted
+from parsim.models.python.event_kits import read_distribution
 
 KITS = ("events", "activities")
 QUEUES = (event_models.queue_graph, event_models.queue_network)

@@ -10,7 +10,7 @@ from support import assert_same_answer, metrics, path_job, run, with_study
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.spec import exponential_line
 from parsim.runtime.pool import LocalPool, Watcher, drive, perform
-from parsim.studies import splice
+from parsim.studies.path import splice
 
 HARD_LINES = {
     "ordinary": path_job([1] * 10, 5, horizon=1e6, warmup=1e4),

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from smt2020 import folder, report
 
-from parsim.job.factory.autosched import read_data
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.models.factory.autosched import read_data
 from parsim.models.factory.capacity import at_load, loading, lot_steps
 from parsim.models.factory.capacity.demand import sampled_time, visits
 from parsim.models.factory.capacity.hours import open_share
@@ -29,7 +30,6 @@ from parsim.models.factory.spec import (
     Stop,
     Timetable,
 )
-from parsim.random.distributions import constant, exponential
 
 ONE = constant(1)
 DAYS = Timetable(((8, 16),), 24)

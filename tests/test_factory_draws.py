@@ -9,7 +9,7 @@ from factories import Timeline, lots, on, stream, through
 from scipy import stats
 from support import exp
 
-from parsim.random.draws import MIRRORED
+from parsim.kernels.random.draws import MIRRORED
 
 ALPHA = 1e-4
 WIDE = {"A": {"machines": 60}}

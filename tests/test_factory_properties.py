@@ -11,8 +11,8 @@ from factory_strategies import factories
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from parsim.kernels.random.distributions import constant
 from parsim.models.factory import spec
-from parsim.random.distributions import constant
 
 SEEDS = st.integers(0, 2**64 - 1)
 CUTS = st.lists(st.integers(0, 240).map(lambda quarters: quarters / 4), max_size=6).map(sorted)

@@ -18,7 +18,7 @@ from support import (
     with_study,
 )
 
-from parsim.models.factory.replicate import run as task
+from parsim.models.factory.replications import run as task
 
 SHARES = ["busy", "setup", "down", "maintenance", "closed", "waiting", "idle"]
 
@@ -429,6 +429,6 @@ def test_a_broken_run_resumes_and_grows_to_the_same_tables(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         run(varied(replications=20), out="out")
     run(varied(replications=20), out="out")
-    monkeypatch.setattr("parsim.studies.replicate.factory.scouting.profile", None)
+    monkeypatch.setattr("parsim.models.factory.replicator.pilot_run.profile", None)
     assert_same_answer(run(varied(replications=40), out="out"), whole)
     assert sum(calls) - calls[7] == 2 * 40

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from parsim.models.function import run
-from parsim.models.function.spec import Unusable, digest, from_callable
+from parsim.models.python import run
+from parsim.models.python.spec import Unusable, digest, from_callable
 
 HELPER = """
     import random
@@ -27,7 +27,7 @@ SCRIPT = """
     from random import expovariate
     import numpy as np, simpy
     import helper
-    from parsim.models.function import run, spec
+    from parsim.models.python import run, spec
 
     class Rule(enum.Enum):
         FIFO = 1
@@ -81,7 +81,7 @@ SCRIPT = """
 """
 WORKER = """
     import pickle, sys
-    from parsim.models.function import run
+    from parsim.models.python import run
     values = []
     for sent in pickle.load(sys.stdin.buffer):
         blocks = [run.replicate(*pickle.loads(sent)[:-1], range(i, i + 1)) for i in (2, 1, 0)]

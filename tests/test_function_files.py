@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from parsim.models.function import run
-from parsim.models.function.spec import Unusable, from_file
+from parsim.models.python import run
+from parsim.models.python.spec import Unusable, from_file
 
 
 def write(files):

@@ -17,10 +17,10 @@ import simpy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parsim import work
-from parsim.models.function import reals, run
-from parsim.models.function.run import ReplicationFailed
-from parsim.models.function.spec import from_callable
+from parsim.core import work
+from parsim.models.python import reals, run
+from parsim.models.python.run import ReplicationFailed
+from parsim.models.python.spec import from_callable
 
 
 def replicate(simulate, parameters=({},), replications=range(4), seed=1, common=True, levels=()):

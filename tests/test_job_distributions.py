@@ -12,9 +12,9 @@ from scipy import stats
 from support import SMALL_JOB, write_job
 
 import parsim
-from parsim.job import call, distribution, families
 from parsim.job.reader import read_job
-from parsim.random.distributions import constant, exponential
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.keys import call, distribution, families
 
 
 def job_of(service, **more):

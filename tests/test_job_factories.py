@@ -16,8 +16,8 @@ from support import python, write_job
 
 import parsim
 from parsim.job.reader import read_job
+from parsim.kernels.random.distributions import constant, exponential
 from parsim.models.factory import spec
-from parsim.random.distributions import constant, exponential
 
 EVERYTHING = """\
 [model]

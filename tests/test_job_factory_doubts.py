@@ -149,7 +149,7 @@ def test_a_key_that_acts_in_some_scenario_gets_none(given):
 
 
 def test_scenarios_that_reading_passed_over_may_need_a_key(monkeypatch):
-    monkeypatch.setattr("parsim.job.scenarios.factories._CHECKED_PARTS", 0)
+    monkeypatch.setattr("parsim.models.factory.scenarios._CHECKED_PARTS", 0)
     ranks = [["fifo"], ["lifo"], ["priority"], ["edd"], ["spt"], ["cr"], ["random"]]
     assert warnings(swept(job(product=HOT), dispatch=ranks)) == ()
 

@@ -12,10 +12,10 @@ from support import to_csv, write_job
 from test_job_factories import EVERYTHING, factory, job, many, refusal, route
 
 import parsim
-from parsim.job.factory.autosched import read_data
 from parsim.job.reader import read_job
+from parsim.kernels.random.distributions import constant
 from parsim.models.factory import spec
-from parsim.random.distributions import constant
+from parsim.models.factory.autosched import read_data
 
 CHANGES = {
     "dispatch": ["setup", "spt"],
@@ -157,7 +157,7 @@ def test_large_factories_have_room_for_fewer_scenarios():
 
 
 def test_a_scenario_that_reading_passed_over_is_checked_when_it_is_built(monkeypatch):
-    monkeypatch.setattr("parsim.job.scenarios.factories._CHECKED_PARTS", 0)
+    monkeypatch.setattr("parsim.models.factory.scenarios._CHECKED_PARTS", 0)
     given = job({"repair": 1}) | {"sweep": {"tools.oven.uptime": [1, 2, 1e-9, *range(3, 100)]}}
     scenarios = read_job(given).factories
     with pytest.raises(
@@ -252,5 +252,5 @@ def test_a_data_set_is_checked_like_any_factory(monkeypatch):
     assert "holds at most 10 wafers" in refusal(fab(tools={"Oven": {"batch_wafers": 10}}))
     attended = fab(crews=[{"name": "ops"}], tools={"Implant": {"operators": "ops"}})
     assert "cascades" in refusal(attended)
-    monkeypatch.setattr("parsim.job.limits.STEPS", 5)
+    monkeypatch.setattr("parsim.keys.limits.STEPS", 5)
     assert refusal(fab()).startswith("the job: model.data: has ")

@@ -13,8 +13,8 @@ from fuzzing import KEYS, ODD, damaged_bytes, damaged_document, damaged_text, pl
 from test_job_factories import EVERYTHING, VARIED
 
 import parsim
-from parsim.job import families
 from parsim.job.reader import read_job
+from parsim.keys import families
 
 MODELS = {
     "line": """

@@ -13,9 +13,9 @@ from support import ROOT, SMALL_JOB, python, write_job
 import parsim
 from parsim.job.examples import write_example
 from parsim.job.reader import read_job
+from parsim.kernels.random.distributions import constant, exponential
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random.distributions import constant, exponential
-from parsim.studies.path_spec import PathSpec
+from parsim.studies.path.spec import PathSpec
 
 GENERAL = """\
 [model]

@@ -12,8 +12,8 @@ from test_job_factories import EVERYTHING
 
 import parsim
 from parsim.events import event_graph
-from parsim.job.growth import grown
 from parsim.job.reader import read_job
+from parsim.runner.speedup.growth import grown
 
 MINUTES = {"time_unit": "minutes"}
 LINE = {"stations": 2, "buffer": 1, "service": 1}
@@ -284,7 +284,7 @@ def test_an_event_model_reads_times_in_the_unit_of_each_job():
 def test_an_event_model_takes_the_unit_to_a_worker():
     from ray import cloudpickle
 
-    from parsim.models.function.run import replay
+    from parsim.models.python.run import replay
 
     spec = read_job(replicate_job({"function": one_delay}) | MINUTES)
     function = cloudpickle.loads(cloudpickle.dumps(spec.functions.function))

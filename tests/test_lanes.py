@@ -18,10 +18,13 @@ from scipy import stats
 from support import python
 from test_recursion import EVERYTHING, PHASES, line_of, lines, one_of, seeds, simulated
 
-from parsim import work
+from parsim.core import work
 from parsim.errors import ParsimError
-from parsim.models.line.keys import PATH_STREAM, PILOT_STREAM
+from parsim.kernels.random.distributions import Distribution, constant, exponential
+from parsim.kernels.random.draws import MIRRORED
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.lines import lines_of
+from parsim.models.line.path import cells, recursion
 from parsim.models.line.recursion.runner import ALWAYS, Runner
 from parsim.models.line.recursion.streams import streams_of
 from parsim.models.line.recursion.tallies import CYCLE, DONE
@@ -29,13 +32,10 @@ from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.replications import run, traits
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import Failures, Station, exponential_line
-from parsim.random.distributions import Distribution, constant, exponential
-from parsim.random.draws import MIRRORED
+from parsim.models.line.stream_keys import PATH_STREAM, PILOT_STREAM
 from parsim.runtime import pool
-from parsim.studies.path import cells, recursion
 from parsim.studies.path.segments import Cutter
-from parsim.studies.path_spec import PathSpec
-from parsim.tally import sketch, wide
+from parsim.studies.path.spec import PathSpec
 
 LEVELS = (0.95, 0.55, 0.001)
 LANES, SINGLY = 0, 10**9

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parsim.errors import Fault
-from parsim.job import measured
-from parsim.job.measured import LONGEST, Source
+from parsim.keys import measured
+from parsim.keys.measured import LONGEST, Source
 from parsim.sheets import source
 
 TIMES = (1.5, 2.25, 40.0)
@@ -183,14 +183,14 @@ def test_only_a_plain_file_is_opened():
 
 
 def test_the_number_of_values_is_limited(monkeypatch):
-    monkeypatch.setattr("parsim.job.measured.VALUES", 3)
+    monkeypatch.setattr("parsim.keys.measured.VALUES", 3)
     assert read(CLEAN + "Total,43.75")[0] == TIMES
     with pytest.raises(Fault, match="limit of 3 values"):
         read(CLEAN + "d,1")
 
 
 def test_only_values_count_towards_the_limit_in_a_long_file(monkeypatch):
-    monkeypatch.setattr("parsim.job.measured.VALUES", 3)
+    monkeypatch.setattr("parsim.keys.measured.VALUES", 3)
     for filler in ("part,time\n", "# checked,1\n", "d,\n", "\n"):
         assert read(CLEAN + 200 * filler)[0] == TIMES
     with pytest.raises(Fault, match="limit of 3 values"):
@@ -211,7 +211,7 @@ def test_any_file_is_read_or_refused_cleanly(pieces, column):
 
 
 def test_reading_imports_no_array_library():
-    code = "import sys, parsim.job.measured; assert not {'numpy', 'pyarrow'} & {*sys.modules}"
+    code = "import sys, parsim.keys.measured; assert not {'numpy', 'pyarrow'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -26,7 +26,7 @@ from support import (
 
 import parsim
 from parsim.job.reader import read_job
-from parsim.models.function.run import ReplicationFailed, replicate
+from parsim.models.python.run import ReplicationFailed, replicate
 
 JOB = '[model]\nkind = "python"\nfunction = "model.py:simulate"\n[study]\nkind = "replicate"\n'
 IMPORTS = (

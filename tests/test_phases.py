@@ -10,7 +10,7 @@ from scipy import stats
 from support import exp, line_job, metrics, replicate_job, run, with_study
 
 from parsim.job.reader import read_job
-from parsim.models.factory.replicate import run as factory_task
+from parsim.models.factory.replications import run as factory_task
 from parsim.models.line.replications import run as line_task
 from parsim.models.line.replications.plan import Plan
 
@@ -271,8 +271,8 @@ def test_a_first_failure_that_is_too_far_off_leaves_no_interval_unless_it_is_sli
 @pytest.fixture
 def few_pilots(monkeypatch):
     """Only the first, the last and the roomiest scenario are in the sample."""
-    monkeypatch.setattr("parsim.studies.replicate.pilots.SCOUTED", 3)
-    monkeypatch.setattr("parsim.studies.replicate.factory.pilots.SCOUTED", 2)
+    monkeypatch.setattr("parsim.models.line.warmup.pilots.SCOUTED", 3)
+    monkeypatch.setattr("parsim.models.factory.replicator.pilots.SCOUTED", 2)
 
 
 def test_of_many_lines_the_slowest_to_settle_get_pilots(few_pilots):

@@ -43,11 +43,11 @@ from test_exactness import HARD_LINES, cut
 from test_splitting import COUPLING, NOT_COUPLING
 
 import parsim
-from parsim import work
+from parsim.core import work
+from parsim.core.work import Ask, Task, WorkerLost, together
 from parsim.runtime import growing
 from parsim.runtime.backlog import BATCH_SECONDS, Backlog
 from parsim.runtime.pool import LocalPool, Watcher, drive, open_pool
-from parsim.work import Ask, Task, WorkerLost, together
 
 
 def countdown(start):

@@ -28,14 +28,14 @@ from support import (
 import parsim
 from parsim.cli import commands, factories
 from parsim.job.reader import read_job
-from parsim.models.function.seeds import SEEDS
-from parsim.models.tap import plan
-from parsim.random.shared import generators_kept
+from parsim.kernels.random.shared import generators_kept
+from parsim.kernels.tap import plan
+from parsim.models.python.seeds import SEEDS
 from parsim.runtime import pool
-from parsim.studies import estimators
-from parsim.studies.estimators import BOX_COX, ESTIMATORS, EXPANSIONS, MAX_MIN
-from parsim.studies.quantiles import conduct, sketches
-from parsim.studies.replicate.ledger import Ledger
+from parsim.studies.quantiles import estimators, sketches
+from parsim.studies.quantiles.estimators import BOX_COX, ESTIMATORS, EXPANSIONS, MAX_MIN
+from parsim.studies.quantiles.procedure import conduct
+from parsim.studies.replicate.store import Ledger
 
 ALL = list(ESTIMATORS)
 PLAIN, POWER = EXPANSIONS[:2]

@@ -9,7 +9,7 @@ from scipy import special, stats
 from support import assert_covers, run
 from test_quantiles import PLAIN, POWER, job_of, rows
 
-from parsim.studies.estimators import BOX_COX, EXPANSIONS, MAX_MIN
+from parsim.studies.quantiles.estimators import BOX_COX, EXPANSIONS, MAX_MIN
 
 LEVELS = [0.5, 0.9, 0.99]
 

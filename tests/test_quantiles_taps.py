@@ -10,18 +10,18 @@ from scipy import integrate, stats
 from test_lanes import LANES, LEVELS, SINGLY, STUCK, THREE
 from test_recursion import EVERYTHING, STEPS, line_of, simulated
 
-from parsim.models.line.keys import PATH_STREAM
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.kernels.tally import sketch
+from parsim.kernels.tap import moments, powers, taps
+from parsim.kernels.tap.plan import Series, Tapping
 from parsim.models.line.lines import lines_of
 from parsim.models.line.recursion.streams import streams_of
 from parsim.models.line.replications import group, run, traits
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import Station
-from parsim.models.tap import moments, powers, taps
-from parsim.models.tap.plan import Series, Tapping
-from parsim.random.distributions import constant, exponential
+from parsim.models.line.stream_keys import PATH_STREAM
 from parsim.stats import cornish_fisher
-from parsim.studies.estimators import MAX_MIN, series_of
-from parsim.tally import sketch
+from parsim.studies.quantiles.estimators import MAX_MIN, series_of
 
 ALL = Tapping((Series(), Series(-2), Series(0), Series(group=7), Series(group=-3)), keep=True)
 

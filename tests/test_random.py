@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from parsim.kernels.random.discrete import fill_poisson, poisson
+from parsim.kernels.random.exponential import exponential_sum, log
+from parsim.kernels.random.philox import philox, stream_key
 from parsim.models.line.markov import labels
-from parsim.random.discrete import fill_poisson, poisson
-from parsim.random.exponential import exponential_sum, log
-from parsim.random.philox import philox, stream_key
 
 # From kat_vectors in Random123, by D. E. Shaw Research: counter, key, output.
 KNOWN_ANSWERS = [

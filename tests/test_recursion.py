@@ -16,7 +16,9 @@ from support import python
 from test_sketch import sketch_of
 
 from parsim.errors import ParsimError
-from parsim.models.line.keys import PATH_STREAM
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import Distribution, Sample, constant, exponential
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion import cost, failures, runner
 from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.runner import ALWAYS, Runner
@@ -35,9 +37,7 @@ from parsim.models.line.recursion.tallies import (
 )
 from parsim.models.line.recursion.ticks import digits, tick_of
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random import draws
-from parsim.random.distributions import Distribution, Sample, constant, exponential
-from parsim.tally import sketch, wide
+from parsim.models.line.stream_keys import PATH_STREAM
 
 STEPS = 800
 """More than three chunks."""

@@ -27,7 +27,7 @@ from parsim.cli.text import answer
 from parsim.job.reader import read_job
 from parsim.report.axis import Axis
 from parsim.report.page import page
-from parsim.studies import runs, speedup
+from parsim.runner import runs, speedup
 
 
 @pytest.fixture(scope="module")

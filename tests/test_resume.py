@@ -27,18 +27,19 @@ from support import (
 from test_splitting import NOT_COUPLING, PLANT
 
 import parsim
+from parsim.core.work import Outcome, Task
 from parsim.job.reader import read_job
-from parsim.models.function import reals
+from parsim.kernels.tally.block import Block
+from parsim.kernels.tally.sketch import Sketch
+from parsim.models.line import picture_pilots
+from parsim.models.python import reals
 from parsim.results.codec import decode, encode
 from parsim.results.journal import Journal
+from parsim.runner import execute, memory
+from parsim.runner.memory import TYPES, JournalMemory
 from parsim.runtime import pool
-from parsim.studies import execute, memory, picture_pilots
-from parsim.studies.memory import TYPES, JournalMemory
 from parsim.studies.path import segments
-from parsim.tally.block import Block
-from parsim.tally.sketch import Sketch
 from parsim.version import ENGINE
-from parsim.work import Outcome, Task
 
 REUSED = "Work stored by an earlier run was reused. A fresh run answers alike."
 BLOCK = Block(

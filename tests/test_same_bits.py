@@ -12,8 +12,8 @@ import scipy.stats
 from numpy._core._multiarray_umath import __cpu_dispatch__
 from support import ROOT, python
 
-from parsim import portable
-from parsim.random.distributions import Distribution
+from parsim.core import portable
+from parsim.kernels.random.distributions import Distribution
 from parsim.stats import special
 
 PLAIN_CPU = {
@@ -26,8 +26,8 @@ RESULTS = """
 import hashlib, math, random
 import numpy as np, scipy.special
 import parsim
-from parsim.job.distribution import Times
-from parsim.job.files import Folders
+from parsim.keys.distribution import Times
+from parsim.keys.files import Folders
 from parsim.stats import intervals, samples, special
 
 def show(name, values):
@@ -87,21 +87,21 @@ VARYING = {
 }
 EXCUSED = {
     "They round their own results": [
-        *("stats/special.py", "stats/selection/constants.py", "random/inverse.py"),
+        *("stats/special.py", "stats/selection/constants.py", "kernels/random/inverse.py"),
         "studies/replicate/factory/biases.py: np.exp",
         "models/line/recursion/ticks.py: math.log10",
     ],
     "They only print, draw or time": [
-        *("cli/", "report/", "figures.py", "stats/fitting/", "studies/speedup/", "runtime/"),
+        *("cli/", "report/", "core/figures.py", "stats/fitting/", "studies/speedup/", "runtime/"),
         "studies/path/precision.py: math.log10",
     ],
     "They are powers of whole numbers, or of decimals": [
         "job/factory/settings.py: limits.LOCATIONS ** 2",
-        "job/scenarios/allocate.py: (-1) ** over",
-        "models/function/constants.py: ",
+        "space/allocate.py: (-1) ** over",
+        "models/python/constants.py: ",
         "studies/curve/effort.py: self.sections ** ",
-        "portable.py: z ** ",
-        "studies/estimators.py: near ** size",
+        "core/portable.py: z ** ",
+        "studies/quantiles/estimators.py: near ** size",
     ],
 }
 
@@ -131,4 +131,4 @@ def test_no_other_code_calls_a_function_whose_bits_vary():
     excused = tuple(start for starts in EXCUSED.values() for start in starts)
     assert "stats/special.py: from scipy import special" in found
     unexcused = [use for use in found if not use.startswith(excused)]
-    assert not unexcused, "Use parsim.portable, or parsim.stats.special."
+    assert not unexcused, "Use parsim.core.portable, or parsim.stats.special."

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from parsim.kernels.tally.block import Block
 from parsim.stats import samples
 from parsim.stats.mser import truncation
-from parsim.studies.replicate.ledger import Ledger, cut, size
-from parsim.tally.block import Block
+from parsim.studies.replicate.store import Ledger, cut, size
 
 
 def draws(*shape):

@@ -13,14 +13,14 @@ from support import python, to_csv, write_job
 
 import parsim
 from parsim.errors import Fault
-from parsim.job import engine
 from parsim.job.reader import read_job
-from parsim.job.scenarios.allocate import Shares
-from parsim.job.scenarios.allocations import Allocation
-from parsim.job.scenarios.model import Shared
-from parsim.job.scenarios.screen import doubtful
+from parsim.models.line import engines as engine
 from parsim.models.line.lines import NONE
+from parsim.models.line.scenarios.screen import doubtful
 from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.space.allocate import Shares
+from parsim.space.allocations import Allocation
+from parsim.space.keys import Shared
 
 LINE = {"kind": "line", "stations": 3, "rate": 1, "buffer": 2}
 STUDY = {"kind": "replicate", "jobs": 50, "warmup": 2000, "replications": 2}
@@ -188,7 +188,7 @@ def test_the_screen_passes_no_line_that_is_past_a_limit(pairs):
     job = job_of({"stations": 2, "rate": None}, {"warmup": 0}, sweep=sweep)
     job["scenario"] = [{}, {"arrivals": pairs[0][0] or 1}, {"machines": 1000}]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("parsim.job.kinds.line.check_replicated", lambda scenarios: None)
+        patch.setattr("parsim.models.line.kind.check_replicated", lambda scenarios: None)
         patch.setattr("parsim.job.reader.check_size", lambda job: None)
         scenarios = read_job(job).lines
     for i in set(range(len(scenarios))) - set(doubtful(scenarios.arrays)):

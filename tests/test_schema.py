@@ -15,9 +15,9 @@ from test_docs import blocks
 from test_job_factories import EVERYTHING, VARIED
 
 import parsim
-from parsim.job import keys
 from parsim.job.reader import read_job
 from parsim.job.schema import schema
+from parsim.keys import names as keys
 
 SCHEMA = schema()
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)

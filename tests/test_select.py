@@ -26,8 +26,8 @@ from test_resume import REUSED, assert_resumes
 import parsim
 from parsim.cli.text import answer
 from parsim.job.reader import read_job
-from parsim.promises import Promise
-from parsim.studies.select_spec import METHODS
+from parsim.studies.select.promises import Promise
+from parsim.studies.select.spec import METHODS
 
 
 def select_job(model, sweep, seed=1, **study):

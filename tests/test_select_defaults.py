@@ -10,7 +10,7 @@ from support import exp, metrics, run, with_study
 from test_select import found, select_job
 
 import parsim
-from parsim.studies.replicate_spec import FEWEST_CALLS
+from parsim.studies.replicate.spec import FEWEST_CALLS
 from parsim.studies.select import sampler
 
 SLOW = pytest.mark.slow

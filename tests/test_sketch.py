@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parsim.tally import sketch
+from parsim.kernels.tally import sketch
 
 LEVELS = ["0", "0.001", "0.07", "0.25", "0.5", "0.55", "0.9", "0.95", "0.99", "0.999", "1"]
 

@@ -10,13 +10,13 @@ from support import ROOT, command, run, write_job
 from virtual_cluster import CALL, UNDER_WAY, VirtualCluster, tasks_lasting
 
 import parsim
-from parsim.job.growth import grown
+from parsim.core.work import Ask, Cut
 from parsim.job.reader import read_job
+from parsim.runner import execute, speedup
+from parsim.runner.speedup import figures, projection
+from parsim.runner.speedup.growth import grown
+from parsim.runner.speedup.timeline import Run, Stage, Timeline
 from parsim.runtime.pool import LocalPool, Traffic, Watcher, drive
-from parsim.studies import execute, speedup
-from parsim.studies.speedup import figures, projection
-from parsim.studies.speedup.timeline import Run, Stage, Timeline
-from parsim.work import Ask, Cut
 
 
 def test_the_command_times_each_pool_and_stores_the_answer():

@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 from support import assert_same_answer, chosen, exp, line_job, metrics, run, with_study
 
 from parsim.job.reader import read_job
+from parsim.kernels.tally import wide
 from parsim.models.line.recursion import path as paths
 from parsim.models.line.recursion import tallies
 from parsim.models.line.recursion.path import RecursionPath, Source
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.runtime.pool import LocalPool, Watcher, drive
-from parsim.studies import path as study
-from parsim.studies import splice
-from parsim.tally import wide
+from parsim.studies.path import procedure as study
+from parsim.studies.path import splice
 
 INF = math.inf
 PLANT = {

@@ -11,8 +11,8 @@ from workbooks import replaced, rewritten, workbook
 import parsim
 from parsim.errors import Fault
 from parsim.job import examples
-from parsim.job.measured import Source, read_measurements
 from parsim.job.reader import read_job
+from parsim.keys.measured import Source, read_measurements
 
 TIMES = [["time"], [1.5], [2]]
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import cloudpickle
 
+from parsim.core.work import Outcome, Task
+from parsim.runner.speedup import timeline
 from parsim.runtime import dispatch, roster, share
 from parsim.runtime.actors import Death, Host
 from parsim.runtime.batches import BatchRunner
 from parsim.runtime.pool import Watcher
 from parsim.runtime.remote import RemotePool
-from parsim.studies.speedup import timeline
-from parsim.work import Outcome, Task
 
 CALL, UNDER_WAY, STARTING = 0.0005, 0.001, 1.0
 CRASH, NODE_LOSS = Death("crashed"), Death("its node went", of_node=True)

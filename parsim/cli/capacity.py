@@ -3,12 +3,12 @@
 import math
 
 from parsim.cli.layout import MOST_ROWS, columns
+from parsim.core.words import count
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import demand, sampled_time
+from parsim.models.factory.loads import WITH_FIGURES, listed, lots_per_time, overload
 from parsim.models.factory.spec import FactorySpec
-from parsim.studies.loads import WITH_FIGURES, listed, lots_per_time, overload
-from parsim.studies.scenarios import FactoryScenarios
-from parsim.words import count
+from parsim.space.scenarios import FactoryScenarios
 
 BUSIEST = 10
 """This many tool groups are shown."""

@@ -12,7 +12,7 @@ from parsim.cli.progress import progress_bar
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
-from parsim.job.replay import read_replication
+from parsim.models.python.replay import read_replication
 from parsim.results.escapes import visible
 from parsim.version import VERSION
 
@@ -63,7 +63,7 @@ def run(
 ) -> None:
     """Run the TOML file JOB, print its answer and store its tables."""
     spec = read_job(job, overrides)
-    from parsim.studies.runs import running
+    from parsim.runner.runs import running
 
     directory = out or Path("runs", job.stem.strip(".") or "job")
     with (
@@ -100,7 +100,7 @@ def replay(
     """Run one replication of JOB's python model, with its prints."""
     spec = read_job(job, overrides)
     which = read_replication(spec, scenario, replication, "a trace" * trace)
-    from parsim.studies.replicate.function import FunctionModel
+    from parsim.models.python.replicator import FunctionModel
 
     metrics = FunctionModel(spec.replicated).replay(*which, trace, "pdb" if debug else "")
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
@@ -122,7 +122,7 @@ def diagram(job: Path, scenario: str | None, form: str, overrides: tuple[str, ..
     """Print the diagram of JOB's event graph or activity network."""
     spec = read_job(job, overrides)
     number, _ = read_replication(spec, scenario, 0, "a diagram")
-    from parsim.job import events
+    from parsim.models.python import event_kits as events
 
     click.echo(events.diagram(spec, number, form), nl=False)
 
@@ -167,9 +167,9 @@ def speedup(
 ) -> None:
     """Time JOB on pools of several sizes, check that the answers agree, and project to more."""
     spec = read_job(job, overrides)
-    from parsim.job.growth import grown
-    from parsim.studies.runs import timed
-    from parsim.studies.speedup import Trial
+    from parsim.runner.runs import timed
+    from parsim.runner.speedup import Trial
+    from parsim.runner.speedup.growth import grown
 
     trial = Trial(workers or (), repeats, functools.partial(grown, spec) if weak else None)
     with progress_bar() as bar:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from parsim.cli.layout import columns, first_rows, rest
-from parsim.figures import estimate_cells, figure, limit_interval, percent
+from parsim.core.figures import estimate_cells, figure, limit_interval, percent
 from parsim.results.result import Result
-from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.curve.spec import CurveSpec
 
 _SHAPES = {"rising": "a rising curve", "u": "a U-shaped curve", None: "no curve"}
 

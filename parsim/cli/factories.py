@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.cli.capacity import BUSIEST, bottleneck
 from parsim.cli.layout import MOST_ROWS, columns, rest
-from parsim.figures import estimate_cell, figure, idleness
+from parsim.core.figures import estimate_cell, figure, idleness
 from parsim.models.factory.capacity import loading
 from parsim.results.result import Result
-from parsim.studies.specs import JobSpec
+from parsim.studies.job import JobSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa

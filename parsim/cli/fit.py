@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
+from parsim.core.words import shown
 from parsim.errors import Fault, InputError
-from parsim.job import call, durations, limits
 from parsim.job.document import user_path
-from parsim.job.files import file_path
-from parsim.job.measured import Source, read_measurements
+from parsim.keys import call, durations, limits
+from parsim.keys.files import file_path
+from parsim.keys.measured import Source, read_measurements
 from parsim.results.escapes import visible
-from parsim.words import shown
 
 _MOST_GROUPS = 200
 _OPTIONS = {"column": "--column ", "unit": "--column-unit ", "where": "--where "}

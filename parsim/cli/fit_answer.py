@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 from parsim.cli.fit_warnings import number, warnings
 from parsim.cli.layout import columns
+from parsim.core.figures import percent
+from parsim.core.words import count, some_of
 from parsim.errors import InputError
-from parsim.figures import percent
-from parsim.job import call, durations
 from parsim.job.reader import read_job
-from parsim.job.sheet_times import with_unit
-from parsim.job.values import quoted
+from parsim.keys import call, durations
+from parsim.keys.sheet_times import with_unit
+from parsim.keys.values import quoted
 from parsim.sheets.times import Time
 from parsim.stats.fitting import doubts
 from parsim.stats.fitting.goodness import RESAMPLES, distance
 from parsim.stats.fitting.measured import NOISE, Measured
 from parsim.stats.fitting.notation import parameters
 from parsim.stats.fitting.ranking import CLOSE, FEWEST_VALUES, LEVEL, Fit, ranked
-from parsim.words import count, some_of
 
 _SMALL = 0.02
 """A misfit is small if the distance, and the relative error of the CV, are both within this."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from parsim.core.words import count
 from parsim.stats.fitting.doubts import Signs
 from parsim.stats.fitting.measured import Measured
-from parsim.words import count
 
 _FEW = 30
 _COARSE = 0.5

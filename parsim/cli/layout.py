@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
-from parsim.figures import cell
+from parsim.core.figures import cell
 from parsim.results.escapes import one_line
 from parsim.results.result import Result
 

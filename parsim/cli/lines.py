@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from parsim.cli.layout import columns, first_rows, rest
-from parsim.figures import figure
+from parsim.core.figures import figure
+from parsim.core.words import count, some_of
 from parsim.models.line.spec import LineSpec
 from parsim.results.result import Result
-from parsim.studies.specs import JobSpec
-from parsim.words import count, some_of
+from parsim.studies.job import JobSpec
 
 _MOST_BOTTLENECKS = 10
 

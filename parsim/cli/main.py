@@ -8,8 +8,8 @@ import sys
 from typing import NoReturn
 
 from parsim.cli import streams
+from parsim.core.work import ONE_THREAD
 from parsim.errors import InputError, ParsimError
-from parsim.work import ONE_THREAD
 
 _FAILED, _BAD_INPUT = 1, 2
 _SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from parsim.cli import curves, selection
-from parsim.figures import percent
-from parsim.studies.curve_spec import CurveSpec
-from parsim.studies.path_spec import CouplingSpec, PathSpec
-from parsim.studies.replicate_spec import ReplicateSpec
-from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import JobSpec
-from parsim.words import count
+from parsim.core.figures import percent
+from parsim.core.words import count
+from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.job import JobSpec
+from parsim.studies.path.spec import CouplingSpec, PathSpec
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.spec import SelectSpec
 
 
 def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.cli.factories import overall
 from parsim.cli.layout import columns, first_rows, rest
-from parsim.figures import estimate_cells, figure, percent
-from parsim.models.tap.plan import MOST_KEPT
+from parsim.core.figures import estimate_cells, figure, percent
+from parsim.core.words import some_of
+from parsim.kernels.tap.plan import MOST_KEPT
 from parsim.results.result import Result
-from parsim.studies.estimators import BOX_COX, ORDER, SKETCH
-from parsim.studies.replicate_spec import QuantilesSpec
-from parsim.studies.scenarios import FactoryScenarios
-from parsim.studies.specs import JobSpec
-from parsim.words import some_of
+from parsim.space.scenarios import FactoryScenarios
+from parsim.studies.job import JobSpec
+from parsim.studies.quantiles.estimators import BOX_COX, ORDER, SKETCH
+from parsim.studies.replicate.spec import QuantilesSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa

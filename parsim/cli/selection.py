@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from parsim.cli.layout import columns, rest
-from parsim.figures import cell, percent, unnamed_keys
-from parsim.promises import Promise, guarantee
+from parsim.core.figures import cell, percent, unnamed_keys
+from parsim.core.words import count, duration
 from parsim.results.result import Result, winner
-from parsim.studies.select_spec import SelectSpec
-from parsim.words import count, duration
+from parsim.studies.select.promises import Promise, guarantee
+from parsim.studies.select.spec import SelectSpec
 
 _RUNNERS_UP, _MOST_KEPT = 5, 20
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from parsim.cli.layout import columns
-from parsim.figures import figure
+from parsim.core.figures import figure
+from parsim.core.words import count, duration
 from parsim.results.result import Result
-from parsim.words import count, duration
 
 _SPLIT = ("simulating", "coupling", "splicing", "waiting")
 

@@ -10,9 +10,9 @@ import click
 
 from parsim.cli import quantiles, text
 from parsim.cli.layout import grid
+from parsim.core.words import count, some_of
 from parsim.job.document import user_path
 from parsim.results.escapes import one_line
-from parsim.words import count, some_of
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from parsim.cli import capacity, curves, factories, lines, phrases, quantiles, selection, speedup
 from parsim.cli.layout import MOST_ROWS, columns, first_rows, rest
-from parsim.figures import estimate_cells, percent
+from parsim.core.figures import estimate_cells, percent
+from parsim.core.words import count, duration
+from parsim.models.line.as_read import line_as_read
 from parsim.results.result import Result, winner
-from parsim.studies.as_read import line_as_read
-from parsim.studies.curve_spec import MOST_CALLS, CurveSpec
+from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
+from parsim.studies.job import JobSpec
 from parsim.studies.only import only
-from parsim.studies.path_spec import PathSpec
-from parsim.studies.replicate_spec import ReplicateSpec
-from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import JobSpec
-from parsim.words import count, duration
+from parsim.studies.path.spec import PathSpec
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.spec import SelectSpec
 
 _MOST_WARNINGS, _MOST_OUTLINES = 10, 6
 _LONGEST_WARNING = 600

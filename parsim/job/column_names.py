@@ -1,9 +1,9 @@
 """The names in a job that become the columns of its tables."""
 
+from parsim.core.words import alike_but_for_case
 from parsim.errors import Fault
-from parsim.job.scenarios.product import Product
-from parsim.studies.scenarios import FactoryScenarios, Scenarios
-from parsim.words import alike_but_for_case
+from parsim.space.product import Product
+from parsim.space.scenarios import FactoryScenarios, Scenarios
 
 
 def check_column_names(scenarios: Scenarios) -> None:

@@ -5,10 +5,11 @@ import re
 from pathlib import Path
 from typing import Any
 
+from parsim.core.words import shown
 from parsim.errors import InputError
-from parsim.job import limits, syntax
+from parsim.job import syntax
+from parsim.keys import limits
 from parsim.sheets.text import Text
-from parsim.words import shown
 
 _QUOTED_OR_SPACE = re.compile(
     r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|[\xa0\u200b\u202f\u3000\ufeff]"""

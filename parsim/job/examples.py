@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
+from parsim.core.words import shown
 from parsim.errors import InputError, not_written
-from parsim.job.values import suggestion
-from parsim.words import shown
+from parsim.keys.values import suggestion
 
 _PACKAGE = Path(__file__).parents[1]
 

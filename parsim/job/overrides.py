@@ -5,12 +5,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from parsim.core.units import unit_named
+from parsim.core.words import shown
 from parsim.errors import InputError
-from parsim.job import durations, keys, syntax
-from parsim.job.study import warmup_is_a_count
-from parsim.job.values import nearest
-from parsim.units import unit_named
-from parsim.words import shown
+from parsim.job import syntax
+from parsim.keys import durations
+from parsim.keys import names as keys
+from parsim.keys.values import nearest
+from parsim.studies.path.keys import warmup_is_a_count
 
 _ALTERNATIVES = (
     ("model", ("rate", "service")),

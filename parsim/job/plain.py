@@ -9,8 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 from parsim.errors import Fault
-from parsim.job import keys, limits
 from parsim.job.objects import AnyModel, AnyStudy, Job
+from parsim.keys import limits
+from parsim.keys import names as keys
 
 
 def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:

@@ -6,23 +6,24 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from parsim.core.words import shown
 from parsim.errors import Fault, InputError
-from parsim.job import keys, limits, values
 from parsim.job.column_names import check_column_names
-from parsim.job.columns import read_columns
 from parsim.job.document import read_file, user_path
-from parsim.job.files import Folders, file_path
-from parsim.job.kinds.kind import Kind
+from parsim.job.kind import Kind
 from parsim.job.objects import Job
 from parsim.job.overrides import override
 from parsim.job.plain import document_of
-from parsim.job.scenarios.designs import Designs
-from parsim.job.scenarios.model import Model
-from parsim.job.scenarios.sources import read_scenarios
 from parsim.job.size import check_size
 from parsim.job.study_units import drop_units
-from parsim.studies.specs import JobSpec
-from parsim.words import shown
+from parsim.keys import limits, values
+from parsim.keys import names as keys
+from parsim.keys.columns import read_columns
+from parsim.keys.files import Folders, file_path
+from parsim.space.keys import Model
+from parsim.space.sheet import Designs
+from parsim.space.sources import read_scenarios
+from parsim.studies.job import JobSpec
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
 
@@ -95,11 +96,11 @@ def _kind(document: Mapping[str, Any]) -> type[Kind]:
     kind: type[Kind]
     match keys.kind_of(document):
         case "python":
-            from parsim.job.kinds.function import FunctionKind as kind
+            from parsim.models.python.kind import FunctionKind as kind
         case "factory":
-            from parsim.job.kinds.factory import FactoryKind as kind
+            from parsim.models.factory.kind import FactoryKind as kind
         case _:
-            from parsim.job.kinds.line import LineKind as kind
+            from parsim.models.line.kind import LineKind as kind
     values.kind("model", document["model"], keys.MODELS, kind.hints(document["model"]))
     study = values.kind("study", document["study"], keys.STUDIES, keys.STUDY_HINTS)
     if study not in kind.studies:

@@ -1,11 +1,11 @@
 """The limits on the work of a whole job."""
 
 from parsim.errors import Fault
-from parsim.job import limits
-from parsim.studies.curve_spec import CurveSpec
-from parsim.studies.path_spec import CouplingSpec, PathSpec
-from parsim.studies.replicate_spec import ReplicateSpec
-from parsim.studies.specs import JobSpec
+from parsim.keys import limits
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.job import JobSpec
+from parsim.studies.path.spec import CouplingSpec, PathSpec
+from parsim.studies.replicate.spec import ReplicateSpec
 
 
 def check_size(job: JobSpec) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.job import durations
-from parsim.job.study import warmup_is_a_count
-from parsim.job.values import is_percentage
-from parsim.words import shown
+from parsim.keys import durations
+from parsim.keys.values import is_percentage
+from parsim.studies.path.keys import warmup_is_a_count
 
 _NO_UNIT = {"wip": "a count", "on_time": "a share"}
 _COUNTS = {

@@ -4,8 +4,8 @@ import re
 import tomllib
 from typing import Any
 
-from parsim.job import durations
-from parsim.words import shown
+from parsim.core.words import shown
+from parsim.keys import durations
 
 _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 _UNQUOTED_UNIT = re.compile(

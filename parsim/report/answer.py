@@ -2,10 +2,10 @@
 
 import re
 
-from parsim.figures import percent
+from parsim.core.figures import percent
+from parsim.core.words import some_of
 from parsim.report import buffers, comparison, curves, execution, selection
 from parsim.report.view import View
-from parsim.words import some_of
 
 _TROUBLES = {
     "is unstable": "cannot keep up with its work",

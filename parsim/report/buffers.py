@@ -4,9 +4,9 @@ import itertools
 import math
 from typing import Any
 
-from parsim.figures import estimate_cells
+from parsim.core.figures import estimate_cells
+from parsim.core.words import count, some_of
 from parsim.report.view import Row, View, could_be_chance
-from parsim.words import count, some_of
 
 _NOTICEABLE = 0.01
 _LONGEST_TRIED = 8

@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Iterator
 
-from parsim.figures import limit_interval
+from parsim.core.figures import limit_interval
+from parsim.core.words import count
 from parsim.report.axis import Axis
 from parsim.report.chart import GREY, SERIES, Chart
 from parsim.report.plot import Plot
 from parsim.report.view import Row, View
-from parsim.words import count
 
 _SCENARIOS, _METRICS, _LIMITS, _POINTS = 6, 4, 6, 2000
 _HEIGHTS = ("estimate", "low", "high", "simulated", "simulated_low", "simulated_high")

@@ -3,7 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
-from parsim.figures import estimate_cells
+from parsim.core.figures import estimate_cells
 from parsim.report import markup
 from parsim.report.axis import Axis
 from parsim.report.chart import BLUE, ORANGE, SERIES, Chart

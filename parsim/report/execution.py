@@ -1,11 +1,11 @@
 """How the answer was reached: the warm-up, the bounding paths, the segments and the speedup."""
 
+from parsim.core.words import count
 from parsim.report.axis import Axis
 from parsim.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, Chart
 from parsim.report.markup import joined, tag
 from parsim.report.plot import Plot, scale_across
 from parsim.report.view import View
-from parsim.words import count
 
 _SEGMENTS, _WORKERS, _LANE = 2000, 32, 18
 

@@ -6,10 +6,10 @@ from typing import Any
 import tomli_w
 from markupsafe import Markup
 
+from parsim.core.words import count, duration, some_of
 from parsim.report.markup import joined, shortened, tag
 from parsim.report.paths import CUT
 from parsim.report.view import View
-from parsim.words import count, duration, some_of
 
 _LONGEST_JOB, _SHORT_LIST = 200_000, 100
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from parsim.figures import unnamed_keys
-from parsim.promises import Promise, guarantee
+from parsim.core.figures import unnamed_keys
 from parsim.report import buffers, rows
 from parsim.report.axis import Axis
 from parsim.report.chart import BLUE, GREEN, Chart
 from parsim.report.plot import Plot
 from parsim.report.view import View
+from parsim.studies.select.promises import Promise, guarantee
 
 _RIVALS, _STEPS = 10, 400
 _SHAPING = {"stations", "table", "rate", "service"}

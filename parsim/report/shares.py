@@ -1,6 +1,6 @@
 """How a line's stations and a factory's tools spend their time."""
 
-from parsim.figures import idleness
+from parsim.core.figures import idleness
 from parsim.report import buffers, rows
 from parsim.report.chart import BLUE, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from parsim.report.view import Row, View

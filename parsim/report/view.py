@@ -5,10 +5,10 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from parsim.figures import estimate_cells, percent
+from parsim.core.figures import estimate_cells, percent
+from parsim.core.units import SECONDS, unit_named
 from parsim.report.paths import without_private_paths
 from parsim.results.result import Result, pictures_of
-from parsim.units import SECONDS, unit_named
 
 Row = dict[str, Any]
 

@@ -16,6 +16,7 @@ import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from parsim.core.words import some_of
 from parsim.errors import FULL_DISK, InputError, ParsimError
 from parsim.results.journal import Journal
 from parsim.results.opened import changed_since
@@ -29,7 +30,6 @@ from parsim.results.stored import (
     read_run,
     writing,
 )
-from parsim.words import some_of
 
 _OWN_PREFIX = ".parsim-"
 """The lock and temporary files start with this."""

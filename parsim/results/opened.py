@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from parsim import work
+from parsim.core import work
 from parsim.errors import ParsimError
 from parsim.results.stored import writing
 

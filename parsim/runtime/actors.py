@@ -9,8 +9,9 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from parsim.core.work import ONE_THREAD
 from parsim.errors import InputError, ParsimError
-from parsim.random.shared import generators_kept
+from parsim.kernels.random.shared import generators_kept
 from parsim.runtime import cluster, versions
 from parsim.runtime.address import Address
 from parsim.runtime.census import census
@@ -18,7 +19,6 @@ from parsim.runtime.files import TOO_MUCH, Bundle
 from parsim.runtime.instance import await_stopping, private_instance, private_variables
 from parsim.runtime.settings import ON_LOOPBACK, environment
 from parsim.runtime.share import Census
-from parsim.work import ONE_THREAD
 
 _WAIT_SECONDS = 0.1
 _MOST_UNANSWERED = 7

@@ -13,9 +13,9 @@ from typing import Any
 
 import cloudpickle
 
+from parsim.core.work import Outcome, Task
 from parsim.errors import ParsimError
 from parsim.runtime.pool import Watcher, perform
-from parsim.work import Outcome, Task
 
 Reply = tuple[list[Outcome], BaseException | None]
 """The outcomes of a batch's first tasks, and any exception that ended it."""

@@ -11,12 +11,12 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from parsim.core.work import Outcome, Task, WorkerLost
 from parsim.runtime.actors import Death
 from parsim.runtime.backlog import Backlog, batch_seconds
 from parsim.runtime.batches import Packer, unpacked
 from parsim.runtime.pool import Traffic, Watcher
 from parsim.runtime.roster import Roster, Worker
-from parsim.work import Outcome, Task, WorkerLost
 
 _OVERDUE = 1.5
 """After this many times its planned length, a batch says how far it is and gives up the rest."""

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from parsim import work
+from parsim.core import work
 
 _MOST_BYTES, _MOST_FILES = 100 * 10**6, 5_000
 _MOST_ENTRIES, _MOST_CHECKED = 4 * _MOST_FILES, 100

@@ -4,8 +4,8 @@ import contextlib
 import time
 from collections.abc import Iterator, Sequence
 
+from parsim.core.work import Outcome, Task
 from parsim.runtime.pool import Keep, LocalPool, Pool, Watcher, open_pool, perform
-from parsim.work import Outcome, Task
 
 IN_PROCESS_SECONDS = 8.0
 """Shorter work would lose more by starting Ray than it could gain."""

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from parsim import work
-from parsim.work import Ask, Outcome, Procedure, Task
+from parsim.core import work
+from parsim.core.work import Ask, Outcome, Procedure, Task
 
 T = TypeVar("T")
 Keep = Callable[[Task, Outcome], None]

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from parsim.core.work import Outcome, Task
 from parsim.runtime.actors import Actors, Terms, ray_session
 from parsim.runtime.address import Address
 from parsim.runtime.batches import Packer
@@ -14,7 +15,6 @@ from parsim.runtime.dispatch import Dispatch
 from parsim.runtime.pool import Keep, Traffic, Watcher
 from parsim.runtime.roster import Roster, Size
 from parsim.runtime.share import Share
-from parsim.work import Outcome, Task
 
 _LOCAL_GRACE, _CLUSTER_GRACE = 30.0, 3.0
 """Once one worker is ready, work starts when the others are, or after so many seconds."""

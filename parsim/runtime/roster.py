@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
+from parsim.core.work import Task, WorkerLost
 from parsim.runtime.actors import Actors, Death, Host
 from parsim.runtime.batches import Packer, unpacked
 from parsim.runtime.pool import Watcher
-from parsim.work import Task, WorkerLost
 
 Size = Callable[[int, int], int]
 """How many workers to have, given how many there are and how many there is work for."""

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from parsim.core.words import shown
 from parsim.sheets.sheet import folded, letters
 from parsim.sheets.units import Heading, may_end_in_unit, split_heading, unit_in
-from parsim.words import shown
 
 IGNORE = "ignore"
 _REMARKS = re.compile(

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
 
+from parsim.core.words import shown
 from parsim.sheets.header import Header
 from parsim.sheets.sheet import HEAD_ROWS, Row, Sheet, folded
-from parsim.words import shown
 
 _OF_WHAT = r"(?: (?:cycle )?time| of .*)?(?: ?[(\[].*)?[ :.]*"
 TOTAL = re.compile(r"(?i)(?:(?:line |grand |sub-? ?)?totals?|summe|gesamt|somme|totale)[ :.]*")

@@ -5,9 +5,9 @@ import stat
 from collections.abc import Callable
 from pathlib import Path
 
+from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.sheets.sheet import Sheet
-from parsim.words import shown
 
 FILE_BYTES = 64 * 2**20
 _WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import TypeVar
 
+from parsim.core.words import shown, some_of
 from parsim.errors import Fault
 from parsim.sheets.column import IGNORE, Choices, Column
 from parsim.sheets.header import find_header
@@ -13,7 +14,6 @@ from parsim.sheets.headings import NAMES, meaning
 from parsim.sheets.numbers import DATE, Numbers, Unclear, is_value
 from parsim.sheets.rows import Body
 from parsim.sheets.sheet import Row, Sheet, letters, rows_named
-from parsim.words import shown, some_of
 
 T = TypeVar("T")
 

@@ -4,12 +4,12 @@ import functools
 import re
 from typing import NamedTuple
 
+from parsim.core.units import SECONDS
+from parsim.core.words import shown, some_of
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import NOTHING, Exact, Unclear, check_not_mangled, is_number, is_value
 from parsim.sheets.table import Table
 from parsim.sheets.units import CLOCKS, other_unit, split_heading, unit_in
-from parsim.units import SECONDS
-from parsim.words import shown, some_of
 
 _SYMBOLS = {"millisecond": "ms", "second": "s", "minute": "min", "hour": "h", "day": "d"}
 _CLOCK = re.compile(

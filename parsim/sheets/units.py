@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from parsim.core.units import unit_named
+from parsim.core.words import shown
 from parsim.sheets.sheet import folded
-from parsim.units import unit_named
-from parsim.words import shown
 
 CLOCKS = {"m:ss": "minute", "h:mm": "hour", "h:mm:ss": None}
 """How a heading may say that its cells are written, with the unit of the first of two parts."""

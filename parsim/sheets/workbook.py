@@ -19,11 +19,11 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import column_index_from_string
 
+from parsim.core.words import shown, some_of
 from parsim.errors import Fault
 from parsim.sheets.formats import cell_text
 from parsim.sheets.numbers import UNCALCULATED
 from parsim.sheets.sheet import Row, Sheet, folded, rows_named
-from parsim.words import shown, some_of
 
 UNPACKED_BYTES = 100 * 2**20
 CELLS = 20_000_000

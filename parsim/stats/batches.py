@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parsim.portable import square
+from parsim.core.portable import square
 from parsim.stats import samples
 from parsim.stats.intervals import reaches
 

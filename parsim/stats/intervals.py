@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim import portable
+from parsim.core import portable
 from parsim.stats.special import ndtri, stdtrit
 
 

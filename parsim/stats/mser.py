@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.portable import square
+from parsim.core.portable import square
 
 _KEPT = 8
 """The rule is erratic on the last few values, so one in this many is never cut."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import portable
+from parsim.core import portable
 from parsim.stats.intervals import reaches, t_quantile
 from parsim.stats.special import betainccinv, betaincinv
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import pyarrow as pa
 
-from parsim.studies.findings import Answer, Findings
-from parsim.studies.path_spec import CouplingSpec, PathSpec
+from parsim.core.work import Procedure, together
+from parsim.space.scenarios import Scenario
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Answer, Findings
+from parsim.studies.path.spec import CouplingSpec, PathSpec
 from parsim.studies.pictures import CURVES, Pictures
-from parsim.studies.scenarios import Scenario
-from parsim.studies.specs import JobSpec
-from parsim.work import Procedure, together
 
 _WEIGHT_AT_ONCE = 5_000
 """Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
-from parsim.studies.specs import JobSpec
+from parsim.space.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
+from parsim.studies.job import JobSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa

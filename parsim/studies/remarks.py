@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from parsim.studies.scenarios import Scenarios
+from parsim.space.scenarios import Scenarios
 
 _MOST_NAMES = 20
 

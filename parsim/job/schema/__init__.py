@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from parsim.job import keys
+from parsim.core.units import NAMES, SECONDS
 from parsim.job.schema.models import MODEL
 from parsim.job.schema.shapes import (
     COLUMNS,
@@ -19,7 +19,7 @@ from parsim.job.schema.shapes import (
 )
 from parsim.job.schema.studies import STUDY
 from parsim.job.schema.variants import variants
-from parsim.units import NAMES, SECONDS
+from parsim.keys import names as keys
 
 _ANY_CASE = "|".join("".join(f"[{c}{c.upper()}]" for c in name) for name in NAMES)
 _UNIT = either(words(SECONDS), TEXT | {"pattern": rf"^\s*({_ANY_CASE})\.?\s*$"})

@@ -1,6 +1,5 @@
 """The keys of a factory, and of the tables inside it."""
 
-from parsim.job.factory import keys
 from parsim.job.schema.shapes import (
     AMOUNT,
     COLUMNS,
@@ -24,7 +23,7 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
-from parsim.models.factory import spec
+from parsim.models.factory import keys, spec
 
 _STEP_NAME = either(TEXT, COUNT)
 _SIZE = either(COUNT, pair_of(COUNT))

@@ -1,6 +1,5 @@
 """The keys of each kind of `[model]`."""
 
-from parsim.job import keys
 from parsim.job.schema import factory
 from parsim.job.schema.shapes import (
     AMOUNT,
@@ -18,6 +17,7 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
+from parsim.keys import names as keys
 
 LINE: Keys = {
     "kind": (words(["line"]), "Stations in series, with blocking after service."),

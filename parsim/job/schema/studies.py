@@ -1,6 +1,5 @@
 """The keys of each kind of `[study]`."""
 
-from parsim.job import curve, keys, study
 from parsim.job.schema.shapes import (
     AMOUNT,
     COUNT,
@@ -14,8 +13,11 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
-from parsim.studies.estimators import ESTIMATORS
-from parsim.studies.select_spec import METHODS
+from parsim.keys import names as keys
+from parsim.studies.curve import keys as curve
+from parsim.studies.path import keys as study
+from parsim.studies.quantiles.estimators import ESTIMATORS
+from parsim.studies.select.spec import METHODS
 
 _KINDS = {
     "path": "One long run of a line, cut into time segments.",

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-from parsim import words
+from parsim.core import words
 from parsim.models.events.faults import Site, shown
 
 

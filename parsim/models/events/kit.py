@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.events import calendar, calls
 from parsim.models.events.calendar import Calendar, plain, ticks
 from parsim.models.events.diagram import Diagram
@@ -13,7 +14,6 @@ from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.streams import Streams
 from parsim.models.events.tallies import Counter, Level, Observations
 from parsim.models.events.trace import Trace
-from parsim.random.distributions import Distribution
 
 Delay = float | str | Callable[..., float]
 """A constant, a distribution as a job writes it, or a function."""

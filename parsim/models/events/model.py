@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from parsim import work
+from parsim.core import work
 from parsim.errors import InputError
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.kit import Kit, Reader
 from parsim.models.events.streams import Streams, streams_of
-from parsim.models.function.seeds import as_in_a_job
-from parsim.random.distributions import Distribution
+from parsim.models.python.seeds import as_in_a_job
 
 TIME_UNIT: ContextVar[str | None] = ContextVar("time_unit", default=None)
 """That of the job whose model is running. A model that is called by itself has none."""

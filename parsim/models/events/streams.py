@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 
 _BLOCKS = (16, 128, 1024)
 """The sizes of a stream's first blocks. The last repeats."""
@@ -56,7 +56,10 @@ def inverted(law: Distribution, words: NDArray[np.uint64]) -> NDArray[np.float64
             return uniform
         times = law.sample.values
         return np.array([times[int(u * len(times))] for u in uniform.tolist()])
-    from parsim.random.inverse import OCTAVES, inverse  # Checking a model has no need of SciPy.
+    from parsim.kernels.random.inverse import (  # Checking a model has no need of SciPy.
+        OCTAVES,
+        inverse,
+    )
 
     bits, rows = inverse(law.family, law.shape)
     upper = words.view(np.int64) >> 63

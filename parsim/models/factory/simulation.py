@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.random.distributions import constant
+from parsim.kernels.random.draws import in_ticks
 from parsim.models.factory import spec
 from parsim.models.factory.engine import loop, statistics
 from parsim.models.factory.engine.build import Memory
 from parsim.models.factory.engine.layout import NEVER
 from parsim.models.factory.ticks import LATEST, tick_of
 from parsim.models.factory.totals import DEPARTURE, Standstill, Totals
-from parsim.random.distributions import constant
-from parsim.random.draws import in_ticks
 
 _PATIENCE, _EVENTS_PER_STEP = 10_000_000, 16
 """A run for some lots gives up if none has finished in so many events, and so many more for each

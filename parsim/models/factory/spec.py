@@ -7,7 +7,7 @@ their route, all from 0. The readers check everything that is said to hold here.
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 
 MOST_LOTS = 100_000
 """While a factory holds this many lots, it turns new ones away. That bounds its memory."""

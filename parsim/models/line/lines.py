@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.line.spec import LineSpec
-from parsim.random.distributions import Distribution
 
 Codes = NDArray[np.int32]
 

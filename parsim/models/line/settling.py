@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from parsim.models.line.keys import PILOT_STREAM
+from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import BLOCK_EVENTS, label_stream
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import bounding_states, empty_state
@@ -12,7 +12,7 @@ from parsim.models.line.recursion.path import Source
 from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
-from parsim.tally import wide
+from parsim.models.line.stream_keys import PILOT_STREAM
 
 _MOST_EVENTS = 4_000_000
 _GROWTH = 60

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from parsim.random.distributions import Distribution, exponential
+from parsim.kernels.random.distributions import Distribution, exponential
 
 _EQUAL = 1e-9
 """Rates that differ by less than this share differ by rounding, and count as equal."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.measured import Measured
 
 _NEAREST, _FARTHEST = 1e-10, 100

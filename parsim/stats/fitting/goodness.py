@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.candidates import Candidate
 from parsim.stats.fitting.laws import cdf, quantiles
 from parsim.stats.fitting.measured import Floats, Measured

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.measured import Floats
 
 _TINY = 1e-300

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from parsim.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.candidates import Candidate, candidates
 from parsim.stats.fitting.goodness import p_value
 from parsim.stats.fitting.laws import cdf

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from parsim.portable import square
+from parsim.core.portable import square
 from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Steps, Want, look, power_of_two

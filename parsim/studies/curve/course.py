@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from parsim.kernels.tally.block import quantile_name
 from parsim.stats.curves.design import d_optimal_order
 from parsim.stats.curves.formula import PARAMETERS
 from parsim.stats.intervals import Interval
@@ -15,8 +16,7 @@ from parsim.studies.curve.fitted import Fitted, reading
 from parsim.studies.curve.model import Model, Shortfall, Subject
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.sizes import Order
-from parsim.studies.curve_spec import CurveSpec
-from parsim.tally.block import quantile_name
+from parsim.studies.curve.spec import CurveSpec
 
 _SKIPPED = 2
 """The aggressive strategy leaves out this many loads, if one is still left to test the formula."""

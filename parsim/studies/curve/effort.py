@@ -15,7 +15,7 @@ from parsim.studies.curve.fitted import Fitted
 from parsim.studies.curve.model import Subject
 from parsim.studies.curve.point import MOST_SECTIONS, Point
 from parsim.studies.curve.sizes import Order, order_for
-from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.rounding import rounded
 
 _FEWEST_SECTIONS, _USUAL_SECTIONS = 4, 8

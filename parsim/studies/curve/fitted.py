@@ -9,7 +9,7 @@ from parsim.stats.curves.band import Band, Curve, falls
 from parsim.stats.intervals import Interval
 from parsim.stats.quantiles import Pooled, estimates_of
 from parsim.stats.samples import Mask, Reals, quotient, skewness
-from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.curve.spec import CurveSpec
 
 _LOPSIDED = 2
 """Sections that are more skewed than this owe most of their spread to one or two of them."""

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+from parsim.core.work import Procedure, Task
 from parsim.stats.intervals import Interval
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
-from parsim.studies.curve_spec import CurveSpec
-from parsim.studies.findings import Estimate
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Estimate
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Merger
-from parsim.studies.specs import JobSpec
-from parsim.work import Procedure, Task
+from parsim.studies.replicate.store import Merger
 
 
 class Subject(NamedTuple):

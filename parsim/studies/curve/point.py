@@ -13,8 +13,8 @@ import numpy as np
 from parsim.stats.quantiles import Pooled, pooled_quantile
 from parsim.stats.samples import Reals, ratios
 from parsim.studies.curve.sizes import Order, Sizes
-from parsim.studies.curve_spec import CurveSpec
-from parsim.studies.replicate.ledger import Merger
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.replicate.store import Merger
 
 MOST_SECTIONS = 32
 PILOT = 0

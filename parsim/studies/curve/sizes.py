@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from parsim.studies.curve_spec import CurveSpec
+from parsim.studies.curve.spec import CurveSpec
 
 _WARMUPS_IN_LONGEST, _WARMUP_SHARE = 50, 0.08
 _FEWEST_JOBS, _FEWEST_BEYOND = 32, 4

@@ -16,7 +16,7 @@ from parsim.stats.curves.inverse import filled_in, span_under
 from parsim.stats.samples import Reals
 from parsim.studies.curve.course import Course
 from parsim.studies.curve.fitted import Fitted
-from parsim.studies.findings import summary_row
+from parsim.studies.outputs import summary_row
 
 Row = dict[str, Any]
 _FINE_STEPS, _SEARCH_STEPS = 10, 200

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from parsim.words import some_of
+from parsim.core.words import some_of
 
 
 def at_loads(loads: Sequence[float]) -> str:

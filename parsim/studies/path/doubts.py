@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
+from parsim.core.portable import square
+from parsim.models.line.path.queues import Queue
 from parsim.models.line.spec import LineSpec
-from parsim.portable import square
+from parsim.models.plant.failures import NEGLIGIBLE
 from parsim.stats import batches
 from parsim.stats.batches import BATCHES
-from parsim.studies.failures import NEGLIGIBLE
 from parsim.studies.path.measurement import Periods, Shortfall
-from parsim.studies.path.queues import Queue
 
 FEWEST_JOBS = 10 * BATCHES
 _FEWEST_RELAXATIONS, _ENOUGH_RELAXATIONS = 16, 1024

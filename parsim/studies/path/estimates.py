@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import quantile_name
+from parsim.kernels.tally.sketch import Sketch
+from parsim.models.line.path.queues import queues_of
+from parsim.models.line.path.unseen import Cost, RareEvents, Unseen
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
 from parsim.stats.batches import BATCHES, FEWEST_BATCHES
 from parsim.stats.intervals import with_missed
-from parsim.studies.findings import Bounded, Estimate
+from parsim.studies.outputs import Bounded, Estimate
 from parsim.studies.path import doubts
 from parsim.studies.path.measurement import Measurement, Periods, Shortfall
-from parsim.studies.path.queues import queues_of
-from parsim.studies.path.unseen import Cost, RareEvents, Unseen
-from parsim.studies.path_spec import PathSpec
-from parsim.tally import sketch
-from parsim.tally.block import quantile_name
-from parsim.tally.sketch import Sketch
+from parsim.studies.path.spec import PathSpec
 
 _SURE = 0.999
 """The confidence of the throughput that says how slow the queues can be."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from parsim.studies.findings import Estimate
-from parsim.tally.sketch import Sketch
+from parsim.kernels.tally.sketch import Sketch
+from parsim.studies.outputs import Estimate
 
 
 class Periods(NamedTuple):

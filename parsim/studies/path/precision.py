@@ -5,13 +5,13 @@ The decisions use the measurement alone, so a run stops at the same length on an
 
 import math
 
+from parsim.core.words import some_of
+from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.spec import LineSpec
-from parsim.studies.findings import Bounded
+from parsim.studies.outputs import Bounded
 from parsim.studies.path.measurement import Measurement
-from parsim.studies.path.queues import filling_jobs
-from parsim.studies.path_spec import PathSpec
+from parsim.studies.path.spec import PathSpec
 from parsim.studies.rounding import rounded
-from parsim.words import some_of
 
 _LEAST_GROWTH, _BLIND_GROWTH, _MOST_GROWTH = 1.5, 4.0, 32.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from parsim.studies.splice import Path, Segment, run_segments
-from parsim.work import Procedure
+from parsim.core.work import Procedure
+from parsim.studies.path.splice import Path, Segment, run_segments
 
 FEW = 16
 """So many segments cost little, however short they are."""

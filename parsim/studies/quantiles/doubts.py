@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from parsim.models.tap.plan import FRAME
+from parsim.core.words import some_of
+from parsim.kernels.tap.plan import FRAME
 from parsim.stats.quantiles import correlation_span
 from parsim.stats.samples import Estimates, Mask, Reals, quotient
-from parsim.studies.estimators import EXPANSIONS, MAX_MIN, series_of
+from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import Metric
-from parsim.studies.replicate_spec import QuantilesSpec
-from parsim.words import some_of
+from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.replicate.store import Ledger
 
 _MATTERS = 0.01
 _FALSE_ALARMS = 0.01

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from parsim.models.tap import moments
-from parsim.models.tap.moments import COUNT, MEAN, SECOND
-from parsim.models.tap.plan import PLAIN, Series
-from parsim.models.tap.powers import undone
-from parsim.models.tap.tapped import Tapped
+from parsim.kernels.tap import moments
+from parsim.kernels.tap.moments import COUNT, MEAN, SECOND
+from parsim.kernels.tap.plan import PLAIN, Series
+from parsim.kernels.tap.powers import undone
+from parsim.kernels.tap.tapped import Tapped
 from parsim.stats import cornish_fisher, samples
 from parsim.stats.samples import Mask, Reals
-from parsim.studies.estimators import MAX_MIN, series_of
+from parsim.studies.quantiles.estimators import MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
-from parsim.studies.replicate_spec import QuantilesSpec
+from parsim.studies.replicate.spec import QuantilesSpec
 
 _FEWEST = 10
 _NONE = "gives no estimate of {}: "

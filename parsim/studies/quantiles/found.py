@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from parsim.models.tap.moments import KINDS
-from parsim.models.tap.tapped import Tapped, joined
+from parsim.kernels.tap.moments import KINDS
+from parsim.kernels.tap.tapped import Tapped, joined
 from parsim.stats.samples import Estimates, Mask, Reals
-from parsim.studies.replicate.ledger import Ledger
+from parsim.studies.replicate.store import Ledger
 
 
 class Found(NamedTuple):

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from parsim.models.tap.plan import Tapping
-from parsim.studies.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH, all_series
+from parsim.core.work import Procedure, Task
+from parsim.kernels.tally.block import Block
+from parsim.kernels.tap.plan import Tapping
+from parsim.space.scenarios import Scenarios
 from parsim.studies.quantiles import doubts, pilot, sketches, tables
+from parsim.studies.quantiles.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH, all_series
 from parsim.studies.quantiles.found import Estimator, Found, tapped
 from parsim.studies.quantiles.order import OrderStatistics
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Ledger, Part
 from parsim.studies.replicate.model import Metric, Model
-from parsim.studies.replicate_spec import QuantilesSpec
-from parsim.studies.scenarios import Scenarios
-from parsim.tally.block import Block
-from parsim.work import Procedure, Task
+from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.replicate.store import Ledger, Part
 
 
 class Estimating:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parsim.models.function.reals import rank
-from parsim.models.tap.tapped import Tapped
+from parsim.kernels.tap.tapped import Tapped
+from parsim.models.python.reals import rank
 from parsim.stats.quantiles import Pooled, estimates_of, order_quantile
 from parsim.stats.samples import Reals
 from parsim.studies.quantiles.found import Found
-from parsim.studies.replicate_spec import QuantilesSpec
+from parsim.studies.replicate.spec import QuantilesSpec
 
 
 class OrderStatistics:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parsim.models.tap.plan import Tapping
-from parsim.studies.estimators import MOST_MOMENTS, PILOTS
+from parsim.core.work import Procedure
+from parsim.kernels.tally.block import Block
+from parsim.kernels.tap.plan import Tapping
+from parsim.studies.quantiles.estimators import MOST_MOMENTS, PILOTS
 from parsim.studies.replicate.model import Model
-from parsim.tally.block import Block
-from parsim.work import Procedure
 
 REPLICATIONS = range(2 * MOST_MOMENTS, 2 * MOST_MOMENTS + PILOTS)
 """No study that keeps moments has so many of its own, so these have streams to themselves."""
@@ -19,7 +19,7 @@ def powers(
     model: Model, scenarios: int, stored: Sequence[Block]
 ) -> Procedure[dict[int, dict[str, int]]]:
     """Return `Tapping.powers`, running the pilots that are not stored."""
-    from parsim.models.tap.powers import box_cox  # It needs Numba.
+    from parsim.kernels.tap.powers import box_cox  # It needs Numba.
 
     blocks = {block.scenarios.start: block for block in stored}
     if parts := [(range(i, i + 1), REPLICATIONS) for i in range(scenarios) if i not in blocks]:

@@ -10,13 +10,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from parsim.core.words import some_of
 from parsim.errors import InputError
 from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile, pooled_share
 from parsim.studies.quantiles import sketches
 from parsim.studies.quantiles.sketches import Stored
-from parsim.words import some_of
 
 Reply = tuple[pa.Table, list[str]]
 """A row for each scenario, metric and question, and any warnings."""

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.errors import ParsimError
-from parsim.models.tap import plan
-from parsim.models.tap.moments import KINDS
-from parsim.studies import estimators
+from parsim.kernels.tap import plan
+from parsim.kernels.tap.moments import KINDS
+from parsim.studies.quantiles import estimators
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Ledger, Part, size
 from parsim.studies.replicate.room import Room
-from parsim.studies.replicate_spec import QuantilesSpec
+from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.replicate.store import Ledger, Part, size
 
 _GROWTH = 8
 """A wave has at most this many times the replications of those before it."""

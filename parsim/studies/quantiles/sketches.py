@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from parsim.models.function.reals import RealSketch
+from parsim.models.python.reals import RealSketch
 from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.samples import Reals
-from parsim.studies.replicate.ledger import Ledger
 from parsim.studies.replicate.model import THIN_TAIL, Metric
+from parsim.studies.replicate.store import Ledger
 
 NAMES = "sketch", "sketch_ranges"
 
@@ -36,7 +36,7 @@ class Stored(NamedTuple):
         """Return the whole sketch, and those of the sections, which are given its range."""
         facts, kind, unit = self.facts, RealSketch, ""
         if facts["tick"]:
-            from parsim.tally.sketch import Sketch  # It needs Numba.
+            from parsim.kernels.tally.sketch import Sketch  # It needs Numba.
 
             kind, unit = Sketch, "_ticks"  # type: ignore[assignment]
         ends = facts[f"least{unit}"], facts[f"most{unit}"]

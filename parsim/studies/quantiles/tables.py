@@ -9,10 +9,10 @@ import pyarrow as pa
 from parsim.results import schemas
 from parsim.results.schemas import nullable, taken
 from parsim.stats.samples import quotient
-from parsim.studies.estimators import EXPANSIONS, MAX_MIN
+from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN
 from parsim.studies.quantiles.found import Found
 from parsim.studies.replicate.model import Metric
-from parsim.studies.replicate_spec import QuantilesSpec
+from parsim.studies.replicate.spec import QuantilesSpec
 
 
 def tables(

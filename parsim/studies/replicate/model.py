@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pyarrow as pa
 
-from parsim.models.tap.plan import Tapping
+from parsim.core.work import Procedure, Task
+from parsim.kernels.tally.block import Block, quantile_name
+from parsim.kernels.tap.plan import Tapping
+from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile
 from parsim.stats.samples import Estimates, Mask, Reals, quotient, ratios, share_bounds
-from parsim.studies.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Ledger, Merger, Part
-from parsim.studies.replicate_spec import ReplicateSpec
-from parsim.tally.block import Block, quantile_name
-from parsim.work import Procedure, Task
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger, Merger, Part
 
 _ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
 """How many observations of a ratio are to have counted something, and must for an interval."""

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from parsim.core.words import some_of
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.model import Metric, Shortfall
-from parsim.studies.replicate_spec import ReplicateSpec
+from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
-from parsim.words import some_of
 
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""

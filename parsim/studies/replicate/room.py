@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.ledger import Ledger, Part
+from parsim.studies.replicate.store import Ledger, Part
 
 
 class Room:

@@ -6,13 +6,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from parsim.core.work import Procedure
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.spec import LineSpec
-from parsim.studies.findings import Answer
-from parsim.studies.scenarios import LineScenarios, Scenario
+from parsim.space.scenarios import LineScenarios, Scenario
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Answer
 from parsim.studies.select.winner import replicated
-from parsim.studies.specs import JobSpec
-from parsim.work import Procedure
 
 AS_IT_IS = "the line as it is"
 """The baseline's name."""

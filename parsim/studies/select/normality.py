@@ -1,11 +1,11 @@
 """The published procedures assume normal observations: batching towards that, and doubting it."""
 
+from parsim.core.work import Procedure
 from parsim.stats.samples import Reals
 from parsim.stats.selection.batching import for_jumps, for_skewness, piloted
 from parsim.studies.remarks import Remarks
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select_spec import FIRST_PILOT, GROUP, MOST_BATCH, PILOT, SelectSpec
-from parsim.work import Procedure
+from parsim.studies.select.spec import FIRST_PILOT, GROUP, MOST_BATCH, PILOT, SelectSpec
 
 _CHEAP_PILOT, _CHEAP_SECONDS = 256, 2e-3
 """A pilot starts longer if a replication of every scenario takes under so many seconds in all."""

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from parsim.core.words import some_of
+from parsim.core.work import Procedure, WorkerLost
 from parsim.errors import InputError, ParsimError
-from parsim.models.function import reals, returns
-from parsim.models.function.faults import ReplicationFailed
+from parsim.kernels.tally.block import Block, sections
+from parsim.models.plant import rare_events
+from parsim.models.python import reals, returns
+from parsim.models.python.faults import ReplicationFailed
+from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs
-from parsim.studies.replicate.ledger import Merger
-from parsim.studies.replicate_spec import FEWEST_CALLS
-from parsim.studies.scenarios import FactoryScenarios, FunctionScenarios
-from parsim.studies.select import rare_events
+from parsim.studies.job import JobSpec
+from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.store import Merger
 from parsim.studies.select.pooling import Measure, Sample, side_by_side, stacked
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import JobSpec
-from parsim.tally.block import Block, sections
-from parsim.words import some_of
-from parsim.work import Procedure, WorkerLost
+from parsim.studies.select.spec import SelectSpec
 
 Call = Callable[[range, int], Sample]
 """Runs some replications, which are cut into sections at each multiple of a length."""
@@ -153,9 +153,9 @@ def _from_blocks(
 
 class _LineObserver(Observer):
     def __init__(self, job: JobSpec, plan: Any) -> None:
-        from parsim.models.designs.cost import shares_draws
-        from parsim.simd import LANES
-        from parsim.tally import sketch
+        from parsim.kernels.simd import LANES
+        from parsim.kernels.tally import sketch
+        from parsim.models.line.shared_draws.cost import shares_draws
 
         super().__init__(job, sketch.merged, may_be_share=False)
         self._plan = dataclasses.replace(plan, stations=False)
@@ -185,9 +185,9 @@ def _of_lines(
     build: Callable[[], Any], first: int, plan: Any, metric: str, replications: range, section: int
 ) -> Sample:
     """Observe some lines. Without common numbers, they are the scenarios from `first` on."""
-    from parsim.models.designs.run import observe
     from parsim.models.line.replications.plan import RATIOS
     from parsim.models.line.replications.run import replicate, ticks
+    from parsim.models.line.shared_draws.run import observe
 
     lines = build()
     if plan.common and metric in RATIOS:
@@ -204,8 +204,8 @@ def _of_lines(
 
 class _FactoryObserver(Observer):
     def __init__(self, job: JobSpec, plan: Any) -> None:
+        from parsim.kernels.tally import sketch
         from parsim.models.factory.capacity.cost import replication
-        from parsim.tally import sketch
 
         assert isinstance(job.study, SelectSpec)
         super().__init__(job, sketch.merged, may_be_share=job.study.metric.startswith("on_time"))
@@ -229,8 +229,8 @@ class _FactoryObserver(Observer):
 def _of_factories(
     factories: Any, scenarios: range, plan: Any, metric: str, replications: range, section: int
 ) -> Sample:
-    from parsim.models.factory.replicate.run import replicate
-    from parsim.studies.replicate.factory.metrics import ratio_of
+    from parsim.models.factory.replications.run import replicate
+    from parsim.models.factory.replicator.metrics import ratio_of
 
     _, bracket, product = metric.partition("[")
     sketched = f"cycle_time{bracket}{product}" if plan.quantiles else None
@@ -257,8 +257,8 @@ class _FunctionObserver(Observer):
         self._model.require_key(self._study.metric, *self._presence.T)
 
     def call(self, designs: Designs) -> Call:
-        from parsim.models.function.copies import Parcel
-        from parsim.models.function.run import replicate
+        from parsim.models.python.copies import Parcel
+        from parsim.models.python.run import replicate
 
         scenarios, study = self._job.functions, self._study
         settings = self._job.seed, study.common, study.levels

@@ -2,12 +2,12 @@
 
 import math
 
+from parsim.core.words import duration
 from parsim.errors import InputError
 from parsim.stats.selection.steps import Step
+from parsim.studies.job import QUANTILE_ERROR
 from parsim.studies.rounding import rounded
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import QUANTILE_ERROR
-from parsim.words import duration
+from parsim.studies.select.spec import SelectSpec
 
 _LONG_SECONDS, _MANY = 10.0, 10_000
 

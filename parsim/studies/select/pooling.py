@@ -15,7 +15,7 @@ import numpy as np
 from parsim.stats.quantiles import pooled_quantile
 from parsim.stats.samples import Reals, quotient
 from parsim.stats.selection.steps import UNSEEN, Seen, seen_of
-from parsim.studies.replicate.ledger import Merger
+from parsim.studies.replicate.store import Merger
 
 _FEWEST_FILLED = 10
 """So many sections must have a value, to show how it varies."""

@@ -10,18 +10,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from parsim.core.work import Ask, Procedure, Task
 from parsim.errors import ParsimError
-from parsim.models.designs.cost import WIDTH
+from parsim.kernels.tally.block import sections
+from parsim.models.line.shared_draws.cost import WIDTH
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Seen, Step, Steps, Want, power_of_two
+from parsim.studies.job import JobSpec
 from parsim.studies.select.observers import Call, Observer, Unobserved
 from parsim.studies.select.outlook import Outlook
 from parsim.studies.select.pooling import Measure, Pooled, Sample, pooled, side_by_side, stacked
+from parsim.studies.select.spec import SelectSpec
 from parsim.studies.select.standings import Standings
-from parsim.studies.select_spec import SelectSpec
-from parsim.studies.specs import JobSpec
-from parsim.tally.block import sections
-from parsim.work import Ask, Procedure, Task
 
 T = TypeVar("T")
 

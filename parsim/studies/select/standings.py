@@ -8,7 +8,7 @@ from parsim.results.schemas import nullable
 from parsim.stats.samples import Reals, quotient
 from parsim.stats.selection.steps import Choice, Designs, Want
 from parsim.studies.select.pooling import Measure, Pooled
-from parsim.studies.select_spec import SelectSpec
+from parsim.studies.select.spec import SelectSpec
 
 
 class Standings:

@@ -3,13 +3,13 @@
 import dataclasses
 from typing import Any
 
-from parsim.studies import replicate
-from parsim.studies.findings import Answer
+from parsim.core.work import Ask, Procedure, Task, relayed
+from parsim.studies.job import JobSpec
 from parsim.studies.only import only
-from parsim.studies.replicate.ledger import ranges_of
-from parsim.studies.replicate_spec import ReplicateSpec
-from parsim.studies.specs import JobSpec
-from parsim.work import Ask, Procedure, Task, relayed
+from parsim.studies.outputs import Answer
+from parsim.studies.replicate import procedure as replicate
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import ranges_of
 
 
 def estimated(job: JobSpec, winner: int, workers: int) -> Procedure[Answer]:

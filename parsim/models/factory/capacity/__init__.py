@@ -9,11 +9,11 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.capacity.demand import demand, released, visits
 from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import Work, work
 from parsim.models.factory.spec import Crew, FactorySpec, Group, Stop
-from parsim.random.distributions import Distribution
 
 _ROUNDING = 1e-9
 

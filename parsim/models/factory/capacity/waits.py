@@ -4,15 +4,15 @@ import itertools
 import math
 from typing import NamedTuple
 
+from parsim.core.portable import square
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.capacity import is_random, loading
 from parsim.models.factory.capacity.cost import passage
 from parsim.models.factory.capacity.demand import demand
 from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import work
 from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Stop, Timetable
-from parsim.models.plan import NEARLY_FIXED
-from parsim.portable import square
-from parsim.random.distributions import Distribution
+from parsim.models.plant.plan import NEARLY_FIXED
 
 _MARGIN = 20
 _SLIGHT = 0.05

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import simd
-from parsim.models.factory.engine.structs import S, Struct, dtype, fields
+from parsim.kernels import simd
+from parsim.kernels.structs import S, Struct, dtype, fields
 
 
 class Arena:

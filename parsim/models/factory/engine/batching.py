@@ -1,6 +1,6 @@
 """Filling a batch."""
 
-from parsim.jit import routine
+from parsim.kernels.jit import routine
 from parsim.models.factory.engine import queues
 from parsim.models.factory.engine.dispatching import best_queue
 from parsim.models.factory.engine.layout import NO_LOT, Family, Lot, Tool, World

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.kernels.structs import dtype
 from parsim.models.factory import spec
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.build_groups import Groups
@@ -27,8 +29,6 @@ from parsim.models.factory.engine.layout import (
     World,
 )
 from parsim.models.factory.engine.loop import DEPARTURES
-from parsim.models.factory.engine.structs import dtype
-from parsim.random.distributions import constant, exponential
 
 
 class Memory:

@@ -8,10 +8,10 @@ plays a match, and of timers that tie the lowest slot wins. A timer too far off 
 aside. When only such timers are left, the epoch moves to the first of them.
 """
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.simd import choose
+from parsim.kernels.structs import prefetch
 from parsim.models.factory.engine.layout import NEVER, Calendar, Lot, World
-from parsim.models.factory.engine.structs import prefetch
-from parsim.simd import choose
 
 SLOT_BITS = 22
 _FAR = (1 << 63 - SLOT_BITS) - 2

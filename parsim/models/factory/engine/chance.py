@@ -6,12 +6,12 @@ the step and a part, in its source's stream. Rework moves the lot to a stream of
 
 import numpy as np
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.random import draws
+from parsim.kernels.random.philox import key_of
+from parsim.kernels.structs import array_at
 from parsim.models.factory.engine.layout import Law, Lot, Step, World
-from parsim.models.factory.engine.structs import array_at
 from parsim.models.factory.ticks import LATEST
-from parsim.random import draws
-from parsim.random.philox import key_of
 
 LOT_DRAWS, RELEASE_DRAWS, STOP_DRAWS = range(3)
 """The purposes of streams."""

@@ -1,6 +1,6 @@
 """Which lot a free tool takes."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine import chance, setups
 from parsim.models.factory.engine.layout import (
     CR,

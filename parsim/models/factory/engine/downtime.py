@@ -1,6 +1,6 @@
 """When breakdowns, maintenance, outages and shifts fall due. `modes` acts on them."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine import chance, operators
 from parsim.models.factory.engine.calendar import set_timer
 from parsim.models.factory.engine.layout import (

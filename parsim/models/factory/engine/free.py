@@ -1,6 +1,6 @@
 """A group's free tools, listed by how long they have been free and then by number."""
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
 from parsim.models.factory.engine.layout import NEVER, NO_TOOL, Group, Tool, World
 from parsim.models.factory.engine.queues import stir
 

@@ -4,12 +4,12 @@ import dataclasses
 import math
 from fractions import Fraction
 
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.chance import UNIFORM
 from parsim.models.factory.engine.layout import NEVER, Law
 from parsim.models.factory.ticks import LATEST
-from parsim.random import draws
-from parsim.random.distributions import Distribution
 
 
 class Laws:

@@ -5,7 +5,7 @@ In the large structs, the fields that every lot-step uses come first.
 
 from __future__ import annotations
 
-from parsim.models.factory.engine.structs import Small, Struct
+from parsim.kernels.structs import Small, Struct
 
 NEVER = 2**62
 WAFER = 1024

@@ -6,7 +6,8 @@ off, lots arrive, tools settle, free tools choose, and free operators choose.
 
 import numpy as np
 
-from parsim.jit import helper, kernel, routine
+from parsim.kernels.jit import helper, kernel, routine
+from parsim.kernels.structs import pointer_to, prefetch
 from parsim.models.factory.engine import (
     chance,
     downtime,
@@ -26,7 +27,6 @@ from parsim.models.factory.engine.calendar import (
     winner,
 )
 from parsim.models.factory.engine.layout import NEVER, NO_WORLD, World
-from parsim.models.factory.engine.structs import pointer_to, prefetch
 
 DEPARTURES = 8192
 """A call returns once this many lots have left. Its last round may add twice `MOST_LOTS`."""

@@ -4,7 +4,7 @@ Whatever changes one of those only marks the tool. `settle` then works out all t
 them together, so the order of an instant's events makes no difference.
 """
 
-from parsim.jit import routine
+from parsim.kernels.jit import routine
 from parsim.models.factory.engine import downtime, free, operators
 from parsim.models.factory.engine.calendar import set_timer
 from parsim.models.factory.engine.layout import (

@@ -1,6 +1,6 @@
 """Crews, and the tools that ask for their operators."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine.layout import NEVER, NO_CREW, NO_TOOL, Crew, Tool, World
 
 

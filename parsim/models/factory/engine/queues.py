@@ -5,7 +5,8 @@ So a tool compares only the first of each, however many wait. A queue is a pairi
 lot that goes to the back hangs from the one before it: under FIFO that makes it a plain list.
 """
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import prefetch
 from parsim.models.factory.engine import chance
 from parsim.models.factory.engine.layout import (
     FIFO,
@@ -20,7 +21,6 @@ from parsim.models.factory.engine.layout import (
     Queue,
     World,
 )
-from parsim.models.factory.engine.structs import prefetch
 
 
 @helper

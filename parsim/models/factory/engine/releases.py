@@ -1,6 +1,6 @@
 """How lots enter the factory."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine import chance, routing
 from parsim.models.factory.engine.calendar import start_trip
 from parsim.models.factory.engine.layout import NEVER, NO_GROUP, Initial, Lot, Source, World

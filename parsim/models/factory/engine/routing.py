@@ -1,6 +1,6 @@
 """A lot's way from step to step: sampling, transport, rework, dedication and queue times."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine import chance, queues
 from parsim.models.factory.engine.calendar import start_trip
 from parsim.models.factory.engine.layout import NEVER, Group, Lot, Step, Tool, World

@@ -1,6 +1,6 @@
 """Changes of setup, and the minimum runs after them."""
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
 from parsim.models.factory.engine import chance
 from parsim.models.factory.engine.layout import Lot, Setup, Tool, World
 

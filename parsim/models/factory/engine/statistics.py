@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper, kernel
+from parsim.kernels.jit import helper, kernel
+from parsim.kernels.structs import pointer_to
 from parsim.models.factory.engine.calendar import OFF_KEY
 from parsim.models.factory.engine.dispatching import best_queue
 from parsim.models.factory.engine.layout import NEVER, NO_FAMILY, NO_WORLD, Tool, World
-from parsim.models.factory.engine.structs import pointer_to
 from parsim.models.factory.totals import Reals
 
 SOURCES = ("released", "turned_away", "finished", "area", "timed", "held", "dated", "on_time")

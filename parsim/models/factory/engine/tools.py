@@ -1,6 +1,6 @@
 """A tool's work on its lots."""
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
 from parsim.models.factory.engine import (
     batching,
     dispatching,

@@ -2,9 +2,9 @@
 
 import itertools
 
-from parsim import portable
+from parsim.core import portable
+from parsim.core.portable import square
 from parsim.models.line.spec import LineSpec
-from parsim.portable import square
 
 _MEETING_SECONDS_PER_EVENT = 10e-9
 

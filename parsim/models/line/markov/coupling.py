@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import work
-from parsim.models.line.keys import COUPLING_STREAM, GAP_DRAWS, PILOT_STREAM
+from parsim.core import work
+from parsim.kernels.random.exponential import exponential_sum
+from parsim.kernels.random.philox import stream_key
 from parsim.models.line.markov.cost import coupling_seconds
 from parsim.models.line.markov.labels import BLOCK_EVENTS, label_stream
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import bounding_states, empty_state
 from parsim.models.line.spec import LineSpec, exponential_line
-from parsim.random.exponential import exponential_sum
-from parsim.random.philox import stream_key
+from parsim.models.line.stream_keys import COUPLING_STREAM, GAP_DRAWS, PILOT_STREAM
 
 _GAPS_PER_CALL = 1 << 22
 _MEETINGS = 8

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import simd
-from parsim.jit import helper
-from parsim.models.line.keys import LEFTOVER_DRAWS, SLOT_DRAWS
+from parsim.kernels import simd
+from parsim.kernels.jit import helper
+from parsim.kernels.random.discrete import invert, thresholds
+from parsim.kernels.random.philox import philox, stream_key, uniform63
 from parsim.models.line.markov.state import Integers, unsigned
-from parsim.random.discrete import invert, thresholds
-from parsim.random.philox import philox, stream_key, uniform63
+from parsim.models.line.stream_keys import LEFTOVER_DRAWS, SLOT_DRAWS
 
 SLOTS = 1 << 16
 BLOCK_SPAN = 1 << 15

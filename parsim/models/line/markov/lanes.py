@@ -10,7 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
+from parsim.kernels.simd import (
+    LANES,
+    aligned,
+    any_set,
+    greater,
+    int16,
+    int64,
+    load,
+    maximum,
+    minimum,
+    negative,
+    store,
+)
 from parsim.models.line.markov.labels import (
     BLOCK_SPAN,
     PER_CALL,
@@ -26,19 +39,6 @@ from parsim.models.line.markov.state import (
     JOBS,
     Integers,
     close_block,
-)
-from parsim.simd import (
-    LANES,
-    aligned,
-    any_set,
-    greater,
-    int16,
-    int64,
-    load,
-    maximum,
-    minimum,
-    negative,
-    store,
 )
 
 _CHUNK = 248

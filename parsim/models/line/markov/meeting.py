@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper, kernel
+from parsim.kernels.jit import helper, kernel
 from parsim.models.line.markov.labels import Labels, fill_stations, station_buffer
 from parsim.models.line.markov.state import PLENTY, Integers, room_of, unsigned
 from parsim.models.line.spec import LineSpec

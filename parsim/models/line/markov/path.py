@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim import work
-from parsim.models.line.keys import COUNT_DRAWS, PATH_STREAM
+from parsim.core import work
+from parsim.kernels.random.discrete import fill_poisson, poisson
+from parsim.kernels.random.philox import stream_key
 from parsim.models.line.markov.labels import BLOCK_EVENTS, Labels, label_stream
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import (
@@ -25,8 +26,7 @@ from parsim.models.line.markov.state import (
 )
 from parsim.models.line.markov.sweep import Sweep
 from parsim.models.line.spec import LineSpec, exponential_line
-from parsim.random.discrete import fill_poisson, poisson
-from parsim.random.philox import stream_key
+from parsim.models.line.stream_keys import COUNT_DRAWS, PATH_STREAM
 
 _FEWEST_BLOCKS = 1024
 

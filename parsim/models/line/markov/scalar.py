@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
 from parsim.models.line.markov.state import (
     BLOCKED,
     BUSY,

@@ -14,7 +14,7 @@ average. Tallies use that mean in place of drawn gaps: it is unbiased, less nois
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
 from parsim.models.line.spec import LineSpec
 
 Integers = NDArray[np.int64]

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from parsim import work
+from parsim.core import work
+from parsim.kernels.simd import LANES, fits_one_register
+from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import Labels, station_buffer
 from parsim.models.line.markov.lanes import lane_scratch, lanes_can_run
 from parsim.models.line.markov.scalar import scalar_scratch
 from parsim.models.line.markov.state import Integers
 from parsim.models.line.markov.window import mend, new_window, speculate
-from parsim.simd import LANES, fits_one_register
-from parsim.tally import wide
 
 _SHARE = 128
 """The most blocks per lane in a window. Each lane wastes at least one on meeting the next."""

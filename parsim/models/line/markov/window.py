@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import kernel
+from parsim.kernels.jit import kernel
+from parsim.kernels.simd import LANES
+from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import Labels, fill_stations
 from parsim.models.line.markov.lanes import Lanes, enter_lane, leave_lane, run_lanes
 from parsim.models.line.markov.scalar import run_block
 from parsim.models.line.markov.state import DEPARTURES, Integers, copy, same
-from parsim.simd import LANES
-from parsim.tally import wide
 
 
 class Window(NamedTuple):

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.jit import helper, kernel
+from parsim.kernels.jit import helper, kernel
+from parsim.kernels.random import draws
 from parsim.models.line.recursion.failures import Scratch, add_repairs, draw_lives
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.steps import take_steps
 from parsim.models.line.recursion.streams import AGEING, LAWS, MEMORYLESS, SERVICE, UPTIME, Streams
 from parsim.models.line.recursion.tallies import Window, latest, tally_jobs, tally_station
-from parsim.random import draws
 
 FARTHEST = 2**61
 """No chunk starts with a time that is further than this from the clock."""

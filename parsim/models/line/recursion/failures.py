@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsim import simd
-from parsim.jit import helper, routine
+from parsim.kernels import simd
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.random import calls, draws
+from parsim.kernels.random.draws import PART, Words
+from parsim.kernels.simd import LANES
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import REPAIR, UPTIME, Streams
-from parsim.random import calls, draws
-from parsim.random.draws import PART, Words
-from parsim.simd import LANES
 
 LIVES, WORK, _PLACE, _JOB, _PART, _REPAIR, _ROWS = range(7)
 

@@ -14,11 +14,11 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.jit import helper, kernel
+from parsim.kernels.jit import helper, kernel
+from parsim.kernels.random.draws import GROUP, SLACK
 from parsim.models.line.lines import NONE, Codes
 from parsim.models.line.recursion.streams import AGEING, RELIABLE, failing_of
 from parsim.models.line.spec import LineSpec
-from parsim.random.draws import GROUP, SLACK
 
 Integers = NDArray[np.int64]
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from parsim.models.line.keys import PATH_STREAM
+from parsim.kernels.random.distributions import constant
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.runner import ALWAYS, Piece, Runner
 from parsim.models.line.recursion.streams import streams_of
 from parsim.models.line.recursion.tallies import Window
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.random.distributions import constant
+from parsim.models.line.stream_keys import PATH_STREAM
 
 _KEPT_BYTES = 2**26
 """The most that the states on a path's grid may take."""

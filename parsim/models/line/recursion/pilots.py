@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from parsim.models.line.keys import CAPACITY_STREAM, PILOT_STREAM
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.path import Source
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
+from parsim.models.line.stream_keys import CAPACITY_STREAM, PILOT_STREAM
 
 _SHORTEST_SPAN = 32
 _TRIALS = 8

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import models, register_model
 
-from parsim.simd import element, instruction, shuffle
+from parsim.kernels.simd import element, instruction, shuffle
 
 ORIGIN = 2**62
 LONG_AGO = 2**52

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsim import simd, work
+from parsim.core import work
 from parsim.errors import ParsimError
+from parsim.kernels import simd
+from parsim.kernels.tally import sketch, wide
+from parsim.kernels.tally.sketch import Sketch
 from parsim.models.line.recursion import chunks, cost, failures
 from parsim.models.line.recursion.layout import Integers, layout_of
 from parsim.models.line.recursion.registers import LONG_AGO, ORIGIN
 from parsim.models.line.recursion.streams import AGEING, Streams
 from parsim.models.line.recursion.tallies import DONE, KINDS, Window
 from parsim.models.line.spec import LineSpec
-from parsim.tally import sketch, wide
-from parsim.tally.sketch import Sketch
 
 _CALL_SECONDS = 0.05
 """Kernels return about this often, since Python sees Ctrl-C only between them."""

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from parsim.jit import helper, routine
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.simd import choose
 from parsim.models.line.recursion.cost import FEW_MACHINES
 from parsim.models.line.recursion.failures import suffer
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.registers import after, held, later, put
 from parsim.models.line.recursion.streams import AGEING, LAWS, Streams
-from parsim.simd import choose
 
 
 @helper

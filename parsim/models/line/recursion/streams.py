@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.models.line.keys import ARRIVAL_DRAWS, STATION_DRAWS
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import Distribution, constant
+from parsim.kernels.random.draws import Tables
+from parsim.kernels.random.philox import stream_key
 from parsim.models.line.spec import LineSpec, Station
-from parsim.random import draws
-from parsim.random.distributions import Distribution, constant
-from parsim.random.draws import Tables
-from parsim.random.philox import stream_key
+from parsim.models.line.stream_keys import ARRIVAL_DRAWS, STATION_DRAWS
 
 SERVICE, UPTIME, REPAIR, LAWS = range(4)
 """Station j's laws are numbered from `LAWS * j`. The arrivals' is the last."""

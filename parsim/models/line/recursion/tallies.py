@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
+from parsim.kernels.random import draws
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion.failures import (
     LIVES,
     WORK,
@@ -22,8 +24,6 @@ from parsim.models.line.recursion.failures import (
 )
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import LAWS, MEMORYLESS, RELIABLE, SERVICE, Streams
-from parsim.random import draws
-from parsim.tally import sketch, wide
 
 BUSY, DOWN, STARVED, QUEUE, KINDS = range(5)
 DONE, CYCLE, ENTERED, LEFT = range(-4, 0)

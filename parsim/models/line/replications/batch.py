@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.models.line.keys import PATH_STREAM
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import constant
+from parsim.kernels.random.draws import Tables
+from parsim.kernels.tally import wide
+from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.lines import Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import least_gap
 from parsim.models.line.replications.phases import NEW, starts_of
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.traits import Traits
-from parsim.random import draws
-from parsim.random.distributions import constant
-from parsim.random.draws import Tables
-from parsim.tally import wide
-from parsim.tally.sketch import Reals
+from parsim.models.line.stream_keys import PATH_STREAM
 
 TERMS = np.dtype(
     [

@@ -9,7 +9,9 @@ past the edge, the group begins again with a wider margin.
 
 from typing import Any
 
-from parsim.jit import helper, kernel
+from parsim.kernels.jit import helper, kernel
+from parsim.kernels.random.draws import SLACK
+from parsim.kernels.tally import wide
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion import chunks
 from parsim.models.line.recursion.registers import ORIGIN
@@ -20,8 +22,6 @@ from parsim.models.line.replications import lanes, start
 from parsim.models.line.replications.batch import Batch
 from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
 from parsim.models.line.replications.results import Results, record
-from parsim.random.draws import SLACK
-from parsim.tally import wide
 
 PAUSED, CRAMPED, OVERFED = range(3)
 """Why `drive` returned: its time or its lines ran out or its taps must be drained, it needs more

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim import simd
-from parsim.jit import helper
+from parsim.kernels import simd
+from parsim.kernels.jit import helper
+from parsim.kernels.random.draws import LAW, SLACK
+from parsim.kernels.simd import LANES
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.chunks import FARTHEST
 from parsim.models.line.recursion.layout import ROW, Integers
 from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.streams import LAWS
 from parsim.models.line.recursion.tallies import DONE, KINDS
-from parsim.random.draws import LAW, SLACK
-from parsim.simd import LANES
-from parsim.tally import sketch, wide
 
 CURSOR = np.dtype(
     [

@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from parsim import simd
-from parsim.jit import helper
+from parsim.kernels import simd
+from parsim.kernels.jit import helper
+from parsim.kernels.random.draws import draw
+from parsim.kernels.simd import LANES, any_set, load, maximum, minimum, store
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion.failures import repairs_within
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import AGEING, LAWS, RELIABLE, UPTIME, Streams
@@ -20,9 +23,6 @@ from parsim.models.line.recursion.tallies import (
     STARVED,
 )
 from parsim.models.line.replications.group import CLOSES, OPENS, SINCE, Group
-from parsim.random.draws import draw
-from parsim.simd import LANES, any_set, load, maximum, minimum, store
-from parsim.tally import sketch, wide
 
 
 @helper

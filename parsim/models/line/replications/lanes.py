@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from parsim import simd
-from parsim.jit import helper, routine
+from parsim.kernels import simd
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.random.draws import fill_lanes
+from parsim.kernels.simd import LANES, load, maximum, minimum, store
 from parsim.models.line.recursion.chunks import FARTHEST, Shape, point, slide
 from parsim.models.line.recursion.failures import LIVES, Scratch, add_repairs, row_at, suffer
 from parsim.models.line.recursion.layout import Integers
@@ -25,8 +27,6 @@ from parsim.models.line.recursion.streams import (
 )
 from parsim.models.line.replications.group import CLOSES, LANE_ROOM, LATEST, Group
 from parsim.models.line.replications.lane_tallies import latest, tally_jobs, tally_station
-from parsim.random.draws import fill_lanes
-from parsim.simd import LANES, load, maximum, minimum, store
 
 
 @helper

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from parsim.jit import helper, routine
-from parsim.models.line.keys import PHASE_DRAWS
+from parsim.core.portable import square
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.random import draws
+from parsim.kernels.random.philox import key_of
 from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import LAWS, SERVICE, Streams
-from parsim.models.plan import FIRST_LIVES, NEARLY_FIXED
-from parsim.portable import square
-from parsim.random import draws
-from parsim.random.philox import key_of
+from parsim.models.line.stream_keys import PHASE_DRAWS
+from parsim.models.plant.plan import FIRST_LIVES, NEARLY_FIXED
 
 NEW, LOCKED, DRIFTING = range(3)
 """How a station's machines start.

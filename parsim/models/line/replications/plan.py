@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from parsim.models import plan
+from parsim.models.plant import plan
 
 RATIOS = {
     "throughput": ("jobs", "elapsed"),

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.jit import helper
+from parsim.kernels.jit import helper
+from parsim.kernels.tally import sketch, wide
+from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.tallies import CYCLE, DONE, KINDS, QUEUE, STARVED
 from parsim.models.line.replications.group import CLOSES, SINCE, Group
-from parsim.tally import sketch, wide
-from parsim.tally.sketch import Reals
 
 JOBS, ELAPSED, HELD, AREA, QUANTILES = range(5)
 

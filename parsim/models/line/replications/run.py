@@ -6,9 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from parsim import simd, work
+from parsim.core import work
 from parsim.errors import ParsimError
-from parsim.models.line.keys import PILOT_STREAM
+from parsim.kernels import simd
+from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import Block, quantile_name, sections
+from parsim.kernels.tally.sketch import Reals
+from parsim.kernels.tap.plan import Tapping
+from parsim.kernels.tap.taps import Taps
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion import runner
 from parsim.models.line.recursion.tallies import KINDS
@@ -27,11 +32,7 @@ from parsim.models.line.replications.results import (
 )
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import LineSpec, exponential_line
-from parsim.models.tap.plan import Tapping
-from parsim.models.tap.taps import Taps
-from parsim.tally import sketch
-from parsim.tally.block import Block, quantile_name, sections
-from parsim.tally.sketch import Reals
+from parsim.models.line.stream_keys import PILOT_STREAM
 
 _CALL_SECONDS = 0.05
 """The driver returns about this often, since Python sees Ctrl-C only between calls."""

@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from parsim.jit import helper
-from parsim.models.line.keys import ARRIVAL_DRAWS, STATION_DRAWS
+from parsim.kernels.jit import helper
+from parsim.kernels.random.draws import MIRRORED
+from parsim.kernels.random.philox import key_of
+from parsim.kernels.simd import LANES
+from parsim.kernels.tally import sketch, wide
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion.chunks import first_lives
 from parsim.models.line.recursion.layout import lay_out, room_for
@@ -15,10 +18,7 @@ from parsim.models.line.recursion.tallies import DONE, KINDS
 from parsim.models.line.replications import lanes, phases
 from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, START, Batch
 from parsim.models.line.replications.group import CLOSES, LANE_ROOM, SINCE, Group, empty, fill
-from parsim.random.draws import MIRRORED
-from parsim.random.philox import key_of
-from parsim.simd import LANES
-from parsim.tally import sketch, wide
+from parsim.models.line.stream_keys import ARRIVAL_DRAWS, STATION_DRAWS
 
 _MOST_LANE_PLACES = 2**17
 """A line with a larger layout does not take lanes. This one takes 32 MB."""

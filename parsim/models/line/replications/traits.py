@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import AGEING, MEMORYLESS, RELIABLE
 from parsim.models.line.recursion.ticks import tick_power
 from parsim.models.line.replications.plan import Plan
-from parsim.tally.sketch import Reals
 
 FEWEST_LANES = 16
 """So many long replications, one at a time, cost about what a group of lanes does.

@@ -1,0 +1,1 @@
+"""What every other package shares: tasks, findings, units and plain wording."""

@@ -1,0 +1,1 @@
+"""Compiling, and what every engine's kernels share. Only this package knows Numba's internals."""

@@ -1,0 +1,219 @@
+"""Times in whole ticks, drawn by inversion from any distribution.
+
+A draw takes one 32-bit word, so a Philox call serves four: draw i is word i % 4 of the call with
+the index i // 4. A word within `_TAIL` of either end takes 32 more bits, from the call with the
+index i in the stream's second part, so that tails reach to 2**-65.
+
+The high half of the counter's replication numbers a stream's parts. Its sign is not part of the
+counter: it asks for every word's complement, which gives the antithetic draws.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.kernels import simd
+from parsim.kernels.jit import helper, routine
+from parsim.kernels.random import calls, cubic
+from parsim.kernels.random.distributions import Distribution
+from parsim.kernels.random.inverse import inverse
+from parsim.kernels.random.philox import philox
+from parsim.kernels.simd import LANES
+
+Integers = NDArray[np.int64]
+Words = NDArray[np.int32]
+
+GROUP = 4 * LANES
+"""Words are made at most this many at a time."""
+SLACK = 4
+"""A run of draws may start inside a call, and so take up to this many words more."""
+PART = 1 << 32
+MIRRORED = -(2**63)
+"""Added to a replication, this gives its antithetic twin."""
+
+CONSTANT, TABLE, SAMPLE = range(3)
+_TAIL = 256
+
+LAW = np.dtype(
+    [
+        ("key", np.uint64),
+        ("kind", np.int64),
+        ("first", np.int64),  # Its first row, or its first measured time.
+        ("size", np.int64),  # The table's bits, or the number of measured times.
+        ("scale", np.float64),
+        ("shift", np.int64),
+    ]
+)
+"""A stream, and the distribution that it follows."""
+
+
+class Tables(NamedTuple):
+    """What several laws draw from."""
+
+    rows: NDArray[np.float32]
+    measured: Integers
+
+
+def in_ticks(time: float, tick: Fraction) -> int:
+    """Round a time to whole ticks, from its shortest decimal form: 0.1 is a tenth exactly."""
+    return round(Fraction(repr(time)) / tick) if time else 0
+
+
+def _scaled(scale: float, tick: Fraction) -> float:
+    """Return a scale in ticks, exactly rounded. A `Fraction` would take ten times as long."""
+    above, below = scale.as_integer_ratio()
+    return above * tick.denominator / (below * tick.numerator)
+
+
+def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
+    """Return a law for each distribution, still without its key. Equal shapes share a table."""
+    rows, measured = [np.zeros((1, 4), np.float32)], [np.zeros(1, np.int64)]
+    places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
+    laws = {}
+    for one in dict.fromkeys(distributions):
+        shape = one.family, (one.scale,) if one.sample else one.shape, one.sample
+        if shape not in places:
+            if one.sample:
+                places[shape] = SAMPLE, sum(map(len, measured)), len(one.sample.values)
+                times = np.array(one.sample.values) * _scaled(one.scale, tick)
+                measured.append(np.rint(np.minimum(times, 2.0**61)).astype(np.int64))
+            else:
+                table = inverse(one.family, one.shape)
+                places[shape] = TABLE, sum(map(len, rows)), table.bits
+                rows.append(table.rows)
+        shift = min(2**61, in_ticks(one.shift, tick))
+        laws[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
+    tables = Tables(np.concatenate(rows), np.concatenate(measured))
+    return np.array([laws[one] for one in distributions], LAW), tables
+
+
+def scratch(draws: int) -> Words:
+    """Return room for the words of this many draws."""
+    return simd.aligned((2, -(-(draws + SLACK) // GROUP) * GROUP + LANES), np.int32)
+
+
+@helper
+def invert(tables: Tables, law: Any, word: int, finer: int) -> int:
+    """Return the time for an unsigned word. `finer` is one more, for the far tails."""
+    if law.kind == CONSTANT:
+        return int(law.shift)
+    if law.kind == SAMPLE:
+        return int(law.shift + tables.measured[law.first + (word * law.size >> 32)])
+    upper = word >> 31
+    flip = upper * 0xFFFFFFFF
+    near = word ^ flip
+    distance = float(near | 1) if near >= _TAIL else near + ((finer ^ flip) + 0.5) * 2.0**-32
+    return int(
+        law.shift + cubic.ticks(tables.rows, law.first, law.size, law.scale, distance, upper)
+    )
+
+
+@routine
+def call(key: np.uint64, index: int, replication: int) -> tuple[int, int, int, int]:
+    """Return the words of one Philox call."""
+    x0, x1, x2, x3 = philox(key, np.uint64(index), np.uint64(replication & ~MIRRORED))
+    flip = (replication >> 63) & 0xFFFFFFFF
+    return (
+        int(np.int64(x0)) ^ flip,
+        int(np.int64(x1)) ^ flip,
+        int(np.int64(x2)) ^ flip,
+        int(np.int64(x3)) ^ flip,
+    )
+
+
+@routine
+def draw(tables: Tables, law: Any, index: int, replication: int) -> int:
+    """Return one draw."""
+    word = call(law.key, index >> 2, replication)[index & 3]
+    finer = call(law.key, index, replication + PART)[0] if in_tail(word) else 0
+    return invert(tables, law, word, finer)
+
+
+@helper
+def in_tail(word: int) -> bool:
+    """Whether a word, signed or not, needs a finer one."""
+    return (word + _TAIL) & 0xFFFFFFFF < 2 * _TAIL
+
+
+@routine
+def invert_words(
+    tables: Tables, law: Any, words: Words, skip: int, count: int, out: Integers, at: int
+) -> bool:
+    """Write the times for `count` words, after `skip`, to `out[at:]`, in whole vectors.
+
+    Return whether any may be in a far tail: the caller must draw those again, singly.
+    The words are spent.
+    """
+    rows, first, size, scale, shift = tables.rows, law.first, law.size, law.scale, law.shift
+    if law.kind != TABLE:
+        measured = tables.measured  # A constant time takes the first, which is 0.
+        for i in range(count):
+            pick = (words[0, np.uint64(skip + i)] & 0xFFFFFFFF) * size >> 32
+            out[np.uint64(at + i)] = shift + measured[np.uint64(first + pick)]
+        return False
+    nearest, offsets = simd.int32(_TAIL), words.shape[1]
+    for i in range(0, count, LANES):
+        word = simd.load_at(words, skip + i)
+        upper = simd.negative(word)
+        near = (word ^ upper) | 1
+        nearest = simd.minimum(nearest, near)
+        offset, place = cubic.locate(near, upper, size)
+        simd.store_at(words, i, place)
+        simd.store_at(words, offsets + i, offset)
+    for i in range(0, count, LANES):
+        place = simd.load_at(words, i)
+        times = cubic.lane_ticks(rows, first, size, scale, words, offsets + i, place)
+        simd.store_at(out, at + i, times + shift)
+    return bool(simd.any_set(nearest - _TAIL))
+
+
+@helper
+def fill(
+    tables: Tables,
+    law: Any,
+    index: int,
+    replication: int,
+    count: int,
+    words: Words,
+    out: Integers,
+    at: int,
+) -> None:
+    """Write `count` draws, from `index` on, to `out[at:]`. The last vector is written whole."""
+    if law.kind == CONSTANT:
+        for i in range(0, count, LANES):
+            simd.store_at(out, at + i, law.shift)
+        return
+    key, skip = law.key, index & 3
+    end = (skip + count + LANES - 1) & -LANES
+    for i in range(0, end, 4 * calls.calls_at_once()):
+        calls.store_calls(key, (index + i) >> 2, replication, words, i)
+    simd.store_at(words, end, 1 << 30)  # Lanes past the end must not look like a tail.
+    if invert_words(tables, law, words, skip, count, out, at):
+        for i in range(count):
+            out[at + i] = draw(tables, law, index + i, replication)
+
+
+@routine
+def fill_lanes(
+    tables: Tables,
+    law: Any,
+    index: int,
+    replications: Integers,
+    count: int,
+    words: Words,
+    out: Integers,
+    at: int,
+) -> None:
+    """Like `fill`, for `LANES` replications. Each draw is a row of them, and `at` counts rows."""
+    if law.kind == CONSTANT:
+        for i in range(count):
+            simd.store(out, at + i, law.shift)
+        return
+    for lane in range(0, LANES, calls.calls_at_once()):
+        calls.store_lanes(law.key, index >> 2, (index + count + 3) >> 2, replications, lane, words)
+    if invert_words(tables, law, words, (index & 3) * LANES, count * LANES, out, at * LANES):
+        for i in range(count * LANES):
+            out[at * LANES + i] = draw(tables, law, index + i // LANES, replications[i % LANES])

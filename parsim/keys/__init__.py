@@ -1,0 +1,1 @@
+"""How a job's keys are declared, and how their values are read."""

@@ -1,0 +1,104 @@
+"""Times and rates that are written with a unit, such as "90 s" and "40 per hour"."""
+
+import re
+from fractions import Fraction
+from typing import Any
+
+from parsim.core.units import SECONDS, unit_named
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import values
+
+KEY = "time_unit"
+_DIGITS = "[0-9](?:_?[0-9]){0,39}"
+_NUMBER = rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9][0-9]?)?"
+_AMOUNT = re.compile(
+    rf"\s*+(?P<number>{_NUMBER})\s*+"
+    r"(?P<per>(?:(?:job|lot|part)s?\s*+)?(?:/|per\s))?\s*+(?P<word>[^\W\d_]++\.?)\s*+",
+    re.IGNORECASE,
+)
+_UNCLEAR = {
+    "m": 'Write "min" for minutes.',
+    **dict.fromkeys(("mo", "month", "months"), "Months differ in length, so give days or weeks."),
+    **dict.fromkeys(("shift", "shifts"), "Shifts differ in length, so give hours."),
+}
+
+
+def read_unit(given: Any, key: str = KEY) -> str:
+    """Check a unit such as the job's `time_unit`, and return its key in `SECONDS`."""
+    if not isinstance(given, str) or not (unit := unit_named(given)):
+        raise Fault(key, f"{shown(given)} is not a unit of time. {_other_unit(str(given))}")
+    return unit
+
+
+def has_unit(given: Any) -> bool:
+    """Tell whether a value is a number with a unit."""
+    return _amount(given) is not None
+
+
+def unit_of(given: Any) -> str | None:
+    """Return the key in `SECONDS` of a value's unit, if it has one."""
+    return amount[1] if (amount := _amount(given)) else None
+
+
+def is_rate(given: Any) -> bool:
+    """Tell whether a value is a number per unit."""
+    return (amount := _amount(given)) is not None and amount[2]
+
+
+def exact(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Fraction | None:
+    """Return a time with a unit, or a `rate`, in the job's `unit`. Any other value gives None."""
+    if not (amount := _amount(given)):
+        return None
+    number, own, per = amount
+    if per != rate:
+        cause = 'is a rate, but a time is needed. Write one such as "90 s".'
+        if rate:
+            cause = 'is a time, but a rate is needed. Write one such as "40 per hour".'
+        raise Fault(key, f"{shown(given)} {cause}")
+    if not unit:
+        raise Fault(
+            key,
+            f'{shown(given)} has a unit, but the job has none. Add {KEY} = "{own}" at the top of '
+            "the job, or whichever unit its bare times are in.",
+        )
+    ratio = SECONDS[own] / SECONDS[unit]
+    return number / ratio if rate else number * ratio
+
+
+def converted(key: str, given: Any, unit: str | None, *, rate: bool = False) -> float | None:
+    """Return the same as `exact`, rounded once, so that "90 s" has the bits of 1.5 minutes."""
+    number = exact(key, given, unit, rate=rate)
+    return None if number is None else float(number)
+
+
+def bare(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Any:
+    """Return a value without its unit, for the key's own check. Refuse a miswritten unit."""
+    if (number := converted(key, given, unit, rate=rate)) is not None:
+        return number
+    if isinstance(given, str) and (fix := advice(given, rate=rate)):
+        raise Fault(key, f"{shown(given)} is not a {'rate' if rate else 'time'}. {fix}")
+    return given
+
+
+def advice(text: str, *, rate: bool = False) -> str | None:
+    """Return how to mend what seems meant as a number with a unit."""
+    if values.number_in(text) is not None or not re.match(r"\s*+[-+]?\.?\d", text):
+        return None
+    if found := _AMOUNT.fullmatch(text):
+        return _other_unit(found["word"])
+    if re.search(r"\d,\d", text):
+        return "Write a number with a decimal point, and with no commas."
+    return f'Write one number and one unit, as in "{"40 per hour" if rate else "1.5 h"}".'
+
+
+def _amount(given: Any) -> tuple[Fraction, str, bool] | None:
+    """Return the number, its unit, and whether it is per that unit."""
+    found = _AMOUNT.fullmatch(given) if isinstance(given, str) else None
+    if not found or not (own := unit_named(found["word"])):
+        return None
+    return Fraction(found["number"]), own, bool(found["per"])
+
+
+def _other_unit(word: str) -> str:
+    return _UNCLEAR.get(word.lower()) or values.suggestion(word, SECONDS)

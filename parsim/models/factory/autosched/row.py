@@ -1,0 +1,241 @@
+"""The cells of one row, read and checked. Times come out in days."""
+
+import functools
+import math
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from parsim.core.units import SECONDS
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.kernels.random.distributions import Distribution, constant
+from parsim.keys import families, values
+from parsim.models.factory.autosched.folder import Folder
+from parsim.sheets.column import Column
+from parsim.sheets.dates import date_in
+from parsim.sheets.numbers import Unclear
+from parsim.sheets.rows import TOTAL
+from parsim.sheets.table import Table
+from parsim.sheets.units import unit_in
+
+T = TypeVar("T")
+
+_IN_A_DAY: dict[str | None, float] = {
+    unit: float(SECONDS["day"] / seconds) for unit, seconds in SECONDS.items()
+}
+
+
+YES, NO = ("yes", "y", "true"), ("no", "n", "false")
+_NUMERIC = re.compile(
+    r"\w*(TIME2?|Interval|Percent)|STN(QTY|CAP)|BATCHM[NX]|(MTTF|MTTR|MTBPM|FOA|REPEAT)2?|REWORK|CQT"
+    r"|MINRUN|PRIOR|PIECES|RPT#|LOTSPERRPT"
+)
+
+
+class File(Table):
+    """What the rows of a file share."""
+
+    footer, meanings = TOTAL, "one of AutoSched's columns"
+
+    def __init__(self, data: Folder, path: Path, needed: list[str], known: list[str]) -> None:
+        names = {name.upper(): name for name in needed + known}
+        self.data, self.comment = data, re.compile(f"{re.escape(data.comment)}|```")
+        super().__init__(
+            data.open(path), lambda h: h.upper().replace(" ", "") in names, data.choices
+        )
+        data.unused &= self.unused_choices()
+        self.read: dict[str, Column] = {}
+        for column in self.columns:
+            name = names.get(column.said.upper().replace(" ", ""))
+            if name and self.read.setdefault(name, column) != column:
+                self.ask(column, "is there twice. Remove one.")
+        for name in (name for name in needed if name not in self.read):
+            fix = "Start the file with the names of its columns, with tabs between them."
+            self.problem(self.header.start or 1, "", f"there is no column {name}. {fix}")
+        self.check()
+        first, *self.values = (column.at for column in self.read.values())
+        self.labels = [first]
+        self._strict = self.read_numbers_by(self.read.values())
+        self.numbers = self.read_numbers_by(self.read.values(), points=True)
+        self.number = functools.lru_cache(None, typed=True)(self._number)
+
+    def is_timed(self, heading: str) -> bool:
+        return False
+
+    def _number(self, cell: str) -> float:
+        """Where nothing tells, 1.125 is a decimal, but 2.000 is unclear."""
+        number = (self._strict if cell.endswith("0") else self.numbers).number(cell)
+        if number is None or not math.isfinite(number):
+            raise Unclear("is not a number. Give one such as 12.5, with no unit.")
+        return number + 0.0
+
+    def whole_fault(self) -> Fault:
+        """Return the problems so far, with every other number and date that cannot be read."""
+        for row in self.rows():
+            for name, column in self.read.items():
+                if row[1][column.at] and name in ("START", "DUE"):
+                    self.cell(row, column, date_in)
+                elif row[1][column.at] and _NUMERIC.fullmatch(name):
+                    self.cell(row, column, lambda cell: self.number(cell.rstrip("% ")))
+        return self.fault()
+
+
+def label(cell: str) -> str:
+    """Return a step's name in a form that is the same for 7, 007 and 7.0."""
+    whole = re.fullmatch(r"0*([0-9]+?)(?:[.,]0{1,2})?", cell) if len(cell) < 20 else None
+    return whole[1] if whole else cell
+
+
+class Row:
+    """A row's cells that are not empty, by column."""
+
+    __slots__ = ("cells", "file", "line")
+
+    def __init__(self, file: File, line: int, cells: dict[str, str]) -> None:
+        self.file, self.line, self.cells = file, line, cells
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def __getitem__(self, column: str) -> str:
+        if column not in self.cells:
+            raise self.fault(column, "is empty, or the column is missing. Fill it in.")
+        return self.cells[column]
+
+    def fault(self, column: str, message: str, cell: str = "") -> Fault:
+        """Return a fault at one cell, with the file's other problems."""
+        self.file.problem(self.line, self.file.read.get(column, f"column {column}"), message, cell)
+        return self.file.whole_fault()
+
+    def _typed(self, column: str, read: Callable[[str], T], cell: str) -> T:
+        try:
+            return read(cell)
+        except Unclear as unclear:
+            raise self.fault(column, str(unclear), self[column]) from None
+
+    def _checked(self, check: Callable[..., T], column: str, *args: Any, **keys: Any) -> T:
+        """Check a cell as a job's key would be, and place any fault in this row."""
+        try:
+            return check(column, *args, **keys)
+        except Fault as fault:
+            raise self.fault(column, fault.message) from None
+
+    def warn(self, message: str) -> None:
+        """Warn of something in this row."""
+        self.file.data.warn(f"{self.file.sheet.name}, row {self.line}", message)
+
+    def unmodelled(self, column: str, instead: str) -> None:
+        """Warn that a cell asks for what the engine does not do."""
+        self.warn(f"{column} {shown(self[column])} is not modelled. {instead}")
+
+    def word(self, column: str) -> str:
+        """Return one of AutoSched's own words, in lower case, or nothing."""
+        return self.cells.get(column, "").lower()
+
+    def yes(self, column: str) -> bool:
+        """Return a switch, which is off if it is empty."""
+        if (word := self.word(column)) and word not in YES + NO:
+            raise self.fault(column, f"{shown(self[column])} is not known. Write yes or no.")
+        return word in YES
+
+    def name(self, column: str, default: str | None = None) -> str:
+        """Return a name."""
+        if default is not None and column not in self.cells:
+            return default
+        return self._checked(values.name, column, self[column])
+
+    def tag(self, column: str, kind: str, default: str | None = None) -> str:
+        """Return a name that no file declares, so that a slip in it would go unseen."""
+        name = self.name(column, default)
+        if (first := self.file.data.spellings.setdefault((kind, name.casefold()), name)) != name:
+            self.warn(f"{shown(name)} and {shown(first)} differ in case, and are two {kind}.")
+        return name
+
+    def among(self, column: str, known: Mapping[str, T], what: str) -> T:
+        """Return the thing that a cell names."""
+        if (name := self[column]) not in known:
+            advice = values.suggestion(name, known)
+            if not known or len(advice) > 250 or not advice.isprintable():
+                advice = "Correct it, or add it there."
+            raise self.fault(column, f"{shown(name)} is not {what}. {advice}")
+        return known[name]
+
+    def number(self, column: str, unit: str = "") -> float:
+        """Return a number, which may be followed by `unit`."""
+        cell = self[column].removesuffix(unit).rstrip() if unit else self[column]
+        return self._typed(column, self.file.number, cell)
+
+    def whole(self, column: str, least: int, most: int, default: int | None = None) -> int:
+        """Return a whole number."""
+        if default is not None and column not in self.cells:
+            return default
+        number = self.number(column)
+        if number.is_integer() and least <= number <= most:
+            return int(number)
+        given = int(number) if number.is_integer() else number
+        return self._checked(values.whole, column, given, least, most)
+
+    def share(self, column: str) -> float:
+        """Return a percentage, as a share of 1."""
+        if not 0 <= (percent := self.number(column, "%")) <= 100:
+            raise self.fault(column, f"{percent:g} is out of range. Give 0 to 100 percent.")
+        return percent / 100
+
+    def date(self, column: str) -> datetime | None:
+        """Return a date, if there is one."""
+        return self._typed(column, date_in, self[column]) if column in self else None
+
+    def _amount(self, column: str, *, zero: bool) -> float:
+        return self._checked(families.time, column, self.number(column), zero=zero)
+
+    def _in_a_day(self, units: str) -> float:
+        if (unit := unit_in(self.word(units))) in _IN_A_DAY:
+            return _IN_A_DAY[unit]
+        cause = f"{shown(self[units])} is not a unit of time" if units in self else "is empty"
+        raise self.fault(units, f"{cause}. Write sec, min, hr or day.")
+
+    def time(self, column: str, units: str) -> float:
+        """Return a fixed time."""
+        amount = self._amount(column, zero=True)
+        return amount and amount / self._in_a_day(units)
+
+    def distribution(
+        self, kind: str, column: str, units: str | None, *, zero: bool = True
+    ) -> Distribution:
+        """Return a time that may vary, or without `units` a count. `column`2 is its spread."""
+        family, second = self.word(kind) or "constant", column + "2"
+        if family not in ("constant", "exponential", "uniform", "normal"):
+            raise self.fault(
+                kind,
+                f"{shown(self[kind])} is not modelled. "
+                "Write constant, uniform, exponential or normal.",
+            )
+        mean, spread = self._amount(column, zero=zero), 0.0
+        if family in ("uniform", "normal") or second in self:
+            spread = self._amount(second, zero=True)
+        if family == "uniform" and spread > mean:
+            raise self.fault(
+                second,
+                f"{spread:g} is over {column}, {mean:g}, so a time could be negative. "
+                "For uniform, give the mean and then half the width.",
+            )
+        scale = self._in_a_day(units) if units and (mean or spread) else 1
+        try:
+            if family == "uniform":
+                low, high = (mean - spread) / scale, (mean + spread) / scale
+                time = families.FORMS[family]["low", "high"](low, high)
+            elif family == "normal":
+                self.warn(f"normal is read as mean {column} and sd {second}, and is cut at zero.")
+                time = families.FORMS[family]["mean", "sd"](mean / scale, spread / scale)
+            elif family == "exponential" and mean:
+                time = families.FORMS[family][("mean",)](mean / scale)
+            else:
+                time = constant(families.time(column, mean / scale, zero=True))
+        except Fault as fault:
+            raise self.fault(column, f"in days: {fault.message}") from None
+        if spread and family in ("constant", "exponential"):
+            self.warn(f"{second} is left out, as {kind} is {family}.")
+        return self.file.data.distributions.setdefault(time, time)

@@ -1,0 +1,198 @@
+"""A factory at each load: its releases are made quicker or slower."""
+
+import collections
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.random.distributions import Distribution
+from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import Block
+from parsim.models.factory.capacity import Loading, cost, loading
+from parsim.models.factory.capacity.demand import demand, visits
+from parsim.models.factory.capacity.waits import breakdowns
+from parsim.models.factory.loads import listed
+from parsim.models.factory.replications import run
+from parsim.models.factory.replications.windows import KINDS
+from parsim.models.factory.replicator import pilot_run as scouting
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant import curve as steady
+from parsim.models.plant.failures import rare_breakdowns
+from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
+from parsim.stats.intervals import Interval, mean_interval
+from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order, sizes_of
+from parsim.studies.curve.spec import MOST_LOT_STEPS, factory_at, steps_per_lot
+from parsim.studies.curve.words import at_loads
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Estimate
+from parsim.studies.remarks import Remarks
+
+_LONGEST = 10**5
+_TASK_SECONDS = 1.0
+_SURE, _NOTICEABLE = 0.9995, 0.01
+
+
+@dataclasses.dataclass
+class _Signs:
+    """What a point's runs have shown, apart from cycle times."""
+
+    time: float = 0.0
+    stuck: bool = False
+    gains: dict[int, list[float]] = dataclasses.field(default_factory=dict)
+    """Of wip, from the first half of each run to the second, by section."""
+    wip: float = 0.0
+    """In the second halves, added up."""
+
+    def add(self, section: int, block: Block) -> None:
+        values, sums = {name: each[0] for name, each in block.values.items()}, block.sums
+        self.time += math.fsum(values["elapsed"])
+        self.gains.setdefault(section, []).extend((values["late"] - values["early"]).tolist())
+        self.wip += math.fsum(values["late"])
+        ends = [KINDS["run"].index(kind) for kind in ("short", "turned_away")]
+        stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
+        self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
+
+
+class FactoryModel:
+    """A job's factories. Their capacity is the static one, as for `model.load`."""
+
+    queues, merged = True, staticmethod(sketch.merged)
+
+    def __init__(self, job: JobSpec) -> None:
+        self._seed, self._study, self._scenarios = job.seed, study_of(job), job.factories
+        self.metric = self._study.metric or "cycle_time"
+        self._factories: dict[Point, FactorySpec] = {}
+        self._holdups: dict[Point, Holdups] = {}
+        self._found: dict[Point, scouting.FactorySettling] = {}
+        self._signs = collections.defaultdict[Point, _Signs](_Signs)
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+        """Find a warm-up for each load. Leave out the loads at which a queue keeps growing.
+
+        The static capacity may be out of reach, so there are pilots even with a given warm-up.
+        """
+        study, loads = self._study, self._study.loads
+        given = map(self._scenarios.factory, range(len(self._scenarios)))
+        factories = [factory_at(factory, load) for factory in given for load in loads]
+        asked = self._seed, math.inf, bool(study.horizon)
+        tasks = [
+            Task(scouting.settling, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
+        ]
+        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
+        for i, first in enumerate(range(0, len(found), len(loads))):
+            factory = factories[first]
+            capacity = loading(factory).capacity
+            points = [
+                self._point(i, load, factories[n], found[n]._replace(jobs=warmups[n]))
+                for n, load in enumerate(loads, first)
+                if found[n].growing is None
+            ]
+            own = zip(loads, found[first:], strict=False)
+            if growing := {load: one.growing for load, one in own if one.growing is not None}:
+                group = listed("group", [factory.groups[next(iter(growing.values()))].name])
+                said.warn(
+                    f"The queue of {group} keeps growing at {at_loads(list(growing))}, so "
+                    "the curve has no value there. The static capacity leaves out batches that "
+                    "start part full, and waits for operators or setups. Give lower study.loads.",
+                    [i],
+                )
+            static = Estimate(Interval(capacity, 0.0), 0, "static")
+            subjects.append(
+                Subject(static, points, steady.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
+            )
+        releases = (release for factory in factories for release in factory.releases)
+        if any(release.interval and not release.interval.random for release in releases):
+            said.notes.append(
+                "Releases at fixed intervals can fall in step at some loads, and make the true "
+                "curve jagged. Between the loads, the band takes it to be smooth."
+            )
+        return subjects
+
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load, with the pilots' findings of a higher one."""
+        factory = factory_at(self._scenarios.factory(above.scenario), load)
+        return self._point(above.scenario, load, factory, self._found[above])
+
+    def _point(
+        self, scenario: int, load: float, factory: FactorySpec, found: scouting.FactorySettling
+    ) -> Point:
+        static = loading(factory)
+        rate = load * static.capacity
+        holdups = Holdups(_holdups(factory, static), load, rate)
+        warmup = max(found.jobs, math.ceil(holdups.backlog(cost.passage(factory))))
+        sizes = sizes_of(self._study, rate, warmup, 1, _LONGEST, found.stagger_jobs)
+        point = Point(scenario, load, rate, sizes)
+        self._factories[point], self._holdups[point], self._found[point] = factory, holdups, found
+        return point
+
+    def task_size(self, point: Point, order: Order) -> int:
+        """Take enough to be worth the time to ready a factory."""
+        seconds = cost.replication(self._factories[point], None, order.each, 0).seconds
+        return math.ceil(_TASK_SECONDS / seconds)
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+        """Run some parts, each as a task. All the runs of a point have one tick."""
+        tasks = []
+        for point, order, replications in parts:
+            plan = steady.plan(self._seed, self._study, point, order)
+            asked = [self._factories[point]], plan, range(1), replications
+            tasks.append(Task(run.replicate, asked, len(replications) * order.each))
+        label, seen = self.metric.removeprefix("cycle_time"), []
+        for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
+            block = outcome.value
+            self._signs[part.point].add(part.point.section(part.replications), block)
+            names = f"held{label}", f"timed{label}", "finished", self.metric
+            seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
+        return seen
+
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Say nothing, as all that its runs can lack is a shortfall."""
+
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """Allow for the longest repairs and process times."""
+        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+        """Look for lots that are stuck, wip that drifts, and breakdowns that were hardly seen."""
+        signs = self._signs[point]
+        if signs.stuck:
+            fix = 'To see why, run a study of kind = "replicate" with that model.load.'
+            yield Shortfall("Lots stop moving or pile up", fix=fix)
+            return
+        yield from steady.unsettled(self._study, self._found[point].settled)
+        kinds = breakdowns(self._factories[point])
+        if found := rare_breakdowns(kinds, signs.time, mean.half_width):
+            yield steady.rare(min(one.expected for one in found), point)
+        gains = [*map(math.fsum, signs.gains.values())]
+        gain, chance = mean_interval(gains, _SURE)
+        if abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains)):
+            fix = (
+                "The factory is overloaded or its warm-up too short. Give lower study.loads, or a "
+                "long study.warmup."
+            )
+            yield Shortfall("Wip still drifts", fix=fix)
+
+
+def _holdups(factory: FactorySpec, static: Loading) -> Iterator[Holdup]:
+    counts = collections.defaultdict[tuple[int, Distribution], float](float)
+    for (number, _), share in demand(factory).mix.items():
+        product = factory.products[number]
+        for step, count in zip(product.route, visits(product), strict=True):
+            if long_tailed(step.time):
+                counts[step.group, step.time] += share * count
+    for (number, time), count in counts.items():
+        yield Holdup(time, count, factory.groups[number].machines, static.usages[number].load)
+    for group, usage in zip(factory.groups, static.usages, strict=False):
+        for stop in group.stops:
+            if stop.breakdown and stop.between.random and usage.utilisation:
+                pace = 1.0 if stop.clock == "calendar" else usage.utilisation
+                rate = group.machines / (stop.between.mean / pace + stop.duration.mean)
+                yield Holdup(stop.duration, rate / static.rate, group.machines, usage.load)

@@ -1,0 +1,46 @@
+"""All of a factory that fixes its results. Files count by what was read from them."""
+
+import functools
+import hashlib
+import inspect
+import json
+from typing import Any
+
+from parsim.kernels.random.distributions import Distribution
+from parsim.models.factory.reader.draft import Draft
+from parsim.models.line.keys import Setting
+
+_PLAIN = {str, int, float}
+
+
+def digest(draft: Draft) -> str:
+    """Return a hash of a factory, before any scenario changes it."""
+    left = None if draft.batches.left is None else [*draft.batches.left.values()]
+    settings = [sorted(own.items()) for own in (draft.model, *draft.tools)]
+    return hashlib.sha256(json.dumps(as_json([draft.fixed, left, settings])).encode()).hexdigest()
+
+
+def as_json(value: Any) -> Any:
+    """Return a part of a factory as JSON.
+
+    Fields that have their defaults are left out. So a field can be added to a spec, and the runs
+    that are stored still resume.
+    """
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Setting):
+        return as_json(value.value)
+    if isinstance(value, Distribution):
+        return value.identity()
+    if type(value) in (tuple, list):
+        return [v if v is None or type(v) in _PLAIN else as_json(v) for v in value]
+    kind: type = type(value)
+    fields = ((name, getattr(value, name), usual) for name, usual in _defaults(kind).items())
+    return {name: as_json(own) for name, own, usual in fields if own != usual}
+
+
+@functools.cache
+def _defaults(kind: Any) -> dict[str, Any]:
+    """Return the default of each field of a dataclass or a named tuple, by name."""
+    parameters = inspect.signature(kind).parameters
+    return {name: parameters[name].default for name in sorted(parameters)}

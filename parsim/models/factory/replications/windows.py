@@ -1,0 +1,148 @@
+"""From the totals at the edges of each measured window, to a scenario's values and sums."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.kernels.tally import wide
+from parsim.kernels.tally.block import quantile_name
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.factory.totals import Reals, Standstill, Totals
+
+SHARES = ("busy", "setup", "down", "maintenance", "closed", "waiting")
+EVENTS = ("setups", "breakdowns", "services")
+_OF_LOTS, _OF_DUE_DATES = ("finished", "area", "timed", "held"), ("dated", "on_time")
+KINDS = {
+    "sources": (*_OF_LOTS, *_OF_DUE_DATES, "turned_away"),
+    "groups": (*SHARES, "queue", "lots", "batches", *EVENTS),
+    "crews": ("busy", "on_shift"),
+    "limits": ("lots", "late"),
+    "stalls": ("deadlocked", "stalled", "starved"),
+    "run": ("elapsed", "short", "ran_out", "turned_away"),
+}
+"""Each of a block's sums is a wide total, by kind and then by part of the factory.
+
+`stalls` counts replications, by group. `run` has one part.
+"""
+_TOTALS = ("sources", "groups", "crews", "limits")
+_HELD_NUMBERS = 2**16
+"""Replications are summed up in chunks of about this many numbers, as NumPy's calls cost most."""
+_STALLED_SHARE, _STARVED_SHARE = 0.1, 0.5
+"""Of the run, besides a group's `patience`."""
+
+
+def labels(factory: FactorySpec) -> list[str]:
+    """Return what follows the name of each product's metrics, and last of the whole factory's."""
+    return [*(f"[{product.name}]" for product in factory.products), ""]
+
+
+class Windows:
+    """Collects one scenario's replications.
+
+    Its values are the window's length "elapsed", and its "end"; the "tick"; the mean wip of its
+    "early" and "late" halves; and with each of the `labels`, the lots that "finished", the "area"
+    under wip, the lots "timed" and the time that they were "held", the lots "dated" and "on_time"
+    if any has a due date, and each quantile.
+    """
+
+    def __init__(
+        self, factory: FactorySpec, tick: Fraction, levels: list[float], patience: list[float]
+    ) -> None:
+        self._factory, self._tick, self._levels = factory, tick, levels
+        self._patience = np.array(patience) / float(tick)
+        parts = factory.sources, factory.groups, factory.crews, factory.limits
+        self._counts = dict(zip(_TOTALS, map(len, parts), strict=True))
+        self._kept = [(p, kind) for p in _TOTALS if self._counts[p] for kind in KINDS[p]]
+        self._chunk = 1 + _HELD_NUMBERS // sum(self._counts[part] for part, _ in self._kept)
+        self._waiting: list[tuple[Any, ...]] = []
+        self._values: list[dict[str, Reals]] = []
+        self._sums: dict[str, NDArray[np.int64]] = {}
+
+    def add(
+        self,
+        edges: tuple[Totals, Totals, Totals],
+        standstill: Standstill,
+        short: bool,
+        quantiles: Reals | None,
+    ) -> None:
+        """Take the totals at a window's start, middle and end. A `short` one gave up early."""
+        self._waiting.append((*edges, standstill, short, quantiles))
+        if len(self._waiting) >= self._chunk:
+            self._sum_up()
+
+    def results(self) -> tuple[dict[str, Reals], dict[str, NDArray[np.int64]]]:
+        """Return each replication's values, and the sums over them all."""
+        if self._waiting:
+            self._sum_up()
+        chunks = self._values
+        return {name: np.concatenate([c[name] for c in chunks]) for name in chunks[0]}, self._sums
+
+    def _sum_up(self) -> None:
+        *edges, standstills, short, quantiles = zip(*self._waiting, strict=True)
+        self._waiting, count = [], len(short)
+        nows = np.array([[totals.now for totals in edge] for edge in edges], np.int64)
+        first, last = self._rows(edges[0]), self._rows(edges[2])
+        sizes = [len(KINDS[part]) * n for part, n in self._counts.items()]
+        pieces = np.split(last - first, np.cumsum(sizes)[:-1], axis=1)
+        parts: dict[str, NDArray[Any]] = {
+            part: piece.reshape(count, len(KINDS[part]), n)
+            for (part, n), piece in zip(self._counts.items(), pieces, strict=True)
+        }
+        columns: list[Any] = [np.array(column) for column in zip(*standstills, strict=True)]
+        still = Standstill(*columns)
+        parts["stalls"] = self._stalls(still, nows[2])
+        away = [totals.sources["turned_away"].any() for totals in edges[2]]
+        run = [nows[2] - nows[0], short, np.logical_not(still.releasing), away]
+        parts["run"] = np.array(run, np.int64).T[:, :, None]
+        for part, each in parts.items():
+            self._sums[part] = _added(self._sums.get(part, 0), each)
+
+        areas = np.array([[t.sources["area"] for t in edge] for edge in edges]).cumsum(2)[..., -1]
+        halves = np.diff(areas, axis=0) / np.maximum(1, np.diff(nows, axis=0))
+        values = {"elapsed": self._time(nows[2] - nows[0]), "end": self._time(nows[2])}
+        values |= {"tick": np.full(count, float(self._tick)), "early": halves[0], "late": halves[1]}
+        self._values.append(values | self._by_product(parts["sources"], quantiles))
+
+    def _rows(self, totals: Sequence[Totals]) -> Reals:
+        """Return a row for each replication, of all its sums that are kept."""
+        sums = [getattr(one, part)[kind] for one in totals for part, kind in self._kept]
+        return np.concatenate(sums).reshape(len(totals), -1)
+
+    def _by_product(self, sources: Reals, quantiles: tuple[Any, ...]) -> dict[str, Reals]:
+        factory, values = self._factory, {}
+        totals = np.zeros((len(factory.products) + 1, *sources.shape[1::-1]))
+        for source, product in enumerate(factory.sources):
+            totals[[product, -1]] += sources[:, :, source].T
+        dated = factory.dated
+        dated |= {len(factory.products)} if dated else set()
+        found = self._time(np.array(quantiles)) if self._levels else np.empty(0)
+        for row, label in enumerate(labels(factory)):
+            kinds = (*_OF_LOTS, *_OF_DUE_DATES) if row in dated else _OF_LOTS
+            for kind, each in zip(kinds, totals[row], strict=False):
+                values[kind + label] = self._time(each) if kind in ("area", "held") else each
+            for i, level in enumerate(self._levels):
+                values[quantile_name("cycle_time", level) + label] = found[:, row, i]
+        return values
+
+    def _stalls(self, still: Any, now: NDArray[np.int64]) -> NDArray[Any]:
+        now = now[:, None]
+        deadlocked = still.deadlocked[:, None] & (still.queued > 0)
+        stalled = still.quiet > np.maximum(self._patience, _STALLED_SHARE * now)
+        starved = still.passed_over > np.maximum(self._patience, _STARVED_SHARE * now)
+        return np.stack([deadlocked, stalled, starved], axis=1).astype(np.int64)
+
+    def _time(self, ticks: NDArray[Any]) -> Reals:
+        times: Reals = ticks * float(self._tick.numerator) / float(self._tick.denominator)
+        return times
+
+
+def _added(total: Any, each: NDArray[Any]) -> NDArray[np.int64]:
+    """Add whole numbers, with a row for each replication, to wide totals."""
+    high, low = np.divmod(each, 2**wide.SHIFT)
+    sums: NDArray[np.int64] = total + np.stack([low, high], axis=-1).astype(np.int64).sum(axis=0)
+    carry, sums[..., 0] = np.divmod(sums[..., 0], 2**wide.SHIFT)
+    sums[..., 1] += carry
+    return sums

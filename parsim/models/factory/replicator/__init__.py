@@ -1,0 +1,222 @@
+"""Replications of a factory.
+
+`pilots` find the warm-up, by the rules in `scouting` and `rhythms`. `metrics` and `tables` give the
+answer. `doubts` looks for deadlock and overload, which `faults` puts in words, and `biases` for the
+rest.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.tally.block import Block
+from parsim.kernels.tap.plan import Tapping
+from parsim.models.factory.capacity import cost, is_random, loading
+from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
+from parsim.models.factory.loads import listed
+from parsim.models.factory.replications import run
+from parsim.models.factory.replicator import metrics as measures
+from parsim.models.factory.replicator import tables
+from parsim.models.factory.replicator.biases import Biases
+from parsim.models.factory.replicator.doubts import Doubts, unsteady
+from parsim.models.factory.replicator.pilots import Pilots
+from parsim.models.factory.replicator.sums import sums_of
+from parsim.models.plant import steady, tails
+from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
+from parsim.models.plant.plan import Plan
+from parsim.results import schemas
+from parsim.stats.samples import Mask, Reals
+from parsim.studies.job import JobSpec
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.model import Metric, Shortfall, few_jobs, seldom_failing
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger, Part, size
+
+_TASK_SECONDS, _COSTED = 0.2, 10
+_WORK_PER_READYING = 10
+"""A task readies its factories afresh, so it is made this many times as long as that takes."""
+
+
+class FactoryModel:
+    """A job's factories. They share one warm-up, so that they are compared over the same draws."""
+
+    least, spanning = 0.0, False
+
+    def __init__(self, job: JobSpec) -> None:
+        study = job.study
+        assert isinstance(study, ReplicateSpec)
+        self._study, self._scenarios = study, job.factories
+        self._pilots = Pilots(job, study)
+        self.plan = Plan(
+            job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
+        )
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[float]:
+        """Find the warm-up, if the job gives none."""
+        warmup, stagger = yield from self._pilots.warmup(said)
+        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        steady.note_stagger(self._study, self.plan, said)
+        return warmup
+
+    def growing(self) -> list[int]:
+        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
+        return self._pilots.growing
+
+    def task_size(self, least: int, share: int) -> int:
+        """Take enough to be worth a call, and the time to ready a factory."""
+        plan = self.plan
+        some = [self._scenarios.factory(i) for i in self._scenarios.sample(_COSTED)]
+        warmup = plan.warmup + plan.stagger / 2
+        seconds = max(cost.replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
+        readying = max(map(cost.scenario_seconds, some))
+        wanted = max(_TASK_SECONDS, _WORK_PER_READYING * readying)
+        count = math.ceil(wanted / (seconds + readying / self._study.replications))
+        return min(max(least, count), share)
+
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
+        """Run some parts, each as a task."""
+        factories = {some: [*map(self._scenarios.factory, some)] for some in dict(parts)}
+        tasks = [
+            Task(
+                run.replicate,
+                (factories[part[0]], self.plan, *part, tapping and tapping.of(part[0])),
+                size(part),
+                lookup=False,
+            )
+            for part in parts
+        ]
+        return [outcome.value for outcome in (yield Ask(tasks, stage))]
+
+    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+        """Return the whole factory's, and then each product's."""
+        metrics = measures.metrics(self._study, ledger, self._chancy, self._drawn)
+        short = few_jobs(ledger.values["finished"], self._lots_needed)
+        cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
+        halves = cycle_time.estimates.half_widths(self._study.confidence)
+        seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
+        names = [one.name for own in seldom for one in own if one.expected < FEWEST_FOR_AN_INTERVAL]
+        cause = (
+            f"under {FEWEST_FOR_AN_INTERVAL} breakdowns of some kind are expected in all at "
+            f"{listed('group', [*dict.fromkeys(names)]) if names else 'a group'}"
+        )
+        failures = seldom_failing(seldom, cause)
+        metrics = {
+            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
+        }
+        if self.plan.stagger:
+            turns = self._seldom_met(ledger, halves)
+            metrics = {name: metric.lacking(turns) for name, metric in metrics.items()}
+            metrics["throughput"] = steady.reaching(
+                metrics["throughput"], lambda i: loading(self._scenarios.factory(i)).rate
+            )
+        return steady.withheld(metrics, self._unsteady(ledger))
+
+    def _seldom_met(self, ledger: Ledger, halves: Reals) -> Shortfall:
+        """Return the shortfall of staggered runs that are each too short to meet some cycle."""
+        seldom = []
+        rows = zip(self._cycles, ledger.values["elapsed"], np.nan_to_num(halves), strict=True)
+        for own, times, half in rows:
+            missed = (cycle for cycle in own if cycle.length > times.mean())
+            kinds = [Breakdown("", 1 / c.length, c.beat * c.beat / c.length / 2) for c in missed]
+            seldom.append(rare_breakdowns(kinds, times.sum(), half))
+        cause = (
+            f"the runs span under {FEWEST_FOR_AN_INTERVAL} cycles in all of some shifts, stops or "
+            "releases"
+        )
+        return seldom_failing(seldom, cause)
+
+    def _unsteady(self, ledger: Ledger) -> Mask:
+        """Return the scenarios that an automatic warm-up has not brought to a steady state."""
+        if self._study.warmup is not None:
+            return np.zeros(len(self._scenarios), np.bool_)
+        return unsteady(self._study, ledger, self._pilots)
+
+    @functools.cached_property
+    def _cycles(self) -> list[list[Cycle]]:
+        factories = map(self._scenarios.factory, range(len(self._scenarios)))
+        return [cycles(factory, counted=bool(self._study.jobs)) for factory in factories]
+
+    @functools.cached_property
+    def _chancy(self) -> Mask:
+        """The scenarios in which chance has a say in which lots are late."""
+        return np.array(
+            [
+                is_random(factory)
+                or any(release.due and release.due.random for release in factory.releases)
+                or any("random" in (group.rule, group.wake) for group in factory.groups)
+                for factory in map(self._scenarios.factory, range(len(self._scenarios)))
+            ]
+        )
+
+    @functools.cached_property
+    def _drawn(self) -> dict[str, Mask]:
+        """By each product's label, the scenarios that release it at random times."""
+        drawn: dict[str, Mask] = {}
+        for i in range(count := len(self._scenarios)):
+            factory = self._scenarios.factory(i)
+            for release in factory.releases:
+                if release.interval and release.interval.random:
+                    label = f"[{factory.products[release.product].name}]"
+                    drawn.setdefault(label, np.zeros(count, np.bool_))[i] = True
+        return drawn
+
+    @functools.cached_property
+    def _lots_needed(self) -> Reals:
+        factories = map(self._scenarios.factory, range(len(self._scenarios)))
+        return np.array([*map(tails.factory_lots, factories)])
+
+    @functools.cached_property
+    def _breakdowns(self) -> list[list[Breakdown]]:
+        return [breakdowns(self._scenarios.factory(i)) for i in range(len(self._scenarios))]
+
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Warn of factories that have no steady state, or have not reached it. Return the tables.
+
+        Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
+        """
+        doubts = Doubts(self._study, ledger, self._pilots)
+        suspects = np.flatnonzero(doubts.drift.suspect).tolist()
+        unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
+        said.warn(
+            "Wip is still drifting, and there are too many such scenarios to find out why. Give a "
+            "longer study.warmup, or check that they can keep up with their releases.",
+            unexplained,
+        )
+        warmup, drifts = self.plan.warmup, doubts.drift.clear
+        biases = Biases(self._study, ledger, metrics, self._pilots, warmup, drifts)
+        rows: dict[str, list[dict[str, Any]]] = {}
+        ticks = ledger.values["tick"][:, 0].tolist()
+        moving = np.zeros(len(ticks), np.bool_)
+        for i, tick in enumerate(ticks):
+            factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
+            found, name = loading(factory), {"scenario": self._scenarios.name(i)}
+            texts, moving[i], stable = doubts.look(i, factory, found, sums)
+            for text in [*texts, *(biases.look(i, factory, sums) if stable else ())]:
+                said.warn(text, [i])
+            for table, own in tables.rows(factory, found, sums, tick).items():
+                rows.setdefault(table, []).extend(name | row for row in own)
+        if biases.from_start:
+            said.notes.append(
+                "With no warm-up, wip is still drifting: the estimates are of the start, and not "
+                "of the steady state."
+            )
+        steady.warn_withheld(self._unsteady(ledger), said)
+        measures.doubt(self._study, ledger, moving, self._drawn, said)
+        always = ("tools", "releases")
+        return {
+            name: schemas.table(name, own) for name, own in rows.items() if own or name in always
+        }

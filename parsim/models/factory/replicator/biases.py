@@ -1,0 +1,170 @@
+"""Where a stable factory's runs begin and end, and how that can bias their estimates."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from parsim.models.factory.capacity import is_random
+from parsim.models.factory.capacity.demand import delay, window
+from parsim.models.factory.capacity.waits import closes_for_good, cycles, last_change, timetables
+from parsim.models.factory.loads import WITH_FIGURES, listed
+from parsim.models.factory.replicator.pilots import Pilots
+from parsim.models.factory.replicator.sums import Sums
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
+from parsim.stats.samples import Mask, Reals, quotient
+from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger
+from parsim.studies.rounding import rounded
+
+_FEW_INITIAL = 100
+"""With fewer initial lots and no chance, a run is a timeline that is wanted as it is."""
+_LEAST_SHARE, _CLEAR_SHARE = 0.02, 0.25
+"""Initial lots never matter under the first share of a run's lots, and always do over the last."""
+
+
+class Biases:
+    """Warns of initial lots, short warm-ups and rhythms, in one scenario at a time."""
+
+    def __init__(
+        self,
+        study: ReplicateSpec,
+        ledger: Ledger,
+        metrics: Mapping[str, Metric],
+        pilots: Pilots,
+        warmup: float,
+        drifts: Mask,
+    ) -> None:
+        self._study, self._values, self._pilots = study, ledger.values, pilots
+        self._warmup, self._drifts = warmup, drifts
+        self._halves = {
+            name: quotient(own.estimates.half_widths(study.confidence), own.estimates.values)
+            for name, own in metrics.items()
+            if name == "throughput" or name.partition("[")[0] == "cycle_time"
+        }
+        self._figures = len(drifts) <= WITH_FIGURES
+        self.from_start = False
+        """Whether some scenario has no warm-up, and would need one for a steady state."""
+
+    def look(self, i: int, factory: FactorySpec, sums: Sums) -> Iterator[str]:
+        """Yield a scenario's warnings."""
+        pilot, given = self._pilots.found.get(i), self._study.warmup is not None
+        short = bool(pilot and given and self._drifts[i] and self._pilots.needed(i) > self._warmup)
+        self.from_start |= short and not self._warmup
+        if initial := self._initial(i, factory, sums):
+            yield initial
+        elif short and self._warmup:
+            yield (
+                "The warm-up looks too short: wip is still drifting after it, which biases the "
+                f"estimates. Pilot runs suggest study.warmup = {self._pilots.needed(i):.12g}. Or "
+                "leave it out, to have it found."
+            )
+        if not self._warmup:
+            return
+        if pilot and not given:
+            if not pilot.settled:
+                yield (
+                    "The pilot runs did not settle, so the warm-up may be too short and the "
+                    "estimates biased. The factory may be very near its capacity, or slow to "
+                    "fill. Give a longer study.warmup."
+                )
+            yield from self._unmeasured(i, factory)
+        if given and is_random(factory):
+            yield from self._rhythm(i, factory)
+
+    def _initial(self, i: int, factory: FactorySpec, sums: Sums) -> str | None:
+        """While initial lots are inside, only the quickest of the released ones can be timed."""
+        few = len(factory.initial) < (1 if is_random(factory) else _FEW_INITIAL)
+        if few or not (steady := self._pilots.steady(i)):
+            return None
+        rates = np.zeros(len(factory.products))
+        for release in steady.releases:
+            if release.interval and release.repeats is None:
+                rates[release.product] += release.lots / (release.interval.mean * steady.stretch)
+        first, stays = len(factory.releases), []
+        for p in np.flatnonzero(rates).tolist():
+            label = f"[{factory.products[p].name}]"
+            area, finished = (self._values[kind + label][i].sum() for kind in ("area", "finished"))
+            inside = sums["sources"]["area"][first + p] * self._values["tick"][i, 0]
+            share = max(
+                inside / (area or 1), sums["sources"]["finished"][first + p] / (finished or 1)
+            )
+            half = np.nan_to_num(self._halves[f"cycle_time{label}"][i], nan=math.inf)
+            if share > np.clip(half / 2, _LEAST_SHARE, _CLEAR_SHARE):
+                stays.append(area / (self._values["elapsed"][i].sum() or 1) / rates[p])
+        if not stays:
+            return None
+        needed = FEWEST_CYCLES * max(stays) * (rates.sum() if self._study.jobs else 1)
+        if i in self._pilots.found:
+            needed = max(needed, self._pilots.needed(i))
+        needed = rounded(max(needed, 2 * self._warmup))
+        needed = math.ceil(needed) if self._study.jobs else needed
+        fix = f"study.warmup = {needed:.12g} or more" if self._figures else "a longer study.warmup"
+        return (
+            "Initial lots are still in the factory while it is measured. They have no cycle time, "
+            "so cycle_time is of the lots that came later and have finished, which biases it. "
+            f"Give {fix}{', or leave it out to have it found' * (self._study.warmup is not None)}."
+        )
+
+    def _unmeasured(self, i: int, factory: FactorySpec) -> Iterator[str]:
+        """Yield what happens once, and falls outside the period that parsim chose."""
+        start, end = (edge.mean() for edge in self._edges(i))
+        tables = [
+            timetable
+            for group in factory.groups
+            if not closes_for_good(factory, group)
+            for timetable in timetables(factory, group)
+        ]
+        if any(not table.every and 0 < last_change(table) <= start for table in tables):
+            yield (
+                "Some outages or shifts that do not recur are over within the automatic warm-up, "
+                "and so are not measured. To see them, give study.warmup."
+            )
+        releases, stretch = factory.releases, factory.stretch
+        if names := [r.name for r in releases if window(r, stretch).last <= start]:
+            yield (
+                f"The lots of {listed('release', names)} all come within the automatic warm-up, "
+                "and so may not be measured. To see them, give study.warmup."
+            )
+        if names := [r.name for r in releases if delay(r, stretch) > end]:
+            yield (
+                f"The runs end before the first lot of {listed('release', names)}: the automatic "
+                "warm-up does not wait that long. Give a longer study.warmup, or longer runs."
+            )
+
+    def _rhythm(self, i: int, factory: FactorySpec) -> Iterator[str]:
+        """Look at runs after a given warm-up. One of under a cycle is taken to be meant."""
+        starts, ends = self._edges(i)
+        length, half = (ends - starts).mean(), self._halves["throughput"][i]
+        lengths = [
+            cycle
+            for cycle, variation, beat, _ in cycles(factory, counted=bool(self._study.jobs))
+            if biases(beat, length, half)
+            and cycle * fading(variation) > starts.mean()
+            and cycle < length
+            and biases(beat * _out_of_phase(starts / cycle, ends / cycle), length, half)
+        ]
+        if lengths and self._pilots.steady(i):
+            yield (
+                "The factory keeps a rhythm, from shifts or from times that are fixed. After the "
+                "given warm-up every replication meets it at the same point. For the long run, "
+                "leave out study.warmup, or give a study.horizon of a whole number of its cycles"
+                f"{f' of {max(lengths):.12g}' * self._figures}."
+            )
+
+    def _edges(self, i: int) -> tuple[Reals, Reals]:
+        ends = self._values["end"][i]
+        return ends - self._values["elapsed"][i], ends
+
+
+def _out_of_phase(starts: Reals, ends: Reals) -> float:
+    """Return from 0 to 1 how far runs end at another point of a cycle than they begin, on average.
+
+    Lots may leave in a burst, so a twentieth of a cycle counts as much as any more.
+    """
+    turns = np.exp(2j * math.pi * ends) - np.exp(2j * math.pi * starts)
+    chance = 2 * turns.std() / math.sqrt(len(turns) - 1)
+    found = float(np.clip(math.pi * (abs(turns.mean()) - chance), 0, 1))
+    return round(found, 6)  # The last bits of a sine depend on the CPU.

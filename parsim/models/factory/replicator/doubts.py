@@ -1,0 +1,153 @@
+"""Reasons to doubt a factory's replications, from all of them and from its pilots."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parsim.models.factory.capacity import Loading, loading
+from parsim.models.factory.capacity.demand import begun_by, window
+from parsim.models.factory.loads import WITH_FIGURES, overload
+from parsim.models.factory.replications.windows import KINDS
+from parsim.models.factory.replicator import faults
+from parsim.models.factory.replicator.pilot_run import piles_up
+from parsim.models.factory.replicator.pilots import Pilots
+from parsim.models.factory.replicator.sums import Sums
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.steady import RISK, drifts
+from parsim.stats.samples import Mask
+from parsim.stats.special import nctdtrit
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger
+
+_SUSPECT = 0.2
+
+
+class Drift(NamedTuple):
+    """How each scenario's wip moves from the first half of its windows to the second."""
+
+    clear: Mask
+    """It does so by more than chance, either way."""
+    suspect: Mask
+    """That, or it grows by so much that too few replications may be all that hides it."""
+    runaway: Mask
+    """It grows by more than its spread. In a stable factory it does not, however slow that is."""
+
+
+def drift(study: ReplicateSpec, ledger: Ledger, risk: float = RISK) -> Drift:
+    """Test each scenario's wip for drift."""
+    early, late = ledger.values["early"], ledger.values["late"]
+    gains = (late - early).reshape(len(late), -1, 1 + study.antithetic).mean(axis=2)
+    n, gain, level = gains.shape[1], gains.mean(axis=1), late.mean(axis=1)
+    # A mirrored pair's mean varies less than a replication, which the bound on `runaway` is for.
+    spread = (late - early).std(axis=1, ddof=1) / math.sqrt(n)
+    clear = drifts(study, late - early, late, risk)
+    runaway = gain > np.maximum(nctdtrit(n - 1, math.sqrt(n), 1 - risk) * spread, 10)
+    return Drift(clear, clear | (gain > _SUSPECT * level), clear & runaway)
+
+
+def unsteady(study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> Mask:
+    """Return the scenarios whose releases go on, and whose runs are not of their steady state."""
+    count = len(pilots.lasting)
+    drifted = drift(study, ledger, RISK / count)
+    stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
+    stuck = ledger.sums["stalls"][:, stalls].reshape(count, -1).any(axis=1)
+    full = ledger.sums["run"][:, KINDS["run"].index("turned_away")].reshape(count, -1).any(axis=1)
+    moving_on = drifted.runaway | (drifted.clear & ~pilots.checked)
+    return np.asarray(pilots.unsteady | (pilots.lasting & (stuck | full | moving_on)))
+
+
+class Verdict(NamedTuple):
+    """What is wrong with a scenario."""
+
+    warnings: list[str]
+    moving: bool
+    """Whether it is free of deadlock."""
+    stable: bool
+    """Whether it is free of overload too."""
+
+
+class Doubts:
+    """Gives a `Verdict` on one scenario at a time."""
+
+    def __init__(self, study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> None:
+        self._study, self._pilots = study, pilots
+        self._values, self._count = ledger.values, ledger.replications
+        self._key = f"study.{study.length_key}"
+        self.drift = drift(study, ledger)
+
+    def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> Verdict:
+        """Look for deadlock, overload, and runs that end badly."""
+        stalls = self._stalls(factory, sums, ("deadlocked", "stalled"))
+        overloads = self._overloads(i, factory, found, sums, bool(stalls))
+        if not stalls and not overloads:
+            stalls = self._stalls(factory, sums, ("starved",))
+        texts = [*stalls, *overloads, *self._endings(i, factory, sums, bool(stalls))]
+        return Verdict(texts, not stalls, not stalls and not overloads)
+
+    def _stalls(self, factory: FactorySpec, sums: Sums, states: tuple[str, ...]) -> list[str]:
+        """One long wait may be chance, so lots starve only if they do in half the replications."""
+        for state in states:
+            least = self._count / 2 if state == "starved" else 1
+            if groups := [g for g, count in enumerate(sums["stalls"][state]) if count >= least]:
+                return [faults.stall(factory, state, groups, sums["groups"]["queue"])]
+        return []
+
+    def _overloads(
+        self, i: int, factory: FactorySpec, found: Loading, sums: Sums, stalled: bool
+    ) -> list[str]:
+        texts, pilot = [], self._pilots.found.get(i)
+        values, queues = self._values, sums["groups"]["queue"]
+        longest, ends = int(np.argmax(queues)), values["end"][i]
+        met = begun_by(factory, ends.max())
+        if len(met.releases) < len(factory.releases):
+            found = loading(met)
+        static = overload(met, found, figures=len(values["end"]) <= WITH_FIGURES)
+        if static:
+            texts += [static] * (not stalled or found.capacity > 0)
+        elif stalled or not pilot:
+            pass
+        elif pilot.growing is not None:
+            say = faults.stall(factory, "stalled", [pilot.growing]) if pilot.stalled else None
+            texts.append(say or faults.growth(met, pilot.growing))
+        elif self.drift.runaway[i] and ends.mean() > pilot.length:
+            gain = (values["late"][i] - values["early"][i]).mean()
+            if piles_up(met, ends.mean(), gain, sum(queues) / sums["run"]["elapsed"][0]):
+                texts.append(faults.growth(met, longest))
+        if sums["run"]["turned_away"][0] and not stalled:
+            texts.append(faults.turned_away(factory, longest))
+        return texts
+
+    def _endings(self, i: int, factory: FactorySpec, sums: Sums, stalled: bool) -> list[str]:
+        texts, values = [], self._values
+        (short,), (ran_out,) = sums["run"]["short"], sums["run"]["ran_out"]
+        recurring = [window(r, factory.stretch) for r in factory.releases if r.interval]
+        end = values["end"][i].min()
+        empty = values["area"][i] + values["finished"][i] == 0
+        early = self._study.warmup and ran_out and not stalled and empty.any()
+        if early and empty.all():
+            return ["All the lots had finished within the warm-up. Make study.warmup less."]
+        spent = ran_out or any(own.lasting and own.last < end for own in recurring)
+        if recurring and spent and not (stalled and short):
+            texts.append(
+                "Releases ran out before the run ended, so it is measured while the factory "
+                f"drains. Raise or remove their count, or make {self._key} or the warm-up less."
+            )
+        if short and (stalled or not ran_out):
+            texts.append(
+                "Some replications gave up short of study.jobs, as lots had stopped finishing: "
+                "the factory is in deadlock, or as good as. Give study.horizon to watch it longer."
+            )
+        elif short:
+            texts.append(
+                "The factory has fewer lots than study.jobs and the warm-up ask for, so the runs "
+                "ended with its last. Make study.jobs or the warm-up less, or release more."
+            )
+        elif early:
+            texts.append(
+                "In some replications all the lots had finished within the warm-up. Make "
+                "study.warmup less."
+            )
+        elif not stalled and not values["finished"][i].sum() * values["elapsed"][i].sum():
+            texts.append(f"No lot finished, or no time passed. Make {self._key} greater.")
+        return texts

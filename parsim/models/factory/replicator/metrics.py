@@ -1,0 +1,115 @@
+"""A factory's metrics: those of all its lots, and then each product's."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from parsim.kernels.tally import sketch
+from parsim.models.factory.loads import listed
+from parsim.models.plant import steady
+from parsim.stats.samples import Mask, Reals
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.model import (
+    Metric,
+    quantiles,
+    ratio,
+    seldom_counted,
+    trials_of,
+)
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger
+
+_RATIOS = {
+    "throughput": ("finished{}", "elapsed"),
+    "wip": ("area{}", "elapsed"),
+    "cycle_time": ("held{}", "timed{}"),
+    "on_time": ("on_time{}", "dated{}"),
+}
+"""A product's label goes in the braces."""
+_RARE = 0.1
+"""A product is rare if it finishes under this part of an equal share of the lots."""
+
+
+def ratio_of(metric: str) -> list[str]:
+    """Return the two values whose ratio a metric is, or none if it is a quantile."""
+    name, bracket, rest = metric.partition("[")
+    return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
+
+
+def metrics(
+    study: ReplicateSpec, ledger: Ledger, chancy: Mask, drawn: Mapping[str, Mask]
+) -> dict[str, Metric]:
+    """Return them by name. `chancy` marks the scenarios in which chance makes lots late.
+
+    `drawn` marks, by each product's label, those in which it is released at random times.
+    """
+    values, found = ledger.values, {}
+    lots = _finished(values)
+    # A lone product's metrics are the factory's, and are not doubted twice.
+    alone = sum(~np.isnan(own) for own in lots.values()) == 1
+    rare = _rare(lots)
+    for label in ["", *lots]:
+        own = {}
+        for name in _RATIOS:
+            if (keys := ratio_of(name + label))[0] in values:
+                own[name] = _ratio(study, *(values[key] for key in keys))
+        if study.quantiles:
+            tick, timed = values["tick"][:, 0], values[f"timed{label}"]
+            pooled = quantiles(study, ledger, "cycle_time", sketch.merged, tick, label)
+            for name, metric in pooled.items():
+                metric = metric.lacking(seldom_counted(study, timed))
+                own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
+        if label in drawn:  # To have seen none of its lots does not show that there are none.
+            unseen = drawn[label] & (lots[label] == 0)
+            own = steady.withheld(own, unseen)
+        if share := own.get("on_time"):
+            trials = np.where(chancy, trials_of(study, share.each), 0.0)
+            own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
+        for name, metric in own.items():
+            found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
+    return found
+
+
+def doubt(
+    study: ReplicateSpec, ledger: Ledger, moving: Mask, drawn: Mapping[str, Mask], said: Remarks
+) -> None:
+    """Say which products are rare, in the scenarios that are `moving` and not in deadlock."""
+    values = ledger.values
+    lots, longer = _finished(values), f"Make study.{study.length_key} greater"
+    rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
+    present = {
+        label: (values[f"area{label}"].sum(axis=1) > 0) | drawn.get(label, False) for label in lots
+    }
+
+    def warn(text: str, masks: dict[str, Mask]) -> None:
+        flags = (np.array(list(masks.values())) & moving).T
+        for kind in np.unique(flags[flags.any(axis=1)], axis=0):
+            names = [label[1:-1] for label, flag in zip(masks, kind, strict=True) if flag]
+            some = (flags == kind).all(axis=1)
+            said.warn_where(text.replace("PRODUCTS", listed("product", names), 1), some)
+
+    warn(
+        f"No lot of PRODUCTS finished, so there is no cycle time to give. {longer}.",
+        {label: (own == 0) & present[label] & any_at_all for label, own in lots.items()},
+    )
+    if study.precision:
+        warn(
+            "The precision does not cover PRODUCTS, whose lots are too rare. For tighter "
+            "intervals there, raise study.replications.",
+            {label: rare[label] & (own > 0) for label, own in lots.items()},
+        )
+
+
+def _finished(values: dict[str, Reals]) -> dict[str, Reals]:
+    """Return each product's lots in each scenario, by its label."""
+    names = [name for name in values if name.startswith("finished[")]
+    return {name.removeprefix("finished"): values[name].sum(axis=1) for name in names}
+
+
+def _rare(lots: dict[str, Reals]) -> dict[str, Mask]:
+    even = np.nanmean(list(lots.values()), axis=0)
+    return {label: ~(own >= _RARE * even) for label, own in lots.items()}
+
+
+def _ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
+    return ratio(study, above, below)._replace(missing=np.isnan(above[:, 0]))

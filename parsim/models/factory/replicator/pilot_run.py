@@ -1,0 +1,194 @@
+"""What pilot runs say of a factory: whether its queues keep growing, and how soon it settles."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from parsim.core import work
+from parsim.core.portable import square
+from parsim.models.factory.capacity import cost, is_random, loading
+from parsim.models.factory.capacity.demand import window
+from parsim.models.factory.capacity.waits import cycles
+from parsim.models.factory.replications.pilots import Profile, profile
+from parsim.models.factory.replicator.rhythms import stagger_for
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.plan import FIRST_LIVES
+from parsim.models.plant.warmups import (
+    FEWEST_CYCLES,
+    GROWTH,
+    MSER_MARGIN,
+    NEGLIGIBLE,
+    PERIODS,
+    fading,
+)
+from parsim.stats.mser import truncation
+from parsim.stats.samples import Reals
+
+_USUAL_STEPS = 2e7
+"""Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""
+_MEMORIES = 8
+"""The warm-up is this many times wip's memory. M/M/1 has then lost all but 0.1% of its bias."""
+_CALM = 0.05
+"""Wip that wanders by less than this part of its mean has little bias left, however slowly."""
+_BEATS_IN_LONGEST = 32
+"""A stagger spans the beats of two fixed cycles, if the longest pilot would hold this many."""
+_CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
+
+
+class FactorySettling(NamedTuple):
+    """The warm-up that a factory needs, if it can have a steady state."""
+
+    jobs: int
+    time: float
+    settled: bool
+    """Whether the pilots showed that to be enough."""
+    length: float
+    """How long the last pilots ran."""
+    growing: int | None = None
+    """If wip keeps growing, the group whose queue grows most."""
+    stalled: bool = False
+    """Whether that is because a group has stopped."""
+    stagger_jobs: int = 0
+    stagger_time: float = 0.0
+    """The `Plan.stagger` that its rhythms need, in either unit."""
+
+
+def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
+    """Return a factory in which the releases at intervals that outlast a time never end, if any."""
+    long = [bool(r.interval) and window(r, factory.stretch).last > time for r in factory.releases]
+    pairs = zip(factory.releases, long, strict=True)
+    releases = tuple(release._replace(repeats=None) if goes else release for release, goes in pairs)
+    return dataclasses.replace(factory, releases=releases) if any(long) else None
+
+
+def piles_up(factory: FactorySpec, time: float, gain: float, queued: float) -> bool:
+    """Whether wip's gain is in queues, and is not that of a factory which is still filling."""
+    return queued > gain / 2 and time > 2 * cost.passage(factory)
+
+
+def settling(
+    factory: FactorySpec, seed: int, reach: float, timed: bool = False, run: float = 0.0
+) -> FactorySettling:
+    """Run ever longer pilots, until they have settled or clearly never will.
+
+    MSER leaves whatever its pilots' noise hides, which many replications would show. So the
+    warm-up also lasts until wip has forgotten its start, and the factory's rhythms have faded.
+    It waits for releases to begin, and for short ones to end, if they do so within `reach`.
+    Rhythms that last need a stagger, but none may be longer than both a pilot and a `run`.
+    """
+    rate, (length, _, seconds) = loading(factory).rate, cost.first_pilots(factory)
+    windows = [window(release, factory.stretch) for release in factory.releases]
+    changes = (own.first if own.lasting else own.last for own in windows)
+    begun = max((time for time in changes if time <= reach), default=0.0)
+    # This counts stops and shifts too, which may far outnumber the steps.
+    pace = seconds / cost.LOT_STEP_SECONDS / length
+    fewest, most = (cost.FEWEST_PILOTS, cost.MOST_PILOTS) if is_random(factory) else (1, 1)
+    effort = min(cost.MOST_PILOT_STEPS, max(_USUAL_STEPS, cost.FEWEST_PILOTS * length * pace))
+    longest = effort / pace / cost.FEWEST_PILOTS
+    rhythms = cycles(factory, counted=not timed)
+    waits = [c.length * (fading(c.variation) if c.variation else FEWEST_CYCLES) for c in rhythms]
+    least = begun + max((time for time in waits if time <= longest / 2), default=0.0)
+    lasting = [c for c in rhythms if c.beat and c.length * fading(c.variation) > longest / 2]
+    met = [c for c in lasting if c.length <= max(longest, run)]
+    missed = any(c.beat > NEGLIGIBLE * c.length for c in lasting if c not in met)
+    stagger = stagger_for(met, rate, longest / _BEATS_IN_LONGEST)
+    # Each must have come round once, even from a random age, before a run is measured.
+    aged = [c for c in rhythms if c.drifts and c.length <= max(longest, run)]
+    rounds = [*(c.length for c in met), *(FIRST_LIVES * c.length for c in aged)]
+    length, grew = max(length, 4 * least), False
+    while True:
+        last = length * math.sqrt(GROWTH) > longest
+        length = longest if last else length
+        count = max(fewest, min(most, int(effort / pace / length)))
+        seen = profile(factory, seed, _reporting(count, length * pace / effort), length, PERIODS)
+        growth = _growth(seen.wip)
+        if seen.full or (growth and (last or (grew and growth > _CLEAR_LOTS))):
+            gains, gain = _gain(seen.queues), float(_gain(seen.wip.mean(axis=0)))
+            if seen.stalled or piles_up(factory, length, gain, gains.sum()):
+                return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
+        time, settled = _warmup(seen, length, last)
+        if last or (settled and not growth):
+            time = max(time, least, begun + max(rounds, default=0.0))
+            lots = max(
+                time * rate, seen.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
+            )
+            settled = settled and least < length and not missed
+            found = FactorySettling(math.ceil(lots), time, settled, length)
+            return found._replace(stagger_jobs=math.ceil(stagger * rate), stagger_time=stagger)
+        length, grew = GROWTH * length, bool(growth)
+
+
+def _gain(series: Reals) -> Reals:
+    """Return by how much the last eighth of the periods is above the mean."""
+    return np.asarray(series[-PERIODS // 8 :].mean(axis=0) - series.mean(axis=0))
+
+
+def _reporting(count: int, share: float) -> Iterator[int]:
+    """Yield the pilots' numbers. Each is a `share` of the longest set, and all sets under two."""
+    for pilot in range(count):
+        yield pilot
+        work.report(share / 2)
+
+
+def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
+    """Return a warm-up, and whether the pilots were long enough to tell. The `last` may be less."""
+    timed, held, half = seen.timed.sum(axis=0), seen.held.sum(axis=0), PERIODS // 2
+    if not timed[half:].any():
+        return length, False
+    some = np.flatnonzero(timed)
+    cycle_times = np.interp(np.arange(PERIODS), some, held[some] / timed[some])
+    cuts = [_cut(series) for series in (seen.wip.mean(axis=0), cycle_times)]
+    cut = max(half if cut is None else cut for cut in cuts)
+    memory = _memory(seen.wip[:, cut:])
+    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory, seen.initial))
+    passages = FEWEST_CYCLES * seen.stay
+    if last:
+        calm = seen.wip[:, half:].std() < _CALM * seen.wip[:, half:].mean()
+        forgotten = calm or _MEMORIES * memory <= PERIODS
+        settled = forgotten and not _drifts(seen.wip) and passages <= length
+    else:
+        settled = None not in cuts and _MEMORIES * memory <= PERIODS / 4 and passages <= length / 2
+    emptied = seen.initial < (PERIODS if last else half)
+    return float(max(periods * length / PERIODS, passages)), bool(settled and emptied)
+
+
+def _cut(series: Reals) -> int | None:
+    """Rounding is all that moves a factory that repeats itself, and must not count as a trend."""
+    return truncation(np.round(series / (series.max() or 1), 6).astype(np.float64))
+
+
+def _memory(wip: Reals) -> float:
+    """Return the integral of its autocorrelation, in periods, up to where that first reaches 0."""
+    errors = wip - wip.mean()
+    variance, memory = float((errors * errors).mean()), 0.5
+    if variance <= square(1e-6 * wip.mean()):
+        return memory
+    for lag in range(1, wip.shape[1]):
+        if (correlation := (errors[:, lag:] * errors[:, :-lag]).mean() / variance) <= 0:
+            break
+        memory += correlation
+    return memory
+
+
+def _drifts(wip: Reals) -> bool:
+    """Whether the last quarter differs from the third, by over 2% and by more than chance."""
+    quarters = wip.reshape(len(wip), 4, -1).mean(axis=2)
+    changes = quarters[:, 3] - quarters[:, 2]
+    chance = 3 * changes.std(ddof=1) / math.sqrt(len(wip)) if len(wip) > 1 else 0.0
+    return bool(abs(changes.mean()) > max(chance, 0.02 * quarters[:, 3].mean()))
+
+
+def _growth(wip: Reals) -> float:
+    """Return how much wip gains in the last half, if that is clear and is not slowing. Else 0.
+
+    The gains of its eighths are about independent if the factory is overloaded. At the very edge
+    of stability wip grows too, as a square root, but each gain is then a sixth of its spread.
+    """
+    gains = np.diff(wip.reshape(len(wip), 8, -1).mean(axis=2), axis=1)
+    earlier, later = gains[:, 1:3].mean(), gains[:, 3:]
+    clear = later.mean() > _CLEAR_GROWTH * later.std(ddof=1) / math.sqrt(later.size)
+    growth = 4 * float(later.mean())
+    return growth if clear and later.mean() > 0.75 * earlier and growth > _FEWEST_LOTS else 0.0

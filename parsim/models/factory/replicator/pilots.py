@@ -1,0 +1,130 @@
+"""Which of a job's factories get pilot runs, and the one warm-up that they give."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.models.factory.capacity import loading
+from parsim.models.factory.capacity.cost import passage, replication
+from parsim.models.factory.capacity.demand import begun_by, delay
+from parsim.models.factory.capacity.waits import cycles
+from parsim.models.factory.replicator import pilot_run as scouting
+from parsim.models.factory.replicator.pilot_run import FactorySettling
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.plan import NEARLY_FIXED
+from parsim.models.plant.warmups import SCOUTED, Warmup
+from parsim.studies.job import JobSpec
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.rounding import rounded
+
+_OUTLASTING = 1.25
+_REACH = 10
+"""An automatic warm-up waits for a release for at most this many times the length of a run."""
+
+
+class Pilots:
+    """The pilot runs of a job's factories. One that is overloaded, or has a schedule, has none."""
+
+    def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
+        self._seed, self._study, self._scenarios = job.seed, study, job.factories
+        self.found: dict[int, FactorySettling] = {}
+        self.growing: list[int] = []
+        """With an automatic warm-up, the scenarios that are known to be overloaded."""
+        self.lasting, self.checked, self.unsteady = np.zeros((3, len(job.factories)), np.bool_)
+        """With an automatic warm-up: the scenarios whose releases outlast the runs, those whose
+        pilots helped to set it, and those that it is not known to bring to a steady state."""
+
+    def steady(self, scenario: int, warmup: float = 0) -> FactorySpec | None:
+        """Return a factory as it would go on for ever, if its releases well outlast a run."""
+        study, factory = self._study, self._scenarios.factory(scenario)
+        time = replication(factory, study.horizon, study.jobs, warmup).time
+        return scouting.unending(factory, _OUTLASTING * time)
+
+    def _task(self, factory: FactorySpec) -> Task | None:
+        """Return the pilots of a `steady` factory, unless it is overloaded.
+
+        They leave out the releases that a run will not meet, or not wait for.
+        """
+        study = self._study
+        time = replication(factory, study.horizon, study.jobs, study.warmup).time
+        endless = (r for r in factory.releases if r.interval and r.repeats is None)
+        first = min(delay(release, factory.stretch) for release in endless)
+        for reach in (first + n * time for n in ((_REACH, 1) if study.warmup is None else (1,))):
+            met = begun_by(factory, reach)
+            if (found := loading(met)).lasting and not found.overloaded:
+                return Task(scouting.settling, (met, self._seed, reach, not study.jobs, time))
+        return None
+
+    def run(self, scenarios: Iterable[int], stage: str) -> Procedure[list[int]]:
+        """Add to what is `found`. Return the scenarios that were too many to be given any."""
+        tasks: dict[int, Task] = {}
+        left = []
+        for i in scenarios:
+            factory = None if i in self.found else self.steady(i)
+            if not factory or not (task := self._task(factory)):
+                continue
+            if len(tasks) < SCOUTED:
+                tasks[i] = task
+            else:
+                left.append(i)
+        yield from self._run(tasks, stage)
+        return left
+
+    def _run(self, tasks: Mapping[int, Task], stage: str) -> Procedure[None]:
+        if tasks:
+            outcomes = yield Ask(list(tasks.values()), stage)
+            self.found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
+
+    def needed(self, scenario: int) -> float:
+        """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
+        found = self.found[scenario]
+        return int(rounded(found.jobs)) if self._study.jobs else rounded(found.time)
+
+    def warmup(self, said: Remarks) -> Procedure[Warmup]:
+        """Return the job's warm-up, or else the longest that any scenario needs."""
+        if self._study.warmup is not None:
+            return Warmup(self._study.warmup)
+        count = len(self._scenarios)
+        steady = {i: factory for i in range(count) if (factory := self.steady(i))}
+        tasks = {i: task for i, factory in steady.items() if (task := self._task(factory))}
+        self.lasting[[*steady]] = True
+        self.growing = [i for i in steady if i not in tasks]
+        self.unsteady[self.growing] = True
+        if len(tasks) > SCOUTED:
+            chosen = {*self._scenarios.sample(SCOUTED), *self._extremes(tasks)}
+            tasks = {i: task for i, task in tasks.items() if i in chosen}
+            said.notes.append(
+                f"The warm-up is the longest that {len(tasks):,} of the {count:,} scenarios needed."
+            )
+        yield from self._run(tasks, "Finding the warm-up")
+        self.checked[[*tasks]] = True
+
+        warmups = []
+        for i, found in self.found.items():
+            stagger = found.stagger_jobs if self._study.jobs else found.stagger_time
+            if self.steady(i, self.needed(i) + stagger):
+                warmups.append((self.needed(i), stagger))
+                self.unsteady[i] = not found.settled
+                if found.growing is not None:
+                    self.growing.append(i)
+            else:
+                self.lasting[i] = False
+        if self.found and not warmups:
+            said.notes.append("There is no warm-up, as the releases would not last through one.")
+        return Warmup(*map(max, zip((0, 0), *warmups, strict=True)))
+
+    def _extremes(self, scenarios: Iterable[int]) -> set[int]:
+        """Return the scenarios that are highest by each thing that makes a warm-up long."""
+
+        def measures(i: int) -> list[float]:
+            factory = self._scenarios.factory(i)
+            found, own = loading(factory), cycles(factory, counted=bool(self._study.jobs))
+            longest = max((cycle.length for cycle in own), default=0.0)
+            fixed = max((c.length for c in own if c.variation < NEARLY_FIXED), default=0.0)
+            times = [passage(factory), longest, fixed]
+            return [found.load, len(factory.initial), *times, *(t * found.rate for t in times)]
+
+        numbers = [*scenarios]
+        return {numbers[row] for row in np.argmax([*map(measures, numbers)], axis=0).tolist()}

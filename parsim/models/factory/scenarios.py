@@ -1,0 +1,161 @@
+"""The scenarios of a factory: checked group by group, and built one at a time on demand."""
+
+import contextlib
+import functools
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from parsim.errors import Fault, InputError
+from parsim.keys import values
+from parsim.keys.distribution import Times
+from parsim.keys.values import quoted
+from parsim.models.factory.capacity import at_load
+from parsim.models.factory.reader.bounds import check_tools
+from parsim.models.factory.reader.draft import Changes, Draft
+from parsim.models.factory.reader.identity import as_json, digest
+from parsim.models.factory.reader.scale import check_run
+from parsim.models.factory.reader.settings import subject
+from parsim.models.factory.spec import FactorySpec
+from parsim.models.line.keys import Setting
+from parsim.models.python.scenarios import parameters
+from parsim.space.axes import UNSET, Axis, Each
+from parsim.space.product import Product
+from parsim.space.scenarios import FactoryScenarios
+from parsim.studies.replicate.spec import ReplicateSpec
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_KEPT = 64
+_CHECKED_PARTS, _OVERHEAD = 100_000, 50
+"""Reading a job builds scenarios with so many steps and the like in all: about a second's work."""
+NUMBERS = ("machines", "load", "load_time", "unload_time")
+
+
+def tool_key(key: str) -> tuple[str, str]:
+    """Return the tool and its key in `tools.NAME.KEY`. A key of the model has no tool."""
+    tool, _, name = key.removeprefix("tools.").rpartition(".")
+    return tool, name
+
+
+def as_given(cell: Setting | Each, times: Times) -> Any:
+    """Return a checked value as it stands in names and tables, wherever the job's files are."""
+
+    def plain(where: str, given: Any) -> Any:
+        if isinstance(given, dict):
+            return {key: plain(where, v) if key == "time" else v for key, v in given.items()}
+        if isinstance(given, list):
+            return [plain(where, entry) for entry in given]
+        number = values.number_in(given) if isinstance(given, str) else given
+        return times.label(where, given) if number is None else number
+
+    if isinstance(cell, Each):
+        return [entry.value for entry in cell]
+    return cell.value if cell.name in NUMBERS else plain(cell.where, cell.given)
+
+
+class FactoryProduct(Product, FactoryScenarios):
+    """Every combination of some changes to a factory."""
+
+    def __init__(self, axes: Sequence[Axis], draft: Draft, times: Times) -> None:
+        super().__init__(axes)
+        self.draft, self._times = draft, times
+        self._built = functools.lru_cache(_KEPT)(self._build)
+        self._study: ReplicateSpec | None = None
+        self._source, self._checked = "", set[int]()
+        routes = (product.route for product in draft.fixed.products)
+        bound = [
+            r[s].group for r in routes for s in {step.dedicates for step in r} if s is not None
+        ]
+        for i in range(len(self)):
+            with self._naming(i):
+                check_tools(draft.groups(self.changes(i)), bound)
+
+    def factory(self, i: int) -> FactorySpec:
+        try:
+            return self._built(range(len(self))[i])
+        except Fault as fault:  # Of very many scenarios, only some were built to check the job.
+            raise InputError(f"{self._source}: {fault}") from None
+
+    def check(self, study: ReplicateSpec, source: str) -> dict[int, FactorySpec]:
+        """Check that a study can run them. Return those that were built for that, by number.
+
+        Of very many, that is some with each value. The others are checked as they are built.
+        """
+        self._study, self._source, fixed = study, source, self.draft.fixed
+        parts = [fixed.groups, fixed.releases, fixed.initial, *(p.route for p in fixed.products)]
+        size = sum(map(len, parts)) + sum(len(release.times) for release in fixed.releases)
+        most = max(2, _CHECKED_PARTS // (size + _OVERHEAD))
+        across = range(min(most, max(map(len, self.axes), default=0)))
+        some = {self.number(row % len(axis) for axis in self.axes) for row in across}
+        return {i: self._built(i) for i in sorted({*some, *self.sample(most)})}
+
+    def changes(self, i: int) -> Changes:
+        """Return what a scenario sets."""
+        model, tools = dict[str, Setting](), dict[int, dict[str, Setting]]()
+        for axis, row in zip(self.axes, self.rows(i), strict=True):
+            for key, column in axis.columns.items():
+                tool, name = tool_key(key)
+                if (cell := column[row]) is UNSET:
+                    continue
+                if isinstance(cell, Each):
+                    for g, entry in enumerate(cell):
+                        tools.setdefault(g, {})[name] = entry
+                else:
+                    (tools.setdefault(self.draft.numbers[tool], {}) if tool else model)[name] = cell
+        return Changes(model, tools)
+
+    @contextlib.contextmanager
+    def _naming(self, i: int) -> Iterator[None]:
+        """Add to any fault which scenario it is in."""
+        try:
+            yield
+        except Fault as fault:
+            context = f" This is in the scenario {quoted(self.name(i))}." * bool(self.axes)
+            raise Fault(fault.key, fault.message + context) from None
+
+    def _build(self, i: int) -> FactorySpec:
+        changes = self.changes(i)
+        with self._naming(i):
+            factory = self.draft.factory(changes)
+            if load := self.draft.setting(changes, "load"):
+                try:
+                    factory = at_load(factory, load.value)
+                except ValueError as error:
+                    raise Fault(load.where, str(error)) from None
+            if self._study and i not in self._checked:
+                check_run(factory, self._study, from_data=self.draft.from_data)
+                self._checked.add(i)
+        return factory
+
+    def varied_columns(self) -> "dict[str, pa.Array]":
+        import numpy as np
+
+        columns = {}
+        for axis, rows in zip(self.axes, self.rows(np.arange(len(self))), strict=True):
+            for key in axis.keys:
+                tool, name = tool_key(key)
+                column = axis.columns[key.removesuffix(name) + subject(name)]
+                cells = (column[row] for row in range(len(axis)))
+                found = [self._value(tool, name, cell) for cell in cells]
+                columns[key] = parameters.column(found).take(rows)
+        return columns
+
+    def _value(self, tool: str, name: str, cell: Any) -> Any:
+        """Return a scenario's value of a key, or None where no one value would give the same."""
+        draft = self.draft
+        if cell is UNSET and name == "machines" and not tool:
+            return [self._value(other, name, UNSET) for other in draft.numbers]
+        if cell is UNSET:
+            cell = (draft.tools[draft.numbers[tool]] if tool else draft.model).get(subject(name))
+        if cell is not None:
+            other = isinstance(cell, Setting) and cell.name != name
+            return None if other else as_given(cell, self._times)
+        if tool and name in NUMBERS:
+            return getattr(draft.fixed.groups[draft.numbers[tool]], name)
+        defaults = {} if tool or draft.from_data else {"dispatch": "fifo", "batching": "minimum"}
+        return defaults.get(name)
+
+    def identity(self) -> Iterator[Any]:
+        yield digest(self.draft)
+        yield from (axis.digest(as_json) for axis in self.axes)

@@ -1,0 +1,59 @@
+"""A line as parsim read it, station by station, so that a wrong column or unit stands out."""
+
+import math
+import statistics
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from parsim.core.units import SECONDS
+from parsim.kernels.random.distributions import Distribution
+from parsim.models.line.spec import LineSpec
+from parsim.space.scenarios import LineScenarios
+from parsim.studies.job import JobSpec
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.spec import SelectSpec
+
+_MOST_STATIONS = 60
+_SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
+
+
+def line_as_read(job: JobSpec) -> dict[str, Any] | None:
+    """Return the `title` and `rows` of the line as it is, or else of the baseline or the first."""
+    if not isinstance(job.scenarios, LineScenarios):
+        return None
+    study = job.study
+    if isinstance(study, SelectSpec) and study.present:
+        line, title = study.present, "The line as it is"
+    else:
+        one = job.scenarios[study.baseline if isinstance(study, ReplicateSpec) else 0]
+        line, title = one.line, "The line" + f', in "{one.name}"' * (len(job.scenarios) > 1)
+    if len(line.stations) > _MOST_STATIONS:
+        title += f" ({_MOST_STATIONS} of its {len(line.stations):,} stations)"
+    return {"title": title, "rows": _rows(line, job.time_unit)}
+
+
+def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
+    stations = line.stations[:_MOST_STATIONS]
+    service = _writer((station.service for station in stations), unit)
+    rows = [["station", "mean time", "CV", "machines", "buffer after"]]
+    for name, station, buffer in zip(line.names, stations, [*line.buffers, None], strict=False):
+        time = station.service
+        spread = f"{math.sqrt(time.variance) / time.mean:.2g}" if time.mean else "0"
+        places = "-" if buffer is None else "no limit" if buffer == math.inf else f"{buffer:,.0f}"
+        rows.append([name, service(time), spread, f"{station.machines:,}", places])
+    if failing := [station.failures for station in stations if station.failures]:
+        uptime, repair = (_writer(times, unit) for times in zip(*failing, strict=True))
+        rows[0] += ["MTBF", "MTTR"]
+        for row, station in zip(rows[1:], stations, strict=True):
+            own = station.failures
+            row += [uptime(own.uptime), repair(own.repair)] if own else ["-", "-"]
+    return rows
+
+
+def _writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:
+    """Return what writes the means of a column, all in the one unit that suits them."""
+    if not unit:
+        return lambda time: f"{time.mean:.4g}"
+    usual = statistics.median(time.mean for time in times) * SECONDS[unit]
+    own = ["second", *(name for name in _SHORT if 2 * SECONDS[name] <= usual)][-1]
+    return lambda time: f"{time.mean * SECONDS[unit] / SECONDS[own]:.4g} {_SHORT[own]}"

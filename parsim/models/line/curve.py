@@ -1,0 +1,190 @@
+"""A line at each load: its arrivals are made quicker or slower."""
+
+import collections
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.random.distributions import constant, exponential
+from parsim.kernels.simd import LANES
+from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import Block
+from parsim.models.line.lines import Lines, lines_of
+from parsim.models.line.path.stability import overload
+from parsim.models.line.recursion.cost import step_seconds
+from parsim.models.line.replications import run
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.spec import LineSpec
+from parsim.models.line.warmup import pilot_run as scouting
+from parsim.models.plant import curve as steady
+from parsim.models.plant.failures import rare_failures
+from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
+from parsim.stats.intervals import Interval
+from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order, sizes_of
+from parsim.studies.curve.spec import MOST_OPERATIONS
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Estimate
+from parsim.studies.remarks import Remarks
+
+_LONGEST = 10**6
+_TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+_FEWEST_TASKS, _SKETCHING_SECONDS = 32, 4.0
+_CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
+"""Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
+share. They have at most so many operations."""
+
+
+def capacity(line: LineSpec, seed: int, top: float, confidence: float) -> Estimate:
+    """Return the most that a line can make. If blocking has a say, that is measured."""
+    flooded = dataclasses.replace(line, arrivals=constant(max(line.paces) / 2))
+    jobs = min(_CAPACITY_JOBS / ((1 - top) * (1 - top)), _CAPACITY_WORK / len(line.stations))
+    found = overload(flooded, seed, 16 * jobs, confidence)  # It takes a sixteenth.
+    assert found
+    return found.capacity
+
+
+class LineModel:
+    """A job's lines. One without arrivals is given Poisson ones."""
+
+    metric, queues, merged = "cycle_time", True, staticmethod(sketch.merged)
+
+    def __init__(self, job: JobSpec) -> None:
+        self._seed, self._study = job.seed, study_of(job)
+        self._given = [scenario.line for scenario in job.lines]
+        self._lines: dict[Point, LineSpec] = {}
+        self._holdups: dict[Point, Holdups] = {}
+        self._found: dict[Point, scouting.Settling] = {}
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+        """Find the capacities, and then a warm-up for each load."""
+        study, loads = self._study, self._study.loads
+        asked = self._seed, loads[-1], study.confidence
+        tasks = [Task(capacity, (line, *asked)) for line in self._given]
+        capacities = [outcome.value for outcome in (yield Ask(tasks, "Finding the capacity"))]
+        rates = [load * most.value.estimate for most in capacities for load in loads]
+        lines = [_fed(self._given[n // len(loads)], rate) for n, rate in enumerate(rates)]
+        if not all(line.arrivals for line in self._given):
+            said.notes.append("Where the line has no arrivals, it is given exponential ones.")
+
+        tasks = [
+            Task(scouting.settling, (x, self._seed, bool(study.horizon), _LONGEST)) for x in lines
+        ]
+        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
+        for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
+            points = [
+                self._point(i, load, rates[n], found[n]._replace(jobs=warmups[n]))
+                for n, load in enumerate(loads, i * len(loads))
+            ]
+            subjects.append(
+                Subject(most, points, steady.fixed(MOST_OPERATIONS / len(line.stations)))
+            )
+            if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
+                said.warn(
+                    "The capacity is not known well enough to be sure that the highest load is "
+                    "under it. Give lower study.loads.",
+                    [i],
+                )
+        return subjects
+
+    def point_below(self, above: Point, load: float) -> Point:
+        """Return a point at one more load, with the pilots' findings of a higher one."""
+        rate = above.throughput / above.load * load
+        return self._point(above.scenario, load, rate, self._found[above])
+
+    def _point(self, scenario: int, load: float, rate: float, found: scouting.Settling) -> Point:
+        line = _fed(self._given[scenario], rate)
+        holdups = Holdups(_holdups(line, rate), load, rate)
+        work = math.fsum(station.service.mean for station in line.stations)
+        warmup = max(found.jobs, scouting.SPAN_MARGIN * math.ceil(holdups.backlog(work)))
+        sizes = sizes_of(
+            self._study, rate, warmup, scouting.SPAN_MARGIN, _LONGEST, found.stagger_jobs
+        )
+        point = Point(scenario, load, rate, sizes._replace(lanes=True))
+        self._lines[point], self._holdups[point], self._found[point] = line, holdups, found
+        return point
+
+    def task_size(self, point: Point, order: Order) -> int:
+        """Take whole sets of lanes, unless those take very long."""
+        seconds = order.each * step_seconds(self._lines[point])
+        if LANES * seconds > _LONGEST_SECONDS:
+            return 1
+        if not self._study.quantiles:
+            return LANES * math.ceil(_TASK_SECONDS / seconds / LANES)
+        # Any task sends a sketch for each section, 1 MB in all. So a large order has long ones.
+        sets = order.runs * point.sections // LANES // _FEWEST_TASKS
+        return LANES * max(1, min(sets, int(_SKETCHING_SECONDS / seconds / LANES)))
+
+    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+        """Run some parts, each as a task."""
+        tasks, units, given = [], [], {}
+        for point, order, replications in parts:
+            if point not in given:
+                lines = lines_of([self._lines[point]])
+                plan = Plan(
+                    **vars(steady.plan(self._seed, self._study, point, order)), stations=False
+                )
+                given[point] = lines, plan, float(run.ticks(lines, plan)[0])
+            lines, plan, unit = given[point]
+            asked = lines, plan, range(1), replications, 1 + self._study.antithetic
+            cost = len(replications) * order.each
+            if plan.quantiles and len(replications) > LANES:
+                tasks.append(Task(_by_section, (point.sections, *asked), cost))
+            else:
+                tasks.append(Task(run.replicate, asked, cost))
+            units.append(unit)
+        blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]
+        return [
+            steady.seen(block, "held", "jobs", "jobs", "cycle_time", unit)
+            for block, unit in zip(blocks, units, strict=True)
+        ]
+
+    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+        """Say nothing, as all that its runs can lack is a shortfall."""
+
+    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
+        """Allow for the longest repairs and process times."""
+        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
+
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+        """Look for a warm-up that is in doubt, and failures that the runs have hardly seen."""
+        yield from steady.unsettled(self._study, self._found[point].settled)
+        known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
+        if found := rare_failures(self._lines[point], point.measured, known):
+            yield steady.rare(found.expected, point)
+
+
+def _fed(line: LineSpec, rate: float) -> LineSpec:
+    """Return a line whose arrivals keep their shape, and have this rate."""
+    arrivals = line.arrivals or exponential(1.0)
+    return dataclasses.replace(line, arrivals=arrivals.quicker(arrivals.mean * rate))
+
+
+def _holdups(line: LineSpec, rate: float) -> Iterator[Holdup]:
+    for station, count in collections.Counter(line.stations).items():
+        where = station.machines, rate * station.pace
+        if long_tailed(station.service):
+            yield Holdup(station.service, count, *where)
+        if station.failures:
+            yield Holdup(station.failures.repair, count * station.failures_per_job, *where)
+
+
+def _by_section(
+    sections: int, lines: Lines, plan: Plan, scenarios: range, replications: range, turn: int
+) -> Block:
+    """Run a set of lanes at a time, and merge the sketches of each section's turns."""
+    sets = (replications[at : at + LANES] for at in range(0, len(replications), LANES))
+    blocks = [run.replicate(lines, plan, scenarios, some, turn) for some in sets]
+    turns = [one for block in blocks for one in block.sketches["cycle_time"][0]]
+    merged = [sketch.merged(turns[i::sections]) for i in range(min(sections, len(turns)))]
+    values = {name: np.hstack([b.values[name] for b in blocks]) for name in blocks[0].values}
+    return Block(scenarios, replications, values, {}, {"cycle_time": [merged]}, turn)

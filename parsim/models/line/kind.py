@@ -1,0 +1,80 @@
+"""A job of a line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.job.kind import Kind
+from parsim.keys import names as keys
+from parsim.keys.columns import read_columns
+from parsim.keys.files import file_path
+from parsim.models.line import keys as line
+from parsim.models.line import sheet as stations
+from parsim.models.line.engines import check_replicated, settle_engine
+from parsim.models.line.scenarios.keys import LineKeys
+from parsim.models.line.scenarios.product import LineProduct
+from parsim.models.line.sheet.changes import doubt_changes
+from parsim.models.line.spec import LineSpec
+from parsim.sheets.column import Choices
+from parsim.space.scenarios import Scenarios
+from parsim.studies.job import Study
+from parsim.studies.path.keys import read_study
+
+
+class LineKind(Kind):
+    """Every study takes one."""
+
+    noun, studies, time_keys = "line", tuple(keys.STUDIES), line.TIME_KEYS
+    _has_table = False
+
+    @staticmethod
+    def hints(model: Any) -> Mapping[str, str]:
+        return keys.HINTS
+
+    def model(self) -> LineKeys:
+        columns = read_columns("model.columns", self.document["model"], "table")
+        if "table" in self.document["model"]:
+            self._expand_table(columns)
+        return LineKeys(line.read_settings("model", self.document["model"], self.times), self.times)
+
+    def _expand_table(self, columns: Choices) -> None:
+        """Put a station table's lists in its place, so that the stored job has them."""
+        model = self.document["model"]
+        if not isinstance(given := model["table"], str) or not given.strip():
+            fix = 'Name a CSV or XLSX file, as in table = "line.csv".'
+            raise Fault(stations.KEY, f"must be a path, not {shown(given)}. {fix}")
+        path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
+        own = {key: value for key, value in model.items() if key not in ("table", "columns")}
+        overridden = self.folders.overridden
+        self.document["model"], table = stations.read_stations(
+            path, columns, own, self.times, overridden
+        )
+        self.inputs[path.name], self._has_table = table.sheet.digest(), True
+        self.notes += table.notes()
+        self.warnings += table.warnings
+
+    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
+        assert isinstance(scenarios, LineProduct)
+        if self._has_table:
+            self.warnings += doubt_changes(scenarios, self.times.unit)
+        if (
+            scenarios.keys == ["buffer"]
+            and "allocate" in self.document
+            and _steady(scenarios[0].line)
+        ):
+            self.warnings.append(
+                "Every time is constant and no machine fails, so buffers have no variation to "
+                "absorb, and their places hardly matter. Give the process times a spread, or add "
+                "breakdowns: in a table, columns headed cv, or MTBF and MTTR."
+            )
+        if study["kind"] in ("path", "coupling"):
+            return settle_engine(read_study(study), scenarios)
+        spec = super().study(study, scenarios)
+        check_replicated(scenarios)
+        return spec
+
+
+def _steady(spec: LineSpec) -> bool:
+    random_arrivals = spec.arrivals and spec.arrivals.random
+    return not random_arrivals and not any(s.service.random or s.failures for s in spec.stations)

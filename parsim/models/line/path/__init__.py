@@ -1,0 +1,1 @@
+"""One long run of a line, on either engine."""

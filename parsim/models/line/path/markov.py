@@ -1,0 +1,100 @@
+"""A path on the potential-event engine."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.tally import wide
+from parsim.models.line.markov import cost
+from parsim.models.line.markov.coupling import settling_time
+from parsim.models.line.markov.path import MarkovPath, Usage
+from parsim.models.line.path.queues import filling_jobs
+from parsim.models.line.spec import LineSpec
+from parsim.stats import batches
+from parsim.studies.path import estimates
+from parsim.studies.path.measurement import Measurement, Periods
+from parsim.studies.path.segments import FEW, Cutter, add_row, segment_row
+from parsim.studies.path.spec import PathSpec
+from parsim.studies.path.splice import Segment, period_totals
+from parsim.studies.rounding import rounded
+
+_MOST_SEGMENT_STATIONS = 500_000
+"""The driver keeps a record of each station in each segment."""
+_SEGMENT_COUPLINGS = 4
+"""Past a few segments, each is by default at least this many times as long as coupling takes."""
+
+
+@dataclass
+class MarkovRun:
+    """One scenario's path. Its blocks depend on the horizon, so each length is run afresh."""
+
+    line: LineSpec
+    seed: int
+    study: PathSpec
+    cutter: Cutter
+
+    def measure(self, horizon: float) -> Procedure[Measurement]:
+        """Find the warm-up, run the path in segments, and work out its statistics."""
+        line, warmup = self.line, self.study.warmup
+        notes: list[str] = []
+        if warmup is None:
+            warmup = yield from self._find_warmup(horizon, notes)
+        path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
+        seconds = cost.path_seconds(line, warmup + horizon)
+        most = _MOST_SEGMENT_STATIONS // len(line.stations)
+        coupling = cost.coupling_seconds(line)
+        useful = self.cutter.asked or max(FEW, seconds / (_SEGMENT_COUPLINGS * coupling))
+        segments = yield from self.cutter.run(
+            path, seconds, useful=useful, most=most, coupling=coupling
+        )
+        usage = path.usage(wide.integers(period_totals(path, segments)))
+        found = estimates.measure(line, self.study, _periods(usage, horizon), _stations(usage))
+        found.warmup, found.notes, found.segments = warmup, notes, _rows(path, segments)
+        return found
+
+    def _find_warmup(self, horizon: float, notes: list[str]) -> Procedure[float]:
+        """Take four settling times: a start that outlasts one is uncommon, and four, very rare."""
+        line = self.line
+        longest = max(horizon / 32, 2**20 / line.event_rate)
+        task = Task(settling_time, (line, self.seed, longest))
+        (outcome,) = yield Ask([task], "Finding the warm-up")
+        if outcome.value is not None:
+            return rounded(4 * outcome.value)
+        notes.append(
+            "The warm-up is a rule of thumb, as two starts did not meet soon enough in a pilot "
+            "run. Set study.warmup to choose another."
+        )
+        return rounded(max(4 * longest, min(horizon, 2 * filling_jobs(line) * line.pace)))
+
+
+def _rows(path: MarkovPath, segments: list[Segment]) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for segment in segments:
+        start, end = path.time(segment.first), path.time(segment.last)
+        row = segment_row(segment, start, end, start if segment.rounds == 1 else segment.coupled_at)
+        add_row(rows, row, continuing=segment.continues)
+    return rows
+
+
+def _periods(usage: Usage, horizon: float) -> Periods:
+    tick, held = Fraction(horizon) / (usage.ticks * batches.PERIODS), usage.wip.tolist()
+    elapsed = [usage.ticks] * batches.PERIODS
+    return Periods(
+        tick, usage.departures.tolist(), elapsed, held, usage.queue.T.tolist(), sum(held)
+    )
+
+
+def _stations(usage: Usage) -> list[dict[str, Any]]:
+    ticks = usage.ticks * batches.PERIODS
+    totals = (part.sum(axis=0) for part in (usage.busy, usage.blocked, usage.queue))
+    return [
+        {
+            "busy": busy / ticks,
+            "blocked": blocked / ticks,
+            "starved": (ticks - busy - blocked) / ticks,
+            "down": 0.0,
+            "queue": queue / ticks,
+        }
+        for busy, blocked, queue in zip(*totals, strict=True)
+    ]

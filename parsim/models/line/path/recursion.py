@@ -1,0 +1,178 @@
+"""A path on the recursion engine."""
+
+import math
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.random.draws import in_ticks
+from parsim.models.line.path import cells
+from parsim.models.line.path.queues import filling_jobs
+from parsim.models.line.path.stability import Overload, overload
+from parsim.models.line.path.trace import Trace
+from parsim.models.line.recursion import cost
+from parsim.models.line.recursion.layout import layout_of
+from parsim.models.line.recursion.path import Source
+from parsim.models.line.recursion.pilots import Pilot, pilot
+from parsim.models.line.recursion.runner import ALWAYS
+from parsim.models.line.recursion.tallies import Window
+from parsim.models.line.recursion.ticks import tick_of
+from parsim.models.line.spec import LineSpec
+from parsim.studies.path.measurement import Measurement
+from parsim.studies.path.segments import Cutter
+from parsim.studies.path.spec import PathSpec
+from parsim.studies.rounding import rounded
+
+_RUN_SPANS = 256
+"""A line counts as coupling if it does so within this part of the run: about one cell."""
+_LEAST_SPAN_OPERATIONS = 2**18
+_SEGMENT_SPANS = 32
+"""By default, a segment is at least this many times as long as coupling takes."""
+_RECORD_BYTES = 2**29
+"""What the driver may keep of the segments: about a dozen states, totals and sketches of each."""
+_SKETCH_BYTES = 20_000
+
+
+class RecursionRun:
+    """One scenario's path. A greater length carries on from the steps that have been run."""
+
+    _overload: Overload | None
+    _source: Source
+    _pilot: Pilot
+    _trace: Trace
+
+    def __init__(self, line: LineSpec, seed: int, study: PathSpec, cutter: Cutter) -> None:
+        self._line, self._seed, self._study, self._cutter = line, seed, study, cutter
+        self._begun = False
+
+    def measure(self, length: float) -> Procedure[Measurement]:
+        """Run the path as far as this length needs, and work out its statistics."""
+        line, study = self._line, self._study
+        yield from self._scout(length if study.jobs else length / line.pace)
+        pace = self._pilot.pace
+        jobs = length if study.jobs else length / pace
+        notes: list[str] = []
+        warmup = self._warmup(jobs, notes) if study.warmup is None else study.warmup
+        if study.jobs:
+            first = line.phantoms + int(warmup)
+            last = first + int(length)
+            yield from self._extend(last + min(last, 2 * line.places), jobs)
+            since, closes = yield from self._trace.exits([first, last])
+            window = Window(since, since - 1, closes, first, last)
+        else:
+            since = in_ticks(warmup, self._source.tick)
+            closes = since + max(1, in_ticks(length, self._source.tick))
+            window = Window(since, since if warmup else -1, closes, line.phantoms, ALWAYS.last)
+            steps = (warmup + length) / self._pilot.entry_pace
+            spare = 2 * steps / math.sqrt(self._pilot.steps) + min(steps, 2 * line.places)
+            yield from self._extend(line.phantoms + math.ceil(steps + spare), jobs)
+        yield from self._pass(closes, jobs)
+
+        pieces = yield from self._trace.within(window)
+        unstable = self._overload
+        capacity = unstable.most if unstable else None
+        found = cells.measure(line, study, self._source.tick, window, pieces, capacity=capacity)
+        if unstable:
+            found.estimates["capacity"] = unstable.capacity
+            found.warnings.append(unstable.warning)
+        found.warmup, found.notes, found.segments = warmup, notes, self._trace.segments
+        return found
+
+    def _scout(self, jobs: float) -> Procedure[None]:
+        """Find whether the line is stable, its pace, and how soon it forgets how it started."""
+        line, study = self._line, self._study
+        if not self._begun:
+            steps = study.steps(line)
+            task = Task(overload, (line, self._seed, steps, study.confidence))
+            (outcome,) = yield Ask([task], "Checking that the line is stable")
+            self._overload = outcome.value
+            tick = tick_of(line, 2 * steps * self._overload.pace if self._overload else 0.0)
+            self._source = Source(line, self._seed, tick, bool(study.quantiles))
+        span = int(max(jobs / _RUN_SPANS, _LEAST_SPAN_OPERATIONS / len(line.stations)))
+        alone = self._cutter.whole(jobs * cost.step_seconds(line))
+        if self._never_couples() or (alone and study.warmup is not None):
+            span = 0
+        task = Task(pilot, (self._source, jobs, span))
+        (outcome,) = yield Ask([task], "Finding how the line settles")
+        self._pilot = outcome.value
+        if not self._begun:
+            self._trace, self._begun = Trace(self._source, self._pilot.empty), True
+
+    def _never_couples(self) -> str | None:
+        """Return why two starts can never meet, if that is known without trying."""
+        line = self._line
+        if self._overload:
+            return "a queue that keeps growing never forgets its past"
+        for name, station in zip(line.names, line.stations, strict=True):
+            if station.ages:
+                return (
+                    f"the uptime of station {name} is not exponential, so its machines never "
+                    "forget their age"
+                )
+        return None
+
+    def _why_whole(self) -> str:
+        if known := self._never_couples():
+            return known
+        if self._line.fixed_times:
+            return (
+                "in a pilot run, two starts did not meet. Fixed times can keep a rhythm for ever, "
+                "and large buffers forget slowly"
+            )
+        return (
+            "in a pilot run, two starts did not meet soon enough. Large buffers, and queues near "
+            "their capacity, forget slowly"
+        )
+
+    def _warmup(self, jobs: float, notes: list[str]) -> float:
+        """Take four times what coupling takes, or without that, a rule of thumb."""
+        line, span = self._line, self._pilot.span
+        if self._overload:
+            return 0
+        if span:
+            steps = 4.0 * span
+        else:
+            lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
+            settling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
+            steps = max(jobs / 16, 10 * line.places, min(jobs, settling))
+            notes.append(
+                "The warm-up is a rule of thumb, as the line does not couple: "
+                f"{self._why_whole()}. Set study.warmup to choose another."
+            )
+        if self._study.jobs:
+            return int(rounded(steps))
+        return rounded(steps * self._pilot.pace)
+
+    def _pass(self, closes: int, jobs: float) -> Procedure[None]:
+        """Add steps until none that is left can touch the window."""
+        line, trace = self._line, self._trace
+        while (end := trace.end).floor <= closes:
+            time = self._source.time(closes - end.floor)
+            so_far = end.last * (closes - end.floor) / end.floor if end.floor else end.last
+            steps = min(so_far, time / line.entry_pace + line.places)
+            last = end.last + math.ceil(1.02 * steps + 4 * math.sqrt(steps)) + 16
+            yield from self._extend(last, jobs, topping=True)
+
+    def _extend(self, last: int, jobs: float, *, topping: bool = False) -> Procedure[None]:
+        """Run up to the step `last`, in pieces that will probably suit this many measured jobs."""
+        line, cutter, span = self._line, self._cutter, self._pilot.span
+        steps = last - self._trace.end.last
+        if steps <= 0:
+            return
+        pace = cost.step_seconds(line)
+        if cutter.wanted(steps * pace) > 1 and not span:
+            cutter.notes["whole"] = (
+                "The run was not split by time, as the line does not couple: "
+                f"{self._why_whole()}. The answer is exact, from one core."
+            )
+        if not span or (topping and cutter.asked):
+            useful = 1
+        else:
+            useful = cutter.asked or steps // (_SEGMENT_SPANS * span)
+        each = 8 * layout_of(line).words + 64 * len(line.stations)
+        most = _RECORD_BYTES // (12 * (each + _SKETCH_BYTES * self._source.sketching))
+        path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
+        coupling = 4 * span * pace if span else math.inf
+        segments = yield from cutter.run(
+            path, steps * pace, useful=useful, most=most, coupling=coupling
+        )
+        whole = all(segment.continues for segment in segments[1:]) and bool(self._trace.segments)
+        self._trace.add(segments, joining=topping or whole)

@@ -1,0 +1,194 @@
+"""Replications of a line."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.simd import LANES
+from parsim.kernels.tally import sketch, wide
+from parsim.kernels.tally.block import Block
+from parsim.kernels.tap.plan import Tapping
+from parsim.models.line.replications import cost, run
+from parsim.models.line.replications.plan import RATIOS, Plan
+from parsim.models.line.stations import station_rows, station_shares
+from parsim.models.line.warmup.pilot_run import shared_repair
+from parsim.models.line.warmup.pilots import Pilots
+from parsim.models.plant import steady, tails
+from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
+from parsim.models.plant.warmups import biases
+from parsim.results import schemas
+from parsim.stats import samples
+from parsim.stats.intervals import Interval
+from parsim.studies.job import JobSpec
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.model import Metric, few_jobs, quantiles, ratio, seldom_failing
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger, Part, size
+
+_WITH_STATIONS = 10_000
+"""The most scenarios for which there is a table of stations."""
+_TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+
+
+class LineModel:
+    """A job's lines. They share one warm-up, so that they are compared over the same draws."""
+
+    least, spanning = 0.0, True
+
+    def __init__(self, job: JobSpec) -> None:
+        study = job.study
+        assert isinstance(study, ReplicateSpec)
+        self._study, self._scenarios = study, job.lines
+        self._pilots = Pilots(job, study)
+        self.plan = Plan(
+            job.seed,
+            study.jobs,
+            study.horizon,
+            study.warmup or 0,
+            study.quantiles,
+            study.common,
+            study.antithetic,
+            stations=len(job.lines) <= _WITH_STATIONS,
+        )
+
+    def preparation(self) -> Task:
+        """Return the task that loads the kernels."""
+        return Task(run.load_kernels)
+
+    def scout(self, said: Remarks) -> Procedure[float]:
+        """Look for unstable lines, and find the warm-up if the job gives none."""
+        warmup, stagger = yield from self._pilots.warmup(said)
+        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
+        steady.note_stagger(self._study, self.plan, said)
+        return warmup
+
+    def growing(self) -> list[int]:
+        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
+        return self._pilots.growing
+
+    def task_size(self, least: int, share: int) -> int:
+        """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
+        lines = self._pilots.lines.values()
+        seconds = max(cost.replication_seconds(line, self.plan) for line in lines)
+        seconds += max(map(cost.scenario_seconds, lines)) / self._study.replications
+        count = max(least, math.ceil(_TASK_SECONDS / seconds))
+        if LANES * seconds < _LONGEST_SECONDS:
+            count += -count % LANES
+        return min(count, share)
+
+    def run(
+        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
+    ) -> Procedure[list[Block]]:
+        """Run some parts, each as a task."""
+        lines = {some: self._scenarios.lines(some) for some in dict(parts)}
+        tasks = [
+            Task(
+                run.replicate,
+                (lines[part[0]], self.plan, *part, section, tapping and tapping.of(part[0])),
+                size(part),
+                lookup=False,
+            )
+            for part in parts
+        ]
+        return [outcome.value for outcome in (yield Ask(tasks, stage))]
+
+    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+        """Return throughput, wip and cycle time, and any quantiles of that."""
+        values, metrics = ledger.values, {}
+        for name, keys in RATIOS.items():
+            metrics[name] = ratio(self._study, *(values[key] for key in keys))
+        needed = np.zeros(len(self._scenarios))
+        for i, line in self._pilots.lines.items():
+            needed[i] = tails.line_jobs(line)
+        short = few_jobs(values["jobs"], needed)
+        if self.plan.stagger:
+            metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
+        cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
+        failures = seldom_failing(self._rare_failures(ledger, metrics), cause)
+        if self.plan.quantiles:
+            ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
+            units = np.array(ticks, float)
+            metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
+        metrics = {
+            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
+        }
+        return steady.withheld(metrics, self._unsteady(ledger))
+
+    def finish(
+        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Warn of runs that are too short. Return the stations' table, unless it is too large."""
+        yield from ()
+        longer = f"Make study.{self._study.length_key} greater."
+        said.warn_where(
+            f"No job left the line, or no time passed. {longer}",
+            ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
+        )
+        steady.warn_withheld(self._unsteady(ledger), said)
+        if self._study.warmup:
+            said.warn(
+                "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "
+                "given warm-up every replication meets it at the same point. For the long run, "
+                "leave out study.warmup.",
+                self._in_step(ledger, metrics["throughput"].estimates),
+            )
+        if not self.plan.stations:
+            said.notes.append(f"With over {_WITH_STATIONS:,} scenarios there is no stations table.")
+            return {}
+        totals, windows = (wide.integers(ledger.sums[name]) for name in ("stations", "window"))
+        rows = []
+        for scenario, own, ticks in zip(self._scenarios, totals, windows, strict=True):
+            shares, _ = station_shares(scenario.line, own.ravel().tolist(), ticks)
+            rows += station_rows(scenario, shares)
+        return {"stations": schemas.table("stations", rows)}
+
+    def _rare_failures(self, ledger: Ledger, metrics: dict[str, Metric]) -> list[Sequence[Rare]]:
+        """Return for each scenario any station that has not yet shown what its failures cost."""
+        rare: list[Sequence[Rare]] = [()] * len(self._scenarios)
+        lines = self._pilots.lines.items()
+        if failing := {i: line for i, line in lines if any(s.failures for s in line.stations)}:
+            confidence = self._study.confidence
+            halves = {name: m.estimates.half_widths(confidence) for name, m in metrics.items()}
+            for i, line in failing.items():
+                known = {
+                    k: Interval(m.estimates.values[i], halves[k][i]) for k, m in metrics.items()
+                }
+                if found := rare_failures(line, int(ledger.values["jobs"][i].sum()), known):
+                    rare[i] = [found]
+        return rare
+
+    def _unsteady(self, ledger: Ledger) -> samples.Mask:
+        """Return the scenarios that an automatic warm-up has not brought to a steady state.
+
+        Those that had no pilots are judged by Little's law: in a steady state, the area under wip
+        is on average the sum of the cycle times.
+        """
+        count, area = len(self._scenarios), ledger.values["area"]
+        unsteady = np.zeros(count, np.bool_)
+        if self._study.warmup is None and len(self._pilots.lines) < count:
+            gains = area - ledger.values["held"]
+            unsteady = steady.drifts(self._study, gains, area, steady.RISK / count)
+            unsteady[[*self._pilots.lines]] = False
+        unsteady[[*self._pilots.unsteady]] = True
+        return unsteady
+
+    def _known_rate(self, scenario: int) -> float | None:
+        """Return the long-run throughput of a stable line, where its means alone give that."""
+        line = self._scenarios[scenario].line
+        plain = not line.random and not any(station.failures for station in line.stations)
+        return 1 / line.pace if line.arrivals or plain else None
+
+    def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:
+        """Return the scenarios in which failures that all replications share bias throughput."""
+        halves = samples.quotient(throughput.half_widths(self._study.confidence), throughput.values)
+        found = []
+        for i, line in self._pilots.lines.items():
+            jobs, elapsed = (ledger.values[key][i].mean() for key in ("jobs", "elapsed"))
+            warmup = self.plan.warmup / (1 if self.plan.jobs else line.pace)
+            if biases(shared_repair(line, warmup, jobs), elapsed, halves[i]):
+                found.append(i)
+        return found

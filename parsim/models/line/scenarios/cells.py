@@ -1,0 +1,111 @@
+"""A line's keys in a row of a sheet."""
+
+import math
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import durations, limits
+from parsim.keys.distribution import Times
+from parsim.models.line import keys as line
+from parsim.models.line.keys import Setting, Settings
+from parsim.models.line.scenarios.varied import cell_of
+from parsim.space.axes import UNSET, Each
+from parsim.space.cells import Cells
+from parsim.space.keys import Texts
+
+_NUMERIC = ("buffer", "rate", "machines")
+
+
+class LineCells:
+    """Checks each distinct entry of a sheet once. None stands for what is left to the model."""
+
+    def __init__(self, base: Settings, times: Times) -> None:
+        self._times, self._length = times, line.length_source(base)
+        self._entries: dict[tuple[str, type, Any], Setting] = {}
+        self._own = {key: self._entry(key, key, given) for key, given in line.DEFAULTS.items()}
+        self._own |= {subject: cell_of(setting) for subject, setting in base.items()}
+
+    def read(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+        """Return a row's cell for one subject."""
+        found = {}
+        for key in texts:
+            given = _given(where, texts[key], cells) if line.subject(key) == subject else None
+            if given is not None:
+                if not isinstance(texts[key], str) and key != "stations":
+                    given += [None] * (self._count(key, where, texts, cells) - len(given))
+                found[key] = given
+        if len(found) > 1:
+            service = self._cell("service", where, found["service"])
+            return self._agreed(where, found["rate"], service)
+        return self._cell(key, where, found[key]) if (key := next(iter(found), "")) else UNSET
+
+    def _count(self, key: str, where: str, texts: Texts, cells: Cells) -> int:
+        """Return how many entries a row's numbered columns stand for."""
+        stations = _given(where, texts.get("stations", ""), cells)
+        if isinstance(stations, list):
+            stations = len(stations)
+        elif stations is None and self._length:
+            stations = self._length[0]
+        if isinstance(stations, int | float) and 0 < stations <= limits.STATIONS:
+            return int(stations) - (key == "buffer")
+        return len(texts[key])
+
+    def _cell(self, key: str, where: str, given: Any) -> Setting | Each:
+        if not isinstance(given, list):
+            return self._entry(key, where, given)
+        own, entries = self._own.get(line.subject(key)), []
+        for i, part in enumerate(given):
+            if type(part) is int and key != "stations" and (key, int, part) in self._entries:
+                entries.append(self._entries[key, int, part])
+                continue
+            place = f"{where}, entry {i + 1}"
+            if part is not None:
+                name = str(part) if key == "stations" and type(part) is int else part
+                entries.append(self._entry(key, place, name, listed=True))
+            elif key == "stations" or own is None or (isinstance(own, Each) and i >= len(own)):
+                raise Fault(place, "is empty, and the model has no value for it. Fill it in.")
+            else:
+                entries.append(own[i] if isinstance(own, Each) else own)
+        line.check_list(key, where, [entry.value for entry in entries])
+        return Each(entries)
+
+    def _entry(self, key: str, where: str, given: Any, *, listed: bool = False) -> Setting:
+        place = key, type(given), given
+        if key != "stations" and place[1] not in (list, dict) and place in self._entries:
+            return self._entries[place]
+        text = isinstance(given, str) and "(" not in given and given != "inf"
+        if text and key in _NUMERIC and not (key == "rate" and durations.has_unit(given)):
+            raise Fault(
+                where,
+                f"{shown(given)} is not a number. Write a bare number or a list such as [1, 2], "
+                "or leave the cell empty to keep the model's value.",
+            )
+        value = line.read_entry(key, where, given, self._times, listed=listed)
+        return self._entries.setdefault(place, Setting(key, "scenarios", given, value))
+
+    def _agreed(self, where: str, rate: Any, service: Setting | Each) -> Setting | Each:
+        """A `scenarios` table may give both. Its rates have more digits, so they are taken."""
+        clash = Fault(where, "rate and service set the same thing. Leave one of the two empty.")
+        rates = rate if isinstance(rate, list) else [rate]
+        entries = [*service] if isinstance(service, Each) else [service]
+        if len(rates) != len(entries):
+            raise clash
+        for i, given in enumerate(rates):
+            if given is not None:
+                exact = self._entry("rate", where, given)
+                if not math.isclose(exact.value.rate, entries[i].value.rate or 0, rel_tol=1e-11):
+                    raise clash
+                entries[i] = exact
+        return Each(entries) if isinstance(service, Each) else entries[0]
+
+
+def _given(where: str, text: Any, cells: Cells) -> Any:
+    """Return what one cell holds, or numbered ones up to the last that is filled."""
+    if isinstance(text, str):
+        given = cells.value(where, text) if text else None
+        return None if isinstance(given, list) and 0 < len(given) == given.count(None) else given
+    entries = [cells.value(where, part) if part else None for part in text]
+    while entries and entries[-1] is None:
+        entries.pop()
+    return entries or None

@@ -1,0 +1,50 @@
+"""Among very many lines, the few that come near a limit of the recursion."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.keys import limits
+from parsim.models.line.lines import NONE, Lines
+from parsim.models.line.scenarios.arrays import LineArrays
+
+
+def doubtful(arrays: LineArrays) -> Iterator[int]:
+    """Yield the scenarios that have to be checked one by one. All others are within the limits."""
+    for first, last in arrays.chunks():
+        fine = _plainly_fine(arrays.lines(range(first, last)))
+        yield from (first + np.flatnonzero(~fine)).tolist()
+
+
+def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
+    starts, counts = lines.starts[:-1], np.diff(lines.starts)
+    mean = np.array([*(time.mean for time in lines.times), 0.0])
+    longest = np.array([*(time.longest for time in lines.times), 0.0])
+    service, uptime = (
+        mean[lines.service],
+        np.where(lines.uptime == NONE, np.inf, mean[lines.uptime]),
+    )
+    slowest = lines.most(service)
+
+    draws = longest[lines.service] * (1 + mean[lines.repair] / uptime) + longest[lines.repair]
+    step = np.add.reduceat(draws + longest[lines.uptime] / 500, starts) + longest[lines.arrivals]
+    tick = np.maximum(1.1e-8 * slowest, 1e-14 * step)  # `tick_of` gives no more.
+
+    unlimited = lines.buffer == NONE
+    cuts = np.cumsum(unlimited) - unlimited
+    in_first_section = cuts == np.repeat(cuts[starts], counts)
+    pace = lines.most(service / lines.machines * in_first_section)
+    entry = np.where(lines.arrivals == NONE, pace, mean[lines.arrivals])
+    shortest = np.minimum(entry, np.minimum.reduceat(uptime, starts))
+
+    places = np.add.reduceat(lines.machines + np.maximum(lines.buffer, 0), starts, dtype=np.int64)
+    shapes = len({(time.family, time.shape) for time in lines.times})
+    fine: NDArray[np.bool_] = (
+        (places <= limits.PLACES)
+        & (lines.most(service / uptime) <= limits.FAILURES_PER_JOB)
+        & (np.minimum(shapes, 3 * counts + 1) <= limits.SHAPES)
+        & (tick < 1e-5 * slowest)
+        & (shortest >= limits.FEWEST_TICKS * tick)
+    )
+    return fine

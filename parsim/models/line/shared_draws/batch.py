@@ -1,0 +1,130 @@
+"""Some designs and their sources, as the arrays that the kernel reads."""
+
+import functools
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.kernels.random import draws
+from parsim.kernels.random.distributions import Distribution, Sample, constant
+from parsim.kernels.random.draws import Tables
+from parsim.kernels.random.philox import stream_key
+from parsim.kernels.tally.sketch import Reals
+from parsim.models.line.lines import NONE, Codes, Lines, used
+from parsim.models.line.recursion.layout import Integers
+from parsim.models.line.recursion.streams import (
+    LAWS,
+    failing_of,
+    times_of,
+)
+from parsim.models.line.replications.plan import Plan
+from parsim.models.line.replications.traits import traits_of
+from parsim.models.line.shared_draws.cost import MOST_STAGES
+from parsim.models.line.spec import Failures, Station
+
+FORM = np.dtype([("source", np.int64), ("scale", np.float64), ("shift", np.float64)])
+"""How a stage's times follow from a source."""
+
+_UNIT_BITS = 50
+"""A shape's longest draw has so many, so it is rounded no more than in any line's own ticks."""
+_WEIGHTS = np.array(stream_key(0, 0, 0, np.arange(MOST_STAGES + 1))).view(np.int64) | 1
+"""Arbitrary numbers, for a hash of a design's sources."""
+
+
+class Batch(NamedTuple):
+    """The designs of one call."""
+
+    order: Integers
+    """Designs that have the same sources are together in it. It changes no result."""
+    starts: Codes
+    arrivals: Codes
+    stations: Codes
+    """Like the arrivals, places in `forms`."""
+    buffers: Codes
+    forms: Any
+    laws: Any
+    """A row of `LAWS` for each source, still without keys."""
+    failing: Integers
+    """How each source fails."""
+    failures: Reals
+    """How often, for each job."""
+    tables: Tables
+
+
+def batch_of(lines: Lines, plan: Plan) -> Batch:
+    """Return the batch for some lines, all of which share draws."""
+    sources: dict[Station, int] = {}  # Their times are in ticks.
+    forms = [(NONE, 0.0, 0.0)] * len(lines.times)
+    for code in used(lines.arrivals, lines.service):
+        time = lines.times[code]
+        unit = _unit(time.family, time.shape, time.sample)
+        scaling = (time.scale / unit.scale, time.shift) if time.random else (time.shift, 0.0)
+        forms[code] = (sources.setdefault(Station(unit), len(sources)), *scaling)
+
+    stations = np.array(lines.service, np.int32)
+    if (failing := lines.uptime != NONE).any():
+        kinds, places = _failing_kinds(lines, plan)
+        stations[failing] = len(forms) + places
+        for *codes, power in kinds:
+            tick = Fraction(10) ** power
+            service, *failures = (_in_ticks(lines.times[code], tick) for code in codes)
+            source = Station(service, 1, Failures(*failures))
+            forms.append((sources.setdefault(source, len(sources)), float(tick), 0.0))
+
+    times = [time for source in sources for time in times_of(source)]
+    laws, tables = draws.build_laws(times, Fraction(1))
+    table = np.array([*forms, (NONE, 0.0, 0.0)], FORM)
+    return Batch(
+        _order(lines, stations, table["source"]),
+        np.array(lines.starts, np.int32),
+        np.array(lines.arrivals, np.int32),
+        stations,
+        np.array(lines.buffer, np.int32),
+        table,
+        laws.reshape(-1, LAWS),
+        np.array([failing_of(source) for source in sources]),
+        np.array([source.failures_per_job for source in sources]),
+        tables,
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _unit(family: str, shape: tuple[float, ...], sample: Sample | None) -> Distribution:
+    """Return a shape's standard form, in ticks that are a power of two."""
+    standard = Distribution(family, shape, sample=sample)
+    if not standard.random:
+        return constant(1.0)
+    return replace(standard, scale=math.ldexp(1, _UNIT_BITS - math.frexp(standard.longest)[1]))
+
+
+def _in_ticks(time: Distribution, tick: Fraction) -> Distribution:
+    shift = float(draws.in_ticks(time.shift, tick))
+    return replace(time, scale=float(Fraction(time.scale) / tick), shift=shift)
+
+
+def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]:
+    """Return the distinct failing stations, and each failing station's place among them.
+
+    A kind is three times' codes, and the power of its line's tick. Rounding can decide whether a
+    job is interrupted, so failures must be drawn in the ticks that `replicate` takes.
+    """
+    chosen, failing = lines.most(lines.uptime) != NONE, lines.uptime != NONE
+    powers = np.zeros(len(lines), np.int64)
+    powers[chosen] = traits_of(lines.subset(chosen), plan).powers
+    columns = lines.service, lines.uptime, lines.repair, powers.repeat(np.diff(lines.starts))
+    kinds = np.array([column[failing] for column in columns])
+    order = np.lexsort(kinds)
+    new = np.append(True, np.diff(kinds[:, order]).any(axis=0))
+    places = np.empty_like(order)
+    places[order] = new.cumsum() - 1
+    return kinds[:, order[new]].T.tolist(), places
+
+
+def _order(lines: Lines, stations: Codes, sources: Integers) -> Integers:
+    firsts = lines.starts[:-1]
+    numbers = np.arange(len(stations), dtype=np.int32) - firsts.repeat(np.diff(lines.starts))
+    hashes = np.add.reduceat((sources.take(stations) + 1) * _WEIGHTS.take(numbers), firsts)
+    return np.argsort(hashes + sources.take(lines.arrivals) * _WEIGHTS[-1], kind="stable")

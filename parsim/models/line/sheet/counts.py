@@ -1,0 +1,60 @@
+"""The machines and the buffers of a station table."""
+
+import functools
+import math
+
+from parsim.keys import limits, values
+from parsim.models.line.sheet.layout import StationTable
+from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled
+
+
+def machines(table: StationTable, groups: list[list[int]]) -> list[int]:
+    """Return each station's: its rows, or else its cell. An empty cell is one."""
+    counts: list[float | None] = [1] * len(table.body)
+    if "machines" in table.read:
+        counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
+    rated = next((column for column in table.read.values() if table.meaning[column].per), None)
+    for rows in groups:
+        row, counted = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
+        if counted and rows[1:]:
+            message = "counts machines, but the station has a row for each. Clear its cells."
+            table.problem(row, table.read["machines"], message)
+        elif rated and (counted or (rows[1:] and (row, rated.at) in table.sheet.merged)):
+            fix = "In its place, give one machine's cycle time."
+            table.problem(row, rated, f"may be one machine's rate, or the station's. {fix}")
+    return [len(rows) if rows[1:] else int(counts[rows[0]] or 1) for rows in groups]
+
+
+def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
+    """Return the places in each gap. Any of a station's rows may give its buffer."""
+    column, places = table.read["buffer"], []
+    side = table.meaning[column].side
+    read = table.each("buffer", functools.partial(_whole, table, 0, limits.BUFFER))
+    for rows in groups:
+        row, given = table.body[rows[-1]][0], {read[i] or 0 for i in rows}
+        if len(given - {0}) > 1:
+            table.problem(row, column, "differs among a station's machines. Give their one buffer.")
+        if rows is not groups[0 if side == "before" else -1]:
+            places.append(max(given))
+            if not any(column.cells[i] for i in rows):
+                fix = "Write 0 for no buffer, or inf for an unlimited one."
+                table.problem(row, column, f"is empty, and this is not the end of the line. {fix}")
+        elif 0 < max(given) < math.inf and side:
+            table.note(f"skipped the buffer in row {row}, which is outside the line.")
+        elif 0 < max(given) < math.inf:
+            fix = 'Say whether each is the "buffer after" its station, or the "buffer before".'
+            offer = "buffer after" if read[0] else "buffer before"
+            table.ask(column, f"gives the last station a buffer, in row {row}. {fix}", offer)
+    return places
+
+
+def _whole(table: StationTable, least: int, most: int, cell: str) -> float:
+    if NOTHING.fullmatch(cell):
+        return least
+    if UNLIMITED.fullmatch(cell) and not least:
+        return math.inf
+    number, word = table.numbers.amount(cell)
+    if number is None or word.lower() not in PIECES:
+        check_not_mangled(cell)
+        raise Unclear(f"is not a plain number. Give a whole number from {least}.")
+    return values.whole("", number, least, most)

@@ -1,0 +1,151 @@
+"""Which column of a station table gives each key, and which rows are its stations."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from parsim.errors import Fault
+from parsim.keys import limits
+from parsim.sheets import headings
+from parsim.sheets.column import Choices, Column
+from parsim.sheets.numbers import is_value
+from parsim.sheets.rows import SUMMARY
+from parsim.sheets.sheet import Row, Sheet, folded
+from parsim.sheets.table import Table
+
+T = TypeVar("T")
+
+CELLS = 5_000_000
+_FOOTER = re.compile(
+    rf"{SUMMARY.pattern}|(?:notes?|remarks?|comments?|updated|legend|demand)\b.*|source:.*"
+    r"|(?:line )?(?:efficiency|oee|bottleneck|work content|.* takt)(?: time)?(?: ?[(\[].*)?[ :.]*"
+)
+_ALSO_STATIONS = re.compile(
+    r"(?i)(?:count|range|mode|cv|sigma|target|remark)\b(?!:).*"
+    r"|total (?!.*(?:time|line|\bct\b|\bwip\b))[^(\[]+"
+)
+"""Labels of a footer that may also name a station."""
+_PEOPLE = re.compile(r"(?:.* )?(?:operators?|workers?|staff|headcount|manning)")
+_BEARS = re.compile(r"distribution|parallel|mtbf|mttr")
+"""These bear on the answer, though they hold words."""
+_GIVES = {"rate": "service", "sd": "cv"}
+
+
+def fits(choices: Choices, sheet: Sheet) -> bool:
+    """Tell whether a workbook's sheet has a row with a process time's heading, and another."""
+    for _, cells in sheet.head:
+        found = (headings.meaning(c, choices.of(c)) for c in cells if c)
+        keys = {_GIVES.get(meaning.key, meaning.key) for meaning in found if meaning}
+        if len(keys) > 1 and "service" in keys:
+            return True
+    return False
+
+
+class StationTable(Table):
+    """It has a row for each station, or for each machine."""
+
+    footer, meanings = _FOOTER, headings.CHOICES
+
+    def __init__(self, sheet: Sheet, choices: Choices) -> None:
+        super().__init__(sheet, lambda heading: bool(headings.meaning(heading)), choices)
+        if not self.header.start:
+            fix = "Add one, with headings such as station, service and buffer."
+            raise sheet.fault(sheet.head[0][0], f"there is no header. {fix}")
+        self.check_choices()
+        self.meaning = {
+            column: found
+            for column in self.columns
+            if not column.is_ignored and (found := headings.meaning(column.heading, column.choice))
+        }
+        self.names = [column for column, own in self.meaning.items() if own.key in headings.NAMES]
+        self.read: dict[str, Column] = {}
+        """The other columns that have a meaning, by what they give: a rate gives the "service"."""
+        for column, own in self.meaning.items():
+            key = _GIVES.get(own.key, own.key)
+            if column not in self.names and (other := self.read.setdefault(key, column)) != column:
+                self.ask(column, f"gives the same as {other}. Ignore one of the two.")
+        units = [column.units for column, own in self.meaning.items() if own.key in headings.TIMES]
+        self.unknown = [c for c in self.columns if c not in self.meaning and c not in units]
+        # Without a process time, that may be in a column that is not known.
+        valued = [*self.read.values(), *([] if "service" in self.read else self.unknown)]
+        first = next(column for column in self.columns if column.heading)
+        self.values, self.labels = [c.at for c in valued], {c.at for c in (first, *self.names)}
+        self.unmerged, self.body = range(len(self.columns)), list[Row]()
+        self.body = self._stations()
+        for column in self.columns:
+            column.cells = [cells[column.at] for _, cells in self.body]
+        self.numbers = self.read_numbers_by(self.read.values())
+        self.leave_out([column for column in self.unknown if not self._settles(column)])
+
+    def rows(self) -> Iterator[Row]:
+        return iter(self.body) if self.body else super().rows()
+
+    def each(self, key: str, read: Callable[[str], T]) -> list[T | None]:
+        """Return what `read` makes of each row's cell in a column."""
+        return [self.cell(row, self.read[key], read) for row in self.body]
+
+    def _stations(self) -> list[Row]:
+        """Return the rows above the footer, and above any remarks that have no values."""
+        most = min(limits.STATIONS, CELLS // len(self.columns))
+        rows = [*itertools.islice(self.rows(), most + 1)]
+        if len(rows) > most:
+            limit = (
+                f"{limits.STATIONS:,} stations" if most == limits.STATIONS else f"{CELLS:,} cells"
+            )
+            fix = "Check that it is the station table, and delete what is not needed."
+            raise Fault(self.sheet.key, f"{self.sheet.name} is over the limit of {limit}. {fix}")
+        while rows and self.values and not any(is_value(rows[-1][1][at]) for at in self.values):
+            self.foot.insert(0, rows.pop())
+            self.done["skipped the footer in"][self.foot[0][0]] = None
+        if not rows:
+            self.problem(self.header.end, "", "no station is below the header. Add a row for each.")
+            raise self.fault()
+        if self.foot and self.foot[0][0] == rows[-1][0] + 1:
+            name, *others = filter(None, self.foot[0][1])
+            last = next(filter(None, rows[-1][1]))
+            plain = _FOOTER.fullmatch(name) and not _ALSO_STATIONS.fullmatch(name)
+            remark = (":" in name and ":" not in last) or (
+                not others and len(name) > len(last) + 20
+            )
+            if not plain and not remark:
+                fix = (
+                    "If it is one, give it a time and another name. Else put an empty row above it."
+                )
+                self.problem(self.foot[0][0], "", f"may be a station. {fix}", name)
+        stations = [row for row in rows if not self.values or any(row[1][at] for at in self.values)]
+        numbers = {number for number, _ in stations}
+        for number, cells in rows:
+            if number not in numbers:
+                fix = (
+                    'Give it its values if it is a station. Else delete it, or start it with "# ".'
+                )
+                self.problem(number, "", f"has only a name. {fix}", next(filter(None, cells), ""))
+        for number in self.done["skipped a repeated header in"]:
+            if number - 1 not in numbers and rows[0][0] < number:
+                fix = "Give each line a sheet of its own, or else delete this header."
+                self.problem(number, "", f"a second table starts here. {fix}")
+        return stations
+
+    def _settles(self, column: Column) -> bool:
+        """Deal with a column that is not read, if more is known of it than that it has numbers."""
+        heading, numbers = folded(column.heading), any(map(is_value, column.cells))
+        people = numbers and _PEOPLE.fullmatch(heading)
+        if column.choice or column.is_ignored:
+            return False
+        if re.fullmatch(r"(cost|price)s?( ?\W.*)?", heading) or (
+            people and {*column.cells} <= {"", "1"}
+        ):
+            self.note(f"skipped {column}.")
+        elif people:
+            self.ask(
+                column,
+                "may count people who work side by side, each on a job of their own. If so, it is "
+                '"machines". If they share a job, or its time allows for them, ignore it.',
+            )
+        elif _BEARS.search(heading) and any(column.cells) and not numbers:
+            fix = "A distribution goes in its time's cell."
+            self.ask(column, f"is not read, and may change the answer. {fix}")
+        else:
+            return False
+        return True

@@ -1,0 +1,204 @@
+"""The service, uptime and repair of each row of a station table, as a job would have them."""
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from parsim.kernels.random.distributions import Distribution
+from parsim.keys import call
+from parsim.keys.distribution import Times
+from parsim.keys.files import file_path
+from parsim.keys.sheet_times import as_given, time_in
+from parsim.models.line import keys as line
+from parsim.models.line.sheet.layout import StationTable
+from parsim.sheets.numbers import NOTHING, UNLIMITED, Unclear, check_not_mangled
+from parsim.sheets.sheet import Row, folded
+from parsim.sheets.times import Time, TimeCells
+
+_LEAST_BARE = 50
+"""A bare availability from 1 to this may be the hours of a shift."""
+_ZERO = re.compile(r"0[0.,:]*(?: ?[^\W\d]+)?")
+
+
+class Entry(NamedTuple):
+    """One of a key's list: as it is written, as it is read, and its mean."""
+
+    given: Any
+    time: Distribution | None
+    mean: float
+
+
+_NEVER, _NO_REPAIR = Entry(math.inf, None, math.inf), Entry(0, None, 0)
+
+
+class RowTimes:
+    """Reads them row by row. A cell with a problem gives None."""
+
+    def __init__(self, table: StationTable, times: Times, folder: Path) -> None:
+        """The paths in its cells start at the `folder`."""
+        self._table, self._times, self._folder = table, times, folder
+        self._cells = TimeCells(table, times.unit)
+
+    def read(self, keyed_failures: list[bool]) -> dict[str, list[Entry | None]]:
+        """Return a list for each key that it gives. The model's own `uptime` fails some rows."""
+        table, found = self._table, []
+        self._check_not_shares()
+        for row, fails in zip(table.body, keyed_failures, strict=False):
+            service = self._read("service", row, self._service)
+            repair = self._read("repair", row, self._repair)
+            uptime = self._read("uptime", row, self._uptime)
+            implied = self._read(
+                "availability", row, functools.partial(self._implied, uptime, repair)
+            )
+            found.append({"service": service, "uptime": uptime or implied, "repair": repair})
+            self._check_repair(row, uptime or implied, repair, fails)
+        if (unit := self._cells.settle()) and not self._times.unit:
+            self._times.keep_to(table.sheet.key, unit, table.sheet.name)
+        given = {*table.read, *(["uptime"] if "availability" in table.read else [])}
+        return {
+            key: [own[key] for own in found]
+            for key in ("service", "uptime", "repair")
+            if key in given
+        }
+
+    def _read(self, key: str, row: Row, read: Callable[[Row, str], Any]) -> Any:
+        column = self._table.read.get(key)
+        return column and self._table.cell(row, column, functools.partial(read, row))
+
+    def _time(self, key: str, row: Row, cell: str, unit: str | None = None) -> Time | str:
+        column = self._table.read[key]
+        cell = cell[1:-1] if re.fullmatch(r'["\u201c].+["\u201d]', cell) else cell  # As in a job.
+        parsed = call.parse(cell)
+        if parsed and (arguments := dict(parsed.arguments or ())).get("file", "").strip():
+            arguments["file"] = str(file_path("", arguments["file"], self._folder))
+            cell = call.written(parsed.name, arguments)
+        return time_in(self._cells, column, cell, self._cells.unit(column, row[1]) or unit, key)
+
+    def _entry(self, key: str, row: Row, time: Time | str, cv: float = 0) -> Entry:
+        """Check a time as an entry of a key's list. A number may be a mean."""
+        table = self._table
+        column = table.read.get(key) or table.read["availability"]
+        given = as_given(time, mean=key != "service" and table.meaning[column].mean, cv=cv)
+        if isinstance(time, Time):
+            kind = (
+                f"the mean of {'a gamma' if cv else 'an exponential'}"
+                if "(" in str(given)
+                else "a constant"
+            )
+            table.done[f"took the number in {column} as {kind} time, in"][row[0]] = None
+        where = f"{table.sheet.name}, row {row[0]}, {column}"
+        read = line.read_entry(key, where, given, self._times, listed=True)
+        if isinstance(time, str) and key in table.read:
+            self._times.check_under_heading(where, time, self._cells.unit(column, row[1]))
+        return Entry(given, read, read.mean)
+
+    def _service(self, row: Row, cell: str) -> Entry:
+        column = self._table.read["service"]
+        if NOTHING.fullmatch(cell) or _ZERO.fullmatch(cell):
+            raise Unclear(
+                f"is {'not a process time' if cell else 'empty'}. Give the station's time, or "
+                'delete a row that is no station. A buffer goes in the row above, under "Buffer".'
+            )
+        time: Time | str
+        if per := self._table.meaning[column].per:
+            rate = self._number(cell, "a rate. Give a number above 0.", signs=("",))[0]
+            time = Time(
+                Time(1, self._cells.kept(column, per)).to(self._times.unit) / (rate or math.inf),
+                None,
+            )
+        else:
+            time = self._time("service", row, cell)
+        return self._entry(
+            "service", row, time, self._read("cv", row, functools.partial(self._cv, time)) or 0
+        )
+
+    def _number(
+        self, cell: str, wanted: str, signs: tuple[str, ...] = ("", "%")
+    ) -> tuple[float, str]:
+        number, sign = self._table.numbers.amount(cell)
+        if number is None or number < 0 or sign not in signs:
+            check_not_mangled(cell)
+            raise Unclear(f"is not {wanted}")
+        return number, sign
+
+    def _cv(self, mean: Time | str, row: Row, cell: str) -> float:
+        table, unit = self._table, self._times.unit
+        found, service = table.meaning[table.read["cv"]], table.read["service"]
+        if NOTHING.fullmatch(cell):
+            return 0
+        if isinstance(mean, str):
+            raise Unclear("is beside a distribution, which has its own spread. Clear the cell.")
+        if found.key == "sd":
+            sd = self._time("cv", row, cell, self._cells.unit(service, row[1]))
+            if isinstance(sd, str) or table.meaning[service].per:
+                raise Unclear("is not the standard deviation of a time. Give that, or a cv.")
+            return sd.to(unit) / max(mean.to(unit), math.ulp(0))
+        cv, sign = self._number(cell, "a cv. Write one as 0.2 or as 20%.")
+        if cv > 3 and not sign and not found.percent:
+            raise Unclear("may be a percentage. Write it as one: 20% is 0.2, and 400% is 4.")
+        return cv / 100 if sign or found.percent else cv
+
+    def _repair(self, row: Row, cell: str) -> Entry:
+        if NOTHING.fullmatch(cell):
+            return _NO_REPAIR
+        return self._entry("repair", row, self._time("repair", row, cell))
+
+    def _uptime(self, row: Row, cell: str) -> Entry:
+        repair = row[1][self._table.read["repair"].at] if "repair" in self._table.read else "given"
+        if NOTHING.fullmatch(cell) or UNLIMITED.fullmatch(cell) or cell.lower() == "never":
+            return _NEVER
+        if not _ZERO.fullmatch(cell):
+            return self._entry("uptime", row, self._time("uptime", row, cell))
+        if NOTHING.fullmatch(repair) or _ZERO.fullmatch(repair):
+            return _NEVER
+        raise Unclear("is zero. For a machine that never fails, leave the cell empty.")
+
+    def _implied(
+        self, uptime: Entry | None, repair: Entry | None, row: Row, cell: str
+    ) -> Entry | None:
+        """An availability is MTBF / (MTBF + MTTR). It gives the uptime, or has to agree with it."""
+        table, column = self._table, self._table.read["availability"]
+        if NOTHING.fullmatch(cell):
+            return _NEVER
+        number, sign = self._number(cell, "an availability. Write one such as 92%.")
+        vague = number <= 1 if table.meaning[column].percent else 1 < number < _LEAST_BARE
+        if not 0 < number <= 100 or (vague and not sign):
+            raise Unclear("is not an availability. Write one with its sign, as in 92%.")
+        share = number / 100 if sign or number > 1 else number
+        if uptime and repair and abs(share - 1 / (1 + repair.mean / uptime.mean)) > 0.01:
+            table.ask(column, "is over a point from what MTBF and MTTR give. Correct or ignore it.")
+        if share == 1 or not repair or "uptime" in table.read:
+            return _NEVER if share == 1 else None
+        if not repair.mean:
+            raise Unclear("says that the machine fails, but it has no time to repair. Give that.")
+        table.done[f"took {column} as A, for an exponential MTBF of MTTR x A / (1 - A), in"][
+            row[0]
+        ] = None
+        return self._entry(
+            "uptime", row, f"exponential(mean={repair.mean * share / (1 - share):.12g})"
+        )
+
+    def _check_repair(
+        self, row: Row, uptime: Entry | None, repair: Entry | None, fails: bool
+    ) -> None:
+        table = self._table
+        if repair is _NO_REPAIR and (uptime.mean < math.inf if uptime else fails):
+            message = "has no time, but the machine fails. Give the time to repair it."
+            table.problem(row[0], table.read["repair"], message)
+        elif uptime and repair and repair.mean and not repair.mean <= uptime.mean < math.inf:
+            doubt = "has a repair time, but never fails"
+            if uptime.mean < math.inf:
+                doubt = "takes longer to repair than it works between failures"
+            table.warn(f"the machine in row {row[0]} {doubt}. Check its cells, and their units.")
+
+    def _check_not_shares(self) -> None:
+        """Numbers such as 92 or 0.92 under a bare "Uptime" may be availabilities."""
+        table, column = self._table, self._table.read.get("uptime")
+        if column and folded(column.heading) == "uptime" and not (column.choice or column.units):
+            numbers = [number or 0 for number in table.each("uptime", table.numbers.number)]
+            if max(numbers) <= 100 and any(0 < n <= 1 or n > _LEAST_BARE for n in numbers):
+                fix = 'Say whether it is "availability", "MTBF" or "uptime".'
+                table.ask(column, f"may hold availabilities, or times. {fix}", "availability")

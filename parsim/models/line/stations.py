@@ -1,0 +1,32 @@
+"""The `stations` table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED
+from parsim.models.line.spec import LineSpec
+from parsim.space.scenarios import Scenario
+
+
+def station_shares(
+    line: LineSpec, totals: Sequence[int], ticks: int
+) -> tuple[list[dict[str, Any]], int]:
+    """Return each station's shares and queue, and the ticks that all jobs spent in the line."""
+    rows, area = [], 0
+    for j, station in enumerate(line.stations):
+        own, whole = totals[KINDS * j : KINDS * (j + 1)], station.machines * ticks
+        parts = {"busy": own[BUSY], "starved": own[STARVED], "down": own[DOWN]}
+        parts["blocked"] = whole - sum(parts.values())
+        area += whole - own[STARVED] + own[QUEUE]
+        shares = {name: part / whole for name, part in parts.items() if ticks}
+        rows.append({**shares, "queue": own[QUEUE] / ticks if ticks else None})
+    return rows, area
+
+
+def station_rows(scenario: Scenario, shares: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return a scenario's rows."""
+    names, slowest = scenario.line.names, set(scenario.line.bottlenecks)
+    return [
+        {"scenario": scenario.name, "station": names[j], **own, "bottleneck": j in slowest}
+        for j, own in enumerate(shares)
+    ]

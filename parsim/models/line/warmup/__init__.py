@@ -1,0 +1,1 @@
+"""The warm-up of a line's replications, found by pilot runs."""

@@ -1,0 +1,56 @@
+"""Which of a great many lines are the slowest to settle, judged on arrays of their mean times."""
+
+from typing import Any
+
+import numpy as np
+
+from parsim.core.portable import square
+from parsim.models.line.lines import NONE, Lines, used
+from parsim.models.plant.plan import NEARLY_FIXED
+from parsim.space.scenarios import LineScenarios
+from parsim.stats.samples import Reals
+
+_AT_ONCE = 2**14
+
+
+def extremes(scenarios: LineScenarios) -> set[int]:
+    """Return the first scenario that is highest by each of the `_measures` that vary."""
+    count = len(scenarios)
+    parts = (range(first, min(count, first + _AT_ONCE)) for first in range(0, count, _AT_ONCE))
+    measures = np.hstack([_measures(scenarios.lines(part)) for part in parts])
+    return {int(own.argmax()) for own in measures if own.max() > own.min()}
+
+
+def _measures(lines: Lines) -> Reals:
+    """Return a row for each thing that makes a line need a long warm-up, or many jobs."""
+    # The last of each is for a time that is `NONE`.
+    means, variations, fixed = np.zeros((3, len(lines.times) + 1))
+    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
+        if (time := lines.times[code]).mean:
+            means[code], variations[code] = time.mean, time.variance / square(time.mean)
+            fixed[code] = variations[code] < NEARLY_FIXED
+    service, uptime, repair = means[lines.service], means[lines.uptime], means[lines.repair]
+    paces = service * (1 + _ratio(repair, uptime)) / lines.machines
+    slowest, arrivals = lines.most(paces), means[lines.arrivals]
+
+    # An unlimited queue is fed by the arrivals, or else by the stations before the first such.
+    ends = lines.buffer == NONE
+    sections = np.cumsum(ends) - ends
+    feeds = sections == sections[lines.starts[:-1]].repeat(np.diff(lines.starts))
+    fed = lines.arrivals != NONE
+    queued = np.where(fed, slowest, lines.most(np.where(feeds, 0, paces)))
+    load = _ratio(queued, np.where(fed, arrivals, lines.most(np.where(feeds, paces, 0))))
+    idle = np.where(load < 1, 1 - load, 0)
+    variation = variations[lines.arrivals] + lines.most(variations[lines.service])
+    memory = _ratio(load * variation, idle * idle)
+
+    pace, lives = np.maximum(slowest, arrivals), _ratio(uptime * lines.machines, service)
+    cycles = lines.most(lives * fixed[lines.uptime])
+    turns = np.maximum(fixed[lines.arrivals], lines.most(lines.machines * fixed[lines.service]))
+    in_jobs = np.array([memory, lines.most(lives), cycles, turns, lines.most(repair) / pace])
+    return np.vstack([in_jobs, in_jobs * pace, pace, variation])
+
+
+def _ratio(above: Any, below: Any) -> Any:
+    """Divide, giving 0 where that is by zero."""
+    return above / np.where(below > 0, below, np.inf)

@@ -1,0 +1,1 @@
+"""What lines and factories share: warm-ups, steady states and rare failures."""

@@ -1,0 +1,57 @@
+"""What the curves of lines and of factories share."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from parsim.kernels.tally.block import Block
+from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
+from parsim.models.plant.plan import Plan
+from parsim.studies.curve.model import Shortfall
+from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.sizes import Order
+from parsim.studies.curve.spec import CurveSpec
+
+
+def rare(expected: float, point: Point) -> Shortfall:
+    """Return the shortfall of runs that expect only so many of some machine's failures."""
+    jobs = point.measured * FEWEST_FAILURES / expected
+    withheld = expected < FEWEST_FOR_AN_INTERVAL
+    return Shortfall("Some machines fail too seldom in the runs", jobs, withheld=withheld)
+
+
+def fixed(jobs: float) -> Callable[[], float]:
+    """Return a limit on a scenario's jobs that its runs do not change."""
+    return lambda: jobs
+
+
+def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
+    """Raise each of a job's warm-ups to those of the lower loads, as pilots are noisy."""
+    return [max(warmups[n - n % len(study.loads) : n + 1]) for n in range(len(warmups))]
+
+
+def unsettled(study: CurveSpec, settled: bool) -> Iterator[Shortfall]:
+    """Yield a shortfall for an automatic warm-up that the pilots could not confirm."""
+    if study.warmup is None and not settled:
+        fix = "The warm-up may be too short. Give lower study.loads, or a long study.warmup."
+        yield Shortfall("The pilot runs did not settle", fix=fix)
+
+
+def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
+    """Return the plan of an order's runs. If loads are independent, their numbers see to it."""
+    warmup, stagger = point.warmup_as_given(study, order)
+    return Plan(
+        seed,
+        None if study.horizon else int(order.length),
+        study.horizon,
+        warmup,
+        study.quantiles[:1],
+        antithetic=study.antithetic,
+        reach=0 if point.sizes.fixed else point.sizes.longest + point.sizes.stagger,
+        stagger=stagger,
+    )
+
+
+def seen(block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float) -> Seen:
+    """Return what a block of one scenario has under these names."""
+    values, sketches = block.values, block.sketches.get(sketch, [])
+    sketches = sketches[0] if sketches and block.section else sketches
+    return Seen(values[totals][0], values[counts][0], int(values[jobs].sum()), sketches, unit)

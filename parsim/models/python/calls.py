@@ -1,0 +1,222 @@
+"""Calls a loaded model, in the process that holds it."""
+
+import contextlib
+import gc
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parsim.core import work
+from parsim.models.events.faults import ModelError
+from parsim.models.events.model import in_unit, model_in
+from parsim.models.events.streams import streams_of
+from parsim.models.python import constants, returns
+from parsim.models.python.copies import Arguments
+from parsim.models.python.faults import ModelRaised, ReplicationFailed, own_traceback
+from parsim.models.python.loaded import Loaded
+from parsim.models.python.opened import OPENED
+from parsim.models.python.returns import BadReturn, Metrics
+from parsim.models.python.seeds import SEEDS
+from parsim.models.python.signature import NUMBER
+from parsim.models.python.snapshot import named_streams
+
+Files = dict[str, str | None]
+
+_DRAWN_AHEAD = (
+    "The model draws random numbers as it is imported, and a replication uses up or moves on "
+    "something at the top of the file that its result depends on. If that is a pool or a buffer "
+    "of those numbers, every replication would get the same ones.\nFill that inside the "
+    "function. If they are fixed data, such as a layout, make inside the function whatever a "
+    'replication changes, or set model.seeds = "keep".'
+)
+
+
+class Terms(NamedTuple):
+    """How a job calls its model. Most of it is from the `UserFunction`."""
+
+    seed: int
+    common: bool
+    quantiles: tuple[float, ...]
+    paired: bool
+    numbered: str
+    seeds: str | None
+    kit: bool
+    measured: frozenset[str] | None
+    time_unit: str | None
+
+
+class Scenario:
+    """Runs one scenario's replications."""
+
+    def __init__(self, loaded: Loaded, terms: Terms, number: int, arguments: Arguments) -> None:
+        self._loaded, self._terms, self._number, self._arguments = loaded, terms, number, arguments
+
+    def call(
+        self, replication: int, listener: Any = None, trace: bool = False, afresh: bool = True
+    ) -> Any:
+        """Return what the model returns, or let its exception pass. It is left as it ends."""
+        terms, function = self._terms, self._loaded.function()
+        rng: Any = SEEDS.start(terms.seed, self._number, replication, terms.common)
+        self._loaded.renew(afresh)
+        arguments, generators = self._arguments.copy()
+        for generator, number in named_streams(generators):
+            SEEDS.renew(generator, f"parameter {number}")
+        if terms.numbered == "named":
+            arguments[NUMBER] = replication
+        if terms.kit:
+            scenario = None if terms.common else self._number
+            rng = streams_of(terms.seed, scenario, replication, terms.paired)
+            rng = rng._replace(measured=terms.measured)
+        elif terms.numbered == "first":
+            rng = replication
+        gc.collect()  # This restarts the counts that decide when Python collects by itself.
+        SEEDS.listener = listener or (lambda *_: terms.seeds == "vary")
+        try:
+            with in_unit(terms.time_unit):
+                if trace and (found := model_in(function)):
+                    return found[0]._built(found[1] | arguments, rng, tracing=True)._run()
+                return function(rng, **arguments)
+        finally:
+            SEEDS.listener = None
+
+    def measured(
+        self, replication: int, shown: bool = False, trace: bool = False, debug: bool = False
+    ) -> tuple[Metrics, Files]:
+        """Return a replication's metrics and the files that it opened, or raise its failure."""
+        loaded, record = self._loaded, None if self._terms.seeds else constants.Record()
+        try:
+            loaded.function()
+            with self.showing(shown), OPENED.listening() as files:
+                metrics = returns.read(self.call(replication, record, trace), self._terms.quantiles)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            if not loaded.unlock():
+                raise self._failure(replication, error, debug) from None
+            metrics = None
+        finally:
+            loaded.clear()
+        if metrics is None:  # It may only have written to a locked array.
+            return self.measured(replication, shown, trace, debug)
+        if record and record.seeds:
+            verdicts = loaded.kept.setdefault(self._key("seeds"), {})
+            if detail := constants.complaint(record.seeds, verdicts, self._trial):
+                raise ReplicationFailed(self._number, replication, detail)
+        if loaded.drew and self._terms.seeds != "keep":
+            if (key := self._key("carries over")) not in loaded.kept:
+                loaded.kept[key] = self._carries_over()
+            if loaded.kept[key]:
+                raise ReplicationFailed(self._number, replication, _DRAWN_AHEAD)
+        return metrics, files
+
+    def _key(self, verdict: str) -> tuple[Any, ...]:
+        return verdict, self._terms.seed, self._terms.common, self._number, hash(self._arguments)
+
+    def _carries_over(self) -> bool:
+        """Whether replication 0 gives another result when it runs on from what it has used up.
+
+        A metric that differs between fresh runs too, such as a timing, does not count.
+        """
+        first = self._values(afresh=True)
+        self._loaded.clear_additions()
+        onward = self._values(afresh=False)
+        self._loaded.clear()
+        if first == onward:
+            return False
+        again = self._values(afresh=True)
+        self._loaded.clear()
+        return any(again.get(name) == value != onward.get(name) for name, value in first.items())
+
+    def _values(self, afresh: bool) -> dict[str, str]:
+        """Return replication 0's metrics as text, in which NaN equals NaN, or none if it fails."""
+        try:
+            metrics = returns.read(self.call(0, afresh=afresh), self._terms.quantiles)
+        except (Exception, SystemExit):
+            return {}
+        return {name: repr(value) for name, value in metrics.values.items()}
+
+    def _trial(self, replication: int, listener: constants.Listener) -> None:
+        with contextlib.suppress(BaseException):
+            self.call(replication, listener)
+        self._loaded.clear()
+
+    @contextlib.contextmanager
+    def showing(self, shown: bool) -> Iterator[None]:
+        if shown:
+            self._loaded.show(True)
+        try:
+            yield
+        finally:
+            if shown:
+                self._loaded.show(False)
+
+    def _failure(self, replication: int, error: BaseException, debug: bool) -> ReplicationFailed:
+        if isinstance(error, BadReturn):
+            return ReplicationFailed(self._number, replication, str(error))
+        if isinstance(error, ModelError):
+            return ModelRaised(self._number, replication, str(error))
+        if debug:
+            import pdb
+
+            with self.showing(True):
+                pdb.post_mortem(error.__traceback__)
+        return ModelRaised(self._number, replication, own_traceback(error) + _hint(error))
+
+
+def load(loaded: Loaded) -> None:
+    """Load the model. If that fails, its first replication will say why."""
+    with contextlib.suppress(BaseException):
+        loaded.function()
+
+
+def replicate(
+    loaded: Loaded,
+    terms: Terms,
+    arguments: list[Arguments],
+    scenarios: range,
+    replications: range,
+    skip: int,
+) -> tuple[Metrics, Files]:
+    """Run all but the first `skip` replications. Send each one's result, but return the last."""
+    last = len(scenarios) * len(replications) - 1
+    for place in range(skip, last + 1):
+        row, column = divmod(place, len(replications))
+        scenario = Scenario(loaded, terms, scenarios[row], arguments[row])
+        result = scenario.measured(replications[column])
+        if place < last:
+            loaded.send(result)
+    return result
+
+
+def replay(
+    loaded: Loaded,
+    terms: Terms,
+    arguments: Arguments,
+    scenario: int,
+    replication: int,
+    trace: bool,
+    debug: bool,
+) -> dict[str, float]:
+    """Run one replication with its prints, and those of the model's import."""
+    loaded.close()
+    runner = Scenario(loaded, terms, scenario, arguments)
+    with runner.showing(True):
+        load(loaded)
+    return runner.measured(replication, True, trace, debug)[0].values
+
+
+def _hint(error: BaseException) -> str:
+    """Say what the model, or a cluster's node, may lack."""
+    if isinstance(error, AttributeError) and isinstance(error.obj, np.random.Generator):
+        return (
+            "\nIf this is a model of parsim.events, put @event_graph or @activity_network above it."
+        )
+    if work.on_cluster() and isinstance(error, FileNotFoundError):
+        return (
+            "\nThis was on a node of the cluster. List the file in model.files, and open it by a "
+            "path from the working directory or from __file__."
+        )
+    if work.on_cluster() and isinstance(error, ImportError):
+        return "\nThis was on a node of the cluster. Install the model's libraries on every node."
+    return ""

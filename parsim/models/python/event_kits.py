@@ -1,0 +1,145 @@
+"""Models of `parsim.events` in a job: their distributions, and a check of them before any run."""
+
+import contextlib
+import dataclasses
+import functools
+import os
+from pathlib import Path
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault, InputError
+from parsim.job.plain import plain
+from parsim.kernels.random.distributions import Distribution
+from parsim.keys.distribution import Times
+from parsim.keys.files import Folders
+from parsim.models.events.faults import ModelError
+from parsim.models.events.kit import Kit, Reader
+from parsim.models.events.model import TIME_UNIT, Model, in_unit, model_in
+from parsim.models.events.streams import Streams
+from parsim.models.python import process
+from parsim.models.python.copies import Arguments, Packer
+from parsim.models.python.faults import own_traceback
+from parsim.models.python.keys import KEY
+from parsim.models.python.loaded import Loaded
+from parsim.space.scenarios import FunctionScenarios
+from parsim.studies.curve.spec import CurveSpec, LoadedFunctions
+from parsim.studies.job import JobSpec, Study
+
+_CHECKED = 256
+"""So many of a job's scenarios are declared before it runs."""
+_KEY = "distribution"
+_Scenario = tuple[str, Arguments]
+"""Its name, if the job has others, and its parameters."""
+
+
+def read_distribution(folder: Path, given: Any) -> Distribution:
+    """Read a time, or raise `ValueError`. Text is read once, unless its file has changed."""
+    if not isinstance(given, str):
+        return _read(Times(Folders(folder)), given)
+    law, stamps = _cached(folder, given, TIME_UNIT.get())
+    if any(_stamp(path) != stamp for path, stamp in stamps):
+        _cached.cache_clear()
+        return _cached(folder, given, TIME_UNIT.get())[0]
+    return law
+
+
+@functools.lru_cache(maxsize=4096)
+def _cached(
+    folder: Path, text: str, unit: str | None
+) -> tuple[Distribution, list[tuple[Path, Any]]]:
+    law = _read(times := Times(Folders(folder), unit), text)
+    return law, [(path, _stamp(path)) for path in times.files()]
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with contextlib.suppress(OSError):
+        return (status := os.stat(path)).st_mtime_ns, status.st_size
+    return None
+
+
+def _read(times: Times, given: Any) -> Distribution:
+    try:
+        return times.read(_KEY, plain(given))
+    except Fault as fault:
+        raise ValueError(fault.message) from None
+
+
+def _declared(loaded: Loaded, label: str, scenario: _Scenario, read: Reader | None = None) -> Kit:
+    """Declare a scenario, in the model's process, or raise `Fault`."""
+    name, arguments = scenario
+    try:
+        model, bound = _model(loaded)
+        return model._built(bound | arguments.copy()[0], Streams(""), read=read)
+    except ModelError as error:
+        cause = str(error)
+    except (Exception, SystemExit) as error:
+        cause = f"{label} fails. Fix this error:\n{own_traceback(error)}"
+    raise Fault(KEY, cause + (f"\nThis is in the scenario {shown(name)}." if name else ""))
+
+
+def _model(loaded: Loaded) -> tuple[Model, dict[str, Any]]:
+    found = model_in(loaded.function())
+    assert found
+    return found
+
+
+def _times_of(loaded: Loaded, label: str, unit: str | None, scenarios: list[_Scenario]) -> Times:
+    times = Times(Folders(_model(loaded)[0]._folder()), unit)
+    for scenario in scenarios:
+        try:
+            with in_unit(unit):
+                _declared(loaded, label, scenario, functools.partial(_read, times))
+        finally:
+            loaded.clear()
+    return times
+
+
+def _picture_of(
+    loaded: Loaded, label: str, unit: str | None, scenarios: list[_Scenario], form: str
+) -> str:
+    try:
+        with in_unit(unit):
+            return _declared(loaded, label, scenarios[0])._diagram().written(form)
+    finally:
+        loaded.clear()
+
+
+def _asked(
+    scenarios: FunctionScenarios, numbers: list[int], unit: str | None, task: Any, *more: Any
+) -> Any:
+    """Have the model's process do a task with some scenarios."""
+    function, pack, several = scenarios.function, Packer(), len(scenarios) > 1
+    some = [
+        (scenarios.name(i) if several else "", pack(*scenarios.parameters(i, i + 1)))
+        for i in numbers
+    ]
+    try:
+        return process.call(function.code, task, function.label, unit, some, *more)
+    except process.Died as death:
+        raise Fault(KEY, f"{function.label} cannot be declared: its process {death}.") from None
+
+
+def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times:
+    """Give the model the job's unit, and declare some scenarios. Their files of times join its own.
+
+    Return the reader of those times, for its remarks.
+    """
+    function = scenarios.function
+    declared = LoadedFunctions(scenarios, study) if isinstance(study, CurveSpec) else scenarios
+    times: Times = _asked(declared, declared.sample(_CHECKED), unit, _times_of)
+    files = None if function.files is None else (*function.files, *times.files())
+    digests = times.inputs() | function.digests
+    measured = frozenset(times.digests()) if files is None else None
+    scenarios.function = dataclasses.replace(
+        function, digests=digests, files=files, measured=measured, time_unit=unit
+    )
+    return times
+
+
+def diagram(job: JobSpec, scenario: int, form: str) -> str:
+    """Return the picture of one of a job's scenarios."""
+    try:
+        return str(_asked(job.replicated.functions, [scenario], job.time_unit, _picture_of, form))
+    except Fault as fault:
+        raise InputError(f"{job.source}: {fault}") from None

@@ -1,0 +1,101 @@
+"""A job of a python model."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.job.kind import Kind
+from parsim.keys import names as keys
+from parsim.keys import values
+from parsim.models.python import data_files
+from parsim.models.python.keys import KEY, read_function
+from parsim.models.python.scenarios import parameters
+from parsim.models.python.scenarios.keys import FunctionKeys
+from parsim.models.python.scenarios.product import FunctionProduct
+from parsim.models.python.spec import UserFunction
+from parsim.space.scenarios import Scenarios
+from parsim.studies.job import Study
+
+_LOAD_KEY = "study.load_parameter"
+
+
+class FunctionKind(Kind):
+    """Reading it loads the user's file."""
+
+    noun, varied_in = "python model", "model.parameters."
+
+    @staticmethod
+    def hints(model: Any) -> Mapping[str, str]:
+        return keys.python_hints(model)
+
+    def model(self) -> FunctionKeys:
+        given = self.document["model"]
+        function, text = read_function(
+            given.get("function"), self.folders.of_key(KEY), self.document["seed"]
+        )
+        if "seeds" in given:
+            function = dataclasses.replace(function, seeds=_seeds(given["seeds"]))
+        self.document["model"] = {**given, "function": text}
+        if "files" in given:
+            function, self.document["model"]["files"] = data_files.with_files(
+                function, given["files"], self.folders.of_key(data_files.KEY)
+            )
+        self.inputs |= function.digests
+        base, study = given.get("parameters", {}), self.document["study"]
+        if study["kind"] == "curve" and isinstance(base, dict):
+            base = base | {_load_parameter(study, function): 0.0}  # Each load replaces it.
+        return FunctionKeys(function, base)
+
+    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
+        assert isinstance(scenarios, FunctionProduct)
+        if (name := study.get("load_parameter")) in scenarios.keys:
+            raise Fault(
+                _LOAD_KEY,
+                f"{shown(name)} is set by each load, so no scenario can. Remove it there.",
+            )
+        read = super().study(study, scenarios)
+        if scenarios.function.kit:
+            from parsim.models.python import event_kits as events
+
+            self.times = events.check(scenarios, read, self.times.unit)
+        return read
+
+    def stored(self) -> Any:
+        return _stored(self.document)
+
+
+def _seeds(given: Any) -> str:
+    if not isinstance(given, str) or given not in ("vary", "keep"):
+        raise Fault(
+            "model.seeds",
+            f'must be "vary" or "keep", not {shown(given)}. It says what to do with a constant '
+            "seed that a replication sets. The job's own seed belongs at the top of the file.",
+        )
+    return given
+
+
+def _load_parameter(study: dict[str, Any], function: UserFunction) -> str:
+    if "load_parameter" not in study:
+        raise Fault(
+            _LOAD_KEY,
+            "is missing. Name the parameter that is the model's rate of arrivals, as in "
+            'load_parameter = "arrival_rate". It is set to each load times study.capacity.',
+        )
+    name = values.name(_LOAD_KEY, study["load_parameter"])
+    if function.accepted is not None and name not in function.accepted:
+        advice = "Add it to the function's signature."
+        if function.accepted:
+            advice = values.suggestion(name, sorted(function.accepted))
+        raise Fault(_LOAD_KEY, f"{shown(name)} is not a parameter of {function.label}. {advice}")
+    return name
+
+
+def _stored(value: Any, depth: int = 3) -> Any:
+    """Parameters are three levels down."""
+    if depth and isinstance(value, dict):
+        return {key: _stored(entry, depth - 1) for key, entry in value.items()}
+    if depth and isinstance(value, list):
+        return [_stored(entry, depth - 1) for entry in value]
+    return parameters.stored(value)

@@ -1,0 +1,92 @@
+"""The metrics in what a user's function has returned."""
+
+import math
+
+import numpy as np
+
+from parsim.core.words import some_of
+from parsim.models.python import reals, returns
+from parsim.stats import samples
+from parsim.stats.samples import Reals
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.model import Metric, quantiles, ratio, seldom_counted, trials_of
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger
+
+_FEWEST_FOR_A_RANGE = 10
+"""If so many values or more are all at least 0, or are all shares, their mean is taken to be."""
+
+
+def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
+    """Return the mean of all the observations of each name, and the quantiles of each sequence."""
+    levels: dict[str, Metric] = {}
+    for sequence in ledger.sketches:
+        counts = _counts(ledger, sequence)
+        for name, metric in quantiles(study, ledger, sequence, reals.merged).items():
+            levels[name] = metric.lacking(seldom_counted(study, counts))
+    found = {}
+    for name, each in ledger.values.items():
+        metric = levels.get(name) or _pooled(study, each, _counts(ledger, name))
+        found[name] = metric._replace(missing=np.asarray(np.isnan(each).all(axis=1)))
+    return found
+
+
+def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], said: Remarks) -> None:
+    """Say which values were lacking, and whether the model had any chance in it."""
+    count, patchy = ledger.replications, []
+    fixed = np.ones(len(next(iter(metrics.values())).each), np.bool_)
+    for name, metric in metrics.items():
+        lacks = np.isnan(metric.each)
+        never = lacks.all(axis=1)
+        same = (metric.each == metric.each[:, :1]).all(axis=1)
+        fixed &= never | (same & (metric.trials is None or metric.trials == 0))
+        # An empty list may be one of records, or of labels, in the replications that fill it.
+        records = any(other.startswith(f"{name}.") for other in metrics)
+        if metric.source or (never.all() and (records or returns.ENTRY + name in ledger.sums)):
+            continue
+        said.warn_where(f"The model never gave a value of {name}, which has no row.", never)
+        if lacks[~never].any():
+            patchy.append(f"{name} in {lacks[~never].sum():,} of {lacks[~never].size:,}")
+    if patchy:
+        said.notes.append(
+            "Some replications gave no value, and the estimates are of the others. They lacked "
+            f"{some_of(patchy, 10)}."
+        )
+    said.warn_where(
+        f"All {count:,} replications gave the same values, so the intervals have no width. "
+        "Nothing that the model returns seems to depend on its random numbers.",
+        fixed,
+    )
+    if study.quantiles and not ledger.sketches:
+        said.warn_all(
+            "study.quantiles has no effect, as the model returns no sequence. Return the "
+            "observations themselves, in place of their mean."
+        )
+
+
+def _counts(ledger: Ledger, name: str) -> Reals:
+    """Return how many observations each replication had. A plain number is one."""
+    given = ~np.isnan(ledger.values[name])
+    return np.where(given, np.fmax(1.0, ledger.sizes.get(name, 1.0)), 0.0)
+
+
+def _pooled(study: ReplicateSpec, each: Reals, counts: Reals) -> Metric:
+    """Return the mean of all the observations, from each replication's mean and count."""
+    if (counts == 1).all():
+        estimates = samples.means(each)
+        metric = Metric(each, estimates.in_pairs() if study.antithetic else estimates, "t interval")
+    else:
+        # Sums about one of the values make the mean of equal values exactly that value.
+        origin = np.nan_to_num(np.fmin.reduce(each, axis=1))
+        metric = ratio(study, np.nan_to_num(each - origin[:, None]) * counts, counts)
+        estimates = metric.estimates._replace(values=origin + metric.estimates.values)
+        metric = metric._replace(each=each, estimates=estimates)
+    seen, trials = each[counts > 0], trials_of(study, each)
+    known = seen.size >= _FEWEST_FOR_A_RANGE or np.isin(seen, (0, 1)).all()
+    if known and seen.min(initial=0) >= 0:
+        metric = metric._replace(least=0.0, most=1.0 if seen.max(initial=0) <= 1 else math.inf)
+    if metric.most > 1:  # It is no share, but where it was always 0 it may be a rare event.
+        trials = np.where(metric.estimates.values == 0, trials, 0.0)
+    return metric._replace(
+        trials=trials, method="Clopper-Pearson" if trials.all() else metric.method
+    )

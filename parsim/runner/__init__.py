@@ -1,0 +1,1 @@
+"""A run from end to end: its directory, its pool, its study and its result."""

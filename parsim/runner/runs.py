@@ -1,0 +1,189 @@
+"""A run from end to end: its directory, its pool and its result."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from parsim.core.words import count
+from parsim.errors import InputError
+from parsim.models.line import picture_pilots
+from parsim.report.page import page
+from parsim.results.directory import (
+    RunDirectory,
+    claim,
+    claim_numbered,
+    write_pictures,
+    write_report,
+)
+from parsim.results.result import Result, pictures_of
+from parsim.results.stored import REPORT
+from parsim.runner import speedup
+from parsim.runner.execute import (
+    cluster_for,
+    executed,
+    header,
+    local_pool,
+    replications_done,
+    work_done,
+)
+from parsim.runner.memory import JournalMemory
+from parsim.runtime.address import Address, chosen
+from parsim.runtime.cores import usable_cores
+from parsim.runtime.growing import IN_PROCESS_SECONDS, growing_pool
+from parsim.runtime.pool import LocalPool, Pool, Watcher
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.job import JobSpec
+from parsim.studies.path.spec import PathSpec
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.spec import SelectSpec
+
+_FEW, _MOST_ON_CLUSTER = 16, 10_000
+DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")
+"""The keys that are not in a job's fingerprint. All but the last set how much effort it takes."""
+
+
+@contextlib.contextmanager
+def running(
+    job: JobSpec,
+    out: Path | None,
+    workers: Any,
+    watcher: Watcher,
+    *,
+    address: Any = None,
+    numbered: bool = False,
+) -> Iterator[Result]:
+    """Run a job, or open its finished run in `out`. The pool closes when the block ends.
+
+    With `numbered`, a number is added to `out` if that is needed to make it a new directory.
+    """
+    where, head = chosen(address, workers), header(job)
+    workers = None if workers is None else _checked(workers, where)
+    with contextlib.ExitStack() as stack:
+        hold = claim_numbered if numbered else claim
+        directory = stack.enter_context(hold(out, head)) if out else None
+        before = directory.finished() if directory else None
+        if before and _demands(before.info) == _demands(head):
+            result = before
+            if directory and not (directory.path / REPORT).exists():
+                _report(job, result, directory, LocalPool())
+            result.info["notes"].append(
+                "This job had already finished there, and was not run again."
+            )
+        else:
+            began, seconds = time.perf_counter(), _known_seconds(job)
+            cluster = stack.enter_context(cluster_for(job, where, watcher)) if where else None
+            size, memory = workers or _size(seconds, cluster.cpus if cluster else None), None
+            if directory:
+                memory = JournalMemory(stack.enter_context(directory.journal()), head, size)
+            opening: contextlib.AbstractContextManager[Pool]
+            if cluster:
+                opening = cluster.pool(size, workers)
+            elif not workers and (seconds is None or (memory and memory.resuming)):
+                opening = growing_pool(size)
+            else:
+                opening = local_pool(size, watcher)
+            pool = stack.enter_context(opening)
+            result = executed(job, head, pool, watcher, memory, workers=size, began=began)
+            if cluster:
+                result.info["execution"]["cluster"] = cluster.address
+            if directory:
+                _store(job, result, directory, before, pool)
+        yield result
+
+
+def timed(
+    job: JobSpec, out: Path | None, trial: speedup.Trial, address: Any, watcher: Watcher
+) -> Result:
+    """Run a job on pools of several sizes."""
+    where, head = chosen(address), header(job)
+    for size in trial.sizes:
+        _checked(size, where)
+    with contextlib.ExitStack() as stack:
+        directory = stack.enter_context(claim(out, head)) if out else None
+        cluster = stack.enter_context(cluster_for(job, where, watcher)) if where else None
+        result = speedup.measure(job, trial, cluster, watcher)
+        if directory:
+            _store(job, result, directory, directory.finished(), LocalPool())
+        return result
+
+
+def _known_seconds(job: JobSpec) -> float | None:
+    """Return about how long a job takes one core, unless that depends on what it finds."""
+    study = job.study
+    open_ended = isinstance(study, ReplicateSpec) and (
+        study.max_replications or study.warmup is None
+    )
+    return None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
+
+
+def _size(seconds: float | None, cpus: int | None) -> int:
+    """Return how many workers to plan for. On a cluster of so many `cpus`, more may come."""
+    if cpus is None:
+        return 1 if seconds is not None and seconds < IN_PROCESS_SECONDS else usable_cores()
+    return max(2, cpus if seconds is None else min(cpus, max(_FEW, math.ceil(seconds))))
+
+
+def _demands(info: dict[str, Any]) -> list[Any]:
+    return [info["job"]["study"].get(key) for key in DEMANDS]
+
+
+def _effort(info: dict[str, Any]) -> list[float]:
+    """Return what tells the larger of two finished runs.
+
+    A selection counts by its guarantee first, and only then by its winner's own replications.
+    """
+    if found := info["execution"].get("selection"):
+        promised = found["delta"] and found["procedure"] != "subset"
+        return [-found["delta"] if promised else found["selecting"], found["fresh"]]
+    return [work_done(info)]
+
+
+def _store(
+    job: JobSpec, result: Result, directory: RunDirectory, before: Result | None, pool: Pool
+) -> None:
+    """Save a result and its report, unless the one that was there `before` took more effort."""
+    if before is None or _effort(before.info) <= _effort(result.info):
+        directory.save(result)
+        _report(job, result, directory, pool)
+    else:
+        replications = replications_done(before.info)
+        kept = f"run of {replications:,.0f} replications" if replications else "longer run"
+        result.info["notes"].append(
+            f"This answer is not stored: {directory.path} keeps its {kept}."
+        )
+    if isinstance(job.study, PathSpec):  # Another precision would ask for other segments.
+        directory.drop_journal()
+
+
+def _report(job: JobSpec, result: Result, directory: RunDirectory, pool: Pool) -> None:
+    """Draw the rest of a stored result's pictures, and write its report.
+
+    A fault in drawing must not cost the user an answer that is already safe.
+    """
+    try:
+        if task := picture_pilots.task_for(job, result):
+            pictures_of(result).update(pool.map([task], Watcher())[0].value)
+        text = page(result)
+    except Exception as error:
+        result.info["notes"].append(
+            f"The answer is stored, but its report could not be drawn: {error!r}. "
+            "Run the same job with the same --out to try again."
+        )
+        return
+    if task:
+        write_pictures(directory.path, pictures_of(result))
+    write_report(directory.path, text)
+
+
+def _checked(workers: Any, address: Address | None) -> int:
+    most = _MOST_ON_CLUSTER if address else max(_FEW, 4 * usable_cores())
+    if isinstance(workers, bool) or not hasattr(workers, "__index__") or not 1 <= workers <= most:
+        cores = "" if address else f"; this machine has {count(usable_cores(), 'core')}"
+        raise InputError(
+            f"workers: {workers!r} is not allowed. Give a whole number from 1 to the limit of "
+            f"{most:,}{cores}."
+        )
+    return int(workers)

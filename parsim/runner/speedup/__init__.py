@@ -1,0 +1,123 @@
+"""The same job on pools of several sizes, timed."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from parsim.core.words import count
+from parsim.errors import ParsimError
+from parsim.results import schemas
+from parsim.results.journal import Journal
+from parsim.results.result import Result, pictures_of, tables_of
+from parsim.runner.execute import executed, header, work_done
+from parsim.runner.memory import JournalMemory
+from parsim.runner.speedup.timeline import Run, Timeline
+from parsim.runtime.cores import usable_cores
+from parsim.runtime.pool import LocalPool, Traffic, Watcher
+from parsim.studies.job import JobSpec
+
+if TYPE_CHECKING:
+    from parsim.runtime.remote import Cluster, RemotePool
+
+
+class Trial(NamedTuple):
+    """What to time."""
+
+    sizes: Sequence[int] = ()
+    """By default 2, 4... up to the cores. One worker, in process, is always the baseline."""
+    repeats: int = 3
+    grown: Callable[[int], JobSpec] | None = None
+    """For weak scaling: the job with some times the work."""
+
+
+def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watcher) -> Result:
+    """Return the job's result with a `speedup` table.
+
+    Each round times every pool, in the opposite order to the last, so that drift hits all alike.
+    """
+    from parsim.runner.speedup import figures
+
+    cores = max(2, cluster.cpus if cluster else usable_cores())
+    sizes = sorted({1, *(trial.sizes or [cores, *(2**i for i in range(cores.bit_length()))])})
+    jobs = {("strong", size): job for size in sizes}
+    if trial.grown:
+        jobs |= {("weak", size): trial.grown(size) for size in sizes[1:]}
+    runs: dict[tuple[str, int], list[Run]] = {key: [] for key in jobs}
+    answers: dict[int, Result] = {}
+    notes: list[str] = []
+    for repeat in range(trial.repeats):
+        for key in [*jobs][:: -1 if repeat % 2 else 1]:
+            title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
+            result, run = timed(jobs[key], key[1], cluster, watcher, title)
+            _check_same(result, answers.setdefault(id(jobs[key]), result), key[1])
+            runs[key].append(run)
+            notes += run.notes
+            if key == ("strong", sizes[-1]):
+                kept = result
+
+    alone = runs["strong", 1]
+    rows = [figures.row(own, alone, scaling) for (scaling, _), own in runs.items()]
+    strong, pools = rows[: len(sizes)], [runs["strong", size] for size in sizes]
+    found = {
+        "runs": [
+            {"scaling": scaling, "workers": size, "startup": run.startup, "seconds": run.seconds}
+            for (scaling, size), own in runs.items()
+            for run in own
+        ],
+        "projection": figures.projected(pools, strong) if len(sizes) > 1 else None,
+    }
+    tables = tables_of(kept) | {"speedup": schemas.table("speedup", rows)}
+    said = {
+        "warnings": [*figures.doubts(strong), *kept.warnings],
+        "notes": [*dict.fromkeys([*kept.info["notes"], *notes])],
+    }
+    info = {**kept.info, **said, "tables": [*tables], "speedup": found}
+    return Result(tables, info, pictures=pictures_of(kept))
+
+
+def timed(
+    job: JobSpec,
+    workers: int,
+    cluster: "Cluster | None",
+    watcher: Watcher,
+    title: str,
+) -> tuple[Result, Run]:
+    """Run a job on a fresh pool. It keeps a journal, as that is part of any stored run's cost."""
+    head, run, began = header(job), Run(workers), time.perf_counter()
+    watcher.begin(f"{title}. Starting", None)
+    with contextlib.ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="parsim-timed-")))
+        journal = stack.enter_context(contextlib.closing(Journal(scratch / "journal")))
+        remote = stack.enter_context(_pool(workers, cluster)) if workers > 1 else None
+        timeline = Timeline(run, remote.traffic if remote else Traffic(), watcher, title)
+        memory, pool = JournalMemory(journal, head, workers), remote or LocalPool()
+        result = executed(job, head, pool, timeline, memory, workers=workers, began=began)
+        if remote:
+            run.cores, run.notes = remote.cores, remote.notes
+            run.call, run.trip = remote.call_seconds()
+    run.startup, run.seconds = (result.info["timings"][name] for name in ("startup", "seconds"))
+    run.work = work_done(result.info) or 1
+    return result, run
+
+
+def _pool(
+    workers: int, cluster: "Cluster | None"
+) -> "contextlib.AbstractContextManager[RemotePool]":
+    from parsim.runtime.remote import remote_pool
+
+    return cluster.fixed_pool(workers) if cluster else remote_pool(workers)
+
+
+def _check_same(result: Result, first: Result, workers: int) -> None:
+    for name in sorted(set(first.table_names) - schemas.EXECUTION_TABLES):
+        if not result.table(name).equals(first.table(name)):
+            cause = "That is a fault in parsim: please report it, with the job."
+            if result.info["job"]["model"]["kind"] == "python":
+                cause = (
+                    "The model depends on more than its seed and its parameters: perhaps on the "
+                    "clock, a file that it writes, or the order of a set."
+                )
+            raise ParsimError(f"The table {name} differs on {count(workers, 'worker')}. {cause}")

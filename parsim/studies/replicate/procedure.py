@@ -1,0 +1,121 @@
+"""The `replicate` study: means and differences, over independent runs of any model.
+
+Every scenario gets the same replications, so that their differences are paired.
+
+`replicated` is the loop: it fills the `ledger`, and asks `precision` whether to go on. `model` says
+what it needs of a `line`, a `factory` or a `function`. `pilots` and `scouting` are the line's.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from parsim.core.work import Ask, Cut, Procedure, Task, relayed
+from parsim.kernels.tally.block import Block
+from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies import pictures
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Answer
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import precision
+from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.room import Room
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import Ledger, cut, size
+from parsim.studies.replicate.tables import tables
+
+_TASKS, _TASKS_PER_WORKER = 2048, 64
+"""A stage has at most about this many tasks. They bound what a kill loses, and the idle end."""
+
+
+def preparation(job: JobSpec) -> Task:
+    """Return the task that readies a worker."""
+    return model_of(job).preparation()
+
+
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Run the replications that are not stored, and more for as long as the precision needs."""
+    return replicated(job, model_of(job), workers, stored, Room())
+
+
+def replicated(
+    job: JobSpec, model: Model, workers: int, stored: Iterable[Block], room: Room
+) -> Procedure[Answer]:
+    """`conduct`, for any model and as far as there is room."""
+    study, said = job.study, Remarks(job.scenarios)
+    assert isinstance(study, ReplicateSpec)
+    warmup = yield from model.scout(said)
+    unit = 1 + study.antithetic if study.quantiles else None
+    ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
+    while True:
+        ledger.extend(count)
+        yield from _fill(ledger, model, workers, room)
+        metrics = model.metrics(ledger)
+        wanted = precision.next_count(study, count, metrics)
+        if not wanted or (more := room.allow(ledger, wanted)) <= count:
+            break
+        count = more
+
+    drawn = _distribution(job, metrics)
+    own = yield from model.finish(ledger, metrics, said)
+    advice = room.full(count, said) if wanted else ""
+    precision.doubt(study, count, metrics, said, advice)
+    return Answer(
+        tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
+        warnings=said.warnings,
+        notes=said.notes,
+        execution={"replications": count, "warmup": warmup},
+        pictures=drawn,
+    )
+
+
+def _distribution(job: JobSpec, metrics: Mapping[str, Metric]) -> pictures.Pictures:
+    """Return the picture of the first thing that was sketched."""
+    if not (source := next((m.source for m in metrics.values() if m.source), None)):
+        return {}
+    sketches = {
+        job.scenarios.name(i): (whole, 1.0 if source.ticks is None else float(source.ticks[i]))
+        for i, whole in enumerate(source.wholes[: pictures.CURVES])
+    }
+    return pictures.distribution(source.name, sketches)
+
+
+def model_of(job: JobSpec) -> Model:
+    """Return a job's model. Each is imported late, as a python model has no need of Numba."""
+    if isinstance(job.scenarios, FunctionScenarios):
+        from parsim.models.python.replicator import FunctionModel
+
+        return FunctionModel(job)
+    if isinstance(job.scenarios, FactoryScenarios):
+        from parsim.models.factory.replicator import FactoryModel
+
+        return FactoryModel(job)
+    from parsim.models.line.replicator import LineModel
+
+    return LineModel(job)
+
+
+def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[None]:
+    """Run what the ledger lacks, in tasks that suit so many workers."""
+    gaps, parts = ledger.gaps(model.spanning), []
+    missing = sum(map(size, gaps))
+
+    def task_size(pool: int, share: int) -> int:
+        return model.task_size(missing // max(_TASKS, _TASKS_PER_WORKER * pool), share)
+
+    def scalable(ask: Ask) -> Ask:
+        """Say how many tasks another pool would have had, for the projection of a speedup.
+
+        A task that a worker's share cuts below its best size is not counted as any quicker.
+        """
+        count = len(ask.need)
+        whole = Cut(0, count, lambda pool: count * max(1, most / task_size(pool, missing)))
+        return replace(ask, cuts=[whole])
+
+    if missing:
+        most = task_size(workers, -(-missing // workers))
+        parts = cut(gaps, most)
+    stage = f"Running {ledger.replications:,} replications"
+    for wave in room.waves(ledger, parts, workers):
+        for block in (yield from relayed(model.run(wave, stage, ledger.section), scalable)):
+            ledger.add(block)
+            block.sketches.clear()  # The block is still held, after the ledger has let them go.

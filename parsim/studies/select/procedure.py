@@ -1,0 +1,167 @@
+"""The `select` study: the best scenario of any model, by one metric.
+
+A procedure from `stats.selection` chooses it. It then has fresh replications of its own, since
+those that selected it are biased in its favour.
+
+`sampler` turns the procedure's steps into tasks, which call the model through `observers`.
+`pooling` makes of their replications the value that a `replicate` study would report.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from parsim.core.work import Procedure, Task
+from parsim.kernels.tally.block import Block
+from parsim.results.schemas import from_columns
+from parsim.space.scenarios import LineScenarios
+from parsim.stats.samples import Reals
+from parsim.stats.selection import budget, champion, sequential, two_stage
+from parsim.stats.selection.steps import Choice, Designs, Steps, Want, among, look
+from parsim.studies.job import JobSpec
+from parsim.studies.outputs import Answer
+from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import procedure as replicate
+from parsim.studies.select import gain, normality, winner
+from parsim.studies.select.observers import observer_of
+from parsim.studies.select.promises import Promise
+from parsim.studies.select.sampler import Sampler
+from parsim.studies.select.spec import FIRST_SELECTING, GROUP, SelectSpec
+
+_LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
+
+
+def preparation(job: JobSpec) -> Task:
+    """Return the task that readies a worker. Only some studies of lines need a second kernel."""
+    assert isinstance(job.study, SelectSpec)
+    if isinstance(job.scenarios, LineScenarios) and job.study.may_share_draws:
+        return Task(_load_line_kernels)
+    return replicate.preparation(job)
+
+
+def _load_line_kernels() -> None:
+    from parsim.models.line.replications import run as plain
+    from parsim.models.line.shared_draws import run as shared
+
+    shared.load_kernels()
+    plain.load_kernels()
+
+
+def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+    """Select the winner, and then estimate it."""
+    study, said = job.study, Remarks(job.scenarios)
+    assert isinstance(study, SelectSpec)
+    model: Any = replicate.model_of(job)
+    warmup = yield from model.scout(said)
+    sampler = Sampler(job, study, observer_of(job, model), workers)
+    batch = yield from normality.batch(sampler, study, said)
+    contenders = _contenders(study, model, said)
+    pilot, steps = sampler.spent, among(contenders, _steps_of(study, len(contenders), batch))
+    choice, standings = yield from sampler.follow(steps, "Selecting", FIRST_SELECTING, batch)
+    if len(contenders) > 1:
+        yield from sampler.require_values(standings, np.array([choice.winner]), 1)
+        _doubt_effort(study, standings.counts[contenders], sampler.fewest[contenders], said)
+    columns = standings.columns(study, choice)
+
+    plain = study.fresh(int(standings.counts[choice.winner]))
+    own = dataclasses.replace(job, study=plain)
+    answer = yield from winner.estimated(own, choice.winner, workers)
+    fresh = spent = answer.execution["replications"]
+    if study.metric in answer.tables["replications"].column_names:
+        values = answer.tables["replications"][study.metric].drop_null().to_numpy()
+        normality.doubt(study, batch, values, said, flags=sampler.observer.measure.may_be_share)
+    news = [text for text in answer.warnings if not any(text in old for old in said.warnings)]
+    warnings = [*said.warnings, *(f"Of the winner: {text}" for text in news)]
+    if study.present and study.present != job.lines[choice.winner].line:
+        # The two have at least the winner's replications, so the gain agrees with its summary.
+        own = dataclasses.replace(job, study=dataclasses.replace(plain, replications=fresh))
+        both = yield from gain.compared(own, choice.winner, study.present, workers)
+        answer.tables["differences"] = both.tables["differences"]
+        spent += 2 * both.execution["replications"]
+        warnings += [text for text in both.warnings if gain.AS_IT_IS in text]
+    selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
+    found = {
+        "winner": job.scenarios.name(choice.winner),
+        "procedure": study.procedure,
+        "guarantee": study.method.promise.value,
+        "delta": None if study.budget else study.delta,
+        "batch": batch,
+        "pilot": pilot,
+        "selecting": sampler.spent - pilot,
+        "fresh": fresh,
+        "core_seconds": sampler.seconds,
+    }
+    return Answer(
+        tables={**answer.tables, "selection": selection},
+        warnings=warnings,
+        notes=said.notes + [f"Of the winner: {n}" for n in answer.notes if n not in said.notes],
+        execution={"replications": sampler.spent + spent, "warmup": warmup, "selection": found},
+        pictures=answer.pictures,
+    )
+
+
+def _contenders(study: SelectSpec, model: Any, said: Remarks) -> Designs:
+    """Return the scenarios that can win.
+
+    One whose queue keeps growing can look good in short runs, but in the long run it is the worst.
+    """
+    everyone = np.arange(study.scenarios)
+    name = study.metric.partition("_q")[0]
+    if study.black_box or "[" in study.metric or (name, study.goal) not in _LOST_TO_A_QUEUE:
+        return everyone
+    growing = model.growing()
+    if not 0 < len(growing) < study.scenarios:
+        return everyone
+    said.notes.append(
+        f"Scenarios whose queues keep growing took no part, as in the long run they have the worst "
+        f"{study.metric}. They are {len(growing):,} of the {study.scenarios:,}."
+    )
+    return np.setdiff1d(everyone, growing)
+
+
+def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks) -> None:
+    """Warn if a batch or a budget has left a guarantee with too little to rest on."""
+    if study.method.promise is Promise.NONE or not (had < fewest).any():
+        return
+    needed = int(fewest.max())
+    cause = "an event of 1 in 100" if study.black_box else "their rare failures and longest times"
+    fix = "Remove study.batch"
+    if study.budget:
+        fix = f"Give study.budget = {(needed + 4 * study.method.first) * study.scenarios}"
+    said.warn_all(
+        f"Some scenarios had too few replications to be sure of showing {cause}, which takes up "
+        f"to {needed:,} each. {fix}."
+    )
+
+
+def _steps_of(study: SelectSpec, count: int, batch: int) -> Steps[Choice]:
+    """Return a study's procedure, whose observations are each of `batch` replications."""
+    first = study.method.first
+    terms, allowed = (count, study.delta or 0, study.confidence), (study.budget or 0) // batch
+    match study.procedure:
+        case _ if count == 1:
+            return _unopposed()
+        case "ocba":
+            return budget.ocba(count, allowed)
+        case "halving":
+            return budget.halving(count, allowed)
+        case "subset":
+            return champion.subset(*terms, allowed or math.inf)
+        case "champion":
+            return champion.champion(*terms)
+        case "knockout":
+            return sequential.knockout(*terms, first)
+        case "kn":
+            return sequential.kim_nelson(*terms, first)
+        case "rinott" | "macro":
+            return two_stage.rinott(*terms, first)
+    return two_stage.bechhofer(*terms, first, GROUP if study.procedure == "grouped" else 1)
+
+
+def _unopposed() -> Steps[Choice]:
+    """Look at a lone scenario once, to be sure that it has the metric."""
+    yield from look(Want(np.arange(1), range(1)))
+    return Choice(0)
