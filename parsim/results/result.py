@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """The tables of a finished run. Users get the subclass in `studies.result`."""
+    """The tables of a finished run. Users get the subclass in `runner.result`."""
 
     def __init__(
         self,
@@ -25,7 +25,7 @@ class Result:
         self.info = info
         """What `run.json` holds: the job, versions, timings, warnings and notes."""
         self.directory = directory
-        """Where the run is stored, if it is."""
+        """Where the run is stored, or None if it is not stored."""
 
     @property
     def summary(self) -> "pa.Table":
@@ -52,11 +52,11 @@ class Result:
         return self._tables[name]
 
     def __repr__(self) -> str:
-        doubts = f"; {len(self.warnings)} warning(s)" if self.warnings else ""
-        return f"<parsim.Result: {', '.join(self._tables)}{doubts}>"
+        warned = f"; {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<parsim.Result: {', '.join(self._tables)}{warned}>"
 
 
-# These are functions, as every method of a result is a promise to its users.
+# These are functions, because every method of a result is part of the public interface.
 
 
 def tables_of(result: Result) -> dict[str, "pa.Table"]:
@@ -65,7 +65,7 @@ def tables_of(result: Result) -> dict[str, "pa.Table"]:
 
 
 def pictures_of(result: Result) -> dict[str, Any]:
-    """Return what the report draws that is in no table. Pilot runs add to it."""
+    """Return the data that the report draws besides the tables. Callers may add to the dict."""
     return result._pictures
 
 

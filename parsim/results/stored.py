@@ -13,8 +13,8 @@ from parsim.errors import InputError, ParsimError
 from parsim.results.result import Result
 
 FORMAT_VERSION = 5
-"""Format 4 does not list the files that a python model has opened. Format 3 has no report and no
-pictures either, format 2 no journal and no `inputs`, and format 1 no `bottleneck` in `stations`."""
+_OLDEST_FORMAT = 4
+"""The first that was released. It lacks `job_folder`, `model_folder` and `opened` in `run.json`."""
 MANIFEST = "run.json"
 JOURNAL = "journal"
 PICTURES = "pictures.json"
@@ -35,7 +35,7 @@ def read_manifest(directory: Path) -> dict[str, Any]:
     """Return a run's `run.json`, if this version of parsim can understand it."""
     path = directory / MANIFEST
     try:
-        info = json.loads(path.read_bytes())
+        info: dict[str, Any] = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         cause = f"it has no {MANIFEST}" if directory.exists() else "it does not exist"
         raise InputError(
@@ -45,18 +45,28 @@ def read_manifest(directory: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError) as error:
         raise _damaged(path, str(error)) from None
-    if not isinstance(info, dict) or not isinstance(info.get("format_version"), int):
-        raise _damaged(path, "it has no format_version")
-    if info["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {info['format_version']}, and this parsim reads up to "
-            f"{FORMAT_VERSION}. Upgrade parsim to open it."
-        )
+    _check_format(path, info.get("format_version") if isinstance(info, dict) else None)
     wanted = _FINISHED_KEYS if info.get("status") == "done" else {"versions": dict, "status": str}
     for key, kind in wanted.items():
         if not isinstance(info.get(key), kind):
             raise _damaged(path, f"its {key!r} is missing")
     return info
+
+
+def _check_format(path: Path, version: object) -> None:
+    if not isinstance(version, int):
+        raise _damaged(path, "it has no format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this parsim reads up to "
+            f"{FORMAT_VERSION}. Upgrade parsim to open it."
+        )
+    if version < _OLDEST_FORMAT:
+        raise InputError(
+            f"{path} has format version {version}, from before parsim's first release, and this "
+            f"parsim reads from {_OLDEST_FORMAT} on. Run its job again into a new directory. Its "
+            "tables are plain Parquet files, which other tools can still read."
+        )
 
 
 def read_run(directory: Path) -> Result:
@@ -83,7 +93,7 @@ def read_run(directory: Path) -> Result:
 
 
 def _pictures(path: Path) -> dict[str, Any]:
-    """The answer does not depend on them, so a run opens without them."""
+    """Read the pictures' data. The answer does not rest on it, so a run opens without it."""
     with contextlib.suppress(OSError, ValueError, RecursionError):
         if isinstance(found := json.loads(path.read_bytes()), dict):
             return found
