@@ -13,9 +13,8 @@ from support import exp, metrics, replicate_job, run
 
 from parsim.job.reader import read_job
 from parsim.kernels.tally.block import Block
-from parsim.models.python import returned
 from parsim.stats import intervals, samples
-from parsim.studies.replicate import precision
+from parsim.studies.replicate import precision, returned
 from parsim.studies.replicate.store import Ledger
 
 FULL = pytest.param(400, 364, marks=pytest.mark.slow)

@@ -18,7 +18,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parsim.core import work
-from parsim.models.python import reals, run
+from parsim.kernels.tally import reals
+from parsim.models.python import run
 from parsim.models.python.run import ReplicationFailed
 from parsim.models.python.spec import from_callable
 

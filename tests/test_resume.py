@@ -29,10 +29,10 @@ from test_splitting import NOT_COUPLING, PLANT
 import parsim
 from parsim.core.work import Outcome, Task
 from parsim.job.reader import read_job
+from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tally.sketch import Sketch
 from parsim.models.line import picture_pilots
-from parsim.models.python import reals
 from parsim.results.codec import decode, encode
 from parsim.results.journal import Journal
 from parsim.runner import execute, memory

@@ -188,7 +188,7 @@ def test_the_screen_passes_no_line_that_is_past_a_limit(pairs):
     job = job_of({"stations": 2, "rate": None}, {"warmup": 0}, sweep=sweep)
     job["scenario"] = [{}, {"arrivals": pairs[0][0] or 1}, {"machines": 1000}]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("parsim.models.line.kind.check_replicated", lambda scenarios: None)
+        patch.setattr("parsim.models.line.reader.check_replicated", lambda scenarios: None)
         patch.setattr("parsim.job.reader.check_size", lambda job: None)
         scenarios = read_job(job).lines
     for i in set(range(len(scenarios))) - set(doubtful(scenarios.arrays)):

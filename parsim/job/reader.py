@@ -10,7 +10,6 @@ from parsim.core.words import shown
 from parsim.errors import Fault, InputError
 from parsim.job.column_names import check_column_names
 from parsim.job.document import read_file, user_path
-from parsim.job.kind import Kind
 from parsim.job.objects import Job
 from parsim.job.overrides import override
 from parsim.job.plain import document_of
@@ -20,6 +19,7 @@ from parsim.keys import limits, values
 from parsim.keys import names as keys
 from parsim.keys.columns import read_columns
 from parsim.keys.files import Folders, file_path
+from parsim.models.reader import Kind
 from parsim.space.keys import Model
 from parsim.space.sheet import Designs
 from parsim.space.sources import read_scenarios
@@ -96,11 +96,11 @@ def _kind(document: Mapping[str, Any]) -> type[Kind]:
     kind: type[Kind]
     match keys.kind_of(document):
         case "python":
-            from parsim.models.python.kind import FunctionKind as kind
+            from parsim.models.python.reader import FunctionKind as kind
         case "factory":
-            from parsim.models.factory.kind import FactoryKind as kind
+            from parsim.models.factory.reader.job import FactoryKind as kind
         case _:
-            from parsim.models.line.kind import LineKind as kind
+            from parsim.models.line.reader import LineKind as kind
     values.kind("model", document["model"], keys.MODELS, kind.hints(document["model"]))
     study = values.kind("study", document["study"], keys.STUDIES, keys.STUDY_HINTS)
     if study not in kind.studies:

@@ -31,7 +31,7 @@ TYPES = {
     "Pass": "parsim.studies.path.splice",
     "Piece": "parsim.models.line.recursion.runner",
     "Pilot": "parsim.models.line.recursion.pilots",
-    "RealSketch": "parsim.models.python.reals",
+    "RealSketch": "parsim.kernels.tally.reals",
     "Record": "parsim.studies.path.splice",
     "Settling": "parsim.models.line.warmup.pilot_run",
     "Sketch": "parsim.kernels.tally.sketch",

@@ -23,7 +23,7 @@ from parsim.models.plant import curve as steady
 from parsim.models.plant.failures import rare_failures
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.stats.intervals import Interval
-from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.loader import Part, Shortfall, Subject, study_of
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.spec import MOST_OPERATIONS

@@ -25,7 +25,7 @@ from parsim.stats import samples
 from parsim.stats.intervals import Interval
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric, few_jobs, quantiles, ratio, seldom_failing
+from parsim.studies.replicate.metrics import Metric, few_jobs, quantiles, ratio, seldom_failing
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger, Part, size
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 from parsim.kernels.tally.block import Block
 from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
-from parsim.models.plant.plan import Plan
-from parsim.studies.curve.model import Shortfall
+from parsim.studies.curve.loader import Shortfall
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.replicate.plan import Plan
 
 
 def rare(expected: float, point: Point) -> Shortfall:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from parsim.models.plant.plan import Plan
 from parsim.stats.samples import Mask, Reals
 from parsim.stats.special import stdtrit
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 

@@ -11,15 +11,16 @@ from parsim.core import work
 from parsim.models.events.faults import ModelError
 from parsim.models.events.model import in_unit, model_in
 from parsim.models.events.streams import streams_of
-from parsim.models.python import constants, returns
+from parsim.models.python import constants
 from parsim.models.python.copies import Arguments
 from parsim.models.python.faults import ModelRaised, ReplicationFailed, own_traceback
 from parsim.models.python.loaded import Loaded
 from parsim.models.python.opened import OPENED
-from parsim.models.python.returns import BadReturn, Metrics
 from parsim.models.python.seeds import SEEDS
 from parsim.models.python.signature import NUMBER
 from parsim.models.python.snapshot import named_streams
+from parsim.studies.replicate import returns
+from parsim.studies.replicate.returns import BadReturn, Metrics
 
 Files = dict[str, str | None]
 

@@ -10,18 +10,19 @@ import numpy as np
 from parsim.core.words import some_of
 from parsim.core.work import Procedure, Task
 from parsim.errors import InputError
+from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block, quantile_name
-from parsim.models.python import reals, returns
 from parsim.models.python import replicator as function
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
-from parsim.studies.curve.model import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.loader import Part, Shortfall, Subject, study_of
 from parsim.studies.curve.point import PILOT, Point, Seen
 from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve.spec import MOST_CALLS
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.remarks import Remarks
+from parsim.studies.replicate import returns
 from parsim.studies.replicate import store as ledger
 from parsim.studies.replicate.spec import FEWEST_CALLS, ReplicateSpec
 

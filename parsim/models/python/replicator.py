@@ -13,12 +13,13 @@ from parsim.core.work import Ask, Procedure, Task, WorkerLost
 from parsim.errors import ParsimError
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
-from parsim.models.python import returned, returns, run
+from parsim.models.python import run
 from parsim.models.python.run import ReplicationFailed
 from parsim.models.python.spec import Parcel
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate import returned, returns
+from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger, Part, cut, ranges_of, size
 

@@ -12,12 +12,12 @@ from parsim.core import work
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.python import calls, process
-from parsim.models.python.blocks import BlockBuilder
 from parsim.models.python.copies import Packer
 from parsim.models.python.faults import ModelRaised, ReplicationFailed
 from parsim.models.python.loaded import Loaded
-from parsim.models.python.returns import BadReturn, Metrics
 from parsim.models.python.spec import UserFunction
+from parsim.studies.replicate.blocks import BlockBuilder
+from parsim.studies.replicate.returns import BadReturn, Metrics
 
 __all__ = ["ReplicationFailed", "load", "replay", "replicate"]
 

@@ -13,7 +13,7 @@ from parsim.stats.intervals import Interval
 from parsim.studies.curve import gaps, trust
 from parsim.studies.curve.effort import Effort
 from parsim.studies.curve.fitted import Fitted, reading
-from parsim.studies.curve.model import Model, Shortfall, Subject
+from parsim.studies.curve.loader import Model, Shortfall, Subject
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveSpec

@@ -8,7 +8,7 @@ import numpy as np
 from parsim.studies.curve import gaps
 from parsim.studies.curve.course import Course
 from parsim.studies.curve.fitted import Fitted
-from parsim.studies.curve.model import Shortfall
+from parsim.studies.curve.loader import Shortfall
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.words import at_loads
 from parsim.studies.rounding import rounded

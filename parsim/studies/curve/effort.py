@@ -12,7 +12,7 @@ from parsim.stats.curves import allocation
 from parsim.stats.curves.forecast import has_flattened
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.curve.fitted import Fitted
-from parsim.studies.curve.model import Subject
+from parsim.studies.curve.loader import Subject
 from parsim.studies.curve.point import MOST_SECTIONS, Point
 from parsim.studies.curve.sizes import Order, order_for
 from parsim.studies.curve.spec import CurveSpec

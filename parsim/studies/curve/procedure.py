@@ -16,7 +16,7 @@ from parsim.kernels.tally.block import Block
 from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.curve import doubts, tables
 from parsim.studies.curve.course import Course
-from parsim.studies.curve.model import Model, Part, study_of
+from parsim.studies.curve.loader import Model, Part, study_of
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.job import JobSpec

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.studies.curve.fitted import Reading
-from parsim.studies.curve.model import Model, Shortfall
+from parsim.studies.curve.loader import Model, Shortfall
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.rounding import rounded

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from parsim.kernels.tally.reals import rank
 from parsim.kernels.tap.tapped import Tapped
-from parsim.models.python.reals import rank
 from parsim.stats.quantiles import Pooled, estimates_of, order_quantile
 from parsim.stats.samples import Reals
 from parsim.studies.quantiles.found import Found

@@ -8,7 +8,7 @@ from parsim.core.work import Procedure
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.studies.quantiles.estimators import MOST_MOMENTS, PILOTS
-from parsim.studies.replicate.model import Model
+from parsim.studies.replicate.metrics import Model
 
 REPLICATIONS = range(2 * MOST_MOMENTS, 2 * MOST_MOMENTS + PILOTS)
 """No study that keeps moments has so many of its own, so these have streams to themselves."""

@@ -10,8 +10,8 @@ from parsim.core.work import Procedure, Task
 from parsim.kernels.tally.block import Block
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Answer
+from parsim.studies.quantiles.estimating import Estimating
 from parsim.studies.quantiles.estimators import SKETCH
-from parsim.studies.quantiles.model import Estimating
 from parsim.studies.quantiles.room import LimitedRoom
 from parsim.studies.replicate.procedure import model_of, replicated
 from parsim.studies.replicate.spec import QuantilesSpec

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from parsim.models.python.reals import RealSketch
+from parsim.kernels.tally.reals import RealSketch
 from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.samples import Reals
-from parsim.studies.replicate.model import THIN_TAIL, Metric
+from parsim.studies.replicate.metrics import THIN_TAIL, Metric
 from parsim.studies.replicate.store import Ledger
 
 NAMES = "sketch", "sketch_ranges"

@@ -11,7 +11,7 @@ import numpy as np
 from parsim.core.words import some_of
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric, Shortfall
+from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 

@@ -17,7 +17,7 @@ from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Answer
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import precision
-from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.metrics import Metric, Model
 from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger, cut, size

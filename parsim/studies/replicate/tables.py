@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from parsim.results.schemas import from_columns, nullable, taken
 from parsim.stats.samples import Reals, unseen_chance
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.spec import ReplicateSpec
 
 

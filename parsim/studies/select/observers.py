@@ -12,14 +12,15 @@ import numpy as np
 from parsim.core.words import some_of
 from parsim.core.work import Procedure, WorkerLost
 from parsim.errors import InputError, ParsimError
+from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block, sections
 from parsim.models.plant import rare_events
-from parsim.models.python import reals, returns
 from parsim.models.python.faults import ReplicationFailed
 from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Designs
 from parsim.studies.job import JobSpec
+from parsim.studies.replicate import returns
 from parsim.studies.replicate.spec import FEWEST_CALLS
 from parsim.studies.replicate.store import Merger
 from parsim.studies.select.pooling import Measure, Sample, side_by_side, stacked

@@ -12,7 +12,7 @@ from parsim.models.factory.capacity.demand import demand
 from parsim.models.factory.capacity.hours import open_share
 from parsim.models.factory.capacity.work import work
 from parsim.models.factory.spec import FactorySpec, Group, Release, Step, Stop, Timetable
-from parsim.models.plant.plan import NEARLY_FIXED
+from parsim.studies.replicate.plan import NEARLY_FIXED
 
 _MARGIN = 20
 _SLIGHT = 0.05

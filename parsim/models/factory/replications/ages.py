@@ -7,7 +7,7 @@ import numpy as np
 from parsim.kernels.random.distributions import Distribution, Sample
 from parsim.models.factory.capacity.waits import drifting
 from parsim.models.factory.spec import FactorySpec, Stop
-from parsim.models.plant.plan import FIRST_LIVES
+from parsim.studies.replicate.plan import FIRST_LIVES
 
 _RISING = np.sqrt((np.arange(512) + 0.5) / 512) / 2
 _SHARES = np.append(_RISING, 1 - _RISING[::-1])

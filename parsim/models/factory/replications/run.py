@@ -23,7 +23,7 @@ from parsim.models.factory.replications.windows import Windows, labels
 from parsim.models.factory.simulation import Simulation
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.factory.totals import DEPARTURE, Totals
-from parsim.models.plant.plan import Plan
+from parsim.studies.replicate.plan import Plan
 
 _QUIET_LOTS = 100
 """A replication reports its progress once it has finished more than this."""

@@ -29,12 +29,12 @@ from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import sums_of
 from parsim.models.plant import steady, tails
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
-from parsim.models.plant.plan import Plan
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric, Shortfall, few_jobs, seldom_failing
+from parsim.studies.replicate.metrics import Metric, Shortfall, few_jobs, seldom_failing
+from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger, Part, size
 

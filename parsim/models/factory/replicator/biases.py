@@ -14,7 +14,7 @@ from parsim.models.factory.replicator.sums import Sums
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
 from parsim.stats.samples import Mask, Reals, quotient
-from parsim.studies.replicate.model import Metric
+from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger
 from parsim.studies.rounding import rounded

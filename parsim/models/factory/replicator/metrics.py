@@ -9,13 +9,7 @@ from parsim.models.factory.loads import listed
 from parsim.models.plant import steady
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import (
-    Metric,
-    quantiles,
-    ratio,
-    seldom_counted,
-    trials_of,
-)
+from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger
 

@@ -15,7 +15,6 @@ from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replications.pilots import Profile, profile
 from parsim.models.factory.replicator.rhythms import stagger_for
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.plant.plan import FIRST_LIVES
 from parsim.models.plant.warmups import (
     FEWEST_CYCLES,
     GROWTH,
@@ -26,6 +25,7 @@ from parsim.models.plant.warmups import (
 )
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
+from parsim.studies.replicate.plan import FIRST_LIVES
 
 _USUAL_STEPS = 2e7
 """Lot-steps in the longest set of pilots. Only a factory that needs it for its first gets more."""

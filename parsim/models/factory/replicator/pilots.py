@@ -12,10 +12,10 @@ from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replicator import pilot_run as scouting
 from parsim.models.factory.replicator.pilot_run import FactorySettling
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.plant.plan import NEARLY_FIXED
 from parsim.models.plant.warmups import SCOUTED, Warmup
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
+from parsim.studies.replicate.plan import NEARLY_FIXED
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from parsim.kernels.tally import wide
+from parsim.models.line.path import estimates
 from parsim.models.line.recursion import tallies
 from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import KINDS, QUEUE, Window
@@ -16,7 +17,6 @@ from parsim.models.line.spec import LineSpec
 from parsim.models.line.stations import station_shares
 from parsim.stats import batches
 from parsim.studies.outputs import Bounded, Estimate
-from parsim.studies.path import estimates
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.spec import PathSpec
 

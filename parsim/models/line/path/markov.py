@@ -9,10 +9,10 @@ from parsim.kernels.tally import wide
 from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import settling_time
 from parsim.models.line.markov.path import MarkovPath, Usage
+from parsim.models.line.path import estimates
 from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.spec import LineSpec
 from parsim.stats import batches
-from parsim.studies.path import estimates
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.segments import FEW, Cutter, add_row, segment_row
 from parsim.studies.path.spec import PathSpec

@@ -17,7 +17,7 @@ from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import LAWS, SERVICE, Streams
 from parsim.models.line.stream_keys import PHASE_DRAWS
-from parsim.models.plant.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.studies.replicate.plan import FIRST_LIVES, NEARLY_FIXED
 
 NEW, LOCKED, DRIFTING = range(3)
 """How a station's machines start.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from parsim.models.plant import plan
+from parsim.studies.replicate import plan
 
 RATIOS = {
     "throughput": ("jobs", "elapsed"),

@@ -6,9 +6,9 @@ import numpy as np
 
 from parsim.core.portable import square
 from parsim.models.line.lines import NONE, Lines, used
-from parsim.models.plant.plan import NEARLY_FIXED
 from parsim.space.scenarios import LineScenarios
 from parsim.stats.samples import Reals
+from parsim.studies.replicate.plan import NEARLY_FIXED
 
 _AT_ONCE = 2**14
 

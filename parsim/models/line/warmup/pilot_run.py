@@ -11,7 +11,6 @@ from parsim.models.line.recursion.cost import step_events
 from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import Failures, LineSpec, Station
-from parsim.models.plant.plan import FIRST_LIVES, NEARLY_FIXED
 from parsim.models.plant.warmups import (
     GROWTH,
     MSER_MARGIN,
@@ -21,6 +20,7 @@ from parsim.models.plant.warmups import (
     fading,
 )
 from parsim.stats.mser import truncation
+from parsim.studies.replicate.plan import FIRST_LIVES, NEARLY_FIXED
 
 _FIRST_JOBS = 1024
 _FEWEST_PILOTS, _MOST_PILOTS = 8, 64

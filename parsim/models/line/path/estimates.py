@@ -15,6 +15,7 @@ import numpy as np
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import quantile_name
 from parsim.kernels.tally.sketch import Sketch
+from parsim.models.line.path import doubts
 from parsim.models.line.path.queues import queues_of
 from parsim.models.line.path.unseen import Cost, RareEvents, Unseen
 from parsim.models.line.spec import LineSpec
@@ -22,7 +23,6 @@ from parsim.stats import batches
 from parsim.stats.batches import BATCHES, FEWEST_BATCHES
 from parsim.stats.intervals import with_missed
 from parsim.studies.outputs import Bounded, Estimate
-from parsim.studies.path import doubts
 from parsim.studies.path.measurement import Measurement, Periods, Shortfall
 from parsim.studies.path.spec import PathSpec
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.job.kind import Kind
 from parsim.keys import names as keys
 from parsim.keys import values
 from parsim.models.python import data_files
@@ -15,6 +14,7 @@ from parsim.models.python.scenarios import parameters
 from parsim.models.python.scenarios.keys import FunctionKeys
 from parsim.models.python.scenarios.product import FunctionProduct
 from parsim.models.python.spec import UserFunction
+from parsim.models.reader import Kind
 from parsim.space.scenarios import Scenarios
 from parsim.studies.job import Study
 

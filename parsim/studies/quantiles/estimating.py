@@ -15,7 +15,7 @@ from parsim.studies.quantiles.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH,
 from parsim.studies.quantiles.found import Estimator, Found, tapped
 from parsim.studies.quantiles.order import OrderStatistics
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric, Model
+from parsim.studies.replicate.metrics import Metric, Model
 from parsim.studies.replicate.spec import QuantilesSpec
 from parsim.studies.replicate.store import Ledger, Part
 

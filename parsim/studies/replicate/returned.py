@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from parsim.core.words import some_of
-from parsim.models.python import reals, returns
+from parsim.kernels.tally import reals
 from parsim.stats import samples
 from parsim.stats.samples import Reals
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.model import Metric, quantiles, ratio, seldom_counted, trials_of
+from parsim.studies.replicate import returns
+from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.core.words import alike_but_for_case
+from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import quantile_name
-from parsim.models.python import reals
 
 MOST_METRICS = 1000
 TOO_MANY = (

@@ -6,7 +6,6 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.job.kind import Kind, sketched
 from parsim.keys import durations, limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
@@ -20,6 +19,7 @@ from parsim.models.factory.reader.table import Table
 from parsim.models.factory.scenario_keys import FactoryKeys, flattened
 from parsim.models.factory.scenarios import FactoryProduct
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.reader import Kind, sketched
 from parsim.sheets.column import Choices
 from parsim.space.scenarios import Scenarios
 from parsim.studies.job import Study

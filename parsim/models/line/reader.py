@@ -5,7 +5,6 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.job.kind import Kind
 from parsim.keys import names as keys
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
@@ -16,6 +15,7 @@ from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineProduct
 from parsim.models.line.sheet.changes import doubt_changes
 from parsim.models.line.spec import LineSpec
+from parsim.models.reader import Kind
 from parsim.sheets.column import Choices
 from parsim.space.scenarios import Scenarios
 from parsim.studies.job import Study

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
-from parsim.models.python import reals, returns
-from parsim.models.python.returns import BadReturn
+from parsim.studies.replicate import returns
+from parsim.studies.replicate.returns import BadReturn
 
 if TYPE_CHECKING:
     from parsim.kernels.tap.taps import Taps
