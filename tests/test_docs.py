@@ -7,19 +7,13 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from support import ROOT, command, output_of, python, write_job
 
 import parsim
 from parsim.job.reader import read_job
-
-FOLDERS = ("cluster", "docs", "results")
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md"]
-PAGES += [p for name in FOLDERS for p in sorted(ROOT.glob(f"{name}/*.md"))]
-
-
-def blocks(language, pages=PAGES):
-    texts = (page.read_text(encoding="utf-8") for page in pages)
-    return [b for text in texts for b in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)]
+from tests.support import ROOT
+from tests.support.commands import command, output_of, python
+from tests.support.jobs import write_job
+from tests.support.manual import PAGES, blocks
 
 
 @pytest.fixture(autouse=True)

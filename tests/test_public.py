@@ -1,6 +1,6 @@
 """The public interface is what `public.txt` lists. A line may be added there, but never removed.
 
-`test_event_interface.py` does the same for the event kits' methods.
+`models/events/test_interface.py` does the same for the event kits' methods.
 """
 
 import inspect

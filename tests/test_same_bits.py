@@ -10,11 +10,12 @@ import pytest
 import scipy.special
 import scipy.stats
 from numpy._core._multiarray_umath import __cpu_dispatch__
-from support import ROOT, python
 
 from parsim.core import portable
 from parsim.kernels.random.distributions import Distribution
 from parsim.stats import special
+from tests.support import ROOT
+from tests.support.commands import python
 
 PLAIN_CPU = {
     **os.environ,

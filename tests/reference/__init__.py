@@ -1,0 +1,1 @@
+"""Independent simulators and exact theory, which share no code with parsim."""

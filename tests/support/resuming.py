@@ -1,0 +1,53 @@
+"""Interrupting a run, and counting the tasks that it does on resuming."""
+
+import math
+
+import pytest
+
+import parsim
+from parsim.core.work import Task
+from parsim.models.line import picture_pilots
+from parsim.runtime import pool
+from tests.support.assertions import assert_same_answer
+from tests.support.runs import run
+
+REUSED = "Work stored by an earlier run was reused. A fresh run answers alike."
+
+
+class Tasks:
+    """Counts the study's tasks that run in process, and interrupts the one after the `most`."""
+
+    def __init__(self, monkeypatch):
+        self.count, self.most, perform = 0, math.inf, pool.perform
+
+        def counted(task, *args):
+            preparation = not task.args or isinstance(task.args[0], Task)
+            if not preparation and task.function.__module__ != picture_pilots.__name__:
+                if self.count == self.most:
+                    raise KeyboardInterrupt
+                self.count += 1
+            return perform(task, *args)
+
+        monkeypatch.setattr(pool, "perform", counted)
+
+    def run(self, job, **options):
+        self.count, self.most = 0, math.inf
+        return run(job, **options)
+
+    def interrupt(self, job, most, **options):
+        self.count, self.most = 0, most
+        with pytest.raises(KeyboardInterrupt):
+            run(job, **options)
+
+
+def assert_resumes(job, monkeypatch):
+    """A run that is interrupted late does only the rest, and gives an unbroken run's answer."""
+    tasks = Tasks(monkeypatch)
+    whole, total = tasks.run(job), tasks.count
+    tasks.interrupt(job, 3 * total // 4, out="out")
+    resumed = tasks.run(job, out="out")
+    assert 0 < tasks.count <= total // 4 + 3
+    assert REUSED in resumed.info["notes"]
+    assert_same_answer(whole, resumed)
+    assert_same_answer(whole, parsim.load("out"))
+    assert_same_answer(whole, run(whole.info["job"] | {"model": job["model"]}))
