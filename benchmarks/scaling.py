@@ -24,7 +24,6 @@ from parsim.runner.speedup.timeline import Run, Stage
 from parsim.runtime.pool import LocalPool, Watcher
 from parsim.runtime.remote import remote_pool
 from parsim.studies.job import JobSpec
-from parsim.studies.path import procedure as path_study
 
 MINUTES = {
     "path": ("machining-line", "study.horizon=4.2e9"),
@@ -138,7 +137,7 @@ def hand_off() -> Iterator[Figure]:
 
 def first_cut(job: JobSpec, workers: int) -> Ask:
     """Return the first ask of a path that is cut to suit the pool."""
-    procedure = path_study.conduct(job, workers, ())
+    procedure = job.study.run(job, workers, ())
     ask = next(procedure)
     while not ask.cuts:
         ask = procedure.send(LocalPool().map(ask.need, Watcher()))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
-from parsim.models.python.replay import read_replication
+from parsim.models.python.replay import read_replication, replicated
 
 if TYPE_CHECKING:
     from parsim.runner.result import Result
@@ -28,7 +28,6 @@ def run(
     Raises `InputError` if an argument is at fault, and `ParsimError` if the run fails.
     """
     spec = read_job(job)
-    from parsim.models.line import picture_pilots
     from parsim.runner.result import for_users
     from parsim.runner.runs import running
     from parsim.runtime.pool import Watcher
@@ -38,7 +37,7 @@ def run(
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
-    return for_users(result, None if result.directory else picture_pilots.task_for(spec, result))
+    return for_users(result, None if result.directory else spec.study.picture_task(spec, result))
 
 
 def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> dict[str, float]:
@@ -49,9 +48,9 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
     """
     spec = read_job(job)
     which = read_replication(spec, scenario, replication)
-    from parsim.models.python.replicator import FunctionModel
+    from parsim.models.python.replicator import FunctionReplicator
 
-    return FunctionModel(spec.replicated).replay(*which, debug="here")
+    return FunctionReplicator(replicated(spec)).replay(*which, debug="here")
 
 
 def load(dir: str | os.PathLike[str]) -> "Result":

@@ -12,7 +12,7 @@ from parsim.cli.progress import progress_bar
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
-from parsim.models.python.replay import read_replication
+from parsim.models.python.replay import read_replication, replicated
 from parsim.results.escapes import visible
 from parsim.version import VERSION
 
@@ -100,9 +100,9 @@ def replay(
     """Run one replication of JOB's python model, with its prints."""
     spec = read_job(job, overrides)
     which = read_replication(spec, scenario, replication, "a trace" * trace)
-    from parsim.models.python.replicator import FunctionModel
+    from parsim.models.python.replicator import FunctionReplicator
 
-    metrics = FunctionModel(spec.replicated).replay(*which, trace, "pdb" if debug else "")
+    metrics = FunctionReplicator(replicated(spec)).replay(*which, trace, "pdb" if debug else "")
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
 
 

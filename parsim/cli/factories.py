@@ -29,9 +29,9 @@ def overall(table: "pa.Table") -> list[Row]:
     return [*itertools.islice((r for r in _rows(table) if "[" not in r["metric"]), MOST_ROWS)]
 
 
-def details(job: JobSpec, result: Result) -> list[str]:
+def details(job: JobSpec[Any, Any], result: Result) -> list[str]:
     """Return the paragraphs on products, hot lots, tools and crews."""
-    factory = job.factories.factory(0)
+    factory = job.model.scenarios.factory(0)
     if len(job.scenarios) > 1:
         return [_products(job, result), _busiest_of_each(result)]
     parts = [_products(job, result), _releases(result), _busiest(result), _crews(result)]
@@ -44,7 +44,7 @@ def _rows(table: "pa.Table") -> Iterator[Row]:
         yield from batch.to_pylist()
 
 
-def _products(job: JobSpec, result: Result) -> str:
+def _products(job: JobSpec[Any, Any], result: Result) -> str:
     products: dict[tuple[str, str], dict[str, Row]] = {}
     shown = 0
     for row in _rows(result.summary):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from parsim.cli.fit_warnings import number, warnings
 from parsim.cli.layout import columns
@@ -95,7 +95,7 @@ def _row(data: Measured, fit: Fit) -> _Row | None:
         job = read_job({"model": model, "study": {"kind": "path", "jobs": 1000}})
     except InputError:
         return None
-    time = job.lines[0].line.stations[0].service
+    time = cast(Any, job.scenarios)[0].line.stations[0].service
     if not time.random:
         return None
     return _Row(fit, text, time.mean, math.sqrt(time.variance) / time.mean, distance(data, time))

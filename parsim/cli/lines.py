@@ -1,6 +1,7 @@
 """Lines, in words and tables."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from parsim.cli.layout import columns, first_rows, rest
 from parsim.core.figures import figure
@@ -12,11 +13,11 @@ from parsim.studies.job import JobSpec
 _MOST_BOTTLENECKS = 10
 
 
-def stations(job: JobSpec, result: Result) -> str:
+def stations(job: JobSpec[Any, Any], result: Result) -> str:
     """Return the table of stations, if there is one scenario."""
     if len(job.scenarios) > 1:
         return ""
-    failing = any(station.failures for station in job.lines[0].line.stations)
+    failing = any(station.failures for station in job.model.scenarios[0].line.stations)
     shares = ["busy", "blocked", "starved"] + ["down"] * failing
     rows = [["station", *shares, "queue"]]
     for row in first_rows(result.table("stations")):
@@ -53,9 +54,9 @@ def outline(line: LineSpec) -> str:
     return f"{', '.join(facts)}; {limit}"
 
 
-def bottlenecks(job: JobSpec) -> str:
+def bottlenecks(job: JobSpec[Any, Any]) -> str:
     """Name each scenario's station of least capacity, once if they all agree."""
-    scenarios = job.lines
+    scenarios = job.model.scenarios
     said = [_bottleneck(scenario.line, job.time_unit or "unit of time") for scenario in scenarios]
     if len(set(said)) == 1:
         return said[0] if len(scenarios[0].line.stations) > 1 else ""

@@ -8,14 +8,15 @@ from parsim.cli import curves, selection
 from parsim.core.figures import percent
 from parsim.core.words import count
 from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
+from parsim.studies.coupling.spec import CouplingSpec
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
-from parsim.studies.path.spec import CouplingSpec, PathSpec
+from parsim.studies.path.spec import PathSpec
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.select.spec import SelectSpec
 
 
-def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
+def question(job: JobSpec[Any, Any], chosen: Sequence[Mapping[str, Any]]) -> str:
     """Return what a job asks, with any values that were `chosen` alike for all its scenarios."""
     study, unit = job.study, f" {job.time_unit}s" if job.time_unit else ""
     if isinstance(job.scenarios, FunctionScenarios):
@@ -26,7 +27,10 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
         alone = f"A factory of {groups} and {count(len(factory.products), 'product')}"
         model = "a factory"
     else:
-        alone, model = f"A line of {count(len(job.lines[0].line.stations), 'station')}", "a line"
+        alone, model = (
+            f"A line of {count(len(job.model.scenarios[0].line.stations), 'station')}",
+            "a line",
+        )
     subject = f"{len(job.scenarios):,} scenarios of {model}" if len(job.scenarios) > 1 else alone
     if isinstance(study, CurveSpec):
         return f"{subject}: {curves.question(study)}."
@@ -62,7 +66,7 @@ def question(job: JobSpec, chosen: Sequence[Mapping[str, Any]]) -> str:
     return f"{subject}: {runs}, after {after}{warmup and ' of '}{warmup}."
 
 
-def units(job: JobSpec) -> str:
+def units(job: JobSpec[Any, Any]) -> str:
     """Return the units of a line's or a factory's figures, if they are known."""
     known = job.time_unit and not isinstance(job.scenarios, FunctionScenarios)
     return f"Times are in {job.time_unit}s, and rates per {job.time_unit}." if known else ""

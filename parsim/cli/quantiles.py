@@ -12,13 +12,13 @@ from parsim.results.result import Result
 from parsim.space.scenarios import FactoryScenarios
 from parsim.studies.job import JobSpec
 from parsim.studies.quantiles.estimators import BOX_COX, ORDER, SKETCH
-from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.quantiles.spec import QuantilesSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def outline(job: JobSpec) -> list[str]:
+def outline(job: JobSpec[Any, Any]) -> list[str]:
     """Return what `parsim check` adds for such a study."""
     study = job.study
     if not isinstance(study, QuantilesSpec):
@@ -34,7 +34,7 @@ def outline(job: JobSpec) -> list[str]:
     return said
 
 
-def side_by_side(job: JobSpec, result: Result) -> list[str]:
+def side_by_side(job: JobSpec[Any, Any], result: Result) -> list[str]:
     """Return the paragraph that compares the estimators. A factory's is of all its lots."""
     study = job.study
     if not isinstance(study, QuantilesSpec) or study.estimators == (SKETCH,):

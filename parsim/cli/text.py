@@ -1,12 +1,12 @@
 """What the commands print."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from parsim.cli import capacity, curves, factories, lines, phrases, quantiles, selection, speedup
 from parsim.cli.layout import MOST_ROWS, columns, first_rows, rest
 from parsim.core.figures import estimate_cells, percent
 from parsim.core.words import count, duration
-from parsim.models.line.as_read import line_as_read
 from parsim.results.result import Result, winner
 from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
@@ -20,7 +20,7 @@ _MOST_WARNINGS, _MOST_OUTLINES = 10, 6
 _LONGEST_WARNING = 600
 
 
-def answer(job: JobSpec, result: Result) -> str:
+def answer(job: JobSpec[Any, Any], result: Result) -> str:
     """Return a run's answer: its estimates, its stations or tools, any doubts, and how it ran."""
     execution, timings = result.info["execution"], result.info["timings"]
     chosen = list(execution["scenarios"].values()) if "scenarios" in execution else [execution]
@@ -61,14 +61,14 @@ def timings(result: Result) -> str:
     return _ending(speedup.answer(result), result, "Every pool gave the same answer.")
 
 
-def description(source: str, job: JobSpec) -> str:
+def description(source: str, job: JobSpec[Any, Any]) -> str:
     """Return the answer of `parsim check`."""
     shown = range(min(len(job.scenarios), _MOST_OUTLINES))
     rows = [[job.scenarios.name(i), _outline(job, i)] for i in shown]
     if more := len(job.scenarios) - len(shown):
         rows.append([f"and {more:,} more", ""])
     details, warnings = [], list(job.warnings)
-    if read := line_as_read(job):
+    if read := job.study.as_read(job).get("as_read"):
         details = ["", f"{read['title']}:", columns(read["rows"], right=range(1, 7)), ""]
     if isinstance(job.scenarios, FactoryScenarios):
         details = capacity.details(job.scenarios)
@@ -122,7 +122,7 @@ def _ending(parts: list[str], result: Result, last: str) -> str:
     return "\n\n".join(filter(None, [*parts, "\n".join(said), last]))
 
 
-def _estimates(job: JobSpec, result: Result, table: str, title: str) -> str:
+def _estimates(job: JobSpec[Any, Any], result: Result, table: str, title: str) -> str:
     """A factory's are only those of all its lots. Its products follow in a table of their own."""
     single, whole = len(job.scenarios) == 1, result.table(table)
     rows = [["scenario", "metric", title, f"{percent(job.study.confidence)} interval"]]
@@ -131,20 +131,20 @@ def _estimates(job: JobSpec, result: Result, table: str, title: str) -> str:
     rows += [[row["scenario"], row["metric"], *estimate_cells(row)] for row in shown]
     more = rest(result, table, len(shown))
     if factory and len(shown) < MOST_ROWS:
-        more *= table == "differences" and len(job.factories.factory(0).products) > 1
+        more *= table == "differences" and len(job.model.scenarios.factory(0).products) > 1
     return columns([row[single:] for row in rows], right={2 - single}) + more
 
 
-def _outline(job: JobSpec, number: int) -> str:
+def _outline(job: JobSpec[Any, Any], number: int) -> str:
     """Return the main facts of one scenario."""
     if isinstance(job.scenarios, FunctionScenarios):
         return phrases.parameters(job.scenarios, number, getattr(job.study, "load_parameter", None))
     if isinstance(job.scenarios, FactoryScenarios):
         return capacity.outline(job.scenarios.factory(number))
-    return lines.outline(job.lines[number].line)
+    return lines.outline(job.model.scenarios[number].line)
 
 
-def _cost(job: JobSpec) -> list[str]:
+def _cost(job: JobSpec[Any, Any]) -> list[str]:
     study, scenarios = job.study, len(job.scenarios)
     if isinstance(job.scenarios, FunctionScenarios):
         if isinstance(study, CurveSpec):
@@ -153,13 +153,13 @@ def _cost(job: JobSpec) -> list[str]:
         assert isinstance(study, ReplicateSpec)
         said = [f"Estimated cost: {study.runs * scenarios:,} calls of the function."]
     else:
-        assert job.seconds is not None
+        assert job.cost
         said = [
-            f"Estimated cost: {job.events:.2g} {job.event_kind}, "
-            f"roughly {duration(job.seconds)} on one core."
+            f"Estimated cost: {job.cost.events:.2g} {job.cost.unit}, "
+            f"roughly {duration(job.cost.seconds)} on one core."
         ]
     if isinstance(study, PathSpec) and study.precision:
-        seconds = sum(study.seconds(s.line, study.most_jobs(s.line)) for s in job.lines)
+        seconds = job.model.path_cost(study, at_most=True).seconds
         said.append(
             f"The precision may take longer: up to roughly {duration(seconds)}, at max_jobs."
         )

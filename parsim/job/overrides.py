@@ -12,7 +12,7 @@ from parsim.job import syntax
 from parsim.keys import durations
 from parsim.keys import names as keys
 from parsim.keys.values import nearest
-from parsim.studies.path.keys import warmup_is_a_count
+from parsim.studies.keys import warmup_is_a_count
 
 _ALTERNATIVES = (
     ("model", ("rate", "service")),

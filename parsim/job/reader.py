@@ -6,29 +6,29 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from parsim.core.words import shown
+from parsim.core.words import alike_but_for_case, shown
 from parsim.errors import Fault, InputError
-from parsim.job.column_names import check_column_names
+from parsim.job import kinds
 from parsim.job.document import read_file, user_path
 from parsim.job.objects import Job
 from parsim.job.overrides import override
 from parsim.job.plain import document_of
-from parsim.job.size import check_size
 from parsim.job.study_units import drop_units
 from parsim.keys import limits, values
 from parsim.keys import names as keys
 from parsim.keys.columns import read_columns
 from parsim.keys.files import Folders, file_path
-from parsim.models.reader import Kind
-from parsim.space.keys import Model
+from parsim.models.reader import ModelReader
+from parsim.space.keys import ScenarioKeys
 from parsim.space.sheet import Designs
 from parsim.space.sources import read_scenarios
-from parsim.studies.job import JobSpec
+from parsim.studies.job import AnyJob, JobSpec
+from parsim.studies.study import Study
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
 
 
-def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
+def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
     """Check a job. `overrides` are `KEY=VALUE` texts, applied first."""
     if not isinstance(job, str | os.PathLike | Mapping | Job):
         raise InputError(
@@ -52,28 +52,30 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> JobSpec:
     return dataclasses.replace(spec, notes=tuple(notes), path=path, overrides=tuple(overrides))
 
 
-def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: Folders) -> JobSpec:
+def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: Folders) -> AnyJob:
     values.table("", given, keys.TOP, keys.HINTS)
     for key, first in (("model", "line"), ("study", "path")):
         if key not in given:
             raise Fault(key, f'is missing. Add a [{key}] table, starting with kind = "{first}".')
     seed = values.whole("seed", given.get("seed", 0), 0, limits.SEED)
     document = {"seed": seed, **given}
-    kind = _kind(document)(source, document, folders)
+    reader_class, study_class = _kinds(document)
+    kind = reader_class(source, document, folders, study_class)
     study = document["study"] = dict(document["study"])
-    model, designs = kind.model(), None
-    drop_units(study, kind.times.unit, python=keys.kind_of(document) == "python")
+    model, designs = kind.scenario_keys(), None
+    drop_units(study, kind.times.unit, python=kind.model_class.black_box)
     columns = read_columns("columns", document, "scenarios")
     if "scenarios" in document:
         path = _sheet_path(document["scenarios"], folders)
         designs = Designs(model, path, columns, kind.times)
         folders.sheet, document["scenarios"] = path.parent, str(path)
         kind.inputs[path.name] = designs.table.sheet.digest()
-    scenarios = read_scenarios(model, document, designs, kind.room(study))
+    scenarios = read_scenarios(model, document, designs, kind.scenario_limit(study))
+    whole = kind.model_class(scenarios)
     job = JobSpec(
         seed=seed,
-        scenarios=scenarios,
-        study=kind.study(study, scenarios),
+        model=whole,
+        study=kind.study(study, whole),
         document=kind.stored(),
         notes=(*(designs.table.notes() if designs else ()), *kind.times.notes, *kind.notes),
         warnings=(
@@ -84,30 +86,36 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         inputs=kind.inputs | kind.times.inputs(),
         time_unit=kind.times.unit,
     )
-    check_column_names(scenarios)
-    check_size(job)
+    _check_column_names(scenarios, kind)
+    job.study.check_cost(job.cost)
     for key in changed:
         _check_takes_effect(key, kind, model, designs)
     return job
 
 
-def _kind(document: Mapping[str, Any]) -> type[Kind]:
-    """Check the kinds of the model and the study. A job imports only its own kind's reader."""
-    kind: type[Kind]
-    match keys.kind_of(document):
-        case "python":
-            from parsim.models.python.reader import FunctionKind as kind
-        case "factory":
-            from parsim.models.factory.reader.job import FactoryKind as kind
-        case _:
-            from parsim.models.line.reader import LineKind as kind
-    values.kind("model", document["model"], keys.MODELS, kind.hints(document["model"]))
-    study = values.kind("study", document["study"], keys.STUDIES, keys.STUDY_HINTS)
-    if study not in kind.studies:
+def _kinds(document: Mapping[str, Any]) -> tuple[type[ModelReader], type[Study]]:
+    """Check the kinds of the model and the study, and that the model can be so studied."""
+    named = keys.kind_of(document) or ""
+    reader = kinds.model_reader(named if named in kinds.MODELS else "line")
+    values.kind("model", document["model"], keys.MODELS, reader.hints(document["model"]))
+    study = kinds.study_class(
+        values.kind("study", document["study"], keys.STUDIES, keys.STUDY_HINTS)
+    )
+    if not issubclass(reader.model_class, study.needs):
+        models = (kinds.model_reader(kind).model_class for kind in kinds.MODELS)
+        able = " or ".join(f"a {one.noun}" for one in models if issubclass(one, study.needs))
         raise Fault(
-            "study.kind", f'"{study}" takes only a line. For a {kind.noun}, use "replicate".'
+            "study.kind",
+            f'"{study.kind}" takes only {able}. For a {reader.model_class.noun}, use "replicate".',
         )
-    return kind
+    return reader, study
+
+
+def _check_column_names(scenarios: Any, kind: ModelReader) -> None:
+    """Refuse varied keys that differ only in case, as they become the columns of a table."""
+    if cause := alike_but_for_case(["scenario", *scenarios.keys]):
+        key, what = kind.varied_names
+        raise Fault(key, f"in the table of scenarios, {cause}. Give the {what} another name.")
 
 
 def _sheet_path(given: Any, folders: Folders) -> Path:
@@ -119,7 +127,9 @@ def _sheet_path(given: Any, folders: Folders) -> Path:
     return file_path("scenarios", given, folders.of_key("scenarios"))
 
 
-def _check_takes_effect(key: str, kind: Kind, model: Model, designs: Designs | None) -> None:
+def _check_takes_effect(
+    key: str, kind: ModelReader, model: ScenarioKeys, designs: Designs | None
+) -> None:
     """Refuse a `--set` of a model key that every scenario replaces."""
     if not key.startswith(kind.varied_in):
         return

@@ -6,7 +6,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import durations
 from parsim.keys.values import is_percentage
-from parsim.studies.path.keys import warmup_is_a_count
+from parsim.studies.keys import warmup_is_a_count
 
 _NO_UNIT = {"wip": "a count", "on_time": "a share"}
 _COUNTS = {

@@ -14,6 +14,8 @@ RATE = (1e-12, 1e12)
 TIME = (1e-12, 1e18)
 JOBS = 10**15
 QUANTILES = 100
+QUANTILE_ERROR = 0.001
+"""The relative error of the sketch that quantiles are read from."""
 PRECISION = (1e-6, 0.5)
 SEGMENTS = 10**9
 """More than a run can be cut into are lowered, with a note."""
@@ -109,32 +111,23 @@ FACTORY_EVENTS = 1e13
 """Lot-steps, stops and edges of timetables, in one replication: some weeks of a core."""
 
 
-class Room(NamedTuple):
+class ScenarioLimit(NamedTuple):
     """How many scenarios a study takes, and how many stations in all of them."""
 
     scenarios: int
     stations: int
     scope: str
     """What the limit applies to, for a message."""
+    sketched: bool = False
+    """Whether the study keeps sketches of every scenario."""
 
 
-def room(kind: str, *, quantiles: bool) -> Room:
-    """Return the room in a kind of study."""
-    if kind in ("path", "coupling"):
-        return Room(SCENARIOS, SCENARIO_STATIONS, f' for a "{kind}" study')
-    if kind == "curve":
-        return Room(CURVE_POINTS // 2, SCENARIO_STATIONS, ' for a "curve" study')
-    if quantiles and kind != "select":  # That keeps the winner's sketches alone.
-        return Room(SKETCHED_SCENARIOS, SCENARIO_STATIONS, " for a study with quantiles")
-    return Room(MANY_SCENARIOS, MANY_STATIONS, "")
-
-
-def factory_room(products: int, *, quantiles: bool) -> Room:
-    """Return the room in a study of a factory, whose stations are its tool groups."""
-    if quantiles:
+def factory_scenarios(products: int, *, sketched: bool) -> ScenarioLimit:
+    """Return the limit in a study of a factory, whose stations are its tool groups."""
+    if sketched:
         most = SKETCHED_PRODUCTS // (products + 1)
-        return Room(most, SCENARIO_GROUPS, f"{_for_factory(products)} with quantiles")
-    return Room(SCENARIOS, SCENARIO_GROUPS, " for a factory")
+        return ScenarioLimit(most, SCENARIO_GROUPS, f"{_for_factory(products)} with quantiles")
+    return ScenarioLimit(SCENARIOS, SCENARIO_GROUPS, " for a factory")
 
 
 def replications(levels: int, products: int) -> tuple[int, str]:

@@ -1,11 +1,11 @@
-"""The systems that parsim simulates, and their engines.
+"""The systems that parsim simulates. Each is a package, and none imports another.
 
-- `line`: a serial line, with its two engines and its replications.
-- `designs`: one metric of many designs of a line, on shared draws, for selection.
+- `line`: a serial line, with its engines.
 - `factory`: products with re-entrant routes through groups of tools.
-- `function`: a user's Python function. `events` has two notations to write one in.
-- `tap`: what the `quantiles` study keeps of any model's observations.
+- `python`: a user's Python function. `events` has two notations to write one in.
+- `plant`: what lines and factories share.
 
-A `spec` module is a model as plain data, and a `cost` module estimates run times. Neither imports
-Numba. A `run` module has the function that a task calls.
+In each, start with `model`, which is what studies see: see `studies/model.py`. Its `reader` makes
+that from a job's keys. A `spec` module is a model as plain data, a `cost` module estimates run
+times, and a `run` module has the function that a task calls.
 """

@@ -2,48 +2,32 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from parsim.keys import durations, limits
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
-from parsim.space.keys import Model
-from parsim.space.scenarios import Scenarios
-from parsim.studies.curve.keys import read_curve
-from parsim.studies.job import Study
-from parsim.studies.quantiles.keys import read_quantiles_study
-from parsim.studies.replicate.keys import read_replicate
-from parsim.studies.select.keys import is_quantile, read_select
-
-_READERS: dict[str, Callable[[dict[str, Any], Scenarios, int], Study]] = {
-    "replicate": read_replicate,
-    "quantiles": read_quantiles_study,
-    "curve": read_curve,
-    "select": read_select,
-}
-"""Of the studies that take any model."""
+from parsim.space.keys import ScenarioKeys
+from parsim.studies.model import Model
+from parsim.studies.study import Study
 
 
-def sketched(study: Mapping[str, Any]) -> bool:
-    """Tell whether a study keeps sketches. It need not be checked yet."""
-    asked = bool(study.get("quantiles")) or is_quantile(study.get("metric"))
-    return asked or study["kind"] == "quantiles"
-
-
-class Kind(ABC):
+class ModelReader(ABC):
     """Reads one job's model. It may rewrite the job's keys, to mean the same in any directory."""
 
-    noun: ClassVar[str]
-    studies: ClassVar[tuple[str, ...]] = tuple(_READERS)
+    model_class: ClassVar[type[Model]]
     varied_in: ClassVar[str] = "model."
     """The table whose keys scenarios replace."""
+    varied_names: ClassVar[tuple[str, str]] = "model.parameters", "parameter"
+    """The table of those things that users name and scenarios vary, and the word for one."""
     time_keys: ClassVar[tuple[str, ...]] = ()
     """How the keys end that may name a file of measured times."""
-    products = 0
-    """Only a factory has any."""
 
-    def __init__(self, source: str, document: dict[str, Any], folders: Folders) -> None:
+    def __init__(
+        self, source: str, document: dict[str, Any], folders: Folders, study: type[Study]
+    ) -> None:
+        self.study_class = study
         self.source = source
         """The job's name in messages."""
         unit = durations.read_unit(document[durations.KEY]) if durations.KEY in document else None
@@ -56,16 +40,16 @@ class Kind(ABC):
         """Return what to say of unknown keys in a `[model]`."""
 
     @abstractmethod
-    def model(self) -> Model:
-        """Check the `[model]`."""
+    def scenario_keys(self) -> ScenarioKeys:
+        """Check the `[model]`, and return the keys that its scenarios may set."""
 
-    def room(self, study: Mapping[str, Any]) -> limits.Room:
+    def scenario_limit(self, study: Mapping[str, Any]) -> limits.ScenarioLimit:
         """Return how many scenarios a study may have."""
-        return limits.room(study["kind"], quantiles=sketched(study))
+        return self.study_class.scenario_limit(study)
 
-    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
-        """Check the `[study]`, and that it can run every scenario."""
-        return _READERS[study["kind"]](study, scenarios, self.products)
+    def study(self, given: dict[str, Any], model: Any) -> Study:
+        """Check the `[study]`, and that it can run every scenario of the model."""
+        return self.study_class.read(given, model)
 
     def also_set_by(self, key: str) -> str | None:
         """Return a scenario key that sets this one too, among others."""

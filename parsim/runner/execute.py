@@ -1,14 +1,13 @@
 """Running a job's study over its scenarios, and gathering the result."""
 
 import datetime
-import importlib
 import time
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import some_of
-from parsim.models.line.as_read import line_as_read
+from parsim.core.work import Task
 from parsim.results import opened
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
@@ -17,34 +16,20 @@ from parsim.runtime import versions
 from parsim.runtime.address import Address
 from parsim.runtime.growing import GrowingPool
 from parsim.runtime.pool import Pool, Watcher, drive, open_pool
-from parsim.space.scenarios import FunctionScenarios
-from parsim.studies.curve.spec import CurveSpec
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer
-from parsim.studies.path.spec import CouplingSpec, PathSpec
-from parsim.studies.replicate.spec import QuantilesSpec, ReplicateSpec
-from parsim.studies.select.spec import SelectSpec
+from parsim.studies.job import AnyJob
+from parsim.studies.outputs import Output
 from parsim.version import ENGINE, VERSION
 
 if TYPE_CHECKING:
     from parsim.runtime.remote import Cluster
 
-_STUDIES = {
-    PathSpec: "parsim.studies.path.procedure",
-    CouplingSpec: "parsim.studies.coupling.procedure",
-    ReplicateSpec: "parsim.studies.replicate.procedure",
-    QuantilesSpec: "parsim.studies.quantiles.procedure",
-    CurveSpec: "parsim.studies.curve.procedure",
-    SelectSpec: "parsim.studies.select.procedure",
-}
-"""Each has `preparation` and `conduct`. Only the one that a job needs is imported."""
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"
 _LOADING_MODEL = "Loading the model"
 
 
-def header(job: JobSpec) -> dict[str, Any]:
+def header(job: AnyJob) -> dict[str, Any]:
     """Return the part of `run.json` that is known before the run."""
-    folder = isinstance(job.scenarios, FunctionScenarios) and job.scenarios.function.folder
+    folder = job.model.user_code and job.model.user_code.folder
     return {
         "format_version": FORMAT_VERSION,
         "status": "running",
@@ -58,9 +43,10 @@ def header(job: JobSpec) -> dict[str, Any]:
     }
 
 
-def _libraries(job: JobSpec) -> tuple[str, ...]:
-    python = isinstance(job.scenarios, FunctionScenarios)
-    return versions.LIBRARIES + versions.MODEL_LIBRARIES * python
+def _libraries(job: AnyJob) -> tuple[str, ...]:
+    if job.model.user_code:
+        return versions.LIBRARIES + versions.MODEL_LIBRARIES
+    return versions.LIBRARIES
 
 
 def _versions(libraries: tuple[str, ...]) -> dict[str, Any]:
@@ -68,7 +54,7 @@ def _versions(libraries: tuple[str, ...]) -> dict[str, Any]:
 
 
 def cluster_for(
-    job: JobSpec, address: Address, watcher: Watcher
+    job: AnyJob, address: Address, watcher: Watcher
 ) -> "AbstractContextManager[Cluster]":
     """Connect to a cluster, with what its nodes will need for a job."""
     from parsim.runtime import files
@@ -77,8 +63,8 @@ def cluster_for(
 
     watcher.begin("Connecting to the cluster", None)
     bundle = None
-    if isinstance(job.scenarios, FunctionScenarios):
-        bundle = files.gathered(job.scenarios.function.folder, job.scenarios.function.files)
+    if code := job.model.user_code:
+        bundle = files.gathered(code.folder, code.files)
     return open_cluster(address, Terms(_libraries(job), bundle), watcher)
 
 
@@ -90,7 +76,7 @@ def local_pool(workers: int, watcher: Watcher) -> AbstractContextManager[Pool]:
 
 
 def executed(
-    job: JobSpec,
+    job: AnyJob,
     head: dict[str, Any],
     pool: Pool,
     watcher: Watcher,
@@ -100,16 +86,14 @@ def executed(
     began: float,
 ) -> Result:
     """Run a job on a pool, in tasks that suit so many workers. Its start-up `began` earlier."""
-    python = isinstance(job.scenarios, FunctionScenarios)
-    watcher.begin(_LOADING_MODEL if python else _LOADING_KERNELS, None)
-    study = importlib.import_module(_STUDIES[type(job.study)])
-    pool.prepare(study.preparation(job))
+    watcher.begin(_LOADING_MODEL if job.model.black_box else _LOADING_KERNELS, None)
+    pool.prepare(job.study.preparation(job) or Task(_nothing))
     ready = time.perf_counter()
-    if memory and isinstance(job.study, PathSpec):
+    if memory and job.study.cuts_for_the_pool:
         workers = memory.workers  # The stored segments were cut for that many.
-    procedure = study.conduct(job, workers, memory.blocks() if memory else ())
+    procedure = job.study.run(job, workers, memory.blocks() if memory else ())
     kept = memory or FileMemory()
-    answer: Answer = drive(procedure, pool, watcher, kept)
+    answer: Output = drive(procedure, pool, watcher, kept)
     if files := {n: d for n, d in kept.opened.inputs.items() if n.isprintable()}:
         read = {opened.shown(name): digest for name, digest in files.items() if digest}
         head = {**head, "inputs": read | head["inputs"], "opened": files}
@@ -124,7 +108,11 @@ def executed(
     return _result(job, answer, {**head, "timings": timings}, pool.workers)
 
 
-def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) -> Result:
+def _nothing() -> None:
+    """Ready a worker for a study that has nothing to load."""
+
+
+def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> Result:
     tables = {**answer.tables, "scenarios": job.scenarios.table()}
     info |= {
         "status": "done",
@@ -133,17 +121,4 @@ def _result(job: JobSpec, answer: Answer, info: dict[str, Any], workers: int) ->
         "notes": [*job.notes, *answer.notes],
         "execution": {"workers": workers, **answer.execution},
     }
-    return Result(tables, info, pictures={**answer.pictures, "as_read": line_as_read(job)})
-
-
-def replications_done(info: dict[str, Any]) -> float | None:
-    """Return how many a finished run has, unless it is a path or a curve."""
-    done: float | None = info["execution"].get("replications")
-    return done or info["job"]["study"].get("replications")
-
-
-def work_done(info: dict[str, Any]) -> float:
-    """Return a finished run's replications, or the length of its paths, or its curves' jobs."""
-    choices = info["execution"].get("scenarios", {}).values()
-    lengths = (choice.get("jobs") or choice.get("horizon") or 0 for choice in choices)
-    return float(replications_done(info) or sum(lengths))
+    return Result(tables, info, pictures=answer.pictures | job.study.as_read(job))

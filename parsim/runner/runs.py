@@ -9,7 +9,6 @@ from typing import Any
 
 from parsim.core.words import count
 from parsim.errors import InputError
-from parsim.models.line import picture_pilots
 from parsim.report.page import page
 from parsim.results.directory import (
     RunDirectory,
@@ -26,19 +25,14 @@ from parsim.runner.execute import (
     executed,
     header,
     local_pool,
-    replications_done,
-    work_done,
 )
 from parsim.runner.memory import JournalMemory
 from parsim.runtime.address import Address, chosen
 from parsim.runtime.cores import usable_cores
 from parsim.runtime.growing import IN_PROCESS_SECONDS, growing_pool
 from parsim.runtime.pool import LocalPool, Pool, Watcher
-from parsim.studies.curve.spec import CurveSpec
-from parsim.studies.job import JobSpec
-from parsim.studies.path.spec import PathSpec
-from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.select.spec import SelectSpec
+from parsim.studies.job import AnyJob
+from parsim.studies.study import replications_done
 
 _FEW, _MOST_ON_CLUSTER = 16, 10_000
 DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")
@@ -47,7 +41,7 @@ DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget"
 
 @contextlib.contextmanager
 def running(
-    job: JobSpec,
+    job: AnyJob,
     out: Path | None,
     workers: Any,
     watcher: Watcher,
@@ -95,7 +89,7 @@ def running(
 
 
 def timed(
-    job: JobSpec, out: Path | None, trial: speedup.Trial, address: Any, watcher: Watcher
+    job: AnyJob, out: Path | None, trial: speedup.Trial, address: Any, watcher: Watcher
 ) -> Result:
     """Run a job on pools of several sizes."""
     where, head = chosen(address), header(job)
@@ -110,13 +104,9 @@ def timed(
         return result
 
 
-def _known_seconds(job: JobSpec) -> float | None:
+def _known_seconds(job: AnyJob) -> float | None:
     """Return about how long a job takes one core, unless that depends on what it finds."""
-    study = job.study
-    open_ended = isinstance(study, ReplicateSpec) and (
-        study.max_replications or study.warmup is None
-    )
-    return None if open_ended or isinstance(study, CurveSpec | SelectSpec) else job.seconds
+    return job.cost.seconds if job.cost and not job.study.open_ended else None
 
 
 def _size(seconds: float | None, cpus: int | None) -> int:
@@ -130,22 +120,11 @@ def _demands(info: dict[str, Any]) -> list[Any]:
     return [info["job"]["study"].get(key) for key in DEMANDS]
 
 
-def _effort(info: dict[str, Any]) -> list[float]:
-    """Return what tells the larger of two finished runs.
-
-    A selection counts by its guarantee first, and only then by its winner's own replications.
-    """
-    if found := info["execution"].get("selection"):
-        promised = found["delta"] and found["procedure"] != "subset"
-        return [-found["delta"] if promised else found["selecting"], found["fresh"]]
-    return [work_done(info)]
-
-
 def _store(
-    job: JobSpec, result: Result, directory: RunDirectory, before: Result | None, pool: Pool
+    job: AnyJob, result: Result, directory: RunDirectory, before: Result | None, pool: Pool
 ) -> None:
     """Save a result and its report, unless the one that was there `before` took more effort."""
-    if before is None or _effort(before.info) <= _effort(result.info):
+    if before is None or job.study.effort(before.info) <= job.study.effort(result.info):
         directory.save(result)
         _report(job, result, directory, pool)
     else:
@@ -154,17 +133,17 @@ def _store(
         result.info["notes"].append(
             f"This answer is not stored: {directory.path} keeps its {kept}."
         )
-    if isinstance(job.study, PathSpec):  # Another precision would ask for other segments.
+    if job.study.cuts_for_the_pool:
         directory.drop_journal()
 
 
-def _report(job: JobSpec, result: Result, directory: RunDirectory, pool: Pool) -> None:
+def _report(job: AnyJob, result: Result, directory: RunDirectory, pool: Pool) -> None:
     """Draw the rest of a stored result's pictures, and write its report.
 
     A fault in drawing must not cost the user an answer that is already safe.
     """
     try:
-        if task := picture_pilots.task_for(job, result):
+        if task := job.study.picture_task(job, result):
             pictures_of(result).update(pool.map([task], Watcher())[0].value)
         text = page(result)
     except Exception as error:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from parsim.core.words import count, shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.space.keys import Model, Shared
+from parsim.space.keys import ScenarioKeys, Shared
 
 _HINTS = {
     **dict.fromkeys(("sum", "budget"), "Use total."),
@@ -82,7 +82,7 @@ def _ways(widths: Sequence[int], spare: int) -> int:
     return sum(times * math.comb(left + len(widths) - 1, left) for left, times in terms.items())
 
 
-def read_shares(model: Model, key: str, given: Any) -> Shares:
+def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
     """Check one key of `[allocate]`, without listing its ways."""
     where = f"allocate.{key}"
     if not isinstance(given, dict):

@@ -12,7 +12,7 @@ from parsim.sheets.rows import TOTAL
 from parsim.sheets.sheet import Sheet, folded
 from parsim.sheets.table import Table
 from parsim.sheets.units import split_heading
-from parsim.space.keys import Model
+from parsim.space.keys import ScenarioKeys
 
 _NAMES = ("scenario", "name")
 _NUMBERED = re.compile(r"(.*?\S)[\s_.-]*(?:\[\s*(\d{1,9})\s*\]|\((\d{1,9})\)|(?<!\d)(\d{1,9}))")
@@ -33,7 +33,7 @@ class ScenarioTable(Table):
 
     footer, all_known = TOTAL, True
 
-    def __init__(self, model: Model, sheet: Sheet, choices: Choices) -> None:
+    def __init__(self, model: ScenarioKeys, sheet: Sheet, choices: Choices) -> None:
         self._model = model
         self._keys = {_folded(key): key for key in reversed([*model.known])}
         self._places = {folded(name): i for i, name in enumerate(model.station_names, 1)}
@@ -139,7 +139,7 @@ def _numbered(heading: str) -> tuple[str, int | None]:
     return (found[1], int(found[found.lastindex or 0])) if found else (heading, None)
 
 
-def fits(model: Model, choices: Choices, sheet: Sheet) -> bool:
+def fits(model: ScenarioKeys, choices: Choices, sheet: Sheet) -> bool:
     """Tell whether a workbook's sheet has a header of the model's keys, and no other."""
     try:
         table = ScenarioTable(model, sheet, choices)

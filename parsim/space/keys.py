@@ -26,7 +26,7 @@ Texts = Mapping[str, str | Sequence[str]]
 """Some of a sheet's row, by key: one cell, or those of its numbered columns in order."""
 
 
-class Model(Protocol):
+class ScenarioKeys(Protocol):
     """The keys that scenarios may set. A checked value of one is a `Column`'s cell."""
 
     known: Collection[str]

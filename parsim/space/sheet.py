@@ -19,7 +19,7 @@ from parsim.sheets.source import open_sheet
 from parsim.space.axes import Axis, Coded, Column
 from parsim.space.cells import Cells
 from parsim.space.header import ScenarioTable, fits
-from parsim.space.keys import Model
+from parsim.space.keys import ScenarioKeys
 
 KEY = "scenarios"
 _REMEMBERED = 2**16
@@ -29,7 +29,7 @@ _REMEMBERED = 2**16
 class Designs:
     """A sheet whose header has been read."""
 
-    def __init__(self, model: Model, path: Path, choices: Choices, times: Times) -> None:
+    def __init__(self, model: ScenarioKeys, path: Path, choices: Choices, times: Times) -> None:
         sheet = open_sheet(KEY, path, functools.partial(fits, model, choices), limits.SHEET_BYTES)
         self.table = ScenarioTable(model, sheet, choices)
         self._model, self._times, self._numbers = model, times, array("i")

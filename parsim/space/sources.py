@@ -7,18 +7,18 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.keys.limits import Room
+from parsim.keys.limits import ScenarioLimit
 from parsim.space.allocate import Shares, read_shares
 from parsim.space.allocations import Addition, Allocation
 from parsim.space.axes import UNSET, Axis, Column, column_of
-from parsim.space.keys import Model
+from parsim.space.keys import ScenarioKeys
 from parsim.space.product import repeated_name
 from parsim.space.scenarios import Scenarios
 from parsim.space.sheet import Designs
 
 
 def read_scenarios(
-    model: Model, document: Mapping[str, Any], designs: Designs | None, room: Room
+    model: ScenarioKeys, document: Mapping[str, Any], designs: Designs | None, limit: ScenarioLimit
 ) -> Scenarios:
     """Return every combination of a listed scenario, a sheet's row, swept values and shares."""
     listed = document.get("scenario", [])
@@ -30,7 +30,7 @@ def read_scenarios(
         raise Fault("scenario", f"must be a list of tables. {fix}")
     _check_keys(model, listed, designs, sweep, allocate)
     shares = [read_shares(model, key, given) for key, given in allocate.items()]
-    source = _check_count(listed, designs, sweep, shares, room)
+    source = _check_count(listed, designs, sweep, shares, limit)
 
     axes = [_listed(model, listed)] if listed else []
     axes += [designs.axis()] if designs else []
@@ -40,11 +40,15 @@ def read_scenarios(
         raise Fault(source, f"makes two scenarios named {shown(name)}. Rename one of its parts.")
     for ways in shares:
         axes.append((Addition if ways.present else Allocation)(ways, model.subject(ways.key)))
-    return model.scenarios(axes, source, room.stations)
+    return model.scenarios(axes, source, limit.stations)
 
 
 def _check_keys(
-    model: Model, listed: list[dict[str, Any]], designs: Designs | None, sweep: Any, allocate: Any
+    model: ScenarioKeys,
+    listed: list[dict[str, Any]],
+    designs: Designs | None,
+    sweep: Any,
+    allocate: Any,
 ) -> None:
     """Check each source's keys, and that no two sources set the same thing."""
     taken: dict[str, str] = {}
@@ -77,7 +81,7 @@ def _check_count(
     designs: Designs | None,
     sweep: Mapping[str, Sequence[Any]],
     shares: Sequence[Shares],
-    room: Room,
+    limit: ScenarioLimit,
 ) -> str:
     """Refuse too many scenarios. Return the source that makes the most."""
     counts = {
@@ -87,25 +91,25 @@ def _check_count(
     }
     if designs:
         counts["scenarios"] = designs.most_rows
-        if math.prod(counts.values()) > room.scenarios:
-            counts["scenarios"] = designs.count_rows(room.scenarios + 1)
+        if math.prod(counts.values()) > limit.scenarios:
+            counts["scenarios"] = designs.count_rows(limit.scenarios + 1)
     source, count = max(counts, key=counts.__getitem__), math.prod(counts.values())
-    if count > room.scenarios:
+    if count > limit.scenarios:
         made = f"{count:,}" if count <= limits.VAST else f"over {limits.VAST:.0e}"
-        cut = counts.get("scenarios", 0) > room.scenarios
+        cut = counts.get("scenarios", 0) > limit.scenarios
         if cut or max(map(len, [listed, *sweep.values()])) == limits.LONGEST_LIST:
             made = f"at least {made}" if count <= limits.VAST else made
         fix = f"Lower {_amount(shares)}, narrow min and max"
         raise Fault(
             source,
-            f"makes {made} scenarios, over the limit of {room.scenarios:,}{room.scope}. "
+            f"makes {made} scenarios, over the limit of {limit.scenarios:,}{limit.scope}. "
             f"{fix if source == 'allocate' else 'Use fewer values'}, or split the job.",
         )
     for ways in shares:
-        if ways.ways() * max(ways.shared.parts, len(ways.present or ())) > room.stations:
+        if ways.ways() * max(ways.shared.parts, len(ways.present or ())) > limit.stations:
             raise Fault(
                 f"allocate.{ways.key}",
-                f"is over the limit of {room.stations:,} {ways.shared.noun}s in all its "
+                f"is over the limit of {limit.stations:,} {ways.shared.noun}s in all its "
                 f"scenarios. Lower {_amount([ways])}, or narrow min and max.",
             )
     return source
@@ -115,7 +119,7 @@ def _amount(shares: Sequence[Shares]) -> str:
     return "add" if all(ways.present for ways in shares) else "the total"
 
 
-def _listed(model: Model, listed: list[dict[str, Any]]) -> Axis:
+def _listed(model: ScenarioKeys, listed: list[dict[str, Any]]) -> Axis:
     rows: dict[str, dict[str, Any]] = {}
     keys: dict[str, None] = {}
     for i, entry in enumerate(listed, 1):
@@ -139,14 +143,14 @@ def _listed(model: Model, listed: list[dict[str, Any]]) -> Axis:
     )
 
 
-def _column(model: Model, key: str, tried: list[Any]) -> Column:
+def _column(model: ScenarioKeys, key: str, tried: list[Any]) -> Column:
     def where(row: int) -> str:
         return f"sweep.{key}[{row + 1}]"
 
     return column_of((model.read(key, where(row), v) for row, v in enumerate(tried)), where)
 
 
-def _swept(model: Model, key: str, column: Column) -> Axis:
+def _swept(model: ScenarioKeys, key: str, column: Column) -> Axis:
     labels: dict[str, None] = {}
     for row, text in enumerate(model.labels([column[row] for row in range(len(column.sizes))])):
         if (label := f"{key}={text}") in labels:

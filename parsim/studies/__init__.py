@@ -1,11 +1,12 @@
-"""The questions that parsim answers. Each joins a model, the statistics, a pool and a store.
+"""The questions that parsim answers. No study imports a model.
 
-Start with `runs`, which takes a job to its stored result, and `execute`, which runs its study.
+Start with `study` and `model`, which say what a study is and what it may ask of a model. A checked
+`job` holds one of each, and a study's procedure returns the `Output` of `outputs`.
 
-A study is a module or package with `preparation` and `conduct`. `coupling` is the shortest. It and
-`path` take `each` scenario by itself. `replicate` takes them all together, and `quantiles`,
-`select` and `curve` build on it. Each returns the `Answer` of `findings`.
+Each study is a package. Its `spec` is the `Study`, its `keys` read that, and its `procedure` runs
+it. If it needs more of a model than replications, its `capability` says what. `parsim check`
+imports all of those but the procedure, so they must not load NumPy or Arrow.
 
-A checked job is in `specs`, the `*_spec` modules and `scenarios`. `parsim check` imports these,
-and `estimators`, `loads`, `only` and `rounding`, so they must not load NumPy or Arrow.
+`coupling` is the shortest. It and `path` take `each` scenario by itself. `replicate` takes them all
+together, and `quantiles`, `select` and `curve` build on it.
 """

@@ -5,41 +5,39 @@ from collections.abc import Callable, Mapping, Sequence
 import pyarrow as pa
 
 from parsim.core.work import Procedure, together
-from parsim.space.scenarios import Scenario
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer, Findings
-from parsim.studies.path.spec import CouplingSpec, PathSpec
+from parsim.space.scenarios import Scenarios
+from parsim.studies.outputs import Output, ScenarioOutput
 from parsim.studies.pictures import CURVES, Pictures
 
-_WEIGHT_AT_ONCE = 5_000
-"""Scenarios run in groups of about this much `weight`, which bounds the driver's memory."""
-_HEAVY_AT_ONCE = 32
-"""Even heavy ones go one to a worker, up to this many: they may be unable to split by time."""
+_MEMORY_AT_ONCE = 5_000
+"""Scenarios run in groups that take about this much of the driver's memory, in units of 20 kB."""
+_LARGE_AT_ONCE = 32
+"""Even large scenarios go one to a worker, up to this many: they may be unable to split by time."""
 
 
 def each_scenario(
-    procedure: Callable[[JobSpec, Scenario, int], Procedure[Findings]], job: JobSpec, workers: int
-) -> Procedure[Answer]:
-    """Run a procedure for every scenario of a line."""
-    assert isinstance(job.study, PathSpec | CouplingSpec)
-    scenarios = list(job.lines)
-    heaviest = max(job.study.weight(scenario.line) for scenario in scenarios)
-    group = max(min(workers, _HEAVY_AT_ONCE), _WEIGHT_AT_ONCE // heaviest)
-    findings: list[Findings] = []
-    for first in range(0, len(scenarios), group):
-        some = scenarios[first : first + group]
-        findings += yield from together([procedure(job, scenario, workers) for scenario in some])
+    procedure: Callable[[int], Procedure[ScenarioOutput]],
+    scenarios: Scenarios,
+    memory: int,
+    workers: int,
+) -> Procedure[Output]:
+    """Run a procedure for each scenario's number. Each takes at most so much `memory`."""
+    numbers = range(len(scenarios))
+    group = max(min(workers, _LARGE_AT_ONCE), _MEMORY_AT_ONCE // memory)
+    outputs: list[ScenarioOutput] = []
+    for first in numbers[::group]:
+        outputs += yield from together([*map(procedure, numbers[first : first + group])])
 
-    named = {scenario.name: found for scenario, found in zip(scenarios, findings, strict=True)}
-    return Answer(
+    named = dict(zip(map(scenarios.name, numbers), outputs, strict=True))
+    return Output(
         tables={
-            table: pa.concat_tables(found.tables[table] for found in findings).combine_chunks()
-            for table in findings[0].tables
+            table: pa.concat_tables(found.tables[table] for found in outputs).combine_chunks()
+            for table in outputs[0].tables
         },
         warnings=_remarks({name: found.warnings for name, found in named.items()}),
         notes=_remarks({name: found.notes for name, found in named.items()}),
         execution={"scenarios": {name: found.chosen for name, found in named.items()}},
-        pictures=_overlaid([found.pictures for found in findings[:CURVES]]),
+        pictures=_overlaid([found.pictures for found in outputs[:CURVES]]),
     )
 
 

@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass
-class Findings:
+class ScenarioOutput:
     """One scenario's part of the result."""
 
     tables: dict[str, pa.Table] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class Findings:
 
 
 @dataclass
-class Answer:
+class Output:
     """A study's part of the result."""
 
     tables: dict[str, pa.Table]

@@ -55,7 +55,7 @@ def pasted(text):
 
 def in_a_job(service, **keys):
     job = read_job(line_job({"stations": 1, "service": service}, jobs=100) | keys)
-    return job.lines[0].line.stations[0].service
+    return job.scenarios[0].line.stations[0].service
 
 
 def by_scipy(text):

@@ -127,7 +127,7 @@ def accepts(job, overrides=()):
     else:
         stored = json.loads(json.dumps(spec.document, allow_nan=False))
         assert len(spec.scenarios.table()) == len(spec.scenarios)
-        assert spec.seconds is None or 0 <= spec.seconds < math.inf
+        assert spec.cost is None or 0 <= spec.cost.seconds < math.inf
         if stored["model"]["kind"] != "python":  # Its parameters may be stored as text.
             assert read_job(stored).fingerprint() == spec.fingerprint()
         return True

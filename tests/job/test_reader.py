@@ -257,7 +257,7 @@ def test_computed_sweep_values_get_short_names():
 
 def test_only_a_balanced_line_with_huge_buffers_is_too_slow_to_couple():
     job = parsim.Job(model=parsim.Line(rate=[1, 2], buffer=10**7), study=parsim.CouplingStudy())
-    assert read_job(job).events == pytest.approx(100 * 3 * 10**7, rel=0.01)
+    assert read_job(job).cost.events == pytest.approx(100 * 3 * 10**7, rel=0.01)
     with pytest.raises(parsim.InputError, match="over the limit"):
         read_job(job, ["model.rate=[1, 1]"])
 

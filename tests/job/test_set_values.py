@@ -58,4 +58,4 @@ def test_a_parameter_that_starts_like_a_number_is_text_only_in_quotes():
     with pytest.raises(parsim.InputError, match=r"""keep its quotes.*'"5%"'"""):
         read_job(write_job(PYTHON), ["model.parameters.scrap=5%"])
     job = read_job("job.toml", ['model.parameters.scrap="5%"'])
-    assert job.functions.parameters(0, 1) == [{"scrap": "5%"}]
+    assert job.scenarios.parameters(0, 1) == [{"scrap": "5%"}]

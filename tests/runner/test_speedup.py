@@ -1,6 +1,5 @@
 """`parsim speedup`: its table, its intervals and its projection. None depends on real speed."""
 
-import importlib
 import math
 import random
 from pathlib import Path
@@ -170,8 +169,7 @@ def test_a_stage_knows_how_a_larger_pool_would_cut_it(name, change):
     job = read_job(ROOT / "jobs" / f"{name}.toml", [change])
 
     def first_cut(workers):
-        module = importlib.import_module(execute._STUDIES[type(job.study)])
-        procedure = module.conduct(job, workers, ())
+        procedure = job.study.run(job, workers, ())
         ask = next(procedure)
         while not ask.cuts:
             ask = procedure.send(LocalPool().map(ask.need, Watcher()))

@@ -32,7 +32,7 @@ def table_job(content, **model):
 
 
 def line_of(job):
-    return read_job(job).lines[0].line
+    return read_job(job).scenarios[0].line
 
 
 def offered(job):
@@ -436,4 +436,6 @@ def test_a_fit_by_shift_does_not_pool_stations_unasked_and_its_text_runs():
 def test_a_scenario_may_be_named_like_a_unit_and_a_row_of_units_may_be_labelled():
     for content, names in [("day,\nnight,2", ["day", "night"]), ("Unit,h\nnight,2", ["night"])]:
         scenarios = {"scenarios": write_job(f"name,service\n{content}", "designs.csv")}
-        assert [s.name for s in read_job(job_of(stations=1, service=1) | scenarios).lines] == names
+        assert [
+            s.name for s in read_job(job_of(stations=1, service=1) | scenarios).scenarios
+        ] == names

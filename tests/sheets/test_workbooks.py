@@ -94,7 +94,7 @@ def test_a_merged_cell_counts_for_each_scenario_but_as_one_time():
 
     rows = [["Designs"], ["name", "buffer"], ["a", 7], ["b"], ["c", 9]]
     job = scenarios(workbook(rows, merge))
-    assert [s.line.buffers[0] for s in job.lines] == [7, 7, 9]
+    assert [s.line.buffers[0] for s in job.scenarios] == [7, 7, 9]
     assert any("merged cell above for row 4" in note for note in job.notes)
     assert times("book.xlsx", "buffer")[0] == (7, 9)
 
@@ -102,7 +102,7 @@ def test_a_merged_cell_counts_for_each_scenario_but_as_one_time():
 def test_scenarios_keep_their_numbers_and_name_their_cells():
     rows = [["name", "rate", "arrivals"], ["a", 1.125, 2.125], ["b", "2,5", datetime.time(0, 3)]]
     job = scenarios(workbook(rows))
-    found = [(s.line.rates[0], s.line.arrivals.mean) for s in job.lines]
+    found = [(s.line.rates[0], s.line.arrivals.mean) for s in job.scenarios]
     assert found == [(1.125, 2.125), (2.5, 3)]
     with pytest.raises(parsim.InputError, match=r"row 4, column B \(.rate.\): -1 is negative"):
         scenarios(workbook([*rows, ["c", -1]]))
@@ -129,7 +129,10 @@ def test_one_workbook_holds_all_three_kinds_of_sheet():
     model = {"kind": "line", "table": Path("book.xlsx#Line")}
     study = {"kind": "path", "jobs": 1000}
     job = read_job({"model": model, "scenarios": "book.xlsx", "study": study})
-    assert (job.lines[0].line.buffers, job.lines[0].line.stations[0].service.mean) == ((9,), 1.75)
+    assert (job.scenarios[0].line.buffers, job.scenarios[0].line.stations[0].service.mean) == (
+        (9,),
+        1.75,
+    )
     assert read_job(job.document).fingerprint() == job.fingerprint()
 
 

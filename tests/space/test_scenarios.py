@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import parsim
 from parsim.errors import Fault
 from parsim.job.reader import read_job
+from parsim.models.line import cost
 from parsim.models.line import engines as engine
 from parsim.models.line.lines import NONE
 from parsim.models.line.scenarios.screen import doubtful
@@ -71,7 +72,7 @@ def assert_consistent(scenarios, numbers):
 
 @pytest.mark.parametrize(("total", "count"), [(20, 3_249), (50, 57_624), (128, 1_016_127)])
 def test_the_line_benchmark_has_its_published_sizes(total, count):
-    scenarios = read_job(benchmark(total)).lines
+    scenarios = read_job(benchmark(total)).scenarios
     assert len(scenarios) == count
     assert scenarios[-1].name == f"buffer=[{total - 2}, 0], rate=[{total - 2}, 1, 1]"
     assert_consistent(scenarios, scenarios.sample(20))
@@ -102,7 +103,9 @@ def test_each_part_may_have_bounds_of_its_own():
 def test_a_gap_can_be_ruled_out():
     def buffers(**shares):
         model = {"stations": 5, "buffer": [1, 2, math.inf, 3]}
-        return [s.line.buffers for s in read_job(job_of(model, allocate={"buffer": shares})).lines]
+        return [
+            s.line.buffers for s in read_job(job_of(model, allocate={"buffer": shares})).scenarios
+        ]
 
     assert buffers(add=3, max=[0, 2, 9, 2]) == [(1, 3, math.inf, 5), (1, 4, math.inf, 4)]
     assert buffers(total=4, min=[3, 0, 0, 0], max=[3, 1, 0, 1]) == [(3, 0, 0, 1), (3, 1, 0, 0)]
@@ -123,7 +126,7 @@ def test_the_four_sources_multiply():
         sweep={"buffer": [0, [1, "inf"]]},
         allocate={"machines": {"total": 5, "min": 1, "max": 2}},
     )
-    scenarios = read_job(job).lines
+    scenarios = read_job(job).scenarios
     assert len(scenarios) == 2 * 2 * 2 * 3
     assert scenarios.table().slice(23).to_pylist() == [
         {
@@ -165,11 +168,11 @@ def variants(draw):
 @given(st.lists(variants(), min_size=1, max_size=4), st.sampled_from([1.5, "exponential(mean=2)"]))
 def test_any_scenarios_agree_with_their_arrays_and_read_back_from_their_table(listed, service):
     model = {"rate": None, "service": service}
-    scenarios = read_job(job_of(model, scenario=listed)).lines
+    scenarios = read_job(job_of(model, scenario=listed)).scenarios
     assert_consistent(scenarios, range(len(listed)))
     table = scenarios.table()
     assert table.schema == pa.Table.from_pylist(table.to_pylist()).schema
-    again = read_job(job_of(model, scenarios=write_job(to_csv(table), "designs.csv"))).lines
+    again = read_job(job_of(model, scenarios=write_job(to_csv(table), "designs.csv"))).scenarios
     assert [(s.name, s.line) for s in again] == [(s.name, s.line) for s in scenarios]
 
 
@@ -190,9 +193,9 @@ def test_the_screen_passes_no_line_that_is_past_a_limit(pairs):
     job = job_of({"stations": 2, "rate": None}, {"warmup": 0}, sweep=sweep)
     job["scenario"] = [{}, {"arrivals": pairs[0][0] or 1}, {"machines": 1000}]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("parsim.models.line.reader.check_replicated", lambda scenarios: None)
-        patch.setattr("parsim.job.reader.check_size", lambda job: None)
-        scenarios = read_job(job).lines
+        patch.setattr("parsim.models.line.engines.check_replicated", lambda scenarios: None)
+        patch.setattr("parsim.studies.job.JobSpec.cost", None)
+        scenarios = read_job(job).scenarios
     for i in set(range(len(scenarios))) - set(doubtful(scenarios.arrays)):
         try:
             engine.check_recursion([scenarios[i]])
@@ -214,9 +217,9 @@ def test_a_sample_has_the_ends_and_the_roomiest_and_is_in_step_with_no_axis():
     buffers = [*range(50), 500, *range(50, 99)]
     for rates in (5, 100):
         job = job_of(sweep={"buffer": buffers, "rate": [*range(1, rates + 1)]})
-        scenarios = read_job(job).lines
+        scenarios = read_job(job).scenarios
         sample = scenarios.sample(100)
-        assert sample == sorted(set(sample)) == read_job(job).lines.sample(100)
+        assert sample == sorted(set(sample)) == read_job(job).scenarios.sample(100)
         assert {0, 50 * rates, 100 * rates - 1} <= set(sample)
         assert 95 < len(sample) <= 100
         assert len({i % rates for i in sample}) > rates / 2
@@ -225,7 +228,8 @@ def test_a_sample_has_the_ends_and_the_roomiest_and_is_in_step_with_no_axis():
 
 def test_the_cost_of_many_scenarios_comes_close_from_a_sample():
     job = read_job(benchmark(20))
-    assert job.seconds == pytest.approx(sum(job.study.seconds(s.line) for s in job.lines), rel=0.1)
+    each = [cost.of_replications(job.study, scenario.line).seconds for scenario in job.scenarios]
+    assert job.cost.seconds == pytest.approx(sum(each), rel=0.1)
 
 
 def test_the_fingerprint_of_very_many_scenarios_leaves_out_only_the_effort():
@@ -245,7 +249,7 @@ def test_the_fingerprint_of_very_many_scenarios_leaves_out_only_the_effort():
 
 def test_a_long_sweep_from_python_is_not_cut_short():
     job = read_job(job_of(sweep={"buffer": np.arange(100_002)}))
-    assert job.lines[-1].name == "buffer=100001"
+    assert job.scenarios[-1].name == "buffer=100001"
 
 
 @pytest.mark.parametrize(
@@ -313,8 +317,10 @@ def test_an_ordinary_job_with_every_source_imports_nothing_slow():
         sweep={"rate": [1, 2]},
         allocate={"machines": {"total": 4, "min": 1}},
     )
-    code = f"import sys, parsim.job.reader as r; j = r.read_job({job!r}); j.seconds"
-    imported = python(f"{code}; j.fingerprint(); j.lines.sample(5); print(*sys.modules)").split()
+    code = f"import sys, parsim.job.reader as r; j = r.read_job({job!r}); j.cost"
+    imported = python(
+        f"{code}; j.fingerprint(); j.scenarios.sample(5); print(*sys.modules)"
+    ).split()
     assert not {"numba", "numpy", "pyarrow", "scipy"} & set(imported)
 
 
@@ -322,7 +328,7 @@ def test_an_ordinary_job_with_every_source_imports_nothing_slow():
 def test_add_is_every_way_to_add_to_the_finite_buffers(bounds):
     present, names = [3, math.inf, 0, 5], ["saw", "2", "wash, dry", "mill", "pack"]
     job = job_of({"stations": names, "buffer": present}, allocate={"buffer": {"add": 4, **bounds}})
-    scenarios = read_job(job).lines
+    scenarios = read_job(job).scenarios
     shares = range(bounds.get("min", 0), bounds.get("max", 4) + 1)
     ways = [way for way in itertools.product(shares, repeat=3) if sum(way) == 4]
     assert [s.line.buffers for s in scenarios] == [(3 + a, math.inf, b, 5 + c) for a, b, c in ways]
@@ -335,7 +341,7 @@ def test_add_is_every_way_to_add_to_the_finite_buffers(bounds):
 
 def test_add_multiplies_with_the_other_sources():
     allocate = {"buffer": {"add": 2}, "machines": {"add": 1}}
-    scenarios = read_job(job_of(sweep={"rate": [1, 2]}, allocate=allocate)).lines
+    scenarios = read_job(job_of(sweep={"rate": [1, 2]}, allocate=allocate)).scenarios
     assert len(scenarios) == 2 * 3 * 3
     assert scenarios[-1].name == "rate=2, 2 more after station 1, 1 more at station 1"
     assert scenarios[-1].varied == {"rate": 2, "buffer": [4, 2], "machines": [2, 1, 1]}

@@ -42,7 +42,7 @@ def read(content, *overrides):
 )
 def test_a_sheet_reads_the_same_however_it_was_saved(content):
     job = read(content)
-    assert [(s.name, s.line.buffers, s.line.rates) for s in job.lines] == [
+    assert [(s.name, s.line.buffers, s.line.rates) for s in job.scenarios] == [
         ("small", (1, 2), (1.5, 1.5, 1.5)),
         ("Größe", (1200, 1200), (1, 2.125, 3)),
     ]
@@ -63,7 +63,7 @@ def test_an_empty_cell_keeps_the_models_value():
 
 def test_numbered_columns_follow_each_rows_number_of_stations():
     job = read("stations,buffer_1,buffer_2,buffer_3\n2,5,,\n,5,,\n4,,6,7\n")
-    assert [s.line.buffers for s in job.lines] == [(5,), (5, 2), (2, 6, 7)]
+    assert [s.line.buffers for s in job.scenarios] == [(5,), (5, 2), (2, 6, 7)]
 
 
 def test_names_that_were_guarded_against_formulas_read_back():
@@ -84,7 +84,7 @@ def test_columns_maps_its_headings():
     columns = 'columns = { Variante = "name", Puffer = "buffer", Takt = "service", Wer = "ignore" }'
     write_job("Variante;Puffer;Takt (s);Wer\nneu;4;90;Ann", "designs.csv")
     job = read_job(write_job(f'time_unit = "minute"\n{columns}\n{JOB}'))
-    name, line = job.lines[0].name, job.lines[0].line
+    name, line = job.scenarios[0].name, job.scenarios[0].line
     assert (name, line.buffers, line.stations[0].service.mean) == ("neu", (4, 4), 1.5)
     assert job.warnings == ('"designs.csv": the answer leaves out "Wer", as you chose.',)
     assert read_job(job.document).fingerprint() == job.fingerprint()
@@ -149,7 +149,7 @@ def test_rows_are_counted_before_they_are_read():
 
 
 def test_a_set_that_every_row_replaces_is_refused():
-    assert read("name,buffer\na,1\nb,", "model.buffer=9").lines[1].line.buffers == (9, 9)
+    assert read("name,buffer\na,1\nb,", "model.buffer=9").scenarios[1].line.buffers == (9, 9)
     with pytest.raises(parsim.InputError, match="every row of the sheet"):
         read("name,buffer\na,1\nb,2", "model.buffer=9")
 
@@ -183,13 +183,13 @@ def test_files_count_by_content_and_a_sheets_paths_start_at_the_sheet():
 )
 def test_times_are_converted_to_the_jobs_unit(content):
     bare = 'service,uptime,repair\n"[1.5, 0.5, 1.125]",exponential(mean=120),"[1.5, 1, 1]"'
-    assert read(content, "time_unit=minute").lines[0].line == read(bare).lines[0].line
+    assert read(content, "time_unit=minute").scenarios[0].line == read(bare).scenarios[0].line
     with pytest.raises(parsim.InputError, match=r"row \d.*Add time_unit"):
         read(content)
 
 
 def test_a_rate_may_have_a_unit():
-    assert read("rate\n30 per hour", "time_unit=minute").lines[0].line.rates == (0.5,) * 3
+    assert read("rate\n30 per hour", "time_unit=minute").scenarios[0].line.rates == (0.5,) * 3
 
 
 def test_a_factorys_sheet_takes_units_too():

@@ -39,7 +39,7 @@ def factory_job(tools, *products, seed=1, study=None, **model):
 
 
 def factory_of(tools, *products, **model):
-    return read_job(factory_job(tools, *products, **model)).factories.factory(0)
+    return read_job(factory_job(tools, *products, **model)).scenarios.factory(0)
 
 
 def started(factory, seed=1, **stream):

@@ -12,7 +12,9 @@ from parsim.kernels.tally.block import Block
 from parsim.models.factory.capacity import Loading, cost, loading
 from parsim.models.factory.capacity.demand import demand, visits
 from parsim.models.factory.capacity.waits import breakdowns
+from parsim.models.factory.cost import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.models.factory.loads import listed
+from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.replications import run
 from parsim.models.factory.replications.windows import KINDS
 from parsim.models.factory.replicator import pilot_run as scouting
@@ -21,10 +23,10 @@ from parsim.models.plant import curve as steady
 from parsim.models.plant.failures import rare_breakdowns
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.stats.intervals import Interval, mean_interval
-from parsim.studies.curve.loader import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
-from parsim.studies.curve.spec import MOST_LOT_STEPS, factory_at, steps_per_lot
+from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.curve.words import at_loads
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
@@ -56,13 +58,13 @@ class _Signs:
         self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
 
 
-class FactoryModel:
+class FactoryLoader:
     """A job's factories. Their capacity is the static one, as for `model.load`."""
 
     queues, merged = True, staticmethod(sketch.merged)
 
-    def __init__(self, job: JobSpec) -> None:
-        self._seed, self._study, self._scenarios = job.seed, study_of(job), job.factories
+    def __init__(self, job: JobSpec[FactoryModel, CurveSpec]) -> None:
+        self._seed, self._study, self._scenarios = job.seed, job.study, job.model.scenarios
         self.metric = self._study.metric or "cycle_time"
         self._factories: dict[Point, FactorySpec] = {}
         self._holdups: dict[Point, Holdups] = {}
@@ -73,7 +75,7 @@ class FactoryModel:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
         """Find a warm-up for each load. Leave out the loads at which a queue keeps growing.
 
         The static capacity may be out of reach, so there are pilots even with a given warm-up.

@@ -62,7 +62,11 @@ class FactoryProduct(Product, FactoryScenarios):
         self.draft, self._times = draft, times
         self._built = functools.lru_cache(_KEPT)(self._build)
         self._study: ReplicateSpec | None = None
-        self._source, self._checked = "", set[int]()
+        self._checked = set[int]()
+        self.built: dict[int, FactorySpec] = {}
+        """The scenarios that `check` has built, by number."""
+        self.source = ""
+        """The job's name in messages."""
         routes = (product.route for product in draft.fixed.products)
         bound = [
             r[s].group for r in routes for s in {step.dedicates for step in r} if s is not None
@@ -75,14 +79,17 @@ class FactoryProduct(Product, FactoryScenarios):
         try:
             return self._built(range(len(self))[i])
         except Fault as fault:  # Of very many scenarios, only some were built to check the job.
-            raise InputError(f"{self._source}: {fault}") from None
+            raise InputError(f"{self.source}: {fault}") from None
 
-    def check(self, study: ReplicateSpec, source: str) -> dict[int, FactorySpec]:
-        """Check that a study can run them. Return those that were built for that, by number.
+    def check(self, study: ReplicateSpec) -> None:
+        """Check that a study can run some scenarios. The others are checked as they are built."""
+        self._study = study
+        self._built.cache_clear()
+        self.built = self._some_built()
 
-        Of very many, that is some with each value. The others are checked as they are built.
-        """
-        self._study, self._source, fixed = study, source, self.draft.fixed
+    def _some_built(self) -> dict[int, FactorySpec]:
+        """Return the scenarios by number, or of very many, some with each value."""
+        fixed = self.draft.fixed
         parts = [fixed.groups, fixed.releases, fixed.initial, *(p.route for p in fixed.products)]
         size = sum(map(len, parts)) + sum(len(release.times) for release in fixed.releases)
         most = max(2, _CHECKED_PARTS // (size + _OVERHEAD))

@@ -3,33 +3,21 @@
 import math
 import statistics
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from parsim.core.units import SECONDS
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.line.spec import LineSpec
-from parsim.space.scenarios import LineScenarios
-from parsim.studies.job import JobSpec
-from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.select.spec import SelectSpec
+from parsim.studies.pictures import Pictures
 
 _MOST_STATIONS = 60
 _SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
-def line_as_read(job: JobSpec) -> dict[str, Any] | None:
-    """Return the `title` and `rows` of the line as it is, or else of the baseline or the first."""
-    if not isinstance(job.scenarios, LineScenarios):
-        return None
-    study = job.study
-    if isinstance(study, SelectSpec) and study.present:
-        line, title = study.present, "The line as it is"
-    else:
-        one = job.scenarios[study.baseline if isinstance(study, ReplicateSpec) else 0]
-        line, title = one.line, "The line" + f', in "{one.name}"' * (len(job.scenarios) > 1)
+def picture(line: LineSpec, title: str, time_unit: str | None) -> Pictures:
+    """Return a line's figures, as the `title` and the `rows` of a table."""
     if len(line.stations) > _MOST_STATIONS:
         title += f" ({_MOST_STATIONS} of its {len(line.stations):,} stations)"
-    return {"title": title, "rows": _rows(line, job.time_unit)}
+    return {"as_read": {"title": title, "rows": _rows(line, time_unit)}}
 
 
 def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:

@@ -12,7 +12,9 @@ from parsim.kernels.random.distributions import constant, exponential
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
+from parsim.models.line.cost import default_most_jobs
 from parsim.models.line.lines import Lines, lines_of
+from parsim.models.line.model import LineModel
 from parsim.models.line.path.stability import overload
 from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.replications import run
@@ -23,10 +25,10 @@ from parsim.models.plant import curve as steady
 from parsim.models.plant.failures import rare_failures
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.stats.intervals import Interval
-from parsim.studies.curve.loader import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
-from parsim.studies.curve.spec import MOST_OPERATIONS
+from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.remarks import Remarks
@@ -48,14 +50,14 @@ def capacity(line: LineSpec, seed: int, top: float, confidence: float) -> Estima
     return found.capacity
 
 
-class LineModel:
+class LineLoader:
     """A job's lines. One without arrivals is given Poisson ones."""
 
     metric, queues, merged = "cycle_time", True, staticmethod(sketch.merged)
 
-    def __init__(self, job: JobSpec) -> None:
-        self._seed, self._study = job.seed, study_of(job)
-        self._given = [scenario.line for scenario in job.lines]
+    def __init__(self, job: JobSpec[LineModel, CurveSpec]) -> None:
+        self._seed, self._study = job.seed, job.study
+        self._given = [scenario.line for scenario in job.model.scenarios]
         self._lines: dict[Point, LineSpec] = {}
         self._holdups: dict[Point, Holdups] = {}
         self._found: dict[Point, scouting.Settling] = {}
@@ -64,7 +66,7 @@ class LineModel:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
         """Find the capacities, and then a warm-up for each load."""
         study, loads = self._study, self._study.loads
         asked = self._seed, loads[-1], study.confidence
@@ -85,9 +87,7 @@ class LineModel:
                 self._point(i, load, rates[n], found[n]._replace(jobs=warmups[n]))
                 for n, load in enumerate(loads, i * len(loads))
             ]
-            subjects.append(
-                Subject(most, points, steady.fixed(MOST_OPERATIONS / len(line.stations)))
-            )
+            subjects.append(Subject(most, points, steady.fixed(default_most_jobs(line))))
             if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
                 said.warn(
                     "The capacity is not known well enough to be sure that the highest load is "

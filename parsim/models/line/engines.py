@@ -6,29 +6,30 @@ from collections.abc import Iterable, Sequence
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.models.line import cost
 from parsim.models.line.recursion import ticks
 from parsim.models.line.scenarios.product import FEW, LineProduct
 from parsim.models.line.spec import LineSpec, Station
 from parsim.space.scenarios import Scenario
-from parsim.studies.path.spec import CouplingSpec, PathSpec
+from parsim.studies.path.spec import PathSpec
 
 _ADVANTAGE = 2
 """Where either engine would do, the recursion must seem this many times cheaper."""
 _UNITS = "Check that all times are in one unit"
 
 
-def settle_engine(
-    study: PathSpec | CouplingSpec, scenarios: Sequence[Scenario]
-) -> PathSpec | CouplingSpec:
+def check_coupling(scenarios: Sequence[Scenario]) -> None:
+    """Check that every scenario has the bounding paths of the markov engine."""
+    if reason := _general(scenarios):
+        raise Fault(
+            "study.kind",
+            f'"coupling" needs single exponential machines and finite buffers, but {reason}. '
+            'Use kind = "path", or simplify the line.',
+        )
+
+
+def choose(study: PathSpec, scenarios: Sequence[Scenario]) -> PathSpec:
     """Return the study with an engine that can run every scenario."""
-    if isinstance(study, CouplingSpec):
-        if reason := _general(scenarios):
-            raise Fault(
-                "study.kind",
-                f'"coupling" needs single exponential machines and finite buffers, but {reason}. '
-                'Use kind = "path", or simplify the line.',
-            )
-        return study
     markov, recursion = (dataclasses.replace(study, engine=e) for e in ("markov", "recursion"))
     reason = _beyond_markov(study) or _general(scenarios)
     if study.engine == "markov":
@@ -79,7 +80,7 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
 def _seconds(study: PathSpec, scenarios: Sequence[Scenario]) -> float:
     """The precision is left out: a run must keep its engine when it resumes with another."""
     first = dataclasses.replace(study, precision=None)
-    return sum(first.seconds(scenario.line) for scenario in scenarios)
+    return sum(cost.of_path(first, scenario.line).seconds for scenario in scenarios)
 
 
 def _beyond_markov(study: PathSpec) -> str | None:

@@ -10,29 +10,27 @@ from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
 from parsim.models.line import keys as line
 from parsim.models.line import sheet as stations
-from parsim.models.line.engines import check_replicated, settle_engine
+from parsim.models.line.model import LineModel
 from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineProduct
 from parsim.models.line.sheet.changes import doubt_changes
 from parsim.models.line.spec import LineSpec
-from parsim.models.reader import Kind
+from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
-from parsim.space.scenarios import Scenarios
-from parsim.studies.job import Study
-from parsim.studies.path.keys import read_study
+from parsim.studies.study import Study
 
 
-class LineKind(Kind):
-    """Every study takes one."""
+class LineReader(ModelReader):
+    """A line is written out, or read from a table of stations."""
 
-    noun, studies, time_keys = "line", tuple(keys.STUDIES), line.TIME_KEYS
+    model_class, time_keys = LineModel, line.TIME_KEYS
     _has_table = False
 
     @staticmethod
     def hints(model: Any) -> Mapping[str, str]:
         return keys.HINTS
 
-    def model(self) -> LineKeys:
+    def scenario_keys(self) -> LineKeys:
         columns = read_columns("model.columns", self.document["model"], "table")
         if "table" in self.document["model"]:
             self._expand_table(columns)
@@ -54,8 +52,8 @@ class LineKind(Kind):
         self.notes += table.notes()
         self.warnings += table.warnings
 
-    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
-        assert isinstance(scenarios, LineProduct)
+    def study(self, given: dict[str, Any], model: Any) -> Study:
+        scenarios: LineProduct = model.scenarios
         if self._has_table:
             self.warnings += doubt_changes(scenarios, self.times.unit)
         if (
@@ -68,11 +66,7 @@ class LineKind(Kind):
                 "absorb, and their places hardly matter. Give the process times a spread, or add "
                 "breakdowns: in a table, columns headed cv, or MTBF and MTTR."
             )
-        if study["kind"] in ("path", "coupling"):
-            return settle_engine(read_study(study), scenarios)
-        spec = super().study(study, scenarios)
-        check_replicated(scenarios)
-        return spec
+        return super().study(given, model)
 
 
 def _steady(spec: LineSpec) -> bool:

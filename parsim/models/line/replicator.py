@@ -1,17 +1,18 @@
 """Replications of a line."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from parsim.core.work import Ask, Procedure, Task
+from parsim.core.work import Procedure, Task
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
-from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
+from parsim.models.line.model import LineModel
 from parsim.models.line.replications import cost, run
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.stations import station_rows, station_shares
@@ -19,32 +20,33 @@ from parsim.models.line.warmup.pilot_run import shared_repair
 from parsim.models.line.warmup.pilots import Pilots
 from parsim.models.plant import steady, tails
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
+from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
 from parsim.stats import samples
 from parsim.stats.intervals import Interval
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.metrics import Metric, few_jobs, quantiles, ratio, seldom_failing
+from parsim.studies.replicate.metrics import Metric, quantiles, ratio
+from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Part, size
+from parsim.studies.replicate.store import Ledger
 
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 
 
-class LineModel:
+class LineReplicator(Replicator):
     """A job's lines. They share one warm-up, so that they are compared over the same draws."""
 
     least, spanning = 0.0, True
 
-    def __init__(self, job: JobSpec) -> None:
-        study = job.study
-        assert isinstance(study, ReplicateSpec)
-        self._study, self._scenarios = study, job.lines
-        self._pilots = Pilots(job, study)
-        self.plan = Plan(
+    def __init__(self, job: JobSpec[LineModel, ReplicateSpec]) -> None:
+        super().__init__(job)
+        study, self._scenarios = job.study, job.model.scenarios
+        self._pilots = Pilots(self._scenarios, job.seed, study)
+        self.plan: Plan = Plan(
             job.seed,
             study.jobs,
             study.horizon,
@@ -52,18 +54,18 @@ class LineModel:
             study.quantiles,
             study.common,
             study.antithetic,
-            stations=len(job.lines) <= _WITH_STATIONS,
+            stations=len(self._scenarios) <= _WITH_STATIONS,
         )
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def scout(self, said: Remarks) -> Procedure[float]:
+    def find_warmup(self, said: Remarks) -> Procedure[float]:
         """Look for unstable lines, and find the warm-up if the job gives none."""
         warmup, stagger = yield from self._pilots.warmup(said)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self._study, self.plan, said)
+        steady.note_stagger(self.study, self.plan, said)
         return warmup
 
     def growing(self) -> list[int]:
@@ -74,33 +76,23 @@ class LineModel:
         """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
         lines = self._pilots.lines.values()
         seconds = max(cost.replication_seconds(line, self.plan) for line in lines)
-        seconds += max(map(cost.scenario_seconds, lines)) / self._study.replications
+        seconds += max(map(cost.scenario_seconds, lines)) / self.study.replications
         count = max(least, math.ceil(_TASK_SECONDS / seconds))
         if LANES * seconds < _LONGEST_SECONDS:
             count += -count % LANES
         return min(count, share)
 
-    def run(
-        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
-    ) -> Procedure[list[Block]]:
-        """Run some parts, each as a task."""
-        lines = {some: self._scenarios.lines(some) for some in dict(parts)}
-        tasks = [
-            Task(
-                run.replicate,
-                (lines[part[0]], self.plan, *part, section, tapping and tapping.of(part[0])),
-                size(part),
-                lookup=False,
-            )
-            for part in parts
-        ]
-        return [outcome.value for outcome in (yield Ask(tasks, stage))]
+    def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
+        lines = self._scenarios.lines(scenarios)
+        return functools.partial(
+            run.replicate, lines, plan, scenarios, section=section, tapping=tapping
+        )
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return throughput, wip and cycle time, and any quantiles of that."""
         values, metrics = ledger.values, {}
         for name, keys in RATIOS.items():
-            metrics[name] = ratio(self._study, *(values[key] for key in keys))
+            metrics[name] = ratio(self.study, *(values[key] for key in keys))
         needed = np.zeros(len(self._scenarios))
         for i, line in self._pilots.lines.items():
             needed[i] = tails.line_jobs(line)
@@ -112,7 +104,7 @@ class LineModel:
         if self.plan.quantiles:
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
             units = np.array(ticks, float)
-            metrics |= quantiles(self._study, ledger, "cycle_time", sketch.merged, units)
+            metrics |= quantiles(self.study, ledger, "cycle_time", sketch.merged, units)
         metrics = {
             name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
         }
@@ -123,13 +115,13 @@ class LineModel:
     ) -> Procedure[dict[str, pa.Table]]:
         """Warn of runs that are too short. Return the stations' table, unless it is too large."""
         yield from ()
-        longer = f"Make study.{self._study.length_key} greater."
+        longer = f"Make study.{self.study.length_key} greater."
         said.warn_where(
             f"No job left the line, or no time passed. {longer}",
             ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
         )
         steady.warn_withheld(self._unsteady(ledger), said)
-        if self._study.warmup:
+        if self.study.warmup:
             said.warn(
                 "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "
                 "given warm-up every replication meets it at the same point. For the long run, "
@@ -151,7 +143,7 @@ class LineModel:
         rare: list[Sequence[Rare]] = [()] * len(self._scenarios)
         lines = self._pilots.lines.items()
         if failing := {i: line for i, line in lines if any(s.failures for s in line.stations)}:
-            confidence = self._study.confidence
+            confidence = self.study.confidence
             halves = {name: m.estimates.half_widths(confidence) for name, m in metrics.items()}
             for i, line in failing.items():
                 known = {
@@ -169,9 +161,9 @@ class LineModel:
         """
         count, area = len(self._scenarios), ledger.values["area"]
         unsteady = np.zeros(count, np.bool_)
-        if self._study.warmup is None and len(self._pilots.lines) < count:
+        if self.study.warmup is None and len(self._pilots.lines) < count:
             gains = area - ledger.values["held"]
-            unsteady = steady.drifts(self._study, gains, area, steady.RISK / count)
+            unsteady = steady.drifts(self.study, gains, area, steady.RISK / count)
             unsteady[[*self._pilots.lines]] = False
         unsteady[[*self._pilots.unsteady]] = True
         return unsteady
@@ -184,7 +176,7 @@ class LineModel:
 
     def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:
         """Return the scenarios in which failures that all replications share bias throughput."""
-        halves = samples.quotient(throughput.half_widths(self._study.confidence), throughput.values)
+        halves = samples.quotient(throughput.half_widths(self.study.confidence), throughput.values)
         found = []
         for i, line in self._pilots.lines.items():
             jobs, elapsed = (ledger.values[key][i].mean() for key in ("jobs", "elapsed"))

@@ -12,33 +12,35 @@ from parsim.core.work import Procedure, Task
 from parsim.errors import InputError
 from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block, quantile_name
-from parsim.models.python import replicator as function
+from parsim.models.python.model import FunctionModel
+from parsim.models.python.replay import replicated
+from parsim.models.python.replicator import FunctionReplicator
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
-from parsim.studies.curve.loader import Part, Shortfall, Subject, study_of
+from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import PILOT, Point, Seen
 from parsim.studies.curve.sizes import Order, Sizes
-from parsim.studies.curve.spec import MOST_CALLS
+from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate import returns
+from parsim.studies.replicate import returned, returns
 from parsim.studies.replicate import store as ledger
-from parsim.studies.replicate.spec import FEWEST_CALLS, ReplicateSpec
+from parsim.studies.replicate.spec import FEWEST_CALLS
 
 _TASKS = 16
 """In a section and a round. Up to so many runs, each is a task, as it could last for hours."""
 _FEWEST_VALUED = 30
 
 
-class FunctionModel:
+class FunctionLoader:
     """A job's function. Each observation that it returns counts as a job, as does a lone number."""
 
     queues, merged = False, staticmethod(reals.merged)
 
-    def __init__(self, job: JobSpec, stored: Iterable[Block]) -> None:
-        self._job, self._study, self._loaded = job, study_of(job), job.replicated
-        self._runner = function.FunctionModel(self._loaded)
+    def __init__(self, job: JobSpec[FunctionModel, CurveSpec], stored: Iterable[Block]) -> None:
+        self._job, self._study, self._loaded = job, job.study, replicated(job)
+        self._runner = FunctionReplicator(self._loaded)
         self._stored = {(block.scenarios, block.replications): block for block in stored}
         self.metric = ""
         self._left_out = collections.Counter[str]()
@@ -50,7 +52,7 @@ class FunctionModel:
         """Return the task that loads the model."""
         return self._runner.preparation()
 
-    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
         """Call it once at each load, to see what it returns and how much."""
         study, loads = self._study, self._study.loads
         assert study.capacity
@@ -108,7 +110,7 @@ class FunctionModel:
 
     def finish(self, points: Sequence[Point], said: Remarks) -> None:
         """Say what was left out of the model's results."""
-        function.left_out(self._left_out, said)
+        returned.left_out(self._left_out, said)
         calls = sum(point.runs * point.sections for point in points)
         if lacking := calls - sum(point.valued for point in points):
             said.notes.append(
@@ -148,7 +150,6 @@ class FunctionModel:
     def _names(self, blocks: Sequence[Block]) -> list[str]:
         """Return the metrics that some calls have returned."""
         runs = self._loaded.study
-        assert isinstance(runs, ReplicateSpec)
         derived = {
             quantile_name(name, q) for b in blocks for name in b.sizes for q in runs.quantiles
         }

@@ -22,9 +22,9 @@ from parsim.models.python.copies import Arguments, Packer
 from parsim.models.python.faults import own_traceback
 from parsim.models.python.keys import KEY
 from parsim.models.python.loaded import Loaded
+from parsim.models.python.replay import replicated
 from parsim.space.scenarios import FunctionScenarios
-from parsim.studies.curve.spec import CurveSpec, LoadedFunctions
-from parsim.studies.job import JobSpec, Study
+from parsim.studies.job import AnyJob
 
 _CHECKED = 256
 """So many of a job's scenarios are declared before it runs."""
@@ -120,13 +120,12 @@ def _asked(
         raise Fault(KEY, f"{function.label} cannot be declared: its process {death}.") from None
 
 
-def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times:
+def check(scenarios: FunctionScenarios, declared: FunctionScenarios, unit: str | None) -> Times:
     """Give the model the job's unit, and declare some scenarios. Their files of times join its own.
 
     Return the reader of those times, for its remarks.
     """
     function = scenarios.function
-    declared = LoadedFunctions(scenarios, study) if isinstance(study, CurveSpec) else scenarios
     times: Times = _asked(declared, declared.sample(_CHECKED), unit, _times_of)
     files = None if function.files is None else (*function.files, *times.files())
     digests = times.inputs() | function.digests
@@ -137,9 +136,11 @@ def check(scenarios: FunctionScenarios, study: Study, unit: str | None) -> Times
     return times
 
 
-def diagram(job: JobSpec, scenario: int, form: str) -> str:
+def diagram(job: AnyJob, scenario: int, form: str) -> str:
     """Return the picture of one of a job's scenarios."""
     try:
-        return str(_asked(job.replicated.functions, [scenario], job.time_unit, _picture_of, form))
+        return str(
+            _asked(replicated(job).model.scenarios, [scenario], job.time_unit, _picture_of, form)
+        )
     except Fault as fault:
         raise InputError(f"{job.source}: {fault}") from None

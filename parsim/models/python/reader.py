@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from parsim.core.words import shown
 from parsim.errors import Fault
@@ -10,27 +10,28 @@ from parsim.keys import names as keys
 from parsim.keys import values
 from parsim.models.python import data_files
 from parsim.models.python.keys import KEY, read_function
+from parsim.models.python.model import FunctionModel
 from parsim.models.python.scenarios import parameters
 from parsim.models.python.scenarios.keys import FunctionKeys
 from parsim.models.python.scenarios.product import FunctionProduct
 from parsim.models.python.spec import UserFunction
-from parsim.models.reader import Kind
-from parsim.space.scenarios import Scenarios
-from parsim.studies.job import Study
+from parsim.models.reader import ModelReader
+from parsim.space.scenarios import FunctionScenarios
+from parsim.studies.study import Study
 
 _LOAD_KEY = "study.load_parameter"
 
 
-class FunctionKind(Kind):
+class PythonReader(ModelReader):
     """Reading it loads the user's file."""
 
-    noun, varied_in = "python model", "model.parameters."
+    model_class, varied_in = FunctionModel, "model.parameters."
 
     @staticmethod
     def hints(model: Any) -> Mapping[str, str]:
         return keys.python_hints(model)
 
-    def model(self) -> FunctionKeys:
+    def scenario_keys(self) -> FunctionKeys:
         given = self.document["model"]
         function, text = read_function(
             given.get("function"), self.folders.of_key(KEY), self.document["seed"]
@@ -44,23 +45,27 @@ class FunctionKind(Kind):
             )
         self.inputs |= function.digests
         base, study = given.get("parameters", {}), self.document["study"]
-        if study["kind"] == "curve" and isinstance(base, dict):
+        if self.study_class.sets_load and isinstance(base, dict):
             base = base | {_load_parameter(study, function): 0.0}  # Each load replaces it.
         return FunctionKeys(function, base)
 
-    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
-        assert isinstance(scenarios, FunctionProduct)
-        if (name := study.get("load_parameter")) in scenarios.keys:
+    def study(self, given: dict[str, Any], model: Any) -> Study:
+        scenarios: FunctionProduct = model.scenarios
+        if (name := given.get("load_parameter")) in scenarios.keys:
             raise Fault(
                 _LOAD_KEY,
                 f"{shown(name)} is set by each load, so no scenario can. Remove it there.",
             )
-        read = super().study(study, scenarios)
+        study = super().study(given, model)
         if scenarios.function.kit:
-            from parsim.models.python import event_kits as events
+            from parsim.models.python import event_kits
 
-            self.times = events.check(scenarios, read, self.times.unit)
-        return read
+            replicated = study.as_replications(model)
+            declared = replicated[0].scenarios if replicated else scenarios
+            self.times = event_kits.check(
+                scenarios, cast(FunctionScenarios, declared), self.times.unit
+            )
+        return study
 
     def stored(self) -> Any:
         return _stored(self.document)

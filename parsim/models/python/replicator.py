@@ -1,75 +1,59 @@
 """Replications of a user's own function."""
 
-import math
+import functools
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from parsim.core.words import count, some_of
-from parsim.core.work import Ask, Procedure, Task, WorkerLost
+from parsim.core.work import Procedure, Task, WorkerLost
 from parsim.errors import ParsimError
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.python import run
+from parsim.models.python.model import FunctionModel
 from parsim.models.python.run import ReplicationFailed
 from parsim.models.python.spec import Parcel
 from parsim.studies.job import JobSpec
-from parsim.studies.remarks import Remarks
-from parsim.studies.replicate import returned, returns
+from parsim.studies.replicate import returns
 from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.plan import Plan
+from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger, Part, cut, ranges_of, size
 
 
-class FunctionModel:
+class FunctionReplicator(Replicator):
     """A job's function. A failure says which replication it was in, and how to run that alone."""
 
-    least, spanning = -math.inf, False
-
-    def __init__(self, job: JobSpec) -> None:
-        assert isinstance(job.study, ReplicateSpec)
-        self._job, self._scenarios = job, job.functions
-        self._function, self._study = job.functions.function, job.study
-        self._settings = job.seed, job.study.common, job.study.quantiles
+    def __init__(self, job: JobSpec[FunctionModel, ReplicateSpec]) -> None:
+        super().__init__(job)
+        self._job, self._scenarios = job, job.model.scenarios
+        self._function = self._scenarios.function
 
     def preparation(self) -> Task:
         """Return the task that loads the model."""
         return Task(run.load, (self._function,))
 
-    def scout(self, said: Remarks) -> Procedure[None]:
-        """Do nothing: the function has its own warm-up."""
-        yield from ()
-
-    def task_size(self, least: int, share: int) -> int:
-        """Take as few as may be, since one could last for hours. The pool joins short tasks."""
-        return max(1, least)
+    def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
+        parameters = Parcel(self._scenarios.parameters(scenarios.start, scenarios.stop))
+        settings = plan.seed, plan.common, plan.quantiles
+        return functools.partial(
+            run.replicate,
+            self._function,
+            parameters,
+            *settings,
+            scenarios,
+            tapping=tapping,
+            paired=plan.antithetic,
+        )
 
     def run(
         self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
     ) -> Procedure[list[Block]]:
-        """Run some parts, each as a task."""
-        given = {s: Parcel(self._scenarios.parameters(s.start, s.stop)) for s in dict(parts)}
-        tasks = [
-            Task(
-                run.replicate,
-                (
-                    self._function,
-                    given[part[0]],
-                    *self._settings,
-                    *part,
-                    tapping and tapping.of(part[0]),
-                    self._study.antithetic,
-                ),
-                size(part),
-                lookup=False,
-            )
-            for part in parts
-        ]
         try:
-            return [outcome.value for outcome in (yield Ask(tasks, stage))]
+            return (yield from super().run(parts, stage, section, tapping))
         except ReplicationFailed as failed:
             raise self.failure(failed.scenario, failed.replication, failed.detail) from None
         except WorkerLost as lost:
@@ -86,9 +70,9 @@ class FunctionModel:
     ) -> dict[str, float]:
         """Run one replication with its prints. See `run.replay`."""
         (given,) = self._scenarios.parameters(scenario, scenario + 1)
-        settings = self._job.seed, self._study.shares_streams(replication), self._study.quantiles
+        settings = self._job.seed, self.study.shares_streams(replication), self.study.quantiles
         try:
-            which = scenario, replication, self._study.antithetic
+            which = scenario, replication, self.study.antithetic
             return run.replay(self._function, given, *settings, *which, trace, debug)
         except ReplicationFailed as failed:
             raise ParsimError(f"{self._function.label} failed.\n{failed.detail}") from None
@@ -106,7 +90,7 @@ class FunctionModel:
             raise ParsimError(f"{self._function.label} failed.\n{fault}")
         for name in ledger.values:
             self.require_key(name, *returns.presence(ledger.sums, name))
-        return returned.metrics(self._study, ledger)
+        return super().metrics(ledger)
 
     def require_key(self, name: str, numbers: Any, absences: Any) -> None:
         """Stop if a number is absent at times, given each scenario's `returns.presence`."""
@@ -118,15 +102,6 @@ class FunctionModel:
                 "if there is no value to average. For a Counter or value_counts(), return "
                 "{key: counts.get(key, 0) for key in KEYS}."
             )
-
-    def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
-    ) -> Procedure[dict[str, pa.Table]]:
-        """Say what the function's results lacked, and what was left out of them."""
-        yield from ()
-        returned.remark(self._study, ledger, metrics, said)
-        left_out(ledger.sums, said)
-        return {}
 
     def failure(self, scenario: int, replication: int, detail: str) -> ParsimError:
         """Return the error for a replication that went wrong."""
@@ -140,25 +115,3 @@ class FunctionModel:
             f'{self._function.label} failed in replication {replication} of the scenario "{name}".'
             f"\n{detail.rstrip()}\nTo run just that one:\n  {again}"
         )
-
-
-def left_out(sums: Mapping[str, Any], said: Remarks) -> None:
-    """Say what was left out of the model's results, given the sums of its blocks.
-
-    A label does no harm. Observations that are missing may be unlike the others.
-    """
-
-    def named(prefix: str) -> dict[str, int]:
-        names = sorted(name for name in sums if name.startswith(prefix))
-        return {name.removeprefix(prefix): int(np.sum(sums[name])) for name in names}
-
-    parts = []
-    if entries := named(returns.ENTRY):
-        each = [f"{name} ({count(times, 'time')})" for name, times in entries.items()]
-        parts.append(f"entries that are no metrics: {some_of(each, 10)}")
-    if observations := named(returns.OBSERVATION):
-        each = [f"{times:,} of {name}" for name, times in observations.items()]
-        parts.append(f"observations that are NaN or None: {some_of(each, 10)}")
-    if parts:
-        text = f"Left out of the model's results were {'; and '.join(parts)}."
-        (said.warn_all if observations else said.notes.append)(text)

@@ -12,12 +12,13 @@ from parsim.errors import ParsimError
 from parsim.results import schemas
 from parsim.results.journal import Journal
 from parsim.results.result import Result, pictures_of, tables_of
-from parsim.runner.execute import executed, header, work_done
+from parsim.runner.execute import executed, header
 from parsim.runner.memory import JournalMemory
 from parsim.runner.speedup.timeline import Run, Timeline
 from parsim.runtime.cores import usable_cores
 from parsim.runtime.pool import LocalPool, Traffic, Watcher
-from parsim.studies.job import JobSpec
+from parsim.studies.job import AnyJob
+from parsim.studies.study import work_done
 
 if TYPE_CHECKING:
     from parsim.runtime.remote import Cluster, RemotePool
@@ -29,11 +30,11 @@ class Trial(NamedTuple):
     sizes: Sequence[int] = ()
     """By default 2, 4... up to the cores. One worker, in process, is always the baseline."""
     repeats: int = 3
-    grown: Callable[[int], JobSpec] | None = None
+    grown: Callable[[int], AnyJob] | None = None
     """For weak scaling: the job with some times the work."""
 
 
-def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watcher) -> Result:
+def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watcher) -> Result:
     """Return the job's result with a `speedup` table.
 
     Each round times every pool, in the opposite order to the last, so that drift hits all alike.
@@ -52,7 +53,7 @@ def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watc
         for key in [*jobs][:: -1 if repeat % 2 else 1]:
             title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
             result, run = timed(jobs[key], key[1], cluster, watcher, title)
-            _check_same(result, answers.setdefault(id(jobs[key]), result), key[1])
+            _check_same(job, result, answers.setdefault(id(jobs[key]), result), key[1])
             runs[key].append(run)
             notes += run.notes
             if key == ("strong", sizes[-1]):
@@ -79,7 +80,7 @@ def measure(job: JobSpec, trial: Trial, cluster: "Cluster | None", watcher: Watc
 
 
 def timed(
-    job: JobSpec,
+    job: AnyJob,
     workers: int,
     cluster: "Cluster | None",
     watcher: Watcher,
@@ -111,11 +112,11 @@ def _pool(
     return cluster.fixed_pool(workers) if cluster else remote_pool(workers)
 
 
-def _check_same(result: Result, first: Result, workers: int) -> None:
+def _check_same(job: AnyJob, result: Result, first: Result, workers: int) -> None:
     for name in sorted(set(first.table_names) - schemas.EXECUTION_TABLES):
         if not result.table(name).equals(first.table(name)):
             cause = "That is a fault in parsim: please report it, with the job."
-            if result.info["job"]["model"]["kind"] == "python":
+            if job.model.user_code:
                 cause = (
                     "The model depends on more than its seed and its parameters: perhaps on the "
                     "clock, a file that it writes, or the order of a set."

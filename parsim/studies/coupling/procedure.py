@@ -1,24 +1,21 @@
-"""The `coupling` study: how long a line's bounding paths take to meet."""
+"""The `coupling` study: how long a model's bounding paths take to meet."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 
-from parsim.core.work import Ask, Procedure, Task
-from parsim.kernels.tally.block import Block
-from parsim.models.line.markov import cost
-from parsim.models.line.markov.coupling import coupling_times, load_coupling_kernels
+from parsim.core.work import Ask, Procedure
 from parsim.results import schemas
-from parsim.space.scenarios import Scenario
 from parsim.stats import samples
 from parsim.stats.intervals import missed_events, with_missed
 from parsim.stats.samples import Reals
+from parsim.studies.coupling.capability import Coupled
+from parsim.studies.coupling.spec import CouplingSpec
 from parsim.studies.each import each_scenario
 from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer, Bounded, Estimate, Findings, summary_row
-from parsim.studies.path.spec import CouplingSpec
+from parsim.studies.outputs import Bounded, Estimate, Output, ScenarioOutput, summary_row
 from parsim.studies.rounding import rounded
 
 _METRICS = ("coupling_time", "upper_coupling_time")
@@ -26,23 +23,17 @@ _MARGIN = 4
 _SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.0005, 0.02
 
 
-def preparation(job: JobSpec) -> Task:
-    """Return the task that readies a worker."""
-    return Task(load_coupling_kernels)
+def run(job: JobSpec[Coupled, CouplingSpec], workers: int) -> Procedure[Output]:
+    """Study each scenario by itself."""
+    memory = job.model.coupling_memory()
+    return each_scenario(lambda i: _replicated(job, i), job.scenarios, memory, workers)
 
 
-def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
-    """Study each scenario by itself. Its tasks are all looked up, so no block is `stored`."""
-    return each_scenario(procedure, job, workers)
-
-
-def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findings]:
-    """Run the replications, and give each metric's mean with an interval."""
-    study, line, name = job.study, scenario.line, scenario.name
-    assert isinstance(study, CouplingSpec)
-    n, seconds = study.replications, cost.coupling_seconds(line)
-    ranges = _ranges(n, seconds)
-    tasks = [Task(coupling_times, (line, job.seed, a, b), (b - a) * seconds) for a, b in ranges]
+def _replicated(job: JobSpec[Coupled, CouplingSpec], scenario: int) -> Procedure[ScenarioOutput]:
+    """Run a scenario's replications, and give each metric's mean with an interval."""
+    study, name = job.study, job.scenarios.name(scenario)
+    n, seconds = study.replications, job.model.coupling_cost(scenario).seconds
+    tasks = [job.model.coupling_task(scenario, job.seed, some) for some in _ranges(n, seconds)]
     outcomes = yield Ask(tasks, "Coupling")
 
     times = dict(zip(_METRICS, np.concatenate([o.value for o in outcomes])[:n].T, strict=True))
@@ -60,7 +51,7 @@ def procedure(job: JobSpec, scenario: Scenario, workers: int) -> Procedure[Findi
         )
     each = {"scenario": pa.repeat(name, n), "replication": np.arange(n, dtype=np.int64), **times}
     tables = {"summary": schemas.table("summary", summary), "replications": pa.table(each)}
-    return Findings(tables, warnings)
+    return ScenarioOutput(tables, warnings)
 
 
 def intervals(whole: Reals, upper: Reals, confidence: float) -> tuple[Bounded, Bounded]:
@@ -77,7 +68,7 @@ def intervals(whole: Reals, upper: Reals, confidence: float) -> tuple[Bounded, B
     return first, Bounded(mean, low, mean + with_missed(high - mean, missed))
 
 
-def _ranges(count: int, seconds: float) -> Iterator[tuple[int, int]]:
+def _ranges(count: int, seconds: float) -> Iterator[range]:
     """Cover the replications with ranges that any other count has too, and so can reuse.
 
     They start short, as the last runs past the count.
@@ -86,4 +77,4 @@ def _ranges(count: int, seconds: float) -> Iterator[tuple[int, int]]:
     last = 0
     while (first := last) < count:
         last += min(most, max(fewest, first // 4))
-        yield first, last
+        yield range(first, last)

@@ -13,7 +13,7 @@ from parsim.stats.intervals import Interval
 from parsim.studies.curve import gaps, trust
 from parsim.studies.curve.effort import Effort
 from parsim.studies.curve.fitted import Fitted, reading
-from parsim.studies.curve.loader import Model, Shortfall, Subject
+from parsim.studies.curve.loader import Loader, Shortfall, Subject
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveSpec
@@ -26,7 +26,7 @@ _MOST_ADDED = 20
 class Course:
     """One scenario's points and curves. It has none if no load is stable, or no job finishes."""
 
-    def __init__(self, study: CurveSpec, subject: Subject, model: Model, source: str) -> None:
+    def __init__(self, study: CurveSpec, subject: Subject, model: Loader, source: str) -> None:
         self.study, self.subject, self.model = study, subject, model
         self.points = [*subject.points]
         """Those that are run, in rising order. Some may be added."""

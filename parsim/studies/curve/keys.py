@@ -5,17 +5,16 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.keys.values import quoted
-from parsim.space.scenarios import FactoryScenarios, FunctionScenarios, LineScenarios, Scenarios
-from parsim.studies.curve.spec import CurveSpec, factory_at
-from parsim.studies.path.keys import (
+from parsim.studies.curve.capability import Loadable
+from parsim.studies.curve.spec import CurveSpec
+from parsim.studies.keys import (
+    check_usable,
     read_confidence,
     read_count,
     read_length,
     read_precision,
     read_quantiles,
 )
-from parsim.studies.replicate.keys import check_function
 
 _LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97)
 _PRECISION = 0.02
@@ -28,36 +27,31 @@ _PAIRED = ("conservative", "aggressive")
 _JOBS_PER_LOAD = 100
 
 
-def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -> CurveSpec:
-    """Check the study, and fill in the defaults of its keys. A factory has some `products`."""
+def read_curve(study: dict[str, Any], model: Loadable) -> CurveSpec:
+    """Check the study, and fill in the defaults of its keys."""
     shape, strategy, stopping = (_choice(study, key, known) for key, known in CHOICES.items())
-    python = isinstance(scenarios, FunctionScenarios)
-    mirrored = strategy == "adaptive" and isinstance(scenarios, LineScenarios)
+    mirrored = strategy == "adaptive" and model.gains_from_antithetic
     paired = strategy in _PAIRED
-    unpairable = isinstance(scenarios, FunctionScenarios) and not scenarios.function.kit
-    if unpairable and paired and "antithetic" not in study:
+    if model.why_no_antithetic and paired and "antithetic" not in study:
         raise Fault(
             "study.strategy",
-            f'"{strategy}" needs antithetic pairs, which a python model cannot have. Choose '
+            f'"{strategy}" needs antithetic pairs, which a {model.noun} cannot have. Choose '
             "another, or add antithetic = false.",
         )
     antithetic = values.truth(
         "study.antithetic", study.setdefault("antithetic", mirrored or paired)
     )
-    if isinstance(scenarios, FunctionScenarios):
-        check_function(study, scenarios)
+    check_usable(study, model)
     if "budget" not in study or stopping == "forecast":
         study.setdefault("precision", _PRECISION)
     horizon, jobs, warmup = read_length(study)
     loads, quantiles = _loads(study.setdefault("loads", list(_LOADS))), read_quantiles(study)
-    _check_size(len(scenarios), len(loads), products if quantiles else None)
-    load_parameter, capacity = _load_parameter(study, scenarios)
-    if isinstance(scenarios, FactoryScenarios):
-        _check_factories(scenarios, loads)
+    _check_size(len(model.scenarios), len(loads), len(model.products) if quantiles else None)
+    load_parameter, capacity = model.read_load_keys(study)
     return CurveSpec(
         loads=loads,
         confidence=read_confidence(study),
-        budget=_budget(study, 0 if python else len(loads)),
+        budget=_budget(study, 0 if model.black_box else len(loads)),
         precision=read_precision(study, quantiles),
         shape=shape,
         strategy=strategy,
@@ -66,7 +60,7 @@ def read_curve(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -
         antithetic=antithetic,
         quantiles=quantiles,
         limits=_limits(study.get("limit", [])),
-        metric=_metric(study, scenarios),
+        metric=_metric(study, model),
         horizon=horizon,
         jobs=jobs,
         warmup=warmup,
@@ -128,33 +122,17 @@ def _limits(given: Any) -> tuple[float, ...]:
     return tuple(sorted(set(found)))
 
 
-def _metric(study: dict[str, Any], scenarios: Scenarios) -> str | None:
+def _metric(study: dict[str, Any], model: Loadable) -> str | None:
     if "metric" not in study:
         return None
-    if isinstance(scenarios, FunctionScenarios):
+    if model.black_box:
         return values.name("study.metric", study["metric"])
-    known = ["cycle_time"]
-    if isinstance(scenarios, FactoryScenarios):
-        known += [f"cycle_time[{product.name}]" for product in scenarios.factory(0).products]
+    known = ["cycle_time", *(f"cycle_time[{product}]" for product in model.products)]
     if str(given := study["metric"]).startswith("cycle_time_q"):
         raise Fault(
             "study.metric", f"{shown(given)} is a quantile. Ask for it with study.quantiles."
         )
     return values.choice("study.metric", given, known)
-
-
-def _load_parameter(study: dict[str, Any], scenarios: Scenarios) -> tuple[str | None, float | None]:
-    """Return a python model's, with its capacity. The model's reader has checked the name."""
-    if isinstance(scenarios, FunctionScenarios):
-        capacity = values.positive("study.capacity", study.setdefault("capacity", 1), limits.RATE)
-        return study["load_parameter"], capacity
-    for key in study.keys() & {"load_parameter", "capacity"}:
-        raise Fault(
-            f"study.{key}",
-            "is only for a python model. parsim finds this model's capacity, and scales its "
-            "arrivals. Remove it.",
-        )
-    return None, None
 
 
 def _check_size(scenarios: int, loads: int, products: int | None) -> None:
@@ -166,15 +144,3 @@ def _check_size(scenarios: int, loads: int, products: int | None) -> None:
             f"makes {scenarios * loads:,} in all the scenarios, over the limit of {most:,}"
             f"{' with quantiles' * (products is not None)}. Use fewer, or split the job.",
         )
-
-
-def _check_factories(scenarios: FactoryScenarios, loads: tuple[float, ...]) -> None:
-    for i in range(len(scenarios)):
-        try:
-            factory_at(scenarios.factory(i), loads[0])
-        except ValueError as error:
-            cause = str(error).replace("Remove load, or give", "Give")
-            context = f" This is in the scenario {quoted(scenarios.name(i))}." * (
-                len(scenarios) > 1
-            )
-            raise Fault("study.loads", f"cannot be set. {cause}{context}") from None

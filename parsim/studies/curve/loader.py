@@ -1,4 +1,4 @@
-"""What the `curve` study needs of any kind of model."""
+"""What runs a model's scenarios at each load of a curve."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
@@ -7,8 +7,6 @@ from parsim.core.work import Procedure, Task
 from parsim.stats.intervals import Interval
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
-from parsim.studies.curve.spec import CurveSpec
-from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.store import Merger
@@ -47,11 +45,11 @@ class Part(NamedTuple):
     replications: range
 
 
-class Model(Protocol):
+class Loader(Protocol):
     """A job's scenarios, at any of its loads."""
 
     metric: str
-    """It is known once `scout` has run."""
+    """It is known once `find_capacity` has run."""
     queues: bool
     """Whether the metric is known to be a cycle time in a steady state, and so is never below 0."""
 
@@ -62,7 +60,7 @@ class Model(Protocol):
     def preparation(self) -> Task:
         """Return the task that readies a worker."""
 
-    def scout(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
         """Find each scenario's capacity, and what its runs need at each load."""
 
     def point_below(self, above: Point, load: float) -> Point:
@@ -85,9 +83,3 @@ class Model(Protocol):
 
     def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
         """Yield what the model knows to be lacking in a point's runs."""
-
-
-def study_of(job: JobSpec) -> CurveSpec:
-    """Return the study of a job that is known to be a curve."""
-    assert isinstance(job.study, CurveSpec)
-    return job.study

@@ -1,34 +1,40 @@
-"""A `curve` study that has been checked, and its models at each load. Nothing is slow to import."""
+"""A `curve` study that has been checked. Nothing here is slow to import."""
 
 import dataclasses
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.portable import square
-from parsim.models.factory.capacity import at_load, loading, lot_steps
-from parsim.models.factory.capacity.cost import LOT_STEP_SECONDS, pilot_seconds
-from parsim.models.factory.capacity.demand import window
-from parsim.models.factory.spec import FactorySpec
-from parsim.models.line.recursion.cost import step_events, step_seconds
-from parsim.models.line.spec import LineSpec
-from parsim.space.scenarios import FunctionScenarios
+from parsim.core.work import Procedure, Task
+from parsim.keys.limits import CURVE_POINTS, REPLICATION_NUMBER, ScenarioLimit
+from parsim.studies.curve.capability import Loadable
+from parsim.studies.job import JobSpec
+from parsim.studies.model import Cost, Model
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.study import Study
 
 if TYPE_CHECKING:
-    import pyarrow as pa
+    from parsim.kernels.tally.block import Block
+    from parsim.studies.outputs import Output
 
-MOST_OPERATIONS, MOST_LOT_STEPS, MOST_CALLS = 1e11, 1e10, 100_000
-"""By default, a run for a precision stops after about this many process times of a line, steps of
-a factory, or calls of a python model. The first two take some minutes."""
+CurveJob = JobSpec[Loadable, "CurveSpec"]
+
+MOST_CALLS = 100_000
+"""By default, a black box's curve for a precision stops after about this many calls."""
 _JOBS_FOR_UNIT_PRECISION = 20
 """A queue needs about this many jobs, over the squares of the precision and of its idle share."""
 _ROUND_LOADS = (*(k / 100 for k in range(1, 97)), *(k / 1000 for k in range(970, 1000)))
 
 
 @dataclass(frozen=True)
-class CurveSpec:
+class CurveSpec(Study):
     """Cycle time against throughput, from runs at several loads."""
+
+    kind, needs = "curve", Loadable
+    sets_load = True
+    last_replication = REPLICATION_NUMBER
 
     loads: tuple[float, ...]
     """Shares of capacity, in rising order."""
@@ -73,84 +79,45 @@ class CurveSpec:
         free = dataclasses.replace(self, budget=None, precision=None, limits=())
         return ["curve", *dataclasses.astuple(free)]
 
-    def events(self, line: LineSpec) -> float:
-        """Return about how many process times and failures it takes."""
-        return self._jobs(MOST_OPERATIONS / len(line.stations)) * step_events(line)
+    @classmethod
+    def read(cls, given: dict[str, Any], model: Loadable) -> "CurveSpec":
+        from parsim.studies.curve.keys import read_curve
 
-    def seconds(self, line: LineSpec) -> float:
-        """Return about how long it takes one core."""
-        return self._jobs(MOST_OPERATIONS / len(line.stations)) * step_seconds(line)
+        study = read_curve(given, model)
+        model.check_loads(study)
+        return study
 
-    def factory_cost(self, factory: FactorySpec) -> tuple[float, float]:
-        """Return about how many lot-steps it takes, and one core's seconds with the pilots."""
-        each = steps_per_lot(factory)
-        steps = self._jobs(MOST_LOT_STEPS / each) * each
-        pilots = sum(pilot_seconds(factory_at(factory, load)) for load in self.loads)
-        return steps, steps * LOT_STEP_SECONDS + pilots
+    @classmethod
+    def scenario_limit(cls, given: Mapping[str, Any]) -> ScenarioLimit:
+        limit = super().scenario_limit(given)
+        return limit._replace(scenarios=CURVE_POINTS // 2, sketched=cls.sketched(given))
 
-    def _jobs(self, most: float) -> float:
-        """Return a guess at what the precision takes, or else the budget."""
+    def cost(self, model: Loadable) -> Cost | None:
+        return model.curve_cost(self)
+
+    def likeliest_cause(self) -> tuple[str, str]:
+        return "study.budget", "Use fewer jobs, or fewer scenarios."
+
+    @property
+    def open_ended(self) -> bool:
+        return True
+
+    def preparation(self, job: CurveJob) -> Task | None:
+        return job.model.loader(job, ()).preparation()
+
+    def run(self, job: CurveJob, workers: int, stored: "Iterable[Block]") -> "Procedure[Output]":
+        from parsim.studies.curve import procedure
+
+        return procedure.run(job, stored)
+
+    def as_replications(self, model: Loadable) -> tuple[Model, ReplicateSpec]:
+        levels = self.quantiles[:1]  # Any level has the observations sketched.
+        runs = ReplicateSpec(0, self.confidence, antithetic=self.antithetic, quantiles=levels)
+        return model.at_each_load(self), runs
+
+    def guessed_jobs(self, most: float) -> float:
+        """Return a guess at the jobs that it takes, up to its budget, or else up to `most`."""
         most = self.budget or most
         if not self.precision:
             return most
         return min(most, _JOBS_FOR_UNIT_PRECISION / square(self.precision * (1 - self.loads[-1])))
-
-
-def steps_per_lot(factory: FactorySpec) -> float:
-    """Return the mean number of steps of the lots that a factory goes on releasing."""
-    steady = factory_at(factory, 1.0)
-    lots = 1e12  # So many that the initial ones do not count.
-    return lot_steps(steady, lots / loading(steady).rate) / lots
-
-
-def factory_at(factory: FactorySpec, load: float) -> FactorySpec:
-    """Return a factory at a load, whose lasting releases never end. Raises `ValueError`."""
-    lasting = [window(release, factory.stretch).lasting for release in factory.releases]
-    pairs = list(zip(factory.releases, lasting, strict=True))
-    if not any(lasting) or any(goes and not release.interval for release, goes in pairs):
-        raise ValueError(
-            "The releases come to an end, so there is no steady state at any load. Release lots "
-            "at intervals, with no count, in place of a schedule."
-        )
-    releases = tuple(r._replace(repeats=None) if goes else r for r, goes in pairs)
-    return at_load(dataclasses.replace(factory, releases=releases), load)
-
-
-class LoadedFunctions(FunctionScenarios):
-    """Each scenario of a python model at each possible load, as a scenario of its own."""
-
-    def __init__(self, scenarios: FunctionScenarios, study: CurveSpec) -> None:
-        self.function, self._scenarios, self._study = scenarios.function, scenarios, study
-
-    def __len__(self) -> int:
-        return len(self._scenarios) * len(self._study.possible_loads)
-
-    def name(self, i: int) -> str:
-        scenario, place = divmod(i, len(self._study.possible_loads))
-        return f"{self._scenarios.name(scenario)}, load={self._study.possible_loads[place]!r}"
-
-    def find(self, name: str) -> int | None:
-        return next((i for i in range(len(self)) if self.name(i) == name), None)
-
-    def parameters(self, first: int, last: int) -> Sequence[Mapping[str, Any]]:
-        study, loads, found = self._study, self._study.possible_loads, []
-        assert study.load_parameter
-        assert study.capacity
-        for scenario, place in (divmod(i, len(loads)) for i in range(first, last)):
-            (own,) = self._scenarios.parameters(scenario, scenario + 1)
-            found.append({**own, study.load_parameter: loads[place] * study.capacity})
-        return found
-
-    def names(self) -> "pa.Array":
-        import pyarrow as pa
-
-        return pa.array(map(self.name, range(len(self))), pa.string())
-
-    def table(self) -> "pa.Table":
-        import pyarrow as pa
-
-        return pa.table({"scenario": self.names()})
-
-    def identity(self) -> Iterator[Any]:
-        yield from self._scenarios.identity()
-        yield self._study.identity()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.studies.curve.fitted import Reading
-from parsim.studies.curve.loader import Model, Shortfall
+from parsim.studies.curve.loader import Loader, Shortfall
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.rounding import rounded
@@ -19,7 +19,7 @@ _WARMUPS_TO_MEASURE = 32
 
 
 def shortfalls(
-    study: CurveSpec, model: Model, metrics: Sequence[str], point: Point, read: Reading
+    study: CurveSpec, model: Loader, metrics: Sequence[str], point: Point, read: Reading
 ) -> Iterator[Shortfall]:
     """Yield each way in which a point's runs are too few or too short."""
     mean, needed = read.mean, point.sizes.needed

@@ -6,9 +6,8 @@ The decisions use the measurement alone, so a run stops at the same length on an
 import math
 
 from parsim.core.words import some_of
-from parsim.models.line.path.queues import filling_jobs
-from parsim.models.line.spec import LineSpec
 from parsim.studies.outputs import Bounded
+from parsim.studies.path.capability import PathRun
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.spec import PathSpec
 from parsim.studies.rounding import rounded
@@ -22,11 +21,11 @@ _NEARLY = 0.9
 """A run that is measured in time cannot hit a number of jobs, and has reached this share of it."""
 
 
-def next_length(study: PathSpec, line: LineSpec, length: float, found: Measurement) -> float | None:
+def next_length(study: PathSpec, path: PathRun, length: float, found: Measurement) -> float | None:
     """Return the next length to measure, or None if the run is over."""
     if not study.precision or not found.steady:
         return None
-    wide, most = _too_wide(study.precision, found), study.most_jobs(line)
+    wide, most = _too_wide(study.precision, found), path.most_jobs
     if not (wide or found.shortfalls) or found.jobs >= most * (1 if study.jobs else _NEARLY):
         return None
     growth = _growth(study.precision, wide)
@@ -40,24 +39,24 @@ def next_length(study: PathSpec, line: LineSpec, length: float, found: Measureme
     return min(longer, rounded(length * most / found.jobs, 3)) if found.jobs else longer
 
 
-def shortfalls(study: PathSpec, line: LineSpec, length: float, found: Measurement) -> list[str]:
+def shortfalls(study: PathSpec, path: PathRun, length: float, found: Measurement) -> list[str]:
     """Return warnings on what the final length has not given."""
     wide = _too_wide(study.precision, found) if study.precision and found.steady else {}
     said = []
     if any(short.withholds or metric not in wide for metric, short in found.shortfalls.items()):
-        said.append(_too_short(study, line, length, found))
+        said.append(_too_short(study, path, length, found))
     if study.precision and wide:
         missed = ", ".join(f"{metric} (it has {width:.2g})" for metric, width in wide.items())
         said.append(
             f"The precision of {study.precision:g} was not reached by {missed}. That would take "
             f"about {_growth(study.precision, wide) * found.jobs:.2g} jobs, and the run stopped "
-            f"at {found.jobs:,}. Raise study.max_jobs from {study.most_jobs(line):,}, or ask "
+            f"at {found.jobs:,}. Raise study.max_jobs from {path.most_jobs:,}, or ask "
             "for less precision."
         )
     return said
 
 
-def _too_short(study: PathSpec, line: LineSpec, length: float, found: Measurement) -> str:
+def _too_short(study: PathSpec, path: PathRun, length: float, found: Measurement) -> str:
     """Say which intervals are withheld and which widened, and what length would do for them."""
     short = found.shortfalls
     cause = max(short.values(), key=lambda one: (one.withholds, one.growth)).cause
@@ -68,10 +67,9 @@ def _too_short(study: PathSpec, line: LineSpec, length: float, found: Measuremen
         effects.append(f"The interval is widened for {some_of(widened)}.")
     key = study.length_key
     if study.precision and found.steady:
-        key, length = "max_jobs", max(found.jobs, study.most_jobs(line))
+        key, length = "max_jobs", max(found.jobs, path.most_jobs)
     enough = _above(length * max(one.growth for one in short.values()))
-    filling = filling_jobs(line) * (1 if study.jobs else line.pace)
-    if withheld and study.warmup is not None and study.warmup < filling:
+    if withheld and study.warmup is not None and study.warmup < path.filling():
         effects.append("Its buffers are still filling after study.warmup, so leave that out.")
     return f"The run is too short: {cause}. {' '.join(effects)} Raise study.{key} to {enough}."
 

@@ -10,9 +10,9 @@ from parsim.stats.quantiles import correlation_span
 from parsim.stats.samples import Estimates, Mask, Reals, quotient
 from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
+from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.metrics import Metric
-from parsim.studies.replicate.spec import QuantilesSpec
 from parsim.studies.replicate.store import Ledger
 
 _MATTERS = 0.01

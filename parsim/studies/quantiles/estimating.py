@@ -1,54 +1,53 @@
-"""Any model of the `replicate` study, with more estimators of its quantiles."""
+"""Any model's replications, with more estimators of its quantiles."""
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from parsim.core.work import Procedure, Task
+from parsim.core.work import Procedure
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
-from parsim.space.scenarios import Scenarios
 from parsim.studies.quantiles import doubts, pilot, sketches, tables
 from parsim.studies.quantiles.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH, all_series
 from parsim.studies.quantiles.found import Estimator, Found, tapped
 from parsim.studies.quantiles.order import OrderStatistics
+from parsim.studies.quantiles.spec import QuantilesJob
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.metrics import Metric, Model
-from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.store import Ledger, Part
 
 
-class Estimating:
-    """Wraps a model. Its quantiles are the first estimator's, and other metrics the model's own."""
+class Estimating(Replicator):
+    """Wraps a model's replicator, and replaces its quantiles by the first estimator's."""
 
-    def __init__(
-        self, model: Model, study: QuantilesSpec, scenarios: Scenarios, stored: Sequence[Block]
-    ) -> None:
-        self.least, self.spanning = model.least, model.spanning
-        self._model, self._study, self._scenarios = model, study, scenarios
+    def __init__(self, job: QuantilesJob, stored: Sequence[Block]) -> None:
+        super().__init__(job)
+        self._study = study = job.study
+        self._inner, self._scenarios = job.model.replicator(job), job.scenarios
+        self.least, self.spanning = self._inner.least, self._inner.spanning
         self._pilots = [block for block in stored if block.replications == pilot.REPLICATIONS]
         series = all_series(study.estimators, study.quantiles)
         self._tapping = Tapping(series, ORDER in study.estimators)
         self._own: dict[str, Metric] = {}
         self._first: dict[str, Found] = {}
 
-    def preparation(self) -> Task:
-        """Return the model's."""
-        return self._model.preparation()
+    def call(self, plan: Any, scenarios: range, section: int, tapping: Tapping | None) -> Call:
+        return self._inner.call(plan, scenarios, section, tapping)
 
-    def scout(self, said: Remarks) -> Procedure[float | None]:
-        """Let the model scout, and then choose any Box-Cox powers."""
-        warmup = yield from self._model.scout(said)
+    def find_warmup(self, said: Remarks) -> Procedure[float | None]:
+        """Find the model's warm-up, and then choose any Box-Cox powers."""
+        warmup = yield from self._inner.find_warmup(said)
         if BOX_COX in self._study.estimators:
-            powers = yield from pilot.powers(self._model, len(self._scenarios), self._pilots)
+            powers = yield from pilot.powers(self._inner, len(self._scenarios), self._pilots)
             self._tapping = dataclasses.replace(self._tapping, powers=powers)
         return warmup
 
     def task_size(self, least: int, share: int) -> int:
-        """Return the model's."""
-        return self._model.task_size(least, share)
+        return self._inner.task_size(least, share)
 
     def run(
         self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
@@ -56,11 +55,11 @@ class Estimating:
         """Run some parts, with a tap unless the sketch is all that is needed."""
         if self._study.estimators != (SKETCH,):
             tapping = self._tapping
-        return self._model.run(parts, stage, section, tapping)
+        return self._inner.run(parts, stage, section, tapping)
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""
-        first, self._own = self._study.estimators[0], self._model.metrics(ledger)
+        first, self._own = self._study.estimators[0], self._inner.metrics(ledger)
         self._first = self._found(ledger, first, each=True)
         method = f"{first}, {'Woodruff' if first in (SKETCH, ORDER) else 'jackknife'}"
         return self._own | {
@@ -74,7 +73,7 @@ class Estimating:
     ) -> Procedure[dict[str, pa.Table]]:
         """Work out the other estimators, compare them with the sketch, and store that."""
         study, own, names = self._study, self._own, self._scenarios.names()
-        theirs = yield from self._model.finish(ledger, own, said)
+        theirs = yield from self._inner.finish(ledger, own, said)
         first, *others = study.estimators
         found = {first: self._first} | {other: self._found(ledger, other) for other in others}
         for estimator, each in found.items():

@@ -13,7 +13,7 @@ from parsim.stats import cornish_fisher, samples
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.quantiles.estimators import MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
-from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.quantiles.spec import QuantilesSpec
 
 _FEWEST = 10
 _NONE = "gives no estimate of {}: "

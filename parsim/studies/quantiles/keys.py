@@ -5,27 +5,25 @@ from typing import Any
 from parsim.errors import Fault
 from parsim.kernels.tap import plan
 from parsim.keys import values
-from parsim.space.scenarios import Scenarios
+from parsim.studies.model import Model
 from parsim.studies.quantiles import estimators
+from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.keys import read_replicate
-from parsim.studies.replicate.spec import QuantilesSpec
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
 _KEY = "study.estimator"
 
 
-def read_quantiles_study(
-    study: dict[str, Any], scenarios: Scenarios, products: int = 0
-) -> QuantilesSpec:
-    """Check the study, and fill in the defaults of its keys. A factory has some `products`."""
+def read_quantiles_study(study: dict[str, Any], model: Model) -> QuantilesSpec:
+    """Check the study, and fill in the defaults of its keys."""
     if study.setdefault("quantiles", list(_LEVELS)) == []:
         raise Fault(
             "study.quantiles",
             f"is empty. Give at least one level, or leave it out for {list(_LEVELS)}.",
         )
     chosen = _estimators(study.setdefault("estimator", estimators.SKETCH))
-    spec = QuantilesSpec(**vars(read_replicate(study, scenarios, products)), estimators=chosen)
-    _check_memory(spec, spec.replications * len(scenarios), products)
+    spec = QuantilesSpec(**vars(read_replicate(study, model)), estimators=chosen)
+    _check_memory(spec, spec.replications * len(model.scenarios), len(model.products))
     return spec
 
 

@@ -9,7 +9,7 @@ from parsim.kernels.tap.tapped import Tapped
 from parsim.stats.quantiles import Pooled, estimates_of, order_quantile
 from parsim.stats.samples import Reals
 from parsim.studies.quantiles.found import Found
-from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.quantiles.spec import QuantilesSpec
 
 
 class OrderStatistics:

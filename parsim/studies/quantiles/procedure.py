@@ -1,6 +1,6 @@
 """The `quantiles` study: replications, whose quantiles are estimated in several ways at once.
 
-Start with `model`, which wraps a model of the `replicate` study. The estimators are in `order` and
+Start with `estimating`, which wraps a model's replicator. The estimators are in `order` and
 `expansions`. `sketches` stores the sketch, and `questions` answers from it afterwards.
 """
 
@@ -8,32 +8,29 @@ from collections.abc import Iterable
 
 from parsim.core.work import Procedure, Task
 from parsim.kernels.tally.block import Block
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer
+from parsim.studies.outputs import Output
 from parsim.studies.quantiles.estimating import Estimating
 from parsim.studies.quantiles.estimators import SKETCH
 from parsim.studies.quantiles.room import LimitedRoom
-from parsim.studies.replicate.procedure import model_of, replicated
-from parsim.studies.replicate.spec import QuantilesSpec
+from parsim.studies.quantiles.spec import QuantilesJob
+from parsim.studies.replicate.procedure import replicated
 
 
-def preparation(job: JobSpec) -> Task:
+def preparation(job: QuantilesJob) -> Task | None:
     """Return the task that readies a worker."""
-    assert isinstance(job.study, QuantilesSpec)
-    own = model_of(job).preparation()
+    own = job.model.replicator(job).preparation()
     return own if job.study.estimators == (SKETCH,) else Task(_load, (own,))
 
 
-def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
-    """Run the `replicate` study's procedure, on a model that keeps what the estimators need."""
-    study, blocks = job.study, list(stored)
-    assert isinstance(study, QuantilesSpec)
-    model = Estimating(model_of(job), study, job.scenarios, blocks)
-    return replicated(job, model, workers, blocks, LimitedRoom(study))
+def run(job: QuantilesJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
+    """Run the `replicate` study's procedure, and keep what the estimators need."""
+    blocks = list(stored)
+    return replicated(job, Estimating(job, blocks), workers, blocks, LimitedRoom(job.study))
 
 
-def _load(own: Task) -> None:
+def _load(own: Task | None) -> None:
     from parsim.kernels.tap import powers
 
     powers.load_kernels()
-    own.function(*own.args)
+    if own:
+        own.function(*own.args)

@@ -6,9 +6,9 @@ from parsim.errors import ParsimError
 from parsim.kernels.tap import plan
 from parsim.kernels.tap.moments import KINDS
 from parsim.studies.quantiles import estimators
+from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.room import Room
-from parsim.studies.replicate.spec import QuantilesSpec
 from parsim.studies.replicate.store import Ledger, Part, size
 
 _GROWTH = 8

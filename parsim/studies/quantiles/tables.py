@@ -11,8 +11,8 @@ from parsim.results.schemas import nullable, taken
 from parsim.stats.samples import quotient
 from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN
 from parsim.studies.quantiles.found import Found
+from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.metrics import Metric
-from parsim.studies.replicate.spec import QuantilesSpec
 
 
 def tables(

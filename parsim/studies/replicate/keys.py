@@ -7,48 +7,54 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.space.scenarios import FunctionScenarios, Scenarios
-from parsim.studies.path.keys import read_confidence, read_length, read_precision, read_quantiles
+from parsim.space.scenarios import Scenarios
+from parsim.studies.keys import (
+    check_usable,
+    read_confidence,
+    read_length,
+    read_precision,
+    read_quantiles,
+)
+from parsim.studies.model import Model
 from parsim.studies.replicate.spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
 
 _COMPARED_NAMES = 2000
 
 
-def read_replicate(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -> ReplicateSpec:
-    """Check the study, and fill in the defaults of its keys. A factory has some `products`."""
+def read_replicate(study: dict[str, Any], model: Model) -> ReplicateSpec:
+    """Check the study, and fill in the defaults of its keys."""
     confidence = read_confidence(study)
     common = values.truth("study.common", study.setdefault("common", True))
     antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
-    horizon, jobs, warmup = read_run(study, scenarios)
+    horizon, jobs, warmup = read_run(study, model)
     quantiles = read_quantiles(study)
     precision = read_precision(study, quantiles)
-    first, most = _counts(study, scenarios, 2 if antithetic else 1, len(quantiles), products)
+    first, most = _counts(study, model, 2 if antithetic else 1, len(quantiles))
     if "replications" in study:
         study["replications"] = first
     if most:
         study["max_replications"] = most
-    return ReplicateSpec(
+    spec = ReplicateSpec(
         replications=first,
         confidence=confidence,
         precision=precision,
         max_replications=most,
         common=common,
         antithetic=antithetic,
-        baseline=_baseline(study["baseline"], scenarios) if "baseline" in study else 0,
+        baseline=_baseline(study["baseline"], model.scenarios) if "baseline" in study else 0,
         quantiles=quantiles,
         horizon=horizon,
         jobs=jobs,
         warmup=warmup,
     )
+    model.check_replications(spec)
+    return spec
 
 
-def read_run(
-    study: dict[str, Any], scenarios: Scenarios
-) -> tuple[float | None, int | None, float | None]:
-    """Return a replication's horizon, jobs and warm-up. A python model has none."""
-    if isinstance(scenarios, FunctionScenarios):
-        check_function(study, scenarios)
-    elif not study.keys() & {"horizon", "jobs"}:
+def read_run(study: dict[str, Any], model: Model) -> tuple[float | None, int | None, float | None]:
+    """Return a replication's horizon, jobs and warm-up. A black box has none."""
+    check_usable(study, model)
+    if not model.black_box and not study.keys() & {"horizon", "jobs"}:
         raise Fault(
             "study.horizon",
             "is missing. Add the length of one replication: a time, as in horizon = 1e4, or else "
@@ -57,28 +63,10 @@ def read_run(
     return read_length(study)
 
 
-def check_function(study: dict[str, Any], scenarios: FunctionScenarios) -> None:
-    """Refuse the keys that a python model cannot use."""
-    for key in ("horizon", "jobs", "warmup"):
-        if key in study:
-            raise Fault(
-                f"study.{key}",
-                "has no effect on a python model, which decides how long it runs. Pass it to the "
-                "function as a parameter: move it to [model.parameters].",
-            )
-    if study.get("antithetic") and not scenarios.function.kit:
-        raise Fault(
-            "study.antithetic",
-            "cannot work for a python model: a NumPy Generator does not sample by inversion, so "
-            "its draws have no mirror images. Remove it, or build the model with parsim.events.",
-        )
-
-
-def _counts(
-    study: dict[str, Any], scenarios: Scenarios, group: int, levels: int, products: int
-) -> tuple[int, int | None]:
+def _counts(study: dict[str, Any], model: Model, group: int, levels: int) -> tuple[int, int | None]:
     """Return the first count of replications, and the most. `group` make one observation."""
-    limit, scope = limits.replications(levels, products)
+    scenarios = model.scenarios
+    limit, scope = limits.replications(levels, len(model.products))
     room = limit // len(scenarios) // group * group
 
     def count(name: str) -> int | None:
@@ -120,7 +108,7 @@ def _counts(
     if not first and not most:
         _within("study.replications", group * FEWEST_RUNS, ", the least by default,")
     most = most or max(first or 0, min(MOST_RUNS, room))
-    fewest = FEWEST_CALLS if isinstance(scenarios, FunctionScenarios) else group * FEWEST_RUNS
+    fewest = FEWEST_CALLS if model.black_box else group * FEWEST_RUNS
     return first or min(fewest, most), most
 
 

@@ -1,25 +1,18 @@
-"""What the `replicate` study needs of any kind of model."""
+"""A measure of every scenario, from its replications, and what those must have seen."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
-from parsim.core.work import Procedure, Task
-from parsim.kernels.tally.block import Block, quantile_name
-from parsim.kernels.tap.plan import Tapping
-from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL, Rare
+from parsim.kernels.tally.block import quantile_name
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile
 from parsim.stats.samples import Estimates, Mask, Reals, quotient, ratios, share_bounds
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Merger, Part
+from parsim.studies.replicate.store import Ledger, Merger
 
 _ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
 """How many observations of a ratio are to have counted something, and must for an interval."""
-_FAR_TOO_FEW = 10
 THIN_TAIL = "too little has been seen beyond the quantile"
 
 
@@ -95,37 +88,6 @@ class Metric(NamedTuple):
         return low, high
 
 
-class Model(Protocol):
-    """A job's scenarios, ready to be replicated."""
-
-    least: float
-    """No metric is below this."""
-    spanning: bool
-    """Whether one of its blocks can have replications of several sections."""
-
-    def preparation(self) -> Task:
-        """Return the task that readies a worker."""
-
-    def scout(self, said: Remarks) -> Procedure[float | None]:
-        """Do what comes before the replications, and return the warm-up if there is one."""
-
-    def task_size(self, least: int, share: int) -> int:
-        """Return how many replications to put in a task, if each worker has `share` to do."""
-
-    def run(
-        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
-    ) -> Procedure[list[Block]]:
-        """Run some parts, each as a task. A `spanning` model sketches each `section` apart."""
-
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
-        """Return the metrics of the replications so far."""
-
-    def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
-    ) -> Procedure[dict[str, pa.Table]]:
-        """Remark on all the replications, and return the tables that only this model has."""
-
-
 def ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
     """Return a ratio of totals, as the mean of short replications' own ratios is biased."""
     estimates = ratios(above, below)
@@ -141,21 +103,6 @@ def seldom_counted(study: ReplicateSpec, counts: Reals) -> Shortfall:
     growth = np.where((seen > 0) & (seen < observed), _ENOUGH_COUNTED / np.maximum(1, seen), 0.0)
     withheld = (seen > 0) & (seen < max(2, min(_FEWEST_COUNTED, observed / 2)))
     return Shortfall(growth, withheld, "too few replications had anything to measure")
-
-
-def seldom_failing(rare: Sequence[Sequence[Rare]], cause: str) -> Shortfall:
-    """Return the shortfall of scenarios, each with its kinds of failure that are too rare."""
-    fewest = np.array([min((one.expected for one in own), default=math.inf) for own in rare])
-    fewest[fewest == 0] = math.inf  # Nothing was measured, and more replications would not help.
-    return Shortfall(FEWEST_FAILURES / fewest, fewest < FEWEST_FOR_AN_INTERVAL, cause)
-
-
-def few_jobs(finished: Reals, needed: Reals) -> Shortfall:
-    """Return the shortfall of runs that are too short, in all, to have met the rare long times."""
-    jobs = finished.sum(axis=1)
-    growth = np.where(jobs > 0, needed / np.maximum(1, jobs), 0.0)
-    cause = "too few jobs finished in all for the longest times to have shown what they cost"
-    return Shortfall(growth, growth > _FAR_TOO_FEW, cause)
 
 
 def trials_of(study: ReplicateSpec, shares: Reals) -> Reals:

@@ -1,25 +1,24 @@
-"""The `replicate` study: means and differences, over independent runs of any model.
+"""The `replicate` study: means and differences, over independent runs of any replicator.
 
 Every scenario gets the same replications, so that their differences are paired.
 
-`replicated` is the loop: it fills the `ledger`, and asks `precision` whether to go on. `model` says
-what it needs of a `line`, a `factory` or a `function`. `pilots` and `scouting` are the line's.
+`replicated` is the loop: it fills the `ledger`, and asks `precision` whether to go on. A model's
+`replicator` runs the replications, and makes `metrics` of them.
 """
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from parsim.core.work import Ask, Cut, Procedure, Task, relayed
+from parsim.core.work import Ask, Cut, Procedure, relayed
 from parsim.kernels.tally.block import Block
-from parsim.space.scenarios import FactoryScenarios, FunctionScenarios
 from parsim.studies import pictures
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer
+from parsim.studies.outputs import Output
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import precision
-from parsim.studies.replicate.metrics import Metric, Model
+from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.replicate.room import Room
-from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import Ledger, cut, size
 from parsim.studies.replicate.tables import tables
 
@@ -27,40 +26,34 @@ _TASKS, _TASKS_PER_WORKER = 2048, 64
 """A stage has at most about this many tasks. They bound what a kill loses, and the idle end."""
 
 
-def preparation(job: JobSpec) -> Task:
-    """Return the task that readies a worker."""
-    return model_of(job).preparation()
-
-
-def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    return replicated(job, model_of(job), workers, stored, Room())
+    return replicated(job, job.model.replicator(job), workers, stored, Room())
 
 
 def replicated(
-    job: JobSpec, model: Model, workers: int, stored: Iterable[Block], room: Room
-) -> Procedure[Answer]:
-    """`conduct`, for any model and as far as there is room."""
+    job: ReplicateJob, replicator: Replicator, workers: int, stored: Iterable[Block], room: Room
+) -> Procedure[Output]:
+    """Do as `run` does, with any replicator and as far as there is room."""
     study, said = job.study, Remarks(job.scenarios)
-    assert isinstance(study, ReplicateSpec)
-    warmup = yield from model.scout(said)
+    warmup = yield from replicator.find_warmup(said)
     unit = 1 + study.antithetic if study.quantiles else None
     ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
     while True:
         ledger.extend(count)
-        yield from _fill(ledger, model, workers, room)
-        metrics = model.metrics(ledger)
+        yield from _fill(ledger, replicator, workers, room)
+        metrics = replicator.metrics(ledger)
         wanted = precision.next_count(study, count, metrics)
         if not wanted or (more := room.allow(ledger, wanted)) <= count:
             break
         count = more
 
     drawn = _distribution(job, metrics)
-    own = yield from model.finish(ledger, metrics, said)
+    own = yield from replicator.finish(ledger, metrics, said)
     advice = room.full(count, said) if wanted else ""
     precision.doubt(study, count, metrics, said, advice)
-    return Answer(
-        tables=tables(study, job.scenarios.names(), metrics, model.least) | own,
+    return Output(
+        tables=tables(study, job.scenarios.names(), metrics, replicator.least) | own,
         warnings=said.warnings,
         notes=said.notes,
         execution={"replications": count, "warmup": warmup},
@@ -68,7 +61,7 @@ def replicated(
     )
 
 
-def _distribution(job: JobSpec, metrics: Mapping[str, Metric]) -> pictures.Pictures:
+def _distribution(job: ReplicateJob, metrics: Mapping[str, Metric]) -> pictures.Pictures:
     """Return the picture of the first thing that was sketched."""
     if not (source := next((m.source for m in metrics.values() if m.source), None)):
         return {}
@@ -79,28 +72,13 @@ def _distribution(job: JobSpec, metrics: Mapping[str, Metric]) -> pictures.Pictu
     return pictures.distribution(source.name, sketches)
 
 
-def model_of(job: JobSpec) -> Model:
-    """Return a job's model. Each is imported late, as a python model has no need of Numba."""
-    if isinstance(job.scenarios, FunctionScenarios):
-        from parsim.models.python.replicator import FunctionModel
-
-        return FunctionModel(job)
-    if isinstance(job.scenarios, FactoryScenarios):
-        from parsim.models.factory.replicator import FactoryModel
-
-        return FactoryModel(job)
-    from parsim.models.line.replicator import LineModel
-
-    return LineModel(job)
-
-
-def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[None]:
+def _fill(ledger: Ledger, replicator: Replicator, workers: int, room: Room) -> Procedure[None]:
     """Run what the ledger lacks, in tasks that suit so many workers."""
-    gaps, parts = ledger.gaps(model.spanning), []
+    gaps, parts = ledger.gaps(replicator.spanning), []
     missing = sum(map(size, gaps))
 
     def task_size(pool: int, share: int) -> int:
-        return model.task_size(missing // max(_TASKS, _TASKS_PER_WORKER * pool), share)
+        return replicator.task_size(missing // max(_TASKS, _TASKS_PER_WORKER * pool), share)
 
     def scalable(ask: Ask) -> Ask:
         """Say how many tasks another pool would have had, for the projection of a speedup.
@@ -116,6 +94,6 @@ def _fill(ledger: Ledger, model: Model, workers: int, room: Room) -> Procedure[N
         parts = cut(gaps, most)
     stage = f"Running {ledger.replications:,} replications"
     for wave in room.waves(ledger, parts, workers):
-        for block in (yield from relayed(model.run(wave, stage, ledger.section), scalable)):
+        for block in (yield from relayed(replicator.run(wave, stage, ledger.section), scalable)):
             ledger.add(block)
             block.sketches.clear()  # The block is still held, after the ledger has let them go.

@@ -1,10 +1,12 @@
-"""The metrics in what a user's function has returned."""
+"""The metrics in what a black box, such as a user's function, has returned."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from parsim.core.words import some_of
+from parsim.core.words import count, some_of
 from parsim.kernels.tally import reals
 from parsim.stats import samples
 from parsim.stats.samples import Reals
@@ -34,7 +36,7 @@ def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
 
 def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], said: Remarks) -> None:
     """Say which values were lacking, and whether the model had any chance in it."""
-    count, patchy = ledger.replications, []
+    patchy = []
     fixed = np.ones(len(next(iter(metrics.values())).each), np.bool_)
     for name, metric in metrics.items():
         lacks = np.isnan(metric.each)
@@ -54,8 +56,8 @@ def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], sai
             f"{some_of(patchy, 10)}."
         )
     said.warn_where(
-        f"All {count:,} replications gave the same values, so the intervals have no width. "
-        "Nothing that the model returns seems to depend on its random numbers.",
+        f"All {ledger.replications:,} replications gave the same values, so the intervals have no "
+        "width. Nothing that the model returns seems to depend on its random numbers.",
         fixed,
     )
     if study.quantiles and not ledger.sketches:
@@ -63,6 +65,28 @@ def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], sai
             "study.quantiles has no effect, as the model returns no sequence. Return the "
             "observations themselves, in place of their mean."
         )
+
+
+def left_out(sums: Mapping[str, Any], said: Remarks) -> None:
+    """Say what was left out of the model's results, given the sums of its blocks.
+
+    A label does no harm. Observations that are missing may be unlike the others.
+    """
+
+    def named(prefix: str) -> dict[str, int]:
+        names = sorted(name for name in sums if name.startswith(prefix))
+        return {name.removeprefix(prefix): int(np.sum(sums[name])) for name in names}
+
+    parts = []
+    if entries := named(returns.ENTRY):
+        each = [f"{name} ({count(times, 'time')})" for name, times in entries.items()]
+        parts.append(f"entries that are no metrics: {some_of(each, 10)}")
+    if observations := named(returns.OBSERVATION):
+        each = [f"{times:,} of {name}" for name, times in observations.items()]
+        parts.append(f"observations that are NaN or None: {some_of(each, 10)}")
+    if parts:
+        text = f"Left out of the model's results were {'; and '.join(parts)}."
+        (said.warn_all if observations else said.notes.append)(text)
 
 
 def _counts(ledger: Ledger, name: str) -> Reals:

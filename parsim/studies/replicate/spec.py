@@ -1,17 +1,20 @@
-"""A `replicate` or `quantiles` study that has been checked. Nothing here is slow to import."""
+"""A `replicate` study that has been checked. Nothing here is slow to import."""
 
-import functools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from parsim.models.factory.capacity import cost as factory_costs
-from parsim.models.factory.capacity import loading
-from parsim.models.factory.spec import FactorySpec
-from parsim.models.line.recursion import cost as recursion
-from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
-from parsim.models.line.replications.plan import Plan
-from parsim.models.line.spec import LineSpec
-from parsim.studies.quantiles import estimators
+from parsim.core.work import Procedure, Task
+from parsim.keys import limits
+from parsim.studies.job import JobSpec
+from parsim.studies.model import Cost, Model
+from parsim.studies.pictures import Pictures, pilot_terms
+from parsim.studies.study import Study, cause_of_length
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.results.result import Result
+    from parsim.studies.outputs import Output
 
 FEWEST_RUNS, FEWEST_CALLS = 30, 300
 """Where the count is parsim's to choose, the least of a line or a factory, and of a python model.
@@ -21,13 +24,15 @@ and 300 calls show one that has a chance of 1 in 100 in 95% of runs.
 """
 MOST_RUNS = 10_000
 """The most, unless the job gives `max_replications`."""
-_WARMUP_JOBS_PER_PLACE = 50
-"""A guess at an automatic warm-up."""
+
+ReplicateJob = JobSpec[Model, "ReplicateSpec"]
 
 
 @dataclass(frozen=True)
-class ReplicateSpec:
-    """Independent runs of each scenario. A python model's have no length or warm-up."""
+class ReplicateSpec(Study):
+    """Independent runs of each scenario. A black box's have no length or warm-up."""
+
+    kind = "replicate"
 
     replications: int
     """How many to run first. An antithetic pair counts as two."""
@@ -49,10 +54,22 @@ class ReplicateSpec:
         """The key that gives the length of a line's or a factory's replications."""
         return "jobs" if self.jobs else "horizon"
 
+    @classmethod
+    def read(cls, given: dict[str, Any], model: Model) -> "ReplicateSpec":
+        from parsim.studies.replicate.keys import read_replicate
+
+        return read_replicate(given, model)
+
+    @classmethod
+    def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:
+        if cls.sketched(given):
+            most, scope = limits.SKETCHED_SCENARIOS, " for a study with quantiles"
+            return limits.ScenarioLimit(most, limits.SCENARIO_STATIONS, scope, sketched=True)
+        return limits.ScenarioLimit(limits.MANY_SCENARIOS, limits.MANY_STATIONS, "")
+
     def identity(self) -> list[Any]:
-        """Return what makes this the same study, whatever its effort."""
         length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
-        return ["replicate", *length, *draws, self.baseline, self.confidence, self.quantiles]
+        return [self.kind, *length, *draws, self.baseline, self.confidence, self.quantiles]
 
     @property
     def runs(self) -> int:
@@ -67,53 +84,38 @@ class ReplicateSpec:
         """Return what a scenario's estimators add, if each replication has so many observations."""
         return 0.0
 
-    def steps(self, line: LineSpec) -> float:
-        """Return at most about how many jobs enter the line, in one replication."""
-        length = (self.jobs or self.horizon or 0) + self._warmup(line)
-        return line.entering(length, in_jobs=bool(self.jobs))
+    def cost(self, model: Model) -> Cost | None:
+        return model.replication_cost(self)
 
-    def events(self, line: LineSpec) -> float:
-        """Return about how many process times and failures the first `replications` take."""
-        return self.runs * self.steps(line) * recursion.step_events(line)
-
-    def seconds(self, line: LineSpec) -> float:
-        """Return about how long the first `replications` take one core."""
-        plan = Plan(0, self.jobs, self.horizon, self._warmup(line), self.quantiles)
-        own = scenario_seconds(line) + self.estimating_seconds(self.jobs or self.steps(line))
-        return self.runs * replication_seconds(line, plan) + own
-
-    def factory_cost(self, factory: FactorySpec) -> tuple[float, float]:
-        """Return about how many lot-steps the first `replications` take, and a core's seconds."""
-        one = factory_costs.replication(factory, self.horizon, self.jobs, self.warmup)
-        lots = self.jobs or (self.horizon or 0) * loading(factory).rate
-        seconds = self.runs * one.seconds + factory_costs.scenario_seconds(factory)
-        seconds += self.estimating_seconds(lots, len(factory.products))
-        seconds += factory_costs.pilot_seconds(factory) if self.warmup is None else 0
-        return self.runs * one.lot_steps, seconds
-
-    def _warmup(self, line: LineSpec) -> float:
-        if self.warmup is not None:
-            return self.warmup
-        return _WARMUP_JOBS_PER_PLACE * line.places * (1 if self.jobs else line.pace)
-
-
-@dataclass(frozen=True)
-class QuantilesSpec(ReplicateSpec):
-    """Replications, whose quantiles are estimated in several ways."""
-
-    estimators: tuple[str, ...] = ("sketch",)
-    """The first gives the summary."""
-
-    def identity(self) -> list[Any]:
-        """Return what makes this the same study, whatever its effort."""
-        return ["quantiles", *super().identity()[1:], self.estimators]
+    def likeliest_cause(self) -> tuple[str, str]:
+        key, fix = cause_of_length(self.jobs, self.horizon, self.warmup)
+        return key, f"{fix} Or use fewer replications or scenarios."
 
     @property
-    def runs(self) -> int:
-        """The first `replications` of a scenario, and any pilots that are just as long."""
-        return self.replications + estimators.PILOTS * (estimators.BOX_COX in self.estimators)
+    def open_ended(self) -> bool:
+        return bool(self.max_replications) or self.warmup is None
 
-    def estimating_seconds(self, observations: float, products: int = 0) -> float:
-        """Return what a scenario's estimators add. A factory's products share its observations."""
-        cost = functools.partial(estimators.seconds, self.estimators, self.quantiles, self.runs)
-        return cost(observations) + products * cost(observations / max(1, products))
+    def preparation(self, job: ReplicateJob) -> Task | None:
+        return job.model.replicator(job).preparation()
+
+    def run(
+        self, job: ReplicateJob, workers: int, stored: "Iterable[Block]"
+    ) -> "Procedure[Output]":
+        from parsim.studies.replicate import procedure
+
+        return procedure.run(job, workers, stored)
+
+    def as_replications(self, model: Model) -> "tuple[Model, ReplicateSpec]":
+        return model, self
+
+    def scaled_effort(self, given: Mapping[str, Any], times: int) -> dict[str, float]:
+        if "precision" in given:
+            return super().scaled_effort(given, times)
+        return {"replications": self.replications * times}
+
+    def as_read(self, job: ReplicateJob) -> Pictures:
+        return job.model.as_read(self.baseline, job.time_unit)
+
+    def picture_task(self, job: ReplicateJob, result: "Result") -> Task | None:
+        terms = pilot_terms(job, result, self.baseline, in_jobs=bool(self.jobs))
+        return job.model.warmup_pictures(terms)

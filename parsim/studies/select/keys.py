@@ -1,23 +1,19 @@
 """The keys of a `[study]` of kind "select"."""
 
-import math
 import re
-from typing import Any, TypeGuard
+from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.models.line.keys import build_line
-from parsim.models.line.scenarios.product import LineProduct
-from parsim.models.line.spec import LineSpec
-from parsim.space.scenarios import FactoryScenarios, FunctionScenarios, Scenarios
-from parsim.studies.path.keys import read_confidence, read_count, read_quantiles
+from parsim.studies.keys import read_confidence, read_count, read_quantiles
+from parsim.studies.model import Model
 from parsim.studies.replicate.keys import read_run
 from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.select.capability import Improvable
 from parsim.studies.select.promises import Promise
 from parsim.studies.select.spec import GROUP, METHODS, MOST_BATCH, SelectSpec
 
-_GOALS = {"throughput": "max", "wip": "min", "cycle_time": "min", "on_time": "max"}
 _OTHER_GOALS = {
     **dict.fromkeys(("maximum", "maximize", "maximise", "largest", "highest", "high"), "max"),
     **dict.fromkeys(("minimum", "minimize", "minimise", "smallest", "lowest", "low"), "min"),
@@ -29,8 +25,9 @@ _MAX_REPLICATIONS = 1_000_000
 _SUBSET_EACH = 100
 
 
-def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) -> SelectSpec:
-    """Check the study, and fill in the defaults of its keys. A factory has some `products`."""
+def read_select(study: dict[str, Any], model: Model) -> SelectSpec:
+    """Check the study, and fill in the defaults of its keys."""
+    scenarios = model.scenarios
     confidence = read_confidence(study)
     if not limits.SELECT_CONFIDENCE[0] <= confidence <= limits.SELECT_CONFIDENCE[1]:
         least, most = limits.SELECT_CONFIDENCE
@@ -39,14 +36,14 @@ def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) 
             f"{shown(confidence)} is out of range for a selection. Give the chance of being right, "
             f"from {least} to {most}, such as 0.95.",
         )
-    horizon, jobs, warmup = read_run(study, scenarios)
-    metric, levels, usual = _metric(study, scenarios)
+    horizon, jobs, warmup = read_run(study, model)
+    metric, levels, usual = _metric(study, model)
     study["metric"], study["goal"] = metric, _goal(study.get("goal", usual))
     quantiles = tuple(sorted({*read_quantiles(study), *levels}))
     automatic, procedure = _procedure(study, len(scenarios))
     batch = read_count(study, "batch", MOST_BATCH)
-    calls = FEWEST_CALLS if isinstance(scenarios, FunctionScenarios) and not batch else 0
-    _share_of_capacity(study, scenarios)
+    calls = FEWEST_CALLS if model.black_box and not batch else 0
+    _share_of_capacity(study, model)
     delta, budget = _aim(study, procedure, len(scenarios), batch or 1, calls)
     cap = read_count(study, "max_replications", limits.SELECT_REPLICATIONS)
     if cap and budget:
@@ -54,7 +51,7 @@ def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) 
     if not budget:
         first = METHODS[procedure].first * max(batch or 1, GROUP if procedure == "macro" else 1)
         cap = study["max_replications"] = _cap(cap, first, calls)
-    fresh, _ = limits.replications(len(quantiles), products)
+    fresh, _ = limits.replications(len(quantiles), len(model.products))
     return SelectSpec(
         replications=read_count(study, "replications", fresh, least=2) or 0,
         confidence=confidence,
@@ -73,21 +70,16 @@ def read_select(study: dict[str, Any], scenarios: Scenarios, products: int = 0) 
         automatic=automatic,
         batch=batch,
         scenarios=len(scenarios),
-        present=_present(scenarios),
+        present=model.present() if isinstance(model, Improvable) else None,
     )
 
 
-def _only_buffers(scenarios: Scenarios) -> TypeGuard[LineProduct]:
-    if not isinstance(scenarios, LineProduct):
-        return False
-    return [column.key for _, column in scenarios.varied] == ["buffer"]
-
-
-def _share_of_capacity(study: dict[str, Any], scenarios: Scenarios) -> None:
+def _share_of_capacity(study: dict[str, Any], model: Model) -> None:
     """Replace a `delta` such as "0.2%" by that share of the line's capacity, to three digits."""
     if not values.is_percentage(given := study.get("delta", "")):
         return
-    if study["metric"] != "throughput" or not _only_buffers(scenarios):
+    pace = model.shared_capacity_pace() if isinstance(model, Improvable) else None
+    if study["metric"] != "throughput" or pace is None:
         raise Fault(
             "study.delta",
             f"{shown(given)} is a share of a line's capacity, so it needs the metric throughput, "
@@ -96,19 +88,7 @@ def _share_of_capacity(study: dict[str, Any], scenarios: Scenarios) -> None:
     share = values.number_in(given.rstrip().removesuffix("%").strip())
     if not share or not 0 < share < 100:
         raise Fault("study.delta", f'{shown(given)} is not between 0 and 100%. Write it as "0.2%".')
-    study["delta"] = float(f"{share / 100 / max(scenarios[0].line.paces):.3g}")
-
-
-def _present(scenarios: Scenarios) -> LineSpec | None:
-    """Return the line that the scenarios would replace, if they change only its buffers."""
-    if not _only_buffers(scenarios):
-        return None
-    try:
-        present = build_line(scenarios.base)
-    except Fault:  # The model need not be whole by itself.
-        return None
-    alike = present.stations == scenarios[0].line.stations
-    return present if alike and math.inf not in present.buffers else None
+    study["delta"] = float(f"{share / 100 / pace:.3g}")
 
 
 def is_quantile(metric: Any) -> bool:
@@ -116,16 +96,16 @@ def is_quantile(metric: Any) -> bool:
     return bool(_QUANTILE.fullmatch(str(metric).partition("[")[0]))
 
 
-def _metric(
-    study: dict[str, Any], scenarios: Scenarios
-) -> tuple[str, tuple[float, ...], str | None]:
+def _metric(study: dict[str, Any], model: Model) -> tuple[str, tuple[float, ...], str | None]:
     """Return the metric's name, its level if it has one, and its usual goal."""
-    key, python = "study.metric", isinstance(scenarios, FunctionScenarios)
+    key = "study.metric"
     if "metric" not in study:
-        example = "one that the function returns" if python else 'as in metric = "throughput"'
+        example = (
+            "one that the function returns" if model.black_box else 'as in metric = "throughput"'
+        )
         raise Fault(key, f"is missing. Name what to rank the scenarios by: {example}.")
     given = values.name(key, study["metric"])
-    name, bracket, product = (given, "", "") if python else given.partition("[")
+    name, bracket, product = (given, "", "") if model.black_box else given.partition("[")
     levels: tuple[float, ...] = ()
     if late := _QUANTILE.fullmatch(product):
         meant = f"{name}_q{late[2]}[{late[1]}"
@@ -133,28 +113,25 @@ def _metric(
     if found := _QUANTILE.fullmatch(name):
         if 0 < (level := values.number_in(found[2]) or 0) < 1:
             name, levels = found[1], (level,)
-        elif not python:
+        elif not model.black_box:
             raise Fault(key, f"{shown(given)} has no level between 0 and 1. Write cycle_time_q0.9.")
     metric = name + "".join(f"_q{level!r}" for level in levels) + bracket + product
-    if python:
+    if model.black_box:
         return metric, levels, None
-    factory = scenarios.factory(0) if isinstance(scenarios, FactoryScenarios) else None
-    known = [*_GOALS] if factory else [*_GOALS][:-1]
-    if name not in (["cycle_time"] if levels else known):
-        advice = values.suggestion(given.partition("[")[0], [*known, "cycle_time_q0.9"])
+    if name not in (["cycle_time"] if levels else model.goals):
+        advice = values.suggestion(given.partition("[")[0], [*model.goals, "cycle_time_q0.9"])
         raise Fault(key, f"{shown(given)} is not one of the model's metrics. {advice}")
-    if not factory:
-        if bracket:
-            raise Fault(key, f"{shown(given)} names a product, but a line has none. Remove that.")
-        return metric, levels, _GOALS[name]
-    names = [f"{one.name}]" for one in factory.products]
-    if bracket and product not in names:
-        advice = values.nearest(f"[{product}", [f"[{one}" for one in names])
+    if bracket and not model.products:
+        raise Fault(
+            key, f"{shown(given)} names a product, but a {model.noun} has none. Remove that."
+        )
+    known = [f"[{one}]" for one in model.products]
+    if bracket and bracket + product not in known:
+        advice = values.nearest(bracket + product, known)
         raise Fault(key, f"{shown(given)} names no product. {advice}")
-    dated = {names[product] for product in factory.dated}
-    if name == "on_time" and not (product in dated if bracket else dated):
-        raise Fault(key, f"{shown(given)} needs due dates. Give the releases a due.")
-    return metric, levels, _GOALS[name]
+    if cause := model.why_no_metric(name, product.removesuffix("]") if bracket else None):
+        raise Fault(key, f"{shown(given)} {cause}")
+    return metric, levels, model.goals[name]
 
 
 def _goal(given: Any) -> str:

@@ -4,8 +4,8 @@ import math
 
 from parsim.core.words import duration
 from parsim.errors import InputError
+from parsim.keys.limits import QUANTILE_ERROR
 from parsim.stats.selection.steps import Step
-from parsim.studies.job import QUANTILE_ERROR
 from parsim.studies.rounding import rounded
 from parsim.studies.select.spec import SelectSpec
 

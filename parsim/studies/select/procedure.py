@@ -3,62 +3,44 @@
 A procedure from `stats.selection` chooses it. It then has fresh replications of its own, since
 those that selected it are biased in its favour.
 
-`sampler` turns the procedure's steps into tasks, which call the model through `observers`.
+`sampler` turns the procedure's steps into tasks, which call the model through `observer`.
 `pooling` makes of their replications the value that a `replicate` study would report.
 """
 
 import dataclasses
 import math
-from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from parsim.core.work import Procedure, Task
-from parsim.kernels.tally.block import Block
+from parsim.core.work import Procedure
 from parsim.results.schemas import from_columns
-from parsim.space.scenarios import LineScenarios
 from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
 from parsim.stats.selection.steps import Choice, Designs, Steps, Want, among, look
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer
+from parsim.studies.outputs import Output
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate import procedure as replicate
-from parsim.studies.select import gain, normality, winner
-from parsim.studies.select.observers import observer_of
+from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.select import normality, winner
+from parsim.studies.select.capability import Improvable, OwnObserver
+from parsim.studies.select.observer import BlackBoxObserver
 from parsim.studies.select.promises import Promise
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select.spec import FIRST_SELECTING, GROUP, SelectSpec
+from parsim.studies.select.spec import FIRST_SELECTING, GROUP, SelectJob, SelectSpec
 
+AS_IT_IS = "the line as it is"
+"""The name of the present design, which the winner is compared with."""
 _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
-def preparation(job: JobSpec) -> Task:
-    """Return the task that readies a worker. Only some studies of lines need a second kernel."""
-    assert isinstance(job.study, SelectSpec)
-    if isinstance(job.scenarios, LineScenarios) and job.study.may_share_draws:
-        return Task(_load_line_kernels)
-    return replicate.preparation(job)
-
-
-def _load_line_kernels() -> None:
-    from parsim.models.line.replications import run as plain
-    from parsim.models.line.shared_draws import run as shared
-
-    shared.load_kernels()
-    plain.load_kernels()
-
-
-def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[Answer]:
+def run(job: SelectJob, workers: int) -> Procedure[Output]:
     """Select the winner, and then estimate it."""
-    study, said = job.study, Remarks(job.scenarios)
-    assert isinstance(study, SelectSpec)
-    model: Any = replicate.model_of(job)
-    warmup = yield from model.scout(said)
-    sampler = Sampler(job, study, observer_of(job, model), workers)
+    study, model, said = job.study, job.model, Remarks(job.scenarios)
+    replicator = model.replicator(job)
+    warmup = yield from replicator.find_warmup(said)
+    observer_of = model.observer if isinstance(model, OwnObserver) else BlackBoxObserver
+    sampler = Sampler(job, observer_of(job, replicator), workers)
     batch = yield from normality.batch(sampler, study, said)
-    contenders = _contenders(study, model, said)
+    contenders = _contenders(study, replicator, said)
     pilot, steps = sampler.spent, among(contenders, _steps_of(study, len(contenders), batch))
     choice, standings = yield from sampler.follow(steps, "Selecting", FIRST_SELECTING, batch)
     if len(contenders) > 1:
@@ -67,7 +49,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     columns = standings.columns(study, choice)
 
     plain = study.fresh(int(standings.counts[choice.winner]))
-    own = dataclasses.replace(job, study=plain)
+    own = job.with_study(plain)
     answer = yield from winner.estimated(own, choice.winner, workers)
     fresh = spent = answer.execution["replications"]
     if study.metric in answer.tables["replications"].column_names:
@@ -75,13 +57,16 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
         normality.doubt(study, batch, values, said, flags=sampler.observer.measure.may_be_share)
     news = [text for text in answer.warnings if not any(text in old for old in said.warnings)]
     warnings = [*said.warnings, *(f"Of the winner: {text}" for text in news)]
-    if study.present and study.present != job.lines[choice.winner].line:
+    pair = isinstance(model, Improvable) and model.beside_present(choice.winner, AS_IT_IS)
+    if pair:
         # The two have at least the winner's replications, so the gain agrees with its summary.
-        own = dataclasses.replace(job, study=dataclasses.replace(plain, replications=fresh))
-        both = yield from gain.compared(own, choice.winner, study.present, workers)
+        own = dataclasses.replace(
+            own, model=pair, study=dataclasses.replace(plain, replications=fresh)
+        )
+        both = yield from winner.replicated(own, (choice.winner, AS_IT_IS), "The gain", workers)
         answer.tables["differences"] = both.tables["differences"]
         spent += 2 * both.execution["replications"]
-        warnings += [text for text in both.warnings if gain.AS_IT_IS in text]
+        warnings += [text for text in both.warnings if AS_IT_IS in text]
     selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
     found = {
         "winner": job.scenarios.name(choice.winner),
@@ -94,7 +79,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
         "fresh": fresh,
         "core_seconds": sampler.seconds,
     }
-    return Answer(
+    return Output(
         tables={**answer.tables, "selection": selection},
         warnings=warnings,
         notes=said.notes + [f"Of the winner: {n}" for n in answer.notes if n not in said.notes],
@@ -103,7 +88,7 @@ def conduct(job: JobSpec, workers: int, stored: Iterable[Block]) -> Procedure[An
     )
 
 
-def _contenders(study: SelectSpec, model: Any, said: Remarks) -> Designs:
+def _contenders(study: SelectSpec, replicator: Replicator, said: Remarks) -> Designs:
     """Return the scenarios that can win.
 
     One whose queue keeps growing can look good in short runs, but in the long run it is the worst.
@@ -112,7 +97,7 @@ def _contenders(study: SelectSpec, model: Any, said: Remarks) -> Designs:
     name = study.metric.partition("_q")[0]
     if study.black_box or "[" in study.metric or (name, study.goal) not in _LOST_TO_A_QUEUE:
         return everyone
-    growing = model.growing()
+    growing = replicator.growing()
     if not 0 < len(growing) < study.scenarios:
         return everyone
     said.notes.append(

@@ -13,14 +13,12 @@ import numpy as np
 from parsim.core.work import Ask, Procedure, Task
 from parsim.errors import ParsimError
 from parsim.kernels.tally.block import sections
-from parsim.models.line.shared_draws.cost import WIDTH
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Seen, Step, Steps, Want, power_of_two
-from parsim.studies.job import JobSpec
-from parsim.studies.select.observers import Call, Observer, Unobserved
+from parsim.studies.select.observer import Call, Observer, Unobserved
 from parsim.studies.select.outlook import Outlook
 from parsim.studies.select.pooling import Measure, Pooled, Sample, pooled, side_by_side, stacked
-from parsim.studies.select.spec import SelectSpec
+from parsim.studies.select.spec import SelectJob
 from parsim.studies.select.standings import Standings
 
 T = TypeVar("T")
@@ -42,9 +40,9 @@ _MOST_EMPTY = 1000
 class Sampler:
     """Observes a job's metric, with its sign turned if need be so that more is better."""
 
-    def __init__(self, job: JobSpec, study: SelectSpec, observer: Observer, workers: int) -> None:
-        self.observer, self._study = observer, study
-        self._outlook = Outlook(job.source, study, workers)
+    def __init__(self, job: SelectJob, observer: Observer, workers: int) -> None:
+        self.observer, self._study = observer, job.study
+        self._outlook = Outlook(job.source, job.study, workers)
         self.fewest = observer.fewest()
         """The replications that each scenario needs, to have shown its rare events."""
         self._outlook.at_first(float(self.fewest.max()))
@@ -143,7 +141,7 @@ class Sampler:
 
     def _in_lanes(self, replications: int) -> int:
         """On shared draws, fewer than a set take as long."""
-        return max(replications, WIDTH) if self.observer.draws else replications
+        return max(replications, self.observer.width)
 
     def _tasks(self, want: Want, first: int, batch: int, size: int) -> list[list[Task]]:
         """Cut a want into columns of whole sections, and each by its designs, which share draws.

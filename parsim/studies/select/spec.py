@@ -1,15 +1,27 @@
 """A `select` study that has been checked. Nothing here is slow to import."""
 
 import dataclasses
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from parsim.models.line.replications.cost import replication_seconds
-from parsim.models.line.replications.plan import Plan
-from parsim.models.line.shared_draws.cost import observation_seconds, takes
-from parsim.models.line.spec import LineSpec
+from parsim.core.work import Procedure, Task
+from parsim.keys import limits
+from parsim.results.result import winner
+from parsim.studies.job import JobSpec
+from parsim.studies.model import Cost, Model
+from parsim.studies.pictures import Pictures, pilot_terms
 from parsim.studies.replicate.spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
+from parsim.studies.select.capability import OwnObserver
 from parsim.studies.select.promises import Promise
+from parsim.studies.study import Study
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.results.result import Result
+    from parsim.studies.outputs import Output
+
+SelectJob = JobSpec[Model, "SelectSpec"]
 
 FIRST_PILOT, FIRST_SELECTING = 30_000_000, 100_000_000
 """The numbers of these replications. The winner's fresh ones count from 0."""
@@ -56,6 +68,10 @@ METHODS = {
 class SelectSpec(ReplicateSpec):
     """The best scenario. `replications` are the winner's fresh ones, or 0 to have them chosen."""
 
+    kind = "select"
+    last_replication = limits.REPLICATION_NUMBER
+    effort_keys = ("budget", "max_replications")
+
     metric: str
     levels: tuple[float, ...]
     """The metric's own level, if it is a quantile. That is among the `quantiles` too."""
@@ -68,8 +84,8 @@ class SelectSpec(ReplicateSpec):
     batch: int | None
     """How many replications make one observation, if the job says. That fixes the first stage."""
     scenarios: int
-    present: LineSpec | None = None
-    """The line as the job gives it, if the scenarios change only its buffers."""
+    present: Any = None
+    """The design that exists, if the model is `Improvable` and has one."""
 
     @property
     def method(self) -> Method:
@@ -80,7 +96,7 @@ class SelectSpec(ReplicateSpec):
         """Return what makes this the same study, whatever its effort."""
         question = [self.metric, self.goal, self.procedure, self.automatic, self.batch]
         question += [self.present.identity()] if self.present else []
-        return ["select", *super().identity()[1:], *question]
+        return [*super().identity(), *question]
 
     @property
     def runs(self) -> int:
@@ -95,7 +111,7 @@ class SelectSpec(ReplicateSpec):
 
     @property
     def black_box(self) -> bool:
-        """Whether the model is a python one, of whose rare events nothing is known beforehand."""
+        """Whether nothing is known beforehand of the model's rare events."""
         return not (self.jobs or self.horizon)
 
     @property
@@ -107,25 +123,62 @@ class SelectSpec(ReplicateSpec):
         """Round a batch up to whole macro-replications, if the procedure has those."""
         return batch + -batch % GROUP if self.procedure == "macro" else batch
 
-    @property
-    def may_share_draws(self) -> bool:
-        """Whether lines that fit the kernel for shared draws would run on it."""
-        return self.common and takes(Plan(0, self.jobs, self.horizon, 0), self.metric)
-
     def shares_streams(self, replication: int) -> bool:
         """Whether a replication draws the same numbers in every scenario."""
         return self.common or replication < FIRST_PILOT
 
-    def seconds(self, line: LineSpec) -> float:
-        """Return about how long a scenario's `runs` take one core."""
-        plan = Plan(0, self.jobs, self.horizon, self._warmup(line), self.levels)
-        return self.runs * self.replication_seconds(line, plan)
+    @classmethod
+    def read(cls, given: dict[str, Any], model: Model) -> "SelectSpec":
+        from parsim.studies.select.keys import read_select
 
-    def replication_seconds(self, line: LineSpec, plan: Plan) -> float:
-        """Return about how long one of the replications that select takes."""
-        if self.common:
-            return observation_seconds(line, plan, self.metric)
-        return replication_seconds(line, plan)
+        study = read_select(given, model)
+        model.check_replications(study)
+        return study
+
+    @classmethod
+    def sketched(cls, given: Mapping[str, Any]) -> bool:
+        from parsim.studies.select.keys import is_quantile
+
+        return super().sketched(given) or is_quantile(given.get("metric"))
+
+    @classmethod
+    def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:
+        """Only the winner's sketches are kept, so quantiles do not lower the limit."""
+        return limits.ScenarioLimit(limits.MANY_SCENARIOS, limits.MANY_STATIONS, "")
+
+    def cost(self, model: Model) -> Cost | None:
+        return model.selection_cost(self) if isinstance(model, OwnObserver) else super().cost(model)
+
+    @property
+    def open_ended(self) -> bool:
+        return True
+
+    def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
+        own = isinstance(job.model, OwnObserver) and job.model.selection_preparation(self)
+        return own or super().preparation(job)
+
+    def run(
+        self, job: JobSpec[Any, Any], workers: int, stored: "Iterable[Block]"
+    ) -> "Procedure[Output]":
+        from parsim.studies.select import procedure
+
+        return procedure.run(job, workers)
+
+    def effort(self, info: Mapping[str, Any]) -> list[float]:
+        """A selection counts by its guarantee first, and then by its winner's own replications."""
+        found = info["execution"]["selection"]
+        promised = found["delta"] and found["procedure"] != "subset"
+        return [-found["delta"] if promised else found["selecting"], found["fresh"]]
+
+    def scaled_effort(self, given: Mapping[str, Any], times: int) -> dict[str, float]:
+        return Study.scaled_effort(self, given, times)
+
+    def as_read(self, job: JobSpec[Any, Any]) -> Pictures:
+        return job.model.present_as_read(job.time_unit) if self.present else super().as_read(job)
+
+    def picture_task(self, job: JobSpec[Model, Any], result: "Result") -> Task | None:
+        terms = pilot_terms(job, result, winner(result), in_jobs=bool(self.jobs))
+        return job.model.warmup_pictures(terms)
 
     def fresh(self, selected_by: int) -> ReplicateSpec:
         """Return the `replicate` study of a winner that has had so many replications."""

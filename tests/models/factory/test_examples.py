@@ -12,7 +12,7 @@ WEEK = 7 * 24 * 60
 
 
 def test_the_mini_fab_has_kempfs_times_and_loads():
-    factory = read_job(MINI_FAB).factories.factory(0)
+    factory = read_job(MINI_FAB).scenarios.factory(0)
     for product in factory.products:
         groups = [factory.groups[step.group] for step in product.route]
         assert product.raw_time(1) == 625

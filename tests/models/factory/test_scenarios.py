@@ -40,7 +40,7 @@ def everything(**sources):
 
 
 def factories(given):
-    scenarios = read_job(given).factories
+    scenarios = read_job(given).scenarios
     return [scenarios.factory(i) for i in range(len(scenarios))]
 
 
@@ -60,7 +60,7 @@ def test_a_scenario_is_the_factory_that_has_its_key(key, value):
 
 def test_scenarios_are_named_by_their_keys_and_share_what_they_leave_alone():
     sweep = '[sweep]\ntools.oven.machines = [1, 2]\n"tools.oven.batch" = [2, [2, 4]]\n'
-    scenarios = read_job(write_job(EVERYTHING + sweep)).factories
+    scenarios = read_job(write_job(EVERYTHING + sweep)).scenarios
     assert scenarios.name(1) == "tools.oven.machines=1, tools.oven.batch=[2, 4]"
     first, _, third, _ = map(scenarios.factory, range(4))
     assert first.groups[0] != third.groups[0]
@@ -160,7 +160,7 @@ def test_large_factories_have_room_for_fewer_scenarios():
 def test_a_scenario_that_reading_passed_over_is_checked_when_it_is_built(monkeypatch):
     monkeypatch.setattr("parsim.models.factory.scenarios._CHECKED_PARTS", 0)
     given = job({"repair": 1}) | {"sweep": {"tools.oven.uptime": [1, 2, 1e-9, *range(3, 100)]}}
-    scenarios = read_job(given).factories
+    scenarios = read_job(given).scenarios
     with pytest.raises(
         parsim.InputError, match=r"^the job: .*breaks down every 1e-09.*uptime=1e-09"
     ):
@@ -196,7 +196,7 @@ def fab(**model):
 
 def test_a_data_set_is_run_as_it_is_read():
     read, data = read_job(fab()), read_data("model.data", Path("fab"))
-    assert read.factories.factory(0) == data.factory
+    assert read.scenarios.factory(0) == data.factory
     assert (read.inputs, read.warnings, read.notes) == (data.inputs, data.warnings, data.notes)
     assert read.document["model"]["data"] == str(Path("fab").resolve())
     typed = parsim.Job(

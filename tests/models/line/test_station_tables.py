@@ -39,7 +39,7 @@ def read(content, *overrides, unit="minute", **model):
 
 
 def line_of(**model):
-    return read_job(job_of(model)).lines[0].line
+    return read_job(job_of(model)).scenarios[0].line
 
 
 SAVED = {
@@ -79,7 +79,7 @@ SAVED = {
 
 @pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_a_table_reads_the_same_however_it_was_saved(content):
-    assert read(content).lines[0].line == line_of(**LISTS)
+    assert read(content).scenarios[0].line == line_of(**LISTS)
 
 
 def test_a_workbook_reads_like_the_csv_file():
@@ -93,7 +93,7 @@ def test_a_workbook_reads_like_the_csv_file():
         [None, "Total", "=SUM(C4:C6)"],
     ]
     job = read_job(job_of({"table": workbook({"Read me": [["Made up"]], "Line": rows})}))
-    assert job.lines[0].line == line_of(**LISTS)
+    assert job.scenarios[0].line == line_of(**LISTS)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_workbook_reads_like_the_csv_file():
 )
 def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, words):
     job = read(f"service,{headings}\n1,50,5")
-    assert job.lines[0].line == line_of(stations=1, service=1, uptime=uptime, repair=repair)
+    assert job.scenarios[0].line == line_of(stations=1, service=1, uptime=uptime, repair=repair)
     assert any(words in note for note in job.notes)
 
 
@@ -260,12 +260,12 @@ MEANS = {"uptime": "exponential(mean=90)", "repair": "exponential(mean=10)"}
     ],
 )
 def test_a_plants_own_headings_are_read(content, keys):
-    assert read(content).lines[0].line == line_of(**{"stations": 1, "service": 1} | keys)
+    assert read(content).scenarios[0].line == line_of(**{"stations": 1, "service": 1} | keys)
 
 
 def test_an_availability_keeps_its_uptime_when_the_repair_is_set():
     job = read("time,Availability,MTTR\n1,90%,10", "model.repair=3")
-    assert job.lines[0].line == line_of(stations=1, service=1, **MEANS | {"repair": 3})
+    assert job.scenarios[0].line == line_of(stations=1, service=1, **MEANS | {"repair": 3})
 
 
 def test_a_workbook_takes_merged_headings_and_text_in_quotes():
@@ -281,7 +281,7 @@ def test_a_workbook_takes_merged_headings_and_text_in_quotes():
     ]
     service = ["gamma(mean=1, cv=0.1)", "lognormal(mean=2, cv=0.2)"]
     job = read_job(job_of({"table": workbook(rows, merge)}))
-    assert job.lines[0].line == line_of(stations=["a", "b"], service=service, buffer=3)
+    assert job.scenarios[0].line == line_of(stations=["a", "b"], service=service, buffer=3)
 
 
 @pytest.mark.parametrize(
@@ -322,7 +322,7 @@ def test_other_columns_are_noted():
 )
 def test_what_only_looks_like_an_oversight_gets_no_warning(content):
     job = read(content)
-    assert job.lines[0].line.stations[0].service.mean == pytest.approx(1)
+    assert job.scenarios[0].line.stations[0].service.mean == pytest.approx(1)
     assert not job.warnings
 
 
@@ -331,9 +331,9 @@ def test_measured_times_under_a_heading_with_a_unit_need_their_own():
     write_job("drill\n50\n70", "times.csv")
     with pytest.raises(parsim.InputError, match=r"row 2, column A.*may be seconds as here"):
         read(table)
-    assert read(table, unit="second").lines[0].line.stations[0].service.mean == 90
+    assert read(table, unit="second").scenarios[0].line.stations[0].service.mean == 90
     write_job("drill (min)\n1\n2", "times.csv")
-    assert read(table).lines[0].line.stations[0].service.mean == 2
+    assert read(table).scenarios[0].line.stations[0].service.mean == 2
     with pytest.raises(parsim.InputError, match=r'is in seconds, and "times\.csv" in minutes'):
         read(table, unit=None)
 
@@ -366,16 +366,16 @@ def test_without_a_time_unit_a_table_must_keep_to_one_unit():
 def test_keys_fill_in_for_columns_and_only_set_replaces_one():
     two = "service\n1\n2"
     keys = {"buffer": 3, "stations": ["a", "b"], "arrivals": 9}
-    assert read(two, **keys).lines[0].line == line_of(service=[1, 2], **keys)
+    assert read(two, **keys).scenarios[0].line == line_of(service=[1, 2], **keys)
     for key, words in ({"rate": 1}, "also given by"), ({"machines": [1]}, "has 2 stations"):
         with pytest.raises(parsim.InputError, match=words):
             read(two, buffer=3, **key)
     changed = read(TIDY, "model.buffer=3", "model.rate=2", "model.uptime=inf")
-    assert changed.lines[0].line == line_of(
+    assert changed.scenarios[0].line == line_of(
         stations=LISTS["stations"], machines=LISTS["machines"], buffer=3, rate=2
     )
     swept = read_job(job_of({"table": "line.csv"}, sweep={"buffer": [0, 7]}))
-    assert [s.line.buffers for s in swept.lines] == [(0, 0), (7, 7)]
+    assert [s.line.buffers for s in swept.scenarios] == [(0, 0), (7, 7)]
 
 
 def test_the_stored_job_has_the_lists_and_the_table_counts_by_content():
@@ -400,4 +400,4 @@ def test_the_stored_job_has_the_lists_and_the_table_counts_by_content():
 def test_the_example_tries_every_way_to_add_six_places():
     job = read_job(ROOT / "jobs" / "add-buffers.toml")
     assert (len(job.scenarios), job.warnings) == (math.comb(11, 5), ())
-    assert job.lines[job.scenarios.find("6 more after Mill")].line.buffers == (6, 2, 7, 2, 8, 4)
+    assert job.scenarios[job.scenarios.find("6 more after Mill")].line.buffers == (6, 2, 7, 2, 8, 4)

@@ -28,8 +28,8 @@ JOB = '[model]\nkind = "python"\nfunction = "model.py:simulate"\n[study]\nkind =
 def alone(job, number):
     """Return a replication's value, as a worker that has run no other gives it."""
     spec = read_job(job)
-    function = pickle.loads(pickle.dumps(spec.functions.function))
-    given, which = spec.functions.parameters(0, 1), range(number, number + 1)
+    function = pickle.loads(pickle.dumps(spec.scenarios.function))
+    given, which = spec.scenarios.parameters(0, 1), range(number, number + 1)
     return replicate(function, given, spec.seed, True, (), range(1), which).values["value"].item()
 
 

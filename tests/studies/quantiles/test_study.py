@@ -22,7 +22,6 @@ from parsim.models.python.seeds import SEEDS
 from parsim.runtime import pool
 from parsim.studies.quantiles import estimators, sketches
 from parsim.studies.quantiles.estimators import BOX_COX, EXPANSIONS, MAX_MIN
-from parsim.studies.quantiles.procedure import conduct
 from parsim.studies.replicate.store import Ledger
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
@@ -382,8 +381,10 @@ def test_the_estimated_cost_counts_the_estimators_and_the_pilots(job):
     sketch, plain, order, box_cox = (
         read_job(with_study(job, estimator=name)) for name in ("sketch", PLAIN, "order", BOX_COX)
     )
-    assert sketch.seconds < plain.seconds < min(order.seconds, box_cox.seconds)
-    assert box_cox.events / plain.events == pytest.approx(1 + 4 / plain.study.replications)
+    assert sketch.cost.seconds < plain.cost.seconds < min(order.cost.seconds, box_cox.cost.seconds)
+    assert box_cox.cost.events / plain.cost.events == pytest.approx(
+        1 + 4 / plain.study.replications
+    )
 
 
 def test_a_factorys_products_are_printed_a_few_levels_at_a_time():
@@ -420,7 +421,7 @@ def test_a_resumed_run_has_the_same_tables(job):
 @pytest.mark.parametrize("job", JOBS, ids=["line", "factory", "python"])
 def test_the_cut_into_blocks_changes_no_table(job):
     spec, local = read_job(with_study(job, replications=70)), pool.LocalPool()
-    few, many = (pool.drive(conduct(spec, n, ()), local, pool.Watcher()) for n in (1, 47))
+    few, many = (pool.drive(spec.study.run(spec, n, ()), local, pool.Watcher()) for n in (1, 47))
     assert few == many
 
 

@@ -165,7 +165,7 @@ def test_set_gives_parameters():
     given = ["mean=2.5", "fast=False", "rule=./a.csv"]
     job = python_job(PYTHON_JOB, *(f"model.parameters.{a}" for a in given))
     expected = {"servers": 2, "mean": 2.5, "fast": False, "rule": "./a.csv"}
-    assert (job.functions.parameters(0, 1), job.events, job.seconds) == ([expected], None, None)
+    assert (job.scenarios.parameters(0, 1), job.cost) == ([expected], None)
     swept = PYTHON_JOB + "[sweep]\nrate = [1, 2]"
     assert len(python_job(swept, "sweep.service=[3, 4]").scenarios) == 4
     with pytest.raises(parsim.InputError, match=r"\[sweep\] replaces it"):
@@ -201,12 +201,12 @@ def test_values_from_python_reach_the_function_as_they_are():
     }
     job = typed(values, scenario=[values], sweep={"grid": [np.eye(200), np.ones((200, 200))]})
     for other in (job, typed(values), typed(sweep={k: [v] for k, v in values.items()})):
-        arguments = other.functions.parameters(0, 1)[0]
+        arguments = other.scenarios.parameters(0, 1)[0]
         assert all(arguments[key] is value for key, value in values.items())
         assert len(json.dumps(other.document, allow_nan=False)) < 1000
     assert job.scenarios.names().to_pylist() == ["scenario 1, grid=#1", "scenario 1, grid=#2"]
     assert job.scenarios.table()["rule"].to_pylist() == ["min", "min"]
-    assert pickle.loads(pickle.dumps(job.functions.parameters(1, 2)))[0]["grid"].all()
+    assert pickle.loads(pickle.dumps(job.scenarios.parameters(1, 2)))[0]["grid"].all()
     with pytest.raises(parsim.InputError, match=r"sweep\.x\[2\]: .*cannot be sent"):
         typed(sweep={"x": [1, threading.Lock()]})
 
@@ -233,7 +233,7 @@ def test_a_parameter_is_a_column_of_one_type(tried, labels, kind, column):
 
 def test_a_parameter_is_allocated_in_the_form_of_its_own_value():
     shares = {"a": {"total": 1}, "b": {"total": 3, "parts": 3, "max": 1}}
-    scenarios = typed({"a": (0, 0)}, allocate=shares).functions
+    scenarios = typed({"a": (0, 0)}, allocate=shares).scenarios
     assert scenarios.parameters(1, 2) == [{"a": (1, 0), "b": [1, 1, 1]}]
     assert scenarios.table().to_pylist()[1] == {
         "scenario": "a=[1, 0], b=[1, 1, 1]",
@@ -245,7 +245,7 @@ def test_a_parameter_is_allocated_in_the_form_of_its_own_value():
 def test_a_sheets_cells_take_the_types_of_the_models_values_and_read_back():
     sheet = "Servers;mean;rule;fast;sizes_2;rate\n3,0;2;007;yes;5;[1, 2.5]\n;0,5;;FALSE;;\n"
     job = f'scenarios = "{write_job(sheet, "designs.csv")}"\n{PYTHON_JOB}'
-    scenarios = python_job(job).functions
+    scenarios = python_job(job).scenarios
     first = {"servers": 3, "mean": 2.0, "rule": "007", "fast": True, "sizes": (1, 5)}
     expected = [first | {"rate": [1, 2.5]}, {"servers": 2, "mean": 0.5, "fast": False}]
     assert repr(scenarios.parameters(0, 2)) == repr(expected)
@@ -267,7 +267,7 @@ def test_parameters_may_be_called_scenario_and_name():
     table = typed(sweep={"scenario": ["a", "b"], "name": [1]}).scenarios.table()
     assert table.column_names == ["scenario", "parameters.scenario", "name"]
     again = typed(scenarios=Path(write_job(to_csv(table), "designs.csv")))
-    assert again.functions.parameters(1, 2) == [{"scenario": "b", "name": 1}]
+    assert again.scenarios.parameters(1, 2) == [{"scenario": "b", "name": 1}]
 
 
 PLACES = [

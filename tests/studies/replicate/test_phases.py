@@ -26,7 +26,7 @@ BUSY_SHOP = {
 
 
 def line_values(model, plan, replications, scenario=0):
-    lines = read_job(replicate_job(model, jobs=1)).lines.lines(range(1))
+    lines = read_job(replicate_job(model, jobs=1)).scenarios.lines(range(1))
     return line_task.replicate(lines, plan, range(scenario, scenario + 1), replications).values
 
 
@@ -60,7 +60,7 @@ def line_starts(plan, scenario=0):
 
 def factory_starts(plan, scenario=0):
     product = {"name": "A", "arrivals": 2, "route": [on("a", 1)]}
-    factory = read_job(factory_job({"a": {}}, product, study={"horizon": 1})).factories.factory(0)
+    factory = read_job(factory_job({"a": {}}, product, study={"horizon": 1})).scenarios.factory(0)
     block = factory_task.replicate([factory], plan, range(scenario, scenario + 1), range(200))
     return block.values["end"][0] / (2 if plan.jobs else 1)
 

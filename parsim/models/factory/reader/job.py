@@ -1,10 +1,10 @@
 """A job of a factory."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from parsim.core.words import shown
+from parsim.core.words import alike_but_for_case, shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits
 from parsim.keys.columns import read_columns
@@ -12,6 +12,7 @@ from parsim.keys.files import file_path
 from parsim.keys.names import MODELS
 from parsim.keys.values import quoted
 from parsim.models.factory import keys
+from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader.doubts import doubts
 from parsim.models.factory.reader.model import read_factory
 from parsim.models.factory.reader.needless import Seen
@@ -19,32 +20,31 @@ from parsim.models.factory.reader.table import Table
 from parsim.models.factory.scenario_keys import FactoryKeys, flattened
 from parsim.models.factory.scenarios import FactoryProduct
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.reader import Kind, sketched
+from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
-from parsim.space.scenarios import Scenarios
-from parsim.studies.job import Study
-from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.study import Study
 
 _DATA, _DATA_UNIT = "model.data", "day"
 
 
-class FactoryKind(Kind):
-    """It is written out, or read from a data set."""
+class FactoryReader(ModelReader):
+    """A factory is written out, or read from a data set."""
 
-    noun, time_keys = "factory", keys.TIMES
+    model_class, time_keys = FactoryModel, keys.TIMES
+    varied_names = "model.tools", "tool group"
     _data_set: FactorySpec | None = None
 
     @staticmethod
     def hints(model: Any) -> Mapping[str, str]:
         return keys.HINTS
 
-    def model(self) -> FactoryKeys:
+    def scenario_keys(self) -> FactoryKeys:
         document = self.document
         model = Table("model", document["model"], keys.Form(MODELS["factory"], "", {}), self.times)
         columns = read_columns("model.columns", document["model"], "data")
         self._data_set = self._data(columns) if "data" in model else None
         draft = read_factory(model, self._data_set)
-        self.products = len(draft.fixed.products)
+        self._products = len(draft.fixed.products)
         if "sweep" in document:
             document["sweep"] = flattened("sweep", document["sweep"])
         if isinstance(listed := document.get("scenario"), list):
@@ -72,29 +72,28 @@ class FactoryKind(Kind):
         self.inputs |= data.inputs
         return data.factory
 
-    def room(self, study: Mapping[str, Any]) -> limits.Room:
-        quantiles, most = sketched(study), limits.QUANTILE_PRODUCTS
-        if quantiles and self.products > most:
+    def scenario_limit(self, study: Mapping[str, Any]) -> limits.ScenarioLimit:
+        quantiles, most = self.study_class.sketched(study), limits.QUANTILE_PRODUCTS
+        if quantiles and self._products > most:
             raise Fault(
                 "study.quantiles",
-                f"are kept for each product, and there are {self.products:,}, over the limit of "
+                f"are kept for each product, and there are {self._products:,}, over the limit of "
                 f"{most:,} with quantiles. Remove them, or use fewer products.",
             )
-        return limits.factory_room(self.products, quantiles=quantiles and study["kind"] != "select")
+        sketched = super().scenario_limit(study).sketched
+        return limits.factory_scenarios(self._products, sketched=sketched)
 
-    def study(self, study: dict[str, Any], scenarios: Scenarios) -> Study:
-        assert isinstance(scenarios, FactoryProduct)
-        spec = super().study(study, scenarios)
+    def study(self, given: dict[str, Any], model: Any) -> Study:
+        scenarios: FactoryProduct = model.scenarios
+        scenarios.source = self.source
+        _check_product_names(model.products)
+        spec = super().study(given, model)
+        built = scenarios.built or {0: scenarios.factory(0)}
         varied = {key for axis in scenarios.axes for key in axis.columns}
-        if isinstance(spec, ReplicateSpec):
-            built = scenarios.check(spec, self.source)
+        if not spec.sets_load:
             self.notes += _unequal_releases(scenarios, built)
-        else:  # A curve sets its own lengths and loads.
-            built = scenarios.check(ReplicateSpec(0, horizon=0, warmup=0), self.source)
-            if "load" in varied:
-                raise Fault("study.loads", "sets the load, so no scenario can. Remove their load.")
-            if "load" in self.document["model"]:
-                self.notes.append("model.load has no effect on a curve, which runs at study.loads.")
+        elif "load" in self.document["model"]:
+            self.notes.append("model.load has no effect on a curve, which runs at study.loads.")
         unseen = varied if len(built) < len(scenarios) else ()
         seen = Seen([*built.values()], [*map(scenarios.changes, built)], varied, unseen)
         self.warnings += doubts(scenarios.draft, seen, self._data_set)
@@ -102,6 +101,12 @@ class FactoryKind(Kind):
 
     def also_set_by(self, key: str) -> str | None:
         return "machines" if key.endswith(".machines") else None
+
+
+def _check_product_names(names: Iterable[str]) -> None:
+    """Refuse products that differ only in case, as their names become those of columns."""
+    if cause := alike_but_for_case(names):
+        raise Fault("model.products", f"{cause}. Give one of them another name.")
 
 
 def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec]) -> list[str]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.job.size import likeliest_cause
 from parsim.keys import limits
 from parsim.models.factory.capacity import cost, lot_steps, times_of
 from parsim.models.factory.capacity.demand import released, visits
@@ -28,7 +27,7 @@ def check_run(factory: FactorySpec, study: ReplicateSpec, *, from_data: bool) ->
         _check_events(factory, study, time)
         if (tick := tick_of(factory, time)) > _COARSEST * tick_of(factory):
             raise Fault(
-                likeliest_cause(study)[0],
+                study.likeliest_cause()[0],
                 f"makes a run to about the time {time:.2g}, too long to simulate accurately "
                 f"beside the factory's process times. {_UNITS}, or shorten it.",
             )
@@ -64,7 +63,7 @@ def _check_events(factory: FactorySpec, study: ReplicateSpec, time: float) -> No
     events += time * sum(map(cost.stop_rate, factory.groups))
     if events > most:
         raise Fault(
-            likeliest_cause(study)[0],
+            study.likeliest_cause()[0],
             f"makes about {events:.2g} lot-steps, stops and shifts in one replication, over the "
             f"limit of {most:g}. {_UNITS}, or shorten it.",
         )

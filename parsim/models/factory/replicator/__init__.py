@@ -8,18 +8,17 @@ rest.
 import dataclasses
 import functools
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from parsim.core.work import Ask, Procedure, Task
-from parsim.kernels.tally.block import Block
+from parsim.core.work import Procedure, Task
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
 from parsim.models.factory.loads import listed
+from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.replications import run
 from parsim.models.factory.replicator import metrics as measures
 from parsim.models.factory.replicator import tables
@@ -29,43 +28,41 @@ from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import sums_of
 from parsim.models.plant import steady, tails
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
+from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.job import JobSpec
 from parsim.studies.remarks import Remarks
-from parsim.studies.replicate.metrics import Metric, Shortfall, few_jobs, seldom_failing
+from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.plan import Plan
+from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Part, size
+from parsim.studies.replicate.store import Ledger
 
 _TASK_SECONDS, _COSTED = 0.2, 10
 _WORK_PER_READYING = 10
 """A task readies its factories afresh, so it is made this many times as long as that takes."""
 
 
-class FactoryModel:
+class FactoryReplicator(Replicator):
     """A job's factories. They share one warm-up, so that they are compared over the same draws."""
 
-    least, spanning = 0.0, False
+    least = 0.0
 
-    def __init__(self, job: JobSpec) -> None:
-        study = job.study
-        assert isinstance(study, ReplicateSpec)
-        self._study, self._scenarios = study, job.factories
-        self._pilots = Pilots(job, study)
-        self.plan = Plan(
-            job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
-        )
+    def __init__(self, job: JobSpec[FactoryModel, ReplicateSpec]) -> None:
+        super().__init__(job)
+        self._scenarios = job.model.scenarios
+        self._pilots = Pilots(self._scenarios, job.seed, job.study)
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def scout(self, said: Remarks) -> Procedure[float]:
+    def find_warmup(self, said: Remarks) -> Procedure[float]:
         """Find the warm-up, if the job gives none."""
         warmup, stagger = yield from self._pilots.warmup(said)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self._study, self.plan, said)
+        steady.note_stagger(self.study, self.plan, said)
         return warmup
 
     def growing(self) -> list[int]:
@@ -80,31 +77,19 @@ class FactoryModel:
         seconds = max(cost.replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
         readying = max(map(cost.scenario_seconds, some))
         wanted = max(_TASK_SECONDS, _WORK_PER_READYING * readying)
-        count = math.ceil(wanted / (seconds + readying / self._study.replications))
+        count = math.ceil(wanted / (seconds + readying / self.study.replications))
         return min(max(least, count), share)
 
-    def run(
-        self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
-    ) -> Procedure[list[Block]]:
-        """Run some parts, each as a task."""
-        factories = {some: [*map(self._scenarios.factory, some)] for some in dict(parts)}
-        tasks = [
-            Task(
-                run.replicate,
-                (factories[part[0]], self.plan, *part, tapping and tapping.of(part[0])),
-                size(part),
-                lookup=False,
-            )
-            for part in parts
-        ]
-        return [outcome.value for outcome in (yield Ask(tasks, stage))]
+    def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
+        factories = [*map(self._scenarios.factory, scenarios)]
+        return functools.partial(run.replicate, factories, plan, scenarios, tapping=tapping)
 
     def metrics(self, ledger: Ledger) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        metrics = measures.metrics(self._study, ledger, self._chancy, self._drawn)
+        metrics = measures.metrics(self.study, ledger, self._chancy, self._drawn)
         short = few_jobs(ledger.values["finished"], self._lots_needed)
         cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
-        halves = cycle_time.estimates.half_widths(self._study.confidence)
+        halves = cycle_time.estimates.half_widths(self.study.confidence)
         seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
         names = [one.name for own in seldom for one in own if one.expected < FEWEST_FOR_AN_INTERVAL]
         cause = (
@@ -139,14 +124,14 @@ class FactoryModel:
 
     def _unsteady(self, ledger: Ledger) -> Mask:
         """Return the scenarios that an automatic warm-up has not brought to a steady state."""
-        if self._study.warmup is not None:
+        if self.study.warmup is not None:
             return np.zeros(len(self._scenarios), np.bool_)
-        return unsteady(self._study, ledger, self._pilots)
+        return unsteady(self.study, ledger, self._pilots)
 
     @functools.cached_property
     def _cycles(self) -> list[list[Cycle]]:
         factories = map(self._scenarios.factory, range(len(self._scenarios)))
-        return [cycles(factory, counted=bool(self._study.jobs)) for factory in factories]
+        return [cycles(factory, counted=bool(self.study.jobs)) for factory in factories]
 
     @functools.cached_property
     def _chancy(self) -> Mask:
@@ -188,7 +173,7 @@ class FactoryModel:
 
         Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
         """
-        doubts = Doubts(self._study, ledger, self._pilots)
+        doubts = Doubts(self.study, ledger, self._pilots)
         suspects = np.flatnonzero(doubts.drift.suspect).tolist()
         unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
         said.warn(
@@ -197,7 +182,7 @@ class FactoryModel:
             unexplained,
         )
         warmup, drifts = self.plan.warmup, doubts.drift.clear
-        biases = Biases(self._study, ledger, metrics, self._pilots, warmup, drifts)
+        biases = Biases(self.study, ledger, metrics, self._pilots, warmup, drifts)
         rows: dict[str, list[dict[str, Any]]] = {}
         ticks = ledger.values["tick"][:, 0].tolist()
         moving = np.zeros(len(ticks), np.bool_)
@@ -215,7 +200,7 @@ class FactoryModel:
                 "of the steady state."
             )
         steady.warn_withheld(self._unsteady(ledger), said)
-        measures.doubt(self._study, ledger, moving, self._drawn, said)
+        measures.doubt(self.study, ledger, moving, self._drawn, said)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

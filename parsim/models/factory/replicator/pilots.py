@@ -13,7 +13,7 @@ from parsim.models.factory.replicator import pilot_run as scouting
 from parsim.models.factory.replicator.pilot_run import FactorySettling
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.warmups import SCOUTED, Warmup
-from parsim.studies.job import JobSpec
+from parsim.space.scenarios import FactoryScenarios
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.plan import NEARLY_FIXED
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -27,12 +27,12 @@ _REACH = 10
 class Pilots:
     """The pilot runs of a job's factories. One that is overloaded, or has a schedule, has none."""
 
-    def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
-        self._seed, self._study, self._scenarios = job.seed, study, job.factories
+    def __init__(self, scenarios: FactoryScenarios, seed: int, study: ReplicateSpec) -> None:
+        self._seed, self._study, self._scenarios = seed, study, scenarios
         self.found: dict[int, FactorySettling] = {}
         self.growing: list[int] = []
         """With an automatic warm-up, the scenarios that are known to be overloaded."""
-        self.lasting, self.checked, self.unsteady = np.zeros((3, len(job.factories)), np.bool_)
+        self.lasting, self.checked, self.unsteady = np.zeros((3, len(scenarios)), np.bool_)
         """With an automatic warm-up: the scenarios whose releases outlast the runs, those whose
         pilots helped to set it, and those that it is not known to bring to a steady state."""
 

@@ -1,1 +1,6 @@
-"""One long run of a line, on either engine."""
+"""One long run of a line, on either engine. Start with `run`.
+
+`markov` and `recursion` each run a length as periods, and `estimates` turns those into a
+measurement. Only the recursion needs `trace`, `cells` and `stability`. For its intervals,
+`estimates` asks `doubts`, `queues` and `unseen`.
+"""

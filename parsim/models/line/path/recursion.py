@@ -4,6 +4,7 @@ import math
 
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.random.draws import in_ticks
+from parsim.models.line.cost import path_steps
 from parsim.models.line.path import cells
 from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.path.stability import Overload, overload
@@ -80,7 +81,7 @@ class RecursionRun:
         """Find whether the line is stable, its pace, and how soon it forgets how it started."""
         line, study = self._line, self._study
         if not self._begun:
-            steps = study.steps(line)
+            steps = path_steps(study, line)
             task = Task(overload, (line, self._seed, steps, study.confidence))
             (outcome,) = yield Ask([task], "Checking that the line is stable")
             self._overload = outcome.value

@@ -7,7 +7,7 @@ from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup import pilot_run as scouting
 from parsim.models.line.warmup.extremes import extremes
 from parsim.models.plant.warmups import SCOUTED, Warmup
-from parsim.studies.job import JobSpec
+from parsim.space.scenarios import LineScenarios
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
@@ -16,14 +16,14 @@ from parsim.studies.rounding import rounded
 class Pilots:
     """The pilot runs of a job's lines. Of many, they take a sample and the slowest to settle."""
 
-    def __init__(self, job: JobSpec, study: ReplicateSpec) -> None:
-        self._seed, self._study = job.seed, study
-        chosen, self._some = set(job.lines.sample(SCOUTED)), ""
-        if len(chosen) < len(job.lines):
+    def __init__(self, scenarios: LineScenarios, seed: int, study: ReplicateSpec) -> None:
+        self._seed, self._study = seed, study
+        chosen, self._some = set(scenarios.sample(SCOUTED)), ""
+        if len(chosen) < len(scenarios):
             if study.warmup is None or study.max_replications:
-                chosen |= extremes(job.lines)
-            self._some = f"{len(chosen):,} of the {len(job.lines):,} scenarios"
-        self.lines = {i: job.lines[i].line for i in sorted(chosen)}
+                chosen |= extremes(scenarios)
+            self._some = f"{len(chosen):,} of the {len(scenarios):,} scenarios"
+        self.lines = {i: scenarios[i].line for i in sorted(chosen)}
         self.growing: list[int] = []
         """With an automatic warm-up, the scenarios that are known to be unstable."""
         self.unsteady: set[int] = set()

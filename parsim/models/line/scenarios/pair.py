@@ -1,30 +1,15 @@
-"""What the winner gains over the line as it is, where the scenarios only change its buffers."""
+"""Two lines that are compared with each other."""
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 
-from parsim.core.work import Procedure
 from parsim.models.line.lines import Lines, lines_of
-from parsim.models.line.spec import LineSpec
 from parsim.space.scenarios import LineScenarios, Scenario
-from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Answer
-from parsim.studies.select.winner import replicated
-
-AS_IT_IS = "the line as it is"
-"""The baseline's name."""
 
 
-def compared(job: JobSpec, winner: int, present: LineSpec, workers: int) -> Procedure[Answer]:
-    """Run a job's `replicate` study on the present line and the winner, with the same draws."""
-    pair = dataclasses.replace(job, scenarios=_Pair(Scenario(AS_IT_IS, present), job.lines[winner]))
-    return replicated(pair, (winner, AS_IT_IS), "The gain", workers)
-
-
-class _Pair(LineScenarios):
+class Pair(LineScenarios):
     def __init__(self, *both: Scenario) -> None:
         self._both = both
 

@@ -1,0 +1,67 @@
+"""One metric of many factories, for a selection."""
+
+import dataclasses
+import functools
+from typing import Any
+
+import numpy as np
+
+from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import Block
+from parsim.models.factory.capacity.cost import replication
+from parsim.models.factory.model import FactoryModel
+from parsim.models.factory.rare_events import fewest_replications
+from parsim.models.factory.replications.run import replicate
+from parsim.models.factory.replicator.metrics import ratio_of
+from parsim.stats.samples import Reals
+from parsim.stats.selection.steps import Designs
+from parsim.studies.job import JobSpec
+from parsim.studies.select.observer import (
+    COSTED,
+    Call,
+    Observer,
+    from_blocks,
+)
+from parsim.studies.select.pooling import Sample
+from parsim.studies.select.spec import SelectSpec
+
+
+class FactoryObserver(Observer):
+    """A metric of all the lots or of one product, as a ratio of totals or a quantile."""
+
+    def __init__(self, job: JobSpec[FactoryModel, SelectSpec], plan: Any) -> None:
+        super().__init__(job, sketch.merged, may_be_share=job.study.metric.startswith("on_time"))
+        self._factories = job.model.scenarios
+        self._plan = dataclasses.replace(plan, quantiles=job.study.levels)
+        some = map(self._factories.factory, self._factories.sample(COSTED))
+        warmup = plan.warmup + plan.stagger / 2
+        self.seconds = max(replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
+
+    def call(self, designs: Designs) -> Call:
+        factory, terms = self._factories.factory, (self._plan, self._study.metric)
+        return self._in_runs(
+            designs,
+            lambda some: functools.partial(_of_factories, [*map(factory, some)], some, *terms),
+        )
+
+    def fewest(self) -> Reals:
+        factories = map(self._factories.factory, range(len(self._factories)))
+        return np.array([fewest_replications(factory, self._study) for factory in factories])
+
+
+def _of_factories(
+    factories: Any, scenarios: range, plan: Any, metric: str, replications: range, section: int
+) -> Sample:
+    _, bracket, product = metric.partition("[")
+    sketched = f"cycle_time{bracket}{product}" if plan.quantiles else None
+    ticks = np.ones(len(scenarios))
+
+    def sides(block: Block) -> tuple[Reals, Reals]:
+        ticks[:] = block.values["tick"][:, 0]
+        none = np.full(block.values["tick"].shape, np.nan)
+        above, below = (block.values.get(name, none) for name in ratio_of(sketched or metric))
+        lacking = np.isnan(above + below)
+        return np.where(lacking, 0.0, above), np.where(lacking, 0.0, below)
+
+    run = functools.partial(replicate, factories, plan, scenarios)
+    return from_blocks(run, sides, metric, sketched, replications, section)._replace(ticks=ticks)

@@ -1,0 +1,197 @@
+"""A line, as studies see it. Nothing here is slow to import, so methods import their kernels."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+from parsim.core.work import Task
+from parsim.errors import Fault
+from parsim.models.line import as_read, cost, engines
+from parsim.models.line.keys import build_line
+from parsim.models.line.scenarios.product import LineProduct
+from parsim.models.line.spec import LineSpec
+from parsim.models.plant.model import PlantModel
+from parsim.space.scenarios import LineScenarios, Scenario
+from parsim.studies.coupling.capability import Coupled
+from parsim.studies.curve.capability import Loadable
+from parsim.studies.model import Cost, Model, total_cost
+from parsim.studies.path.capability import PathRun, SplitByTime
+from parsim.studies.pictures import Pictures, PilotTerms
+from parsim.studies.select.capability import Improvable, OwnObserver
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.studies.curve.loader import Loader
+    from parsim.studies.curve.spec import CurveSpec
+    from parsim.studies.job import JobSpec
+    from parsim.studies.path.segments import Cutter
+    from parsim.studies.path.spec import PathSpec
+    from parsim.studies.replicate.replicator import Replicator
+    from parsim.studies.replicate.spec import ReplicateSpec
+    from parsim.studies.select.observer import Observer
+    from parsim.studies.select.spec import SelectSpec
+
+_SAMPLED = 200
+"""The cost of more replicated scenarios than this is estimated from so many of them."""
+
+
+@dataclass(frozen=True)
+class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improvable):
+    """A job's lines. Every study takes them."""
+
+    scenarios: LineScenarios
+
+    noun = "line"
+    gains_from_antithetic = True
+
+    def _cost(self, cost_of: Callable[[LineSpec], Cost], most: int | None = None) -> Cost:
+        """Add up the scenarios' costs, or estimate them from at `most` so many."""
+        some = self.scenarios.sample(most or len(self.scenarios))
+        costs = (cost_of(self.scenarios[i].line) for i in some)
+        return total_cost(costs, len(self.scenarios) / len(some))
+
+    @property
+    def _product(self) -> LineProduct:
+        return cast(LineProduct, self.scenarios)
+
+    def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
+        shown = self.scenarios[scenario]
+        title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
+        return as_read.picture(shown.line, title, time_unit)
+
+    # Replications.
+
+    def check_replications(self, study: "ReplicateSpec") -> None:
+        engines.check_replicated(self._product)
+
+    def replication_cost(self, study: "ReplicateSpec") -> Cost:
+        return self._cost(lambda line: cost.of_replications(study, line), _SAMPLED)
+
+    def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
+        from parsim.models.line.replicator import LineReplicator
+
+        return LineReplicator(job)
+
+    def warmup_pictures(self, terms: PilotTerms) -> Task | None:
+        from parsim.models.line.picture_pilots import of_replications
+
+        line = self.scenarios[terms.scenario].line
+        return Task(of_replications, (line, terms)) if terms.warmup else None
+
+    # Selection.
+
+    def selection_cost(self, study: "SelectSpec") -> Cost:
+        return self._cost(lambda line: cost.of_selection(study, line), _SAMPLED)
+
+    def selection_preparation(self, study: "SelectSpec") -> Task | None:
+        from parsim.models.line.observer import preparation
+
+        return preparation(study)
+
+    def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
+        from parsim.models.line.observer import LineObserver
+
+        return LineObserver(job, replicator.plan)
+
+    @property
+    def _varies_only_buffers(self) -> bool:
+        return [column.key for _, column in self._product.varied] == ["buffer"]
+
+    def shared_capacity_pace(self) -> float | None:
+        return max(self.scenarios[0].line.paces) if self._varies_only_buffers else None
+
+    def present(self) -> LineSpec | None:
+        """Return the line that the scenarios would replace, if they change only its buffers."""
+        if not self._varies_only_buffers:
+            return None
+        try:
+            present = build_line(self._product.base)
+        except Fault:  # The model need not be whole by itself.
+            return None
+        alike = present.stations == self.scenarios[0].line.stations
+        return present if alike and math.inf not in present.buffers else None
+
+    def beside_present(self, scenario: int, name: str) -> Model | None:
+        from parsim.models.line.scenarios.pair import Pair
+
+        present, other = self.present(), self.scenarios[scenario]
+        if present is None or present == other.line:
+            return None
+        return dataclasses.replace(self, scenarios=Pair(Scenario(name, present), other))
+
+    def present_as_read(self, time_unit: str | None) -> Pictures:
+        present = self.present()
+        assert present
+        return as_read.picture(present, "The line as it is", time_unit)
+
+    # Curves.
+
+    def check_loads(self, study: "CurveSpec") -> None:
+        engines.check_replicated(self._product)
+
+    def curve_cost(self, study: "CurveSpec") -> Cost:
+        return self._cost(lambda line: cost.of_curve(study, line))
+
+    def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
+        from parsim.models.line.curve import LineLoader
+
+        return LineLoader(job)
+
+    # Paths.
+
+    def choose_engine(self, study: "PathSpec") -> "PathSpec":
+        return engines.choose(study, self.scenarios)
+
+    def path_cost(self, study: "PathSpec", *, at_most: bool = False) -> Cost:
+        return self._cost(lambda line: cost.of_path(study, line, at_most=at_most))
+
+    def path_memory(self, study: "PathSpec") -> int:
+        return max(cost.path_memory(study, scenario.line) for scenario in self.scenarios)
+
+    def path_preparation(self, study: "PathSpec") -> Task:
+        from parsim.models.line.path.run import preparation
+
+        return preparation(study)
+
+    def path_run(self, job: "JobSpec[Any, PathSpec]", scenario: int, cutter: "Cutter") -> PathRun:
+        from parsim.models.line.path.run import LinePath
+
+        return LinePath(self.scenarios[scenario], job.seed, job.study, cutter)
+
+    def path_pictures(self, study: "PathSpec", terms: PilotTerms) -> Task | None:
+        from parsim.models.line.picture_pilots import of_markov, of_path
+
+        line = self.scenarios[terms.scenario].line
+        if study.engine == "markov":
+            return Task(of_markov, (line, terms))
+        return Task(of_path, (line, terms)) if terms.warmup else None
+
+    # Coupling.
+
+    def check_coupling(self) -> None:
+        engines.check_coupling(self.scenarios)
+
+    def coupling_cost(self, scenario: int) -> Cost:
+        return cost.of_coupling(self.scenarios[scenario].line)
+
+    def coupling_memory(self) -> int:
+        return max(len(scenario.line.stations) for scenario in self.scenarios)
+
+    def coupling_preparation(self) -> Task:
+        from parsim.models.line.markov.coupling import load_coupling_kernels
+
+        return Task(load_coupling_kernels)
+
+    def coupling_task(self, scenario: int, seed: int, replications: range) -> Task:
+        from parsim.models.line.markov.coupling import coupling_times
+
+        arguments = self.scenarios[scenario].line, seed, replications.start, replications.stop
+        seconds = len(replications) * self.coupling_cost(scenario).seconds
+        return Task(coupling_times, arguments, seconds)
+
+    def coupling_pictures(self, terms: PilotTerms) -> Task:
+        from parsim.models.line.picture_pilots import of_markov
+
+        return Task(of_markov, (self.scenarios[terms.scenario].line, terms))

@@ -1,0 +1,70 @@
+"""A user's own function, as studies see it. Nothing here is slow to import."""
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from parsim.keys import limits, values
+from parsim.models.python.scenarios.loaded import LoadedFunctions
+from parsim.space.scenarios import FunctionScenarios
+from parsim.studies.curve.capability import Loadable
+from parsim.studies.model import UserCode
+from parsim.studies.select.capability import OwnObserver
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.models.python.replicator import FunctionReplicator
+    from parsim.studies.curve.loader import Loader
+    from parsim.studies.curve.spec import CurveSpec
+    from parsim.studies.job import JobSpec
+    from parsim.studies.replicate.spec import ReplicateSpec
+    from parsim.studies.select.observer import Observer
+    from parsim.studies.select.spec import SelectSpec
+
+
+@dataclass(frozen=True)
+class FunctionModel(Loadable, OwnObserver):
+    """A job's function, with each scenario's parameters."""
+
+    scenarios: FunctionScenarios
+
+    noun = "python model"
+    own_length_fix = "Pass it to the function as a parameter: move it to [model.parameters]."
+
+    @property
+    def why_no_antithetic(self) -> str:
+        if self.scenarios.function.kit:
+            return ""
+        return (
+            "a NumPy Generator does not sample by inversion, so its draws have no mirror images. "
+            "Remove it, or build the model with parsim.events."
+        )
+
+    @property
+    def user_code(self) -> UserCode:
+        function = self.scenarios.function
+        return UserCode(function.folder, function.files)
+
+    def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "FunctionReplicator":
+        from parsim.models.python.replicator import FunctionReplicator
+
+        return FunctionReplicator(job)
+
+    def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
+        from parsim.models.python.observer import FunctionObserver
+
+        return FunctionObserver(job, replicator)
+
+    def read_load_keys(self, given: dict[str, Any]) -> tuple[str, float]:
+        """The model's reader has checked the parameter's name."""
+        capacity = values.positive("study.capacity", given.setdefault("capacity", 1), limits.RATE)
+        return given["load_parameter"], capacity
+
+    def at_each_load(self, study: "CurveSpec") -> "FunctionModel":
+        return dataclasses.replace(self, scenarios=LoadedFunctions(self.scenarios, study))
+
+    def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
+        from parsim.models.python.curve import FunctionLoader
+
+        return FunctionLoader(job, stored)

@@ -1,0 +1,65 @@
+"""A `coupling` study that has been checked. Nothing here is slow to import."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from parsim.core.work import Procedure, Task
+from parsim.errors import Fault
+from parsim.keys import limits, values
+from parsim.studies.coupling.capability import Coupled
+from parsim.studies.job import JobSpec
+from parsim.studies.keys import read_confidence
+from parsim.studies.model import Cost, total_cost
+from parsim.studies.pictures import pilot_terms
+from parsim.studies.study import Study
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.results.result import Result
+    from parsim.studies.outputs import Output
+
+
+@dataclass(frozen=True)
+class CouplingSpec(Study):
+    """Replications of the bounding paths, each until they meet."""
+
+    kind, needs = "coupling", Coupled
+
+    replications: int
+    confidence: float
+
+    @classmethod
+    def read(cls, given: dict[str, Any], model: Coupled) -> Self:
+        key, confidence = "study.replications", read_confidence(given)
+        count = values.whole(key, given.setdefault("replications", 100), 2, limits.REPLICATIONS)
+        model.check_coupling()
+        if (total := count * len(model.scenarios)) > limits.REPLICATIONS:
+            raise Fault(
+                key,
+                f"makes {total:,} in all the scenarios, over the limit of "
+                f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
+            )
+        return cls(count, confidence)
+
+    def identity(self) -> list[Any]:
+        return [self.kind, self.confidence]
+
+    def cost(self, model: Coupled) -> Cost:
+        return total_cost(map(model.coupling_cost, range(len(model.scenarios))), self.replications)
+
+    def likeliest_cause(self) -> tuple[str, str]:
+        return "study.replications", "Use fewer, or smaller buffers."
+
+    def preparation(self, job: JobSpec[Coupled, Self]) -> Task:
+        return job.model.coupling_preparation()
+
+    def run(
+        self, job: JobSpec[Coupled, Self], workers: int, stored: "Iterable[Block]"
+    ) -> "Procedure[Output]":
+        from parsim.studies.coupling import procedure
+
+        return procedure.run(job, workers)
+
+    def picture_task(self, job: JobSpec[Coupled, Self], result: "Result") -> Task | None:
+        return job.model.coupling_pictures(pilot_terms(job, result, 0, in_jobs=False))

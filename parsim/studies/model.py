@@ -1,0 +1,107 @@
+"""What every study may ask of any model. Nothing here is slow to import.
+
+A kind of model subclasses `Model`. What only some models can do is a small class of its own, beside
+the study that needs it, which such a model subclasses too:
+
+- `curve.capability.Loadable`: it can be run at any share of its capacity.
+- `path.capability.SplitByTime`: one long run of it can be cut into segments.
+- `coupling.capability.Coupled`: it has bounding paths that meet.
+- `select.capability.OwnObserver`: it has its own way to observe one metric, as on shared draws.
+- `select.capability.Improvable`: it has a present design, for a winner to be compared with.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from parsim.core.work import Task
+from parsim.space.scenarios import Scenarios
+from parsim.studies.pictures import Pictures, PilotTerms
+
+if TYPE_CHECKING:
+    from parsim.studies.job import JobSpec
+    from parsim.studies.replicate.replicator import Replicator
+    from parsim.studies.replicate.spec import ReplicateSpec
+
+
+class Cost(NamedTuple):
+    """About how much work a study of a model is."""
+
+    events: float
+    unit: str
+    """What `events` counts, such as "lot-steps"."""
+    seconds: float
+    """On one core."""
+
+
+def total_cost(costs: Iterable[Cost], scale: float = 1.0) -> Cost:
+    """Add up the costs of some scenarios. If those are a sample, `scale` makes them the whole."""
+    events, units, seconds = zip(*costs, strict=True)
+    return Cost(sum(events) * scale, units[0], sum(seconds) * scale)
+
+
+class UserCode(NamedTuple):
+    """Where a model's own source and data are, so that a cluster's nodes can be given them."""
+
+    folder: Path | None
+    files: tuple[Any, ...] | None
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """A job's model, in each of its scenarios. A subclass need only give a `replicator`."""
+
+    scenarios: Scenarios
+
+    noun: ClassVar[str]
+    """What messages call the model, such as "line"."""
+    black_box: ClassVar[bool] = True
+    """Whether it decides how long it runs, and only runs can show its metrics and rare events.
+
+    If not, a study gives its replications a length and a warm-up, and `goals` lists its metrics.
+    """
+    goals: ClassVar[Mapping[str, str]] = {}
+    """The metrics that are known before a run, and whether "max" or "min" is best for each."""
+    own_length_fix: ClassVar[str] = "Remove it."
+    """What to tell the author of a study that gives a black box a length."""
+
+    @abstractmethod
+    def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
+        """Return what runs a job's replications. This is where NumPy and Numba are imported."""
+
+    @property
+    def products(self) -> Sequence[str]:
+        """The names of any products, each of which has metrics of its own, as `wip[name]`."""
+        return ()
+
+    @property
+    def why_no_antithetic(self) -> str:
+        """Why replications cannot come in antithetic pairs, and what to do. Empty if they can."""
+        return "its draws have no mirror images. Remove it."
+
+    @property
+    def user_code(self) -> UserCode | None:
+        """The user's own source, if the model runs any."""
+        return None
+
+    def why_no_metric(self, name: str, product: str | None) -> str:
+        """Return why one of the `goals` would have no value, and what to do. Empty if it has."""
+        return ""
+
+    def check_replications(self, study: "ReplicateSpec") -> None:
+        """Raise `Fault` unless every scenario can be replicated as a study asks."""
+        return
+
+    def replication_cost(self, study: "ReplicateSpec") -> Cost | None:
+        """Return about what a study's first replications take, if that is known before they run."""
+        return None
+
+    def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
+        """Return the figures that went into a scenario, for the user to check."""
+        return {}
+
+    def warmup_pictures(self, terms: PilotTerms) -> Task | None:
+        """Return a task that draws how a scenario's replications warm up."""
+        return None
