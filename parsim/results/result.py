@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from parsim.core.findings import Finding
 from parsim.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,6 +42,15 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the answer."""
         return tuple(self.info["warnings"])
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The warnings and notes as data: each has a code, its scenarios and its values."""
+        if "findings" not in self.info:
+            from parsim.results.format4 import findings_from_texts
+
+            return tuple(findings_from_texts(self.info, self.table("scenarios")))
+        return tuple(map(Finding.from_json, self.info["findings"]))
 
     def table(self, name: str) -> "pa.Table":
         """Return a table by its name."""
