@@ -23,8 +23,8 @@ from typing import Any
 
 import psutil
 
-from parsim.runtime import instance
-from parsim.runtime.settings import environment
+from parsim.runtime.on_ray import instance, private
+from parsim.runtime.on_ray.process_state import environment
 
 
 class Nodes:
@@ -50,7 +50,7 @@ class Nodes:
         """Kill all of a node's processes at once."""
         if not (node := self._nodes.pop(number, None)):
             return f"There is no node {number}. The nodes are: {[*self._nodes]}."
-        raylet = psutil.Process(node.all_processes["raylet"][0].process.pid)
+        raylet = psutil.Process(private.raylet_pid(node))
         for process in [raylet, *raylet.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
@@ -62,7 +62,7 @@ class Nodes:
 def started(cpus: int) -> Iterator[tuple[Nodes, dict[str, str]]]:
     """Yield a cluster that has only its head, and the variables that a driver needs."""
     directory = instance.short_temp_directory()
-    with environment({**instance.private_variables(), "RAY_TMPDIR": directory}):
+    with environment({**instance.variables(), "RAY_TMPDIR": directory}):
         import ray.cluster_utils
 
         with instance.private_settings(ray, directory):

@@ -38,13 +38,13 @@ class Bundle:
     """The working directory, and then the model's."""
     files: dict[Path, bytes] = field(default_factory=dict)
     names: dict[Path, set[str]] = field(default_factory=dict)
-    """All that the driver has in their folders. What else a node has there must not be seen."""
+    """All that the driver has in the files' folders. A node's other files there must stay unseen."""
     unsent: list[Path] = field(default_factory=list)
-    """Some of what did not fit. A node must have these itself."""
+    """Some of the files that did not fit. A node must have these itself."""
 
     @property
-    def remark(self) -> str:
-        """What to tell the user, if some node has needed it."""
+    def note(self) -> str:
+        """What to tell the user, if some node has needed a copy."""
         size = math.ceil(sum(map(len, self.files.values())) / 1000)
         return f"The model's files ({len(self.files):,}, of {size:,} kB) were sent to other nodes."
 
@@ -54,7 +54,7 @@ def gathered(folder: Path | None, named: Sequence[Path] | None) -> Bundle:
     here = Path.cwd()
     bundle = Bundle([here, folder or here])
     if named is None:
-        _fill(bundle, [folder or here] + [here] * (not _too_wide(here)))
+        _fill(bundle, [folder or here] if _too_wide(here) else [folder or here, here])
     else:
         bundle.files = {path: path.read_bytes() for path in named}
     for inner in {*bundle.folders, *(path.parent for path in bundle.files)}:
@@ -64,7 +64,8 @@ def gathered(folder: Path | None, named: Sequence[Path] | None) -> Bundle:
 
 
 def _fill(bundle: Bundle, roots: Sequence[Path]) -> None:
-    room = _MOST_BYTES
+    """Add the files under some folders to a bundle, as far as they fit."""
+    bytes_left = _MOST_BYTES
     for seen, path in enumerate(_entries(roots)):
         if seen == _MOST_ENTRIES or len(bundle.files) == _MOST_FILES:
             bundle.unsent.append(path)
@@ -72,16 +73,16 @@ def _fill(bundle: Bundle, roots: Sequence[Path]) -> None:
         with contextlib.suppress(OSError):
             if path in bundle.files or not path.is_file() or _is_output(path):
                 continue
-            if path.stat().st_size > room:
+            if path.stat().st_size > bytes_left:
                 bundle.unsent.append(path)
             else:
                 bundle.files[path] = path.read_bytes()
-                room -= len(bundle.files[path])
+                bytes_left -= len(bundle.files[path])
     del bundle.unsent[_MOST_CHECKED:]
 
 
 def _too_wide(folder: Path) -> bool:
-    """Whether it is the home directory, or above it: far more than a model's own."""
+    """Whether a folder is the home directory or above it, and so far more than a model's own."""
     return folder == folder.parent or Path(os.path.realpath(Path.home())).is_relative_to(folder)
 
 
@@ -110,7 +111,7 @@ def _skipped(name: str) -> bool:
 
 
 def _is_output(path: Path) -> bool:
-    """Whether this process prints to it, so that no node's copy would match."""
+    """Whether this process prints to a file, so that no node's copy would match."""
     with contextlib.suppress(OSError):
         return any(os.path.samestat(path.stat(), os.fstat(stream)) for stream in (1, 2))
     return False
@@ -126,7 +127,7 @@ def receive(home: Path, name: str, folders: Sequence[Path], fetch: Callable[[], 
     with (home / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (own / "held").exists():
-            _sweep(home)
+            _remove_unheld(home)
             own.mkdir()
             if not _present(bundle := fetch()):
                 _copy(bundle, own / "root")
@@ -139,7 +140,7 @@ def receive(home: Path, name: str, folders: Sequence[Path], fetch: Callable[[], 
     return copied
 
 
-def _sweep(home: Path) -> None:
+def _remove_unheld(home: Path) -> None:
     for folder in home.glob("*/"):
         with contextlib.suppress(OSError), (folder / "held").open("a") as held:
             fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -147,6 +148,7 @@ def _sweep(home: Path) -> None:
 
 
 def _present(bundle: Bundle) -> bool:
+    """Whether this node has the same files at the same paths, and no others beside them."""
     try:
         others = (set(os.listdir(folder)) - names for folder, names in bundle.names.items())
         return all(_skipped(name) for some in others for name in some) and all(

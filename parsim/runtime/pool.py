@@ -1,20 +1,18 @@
 """What a pool is, and how a procedure runs on one."""
 
-import contextlib
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from parsim.core import work
 from parsim.core.work import Ask, Outcome, Procedure, Task
+from parsim.runtime.perform import perform
 
 T = TypeVar("T")
 Keep = Callable[[Task, Outcome], None]
 
 
 class Watcher:
-    """Hears how a run is going. This one ignores it; the progress bar is another."""
+    """Hears how a run is going. The base class ignores it all, and the progress bar shows it."""
 
     def begin(self, stage: str, cost: float | None) -> None:
         """A stage starts. Its cost is None if that is unknown."""
@@ -26,11 +24,11 @@ class Watcher:
         """A stage's tasks have all been run, or recalled."""
 
     def tell(self, news: str) -> None:
-        """The user should know this now, and not only at the end."""
+        """Give the user some news now, and not only at the end."""
 
 
 class Memory:
-    """Holds outcomes from one run to the next. This one holds none."""
+    """Holds outcomes from one run to the next. The base class holds none."""
 
     def recall(self, tasks: Sequence[Task]) -> list[Outcome | None]:
         """Return the outcome of each task that an earlier run did."""
@@ -46,7 +44,7 @@ class Traffic:
 
     calls: int = 0
     seconds: float = 0.0
-    """Its CPU time in pickling and storing. That of the calls themselves comes on top."""
+    """The driver's CPU time in pickling and storing. That of the calls themselves comes on top."""
     lost: int = 0
     """The batches that were lost with their workers."""
     overtaken: int = 0
@@ -58,11 +56,15 @@ class Pool(Protocol):
 
     @property
     def workers(self) -> int:
-        """The most that it has had at once."""
+        """The most workers that it has had at once."""
 
     @property
     def notes(self) -> Sequence[str]:
-        """Remarks on what has befallen the workers."""
+        """Notes for the user on what has happened to the workers."""
+
+    @property
+    def startup(self) -> float:
+        """The seconds that `map` has spent on starting workers, which are not the run's own."""
 
     def prepare(self, task: Task) -> None:
         """Run a task once on every worker, to load what later tasks will need."""
@@ -72,26 +74,8 @@ class Pool(Protocol):
     ) -> list[Outcome]:
         """Run the tasks, and return their outcomes in the same order.
 
-        `keep` is given each one as it arrives.
+        `keep` is given each outcome as it arrives.
         """
-
-
-def perform(task: Task, worker: int, watcher: Watcher) -> Outcome:
-    """Run one task here. What the watcher hears adds up to its cost, whatever it reports."""
-    left = task.cost
-
-    def heard(cost: float) -> None:
-        nonlocal left
-        cost = min(cost, left)
-        left -= cost
-        watcher.advance(cost)
-
-    began = time.perf_counter()
-    with work.listening(heard) as phases, work.gathering() as files:
-        value = task.function(*task.args)
-    seconds = time.perf_counter() - began
-    watcher.advance(left)
-    return Outcome(value, worker, seconds, phases, files)
 
 
 class LocalPool:
@@ -99,10 +83,11 @@ class LocalPool:
 
     workers = 1
     notes = ()
+    startup = 0.0
 
     def prepare(self, task: Task) -> None:
         """Run the task."""
-        perform(task, 0, Watcher())
+        perform(task, 0, Watcher().advance)
 
     def map(
         self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
@@ -110,22 +95,10 @@ class LocalPool:
         """Run the tasks one after another."""
         outcomes = []
         for task in tasks:
-            outcomes.append(perform(task, 0, watcher))
+            outcomes.append(perform(task, 0, watcher.advance))
             if keep:
                 keep(task, outcomes[-1])
         return outcomes
-
-
-@contextlib.contextmanager
-def open_pool(workers: int) -> Iterator[Pool]:
-    """Open a pool for the length of a `with` block. One worker never imports Ray."""
-    if workers == 1:
-        yield LocalPool()
-        return
-    from parsim.runtime.remote import remote_pool
-
-    with remote_pool(workers) as pool:
-        yield pool
 
 
 def drive(procedure: Procedure[T], pool: Pool, watcher: Watcher, memory: Memory | None = None) -> T:

@@ -13,13 +13,13 @@ from parsim.version import VERSION
 
 LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "pyarrow", "ray")
 MODEL_LIBRARIES = ("simpy",)
-"""These can change the numbers of a python model only."""
+"""The libraries that can change the numbers of a python model only."""
 FIX = "Install the same parsim on every node, with `pip install -c constraints.txt .`"
 
 
 @functools.cache
 def installed(libraries: tuple[str, ...]) -> dict[str, str]:
-    """Return the version of Python, and of each of these that is here."""
+    """Return the version of Python, and of each of these libraries that is installed."""
     versions = {"python": platform.python_version()}
     for library in libraries:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
@@ -29,7 +29,7 @@ def installed(libraries: tuple[str, ...]) -> dict[str, str]:
 
 @functools.cache
 def exact(libraries: tuple[str, ...]) -> dict[str, str]:
-    """Like `installed`, with a hash of parsim's source: two checkouts can share a version."""
+    """Return the versions with a hash of parsim's source, as two checkouts can share a version."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     for source in sorted(package.rglob("*.py")):
         if source.parent != package / "jobs":  # Only a wheel has the examples here.

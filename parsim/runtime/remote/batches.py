@@ -1,6 +1,6 @@
 """A batch of tasks on its way to a remote worker, and its outcomes on their way back.
 
-These do their own pickling, so that an exception arrives as itself, and arrays as copies that do
+Batches do their own pickling, so that an exception arrives as itself, and arrays as copies that do
 not fill Ray's object store.
 """
 
@@ -9,20 +9,33 @@ import contextlib
 import itertools
 import traceback
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from parsim.core.work import Outcome, Task
 from parsim.errors import ParsimError
-from parsim.runtime.pool import Watcher, perform
+from parsim.runtime.perform import perform
 
 Reply = tuple[list[Outcome], BaseException | None]
 """The outcomes of a batch's first tasks, and any exception that ended it."""
 
+NO_SERIAL = -1
+"""The serial number of a batch that is never cut short, such as a preparation."""
+
 _SMALL = frozenset({type(None), bool, int, float, range})
 _MOST_SHARED, _FEWEST_SHARERS = 16, 4
 _lists = itertools.count()
+
+
+class Progress(NamedTuple):
+    """A worker's answer when its batch is cut short."""
+
+    serial: int
+    done: float
+    """The cost that is done."""
+    given_up: int
+    """How many of the batch's last tasks it will not run."""
 
 
 class _Shared(int):
@@ -42,22 +55,24 @@ class Packer:
         self._pickles = {
             key: b"" for key, count in uses.most_common(_MOST_SHARED) if count >= _FEWEST_SHARERS
         }
+        """By the `id` of each shared argument. Each is empty until it is first sent."""
         self._sent: dict[object, set[int]] = collections.defaultdict(set)
 
-    def packed(self, places: Iterable[int], worker: object) -> bytes:
+    def packed(self, positions: Iterable[int], worker: object) -> bytes:
         """Return some of the tasks, for a worker's `BatchRunner`."""
         sent, fresh = self._sent[worker], {}
 
-        def short(argument: Any) -> Any:
+        def shortened(argument: Any) -> Any:
             if (key := id(argument)) not in self._pickles:
                 return argument
             if key not in sent:
-                fresh[key] = self._pickles[key] = self._pickles[key] or cloudpickle.dumps(argument)
+                self._pickles[key] = self._pickles[key] or cloudpickle.dumps(argument)
+                fresh[key] = self._pickles[key]
                 sent.add(key)
             return _Shared(key)
 
-        tasks = map(self._tasks.__getitem__, places)
-        calls = [(task.function, [*map(short, task.args)], task.cost) for task in tasks]
+        tasks = [self._tasks[position] for position in positions]
+        calls = [(task.function, [*map(shortened, task.args)], task.cost) for task in tasks]
         return bytes(cloudpickle.dumps((self._number, fresh, calls)))
 
 
@@ -67,18 +82,15 @@ def unpacked(reply: bytes) -> Reply:
     return found
 
 
-class BatchRunner(Watcher):
+class BatchRunner:
     """A remote worker's side of the pool."""
 
     def __init__(self, number: int) -> None:
         self._number = number
         self._done = 0.0
-        self._batch = -1, collections.deque[Task]()
+        self._batch = NO_SERIAL, collections.deque[Task]()
         self._list, self._shared = -1, dict[int, Any]()
-
-    def advance(self, cost: float) -> None:
-        """Count progress in the present batch."""
-        self._done += cost
+        """The number of the latest list of tasks, and the arguments that its tasks share."""
 
     def run(self, serial: int, batch: bytes) -> bytes:
         """Return the outcomes of a batch's first tasks, and any exception that ended it."""
@@ -87,24 +99,27 @@ class BatchRunner(Watcher):
             self._done, waiting = 0.0, collections.deque(self._tasks(batch))
             self._batch = serial, waiting
             while task := _pop(waiting):
-                outcomes.append(perform(task, self._number, self))
+                outcomes.append(perform(task, self._number, self._advance))
         except BaseException as error:
             return bytes(cloudpickle.dumps((outcomes, _portable(error))))
         return bytes(cloudpickle.dumps((outcomes, None)))
 
-    def cut_short(self, serial: int) -> tuple[int, float, int]:
-        """Give up the tasks that have not begun. Return the serial, the cost done and their count.
+    def cut_short(self, serial: int) -> Progress:
+        """Give up a batch's tasks that have not begun, and say how far it is.
 
         This is called on a second thread, while the first runs the batch.
         """
         present, waiting = self._batch
         if present != serial:
-            return serial, 0.0, 0
+            return Progress(serial, 0.0, 0)
         count = 0
         with contextlib.suppress(IndexError):
             while waiting.pop():
                 count += 1
-        return serial, self._done, count
+        return Progress(serial, self._done, count)
+
+    def _advance(self, cost: float) -> None:
+        self._done += cost
 
     def _tasks(self, batch: bytes) -> list[Task]:
         number, fresh, calls = cloudpickle.loads(batch)
@@ -119,7 +134,7 @@ class BatchRunner(Watcher):
 
 
 def _pop(waiting: collections.deque[Task]) -> Task | None:
-    """Testing for a task first would race with `cut_short`."""
+    """Take the next task, if any. Testing for one first would race with `cut_short`."""
     try:
         return waiting.popleft()
     except IndexError:

@@ -1,9 +1,9 @@
 """Connecting to a cluster that someone else started. It is never stopped.
 
-Left to itself, Ray tries a wrong address for many minutes. Like a private start, this rests on a
-few of Ray's private names.
+Left to itself, Ray tries a wrong address for many minutes. So each step here has a time limit.
 """
 
+import concurrent.futures
 import contextlib
 import functools
 import ipaddress
@@ -15,8 +15,9 @@ from typing import Any
 
 from parsim.errors import ParsimError
 from parsim.runtime import versions
-from parsim.runtime.address import Address, endpoint
-from parsim.runtime.settings import ON_LOOPBACK, QUIET, environment, settings, sigterm_kept
+from parsim.runtime.on_ray import private
+from parsim.runtime.on_ray.address import Address, endpoint
+from parsim.runtime.on_ray.process_state import environment, sigterm_kept
 
 _REACH_SECONDS, _CONNECT_SECONDS, _LEAVE_SECONDS = 5.0, 20.0, 5.0
 _WHERE = "Give the address that `ray start --head` printed; its port is usually 6379."
@@ -33,10 +34,10 @@ def connected(ray: Any, address: Address) -> Iterator[None]:
         _check_same(ray, address)
         yield
         return
-    text = _found(ray, address)
-    quiet = ON_LOOPBACK if _on_loopback(address, text) else QUIET
-    with settings(ray, quiet), sigterm_kept() as take_back_sigterm:
-        if not ray._private.services.find_node_ids():
+    text = _host_and_port(ray, address)
+    variables = private.ON_LOOPBACK if _reach(address, text).is_loopback else private.QUIET
+    with private.settings(ray, variables), sigterm_kept() as take_back_sigterm:
+        if not private.node_runs_here(ray):
             raise address.fault(f"no Ray node is running on this machine. {_NOT_A_NODE}")
         abandoned = threading.Event()
         try:
@@ -70,14 +71,12 @@ def _same(given: str, own: str) -> bool:
     return port == own_port and (here or own_host in (host, *found))
 
 
-def _found(ray: Any, address: Address) -> str:
+def _host_and_port(ray: Any, address: Address) -> str:
     if address.text != "auto":
         return address.text
-    services = ray._private.services
-    services.find_gcs_addresses.cache_clear()
     try:
-        with environment({"RAY_ADDRESS": ""}), _unlogged():
-            return str(services.get_ray_address_from_environment("auto", None))
+        with _unlogged():
+            return private.find_address(ray)
     except ConnectionError:
         raise address.fault(f"no Ray cluster is running on this machine. {_NOT_A_NODE}") from None
 
@@ -93,15 +92,15 @@ def _unlogged() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _on_loopback(address: Address, text: str) -> bool:
-    """See that something listens there, too."""
+def _reach(address: Address, text: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
+    """Check that something listens at HOST:PORT, and return the IP address that answered."""
 
-    def reach() -> bool:
+    def peer() -> str:
         with socket.create_connection(endpoint(text) or ("", 0), _REACH_SECONDS) as connection:
-            return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
+            return str(connection.getpeername()[0])
 
     try:
-        return bool(_within(_REACH_SECONDS, reach))
+        return ipaddress.ip_address(_within(_REACH_SECONDS, peer))
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or "no answer"
         there = "there" if text == address.text else f"at {text}"
@@ -109,7 +108,7 @@ def _on_loopback(address: Address, text: str) -> bool:
 
 
 def _init(ray: Any, text: str, abandoned: threading.Event) -> None:
-    with environment({"RAY_gcs_server_port_wait_time_s": "1"}):  # One try, not twenty.
+    with environment(private.CONNECT_ONCE):
         ray.init(address=text, logging_level=logging.ERROR, log_to_driver=False)
     if abandoned.is_set():
         ray.shutdown()
@@ -131,26 +130,21 @@ def _connect(ray: Any, address: Address, init: Callable[[], None]) -> None:
             f"{_NOT_A_NODE}"
         ) from None
     except Exception as error:
-        said = " ".join(str(error).split())
-        if said.startswith("Version mismatch"):
-            raise ParsimError(f"{said}. {versions.FIX}, on the same Python.") from None
-        raise ParsimError(f"Ray could not connect to {address.text}: {said}") from None
+        message = " ".join(str(error).split())
+        if private.is_version_mismatch(error):
+            raise ParsimError(f"{message}. {versions.FIX}, on the same Python.") from None
+        raise ParsimError(f"Ray could not connect to {address.text}: {message}") from None
 
 
 def _within(seconds: float, call: Callable[[], Any]) -> Any:
-    """Make a call on a thread that can be left behind, and that Ctrl-C does not disturb."""
-    ends: list[tuple[Any, BaseException | None]] = []
+    """Make a call on a thread that Ctrl-C does not disturb. Leave it behind if time runs out."""
+    future: concurrent.futures.Future[Any] = concurrent.futures.Future()
 
     def run() -> None:
         try:
-            ends.append((call(), None))
+            future.set_result(call())
         except BaseException as error:
-            ends.append((None, error))
+            future.set_exception(error)
 
-    thread = threading.Thread(target=run, name="parsim-cluster", daemon=True)
-    thread.start()
-    thread.join(seconds)
-    value, error = ends[0] if ends else (None, TimeoutError())
-    if error:
-        raise error
-    return value
+    threading.Thread(target=run, name="parsim-cluster", daemon=True).start()
+    return future.result(seconds)

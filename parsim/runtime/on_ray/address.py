@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from parsim.errors import InputError
+from parsim.runtime.on_ray import private
 
 _FORM = (
     'Give the head node\'s HOST:PORT, as in 10.0.0.1:6379, or "auto" for the cluster that this '
@@ -14,33 +15,36 @@ _FORM = (
 
 
 class Address(NamedTuple):
-    """HOST:PORT or "auto", and what gave it."""
+    """A cluster's address, HOST:PORT or "auto", and the argument or variable that gave it."""
 
     text: str
     source: str
 
     def fault(self, cause: str) -> InputError:
-        """Return an error that names it."""
+        """Return an error that names the address and its source."""
         return InputError(f"{self.source} {self.text}: {cause}")
 
 
-def chosen(given: Any, workers: Any = None) -> Address | None:
+def chosen_address(given: Any, workers: Any = None) -> Address | None:
     """Return the address that is given, or the program's own cluster, or `RAY_ADDRESS`.
 
-    Only the first of those keeps one worker from running in process.
+    None stands for this machine. One worker stays in this process, unless an address is given.
     """
     if given is None and workers == 1:
         return None
     if given is None and (ray := sys.modules.get("ray")) and ray.is_initialized():
-        node = ray._private.worker._global_node
-        return None if not node or node.head else Address("auto", "address")
+        return Address("auto", "address") if private.joined_a_cluster(ray) else None
     if given is not None and not isinstance(given, str):
         raise InputError(f"address: {given!r} is not text. {_FORM}")
-    source = "RAY_ADDRESS" if given is None else "address"
-    text = (os.environ.get("RAY_ADDRESS") or "local" if given is None else given).strip()
+    source = "address"
+    if given is None:
+        source, given = "RAY_ADDRESS", os.environ.get("RAY_ADDRESS") or "local"
+    text = given.strip()
+    if text.lower() == "local":
+        return None
+    if text.lower() == "auto":
+        return Address("auto", source)
     address = Address(text, source)
-    if text.lower() in ("auto", "local"):
-        return Address("auto", source) if text.lower() == "auto" else None
     if "://" in text:
         raise address.fault(
             "parsim runs on a node of the cluster, and cannot use its web or client address. "
@@ -52,7 +56,7 @@ def chosen(given: Any, workers: Any = None) -> Address | None:
 
 
 def endpoint(text: str) -> tuple[str, int] | None:
-    """Return the host and the port of HOST:PORT."""
+    """Return the host and the port of HOST:PORT, or None if the text has another form."""
     try:
         parts = urlsplit(f"//{text}")
         if parts.netloc == text and "@" not in text and parts.hostname and parts.port:

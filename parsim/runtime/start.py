@@ -1,0 +1,75 @@
+"""Opening a pool, for the length of a `with` block. One worker never imports Ray."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from parsim.runtime.growing import GrowingPool
+from parsim.runtime.on_ray.address import Address, chosen_address
+from parsim.runtime.pool import LocalPool, Pool, Watcher
+
+if TYPE_CHECKING:
+    from parsim.runtime.on_ray.pools import Cluster
+    from parsim.runtime.remote.pool import RemotePool
+
+__all__ = [
+    "Address",
+    "Cluster",
+    "ModelFiles",
+    "RemotePool",
+    "abort",
+    "chosen_address",
+    "growing_pool",
+    "open_cluster",
+    "open_pool",
+    "remote_pool",
+]
+
+
+class ModelFiles(NamedTuple):
+    """Where a model's data are, for the nodes that do not have them."""
+
+    folder: Path | None
+    """The folder of the model's source, if it has one."""
+    listed: Sequence[Path] | None
+    """The files that the job lists. None stands for that folder and the working directory."""
+
+
+def open_pool(workers: int) -> AbstractContextManager[Pool]:
+    """Open a pool on this machine. One worker is this process, and more are Ray actors."""
+    return contextlib.nullcontext(LocalPool()) if workers == 1 else remote_pool(workers)
+
+
+@contextlib.contextmanager
+def growing_pool(most: int) -> Iterator[Pool]:
+    """Open a pool that begins in this process, and grows to `most` workers if the work is long."""
+    with contextlib.ExitStack() as stack:
+        yield GrowingPool(most, lambda: stack.enter_context(open_pool(most)))
+
+
+def remote_pool(workers: int) -> "AbstractContextManager[RemotePool]":
+    """Open a pool of Ray actors on this machine."""
+    from parsim.runtime.on_ray import pools
+
+    return pools.on_this_machine(workers)
+
+
+def open_cluster(
+    address: Address, watcher: Watcher, libraries: tuple[str, ...], model: ModelFiles | None
+) -> "AbstractContextManager[Cluster]":
+    """Connect to a cluster, which is left running. Its nodes must have these same `libraries`."""
+    from parsim.runtime import files
+    from parsim.runtime.on_ray import pools
+
+    watcher.begin("Connecting to the cluster", None)
+    bundle = files.gathered(model.folder, model.listed) if model else None
+    return pools.on_cluster(address, watcher, libraries, bundle)
+
+
+def abort() -> None:
+    """Kill any Ray instance that this process has started. The process must exit at once."""
+    from parsim.runtime.on_ray import instance
+
+    instance.abort()
