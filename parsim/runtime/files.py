@@ -38,7 +38,7 @@ class Bundle:
     """The working directory, and then the model's."""
     files: dict[Path, bytes] = field(default_factory=dict)
     names: dict[Path, set[str]] = field(default_factory=dict)
-    """All that the driver has in the files' folders. A node's other files there must stay unseen."""
+    """All that the driver has in the files' folders. A node's others there must stay unseen."""
     unsent: list[Path] = field(default_factory=list)
     """Some of the files that did not fit. A node must have these itself."""
 

@@ -13,7 +13,7 @@ import pytest
 import parsim
 from parsim.job.examples import write_example
 from parsim.results.workbook import to_xlsx
-from parsim.runtime.instance import short_temp_directory
+from parsim.runtime.on_ray.instance import short_temp_directory
 from tests.support import ROOT
 from tests.support.commands import COMMAND
 from tests.support.jobs import write_job

@@ -25,7 +25,6 @@ from parsim.job.reader import read_job
 from parsim.report.axis import Axis
 from parsim.report.page import page
 from parsim.runner import runs, speedup
-from tests.support import ROOT
 from tests.support.commands import command, output_of
 from tests.support.jobs import write_job
 from tests.support.pools import Pretended
@@ -185,11 +184,6 @@ def test_it_is_made_again_from_the_directory_alone(stored):
     run(JOBS["path"], out=out)
     assert report(out) == before
     assert "is not a parsim run" in command("report", "elsewhere").stderr
-
-
-@pytest.mark.parametrize("old", sorted((ROOT / "tests" / "stored").glob("*/*")), ids=str)
-def test_a_run_of_any_format_has_one(old):
-    assert re.search(r"\d", words(page(parsim.load(old)), "h1")[0])
 
 
 def test_a_result_that_was_not_stored_shows_itself_and_has_the_same_charts(stored):

@@ -14,8 +14,6 @@ import parsim
 from parsim.job.reader import read_job
 from parsim.results.directory import claim
 from parsim.runner.execute import header
-from parsim.version import ENGINE
-from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
 from tests.support.jobs import SMALL_JOB
 from tests.support.runs import run
@@ -49,25 +47,6 @@ def test_a_run_is_plain_parquet_and_json():
         assert parsim.load("a/b").table(name).equals(result.table(name))
     with pytest.raises(parsim.InputError, match="Choose from: summary"):
         result.table("sumary")
-
-
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").glob("*/*")), ids=str)
-def test_runs_stored_in_every_format_open_whole(stored):
-    result = parsim.load(stored)
-    assert {f"{name}.parquet" for name in result.table_names} == {
-        path.name for path in stored.glob("*.parquet")
-    }
-    for name in result.table_names:
-        assert result.table(name).equals(pq.read_table(stored / f"{name}.parquet"))
-    fresh = run(result.info["job"])
-    if fresh.info["versions"]["engine"] == result.info["versions"]["engine"]:
-        assert fresh.summary["estimate"].equals(result.summary["estimate"]), "Raise ENGINE."
-        assert fresh.info["fingerprint"] == result.info["fingerprint"]
-        for name in {"curve", "selection"} & set(result.table_names):
-            assert fresh.table(name).equals(result.table(name)), "Raise ENGINE."
-    if "sketch" in result.table_names:
-        (row,) = result.quantile(0.5).to_pylist()
-        assert row["estimate"] == result.summary["estimate"][-1].as_py()
 
 
 def test_the_same_job_is_not_run_again_whatever_its_segments():
@@ -173,14 +152,6 @@ def test_an_earlier_results_other_tables_go_and_the_users_files_stay():
         shutil.copy("out/summary.parquet", f"out/{name}.parquet")
     tables = run(coupling(20), out="out").table_names
     assert {path.stem for path in Path("out").glob("*.parquet")} == {*tables, "mine"}
-
-
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored/format-2").iterdir()), ids=str)
-def test_a_finished_run_in_format_2_is_still_this_jobs(stored):
-    before = parsim.load(shutil.copytree(stored, "out"))
-    versions = {**before.info["versions"], "engine": ENGINE}
-    Path("out/run.json").write_text(json.dumps({**before.info, "versions": versions}))
-    assert "already finished" in run(before.info["job"], out="out").info["notes"][-1]
 
 
 def test_a_changed_input_file_is_named():

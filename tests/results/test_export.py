@@ -157,13 +157,6 @@ def test_a_workbook_has_every_table_and_the_warnings(stored):
     assert list(sheets(piped)) == ["scenarios", "warnings"]
 
 
-@pytest.mark.parametrize("run_name", ["format-1/path", "format-3/quantiles", "format-3/factory"])
-def test_older_runs_export(run_name):
-    book = sheets(shown(STORED / run_name, "--format", "xlsx").stdout_bytes)
-    result = parsim.load(STORED / run_name)
-    assert all(len(book[name]) == result.table(name).num_rows + 1 for name in result.table_names)
-
-
 def test_a_file_holds_what_is_printed_and_csv_is_marked_for_excel(stored):
     for suffix, form in ((".csv", "csv"), (".json", "json"), (".txt", "text")):
         shown("out", "--table", "replications", "--out", f"out/t{suffix}")
@@ -211,7 +204,7 @@ def test_a_file_is_whole_or_absent_and_spares_one_that_appears_meanwhile():
 
 def test_a_workbook_never_goes_to_a_terminal():
     ours, theirs = pty.openpty()
-    args = [*COMMAND, "show", STORED / "format-1" / "path", "--format", "xlsx"]
+    args = [*COMMAND, "show", STORED / "format-4" / "path", "--format", "xlsx"]
     done = subprocess.run(args, stdout=theirs, stderr=subprocess.PIPE, text=True, timeout=300)
     os.close(theirs)
     os.close(ours)

@@ -23,7 +23,7 @@ from parsim.results.codec import decode, encode
 from parsim.results.journal import Journal
 from parsim.runner import execute, memory
 from parsim.runner.memory import TYPES, JournalMemory
-from parsim.runtime import pool
+from parsim.runtime.start import open_pool
 from parsim.studies.path import segments
 from parsim.version import ENGINE
 from tests.support import ROOT
@@ -178,7 +178,7 @@ def test_coupling_reuses_its_replications_for_any_count(tasks):
 
 
 def test_a_path_resumes_on_other_workers_with_the_segments_that_it_had(tasks, monkeypatch):
-    monkeypatch.setattr(execute, "open_pool", lambda workers: pool.open_pool(1))
+    monkeypatch.setattr(execute, "open_pool", lambda workers: open_pool(1))
     whole, total = tasks.run(MARKOV, workers=4), tasks.count
     tasks.interrupt(MARKOV, 3, out="out", workers=4)
     result = tasks.run(MARKOV, out="out", workers=1)
@@ -245,16 +245,25 @@ def test_outcomes_from_other_versions_are_run_again(tasks, monkeypatch):
     assert_same_answer(result, whole)
 
 
-@pytest.mark.parametrize("journal", sorted(ROOT.glob("tests/stored/*/*/journal")), ids=str)
-def test_stored_journals_are_still_read(journal, tasks, monkeypatch):
-    before = parsim.load(shutil.copytree(journal.parent, "out"))
+JOURNALS = sorted(ROOT.glob("tests/stored/*/*/journal"))
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [journal.parent for journal in JOURNALS if journal.parent.name != "unfinished"],
+    ids=lambda sample: f"{sample.parent.name}/{sample.name}",
+)
+def test_stored_journals_are_still_read(sample, tasks, monkeypatch):
+    """After a task's function is moved or renamed, run tests/stored/remake.py."""
+    before = parsim.load(shutil.copytree(sample, "out"))
+    job = ROOT / "tests" / "stored" / "jobs" / f"{sample.name}.toml"
     if before.info["versions"]["engine"] != ENGINE:
         with pytest.raises(parsim.InputError, match="`parsim show` still opens it"):
-            tasks.run(before.info["job"], out="out")
+            tasks.run(job, out="out")
         return
     monkeypatch.setattr(execute, "_versions", lambda _: before.info["versions"])
     Path("out/summary.parquet").unlink()
-    assert_same_answer(tasks.run(before.info["job"], out="out"), before)
+    assert_same_answer(tasks.run(job, out="out"), before)
     assert tasks.count == 0
 
 

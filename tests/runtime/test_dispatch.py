@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parsim.core.work import Task, WorkerLost
-from parsim.runtime.batches import BatchRunner, Packer, unpacked
-from parsim.runtime.census import census as read_census
+from parsim.runtime.on_ray.cluster_state import read_cluster_state
 from parsim.runtime.pool import Watcher
-from parsim.runtime.share import Census, Share, allowance
+from parsim.runtime.remote.batches import BatchRunner, Packer, unpacked
+from parsim.runtime.remote.share import ClusterState, Share, allowance
 from tests.support.pools import Totals
 from tests.support.virtual_cluster import CALL, NODE_LOSS, VirtualCluster, lasting, tasks_lasting
 
@@ -141,12 +141,12 @@ def test_workers_that_all_die_as_they_load_are_reported(cluster):
     st.lists(st.sampled_from([0.0, 0.001, 0.05, 2.0]), min_size=1, max_size=150),
     st.lists(st.tuples(st.floats(0, 8), st.integers(0, 9), st.integers(0, 3)), max_size=4),
 )
-def test_every_outcome_arrives_once_whatever_befalls_the_workers(lengths, faults):
+def test_every_outcome_arrives_once_whatever_happens_to_the_workers(lengths, faults):
     with pytest.MonkeyPatch.context() as patch:
         cluster, size = VirtualCluster(patch), [4]
         pool = cluster.pool(4, lambda *_: size[0])
 
-        def befall(which, kind):
+        def strike(which, kind):
             actor = cluster.alive[which % len(cluster.alive)] if cluster.alive else None
             if kind == 0:
                 size[0] = 3 + which
@@ -158,33 +158,33 @@ def test_every_outcome_arrives_once_whatever_befalls_the_workers(lengths, faults
                 actor.frozen = True
 
         for moment, *fault in faults:
-            cluster.at(cluster.now + moment, lambda fault=fault: befall(*fault))
+            cluster.at(cluster.now + moment, lambda fault=fault: strike(*fault))
         for _ in range(2):
             finish(cluster, pool, tasks_lasting(lengths))
 
 
 @pytest.mark.parametrize(
-    ("census", "hired", "most", "allowed"),
+    ("state", "present", "most", "allowed"),
     [
-        (Census(cpus=64, free=64, queued=0, wanted=0, jobs=1), 0, None, 64),
-        (Census(cpus=96, free=32, queued=0, wanted=0, jobs=1), 64, None, 96),
-        (Census(cpus=32, free=0, queued=32, wanted=0, jobs=1), 64, None, 32),
-        (Census(cpus=64, free=54, queued=0, wanted=0, jobs=1), 0, None, 54),
-        (Census(cpus=64, free=0, queued=0, wanted=5, jobs=2), 64, None, 59),
-        (Census(cpus=64, free=0, queued=0, wanted=500, jobs=2), 64, 1000, 32),
-        (Census(cpus=64, free=0, queued=0, wanted=500, jobs=4), 64, None, 16),
-        (Census(cpus=64, free=0, queued=0, wanted=0, jobs=2), 0, None, 32),
-        (Census(cpus=0, free=0, queued=0, wanted=0, jobs=1), 0, None, 1),
-        (Census(cpus=0, free=0, queued=0, wanted=0, jobs=1), 0, 200, 200),
-        (Census(cpus=64, free=64, queued=0, wanted=0, jobs=1), 0, 8, 8),
+        (ClusterState(cpus=64, free=64, queued=0, wanted=0, jobs=1), 0, None, 64),
+        (ClusterState(cpus=96, free=32, queued=0, wanted=0, jobs=1), 64, None, 96),
+        (ClusterState(cpus=32, free=0, queued=32, wanted=0, jobs=1), 64, None, 32),
+        (ClusterState(cpus=64, free=54, queued=0, wanted=0, jobs=1), 0, None, 54),
+        (ClusterState(cpus=64, free=0, queued=0, wanted=5, jobs=2), 64, None, 59),
+        (ClusterState(cpus=64, free=0, queued=0, wanted=500, jobs=2), 64, 1000, 32),
+        (ClusterState(cpus=64, free=0, queued=0, wanted=500, jobs=4), 64, None, 16),
+        (ClusterState(cpus=64, free=0, queued=0, wanted=0, jobs=2), 0, None, 32),
+        (ClusterState(cpus=0, free=0, queued=0, wanted=0, jobs=1), 0, None, 1),
+        (ClusterState(cpus=0, free=0, queued=0, wanted=0, jobs=1), 0, 200, 200),
+        (ClusterState(cpus=64, free=64, queued=0, wanted=0, jobs=1), 0, 8, 8),
     ],
     ids=[
         *("empty", "grown", "shrunk", "partly taken", "a few wanted", "all wanted", "four jobs"),
         *("full", "no nodes", "scaling up", "capped"),
     ],
 )
-def test_a_pool_takes_its_share(census, hired, most, allowed):
-    assert allowance(census, hired, most) == allowed
+def test_a_pool_takes_its_share(state, present, most, allowed):
+    assert allowance(state, present, most) == allowed
 
 
 @pytest.mark.parametrize(
@@ -214,16 +214,16 @@ def test_cpus_count_as_wanted_only_if_they_would_let_the_other_job_run(claims, g
     ray.core.generated.autoscaler_pb2 = messages
     reply = messages.GetClusterResourceStateReply(cluster_resource_state=state).SerializeToString()
     ray._private.worker.global_worker.gcs_client.get_cluster_resource_state.return_value = reply
-    assert read_census(ray, 77).wanted == wanted
+    assert read_cluster_state(ray, 77).wanted == wanted
 
 
 def test_a_pool_follows_the_cluster_and_gives_back_what_it_does_not_need(cluster):
     cpus, sizes = [4], {}
 
-    def census():
-        return Census(cpus[0], max(0, cpus[0] - len(cluster.alive)), 0, 0, 1)
+    def state():
+        return ClusterState(cpus[0], max(0, cpus[0] - len(cluster.alive)), 0, 0, 1)
 
-    pool = cluster.pool(4, Share(census, 4, None))
+    pool = cluster.pool(4, Share(state, 4, None))
     for moment, count in ((10, 16), (20, 8)):
         cluster.at(moment, lambda count=count: cpus.__setitem__(0, count))
     for moment in (9, 19, 29, 150):

@@ -22,8 +22,9 @@ import parsim
 from parsim.core import work
 from parsim.core.work import Ask, Task, WorkerLost, together
 from parsim.runtime import growing
-from parsim.runtime.backlog import BATCH_SECONDS, Backlog
-from parsim.runtime.pool import LocalPool, Watcher, drive, open_pool
+from parsim.runtime.pool import LocalPool, Watcher, drive
+from parsim.runtime.remote.backlog import BATCH_SECONDS, Backlog
+from parsim.runtime.start import growing_pool, open_pool
 from tests.support import curves, event_jobs, factory_studies, quantiles, selections
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import COMMAND, command, python
@@ -98,7 +99,7 @@ class Clock:
 
 def test_short_work_of_unknown_length_stays_in_process(monkeypatch):
     clock = Clock(monkeypatch)
-    with growing.growing_pool(2) as pool:
+    with growing_pool(2) as pool:
         assert set(values(pool, clock.tasks(70, 0.1))) == {os.getpid()}
         assert set(values(pool, clock.tasks(1, 100, steps=100))) == {os.getpid()}
         assert pool.workers == 1
@@ -256,7 +257,7 @@ class TestOnOneRayInstance:
     def test_long_work_of_unknown_length_moves_to_ray(self, asks, local, monkeypatch):
         clock, watcher, pids = Clock(monkeypatch), Totals(), []
         asked = [[task for some in ask for task in clock.tasks(*some)] for ask in asks]
-        with growing.growing_pool(2) as pool:
+        with growing_pool(2) as pool:
             for tasks in asked:
                 pool.map(tasks, watcher, lambda task, outcome: pids.append(outcome.value))
         assert (pool.workers, pids.count(os.getpid())) == (2, local)

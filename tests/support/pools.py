@@ -5,7 +5,8 @@ from unittest import mock
 
 from parsim.core.work import Task
 from parsim.runner import execute
-from parsim.runtime.pool import LocalPool, Traffic, Watcher, open_pool
+from parsim.runtime.pool import LocalPool, Traffic, Watcher
+from parsim.runtime.start import open_pool
 from tests.support.virtual_cluster import CALL, UNDER_WAY
 
 

@@ -9,11 +9,12 @@ import cloudpickle
 
 from parsim.core.work import Outcome, Task
 from parsim.runner.speedup import timeline
-from parsim.runtime import dispatch, roster, share
-from parsim.runtime.actors import Death, Host
-from parsim.runtime.batches import BatchRunner
 from parsim.runtime.pool import Watcher
-from parsim.runtime.remote import RemotePool
+from parsim.runtime.remote import dispatch, share
+from parsim.runtime.remote import workers as remote_workers
+from parsim.runtime.remote.actors import Death, Host
+from parsim.runtime.remote.batches import BatchRunner, Progress
+from parsim.runtime.remote.pool import RemotePool
 
 CALL, UNDER_WAY, STARTING = 0.0005, 0.001, 1.0
 CRASH, NODE_LOSS = Death("crashed"), Death("its node went", of_node=True)
@@ -36,16 +37,16 @@ class Actor:
     batch: dict | None = None
 
     def __post_init__(self):
-        self.runner, self.run, self.cut_short = BatchRunner(0), (self, "run"), (self, "cut_short")
+        self.runner = BatchRunner(0)
 
 
 class VirtualCluster:
     """It has the methods of `Actors`, and those of the module `time`."""
 
-    queueing = False
+    may_queue = False
 
     def __init__(self, monkeypatch):
-        for module in (roster, dispatch, share, timeline):
+        for module in (remote_workers, dispatch, share, timeline):
             monkeypatch.setattr(module, "time", self)
         self.now = 0.0
         self.actors, self.begun = [], []
@@ -53,7 +54,7 @@ class VirtualCluster:
         self._events, self._order = [], itertools.count()
 
     def pool(self, workers, size=None, loading=0.0, grace=math.inf):
-        own = roster.Roster(self, size or (lambda *_: workers), Watcher())
+        own = remote_workers.Workers(self, size or (lambda *_: workers), Watcher())
         pool = RemotePool(own, workers, grace)
         pool.prepare(Task(lasting, (loading,)))
         return pool
@@ -97,19 +98,18 @@ class VirtualCluster:
     def drain(self):
         pass
 
-    def call(self, method, args, tag):
-        actor, name = method
+    def call(self, actor, method, args, tag):
         self.now += CALL / 2
         if actor.death:
             self.at(self.now, lambda: (tag, actor.death))
-        elif name == "run":
+        elif method == "run":
             left = actor.runner._tasks(args[1])
             actor.batch = {"tag": tag, "serial": args[0], "left": left, "done": [], "cost": 0.0}
             self.at(begins := self.now + UNDER_WAY, lambda: self._next(actor, begins))
         elif not actor.frozen:
-            found = args[0], 0.0, 0
+            found = Progress(args[0], 0.0, 0)
             if (batch := actor.batch) and batch["serial"] == args[0] and "begun" in batch:
-                found, batch["left"] = (args[0], batch["cost"], len(batch["left"])), []
+                found, batch["left"] = Progress(args[0], batch["cost"], len(batch["left"])), []
             self.at(self.now, lambda: (tag, found))
 
     def _next(self, actor, moment, finished=None):

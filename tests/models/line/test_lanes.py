@@ -30,7 +30,7 @@ from parsim.models.line.replications import run, traits
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import Failures, Station, exponential_line
 from parsim.models.line.stream_keys import PATH_STREAM, PILOT_STREAM
-from parsim.runtime import pool
+from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.spec import PathSpec
 from tests.reference import markov_line
@@ -83,9 +83,8 @@ def path_of(line, plan):
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,
         mock.patch.object(recursion, "overload", return_value=None),
-        pool.open_pool(1) as local,
     ):
-        found = pool.drive(path.measure(plan.jobs or plan.horizon), local, pool.Watcher())
+        found = drive(path.measure(plan.jobs or plan.horizon), LocalPool(), Watcher())
     wip = found.estimates["wip"].value
     return *measure.call_args.args[2:], getattr(wip, "estimate", wip) or 0
 

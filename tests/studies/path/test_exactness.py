@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.spec import exponential_line
-from parsim.runtime.pool import LocalPool, Watcher, drive, perform
+from parsim.runtime.perform import perform
+from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.studies.path import splice
 from tests.reference import markov_line
 from tests.support.assertions import assert_same_answer
@@ -86,7 +87,7 @@ def test_the_bounds_do_mislead_and_the_splice_puts_it_right():
         guess = splice.explore(path, first, last, path.bounds)
         assert not np.array_equal(guess.ends[0], truth[last])
         mended = splice.Segment(first, last, [truth[first]], guess.ends, record=guess.record)
-        mended.update(perform(splice.task_of(path, mended), 0, Watcher()))
+        mended.update(perform(splice.task_of(path, mended), 0, Watcher().advance))
         np.testing.assert_equal(mended.ends[0], truth[last])
         assert wide_sum(mended.record.totals) == wide_sum(totals[first:last])
 

@@ -23,7 +23,7 @@ from tests.support.assertions import assert_same_answer
 from tests.support.jobs import replicate_job
 from tests.support.pools import running_on
 from tests.support.jobs import with_study
-from parsim.runtime.pool import open_pool
+from parsim.runtime.start import open_pool
 
 warnings.simplefilter("ignore")
 SCALE = 3
