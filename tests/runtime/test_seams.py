@@ -23,8 +23,9 @@ UNDOCUMENTED = {"all_processes", "dead_processes", "gcs_client", "traceback_str"
 
 def undocumented_names(source):
     """Yield each use of Ray beyond `DOCUMENTED`, and any underscore name that could be Ray's."""
-    knows_ray = re.search(r"\bray\b(?! [a-z])|on_ray", source)
-    for node in ast.walk(ast.parse(source)):
+    nodes = list(ast.walk(ast.parse(source)))
+    knows_ray = "on_ray" in source or any(getattr(node, "id", "") == "ray" for node in nodes)
+    for node in nodes:
         match node:
             case ast.Attribute(ast.Name("ray") | ast.Attribute(attr="_ray"), name):
                 if name not in DOCUMENTED:

@@ -1,6 +1,7 @@
 """Counting a cluster's CPUs, and those that other jobs wait for."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from parsim.runtime.on_ray import private
@@ -33,6 +34,6 @@ def read_cluster_state(ray: Any, mark: int) -> ClusterState | None:
     return ClusterState(cpus, free, queued, math.ceil(wanted), jobs)
 
 
-def _fits(claim: Resources, offers: list[Resources]) -> bool:
+def _fits(claim: Resources, offers: Sequence[Resources]) -> bool:
     """Whether one node's offer covers a claim."""
     return any(all(claim[name] <= offer.get(name, 0) for name in claim) for offer in offers)
