@@ -22,7 +22,7 @@ from parsim.runner.memory import JournalMemory
 from parsim.runner.speedup import projection
 from parsim.runner.speedup.timeline import Run, Stage
 from parsim.runtime.pool import LocalPool, Watcher
-from parsim.runtime.remote import remote_pool
+from parsim.runtime.start import remote_pool
 from parsim.studies.job import JobSpec
 
 MINUTES = {

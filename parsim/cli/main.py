@@ -50,7 +50,7 @@ def main() -> NoReturn:
 
 def _leave(status: int) -> NoReturn:
     """Exit now, without waiting for a Ray instance that is still starting."""
-    from parsim.runtime.instance import abort
+    from parsim.runtime.start import abort
 
     with contextlib.suppress(OSError):
         print("Interrupted.", file=sys.stderr, flush=True)

@@ -7,21 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import some_of
-from parsim.core.work import Task
 from parsim.results import opened
 from parsim.results.result import Result
 from parsim.results.stored import FORMAT_VERSION
 from parsim.runner.memory import FileMemory, JournalMemory
 from parsim.runtime import versions
-from parsim.runtime.address import Address
-from parsim.runtime.growing import GrowingPool
-from parsim.runtime.pool import Pool, Watcher, drive, open_pool
+from parsim.runtime.pool import Pool, Watcher, drive
+from parsim.runtime.start import Address, ModelFiles, open_cluster, open_pool
 from parsim.studies.job import AnyJob
 from parsim.studies.outputs import Output
 from parsim.version import ENGINE, VERSION
 
 if TYPE_CHECKING:
-    from parsim.runtime.remote import Cluster
+    from parsim.runtime.start import Cluster
 
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"
 _LOADING_MODEL = "Loading the model"
@@ -57,15 +55,9 @@ def cluster_for(
     job: AnyJob, address: Address, watcher: Watcher
 ) -> "AbstractContextManager[Cluster]":
     """Connect to a cluster, with what its nodes will need for a job."""
-    from parsim.runtime import files
-    from parsim.runtime.actors import Terms
-    from parsim.runtime.remote import open_cluster
-
-    watcher.begin("Connecting to the cluster", None)
-    bundle = None
-    if code := job.model.user_code:
-        bundle = files.gathered(code.folder, code.files)
-    return open_cluster(address, Terms(_libraries(job), bundle), watcher)
+    code = job.model.user_code
+    files = ModelFiles(code.folder, code.files) if code else None
+    return open_cluster(address, watcher, _libraries(job), files)
 
 
 def local_pool(workers: int, watcher: Watcher) -> AbstractContextManager[Pool]:
@@ -87,7 +79,7 @@ def executed(
 ) -> Result:
     """Run a job on a pool, in tasks that suit so many workers. Its start-up `began` earlier."""
     watcher.begin(_LOADING_MODEL if job.model.black_box else _LOADING_KERNELS, None)
-    pool.prepare(job.study.preparation(job) or Task(_nothing))
+    pool.prepare(job.study.preparation(job))
     ready = time.perf_counter()
     if memory and job.study.cuts_for_the_pool:
         workers = memory.workers  # The stored segments were cut for that many.
@@ -103,13 +95,9 @@ def executed(
                 "changed since it was read, or a node lacks it: then list it in model.files."
             )
     answer.notes += [*(memory.notes if memory else ()), *pool.notes]
-    ready += pool.startup if isinstance(pool, GrowingPool) else 0
+    ready += pool.startup
     timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
     return _result(job, answer, {**head, "timings": timings}, pool.workers)
-
-
-def _nothing() -> None:
-    """Ready a worker for a study that has nothing to load."""
 
 
 def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> Result:

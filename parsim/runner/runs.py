@@ -27,10 +27,10 @@ from parsim.runner.execute import (
     local_pool,
 )
 from parsim.runner.memory import JournalMemory
-from parsim.runtime.address import Address, chosen
 from parsim.runtime.cores import usable_cores
-from parsim.runtime.growing import IN_PROCESS_SECONDS, growing_pool
+from parsim.runtime.growing import IN_PROCESS_SECONDS
 from parsim.runtime.pool import LocalPool, Pool, Watcher
+from parsim.runtime.start import Address, chosen_address, growing_pool
 from parsim.studies.job import AnyJob
 from parsim.studies.study import replications_done
 
@@ -53,7 +53,7 @@ def running(
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
     """
-    where, head = chosen(address, workers), header(job)
+    where, head = chosen_address(address, workers), header(job)
     workers = None if workers is None else _checked(workers, where)
     with contextlib.ExitStack() as stack:
         hold = claim_numbered if numbered else claim
@@ -92,7 +92,7 @@ def timed(
     job: AnyJob, out: Path | None, trial: speedup.Trial, address: Any, watcher: Watcher
 ) -> Result:
     """Run a job on pools of several sizes."""
-    where, head = chosen(address), header(job)
+    where, head = chosen_address(address), header(job)
     for size in trial.sizes:
         _checked(size, where)
     with contextlib.ExitStack() as stack:

@@ -70,7 +70,7 @@ class GrowingPool:
         """The seconds that it took to grow."""
         self._most, self._open_larger = most, open_larger
         self._pool: Pool = LocalPool()
-        self._preparations: list[Task] = []
+        self._preparations: list[Task | None] = []
         self._spent = 0.0
 
     @property
@@ -78,8 +78,8 @@ class GrowingPool:
         """Notes for the user on what has happened to the workers."""
         return self._pool.notes
 
-    def prepare(self, task: Task) -> None:
-        """Run a task on every worker, and on those that come later."""
+    def prepare(self, task: Task | None) -> None:
+        """Run any task on every worker, and on those that come later."""
         self._preparations.append(task)
         self._pool.prepare(task)
 

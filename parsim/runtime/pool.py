@@ -66,8 +66,8 @@ class Pool(Protocol):
     def startup(self) -> float:
         """The seconds that `map` has spent on starting workers, which are not the run's own."""
 
-    def prepare(self, task: Task) -> None:
-        """Run a task once on every worker, to load what later tasks will need."""
+    def prepare(self, task: Task | None) -> None:
+        """Wait for the workers. Each first runs the task, if any, to load what later ones need."""
 
     def map(
         self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None
@@ -85,9 +85,10 @@ class LocalPool:
     notes = ()
     startup = 0.0
 
-    def prepare(self, task: Task) -> None:
-        """Run the task."""
-        perform(task, 0, Watcher().advance)
+    def prepare(self, task: Task | None) -> None:
+        """Run the task, if there is one."""
+        if task:
+            perform(task, 0, Watcher().advance)
 
     def map(
         self, tasks: Sequence[Task], watcher: Watcher, keep: Keep | None = None

@@ -17,11 +17,12 @@ from parsim.runner.memory import JournalMemory
 from parsim.runner.speedup.timeline import Run, Timeline
 from parsim.runtime.cores import usable_cores
 from parsim.runtime.pool import LocalPool, Traffic, Watcher
+from parsim.runtime.start import remote_pool
 from parsim.studies.job import AnyJob
 from parsim.studies.study import work_done
 
 if TYPE_CHECKING:
-    from parsim.runtime.remote import Cluster, RemotePool
+    from parsim.runtime.start import Cluster, RemotePool
 
 
 class Trial(NamedTuple):
@@ -107,8 +108,6 @@ def timed(
 def _pool(
     workers: int, cluster: "Cluster | None"
 ) -> "contextlib.AbstractContextManager[RemotePool]":
-    from parsim.runtime.remote import remote_pool
-
     return cluster.fixed_pool(workers) if cluster else remote_pool(workers)
 
 

@@ -8,7 +8,7 @@ import heapq
 from collections.abc import Iterable, Iterator, Mapping
 
 from parsim.runner.speedup.timeline import Run, Stage
-from parsim.runtime.backlog import Backlog
+from parsim.runtime.remote.backlog import Backlog
 
 SIZES = (*(2**i for i in range(1, 10)), 1000, 2000, 4000)
 WORTHWHILE = 0.2

@@ -51,9 +51,9 @@ class RemotePool:
             notes.append(f"A worker was slow or silent{often}, and another did its work.")
         return notes
 
-    def prepare(self, task: Task) -> None:
-        """Run a task once on every worker, and on any that comes later."""
-        self._workers.prepare(task, self._size, self._grace)
+    def prepare(self, task: Task | None) -> None:
+        """Wait for the workers. Each first runs the task, if any, as will those that come later."""
+        self._workers.prepare(task or Task(int), self._size, self._grace)
         hosts = [worker.host for worker in self._workers.by_number.values() if worker.host]
         counts = collections.Counter(host.name for host in hosts)
         cores_used = {host.name: min(host.cores, counts[host.name]) for host in hosts}
