@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from parsim.api import load, replay, run
 from parsim.errors import InputError, ParsimError
 from parsim.job.objects import (
-    CouplingStudy,
     CurveStudy,
     Factory,
     Job,
@@ -20,6 +19,7 @@ from parsim.job.objects import (
     ReplicateStudy,
     SelectStudy,
 )
+from parsim.studies.coupling.keys import CouplingStudy
 from parsim.version import VERSION as __version__
 
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from parsim.studies.coupling.keys import CouplingStudy
+
 Amount = float | str
 """A time or a rate: a number, or one with a unit, such as "8 h" or "40 per hour"."""
 Time = float | str
@@ -76,15 +78,6 @@ class PathStudy:
     max_jobs: float | None = None
     segments: int | None = None
     engine: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class CouplingStudy:
-    """A `[study]` of kind "coupling": how long the bounding paths take to meet."""
-
-    kind: ClassVar[str] = "coupling"
-    replications: int | None = None
-    confidence: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

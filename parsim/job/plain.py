@@ -12,6 +12,7 @@ from parsim.errors import Fault
 from parsim.job.objects import AnyModel, AnyStudy, Job
 from parsim.keys import limits
 from parsim.keys import names as keys
+from parsim.keys.declared import is_declared
 
 
 def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
@@ -33,9 +34,9 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _keys(value: Any) -> Any:
-    if not isinstance(value, Job | AnyModel | AnyStudy):
+    if not (is_declared(value) or isinstance(value, Job | AnyModel | AnyStudy)):
         return value
-    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    fields = {f.name.removesuffix("_"): getattr(value, f.name) for f in dataclasses.fields(value)}
     return {"kind": getattr(value, "kind", None), **fields}
 
 

@@ -14,6 +14,14 @@ from parsim.keys import limits
 _MOST_LISTED = 20
 
 
+class UnknownKey(Fault):
+    """A key that its table has no advice for. The job's reader may know where it belongs."""
+
+    def __init__(self, where: str, name: str, cause: str, advice: str) -> None:
+        super().__init__(f"{where}.{key_shown(name)}".lstrip("."), f"{cause} {advice}")
+        self.where, self.name, self.cause = where, name, cause
+
+
 def quoted(text: str) -> str:
     """Return a checked name in full, as TOML writes it."""
     return json.dumps(text, ensure_ascii=False)
@@ -52,9 +60,10 @@ def table(key: str, value: Any, known: Collection[str], hints: Mapping[str, str]
         raise Fault(key, f"must be a table, not {shown(value)}. Write [{key}], then its keys.")
     for name in value:
         if name not in known:
-            hint = None if name.lower() in known else hints.get(name.lower())
-            advice = hint or suggestion(name, known)
-            raise Fault(f"{key}.{key_shown(name)}".lstrip("."), f"unknown key. {advice}")
+            miscased = name.lower() in known
+            hint = None if miscased else hints.get(name.lower())
+            fault = UnknownKey(key, name, "unknown key.", hint or suggestion(name, known))
+            raise Fault(fault.key, fault.message) if hint or miscased else fault
     return value
 
 

@@ -5,7 +5,10 @@ from typing import Any
 
 from parsim.core.units import NAMES, SECONDS
 from parsim.job.schema.models import MODEL
-from parsim.job.schema.shapes import (
+from parsim.job.schema.studies import STUDY
+from parsim.job.schema.variants import variants
+from parsim.keys import names as keys
+from parsim.keys.shapes import (
     COLUMNS,
     NATURAL,
     TEXT,
@@ -17,9 +20,6 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
-from parsim.job.schema.studies import STUDY
-from parsim.job.schema.variants import variants
-from parsim.keys import names as keys
 
 _ANY_CASE = "|".join("".join(f"[{c}{c.upper()}]" for c in name) for name in NAMES)
 _UNIT = either(words(SECONDS), TEXT | {"pattern": rf"^\s*({_ANY_CASE})\.?\s*$"})

@@ -1,6 +1,6 @@
 """The keys of a factory, and of the tables inside it."""
 
-from parsim.job.schema.shapes import (
+from parsim.keys.shapes import (
     AMOUNT,
     COLUMNS,
     COUNT,

@@ -1,7 +1,8 @@
 """The keys of each kind of `[model]`."""
 
 from parsim.job.schema import factory
-from parsim.job.schema.shapes import (
+from parsim.keys import names as keys
+from parsim.keys.shapes import (
     AMOUNT,
     COLUMNS,
     COUNT,
@@ -17,7 +18,6 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
-from parsim.keys import names as keys
 
 LINE: Keys = {
     "kind": (words(["line"]), "Stations in series, with blocking after service."),

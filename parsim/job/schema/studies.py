@@ -1,6 +1,7 @@
 """The keys of each kind of `[study]`."""
 
-from parsim.job.schema.shapes import (
+from parsim.keys import names as keys
+from parsim.keys.shapes import (
     AMOUNT,
     COUNT,
     SHARE,
@@ -13,7 +14,6 @@ from parsim.job.schema.shapes import (
     table,
     words,
 )
-from parsim.keys import names as keys
 from parsim.studies.curve import keys as curve
 from parsim.studies.path import keys as study
 from parsim.studies.quantiles.estimators import ESTIMATORS

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 from parsim.job.schema import factory
 from parsim.job.schema.models import LINE
-from parsim.job.schema.shapes import COUNT, NATURAL, TEXT, Keys, Shape, list_of, some, table
 from parsim.keys import names as keys
+from parsim.keys.shapes import COUNT, NATURAL, TEXT, Keys, Shape, list_of, some, table
 from parsim.models.factory import keys as factory_keys
 
 _NAME: Keys = {"name": (TEXT, "The scenario's name in the results.")}
