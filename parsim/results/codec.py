@@ -1,5 +1,6 @@
-"""Values as bytes, in MessagePack. What that lacks is a map from `_TAG` to a name and some parts.
+"""Values as bytes, in MessagePack.
 
+A type that MessagePack lacks is stored as a map from `_TAG` to the type's name and its parts.
 Unlike a pickle, these bytes cannot name code to run. They can only pick from the reader's `types`.
 """
 
@@ -18,7 +19,7 @@ _NUMERIC = "biuf"
 def encode(value: Any, types: Mapping[str, str]) -> bytes:
     """Encode plain values, arrays, and the dataclasses and named tuples of `types`.
 
-    That gives the module of each class, by the class's name.
+    `types` gives the module of each class, by the class's name.
     """
 
     def parts(value: Any) -> list[Any]:
@@ -29,7 +30,7 @@ def encode(value: Any, types: Mapping[str, str]) -> bytes:
             return ["tuple", *value]
         if kind is range:
             return ["range", value.start, value.stop, value.step]
-        if kind is int:  # Of over 64 bits.
+        if kind is int:  # MessagePack leaves only those of over 64 bits.
             return ["int", hex(value), 16]
         if kind is np.ndarray and value.dtype.hasobject:
             return ["objects", [*value.shape], *value.flat]

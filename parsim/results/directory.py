@@ -32,7 +32,7 @@ from parsim.results.stored import (
 )
 
 _OWN_PREFIX = ".parsim-"
-"""The lock and temporary files start with this."""
+"""The names of the lock and of temporary files start with this."""
 _LOCK = _OWN_PREFIX + "lock"
 
 
@@ -90,6 +90,7 @@ class RunDirectory:
         result.directory = self.path
 
     def _stage(self, name: str, content: bytes | pa.Table) -> Path:
+        """Write a file under its temporary name, and return that."""
         temporary = self.path / (_OWN_PREFIX + name)
         with writing(self.path), temporary.open("wb") as file:
             if isinstance(content, bytes):
@@ -112,7 +113,7 @@ def write_pictures(directory: Path, pictures: Mapping[str, Any]) -> None:
 
 
 def _replace(directory: Path, name: str, text: str) -> Path:
-    """Write a file that the answer does not rest on, whole or not at all. That needs no lock."""
+    """Write a file whole or not at all. The answer does not rest on it, so it needs no lock."""
     temporary = directory / f"{_OWN_PREFIX}{os.getpid()}-{name}"
     with writing(directory):
         try:
@@ -124,6 +125,7 @@ def _replace(directory: Path, name: str, text: str) -> Path:
 
 
 def _listed_tables(info: Mapping[str, Any]) -> list[str]:
+    """Return the tables that a `run.json` lists, but no name that could lead elsewhere."""
     names = info.get("tables")
     return [n for n in names if str(n).isidentifier()] if isinstance(names, list) else []
 
@@ -229,5 +231,6 @@ def _inspect(path: Path, header: Mapping[str, Any]) -> dict[str, Any] | None:
 
 
 def _changed_inputs(then: Any, now: Mapping[str, str]) -> list[str]:
+    """Return the input files that an earlier run read too, with other content."""
     known = then if isinstance(then, dict) else {}
     return [name for name, digest in now.items() if known.get(name, digest) != digest]

@@ -54,37 +54,39 @@ def texts(column: pa.Array) -> pa.Array:
         whole = pc.utf8_is_decimal(pc.ascii_ltrim(cells, "-"))
         return pc.if_else(whole, pc.binary_join_element_wise(cells, ".0", ""), cells)
     if not is_number(column) and pc.any(pc.match_substring_regex(cells, f"[{CONTROLS}]")).as_py():
-        return _each(cells, visible)
+        return _mapped(cells, visible)
     return cells
 
 
 def _lists(column: pa.ListArray) -> pa.Array:
+    """Return a column of lists as JSON text."""
     column = pa.concat_arrays([column])  # A slice would have the entries of the whole.
     entries = column.values
     if is_number(entries):
         cells = texts(entries)
-        cells = pc.if_else(pc.is_finite(entries), cells, _between('"', cells, '"'))
+        cells = pc.if_else(pc.is_finite(entries), cells, _enclosed('"', cells, '"'))
     else:
-        cells = _each(entries, lambda entry: json.dumps(entry, ensure_ascii=False))
+        cells = _mapped(entries, lambda entry: json.dumps(entry, ensure_ascii=False))
     lists = pa.ListArray.from_arrays(column.offsets, cells.fill_null("null"))
-    return pc.if_else(column.is_valid(), _between("[", pc.binary_join(lists, ", "), "]"), None)
+    return pc.if_else(column.is_valid(), _enclosed("[", pc.binary_join(lists, ", "), "]"), None)
 
 
 def _fields(column: pa.Array) -> pa.Array:
+    """Return a column as CSV fields: quoted where needed, with ' before any likely formula."""
     cells = texts(column).fill_null("")
     if is_number(column):
         return cells
-    cells = pc.if_else(pc.match_substring_regex(cells, FORMULA), _between("'", cells, ""), cells)
-    quoted = _between('"', pc.replace_substring(cells, '"', '""'), '"')
+    cells = pc.if_else(pc.match_substring_regex(cells, FORMULA), _enclosed("'", cells, ""), cells)
+    quoted = _enclosed('"', pc.replace_substring(cells, '"', '""'), '"')
     return pc.if_else(pc.match_substring_regex(cells, r'[",;\t\n]'), quoted, cells)
 
 
-def _between(left: str, cells: pa.Array, right: str) -> pa.Array:
+def _enclosed(left: str, cells: pa.Array, right: str) -> pa.Array:
     return pc.binary_join_element_wise(left, cells, right, "")
 
 
-def _each(column: pa.Array, text: Callable[[Any], str]) -> pa.Array:
-    """Call a function once for each different value."""
+def _mapped(column: pa.Array, text: Callable[[Any], str]) -> pa.Array:
+    """Turn a column into text, with one call of `text` for each different value."""
     coded = column.dictionary_encode()
     return pa.array(map(text, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
 

@@ -86,17 +86,19 @@ class Journal:
 
 
 def _whole_records(descriptor: int) -> Iterator[Entry]:
+    """Yield a file's records, but for those that are torn or damaged."""
     size = os.fstat(descriptor).st_size
     if not size:
         return
     with mmap.mmap(descriptor, size, access=mmap.ACCESS_READ) as data, memoryview(data) as view:
-        at = 0
-        while 0 <= (at := data.find(_MARK, at)) <= size - _CHECK.size - _LABEL.size:
+        at, last_start = 0, size - _CHECK.size - _LABEL.size
+        while (at := data.find(_MARK, at)) != -1 and at <= last_start:
             label = at + _CHECK.size
+            _, checksum = _CHECK.unpack_from(data, at)
             length, key = _LABEL.unpack_from(data, label)
             start = label + _LABEL.size
             stop = start + length
-            if stop <= size and zlib.crc32(view[label:stop]) == _CHECK.unpack_from(data, at)[1]:
+            if stop <= size and zlib.crc32(view[label:stop]) == checksum:
                 yield Entry(key, start, stop)
                 at = stop
             else:

@@ -19,25 +19,32 @@ _LOG = "opened.jsonl"
 
 
 class OpenedFiles:
-    """Those of one run, and of the earlier runs in its directory, if it has one."""
+    """The files that the model has opened, in this run and in earlier runs in its directory."""
 
     def __init__(self, directory: Path | None) -> None:
         self._directory = directory
         self.known: dict[str, str | None] = {}
+        """The digest of each file by its name, or None if the model has written the file."""
+        if directory is None:
+            return
         with contextlib.suppress(OSError):
-            for line in (directory / _LOG).read_bytes().splitlines() if directory else ():
+            for line in (directory / _LOG).read_bytes().splitlines():
                 with contextlib.suppress(ValueError, TypeError):  # A crash may have torn it.
                     self.known.update(json.loads(line))
 
     @property
     def inputs(self) -> dict[str, str]:
-        """The digest of each that the model has read, and has never written."""
+        """The digest of each file that the model has read, and never written."""
         return {name: digest for name, digest in sorted(self.known.items()) if digest is not None}
 
     def add(self, files: Mapping[str, str | None]) -> None:
-        """Take those of a task. Raise `ParsimError` if another task saw other content."""
+        """Add the files that a task opened. Raise `ParsimError` if another saw other content."""
         known = self.known
-        new = {n: d for n, d in files.items() if n not in known or known[n] not in (None, d)}
+        new = {
+            name: digest
+            for name, digest in files.items()
+            if name not in known or known[name] not in (None, digest)
+        }
         if changed := [name for name in new if new[name] is not None and name in known]:
             raise ParsimError(
                 f"{shown(changed[0])} has changed during the run, or differs between nodes, so the "
@@ -57,13 +64,13 @@ def shown(name: str) -> str:
 
 
 def differing(files: Mapping[str, str | None], folder: str | None) -> list[str]:
-    """Return those that are not now as they were read, for a model that is in this folder."""
-    return [
-        shown(name)
-        for name, digest in files.items()
-        if digest is not None
-        and digest != work.file_digest(os.path.join("" if name[:2] == "./" else folder or "", name))
-    ]
+    """Return the files that are no longer as they were read. `folder` is the model's."""
+    changed = []
+    for name, digest in files.items():
+        path = name if name.startswith("./") else os.path.join(folder or "", name)
+        if digest is not None and digest != work.file_digest(path):
+            changed.append(shown(name))
+    return changed
 
 
 def changed_since(directory: Path, info: Mapping[str, Any], folder: str | None) -> list[str]:

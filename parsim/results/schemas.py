@@ -138,25 +138,25 @@ _COLUMNS = {
 }
 
 EXECUTION_TABLES = frozenset({"segments", "speedup"})
-"""These describe how a job ran. Every other table is the same on any pool."""
+"""The tables that describe how a job ran. Every other table is the same on any pool."""
 
 
 def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
-    """Build one of the tables with fixed columns."""
+    """Build one of the tables with fixed columns, from its rows."""
     return pa.Table.from_pylist(rows, schema=pa.schema(_COLUMNS[name]))
 
 
 def from_columns(name: str, columns: Mapping[str, Any]) -> pa.Table:
-    """Build one from an array for each column."""
+    """Build one of the tables with fixed columns, from an array for each column."""
     return pa.Table.from_pydict(columns, schema=pa.schema(_COLUMNS[name]))
 
 
 def taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:
-    """Return a column of the texts with these numbers."""
+    """Return the column whose rows are `texts[number]`, for each of the numbers."""
     starts = range(0, len(numbers), _CHUNK_ROWS)
     return pa.chunked_array([texts.take(numbers[i : i + _CHUNK_ROWS]) for i in starts], pa.string())
 
 
 def nullable(values: Any) -> pa.Array:
-    """Return a column of floats, in which what is unknown is null."""
+    """Return a column of floats, with null in place of NaN."""
     return pa.array(values, mask=np.isnan(values))

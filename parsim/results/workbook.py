@@ -22,7 +22,7 @@ MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 2**20, 2**14, 2**15 - 1
 """Excel's limits. The header is one of the rows."""
 _EXACT = 2**53
 """A cell's number is a double, which holds every whole number up to this."""
-_WIDTHS = 12, 80
+_NARROWEST, _WIDEST = 12, 80
 _SAMPLED_ROWS = 200
 
 
@@ -31,7 +31,7 @@ def check(tables: Mapping[str, pa.Table]) -> None:
     for name, table in tables.items():
         for size, most, what in _sizes(table):
             if size > most:
-                others = ", and the other tables one at a time" * (len(tables) > 1)
+                others = ", and the other tables one at a time" if len(tables) > 1 else ""
                 raise InputError(
                     f"The table {name} has {size:,} {what}, and Excel holds at most {most:,}. "
                     f"Write it as CSV or JSON, with --table {name}{others}."
@@ -64,6 +64,7 @@ def _abandon(book: Any) -> None:
 
 
 def _sizes(table: pa.Table) -> Iterator[tuple[int, int, str]]:
+    """Yield each size that Excel limits, with the limit and what it counts."""
     yield table.num_rows, MOST_ROWS - 1, "rows"
     yield table.num_columns, MOST_COLUMNS, "columns"
     yield _longest(_header(table)), LONGEST_CELL, "characters in a heading"
@@ -78,14 +79,14 @@ def _header(table: pa.Table) -> pa.Array:
 
 
 def _longest(column: pa.Array) -> int:
-    """Excel counts a character beyond the first 65,536 as two."""
+    """Return the longest cell's length. Excel counts a character beyond U+FFFF as two."""
     cells = _stored(column)
     lengths = pc.add(pc.utf8_length(cells), pc.count_substring_regex(cells, r"[^\x00-\x{FFFF}]"))
     return pc.max(lengths).as_py() or 0
 
 
 def _stored(column: pa.Array) -> pa.Array:
-    """Excel reads _x0041_ as A, unless its first character is itself written in that way."""
+    """Return the cells' text to store. Excel would read _x0041_ as A, so its _ is escaped."""
     return pc.replace_substring_regex(texts(column), "_(x[[:xdigit:]]{4})", r"_x005F_\1")
 
 
@@ -94,7 +95,7 @@ def _fill(sheet: Any, table: pa.Table) -> None:
     head = table.slice(0, _SAMPLED_ROWS)
     for number, (name, column) in enumerate(zip(head.column_names, head.columns, strict=True), 1):
         longest = max(len(name), 0 if is_number(column) else _longest(column.combine_chunks()))
-        width = min(max(longest + 2, _WIDTHS[0]), _WIDTHS[1])
+        width = min(max(longest + 2, _NARROWEST), _WIDEST)
         sheet.column_dimensions[get_column_letter(number)].width = width
     header, bold = _cells(sheet, _header(table)), Font(bold=True)
     for cell in header:
@@ -106,7 +107,7 @@ def _fill(sheet: Any, table: pa.Table) -> None:
 
 
 def _cells(sheet: Any, column: pa.Array) -> list[Any]:
-    """Each cell is given its text and its type.
+    """Return a column's cells, each with its text and its type set outright.
 
     Left to itself, openpyxl rounds a float to 16 digits, drops inf, and makes =1+1 a formula.
     """
@@ -122,19 +123,22 @@ def _cells(sheet: Any, column: pa.Array) -> list[Any]:
     risky = pc.match_substring_regex(stored, FORMULA).to_pylist()
     cells = []
     for text, number, formula in zip(stored.to_pylist(), numeric, risky, strict=True):
-        cells.append(cell := None if text is None else WriteOnlyCell(sheet, text))
-        if cell is not None:
+        cell = None
+        if text is not None:
+            cell = WriteOnlyCell(sheet, text)
             cell.data_type = "n" if number else "s"
             if formula and not number:
                 cell.quotePrefix = True  # It then stays text even when it is edited.
+        cells.append(cell)
     return cells
 
 
 @contextlib.contextmanager
 def _own_temporary_folder() -> Iterator[None]:
-    """openpyxl would leave its sheets in the system's folder after Ctrl-C."""
+    """Give openpyxl a folder that is removed. It would leave its sheets behind after Ctrl-C."""
     before = tempfile.tempdir
-    with tempfile.TemporaryDirectory(prefix="parsim-sheets-") as tempfile.tempdir:
+    with tempfile.TemporaryDirectory(prefix="parsim-sheets-") as folder:
+        tempfile.tempdir = folder
         try:
             yield
         finally:

@@ -12,6 +12,7 @@ MARK = "PARSIM_INSTANCE"
 
 
 def _clear(directory: str) -> None:
+    """Kill the processes of the instance in a directory, and remove the directory."""
     import contextlib
     import shutil
 
