@@ -5,9 +5,7 @@ import math
 import pytest
 
 import parsim
-from parsim.core.work import Task
-from parsim.models.line import picture_pilots
-from parsim.runtime import pool
+from parsim.runtime.pool import LocalPool
 from tests.support.assertions import assert_same_answer
 from tests.support.runs import run
 
@@ -18,17 +16,20 @@ class Tasks:
     """Counts the study's tasks that run in process, and interrupts the one after the `most`."""
 
     def __init__(self, monkeypatch):
-        self.count, self.most, perform = 0, math.inf, pool.perform
+        self.count, self.most, run_tasks = 0, math.inf, LocalPool.map
 
-        def counted(task, *args):
-            preparation = not task.args or isinstance(task.args[0], Task)
-            if not preparation and task.function.__module__ != picture_pilots.__name__:
+        def counted(pool, tasks, watcher, keep=None):
+            if keep is None:  # The pilot runs for pictures, which are not stored.
+                return run_tasks(pool, tasks, watcher)
+            outcomes = []
+            for task in tasks:
                 if self.count == self.most:
                     raise KeyboardInterrupt
                 self.count += 1
-            return perform(task, *args)
+                outcomes += run_tasks(pool, [task], watcher, keep)
+            return outcomes
 
-        monkeypatch.setattr(pool, "perform", counted)
+        monkeypatch.setattr(LocalPool, "map", counted)
 
     def run(self, job, **options):
         self.count, self.most = 0, math.inf
