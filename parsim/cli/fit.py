@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from parsim.core.findings import texts
 from parsim.core.words import shown
 from parsim.errors import Fault, InputError
 from parsim.job.document import user_path
@@ -77,7 +78,8 @@ def fit(
             )
     from parsim.cli.fit_answer import answer
 
-    notes, answers = [*map(_with_options, found.warnings + found.notes)], list[str]()
+    reading = texts(found.findings, "warning") + texts(found.findings, "note")
+    notes, answers = [*map(_with_options, reading)], list[str]()
     for label, times in found.groups.items():
         conditions = [where, f"{found.by}={label}" if found.by else None]
         given = {"file": str(file), "column": column, "unit": column_unit}

@@ -13,7 +13,7 @@ outside parsim adds its own in the same way. Code goes by a finding's data, and 
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, ParamSpec
 
 Severity = Literal["warning", "note"]
@@ -43,6 +43,10 @@ class Finding:
         """Tell whether it is about the whole job, or lists this scenario."""
         return not self.scenarios or scenario in self.scenarios
 
+    def at(self, place: str) -> "Finding":
+        """Return the finding with its place, such as a key or a file, before its text."""
+        return replace(self, text=f"{place}: {self.text}", values=self.values | {"place": place})
+
     def as_json(self) -> dict[str, Any]:
         """Return the finding as `run.json` has it."""
         return vars(self) | {"scenarios": list(self.scenarios)}
@@ -50,7 +54,7 @@ class Finding:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Finding":
         """Return the finding that `as_json` gave."""
-        return cls(**stored | {"scenarios": tuple(stored["scenarios"])})
+        return replace(cls(**stored), scenarios=tuple(stored["scenarios"]))
 
 
 class Wording(Generic[Values]):

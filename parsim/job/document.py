@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.words import shown
 from parsim.errors import InputError
 from parsim.job import syntax
@@ -24,7 +25,7 @@ def user_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
+def read_file(path: Path) -> tuple[dict[str, Any], list[Finding]]:
     """Return a TOML file's keys, and notes on anything that had to be assumed."""
     try:
         with path.open("rb") as file:
@@ -48,6 +49,6 @@ def read_file(path: Path) -> tuple[dict[str, Any], list[str]]:
         ) from None
     text = _QUOTED_OR_SPACE.sub(lambda found: found[1] or " ", text)
     try:
-        return syntax.parse(text), file_text.notes
+        return syntax.parse(text), file_text.findings
     except syntax.BadSyntax as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None

@@ -5,10 +5,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.units import unit_named
 from parsim.core.words import shown
 from parsim.errors import InputError
-from parsim.job import syntax
+from parsim.job import findings, syntax
 from parsim.keys import durations
 from parsim.keys import names as keys
 from parsim.keys.values import nearest
@@ -35,7 +36,9 @@ _PYTHON_WORDS = {"True": True, "False": False, "None": None}
 """As text, any of these would be true to a model."""
 
 
-def override(document: dict[str, Any], assignments: Sequence[str]) -> tuple[list[str], list[str]]:
+def override(
+    document: dict[str, Any], assignments: Sequence[str]
+) -> tuple[list[str], list[Finding]]:
     """Apply each `--set KEY=VALUE`. Return the keys, and notes on what else had to change."""
 
     def unit() -> str:
@@ -48,17 +51,11 @@ def override(document: dict[str, Any], assignments: Sequence[str]) -> tuple[list
     before, stated, notes = unit(), time_unit(), []
     changed = [_assign(document, assignment) for assignment in assignments]
     if stated and time_unit() != stated:
-        notes.append(
-            f"--set {durations.KEY} does not convert the job's bare times: they were in {stated}s, "
-            f"and are now taken as {time_unit()}s."
-        )
+        notes.append(findings.time_unit_replaced(old=stated, new=time_unit()))
     kept = unit() == before or {"study", "study.warmup"} & {*changed}
     if not kept and document["study"].get("warmup"):
-        notes.append(
-            f"The job's warmup of {shown(document['study'].pop('warmup'))} is in {before}, and "
-            f"--set gives the length in {unit()}, so the warm-up is found automatically. To give "
-            "one, add --set study.warmup=..."
-        )
+        warmup = shown(document["study"].pop("warmup"))
+        notes.append(findings.warmup_dropped(warmup=warmup, old=before, new=unit()))
     return changed, notes
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.words import alike_but_for_case, shown
 from parsim.errors import Fault, InputError
 from parsim.job import kinds
@@ -38,7 +39,7 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
     changed: list[str] = []
     try:
         if isinstance(job, Mapping | Job):
-            path, document, notes = None, document_of(job), list[str]()
+            path, document, notes = None, document_of(job), list[Finding]()
         else:
             path = user_path(job)
             document, notes = read_file(path)
@@ -48,8 +49,8 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
         if any(fault.key.startswith(key) or key.startswith(fault.key) for key in changed):
             source += " with --set"
         raise InputError(f"{source}: {fault}") from None
-    notes += [*more, *spec.notes]
-    return dataclasses.replace(spec, notes=tuple(notes), path=path, overrides=tuple(overrides))
+    findings = (*notes, *more, *spec.findings)
+    return dataclasses.replace(spec, findings=findings, path=path, overrides=tuple(overrides))
 
 
 def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: Folders) -> AnyJob:
@@ -77,11 +78,10 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         model=whole,
         study=kind.study(study, whole),
         document=kind.stored(),
-        notes=(*(designs.table.notes() if designs else ()), *kind.times.notes, *kind.notes),
-        warnings=(
-            *(designs.table.warnings if designs else ()),
-            *kind.times.warnings,
-            *kind.warnings,
+        findings=(
+            *(designs.table.findings() if designs else ()),
+            *kind.times.findings(),
+            *kind.findings,
         ),
         inputs=kind.inputs | kind.times.inputs(),
         time_unit=kind.times.unit,

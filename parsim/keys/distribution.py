@@ -6,11 +6,12 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.core.units import SECONDS
-from parsim.core.words import shown, some_of
+from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, Sample, constant
-from parsim.keys import call, durations, families, limits, values
+from parsim.keys import call, durations, families, findings, limits, values
 from parsim.keys.distribution_text import EXAMPLE, lacking_units, numbers_of, read_call
 from parsim.keys.files import Folders, file_path
 from parsim.keys.measured import Source, read_measurements
@@ -34,9 +35,8 @@ class Times:
     def __init__(self, folders: Folders, unit: str | None = None) -> None:
         self.unit = unit
         """The job's, if it states one."""
-        self.notes: list[str] = []
         self._folders = folders
-        self._warnings: list[str] = []
+        self._findings: list[Finding] = []
         self._known: dict[tuple[str, Path], _Time] = {}
         self._columns: dict[Source, Distribution] = {}
         self._bare: set[Source] = set()
@@ -45,12 +45,12 @@ class Times:
         """In a job with no unit: the first that a file has, and the file's name."""
         self._common = ""
 
-    @property
-    def warnings(self) -> list[str]:
-        """Where a time may not be what its author meant."""
-        if (more := len(self._warnings) - _MOST_WARNINGS) <= 0:
-            return self._warnings
-        return [*self._warnings[:_MOST_WARNINGS], f"There are such doubts of {more:,} more times."]
+    def findings(self) -> list[Finding]:
+        """Return where a time may not be what its author meant, and notes on its file."""
+        warnings = [found for found in self._findings if found.severity == "warning"]
+        if (more := len(warnings) - _MOST_WARNINGS) > 0:
+            warnings[_MOST_WARNINGS:] = [findings.more_time_warnings(count=more)]
+        return warnings + [found for found in self._findings if found.severity == "note"]
 
     def files(self) -> list[Path]:
         """Return those that times were read from."""
@@ -145,24 +145,21 @@ class Times:
         if shift:
             time = dataclasses.replace(time, shift=time.shift + shift, rate=None)
         _check_mean(key, text, time)
-        if bare := lacking_units(arguments, self.unit):
-            self._warnings.append(
-                f"{key}: in {shown(text)}, {some_of(bare)} is taken in {self.unit}s, the job's "
-                f"{durations.KEY}. Give each of its times a unit."
+        if self.unit and (bare := lacking_units(arguments, self.unit)):
+            found = findings.bare_parameter_in_job_unit(
+                time=shown(text), parameters=bare, unit=self.unit
             )
+            self._findings.append(found.at(key))
         meant = numbers.get("mean", 0) + shift
         if time.family == "normal" and time.mean > meant * (1 + _NOTICEABLE):
-            self._warnings.append(
-                f"{key}: {shown(text)} is cut at zero, which raises its mean from {meant:g} to "
-                f"{time.mean:.5g}. To keep the mean, use a lognormal or a gamma."
-            )
+            found = findings.normal_cut_at_zero(time=shown(text), meant=meant, mean=time.mean)
+            self._findings.append(found.at(key))
         return _Time(time, measured)
 
     def _column(self, key: str, source: Source) -> Distribution:
         if source not in self._columns:
             path, found = source.path, read_measurements(key, source, self.unit)
-            self._warnings += [text for text in found.warnings if text not in self._warnings]
-            self.notes += [note for note in found.notes if note not in self.notes]
+            self._findings += [new for new in found.findings if new not in self._findings]
             if not found.unit:
                 self._bare.add(source)
             elif not self.unit:

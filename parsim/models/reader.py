@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from parsim.core.findings import Finding
 from parsim.keys import durations, limits
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
@@ -32,7 +33,7 @@ class ModelReader(ABC):
         """The job's name in messages."""
         unit = durations.read_unit(document[durations.KEY]) if durations.KEY in document else None
         self.document, self.folders, self.times = document, folders, Times(folders, unit)
-        self.notes, self.warnings, self.inputs = list[str](), list[str](), dict[str, str]()
+        self.findings, self.inputs = list[Finding](), dict[str, str]()
 
     @staticmethod
     @abstractmethod

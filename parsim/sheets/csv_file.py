@@ -51,7 +51,7 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
             cause = 'a quote (") is not closed, or a cell is too long. Close or remove it.'
             raise sheet.fault(number + 1, cause) from None
 
-    sheet = Sheet(key, name, raw, rows, text.notes, separator)
+    sheet = Sheet(key, name, raw, rows, text.findings, separator)
     return sheet
 
 

@@ -2,13 +2,16 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
+from typing import Any
 
+from parsim.core.findings import Finding, Wording
 from parsim.core.words import shown
+from parsim.sheets import findings
 from parsim.sheets.header import Header
-from parsim.sheets.sheet import HEAD_ROWS, Row, Sheet, folded
+from parsim.sheets.sheet import HEAD_ROWS, Row, Sheet, folded, rows_named
 
 _OF_WHAT = r"(?: (?:cycle )?time| of .*)?(?: ?[(\[].*)?[ :.]*"
 TOTAL = re.compile(r"(?i)(?:(?:line |grand |sub-? ?)?totals?|summe|gesamt|somme|totale)[ :.]*")
@@ -41,12 +44,23 @@ class Body(ABC):
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.sheet, self.header, self.has_total = sheet, header, False
         self.titles = [row for row in sheet.head if row[0] < header.start]
-        self.remarks = dict(self.titles)
+        self.side_rows = dict(self.titles)
         """The cells of the rows that are not data, and may speak of a unit."""
         self.foot: list[Row] = []
-        self.done = defaultdict[str, dict[int, None]](dict)
-        """The rows that each note is about."""
-        self.done["skipped a title in"] = dict.fromkeys(row for row, _ in self.titles)
+        self._noted: dict[tuple[Any, ...], dict[int, None]] = {}
+        self.noted(findings.title_skipped).update(dict.fromkeys(row for row, _ in self.titles))
+
+    def noted(self, wording: Wording[...], **values: str) -> dict[int, None]:
+        """Return the ordered set of the rows that a note is about, for the caller to add to."""
+        return self._noted.setdefault((wording, *values.items()), {})
+
+    def row_notes(self) -> list[Finding]:
+        """Return the notes that are about some rows, once those have been read."""
+        return [
+            wording(rows=rows_named([*rows]), **dict(values)).at(self.sheet.name)
+            for (wording, *values), rows in self._noted.items()
+            if rows
+        ]
 
     @abstractmethod
     def problem(self, row: int, place: object, message: str, cell: str = "") -> None:
@@ -77,18 +91,18 @@ class Body(ABC):
         last = max((at for at, cell in enumerate(self.header.cells) if cell), default=0)
         spellings = {form(cell) for cell in self.header.cells[last:] for form in (str, folded)}
         foot, met, above = list[tuple[str, Row]](), Counter[str](), dict[int, tuple[int, str]]()
-        doubts: dict[str, int] = {}
+        false_footers: dict[str, int] = {}
         for row, cells in self.sheet.rows():
             if row <= end:
                 continue
             if not cells[0][:1].isalnum() and is_comment(cells[0] or next(filter(None, cells))):
-                self.done["skipped a comment in"][row] = None
-                self.remarks[row] = cells
+                self.noted(findings.comment_skipped)[row] = None
+                self.side_rows[row] = cells
                 continue
             if len(cells) != width and not (cells := self._fitted(row, cells, width)):
                 continue
             if cells[last] in spellings and [folded(cell) for cell in cells if cell] == headings:
-                self.done["skipped a repeated header in"][row] = None
+                self.noted(findings.repeated_header_skipped)[row] = None
                 continue
             if merged:
                 self._unmerge(row, cells, above)
@@ -101,17 +115,17 @@ class Body(ABC):
                 foot.append((label, (row, cells)))
                 continue
             if foot:  # Those rows were no footer, or else this one should not be here.
-                doubts |= {label: held[0] for label, held in foot if label}
+                false_footers |= {label: held[0] for label, held in foot if label}
                 yield from (held for label, held in foot if ALSO_NAMES.fullmatch(label))
                 foot = []
             yield row, cells
-        for label, row in doubts.items():
+        for label, row in false_footers.items():
             if label != "Max" and met[label] < 2:
                 fix = "Delete one of the two, or reword this if it is no summary."
                 self.problem(row, "", f"may start a footer, but has data below it. {fix}", label)
         self.foot = [held for _, held in foot]
         self.has_total = any(TOTAL.match(label) for label, _ in foot)
-        self.done["skipped the footer in"] |= dict.fromkeys(row for row, _ in self.foot)
+        self.noted(findings.footer_skipped).update(dict.fromkeys(row for row, _ in self.foot))
 
     def _label(self, cells: list[str], at: int, met: Counter[str]) -> str:
         """Return a cell that reads as a footer's label, unless it has been `met` as a name."""
@@ -143,7 +157,7 @@ class Body(ABC):
                 above[at] = self.sheet.merged[row, at], cells[at]
             elif at in above and row <= above[at][0]:
                 cells[at] = above[at][1]
-                self.done["took the merged cell above for"][row] = None
+                self.noted(findings.merged_cell_repeated)[row] = None
 
     def _is_data(self, cells: list[str], label: str) -> bool:
         """Below a total, one figure among several columns is another, such as a shift's length."""

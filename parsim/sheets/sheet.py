@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from parsim.core.findings import Finding
 from parsim.errors import Fault
 
 COLUMNS = 16_384
@@ -31,7 +32,7 @@ class Sheet:
     raw: bytes
     rows: Callable[[], Iterator[Row]]
     """Yields those that are not empty, from the first."""
-    notes: list[str]
+    findings: list[Finding]
     separator: str = ""
     """A workbook has none."""
     merged: Mapping[tuple[int, int], int] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""A sheet as a table: its columns, its rows of data, and what there is to say about them."""
+"""A sheet as a table: its columns, its rows of data, its problems and its findings."""
 
 import json
 import math
@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import TypeVar
 
-from parsim.core.words import shown, some_of
+from parsim.core.findings import Finding
+from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.sheets import findings
 from parsim.sheets.column import IGNORE, Choices, Column
 from parsim.sheets.header import find_header
 from parsim.sheets.headings import NAMES, meaning
@@ -34,7 +36,7 @@ class Table(Body):
         self.choices = choices
         header = find_header(sheet, lambda h: known(h) or bool(choices.entry(h)), self.is_timed)
         super().__init__(sheet, header)
-        self.warnings, self._notes = list[str](), list[str]()
+        self._findings: list[Finding] = []
         self.problems: dict[tuple[str, str], dict[int, str]] = {}
         """By their column and message, each with its rows and their cells."""
         self._offers, self._count = dict[str, str](), 0
@@ -110,9 +112,9 @@ class Table(Body):
             elif any(column.cells):
                 skipped.append(name)
         if ignored:
-            self.warn(f"the answer leaves out {some_of(ignored, _MOST_LISTED)}, as you chose.")
+            self.add(findings.columns_ignored(columns=ignored))
         if skipped:
-            self.note(f"skipped {some_of(skipped, _MOST_LISTED)}.")
+            self.add(findings.columns_skipped(columns=skipped))
 
     def unused_choices(self) -> set[str]:
         """Return the entries of `columns` that fit no heading."""
@@ -168,20 +170,16 @@ class Table(Body):
             )
         return Fault(self.sheet.key, text)
 
-    def note(self, message: str) -> None:
-        """Say what was assumed or skipped."""
-        self._notes.append(f"{self.sheet.name}: {message}")
+    def add(self, finding: Finding) -> None:
+        """Add a warning or a note about this sheet."""
+        self._findings.append(finding.at(self.sheet.name))
 
-    def warn(self, message: str) -> None:
-        """Say what a reader of the answer has to know."""
-        self.warnings.append(f"{self.sheet.name}: {message}")
-
-    def notes(self) -> list[str]:
-        """Return all the notes, once the rows have been read."""
-        done = [f"{what} {rows_named([*rows])}." for what, rows in self.done.items() if rows]
-        if self.numbers.grouped:
-            done.append(f"read {shown(self.numbers.grouped)} as over a thousand.")
-        return [*self.sheet.notes, *(f"{self.sheet.name}: {text}" for text in done), *self._notes]
+    def findings(self) -> list[Finding]:
+        """Return all the warnings and notes, once the rows have been read."""
+        found = [*self.sheet.findings, *self.row_notes()]
+        if cell := self.numbers.grouped:
+            found.append(findings.thousands_separator(cell=shown(cell)).at(self.sheet.name))
+        return found + self._findings
 
 
 def _quoted(text: str) -> str:

@@ -2,6 +2,8 @@
 
 import io
 
+from parsim.sheets import findings
+
 _WINDOWS = "cp1252"
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", _WINDOWS)
 """A short table says too little to tell one code page from another, so there is only one."""
@@ -20,11 +22,7 @@ class Text:
         if not found["encoding"]:
             raise UnicodeError(f"{name} is not text")
         self._encoding = found["encoding"]
-        self.notes = []
-        if self._encoding == _WINDOWS:
-            self.notes.append(
-                f"{name} is not UTF-8, and was read as Windows-1252. Check its names."
-            )
+        self.findings = [findings.not_utf8(file=name)] if self._encoding == _WINDOWS else []
 
     def open(self) -> io.TextIOWrapper:
         """Return it from the start, with any line ending as a newline."""

@@ -5,7 +5,8 @@ import re
 from typing import NamedTuple
 
 from parsim.core.units import SECONDS
-from parsim.core.words import shown, some_of
+from parsim.core.words import shown
+from parsim.sheets import findings
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import NOTHING, Exact, Unclear, check_not_mangled, is_number, is_value
 from parsim.sheets.table import Table
@@ -95,8 +96,8 @@ class TimeCells:
     def settle(self) -> str | None:
         """Ask about bare numbers whose unit is in doubt. Return the unit that all are known in."""
         table, unit, hint = self.table, self.job_unit, ""
-        remarks = [*table.remarks.values(), *(cells for _, cells in table.foot)]
-        if unit and (other := other_unit(remarks, unit)):
+        side_rows = [*table.side_rows.values(), *(cells for _, cells in table.foot)]
+        if unit and (other := other_unit(side_rows, unit)):
             hint = f"has no unit, and a title or a footnote speaks of {other}s"
         attached = [column.units for column in table.columns if any(map(is_value, column.cells))]
         for column in table.columns:
@@ -111,11 +112,11 @@ class TimeCells:
                 offer = f"{split_heading(column.said).name} (UNIT)"
                 table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)
         if unit and self.bare and len(self._units) > 1:  # That is likely an oversight.
-            names = some_of([shown(c.heading) if c.heading else str(c) for c in self.bare])
-            table.warn(f"took the bare numbers under {names} as {unit}s, the job's time_unit.")
+            names = [shown(c.heading) if c.heading else str(c) for c in self.bare]
+            table.add(findings.bare_columns_in_job_unit(columns=names, unit=unit))
         own = None if self.bare else unit or next(iter(self._units), None)
         if own and not unit:
-            table.note(f"its times are in {own}s, and with no time_unit they stay so.")
+            table.add(findings.sheet_unit_kept(unit=own))
         return own
 
     def _parts(self, cell: str) -> list[Time]:

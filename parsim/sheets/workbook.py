@@ -21,6 +21,7 @@ from openpyxl.utils import column_index_from_string
 
 from parsim.core.words import shown, some_of
 from parsim.errors import Fault
+from parsim.sheets import findings
 from parsim.sheets.formats import cell_text
 from parsim.sheets.numbers import UNCALCULATED
 from parsim.sheets.sheet import Row, Sheet, folded, rows_named
@@ -59,8 +60,8 @@ def workbook_sheet(
         example = shown(f"{file}#{(chosen or filled or titles)[0]}")
         raise Fault(key, f"{shown(file)} has {listed}, and {cause}. Name one, as in {example}.")
     if filled[1:]:
-        note = f"{shown(file)}: took the sheet {shown(chosen[0])}, as no other fits."
-        sheets[chosen[0]].notes.append(note)
+        choice = findings.sheet_chosen(sheet=shown(chosen[0]))
+        sheets[chosen[0]].findings.append(choice.at(shown(file)))
     return sheets[chosen[0]]
 
 
@@ -122,9 +123,7 @@ class _Workbook:
                     merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
                 if b'hidden="' in xml:
                     hidden |= dict.fromkeys(map(int, _HIDDEN.findall(xml)))
-        notes = (
-            [f"{name}: read the hidden {rows_named([*hidden])} like the others."] if hidden else []
-        )
+        notes = [findings.hidden_rows_read(rows=rows_named([*hidden])).at(name)] if hidden else []
         parsed = self._rows(name, title)
 
         def batch() -> list[Row]:

@@ -16,6 +16,7 @@ from parsim.sheets.column import Column as SheetColumn
 from parsim.sheets.numbers import text_in
 from parsim.sheets.rows import SUMMARY
 from parsim.sheets.source import open_sheet
+from parsim.space import findings
 from parsim.space.axes import Axis, Coded, Column
 from parsim.space.cells import Cells
 from parsim.space.header import ScenarioTable, fits
@@ -107,18 +108,14 @@ class Designs:
     def _warn(self, axis: Axis) -> None:
         table, last = self.table, axis.labels[-1]
         if SUMMARY.fullmatch(last) and last.lower() not in ("min", "max", "target"):
-            place = f"{shown(last)} in row {self._numbers[-1]}"
-            table.warn(f"{place} is run as a scenario. Delete it if it is a summary.")
+            table.add(findings.summary_row_as_scenario(name=shown(last), row=self._numbers[-1]))
         for own, meaning in table.meaning.items():
             if meaning.mean:
-                table.note(f"took the numbers in {own} as means of exponential times.")
+                table.add(findings.numbers_as_means(column=str(own)))
         for key, column in axis.columns.items():
             text = next((entry for entry in column.entries if type(entry) is str), None)
             if text and any(type(entry) in (int, float) for entry in column.entries):
-                table.warn(
-                    f"column {key} has both numbers and text, such as {shown(text)}, which reaches "
-                    "the model as text. Correct it if it should be a number."
-                )
+                table.add(findings.numbers_and_text_mixed(key=key, example=shown(text)))
 
     def _filler(self, subject: str, cells: Cells) -> tuple[Column, Callable[[list[str]], None]]:
         """Return the column of one subject, and a function that adds a row of the sheet to it."""

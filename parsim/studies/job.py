@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from parsim.core.findings import Finding, texts
 from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Cost, Model
 from parsim.studies.study import Study
@@ -28,9 +29,8 @@ class JobSpec(Generic[ModelT, StudyT]):
 
     It can be run as it is, unless it had Python objects, which stand in it as text.
     """
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    """Reasons to doubt that the job says what its author meant."""
+    findings: tuple[Finding, ...] = ()
+    """What reading it assumed, and reasons to doubt that it says what its author meant."""
     inputs: dict[str, str] = field(default_factory=dict)
     """A hash of the content of each file that it reads, by a name for the user."""
     path: Path | None = None
@@ -44,6 +44,16 @@ class JobSpec(Generic[ModelT, StudyT]):
     def source(self) -> str:
         """The job's name in messages."""
         return str(self.path or "the job")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of its warnings."""
+        return tuple(texts(self.findings, "warning"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The texts of its notes."""
+        return tuple(texts(self.findings, "note"))
 
     @property
     def scenarios(self) -> Scenarios:

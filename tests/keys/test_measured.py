@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from parsim.core.findings import texts
 from parsim.errors import Fault
 from parsim.keys import measured
 from parsim.keys.measured import LONGEST, Source
@@ -21,7 +22,7 @@ CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
 def read(content, column="time", name="times.csv", unit=None):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     found = measured.read_measurements("model.service", Source(Path(name), column), unit)
-    return found.groups[""], found.warnings + found.notes
+    return found.groups[""], texts(found.findings, "warning") + texts(found.findings, "note")
 
 
 @pytest.mark.parametrize("column", ["time", " TIME ", None])
@@ -247,7 +248,7 @@ def test_bare_times_that_may_be_in_another_unit_need_it_said(content):
     with pytest.raises(Fault, match="add unit="):
         read(content, None, unit="minute")
     found = measured.read_measurements("key", Source(Path("times.csv"), unit="second"), "minute")
-    assert (found.groups[""], found.warnings) == ((1, 1.5), [])
+    assert (found.groups[""], texts(found.findings, "warning")) == ((1, 1.5), [])
 
 
 def test_bare_times_beside_others_with_a_unit_get_a_warning():

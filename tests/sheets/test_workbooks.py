@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import parsim
+from parsim.core.findings import texts
 from parsim.errors import Fault
 from parsim.job import examples
 from parsim.job.reader import read_job
@@ -19,7 +20,7 @@ TIMES = [["time"], [1.5], [2]]
 
 def times(name, column="time"):
     found = read_measurements("key", Source(Path(name), column), "second")
-    return found.groups[""], found.warnings + found.notes
+    return found.groups[""], texts(found.findings, "warning") + texts(found.findings, "note")
 
 
 def refusal(name):

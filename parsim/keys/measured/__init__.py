@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.core.words import shown, some_of
+from parsim.keys import findings
 from parsim.keys.measured.columns import Log, fits
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import Unclear
@@ -41,8 +43,7 @@ class Measurements(NamedTuple):
     by: str | None
     unit: str | None
     """That of the times, unless the file left some of them without one."""
-    notes: list[str]
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def read_measurements(
@@ -75,7 +76,7 @@ def read_measurements(
         raise log.refusal(f"has the times of {some_of([*map(shown, stations)])}. {fix}")
     column = log.by or (log.stations if several else None)
     groups = _grouped(times, labels[column]) if column else {"": tuple(times)}
-    return Measurements(groups, column.heading if column else None, own, log.notes(), log.warnings)
+    return Measurements(groups, column.heading if column else None, own, log.findings())
 
 
 def _grouped(times: list[float], labels: list[str]) -> dict[str, tuple[float, ...]]:
@@ -122,9 +123,9 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | 
             if any((tested[c][cells[c.at]] == label) != equal for c, equal, label in conditions):
                 continue
         if not cells[at]:
-            log.done["skipped a blank cell in"][row] = None
-            if named != at and len(log.remarks) < HEAD_ROWS:
-                log.remarks[row] = [cells[named]]
+            log.noted(findings.blank_cell_skipped)[row] = None
+            if named != at and len(log.side_rows) < HEAD_ROWS:
+                log.side_rows[row] = [cells[named]]
             continue
         if len(rows) == VALUES:
             raise too_many

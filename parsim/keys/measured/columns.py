@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from parsim.core.words import shown, some_of
 from parsim.errors import Fault
-from parsim.keys import values
+from parsim.keys import findings, values
 from parsim.sheets import headings
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.numbers import FAILED, is_number, is_value
@@ -114,7 +114,7 @@ class Log(Table):
                 cause = "several columns" if timed else "no column"
                 raise self.refusal(f"has {cause} of times. Add column= with {fix}.")
             if self.header.start:
-                self.note(f"took {timed[0]} as the times, as no other has numbers.")
+                self.add(findings.time_column_chosen(column=str(timed[0])))
             return timed[0]
         return options[0]
 
@@ -140,7 +140,7 @@ class Log(Table):
                 f"may have two columns of numbers, or one with decimal commas. {fix}"
             )
         if not self.header.start and not self.columns[1:]:
-            self.note("read commas as decimal marks. If they separate columns, add a header row.")
+            self.add(findings.decimal_commas())
 
 
 def _is_time(cell: str) -> bool:

@@ -13,7 +13,8 @@ from parsim.models.line import sheet as stations
 from parsim.models.line.model import LineModel
 from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineProduct
-from parsim.models.line.sheet.changes import doubt_changes
+from parsim.models.line.sheet.changes import check_changes
+from parsim.models.line.sheet.findings import buffers_without_variation
 from parsim.models.line.spec import LineSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
@@ -49,23 +50,18 @@ class LineReader(ModelReader):
             path, columns, own, self.times, overridden
         )
         self.inputs[path.name], self._has_table = table.sheet.digest(), True
-        self.notes += table.notes()
-        self.warnings += table.warnings
+        self.findings += table.findings()
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
         scenarios: LineProduct = model.scenarios
         if self._has_table:
-            self.warnings += doubt_changes(scenarios, self.times.unit)
+            self.findings += check_changes(scenarios, self.times.unit)
         if (
             scenarios.keys == ["buffer"]
             and "allocate" in self.document
             and _steady(scenarios[0].line)
         ):
-            self.warnings.append(
-                "Every time is constant and no machine fails, so buffers have no variation to "
-                "absorb, and their places hardly matter. Give the process times a spread, or add "
-                "breakdowns: in a table, columns headed cv, or MTBF and MTTR."
-            )
+            self.findings.append(buffers_without_variation())
         return super().study(given, model)
 
 

@@ -24,6 +24,7 @@ from parsim.models.factory.spec import (
     Stop,
 )
 from tests.support.autosched_fab import FILES, read, with_cells, with_text, write
+from tests.support.findings import codes, text_of
 
 uniform = FORMS["uniform"]["low", "high"]
 
@@ -79,8 +80,7 @@ FAB = FactorySpec(
 def test_each_feature_is_read():
     data = read()
     assert data.factory == FAB
-    assert data.warnings == ()
-    assert len(data.notes) == 1
+    assert codes(data) == ["data_reports_unread"]
     assert set(data.inputs) == set(FILES)
 
 
@@ -138,28 +138,32 @@ SAVED = {
 }
 
 
+def assert_is_the_fab(data):
+    assert (data.factory, codes(data, "warning")) == (FAB, [])
+
+
 @pytest.mark.parametrize("how", SAVED)
 def test_files_that_were_saved_again_read_the_same(how):
     files = {name: SAVED[how](text) for name, text in FILES.items()}
     assert files != FILES
-    assert read(files)[:2] == (FAB, ())
+    assert_is_the_fab(read(files))
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-8-sig"])
 def test_any_usual_encoding_is_read(encoding):
-    assert read(encoding=encoding)[:2] == (FAB, ())
+    assert_is_the_fab(read(encoding=encoding))
 
 
 def test_the_case_of_file_names_does_not_count():
-    assert read({name.swapcase(): text for name, text in FILES.items()})[:2] == (FAB, ())
+    assert_is_the_fab(read({name.swapcase(): text for name, text in FILES.items()}))
 
 
 def test_without_options_the_usual_files_count_and_time_starts_with_the_lots():
     files = FILES | {"options.def": None, "tool.txt": None, "tool.txt.1l": FILES["tool.txt"]}
-    assert read(files)[:3] == (FAB, (), ())
+    assert read(files)[:2] == (FAB, ())
     late = read(files | {"WIP.txt": None})
     assert late.factory.releases[0].start == 0
-    assert "WIP.txt" in late.notes[0]
+    assert "WIP.txt" in text_of(late, "data_files_absent")
 
 
 def test_options_move_time_0_and_switch_things_off():
@@ -168,17 +172,19 @@ def test_options_move_time_0_and_switch_things_off():
     files = with_text("options.def", "FROMTO", "~FROMTO", files)
     data = read(with_text("options.def", "(Y/N)|Y", "(Y/N)|N", files))
     assert data.factory.releases[0].start == 2.25
-    assert data.factory.initial == data.factory.moves == data.warnings == ()
+    assert data.factory.initial == data.factory.moves == ()
+    assert not codes(data, "warning")
     assert [group.stops for group in data.factory.groups] == [(), (), ()]
 
 
 def test_a_list_of_lots_that_is_missing_gives_way_to_the_periodic_orders():
     files = with_text("options.def", "order.txt\n|file|~", "~order.txt\n|file|")
-    factory, (warning,), *_ = read(files)
-    assert factory == FAB
+    data = read(files)
+    assert (data.factory, codes(data, "warning")) == (FAB, ["data_orders_replaced"])
+    warning = text_of(data, "data_orders_replaced")
     assert re.match(r'"options.def", row 7: "order_old.txt" is not .* order.txt instead', warning)
     listed = read(files | {"order_old.txt": "LOT\tPART\tPIECES\nOne\tA\t3\n"})
-    assert listed.warnings == ()
+    assert not codes(listed, "warning")
     assert listed.factory.releases == (Release("One", 0, times=(0,), wafers=3),)
 
 
@@ -187,7 +193,7 @@ def test_a_data_set_is_found_below_the_folder():
     write(folder="release/__MACOSX/fab")
     data = read_data("model.data", Path("release"))
     assert data.factory == FAB
-    assert '"fab/model.asd"' in data.notes[0]
+    assert '"fab/model.asd"' in text_of(data, "data_in_subfolder")
 
 
 def test_single_lots_merge_by_kind_in_the_order_of_time():
@@ -214,11 +220,12 @@ def test_products_on_one_route_share_its_batches():
 
 
 def test_routes_are_found_in_the_files_that_the_options_list():
-    assert read(FILES | {"part.txt": "PART\tROUTE\nA\tr_a\nB\tr_b\n"})[:2] == (FAB, ())
+    assert_is_the_fab(read(FILES | {"part.txt": "PART\tROUTE\nA\tr_a\nB\tr_b\n"}))
 
 
 def test_batches_may_be_in_lots_and_tools_listed_one_by_one():
     files = with_cells("tool.txt", 3, with_cells("tool.txt", 2, BATCHPER="lot"), STN="Oven_3")
-    factory, warnings, *_ = read(files)
+    data = read(files)
+    factory, warnings = data.factory, codes(data, "warning")
     assert factory.products[0].route[0].batch == Batch(50, 75, in_wafers=False)
-    assert (factory.groups[0].machines, warnings) == (3, ())
+    assert (factory.groups[0].machines, warnings) == (3, [])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from parsim.core.findings import texts
 from parsim.errors import Fault
 from parsim.job.reader import read_job
 from parsim.models.factory.autosched import read_data
@@ -192,7 +193,8 @@ def test_a_bad_folder_is_named(path, words):
     ],
 )
 def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
-    factory, (warning,), *_ = read(with_cells(name, line, **cells))
+    factory, findings, _ = read(with_cells(name, line, **cells))
+    (warning,) = texts(findings, "warning")
     assert warning.startswith(f'"{name}", row {line}: ')
     assert words in warning
     assert (factory == read().factory) == same
@@ -214,7 +216,7 @@ def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_anything_else_that_is_left_out_is_named_once(files, words):
-    (warning,) = read(files).warnings
+    (warning,) = texts(read(files).findings, "warning")
     assert words in warning
 
 
@@ -223,7 +225,7 @@ def test_anything_else_that_is_left_out_is_named_once(files, words):
 )
 def test_calendars_that_a_cut_file_leaves_unattached_are_named(kept, words):
     cut = "".join(FILES["attach.txt"].splitlines(keepends=True)[:kept])
-    (warning,) = read(FILES | {"attach.txt": cut}).warnings
+    (warning,) = texts(read(FILES | {"attach.txt": cut}).findings, "warning")
     assert warning.startswith(f'"attach.txt": no row attaches the {words}')
 
 
@@ -304,7 +306,8 @@ def test_a_damaged_data_set_is_refused_or_makes_a_sound_factory(cases):
     rng, refused = random.Random(1), 0
     for _ in range(cases):
         try:
-            factory, messages, *_ = read(damaged(rng))
+            factory, findings, _ = read(damaged(rng))
+            messages = texts(findings, "warning")
         except Fault as fault:
             refused, messages = refused + 1, [fault.message]
         else:

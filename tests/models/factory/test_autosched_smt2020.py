@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import pytest
 
+from parsim.core.findings import texts
 from parsim.job.reader import read_job
 from parsim.models.factory.autosched import read_data
 from tests.support import ROOT
 from tests.support.autosched_fab import write
+from tests.support.findings import codes
 from tests.support.jobs import write_job
 from tests.support.smt2020 import folder
 
@@ -71,21 +73,21 @@ def test_the_ascii_copy_is_the_same_fab(name):
     if name == "HVLM":  # The copy lacks a lot, and renames a release.
         last = fab.releases[-1]._replace(name="SuperHotLot_3")
         fab = replace(fab, initial=fab.initial[1:], releases=(*fab.releases[:-1], last))
-    assert published(f"ascii/{name}")[:3] == (fab, (), ())
+    assert published(f"ascii/{name}")[:2] == (fab, ())
 
 
 def test_the_only_warning_is_of_the_list_of_lots_that_this_copy_lacks():
-    assert published("HVLM").warnings == ()
-    (warning,) = published("LVHM").warnings
+    assert not codes(published("HVLM"), "warning")
+    (warning,) = texts(published("LVHM").findings, "warning")
     assert "order_high_SL_92PCTL.txt" in warning
-    assert len(published("HVLM").notes) == len(published("LVHM").notes) == 1
+    assert codes(published("HVLM")) == codes(published("LVHM"), "note") == ["data_reports_unread"]
 
 
 @each_set
 def test_a_job_adds_no_warning(name):
-    warnings, sweep = published(name).warnings, {"dispatch": ["edd", ["setup", "priority", "cr"]]}
+    found, sweep = published(name).findings, {"dispatch": ["edd", ["setup", "priority", "cr"]]}
     model, study = {"kind": "factory", "data": folder(name)}, {"kind": "replicate", "horizon": 9}
-    assert read_job({"model": model, "study": study, "sweep": sweep}).warnings == warnings
+    assert read_job({"model": model, "study": study, "sweep": sweep}).findings == found
 
 
 def test_the_manuals_job_is_valid():

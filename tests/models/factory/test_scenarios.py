@@ -197,7 +197,7 @@ def fab(**model):
 def test_a_data_set_is_run_as_it_is_read():
     read, data = read_job(fab()), read_data("model.data", Path("fab"))
     assert read.scenarios.factory(0) == data.factory
-    assert (read.inputs, read.warnings, read.notes) == (data.inputs, data.warnings, data.notes)
+    assert (read.inputs, read.findings) == (data.inputs, data.findings)
     assert read.document["model"]["data"] == str(Path("fab").resolve())
     typed = parsim.Job(
         model=parsim.Factory(data=Path("fab")), study=parsim.ReplicateStudy(horizon=10)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.models.factory.autosched.folder import Folder
@@ -20,8 +21,7 @@ class DataSet(NamedTuple):
     """A factory, and what reading it brought up."""
 
     factory: FactorySpec
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
     inputs: dict[str, str]
     """A hash of each file that was read, by its name."""
 
@@ -39,4 +39,4 @@ def read_data(key: str, folder: Path, choices: Choices | None = None) -> DataSet
         name = shown(min(data.unused))
         raise Fault(data.choices.key, f"has {name}, which heads no column. Correct or remove it.")
     factory = FactorySpec(groups, products, releases, initial, moves, unit="days")
-    return DataSet(factory, data.warnings(), tuple(data.notes), data.inputs)
+    return DataSet(factory, data.findings(), data.inputs)

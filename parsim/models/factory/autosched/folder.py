@@ -1,14 +1,17 @@
-"""The folder of a data set: its files, and what there is to say about them."""
+"""The folder of a data set: its files, and the findings about them."""
 
 import os
 from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
+from parsim.core.findings import Finding
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution
+from parsim.models.factory.autosched import findings
 from parsim.sheets.column import Choices
+from parsim.sheets.findings import comment_skipped
 from parsim.sheets.sheet import Sheet
 from parsim.sheets.source import open_sheet
 from parsim.sheets.table import Table
@@ -29,21 +32,21 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 
 
 class Folder:
-    """Opens a data set's files, and gathers its warnings."""
+    """Opens a data set's files, and gathers its findings."""
 
     def __init__(self, key: str, path: Path, choices: Choices) -> None:
         self.key, self.choices = key, choices
         self.unused = {*choices.given}
         """The entries of `columns` that have headed no column so far."""
-        self.notes: list[str] = []
+        self.found: list[Finding] = []
+        """The findings that are not counted by `warn`."""
         self.inputs: dict[str, str] = {}
         self.comment = "~"
         self.distributions: dict[Distribution, Distribution] = {}
         """One object for all that are equal."""
         self.spellings: dict[tuple[str, str], str] = {}
         """How each area, location and setup was first written."""
-        self._warnings: dict[str, tuple[str, int]] = {}
-        self._left_out: list[str] = []
+        self._warnings: dict[Finding, tuple[str, int]] = {}
         self.path = self._locate(path)
         self.names = _entries(self.path)[0]
 
@@ -70,7 +73,7 @@ class Folder:
                 f"Add one of these folders to the path: {listed(below)}.",
             )
         if found[0] != path:
-            self.notes.append(f"The data set was found in the subfolder {shown(below[0])}.")
+            self.found.append(findings.data_in_subfolder(folder=shown(below[0])))
         return found[0]
 
     def find(self, name: str) -> Path | None:
@@ -93,26 +96,24 @@ class Folder:
         self.inputs[Path(os.path.relpath(path, self.path)).as_posix()] = sheet.digest()
         return sheet
 
-    def add_remarks(self, table: Table) -> None:
-        """Keep what there is to say of a file that has been read. A ~ needs no note."""
-        self.notes += [note for note in table.notes() if "skipped a comment" not in note]
-        self._left_out += table.warnings
+    def add_findings(self, table: Table) -> None:
+        """Keep the findings of a file that has been read. A ~ needs no note."""
+        self.found += [new for new in table.findings() if new.code != comment_skipped.code]
 
-    def warn(self, place: str, message: str) -> None:
+    def warn(self, place: str, warning: Finding) -> None:
         """Add a warning. Its repeats are counted."""
-        first, count = self._warnings.get(message, (place, 0))
-        self._warnings[message] = first, count + 1
+        first, count = self._warnings.get(warning, (place, 0))
+        self._warnings[warning] = first, count + 1
 
-    def warnings(self) -> tuple[str, ...]:
-        """Return each warning once, at its first place."""
-        every = [
-            f"{place}{f' (and {count - 1:,} more like it)' if count > 1 else ''}: {message}"
-            for message, (place, count) in self._warnings.items()
+    def findings(self) -> tuple[Finding, ...]:
+        """Return the findings, with each repeated warning once, at its first place."""
+        counted = [
+            warning.at(f"{place} (and {count - 1:,} more like it)" if count > 1 else place)
+            for warning, (place, count) in self._warnings.items()
         ]
-        if len(every) > WARNINGS:
-            more = len(every) - WARNINGS
-            every[WARNINGS:] = [f"The data set has {more:,} more warnings. Mend these to see them."]
-        return (*self._left_out, *every)
+        if (more := len(counted) - WARNINGS) > 0:
+            counted[WARNINGS:] = [findings.more_data_warnings(count=more)]
+        return (*self.found, *counted)
 
 
 def _entries(path: Path) -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import constant
 from parsim.keys import limits
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row
@@ -46,7 +47,7 @@ def read_lots(
     new = [order for order in orders if "CURSTEP" not in order.row]
     old = [order for order in orders if "CURSTEP" in order.row]
     if not new:
-        data.warn(files, "every lot has a CURSTEP, so none is released after time 0.")
+        data.warn(files, findings.data_without_releases())
     zero = options.start or _first_instant(new, old)
     return _releases(new, zero), _initial(old, zero, products)
 
@@ -156,7 +157,7 @@ def _initial(
     lots: list[InitialLot] = []
     for row, kind, start, due in orders:
         if _repeats(row) or (start and start > zero):
-            row.warn("a lot with a CURSTEP is there once, at time 0, whatever its START or REPEAT.")
+            row.warn(findings.data_initial_lot_repeated())
         step = place_of(row, "CURSTEP", places[kind.product])
         days = (due - zero) / _DAY if due else None
         lots += [InitialLot(kind.product, step, kind.wafers, kind.priority, days)] * kind.lots

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.row import NO
 from parsim.sheets.dates import date_in
@@ -31,7 +32,6 @@ _HARMLESS = re.compile(
     r".*(REP_FILES|_TRACE_\w+|ACTIONLIST_FILES|DEF_FILES)|STATE_FILES|PERIOD_FILE"
     r"|USE_PREV_MAIN_FILE|USE_CMRG_RANDOM_NUMBERS|FIELD_SUB_DELIMIT_CHARACTER"
 )
-_NOTE = "AutoSched's action lists, reports and periods are not read: the job sets the warm-up."
 
 
 class Options(NamedTuple):
@@ -60,16 +60,16 @@ def read_options(data: Folder) -> Options:
 def _usual_files(data: Folder) -> dict[str, list[Path]]:
     found = {name: data.find(name) for names in USUAL.values() for name in names}
     if absent := [name for name, path in found.items() if not path]:
-        data.notes.append(f"The data set has no {listed(absent)}, and runs without.")
+        data.found.append(findings.data_files_absent(files=listed(absent)))
     used = {path.name for path in found.values() if path}
     other = re.compile(r"(?!route|period|read_?me|licen[cs]e).*\.(txt|csv|def)", re.IGNORECASE)
     if unread := [name for name in data.names if name not in used and other.fullmatch(name)]:
-        data.warn(listed(unread), "with no options.def, only files with the usual names are read.")
+        data.warn(listed(unread), findings.data_files_unread())
     return {kind: [p for name in names if (p := found[name])] for kind, names in USUAL.items()}
 
 
 def _read(data: Folder, sheet: Sheet) -> Options:
-    data.notes += [_NOTE, *sheet.notes]
+    data.found += [findings.data_reports_unread(), *sheet.findings]
     files: dict[str, list[Path]] = {kind: [] for kind in USUAL}
     mentioned, start, calendars, option = set(), None, True, ""
     for line, (first, *rest) in sheet.rows():
@@ -94,7 +94,7 @@ def _read(data: Folder, sheet: Sheet) -> Options:
         elif value.lower() in ("", "none", *NO) or file.startswith(data.comment):
             continue
         elif option not in USUAL:
-            what = f"{shown(option)} is not modelled, and {shown(file or value)} is left out."
+            what = findings.data_option_unmodelled(option=shown(option), value=shown(file or value))
             data.warn(f"{sheet.name}, row {line}", what)
         elif value.lower() != "file" or not file:
             raise sheet.fault(line, f"{option} names no file. Write file, a tab and its name.")
@@ -103,7 +103,7 @@ def _read(data: Folder, sheet: Sheet) -> Options:
     for kind, names in USUAL.items():
         for name in () if kind in mentioned else names:
             if data.find(name):
-                data.warn(sheet.name, f"{kind} is missing, so {name} is not read.")
+                data.warn(sheet.name, findings.data_file_unlisted(kind=kind, file=name))
     return Options(files, start, calendars)
 
 
@@ -115,8 +115,7 @@ def _active(data: Folder, sheet: Sheet, line: int, option: str, name: str) -> Pa
     if is_list and (path := data.find("order.txt")):
         data.warn(
             f"{sheet.name}, row {line}",
-            f"{shown(name)} is not in the folder, so lots are released by order.txt instead. "
-            "Its releases and due dates may differ. Add the file, or name order.txt there.",
+            findings.data_orders_replaced(file=shown(name)),
         )
         return path
     raise sheet.fault(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row
@@ -41,7 +42,7 @@ def read_products(data: Folder, options: Options, tools: dict[str, Tool]) -> tup
             read[steps[0]] = read_route(steps, tools, name if users[steps[0]] > 1 else None)
     visited = {step.group for route in read.values() for step in route}
     if idle := [name for name, tool in tools.items() if tool.place not in visited]:
-        data.notes.append(f"No route visits {listed(idle)}.")
+        data.found.append(findings.data_tools_unvisited(tools=listed(idle)))
     return tuple(Product(name, read[steps[0]]) for name, steps in parts.items())
 
 

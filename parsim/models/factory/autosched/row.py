@@ -8,11 +8,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
+from parsim.core.findings import Finding
 from parsim.core.units import SECONDS
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, constant
 from parsim.keys import families, values
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.sheets.column import Column
 from parsim.sheets.dates import date_in
@@ -123,13 +125,15 @@ class Row:
         except Fault as fault:
             raise self.fault(column, fault.message) from None
 
-    def warn(self, message: str) -> None:
+    def warn(self, warning: Finding) -> None:
         """Warn of something in this row."""
-        self.file.data.warn(f"{self.file.sheet.name}, row {self.line}", message)
+        self.file.data.warn(f"{self.file.sheet.name}, row {self.line}", warning)
 
     def unmodelled(self, column: str, instead: str) -> None:
         """Warn that a cell asks for what the engine does not do."""
-        self.warn(f"{column} {shown(self[column])} is not modelled. {instead}")
+        self.warn(
+            findings.data_cell_unmodelled(column=column, cell=shown(self[column]), instead=instead)
+        )
 
     def word(self, column: str) -> str:
         """Return one of AutoSched's own words, in lower case, or nothing."""
@@ -151,7 +155,9 @@ class Row:
         """Return a name that no file declares, so that a slip in it would go unseen."""
         name = self.name(column, default)
         if (first := self.file.data.spellings.setdefault((kind, name.casefold()), name)) != name:
-            self.warn(f"{shown(name)} and {shown(first)} differ in case, and are two {kind}.")
+            self.warn(
+                findings.data_names_differ_in_case(name=shown(name), other=shown(first), kind=kind)
+            )
         return name
 
     def among(self, column: str, known: Mapping[str, T], what: str) -> T:
@@ -228,7 +234,7 @@ class Row:
                 low, high = (mean - spread) / scale, (mean + spread) / scale
                 time = families.FORMS[family]["low", "high"](low, high)
             elif family == "normal":
-                self.warn(f"normal is read as mean {column} and sd {second}, and is cut at zero.")
+                self.warn(findings.data_normal_time(mean=column, sd=second))
                 time = families.FORMS[family]["mean", "sd"](mean / scale, spread / scale)
             elif family == "exponential" and mean:
                 time = families.FORMS[family][("mean",)](mean / scale)
@@ -237,5 +243,5 @@ class Row:
         except Fault as fault:
             raise self.fault(column, f"in days: {fault.message}") from None
         if spread and family in ("constant", "exponential"):
-            self.warn(f"{second} is left out, as {kind} is {family}.")
+            self.warn(findings.data_spread_unused(column=second, kind=kind, family=family))
         return self.file.data.distributions.setdefault(time, time)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.table import rows
@@ -23,7 +24,7 @@ def with_setups(
     for (_, group, _, row), names in zip(tools.values(), needed, strict=True):
         least = row.among("SETUPGRP", runs, "in setupgrp.txt") if "SETUPGRP" in row else {}
         if least and row.word("RULE") != "rule_lssu":
-            row.warn("the minimum runs of SETUPGRP are left out, as RULE is not rule_LSSU.")
+            row.warn(findings.data_minimum_runs_unused())
             least = {}
         if len(names) > 1:
             group = replace(

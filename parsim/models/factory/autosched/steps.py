@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Literal
 
 from parsim.core.words import shown
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.row import Row, label
 from parsim.models.factory.autosched.tools import Tool
 from parsim.models.factory.spec import (
@@ -44,9 +45,7 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
     for above, row in pairwise(rows):
         before, after = label(above["STEP"]), label(row["STEP"])
         if (before + after).isdecimal() and int(after) < int(before):
-            row.warn(
-                "STEP is lower than in the row above. Steps are done in the order of the rows."
-            )
+            row.warn(findings.data_steps_out_of_order())
     steps = []
     for place, row in enumerate(rows):
         tool = row.among("STNFAM", tools, "in tool.txt")
@@ -82,14 +81,14 @@ def place_of(row: Row, column: str, places: dict[str, int]) -> int:
 def _interval(row: Row, tool: Tool, per: str) -> float | None:
     own, other = ("Part", "Batch") if per == "wafer" else ("Batch", "Part")
     if f"{other}Interval" in row:
-        row.warn(f"{other}Interval is not modelled with {row.word('PTPER')}, and is left out.")
+        row.warn(findings.data_interval_unmodelled(kind=other, per=row.word("PTPER")))
     if f"{own}Interval" not in row:
         if tool.cascades:
-            row.warn(f"with no {own}Interval, the tool takes one lot at a time despite its STNCAP.")
+            row.warn(findings.data_interval_missing(kind=own))
         return None
     interval = row.time(f"{own}Interval", f"{own}IntUnits")
     if not tool.cascades:
-        row.warn(f"{own}Interval is left out, as the group's STNCAP is not 2.")
+        row.warn(findings.data_interval_unused(kind=own))
         return None
     return interval
 
@@ -102,7 +101,7 @@ def _batch(row: Row, tool: Tool, per: str, family: str | None) -> Batch | None:
         raise row.fault("BATCHMN", f"{least} is above BATCHMX, {most}. Swap them.")
     unit = tool.row.word("BATCHPER").removesuffix("s")
     if unit not in ("piece", "lot"):
-        tool.row.warn("BATCHPER is neither piece nor lot, so batch sizes are taken as wafers.")
+        tool.row.warn(findings.data_batch_unit_unknown())
     return Batch(max(least, 1), most, unit != "lot", family)
 
 
@@ -110,7 +109,7 @@ def _setup(row: Row) -> Setup | None:
     time = row.distribution("SDIST", "STIME", "STUNITS") if "STIME" in row else None
     if "SETUP" not in row:
         if time and time.mean:
-            row.warn("STIME is left out, as the step names no SETUP.")
+            row.warn(findings.data_setup_time_unused())
         return None
     if row.word("WHEN") not in ("", "need", "always"):
         row.unmodelled("WHEN", "A tool is set up if it needs to be.")
@@ -125,7 +124,7 @@ def _rework(row: Row, place: int, places: dict[str, int]) -> Rework | None:
     if share == 1:
         raise row.fault("REWORK", "is 100 percent, so no lot would get past. Give less.")
     if (to := place_of(row, "RWKSTEP", places)) > place:
-        row.warn("a RWKSTEP further on in the route is not modelled, so the rework is left out.")
+        row.warn(findings.data_rework_forwards())
         return None
     if row.word("RWKTYPE") not in ("", "lot"):
         row.unmodelled("RWKTYPE", "That share of whole lots is reworked.")
@@ -142,7 +141,7 @@ def _dedicates(rows: list[Row], place: int, places: dict[str, int]) -> int | Non
     row = rows[place]
     if not row.yes("SVESTN"):
         if "FORSTEP" in row and "SVESTN" not in row:
-            row.warn("FORSTEP is left out, as SVESTN is not yes.")
+            row.warn(findings.data_dedication_unused())
         return None
     later = _later(row, "FORSTEP", place, places)
     if rows[later]["STNFAM"] != row["STNFAM"]:
@@ -152,7 +151,7 @@ def _dedicates(rows: list[Row], place: int, places: dict[str, int]) -> int | Non
             "Name a step at the same one.",
         )
     if "BATCHMX" in rows[later]:
-        row.warn("dedication is not modelled for a FORSTEP that batches, and is left out.")
+        row.warn(findings.data_dedication_of_batch())
         return None
     return later
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from parsim.core.words import shown
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys import limits
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row
@@ -18,14 +19,14 @@ _LEFT_OUT = "The calendar is left out."
 def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Group, ...]:
     """Return the groups, each with its stops in the order that they are attached."""
     if not options.calendars:
-        data.notes.append("USE_CALENDARS is off in options.def, so no tool ever stops.")
+        data.found.append(findings.data_calendars_off())
         return tuple(groups)
     calendars = {
         "down": _calendars(data, options, "DOWN", "MTTF"),
         "pm": _calendars(data, options, "PM", "MTBPM"),
     }
     if any(calendars.values()) and not options.files["ATTACH_FILES"]:
-        data.warn("attach.txt", "it is missing or switched off, so no tool ever stops.")
+        data.warn("attach.txt", findings.data_without_attachments())
     members: dict[str, dict[str, list[int]]] = {"stnfam": {}, "stngrp": {}}
     for place, group in enumerate(groups):
         members["stnfam"][group.name] = [place]
@@ -47,14 +48,13 @@ def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Gro
                 stop = stop._replace(first=first, staggered=not stop.breakdown)
             for place in row.among("RESNAME", members[holder], f"a {holder.upper()} of tool.txt"):
                 if (kind, row["CALNAME"]) in stops[place]:
-                    row.warn("the calendar is attached to these tools already, and counts once.")
+                    row.warn(findings.data_calendar_attached_twice())
                 stops[place].setdefault((kind, row["CALNAME"]), stop)
     names = [name for (_, name), stop in loose.items() if stop]
     if names and (files := options.files["ATTACH_FILES"]):
         data.warn(
             listed(path.name for path in files),
-            f"no row attaches the calendar{'s' * (len(names) > 1)} {listed(names, 3)}, so no tool "
-            "has those stops. Check that the file is whole.",
+            findings.data_calendars_unattached(calendars=listed(names, 3), count=len(names)),
         )
     return tuple(replace(g, stops=tuple(s.values())) for g, s in zip(groups, stops, strict=True))
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.row import File, Row
 from parsim.sheets.numbers import is_value
@@ -18,7 +19,7 @@ def rows(data: Folder, paths: Iterable[Path], needed: str, known: str = "") -> I
             if cells := {name: texts[at] for name, at in read if texts[at]}:
                 yield Row(file, number, cells)
         _leave_out(file)
-        data.add_remarks(file)
+        data.add_findings(file)
 
 
 def _leave_out(file: File) -> None:
@@ -32,11 +33,9 @@ def _leave_out(file: File) -> None:
         column.cells = [*found.values()]
         if found and not column.is_ignored and not any(map(is_value, column.cells)):
             place = f"{file.sheet.name}, row {min(found)}"
-            file.data.warn(place, f"{column} is not modelled, and is left out.")
+            file.data.warn(place, findings.data_column_unmodelled(column=str(column)))
     file.leave_out(unknown)
     file.check()
     for number, cells in file.titles:
         if sum(map(bool, cells)) > 2 and not file.is_comment(cells):
-            file.data.warn(
-                f"{file.sheet.name}, row {number}", "a row above the header is left out."
-            )
+            file.data.warn(f"{file.sheet.name}, row {number}", findings.data_row_above_header())

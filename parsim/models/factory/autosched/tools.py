@@ -6,6 +6,7 @@ from typing import NamedTuple
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row
@@ -96,7 +97,7 @@ def _machines(own: list[Row]) -> int:
             )
         for column, text in row.cells.items():
             if column not in ("STN", "STNQTY", "FWLRANK") and text != first.cells.get(column):
-                row.warn(f"a group's tools are all alike, and take {column} from its first row.")
+                row.warn(findings.data_tools_differ(column=column))
     return machines
 
 
@@ -108,13 +109,13 @@ def _ranking(own: list[Row]) -> tuple[tuple[str, ...], str]:
                 continue
             seen.add(word)
             if word not in _RANKS and word not in _RULES:
-                row.warn(f"FWLRANK {shown(text)} is not modelled, and is left out of the ranking.")
+                row.warn(findings.data_rank_unmodelled(rank=shown(text)))
             elif rule is None and word in _RANKS:
                 ranks.append(_RANKS[word])
             elif rule is None:
                 rule = _RULES[word]
             elif word != "rank_fifo":
-                row.warn(f"FWLRANK {shown(text)} would only break ties, and is left out.")
+                row.warn(findings.data_rank_breaks_ties(rank=shown(text)))
     return tuple(ranks), rule or "fifo"
 
 
@@ -127,7 +128,7 @@ def read_moves(data: Folder, options: Options, groups: tuple[Group, ...]) -> tup
         ends = row.name("FROMLOC"), row.name("TOLOC")
         move = Move(*ends, row.distribution("DDIST", "DTIME", "DUNITS"))
         if nowhere := [end for end in ends if end not in locations]:
-            row.warn(f"no group has the STNFAMLOC {shown(nowhere[0])}, so its moves are left out.")
+            row.warn(findings.data_location_unknown(location=shown(nowhere[0])))
         elif moves.setdefault(ends, move) != move:
             raise row.fault("DTIME", "is the second time for this move. Remove one of the rows.")
     return tuple(moves.values())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.words import alike_but_for_case, shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits
@@ -13,7 +14,8 @@ from parsim.keys.names import MODELS
 from parsim.keys.values import quoted
 from parsim.models.factory import keys
 from parsim.models.factory.model import FactoryModel
-from parsim.models.factory.reader.doubts import doubts
+from parsim.models.factory.reader import findings
+from parsim.models.factory.reader.mistakes import likely_mistakes
 from parsim.models.factory.reader.model import read_factory
 from parsim.models.factory.reader.needless import Seen
 from parsim.models.factory.reader.table import Table
@@ -67,8 +69,7 @@ class FactoryReader(ModelReader):
         folder = file_path(_DATA, given, self.folders.of_key(_DATA))
         data = read_data(_DATA, folder, columns)
         self.document["model"] = {**self.document["model"], "data": str(folder)}
-        self.notes += data.notes
-        self.warnings += data.warnings
+        self.findings += data.findings
         self.inputs |= data.inputs
         return data.factory
 
@@ -91,12 +92,12 @@ class FactoryReader(ModelReader):
         built = scenarios.built or {0: scenarios.factory(0)}
         varied = {key for axis in scenarios.axes for key in axis.columns}
         if not spec.sets_load:
-            self.notes += _unequal_releases(scenarios, built)
+            self.findings += _unequal_releases(scenarios, built)
         elif "load" in self.document["model"]:
-            self.notes.append("model.load has no effect on a curve, which runs at study.loads.")
+            self.findings.append(findings.load_unused())
         unseen = varied if len(built) < len(scenarios) else ()
         seen = Seen([*built.values()], [*map(scenarios.changes, built)], varied, unseen)
-        self.warnings += doubts(scenarios.draft, seen, self._data_set)
+        self.findings += likely_mistakes(scenarios.draft, seen, self._data_set)
         return spec
 
     def also_set_by(self, key: str) -> str | None:
@@ -109,7 +110,7 @@ def _check_product_names(names: Iterable[str]) -> None:
         raise Fault("model.products", f"{cause}. Give one of them another name.")
 
 
-def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec]) -> list[str]:
+def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec]) -> list[Finding]:
     """Return a note if one load gives two scenarios different rates of release."""
     firsts: dict[float, int] = {}
     for i, factory in built.items():
@@ -117,10 +118,6 @@ def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec
             continue
         first = firsts.setdefault(load.value, i)
         if not math.isclose(ratio := built[first].stretch / factory.stretch, 1, rel_tol=1e-6):
-            return [
-                f"load is a share of each scenario's own capacity, so {quoted(scenarios.name(i))} "
-                f"releases {100 * abs(ratio - 1):.3g}% {'more' if ratio > 1 else 'fewer'} lots "
-                f"than {quoted(scenarios.name(first))}. To compare them at the same releases, "
-                "remove load."
-            ]
+            name, other = quoted(scenarios.name(i)), quoted(scenarios.name(first))
+            return [findings.load_gives_unequal_releases(scenario=name, other=other, ratio=ratio)]
     return []

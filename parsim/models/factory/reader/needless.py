@@ -3,14 +3,13 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.keys.values import quoted
 from parsim.models.factory import keys
+from parsim.models.factory.reader import findings
 from parsim.models.factory.reader.draft import Changes, Draft
 from parsim.models.factory.spec import FactorySpec, Group, Step
 from parsim.models.line.keys import Setting
-
-Doubt = tuple[str, Sequence[str], str]
-"""A key, the parts that are in doubt, and a message with a place for them."""
 
 _HANDLING = ("setup", "load", "unload")
 """The tasks that a crew's name alone stands for."""
@@ -28,7 +27,7 @@ class Seen(NamedTuple):
     """Those keys that may have other values in the rest."""
 
 
-def needless(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[Doubt]:
+def needless(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[Finding]:
     """Yield only what the job gives: a data set's own keys are not the user's to mend."""
     yield from _operators(draft, seen)
     yield from _setup_keys(draft, seen, data)
@@ -37,8 +36,7 @@ def needless(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[Dou
     carried = any(len(route) > 1 or route[0].rework for route in routes)
     given = "transport" in {*draft.model, *seen.varied}
     if given and not carried and any(factory.moves for factory in seen.factories):
-        cause = "as each route has one step, and no lot is carried to its first."
-        yield "model.transport", ["it"], f"{{}} has no effect, {cause}"
+        yield findings.transport_unused().at("model.transport")
 
 
 def _visited(draft: Draft) -> Iterator[tuple[int, Group, list[Step]]]:
@@ -47,7 +45,7 @@ def _visited(draft: Draft) -> Iterator[tuple[int, Group, list[Step]]]:
             yield g, draft.fixed.groups[g], [step for *_, step in visits]
 
 
-def _operators(draft: Draft, seen: Seen) -> Iterator[Doubt]:
+def _operators(draft: Draft, seen: Seen) -> Iterator[Finding]:
     unattended, idle, example = [], [], ""
     for g, group, steps in _visited(draft):
         crews = {t: c for t, c in zip(keys.TASKS, group.operators, strict=True) if c is not None}
@@ -63,12 +61,10 @@ def _operators(draft: Draft, seen: Seen) -> Iterator[Doubt]:
                 example = example or quoted(draft.fixed.crews[crews["setup"]].name)
             timed.update(_HANDLING)
         idle += [f"the {task} at {quoted(group.name)}" for task in crews if task not in timed]
-    cause = "operators has no effect at {}, where no setup, load or unload takes any time."
-    fix = f"To attend the process, write operators = {{ process = {example} }}."
-    yield "model.tools", unattended, f"{cause} {fix}"
-    cause = "no operator is needed for {}, as no time is spent on that."
-    fix = "Give the task a time, or name another, such as process."
-    yield "model.tools", idle, f"{cause} {fix}"
+    if unattended:
+        yield findings.operators_unused(names=unattended, crew=example).at("model.tools")
+    if idle:
+        yield findings.operator_task_without_time(names=idle).at("model.tools")
 
 
 def _timed_tasks(group: Group, steps: Sequence[Step], variants: Sequence[Group]) -> set[str]:
@@ -86,7 +82,7 @@ def _timed_tasks(group: Group, steps: Sequence[Step], variants: Sequence[Group])
     return {task for task in timed if timed[task]}
 
 
-def _setup_keys(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[Doubt]:
+def _setup_keys(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[Finding]:
     woken, unwaiting, ranked, anywhere = [], [], [], False
     for g, group, steps in _visited(draft):
         before, name = data.groups[g] if data else Group(group.name), quoted(group.name)
@@ -100,19 +96,21 @@ def _setup_keys(draft: Draft, seen: Seen, data: FactorySpec | None) -> Iterator[
         own = (changes.tools.get(g, {}).get("dispatch") for changes in seen.changes)
         if any(_has_setup(given or draft.tools[g].get("dispatch")) for given in own):
             ranked.append(name)
-    cause = "has no effect at {}, where no step has a setup."
-    yield "model.tools", woken, f'wake = "least_setup" {cause}'
-    yield "model.tools", ranked, f'the rank "setup" {cause}'
-    yield "model.tools", unwaiting, "wait_for_run has no effect at {}, as no setup has a min_run."
+    if woken:
+        yield findings.wake_without_setups(names=woken).at("model.tools")
+    if ranked:
+        yield findings.rank_without_setups(names=ranked).at("model.tools")
+    if unwaiting:
+        yield findings.wait_without_minimum_run(names=unwaiting).at("model.tools")
     if not anywhere and any(_has_setup(draft.setting(c, "dispatch")) for c in seen.changes):
-        yield "model.dispatch", ['"setup"'], "the rank {} has no effect, as no step has a setup."
+        yield findings.dispatch_without_setups().at("model.dispatch")
 
 
 def _has_setup(dispatch: Setting | None) -> bool:
     return dispatch is not None and "setup" in (dispatch.value.ranks or ())
 
 
-def _priorities(draft: Draft, seen: Seen) -> Iterator[Doubt]:
+def _priorities(draft: Draft, seen: Seen) -> Iterator[Finding]:
     fixed, visited = draft.fixed, [g for g, *_ in _visited(draft)]
 
     def ranks_them(factory: FactorySpec) -> bool:
@@ -122,9 +120,5 @@ def _priorities(draft: Draft, seen: Seen) -> Iterator[Doubt]:
         return
     levels = {r.priority for r in fixed.releases} | {lot.priority for lot in fixed.initial}
     if len(levels) > 1 and ranks_them(fixed) and not any(map(ranks_them, seen.factories)):
-        yield (
-            "model.dispatch" if "dispatch" in {*draft.model, *seen.varied} else "model.tools",
-            [str(level) for level in sorted(levels)],
-            "lots have the priorities {}, but no tool ranks by them. A list in dispatch is the "
-            'whole ranking, so put "priority" in it, as in ["priority", "fifo"].',
-        )
+        key = "model.dispatch" if "dispatch" in {*draft.model, *seen.varied} else "model.tools"
+        yield findings.priorities_unranked(priorities=[*map(str, sorted(levels))]).at(key)

@@ -10,7 +10,7 @@ from parsim.errors import Fault
 from parsim.keys import values
 from parsim.keys.distribution import Times
 from parsim.models.line import keys as line
-from parsim.models.line.sheet import counts
+from parsim.models.line.sheet import counts, findings
 from parsim.models.line.sheet.layout import StationTable, fits
 from parsim.models.line.sheet.names import group_rows
 from parsim.models.line.sheet.times import RowTimes
@@ -33,7 +33,7 @@ def read_stations(
     times: Times,
     overridden: Callable[[str], bool],
 ) -> tuple[dict[str, Any], StationTable]:
-    """Return a `[model]` with lists in place of its table, and the table for its notes.
+    """Return a `[model]` with lists in place of its table, and the table for its findings.
 
     The model's `own` keys fill in for columns. One that is `overridden` by --set replaces its own.
     """
@@ -89,7 +89,7 @@ def _give_way(table: StationTable, key: str, overridden: bool, *, parallel: bool
         fix = 'Remove the key, or map that heading to "ignore" in columns.'
         raise Fault(f"model.{key}", f"is also given by {table.sheet.name}, {places[0]}. {fix}")
     if places:
-        table.note(f"--set model.{key} replaces {places[0]}.")
+        table.add(findings.column_replaced(key=key, replaced=places[0]))
     if subject == "repair" and "availability" in table.read and "uptime" not in table.read:
         if not places:
             table.ask(table.read["availability"], "needs a column headed MTTR, and not a key.")

@@ -4,6 +4,7 @@ import functools
 import math
 
 from parsim.keys import limits, values
+from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.layout import StationTable
 from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled
 
@@ -40,7 +41,7 @@ def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
                 fix = "Write 0 for no buffer, or inf for an unlimited one."
                 table.problem(row, column, f"is empty, and this is not the end of the line. {fix}")
         elif 0 < max(given) < math.inf and side:
-            table.note(f"skipped the buffer in row {row}, which is outside the line.")
+            table.add(findings.outer_buffer_skipped(row=row))
         elif 0 < max(given) < math.inf:
             fix = 'Say whether each is the "buffer after" its station, or the "buffer before".'
             offer = "buffer after" if read[0] else "buffer before"

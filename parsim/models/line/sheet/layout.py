@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from parsim.errors import Fault
 from parsim.keys import limits
-from parsim.sheets import headings
+from parsim.sheets import findings, headings
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.numbers import is_value
 from parsim.sheets.rows import SUMMARY
@@ -97,7 +97,7 @@ class StationTable(Table):
             raise Fault(self.sheet.key, f"{self.sheet.name} is over the limit of {limit}. {fix}")
         while rows and self.values and not any(is_value(rows[-1][1][at]) for at in self.values):
             self.foot.insert(0, rows.pop())
-            self.done["skipped the footer in"][self.foot[0][0]] = None
+            self.noted(findings.footer_skipped)[self.foot[0][0]] = None
         if not rows:
             self.problem(self.header.end, "", "no station is below the header. Add a row for each.")
             raise self.fault()
@@ -121,7 +121,7 @@ class StationTable(Table):
                     'Give it its values if it is a station. Else delete it, or start it with "# ".'
                 )
                 self.problem(number, "", f"has only a name. {fix}", next(filter(None, cells), ""))
-        for number in self.done["skipped a repeated header in"]:
+        for number in self.noted(findings.repeated_header_skipped):
             if number - 1 not in numbers and rows[0][0] < number:
                 fix = "Give each line a sheet of its own, or else delete this header."
                 self.problem(number, "", f"a second table starts here. {fix}")
@@ -136,7 +136,7 @@ class StationTable(Table):
         if re.fullmatch(r"(cost|price)s?( ?\W.*)?", heading) or (
             people and {*column.cells} <= {"", "1"}
         ):
-            self.note(f"skipped {column}.")
+            self.add(findings.columns_skipped(columns=[str(column)]))
         elif people:
             self.ask(
                 column,

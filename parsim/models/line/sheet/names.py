@@ -4,6 +4,7 @@ import math
 import re
 
 from parsim.keys import values
+from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.layout import StationTable
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import Unclear, is_number, text_in
@@ -55,15 +56,14 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
             name = f"\0{i}"
         groups[name] = [i]
     if parallel := [table.body[rows[0]][0] for rows in groups.values() if rows[1:]]:
-        table.note(f"took the rows of a station as parallel machines, from {rows_named(parallel)}.")
+        table.add(findings.rows_as_parallel_machines(rows=rows_named(parallel)))
     for other in [] if parallel else others + table.unknown:
         if not (other.choice or other.is_remark or other.is_ignored):
             _check_other(table, other, column)
     for other in table.names:
         steps = _STEPS.fullmatch(folded(other.heading)) and all(map(str.isdecimal, other.cells))
         if steps and other.cells != sorted(other.cells, key=float):
-            fix = "Sort the rows, if that is not their order."
-            table.warn(f"the numbers in {other} do not rise, and jobs go from top to bottom. {fix}")
+            table.add(findings.steps_out_of_order(column=str(other)))
     return groups
 
 

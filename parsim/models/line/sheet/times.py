@@ -13,6 +13,7 @@ from parsim.keys.distribution import Times
 from parsim.keys.files import file_path
 from parsim.keys.sheet_times import as_given, time_in
 from parsim.models.line import keys as line
+from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.layout import StationTable
 from parsim.sheets.numbers import NOTHING, UNLIMITED, Unclear, check_not_mangled
 from parsim.sheets.sheet import Row, folded
@@ -88,7 +89,7 @@ class RowTimes:
                 if "(" in str(given)
                 else "a constant"
             )
-            table.done[f"took the number in {column} as {kind} time, in"][row[0]] = None
+            table.noted(findings.number_as_time, column=str(column), kind=kind)[row[0]] = None
         where = f"{table.sheet.name}, row {row[0]}, {column}"
         read = line.read_entry(key, where, given, self._times, listed=True)
         if isinstance(time, str) and key in table.read:
@@ -174,9 +175,7 @@ class RowTimes:
             return _NEVER if share == 1 else None
         if not repair.mean:
             raise Unclear("says that the machine fails, but it has no time to repair. Give that.")
-        table.done[f"took {column} as A, for an exponential MTBF of MTTR x A / (1 - A), in"][
-            row[0]
-        ] = None
+        table.noted(findings.uptime_from_availability, column=str(column))[row[0]] = None
         return self._entry(
             "uptime", row, f"exponential(mean={repair.mean * share / (1 - share):.12g})"
         )
@@ -189,10 +188,7 @@ class RowTimes:
             message = "has no time, but the machine fails. Give the time to repair it."
             table.problem(row[0], table.read["repair"], message)
         elif uptime and repair and repair.mean and not repair.mean <= uptime.mean < math.inf:
-            doubt = "has a repair time, but never fails"
-            if uptime.mean < math.inf:
-                doubt = "takes longer to repair than it works between failures"
-            table.warn(f"the machine in row {row[0]} {doubt}. Check its cells, and their units.")
+            table.add(findings.repair_out_of_proportion(row=row[0], fails=uptime.mean < math.inf))
 
     def _check_not_shares(self) -> None:
         """Numbers such as 92 or 0.92 under a bare "Uptime" may be availabilities."""

@@ -4,16 +4,15 @@ import collections
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 
-from parsim.core.words import some_of
+from parsim.core.findings import Finding
 from parsim.keys.values import quoted
+from parsim.models.factory.reader import findings
 from parsim.models.factory.reader.draft import Draft
-from parsim.models.factory.reader.needless import Doubt, Seen, needless
+from parsim.models.factory.reader.needless import Seen, needless
 from parsim.models.factory.spec import FactorySpec
 
-_MOST_NAMED = 3
 
-
-def doubts(draft: Draft, seen: Seen, data: FactorySpec | None) -> list[str]:
+def likely_mistakes(draft: Draft, seen: Seen, data: FactorySpec | None) -> list[Finding]:
     """Return warnings. `data` is the data set as it was read, if there is one."""
     fixed, factories, varied = draft.fixed, seen.factories, seen.varied
     routes = {id(p.route): p.route for factory in factories for p in factory.products}
@@ -25,29 +24,26 @@ def doubts(draft: Draft, seen: Seen, data: FactorySpec | None) -> list[str]:
         found += _nowhere(fixed, factories)
     if "transport" in {*draft.model, *varied}:
         found += _one_way(factories[0])
-    warnings = [
-        f"{key}: {text.replace('{}', some_of(parts, _MOST_NAMED), 1)}"
-        for key, parts, text in found
-        if parts
-    ]
     if not fixed.releases and not fixed.initial:
-        warnings.append("model.products: there are no lots. Give a product arrivals or a schedule.")
-    return [*warnings, *_unheeded(draft, batched, varied)]
+        found.append(findings.no_lots().at("model.products"))
+    return [*found, *_unheeded(draft, batched, varied)]
 
 
-def _unvisited(draft: Draft) -> Iterator[Doubt]:
+def _unvisited(draft: Draft) -> Iterator[Finding]:
     pairs = zip(draft.fixed.groups, draft.batches.visits, strict=True)
     names = [quoted(group.name) for group, visits in pairs if not visits]
-    yield "model.tools", names, "no route visits {}. Check each step's tool."
+    if names:
+        yield findings.tools_unvisited(names=names).at("model.tools")
 
 
-def _unused_crews(factory: FactorySpec) -> Iterator[Doubt]:
+def _unused_crews(factory: FactorySpec) -> Iterator[Finding]:
     used = {crew for group in factory.groups for crew in group.operators}
     names = [quoted(crew.name) for c, crew in enumerate(factory.crews) if c not in used]
-    yield "model.crews", names, "no tool needs {}. Name a crew in a tool's operators."
+    if names:
+        yield findings.crews_unused(names=names).at("model.crews")
 
 
-def _short_batches(draft: Draft, factories: Sequence[FactorySpec]) -> Iterator[Doubt]:
+def _short_batches(draft: Draft, factories: Sequence[FactorySpec]) -> Iterator[Finding]:
     found: dict[tuple[int, int], str] = {}
     for factory in factories:
         steps = (
@@ -59,15 +55,12 @@ def _short_batches(draft: Draft, factories: Sequence[FactorySpec]) -> Iterator[D
         for p, s, batch, _, wafers in draft.batches.fills.short(steps):
             sizes = f"{wafers:,} wafers, for a least of {batch.least:,}"
             found.setdefault((p, s), f"{draft.batches.named(p, s)} ({sizes})")
-    yield (
-        "model.data" if draft.from_data else "model.products",
-        [*found.values()],
-        "a batch can run under its least size at {}, as it is filled only until the next lot "
-        "does not fit. Widen its range of wafers, or give its size in lots.",
-    )
+    if found:
+        key = "model.data" if draft.from_data else "model.products"
+        yield findings.batch_under_least_size(names=[*found.values()]).at(key)
 
 
-def _setups(draft: Draft) -> Iterator[Doubt]:
+def _setups(draft: Draft) -> Iterator[Finding]:
     timeless, needless = [], []
     for group, visits in zip(draft.fixed.groups, draft.batches.visits, strict=True):
         setups = [step.setup for *_, step in visits if step.setup]
@@ -77,34 +70,30 @@ def _setups(draft: Draft) -> Iterator[Doubt]:
         timeless += [quoted(name) + at for name in needed if name not in timed]
         listed += [change.before for change in group.changeovers if change.before]
         needless += [quoted(name) + at for name in dict.fromkeys(listed) if name not in needed]
-    fix = "Give the step a setup_time, or the tool an entry in setups."
-    yield (
-        "model.products",
-        timeless,
-        f"no time is given for the setup {{}}, so it takes none. {fix}",
-    )
-    fix = "Check its spelling here and in the routes."
-    yield "model.tools", needless, f"no step needs the setup {{}}. {fix}"
+    if timeless:
+        yield findings.setup_without_time(names=timeless).at("model.products")
+    if needless:
+        yield findings.setup_unused(names=needless).at("model.tools")
 
 
-def _lone_families(draft: Draft) -> Iterator[Doubt]:
+def _lone_families(draft: Draft) -> Iterator[Finding]:
     left, lone = draft.batches.left or {}, []
     for group, visits in zip(draft.fixed.groups, draft.batches.visits, strict=True):
         counts = collections.Counter(left[p, s].family for p, s, _ in visits)
         lone += [f"{quoted(f)} at {quoted(group.name)}" for f, n in counts.items() if f and n == 1]
-    fix = "Steps share batches only if their family is spelt alike."
-    yield "model.products", lone, f"only one step is of the family {{}}. {fix}"
+    if lone:
+        yield findings.family_of_one_step(names=lone).at("model.products")
 
 
-def _nowhere(fixed: FactorySpec, factories: Sequence[FactorySpec]) -> Iterator[Doubt]:
+def _nowhere(fixed: FactorySpec, factories: Sequence[FactorySpec]) -> Iterator[Finding]:
     moves = {id(factory.moves): factory.moves for factory in factories}
     named = {"", *(end for own in moves.values() for move in own for end in move[:2])}
     names = [quoted(group.name) for group in fixed.groups if group.location not in named]
-    cause = "as no { from, to, time } in model.transport names it."
-    yield "model.tools", names, f"the location of {{}} has no effect, {cause}"
+    if names:
+        yield findings.location_unused(names=names).at("model.tools")
 
 
-def _one_way(factory: FactorySpec) -> Iterator[Doubt]:
+def _one_way(factory: FactorySpec) -> Iterator[Finding]:
     listed, places = {move[:2] for move in factory.moves}, [g.location for g in factory.groups]
     made = dict.fromkeys(
         (places[one.group], places[other.group])
@@ -113,11 +102,13 @@ def _one_way(factory: FactorySpec) -> Iterator[Doubt]:
     )
     back = [(a, b) for a, b in made if (a, b) not in listed and (b, a) in listed]
     moves = [f"from {quoted(a)} to {quoted(b)}" for a, b in back]
-    fix = "Only the other way is listed: add this one, with a time of 0 if that is meant."
-    yield "model.transport", moves, f"lots move {{}} in no time. {fix}"
+    if moves:
+        yield findings.transport_one_way(names=moves).at("model.transport")
 
 
-def _overruled(draft: Draft, batched: Collection[int], varied: Collection[str]) -> Iterator[Doubt]:
+def _overruled(
+    draft: Draft, batched: Collection[int], varied: Collection[str]
+) -> Iterator[Finding]:
     """Yield the keys of tools that are set, and that nothing goes by."""
     left = draft.batches.left
     unbatched, overruled = [], []
@@ -128,16 +119,17 @@ def _overruled(draft: Draft, batched: Collection[int], varied: Collection[str]) 
             unbatched.append(quoted(name))
         if "batch" in given and left and visits and not any(left[v[:2]].batch for v in visits):
             overruled.append(quoted(name))
-    yield "model.tools", unbatched, "batching has no effect at {}, where no step has a batch."
-    yield "model.tools", overruled, "the batch of {} has no effect, as each step there has its own."
+    if unbatched:
+        yield findings.tool_batching_unused(names=unbatched).at("model.tools")
+    if overruled:
+        yield findings.tool_batch_overruled(names=overruled).at("model.tools")
 
 
-def _unheeded(draft: Draft, batched: Collection[int], varied: Collection[str]) -> Iterator[str]:
-    """Yield the same for the keys of the model."""
+def _unheeded(draft: Draft, batched: Collection[int], varied: Collection[str]) -> Iterator[Finding]:
+    """Yield the keys of the model that are set, and that nothing goes by."""
     keys = {*draft.model, *varied}
     heeded = any("batching" not in draft.tools[g] for g in batched)
     if "batching" in keys and not heeded and not any(key.endswith(".batch") for key in varied):
-        cause = "each tool with a batch has its own" if batched else "no step has a batch"
-        yield f"model.batching: has no effect, as {cause}."
+        yield findings.batching_unused(any_batch=bool(batched)).at("model.batching")
     if "dispatch" in keys and all("dispatch" in own for own in draft.tools):
-        yield "model.dispatch: its rule has no effect, as each tool has its own."
+        yield findings.dispatch_overruled().at("model.dispatch")
