@@ -7,33 +7,32 @@ change in a function that a kernel calls from another file. It rests on Numba's 
 import contextlib
 import functools
 import hashlib
-import inspect
 import os
 import pickle
-import sys
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numba
 import platformdirs
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
 from parsim.errors import FULL_DISK, ParsimError
+from parsim.kernels.fingerprint import fingerprint
 
 _MOST_WAIT_SECONDS = 300
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_FORMAT = hashlib.sha256(Path(__file__).read_bytes()).digest()
+"""This module's source fixes what a file holds, so it is part of every file's name."""
 _ELSEWHERE = "set NUMBA_CACHE_DIR to another folder"
 
 
-def keep_on_disk(compiled: Any, sources: str) -> None:
-    """Have a Numba function cache its code. `sources` is a hash of all that it calls."""
+def keep_on_disk(compiled: Any) -> None:
+    """Have a Numba function cache its code, under a fingerprint of all that goes into it."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     root = Path(chosen, "parsim") if chosen else platformdirs.user_cache_path("parsim", False)
-    cache = _Cache(compiled.py_func, root.absolute() / f"kernels-{sources}")
+    cache = _Cache(compiled, root.absolute() / "kernels")
     compile_ = compiled.compile
 
     def compile_in_turn(signature: Any) -> Any:
@@ -46,18 +45,18 @@ def keep_on_disk(compiled: Any, sources: str) -> None:
 class _Cache:
     """The files of one kernel. Numba knows it by `cache_path` and the two public methods."""
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        assert not function.__closure__, "The values that it encloses would not be in the key."
+    def __init__(self, compiled: Any, folder: Path) -> None:
         self.cache_path = folder
         self.turn = contextlib.ExitStack()
         """Holds the lock with which one process compiles, while others wait and then load."""
-        self._name = f"{function.__module__}.{function.__name__}"
-        self._source = Path(inspect.getfile(function)).read_bytes()
+        self._compiled = compiled
+        self._paths: dict[Any, Path] = {}
+        self._name = f"{compiled.py_func.__module__}.{compiled.py_func.__name__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled code, or None once it is this process's turn to compile it."""
         context.refresh()
-        path = self._path(signature, context.codegen())
+        path = self._paths[signature] = self._path(signature, context.codegen())
         if (content := _read(path)) is None:
             import filelock
 
@@ -67,13 +66,12 @@ class _Cache:
             if (content := _read(path)) is None:
                 return None
         stored, parts = pickle.loads(content)
-        # Two signatures may print alike, and so share a file.
         return CompileResult._rebuild(context, *parts) if stored == signature else None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Store compiled code. A full disk is an error, and a folder that is closed a warning."""
         assert not result.library.has_dynamic_globals, "It holds addresses of this process."
-        path = self._path(signature, result.codegen)
+        path = self._paths[signature]
         content = serialize.dumps((signature, result._reduce()))
         try:
             self.cache_path.mkdir(parents=True, exist_ok=True)
@@ -90,9 +88,8 @@ class _Cache:
             _warn_once(f"{cause} Every run compiles again, until you {_ELSEWHERE}.")
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        cpu = codegen.magic_tuple()
-        key = repr((signature, cpu, numba.__version__, sys.version, self._source))
-        return self.cache_path / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
+        key = fingerprint(self._compiled, signature, codegen.magic_tuple(), _FORMAT)
+        return self.cache_path / f"{self._name}-{key}.nbc"
 
 
 def _read(path: Path) -> bytes | None:

@@ -5,7 +5,8 @@ These vectors are LLVM's own, which it maps onto whatever registers the CPU has.
 arithmetic is on integers, so the result is the same on each.
 
 `+ - * & | ^ << >>` work lane by lane, between two vectors or a vector and an integer. They wrap
-around, and `>>` fills with zeros. A mask has all bits set (-1) where it holds, else 0.
+around, and `>>` fills with zeros. A mask has all bits set (-1) where it holds, else 0, so
+`mask ^ -1` is its opposite. `any_set` and `lane_bits` read only signs: `a - b` serves for `a < b`.
 
 An `instruction` is called from kernels. Functions that take a `builder` or a `context` serve to
 write such instructions, here and in other modules.
@@ -16,15 +17,11 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
 LANES = 32
-CACHE_LINE = 64
-"""In bytes."""
 
 
 @functools.cache
@@ -39,14 +36,6 @@ def fits_one_register() -> bool:
 def lanes_at_once(context: Any) -> int:
     """Return how many lanes' work stays in this CPU's registers. Only speed depends on it."""
     return LANES if "+avx512f" in context.codegen().magic_tuple()[-1] else 8
-
-
-def aligned(shape: tuple[int, ...], dtype: type[np.integer[Any]]) -> NDArray[Any]:
-    """Return zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % CACHE_LINE
-    return raw[skip : skip + size].view(dtype).reshape(shape)
 
 
 def shuffle(builder: Any, left: Any, right: Any, lanes: Sequence[int]) -> Any:
@@ -138,22 +127,22 @@ def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _compare(comparison: str, choose: bool) -> Callable[..., Any]:
+def _compare(comparison: str, *, as_mask: bool) -> Callable[..., Any]:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         holds = builder.icmp_signed(comparison, left, right)
-        return builder.select(holds, left, right) if choose else builder.sext(holds, left.type)
+        return builder.sext(holds, left.type) if as_mask else builder.select(holds, left, right)
 
     def definition(typing: Any, left: Any, right: Any) -> Any:
         vector = _common(left, right)
-        return vector and (vector(left, right), _lanewise(emit))
+        return (vector(left, right), _lanewise(emit)) if vector else None
 
     return instruction(definition)
 
 
-greater = _compare(">", choose=False)
+greater = _compare(">", as_mask=True)
 """The mask of lanes where the first signed operand exceeds the second."""
-maximum = _compare(">", choose=True)
-minimum = _compare("<", choose=True)
+maximum = _compare(">", as_mask=False)
+minimum = _compare("<", as_mask=False)
 
 
 @instruction
@@ -179,7 +168,7 @@ def _conversion(bits: int) -> Callable[..., Any]:
 int16 = _conversion(16)
 """The low 16 bits of each lane, or of one integer in every lane."""
 int32 = _conversion(32)
-"""The low 32 bits, likewise."""
+"""The low 32 bits of each lane, or of one integer in every lane."""
 int64 = _conversion(64)
 """Each lane with its sign extended to 64 bits, or one integer in every lane."""
 
@@ -215,8 +204,15 @@ load = _loader(LANES)
 """Read one row of a contiguous array, taken as rows of `LANES` integers."""
 store = _storer(LANES)
 """Write a vector to one row, or an integer to each lane of it."""
-load_at, store_at = _loader(1), _storer(1)
-"""The same, from any index."""
+load_at = _loader(1)
+"""Read `LANES` integers of a contiguous array, from any flat index on."""
+store_at = _storer(1)
+"""Write a vector, or an integer `LANES` times, from any flat index on."""
+
+
+def _lane_signs(builder: Any, mask: Any) -> Any:
+    """Emit an integer of `LANES` bits, each of which is one lane's sign."""
+    return builder.bitcast(builder.icmp_signed("<", mask, mask.type(None)), ir.IntType(LANES))
 
 
 @instruction
@@ -224,8 +220,7 @@ def lane_bits(typing: Any, mask: Any) -> Any:
     """An integer with a bit for each lane where a mask holds, the first lane lowest."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        holds = builder.icmp_signed("<", args[0], args[0].type(None))
-        return builder.zext(builder.bitcast(holds, ir.IntType(LANES)), ir.IntType(64))
+        return builder.zext(_lane_signs(builder, args[0]), ir.IntType(64))
 
     return types.int64(mask), generate
 
@@ -255,6 +250,16 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
 
 
 @instruction
+def without_lowest_bit(typing: Any, bits: Any) -> Any:
+    """An integer with the lowest bit that is set in it cleared."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.and_(args[0], builder.sub(args[0], args[0].type(1)))
+
+    return types.int64(types.int64), generate
+
+
+@instruction
 def choose(typing: Any, condition: Any, left: Any, right: Any) -> Any:
     """`left if condition else right` for two integers, which LLVM will not make a branch of."""
 
@@ -271,8 +276,6 @@ def any_set(typing: Any, mask: Any) -> Any:
     """Whether a mask holds in any lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        holds = builder.icmp_signed("<", args[0], args[0].type(None))
-        bits = ir.IntType(LANES)
-        return builder.icmp_unsigned("!=", builder.bitcast(holds, bits), bits(0))
+        return builder.icmp_unsigned("!=", _lane_signs(builder, args[0]), ir.IntType(LANES)(0))
 
     return types.boolean(mask), generate

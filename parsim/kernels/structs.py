@@ -18,18 +18,19 @@ from numba.core.imputils import lower_constant, lower_getattr_generic, lower_set
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, models, register_model, type_callable, typeof_impl
 
-from parsim.kernels.simd import CACHE_LINE, instruction
+from parsim.kernels.arrays import CACHE_LINE, round_up
+from parsim.kernels.simd import instruction
 
 Small = Annotated[int, "32 bits"]
 S = TypeVar("S", bound="Struct")
 
 _BYTE = ir.IntType(8).as_pointer()
 _STORED = {bool: np.bool_, Small: np.int32, int: np.int64, float: np.float64}
-_SEEN = {bool: types.boolean, Small: types.int64, int: types.int64, float: types.float64}
+_IN_KERNELS = {bool: types.boolean, Small: types.int64, int: types.int64, float: types.float64}
 
 
 class Struct:
-    """Its annotations are its fields, in order. One that is made in Python stands for a null."""
+    """A class whose annotations are its fields, in order. In a kernel, an instance is a null."""
 
     def __getitem__(self, places: int) -> Self:
         raise TypeError("Only a kernel can follow a pointer.")
@@ -46,11 +47,11 @@ def fields(kind: type) -> dict[str, Any]:
 
 @functools.cache
 def dtype(kind: type) -> Any:
-    """Return how a struct is stored. A pointer is an address. A large one has whole cache lines."""
+    """Return how a struct is stored: pointers as addresses, and in whole cache lines if large."""
     tight: Any = np.dtype(
         [(k, _STORED.get(v, np.int64)) for k, v in fields(kind).items()], align=True
     )
-    size = tight.itemsize + -tight.itemsize % CACHE_LINE * (tight.itemsize > CACHE_LINE)
+    size = round_up(tight.itemsize, CACHE_LINE) if tight.itemsize > CACHE_LINE else tight.itemsize
     formats, offsets = zip(*tight.fields.values(), strict=True)
     whole: Any = {"names": tight.names, "formats": formats, "offsets": offsets, "itemsize": size}
     return np.dtype(whole)
@@ -60,6 +61,10 @@ class _Pointer(types.Type):
     def __init__(self, kind: type) -> None:
         self.kind = kind
         super().__init__(name=f"{kind.__module__}.{kind.__name__}*")
+
+    @property
+    def key(self) -> type:
+        return self.kind
 
 
 @register_model(_Pointer)
@@ -72,9 +77,11 @@ typeof_impl.register(Struct)(lambda null, context: _Pointer(type(null)))
 lower_constant(_Pointer)(lambda context, builder, pointer, null: _BYTE(None))
 
 
-def _seen(pointer: _Pointer, name: str) -> Any:
-    field = fields(pointer.kind).get(name)
-    return field and (_SEEN.get(field) or _Pointer(field))
+def _field_type(pointer: _Pointer, name: str) -> Any:
+    """Return the type that a field has in a kernel, or None if there is no such field."""
+    if (field := fields(pointer.kind).get(name)) is None:
+        return None
+    return _IN_KERNELS.get(field) or _Pointer(field)
 
 
 @infer_getattr
@@ -82,12 +89,12 @@ class _Fields(AttributeTemplate):
     key = _Pointer
 
     def generic_resolve(self, pointer: _Pointer, name: str) -> Any:
-        return _seen(pointer, name)
+        return _field_type(pointer, name)
 
 
 def _field(context: Any, builder: Any, pointer: _Pointer, value: Any, name: str) -> Any:
     stored, offset = dtype(pointer.kind).fields[name][:2]
-    held = context.get_value_type(_seen(pointer, name))
+    held = context.get_value_type(_field_type(pointer, name))
     if isinstance(held, ir.IntType):
         held = ir.IntType(8 * stored.itemsize)
     place = builder.gep(value, [ir.IntType(64)(offset)], inbounds=True)
@@ -113,13 +120,13 @@ def _resized(builder: Any, value: Any, wanted: Any) -> Any:
 def _get(context: Any, builder: Any, pointer: _Pointer, value: Any, name: str) -> Any:
     place, _ = _field(context, builder, pointer, value, name)
     loaded = _tagged(builder, builder.load(place), pointer, name)
-    return _resized(builder, loaded, context.get_value_type(_seen(pointer, name)))
+    return _resized(builder, loaded, context.get_value_type(_field_type(pointer, name)))
 
 
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     pointer, given = signature.args
     place, held = _field(context, builder, pointer, args[0], name)
-    value = context.cast(builder, args[1], given, _seen(pointer, name))
+    value = context.cast(builder, args[1], given, _field_type(pointer, name))
     _tagged(builder, builder.store(_resized(builder, value, held), place), pointer, name)
 
 
@@ -141,7 +148,8 @@ def _define(
 
 def _comparison(sign: str) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.icmp_unsigned(sign, *[*args, _BYTE(None)][:2])
+        other = args[1] if len(args) == 2 else _BYTE(None)  # A truth value compares with null.
+        return builder.icmp_unsigned(sign, args[0], other)
 
     return emit
 

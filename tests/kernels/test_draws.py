@@ -18,7 +18,7 @@ from parsim.kernels.random.distributions import Distribution, Sample, constant, 
 from parsim.kernels.random.inverse import TOLERANCE
 from parsim.kernels.random.philox import stream_key
 from parsim.models.line.recursion import failures
-from parsim.models.line.recursion.streams import LAWS, streams_of
+from parsim.models.line.recursion.streams import SAMPLERS, streams_of
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import Failures, LineSpec, Station
 from tests.support.commands import python
@@ -50,28 +50,28 @@ each_continuous = pytest.mark.parametrize(
 
 
 @numba.njit
-def invert_all(tables, laws, words, finer, out):
+def invert_all(tables, samplers, words, finer, out):
     for i in range(len(out)):
-        out[i] = draws.invert(tables, laws[0], words[i], finer[i])
+        out[i] = draws.invert(tables, samplers[0], words[i], finer[i])
 
 
 @numba.njit
-def draw_all(tables, laws, index, replication, out):
+def draw_all(tables, samplers, index, replication, out):
     for i in range(len(out)):
-        out[i] = draws.draw(tables, laws[0], index + i, replication)
+        out[i] = draws.draw(tables, samplers[0], index + i, replication)
 
 
 @numba.njit
-def fill_all(tables, laws, index, replication, count, chunk, words, out):
+def fill_all(tables, samplers, index, replication, count, chunk, words, out):
     for at in range(0, count, chunk):
         size = min(chunk, count - at)
-        draws.fill(tables, laws[0], index + at, replication, size, words, out, at)
+        draws.fill(tables, samplers[0], index + at, replication, size, words, out, at)
 
 
 @numba.njit
-def fail_all(streams, law, number, out):
+def fail_all(streams, sampler, number, out):
     for job in range(out.shape[1]):
-        out[0, job], out[1, job] = failures.failure(streams, law, job, number)
+        out[0, job], out[1, job] = failures.failure(streams, sampler, job, number)
 
 
 def scipy_form(time):
@@ -105,36 +105,36 @@ def quantiles(time, p):
     return form.ppf(p), form.isf(p)
 
 
-def law_of(time, seed=1, digits=15):
-    """Return a law and its tables, and a tick in which the longest time has so many digits."""
+def sampler_of(time, seed=1, digits=15):
+    """Return a sampler and its tables, and a tick in which the longest time has so many digits."""
     tick = Fraction(10) ** (math.ceil(math.log10(time.longest)) - digits)
-    laws, tables = draws.build_laws([time], tick)
-    laws["key"] = stream_key(seed, 0, 0)
-    return tables, laws, float(tick)
+    samplers, tables = draws.build_samplers([time], tick)
+    samplers["key"] = stream_key(seed, 0, 0)
+    return tables, samplers, float(tick)
 
 
-def filled(tables, laws, count, index=0, replication=0, chunk=252):
+def filled(tables, samplers, count, index=0, replication=0, chunk=252):
     out = np.zeros(count + 32, np.int64)
-    fill_all(tables, laws, index, replication, count, chunk, draws.scratch(chunk), out)
+    fill_all(tables, samplers, index, replication, count, chunk, draws.scratch(chunk), out)
     return out[:count]
 
 
-def singly(tables, laws, count, index=0, replication=0):
+def singly(tables, samplers, count, index=0, replication=0):
     out = np.zeros(count, np.int64)
-    draw_all(tables, laws, index, replication, out)
+    draw_all(tables, samplers, index, replication, out)
     return out
 
 
 def inverted(time, points):
     """Return p, and the times at p and 1 - p, at points from the least p there is to 1/2."""
-    tables, laws, tick = law_of(time, digits=18)
+    tables, samplers, tick = sampler_of(time, digits=18)
     random = np.random.default_rng(1)
     spread = 2 ** random.uniform(0, 63, points), random.uniform(0, 2**63, points)
     fixed = np.concatenate([np.concatenate(spread).astype(np.int64), [0, 2**63 - 1]])
     words, finer = fixed >> 32, fixed & 0xFFFFFFFF
     times = np.zeros((2, len(fixed)), np.int64)
     for flip, out in zip((0, 0xFFFFFFFF), times, strict=True):
-        invert_all(tables, laws, words ^ flip, finer ^ flip, out)
+        invert_all(tables, samplers, words ^ flip, finer ^ flip, out)
     return np.where(words < 256, (fixed + 0.5) / 2**64, (words | 1) / 2**32), times * tick, tick
 
 
@@ -190,9 +190,9 @@ def test_any_permitted_shape_has_such_a_table(examples):
 @each_continuous
 def test_draws_fit_the_distribution_its_mean_and_its_tails(time):
     """Bins are merged where the table cannot tell their edges apart, as in a spike at an end."""
-    tables, laws, tick = law_of(time)
+    tables, samplers, tick = sampler_of(time)
     count, form = 2_000_000, scipy_form(time)
-    times = np.sort(filled(tables, laws, count)) * tick
+    times = np.sort(filled(tables, samplers, count)) * tick
     tails = 10.0 ** np.arange(-5, -2)
     edges = form.ppf([*tails, *np.arange(1, 100) / 100, *(1 - tails[::-1])])
     edges = (np.unique(edges // tick) + 0.5) * tick
@@ -212,25 +212,25 @@ def test_draws_fit_the_distribution_its_mean_and_its_tails(time):
 @pytest.mark.parametrize("time", [exponential(1), Distribution("lognormal", (3.0,))])
 def test_the_mean_of_a_table_is_that_of_the_distribution(time):
     """It is integrated over each halving of p, so the rarest times count too."""
-    tables, laws, tick = law_of(time, digits=18)
+    tables, samplers, tick = sampler_of(time, digits=18)
     places, mean = (np.arange(4999) + 0.5) / 4999 + 1, 0
     for power, flip in itertools.product(range(63), (0, 0xFFFFFFFF)):
         fixed, out = (places * 2.0**power).astype(np.int64), np.zeros(4999, np.int64)
-        invert_all(tables, laws, fixed >> 32 ^ flip, fixed & 0xFFFFFFFF ^ flip, out)
+        invert_all(tables, samplers, fixed >> 32 ^ flip, fixed & 0xFFFFFFFF ^ flip, out)
         mean += (out * tick).mean() * 2.0 ** (power - 64)
     assert mean == pytest.approx(time.mean, rel=TOLERANCE)
 
 
 def test_measured_times_are_drawn_exactly_and_equally_often():
     stretched = Distribution("empirical", (), 2.0, 0.3, MEASURED.sample)
-    laws, tables = draws.build_laws([MEASURED, constant(0.3), stretched], Fraction(1, 10))
-    laws["key"] = stream_key(1, 0, 0)
-    times = filled(tables, laws, 700_000)
+    samplers, tables = draws.build_samplers([MEASURED, constant(0.3), stretched], Fraction(1, 10))
+    samplers["key"] = stream_key(1, 0, 0)
+    times = filled(tables, samplers, 700_000)
     values, counts = np.unique(times, return_counts=True)
     assert values.tolist() == [0, 1, 7, 25, 310]
     assert stats.chisquare(counts, np.array([1, 2, 1, 2, 1]) * 100_000).pvalue > ALARM
-    assert filled(tables, laws[1:], 99).tolist() == [3] * 99
-    assert filled(tables, laws[2:], 999).tolist() == (3 + 2 * times[:999]).tolist()
+    assert filled(tables, samplers[1:], 99).tolist() == [3] * 99
+    assert filled(tables, samplers[2:], 999).tolist() == (3 + 2 * times[:999]).tolist()
 
 
 @settings(max_examples=300)
@@ -242,25 +242,27 @@ def test_measured_times_are_drawn_exactly_and_equally_often():
     st.integers(1, 252),
 )
 def test_vectors_give_the_bits_of_single_draws(time, seed, index, replication, chunk):
-    tables, laws, _ = law_of(time, seed)
-    expected = singly(tables, laws, 1000, index, replication)
-    np.testing.assert_array_equal(filled(tables, laws, 1000, index, replication, chunk), expected)
+    tables, samplers, _ = sampler_of(time, seed)
+    expected = singly(tables, samplers, 1000, index, replication)
+    np.testing.assert_array_equal(
+        filled(tables, samplers, 1000, index, replication, chunk), expected
+    )
 
 
 def test_vectors_give_those_bits_in_the_far_tails_too():
     """One draw in eight million takes a finer word."""
-    tables, laws, tick = law_of(exponential(1))
+    tables, samplers, tick = sampler_of(exponential(1))
     low, high = [], []
     for first in range(0, 2 * 10**8, 10**5):
-        times = filled(tables, laws, 10**5, first)
+        times = filled(tables, samplers, 10**5, first)
         low += (first + np.flatnonzero(times < int(2**-24 / tick))).tolist()
         high += (first + np.flatnonzero(times > int(24 * math.log(2) / tick))).tolist()
     for found in low, high:
         assert found  # There would be none 7 times in a million.
         assert stats.binomtest(len(found), 2 * 10**8, 2**-24).pvalue > ALARM
     for index, before in itertools.product(low + high, (0, 1, 2, 3, 130, 251)):
-        expected = singly(tables, laws, 252, index - before)
-        np.testing.assert_array_equal(filled(tables, laws, 252, index - before), expected)
+        expected = singly(tables, samplers, 252, index - before)
+        np.testing.assert_array_equal(filled(tables, samplers, 252, index - before), expected)
 
 
 def test_streams_are_uncorrelated():
@@ -271,11 +273,13 @@ def test_streams_are_uncorrelated():
     first, *others = (streams_of(line, *name, tick_of(line)) for name in ((1, 0), (2, 0), (1, 1)))
     series = []
     for streams in first, first._replace(replication=1), *others:
-        for law in range(len(streams.laws)):
-            series.append(filled(streams.tables, streams.laws[law:], count, 0, streams.replication))
-        for law, number in itertools.product((0, LAWS), (0, 1)):
+        for sampler in range(len(streams.samplers)):
+            series.append(
+                filled(streams.tables, streams.samplers[sampler:], count, 0, streams.replication)
+            )
+        for sampler, number in itertools.product((0, SAMPLERS), (0, 1)):
             out = np.zeros((2, count), np.int64)
-            fail_all(streams, law, number, out)
+            fail_all(streams, sampler, number, out)
             series += list(out)
     matrix = np.corrcoef([one[lag : count - 1 + lag] for one in series for lag in (0, 1)])
     pairs = matrix[np.triu_indices_from(matrix, 1)]

@@ -25,8 +25,8 @@ def _lots(world):
     groups = _read(layout.Group, world["groups"], world["group_count"])
     tools = _read(layout.Tool, world["tools"], world["tool_count"])
     found = [(first, False) for first in (*tools["lot"], *tools["second"])]
-    for bay in (*groups["bay"], *tools["bay"]):
-        queue = _read(layout.Bay, bay)[0]["first"]
+    for listed in (*groups["queues"], *tools["queues"]):
+        queue = _read(layout.QueueList, listed)[0]["first"]
         while queue:
             found.append((_read(layout.Queue, queue)[0]["first"], True))
             queue = _read(layout.Queue, queue)[0]["next"]

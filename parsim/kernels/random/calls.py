@@ -21,18 +21,20 @@ class _Emitted:
         self.builder, self.value = builder, value
 
     def _emit(self, name: str, other: Any) -> "_Emitted":
-        both = [
-            self.value,
-            other.value if isinstance(other, _Emitted) else self.value.type(int(other)),
-        ]
-        if both[0].type != both[1].type:
-            shared = int(isinstance(both[0].type, ir.VectorType))
-            both[shared] = simd.splat(self.builder, both[shared], both[1 - shared].type.count)
-        return _Emitted(self.builder, getattr(self.builder, name)(*both))
+        builder, left = self.builder, self.value
+        right = other.value if isinstance(other, _Emitted) else left.type(int(other))
+        if left.type != right.type:
+            if isinstance(left.type, ir.VectorType):
+                right = simd.splat(builder, right, left.type.count)
+            else:
+                left = simd.splat(builder, left, right.type.count)
+        return _Emitted(builder, getattr(builder, name)(left, right))
 
-    __add__, __mul__, __and__, __xor__, __rshift__ = map(
-        partialmethod, [_emit] * 5, ("add", "mul", "and_", "xor", "lshr")
-    )
+    __add__ = partialmethod(_emit, "add")
+    __mul__ = partialmethod(_emit, "mul")
+    __and__ = partialmethod(_emit, "and_")
+    __xor__ = partialmethod(_emit, "xor")
+    __rshift__ = partialmethod(_emit, "lshr")
 
 
 @simd.instruction
@@ -142,10 +144,8 @@ def store_lanes(
             index = builder.add(args[1], loop.index)
             start = builder.add(builder.mul(loop.index, whole(4 * simd.LANES)), args[4])
             for row, word in enumerate(_emit_calls(builder, args[0], index, _dealt(builder, own))):
-                packed, at = (
-                    _packed(builder, word, own),
-                    builder.add(start, whole(row * simd.LANES)),
-                )
+                packed = _packed(builder, word, own)
+                at = builder.add(start, whole(row * simd.LANES))
                 place = simd.element(context, builder, words, args[5], at, packed.type)
                 builder.store(packed, place, align=4)
 

@@ -120,29 +120,27 @@ def _scaled_cubic(builder: Any, columns: list[Any], t: Any, scale: Any) -> Any:
 def lane_ticks(
     typing: Any, rows: Any, first: Any, bits: Any, scale: Any, offsets: Any, at: Any, places: Any
 ) -> Any:
-    """`ticks` in each lane, from what `locate` gave. The rows are read from `offsets[at:]`.
+    """Return `ticks` in each lane, from what `locate` gave. The rows are at `offsets[at:]`.
 
     A result of 2**52 or more comes out too small, but never under that.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = [
-            context.make_array(signature.args[i])(context, builder, args[i]).data for i in (0, 4)
-        ]
-        origin = builder.sub(args[1], builder.shl(args[1].type(2 * _LEAST_EXPONENT), args[2]))
-        table = builder.gep(data[0], [builder.mul(origin, origin.type(4))])
+        rows, first, bits, scale, offsets, at, places = args
+        rows = context.make_array(signature.args[0])(context, builder, rows).data
+        offsets = context.make_array(signature.args[4])(context, builder, offsets).data
+        origin = builder.sub(first, builder.shl(first.type(2 * _LEAST_EXPONENT), bits))
+        table = builder.gep(rows, [builder.mul(origin, origin.type(4))])
         table = builder.bitcast(table, ir.IntType(8).as_pointer())
-        power = builder.bitcast(_power(builder, builder.trunc(args[2], ir.IntType(32))), _SINGLES)
+        power = builder.bitcast(_power(builder, builder.trunc(bits, ir.IntType(32))), _SINGLES)
         middle = builder.fadd(power, _SINGLES([0.5] * LANES))
         lanes, parts = lanes_at_once(context), []
-        for first in range(0, LANES, lanes):
-            offsets = builder.gep(data[1], [builder.add(args[5], args[5].type(first))])
-            some = range(first, first + lanes)
-            place = builder.bitcast(args[6], _SINGLES)
+        for lane in range(0, LANES, lanes):
+            own = builder.gep(offsets, [builder.add(at, at.type(lane))])
+            some = range(lane, lane + lanes)
+            place = builder.bitcast(places, _SINGLES)
             t = builder.fsub(*(shuffle(builder, one, one, some) for one in (place, middle)))
-            parts.append(
-                _scaled_cubic(builder, _columns(builder, table, offsets, lanes), t, args[3])
-            )
+            parts.append(_scaled_cubic(builder, _columns(builder, table, own, lanes), t, scale))
         return _joined(builder, parts)
 
     whole = types.int64

@@ -65,12 +65,12 @@ class Sample:
 
     @functools.cached_property
     def mean(self) -> float:
-        """Their mean."""
+        """The mean of the times."""
         return math.fsum(self.values) / len(self.values)
 
     @functools.cached_property
     def variance(self) -> float:
-        """Their variance."""
+        """The variance of the times."""
         return math.fsum(square(value - self.mean) for value in self.values) / len(self.values)
 
     def __eq__(self, other: object) -> bool:
@@ -102,7 +102,7 @@ class Distribution:
 
     @functools.cached_property
     def _hash(self) -> int:
-        """It is pickled, so it uses numbers alone: their hashes are the same in any process."""
+        """The hash is pickled, so it uses numbers alone: theirs are the same in any process."""
         return hash((self.shape, self.mean, self.shift))
 
     @functools.cached_property

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Integers, aligned, round_up
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import calls, cubic
 from parsim.kernels.random.distributions import Distribution
@@ -23,7 +24,6 @@ from parsim.kernels.random.inverse import inverse
 from parsim.kernels.random.philox import philox
 from parsim.kernels.simd import LANES
 
-Integers = NDArray[np.int64]
 Words = NDArray[np.int32]
 
 GROUP = 4 * LANES
@@ -37,7 +37,7 @@ MIRRORED = -(2**63)
 CONSTANT, TABLE, SAMPLE = range(3)
 _TAIL = 256
 
-LAW = np.dtype(
+SAMPLER = np.dtype(
     [
         ("key", np.uint64),
         ("kind", np.int64),
@@ -47,14 +47,22 @@ LAW = np.dtype(
         ("shift", np.int64),
     ]
 )
-"""A stream, and the distribution that it follows."""
+"""What a kernel needs to draw a time: a stream's key, and a distribution in ticks."""
 
 
 class Tables(NamedTuple):
-    """What several laws draw from."""
+    """What several samplers draw from."""
 
     rows: NDArray[np.float32]
     measured: Integers
+
+
+def antithetic(number: int) -> int:
+    """Return what to draw as, where each odd replication is the twin of the one before it."""
+    return number // 2 + (MIRRORED if number % 2 else 0)
+
+
+compiled_antithetic = helper(antithetic)
 
 
 def in_ticks(time: float, tick: Fraction) -> int:
@@ -68,11 +76,11 @@ def _scaled(scale: float, tick: Fraction) -> float:
     return above * tick.denominator / (below * tick.numerator)
 
 
-def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
-    """Return a law for each distribution, still without its key. Equal shapes share a table."""
+def build_samplers(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
+    """Return a sampler for each distribution, without its key. Equal shapes share a table."""
     rows, measured = [np.zeros((1, 4), np.float32)], [np.zeros(1, np.int64)]
     places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
-    laws = {}
+    samplers = {}
     for one in dict.fromkeys(distributions):
         shape = one.family, (one.scale,) if one.sample else one.shape, one.sample
         if shape not in places:
@@ -85,29 +93,30 @@ def build_laws(distributions: Sequence[Distribution], tick: Fraction) -> tuple[A
                 places[shape] = TABLE, sum(map(len, rows)), table.bits
                 rows.append(table.rows)
         shift = min(2**61, in_ticks(one.shift, tick))
-        laws[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
+        samplers[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
     tables = Tables(np.concatenate(rows), np.concatenate(measured))
-    return np.array([laws[one] for one in distributions], LAW), tables
+    return np.array([samplers[one] for one in distributions], SAMPLER), tables
 
 
 def scratch(draws: int) -> Words:
-    """Return room for the words of this many draws."""
-    return simd.aligned((2, -(-(draws + SLACK) // GROUP) * GROUP + LANES), np.int32)
+    """Return working memory for the words of this many draws."""
+    return aligned((2, round_up(draws + SLACK, GROUP) + LANES), np.int32)
 
 
 @helper
-def invert(tables: Tables, law: Any, word: int, finer: int) -> int:
+def invert(tables: Tables, sampler: Any, word: int, finer: int) -> int:
     """Return the time for an unsigned word. `finer` is one more, for the far tails."""
-    if law.kind == CONSTANT:
-        return int(law.shift)
-    if law.kind == SAMPLE:
-        return int(law.shift + tables.measured[law.first + (word * law.size >> 32)])
+    if sampler.kind == CONSTANT:
+        return int(sampler.shift)
+    if sampler.kind == SAMPLE:
+        return int(sampler.shift + tables.measured[sampler.first + (word * sampler.size >> 32)])
     upper = word >> 31
-    flip = upper * 0xFFFFFFFF
+    flip = upper * 0xFFFFFFFF  # An upper word's complement is its distance from the top.
     near = word ^ flip
     distance = float(near | 1) if near >= _TAIL else near + ((finer ^ flip) + 0.5) * 2.0**-32
     return int(
-        law.shift + cubic.ticks(tables.rows, law.first, law.size, law.scale, distance, upper)
+        sampler.shift
+        + cubic.ticks(tables.rows, sampler.first, sampler.size, sampler.scale, distance, upper)
     )
 
 
@@ -115,7 +124,7 @@ def invert(tables: Tables, law: Any, word: int, finer: int) -> int:
 def call(key: np.uint64, index: int, replication: int) -> tuple[int, int, int, int]:
     """Return the words of one Philox call."""
     x0, x1, x2, x3 = philox(key, np.uint64(index), np.uint64(replication & ~MIRRORED))
-    flip = (replication >> 63) & 0xFFFFFFFF
+    flip = 0xFFFFFFFF if replication < 0 else 0
     return (
         int(np.int64(x0)) ^ flip,
         int(np.int64(x1)) ^ flip,
@@ -125,11 +134,11 @@ def call(key: np.uint64, index: int, replication: int) -> tuple[int, int, int, i
 
 
 @routine
-def draw(tables: Tables, law: Any, index: int, replication: int) -> int:
+def draw(tables: Tables, sampler: Any, index: int, replication: int) -> int:
     """Return one draw."""
-    word = call(law.key, index >> 2, replication)[index & 3]
-    finer = call(law.key, index, replication + PART)[0] if in_tail(word) else 0
-    return invert(tables, law, word, finer)
+    word = call(sampler.key, index >> 2, replication)[index & 3]
+    finer = call(sampler.key, index, replication + PART)[0] if in_tail(word) else 0
+    return invert(tables, sampler, word, finer)
 
 
 @helper
@@ -140,15 +149,21 @@ def in_tail(word: int) -> bool:
 
 @routine
 def invert_words(
-    tables: Tables, law: Any, words: Words, skip: int, count: int, out: Integers, at: int
+    tables: Tables, sampler: Any, words: Words, skip: int, count: int, out: Integers, at: int
 ) -> bool:
     """Write the times for `count` words, after `skip`, to `out[at:]`, in whole vectors.
 
     Return whether any may be in a far tail: the caller must draw those again, singly.
     The words are spent.
     """
-    rows, first, size, scale, shift = tables.rows, law.first, law.size, law.scale, law.shift
-    if law.kind != TABLE:
+    rows, first, size, scale, shift = (
+        tables.rows,
+        sampler.first,
+        sampler.size,
+        sampler.scale,
+        sampler.shift,
+    )
+    if sampler.kind != TABLE:
         measured = tables.measured  # A constant time takes the first, which is 0.
         for i in range(count):
             pick = (words[0, np.uint64(skip + i)] & 0xFFFFFFFF) * size >> 32
@@ -173,7 +188,7 @@ def invert_words(
 @helper
 def fill(
     tables: Tables,
-    law: Any,
+    sampler: Any,
     index: int,
     replication: int,
     count: int,
@@ -182,24 +197,24 @@ def fill(
     at: int,
 ) -> None:
     """Write `count` draws, from `index` on, to `out[at:]`. The last vector is written whole."""
-    if law.kind == CONSTANT:
+    if sampler.kind == CONSTANT:
         for i in range(0, count, LANES):
-            simd.store_at(out, at + i, law.shift)
+            simd.store_at(out, at + i, sampler.shift)
         return
-    key, skip = law.key, index & 3
-    end = (skip + count + LANES - 1) & -LANES
+    key, skip = sampler.key, index & 3
+    end = (skip + count + LANES - 1) // LANES * LANES
     for i in range(0, end, 4 * calls.calls_at_once()):
         calls.store_calls(key, (index + i) >> 2, replication, words, i)
     simd.store_at(words, end, 1 << 30)  # Lanes past the end must not look like a tail.
-    if invert_words(tables, law, words, skip, count, out, at):
+    if invert_words(tables, sampler, words, skip, count, out, at):
         for i in range(count):
-            out[at + i] = draw(tables, law, index + i, replication)
+            out[at + i] = draw(tables, sampler, index + i, replication)
 
 
 @routine
 def fill_lanes(
     tables: Tables,
-    law: Any,
+    sampler: Any,
     index: int,
     replications: Integers,
     count: int,
@@ -207,13 +222,15 @@ def fill_lanes(
     out: Integers,
     at: int,
 ) -> None:
-    """Like `fill`, for `LANES` replications. Each draw is a row of them, and `at` counts rows."""
-    if law.kind == CONSTANT:
+    """Write `count` draws from `index` on, as rows of `LANES` replications, from row `at` on."""
+    if sampler.kind == CONSTANT:
         for i in range(count):
-            simd.store(out, at + i, law.shift)
+            simd.store(out, at + i, sampler.shift)
         return
     for lane in range(0, LANES, calls.calls_at_once()):
-        calls.store_lanes(law.key, index >> 2, (index + count + 3) >> 2, replications, lane, words)
-    if invert_words(tables, law, words, (index & 3) * LANES, count * LANES, out, at * LANES):
+        calls.store_lanes(
+            sampler.key, index >> 2, (index + count + 3) >> 2, replications, lane, words
+        )
+    if invert_words(tables, sampler, words, (index & 3) * LANES, count * LANES, out, at * LANES):
         for i in range(count * LANES):
-            out[at * LANES + i] = draw(tables, law, index + i // LANES, replications[i % LANES])
+            out[at * LANES + i] = draw(tables, sampler, index + i // LANES, replications[i % LANES])

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from parsim.kernels.arrays import Reals
 from parsim.kernels.random.distributions import Distribution
 
 OCTAVES = 64
@@ -29,7 +30,6 @@ _NODES = tuple(Fraction(n, 32) for n in (-15, -6, 6, 15))
 """Where in a row, from -1/2 to 1/2, the cubic is exact. These are close to Chebyshev's points."""
 _PROBES = (-0.5, -0.35, 0.0, 0.35, 0.5)
 
-Reals = NDArray[np.float64]
 
 # NumPy's own versions of these take other algorithms on a CPU with wider vectors.
 _exp, _log, _log1p, _pow = (

@@ -45,7 +45,7 @@ def stream_key(seed: int, stream: int, purpose: int, station: Any = 0) -> np.uin
 
 @helper
 def key_of(seed: np.uint64, stream: int, purpose: int, station: int) -> np.uint64:
-    """`stream_key`, for kernels."""
+    """Return the key of one stream in a kernel, as `stream_key` does in Python."""
     x0, x1, _, _ = philox(seed, np.uint64(stream | purpose << 32), np.uint64(station))
     return np.uint64(x0 | x1 << _HALF)
 

@@ -24,7 +24,7 @@ class Block:
     sketches: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, a sketch of the observations of all the replications, or None."""
     section: int = 0
-    """If not 0, each of those is a list: a sketch for each of the `sections` of this length."""
+    """If not 0, each scenario has a list of sketches, one for each of `sections` this long."""
     taps: dict[str, list[Any]] = field(default_factory=dict)
     """For each scenario, what a tap kept of the observations of each replication, or None."""
     sizes: dict[str, NDArray[Any]] = field(default_factory=dict)

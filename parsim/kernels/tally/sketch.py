@@ -14,11 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Integers, Reals, aligned
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.simd import LANES
-
-Integers = NDArray[np.int64]
-Reals = NDArray[np.float64]
 
 _BITS = 10
 _BUCKETS = (64 << _BITS) + LANES
@@ -62,7 +60,7 @@ class Sketch(NamedTuple):
     def bounds(self) -> tuple[Reals, Reals]:
         """Return the least and the greatest number that each bucket in use can hold."""
         keys = self.used.astype(np.int64) + (1022 << _BITS)
-        low, above = ((key << 52 - _BITS).view(np.float64) for key in (keys, keys + 1))
+        low, above = ((key << (52 - _BITS)).view(np.float64) for key in (keys, keys + 1))
         low = np.where(self.used, low, 0.0)
         return np.maximum(low, self.least), np.minimum(np.maximum(low, above - 1), self.most)
 
@@ -81,7 +79,7 @@ def buckets(*shape: int) -> Integers:
 
 
 def _bucket(number: Any) -> Any:
-    """A double's exponent and leading bits. Bucket 0 is zero's, and 1,024 is one's."""
+    """Return a double's exponent and leading bits. 0 is in bucket 0, and 1 in bucket 1,024."""
     bits = np.float64(number).view(np.int64)
     return max(0, (bits >> (52 - _BITS)) - (1022 << _BITS))
 
@@ -93,7 +91,8 @@ def _bounds(bucket: int) -> tuple[int, int]:
     """Return the least and the greatest whole number in a bucket."""
     if not bucket:
         return 0, 0
-    shift, leading = (bucket >> _BITS) - 1 - _BITS, bucket & ((1 << _BITS) - 1) | 1 << _BITS
+    shift = (bucket >> _BITS) - 1 - _BITS
+    leading = (1 << _BITS) + bucket % (1 << _BITS)  # A double leaves out its leading 1.
     if shift <= 0:
         return leading >> -shift, leading >> -shift
     return leading << shift, (leading << shift) + ((1 << shift) - 1)
@@ -104,7 +103,7 @@ _compiled_bounds = helper(_bounds)
 
 @helper
 def count(counts: Integers, number: int) -> None:
-    """Count a number that is not negative. `widen` must hear of it too."""
+    """Count a number that is not negative. The caller must also `widen` the range to it."""
     counts[np.uint64(_compiled_bucket(number))] += 1
 
 
@@ -128,15 +127,18 @@ class LaneBuckets(NamedTuple):
     queues: Integers
     """A row for each lane, with four buckets to a word."""
     marks: Integers
-    """A row of each lane's least number, of its greatest, and of whether it has carries. Then the
-    length of the queues."""
+    """Rows of each lane's least number, its greatest and whether it has carries; then a row that
+    starts with the length of the queues."""
+
+
+_LOWEST, _HIGHEST, _CARRIED, _QUEUED, _MARKS = range(5)
 
 
 def lane_buckets(wanted: bool) -> LaneBuckets:
-    """Return such memory, empty. If it is not `wanted`, it has no room."""
-    marks, size = simd.aligned((4, LANES), np.int64), LANES * _STRIDE * wanted
-    marks[0] = _NONE
-    queues = simd.aligned((LANES, _QUEUE_WORDS * wanted), np.int64)
+    """Return empty `LaneBuckets`. If they are not `wanted`, they can hold nothing."""
+    size, words = (LANES * _STRIDE, _QUEUE_WORDS) if wanted else (0, 0)
+    marks, queues = aligned((_MARKS, LANES), np.int64), aligned((LANES, words), np.int64)
+    marks[_LOWEST] = _NONE
     return LaneBuckets(np.zeros(size, np.uint16), np.zeros(size, np.int64), queues, marks)
 
 
@@ -144,27 +146,27 @@ def lane_buckets(wanted: bool) -> LaneBuckets:
 def count_lanes(lanes: LaneBuckets, numbers: Integers, rows: int) -> None:
     """Count up to 32 rows of `LANES` numbers. A -1 is left out. All 32 rows are spent."""
     queues, marks = lanes.queues, lanes.marks
-    least, most = simd.load(marks, 0), simd.load(marks, 1)
+    least, most = simd.load(marks, _LOWEST), simd.load(marks, _HIGHEST)
     for row in range(rows):
         some = simd.load(numbers, row)
         least, most = simd.minimum(least, some & _NONE), simd.maximum(most, some)
-    simd.store(marks, 0, least)
-    simd.store(marks, 1, most)
+    simd.store(marks, _LOWEST, least)
+    simd.store(marks, _HIGHEST, most)
     for i in range(np.uint64(rows * LANES)):
         numbers[i] = _compiled_bucket(numbers[i]) if numbers[i] >= 0 else _LEFT_OUT
-    words, length = (rows + 3) // 4, marks[3, 0]
+    words, length = (rows + 3) // 4, marks[_QUEUED, 0]
     for row in range(rows, 4 * words):
         simd.store(numbers, row, _LEFT_OUT)
     for word in range(words):
         packed = simd.load(numbers, 4 * word)
         for i in range(1, 4):
-            packed |= simd.load(numbers, 4 * word + i) << 16 * i
+            packed |= simd.load(numbers, 4 * word + i) << (16 * i)
         simd.store(numbers, word, packed)
     for lane in range(LANES):
         for word in range(_CHUNK_WORDS):
             queues[lane, np.uint64(length + word)] = numbers[word * LANES + lane]
-    marks[3, 0] += words
-    if marks[3, 0] > _QUEUE_WORDS - _CHUNK_WORDS:
+    marks[_QUEUED, 0] += words
+    if marks[_QUEUED, 0] > _QUEUE_WORDS - _CHUNK_WORDS:
         _count_queues(lanes)
 
 
@@ -172,43 +174,44 @@ def count_lanes(lanes: LaneBuckets, numbers: Integers, rows: int) -> None:
 def _count_queues(lanes: LaneBuckets) -> None:
     for lane in range(LANES):
         counts, queue = lanes.counts[lane * _STRIDE :], lanes.queues[lane]
-        for word in range(np.uint64(lanes.marks[3, 0])):
+        for word in range(np.uint64(lanes.marks[_QUEUED, 0])):
             packed = queue[word]
             for i in range(4):
-                bucket = packed >> 16 * i & _LEFT_OUT
+                bucket = (packed >> (16 * i)) & 0xFFFF
                 counts[np.uint64(bucket)] = short = np.uint16(counts[np.uint64(bucket)] + 1)
                 if not short:
                     lanes.carries[lane * _STRIDE + bucket] += _CARRY
-                    lanes.marks[2, lane] = 1
-    lanes.marks[3, 0] = 0
+                    lanes.marks[_CARRIED, lane] = 1
+    lanes.marks[_QUEUED, 0] = 0
 
 
 @routine
 def gather(lanes: LaneBuckets, lane: int, counts: Integers) -> None:
     """Move one lane's numbers to `counts`."""
     marks, start = lanes.marks, lane * _STRIDE
-    if marks[3, 0]:
+    if marks[_QUEUED, 0]:
         _count_queues(lanes)
-    widen(counts, marks[0, lane], marks[1, lane])
-    for at in range(_compiled_bucket(marks[0, lane]), _compiled_bucket(marks[1, lane]) + 1, LANES):
+    least, most = marks[_LOWEST, lane], marks[_HIGHEST, lane]
+    widen(counts, least, most)
+    for at in range(_compiled_bucket(least), _compiled_bucket(most) + 1, LANES):
         some = simd.int64(simd.load_at(lanes.counts, start + at)) & (_CARRY - 1)
         simd.store_at(lanes.counts, start + at, 0)
-        if marks[2, lane]:
+        if marks[_CARRIED, lane]:
             some += simd.load_at(lanes.carries, start + at)
             simd.store_at(lanes.carries, start + at, 0)
         simd.store_at(counts, at, simd.load_at(counts, at) + some)
-    marks[0, lane], marks[1, lane], marks[2, lane] = _NONE, 0, 0
+    marks[_LOWEST, lane], marks[_HIGHEST, lane], marks[_CARRIED, lane] = _NONE, 0, 0
 
 
 @helper
 def _rank(level: float, size: int) -> int:
     """Return the least count that is a share `level` of `size`."""
     rank = int(level * size)
-    return rank + (rank / size < level)
+    return rank + 1 if rank / size < level else rank
 
 
 @routine
-def pour(counts: Integers, size: int, levels: Reals, quantiles: Reals, pooled: Integers) -> None:
+def flush(counts: Integers, size: int, levels: Reals, quantiles: Reals, pooled: Integers) -> None:
     """Move all `size` numbers to `pooled`, and write their `Sketch.quantile` at rising levels."""
     least, most = counts[_LEAST], counts[_MOST]
     counts[_LEAST], counts[_MOST] = _NONE, 0

@@ -44,7 +44,7 @@ def add_one(totals: NDArray[np.int64], i: int, value: int) -> None:
 
 @helper
 def add(totals: NDArray[np.int64], values: NDArray[np.int64]) -> None:
-    """Add a row of such values to a row of totals."""
+    """Add a row of values, each under 2**63 - 2**40, to a row of totals."""
     for i in range(len(values)):
         add_one(totals, i, values[i])
 
@@ -58,7 +58,7 @@ def add_limbs(totals: NDArray[np.int64], i: int, lows: int, highs: int) -> None:
 
 @helper
 def add_lanes(totals: NDArray[np.int64], i: int, lows: Any, highs: Any) -> None:
-    """`add_limbs` in each lane. Such a total is a vector of low limbs, then one of high limbs."""
+    """Add limbs to a total in each lane, kept as a vector of low limbs and one of high limbs."""
     lows += simd.load(totals, 2 * i)
     simd.store(totals, 2 * i, low(lows))
     simd.store(totals, 2 * i + 1, simd.load(totals, 2 * i + 1) + highs + high(lows))

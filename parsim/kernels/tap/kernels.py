@@ -5,9 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Reals
 from parsim.kernels.jit import helper, kernel, routine
 from parsim.kernels.random.exponential import log
-from parsim.kernels.tap.moments import Reals
+from parsim.kernels.tap.moments import COUNT, FOURTH, MEAN, SECOND, THIRD
+from parsim.kernels.tap.plan import PLAIN
 
 SUMS = 32
 """A sum is kept in so many parts, which lets it be vectorised in a fixed order."""
@@ -25,15 +27,17 @@ def raise_to(numbers: Reals, eighths: int, raised: Reals) -> None:
     # From the least bit of the power up, take the square root of all so far.
     started = False
     for bit in range(4):
-        times = size >> bit if bit == 3 else size >> bit & 1
+        times = size // 8 if bit == 3 else (size >> bit) % 2
         for _ in range(times):
             for i in range(count):
                 raised[i] = raised[i] * numbers[i] if started else numbers[i]
             started = True
-        for i in range(count if started and bit < 3 else np.uint64(0)):
-            raised[i] = math.sqrt(raised[i])
-    for i in range(count if eighths < 0 else np.uint64(0)):
-        raised[i] = 1 / raised[i]
+        if started and bit < 3:
+            for i in range(count):
+                raised[i] = math.sqrt(raised[i])
+    if eighths < 0:
+        for i in range(count):
+            raised[i] = 1 / raised[i]
 
 
 @kernel
@@ -49,13 +53,13 @@ def measure(
         numbers = scratch[: len(frame) // abs(group)]
         if abs(group) > 1:
             _extremes(frame, group, numbers)
-        elif eighths == 8:
+        elif eighths == PLAIN:
             numbers = frame
         elif _positive(frame):
             raise_to(frame, eighths, numbers)
         else:
-            moments[row, 0] = len(frame)
-            for kind in range(1, moments.shape[1]):
+            moments[row, COUNT] = len(frame)
+            for kind in range(MEAN, moments.shape[1]):
                 moments[row, kind] = np.nan
             continue
         _moments(numbers, sums, moments[row])
@@ -71,7 +75,10 @@ def _positive(numbers: Reals) -> bool:
 
 @helper
 def _extremes(frame: Reals, group: int, extremes: Reals) -> None:
-    """The members of a group are as far apart as the frame allows, as neighbours are alike."""
+    """Write the greatest of each group of observations, or for a negative `group` the least.
+
+    The members of a group are as far apart as the frame allows, as neighbours are alike.
+    """
     count, sign = np.uint64(len(extremes)), 1.0 if group > 0 else -1.0
     for i in range(count):
         extremes[i] = sign * frame[i]
@@ -109,11 +116,11 @@ def _power_sums(numbers: Reals, centre: float, sums: Reals) -> tuple[float, floa
 
 @helper
 def _moments(numbers: Reals, sums: Reals, moments: Reals) -> None:
-    """The first pass finds the mean, which for equal numbers is exact."""
+    """Write the moments, in two passes. The first finds the mean, exactly for equal numbers."""
     count = len(numbers)
     mean = numbers[0] + _power_sums(numbers, numbers[0], sums)[0] / count if count else 0.0
-    _, moments[2], moments[3], moments[4] = _power_sums(numbers, mean, sums)
-    moments[0], moments[1] = count, mean
+    _, moments[SECOND], moments[THIRD], moments[FOURTH] = _power_sums(numbers, mean, sums)
+    moments[COUNT], moments[MEAN] = count, mean
 
 
 @kernel

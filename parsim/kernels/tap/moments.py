@@ -7,9 +7,8 @@ fourth powers of the deviations from that mean. NaN is unknown.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
+from parsim.kernels.arrays import Reals
 
 COUNT, MEAN, SECOND, THIRD, FOURTH, KINDS = range(6)
 

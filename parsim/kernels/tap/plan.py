@@ -21,9 +21,9 @@ class Series(NamedTuple):
     """Numbers that are made from the observations, and whose moments are kept."""
 
     power: int | None = PLAIN
-    """With None, `Tapping.powers` gives it."""
+    """The power that each observation is raised to, in eighths. None takes `Tapping.powers`."""
     group: int = 1
-    """Each is the greatest of so many observations, or if this is negative, the least."""
+    """Each number is the greatest of so many observations, or if this is negative, the least."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Tapping:
     sample: int = 0
     """If not 0, at most so many are kept, evenly spread over the first frame."""
     powers: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
-    """By scenario and by the observations' name. Where there is none, it is `PLAIN`."""
+    """A power for each scenario and name of observations. One that is missing is `PLAIN`."""
 
     def of(self, scenarios: range) -> "Tapping":
-        """Return as much as some scenarios need."""
+        """Return a copy that holds the powers of only some scenarios."""
         return replace(self, powers={i: self.powers[i] for i in scenarios if i in self.powers})

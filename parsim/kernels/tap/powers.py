@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from parsim.kernels.arrays import Reals
 from parsim.kernels.tap import kernels, moments
-from parsim.kernels.tap.moments import KINDS, Reals
+from parsim.kernels.tap.moments import KINDS
 from parsim.kernels.tap.plan import PLAIN
 
 _CANDIDATES = sorted(range(-2 * PLAIN, 2 * PLAIN + 1), key=lambda power: abs(power - PLAIN))

@@ -22,7 +22,7 @@ class Taps:
     def __init__(self, tapping: Tapping, scenarios: range, replications: range) -> None:
         self.tapping, self._scenarios, self._replications = tapping, scenarios, replications
         self.tapped: dict[str, list[Any]] = {}
-        """As `Block.taps`."""
+        """For each name of observations, each scenario's `Tapped`, or None."""
         self.scratch, self.sums = np.empty(FRAME), np.empty(4 * kernels.SUMS)
         self._taps: dict[int, Tap] = {}
         self._series: dict[int, NDArray[np.int64]] = {}
@@ -63,7 +63,7 @@ class Taps:
 
 
 class Tap:
-    """One replication's observations of one thing, and then another's."""
+    """Takes one replication's observations of one thing at a time."""
 
     def __init__(self, taps: Taps) -> None:
         self._taps, self._frame = taps, np.empty(FRAME)
@@ -99,7 +99,8 @@ class Tap:
             frame *= float(self._unit.numerator)
         if self._unit.denominator != 1:
             frame /= float(self._unit.denominator)  # Dividing keeps decimals exact.
-        found, first = np.empty((len(self._series), moments.KINDS)), self._moments is None
+        first = self._moments is None
+        found = np.empty((len(self._series), moments.KINDS))
         kernels.measure(frame, self._series, taps.scratch, taps.sums, found)
         self._moments = found if first else moments.merged(np.array([self._moments, found]))
         if tapping.keep and (first or not tapping.sample):

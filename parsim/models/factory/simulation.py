@@ -64,16 +64,18 @@ class Simulation:
         sums = [np.zeros((len(names), count)) for names, count in self._shapes]
         statistics.gather(self._memory.address, *sums)
         named = (
-            dict(zip(s[0], rows, strict=True)) for s, rows in zip(self._shapes, sums, strict=True)
+            dict(zip(names, rows, strict=True))
+            for (names, _), rows in zip(self._shapes, sums, strict=True)
         )
         return Totals(int(self._memory.world["now"]), *named)
 
     def standstill(self) -> Standstill:
         """Return what is not moving."""
         world = self._memory.world
-        waits = np.zeros((3, world["group_count"]), np.int64)
+        waits = np.zeros((len(statistics.WAITS), world["group_count"]), np.int64)
         deadlocked = statistics.inspect(self._memory.address, waits)
-        return Standstill(waits[0], waits[1], waits[2], bool(world["releasing"]), deadlocked)
+        rows = dict(zip(statistics.WAITS, waits, strict=True))
+        return Standstill(**rows, releasing=bool(world["releasing"]), deadlocked=deadlocked)
 
 
 def load_kernels() -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
+from parsim.kernels.arrays import Reals
 
 DEPARTURE = np.dtype([(name, np.int64) for name in ("source", "number", "released", "left", "due")])
 """A lot that has finished. Its `number` counts from 0 in its source, or among all initial lots.

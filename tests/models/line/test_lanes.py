@@ -173,11 +173,11 @@ def test_an_antithetic_replication_of_its_own_streams_agrees_with_simpy(
     (tick,) = run.ticks(lines_of([line]), plan)
     streams = streams_of(line, seed, PATH_STREAM, tick)
     names = [(purpose, j) for j in range(len(line.stations)) for purpose in (4, 5, 6)] + [(7, 0)]
-    for law, name in zip(streams.laws, names, strict=True):
+    for sampler, name in zip(streams.samplers, names, strict=True):
         low, high, *_ = markov_line.philox(
             (PATH_STREAM, *name, scenario), divmod(seed, 2**32)[::-1]
         )
-        law["key"] = low + (high << 32)
+        sampler["key"] = low + (high << 32)
     streams = streams._replace(replication=number // 2 + MIRRORED * (number % 2))
     since, closes = int(warmup / tick), int((warmup + 150) / tick)
     outcome = simulated(line, streams, closes, since)

@@ -83,7 +83,7 @@ def check_departures(line, seed, tick, cuts):
     ]
     np.testing.assert_array_equal(np.transpose(found), expected)
 
-    gaps = first_draws(streams, len(streams.laws) - 1, STEPS)
+    gaps = first_draws(streams, len(streams.samplers) - 1, STEPS)
     clocks = np.cumsum(gaps) if line.arrivals else expected[0]
     for piece, clock, state in pieces_of(running, [0, *filter(None, cuts), STEPS]):
         last = piece.last - 1

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsim.kernels import simd
+from parsim.kernels.arrays import CACHE_LINE, aligned, round_up
 from parsim.kernels.structs import S, Struct, dtype, fields
 
 
 class Arena:
-    """Structs of one kind follow each other in the order made. A field that is not set is zero."""
+    """Makes structs. Those of one kind lie in the order made. A field that is not set is zero."""
 
     def __init__(self) -> None:
         self._made: dict[type, list[Any]] = {}
@@ -31,8 +31,8 @@ class Arena:
     def packed(self) -> NDArray[np.uint8]:
         """Return the block, which starts with the first struct that was made. It must not move."""
         sizes = [len(made) * dtype(kind).itemsize for kind, made in self._made.items()]
-        sizes = [size + -size % simd.CACHE_LINE for size in sizes]
-        block = simd.aligned((sum(sizes),), np.uint8)
+        sizes = [round_up(size, CACHE_LINE) for size in sizes]
+        block = aligned((sum(sizes),), np.uint8)
         tables, addresses, at = {}, {id(None): 0}, 0
         for (kind, made), size in zip(self._made.items(), sizes, strict=True):
             table = tables[kind] = np.ndarray(len(made), dtype(kind), block, at)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import round_up
 from parsim.kernels.random.distributions import constant, exponential
 from parsim.kernels.structs import dtype
 from parsim.models.factory import spec
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.build_groups import Groups
 from parsim.models.factory.engine.build_routes import Routes
-from parsim.models.factory.engine.laws import Laws
 from parsim.models.factory.engine.layout import (
     NEVER,
     Alarm,
@@ -22,31 +22,32 @@ from parsim.models.factory.engine.layout import (
     Cell,
     Departure,
     Initial,
-    Law,
     Lot,
+    Sampler,
     Source,
     Trip,
     World,
 )
 from parsim.models.factory.engine.loop import DEPARTURES
+from parsim.models.factory.engine.samplers import Samplers
 
 
 class Memory:
     """A `World`, and all that it points to.
 
-    There is room for `MOST_LOTS`, but the system gives memory only to the pages that are used.
+    Addresses are reserved for `MOST_LOTS`, but the system gives memory only to the pages in use.
     """
 
     def __init__(self, factory: spec.FactorySpec, tick: Fraction) -> None:
         self._factory, self._arena = factory, Arena()
         self._alarms: list[Alarm] = []
-        self._rooms: list[NDArray[Any]] = []
+        self._reserved: list[NDArray[Any]] = []
         self._drawn_due = functools.cache(self._due)
         w = self._arena.new(World, unit=float(1 / tick))
-        self._laws = Laws(self._arena, tick)
+        self._samplers = Samplers(self._arena, tick)
         self._alarm()
-        groups = Groups(factory, self._arena, self._laws, self._alarm)
-        self._routes = Routes(factory, self._arena, self._laws, groups)
+        groups = Groups(factory, self._arena, self._samplers, self._alarm)
+        self._routes = Routes(factory, self._arena, self._samplers, groups)
         sources = [self._source(i, release) for i, release in enumerate(factory.releases)]
         w.releasing = len(sources)
         sources += [
@@ -67,34 +68,34 @@ class Memory:
 
         w.tool_timers, w.alarm_timers = self._calendar(w.tool_count), self._calendar(w.alarm_count)
         w.trip_timers = self._calendar(spec.MOST_LOTS)
-        w.trips, w.trip_timers.leaves = self._room(Trip, w.trip_timers.leaves), 1
-        w.lots, w.memo_count = self._room(Lot, spec.MOST_LOTS), self._routes.memo_count
-        w.memos = self._room(Cell, spec.MOST_LOTS * w.memo_count)
-        w.departures = self._room(Departure, DEPARTURES + 2 * spec.MOST_LOTS)
-        self.departures = self._rooms[-1]
-        self._tables = self._laws.tables()
+        w.trips, w.trip_timers.leaves = self._reserve(Trip, w.trip_timers.leaves), 1
+        w.lots, w.memo_count = self._reserve(Lot, spec.MOST_LOTS), self._routes.memo_count
+        w.memos = self._reserve(Cell, spec.MOST_LOTS * w.memo_count)
+        w.departures = self._reserve(Departure, DEPARTURES + 2 * spec.MOST_LOTS)
+        self.departures = self._reserved[-1]
+        self._tables = self._samplers.tables()
         w.rows, w.measured = (table.ctypes.data for table in self._tables)
 
         self._block = self._arena.packed()
         self._built = self._block.copy()
         self.address: int = self._block.ctypes.data
         self.world = np.ndarray(1, dtype(World), self._block)[0]
-        del self._arena, self._alarms, self._routes, self._laws, self._drawn_due
+        del self._arena, self._alarms, self._routes, self._samplers, self._drawn_due
 
     def reset(self) -> None:
-        """Make it as it was built."""
+        """Put the memory back as it was built."""
         self._block[:] = self._built
 
-    def _room(self, kind: type, count: int) -> Any:
+    def _reserve(self, kind: type, count: int) -> Any:
         """Return the address of structs that kernels fill in before they read them."""
         pages = mmap.mmap(-1, max(1, count) * dtype(kind).itemsize, mmap.MAP_PRIVATE)
-        self._rooms.append(np.frombuffer(pages, dtype(kind)))
-        return self._rooms[-1].ctypes.data
+        self._reserved.append(np.frombuffer(pages, dtype(kind)))
+        return self._reserved[-1].ctypes.data
 
     def _calendar(self, slots: int) -> Calendar:
-        bits = (slots - 1).bit_length() + 1 & -2
+        bits = round_up((slots - 1).bit_length(), 2)  # The leaves are a power of 4.
         leaves = 1 << bits
-        keys, far = self._room(Cell, 2 * leaves), self._room(Cell, leaves)
+        keys, far = self._reserve(Cell, 2 * leaves), self._reserve(Cell, leaves)
         return self._arena.new(
             Calendar, keys=keys, leaves=leaves, part_bits=max(0, bits - 4), far=far
         )
@@ -106,23 +107,25 @@ class Memory:
     def _cells(self, values: list[int]) -> Cell | None:
         return self._arena.array(Cell, [{"value": value} for value in values]) if values else None
 
-    def _due(self, product: int, wafers: int) -> Law:
+    def _due(self, product: int, wafers: int) -> Sampler:
         """Return the time until due of lots that have none. It is not drawn if no rule uses it."""
         mean = spec.DUE_FACTOR * self._factory.products[product].raw_time(wafers)
         used = any(group.rule.endswith(("edd", "cr")) for group in self._factory.groups)
-        return self._laws.of(exponential(1 / mean) if mean and used else constant(mean))
+        return self._samplers.of(exponential(1 / mean) if mean and used else constant(mean))
 
     def _source(self, index: int, given: spec.Release) -> Source:
-        laws, stretch = self._laws, self._factory.stretch
+        samplers, stretch = self._samplers, self._factory.stretch
         source = self._arena.new(
             Source,
             index=index,
             route=self._routes.route(given.product, given.wafers)[0],
-            interval=given.interval and laws.of(given.interval, stretch),
-            start=-1 if given.start is None else laws.moment(given.start * stretch),
-            times=self._cells([laws.moment(time * stretch) for time in given.times]),
-            dues=self._cells([laws.span(time) for time in given.dues]),
-            due=laws.of(given.due) if given.due else self._drawn_due(given.product, given.wafers),
+            interval=given.interval and samplers.of(given.interval, stretch),
+            start=-1 if given.start is None else samplers.moment(given.start * stretch),
+            times=self._cells([samplers.moment(time * stretch) for time in given.times]),
+            dues=self._cells([samplers.span(time) for time in given.dues]),
+            due=samplers.of(given.due)
+            if given.due
+            else self._drawn_due(given.product, given.wafers),
             has_due=bool(given.due or given.dues),
             count=min(NEVER if given.repeats is None else given.repeats, NEVER),
             lots=given.lots,
@@ -138,6 +141,6 @@ class Memory:
             "source": source,
             "step": self._routes.route(given.product, given.wafers)[given.step],
             "priority": given.priority,
-            "law": self._drawn_due(given.product, given.wafers) if given.due is None else None,
-            "due": self._laws.span(given.due or 0),
+            "sampler": self._drawn_due(given.product, given.wafers) if given.due is None else None,
+            "due": self._samplers.span(given.due or 0),
         }

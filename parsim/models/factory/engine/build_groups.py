@@ -5,24 +5,24 @@ from typing import Any
 
 from parsim.models.factory import spec
 from parsim.models.factory.engine.arena import Arena
-from parsim.models.factory.engine.laws import Laws
 from parsim.models.factory.engine.layout import (
     CALENDAR,
+    MODES,
     NEVER,
     WAFER,
     WAFERS,
-    WAITING,
     WORKING,
-    Bay,
     Cell,
     Change,
     Clock,
     Crew,
     Group,
+    QueueList,
     Stop,
     Timetable,
     Tool,
 )
+from parsim.models.factory.engine.samplers import Samplers
 
 _MEASURES = {"calendar": CALENDAR, "working": WORKING, "wafers": WAFERS}
 _UNSET = dict.fromkeys(
@@ -31,12 +31,12 @@ _UNSET = dict.fromkeys(
 
 
 class Groups:
-    """Makes those structs. `alarm` makes an alarm with the given field, and returns its slot."""
+    """Makes a factory's groups. `alarm` makes an alarm with a given field, and returns its slot."""
 
     def __init__(
-        self, factory: spec.FactorySpec, arena: Arena, laws: Laws, alarm: Callable[..., int]
+        self, factory: spec.FactorySpec, arena: Arena, samplers: Samplers, alarm: Callable[..., int]
     ) -> None:
-        self._arena, self._laws, self._alarm = arena, laws, alarm
+        self._arena, self._samplers, self._alarm = arena, samplers, alarm
         self.crews = [arena.new(Crew, operators=crew.operators) for crew in factory.crews]
         for crew, given in zip(self.crews, factory.crews, strict=True):
             crew.closed = self._timetable(given.shifts, crew=crew)
@@ -58,11 +58,11 @@ class Groups:
         group = self._arena.new(
             Group,
             number=number,
-            bay=self._arena.new(Bay),
+            queues=self._arena.new(QueueList),
             machines=given.machines,
             stops=len(given.stops),
-            load_time=self._laws.span(given.load_time),
-            unload_time=self._laws.span(given.unload_time),
+            load_time=self._samplers.span(given.load_time),
+            unload_time=self._samplers.span(given.unload_time),
             rule=spec.RULES.index(given.rule),
             by_priority="priority" in given.ranks,
             by_setup="setup" in given.ranks,
@@ -70,7 +70,7 @@ class Groups:
             least_setup_tool=given.wake == "least_setup",
             random_tool=given.wake == "random",
             waits_for_run=given.waits_for_run,
-            choosy=bool(given.min_runs),
+            tools_differ=bool(given.min_runs),
             attended=bool(crews.keys() - {"repair_crew", "maintenance_crew"}),
             **crews,
         )
@@ -79,14 +79,16 @@ class Groups:
         return group
 
     def _timetable(self, given: spec.Timetable | None, **owner: Any) -> bool:
-        """Return whether there is one."""
+        """Make a timetable and its alarm, if one is given. Return whether one is."""
         if given is not None:
-            edges = [{"value": self._laws.moment(edge)} for span in given.spans for edge in span]
-            every = self._laws.moment(given.every or 0)
+            edges = [
+                {"value": self._samplers.moment(edge)} for span in given.spans for edge in span
+            ]
+            every = self._samplers.moment(given.every or 0)
             every = every if every < NEVER else 0
             first = self._arena.array(Cell, edges)
-            table = self._arena.new(Timetable, edges=first, count=len(edges), every=every, **owner)
-            self._alarm(timetable=table)
+            made = self._arena.new(Timetable, edges=first, count=len(edges), every=every, **owner)
+            self._alarm(timetable=made)
         return given is not None
 
     def _locate(self, factory: spec.FactorySpec) -> None:
@@ -95,7 +97,7 @@ class Groups:
         nowhere: list[dict[str, Any]] = [{}] * (1 + len(numbers))
         rows = {move.origin: list(nowhere) for move in factory.moves}
         for move in factory.moves:
-            rows[move.origin][numbers[move.destination]] = {"law": self._laws.of(move.time)}
+            rows[move.origin][numbers[move.destination]] = {"sampler": self._samplers.of(move.time)}
         moves = {origin: self._arena.array(Change, row) for origin, row in rows.items()}
         none = self._arena.array(Change, nowhere)
         for group, given in zip(self.groups, factory.groups, strict=True):
@@ -103,22 +105,24 @@ class Groups:
             group.moves = moves.get(given.location, none)
 
     def _stop(self, given: spec.Stop) -> Stop:
-        factor = float(WAFER * self._laws.tick) if given.clock == "wafers" else 1.0
+        factor = float(WAFER * self._samplers.tick) if given.clock == "wafers" else 1.0
         return self._arena.new(
             Stop,
             breakdown=given.breakdown,
             staggered=given.staggered,
             measure=_MEASURES[given.clock],
-            between=self._laws.of(given.between, factor),
-            first=self._laws.of(given.first or given.between, factor),
-            duration=self._laws.of(given.duration),
+            between=self._samplers.of(given.between, factor),
+            first=self._samplers.of(given.first or given.between, factor),
+            duration=self._samplers.of(given.duration),
         )
 
     def _tool(self, group: Group, number: int, stops: Sequence[Stop]) -> Tool:
         new = self._arena.new
-        tool = new(Tool, group=group, number=number, slot=self.tool_count, bay=new(Bay), **_UNSET)
+        tool = new(
+            Tool, group=group, number=number, slot=self.tool_count, queues=new(QueueList), **_UNSET
+        )
         self.tool_count += 1
-        tool.spent = self._arena.array(Cell, [{}] * (WAITING + 1))
+        tool.spent = self._arena.array(Cell, [{}] * MODES)
         if stops:
             clocks = [new(Clock, stop=stop, tool=tool) for stop in stops]
             tool.clocks, tool.alarm = clocks[0], self._alarm(tool=tool)

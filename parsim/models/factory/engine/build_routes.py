@@ -6,18 +6,20 @@ from typing import Any
 from parsim.models.factory import spec
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.build_groups import Groups
-from parsim.models.factory.engine.laws import Laws
 from parsim.models.factory.engine.layout import NEVER, Change, Family, Limit, Queue, Setup, Step
+from parsim.models.factory.engine.samplers import Samplers
 from parsim.models.factory.ticks import LATEST
 
 _WORDS = 2**32
 
 
 class Routes:
-    """Makes those structs. A product has a route for each size of lot, as times depend on that."""
+    """Makes a factory's routes: one for each product and size of lot, as times depend on that."""
 
-    def __init__(self, factory: spec.FactorySpec, arena: Arena, laws: Laws, groups: Groups) -> None:
-        self._factory, self._arena, self._laws, self._groups = factory, arena, laws, groups
+    def __init__(
+        self, factory: spec.FactorySpec, arena: Arena, samplers: Samplers, groups: Groups
+    ) -> None:
+        self._factory, self._arena, self._samplers, self._groups = factory, arena, samplers, groups
         self._routes: dict[tuple[int, int], list[Step]] = {}
         self._queues: dict[Any, Queue] = {}
         self._families: dict[Any, Family] = {}
@@ -33,15 +35,17 @@ class Routes:
                     states.setdefault(step.setup.name, len(states) + 1)
         self.limits: list[Limit] = []
         self.memo_count = 0
-        self._memories = [self._memory(product) for product in factory.products]
+        self._memo_fields = [self._memos(product) for product in factory.products]
 
     def route(self, product: int, wafers: int) -> list[Step]:
         """Return the steps of a product's lots of one size."""
         if (product, wafers) not in self._routes:
             given = self._factory.products[product].route
             steps = [self._step(product, i, wafers) for i in range(len(given))]
-            self._arena.new(Step)
-            times = (self._laws.span(s.process_time(wafers)) * s.sampled for s in reversed(given))
+            self._arena.new(Step)  # A step with no group ends the route.
+            times = (
+                self._samplers.span(s.process_time(wafers)) * s.sampled for s in reversed(given)
+            )
             for step, remaining in zip(reversed(steps), itertools.accumulate(times), strict=True):
                 step.remaining = remaining
             for step, own in zip(steps, given, strict=True):
@@ -51,16 +55,18 @@ class Routes:
             self._routes[product, wafers] = steps
         return self._routes[product, wafers]
 
-    def _memory(self, product: spec.Product) -> list[dict[str, Any]]:
+    def _memos(self, product: spec.Product) -> list[dict[str, Any]]:
         """Return each step's fields for dedications and queue-time limits."""
         fields: list[dict[str, Any]] = [{} for _ in product.route]
         memos = itertools.count()
         for own, step in zip(fields, product.route, strict=True):
             if step.dedicates is not None:
                 later = fields[step.dedicates]
-                own["binds"] = later["bound"] = later["bound"] if "bound" in later else next(memos)
+                if "bound" not in later:
+                    later["bound"] = next(memos)
+                own["binds"] = later["bound"]
             if step.limit:
-                later, time = fields[step.limit.until], self._laws.span(step.limit.time)
+                later, time = fields[step.limit.until], self._samplers.span(step.limit.time)
                 limit = self._arena.new(Limit, time=time, memo=next(memos), next=later.get("ends"))
                 own["starts"] = later["ends"] = limit
                 self.limits.append(limit)
@@ -72,12 +78,12 @@ class Routes:
         units = wafers if given.per == "wafer" else 1
         factor, extra, interval, each = units, 0, NEVER, -1
         if given.interval is not None:
-            each = self._laws.span(given.interval)
+            each = self._samplers.span(given.interval)
             factor, extra, interval = 1, min((units - 1) * each, LATEST), min(units * each, LATEST)
         step = self._arena.new(
             Step,
             group=self._groups.groups[given.group],
-            law=self._laws.of(given.time),
+            sampler=self._samplers.of(given.time),
             sampled=round(given.sampled * _WORDS),
             factor=factor,
             extra=extra,
@@ -89,7 +95,7 @@ class Routes:
             per_batch=given.per == "batch",
             size=wafers if given.batch and given.batch.in_wafers else 1,
             setup=given.setup and self._setup(given.group, given.setup),
-            **self._memories[product][position],
+            **self._memo_fields[product][position],
         )
         self._queue_up(step, given, (product, position))
         return step
@@ -105,25 +111,26 @@ class Routes:
         setup = step.setup
         timed = setup and (setup.own_mean > 0 or setup.stride or setup.changes.mean)
         cascades = given.group in self._cascading
-        step.group.choosy |= bool(setup and cascades)
+        step.group.tools_differ |= bool(setup and cascades)
         matters = group.min_runs or cascades or (timed and "setup" in group.ranks)
-        kind = given.group, family, setup if matters else None, group.rule.endswith("cr") and step
+        by_step = group.rule in ("cr", "plain_cr")
+        kind = given.group, family, setup if matters else None, step if by_step else None
         if kind not in self._queues:
-            self._queues[kind] = self._arena.new(Queue, bay=step.group.bay, family=family)
+            self._queues[kind] = self._arena.new(Queue, owner=step.group.queues, family=family)
         step.queue = self._queues[kind]
         if step.bound >= 0:
             if (kind, "own") not in self._queues:
-                bays = [{"bay": tool.bay} for tool in self._groups.tools[given.group]]
-                self._queues[kind, "own"] = self._arena.array(Queue, bays)
-            step.own_queues, step.group.choosy = self._queues[kind, "own"], True
+                owners = [{"owner": tool.queues} for tool in self._groups.tools[given.group]]
+                self._queues[kind, "own"] = self._arena.array(Queue, owners)
+            step.own_queues, step.group.tools_differ = self._queues[kind, "own"], True
 
     def _setup(self, number: int, given: spec.Setup) -> Setup:
         if (number, given) not in self._setups:
             group, states = self._factory.groups[number], self._states[number]
             changes = {
                 change.before: {
-                    "law": self._laws.of(change.time),
-                    "mean": self._laws.span(change.time.mean),
+                    "sampler": self._samplers.of(change.time),
+                    "mean": self._samplers.span(change.time.mean),
                 }
                 for change in group.changeovers
                 if change.after == given.name
@@ -138,7 +145,9 @@ class Routes:
                 always=given.always,
                 stride=len(rows) > 1,
                 changes=self._arena.array(Change, rows),
-                own=given.time and self._laws.of(given.time),
-                own_mean=self._laws.span(given.time.mean) if given.time and given.ranked else -1,
+                own=given.time and self._samplers.of(given.time),
+                own_mean=self._samplers.span(given.time.mean)
+                if given.time and given.ranked
+                else -1,
             )
         return self._setups[number, given]

@@ -14,7 +14,8 @@ from parsim.kernels.structs import prefetch
 from parsim.models.factory.engine.layout import NEVER, Calendar, Lot, World
 
 SLOT_BITS = 22
-_FAR = (1 << 63 - SLOT_BITS) - 2
+_SLOT_MASK = (1 << SLOT_BITS) - 1
+_FAR = (1 << (63 - SLOT_BITS)) - 2
 _OFF = _FAR + 1
 OFF_KEY = _OFF << SLOT_BITS
 """The least key of a timer that is not set."""
@@ -38,14 +39,14 @@ def is_due(w: World, calendar: Calendar) -> bool:
 @helper
 def winner(calendar: Calendar) -> int:
     """Return the slot of the next timer."""
-    return calendar.keys[1].value & (1 << SLOT_BITS) - 1
+    return calendar.keys[1].value & _SLOT_MASK
 
 
 @helper
 def runner_up(calendar: Calendar, slot: int) -> int:
     """Return a slot whose timer is among the next few: the first in this slot's part."""
-    at = calendar.leaves + slot >> calendar.part_bits
-    return calendar.keys[at].value & (1 << SLOT_BITS) - 1
+    at = (calendar.leaves + slot) >> calendar.part_bits
+    return calendar.keys[at].value & _SLOT_MASK
 
 
 @routine
@@ -56,7 +57,7 @@ def set_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
         calendar.far[slot].value = time
     keys, at, key = calendar.keys, calendar.leaves + slot, ticks << SLOT_BITS | slot
     keys[at].value = key
-    while at > 1:
+    while at > 1:  # The other three keys of a match differ in the last two bits of their places.
         key = min(min(key, keys[at ^ 1].value), min(keys[at ^ 2].value, keys[at ^ 3].value))
         at >>= 2
         keys[at].value = key
@@ -71,6 +72,7 @@ def clear(calendar: Calendar) -> None:
 
 @routine
 def _move_epoch(w: World) -> int:
+    """Move the epoch to the first of the timers that were too far off, and return its time."""
     calendars, first = (w.tool_timers, w.trip_timers, w.alarm_timers), NEVER
     for calendar in calendars:
         for slot in range(calendar.leaves):
@@ -113,7 +115,7 @@ def end_trip(w: World) -> Lot:
 
 @routine
 def _more_trips(w: World) -> None:
-    """The calendar is no deeper than the lots in transport have needed."""
+    """Give the transport's calendar four times the slots. It grows only as lots need it to."""
     calendar = w.trip_timers
     keys, used = calendar.keys, calendar.leaves
     for slot in range(4 * used):

@@ -10,7 +10,7 @@ from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import draws
 from parsim.kernels.random.philox import key_of
 from parsim.kernels.structs import array_at
-from parsim.models.factory.engine.layout import Law, Lot, Step, World
+from parsim.models.factory.engine.layout import Lot, Sampler, Step, World
 from parsim.models.factory.ticks import LATEST
 
 LOT_DRAWS, RELEASE_DRAWS, STOP_DRAWS = range(3)
@@ -24,7 +24,7 @@ SETUP, RANK, DUE, TOOL = range(4)
 BETWEEN, DURATION = range(2)
 """The words of a stop, or of a release."""
 UNIFORM = 3
-"""A kind of law besides those of `draws`. It needs no table."""
+"""A kind of sampler besides those of `draws`. It needs no table."""
 
 _REWORKED = 0x1E3779B97F4A7C15
 _ROWS, _MEASURED = np.zeros((1, 4), np.float32), np.zeros(1, np.int64)
@@ -45,7 +45,7 @@ def reworked_key(key: int) -> int:
 @helper
 def lot_index(lot: Lot, step: Step, part: int) -> int:
     """Return the number of one of a lot's calls."""
-    return lot.number << 17 | step.position << 1 | part
+    return (lot.number << 17) | (step.position << 1) | part
 
 
 @helper
@@ -55,25 +55,25 @@ def words(w: World, key: int, index: int) -> tuple[int, int, int, int]:
 
 
 @helper
-def time_for(w: World, law: Law, word: int, key: int, index: int, use: int) -> int:
+def time_for(w: World, sampler: Sampler, word: int, key: int, index: int, use: int) -> int:
     """Return the time for a word, which is number `use` of the call that `key` and `index` name."""
-    if law.kind == UNIFORM:
-        return law.shift + int((word + 0.5) * law.scale + 0.5)
-    return _inverted(w, law, word, key, index, use)
+    if sampler.kind == UNIFORM:
+        return sampler.shift + int((word + 0.5) * sampler.scale + 0.5)
+    return _inverted(w, sampler, word, key, index, use)
 
 
 @routine
-def _inverted(w: World, law: Law, word: int, key: int, index: int, use: int) -> int:
+def _inverted(w: World, sampler: Sampler, word: int, key: int, index: int, use: int) -> int:
     finer = 0
     if draws.in_tail(word):
         finer = draws.call(np.uint64(key), index, w.replication + draws.PART)[use]
     tables = draws.Tables(array_at(_ROWS, w.rows), array_at(_MEASURED, w.measured))
-    return min(draws.invert(tables, law, word, finer), LATEST)
+    return min(draws.invert(tables, sampler, word, finer), LATEST)
 
 
 @routine
-def draw(w: World, law: Law, key: int, index: int, use: int) -> int:
+def draw(w: World, sampler: Sampler, key: int, index: int, use: int) -> int:
     """Return a time that takes a call of its own."""
-    if law.kind == UNIFORM and not law.scale:
-        return law.shift
-    return time_for(w, law, words(w, key, index)[use], key, index, use)
+    if sampler.kind == UNIFORM and not sampler.scale:
+        return sampler.shift
+    return time_for(w, sampler, words(w, key, index)[use], key, index, use)

@@ -20,19 +20,22 @@ from parsim.models.factory.engine.queues import arrived_before
 @helper
 def choice(w: World, tool: Tool) -> Queue:
     """Return the queue whose first lot the tool would take, or a null."""
-    queue = tool.group.bay.first
-    if tool.group.choosy or queue.next or queue.family:
+    queue = tool.group.queues.first
+    if tool.group.tools_differ or queue.next or queue.family:
         return best_queue(w, tool, NO_FAMILY)
     return queue
 
 
 @routine
 def best_queue(w: World, tool: Tool, family: Family) -> Queue:
-    """Like `choice`. Given a family, return the queue with its next lot, for a batch."""
+    """Return the queue whose first lot ranks best for a tool, or a null.
+
+    Given a family, only its queues count: they hold the next lot for a batch.
+    """
     group, best = tool.group, NO_QUEUE
     least = (False, 0, 0, 0.0, 0)
-    for bay in (group.bay, tool.bay):
-        queue = bay.first
+    for listed in (group.queues, tool.queues):
+        queue = listed.first
         while queue:
             lot, own = queue.first, queue.family
             ready = own == family if family else not own or own.waiting >= own.least
@@ -65,10 +68,10 @@ def _critical_ratio(w: World, lot: Lot, rule: int) -> float:
 
 
 @helper
-def taker(w: World, tool: Tool, queue: Queue) -> Tool:
+def tool_for(w: World, tool: Tool, queue: Queue) -> Tool:
     """Return which free tool, from this one on, gets the lot that this one has chosen."""
     group = tool.group
-    if tool.next_free and queue.bay == group.bay:
+    if tool.next_free and queue.owner == group.queues:
         if group.random_tool:
             return _random_tool(w, tool, queue.first)
         if group.least_setup_tool:
@@ -79,9 +82,9 @@ def taker(w: World, tool: Tool, queue: Queue) -> Tool:
 @helper
 def _could_take(other: Tool, tool: Tool, setup: Setup) -> bool:
     """Whether another tool may take a lot, and cuts a run short only if this tool would."""
-    return setups.allows(other, setup) and setups.cuts_run(other, setup) <= setups.cuts_run(
-        tool, setup
-    )
+    if not setups.allows(other, setup):
+        return False
+    return setups.cuts_run(tool, setup) or not setups.cuts_run(other, setup)
 
 
 @routine
@@ -99,10 +102,12 @@ def _random_tool(w: World, tool: Tool, lot: Lot) -> Tool:
     word = chance.words(w, lot.key, chance.lot_index(lot, lot.step, chance.OTHER))[chance.TOOL]
     setup, other, count = lot.step.setup, tool, 0
     while other:
-        count += _could_take(other, tool, setup)
+        if _could_take(other, tool, setup):
+            count += 1
         other = other.next_free
-    other, skip = tool, word * count >> 32
+    other, skip = tool, (word * count) >> 32
     while skip:
         other = other.next_free
-        skip -= _could_take(other, tool, setup)
+        if _could_take(other, tool, setup):
+            skip -= 1
     return other

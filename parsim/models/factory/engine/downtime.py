@@ -19,23 +19,23 @@ from parsim.models.factory.engine.layout import (
 
 
 @helper
-def unsettle(w: World, tool: Tool) -> None:
+def mark_for_update(w: World, tool: Tool) -> None:
     """Have a tool's mode worked out again, once all that is due at this instant has happened."""
-    if not tool.unsettled:
-        tool.unsettled, tool.next_unsettled = True, NO_TOOL
-        if w.unsettled:  # They keep their order, so that each joins the free tools at the back.
-            w.last_unsettled.next_unsettled = tool
+    if not tool.marked:
+        tool.marked, tool.next_marked = True, NO_TOOL
+        if w.marked_tools:  # They keep their order, so that each joins the free tools at the back.
+            w.last_marked_tool.next_marked = tool
         else:
-            w.unsettled = tool
-        w.last_unsettled = tool
+            w.marked_tools = tool
+        w.last_marked_tool = tool
 
 
 @routine
-def wind(w: World, clock: Clock, since: int) -> None:
+def schedule_stop(w: World, clock: Clock, since: int) -> None:
     """Set a clock for its next stop, counted from a reading of its own measure."""
     stop, tool = clock.stop, clock.tool
-    law = stop.between if clock.fallen else stop.first
-    span = chance.draw(w, law, clock.key, clock.fallen, chance.BETWEEN)
+    sampler = stop.between if clock.fallen else stop.first
+    span = chance.draw(w, sampler, clock.key, clock.fallen, chance.BETWEEN)
     if clock.fallen:
         span = max(1, span)
     elif stop.staggered:
@@ -55,24 +55,23 @@ def fall_due(w: World, clock: Clock) -> None:
     """Owe a stop. A breakdown's clock then stands still until the repair is over."""
     tool, due = clock.tool, clock.due
     clock.fallen, clock.due = clock.fallen + 1, NEVER
-    tool.owed, tool.troubled = tool.owed + 1, True
-    unsettle(w, tool)
+    tool.owed, tool.constrained = tool.owed + 1, True
+    mark_for_update(w, tool)
     if not clock.stop.breakdown:
-        wind(w, clock, due)
+        schedule_stop(w, clock, due)
     elif clock.stop.measure == CALENDAR:
         set_timer(w, w.alarm_timers, clock.alarm, NEVER)
 
 
 @routine
-def wear(w: World, tool: Tool) -> None:
+def check_use(w: World, tool: Tool) -> None:
     """Owe the stops that a tool's work or its wafers have brought due."""
     work_due = wafers_due = NEVER
     for i in range(tool.group.stops):
         clock = tool.clocks[i]
         measure = clock.stop.measure
-        while measure != CALENDAR and clock.due <= (
-            tool.wafers if measure == WAFERS else tool.work
-        ):
+        reading = tool.wafers if measure == WAFERS else tool.work
+        while measure != CALENDAR and clock.due <= reading:
             fall_due(w, clock)
         if measure == WORKING:
             work_due = min(work_due, clock.due)
@@ -82,7 +81,7 @@ def wear(w: World, tool: Tool) -> None:
 
 
 @helper
-def take_up(w: World, tool: Tool) -> None:
+def choose_service(w: World, tool: Tool) -> None:
     """Make the first stop that a tool owes, and may begin, its service."""
     first = NO_CLOCK
     for i in range(tool.group.stops):
@@ -97,8 +96,10 @@ def take_up(w: World, tool: Tool) -> None:
         time = chance.draw(w, first.stop.duration, first.key, first.begun, chance.DURATION)
         tool.service, tool.service_time, tool.owed = first, time, tool.owed - 1
         first.begun += 1
-        tool.group.breakdowns += first.stop.breakdown
-        tool.group.services += not first.stop.breakdown
+        if first.stop.breakdown:
+            tool.group.breakdowns += 1
+        else:
+            tool.group.services += 1
         operators.need(w, tool, NO_CREW)
 
 
@@ -108,40 +109,43 @@ def end_service(w: World, tool: Tool) -> None:
     clock, tool.service, tool.serving = tool.service, NO_CLOCK, False
     set_timer(w, w.alarm_timers, tool.alarm, NEVER)
     if clock.stop.breakdown:
-        wind(w, clock, w.now if clock.stop.measure == CALENDAR else tool.work)
+        schedule_stop(w, clock, w.now if clock.stop.measure == CALENDAR else tool.work)
     operators.need(w, tool, NO_CREW)
-    unsettle(w, tool)
+    mark_for_update(w, tool)
+
+
+@helper
+def _in_span(timetable: Timetable) -> bool:
+    return timetable.passed % 2 == 1
 
 
 @routine
-def next_edge(table: Timetable) -> int:
+def next_edge(timetable: Timetable) -> int:
     """Return when a timetable's next span begins, or this one ends."""
     edge = NEVER
-    if table.count and (table.every or table.passed < table.count):
-        edge = (
-            table.passed // table.count * table.every
-            + table.edges[table.passed % table.count].value
-        )
-    if edge >= NEVER and bool(table.passed & 1) == table.outages:
-        if table.crew:
-            table.crew.gone = True
+    if timetable.count and (timetable.every or timetable.passed < timetable.count):
+        cycles, place = timetable.passed // timetable.count, timetable.passed % timetable.count
+        edge = cycles * timetable.every + timetable.edges[place].value
+    if edge >= NEVER and _in_span(timetable) == timetable.outages:
+        if timetable.crew:
+            timetable.crew.gone = True
         else:
-            table.group.gone = True
+            timetable.group.gone = True
     return edge
 
 
 @helper
-def pass_edge(w: World, table: Timetable) -> None:
+def pass_edge(w: World, timetable: Timetable) -> None:
     """Begin or end a span."""
-    table.passed += 1
-    inside, group = bool(table.passed & 1), table.group
-    if table.crew:
-        operators.change(w, table.crew)
-        table.crew.closed = not inside
+    timetable.passed += 1
+    inside, group = _in_span(timetable), timetable.group
+    if timetable.crew:
+        operators.change(w, timetable.crew)
+        timetable.crew.closed = not inside
         return
-    if table.outages:
+    if timetable.outages:
         group.out = inside
     else:
         group.closed = not inside
     for i in range(group.machines):
-        unsettle(w, group.tools[i])
+        mark_for_update(w, group.tools[i])

@@ -2,11 +2,11 @@
 
 from parsim.kernels.jit import helper
 from parsim.models.factory.engine.layout import NEVER, NO_TOOL, Group, Tool, World
-from parsim.models.factory.engine.queues import stir
+from parsim.models.factory.engine.queues import mark_for_dispatch
 
 
 @helper
-def enlist(w: World, tool: Tool) -> None:
+def add(w: World, tool: Tool) -> None:
     """Add a tool that is not listed."""
     group, behind = tool.group, NO_TOOL
     ahead = group.last_free
@@ -16,11 +16,11 @@ def enlist(w: World, tool: Tool) -> None:
     _link(group, ahead, tool)
     _link(group, tool, behind)
     if group.queued:
-        stir(w, group)
+        mark_for_dispatch(w, group)
 
 
 @helper
-def delist(tool: Tool) -> None:
+def remove(tool: Tool) -> None:
     """Remove a tool that is listed."""
     tool.free_since = NEVER
     _link(tool.group, tool.previous_free, tool.next_free)

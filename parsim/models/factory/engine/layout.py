@@ -12,10 +12,10 @@ WAFER = 1024
 """A clock counts this much for a wafer, so that a staggered count may have a fraction."""
 
 FIFO, LIFO, RANDOM, EDD, CR, SPT, PLAIN_CR = range(7)
-"""In the order of `spec.RULES`."""
+"""The dispatching rules, in the order of `spec.RULES`."""
 CALENDAR, WORKING, WAFERS = range(3)
-UP, DOWN, MAINTENANCE, CLOSED, WAITING = range(5)
-"""A tool's modes."""
+UP, DOWN, MAINTENANCE, CLOSED, WAITING, MODES = range(6)
+"""A tool's modes, and how many there are."""
 
 
 class Cell(Struct):
@@ -24,8 +24,8 @@ class Cell(Struct):
     value: int
 
 
-class Law(Struct):
-    """A distribution, as in `draws.LAW`."""
+class Sampler(Struct):
+    """A distribution in ticks, with the fields of `draws.SAMPLER` but for the key."""
 
     kind: Small
     size: Small
@@ -49,7 +49,7 @@ class Calendar(Struct):
 
 
 class Lot(Struct):
-    """A lot in the factory, or room for one."""
+    """A lot in the factory, or an unused struct for one."""
 
     step: Step
     next: Lot
@@ -75,7 +75,7 @@ class Lot(Struct):
     """Whether it has several children."""
     source: Source
     released: int
-    """-1 for an initial lot, and `NEVER` if this room is not in use."""
+    """When it was released: -1 for an initial lot, and `NEVER` if this struct is not in use."""
     memos: Cell
     """The tools that it is bound to, and the deadlines of its queue times. `NEVER` is none."""
 
@@ -85,10 +85,10 @@ class Step(Struct):
 
     group: Group
     queue: Queue
-    law: Law
+    sampler: Sampler
     sampled: int
     rework: int
-    """These two are shares of 2**32."""
+    """`sampled` and `rework` are the shares of lots that do the step and go back, out of 2**32."""
     extra: int
     interval: int
     """How long after its load begins the tool is free. `NEVER` unless it cascades."""
@@ -108,11 +108,11 @@ class Step(Struct):
     """What a lot adds to a batch."""
     binds: Small
     bound: Small
-    """The memos in which it leaves its tool, and finds it. -1 is none."""
+    """The memos in which a lot notes its tool (`binds`) and finds it (`bound`). -1 is none."""
     wafer_interval: int
     """What each further wafer of a batch adds to `interval` and the time, or else -1."""
     own_queues: Queue
-    """One for each tool, for the lots that are bound to it."""
+    """A queue for each tool, for the lots that are bound to it."""
     starts: Limit
     ends: Limit
 
@@ -123,7 +123,7 @@ class Limit(Struct):
     time: int
     memo: int
     next: Limit
-    """Another that ends at the same step."""
+    """Another limit that ends at the same step."""
     lots: int
     late: int
 
@@ -137,15 +137,15 @@ class Setup(Struct):
     stride: Small
     """1 if there is a change for each state that the tool may be in, or 0 if one serves all."""
     changes: Change
-    own: Law
+    own: Sampler
     own_mean: int
-    """-1 if dispatching goes by the changes."""
+    """The mean of the step's own setup time, or -1 if dispatching goes by the changes."""
 
 
 class Change(Struct):
-    """A change of setup, or a move. With no law it takes no time."""
+    """A change of setup, or a move. With no sampler it takes no time."""
 
-    law: Law
+    sampler: Sampler
     mean: int
 
 
@@ -157,11 +157,11 @@ class Queue(Struct):
     """A lot that went in at the back, if it is still there."""
     next: Queue
     previous: Queue
-    bay: Bay
+    owner: QueueList
     family: Family
 
 
-class Bay(Struct):
+class QueueList(Struct):
     """The queues of a group, or of one tool, that are not empty."""
 
     first: Queue
@@ -178,33 +178,33 @@ class Family(Struct):
 class Group(Struct):
     """A group of tools."""
 
-    bay: Bay
+    queues: QueueList
     first_free: Tool
     last_free: Tool
-    next_stirred: Group
+    next_marked: Group
     moves: Change
-    """To each location."""
+    """The move from here to each location."""
     load_time: int
     unload_time: int
     queued: Small
     location: Small
     rule: Small
-    stirred: bool
+    marked: bool
     """Whether its free tools are yet to choose, at this instant."""
     by_priority: bool
     by_setup: bool
     setup_first: bool
     waited: float
-    """By the lots that have left its queue."""
+    """The time that the lots that have left its queue spent there."""
     newest: int
-    """The latest time at which any of those had joined it."""
+    """The latest time at which any lot that has left its queue had joined it."""
     taken_at: int
     lots: int
     batches: int
     least_setup_tool: bool
     random_tool: bool
     waits_for_run: bool
-    choosy: bool
+    tools_differ: bool
     """Whether one of its tools may take a lot that another may not."""
     attended: bool
     """Whether any of a lot's tasks needs an operator."""
@@ -240,7 +240,7 @@ class Tool(Struct):
     second: Lot
     second_end: int
     free_at: int
-    """`NEVER` once it has room for another lot."""
+    """When it can take another lot, or `NEVER` if it already can."""
     work: int
     offset: int
     """While it is running, its work clock is this much behind the time."""
@@ -249,23 +249,24 @@ class Tool(Struct):
     free_since: int
     """`NEVER` unless it is among its group's free tools."""
     step: Step
-    """That of its latest lot, to be fetched ahead."""
+    """The step of its latest lot, to be fetched ahead."""
     wafers: int
     wafers_due: int
     work_due: int
-    """These two are when its next stop falls due, by each measure."""
+    """`wafers_due` and `work_due` are when its next stop falls due, by each measure."""
     slot: Small
     running: bool
-    troubled: bool
+    constrained: bool
     """Whether more than its lots bears on it: it owes a stop, or needs operators."""
-    unsettled: bool
+    marked: bool
+    """Whether its mode is yet to be updated, at this instant."""
     serving: bool
     """Whether its `service` has begun."""
     number: Small
     state: Small
     run_left: Small
     mode: Small
-    bay: Bay
+    queues: QueueList
     setup_work: int
     setup_end: int
     load_end: int
@@ -273,7 +274,7 @@ class Tool(Struct):
     mode_since: int
     spent: Cell
     """Its ticks in each mode."""
-    next_unsettled: Tool
+    next_marked: Tool
     clocks: Clock
     owed: int
     service: Clock
@@ -293,9 +294,9 @@ class Stop(Struct):
     breakdown: bool
     staggered: bool
     measure: Small
-    between: Law
-    first: Law
-    duration: Law
+    between: Sampler
+    first: Sampler
+    duration: Sampler
 
 
 class Clock(Struct):
@@ -307,7 +308,7 @@ class Clock(Struct):
     key: int
     fallen: int
     begun: int
-    """How many have fallen due, and how many of those have been taken up."""
+    """How many stops have fallen due, and how many of those have been begun."""
     alarm: int
 
 
@@ -318,8 +319,8 @@ class Crew(Struct):
     busy: int
     closed: bool
     gone: bool
-    stirred: bool
-    next_stirred: Crew
+    marked: bool
+    next_marked: Crew
     asking: Tool
     last_asking: Tool
     """The tools that wait for it are listed by when they asked, and then by number."""
@@ -347,12 +348,12 @@ class Source(Struct):
     key: int
     timing_key: int
     index: int
-    interval: Law
+    interval: Sampler
     start: int
-    """-1 if it is one interval after 0."""
+    """The time of its first release, or -1 if that is one interval after 0."""
     times: Cell
     dues: Cell
-    due: Law
+    due: Sampler
     has_due: bool
     count: int
     done: int
@@ -373,8 +374,8 @@ class Initial(Struct):
     source: Source
     step: Step
     priority: int
-    law: Law
-    """Of its due date, if it has none."""
+    sampler: Sampler
+    """What its due date is drawn from, if it was given none."""
     due: int
 
 
@@ -384,7 +385,7 @@ class Alarm(Struct):
     source: Source
     clock: Clock
     tool: Tool
-    """Its service ends."""
+    """The tool whose service ends."""
     timetable: Timetable
 
 
@@ -399,7 +400,7 @@ class Trip(Struct):
 
 
 class Departure(Struct):
-    """As `totals.DEPARTURE`."""
+    """A lot that has finished, laid out as `totals.DEPARTURE`."""
 
     source: int
     number: int
@@ -409,7 +410,7 @@ class Departure(Struct):
 
 
 class World(Struct):
-    """The root of it all."""
+    """The whole simulation: every other struct is reached from here."""
 
     now: int
     epoch: int
@@ -420,10 +421,10 @@ class World(Struct):
     tools: Tool
     trips: Trip
     unused_trip: int
-    stirred: Group
-    unsettled: Tool
-    last_unsettled: Tool
-    stirred_crews: Crew
+    marked_groups: Group
+    marked_tools: Tool
+    last_marked_tool: Tool
+    marked_crews: Crew
     rows: int
     measured: int
     """The addresses of `draws.Tables`."""
@@ -444,7 +445,7 @@ class World(Struct):
     departed: int
     events: int
     finished_event: int
-    """How many there had been when a lot last finished."""
+    """How many events there had been when a lot last finished."""
     groups: Group
     group_count: int
     tool_count: int

@@ -1,7 +1,7 @@
 """The kernels that start a simulation, and run it.
 
 An instant has one round, or more if some work takes no time. In a round, tools finish, alarms go
-off, lots arrive, tools settle, free tools choose, and free operators choose.
+off, lots arrive, tools' modes are updated, free tools choose, and free operators choose.
 """
 
 import numpy as np
@@ -45,11 +45,11 @@ def begin(address: int, seed: np.uint64, stream: int, replication: int) -> None:
         w.sources[i].timing_key = chance.key_for(seed, stream, chance.RELEASE_DRAWS, i)
     for i in range(w.tool_count):
         tool = w.tools[i]
-        downtime.unsettle(w, tool)
+        downtime.mark_for_update(w, tool)
         for k in range(tool.group.stops):
-            owner = tool.group.number << 40 | k << 20 | tool.number
+            owner = (tool.group.number << 40) | (k << 20) | tool.number
             tool.clocks[k].key = chance.key_for(seed, stream, chance.STOP_DRAWS, owner)
-            downtime.wind(w, tool.clocks[k], 0)
+            downtime.schedule_stop(w, tool.clocks[k], 0)
     for slot in range(w.alarm_count):
         alarm = w.alarms[slot]
         if not slot:
@@ -72,7 +72,7 @@ def run(address: int, until: int, lots: int) -> bool:
         if now > until:
             w.now = until if lots == NEVER else w.now
             return True
-        if now > w.now and lots != NEVER and (w.finished >= lots or not w.inside + w.releasing):
+        if now > w.now and lots != NEVER and (w.finished >= lots or w.inside + w.releasing == 0):
             return True
         w.now = now
         _round(w)
@@ -96,19 +96,19 @@ def _round(w: World) -> None:
     while is_due(w, w.trip_timers):
         w.events += 1
         routing.arrive(w, end_trip(w))
-    while w.unsettled:
-        tool, w.events = w.unsettled, w.events + 1
-        tool.unsettled, w.unsettled = False, tool.next_unsettled
-        modes.settle(w, tool)
-    while w.stirred:
-        group = w.stirred
-        group.stirred, w.stirred = False, group.next_stirred
+    while w.marked_tools:
+        tool, w.events = w.marked_tools, w.events + 1
+        tool.marked, w.marked_tools = False, tool.next_marked
+        modes.update(w, tool)
+    while w.marked_groups:
+        group = w.marked_groups
+        group.marked, w.marked_groups = False, group.next_marked
         tools.feed(w, group)
-    while w.stirred_crews:
-        crew = w.stirred_crews
-        crew.stirred, w.stirred_crews = False, crew.next_stirred
+    while w.marked_crews:
+        crew = w.marked_crews
+        crew.marked, w.marked_crews = False, crew.next_marked
         while crew.asking and crew.busy < crew.operators and not crew.closed:
-            modes.settle(w, operators.assign(crew))
+            modes.update(w, operators.assign(crew))
 
 
 @routine

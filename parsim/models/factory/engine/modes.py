@@ -1,6 +1,6 @@
 """What a tool does when more than its lots bears on it: stops, timetables and operators.
 
-Whatever changes one of those only marks the tool. `settle` then works out all that follows from
+Whatever changes one of those only marks the tool. `update` then works out all that follows from
 them together, so the order of an instant's events makes no difference.
 """
 
@@ -21,13 +21,13 @@ from parsim.models.factory.engine.layout import (
 
 
 @routine
-def settle(w: World, tool: Tool) -> None:
+def update(w: World, tool: Tool) -> None:
     """Set a tool's mode, its operator, its timer and whether it is free."""
     group = tool.group
     if tool.running:
         tool.work = w.now - tool.offset
     if tool.owed and not tool.service:
-        downtime.take_up(w, tool)
+        downtime.choose_service(w, tool)
 
     mode, crew, task_end = UP, NO_CREW, NEVER
     if tool.service:
@@ -49,12 +49,12 @@ def settle(w: World, tool: Tool) -> None:
     tool.spent[tool.mode].value += w.now - tool.mode_since
     tool.mode, tool.mode_since = mode, w.now
     tool.running, tool.offset = mode == UP and bool(tool.lot), w.now - tool.work
-    tool.troubled = tool.owed > 0 or group.attended
+    tool.constrained = tool.owed > 0 or group.attended
     timer = min(tool.free_at, tool.end, tool.work_due, task_end) + tool.offset
     set_timer(w, w.tool_timers, tool.slot, timer if tool.running else NEVER)
 
     is_free = mode == UP and tool.free_at == NEVER and not tool.owed
     if is_free and tool.free_since == NEVER:
-        free.enlist(w, tool)
+        free.add(w, tool)
     elif not is_free and tool.free_since != NEVER:
-        free.delist(tool)
+        free.remove(tool)

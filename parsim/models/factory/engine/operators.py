@@ -25,8 +25,8 @@ def change(w: World, crew: Crew) -> None:
     span, crew.changed = float(w.now - crew.changed), w.now
     crew.busy_area += crew.busy * span
     crew.shift_area += 0.0 if crew.closed else crew.operators * span
-    if not crew.stirred:
-        crew.stirred, crew.next_stirred, w.stirred_crews = True, w.stirred_crews, crew
+    if not crew.marked:
+        crew.marked, crew.next_marked, w.marked_crews = True, w.marked_crews, crew
 
 
 @routine

@@ -24,10 +24,10 @@ from parsim.models.factory.engine.layout import (
 
 
 @helper
-def stir(w: World, group: Group) -> None:
+def mark_for_dispatch(w: World, group: Group) -> None:
     """Have a group's free tools choose, once all else at this instant has happened."""
-    if not group.stirred:
-        group.stirred, group.next_stirred, w.stirred = True, w.stirred, group
+    if not group.marked:
+        group.marked, group.next_marked, w.marked_groups = True, w.marked_groups, group
 
 
 @helper
@@ -36,7 +36,7 @@ def join(w: World, lot: Lot) -> None:
     step = lot.step
     group, queue = step.group, step.queue
     lot.joined = lot.rank = w.now
-    lot.urgency = lot.priority * group.by_priority
+    lot.urgency = lot.priority if group.by_priority else 0
     if group.rule != FIFO:
         lot.rank = _rank(w, lot, group.rule)
     if step.remembers and step.bound >= 0 and lot.memos[step.bound].value != NEVER:
@@ -46,7 +46,7 @@ def join(w: World, lot: Lot) -> None:
     _push(queue, lot)
     group.queued += 1
     if group.first_free:
-        stir(w, group)
+        mark_for_dispatch(w, group)
 
 
 @helper
@@ -58,7 +58,7 @@ def take(w: World, queue: Queue, group: Group) -> Lot:
         if queue.previous:
             queue.previous.next = queue.next
         else:
-            queue.bay.first = queue.next
+            queue.owner.first = queue.next
         if queue.next:
             queue.next.previous = queue.previous
     elif lot.forked:
@@ -108,8 +108,8 @@ def _push(queue: Queue, lot: Lot) -> None:
     last = queue.last
     if not queue.first:
         queue.first = queue.last = lot
-        ahead = queue.bay.first
-        queue.next, queue.previous, queue.bay.first = ahead, NO_QUEUE, queue
+        ahead = queue.owner.first
+        queue.next, queue.previous, queue.owner.first = ahead, NO_QUEUE, queue
         if ahead:
             ahead.previous = queue
     elif last and _precedes(last, lot):

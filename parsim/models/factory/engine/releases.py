@@ -22,7 +22,7 @@ def next_release(w: World, source: Source) -> int:
 
 @helper
 def release(w: World, source: Source) -> None:
-    """Let in the lots of a source's next release, as far as there is room."""
+    """Let in the lots of a source's next release, up to `MOST_LOTS` in the factory."""
     admitted = min(source.lots, MOST_LOTS - w.inside)
     for i in range(admitted):
         lot = _new_lot(w, source, source.done * source.lots + i, source.priority)
@@ -34,7 +34,7 @@ def release(w: World, source: Source) -> None:
         routing.send(w, lot, source.route, NO_GROUP)
         if lot.step.group:
             routing.arrive_at_once(w, lot)
-        else:  # It keeps its room for now, which bounds the departures of one round.
+        else:  # It keeps its struct for now, which bounds the departures of one round.
             start_trip(w, lot, w.now)
     source.done += 1
     w.events += admitted
@@ -47,9 +47,9 @@ def place(w: World, initial: Initial, number: int) -> None:
     """Put an initial lot in its queue."""
     lot, step = _new_lot(w, initial.source, number, initial.priority), initial.step
     lot.released, lot.due = -1, initial.due
-    if initial.law:
+    if initial.sampler:
         index = chance.lot_index(lot, step, chance.OTHER)
-        lot.due = chance.draw(w, initial.law, lot.key, index, chance.DUE)
+        lot.due = chance.draw(w, initial.sampler, lot.key, index, chance.DUE)
     routing.prepare(
         w, lot, step, chance.words(w, lot.key, chance.lot_index(lot, step, chance.VISIT))
     )

@@ -14,11 +14,11 @@ def send(w: World, lot: Lot, step: Step, origin: Group) -> int:
         words = chance.words(w, lot.key, index)
         if words[chance.SAMPLE] < step.sampled:
             prepare(w, lot, step, words)
-            if not origin or not origin.moves[step.group.location].law:
+            if not origin or not origin.moves[step.group.location].sampler:
                 return 0
-            law = origin.moves[step.group.location].law
+            sampler = origin.moves[step.group.location].sampler
             return chance.time_for(
-                w, law, words[chance.TRANSPORT], lot.key, index, chance.TRANSPORT
+                w, sampler, words[chance.TRANSPORT], lot.key, index, chance.TRANSPORT
             )
         if step.remembers:
             end_limits(lot, step, NEVER)
@@ -31,7 +31,7 @@ def send(w: World, lot: Lot, step: Step, origin: Group) -> int:
 def prepare(w: World, lot: Lot, step: Step, words: tuple[int, int, int, int]) -> None:
     """Give a lot its step, and what it draws for that."""
     index = chance.lot_index(lot, step, chance.VISIT)
-    time = chance.time_for(w, step.law, words[chance.PROCESS], lot.key, index, chance.PROCESS)
+    time = chance.time_for(w, step.sampler, words[chance.PROCESS], lot.key, index, chance.PROCESS)
     lot.step, lot.time = step, min(time, step.longest) * step.factor + step.extra
     lot.reworked = words[chance.REWORK] < step.rework
 
@@ -66,19 +66,20 @@ def arrive(w: World, lot: Lot) -> None:
 
 @routine
 def arrive_at_once(w: World, lot: Lot) -> None:
-    """`arrive`, for a lot that is not carried."""
+    """Have a lot that is not carried arrive. Unlike `arrive`, this is not inlined."""
     arrive(w, lot)
 
 
 @routine
 def end_limits(lot: Lot, step: Step, start: int) -> None:
-    """Count the queue times that end as a process starts. It is `NEVER` if it is left out."""
+    """Count the queue times that end as a process starts. `start` is `NEVER` for a skipped step."""
     limit = step.ends
     while limit:
         memo = lot.memos[limit.memo]
         if memo.value != NEVER and start != NEVER:
             limit.lots += 1
-            limit.late += start > memo.value
+            if start > memo.value:
+                limit.late += 1
         memo.value, limit = NEVER, limit.next
 
 
@@ -88,9 +89,9 @@ def _finish(w: World, lot: Lot) -> None:
     record.source, record.number, record.due = source.index, lot.number, lot.due
     record.released, record.left = lot.released, w.now
     source.finished += 1
-    dated = source.has_due if source.route else not w.initial[lot.number].law
-    source.dated += dated
-    source.on_time += dated and w.now <= lot.due
+    dated = source.has_due if source.route else not w.initial[lot.number].sampler
+    source.dated += 1 if dated else 0
+    source.on_time += 1 if dated and w.now <= lot.due else 0
     source.area += w.now - max(0, lot.released)
     w.departed, w.finished, w.inside = w.departed + 1, w.finished + 1, w.inside - 1
     w.finished_event = w.events

@@ -37,10 +37,10 @@ def change(w: World, tool: Tool, lot: Lot, lots: int) -> int:
     """Set a tool up for some lots, of which this is the first. Return the time that it takes."""
     setup, time = lot.step.setup, 0
     if _needed(tool, setup):
-        law = setup.own if setup.own else setup.changes[tool.state * setup.stride].law
-        if law:
+        sampler = setup.own if setup.own else setup.changes[tool.state * setup.stride].sampler
+        if sampler:
             index = chance.lot_index(lot, lot.step, chance.OTHER)
-            time = chance.draw(w, law, lot.key, index, chance.SETUP)
+            time = chance.draw(w, sampler, lot.key, index, chance.SETUP)
         if setup.state != tool.state:
             tool.state, tool.run_left = setup.state, setup.min_run
         tool.group.setups += 1

@@ -1,25 +1,34 @@
 """Kernels that read a simulation's sums at any moment, and change nothing."""
 
-import numpy as np
-from numpy.typing import NDArray
-
+from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.structs import pointer_to
 from parsim.models.factory.engine.calendar import OFF_KEY
 from parsim.models.factory.engine.dispatching import best_queue
-from parsim.models.factory.engine.layout import NEVER, NO_FAMILY, NO_WORLD, Tool, World
-from parsim.models.factory.totals import Reals
+from parsim.models.factory.engine.layout import (
+    DOWN,
+    MODES,
+    NEVER,
+    NO_FAMILY,
+    NO_WORLD,
+    UP,
+    Tool,
+    World,
+)
 
 SOURCES = ("released", "turned_away", "finished", "area", "timed", "held", "dated", "on_time")
+_RELEASED, _TURNED_AWAY, _FINISHED, _AREA, _TIMED, _HELD, _DATED, _ON_TIME = range(len(SOURCES))
 GROUPS = (
-    *("busy", "down", "maintenance", "closed", "waiting", "setup", "queue"),
-    *("lots", "batches", "setups", "breakdowns", "services"),
+    *("busy", "down", "maintenance", "closed", "waiting"),  # A row for each of a tool's modes.
+    *("setup", "queue", "lots", "batches", "setups", "breakdowns", "services"),
 )
-"""Its first rows are in the order of a tool's modes, from `layout.UP` on."""
+_SETUP, _QUEUE, _LOTS, _BATCHES, _SETUPS, _BREAKDOWNS, _SERVICES = range(MODES, len(GROUPS))
 CREWS = ("busy", "on_shift")
+_BUSY, _ON_SHIFT = range(len(CREWS))
 LIMITS = ("lots", "late")
-_AREA = SOURCES.index("area")
-_BUSY, _SETUP, _QUEUE = map(GROUPS.index, ("busy", "setup", "queue"))
+_ENDED, _LATE = range(len(LIMITS))
+WAITS = ("queued", "passed_over", "quiet")
+_QUEUED, _PASSED_OVER, _QUIET = range(len(WAITS))
 
 
 @kernel
@@ -27,23 +36,24 @@ def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Re
     """Write the sums of `Totals`, a row for each name, to arrays of zeros."""
     w = pointer_to(NO_WORLD, address)
     for i in range(w.source_count):
-        source = w.sources[i]
-        timed = source.finished if source.route else 0
-        sources[0, i], sources[1, i] = source.released, source.turned_away
-        sources[2, i], sources[3, i] = source.finished, source.area
-        sources[4, i], sources[5, i] = timed, source.area if timed else 0.0
-        sources[6, i], sources[7, i] = source.dated, source.on_time
+        source, own = w.sources[i], sources[:, i]
+        own[_RELEASED], own[_TURNED_AWAY] = source.released, source.turned_away
+        own[_FINISHED], own[_AREA] = source.finished, source.area
+        own[_DATED], own[_ON_TIME] = source.dated, source.on_time
+        if source.route:  # Initial lots are not timed.
+            own[_TIMED], own[_HELD] = source.finished, source.area
     for i in range(w.group_count):
-        group = w.groups[i]
-        groups[6, i], groups[7, i], groups[8, i] = group.waited, group.lots, group.batches
-        groups[9, i], groups[10, i], groups[11, i] = group.setups, group.breakdowns, group.services
+        group, own = w.groups[i], groups[:, i]
+        own[_QUEUE], own[_LOTS], own[_BATCHES] = group.waited, group.lots, group.batches
+        own[_SETUPS], own[_BREAKDOWNS] = group.setups, group.breakdowns
+        own[_SERVICES] = group.services
     for i in range(w.tool_count):
         tool = w.tools[i]
         column, work = tool.group.number, w.now - tool.offset if tool.running else tool.work
         setup = tool.setup_work - max(0, tool.setup_end - work)
-        groups[_BUSY, column] += work - setup
+        groups[UP, column] += work - setup
         groups[_SETUP, column] += setup
-        for mode in range(1, _SETUP):
+        for mode in range(DOWN, MODES):
             ongoing = w.now - tool.mode_since if mode == tool.mode else 0
             groups[mode, column] += tool.spent[mode].value + ongoing
     for i in range(w.lots_made):
@@ -55,28 +65,29 @@ def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Re
     for i in range(w.crew_count):
         crew = w.crews[i]
         span = float(w.now - crew.changed)
-        crews[0, i] = crew.busy_area + crew.busy * span
-        crews[1, i] = crew.shift_area + (0.0 if crew.closed else crew.operators * span)
+        crews[_BUSY, i] = crew.busy_area + crew.busy * span
+        crews[_ON_SHIFT, i] = crew.shift_area + (0.0 if crew.closed else crew.operators * span)
     for i in range(w.limit_count):
-        limits[0, i], limits[1, i] = w.limits[i].lots, w.limits[i].late
+        limits[_ENDED, i], limits[_LATE, i] = w.limits[i].lots, w.limits[i].late
 
 
 @kernel
-def inspect(address: int, waits: NDArray[np.int64]) -> bool:
-    """Write the rows of `Standstill` to an array of zeros. Return whether it is a deadlock."""
+def inspect(address: int, waits: Integers) -> bool:
+    """Write a row for each of `WAITS` to an array of zeros. Return whether it is a deadlock."""
     w = pointer_to(NO_WORLD, address)
     for i in range(w.lots_made):
         lot = w.lots[i]
         if lot.joined != NEVER:
             group, wait = lot.step.group, w.now - lot.joined
             own = waits[:, group.number]
-            own[0], own[2] = group.queued, max(own[2], min(wait, w.now - group.taken_at))
+            own[_QUEUED] = group.queued
+            own[_QUIET] = max(own[_QUIET], min(wait, w.now - group.taken_at))
             if lot.joined < group.newest:
-                own[1] = max(own[1], wait)
+                own[_PASSED_OVER] = max(own[_PASSED_OVER], wait)
     for i in range(w.tool_count):
         tool = w.tools[i]
         if tool.running or (tool.serving and tool.service.stop.breakdown):
-            waits[2, tool.group.number] = 0
+            waits[_QUIET, tool.group.number] = 0
     if w.releasing or not w.inside or w.trip_timers.keys[1].value < OFF_KEY:
         return False
     moving = False

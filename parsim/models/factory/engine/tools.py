@@ -22,11 +22,11 @@ def feed(w: World, group: Group) -> None:
     while tool and group.queued:
         queue = dispatching.choice(w, tool)
         if not queue:
-            if not group.choosy:
+            if not group.tools_differ:
                 break
             tool = tool.next_free
             continue
-        chosen = dispatching.taker(w, tool, queue)
+        chosen = dispatching.tool_for(w, tool, queue)
         if chosen == tool:
             tool = tool.next_free
         _start(w, chosen, queue)
@@ -35,7 +35,7 @@ def feed(w: World, group: Group) -> None:
 @helper
 def _start(w: World, tool: Tool, queue: Queue) -> None:
     group = tool.group
-    free.delist(tool)
+    free.remove(tool)
     lot = queues.take(w, queue, group)
     lot.next, step, lots, time, interval = NO_LOT, lot.step, 1, lot.time, lot.step.interval
     if queue.family:
@@ -61,7 +61,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
         lot = lot.next
     if group.attended:
         tool.load_end, tool.process_end = begin + group.load_time, end - group.unload_time
-        modes.settle(w, tool)
+        modes.update(w, tool)
     else:
         _set_timer(w, tool)
 
@@ -78,12 +78,8 @@ def on_timer(w: World, tool: Tool) -> None:
     work = tool.work = w.now - tool.offset
     while tool.end <= work:
         lot = tool.lot
-        tool.lot, tool.end, tool.second, tool.second_end = (
-            tool.second,
-            tool.second_end,
-            NO_LOT,
-            NEVER,
-        )
+        tool.lot, tool.end = tool.second, tool.second_end
+        tool.second, tool.second_end = NO_LOT, NEVER
         while lot:
             following = lot.next
             tool.wafers += lot.step.wafers * WAFER
@@ -91,16 +87,16 @@ def on_timer(w: World, tool: Tool) -> None:
             lot = following
     tool.running = bool(tool.lot)
     if tool.wafers >= tool.wafers_due or work >= tool.work_due:
-        downtime.wear(w, tool)
+        downtime.check_use(w, tool)
     freed = tool.free_at <= work
     if freed:
         tool.free_at = NEVER
-    elif tool.group.choosy:
-        queues.stir(w, tool.group)  # If it is now empty, it can change its setup.
-    if tool.troubled:
-        downtime.unsettle(w, tool)
+    elif tool.group.tools_differ:
+        queues.mark_for_dispatch(w, tool.group)  # If it is now empty, it can change its setup.
+    if tool.constrained:
+        downtime.mark_for_update(w, tool)
         set_timer(w, w.tool_timers, tool.slot, NEVER)
         return
     if freed:
-        free.enlist(w, tool)
+        free.add(w, tool)
     _set_timer(w, tool)

@@ -38,7 +38,10 @@ def _works(factory: FactorySpec) -> list[float]:
 
 
 def _put_off(stop: Stop, work: float) -> Stop:
-    """Working time goes by whole lots, so that a stop that falls between two lots still does."""
+    """Return a stop whose first time is random.
+
+    Working time goes by whole lots, so that a stop that falls between two lots still does.
+    """
     times = FIRST_LIVES * stop.between.mean * _SHARES
     if stop.clock == "working" and work:
         times = work * np.floor(times / work)

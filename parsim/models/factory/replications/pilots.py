@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Reals
 from parsim.models.factory.simulation import Simulation
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.factory.totals import DEPARTURE, Reals
+from parsim.models.factory.totals import DEPARTURE
 
 _STREAM = 2**32 - 1
-"""A replication's stream is 0, or its scenario's number."""
+"""The pilots' stream. A replication's is 0, or its scenario's number."""
+_KINDS = ("area", "finished", "timed", "held")
 _HELD_BYTES = 2**20
 
 
@@ -75,16 +77,16 @@ def profile(
     stays, initial = _Stays(factory), 0
     for pilot in pilots:
         simulation.start(seed, _STREAM, pilot)
-        sums = np.zeros((periods + 1, 4, len(factory.sources)))
+        sums = np.zeros((periods + 1, len(_KINDS), len(factory.sources)))
         for i in range(1, periods + 1):
             for lots in simulation.advance(until=i * period):
                 if 2 * i > periods:
                     stays.add(lots)
             totals = simulation.totals()
-            sums[i] = [totals.sources[kind] for kind in ("area", "finished", "timed", "held")]
+            sums[i] = [totals.sources[kind] for kind in _KINDS]
             queues[i] += totals.groups["queue"]
         rows.append(np.diff(sums.sum(axis=2), axis=0))
-        gone = sums[:-1, 1, len(factory.releases) :].sum(axis=1)
+        gone = sums[:-1, _KINDS.index("finished"), len(factory.releases) :].sum(axis=1)
         initial = max(initial, int((gone < len(factory.initial)).sum()))
         stalled |= bool((simulation.standstill().quiet * tick > length / 2).any())
         full |= bool(totals.sources["turned_away"].any())

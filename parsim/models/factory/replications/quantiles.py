@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.jit import kernel
 from parsim.kernels.tally import sketch
-from parsim.kernels.tally.sketch import Integers, Reals, Sketch
+from parsim.kernels.tally.sketch import Sketch
 from parsim.kernels.tap.taps import Tap
 from parsim.models.factory.spec import FactorySpec
 
@@ -21,7 +22,7 @@ class CycleTimes:
         self._counts, self._pooled = sketch.buckets(2, rows)
         self._sizes = np.zeros(rows, np.int64)
         self.taps: list[Tap] = []
-        """If there are any, each row's is given its cycle times too."""
+        """A tap for each row, which is given its cycle times too, or none at all."""
 
     def add(self, departures: NDArray[Any]) -> None:
         """Count some lots."""
@@ -36,7 +37,7 @@ class CycleTimes:
     def close(self) -> Reals:
         """End a replication. Return each row's quantiles at the levels, which must rise."""
         quantiles = np.full((len(self._sizes), len(self._levels)), np.nan)
-        _pour(self._counts, self._sizes, self._levels, quantiles, self._pooled)
+        _flush(self._counts, self._sizes, self._levels, quantiles, self._pooled)
         return quantiles
 
     def sketches(self) -> list[Sketch]:
@@ -57,10 +58,10 @@ def _count(departures: Any, products: Integers, counts: Integers, sizes: Integer
 
 
 @kernel
-def _pour(
+def _flush(
     counts: Integers, sizes: Integers, levels: Reals, quantiles: Reals, pooled: Integers
 ) -> None:
     for row in range(len(sizes)):
         if sizes[row]:
-            sketch.pour(counts[row], sizes[row], levels, quantiles[row], pooled[row])
+            sketch.flush(counts[row], sizes[row], levels, quantiles[row], pooled[row])
             sizes[row] = 0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.core import work
-from parsim.kernels.random.draws import MIRRORED
+from parsim.kernels.random.draws import antithetic
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
@@ -98,9 +98,10 @@ class _Runner:
 
     def run(self, replication: int) -> None:
         plan, simulation = self._plan, self._simulation
-        warmup = plan.warmup + self._extra_warmup(replication >> plan.antithetic)
+        observation = replication
         if plan.antithetic:
-            replication = (replication >> 1) + MIRRORED * (replication & 1)
+            observation, replication = replication // 2, antithetic(replication)
+        warmup = plan.warmup + self._extra_warmup(observation)
         simulation.start(plan.seed, self._stream, replication)
         self._reported, self._finished = 0.0, 0
         first = self._until(warmup, None) if warmup else self._empty
@@ -153,7 +154,7 @@ def _zeroed(totals: Totals) -> Totals:
 
 
 def _stacked(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:
-    """Factories differ in their numbers of parts, so the smaller are padded."""
+    """Stack the sums of several factories, with zeros after those that have fewer parts."""
     whole = np.zeros((len(arrays), *np.max([a.shape for a in arrays], axis=0)), np.int64)
     for row, array in enumerate(arrays):
         whole[row, :, : array.shape[1]] = array

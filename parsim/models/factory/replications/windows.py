@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Reals
 from parsim.kernels.tally import wide
 from parsim.kernels.tally.block import quantile_name
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.factory.totals import Reals, Standstill, Totals
+from parsim.models.factory.totals import Standstill, Totals
 
 SHARES = ("busy", "setup", "down", "maintenance", "closed", "waiting")
 EVENTS = ("setups", "breakdowns", "services")
@@ -31,7 +32,7 @@ _TOTALS = ("sources", "groups", "crews", "limits")
 _HELD_NUMBERS = 2**16
 """Replications are summed up in chunks of about this many numbers, as NumPy's calls cost most."""
 _STALLED_SHARE, _STARVED_SHARE = 0.1, 0.5
-"""Of the run, besides a group's `patience`."""
+"""The shares of the run that a group must be stalled or starved for, besides its `patience`."""
 
 
 def labels(factory: FactorySpec) -> list[str]:
@@ -84,7 +85,8 @@ class Windows:
         *edges, standstills, short, quantiles = zip(*self._waiting, strict=True)
         self._waiting, count = [], len(short)
         nows = np.array([[totals.now for totals in edge] for edge in edges], np.int64)
-        first, last = self._rows(edges[0]), self._rows(edges[2])
+        (opening, _, closing), (starts, _, ends) = edges, nows
+        first, last = self._rows(opening), self._rows(closing)
         sizes = [len(KINDS[part]) * n for part, n in self._counts.items()]
         pieces = np.split(last - first, np.cumsum(sizes)[:-1], axis=1)
         parts: dict[str, NDArray[Any]] = {
@@ -93,16 +95,16 @@ class Windows:
         }
         columns: list[Any] = [np.array(column) for column in zip(*standstills, strict=True)]
         still = Standstill(*columns)
-        parts["stalls"] = self._stalls(still, nows[2])
-        away = [totals.sources["turned_away"].any() for totals in edges[2]]
-        run = [nows[2] - nows[0], short, np.logical_not(still.releasing), away]
+        parts["stalls"] = self._stalls(still, ends)
+        away = [totals.sources["turned_away"].any() for totals in closing]
+        run = [ends - starts, short, np.logical_not(still.releasing), away]
         parts["run"] = np.array(run, np.int64).T[:, :, None]
         for part, each in parts.items():
             self._sums[part] = _added(self._sums.get(part, 0), each)
 
         areas = np.array([[t.sources["area"] for t in edge] for edge in edges]).cumsum(2)[..., -1]
         halves = np.diff(areas, axis=0) / np.maximum(1, np.diff(nows, axis=0))
-        values = {"elapsed": self._time(nows[2] - nows[0]), "end": self._time(nows[2])}
+        values = {"elapsed": self._time(ends - starts), "end": self._time(ends)}
         values |= {"tick": np.full(count, float(self._tick)), "early": halves[0], "late": halves[1]}
         self._values.append(values | self._by_product(parts["sources"], quantiles))
 
@@ -113,11 +115,13 @@ class Windows:
 
     def _by_product(self, sources: Reals, quantiles: tuple[Any, ...]) -> dict[str, Reals]:
         factory, values = self._factory, {}
-        totals = np.zeros((len(factory.products) + 1, *sources.shape[1::-1]))
+        replications, kind_count, _ = sources.shape
+        totals = np.zeros((len(factory.products) + 1, kind_count, replications))
         for source, product in enumerate(factory.sources):
             totals[[product, -1]] += sources[:, :, source].T
         dated = factory.dated
-        dated |= {len(factory.products)} if dated else set()
+        if dated:
+            dated = dated | {len(factory.products)}
         found = self._time(np.array(quantiles)) if self._levels else np.empty(0)
         for row, label in enumerate(labels(factory)):
             kinds = (*_OF_LOTS, *_OF_DUE_DATES) if row in dated else _OF_LOTS

@@ -47,6 +47,7 @@ def load_coupling_kernels() -> None:
 
 
 def _gaps(key: np.uint64, first: int, last: int, replication: int) -> float:
+    """Return the time that a range of potential events takes, if they come at a rate of 1."""
     return math.fsum(
         exponential_sum(key, at, min(last, at + _GAPS_PER_CALL), replication)
         for at in range(first, last, _GAPS_PER_CALL)
@@ -59,7 +60,7 @@ def settling_time(line: LineSpec, seed: int, longest: float) -> float | None:
     A pilot path, on a stream of its own, is joined again and again by a fresh empty one. The time
     allowed doubles until they meet in it eight times in a row. Return None if that would take
     more than `longest`. The bounding paths would not do here: a huge buffer that is nearly always
-    empty settles at once, though a full start takes ages to drain.
+    empty is warm at once, though a full start takes ages to drain.
     """
     labels = label_stream(line.rates, seed, PILOT_STREAM)
     empty = empty_state(line)[np.newaxis]

@@ -1,7 +1,7 @@
 """Which station each potential event belongs to.
 
 An event takes 16 random bits, so one Philox call serves eight. Each station owns a run of the
-65,536 slots, its share rounded down. The few slots left over are settled by a second, 63-bit draw
+65,536 slots, its share rounded down. The few slots left over are assigned by a second, 63-bit draw
 in proportion to what rounding took away, so the shares are right to 2**-63.
 
 Event `e` of block `b` has the number `b * BLOCK_SPAN + e`, which addresses both draws.
@@ -16,17 +16,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Integers, aligned
 from parsim.kernels.jit import helper
 from parsim.kernels.random.discrete import invert, thresholds
 from parsim.kernels.random.philox import philox, stream_key, uniform63
-from parsim.models.line.markov.state import Integers, unsigned
+from parsim.models.line.markov.state import unsigned
 from parsim.models.line.stream_keys import LEFTOVER_DRAWS, SLOT_DRAWS
 
 SLOTS = 1 << 16
 BLOCK_SPAN = 1 << 15
 """No block has this many events."""
 BLOCK_EVENTS = BLOCK_SPAN // 2
-"""The most that a block has on average, or in all where their number is not drawn."""
+"""The most events that a block has on average, or in all where their number is not drawn."""
 PER_CALL = 8
 
 _GROUP = PER_CALL * simd.LANES
@@ -89,8 +90,8 @@ _LANE_NUMBERS = np.arange(simd.LANES)
 
 
 def station_buffer() -> NDArray[np.int16]:
-    """Return room for `fill_stations`."""
-    return simd.aligned((BLOCK_SPAN + _GROUP,), np.int16)
+    """Return working memory for `fill_stations`."""
+    return aligned((BLOCK_SPAN + _GROUP,), np.int16)
 
 
 @helper
@@ -103,7 +104,7 @@ def fill_stations(out: NDArray[np.int16], labels: Labels, block: int, events: in
         for i in range(PER_CALL):
             simd.store(out, BLOCK_SPAN // simd.LANES + i, slots[i])
         for e in range(min(_GROUP, events - first)):
-            drawn = out[unsigned(BLOCK_SPAN + (e & 7) * simd.LANES + (e >> 3))]
+            drawn = out[unsigned(BLOCK_SPAN + e % PER_CALL * simd.LANES + e // PER_CALL)]
             station = owner[np.uint16(drawn)]
             if station < 0:
                 station = leftover_station(labels, number + e)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers, aligned
 from parsim.kernels.jit import helper
 from parsim.kernels.simd import (
     LANES,
-    aligned,
     any_set,
     greater,
     int16,
@@ -32,14 +32,7 @@ from parsim.models.line.markov.labels import (
     draw_slots,
     leftover_station,
 )
-from parsim.models.line.markov.state import (
-    BLOCKED,
-    BUSY,
-    DEPARTURES,
-    JOBS,
-    Integers,
-    close_block,
-)
+from parsim.models.line.markov.state import BLOCKED, BUSY, DEPARTURES, JOBS, close_block
 
 _CHUNK = 248
 """Steps per chunk: its counts must fit in a byte, and the sum of its levels in 15 bits."""
@@ -71,7 +64,7 @@ def lanes_can_run(labels: Labels) -> bool:
 
 
 def lane_scratch(stations: int) -> Lanes:
-    """Return room for `run_lanes`. The station after the last collects the departures."""
+    """Return memory for `run_lanes`. The station after the last collects the departures."""
     return Lanes(
         blocks=aligned((LANES,), np.int64),
         events=aligned((LANES,), np.int64),
@@ -91,7 +84,7 @@ def enter_lane(lanes: Lanes, lane: int, block: int, events: int, state: Integers
 
 @helper
 def leave_lane(
-    lanes: Lanes, lane: int, steps: int, room: Integers, state: Integers, tally: Integers
+    lanes: Lanes, lane: int, steps: int, capacity: Integers, state: Integers, tally: Integers
 ) -> None:
     """Write a lane's end `state` and `tally`, after `run_lanes` took `steps` steps."""
     n = len(state)
@@ -100,13 +93,13 @@ def leave_lane(
         for kind in range(DEPARTURES):
             tally[kind * n + j] = lanes.totals[j * _TOTALS + kind, lane]
     tally[DEPARTURES * n] = lanes.totals[n * _TOTALS + _STATE, lane]
-    close_block(tally, state, room, lanes.events[lane], steps - lanes.events[lane])
+    close_block(tally, state, capacity, lanes.events[lane], steps - lanes.events[lane])
 
 
 @helper
-def run_lanes(lanes: Lanes, labels: Labels, room: Integers) -> int:
+def run_lanes(lanes: Lanes, labels: Labels, capacity: Integers) -> int:
     """Run each lane's block, and return the steps taken: the most events that any lane had."""
-    n = len(room)
+    n = len(capacity)
     steps = 0
     for lane in range(LANES):
         steps = max(steps, lanes.events[lane])
@@ -118,7 +111,7 @@ def run_lanes(lanes: Lanes, labels: Labels, room: Integers) -> int:
     for first in range(0, steps, _CHUNK):
         count = min(_CHUNK, steps - first)
         _fill_slots(lanes, labels, first, count)
-        _open_chunk(lanes.rows, lanes.totals, room)
+        _open_chunk(lanes.rows, lanes.totals, capacity)
         _run_chunk(lanes.rows, lanes.slots, n, count)
         _close_chunk(lanes.rows, lanes.totals, n, count)
     return steps
@@ -138,15 +131,15 @@ def _fill_slots(lanes: Lanes, labels: Labels, first: int, count: int) -> None:
             store(slots, step + i, drawn[i] ^ _SIGN)
             top = maximum(top, drawn[i] ^ _SIGN)
         if any_set(greater(top, last_owned)):
-            _settle_leftovers(lanes, labels, first, step, last_owned)
+            _assign_leftovers(lanes, labels, first, step, last_owned)
     if any_set(greater(count, left)):
         for step in range(count):
             over = greater(step + 1, left)
-            store(slots, step, load(slots, step) & (over ^ -1) | over & _NO_EVENT)
+            store(slots, step, (load(slots, step) & (over ^ -1)) | (over & _NO_EVENT))
 
 
 @helper
-def _settle_leftovers(lanes: Lanes, labels: Labels, first: int, step: int, last_owned: int) -> None:
+def _assign_leftovers(lanes: Lanes, labels: Labels, first: int, step: int, last_owned: int) -> None:
     for row in range(step, step + PER_CALL):
         if any_set(greater(load(lanes.slots, row), last_owned)):
             for lane in range(LANES):
@@ -157,12 +150,12 @@ def _settle_leftovers(lanes: Lanes, labels: Labels, first: int, step: int, last_
 
 
 @helper
-def _open_chunk(rows: NDArray[np.int16], totals: Integers, room: Integers) -> None:
-    n = len(room)
+def _open_chunk(rows: NDArray[np.int16], totals: Integers, capacity: Integers) -> None:
+    n = len(capacity)
     for j in range(n):
         state = load(totals, j * _TOTALS + _STATE)
         store(rows, j * _ROWS + _EMPTY, 0 - minimum(state, _FAR))
-        store(rows, j * _ROWS + _FULL, minimum(room[j] - state, _FAR))
+        store(rows, j * _ROWS + _FULL, minimum(capacity[j] - state, _FAR))
         for row in (_LEVEL, _COUNTS, _AREA):
             store(rows, j * _ROWS + row, 0)
     store(rows, _EMPTY, -_FAR)
@@ -171,6 +164,10 @@ def _open_chunk(rows: NDArray[np.int16], totals: Integers, room: Integers) -> No
 
 @helper
 def _run_chunk(rows: NDArray[np.int16], slots: NDArray[np.int16], n: int, count: int) -> None:
+    """Take `count` steps, each from the last station to the first.
+
+    A mask is -1, so to subtract one is to count it. Only the sign of `blocked` has a meaning.
+    """
     for step in range(count):
         slot = load(slots, step)
         at = n * _ROWS
@@ -184,10 +181,11 @@ def _run_chunk(rows: NDArray[np.int16], slots: NDArray[np.int16], n: int, count:
             upstream = greater(load(rows, at + _FIRST_SLOT), slot)
             finishes = busy & unclaimed & (upstream ^ -1)
             store(rows, at + _ROWS + _LEVEL, downstream - finishes)
-            store(rows, at + _COUNTS, load(rows, at + _COUNTS) - busy + (blocked >> 15 << 8))
+            store(rows, at + _COUNTS, load(rows, at + _COUNTS) - busy + ((blocked >> 15) << 8))
             store(rows, at + _AREA, load(rows, at + _AREA) + level)
             spare = load(rows, at + _FULL) - level
-            blocked = spare | (spare - 1) & blocked
+            # The station before is blocked if this one is overfull, or is full and blocked.
+            blocked = spare | ((spare - 1) & blocked)
             downstream, unclaimed = level + finishes, upstream
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.models.line.markov.labels import Labels, fill_stations, station_buffer
-from parsim.models.line.markov.state import PLENTY, Integers, room_of, unsigned
+from parsim.models.line.markov.state import PLENTY, capacity_of, unsigned
 from parsim.models.line.spec import LineSpec
 
 _SPARE = 2
@@ -22,8 +23,8 @@ class Chase:
         self.met = np.full(len(starts) - 1, -1, np.int64)
         """The events that each path took to meet the last, or -1."""
         self.events = 0
-        self._room, self._stations = room_of(line), station_buffer()
-        self._rows = np.zeros((len(starts) + 1, len(self._room) + _SPARE), np.int64)
+        self._capacity, self._stations = capacity_of(line), station_buffer()
+        self._rows = np.zeros((len(starts) + 1, len(self._capacity) + _SPARE), np.int64)
 
     @property
     def over(self) -> bool:
@@ -37,20 +38,20 @@ class Chase:
     def run(self, labels: Labels, block: int, events: int) -> None:
         """Carry every path across the first `events` events of a block."""
         _meet(
-            self.states, self.met, self.events, labels, self._room,
+            self.states, self.met, self.events, labels, self._capacity,
             block, events, self._stations, self._rows,
         )  # fmt: skip
         self.events += events
 
 
 @helper
-def _step(levels: Integers, room: Integers, j: int) -> int:
+def _step(levels: Integers, capacity: Integers, j: int) -> int:
     """Apply a potential event at station j. Return 1 if the station was busy, else 0."""
     # The first gap downstream that is not exactly full decides whether j is blocked.
-    down = j + 1 + int(levels[unsigned(j + 1)] == room[unsigned(j + 1)])
-    while levels[unsigned(down)] == room[unsigned(down)]:
+    down = j + 1 + int(levels[unsigned(j + 1)] == capacity[unsigned(j + 1)])
+    while levels[unsigned(down)] == capacity[unsigned(down)]:
         down += 1
-    busy = int(levels[unsigned(j)] > 0) & int(levels[unsigned(down)] < room[unsigned(down)])
+    busy = int(levels[unsigned(j)] > 0) & int(levels[unsigned(down)] < capacity[unsigned(down)])
     levels[unsigned(j)] -= busy
     levels[unsigned(j + 1)] += busy
     return busy
@@ -58,10 +59,10 @@ def _step(levels: Integers, room: Integers, j: int) -> int:
 
 @helper
 def _chase(
-    chaser: Integers, leader: Integers, room: Integers, stations: NDArray[np.int16], events: int
+    chaser: Integers, leader: Integers, capacity: Integers, stations: NDArray[np.int16], events: int
 ) -> int:
     """Step two paths until they are equal. Return the events that took, or -1 if all are used."""
-    n = len(room) - _SPARE
+    n = len(capacity) - _SPARE
     distance = 0
     for gap in range(1, n):
         distance += abs(chaser[gap] - leader[gap])
@@ -69,11 +70,10 @@ def _chase(
         if distance == 0:
             return e
         j: Any = np.int64(stations[unsigned(e)])
-        before, after = (
-            chaser[unsigned(j)] - leader[unsigned(j)],
-            chaser[unsigned(j + 1)] - leader[unsigned(j + 1)],
-        )
-        lead = _step(chaser, room, j) - _step(leader, room, j)
+        before = chaser[unsigned(j)] - leader[unsigned(j)]
+        after = chaser[unsigned(j + 1)] - leader[unsigned(j + 1)]
+        lead = _step(chaser, capacity, j) - _step(leader, capacity, j)
+        # The gaps outside the line do not count. A conditional here would compile to a branch.
         distance += (abs(before - lead) - abs(before)) * int(j > 0)
         distance += (abs(after + lead) - abs(after)) * int(j + 1 < n)
     return events if distance == 0 else -1
@@ -85,16 +85,17 @@ def _meet(
     met: Integers,
     done: int,
     labels: Labels,
-    room: Integers,
+    capacity: Integers,
     block: int,
     events: int,
     stations: NDArray[np.int16],
     rows: Integers,
 ) -> None:
+    """Carry the `states` across a block, and note in `met` when each path joins the last."""
     fill_stations(stations, labels, block, events)
-    last, n = len(states) - 1, len(room)
+    last, n = len(states) - 1, len(capacity)
     leader, padded = rows[last], rows[last + 1]
-    _pad(padded, room)
+    _pad(padded, capacity)
     padded[n] = padded[n + 1] = PLENTY
     led = -1
     for i in range(last):

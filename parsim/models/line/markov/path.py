@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.core import work
+from parsim.kernels.arrays import Integers
 from parsim.kernels.random.discrete import fill_poisson, poisson
 from parsim.kernels.random.philox import stream_key
 from parsim.models.line.markov.labels import BLOCK_EVENTS, Labels, label_stream
@@ -19,10 +20,9 @@ from parsim.models.line.markov.state import (
     DEPARTURES,
     JOBS,
     TICKS,
-    Integers,
     bounding_states,
+    capacity_of,
     empty_state,
-    room_of,
 )
 from parsim.models.line.markov.sweep import Sweep
 from parsim.models.line.spec import LineSpec, exponential_line
@@ -62,7 +62,7 @@ class MarkovPath:
     def warmup_blocks(self) -> int:
         """How many blocks come before the measured ones."""
         events = self.warmup * self.line.event_rate
-        return max(math.ceil(events / BLOCK_EVENTS), int(self.warmup > 0))
+        return max(1, math.ceil(events / BLOCK_EVENTS)) if self.warmup > 0 else 0
 
     @functools.cached_property
     def blocks(self) -> int:
@@ -106,7 +106,7 @@ class MarkovPath:
 
     def sweep(self, start: Integers, edges: Integers) -> tuple[Integers, Integers]:
         """Return the state at each of the rising block numbers `edges`, and the totals between."""
-        sweep = Sweep(self._labels(), room_of(self.line), int(edges[-1] - edges[0]))
+        sweep = Sweep(self._labels(), capacity_of(self.line), int(edges[-1] - edges[0]))
         return sweep.run(start, edges, self.count_events)
 
     def couple(self, starts: Integers, first: int, last: int) -> tuple[int, Integers, float | None]:
@@ -133,7 +133,7 @@ class MarkovPath:
     def usage(self, totals: NDArray[Any]) -> Usage:
         """Decode the totals of each period."""
         n = len(self.line.rates)
-        busy, blocked, jobs = (totals[:, kind * n :][:, :n] for kind in (BUSY, BLOCKED, JOBS))
+        busy, blocked, jobs = (totals[:, k * n : (k + 1) * n] for k in (BUSY, BLOCKED, JOBS))
         queue = np.zeros_like(jobs)
         queue[:, 1:] = jobs[:, 1:] - blocked[:, :-1] - busy[:, 1:]
         return Usage(

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper
 from parsim.models.line.markov.state import (
     BLOCKED,
@@ -10,18 +11,17 @@ from parsim.models.line.markov.state import (
     DEPARTURES,
     JOBS,
     PLENTY,
-    Integers,
     close_block,
     unsigned,
 )
 
 # One row per station, with a spare row at each end. A count over the block is kept as if the
 # present value lasted to the block's end, and corrected by `change * states left` at each change.
-_LEVEL, _ROOM, _IS_BLOCKED, _IS_BUSY, _BUSY, _BLOCKED, _FINISHED, _ROW = range(8)
+_LEVEL, _CAPACITY, _IS_BLOCKED, _IS_BUSY, _BUSY, _BLOCKED, _FINISHED, _ROW = range(8)
 
 
 def scalar_scratch(stations: int) -> Integers:
-    """Return room for `run_block`."""
+    """Return working memory for `run_block`."""
     return np.zeros((stations + 2) * _ROW, np.int64)
 
 
@@ -38,7 +38,7 @@ def _set_flags(rows: Integers, at: int, blocked: int, level: int, left: int) -> 
 def run_block(
     state: Integers,
     tally: Integers,
-    room: Integers,
+    capacity: Integers,
     stations: NDArray[np.int16],
     events: int,
     rows: Integers,
@@ -48,33 +48,32 @@ def run_block(
     for i in range(len(rows)):
         rows[i] = 0
     sink = (n + 1) * _ROW
-    rows[sink + _ROOM] = PLENTY
+    rows[sink + _CAPACITY] = PLENTY
     blocked = 0
     for j in range(n - 1, -1, -1):
         at = (j + 1) * _ROW
         rows[at + _LEVEL] = state[j] if j else PLENTY
-        rows[at + _ROOM] = room[j]
+        rows[at + _CAPACITY] = capacity[j]
         _set_flags(rows, at, blocked, state[j], events)
-        blocked = int(state[j] + blocked > room[j])
+        blocked = int(state[j] + blocked > capacity[j])
 
     for e in range(events):
         at = (stations[unsigned(e)] + 1) * _ROW
         finishes = rows[unsigned(at + _IS_BUSY)]
         left = events - 1 - e
         down = at + _ROW
-        level, passed = (
-            rows[unsigned(at + _LEVEL)] - finishes,
-            rows[unsigned(down + _LEVEL)] + finishes,
-        )
+        level = rows[unsigned(at + _LEVEL)] - finishes
+        passed = rows[unsigned(down + _LEVEL)] + finishes
         rows[unsigned(at + _LEVEL)], rows[unsigned(down + _LEVEL)] = level, passed
         rows[unsigned(at + _FINISHED)] += left * finishes
         down_blocked = rows[unsigned(down + _IS_BLOCKED)]
-        blocked = int(passed + down_blocked > rows[unsigned(down + _ROOM)])
+        blocked = int(passed + down_blocked > rows[unsigned(down + _CAPACITY)])
         _set_flags(rows, down, down_blocked, passed, left)
         _set_flags(rows, at, blocked, level, left)
         # A job that moves on frees the whole run of blocked stations behind it.
         at -= _ROW
-        while rows[unsigned(at + _IS_BLOCKED)] > blocked | (finishes ^ 1):
+        stays = blocked | (finishes ^ 1)
+        while rows[unsigned(at + _IS_BLOCKED)] > stays:
             _set_flags(rows, at, 0, rows[unsigned(at + _LEVEL)], left)
             at -= _ROW
 
@@ -87,4 +86,4 @@ def run_block(
             tally[JOBS * n + j] += rows[at - _ROW + _FINISHED] - rows[at + _FINISHED]
             state[j] = rows[at + _LEVEL]
     tally[DEPARTURES * n] = rows[sink + _LEVEL]
-    close_block(tally, state, room, events, 0)
+    close_block(tally, state, capacity, events, 0)

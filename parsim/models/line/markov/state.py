@@ -3,7 +3,7 @@
 `state[j]` counts the jobs that station j - 1 has finished and station j has not: the one in
 service at j, those in the buffer, and one that blocks j - 1. `state[0]` is always 1, as the first
 station never starves. Station j - 1 is blocked when `state[j]`, plus 1 if j is blocked itself,
-exceeds `room[j]`: the buffer and the machine's own place.
+exceeds `capacity[j]`: the buffer and the machine's own place.
 
 A block of time is `TICKS` long, and its tallies are one row of integers: for each station the
 ticks busy, then for each the ticks blocked, then the tick-weighted `state`, then the departures.
@@ -12,21 +12,19 @@ average. Tallies use that mean in place of drawn gaps: it is unbiased, less nois
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper
 from parsim.models.line.spec import LineSpec
 
-Integers = NDArray[np.int64]
-
 TICKS = 1 << 32
 PLENTY = 1 << 40
-"""The jobs before the line, and the room after it. No block can use them up."""
+"""The jobs before the line, and the places after it. No block can use them up."""
 BUSY, BLOCKED, JOBS, DEPARTURES = range(4)
 """A tally's position in a row is its kind times the number of stations, plus the station."""
 
 
-def room_of(line: LineSpec) -> Integers:
+def capacity_of(line: LineSpec) -> Integers:
     """Return the jobs that fit before and on each station. The first entry is unused."""
     return np.array([1, *(places + 1 for places in line.buffers)], np.int64)
 
@@ -38,15 +36,15 @@ def empty_state(line: LineSpec) -> Integers:
 
 def bounding_states(line: LineSpec) -> Integers:
     """Return the empty state, then the two full ones, in which alternate stations are blocked."""
-    room = room_of(line)
+    capacity = capacity_of(line)
     states = np.tile(empty_state(line), (3, 1))
     for row, parity in ((1, 0), (2, 1)):
         blocked = 0
-        for j in range(len(room) - 1, 0, -1):
+        for j in range(len(capacity) - 1, 0, -1):
             blocks_upstream = int(j % 2 == parity)
-            states[row, j] = room[j] + blocks_upstream - blocked
+            states[row, j] = capacity[j] + blocks_upstream - blocked
             blocked = blocks_upstream
-    states[1:, 1:2] = np.maximum(states[1:, 1:2], room[1:2])  # The first gap is full in both.
+    states[1:, 1:2] = np.maximum(states[1:, 1:2], capacity[1:2])  # The first gap is full in both.
     return states
 
 
@@ -73,7 +71,9 @@ def copy(target: Integers, source: Integers) -> None:
 
 
 @helper
-def close_block(tally: Integers, state: Integers, room: Integers, events: int, extra: int) -> None:
+def close_block(
+    tally: Integers, state: Integers, capacity: Integers, events: int, extra: int
+) -> None:
     """Turn a block's counts of states into ticks.
 
     `tally` has counted the state before each of the block's `events`, and the final `state` a
@@ -87,4 +87,4 @@ def close_block(tally: Integers, state: Integers, room: Integers, events: int, e
         busy = int(state[j] > 0) & (1 - blocked)
         for kind, value in ((BUSY, busy), (BLOCKED, blocked), (JOBS, state[j])):
             tally[kind * n + j] = (tally[kind * n + j] - extra * value) * each + last * value
-        blocked = int(state[j] + blocked > room[j])
+        blocked = int(state[j] + blocked > capacity[j])

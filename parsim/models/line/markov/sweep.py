@@ -1,16 +1,17 @@
 """The exact path across a range of blocks, window by window."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from parsim.core import work
+from parsim.kernels.arrays import Integers
 from parsim.kernels.simd import LANES, fits_one_register
 from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import Labels, station_buffer
 from parsim.models.line.markov.lanes import lane_scratch, lanes_can_run
 from parsim.models.line.markov.scalar import scalar_scratch
-from parsim.models.line.markov.state import Integers
 from parsim.models.line.markov.window import mend, new_window, speculate
 
 _SHARE = 128
@@ -22,9 +23,9 @@ _TURNS_PER_CALL, _BLOCKS_PER_CALL = 16, 512
 class Sweep:
     """The working memory for running up to `blocks` blocks of one stream of labels."""
 
-    def __init__(self, labels: Labels, room: Integers, blocks: int) -> None:
-        n = len(room)
-        self._labels, self._room = labels, room
+    def __init__(self, labels: Labels, capacity: Integers, blocks: int) -> None:
+        n = len(capacity)
+        self._labels, self._capacity = labels, capacity
         # A step of all the lanes costs about as much as this many scalar events.
         self._fewest = 2 + int(n * (0.3 if fits_one_register() else 0.6))
         if not lanes_can_run(labels):
@@ -47,8 +48,8 @@ class Sweep:
         first, last = int(edges[0]), int(edges[-1])
         piece = rest = failures = 0
         while first < last:
-            windows = -(-(last - first) // len(window.events))
-            size = -(-(last - first) // windows)
+            windows = math.ceil((last - first) / len(window.events))
+            size = math.ceil((last - first) / windows)
             count(first, window.events[:size])
             window.starts[:, 0] = 0
             if not rest:
@@ -58,7 +59,7 @@ class Sweep:
                 high = min(size, low + _BLOCKS_PER_CALL, int(edges[piece + 1]) - first)
                 reruns += mend(
                     window, first, low, high, state, totals[piece],
-                    self._labels, self._room, self._stations, self._rows,
+                    self._labels, self._capacity, self._stations, self._rows,
                 )  # fmt: skip
                 work.report(high - low)
                 low = high
@@ -77,13 +78,13 @@ class Sweep:
     def _speculate(self, first: int, size: int, guess: Integers) -> None:
         if min(size, LANES) < self._fewest:
             return
-        share = -(-size // LANES)
+        share = math.ceil(size / LANES)
         cursors = np.arange(LANES, dtype=np.int64) * share
         turns = share + 2 + share * 8 // max(4, self._fewest)
         for turn in range(0, turns, _TURNS_PER_CALL):
             some = (turn, min(turns, turn + _TURNS_PER_CALL))
             if not speculate(
                 self._window, first, size, guess,
-                self._labels, self._room, self._lanes, cursors, some, self._fewest,
+                self._labels, self._capacity, self._lanes, cursors, some, self._fewest,
             ):  # fmt: skip
                 return

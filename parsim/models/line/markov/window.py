@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import kernel
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import Labels, fill_stations
 from parsim.models.line.markov.lanes import Lanes, enter_lane, leave_lane, run_lanes
 from parsim.models.line.markov.scalar import run_block
-from parsim.models.line.markov.state import DEPARTURES, Integers, copy, same
+from parsim.models.line.markov.state import DEPARTURES, copy, same
 
 
 class Window(NamedTuple):
@@ -30,7 +31,7 @@ class Window(NamedTuple):
 
 
 def new_window(blocks: int, stations: int) -> Window:
-    """Return room for a window of up to `blocks` blocks."""
+    """Return memory for a window of up to `blocks` blocks."""
     return Window(
         events=np.zeros(blocks, np.int64),
         starts=np.zeros((blocks, stations), np.int64),
@@ -46,7 +47,7 @@ def speculate(
     size: int,
     start: Integers,
     labels: Labels,
-    room: Integers,
+    capacity: Integers,
     lanes: Lanes,
     cursors: Integers,
     turns: tuple[int, int],
@@ -74,11 +75,11 @@ def speculate(
                 if at < size:
                     window.starts[at, 0] = 0
             return False
-        steps = run_lanes(lanes, labels, room)
+        steps = run_lanes(lanes, labels, capacity)
         for lane in range(LANES):
             at = cursors[lane]
             if at < size:
-                leave_lane(lanes, lane, steps, room, window.ends[at], window.tallies[at])
+                leave_lane(lanes, lane, steps, capacity, window.ends[at], window.tallies[at])
                 cursors[lane] = at + 1
     return True
 
@@ -92,7 +93,7 @@ def mend(
     state: Integers,
     totals: Integers,
     labels: Labels,
-    room: Integers,
+    capacity: Integers,
     stations: NDArray[np.int16],
     rows: Integers,
 ) -> int:
@@ -106,7 +107,7 @@ def mend(
             copy(state, window.ends[at])
         else:
             fill_stations(stations, labels, first + at, window.events[at])
-            run_block(state, window.tallies[at], room, stations, window.events[at], rows)
+            run_block(state, window.tallies[at], capacity, stations, window.events[at], rows)
             reruns += 1
         wide.add(totals, window.tallies[at])
     return reruns

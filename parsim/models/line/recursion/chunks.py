@@ -4,13 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random import draws
+from parsim.kernels.registers import ORIGIN
 from parsim.models.line.recursion.failures import Scratch, add_repairs, draw_lives
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.registers import ORIGIN
 from parsim.models.line.recursion.steps import take_steps
-from parsim.models.line.recursion.streams import AGEING, LAWS, MEMORYLESS, SERVICE, UPTIME, Streams
+from parsim.models.line.recursion.streams import (
+    AGEING,
+    MEMORYLESS,
+    SAMPLERS,
+    SERVICE,
+    UPTIME,
+    Streams,
+)
 from parsim.models.line.recursion.tallies import Window, latest, tally_jobs, tally_station
 
 FARTHEST = 2**61
@@ -26,6 +33,12 @@ class Shape(NamedTuple):
     entries: int
     run: int
     arriving: bool
+
+
+@helper
+def first_row(shape: Shape) -> int:
+    """Return the first row that is in use. Row 0 is the arrivals'."""
+    return 0 if shape.arriving else 1
 
 
 @helper
@@ -45,13 +58,14 @@ def point(rows: Any, shape: Shape) -> tuple[int, int, int]:
 
 @helper
 def _draw(
-    streams: Streams, rows: Any, r: int, times: Integers, step: int, count: int, room: Scratch
+    streams: Streams, rows: Any, r: int, times: Integers, step: int, count: int, scratch: Scratch
 ) -> None:
     """Fill a row with its process times and any memoryless repairs, or with the arrivals."""
     row = rows[r]
-    law, job, at = LAWS * (r - 1) if r else len(streams.laws) - 1, step - row.behind, row.at
-    service = streams.laws[law + SERVICE]
-    draws.fill(streams.tables, service, job, streams.replication, count, room.words, times, at)
+    base = SAMPLERS * (r - 1) if r else len(streams.samplers) - 1
+    job, at = step - row.behind, row.at
+    service = streams.samplers[base + SERVICE]
+    draws.fill(streams.tables, service, job, streams.replication, count, scratch.words, times, at)
     if not r:
         time = times[at - 1]
         for t in range(np.uint64(at), np.uint64(at + count)):
@@ -64,8 +78,8 @@ def _draw(
         busy += times[t]
     row.busy, row.down = busy, 0
     if row.failing == MEMORYLESS:
-        draw_lives(streams, law, job, count, room)
-        row.down = add_repairs(streams, law, job, count, room, times, at, False)
+        draw_lives(streams, base, job, count, scratch)
+        row.down = add_repairs(streams, base, job, count, scratch, times, at, False)
 
 
 @helper
@@ -86,7 +100,7 @@ def advance(
     rows: Any,
     times: Integers,
     shape: Shape,
-    room: Scratch,
+    scratch: Scratch,
     step: int,
     last: int,
     window: Window,
@@ -99,7 +113,7 @@ def advance(
     It stops early once the window is past, or the times near `FARTHEST`. Also return the line's
     floor, before which no later step has a time, and its reach, the latest time so far.
     """
-    top = 1 - shape.arriving
+    top = first_row(shape)
     while True:
         floor, reach = 2**63 - 1, 0
         for r in range(top, len(rows)):
@@ -110,10 +124,10 @@ def advance(
         count = min(shape.chunk, last - step)
         places = point(rows, shape)
         for r in range(top, len(rows)):
-            _draw(streams, rows, r, times, step, count, room)
+            _draw(streams, rows, r, times, step, count, scratch)
         take_steps(streams, rows, times, shape.entries, shape.run, step, count)
         for r in range(1, len(rows)):
-            tally_station(streams, rows, r, times, step, count, window, totals, room)
+            tally_station(streams, rows, r, times, step, count, window, totals, scratch)
         tally_jobs(times, places, step, count, window, totals, buckets, tap)
         for r in range(top, len(rows)):
             slide(rows[r], times, count, 1)
@@ -163,8 +177,10 @@ def first_lives(streams: Streams, rows: Any, times: Integers, width: int, lane: 
     machine's turn, so they are rotated for the first job to find machine 0.
     """
     for r in range(1, len(rows)):
-        row, uptime = rows[r], streams.laws[LAWS * (r - 1) + UPTIME]
-        for m in range(row.machines if row.failing == AGEING else 0):
+        row, uptime = rows[r], streams.samplers[SAMPLERS * (r - 1) + UPTIME]
+        if row.failing != AGEING:
+            continue
+        for m in range(row.machines):
             life = max(1, draws.draw(streams.tables, uptime, m, streams.replication))
             turn = (m + row.behind + row.machines - 1) % row.machines
             times[(row.pending + 2 * row.machines + turn) * width + lane] = life

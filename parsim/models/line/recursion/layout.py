@@ -1,8 +1,8 @@
 """Where a line's working times are in memory.
 
 All working times are in one array. Each station has a row in it: its latest departures, and then
-room for the next chunk of steps, which first holds their process times. The row slides along its
-room, and is moved back when that runs out. The arrivals have a row too. The array starts with a
+space for the next chunk of steps, which first holds their process times. The row slides along its
+space, and is moved back when that runs out. The arrivals have a row too. The array starts with a
 chunk of `LONG_AGO`, for a station that nothing starves or blocks to read.
 """
 
@@ -12,18 +12,18 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from parsim.kernels.arrays import CACHE_LINE, Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.draws import GROUP, SLACK
 from parsim.models.line.lines import NONE, Codes
 from parsim.models.line.recursion.streams import AGEING, RELIABLE, failing_of
 from parsim.models.line.spec import LineSpec
 
-Integers = NDArray[np.int64]
-
-ROOM = 3 * GROUP
-"""The most room that a row has for a chunk."""
+_MOST_SPACE = 3 * GROUP
+"""The most places that a row has for a chunk."""
+_LINE = CACHE_LINE // 8
+"""The times in a cache line."""
 _CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
 
@@ -33,7 +33,7 @@ ROW = np.dtype(
         for name in (
             "at",  # Where the chunk starts. The row's earlier departures lie before it.
             "before",  # Where the chunk's arrivals are.
-            "ahead",  # Where the departures are that make room for the chunk's.
+            "ahead",  # Where the departures are that unblock the chunk's.
             "plain_until",  # The first row from here on that has parallel machines or ages.
             "home",  # The least and the most that `at` can be.
             "end",
@@ -79,38 +79,43 @@ class Layout:
 def layout_of(line: LineSpec) -> Layout:
     """Lay a line out. Nothing in a layout changes a result."""
     rows = np.zeros(len(line.stations) + 1, ROW)
-    room = cast(Any, room_for).py_func(len(line.stations))
+    space = cast(Any, space_for).py_func(len(line.stations))
     columns = (
         [station.machines for station in line.stations],
         [NONE if buffer == math.inf else buffer for buffer in (*line.buffers, math.inf)],
         [failing_of(station) for station in line.stations],
     )
     machines, buffers, failing = np.array(columns, np.int32)
-    size, run = lay_out(rows, machines, buffers, failing, room)
+    size, run = lay_out(rows, machines, buffers, failing, space)
     machines = rows["machines"]
     spans = [
         (rows["home"] - rows["history"], rows["history"]),
         (rows["pending"], machines - 1),
         (rows["pending"] + machines, machines - 1),
-        (rows["pending"] + 2 * machines, (rows["failing"] == AGEING) * machines),
+        (rows["pending"] + 2 * machines, np.where(rows["failing"] == AGEING, machines, 0)),
     ]
     return Layout(
-        rows, size, room - SLACK, room, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
+        rows, size, space - SLACK, space, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
     )
 
 
 @helper
-def room_for(stations: int) -> int:
-    """Return the room that each row has for a chunk."""
-    return ROOM if stations <= _CACHED_STATIONS else GROUP
+def space_for(stations: int) -> int:
+    """Return the places that each row has for a chunk."""
+    return _MOST_SPACE if stations <= _CACHED_STATIONS else GROUP
+
+
+@helper
+def _whole_lines(times: int) -> int:
+    return (times + _LINE - 1) // _LINE * _LINE
 
 
 @kernel
 def lay_out(
-    rows: Any, machines: Codes, buffers: Codes, failing: Codes, room: int
+    rows: Any, machines: Codes, buffers: Codes, failing: Codes, space: int
 ) -> tuple[int, int]:
     """Fill in the rows from the stations' columns. Return a `Layout`'s size and run."""
-    size, lag, behind, run, plain = 2 * room, 0, 0, 4, 0
+    size, lag, behind, run, plain = 2 * space, 0, 0, 4, 0
     for r in range(len(rows)):
         row = rows[r]
         row.history, row.behind, row.machines, row.failing = max(1, lag), behind, 1, RELIABLE
@@ -120,15 +125,16 @@ def lay_out(
         if 0 < lag < run:
             run = min(lag, 2)
         # Moving a long history back is put off for as many steps as it has.
-        kept, ageing = (row.history + 7) & -8, row.failing == AGEING
+        kept, ageing = _whole_lines(row.history), row.failing == AGEING
         row.at = row.home = size + kept
-        row.end = row.home + (kept if kept > room // 8 else 0)
-        row.lives = row.end + room
-        end = row.pending = row.lives + ageing * room
+        row.end = row.home + (kept if kept > space // 8 else 0)
+        row.lives = row.end + space
+        end = row.pending = row.lives + (space if ageing else 0)
         if ageing or row.machines > 1:
-            end += (3 * row.machines + 7) & -8
+            end += _whole_lines(3 * row.machines)
             while plain <= r:
                 rows[plain].plain_until, plain = r, plain + 1
         # An odd number of cache lines keeps the rows from competing for the same sets of the cache.
-        size += (end - size) | 8
+        lines = (end - size) // _LINE
+        size = end if lines % 2 else end + _LINE
     return size, run

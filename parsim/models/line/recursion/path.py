@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.random.distributions import constant
-from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.runner import ALWAYS, Piece, Runner
 from parsim.models.line.recursion.streams import streams_of
 from parsim.models.line.recursion.tallies import Window
@@ -76,7 +76,7 @@ class RecursionPath:
         pieces = []
         for first, last in itertools.pairwise(steps):
             state, piece = runner.run(state, first, last)
-            kept = last % self.grid or not last % sparse or last == steps[-1]
+            kept = last % self.grid != 0 or last % sparse == 0 or last == steps[-1]
             states.append(state if kept else None)
             pieces.append(piece)
         return states, pieces

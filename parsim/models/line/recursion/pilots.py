@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from parsim.models.line.recursion.layout import Integers
+from parsim.kernels.arrays import Integers
 from parsim.models.line.recursion.path import Source
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
@@ -22,7 +22,7 @@ class Pilot(NamedTuple):
     pace: float
     """The mean time between jobs leaving, over that many steps."""
     entry_pace: float
-    """The same for jobs entering. On an unstable line it is less."""
+    """The mean time between jobs entering. On an unstable line it is less than the `pace`."""
     span: int | None
     """Steps within which an empty start joined the running line, in every trial."""
     empty: Integers
@@ -56,7 +56,7 @@ def pilot(source: Source, jobs: float, longest_span: int) -> Pilot:
     The pace comes from `jobs ** (2/3)` steps: then they cost as much as its error does.
     """
     line, walk = source.line, _Walk(source, PILOT_STREAM)
-    steps = max(_FEWEST_STEPS, 1 << (2 * int(jobs).bit_length() // 3))
+    steps = max(_FEWEST_STEPS, 2 ** (2 * int(jobs).bit_length() // 3))
     walk.take(line.phantoms + steps // 4)
     clock, leaves = walk.clock, walk.exit
     walk.take(steps)
@@ -90,7 +90,7 @@ def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
 def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list[float]:
     """Return the mean time between departures in each batch, after a warm-up of a quarter more."""
     source = Source(line, seed, tick_of(line))
-    walk, each, paces = _Walk(source, CAPACITY_STREAM), -(-steps // batches), []
+    walk, each, paces = _Walk(source, CAPACITY_STREAM), math.ceil(steps / batches), []
     walk.take(line.phantoms + steps // 4)
     for _ in range(batches):
         before = walk.exit

@@ -6,14 +6,14 @@ import numpy as np
 
 from parsim.core import work
 from parsim.errors import ParsimError
-from parsim.kernels import simd
+from parsim.kernels.arrays import Integers, aligned
+from parsim.kernels.registers import LONG_AGO, ORIGIN
 from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tally.sketch import Sketch
 from parsim.models.line.recursion import chunks, cost, failures
-from parsim.models.line.recursion.layout import Integers, layout_of
-from parsim.models.line.recursion.registers import LONG_AGO, ORIGIN
+from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.streams import AGEING, Streams
-from parsim.models.line.recursion.tallies import DONE, KINDS, Window
+from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS, Window
 from parsim.models.line.spec import LineSpec
 
 _CALL_SECONDS = 0.05
@@ -21,7 +21,7 @@ _CALL_SECONDS = 0.05
 _FOREVER = 2**200
 _NO_TAP = np.zeros(0, np.int64)
 
-OVERFED = (
+OVERLOADED = (
     "A queue has grown too long for the line's times to be counted exactly: the line is fed "
     "faster than it can work. Feed it more slowly, or shorten the run."
 )
@@ -53,10 +53,10 @@ class Runner:
     def __init__(self, line: LineSpec, streams: Streams, *, sketching: bool = False) -> None:
         self._layout = layout = layout_of(line)
         self._streams, self._rows = streams, layout.rows.copy()
-        self._times = simd.aligned((layout.size,), np.int64)
+        self._times = aligned((layout.size,), np.int64)
         self._times[: layout.entries] = LONG_AGO
         self._shape = chunks.Shape(layout.chunk, layout.entries, layout.run, bool(line.arrivals))
-        self._scratch = failures.scratch(layout.chunk)
+        self._scratch = failures.scratch_for(layout.chunk)
         self._buckets = sketch.buckets() if sketching else np.zeros(0, np.int64)
         steps = max(1, int(_CALL_SECONDS / cost.step_seconds(line)))
         self._steps_per_call = steps - steps % layout.chunk or steps
@@ -79,11 +79,11 @@ class Runner:
         out, and then only the piece's tallies have a meaning.
         """
         rows, times, spans = self._rows, self._times, self._layout.spans
-        totals = wide.zeros(KINDS * (len(rows) - 1) - DONE)
-        step, offset = first, -ORIGIN
+        totals = wide.zeros(KINDS * (len(rows) - 1) + LINE_KINDS)
+        step, offset, edges = first, -ORIGIN, (window.since, window.opens, window.closes)
         while True:
             chunks.load_state(rows, times, spans, state)
-            since, opens, closes = (max(0, min(2**63 - 1, time - offset)) for time in window[:3])
+            since, opens, closes = (max(0, min(2**63 - 1, time - offset)) for time in edges)
             near = Window(since, opens, closes, window.first, min(last, window.last))
             reached, floor, reach = chunks.advance(
                 self._streams, rows, times, self._shape, self._scratch,
@@ -93,7 +93,7 @@ class Runner:
             places = rows["at"]
             now = int(times[places[0 if self._shape.arriving else 1] - 1])
             if reach - floor > chunks.FARTHEST:
-                raise ParsimError(OVERFED)
+                raise ParsimError(OVERLOADED)
             state, step = self._save(now, floor), reached
             if step == last or offset + floor > window.closes:
                 ends = now, floor, int(times[places[-1] - 1]), reach

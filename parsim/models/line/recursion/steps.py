@@ -8,19 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers
+from parsim.kernels.doubles import later
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.registers import after, get, put
 from parsim.kernels.simd import choose
 from parsim.models.line.recursion.cost import FEW_MACHINES
-from parsim.models.line.recursion.failures import suffer
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.registers import after, held, later, put
-from parsim.models.line.recursion.streams import AGEING, LAWS, Streams
+from parsim.models.line.recursion.failures import repairs_of
+from parsim.models.line.recursion.streams import AGEING, SAMPLERS, Streams
 
 
 @helper
 def _depart(times: Integers, own: int, ahead: int, arrival: Any, free: Any) -> Any:
     """Replace a single machine's process time with the departure."""
-    leaves = later(after(times, own, later(arrival, free)), held(times, ahead))
+    leaves = later(after(times, own, later(arrival, free)), get(times, ahead))
     put(times, own, leaves)
     return leaves
 
@@ -29,15 +30,15 @@ def _depart(times: Integers, own: int, ahead: int, arrival: Any, free: Any) -> A
 def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) -> None:
     """Take `run` steps from the chunk's `t`, at some single machines in series."""
     at = rows[np.uint64(first)].before + t
-    a, b, c, d = held(times, at), held(times, at + 1), held(times, at + 2), held(times, at + 3)
+    a, b, c, d = get(times, at), get(times, at + 1), get(times, at + 2), get(times, at + 3)
     for r in range(np.uint64(first), np.uint64(last)):
         at, ahead = rows[r].at + t, rows[r].ahead + t
-        if run == 1:  # The same, with less to do once the arrival is known.
-            least = later(after(times, at, held(times, at - 1)), held(times, ahead))
+        if run == 1:  # As `_depart`, with less to do once the arrival is known.
+            least = later(after(times, at, get(times, at - 1)), get(times, ahead))
             a = later(after(times, at, a), least)
             put(times, at, a)
             continue
-        a = _depart(times, at, ahead, a, held(times, at - 1))
+        a = _depart(times, at, ahead, a, get(times, at - 1))
         b = _depart(times, at + 1, ahead + 1, b, a)
         if run == 4:
             c = _depart(times, at + 2, ahead + 2, c, b)
@@ -46,6 +47,7 @@ def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) 
 
 @helper
 def _exchange(times: Integers, at: np.uint64, swap: bool, value: int) -> int:
+    """Swap a value with `times[at]` if asked to, without a branch. Return the one left over."""
     there = times[at]
     times[at] = choose(swap, value, there)
     return int(choose(swap, there, value))
@@ -120,7 +122,9 @@ def _general(
         if ageing:
             times[np.uint64(row.lives + i)] = life
             if life < work:
-                down, life = suffer(streams, LAWS * (r - 1), step + i - row.behind, life, work)
+                down, life = repairs_of(
+                    streams, SAMPLERS * (r - 1), step + i - row.behind, life, work
+                )
                 row.down += down
                 finish += down
             else:
@@ -130,8 +134,8 @@ def _general(
             finish, times[np.uint64(entries + i)], life = _overtake(
                 times, pending, np.uint64(machines), ageing, finish, entry, life
             )
-        room = times[np.uint64(ahead + i)]
-        free = times[np.uint64(at + i)] = choose(room > finish, room, finish)
+        unblocked = times[np.uint64(ahead + i)]
+        free = times[np.uint64(at + i)] = choose(unblocked > finish, unblocked, finish)
         i += 1
     if ageing:
         times[freed] = life

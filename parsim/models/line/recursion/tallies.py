@@ -4,13 +4,14 @@ Each step gives a station three intervals: a job waits from its arrival to its s
 starved from its last departure to that start, and the job is then worked on or waits for repairs.
 They are cut to the window. A machine is blocked for the rest of it.
 
-Totals are a row for each station of `KINDS` sums of ticks, then the line's own.
+Totals are a row for each station of `KINDS` sums of ticks, then the line's own `LINE_KINDS`.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper
 from parsim.kernels.random import draws
 from parsim.kernels.tally import sketch, wide
@@ -22,13 +23,13 @@ from parsim.models.line.recursion.failures import (
     repairs_within,
     row_at,
 )
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.streams import LAWS, MEMORYLESS, RELIABLE, SERVICE, Streams
+from parsim.models.line.recursion.streams import MEMORYLESS, RELIABLE, SAMPLERS, SERVICE, Streams
 
 BUSY, DOWN, STARVED, QUEUE, KINDS = range(5)
-DONE, CYCLE, ENTERED, LEFT = range(-4, 0)
-"""The jobs that left in the window, and their cycle times; the steps whose job had entered by its
-end, and those whose job had left."""
+LINE_KINDS = 4
+DONE, CYCLE, ENTERED, LEFT = range(-LINE_KINDS, 0)
+"""The line's own totals, counted back from the end: the jobs that left in the window, and their
+cycle times; the steps whose job had entered by its end, and those whose job had left."""
 
 SHORT_SPAN = 1 << 54
 """A chunk's intervals add up within 63 bits, if none is longer than this."""
@@ -66,7 +67,7 @@ def tally_station(
     count: int,
     window: Window,
     totals: Integers,
-    room: Scratch,
+    scratch: Scratch,
 ) -> None:
     """Add a chunk at one station."""
     row, at = rows[r], KINDS * (r - 1)
@@ -76,7 +77,7 @@ def tally_station(
         wide.add_one(totals, at + BUSY, row.busy)
         wide.add_one(totals, at + DOWN, row.down)
     elif end > since and earliest < closes:
-        _cut_work(streams, rows, r, times, step, count, window, totals, room)
+        _cut_work(streams, rows, r, times, step, count, window, totals, scratch)
     if not row.before:
         return
     arrivals, frees = np.uint64(row.before), np.uint64(row.at - 1)
@@ -115,10 +116,10 @@ def _cut_work(
     count: int,
     window: Window,
     totals: Integers,
-    room: Scratch,
+    scratch: Scratch,
 ) -> None:
     """Add the work and repairs of a chunk that an end of the window cuts, by drawing them again."""
-    row, law, drawn = rows[r], LAWS * (r - 1), room.failed
+    row, base, drawn = rows[r], SAMPLERS * (r - 1), scratch.failed
     first = max(0, row.behind - step)
     while first < count and row.machines == 1 and times[row.at + first] <= window.since:
         first += 1
@@ -126,9 +127,11 @@ def _cut_work(
         count -= 1
     if first >= count:
         return
-    job, count, service = step + first - row.behind, count - first, streams.laws[law + SERVICE]
-    works = row_at(room, WORK)
-    draws.fill(streams.tables, service, job, streams.replication, count, room.words, drawn, works)
+    job, count, service = step + first - row.behind, count - first, streams.samplers[base + SERVICE]
+    works = row_at(scratch, WORK)
+    draws.fill(
+        streams.tables, service, job, streams.replication, count, scratch.words, drawn, works
+    )
     arrivals, frees = np.uint64(row.before + first), np.uint64(row.at + first - 1)
     busy = down = 0
     for t in range(np.uint64(count)):
@@ -136,14 +139,15 @@ def _cut_work(
         busy += _cut(start + drawn[np.uint64(works) + t], window) - _cut(start, window)
     lives, at, least = times, row.lives + first, 0
     if row.failing == MEMORYLESS:
-        draw_lives(streams, law, job, count, room)
-        lives, at, least = drawn, row_at(room, LIVES), 1
-    for i in range(0 if row.failing == RELIABLE else count):
+        draw_lives(streams, base, job, count, scratch)
+        lives, at, least = drawn, row_at(scratch, LIVES), 1
+    may_fail = 0 if row.failing == RELIABLE else count
+    for i in range(may_fail):
         life, work = max(least, lives[np.uint64(at + i)]), drawn[np.uint64(works + i)]
         if life < work:
             start = max(times[row.before + first + i], times[row.at + first + i - 1])
             repairs, finish = repairs_within(
-                streams, law, job + i, start, life, work, window.since, window.closes
+                streams, base, job + i, start, life, work, window.since, window.closes
             )
             busy += _cut(finish, window) - _cut(start + work, window) - repairs
             down += repairs

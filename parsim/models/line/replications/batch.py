@@ -5,20 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.random import draws
 from parsim.kernels.random.distributions import constant
 from parsim.kernels.random.draws import Tables
 from parsim.kernels.tally import wide
-from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.lines import Codes, Lines, used
-from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import least_gap
 from parsim.models.line.replications.phases import NEW, starts_of
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.traits import Traits
 from parsim.models.line.stream_keys import PATH_STREAM
 
-TERMS = np.dtype(
+SETTINGS = np.dtype(
     [
         ("seed", np.uint64),
         ("stream", np.int64),
@@ -45,20 +44,20 @@ _LONGEST = 2**102
 class Batch(NamedTuple):
     """Arrays for all of a block's lines, of which those `chosen` are run."""
 
-    terms: Any
-    """One record of `TERMS`."""
+    settings: Any
+    """One record of `SETTINGS`."""
     chosen: Integers
     starts: Codes
     arrivals: Codes
     stations: Codes
-    """A row for each of a station's `LAWS`, and then those that are named below."""
+    """A row for each of a station's `SAMPLERS`, and then those that are named below."""
     steps: Reals
     step_seconds: Reals
     fewest: Reals
-    laws: Any
-    """For each time that the chosen lines use. The last is for `NONE`."""
+    samplers: Any
+    """A sampler for each time that the chosen lines use. The last is for `NONE`."""
     gaps: Integers
-    """Each law's shift, if it is the time between arrivals."""
+    """Each sampler's shift, if it is the time between arrivals."""
     tables: Tables
 
 
@@ -82,9 +81,10 @@ def batch_of(
     stations = np.array([*columns, traits.failing, starts], np.int32)
     own = stations[:MACHINES, chosen.repeat(np.diff(lines.starts))]
     codes = used(lines.arrivals[chosen], own.ravel())
-    some, tables = draws.build_laws([*(lines.times[c] for c in codes), constant(0.0)], tick)
-    laws, gaps = np.zeros(len(lines.times) + 1, draws.LAW), np.zeros(len(lines.times) + 1, np.int64)
-    laws[[*codes, -1]] = some
+    some, tables = draws.build_samplers([*(lines.times[c] for c in codes), constant(0.0)], tick)
+    samplers = np.zeros(len(lines.times) + 1, draws.SAMPLER)
+    gaps = np.zeros(len(samplers), np.int64)
+    samplers[[*codes, -1]] = some
     for code in used(lines.arrivals[chosen]):
         gaps[code] = least_gap(lines.times[code], tick)
 
@@ -92,7 +92,7 @@ def batch_of(
     if not plan.jobs:
         since = draws.in_ticks(float(plan.warmup), tick)
         closes = since + max(1, draws.in_ticks(float(plan.horizon or 0), tick))
-    terms = (
+    settings = (
         plan.seed, stream, plan.common, plan.antithetic,
         scenario, replications.start, len(replications),
         int(plan.warmup) if plan.jobs else 0, plan.jobs or 0, periods,
@@ -102,7 +102,7 @@ def batch_of(
         float(tick.numerator), float(tick.denominator),
     )  # fmt: skip
     return Batch(
-        np.array([terms], TERMS), np.flatnonzero(chosen),
+        np.array([settings], SETTINGS), np.flatnonzero(chosen),
         np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
-        stations, traits.steps, traits.step_seconds, traits.fewest, laws, gaps, tables,
+        stations, traits.steps, traits.step_seconds, traits.fewest, samplers, gaps, tables,
     )  # fmt: skip

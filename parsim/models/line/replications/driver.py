@@ -2,28 +2,28 @@
 
 A window of jobs has its edges where two of them leave, which is not known beforehand. Until then
 an edge counts as infinitely late. With single machines that is exact, since no step has a time
-later than its own job's exit. With parallel machines, the group scouts: it saves its state a margin
-of steps before the edge, runs on to find it, and goes back. If the saved state already reached
-past the edge, the group begins again with a wider margin.
+later than its own job's exit. With parallel machines, the group looks ahead: it saves its state a
+margin of steps before the edge, runs on to find it, and goes back. If the saved state already
+reached past the edge, the group begins again with a wider margin.
 """
 
 from typing import Any
 
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.draws import SLACK
+from parsim.kernels.registers import ORIGIN
 from parsim.kernels.tally import wide
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion import chunks
-from parsim.models.line.recursion.registers import ORIGIN
-from parsim.models.line.recursion.streams import LAWS, Streams
-from parsim.models.line.recursion.tallies import DONE, KINDS, Window
+from parsim.models.line.recursion.streams import SAMPLERS, Streams
+from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS, Window
 from parsim.models.line.replications import group as groups
 from parsim.models.line.replications import lanes, start
 from parsim.models.line.replications.batch import Batch
 from parsim.models.line.replications.group import CLOSES, LATEST, OPENS, SINCE, Group
 from parsim.models.line.replications.results import Results, record
 
-PAUSED, CRAMPED, OVERFED = range(3)
+PAUSED, NEEDS_MEMORY, OVERLOADED = range(3)
 """Why `drive` returned: its time or its lines ran out or its taps must be drained, it needs more
 memory, or times overflow."""
 
@@ -32,51 +32,55 @@ _STRIDE = 28
 _SPARE_STEPS = 32
 """What a call of `advance` costs, besides its steps."""
 _WORD_SECONDS = 1e-10
+"""What it costs to empty a word of the times."""
 _SKETCH_SECONDS = 3e-6
-"""What it costs to empty a word of the times, and a replication's sketch."""
+"""What it costs to empty a replication's sketch."""
 
 
 @helper
 def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tuple[bool, bool]:
     """Run towards a step. Return whether the window is past, and whether the clocks must move."""
-    terms, at, window = batch.terms[0], group.cursor[0], group.window
-    known = 0 if at.saved >= 0 or terms.periods else at.known
+    settings, at, window = batch.settings[0], group.cursor[0], group.window
+    known = 0 if at.saved >= 0 or settings.periods else at.known
     for lane in range(at.width):
         for edge in range(2):
             time = groups.working_time(group.edges, group.clocks, lane, edge)
             window[edge, lane] = time if edge < known else LATEST
-        window[OPENS, lane] = window[SINCE, lane] if terms.warms else 0
+        window[OPENS, lane] = window[SINCE, lane] if settings.warms else 0
     first = LATEST if at.saved >= 0 else at.phantoms + at.warmup
-    last = at.phantoms + at.warmup + terms.jobs if terms.jobs and known else LATEST
+    last = at.phantoms + at.warmup + settings.jobs if settings.jobs and known else LATEST
     n = len(rows) - 1
-    streams = Streams(group.laws[: LAWS * n + 1], batch.tables, group.scratch.replications[0])
-    shape = chunks.Shape(at.room - SLACK, at.room, at.run, not top)
+    streams = Streams(
+        group.samplers[: SAMPLERS * n + 1], batch.tables, group.scratch.replications[0]
+    )
+    shape = chunks.Shape(at.space - SLACK, at.space, at.run, top == 0)
     if at.width > 1:
         at.step, past, far = lanes.advance(streams, rows, group, shape, target, first, last)
         return past, far
     near = Window(window[SINCE, 0], window[OPENS, 0], window[CLOSES, 0], first, last)
     at.step, floor, reach = chunks.advance(
         streams, rows, group.times, shape, group.scratch, at.step, target,
-        near, group.totals[: KINDS * n - DONE], group.buckets, group.taps[0],
+        near, group.totals[: KINDS * n + LINE_KINDS], group.buckets, group.taps[0],
     )  # fmt: skip
     return floor > near.closes, reach > ORIGIN + chunks.FARTHEST
 
 
 @helper
 def _mark(group: Group, rows: Any, top: int) -> None:
-    """Make the latest exit the next edge, and go back from any scouting."""
+    """Make the latest exit the next edge, and go back from any look ahead."""
     at, edges = group.cursor[0], group.edges
     edge = min(at.known, CLOSES)
     for lane in range(at.width):
         time = group.times[(rows[len(rows) - 1].at - 1) * at.width + lane] - ORIGIN
-        for limb in range(2 if at.known > CLOSES else 0):
-            edges[lane, SINCE, limb] = edges[lane, CLOSES, limb]
+        if at.known > CLOSES:  # The next period opens where the last one closed.
+            for limb in range(2):
+                edges[lane, SINCE, limb] = edges[lane, CLOSES, limb]
         edges[lane, edge, 0] = wide.low(time)
         edges[lane, edge, 1] = wide.high(time) + group.clocks[lane]
     at.known += 1
     if at.saved < 0:
         return
-    groups.keep(group, rows, at.size * at.width, True)
+    groups.restore(group, rows, at.size * at.width)
     at.step, at.saved = at.saved, -1
     for lane in range(at.width):
         reach = groups.bounds(rows, group.times, top, at.width, lane)[1]
@@ -88,57 +92,65 @@ def _mark(group: Group, rows: Any, top: int) -> None:
 @kernel
 def drive(batch: Batch, group: Group, results: Results, until: int, seconds: float) -> int:
     """Carry on for about so long, or up to the batch's line `until`. Return why it stopped."""
-    terms, at, tapping = batch.terms[0], group.cursor[0], group.taps.shape[1] > 0
+    settings, at, tapping = batch.settings[0], group.cursor[0], group.taps.shape[1] > 0
     while at.line < until and seconds > 0 and not at.ended:
         line = batch.chosen[at.line]
         rows = group.rows[: batch.starts[line + 1] - batch.starts[line] + 1]
-        top, cost = int(batch.arrivals[line] == NONE), batch.step_seconds[line]
+        top = 1 if batch.arrivals[line] == NONE else 0  # The first row in use: 0 is the arrivals'.
+        cost = batch.step_seconds[line]
         if at.step < 0:
             if not at.width:
                 start.prepare(batch, group, rows, line)
             if at.needed > len(group.times):
-                return CRAMPED
+                return NEEDS_MEMORY
             start.begin(batch, group, rows, line)
             seconds -= _WORD_SECONDS * at.needed
 
         # Once both edges are known, the line runs on until no step can touch the window.
-        edge = at.phantoms + at.warmup + at.known * terms.jobs
-        ending = at.known == 2 and not terms.periods
+        edge = at.phantoms + at.warmup + at.known * settings.jobs
+        ending = at.known == 2 and not settings.periods
         if ending:
-            due = edge - terms.jobs if terms.jobs else edge + int(min(batch.steps[line], 2.0**60))
+            due = (
+                edge - settings.jobs
+                if settings.jobs
+                else edge + int(min(batch.steps[line], 2.0**60))
+            )
             target = max(at.step, due) + max(_STRIDE, at.step - due)
         else:
             target = edge if at.saved >= 0 else max(at.step, edge - at.margin)
         before, most = at.step, 1 + int(seconds / (cost * at.width))
         if tapping:
-            most = min(most, groups.tap_room(group))
+            most = min(most, groups.tap_steps_left(group))
             if not most:
                 break
         past, far = _advance(batch, group, rows, top, min(target, at.step + most))
         seconds -= (at.step - before + _SPARE_STEPS) * cost * at.width
 
         if far and not past and not groups.move_clocks(group, rows, top):
-            return OVERFED
+            return OVERLOADED
         if not ending and at.step == edge:
             _mark(group, rows, top)
-            past = terms.periods > 0 and at.known > 1
+            past = settings.periods > 0 and at.known > 1
         elif not ending and at.step == target:
-            groups.keep(group, rows, at.size * at.width, False)
+            groups.save(group, rows, at.size * at.width)
             at.saved = at.step
         if not past:
             continue
-        for lane in range(min(at.width, terms.replications - at.replication)):
-            column = (at.replication + lane) * max(1, terms.periods) + at.known - 2
-            record(results, group, terms, rows, line, column, lane)
+        for lane in range(min(at.width, settings.replications - at.replication)):
+            column = (at.replication + lane) * max(1, settings.periods) + at.known - 2
+            record(results, group, settings, rows, line, column, lane)
             seconds -= _SKETCH_SECONDS if len(results.levels) else 0.0
-        if at.known <= terms.periods:
+        if at.known <= settings.periods:
             start.clear_totals(group, rows)
             continue
         if tapping:
-            at.ended, at.column = min(at.width, terms.replications - at.replication), at.replication
+            at.ended, at.column = (
+                min(at.width, settings.replications - at.replication),
+                at.replication,
+            )
         at.step, at.replication = -1, at.replication + at.width
-        if at.replication >= terms.replications:
+        if at.replication >= settings.replications:
             at.line, at.replication, at.width = at.line + 1, 0, 0
-        elif at.width > 1 and terms.replications - at.replication < batch.fewest[line]:
+        elif at.width > 1 and settings.replications - at.replication < batch.fewest[line]:
             at.width = 0
     return PAUSED

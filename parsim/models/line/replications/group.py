@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.kernels import simd
+from parsim.kernels.arrays import Integers, aligned
 from parsim.kernels.jit import helper
-from parsim.kernels.random.draws import LAW, SLACK
+from parsim.kernels.random.draws import SAMPLER, SLACK
+from parsim.kernels.registers import ORIGIN
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.chunks import FARTHEST
-from parsim.models.line.recursion.layout import ROW, Integers
-from parsim.models.line.recursion.registers import ORIGIN
-from parsim.models.line.recursion.streams import LAWS
-from parsim.models.line.recursion.tallies import DONE, KINDS
+from parsim.models.line.recursion.layout import ROW
+from parsim.models.line.recursion.streams import SAMPLERS
+from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS
 
 CURSOR = np.dtype(
     [
@@ -30,15 +30,15 @@ CURSOR = np.dtype(
             "replication",  # The group's first, counted in the block.
             "width",  # 0 until the line is laid out.
             "size",  # The places of the layout, and the rest of its shape.
-            "room",
+            "space",
             "run",
             "needed",  # How long the array of times must be.
             "phantoms",
             "warmup",  # In jobs, with this group's part of any stagger.
-            "margin",  # How many steps before an edge to start scouting for it.
+            "margin",  # How many steps before an edge to start looking ahead for it.
             "step",  # -1 until the group has begun.
             "known",  # How many edges of the window are known.
-            "saved",  # The step to go back to after scouting, or -1.
+            "saved",  # The step to go back to after looking ahead, or -1.
             "fresh",  # Whether the group has begun, or begun again, since its taps were drained.
             "ended",  # How many replications have just ended, if there are taps, and their first.
             "column",
@@ -46,7 +46,7 @@ CURSOR = np.dtype(
     ]
 )
 
-LANE_ROOM = 32
+LANE_SPACE = 32
 """The steps in a chunk of lanes."""
 _TAP_WORDS, _TAP_SPARE = 2**17, 8
 
@@ -55,22 +55,22 @@ LATEST = 2**63 - 1
 
 
 class Group(NamedTuple):
-    """Each array is long enough for any line of a block."""
+    """A group's working memory. Each array is long enough for any line of a block."""
 
     cursor: Any
     """One record of `CURSOR`."""
     rows: Any
-    laws: Any
+    samplers: Any
     times: Integers
     totals: Integers
     clocks: Integers
-    """Each lane's, then their saved copies, and then each row's saved place."""
+    """Each lane's clock, then their saved copies, and then each row's saved place."""
     edges: Integers
     """For each lane, the limbs of `SINCE` and `CLOSES` from the start of the replication."""
     window: Integers
     """A row each of `SINCE`, `CLOSES` and `OPENS`, as working times."""
     buckets: Integers
-    """One replication's. It is empty if no sketch is kept."""
+    """The sketch of one replication. The array is empty if no sketch is kept."""
     lane_buckets: sketch.LaneBuckets
     taps: Integers
     """A row for each lane: a count, and that many cycle times. It is empty if none are kept."""
@@ -84,21 +84,21 @@ def group_for(stations: int, width: int, sketching: bool, tapping: bool) -> Grou
     return Group(
         cursor=cursor,
         rows=np.zeros(stations + 1, ROW),
-        laws=np.zeros(LAWS * stations + 1, LAW),
+        samplers=np.zeros(SAMPLERS * stations + 1, SAMPLER),
         times=np.zeros(0, np.int64),
-        totals=simd.aligned(((KINDS * stations - DONE) * width, 2), np.int64),
+        totals=aligned(((KINDS * stations + LINE_KINDS) * width, 2), np.int64),
         clocks=np.zeros(2 * LANES + stations + 1, np.int64),
         edges=wide.zeros(LANES, 2),
-        window=simd.aligned((3, LANES), np.int64),
+        window=aligned((3, LANES), np.int64),
         buckets=sketch.buckets() if sketching else np.zeros(0, np.int64),
         lane_buckets=sketch.lane_buckets(sketching and width > 1),
-        taps=np.zeros((width, (_TAP_WORDS // width + _TAP_SPARE) * tapping), np.int64),
-        scratch=failures.scratch((LANE_ROOM + SLACK) * LANES),
+        taps=np.zeros((width, _TAP_WORDS // width + _TAP_SPARE if tapping else 0), np.int64),
+        scratch=failures.scratch_for((LANE_SPACE + SLACK) * LANES),
     )
 
 
 @helper
-def tap_room(group: Group) -> int:
+def tap_steps_left(group: Group) -> int:
     """Return how many more steps the taps can take. Each adds at most one job to each."""
     most = 0
     for lane in range(len(group.taps)):
@@ -150,8 +150,9 @@ def move_clocks(group: Group, rows: Any, top: int) -> bool:
         for row in rows:
             for at in range(row.at - row.history, row.at):
                 times[at * width + lane] = max(floor, times[at * width + lane]) - shift
-            for at in range(row.pending, row.pending + 2 * row.machines * (row.machines > 1)):
-                times[at * width + lane] = max(0, times[at * width + lane] - shift)
+            if row.machines > 1:
+                for at in range(row.pending, row.pending + 2 * row.machines):
+                    times[at * width + lane] = max(0, times[at * width + lane] - shift)
     return True
 
 
@@ -165,15 +166,24 @@ def working_time(edges: Integers, clocks: Integers, lane: int, edge: int) -> int
 
 
 @helper
-def keep(group: Group, rows: Any, words: int, back: bool) -> None:
-    """Save the line's state after its `words` of times, or bring that `back`."""
-    times, clocks = group.times, group.clocks
-    source, target = np.uint64(words * back), np.uint64(words * (1 - back))
-    for i in range(np.uint64(words)):
-        times[target + i] = times[source + i]
-    for lane in range(LANES):
-        clocks[lane + LANES * (1 - back)] = clocks[lane + LANES * back]
+def _copy(values: Integers, source: int, target: int, count: int) -> None:
+    for i in range(np.uint64(count)):
+        values[np.uint64(target) + i] = values[np.uint64(source) + i]
+
+
+@helper
+def save(group: Group, rows: Any, words: int) -> None:
+    """Keep a copy of the line's state, after its `words` of times."""
+    _copy(group.times, 0, words, words)
+    _copy(group.clocks, 0, LANES, LANES)
     for r in range(len(rows)):
-        if back:
-            rows[r].at = clocks[2 * LANES + r]
-        clocks[2 * LANES + r] = rows[r].at
+        group.clocks[2 * LANES + r] = rows[r].at
+
+
+@helper
+def restore(group: Group, rows: Any, words: int) -> None:
+    """Go back to the state that `save` kept."""
+    _copy(group.times, words, 0, words)
+    _copy(group.clocks, LANES, 0, LANES)
+    for r in range(len(rows)):
+        rows[r].at = group.clocks[2 * LANES + r]

@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper
 from parsim.kernels.random.draws import draw
 from parsim.kernels.simd import LANES, any_set, load, maximum, minimum, store
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion.failures import repairs_within
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.streams import AGEING, LAWS, RELIABLE, UPTIME, Streams
+from parsim.models.line.recursion.streams import AGEING, RELIABLE, SAMPLERS, UPTIME, Streams
 from parsim.models.line.recursion.tallies import (
     BUSY,
     CYCLE,
     DONE,
     DOWN,
     KINDS,
+    LINE_KINDS,
     QUEUE,
     SHORT_SPAN,
     STARVED,
@@ -70,19 +71,20 @@ def tally_station(streams: Streams, rows: Any, r: int, group: Group, step: int, 
             part = _cut(start + whole, window) - _cut(start, window)
             worked += part
             if row.failing != RELIABLE:
-                down += _cut_repairs(streams, row, LAWS * (r - 1), group, step, t, part)
+                down += _cut_repairs(streams, row, SAMPLERS * (r - 1), group, step, t, part)
     else:
         for t in range(count):
             worked += load(times, row.worked + t)
-        for t in range(count if row.failing != RELIABLE else 0):
-            down += load(times, row.worked + t) - load(times, row.work + t)
+        if row.failing != RELIABLE:
+            for t in range(count):
+                down += load(times, row.worked + t) - load(times, row.work + t)
     wide.add_lanes(totals, at + BUSY, worked - down, 0)
     wide.add_lanes(totals, at + DOWN, down, 0)
 
 
 @helper
 def _cut_repairs(
-    streams: Streams, row: Any, law: int, group: Group, step: int, t: int, part: Any
+    streams: Streams, row: Any, base: int, group: Group, step: int, t: int, part: Any
 ) -> Any:
     """Return the repairs in the `part` of a step's job that is in the window.
 
@@ -94,20 +96,17 @@ def _cut_repairs(
     store(downs, 0, down)
     split = simd.lane_bits((0 - down) & (part - whole))
     while split:
-        lane, split = simd.lowest_bit(split), split & (split - 1)
-        own = Streams(streams.laws, streams.tables, group.scratch.replications[lane])
+        lane, split = simd.lowest_bit(split), simd.without_lowest_bit(split)
+        own = Streams(streams.samplers, streams.tables, group.scratch.replications[lane])
         job, at = step + t - row.behind, t * LANES + lane
         if row.failing == AGEING:
             life = times[row.lives * LANES + at]
         else:
-            life = max(1, draw(own.tables, own.laws[law + UPTIME], job, own.replication))
+            life = max(1, draw(own.tables, own.samplers[base + UPTIME], job, own.replication))
         start = max(times[row.before * LANES + at], times[(row.at - 1) * LANES + at])
-        work, since, closes = (
-            times[row.work * LANES + at],
-            window[SINCE, lane],
-            window[CLOSES, lane],
-        )
-        downs[lane] = repairs_within(own, law, job, start, life, work, since, closes)[0]
+        work = times[row.work * LANES + at]
+        since, closes = window[SINCE, lane], window[CLOSES, lane]
+        downs[lane] = repairs_within(own, base, job, start, life, work, since, closes)[0]
     return load(downs, 0)
 
 
@@ -120,22 +119,22 @@ def tally_jobs(group: Group, stations: int, exits: int, entries: int, count: int
     jobs = lows = highs = simd.int64(0)
     for t in range(count):
         left = load(times, exits + t)
-        counted = simd.greater(left, load(window, OPENS)) & (
-            simd.greater(left, load(window, CLOSES)) ^ -1
-        )
+        opened = simd.greater(left, load(window, OPENS))
+        counted = opened & (simd.greater(left, load(window, CLOSES)) ^ -1)
         cycle = (left - load(times, entries + t)) & counted
         jobs, lows, highs = jobs - counted, lows + wide.low(cycle), highs + wide.high(cycle)
         if len(group.buckets):
             store(cycles, t, cycle | (counted ^ -1))
-    end = KINDS * stations - DONE
+    end = KINDS * stations + LINE_KINDS
     wide.add_lanes(group.totals, end + DONE, jobs, 0)
     wide.add_lanes(group.totals, end + CYCLE, lows, highs)
-    for lane in range(LANES if group.taps.shape[1] else 0):
-        tap = group.taps[lane]
-        kept = tap[0]
-        for t in range(count):
-            tap[np.uint64(kept + 1)] = time = cycles[np.uint64(t * LANES + lane)]
-            kept += time >= 0
-        tap[0] = kept
+    if group.taps.shape[1]:
+        for lane in range(LANES):
+            tap = group.taps[lane]
+            kept = tap[0]
+            for t in range(count):
+                tap[np.uint64(kept + 1)] = time = cycles[np.uint64(t * LANES + lane)]
+                kept += 1 if time >= 0 else 0
+            tap[0] = kept
     if len(group.buckets):
         sketch.count_lanes(group.lane_buckets, cycles, count)

@@ -9,28 +9,28 @@ from typing import Any
 import numpy as np
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random.draws import fill_lanes
+from parsim.kernels.registers import ORIGIN
 from parsim.kernels.simd import LANES, load, maximum, minimum, store
-from parsim.models.line.recursion.chunks import FARTHEST, Shape, point, slide
-from parsim.models.line.recursion.failures import LIVES, Scratch, add_repairs, row_at, suffer
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.registers import ORIGIN
+from parsim.models.line.recursion.chunks import FARTHEST, Shape, first_row, point, slide
+from parsim.models.line.recursion.failures import LIVES, Scratch, add_repairs, repairs_of, row_at
 from parsim.models.line.recursion.streams import (
     AGEING,
-    LAWS,
     MEMORYLESS,
     RELIABLE,
+    SAMPLERS,
     SERVICE,
     UPTIME,
     Streams,
 )
-from parsim.models.line.replications.group import CLOSES, LANE_ROOM, LATEST, Group
+from parsim.models.line.replications.group import CLOSES, LANE_SPACE, LATEST, Group
 from parsim.models.line.replications.lane_tallies import latest, tally_jobs, tally_station
 
 
 @helper
-def add_room(rows: Any, size: int) -> int:
+def add_work_places(rows: Any, size: int) -> int:
     """Give each station places for its process times, after a layout's. Return the new size.
 
     A path draws them again where a window cuts a chunk. Lanes keep them: each has its own edges.
@@ -38,20 +38,22 @@ def add_room(rows: Any, size: int) -> int:
     for r in range(1, len(rows)):
         row = rows[r]
         row.work = size
-        row.worked = size + LANE_ROOM * (row.failing != RELIABLE)
-        size = row.worked + LANE_ROOM
+        row.worked = size if row.failing == RELIABLE else size + LANE_SPACE
+        size = row.worked + LANE_SPACE
     return size
 
 
 @helper
 def _draw(
-    streams: Streams, rows: Any, r: int, times: Integers, step: int, count: int, room: Scratch
+    streams: Streams, rows: Any, r: int, times: Integers, step: int, count: int, scratch: Scratch
 ) -> None:
     """Draw a station's process times and any memoryless repairs, or the arrivals."""
-    row, tables, replications = rows[r], streams.tables, room.replications
-    law, job = LAWS * (r - 1) if r else len(streams.laws) - 1, step - row.behind
-    at = row.work if r else row.at
-    fill_lanes(tables, streams.laws[law + SERVICE], job, replications, count, room.words, times, at)
+    row, tables, replications = rows[r], streams.tables, scratch.replications
+    base = SAMPLERS * (r - 1) if r else len(streams.samplers) - 1
+    job, at = step - row.behind, row.work if r else row.at
+    fill_lanes(
+        tables, streams.samplers[base + SERVICE], job, replications, count, scratch.words, times, at
+    )
     if not r:
         time = load(times, at - 1)
         for t in range(count):
@@ -64,14 +66,14 @@ def _draw(
         for t in range(count):
             store(times, row.worked + t, load(times, at + t))
     if row.failing == MEMORYLESS:
-        uptime, lives = streams.laws[law + UPTIME], row_at(room, LIVES) // LANES
-        fill_lanes(tables, uptime, job, replications, count, room.words, room.failed, lives)
-        add_repairs(streams, law, job, count * LANES, room, times, row.worked * LANES, True)
+        uptime, lives = streams.samplers[base + UPTIME], row_at(scratch, LIVES) // LANES
+        fill_lanes(tables, uptime, job, replications, count, scratch.words, scratch.failed, lives)
+        add_repairs(streams, base, job, count * LANES, scratch, times, row.worked * LANES, True)
 
 
 @helper
 def _age(
-    streams: Streams, row: Any, law: int, job: int, t: int, times: Integers, room: Scratch
+    streams: Streams, row: Any, base: int, job: int, t: int, times: Integers, scratch: Scratch
 ) -> None:
     """Take a step's work from the free machine's life, and add the repairs of those that fail."""
     freed = row.pending + 3 * row.machines - 1
@@ -81,15 +83,16 @@ def _age(
     store(times, freed, left)
     failed = simd.lane_bits(left)
     while failed:
-        lane, failed = simd.lowest_bit(failed), failed & (failed - 1)
-        own = Streams(streams.laws, streams.tables, room.replications[lane])
+        lane, failed = simd.lowest_bit(failed), simd.without_lowest_bit(failed)
+        own = Streams(streams.samplers, streams.tables, scratch.replications[lane])
         had, work = times[(row.lives + t) * LANES + lane], times[(row.work + t) * LANES + lane]
-        down, times[freed * LANES + lane] = suffer(own, law, job, had, work)
+        down, times[freed * LANES + lane] = repairs_of(own, base, job, had, work)
         times[(row.worked + t) * LANES + lane] += down
 
 
 @helper
 def _exchange(times: Integers, at: int, stays: Any, value: Any) -> Any:
+    """Swap a value with the row `at`, but for the lanes that the mask `stays` holds in."""
     there = load(times, at)
     kept = (there ^ value) & stays
     store(times, at, value ^ kept)
@@ -128,7 +131,13 @@ def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) 
 
 @routine
 def _take_steps(
-    streams: Streams, rows: Any, times: Integers, shape: Shape, step: int, count: int, room: Scratch
+    streams: Streams,
+    rows: Any,
+    times: Integers,
+    shape: Shape,
+    step: int,
+    count: int,
+    scratch: Scratch,
 ) -> None:
     """Take a chunk of `count` steps, of which the first is the replications' `step`."""
     t = 0
@@ -140,7 +149,15 @@ def _take_steps(
             if row.plain_until == r:
                 for i in range(t, t + run):
                     if row.failing == AGEING:
-                        _age(streams, row, LAWS * (r - 1), step + i - row.behind, i, times, room)
+                        _age(
+                            streams,
+                            row,
+                            SAMPLERS * (r - 1),
+                            step + i - row.behind,
+                            i,
+                            times,
+                            scratch,
+                        )
                     time = maximum(load(times, row.before + i), load(times, row.at + i - 1))
                     time += load(times, row.worked + i)
                     if row.machines > 1:
@@ -163,7 +180,7 @@ def advance(
     Return the step that was reached, whether every lane is past its window, and whether any lane's
     times are near `FARTHEST`. Either stops it early.
     """
-    times, step, top = group.times, group.cursor[0].step, 1 - shape.arriving
+    times, step, top = group.times, group.cursor[0].step, first_row(shape)
     while True:
         floor, reach = simd.int64(LATEST), simd.int64(0)
         for r in range(top, len(rows)):
@@ -173,7 +190,7 @@ def advance(
         far = simd.any_set(ORIGIN + FARTHEST - reach)
         if step >= target or past or far:
             return step, past, far
-        count = min(LANE_ROOM - step % 4, target - step)
+        count = min(LANE_SPACE - step % 4, target - step)
         _, exits, entries = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(streams, rows, r, times, step, count, group.scratch)

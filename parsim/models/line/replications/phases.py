@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from parsim.core.portable import square
+from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import draws
 from parsim.kernels.random.philox import key_of
 from parsim.models.line.lines import NONE, Codes, Lines, used
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.streams import LAWS, SERVICE, Streams
-from parsim.models.line.stream_keys import PHASE_DRAWS
+from parsim.models.line.recursion.streams import SAMPLERS, SERVICE, Streams
 from parsim.studies.replicate.plan import FIRST_LIVES, NEARLY_FIXED
 
 NEW, LOCKED, DRIFTING = range(3)
@@ -55,10 +54,10 @@ def starts_of(lines: Lines) -> Codes:
 
 
 @helper
-def phase_key(terms: Any, line: int) -> np.uint64:
-    """Return the key of a line's draws. With common numbers, all lines have the same."""
-    own = 0 if terms.common else (terms.scenario + line) << 32
-    return key_of(terms.seed, terms.stream, PHASE_DRAWS, own)
+def line_key(settings: Any, line: int, purpose: int, station: int) -> np.uint64:
+    """Return the key of one of a line's streams. With common numbers, all lines have the same."""
+    own = 0 if settings.common else (settings.scenario + line) << 32
+    return key_of(settings.seed, settings.stream, purpose, own | station)
 
 
 @routine
@@ -87,8 +86,10 @@ def age(
     """Change the first lives of a lane's machines, which are those of new ones."""
     jobs = draws.call(key, _JOBS_DONE, streams.replication & ~draws.MIRRORED)[0]
     for r in range(1, len(rows)):
-        row, service = rows[r], streams.laws[LAWS * (r - 1) + SERVICE]
-        for m in range(0 if starts[r - 1] == NEW else row.machines):
+        row, service = rows[r], streams.samplers[SAMPLERS * (r - 1) + SERVICE]
+        if starts[r - 1] == NEW:
+            continue
+        for m in range(row.machines):
             at = (row.pending + 2 * row.machines + m) * width + lane
             work = draws.draw(streams.tables, service, 0, streams.replication)
             if starts[r - 1] == LOCKED:

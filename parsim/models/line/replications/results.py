@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.jit import helper
 from parsim.kernels.tally import sketch, wide
-from parsim.kernels.tally.sketch import Reals
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.tallies import CYCLE, DONE, KINDS, QUEUE, STARVED
+from parsim.models.line.recursion.tallies import CYCLE, DONE, KINDS, LINE_KINDS, QUEUE, STARVED
 from parsim.models.line.replications.group import CLOSES, SINCE, Group
 
 JOBS, ELAPSED, HELD, AREA, QUANTILES = range(5)
@@ -18,18 +17,18 @@ class Results(NamedTuple):
     """What a block has found so far."""
 
     values: Reals
-    """By kind, line and replication. The kinds from `QUANTILES` on follow the `levels`."""
+    """The values by kind, line and replication. Kinds from `QUANTILES` on follow the `levels`."""
     stations: Integers
-    """For each line, its stations' totals. It has none if they are not kept."""
+    """For each line, its stations' totals, or none if they are not kept."""
     windows: Integers
     levels: Reals
-    """In rising order."""
+    """The quantiles' levels, in rising order."""
     quantiles: Reals
-    """Room for one replication's, in ticks."""
+    """Working memory for one replication's quantiles, in ticks."""
     pooled: Integers
     """The buckets of the line that is running, with a row for each section."""
     sections: Integers
-    """The row of each replication."""
+    """Each replication's row of `pooled`."""
 
 
 def results_for(lines: int, sections: list[int], stations: int, levels: list[float]) -> Results:
@@ -54,16 +53,16 @@ def total(totals: Integers, kind: int, width: int, lane: int) -> tuple[int, int]
 
 @helper
 def record(
-    results: Results, group: Group, terms: Any, rows: Any, line: int, column: int, lane: int
+    results: Results, group: Group, settings: Any, rows: Any, line: int, column: int, lane: int
 ) -> None:
     """Take in one lane's window."""
     totals, edges, values, width = group.totals, group.edges, results.values, group.cursor[0].width
-    end = KINDS * (len(rows) - 1) - DONE
+    end = KINDS * (len(rows) - 1) + LINE_KINDS
     lows = edges[lane, CLOSES, 0] - edges[lane, SINCE, 0]
     highs = edges[lane, CLOSES, 1] - edges[lane, SINCE, 1]
     wide.add_limbs(results.windows, line, lows, highs)
     if results.stations.shape[1]:
-        for kind in range(end + DONE):
+        for kind in range(end - LINE_KINDS):
             wide.add_limbs(results.stations[line], kind, *total(totals, kind, width, lane))
 
     # A job is in the line while it waits in a queue, or keeps a machine from being starved.
@@ -78,19 +77,19 @@ def record(
     jobs = done[0] + (done[1] << wide.SHIFT)
     held = wide.real(*total(totals, end + CYCLE, width, lane))
     values[JOBS, line, column] = jobs
-    values[ELAPSED, line, column] = _time(terms, wide.real(lows, highs))
-    values[HELD, line, column] = _time(terms, held)
-    values[AREA, line, column] = _time(terms, wide.real(area_lows, area_highs))
+    values[ELAPSED, line, column] = _time(settings, wide.real(lows, highs))
+    values[HELD, line, column] = _time(settings, held)
+    values[AREA, line, column] = _time(settings, wide.real(area_lows, area_highs))
     if len(results.levels):
         if width > 1:
             sketch.gather(group.lane_buckets, lane, group.buckets)
         pooled = results.pooled[results.sections[column]]
-        sketch.pour(group.buckets, jobs, results.levels, results.quantiles, pooled)
+        sketch.flush(group.buckets, jobs, results.levels, results.quantiles, pooled)
         for i in range(len(results.levels)):
-            quantile = _time(terms, results.quantiles[i]) if jobs else np.nan
+            quantile = _time(settings, results.quantiles[i]) if jobs else np.nan
             values[QUANTILES + i, line, column] = quantile
 
 
 @helper
-def _time(terms: Any, ticks: float) -> float:
-    return float(ticks * terms.multiplier / terms.divisor)
+def _time(settings: Any, ticks: float) -> float:
+    return float(ticks * settings.multiplier / settings.divisor)

@@ -9,9 +9,9 @@ import numpy as np
 from parsim.core import work
 from parsim.errors import ParsimError
 from parsim.kernels import simd
+from parsim.kernels.arrays import Reals, aligned
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block, quantile_name, sections
-from parsim.kernels.tally.sketch import Reals
 from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
 from parsim.models.line.lines import Lines, lines_of
@@ -125,16 +125,16 @@ def _calls(
     If there are sketches, a call stops at the end of each line.
     """
     sketching = bool(len(results.levels))
-    width = simd.LANES if batch.terms["replications"] >= batch.fewest.min() else 1
+    width = simd.LANES if batch.settings["replications"] >= batch.fewest.min() else 1
     group = group_for(int(np.diff(batch.starts).max()), width, sketching, tapping)
-    cursor, count = group.cursor[0], len(batch.chosen) if batch.terms["replications"][0] else 0
+    cursor, count = group.cursor[0], len(batch.chosen) if batch.settings["replications"][0] else 0
     while cursor["line"] < count:
         until = int(cursor["line"]) + 1 if sketching else count
         why = driver.drive(batch, group, results, until, _CALL_SECONDS)
-        if why == driver.OVERFED:
-            raise ParsimError(runner.OVERFED)
-        if why == driver.CRAMPED:
-            group = group._replace(times=simd.aligned((2 * int(cursor["needed"]),), np.int64))
+        if why == driver.OVERLOADED:
+            raise ParsimError(runner.OVERLOADED)
+        if why == driver.NEEDS_MEMORY:
+            group = group._replace(times=aligned((2 * int(cursor["needed"]),), np.int64))
         else:
             yield group, int(batch.chosen[until - 1]), cursor["line"] == until
 
@@ -156,7 +156,7 @@ def _drain(group: Group, taps: Taps, line: int, replications: int, tick: Fractio
 
 def _progress(batch: Batch, group: Group) -> float:
     """Return how many of a batch's replications are done, with a share of those under way."""
-    count = int(batch.terms["replications"][0])
+    count = int(batch.settings["replications"][0])
     line, first, width, step = group.cursor[["line", "replication", "width", "step"]].item()
     share = min(1.0, step / batch.steps[batch.chosen[line]]) if step > 0 else 0.0
     return float(line * count + first + min(width, count - first) * share)

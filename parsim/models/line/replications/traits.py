@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsim.kernels.tally.sketch import Reals
+from parsim.kernels.arrays import Integers, Reals
 from parsim.models.line.lines import NONE, Codes, Lines, used
-from parsim.models.line.recursion.layout import Integers
 from parsim.models.line.recursion.streams import AGEING, MEMORYLESS, RELIABLE
 from parsim.models.line.recursion.ticks import tick_power
 from parsim.models.line.replications.plan import Plan
@@ -14,14 +13,14 @@ from parsim.models.line.replications.plan import Plan
 FEWEST_LANES = 16
 """So many long replications, one at a time, cost about what a group of lanes does.
 
-It is at most half that for a line with parallel machines, which gain the most from lanes.
+A line with parallel machines gains the most from lanes, and needs at most half as many.
 """
 _LANE_SPARE, _SINGLE_SPARE = 64, 224
 """What a replication costs besides its steps, in steps. Short ones take lanes sooner."""
 
 
 class Traits(NamedTuple):
-    """What the driver needs to know of each of some lines, besides its laws."""
+    """What the driver needs to know of each of some lines, besides its samplers."""
 
     failing: Codes
     """How each station fails."""
@@ -36,7 +35,7 @@ class Traits(NamedTuple):
 
 
 def traits_of(lines: Lines, plan: Plan) -> Traits:
-    """Return the traits. A line's depend on no other line."""
+    """Return the traits of some lines. Those of one line depend on no other."""
     # The last of each is for a time that is `NONE`.
     means, longest, ages = np.zeros((3, len(lines.times) + 1))
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
@@ -60,7 +59,7 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     pace = np.maximum(lines.most(paces), entering)
     steps = (plan.length * pace if plan.jobs else plan.length) / entering
     backlog = np.where(pace > entering, 2 * steps * pace, 0)
-    span = np.maximum(lines.most(ages[uptime] * longest[uptime]), backlog)
+    span = np.maximum(lines.most(np.where(ages[uptime], longest[uptime], 0)), backlog)
 
     powers = map(tick_power, lines.most(means[service]).tolist(), step.tolist(), span.tolist())
     seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9

@@ -1,4 +1,4 @@
-"""Some designs and their sources, as the arrays that the kernel reads."""
+"""Some designs and their sequences, as the arrays that the kernel reads."""
 
 import functools
 import math
@@ -8,61 +8,56 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.random import draws
 from parsim.kernels.random.distributions import Distribution, Sample, constant
 from parsim.kernels.random.draws import Tables
 from parsim.kernels.random.philox import stream_key
-from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.lines import NONE, Codes, Lines, used
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.streams import (
-    LAWS,
-    failing_of,
-    times_of,
-)
+from parsim.models.line.recursion.streams import SAMPLERS, failing_of, times_of
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.shared_draws.cost import MOST_STAGES
 from parsim.models.line.spec import Failures, Station
 
-FORM = np.dtype([("source", np.int64), ("scale", np.float64), ("shift", np.float64)])
-"""How a stage's times follow from a source."""
+FORM = np.dtype([("sequence", np.int64), ("scale", np.float64), ("shift", np.float64)])
+"""How a stage's times follow from a sequence."""
 
 _UNIT_BITS = 50
-"""A shape's longest draw has so many, so it is rounded no more than in any line's own ticks."""
+"""The bits of a shape's longest draw. So it is rounded no more than in any line's own ticks."""
 _WEIGHTS = np.array(stream_key(0, 0, 0, np.arange(MOST_STAGES + 1))).view(np.int64) | 1
-"""Arbitrary numbers, for a hash of a design's sources."""
+"""Arbitrary numbers, for a hash of a design's sequences."""
 
 
 class Batch(NamedTuple):
     """The designs of one call."""
 
     order: Integers
-    """Designs that have the same sources are together in it. It changes no result."""
+    """The designs, with those that have the same sequences together. This changes no result."""
     starts: Codes
     arrivals: Codes
     stations: Codes
-    """Like the arrivals, places in `forms`."""
+    """Each station's place in `forms`, as `arrivals` has each line's arrivals'."""
     buffers: Codes
     forms: Any
-    laws: Any
-    """A row of `LAWS` for each source, still without keys."""
+    samplers: Any
+    """A row of `SAMPLERS` for each sequence, still without keys."""
     failing: Integers
-    """How each source fails."""
+    """How each sequence fails."""
     failures: Reals
-    """How often, for each job."""
+    """How often each sequence fails, for each job."""
     tables: Tables
 
 
 def batch_of(lines: Lines, plan: Plan) -> Batch:
     """Return the batch for some lines, all of which share draws."""
-    sources: dict[Station, int] = {}  # Their times are in ticks.
+    sequences: dict[Station, int] = {}  # Their times are in ticks.
     forms = [(NONE, 0.0, 0.0)] * len(lines.times)
     for code in used(lines.arrivals, lines.service):
         time = lines.times[code]
         unit = _unit(time.family, time.shape, time.sample)
         scaling = (time.scale / unit.scale, time.shift) if time.random else (time.shift, 0.0)
-        forms[code] = (sources.setdefault(Station(unit), len(sources)), *scaling)
+        forms[code] = (sequences.setdefault(Station(unit), len(sequences)), *scaling)
 
     stations = np.array(lines.service, np.int32)
     if (failing := lines.uptime != NONE).any():
@@ -71,22 +66,22 @@ def batch_of(lines: Lines, plan: Plan) -> Batch:
         for *codes, power in kinds:
             tick = Fraction(10) ** power
             service, *failures = (_in_ticks(lines.times[code], tick) for code in codes)
-            source = Station(service, 1, Failures(*failures))
-            forms.append((sources.setdefault(source, len(sources)), float(tick), 0.0))
+            sequence = Station(service, 1, Failures(*failures))
+            forms.append((sequences.setdefault(sequence, len(sequences)), float(tick), 0.0))
 
-    times = [time for source in sources for time in times_of(source)]
-    laws, tables = draws.build_laws(times, Fraction(1))
-    table = np.array([*forms, (NONE, 0.0, 0.0)], FORM)
+    times = [time for sequence in sequences for time in times_of(sequence)]
+    samplers, tables = draws.build_samplers(times, Fraction(1))
+    records = np.array([*forms, (NONE, 0.0, 0.0)], FORM)
     return Batch(
-        _order(lines, stations, table["source"]),
+        _order(lines, stations, records["sequence"]),
         np.array(lines.starts, np.int32),
         np.array(lines.arrivals, np.int32),
         stations,
         np.array(lines.buffer, np.int32),
-        table,
-        laws.reshape(-1, LAWS),
-        np.array([failing_of(source) for source in sources]),
-        np.array([source.failures_per_job for source in sources]),
+        records,
+        samplers.reshape(-1, SAMPLERS),
+        np.array([failing_of(sequence) for sequence in sequences]),
+        np.array([sequence.failures_per_job for sequence in sequences]),
         tables,
     )
 
@@ -123,8 +118,8 @@ def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]
     return kinds[:, order[new]].T.tolist(), places
 
 
-def _order(lines: Lines, stations: Codes, sources: Integers) -> Integers:
+def _order(lines: Lines, stations: Codes, sequences: Integers) -> Integers:
     firsts = lines.starts[:-1]
     numbers = np.arange(len(stations), dtype=np.int32) - firsts.repeat(np.diff(lines.starts))
-    hashes = np.add.reduceat((sources.take(stations) + 1) * _WEIGHTS.take(numbers), firsts)
-    return np.argsort(hashes + sources.take(lines.arrivals) * _WEIGHTS[-1], kind="stable")
+    hashes = np.add.reduceat((sequences.take(stations) + 1) * _WEIGHTS.take(numbers), firsts)
+    return np.argsort(hashes + sequences.take(lines.arrivals) * _WEIGHTS[-1], kind="stable")

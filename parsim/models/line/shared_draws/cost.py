@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from parsim.kernels import DOUBLE_LANES
 from parsim.models.line.replications.cost import replication_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 
-WIDTH = 8
+WIDTH = DOUBLE_LANES
 """Replications run this many at a time. Fewer take as long."""
 MOST_STAGES = 101
 """A hundred stations and their arrivals."""
@@ -17,9 +18,9 @@ FAILURE_DRAWS = 8
 
 _METRICS = "throughput", "cycle_time"
 _MOST_DRAWS = 2**20
-"""In one replication. Their table then takes 64 MB."""
+"""The most draws in one replication. Their matrix then takes 64 MB."""
 _LONGEST_RUN = 2**28
-"""In mean process times. A later clock would round them by more than a few ticks."""
+"""The longest run, in mean process times. A later clock would round them by over a few ticks."""
 
 
 def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
@@ -40,7 +41,7 @@ def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
 def observation_seconds(line: LineSpec, plan: Plan, metric: str) -> float:
     """Estimate what one more design adds to a call, for each replication.
 
-    A design that shares draws is taken to find its sources among those of the other designs.
+    A design that shares draws is taken to find its sequences among those of the other designs.
     """
     if not shares_draws(line, plan, metric):
         return replication_seconds(line, plan)
@@ -73,4 +74,4 @@ def steps_of(plan: Plan) -> int:
 
 
 def _stages(line: LineSpec) -> int:
-    return len(line.stations) + (line.arrivals is not None)
+    return len(line.stations) + (1 if line.arrivals else 0)

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from parsim.kernels.arrays import Reals
+from parsim.kernels.doubles import spread, store
 from parsim.kernels.jit import helper, kernel
-from parsim.kernels.tally.sketch import Reals
 from parsim.models.line.lines import NONE
 from parsim.models.line.shared_draws.batch import Batch
 from parsim.models.line.shared_draws.cost import WIDTH
+from parsim.models.line.shared_draws.matrix import Matrix, draw_row
 from parsim.models.line.shared_draws.pair import CLOSES, HELD, SINCE, Pair, run_pair
-from parsim.models.line.shared_draws.table import Table, draw_row
-from parsim.models.line.shared_draws.vectors import spread, store
 
-COURSE = np.dtype(
+RUN = np.dtype(
     [
         ("seed", np.uint64),
         ("first", np.int64),  # The number of the first replication.
@@ -32,10 +32,16 @@ _INSTANT = 2.0**-40
 
 @helper
 def _form(batch: Batch, line: int, row: int) -> Any:
-    """Return the form of a line's stage, given its row of the table."""
+    """Return the form of a line's stage, given its row of the matrix."""
     return batch.forms[
         batch.stations[batch.starts[line] + row - 1] if row else batch.arrivals[line]
     ]
+
+
+@helper
+def _first_row(batch: Batch, line: int) -> int:
+    """Return the first row of the matrix that a line uses. Row 0 is the arrivals'."""
+    return 1 if batch.arrivals[line] == NONE else 0
 
 
 @helper
@@ -45,19 +51,19 @@ def _rows(batch: Batch, line: int) -> int:
 
 @helper
 def _alike(batch: Batch, line: int, other: int) -> bool:
-    """Whether two lines have the same sources."""
+    """Whether two lines have the same sequences."""
     if _rows(batch, line) != _rows(batch, other):
         return False
     same = True
     for row in range(_rows(batch, line)):
-        same &= _form(batch, line, row).source == _form(batch, other, row).source
+        same &= _form(batch, line, row).sequence == _form(batch, other, row).sequence
     return same
 
 
 @helper
 def _lay_out(batch: Batch, line: int, pair: Pair, side: int, steps: int) -> bool:
     """Put an empty line on one side of a pair. Return whether it is plain."""
-    top, rows, plain = int(batch.arrivals[line] == NONE), _rows(batch, line), True
+    top, rows, plain = _first_row(batch, line), _rows(batch, line), True
     home = end = pair.stages[0, rows - top - 1].end if side else 0
     for row in range(top, rows):
         form, stage = _form(batch, line, row), pair.stages[side, row - top]
@@ -74,45 +80,45 @@ def _lay_out(batch: Batch, line: int, pair: Pair, side: int, steps: int) -> bool
 
 
 @helper
-def _record(course: Any, totals: Reals, values: Reals, lanes: int) -> None:
+def _record(run: Any, totals: Reals, values: Reals, lanes: int) -> None:
     for lane in range(lanes):
-        if course.throughput:
+        if run.throughput:
             elapsed = totals[CLOSES, lane] - totals[SINCE, lane]
             value = elapsed if elapsed > _INSTANT * totals[CLOSES, lane] else 0.0
         else:
             value = totals[HELD, lane]
-        values[course.column + lane] = value
+        values[run.column + lane] = value
 
 
 @kernel
 def drive(
-    batch: Batch, table: Table, pair: Pair, courses: Any, values: Reals, seconds: float
+    batch: Batch, matrix: Matrix, pair: Pair, runs: Any, values: Reals, seconds: float
 ) -> None:
-    """Carry on filling in the values, for about so long. `courses` is one record of `COURSE`."""
-    course, steps, last = courses[0], table.times.shape[1], len(batch.order) - 1
-    while course.column < values.shape[1] and seconds > 0:
-        first, lanes = course.first + course.column, min(WIDTH, values.shape[1] - course.column)
-        line, other = batch.order[course.place], batch.order[min(course.place + 1, last)]
+    """Carry on filling in the values, for about so long. `runs` is one record of `RUN`."""
+    run, steps, last = runs[0], matrix.times.shape[1], len(batch.order) - 1
+    while run.column < values.shape[1] and seconds > 0:
+        first, lanes = run.first + run.column, min(WIDTH, values.shape[1] - run.column)
+        line, other = batch.order[run.place], batch.order[min(run.place + 1, last)]
         if not _alike(batch, line, other):
             other = line
-        fed, rows = batch.arrivals[line] != NONE, _rows(batch, line)
-        for row in range(1 - fed, rows):
-            source = _form(batch, line, row).source
-            if table.sources[row] != source:
-                drawn = draw_row(table, row, batch, source, course.seed, first, lanes)
+        top, rows = _first_row(batch, line), _rows(batch, line)
+        for row in range(top, rows):
+            sequence = _form(batch, line, row).sequence
+            if matrix.sequences[row] != sequence:
+                drawn = draw_row(matrix, row, batch, sequence, run.seed, first, lanes)
                 seconds -= _DRAW_SECONDS * drawn
 
         plain = True
         for side in range(2):
             plain &= _lay_out(batch, other if side else line, pair, side, steps)
-        run_pair(pair, table.times, fed, course.warmup, rows - 1 + fed, plain)
+        run_pair(pair, matrix.times, top == 0, run.warmup, rows - top, plain)
         for side in range(2):
             own = values[other if side else line]
-            _record(course, pair.totals[side], own, lanes)
-        seconds -= _PAIR_SECONDS + _STEP_SECONDS * steps * (rows - 1 + fed)
+            _record(run, pair.totals[side], own, lanes)
+        seconds -= _PAIR_SECONDS + _STEP_SECONDS * steps * (rows - top)
 
-        course.place += 1 + (other != line)
-        if course.place > last:
-            course.column, course.place = course.column + lanes, 0
-            for row in range(len(table.sources)):
-                table.sources[row] = NONE
+        run.place += 1 if other == line else 2
+        if run.place > last:
+            run.column, run.place = run.column + lanes, 0
+            for row in range(len(matrix.sequences)):
+                matrix.sequences[row] = NONE

@@ -1,7 +1,7 @@
-"""The recursion for two designs that have the same sources, with a replication in each lane.
+"""The recursion for two designs that have the same sequences, with a replication in each lane.
 
 One design alone would wait for each of its own additions and maxima. Two also share each read of
-the table.
+the matrix.
 
 A buffer of B places is a ring of the next stage's last B + 1 departures. In a step, the stage
 before it reads the oldest, and the stage after it writes there. A buffer that cannot fill is a
@@ -13,18 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parsim.kernels import simd
+from parsim.kernels.arrays import Reals, aligned
+from parsim.kernels.doubles import later, load, spread, stack_arrays, store
 from parsim.kernels.jit import helper
-from parsim.kernels.tally.sketch import Reals
-from parsim.models.line.shared_draws.cost import UNROLLED, WIDTH
-from parsim.models.line.shared_draws.vectors import (
-    later,
-    load,
-    local_integers,
-    local_reals,
-    local_vectors,
-    spread,
-    store,
-)
+from parsim.models.line.shared_draws.cost import MOST_STAGES, UNROLLED, WIDTH
 
 STAGE = np.dtype(
     [
@@ -38,22 +30,23 @@ STAGE = np.dtype(
 
 SINCE, CLOSES, HELD, _ENTRY, TOTALS = range(5)
 
+local_vectors, local_reals, local_integers = stack_arrays(MOST_STAGES)
+
 
 class Pair(NamedTuple):
     """The working memory of two designs."""
 
     stages: Any
-    """A row of `STAGE` for each."""
+    """A row of `STAGE` for each design."""
     rings: Reals
     totals: Reals
-    """By design, kind and lane."""
+    """The totals, by design, kind and lane."""
 
 
 def pair_for(stations: int, places: int) -> Pair:
     """Return memory for lines of up to so many stations, and so many places in a buffer."""
-    rings = simd.aligned((2 * (stations + 1) * (max(0, places) + 2) * WIDTH,), np.int64)
-    totals = simd.aligned((2, TOTALS, WIDTH), np.int64)
-    return Pair(np.zeros((2, stations + 1), STAGE), rings.view(np.float64), totals.view(np.float64))
+    rings = aligned((2 * (stations + 1) * (max(0, places) + 2) * WIDTH,), np.float64)
+    return Pair(np.zeros((2, stations + 1), STAGE), rings, aligned((2, TOTALS, WIDTH), np.float64))
 
 
 class _State(NamedTuple):
@@ -110,7 +103,10 @@ def _tally(totals: Reals, design: int, first: Any, last: Any, counts: bool, fed:
 
 @helper
 def _run(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) -> None:
-    """Each call is inlined, and its loop trimmed to what is known there of `n` and `plain`."""
+    """Take both designs through all their jobs.
+
+    Each call is inlined, and its loop trimmed to what is known there of `n` and `plain`.
+    """
     one = _State(
         local_vectors(), local_reals(), local_reals(),
         local_integers(), local_integers(), local_integers(), local_integers(),
@@ -121,11 +117,11 @@ def _run(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) 
     )  # fmt: skip
     _start(one, pair.stages[0], n)
     _start(two, pair.stages[1], n)
-    rings, steps = pair.rings, times.shape[1]
+    rings, steps, top = pair.rings, times.shape[1], 0 if fed else 1
     for k in range(steps):
         a = b = spread(0.0)
         for j in range(n):
-            draw = load(times, ((j + 1 - fed) * steps + k) * WIDTH)
+            draw = load(times, ((top + j) * steps + k) * WIDTH)
             a = _depart(one, rings, j, n, plain, draw, a)
             b = _depart(two, rings, j, n, plain, draw, b)
         if k >= warmup - 1:
@@ -150,7 +146,7 @@ def _run_unrolled(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plai
 
 @helper
 def run_pair(pair: Pair, times: Reals, fed: bool, warmup: int, n: int, plain: bool) -> None:
-    """Run both designs over a table's times. They have n stages, with the arrivals if `fed`.
+    """Run both designs over a matrix's times. They have n stages, with the arrivals if `fed`.
 
     They are `plain` if they have no shift, and every buffer can fill. That changes no result.
     """

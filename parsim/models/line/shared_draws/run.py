@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from parsim.core import work
-from parsim.kernels.tally.sketch import Reals
+from parsim.kernels.arrays import Reals
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.replications.run import replicate
@@ -13,8 +13,8 @@ from parsim.models.line.shared_draws import driver
 from parsim.models.line.shared_draws.batch import batch_of
 from parsim.models.line.shared_draws.choice import sharing
 from parsim.models.line.shared_draws.cost import WIDTH, steps_of
+from parsim.models.line.shared_draws.matrix import matrix_for
 from parsim.models.line.shared_draws.pair import pair_for
-from parsim.models.line.shared_draws.table import table_for
 from parsim.models.line.spec import exponential_line
 
 _CALL_SECONDS = 0.1
@@ -33,10 +33,10 @@ def observe(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals
     if not values.size:
         return values
     if (shared := sharing(lines, plan, metric)).any():
-        varying = int(metric == "throughput")
+        fixed, varying = (0, 1) if metric == "throughput" else (1, 0)
         rows = slice(None) if shared.all() else shared
         values[varying, rows] = _together(lines.subset(shared), plan, metric, replications)
-        values[1 - varying, rows] = plan.jobs
+        values[fixed, rows] = plan.jobs
     if not shared.all():
         plain = replace(plan, stations=False, quantiles=())
         apart = lines.subset(~shared)
@@ -54,14 +54,14 @@ def _together(lines: Lines, plan: Plan, metric: str, replications: range) -> Rea
     """Return the length of each window for throughput, and else the sum of its cycle times."""
     batch, steps = batch_of(lines, plan), steps_of(plan)
     stations = int(np.diff(lines.starts).max())
-    table = table_for(stations, steps)
+    matrix = matrix_for(stations, steps)
     pair = pair_for(stations, min(steps, int(lines.buffer.max())))
-    terms = plan.seed, replications.start, int(plan.warmup), metric == "throughput", 0, 0
-    course = np.array([terms], driver.COURSE)
+    fields = plan.seed, replications.start, int(plan.warmup), metric == "throughput", 0, 0
+    run = np.array([fields], driver.RUN)
     values, reported = np.empty((len(lines), len(replications))), 0
     while reported < values.size:
-        driver.drive(batch, table, pair, course, values, _CALL_SECONDS)
-        column, place = course[["column", "place"]].item()
+        driver.drive(batch, matrix, pair, run, values, _CALL_SECONDS)
+        column, place = run[["column", "place"]].item()
         done = column * len(lines) + place * min(WIDTH, len(replications) - column)
         work.report(done - reported)
         reported = done

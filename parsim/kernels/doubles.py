@@ -1,4 +1,4 @@
-"""Vectors of `WIDTH` doubles, and arrays on the stack, as values inside kernels.
+"""Vectors of doubles, and arrays on the stack, as values inside kernels.
 
 `+ - *` work lane by lane, on two vectors. Each is rounded by itself, so every CPU agrees.
 """
@@ -11,24 +11,26 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from parsim.kernels import DOUBLE_LANES
 from parsim.kernels.simd import element, instruction, splat
-from parsim.models.line.shared_draws.cost import MOST_STAGES, WIDTH
-
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
-class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="parsim.Doubles")
+class Doubles(types.Type):
+    """The Numba type of a vector of doubles."""
+
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        super().__init__(name=f"parsim.Doubles{lanes}")
 
 
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, _DOUBLES)
+@register_model(Doubles)
+class _DoublesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Doubles) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.DoubleType(), kind.lanes))
 
 
-_VECTOR = _Vector()
+_VECTOR = Doubles(DOUBLE_LANES)
+_DOUBLES = ir.VectorType(ir.DoubleType(), DOUBLE_LANES)
 
 
 def _define_operator(function: Callable[..., Any], method: str) -> None:
@@ -39,7 +41,7 @@ def _define_operator(function: Callable[..., Any], method: str) -> None:
         return getattr(builder, method)(*args)
 
     type_callable(function)(lambda context: typer)
-    lower_builtin(function, _Vector, _Vector)(generate)
+    lower_builtin(function, Doubles, Doubles)(generate)
 
 
 _define_operator(operator.add, "fadd")
@@ -49,12 +51,12 @@ _define_operator(operator.mul, "fmul")
 
 @instruction
 def later(typing: Any, left: Any, right: Any) -> Any:
-    """The later of two times, in each lane."""
+    """The later of two times, in each lane of two vectors of any one width."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *args), *args)
 
-    return _VECTOR(_VECTOR, _VECTOR), generate
+    return left(left, left), generate
 
 
 @instruction
@@ -62,7 +64,7 @@ def spread(typing: Any, value: Any) -> Any:
     """One number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return splat(builder, args[0], WIDTH)
+        return splat(builder, args[0], DOUBLE_LANES)
 
     return _VECTOR(types.float64), generate
 
@@ -83,7 +85,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
 
 @instruction
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
-    """Write a vector likewise."""
+    """Write a vector to a contiguous array, starting at a flat index."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(args[2], _pointer(context, builder, signature, args), align=8)
@@ -97,8 +99,8 @@ def gather(typing: Any, array: Any, at: Any, stride: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        at, wholes = args[1], ir.VectorType(data.type.pointee, WIDTH)(None)
-        for lane in range(WIDTH):
+        at, wholes = args[1], ir.VectorType(data.type.pointee, DOUBLE_LANES)(None)
+        for lane in range(DOUBLE_LANES):
             whole = builder.load(builder.gep(data, [at], inbounds=True))
             wholes = builder.insert_element(wholes, whole, ir.IntType(32)(lane))
             at = builder.add(at, args[2])
@@ -107,22 +109,22 @@ def gather(typing: Any, array: Any, at: Any, stride: Any) -> Any:
     return _VECTOR(array, types.intp, types.intp), generate
 
 
-def _local(kind: Any) -> Callable[..., Any]:
+def stack_arrays(length: int) -> list[Callable[..., Any]]:
+    """Return instructions that make an array on the stack: of vectors, of doubles, of integers.
+
+    Nothing else can point there. So if a loop over an array is unrolled, it is kept in registers.
+    """
+    return [_stack_array(kind, length) for kind in (_VECTOR, types.float64, types.int64)]
+
+
+def _stack_array(kind: Any, length: int) -> Callable[..., Any]:
     def definition(typing: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             stored = context.get_value_type(kind)
             with builder.goto_entry_block():
-                room = builder.alloca(ir.ArrayType(stored, MOST_STAGES))
-            return builder.bitcast(room, stored.as_pointer())
+                array = builder.alloca(ir.ArrayType(stored, length))
+            return builder.bitcast(array, stored.as_pointer())
 
         return types.CPointer(kind)(), generate
 
     return instruction(definition)
-
-
-local_vectors = _local(_VECTOR)
-"""Room on the stack for a vector for each stage.
-
-Nothing else can point there. So if a loop over the stages is unrolled, they are kept in registers.
-"""
-local_reals, local_integers = _local(types.float64), _local(types.int64)

@@ -3,14 +3,15 @@
 Whole numbers from 2**52 to almost 2**63 are in the same order as the doubles with their bits. So a
 time is added as an integer and compared as a double, which every CPU can do, exactly. For that,
 the working times count from `ORIGIN`. Only a register's first lane has a meaning.
+`doubles.later` takes the maximum of two.
 """
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import models, register_model
 
+from parsim.kernels.doubles import Doubles
 from parsim.kernels.simd import element, instruction, shuffle
 
 ORIGIN = 2**62
@@ -20,23 +21,12 @@ LONG_AGO = 2**52
 _WHOLES, _DOUBLES = (ir.VectorType(kind, 2) for kind in (ir.IntType(64), ir.DoubleType()))
 
 
-class _Held(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="parsim.Held")
-
-
-@register_model(_Held)
-class _HeldModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Held) -> None:
-        super().__init__(manager, kind, _DOUBLES)
-
-
 def _pointer(context: Any, builder: Any, signature: Any, args: Any, kind: Any) -> Any:
     return element(context, builder, signature.args[0], args[0], args[1], kind)
 
 
 @instruction
-def held(typing: Any, times: Any, at: Any) -> Any:
+def get(typing: Any, times: Any, at: Any) -> Any:
     """Read `times[at]`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -44,7 +34,7 @@ def held(typing: Any, times: Any, at: Any) -> Any:
         first = builder.insert_element(_DOUBLES(None), time, ir.IntType(32)(0))
         return shuffle(builder, first, first, [0, 0])
 
-    return _Held()(times, types.intp), generate
+    return Doubles(2)(times, types.intp), generate
 
 
 @instruction
@@ -67,13 +57,3 @@ def after(typing: Any, times: Any, at: Any, time: Any) -> Any:
         return builder.bitcast(builder.add(builder.bitcast(args[2], _WHOLES), duration), _DOUBLES)
 
     return time(times, types.intp, time), generate
-
-
-@instruction
-def later(typing: Any, left: Any, right: Any) -> Any:
-    """The later of two times."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *args), *args)
-
-    return left(left, right), generate

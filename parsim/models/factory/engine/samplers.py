@@ -8,20 +8,20 @@ from parsim.kernels.random import draws
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.engine.arena import Arena
 from parsim.models.factory.engine.chance import UNIFORM
-from parsim.models.factory.engine.layout import NEVER, Law
+from parsim.models.factory.engine.layout import NEVER, Sampler
 from parsim.models.factory.ticks import LATEST
 
 
-class Laws:
-    """Makes one `Law` for each distribution."""
+class Samplers:
+    """Makes one `Sampler` for each distribution."""
 
     def __init__(self, arena: Arena, tick: Fraction) -> None:
         self.tick, self._arena = tick, arena
-        self._made: dict[Distribution, Law] = {}
+        self._made: dict[Distribution, Sampler] = {}
         self._ticks: dict[float, int] = {}
 
     def span(self, time: float) -> int:
-        """Return a length of time, which may be negative. None is longer than a run."""
+        """Return a length of time, which may be negative, cut to the longest that a run can be."""
         return max(-LATEST, min(self.moment(time), LATEST))
 
     def moment(self, time: float) -> int:
@@ -31,26 +31,26 @@ class Laws:
             self._ticks[time] = ticks if ticks <= LATEST else NEVER
         return self._ticks[time]
 
-    def of(self, time: Distribution, factor: float = 1.0) -> Law:
-        """Return the law of a multiple of a time. It is filled in by `tables`."""
+    def of(self, time: Distribution, factor: float = 1.0) -> Sampler:
+        """Return the sampler of a multiple of a time. It is filled in by `tables`."""
         if factor != 1:
             scale, shift = time.scale * factor, time.shift * factor
             time = dataclasses.replace(time, scale=scale, shift=shift, rate=None)
         if time not in self._made:
-            self._made[time] = self._arena.new(Law)
+            self._made[time] = self._arena.new(Sampler)
         return self._made[time]
 
     def tables(self) -> draws.Tables:
-        """Fill in all the laws, and return what they draw from."""
+        """Fill in all the samplers, and return what they draw from."""
         tabled = {}
-        for time, law in self._made.items():
+        for time, sampler in self._made.items():
             width = time.scale / self.tick if time.random else 0.0
             if not time.random or (time.uniform and width < LATEST):
                 shift = self.span(time.shift)
-                law.kind, law.scale, law.shift = UNIFORM, width * 2.0**-32, shift
+                sampler.kind, sampler.scale, sampler.shift = UNIFORM, width * 2.0**-32, shift
             else:
-                tabled[time] = law
-        rows, tables = draws.build_laws(list(tabled), self.tick)
-        for law, row in zip(tabled.values(), rows.tolist(), strict=True):
-            _, law.kind, law.first, law.size, law.scale, law.shift = row
+                tabled[time] = sampler
+        rows, tables = draws.build_samplers(list(tabled), self.tick)
+        for sampler, row in zip(tabled.values(), rows.tolist(), strict=True):
+            _, sampler.kind, sampler.first, sampler.size, sampler.scale, sampler.shift = row
         return tables
