@@ -10,7 +10,7 @@ Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 
 CACHE_LINE = 64
-"""In bytes."""
+"""The bytes in a cache line."""
 
 
 def round_up(count: int, multiple: int) -> int:

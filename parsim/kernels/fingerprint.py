@@ -152,12 +152,12 @@ class _Walk:
                 parts.append(__import__(name, scope, None, taken, level))
         return parts
 
-    def _class_parts(self, kind: type) -> Iterable[Any]:
+    def _class_parts(self, kind: Any) -> Iterable[Any]:
         name = kind.__module__, kind.__qualname__
+        layout = fields(kind) if Struct in kind.__mro__ else None
         if _package(kind) in _LIBRARIES or issubclass(kind, BaseException):
             return name  # A kernel holds only the name of an exception that it raises.
         members = {k: v for k, v in vars(kind).items() if callable(v) or not k.startswith("__")}
-        layout = fields(kind) if Struct in kind.__mro__ else None
         self.homes.add(kind.__module__)
         return name, kind.__bases__, members, layout
 

@@ -3,5 +3,5 @@
 Start with `philox`, and then `draws`, which turns its words into the times of `distributions`. For
 that, `inverse` builds tables and `cubic` reads them; `calls` makes the words in vector lanes.
 `discrete` and `exponential` have the potential-event engine's draws, and a portable logarithm.
-`shared` alone is about Python's and NumPy's own generators.
+`shared` alone is about the generators of Python, NumPy and Numba themselves.
 """

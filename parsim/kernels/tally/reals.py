@@ -62,7 +62,7 @@ def rank(level: float, size: int) -> int:
 
 
 def _edge(keys: Any) -> Any:
-    return np.copysign((np.abs(keys) // 2 << _DROPPED).view(np.float64), keys)
+    return np.copysign(((np.abs(keys) // 2) << _DROPPED).view(np.float64), keys)
 
 
 def _sketch(used: NDArray[Any], counts: NDArray[Any], least: float, most: float) -> RealSketch:
@@ -74,7 +74,8 @@ def of(observations: ArrayLike) -> RealSketch:
     """Return the sketch of some finite numbers."""
     numbers = np.asarray(observations, np.float64) + 0.0  # Adding turns -0.0 into 0.0.
     bits = np.abs(numbers).view(np.int64)
-    keys = 2 * (bits >> _DROPPED) + (bits & ((1 << _DROPPED) - 1) != 0)
+    edges, past_edge = bits >> _DROPPED, bits & ((1 << _DROPPED) - 1)
+    keys = np.where(past_edge, 2 * edges + 1, 2 * edges)
     used, counts = np.unique(np.where(numbers < 0, -keys, keys), return_counts=True)
     return _sketch(used, counts, numbers.min(initial=math.inf), numbers.max(initial=-math.inf))
 

@@ -34,7 +34,7 @@ class Tapping:
     keep: bool = False
     """Whether to keep the observations themselves."""
     sample: int = 0
-    """If not 0, at most so many are kept, evenly spread over the first frame."""
+    """If not 0, at most so many observations are kept, evenly spread over the first frame."""
     powers: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
     """A power for each scenario and name of observations. One that is missing is `PLAIN`."""
 

@@ -134,7 +134,7 @@ def test_kernels_are_cached_outside_an_unwritable_package_and_never_go_stale(tmp
     assert python(ONE_KERNEL, env=env).split() == [value, "1"]
     assert any((tmp_path / "cache").rglob("*.nbc"))
 
-    callee = package / "random" / "philox.py"
+    callee = package / "kernels" / "random" / "philox.py"
     callee.write_text(callee.read_text().replace("range(10)", "range(7)"))
     assert python(ONE_KERNEL, env=env).split()[0] != value
 

@@ -43,7 +43,7 @@ class Calendar(Struct):
     keys: Cell
     leaves: int
     part_bits: int
-    """It has at most 16 parts, of 2 to this power slots each."""
+    """The calendar has at most 16 parts, of 2 to this power slots each."""
     far: Cell
     """The time of each slot that is too far off for its key."""
 
