@@ -1,15 +1,17 @@
-"""`[allocate]`: the ways to share a whole number, checked and counted."""
+"""`[allocate]`: the ways to share a whole number, checked, counted and numbered."""
 
+import bisect
+import itertools
 import math
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
 from typing import Any, NamedTuple
 
 from parsim.core.words import count, shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
+from parsim.space.axes import Each
 from parsim.space.keys import ScenarioKeys, Shared
 
 _HINTS = {
@@ -40,20 +42,66 @@ class Shares(NamedTuple):
         return range(min(self.lows), max(self.highs) + 1)
 
     def ways(self) -> int:
-        """Count them. A count past `limits.VAST` may be too low."""
-        widths = [high - low for low, high in zip(self.lows, self.highs, strict=True) if high > low]
-        spare = min(self.total - sum(self.lows), sum(self.highs) - self.total)
-        if not spare:
-            return 1
+        """Count the ways quickly. A count past `limits.VAST` may be too low."""
+        widths, spare = [*filter(None, self._widths())], self._least_spare()
         # The count rises with what is spare, so these are bounds.
         if (at_least := math.comb(len(widths), min(spare, len(widths) // 2))) > limits.VAST:
             return at_least
         if spare > _FEW and (at_least := _ways(widths, _FEW)) > limits.VAST:
             return at_least
-        return _ways(widths, spare)
+        return self.exact_ways()
+
+    def exact_ways(self) -> int:
+        """Count the ways, however many there are."""
+        return _ways(self._widths(), self._least_spare())
+
+    def _widths(self) -> list[int]:
+        return [high - low for low, high in zip(self.lows, self.highs, strict=True)]
+
+    def _least_spare(self) -> int:
+        """Return what is to be added to the `lows`, or taken from the `highs` if that is less."""
+        return min(self.total - sum(self.lows), sum(self.highs) - self.total)
+
+    def nth(self, number: int) -> list[int]:
+        """Return each part's share in one of the ways, which count from 0 in rising order."""
+        widths, spare, way = self._widths(), self.total - sum(self.lows), []
+        for part, low in enumerate(self.lows):
+            extra, number = _first_share(widths[part:], spare, number)
+            way.append(low + extra)
+            spare -= extra
+        return way
+
+    def moves(self, way: Sequence[int]) -> Iterator[list[int]]:
+        """Yield each way that comes of moving one unit from one part to another."""
+        for giver, taker in itertools.permutations(range(len(way)), 2):
+            if way[giver] > self.lows[giver] and way[taker] < self.highs[taker]:
+                moved = [*way]
+                moved[giver] -= 1
+                moved[taker] += 1
+                yield moved
+
+    def cell(self, way: Sequence[int]) -> Each:
+        """Return the cell that sets the key to one of the ways."""
+        if not self.present:
+            return Each(map(self.shared.entry, way))
+        added = iter(way)
+        amounts = (own + next(added) if own < math.inf else own for own in self.present.values())
+        return Each(map(self.shared.entry, amounts))
+
+    def way_in(self, value: Any) -> list[int] | None:
+        """Return the way that a checked value of the key stands for, if it is one of them."""
+        present = [*self.present.values()] if self.present else [0] * len(self.lows)
+        try:
+            pairs = zip(map(self.shared.amount, value), present, strict=True)
+            way = [int(amount - own) for amount, own in pairs if own < math.inf]
+        except (TypeError, ValueError, OverflowError):  # It is not a list of so many numbers.
+            return None
+        bounds = zip(self.lows, way, self.highs, strict=True)
+        within = all(low <= share <= high for low, share, high in bounds)
+        return way if within and sum(way) == self.total else None
 
     def rows(self) -> "Iterator[array[int]]":
-        """Yield each, in rising order, as places in `span`. The array is reused."""
+        """Yield each way, in rising order, as places in `span`. The array is reused."""
         last, start = self.shared.parts - 1, self.span.start
         floors, tops = [n - start for n in self.lows], [n - start for n in self.highs]
         row, spare = array("i", floors), self.total - sum(self.lows)
@@ -74,12 +122,27 @@ class Shares(NamedTuple):
 
 def _ways(widths: Sequence[int], spare: int) -> int:
     """Count the ways to share `spare` within some widths, by inclusion and exclusion."""
+    widths = [*filter(None, widths)]
+    if spare <= 0 or not widths:
+        return 1 if spare == 0 else 0
     terms = Counter({spare: 1})
     for width, parts in Counter(widths).items():
         for left, times in [*terms.items()]:
             for over in range(1, min(parts, left // (width + 1)) + 1):
                 terms[left - over * (width + 1)] += (-1) ** over * math.comb(parts, over) * times
     return sum(times * math.comb(left + len(widths) - 1, left) for left, times in terms.items())
+
+
+def _first_share(widths: Sequence[int], spare: int, number: int) -> tuple[int, int]:
+    """Return the first part's share in a numbered way, and the number of the others' way."""
+
+    def from_on(share: int) -> int:
+        """Count the ways in which the first part has this share or more."""
+        return _ways([widths[0] - share, *widths[1:]], spare - share)
+
+    shares, every = range(min(widths[0], spare) + 1), from_on(0)
+    share = bisect.bisect_right(shares, number, key=lambda share: every - from_on(share)) - 1
+    return share, number - (every - from_on(share))
 
 
 def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
@@ -102,7 +165,7 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
         return values.whole(f"{where}.{name}", given.get(name, default), least, most)
 
     amount = "add" if "add" in given else "total"
-    total = whole(amount, 0, int(amount == "add"))
+    total = whole(amount, 0, least=1 if amount == "add" else 0)
     asked = whole("parts", 1, 1, limits.STATIONS) if "parts" in given else None
     shared, present = model.shared(key, where, asked), None
     lows = _each(f"{where}.min", given.get("min", 0), shared)
@@ -110,12 +173,13 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
     if amount == "add":
         shared, present = _onto_present(where, shared)
         limited = [own < math.inf for own in present.values()]
-        lows, highs = [*compress(lows, limited)], [*compress(highs, limited)]
+        lows, highs = [*itertools.compress(lows, limited)], [*itertools.compress(highs, limited)]
     elif min(lows) < shared.least:
+        zero = "0" if "min" in given else "0 by default"
         raise Fault(
             f"{where}.min",
-            f"is 0{' by default' * ('min' not in given)}, but a {shared.noun} cannot work with "
-            f"{key} = 0. Give min = {shared.least}, or more.",
+            f"is {zero}, but a {shared.noun} cannot work with {key} = 0. "
+            f"Give min = {shared.least}, or more.",
         )
     lows, highs = _bounds(where, shared, amount, total, (lows, highs))
     high = max(highs)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 BETWEEN_PLACES = re.compile(r", (?=\d+ more )")
-"""What parts a label such as "2 more after Mill, 4 more after Drill"."""
+"""What separates the parts of a label such as "2 more after Mill, 4 more after Drill"."""
 
 
 class Allocation(Axis):
@@ -70,7 +70,8 @@ class Addition(Axis):
         self._firsts, unlimited, span = list[int](), list[int](), shares.span
         for i, (place, own) in enumerate((shares.present or {}).items()):
             added = span if own < math.inf else range(1)
-            unlimited += [i] * (own == math.inf)
+            if own == math.inf:
+                unlimited.append(i)
             self._firsts.append(len(self._words))
             self._words += [f"{more} more {place}" if more else "" for more in added]
             column.entries += [shares.shared.entry(own + more) for more in added]

@@ -1,11 +1,11 @@
-"""One source of scenarios, held column by column. A job's scenarios are a product of these."""
+"""One source of scenarios, held column by column. `Designs` are a product of these."""
 
 import functools
 import hashlib
 import itertools
 import json
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -66,6 +66,11 @@ class Column:
         """Whether any row keeps the model's own value."""
         return NO_CODE in self.codes
 
+    @functools.cached_property
+    def has_lists(self) -> bool:
+        """Whether any row is an `Each`."""
+        return max(self.sizes) != SINGLE
+
     def codes_of(self, row: int) -> "array[int]":
         """Return a row's codes."""
         return self.codes[self.starts[row] : self.starts[row + 1]]
@@ -98,6 +103,12 @@ class Axis:
 
     def __len__(self) -> int:
         return len(self.labels)
+
+    def cells(self, row: int) -> Iterator[tuple[str, str, Any]]:
+        """Yield each subject that a row sets, with its place in the job and its cell."""
+        for subject, column in self.columns.items():
+            if (cell := column[row]) is not UNSET:
+                yield subject, column.where(row), cell
 
     def label(self, row: int) -> str:
         """Return a row's part of a scenario's name."""

@@ -29,7 +29,7 @@ class Meaning(NamedTuple):
 
 
 class ScenarioTable(Table):
-    """It has a row for each scenario. Any label but a total's may be the name of one."""
+    """A sheet with a row for each scenario. Any label but a total's may name a scenario."""
 
     footer, all_known = TOTAL, True
 
@@ -37,7 +37,6 @@ class ScenarioTable(Table):
         self._model = model
         self._keys = {_folded(key): key for key in reversed([*model.known])}
         self._places = {folded(name): i for i, name in enumerate(model.station_names, 1)}
-        self._is_line = model.is_time("service")
         super().__init__(sheet, lambda h: h.lower() in _NAMES or bool(self._meaning(h)), choices)
         if not self.header.start:
             raise sheet.fault(sheet.head[0][0], "there is no header. Add one, of the keys to set.")
@@ -70,7 +69,7 @@ class ScenarioTable(Table):
             if key and (text in (name, bare) or self._model.is_time(key)):
                 return Meaning(key, number)
             usual = headings.meaning(name)
-            if usual and usual.key in ("uptime", "repair") and self._is_line:
+            if usual and usual.key in ("uptime", "repair") and self._model.has_stations:
                 return Meaning(usual.key, number, usual.mean)
         free = (
             Meaning(*both) for both in ((text, None), _numbered(text)) if both[0].isidentifier()
@@ -96,7 +95,12 @@ class ScenarioTable(Table):
                 advice = fault.message.partition(". ")[2]
             self.ask(column, f"is not a key. {advice}")
             self.all_known = False
-        elif found.key == "rate" and self._is_line and column.choice and any(column.parts[1:]):
+        elif (
+            found.key == "rate"
+            and self._model.has_stations
+            and column.choice
+            and any(column.parts[1:])
+        ):
             self.ask(
                 column, 'may name a unit. Put that in each cell, as in "60 per hour", instead.'
             )
@@ -118,7 +122,8 @@ class ScenarioTable(Table):
                 called.setdefault(int(digits), []).append(name)
         for column, (key, number, _) in self.meaning.items():
             name, *others = called.get(number or -1, [""])
-            whole = {*self.keys[key]} == {*range(1, len(names) + (key != "buffer"))}
+            places = len(names) - 1 if key == "buffer" else len(names)
+            whole = {*self.keys[key]} == {*range(1, places + 1)}
             plain = whole or re.search(r"(?i)\[\s*\d+\s*\]|^station\.", column.said)
             if name and not (others or plain) and self._places[folded(name)] != number:
                 stem = _numbered(split_heading(column.said).name)[0]

@@ -1,11 +1,18 @@
 """What the sources of scenarios need to know of a kind of model."""
 
+import json
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from parsim.space.axes import Axis
+from parsim.space.axes import Each
 from parsim.space.cells import Cells
-from parsim.space.scenarios import Scenarios
+from parsim.space.settings import content, value_of
+
+if TYPE_CHECKING:
+    from parsim.space.designs import Designs
+    from parsim.space.scenarios import Scenarios
+    from parsim.space.space import Space
 
 
 class Shared(NamedTuple):
@@ -20,46 +27,75 @@ class Shared(NamedTuple):
     """Gives the entry for a share."""
     present: Callable[[], Mapping[str, float]] | None = None
     """If shares can be added, gives what each part has now, by its place: "after Mill"."""
+    amount: Callable[[Any], Any] = lambda value: value
+    """Gives back the share from an entry's checked value."""
 
 
 Texts = Mapping[str, str | Sequence[str]]
 """Some of a sheet's row, by key: one cell, or those of its numbered columns in order."""
 
 
-class ScenarioKeys(Protocol):
-    """The keys that scenarios may set. A checked value of one is a `Column`'s cell."""
+class ScenarioKeys(ABC):
+    """The keys that scenarios may set. What it reads for a key is a `Column`'s cell.
+
+    A model whose keys are plain values needs no subclass of its own: see `plain.PlainKeys`.
+    """
 
     known: Collection[str]
-    takes_any_key: bool
-    station_names: Sequence[str]
-    """Those of a line, if the job names its stations."""
+    takes_any_key = False
+    has_stations = False
+    """Whether a sheet may use the headings of a table of stations, such as MTBF."""
+    station_names: Sequence[str] = ()
+    """The names of the stations, if the job gives any."""
 
+    @abstractmethod
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         """Check that a table has only keys that can be varied, and the `extra` ones."""
 
-    def subject(self, key: str) -> str:
-        """Return what a key sets. Two keys may set the same."""
-
+    @abstractmethod
     def read(self, key: str, where: str, given: Any) -> Any:
         """Check one key."""
 
-    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Check the keys of one `[[scenario]]`."""
-
+    @abstractmethod
     def labels(self, cells: Sequence[Any]) -> list[str]:
         """Return a key's swept values as they stand in names. Only equal values read alike."""
 
+    @abstractmethod
     def shared(self, key: str, where: str, parts: int | None) -> Shared:
         """Return how a key is allocated, given the `parts` that the job asks for."""
 
-    def is_time(self, key: str) -> bool:
-        """Tell whether a sheet may give a key a unit of time."""
-
-    def depends_on(self, key: str) -> Collection[str]:
-        """Return the other keys of a sheet's row that bear on the meaning of this one."""
-
+    @abstractmethod
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
         """Return the cell that a sheet's row gives for one subject."""
 
-    def scenarios(self, axes: Sequence[Axis], source: str, most_stations: int) -> Scenarios:
-        """Check that every combination is a whole model. `source` is the key that makes them."""
+    @abstractmethod
+    def scenarios(self, space: "Space", designs: "Designs") -> "Scenarios":
+        """Check that each design makes a whole model, and return the model at them."""
+
+    def subject(self, key: str) -> str:
+        """Return what a key sets. Two keys may set the same."""
+        return key
+
+    def flattened(self, where: str, given: Any) -> Any:
+        """Return the keys of one `[[scenario]]`, with any nested ones as dotted names."""
+        return given
+
+    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Check the keys of one `[[scenario]]`."""
+        return {key: self.read(key, f"{where}.{key}", value) for key, value in given.items()}
+
+    def value(self, subject: str, where: str, cell: Any) -> Any:
+        """Return the checked value in a cell. That of an `Each` is a list."""
+        return [*map(value_of, cell)] if isinstance(cell, Each) else value_of(cell)
+
+    def identity(self, value: Any) -> str:
+        """Return text that only equal checked values share, in any process."""
+        return json.dumps(content(value))
+
+    def is_time(self, key: str) -> bool:
+        """Tell whether a sheet may give a key a unit of time."""
+        return False
+
+    def depends_on(self, key: str) -> Collection[str]:
+        """Return the other keys of a sheet's row that bear on the meaning of this one."""
+        return ()

@@ -27,8 +27,8 @@ _REMEMBERED = 2**16
 """The different cells that a column keeps, so as to read each only once."""
 
 
-class Designs:
-    """A sheet whose header has been read."""
+class ScenarioSheet:
+    """A sheet of scenarios whose header has been read."""
 
     def __init__(self, model: ScenarioKeys, path: Path, choices: Choices, times: Times) -> None:
         sheet = open_sheet(KEY, path, functools.partial(fits, model, choices), limits.SHEET_BYTES)
@@ -66,13 +66,7 @@ class Designs:
             number, texts = row
             numbers.append(number)
             name = texts[named.at] if named else ""
-            if (
-                named
-                and name
-                and not (
-                    type(name) is str and name.isascii() and name[0] > "'" and name.isprintable()
-                )
-            ):
+            if named and name and not _needs_no_reading(name):
                 name = table.cell(row, named, _name) or ""
             names.append(name or f"design {len(numbers)}")
             for column in table.unheaded:
@@ -168,7 +162,15 @@ class Designs:
         return column, fill
 
 
+def _needs_no_reading(name: str) -> bool:
+    """Tell whether a name is plain text, with no quote or other mark at its start."""
+    return type(name) is str and name.isascii() and name[0] > "'" and name.isprintable()
+
+
 def _name(cell: str) -> str:
     name = " ".join(text_in(cell).split())
     values.name("", name[: limits.NAME_LENGTH] or "none")
     return name
+
+
+Designs = ScenarioSheet  # Until job/reader.py has switched.

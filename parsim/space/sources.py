@@ -1,4 +1,4 @@
-"""Reading the four sources of scenarios, which are counted before any is built."""
+"""Reading the four sources of scenarios, which are counted before their values are read."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,18 +9,32 @@ from parsim.errors import Fault
 from parsim.keys import limits, values
 from parsim.keys.limits import ScenarioLimit
 from parsim.space.allocate import Shares, read_shares
-from parsim.space.allocations import Addition, Allocation
 from parsim.space.axes import UNSET, Axis, Column, column_of
+from parsim.space.designs import repeated_name
 from parsim.space.keys import ScenarioKeys
-from parsim.space.product import repeated_name
 from parsim.space.scenarios import Scenarios
-from parsim.space.sheet import Designs
+from parsim.space.sheet import ScenarioSheet
+from parsim.space.space import Space, largest, too_many
 
 
 def read_scenarios(
-    model: ScenarioKeys, document: Mapping[str, Any], designs: Designs | None, limit: ScenarioLimit
+    model: ScenarioKeys,
+    document: Mapping[str, Any],
+    sheet: ScenarioSheet | None,
+    limit: ScenarioLimit,
 ) -> Scenarios:
-    """Return every combination of a listed scenario, a sheet's row, swept values and shares."""
+    """Return the model at every design of a job's space."""
+    space = read_space(model, document, sheet, limit)
+    return model.scenarios(space, space.listed())
+
+
+def read_space(
+    model: ScenarioKeys,
+    document: Mapping[str, Any],
+    sheet: ScenarioSheet | None,
+    limit: ScenarioLimit,
+) -> Space:
+    """Check a job's sources. The limit is on those that are written out: not on `[allocate]`."""
     listed = document.get("scenario", [])
     sweep, allocate = document.get("sweep", {}), document.get("allocate", {})
     if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
@@ -28,25 +42,26 @@ def read_scenarios(
         if isinstance(listed, str):
             fix += " For a CSV or XLSX file, the key is scenarios."
         raise Fault("scenario", f"must be a list of tables. {fix}")
-    _check_keys(model, listed, designs, sweep, allocate)
+    _check_keys(model, listed, sheet, sweep, allocate)
     shares = [read_shares(model, key, given) for key, given in allocate.items()]
-    source = _check_count(listed, designs, sweep, shares, limit)
+    counts = _counts(listed, sheet, sweep, shares, limit)
 
     axes = [_listed(model, listed)] if listed else []
-    axes += [designs.axis()] if designs else []
+    if sheet:
+        axes.append(sheet.axis())
+        counts["scenarios"] = len(axes[-1])
     swept = {key: _column(model, key, tried) for key, tried in sweep.items()}
     axes += [_swept(model, key, column) for key, column in swept.items()]
     if name := repeated_name(axes):
-        raise Fault(source, f"makes two scenarios named {shown(name)}. Rename one of its parts.")
-    for ways in shares:
-        axes.append((Addition if ways.present else Allocation)(ways, model.subject(ways.key)))
-    return model.scenarios(axes, source, limit.stations)
+        cause = f"makes two scenarios named {shown(name)}. Rename one of its parts."
+        raise Fault(largest(counts), cause)
+    return Space(model, axes, shares, counts, limit)
 
 
 def _check_keys(
     model: ScenarioKeys,
     listed: list[dict[str, Any]],
-    designs: Designs | None,
+    sheet: ScenarioSheet | None,
     sweep: Any,
     allocate: Any,
 ) -> None:
@@ -64,8 +79,8 @@ def _check_keys(
     for where, entry in numbered:
         model.check_keys(where, entry, ("name",))
     take((key, f"{where}.{key}") for where, entry in numbered for key in entry if key != "name")
-    if designs:
-        take((key, designs.place(key)) for key in designs.keys)
+    if sheet:
+        take((key, sheet.place(key)) for key in sheet.keys)
     for table, given in (("sweep", sweep), ("allocate", allocate)):
         model.check_keys(table, given)
         for key in given:
@@ -76,47 +91,30 @@ def _check_keys(
             raise Fault(f"sweep.{key}", f"must list values to try, not {shown(tried)}. {fix}")
 
 
-def _check_count(
+def _counts(
     listed: Sequence[Any],
-    designs: Designs | None,
+    sheet: ScenarioSheet | None,
     sweep: Mapping[str, Sequence[Any]],
     shares: Sequence[Shares],
     limit: ScenarioLimit,
-) -> str:
-    """Refuse too many scenarios. Return the source that makes the most."""
+) -> dict[str, int]:
+    """Return at most how many designs each source makes. Refuse too many to read."""
     counts = {
         "sweep": math.prod(map(len, sweep.values())),
         "allocate": math.prod(ways.ways() for ways in shares),
         "scenario": len(listed) or 1,
     }
-    if designs:
-        counts["scenarios"] = designs.most_rows
-        if math.prod(counts.values()) > limit.scenarios:
-            counts["scenarios"] = designs.count_rows(limit.scenarios + 1)
-    source, count = max(counts, key=counts.__getitem__), math.prod(counts.values())
-    if count > limit.scenarios:
-        made = f"{count:,}" if count <= limits.VAST else f"over {limits.VAST:.0e}"
-        cut = counts.get("scenarios", 0) > limit.scenarios
-        if cut or max(map(len, [listed, *sweep.values()])) == limits.LONGEST_LIST:
-            made = f"at least {made}" if count <= limits.VAST else made
-        fix = f"Lower {_amount(shares)}, narrow min and max"
-        raise Fault(
-            source,
-            f"makes {made} scenarios, over the limit of {limit.scenarios:,}{limit.scope}. "
-            f"{fix if source == 'allocate' else 'Use fewer values'}, or split the job.",
-        )
-    for ways in shares:
-        if ways.ways() * max(ways.shared.parts, len(ways.present or ())) > limit.stations:
-            raise Fault(
-                f"allocate.{ways.key}",
-                f"is over the limit of {limit.stations:,} {ways.shared.noun}s in all its "
-                f"scenarios. Lower {_amount([ways])}, or narrow min and max.",
-            )
-    return source
-
-
-def _amount(shares: Sequence[Shares]) -> str:
-    return "add" if all(ways.present for ways in shares) else "the total"
+    written, rows = counts["sweep"] * counts["scenario"], 1
+    if sheet:
+        rows = sheet.most_rows
+        if written * rows > limit.scenarios:
+            rows = sheet.count_rows(limit.scenarios + 1)
+        counts["scenarios"] = rows
+    if written * rows > limit.scenarios:
+        longest = max(map(len, [listed, *sweep.values()]))
+        cut = rows > limit.scenarios or longest == limits.LONGEST_LIST
+        raise too_many(counts, shares, limit, cut)
+    return counts
 
 
 def _listed(model: ScenarioKeys, listed: list[dict[str, Any]]) -> Axis:

@@ -10,13 +10,16 @@ the study that needs it, which such a model subclasses too:
 - `select.capability.Improvable`: it has a present design, for a winner to be compared with.
 """
 
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from parsim.core.work import Task
+from parsim.space.design import Design
+from parsim.space.designs import Designs
 from parsim.space.scenarios import Scenarios
 from parsim.studies.pictures import Pictures, PilotTerms
 
@@ -57,6 +60,8 @@ class Model(ABC):
 
     noun: ClassVar[str]
     """What messages call the model, such as "line"."""
+    answer: ClassVar[str | type] = "parsim.studies.answer.model:ModelAnswer"
+    """The `ModelAnswer` that words its runs, or the name of that class."""
     black_box: ClassVar[bool] = True
     """Whether it decides how long it runs, and only runs can show its metrics and rare events.
 
@@ -70,6 +75,16 @@ class Model(ABC):
     @abstractmethod
     def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
         """Return what runs a job's replications. This is where NumPy and Numba are imported."""
+
+    def at(self, designs: Sequence[Design], names: Sequence[str] | None = None) -> Self:
+        """Return the model with these designs as its scenarios, in place of the job's.
+
+        They come from `scenarios.space` or `scenarios.designs`, and `proposed.replicate_at` runs
+        them. Raise `Fault` if one does not make a whole model.
+        """
+        if names is not None or not isinstance(designs, Designs):
+            designs = Designs.of(self.scenarios.space.model, designs, names)
+        return dataclasses.replace(self, scenarios=self.scenarios.at(designs))
 
     @property
     def products(self) -> Sequence[str]:

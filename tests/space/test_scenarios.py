@@ -16,7 +16,7 @@ from parsim.job.reader import read_job
 from parsim.models.line import cost
 from parsim.models.line import engines as engine
 from parsim.models.line.lines import NONE
-from parsim.models.line.scenarios.screen import doubtful
+from parsim.models.line.scenarios.screen import near_a_limit
 from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.space.allocate import Shares
 from parsim.space.allocations import Allocation
@@ -196,7 +196,7 @@ def test_the_screen_passes_no_line_that_is_past_a_limit(pairs):
         patch.setattr("parsim.models.line.engines.check_replicated", lambda scenarios: None)
         patch.setattr("parsim.studies.job.JobSpec.cost", None)
         scenarios = read_job(job).scenarios
-    for i in set(range(len(scenarios))) - set(doubtful(scenarios.arrays)):
+    for i in set(range(len(scenarios))) - set(near_a_limit(scenarios.arrays)):
         try:
             engine.check_recursion([scenarios[i]])
         except Fault as fault:

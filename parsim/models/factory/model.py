@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.keys.values import quoted
 from parsim.models.factory import cost
-from parsim.models.factory.scenarios import FactoryProduct
+from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.model import PlantModel
-from parsim.space.scenarios import FactoryScenarios
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import Cost, total_cost
 from parsim.studies.pictures import PilotTerms
@@ -38,6 +37,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
     scenarios: FactoryScenarios
 
     noun = "factory"
+    answer = "parsim.models.factory.answer:FactoryAnswer"
     goals: ClassVar[Mapping[str, str]] = {**PlantModel.goals, "on_time": "max"}
 
     def _cost(self, cost_of: Callable[[FactorySpec], Cost]) -> Cost:
@@ -46,12 +46,8 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
         return total_cost(costs, len(self.scenarios) / len(some))
 
     @property
-    def _product(self) -> FactoryProduct:
-        return cast(FactoryProduct, self.scenarios)
-
-    @property
     def products(self) -> Sequence[str]:
-        return [product.name for product in self._product.draft.fixed.products]
+        return [product.name for product in self.scenarios.draft.fixed.products]
 
     def why_no_metric(self, name: str, product: str | None) -> str:
         dated = {self.products[number] for number in self.scenarios.factory(0).dated}
@@ -62,7 +58,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
     # Replications.
 
     def check_replications(self, study: ReplicateSpec) -> None:
-        self._product.check(study)
+        self.scenarios.check(study)
 
     def replication_cost(self, study: ReplicateSpec) -> Cost:
         return self._cost(lambda factory: cost.of_replications(study, factory))
@@ -86,7 +82,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
     # Curves.
 
     def check_loads(self, study: "CurveSpec") -> None:
-        scenarios = self._product
+        scenarios = self.scenarios
         for i in range(len(scenarios)):
             try:
                 cost.factory_at(scenarios.factory(i), study.loads[0])

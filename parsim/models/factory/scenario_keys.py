@@ -1,6 +1,5 @@
 """The keys that a factory's scenarios may set, from each source."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,11 +12,13 @@ from parsim.models.factory import keys
 from parsim.models.factory.reader.draft import Draft
 from parsim.models.factory.reader.settings import read_setting, subject
 from parsim.models.factory.reader.table import find
-from parsim.models.factory.scenarios import NUMBERS, FactoryProduct, as_given, tool_key
-from parsim.models.python.scenarios import parameters
-from parsim.space.axes import UNSET, Axis, Each
+from parsim.models.factory.scenarios import NUMBERS, FactoryScenarios, as_given, tool_key
+from parsim.space import data
+from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells
-from parsim.space.keys import Shared, Texts
+from parsim.space.designs import Designs
+from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.space import Space
 
 _WHOLE = (*keys.VARIED, "machines")
 _TIMES = ("transport", "uptime", "repair", "load_time", "unload_time")
@@ -47,16 +48,13 @@ def flattened(where: str, given: Any) -> Any:
     return flat
 
 
-class FactoryKeys:
-    """A `Model` for a factory. Its entries are settings, and `machines` has one for each group."""
-
-    takes_any_key = False
-    station_names: Sequence[str] = ()
+class FactoryKeys(ScenarioKeys):
+    """A factory's keys. Their entries are settings, and `machines` has one for each group."""
 
     def __init__(self, draft: Draft, times: Times) -> None:
         self._draft, self._times = draft, times
         of_tools = (f"tools.{tool}.{key}" for tool in draft.numbers for key in keys.VARIED_OF_TOOL)
-        self.known: Collection[str] = dict.fromkeys((*_WHOLE, *of_tools))
+        self.known = dict.fromkeys((*_WHOLE, *of_tools))
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         if not isinstance(given, dict):
@@ -81,6 +79,9 @@ class FactoryKeys:
         name = tool_key(key)[1]
         return key.removesuffix(name) + subject(name)
 
+    def flattened(self, where: str, given: Any) -> Any:
+        return flattened(where, given)
+
     def read(self, key: str, where: str, given: Any) -> Any:
         if key != "machines":
             return read_setting(tool_key(key)[1], where, given, self._times)
@@ -97,16 +98,13 @@ class FactoryKeys:
         for key in given:
             if (other := self.subject(key)) != key and other in given:
                 raise Fault(f"{where}.{key}", f"cannot go with {other}. Keep one of the two.")
-        return {key: self.read(key, f"{where}.{key}", value) for key, value in given.items()}
+        return super().read_all(where, given)
 
     def labels(self, cells: Sequence[Any]) -> list[str]:
         """Values that are too long to print are numbered."""
         found = [as_given(cell, self._times) for cell in cells]
-        labels = [v if isinstance(v, str) else parameters.label(v) or "" for v in found]
-        if all(labels):
-            return labels
-        numbers: dict[str, int] = {}
-        return [f"#{numbers.setdefault(repr(value), len(numbers) + 1)}" for value in found]
+        labels = [v if isinstance(v, str) else data.label(v) or "" for v in found]
+        return labels if all(labels) else data.numbered([*map(repr, found)])
 
     def shared(self, key: str, where: str, parts: int | None) -> Shared:
         count = len(self._draft.numbers)
@@ -123,9 +121,6 @@ class FactoryKeys:
 
     def is_time(self, key: str) -> bool:
         return tool_key(key)[1] in _TIMES
-
-    def depends_on(self, key: str) -> Collection[str]:
-        return ()
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
         found = {}
@@ -147,8 +142,8 @@ class FactoryKeys:
             return self.read(key, where, value)
         return UNSET
 
-    def scenarios(self, axes: Sequence[Axis], source: str, most_stations: int) -> FactoryProduct:
-        columns = {key: column for axis in axes for key, column in axis.columns.items()}
+    def scenarios(self, space: Space, designs: Designs) -> FactoryScenarios:
+        columns = {key: column for axis in designs.axes for key, column in axis.columns.items()}
         for key, column in columns.items():
             if "machines" in columns and key.endswith(".machines"):
                 row = next((r for r in range(len(column.sizes)) if column[r] is not UNSET), None)
@@ -156,10 +151,5 @@ class FactoryKeys:
                     raise Fault(column.where(row), "is also set by machines. Vary it in one place.")
         fixed = self._draft.fixed
         parts = len(fixed.groups) + len(fixed.releases) + len(fixed.limits)
-        if parts * math.prod(map(len, axes)) > most_stations:
-            raise Fault(
-                source,
-                f"is over the limit of {most_stations:,} tool groups, releases and queue limits "
-                "in all its scenarios. Split the job.",
-            )
-        return FactoryProduct(axes, self._draft, self._times)
+        space.check_parts(parts * len(designs), "tool groups, releases and queue limits")
+        return FactoryScenarios(space, designs, self._draft, self._times)

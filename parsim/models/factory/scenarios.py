@@ -2,13 +2,12 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault, InputError
 from parsim.keys import values
 from parsim.keys.distribution import Times
-from parsim.keys.values import quoted
 from parsim.models.factory.capacity import at_load
 from parsim.models.factory.reader.bounds import check_tools
 from parsim.models.factory.reader.draft import Changes, Draft
@@ -16,11 +15,12 @@ from parsim.models.factory.reader.identity import as_json, digest
 from parsim.models.factory.reader.scale import check_run
 from parsim.models.factory.reader.settings import subject
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.line.keys import Setting
-from parsim.models.python.scenarios import parameters
-from parsim.space.axes import UNSET, Axis, Each
-from parsim.space.product import Product
-from parsim.space.scenarios import FactoryScenarios
+from parsim.space import data
+from parsim.space.axes import UNSET, Each
+from parsim.space.designs import Designs
+from parsim.space.scenarios import Scenarios
+from parsim.space.settings import Setting
+from parsim.space.space import Space
 from parsim.studies.replicate.spec import ReplicateSpec
 
 if TYPE_CHECKING:
@@ -54,11 +54,12 @@ def as_given(cell: Setting | Each, times: Times) -> Any:
     return cell.value if cell.name in NUMBERS else plain(cell.where, cell.given)
 
 
-class FactoryProduct(Product, FactoryScenarios):
-    """Every combination of some changes to a factory."""
+class FactoryScenarios(Scenarios):
+    """The variants of a factory. They share the objects that they have in common."""
 
-    def __init__(self, axes: Sequence[Axis], draft: Draft, times: Times) -> None:
-        super().__init__(axes)
+    def __init__(self, space: Space, designs: Designs, draft: Draft, times: Times) -> None:
+        super().__init__(space, designs)
+        self.axes = designs.axes
         self.draft, self._times = draft, times
         self._built = functools.lru_cache(_KEPT)(self._build)
         self._study: ReplicateSpec | None = None
@@ -75,7 +76,14 @@ class FactoryProduct(Product, FactoryScenarios):
             with self._naming(i):
                 check_tools(draft.groups(self.changes(i)), bound)
 
+    def at(self, designs: Designs) -> "Scenarios":
+        other = super().at(designs)
+        assert isinstance(other, FactoryScenarios)
+        other.source = self.source
+        return other
+
     def factory(self, i: int) -> FactorySpec:
+        """Return a scenario's factory, with its `stretch` set from its load."""
         try:
             return self._built(range(len(self))[i])
         except Fault as fault:  # Of very many scenarios, only some were built to check the job.
@@ -94,22 +102,21 @@ class FactoryProduct(Product, FactoryScenarios):
         size = sum(map(len, parts)) + sum(len(release.times) for release in fixed.releases)
         most = max(2, _CHECKED_PARTS // (size + _OVERHEAD))
         across = range(min(most, max(map(len, self.axes), default=0)))
-        some = {self.number(row % len(axis) for axis in self.axes) for row in across}
+        some = {self.designs.number(row % len(axis) for axis in self.axes) for row in across}
         return {i: self._built(i) for i in sorted({*some, *self.sample(most)})}
 
     def changes(self, i: int) -> Changes:
         """Return what a scenario sets."""
         model, tools = dict[str, Setting](), dict[int, dict[str, Setting]]()
-        for axis, row in zip(self.axes, self.rows(i), strict=True):
-            for key, column in axis.columns.items():
-                tool, name = tool_key(key)
-                if (cell := column[row]) is UNSET:
-                    continue
-                if isinstance(cell, Each):
-                    for g, entry in enumerate(cell):
-                        tools.setdefault(g, {})[name] = entry
-                else:
-                    (tools.setdefault(self.draft.numbers[tool], {}) if tool else model)[name] = cell
+        for key, _, cell in self.designs.cells(i):
+            tool, name = tool_key(key)
+            if isinstance(cell, Each):
+                for group, entry in enumerate(cell):
+                    tools.setdefault(group, {})[name] = entry
+            elif tool:
+                tools.setdefault(self.draft.numbers[tool], {})[name] = cell
+            else:
+                model[name] = cell
         return Changes(model, tools)
 
     @contextlib.contextmanager
@@ -118,8 +125,7 @@ class FactoryProduct(Product, FactoryScenarios):
         try:
             yield
         except Fault as fault:
-            context = f" This is in the scenario {quoted(self.name(i))}." * bool(self.axes)
-            raise Fault(fault.key, fault.message + context) from None
+            raise self.fault_in(i, fault) from None
 
     def _build(self, i: int) -> FactorySpec:
         changes = self.changes(i)
@@ -139,13 +145,13 @@ class FactoryProduct(Product, FactoryScenarios):
         import numpy as np
 
         columns = {}
-        for axis, rows in zip(self.axes, self.rows(np.arange(len(self))), strict=True):
+        for axis, rows in zip(self.axes, self.designs.rows(np.arange(len(self))), strict=True):
             for key in axis.keys:
                 tool, name = tool_key(key)
                 column = axis.columns[key.removesuffix(name) + subject(name)]
                 cells = (column[row] for row in range(len(axis)))
                 found = [self._value(tool, name, cell) for cell in cells]
-                columns[key] = parameters.column(found).take(rows)
+                columns[key] = data.column(found).take(rows)
         return columns
 
     def _value(self, tool: str, name: str, cell: Any) -> Any:
@@ -156,7 +162,7 @@ class FactoryProduct(Product, FactoryScenarios):
         if cell is UNSET:
             cell = (draft.tools[draft.numbers[tool]] if tool else draft.model).get(subject(name))
         if cell is not None:
-            other = isinstance(cell, Setting) and cell.name != name
+            other = not isinstance(cell, Each) and cell.name != name
             return None if other else as_given(cell, self._times)
         if tool and name in NUMBERS:
             return getattr(draft.fixed.groups[draft.numbers[tool]], name)
@@ -166,3 +172,6 @@ class FactoryProduct(Product, FactoryScenarios):
     def identity(self) -> Iterator[Any]:
         yield digest(self.draft)
         yield from (axis.digest(as_json) for axis in self.axes)
+
+
+FactoryProduct = FactoryScenarios  # Until reader/job.py has switched.

@@ -8,9 +8,8 @@ from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.line import cost
 from parsim.models.line.recursion import ticks
-from parsim.models.line.scenarios.product import FEW, LineProduct
+from parsim.models.line.scenarios.product import FEW, LineScenarios, Scenario
 from parsim.models.line.spec import LineSpec, Station
-from parsim.space.scenarios import Scenario
 from parsim.studies.path.spec import PathSpec
 
 _ADVANTAGE = 2
@@ -51,14 +50,14 @@ def choose(study: PathSpec, scenarios: Sequence[Scenario]) -> PathSpec:
     return recursion
 
 
-def check_replicated(scenarios: LineProduct) -> None:
+def check_replicated(scenarios: LineScenarios) -> None:
     """Check that the recursion can run every scenario, of which there may be very many."""
     if len(scenarios) <= FEW:
         check_recursion(scenarios)
         return
-    from parsim.models.line.scenarios.screen import doubtful
+    from parsim.models.line.scenarios.screen import near_a_limit
 
-    check_recursion(scenarios[i] for i in doubtful(scenarios.arrays))
+    check_recursion(scenarios[i] for i in near_a_limit(scenarios.arrays))
 
 
 def check_recursion(scenarios: Iterable[Scenario]) -> None:
@@ -73,7 +72,9 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
                 _check_times(line)
                 checked.add(timing)
         except Fault as fault:
-            context = f" This is in the scenario {shown(scenario.name)}." * bool(scenario.varied)
+            if not scenario.varied:
+                raise
+            context = f" This is in the scenario {shown(scenario.name)}."
             raise Fault(fault.key, fault.message + context) from None
 
 

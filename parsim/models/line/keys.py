@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
@@ -13,28 +13,13 @@ from parsim.keys import durations, limits, values
 from parsim.keys import names as keys
 from parsim.keys.distribution import Times
 from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.space.settings import Setting as Setting
+from parsim.space.settings import Settings as Settings
 
 TIME_KEYS = ("service", "uptime", "repair", "arrivals")
 LENGTH_KEYS = ("stations", "service", "machines", "uptime", "repair", "buffer")
 """The first of these to be a count or a list gives the number of stations."""
 DEFAULTS = {"machines": 1, "uptime": math.inf}
-
-
-class Setting(NamedTuple):
-    """A checked value of one model key."""
-
-    name: str
-    where: str
-    given: Any
-    value: Any
-    """One number or distribution, or a tuple with one for each station or gap.
-
-    The uptime of a machine that never fails is None.
-    """
-
-
-Settings = Mapping[str, Setting]
-"""By what they set: `service` and `rate` are both found under "service"."""
 
 
 def read_settings(where: str, given: Mapping[str, Any], times: Times) -> dict[str, Setting]:
@@ -117,6 +102,7 @@ def _buffer(where: str, given: Any) -> float:
 
 
 def _uptime(times: Times, where: str, given: Any) -> Distribution | None:
+    """The uptime of a machine that never fails is None."""
     never = "For a machine that never fails, give inf."
     if values.is_infinite(given):
         return None

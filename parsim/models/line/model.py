@@ -1,22 +1,19 @@
 """A line, as studies see it. Nothing here is slow to import, so methods import their kernels."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.models.line import as_read, cost, engines
-from parsim.models.line.keys import build_line
-from parsim.models.line.scenarios.product import LineProduct
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.model import PlantModel
-from parsim.space.scenarios import LineScenarios, Scenario
 from parsim.studies.coupling.capability import Coupled
 from parsim.studies.curve.capability import Loadable
-from parsim.studies.model import Cost, Model, total_cost
+from parsim.studies.model import Cost, total_cost
 from parsim.studies.path.capability import PathRun, SplitByTime
 from parsim.studies.pictures import Pictures, PilotTerms
 from parsim.studies.select.capability import Improvable, OwnObserver
@@ -44,6 +41,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     scenarios: LineScenarios
 
     noun = "line"
+    answer = "parsim.models.line.answer:LineAnswer"
     gains_from_antithetic = True
 
     def _cost(self, cost_of: Callable[[LineSpec], Cost], most: int | None = None) -> Cost:
@@ -51,10 +49,6 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         some = self.scenarios.sample(most or len(self.scenarios))
         costs = (cost_of(self.scenarios[i].line) for i in some)
         return total_cost(costs, len(self.scenarios) / len(some))
-
-    @property
-    def _product(self) -> LineProduct:
-        return cast(LineProduct, self.scenarios)
 
     def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
         shown = self.scenarios[scenario]
@@ -64,7 +58,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     # Replications.
 
     def check_replications(self, study: "ReplicateSpec") -> None:
-        engines.check_replicated(self._product)
+        engines.check_replicated(self.scenarios)
 
     def replication_cost(self, study: "ReplicateSpec") -> Cost:
         return self._cost(lambda line: cost.of_replications(study, line), _SAMPLED)
@@ -97,7 +91,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
 
     @property
     def _varies_only_buffers(self) -> bool:
-        return [column.key for _, column in self._product.varied] == ["buffer"]
+        return self.scenarios.keys == ["buffer"]
 
     def shared_capacity_pace(self) -> float | None:
         return max(self.scenarios[0].line.paces) if self._varies_only_buffers else None
@@ -107,19 +101,13 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         if not self._varies_only_buffers:
             return None
         try:
-            present = build_line(self._product.base)
+            unchanged = self.at([self.scenarios.space.design({})]).scenarios
+            engines.check_replicated(unchanged)
         except Fault:  # The model need not be whole by itself.
             return None
+        present = unchanged[0].line
         alike = present.stations == self.scenarios[0].line.stations
         return present if alike and math.inf not in present.buffers else None
-
-    def beside_present(self, scenario: int, name: str) -> Model | None:
-        from parsim.models.line.scenarios.pair import Pair
-
-        present, other = self.present(), self.scenarios[scenario]
-        if present is None or present == other.line:
-            return None
-        return dataclasses.replace(self, scenarios=Pair(Scenario(name, present), other))
 
     def present_as_read(self, time_unit: str | None) -> Pictures:
         present = self.present()
@@ -129,7 +117,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     # Curves.
 
     def check_loads(self, study: "CurveSpec") -> None:
-        engines.check_replicated(self._product)
+        engines.check_replicated(self.scenarios)
 
     def curve_cost(self, study: "CurveSpec") -> Cost:
         return self._cost(lambda line: cost.of_curve(study, line))

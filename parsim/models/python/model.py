@@ -1,13 +1,11 @@
 """A user's own function, as studies see it. Nothing here is slow to import."""
 
-import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from parsim.keys import limits, values
-from parsim.models.python.scenarios.loaded import LoadedFunctions
-from parsim.space.scenarios import FunctionScenarios
+from parsim.space.axes import Axis, column_of
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import UserCode
 from parsim.studies.select.capability import OwnObserver
@@ -15,6 +13,7 @@ from parsim.studies.select.capability import OwnObserver
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
     from parsim.models.python.replicator import FunctionReplicator
+    from parsim.models.python.scenarios.product import FunctionScenarios
     from parsim.studies.curve.loader import Loader
     from parsim.studies.curve.spec import CurveSpec
     from parsim.studies.job import JobSpec
@@ -27,9 +26,10 @@ if TYPE_CHECKING:
 class FunctionModel(Loadable, OwnObserver):
     """A job's function, with each scenario's parameters."""
 
-    scenarios: FunctionScenarios
+    scenarios: "FunctionScenarios"
 
     noun = "python model"
+    answer = "parsim.models.python.answer:FunctionAnswer"
     own_length_fix = "Pass it to the function as a parameter: move it to [model.parameters]."
 
     @property
@@ -62,7 +62,12 @@ class FunctionModel(Loadable, OwnObserver):
         return given["load_parameter"], capacity
 
     def at_each_load(self, study: "CurveSpec") -> "FunctionModel":
-        return dataclasses.replace(self, scenarios=LoadedFunctions(self.scenarios, study))
+        key, capacity, loads = study.load_parameter, study.capacity, study.possible_loads
+        assert key
+        assert capacity
+        rates = column_of((load * capacity for load in loads), lambda row: "study.loads")
+        axis = Axis([key], {key: rates}, [f"load={load!r}" for load in loads])
+        return self.at(self.scenarios.designs.each_with(axis))
 
     def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
         from parsim.models.python.curve import FunctionLoader

@@ -38,11 +38,10 @@ class Improvable(Model):
 
     @abstractmethod
     def present(self) -> Any:
-        """Return the design that exists, which has an `identity()`, or None if there is none."""
+        """Return the model that no design has changed, if it is to be compared with the winner.
 
-    @abstractmethod
-    def beside_present(self, scenario: int, name: str) -> Model | None:
-        """Return a model of the present design, so named, and of a scenario that differs."""
+        It has an `identity()`.
+        """
 
     @abstractmethod
     def present_as_read(self, time_unit: str | None) -> Pictures:

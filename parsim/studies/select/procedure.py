@@ -21,14 +21,12 @@ from parsim.studies.outputs import Output
 from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.select import normality, winner
-from parsim.studies.select.capability import Improvable, OwnObserver
+from parsim.studies.select.capability import OwnObserver
 from parsim.studies.select.observer import BlackBoxObserver
 from parsim.studies.select.promises import Promise
 from parsim.studies.select.sampler import Sampler
 from parsim.studies.select.spec import FIRST_SELECTING, GROUP, SelectJob, SelectSpec
 
-AS_IT_IS = "the line as it is"
-"""The name of the present design, which the winner is compared with."""
 _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
@@ -57,16 +55,12 @@ def run(job: SelectJob, workers: int) -> Procedure[Output]:
         normality.doubt(study, batch, values, said, flags=sampler.observer.measure.may_be_share)
     news = [text for text in answer.warnings if not any(text in old for old in said.warnings)]
     warnings = [*said.warnings, *(f"Of the winner: {text}" for text in news)]
-    pair = isinstance(model, Improvable) and model.beside_present(choice.winner, AS_IT_IS)
-    if pair:
-        # The two have at least the winner's replications, so the gain agrees with its summary.
-        own = dataclasses.replace(
-            own, model=pair, study=dataclasses.replace(plain, replications=fresh)
-        )
-        both = yield from winner.replicated(own, (choice.winner, AS_IT_IS), "The gain", workers)
+    # The two have at least the winner's replications, so the gain agrees with its summary.
+    as_many = job.with_study(dataclasses.replace(plain, replications=fresh))
+    if both := (yield from winner.gain(as_many, choice.winner, workers)):
         answer.tables["differences"] = both.tables["differences"]
         spent += 2 * both.execution["replications"]
-        warnings += [text for text in both.warnings if AS_IT_IS in text]
+        warnings += [text for text in both.warnings if winner.AS_IT_IS in text]
     selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
     found = {
         "winner": job.scenarios.name(choice.winner),

@@ -1,34 +1,89 @@
-"""The winner's own estimates, from fresh replications."""
+"""The winner's own estimates, and its gain over the present design, from fresh replications."""
 
 import dataclasses
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
 from parsim.core.work import Ask, Procedure, Task, relayed
-from parsim.studies.only import only
+from parsim.errors import Fault, InputError
+from parsim.kernels.tally.block import Block
+from parsim.space.scenarios import Scenarios
+from parsim.studies.model import Model
 from parsim.studies.outputs import Output
+from parsim.studies.replicate.procedure import replicated
+from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.spec import ReplicateJob
-from parsim.studies.replicate.store import ranges_of
+from parsim.studies.replicate.store import Part, ranges_of
+from parsim.studies.select.capability import Improvable
+
+AS_IT_IS = "the line as it is"
+"""The name of the present design, which the winner is compared with."""
 
 
 def estimated(job: ReplicateJob, winner: int, workers: int) -> Procedure[Output]:
     """Run a job's `replicate` study on the winner alone."""
-    answer = yield from replicated(only(job, winner), winner, "The winner", workers)
+    alone = job.model.at([job.scenarios.designs[winner]], [job.scenarios.name(winner)])
+    answer = yield from replicate_at(job, alone, "The winner", workers)
     del answer.tables["differences"]
     return answer
 
 
-def replicated(job: ReplicateJob, which: Any, title: str, workers: int) -> Procedure[Output]:
-    """Run a `replicate` study inside a selection, where `which` tells it from any other."""
-    study = job.study
+def gain(job: ReplicateJob, winner: int, workers: int) -> Procedure[Output | None]:
+    """Run it on the present design and the winner, if there is such a design and they differ."""
+    model, scenarios = job.model, job.scenarios
+    if not isinstance(model, Improvable) or model.present() is None:
+        return None
+    designs = [scenarios.space.design({}), scenarios.designs[winner]]
+    pair = model.at(designs, [AS_IT_IS, scenarios.name(winner)])
+    if pair.scenarios.identity_of(0) == pair.scenarios.identity_of(1):
+        return None
+    return (yield from replicate_at(job, pair, "The gain", workers))
 
-    def keyed(task: Task) -> Task:
-        """A block does not say which winner it is of, and another delta may find another."""
-        part = ranges_of(task)
-        key = which, study, study.replications, part  # Their number sets the sections.
-        return task if task.lookup else dataclasses.replace(task, key=key)
 
-    def changed(ask: Ask) -> Ask:
-        stage = f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}"
-        return dataclasses.replace(ask, need=[*map(keyed, ask.need)], stage=stage)
+def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> Procedure[Output]:
+    """Run a job's `replicate` study on `model`, which is the job's own `at` some designs.
 
-    return relayed(study.run(job, workers, ()), changed)
+    The designs share random numbers, so a design's replications do not depend on its name or its
+    position. For other draws, give the job another seed. They also share one warm-up: give the
+    study a `warmup` to compare designs from different calls. `title` heads the progress bar.
+    """
+    if not job.study.common:
+        raise ValueError("Proposed designs share random numbers. For others, change the seed.")
+    job = dataclasses.replace(job, model=model)
+    try:
+        model.check_replications(job.study)
+    except Fault as fault:
+        raise InputError(f"{job.source}: {fault}") from None
+
+    def titled(ask: Ask) -> Ask:
+        return dataclasses.replace(ask, stage=f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}")
+
+    replicator = cast(Replicator, _ByContent(model.replicator(job), model.scenarios))
+    return relayed(replicated(job, replicator, workers, (), Room()), titled)
+
+
+class _ByContent:
+    """A replicator, but each task has one scenario, and is stored under that one's content."""
+
+    def __init__(self, replicator: Replicator, scenarios: Scenarios) -> None:
+        self._replicator = replicator
+        self._identities = [*map(scenarios.identity_of, range(len(scenarios)))]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._replicator, name)
+
+    def run(self, parts: Sequence[Part], stage: str, section: int) -> Procedure[list[Block]]:
+        def keyed(task: Task) -> Task:
+            scenarios, replications = ranges_of(task)
+            key = self._identities[scenarios.start], self._replicator.plan, section, replications
+            return dataclasses.replace(task, key=key)
+
+        def with_keys(ask: Ask) -> Ask:
+            return dataclasses.replace(ask, need=[*map(keyed, ask.need)])
+
+        singles = [(range(i, i + 1), replications) for some, replications in parts for i in some]
+        blocks = yield from relayed(self._replicator.run(singles, stage, section), with_keys)
+        # A stored block has the position that its design had when it ran.
+        pairs = zip(blocks, singles, strict=True)
+        return [dataclasses.replace(block, scenarios=own) for block, (own, _) in pairs]

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.line import keys as line
-from parsim.models.line.keys import Settings
 from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.scenarios.varied import Varied, cell_of
 from parsim.space.axes import NO_CODE, SINGLE, UNSET, Column, Each, column_of
-from parsim.space.product import Product
+from parsim.space.designs import Designs
+from parsim.space.settings import Settings
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -69,20 +69,20 @@ class _Spread:
 
 
 class LineArrays:
-    """Spells out a product of changes to a line, station by station."""
+    """Spells out the designs of a line, station by station."""
 
-    def __init__(self, product: Product, base: Settings, longest: int) -> None:
+    def __init__(self, designs: Designs, base: Settings, longest: int) -> None:
         unvaried = column_of([UNSET], str), 1
         varied = {
             subject: (column, stride)
-            for axis, stride in zip(product.axes, product.strides, strict=True)
+            for axis, stride in zip(designs.axes, designs.strides, strict=True)
             for subject, column in axis.columns.items()
         }
         self._spreads = {
             subject: _Spread(*varied.get(subject, unvaried), cell_of(base.get(subject)))
             for subject in (*line.LENGTH_KEYS, "arrivals")
         }
-        self._count, self._longest = len(product), longest
+        self._count, self._longest = len(designs), longest
         self.bulk = sum(spread.bulk for spread in self._spreads.values())
 
     def chunks(self) -> Iterator[tuple[int, int]]:
@@ -116,17 +116,17 @@ class LineArrays:
         buffer = np.insert(gaps, _starts(counts - 1)[1:], NONE)
         return Lines(tuple(times), starts, arrivals, service, uptime, repair, machines, buffer)
 
-    def roomiest(self) -> int:
+    def with_most_places(self) -> int:
         """Return the first of the scenarios that have the most places."""
         found = []
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
-            counts, room = self._lengths(numbers), np.zeros(last - first)
+            counts, places = self._lengths(numbers), np.zeros(last - first)
             for subject, each in (("machines", counts), ("buffer", counts - 1)):
                 spread = self._spreads[subject]
                 whole = np.maximum(spread.whole, 0)[spread.codes(numbers, each)]
-                room += np.bincount(np.repeat(numbers - first, each), whole, len(room))
-            found.append((-room.max(), first + int(room.argmax())))
+                places += np.bincount(np.repeat(numbers - first, each), whole, len(places))
+            found.append((-places.max(), first + int(places.argmax())))
         return min(found)[1]
 
     def column(self, varied: Varied) -> "pa.ChunkedArray":
@@ -143,7 +143,8 @@ class LineArrays:
             values = pa.array(varied.values)
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
-            counts = self._lengths(numbers) - (key == "buffer")
+            stations = self._lengths(numbers)
+            counts = stations - 1 if key == "buffer" else stations
             if varied.listed:
                 codes = spread.codes(numbers, counts)
                 if key == "stations":
@@ -157,13 +158,14 @@ class LineArrays:
         return pa.chunked_array(parts)
 
     def _lengths(self, numbers: Codes) -> Codes:
-        """Return each one's number of stations. All its lists are known to agree."""
+        """Return each scenario's number of stations. All its lists are known to agree."""
         stations = self._spreads["stations"]
         lengths = stations.whole[stations.codes(numbers)]
         for subject in line.LENGTH_KEYS:
             if self._spreads[subject].listed:
                 sizes = self._spreads[subject].sizes(numbers)
-                lengths = np.where(sizes == SINGLE, lengths, sizes + (subject == "buffer"))
+                implied = sizes + 1 if subject == "buffer" else sizes
+                lengths = np.where(sizes == SINGLE, lengths, implied)
         return lengths
 
 

@@ -8,11 +8,11 @@ from parsim.errors import Fault
 from parsim.keys import durations, limits
 from parsim.keys.distribution import Times
 from parsim.models.line import keys as line
-from parsim.models.line.keys import Setting, Settings
 from parsim.models.line.scenarios.varied import cell_of
 from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells
 from parsim.space.keys import Texts
+from parsim.space.settings import Setting, Settings
 
 _NUMERIC = ("buffer", "rate", "machines")
 
@@ -48,7 +48,7 @@ class LineCells:
         elif stations is None and self._length:
             stations = self._length[0]
         if isinstance(stations, int | float) and 0 < stations <= limits.STATIONS:
-            return int(stations) - (key == "buffer")
+            return int(stations) - 1 if key == "buffer" else int(stations)
         return len(texts[key])
 
     def _cell(self, key: str, where: str, given: Any) -> Setting | Each:

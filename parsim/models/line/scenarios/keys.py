@@ -9,14 +9,15 @@ from parsim.keys import limits, values
 from parsim.keys import names as keys
 from parsim.keys.distribution import Times
 from parsim.models.line import keys as line
-from parsim.models.line.keys import Settings
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
-from parsim.models.line.scenarios.product import LineProduct
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.space.allocations import BETWEEN_PLACES
-from parsim.space.axes import Axis
 from parsim.space.cells import Cells
-from parsim.space.keys import Shared, Texts
+from parsim.space.designs import Designs
+from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.settings import Settings
+from parsim.space.space import Space
 
 _SHARED = {
     "buffer": (0, limits.BUFFER),
@@ -26,17 +27,17 @@ _SHARED = {
 """The keys that can be allocated, with the least and the most that one share may be."""
 
 
-class LineKeys:
-    """A `Model` for a line. Its entries are settings with one value each."""
+class LineKeys(ScenarioKeys):
+    """A line's keys. Their entries are settings with one value each."""
 
-    known: Collection[str] = keys.LINE
-    takes_any_key = False
+    known = keys.LINE
+    has_stations = True
 
     def __init__(self, base: Settings, times: Times) -> None:
         self._base, self._times = base, times
         self._sheet = LineCells(base, times)
         names = base["stations"].value if "stations" in base else ()
-        self.station_names: Sequence[str] = names if isinstance(names, tuple) else ()
+        self.station_names = names if isinstance(names, tuple) else ()
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         values.table(where, given, (*extra, *keys.LINE), keys.VARIANT_HINTS)
@@ -64,8 +65,10 @@ class LineKeys:
             raise Fault(where, "needs a gap, but the line has one station. Remove it.")
         if parts not in (None, count):
             raise Fault(f"{where}.parts", f"must be the number of {noun}s, {count}. Leave it out.")
-        present = None if key == "rate" else functools.partial(self._present, key, where)
-        return Shared(count, noun, *_SHARED[key], functools.partial(self.read, key, where), present)
+        shared = Shared(count, noun, *_SHARED[key], functools.partial(self.read, key, where))
+        if key == "rate":
+            return shared._replace(amount=lambda service: service.rate)
+        return shared._replace(present=functools.partial(self._present, key, where))
 
     def _present(self, key: str, where: str) -> dict[str, float]:
         if key == "buffer" and key not in self._base:
@@ -86,5 +89,5 @@ class LineKeys:
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
         return self._sheet.read(subject, where, texts, cells)
 
-    def scenarios(self, axes: Sequence[Axis], source: str, most_stations: int) -> LineProduct:
-        return LineProduct(axes, self._base, self._times, source, most_stations)
+    def scenarios(self, space: Space, designs: Designs) -> LineScenarios:
+        return LineScenarios(space, designs, self._base, self._times)

@@ -6,20 +6,20 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
-from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.kernels.random.distributions import Distribution
 from parsim.keys import limits
 from parsim.keys.distribution import Times
 from parsim.models.line import keys as line
-from parsim.models.line.keys import Setting, Settings
 from parsim.models.line.scenarios.varied import Varied
 from parsim.models.line.spec import LineSpec
-from parsim.space.axes import NO_CODE, UNSET, Axis, Column, Each
-from parsim.space.product import Product
-from parsim.space.scenarios import LineScenarios, Scenario
+from parsim.space.axes import NO_CODE, Axis, Column, Each
+from parsim.space.designs import Designs
+from parsim.space.scenarios import Scenarios
+from parsim.space.settings import Setting, Settings, content
+from parsim.space.space import Space
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -33,17 +33,25 @@ _NAMED_IN_IDENTITY = 10_000
 """Up to this many count as the lines that they are, however the job writes them."""
 
 
-class LineProduct(Product, LineScenarios):
-    """Every combination of some changes to a line."""
+@dataclass(frozen=True)
+class Scenario:
+    """One variant of a line."""
 
-    def __init__(
-        self, axes: Sequence[Axis], base: Settings, times: Times, source: str, most_stations: int
-    ) -> None:
-        super().__init__(axes)
+    name: str
+    line: LineSpec
+    varied: dict[str, Any] = field(default_factory=dict)
+    """Its value of each key that the job varies."""
+
+
+class LineScenarios(Scenarios, Sequence[Scenario]):
+    """The variants of a line."""
+
+    def __init__(self, space: Space, designs: Designs, base: Settings, times: Times) -> None:
+        super().__init__(space, designs)
         self.base, self._times = base, times
         self._built: dict[int, Scenario] = {}
-        self.longest = self._check_shapes(source, most_stations)
-        """The most stations that any has."""
+        self.longest = self._check_shapes()
+        """The most stations that any scenario has."""
 
     @overload
     def __getitem__(self, i: int) -> Scenario: ...
@@ -55,8 +63,7 @@ class LineProduct(Product, LineScenarios):
         i = range(len(self))[i]
         if scenario := self._built.get(i):
             return scenario
-        rows = self.rows(i)
-        spec = self._line(rows)
+        rows, spec = self.designs.rows(i), self._line(i)
         varied = {column.key: column.at(rows[k], spec) for k, column in self.varied}
         scenario = Scenario(self.name(i), spec, varied)
         if len(self._built) < limits.SCENARIOS:
@@ -64,21 +71,28 @@ class LineProduct(Product, LineScenarios):
         return scenario
 
     def lines(self, numbers: Any) -> "Lines":
+        """Return the scenarios with these numbers, as arrays."""
         return self.arrays.lines(numbers)
 
     def builder(self, numbers: Any) -> "Callable[[], Lines]":
+        """Return a call that gives `lines`, which a worker can make to spare the driver."""
         if len(numbers) < self.arrays.bulk:
-            return super().builder(numbers)
+            lines = self.lines(numbers)
+            return lambda: lines
         return functools.partial(self.arrays.lines, numbers)
 
     def sample(self, most: int) -> list[int]:
+        """Return all their numbers, or at most `most` that are spread over them, in order.
+
+        The first, the last and the one with the most places are always there.
+        """
         count = len(self)
         if count <= most:
             return list(range(count))
         # One at random from each stretch: a fixed step could be a multiple of an axis's length.
         jitter, stretches = random.Random(0), most - 3
         spread = (int((k + jitter.random()) * count / stretches) for k in range(stretches))
-        return sorted({0, count - 1, self._roomiest, *spread})
+        return sorted({0, count - 1, self._with_most_places, *spread})
 
     def varied_columns(self) -> "dict[str, pa.ChunkedArray]":
         return {column.key: self.arrays.column(column) for _, column in self.varied}
@@ -87,16 +101,20 @@ class LineProduct(Product, LineScenarios):
         if len(self) <= _NAMED_IN_IDENTITY:
             yield from ([scenario.name, scenario.line.identity()] for scenario in self)
             return
-        yield {subject: _identity(self.base[subject].value) for subject in sorted(self.base)}
-        for axis in self.axes:
-            yield [axis.keys, axis.digest(lambda entry: _identity(entry.value))]
+        yield {subject: content(self.base[subject].value) for subject in sorted(self.base)}
+        for axis in self.designs.axes:
+            yield [axis.keys, axis.digest(lambda entry: content(entry.value))]
+
+    def identity_of(self, i: int) -> Any:
+        """It is the whole line, since `identity` may leave out what every scenario replaces."""
+        return self[i].line.identity()
 
     @functools.cached_property
     def varied(self) -> list[tuple[int, Varied]]:
         """Each varied key's column, and the number of its axis."""
         return [
             (k, Varied(key, axis.columns[subject], self.base.get(subject), self._times))
-            for k, axis in enumerate(self.axes)
+            for k, axis in enumerate(self.designs.axes)
             for key, subject in zip(axis.keys, map(line.subject, axis.keys), strict=True)
         ]
 
@@ -105,41 +123,33 @@ class LineProduct(Product, LineScenarios):
         """The same scenarios, for NumPy."""
         from parsim.models.line.scenarios.arrays import LineArrays
 
-        return LineArrays(self, self.base, self.longest)
+        return LineArrays(self.designs, self.base, self.longest)
 
     @functools.cached_property
-    def _roomiest(self) -> int:
+    def _with_most_places(self) -> int:
         if len(self) > FEW:
-            return self.arrays.roomiest()
+            return self.arrays.with_most_places()
         return max(range(len(self)), key=lambda i: self[i].line.places)
 
-    def _line(self, rows: Sequence[int]) -> LineSpec:
+    def _line(self, i: int) -> LineSpec:
         settings = dict(self.base)
-        for axis, row in zip(self.axes, rows, strict=True):
-            for subject, column in axis.columns.items():
-                if (cell := column[row]) is not UNSET:
-                    value = tuple(e.value for e in cell) if isinstance(cell, Each) else cell.value
-                    settings[subject] = Setting(subject, column.where(row), None, value)
+        for subject, where, cell in self.designs.cells(i):
+            value = tuple(entry.value for entry in cell) if isinstance(cell, Each) else cell.value
+            settings[subject] = Setting(subject, where, None, value)
         return line.build_line(settings)
 
-    def _check_shapes(self, source: str, most_stations: int) -> int:
-        """Build one line of each shape. Return the most stations that any has."""
+    def _check_shapes(self) -> int:
+        """Build one line of each shape. Return the most stations that any scenario has."""
         longest = stations = 0
-        for parts in itertools.product(*map(_shapes, self.axes)):
-            rows = [row for row, _ in parts]
+        for parts in itertools.product(*map(_shapes, self.designs.axes)):
+            number = self.designs.number(row for row, _ in parts)
             try:
-                length = len(self._line(rows).stations)
+                length = len(self._line(number).stations)
             except Fault as fault:
-                context = f" This is in the scenario {shown(self.name(self.number(rows)))}."
-                raise Fault(fault.key, fault.message + context * bool(parts)) from None
+                raise self.fault_in(number, fault) from None
             longest = max(longest, length)
             stations += length * math.prod(count for _, count in parts)
-            if stations > most_stations:
-                raise Fault(
-                    source,
-                    f"is over the limit of {most_stations:,} stations in all its scenarios. "
-                    "Split the job.",
-                )
+            self.space.check_parts(stations, "stations")
         return longest
 
 
@@ -164,7 +174,7 @@ def _traits(subject: str, column: Column) -> Iterator[Iterable[Hashable]]:
     rows, entries = range(len(column.sizes)), column.entries
     yield column.sizes
     if column.has_gaps:
-        yield (column.codes_of(row)[:1].count(NO_CODE) for row in rows)
+        yield (NO_CODE in column.codes_of(row) for row in rows)
     if subject == "stations":
         yield (cell.value if isinstance(cell := column[r], Setting) else None for r in rows)
     if subject == "uptime" and not all(entry.value for entry in entries):
@@ -172,7 +182,4 @@ def _traits(subject: str, column: Column) -> Iterator[Iterable[Hashable]]:
         yield (failing.isdisjoint(column.codes_of(row)) for row in rows)
 
 
-def _identity(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return [*map(_identity, value)]
-    return value.identity() if isinstance(value, Distribution) else value
+LineProduct = LineScenarios  # Until the files that import this name have switched.

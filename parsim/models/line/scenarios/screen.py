@@ -10,7 +10,7 @@ from parsim.models.line.lines import NONE, Lines
 from parsim.models.line.scenarios.arrays import LineArrays
 
 
-def doubtful(arrays: LineArrays) -> Iterator[int]:
+def near_a_limit(arrays: LineArrays) -> Iterator[int]:
     """Yield the scenarios that have to be checked one by one. All others are within the limits."""
     for first, last in arrays.chunks():
         fine = _plainly_fine(arrays.lines(range(first, last)))

@@ -6,9 +6,9 @@ from typing import Any
 from parsim.keys import values
 from parsim.keys.distribution import Times
 from parsim.models.line import keys as line
-from parsim.models.line.keys import Setting
 from parsim.models.line.spec import LineSpec
-from parsim.space.axes import SINGLE, UNSET, Column, Each
+from parsim.space.axes import UNSET, Column, Each
+from parsim.space.settings import Setting
 
 
 def cell_of(setting: Setting | None) -> Any:
@@ -36,9 +36,7 @@ class Varied:
         self.key, self.subject = key, line.subject(key)
         self._column, self._times = column, times
         self._base = cell_of(base)
-        self.listed = max(column.sizes) > SINGLE or (
-            isinstance(self._base, Each) and column.has_gaps
-        )
+        self.listed = column.has_lists or (isinstance(self._base, Each) and column.has_gaps)
 
     @functools.cached_property
     def values(self) -> list[Any]:
@@ -59,7 +57,7 @@ class Varied:
         found = [self.values[code] for code in self._column.codes_of(row)]
         if self._column[row] is UNSET:
             found = self.values[len(self._column.entries) :]
-        count = len(spec.stations) - (self.key == "buffer")
+        count = len(spec.buffers if self.key == "buffer" else spec.stations)
         if not self.listed:
             return found[0] if count else None
         return found if len(found) == count else found * count

@@ -1,20 +1,25 @@
 """The parameters that a python model's scenarios may set, from each source."""
 
+import functools
 import math
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
 from parsim.keys import names as keys
-from parsim.models.python.scenarios import parameters
-from parsim.models.python.scenarios.product import FunctionProduct, identity, is_described, like
-from parsim.models.python.spec import Unusable, UserFunction
+from parsim.keys import values
+from parsim.models.python.scenarios.product import FunctionScenarios
+from parsim.models.python.spec import Unusable, UserFunction, digest
 from parsim.sheets.numbers import Exact, text_in
-from parsim.space.axes import UNSET, Axis
+from parsim.space import data
+from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells, reading
-from parsim.space.keys import Shared, Texts
+from parsim.space.designs import Designs
+from parsim.space.keys import Texts
+from parsim.space.plain import PlainKeys, numbered_cells
+from parsim.space.space import Space
 
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero"), True),
@@ -23,19 +28,18 @@ _TRUTH = {
 _WANTED = {bool: "true or false", int: "a number", float: "a number", list: "a list such as [1, 2]"}
 
 
-class FunctionKeys:
-    """A `Model` for a function. Its entries are the values themselves."""
+class FunctionKeys(PlainKeys):
+    """A function's parameters. Each takes any value that can be sent to a worker, as it is."""
 
-    station_names: Sequence[str] = ()
+    table = "model.parameters"
 
     def __init__(self, function: UserFunction, base: Any) -> None:
         self._function, self.takes_any_key = function, function.accepted is None
         named = {*(function.accepted or ()), *function.required, *function.defaults}
-        self.known: Collection[str] = sorted(named)
-        self.check_keys("model.parameters", base)
-        self._base = self.read_all("model.parameters", base)
-        self._own = {**function.defaults, **base}
-        self._guides = {key: parameters.as_data(value) for key, value in self._own.items()}
+        self.known = sorted(named)
+        self.check_keys(self.table, base)
+        super().__init__({}, self.read_all(self.table, base), {**function.defaults, **base})
+        self._guides = {key: data.as_data(value) for key, value in self.given.items()}
         self.known = sorted({*named, *base})
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
@@ -58,72 +62,64 @@ class FunctionKeys:
                 f"is not a parameter of {self._function.label}. {advice}",
             )
 
-    def subject(self, key: str) -> str:
-        return key
-
     def read(self, key: str, where: str, given: Any) -> Any:
         try:
-            identity(given)
+            self.identity(given)
         except Unusable as error:
             raise Fault(where, str(error)) from None
         return given
 
-    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: self.read(key, f"{where}.{key}", value) for key, value in given.items()}
+    def value(self, subject: str, where: str, cell: Any) -> Any:
+        return _like(self.given.get(subject), cell) if isinstance(cell, Each) else cell
 
-    def labels(self, cells: Sequence[Any]) -> list[str]:
-        """Values that cannot be told apart in a few words are numbered."""
-        labels = [*filter(None, map(parameters.label, cells))]
-        if len(set(labels)) == len(cells):
-            return labels
-        numbers: dict[str, int] = {}
-        return [f"#{numbers.setdefault(identity(cell), len(numbers) + 1)}" for cell in cells]
+    def identity(self, value: Any) -> str:
+        """Raises `Unusable` for a value that cannot be sent."""
+        return repr(value) if type(value) in (bool, int, float, str) else digest(value)
 
-    def shared(self, key: str, where: str, parts: int | None) -> Shared:
-        guide = self._guides.get(key)
-        if not (parts := parts or (len(guide) if isinstance(guide, list) else 0)):
-            raise Fault(
-                f"{where}.parts",
-                f"is missing. Add how many parts share the total, as in parts = 3, or give "
-                f"model.parameters.{key} a list of that length.",
-            )
-        return Shared(parts, "part", 0, limits.BUFFER, int)
-
-    def is_time(self, key: str) -> bool:
-        return False
-
-    def depends_on(self, key: str) -> Collection[str]:
-        return ()
+    def shown_when_unset(self, key: str) -> Any:
+        own = self.given.get(key)
+        return None if _is_described(own) else own
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
-        text, guide, own = texts[subject], self._guides.get(subject), self._own.get(subject)
+        text, guide, own = texts[subject], self._guides.get(subject), self.given.get(subject)
         if not any(text):
             return UNSET
-        if isinstance(guide, str) and (type(own) is not str or is_described(own)):
+        if isinstance(guide, str) and (type(own) is not str or _is_described(own)):
             guide = None  # It describes an object.
         if isinstance(text, str):
-            value = _parsed(where, text, guide, cells)
+            value = _parsed(where, text, guide, cells=cells)
         else:
-            value = _numbered(where, text, guide, cells)
-        return like(own, value) if isinstance(value, list) else value
+            value = numbered_cells(where, text, guide, functools.partial(_parsed, cells=cells))
+        return _like(own, value) if isinstance(value, list) else value
 
-    def scenarios(self, axes: Sequence[Axis], source: str, most_stations: int) -> FunctionProduct:
-        product = FunctionProduct(axes, self._function, self._base)
-        for key in sorted(self._function.required - self._base.keys()):
+    def scenarios(self, space: Space, designs: Designs) -> FunctionScenarios:
+        for key in sorted(self._function.required - self.base.keys()):
             context = ""
-            for axis, stride in zip(axes, product.strides, strict=True):
-                if column := axis.columns.get(key):
-                    if column.has_gaps:
-                        row = next(row for row in range(len(axis)) if column[row] is UNSET)
-                        context = f" This is in the scenario {shown(product.name(row * stride))}."
-                    break
-            if context or key not in product.keys:
+            for axis, stride in zip(designs.axes, designs.strides, strict=True):
+                if (column := axis.columns.get(key)) and column.has_gaps:
+                    row = next(row for row in range(len(axis)) if column[row] is UNSET)
+                    context = f" This is in the scenario {shown(designs.name(row * stride))}."
+            if context or key not in designs.keys:
                 raise Fault(
                     f"model.parameters.{key}",
                     f"is missing, and {self._function.label} has no default for it. Add it to "
                     f"[model.parameters], or set it in every scenario.{context}",
                 )
-        return product
+        return FunctionScenarios(space, designs, self, self._function)
+
+
+def _is_described(default: Any) -> bool:
+    """Tell whether a default is a description of an object, such as "<Config>"."""
+    return isinstance(default, str) and re.fullmatch(r"<\S+>", default) is not None
+
+
+def _like(own: Any, entries: Sequence[Any]) -> Any:
+    """Return entries as a tuple or an array if the model's own value is one, or else as a list."""
+    if type(own).__module__ == "numpy" and getattr(own, "shape", None):
+        import numpy as np
+
+        return np.array(entries, float if own.dtype == float else None)
+    return tuple(entries) if type(own) is tuple else list(entries)
 
 
 def _parsed(where: str, text: str, guide: Any, cells: Cells) -> Any:
@@ -158,21 +154,3 @@ def _guided(where: str, value: Any, guide: Any) -> Any:
     if type(guide) is int and math.isfinite(value) and value == int(value):
         return int(value)
     return float(value) if type(guide) is float else value
-
-
-def _numbered(where: str, texts: Sequence[str], guide: Any, cells: Cells) -> list[Any]:
-    """Read numbered columns as one list. An empty cell keeps the model's own entry."""
-    own = guide if isinstance(guide, list) else []
-    last = max(i for i, text in enumerate(texts) if text)
-    entries = []
-    for i in range(max(last + 1, len(own))):
-        place = f"{where}, entry {i + 1}"
-        if i <= last and texts[i]:
-            entries.append(
-                _parsed(place, texts[i], own[min(i, len(own) - 1)] if own else None, cells)
-            )
-        elif i < len(own):
-            entries.append(own[i])
-        else:
-            raise Fault(place, "is empty, and the model has no value for it. Fill it in.")
-    return entries

@@ -1,4 +1,4 @@
-"""The values of a python model's parameters, in names, in tables and in `run.json`."""
+"""The values of any keys, in names, in tables and in `run.json`."""
 
 import enum
 import json
@@ -75,6 +75,12 @@ def label(value: Any) -> str | None:
     """Return a value as it stands in a scenario's name, unless it is too long for that."""
     text = _label(as_data(value))
     return text if len(text) <= _LONGEST_LABEL and text.isprintable() else None
+
+
+def numbered(identities: Sequence[str]) -> list[str]:
+    """Return labels for values that are too long to print: #1, #2 and so on, alike if they are."""
+    numbers: dict[str, int] = {}
+    return [f"#{numbers.setdefault(identity, len(numbers) + 1)}" for identity in identities]
 
 
 def _label(data: Any) -> str:
