@@ -19,11 +19,11 @@ FEWEST_BATCHES = 3
 PERIODS = 8 * BATCHES
 
 _MOST_CORRELATION = 0.4
-"""Between neighbouring eighths of a batch. If memory fades exponentially, a batch is then over 13
-relaxation times, and its variance under 8% too low. Among 256 independent periods, this
-correlation is over 6 standard errors."""
+"""The most that neighbouring eighths of a batch may correlate. If memory fades exponentially, a
+batch is then over 13 relaxation times, and its variance under 8% too low. Among 256 independent
+periods, this correlation is over 6 standard errors."""
 _LAST_CORRELATION = 0.6
-"""Between 32nds of the run, for the fewest batches. A random walk has more in 19 runs of 20."""
+"""With the fewest batches, the most for 32nds of a run. A random walk has more in 19 runs of 20."""
 
 
 def batch_count(periods: Sequence[int]) -> int:

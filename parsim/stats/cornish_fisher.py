@@ -18,7 +18,7 @@ def expansion(mean: Reals, sd: Reals, skewness: Reals, kurtosis: Reals, z: float
 
 
 def normal_quantile(level: float) -> float:
-    """Return the `z` of a level."""
+    """Return the standard normal distribution's quantile at a level."""
     return float(ndtri(level))
 
 

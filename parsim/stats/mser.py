@@ -1,4 +1,4 @@
-"""The marginal standard error rule of White (1997), which finds where a series has settled."""
+"""The marginal standard error rule of White (1997), which finds where a warm-up ends."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -17,8 +17,8 @@ _ENOUGH_BEYOND, _FEWEST_BEYOND = 20, 5
 """How many observations are to lie beyond a quantile, and must for an interval."""
 _WIDEST = 0.75
 """The interval holds while that of the share beyond the quantile is within this part of it."""
-_HOPELESS = 1.5
-"""At this many times that share, it rests on one or two sections, and there is no interval."""
+_UNBOUNDED = 1.5
+"""A share whose half-width is this many times itself rests on one or two sections: no interval."""
 _VAGUE = 0.01
 
 
@@ -137,8 +137,9 @@ def _woodruff(
     level: float,
     confidence: float,
 ) -> Pooled:
-    """`counts` has a row for each section: its observations below the value, and all of them.
+    """Return a quantile's value, with the errors that give Woodruff's interval.
 
+    `counts` has a row for each section: its observations below the value, and all of them.
     `between` gives the quantiles at two levels, and the most observations there that are alike.
     """
     below, size = ratios(*counts.T[:, None].astype(np.float64)), int(counts[:, 1].sum())
@@ -146,9 +147,10 @@ def _woodruff(
     tail = min(level, 1 - level)
     excess = half / (_WIDEST * tail)
     growth = max(excess * excess, _ENOUGH_BEYOND / (tail * size))
-    unbounded = half > _HOPELESS * tail or tail * size < _FEWEST_BEYOND
+    unbounded = half > _UNBOUNDED * tail or tail * size < _FEWEST_BEYOND
     if not half:
         return Pooled(value, np.zeros(len(counts)), slack, 0.0, growth, unbounded)
     low, high, alike = between(max(0.0, level - half), min(1.0, level + half))
-    width, lumpy = max(high - value, value - low), alike / size > half
-    return Pooled(value, below.errors[0] * (-width / half), slack, width * lumpy, growth, unbounded)
+    width = max(high - value, value - low)
+    grain = width if alike / size > half else 0.0
+    return Pooled(value, below.errors[0] * (-width / half), slack, grain, growth, unbounded)

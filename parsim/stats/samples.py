@@ -29,7 +29,7 @@ class Estimates(NamedTuple):
     slack: Reals
     """The most that each value is off, apart from chance."""
     grain: Reals
-    """How far each could jump, if it moves in steps. Pairing does not cancel that."""
+    """How far each value could jump, if it moves in steps. Pairing does not cancel that."""
 
     def bounds(self, confidence: float) -> tuple[Reals, Reals]:
         """Return the ends of each interval. It is Student's t, widened on a skewed side."""
@@ -52,7 +52,7 @@ class Estimates(NamedTuple):
         return self._replace(errors=np.where(where[:, None], np.nan, self.errors))
 
     def less(self, baseline: int) -> "Estimates":
-        """Return each one's difference from one of them, observation by observation."""
+        """Return each sample's difference from the baseline sample, observation by observation."""
         values, errors, slack = self.values, self.errors, self.slack + self.grain
         return Estimates(
             values - values[baseline],
@@ -77,12 +77,10 @@ class Estimates(NamedTuple):
 
 
 def means(observed: Reals) -> Estimates:
-    """Return each row's mean. That of equal values is exactly that value."""
+    """Return each row's mean. The mean of equal values is exactly their value."""
     shifted = observed - observed[:, :1]
     centre = shifted.mean(axis=1)
-    return Estimates(
-        observed[:, 0] + centre, shifted - centre[:, None], *np.zeros((2, len(centre)))
-    )
+    return _without_slack(observed[:, 0] + centre, shifted - centre[:, None])
 
 
 def ratios(above: Reals, below: Reals) -> Estimates:
@@ -90,17 +88,21 @@ def ratios(above: Reals, below: Reals) -> Estimates:
     scale = below.mean(axis=1)
     values = quotient(above.mean(axis=1), scale)
     errors = quotient(above - values[:, None] * below, scale[:, None])
-    return Estimates(values, errors, *np.zeros((2, len(values))))
+    return _without_slack(values, errors)
 
 
 def jackknifed(values: Reals, without: Reals) -> Estimates:
     """Return some values, with errors from what each is without each observation in turn."""
     errors = (without.mean(axis=1, keepdims=True) - without) * (without.shape[1] - 1)
-    return Estimates(values, errors, *np.zeros((2, len(values))))
+    return _without_slack(values, errors)
+
+
+def _without_slack(values: Reals, errors: Reals) -> Estimates:
+    return Estimates(values, errors, slack=np.zeros(len(values)), grain=np.zeros(len(values)))
 
 
 def skewness(observed: Reals) -> Reals:
-    """Return that of each row. It is 0 if it is unknown."""
+    """Return the skewness of each row, or 0 where it is unknown."""
     errors, _ = _scaled(observed - observed.mean(axis=1, keepdims=True))
     second = (errors * errors).mean(axis=1)
     return np.nan_to_num(

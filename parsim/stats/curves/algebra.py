@@ -17,7 +17,7 @@ def orthonormal(columns: Reals, weights: Reals) -> Reals:
     basis: list[Reals] = []
     for column in columns:
         whole = _dot(column, column, weights)
-        for earlier in basis * 2:  # Once would lose orthogonality where weights are far apart.
+        for earlier in (*basis, *basis):  # One pass loses orthogonality if weights are far apart.
             column = column - earlier * _dot(earlier, column, weights)
         own = _dot(column, column, weights)
         length = np.sqrt(np.where(own > _DEPENDENT * whole, own, 0.0))

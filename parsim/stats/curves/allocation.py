@@ -17,7 +17,7 @@ def filled(weights: Reals, floors: Reals, total: float) -> Reals:
 
 
 def additions(weights: Reals, have: Reals, least: Reals, extra: float) -> Reals:
-    """Share out more, to bring the totals nearest to some proportions. Each gets 0 or its least."""
+    """Share out `extra` to bring the totals nearest to the weights, in lots of `least` or more."""
     weights = np.where(least <= extra, weights, 0.0)
     while weights.any():
         more = filled(weights, have, have.sum() + extra) - have

@@ -15,11 +15,12 @@ from parsim.stats.curves.formula import PARAMETERS, Formula, fit
 from parsim.stats.samples import Estimates, Reals
 
 _SIGNIFICANCE = 0.001
-"""Of the test for a U."""
+"""The level of the test for a U-shaped curve."""
 _BEND_MARGIN = 1.5
 _HIDDEN_BEND = 3
-"""Times a gap's width and the curve's height. It is about that of an oven that starts at once."""
-_NEAREST_WITNESS = 1 / 4
+"""The bend assumed where none shows, per unit of a gap's width and of the curve's height. An oven
+that starts at once bends about so much."""
+_NEAREST_NEIGHBOUR = 1 / 4
 """A load that is nearer to a gap than this share of its width shows noise, and not its bend."""
 _EXACT = 1e-7
 """No point is taken to be surer than this part of itself. Times are rounded to about that."""
@@ -73,11 +74,8 @@ class Curve:
 
     def band(self, loads: Reals) -> Band:
         """Return the curve at some loads, which must be within those of the points."""
-        estimate, (plain, low, high) = (
-            self._estimate(loads),
-            map(self._plain, [loads] * 3, self.own),
-        )
-        bend = self._bend(loads)
+        estimate, bend = self._estimate(loads), self._bend(loads)
+        plain, low, high = (self._plain(loads, values) for values in self.own)
         low += np.minimum(0, estimate - plain) - bend
         high += np.maximum(0, estimate - plain) + bend
         place = np.searchsorted(self._loads, loads)
@@ -97,7 +95,7 @@ class Curve:
         return np.asarray(np.interp(loads, self._loads, ratios) * self.formula.at(loads))
 
     def _poles(self, loads: Reals) -> Reals:
-        """Return all that any queue's curve is known to have."""
+        """Return the factor that grows without bound at full load, and for a U at no load too."""
         return 1 / (1 - loads) / (loads if self._shape == "u" else 1)
 
     def _plain(self, loads: Reals, values: Reals) -> Reals:
@@ -118,22 +116,22 @@ class Curve:
     def _most_bend(self, gap: int) -> float:
         """Return a bound on the second divided differences within a gap.
 
-        A bend that grows or fades steadily lies between those that a witness on each side shows.
-        With a witness on one side alone, it may grow by more the wider the gap is. And a curve
-        that bends one way and then the other may show that witness no bend at all.
+        A bend that grows or fades steadily lies between those that a load on each side shows.
+        With a neighbour on one side alone, it may grow by more the wider the gap is. And a curve
+        that bends one way and then the other may show that neighbour no bend at all.
         """
         own, shares = self._loads, self.own.estimate / self._poles(self._loads)
         ends = own[gap : gap + 2]
         start, end = ends
-        clear, trusted = _NEAREST_WITNESS * (end - start), ~np.isnan(self.own.low)
+        clear, trusted = _NEAREST_NEIGHBOUR * (end - start), ~np.isnan(self.own.low)
         before = np.flatnonzero(trusted & (own <= start - clear))[-1:]
         after = np.flatnonzero(trusted & (own >= end + clear))[:1]
-        if not len(witnesses := np.concatenate([before, after])):
+        if not len(neighbours := np.concatenate([before, after])):
             return np.nan
-        slope, at = (shares[gap + 1] - shares[gap]) / (end - start), own[witnesses]
-        off = shares[witnesses] - shares[gap] - slope * (at - start)
+        slope, at = (shares[gap + 1] - shares[gap]) / (end - start), own[neighbours]
+        off = shares[neighbours] - shares[gap] - slope * (at - start)
         seen = float(np.abs(off / ((at - start) * (at - end))).max())
-        if len(witnesses) == 2:
+        if len(neighbours) == 2:
             return _BEND_MARGIN * seen
         lower, upper = odds(ends)
         hidden = _HIDDEN_BEND * (end - start) * np.abs(shares[gap : gap + 2]).mean()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from parsim.stats.curves.algebra import orthonormal
+from parsim.stats.curves.band import odds
 from parsim.stats.curves.formula import PARAMETERS, gradient
 
 
@@ -17,11 +18,11 @@ def d_optimal_order(shape: str, loads: Sequence[float]) -> list[int]:
     # With u = x / (1 - x) the derivatives span 1, u and u², and 1/u for a U. So the determinant
     # of as many loads as parameters is Vandermonde's.
     starts = np.array([*itertools.combinations(range(len(loads)), PARAMETERS[shape])])
-    odds = (candidates / (1 - candidates))[starts].T
-    sizes = np.prod([b - a for a, b in itertools.combinations(odds, 2)], axis=0)
-    order: list[int] = starts[
-        (sizes / odds.prod(axis=0) if shape == "u" else sizes).argmax()
-    ].tolist()
+    u = odds(candidates)[starts].T
+    determinants = np.prod([b - a for a, b in itertools.combinations(u, 2)], axis=0)
+    if shape == "u":
+        determinants = determinants / u.prod(axis=0)
+    order: list[int] = starts[determinants.argmax()].tolist()
     columns = gradient(shape, candidates)
     while len(order) < len(loads):
         chosen = np.isin(np.arange(len(loads)), order)

@@ -5,7 +5,7 @@ import numpy as np
 from parsim.stats.samples import Reals
 
 _SMOOTHING, _WINDOW = 0.1, 10
-"""The paper leaves both open."""
+"""The smoothing constant, and how many errors are added up. The paper leaves both open."""
 
 
 def has_flattened(means: Reals, tolerance: float) -> bool:

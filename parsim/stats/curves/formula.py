@@ -14,7 +14,7 @@ from parsim.stats.samples import Reals
 PARAMETERS = {"rising": 3, "u": 4}
 _TRIALS, _ZOOMS = 33, 7
 _NEAREST = 0.02
-"""To the fourth power, the least gap between the highest load and the pole, as a share."""
+"""The fourth root of the least gap between the highest load and the pole, as a share."""
 
 
 class Formula(NamedTuple):
@@ -27,7 +27,7 @@ class Formula(NamedTuple):
     """One over the pole."""
 
     def at(self, loads: Reals) -> Reals:
-        """Return its values."""
+        """Return the formula's value at each load."""
         terms = _terms(self.shape, loads, self.nearness)
         return np.asarray((terms * self.linear[:, None]).sum(axis=0))
 

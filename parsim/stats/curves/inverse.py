@@ -18,7 +18,7 @@ def filled_in(band: Band, *, rising: bool) -> Band:
 
 
 def span_under(loads: Reals, values: Reals, limit: float) -> tuple[float, float] | None:
-    """Return the lowest and the highest such load, if any. The curve is straight between loads."""
+    """Return the lowest and the highest load at which the interpolated values keep to a limit."""
     if not len(under := np.flatnonzero(values <= limit)):
         return None
 

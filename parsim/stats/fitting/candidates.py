@@ -17,7 +17,7 @@ _NEAREST, _FARTHEST = 1e-10, 100
 """How far an end may be from the nearest time, in standard deviations."""
 
 
-class Knob(NamedTuple):
+class Variable(NamedTuple):
     """A positive number to search for."""
 
     start: float
@@ -29,13 +29,13 @@ class Candidate(NamedTuple):
     """A family, and how to build its members."""
 
     name: str
-    knobs: tuple[Knob, ...]
+    variables: tuple[Variable, ...]
     build: Callable[..., Distribution]
-    """Takes a value for each knob."""
+    """Makes a member from a value for each of the `variables`."""
     parameters: int
-    """How many the times decide, with the mean."""
+    """How many parameters are estimated from the times, the mean among them."""
     located: bool = False
-    """Whether one of them is a shift or a low end."""
+    """Whether one of the parameters is a shift or a low end."""
 
 
 def _within(value: float, least: float, most: float) -> float:
@@ -52,15 +52,15 @@ _SHAPES: dict[str, Callable[[float], float]] = {
 
 
 def candidates(data: Measured) -> Iterator[Candidate]:
-    """Yield each family without a shift, and then with one if there is room for it."""
+    """Yield each family without a shift, and then with one if no time is 0."""
     mean, sd = data.mean, data.sd
-    # An end must leave room for the least or the greatest time, as it was before rounding.
+    # An end must lie beyond the least or the greatest time, as it was before rounding.
     first = min(float(data.values[0]) + data.step / 2, (float(data.values[0]) + mean) / 2)
     last = max(float(data.values[-1]) - data.step / 2, (float(data.values[-1]) + mean) / 2)
     margin = data.step / 2 + sd / math.sqrt(data.n)
-    spread = Knob(sd, sd / 1000, sd * 1000)
-    under = Knob(margin, _NEAREST * sd, max(min(first, _FARTHEST * sd), 2 * _NEAREST * sd))
-    over = Knob(margin, _NEAREST * sd, _FARTHEST * sd)
+    spread = Variable(sd, sd / 1000, sd * 1000)
+    under = Variable(margin, _NEAREST * sd, max(min(first, _FARTHEST * sd), 2 * _NEAREST * sd))
+    over = Variable(margin, _NEAREST * sd, _FARTHEST * sd)
 
     def start(gap: float) -> float:
         return max(first - gap, 0)
@@ -88,13 +88,13 @@ def candidates(data: Measured) -> Iterator[Candidate]:
         total = _within(total, 0.1 / min(p, 1 - p), 1000 / max(p, 1 - p))
         return bounded("beta", (max(p * total, 0.1), max((1 - p) * total, 0.1)), gap, top)
 
-    room = data.values[0] > 0
+    can_shift = data.values[0] > 0
     yield Candidate("exponential", (), exponential, 1)
-    if room:
+    if can_shift:
         yield Candidate("exponential", (under,), exponential, 2, located=True)
     for family in _SHAPES:
         yield Candidate(family, (spread,), partial(shaped, family), 2)
-        if room and family != "normal":
+        if can_shift and family != "normal":
             yield Candidate(family, (spread, under), partial(shaped, family), 3, located=True)
     # A uniform's ends are known far better than its mean, so they are not bent to fit that.
     yield Candidate("uniform", (under, over), partial(bounded, "beta", (1.0, 1.0)), 2, located=True)

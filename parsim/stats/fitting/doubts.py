@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from parsim.stats.fitting.laws import exp
-from parsim.stats.fitting.measured import Floats, Measured
+from parsim.stats.fitting.cdfs import exp
+from parsim.stats.fitting.measured import Measured
+from parsim.stats.samples import Reals
 
 _FEWEST = 10
 _OUTLIER_LEVEL = 0.02
@@ -22,7 +23,7 @@ _DEEP = 0.75
 
 
 class Signs(NamedTuple):
-    """What was found. The defaults stand for nothing."""
+    """What the tests found. A field keeps its default if its test found nothing."""
 
     low_outliers: int = 0
     high_outliers: int = 0
@@ -33,7 +34,7 @@ class Signs(NamedTuple):
     drift: float = 0
     """The rank correlation of a time with its place in the file."""
     serial: float = 0
-    """That with the time before, apart from any drift."""
+    """The rank correlation of a time with the one before, apart from any drift."""
 
 
 def signs(data: Measured) -> Signs:
@@ -42,17 +43,14 @@ def signs(data: Measured) -> Signs:
         return Signs()
     times, steps = data.unrounded(), np.diff(data.times)
     is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
-    return Signs(
-        _beyond_a_gap(-times[::-1]),
-        _beyond_a_gap(times),
-        _valley(times[(times > 0) & (data.ordered > 0)]),
-        is_sorted,
-        *(() if is_sorted else _correlations(data)),
-    )
+    drift, serial = (0, 0) if is_sorted else _correlations(data)
+    valley = _valley(times[(times > 0) & (data.ordered > 0)])
+    low, high = _beyond_a_gap(-times[::-1]), _beyond_a_gap(times)
+    return Signs(low, high, valley, is_sorted, drift, serial)
 
 
-def _beyond_a_gap(times: Floats) -> int:
-    """Look among the greatest for a gap that is too wide even for a lognormal's long tail.
+def _beyond_a_gap(times: Reals) -> int:
+    """Count the greatest times that lie beyond a gap too wide even for a lognormal's long tail.
 
     Each gap between logarithms, over its expected size, is about exponential. So its ratio to the
     mean of those below it has an F distribution.
@@ -72,7 +70,7 @@ def _beyond_a_gap(times: Floats) -> int:
     return 0
 
 
-def _valley(times: Floats) -> float | None:
+def _valley(times: Reals) -> float | None:
     """Look for a dip that chance does not explain, in histograms of the times and of their logs."""
     times = times[len(times) // 100 : len(times) - len(times) // 100]
     if len(times) < _FEWEST or times[0] == times[-1]:
@@ -87,7 +85,7 @@ def _valley(times: Floats) -> float | None:
             )
             middle = (humps + counts) / 2
             deviance = 2 * (special.rel_entr(humps, middle) + special.rel_entr(counts, middle))
-            depths = np.sqrt(deviance * (counts <= _DEEP * humps))
+            depths = np.sqrt(np.where(counts <= _DEEP * humps, deviance, 0.0))
             if depths.max() > 1 + math.sqrt(2 * math.log(bins)):  # More bins, more chance dips.
                 deepest = np.flatnonzero(depths == depths.max())
                 at = deepest[len(deepest) // 2]

@@ -9,8 +9,9 @@ from scipy import special
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.candidates import Candidate
-from parsim.stats.fitting.laws import cdf, quantiles
-from parsim.stats.fitting.measured import Floats, Measured
+from parsim.stats.fitting.cdfs import cdf, quantiles
+from parsim.stats.fitting.measured import Measured
+from parsim.stats.samples import Reals
 
 RESAMPLES = 999
 _SEED = 1
@@ -56,7 +57,7 @@ def p_value(data: Measured, time: Distribution, candidate: Candidate) -> float:
     return min(float(np.mean(statistics >= statistics[0] * (1 - 1e-9))), of_member)
 
 
-def _edges(data: Measured, time: Distribution) -> Floats:
+def _edges(data: Measured, time: Distribution) -> Reals:
     """Cut the line into cells of equal chance, and halve the outer ones while they hold a few."""
     cells = min(max(data.n // 2, 6), _MOST_CELLS)
     tail = np.array([0.5**i / cells for i in range(1, 8) if data.n * 0.5**i / cells >= 3])
@@ -72,13 +73,14 @@ def _neighbours(time: Distribution, candidate: Candidate) -> Iterator[Distributi
     yield replace(time, scale=time.scale * (1 + _NUDGE * sd / (time.mean - time.shift)))
     if candidate.located and time.shift > _NUDGE * sd:  # It cannot go below zero.
         yield replace(time, shift=time.shift - _NUDGE * sd)
-    for i in range(candidate.parameters - 1 - candidate.located):
+    scale_and_shift = 2 if candidate.located else 1
+    for i in range(candidate.parameters - scale_and_shift):
         shape = list(time.shape)
         shape[i] += -_NUDGE * shape[i] if shape[i] > 0.5 else _NUDGE * (shape[i] or 1)
         yield replace(time, shape=tuple(shape))
 
 
-def _without(rows: Floats, directions: list[Floats]) -> Floats:
+def _without(rows: Reals, directions: list[Reals]) -> Reals:
     """Return what is left of each row at right angles to the directions, by Gram and Schmidt."""
     rest = np.vstack([*directions, rows])
     for i in range(len(directions)):

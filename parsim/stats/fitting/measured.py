@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from parsim.stats.samples import Reals
 
 _TIED = 0.05
 """Times count as rounded if this share of them repeat another, apart from the commonest value."""
@@ -22,15 +21,15 @@ _MOST_CELLS = 120
 class Cells(NamedTuple):
     """A histogram of the times."""
 
-    edges: Floats
-    counts: Floats
+    edges: Reals
+    counts: Reals
 
 
 class Measured:
     """At least two different times, in the order of their measurement."""
 
-    def __init__(self, times: Sequence[float] | Floats) -> None:
-        self.times: Floats = np.asarray(times, np.float64)
+    def __init__(self, times: Sequence[float] | Reals) -> None:
+        self.times: Reals = np.asarray(times, np.float64)
         self.ordered = ordered = np.sort(self.times)
         self.n = len(ordered)
         self.mean = math.fsum(ordered) / self.n
@@ -38,7 +37,7 @@ class Measured:
         self.cv = self.sd / self.mean
         noise = np.minimum(NOISE * ordered, self.sd / self.n / 1000)  # Far under a usual gap.
         first = np.flatnonzero(np.diff(ordered, prepend=-np.inf) > noise + _SMALLEST_GAP)
-        self.values: Floats = ordered[first]
+        self.values: Reals = ordered[first]
         """The different times, in rising order."""
         self.below = np.append(first, self.n)
         """How many times are less than each value, and then how many there are in all."""
@@ -47,7 +46,7 @@ class Measured:
         """What the times are rounded to, or 0 if too few are tied for that to matter."""
 
     def _step(self) -> float:
-        """It is a small gap between frequent values. Converted times are on no exact grid."""
+        """Return a small gap between frequent values, as converted times are on no exact grid."""
         if self.n - len(self.values) - (self.counts.max() - 1) < _TIED * self.n:
             return 0.0
         gaps, weights = np.diff(self.values), np.minimum(self.counts[:-1], self.counts[1:])
@@ -59,7 +58,7 @@ class Measured:
         """Return the half-width of Student's 95% interval for the mean, as a share of it."""
         return float(special.stdtrit(self.n - 1, 0.975)) * self.cv / math.sqrt(self.n)
 
-    def intervals(self) -> tuple[Floats, Floats]:
+    def intervals(self) -> tuple[Reals, Reals]:
         """Return the least and the greatest time that each value may have been rounded from."""
         middles = (self.values[:-1] + self.values[1:]) / 2
         return (
@@ -81,7 +80,7 @@ class Measured:
         edges = (self.values[cuts[1:-1] - 1] + self.values[cuts[1:-1]]) / 2
         return Cells(np.array([-np.inf, *edges, np.inf]), np.diff(self.below[cuts]).astype(float))
 
-    def snapped(self, points: Floats) -> Floats:
+    def snapped(self, points: Reals) -> Reals:
         """Move points to the nearest at which a time's rounding changes."""
         if not self.step:
             return points
@@ -90,7 +89,7 @@ class Measured:
         step = (right - left) / np.maximum(1, np.rint((right - left) / self.step))
         return np.asarray(left + (np.floor((points - left) / step) + 0.5) * step)
 
-    def unrounded(self) -> Floats:
+    def unrounded(self) -> Reals:
         """Return the times in rising order, with those that tie spread over their interval."""
         low, high = self.intervals()
         which = np.repeat(np.arange(len(self.values)), self.counts)

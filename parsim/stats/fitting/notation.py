@@ -7,15 +7,15 @@ from parsim.stats.fitting.ranking import Fit
 
 
 def parameters(fit: Fit, data: Measured) -> dict[str, str]:
-    """Return them with enough digits to keep the mean to 0.1%, and the fit's shape."""
-    time, more = fit.time, data.n > 10_000
-    places = more + max(3 - _magnitude(data.mean), 2 - _magnitude(data.sd))
+    """Return a fit's parameters, with enough digits to keep its shape, and its mean to 0.1%."""
+    time, extra_digits = fit.time, 1 if data.n > 10_000 else 0
+    places = extra_digits + max(3 - _magnitude(data.mean), 2 - _magnitude(data.sd))
 
     def length(value: float) -> str:
         return f"{round(value, places):.15g}"
 
     def ratio(value: float, digits: int = 3) -> str:
-        return f"{round(value, digits + more - 1 - _magnitude(value)):.15g}"
+        return f"{round(value, digits + extra_digits - 1 - _magnitude(value)):.15g}"
 
     ends = {"low": length(time.shift), "high": length(time.shift + time.scale)}
     shape = time.shape[0]

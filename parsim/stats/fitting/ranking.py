@@ -8,9 +8,10 @@ from scipy import optimize, special
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.stats.fitting.candidates import Candidate, candidates
+from parsim.stats.fitting.cdfs import cdf
 from parsim.stats.fitting.goodness import p_value
-from parsim.stats.fitting.laws import cdf
-from parsim.stats.fitting.measured import Cells, Floats, Measured
+from parsim.stats.fitting.measured import Cells, Measured
+from parsim.stats.samples import Reals
 
 FEWEST_VALUES = 5
 """With fewer different times, a family of four parameters would fit any."""
@@ -33,7 +34,7 @@ class Fit(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        """Whether the times could have come from it."""
+        """Whether the times could have come from this distribution."""
         return self.p_value >= LEVEL
 
 
@@ -58,17 +59,17 @@ def ranked(data: Measured) -> list[Fit]:
 def _likeliest(candidate: Candidate, cells: Cells) -> tuple[Distribution, float]:
     """Return the member that makes the counts likeliest, and -2 times its log-likelihood."""
 
-    def member(logs: Floats) -> Distribution:
+    def member(logs: Reals) -> Distribution:
         return candidate.build(*map(math.exp, logs))
 
-    def deviance(logs: Floats) -> float:
+    def deviance(logs: Reals) -> float:
         shares = cdf(member(logs), cells.edges)
         chances = np.maximum(shares[1:] - shares[:-1], _LEAST_CHANCE)
         return -2 * float(special.xlogy(cells.counts, chances).sum())
 
     logs = np.zeros(0)
-    if candidate.knobs:
-        start, least, most = special.xlogy(1, candidate.knobs).T
+    if candidate.variables:
+        start, least, most = special.xlogy(1, candidate.variables).T
         # The search starts inside the bounds, or its simplex would collapse on one.
         start = np.minimum(start, most - 0.5).clip(least)
         simplex = [start, *(start + 0.4 * np.eye(len(start)))]

@@ -2,5 +2,5 @@
 
 Each is a generator of `Step`s that knows nothing of models, so it runs on plain normal draws too.
 Start with `steps`. A design is what a job calls a scenario, and an observation stands for a
-batch of its replications. docs/selection.md gives the methods and their guarantees.
+batch of its replications. The manual gives the methods and their guarantees.
 """

@@ -32,8 +32,8 @@ def piloted(count: int, first: int, stage: int, delta: float, *, flags: bool = F
             continue
         if len(designs) > 2 * _FOLLOWED:
             means, errors, *_ = samples.means(values)
-            lopsided = np.abs(samples.skewness(errors)) * _deviations(errors)
-            tops = (np.argsort(-key, kind="stable")[:_FOLLOWED] for key in (means, lopsided))
+            asymmetry = np.abs(samples.skewness(errors)) * _deviations(errors)
+            tops = (np.argsort(-key, kind="stable")[:_FOLLOWED] for key in (means, asymmetry))
             followed = np.union1d(*tops)
             designs, values = designs[followed], values[followed]
         batch = min(for_skewness(values, delta), _LARGEST)
@@ -51,7 +51,7 @@ def for_skewness(values: Reals, delta: float) -> int:
     What varies by less than delta is left out, as its shape cannot sway a selection.
     """
     found = samples.means(np.concatenate([values, _differences(values)]))
-    worst = float(np.abs(found.skewness() * (_deviations(found.errors) > delta)).max())
+    worst = float(np.abs(np.where(_deviations(found.errors) > delta, found.skewness(), 0.0)).max())
     return power_of_two(worst * worst)
 
 
@@ -62,8 +62,8 @@ def for_jumps(values: Reals, delta: float, *, flags: bool) -> int:
     metric takes few values, and where two designs mostly do exactly alike.
     """
     steps = np.diff(np.sort(values, axis=1), axis=1)
-    lumpy = steps[(steps == 0).mean(axis=1) >= 0.5]
-    jump = float(lumpy[lumpy > 0].min()) if lumpy.any() else 0.0
+    discrete = steps[(steps == 0).mean(axis=1) >= 0.5]
+    jump = float(discrete[discrete > 0].min()) if discrete.any() else 0.0
     if flags and np.isin(np.abs(values), (0, 1)).all():
         jump = 1.0
     if (alike := (_differences(values) == 0).mean(axis=1) >= 0.5).sum() > 1:

@@ -3,7 +3,16 @@
 import numpy as np
 
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Choice, Designs, Forecast, Steps, Want, look, top_up
+from parsim.stats.selection.steps import (
+    Choice,
+    Counts,
+    Designs,
+    Forecast,
+    Steps,
+    Want,
+    look,
+    top_up,
+)
 
 _FIRST, _ROUND_SHARE = 5, 4
 
@@ -22,7 +31,7 @@ def ocba(count: int, budget: int) -> Steps[Choice]:
     return Choice(int(means.argmax()))
 
 
-def _shares(means: Reals, variances: Reals, counts: Designs) -> Reals:
+def _shares(means: Reals, variances: Reals, counts: Counts) -> Reals:
     """Return the share of all the observations that each design should have."""
     best, unit = means.argmax(), variances.max()
     # A design that has not varied yet may still do so, and a tie would take everything.
@@ -34,10 +43,10 @@ def _shares(means: Reals, variances: Reals, counts: Designs) -> Reals:
     return shares / float(shares.sum())
 
 
-def _split(whole: int, weights: Reals) -> Designs:
+def _split(whole: int, weights: Reals) -> Counts:
     """Share out a whole number, in proportion to some weights."""
     edges = np.cumsum(weights)
-    parts: Designs = np.diff(np.rint(edges / edges[-1] * whole), prepend=0).astype(np.int64)
+    parts: Counts = np.diff(np.rint(edges / edges[-1] * whole), prepend=0).astype(np.int64)
     return parts
 
 
@@ -50,13 +59,14 @@ def halving(count: int, budget: int) -> Steps[Choice]:
 def halve(designs: Designs, budget: int) -> Steps[tuple[int, int]]:
     """Return the last design left, and the first observation that is unused.
 
-    Each round but the last spends a quarter of what is left. That needs 4 for each design.
+    Each round but the last spends a quarter of what is left. So the budget must be at
+    least 4 for each design.
     """
     sums, used = np.zeros(len(designs)), 0
     while (count := len(designs)) > 1:
         more = budget // (count * (_ROUND_SHARE if count > 2 else 1))
         seen = yield from look(Want(designs, range(used, used + more)), Forecast(budget))
         sums += seen.means * more
-        kept = np.sort(np.argsort(-sums, kind="stable")[: -(-count // 2)])
+        kept = np.sort(np.argsort(-sums, kind="stable")[: (count + 1) // 2])
         designs, sums, used, budget = designs[kept], sums[kept], used + more, budget - more * count
     return int(designs[0]), used

@@ -27,19 +27,19 @@ from parsim.stats.selection.steps import (
     scattered,
 )
 
-_OPENING, _OPENERS, _OPENERS_SHARE = 12, 2048, 16
+_SEARCH_COST, _SEARCHED, _SEARCHED_SHARE = 12, 2048, 16
 """The first champion is found at this cost for each design: among all, or a share of very many."""
 _FIRST = 16
 _ROUND_RISK = 1 / 16
 """Each round takes this share of the risk that is left."""
-_ENCORE = 1.25
-"""Once delta is reached, the cost may grow by this factor to crown a design that is ahead."""
-_LUMPY, _ALIKE = 2.0, 1e-6
-"""Two designs mostly do alike if their differences have more than the first as their skewness, or
-vary by less than the second times the champion's own values."""
-_PATIENCE, _HOPELESS = 256, 1e8
-"""A forecast takes leaders as tied if a round of the first has not parted them, and a tie would
-need more observations than the second."""
+_EXTRA_COST = 1.25
+"""Once delta is reached, the cost may grow by this factor to select a design that is ahead."""
+_ALIKE_SKEWNESS, _ALIKE_SPREAD = 2.0, 1e-6
+"""Two designs mostly do alike if their differences are more skewed than this, or if their spread is
+under this share of the champion's own."""
+_TIED_ROUND, _TIED_COST = 256, 1e8
+"""A forecast takes leaders as tied if a round of this size has not parted them, and a tie would
+need more than so many observations."""
 
 
 def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
@@ -47,55 +47,59 @@ def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
 
     While another is plainly ahead even so, go on for as long as that adds little to the cost.
     """
-    field, most = _Field(count, confidence), math.inf
-    yield from field.open()
+    survivors, most = _Survivors(count, confidence), math.inf
+    yield from survivors.find_champion()
     while True:
-        if (yield from field.play(delta, ties=False)):
-            most = min(most, _ENCORE * field.spent)
-            if not field.overtaken or field.spent + field.size * len(field.designs) > most:
-                return Choice(field.champion)
-        field.crown()
+        if (yield from survivors.run_round(delta, ties=False)):
+            most = min(most, _EXTRA_COST * survivors.spent)
+            after_next = survivors.spent + survivors.size * len(survivors.designs)
+            if not survivors.overtaken or after_next > most:
+                return Choice(survivors.champion)
+        survivors.update_champion()
 
 
 def subset(count: int, delta: float, confidence: float, budget: float) -> Steps[Choice]:
     """Keep each design that might be the best, when the budget is spent or delta is reached."""
-    field, over = _Field(count, confidence), False
-    yield from field.open()
-    while not over and len(field.designs) > 1:
-        most = (budget - field.spent) / len(field.designs)
-        if last := most < 2 * field.size:
-            field.size = int(most)
-        over = (yield from field.play(delta, ties=True, last=last)) or last
-        field.crown()
+    survivors, over = _Survivors(count, confidence), False
+    yield from survivors.find_champion()
+    while not over and len(survivors.designs) > 1:
+        most = (budget - survivors.spent) / len(survivors.designs)
+        if last := most < 2 * survivors.size:
+            survivors.size = int(most)
+        over = (yield from survivors.run_round(delta, ties=True, last=last)) or last
+        survivors.update_champion()
         if budget < math.inf:
-            field.forecast = Forecast(budget - field.spent)
-    return Choice(field.champion, field.designs)
+            survivors.forecast = Forecast(budget - survivors.spent)
+    return Choice(survivors.champion, survivors.designs)
 
 
-class _Field:
+class _Survivors:
     """The designs that are left."""
 
     def __init__(self, count: int, confidence: float) -> None:
         self.designs: Designs = np.arange(count)
         self.champion, self.forecast = 0, Forecast()
-        self.size, self.spent = _FIRST, 0
-        """Each design's observations in the next round, and at most all that have been taken."""
+        self.size = _FIRST
+        """Each design's observations in the next round."""
+        self.spent = 0
+        """A bound on the observations that have been taken."""
         self.overtaken = False
-        """Whether another led the champion by two standard errors, in the last round."""
+        """Whether another design led the champion by two standard errors, in the last round."""
         self._risk, self._used = 1 - confidence, 0
         self._sums: Reals = np.zeros(count)
-        """Of each one's leads over the champions."""
+        """The sum of each design's leads over the champions."""
 
-    def open(self) -> Steps[None]:
+    def find_champion(self) -> Steps[None]:
         """Find the first champion."""
         count = len(self.designs)
-        some = np.sort(scattered(count, max(_OPENERS, count // _OPENERS_SHARE)))
-        self.spent = _OPENING * len(some)
+        some = np.sort(scattered(count, max(_SEARCHED, count // _SEARCHED_SHARE)))
+        self.spent = _SEARCH_COST * len(some)
         self.champion, self._used = yield from halve(some, self.spent)
 
-    def play(self, delta: float, *, ties: bool, last: bool = False) -> Steps[bool]:
-        """Drop those shown to be worse, or else no better. Return whether delta is reached.
+    def run_round(self, delta: float, *, ties: bool, last: bool = False) -> Steps[bool]:
+        """Drop the designs that are shown to be worse. Return whether delta is reached.
 
+        Unless `ties` are kept, those that are shown to be no better go too.
         A round that is too small for the champion's rare events is given up, unless it is the last.
         """
         size, others = self.size, self.designs != self.champion
@@ -121,8 +125,9 @@ class _Field:
         )
         self.overtaken = bool((seen.means * math.sqrt(size) > 2 * sds).any())
         self._sums[others] += seen.means * size
+        stay = bounds >= 0 if ties else bounds > 0
         kept = ~others
-        kept[others] = stay = bounds >= 0 if ties else bounds > 0
+        kept[others] = stay
         self.designs, self._sums = self.designs[kept], self._sums[kept]
         if not (bounds > delta).any():
             self.forecast = Forecast()
@@ -133,28 +138,29 @@ class _Field:
             self.forecast = _forecast(len(self.designs), float(stay.mean()), size, tied)
         return False
 
-    def crown(self) -> None:
-        """Make the champion the one that has done best in all the rounds. It survives a tie."""
+    def update_champion(self) -> None:
+        """Make champion the design that has done best in all the rounds. A tie changes nothing."""
         if self._sums.max() > self._sums[self.designs == self.champion][0]:
             self.champion = int(self.designs[self._sums.argmax()])
 
 
 def _slack(own: Seen, seen: Seen, size: int) -> Reals:
-    """Return by how much each could lead the champion, in ways that their differences hide.
+    """Return by how much each design could lead the champion, in ways that their differences hide.
 
     Two that mostly do alike may part in rare jumps. Those are taken to be as large as the
     champion's standard deviation, or as the jumps that would give its own values their skewness.
     """
-    alike = (np.abs(seen.skewness) > _LUMPY) | (seen.squares <= _ALIKE * _ALIKE * own.squares)
-    lopsided = abs(float(skewness(own.values)[0])) * math.sqrt(size / own.values.shape[1])
-    jumps = math.sqrt(own.squares[0] / (size - 1)) * max(1, lopsided) * UNSEEN / size
+    steady = seen.squares <= _ALIKE_SPREAD * _ALIKE_SPREAD * own.squares
+    alike = steady | (np.abs(seen.skewness) > _ALIKE_SKEWNESS)
+    asymmetry = abs(float(skewness(own.values)[0])) * math.sqrt(size / own.values.shape[1])
+    jumps = math.sqrt(own.squares[0] / (size - 1)) * max(1, asymmetry) * UNSEEN / size
     slack: Reals = own.slack + seen.slack + np.where(alike, jumps, 0.0)
     return slack
 
 
 def _forecast(count: float, staying: float, size: int, tied: float) -> Forecast:
-    """Suppose that as many stay in each round as did in the last, and at least half."""
-    more, least = 0.0, tied if size >= _PATIENCE and tied > _HOPELESS else 0.0
+    """Forecast as if each round kept the share of designs that the last did, and at least half."""
+    more, least = 0.0, tied if size >= _TIED_ROUND and tied > _TIED_COST else 0.0
     while not more or size < min(tied, 2.0**62):
         size *= 2
         more, count = more + count * size, max(2, count * max(0.5, staying))

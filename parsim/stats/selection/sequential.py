@@ -27,7 +27,7 @@ _PAIRS_AT_ONCE = 2**13
 
 
 def kim_nelson(count: int, delta: float, confidence: float, first: int) -> Steps[Choice]:
-    """One match of all the designs."""
+    """Kim and Nelson's procedure, as one match of all the designs."""
     designs = np.arange(count)
     left, _ = yield from _matches(designs, designs[None, :], delta, 1 - confidence, range(first))
     return Choice(int(left[0]))
@@ -87,7 +87,7 @@ def _variances(values: Reals, one: Designs, other: Designs) -> Reals:
 def _forecast(
     behind: Designs, gaps: Reals, variances: Reals, count: int, delta: float, scale: float
 ) -> Forecast:
-    """A design stays until it has left the region of some pair in which it is behind."""
+    """Forecast as if each design stayed until it left the region of a pair in which it trails."""
     errors = np.sqrt(variances / count)
 
     def stays(gaps: Reals) -> Reals:

@@ -12,7 +12,9 @@ from parsim.stats.samples import Reals
 
 T = TypeVar("T")
 Designs = NDArray[np.int64]
-"""Their numbers, in rising order."""
+"""The numbers of some designs, in rising order."""
+Counts = NDArray[np.int64]
+"""How many observations, for each design."""
 
 UNSEEN = 6
 """An event that is expected so many times in a sample is missed about once in 400."""
@@ -39,9 +41,9 @@ class Seen(NamedTuple):
     squares: Reals
     """The sum of the squared deviations from the mean."""
     values: Reals
-    """It has no columns unless they were wanted."""
+    """The values themselves. There are no columns unless `each` was wanted."""
     skewness: Reals
-    """Of the differences, if something was taken from the values. Otherwise it is 0."""
+    """The skewness of the differences, if `less` was given. Otherwise it is 0."""
     slack: Reals
     """How far each mean could be off, apart from what the spread of its values shows."""
     fewest: Reals
@@ -52,15 +54,15 @@ class Forecast(NamedTuple):
     """How many observations a procedure expects to need."""
 
     more: float = 0.0
-    """In all, from this step on."""
+    """The observations of all the designs, from this step on."""
     least: float = 0.0
-    """Of one design, from the start, if things go well."""
+    """The observations of one design, from the start, if things go well."""
     tied: float = 0.0
-    """Likewise, if the leaders are tied. It grows with the square of 1 / delta."""
+    """The observations of one design if the leaders are tied. They grow as 1 / delta squared."""
 
 
 class Step(NamedTuple):
-    """What is needed next."""
+    """The observations that a procedure needs next."""
 
     wants: Sequence[Want]
     forecast: Forecast = Forecast()
@@ -77,7 +79,7 @@ Steps = Generator[Step, Sequence[Seen], T]
 
 
 def among(designs: Designs, steps: Steps[Choice]) -> Steps[Choice]:
-    """Run a procedure that numbers its designs from 0 on these, which may have gaps."""
+    """Run a procedure on some designs, which it knows by their places, from 0."""
     answers: Any = None
     while True:
         try:
@@ -96,7 +98,7 @@ def look(want: Want, forecast: Forecast | None = None) -> Steps[Seen]:
 
 
 def top_up(
-    had: Designs, wanted: Designs, means: Reals, squares: Reals, forecast: Forecast
+    had: Counts, wanted: Counts, means: Reals, squares: Reals, forecast: Forecast
 ) -> Steps[None]:
     """Bring each design up to a count of its own, and update its mean and squares in place."""
     short = np.flatnonzero(wanted > had)
@@ -118,7 +120,8 @@ def seen_of(
         squares *= count * (count - 1) / (sections * (sections - 1))
     kept = values if each else values[:, :0].copy()
     skewness = np.zeros(len(means)) if less is None else samples.skewness(errors)
-    return Seen(means, squares, kept, skewness, *np.zeros((2, len(means))))
+    slack, fewest = np.zeros((2, len(means)))
+    return Seen(means, squares, kept, skewness, slack, fewest)
 
 
 def joined(
@@ -130,7 +133,7 @@ def joined(
 
 
 def power_of_two(least: float) -> int:
-    """Return the least one that is not below a number, or else 1."""
+    """Return the first of 1, 2, 4 and so on that is not below a number."""
     return 1 << (max(1, math.ceil(least)) - 1).bit_length()
 
 
