@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-17
 _STIRLING = (12, -360, 1260, -1680, 1188)
 """The divisors in Stirling's series. They give 19 digits, from `_STIRLING_FROM` on."""
 _STIRLING_FROM = 30
-_remembered = functools.lru_cache(maxsize=4096)
+_cached = functools.lru_cache(maxsize=4096)
 
 
 def square(x: Number) -> Number:
@@ -27,37 +27,37 @@ def square(x: Number) -> Number:
     return x * x  # type: ignore[operator, no-any-return]
 
 
-@_remembered
+@_cached
 def exp(x: float) -> float:
     """Return e**x."""
     return float(_QUICK.exp(Decimal(x)))
 
 
-@_remembered
+@_cached
 def expm1(x: float) -> float:
     """Return e**x - 1."""
     return x if abs(x) < _NEGLIGIBLE else float(_CONTEXT.subtract(_CONTEXT.exp(Decimal(x)), 1))
 
 
-@_remembered
+@_cached
 def log(x: float) -> float:
     """Return the natural logarithm."""
     return float(_QUICK.ln(Decimal(x)))
 
 
-@_remembered
+@_cached
 def log1p(x: float) -> float:
     """Return log(1 + x)."""
     return x if abs(x) < _NEGLIGIBLE else float(_QUICK.ln(_CONTEXT.add(Decimal(x), 1)))
 
 
-@_remembered
+@_cached
 def power(x: float, y: float) -> float:
     """Return x**y, for a positive x."""
     return float(_CONTEXT.power(Decimal(x), Decimal(y)))
 
 
-@_remembered
+@_cached
 def gamma(x: float) -> float:
     """Return the gamma function of a positive number, by Stirling's series at a larger one."""
     with decimal.localcontext(_CONTEXT):

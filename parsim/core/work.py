@@ -19,14 +19,16 @@ from typing import Any, NamedTuple, TypeVar
 from parsim.errors import ParsimError
 
 T = TypeVar("T")
-ONE_THREAD = dict.fromkeys(
-    (
-        *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
-        *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"),
-        "POLARS_MAX_THREADS",
-    ),
-    "1",
-)
+ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "BLIS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "NUMEXPR_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    "POLARS_MAX_THREADS": "1",
+}
 """Libraries read these as they load. More threads would fight over the cores, and sum otherwise."""
 
 
@@ -37,14 +39,14 @@ class Task:
     function: Callable[..., Any]
     args: tuple[Any, ...] = ()
     cost: float = 1.0
-    """Its size, in the unit that it passes to `report`. It steers batching and progress only."""
+    """The task's size, in the unit that it passes to `report`. It steers batching and progress."""
     lookup: bool = True
     """Whether a resumed run looks for its stored value by its function and arguments.
 
     If not, the value says what it is of, and the procedure finds it among the stored ones.
     """
     key: Any = None
-    """If given, it is looked up by this, which must tell it from the job's other tasks."""
+    """If given, the stored value is looked up by this key, which no other task may share."""
 
 
 class WorkerLost(ParsimError):
@@ -68,7 +70,7 @@ class Outcome:
     phases: Mapping[str, float] = field(default_factory=dict)
     """The seconds that went on `coupling` and `splicing`, if any did. It is not stored."""
     files: Mapping[str, str | None] = field(default_factory=dict)
-    """Those that its model `opened`. They are stored apart."""
+    """The files that the task's model `opened`. They are stored apart."""
 
 
 class Cut(NamedTuple):
@@ -77,7 +79,7 @@ class Cut(NamedTuple):
     first: int
     last: int
     count_for: Callable[[int], float]
-    """How many there would be, on a pool of so many workers."""
+    """How many tasks there would be, on a pool of so many workers."""
 
 
 @dataclass(frozen=True)
@@ -87,9 +89,9 @@ class Ask:
     need: Sequence[Task]
     stage: str
     news: str = ""
-    """What the user should hear before they run."""
+    """What the user should hear before the tasks run."""
     cuts: Sequence[Cut] = ()
-    """In order. Only a projection of the speedup reads them."""
+    """Where the work was cut to suit the pool, in order. Only the speedup's projection reads it."""
 
 
 Procedure = Generator[Ask, Sequence[Outcome], T]
@@ -98,6 +100,16 @@ _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", d
 _phases: ContextVar[dict[str, float] | None] = ContextVar("phases", default=None)
 _files: ContextVar[dict[str, str | None] | None] = ContextVar("files", default=None)
 _root: str | None = None
+
+
+@contextlib.contextmanager
+def set_to(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a context variable a value for the length of a `with` block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 def report(cost: float) -> None:
@@ -119,12 +131,8 @@ def phase(name: str) -> Iterator[None]:
 def listening(listener: Callable[[float], None]) -> Iterator[dict[str, float]]:
     """Pass each `report` made in this block to `listener`, and yield the time of each `phase`."""
     phases: dict[str, float] = {}
-    tokens = _listener.set(listener), _phases.set(phases)
-    try:
+    with set_to(_listener, listener), set_to(_phases, phases):
         yield phases
-    finally:
-        _listener.reset(tokens[0])
-        _phases.reset(tokens[1])
 
 
 def opened(files: Mapping[str, str | None]) -> None:
@@ -141,11 +149,8 @@ def opened(files: Mapping[str, str | None]) -> None:
 def gathering() -> Iterator[dict[str, str | None]]:
     """Yield what will hold the files that are `opened` in this block."""
     files: dict[str, str | None] = {}
-    token = _files.set(files)
-    try:
+    with set_to(_files, files):
         yield files
-    finally:
-        _files.reset(token)
 
 
 def file_digest(path: str) -> str:
@@ -164,7 +169,7 @@ def relocate(root: str | None) -> None:
 
 
 def root() -> str | None:
-    """Return what `relocate` was given."""
+    """Return the folder of this worker's copy of the driver's files, or None off a cluster."""
     return _root
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from parsim.models.events.faults import ModelError, Site, shown
 
 TICKS = 10**9
-"""In a unit of time."""
+"""The ticks in a unit of time."""
 AT_ONCE = 10**6
 """More steps than this at one instant are taken for a loop."""
 UNBOUNDED = 10**7
@@ -26,7 +26,7 @@ FIRST, SCAN, LAST = -math.inf, sys.float_info.max, math.inf
 """Ranks before and after those of any priority."""
 
 Entry = list[Any]
-"""Its tick, rank, number, action, argument and site. A cancelled one has None for its action."""
+"""A tick, rank, number, action, argument and site, in a list for speed. None cancels the action."""
 TICK, NUMBER, ACTION, ARGUMENT = 0, 2, 3, 4
 _ROUNDING, _NEVER = -0.4 / TICKS, 1e290
 """A difference of equal times may fall just below zero."""
@@ -82,7 +82,7 @@ class Calendar:
         return entry
 
     def cancel(self, entry: Entry) -> None:
-        """Take an entry back. It stays in the heap, until half of the heap may be such."""
+        """Cancel an entry. It stays in the heap, until half of the heap may be cancelled."""
         entry[ACTION] = None
         self._cancelled += 1
         if self._cancelled > max(_FEW_CANCELLED, len(self._heap) // 2):
@@ -95,7 +95,7 @@ class Calendar:
         self.add(span, rank, _end, None, where)
 
     def run(self, bounded: bool, where: Site) -> None:
-        """Run until the end, or until nothing is due."""
+        """Run until the end, or until nothing is due. The loop is written out for speed."""
         heap, pop, steps, suspects = self._heap, heapq.heappop, 0, list[Site]()
         try:
             for _ in itertools.repeat(None) if bounded else itertools.repeat(None, UNBOUNDED):

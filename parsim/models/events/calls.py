@@ -11,6 +11,8 @@ from typing import Any
 from parsim.core import words
 from parsim.models.events.faults import Site, shown
 
+_BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+
 
 def arity(function: Callable[..., Any]) -> tuple[int, float]:
     """Return the fewest and the most values that a function takes by position."""
@@ -25,7 +27,7 @@ def arity(function: Callable[..., Any]) -> tuple[int, float]:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):  # It is built in.
         return 0, 0
-    places = [one for one in parameters if one.kind < one.VAR_POSITIONAL]
+    places = [one for one in parameters if one.kind in _BY_POSITION]
     rest = any(one.kind is one.VAR_POSITIONAL for one in parameters)
     return sum(one.default is one.empty for one in places), math.inf if rest else len(places)
 
@@ -53,7 +55,7 @@ def taking(function: Any, count: int, key: str, where: Site) -> Callable[..., An
 
 
 def optional(function: Any, count: int, key: str, where: Site) -> Callable[..., Any] | None:
-    """`taking`, for a function that may be left out."""
+    """Return a function that takes `count` values, or None if the user has given none."""
     return None if function is None else taking(function, count, key, where)
 
 
@@ -67,12 +69,16 @@ def label(thing: Any) -> str:
 
 
 def _source(code: CodeType) -> str:
-    """Of the lambdas around all the code's instructions, the innermost is its own."""
+    """Return a lambda's text: that of the innermost lambda around all the code's instructions."""
     try:
         tree = ast.parse("".join(linecache.getlines(code.co_filename)))
     except (SyntaxError, ValueError):
         return "..."
-    spans = [((a, c), (b, d)) for a, b, c, d in code.co_positions() if a and c is not None and d]
+    spans = [
+        ((line, column), (end_line, end_column))
+        for line, end_line, column, end_column in code.co_positions()
+        if line and column is not None and end_column
+    ]
     bodies = [
         node.body
         for node in ast.walk(tree)

@@ -38,7 +38,7 @@ class Diagram(NamedTuple):
     arrows: list[Arrow]
 
     def written(self, form: str) -> str:
-        """Return it in one of the `FORMATS`."""
+        """Return the diagram in one of the `FORMATS`."""
         if form not in FORMATS:
             raise InputError(f"{form!r} is not a format of diagram. Use {', '.join(FORMATS)}.")
         return {"mermaid": self._mermaid, "dot": self._dot, "svg": self._svg}[form]()
@@ -49,7 +49,8 @@ class Diagram(NamedTuple):
     def _mermaid(self) -> str:
         ids, lines = self._ids(), ["flowchart TD"]
         for name, (shape, label) in self.nodes.items():
-            lines.append(f"  {ids[name]}{shape.value[0]}{_for_mermaid(label)}{shape.value[1]}")
+            opening, closing, _ = shape.value
+            lines.append(f"  {ids[name]}{opening}{_for_mermaid(label)}{closing}")
         for source, target, label, dashed in self.arrows:
             text = f"|{_for_mermaid(label)}|" if label else ""
             lines.append(f"  {ids[source]} {'-.->' if dashed else '-->'}{text} {ids[target]}")
@@ -59,9 +60,10 @@ class Diagram(NamedTuple):
         font = 'fontname="Helvetica", fontsize'
         ids, lines = self._ids(), ["digraph {", f"  node [{font}=12]", f"  edge [{font}=10]"]
         for name, (shape, label) in self.nodes.items():
-            lines.append(f"  {ids[name]} [label={_for_dot(label)}, {shape.value[2]}]")
+            *_, attributes = shape.value
+            lines.append(f"  {ids[name]} [label={_for_dot(label)}, {attributes}]")
         for source, target, label, dashed in self.arrows:
-            style = ", style=dashed" * dashed
+            style = ", style=dashed" if dashed else ""
             lines.append(f"  {ids[source]} -> {ids[target]} [label={_for_dot(label)}{style}]")
         return "\n".join([*lines, "}\n"])
 
@@ -78,7 +80,7 @@ class Diagram(NamedTuple):
 
 
 def _for_mermaid(text: str) -> str:
-    """What could be markup becomes an entity."""
+    """Quote a label for Mermaid, with an entity for whatever could be markup."""
     plain = re.sub(r'["#&<>`*\\|%$]', lambda found: f"#{ord(found[0])};", text or " ")
     return '"' + plain.replace("\n", "<br>") + '"'
 

@@ -20,9 +20,19 @@ Declared = TypeVar("Declared", bound=Named)
 Values = tuple[Any, ...]
 Step = Callable[[Values], None]
 
-_NOTHING: Any = type("Nothing", (), {"__repr__": lambda _: "nothing"})()
+
+class _Nothing:
+    """The default of `passing` and `matching`, for which None is a value."""
+
+    def __repr__(self) -> str:
+        return "nothing"
+
+
+_NOTHING: Any = _Nothing()
 _START = ""
 """The source of the edges that begin a run."""
+_PASSED = 0
+"""An event that can be cancelled has as its argument the values passed, and then its number."""
 
 
 @dataclass
@@ -31,7 +41,7 @@ class _Event:
     parameters: int
     steps: list[Step] = field(default_factory=list)
     pending: dict[int, Entry] | None = None
-    """Its entries on the calendar by their numbers, kept only if an edge can cancel them."""
+    """The event's entries on the calendar by number, kept only if an edge can cancel them."""
 
 
 @dataclass
@@ -41,11 +51,11 @@ class _Edge:
     where: Site
     when: Any
     values: Any
-    """What it passes, or matches."""
+    """What the edge passes, or matches."""
     delay: Any = 0
     priority: Any = 0
     which: str = ""
-    """Only a cancelling edge has this."""
+    """For a cancelling edge, "all" or "next". It is empty for a scheduling edge."""
 
 
 class EventGraph(Kit):
@@ -64,7 +74,8 @@ class EventGraph(Kit):
 
     def event(self, function: Declared, /) -> Declared:
         """Declare an event: a function that changes the state, or just a name."""
-        where = self._named("event", name := _name(function))
+        name = _name(function)
+        where = self._named("event", name)
         if not callable(function):
             self._events[name] = _Event(None, 0)
         elif inspect.isgeneratorfunction(function) or inspect.iscoroutinefunction(function):
@@ -122,7 +133,7 @@ class EventGraph(Kit):
         for edge in self._edges:
             for name in (edge.source, edge.target):
                 if not isinstance(name, str) or name not in self._events:
-                    raise dangling(edge.where, name, "an event", [*self._events][1:])
+                    raise dangling(edge.where, name, "an event", self._events.keys() - {_START})
             if edge.which:
                 self._events[edge.target].pending = {}
         if not any(edge.source == _START for edge in self._edges):
@@ -134,7 +145,8 @@ class EventGraph(Kit):
                 step = self._cancelling(edge)
             else:
                 constant = edge.values if type(edge.values) in (str, int) else ""
-                seen[stream := f"{edge.source}\n{edge.target}\n{constant!r}"] += 1
+                stream = f"{edge.source}\n{edge.target}\n{constant!r}"
+                seen[stream] += 1
                 step = self._scheduling(edge, f"{stream}\n{seen[stream]}")
             self._events[edge.source].steps.append(step)
 
@@ -158,8 +170,9 @@ class EventGraph(Kit):
 
         def tracked(numbered: list[Any]) -> None:
             assert pending is not None
-            del pending[numbered[1]]
-            whole(numbered[0])
+            values, number = numbered
+            del pending[number]
+            whole(values)
 
         whole = traced if trace else fire
         return whole if pending is None else tracked
@@ -174,7 +187,7 @@ class EventGraph(Kit):
         if not passing and (needed := self._events[target].parameters):
             raise where.fault(f"passes nothing, but {shown(target)} takes {needed}. Add passing=.")
 
-        def step(values: Values) -> None:
+        def step(values: Values) -> None:  # For speed, it uses only the local names above.
             if when is None or when(*values):
                 span = ticks(delay(*values), where) if drawn else delay
                 passed = passing(values) if passing else ()
@@ -198,15 +211,18 @@ class EventGraph(Kit):
             entries = [*pending.values()]
             if matching:
                 wanted = matching(values)
-                if entries and _is_flag(wanted[0]) and not _is_flag(entries[0][ARGUMENT][0][0]):
+                tested = entries and _is_flag(wanted[0])
+                if tested and not _is_flag(entries[0][ARGUMENT][_PASSED][0]):
                     raise edge.where.fault(
                         "has a test for matching=. Give the parameter of the events to cancel."
                     )
-                entries = [entry for entry in entries if entry[ARGUMENT][0] == wanted]
-            for entry in [min(entries)] if entries and edge.which == "next" else entries:
+                entries = [entry for entry in entries if entry[ARGUMENT][_PASSED] == wanted]
+            if entries and edge.which == "next":
+                entries = [min(entries)]
+            for entry in entries:
                 self._calendar.cancel(pending.pop(entry[NUMBER]))
                 if trace:
-                    trace.note(f"cancels {_call(edge.target, entry[ARGUMENT][0])}", entry)
+                    trace.note(f"cancels {_call(edge.target, entry[ARGUMENT][_PASSED])}", entry)
 
         return step
 

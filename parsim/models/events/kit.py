@@ -44,7 +44,7 @@ class Kit(ABC):
 
     @property
     def now(self) -> float:
-        """The time."""
+        """The simulated time."""
         return self._calendar.now
 
     def run_for(self, horizon: float, *, warmup: float = 0) -> None:
@@ -68,7 +68,7 @@ class Kit(ABC):
     ) -> Callable[[], float]:
         """Return a function that gives the next draw. The name alone fixes the random numbers."""
         where = self._named("stream", name)
-        draw = functools.partial(self._streams.open(name, self._law(distribution, where)))
+        draw = functools.partial(self._streams.open(name, self._distribution(distribution, where)))
         vars(draw)["stream"] = name
         return draw
 
@@ -128,7 +128,7 @@ class Kit(ABC):
             horizon, warmup, where = self._length
             if warmup:
                 self._warming = True
-                self._calendar.add(warmup, calendar.LAST, self._forget, None, where)
+                self._calendar.add(warmup, calendar.LAST, self._end_warmup, None, where)
             self._calendar.end(warmup + horizon, calendar.LAST, where)
         self._begin()
         self._calendar.run(bool(self._length), self._whole)
@@ -138,7 +138,7 @@ class Kit(ABC):
             raise self._whole.fault(f"stopped at time {self.now:g}, within its warmup. Shorten it.")
         return {name: value() for name, value in self._metrics.items()}
 
-    def _forget(self, _: None) -> None:
+    def _end_warmup(self, _: None) -> None:
         self._warming = False
         for tally in self._tallies:
             tally._reset()
@@ -159,7 +159,7 @@ class Kit(ABC):
         return where
 
     def _named(self, kind: str, name: Any, among: str = "") -> Site:
-        """Declare a part whose name is its own, `among` those of its kind or of several."""
+        """Declare a part whose name must be unique in its kind, or else `among` a wider group."""
         where = self._declare(f"the {kind} {shown(name)}")
         if not isinstance(name, str) or not name or not name.isprintable():
             raise where.fault("needs a name. Give one line of text.")
@@ -167,18 +167,18 @@ class Kit(ABC):
             raise where.fault(f"shares its name with {first.what} of line {first.line}. Rename it.")
         return where
 
-    def _law(self, distribution: Any, where: Site) -> Distribution:
+    def _distribution(self, given: Any, where: Site) -> Distribution:
         try:
-            law = self._read(distribution)
+            time = self._read(given)
         except ValueError as error:
             raise where.fault(f"has a bad distribution: {error}") from None
         known = self._streams.measured
-        if law.sample and known is not None and law.sample.digest not in known:
+        if time.sample and known is not None and time.sample.digest not in known:
             raise where.fault(
                 "has measured times that were not seen when the job was read, so a change to them "
                 "would go unnoticed. List their file in model.files."
             )
-        return law
+        return time
 
     def _delay(self, delay: Delay, key: str, stream: str, values: int, where: Site) -> Any:
         """Return a delay's ticks, or else a function of so many values that gives its time.
@@ -186,13 +186,13 @@ class Kit(ABC):
         `key` is the parameter that it was given as.
         """
         if isinstance(delay, str):
-            law = self._law(delay, where)
-            if law.random and law.mean < _SHORTEST:
+            time = self._distribution(delay, where)
+            if time.random and time.mean < _SHORTEST:
                 raise where.fault(
-                    f"has a mean delay of {law.mean:.3g}, under the limit of {_SHORTEST:g}. "
+                    f"has a mean delay of {time.mean:.3g}, under the limit of {_SHORTEST:g}. "
                     "Use a smaller unit of time."
                 )
-            draw = self._streams.open(f"\n{stream}", law)  # No stream of the user's is so named.
+            draw = self._streams.open(f"\n{stream}", time)  # No stream of the user's is so named.
             return (lambda *_: draw()) if values else draw
         return calls.taking(delay, values, key, where) if callable(delay) else ticks(delay, where)
 

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -19,17 +19,12 @@ from parsim.models.events.streams import Streams, streams_of
 from parsim.models.python.seeds import as_in_a_job
 
 TIME_UNIT: ContextVar[str | None] = ContextVar("time_unit", default=None)
-"""That of the job whose model is running. A model that is called by itself has none."""
+"""The unit of the job whose model is running. A model that is called by itself has none."""
 
 
-@contextlib.contextmanager
-def in_unit(unit: str | None) -> Iterator[None]:
+def in_unit(unit: str | None) -> contextlib.AbstractContextManager[None]:
     """Have models read their times in a job's unit, for the length of a `with` block."""
-    token = TIME_UNIT.set(unit)
-    try:
-        yield
-    finally:
-        TIME_UNIT.reset(token)
+    return work.set_to(TIME_UNIT, unit)
 
 
 class Model:
@@ -38,15 +33,15 @@ class Model:
     def __init__(
         self, kit: type[Kit], build: Callable[..., Any], read: Callable[[Path, Any], Distribution]
     ) -> None:
-        """`read` takes a distribution, after the folder at which its file's path starts."""
+        """`read(folder, given)` reads a distribution, whose file's path starts at the folder."""
         self._kit, self._build, self._read = kit, build, read
         self.__qualname__ = self.__name__ = getattr(build, "__name__", "model")
         self.__module__, self.__doc__ = getattr(build, "__module__", ""), build.__doc__
         where = site(f"the model {shown(self.__name__)}")
         if not inspect.isfunction(build) or inspect.isgeneratorfunction(build):
             raise where.fault("is not a plain function. Decorate one that declares the parts.")
-        first = [*inspect.signature(build).parameters.values()][:1]
-        if not first or first[0].default is not first[0].empty:
+        first = next(iter(inspect.signature(build).parameters.values()), None)
+        if first is None or first.default is not first.empty:
             raise where.fault(f"has no first parameter for its {kit.__name__}. Add one.")
 
     @property
@@ -56,7 +51,7 @@ class Model:
     def __call__(self, seed: Any, /, **parameters: Any) -> dict[str, Any]:
         """Run a replication, and return its metrics. A NumPy `Generator` will do as the seed."""
         if isinstance(seed, int | np.integer):
-            return self._alone(parameters, int(seed), 0, tracing=False)
+            return self._run_without_job(parameters, int(seed), 0, tracing=False)
         if isinstance(seed, np.random.Generator):
             return self._built(parameters, Streams(seed.bytes(16).hex()))._run()
         if isinstance(seed, Streams):  # As a job calls it.
@@ -67,12 +62,12 @@ class Model:
         self, parameters: Mapping[str, Any] | None = None, *, seed: int = 1, replication: int = 0
     ) -> None:
         """Print each step of a replication. It draws as in a job with this seed."""
-        self._alone(parameters or {}, seed, replication, tracing=True)
+        self._run_without_job(parameters or {}, seed, replication, tracing=True)
 
     def diagram(
         self, parameters: Mapping[str, Any] | None = None, *, format: str = "mermaid"
     ) -> str:
-        """Return its picture as "mermaid" or "dot", or with Graphviz installed as "svg"."""
+        """Return a picture as "mermaid" or "dot", or with Graphviz installed as "svg"."""
         return self._built(parameters or {}, Streams(""))._diagram().written(format)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
@@ -84,7 +79,7 @@ class Model:
                 continue
         return {}
 
-    def _alone(
+    def _run_without_job(
         self, parameters: Mapping[str, Any], seed: int, replication: int, tracing: bool
     ) -> dict[str, Any]:
         streams = streams_of(seed, None, replication, paired=False)
@@ -92,7 +87,7 @@ class Model:
             return self._built(parameters, streams, tracing)._run()
 
     def _folder(self) -> Path:
-        """Return the folder of its source file, or for a notebook the working directory."""
+        """Return the folder of the model's file, or for a notebook the working directory."""
         file = self._build.__globals__.get("__file__")
         return work.located(Path(file).absolute()).parent if file else Path.cwd()
 
@@ -116,6 +111,8 @@ class Model:
 def model_in(function: Any) -> tuple[Model, dict[str, Any]] | None:
     """Return the model that a function is, if it is one, and any keywords that are bound to it."""
     if isinstance(function, functools.partial) and not function.args:
-        inner = model_in(function.func)
-        return inner and (inner[0], inner[1] | function.keywords)
+        if not (inner := model_in(function.func)):
+            return None
+        model, bound = inner
+        return model, bound | function.keywords
     return (function, {}) if isinstance(function, Model) else None

@@ -17,7 +17,15 @@ Amounts = Name | Sequence[Name] | Mapping[Any, Any]
 Then = Name | Mapping[Any, Name | None] | None
 Hook = Callable[..., Any] | None
 
-_BACK: Any = type("Back", (dict,), {"__repr__": lambda _: "back"})()
+
+class _Back(dict[Any, Any]):
+    """The default of `then`: a route that names no queue, so that all resources go back."""
+
+    def __repr__(self) -> str:
+        return "back"
+
+
+_BACK: Any = _Back()
 
 
 class ActivityNetwork(Kit):
@@ -32,7 +40,7 @@ class ActivityNetwork(Kit):
         super().__init__(*settings)
         self._places: dict[str, Queue | Work | Fork] = {}
         self._links: list[Callable[[], None]] = []
-        """What waits until all the names are declared."""
+        """The functions that resolve names, which are called once all the names are declared."""
         self._captions: dict[str, list[tuple[str, Any]]] = {}
 
     def queue(self, name: str, count: int = 0, *, order: Hook = None) -> Queue:
@@ -171,7 +179,8 @@ class ActivityNetwork(Kit):
         return [place for place in self._places.values() if isinstance(place, kind)]
 
     def _find(self, name: Any, kind: Any, noun: str, where: Site) -> Any:
-        found = self._places.get(name) if isinstance(name := _name(name), str) else None
+        name = _name(name)
+        found = self._places.get(name) if isinstance(name, str) else None
         if not isinstance(found, kind):
             known = [key for key, place in self._places.items() if isinstance(place, kind)]
             raise dangling(where, name, noun, known)
@@ -234,7 +243,7 @@ def _listed(given: Any) -> Iterable[Any]:
 
 
 def _picker(only: Any, where: Site) -> Hook:
-    """It takes the task that may be interrupted, and if it wants the one that interrupts."""
+    """Return `only` as a function of the task to interrupt, and of the task that interrupts."""
     if callable(only) and calls.arity(only)[0] == 1:
         return lambda task, _: only(task)
     return calls.optional(only, 2, "only", where)

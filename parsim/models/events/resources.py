@@ -47,7 +47,7 @@ class Queue:
 
     @property
     def mean(self) -> float:
-        """Its length, averaged over time."""
+        """The queue's length, averaged over time."""
         return self._level.mean
 
     def _put(self, resources: list[Resource], front: bool = False) -> None:
@@ -61,7 +61,8 @@ class Queue:
 
     def _take(self, count: int, preferred: list[Resource] | None = None) -> list[Resource]:
         if count == 1 and not preferred and not self._order:  # The usual case, inlined for speed.
-            (first := self._waiting.popleft())._queue = None
+            first = self._waiting.popleft()
+            first._queue = None
             self._level.add(-1)
             return [first]
         taken = [one for one in preferred if one._queue is self] if preferred else []
@@ -69,7 +70,8 @@ class Queue:
             self._waiting.remove(resource)
         while len(taken) < count:
             if self._order:
-                self._waiting.remove(first := min(self._waiting, key=self._order))
+                first = min(self._waiting, key=self._order)
+                self._waiting.remove(first)
             else:
                 first = self._waiting.popleft()
             taken.append(first)
@@ -90,13 +92,13 @@ class Task:
         self._held = held
         self._whole: float = 0
         self._left: float = 0
-        """Its ticks in all, and those still to do after an interruption."""
+        """The task's ticks in all, and those still to do after an interruption."""
         self._lent: Held = {}
-        """Those of its resources that an interruption has sent back to their queues."""
+        """The resources that an interruption has sent back to their queues."""
         self._number = 0
-        """The number of its latest entry on the calendar."""
+        """The number of the task's latest entry on the calendar."""
         self.made: list[Resource] = []
-        """At its end, the resources that it has made."""
+        """The resources that the task has made, once it ends."""
 
     def __getitem__(self, queue: str) -> Resource:
         """Return the first resource that was taken from a queue."""
@@ -125,30 +127,30 @@ class Activity:
 
     @property
     def active(self) -> int:
-        """How many of its tasks are under way."""
+        """How many tasks are under way."""
         return int(self._active.value)
 
     @property
     def started(self) -> int:
-        """How often it has started or restarted. Resuming does not count."""
+        """How often a task has started or restarted. Resuming does not count."""
         return int(self._started.value)
 
     @property
     def finished(self) -> int:
-        """How many of its tasks have run to their end."""
+        """How many tasks have run to their end."""
         return int(self._finished.value)
 
     @property
     def interrupted(self) -> int:
-        """How often one of its tasks has been interrupted."""
+        """How often a task has been interrupted."""
         return int(self._interrupted.value)
 
     @property
     def time(self) -> float:
-        """The time that all its tasks have taken, also that which was lost."""
+        """The time that all the tasks have taken, with any that was lost to interruptions."""
         return self._active.total
 
     @property
     def mean(self) -> float:
-        """`active`, averaged over time."""
+        """How many tasks are under way, averaged over time."""
         return self._active.mean

@@ -18,7 +18,9 @@ def name_of(place: Place) -> str:
     """Return a place's name."""
     if isinstance(place, Work):
         return place.figures._name
-    return OUT if place is None else place.name if isinstance(place, Fork) else place._name
+    if isinstance(place, Fork):
+        return place.name
+    return OUT if place is None else place._name
 
 
 def check(works: Sequence[Work], forks: Sequence[Fork]) -> None:
@@ -50,7 +52,7 @@ def arrows(works: Sequence[Work], forks: Sequence[Fork]) -> Iterator[Arrow]:
     for work, held in holdings.items():
         name = name_of(work)
         for queue, count in work.takes.items():
-            yield Arrow(queue._name, name, f"{count}" * (count > 1))
+            yield Arrow(queue._name, name, str(count) if count > 1 else "")
         groups = _groups(work.then, held)
         for place, origins in groups.items():
             plain = len(groups) == 1 or [*origins] == [place]
@@ -58,8 +60,8 @@ def arrows(works: Sequence[Work], forks: Sequence[Fork]) -> Iterator[Arrow]:
         for queue, count in work.makes.items():
             yield Arrow(name, queue._name, f"makes {calls.label(count)}")
         for rule in work.interrupts:
-            words = [rule.how] + [rule.which] * (rule.which != "all")
-            yield Arrow(name, name_of(rule.target), " ".join(words), dashed=True)
+            label = rule.how if rule.which == "all" else f"{rule.how} {rule.which}"
+            yield Arrow(name, name_of(rule.target), label, dashed=True)
             for place, origins in _groups(rule.then, holdings[rule.target]).items():
                 if [*origins] != [place]:
                     yield Arrow(name_of(rule.target), name_of(place), "if abandoned")

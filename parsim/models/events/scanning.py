@@ -21,7 +21,7 @@ class Fork:
     where: Site
     draw: Callable[[], float]
     branches: list[tuple["Place", Any]] = field(default_factory=list)
-    """Each has a probability, or a function that gives it."""
+    """Each place with its probability, or with a function that gives the probability."""
 
     def chances(self, task: Task | None) -> list[float]:
         """Return the probabilities as they are now, for a task."""
@@ -61,13 +61,13 @@ class Work:
     on_end: Callable[[Task], Any] | None
     takes: dict[Queue, int] = field(default_factory=dict)
     makes: dict[Queue, Any] = field(default_factory=dict)
-    """Each count may be a function of the task."""
+    """How many new resources each queue gets. A count may be a function of the task."""
     then: "Route" = field(default_factory=dict)
     interrupts: list["Interruption"] = field(default_factory=list)
     running: dict[Task, Entry] = field(default_factory=dict)
-    """In the order that they got under way."""
+    """The tasks that are under way, in the order that they got under way."""
     suspended: dict[Task, str] = field(default_factory=dict)
-    """Each is to "resume" or to "restart"."""
+    """The interrupted tasks, and whether each is to "resume" or to "restart"."""
 
 
 Place = Queue | Work | Fork | None
@@ -91,7 +91,7 @@ class Interruption:
 
 
 class Scanner:
-    """Moves resources between queues and tasks."""
+    """Moves resources between queues and tasks. For speed, it uses their attributes directly."""
 
     def __init__(
         self, calendar: Calendar, works: Iterable[Work], whole: Site, trace: Trace | None
@@ -108,14 +108,19 @@ class Scanner:
             self._calendar.add(0, SCAN, self._scan, None, self._whole)
 
     def _scan(self, _: None) -> None:
-        """A start only takes resources, so without conditions it lets no earlier activity start."""
+        """Start all the tasks that can start.
+
+        A start only takes resources, so the scan begins again after one only if there are
+        conditions, which the start may have made true for an earlier activity.
+        """
         self._scan_due = False
         again = True
         while again:
             again = False
             for work in self._works:
                 while (work.suspended and self._carry_on(work)) or self._start(work):
-                    if again := self._conditions:
+                    if self._conditions:
+                        again = True
                         break
                 if again:
                     break
@@ -160,7 +165,8 @@ class Scanner:
         entry = self._calendar.add(span, work.rank, self._end, (work, task), work.where)
         work.running[task], task._number = entry, entry[NUMBER]
         work.figures._active.add(1)
-        work.figures._started._value += how != "resume"
+        if how != "resume":
+            work.figures._started._value += 1
         if self._trace:
             self._trace.line(f"{work.figures._name} {how}s", entry)
 
@@ -188,7 +194,7 @@ class Scanner:
         self.wake()
 
     def _make(self, work: Work, task: Task) -> None:
-        """`on_end` can give the new resources attributes, before any queue has them."""
+        """Make a task's new resources. `on_end` can set their attributes before they queue."""
         now, made = self._calendar.now, {}
         for queue, count in work.makes.items():
             number = amount(count(task), 0, work.where) if callable(count) else count
@@ -200,7 +206,7 @@ class Scanner:
             queue._put(resources)
 
     def _interrupt(self, rule: Interruption, by: Task) -> None:
-        """A task that is waiting already can still lose its progress, or be abandoned."""
+        """Interrupt a rule's tasks. One that waits already can still restart, or be abandoned."""
         work, bound = rule.target, list[tuple[Work, Held]]()
         tasks = [*work.running]
         if rule.how != "resume":
@@ -209,15 +215,15 @@ class Scanner:
         tasks = {"all": tasks, "first": tasks[:1], "last": tasks[-1:]}[rule.which]
         for task in reversed(tasks):  # So the first one's resources end up at the very front.
             if running := task in work.running:
-                self._calendar.cancel(entry := self._halt(work, task))
+                entry = self._halt(work, task)
+                self._calendar.cancel(entry)
                 task._left = entry[TICK] - self._calendar.tick
             work.figures._interrupted.add()
             if rule.how == "abandon":
-                bound[:0] = self._abandon(rule, task).items()
+                bound = [*self._abandon(rule, task).items(), *bound]
             elif running:
-                task._lent = {
-                    q: own for q, own in task._held.items() if q not in (rule.keeps or ())
-                }
+                kept = rule.keeps or ()
+                task._lent = {queue: own for queue, own in task._held.items() if queue not in kept}
                 for queue, lent in task._lent.items():
                     queue._put(lent, front=True)
             if self._trace:
@@ -229,7 +235,7 @@ class Scanner:
             self._begin(follower, held)
 
     def _abandon(self, rule: Interruption, task: Task) -> dict[Work, Held]:
-        """Of what a waiting task has lent, only that which is still in its queue can be sent on."""
+        """Send on a task's resources, but of those that it has lent, only the ones still queued."""
         rule.target.suspended.pop(task, None)
         for queue, lent in task._lent.items():
             del task._held[queue]

@@ -23,23 +23,23 @@ class Streams(NamedTuple):
 
     key: str
     mirrored: bool = False
-    """Each draw then comes from the other end of its distribution."""
+    """Whether each draw comes from the other end of its distribution."""
     measured: frozenset[str] | None = None
     """In a job, the digests of the only measured times that may be drawn from."""
 
-    def open(self, name: str, law: Distribution) -> Callable[[], float]:
+    def open(self, name: str, time: Distribution) -> Callable[[], float]:
         """Return the function that gives a stream's next draw."""
-        if not law.random:
-            return itertools.repeat(law.shift).__next__
-        return itertools.chain.from_iterable(self._blocks(name, law)).__next__
+        if not time.random:
+            return itertools.repeat(time.shift).__next__
+        return itertools.chain.from_iterable(self._blocks(name, time)).__next__
 
-    def _blocks(self, name: str, law: Distribution) -> Iterator[list[float]]:
+    def _blocks(self, name: str, time: Distribution) -> Iterator[list[float]]:
         for number in itertools.count():
             size = _BLOCKS[min(number, len(_BLOCKS) - 1)]
             address = f"{self.key} {number} {name}".encode()
             words = np.frombuffer(hashlib.shake_128(address).digest(8 * size), "<u8")
-            standard = inverted(law, ~words if self.mirrored else words)
-            yield (law.shift + law.scale * standard).tolist()
+            standard = inverted(time, ~words if self.mirrored else words)
+            yield (time.shift + time.scale * standard).tolist()
 
 
 def streams_of(seed: int, scenario: int | None, replication: int, paired: bool) -> Streams:
@@ -48,21 +48,23 @@ def streams_of(seed: int, scenario: int | None, replication: int, paired: bool) 
     return Streams(f"{seed} {scenario} {number}", bool(mirrored))
 
 
-def inverted(law: Distribution, words: NDArray[np.uint64]) -> NDArray[np.float64]:
+def inverted(time: Distribution, words: NDArray[np.uint64]) -> NDArray[np.float64]:
     """Return the standard form's draws. Each step is exactly rounded, so any CPU agrees."""
-    if law.sample or law.uniform:
+    if time.sample or time.uniform:
         uniform: NDArray[np.float64] = ((words >> 12) + 0.5) * 2.0**-52
-        if not law.sample:
+        if not time.sample:
             return uniform
-        times = law.sample.values
-        return np.array([times[int(u * len(times))] for u in uniform.tolist()])
+        measured = time.sample.values
+        return np.array([measured[int(u * len(measured))] for u in uniform.tolist()])
     from parsim.kernels.random.inverse import (  # Checking a model has no need of SciPy.
         OCTAVES,
         inverse,
     )
 
-    bits, rows = inverse(law.family, law.shape)
-    upper = words.view(np.int64) >> 63
+    bits, rows = inverse(time.family, time.shape)
+    # The top bit picks a half of the distribution, and the others a distance from that half's end.
+    # The table has a cubic for each half, in each of 2**bits pieces of each octave of distance.
+    upper = words.view(np.int64) >> 63  # -1 in the upper half, and 0 in the lower.
     mantissa, exponent = np.frexp((words.view(np.int64) ^ upper) + 0.5)
     place, row = np.modf((2 * mantissa - 1) * (1 << bits))
     row = np.minimum(row.astype(np.int64) + (exponent << bits), OCTAVES << bits)

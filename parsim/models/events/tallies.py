@@ -13,7 +13,7 @@ def _number(value: Any, what: str) -> float:
 
 
 class _Valued:
-    """In a condition it stands for its value. Otherwise `not busy` would never be true."""
+    """A tally that stands for its value in a condition. Otherwise `not busy` would never hold."""
 
     _value: float
 
@@ -55,7 +55,7 @@ class Counter(_Valued):
         self._value = _number(value, "a counter")
 
     def add(self, amount: float = 1) -> None:
-        """Add to it."""
+        """Add to the total."""
         self._value += amount if type(amount) is int else _number(amount, "a counter")
 
     def _reset(self) -> None:
@@ -68,7 +68,7 @@ class Observations:
     def __init__(self) -> None:
         self._values: list[float] = []
         self.add = self._values.append
-        """Record one."""
+        """Record a value."""
 
     def _reset(self) -> None:
         self._values.clear()
@@ -84,7 +84,7 @@ class Level(_Valued):
 
     @property
     def value(self) -> float:
-        """What it is now."""
+        """The level now."""
         return self._value
 
     @value.setter
@@ -92,26 +92,26 @@ class Level(_Valued):
         self.set(value)
 
     def add(self, amount: float = 1) -> None:
-        """Raise it, or with a negative amount lower it."""
+        """Raise the level, or with a negative amount lower it."""
         tick = self._calendar.tick
         self._area += self._value * (tick - self._since)
         self._since = tick
         self._value += amount if type(amount) is int else _number(amount, "a level")
 
     def set(self, value: float) -> None:
-        """Replace it."""
+        """Give the level a new value."""
         self.add(0)
         self._value = _number(value, "a level")
 
     @property
     def total(self) -> float:
-        """Its integral over time."""
+        """The level's integral over time."""
         self.add(0)
         return self._area / TICKS
 
     @property
     def mean(self) -> float:
-        """Its average over time. Before any has passed, that is its value."""
+        """The level's average over time, or its value if no time has passed."""
         self.add(0)
         span = self._since - self._began
         return self._area / span if span else self._value

@@ -18,7 +18,7 @@ def _due(entry: Entry) -> str:
 
 
 class Trace:
-    """What a traced replication prints. Any other has None in its place."""
+    """Prints the steps of a replication. One that is not traced has None in place of this."""
 
     def __init__(self, calendar: Calendar, state: object) -> None:
         self._calendar, self._state = calendar, state
@@ -50,17 +50,19 @@ class Trace:
 
     def line(self, what: str, entry: Entry | None = None) -> None:
         """Print a step, and when any task that it starts is due."""
-        parts = [*self._changes(), *self._notes, *([f"due {_due(entry)}"] if entry else [])]
+        parts = [*self._changes(), *self._notes]
+        if entry:
+            parts.append(f"due {_due(entry)}")
         self._notes = []
         print(f"{_text(self._calendar.now):>11}  {what:<24}  {'; '.join(parts)}".rstrip())
 
     def _changes(self) -> Iterator[str]:
         values = {(-1, name): value for name, value in vars(self._state).items()}
         values |= {(i, name): value() for i, (name, value) in enumerate(self._watched)}
-        for key, value in values.items():
-            if self._before.get(key) != (text := _text(value)):
-                self._before[key] = text
-                yield f"{key[1]} = {text}"
+        for (number, name), value in values.items():
+            if self._before.get((number, name)) != (text := _text(value)):
+                self._before[number, name] = text
+                yield f"{name} = {text}"
         for name, seen in self._lists.items():
             yield from (f"{name}: {_text(one)}" for one in seen[self._lengths.get(name, 0) :])
             self._lengths[name] = len(seen)
