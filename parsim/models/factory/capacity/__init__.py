@@ -2,6 +2,9 @@
 
 Batches count as full, and tools never wait for each other or for operators. So a factory may
 well be overloaded at a static load under 1.
+
+Start with `loading`, which sets the `work` of the `demand` against the open `hours`. `cost`
+estimates how long runs take, and `waits` finds what recurs, or can hold a group up for long.
 """
 
 import dataclasses
@@ -25,17 +28,17 @@ class Usage(NamedTuple):
     name: str
     size: int
     utilisation: float
-    """The share of their time that goes on lots."""
+    """The share of the tools' or operators' time that goes on lots."""
     availability: float
-    """The share that could, if they were never short of lots."""
+    """The share of time that could go on lots, if there were always lots waiting."""
     capacity: float
-    """The lots per unit of time that the factory could release, as far as they go."""
-    utmost: float
-    """That, if stops fell in closed hours and operators worked on past their shifts."""
+    """The lots per unit of time that the factory could release, if nothing else limited it."""
+    ceiling: float
+    """The capacity if stops fell in closed hours, and operators worked on past their shifts."""
 
     @property
     def load(self) -> float:
-        """Their utilisation, as a share of the most that it can be."""
+        """The utilisation, as a share of the most that it can be."""
         return _over(self.utilisation, self.availability)
 
 
@@ -45,23 +48,23 @@ class Loading(NamedTuple):
     rate: float
     """The lots that are released per unit of time. It is 0 if they all come at once."""
     lasting: bool
-    """Whether that is a long-run rate, and not the mean of a short schedule."""
+    """Whether `rate` is a long-run rate, and not the mean of a short schedule."""
     usages: tuple[Usage, ...]
-    """Each group's in order, and then each crew's."""
+    """The usage of each group in order, and then of each crew."""
     changes: bool
     """Whether setups that depend on the order of lots were left out."""
     overloaded: tuple[Usage, ...]
-    """Those that cannot keep up in the long run, the worst first."""
+    """The groups and crews that cannot keep up in the long run, the worst first."""
 
     @property
     def limiting(self) -> list[Usage]:
-        """Those with the least capacity."""
+        """The groups and crews with the least capacity."""
         least = min(usage.capacity for usage in self.usages)
         return [usage for usage in self.usages if usage.capacity <= least * (1 + _ROUNDING)]
 
     @property
     def limit(self) -> Usage:
-        """The first of those."""
+        """The first group or crew with the least capacity."""
         return self.limiting[0]
 
     @property
@@ -86,9 +89,9 @@ def loading(factory: FactorySpec) -> Loading:
     works = work(factory, mix)
     usages = [_tools(group, own, rate) for group, own in zip(factory.groups, works, strict=True)]
     usages += [_crew(factory, c, crew, works, rate) for c, crew in enumerate(factory.crews)]
-    over = [u for u in usages if lasting and rate >= u.utmost * (1 - _ROUNDING)]
+    over = [u for u in usages if lasting and rate >= u.ceiling * (1 - _ROUNDING)]
     if over and not is_random(factory):
-        over = [usage for usage in over if rate > usage.utmost * (1 + _ROUNDING)]
+        over = [usage for usage in over if rate > usage.ceiling * (1 + _ROUNDING)]
     over.sort(key=lambda usage: usage.capacity)
     return Loading(rate, lasting, tuple(usages), any(own.changes for own in works), tuple(over))
 
@@ -119,7 +122,7 @@ def lot_steps(factory: FactorySpec, time: float) -> float:
     """Return about how many steps the initial lots do, and those that are released by a time."""
     counts = [visits(product) for product in factory.products]
     steps, left = [sum(own) for own in counts], dict[tuple[int, int], float]()
-    for product, step in {lot[:2] for lot in factory.initial}:
+    for product, step in {(lot.product, lot.step) for lot in factory.initial}:
         left[product, step] = steps[product] * (1 - step / len(counts[product]))
     lots = (released(r, factory.stretch, time) * steps[r.product] for r in factory.releases)
     return sum(lots) + sum(left[lot.product, lot.step] for lot in factory.initial)
@@ -149,7 +152,8 @@ def _stops(group: Group, own: Work) -> Iterator[tuple[Stop, float, float]]:
     for stop in group.stops:
         between, duration = stop.between.mean, stop.duration.mean
         if stop.clock == "calendar":
-            yield stop, _over(duration, between + duration * stop.breakdown), 0.0
+            cycle = between + duration if stop.breakdown else between
+            yield stop, _over(duration, cycle), 0.0
         else:
             clock = own.wafers if stop.clock == "wafers" else own.held
             yield stop, 0.0, _over(clock * duration, between)
@@ -162,8 +166,8 @@ def _tools(group: Group, own: Work, rate: float) -> Usage:
     hours = open_share(group.shifts, group.outages)
     available = hours * up * (own.held / needed if own.held else 1)
     capacity = _capacity(size * hours * up, needed)
-    utmost = min(_capacity(size * hours, own.held), _capacity(size * up, needed))
-    return Usage("group", group.name, size, rate * own.held / size, available, capacity, utmost)
+    ceiling = min(_capacity(size * hours, own.held), _capacity(size * up, needed))
+    return Usage("group", group.name, size, rate * own.held / size, available, capacity, ceiling)
 
 
 def _crew(factory: FactorySpec, number: int, crew: Crew, works: list[Work], rate: float) -> Usage:
@@ -177,8 +181,8 @@ def _crew(factory: FactorySpec, number: int, crew: Crew, works: list[Work], rate
                 fixed, needed = fixed + group.machines * share, needed + time
     size, hours = crew.operators, open_share(crew.shifts)
     left = max(0.0, size * hours - fixed)
-    capacity, utmost = _capacity(left, needed), _capacity(size * (hours > 0), needed)
-    return Usage("crew", crew.name, size, rate * needed / size, left / size, capacity, utmost)
+    capacity, ceiling = _capacity(left, needed), _capacity(size if hours > 0 else 0, needed)
+    return Usage("crew", crew.name, size, rate * needed / size, left / size, capacity, ceiling)
 
 
 def _capacity(time: float, needed: float) -> float:
@@ -186,4 +190,7 @@ def _capacity(time: float, needed: float) -> float:
 
 
 def _over(above: float, below: float) -> float:
-    return above / below if below else math.inf if above else 0.0
+    """Divide, giving infinity where that is by zero, and 0 for 0 / 0."""
+    if below:
+        return above / below
+    return math.inf if above else 0.0

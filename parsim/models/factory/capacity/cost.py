@@ -18,7 +18,7 @@ class Cost(NamedTuple):
     """About what one replication takes, with its warm-up."""
 
     time: float
-    """In the model's unit."""
+    """The simulated time, in the model's unit."""
     lot_steps: float
     seconds: float
 
@@ -28,9 +28,8 @@ def replication(
 ) -> Cost:
     """Return the cost of a run of a `horizon`, or else of some `jobs`."""
     found = loading(factory)
-    time = (
-        time_for(factory, found, jobs + (warmup or 0)) if jobs else (horizon or 0) + (warmup or 0)
-    )
+    length = (jobs or horizon or 0) + (warmup or 0)
+    time = time_for(factory, found, length) if jobs else length
     if warmup is None and found.lasting:
         time += _PILOT_PASSAGES * passage(factory)  # A guess.
     steps = lot_steps(factory, time)

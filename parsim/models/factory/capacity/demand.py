@@ -21,7 +21,7 @@ class Window(NamedTuple):
 
     @property
     def lasting(self) -> bool:
-        """Whether it sets the factory's pace in the long run."""
+        """Whether the release sets the factory's pace in the long run."""
         return self.times >= LASTING and self.last > self.first
 
 
@@ -33,7 +33,7 @@ class Demand(NamedTuple):
     rate: float
     """Lots per unit of time. It is 0 if they all come at once."""
     lasting: bool
-    """Whether that is a long-run rate, and not the mean of a short schedule."""
+    """Whether `rate` is a long-run rate, and not the mean of a short schedule."""
 
 
 def window(release: Release, stretch: float) -> Window:

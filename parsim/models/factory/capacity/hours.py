@@ -19,14 +19,15 @@ def open_share(shifts: Timetable | None, outages: Timetable | None = None) -> fl
 
 def never_meet(crew: Timetable, shifts: Timetable | None, outages: Timetable | None) -> bool:
     """Whether a crew's shifts all fall outside a group's shifts, or else in its outages."""
-    apart = shifts and (both := _overlap(crew, shifts)) is not None and both < _ROUNDING
-    return bool(apart) or open_share(crew, outages) < _ROUNDING
+    both = _overlap(crew, shifts) if shifts else None
+    return (both is not None and both < _ROUNDING) or open_share(crew, outages) < _ROUNDING
 
 
 def _covered(timetable: Timetable) -> float:
     if timetable.every:
         return sum(end - start for start, end in timetable.spans) / timetable.every
-    return float(bool(timetable.spans) and timetable.spans[-1][1] == math.inf)
+    endless = timetable.spans and timetable.spans[-1][1] == math.inf
+    return 1.0 if endless else 0.0
 
 
 def _overlap(one: Timetable, other: Timetable) -> float | None:
@@ -47,6 +48,7 @@ def _overlap(one: Timetable, other: Timetable) -> float | None:
     )
     shared, depth, before = 0.0, 0, 0.0
     for time, change in edges:
-        shared += (time - before) * (depth == 2)
+        if depth == 2:  # Both timetables have a span here.
+            shared += time - before
         depth, before = depth + change, time
     return shared / (ratio.denominator * one.every)

@@ -24,7 +24,7 @@ class Cycle(NamedTuple):
 
     length: float
     variation: float
-    """The squared cv of that."""
+    """The squared coefficient of variation of the length."""
     beat: float
     """About the most time's worth of lots that it can add to a run, or take from it."""
     drifts: bool = False
@@ -36,7 +36,7 @@ class Breakdown(NamedTuple):
 
     group: str
     rate: float
-    """Per unit of time, in all of its group."""
+    """Breakdowns per unit of time, in the whole group."""
     delay: float
     """About the least that it adds to the mean cycle time."""
 
@@ -82,20 +82,21 @@ def patience(factory: FactorySpec) -> list[float]:
         times = [stop.duration for stop in group.stops] + [c.time for c in group.changeovers]
         times += [t for step in steps for t in (step.time, step.setup and step.setup.time) if t]
         closed = sum(map(last_change, timetables(factory, group)))
-        own.append((through + max(map(_long, times), default=0.0), closed))
+        own.append(_MARGIN * (through + max(map(_residual, times), default=0.0)) + 2 * closed)
         sizes = [float(run) for _, run in group.min_runs]
         for step in steps:
             if (batch := step.batch) and step.sampled:
                 sizes.append(batch.most / (fewest if batch.in_wafers else 1) / step.sampled)
         lots.append(max(sizes, default=0.0))
     # Lots that a group waits for may be held up anywhere, and so may its operators.
-    anywhere = max(_MARGIN * time + 2 * closed for time, closed in own)
-    return [
-        anywhere + (_MARGIN + 2 * count) * gap * (count > 1)
-        if count > 1 or crews_of(group)
-        else _MARGIN * time + 2 * closed
-        for group, (time, closed), count in zip(factory.groups, own, lots, strict=True)
-    ]
+    anywhere = max(own)
+    limits = []
+    for group, alone, count in zip(factory.groups, own, lots, strict=True):
+        if count > 1:
+            limits.append(anywhere + (_MARGIN + 2 * count) * gap)
+        else:
+            limits.append(anywhere if crews_of(group) else alone)
+    return limits
 
 
 def drifting(factory: FactorySpec) -> list[list[bool]]:
@@ -137,19 +138,24 @@ def cycles(factory: FactorySpec, counted: bool = False) -> list[Cycle]:
     found += [Cycle(size / rate, 0.0, size / rate) for size in sorted(sizes) if size > 1 and rate]
     groups = zip(factory.groups, work(factory, mix), drifting(factory), strict=True)
     for group, own, flags in groups:
-        for table in timetables(factory, group):
-            if table.every:
-                share = open_share(None, table) if table is group.outages else open_share(table)
-                found.append(Cycle(table.every, 0.0, table.every * (1 - share)))
+        for timetable in timetables(factory, group):
+            if timetable.every:
+                share = (
+                    open_share(None, timetable)
+                    if timetable is group.outages
+                    else open_share(timetable)
+                )
+                found.append(Cycle(timetable.every, 0.0, timetable.every * (1 - share)))
         each = rate / group.machines
         paces = {"calendar": 1.0, "working": each * own.held, "wafers": each * own.wafers}
         for stop, drifts in zip(group.stops, flags, strict=True):
             between, duration = stop.between, stop.duration
             if between.rate:
-                found.append(Cycle(2 * _long(duration), math.inf, 0.0))
+                found.append(Cycle(2 * _residual(duration), math.inf, 0.0))
             elif between.mean and (pace := paces[stop.clock]):
-                length = between.mean / pace + duration.mean * stop.breakdown
-                variance = between.variance / square(pace) + duration.variance * stop.breakdown
+                length, variance = between.mean / pace, between.variance / square(pace)
+                if stop.breakdown:  # The time to the next one starts after the repair.
+                    length, variance = length + duration.mean, variance + duration.variance
                 turns = group.machines if stop.staggered else 1
                 variation, beat = turns * variance / square(length), duration.mean / turns
                 found.append(Cycle(length / turns, variation, beat, drifts))
@@ -176,17 +182,19 @@ def breakdowns(factory: FactorySpec) -> list[Breakdown]:
             if stop.breakdown and stop.between.random and usage.utilisation:
                 pace = 1.0 if stop.clock == "calendar" else min(1.0, usage.utilisation)
                 rate = 1 / (stop.between.mean / pace + stop.duration.mean)
-                delay = rate * stop.duration.mean * _long(stop.duration) / square(group.machines)
+                delay = (
+                    rate * stop.duration.mean * _residual(stop.duration) / square(group.machines)
+                )
                 found.append(Breakdown(group.name, group.machines * rate, delay))
     return found
 
 
-def _long(time: Distribution) -> float:
+def _residual(time: Distribution) -> float:
     """Return the mean length of the time that is running at a random moment, halved if random."""
     return max(time.mean, (time.mean + time.variance / time.mean) / 2) if time.mean else 0.0
 
 
 def _gap(release: Release) -> float:
     if release.interval:
-        return _long(release.interval) + (release.start or 0.0) / _MARGIN
+        return _residual(release.interval) + (release.start or 0.0) / _MARGIN
     return max((b - a for a, b in itertools.pairwise((0.0, *release.times))), default=0.0)

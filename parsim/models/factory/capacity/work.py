@@ -13,7 +13,7 @@ class Work:
     """What one group does for each lot that is released."""
 
     setup: float = 0.0
-    """Only that of the steps that set up `always`."""
+    """The setup time of the steps that set up `always`, and of no others."""
     load: float = 0.0
     process: float = 0.0
     unload: float = 0.0
@@ -25,7 +25,7 @@ class Work:
 
     @property
     def held(self) -> float:
-        """The least time that it takes from the tools. None holds more than two lots."""
+        """The least time that a lot takes from the tools. No tool holds more than two lots."""
         return self.setup + max(self.spacing, (self.load + self.process + self.unload) / 2)
 
 
@@ -53,8 +53,9 @@ def work(factory: FactorySpec, mix: dict[tuple[int, int], float]) -> list[Work]:
             own.wafers += share * count * wafers
             if setup := step.setup:
                 least, most = _setup_times(group, setup)
-                own.setup += runs * least * setup.always
-                own.changes |= most > least * setup.always
+                certain = least if setup.always else 0.0
+                own.setup += runs * certain
+                own.changes |= most > certain
                 needs[step.group].add(setup.name)
     for own, names in zip(works, needs, strict=True):
         own.changes &= len(names) > 1
