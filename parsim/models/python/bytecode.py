@@ -24,7 +24,7 @@ def instructions(code: CodeType) -> tuple[tuple[str, Any], ...]:
 
 
 def all_instructions(code: CodeType) -> Iterator[tuple[str, Any]]:
-    """Yield its instructions, and those of the functions and classes inside it."""
+    """Yield some code's instructions, and those of the functions and classes inside it."""
     for operation, argument in instructions(code):
         yield operation, argument
         if isinstance(argument, CodeType):
@@ -32,19 +32,23 @@ def all_instructions(code: CodeType) -> Iterator[tuple[str, Any]]:
 
 
 def uses_name(code: CodeType, name: str) -> bool:
-    """Whether it, or any code inside it, has a global or an attribute of this name."""
+    """Whether some code, or any code inside it, has a global or an attribute of this name."""
     inner = (one for one in code.co_consts if isinstance(one, CodeType))
     return name in code.co_names or any(uses_name(one, name) for one in inner)
 
 
 def used_globals(function: FunctionType) -> dict[str, Any]:
-    """Return those that it names. One that looks names up may use any definition or constant."""
+    """Return the globals that a function names.
+
+    A function that calls `globals` or `eval` may use any definition or constant.
+    """
     steps, namespace = all_instructions(function.__code__), function.__globals__
     names = {name for operation, name in steps if operation in ("LOAD_GLOBAL", "LOAD_NAME")}
     if names & {"globals", "eval"}:
         names |= {
             name
             for name, value in namespace.items()
-            if name[0] != "_" and (type(value) in ATOMS or isinstance(value, FunctionType | type))
+            if not name.startswith("_")
+            and (type(value) in ATOMS or isinstance(value, FunctionType | type))
         }
     return {name: namespace[name] for name in sorted(names) if name in namespace}

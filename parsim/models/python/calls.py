@@ -56,7 +56,7 @@ class Scenario:
     def call(
         self, replication: int, listener: Any = None, trace: bool = False, afresh: bool = True
     ) -> Any:
-        """Return what the model returns, or let its exception pass. It is left as it ends."""
+        """Return what the model returns, or let its exception pass. Its state is not put back."""
         terms, function = self._terms, self._loaded.function()
         rng: Any = SEEDS.start(terms.seed, self._number, replication, terms.common)
         self._loaded.renew(afresh)
@@ -76,7 +76,8 @@ class Scenario:
         try:
             with in_unit(terms.time_unit):
                 if trace and (found := model_in(function)):
-                    return found[0]._built(found[1] | arguments, rng, tracing=True)._run()
+                    model, bound = found
+                    return model._built(bound | arguments, rng, tracing=True)._run()
                 return function(rng, **arguments)
         finally:
             SEEDS.listener = None
@@ -102,7 +103,7 @@ class Scenario:
             return self.measured(replication, shown, trace, debug)
         if record and record.seeds:
             verdicts = loaded.kept.setdefault(self._key("seeds"), {})
-            if detail := constants.complaint(record.seeds, verdicts, self._trial):
+            if detail := constants.seed_fault(record.seeds, verdicts, self._trial):
                 raise ReplicationFailed(self._number, replication, detail)
         if loaded.drew and self._terms.seeds != "keep":
             if (key := self._key("carries over")) not in loaded.kept:
@@ -127,7 +128,8 @@ class Scenario:
             return False
         again = self._values(afresh=True)
         self._loaded.clear()
-        return any(again.get(name) == value != onward.get(name) for name, value in first.items())
+        repeatable = (name for name in first if again.get(name) == first[name])
+        return any(onward.get(name) != first[name] for name in repeatable)
 
     def _values(self, afresh: bool) -> dict[str, str]:
         """Return replication 0's metrics as text, in which NaN equals NaN, or none if it fails."""
@@ -144,6 +146,7 @@ class Scenario:
 
     @contextlib.contextmanager
     def showing(self, shown: bool) -> Iterator[None]:
+        """If `shown`, let the model's prints through for the length of a `with` block."""
         if shown:
             self._loaded.show(True)
         try:
@@ -204,7 +207,8 @@ def replay(
     runner = Scenario(loaded, terms, scenario, arguments)
     with runner.showing(True):
         load(loaded)
-    return runner.measured(replication, True, trace, debug)[0].values
+    metrics, _ = runner.measured(replication, shown=True, trace=trace, debug=debug)
+    return metrics.values
 
 
 def _hint(error: BaseException) -> str:

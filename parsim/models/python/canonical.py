@@ -55,7 +55,8 @@ class Canonical:
             items = sorted(hashed(Canonical(self._seen).write(item)) for item in thing)
             self._word(kind.__name__, items)
         elif id(thing) in self._seen:
-            self._word("again", self._seen[id(thing)][0])
+            number, _ = self._seen[id(thing)]
+            self._word("again", number)
         else:
             self._seen[id(thing)] = len(self._seen), thing
             self._object(thing)
@@ -137,7 +138,8 @@ class Canonical:
         bases: list[str] = []
         for operation, name in all_instructions(code):
             if operation == "IMPORT_NAME":  # It may be relative or not.
-                names += (bases := [name, f"{package}.{name}".strip(".")])
+                bases = [name, f"{package}.{name}".strip(".")]
+                names += bases
             elif operation == "IMPORT_FROM":
                 names += [f"{base}.{name}" for base in bases]
         names = [name for name in names if not ownership.is_library(name.partition(".")[0])]

@@ -1,4 +1,4 @@
-"""The main loop of the process in which models run, and its line to its parent."""
+"""The main loop of the process in which models run, and its pipes to its parent."""
 
 import faulthandler
 import gc
@@ -39,7 +39,7 @@ class _Parent:
         threading.Thread(target=self._listen, args=(requests,), daemon=True).start()
 
     def _listen(self, requests: BinaryIO) -> None:
-        """The pipe closes when the parent ends, however that is. So then does this process."""
+        """Queue the requests. When the parent ends in any way, the pipe closes, and this exits."""
         try:
             while True:
                 self._received.put(pickle.load(requests))

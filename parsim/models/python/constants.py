@@ -16,7 +16,8 @@ from typing import NamedTuple
 from parsim.models.python.ownership import own_namespace
 from parsim.models.python.seeds import replaced
 
-_CALLER = "parsim.models.python.calls"
+_CALLER = f"{__package__}.calls"
+"""The module that calls the model. The frames inside its own are the model's."""
 _MOST_TURNS = 8
 """Of the seeds that one call sets in a replication, so many are looked at."""
 _AGREEING = 6
@@ -74,7 +75,7 @@ class Record:
         return False
 
 
-def complaint(seeds: dict[Slot, str], verdicts: dict[Slot, str], trial: Trial) -> str | None:
+def seed_fault(seeds: dict[Slot, str], verdicts: dict[Slot, str], trial: Trial) -> str | None:
     """Say what is wrong with the first of a replication's seeds that is at fault, if any is.
 
     `verdicts` are those already reached in its scenario, and gain the new ones. `trial` runs a
@@ -82,7 +83,8 @@ def complaint(seeds: dict[Slot, str], verdicts: dict[Slot, str], trial: Trial) -
     """
     seen = _tried(seeds.keys() - verdicts.keys(), trial)
     for slot, own in seen.items():
-        verdicts[slot] = _CONSTANT if len(own) > len({*own.values()}) == 1 else ""
+        constant = len(own) > 1 and len({*own.values()}) == 1
+        verdicts[slot] = _CONSTANT if constant else ""
     for number in sorted({min(own) for own in seen.values() if own}):
         before = {slot: own[number] for slot, own in seen.items() if number in own}
         again, now = Record({*before}), time.time
@@ -96,7 +98,7 @@ def complaint(seeds: dict[Slot, str], verdicts: dict[Slot, str], trial: Trial) -
 
 
 def _tried(slots: set[Slot], trial: Trial) -> dict[Slot, dict[int, str]]:
-    """Return each one's seeds by their replication, until two differ or enough agree."""
+    """Return each slot's seeds by their replication, until two differ or enough agree."""
     seen: dict[Slot, dict[int, str]] = {slot: {} for slot in slots}
     for turn in range(_MOST_TRIALS):
         if not slots:
@@ -110,5 +112,6 @@ def _tried(slots: set[Slot], trial: Trial) -> dict[Slot, dict[int, str]]:
 
 
 def _place(slot: Slot) -> str:
-    places = [*dict.fromkeys(f"{os.path.basename(f)}, line {line}" for f, line, _ in slot.calls)]
-    return places[0] + (f" (called from {'; '.join(places[1:4])})" if places[1:] else "")
+    places = (f"{os.path.basename(file)}, line {line}" for file, line, _ in slot.calls)
+    inner, *outer = dict.fromkeys(places)
+    return f"{inner} (called from {'; '.join(outer[:3])})" if outer else inner

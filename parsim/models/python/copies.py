@@ -107,8 +107,9 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
             self._by_value(thing.__module__)
         reduced = super().reducer_override(thing)
         by_value = isinstance(thing, FunctionType) and reduced is not NotImplemented
-        if by_value and own_namespace(thing.__globals__):  # It misses those of a class's body.
-            reduced[2][1]["__globals__"] |= used_globals(thing)
+        if by_value and own_namespace(thing.__globals__):  # It misses a class body's globals.
+            _, _, (_, slots), *_ = reduced  # cloudpickle's state is a function's dict and slots.
+            slots["__globals__"] |= used_globals(thing)
         return reduced
 
     def _by_value(self, name: str) -> None:
@@ -152,8 +153,9 @@ def unpacked(data: bytes) -> tuple[Any, list[Any]]:
     thing = receiver.load()
     generators, cells = receiver.load()
     linecache.cache.update(cells)
-    for module in _MODULES.values() if work.on_cluster() else ():
-        _relocate(vars(module))
+    if work.on_cluster():
+        for module in _MODULES.values():
+            _relocate(vars(module))
     return thing, generators
 
 
@@ -183,7 +185,7 @@ class Arguments(NamedTuple):
     plain: bytes
     """A pickle of the numbers and the texts, and of the short lists of those."""
     packed: bytes
-    """The others, if there are any. Scenarios that have the same ones share this."""
+    """A pickle of the other parameters, if any. Scenarios that have the same ones share it."""
 
     def copy(self) -> tuple[dict[str, Any], list[Any]]:
         """Return the keyword arguments, and the random generators in them."""
@@ -200,10 +202,10 @@ class Packer:
 
     def __init__(self) -> None:
         self._latest: dict[Any, tuple[Any, bytes]] = {}
-        """By the `id` of each object. Holding them keeps those from being given to others."""
+        """Objects and their pickle, by their `id`s. Holding an object keeps its `id` from reuse."""
 
     def __call__(self, given: Mapping[str, Any] | Arguments) -> Arguments:
-        """Return a scenario's."""
+        """Return a scenario's parameters as `Arguments`."""
         if isinstance(given, Arguments):
             return given
         plain = {name: value for name, value in given.items() if _is_plain(value)}

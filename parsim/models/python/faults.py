@@ -4,13 +4,16 @@ import importlib
 import os
 import traceback
 
-from parsim import errors
+from parsim import errors, models
+from parsim.studies.replicate import returns
 
 _MACHINERY = (
-    os.path.dirname(errors.__file__) + os.sep + "models" + os.sep,
+    os.path.dirname(models.__file__) + os.sep,
+    returns.__file__,
     os.path.dirname(importlib.__file__) + os.sep,
     "<frozen importlib",
 )
+"""How the paths begin of the files that import a model, call it, and read what it returns."""
 
 
 class Unusable(Exception):

@@ -17,28 +17,28 @@ from parsim.models.events.model import model_in
 from parsim.models.python import ownership
 from parsim.models.python.faults import Unusable
 from parsim.models.python.opened import OPENED
-from parsim.models.python.sources import Source, Tree, follow, locate, outranked
+from parsim.models.python.sources import ModuleFile, Tree, follow, locate, outranked
 
 _PREFIX = "_beside_"
 """Goes before the name of a module that is named like a library, which keeps its own name."""
 
 
 @functools.lru_cache(maxsize=256)
-def _compiled(source: Source) -> CodeType:
+def _compiled(source: ModuleFile) -> CodeType:
     return compile(source.text or b"", str(source.path), "exec", dont_inherit=True)
 
 
 class Carried(SourceFileLoader):
     """Loads a module from the text that was read."""
 
-    def __init__(self, name: str, source: Source, hashed: bool) -> None:
+    def __init__(self, name: str, source: ModuleFile, hashed: bool) -> None:
         super().__init__(name, str(source.path))
         self._source = source
         self.hashed = hashed
-        """Whether the job already counts it as an input."""
+        """Whether the job already counts the module as an input."""
 
     def get_code(self, fullname: str) -> CodeType:
-        """Compile it, and have tracebacks quote it."""
+        """Compile the module, and have tracebacks quote its carried text."""
         code = _compiled(self._source)
         lines = [line + "\n" for line in decode_source(self._source.text or b"").split("\n")]
         linecache.cache[self.path] = (0, None, lines, self.path)
@@ -46,12 +46,12 @@ class Carried(SourceFileLoader):
 
 
 class Folder:
-    """A finder, for the length of a `with` block."""
+    """Finds a model's modules for `import`, for the length of a `with` block."""
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._sources = dict(tree.sources)
-        """Those that were carried, and those since found by a dynamic import."""
+        """The modules that were carried, and those since found by a dynamic import."""
         self._shadows = {n for n in tree.sources if "." not in n and ownership.is_library(n)}
         self._beside = {entry.stem for entry in tree.roots[0].glob("*")}
         self._outer_path = sys.path[:]
@@ -98,9 +98,8 @@ class Folder:
         if top in self._shadows:
             return None
         if plain not in self._sources:
-            if top.removeprefix(_PREFIX) not in self._sources and (
-                path or ownership.is_library(top)
-            ):
+            in_own_package = top.removeprefix(_PREFIX) in self._sources
+            if not in_own_package and (path or ownership.is_library(top)):
                 return None
             with OPENED.ignored():
                 source = locate(plain, map(Path, path) if path else self._folders())

@@ -30,8 +30,8 @@ from parsim.models.python.sources import Tree
 _EXECUTE = SourceFileLoader.exec_module
 _MOST_ROUNDS = 3
 """Putting state back may free a generator whose `finally` clause changes it again."""
-_SWEEP_SECONDS = 1.0
-_swept = time.monotonic()
+_FREEING_SECONDS = 1.0
+_last_freed = time.monotonic()
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ class Code:
 
     origin: Tree | bytes
     name: str = ""
-    """The function's, in a file."""
+    """The function's name, if it is in a file."""
     folder: Path | None = None
-    """That of its source file, if it has one."""
+    """The folder of the model's source file, if it has one."""
     seed: int = 0
-    """The job's. What is drawn without a seed during the import follows it."""
+    """The job's seed. What is drawn without a seed during the import follows it."""
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-    """A process loads it once for each token, as the files that it reads may have changed."""
+    """A process loads the model once for each token, as the files that it reads may change."""
 
 
 class Surroundings(NamedTuple):
@@ -56,10 +56,10 @@ class Surroundings(NamedTuple):
     variables: dict[str, str]
     path: list[str]
     root: str | None = None
-    """See `work.relocate`."""
+    """On a cluster's worker, the folder of its copy of the driver's files."""
 
     def put_back(self) -> None:
-        """Give them to this process."""
+        """Give this process the directory, the environment variables and the import path."""
         with contextlib.suppress(OSError):  # An earlier job's may be gone.
             os.chdir(self.directory)
         if (present := dict(os.environ)) != self.variables:
@@ -70,7 +70,7 @@ class Surroundings(NamedTuple):
 
 
 class Loaded:
-    """A model. Once it is closed, the process is as it was, but for the libraries now imported."""
+    """A loaded model. Closing it leaves the process as it was, but for the libraries imported."""
 
     def __init__(
         self, code: Code, send: Callable[[Any], None], show: Callable[[bool], None]
@@ -81,13 +81,13 @@ class Loaded:
         """What tasks keep for as long as the job lasts."""
         self.folder: Folder | None = None
         self.drew = False
-        """Whether it has drawn random numbers during an import."""
+        """Whether the model has drawn random numbers during an import."""
         self._code, self._stack = code, contextlib.ExitStack()
         self._function: Any = None
         self._snapshots: dict[str, Snapshot] = {}
-        """Of the model as it was loaded, and of each module that a replication has imported."""
+        """The state of the model as loaded, and of each module that a replication has imported."""
         self._executed: list[str] = []
-        self._passing: list[str] = []
+        self._temporary: list[str] = []
         """The modules that go when this replication ends."""
         self._asked: set[str] = set()
         self._libraries: set[int] = set()
@@ -116,14 +116,15 @@ class Loaded:
         A finished SimPy model leaves suspended processes, whose `finally` clauses run when they are
         collected. In a later replication, those would take its random numbers.
         """
-        self._drop_passing()
+        self._drop_temporary()
         for _ in range(_MOST_ROUNDS):
             gc.collect()
-            if not any([snapshot.put_back() for snapshot in self._snapshots.values()]):  # noqa: C419
+            changed = [snapshot.put_back() for snapshot in self._snapshots.values()]
+            if not any(changed):
                 break
         else:
             self.close()
-        if any(snapshot.spoiled() for snapshot in self._snapshots.values()):
+        if any(snapshot.needs_reload() for snapshot in self._snapshots.values()):
             self.close()
         if self._snapshots:
             os.chdir(self._directory)
@@ -131,15 +132,15 @@ class Loaded:
 
     def clear_additions(self) -> None:
         """Undo what a replication has added, but not what it has used up or moved on."""
-        self._drop_passing()
+        self._drop_temporary()
         for snapshot in self._snapshots.values():
             snapshot.put_back_grown()
         gc.collect()
 
-    def _drop_passing(self) -> None:
-        for name in self._passing:
+    def _drop_temporary(self) -> None:
+        for name in self._temporary:
             sys.modules.pop(name, None)
-        self._passing.clear()
+        self._temporary.clear()
 
     def unlock(self) -> bool:
         """Let the model write to its large arrays from now on. Return whether it could not."""
@@ -148,11 +149,11 @@ class Loaded:
         return any(locked)
 
     def close(self) -> None:
-        """Unload it. `function` loads it again."""
+        """Unload the model. `function` loads it again."""
         self._function, self._snapshots, self._executed, self._libraries = None, {}, [], set()
         self._frozen = 0
         self._stack.close()
-        _sweep()
+        _free_unloaded()
 
     def _load(self) -> None:
         code, enter = self._code, self._stack.enter_context
@@ -167,7 +168,7 @@ class Loaded:
             else:
                 self._stack.callback(copies.forget)
                 self._function = copies.unpacked(code.origin)[0]
-        self._keep("", [self._function, os.environ])
+        self._take_snapshot("", [self._function, os.environ])
         self._directory = os.getcwd()
         self._freeze()
 
@@ -177,7 +178,7 @@ class Loaded:
             self._frozen = len(sys.modules)
             gc.freeze()
 
-    def _keep(self, name: str, roots: list[Any]) -> None:
+    def _take_snapshot(self, name: str, roots: list[Any]) -> None:
         """Take a snapshot of some objects, and of the modules that have just been executed."""
         modules = [sys.modules.get(one) for one in self._executed]
         self._executed = []
@@ -214,11 +215,11 @@ class Loaded:
             _EXECUTE(loader, module)
         if earlier is not None:  # A replication has imported it.
             fresh = self._executed[:]
-            self._keep(name, [])
+            self._take_snapshot(name, [])
             self._snapshots[name].renew(name)
             if any(one.partition(".")[0] in self._asked for one in earlier):
                 # It may have read or changed their state, and so must do that each time.
-                self._passing += fresh
+                self._temporary += fresh
                 del self._snapshots[name]
 
     def _import(
@@ -254,12 +255,12 @@ class Loaded:
             self._stack.callback(put_back_names, library, dict(vars(library)))
 
 
-def _sweep() -> None:
+def _free_unloaded() -> None:
     """Free the models that were unloaded. That is slower than a small job, so it is done seldom."""
-    global _swept
-    if time.monotonic() > _swept + _SWEEP_SECONDS:
+    global _last_freed
+    if time.monotonic() > _last_freed + _FREEING_SECONDS:
         gc.unfreeze()
-        _swept = time.monotonic()
+        _last_freed = time.monotonic()
     gc.collect()
 
 

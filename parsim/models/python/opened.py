@@ -29,7 +29,7 @@ class Opened:
         self._known: dict[str, tuple[str, Any, str | None]] = {}
         """By absolute path: the name, the size and time when it was hashed, and the digest."""
         self._lasting: dict[str, str | None] = {}
-        """Those of imports, on which every replication rests."""
+        """The files that imports have opened, on which every replication rests."""
         self._found: dict[str, str | None] = {}
 
     def begin(self, folder: Path | None) -> None:
@@ -100,10 +100,11 @@ class Opened:
     def _name(self, given: str, path: str) -> str:
         if not os.path.isabs(given) and os.getcwd() == self._directory:
             return f"./{os.path.relpath(path)}"
+        # A path is relative to the model's folder if the two share a top-level folder.
         if self._folder and Path(path).parts[:2] == Path(self._folder).parts[:2]:
             return os.path.relpath(path, self._folder)
         return path.removeprefix(work.root() or "")
 
 
 OPENED = Opened()
-"""There is one, as an audit hook cannot be taken away."""
+"""The only `Opened`, as an audit hook cannot be taken away."""

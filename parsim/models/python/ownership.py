@@ -12,6 +12,8 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+from parsim import errors
+
 MARK = "__parsim__"
 """A name in each module that parsim has loaded for a model."""
 ATOMS = frozenset([type(None), bool, int, float, complex, str, bytes, range])
@@ -25,8 +27,11 @@ BOOKKEEPING = frozenset(
 )
 """What Python itself keeps in modules and classes."""
 
-_ROOTS = [os.path.realpath(sysconfig.get_path("stdlib")), str(Path(__file__).resolve().parents[2])]
+PACKAGE = Path(errors.__file__).parent
+"""parsim's own folder."""
+_ROOTS = [os.path.realpath(sysconfig.get_path("stdlib")), os.path.realpath(PACKAGE)]
 _IMMUTABLE_TYPE = 1 << 8
+"""CPython's `Py_TPFLAGS_IMMUTABLETYPE`."""
 
 
 def installed(place: str) -> bool:

@@ -10,11 +10,11 @@ import sys
 import sysconfig
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from parsim.core import work
 from parsim.models.python.loaded import Code, Surroundings
+from parsim.models.python.ownership import PACKAGE
 
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, lambda *_: None); "  # The parent decides.
@@ -39,11 +39,11 @@ class _Child:
 
     @property
     def usable(self) -> bool:
-        """Whether it is alive, and not that of a process which this one was forked from."""
+        """Whether the child is alive, and not that of a process which this one was forked from."""
         return self._owner == os.getpid() and self._process.poll() is None
 
     def request(self, code: Code, task: Callable[..., Any], args: tuple[Any, ...]) -> None:
-        """Send a task, with the model if that is not the one that it has."""
+        """Send a task, with the model unless the child has it already."""
         opening = None
         if code.token != self._token:
             variables = {**os.environ, **work.ONE_THREAD}
@@ -52,7 +52,7 @@ class _Child:
         self._token = code.token
 
     def reply(self) -> tuple[str, Any]:
-        """Return its next value or error. Until then, print and read lines for it."""
+        """Return the child's next value or error. Until then, print and read lines for it."""
         while True:
             try:
                 kind, content = pickle.load(self._replies)
@@ -66,7 +66,7 @@ class _Child:
                 return kind, content
 
     def close(self, grace: float = 0.0) -> None:
-        """Give it so many seconds to exit by itself, and then kill it."""
+        """Give the child so many seconds to exit by itself, and then kill it."""
         if self._owner != os.getpid():
             return
         with contextlib.suppress(OSError, subprocess.TimeoutExpired):
@@ -104,20 +104,21 @@ def stream(
         _child = child = _child or _Child()
         try:
             child.request(code, task, args)
-            while (reply := child.reply())[0] == "part":
-                take(reply[1])
+            kind, content = child.reply()
+            while kind == "part":
+                take(content)
+                kind, content = child.reply()
         except BaseException:  # After Ctrl-C, say, it is still busy.
             _child = None
             child.close()
             raise
-    kind, content = reply
     if kind == "error":
         raise content
     return content
 
 
 def call(code: Code, task: Callable[..., Any], *args: Any) -> Any:
-    """`stream`, for a task that only returns a value."""
+    """Call a task that sends nothing in the child, and return its value. Raises `Died`."""
     return stream(code, task, args, lambda part: None)
 
 
@@ -129,7 +130,7 @@ def _close() -> None:
 
 def _start_path() -> list[str]:
     """Return the caller's import path, with Python's own library before any `queue.py` of its."""
-    home, standard = str(Path(__file__).parents[3]), sysconfig.get_path("stdlib")
+    home, standard = str(PACKAGE.parent), sysconfig.get_path("stdlib")
     path = [os.path.abspath(entry) for entry in sys.path]
     first = [e for e in path if e.startswith(standard) and not e.endswith("-packages")]
     return [*dict.fromkeys([*first, *([] if home in path else [home]), *path])]

@@ -24,7 +24,7 @@ __all__ = ["ReplicationFailed", "load", "replay", "replicate"]
 
 @functools.lru_cache(maxsize=1)
 def _packer(token: str) -> Packer:
-    """Return a job's. Its parameters' objects may have changed by the next job."""
+    """Return a job's `Packer`. The parameters' objects may have changed by the next job."""
     return Packer()
 
 
@@ -74,12 +74,13 @@ def replicate(
 
     def take(result: tuple[Metrics, calls.Files]) -> None:
         nonlocal done
+        metrics, files = result
         try:
-            builder.add(*divmod(done, len(replications)), result[0])
+            builder.add(*divmod(done, len(replications)), metrics)
         except BadReturn as error:
             raise ReplicationFailed(*present(), str(error)) from None
         done += 1
-        work.opened(result[1])
+        work.opened(files)
         work.report(1)
 
     while done < len(scenarios) * len(replications):

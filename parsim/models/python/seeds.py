@@ -23,7 +23,7 @@ GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
 GENERATORS = (random.Random, Generator, RandomState, BitGenerator)
 _LEGACY: Any = np.random.mtrand
 _SEED, _URANDOM = random.Random.seed, os.urandom
-_PLUMBING = frozenset([__name__, "random", "secrets", "uuid"])
+_PASSED_THROUGH = frozenset([__name__, "random", "secrets", "uuid"])
 """The modules through which a seed, or a request for one, only passes."""
 _CLOCK_SECONDS = 4
 
@@ -40,7 +40,7 @@ def _seed_globals(key: str) -> bytes:
     """Give each global generator 128 bits of the key's hash, and return 256 others."""
     bits = hashlib.blake2b(key.encode(errors="backslashreplace")).digest()
     _SEED(GLOBAL_GENERATORS[0], int.from_bytes(bits[:16]))
-    with SEEDS.unheard():
+    with SEEDS.without_listener():
         GLOBAL_GENERATORS[1].seed(np.frombuffer(bits, "<u4", 4, 16))
     return bits[32:]
 
@@ -59,7 +59,7 @@ def global_generator(thing: Any) -> int | None:
 
 
 def is_own_generator(thing: Any) -> bool:
-    """Whether it is a random generator with a state, and not a global one."""
+    """Whether something is a random generator with a state, and not a global one."""
     kind = type(thing)
     stateful = issubclass(kind, GENERATORS) and not issubclass(kind, random.SystemRandom)
     return stateful and global_generator(thing) is None
@@ -69,11 +69,11 @@ def state_of(generator: Any) -> str:
     """Return text that is the same for two generators if they will draw the same numbers."""
     if isinstance(generator, random.Random):
         return repr(generator.getstate())
-    state = _source(generator).state
+    state = _bit_generator_of(generator).state
     return repr([np.asarray(part).tolist() for part in state["state"].values()])
 
 
-def _source(generator: Any) -> Any:
+def _bit_generator_of(generator: Any) -> Any:
     return getattr(generator, "_bit_generator", generator)
 
 
@@ -85,12 +85,13 @@ class Draws:
         self._moved = False
 
     def before_seed(self, generator: Any) -> None:
-        """Look at one whose state is about to be lost."""
-        if (known := self._states.get(id(generator))) and state_of(generator) != known[1]:
-            self._moved = True
+        """Check a generator for draws, as its state is about to be lost."""
+        if id(generator) in self._states:
+            _, was = self._states[id(generator)]
+            self._moved |= state_of(generator) != was
 
     def after_seed(self, generator: Any) -> None:
-        """Watch one from its present state."""
+        """Watch a generator from its present state."""
         if not self._moved:
             self._states[id(generator)] = generator, state_of(generator)
 
@@ -124,18 +125,18 @@ class Seeds:
         return Generator(_HOOKED[Philox](SeedSequence(entropy)))
 
     def renew(self, generator: Any, name: str) -> None:
-        """Give a generator that outlasts replications a stream of this one's."""
+        """Seed a generator that outlasts replications, for the present replication."""
         bits = _bits(f"{self._key} kept {name}")
         if isinstance(generator, random.Random):
             return _SEED(generator, int.from_bytes(bits))
-        source = _source(generator)
-        with self.unheard():
+        source = _bit_generator_of(generator)
+        with self.without_listener():
             source.__init__(SeedSequence(np.frombuffer(bits, "<u4")))
         if isinstance(generator, RandomState):
             generator.set_state(source.state)  # It forgets a normal draw that it had in hand.
 
     def renew_libraries(self, skip: int = 0) -> None:
-        """Renew those that libraries keep, such as `ciw.rng`, and that of Numba's compiled code."""
+        """Renew the generators that libraries keep, such as `ciw.rng`, and Numba's."""
         for name, namespace in [*self._libraries.items()][skip:]:
             if name == "numba":
                 numba = sys.modules["numba._helperlib"]
@@ -152,7 +153,7 @@ class Seeds:
         self._key = self._apart = f"import {name}"
         self._asked = collections.Counter()
         try:
-            with generators_kept(), self.unheard():
+            with generators_kept(), self.without_listener():
                 _seed_globals(self._key)
                 yield
         finally:
@@ -196,14 +197,9 @@ class Seeds:
         if draws:
             draws.after_seed(generator)
 
-    @contextlib.contextmanager
-    def unheard(self) -> Iterator[None]:
+    def without_listener(self) -> contextlib.AbstractContextManager[None]:
         """Take the seeds that are set in a `with` block as they are."""
-        listener, self.listener = self.listener, None
-        try:
-            yield
-        finally:
-            self.listener = listener
+        return replaced(self, "listener", None)
 
     @contextlib.contextmanager
     def in_force(self) -> Iterator[None]:
@@ -213,7 +209,7 @@ class Seeds:
             stack.callback(_LEGACY.set_bit_generator, _LEGACY.get_bit_generator())
             for owner, name, value in _replacements():
                 stack.enter_context(replaced(owner, name, value))
-            with self.unheard():
+            with self.without_listener():
                 _LEGACY.set_bit_generator(np.random.MT19937(0))
             yield
 
@@ -267,18 +263,18 @@ class Seeds:
 
 
 SEEDS = Seeds()
-"""There is one, as there is one of each global generator."""
+"""The only `Seeds`, as there is only one of each global generator."""
 
 
 def _caller() -> FrameType:
     frame = sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__") in _PLUMBING:
+    while frame.f_back and frame.f_globals.get("__name__") in _PASSED_THROUGH:
         frame = frame.f_back
     return frame
 
 
 def _is_system(module: str) -> bool:
-    """Whether it is Python's own, like `tempfile`, or part of a run that the model starts."""
+    """Whether a module is Python's own, like `tempfile`, or part of a run that the model starts."""
     top = module.partition(".")[0]
     return top in sys.stdlib_module_names or top in ("parsim", "ray")
 

@@ -19,7 +19,7 @@ class Keywords(NamedTuple):
     required: frozenset[str]
     defaults: dict[str, Any]
     numbered: str
-    """How it takes the replication's number: "first" in place of `rng`, "named", or not at all."""
+    """How the replication's number is taken: "first" in place of `rng`, "named", or else ""."""
 
 
 def keywords(function: Any, label: str) -> Keywords:

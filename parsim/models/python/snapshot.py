@@ -2,7 +2,7 @@
 
 One walk finds all that can change. Modules, classes, closures, plain objects, containers and arrays
 are put back in place, so nothing is loaded again and every reference stays good. An iterator cannot
-be, nor a library's object that has state in compiled code: a change there spoils the snapshot.
+be, nor a library's object that has state in compiled code: if one changes, the model is reloaded.
 """
 
 import array
@@ -43,17 +43,17 @@ _INERT = (
 )
 """Libraries whose objects are constant, or change in ways that a result does not depend on."""
 _CONTAINERS = (dict, list, set, collections.deque, bytearray, array.array)
-_TABLES = (dict, list, collections.defaultdict)
+_COMPARED_BY_VALUE = (dict, list, collections.defaultdict)
 _FIXED = (
     *(tuple, frozenset, functools.partial, property, staticmethod, classmethod),
     *(types.MethodType, types.BuiltinFunctionType, types.MappingProxyType),
 )
-"""They never change, but lead to what may."""
+"""Types whose objects never change, but lead to objects that may."""
 _CONSTANT = (np.generic, np.dtype, np.ufunc, types.CodeType, *GENERATORS)
 _LARGE_BYTES = 1 << 20
 """An array of this size is made read-only, which is quicker than comparing it."""
 _FEW_REFERENCES = 5_000
-"""Past so many, containers are compared by value, which is quicker than by identity."""
+"""Past so many references, containers are compared by value, which is quicker than by identity."""
 _GROUP = 1024
 """Objects with about so many references between them are compared, and put back, together."""
 _FEW_SETS = 100
@@ -65,7 +65,7 @@ class _Owner(enum.Enum):
     USER = enum.auto()
     LIBRARY = enum.auto()
     PICKLED = enum.auto()
-    """It is inside a library's object whose pickle is compared, which leaves its caches out."""
+    """Inside a library's object whose pickle is compared, which leaves its caches out."""
 
 
 class _Group:
@@ -79,15 +79,15 @@ class _Group:
         self._dicts: list[Any] = []
         self._held: list[Any] = []
 
-    def settle(self) -> None:
-        """Take their present state as the one to compare with."""
+    def remember(self) -> None:
+        """Take the objects' present state as the one to compare with."""
         if not self._by_value:
             self._fenced = [part for holder in self.holders for part in (holder, _FENCE)]
             self._dicts = [holder for holder in self.holders if isinstance(holder, dict)]
             self._held = self._references()
 
     def changed(self) -> bool:
-        """Whether any has changed."""
+        """Whether any of the objects has changed."""
         if self._by_value:
             try:
                 return self.holders != self.copies
@@ -97,11 +97,11 @@ class _Group:
         return len(now) != len(self._held) or not all(map(operator.is_, now, self._held))
 
     def put_back(self) -> None:
-        """Put each back. What they held is let go only then, as that may run the user's code."""
+        """Put the objects back. What they held is freed only then, as that may run user code."""
         held = gc.get_referents(*self.holders)
         for holder, copy in zip(self.holders, self.copies, strict=True):
             _put_back(holder, copy)
-        self.settle()
+        self.remember()
         held.clear()
 
     def _references(self) -> list[Any]:
@@ -120,7 +120,7 @@ class _Array:
         self._lockable, self.locked = thing.nbytes >= _LARGE_BYTES, False
 
     def put_back(self, locking: bool) -> None:
-        """Put it back, or lock it if a replication has left it alone."""
+        """Put the array back, or lock it if a replication has left it alone."""
         if self.locked:
             return
         if self._plain.tobytes() != self._copy.tobytes():
@@ -129,7 +129,7 @@ class _Array:
             self.thing.flags.writeable, self.locked = False, True
 
     def unlock(self) -> None:
-        """Let it be written to, for good."""
+        """Let the array be written to, for good."""
         self.thing.flags.writeable, self.locked, self._lockable = True, False, False
 
 
@@ -138,7 +138,7 @@ class Snapshot:
 
     def __init__(self, roots: Iterable[Any], locking: bool) -> None:
         self.libraries: list[Any] = []
-        """The libraries' modules and classes that they refer to."""
+        """The libraries' modules and classes that the objects refer to."""
         self._locking, self._references = locking, 0
         self._own_class: Callable[[type], bool] = functools.cache(own_class)
         self._slots: Callable[[type], list[Any]] = functools.cache(_slots)
@@ -162,18 +162,20 @@ class Snapshot:
                         waiting.append(self._visit(thing, owner))
         self._streams = named_streams(self._generators)
         self._counts = [
-            (_count_arguments(vars(places[0][0])[places[0][1]]), places)
+            (_count_arguments(*places[0]), places)
             for key, places in self._counters.items()
             if key not in seen
         ]
         for group in *self._by_identity, self._foreign:
-            group.settle()
+            group.remember()
 
     def renew(self, name: str, afresh: bool = True) -> None:
-        """Seed its generators for the present replication, and perhaps start its counters again."""
+        """Seed the generators for the present replication. If `afresh`, restart the counters."""
         for generator, number in self._streams:
             SEEDS.renew(generator, f"{name} {number}")
-        for arguments, places in self._counts if afresh else ():
+        if not afresh:
+            return
+        for arguments, places in self._counts:
             counter = itertools.count(*arguments)
             for holder, key in places:
                 setattr(holder, key, counter)
@@ -199,7 +201,7 @@ class Snapshot:
                 if is_container and _base(holder).__len__(holder) > len(copy):
                     _put_back(holder, copy)
 
-    def spoiled(self) -> bool:
+    def needs_reload(self) -> bool:
         """Whether something has changed that cannot be put back."""
         try:
             changed = not self._plain and self._foreign.changed()
@@ -208,7 +210,7 @@ class Snapshot:
             return True
 
     def unlock(self) -> bool:
-        """Make its arrays writable again, each before its views. Return whether any was not."""
+        """Make the arrays writable again, each before its views. Return whether any was locked."""
         locked = [one for one in self._arrays if one.locked]
         for one in sorted(locked, key=lambda one: isinstance(one.thing.base, np.ndarray)):
             one.unlock()
@@ -292,11 +294,11 @@ class Snapshot:
             if len(self._always) < _FEW_SETS and len(thing) < _GROUP:
                 self._always.append(functools.partial(_put_back, thing, copy))
         self._references += len(copy)
-        large = self._references > _FEW_REFERENCES and type(thing) in _TABLES
-        groups = self._by_value if large or isinstance(copy, bytearray | array.array) else None
-        groups = groups or self._by_identity
+        large = self._references > _FEW_REFERENCES and type(thing) in _COMPARED_BY_VALUE
+        by_value = large or isinstance(copy, bytearray | array.array)
+        groups = self._by_value if by_value else self._by_identity
         if groups[-1].size + len(copy) > _GROUP:
-            groups.append(_Group(groups is self._by_value))
+            groups.append(_Group(by_value))
         groups[-1].size += 1 + len(copy)
         groups[-1].holders.append(thing)
         groups[-1].copies.append(copy)
@@ -338,8 +340,9 @@ def named_streams(generators: Iterable[Any]) -> list[tuple[Any, int]]:
 def put_back_names(owner: Any, names: Mapping[str, Any], keep_new: bool = False) -> None:
     """Give a module or a class its old attributes."""
     present, plain = vars(owner), type if isinstance(owner, type) else object
-    for name in () if keep_new else present.keys() - names.keys():
-        plain.__delattr__(owner, name)
+    if not keep_new:
+        for name in present.keys() - names.keys():
+            plain.__delattr__(owner, name)
     for name, value in names.items():
         if name not in present or present[name] is not value:
             plain.__setattr__(owner, name, value)
@@ -403,16 +406,20 @@ def _put_back(thing: Any, copy: Any) -> None:
     else:
         for slot, value in copy.items():
             with contextlib.suppress(AttributeError):
-                slot.__set__(thing, *value) if value else slot.__delete__(thing)
+                if value:
+                    slot.__set__(thing, *value)
+                else:
+                    slot.__delete__(thing)
 
 
-def _count_arguments(counter: Any) -> tuple[Any, ...]:
-    arguments: tuple[Any, ...] = ast.literal_eval(repr(counter)[len("count") : -1] + ",)")
-    return arguments
+def _count_arguments(holder: Any, name: str) -> tuple[Any, ...]:
+    """Return the start and any step of an `itertools.count`, which shows them only in its repr."""
+    text = repr(vars(holder)[name]).removeprefix("count(").removesuffix(")")
+    return tuple(ast.literal_eval(f"[{text}]"))
 
 
 def _constant(thing: Any) -> bool:
-    """Whether it cannot change, is seeded for each replication, or is only written to."""
+    """Whether an object cannot change, is seeded for each replication, or is only written to."""
     if isinstance(thing, io.IOBase) and not isinstance(thing, io.StringIO | io.BytesIO):
         return thing.closed or thing.writable() or not thing.seekable()
     compiled = type(thing).__name__.endswith(("cython_function_or_method", "FunctionDispatcher"))

@@ -18,7 +18,7 @@ _DEEPEST = 4
 """A file may import its own package by the name of one of so many folders above it."""
 
 
-class Source(NamedTuple):
+class ModuleFile(NamedTuple):
     """A module's file and its content. A package without `__init__.py` is a folder and None."""
 
     path: Path
@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
     @property
     def folder(self) -> Path | None:
-        """Where its submodules are, if it is a package."""
+        """The folder of the module's submodules, if it is a package."""
         if self.text is None:
             return self.path
         return self.path.parent if self.path.name == "__init__.py" else None
@@ -36,19 +36,20 @@ class Tree(NamedTuple):
     """A model's file, and the modules that it imports."""
 
     main: str
-    sources: dict[str, Source]
+    sources: dict[str, ModuleFile]
     roots: list[Path]
     """Where top-level modules are looked for: its folder, and that which holds its package."""
 
     def located(self) -> "Tree":
-        """Return it with the paths that this process has for the driver's."""
+        """Return the tree with the paths that this process has for the driver's."""
         here = {
-            name: Source(work.located(path), text) for name, (path, text) in self.sources.items()
+            name: ModuleFile(work.located(path), text)
+            for name, (path, text) in self.sources.items()
         }
         return Tree(self.main, here, [*map(work.located, self.roots)])
 
 
-def tree_of(source: Source) -> Tree:
+def tree_of(source: ModuleFile) -> Tree:
     """Follow a file's imports. It is loaded as a script, unless it needs the package around it."""
     folder, nodes = source.path.parent, _nodes(source)
     level = max((node.level for node in nodes if isinstance(node, ast.ImportFrom)), default=0)
@@ -64,32 +65,32 @@ def tree_of(source: Source) -> Tree:
     needed = depth = min(len(packages), max([level, *named]))
     while depth < len(packages) and (packages[depth] / "__init__.py").is_file():
         depth += 1
-    roots = [folder, *(package.parent for package in packages[:depth][-1:])]
+    roots = [folder, packages[depth - 1].parent] if depth else [folder]
     main, known = source.path.stem, {}
     if needed:
         name = ""
-        for package in packages[depth - 1 :: -1]:
+        for package in reversed(packages[:depth]):
             name = f"{name}.{package.name.replace('.', '_')}".lstrip(".")
-            known[name] = locate("__init__", [package]) or Source(package, None)
+            known[name] = locate("__init__", [package]) or ModuleFile(package, None)
         main = name if source.folder else f"{name}.{main.replace('.', '_')}"
     elif "." in main or is_library(main) or locate(main, [folder]) != source:
         main = re.sub(r"\W", "_", source.path.name) + "_"
     return Tree(main, follow(known | {main: source}, roots), roots)
 
 
-def locate(name: str, folders: Iterable[Path]) -> Source | None:
+def locate(name: str, folders: Iterable[Path]) -> ModuleFile | None:
     """Read the module with the last part of this name, from the first folder that has it."""
     places = [folder / name.rpartition(".")[2] for folder in folders]
     for place in places:
         for path in place / "__init__.py", place.with_name(place.name + ".py"):
             with contextlib.suppress(OSError):
-                return Source(path, path.read_bytes())
-    return next((Source(place, None) for place in places if place.is_dir()), None)
+                return ModuleFile(path, path.read_bytes())
+    return next((ModuleFile(place, None) for place in places if place.is_dir()), None)
 
 
 def follow(
-    known: dict[str, Source], roots: list[Path], names: Iterable[str] = ()
-) -> dict[str, Source]:
+    known: dict[str, ModuleFile], roots: list[Path], names: Iterable[str] = ()
+) -> dict[str, ModuleFile]:
     """Return the known modules, and those in `roots` that they import or that are named."""
     found = dict(known)
     wanted = [*names, *(name for item in known.items() for name in _imports(*item))]
@@ -109,7 +110,7 @@ def follow(
     return found
 
 
-def outranked(name: str, source: Source) -> bool:
+def outranked(name: str, source: ModuleFile) -> bool:
     """Whether a script would get a library by this name, even with this source beside it."""
     if name in (*sys.builtin_module_names, "parsim", "__main__") or FrozenImporter.find_spec(name):
         return True
@@ -120,7 +121,7 @@ def outranked(name: str, source: Source) -> bool:
     return is_library(name) or getattr(PathFinder.find_spec(name), "origin", None) is not None
 
 
-def _nodes(source: Source) -> list[ast.AST]:
+def _nodes(source: ModuleFile) -> list[ast.AST]:
     try:
         with warnings.catch_warnings(action="ignore"):
             return [*ast.walk(ast.parse(source.text or b""))]
@@ -128,7 +129,7 @@ def _nodes(source: Source) -> list[ast.AST]:
         return []  # Importing it will say so, if it is ever imported.
 
 
-def _imports(name: str, source: Source) -> Iterator[str]:
+def _imports(name: str, source: ModuleFile) -> Iterator[str]:
     """Yield the full name of all that a module may import, at any depth of its code."""
     package = name if source.folder else name.rpartition(".")[0]
     for node in _nodes(source):

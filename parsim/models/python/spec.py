@@ -18,7 +18,7 @@ from parsim.models.python.copies import Parcel, packed
 from parsim.models.python.faults import Unusable, own_traceback
 from parsim.models.python.loaded import Code, Loaded
 from parsim.models.python.signature import Keywords, keywords
-from parsim.models.python.sources import Source, Tree
+from parsim.models.python.sources import ModuleFile, Tree
 
 __all__ = ["Parcel", "Unusable", "UserFunction", "digest", "from_callable", "from_file"]
 
@@ -31,12 +31,12 @@ class UserFunction:
     digests: dict[str, str]
     """The hash of each source file, by its name from the model's folder, or of the callable."""
     accepted: frozenset[str] | None
-    """The names of its parameters after `rng`, or None if it takes any."""
+    """The names of the function's parameters after `rng`, or None if it takes any."""
     required: frozenset[str]
     defaults: dict[str, Any] = field(compare=False)
-    """For showing. One that is not plain data is a description, such as "<Config>"."""
+    """The defaults, to show. One that is not plain data is a description, such as "<Config>"."""
     numbered: str
-    """See `Keywords`."""
+    """How the function takes the replication's number: see `Keywords.numbered`."""
     code: Code = field(compare=False, repr=False)
     seeds: str | None = None
     """What becomes of a constant seed in a replication: "vary", "keep", or else it is a failure."""
@@ -45,16 +45,16 @@ class UserFunction:
     kit: bool = field(compare=False, default=False)
     """Whether it is a model of `parsim.events`, which takes streams in place of a generator."""
     measured: frozenset[str] | None = field(compare=False, default=None)
-    """The digests of such a model's measured times, unless the job lists its `files`."""
+    """The digests of a `parsim.events` model's measured times, unless the job lists `files`."""
     time_unit: str | None = field(compare=False, default=None)
-    """The job's, in which such a model reads its times."""
+    """The job's unit, in which a model of `parsim.events` reads its times."""
 
     def __hash__(self) -> int:
         return hash((self.label, *self.digests.values()))
 
     @property
     def folder(self) -> Path | None:
-        """The folder of its source file or of its package, if it has one."""
+        """The folder of the function's source file or package, if it has one."""
         return self.code.folder
 
 
@@ -117,20 +117,21 @@ def _sent(thing: Any, label: str, fix: str) -> tuple[bytes, str]:
         held = ""
         if canonical.kind and not isinstance(error, RecursionError):
             place = " > ".join(filter(None, canonical.trail))
-            held = f"it holds a {canonical.kind} object{place and f' in {place}'}, and "
+            where = f" in {place}" if place else ""
+            held = f"it holds a {canonical.kind} object{where}, and "
         raise Unusable(
             f"{label} cannot be sent to the model's process: {held}pickling fails ({error}). {fix}"
         ) from error
 
 
-def _read(path: Path) -> Source:
+def _read(path: Path) -> ModuleFile:
     if path.suffix == ".ipynb":
         raise Unusable(
             f"{path.name} is a notebook, which cannot be imported. Move the model to a .py file, "
             "or pass the function itself to parsim.run in the notebook."
         )
     try:
-        return Source(path.resolve(), path.read_bytes())
+        return ModuleFile(path.resolve(), path.read_bytes())
     except FileNotFoundError:
         near = difflib.get_close_matches(path.name, [p.name for p in path.parent.glob("*.py")], 1)
         fix = f"Did you mean {near[0]}?" if near else "Give the path of the model's .py file."

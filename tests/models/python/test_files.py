@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from parsim.models.python import run
+from parsim.models.python.ownership import PACKAGE
 from parsim.models.python.spec import Unusable, from_file
 
 
@@ -56,7 +57,7 @@ def test_a_file_that_is_no_model_is_refused(source, message):
     with pytest.raises(Unusable, match=message) as refusal:
         model(source)
     assert "importlib" not in str(refusal.value)
-    assert "models/function" not in str(refusal.value)
+    assert str(PACKAGE) not in str(refusal.value)
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from hypothesis import strategies as st
 from parsim.core import work
 from parsim.kernels.tally import reals
 from parsim.models.python import run
+from parsim.models.python.ownership import PACKAGE
 from parsim.models.python.run import ReplicationFailed
 from parsim.models.python.spec import from_callable
 
@@ -192,10 +193,21 @@ def test_an_exception_arrives_with_the_users_own_traceback():
     assert (sent.scenario, sent.replication) == (5, 2)
     assert 'in machine\n    raise Jam("the press is stuck")' in sent.detail
     assert "in jam\n    env.run()" in sent.detail
-    assert "models/function" not in sent.detail
+    assert str(PACKAGE) not in sent.detail
     with pytest.raises(Exception, match="stuck") as original:
         run.replay(from_callable(jam), {}, 1, True, (), 5, 2, debug="here")
     assert original.type.__name__ == "Jam"
+
+
+def test_an_exception_from_reading_the_result_shows_only_the_users_frames():
+    class Results(dict):
+        def items(self):
+            raise KeyError("the results are stuck")
+
+    with pytest.raises(ReplicationFailed) as failure:
+        replicate(lambda rng: Results(wait=1))
+    assert 'in items\n    raise KeyError("the results are stuck")' in failure.value.detail
+    assert str(PACKAGE) not in failure.value.detail
 
 
 def test_an_exit_is_a_failure_but_an_interrupt_is_not():
