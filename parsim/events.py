@@ -11,18 +11,18 @@ from collections.abc import Callable
 from typing import Any
 
 from parsim.models.events.graph import EventGraph
-from parsim.models.events.model import Model
+from parsim.models.events.model import EventModel
 from parsim.models.events.network import ActivityNetwork
 from parsim.models.python.event_kits import read_distribution
 
 __all__ = ["ActivityNetwork", "EventGraph", "activity_network", "event_graph"]
 
 
-def event_graph(function: Callable[..., Any], /) -> Model:
+def event_graph(function: Callable[..., Any], /) -> EventModel:
     """Make a model of a function that declares events and edges on an `EventGraph`."""
-    return Model(EventGraph, function, read_distribution)
+    return EventModel(EventGraph, function, read_distribution)
 
 
-def activity_network(function: Callable[..., Any], /) -> Model:
+def activity_network(function: Callable[..., Any], /) -> EventModel:
     """Make a model of a function that declares queues and activities on an `ActivityNetwork`."""
-    return Model(ActivityNetwork, function, read_distribution)
+    return EventModel(ActivityNetwork, function, read_distribution)

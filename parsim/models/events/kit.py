@@ -28,7 +28,7 @@ _MOST_PRIORITY = 1e300
 class Kit(ABC):
     """One replication of a model: first its declarations, and then its run.
 
-    A `Model` makes it, so the constructor is not public.
+    An `EventModel` makes it, so the constructor is not public.
     """
 
     def __init__(self, streams: Streams, read: Reader, whole: Site, tracing: bool) -> None:

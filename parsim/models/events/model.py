@@ -27,7 +27,7 @@ def in_unit(unit: str | None) -> contextlib.AbstractContextManager[None]:
     return work.set_to(TIME_UNIT, unit)
 
 
-class Model:
+class EventModel:
     """What `event_graph` or `activity_network` makes of a function. A job can name it."""
 
     def __init__(
@@ -108,11 +108,11 @@ class Model:
         return kit
 
 
-def model_in(function: Any) -> tuple[Model, dict[str, Any]] | None:
+def model_in(function: Any) -> tuple[EventModel, dict[str, Any]] | None:
     """Return the model that a function is, if it is one, and any keywords that are bound to it."""
     if isinstance(function, functools.partial) and not function.args:
         if not (inner := model_in(function.func)):
             return None
         model, bound = inner
         return model, bound | function.keywords
-    return (function, {}) if isinstance(function, Model) else None
+    return (function, {}) if isinstance(function, EventModel) else None

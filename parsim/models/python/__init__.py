@@ -3,10 +3,13 @@
 The model runs in a child process that parsim owns, so that no replication depends on the caller,
 on the pool, or on the replications before it.
 
-- The caller's side: `spec` checks a function, `run` asks for replications and gathers them with
-  `blocks`, and `process` keeps the child. `sources` finds a file's code; `copies`, `canonical` and
-  `bytecode` pickle and hash a callable.
+- In a job: start with `model`, which `reader` makes from the job's `keys`. `event_kits` checks a
+  model of `parsim.events`.
+- The caller's side: `spec` checks a function, `run` asks for replications, and `process` keeps the
+  child. `sources` finds a file's code; `copies`, `canonical` and `bytecode` pickle and hash a
+  callable. `ownership` tells the user's code from a library's.
 - The child's side: `child` takes the requests, `loaded` holds the model, and `calls` runs it.
   `folder` imports its files, `snapshot` puts its state back, `seeds` and `constants` see to its
-  random numbers, `opened` notes the files that it reads, and `returns` reads its results.
+  random numbers, and `opened` notes the files that it reads. `studies/replicate/returns.py` finds
+  the metrics in what it returns.
 """

@@ -15,7 +15,7 @@ from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
 from parsim.models.events.faults import ModelError
 from parsim.models.events.kit import Kit, Reader
-from parsim.models.events.model import TIME_UNIT, Model, in_unit, model_in
+from parsim.models.events.model import TIME_UNIT, EventModel, in_unit, model_in
 from parsim.models.events.streams import Streams
 from parsim.models.python import process
 from parsim.models.python.copies import Arguments, Packer
@@ -27,34 +27,36 @@ from parsim.space.scenarios import FunctionScenarios
 from parsim.studies.job import AnyJob
 
 _CHECKED = 256
-"""So many of a job's scenarios are declared before it runs."""
+"""How many of a job's scenarios are declared, as a check, before it runs."""
 _KEY = "distribution"
 _Scenario = tuple[str, Arguments]
-"""Its name, if the job has others, and its parameters."""
+"""A scenario's name, if the job has others, and its parameters."""
 
 
 def read_distribution(folder: Path, given: Any) -> Distribution:
     """Read a time, or raise `ValueError`. Text is read once, unless its file has changed."""
     if not isinstance(given, str):
         return _read(Times(Folders(folder)), given)
-    law, stamps = _cached(folder, given, TIME_UNIT.get())
+    time, stamps = _cached(folder, given, TIME_UNIT.get())
     if any(_stamp(path) != stamp for path, stamp in stamps):
         _cached.cache_clear()
-        return _cached(folder, given, TIME_UNIT.get())[0]
-    return law
+        time, _ = _cached(folder, given, TIME_UNIT.get())
+    return time
 
 
 @functools.lru_cache(maxsize=4096)
 def _cached(
     folder: Path, text: str, unit: str | None
 ) -> tuple[Distribution, list[tuple[Path, Any]]]:
-    law = _read(times := Times(Folders(folder), unit), text)
-    return law, [(path, _stamp(path)) for path in times.files()]
+    times = Times(Folders(folder), unit)
+    time = _read(times, text)
+    return time, [(path, _stamp(path)) for path in times.files()]
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
     with contextlib.suppress(OSError):
-        return (status := os.stat(path)).st_mtime_ns, status.st_size
+        status = os.stat(path)
+        return status.st_mtime_ns, status.st_size
     return None
 
 
@@ -70,7 +72,8 @@ def _declared(loaded: Loaded, label: str, scenario: _Scenario, read: Reader | No
     name, arguments = scenario
     try:
         model, bound = _model(loaded)
-        return model._built(bound | arguments.copy()[0], Streams(""), read=read)
+        parameters, _ = arguments.copy()
+        return model._built(bound | parameters, Streams(""), read=read)
     except ModelError as error:
         cause = str(error)
     except (Exception, SystemExit) as error:
@@ -78,7 +81,7 @@ def _declared(loaded: Loaded, label: str, scenario: _Scenario, read: Reader | No
     raise Fault(KEY, cause + (f"\nThis is in the scenario {shown(name)}." if name else ""))
 
 
-def _model(loaded: Loaded) -> tuple[Model, dict[str, Any]]:
+def _model(loaded: Loaded) -> tuple[EventModel, dict[str, Any]]:
     found = model_in(loaded.function())
     assert found
     return found
@@ -105,7 +108,7 @@ def _picture_of(
         loaded.clear()
 
 
-def _asked(
+def _call_in_child(
     scenarios: FunctionScenarios, numbers: list[int], unit: str | None, task: Any, *more: Any
 ) -> Any:
     """Have the model's process do a task with some scenarios."""
@@ -123,10 +126,10 @@ def _asked(
 def check(scenarios: FunctionScenarios, declared: FunctionScenarios, unit: str | None) -> Times:
     """Give the model the job's unit, and declare some scenarios. Their files of times join its own.
 
-    Return the reader of those times, for its remarks.
+    Return the reader of those times, for its findings.
     """
     function = scenarios.function
-    times: Times = _asked(declared, declared.sample(_CHECKED), unit, _times_of)
+    times: Times = _call_in_child(declared, declared.sample(_CHECKED), unit, _times_of)
     files = None if function.files is None else (*function.files, *times.files())
     digests = times.inputs() | function.digests
     measured = frozenset(times.digests()) if files is None else None
@@ -140,7 +143,9 @@ def diagram(job: AnyJob, scenario: int, form: str) -> str:
     """Return the picture of one of a job's scenarios."""
     try:
         return str(
-            _asked(replicated(job).model.scenarios, [scenario], job.time_unit, _picture_of, form)
+            _call_in_child(
+                replicated(job).model.scenarios, [scenario], job.time_unit, _picture_of, form
+            )
         )
     except Fault as fault:
         raise InputError(f"{job.source}: {fault}") from None

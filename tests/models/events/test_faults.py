@@ -22,7 +22,7 @@ def _low_limits(monkeypatch):
 def assert_refused(model, words):
     with pytest.raises(parsim.InputError) as error:
         model(1)
-    assert re.match(r"test_event_faults\.py, line \d+: ", str(error.value))
+    assert re.match(r"test_faults\.py, line \d+: ", str(error.value))
     assert words in str(error.value)
 
 

@@ -11,7 +11,7 @@ from tests.support import ROOT
 PAGE = (ROOT / "docs" / "events.md").read_text(encoding="utf-8")
 BOTH = "now state run_for stop stream counter observations level metric"
 PUBLIC = {
-    "Model": "diagram trace",
+    "EventModel": "diagram trace",
     "EventGraph": f"{BOTH} event start schedule cancel",
     "ActivityNetwork": f"{BOTH} queue activity fork interrupt",
     "Counter": "add value",
