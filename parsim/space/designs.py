@@ -34,9 +34,9 @@ class Designs(Sequence[Design]):
     def of(
         cls, model: ScenarioKeys, designs: Sequence[Design], names: Sequence[str] | None = None
     ) -> "Designs":
-        """Put some designs in order. Without `names`, they are "design 1", "design 2" and so on."""
+        """Put some designs in order. Without `names`, they are "proposal 1" and so on."""
         if names is None:
-            names = [f"design {number}" for number in range(1, len(designs) + 1)]
+            names = [f"proposal {number}" for number in range(1, len(designs) + 1)]
         if not designs or len(names) != len(designs):
             raise ValueError("Give at least one design, and as many names as designs.")
         changes = [change for design in designs for change in design.changes.values()]
