@@ -6,14 +6,13 @@ from pathlib import Path
 
 import click
 
-from parsim.cli import completion, fit, stored, text
-from parsim.cli.layout import columns
+from parsim.cli import completion, fit, stored
 from parsim.cli.progress import progress_bar
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
 from parsim.models.python.replay import read_replication, replicated
-from parsim.results.escapes import visible
+from parsim.report.text import columns
 from parsim.version import VERSION
 
 _job = click.argument("job", type=user_path)
@@ -63,6 +62,7 @@ def run(
 ) -> None:
     """Run the TOML file JOB, print its answer and store its tables."""
     spec = read_job(job, overrides)
+    from parsim.runner.answer import printed
     from parsim.runner.runs import running
 
     directory = out or Path("runs", job.stem.strip(".") or "job")
@@ -71,7 +71,7 @@ def run(
         running(spec, directory, workers, bar, address=address, numbered=out is None) as result,
     ):
         bar.close()
-        click.echo(visible(text.answer(spec, result)))
+        click.echo(printed(result))
 
 
 @parsim.command()
@@ -79,7 +79,10 @@ def run(
 @_overrides
 def check(job: Path, overrides: tuple[str, ...]) -> None:
     """Check JOB, describe it and estimate its cost."""
-    click.echo(visible(text.description(str(job), read_job(job, overrides))))
+    spec = read_job(job, overrides)
+    from parsim.job.answer import description
+
+    click.echo(description(spec))
 
 
 @parsim.command()
@@ -99,7 +102,7 @@ def replay(
 ) -> None:
     """Run one replication of JOB's python model, with its prints."""
     spec = read_job(job, overrides)
-    which = read_replication(spec, scenario, replication, "a trace" * trace)
+    which = read_replication(spec, scenario, replication, "a trace" if trace else "")
     from parsim.models.python.replicator import FunctionReplicator
 
     metrics = FunctionReplicator(replicated(spec)).replay(*which, trace, "pdb" if debug else "")
@@ -167,6 +170,7 @@ def speedup(
 ) -> None:
     """Time JOB on pools of several sizes, check that the answers agree, and project to more."""
     spec = read_job(job, overrides)
+    from parsim.runner.answer import printed_speedup
     from parsim.runner.runs import timed
     from parsim.runner.speedup import Trial
     from parsim.runner.speedup.growth import grown
@@ -174,7 +178,7 @@ def speedup(
     trial = Trial(workers or (), repeats, functools.partial(grown, spec) if weak else None)
     with progress_bar() as bar:
         result = timed(spec, out, trial, address, bar)
-    click.echo(visible(text.timings(result)))
+    click.echo(printed_speedup(result))
 
 
 @parsim.command()

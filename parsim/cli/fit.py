@@ -76,7 +76,7 @@ def fit(
                 f"{shown(file.name)} has a mean time of {mean:.3g}, under the limit of "
                 f"{limits.RATE[0]:g}. Use a shorter unit of time."
             )
-    from parsim.cli.fit_answer import answer
+    from parsim.fit.answer import answer
 
     reading = texts(found.findings, "warning") + texts(found.findings, "note")
     notes, answers = [*map(_with_options, reading)], list[str]()
@@ -91,6 +91,6 @@ def fit(
 
 
 def _with_options(message: str) -> str:
-    """The reader names a job's keys, which are options here."""
+    """Return a message of the reader, with the command's options in place of a job's keys."""
     message = re.sub(r"(?<= )(column|unit|where)= ?", lambda key: _OPTIONS[key[1]], message)
     return message.replace(f" {durations.KEY} ", " --unit ").replace("--column .", "--column.")

@@ -34,7 +34,7 @@ class Bar(Watcher):
             self._display.advance(self._stage, cost)
 
     def tell(self, news: str) -> None:
-        """Print it, even where there is no bar."""
+        """Print some news, even where there is no bar."""
         self.close()
         print(news, file=sys.stderr, flush=True)
 

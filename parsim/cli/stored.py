@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from parsim.cli import quantiles, text
-from parsim.cli.layout import grid
 from parsim.core.words import count, some_of
 from parsim.job.document import user_path
+from parsim.report.text import grid, warning_lines
 from parsim.results.escapes import one_line
 
 if TYPE_CHECKING:
@@ -70,14 +69,16 @@ def show(
     form = _format(form, out)
     result = read_run(directory)
     if levels or limits:
-        answer, doubts = quantiles.asked(result, levels, limits)
+        from parsim.studies.quantiles.answer import asked
+
+        answer, warnings = asked(result, levels, limits)
         tables = {"answer": answer}
     else:
         default = result.table_names if form == "xlsx" else ["summary"]
         tables = {one: result.table(one) for one in (default if name is None else [name])}
-        doubts = []
+        warnings = []
     if form == "xlsx":
-        parts = _workbook(tables, [*doubts, *result.warnings])
+        parts = _workbook(tables, [*warnings, *result.warnings])
     else:
         (table,) = tables.values()
         parts = _encoded(table, form, to_file=out is not None)
@@ -87,7 +88,7 @@ def show(
     else:
         write_new(out, parts)
         click.echo(one_line(f"Wrote {some_of(list(tables), 20)} to {out}"))
-    for warning in text.remarks("Warning", doubts) + text.warnings_of(result):
+    for warning in warning_lines(warnings) + warning_lines(result.warnings, result.directory):
         click.echo(one_line(warning), err=True)
 
 
@@ -95,9 +96,9 @@ def show(
 @click.argument("directory", metavar="DIR", type=user_path)
 def report(directory: Path) -> None:
     """Make report.html again, for the run stored in DIR."""
-    from parsim.report.page import page
     from parsim.results.directory import write_report
     from parsim.results.stored import read_run
+    from parsim.runner.answer import page
 
     click.echo(one_line(f"Wrote {write_report(directory, page(read_run(directory)))}"))
 
@@ -134,7 +135,7 @@ def _encoded(table: "pa.Table", form: str, *, to_file: bool) -> Iterator[bytes]:
 
 
 def _workbook(tables: Mapping[str, "pa.Table"], warnings: list[str]) -> Iterator[bytes]:
-    """The warnings are the second sheet, where a reader sees their tab."""
+    """Yield a workbook. The warnings are its second sheet, where a reader sees their tab."""
     import pyarrow as pa
 
     from parsim.results import workbook

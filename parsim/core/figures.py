@@ -6,10 +6,10 @@ from typing import Any
 
 def estimate_cells(row: dict[str, Any]) -> list[str]:
     """Return an estimate and its interval, to two digits of the half-width."""
-    if row["estimate"] is None and row["method"].startswith("cornish-fisher"):
-        return ["-", "see the warnings"]
     if row["estimate"] is None:
-        return ["-", "too few jobs" if row["n"] else row["method"]]
+        if row["method"].startswith("cornish-fisher"):
+            return ["-", "see the warnings"]
+        return ["-", "too few observations" if row["n"] else row["method"]]
     if row["high"] is None:
         value = row["estimate"]
         return [cell(value) if abs(value) >= 1000 else f"{value:.4g}", "no interval"]
@@ -55,24 +55,7 @@ def cell(value: Any) -> str:
     return "-" if value is None else str(value)
 
 
-def limit_interval(row: dict[str, Any]) -> str:
-    """Return the interval of a row of `limits`. Either end may lie outside the loads."""
-    if row["low"] is None and row["high"] is None:
-        return "wider than these loads"
-    low = "none" if row["low"] is None else f"{row['low']:.4g}"
-    high = "beyond these loads" if row["high"] is None else f"{row['high']:.4g}"
-    return f"{low} to {high}"
-
-
-def unnamed_keys(name: str, keys: dict[str, Any]) -> str:
-    """Return a scenario's keys and their values, unless its name spells them all out."""
-    if all(f"{key}=" in name for key in keys):
-        return ""
-    return ", ".join(f"{key} = {cell(value)}" for key, value in keys.items() if value is not None)
-
-
-def idleness(tool: dict[str, Any]) -> float:
-    """Return the idle part of the time that a row of `tools` is not closed."""
-    if tool["idle"] is None or tool["closed"] == 1:
-        return 1.0
-    return float(tool["idle"] / (1 - tool["closed"]))
+def could_be_chance(difference: dict[str, Any]) -> str:
+    """Return what to add to a difference whose interval holds zero."""
+    low, high = difference["low"], difference["high"]
+    return " That could be chance." if low <= 0 <= high and low < high else ""

@@ -39,7 +39,12 @@ def alike_but_for_case(names: Iterable[str]) -> str | None:
 
 def count(number: int, noun: str) -> str:
     """Return a number of things."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def capitalised(text: str) -> str:
+    """Return a text as it begins a sentence. Only its first letter changes."""
+    return text[:1].upper() + text[1:]
 
 
 def duration(seconds: float) -> str:

@@ -1,1 +1,4 @@
-"""A run as one page that needs no network and no script. It is made of the stored run alone."""
+"""An answer as a `document`, its renderers `text` and `page`, and the tools that draw its charts.
+
+Nothing here knows a kind of model or study: see `studies.answer`.
+"""

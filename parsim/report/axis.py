@@ -23,13 +23,13 @@ class Axis:
     def around(
         cls, values: Iterable[float], *, zero: bool = False, log: bool = False, whole: bool = False
     ) -> "Axis":
-        """Return one that holds some values, and if asked for zero."""
-        known = [*values, *[0.0] * zero] or [1.0]
+        """Return an axis that holds some values, and if asked for zero."""
+        known = [*values, 0.0] if zero else [*values] or [1.0]
         low, high = max(min(known), -1e300), min(max(known), 1e300)
         if log:
             return cls(low / 1.15, high * 1.15, log=True)
         pad = 0.04 * (high - low) if high - low > 1e-9 * abs(high) + 1e-290 else abs(high) / 20 or 1
-        return cls(low - pad * bool(low or not zero), high + pad, whole=whole)
+        return cls(0.0 if zero and low == 0 else low - pad, high + pad, whole=whole)
 
     def share(self, value: float) -> float:
         """Return how far along a value is, from 0 to 1."""

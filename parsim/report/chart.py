@@ -33,13 +33,13 @@ class Chart:
     _drawing: Markup
     _height: int
     _margins: tuple[int, int, int, int] = (0, 0, 0, 0)
-    """The room that its labels need: above, right, below and left."""
+    """The space that its labels need: above, right, below and left."""
     _legend: Mapping[str, str] = field(default_factory=dict)
     """The colour of each name."""
 
     @property
     def svg(self) -> str:
-        """It, as the text of an SVG file."""
+        """The chart, as the text of an SVG file."""
         above, right, below, left = self._margins
         parts = [tag("text", self.title, x=_PAD, y=26, font_size=16, font_weight=600)]
         x, y = _PAD, 50
@@ -49,7 +49,8 @@ class Chart:
             parts.append(tag("rect", x=x, y=y - 10, width=11, height=11, fill=colour))
             parts.append(tag("text", name, x=x + 16, y=y))
             x += width
-        top, width = y + 14 * bool(self._legend) + above, _WIDTH - 2 * _PAD - left - right
+        top = y + above + (14 if self._legend else 0)
+        width = _WIDTH - 2 * _PAD - left - right
         size = {"width": width, "height": self._height, "overflow": "visible"}
         parts.append(tag("svg", self._drawing, x=_PAD + left, y=top, **size))
         height = top + self._height + below + _PAD
@@ -58,7 +59,7 @@ class Chart:
         return str(tag("svg", paper, *parts, xmlns="http://www.w3.org/2000/svg", **whole))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it to an SVG file."""
+        """Write the chart to an SVG file."""
         if Path(path).suffix.lower() != ".svg":
             raise InputError(f"{path}: a chart is saved as SVG. End its name in .svg.")
         Path(path).write_text(self.svg, encoding="utf-8")

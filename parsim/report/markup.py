@@ -1,7 +1,6 @@
 """HTML and SVG elements. Whatever is not already `Markup` is escaped."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import starmap
+from collections.abc import Iterable
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -29,21 +28,6 @@ def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
         if value is not None
     )
     return Markup(f"<{name}{given}>{joined(children)}</{name}>")
-
-
-def table(head: Sequence[str], groups: Mapping[str, Iterable[Sequence[str]]]) -> Markup:
-    """Return a table of a text and some figures a row. A group's name has a row of its own."""
-
-    def line(kind: str, cells: Sequence[str]) -> Markup:
-        figures = (tag(kind, cell, class_="figure") for cell in cells[1:])
-        return tag("tr", tag(kind, cells[0], class_="text"), *figures)
-
-    def body(name: str, rows: Iterable[Sequence[str]]) -> Markup:
-        title = tag("tr", tag("th", name, colspan=len(head), class_="text group")) if name else ""
-        return tag("tbody", title, *(line("td", row) for row in rows))
-
-    whole = tag("table", tag("thead", line("th", head)), *starmap(body, groups.items()))
-    return tag("div", whole, class_="wide")
 
 
 def shortened(text: str, most: int) -> str:

@@ -23,9 +23,12 @@ _ENDED = r"""(?=$|[\s/\\"',;:#)\]]|\.(?:\s|$))"""
 _MEASURED = re.compile(r"""\bfile=(?:'([^']+)'|"([^"]+)"|([^,)]+))""")
 
 
-def without_private_paths(result: Result) -> Result:
-    """Return a run with each path rewritten, in its job, its remarks and its scenarios' names."""
-    paths = _Paths(result)
+def without_private_paths(result: Result, path_keys: Sequence[str]) -> Result:
+    """Return a run with each path rewritten, in its job, its findings and its scenarios' names.
+
+    `path_keys` are the keys of its model that can only be paths.
+    """
+    paths = _Paths(result, path_keys)
     tables = tables_of(result)
     if changed := {name: new for name in _names(result) if (new := paths.text(name)) != name}:
         tables = {name: _renamed(table, changed) for name, table in tables.items()}
@@ -45,9 +48,9 @@ def _user() -> str:
 class _Paths:
     """Rewrites the paths of one run. Two that differ still do so afterwards."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, path_keys: Sequence[str]) -> None:
         info = result.info
-        own = [*map(PurePath, _paths_of_job(info["job"]))]
+        own = [*map(PurePath, _paths_of_job(info["job"], path_keys))]
         # Format 4 does not say where the job was. Its first file is the likeliest to be beside it.
         self._base = PurePath(info.get("job_folder") or (own[0].parent if own else os.sep))
         self._cut: dict[str, list[PurePath]] = {}
@@ -103,10 +106,9 @@ def _passes_a_user(parts: Sequence[str], start: int = 0) -> bool:
     return any(map(is_user, folders[start:])) or any(name in _HOMES for name in folders[:-1])
 
 
-def _paths_of_job(job: dict[str, Any]) -> Iterator[str]:
+def _paths_of_job(job: dict[str, Any], path_keys: Sequence[str]) -> Iterator[str]:
     """Yield the absolute paths in a job. Those of the keys that must be paths come first."""
-    model = job["model"]
-    keys = [model.get("function"), job.get("scenarios"), model.get("data"), model.get("files")]
+    keys = [*map(job["model"].get, path_keys), job.get("scenarios")]
     yield from filter(os.path.isabs, _texts(keys))
     for text in _texts(job):
         if measured := _MEASURED.search(text):
@@ -130,7 +132,10 @@ def _names(result: Result) -> Iterator[str]:
     """
     users = "|".join(re.sub(r"\W", ".", name) for name in (*_HOMES, _user()) if name)
     likely = rf"""(^|[\s"',;:(\[=]|{users})[/\\]"""
-    for column in [*result.table("scenarios").columns, pc.unique(result.summary["metric"])]:
+    columns = result.table("scenarios").columns
+    if "summary" in result.table_names and "metric" in result.summary.column_names:
+        columns.append(pc.unique(result.summary["metric"]))
+    for column in columns:
         if pa.types.is_string(column.type):
             yield from pc.unique(
                 column.filter(pc.match_substring_regex(column, likely))

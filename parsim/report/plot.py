@@ -26,7 +26,7 @@ def scale_across(axis: Axis, title: str, top: int, bottom: int) -> list[Markup]:
 
 
 class Plot:
-    """What is drawn later lies on top."""
+    """A chart in the making. What is drawn later lies on top."""
 
     def __init__(self, x: Axis, y: Axis, x_title: str, y_title: str) -> None:
         self._x, self._y, self._legend = x, y, dict[str, str]()
@@ -79,7 +79,7 @@ class Plot:
         return HEIGHT * (1 - self._y.share(value))
 
     def _stretched(self, shape: str, points: Points, **style: Any) -> None:
-        """A list of points cannot have percentages, so it gets a frame that stretches."""
+        """Draw a shape in a frame that stretches, since its points cannot be percentages."""
         text = " ".join(f"{1000 * self._x.share(x):.1f},{self._down(y):.1f}" for x, y in points)
         frame = {"viewBox": f"0 0 1000 {HEIGHT}", "preserveAspectRatio": "none"}
         inside = tag(shape, points=text, **style)

@@ -1,4 +1,4 @@
-"""Charts with a row for each named thing. A name stands above its row, so a phone has room."""
+"""Charts with a row for each named thing. A name stands above its row, so it fits a phone."""
 
 import textwrap
 import unicodedata
@@ -37,7 +37,7 @@ class Estimate(NamedTuple):
 
 
 def _width(letter: str) -> float:
-    """Return about how many small letters' room one takes."""
+    """Return about how many small letters a letter is as wide as."""
     if letter in "MW" or unicodedata.east_asian_width(letter) in "WF":
         return 1.8
     return 1.25 if letter.isupper() else 1
@@ -83,8 +83,9 @@ def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, capti
 def estimates(
     rows: Sequence[Estimate], axis_title: str, title: str, caption: str, zero: bool = False
 ) -> Chart:
-    """Return a point and an interval for each row. With `zero`, a line marks that."""
-    axis = Axis.around((v for row in rows for v in row[1:4] if isinstance(v, float)), zero=zero)
+    """Return a point and an interval for each row. With `zero`, a line marks zero."""
+    values = (value for row in rows for value in (row.value, row.low, row.high))
+    axis = Axis.around((value for value in values if value is not None), zero=zero)
     parts, y = list[Markup](), 0
     for row in rows:
         name, y = _named(row.name, "", y)

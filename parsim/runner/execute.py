@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import some_of
+from parsim.job.answer import facts
 from parsim.results import opened
-from parsim.results.result import Result
+from parsim.results.result import Result, pictures_of
 from parsim.results.stored import FORMAT_VERSION
 from parsim.runner.memory import FileMemory, JournalMemory
 from parsim.runtime import versions
@@ -109,4 +110,6 @@ def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> 
         "notes": [*job.notes, *answer.notes],
         "execution": {"workers": workers, **answer.execution},
     }
-    return Result(tables, info, pictures=answer.pictures | job.study.as_read(job))
+    result = Result(tables, info, pictures=answer.pictures | job.study.as_read(job))
+    pictures_of(result).update(facts(job, result))
+    return result

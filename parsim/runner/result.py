@@ -8,6 +8,7 @@ from parsim.core.work import Task
 from parsim.report import page
 from parsim.report.chart import Chart
 from parsim.results import result
+from parsim.runner.answer import shareable
 
 
 class Result(result.Result):
@@ -19,10 +20,10 @@ class Result(result.Result):
     @property
     def charts(self) -> dict[str, Chart]:
         """The report's pictures, by name. A notebook shows one, and `save` writes it as SVG."""
-        return page.charts(self._drawn())
+        return page.charts(shareable(self._drawn()))
 
     def _repr_html_(self) -> str:
-        return page.fragment(self._drawn())
+        return page.fragment(shareable(self._drawn()))
 
     def _drawn(self) -> "Result":
         if task := self._pilots:

@@ -9,7 +9,6 @@ from typing import Any
 
 from parsim.core.words import count
 from parsim.errors import InputError
-from parsim.report.page import page
 from parsim.results.directory import (
     RunDirectory,
     claim,
@@ -20,6 +19,7 @@ from parsim.results.directory import (
 from parsim.results.result import Result, pictures_of
 from parsim.results.stored import REPORT
 from parsim.runner import speedup
+from parsim.runner.answer import page
 from parsim.runner.execute import (
     cluster_for,
     executed,

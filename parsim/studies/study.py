@@ -26,6 +26,8 @@ class Study(ABC):
     """A checked `[study]`. A subclass is a frozen dataclass, and need only `read` and `run`."""
 
     kind: ClassVar[str]
+    answer: ClassVar[str | type] = "parsim.studies.answer.study:GenericAnswer"
+    """The `StudyAnswer` that words its runs, or the name of that class."""
     needs: ClassVar[type] = Model
     """The capability that a model must have: see `studies.model`."""
     sets_load: ClassVar[bool] = False

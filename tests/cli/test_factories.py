@@ -81,7 +81,7 @@ def test_check_gives_the_static_analysis():
 
 def test_check_names_the_scenarios_that_are_overloaded():
     lines = printed("check", write_job(JOB), "--set", "sweep.load=[0.5, 1.25]")
-    assert [line.rpartition("; ")[2] for line in lines[2:4]] == ["load 50.0%", "load 125.0%"]
+    assert [line.rpartition("; ")[2] for line in lines[4:6]] == ["load 50.0%", "load 125.0%"]
     (warning,) = (line for line in lines if line.startswith("Warning"))
     assert re.search(r'overloaded: the group "cut".*125.0%.*Scenarios: load=1.25\.$', warning)
 
@@ -90,7 +90,7 @@ def test_check_imports_nothing_slow():
     args = [sys.executable, "-X", "importtime", "-m", "parsim", "check", write_job(JOB)]
     done = subprocess.run(args, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "parsim.cli.capacity" in imported
+    assert "parsim.models.factory.answer.static" in imported
     assert not imported & {"numba", "numpy", "pyarrow", "scipy", "ray"}
 
 
@@ -98,11 +98,12 @@ def test_run_gives_the_whole_then_the_products_then_the_tools():
     lines = printed("run", write_job(JOB), "--out", "out")
     assert starts(
         lines,
-        *("throughput ", "wip ", "cycle_time ", "on_time "),
-        *("product throughput wip cycle_time on_time", "A 0.", "B [hot] 0."),
+        *("A lot's mean lead time is", 'The bottleneck is the group "cut": a capacity of 1.667'),
+        *("throughput ", "work in process (wip) ", "lead time (cycle_time) ", "share on time"),
+        *("product throughput work in process (wip) lead time", "A 0.", "B [hot] 0."),
         "release priority",
         *("tool machines busy idle queue batch", "oven 1 ", "cut 1 "),
-        *("crew operators busy on_shift", "hands 2 ", "Queue-time limits", "The bottleneck is"),
+        *("crew operators busy on_shift", "hands 2 ", "Queue-time limits"),
         "Stored in out",
     )
     assert starts(printed("show", "out"), "scenario metric", "base cycle_time[B [hot]] 0.")
@@ -136,6 +137,6 @@ def test_a_fab_is_described_in_days():
         "part_3 583 50.0% 24.748 23.988",
         "Litho_BE_110 28 ",
         "... and 96 more groups",
-        "That is an upper bound",
+        "That capacity is an upper bound",
     )
     assert starts(printed("run", "job.toml"), "Times are in days", "HotLot_3 20 ")

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from parsim.cli.fit import fit
-from parsim.cli.fit_answer import answer
-from parsim.cli.fit_warnings import warnings
+from parsim.fit.answer import answer
+from parsim.fit.warnings import warnings
 from parsim.job.reader import read_job
 from parsim.stats.fitting.doubts import signs
 from parsim.stats.fitting.measured import Measured

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import parsim
-from parsim.cli import fit_warnings, text
+from parsim.core.findings import Finding
+from parsim.fit import warnings as fit_warnings
+from parsim.job.answer import description
 from parsim.job.reader import read_job
-from parsim.report.page import page
+from parsim.runner.answer import page, printed
 from parsim.stats.fitting.doubts import signs
 from parsim.stats.fitting.measured import Measured
 from tests.support import ROOT
@@ -21,8 +23,8 @@ MANY = [f"Doubt {i}. {'It goes on. ' * 60}The end." for i in range(25)]
 
 
 def test_check_prints_every_warning_and_note_whole():
-    job = dataclasses.replace(read_job(write_job()), warnings=MANY[:12], notes=MANY[12:])
-    lines = text.description("job.toml", job).splitlines()
+    findings = [Finding("many", "warning" if i < 12 else "note", one) for i, one in enumerate(MANY)]
+    lines = description(dataclasses.replace(read_job(write_job()), findings=findings)).splitlines()
     expected = [f"Warning: {one}" for one in MANY[:12]] + [f"Note: {one}" for one in MANY[12:]]
     assert lines[-25:] == expected
     assert "run.json" not in "".join(lines)
@@ -31,10 +33,10 @@ def test_check_prints_every_warning_and_note_whole():
 def test_only_a_stored_run_points_to_its_file():
     result = parsim.load(shutil.copytree(ROOT / "tests" / "stored" / "format-4" / "path", "run"))
     result.info["warnings"] = MANY
-    assert text.warnings_of(result)[-1] == f"Warning: {Path('run', 'run.json')} has 15 more."
+    assert f"Warning: {Path('run', 'run.json')} has 15 more." in printed(result)
     assert "run.json has 5 more." in page(result)
     result.directory = None
-    assert text.warnings_of(result) == [f"Warning: {one}" for one in MANY]
+    assert "\n".join(f"Warning: {one}" for one in MANY) in printed(result)
     assert "run.json" not in page(result)
 
 

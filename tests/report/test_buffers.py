@@ -66,7 +66,7 @@ def test_the_gain_over_the_line_as_it_is_agrees_with_the_exact_chain():
     assert (row["scenario"], row["baseline"]) == ("3 more after saw", "the line as it is")
     assert row["low"] < after - before < row["high"] < row["low"] + 0.005
     assert set(result.table("replications")["scenario"].to_pylist()) == {"3 more after saw"}
-    said = re.search(r"from (\S+) to (\S+) jobs an hour", result._repr_html_())
+    said = re.search(r"from (\S+) to (\S+) parts an hour", result._repr_html_())
     assert [*map(float, said.groups())] == pytest.approx([60 * before, 60 * after], rel=0.01)
 
 

@@ -20,11 +20,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import parsim
-from parsim.cli.text import answer
-from parsim.job.reader import read_job
 from parsim.report.axis import Axis
-from parsim.report.page import page
 from parsim.runner import runs, speedup
+from parsim.runner.answer import page, printed
 from tests.support.commands import command, output_of
 from tests.support.jobs import write_job
 from tests.support.pools import Pretended
@@ -108,7 +106,7 @@ def test_each_study_leads_with_its_answer(stored):
         (row,) = (r for r in rows if (r["scenario"], r["metric"]) == (scenario, metric))
         return pytest.approx([row["estimate"], row["low"], row["high"]], rel=5e-3)
 
-    assert re.fullmatch(r"The line makes \S+ jobs an hour \(95% .*\)\.", lead("path"))
+    assert re.fullmatch(r"The line makes \S+ parts an hour \(95% .*\)\.", lead("path"))
     assert [x / 60 for x in numbers("path")] == figures("path", "throughput")
     assert numbers("coupling") == figures("coupling", "coupling_time")
     assert lead("replicate").startswith(
@@ -118,7 +116,7 @@ def test_each_study_leads_with_its_answer(stored):
     assert '"buffer=1" has the shortest' in lead("quantiles")
     assert lead("speedup").startswith("On 2 workers")
     # In M/M/1 at 0.9 a minute, or 54 an hour, the mean cycle time is 10.
-    assert lead("curve").startswith("To keep mean cycle time within 10 minutes, run at up to")
+    assert lead("curve").startswith("To keep mean lead time within 10 minutes, run at up to")
     assert numbers("curve")[0] == pytest.approx(54, abs=1.2)
 
 
@@ -136,12 +134,12 @@ def test_warnings_come_straight_after_the_answer():
     text = report(Path("out"))
     assert text.partition("</h1>")[2].startswith('<section class="warnings">')
     assert words(text, "li")[: len(result.warnings)] == [*result.warnings]
-    assert "a job takes" not in text
+    assert "mean lead time is" not in text
 
 
 DARK = """<style>
-.cell :is(h1, h2, p, li, table, code) { color: #eee }
-.cell tbody tr:nth-child(odd), .cell code { background: #111 }
+.cell :is(h1, h2, p, li, table, pre) { color: #eee }
+.cell tbody tr:nth-child(odd), .cell pre { background: #111 }
 .cell svg { max-width: 100%; height: auto }
 </style><h1 id="outside">A notebook</h1><div class="cell">"""
 
@@ -152,7 +150,7 @@ def test_in_a_dark_notebook_it_is_legible_and_styles_nothing_else(stored, browse
 
     tab = browser.new_page(offline=True)
     tab.set_content(DARK + parsim.load(stored("markov"))._repr_html_())
-    assert {style(f".parsim {one}", "color") for one in ("h1", "td", "code")} == {"rgb(29, 39, 51)"}
+    assert {style(f".parsim {one}", "color") for one in ("h1", "td", "pre")} == {"rgb(29, 39, 51)"}
     assert style("tbody tr", "backgroundColor") == "rgba(0, 0, 0, 0)"
     assert style("[data-chart=warmup] svg", "height") == "240px"
     assert (style("#outside", "color"), style("#outside", "fontSize")) == ("rgb(0, 0, 0)", "32px")
@@ -165,8 +163,8 @@ def test_a_fault_in_drawing_does_not_cost_the_answer(monkeypatch):
         result = run(JOBS["coupling"], out="out")
     assert "could not be drawn: ZeroDivisionError" in result.info["notes"][-1]
     assert parsim.load("out").summary == result.summary
-    assert "Report:" not in answer(read_job(JOBS["coupling"]), result)
-    assert "Report:" in answer(read_job(JOBS["coupling"]), run(JOBS["coupling"], out="out"))
+    assert "Report:" not in printed(result)
+    assert "Report:" in printed(run(JOBS["coupling"], out="out"))
 
 
 @pytest.mark.parametrize("kind", ["path", "replicate", "curve", "select", "factory"])

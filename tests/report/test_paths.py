@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 from parsim.cli.commands import parsim as commands
 from parsim.job.reader import read_job
-from parsim.report.page import page
+from parsim.runner.answer import page
 from tests.support import ROOT, autosched_fab
 from tests.support.assertions import assert_same_answer
 from tests.support.jobs import replicate_job, write_job

@@ -44,7 +44,7 @@ def test_so_does_an_overloaded_factory_and_an_unstable_winner():
 
 def test_a_run_in_which_nothing_finished_gives_no_rate():
     lead = said(CONSTANT, "replicate", horizon=2, warmup=0)[0]
-    assert lead == "No job left the line while it was measured."
+    assert lead == "No part left the line while it was measured."
 
 
 def test_a_lead_within_chance_and_a_tie_are_called_that():
@@ -81,16 +81,17 @@ def test_a_winner_without_a_limit_or_with_fewer_stations_is_described_truly():
 def test_a_limit_beyond_the_curve_gives_no_threshold():
     """In this M/M/1 queue the mean cycle time is over 1, and 33 at a load of 0.97."""
     never, always, _ = said(QUEUE, "curve", budget=1e6, limit=[0.5, 1000])
-    assert never.startswith("None of these loads keeps mean cycle time within 0.5")
+    assert never.startswith("None of these loads keeps mean lead time within 0.5")
     assert always.startswith("Even the highest load on the curve keeps")
 
 
 def test_throughput_is_hourly_throughout_and_pairs_are_not_called_independent():
     result = run(job(EVEN, "replicate", MINUTES, antithetic=True, replications=20, **SHORT))
     text, hourly = result._repr_html_(), 60 * result.summary["estimate"][0].as_py()
-    (shown,) = re.findall(r'throughput \(jobs an hour\)</td><td class="figure">([^<]*)', text)
+    (shown,) = re.findall(r'>throughput</td><td class="figure">([^<]*)', text)
     assert float(shown) == pytest.approx(hourly, rel=0.005)
-    assert "per minute" not in text
+    assert "parts an hour" in text
+    assert "parts per minute" not in text
     assert "independent" not in result.charts["replications"].caption
 
 

@@ -22,8 +22,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parsim
-from parsim.cli.layout import grid
 from parsim.cli.stored import show
+from parsim.report.text import grid
 from parsim.results import workbook
 from parsim.results.export import json_parts
 from parsim.results.new_file import write_new

@@ -119,7 +119,6 @@ def test_a_samples_sketch_gives_the_median_in_its_summary(sample):
     assert result.share_within(1e9)["estimate"].to_pylist() == [1] * len(medians)
 
 
-@pytest.mark.xfail(strict=True, reason="The headline splits scenarios' names at semicolons.")
 @pytest.mark.parametrize("folder", [RELEASED, GOLDEN], ids=lambda folder: folder.name)
 def test_an_unstable_winner_keeps_its_headline_whatever_its_name(folder):
     result = parsim.load(shutil.copytree(folder / "unstable-winner", "run"))

@@ -25,6 +25,7 @@ class CouplingSpec(Study):
     """Replications of the bounding paths, each until they meet."""
 
     kind, needs = "coupling", Coupled
+    answer = "parsim.studies.coupling.answer:CouplingAnswer"
 
     replications: int
     confidence: float

@@ -33,6 +33,7 @@ class CurveSpec(Study):
     """Cycle time against throughput, from runs at several loads."""
 
     kind, needs = "curve", Loadable
+    answer = "parsim.studies.curve.answer:CurveAnswer"
     sets_load = True
     last_replication = REPLICATION_NUMBER
 

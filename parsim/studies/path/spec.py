@@ -24,6 +24,7 @@ class PathSpec(Study):
     """One long run, cut into time segments."""
 
     kind, needs = "path", SplitByTime
+    answer = "parsim.studies.path.answer:PathAnswer"
     cuts_for_the_pool = True
     effort_keys = ("horizon", "jobs", "max_jobs")
 

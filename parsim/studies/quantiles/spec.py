@@ -23,6 +23,7 @@ class QuantilesSpec(ReplicateSpec):
     """Replications, whose quantiles are estimated in several ways."""
 
     kind = "quantiles"
+    answer = "parsim.studies.quantiles.answer:QuantilesAnswer"
 
     estimators: tuple[str, ...] = ("sketch",)
     """The first gives the summary."""

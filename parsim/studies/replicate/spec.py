@@ -33,6 +33,7 @@ class ReplicateSpec(Study):
     """Independent runs of each scenario. A black box's have no length or warm-up."""
 
     kind = "replicate"
+    answer = "parsim.studies.replicate.answer:ReplicateAnswer"
 
     replications: int
     """How many to run first. An antithetic pair counts as two."""

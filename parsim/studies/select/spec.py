@@ -69,6 +69,7 @@ class SelectSpec(ReplicateSpec):
     """The best scenario. `replications` are the winner's fresh ones, or 0 to have them chosen."""
 
     kind = "select"
+    answer = "parsim.studies.select.answer:SelectAnswer"
     last_replication = limits.REPLICATION_NUMBER
     effort_keys = ("budget", "max_replications")
 

@@ -9,9 +9,8 @@ import re
 import numpy as np
 import pytest
 
-from parsim.cli import curves
-from parsim.job.reader import read_job
 from parsim.models.line import curve as line
+from parsim.runner.answer import printed
 from parsim.studies.replicate.spec import FEWEST_CALLS
 from tests.support import smt2020
 from tests.support.assertions import assert_covers, assert_same_answer
@@ -235,8 +234,8 @@ def test_too_little_effort_gives_no_band_and_the_effort_that_would_do(study, mod
     short = run(curve_job(QUEUE | model, **study))
     assert nulls(short)
     assert not short.table("curve")["estimate"].null_count
-    assert "see the warnings" in curves.answer(read_job(curve_job(**study)).study, short)[1]
-    assert "cycle time against throughput" in short._repr_html_()
+    assert "see the warnings" in printed(short)
+    assert "lead time against throughput" in short._repr_html_()
     (warning,) = (text for text in short.warnings if words in text)
     key, effort = re.search(r"study\.(\w+).*?(?:about|Raise it to) ([\d,]+)", warning).groups()
     assert not nulls(run(curve_job(QUEUE | model, **study | {key: int(effort.replace(",", ""))})))

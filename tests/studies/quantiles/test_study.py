@@ -14,11 +14,12 @@ from click.testing import CliRunner
 from scipy import special, stats
 
 import parsim
-from parsim.cli import commands, factories
+from parsim.cli import commands
 from parsim.job.reader import read_job
 from parsim.kernels.random.shared import generators_kept
 from parsim.kernels.tap import plan
 from parsim.models.python.seeds import SEEDS
+from parsim.runner.answer import printed
 from parsim.runtime import pool
 from parsim.studies.quantiles import estimators, sketches
 from parsim.studies.quantiles.estimators import BOX_COX, EXPANSIONS, MAX_MIN
@@ -388,8 +389,8 @@ def test_the_estimated_cost_counts_the_estimators_and_the_pilots(job):
 
 
 def test_a_factorys_products_are_printed_a_few_levels_at_a_time():
-    spec = read_job(job := fab_job(quantiles=[i / 20 for i in range(1, 15)]))
-    products = factories.details(spec, run(job))[0]
+    paragraphs = printed(run(fab_job(quantiles=[i / 20 for i in range(1, 15)]))).split("\n\n")
+    products = "\n".join(text for text in paragraphs if text.startswith("product "))
     assert max(map(len, products.splitlines())) <= 100
     assert products.count("cycle_time_q") == 12
     assert "and 4 more rows" in products

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import parsim
-from parsim.cli.text import answer
-from parsim.job.reader import read_job
+from parsim.runner.answer import printed
 from parsim.studies.select.promises import Promise
 from parsim.studies.select.spec import METHODS
 from tests.reference.chain import steady_state
@@ -236,7 +235,7 @@ def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
             {"procedure": "kn"},
             "the winner is the best, if the best leads all the others by 0.02 or more",
         ),
-        ({}, "the winner's throughput is within 0.02 of the best"),
+        ({}, "the winner's throughput is within 0.02 parts per unit of time of the best"),
         ({"procedure": "grouped"}, "With roughly 95% confidence.* That is approximate"),
         ({"procedure": "subset"}, "the winner is the best: no other scenario is left"),
         ({"budget": 300}, "Nothing is guaranteed.* ocba, which auto picked for 3 scenarios and a"),
@@ -244,8 +243,8 @@ def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
 )
 def test_the_answer_claims_what_its_procedure_guarantees(keys, words):
     job = with_study(tomllib.loads(TEXT), **keys)
-    said = " ".join(answer(read_job(job), run(job)).split())
-    assert "The winner is rate=[1, 2, 1]." in said
+    said = " ".join(printed(run(job)).split())
+    assert 'choose "rate=[1, 2, 1]" for the highest throughput.' in said
     assert re.search(words, said)
 
 

@@ -1,4 +1,4 @@
-"""The doubts of `parsim fit` about the measured times, in words."""
+"""The warnings of `parsim fit` about the measured times, in words."""
 
 from collections.abc import Iterator
 
@@ -50,8 +50,8 @@ def _outliers(data: Measured, low: int, high: int) -> Iterator[str]:
         return
     rest = data.ordered[low : data.n - high]
     groups = [
-        (low, f"{number(data.ordered[low - 1])}{' or less' * (low > 1)}"),
-        (high, f"{number(data.ordered[-high])}{' or more' * (high > 1)}"),
+        (low, f"{number(data.ordered[low - 1])}{' or less' if low > 1 else ''}"),
+        (high, f"{number(data.ordered[-high])}{' or more' if high > 1 else ''}"),
     ]
     found = " and ".join(f"{count(n, 'outlier')} of {size}" for n, size in groups if n)
     yield (

@@ -4,9 +4,9 @@ import itertools
 import math
 from typing import Any
 
-from parsim.core.figures import estimate_cells
-from parsim.core.words import count, some_of
-from parsim.report.view import Row, View, could_be_chance
+from parsim.core.figures import could_be_chance, estimate_cells
+from parsim.core.words import capitalised, count, some_of
+from parsim.studies.answer.view import Row, View
 
 _NOTICEABLE = 0.01
 _LONGEST_TRIED = 8
@@ -16,6 +16,7 @@ _METRICS = ("throughput", "cycle_time", "wip")
 
 
 def _each(given: Any, gaps: int) -> list[float] | None:
+    """Return the places in each gap, if a value of the key `buffer` gives them."""
     listed = given if isinstance(given, list) else [given] * gaps
     try:
         return [float(places) for places in listed] if len(listed) == gaps else None
@@ -23,11 +24,10 @@ def _each(given: Any, gaps: int) -> list[float] | None:
         return None
 
 
-def sizes(view: View, scenario: str, gaps: int) -> list[float] | None:
-    """Return the places in each of a scenario's gaps."""
-    (keys,) = view.rows("scenarios", 1, scenario=scenario)
-    varied = keys.get("buffer")
-    return _each(view.model.get("buffer") if varied is None else varied, gaps)
+def sizes(view: View, gaps: int) -> list[float] | None:
+    """Return the places in each gap of the featured scenario."""
+    varied = view.varied.get("buffer")
+    return _each(view.model.keys.get("buffer") if varied is None else varied, gaps)
 
 
 def in_words(places: float) -> str:
@@ -37,9 +37,9 @@ def in_words(places: float) -> str:
 
 def changes(view: View) -> list[str] | None:
     """Return the steps from the buffers of the job's model to the winner's, if both are known."""
-    names = [row["station"] for row in view.rows("stations", 10_000)]
-    before = _each(view.model.get("buffer"), len(names) - 1)
-    if not before or not (after := sizes(view, view.first, len(before))):
+    names = [row["station"] for row in view.featured_rows("stations")]
+    before = _each(view.model.keys.get("buffer"), len(names) - 1)
+    if not before or not (after := sizes(view, len(before))):
         return None
     steps = []
     for (a, b), old, new in zip(itertools.pairwise(names), before, after, strict=True):
@@ -62,6 +62,7 @@ def advice(view: View, steps: list[str]) -> list[str]:
     if not steps:
         return ["Keep the buffers as they are."]
     text, ranked = some_of(steps, _MOST_CHANGES), view.study["metric"]
+    noun = view.model.noun(ranked)
     if view.rows("differences", 1, metric=ranked):
         row = _differences(view).get(ranked, {"low": -math.inf, "high": math.inf})
         least, most = row["low"], row["high"]
@@ -70,17 +71,17 @@ def advice(view: View, steps: list[str]) -> list[str]:
         if least <= 0:
             verdict = "does worse than" if most < 0 else "is not shown to beat"
             return [
-                f"The design that looks best {verdict} the line as it is, in {view.noun(ranked)}.",
+                f"The design that looks best {verdict} the line as it is, in {noun}.",
                 f"It would {text}.",
             ]
-        delta = (view.execution["selection"]["delta"] or 0) * view.scale(ranked)
+        delta = (view.execution["selection"]["delta"] or 0) * view.model.scale(ranked)
         if most < delta:
             return [
-                f"The design that looks best changes {view.noun(ranked)} too little to matter: by "
-                f"under {delta:.10g} {view.unit_of(ranked)}.",
+                f"The design that looks best changes {noun} too little to matter: by "
+                f"under {delta:.10g} {view.model.unit_of(ranked)}.",
                 f"It would {text}.",
             ]
-    return [f"{text[0].upper()}{text[1:]}."]
+    return [f"{capitalised(text)}."]
 
 
 def _differences(view: View) -> dict[str, Row]:
@@ -95,16 +96,16 @@ def gain(view: View) -> list[str]:
         return []
     old = view.metrics[ranked]["estimate"] - row["estimate"]
     share = f", or {row['estimate'] / old:+.1%}" if old else ""
-    said = [f"That takes {_span(view, row)}: a change of {view.amount(row, '')}{share}."]
-    said[0] += could_be_chance(row)
+    texts = [f"That takes {_span(view, row)}: a change of {view.amount(row, '')}{share}."]
+    texts[0] += could_be_chance(row)
     if row["low"] == row["high"] == 0:
-        said = [f"That leaves {view.noun(ranked)} at {view.amount(view.metrics[ranked])}."]
+        texts = [f"That leaves {view.model.noun(ranked)} at {view.amount(view.metrics[ranked])}."]
     others = [found[name] for name in _METRICS if name in found and name != ranked]
     if moved := [_span(view, row) for row in others if not row["low"] <= 0 <= row["high"]]:
-        said.append(f"It also takes {some_of(moved)}.")
-    if same := [view.noun(row["metric"]) for row in others if row["low"] <= 0 <= row["high"]]:
-        said.append(f"No change is seen in {' or '.join(same)}.")
-    return said
+        texts.append(f"It also takes {some_of(moved)}.")
+    if same := [view.model.noun(row["metric"]) for row in others if row["low"] <= 0 <= row["high"]]:
+        texts.append(f"No change is seen in {' or '.join(same)}.")
+    return texts
 
 
 def _span(view: View, difference: Row) -> str:
@@ -115,16 +116,13 @@ def _span(view: View, difference: Row) -> str:
     shown = estimate_cells(after)[0]
     plain = "e" not in shown and after["low"] < after["high"]
     form = f".{len(shown.partition('.')[2])}f" if plain else ".7g"
-    # A station table's "cycle time" is one machine's.
-    noun = "a job's time through the line" if metric == "cycle_time" else view.noun(metric)
-    return f"{noun} from {old:{form}} to {new:{form}} {view.unit_of(metric)}".rstrip()
+    noun, unit = view.model.noun(metric), view.model.unit_of(metric)
+    return f"{noun} from {old:{form}} to {new:{form}} {unit}"
 
 
 def hint(view: View) -> list[str]:
     """Name the gap at which blocking before it and starving after it coincide most."""
-    if view.count > 1 or view.fed:
-        return []
-    rows = [row for row in view.rows("stations", 10_000) if row["blocked"] is not None]
+    rows = [row for row in view.featured_rows("stations") if row["blocked"] is not None]
     if len(rows) < 3:
         return []
     a, b = max(itertools.pairwise(rows), key=lambda pair: pair[0]["blocked"] * pair[1]["starved"])

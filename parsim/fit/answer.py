@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, cast
 
-from parsim.cli.fit_warnings import number, warnings
-from parsim.cli.layout import columns
 from parsim.core.figures import percent
 from parsim.core.words import count, some_of
 from parsim.errors import InputError
+from parsim.fit.warnings import number, warnings
 from parsim.job.reader import read_job
 from parsim.keys import call, durations
 from parsim.keys.sheet_times import with_unit
 from parsim.keys.values import quoted
+from parsim.report.text import columns
 from parsim.sheets.times import Time
 from parsim.stats.fitting import doubts
 from parsim.stats.fitting.goodness import RESAMPLES, distance
@@ -52,32 +52,34 @@ class _Advice(NamedTuple):
 def answer(
     times: Sequence[float], empirical: str, unit: str | None, stated: str | None, notes: list[str]
 ) -> str:
-    """Return the ranking, any doubts, and last the text for a job.
+    """Return the ranking, any warnings, and last the text for a job.
 
     `unit` is the job's. `stated` is that of the times, if the file gives them one.
     """
-    said = [f"Note: {note}" for note in notes]
+    notes = [f"Note: {note}" for note in notes]
     paste = "Paste this into a job" + (f' with {durations.KEY} = "{unit}"' if unit else "")
     if stated:
         paste = f"Paste this into a job that has a {durations.KEY}"
     if (spread := max(times) - min(times)) <= NOISE * times[0]:
-        equal = f"All {len(times):,} times are equal" if times[1:] else "There is only one time"
+        equal = (
+            f"All {len(times):,} times are equal" if len(times) > 1 else "There is only one time"
+        )
         head = f"{equal}, so there is nothing to fit. If the real times vary, measure more finely."
         text = f"{times[0]:.{6 if spread else 15}g}"
         text = quoted(Time(float(text), stated).written()) if stated else text
-        return _paragraphs([head], said, [f"{paste}:", text])
+        return _paragraphs([head], notes, [f"{paste}:", text])
     data = Measured(times)
     found = {fit.name: _row(data, fit) for fit in ranked(data)}
     rows, signs = [row for row in found.values() if row], doubts.signs(data)
     if refused := [name for name, row in found.items() if not row]:
-        said.append(f"Note: left out, as beyond a job's limits: {some_of(refused, len(found))}.")
+        notes.append(f"Note: left out, as beyond a job's limits: {some_of(refused, len(found))}.")
     advice = _advice(data, rows, signs)
     if advice.text is None:
         paste += ". A relative path starts at the job file"
     return _paragraphs(
         [_head(data, unit or stated)],
         [_table(data, rows), _LEGEND] if rows else [],
-        [f"Warning: {warning}" for warning in warnings(data, signs)] + said,
+        [f"Warning: {warning}" for warning in warnings(data, signs)] + notes,
         advice.sentences,
         [f"{paste}:", quoted(with_unit(advice.text, stated) if advice.text else empirical)],
     )
@@ -141,17 +143,17 @@ def _advice(data: Measured, rows: list[_Row], signs: doubts.Signs) -> _Advice:
     if (signs.low_outliers or signs.high_outliers) and abs(best.cv / data.cv - 1) > _CV_OFF:
         return _Advice([f"None of these follows the outliers. If they are real, {own.lower()}"])
     tied = [row.fit.name for row in passing if row.fit.bic < best.fit.bic + CLOSE]
-    if tied[1:]:
+    if len(tied) > 1:
         names = some_of(tied, len(tied))
-        said = [
+        sentences = [
             f"These fit about equally well: {names}. The times cannot tell them apart. They "
-            "differ most in the tail, so try more than one if long cycle times matter."
+            "differ most in the tail, so try more than one if long lead times matter."
         ]
     elif best is rows[0] and all(row.fit.bic >= best.fit.bic + CLOSE for row in rows[1:]):
-        said = [f"The {best.fit.name} fits, and is clearly the best of these."]
+        sentences = [f"The {best.fit.name} fits, and is clearly the best of these."]
     else:
-        said = [f"The {best.fit.name} is the best of those that fit."]
-    return _Advice([*said, *_cautions(data, best)], best.text)
+        sentences = [f"The {best.fit.name} is the best of those that fit."]
+    return _Advice([*sentences, *_cautions(data, best)], best.text)
 
 
 def _misfit(data: Measured, row: _Row) -> str:
@@ -163,7 +165,7 @@ def _misfit(data: Measured, row: _Row) -> str:
     if max(row.distance, abs(cv_error)) <= _SMALL and abs(row.mean / data.mean - 1) <= _MEAN_OFF:
         return (
             f"The misfit is small, though so many times show it: {size}. "
-            "It would serve for throughput and mean cycle time, if not for the longest times."
+            "It would serve for throughput and mean lead time, if not for the longest times."
         )
     return f"The misfit is large enough to matter: {size}."
 

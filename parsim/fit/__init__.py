@@ -1,0 +1,1 @@
+"""Fitting distributions to measured times, for a job: what `parsim fit` finds, in words."""

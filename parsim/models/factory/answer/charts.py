@@ -1,0 +1,33 @@
+"""The chart of a factory's tools."""
+
+from parsim.models.factory.answer.tables import idleness
+from parsim.report import rows
+from parsim.report.chart import BLUE, FAINT, GREEN, GREY, PURPLE, RED, SKY, Chart
+from parsim.studies.answer.view import View
+
+_TOOLS = 15
+_COLOURS = {
+    **{"busy": BLUE, "setup": SKY, "down": RED, "maintenance": PURPLE},
+    **{"closed": FAINT, "waiting": GREEN, "idle": GREY},
+}
+
+
+def tools(view: View) -> Chart | None:
+    """Draw the tool groups that are idle least."""
+    if not (every := view.featured_rows("tools")):
+        return None
+    bars = [
+        rows.Shares(
+            f"{row['tool']} ({row['machines']:,}), queue {row['queue']:,.1f}",
+            {kind: row[kind] or 0.0 for kind in _COLOURS},
+            "bottleneck" if row["bottleneck"] else "",
+        )
+        for row in sorted(every, key=idleness)[:_TOOLS]
+    ]
+    caption = (
+        "The shares of time of the tool groups that are idle least, each with its number of tools "
+        "and the mean number of lots in its queue."
+    )
+    if len(every) > _TOOLS:
+        caption += f" These are {_TOOLS} of {len(every):,}."
+    return rows.shares(bars, _COLOURS, f"The busiest tools{view.of()}", caption)

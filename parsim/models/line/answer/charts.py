@@ -1,0 +1,59 @@
+"""The charts of a line."""
+
+from parsim.models.line.answer import buffers
+from parsim.report import rows
+from parsim.report.axis import Axis
+from parsim.report.chart import BLUE, GREY, ORANGE, PURPLE, RED, Chart
+from parsim.report.plot import Plot
+from parsim.studies.answer.view import View
+
+_STATIONS = 30
+_COLOURS = {"busy": BLUE, "down": RED, "blocked": ORANGE, "starved": GREY}
+
+
+def stations(view: View) -> Chart | None:
+    """Draw the stations in order. Of a long line, draw those around the bottleneck."""
+    if not (found := view.featured_rows("stations")):
+        return None
+    sizes = buffers.sizes(view, len(found) - 1)
+    slowest = [j for j, row in enumerate(found) if row["bottleneck"]]
+    flagged = slowest if len(slowest) < len(found) else []
+    start = max(0, min(min(slowest, default=0) - _STATIONS // 2, len(found) - _STATIONS))
+    bars = []
+    for j, row in enumerate(found[start : start + _STATIONS], start):
+        name, below = row["station"], ""
+        if j + 1 < len(found) and (queue := found[j + 1]["queue"]) is not None:
+            size = f"{buffers.in_words(sizes[j])}, " if sizes else ""
+            below = f"\u2193 buffer: {size}{queue:,.1f} waiting on average"
+        name = f"Station {name}" if name.isdigit() else name
+        shares = {kind: row[kind] or 0.0 for kind in _COLOURS}
+        bars.append(rows.Shares(name, shares, "bottleneck" if j in flagged else "", below))
+    caption = (
+        "Each station's shares of time. A blocked one has nowhere to put its finished part, and a "
+        "starved one has no part."
+    )
+    if flagged:
+        caption += " The bottleneck has the least capacity."
+    if len(found) > _STATIONS:
+        caption += f" These are stations {start + 1} to {start + _STATIONS} of {len(found):,}."
+    return rows.shares(bars, _COLOURS, f"The line{view.of()}", caption)
+
+
+def bounds(view: View) -> Chart | None:
+    """Draw the bounding paths of one trial."""
+    if not (found := view.pictures.get("bounds")):
+        return None
+    empty, full, other = ([*zip(found["x"], path, strict=True)] for path in found["paths"])
+    x, y = Axis.around(found["x"], zero=True), Axis.around(map(max, found["paths"]), zero=True)
+    plot = Plot(x, y, view.model.axis_title("time"), view.model.axis_title("held"))
+    plot.area(empty + full[::-1], GREY, 0.35)
+    plot.line(full, ORANGE, "a full start")
+    plot.line(other, PURPLE, "the other full start", dashed=True)
+    plot.line(empty, BLUE, "an empty start")
+    caption = "One trial, in which the line starts empty and full, and then meets the same luck. "
+    if found["met"] is None:
+        caption += "They had not met by the end of this picture."
+    else:
+        plot.mark(found["met"], "they meet")
+        caption += "Once they meet, the start no longer matters. So a run can be split by time."
+    return plot.chart(f"Bounding paths{view.of()}", caption)

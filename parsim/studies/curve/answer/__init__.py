@@ -1,0 +1,151 @@
+"""The answer of a `curve` study: lead time against throughput."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from parsim.core.figures import estimate_cells, figure, percent
+from parsim.core.words import capitalised
+from parsim.report.document import Block, Illustrations
+from parsim.studies.answer.study import StudyAnswer
+from parsim.studies.answer.view import Row, View
+from parsim.studies.curve.spec import MOST_CALLS, CurveJob
+
+_SHAPES = {"rising": "a rising curve", "u": "a U-shaped curve", None: "no curve"}
+_POINTS = 2000
+LIMITS = 6
+"""So many limits get a sentence each. More get a table."""
+
+
+class CurveAnswer(StudyAnswer):
+    """The curves, and the throughputs that keep to the limits."""
+
+    def question(self, execution: Mapping[str, Any]) -> str:
+        keys, loads, ends = self.keys, sorted(self.keys["loads"]), []
+        if precision := keys.get("precision"):
+            forecast = keys["stopping"] == "forecast"
+            aim = "until the means flatten to" if forecast else "for a precision of"
+            ends.append(f"{aim} {percent(precision)}")
+        if budget := keys.get("budget"):
+            ends.append(f"within a budget of {budget:,.0f} {self.model.item}s")
+        return (
+            f"a curve at {len(loads)} loads from {loads[0]:g} to {loads[-1]:g}, by the "
+            f"{keys['strategy']} strategy, {' and '.join(ends)}"
+        )
+
+    def cost(self, job: CurveJob) -> list[str]:
+        budget = job.study.budget
+        most = f"{budget:,} observations" if budget else f"{MOST_CALLS:,} {self.model.runs}"
+        return super().cost(job) or [f"Estimated cost: at most {most}, for each scenario."]
+
+    def sentences(self, view: View) -> list[str]:
+        texts = [_limit_sentence(view, row) for row in _limits(view)[:LIMITS]]
+        mean = metrics(view)[0] if view.has("curve") else ""
+        if rows := points(view, "curve", view.featured, mean, "estimate"):
+            first, last = (f"{view.amount(r)} at {r['load']:.0%}" for r in (rows[0], rows[-1]))
+            other = f", and {last}" if len(rows) > 1 else ""
+            start = capitalised(subject(view, mean)) + view.of(end=",")
+            texts.append(f"{start} is {first} of capacity{other}.")
+        return texts or ["The run gave no curve."]
+
+    def figures(self, view: View) -> list[Block]:
+        capacities = [
+            view.about({"scenario": row["scenario"]}) | self._capacity(view, row)
+            for row in view.rows("summary")
+        ]
+        curve, band = [], f"{view.level} band"
+        for row in view.rows("curve"):
+            value, interval = figure(row["estimate"], ".4g"), "see the warnings"
+            if row["high"] is not None:
+                value, interval = estimate_cells(row)
+            rate = row["throughput"] * self.model.scale("throughput")
+            place = {"load": f"{row['load']:g}", "throughput": f"{rate:.4g}"}
+            own = {"estimate": value, band: interval, "unit": view.unit(row)}
+            curve.append(view.about(row) | place | own)
+        limits = [view.about(row) | _limit_cells(view, row) for row in _limits(view)]
+        return [
+            view.table("summary", capacities, "shape"),
+            view.table("curve", curve, band),
+            view.table("limits", limits if len(limits) > LIMITS else []),
+        ]
+
+    def _capacity(self, view: View, row: Row) -> dict[str, str]:
+        own, capacity = view.execution["scenarios"][row["scenario"]], f"{row['estimate']:.6g}"
+        if row["low"] < row["high"]:
+            capacity = "{} ({})".format(*estimate_cells(row))
+        return {
+            self.model.axis_title("capacity"): capacity,
+            f"{self.model.item}s simulated": f"{own['jobs']:,}",
+            "shape": _SHAPES[own["shape"]],
+        }
+
+    def illustrations(self, view: View) -> Illustrations:
+        from parsim.studies.curve.answer.charts import curves
+
+        return {**curves(view), **self.model.illustrations(view)}
+
+
+def points(view: View, table: str, scenario: str, metric: str, known: str) -> list[Row]:
+    """Return the rows of one curve in which a column is `known`."""
+    rows = view.rows(table, _POINTS, scenario=scenario, metric=metric)
+    return [view.scaled(r, ["throughput"], "throughput") for r in rows if r[known] is not None]
+
+
+def metrics(view: View) -> list[str]:
+    """Return the metrics that have a curve. The first is the mean."""
+    return [*dict.fromkeys(row["metric"] for row in view.featured_rows("curve"))]
+
+
+def subject(view: View, metric: str) -> str:
+    """Return a curve's metric in words that tell the mean from a quantile."""
+    noun, is_mean = view.model.noun(metric), [metric] == metrics(view)[:1]
+    if noun == metric:
+        return f"the mean of {metric}" if is_mean else metric
+    return f"mean {noun}" if is_mean else f"the {noun}"
+
+
+def _limits(view: View) -> list[Row]:
+    rates = "throughput", "low", "high", "least"
+    return [view.scaled(row, rates, "throughput") for row in view.rows("limits")]
+
+
+def _limit_sentence(view: View, row: Row) -> str:
+    limit = view.model.amount(row["limit"], row["metric"], "g")
+    aim = f"{subject(view, row['metric'])} within {limit}{view.of(row['scenario'])}"
+    if row["throughput"] is None:
+        if row["high"] is not None:
+            return (
+                f"None of these loads is shown to keep {aim}. It may be, up to {row['high']:.4g}."
+            )
+        band = points(view, "fine_curve", row["scenario"], row["metric"], "low")
+        near = any(point["low"] <= row["limit"] for point in band)
+        return f"None of these loads {'is shown to keep' if near else 'keeps'} {aim}."
+    rate = f"{row['throughput']:.4g} {view.model.unit_of('throughput')}".rstrip()
+    least = f" It is not met below {row['least']:.4g}." if row["least"] is not None else ""
+    load = f"which is {row['load']:.1%} of capacity"
+    if row["high"] is None and row["low"] == row["throughput"]:
+        return f"Even the highest load on the curve keeps {aim}: {rate}, {load}.{least}"
+    return f"To keep {aim}, run at up to {rate} ({view.interval} {_interval(row)}), {load}.{least}"
+
+
+def _limit_cells(view: View, row: Row) -> dict[str, str]:
+    if row["throughput"] is None:
+        maybe = "" if row["high"] is None else f"; but it may be, up to {row['high']:.4g}"
+        interval = f"not met at any of these loads{maybe}"
+    else:
+        least = "" if row["least"] is None else f"; not met below {row['least']:.4g}"
+        interval = _interval(row) + least
+    return {
+        "limit": f"{row['limit']:g}",
+        "highest throughput": figure(row["throughput"], ".4g"),
+        "load": figure(row["load"], ".3f"),
+        view.interval: interval,
+    }
+
+
+def _interval(limit: Row) -> str:
+    """Return the interval of a row of `limits`. Either end may lie outside the loads."""
+    if limit["low"] is None and limit["high"] is None:
+        return "wider than these loads"
+    low = "none" if limit["low"] is None else f"{limit['low']:.4g}"
+    high = "beyond these loads" if limit["high"] is None else f"{limit['high']:.4g}"
+    return f"{low} to {high}"

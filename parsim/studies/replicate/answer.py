@@ -1,0 +1,42 @@
+"""The answer of a `replicate` study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from parsim.results.result import Result
+from parsim.studies.answer.study import StudyAnswer
+from parsim.studies.job import JobSpec
+from parsim.studies.replicate.spec import ReplicateSpec
+
+
+class ReplicateAnswer(StudyAnswer):
+    """Estimates from independent runs of each scenario."""
+
+    def question(self, execution: Mapping[str, Any]) -> str:
+        number = execution.get("replications") or self.keys["replications"]
+        runs = f"{number:,} replications"
+        if self.keys.get("antithetic"):
+            runs = f"{number // 2:,} antithetic pairs of replications"
+        if self.keys.get("max_replications") and not execution:
+            runs = f"at least {runs}"
+        return self.each(runs, execution)
+
+    def each(self, runs: str, execution: Mapping[str, Any]) -> str:
+        """Return some `runs` with the length and the warm-up of each."""
+        length = self.keys.get("jobs") or self.keys.get("horizon")
+        return self.length(runs, length, execution.get("warmup", self.keys.get("warmup")))
+
+    def cost(self, job: JobSpec[Any, ReplicateSpec]) -> list[str]:
+        runs = job.study.runs * len(job.scenarios)
+        first = super().cost(job) or [f"Estimated cost: {runs:,} {self.model.runs}."]
+        return first + self.further_cost(job.study)
+
+    def further_cost(self, study: Any) -> list[str]:
+        """Say what may follow the first replications."""
+        if not (most := study.max_replications):
+            return []
+        reason = "The precision" if study.precision else "Skewness or rare events"
+        return [f"{reason} may take up to {most:,} replications, which is max_replications."]
+
+    def featured(self, job: JobSpec[Any, ReplicateSpec], result: Result) -> int:
+        return job.study.baseline
