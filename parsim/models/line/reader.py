@@ -12,7 +12,7 @@ from parsim.models.line import keys as line
 from parsim.models.line import sheet as stations
 from parsim.models.line.model import LineModel
 from parsim.models.line.scenarios.keys import LineKeys
-from parsim.models.line.scenarios.product import LineProduct
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.sheet.changes import check_changes
 from parsim.models.line.sheet.findings import buffers_without_variation
 from parsim.models.line.spec import LineSpec
@@ -25,6 +25,7 @@ class LineReader(ModelReader):
     """A line is written out, or read from a table of stations."""
 
     model_class, time_keys = LineModel, line.TIME_KEYS
+    keys = line.Line
     _has_table = False
 
     @staticmethod
@@ -53,7 +54,7 @@ class LineReader(ModelReader):
         self.findings += table.findings()
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
-        scenarios: LineProduct = model.scenarios
+        scenarios: LineScenarios = model.scenarios
         if self._has_table:
             self.findings += check_changes(scenarios, self.times.unit)
         if (
