@@ -15,6 +15,7 @@ import contextlib
 import dis
 import functools
 import hashlib
+import marshal
 import sys
 import weakref
 from collections.abc import Iterable
@@ -115,9 +116,6 @@ class _Walk:
 
     def _parts(self, value: Any) -> Iterable[Any]:
         match value:
-            case Dispatcher():
-                options = repr((value.targetoptions, value.locals))
-                return value.py_func, options, vars(value)["_compiler"].pipeline_class
             case FunctionType():
                 return self._function_parts(value)
             case type():
@@ -126,6 +124,9 @@ class _Walk:
                 if _package(value) not in _LIBRARIES:
                     self._modules.append(value)
                 return [value.__name__]
+            case Dispatcher():
+                options = repr((value.targetoptions, value.locals))
+                return value.py_func, options, vars(value)["_compiler"].pipeline_class
             case numba.types.Type():
                 return type(value), value.name, value.key
             case ir.Type() | ir.Constant() | np.dtype() | Signature():
@@ -193,7 +194,7 @@ def _read_code(code: CodeType) -> tuple[bytes, list[str], list[tuple[Any, ...]]]
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             digest, inner_names, inner_imports = _read_code(constant)
-            constants.append(repr(digest))
+            constants.append(digest.hex())
             names.update(inner_names)
             imports += inner_imports
         else:
@@ -213,7 +214,8 @@ def _read_code(code: CodeType) -> tuple[bytes, list[str], list[tuple[Any, ...]]]
 
 
 def _hash(content: Any) -> bytes:
-    return hashlib.sha256(repr(content).encode()).digest()
+    # Later versions of the format depend on which strings happen to be shared.
+    return hashlib.sha256(marshal.dumps(content, 2)).digest()
 
 
 @functools.lru_cache(maxsize=1)
