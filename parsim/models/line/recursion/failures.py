@@ -159,12 +159,9 @@ def _draw_round(streams: Streams, base: int, count: int, scratch: Scratch) -> No
         jobs, parts = row_at(scratch, _JOB), row_at(scratch, _PART)
         for i in range(0, count, calls.calls_at_once()):
             calls.store_pairs(repair.key, failed, jobs + i, parts + i, words, i)
-        tail = draws.invert_words(
-            tables, repair, words[0], 0, count, failed, row_at(scratch, _REPAIR)
-        )
-        tail |= draws.invert_words(
-            tables, uptime, words[1], 0, count, failed, row_at(scratch, LIVES)
-        )
+        repairs, lives = row_at(scratch, _REPAIR), row_at(scratch, LIVES)
+        tail = draws.invert_words(tables, repair, words[0], 0, count, failed, repairs)
+        tail |= draws.invert_words(tables, uptime, words[1], 0, count, failed, lives)
         if not tail:
             return
     for i in range(count):

@@ -50,9 +50,8 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
     first = LATEST if at.saved >= 0 else at.phantoms + at.warmup
     last = at.phantoms + at.warmup + settings.jobs if settings.jobs and known else LATEST
     n = len(rows) - 1
-    streams = Streams(
-        group.samplers[: SAMPLERS * n + 1], batch.tables, group.scratch.replications[0]
-    )
+    samplers = group.samplers[: SAMPLERS * n + 1]
+    streams = Streams(samplers, batch.tables, group.scratch.replications[0])
     shape = chunks.Shape(at.space - SLACK, at.space, at.run, top == 0)
     if at.width > 1:
         at.step, past, far = lanes.advance(streams, rows, group, shape, target, first, last)
@@ -110,11 +109,10 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
         edge = at.phantoms + at.warmup + at.known * settings.jobs
         ending = at.known == 2 and not settings.periods
         if ending:
-            due = (
-                edge - settings.jobs
-                if settings.jobs
-                else edge + int(min(batch.steps[line], 2.0**60))
-            )
+            if settings.jobs:
+                due = edge - settings.jobs
+            else:
+                due = edge + int(min(batch.steps[line], 2.0**60))
             target = max(at.step, due) + max(_STRIDE, at.step - due)
         else:
             target = edge if at.saved >= 0 else max(at.step, edge - at.margin)
@@ -144,10 +142,8 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
             start.clear_totals(group, rows)
             continue
         if tapping:
-            at.ended, at.column = (
-                min(at.width, settings.replications - at.replication),
-                at.replication,
-            )
+            at.ended = min(at.width, settings.replications - at.replication)
+            at.column = at.replication
         at.step, at.replication = -1, at.replication + at.width
         if at.replication >= settings.replications:
             at.line, at.replication, at.width = at.line + 1, 0, 0

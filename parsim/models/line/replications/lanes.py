@@ -51,9 +51,8 @@ def _draw(
     row, tables, replications = rows[r], streams.tables, scratch.replications
     base = SAMPLERS * (r - 1) if r else len(streams.samplers) - 1
     job, at = step - row.behind, row.work if r else row.at
-    fill_lanes(
-        tables, streams.samplers[base + SERVICE], job, replications, count, scratch.words, times, at
-    )
+    service = streams.samplers[base + SERVICE]
+    fill_lanes(tables, service, job, replications, count, scratch.words, times, at)
     if not r:
         time = load(times, at - 1)
         for t in range(count):
@@ -149,15 +148,8 @@ def _take_steps(
             if row.plain_until == r:
                 for i in range(t, t + run):
                     if row.failing == AGEING:
-                        _age(
-                            streams,
-                            row,
-                            SAMPLERS * (r - 1),
-                            step + i - row.behind,
-                            i,
-                            times,
-                            scratch,
-                        )
+                        job = step + i - row.behind
+                        _age(streams, row, SAMPLERS * (r - 1), job, i, times, scratch)
                     time = maximum(load(times, row.before + i), load(times, row.at + i - 1))
                     time += load(times, row.worked + i)
                     if row.machines > 1:

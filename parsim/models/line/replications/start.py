@@ -57,9 +57,8 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
         at.width = 1
     at.phantoms, at.margin = rows[n].behind + rows[n].machines - 1, 0
     if at.phantoms and settings.jobs and not settings.periods:
-        at.margin = max(
-            _PHANTOM_MARGIN * at.phantoms, (settings.warmup + settings.jobs) // _MARGINS
-        )
+        steps = settings.warmup + settings.jobs
+        at.margin = max(_PHANTOM_MARGIN * at.phantoms, steps // _MARGINS)
     at.needed = at.size * at.width * (2 if at.margin else 1)
 
 
@@ -76,9 +75,8 @@ def begin(batch: Batch, group: Group, rows: Any, line: int) -> None:
         number = settings.replication + min(at.replication + lane, settings.replications - 1)
         counter = compiled_antithetic(number) if settings.antithetic else number
         group.scratch.replications[lane], group.clocks[lane] = counter, 0
-        first_lives(
-            Streams(group.samplers, batch.tables, counter), rows, group.times, at.width, lane
-        )
+        streams = Streams(group.samplers, batch.tables, counter)
+        first_lives(streams, rows, group.times, at.width, lane)
         for limb in range(2):
             group.edges[lane, SINCE, limb] = settings.since[limb]
             group.edges[lane, CLOSES, limb] = settings.closes[limb]

@@ -62,12 +62,8 @@ def draw_row(
     matrix: Matrix, row: int, batch: Batch, sequence: int, seed: np.uint64, first: int, lanes: int
 ) -> float:
     """Fill a row for `lanes` replications from `first` on. Return about how many draws it took."""
-    samplers, chunk, scratch, failing = (
-        matrix.samplers,
-        matrix.chunk,
-        matrix.scratch,
-        batch.failing[sequence],
-    )
+    samplers, chunk, scratch = matrix.samplers, matrix.chunk, matrix.scratch
+    failing, words = batch.failing[sequence], scratch.words
     for i in range(SAMPLERS):
         samplers[i] = batch.samplers[sequence, i]
         purpose = STATION_DRAWS + i if row else ARRIVAL_DRAWS
@@ -77,16 +73,7 @@ def draw_row(
         count = min(_CHUNK, len(times) - job)
         for lane in range(lanes):
             streams, at = Streams(samplers, batch.tables, first + lane), lane * _CHUNK
-            draws.fill(
-                streams.tables,
-                samplers[SERVICE],
-                job,
-                first + lane,
-                count,
-                scratch.words,
-                chunk,
-                at,
-            )
+            draws.fill(batch.tables, samplers[SERVICE], job, first + lane, count, words, chunk, at)
             if failing == MEMORYLESS:
                 failures.draw_lives(streams, 0, job, count, scratch)
                 failures.add_repairs(streams, 0, job, count, scratch, chunk, at, False)
