@@ -57,7 +57,7 @@ class Cells:
             raise Fault(where, f"{shown(text)} {unclear}") from None
         if (word := text.lower()) in _WORDS:
             return _WORDS[word]
-        ends = text[:1] + text[1:][-1:]
+        ends = text[0] + text[-1] if len(text) > 1 else ""
         if depth < limits.NESTING and (ends == "[]" or (ends == "()" and "," in text)):
             return self._list(where, text, depth + 1)
         if ends in ('""', "{}"):

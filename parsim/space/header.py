@@ -140,8 +140,11 @@ def _folded(heading: str) -> str:
 
 
 def _numbered(heading: str) -> tuple[str, int | None]:
+    """Split a heading such as buffer_2, buffer[2] or buffer (2) into its name and its number."""
     found = _NUMBERED.fullmatch(heading)
-    return (found[1], int(found[found.lastindex or 0])) if found else (heading, None)
+    if not found:
+        return heading, None
+    return found[1], int(found[2] or found[3] or found[4])
 
 
 def fits(model: ScenarioKeys, choices: Choices, sheet: Sheet) -> bool:

@@ -13,7 +13,7 @@ class Setting(NamedTuple):
     where: str
     given: Any
     value: Any
-    """That of a line's key may be a tuple, with an entry for each station or gap."""
+    """A key that is given as a list may have a tuple, with an entry for each station or gap."""
 
 
 Settings = Mapping[str, Setting]

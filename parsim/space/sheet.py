@@ -117,6 +117,7 @@ class ScenarioSheet:
         own = [key for key in keys if model.subject(key) == subject]
         numbered = any(None not in keys[key] for key in own)
         others = [key for key in model.depends_on(subject) if key in keys and numbered]
+        # `spans` gives the place in `read` of each key's one column, or of its numbered ones.
         spans, read = dict[str, int | slice](), list[SheetColumn | None]()
         for key in own + others:
             first, last = len(read), max(filter(None, keys[key]), default=0)
@@ -125,7 +126,7 @@ class ScenarioSheet:
         timed = {i: c for i, c in enumerate(read) if c and model.is_time(table.meaning[c].key)}
         # The column outlives the sheet's text, so `where` does not hold the table.
         numbers, sheet = self._numbers, table.sheet.name
-        place = f"column {' or '.join(own)}" if read[1:] else str(read[0])
+        place = f"column {' or '.join(own)}" if len(read) > 1 else str(read[0])
 
         def where(row: int) -> str:
             return f"{KEY}: {sheet}, row {numbers[row]}, {place}"
@@ -147,6 +148,7 @@ class ScenarioSheet:
                 remembered[given] = code
             return code
 
+        # Place -1 is the empty text that ends each row. One more of it makes `pick` give a tuple.
         pick = operator.itemgetter(*[*(c.at if c else -1 for c in read), -1])
         add_size, add_codes = column.sizes.append, column.codes.extend
 

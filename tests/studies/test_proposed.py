@@ -10,7 +10,7 @@ from parsim.core.work import Outcome
 from parsim.job.reader import read_job
 from parsim.results.journal import Journal
 from parsim.runner.memory import JournalMemory
-from parsim.studies.select.winner import replicate_at
+from parsim.studies.proposed import replicate_at
 from tests.support.jobs import replicate_job, with_study
 from tests.support.runs import run
 

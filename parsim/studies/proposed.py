@@ -1,0 +1,72 @@
+"""Replications of any designs that a procedure proposes, which a resumed run finds by content.
+
+In a study's `run`, where `runs` is a `ReplicateSpec`:
+
+    space = job.scenarios.space
+    model = job.model.at([space.design({}), *space.sample(20, job.seed)])
+    output = yield from replicate_at(job.with_study(runs), model, "Round 1", workers)
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, cast
+
+from parsim.core.work import Ask, Procedure, Task, relayed
+from parsim.errors import Fault, InputError
+from parsim.kernels.tally.block import Block
+from parsim.space.scenarios import Scenarios
+from parsim.studies.model import Model
+from parsim.studies.outputs import Output
+from parsim.studies.replicate.procedure import replicated
+from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.replicate.room import Room
+from parsim.studies.replicate.spec import ReplicateJob
+from parsim.studies.replicate.store import Part, ranges_of
+
+
+def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> Procedure[Output]:
+    """Run a job's `replicate` study on `model`, which is the job's own `at` some designs.
+
+    The designs share random numbers, so a design's replications do not depend on its name or its
+    position. For other draws, give the job another seed. They also share one warm-up: give the
+    study a `warmup` to compare designs from different calls. `title` heads the progress bar.
+    """
+    if not job.study.common:
+        raise ValueError("Proposed designs share random numbers. For others, change the seed.")
+    job = dataclasses.replace(job, model=model)
+    try:
+        model.check_replications(job.study)
+    except Fault as fault:
+        raise InputError(f"{job.source}: {fault}") from None
+
+    def titled(ask: Ask) -> Ask:
+        return dataclasses.replace(ask, stage=f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}")
+
+    replicator = cast(Replicator, _ByContent(model.replicator(job), model.scenarios))
+    return relayed(replicated(job, replicator, workers, (), Room()), titled)
+
+
+class _ByContent:
+    """Wraps a replicator, so that each task has one scenario and is stored under its content."""
+
+    def __init__(self, replicator: Replicator, scenarios: Scenarios) -> None:
+        self._replicator = replicator
+        self._identities = [*map(scenarios.identity_of, range(len(scenarios)))]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._replicator, name)
+
+    def run(self, parts: Sequence[Part], stage: str, section: int) -> Procedure[list[Block]]:
+        def keyed(task: Task) -> Task:
+            scenarios, replications = ranges_of(task)
+            key = self._identities[scenarios.start], self._replicator.plan, section, replications
+            return dataclasses.replace(task, key=key)
+
+        def with_keys(ask: Ask) -> Ask:
+            return dataclasses.replace(ask, need=[*map(keyed, ask.need)])
+
+        singles = [(range(i, i + 1), replications) for some, replications in parts for i in some]
+        blocks = yield from relayed(self._replicator.run(singles, stage, section), with_keys)
+        # A stored block has the position that its design had when it ran.
+        pairs = zip(blocks, singles, strict=True)
+        return [dataclasses.replace(block, scenarios=own) for block, (own, _) in pairs]
