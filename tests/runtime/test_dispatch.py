@@ -199,6 +199,7 @@ def test_a_pool_takes_its_share(state, present, most, allowed):
     ],
     ids=["tasks", "its own", "a busy GPU", "too large", "a gang", "too large a gang"],
 )
+@pytest.mark.ray
 def test_cpus_count_as_wanted_only_if_they_would_let_the_other_job_run(claims, gang, wanted):
     from ray.core.generated import autoscaler_pb2 as messages
 
