@@ -12,8 +12,10 @@ import pytest
 import tomli_w
 
 import parsim
+from parsim.models.line.model import LineModel
 from parsim.report.chart import Chart
 from parsim.runner.answer import page, printed
+from parsim.studies.answer.model import ModelAnswer
 from tests.support import ROOT
 from tests.support.commands import output_of
 from tests.support.jobs import write_job
@@ -153,3 +155,26 @@ def test_a_study_without_a_summary_has_its_tables_shown():
     assert_one_answer(printed(result), page(result))
     assert lines_of_terminal(printed(result))[-2:] == ["step gain", "<b>first 2.5"]
     assert "<b>" not in page(result)
+
+
+def test_a_model_may_give_its_answer_as_a_class(monkeypatch):
+    class Widgets(ModelAnswer):
+        def noun(self, metric):
+            return metric.replace("throughput", "output")
+
+        def check(self, job):
+            return ["It runs on steam."]
+
+    monkeypatch.setattr(LineModel, "answer", Widgets)
+    path = write_job(tomli_w.dumps(job(QUEUE, "replicate", **SHORT)))
+    assert "It runs on steam." in output_of("check", path).splitlines()
+    text = output_of("run", path, "--out", "out", "--workers", "1")
+    assert text.startswith("The estimate of output is")
+    assert_one_answer(text, Path("out/report.html").read_text("utf-8"))
+
+
+def test_every_limit_of_a_curve_is_given_though_few_lead():
+    limits = [2, 3, 4, 5, 6, 7, 8, 9]
+    text = printed(run(job(QUEUE, "curve", budget=1e5, loads=[0.3, 0.5, 0.7], limit=limits)))
+    assert [*map(int, re.findall(r"lead time within (\d)", text))] == limits
+    assert text.partition("\n\n")[0].count(" within ") == 6

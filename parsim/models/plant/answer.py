@@ -1,5 +1,6 @@
 """The words and units of any plant, whether it is a line or a factory."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
@@ -34,7 +35,7 @@ class PlantAnswer(ModelAnswer):
         self.name = f"a {self.keys['kind']}"
         self.time_unit = unit_named(str(job.get("time_unit", ""))) or ""
 
-    @property
+    @functools.cached_property
     def _to_hourly(self) -> float:
         return max(1.0, float(SECONDS["hour"] / SECONDS[self.time_unit or "hour"]))
 
@@ -102,6 +103,7 @@ class PlantAnswer(ModelAnswer):
         return [*first, *texts.values()] or super().sentences(view, known, leading)
 
 
+@functools.lru_cache(maxsize=1024)
 def _parts(metric: str) -> tuple[str, str, str]:
     """Return a metric's name, the level of any quantile, and any product."""
     found = _METRIC.fullmatch(metric)

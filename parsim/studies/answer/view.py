@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_MOST_FEATURED, _BATCH = 10_000, 500
+_MOST_FEATURED, _BATCH = 10_000, 100
 _ESTIMATES = ("summary", "differences")
 _WORDS = ("scenario", "metric", "unit")
 
@@ -102,8 +102,10 @@ class View:
     @functools.cached_property
     def varied(self) -> Row:
         """The featured scenario's value of each key that the job varies."""
-        rows = self.featured_rows("scenarios")
-        return {key: value for row in rows for key, value in row.items() if key != "scenario"}
+        table = self.result.table("scenarios")
+        number = table["scenario"].index(self.featured).as_py()
+        rows = table.slice(number, 1).drop_columns("scenario").to_pylist() if number >= 0 else []
+        return rows[0] if rows else {}
 
     # Words.
 

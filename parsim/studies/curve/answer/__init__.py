@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from parsim.core.figures import estimate_cells, figure, percent
-from parsim.core.words import capitalised
-from parsim.report.document import Block, Illustrations
+from parsim.core.words import capitalised, count
+from parsim.report.document import MOST_ROWS, Block, Illustrations
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import Row, View
 from parsim.studies.curve.spec import MOST_CALLS, CurveJob
@@ -13,7 +13,7 @@ from parsim.studies.curve.spec import MOST_CALLS, CurveJob
 _SHAPES = {"rising": "a rising curve", "u": "a U-shaped curve", None: "no curve"}
 _POINTS = 2000
 LIMITS = 6
-"""So many limits get a sentence each. More get a table."""
+"""So many limits lead the answer. Any others follow the curves."""
 
 
 class CurveAnswer(StudyAnswer):
@@ -38,7 +38,7 @@ class CurveAnswer(StudyAnswer):
         return super().cost(job) or [f"Estimated cost: at most {most}, for each scenario."]
 
     def sentences(self, view: View) -> list[str]:
-        texts = [_limit_sentence(view, row) for row in _limits(view)[:LIMITS]]
+        texts = [_limit_sentence(view, row) for row in view.rows("limits", LIMITS)]
         mean = metrics(view)[0] if view.has("curve") else ""
         if rows := points(view, "curve", view.featured, mean, "estimate"):
             first, last = (f"{view.amount(r)} at {r['load']:.0%}" for r in (rows[0], rows[-1]))
@@ -61,12 +61,11 @@ class CurveAnswer(StudyAnswer):
             place = {"load": f"{row['load']:g}", "throughput": f"{rate:.4g}"}
             own = {"estimate": value, band: interval, "unit": view.unit(row)}
             curve.append(view.about(row) | place | own)
-        limits = [view.about(row) | _limit_cells(view, row) for row in _limits(view)]
-        return [
-            view.table("summary", capacities, "shape"),
-            view.table("curve", curve, band),
-            view.table("limits", limits if len(limits) > LIMITS else []),
-        ]
+        limits = [_limit_sentence(view, row) for row in view.rows("limits")[LIMITS:]]
+        if limits and (more := view.where("limits").num_rows - MOST_ROWS) > 0:
+            limits.append(f"The table limits has {count(more, 'more row')}.")
+        tables = view.table("summary", capacities, "shape"), view.table("curve", curve, band)
+        return [*tables, *limits]
 
     def _capacity(self, view: View, row: Row) -> dict[str, str]:
         own, capacity = view.execution["scenarios"][row["scenario"]], f"{row['estimate']:.6g}"
@@ -103,12 +102,8 @@ def subject(view: View, metric: str) -> str:
     return f"mean {noun}" if is_mean else f"the {noun}"
 
 
-def _limits(view: View) -> list[Row]:
-    rates = "throughput", "low", "high", "least"
-    return [view.scaled(row, rates, "throughput") for row in view.rows("limits")]
-
-
-def _limit_sentence(view: View, row: Row) -> str:
+def _limit_sentence(view: View, stored: Row) -> str:
+    row = view.scaled(stored, ("throughput", "low", "high", "least"), "throughput")
     limit = view.model.amount(row["limit"], row["metric"], "g")
     aim = f"{subject(view, row['metric'])} within {limit}{view.of(row['scenario'])}"
     if row["throughput"] is None:
@@ -125,21 +120,6 @@ def _limit_sentence(view: View, row: Row) -> str:
     if row["high"] is None and row["low"] == row["throughput"]:
         return f"Even the highest load on the curve keeps {aim}: {rate}, {load}.{least}"
     return f"To keep {aim}, run at up to {rate} ({view.interval} {_interval(row)}), {load}.{least}"
-
-
-def _limit_cells(view: View, row: Row) -> dict[str, str]:
-    if row["throughput"] is None:
-        maybe = "" if row["high"] is None else f"; but it may be, up to {row['high']:.4g}"
-        interval = f"not met at any of these loads{maybe}"
-    else:
-        least = "" if row["least"] is None else f"; not met below {row['least']:.4g}"
-        interval = _interval(row) + least
-    return {
-        "limit": f"{row['limit']:g}",
-        "highest throughput": figure(row["throughput"], ".4g"),
-        "load": figure(row["load"], ".3f"),
-        view.interval: interval,
-    }
 
 
 def _interval(limit: Row) -> str:
