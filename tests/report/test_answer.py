@@ -10,8 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import tomli_w
+from click.testing import CliRunner
 
 import parsim
+from parsim.cli.commands import parsim as commands
 from parsim.models.line.model import LineModel
 from parsim.report.chart import Chart
 from parsim.runner.answer import page, printed
@@ -63,7 +65,8 @@ def assert_one_answer(text, report):
 
 @pytest.mark.parametrize("path", JOBS, ids=lambda path: path.stem)
 def test_the_terminals_sentences_and_figures_are_the_reports(path):
-    text = output_of("run", path, "--out", "out", "--workers", "1")
+    # On a busy machine a selection also prints its likely cost, to standard error.
+    text = CliRunner().invoke(commands, ["run", str(path), "--out", "out", "--workers", "1"]).stdout
     assert_one_answer(text, Path("out/report.html").read_text("utf-8"))
     assert printed(parsim.load("out")) + "\n" == text
 
