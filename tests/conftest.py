@@ -1,6 +1,7 @@
 import gc
 import os
 import signal
+from pathlib import Path
 
 import platformdirs
 import pytest
@@ -20,6 +21,7 @@ gc.set_threshold(10_000)  # Collecting tests and compiling kernels make millions
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore it.
 
 
+SUPPORT = Path(__file__).parent / "support"
 MARKER_OF_FIXTURE = {"cluster": "ray", "browser": "browser"}
 
 
@@ -28,6 +30,30 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for fixture in MARKER_OF_FIXTURE.keys() & item.fixturenames:
             item.add_marker(MARKER_OF_FIXTURE[fixture])
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Fail a test if it, its fixtures or its child processes import what it has no marker for.
+
+    An earlier test's import hides one in this process, so `-m "not ray"` is the full check.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        for marker in ("ray", "browser"):
+            if not item.get_closest_marker(marker):
+                folder = str(SUPPORT / f"without_{marker}")
+                patch.syspath_prepend(folder)
+                patch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
+        if not item.get_closest_marker("ray"):
+            # With more cores, a run that names no workers would start Ray on a slow machine.
+            patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+        return (yield)
+
+
+@pytest.fixture
+def all_cores(monkeypatch):
+    """Let a test without the marker `ray` see every core."""
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
 
 
 @pytest.fixture(autouse=True)

@@ -114,7 +114,7 @@ def test_every_example_is_listed_written_and_valid():
         (["run", "job.toml"], {"ray"}),
     ],
 )
-def test_slow_libraries_are_imported_only_when_needed(args, absent):
+def test_slow_libraries_are_imported_only_when_needed(args, absent, all_cores):
     write_job()
     code = f"""
 import sys

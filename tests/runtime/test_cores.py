@@ -28,7 +28,7 @@ from tests.support.runs import metrics, run
         ("max 100000", {"SLURM_CPUS_PER_TASK": ""}, 16),
     ],
 )
-def test_the_least_limit_counts(quota, slurm, cores, monkeypatch):
+def test_the_least_limit_counts(quota, slurm, cores, monkeypatch, all_cores):
     """On a machine of 16 cores, in a container whose control group has this quota."""
     monkeypatch.setattr(os, "cpu_count", lambda: 16)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
@@ -43,7 +43,7 @@ def test_the_least_limit_counts(quota, slurm, cores, monkeypatch):
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="This system has no affinity.")
-def test_affinity_counts():
+def test_affinity_counts(all_cores):
     code = """
 import os
 from parsim.runtime.cores import usable_cores
