@@ -89,15 +89,15 @@ VARYING = {
 EXCUSED = {
     "They round their own results": [
         *("stats/special.py", "stats/selection/constants.py", "kernels/random/inverse.py"),
-        "studies/replicate/factory/biases.py: np.exp",
+        "models/factory/replicator/biases.py: np.exp",
         "models/line/recursion/ticks.py: math.log10",
     ],
     "They only print, draw or time": [
-        *("cli/", "report/", "core/figures.py", "stats/fitting/", "studies/speedup/", "runtime/"),
+        *("cli/", "report/", "core/figures.py", "stats/fitting/", "runner/speedup/"),
         "studies/path/precision.py: math.log10",
     ],
     "They are powers of whole numbers, or of decimals": [
-        "job/factory/settings.py: limits.LOCATIONS ** 2",
+        "models/factory/reader/settings.py: limits.LOCATIONS ** 2",
         "space/allocate.py: (-1) ** over",
         "models/python/constants.py: ",
         "studies/curve/effort.py: self.sections ** ",

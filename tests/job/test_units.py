@@ -277,6 +277,7 @@ def test_an_event_model_reads_times_in_the_unit_of_each_job():
         one_delay(1)
 
 
+@pytest.mark.ray
 def test_an_event_model_takes_the_unit_to_a_worker():
     from ray import cloudpickle
 

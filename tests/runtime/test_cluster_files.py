@@ -214,6 +214,7 @@ def test_kuberay_and_the_launcher_keep_authentication_on():
     assert "RAY_AUTH" not in json.dumps([LAUNCHER, RAY_JOB])
 
 
+@pytest.mark.ray
 @needs_linux
 def test_ray_accepts_every_start_command(starts):
     for name in ("slurm", "launcher", "kuberay"):
@@ -222,6 +223,7 @@ def test_ray_accepts_every_start_command(starts):
     assert starts["client"][0]["ray_client_server_port"] == 20000
 
 
+@pytest.mark.ray
 @needs_linux
 def test_each_slurm_node_gets_its_own_cpus_and_memory(batch, starts):
     nodes = starts["slurm"]
@@ -235,6 +237,7 @@ def test_each_slurm_node_gets_its_own_cpus_and_memory(batch, starts):
     assert "Nodes: 3 of 3. CPUs: 10." in batch.log
 
 
+@pytest.mark.ray
 @needs_linux
 def test_slurm_nodes_join_the_head_and_fix_no_port(starts):
     head, *others = starts["slurm"]
