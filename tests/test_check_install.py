@@ -21,6 +21,7 @@ def test_a_python_that_is_not_there_is_refused_before_any_work(tmp_path):
     assert 'cannot run "python2.99"' in done.stderr
 
 
+@pytest.mark.ray
 @pytest.mark.slow
 def test_both_installs_run_and_leave_nothing_behind(tmp_path):
     done = check(tmp_path, sys.executable)

@@ -66,6 +66,7 @@ def test_the_index_names_every_experiment():
     assert re.findall(r"^\|.*?\| `([a-z-]+)` \|", index, re.MULTILINE) == names
 
 
+@pytest.mark.ray
 @pytest.mark.slow
 def test_every_experiment_is_remade_bit_for_bit():
     for path in Path("results").glob("*.csv"):
@@ -74,6 +75,7 @@ def test_every_experiment_is_remade_bit_for_bit():
     assert_as_committed()
 
 
+@pytest.mark.ray
 @pytest.mark.slow
 def test_the_timing_shows_what_its_command_prints():
     edit("speedup.md", "horizon=3e9", "horizon=1e7")

@@ -93,7 +93,8 @@ EXCUSED = {
         "models/line/recursion/ticks.py: math.log10",
     ],
     "They only print, draw or time": [
-        *("cli/", "report/", "core/figures.py", "stats/fitting/", "runner/speedup/"),
+        *("report/", "core/figures.py", "stats/fitting/", "runner/speedup/"),
+        *("studies/answer/", "studies/select/answer/"),
         "studies/path/precision.py: math.log10",
     ],
     "They are powers of whole numbers, or of decimals": [

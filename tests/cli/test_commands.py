@@ -5,6 +5,7 @@ import io
 import json
 import os
 import pty
+import re
 import subprocess
 from pathlib import Path
 
@@ -44,8 +45,8 @@ def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
     """The mill's three machines take 5.4 minutes a job, and 25 of repair for every 240 of work."""
     said = output_of("run", ROOT / "jobs" / "machining-line.toml", "--set", "study.jobs=1e6")
     capacity = 3 / (5.4 * (1 + 25 / 240))
-    assert f"The bottleneck is station mill, with a capacity of {capacity:.4g}" in said
-    for words in ("one path of 1,000,000 jobs", "cycle_time_q0.99", "starved   down"):
+    assert f"The bottleneck is mill, with a capacity of {60 * capacity:.4g} parts an hour" in said
+    for words in ("one path of 1,000,000 parts", "cycle_time_q0.99", "starved   down"):
         assert words in said
     assert "Warning" not in said
 
@@ -53,10 +54,10 @@ def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
 def test_an_unstable_scenario_prints_no_cycle_time_and_inf_is_strict_json():
     write_job(SMALL_JOB + "[sweep]\nbuffer = [2, inf]\nmachines = [[1, 1, 2], [2, 1, 3]]\n")
     lines = output_of("run", "job.toml", "--out", "out").splitlines()
-    cycle_times = [line for line in lines if " cycle_time " in line]
+    cycle_times = [line for line in lines if " (cycle_time) " in line]
     assert [line.endswith("-  no steady state") for line in cycle_times] == [0, 0, 1, 1]
-    assert sum("The bottlenecks are stations 1 and 2" in line for line in lines) == 2
-    assert sum("The bottleneck is station 2" in line for line in lines) == 2
+    table = lines[next(i for i, line in enumerate(lines) if "  bottleneck  " in line) + 1 :][:4]
+    assert [re.split(" {2,}", line)[1] for line in table] == ["1 and 2", "2"] * 2
     text = command("show", "out", "--table", "scenarios", "--format", "json").stdout
     assert [row["buffer"] for row in json.loads(text)] == [2, 2, "inf", "inf"]
 
