@@ -23,7 +23,7 @@ def run(
     `out` is a directory to store the run in; without it nothing is written. One worker runs in
     this process, and more are Ray actors. By default a short job takes one, and a long job every
     core. `address` names a Ray cluster to run on, as HOST:PORT or "auto"; so does `RAY_ADDRESS`.
-    The answer is the same either way. Doubts about it are issued as warnings.
+    The answer is the same either way. Its warnings are also issued as Python's.
 
     Raises `InputError` if an argument is at fault, and `ParsimError` if the run fails.
     """

@@ -1,10 +1,10 @@
 """The answer to a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from parsim.core.findings import Finding
+from parsim.core.findings import Finding, texts
 from parsim.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Result:
         self._tables = dict(tables)
         self._pictures = pictures or {}
         self.info = info
-        """What `run.json` holds: the job, versions, timings, warnings and notes."""
+        """What `run.json` holds: the job, versions, timings and findings."""
         self.directory = directory
         """Where the run is stored, or None if it is not stored."""
 
@@ -46,10 +46,6 @@ class Result:
     @property
     def findings(self) -> tuple[Finding, ...]:
         """The warnings and notes as data: each has a code, its scenarios and its values."""
-        if "findings" not in self.info:
-            from parsim.results.format4 import findings_from_texts
-
-            return tuple(findings_from_texts(self.info, self.table("scenarios")))
         return tuple(map(Finding.from_json, self.info["findings"]))
 
     def table(self, name: str) -> "pa.Table":
@@ -67,6 +63,20 @@ class Result:
 
 
 # These are functions, because every method of a result is part of the public interface.
+
+
+def recorded(findings: Sequence[Finding]) -> dict[str, Any]:
+    """Return the keys of `run.json` that hold a run's findings, as text and as data."""
+    return {
+        "warnings": texts(findings, "warning"),
+        "notes": texts(findings, "note"),
+        "findings": [finding.as_json() for finding in findings],
+    }
+
+
+def add_finding(result: Result, finding: Finding) -> None:
+    """Add a finding to a result. A stored run is left as it is."""
+    result.info.update(recorded([*result.findings, finding]))
 
 
 def tables_of(result: Result) -> dict[str, "pa.Table"]:

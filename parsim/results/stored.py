@@ -9,12 +9,15 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from parsim.core.findings import Finding
 from parsim.errors import InputError, ParsimError
+from parsim.results.format4 import findings_from_texts
 from parsim.results.result import Result
 
 FORMAT_VERSION = 5
 _OLDEST_FORMAT = 4
-"""The first that was released. It lacks `job_folder`, `model_folder` and `opened` in `run.json`."""
+"""The first that was released. Its `run.json` lacks `findings`, `job_folder`, `model_folder` and
+`opened`."""
 MANIFEST = "run.json"
 JOURNAL = "journal"
 PICTURES = "pictures.json"
@@ -89,6 +92,14 @@ def read_run(directory: Path) -> Result:
                 )
         except (OSError, pa.ArrowException) as error:
             raise _damaged(path, getattr(error, "strerror", None) or str(error)) from None
+    try:
+        if "findings" in info:
+            findings = [*map(Finding.from_json, info["findings"])]
+        else:
+            findings = findings_from_texts(info, tables["scenarios"])
+    except (TypeError, KeyError):
+        raise _damaged(directory / MANIFEST, "its findings cannot be read") from None
+    info["findings"] = [finding.as_json() for finding in findings]
     return Result(tables, info, directory, _pictures(directory / PICTURES))
 
 

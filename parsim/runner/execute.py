@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from parsim.core.words import some_of
 from parsim.job.answer import facts
 from parsim.results import opened
-from parsim.results.result import Result, pictures_of
+from parsim.results.result import Result, pictures_of, recorded
 from parsim.results.stored import FORMAT_VERSION
+from parsim.runner import findings
 from parsim.runner.memory import FileMemory, JournalMemory
 from parsim.runtime import versions
 from parsim.runtime.pool import Pool, Watcher, drive
@@ -91,11 +91,9 @@ def executed(
         read = {opened.shown(name): digest for name, digest in files.items() if digest}
         head = {**head, "inputs": read | head["inputs"], "opened": files}
         if changed := opened.differing(files, head.get("model_folder")):
-            answer.warnings.append(
-                f"The model did not find {some_of(changed)} to be as here and now. Either that has "
-                "changed since it was read, or a node lacks it: then list it in model.files."
-            )
-    answer.notes += [*(memory.notes if memory else ()), *pool.notes]
+            answer.findings.append(findings.opened_files_differ(files=changed))
+    answer.findings += memory.notes if memory else []
+    answer.findings += [findings.workers_event(event=event) for event in pool.notes]
     ready += pool.startup
     timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
     return _result(job, answer, {**head, "timings": timings}, pool.workers)
@@ -106,8 +104,7 @@ def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> 
     info |= {
         "status": "done",
         "tables": list(tables),
-        "warnings": [*job.warnings, *answer.warnings],
-        "notes": [*job.notes, *answer.notes],
+        **recorded([*job.findings, *answer.findings]),
         "execution": {"workers": workers, **answer.execution},
     }
     result = Result(tables, info, pictures=answer.pictures | job.study.as_read(job))

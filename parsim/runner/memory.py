@@ -15,11 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from parsim.core.findings import Finding
 from parsim.core.work import Outcome, Task
 from parsim.kernels.tally.block import Block
 from parsim.results.codec import decode, encode
 from parsim.results.journal import KEY_BYTES, Entry, Journal
 from parsim.results.opened import OpenedFiles
+from parsim.runner import findings
 from parsim.runtime.pool import Memory
 
 TYPES = {
@@ -82,14 +84,11 @@ class JournalMemory(FileMemory):
         return bool(self._journal.earlier)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Finding]:
         """What became of the stored outcomes."""
         if self._outdated:
-            return [
-                "The work stored by an earlier run was done again, as the versions of Python or "
-                "its libraries have changed."
-            ]
-        return ["Work stored by an earlier run was reused. A fresh run answers alike."] * self._used
+            return [findings.stored_work_outdated()]
+        return [findings.stored_work_reused()] if self._used else []
 
     def blocks(self) -> Iterator[Block]:
         """Yield the values of the earlier runs' tasks that are not looked up."""

@@ -4,6 +4,7 @@ import warnings
 
 import pyarrow as pa
 
+from parsim.core.findings import Finding
 from parsim.core.work import Task
 from parsim.report import page
 from parsim.report.chart import Chart
@@ -34,7 +35,7 @@ class Result(result.Result):
     def quantile(self, level: float) -> pa.Table:
         """Return any quantile and its interval, with a row for each scenario and metric.
 
-        It comes from the sketch that a `quantiles` study stores. Doubts are issued as warnings.
+        It comes from the sketch that a `quantiles` study stores. Any warning is issued as Python's.
         """
         from parsim.studies.quantiles import questions
 
@@ -54,7 +55,7 @@ def for_users(run: result.Result, pilots: Task | None = None) -> Result:
     return whole
 
 
-def _warned(table: pa.Table, doubts: list[str]) -> pa.Table:
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+def _warned(table: pa.Table, findings: list[Finding]) -> pa.Table:
+    for finding in findings:
+        warnings.warn(finding.text, stacklevel=3)
     return table

@@ -16,9 +16,9 @@ from parsim.results.directory import (
     write_pictures,
     write_report,
 )
-from parsim.results.result import Result, pictures_of
+from parsim.results.result import Result, add_finding, pictures_of
 from parsim.results.stored import REPORT
-from parsim.runner import speedup
+from parsim.runner import findings, speedup
 from parsim.runner.answer import page
 from parsim.runner.execute import (
     cluster_for,
@@ -63,9 +63,7 @@ def running(
             result = before
             if directory and not (directory.path / REPORT).exists():
                 _report(job, result, directory, LocalPool())
-            result.info["notes"].append(
-                "This job had already finished there, and was not run again."
-            )
+            add_finding(result, findings.already_finished())
         else:
             began, seconds = time.perf_counter(), _known_seconds(job)
             cluster = stack.enter_context(cluster_for(job, where, watcher)) if where else None
@@ -128,10 +126,9 @@ def _store(
         directory.save(result)
         _report(job, result, directory, pool)
     else:
-        replications = replications_done(before.info)
-        kept = f"run of {replications:,.0f} replications" if replications else "longer run"
-        result.info["notes"].append(
-            f"This answer is not stored: {directory.path} keeps its {kept}."
+        done = replications_done(before.info)
+        add_finding(
+            result, findings.answer_not_stored(directory=str(directory.path), replications=done)
         )
     if job.study.cuts_for_the_pool:
         directory.drop_journal()
@@ -147,10 +144,7 @@ def _report(job: AnyJob, result: Result, directory: RunDirectory, pool: Pool) ->
             pictures_of(result).update(pool.map([task], Watcher())[0].value)
         text = page(result)
     except Exception as error:
-        result.info["notes"].append(
-            f"The answer is stored, but its report could not be drawn: {error!r}. "
-            "Run the same job with the same --out to try again."
-        )
+        add_finding(result, findings.report_failed(error=repr(error)))
         return
     if task:
         write_pictures(directory.path, pictures_of(result))

@@ -1,11 +1,12 @@
 """Running a study that looks at each scenario by itself, and joining what it finds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import pyarrow as pa
 
 from parsim.core.work import Procedure, together
 from parsim.space.scenarios import Scenarios
+from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output, ScenarioOutput
 from parsim.studies.pictures import CURVES, Pictures
 
@@ -28,14 +29,17 @@ def each_scenario(
     for first in numbers[::group]:
         outputs += yield from together([*map(procedure, numbers[first : first + group])])
 
+    collector = Collector(scenarios)
+    for number, output in enumerate(outputs):
+        for finding in output.findings:
+            collector.add(finding, [number])
     named = dict(zip(map(scenarios.name, numbers), outputs, strict=True))
     return Output(
         tables={
             table: pa.concat_tables(found.tables[table] for found in outputs).combine_chunks()
             for table in outputs[0].tables
         },
-        warnings=_remarks({name: found.warnings for name, found in named.items()}),
-        notes=_remarks({name: found.notes for name, found in named.items()}),
+        findings=collector.findings(),
         execution={"scenarios": {name: found.chosen for name, found in named.items()}},
         pictures=_overlaid([found.pictures for found in outputs[:CURVES]]),
     )
@@ -46,18 +50,3 @@ def _overlaid(pictures: Sequence[Pictures]) -> Pictures:
     each = [own["distribution"] for own in pictures if own]
     curves = {name: curve for own in each for name, curve in own["curves"].items()}
     return {"distribution": each[0] | {"curves": curves}} if each else {}
-
-
-def _remarks(said: Mapping[str, Sequence[str]]) -> list[str]:
-    """Say each thing once, with the scenarios that it is about, unless that is all of them.
-
-    Unlike `Remarks`, this names every one, and serves for notes too.
-    """
-    about: dict[str, list[str]] = {}
-    for name, texts in said.items():
-        for text in texts:
-            about.setdefault(text, []).append(name)
-    return [
-        text if len(some) == len(said) else f"{text} Scenarios: {'; '.join(some)}."
-        for text, some in about.items()
-    ]

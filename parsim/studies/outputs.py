@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from parsim.core.findings import Finding
 from parsim.stats.intervals import Interval
 
 
@@ -29,10 +30,7 @@ class ScenarioOutput:
     """One scenario's part of the result."""
 
     tables: dict[str, pa.Table] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    """Reasons to doubt the answer. They are the same on any pool."""
-    notes: list[str] = field(default_factory=list)
-    """Remarks on how it ran."""
+    findings: list[Finding] = field(default_factory=list)
     chosen: dict[str, Any] = field(default_factory=dict)
     """The values used for keys that a job may leave to parsim."""
     pictures: dict[str, Any] = field(default_factory=dict)
@@ -43,8 +41,8 @@ class Output:
     """A study's part of the result."""
 
     tables: dict[str, pa.Table]
-    warnings: list[str]
-    notes: list[str]
+    findings: list[Finding]
+    """Its warnings are the same on any pool. Its notes may say how it ran."""
     execution: dict[str, Any]
     """What parsim chose, for `run.json`."""
     pictures: dict[str, Any] = field(default_factory=dict)

@@ -9,11 +9,11 @@ from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.random.distributions import Distribution
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import Loading, cost, loading
 from parsim.models.factory.capacity.demand import demand, visits
 from parsim.models.factory.capacity.waits import breakdowns
 from parsim.models.factory.cost import MOST_LOT_STEPS, factory_at, steps_per_lot
-from parsim.models.factory.loads import listed
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.replications import run
 from parsim.models.factory.replications.windows import KINDS
@@ -23,14 +23,13 @@ from parsim.models.plant import curve as steady
 from parsim.models.plant.failures import rare_breakdowns
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.stats.intervals import Interval, mean_interval
+from parsim.studies.collector import Collector
 from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.spec import CurveSpec
-from parsim.studies.curve.words import at_loads
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
-from parsim.studies.remarks import Remarks
 
 _LONGEST = 10**5
 _TASK_SECONDS = 1.0
@@ -75,7 +74,7 @@ class FactoryLoader:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
         """Find a warm-up for each load. Leave out the loads at which a queue keeps growing.
 
         The static capacity may be out of reach, so there are pilots even with a given warm-up.
@@ -99,23 +98,15 @@ class FactoryLoader:
             ]
             own = zip(loads, found[first:], strict=False)
             if growing := {load: one.growing for load, one in own if one.growing is not None}:
-                group = listed("group", [factory.groups[next(iter(growing.values()))].name])
-                said.warn(
-                    f"The queue of {group} keeps growing at {at_loads(list(growing))}, so "
-                    "the curve has no value there. The static capacity leaves out batches that "
-                    "start part full, and waits for operators or setups. Give lower study.loads.",
-                    [i],
-                )
+                group = factory.groups[next(iter(growing.values()))].name
+                collector.add(findings.loads_out_of_reach(group=group, loads=[*growing]), [i])
             static = Estimate(Interval(capacity, 0.0), 0, "static")
             subjects.append(
                 Subject(static, points, steady.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
             )
         releases = (release for factory in factories for release in factory.releases)
         if any(release.interval and not release.interval.random for release in releases):
-            said.notes.append(
-                "Releases at fixed intervals can fall in step at some loads, and make the true "
-                "curve jagged. Between the loads, the band takes it to be smooth."
-            )
+            collector.add(findings.curve_may_be_jagged())
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
@@ -155,7 +146,7 @@ class FactoryLoader:
             seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
         return seen
 
-    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+    def finish(self, points: Sequence[Point], collector: Collector) -> None:
         """Say nothing, as all that its runs can lack is a shortfall."""
 
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from parsim.kernels.random.distributions import constant, exponential
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
+from parsim.models.line import findings
 from parsim.models.line.cost import default_most_jobs
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.model import LineModel
@@ -25,13 +26,13 @@ from parsim.models.plant import curve as steady
 from parsim.models.plant.failures import rare_failures
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.stats.intervals import Interval
+from parsim.studies.collector import Collector
 from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
-from parsim.studies.remarks import Remarks
 
 _LONGEST = 10**6
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
@@ -66,7 +67,7 @@ class LineLoader:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
         """Find the capacities, and then a warm-up for each load."""
         study, loads = self._study, self._study.loads
         asked = self._seed, loads[-1], study.confidence
@@ -75,7 +76,7 @@ class LineLoader:
         rates = [load * most.value.estimate for most in capacities for load in loads]
         lines = [_fed(self._given[n // len(loads)], rate) for n, rate in enumerate(rates)]
         if not all(line.arrivals for line in self._given):
-            said.notes.append("Where the line has no arrivals, it is given exponential ones.")
+            collector.add(findings.arrivals_assumed())
 
         tasks = [
             Task(scouting.settling, (x, self._seed, bool(study.horizon), _LONGEST)) for x in lines
@@ -89,11 +90,7 @@ class LineLoader:
             ]
             subjects.append(Subject(most, points, steady.fixed(default_most_jobs(line))))
             if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
-                said.warn(
-                    "The capacity is not known well enough to be sure that the highest load is "
-                    "under it. Give lower study.loads.",
-                    [i],
-                )
+                collector.add(findings.capacity_uncertain(), [i])
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
@@ -148,7 +145,7 @@ class LineLoader:
             for block, unit in zip(blocks, units, strict=True)
         ]
 
-    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+    def finish(self, points: Sequence[Point], collector: Collector) -> None:
         """Say nothing, as all that its runs can lack is a shortfall."""
 
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from parsim.core.work import Procedure, Task
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tap.plan import Tapping
+from parsim.models.line import findings
 from parsim.models.line.model import LineModel
 from parsim.models.line.replications import cost, run
 from parsim.models.line.replications.plan import RATIOS, Plan
@@ -20,13 +21,14 @@ from parsim.models.line.warmup.pilot_run import shared_repair
 from parsim.models.line.warmup.pilots import Pilots
 from parsim.models.plant import steady, tails
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
+from parsim.models.plant.findings import not_steady
 from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
 from parsim.stats import samples
 from parsim.stats.intervals import Interval
+from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -61,11 +63,11 @@ class LineReplicator(Replicator):
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def find_warmup(self, said: Remarks) -> Procedure[float]:
+    def find_warmup(self, collector: Collector) -> Procedure[float]:
         """Look for unstable lines, and find the warm-up if the job gives none."""
-        warmup, stagger = yield from self._pilots.warmup(said)
+        warmup, stagger = yield from self._pilots.warmup(collector)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self.study, self.plan, said)
+        steady.note_stagger(self.study, self.plan, collector)
         return warmup
 
     def growing(self) -> list[int]:
@@ -111,25 +113,22 @@ class LineReplicator(Replicator):
         return steady.withheld(metrics, self._unsteady(ledger))
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Warn of runs that are too short. Return the stations' table, unless it is too large."""
         yield from ()
-        longer = f"Make study.{self.study.length_key} greater."
-        said.warn_where(
-            f"No job left the line, or no time passed. {longer}",
+        collector.add_where(
+            findings.no_job_finished(key=self.study.length_key),
             ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
         )
-        steady.warn_withheld(self._unsteady(ledger), said)
+        collector.add_where(not_steady(), self._unsteady(ledger))
         if self.study.warmup:
-            said.warn(
-                "The line keeps a rhythm, from uptimes that are fixed or nearly so. After the "
-                "given warm-up every replication meets it at the same point. For the long run, "
-                "leave out study.warmup.",
+            collector.add(
+                findings.line_keeps_rhythm(),
                 self._in_step(ledger, metrics["throughput"].estimates),
             )
         if not self.plan.stations:
-            said.notes.append(f"With over {_WITH_STATIONS:,} scenarios there is no stations table.")
+            collector.add(findings.stations_table_omitted(most=_WITH_STATIONS))
             return {}
         totals, windows = (wide.integers(ledger.sums[name]) for name in ("stations", "window"))
         rows = []

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from parsim.models.plant import findings
 from parsim.stats.samples import Mask, Reals
 from parsim.stats.special import stdtrit
-from parsim.studies.remarks import Remarks
+from parsim.studies.collector import Collector
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -45,20 +46,9 @@ def withheld(metrics: dict[str, Metric], unsteady: Mask) -> dict[str, Metric]:
     return {name: metric.without_interval(unsteady) for name, metric in metrics.items()}
 
 
-def warn_withheld(unsteady: Mask, said: Remarks) -> None:
-    """Say which scenarios have no intervals."""
-    said.warn_where(
-        "No intervals are given, as the runs are not known to be in a steady state. With a "
-        "study.warmup of your own, there are intervals for the period that follows it.",
-        unsteady,
-    )
-
-
-def note_stagger(study: ReplicateSpec, plan: Plan, said: Remarks) -> None:
-    """Say so, if the pilots found that the replications must be staggered."""
+def note_stagger(study: ReplicateSpec, plan: Plan, collector: Collector) -> None:
+    """Add a note, if the pilots found that the replications must be staggered."""
     if plan.stagger and study.warmup is None:
-        most = f"{rounded(plan.stagger):,.12g}{' jobs' if study.jobs else ''}"
-        said.notes.append(
-            f"Each replication adds a random part of {most} to the warm-up, so that they meet "
-            "the cycles of fixed times at random points."
+        collector.add(
+            findings.warmup_staggered(most=rounded(plan.stagger), in_jobs=bool(study.jobs))
         )

@@ -12,18 +12,19 @@ from parsim.core.work import Procedure, Task
 from parsim.errors import InputError
 from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block, quantile_name
+from parsim.models.python import findings
 from parsim.models.python.model import FunctionModel
 from parsim.models.python.replay import replicated
 from parsim.models.python.replicator import FunctionReplicator
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
+from parsim.studies.collector import Collector
 from parsim.studies.curve.loader import Part, Shortfall, Subject
 from parsim.studies.curve.point import PILOT, Point, Seen
 from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import returned, returns
 from parsim.studies.replicate import store as ledger
 from parsim.studies.replicate.spec import FEWEST_CALLS
@@ -52,7 +53,7 @@ class FunctionLoader:
         """Return the task that loads the model."""
         return self._runner.preparation()
 
-    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
         """Call it once at each load, to see what it returns and how much."""
         study, loads = self._study, self._study.loads
         assert study.capacity
@@ -81,7 +82,7 @@ class FunctionLoader:
                     "Return the list of them in place of their mean.",
                 )
             if study.budget:
-                said.notes.append("The model returns one number, so study.budget counts its calls.")
+                collector.add(findings.budget_counts_calls())
         owns = [points[first : first + len(loads)] for first in range(0, len(points), len(loads))]
         given = Estimate(Interval(study.capacity, 0.0), 0, "given")
         return [Subject(given, own, functools.partial(_most_jobs, own[-1])) for own in owns]
@@ -108,14 +109,13 @@ class FunctionLoader:
         self._runner.require_key(self.metric, *self._presence)
         return [*map(self._seen, blocks)]
 
-    def finish(self, points: Sequence[Point], said: Remarks) -> None:
+    def finish(self, points: Sequence[Point], collector: Collector) -> None:
         """Say what was left out of the model's results."""
-        returned.left_out(self._left_out, said)
+        returned.left_out(self._left_out, collector)
         calls = sum(point.runs * point.sections for point in points)
         if lacking := calls - sum(point.valued for point in points):
-            said.notes.append(
-                f"{lacking:,} of the {calls:,} calls had no value for {self.metric}, and are left "
-                "out of it."
+            collector.add(
+                findings.calls_without_value(metric=self.metric, lacking=lacking, calls=calls)
             )
 
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:

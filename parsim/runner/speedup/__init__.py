@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.core.words import count
 from parsim.errors import ParsimError
 from parsim.results import schemas
 from parsim.results.journal import Journal
-from parsim.results.result import Result, pictures_of, tables_of
+from parsim.results.result import Result, pictures_of, recorded, tables_of
 from parsim.runner.execute import executed, header
+from parsim.runner.findings import workers_event
 from parsim.runner.memory import JournalMemory
 from parsim.runner.speedup.timeline import Run, Timeline
 from parsim.runtime.cores import usable_cores
@@ -49,14 +51,14 @@ def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watch
         jobs |= {("weak", size): trial.grown(size) for size in sizes[1:]}
     runs: dict[tuple[str, int], list[Run]] = {key: [] for key in jobs}
     answers: dict[int, Result] = {}
-    notes: list[str] = []
+    events: list[Finding] = []
     for repeat in range(trial.repeats):
         for key in [*jobs][:: -1 if repeat % 2 else 1]:
             title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
             result, run = timed(jobs[key], key[1], cluster, watcher, title)
             _check_same(job, result, answers.setdefault(id(jobs[key]), result), key[1])
             runs[key].append(run)
-            notes += run.notes
+            events += [one for one in result.findings if one.code == workers_event.code]
             if key == ("strong", sizes[-1]):
                 kept = result
 
@@ -72,11 +74,8 @@ def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watch
         "projection": figures.projected(pools, strong) if len(sizes) > 1 else None,
     }
     tables = tables_of(kept) | {"speedup": schemas.table("speedup", rows)}
-    said = {
-        "warnings": [*figures.doubts(strong), *kept.warnings],
-        "notes": [*dict.fromkeys([*kept.info["notes"], *notes])],
-    }
-    info = {**kept.info, **said, "tables": [*tables], "speedup": found}
+    findings = dict.fromkeys([*figures.diagnose(strong), *kept.findings, *events])
+    info = {**kept.info, **recorded([*findings]), "tables": [*tables], "speedup": found}
     return Result(tables, info, pictures=pictures_of(kept))
 
 
@@ -98,7 +97,7 @@ def timed(
         memory, pool = JournalMemory(journal, head, workers), remote or LocalPool()
         result = executed(job, head, pool, timeline, memory, workers=workers, began=began)
         if remote:
-            run.cores, run.notes = remote.cores, remote.notes
+            run.cores = remote.cores
             run.call, run.trip = remote.call_seconds()
     run.startup, run.seconds = (result.info["timings"][name] for name in ("startup", "seconds"))
     run.work = work_done(result.info) or 1

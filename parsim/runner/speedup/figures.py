@@ -1,11 +1,12 @@
-"""From timed runs to the `speedup` table, its projection and the doubts about them."""
+"""From timed runs to the `speedup` table, its projection and the warnings about them."""
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from parsim.core.words import count
+from parsim.core.findings import Finding
+from parsim.runner import findings
 from parsim.runner.speedup import projection
 from parsim.runner.speedup.timeline import Run
 from parsim.stats.intervals import t_quantile
@@ -81,21 +82,13 @@ def projected(pools: Sequence[Sequence[Run]], rows: Sequence[dict[str, Any]]) ->
     }
 
 
-def doubts(rows: Sequence[dict[str, Any]]) -> list[str]:
-    """Return the reasons to doubt the strong rows, or their projection."""
-    said = []
+def diagnose(rows: Sequence[dict[str, Any]]) -> Iterator[Finding]:
+    """Yield the warnings about the rows of strong scaling, and about their projection."""
     for one in rows:
         workers, ratio = one["workers"], (one.get("projected") or one["speedup"]) / one["speedup"]
         if workers > one["cores"]:
-            said.append(
-                f"{workers:,} workers are more than the {count(one['cores'], 'core')} that they "
-                "had, so their row does not show what so many cores would do."
-            )
+            yield findings.more_workers_than_cores(workers=workers, cores=one["cores"])
         elif abs(ratio - 1) > _MOST_ERROR:
-            said.append(
-                f"The projection is off at {workers:,} workers, where it gives {ratio:.2f} times "
-                "the measured speedup. Trust it no further than that."
-            )
+            yield findings.projection_off(workers=workers, ratio=ratio)
     if rows[0]["seconds"] < _SHORTEST_SECONDS:
-        said.append("The job is too short to time well: give it a minute's work.")
-    return said
+        yield findings.too_short_to_time()

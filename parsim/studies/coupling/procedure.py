@@ -11,6 +11,7 @@ from parsim.results import schemas
 from parsim.stats import samples
 from parsim.stats.intervals import missed_events, with_missed
 from parsim.stats.samples import Reals
+from parsim.studies.coupling import findings
 from parsim.studies.coupling.capability import Coupled
 from parsim.studies.coupling.spec import CouplingSpec
 from parsim.studies.each import each_scenario
@@ -45,10 +46,7 @@ def _replicated(job: JobSpec[Coupled, CouplingSpec], scenario: int) -> Procedure
     warnings = []
     if (missed := missed_events(study.confidence) * whole.estimate / n) > upper.estimate:
         enough = rounded(_MARGIN * n * missed / upper.estimate, 1)
-        warnings.append(
-            f"The interval of upper_coupling_time is wide, as {n:,} replications may have missed "
-            f"its rare long times. Raise study.replications to about {enough:,.0f}."
-        )
+        warnings.append(findings.upper_coupling_time_vague(replications=n, enough=enough))
     each = {"scenario": pa.repeat(name, n), "replication": np.arange(n, dtype=np.int64), **times}
     tables = {"summary": schemas.table("summary", summary), "replications": pa.table(each)}
     return ScenarioOutput(tables, warnings)

@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 
 from parsim.core.work import Procedure, Task
 from parsim.stats.intervals import Interval
+from parsim.studies.collector import Collector
 from parsim.studies.curve.point import Point, Seen
 from parsim.studies.curve.sizes import Order
 from parsim.studies.outputs import Estimate
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.store import Merger
 
 
@@ -60,7 +60,7 @@ class Loader(Protocol):
     def preparation(self) -> Task:
         """Return the task that readies a worker."""
 
-    def find_capacity(self, said: Remarks) -> Procedure[list[Subject]]:
+    def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
         """Find each scenario's capacity, and what its runs need at each load."""
 
     def point_below(self, above: Point, load: float) -> Point:
@@ -72,8 +72,8 @@ class Loader(Protocol):
     def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
         """Run some parts, each as a task."""
 
-    def finish(self, points: Sequence[Point], said: Remarks) -> None:
-        """Remark on the runs of all the scenarios' points, once they are over."""
+    def finish(self, points: Sequence[Point], collector: Collector) -> None:
+        """Add any findings about all the scenarios' points, once their runs are over."""
 
     def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
         """Return how far events that a point's runs may have missed could lower and raise its mean.

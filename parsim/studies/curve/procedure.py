@@ -13,20 +13,20 @@ from collections.abc import Iterable, Mapping
 
 from parsim.core.work import Procedure
 from parsim.kernels.tally.block import Block
-from parsim.studies.curve import doubts, tables
+from parsim.studies.collector import Collector
+from parsim.studies.curve import checks, tables
 from parsim.studies.curve.course import Course
 from parsim.studies.curve.loader import Loader, Part
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveJob
 from parsim.studies.outputs import Output
-from parsim.studies.remarks import Remarks
 
 
 def run(job: CurveJob, stored: Iterable[Block]) -> Procedure[Output]:
     """Run rounds until every scenario has its precision, or has spent its budget."""
-    study, loader, said = job.study, job.model.loader(job, stored), Remarks(job.scenarios)
-    subjects = yield from loader.find_capacity(said)
+    study, loader, collector = job.study, job.model.loader(job, stored), Collector(job.scenarios)
+    subjects = yield from loader.find_capacity(collector)
     courses = [Course(study, subject, loader, job.source) for subject in subjects]
     going, rounds = courses, 0
     while orders := {course: own for course in going if (own := course.orders())}:
@@ -36,13 +36,13 @@ def run(job: CurveJob, stored: Iterable[Block]) -> Procedure[Output]:
         for course in going:
             course.refit()
 
-    loader.finish([point for course in courses for point in course.points], said)
+    loader.finish([point for course in courses for point in course.points], collector)
     for i, course in enumerate(courses):
-        for warning in doubts.of(course):
-            said.warn(warning, [i])
+        for warning in checks.diagnose(course):
+            collector.add(warning, [i])
     names = [*map(job.scenarios.name, range(len(courses)))]
     chosen = {name: course.chosen() for name, course in zip(names, courses, strict=True)}
-    return Output(tables.of(names, courses), said.warnings, said.notes, {"scenarios": chosen})
+    return Output(tables.of(names, courses), collector.findings(), {"scenarios": chosen})
 
 
 def _run(loader: Loader, orders: Mapping[Point, Order], stage: str) -> Procedure[None]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from parsim.core.findings import Finding
 from parsim.kernels.tally.sketch import Sketch
 from parsim.studies.outputs import Estimate
 
@@ -36,7 +37,7 @@ class Shortfall(NamedTuple):
 
 @dataclass
 class Measurement:
-    """A path's statistics. All but `segments` and `notes` are the same on any pool."""
+    """A path's statistics. All but `segments` are the same on any pool."""
 
     jobs: int
     estimates: dict[str, Estimate]
@@ -49,5 +50,4 @@ class Measurement:
     cycle_times: tuple[Any, float] | None = None
     """Their sketch, and the time that is one tick in it."""
     segments: list[dict[str, Any]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)

@@ -4,9 +4,11 @@ The decisions use the measurement alone, so a run stops at the same length on an
 """
 
 import math
+from collections.abc import Iterator
 
-from parsim.core.words import some_of
+from parsim.core.findings import Finding
 from parsim.studies.outputs import Bounded
+from parsim.studies.path import findings
 from parsim.studies.path.capability import PathRun
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.spec import PathSpec
@@ -39,47 +41,46 @@ def next_length(study: PathSpec, path: PathRun, length: float, found: Measuremen
     return min(longer, rounded(length * most / found.jobs, 3)) if found.jobs else longer
 
 
-def shortfalls(study: PathSpec, path: PathRun, length: float, found: Measurement) -> list[str]:
-    """Return warnings on what the final length has not given."""
+def diagnose(
+    study: PathSpec, path: PathRun, length: float, found: Measurement
+) -> Iterator[Finding]:
+    """Yield warnings on what the final length has not given."""
     wide = _too_wide(study.precision, found) if study.precision and found.steady else {}
-    said = []
     if any(short.withholds or metric not in wide for metric, short in found.shortfalls.items()):
-        said.append(_too_short(study, path, length, found))
+        yield _too_short(study, path, length, found)
     if study.precision and wide:
-        missed = ", ".join(f"{metric} (it has {width:.2g})" for metric, width in wide.items())
-        said.append(
-            f"The precision of {study.precision:g} was not reached by {missed}. That would take "
-            f"about {_growth(study.precision, wide) * found.jobs:.2g} jobs, and the run stopped "
-            f"at {found.jobs:,}. Raise study.max_jobs from {path.most_jobs:,}, or ask "
-            "for less precision."
+        yield findings.path_precision_missed(
+            precision=study.precision,
+            reached=wide,
+            enough=_growth(study.precision, wide) * found.jobs,
+            jobs=found.jobs,
+            most_jobs=path.most_jobs,
         )
-    return said
 
 
-def _too_short(study: PathSpec, path: PathRun, length: float, found: Measurement) -> str:
+def _too_short(study: PathSpec, path: PathRun, length: float, found: Measurement) -> Finding:
     """Say which intervals are withheld and which widened, and what length would do for them."""
     short = found.shortfalls
     cause = max(short.values(), key=lambda one: (one.withholds, one.growth)).cause
-    effects = []
-    if withheld := [metric for metric in short if short[metric].withholds]:
-        effects.append(f"No interval is given for {some_of(withheld)}.")
-    if widened := [metric for metric in short if not short[metric].withholds]:
-        effects.append(f"The interval is widened for {some_of(widened)}.")
+    withheld = [metric for metric in short if short[metric].withholds]
     key = study.length_key
     if study.precision and found.steady:
         key, length = "max_jobs", max(found.jobs, path.most_jobs)
-    enough = _above(length * max(one.growth for one in short.values()))
-    if withheld and study.warmup is not None and study.warmup < path.filling():
-        effects.append("Its buffers are still filling after study.warmup, so leave that out.")
-    return f"The run is too short: {cause}. {' '.join(effects)} Raise study.{key} to {enough}."
+    return findings.path_too_short(
+        cause=cause,
+        withheld=withheld,
+        widened=[metric for metric in short if metric not in withheld],
+        filling=bool(withheld) and study.warmup is not None and study.warmup < path.filling(),
+        key=key,
+        enough=_above(length * max(one.growth for one in short.values())),
+    )
 
 
-def _above(length: float) -> str:
+def _above(length: float) -> float:
     """Round a length up to 1, 2 or 5 times a power of ten, so that scenarios share a warning."""
     power = math.floor(math.log10(length))
     round_lengths = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
-    found = next(value for value in round_lengths if value >= length)
-    return f"{found:g}".replace("e+0", "e").replace("e+", "e")
+    return next(value for value in round_lengths if value >= length)
 
 
 def _too_wide(precision: float, found: Measurement) -> dict[str, float]:

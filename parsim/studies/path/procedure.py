@@ -40,8 +40,11 @@ def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[ScenarioOu
     }
     return ScenarioOutput(
         tables={table: schemas.table(table, some) for table, some in rows.items()},
-        warnings=[*found.warnings, *precision.shortfalls(study, path, length, found)],
-        notes=[*found.notes, *cutter.notes.values()],
+        findings=[
+            *found.findings,
+            *precision.diagnose(study, path, length, found),
+            *cutter.notes.values(),
+        ],
         chosen={
             "engine": study.engine,
             study.length_key: length,

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.work import Procedure
+from parsim.studies.path import findings
 from parsim.studies.path.splice import Path, Segment, run_segments
 
 FEW = 16
@@ -30,8 +32,12 @@ class Cutter:
     asked: int | None
     workers: int
     scenarios: int
-    notes: dict[str, str] = field(default_factory=dict)
-    """The latest note on each subject."""
+    notes: dict[str, Finding] = field(default_factory=dict)
+    """The latest note of each code."""
+
+    def note(self, finding: Finding) -> None:
+        """Add a note on how the path was cut, in place of any earlier one of its code."""
+        self.notes[finding.code] = finding
 
     def wanted(self, seconds: float, workers: int | None = None) -> int:
         """Balance the cost of each segment against the wait for the last one to finish."""
@@ -78,16 +84,10 @@ class Cutter:
             leg *= _LEGS_IN_STEP
         legs = max(1, min(math.ceil(seconds / count / leg), most // count))
         if self.asked and count < min(self.asked, useful):
-            self.notes["lowered"] = (
-                f"segments was lowered from {self.asked:,} to {count:,}, the most that this run "
-                "can be cut into. The answer is the same."
-            )
+            self.note(findings.segments_lowered(asked=self.asked, segments=count))
         segments = yield from run_segments(path, count, legs, count_for)
         if (rounds := max(segment.rounds for segment in segments)) > 2:
-            self.notes["rounds"] = (
-                f"Some segments were too short to couple, and ran up to {rounds} times. "
-                "The answer is exact all the same; fewer segments may reach it sooner."
-            )
+            self.note(findings.segments_rerun(rounds=rounds))
         return segments
 
 

@@ -74,4 +74,4 @@ def asked(
     table = pa.concat_tables([table for table, _ in answers], promote_options="default")
     last = ["estimate", "low", "high"]
     table = table.select([*(name for name in table.column_names if name not in last), *last])
-    return table, [warning for _, own in answers for warning in own]
+    return table, [warning.text for _, own in answers for warning in own]

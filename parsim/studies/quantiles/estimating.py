@@ -10,12 +10,12 @@ import pyarrow as pa
 from parsim.core.work import Procedure
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
-from parsim.studies.quantiles import doubts, pilot, sketches, tables
+from parsim.studies.collector import Collector
+from parsim.studies.quantiles import checks, pilot, sketches, tables
 from parsim.studies.quantiles.estimators import BOX_COX, MAX_MIN, ORDER, SKETCH, all_series
 from parsim.studies.quantiles.found import Estimator, Found, tapped
 from parsim.studies.quantiles.order import OrderStatistics
 from parsim.studies.quantiles.spec import QuantilesJob
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.store import Ledger, Part
@@ -38,9 +38,9 @@ class Estimating(Replicator):
     def call(self, plan: Any, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         return self._inner.call(plan, scenarios, section, tapping)
 
-    def find_warmup(self, said: Remarks) -> Procedure[float | None]:
+    def find_warmup(self, collector: Collector) -> Procedure[float | None]:
         """Find the model's warm-up, and then choose any Box-Cox powers."""
-        warmup = yield from self._inner.find_warmup(said)
+        warmup = yield from self._inner.find_warmup(collector)
         if BOX_COX in self._study.estimators:
             powers = yield from pilot.powers(self._inner, len(self._scenarios), self._pilots)
             self._tapping = dataclasses.replace(self._tapping, powers=powers)
@@ -69,16 +69,16 @@ class Estimating(Replicator):
         }
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Work out the other estimators, compare them with the sketch, and store that."""
         study, own, names = self._study, self._own, self._scenarios.names()
-        theirs = yield from self._inner.finish(ledger, own, said)
+        theirs = yield from self._inner.finish(ledger, own, collector)
         first, *others = study.estimators
         found = {first: self._first} | {other: self._found(ledger, other) for other in others}
         for estimator, each in found.items():
-            doubts.doubt(study, estimator, each, own, said)
-        doubts.doubt_groups(ledger, found.get(MAX_MIN, {}), own, said)
+            checks.check_expansion(study, estimator, each, own, collector)
+        checks.check_groups(ledger, found.get(MAX_MIN, {}), own, collector)
         return (
             tables.tables(study, names, found, own, self.least)
             | theirs

@@ -12,28 +12,9 @@ from parsim.kernels.tap.tapped import Tapped
 from parsim.stats import cornish_fisher, samples
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.quantiles.estimators import MAX_MIN, series_of
+from parsim.studies.quantiles.findings import FEWEST
 from parsim.studies.quantiles.found import Found
 from parsim.studies.quantiles.spec import QuantilesSpec
-
-_FEWEST = 10
-_NONE = "gives no estimate of {}: "
-_FEW = f"there are under {_FEWEST} observations. Make more or longer replications."
-_FEW_GROUPS = (
-    f"the replications hold under {_FEWEST} groups of about 0.7 / (1 - q) observations, or 0.7 / q "
-    "below the median. Make them longer."
-)
-_NOT_POSITIVE = "its power needs every observation to be above 0, and some are not. Use the sketch."
-_CONSTANT = "what it expands never varies, and so has no skewness or kurtosis. Use the sketch."
-_VAST = "the observations are too large or too small for their fourth powers. Rescale them."
-_BEYOND = "its expansion reaches a value that no observation could have. Use the sketch."
-_NO_INTERVAL = (
-    "gives no interval for {}: its estimate depends on one section of the replications alone. Make "
-    "more or longer replications."
-)
-_TURNS = (
-    "is not monotone in the level for {}: over the levels asked and the median, a higher one can "
-    "give a lower estimate. The distribution is too far from normal for it. Use the sketch."
-)
 
 
 class Expansions:
@@ -68,7 +49,7 @@ class Expansions:
         found = [self._at(level, each) for level in self._levels]
         falls = np.diff([one.estimates.values for one in found], axis=0) < 0
         turns = falls.any(axis=0) | self._turns(found[0])
-        return [one._replace(faults={**one.faults, _TURNS: turns}) for one in found]
+        return [one._replace(faults={**one.faults, "not_monotone": turns}) for one in found]
 
     def _at(self, level: float, each: bool) -> Found:
         series, shifted = series_of(self._estimator, level)
@@ -105,7 +86,7 @@ def _quantiles(sums: Reals, powers: Reals, z: float) -> Reals:
         found[..., powers == power] = undone(
             cornish_fisher.expansion(*shape, -z if power < 0 else z), power
         )
-    return np.where(sums[..., COUNT] < _FEWEST, np.nan, found)
+    return np.where(sums[..., COUNT] < FEWEST, np.nan, found)
 
 
 def _faults(
@@ -113,14 +94,14 @@ def _faults(
 ) -> Iterator[tuple[str, Mask]]:
     """Yield why there is no estimate or no interval, with the first cause that holds."""
     left = np.isnan(estimates.values)
-    yield _NO_INTERVAL, np.isnan(estimates.errors).any(axis=1) & ~left
+    yield "no_interval", np.isnan(estimates.errors).any(axis=1) & ~left
     causes = {
-        _FEW if series.group == 1 else _FEW_GROUPS: whole[:, COUNT] < _FEWEST,
-        _NOT_POSITIVE: np.isnan(whole[:, MEAN]) & (series.power != PLAIN),
-        _CONSTANT: whole[:, SECOND] == 0,
-        _VAST: np.isnan(moments.shape(whole).kurtosis),
-        _BEYOND: left,
+        "few_observations" if series.group == 1 else "few_groups": whole[:, COUNT] < FEWEST,
+        "not_positive": np.isnan(whole[:, MEAN]) & (series.power != PLAIN),
+        "constant": whole[:, SECOND] == 0,
+        "overflow": np.isnan(moments.shape(whole).kurtosis),
+        "out_of_range": left,
     }
     for cause, holds in causes.items():
-        yield _NONE + cause, holds & left
+        yield cause, holds & left
         left = left & ~holds

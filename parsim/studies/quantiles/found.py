@@ -18,7 +18,7 @@ class Found(NamedTuple):
     each: Reals | None
     """Its value in each replication, if that was asked for."""
     faults: Mapping[str, Mask] = {}
-    """Warnings, each with the scenarios that it is about. `{}` stands for the metrics."""
+    """The scenarios in which it failed, by how: see `checks`."""
     moments: Mapping[str, Reals] = {}
     """What it was made from, by the columns of the table `moments`."""
 

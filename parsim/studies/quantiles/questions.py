@@ -1,6 +1,7 @@
 """What a stored sketch answers, with no rerun: any quantile, and the share within any limit."""
 
 import contextlib
+import dataclasses
 import math
 import numbers
 import reprlib
@@ -10,25 +11,16 @@ from typing import Any
 
 import pyarrow as pa
 
-from parsim.core.words import some_of
+from parsim.core.findings import MOST_SCENARIOS, Finding
 from parsim.errors import InputError
 from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile, pooled_share
-from parsim.studies.quantiles import sketches
+from parsim.studies.quantiles import findings, sketches
 from parsim.studies.quantiles.sketches import Stored
 
-Reply = tuple[pa.Table, list[str]]
+Reply = tuple[pa.Table, list[Finding]]
 """A row for each scenario, metric and question, and any warnings."""
-_THIN = (
-    "No interval is given for {}, of {}, as too little has been seen beyond it. Run more or longer "
-    "replications."
-)
-_TIED = (
-    "So many observations are within 0.1% of {} that the share is vague, of {}. Fixed times can "
-    "cause that. The sketch cannot tell which side they are on, so ask for a limit that is 0.1% "
-    "higher to count them all, or 0.1% lower to count none."
-)
 
 
 def quantiles(result: Result, levels: Sequence[Any]) -> Reply:
@@ -39,7 +31,7 @@ def quantiles(result: Result, levels: Sequence[Any]) -> Reply:
     def answer(own: Stored, level: float, confidence: float) -> tuple[Pooled, float]:
         return pooled_quantile(*own.sketches(), level, confidence), own.facts["tick"] or 1.0
 
-    return _answered(result, "level", asked, answer, "the {} quantile")
+    return _answered(result, "level", asked, answer)
 
 
 def shares(result: Result, limits: Sequence[Any]) -> Reply:
@@ -49,7 +41,7 @@ def shares(result: Result, limits: Sequence[Any]) -> Reply:
     def answer(own: Stored, limit: float, confidence: float) -> tuple[Pooled, float]:
         return pooled_share(own.low, own.high, own.counts, limit, confidence), 1.0
 
-    return _answered(result, "within", asked, answer, "{}")
+    return _answered(result, "within", asked, answer)
 
 
 def _checked(name: str, given: Any, low: float, high: float, wanted: str) -> float:
@@ -65,7 +57,6 @@ def _answered(
     column: str,
     asked: Sequence[float],
     answer: Callable[[Stored, float, float], tuple[Pooled, float]],
-    phrase: str,
 ) -> Reply:
     if not set(sketches.NAMES) <= set(result.table_names):
         raise InputError(
@@ -74,7 +65,7 @@ def _answered(
             "the job as such a study, into a new directory."
         )
     confidence, rows = result.info["job"]["study"]["confidence"], []
-    doubts: dict[tuple[str, float], list[str]] = {}
+    vague: dict[tuple[bool, float], list[tuple[str, str]]] = {}  # By whether that is from ties.
     for own in sketches.stored(result):
         scenario, metric = own.facts["scenario"], own.facts["metric"]
         least = 0.0 if own.facts["tick"] or column == "within" else -math.inf
@@ -90,9 +81,20 @@ def _answered(
                 (low,), (high,) = estimates.bounds(confidence)
                 row["low"] = max(least, float(low))
                 row["high"] = min(1.0 if column == "within" else math.inf, float(high))
-            if doubt := _TIED if found.grain and column == "within" else _THIN * found.unbounded:
-                doubts.setdefault((doubt, value), []).append(f'{metric} in "{scenario}"')
-    return schemas.table(f"at_{column}", rows), [
-        doubt.format(phrase.format(value), some_of(names))
-        for (doubt, value), names in doubts.items()
-    ]
+            tied = bool(found.grain) and column == "within"
+            if tied or found.unbounded:
+                vague.setdefault((tied, value), []).append((scenario, metric))
+    warnings = [_warning(column, *key, places) for key, places in vague.items()]
+    return schemas.table(f"at_{column}", rows), warnings
+
+
+def _warning(column: str, tied: bool, asked: float, places: list[tuple[str, str]]) -> Finding:
+    """Return the warning for one question, given each scenario and metric that it is about."""
+    metrics = [f'{metric} in "{scenario}"' for scenario, metric in places]
+    if tied:
+        finding = findings.ties_at_limit(asked=asked, metrics=metrics)
+    else:
+        finding = findings.too_few_beyond(asked=asked, is_level=column == "level", metrics=metrics)
+    names = tuple(dict.fromkeys(scenario for scenario, _ in places))
+    listed, unlisted = names[:MOST_SCENARIOS], len(names[MOST_SCENARIOS:])
+    return dataclasses.replace(finding, scenarios=listed, unlisted=unlisted)

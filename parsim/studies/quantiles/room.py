@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from parsim.errors import ParsimError
 from parsim.kernels.tap import plan
 from parsim.kernels.tap.moments import KINDS
-from parsim.studies.quantiles import estimators
+from parsim.studies.collector import Collector
+from parsim.studies.quantiles import estimators, findings
 from parsim.studies.quantiles.spec import QuantilesSpec
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.store import Ledger, Part, size
 
@@ -52,12 +52,9 @@ class LimitedRoom(Room):
                 wanted, self._cause = fit, f"{most:,} {things}"
         return wanted
 
-    def full(self, count: int, said: Remarks) -> str:
+    def full(self, count: int, collector: Collector) -> str:
         """Warn that no more were allowed, and return how to get more."""
-        said.warn_all(
-            f"The run stopped at {count:,} replications, as more would pass the limit of "
-            f"{self._cause} can keep."
-        )
+        collector.add(findings.estimator_limit_reached(replications=count, limit=self._cause))
         return 'Use estimator = "sketch" to run more'
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from parsim.core.words import some_of
 from parsim.stats.samples import Mask, Reals
-from parsim.studies.remarks import Remarks
+from parsim.studies.collector import Collector
+from parsim.studies.replicate import findings
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
@@ -34,17 +34,20 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
     return min(study.max_replications, 2 * math.ceil(more / 2))
 
 
-def doubt(
-    study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str = ""
+def diagnose(
+    study: ReplicateSpec,
+    count: int,
+    metrics: Mapping[str, Metric],
+    collector: Collector,
+    more: str = "",
 ) -> None:
-    """Say what this many replications have not given. `more` says how to get more of them."""
+    """Add what this many replications have not given. `more` says how to get more of them."""
     if study.precision:
-        _doubt_precision(study, count, metrics, said, more or "Raise study.max_replications")
+        _check_precision(study, count, metrics, collector, more or "Raise study.max_replications")
     more = more or "Give that as study.replications"
 
-    def advice(growths: Mapping[str, Reals]) -> str:
-        enough = rounded(count * max(float(growth.max()) for growth in growths.values()))
-        return f"About {enough:,.0f} replications would do. {more}"
+    def enough(growths: Mapping[str, Reals]) -> float:
+        return rounded(count * max(float(growth.max()) for growth in growths.values()))
 
     by_cause: dict[str, dict[str, Shortfall]] = {}
     for name, metric in metrics.items():
@@ -53,9 +56,10 @@ def doubt(
                 by_cause.setdefault(shortfall.cause, {})[name] = shortfall
     for cause, short in by_cause.items():
         growths = {name: np.where(own.withheld, own.growth, 0.0) for name, own in short.items()}
-        said.warn_where(
-            f"No interval is given for {some_of([*short])}, as {cause}. {advice(growths)}, or "
-            "make the replications longer.",
+        collector.add_where(
+            findings.interval_withheld(
+                metrics=[*short], cause=cause, enough=enough(growths), fix=more
+            ),
             np.any([own.withheld for own in short.values()], axis=0),
         )
 
@@ -64,12 +68,10 @@ def doubt(
         for name, metric in metrics.items()
     }
     if skewed := _above_one(growths):
-        verb, whose = (
-            ("are", "their intervals are") if len(skewed) > 1 else ("is", "its interval is")
-        )
-        said.warn_where(
-            f"{some_of([*skewed])} {verb} skewed, so with {count:,} replications {whose} widened. "
-            f"{advice(skewed)}.",
+        collector.add_where(
+            findings.interval_skewed(
+                metrics=[*skewed], replications=count, enough=enough(skewed), fix=more
+            ),
             _anywhere(skewed),
         )
 
@@ -121,9 +123,10 @@ def _anywhere(growths: Mapping[str, Reals]) -> Mask:
     return np.asarray(np.max([*growths.values()], axis=0) > 1)
 
 
-def _doubt_precision(
-    study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], said: Remarks, more: str
+def _check_precision(
+    study: ReplicateSpec, count: int, metrics: Mapping[str, Metric], collector: Collector, more: str
 ) -> None:
+    assert study.precision
     missed = _above_one({n: _counted(m, _for_precision(study, m)) for n, m in metrics.items()})
     if not missed:
         return
@@ -131,22 +134,18 @@ def _doubt_precision(
     worst = int(missed[name].argmax())
     value = abs(metrics[name].estimates.values[worst])
     side = _longer_side(metrics[name], study.confidence)[worst]
-    text = (
-        f"The precision of {study.precision:g} was not reached by {name}: the run stopped at the "
-        f"cap of {count:,} replications. "
-    )
+    names = [name, *(other for other in missed if other != name)]
     if side >= value:
-        text += (
-            "Its interval is wider than its estimate, and near 0 a relative precision may be out "
-            "of reach. Give study.replications in place of precision, or raise "
-            "study.max_replications."
+        finding = findings.precision_missed_near_zero(
+            precision=study.precision, metrics=names, replications=count
         )
     else:
-        enough = rounded(missed[name][worst] * count)
-        text += (
-            f"It has {side / value:.2g}, and would need about {enough:,.0f}. {more}, or ask for "
-            "less precision."
+        finding = findings.precision_missed(
+            precision=study.precision,
+            metrics=names,
+            replications=count,
+            reached=side / value,
+            enough=rounded(missed[name][worst] * count),
+            fix=more,
         )
-    if others := [other for other in missed if other != name]:
-        text += f" It was also missed by {some_of(others)}."
-    said.warn_where(text, _anywhere(missed))
+    collector.add_where(finding, _anywhere(missed))

@@ -12,8 +12,8 @@ from dataclasses import replace
 from parsim.core.work import Ask, Cut, Procedure, relayed
 from parsim.kernels.tally.block import Block
 from parsim.studies import pictures
+from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import precision
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.replicator import Replicator
@@ -35,8 +35,8 @@ def replicated(
     job: ReplicateJob, replicator: Replicator, workers: int, stored: Iterable[Block], room: Room
 ) -> Procedure[Output]:
     """Do as `run` does, with any replicator and as far as there is room."""
-    study, said = job.study, Remarks(job.scenarios)
-    warmup = yield from replicator.find_warmup(said)
+    study, collector = job.study, Collector(job.scenarios)
+    warmup = yield from replicator.find_warmup(collector)
     unit = 1 + study.antithetic if study.quantiles else None
     ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
     while True:
@@ -49,13 +49,12 @@ def replicated(
         count = more
 
     drawn = _distribution(job, metrics)
-    own = yield from replicator.finish(ledger, metrics, said)
-    advice = room.full(count, said) if wanted else ""
-    precision.doubt(study, count, metrics, said, advice)
+    own = yield from replicator.finish(ledger, metrics, collector)
+    advice = room.full(count, collector) if wanted else ""
+    precision.diagnose(study, count, metrics, collector, advice)
     return Output(
         tables=tables(study, job.scenarios.names(), metrics, replicator.least) | own,
-        warnings=said.warnings,
-        notes=said.notes,
+        findings=collector.findings(),
         execution={"replications": count, "warmup": warmup},
         pictures=drawn,
     )

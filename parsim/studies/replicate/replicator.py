@@ -10,8 +10,8 @@ import pyarrow as pa
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
+from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate import returned
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
@@ -52,7 +52,7 @@ class Replicator(ABC):
         """Return the task that readies a worker, if there is anything to load."""
         return None
 
-    def find_warmup(self, said: Remarks) -> Procedure[float | None]:
+    def find_warmup(self, collector: Collector) -> Procedure[float | None]:
         """Do what comes before the replications, and return the warm-up if there is one."""
         yield from ()
         return None
@@ -84,12 +84,12 @@ class Replicator(ABC):
         return returned.metrics(self.study, ledger)
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Diagnose all the replications, and return the tables that only this model has."""
         yield from ()
-        returned.remark(self.study, ledger, metrics, said)
-        returned.left_out(ledger.sums, said)
+        returned.diagnose(self.study, ledger, metrics, collector)
+        returned.left_out(ledger.sums, collector)
         return {}
 
 

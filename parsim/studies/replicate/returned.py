@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from parsim.core.words import count, some_of
 from parsim.kernels.tally import reals
 from parsim.stats import samples
 from parsim.stats.samples import Reals
-from parsim.studies.remarks import Remarks
-from parsim.studies.replicate import returns
+from parsim.studies.collector import Collector
+from parsim.studies.replicate import findings, returns
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger
@@ -34,9 +33,11 @@ def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
     return found
 
 
-def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], said: Remarks) -> None:
-    """Say which values were lacking, and whether the model had any chance in it."""
-    patchy = []
+def diagnose(
+    study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+) -> None:
+    """Find which values were lacking, and whether the model had any chance in it."""
+    lacking = {}
     fixed = np.ones(len(next(iter(metrics.values())).each), np.bool_)
     for name, metric in metrics.items():
         lacks = np.isnan(metric.each)
@@ -47,46 +48,28 @@ def remark(study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], sai
         records = any(other.startswith(f"{name}.") for other in metrics)
         if metric.source or (never.all() and (records or returns.ENTRY + name in ledger.sums)):
             continue
-        said.warn_where(f"The model never gave a value of {name}, which has no row.", never)
+        collector.add_where(findings.metric_never_given(metric=name), never)
         if lacks[~never].any():
-            patchy.append(f"{name} in {lacks[~never].sum():,} of {lacks[~never].size:,}")
-    if patchy:
-        said.notes.append(
-            "Some replications gave no value, and the estimates are of the others. They lacked "
-            f"{some_of(patchy, 10)}."
-        )
-    said.warn_where(
-        f"All {ledger.replications:,} replications gave the same values, so the intervals have no "
-        "width. Nothing that the model returns seems to depend on its random numbers.",
-        fixed,
-    )
+            lacking[name] = int(lacks[~never].sum()), lacks[~never].size
+    if lacking:
+        collector.add(findings.values_lacking(lacking=lacking))
+    collector.add_where(findings.replications_identical(replications=ledger.replications), fixed)
     if study.quantiles and not ledger.sketches:
-        said.warn_all(
-            "study.quantiles has no effect, as the model returns no sequence. Return the "
-            "observations themselves, in place of their mean."
-        )
+        collector.add(findings.quantiles_without_sequence())
 
 
-def left_out(sums: Mapping[str, Any], said: Remarks) -> None:
-    """Say what was left out of the model's results, given the sums of its blocks.
-
-    A label does no harm. Observations that are missing may be unlike the others.
-    """
+def left_out(sums: Mapping[str, Any], collector: Collector) -> None:
+    """Add what was left out of the model's results, given the sums of its blocks."""
 
     def named(prefix: str) -> dict[str, int]:
         names = sorted(name for name in sums if name.startswith(prefix))
         return {name.removeprefix(prefix): int(np.sum(sums[name])) for name in names}
 
-    parts = []
-    if entries := named(returns.ENTRY):
-        each = [f"{name} ({count(times, 'time')})" for name, times in entries.items()]
-        parts.append(f"entries that are no metrics: {some_of(each, 10)}")
+    entries = named(returns.ENTRY)
     if observations := named(returns.OBSERVATION):
-        each = [f"{times:,} of {name}" for name, times in observations.items()]
-        parts.append(f"observations that are NaN or None: {some_of(each, 10)}")
-    if parts:
-        text = f"Left out of the model's results were {'; and '.join(parts)}."
-        (said.warn_all if observations else said.notes.append)(text)
+        collector.add(findings.observations_left_out(entries=entries, observations=observations))
+    elif entries:
+        collector.add(findings.entries_left_out(entries=entries))
 
 
 def _counts(ledger: Ledger, name: str) -> Reals:

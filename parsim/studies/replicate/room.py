@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from parsim.studies.remarks import Remarks
+from parsim.studies.collector import Collector
 from parsim.studies.replicate.store import Ledger, Part
 
 
@@ -20,6 +20,6 @@ class Room:
         """Return how many replications to have next, if a precision wants this many."""
         return wanted
 
-    def full(self, count: int, said: Remarks) -> str:
+    def full(self, count: int, collector: Collector) -> str:
         """Warn that no more were allowed, and return how to get more."""
         return ""

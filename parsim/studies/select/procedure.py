@@ -12,15 +12,16 @@ import math
 
 import numpy as np
 
+from parsim.core.findings import Finding
 from parsim.core.work import Procedure
 from parsim.results.schemas import from_columns
 from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
 from parsim.stats.selection.steps import Choice, Designs, Steps, Want, among, look
+from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.replicator import Replicator
-from parsim.studies.select import normality, winner
+from parsim.studies.select import findings, normality, winner
 from parsim.studies.select.capability import OwnObserver
 from parsim.studies.select.observer import BlackBoxObserver
 from parsim.studies.select.promises import Promise
@@ -32,18 +33,18 @@ _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 def run(job: SelectJob, workers: int) -> Procedure[Output]:
     """Select the winner, and then estimate it."""
-    study, model, said = job.study, job.model, Remarks(job.scenarios)
+    study, model, collector = job.study, job.model, Collector(job.scenarios)
     replicator = model.replicator(job)
-    warmup = yield from replicator.find_warmup(said)
+    warmup = yield from replicator.find_warmup(collector)
     observer_of = model.observer if isinstance(model, OwnObserver) else BlackBoxObserver
     sampler = Sampler(job, observer_of(job, replicator), workers)
-    batch = yield from normality.batch(sampler, study, said)
-    contenders = _contenders(study, replicator, said)
+    batch = yield from normality.batch(sampler, study, collector)
+    contenders = _contenders(study, replicator, collector)
     pilot, steps = sampler.spent, among(contenders, _steps_of(study, len(contenders), batch))
     choice, standings = yield from sampler.follow(steps, "Selecting", FIRST_SELECTING, batch)
     if len(contenders) > 1:
         yield from sampler.require_values(standings, np.array([choice.winner]), 1)
-        _doubt_effort(study, standings.counts[contenders], sampler.fewest[contenders], said)
+        _check_effort(study, standings.counts[contenders], sampler.fewest[contenders], collector)
     columns = standings.columns(study, choice)
 
     plain = study.fresh(int(standings.counts[choice.winner]))
@@ -52,18 +53,24 @@ def run(job: SelectJob, workers: int) -> Procedure[Output]:
     fresh = spent = answer.execution["replications"]
     if study.metric in answer.tables["replications"].column_names:
         values = answer.tables["replications"][study.metric].drop_null().to_numpy()
-        normality.doubt(study, batch, values, said, flags=sampler.observer.measure.may_be_share)
-    news = [text for text in answer.warnings if not any(text in old for old in said.warnings)]
-    warnings = [*said.warnings, *(f"Of the winner: {text}" for text in news)]
+        normality.check(
+            study, batch, values, collector, flags=sampler.observer.measure.may_be_share
+        )
+    winner_name = job.scenarios.name(choice.winner)
+    gathered = collector.findings(choice.winner) + [
+        _of_the_winner(finding, winner_name)
+        for finding in answer.findings
+        if not collector.has(finding, choice.winner)
+    ]
     # The two have at least the winner's replications, so the gain agrees with its summary.
     as_many = job.with_study(dataclasses.replace(plain, replications=fresh))
     if both := (yield from winner.gain(as_many, choice.winner, workers)):
         answer.tables["differences"] = both.tables["differences"]
         spent += 2 * both.execution["replications"]
-        warnings += [text for text in both.warnings if winner.AS_IT_IS in text]
+        gathered += [finding for finding in both.findings if winner.AS_IT_IS in finding.scenarios]
     selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
     found = {
-        "winner": job.scenarios.name(choice.winner),
+        "winner": winner_name,
         "procedure": study.procedure,
         "guarantee": study.method.promise.value,
         "delta": None if study.budget else study.delta,
@@ -75,14 +82,18 @@ def run(job: SelectJob, workers: int) -> Procedure[Output]:
     }
     return Output(
         tables={**answer.tables, "selection": selection},
-        warnings=warnings,
-        notes=said.notes + [f"Of the winner: {n}" for n in answer.notes if n not in said.notes],
+        findings=gathered,
         execution={"replications": sampler.spent + spent, "warmup": warmup, "selection": found},
         pictures=answer.pictures,
     )
 
 
-def _contenders(study: SelectSpec, replicator: Replicator, said: Remarks) -> Designs:
+def _of_the_winner(finding: Finding, name: str) -> Finding:
+    """Return a finding of the winner's fresh replications, as one of the whole selection."""
+    return dataclasses.replace(finding, text=f"Of the winner: {finding.text}", scenarios=(name,))
+
+
+def _contenders(study: SelectSpec, replicator: Replicator, collector: Collector) -> Designs:
     """Return the scenarios that can win.
 
     One whose queue keeps growing can look good in short runs, but in the long run it is the worst.
@@ -94,25 +105,22 @@ def _contenders(study: SelectSpec, replicator: Replicator, said: Remarks) -> Des
     growing = replicator.growing()
     if not 0 < len(growing) < study.scenarios:
         return everyone
-    said.notes.append(
-        f"Scenarios whose queues keep growing took no part, as in the long run they have the worst "
-        f"{study.metric}. They are {len(growing):,} of the {study.scenarios:,}."
+    collector.add(
+        findings.unstable_scenarios_excluded(
+            metric=study.metric, count=len(growing), scenarios=study.scenarios
+        )
     )
     return np.setdiff1d(everyone, growing)
 
 
-def _doubt_effort(study: SelectSpec, had: Designs, fewest: Reals, said: Remarks) -> None:
+def _check_effort(study: SelectSpec, had: Designs, fewest: Reals, collector: Collector) -> None:
     """Warn if a batch or a budget has left a guarantee with too little to rest on."""
     if study.method.promise is Promise.NONE or not (had < fewest).any():
         return
     needed = int(fewest.max())
-    cause = "an event of 1 in 100" if study.black_box else "their rare failures and longest times"
-    fix = "Remove study.batch"
-    if study.budget:
-        fix = f"Give study.budget = {(needed + 4 * study.method.first) * study.scenarios}"
-    said.warn_all(
-        f"Some scenarios had too few replications to be sure of showing {cause}, which takes up "
-        f"to {needed:,} each. {fix}."
+    budget = (needed + 4 * study.method.first) * study.scenarios if study.budget else None
+    collector.add(
+        findings.too_few_to_select(needed=needed, black_box=study.black_box, budget=budget)
     )
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from parsim.core.words import count
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import demand, sampled_time
-from parsim.models.factory.loads import WITH_FIGURES, listed, overload
+from parsim.models.factory.loads import listed
+from parsim.models.factory.overload import WITH_FIGURES, overload
 from parsim.models.factory.spec import FactorySpec
 from parsim.report.document import MOST_ROWS, Block, Rest, Table
 from parsim.studies.answer.model import ModelAnswer
@@ -42,8 +43,8 @@ def overloads(scenarios: Any) -> list[str]:
     about: dict[str, list[str]] = {}
     for i in scenarios.sample(_CHECKED):
         factory = scenarios.factory(i)
-        if text := overload(factory, loading(factory), figures=len(scenarios) <= WITH_FIGURES):
-            about.setdefault(text, []).append(scenarios.name(i))
+        if warning := overload(factory, loading(factory), figures=len(scenarios) <= WITH_FIGURES):
+            about.setdefault(warning.text, []).append(scenarios.name(i))
     texts = []
     for text, names in about.items():
         others = ["and others"] if len(names) > _MOST_NAMES or len(scenarios) > _CHECKED else []

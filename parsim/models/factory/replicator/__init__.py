@@ -1,8 +1,7 @@
 """Replications of a factory.
 
-`pilots` find the warm-up, by the rules in `scouting` and `rhythms`. `metrics` and `tables` give the
-answer. `doubts` looks for deadlock and overload, which `faults` puts in words, and `biases` for the
-rest.
+`pilots` find the warm-up, by the rules in `pilot_run` and `rhythms`. `metrics` and `tables` give
+the answer. `checks` looks for deadlock and overload, `causes` for why, and `biases` for the rest.
 """
 
 import dataclasses
@@ -15,6 +14,7 @@ import pyarrow as pa
 
 from parsim.core.work import Procedure, Task
 from parsim.kernels.tap.plan import Tapping
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
 from parsim.models.factory.loads import listed
@@ -23,16 +23,17 @@ from parsim.models.factory.replications import run
 from parsim.models.factory.replicator import metrics as measures
 from parsim.models.factory.replicator import tables
 from parsim.models.factory.replicator.biases import Biases
-from parsim.models.factory.replicator.doubts import Doubts, unsteady
+from parsim.models.factory.replicator.checks import Checks, unsteady
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import sums_of
 from parsim.models.plant import steady, tails
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
+from parsim.models.plant.findings import not_steady
 from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
+from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.replicator import Call, Replicator
@@ -58,11 +59,11 @@ class FactoryReplicator(Replicator):
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def find_warmup(self, said: Remarks) -> Procedure[float]:
+    def find_warmup(self, collector: Collector) -> Procedure[float]:
         """Find the warm-up, if the job gives none."""
-        warmup, stagger = yield from self._pilots.warmup(said)
+        warmup, stagger = yield from self._pilots.warmup(collector)
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self.study, self.plan, said)
+        steady.note_stagger(self.study, self.plan, collector)
         return warmup
 
     def growing(self) -> list[int]:
@@ -167,21 +168,17 @@ class FactoryReplicator(Replicator):
         return [breakdowns(self._scenarios.factory(i)) for i in range(len(self._scenarios))]
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], said: Remarks
+        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Warn of factories that have no steady state, or have not reached it. Return the tables.
 
         Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
         """
-        doubts = Doubts(self.study, ledger, self._pilots)
-        suspects = np.flatnonzero(doubts.drift.suspect).tolist()
+        checks = Checks(self.study, ledger, self._pilots)
+        suspects = np.flatnonzero(checks.drift.suspect).tolist()
         unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
-        said.warn(
-            "Wip is still drifting, and there are too many such scenarios to find out why. Give a "
-            "longer study.warmup, or check that they can keep up with their releases.",
-            unexplained,
-        )
-        warmup, drifts = self.plan.warmup, doubts.drift.clear
+        collector.add(findings.drift_unexplained(), unexplained)
+        warmup, drifts = self.plan.warmup, checks.drift.clear
         biases = Biases(self.study, ledger, metrics, self._pilots, warmup, drifts)
         rows: dict[str, list[dict[str, Any]]] = {}
         ticks = ledger.values["tick"][:, 0].tolist()
@@ -189,18 +186,15 @@ class FactoryReplicator(Replicator):
         for i, tick in enumerate(ticks):
             factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
             found, name = loading(factory), {"scenario": self._scenarios.name(i)}
-            texts, moving[i], stable = doubts.look(i, factory, found, sums)
-            for text in [*texts, *(biases.look(i, factory, sums) if stable else ())]:
-                said.warn(text, [i])
+            warnings, moving[i], stable = checks.look(i, factory, found, sums)
+            for warning in [*warnings, *(biases.look(i, factory, sums) if stable else ())]:
+                collector.add(warning, [i])
             for table, own in tables.rows(factory, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
         if biases.from_start:
-            said.notes.append(
-                "With no warm-up, wip is still drifting: the estimates are of the start, and not "
-                "of the steady state."
-            )
-        steady.warn_withheld(self._unsteady(ledger), said)
-        measures.doubt(self.study, ledger, moving, self._drawn, said)
+            collector.add(findings.measured_from_start())
+        collector.add_where(not_steady(), self._unsteady(ledger))
+        measures.check_products(self.study, ledger, moving, self._drawn, collector)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

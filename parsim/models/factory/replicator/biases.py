@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from parsim.core.findings import Finding
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import is_random
 from parsim.models.factory.capacity.demand import delay, window
 from parsim.models.factory.capacity.waits import closes_for_good, cycles, last_change, timetables
-from parsim.models.factory.loads import WITH_FIGURES, listed
+from parsim.models.factory.overload import WITH_FIGURES
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import Sums
 from parsim.models.factory.spec import FactorySpec
@@ -48,7 +50,7 @@ class Biases:
         self.from_start = False
         """Whether some scenario has no warm-up, and would need one for a steady state."""
 
-    def look(self, i: int, factory: FactorySpec, sums: Sums) -> Iterator[str]:
+    def look(self, i: int, factory: FactorySpec, sums: Sums) -> Iterator[Finding]:
         """Yield a scenario's warnings."""
         pilot, given = self._pilots.found.get(i), self._study.warmup is not None
         short = bool(pilot and given and self._drifts[i] and self._pilots.needed(i) > self._warmup)
@@ -56,25 +58,17 @@ class Biases:
         if initial := self._initial(i, factory, sums):
             yield initial
         elif short and self._warmup:
-            yield (
-                "The warm-up looks too short: wip is still drifting after it, which biases the "
-                f"estimates. Pilot runs suggest study.warmup = {self._pilots.needed(i):.12g}. Or "
-                "leave it out, to have it found."
-            )
+            yield findings.warmup_too_short(needed=self._pilots.needed(i))
         if not self._warmup:
             return
         if pilot and not given:
             if not pilot.settled:
-                yield (
-                    "The pilot runs did not settle, so the warm-up may be too short and the "
-                    "estimates biased. The factory may be very near its capacity, or slow to "
-                    "fill. Give a longer study.warmup."
-                )
+                yield findings.factory_pilots_unsettled()
             yield from self._unmeasured(i, factory)
         if given and is_random(factory):
             yield from self._rhythm(i, factory)
 
-    def _initial(self, i: int, factory: FactorySpec, sums: Sums) -> str | None:
+    def _initial(self, i: int, factory: FactorySpec, sums: Sums) -> Finding | None:
         """While initial lots are inside, only the quickest of the released ones can be timed."""
         few = len(factory.initial) < (1 if is_random(factory) else _FEW_INITIAL)
         if few or not (steady := self._pilots.steady(i)):
@@ -101,14 +95,11 @@ class Biases:
             needed = max(needed, self._pilots.needed(i))
         needed = rounded(max(needed, 2 * self._warmup))
         needed = math.ceil(needed) if self._study.jobs else needed
-        fix = f"study.warmup = {needed:.12g} or more" if self._figures else "a longer study.warmup"
-        return (
-            "Initial lots are still in the factory while it is measured. They have no cycle time, "
-            "so cycle_time is of the lots that came later and have finished, which biases it. "
-            f"Give {fix}{', or leave it out to have it found' * (self._study.warmup is not None)}."
+        return findings.initial_lots_remain(
+            needed=needed if self._figures else None, warmup_given=self._study.warmup is not None
         )
 
-    def _unmeasured(self, i: int, factory: FactorySpec) -> Iterator[str]:
+    def _unmeasured(self, i: int, factory: FactorySpec) -> Iterator[Finding]:
         """Yield what happens once, and falls outside the period that parsim chose."""
         start, end = (edge.mean() for edge in self._edges(i))
         tables = [
@@ -118,23 +109,14 @@ class Biases:
             for timetable in timetables(factory, group)
         ]
         if any(not table.every and 0 < last_change(table) <= start for table in tables):
-            yield (
-                "Some outages or shifts that do not recur are over within the automatic warm-up, "
-                "and so are not measured. To see them, give study.warmup."
-            )
+            yield findings.outages_within_warmup()
         releases, stretch = factory.releases, factory.stretch
         if names := [r.name for r in releases if window(r, stretch).last <= start]:
-            yield (
-                f"The lots of {listed('release', names)} all come within the automatic warm-up, "
-                "and so may not be measured. To see them, give study.warmup."
-            )
+            yield findings.releases_within_warmup(releases=names)
         if names := [r.name for r in releases if delay(r, stretch) > end]:
-            yield (
-                f"The runs end before the first lot of {listed('release', names)}: the automatic "
-                "warm-up does not wait that long. Give a longer study.warmup, or longer runs."
-            )
+            yield findings.releases_after_end(releases=names)
 
-    def _rhythm(self, i: int, factory: FactorySpec) -> Iterator[str]:
+    def _rhythm(self, i: int, factory: FactorySpec) -> Iterator[Finding]:
         """Look at runs after a given warm-up. One of under a cycle is taken to be meant."""
         starts, ends = self._edges(i)
         length, half = (ends - starts).mean(), self._halves["throughput"][i]
@@ -147,12 +129,7 @@ class Biases:
             and biases(beat * _out_of_phase(starts / cycle, ends / cycle), length, half)
         ]
         if lengths and self._pilots.steady(i):
-            yield (
-                "The factory keeps a rhythm, from shifts or from times that are fixed. After the "
-                "given warm-up every replication meets it at the same point. For the long run, "
-                "leave out study.warmup, or give a study.horizon of a whole number of its cycles"
-                f"{f' of {max(lengths):.12g}' * self._figures}."
-            )
+            yield findings.factory_keeps_rhythm(cycle=max(lengths) if self._figures else None)
 
     def _edges(self, i: int) -> tuple[Reals, Reals]:
         ends = self._values["end"][i]

@@ -1,14 +1,14 @@
 """A factory's metrics: those of all its lots, and then each product's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from parsim.kernels.tally import sketch
-from parsim.models.factory.loads import listed
+from parsim.models.factory import findings
 from parsim.models.plant import steady
 from parsim.stats.samples import Mask, Reals
-from parsim.studies.remarks import Remarks
+from parsim.studies.collector import Collector
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Ledger
@@ -39,7 +39,7 @@ def metrics(
     """
     values, found = ledger.values, {}
     lots = _finished(values)
-    # A lone product's metrics are the factory's, and are not doubted twice.
+    # A lone product's metrics are the factory's, and are not warned of twice.
     alone = sum(~np.isnan(own) for own in lots.values()) == 1
     rare = _rare(lots)
     for label in ["", *lots]:
@@ -64,34 +64,38 @@ def metrics(
     return found
 
 
-def doubt(
-    study: ReplicateSpec, ledger: Ledger, moving: Mask, drawn: Mapping[str, Mask], said: Remarks
+def check_products(
+    study: ReplicateSpec,
+    ledger: Ledger,
+    moving: Mask,
+    drawn: Mapping[str, Mask],
+    collector: Collector,
 ) -> None:
-    """Say which products are rare, in the scenarios that are `moving` and not in deadlock."""
+    """Warn of the products that are rare, in the scenarios that are `moving` and not in deadlock."""
     values = ledger.values
-    lots, longer = _finished(values), f"Make study.{study.length_key} greater"
+    lots = _finished(values)
     rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
     present = {
         label: (values[f"area{label}"].sum(axis=1) > 0) | drawn.get(label, False) for label in lots
     }
 
-    def warn(text: str, masks: dict[str, Mask]) -> None:
-        flags = (np.array(list(masks.values())) & moving).T
-        for kind in np.unique(flags[flags.any(axis=1)], axis=0):
-            names = [label[1:-1] for label, flag in zip(masks, kind, strict=True) if flag]
-            some = (flags == kind).all(axis=1)
-            said.warn_where(text.replace("PRODUCTS", listed("product", names), 1), some)
-
-    warn(
-        f"No lot of PRODUCTS finished, so there is no cycle time to give. {longer}.",
-        {label: (own == 0) & present[label] & any_at_all for label, own in lots.items()},
-    )
-    if study.precision:
-        warn(
-            "The precision does not cover PRODUCTS, whose lots are too rare. For tighter "
-            "intervals there, raise study.replications.",
-            {label: rare[label] & (own > 0) for label, own in lots.items()},
+    none = {label: (own == 0) & present[label] & any_at_all for label, own in lots.items()}
+    for names, where in _together(none, moving):
+        collector.add_where(
+            findings.product_never_finished(products=names, key=study.length_key), where
         )
+    if study.precision:
+        few = {label: rare[label] & (own > 0) for label, own in lots.items()}
+        for names, where in _together(few, moving):
+            collector.add_where(findings.products_too_rare(products=names), where)
+
+
+def _together(masks: dict[str, Mask], moving: Mask) -> Iterator[tuple[list[str], Mask]]:
+    """Yield each set of products whose masks hold in some scenario, and all such scenarios."""
+    flags = (np.array(list(masks.values())) & moving).T
+    for kind in np.unique(flags[flags.any(axis=1)], axis=0):
+        names = [label[1:-1] for label, flag in zip(masks, kind, strict=True) if flag]
+        yield names, np.asarray((flags == kind).all(axis=1))
 
 
 def _finished(values: dict[str, Reals]) -> dict[str, Reals]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from parsim.core.work import Ask, Procedure, Task
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.cost import passage, replication
 from parsim.models.factory.capacity.demand import begun_by, delay
@@ -12,9 +13,10 @@ from parsim.models.factory.capacity.waits import cycles
 from parsim.models.factory.replicator import pilot_run as scouting
 from parsim.models.factory.replicator.pilot_run import FactorySettling
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.findings import warmup_from_sample
 from parsim.models.plant.warmups import SCOUTED, Warmup
 from parsim.space.scenarios import FactoryScenarios
-from parsim.studies.remarks import Remarks
+from parsim.studies.collector import Collector
 from parsim.studies.replicate.plan import NEARLY_FIXED
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.rounding import rounded
@@ -82,7 +84,7 @@ class Pilots:
         found = self.found[scenario]
         return int(rounded(found.jobs)) if self._study.jobs else rounded(found.time)
 
-    def warmup(self, said: Remarks) -> Procedure[Warmup]:
+    def warmup(self, collector: Collector) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""
         if self._study.warmup is not None:
             return Warmup(self._study.warmup)
@@ -95,9 +97,7 @@ class Pilots:
         if len(tasks) > SCOUTED:
             chosen = {*self._scenarios.sample(SCOUTED), *self._extremes(tasks)}
             tasks = {i: task for i, task in tasks.items() if i in chosen}
-            said.notes.append(
-                f"The warm-up is the longest that {len(tasks):,} of the {count:,} scenarios needed."
-            )
+            collector.add(warmup_from_sample(piloted=len(tasks), scenarios=count))
         yield from self._run(tasks, "Finding the warm-up")
         self.checked[[*tasks]] = True
 
@@ -112,7 +112,7 @@ class Pilots:
             else:
                 self.lasting[i] = False
         if self.found and not warmups:
-            said.notes.append("There is no warm-up, as the releases would not last through one.")
+            collector.add(findings.warmup_outlasts_releases())
         return Warmup(*map(max, zip((0, 0), *warmups, strict=True)))
 
     def _extremes(self, scenarios: Iterable[int]) -> set[int]:

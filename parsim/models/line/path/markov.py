@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from parsim.core.findings import Finding
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally import wide
+from parsim.models.line import findings
 from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import settling_time
 from parsim.models.line.markov.path import MarkovPath, Usage
@@ -37,7 +39,7 @@ class MarkovRun:
     def measure(self, horizon: float) -> Procedure[Measurement]:
         """Find the warm-up, run the path in segments, and work out its statistics."""
         line, warmup = self.line, self.study.warmup
-        notes: list[str] = []
+        notes: list[Finding] = []
         if warmup is None:
             warmup = yield from self._find_warmup(horizon, notes)
         path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
@@ -50,10 +52,10 @@ class MarkovRun:
         )
         usage = path.usage(wide.integers(period_totals(path, segments)))
         found = estimates.measure(line, self.study, _periods(usage, horizon), _stations(usage))
-        found.warmup, found.notes, found.segments = warmup, notes, _rows(path, segments)
+        found.warmup, found.findings, found.segments = warmup, notes, _rows(path, segments)
         return found
 
-    def _find_warmup(self, horizon: float, notes: list[str]) -> Procedure[float]:
+    def _find_warmup(self, horizon: float, notes: list[Finding]) -> Procedure[float]:
         """Take four settling times: a start that outlasts one is uncommon, and four, very rare."""
         line = self.line
         longest = max(horizon / 32, 2**20 / line.event_rate)
@@ -61,10 +63,8 @@ class MarkovRun:
         (outcome,) = yield Ask([task], "Finding the warm-up")
         if outcome.value is not None:
             return rounded(4 * outcome.value)
-        notes.append(
-            "The warm-up is a rule of thumb, as two starts did not meet soon enough in a pilot "
-            "run. Set study.warmup to choose another."
-        )
+        cause = "two starts did not meet soon enough in a pilot run"
+        notes.append(findings.warmup_by_rule_of_thumb(cause=cause))
         return rounded(max(4 * longest, min(horizon, 2 * filling_jobs(line) * line.pace)))
 
 

@@ -2,8 +2,10 @@
 
 import math
 
+from parsim.core.findings import Finding
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.random.draws import in_ticks
+from parsim.models.line import findings
 from parsim.models.line.cost import path_steps
 from parsim.models.line.path import cells
 from parsim.models.line.path.queues import filling_jobs
@@ -50,8 +52,8 @@ class RecursionRun:
         yield from self._scout(length if study.jobs else length / line.pace)
         pace = self._pilot.pace
         jobs = length if study.jobs else length / pace
-        notes: list[str] = []
-        warmup = self._warmup(jobs, notes) if study.warmup is None else study.warmup
+        gathered: list[Finding] = []
+        warmup = self._warmup(jobs, gathered) if study.warmup is None else study.warmup
         if study.jobs:
             first = line.phantoms + int(warmup)
             last = first + int(length)
@@ -73,8 +75,8 @@ class RecursionRun:
         found = cells.measure(line, study, self._source.tick, window, pieces, capacity=capacity)
         if unstable:
             found.estimates["capacity"] = unstable.capacity
-            found.warnings.append(unstable.warning)
-        found.warmup, found.notes, found.segments = warmup, notes, self._trace.segments
+            gathered.append(unstable.warning(replicated=False))
+        found.warmup, found.findings, found.segments = warmup, gathered, self._trace.segments
         return found
 
     def _scout(self, jobs: float) -> Procedure[None]:
@@ -123,7 +125,7 @@ class RecursionRun:
             "their capacity, forget slowly"
         )
 
-    def _warmup(self, jobs: float, notes: list[str]) -> float:
+    def _warmup(self, jobs: float, gathered: list[Finding]) -> float:
         """Take four times what coupling takes, or without that, a rule of thumb."""
         line, span = self._line, self._pilot.span
         if self._overload:
@@ -134,10 +136,8 @@ class RecursionRun:
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
             settling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
             steps = max(jobs / 16, 10 * line.places, min(jobs, settling))
-            notes.append(
-                "The warm-up is a rule of thumb, as the line does not couple: "
-                f"{self._why_whole()}. Set study.warmup to choose another."
-            )
+            cause = f"the line does not couple: {self._why_whole()}"
+            gathered.append(findings.warmup_by_rule_of_thumb(cause=cause))
         if self._study.jobs:
             return int(rounded(steps))
         return rounded(steps * self._pilot.pace)
@@ -160,10 +160,7 @@ class RecursionRun:
             return
         pace = cost.step_seconds(line)
         if cutter.wanted(steps * pace) > 1 and not span:
-            cutter.notes["whole"] = (
-                "The run was not split by time, as the line does not couple: "
-                f"{self._why_whole()}. The answer is exact, from one core."
-            )
+            cutter.note(findings.path_not_split(cause=self._why_whole()))
         if not span or (topping and cutter.asked):
             useful = 1
         else:

@@ -6,8 +6,10 @@ it, never starved, would be quicker than the line's feed: its arrivals, or else 
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from parsim.core.findings import Finding
+from parsim.models.line import findings
 from parsim.models.line.recursion.pilots import saturated_paces
 from parsim.models.line.spec import LineSpec, equal
 from parsim.models.plant.failures import FEWEST_FAILURES
@@ -25,8 +27,12 @@ _OPERATIONS_IN_DOUBT, _OPERATIONS = 2**25, 2**20
 class Overload(NamedTuple):
     """Why a line has no steady state, and the most that it can make."""
 
-    cause: str
-    fix: str
+    station: str
+    """The one whose queue grows."""
+    feed: float | None
+    """The rate at which the line is fed, if that is surely more than the station can take."""
+    sure: bool
+    arrivals: bool
     capacity: Estimate
     pace: float
 
@@ -36,11 +42,15 @@ class Overload(NamedTuple):
         assert isinstance(self.capacity.value, Interval)
         return self.capacity.value.estimate + self.capacity.value.half_width
 
-    @property
-    def warning(self) -> str:
-        """What that means for a path."""
-        effect = "No cycle time is given, and wip depends on the run's length."
-        return f"{self.cause} {effect} {self.fix}"
+    def warning(self, *, replicated: bool) -> Finding:
+        """Return what the overload means for replications, or else for a path."""
+        assert isinstance(self.capacity.value, Interval)
+        estimate, half_width = self.capacity.value
+        values: dict[str, Any] = {"station": self.station, "capacity": estimate}
+        values |= {"exact": not half_width, "arrivals": self.arrivals, "replicated": replicated}
+        if self.sure:
+            return findings.line_unstable(feed=self.feed, **values)
+        return findings.line_may_be_unstable(**values)
 
 
 class _Pace(NamedTuple):
@@ -89,7 +99,15 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
         low, high, *_ = _measured(section, slowest.batches, slowest.unseen, confidence)
         interval = Interval((1 / low + 1 / high) / 2, (1 / low - 1 / high) / 2)
         capacity = Estimate(interval, BATCHES, "batch means, never starved")
-    return Overload(*_words(line, paces, growing, capacity), capacity, slowest.mean)
+    feed, pace = _feed(line, paces), paces[growing]
+    return Overload(
+        station=line.names[line.sections[growing].start],
+        feed=1 / feed.mean if feed.under(pace) else None,
+        sure=feed.under(pace) or not (feed.batches or pace.batches),
+        arrivals=bool(line.arrivals),
+        capacity=capacity,
+        pace=slowest.mean,
+    )
 
 
 def _slowest_pace(section: LineSpec) -> float:
@@ -131,24 +149,3 @@ def _growing(line: LineSpec, sections: list[LineSpec], paces: list[_Pace]) -> in
         if (i or line.arrivals) and not pace.under(feed) and not in_step:
             behind.append(i)
     return max(behind, key=lambda i: paces[i].mean, default=None)
-
-
-def _words(line: LineSpec, paces: list[_Pace], growing: int, capacity: Estimate) -> tuple[str, str]:
-    assert isinstance(capacity.value, Interval)
-    feed, pace = _feed(line, paces), paces[growing]
-    queue = f"the queue before station {line.names[line.sections[growing].start]}"
-    fix = "Feed it more slowly" if line.arrivals else "Give its buffers a limit"
-    fix += ", or add capacity"
-    if feed.under(pace):
-        verdict = (
-            f"is unstable: it is fed {1 / feed.mean:.4g} per unit of time, so {queue} grows "
-            "without end and has no steady state"
-        )
-    elif feed.batches or pace.batches:
-        verdict = f"may be unstable: {queue} fills about as fast as it can drain"
-        fix += "; or make the run much longer, to tell"
-    else:
-        verdict = f"is unstable: {queue} fills as fast as it can drain, and has no steady state"
-    about = "about " * bool(capacity.value.half_width)
-    most = f"Its capacity is {about}{capacity.value.estimate:.4g} per unit of time."
-    return f"The line {verdict}. {most}", f"{fix}."

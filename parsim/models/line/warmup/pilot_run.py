@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from parsim.core.portable import square
 from parsim.kernels.random.distributions import Distribution, exponential
-from parsim.models.line.path.stability import overload
 from parsim.models.line.recursion.cost import step_events
 from parsim.models.line.recursion.pilots import coupling_span
 from parsim.models.line.replications.run import profile
@@ -64,13 +63,6 @@ class _Rhythm(NamedTuple):
     def fades(self) -> float:
         """The jobs after which chance has drawn the replications apart."""
         return self.jobs * fading(self.variation)
-
-
-def instability(line: LineSpec, seed: int, jobs: float, confidence: float) -> str | None:
-    """Return a warning, if a queue grows without end."""
-    found = overload(line, seed, jobs, confidence)
-    effect = "All its estimates, throughput too, depend on the length of the runs and the warm-up."
-    return found and f"{found.cause} {effect} {found.fix}"
 
 
 def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settling:

@@ -1,19 +1,21 @@
-"""Reasons to doubt a factory's replications, from all of them and from its pilots."""
+"""Whether a factory's replications drift, deadlock, are overloaded or end badly."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from parsim.core.findings import Finding
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import begun_by, window
-from parsim.models.factory.loads import WITH_FIGURES, overload
+from parsim.models.factory.overload import WITH_FIGURES, overload
 from parsim.models.factory.replications.windows import KINDS
-from parsim.models.factory.replicator import faults
+from parsim.models.factory.replicator import causes
 from parsim.models.factory.replicator.pilot_run import piles_up
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import Sums
-from parsim.models.factory.spec import FactorySpec
+from parsim.models.factory.spec import MOST_LOTS, FactorySpec
 from parsim.models.plant.steady import RISK, drifts
 from parsim.stats.samples import Mask
 from parsim.stats.special import nctdtrit
@@ -60,20 +62,19 @@ def unsteady(study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> Mask:
 class Verdict(NamedTuple):
     """What is wrong with a scenario."""
 
-    warnings: list[str]
+    warnings: list[Finding]
     moving: bool
     """Whether it is free of deadlock."""
     stable: bool
     """Whether it is free of overload too."""
 
 
-class Doubts:
+class Checks:
     """Gives a `Verdict` on one scenario at a time."""
 
     def __init__(self, study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> None:
         self._study, self._pilots = study, pilots
         self._values, self._count = ledger.values, ledger.replications
-        self._key = f"study.{study.length_key}"
         self.drift = drift(study, ledger)
 
     def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> Verdict:
@@ -82,21 +83,21 @@ class Doubts:
         overloads = self._overloads(i, factory, found, sums, bool(stalls))
         if not stalls and not overloads:
             stalls = self._stalls(factory, sums, ("starved",))
-        texts = [*stalls, *overloads, *self._endings(i, factory, sums, bool(stalls))]
-        return Verdict(texts, not stalls, not stalls and not overloads)
+        warnings = [*stalls, *overloads, *self._endings(i, factory, sums, bool(stalls))]
+        return Verdict(warnings, not stalls, not stalls and not overloads)
 
-    def _stalls(self, factory: FactorySpec, sums: Sums, states: tuple[str, ...]) -> list[str]:
+    def _stalls(self, factory: FactorySpec, sums: Sums, states: tuple[str, ...]) -> list[Finding]:
         """One long wait may be chance, so lots starve only if they do in half the replications."""
         for state in states:
             least = self._count / 2 if state == "starved" else 1
             if groups := [g for g, count in enumerate(sums["stalls"][state]) if count >= least]:
-                return [faults.stall(factory, state, groups, sums["groups"]["queue"])]
+                return [causes.stall(factory, state, groups, sums["groups"]["queue"])]
         return []
 
     def _overloads(
         self, i: int, factory: FactorySpec, found: Loading, sums: Sums, stalled: bool
-    ) -> list[str]:
-        texts, pilot = [], self._pilots.found.get(i)
+    ) -> list[Finding]:
+        warnings, pilot = [], self._pilots.found.get(i)
         values, queues = self._values, sums["groups"]["queue"]
         longest, ends = int(np.argmax(queues)), values["end"][i]
         met = begun_by(factory, ends.max())
@@ -104,50 +105,42 @@ class Doubts:
             found = loading(met)
         static = overload(met, found, figures=len(values["end"]) <= WITH_FIGURES)
         if static:
-            texts += [static] * (not stalled or found.capacity > 0)
+            if not stalled or found.capacity > 0:
+                warnings.append(static)
         elif stalled or not pilot:
             pass
+        elif pilot.growing is not None and pilot.stalled:
+            warnings.append(causes.stall(factory, "stalled", [pilot.growing]))
         elif pilot.growing is not None:
-            say = faults.stall(factory, "stalled", [pilot.growing]) if pilot.stalled else None
-            texts.append(say or faults.growth(met, pilot.growing))
+            warnings.append(causes.growth(met, pilot.growing))
         elif self.drift.runaway[i] and ends.mean() > pilot.length:
             gain = (values["late"][i] - values["early"][i]).mean()
             if piles_up(met, ends.mean(), gain, sum(queues) / sums["run"]["elapsed"][0]):
-                texts.append(faults.growth(met, longest))
+                warnings.append(causes.growth(met, longest))
         if sums["run"]["turned_away"][0] and not stalled:
-            texts.append(faults.turned_away(factory, longest))
-        return texts
+            warnings.append(
+                findings.factory_full(group=factory.groups[longest].name, most_lots=MOST_LOTS)
+            )
+        return warnings
 
-    def _endings(self, i: int, factory: FactorySpec, sums: Sums, stalled: bool) -> list[str]:
-        texts, values = [], self._values
+    def _endings(self, i: int, factory: FactorySpec, sums: Sums, stalled: bool) -> list[Finding]:
+        warnings, values = [], self._values
         (short,), (ran_out,) = sums["run"]["short"], sums["run"]["ran_out"]
         recurring = [window(r, factory.stretch) for r in factory.releases if r.interval]
         end = values["end"][i].min()
         empty = values["area"][i] + values["finished"][i] == 0
         early = self._study.warmup and ran_out and not stalled and empty.any()
         if early and empty.all():
-            return ["All the lots had finished within the warm-up. Make study.warmup less."]
+            return [findings.lots_finished_in_warmup(always=True)]
         spent = ran_out or any(own.lasting and own.last < end for own in recurring)
         if recurring and spent and not (stalled and short):
-            texts.append(
-                "Releases ran out before the run ended, so it is measured while the factory "
-                f"drains. Raise or remove their count, or make {self._key} or the warm-up less."
-            )
+            warnings.append(findings.releases_ran_out(key=self._study.length_key))
         if short and (stalled or not ran_out):
-            texts.append(
-                "Some replications gave up short of study.jobs, as lots had stopped finishing: "
-                "the factory is in deadlock, or as good as. Give study.horizon to watch it longer."
-            )
+            warnings.append(findings.replications_gave_up())
         elif short:
-            texts.append(
-                "The factory has fewer lots than study.jobs and the warm-up ask for, so the runs "
-                "ended with its last. Make study.jobs or the warm-up less, or release more."
-            )
+            warnings.append(findings.too_few_lots())
         elif early:
-            texts.append(
-                "In some replications all the lots had finished within the warm-up. Make "
-                "study.warmup less."
-            )
+            warnings.append(findings.lots_finished_in_warmup(always=False))
         elif not stalled and not values["finished"][i].sum() * values["elapsed"][i].sum():
-            texts.append(f"No lot finished, or no time passed. Make {self._key} greater.")
-        return texts
+            warnings.append(findings.no_lot_finished(key=self._study.length_key))
+        return warnings

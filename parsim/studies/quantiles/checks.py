@@ -1,17 +1,18 @@
-"""Reasons to doubt a Cornish-Fisher estimate."""
+"""Whether a Cornish-Fisher estimate can be trusted."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from parsim.core.words import some_of
+from parsim.core.findings import Finding
 from parsim.kernels.tap.plan import FRAME
 from parsim.stats.quantiles import correlation_span
 from parsim.stats.samples import Estimates, Mask, Reals, quotient
+from parsim.studies.collector import Collector
+from parsim.studies.quantiles import findings
 from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
 from parsim.studies.quantiles.spec import QuantilesSpec
-from parsim.studies.remarks import Remarks
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.store import Ledger
 
@@ -20,12 +21,12 @@ _FALSE_ALARMS = 0.01
 """At most, among all of one estimator's quantiles in all the scenarios."""
 
 
-def doubt(
+def check_expansion(
     study: QuantilesSpec,
     estimator: str,
     found: Mapping[str, Found],
     sketched: Mapping[str, Metric],
-    said: Remarks,
+    collector: Collector,
 ) -> None:
     """Warn where an estimator has failed, and where it disagrees with the sketch."""
     if estimator not in EXPANSIONS or not found:
@@ -34,28 +35,35 @@ def doubt(
     gaps: dict[str, Reals] = {}
     for name, one in found.items():
         sketch = sketched[name].estimates
-        for text, mask in one.faults.items():
+        for fault, mask in one.faults.items():
             if (mask := mask & ~np.isnan(sketch.values)).any():
-                faults.setdefault(text, {})[name] = mask
+                faults.setdefault(fault, {})[name] = mask
         confidence = 1 - _FALSE_ALARMS / (len(found) * len(sketch.values))
         gap = _gap(one.estimates, sketch, confidence, min(_MATTERS, study.precision or 1))
         if gap.any():
             gaps[name] = gap
-    for text, masks in faults.items():
+    for fault, masks in faults.items():
         where = np.any([*masks.values()], axis=0)
-        said.warn_where(f"{estimator} {text.replace('{}', some_of([*masks]))}", where)
+        collector.add_where(_failure(fault, estimator, [*masks]), where)
     if gaps:
         worst = max(gap.max() for gap in gaps.values())
-        by = f"up to {worst:.1%}" if worst < 10 else "over ten times its value"
-        said.warn_where(
-            f"{estimator} disagrees with the sketch on {some_of([*gaps])}, by {by}. Its interval "
-            "covers the value of the expansion, and not the true quantile. Use the sketch.",
+        collector.add_where(
+            findings.expansion_disagrees(estimator=estimator, metrics=[*gaps], gap=worst),
             np.any([*gaps.values()], axis=0),
         )
 
 
-def doubt_groups(
-    ledger: Ledger, found: Mapping[str, Found], sketched: Mapping[str, Metric], said: Remarks
+def _failure(fault: str, estimator: str, metrics: list[str]) -> Finding:
+    """Return the warning for one of the `faults` of what an estimator found."""
+    if fault == "no_interval":
+        return findings.expansion_without_interval(estimator=estimator, metrics=metrics)
+    if fault == "not_monotone":
+        return findings.expansion_not_monotone(estimator=estimator, metrics=metrics)
+    return findings.expansion_without_estimate(estimator=estimator, metrics=metrics, cause=fault)
+
+
+def check_groups(
+    ledger: Ledger, found: Mapping[str, Found], sketched: Mapping[str, Metric], collector: Collector
 ) -> None:
     """Warn where the members of max/min's groups are nearer than the observations stay alike.
 
@@ -77,11 +85,9 @@ def doubt_groups(
                 alike.setdefault(name, np.zeros_like(known))[i] = True
                 short |= frame < FRAME
     if alike:
-        longer = f", or much longer replications, of up to {FRAME:,} observations"
-        said.warn_where(
-            f"{MAX_MIN} may be biased towards the median on {some_of([*alike])}, as the members "
-            "of its groups are correlated. More replications do not help. Use the sketch"
-            f"{longer * short}.",
+        longest = FRAME if short else None
+        collector.add_where(
+            findings.groups_correlated(estimator=MAX_MIN, metrics=[*alike], longest=longest),
             np.any([*alike.values()], axis=0),
         )
 

@@ -1,26 +1,25 @@
-"""Factories that deadlock, stall or cannot keep up, in words."""
+"""The likely causes of a deadlock, a stall or a growing queue, and their fixes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from parsim.core.findings import Finding
+from parsim.models.factory import findings
 from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.hours import never_meet
 from parsim.models.factory.capacity.waits import closes_for_good, crews_of, steps_at
-from parsim.models.factory.loads import EFFECT, listed
-from parsim.models.factory.spec import MOST_LOTS, FactorySpec, Group
+from parsim.models.factory.loads import listed
+from parsim.models.factory.spec import FactorySpec, Group
 
-_LEFT_OUT = "Lots that never finish are not in cycle_time."
 _STATES = {
-    "deadlocked": "The factory ends in deadlock: lots wait at {}, and can never move.",
-    "stalled": "The factory seems to be in deadlock at {}: lots wait there, and none has been "
-    "taken for far longer than any step or stop lasts.",
-    "starved": "Some lots starve at {}, in a deadlock of their own: they have waited for over "
-    "half of the run, while others went by.",
+    "deadlocked": findings.factory_deadlocked,
+    "stalled": findings.factory_stalled,
+    "starved": findings.lots_starved,
 }
 
 
 def stall(
     factory: FactorySpec, state: str, groups: Sequence[int], queues: Sequence[int] = ()
-) -> str:
+) -> Finding:
     """Return the warning for some groups that are in one of the `_STATES`.
 
     Any that is shut, and has had a queue, is named first: the rest may only lack its lots.
@@ -28,12 +27,10 @@ def stall(
     waited = sorted({*groups, *(g for g, queue in enumerate(queues) if queue)})
     shut = {g: cause for g in waited if (cause := _shut(factory, factory.groups[g]))}
     others = [factory.groups[g].name for g in groups if g not in shut]
-    also = f" Lots also wait at {listed('group', others)}." if shut and others else ""
-    causes = dict(shut.values()) or _holds(factory, state, groups)
-    where = listed("group", [factory.groups[g].name for g in shut or groups])
-    return (
-        f"{_STATES[state].format(where)} {_LEFT_OUT} The likely cause is {_either(causes)}: "
-        f"{'; or '.join(causes.values())}.{also}"
+    return _STATES[state](
+        groups=[factory.groups[g].name for g in shut or groups],
+        causes=dict(shut.values()) or _holds(factory, state, groups),
+        others=others if shut else [],
     )
 
 
@@ -68,7 +65,7 @@ def _holds(factory: FactorySpec, state: str, groups: Sequence[int]) -> dict[str,
     return causes or {"a ranking that always puts them last": "change the priorities or the rule"}
 
 
-def growth(factory: FactorySpec, g: int) -> str:
+def growth(factory: FactorySpec, g: int) -> Finding:
     """Return the warning for a group whose queue grows, though its static load is under 1."""
     group, steps = factory.groups[g], steps_at(factory)[g]
     causes = {}
@@ -81,22 +78,5 @@ def growth(factory: FactorySpec, g: int) -> str:
     if any(step.batch for step in steps):
         causes["batches that start part full"] = "wait for fuller batches"
     causes = causes or {"the order in which lots are taken": "try another rule"}
-    return (
-        f"The factory is overloaded: the queue of {listed('group', [group.name])} keeps growing, "
-        f"though its static load is {loading(factory).usages[g].load:.0%}. {EFFECT} The likely "
-        f"cause is {_either(causes)}: {', '.join(causes.values())}, give it more machines, or "
-        "release fewer lots."
-    )
-
-
-def turned_away(factory: FactorySpec, g: int) -> str:
-    """Return the warning for a factory that was full, given the group with the longest queue."""
-    return (
-        f"The factory is overloaded: it held {MOST_LOTS:,} lots, which is the limit, and turned "
-        f"new ones away. The longest queue is at {listed('group', [factory.groups[g].name])}. "
-        "Give it more machines, or release fewer lots."
-    )
-
-
-def _either(causes: Iterable[str]) -> str:
-    return ", or ".join(causes)
+    load = loading(factory).usages[g].load
+    return findings.factory_queue_grows(group=group.name, load=load, causes=causes)

@@ -1,0 +1,27 @@
+"""What the warm-ups of lines and of factories can find alike."""
+
+from parsim.core.findings import note, warning
+
+
+@warning
+def not_steady() -> str:
+    """An automatic warm-up is not known to have brought a scenario to a steady state."""
+    return (
+        "No intervals are given, as the runs are not known to be in a steady state. With a "
+        "study.warmup of your own, there are intervals for the period that follows it."
+    )
+
+
+@note
+def warmup_staggered(*, most: float, in_jobs: bool) -> str:
+    """Fixed times keep a rhythm that an automatic warm-up cannot outlast."""
+    return (
+        f"Each replication adds a random part of {most:,.12g}{' jobs' if in_jobs else ''} to the "
+        "warm-up, so that they meet the cycles of fixed times at random points."
+    )
+
+
+@note
+def warmup_from_sample(*, piloted: int, scenarios: int) -> str:
+    """There are too many scenarios for each to have pilot runs."""
+    return f"The warm-up is the longest that {piloted:,} of the {scenarios:,} scenarios needed."
