@@ -27,7 +27,7 @@ from parsim.runtime.pool import Memory
 TYPES = {
     "Block": "parsim.kernels.tally.block",
     "Estimate": "parsim.studies.outputs",
-    "FactorySettling": "parsim.models.factory.replicator.pilot_run",
+    "FoundWarmup": "parsim.models.plant.warmups",
     "Interval": "parsim.stats.intervals",
     "Overload": "parsim.models.line.path.stability",
     "Pass": "parsim.studies.path.splice",
@@ -35,7 +35,6 @@ TYPES = {
     "Pilot": "parsim.models.line.recursion.pilots",
     "RealSketch": "parsim.kernels.tally.reals",
     "Record": "parsim.studies.path.splice",
-    "Settling": "parsim.models.line.warmup.pilot_run",
     "Sketch": "parsim.kernels.tally.sketch",
     "Tapped": "parsim.kernels.tap.tapped",
 }

@@ -9,7 +9,7 @@ from scipy import stats
 from parsim.kernels.tally.block import Block
 from parsim.stats import samples
 from parsim.stats.mser import truncation
-from parsim.studies.replicate.store import Ledger, cut, size
+from parsim.studies.replicate.store import ReplicationStore, cut, size
 
 
 def draws(*shape):
@@ -86,13 +86,13 @@ def ranges(most):
 @settings(max_examples=200)
 @given(st.lists(st.tuples(ranges(5), ranges(30)), max_size=8), st.integers(1, 40))
 def test_any_stored_blocks_and_the_gaps_between_them_add_up_to_the_whole(stored, most):
-    ledger = Ledger(5, [block(*part) for part in stored])
+    store = ReplicationStore(5, [block(*part) for part in stored])
     for count in (7, 20):
-        ledger.extend(count)
-        for part in cut(ledger.gaps(), most):
+        store.extend(count)
+        for part in cut(store.gaps(), most):
             assert size(part) <= most
-            ledger.add(block(*part))
+            store.add(block(*part))
         whole = block(range(5), range(count))
-        assert not ledger.gaps()
-        assert (ledger.values["x"] == whole.values["x"]).all()
-        assert (ledger.sums["sum"] == whole.sums["sum"]).all()
+        assert not store.gaps()
+        assert (store.values["x"] == whole.values["x"]).all()
+        assert (store.sums["sum"] == whole.sums["sum"]).all()

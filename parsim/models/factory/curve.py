@@ -17,15 +17,16 @@ from parsim.models.factory.cost import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.replications import run
 from parsim.models.factory.replications.windows import KINDS
-from parsim.models.factory.replicator import pilot_run as scouting
+from parsim.models.factory.replicator import pilot_run
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.plant import curve as steady
+from parsim.models.plant import curve as plant_curve
 from parsim.models.plant.failures import rare_breakdowns
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
+from parsim.models.plant.warmups import FoundWarmup
 from parsim.stats.intervals import Interval, mean_interval
 from parsim.studies.collector import Collector
-from parsim.studies.curve.loader import Part, Shortfall, Subject
-from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.loader import OrderPart, PointShortfall, Subject
+from parsim.studies.curve.point import Observed, Point
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
@@ -67,7 +68,7 @@ class FactoryLoader:
         self.metric = self._study.metric or "cycle_time"
         self._factories: dict[Point, FactorySpec] = {}
         self._holdups: dict[Point, Holdups] = {}
-        self._found: dict[Point, scouting.FactorySettling] = {}
+        self._found: dict[Point, FoundWarmup] = {}
         self._signs = collections.defaultdict[Point, _Signs](_Signs)
 
     def preparation(self) -> Task:
@@ -84,10 +85,10 @@ class FactoryLoader:
         factories = [factory_at(factory, load) for factory in given for load in loads]
         asked = self._seed, math.inf, bool(study.horizon)
         tasks = [
-            Task(scouting.settling, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
+            Task(pilot_run.find_warmup, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
         ]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
+        warmups, subjects = plant_curve.rising(study, [one.jobs for one in found]), []
         for i, first in enumerate(range(0, len(found), len(loads))):
             factory = factories[first]
             capacity = loading(factory).capacity
@@ -102,7 +103,7 @@ class FactoryLoader:
                 collector.add(findings.loads_out_of_reach(group=group, loads=[*growing]), [i])
             static = Estimate(Interval(capacity, 0.0), 0, "static")
             subjects.append(
-                Subject(static, points, steady.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
+                Subject(static, points, plant_curve.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
             )
         releases = (release for factory in factories for release in factory.releases)
         if any(release.interval and not release.interval.random for release in releases):
@@ -114,9 +115,7 @@ class FactoryLoader:
         factory = factory_at(self._scenarios.factory(above.scenario), load)
         return self._point(above.scenario, load, factory, self._found[above])
 
-    def _point(
-        self, scenario: int, load: float, factory: FactorySpec, found: scouting.FactorySettling
-    ) -> Point:
+    def _point(self, scenario: int, load: float, factory: FactorySpec, found: FoundWarmup) -> Point:
         static = loading(factory)
         rate = load * static.capacity
         holdups = Holdups(_holdups(factory, static), load, rate)
@@ -131,20 +130,20 @@ class FactoryLoader:
         seconds = cost.replication(self._factories[point], None, order.each, 0).seconds
         return math.ceil(_TASK_SECONDS / seconds)
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+    def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
         """Run some parts, each as a task. All the runs of a point have one tick."""
         tasks = []
         for point, order, replications in parts:
-            plan = steady.plan(self._seed, self._study, point, order)
+            plan = plant_curve.plan(self._seed, self._study, point, order)
             asked = [self._factories[point]], plan, range(1), replications
             tasks.append(Task(run.replicate, asked, len(replications) * order.each))
-        label, seen = self.metric.removeprefix("cycle_time"), []
+        label, observed = self.metric.removeprefix("cycle_time"), []
         for part, outcome in zip(parts, (yield Ask(tasks, stage)), strict=True):
             block = outcome.value
             self._signs[part.point].add(part.point.section(part.replications), block)
             names = f"held{label}", f"timed{label}", "finished", self.metric
-            seen.append(steady.seen(block, *names, float(block.values["tick"][0, 0])))
-        return seen
+            observed.append(plant_curve.observed(block, *names, float(block.values["tick"][0, 0])))
+        return observed
 
     def finish(self, points: Sequence[Point], collector: Collector) -> None:
         """Say nothing, as all that its runs can lack is a shortfall."""
@@ -153,17 +152,17 @@ class FactoryLoader:
         """Allow for the longest repairs and process times."""
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
 
-    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
         """Look for lots that are stuck, wip that drifts, and breakdowns that were hardly seen."""
         signs = self._signs[point]
         if signs.stuck:
             fix = 'To see why, run a study of kind = "replicate" with that model.load.'
-            yield Shortfall("Lots stop moving or pile up", fix=fix)
+            yield PointShortfall("Lots stop moving or pile up", fix=fix)
             return
-        yield from steady.unsettled(self._study, self._found[point].settled)
+        yield from plant_curve.unsettled(self._study, self._found[point].settled)
         kinds = breakdowns(self._factories[point])
         if found := rare_breakdowns(kinds, signs.time, mean.half_width):
-            yield steady.rare(min(one.expected for one in found), point)
+            yield plant_curve.rare(min(one.expected for one in found), point)
         gains = [*map(math.fsum, signs.gains.values())]
         gain, chance = mean_interval(gains, _SURE)
         if abs(gain) > max(chance, _NOTICEABLE * signs.wip / len(gains)):
@@ -171,7 +170,7 @@ class FactoryLoader:
                 "The factory is overloaded or its warm-up too short. Give lower study.loads, or a "
                 "long study.warmup."
             )
-            yield Shortfall("Wip still drifts", fix=fix)
+            yield PointShortfall("Wip still drifts", fix=fix)
 
 
 def _holdups(factory: FactorySpec, static: Loading) -> Iterator[Holdup]:

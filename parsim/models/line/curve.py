@@ -21,14 +21,15 @@ from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
-from parsim.models.line.warmup import pilot_run as scouting
-from parsim.models.plant import curve as steady
+from parsim.models.line.warmup import pilot_run
+from parsim.models.plant import curve as plant_curve
 from parsim.models.plant.failures import rare_failures
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
+from parsim.models.plant.warmups import FoundWarmup
 from parsim.stats.intervals import Interval
 from parsim.studies.collector import Collector
-from parsim.studies.curve.loader import Part, Shortfall, Subject
-from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.loader import OrderPart, PointShortfall, Subject
+from parsim.studies.curve.point import Observed, Point
 from parsim.studies.curve.sizes import Order, sizes_of
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
@@ -61,7 +62,7 @@ class LineLoader:
         self._given = [scenario.line for scenario in job.model.scenarios]
         self._lines: dict[Point, LineSpec] = {}
         self._holdups: dict[Point, Holdups] = {}
-        self._found: dict[Point, scouting.Settling] = {}
+        self._found: dict[Point, FoundWarmup] = {}
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
@@ -79,16 +80,17 @@ class LineLoader:
             collector.add(findings.arrivals_assumed())
 
         tasks = [
-            Task(scouting.settling, (x, self._seed, bool(study.horizon), _LONGEST)) for x in lines
+            Task(pilot_run.find_warmup, (x, self._seed, bool(study.horizon), _LONGEST))
+            for x in lines
         ]
         found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        warmups, subjects = steady.rising(study, [one.jobs for one in found]), []
+        warmups, subjects = plant_curve.rising(study, [one.jobs for one in found]), []
         for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
             points = [
                 self._point(i, load, rates[n], found[n]._replace(jobs=warmups[n]))
                 for n, load in enumerate(loads, i * len(loads))
             ]
-            subjects.append(Subject(most, points, steady.fixed(default_most_jobs(line))))
+            subjects.append(Subject(most, points, plant_curve.fixed(default_most_jobs(line))))
             if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
                 collector.add(findings.capacity_uncertain(), [i])
         return subjects
@@ -98,13 +100,13 @@ class LineLoader:
         rate = above.throughput / above.load * load
         return self._point(above.scenario, load, rate, self._found[above])
 
-    def _point(self, scenario: int, load: float, rate: float, found: scouting.Settling) -> Point:
+    def _point(self, scenario: int, load: float, rate: float, found: FoundWarmup) -> Point:
         line = _fed(self._given[scenario], rate)
         holdups = Holdups(_holdups(line, rate), load, rate)
         work = math.fsum(station.service.mean for station in line.stations)
-        warmup = max(found.jobs, scouting.SPAN_MARGIN * math.ceil(holdups.backlog(work)))
+        warmup = max(found.jobs, pilot_run.SPAN_MARGIN * math.ceil(holdups.backlog(work)))
         sizes = sizes_of(
-            self._study, rate, warmup, scouting.SPAN_MARGIN, _LONGEST, found.stagger_jobs
+            self._study, rate, warmup, pilot_run.SPAN_MARGIN, _LONGEST, found.stagger_jobs
         )
         point = Point(scenario, load, rate, sizes._replace(lanes=True))
         self._lines[point], self._holdups[point], self._found[point] = line, holdups, found
@@ -121,14 +123,14 @@ class LineLoader:
         sets = order.runs * point.sections // LANES // _FEWEST_TASKS
         return LANES * max(1, min(sets, int(_SKETCHING_SECONDS / seconds / LANES)))
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+    def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
         """Run some parts, each as a task."""
         tasks, units, given = [], [], {}
         for point, order, replications in parts:
             if point not in given:
                 lines = lines_of([self._lines[point]])
                 plan = Plan(
-                    **vars(steady.plan(self._seed, self._study, point, order)), stations=False
+                    **vars(plant_curve.plan(self._seed, self._study, point, order)), stations=False
                 )
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
@@ -141,7 +143,7 @@ class LineLoader:
             units.append(unit)
         blocks = [outcome.value for outcome in (yield Ask(tasks, stage))]
         return [
-            steady.seen(block, "held", "jobs", "jobs", "cycle_time", unit)
+            plant_curve.observed(block, "held", "jobs", "jobs", "cycle_time", unit)
             for block, unit in zip(blocks, units, strict=True)
         ]
 
@@ -152,12 +154,12 @@ class LineLoader:
         """Allow for the longest repairs and process times."""
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
 
-    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
         """Look for a warm-up that is in doubt, and failures that the runs have hardly seen."""
-        yield from steady.unsettled(self._study, self._found[point].settled)
+        yield from plant_curve.unsettled(self._study, self._found[point].settled)
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
         if found := rare_failures(self._lines[point], point.measured, known):
-            yield steady.rare(found.expected, point)
+            yield plant_curve.rare(found.expected, point)
 
 
 def _fed(line: LineSpec, rate: float) -> LineSpec:

@@ -19,23 +19,23 @@ from parsim.studies.pictures import Pictures, PilotTerms
 
 def of_markov(line: LineSpec, terms: PilotTerms) -> Pictures:
     """Draw the bounding paths as they meet, and the line as it fills."""
-    from parsim.models.line import settling
+    from parsim.models.line import recorded_pilots
 
     if len(line.stations) == 1:
         return {}
-    times, paths, met = settling.closing_in(line, terms.seed)
+    times, paths, met = recorded_pilots.closing_in(line, terms.seed)
     pictures: Pictures = {"bounds": {"x": times, "paths": paths, "met": met}}
     period = SPAN * terms.warmup / PERIODS
     seconds = 1e-8 * SPAN * terms.warmup * line.event_rate
     if terms.warmup and (runs := affordable_runs(terms, seconds)):
-        held = [0, *settling.filling(line, terms.seed, runs, period, PERIODS)]
+        held = [0, *recorded_pilots.filling(line, terms.seed, runs, period, PERIODS)]
         pictures |= warmup_picture("held", period * np.arange(PERIODS + 1), held, terms, runs)
     return pictures
 
 
 def of_path(line: LineSpec, terms: PilotTerms) -> Pictures:
     """Draw the cycle times at the start of a path on the recursion."""
-    from parsim.models.line.settling import departures
+    from parsim.models.line.recorded_pilots import departures
 
     return _cycle_times(departures, line, terms)
 

@@ -32,7 +32,7 @@ from parsim.studies.job import JobSpec
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
@@ -90,9 +90,9 @@ class LineReplicator(Replicator):
             run.replicate, lines, plan, scenarios, section=section, tapping=tapping
         )
 
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+    def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return throughput, wip and cycle time, and any quantiles of that."""
-        values, metrics = ledger.values, {}
+        values, metrics = store.values, {}
         for name, keys in RATIOS.items():
             metrics[name] = ratio(self.study, *(values[key] for key in keys))
         needed = np.zeros(len(self._scenarios))
@@ -102,42 +102,44 @@ class LineReplicator(Replicator):
         if self.plan.stagger:
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
         cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
-        failures = seldom_failing(self._rare_failures(ledger, metrics), cause)
+        failures = seldom_failing(self._rare_failures(store, metrics), cause)
         if self.plan.quantiles:
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
             units = np.array(ticks, float)
-            metrics |= quantiles(self.study, ledger, "cycle_time", sketch.merged, units)
+            metrics |= quantiles(self.study, store, "cycle_time", sketch.merged, units)
         metrics = {
             name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
         }
-        return steady.withheld(metrics, self._unsteady(ledger))
+        return steady.withheld(metrics, self._unsteady(store))
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+        self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Warn of runs that are too short. Return the stations' table, unless it is too large."""
         yield from ()
         collector.add_where(
             findings.no_job_finished(key=self.study.length_key),
-            ledger.values["jobs"].sum(axis=1) * ledger.values["elapsed"].sum(axis=1) == 0,
+            store.values["jobs"].sum(axis=1) * store.values["elapsed"].sum(axis=1) == 0,
         )
-        collector.add_where(not_steady(), self._unsteady(ledger))
+        collector.add_where(not_steady(), self._unsteady(store))
         if self.study.warmup:
             collector.add(
                 findings.line_keeps_rhythm(),
-                self._in_step(ledger, metrics["throughput"].estimates),
+                self._in_step(store, metrics["throughput"].estimates),
             )
         if not self.plan.stations:
             collector.add(findings.stations_table_omitted(most=_WITH_STATIONS))
             return {}
-        totals, windows = (wide.integers(ledger.sums[name]) for name in ("stations", "window"))
+        totals, windows = (wide.integers(store.sums[name]) for name in ("stations", "window"))
         rows = []
         for scenario, own, ticks in zip(self._scenarios, totals, windows, strict=True):
             shares, _ = station_shares(scenario.line, own.ravel().tolist(), ticks)
             rows += station_rows(scenario, shares)
         return {"stations": schemas.table("stations", rows)}
 
-    def _rare_failures(self, ledger: Ledger, metrics: dict[str, Metric]) -> list[Sequence[Rare]]:
+    def _rare_failures(
+        self, store: ReplicationStore, metrics: dict[str, Metric]
+    ) -> list[Sequence[Rare]]:
         """Return for each scenario any station that has not yet shown what its failures cost."""
         rare: list[Sequence[Rare]] = [()] * len(self._scenarios)
         lines = self._pilots.lines.items()
@@ -148,20 +150,20 @@ class LineReplicator(Replicator):
                 known = {
                     k: Interval(m.estimates.values[i], halves[k][i]) for k, m in metrics.items()
                 }
-                if found := rare_failures(line, int(ledger.values["jobs"][i].sum()), known):
+                if found := rare_failures(line, int(store.values["jobs"][i].sum()), known):
                     rare[i] = [found]
         return rare
 
-    def _unsteady(self, ledger: Ledger) -> samples.Mask:
+    def _unsteady(self, store: ReplicationStore) -> samples.Mask:
         """Return the scenarios that an automatic warm-up has not brought to a steady state.
 
         Those that had no pilots are judged by Little's law: in a steady state, the area under wip
         is on average the sum of the cycle times.
         """
-        count, area = len(self._scenarios), ledger.values["area"]
+        count, area = len(self._scenarios), store.values["area"]
         unsteady = np.zeros(count, np.bool_)
         if self.study.warmup is None and len(self._pilots.lines) < count:
-            gains = area - ledger.values["held"]
+            gains = area - store.values["held"]
             unsteady = steady.drifts(self.study, gains, area, steady.RISK / count)
             unsteady[[*self._pilots.lines]] = False
         unsteady[[*self._pilots.unsteady]] = True
@@ -173,12 +175,12 @@ class LineReplicator(Replicator):
         plain = not line.random and not any(station.failures for station in line.stations)
         return 1 / line.pace if line.arrivals or plain else None
 
-    def _in_step(self, ledger: Ledger, throughput: samples.Estimates) -> list[int]:
+    def _in_step(self, store: ReplicationStore, throughput: samples.Estimates) -> list[int]:
         """Return the scenarios in which failures that all replications share bias throughput."""
         halves = samples.quotient(throughput.half_widths(self.study.confidence), throughput.values)
         found = []
         for i, line in self._pilots.lines.items():
-            jobs, elapsed = (ledger.values[key][i].mean() for key in ("jobs", "elapsed"))
+            jobs, elapsed = (store.values[key][i].mean() for key in ("jobs", "elapsed"))
             warmup = self.plan.warmup / (1 if self.plan.jobs else line.pace)
             if biases(shared_repair(line, warmup, jobs), elapsed, halves[i]):
                 found.append(i)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED
+from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.spec import LineSpec
-from parsim.space.scenarios import Scenario
 
 
 def station_shares(

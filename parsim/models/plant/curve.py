@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 from parsim.kernels.tally.block import Block
 from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
-from parsim.studies.curve.loader import Shortfall
-from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.loader import PointShortfall
+from parsim.studies.curve.point import Observed, Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.replicate.plan import Plan
 
 
-def rare(expected: float, point: Point) -> Shortfall:
+def rare(expected: float, point: Point) -> PointShortfall:
     """Return the shortfall of runs that expect only so many of some machine's failures."""
     jobs = point.measured * FEWEST_FAILURES / expected
     withheld = expected < FEWEST_FOR_AN_INTERVAL
-    return Shortfall("Some machines fail too seldom in the runs", jobs, withheld=withheld)
+    return PointShortfall("Some machines fail too seldom in the runs", jobs, withheld=withheld)
 
 
 def fixed(jobs: float) -> Callable[[], float]:
@@ -28,11 +28,11 @@ def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
     return [max(warmups[n - n % len(study.loads) : n + 1]) for n in range(len(warmups))]
 
 
-def unsettled(study: CurveSpec, settled: bool) -> Iterator[Shortfall]:
+def unsettled(study: CurveSpec, settled: bool) -> Iterator[PointShortfall]:
     """Yield a shortfall for an automatic warm-up that the pilots could not confirm."""
     if study.warmup is None and not settled:
         fix = "The warm-up may be too short. Give lower study.loads, or a long study.warmup."
-        yield Shortfall("The pilot runs did not settle", fix=fix)
+        yield PointShortfall("The pilot runs did not settle", fix=fix)
 
 
 def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
@@ -50,8 +50,10 @@ def plan(seed: int, study: CurveSpec, point: Point, order: Order) -> Plan:
     )
 
 
-def seen(block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float) -> Seen:
+def observed(
+    block: Block, totals: str, counts: str, jobs: str, sketch: str, unit: float
+) -> Observed:
     """Return what a block of one scenario has under these names."""
     values, sketches = block.values, block.sketches.get(sketch, [])
     sketches = sketches[0] if sketches and block.section else sketches
-    return Seen(values[totals][0], values[counts][0], int(values[jobs].sum()), sketches, unit)
+    return Observed(values[totals][0], values[counts][0], int(values[jobs].sum()), sketches, unit)

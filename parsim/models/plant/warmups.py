@@ -1,9 +1,12 @@
 """The rules of a warm-up that lines and factories share."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-SCOUTED = 200
+from parsim.studies.rounding import rounded
+
+MOST_PILOTED = 200
 """Of more scenarios, this many get pilot runs, and so do those that look slowest to settle."""
 PERIODS, GROWTH = 128, 4
 """A pilot run has this many periods. One that is too short is made this many times as long."""
@@ -31,3 +34,32 @@ def fading(variation: float) -> float:
 def biases(beat: float, length: float, half_width: float) -> bool:
     """Whether a time that is added to a run matters, beside an interval's relative half-width."""
     return beat > max(NEGLIGIBLE, half_width / 2) * length
+
+
+class FoundWarmup(NamedTuple):
+    """The warm-up that one scenario's pilot runs ask for, in jobs and in time."""
+
+    jobs: int
+    time: float
+    settled: bool
+    """Whether the pilots showed that to be enough."""
+    stagger_jobs: int = 0
+    stagger_time: float = 0.0
+    """The `Plan.stagger` that the scenario's rhythms need."""
+    length: float = 0.0
+    """How long a factory's last pilots ran."""
+    growing: int | None = None
+    """If a factory's wip keeps growing, the group whose queue grows most."""
+    stalled: bool = False
+    """Whether that group has stopped."""
+
+    def rounded(self, *, in_jobs: bool) -> Warmup:
+        """Return the warm-up as a round figure, and the stagger, in a study's unit."""
+        if in_jobs:
+            return Warmup(int(rounded(self.jobs)), self.stagger_jobs)
+        return Warmup(rounded(self.time), self.stagger_time)
+
+
+def longest_of(warmups: Sequence[Warmup]) -> Warmup:
+    """Return the warm-up and the stagger that are enough for each of some scenarios."""
+    return Warmup(*map(max, zip(*warmups, strict=True)))

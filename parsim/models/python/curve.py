@@ -19,15 +19,15 @@ from parsim.models.python.replicator import FunctionReplicator
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
 from parsim.studies.collector import Collector
-from parsim.studies.curve.loader import Part, Shortfall, Subject
-from parsim.studies.curve.point import PILOT, Point, Seen
+from parsim.studies.curve.loader import OrderPart, PointShortfall, Subject
+from parsim.studies.curve.point import PILOT, Observed, Point
 from parsim.studies.curve.sizes import Order, Sizes
 from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.replicate import returned, returns
-from parsim.studies.replicate import store as ledger
 from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.store import Part
 
 _TASKS = 16
 """In a section and a round. Up to so many runs, each is a task, as it could last for hours."""
@@ -69,7 +69,7 @@ class FunctionLoader:
         self.metric, observes = metric, any(metric in block.sizes for block in tried)
         points = []
         for (i, load), block in zip(where, blocks, strict=True):
-            jobs = self._seen(block).jobs
+            jobs = self._observed(block).jobs
             sizes = Sizes(
                 0, 0, jobs, jobs, fixed=True, firm=True, guessed=observes, fewest_runs=FEWEST_CALLS
             )
@@ -96,7 +96,7 @@ class FunctionLoader:
         """Take few. The pool joins short tasks."""
         return math.ceil(order.runs / _TASKS)
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+    def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
         """Run some parts, each as a task."""
         own = [(self._scenario(point.scenario, point.load), runs) for point, _, runs in parts]
         blocks = yield from self._blocks(own, stage)
@@ -107,7 +107,7 @@ class FunctionLoader:
             ):
                 total[block.scenarios] += own
         self._runner.require_key(self.metric, *self._presence)
-        return [*map(self._seen, blocks)]
+        return [*map(self._observed, blocks)]
 
     def finish(self, points: Sequence[Point], collector: Collector) -> None:
         """Say what was left out of the model's results."""
@@ -131,18 +131,18 @@ class FunctionLoader:
         chance = unseen_chance(point.valued, self._study.confidence)
         return chance * (value - min([value, *others])), chance * (max([value, *others]) - value)
 
-    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
         """Look for calls that so seldom have a value that few of them count."""
         if point.valued < min(_FEWEST_VALUED, point.runs * point.sections / 2):
             jobs = point.measured * _FEWEST_VALUED / point.valued
-            yield Shortfall(f"Too few calls have a value for {self.metric}", jobs)
+            yield PointShortfall(f"Too few calls have a value for {self.metric}", jobs)
 
     def _scenario(self, scenario: int, load: float) -> range:
         """Return the scenario that stands for one of the job's at a load."""
         number = self._study.number(scenario, load)
         return range(number, number + 1)
 
-    def _blocks(self, parts: list[ledger.Part], stage: str) -> Procedure[list[Block]]:
+    def _blocks(self, parts: list[Part], stage: str) -> Procedure[list[Block]]:
         missing = [part for part in parts if part not in self._stored]
         fresh = iter((yield from self._runner.run(missing, stage)) if missing else ())
         return [self._stored.pop(part) if part in self._stored else next(fresh) for part in parts]
@@ -173,14 +173,14 @@ class FunctionLoader:
         known = some_of([f'"{name}"' for name in names], 10)
         return self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
 
-    def _seen(self, block: Block) -> Seen:
+    def _observed(self, block: Block) -> Observed:
         """A call with no value is left out of the mean, and counts as one job."""
         (values,) = block.values.get(self.metric, np.full((1, len(block.replications)), np.nan))
         (sizes,) = block.sizes.get(self.metric, np.ones((1, len(values))))
         counts = np.where(np.isnan(values), 0.0, sizes)
         sketches = block.sketches.get(self.metric, []) if self._study.quantiles else []
         totals = np.where(counts > 0, values, 0.0) * counts
-        return Seen(totals, counts, int(np.maximum(1, counts).sum()), [*filter(None, sketches)])
+        return Observed(totals, counts, int(np.maximum(1, counts).sum()), [*filter(None, sketches)])
 
     def _fault(self, key: str, text: str) -> InputError:
         return InputError(f"{self._job.source}: {key}: {text}")

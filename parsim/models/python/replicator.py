@@ -21,7 +21,7 @@ from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Part, cut, ranges_of, size
+from parsim.studies.replicate.store import Part, ReplicationStore, cut, ranges_of, size
 
 
 class FunctionReplicator(Replicator):
@@ -77,20 +77,20 @@ class FunctionReplicator(Replicator):
         except ReplicationFailed as failed:
             raise ParsimError(f"{self._function.label} failed.\n{failed.detail}") from None
 
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+    def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the mean of each value, and the quantiles of each sequence."""
-        if all(np.isnan(each).all() for each in ledger.values.values()):
+        if all(np.isnan(each).all() for each in store.values.values()):
             raise self.failure(
                 0,
                 0,
                 "It returned no number, nor did any other replication. End the function with a "
                 'return of a number, or of a dict of metrics such as {"wait": waits}.',
             )
-        if fault := returns.clash(tuple(ledger.values)):  # No one replication had both.
+        if fault := returns.clash(tuple(store.values)):  # No one replication had both.
             raise ParsimError(f"{self._function.label} failed.\n{fault}")
-        for name in ledger.values:
-            self.require_key(name, *returns.presence(ledger.sums, name))
-        return super().metrics(ledger)
+        for name in store.values:
+            self.require_key(name, *returns.presence(store.sums, name))
+        return super().metrics(store)
 
     def require_key(self, name: str, numbers: Any, absences: Any) -> None:
         """Stop if a number is absent at times, given each scenario's `returns.presence`."""

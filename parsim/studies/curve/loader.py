@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from parsim.core.work import Procedure, Task
 from parsim.stats.intervals import Interval
 from parsim.studies.collector import Collector
-from parsim.studies.curve.point import Point, Seen
+from parsim.studies.curve.point import Observed, Point
 from parsim.studies.curve.sizes import Order
 from parsim.studies.outputs import Estimate
 from parsim.studies.replicate.store import Merger
@@ -22,7 +22,7 @@ class Subject(NamedTuple):
     """For a precision, if there is no budget. For a python model it depends on the runs so far."""
 
 
-class Shortfall(NamedTuple):
+class PointShortfall(NamedTuple):
     """A way in which a point's runs are too few or too short for its intervals."""
 
     cause: str
@@ -37,7 +37,7 @@ class Shortfall(NamedTuple):
     """Whether there is no interval. If there is, more jobs are run only if parsim may choose."""
 
 
-class Part(NamedTuple):
+class OrderPart(NamedTuple):
     """Some of the replications of an order."""
 
     point: Point
@@ -55,7 +55,7 @@ class Loader(Protocol):
 
     @property
     def merged(self) -> Merger:
-        """What joins the sketches that are `Seen`."""
+        """What joins the sketches that are `Observed`."""
 
     def preparation(self) -> Task:
         """Return the task that readies a worker."""
@@ -69,7 +69,7 @@ class Loader(Protocol):
     def task_size(self, point: Point, order: Order) -> int:
         """Return how many runs to put in a task. That must not depend on the pool."""
 
-    def run(self, parts: Sequence[Part], stage: str) -> Procedure[list[Seen]]:
+    def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
         """Run some parts, each as a task."""
 
     def finish(self, points: Sequence[Point], collector: Collector) -> None:
@@ -81,5 +81,5 @@ class Loader(Protocol):
         `points` are all those of its scenario.
         """
 
-    def shortfalls(self, point: Point, mean: Interval) -> Iterator[Shortfall]:
+    def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
         """Yield what the model knows to be lacking in a point's runs."""

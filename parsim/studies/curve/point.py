@@ -24,7 +24,7 @@ _LOAD_CALLS = 24 * 10**6
 """A python model has this many for a whole load, so that each is a seed of 32 bits."""
 
 
-class Seen(NamedTuple):
+class Observed(NamedTuple):
     """What some runs have shown."""
 
     totals: Reals
@@ -105,17 +105,17 @@ class Point:
         """Return the section of the first of some replications."""
         return (replications.start - self._first) // self._stride % self.sections
 
-    def add(self, replications: range, seen: Seen) -> None:
+    def add(self, replications: range, observed: Observed) -> None:
         """Take in some runs."""
         places = np.arange(replications.start, replications.stop) - self._first
-        self._runs.append(np.array([places, seen.totals, seen.counts]))
-        for turn, sketch in enumerate(seen.sketches, self.section(replications)):
+        self._runs.append(np.array([places, observed.totals, observed.counts]))
+        for turn, sketch in enumerate(observed.sketches, self.section(replications)):
             self._sketches.setdefault(turn % self.sections, []).append(sketch)
-        means = seen.totals[seen.counts > 0] / seen.counts[seen.counts > 0]
+        means = observed.totals[observed.counts > 0] / observed.counts[observed.counts > 0]
         self.valued += len(means)
         self.lowest = float(means.min(initial=self.lowest))
         self.highest = float(means.max(initial=self.highest))
-        self.measured, self._unit = self.measured + seen.jobs, seen.unit
+        self.measured, self._unit = self.measured + observed.jobs, observed.unit
         if self.sizes.guessed:
             mean = self.measured / (self.runs * self.sections)
             self.sizes = self.sizes._replace(fewest=mean, longest=mean)

@@ -3,10 +3,9 @@
 Each scenario has its own capacity, runs and curves. They go round by round together, so that their
 tasks share the pool.
 
-Start with `course`, which is one scenario's. It has a `point` for each load. In each round `effort`
-orders runs, of the lengths in `sizes`, and `fitted` gives the curves so far. `trust` says which
-points have too few runs, and `gaps` where a load is to be added. `loader` says what all that needs
-of a model.
+Start with `scenario`, which has a `point` for each load. In each round `effort` orders runs, of the
+lengths in `sizes`, and `fitted` gives the curves so far. `shortfalls` says which points have too
+few runs, and `gaps` where a load is to be added. `loader` says what all that needs of a model.
 """
 
 from collections.abc import Iterable, Mapping
@@ -15,9 +14,9 @@ from parsim.core.work import Procedure
 from parsim.kernels.tally.block import Block
 from parsim.studies.collector import Collector
 from parsim.studies.curve import checks, tables
-from parsim.studies.curve.course import Course
-from parsim.studies.curve.loader import Loader, Part
+from parsim.studies.curve.loader import Loader, OrderPart
 from parsim.studies.curve.point import Point
+from parsim.studies.curve.scenario import ScenarioCurve
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveJob
 from parsim.studies.outputs import Output
@@ -27,22 +26,22 @@ def run(job: CurveJob, stored: Iterable[Block]) -> Procedure[Output]:
     """Run rounds until every scenario has its precision, or has spent its budget."""
     study, loader, collector = job.study, job.model.loader(job, stored), Collector(job.scenarios)
     subjects = yield from loader.find_capacity(collector)
-    courses = [Course(study, subject, loader, job.source) for subject in subjects]
-    going, rounds = courses, 0
-    while orders := {course: own for course in going if (own := course.orders())}:
+    scenarios = [ScenarioCurve(study, subject, loader, job.source) for subject in subjects]
+    going, rounds = scenarios, 0
+    while orders := {scenario: own for scenario in going if (own := scenario.orders())}:
         going, rounds = list(orders), rounds + 1
         every = {point: order for own in orders.values() for point, order in own.items()}
         yield from _run(loader, every, f"Running round {rounds}")
-        for course in going:
-            course.refit()
+        for scenario in going:
+            scenario.refit()
 
-    loader.finish([point for course in courses for point in course.points], collector)
-    for i, course in enumerate(courses):
-        for warning in checks.diagnose(course):
+    loader.finish([point for scenario in scenarios for point in scenario.points], collector)
+    for i, scenario in enumerate(scenarios):
+        for warning in checks.diagnose(scenario):
             collector.add(warning, [i])
-    names = [*map(job.scenarios.name, range(len(courses)))]
-    chosen = {name: course.chosen() for name, course in zip(names, courses, strict=True)}
-    return Output(tables.of(names, courses), collector.findings(), {"scenarios": chosen})
+    names = [*map(job.scenarios.name, range(len(scenarios)))]
+    chosen = {name: scenario.chosen() for name, scenario in zip(names, scenarios, strict=True)}
+    return Output(tables.of(names, scenarios), collector.findings(), {"scenarios": chosen})
 
 
 def _run(loader: Loader, orders: Mapping[Point, Order], stage: str) -> Procedure[None]:
@@ -51,6 +50,8 @@ def _run(loader: Loader, orders: Mapping[Point, Order], stage: str) -> Procedure
     for point, order in sorted(orders.items(), key=lambda pair: -pair[1].length):
         size = loader.task_size(point, order)
         for runs in point.place(order):
-            parts += [Part(point, order, runs[at : at + size]) for at in range(0, len(runs), size)]
-    for part, seen in zip(parts, (yield from loader.run(parts, stage)), strict=True):
-        part.point.add(part.replications, seen)
+            parts += [
+                OrderPart(point, order, runs[at : at + size]) for at in range(0, len(runs), size)
+            ]
+    for part, observed in zip(parts, (yield from loader.run(parts, stage)), strict=True):
+        part.point.add(part.replications, observed)

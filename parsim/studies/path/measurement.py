@@ -26,7 +26,7 @@ class Periods(NamedTuple):
     """Those of each period's cycle times, if quantiles are wanted."""
 
 
-class Shortfall(NamedTuple):
+class TooShort(NamedTuple):
     """Why a run is too short for a plain interval, and how many times as long it should be."""
 
     cause: str
@@ -42,7 +42,7 @@ class Measurement:
     jobs: int
     estimates: dict[str, Estimate]
     stations: list[dict[str, Any]]
-    shortfalls: dict[str, Shortfall]
+    shortfalls: dict[str, TooShort]
     """By metric, for those that the run is too short for."""
     steady: bool = True
     """Whether the line has a steady state, which a longer run would measure better."""

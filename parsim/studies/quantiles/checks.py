@@ -14,7 +14,7 @@ from parsim.studies.quantiles.estimators import EXPANSIONS, MAX_MIN, series_of
 from parsim.studies.quantiles.found import Found
 from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.metrics import Metric
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _MATTERS = 0.01
 _FALSE_ALARMS = 0.01
@@ -63,7 +63,10 @@ def _failure(fault: str, estimator: str, metrics: list[str]) -> Finding:
 
 
 def check_groups(
-    ledger: Ledger, found: Mapping[str, Found], sketched: Mapping[str, Metric], collector: Collector
+    store: ReplicationStore,
+    found: Mapping[str, Found],
+    sketched: Mapping[str, Metric],
+    collector: Collector,
 ) -> None:
     """Warn where the members of max/min's groups are nearer than the observations stay alike.
 
@@ -72,16 +75,16 @@ def check_groups(
     alike: dict[str, Mask] = {}
     short = False
     for name, one in found.items():
-        source, known = sketched[name].source, ~np.isnan(one.estimates.values)
-        assert source
-        if (group := abs(series_of(MAX_MIN, source.level)[0].group)) == 1:
+        quantile, known = sketched[name].quantile, ~np.isnan(one.estimates.values)
+        assert quantile
+        if (group := abs(series_of(MAX_MIN, quantile.level)[0].group)) == 1:
             continue
         chance = _FALSE_ALARMS / (len(found) * len(known))
-        each = zip(source.wholes, ledger.sections(source.name, source.merged), strict=True)
+        each = zip(quantile.wholes, store.sections(quantile.name, quantile.merged), strict=True)
         for i, (whole, sections) in enumerate(each):
-            frame = min(FRAME, whole.size / ledger.replications)
+            frame = min(FRAME, whole.size / store.replications)
             apart = max(1, frame / group)
-            if known[i] and correlation_span(whole, sections, source.level, chance) > apart:
+            if known[i] and correlation_span(whole, sections, quantile.level, chance) > apart:
                 alike.setdefault(name, np.zeros_like(known))[i] = True
                 short |= frame < FRAME
     if alike:

@@ -18,7 +18,7 @@ from parsim.studies.quantiles.order import OrderStatistics
 from parsim.studies.quantiles.spec import QuantilesJob
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.replicator import Call, Replicator
-from parsim.studies.replicate.store import Ledger, Part
+from parsim.studies.replicate.store import Part, ReplicationStore
 
 
 class Estimating(Replicator):
@@ -57,10 +57,10 @@ class Estimating(Replicator):
             tapping = self._tapping
         return self._inner.run(parts, stage, section, tapping)
 
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+    def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""
-        first, self._own = self._study.estimators[0], self._inner.metrics(ledger)
-        self._first = self._found(ledger, first, each=True)
+        first, self._own = self._study.estimators[0], self._inner.metrics(store)
+        self._first = self._found(store, first, each=True)
         method = f"{first}, {'Woodruff' if first in (SKETCH, ORDER) else 'jackknife'}"
         return self._own | {
             name: self._own[name]._replace(each=one.each, estimates=one.estimates, method=method)
@@ -69,33 +69,35 @@ class Estimating(Replicator):
         }
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+        self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Work out the other estimators, compare them with the sketch, and store that."""
         study, own, names = self._study, self._own, self._scenarios.names()
-        theirs = yield from self._inner.finish(ledger, own, collector)
+        theirs = yield from self._inner.finish(store, own, collector)
         first, *others = study.estimators
-        found = {first: self._first} | {other: self._found(ledger, other) for other in others}
+        found = {first: self._first} | {other: self._found(store, other) for other in others}
         for estimator, each in found.items():
             checks.check_expansion(study, estimator, each, own, collector)
-        checks.check_groups(ledger, found.get(MAX_MIN, {}), own, collector)
+        checks.check_groups(store, found.get(MAX_MIN, {}), own, collector)
         return (
             tables.tables(study, names, found, own, self.least)
             | theirs
-            | sketches.tables(names, ledger, own)
+            | sketches.tables(names, store, own)
         )
 
-    def _found(self, ledger: Ledger, estimator: str, each: bool = False) -> dict[str, Found]:
+    def _found(
+        self, store: ReplicationStore, estimator: str, each: bool = False
+    ) -> dict[str, Found]:
         """Return an estimator's version of every quantile, and if `each`, of each replication's."""
         found, observed = {}, dict[str, list[str]]()
         for name, metric in self._own.items():
-            if metric.source:
-                observed.setdefault(metric.source.name, []).append(name)
+            if metric.quantile:
+                observed.setdefault(metric.quantile.name, []).append(name)
                 found[name] = Found(metric.estimates, metric.each)
         if estimator == SKETCH:
             return found
-        for source, names in observed.items():
-            levels = self._estimator(ledger, estimator, source).found(each)
+        for observations, names in observed.items():
+            levels = self._estimator(store, estimator, observations).found(each)
             for name, one in zip(names, levels, strict=True):
                 # Where the model gives no interval, it has too little for any estimator's.
                 errors = np.where(
@@ -104,12 +106,12 @@ class Estimating(Replicator):
                 found[name] = one._replace(estimates=one.estimates._replace(errors=errors))
         return found
 
-    def _estimator(self, ledger: Ledger, estimator: str, source: str) -> Estimator:
-        kept = tapped(ledger, source, len(self._scenarios), len(self._tapping.series))
+    def _estimator(self, store: ReplicationStore, estimator: str, observations: str) -> Estimator:
+        kept = tapped(store, observations, len(self._scenarios), len(self._tapping.series))
         if estimator == ORDER:
-            return OrderStatistics(self._study, kept, ledger.section)
+            return OrderStatistics(self._study, kept, store.section)
         from parsim.studies.quantiles.expansions import Expansions  # It needs Numba.
 
-        powers = [self._tapping.powers.get(i, {}).get(source) for i in range(len(kept))]
+        powers = [self._tapping.powers.get(i, {}).get(observations) for i in range(len(kept))]
         series = self._tapping.series
-        return Expansions(self._study, estimator, kept, ledger.section, series, powers, self.least)
+        return Expansions(self._study, estimator, kept, store.section, series, powers, self.least)

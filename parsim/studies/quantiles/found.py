@@ -8,7 +8,7 @@ import numpy as np
 from parsim.kernels.tap.moments import KINDS
 from parsim.kernels.tap.tapped import Tapped, joined
 from parsim.stats.samples import Estimates, Mask, Reals
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 
 class Found(NamedTuple):
@@ -30,7 +30,7 @@ class Estimator(Protocol):
         """Return the study's quantiles in order, and if `each`, those of each replication."""
 
 
-def tapped(ledger: Ledger, name: str, scenarios: int, series: int) -> list[Tapped]:
+def tapped(store: ReplicationStore, name: str, scenarios: int, series: int) -> list[Tapped]:
     """Return what was kept of some observations, in each scenario. Replications may have none."""
 
     def nothing(count: int) -> Tapped:
@@ -39,8 +39,8 @@ def tapped(ledger: Ledger, name: str, scenarios: int, series: int) -> list[Tappe
     found = []
     for scenario in range(scenarios):
         parts, end = [], 0
-        for first, block in sorted(ledger.taps[name].get(scenario, {}).items()):
+        for first, block in sorted(store.taps[name].get(scenario, {}).items()):
             parts += [nothing(first - end), block]
             end = first + len(block.sizes)
-        found.append(joined([*parts, nothing(ledger.replications - end)]))
+        found.append(joined([*parts, nothing(store.replications - end)]))
     return found

@@ -9,7 +9,7 @@ from parsim.studies.collector import Collector
 from parsim.studies.quantiles import estimators, findings
 from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.room import Room
-from parsim.studies.replicate.store import Ledger, Part, size
+from parsim.studies.replicate.store import Part, ReplicationStore, size
 
 _GROWTH = 8
 """A wave has at most this many times the replications of those before it."""
@@ -24,15 +24,15 @@ class LimitedRoom(Room):
         self._study, self._cause = study, ""
 
     def waves(
-        self, ledger: Ledger, parts: Sequence[Part], workers: int
+        self, store: ReplicationStore, parts: Sequence[Part], workers: int
     ) -> Iterator[Sequence[Part]]:
         """Run no more at once than is likely to fit, and stop as soon as the limit is passed."""
         if estimators.ORDER not in self._study.estimators:
-            yield from super().waves(ledger, parts, workers)
+            yield from super().waves(store, parts, workers)
             return
-        most = plan.MOST_KEPT * (_LEEWAY if ledger.replications > self._study.replications else 1)
-        before, start, done = _kept(ledger)[0], 0, 0
-        while (kept := _kept(ledger)[0]) <= most:
+        most = plan.MOST_KEPT * (_LEEWAY if store.replications > self._study.replications else 1)
+        before, start, done = _kept(store)[0], 0, 0
+        while (kept := _kept(store)[0]) <= most:
             if start == len(parts):
                 return
             room = min(_GROWTH * done, done * (most - kept) // max(1, kept - before))
@@ -41,14 +41,14 @@ class LimitedRoom(Room):
             start, done = end, done + sum(map(size, parts[start:end]))
         raise ParsimError(plan.TOO_MANY)
 
-    def allow(self, ledger: Ledger, wanted: int) -> int:
+    def allow(self, store: ReplicationStore, wanted: int) -> int:
         """Return as many as should fit, if they are like those so far."""
         limits = (
             (plan.MOST_KEPT, 'observations that "order"'),
             (estimators.MOST_MOMENTS, "sets of moments that Cornish-Fisher"),
         )
-        for (most, things), kept in zip(limits, _kept(ledger), strict=True):
-            if kept and (fit := most * ledger.replications // kept // 2 * 2) < wanted:
+        for (most, things), kept in zip(limits, _kept(store), strict=True):
+            if kept and (fit := most * store.replications // kept // 2 * 2) < wanted:
                 wanted, self._cause = fit, f"{most:,} {things}"
         return wanted
 
@@ -58,8 +58,8 @@ class LimitedRoom(Room):
         return 'Use estimator = "sketch" to run more'
 
 
-def _kept(ledger: Ledger) -> tuple[int, int]:
-    """Return how many observations a ledger holds, and how many sets of moments."""
-    each = [one for name in ledger.taps.values() for own in name.values() for one in own.values()]
+def _kept(store: ReplicationStore) -> tuple[int, int]:
+    """Return how many observations a store holds, and how many sets of moments."""
+    each = [one for name in store.taps.values() for own in name.values() for one in own.values()]
     observations = sum(len(piece) for one in each for piece in one.kept)
     return observations, sum(one.moments.size for one in each) // KINDS

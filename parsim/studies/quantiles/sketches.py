@@ -15,8 +15,8 @@ from parsim.kernels.tally.reals import RealSketch
 from parsim.results import schemas
 from parsim.results.result import Result
 from parsim.stats.samples import Reals
-from parsim.studies.replicate.metrics import THIN_TAIL, Metric
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.metrics import FEW_BEYOND, Metric
+from parsim.studies.replicate.store import ReplicationStore
 
 NAMES = "sketch", "sketch_ranges"
 
@@ -44,24 +44,29 @@ class Stored(NamedTuple):
         return whole, [kind(self.buckets, counts, *ends) for counts in self.counts]
 
 
-def tables(names: pa.Array, ledger: Ledger, metrics: Mapping[str, Metric]) -> dict[str, pa.Table]:
-    """Return the two tables, unless nothing was sketched. The ledger gives up its sketches."""
-    observed = {m.source.name: (m, m.source) for m in metrics.values() if m.source}
-    each = [ledger.sections(name, source.merged) for name, (_, source) in observed.items()]
+def tables(
+    names: pa.Array, store: ReplicationStore, metrics: Mapping[str, Metric]
+) -> dict[str, pa.Table]:
+    """Return the two tables, unless nothing was sketched. The store gives up its sketches."""
+    observed = {m.quantile.name: (m, m.quantile) for m in metrics.values() if m.quantile}
+    each = [store.sections(name, quantile.merged) for name, (_, quantile) in observed.items()]
     ranges, pieces = [], []
-    held = (own for name in observed for own in ledger.sketches[name].values())
+    held = (own for name in observed for own in store.sketches[name].values())
     kind = np.result_type(np.uint8, *{one.counts.dtype for own in held for one in own.values()})
     for i, (scenario, *own) in enumerate(zip(names.to_pylist(), *each, strict=True)):
-        for (name, (metric, source)), sections in zip(observed.items(), own, strict=True):
-            del ledger.sketches[name][i]
+        for (name, (metric, quantile)), sections in zip(observed.items(), own, strict=True):
+            del store.sketches[name][i]
             if metric.missing is not None and metric.missing[i]:
                 continue
-            whole, tick = source.wholes[i], None if source.ticks is None else float(source.ticks[i])
+            whole, tick = (
+                quantile.wholes[i],
+                None if quantile.ticks is None else float(quantile.ticks[i]),
+            )
             low, high = (_times(edges, tick) for edges in whole.bounds())
             row = {"scenario": scenario, "metric": name, "count": whole.size, "tick": tick}
             row |= {"buckets": len(low), "sections": len(sections)}
             # A thin tail says nothing of other levels.
-            short = any(own.withheld[i] for own in metric.shortfalls if own.cause != THIN_TAIL)
+            short = any(own.withheld[i] for own in metric.shortfalls if own.cause != FEW_BEYOND)
             row["interval"] = not (short or np.isnan(metric.estimates.errors[i]).any())
             if whole.size:
                 row |= {"least": float(low[0]), "most": float(high[-1])}

@@ -25,12 +25,17 @@ def tables(
     """Return `quantiles`, and `moments` if any estimator has them. `found` is by estimator."""
     quantiles, moments = [], []
     for name, metric in sketched.items():
-        if not (source := metric.source):
+        if not (quantile := metric.quantile):
             continue
         has = np.ones(len(names), np.bool_) if metric.missing is None else ~metric.missing
         sketch = metric.estimates.values
         for estimator, own in found.items():
-            row = {"has": has, "metric": source.name, "level": source.level, "estimator": estimator}
+            row = {
+                "has": has,
+                "metric": quantile.name,
+                "level": quantile.level,
+                "estimator": estimator,
+            }
             estimates = own[name].estimates
             values = estimates.values
             low, high = metric._replace(estimates=estimates).bounds(study.confidence)
@@ -39,7 +44,7 @@ def tables(
             quantiles.append({**row, "estimate": values, **ends, "relative_difference": difference})
             if estimator == MAX_MIN:
                 moments.append({**row, **own[name].moments})
-            elif estimator in EXPANSIONS and source.level == study.quantiles[0]:
+            elif estimator in EXPANSIONS and quantile.level == study.quantiles[0]:
                 moments.append({**row, "level": np.nan, **own[name].moments})
     built = {"quantiles": _table("quantiles", names, quantiles)}
     return built | ({"moments": _table("moments", names, moments)} if moments else {})

@@ -9,11 +9,11 @@ from parsim.kernels.tally.block import quantile_name
 from parsim.stats.quantiles import Pooled, estimates_of, pooled_quantile
 from parsim.stats.samples import Estimates, Mask, Reals, quotient, ratios, share_bounds
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Merger
+from parsim.studies.replicate.store import Merger, ReplicationStore
 
 _ENOUGH_COUNTED, _FEWEST_COUNTED = 30, 10
 """How many observations of a ratio are to have counted something, and must for an interval."""
-THIN_TAIL = "too little has been seen beyond the quantile"
+FEW_BEYOND = "too little has been seen beyond the quantile"
 
 
 class Shortfall(NamedTuple):
@@ -27,11 +27,11 @@ class Shortfall(NamedTuple):
     """Why that is, as the end of a sentence."""
 
 
-class Source(NamedTuple):
-    """What a metric is a quantile of."""
+class Quantile(NamedTuple):
+    """The observations that a metric is a quantile of, and its level."""
 
     name: str
-    """That of the observations, in the ledger."""
+    """That of the observations, in the store."""
     level: float
     merged: Merger
     wholes: list[Any]
@@ -57,7 +57,7 @@ class Metric(NamedTuple):
     """For a share whose observations were all 0 or 1, how many they are. Elsewhere it is 0."""
     aside: Mask | None = None
     """The scenarios in which it has no say in the number of replications."""
-    source: Source | None = None
+    quantile: Quantile | None = None
 
     def lacking(self, shortfall: Shortfall) -> "Metric":
         """Return it with one more shortfall."""
@@ -120,7 +120,7 @@ def _observations(study: ReplicateSpec, holds: Mask) -> Reals:
 
 def quantiles(
     study: ReplicateSpec,
-    ledger: Ledger,
+    store: ReplicationStore,
     name: str,
     merged: Merger,
     ticks: Reals | None = None,
@@ -132,7 +132,7 @@ def quantiles(
     """
     found: dict[float, list[Pooled]] = {level: [] for level in study.quantiles}
     wholes = []
-    for sections in ledger.sections(name + label, merged):
+    for sections in store.sections(name + label, merged):
         wholes.append(whole := merged(sections))
         for level, own in found.items():
             own.append(pooled_quantile(whole, sections, level, study.confidence))
@@ -141,10 +141,10 @@ def quantiles(
         growth = np.array([one.growth for one in own])
         metric = quantile_name(name, level) + label
         metrics[metric] = Metric(
-            ledger.values[metric],
+            store.values[metric],
             estimates_of(own, 1.0 if ticks is None else ticks),
             "pooled sketch, Woodruff",
-            (Shortfall(growth, np.array([one.unbounded for one in own]), THIN_TAIL),),
-            source=Source(name + label, level, merged, wholes, ticks),
+            (Shortfall(growth, np.array([one.unbounded for one in own]), FEW_BEYOND),),
+            quantile=Quantile(name + label, level, merged, wholes, ticks),
         )
     return metrics

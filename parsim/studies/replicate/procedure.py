@@ -2,7 +2,7 @@
 
 Every scenario gets the same replications, so that their differences are paired.
 
-`replicated` is the loop: it fills the `ledger`, and asks `precision` whether to go on. A model's
+`replicated` is the loop: it fills the `store`, and asks `precision` whether to go on. A model's
 `replicator` runs the replications, and makes `metrics` of them.
 """
 
@@ -19,7 +19,7 @@ from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.spec import ReplicateJob
-from parsim.studies.replicate.store import Ledger, cut, size
+from parsim.studies.replicate.store import ReplicationStore, cut, size
 from parsim.studies.replicate.tables import tables
 
 _TASKS, _TASKS_PER_WORKER = 2048, 64
@@ -38,18 +38,18 @@ def replicated(
     study, collector = job.study, Collector(job.scenarios)
     warmup = yield from replicator.find_warmup(collector)
     unit = 1 + study.antithetic if study.quantiles else None
-    ledger, count = Ledger(len(job.scenarios), stored, unit), study.replications
+    store, count = ReplicationStore(len(job.scenarios), stored, unit), study.replications
     while True:
-        ledger.extend(count)
-        yield from _fill(ledger, replicator, workers, room)
-        metrics = replicator.metrics(ledger)
+        store.extend(count)
+        yield from _fill(store, replicator, workers, room)
+        metrics = replicator.metrics(store)
         wanted = precision.next_count(study, count, metrics)
-        if not wanted or (more := room.allow(ledger, wanted)) <= count:
+        if not wanted or (more := room.allow(store, wanted)) <= count:
             break
         count = more
 
     drawn = _distribution(job, metrics)
-    own = yield from replicator.finish(ledger, metrics, collector)
+    own = yield from replicator.finish(store, metrics, collector)
     advice = room.full(count, collector) if wanted else ""
     precision.diagnose(study, count, metrics, collector, advice)
     return Output(
@@ -62,18 +62,20 @@ def replicated(
 
 def _distribution(job: ReplicateJob, metrics: Mapping[str, Metric]) -> pictures.Pictures:
     """Return the picture of the first thing that was sketched."""
-    if not (source := next((m.source for m in metrics.values() if m.source), None)):
+    if not (quantile := next((m.quantile for m in metrics.values() if m.quantile), None)):
         return {}
     sketches = {
-        job.scenarios.name(i): (whole, 1.0 if source.ticks is None else float(source.ticks[i]))
-        for i, whole in enumerate(source.wholes[: pictures.CURVES])
+        job.scenarios.name(i): (whole, 1.0 if quantile.ticks is None else float(quantile.ticks[i]))
+        for i, whole in enumerate(quantile.wholes[: pictures.CURVES])
     }
-    return pictures.distribution(source.name, sketches)
+    return pictures.distribution(quantile.name, sketches)
 
 
-def _fill(ledger: Ledger, replicator: Replicator, workers: int, room: Room) -> Procedure[None]:
-    """Run what the ledger lacks, in tasks that suit so many workers."""
-    gaps, parts = ledger.gaps(replicator.spanning), []
+def _fill(
+    store: ReplicationStore, replicator: Replicator, workers: int, room: Room
+) -> Procedure[None]:
+    """Run what the store lacks, in tasks that suit so many workers."""
+    gaps, parts = store.gaps(replicator.spanning), []
     missing = sum(map(size, gaps))
 
     def task_size(pool: int, share: int) -> int:
@@ -91,8 +93,8 @@ def _fill(ledger: Ledger, replicator: Replicator, workers: int, room: Room) -> P
     if missing:
         most = task_size(workers, -(-missing // workers))
         parts = cut(gaps, most)
-    stage = f"Running {ledger.replications:,} replications"
-    for wave in room.waves(ledger, parts, workers):
-        for block in (yield from relayed(replicator.run(wave, stage, ledger.section), scalable)):
-            ledger.add(block)
-            block.sketches.clear()  # The block is still held, after the ledger has let them go.
+    stage = f"Running {store.replications:,} replications"
+    for wave in room.waves(store, parts, workers):
+        for block in (yield from relayed(replicator.run(wave, stage, store.section), scalable)):
+            store.add(block)
+            block.sketches.clear()  # The block is still held, after the store has let them go.

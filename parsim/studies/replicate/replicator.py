@@ -16,7 +16,7 @@ from parsim.studies.replicate import returned
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger, Part, size
+from parsim.studies.replicate.store import Part, ReplicationStore, size
 
 Call = Callable[[range], Block]
 """Runs some replications of some scenarios, on any worker."""
@@ -79,17 +79,17 @@ class Replicator(ABC):
         tasks = [Task(_run, (calls[part[0]], *part), size(part), lookup=False) for part in parts]
         return [outcome.value for outcome in (yield Ask(tasks, stage))]
 
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+    def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""
-        return returned.metrics(self.study, ledger)
+        return returned.metrics(self.study, store)
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+        self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Diagnose all the replications, and return the tables that only this model has."""
         yield from ()
-        returned.diagnose(self.study, ledger, metrics, collector)
-        returned.left_out(ledger.sums, collector)
+        returned.diagnose(self.study, store, metrics, collector)
+        returned.left_out(store.sums, collector)
         return {}
 
 

@@ -13,28 +13,28 @@ from parsim.studies.collector import Collector
 from parsim.studies.replicate import findings, returns
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _FEWEST_FOR_A_RANGE = 10
 """If so many values or more are all at least 0, or are all shares, their mean is taken to be."""
 
 
-def metrics(study: ReplicateSpec, ledger: Ledger) -> dict[str, Metric]:
+def metrics(study: ReplicateSpec, store: ReplicationStore) -> dict[str, Metric]:
     """Return the mean of all the observations of each name, and the quantiles of each sequence."""
     levels: dict[str, Metric] = {}
-    for sequence in ledger.sketches:
-        counts = _counts(ledger, sequence)
-        for name, metric in quantiles(study, ledger, sequence, reals.merged).items():
+    for sequence in store.sketches:
+        counts = _counts(store, sequence)
+        for name, metric in quantiles(study, store, sequence, reals.merged).items():
             levels[name] = metric.lacking(seldom_counted(study, counts))
     found = {}
-    for name, each in ledger.values.items():
-        metric = levels.get(name) or _pooled(study, each, _counts(ledger, name))
+    for name, each in store.values.items():
+        metric = levels.get(name) or _pooled(study, each, _counts(store, name))
         found[name] = metric._replace(missing=np.asarray(np.isnan(each).all(axis=1)))
     return found
 
 
 def diagnose(
-    study: ReplicateSpec, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+    study: ReplicateSpec, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
 ) -> None:
     """Find which values were lacking, and whether the model had any chance in it."""
     lacking = {}
@@ -46,15 +46,15 @@ def diagnose(
         fixed &= never | (same & (metric.trials is None or metric.trials == 0))
         # An empty list may be one of records, or of labels, in the replications that fill it.
         records = any(other.startswith(f"{name}.") for other in metrics)
-        if metric.source or (never.all() and (records or returns.ENTRY + name in ledger.sums)):
+        if metric.quantile or (never.all() and (records or returns.ENTRY + name in store.sums)):
             continue
         collector.add_where(findings.metric_never_given(metric=name), never)
         if lacks[~never].any():
             lacking[name] = int(lacks[~never].sum()), lacks[~never].size
     if lacking:
         collector.add(findings.values_lacking(lacking=lacking))
-    collector.add_where(findings.replications_identical(replications=ledger.replications), fixed)
-    if study.quantiles and not ledger.sketches:
+    collector.add_where(findings.replications_identical(replications=store.replications), fixed)
+    if study.quantiles and not store.sketches:
         collector.add(findings.quantiles_without_sequence())
 
 
@@ -72,10 +72,10 @@ def left_out(sums: Mapping[str, Any], collector: Collector) -> None:
         collector.add(findings.entries_left_out(entries=entries))
 
 
-def _counts(ledger: Ledger, name: str) -> Reals:
+def _counts(store: ReplicationStore, name: str) -> Reals:
     """Return how many observations each replication had. A plain number is one."""
-    given = ~np.isnan(ledger.values[name])
-    return np.where(given, np.fmax(1.0, ledger.sizes.get(name, 1.0)), 0.0)
+    given = ~np.isnan(store.values[name])
+    return np.where(given, np.fmax(1.0, store.sizes.get(name, 1.0)), 0.0)
 
 
 def _pooled(study: ReplicateSpec, each: Reals, counts: Reals) -> Metric:

@@ -3,20 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.studies.collector import Collector
-from parsim.studies.replicate.store import Ledger, Part
+from parsim.studies.replicate.store import Part, ReplicationStore
 
 
 class Room:
     """Room for any number. A study that keeps much of each has less."""
 
     def waves(
-        self, ledger: Ledger, parts: Sequence[Part], workers: int
+        self, store: ReplicationStore, parts: Sequence[Part], workers: int
     ) -> Iterator[Sequence[Part]]:
-        """Yield the parts to run at once. Each wave is in the ledger before the next is asked."""
+        """Yield the parts to run at once. Each wave is in the store before the next is asked."""
         if parts:
             yield parts
 
-    def allow(self, ledger: Ledger, wanted: int) -> int:
+    def allow(self, store: ReplicationStore, wanted: int) -> int:
         """Return how many replications to have next, if a precision wants this many."""
         return wanted
 

@@ -17,7 +17,7 @@ Merger = Callable[[Sequence[Any]], Any]
 _FEWEST_SECTIONS = 16
 
 
-class Ledger:
+class ReplicationStore:
     """Blocks, added up. It ends the same whatever they were, and in whatever order they came.
 
     Given a `unit`, it keeps the sketches of 16 to 32 sections apart, and no sketch may be of two.
@@ -35,7 +35,7 @@ class Ledger:
         self.sketches: dict[str, dict[int, dict[int, Any]]] = {}
         """By their name, their scenario and their first replication."""
         self.taps: dict[str, dict[int, dict[int, Any]]] = {}
-        """Likewise."""
+        """What was tapped, by its name, its scenario and its first replication."""
         self.sums: dict[str, NDArray[np.int64]] = {}
 
     @property
@@ -71,7 +71,7 @@ class Ledger:
             yield list(own.values())
 
     def extend(self, replications: int) -> None:
-        """Make room for this many in all, and add the stored blocks that then fit."""
+        """Grow to this many replications in all, and add the stored blocks that then fit."""
         more = (0, 0), (0, replications - self.replications)
         self._done = np.pad(self._done, more)
         for held in self._values, self.sizes:
@@ -124,7 +124,7 @@ class Ledger:
         return gaps
 
     def _sum(self, name: str, shape: tuple[int, ...]) -> NDArray[np.int64]:
-        """Return a total that has room for this shape: lines differ in their stations."""
+        """Return a total that is at least of this shape: lines differ in their stations."""
         if name not in self.sums:
             self.sums[name] = np.zeros((len(self._done), *shape), np.int64)
         short = [max(0, a - b) for a, b in zip(shape, self.sums[name].shape[1:], strict=True)]

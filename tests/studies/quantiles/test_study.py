@@ -23,7 +23,7 @@ from parsim.runner.answer import printed
 from parsim.runtime import pool
 from parsim.studies.quantiles import estimators, sketches
 from parsim.studies.quantiles.estimators import BOX_COX, EXPANSIONS, MAX_MIN
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import python
@@ -326,17 +326,17 @@ def test_a_share_at_a_time_that_many_jobs_take_says_how_to_ask():
 
 
 def test_the_sketches_are_let_go_as_their_table_is_made(monkeypatch):
-    add, buckets, held, alive = Ledger.add, sketches._buckets, [], []
+    add, buckets, held, alive = ReplicationStore.add, sketches._buckets, [], []
 
-    def adding(ledger, block):
+    def adding(store, block):
         held.extend(weakref.ref(one.counts) for own in block.sketches["cycle_time"] for one in own)
-        add(ledger, block)
+        add(store, block)
 
     def making(*args):
         alive.append(sum(ref() is not None for ref in held))
         return buckets(*args)
 
-    monkeypatch.setattr(Ledger, "add", adding)
+    monkeypatch.setattr(ReplicationStore, "add", adding)
     monkeypatch.setattr(sketches, "_buckets", making)
     run(queue_job(replications=16) | {"sweep": {"machines": [1, 2, 3, 4]}})
     assert alive[-1] <= alive[0] / 2

@@ -14,7 +14,7 @@ from parsim.job.reader import read_job
 from parsim.kernels.tally.block import Block
 from parsim.stats import intervals, samples
 from parsim.studies.replicate import precision, returned
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 from tests.support.jobs import exp, replicate_job
 from tests.support.runs import metrics, run
 
@@ -107,12 +107,12 @@ def test_the_rule_covers_on_plain_draws(case):
     function, keys, exact = DRAWS[case]
     study, covered = read_job(replicate_job({"function": function}, **keys)).study, 0
     for seed in range(400):
-        rng, ledger, count = np.random.default_rng(seed), Ledger(1, ()), study.replications
+        rng, store, count = np.random.default_rng(seed), ReplicationStore(1, ()), study.replications
         while count:
-            new = range(ledger.replications, count)
-            ledger.extend(count)
-            ledger.add(Block(range(1), new, {"value": function(rng, (1, len(new)))}))
-            found = returned.metrics(study, ledger)
+            new = range(store.replications, count)
+            store.extend(count)
+            store.add(Block(range(1), new, {"value": function(rng, (1, len(new)))}))
+            found = returned.metrics(study, store)
             count = precision.next_count(study, count, found)
         (low,), (high,) = found["value"].bounds(0.95)
         covered += low <= exact <= high

@@ -272,8 +272,8 @@ def test_a_first_failure_that_is_too_far_off_leaves_no_interval_unless_it_is_sli
 @pytest.fixture
 def few_pilots(monkeypatch):
     """Only the first, the last and the roomiest scenario are in the sample."""
-    monkeypatch.setattr("parsim.models.line.warmup.pilots.SCOUTED", 3)
-    monkeypatch.setattr("parsim.models.factory.replicator.pilots.SCOUTED", 2)
+    monkeypatch.setattr("parsim.models.line.warmup.pilots.MOST_PILOTED", 3)
+    monkeypatch.setattr("parsim.models.factory.replicator.pilots.MOST_PILOTED", 2)
 
 
 def test_of_many_lines_the_slowest_to_settle_get_pilots(few_pilots):

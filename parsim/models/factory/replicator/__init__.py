@@ -38,7 +38,7 @@ from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _TASK_SECONDS, _COSTED = 0.2, 10
 _WORK_PER_READYING = 10
@@ -85,11 +85,11 @@ class FactoryReplicator(Replicator):
         factories = [*map(self._scenarios.factory, scenarios)]
         return functools.partial(run.replicate, factories, plan, scenarios, tapping=tapping)
 
-    def metrics(self, ledger: Ledger) -> dict[str, Metric]:
+    def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        metrics = measures.metrics(self.study, ledger, self._chancy, self._drawn)
-        short = few_jobs(ledger.values["finished"], self._lots_needed)
-        cycle_time, times = metrics["cycle_time"], ledger.values["elapsed"].sum(axis=1)
+        metrics = measures.metrics(self.study, store, self._chancy, self._drawn)
+        short = few_jobs(store.values["finished"], self._lots_needed)
+        cycle_time, times = metrics["cycle_time"], store.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self.study.confidence)
         seldom = [*map(rare_breakdowns, self._breakdowns, times, halves)]
         names = [one.name for own in seldom for one in own if one.expected < FEWEST_FOR_AN_INTERVAL]
@@ -102,17 +102,17 @@ class FactoryReplicator(Replicator):
             name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
         }
         if self.plan.stagger:
-            turns = self._seldom_met(ledger, halves)
+            turns = self._seldom_met(store, halves)
             metrics = {name: metric.lacking(turns) for name, metric in metrics.items()}
             metrics["throughput"] = steady.reaching(
                 metrics["throughput"], lambda i: loading(self._scenarios.factory(i)).rate
             )
-        return steady.withheld(metrics, self._unsteady(ledger))
+        return steady.withheld(metrics, self._unsteady(store))
 
-    def _seldom_met(self, ledger: Ledger, halves: Reals) -> Shortfall:
+    def _seldom_met(self, store: ReplicationStore, halves: Reals) -> Shortfall:
         """Return the shortfall of staggered runs that are each too short to meet some cycle."""
         seldom = []
-        rows = zip(self._cycles, ledger.values["elapsed"], np.nan_to_num(halves), strict=True)
+        rows = zip(self._cycles, store.values["elapsed"], np.nan_to_num(halves), strict=True)
         for own, times, half in rows:
             missed = (cycle for cycle in own if cycle.length > times.mean())
             kinds = [Breakdown("", 1 / c.length, c.beat * c.beat / c.length / 2) for c in missed]
@@ -123,11 +123,11 @@ class FactoryReplicator(Replicator):
         )
         return seldom_failing(seldom, cause)
 
-    def _unsteady(self, ledger: Ledger) -> Mask:
+    def _unsteady(self, store: ReplicationStore) -> Mask:
         """Return the scenarios that an automatic warm-up has not brought to a steady state."""
         if self.study.warmup is not None:
             return np.zeros(len(self._scenarios), np.bool_)
-        return unsteady(self.study, ledger, self._pilots)
+        return unsteady(self.study, store, self._pilots)
 
     @functools.cached_property
     def _cycles(self) -> list[list[Cycle]]:
@@ -168,23 +168,23 @@ class FactoryReplicator(Replicator):
         return [breakdowns(self._scenarios.factory(i)) for i in range(len(self._scenarios))]
 
     def finish(
-        self, ledger: Ledger, metrics: dict[str, Metric], collector: Collector
+        self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
         """Warn of factories that have no steady state, or have not reached it. Return the tables.
 
         Wip drifts both in an overloaded factory and after too short a warm-up. Pilots tell which.
         """
-        checks = Checks(self.study, ledger, self._pilots)
+        checks = Checks(self.study, store, self._pilots)
         suspects = np.flatnonzero(checks.drift.suspect).tolist()
         unexplained = yield from self._pilots.run(suspects, "Finding why wip drifts")
         collector.add(findings.drift_unexplained(), unexplained)
         warmup, drifts = self.plan.warmup, checks.drift.clear
-        biases = Biases(self.study, ledger, metrics, self._pilots, warmup, drifts)
+        biases = Biases(self.study, store, metrics, self._pilots, warmup, drifts)
         rows: dict[str, list[dict[str, Any]]] = {}
-        ticks = ledger.values["tick"][:, 0].tolist()
+        ticks = store.values["tick"][:, 0].tolist()
         moving = np.zeros(len(ticks), np.bool_)
         for i, tick in enumerate(ticks):
-            factory, sums = self._scenarios.factory(i), sums_of(ledger, i)
+            factory, sums = self._scenarios.factory(i), sums_of(store, i)
             found, name = loading(factory), {"scenario": self._scenarios.name(i)}
             warnings, moving[i], stable = checks.look(i, factory, found, sums)
             for warning in [*warnings, *(biases.look(i, factory, sums) if stable else ())]:
@@ -193,8 +193,8 @@ class FactoryReplicator(Replicator):
                 rows.setdefault(table, []).extend(name | row for row in own)
         if biases.from_start:
             collector.add(findings.measured_from_start())
-        collector.add_where(not_steady(), self._unsteady(ledger))
-        measures.check_products(self.study, ledger, moving, self._drawn, collector)
+        collector.add_where(not_steady(), self._unsteady(store))
+        measures.check_products(self.study, store, moving, self._drawn, collector)
         always = ("tools", "releases")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always

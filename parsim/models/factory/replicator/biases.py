@@ -18,7 +18,7 @@ from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
 from parsim.stats.samples import Mask, Reals, quotient
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 from parsim.studies.rounding import rounded
 
 _FEW_INITIAL = 100
@@ -33,13 +33,13 @@ class Biases:
     def __init__(
         self,
         study: ReplicateSpec,
-        ledger: Ledger,
+        store: ReplicationStore,
         metrics: Mapping[str, Metric],
         pilots: Pilots,
         warmup: float,
         drifts: Mask,
     ) -> None:
-        self._study, self._values, self._pilots = study, ledger.values, pilots
+        self._study, self._values, self._pilots = study, store.values, pilots
         self._warmup, self._drifts = warmup, drifts
         self._halves = {
             name: quotient(own.estimates.half_widths(study.confidence), own.estimates.values)

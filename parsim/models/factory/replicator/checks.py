@@ -20,7 +20,7 @@ from parsim.models.plant.steady import RISK, drifts
 from parsim.stats.samples import Mask
 from parsim.stats.special import nctdtrit
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _SUSPECT = 0.2
 
@@ -36,9 +36,9 @@ class Drift(NamedTuple):
     """It grows by more than its spread. In a stable factory it does not, however slow that is."""
 
 
-def drift(study: ReplicateSpec, ledger: Ledger, risk: float = RISK) -> Drift:
+def drift(study: ReplicateSpec, store: ReplicationStore, risk: float = RISK) -> Drift:
     """Test each scenario's wip for drift."""
-    early, late = ledger.values["early"], ledger.values["late"]
+    early, late = store.values["early"], store.values["late"]
     gains = (late - early).reshape(len(late), -1, 1 + study.antithetic).mean(axis=2)
     n, gain, level = gains.shape[1], gains.mean(axis=1), late.mean(axis=1)
     # A mirrored pair's mean varies less than a replication, which the bound on `runaway` is for.
@@ -48,13 +48,13 @@ def drift(study: ReplicateSpec, ledger: Ledger, risk: float = RISK) -> Drift:
     return Drift(clear, clear | (gain > _SUSPECT * level), clear & runaway)
 
 
-def unsteady(study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> Mask:
+def unsteady(study: ReplicateSpec, store: ReplicationStore, pilots: Pilots) -> Mask:
     """Return the scenarios whose releases go on, and whose runs are not of their steady state."""
     count = len(pilots.lasting)
-    drifted = drift(study, ledger, RISK / count)
+    drifted = drift(study, store, RISK / count)
     stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
-    stuck = ledger.sums["stalls"][:, stalls].reshape(count, -1).any(axis=1)
-    full = ledger.sums["run"][:, KINDS["run"].index("turned_away")].reshape(count, -1).any(axis=1)
+    stuck = store.sums["stalls"][:, stalls].reshape(count, -1).any(axis=1)
+    full = store.sums["run"][:, KINDS["run"].index("turned_away")].reshape(count, -1).any(axis=1)
     moving_on = drifted.runaway | (drifted.clear & ~pilots.checked)
     return np.asarray(pilots.unsteady | (pilots.lasting & (stuck | full | moving_on)))
 
@@ -72,10 +72,10 @@ class Verdict(NamedTuple):
 class Checks:
     """Gives a `Verdict` on one scenario at a time."""
 
-    def __init__(self, study: ReplicateSpec, ledger: Ledger, pilots: Pilots) -> None:
+    def __init__(self, study: ReplicateSpec, store: ReplicationStore, pilots: Pilots) -> None:
         self._study, self._pilots = study, pilots
-        self._values, self._count = ledger.values, ledger.replications
-        self.drift = drift(study, ledger)
+        self._values, self._count = store.values, store.replications
+        self.drift = drift(study, store)
 
     def look(self, i: int, factory: FactorySpec, found: Loading, sums: Sums) -> Verdict:
         """Look for deadlock, overload, and runs that end badly."""

@@ -11,7 +11,7 @@ from parsim.stats.samples import Mask, Reals
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 _RATIOS = {
     "throughput": ("finished{}", "elapsed"),
@@ -31,13 +31,13 @@ def ratio_of(metric: str) -> list[str]:
 
 
 def metrics(
-    study: ReplicateSpec, ledger: Ledger, chancy: Mask, drawn: Mapping[str, Mask]
+    study: ReplicateSpec, store: ReplicationStore, chancy: Mask, drawn: Mapping[str, Mask]
 ) -> dict[str, Metric]:
     """Return them by name. `chancy` marks the scenarios in which chance makes lots late.
 
     `drawn` marks, by each product's label, those in which it is released at random times.
     """
-    values, found = ledger.values, {}
+    values, found = store.values, {}
     lots = _finished(values)
     # A lone product's metrics are the factory's, and are not warned of twice.
     alone = sum(~np.isnan(own) for own in lots.values()) == 1
@@ -49,7 +49,7 @@ def metrics(
                 own[name] = _ratio(study, *(values[key] for key in keys))
         if study.quantiles:
             tick, timed = values["tick"][:, 0], values[f"timed{label}"]
-            pooled = quantiles(study, ledger, "cycle_time", sketch.merged, tick, label)
+            pooled = quantiles(study, store, "cycle_time", sketch.merged, tick, label)
             for name, metric in pooled.items():
                 metric = metric.lacking(seldom_counted(study, timed))
                 own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
@@ -66,13 +66,13 @@ def metrics(
 
 def check_products(
     study: ReplicateSpec,
-    ledger: Ledger,
+    store: ReplicationStore,
     moving: Mask,
     drawn: Mapping[str, Mask],
     collector: Collector,
 ) -> None:
-    """Warn of the products that are rare, in the scenarios that are `moving` and not in deadlock."""
-    values = ledger.values
+    """Warn of rare products, in the scenarios that are `moving` and not in deadlock."""
+    values = store.values
     lots = _finished(values)
     rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
     present = {

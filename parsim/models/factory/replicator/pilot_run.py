@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from parsim.models.plant.warmups import (
     MSER_MARGIN,
     NEGLIGIBLE,
     PERIODS,
+    FoundWarmup,
     fading,
 )
 from parsim.stats.mser import truncation
@@ -38,24 +38,6 @@ _BEATS_IN_LONGEST = 32
 _CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
 
 
-class FactorySettling(NamedTuple):
-    """The warm-up that a factory needs, if it can have a steady state."""
-
-    jobs: int
-    time: float
-    settled: bool
-    """Whether the pilots showed that to be enough."""
-    length: float
-    """How long the last pilots ran."""
-    growing: int | None = None
-    """If wip keeps growing, the group whose queue grows most."""
-    stalled: bool = False
-    """Whether that is because a group has stopped."""
-    stagger_jobs: int = 0
-    stagger_time: float = 0.0
-    """The `Plan.stagger` that its rhythms need, in either unit."""
-
-
 def unending(factory: FactorySpec, time: float) -> FactorySpec | None:
     """Return a factory in which the releases at intervals that outlast a time never end, if any."""
     long = [bool(r.interval) and window(r, factory.stretch).last > time for r in factory.releases]
@@ -69,9 +51,9 @@ def piles_up(factory: FactorySpec, time: float, gain: float, queued: float) -> b
     return queued > gain / 2 and time > 2 * cost.passage(factory)
 
 
-def settling(
+def find_warmup(
     factory: FactorySpec, seed: int, reach: float, timed: bool = False, run: float = 0.0
-) -> FactorySettling:
+) -> FoundWarmup:
     """Run ever longer pilots, until they have settled or clearly never will.
 
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
@@ -103,21 +85,24 @@ def settling(
         last = length * math.sqrt(GROWTH) > longest
         length = longest if last else length
         count = max(fewest, min(most, int(effort / pace / length)))
-        seen = profile(factory, seed, _reporting(count, length * pace / effort), length, PERIODS)
-        growth = _growth(seen.wip)
-        if seen.full or (growth and (last or (grew and growth > _CLEAR_LOTS))):
-            gains, gain = _gain(seen.queues), float(_gain(seen.wip.mean(axis=0)))
-            if seen.stalled or piles_up(factory, length, gain, gains.sum()):
-                return FactorySettling(0, 0.0, False, length, int(gains.argmax()), seen.stalled)
-        time, settled = _warmup(seen, length, last)
+        pilots = profile(factory, seed, _reporting(count, length * pace / effort), length, PERIODS)
+        growth = _growth(pilots.wip)
+        if pilots.full or (growth and (last or (grew and growth > _CLEAR_LOTS))):
+            gains, gain = _gain(pilots.queues), float(_gain(pilots.wip.mean(axis=0)))
+            if pilots.stalled or piles_up(factory, length, gain, gains.sum()):
+                group = int(gains.argmax())
+                return FoundWarmup(
+                    0, 0.0, False, length=length, growing=group, stalled=pilots.stalled
+                )
+        time, settled = _warmup(pilots, length, last)
         if last or (settled and not growth):
             time = max(time, least, begun + max(rounds, default=0.0))
             lots = max(
-                time * rate, seen.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
+                time * rate, pilots.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
             )
             settled = settled and least < length and not missed
-            found = FactorySettling(math.ceil(lots), time, settled, length)
-            return found._replace(stagger_jobs=math.ceil(stagger * rate), stagger_time=stagger)
+            stagger_lots = math.ceil(stagger * rate)
+            return FoundWarmup(math.ceil(lots), time, settled, stagger_lots, stagger, length)
         length, grew = GROWTH * length, bool(growth)
 
 
@@ -133,25 +118,25 @@ def _reporting(count: int, share: float) -> Iterator[int]:
         work.report(share / 2)
 
 
-def _warmup(seen: Profile, length: float, last: bool) -> tuple[float, bool]:
+def _warmup(pilots: Profile, length: float, last: bool) -> tuple[float, bool]:
     """Return a warm-up, and whether the pilots were long enough to tell. The `last` may be less."""
-    timed, held, half = seen.timed.sum(axis=0), seen.held.sum(axis=0), PERIODS // 2
+    timed, held, half = pilots.timed.sum(axis=0), pilots.held.sum(axis=0), PERIODS // 2
     if not timed[half:].any():
         return length, False
     some = np.flatnonzero(timed)
     cycle_times = np.interp(np.arange(PERIODS), some, held[some] / timed[some])
-    cuts = [_cut(series) for series in (seen.wip.mean(axis=0), cycle_times)]
+    cuts = [_cut(series) for series in (pilots.wip.mean(axis=0), cycle_times)]
     cut = max(half if cut is None else cut for cut in cuts)
-    memory = _memory(seen.wip[:, cut:])
-    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory, seen.initial))
-    passages = FEWEST_CYCLES * seen.stay
+    memory = _memory(pilots.wip[:, cut:])
+    periods = min(PERIODS, max(MSER_MARGIN * (1 + cut), _MEMORIES * memory, pilots.initial))
+    passages = FEWEST_CYCLES * pilots.stay
     if last:
-        calm = seen.wip[:, half:].std() < _CALM * seen.wip[:, half:].mean()
+        calm = pilots.wip[:, half:].std() < _CALM * pilots.wip[:, half:].mean()
         forgotten = calm or _MEMORIES * memory <= PERIODS
-        settled = forgotten and not _drifts(seen.wip) and passages <= length
+        settled = forgotten and not _drifts(pilots.wip) and passages <= length
     else:
         settled = None not in cuts and _MEMORIES * memory <= PERIODS / 4 and passages <= length / 2
-    emptied = seen.initial < (PERIODS if last else half)
+    emptied = pilots.initial < (PERIODS if last else half)
     return float(max(periods * length / PERIODS, passages)), bool(settled and emptied)
 
 
@@ -161,7 +146,7 @@ def _cut(series: Reals) -> int | None:
 
 
 def _memory(wip: Reals) -> float:
-    """Return the integral of its autocorrelation, in periods, up to where that first reaches 0."""
+    """Return the integral of wip's autocorrelation, in periods, up to its first 0."""
     errors = wip - wip.mean()
     variance, memory = float((errors * errors).mean()), 0.5
     if variance <= square(1e-6 * wip.mean()):

@@ -10,16 +10,14 @@ from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.cost import passage, replication
 from parsim.models.factory.capacity.demand import begun_by, delay
 from parsim.models.factory.capacity.waits import cycles
-from parsim.models.factory.replicator import pilot_run as scouting
-from parsim.models.factory.replicator.pilot_run import FactorySettling
+from parsim.models.factory.replicator import pilot_run
+from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.findings import warmup_from_sample
-from parsim.models.plant.warmups import SCOUTED, Warmup
-from parsim.space.scenarios import FactoryScenarios
+from parsim.models.plant.warmups import MOST_PILOTED, FoundWarmup, Warmup, longest_of
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.plan import NEARLY_FIXED
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.rounding import rounded
 
 _OUTLASTING = 1.25
 _REACH = 10
@@ -31,7 +29,7 @@ class Pilots:
 
     def __init__(self, scenarios: FactoryScenarios, seed: int, study: ReplicateSpec) -> None:
         self._seed, self._study, self._scenarios = seed, study, scenarios
-        self.found: dict[int, FactorySettling] = {}
+        self.found: dict[int, FoundWarmup] = {}
         self.growing: list[int] = []
         """With an automatic warm-up, the scenarios that are known to be overloaded."""
         self.lasting, self.checked, self.unsteady = np.zeros((3, len(scenarios)), np.bool_)
@@ -42,7 +40,7 @@ class Pilots:
         """Return a factory as it would go on for ever, if its releases well outlast a run."""
         study, factory = self._study, self._scenarios.factory(scenario)
         time = replication(factory, study.horizon, study.jobs, warmup).time
-        return scouting.unending(factory, _OUTLASTING * time)
+        return pilot_run.unending(factory, _OUTLASTING * time)
 
     def _task(self, factory: FactorySpec) -> Task | None:
         """Return the pilots of a `steady` factory, unless it is overloaded.
@@ -56,7 +54,7 @@ class Pilots:
         for reach in (first + n * time for n in ((_REACH, 1) if study.warmup is None else (1,))):
             met = begun_by(factory, reach)
             if (found := loading(met)).lasting and not found.overloaded:
-                return Task(scouting.settling, (met, self._seed, reach, not study.jobs, time))
+                return Task(pilot_run.find_warmup, (met, self._seed, reach, not study.jobs, time))
         return None
 
     def run(self, scenarios: Iterable[int], stage: str) -> Procedure[list[int]]:
@@ -67,7 +65,7 @@ class Pilots:
             factory = None if i in self.found else self.steady(i)
             if not factory or not (task := self._task(factory)):
                 continue
-            if len(tasks) < SCOUTED:
+            if len(tasks) < MOST_PILOTED:
                 tasks[i] = task
             else:
                 left.append(i)
@@ -81,8 +79,7 @@ class Pilots:
 
     def needed(self, scenario: int) -> float:
         """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
-        found = self.found[scenario]
-        return int(rounded(found.jobs)) if self._study.jobs else rounded(found.time)
+        return self.found[scenario].rounded(in_jobs=bool(self._study.jobs))[0]
 
     def warmup(self, collector: Collector) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""
@@ -94,8 +91,8 @@ class Pilots:
         self.lasting[[*steady]] = True
         self.growing = [i for i in steady if i not in tasks]
         self.unsteady[self.growing] = True
-        if len(tasks) > SCOUTED:
-            chosen = {*self._scenarios.sample(SCOUTED), *self._extremes(tasks)}
+        if len(tasks) > MOST_PILOTED:
+            chosen = {*self._scenarios.sample(MOST_PILOTED), *self._extremes(tasks)}
             tasks = {i: task for i, task in tasks.items() if i in chosen}
             collector.add(warmup_from_sample(piloted=len(tasks), scenarios=count))
         yield from self._run(tasks, "Finding the warm-up")
@@ -103,9 +100,9 @@ class Pilots:
 
         warmups = []
         for i, found in self.found.items():
-            stagger = found.stagger_jobs if self._study.jobs else found.stagger_time
-            if self.steady(i, self.needed(i) + stagger):
-                warmups.append((self.needed(i), stagger))
+            needed = found.rounded(in_jobs=bool(self._study.jobs))
+            if self.steady(i, sum(needed)):
+                warmups.append(needed)
                 self.unsteady[i] = not found.settled
                 if found.growing is not None:
                     self.growing.append(i)
@@ -113,7 +110,7 @@ class Pilots:
                 self.lasting[i] = False
         if self.found and not warmups:
             collector.add(findings.warmup_outlasts_releases())
-        return Warmup(*map(max, zip((0, 0), *warmups, strict=True)))
+        return longest_of([Warmup(0, 0), *warmups])
 
     def _extremes(self, scenarios: Iterable[int]) -> set[int]:
         """Return the scenarios that are highest by each thing that makes a warm-up long."""

@@ -4,13 +4,13 @@ from typing import Any
 
 from parsim.kernels.tally import wide
 from parsim.models.factory.replications.windows import KINDS
-from parsim.studies.replicate.store import Ledger
+from parsim.studies.replicate.store import ReplicationStore
 
 Sums = dict[str, dict[str, list[int]]]
 """By the keys of `KINDS`, by kind, and by part. The lists may be longer than the factory's."""
 
 
-def sums_of(ledger: Ledger, scenario: int) -> Sums:
+def sums_of(store: ReplicationStore, scenario: int) -> Sums:
     """Return one scenario's sums."""
-    own: dict[str, Any] = {part: wide.integers(ledger.sums[part][scenario]) for part in KINDS}
+    own: dict[str, Any] = {part: wide.integers(store.sums[part][scenario]) for part in KINDS}
     return {part: dict(zip(KINDS[part], own[part].tolist(), strict=True)) for part in KINDS}

@@ -2,5 +2,5 @@
 
 `markov` and `recursion` each run a length as periods, and `estimates` turns those into a
 measurement. Only the recursion needs `trace`, `cells` and `stability`. For its intervals,
-`estimates` asks `doubts`, `queues` and `unseen`.
+`estimates` asks `too_short`, `queues` and `unseen`.
 """

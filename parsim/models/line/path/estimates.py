@@ -15,7 +15,7 @@ import numpy as np
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import quantile_name
 from parsim.kernels.tally.sketch import Sketch
-from parsim.models.line.path import doubts
+from parsim.models.line.path import too_short
 from parsim.models.line.path.queues import queues_of
 from parsim.models.line.path.unseen import Cost, RareEvents, Unseen
 from parsim.models.line.spec import LineSpec
@@ -23,7 +23,7 @@ from parsim.stats import batches
 from parsim.stats.batches import BATCHES, FEWEST_BATCHES
 from parsim.stats.intervals import with_missed
 from parsim.studies.outputs import Bounded, Estimate
-from parsim.studies.path.measurement import Measurement, Periods, Shortfall
+from parsim.studies.path.measurement import Measurement, Periods, TooShort
 from parsim.studies.path.spec import PathSpec
 
 _SURE = 0.999
@@ -43,7 +43,7 @@ class _Found(NamedTuple):
 
     interval: Bounded | None
     batches: int
-    shortfall: Shortfall | None
+    shortfall: TooShort | None
 
 
 def measure(
@@ -66,7 +66,7 @@ def measure(
         values[name] = _quantile(pooled, level, run.tick)[0] if pooled and jobs else None
 
     most_jobs = jobs if study.jobs else float(elapsed * run.tick) / line.pace
-    if short := doubts.without_any_interval(line, run, most_jobs):
+    if short := too_short.without_any_interval(line, run, most_jobs):
         found = dict.fromkeys(values, _Found(None, 0, short))
     else:
         intervals = _Intervals(line, study, run, stations, capacity)
@@ -113,10 +113,10 @@ class _Intervals:
         self._events = RareEvents(line, stations, queues, min(most, rate))
         self._unseen = self._events.unseen(self._jobs, study.confidence)
 
-        self._flow_count = doubts.batch_count(line, run, [run.jobs, run.elapsed])
-        count = doubts.batch_count(line, run, [run.held, *doubts.large_queues(run)])
+        self._flow_count = too_short.batch_count(line, run, [run.jobs, run.elapsed])
+        count = too_short.batch_count(line, run, [run.held, *too_short.large_queues(run)])
         self._count = min(count, self._flow_count)
-        self._short = doubts.unsettled(line, run, queues) or doubts.few_batches(self._count)
+        self._short = too_short.unsettled(line, run, queues) or too_short.few_batches(self._count)
 
     def mean(self, metric: str, value: float) -> _Found:
         """Return the interval of throughput, wip or cycle time."""
@@ -166,13 +166,13 @@ class _Intervals:
         run, tail = self._run, min(level, 1 - level)
         quicker, slower = under[:, 0].tolist(), (np.array(run.jobs) - under[:, 1]).tolist()
         cause = f"too few jobs lie beyond the quantile {level!r}"
-        if (room := self._jobs * tail / _FEWEST_BEYOND) < FEWEST_BATCHES:
-            return _Found(None, 0, Shortfall(cause, 2 * BATCHES / room, True))
+        if (possible := self._jobs * tail / _FEWEST_BEYOND) < FEWEST_BATCHES:
+            return _Found(None, 0, TooShort(cause, 2 * BATCHES / possible, True))
         beyond = quicker if level < 0.5 else slower
         tied = 2 * sum(beyond) < self._jobs * tail  # It is a fixed time, which few jobs can move.
-        own = BATCHES if tied else doubts.batch_count(self._line, run, [beyond])
-        count = max(FEWEST_BATCHES, min(self._count, own, int(room)))
-        short = _worst(self._short, doubts.few_batches(count, cause))
+        own = BATCHES if tied else too_short.batch_count(self._line, run, [beyond])
+        count = max(FEWEST_BATCHES, min(self._count, own, int(possible)))
+        short = _worst(self._short, too_short.few_batches(count, cause))
 
         def allowance(unseen: Unseen) -> tuple[Cost, Cost]:
             """Only the jobs that were on the other side of the quantile can move it."""
@@ -186,7 +186,7 @@ class _Intervals:
         hastened, delayed = allowance(self._unseen)
         if hastened.amount >= level or delayed.amount >= 1 - level:
             growth, cause = self._growth(allowance, lambda _: (level / 8, (1 - level) / 8))
-            return _Found(None, 0, Shortfall(cause, growth, True))
+            return _Found(None, 0, TooShort(cause, growth, True))
         down, up = map(_widened, reaches, (hastened, delayed))
         value = _quantile(pooled, level, run.tick)[0]
         low, low_error = _quantile(pooled, 1 - _raised(1 - level, down), run.tick)
@@ -199,7 +199,7 @@ class _Intervals:
 
     def _missed(
         self, allowance: Allowance, reaches: Sequence[float], value: float
-    ) -> Shortfall | None:
+    ) -> TooShort | None:
         """Say so if what the run may have missed widens an interval by much."""
 
         def limits(growth: float) -> list[float]:
@@ -207,7 +207,7 @@ class _Intervals:
             return [max(shrunk * reach, self._noticed * value) for reach in reaches]
 
         growth, cause = self._growth(allowance, limits)
-        return Shortfall(cause, 2 * growth, False) if growth > 1 else None
+        return TooShort(cause, 2 * growth, False) if growth > 1 else None
 
     def _growth(
         self, allowance: Allowance, limits: Callable[[float], Sequence[float]]
@@ -223,7 +223,7 @@ class _Intervals:
         return growth, cause
 
 
-def _worst(*shortfalls: Shortfall | None) -> Shortfall | None:
+def _worst(*shortfalls: TooShort | None) -> TooShort | None:
     return max(filter(None, shortfalls), key=lambda short: short.growth, default=None)
 
 

@@ -49,7 +49,7 @@ class RecursionRun:
     def measure(self, length: float) -> Procedure[Measurement]:
         """Run the path as far as this length needs, and work out its statistics."""
         line, study = self._line, self._study
-        yield from self._scout(length if study.jobs else length / line.pace)
+        yield from self._run_pilots(length if study.jobs else length / line.pace)
         pace = self._pilot.pace
         jobs = length if study.jobs else length / pace
         gathered: list[Finding] = []
@@ -79,7 +79,7 @@ class RecursionRun:
         found.warmup, found.findings, found.segments = warmup, gathered, self._trace.segments
         return found
 
-    def _scout(self, jobs: float) -> Procedure[None]:
+    def _run_pilots(self, jobs: float) -> Procedure[None]:
         """Find whether the line is stable, its pace, and how soon it forgets how it started."""
         line, study = self._line, self._study
         if not self._begun:
@@ -134,8 +134,8 @@ class RecursionRun:
             steps = 4.0 * span
         else:
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-            settling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
-            steps = max(jobs / 16, 10 * line.places, min(jobs, settling))
+            filling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
+            steps = max(jobs / 16, 10 * line.places, min(jobs, filling))
             cause = f"the line does not couple: {self._why_whole()}"
             gathered.append(findings.warmup_by_rule_of_thumb(cause=cause))
         if self._study.jobs:

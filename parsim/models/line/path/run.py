@@ -9,8 +9,8 @@ from parsim.models.line.path.markov import MarkovRun
 from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.path.recursion import RecursionRun
 from parsim.models.line.recursion.path import load_recursion_kernels
+from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.stations import station_rows
-from parsim.space.scenarios import Scenario
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.spec import PathSpec

@@ -6,7 +6,7 @@ import numpy as np
 
 from parsim.core.portable import square
 from parsim.models.line.lines import NONE, Lines, used
-from parsim.space.scenarios import LineScenarios
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.stats.samples import Reals
 from parsim.studies.replicate.plan import NEARLY_FIXED
 

@@ -1,4 +1,4 @@
-"""Pilot runs of a line, on streams of their own: whether it is stable, and how soon it settles."""
+"""Pilot runs of a line, on streams of their own: how soon it settles."""
 
 import dataclasses
 import math
@@ -16,6 +16,7 @@ from parsim.models.plant.warmups import (
     NEGLIGIBLE,
     PERIODS,
     STAGGER_CYCLES,
+    FoundWarmup,
     fading,
 )
 from parsim.stats.mser import truncation
@@ -31,18 +32,6 @@ _SHARING = 64
 as this many times as long, up to this part of the longest span."""
 _SHARP = 20
 """A repair comes all at once, so a twentieth of a cycle counts as much as any more."""
-
-
-class Settling(NamedTuple):
-    """The warm-up that a line needs."""
-
-    jobs: int
-    time: float
-    settled: bool
-    """Whether the pilots showed that to be enough."""
-    stagger_jobs: int = 0
-    stagger_time: float = 0.0
-    """The `Plan.stagger` that its rhythms need, in either unit."""
 
 
 class _Rhythm(NamedTuple):
@@ -65,7 +54,7 @@ class _Rhythm(NamedTuple):
         return self.jobs * fading(self.variation)
 
 
-def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settling:
+def find_warmup(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> FoundWarmup:
     """Find the warm-up of runs that are measured in time, or else in jobs.
 
     MSER leaves whatever its pilots' noise hides, which many replications would show. So the
@@ -101,7 +90,7 @@ def settling(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Settli
     time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
     pace = max(line.pace, math.fsum(elapsed[PERIODS // 2 :]) / (period * PERIODS // 2))
     settled = bool(known) and len(cuts) == 2 and not missed
-    return Settling(jobs, time, settled, stagger, stagger * pace)
+    return FoundWarmup(jobs, time, settled, stagger, stagger * pace)
 
 
 def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from parsim.core.work import Ask, Procedure, Task
 from parsim.models.line import findings
 from parsim.models.line.path.stability import overload
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
-from parsim.models.line.warmup import pilot_run as scouting
+from parsim.models.line.warmup import pilot_run
 from parsim.models.line.warmup.extremes import extremes
 from parsim.models.plant.findings import warmup_from_sample
-from parsim.models.plant.warmups import SCOUTED, Warmup
-from parsim.space.scenarios import LineScenarios
+from parsim.models.plant.warmups import MOST_PILOTED, Warmup, longest_of
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.rounding import rounded
 
 
 class Pilots:
@@ -21,7 +20,7 @@ class Pilots:
 
     def __init__(self, scenarios: LineScenarios, seed: int, study: ReplicateSpec) -> None:
         self._seed, self._study = seed, study
-        chosen, self._count = set(scenarios.sample(SCOUTED)), len(scenarios)
+        chosen, self._count = set(scenarios.sample(MOST_PILOTED)), len(scenarios)
         self._sampled = len(chosen) < len(scenarios)
         if self._sampled and (study.warmup is None or study.max_replications):
             chosen |= extremes(scenarios)
@@ -66,7 +65,7 @@ class Pilots:
     def _settled(self, lines: Mapping[int, LineSpec], collector: Collector) -> Procedure[Warmup]:
         timed = not self._study.jobs
         tasks = [
-            Task(scouting.settling, (line, self._seed, timed, self._jobs(line)))
+            Task(pilot_run.find_warmup, (line, self._seed, timed, self._jobs(line)))
             for line in lines.values()
         ]
         outcomes = yield Ask(tasks, "Finding the warm-up")
@@ -76,10 +75,4 @@ class Pilots:
         collector.add(findings.line_pilots_unsettled(), unsettled)
         if self._sampled:
             collector.add(warmup_from_sample(piloted=len(self.lines), scenarios=self._count))
-        if timed:
-            return Warmup(
-                rounded(max(one.time for one in found)), max(one.stagger_time for one in found)
-            )
-        return Warmup(
-            int(rounded(max(one.jobs for one in found))), max(one.stagger_jobs for one in found)
-        )
+        return longest_of([one.rounded(in_jobs=not timed) for one in found])

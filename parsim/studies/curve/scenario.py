@@ -1,4 +1,4 @@
-"""One scenario's way from its first runs to its curves."""
+"""One scenario of a curve study, from its first runs to its curves."""
 
 import bisect
 import math
@@ -10,11 +10,12 @@ from parsim.kernels.tally.block import quantile_name
 from parsim.stats.curves.design import d_optimal_order
 from parsim.stats.curves.formula import PARAMETERS
 from parsim.stats.intervals import Interval
-from parsim.studies.curve import gaps, trust
+from parsim.studies.curve import gaps
 from parsim.studies.curve.effort import Effort
 from parsim.studies.curve.fitted import Fitted, reading
-from parsim.studies.curve.loader import Loader, Shortfall, Subject
+from parsim.studies.curve.loader import Loader, PointShortfall, Subject
 from parsim.studies.curve.point import Point
+from parsim.studies.curve.shortfalls import shortfalls_of
 from parsim.studies.curve.sizes import Order
 from parsim.studies.curve.spec import CurveSpec
 
@@ -23,7 +24,7 @@ _SKIPPED = 2
 _MOST_ADDED = 20
 
 
-class Course:
+class ScenarioCurve:
     """One scenario's points and curves. It has none if no load is stable, or no job finishes."""
 
     def __init__(self, study: CurveSpec, subject: Subject, model: Loader, source: str) -> None:
@@ -37,7 +38,7 @@ class Course:
             self.points = [self.points[i] for i in sorted(order[:kept])]
         self.effort = Effort(study, subject, self.points, source) if self.points else None
         self.fitted: Fitted | None = None
-        self.shortfalls: dict[Point, list[Shortfall]] = {}
+        self.shortfalls: dict[Point, list[PointShortfall]] = {}
         self.empty: list[Point] = []
         """Those at which no job of the metric has finished."""
         name, label = model.metric, ""
@@ -89,7 +90,7 @@ class Course:
         ]
         withheld = np.zeros((len(self.metrics), len(points)), np.bool_)
         for place, (point, read) in enumerate(zip(points, readings, strict=True)):
-            self.shortfalls[point] = [*trust.shortfalls(study, model, self.metrics, point, read)]
+            self.shortfalls[point] = [*shortfalls_of(study, model, self.metrics, point, read)]
             for one in self.shortfalls[point]:
                 withheld[slice(None) if one.metric is None else one.metric, place] |= one.withheld
         self.fitted = Fitted(study, [point.load for point in points], readings, withheld)

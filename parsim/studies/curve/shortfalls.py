@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from parsim.studies.curve.fitted import Reading
-from parsim.studies.curve.loader import Loader, Shortfall
+from parsim.studies.curve.loader import Loader, PointShortfall
 from parsim.studies.curve.point import Point
 from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.rounding import rounded
@@ -18,9 +18,9 @@ _WARMUPS_TO_MEASURE = 32
 """A queue needs about so many warm-ups' worth of jobs, not to be rough."""
 
 
-def shortfalls(
+def shortfalls_of(
     study: CurveSpec, model: Loader, metrics: Sequence[str], point: Point, read: Reading
-) -> Iterator[Shortfall]:
+) -> Iterator[PointShortfall]:
     """Yield each way in which a point's runs are too few or too short."""
     mean, needed = read.mean, point.sizes.needed
     yield from model.shortfalls(point, mean)
@@ -32,14 +32,14 @@ def shortfalls(
                 f"Raise it to {rounded(warmup, 2):,.10g} for the load {point.load:g}, or remove it "
                 "to have one found for each load."
             )
-            yield Shortfall("study.warmup is far shorter than pilot runs ask for", fix=fix)
+            yield PointShortfall("study.warmup is far shorter than pilot runs ask for", fix=fix)
         else:
             jobs = max(point.measured, _WARMUPS_TO_MEASURE * needed)
-            yield Shortfall("The budget is too small for the warm-up", jobs)
+            yield PointShortfall("The budget is too small for the warm-up", jobs)
     if model.queues and mean.half_width > _ROUGH * mean.estimate:
         excess = mean.half_width / (_ROUGH * mean.estimate)
-        yield Shortfall("The runs are too short", point.measured * excess * excess)
+        yield PointShortfall("The runs are too short", point.measured * excess * excess)
     for place, (name, found) in enumerate(zip(metrics, read.found, strict=True)):
         if found.growth > 1:
             jobs = point.measured * found.growth * (_CLUSTER if found.unbounded else 1)
-            yield Shortfall(f"Too little has been seen beyond {name}", jobs, metric=place)
+            yield PointShortfall(f"Too little has been seen beyond {name}", jobs, metric=place)

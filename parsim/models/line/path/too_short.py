@@ -10,7 +10,7 @@ from parsim.models.line.spec import LineSpec
 from parsim.models.plant.failures import NEGLIGIBLE
 from parsim.stats import batches
 from parsim.stats.batches import BATCHES
-from parsim.studies.path.measurement import Periods, Shortfall
+from parsim.studies.path.measurement import Periods, TooShort
 
 FEWEST_JOBS = 10 * BATCHES
 _FEWEST_RELAXATIONS, _ENOUGH_RELAXATIONS = 16, 1024
@@ -23,34 +23,34 @@ _SIMPLE_RATIO = 4
 """Uptimes keep in step if they are as two whole numbers up to this."""
 
 
-def without_any_interval(line: LineSpec, run: Periods, most_jobs: float) -> Shortfall | None:
+def without_any_interval(line: LineSpec, run: Periods, most_jobs: float) -> TooShort | None:
     """Return why not even throughput has an interval, in a run that could make `most_jobs`.
 
     To go by the jobs that it did make would keep the lucky runs, whose intervals are too high.
     """
     jobs = sum(run.jobs)
     if most_jobs < FEWEST_JOBS or jobs < BATCHES or len(run.jobs) < BATCHES:
-        return Shortfall("too few jobs left the line", 2 * FEWEST_JOBS / max(1, jobs), True)
+        return TooShort("too few jobs left the line", 2 * FEWEST_JOBS / max(1, jobs), True)
     if not sum(run.elapsed):
-        return Shortfall("its jobs all left at one moment", 4 * line.places / jobs, True)
+        return TooShort("its jobs all left at one moment", 4 * line.places / jobs, True)
     return _in_step(line, jobs)
 
 
-def unsettled(line: LineSpec, run: Periods, queues: Sequence[Queue]) -> Shortfall | None:
+def unsettled(line: LineSpec, run: Periods, queues: Sequence[Queue]) -> TooShort | None:
     """Find a queue that has hardly had time to show its range, or a line that is still filling."""
     if not line.random:
         filling = batches.drifts(run.held[1:-1])
-        return Shortfall("the line is still filling", BATCHES, True) if filling else None
+        return TooShort("the line is still filling", BATCHES, True) if filling else None
     slowest, jobs = max(queues, key=lambda queue: queue.relaxation, default=None), sum(run.jobs)
     if slowest and jobs < _FEWEST_RELAXATIONS * slowest.relaxation:
         cause = f"the queue before station {line.names[slowest.station]} changes too slowly"
         relaxation = min(slowest.relaxation, jobs)  # A run cannot measure a longer one.
-        return Shortfall(cause, _ENOUGH_RELAXATIONS * relaxation / jobs, True)
+        return TooShort(cause, _ENOUGH_RELAXATIONS * relaxation / jobs, True)
     return None
 
 
 def batch_count(line: LineSpec, run: Periods, series: Sequence[Sequence[int]]) -> int:
-    """Return how many batches the run has room for, by the longest memory among some series."""
+    """Return how many batches the run can be cut into, by the longest memory among some series."""
     elapsed, held = run.elapsed[1:-1], run.held[1:-1]
     steady = all(batches.spread(some) <= NEGLIGIBLE * min(some) for some in (elapsed, held))
     if steady or not line.random:  # A paced line repeats itself, which only looks like memory.
@@ -64,14 +64,14 @@ def large_queues(run: Periods) -> list[Sequence[int]]:
     return [queue for queue in run.queues if batches.spread(queue[1:-1]) > least]
 
 
-def few_batches(count: int, cause: str = "the line changes too slowly") -> Shortfall | None:
-    """Return what it means to have room for only so many batches."""
+def few_batches(count: int, cause: str = "the line changes too slowly") -> TooShort | None:
+    """Return what it means to have only so many batches."""
     if count == BATCHES:
         return None
-    return Shortfall(cause, 4 * BATCHES / max(1, count), not count)
+    return TooShort(cause, 4 * BATCHES / max(1, count), not count)
 
 
-def _in_step(line: LineSpec, jobs: int) -> Shortfall | None:
+def _in_step(line: LineSpec, jobs: int) -> TooShort | None:
     """Find machines that are new together, and fail together until chance draws them apart."""
     machines: dict[tuple[float, float], int] = {}
     for station in line.stations:
@@ -91,4 +91,4 @@ def _in_step(line: LineSpec, jobs: int) -> Shortfall | None:
     if not drifts:
         return None
     cause = "machines with nearly fixed uptimes start in step, and drift apart too slowly"
-    return Shortfall(cause, _ENOUGH_DRIFT / min(drifts), True)
+    return TooShort(cause, _ENOUGH_DRIFT / min(drifts), True)
