@@ -137,7 +137,7 @@ def test_findings_survive_storing_and_loading(kind, tmp_path):
 def test_a_run_whose_findings_are_damaged_is_refused(damage, tmp_path):
     result = run(unstable_job(kind="path"), out=tmp_path / "out")
     (tmp_path / "out" / "run.json").write_text(json.dumps(result.info | {"findings": damage}))
-    with pytest.raises(InputError, match="is damaged.*its findings"):
+    with pytest.raises(InputError, match=r"is damaged.*its findings"):
         parsim.load(tmp_path / "out")
 
 
@@ -149,7 +149,11 @@ def test_a_selection_says_which_findings_are_about_its_winner():
     assert not unstable.is_about("slow; safe")
 
 
-@pytest.mark.parametrize("folder", sorted(RELEASED.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "folder",
+    sorted(path.parent for path in RELEASED.glob("*/summary.parquet")),
+    ids=lambda path: path.name,
+)
 def test_a_released_run_has_a_finding_for_each_text(folder):
     stored, result = json.loads((folder / "run.json").read_text()), parsim.load(folder)
     assert [(found.severity, found.text) for found in result.findings] == [
@@ -171,8 +175,18 @@ def test_a_released_winner_with_a_semicolon_is_known_to_be_unstable():
         ("The line is unstable: so.", "line_unstable", (), 0),
         ("The line may be unstable: so. Scenarios: a.", "line_may_be_unstable", ("a",), 0),
         ("Of the winner: The factory ends in deadlock: so.", "factory_deadlocked", ("b",), 0),
-        ("The factory is overloaded: so. Scenarios: a; c; b.", "factory_overloaded", ("a; c", "b"), 0),
-        ("The factory is overloaded: it held 9. Scenarios: a; a; c.", "factory_full", ("a", "a; c"), 0),
+        (
+            "The factory is overloaded: so. Scenarios: a; c; b.",
+            "factory_overloaded",
+            ("a; c", "b"),
+            0,
+        ),
+        (
+            "The factory is overloaded: it held 9. Scenarios: a; a; c.",
+            "factory_full",
+            ("a", "a; c"),
+            0,
+        ),
         ("The factory is overloaded: the queue of it.", "factory_queue_grows", (), 0),
         ("The factory is overloaded in the long run.", "factory_without_working_time", (), 0),
         ("So. Scenarios: b; and 1,200 more.", "stored_text", ("b",), 1200),

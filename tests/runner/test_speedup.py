@@ -16,6 +16,7 @@ from parsim.runner.speedup.timeline import Run, Stage, Timeline
 from parsim.runtime.pool import LocalPool, Watcher, drive
 from tests.support import ROOT
 from tests.support.commands import command
+from tests.support.findings import with_code
 from tests.support.jobs import write_job
 from tests.support.pools import Pretended
 from tests.support.runs import run
@@ -31,7 +32,7 @@ def test_the_command_times_each_pool_and_stores_the_answer():
         assert said in done.stdout
     result = parsim.load("out")
     assert result.summary.equals(run("job.toml").summary)
-    assert "too short to time well" in result.warnings[-1]
+    assert with_code(result, "too_short_to_time")
     one, two, weak = rows = result.table("speedup").to_pylist()
     assert [(row["workers"], row["work"]) for row in rows] == [(1, 1), (2, 1), (2, 2)]
     assert two["efficiency"] * 2 == two["speedup"] == one["seconds"] / two["seconds"]

@@ -8,6 +8,7 @@ import pytest
 import parsim
 from parsim.runtime import files
 from tests.support.commands import python
+from tests.support.findings import with_code
 from tests.support.jobs import replicate_job
 from tests.support.runs import run
 
@@ -31,7 +32,7 @@ def test_listed_files_count_by_their_content():
     assert sorted(inputs) == ["data/a", "data/deep/b", "model.py", "times1"]
     write(other="5")
     stored = parsim.load("out").info["job"]
-    assert "already finished" in run(stored, out="out").info["notes"][-1]
+    assert with_code(run(stored, out="out"), "already_finished")
     write(data__a="2", data__deep__b="1")
     with pytest.raises(parsim.InputError, match="data/a and data/deep/b have changed"):
         run(given, out="out")

@@ -12,6 +12,7 @@ from tests.support.assertions import assert_covers, assert_same_answer
 from tests.support.commands import importing_from, python
 from tests.support.factories import on
 from tests.support.factory_studies import job, queue, shop, varied
+from tests.support.findings import with_code
 from tests.support.jobs import exp, with_study
 from tests.support.runs import metrics, run, warnings_with
 
@@ -181,15 +182,15 @@ def test_rare_products_are_named_and_do_not_hold_up_a_precision():
     assert result.info["execution"]["replications"] < 400
     assert found["cycle_time[A]"]["high"] < 1.05 * found["cycle_time[A]"]["estimate"]
     assert (found["throughput[slow]"]["high"], found["cycle_time[slow]"]["estimate"]) == (0, None)
-    assert warnings_with(result, "No lot", '"slow"')
-    assert warnings_with(result, "No interval is given for", "cycle_time_q0.9[rare]")
-    assert warnings_with(result, "precision does not cover", '"rare"')
+    assert with_code(result, "product_never_finished", '"slow"')
+    assert with_code(result, "interval_withheld", "cycle_time_q0.9[rare]")
+    assert with_code(result, "products_too_rare", '"rare"')
     assert len(result.warnings) == 3
 
 
 def test_a_static_overload_is_named_and_gets_no_warm_up():
     result = run(queue(1.2, horizon=200))
-    assert warnings_with(result, "overloaded", 'group "a"', "120.0%", "more machines")
+    assert with_code(result, "factory_overloaded", 'group "a"', "120.0%", "more machines")
     assert result.info["execution"]["warmup"] == 0
     full = job({"a": {}}, {"A": {"arrivals": 1, "route": [on("a", 1)]}}, horizon=200)
     assert not run(full).warnings
@@ -198,23 +199,23 @@ def test_a_static_overload_is_named_and_gets_no_warm_up():
 @pytest.mark.parametrize("study", [{}, {"warmup": 100}, {"warmup": 0, "replications": 2}])
 def test_an_overload_that_only_the_simulation_shows(study):
     result = run(painting(horizon=1000, **study))
-    assert warnings_with(result, "overloaded", 'group "booth"', "80%", "setups")
-    assert not warnings_with(result, "warm-up looks")
+    assert with_code(result, "factory_queue_grows", 'group "booth"', "80%", "setups")
+    assert not with_code(result, "warmup_too_short")
 
 
 def test_an_overloaded_crew_is_named():
     crew = {"name": "hands", "count": 3, "shifts": {"spans": [[0, 8]], "every": 24}}
     waiting = queue(0.5, tool={"operators": {"process": "hands"}}, horizon=2400, replications=5)
     waiting["model"]["crews"] = [crew]
-    assert warnings_with(run(waiting), "overloaded", 'crew "hands"', "50%")
+    assert with_code(run(waiting), "factory_queue_grows", 'crew "hands"', "50%")
     waiting["model"]["crews"] = [{"name": "hands"}]
     waiting["model"] |= {"tools": [{**waiting["model"]["tools"][0], "machines": 3}], "load": 1.5}
-    assert warnings_with(run(waiting), "overloaded", 'crew "hands"', "150.0%", "more operators")
+    assert with_code(run(waiting), "factory_overloaded", 'crew "hands"', "150.0%", "more operators")
 
 
 def test_a_full_factory_turns_lots_away_and_says_so():
     result = run(queue(15, horizon=20_000, replications=2))
-    assert warnings_with(result, "overloaded", "turned", 'group "a"')
+    assert with_code(result, "factory_full", 'group "a"')
     assert metrics(result)["wip"]["estimate"] < 100_000
 
 
@@ -241,9 +242,9 @@ def test_a_short_warm_up_is_noticed_and_a_long_one_is_not():
     short, none, long = (
         run(queue(0.9, horizon=100, warmup=warmup, replications=300)) for warmup in (5, 0, 2000)
     )
-    assert warnings_with(short, "warm-up looks too short", "study.warmup = ")
+    assert with_code(short, "warmup_too_short", "study.warmup = ")
     assert not warnings_with(none, "warm-up")
-    assert "still drifting" in none.info["notes"][0]
+    assert with_code(none, "measured_from_start")
     assert not warnings_with(long, "warm-up")
 
 
@@ -253,7 +254,7 @@ def test_a_product_that_chance_never_released_is_not_said_to_have_no_throughput(
     result = run(mixed)
     row = metrics(result)["throughput[rare]"]
     assert (row["estimate"], row["high"]) == (0, None)
-    assert warnings_with(result, "No lot", '"rare"')
+    assert with_code(result, "product_never_finished", '"rare"')
 
 
 def test_breakdowns_too_rare_to_have_been_seen_are_a_doubt():
@@ -291,7 +292,7 @@ STUCK = {
 def test_a_deadlock_is_named_with_its_cause(cause, length):
     result = run(job(*STUCK[cause], replications=2, **length))
     assert warnings_with(result, "deadlock", 'group "a"', cause)
-    assert bool(warnings_with(result, "gave up")) == ("jobs" in length)
+    assert bool(with_code(result, "replications_gave_up")) == ("jobs" in length)
     assert not warnings_with(result, "overloaded")
 
 
@@ -303,13 +304,13 @@ def test_a_stall_or_starving_is_seen_while_the_rest_goes_on():
     )
     assert warnings_with(stalled, "deadlock", 'group "a"', "batch")
     assert metrics(stalled)["throughput[B]"]["estimate"] > 0.4
-    assert warnings_with(stalled, "No intervals are given")
+    assert with_code(stalled, "not_steady")
 
     hot = {"arrivals": 1, "start": 0, "priority": 1, "route": [on("a", 1)]}
     starved = run(
         job({"a": {}}, {"A": hot, "B": {"schedule": [3], "route": [on("a", 1)]}}, horizon=500)
     )
-    assert warnings_with(starved, "deadlock", "starve", 'group "a"', "ranking")
+    assert with_code(starved, "lots_starved", 'group "a"', "ranking")
 
 
 @pytest.mark.parametrize(
@@ -331,25 +332,25 @@ def test_releases_that_run_out():
     few = queue(0.5, horizon=1000)
     few["model"]["products"][0]["count"] = 100
     result = run(few)
-    assert warnings_with(result, "Releases ran out")
+    assert with_code(result, "releases_ran_out")
     assert result.info["execution"]["warmup"] == 0
     for count, warmed in ((25, False), (900, True)):
         few["model"]["products"][0]["count"] = count
         result = run(with_study(few, horizon=10))
-        assert not warnings_with(result, "Releases ran out")
+        assert not with_code(result, "releases_ran_out")
         assert bool(result.info["execution"]["warmup"]) == warmed
 
 
 def test_a_batch_can_take_the_warm_up_past_its_jobs():
     lots = {"A": {"schedule": [0, 0, 0, 0], "route": [on("a", 2)]}}
     result = run(job({"a": {"batch": [2, 2]}}, lots, jobs=3, warmup=1))
-    assert len(result.warnings) == len(warnings_with(result, "fewer lots than study.jobs")) == 1
+    assert len(result.warnings) == len(with_code(result, "too_few_lots")) == 1
     assert metrics(result)["throughput"]["estimate"] == 1
 
 
 def test_what_an_automatic_warm_up_would_hide_is_pointed_out():
     once = run(queue(0.5, tool={"outages": {"spans": [[5, 10]]}}, horizon=100))
-    assert warnings_with(once, "do not recur", "study.warmup")
+    assert with_code(once, "outages_within_warmup", "study.warmup")
 
 
 @pytest.mark.ray

@@ -8,6 +8,7 @@ import pytest
 from parsim.models.factory.capacity import cost
 from tests.support.factories import on
 from tests.support.factory_studies import job, queue
+from tests.support.findings import with_code
 from tests.support.jobs import exp, with_study
 from tests.support.runs import metrics, run, warnings_with
 from tests.support.smt2020 import folder
@@ -39,7 +40,7 @@ def test_initial_lots_that_bias_cycle_time_are_named_with_a_warm_up_that_cures_i
     assert metrics(result)["cycle_time"]["high"] < 30
     cured = run(with_study(full, warmup=round(suggested(result))))
     assert metrics(cured)["cycle_time"]["estimate"] > 33
-    assert not warnings_with(run(with_study(full, warmup=250)), "Initial lots")
+    assert not with_code(run(with_study(full, warmup=250)), "initial_lots_remain")
 
 
 def test_a_few_initial_lots_are_no_doubt_in_a_timeline_or_a_long_run():
@@ -154,7 +155,7 @@ def test_a_factory_that_is_still_filling_is_not_overloaded(monkeypatch):
     monkeypatch.setattr(cost, "MOST_PILOT_STEPS", 4.5e5)
     long = {"arrivals": 2, "route": [on("a", 1)] * 600}
     result = run(job({"a": {"machines": 400}}, {"A": long}, horizon=100, replications=2))
-    assert warnings_with(result, "did not settle")
+    assert with_code(result, "factory_pilots_unsettled")
     assert not warnings_with(result, "overloaded")
 
 
@@ -177,12 +178,12 @@ def test_a_dead_group_is_named_before_those_that_it_starves():
     assert warnings_with(
         result, 'lots wait at the group "dead"', "never opens", 'also wait at the group "oven"'
     )
-    assert not warnings_with(result, "batch") + warnings_with(result, "ran out")
+    assert not warnings_with(result, "batch") + with_code(result, "releases_ran_out")
 
 
 def test_a_warm_up_that_outlasts_the_lots_is_blamed():
     result = run(one({"schedule": [1, 2, 3]}, horizon=100, warmup=100))
-    assert len(result.warnings) == len(warnings_with(result, "Make study.warmup less")) == 1
+    assert len(result.warnings) == len(with_code(result, "lots_finished_in_warmup")) == 1
 
 
 def test_shifts_that_never_meet_are_blamed():
@@ -210,4 +211,4 @@ def test_an_automatic_warm_up_outlasts_initial_lots_and_a_slow_product():
     tools = {"a": {"machines": 200}, "b": {"machines": 50}}
     result = run(job(tools, {"A": quick, "B": slow}, horizon=500, replications=10))
     assert result.info["execution"]["warmup"] > 5 * 1500
-    assert not warnings_with(result, "Initial lots")
+    assert not with_code(result, "initial_lots_remain")

@@ -11,6 +11,7 @@ import pytest
 
 from tests.reference import chain
 from tests.reference.queues import mm1
+from tests.support.findings import with_code
 from tests.support.jobs import exp, line_job, path_job, with_study
 from tests.support.lines import CHAINS, INF, model_of, queue_job
 from tests.support.runs import metrics, run, standard_error
@@ -172,7 +173,7 @@ def test_unfinished_jobs_do_not_vanish():
     found = {name: row["estimate"] for name, row in metrics(result).items()}
     assert (found["jobs_done"], found["jobs_in_process"]) == (49, 51)
     assert (found["capacity"], found["cycle_time"]) == (0.5, None)
-    assert "unstable" in result.warnings[0]
+    assert with_code(result, "line_unstable")
 
 
 def test_shares_are_of_the_measured_period_alone():
@@ -285,4 +286,4 @@ def test_the_shortest_runs_give_what_they_can(length):
     rows = metrics(result)
     assert rows["cycle_time"]["estimate"] == (None if length.get("horizon") == 1e-9 else 1)
     assert rows["wip"]["estimate"] == (None if "jobs" in length else 3)
-    assert "too short" in result.warnings[0]
+    assert with_code(result, "path_too_short")

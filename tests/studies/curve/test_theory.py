@@ -28,6 +28,7 @@ from tests.support.curves import (
     oven,
 )
 from tests.support.factories import factory_job, on, stream
+from tests.support.findings import with_code
 from tests.support.jobs import exp
 from tests.support.runs import chosen, metrics, run
 
@@ -128,7 +129,7 @@ def test_the_forecasting_rule_runs_noisy_loads_for_longer():
     assert runs[-1] > runs[0]
     assert covers(result, mm1).all()
     short = run(curve_job(precision=1e-5, budget=1e6, **study))
-    assert "before the mean had flattened" in short.warnings[0]
+    assert with_code(short, "curve_mean_not_flat")
 
 
 def test_a_formula_that_does_not_fit_costs_no_coverage_and_is_no_warning():
@@ -288,7 +289,7 @@ def test_an_ovens_shape_is_recognised(batching, shape):
 def test_a_shape_can_be_imposed():
     result = run(curve_job(oven("full"), loads=[0.1, 0.2, 0.4, 0.6], budget=5e4, shape="rising"))
     assert chosen(result)["shape"] == "rising"
-    assert "Remove study.shape" in result.warnings[0]
+    assert with_code(result, "shape_cannot_fall")
 
 
 def test_a_product_of_a_factory_with_reentry():
@@ -350,7 +351,7 @@ def test_calls_with_no_value_are_left_out(nothing):
     study = {"loads": [0.2, 0.3, 0.4], "quantiles": [0.5], "precision": 0.1, "confidence": SURE}
     result = run(curve_job({"kind": "python", "function": model}, **study, **RATE))
     assert covers(result, lambda x: 10 + 2 * x).all()
-    assert any("calls had no value for cycle_time" in note for note in result.info["notes"])
+    assert with_code(result, "calls_without_value")
     assert not result.table("curve")["high"].null_count
 
 

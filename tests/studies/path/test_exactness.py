@@ -12,6 +12,7 @@ from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.studies.path import splice
 from tests.reference import markov_line
 from tests.support.assertions import assert_same_answer
+from tests.support.findings import with_code
 from tests.support.jobs import path_job
 from tests.support.lines import HARD_LINES, cut
 from tests.support.runs import metrics, run
@@ -107,7 +108,7 @@ def test_segments_that_do_not_couple_take_further_rounds_and_say_so():
     result = run(cut(HARD_LINES["too short to couple"], 200))
     assert max(result.table("segments")["rounds"].to_pylist()) > 2
     assert result.table("segments")["coupled_at"].null_count > 100
-    assert "too short to couple" in result.info["notes"][0]
+    assert with_code(result, "segments_rerun")
 
 
 @pytest.mark.parametrize(

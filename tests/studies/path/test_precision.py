@@ -4,6 +4,7 @@ import pytest
 
 import parsim
 from tests.support.assertions import assert_same_answer
+from tests.support.findings import with_code
 from tests.support.jobs import exp, line_job, path_job, with_study
 from tests.support.runs import chosen, metrics, run
 
@@ -61,13 +62,13 @@ def test_at_the_cap_the_answer_says_which_metric_missed(first):
 def test_a_first_length_with_no_job_still_grows():
     result = run(path_job([1] * 3, 1, horizon=0.001, precision=0.01, max_jobs=1))
     assert chosen(result)["horizon"] > 0.001
-    assert "too short" in result.warnings[0]
+    assert with_code(result, "path_too_short")
 
 
 def test_a_hopeless_precision_is_said_early():
     result = run(line_job(QUEUE, precision=1e-6))
     assert chosen(result)["horizon"] < 1e8
-    assert "That would take about" in result.warnings[0]
+    assert with_code(result, "path_precision_missed")
 
 
 def test_a_directory_keeps_the_more_precise_run():

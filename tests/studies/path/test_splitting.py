@@ -19,6 +19,7 @@ from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.studies.path import procedure as study
 from parsim.studies.path import splice
 from tests.support.assertions import assert_same_answer
+from tests.support.findings import with_code
 from tests.support.jobs import exp, line_job, with_study
 from tests.support.lines import COUPLING, INF, NOT_COUPLING, PLANT
 from tests.support.runs import chosen, metrics, run
@@ -171,7 +172,7 @@ def test_the_warm_up_outlasts_the_filling_of_a_large_buffer():
 def test_without_coupling_the_warm_up_is_a_rule_of_thumb_and_says_so():
     result = run(line_job(NOT_COUPLING["ageing"][0], jobs=1.6e5))
     assert chosen(result)["warmup"] == 10_000
-    assert "rule of thumb" in result.info["notes"][0]
+    assert with_code(result, "warmup_by_rule_of_thumb")
 
 
 def test_what_the_driver_holds_does_not_grow_with_the_jobs():

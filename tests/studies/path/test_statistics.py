@@ -12,6 +12,7 @@ from parsim.stats.batches import ratio_reaches
 from parsim.stats.intervals import mean_interval
 from tests.reference import markov_line
 from tests.support import ROOT
+from tests.support.findings import with_code
 from tests.support.jobs import path_job, with_study
 from tests.support.runs import chosen, metrics, run, standard_error
 
@@ -87,7 +88,7 @@ def test_a_huge_buffer_that_stays_empty_needs_little_warm_up():
 def test_a_line_that_never_settles_has_an_interval_for_throughput_alone():
     result = run(path_job([2, 1], 10**9, horizon=1e5))
     assert "No interval is given for wip and cycle_time" in result.warnings[0]
-    assert "rule of thumb" in result.info["notes"][0]
+    assert with_code(result, "warmup_by_rule_of_thumb")
     rows = metrics(result)
     assert rows["wip"]["low"] is rows["cycle_time"]["high"] is None
     assert 0.98 < rows["throughput"]["low"] < rows["throughput"]["high"] < 1.02

@@ -28,6 +28,7 @@ from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import python
 from tests.support.factories import Timeline
+from tests.support.findings import with_code
 from tests.support.jobs import exp, with_study, write_job
 from tests.support.quantiles import (
     ALL,
@@ -179,9 +180,9 @@ def test_max_min_warns_where_its_groups_are_correlated():
     assert warnings_with(
         of(0.95, 10_000), f"{MAX_MIN} may be biased", "on cycle_time_q0.99,", "longer repl"
     )
-    assert not warnings_with(of(0.5, 10_000), "may be biased")
+    assert not with_code(of(0.5, 10_000), "groups_correlated")
     free = python_job(lambda rng: rng.normal(50, 5, 70), estimator=MAX_MIN, replications=30)
-    assert not warnings_with(run(free), "may be biased")
+    assert not with_code(run(free), "groups_correlated")
 
 
 def test_a_run_that_is_too_short_for_its_quantile_says_so():
@@ -229,11 +230,11 @@ def test_a_scenario_may_lack_a_metric_and_a_run_may_see_no_job():
         pairs = {(row["scenario"], row["metric"]) for row in table.to_pylist()}
         assert pairs == {("extra=0", "time"), ("extra=1", "time"), ("extra=1", "more")}
     empty = run(job_of(QUEUE, horizon=1e-6, warmup=0, estimator=ALL), out="empty")
-    assert warnings_with(empty, "No job left")
+    assert with_code(empty, "no_job_finished")
     for table in (empty.table("quantiles"), parsim.load("empty").quantile(0.5)):
         assert table["estimate"].null_count == len(table) > 0
     number = run(python_job(lambda rng: rng.random()))
-    assert warnings_with(number, "returns no sequence")
+    assert with_code(number, "quantiles_without_sequence")
     assert not rows(number)
 
 
@@ -413,7 +414,7 @@ def test_a_resumed_run_has_the_same_tables(job):
     journal = Path("out/journal")
     journal.write_bytes(journal.read_bytes()[:-100])
     resumed = run(with_study(job, replications=70), out="out")
-    assert any("reused" in note for note in resumed.info["notes"])
+    assert with_code(resumed, "stored_work_reused")
     fresh = run(with_study(job, replications=70))
     assert_same_answer(fresh, resumed)
     assert_same_answer(fresh, parsim.load("out"))

@@ -8,6 +8,7 @@ from scipy import stats
 
 import parsim
 from tests.support.assertions import assert_covers, assert_same_answer, assert_widened_t
+from tests.support.findings import with_code
 from tests.support.jobs import example, exp, replicate_job, with_study
 from tests.support.runs import metrics, run
 
@@ -183,7 +184,7 @@ def test_a_run_in_which_nothing_leaves_has_no_cycle_time():
     result = run(replicate_job(line, horizon=1, warmup=0, precision=0.1, quantiles=[0.5]))
     assert [row["estimate"] for row in metrics(result).values()] == [0, 1, None, None]
     assert result.table("replications")["cycle_time"].null_count == 30
-    assert "No job left" in result.warnings[0]
+    assert with_code(result, "no_job_finished")
 
 
 def test_a_quantile_has_no_interval_until_enough_of_its_tail_is_seen():

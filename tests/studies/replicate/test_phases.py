@@ -12,6 +12,7 @@ from parsim.models.factory.replications import run as factory_task
 from parsim.models.line.replications import run as line_task
 from parsim.models.line.replications.plan import Plan
 from tests.support.factories import factory_job, on
+from tests.support.findings import with_code
 from tests.support.jobs import exp, line_job, replicate_job, with_study
 from tests.support.runs import metrics, run
 
@@ -256,7 +257,7 @@ def has_intervals(result):
 def test_with_no_steady_state_only_a_given_period_has_intervals(job):
     result = run(job)
     assert has_intervals(result) == {"base": False}
-    assert any("No intervals are given" in text for text in result.warnings)
+    assert with_code(result, "not_steady")
     assert has_intervals(run(with_study(job, warmup=0))) == {"base": True}
 
 
@@ -264,7 +265,7 @@ def test_a_first_failure_that_is_too_far_off_leaves_no_interval_unless_it_is_sli
     far = {"rate": [1], "uptime": 1e9}
     study = {"jobs": 100, "replications": 30}
     unsettled = run(replicate_job({**far, "repair": 1e8}, **study))
-    assert any("did not settle" in text for text in unsettled.warnings)
+    assert with_code(unsettled, "line_pilots_unsettled")
     assert has_intervals(unsettled) == {"base": False}
     assert has_intervals(run(replicate_job({**far, "repair": 1}, **study))) == {"base": True}
 

@@ -17,6 +17,7 @@ from tests.support import ROOT
 from tests.support.assertions import assert_failure_replays, assert_same_answer
 from tests.support.commands import output_of
 from tests.support.factories import factory_job, on, stream
+from tests.support.findings import with_code
 from tests.support.jobs import example, exp, replicate_job, with_study, write_job
 from tests.support.resuming import REUSED, assert_resumes
 from tests.support.runs import metrics, run
@@ -116,7 +117,7 @@ def test_a_published_procedure_batches_what_is_skewed_and_doubts_a_batch_that_is
     job = normals([0, 0.5], model, procedure="kn", batch=None, replications=500, common=False)
     piloted, given = run(job), run(with_study(job, batch=1))
     assert found(piloted)["batch"] >= 16
-    assert "cost may be far from normal" in piloted.info["notes"][0]
+    assert with_code(piloted, "observations_batched")
     assert "selection" not in " ".join(piloted.warnings)
     assert re.search(r"far from normal.* Give study.batch = \d+", " ".join(given.warnings))
     assert re.search(r"an event of 1 in 100.* Remove study.batch", " ".join(given.warnings))
