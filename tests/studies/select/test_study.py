@@ -234,7 +234,8 @@ def test_fewer_fresh_replications_do_not_reuse_coarser_sections():
     [
         (
             {"procedure": "kn"},
-            "the winner is the best, if the best leads all the others by 0.02 or more",
+            "the winner is the best, if the best leads all the others by 0.02 parts per unit of "
+            "time or more",
         ),
         ({}, "the winner's throughput is within 0.02 parts per unit of time of the best"),
         ({"procedure": "grouped"}, "With roughly 95% confidence.* That is approximate"),
