@@ -12,9 +12,10 @@ from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
 from parsim.keys.names import MODELS
 from parsim.keys.values import quoted
-from parsim.models.factory import keys
+from parsim.models.factory.keys import Factory
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader import findings
+from parsim.models.factory.reader.forms import HINTS, TIMES, Form
 from parsim.models.factory.reader.mistakes import likely_mistakes
 from parsim.models.factory.reader.model import read_factory
 from parsim.models.factory.reader.needless import Seen
@@ -32,17 +33,18 @@ _DATA, _DATA_UNIT = "model.data", "day"
 class FactoryReader(ModelReader):
     """A factory is written out, or read from a data set."""
 
-    model_class, time_keys = FactoryModel, keys.TIMES
+    keys = Factory
+    model_class, time_keys = FactoryModel, TIMES
     varied_names = "model.tools", "tool group"
     _data_set: FactorySpec | None = None
 
     @staticmethod
     def hints(model: Any) -> Mapping[str, str]:
-        return keys.HINTS
+        return HINTS
 
     def scenario_keys(self) -> FactoryKeys:
         document = self.document
-        model = Table("model", document["model"], keys.Form(MODELS["factory"], "", {}), self.times)
+        model = Table("model", document["model"], Form(MODELS["factory"], "", {}), self.times)
         columns = read_columns("model.columns", document["model"], "data")
         self._data_set = self._data(columns) if "data" in model else None
         draft = read_factory(model, self._data_set)

@@ -1,0 +1,171 @@
+"""The keys of a `factory` model. The modules beside this have those of the tables inside it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import limits, shapes, takes, values
+from parsim.keys.declared import Key, declared, form_of, key, required
+from parsim.keys.distribution import Times
+from parsim.keys.takes import Time
+from parsim.models.factory import spec
+from parsim.models.factory.keys import dispatch as dispatching
+from parsim.models.factory.keys.products import Product
+from parsim.models.factory.keys.tools import NO_BUFFER, ON_STEP, Crew, ToolGroup
+from parsim.models.factory.reader.forms import *  # noqa: F403  Until the reader has switched.
+
+
+@declared(example='{ from = "etch", to = "oven", time = 2 }')
+class Move:
+    """The time to carry a lot from one location to another, one way."""
+
+    from_: str = required(takes.NAME, "The location that a lot leaves.")
+    to: str = required(takes.NAME, "The location that it goes to.")
+    time: Time = required(takes.TIME, "How long the move takes.")
+
+
+_MOVES = takes.tables(Move, limits.LOCATIONS**2)
+
+
+def _transport(where: str, given: Any, times: Times) -> Any:
+    """Return one distribution for every move, or a tuple of moves."""
+    if not isinstance(given, list | dict):
+        return times.read(where, given)
+    moves: dict[tuple[str, str], spec.Move] = {}
+    for table in _MOVES.check(where, given, times):
+        origin, destination = ends = table["from"], table["to"]
+        if ends in moves:
+            move = f"the move from {shown(origin)} to {shown(destination)}"
+            raise Fault(table.where, f"gives {move} a second time. Keep one of the two.")
+        moves[ends] = spec.Move(origin, destination, table["time"])
+    return tuple(moves.values())
+
+
+_MOVE = form_of(Move).shape()
+_TRANSPORT = takes.TIME._replace(
+    check=_transport,
+    shape=shapes.by_type(scalar=shapes.TIME, array=shapes.list_of(_MOVE), object=_MOVE),
+    words=f"{takes.TIME.words}, or a list of tables",
+    form=_MOVES.form,
+)
+
+_LISTED_TOOLS = takes.tables(ToolGroup, limits.GROUPS, named=True)
+
+
+def _tools(where: str, given: Any, times: Times) -> Any:
+    """They are a list of named tables, or else a table of tables by name."""
+    if isinstance(given, dict) and not isinstance(given.get("name"), str):
+        given = [_named(where, name, entry) for name, entry in given.items()]
+    return _LISTED_TOOLS.check(where, given, times)
+
+
+def _named(where: str, name: str, entry: Any) -> dict[str, Any]:
+    place = f"{where}.{values.name(where, name)}"
+    if not isinstance(entry, dict):
+        fix = "Start each tool with [model.tools.NAME], or with [[model.tools]] and a name."
+        raise Fault(place, f"must be a table, not {shown(entry)}. {fix}")
+    if entry.get("name", name) != name:
+        raise Fault(f"{place}.name", "is not the name that its table has. Remove it.")
+    return {**entry, "name": name}
+
+
+_TOOL = form_of(ToolGroup).shape()
+_BY_NAME = {"additionalProperties": _TOOL | {"required": []}}
+_TOOLS = _LISTED_TOOLS._replace(
+    check=_tools,
+    shape=shapes.by_type(
+        array=shapes.list_of(_TOOL),
+        object=shapes.cases(({"required": ["name"]}, _TOOL), ({}, _BY_NAME)),
+    ),
+    amends="data",
+)
+_MACHINES = Key(
+    takes.unchecked(shapes.list_of(shapes.COUNT), "a list of counts"),
+    "Only for scenarios: the number of tools in each group.",
+    varies=True,
+    allocated=True,
+)
+
+
+@declared(
+    advice={
+        **dispatching.ADVICE,
+        "Use [[model.tools]], one for each tool group.": "stations groups toolgroups",
+        "Use [[model.products]], each with a route.": "route routes parts",
+        "Use crews, and name one in a tool's operators.": "operators",
+        "It belongs to a tool, in [[model.tools]].": "machines batch uptime repair shifts",
+        "It belongs to a product, in [[model.products]].": "arrivals schedule releases due",
+        NO_BUFFER: "buffer",
+        ON_STEP: "service rate time",
+    },
+    also_varied={"machines": _MACHINES},
+)
+class Factory:
+    """Tool groups, and products whose routes visit them.
+
+    Each table inside it is a typed object, such as a `ToolGroup`, or a mapping with the same keys.
+    """
+
+    kind: ClassVar[str] = "factory"
+    data: str | os.PathLike[str] | None = key(
+        takes.path('Name the directory of a data set, as in data = "HVLM".'),
+        "The directory of a fab data set, in place of `tools` and `products`.",
+        aliases="dataset data_set directory folder path",
+        gloss="the directory of a data set",
+    )
+    tools: (
+        Sequence[ToolGroup | Mapping[str, Any]] | Mapping[str, ToolGroup | Mapping[str, Any]] | None
+    ) = key(
+        _TOOLS,
+        "The tool groups. Start each with `[[model.tools]]` and a `name`, or with "
+        "`[model.tools.NAME]`. With `data`, each changes the data set's group of that name.",
+        otherwise="required, but for `data`",
+    )
+    products: Sequence[Product | Mapping[str, Any]] | None = key(
+        takes.tables(Product, limits.PRODUCTS, named=True),
+        "What the factory makes.",
+        otherwise="required, but for `data`",
+    )
+    dispatch: str | Sequence[str] | None = key(
+        dispatching.DISPATCH,
+        "Which lot goes next. A rule replaces only the last rank. A list is the whole ranking, as "
+        'in `["priority", "setup", "edd"]`, and ends in `fifo` if it has no rule. A tool\'s own '
+        "wins over the model's, and the model's over a data set's.",
+        default="fifo",
+        otherwise='`["priority", "fifo"]`',
+        varies=True,
+    )
+    batching: str | None = key(
+        dispatching.BATCHING,
+        "When a batch may start. A tool's own wins over the model's, and the model's over a data "
+        "set's.",
+        default="minimum",
+        varies=True,
+    )
+    load: float | None = key(
+        takes.number(limits.LOAD, "a share of capacity", "0.9 for 90%"),
+        "Scales the times of all releases, to this share of the capacity that `parsim check` "
+        "gives. It may be above 1.",
+        otherwise="the releases as given",
+        aliases="utilisation utilization rho",
+        gloss="the share of capacity",
+        ambiguous=True,
+        varies=True,
+    )
+    transport: Time | Sequence[Move | Mapping[str, Any]] | None = key(
+        _TRANSPORT,
+        "One time for every move. Or a list of moves between locations, each one way; other moves "
+        "take no time.",
+        varies=True,
+    )
+    crews: Sequence[Crew | Mapping[str, Any]] | None = key(
+        takes.tables(Crew, limits.CREWS, named=True), "The groups of operators."
+    )
+    columns: Mapping[str, str] | None = key(
+        takes.COLUMNS,
+        "What some headings of the `data` mean, where they are not AutoSched's: one of its own, or "
+        '`"ignore"`.',
+        ambiguous=True,
+    )
