@@ -4,52 +4,101 @@ The names in `__all__`, here and in `parsim.events`, are the whole public interf
 may change.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from parsim.api import load, replay, run
 from parsim.errors import InputError, ParsimError
-from parsim.job.objects import (
-    CurveStudy,
-    Factory,
-    Job,
-    Line,
-    PathStudy,
-    PythonModel,
-    QuantilesStudy,
-    ReplicateStudy,
-    SelectStudy,
-)
-from parsim.studies.coupling.keys import CouplingStudy
+from parsim.job.keys import Job
 from parsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from parsim.models.factory.keys import Factory, Move
+    from parsim.models.factory.keys.products import (
+        InitialLots,
+        Product,
+        QueueLimit,
+        Release,
+        Rework,
+        Step,
+    )
+    from parsim.models.factory.keys.timetables import Timetable
+    from parsim.models.factory.keys.tools import (
+        Breakdown,
+        Crew,
+        Maintenance,
+        Operators,
+        Setup,
+        ToolGroup,
+    )
+    from parsim.models.line.keys import Line
+    from parsim.models.python.keys import PythonModel
     from parsim.runner.result import Result
+    from parsim.studies.coupling.keys import CouplingStudy
+    from parsim.studies.curve.keys import CurveStudy
+    from parsim.studies.path.keys import PathStudy
+    from parsim.studies.quantiles.keys import QuantilesStudy
+    from parsim.studies.replicate.keys import ReplicateStudy
+    from parsim.studies.select.keys import SelectStudy
 
 __all__ = [
+    "Breakdown",
     "CouplingStudy",
+    "Crew",
     "CurveStudy",
     "Factory",
+    "InitialLots",
     "InputError",
     "Job",
     "Line",
+    "Maintenance",
+    "Move",
+    "Operators",
     "ParsimError",
     "PathStudy",
+    "Product",
     "PythonModel",
     "QuantilesStudy",
+    "QueueLimit",
+    "Release",
     "ReplicateStudy",
     "Result",
+    "Rework",
     "SelectStudy",
+    "Setup",
+    "Step",
+    "Timetable",
+    "ToolGroup",
     "__version__",
     "load",
     "replay",
     "run",
 ]
 
+_LATE = {
+    "models.factory.keys": "Factory Move",
+    "models.factory.keys.products": "InitialLots Product QueueLimit Release Rework Step",
+    "models.factory.keys.timetables": "Timetable",
+    "models.factory.keys.tools": "Breakdown Crew Maintenance Operators Setup ToolGroup",
+    "models.line.keys": "Line",
+    "models.python.keys": "PythonModel",
+    "runner.result": "Result",
+    "studies.coupling.keys": "CouplingStudy",
+    "studies.curve.keys": "CurveStudy",
+    "studies.path.keys": "PathStudy",
+    "studies.quantiles.keys": "QuantilesStudy",
+    "studies.replicate.keys": "ReplicateStudy",
+    "studies.select.keys": "SelectStudy",
+}
+"""The names that are imported on first use, by module, so that a command loads only its own."""
+
 
 def __getattr__(name: str) -> Any:
-    """Import `Result` late, as Arrow is slow to load."""
-    if name == "Result":
-        from parsim.runner.result import Result
-
-        return Result
+    for module, names in _LATE.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"parsim.{module}"), name)
     raise AttributeError(f"module 'parsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,9 +1,14 @@
 """The kinds of model and of study that a job can name. A job imports only those that it names."""
 
 import pkgutil
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
-from parsim.models.reader import ModelReader
+from parsim.keys.declared import Form, form_of
+from parsim.models.reader import ModelReader, PlainReader
 from parsim.studies.study import Study
+
+Kind = TypeVar("Kind", bound=type)
 
 MODELS: dict[str, str | type[ModelReader]] = {
     "line": "parsim.models.line.reader:LineReader",
@@ -20,6 +25,20 @@ STUDIES: dict[str, str | type[Study]] = {
 }
 
 
+def register(cls: Kind) -> Kind:
+    """Add a kind of study or of model. It can be used as a decorator.
+
+    It takes a `Study`, a `ModelReader`, or a `Model` whose keys each take one value. The `keys` of
+    each are a `declared` class with a `kind`. A study may be that class itself.
+    """
+    added: Any = cls
+    if issubclass(added, Study):
+        STUDIES[added.kind] = added
+    else:
+        MODELS[added.keys.kind] = added if issubclass(added, ModelReader) else PlainReader.of(added)
+    return cls
+
+
 def model_reader(kind: str) -> type[ModelReader]:
     """Return what reads a kind of model."""
     entry = MODELS[kind]
@@ -30,3 +49,25 @@ def study_class(kind: str) -> type[Study]:
     """Return a kind of study."""
     entry = STUDIES[kind]
     return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+
+
+def names(table: str) -> list[str]:
+    """Return the kinds of "model", or of "study"."""
+    return [*MODELS] if table == "model" else [*STUDIES]
+
+
+def form(table: str, kind: str) -> Form:
+    """Return the keys of one kind of "model", or of "study"."""
+    return form_of(model_reader(kind).keys) if table == "model" else study_class(kind).form()
+
+
+def forms(table: str) -> dict[str, Form]:
+    """Return the keys of every kind of "model", or of "study". This imports them all."""
+    return {kind: form(table, kind) for kind in names(table)}
+
+
+def form_in(document: Mapping[str, Any], table: str) -> Form | None:
+    """Return the keys of the "model" or the "study" of an unchecked job, if its kind is known."""
+    given = document.get(table)
+    kind = given.get("kind") if isinstance(given, Mapping) else None
+    return form(table, kind) if isinstance(kind, str) and kind in names(table) else None

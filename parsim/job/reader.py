@@ -7,21 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from parsim.core.findings import Finding
-from parsim.core.words import alike_but_for_case, shown
+from parsim.core.words import alike_but_for_case
 from parsim.errors import Fault, InputError
 from parsim.job import kinds
 from parsim.job.document import read_file, user_path
-from parsim.job.objects import Job
+from parsim.job.from_python import document_of
+from parsim.job.keys import Job
+from parsim.job.misplaced import explained
 from parsim.job.overrides import override
-from parsim.job.plain import document_of
-from parsim.job.study_units import drop_units
-from parsim.keys import limits, values
-from parsim.keys import names as keys
+from parsim.keys import values
 from parsim.keys.columns import read_columns
+from parsim.keys.declared import form_of
 from parsim.keys.files import Folders, file_path
+from parsim.keys.given import Given
 from parsim.models.reader import ModelReader
 from parsim.space.keys import ScenarioKeys
-from parsim.space.sheet import Designs
+from parsim.space.sheet import ScenarioSheet
 from parsim.space.sources import read_scenarios
 from parsim.studies.job import AnyJob, JobSpec
 from parsim.studies.study import Study
@@ -37,6 +38,7 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
         )
     source = "the job" if isinstance(job, Mapping | Job) else str(job)
     changed: list[str] = []
+    document: dict[str, Any] = {}
     try:
         if isinstance(job, Mapping | Job):
             path, document, notes = None, document_of(job), list[Finding]()
@@ -48,93 +50,92 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
     except Fault as fault:
         if any(fault.key.startswith(key) or key.startswith(fault.key) for key in changed):
             source += " with --set"
-        raise InputError(f"{source}: {fault}") from None
+        told = explained(fault, document) if isinstance(fault, values.UnknownKey) else fault
+        raise InputError(f"{source}: {told}") from None
     findings = (*notes, *more, *spec.findings)
     return dataclasses.replace(spec, findings=findings, path=path, overrides=tuple(overrides))
 
 
 def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: Folders) -> AnyJob:
-    values.table("", given, keys.TOP, keys.HINTS)
-    for key, first in (("model", "line"), ("study", "path")):
-        if key not in given:
-            raise Fault(key, f'is missing. Add a [{key}] table, starting with kind = "{first}".')
-    seed = values.whole("seed", given.get("seed", 0), 0, limits.SEED)
+    top = Given(form_of(Job), "", given)
+    for table in ("model", "study"):
+        top.need(table, f'Add a [{table}] table, starting with kind = "{kinds.names(table)[0]}".')
+    seed = top["seed"]
     document = {"seed": seed, **given}
     reader_class, study_class = _kinds(document)
-    kind = reader_class(source, document, folders, study_class)
+    reader = reader_class(source, document, folders, study_class)
     study = document["study"] = dict(document["study"])
-    model, designs = kind.scenario_keys(), None
-    drop_units(study, kind.times.unit, python=kind.model_class.black_box)
+    model, sheet = reader.scenario_keys(), None
     columns = read_columns("columns", document, "scenarios")
     if "scenarios" in document:
-        path = _sheet_path(document["scenarios"], folders)
-        designs = Designs(model, path, columns, kind.times)
+        path = file_path("scenarios", top["scenarios"], folders.of_key("scenarios"))
+        sheet = ScenarioSheet(model, path, columns, reader.times)
         folders.sheet, document["scenarios"] = path.parent, str(path)
-        kind.inputs[path.name] = designs.table.sheet.digest()
-    scenarios = read_scenarios(model, document, designs, kind.scenario_limit(study))
-    whole = kind.model_class(scenarios)
+        reader.inputs[path.name] = sheet.table.sheet.digest()
+    scenarios = read_scenarios(model, document, sheet, reader.scenario_limit(study))
+    whole = reader.model_class(scenarios)
     job = JobSpec(
         seed=seed,
         model=whole,
-        study=kind.study(study, whole),
-        document=kind.stored(),
+        study=reader.study(study, whole),
+        document=reader.stored(),
         findings=(
-            *(designs.table.findings() if designs else ()),
-            *kind.times.findings(),
-            *kind.findings,
+            *(sheet.table.findings() if sheet else ()),
+            *reader.times.findings(),
+            *reader.findings,
         ),
-        inputs=kind.inputs | kind.times.inputs(),
-        time_unit=kind.times.unit,
+        inputs=reader.inputs | reader.times.inputs(),
+        time_unit=reader.times.unit,
     )
-    _check_column_names(scenarios, kind)
+    _check_column_names(scenarios, reader)
     job.study.check_cost(job.cost)
     for key in changed:
-        _check_takes_effect(key, kind, model, designs)
+        _check_takes_effect(key, reader, model, sheet)
     return job
 
 
 def _kinds(document: Mapping[str, Any]) -> tuple[type[ModelReader], type[Study]]:
     """Check the kinds of the model and the study, and that the model can be so studied."""
-    named = keys.kind_of(document) or ""
-    reader = kinds.model_reader(named if named in kinds.MODELS else "line")
-    values.kind("model", document["model"], keys.MODELS, reader.hints(document["model"]))
-    study = kinds.study_class(
-        values.kind("study", document["study"], keys.STUDIES, keys.STUDY_HINTS)
-    )
+    reader = kinds.model_reader(_kind("model", document["model"]))
+    study = kinds.study_class(_kind("study", document["study"]))
     if not issubclass(reader.model_class, study.needs):
         models = (kinds.model_reader(kind).model_class for kind in kinds.MODELS)
         able = " or ".join(f"a {one.noun}" for one in models if issubclass(one, study.needs))
+        studies = map(kinds.study_class, kinds.STUDIES)
+        other = next(one.kind for one in studies if issubclass(reader.model_class, one.needs))
         raise Fault(
             "study.kind",
-            f'"{study.kind}" takes only {able}. For a {reader.model_class.noun}, use "replicate".',
+            f'"{study.kind}" takes only {able}. For a {reader.model_class.noun}, use "{other}".',
         )
     return reader, study
 
 
-def _check_column_names(scenarios: Any, kind: ModelReader) -> None:
+def _kind(table: str, given: Any) -> str:
+    """Return the kind of a "model" or a "study", and check that it has only that kind's keys."""
+    if not isinstance(given, dict) or "kind" not in given:  # A misspelt `kind` is named as that.
+        names = (name for form in kinds.forms(table).values() for name in form.names)
+        values.table(table, given, dict.fromkeys(names), {})
+    kind = values.choice(f"{table}.kind", given.get("kind"), kinds.names(table))
+    form = kinds.form(table, kind)
+    values.table(table, given, form.names, form.hints)
+    return kind
+
+
+def _check_column_names(scenarios: Any, reader: ModelReader) -> None:
     """Refuse varied keys that differ only in case, as they become the columns of a table."""
     if cause := alike_but_for_case(["scenario", *scenarios.keys]):
-        key, what = kind.varied_names
+        key, what = reader.varied_names
         raise Fault(key, f"in the table of scenarios, {cause}. Give the {what} another name.")
 
 
-def _sheet_path(given: Any, folders: Folders) -> Path:
-    if not isinstance(given, str) or not given.strip():
-        fix = 'Name a CSV or XLSX file, as in scenarios = "designs.csv".'
-        if isinstance(given, list | dict):
-            fix += " To list scenarios here, start each with [[scenario]]."
-        raise Fault("scenarios", f"must be a path, not {shown(given)}. {fix}")
-    return file_path("scenarios", given, folders.of_key("scenarios"))
-
-
 def _check_takes_effect(
-    key: str, kind: ModelReader, model: ScenarioKeys, designs: Designs | None
+    key: str, reader: ModelReader, model: ScenarioKeys, sheet: ScenarioSheet | None
 ) -> None:
     """Refuse a `--set` of a model key that every scenario replaces."""
-    if not key.startswith(kind.varied_in):
+    if not key.startswith(reader.varied_in):
         return
-    document, name = kind.document, key.removeprefix(kind.varied_in)
-    subjects = {model.subject(name), kind.also_set_by(name) or model.subject(name)}
+    document, name = reader.document, key.removeprefix(reader.varied_in)
+    subjects = {model.subject(name), reader.also_set_by(name) or model.subject(name)}
 
     def sets_it(given: Mapping[str, Any]) -> bool:
         return not subjects.isdisjoint(map(model.subject, given))
@@ -145,7 +146,7 @@ def _check_takes_effect(
         raise Fault(key, "has no effect, as [allocate] replaces it. Change that instead.")
     if (listed := document.get("scenario")) and all(map(sets_it, listed)):
         raise Fault(key, "has no effect, as every [[scenario]] replaces it. Change those instead.")
-    if designs and any(map(designs.always_sets, subjects)):
+    if sheet and any(map(sheet.always_sets, subjects)):
         raise Fault(
             key, "has no effect, as every row of the sheet replaces it. Change that instead."
         )

@@ -31,6 +31,8 @@ class Value(NamedTuple):
     """Whether it may be a distribution, and so may name a file of measured times."""
     text: bool = False
     """Whether it is text even where it looks like a number."""
+    missing: Any = None
+    """What a reader gets for a key that is left out, and has no default."""
     entry: "Value | None" = None
     """What each entry is, if it may be a list."""
     form: "Form | None" = None
@@ -105,6 +107,7 @@ class Form:
         }
         """By their names in a job. The field `from_` is the key `from`."""
         self.names = ("kind", *self.keys) if self.kind else (*self.keys,)
+        self.required = [name for name, one in self.keys.items() if one.required]
         self.varied = {name: one for name, one in self.keys.items() if one.varies} | {**also_varied}
         """The keys that scenarios may set."""
         self.open_key = next((name for name, one in self.keys.items() if one.value.open), None)
@@ -131,8 +134,7 @@ class Form:
         """Return the table's JSON Schema."""
         kind = {"kind": (shapes.words([self.kind]), self.help)} if self.kind else {}
         own = {name: (one.value.shape, one.description) for name, one in self.keys.items()}
-        needed = [name for name, one in self.keys.items() if one.required]
-        return shapes.table(self.names, kind | own, needed)
+        return shapes.table(kind | own, self.required)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(required,))

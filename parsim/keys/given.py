@@ -1,14 +1,14 @@
 """One table of a job, read by its declaration."""
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
 from parsim.keys.declared import Form, Value
-
-if TYPE_CHECKING:
-    from parsim.keys.distribution import Times
+from parsim.keys.distribution import Times
+from parsim.keys.files import Folders
 
 
 class Given:
@@ -19,12 +19,20 @@ class Given:
     """
 
     def __init__(
-        self, form: Form, where: str, written: Any, times: "Times", *, completes: bool = False
+        self,
+        form: Form,
+        where: str,
+        written: Any,
+        times: Times | None = None,
+        *,
+        completes: bool = False,
     ) -> None:
         if form.example and not isinstance(written, dict):
             raise Fault(where, f"must be a table, not {shown(written)}. Write {form.example}.")
         self.written = values.table(where, written, form.names, form.hints)
-        self.form, self.where, self.times = form, where, times
+        self.form, self.where = form, where
+        self.times = times or Times(Folders(Path()))
+        """The job's, unless none of the table's keys is a time."""
         self._completes = completes
         self._checked: dict[str, Any] = {}
 
@@ -32,7 +40,7 @@ class Given:
         return name in self.written
 
     def __getitem__(self, name: str) -> Any:
-        """Return a key's checked value, or else its checked default, or else None."""
+        """Return a key's checked value, or else its checked default, or else what is `missing`."""
         return self._checked[name] if name in self._checked else self.read(name)
 
     def read(self, name: str, value: Value | None = None, *, default: Any = None) -> Any:
@@ -45,7 +53,7 @@ class Given:
             self.need(name)
         given = self.written.get(name, key.default if default is None else default)
         if given is None and name not in self:
-            return None
+            return value.missing
         self._checked[name] = value.check(where, given, self.times)
         if self._completes:
             bare = value.without_unit

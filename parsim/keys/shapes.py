@@ -4,8 +4,6 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 Shape = dict[str, Any]
-Keys = Mapping[str, tuple[Shape, str]]
-"""Each key's shape, and what it means."""
 
 TEXT: Shape = {"type": "string", "minLength": 1}
 COLUMNS: Shape = {"type": "object", "additionalProperties": TEXT}
@@ -85,10 +83,11 @@ def some(shape: Shape) -> Shape:
     return either(shape, list_of(shape))
 
 
-def table(names: Iterable[str], keys: Keys, required: Collection[str] = ()) -> Shape:
-    """Return the shape of a table. Its `names` are the reader's, so that none can be missed."""
+def table(keys: Mapping[str, tuple[Shape, str]], required: Collection[str] = ()) -> Shape:
+    """Return the shape of a table, from each key's shape and its description."""
     properties = {
-        name: {"description": keys[name][1], **_on_entries(*keys[name])} for name in names
+        name: {"description": text, **_on_entries(shape, text)}
+        for name, (shape, text) in keys.items()
     }
     shape = {"type": "object", "properties": properties, "additionalProperties": False}
     return shape | ({"required": [*required]} if required else {})

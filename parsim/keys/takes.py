@@ -165,7 +165,7 @@ def set_of(entry: Value, most: int, noun: str = "entries") -> Value:
         found = listed.check(where, given, times)
         return tuple(sorted(set(found))) if isinstance(given, list) else (found,)
 
-    return listed._replace(check=check)
+    return listed._replace(check=check, missing=())
 
 
 def table(cls: type) -> Value:

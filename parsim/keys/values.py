@@ -78,17 +78,6 @@ def choice(key: str, value: Any, known: Collection[str]) -> str:
     return value
 
 
-def kind(
-    key: str, value: Any, kinds: Mapping[str, Collection[str]], hints: Mapping[str, str]
-) -> str:
-    """Check a table whose `kind` decides what keys it may have, and return that kind."""
-    if not isinstance(value, dict) or "kind" not in value:  # A misspelt `kind` is named as that.
-        table(key, value, dict.fromkeys(name for names in kinds.values() for name in names), hints)
-    chosen = choice(f"{key}.kind", value.get("kind"), kinds)
-    table(key, value, kinds[chosen], hints)
-    return chosen
-
-
 def number_in(text: str) -> float | None:
     """Return the number that a text holds, if that is all it holds."""
     try:

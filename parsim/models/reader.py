@@ -1,5 +1,6 @@
 """What the reader asks of a kind of model."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -7,9 +8,12 @@ from typing import Any, ClassVar
 
 from parsim.core.findings import Finding
 from parsim.keys import durations, limits
+from parsim.keys.declared import Value, form_of
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
+from parsim.keys.given import Given
 from parsim.space.keys import ScenarioKeys
+from parsim.space.plain import PlainKeys
 from parsim.studies.model import Model
 from parsim.studies.study import Study
 
@@ -17,13 +21,13 @@ from parsim.studies.study import Study
 class ModelReader(ABC):
     """Reads one job's model. It may rewrite the job's keys, to mean the same in any directory."""
 
+    keys: ClassVar[Any]
+    """The `declared` class of its `[model]`."""
     model_class: ClassVar[type[Model]]
     varied_in: ClassVar[str] = "model."
     """The table whose keys scenarios replace."""
     varied_names: ClassVar[tuple[str, str]] = "model.parameters", "parameter"
     """The table of those things that users name and scenarios vary, and the word for one."""
-    time_keys: ClassVar[tuple[str, ...]] = ()
-    """How the keys end that may name a file of measured times."""
 
     def __init__(
         self, source: str, document: dict[str, Any], folders: Folders, study: type[Study]
@@ -35,10 +39,9 @@ class ModelReader(ABC):
         self.document, self.folders, self.times = document, folders, Times(folders, unit)
         self.findings, self.inputs = list[Finding](), dict[str, str]()
 
-    @staticmethod
-    @abstractmethod
-    def hints(model: Any) -> Mapping[str, str]:
-        """Return what to say of unknown keys in a `[model]`."""
+    def model_keys(self) -> Given:
+        """Return the `[model]` as it now stands."""
+        return Given(form_of(self.keys), "model", self.document["model"], self.times)
 
     @abstractmethod
     def scenario_keys(self) -> ScenarioKeys:
@@ -50,7 +53,10 @@ class ModelReader(ABC):
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
         """Check the `[study]`, and that it can run every scenario of the model."""
-        return self.study_class.read(given, model)
+        keys = Given(self.study_class.form(), "study", given, self.times, completes=True)
+        study = self.study_class.read(keys, model)
+        keys.checked()  # No key may go unchecked, whichever the study has asked for.
+        return study
 
     def also_set_by(self, key: str) -> str | None:
         """Return a scenario key that sets this one too, among others."""
@@ -58,19 +64,44 @@ class ModelReader(ABC):
 
     def stored(self) -> Any:
         """Return the checked job as strict JSON, which means the same in any directory."""
-        return self._stored("", self.document)
+        forms = form_of(self.keys).nested()
+        declared = [(f".{name}", key.value) for form in forms for name, key in form.keys.items()]
+        times = tuple(ending for ending, value in declared if value.distribution)
+        named = tuple(ending for ending, value in declared if value.named)
 
-    def _stored(self, key: str, value: Any) -> Any:
-        if type(value) is int or (type(value) is float and value != math.inf):
-            return value
-        if isinstance(value, dict) and key not in ("columns", "model.columns"):
-            return {k: self._stored(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
-        if isinstance(value, list):
-            named = key.startswith("model.") and key.endswith((".tools", ".products", ".releases"))
-            return [
-                self._stored(f"{key}.{v['name']}" if named and "name" in v else key, v)
-                for v in value
-            ]
-        if isinstance(value, str) and key.endswith(self.time_keys):
-            return self.times.stored(key, value)
-        return "inf" if value == math.inf else value
+        def store(key: str, value: Any) -> Any:
+            if type(value) is int or (type(value) is float and value != math.inf):
+                return value
+            if isinstance(value, dict) and key not in ("columns", "model.columns"):
+                return {k: store(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
+            if isinstance(value, list):
+                by_name = key.startswith("model.") and key.endswith(named)
+                return [
+                    store(f"{key}.{v['name']}" if by_name and "name" in v else key, v)
+                    for v in value
+                ]
+            if isinstance(value, str) and key.endswith(times):
+                return self.times.stored(key, value)
+            return "inf" if value == math.inf else value
+
+        return store("", self.document)
+
+
+class PlainReader(ModelReader):
+    """Reads a model whose keys are each checked alone. Its scenarios are dicts of their values."""
+
+    @classmethod
+    def of(cls, model: Any) -> type["PlainReader"]:
+        """Return the reader of a kind of `Model` that names the `declared` class of its `keys`."""
+        return type(f"{model.__name__}Reader", (cls,), {"keys": model.keys, "model_class": model})
+
+    def scenario_keys(self) -> PlainKeys:
+        given = self.model_keys()
+        varied = given.form.varied
+        checks = {name: functools.partial(self._check, key.value) for name, key in varied.items()}
+        defaults = {name: key.default for name, key in given.form.keys.items()}
+        with_units = [name for name, key in varied.items() if key.value.unit == "time"]
+        return PlainKeys(checks, given.checked(), defaults | given.written, with_units)
+
+    def _check(self, value: Value, where: str, given: Any) -> Any:
+        return value.check(where, given, self.times)

@@ -35,8 +35,6 @@ from parsim.studies.job import AnyJob
 from parsim.studies.study import replications_done
 
 _FEW, _MOST_ON_CLUSTER = 16, 10_000
-DEMANDS = ("replications", "precision", "max_replications", "max_jobs", "budget", "delta", "limit")
-"""The keys that are not in a job's fingerprint. All but the last set how much effort it takes."""
 
 
 @contextlib.contextmanager
@@ -59,7 +57,7 @@ def running(
         hold = claim_numbered if numbered else claim
         directory = stack.enter_context(hold(out, head)) if out else None
         before = directory.finished() if directory else None
-        if before and _demands(before.info) == _demands(head):
+        if before and _demands(job, before.info) == _demands(job, head):
             result = before
             if directory and not (directory.path / REPORT).exists():
                 _report(job, result, directory, LocalPool())
@@ -114,8 +112,8 @@ def _size(seconds: float | None, cpus: int | None) -> int:
     return max(2, cpus if seconds is None else min(cpus, max(_FEW, math.ceil(seconds))))
 
 
-def _demands(info: dict[str, Any]) -> list[Any]:
-    return [info["job"]["study"].get(key) for key in DEMANDS]
+def _demands(job: AnyJob, info: dict[str, Any]) -> list[Any]:
+    return [info["job"]["study"].get(key) for key in job.study.demands()]
 
 
 def _store(

@@ -10,17 +10,13 @@ from typing import Any, NamedTuple
 
 from parsim.core.words import count, shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits
+from parsim.keys.declared import form_of
+from parsim.keys.given import Given
 from parsim.space.axes import Each
 from parsim.space.keys import ScenarioKeys, Shared
+from parsim.space.sharing import Sharing
 
-_HINTS = {
-    **dict.fromkeys(("sum", "budget"), "Use total."),
-    **dict.fromkeys(("extra", "more", "plus", "additional"), "Use add."),
-    **dict.fromkeys(("minimum", "least", "low"), "Use min."),
-    **dict.fromkeys(("maximum", "most", "high"), "Use max."),
-    **dict.fromkeys(("n", "count", "length", "size"), "Use parts."),
-}
 _FEW = 1000
 """The ways to share so many are quick to count."""
 
@@ -151,25 +147,17 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
     if not isinstance(given, dict):
         fix = f"Write {key} = {{ total = 20, min = 1 }}."
         raise Fault(where, f"must be a table, not {shown(given)}. {fix}")
-    values.table(where, given, ("total", "add", "min", "max", "parts"), _HINTS)
-    if "total" not in given and "add" not in given:
-        raise Fault(
-            f"{where}.total",
-            "is missing. Add the sum to share out, as in total = 20, or what to add to the "
-            "model's own, as in add = 6.",
-        )
-    if "total" in given and "add" in given:
-        raise Fault(f"{where}.add", "cannot go with total. Keep one of the two.")
-
-    def whole(name: str, default: int, least: int = 0, most: int = limits.BUFFER) -> int:
-        return values.whole(f"{where}.{name}", given.get(name, default), least, most)
-
-    amount = "add" if "add" in given else "total"
-    total = whole(amount, 0, least=1 if amount == "add" else 0)
-    asked = whole("parts", 1, 1, limits.STATIONS) if "parts" in given else None
-    shared, present = model.shared(key, where, asked), None
-    lows = _each(f"{where}.min", given.get("min", 0), shared)
-    highs = _each(f"{where}.max", given.get("max", total), shared)
+    sharing = Given(form_of(Sharing), where, given)
+    amount = "add" if "add" in sharing else "total"
+    sharing.need(
+        amount,
+        "Add the sum to share out, as in total = 20, or what to add to the model's own, as in "
+        "add = 6.",
+    )
+    total = sharing[amount]
+    shared, present = model.shared(key, where, sharing["parts"]), None
+    lows = _each(sharing.at("min"), sharing["min"], shared)
+    highs = _each(sharing.at("max"), sharing.read("max", default=total), shared)
     if amount == "add":
         shared, present = _onto_present(where, shared)
         limited = [own < math.inf for own in present.values()]
@@ -193,17 +181,17 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
     return Shares(key, shared, total, lows, highs, present)
 
 
-def _each(where: str, given: Any, shared: Shared) -> list[int]:
+def _each(where: str, given: int | tuple[int, ...], shared: Shared) -> list[int]:
     """Return a bound for each part."""
-    if not isinstance(given, list):
-        return [values.whole(where, given, 0, limits.BUFFER)] * shared.parts
+    if isinstance(given, int):
+        return [given] * shared.parts
     if len(given) != shared.parts:
         raise Fault(
             where,
             f"has {count(len(given), 'value')} for {count(shared.parts, shared.noun)}. "
             "Give one for each, or one number for all.",
         )
-    return [values.whole(where, bound, 0, limits.BUFFER) for bound in given]
+    return [*given]
 
 
 def _onto_present(where: str, shared: Shared) -> tuple[Shared, Mapping[str, float]]:

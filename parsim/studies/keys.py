@@ -1,96 +1,138 @@
-"""The keys that several kinds of `[study]` share."""
+"""The keys that several kinds of `[study]` share, and the rules between them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import durations, limits, takes
+from parsim.keys.declared import Value, key
+from parsim.keys.given import Given
 from parsim.keys.limits import QUANTILE_ERROR
 from parsim.studies.model import Model
 
-
-def read_count(study: dict[str, Any], key: str, most: int, least: int = 1) -> int | None:
-    """Return a whole number, if it is given."""
-    return values.whole(f"study.{key}", study[key], least, most) if key in study else None
-
-
-def read_confidence(study: dict[str, Any]) -> float:
-    """Return the level of the intervals, and fill in its default."""
-    return values.share("study.confidence", study.setdefault("confidence", 0.95))
-
-
-def read_length(study: dict[str, Any]) -> tuple[float | None, int | None, float | None]:
-    """Return a run's horizon, jobs and warm-up, each if it is given."""
-    if "horizon" in study and "jobs" in study:
-        raise Fault("study.jobs", "gives the run's length, as horizon does. Keep one of the two.")
-    refuse_auto(study, "warmup")
-    horizon = None
-    if "horizon" in study:
-        horizon = values.positive("study.horizon", study["horizon"], limits.TIME)
-    return horizon, read_count(study, "jobs", limits.JOBS), _warmup(study)
+LENGTH_KEYS = ("horizon", "jobs", "warmup")
+ADVICE = {
+    "Give a run's length as a time, with horizon, or as a count, with jobs.": (
+        "length run_length duration time until parts customers"
+    ),
+    "Use estimator in a quantiles study, or procedure in a select study.": "method methods",
+    "Give the number of workers to the command, as in --workers 4.": "workers n_jobs cores",
+}
+"""For the wrong names that stand for no one key."""
+REPLICATION_ALIASES = (
+    "n_reps nreps num_reps reps n_runs num_runs number_of_runs runs replicates replicas "
+    "n_replications num_replications iterations trials samples min_replications"
+)
+LEVELS = takes.set_of(takes.SHARE, limits.QUANTILES, "levels")
 
 
-def warmup_is_a_count(study: dict[str, Any]) -> bool:
-    """Tell whether a warm-up would be in jobs. The study need not be checked yet."""
-    return "jobs" in study or (study.get("kind") == "curve" and "horizon" not in study)
+def count_of_jobs(least: int, fix: str) -> Value:
+    """A number of jobs. `fix` is for one that is written as a time."""
 
-
-def refuse_auto(study: dict[str, Any], key: str) -> None:
-    """Refuse "auto" for a key that is chosen when it is left out."""
-    if study.get(key) == "auto":
-        raise Fault(f"study.{key}", "must be a number. To have it chosen, leave the key out.")
-
-
-def _warmup(study: dict[str, Any]) -> float | None:
-    if "warmup" not in study:
+    def cause(given: Any) -> str | None:
+        if durations.has_unit(given):
+            return f"{shown(given)} has a unit, but it counts jobs. {fix}"
         return None
-    given = study["warmup"]
-    if not warmup_is_a_count(study):
-        return values.positive("study.warmup", given, limits.TIME, zero=True)
-    try:
-        return values.whole("study.warmup", given, 0, limits.JOBS)
-    except Fault as fault:
-        raise Fault(fault.key, f"{fault.message} It counts jobs, as the length does.") from None
+
+    return takes.refusing(takes.whole(least, limits.JOBS), cause)
 
 
-def read_quantiles(study: dict[str, Any]) -> tuple[float, ...]:
-    """Return the levels, in rising order."""
-    key, given = "study.quantiles", study.get("quantiles", [])
-    if not isinstance(given, list):
-        return (values.share(key, given),)
-    levels = {values.share(f"{key}, entry {i}", level) for i, level in enumerate(given, 1)}
-    if len(levels) > limits.QUANTILES:
-        raise Fault(key, f"is over the limit of {limits.QUANTILES} levels. Shorten the list.")
-    return tuple(sorted(levels))
+def chosen_if_left_out(value: Value) -> Value:
+    """A number, for which people write "auto"."""
+    fix = "must be a number. To have it chosen, leave the key out."
+    return takes.refusing(value, lambda given: fix if given == "auto" else None)
 
 
-def read_precision(study: dict[str, Any], quantiles: tuple[float, ...]) -> float | None:
-    """Return the relative half-width to reach, if there is one."""
-    if "precision" not in study:
-        return None
-    key, given, (least, most) = "study.precision", study["precision"], limits.PRECISION
-    wanted = f"a relative half-width from {least:g} to {most}, such as 0.05 for 5%"
-    precision = values.numeric(key, given, wanted)
-    if not least <= precision <= most:
-        raise Fault(key, f"{shown(given)} is out of range. Give {wanted}.")
-    if quantiles and precision <= QUANTILE_ERROR:
+_WARMUP_JOBS = count_of_jobs(0, "Give a number of them, or give the run's length as horizon.")
+
+
+def horizon(help: str, otherwise: str) -> Any:
+    """Declare a run's length as a time."""
+    return key(takes.amount(limits.TIME), help, otherwise=otherwise)
+
+
+def jobs(help: str) -> Any:
+    """Declare a run's length as a count."""
+    value = count_of_jobs(1, "For a length of time, use horizon in its place.")
+    return key(value, help, instead_of="horizon")
+
+
+def warmup(help: str, otherwise: str) -> Any:
+    """Declare a warm-up. `read_length` reads it, as it may be a time or a count."""
+    value = chosen_if_left_out(takes.amount(limits.TIME, zero=True))
+    words = f"{value.words}, or a number of jobs up to {limits.JOBS:g}"
+    return key(value._replace(words=words), help, otherwise=otherwise)
+
+
+def confidence(help: str = "The level of each interval.", value: Value = takes.SHARE) -> Any:
+    """Declare the level of the intervals."""
+    aliases = "alpha level confidence_level pcs"
+    return key(value, help, default=0.95, aliases=aliases, gloss="as in confidence = 0.95")
+
+
+def quantiles(help: str, value: Value = LEVELS, default: list[float] | None = None) -> Any:
+    """Declare the levels of some quantiles."""
+    gloss = "as in quantiles = [0.5, 0.95]"
+    return key(value, help, default=default, aliases="percentile percentiles", gloss=gloss)
+
+
+def precision(help: str, otherwise: str = "") -> Any:
+    """Declare a relative half-width to reach. `read_precision` reads it."""
+    return key(
+        takes.number(limits.PRECISION, "a relative half-width", "0.05 for 5%"),
+        f"{help} With `quantiles` it must be over {QUANTILE_ERROR}, the share to within which "
+        "they are kept.",
+        otherwise=otherwise,
+        changes="effort",
+        aliases="half_width halfwidth tolerance accuracy relative_precision",
+        gloss="the relative half-width, as in precision = 0.01",
+    )
+
+
+def common(help: str, **facts: Any) -> Any:
+    """Declare the switch for common random numbers."""
+    aliases = "crn common_random_numbers common_random paired independent"
+    gloss = "which is true for common random numbers"
+    return key(takes.TRUTH, help, aliases=aliases, gloss=gloss, **facts)
+
+
+def antithetic(help: str, **facts: Any) -> Any:
+    """Declare the switch for antithetic pairs."""
+    aliases, gloss = "antithetic_variates antithetic_pairs av", "as in antithetic = true"
+    return key(takes.TRUTH, help, aliases=aliases, gloss=gloss, **facts)
+
+
+def read_length(study: Given, *, counted: bool) -> tuple[float | None, int | None, float | None]:
+    """Return a run's horizon, jobs and warm-up, each if it is given. That may be `counted`."""
+    in_jobs, in_time = study["jobs"], study["horizon"]
+    if not counted:
+        return in_time, in_jobs, study["warmup"]
+    value = _WARMUP_JOBS
+    if not durations.has_unit(study.written.get("warmup")):
+        value = takes.advising(value, "It counts jobs, as the length does.")
+    return in_time, in_jobs, study.read("warmup", chosen_if_left_out(value))
+
+
+def read_precision(study: Given, levels: tuple[float, ...]) -> float | None:
+    """Return the relative half-width to reach, if there is one, beside some quantiles."""
+    width: float | None = study["precision"]
+    if width and levels and width <= QUANTILE_ERROR:
         raise Fault(
-            key,
-            f"{shown(given)} cannot be met by quantiles, which are kept to within "
+            "study.precision",
+            f"{shown(width)} cannot be met by quantiles, which are kept to within "
             f"{QUANTILE_ERROR}. Give more than that, or remove quantiles.",
         )
-    return float(precision)
+    return width
 
 
-def check_usable(study: Mapping[str, Any], model: Model) -> None:
+def check_usable(study: Given, model: Model) -> None:
     """Refuse the keys that a model cannot use."""
-    for key in ("horizon", "jobs", "warmup"):
-        if model.black_box and key in study:
+    for name in LENGTH_KEYS:
+        if model.black_box and name in study:
             raise Fault(
-                f"study.{key}",
+                study.at(name),
                 f"has no effect on a {model.noun}, which decides how long it runs. "
                 f"{model.own_length_fix}",
             )
-    if study.get("antithetic") and (cause := model.why_no_antithetic):
+    if "antithetic" in study and study["antithetic"] and (cause := model.why_no_antithetic):
         raise Fault("study.antithetic", f"cannot work for a {model.noun}: {cause}")

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from parsim.core.work import Procedure, Task
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.keys.declared import Form, form_of
+from parsim.keys.given import Given
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures
 
@@ -23,9 +25,11 @@ _WIDTHS = ("precision", "delta")
 
 
 class Study(ABC):
-    """A checked `[study]`. A subclass is a frozen dataclass, and need only `read` and `run`."""
+    """A checked `[study]`. A subclass is a frozen dataclass, and need only `run`."""
 
     kind: ClassVar[str]
+    keys: ClassVar[type | None] = None
+    """The class that declares its keys, unless it is `declared` itself."""
     answer: ClassVar[str | type] = "parsim.studies.answer.study:GenericAnswer"
     """The `StudyAnswer` that words its runs, or the name of that class."""
     needs: ClassVar[type] = Model
@@ -42,9 +46,24 @@ class Study(ABC):
     # Reading.
 
     @classmethod
-    @abstractmethod
-    def read(cls, given: dict[str, Any], model: Any) -> Self:
-        """Check a `[study]` against a model that has what it `needs`, and fill in its defaults."""
+    def form(cls) -> Form:
+        """Return its keys."""
+        return form_of(cls.keys or cls)
+
+    @classmethod
+    def demands(cls) -> list[str]:
+        """Return the keys that a job can change, and be run again in the same directory."""
+        return [name for name, key in cls.form().keys.items() if key.changes == "effort"]
+
+    @classmethod
+    def read(cls, given: Given, model: Any) -> Self:
+        """Check a `[study]` against a model that has what it `needs`."""
+        return cls(**given.checked())
+
+    @classmethod
+    def warmup_is_a_count(cls, given: Mapping[str, Any]) -> bool:
+        """Tell whether the warm-up of a `[study]`, which is not yet checked, is in jobs."""
+        return "jobs" in given
 
     @classmethod
     def sketched(cls, given: Mapping[str, Any]) -> bool:
@@ -59,7 +78,8 @@ class Study(ABC):
 
     def identity(self) -> list[Any]:
         """Return, as JSON, what makes this the same study whatever its effort."""
-        return [self.kind, vars(self)]
+        free = {name for name, key in self.form().keys.items() if key.changes != "question"}
+        return [self.kind, {name: v for name, v in vars(self).items() if name not in free}]
 
     def cost(self, model: Any) -> Cost | None:
         """Return about what it takes, if that is known before it runs."""

@@ -11,9 +11,9 @@ import jsonschema
 import pytest
 
 import parsim
+from parsim.job import kinds
 from parsim.job.reader import read_job
 from parsim.job.schema import schema
-from parsim.keys import names as keys
 from tests.support import ROOT
 from tests.support.commands import command
 from tests.support.factory_keys import EVERYTHING, VARIED
@@ -95,13 +95,8 @@ def test_an_allocation_has_the_readers_keys():
     assert {*error.schema["properties"]} == {*known}
 
 
-def test_typed_objects_have_the_keys_of_a_file():
-    kinds = [
-        kind for name in parsim.__all__ if dataclasses.is_dataclass(kind := getattr(parsim, name))
-    ]
-    tables = {getattr(kind, "kind", None): dataclasses.fields(kind) for kind in kinds}
-    expected = {None: keys.TOP, **keys.MODELS, **keys.STUDIES}
-    assert {kind: {field.name for field in fields} for kind, fields in tables.items()} == {
-        kind: {*names} - {"kind"} for kind, names in expected.items()
-    }
-    assert all(field.kw_only for fields in tables.values() for field in fields)
+def test_every_kind_has_a_public_typed_object():
+    public = [getattr(parsim, name) for name in parsim.__all__]
+    typed = [cls for cls in public if dataclasses.is_dataclass(cls) and hasattr(cls, "kind")]
+    assert {cls.kind for cls in typed} == {*kinds.MODELS, *kinds.STUDIES}
+    assert all(field.kw_only for cls in typed for field in dataclasses.fields(cls))

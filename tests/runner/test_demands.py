@@ -5,20 +5,14 @@ import dataclasses
 import pytest
 
 from parsim.job.reader import read_job
-from parsim.runner.runs import DEMANDS
-from tests.support import ROOT
 from tests.support.reports import JOBS
-
-PUBLIC = (ROOT / "tests" / "public.txt").read_text().splitlines()
 
 
 @pytest.mark.parametrize("kind", ["path", "coupling", "replicate", "quantiles", "curve", "select"])
 def test_each_key_is_in_the_fingerprint_or_is_compared(kind):
     """`segments` is neither, as it changes no answer."""
     study = read_job(JOBS[kind]).study
-    keys = {
-        field.name for field in dataclasses.fields(study) if f"job.study.{field.name}" in PUBLIC
-    }
+    keys = study.form().keys.keys() & {field.name for field in dataclasses.fields(study)}
     assert "confidence" in keys
-    for key in keys - {*DEMANDS, "segments"}:
+    for key in keys - {*study.demands(), "segments"}:
         assert dataclasses.replace(study, **{key: "other"}).identity() != study.identity(), key

@@ -7,9 +7,14 @@ import re
 
 from hypothesis import strategies as st
 
-from parsim.keys import names as keys
-from parsim.models.factory import keys as factory_keys
+from parsim.job import kinds
+from parsim.job.keys import Job
+from parsim.keys.declared import form_of
+from parsim.space.sharing import Sharing
 
+STUDIES = {kind: form.names for kind, form in kinds.forms("study").items()}
+_FORMS = [form_of(Job), form_of(Sharing), *kinds.forms("study").values()]
+_FORMS += [inner for form in kinds.forms("model").values() for inner in form.nested()]
 ODD = [
     *(0, -1, 1, 2, 7, 0.5, 0.999, -0.0, 5e-324, 1e-12, 1e12, 1e18, 1e300, 10**30, 10**400, 2**64),
     *(math.inf, -math.inf, math.nan, True, False, datetime.date(2020, 1, 1), datetime.time(8)),
@@ -19,17 +24,10 @@ ODD = [
     *("exponential(mean=1e12)", "gamma(mean=1 s, cv=20)", "empirical(file=x)", "model.py:f", "."),
     *([], [[]], [1, 2], [[1, 2]], [0.5, 0.9], ["1 h", "2 h"], ["oven"], [{}], [math.inf, 0]),
     *({}, {"name": 1}, {"oven": {}}, {"a": {"b": []}}, {"total": 3}, {"add": 2}, {"": 1}),
-    *keys.MODELS,
-    *keys.STUDIES,
+    *kinds.MODELS,
+    *STUDIES,
 ]
-KEYS = sorted(
-    {
-        *keys.TOP,
-        *(key for names in (*keys.MODELS.values(), *keys.STUDIES.values()) for key in names),
-        *(key for form in (factory_keys.TOOL, factory_keys.STEP) for key in form.keys),
-        *("total", "add", "min", "max", "parts", "tools.oven.machines", "", "\n"),
-    }
-)
+KEYS = sorted({*(key for form in _FORMS for key in form.names), "tools.oven.machines", "", "\n"})
 _TOKENS = [
     *"[]{}()\"'=,.#\\ \n\r\t\0-+_/%09e\u00a0\u201c\ufeff\u221e\u0663\u00b2",
     *('"""', "[[", "]]", "inf", "nan", "1e999", " h", " per ", "mean=", "shift=", "\\u001b"),
@@ -63,7 +61,7 @@ def damaged_document(chance, base):
             del table[key]
             continue
         if action < 0.4 and isinstance(table, dict):
-            own = keys.STUDIES.get(str(table.get("kind")), KEYS)
+            own = STUDIES.get(str(table.get("kind")), KEYS)
             key = chance.choice(chance.choice([own, KEYS]))
         table[key] = copy.deepcopy(value)
     return job

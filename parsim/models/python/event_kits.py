@@ -9,10 +9,10 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault, InputError
-from parsim.job.plain import plain
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
+from parsim.keys.plain import plain
 from parsim.models.events.faults import ModelError
 from parsim.models.events.kit import Kit, Reader
 from parsim.models.events.model import TIME_UNIT, EventModel, in_unit, model_in
@@ -23,7 +23,7 @@ from parsim.models.python.faults import own_traceback
 from parsim.models.python.keys import KEY
 from parsim.models.python.loaded import Loaded
 from parsim.models.python.replay import replicated
-from parsim.space.scenarios import FunctionScenarios
+from parsim.models.python.scenarios.product import FunctionScenarios
 from parsim.studies.job import AnyJob
 
 _CHECKED = 256

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from parsim.keys import limits, values
+from parsim.keys.given import Given
 from parsim.space.axes import Axis, column_of
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import UserCode
@@ -56,10 +56,9 @@ class FunctionModel(Loadable, OwnObserver):
 
         return FunctionObserver(job, replicator)
 
-    def read_load_keys(self, given: dict[str, Any]) -> tuple[str, float]:
+    def read_load_keys(self, study: Given) -> tuple[str, float]:
         """The model's reader has checked the parameter's name."""
-        capacity = values.positive("study.capacity", given.setdefault("capacity", 1), limits.RATE)
-        return given["load_parameter"], capacity
+        return study["load_parameter"], study.read("capacity", default=1)
 
     def at_each_load(self, study: "CurveSpec") -> "FunctionModel":
         key, capacity, loads = study.load_parameter, study.capacity, study.possible_loads

@@ -1,22 +1,19 @@
 """A job of a python model."""
 
 import dataclasses
-from collections.abc import Mapping
 from typing import Any, cast
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import names as keys
 from parsim.keys import values
 from parsim.models.python import data_files
-from parsim.models.python.keys import KEY, read_function
+from parsim.models.python.keys import KEY, PythonModel, read_function
 from parsim.models.python.model import FunctionModel
-from parsim.models.python.scenarios import parameters
 from parsim.models.python.scenarios.keys import FunctionKeys
-from parsim.models.python.scenarios.product import FunctionProduct
+from parsim.models.python.scenarios.product import FunctionScenarios
 from parsim.models.python.spec import UserFunction
 from parsim.models.reader import ModelReader
-from parsim.space.scenarios import FunctionScenarios
+from parsim.space import data
 from parsim.studies.study import Study
 
 _LOAD_KEY = "study.load_parameter"
@@ -25,19 +22,15 @@ _LOAD_KEY = "study.load_parameter"
 class PythonReader(ModelReader):
     """Reading it loads the user's file."""
 
-    model_class, varied_in = FunctionModel, "model.parameters."
-
-    @staticmethod
-    def hints(model: Any) -> Mapping[str, str]:
-        return keys.python_hints(model)
+    keys, model_class, varied_in = PythonModel, FunctionModel, "model.parameters."
 
     def scenario_keys(self) -> FunctionKeys:
         given = self.document["model"]
         function, text = read_function(
             given.get("function"), self.folders.of_key(KEY), self.document["seed"]
         )
-        if "seeds" in given:
-            function = dataclasses.replace(function, seeds=_seeds(given["seeds"]))
+        if seeds := self.model_keys()["seeds"]:
+            function = dataclasses.replace(function, seeds=seeds)
         self.document["model"] = {**given, "function": text}
         if "files" in given:
             function, self.document["model"]["files"] = data_files.with_files(
@@ -50,7 +43,7 @@ class PythonReader(ModelReader):
         return FunctionKeys(function, base)
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
-        scenarios: FunctionProduct = model.scenarios
+        scenarios: FunctionScenarios = model.scenarios
         if (name := given.get("load_parameter")) in scenarios.keys:
             raise Fault(
                 _LOAD_KEY,
@@ -69,16 +62,6 @@ class PythonReader(ModelReader):
 
     def stored(self) -> Any:
         return _stored(self.document)
-
-
-def _seeds(given: Any) -> str:
-    if not isinstance(given, str) or given not in ("vary", "keep"):
-        raise Fault(
-            "model.seeds",
-            f'must be "vary" or "keep", not {shown(given)}. It says what to do with a constant '
-            "seed that a replication sets. The job's own seed belongs at the top of the file.",
-        )
-    return given
 
 
 def _load_parameter(study: dict[str, Any], function: UserFunction) -> str:
@@ -103,4 +86,4 @@ def _stored(value: Any, depth: int = 3) -> Any:
         return {key: _stored(entry, depth - 1) for key, entry in value.items()}
     if depth and isinstance(value, list):
         return [_stored(entry, depth - 1) for entry in value]
-    return parameters.stored(value)
+    return data.stored(value)

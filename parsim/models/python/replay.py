@@ -5,8 +5,8 @@ from typing import Any, cast
 
 from parsim.core.words import shown
 from parsim.errors import Fault, InputError
-from parsim.job.plain import plain
 from parsim.keys import values
+from parsim.keys.plain import plain
 from parsim.models.python.model import FunctionModel
 from parsim.studies.job import AnyJob, JobSpec
 from parsim.studies.replicate.spec import ReplicateSpec

@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from parsim.keys import limits, takes
 from parsim.keys.declared import declared, key
+from parsim.studies import keys
 
 
 @declared()
@@ -14,4 +15,4 @@ class CouplingStudy:
     replications: int | None = key(
         takes.whole(2, limits.REPLICATIONS), "Independent trials.", default=100, changes="effort"
     )
-    confidence: float | None = key(takes.SHARE, "The level of each interval.", default=0.95)
+    confidence: float | None = keys.confidence()

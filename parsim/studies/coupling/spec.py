@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 from parsim.core.work import Procedure, Task
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits
+from parsim.keys.given import Given
 from parsim.studies.coupling.capability import Coupled
+from parsim.studies.coupling.keys import CouplingStudy
 from parsim.studies.job import JobSpec
-from parsim.studies.keys import read_confidence
 from parsim.studies.model import Cost, total_cost
 from parsim.studies.pictures import pilot_terms
 from parsim.studies.study import Study
@@ -24,24 +25,23 @@ if TYPE_CHECKING:
 class CouplingSpec(Study):
     """Replications of the bounding paths, each until they meet."""
 
-    kind, needs = "coupling", Coupled
+    kind, keys, needs = CouplingStudy.kind, CouplingStudy, Coupled
     answer = "parsim.studies.coupling.answer:CouplingAnswer"
 
     replications: int
     confidence: float
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: Coupled) -> Self:
-        key, confidence = "study.replications", read_confidence(given)
-        count = values.whole(key, given.setdefault("replications", 100), 2, limits.REPLICATIONS)
+    def read(cls, given: Given, model: Coupled) -> Self:
+        study = super().read(given, model)
         model.check_coupling()
-        if (total := count * len(model.scenarios)) > limits.REPLICATIONS:
+        if (total := study.replications * len(model.scenarios)) > limits.REPLICATIONS:
             raise Fault(
-                key,
+                "study.replications",
                 f"makes {total:,} in all the scenarios, over the limit of "
                 f"{limits.REPLICATIONS:,}. Use fewer, or split the job.",
             )
-        return cls(count, confidence)
+        return study
 
     def identity(self) -> list[Any]:
         return [self.kind, self.confidence]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.errors import Fault
+from parsim.keys.given import Given
 from parsim.studies.model import Cost, Model
 
 if TYPE_CHECKING:
@@ -24,11 +25,11 @@ class Loadable(Model):
     def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
         """Return what runs a job's scenarios at its loads."""
 
-    def read_load_keys(self, given: dict[str, Any]) -> tuple[str | None, float | None]:
+    def read_load_keys(self, study: Given) -> tuple[str | None, float | None]:
         """Return the parameter that sets the load, and the capacity, if a study must give them."""
-        for key in given.keys() & {"load_parameter", "capacity"}:
+        for key in study.written.keys() & {"load_parameter", "capacity"}:
             raise Fault(
-                f"study.{key}",
+                study.at(key),
                 "is only for a python model. parsim finds this model's capacity, and scales its "
                 "arrivals. Remove it.",
             )

@@ -1,35 +1,145 @@
 """The keys of a `[study]` of kind "curve"."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits, shapes, takes, values
+from parsim.keys.declared import Value, declared, key
+from parsim.keys.given import Given
+from parsim.keys.takes import Amount
+from parsim.studies import keys
 from parsim.studies.curve.capability import Loadable
-from parsim.studies.curve.spec import CurveSpec
-from parsim.studies.keys import (
-    check_usable,
-    read_confidence,
-    read_count,
-    read_length,
-    read_precision,
-    read_quantiles,
-)
 
-_LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97)
+MOST_CALLS = 100_000
+"""By default, a black box's curve for a precision stops after about this many calls."""
 _PRECISION = 0.02
-CHOICES = {
-    "shape": ("auto", "rising", "u"),
-    "strategy": ("adaptive", "equal", "unequal", "conservative", "aggressive"),
-    "stopping": ("interval", "forecast"),
-}
 _PAIRED = ("conservative", "aggressive")
 _JOBS_PER_LOAD = 100
 
 
-def read_curve(study: dict[str, Any], model: Loadable) -> CurveSpec:
-    """Check the study, and fill in the defaults of its keys."""
-    shape, strategy, stopping = (_choice(study, key, known) for key, known in CHOICES.items())
+def _loads(where: str, given: Any) -> tuple[float, ...]:
+    least, most = limits.CURVE_LOAD
+    example = "as in loads = [0.5, 0.7, 0.8, 0.9, 0.95]"
+    if not isinstance(given, list):
+        raise Fault(where, f"{shown(given)} is not a list. Give shares of capacity, {example}.")
+    if len(given) > limits.CURVE_LOADS:
+        raise Fault(
+            where,
+            f"is over the limit of {limits.CURVE_LOADS} loads. Shorten the list: the table "
+            "fine_curve has the curve between them.",
+        )
+    wanted, loads = f"a share of capacity from {least} to {most}, such as 0.9 for 90%", set()
+    for i, entry in enumerate(given, 1):
+        if not least <= (load := values.numeric(f"{where}, entry {i}", entry, wanted)) <= most:
+            cause = "has no steady state" if 1 <= load < 2 else "is out of range"
+            raise Fault(f"{where}, entry {i}", f"{shown(entry)} {cause}. Give {wanted}.")
+        loads.add(round(load, 12))  # 0.1 * 3 is 0.3.
+    if len(loads) < 2:
+        raise Fault(
+            where,
+            f"needs at least two different loads for a curve, {example}. For one load, use a "
+            'study of kind = "replicate".',
+        )
+    return tuple(sorted(loads))
+
+
+_LOADS = Value(
+    takes.timeless(_loads),
+    shapes.list_of(shapes.SHARE),
+    f"a list of 2 to {limits.CURVE_LOADS}, each {takes.number(limits.CURVE_LOAD).words}",
+)
+
+
+@declared(advice=keys.ADVICE)
+class CurveStudy:
+    """Cycle time against throughput, with a band."""
+
+    kind: ClassVar[str] = "curve"
+    loads: Sequence[float] | None = key(
+        _LOADS,
+        "The shares of capacity to simulate. parsim may add some between them.",
+        default=[0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97],
+        aliases=(
+            "utilization utilisation utilizations utilisations throughputs points design_points"
+        ),
+        gloss="shares of capacity, as in loads = [0.5, 0.8, 0.95]",
+    )
+    budget: float | None = key(
+        takes.whole(1, limits.JOBS),
+        "The jobs that each scenario may take, with their warm-ups but without the pilot runs. "
+        "With a `precision` it is the cap.",
+        otherwise=f"1e11 process times, 1e10 lot-steps or {MOST_CALLS:,} calls",
+        changes="effort",
+    )
+    precision: float | None = keys.precision(
+        "Run until every band, at every simulated load, is within this share of its estimate; or "
+        "of the curve's largest value, if the band includes 0.",
+        f'{_PRECISION}, without a `budget` or with `stopping = "forecast"`',
+    )
+    confidence: float | None = keys.confidence("The level of the bands.")
+    quantiles: float | Sequence[float] | None = keys.quantiles(
+        "Levels, each of which gets a curve."
+    )
+    limit: Amount | Sequence[Amount] | None = key(
+        takes.set_of(takes.amount(limits.TIME), limits.CURVE_LIMITS),
+        "Cycle times. Each curve gives the highest throughput that keeps to each.",
+        changes="effort",
+        ambiguous=True,
+    )
+    metric: str | None = key(
+        takes.NAME,
+        'A product\'s, as in `"cycle_time[A]"`, or any that a python model returns.',
+        otherwise="`cycle_time`, or a python model's only metric",
+    )
+    shape: str | None = key(
+        takes.choice(("auto", "rising", "u")), "The formula to fit.", default="auto", ambiguous=True
+    )
+    strategy: str | None = key(
+        takes.choice(("adaptive", "equal", "unequal", *_PAIRED)),
+        "How the jobs are shared among the loads.",
+        default="adaptive",
+    )
+    stopping: str | None = key(
+        takes.choice(("interval", "forecast")),
+        "What ends the study: the width of the bands, or the forecasting rule.",
+        default="interval",
+    )
+    common: bool | None = keys.common(
+        "Whether all loads draw the same random numbers. Scenarios always do.",
+        otherwise="by the strategy",
+    )
+    antithetic: bool | None = keys.antithetic(
+        "Whether runs come in mirrored pairs.", otherwise="by the strategy"
+    )
+    horizon: Amount | None = keys.horizon(
+        "The time that every run measures.", "the length grows with the load"
+    )
+    jobs: float | None = keys.jobs("In place of `horizon`, the jobs that every run measures.")
+    warmup: Amount | None = keys.warmup(
+        "The warm-up of every run, before any stagger: a time with `horizon`, and otherwise jobs.",
+        "found for each load",
+    )
+    load_parameter: str | None = key(
+        takes.NAME,
+        "Only for a python model: the parameter that is its rate of arrivals. It is set to each "
+        "load times `capacity`.",
+        otherwise="required for a python model",
+    )
+    capacity: Amount | None = key(
+        takes.amount(limits.RATE, rate=True),
+        "Only for a python model: its rate of arrivals at a load of 1.",
+        otherwise="1",
+        ambiguous=True,
+    )
+
+
+def fill_defaults(study: Given, model: Loadable) -> None:
+    """Read the keys whose defaults depend on the strategy and on the budget."""
+    if study.written.get("shape") == "U":
+        study.written["shape"] = "u"
+    strategy = study["strategy"]
     mirrored = strategy == "adaptive" and model.gains_from_antithetic
     paired = strategy in _PAIRED
     if model.why_no_antithetic and paired and "antithetic" not in study:
@@ -38,109 +148,46 @@ def read_curve(study: dict[str, Any], model: Loadable) -> CurveSpec:
             f'"{strategy}" needs antithetic pairs, which a {model.noun} cannot have. Choose '
             "another, or add antithetic = false.",
         )
-    antithetic = values.truth(
-        "study.antithetic", study.setdefault("antithetic", mirrored or paired)
-    )
-    check_usable(study, model)
-    if "budget" not in study or stopping == "forecast":
-        study.setdefault("precision", _PRECISION)
-    horizon, jobs, warmup = read_length(study)
-    loads, quantiles = _loads(study.setdefault("loads", list(_LOADS))), read_quantiles(study)
-    _check_size(len(model.scenarios), len(loads), len(model.products) if quantiles else None)
-    load_parameter, capacity = model.read_load_keys(study)
-    return CurveSpec(
-        loads=loads,
-        confidence=read_confidence(study),
-        budget=_budget(study, 0 if model.black_box else len(loads)),
-        precision=read_precision(study, quantiles),
-        shape=shape,
-        strategy=strategy,
-        stopping=stopping,
-        common=values.truth("study.common", study.setdefault("common", strategy != "adaptive")),
-        antithetic=antithetic,
-        quantiles=quantiles,
-        limits=_limits(study.get("limit", [])),
-        metric=_metric(study, model),
-        horizon=horizon,
-        jobs=jobs,
-        warmup=warmup,
-        load_parameter=load_parameter,
-        capacity=capacity,
-    )
+    study.read("antithetic", default=mirrored or paired)
+    study.read("common", default=strategy != "adaptive")
+    if "budget" not in study or study["stopping"] == "forecast":
+        study.read("precision", default=_PRECISION)
 
 
-def _choice(study: dict[str, Any], key: str, known: tuple[str, ...]) -> str:
-    given = study.get(key, known[0])
-    study[key] = values.choice(f"study.{key}", "u" if given == "U" else given, known)
-    return str(study[key])
-
-
-def _loads(given: Any) -> tuple[float, ...]:
-    key, (least, most) = "study.loads", limits.CURVE_LOAD
-    example = "as in loads = [0.5, 0.7, 0.8, 0.9, 0.95]"
-    if not isinstance(given, list):
-        raise Fault(key, f"{shown(given)} is not a list. Give shares of capacity, {example}.")
-    if len(given) > limits.CURVE_LOADS:
-        raise Fault(
-            key,
-            f"is over the limit of {limits.CURVE_LOADS} loads. Shorten the list: the table "
-            "fine_curve has the curve between them.",
-        )
-    wanted, loads = f"a share of capacity from {least} to {most}, such as 0.9 for 90%", set()
-    for i, entry in enumerate(given, 1):
-        if not least <= (load := values.numeric(f"{key}, entry {i}", entry, wanted)) <= most:
-            cause = "has no steady state" if 1 <= load < 2 else "is out of range"
-            raise Fault(f"{key}, entry {i}", f"{shown(entry)} {cause}. Give {wanted}.")
-        loads.add(round(load, 12))  # 0.1 * 3 is 0.3.
-    if len(loads) < 2:
-        raise Fault(
-            key,
-            f"needs at least two different loads for a curve, {example}. For one load, use a "
-            'study of kind = "replicate".',
-        )
-    return tuple(sorted(loads))
-
-
-def _budget(study: dict[str, Any], loads: int) -> int | None:
-    budget = read_count(study, "budget", limits.JOBS)
-    if budget and budget < _JOBS_PER_LOAD * loads:
+def read_budget(study: Given, model: Loadable) -> int | None:
+    """Return the most jobs for each scenario, if the job says."""
+    budget: int | None = study["budget"]
+    least = 0 if model.black_box else _JOBS_PER_LOAD * len(study["loads"])
+    if budget and budget < least:
         raise Fault(
             "study.budget",
             f"{budget:,} is too small. It counts the jobs of all the runs, with their warm-ups. "
-            f"Give at least {_JOBS_PER_LOAD * loads:,}; a curve usually takes millions.",
+            f"Give at least {least:,}; a curve usually takes millions.",
         )
     return budget
 
 
-def _limits(given: Any) -> tuple[float, ...]:
-    key = "study.limit"
-    if not isinstance(given, list):
-        return (values.positive(key, given, limits.TIME),)
-    if len(given) > limits.CURVE_LIMITS:
-        raise Fault(key, f"is over the limit of {limits.CURVE_LIMITS} entries. Shorten the list.")
-    found = (values.positive(f"{key}, entry {i}", x, limits.TIME) for i, x in enumerate(given, 1))
-    return tuple(sorted(set(found)))
-
-
-def _metric(study: dict[str, Any], model: Loadable) -> str | None:
-    if "metric" not in study:
-        return None
-    if model.black_box:
-        return values.name("study.metric", study["metric"])
-    known = ["cycle_time", *(f"cycle_time[{product}]" for product in model.products)]
-    if str(given := study["metric"]).startswith("cycle_time_q"):
+def read_metric(study: Given, model: Loadable) -> str | None:
+    """Return the metric, if the job names one. Only runs can show those of a black box."""
+    metric: str | None = study["metric"]
+    if metric is None or model.black_box:
+        return metric
+    if metric.startswith("cycle_time_q"):
         raise Fault(
-            "study.metric", f"{shown(given)} is a quantile. Ask for it with study.quantiles."
+            "study.metric", f"{shown(metric)} is a quantile. Ask for it with study.quantiles."
         )
-    return values.choice("study.metric", given, known)
+    known = ["cycle_time", *(f"cycle_time[{product}]" for product in model.products)]
+    return values.choice("study.metric", metric, known)
 
 
-def _check_size(scenarios: int, loads: int, products: int | None) -> None:
-    """With quantiles, a factory has some `products`, and any other model 0."""
-    most = limits.CURVE_POINTS if products is None else limits.SKETCHED_PRODUCTS // (products + 1)
-    if scenarios * loads > most:
+def check_size(study: Given, model: Loadable) -> None:
+    """Refuse too many loads in all the scenarios."""
+    most, scope = limits.CURVE_POINTS, ""
+    if study["quantiles"]:
+        most, scope = limits.SKETCHED_PRODUCTS // (len(model.products) + 1), " with quantiles"
+    if (loads := len(model.scenarios) * len(study["loads"])) > most:
         raise Fault(
             "study.loads",
-            f"makes {scenarios * loads:,} in all the scenarios, over the limit of {most:,}"
-            f"{' with quantiles' * (products is not None)}. Use fewer, or split the job.",
+            f"makes {loads:,} in all the scenarios, over the limit of {most:,}{scope}. Use fewer, "
+            "or split the job.",
         )

@@ -8,9 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.core.portable import square
 from parsim.core.work import Procedure, Task
+from parsim.keys.given import Given
 from parsim.keys.limits import CURVE_POINTS, REPLICATION_NUMBER, ScenarioLimit
+from parsim.studies.curve import keys as rules
 from parsim.studies.curve.capability import Loadable
+from parsim.studies.curve.keys import MOST_CALLS as MOST_CALLS
+from parsim.studies.curve.keys import CurveStudy
 from parsim.studies.job import JobSpec
+from parsim.studies.keys import check_usable, read_length, read_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
@@ -21,8 +26,6 @@ if TYPE_CHECKING:
 
 CurveJob = JobSpec[Loadable, "CurveSpec"]
 
-MOST_CALLS = 100_000
-"""By default, a black box's curve for a precision stops after about this many calls."""
 _JOBS_FOR_UNIT_PRECISION = 20
 """A queue needs about this many jobs, over the squares of the precision and of its idle share."""
 _ROUND_LOADS = (*(k / 100 for k in range(1, 97)), *(k / 1000 for k in range(970, 1000)))
@@ -32,7 +35,7 @@ _ROUND_LOADS = (*(k / 100 for k in range(1, 97)), *(k / 1000 for k in range(970,
 class CurveSpec(Study):
     """Cycle time against throughput, from runs at several loads."""
 
-    kind, needs = "curve", Loadable
+    kind, keys, needs = CurveStudy.kind, CurveStudy, Loadable
     answer = "parsim.studies.curve.answer:CurveAnswer"
     sets_load = True
     last_replication = REPLICATION_NUMBER
@@ -71,6 +74,11 @@ class CurveSpec(Study):
         """Whether the effort is parsim's to choose, so that it may run more loads than given."""
         return not self.budget and self.strategy == "adaptive" and self.stopping == "interval"
 
+    @property
+    def runs_per_observation(self) -> int:
+        """An antithetic pair is one observation."""
+        return 2 if self.antithetic else 1
+
     def number(self, scenario: int, load: float) -> int:
         """Return the place of a scenario's load, among the possible loads of all the scenarios."""
         return scenario * len(self.possible_loads) + self.possible_loads.index(load)
@@ -81,12 +89,37 @@ class CurveSpec(Study):
         return ["curve", *dataclasses.astuple(free)]
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: Loadable) -> "CurveSpec":
-        from parsim.studies.curve.keys import read_curve
-
-        study = read_curve(given, model)
+    def read(cls, given: Given, model: Loadable) -> "CurveSpec":
+        rules.fill_defaults(given, model)
+        check_usable(given, model)
+        horizon, jobs, warmup = read_length(given, counted=cls.warmup_is_a_count(given.written))
+        rules.check_size(given, model)
+        load_parameter, capacity = model.read_load_keys(given)
+        study = cls(
+            loads=given["loads"],
+            confidence=given["confidence"],
+            budget=rules.read_budget(given, model),
+            precision=read_precision(given, given["quantiles"]),
+            shape=given["shape"],
+            strategy=given["strategy"],
+            stopping=given["stopping"],
+            common=given["common"],
+            antithetic=given["antithetic"],
+            quantiles=given["quantiles"],
+            limits=given["limit"],
+            metric=rules.read_metric(given, model),
+            horizon=horizon,
+            jobs=jobs,
+            warmup=warmup,
+            load_parameter=load_parameter,
+            capacity=capacity,
+        )
         model.check_loads(study)
         return study
+
+    @classmethod
+    def warmup_is_a_count(cls, given: Mapping[str, Any]) -> bool:
+        return "jobs" in given or "horizon" not in given
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> ScenarioLimit:

@@ -1,52 +1,68 @@
 """The keys of a `[study]` of kind "path"."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import ClassVar
 
 from parsim.errors import Fault
-from parsim.keys import limits, values
-from parsim.studies.keys import (
-    read_confidence,
-    read_count,
-    read_length,
-    read_precision,
-    read_quantiles,
-    refuse_auto,
-)
-from parsim.studies.path.spec import PathSpec
-
-ENGINES = ("auto", "markov", "recursion")
+from parsim.keys import limits, takes
+from parsim.keys.declared import declared, key
+from parsim.keys.given import Given
+from parsim.keys.takes import Amount
+from parsim.studies import keys
 
 
-def read_path(study: dict[str, Any]) -> PathSpec:
-    """Check the study, and fill in the defaults of its keys. Its engine may still be "auto"."""
-    confidence = read_confidence(study)
-    engine = values.choice("study.engine", study.setdefault("engine", "auto"), ENGINES)
-    if not study.keys() & {"horizon", "jobs", "precision"}:
-        raise Fault(
-            "study.horizon",
-            "is missing. Add the time to simulate, as in horizon = 1e6, or else jobs = 1e6 or "
+@declared(advice=keys.ADVICE)
+class PathStudy:
+    """One long run of a line, which starts empty, cut into time segments."""
+
+    kind: ClassVar[str] = "path"
+    horizon: Amount | None = keys.horizon(
+        'The time that is measured, as in `1e6` or `"2 years"`.',
+        "required, but for `jobs` or `precision`",
+    )
+    jobs: float | None = keys.jobs("In place of `horizon`, the number of jobs that is measured.")
+    warmup: Amount | None = keys.warmup(
+        "What is simulated first, and not measured: a number of jobs with `jobs`, and otherwise "
+        "a time.",
+        "found by a pilot run",
+    )
+    confidence: float | None = keys.confidence()
+    quantiles: float | Sequence[float] | None = keys.quantiles("Levels of cycle time to estimate.")
+    precision: float | None = keys.precision(
+        "Run until every metric, quantiles too, is within this share on both sides: 0.01 is ±1%. "
+        "`horizon` or `jobs` is then the first length to try."
+    )
+    max_jobs: float | None = key(
+        keys.count_of_jobs(1, "Give a number of them."),
+        "With `precision`, the most jobs to measure. A run that stops there warns, and names the "
+        "metrics that missed.",
+        otherwise="about 1e11 ÷ stations",
+        changes="effort",
+    )
+    segments: int | None = key(
+        keys.chosen_if_left_out(takes.whole(1, limits.SEGMENTS)),
+        "Pieces of the run that go in parallel, if the line couples. It never changes the answer. "
+        "More than a run can use are lowered, with a note.",
+        otherwise="up to 128 for each Ray actor, or more if they would last over about 15 s",
+        changes="nothing",
+    )
+    engine: str | None = key(
+        takes.choice(("auto", "markov", "recursion")), "What simulates the line.", default="auto"
+    )
+
+
+def check_length(study: Given) -> None:
+    """Refuse a study that does not say how long to run, or whose cap does not fit its length."""
+    if "jobs" not in study and "precision" not in study:
+        study.need(
+            "horizon",
+            "Add the time to simulate, as in horizon = 1e6, or else jobs = 1e6 or "
             "precision = 0.01.",
         )
-    refuse_auto(study, "segments")
-    horizon, jobs, warmup = read_length(study)
-    max_jobs, quantiles = read_count(study, "max_jobs", limits.JOBS), read_quantiles(study)
-    precision = read_precision(study, quantiles)
-    if max_jobs and not precision:
+    jobs, most = study["jobs"], study["max_jobs"]
+    if most and "precision" not in study:
         raise Fault(
             "study.max_jobs", "only caps a run for a precision. Add precision, or use jobs instead."
         )
-    if max_jobs and jobs and max_jobs < jobs:
-        raise Fault(
-            "study.max_jobs", f"{max_jobs:,} is below jobs, {jobs:,}. Raise it, or lower jobs."
-        )
-    return PathSpec(
-        horizon=horizon,
-        warmup=warmup,
-        confidence=confidence,
-        segments=read_count(study, "segments", limits.SEGMENTS),
-        engine=engine,
-        jobs=jobs,
-        quantiles=quantiles,
-        precision=precision,
-        max_jobs=max_jobs,
-    )
+    if most and jobs and most < jobs:
+        raise Fault("study.max_jobs", f"{most:,} is below jobs, {jobs:,}. Raise it, or lower jobs.")

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Procedure, Task
+from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
+from parsim.studies.keys import read_length, read_precision
 from parsim.studies.model import Cost
 from parsim.studies.path.capability import SplitByTime
+from parsim.studies.path.keys import PathStudy, check_length
 from parsim.studies.pictures import pilot_terms
 from parsim.studies.study import Study, cause_of_length
 
@@ -23,7 +26,7 @@ PathJob = JobSpec[SplitByTime, "PathSpec"]
 class PathSpec(Study):
     """One long run, cut into time segments."""
 
-    kind, needs = "path", SplitByTime
+    kind, keys, needs = PathStudy.kind, PathStudy, SplitByTime
     answer = "parsim.studies.path.answer:PathAnswer"
     cuts_for_the_pool = True
     effort_keys = ("horizon", "jobs", "max_jobs")
@@ -46,10 +49,11 @@ class PathSpec(Study):
         return "jobs" if self.jobs else "horizon"
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: SplitByTime) -> "PathSpec":
-        from parsim.studies.path.keys import read_path
-
-        return model.choose_engine(read_path(given))
+    def read(cls, given: Given, model: SplitByTime) -> "PathSpec":
+        check_length(given)
+        read_length(given, counted=cls.warmup_is_a_count(given.written))
+        read_precision(given, given["quantiles"])
+        return model.choose_engine(super().read(given, model))
 
     def identity(self) -> list[Any]:
         length = [self.horizon, self.jobs, self.warmup]

@@ -1,53 +1,62 @@
 """The keys of a `[study]` of kind "quantiles"."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import ClassVar
 
 from parsim.errors import Fault
 from parsim.kernels.tap import plan
-from parsim.keys import values
-from parsim.studies.model import Model
+from parsim.keys import takes
+from parsim.keys.declared import declared, key
+from parsim.keys.given import Given
+from parsim.studies import keys
 from parsim.studies.quantiles import estimators
-from parsim.studies.quantiles.spec import QuantilesSpec
-from parsim.studies.replicate.keys import read_replicate
+from parsim.studies.replicate.keys import ReplicateStudy
 
-_LEVELS = (0.5, 0.9, 0.95, 0.99)
+_LEVELS = [0.5, 0.9, 0.95, 0.99]
+_NO_LEVELS = f"is empty. Give at least one level, or leave it out for {_LEVELS}."
+_MOST_LISTED = 100
 _KEY = "study.estimator"
 
 
-def read_quantiles_study(study: dict[str, Any], model: Model) -> QuantilesSpec:
-    """Check the study, and fill in the defaults of its keys."""
-    if study.setdefault("quantiles", list(_LEVELS)) == []:
-        raise Fault(
-            "study.quantiles",
-            f"is empty. Give at least one level, or leave it out for {list(_LEVELS)}.",
-        )
-    chosen = _estimators(study.setdefault("estimator", estimators.SKETCH))
-    spec = QuantilesSpec(**vars(read_replicate(study, model)), estimators=chosen)
-    _check_memory(spec, spec.replications * len(model.scenarios), len(model.products))
-    return spec
+@declared(advice=keys.ADVICE)
+class QuantilesStudy(ReplicateStudy):
+    """The distribution of cycle time, over independent runs."""
+
+    kind: ClassVar[str] = "quantiles"
+    quantiles: float | Sequence[float] | None = keys.quantiles(
+        "The levels. There must be at least one.",
+        takes.refusing(keys.LEVELS, lambda given: _NO_LEVELS if given == [] else None),
+        default=_LEVELS,
+    )
+    estimator: str | Sequence[str] | None = key(
+        takes.some(takes.choice(estimators.ESTIMATORS), _MOST_LISTED),
+        "How to estimate quantiles. The first gives the tables `summary`, `differences` and "
+        "`replications`, and its intervals meet the `precision`.",
+        default=estimators.SKETCH,
+        aliases="estimators",
+        gloss='as in estimator = ["sketch", "cornish-fisher"]',
+    )
 
 
-def _estimators(given: Any) -> tuple[str, ...]:
-    if not isinstance(given, list):
-        return (values.choice(_KEY, given, estimators.ESTIMATORS),)
-    if not given:
+def read_estimators(study: Given) -> tuple[str, ...]:
+    """Return each estimator once, in the job's order."""
+    if not (chosen := study["estimator"]):
         raise Fault(_KEY, f"is empty. Choose from: {', '.join(estimators.ESTIMATORS)}.")
-    names = enumerate(given, 1)
-    chosen = (values.choice(f"{_KEY}, entry {i}", name, estimators.ESTIMATORS) for i, name in names)
-    return tuple(dict.fromkeys(chosen))
+    return (chosen,) if isinstance(chosen, str) else tuple(dict.fromkeys(chosen))
 
 
-def _check_memory(study: QuantilesSpec, runs: int, products: int) -> None:
+def check_memory(study: Given, runs: int, products: int) -> None:
     """Refuse what is known to be too much. The rest is found out as the job runs."""
-    kept = runs * (study.jobs or 1) * (2 if products else 1)
-    if estimators.ORDER in study.estimators and kept > plan.MOST_KEPT:
-        twice = " A lot counts twice: for its product, and for the factory." * bool(products)
+    chosen = read_estimators(study)
+    kept = runs * (study["jobs"] or 1) * (2 if products else 1)
+    if estimators.ORDER in chosen and kept > plan.MOST_KEPT:
+        twice = " A lot counts twice: for its product, and for the factory." if products else ""
         raise Fault(
             _KEY,
             f'"order" would keep {kept:,} observations, over the limit of {plan.MOST_KEPT:,}.'
             f"{twice} {plan.INSTEAD}",
         )
-    sets = runs * (products + 1) * len(estimators.all_series(study.estimators, study.quantiles))
+    sets = runs * (products + 1) * len(estimators.all_series(chosen, study["quantiles"]))
     if sets > estimators.MOST_MOMENTS:
         raise Fault(
             _KEY,

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Procedure, Task
+from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Model
 from parsim.studies.quantiles import estimators
+from parsim.studies.quantiles.keys import QuantilesStudy, check_memory, read_estimators
 from parsim.studies.replicate.spec import ReplicateSpec
 
 if TYPE_CHECKING:
@@ -22,17 +24,17 @@ QuantilesJob = JobSpec[Model, "QuantilesSpec"]
 class QuantilesSpec(ReplicateSpec):
     """Replications, whose quantiles are estimated in several ways."""
 
-    kind = "quantiles"
+    kind, keys = QuantilesStudy.kind, QuantilesStudy
     answer = "parsim.studies.quantiles.answer:QuantilesAnswer"
 
     estimators: tuple[str, ...] = ("sketch",)
     """The first gives the summary."""
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: Model) -> "QuantilesSpec":
-        from parsim.studies.quantiles.keys import read_quantiles_study
-
-        return read_quantiles_study(given, model)
+    def read(cls, given: Given, model: Model) -> "QuantilesSpec":
+        study = cls(**vars(super().read(given, model)), estimators=read_estimators(given))
+        check_memory(given, study.replications * len(model.scenarios), len(model.products))
+        return study
 
     @classmethod
     def sketched(cls, given: Mapping[str, Any]) -> bool:

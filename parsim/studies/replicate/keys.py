@@ -2,96 +2,143 @@
 
 import difflib
 import re
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits, shapes, takes, values
+from parsim.keys.declared import declared, key
+from parsim.keys.given import Given
+from parsim.keys.takes import Amount
 from parsim.space.scenarios import Scenarios
-from parsim.studies.keys import (
-    check_usable,
-    read_confidence,
-    read_length,
-    read_precision,
-    read_quantiles,
-)
+from parsim.studies import keys
 from parsim.studies.model import Model
-from parsim.studies.replicate.spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
 
+FEWEST_RUNS, FEWEST_CALLS = 30, 300
+"""Where the count is parsim's to choose, the least of a line or a factory, and of a python model.
+
+parsim knows how seldom a machine fails. Of a python model's rare events it knows only what it sees,
+and 300 calls show one that has a chance of 1 in 100 in 95% of runs.
+"""
+MOST_RUNS = 10_000
+"""The most, unless the job gives `max_replications`."""
 _COMPARED_NAMES = 2000
+_COUNT = takes.whole(2, limits.REPLICATE)
 
 
-def read_replicate(study: dict[str, Any], model: Model) -> ReplicateSpec:
-    """Check the study, and fill in the defaults of its keys."""
-    confidence = read_confidence(study)
-    common = values.truth("study.common", study.setdefault("common", True))
-    antithetic = values.truth("study.antithetic", study.setdefault("antithetic", False))
-    horizon, jobs, warmup = read_run(study, model)
-    quantiles = read_quantiles(study)
-    precision = read_precision(study, quantiles)
-    first, most = _counts(study, model, 2 if antithetic else 1, len(quantiles))
-    if "replications" in study:
-        study["replications"] = first
-    if most:
-        study["max_replications"] = most
-    spec = ReplicateSpec(
-        replications=first,
-        confidence=confidence,
-        precision=precision,
-        max_replications=most,
-        common=common,
-        antithetic=antithetic,
-        baseline=_baseline(study["baseline"], model.scenarios) if "baseline" in study else 0,
-        quantiles=quantiles,
-        horizon=horizon,
-        jobs=jobs,
-        warmup=warmup,
+def horizon() -> Any:
+    """Declare the length of a replication as a time."""
+    return keys.horizon(
+        'The time that each replication measures, as in `1e4` or `"2 weeks"`. A python model '
+        "refuses it, `jobs` and `warmup`, which it can take as parameters.",
+        "required for a line or a factory, but for `jobs`",
     )
-    model.check_replications(spec)
-    return spec
 
 
-def read_run(study: dict[str, Any], model: Model) -> tuple[float | None, int | None, float | None]:
+def jobs() -> Any:
+    """Declare the length of a replication as a count."""
+    return keys.jobs(
+        "In place of `horizon`, the number of jobs that each replication measures. A factory's "
+        "are the lots that finish."
+    )
+
+
+def warmup() -> Any:
+    """Declare the warm-up of a replication."""
+    return keys.warmup(
+        "What each replication simulates first, and does not measure: a number of jobs with "
+        "`jobs`, and otherwise a time.",
+        "found by pilot runs",
+    )
+
+
+@declared(advice=keys.ADVICE)
+class ReplicateStudy:
+    """Means, and their differences from a baseline, over independent runs of each scenario."""
+
+    kind: ClassVar[str] = "replicate"
+    replications: int | None = key(
+        _COUNT,
+        "Runs of each scenario. With `precision`, how many to run first.",
+        otherwise="enough for the intervals",
+        changes="effort",
+        aliases=f"n {keys.REPLICATION_ALIASES}",
+        gloss="the number of independent runs of each scenario",
+    )
+    precision: float | None = keys.precision(
+        "Run until every metric is within this share on both sides: 0.01 is ±1%."
+    )
+    max_replications: int | None = key(
+        _COUNT,
+        "The most runs of each scenario, where parsim chooses their number.",
+        otherwise=f"{MOST_RUNS:,}, lowered to fit the job's limit, and raised to `replications`",
+        changes="effort",
+        aliases="max_reps max_runs cap",
+        gloss="which caps a run for a precision",
+    )
+    horizon: Amount | None = horizon()
+    jobs: float | None = jobs()
+    warmup: Amount | None = warmup()
+    common: bool | None = keys.common(
+        "Whether all scenarios use the same random numbers.", default=True
+    )
+    antithetic: bool | None = keys.antithetic(
+        "Run in mirrored pairs, each of which is one observation. Both counts of replications "
+        "must then be even, and at least 4. A python model refuses it, unless it is built with "
+        "`parsim.events`.",
+        default=False,
+    )
+    baseline: str | None = key(
+        takes.unchecked(shapes.TEXT, "a name")._replace(text=True),
+        "The scenario that the others are compared with.",
+        otherwise="the first scenario",
+        aliases="base reference control compare compare_to",
+        gloss="the name of the scenario that the others are compared with",
+    )
+    confidence: float | None = keys.confidence()
+    quantiles: float | Sequence[float] | None = keys.quantiles(
+        "Levels to estimate: of cycle time, or of a python model's observations."
+    )
+
+
+def read_run(study: Given, model: Model) -> tuple[float | None, int | None, float | None]:
     """Return a replication's horizon, jobs and warm-up. A black box has none."""
-    check_usable(study, model)
-    if not model.black_box and not study.keys() & {"horizon", "jobs"}:
-        raise Fault(
-            "study.horizon",
-            "is missing. Add the length of one replication: a time, as in horizon = 1e4, or else "
-            "jobs = 1e4.",
+    keys.check_usable(study, model)
+    if not model.black_box and "jobs" not in study:
+        study.need(
+            "horizon",
+            "Add the length of one replication: a time, as in horizon = 1e4, or else jobs = 1e4.",
         )
-    return read_length(study)
+    return keys.read_length(study, counted="jobs" in study)
 
 
-def _counts(study: dict[str, Any], model: Model, group: int, levels: int) -> tuple[int, int | None]:
-    """Return the first count of replications, and the most. `group` make one observation."""
-    scenarios = model.scenarios
-    limit, scope = limits.replications(levels, len(model.products))
-    room = limit // len(scenarios) // group * group
+def read_counts(study: Given, model: Model) -> tuple[int, int | None]:
+    """Return the first count of replications, and the most, which the stored job gains."""
+    scenarios, group = model.scenarios, 2 if study["antithetic"] else 1
+    limit, scope = limits.replications(len(study["quantiles"]), len(model.products))
+    fitting = limit // len(scenarios) // group * group
 
-    def count(name: str) -> int | None:
-        if name not in study:
-            return None
-        key = f"study.{name}"
-        given = values.whole(key, study[name], 2, limits.REPLICATE)
-        if given % group or given < 2 * group:
+    def check_fits(name: str, count: int, origin: str = "") -> None:
+        if count > fitting:
             raise Fault(
-                key,
-                f"{given:,} does not make two or more whole antithetic pairs. Give an even "
-                f"number of at least 4, such as {max(4, given + 1)}.",
+                study.at(name),
+                f"{count:,}{origin} makes {count * len(scenarios):,} in all the scenarios, over "
+                f"the limit of {limit:,}{scope}. Give at most {fitting:,}, or split the job.",
             )
-        return _within(key, given, "")
 
-    def _within(key: str, given: int, origin: str) -> int:
-        if given > room:
-            raise Fault(
-                key,
-                f"{given:,}{origin} makes {given * len(scenarios):,} in all the scenarios, over "
-                f"the limit of {limit:,}{scope}. Give at most {room:,}, or split the job.",
-            )
-        return given
+    for name in ("replications", "max_replications"):
+        if count := study[name]:
+            if count % group or count < 2 * group:
+                raise Fault(
+                    study.at(name),
+                    f"{count:,} does not make two or more whole antithetic pairs. Give an even "
+                    f"number of at least 4, such as {max(4, count + 1)}.",
+                )
+            check_fits(name, count)
+            study.written[name] = count
 
-    first, most = count("replications"), count("max_replications")
+    first, most = study["replications"], study["max_replications"]
     if first and "precision" not in study:
         if most:
             raise Fault(
@@ -106,16 +153,19 @@ def _counts(study: dict[str, Any], model: Model, group: int, levels: int) -> tup
             f"{most:,} is below replications, {first:,}. Raise it, or lower replications.",
         )
     if not first and not most:
-        _within("study.replications", group * FEWEST_RUNS, ", the least by default,")
-    most = most or max(first or 0, min(MOST_RUNS, room))
+        check_fits("replications", group * FEWEST_RUNS, ", the least by default,")
+    most = study.read("max_replications", default=max(first or 0, min(MOST_RUNS, fitting)))
     fewest = FEWEST_CALLS if model.black_box else group * FEWEST_RUNS
     return first or min(fewest, most), most
 
 
-def _baseline(given: Any, scenarios: Scenarios) -> int:
-    key, first = "study.baseline", values.quoted(scenarios.name(0))
+def read_baseline(study: Given, scenarios: Scenarios) -> int:
+    """Return the number of the scenario that the others are compared with."""
+    if "baseline" not in study:
+        return 0
+    given, where, first = study["baseline"], "study.baseline", values.quoted(scenarios.name(0))
     if not isinstance(given, str):
-        raise Fault(key, f"{shown(given)} is not a name. Give a scenario's, such as {first}.")
+        raise Fault(where, f"{shown(given)} is not a name. Give a scenario's, such as {first}.")
     if (number := scenarios.find(given)) is not None:
         return number
     tidy = re.sub(r"\s*=\s*", "=", re.sub(r"\s*,\s*", ", ", given.strip()))
@@ -127,4 +177,4 @@ def _baseline(given: Any, scenarios: Scenarios) -> int:
     fix = f"Give a whole name, such as {first}."
     if close:
         fix = f"Did you mean {values.quoted(close[0])}?"
-    raise Fault(key, f"{shown(given)} is not the name of a scenario. {fix}")
+    raise Fault(where, f"{shown(given)} is not the name of a scenario. {fix}")

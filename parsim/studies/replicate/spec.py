@@ -2,28 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.core.work import Procedure, Task
 from parsim.keys import limits
+from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
+from parsim.studies.keys import read_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
+from parsim.studies.replicate.keys import FEWEST_CALLS as FEWEST_CALLS
+from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
 from parsim.studies.study import Study, cause_of_length
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
     from parsim.results.result import Result
     from parsim.studies.outputs import Output
-
-FEWEST_RUNS, FEWEST_CALLS = 30, 300
-"""Where the count is parsim's to choose, the least of a line or a factory, and of a python model.
-
-parsim knows how seldom a machine fails. Of a python model's rare events it knows only what it sees,
-and 300 calls show one that has a chance of 1 in 100 in 95% of runs.
-"""
-MOST_RUNS = 10_000
-"""The most, unless the job gives `max_replications`."""
 
 ReplicateJob = JobSpec[Model, "ReplicateSpec"]
 
@@ -32,7 +27,8 @@ ReplicateJob = JobSpec[Model, "ReplicateSpec"]
 class ReplicateSpec(Study):
     """Independent runs of each scenario. A black box's have no length or warm-up."""
 
-    kind = "replicate"
+    kind = ReplicateStudy.kind
+    keys: ClassVar[type] = ReplicateStudy
     answer = "parsim.studies.replicate.answer:ReplicateAnswer"
 
     replications: int
@@ -56,10 +52,25 @@ class ReplicateSpec(Study):
         return "jobs" if self.jobs else "horizon"
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: Model) -> "ReplicateSpec":
-        from parsim.studies.replicate.keys import read_replicate
-
-        return read_replicate(given, model)
+    def read(cls, given: Given, model: Model) -> "ReplicateSpec":
+        horizon, jobs, warmup = read_run(given, model)
+        precision = read_precision(given, given["quantiles"])
+        first, most = read_counts(given, model)
+        study = ReplicateSpec(
+            replications=first,
+            confidence=given["confidence"],
+            precision=precision,
+            max_replications=most,
+            common=given["common"],
+            antithetic=given["antithetic"],
+            baseline=read_baseline(given, model.scenarios),
+            quantiles=given["quantiles"],
+            horizon=horizon,
+            jobs=jobs,
+            warmup=warmup,
+        )
+        model.check_replications(study)
+        return study
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:
@@ -71,6 +82,11 @@ class ReplicateSpec(Study):
     def identity(self) -> list[Any]:
         length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
         return [self.kind, *length, *draws, self.baseline, self.confidence, self.quantiles]
+
+    @property
+    def runs_per_observation(self) -> int:
+        """An antithetic pair is one observation."""
+        return 2 if self.antithetic else 1
 
     @property
     def runs(self) -> int:

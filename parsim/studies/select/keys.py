@@ -1,18 +1,21 @@
 """The keys of a `[study]` of kind "select"."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, values
-from parsim.studies.keys import read_confidence, read_count, read_quantiles
+from parsim.keys import durations, limits, shapes, takes, values
+from parsim.keys.declared import declared, key
+from parsim.keys.given import Given
+from parsim.keys.takes import Amount
+from parsim.studies import keys
 from parsim.studies.model import Model
-from parsim.studies.replicate.keys import read_run
-from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate import keys as replicate
 from parsim.studies.select.capability import Improvable
+from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH
 from parsim.studies.select.promises import Promise
-from parsim.studies.select.spec import GROUP, METHODS, MOST_BATCH, SelectSpec
 
 _OTHER_GOALS = {
     **dict.fromkeys(("maximum", "maximize", "maximise", "largest", "highest", "high"), "max"),
@@ -23,63 +26,195 @@ _FEW_FOR_A_BUDGET = 100
 """Up to so many scenarios, `auto` picks ocba."""
 _MAX_REPLICATIONS = 1_000_000
 _SUBSET_EACH = 100
+_NO_UNIT = {"wip": "a count", "on_time": "a share"}
 
 
-def read_select(study: dict[str, Any], model: Model) -> SelectSpec:
-    """Check the study, and fill in the defaults of its keys."""
-    scenarios = model.scenarios
-    confidence = read_confidence(study)
-    if not limits.SELECT_CONFIDENCE[0] <= confidence <= limits.SELECT_CONFIDENCE[1]:
-        least, most = limits.SELECT_CONFIDENCE
+def _confidence(where: str, given: Any) -> float:
+    least, most = limits.SELECT_CONFIDENCE
+    if not least <= (confidence := values.share(where, given)) <= most:
         raise Fault(
-            "study.confidence",
+            where,
             f"{shown(confidence)} is out of range for a selection. Give the chance of being right, "
             f"from {least} to {most}, such as 0.95.",
         )
-    horizon, jobs, warmup = read_run(study, model)
-    metric, levels, usual = _metric(study, model)
-    study["metric"], study["goal"] = metric, _goal(study.get("goal", usual))
-    quantiles = tuple(sorted({*read_quantiles(study), *levels}))
-    automatic, procedure = _procedure(study, len(scenarios))
-    batch = read_count(study, "batch", MOST_BATCH)
-    calls = FEWEST_CALLS if model.black_box and not batch else 0
-    _share_of_capacity(study, model)
-    delta, budget = _aim(study, procedure, len(scenarios), batch or 1, calls)
-    cap = read_count(study, "max_replications", limits.SELECT_REPLICATIONS)
-    if cap and budget:
-        raise Fault("study.max_replications", "only caps a run for a delta. Keep it or budget.")
-    if not budget:
-        first = METHODS[procedure].first * max(batch or 1, GROUP if procedure == "macro" else 1)
-        cap = study["max_replications"] = _cap(cap, first, calls)
-    fresh, _ = limits.replications(len(quantiles), len(model.products))
-    return SelectSpec(
-        replications=read_count(study, "replications", fresh, least=2) or 0,
-        confidence=confidence,
-        max_replications=cap,
-        common=_common(study, procedure),
-        quantiles=quantiles,
-        horizon=horizon,
-        jobs=jobs,
-        warmup=warmup,
-        metric=metric,
-        levels=levels,
-        goal=study["goal"],
-        delta=delta,
-        budget=budget,
-        procedure=procedure,
-        automatic=automatic,
-        batch=batch,
-        scenarios=len(scenarios),
-        present=model.present() if isinstance(model, Improvable) else None,
+    return confidence
+
+
+def _other_goal(given: Any) -> str | None:
+    meant = _OTHER_GOALS.get(str(given).lower())
+    return f'{shown(given)} is not known. Write "{meant}".' if meant else None
+
+
+@declared(advice=keys.ADVICE)
+class SelectStudy:
+    """The best scenario, by one metric."""
+
+    kind: ClassVar[str] = "select"
+    metric: str | None = key(
+        takes.NAME,
+        "What to rank by: `throughput`, `wip`, `cycle_time` or a quantile such as "
+        "`cycle_time_q0.9`. A factory also has `on_time`, and each product's, as in "
+        '`"cycle_time[A]"`. For a python model, any that it returns, or a quantile of its '
+        "observations.",
+        otherwise="required",
+    )
+    goal: str | None = key(
+        takes.refusing(takes.choice(("min", "max")), _other_goal),
+        "Whether less or more of the metric is better. A python model must give it.",
+        otherwise='`"max"` for `throughput` and `on_time`, and else `"min"`',
+        aliases="direction sense objective minimize minimise maximize maximise",
+        gloss='which is "min" or "max"',
+    )
+    delta: Amount | None = key(
+        takes.unchecked(shapes.AMOUNT, "a positive number, a time, a rate or a percentage"),
+        'The least difference that matters, in the metric\'s unit, as in `0.1`, `"5 min"` or '
+        '`"2/h"`. Half of it costs up to four times as much. Where the scenarios change only a '
+        "line's buffers, `\"0.2%\"` is that share of its bottleneck's capacity.",
+        otherwise="required, but for a `budget`",
+        changes="effort",
+        aliases="indifference indifference_zone iz epsilon",
+        gloss="the least difference that matters",
+        ambiguous=True,
+    )
+    procedure: str | None = key(
+        takes.choice(("auto", *METHODS)),
+        'How to select. `"auto"` is `champion`. With a `budget` it is `ocba` for up to '
+        f"{_FEW_FOR_A_BUDGET} scenarios, and `halving` for more.",
+        default="auto",
+    )
+    confidence: float | None = keys.confidence(
+        "The chance that the guarantee holds, and the level of the winner's intervals.",
+        takes.number(limits.SELECT_CONFIDENCE)._replace(check=takes.timeless(_confidence)),
+    )
+    budget: float | None = key(
+        takes.whole(1, limits.SELECT_BUDGET),
+        "The replications of all the scenarios together, for `ocba`, `halving` and `subset`.",
+        otherwise=(
+            f"none, but a `subset` with no `delta` has {_SUBSET_EACH} for each scenario, or "
+            f"{_SUBSET_EACH + replicate.FEWEST_CALLS} of a python model"
+        ),
+        changes="effort",
+    )
+    batch: int | None = key(
+        takes.whole(1, MOST_BATCH),
+        "How many replications make one observation. It fixes the first stage, so there is no "
+        "pilot, and no wait for rare events.",
+        otherwise="1, or what a pilot finds",
+        ambiguous=True,
+    )
+    horizon: Amount | None = replicate.horizon()
+    jobs: float | None = replicate.jobs()
+    warmup: Amount | None = replicate.warmup()
+    quantiles: float | Sequence[float] | None = keys.quantiles(
+        "More levels to estimate for the winner."
+    )
+    common: bool | None = keys.common(
+        "Whether the scenarios draw the same random numbers.",
+        otherwise="`true`, if the procedure allows it",
+    )
+    replications: int | None = key(
+        takes.whole(2, limits.REPLICATE),
+        "The winner's fresh runs, which give its intervals.",
+        otherwise="as many as selected it, up to 1,000, and more if their intervals need it",
+        changes="effort",
+    )
+    max_replications: int | None = key(
+        takes.whole(1, limits.SELECT_REPLICATIONS),
+        "The most that one scenario may take for a `delta`.",
+        otherwise=f"{_MAX_REPLICATIONS:,}",
+        changes="effort",
     )
 
 
-def _share_of_capacity(study: dict[str, Any], model: Model) -> None:
-    """Replace a `delta` such as "0.2%" by that share of the line's capacity, to three digits."""
-    if not values.is_percentage(given := study.get("delta", "")):
-        return
+def is_quantile(metric: Any) -> bool:
+    """Tell whether a metric looks like a quantile. It need not be checked yet."""
+    return bool(_QUANTILE.fullmatch(str(metric).partition("[")[0]))
+
+
+def read_metric(study: Given, model: Model) -> tuple[str, tuple[float, ...], str | None]:
+    """Return the metric's name, its level if it has one, and its usual goal."""
+    example = "one that the function returns" if model.black_box else 'as in metric = "throughput"'
+    study.need("metric", f"Name what to rank the scenarios by: {example}.")
+    given, where = study["metric"], "study.metric"
+    name, bracket, product = (given, "", "") if model.black_box else given.partition("[")
+    levels: tuple[float, ...] = ()
+    if late := _QUANTILE.fullmatch(product):
+        meant = f"{name}_q{late[2]}[{late[1]}"
+        raise Fault(where, f"{shown(given)} has its level after the product. Write {shown(meant)}.")
+    if found := _QUANTILE.fullmatch(name):
+        if 0 < (level := values.number_in(found[2]) or 0) < 1:
+            name, levels = found[1], (level,)
+        elif not model.black_box:
+            fix = "Write cycle_time_q0.9."
+            raise Fault(where, f"{shown(given)} has no level between 0 and 1. {fix}")
+    metric = name + "".join(f"_q{level!r}" for level in levels) + bracket + product
+    study.written["metric"] = metric
+    if model.black_box:
+        return metric, levels, None
+    if name not in (["cycle_time"] if levels else model.goals):
+        advice = values.suggestion(given.partition("[")[0], [*model.goals, "cycle_time_q0.9"])
+        raise Fault(where, f"{shown(given)} is not one of the model's metrics. {advice}")
+    if bracket and not model.products:
+        raise Fault(
+            where, f"{shown(given)} names a product, but a {model.noun} has none. Remove that."
+        )
+    known = [f"[{one}]" for one in model.products]
+    if bracket and bracket + product not in known:
+        advice = values.nearest(bracket + product, known)
+        raise Fault(where, f"{shown(given)} names no product. {advice}")
+    if cause := model.why_no_metric(name, product.removesuffix("]") if bracket else None):
+        raise Fault(where, f"{shown(given)} {cause}")
+    return metric, levels, model.goals[name]
+
+
+def read_goal(study: Given, usual: str | None) -> str:
+    """Return "min" or "max". A metric may have a `usual` one."""
+    if not usual:
+        study.need("goal", 'Add goal = "min" or "max".')
+    goal: str = study.read("goal", default=usual)
+    return goal
+
+
+def read_procedure(study: Given, scenarios: int) -> str:
+    """Return the procedure, which is picked here if the job leaves it open."""
+    given: str = study["procedure"]
+    if given == "auto" and "budget" in study:
+        return "ocba" if scenarios <= _FEW_FOR_A_BUDGET else "halving"
+    if given == "auto":
+        return "champion"
+    if (most := METHODS[given].most) and scenarios > most:
+        instead = "halving" if METHODS[given].promise is Promise.NONE else "champion"
+        raise Fault(
+            "study.procedure",
+            f'"{given}" takes at most {most:,} scenarios, and there are {scenarios:,}. '
+            f'Use "{instead}".',
+        )
+    return given
+
+
+def read_delta(study: Given, metric: str, model: Model) -> float | None:
+    """Return the least difference that matters, if the job says, in the metric's own unit."""
+    given, name = study.written.get("delta"), metric.partition("[")[0]
+    if values.is_percentage(given):
+        given = study.written["delta"] = _share_of_capacity(str(given), metric, model)
+    if model.black_box:  # Only its author knows what its metric is.
+        rate = durations.is_rate(given)
+    else:
+        rate = name == "throughput"
+        if name in _NO_UNIT and durations.has_unit(given):
+            raise Fault(
+                "study.delta",
+                f"{shown(given)} has a unit of time, but {name} is {_NO_UNIT[name]}. "
+                "Give a bare number.",
+            )
+    delta: float | None = study.read("delta", takes.amount(limits.TIME, rate=rate))
+    return delta
+
+
+def _share_of_capacity(given: str, metric: str, model: Model) -> float:
+    """Return a `delta` such as "0.2%" as that share of the line's capacity, to three digits."""
     pace = model.shared_capacity_pace() if isinstance(model, Improvable) else None
-    if study["metric"] != "throughput" or pace is None:
+    if metric != "throughput" or pace is None:
         raise Fault(
             "study.delta",
             f"{shown(given)} is a share of a line's capacity, so it needs the metric throughput, "
@@ -88,85 +223,15 @@ def _share_of_capacity(study: dict[str, Any], model: Model) -> None:
     share = values.number_in(given.rstrip().removesuffix("%").strip())
     if not share or not 0 < share < 100:
         raise Fault("study.delta", f'{shown(given)} is not between 0 and 100%. Write it as "0.2%".')
-    study["delta"] = float(f"{share / 100 / pace:.3g}")
+    return float(f"{share / 100 / pace:.3g}")
 
 
-def is_quantile(metric: Any) -> bool:
-    """Tell whether a metric looks like a quantile. It need not be checked yet."""
-    return bool(_QUANTILE.fullmatch(str(metric).partition("[")[0]))
-
-
-def _metric(study: dict[str, Any], model: Model) -> tuple[str, tuple[float, ...], str | None]:
-    """Return the metric's name, its level if it has one, and its usual goal."""
-    key = "study.metric"
-    if "metric" not in study:
-        example = (
-            "one that the function returns" if model.black_box else 'as in metric = "throughput"'
-        )
-        raise Fault(key, f"is missing. Name what to rank the scenarios by: {example}.")
-    given = values.name(key, study["metric"])
-    name, bracket, product = (given, "", "") if model.black_box else given.partition("[")
-    levels: tuple[float, ...] = ()
-    if late := _QUANTILE.fullmatch(product):
-        meant = f"{name}_q{late[2]}[{late[1]}"
-        raise Fault(key, f"{shown(given)} has its level after the product. Write {shown(meant)}.")
-    if found := _QUANTILE.fullmatch(name):
-        if 0 < (level := values.number_in(found[2]) or 0) < 1:
-            name, levels = found[1], (level,)
-        elif not model.black_box:
-            raise Fault(key, f"{shown(given)} has no level between 0 and 1. Write cycle_time_q0.9.")
-    metric = name + "".join(f"_q{level!r}" for level in levels) + bracket + product
-    if model.black_box:
-        return metric, levels, None
-    if name not in (["cycle_time"] if levels else model.goals):
-        advice = values.suggestion(given.partition("[")[0], [*model.goals, "cycle_time_q0.9"])
-        raise Fault(key, f"{shown(given)} is not one of the model's metrics. {advice}")
-    if bracket and not model.products:
-        raise Fault(
-            key, f"{shown(given)} names a product, but a {model.noun} has none. Remove that."
-        )
-    known = [f"[{one}]" for one in model.products]
-    if bracket and bracket + product not in known:
-        advice = values.nearest(bracket + product, known)
-        raise Fault(key, f"{shown(given)} names no product. {advice}")
-    if cause := model.why_no_metric(name, product.removesuffix("]") if bracket else None):
-        raise Fault(key, f"{shown(given)} {cause}")
-    return metric, levels, model.goals[name]
-
-
-def _goal(given: Any) -> str:
-    if meant := _OTHER_GOALS.get(str(given).lower()):
-        raise Fault("study.goal", f'{shown(given)} is not known. Write "{meant}".')
-    return values.choice("study.goal", given, ("min", "max"))
-
-
-def _procedure(study: dict[str, Any], scenarios: int) -> tuple[bool, str]:
-    """Return whether it is picked here, and which it is."""
-    key = "study.procedure"
-    given = values.choice(key, study.setdefault("procedure", "auto"), ["auto", *METHODS])
-    if given == "auto" and "budget" in study:
-        return True, "ocba" if scenarios <= _FEW_FOR_A_BUDGET else "halving"
-    if given == "auto":
-        return True, "champion"
-    if (most := METHODS[given].most) and scenarios > most:
-        instead = "halving" if METHODS[given].promise is Promise.NONE else "champion"
-        raise Fault(
-            key,
-            f'"{given}" takes at most {most:,} scenarios, and there are {scenarios:,}. '
-            f'Use "{instead}".',
-        )
-    return False, given
-
-
-def _aim(
-    study: dict[str, Any], procedure: str, scenarios: int, batch: int, calls: int
-) -> tuple[float | None, int | None]:
-    """Return the delta and the budget, each if there is one. A scenario needs so many `calls`."""
-    method, delta = METHODS[procedure], None
-    if "delta" in study:
-        delta = values.positive("study.delta", study["delta"], limits.TIME)
-    if method.promise is Promise.SUBSET and not delta:
-        study.setdefault("budget", (_SUBSET_EACH * batch + calls) * scenarios)
+def read_budget(study: Given, procedure: str, model: Model) -> int | None:
+    """Return the replications to spend in all, or None for a run until a delta is met."""
+    method, scenarios, batch = METHODS[procedure], len(model.scenarios), study["batch"] or 1
+    if method.promise is Promise.SUBSET and "delta" not in study:
+        each = _SUBSET_EACH * batch + _fewest_calls(study, model)
+        study.read("budget", default=each * scenarios)
     if "budget" not in study:
         if method.promise is Promise.NONE:
             raise Fault(
@@ -174,30 +239,38 @@ def _aim(
                 f'is missing, and "{procedure}" spends one. Give the replications in all, as in '
                 f"budget = {_SUBSET_EACH * scenarios}.",
             )
-        if not delta:
-            raise Fault(
-                "study.delta",
-                "is missing. Give the least difference in the metric that matters to you, as in "
-                "delta = 0.1. Or give a budget of replications, for an answer without a guarantee.",
-            )
-        return delta, None
+        study.need(
+            "delta",
+            "Give the least difference in the metric that matters to you, as in delta = 0.1. Or "
+            "give a budget of replications, for an answer without a guarantee.",
+        )
+        return None
     if method.promise not in (Promise.NONE, Promise.SUBSET):
         raise Fault(
             "study.budget",
             f'cannot be kept by "{procedure}", which runs until its guarantee holds. Remove it, '
             'or use "ocba", "halving" or "subset".',
         )
-    budget = values.whole("study.budget", study["budget"], 1, limits.SELECT_BUDGET)
+    budget: int = study["budget"]
     if budget < (least := method.first * batch * scenarios):
         raise Fault(
             "study.budget",
             f"{budget:,} is too small: it counts the replications of all the scenarios, and "
             f'"{procedure}" needs {least // scenarios:,} for each. Give at least {least:,}.',
         )
-    return delta, budget
+    return budget
 
 
-def _cap(given: int | None, first: int, calls: int) -> int:
+def read_cap(study: Given, procedure: str, model: Model) -> int | None:
+    """Return the most replications of one scenario, unless there is a budget."""
+    given: int | None = study["max_replications"]
+    if "budget" in study:
+        if given:
+            fix = "Keep it or budget."
+            raise Fault("study.max_replications", f"only caps a run for a delta. {fix}")
+        return None
+    calls, least_batch = _fewest_calls(study, model), GROUP if procedure == "macro" else 1
+    first = METHODS[procedure].first * max(study["batch"] or 1, least_batch)
     if given and given < (least := 2 * max(first, calls)):
         fewer = (
             f" With batch = 1 it has {first}, and may miss rare events." if calls > first else ""
@@ -207,12 +280,27 @@ def _cap(given: int | None, first: int, calls: int) -> int:
             f"{given:,} leaves no room after the first stage. Give at least {least:,}, or use "
             f"a budget in its place.{fewer}",
         )
-    return given or max(_MAX_REPLICATIONS, 100 * first)
+    cap = study.written["max_replications"] = given or max(_MAX_REPLICATIONS, 100 * first)
+    return cap
 
 
-def _common(study: dict[str, Any], procedure: str) -> bool:
+def _fewest_calls(study: Given, model: Model) -> int:
+    """Return the replications that each scenario needs, for its rare events to be seen."""
+    return replicate.FEWEST_CALLS if model.black_box and "batch" not in study else 0
+
+
+def read_fresh(study: Given, levels: int, model: Model) -> int:
+    """Return the winner's fresh replications, with so many quantiles, or 0 to have them chosen."""
+    most, _ = limits.replications(levels, len(model.products))
+    return study.read("replications", takes.whole(2, most)) or 0
+
+
+def read_common(study: Given, procedure: str) -> bool:
+    """Return whether the scenarios draw the same random numbers."""
     independent = METHODS[procedure].independent
-    common = values.truth("study.common", study.get("common", not independent))
+    if "common" not in study:
+        return not independent
+    common: bool = study["common"]
     if common and independent:
         raise Fault(
             "study.common",

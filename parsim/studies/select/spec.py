@@ -3,17 +3,24 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Procedure, Task
 from parsim.keys import limits
+from parsim.keys.given import Given
 from parsim.results.result import winner
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
-from parsim.studies.replicate.spec import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, ReplicateSpec
-from parsim.studies.select.capability import OwnObserver
-from parsim.studies.select.promises import Promise
+from parsim.studies.replicate.keys import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, read_run
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select import keys as rules
+from parsim.studies.select.capability import Improvable, OwnObserver
+from parsim.studies.select.keys import SelectStudy
+from parsim.studies.select.methods import GROUP as GROUP
+from parsim.studies.select.methods import METHODS as METHODS
+from parsim.studies.select.methods import MOST_BATCH as MOST_BATCH
+from parsim.studies.select.methods import Method
 from parsim.studies.study import Study
 
 if TYPE_CHECKING:
@@ -27,48 +34,15 @@ FIRST_PILOT, FIRST_SELECTING = 30_000_000, 100_000_000
 """The numbers of these replications. The winner's fresh ones count from 0."""
 _FIRST_FRESH = 1000
 """The winner starts with as many fresh replications as selected it, up to this."""
-MOST_BATCH = 10_000
 PILOT = 32
 """A pilot starts with at least so many replications of each scenario."""
-GROUP = 20
-"""The size of a group in `grouped`, and of a macro-replication."""
-
-
-class Method(NamedTuple):
-    """The facts of a procedure."""
-
-    promise: Promise
-    first: int
-    """About how many observations each scenario has at least. A budget must allow that many."""
-    most: int | None = None
-    """The most scenarios that it takes, if it has a limit of its own."""
-    independent: bool = False
-    """Whether it cannot have common random numbers."""
-    eliminates: bool = True
-    """Whether the scenarios that are left all have the same replications."""
-    normal: bool = True
-    """Whether it has a guarantee that takes its observations to be normal."""
-
-
-METHODS = {
-    "kn": Method(Promise.LEADING, 16, 2000),
-    "champion": Method(Promise.GOOD, 16, normal=False),
-    "knockout": Method(Promise.LEADING, 16),
-    "rinott": Method(Promise.GOOD, 5, 10_000, independent=True, eliminates=False),
-    "macro": Method(Promise.GOOD, 5, 10_000, independent=True, eliminates=False),
-    "bechhofer": Method(Promise.APPROXIMATE, 50, 10_000, independent=True, eliminates=False),
-    "grouped": Method(Promise.APPROXIMATE, 50, 10_000, independent=True, eliminates=False),
-    "subset": Method(Promise.SUBSET, 30, normal=False),
-    "ocba": Method(Promise.NONE, 5, 10_000, eliminates=False, normal=False),
-    "halving": Method(Promise.NONE, 4, normal=False),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
 class SelectSpec(ReplicateSpec):
     """The best scenario. `replications` are the winner's fresh ones, or 0 to have them chosen."""
 
-    kind = "select"
+    kind, keys = SelectStudy.kind, SelectStudy
     answer = "parsim.studies.select.answer:SelectAnswer"
     last_replication = limits.REPLICATION_NUMBER
     effort_keys = ("budget", "max_replications")
@@ -129,18 +103,40 @@ class SelectSpec(ReplicateSpec):
         return self.common or replication < FIRST_PILOT
 
     @classmethod
-    def read(cls, given: dict[str, Any], model: Model) -> "SelectSpec":
-        from parsim.studies.select.keys import read_select
-
-        study = read_select(given, model)
+    def read(cls, given: Given, model: Model) -> "SelectSpec":
+        horizon, jobs, warmup = read_run(given, model)
+        metric, levels, usual_goal = rules.read_metric(given, model)
+        goal = rules.read_goal(given, usual_goal)
+        quantiles = tuple(sorted({*given["quantiles"], *levels}))
+        procedure = rules.read_procedure(given, len(model.scenarios))
+        delta = rules.read_delta(given, metric, model)
+        budget = rules.read_budget(given, procedure, model)
+        study = cls(
+            replications=rules.read_fresh(given, len(quantiles), model),
+            confidence=given["confidence"],
+            max_replications=rules.read_cap(given, procedure, model),
+            common=rules.read_common(given, procedure),
+            quantiles=quantiles,
+            horizon=horizon,
+            jobs=jobs,
+            warmup=warmup,
+            metric=metric,
+            levels=levels,
+            goal=goal,
+            delta=delta,
+            budget=budget,
+            procedure=procedure,
+            automatic=given["procedure"] == "auto",
+            batch=given["batch"],
+            scenarios=len(model.scenarios),
+            present=model.present() if isinstance(model, Improvable) else None,
+        )
         model.check_replications(study)
         return study
 
     @classmethod
     def sketched(cls, given: Mapping[str, Any]) -> bool:
-        from parsim.studies.select.keys import is_quantile
-
-        return super().sketched(given) or is_quantile(given.get("metric"))
+        return super().sketched(given) or rules.is_quantile(given.get("metric"))
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:

@@ -8,7 +8,6 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import names as keys
 from parsim.keys import values
 from parsim.models.python.scenarios.product import FunctionScenarios
 from parsim.models.python.spec import Unusable, UserFunction, digest
@@ -24,6 +23,10 @@ from parsim.space.space import Space
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "falso"), False),
+}
+_HINTS = {
+    "parameters": "Give each parameter directly, as a key of this table.",
+    "function": "Only parameters can be varied. Let one of them choose what the function does.",
 }
 _WANTED = {bool: "true or false", int: "a number", float: "a number", list: "a list such as [1, 2]"}
 
@@ -55,12 +58,12 @@ class FunctionKeys(PlainKeys):
             advice = "It takes none after the generator, so add this one to its signature."
             if self.known:
                 advice = values.suggestion(key, self.known)
+            cause = f"is not a parameter of {self._function.label}."
             if not advice.startswith("Did"):
-                advice = keys.PARAMETER_HINTS.get(key.lower(), advice)
-            raise Fault(
-                f"{where}.{values.key_shown(key)}",
-                f"is not a parameter of {self._function.label}. {advice}",
-            )
+                if key.lower() not in _HINTS:
+                    raise values.UnknownKey(where, key, cause, advice)
+                advice = _HINTS[key.lower()]
+            raise Fault(f"{where}.{values.key_shown(key)}", f"{cause} {advice}")
 
     def read(self, key: str, where: str, given: Any) -> Any:
         try:

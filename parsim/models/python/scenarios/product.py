@@ -31,6 +31,3 @@ class FunctionScenarios(PlainScenarios):
         if function.seeds:
             yield function.seeds
         yield from super().identity()
-
-
-FunctionProduct = FunctionScenarios  # Until the files that import this name have switched.

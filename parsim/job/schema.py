@@ -1,0 +1,100 @@
+"""A JSON Schema for jobs, for editors. It checks each key by itself; the reader checks the rest."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from parsim.job import kinds
+from parsim.job.keys import Job
+from parsim.keys import shapes
+from parsim.keys.declared import Form, Key, form_of
+from parsim.keys.shapes import Shape
+from parsim.space.sharing import Sharing
+
+_NAME = {"description": "The scenario's name in the results.", **shapes.TEXT}
+
+_Reshape = Callable[[Shape], Shape]
+"""From the shape of a key of the model, to its shape in a table of scenarios."""
+
+
+def schema() -> Shape:
+    """Return it, in draft 7, which editors know best."""
+    top = form_of(Job)
+    own = {
+        table: shapes.by_kind({kind: form.shape() for kind, form in kinds.forms(table).items()})
+        for table in ("model", "study")
+    }
+    variants = {kind: _variants(form) for kind, form in kinds.forms("model").items()}
+    for table in ("scenario", "sweep", "allocate"):
+        # An editor finds its descriptions here, as it does not look into `if`.
+        own[table] = shapes.either(*(tables[table] for tables in variants.values()), {})
+    described = {
+        name: (own.get(name, key.value.shape), key.description) for name, key in top.keys.items()
+    }
+    by_model = (
+        ({"properties": {"model": shapes.of_kind(kind)}}, {"properties": tables})
+        for kind, tables in variants.items()
+    )
+    whole = shapes.table(described, top.required) | shapes.first_of(*by_model)
+    references: dict[str, str] = {}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "A parsim job",
+        **{key: _referring(part, references) for key, part in whole.items()},
+        "definitions": {name: json.loads(text) for text, name in references.items()},
+    }
+
+
+def _variants(model: Form) -> dict[str, Shape]:
+    """Return the shapes of `[[scenario]]`, `[sweep]` and `[allocate]` for a kind of model."""
+    scenario = _varied(model, lambda shape: shape)
+    scenario["properties"]["name"] = _NAME
+    allocation = form_of(Sharing).shape()
+    allocated = {name: key for name, key in model.varied.items() if key.allocated}
+    allocate = _table(allocated, lambda _: allocation)
+    return {
+        "scenario": shapes.list_of(scenario),
+        "sweep": _varied(model, shapes.list_of),
+        "allocate": _any_keys(allocation) if model.open_key else allocate,
+    }
+
+
+def _varied(model: Form, reshape: _Reshape) -> Shape:
+    """A key of a named table is `tools.NAME.KEY`, which TOML nests unless it is in quotes."""
+    if model.open_key:
+        return _any_keys(reshape({}))
+    whole, quoted = _table(model.varied, reshape), dict[str, Shape]()
+    for name, key in model.keys.items():
+        if key.value.named and key.value.form and key.value.form.varied:
+            one = _table(key.value.form.varied, reshape)
+            whole["properties"][name] = {
+                "description": f"Keys of the model's {name}, as {name}.NAME.KEY.",
+                **_any_keys(one),
+            }
+            quoted |= {
+                rf"^{name}\..+\.{re.escape(inner)}$": shape
+                for inner, shape in one["properties"].items()
+            }
+    return whole | {"patternProperties": quoted} if quoted else whole
+
+
+def _table(keys: Mapping[str, Key], reshape: _Reshape) -> Shape:
+    return shapes.table({name: (reshape(key.value.shape), key.help) for name, key in keys.items()})
+
+
+def _any_keys(shape: Shape) -> Shape:
+    return {"type": "object", "properties": {}, "additionalProperties": shape}
+
+
+def _referring(part: Any, references: dict[str, str]) -> Any:
+    """Replace each table by a reference, so that it is written once, and note its name."""
+    if isinstance(part, list):
+        return [_referring(entry, references) for entry in part]
+    if not isinstance(part, dict):
+        return part
+    part = {key: _referring(entry, references) for key, entry in part.items()}
+    if part.get("additionalProperties") is not False or "description" in part:
+        return part
+    name = references.setdefault(json.dumps(part), f"table{len(references) + 1}")
+    return {"$ref": f"#/definitions/{name}"}
