@@ -26,6 +26,8 @@ def _advice(where: str, name: str, model: Form | None) -> str | None:
     home = _at_top(name) or (None if own_length and name in LENGTH_KEYS else _in_study(name))
     if where == "model":
         return home or _of_other_models(name, model)
+    if where.startswith("model."):  # There, "tools" is likelier a slip for the table's own "tool".
+        return home
     home = home or _in_model(name, model)
     if not where:
         return home or (model and model.hints.get(name)) or _of_other_models(name, None)

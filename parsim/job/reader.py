@@ -86,6 +86,7 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         ),
         inputs=reader.inputs | reader.times.inputs(),
         time_unit=reader.times.unit,
+        own_unit=reader.own_unit,
     )
     _check_column_names(scenarios, reader)
     job.study.check_cost(job.cost)

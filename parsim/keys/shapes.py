@@ -10,8 +10,6 @@ COLUMNS: Shape = {"type": "object", "additionalProperties": TEXT}
 TRUTH: Shape = {"type": "boolean"}
 WHOLE: Shape = {"type": "integer"}
 COUNT: Shape = {"type": "integer", "minimum": 1}
-NATURAL: Shape = {"type": "integer", "minimum": 0}
-POSITIVE: Shape = {"type": "number", "exclusiveMinimum": 0}
 SHARE: Shape = {"type": "number", "minimum": 0, "maximum": 1}
 SIGNED: Shape = {"type": ["number", "string"], "pattern": r"^\s*[-+]?\.?[0-9]"}
 """A number, bare or with a unit."""

@@ -28,6 +28,8 @@ class ModelReader(ABC):
     """The table whose keys scenarios replace."""
     varied_names: ClassVar[tuple[str, str]] = "model.parameters", "parameter"
     """The table of those things that users name and scenarios vary, and the word for one."""
+    own_unit = False
+    """Whether the model has brought a unit of time that no job can change, as a data set does."""
 
     def __init__(
         self, source: str, document: dict[str, Any], folders: Folders, study: type[Study]

@@ -39,6 +39,8 @@ class JobSpec(Generic[ModelT, StudyT]):
     """The `KEY=VALUE` of each `--set`."""
     time_unit: str | None = None
     """A key of `units.SECONDS`, such as "minute", if the job states one or has a data set."""
+    own_unit: bool = False
+    """Whether that unit comes with the model, and so adds nothing to the fingerprint."""
 
     @property
     def source(self) -> str:
@@ -76,7 +78,7 @@ class JobSpec(Generic[ModelT, StudyT]):
         digest = hashlib.sha256(json.dumps([self.seed, self.study.identity()]).encode())
         for piece in self.scenarios.identity():
             digest.update(json.dumps(piece).encode())
-        if self.time_unit and "data" not in self.document["model"]:  # A data set has only one unit.
+        if self.time_unit and not self.own_unit and "data" not in self.document["model"]:
             digest.update(self.time_unit.encode())
         return digest.hexdigest()
 
