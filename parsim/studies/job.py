@@ -78,7 +78,7 @@ class JobSpec(Generic[ModelT, StudyT]):
         digest = hashlib.sha256(json.dumps([self.seed, self.study.identity()]).encode())
         for piece in self.scenarios.identity():
             digest.update(json.dumps(piece).encode())
-        if self.time_unit and not self.own_unit and "data" not in self.document["model"]:
+        if self.time_unit and not self.own_unit:
             digest.update(self.time_unit.encode())
         return digest.hexdigest()
 

@@ -47,7 +47,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
 
     @property
     def products(self) -> Sequence[str]:
-        return [product.name for product in self.scenarios.draft.fixed.products]
+        return [product.name for product in self.scenarios.builder.fixed.products]
 
     def why_no_metric(self, name: str, product: str | None) -> str:
         dated = {self.products[number] for number in self.scenarios.factory(0).dated}
@@ -92,7 +92,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
                     cause += f" This is in the scenario {quoted(scenarios.name(i))}."
                 raise Fault("study.loads", f"cannot be set. {cause}") from None
         scenarios.check(ReplicateSpec(0, horizon=0, warmup=0))  # A curve sets its own lengths.
-        if any("load" in axis.columns for axis in scenarios.axes):
+        if "load" in scenarios.varied:
             raise Fault("study.loads", "sets the load, so no scenario can. Remove their load.")
 
     def curve_cost(self, study: "CurveSpec") -> Cost:

@@ -1,31 +1,49 @@
 """The keys that a factory's scenarios may set, from each source."""
 
+import functools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits, values
+from parsim.keys.declared import Value, by_name
 from parsim.keys.distribution import Times
-from parsim.keys.names import TOP_HOMES
-from parsim.models.factory import keys
-from parsim.models.factory.reader.draft import Draft
-from parsim.models.factory.reader.settings import read_setting, subject
-from parsim.models.factory.reader.table import find
-from parsim.models.factory.scenarios import NUMBERS, FactoryScenarios, as_given, tool_key
+from parsim.models.factory.reader.builder import FactoryBuilder
+from parsim.models.factory.reader.fields import find
+from parsim.models.factory.scenarios import (
+    MODEL,
+    TOOL,
+    FactoryScenarios,
+    as_given,
+    subject,
+    tool_key,
+)
 from parsim.space import data
 from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.settings import Setting
 from parsim.space.space import Space
 
-_WHOLE = (*keys.VARIED, "machines")
-_TIMES = ("transport", "uptime", "repair", "load_time", "unload_time")
 _ONLY = (
-    f"Scenarios can set {', '.join(keys.VARIED)}, and as tools.NAME.KEY a tool's "
-    f"{', '.join(keys.VARIED_OF_TOOL)}."
+    f"Scenarios can set {', '.join(name for name in MODEL.varied if name in MODEL.keys)}, and as "
+    f"tools.NAME.KEY a tool's {', '.join(TOOL.varied)}."
 )
+_MISPLACED = by_name(
+    {
+        "It belongs at the top of the file, before any [table].": "seed time_unit scenarios",
+        "It is a table of its own. Start it with [sweep].": "sweep",
+        "It is a table of its own. Start it with [allocate].": "allocate",
+    }
+)
+
+
+def _takes(key: str) -> Value:
+    """Return the kind of value that a scenario's key takes, or each entry of `machines`."""
+    tool, name = tool_key(key)
+    return (TOOL if tool or key == "machines" else MODEL).keys[name].value
 
 
 def flattened(where: str, given: Any) -> Any:
@@ -51,10 +69,10 @@ def flattened(where: str, given: Any) -> Any:
 class FactoryKeys(ScenarioKeys):
     """A factory's keys. Their entries are settings, and `machines` has one for each group."""
 
-    def __init__(self, draft: Draft, times: Times) -> None:
-        self._draft, self._times = draft, times
-        of_tools = (f"tools.{tool}.{key}" for tool in draft.numbers for key in keys.VARIED_OF_TOOL)
-        self.known = dict.fromkeys((*_WHOLE, *of_tools))
+    def __init__(self, builder: FactoryBuilder, times: Times, source: str) -> None:
+        self._builder, self._times, self._source = builder, times, source
+        of_tools = (f"tools.{tool}.{name}" for tool in builder.numbers for name in TOOL.varied)
+        self.known = dict.fromkeys((*MODEL.varied, *of_tools))
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         if not isinstance(given, dict):
@@ -66,33 +84,34 @@ class FactoryKeys(ScenarioKeys):
     def _refuse(self, where: str, key: str) -> None:
         tool, name = tool_key(key)
         if tool and key.startswith("tools."):
-            find(where, tool, self._draft.numbers, "a tool")
-        advice = values.suggestion(name, keys.VARIED_OF_TOOL if tool else _WHOLE)
-        if name in keys.VARIED_OF_TOOL and not key.startswith("tools."):
-            tool = tool if tool in self._draft.numbers else next(iter(self._draft.numbers))
+            find(where, tool, self._builder.numbers, "a tool")
+        advice = values.suggestion(name, TOOL.varied if tool else MODEL.varied)
+        if name in TOOL.varied and not key.startswith("tools."):
+            tool = tool if tool in self._builder.numbers else next(iter(self._builder.numbers))
             advice = f"Name the tool, as in tools.{tool}.{name}."
-        elif name in (*keys.TOOL.keys, "tools") or not advice.startswith("Did"):
-            advice = TOP_HOMES.get(key, _ONLY)
+        elif name in (*TOOL.keys, "tools") or not advice.startswith("Did"):
+            advice = _MISPLACED.get(key, _ONLY)
         raise Fault(where, f"cannot be varied. {advice}")
 
     def subject(self, key: str) -> str:
-        name = tool_key(key)[1]
-        return key.removesuffix(name) + subject(name)
+        return subject(key)
 
     def flattened(self, where: str, given: Any) -> Any:
         return flattened(where, given)
 
     def read(self, key: str, where: str, given: Any) -> Any:
         if key != "machines":
-            return read_setting(tool_key(key)[1], where, given, self._times)
-        if not isinstance(given, list) or len(given) != len(self._draft.numbers):
-            raise Fault(
-                where,
-                f"must list a count for each of the {len(self._draft.numbers):,} tool groups, not "
-                f"{shown(given)}. To set one, use tools.NAME.machines.",
-            )
+            return self._setting(key, where, given)
+        groups = len(self._builder.numbers)
+        if not isinstance(given, list) or len(given) != groups:
+            cause = f"must list a count for each of the {groups:,} tool groups, not {shown(given)}."
+            raise Fault(where, f"{cause} To set one, use tools.NAME.machines.")
         entries = enumerate(given, 1)
-        return Each(read_setting(key, f"{where}, entry {i}", n, self._times) for i, n in entries)
+        return Each(self._setting(key, f"{where}, entry {i}", count) for i, count in entries)
+
+    def _setting(self, key: str, where: str, given: Any) -> Setting:
+        _, name = tool_key(key)
+        return Setting(name, where, given, _takes(key).check(where, given, self._times))
 
     def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
         for key in given:
@@ -107,20 +126,17 @@ class FactoryKeys(ScenarioKeys):
         return labels if all(labels) else data.numbered([*map(repr, found)])
 
     def shared(self, key: str, where: str, parts: int | None) -> Shared:
-        count = len(self._draft.numbers)
+        count = len(self._builder.numbers)
         if key != "machines":
             fix = "Allocate machines, which shares tools among all the groups, or use [sweep]."
             raise Fault(where, f"cannot be allocated. {fix}")
         if parts not in (None, count):
             raise Fault(f"{where}.parts", f"must be the number of groups, {count}. Leave it out.")
-
-        def entry(share: int) -> Any:
-            return read_setting(key, where, share, self._times)
-
+        entry = functools.partial(self._setting, key, where)
         return Shared(count, "tool group", 1, limits.TOOLS, entry)
 
     def is_time(self, key: str) -> bool:
-        return tool_key(key)[1] in _TIMES
+        return key in self.known and _takes(key).unit == "time"
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
         found = {}
@@ -134,13 +150,16 @@ class FactoryKeys(ScenarioKeys):
         given = [(key, value) for key, value in found.items() if value is not None]
         if len(given) > 1:
             raise Fault(where, "both set the size of a batch. Leave one of the two empty.")
-        for key, value in given:
-            timed = self.is_time(key) and durations.has_unit(value)
-            if isinstance(value, str) and not timed and tool_key(subject)[1] in (*NUMBERS, "batch"):
-                fix = "Write a bare number, or leave the cell empty to keep the model's value."
-                raise Fault(where, f"{shown(value)} is not a number. {fix}")
-            return self.read(key, where, value)
-        return UNSET
+        if not given:
+            return UNSET
+        ((key, value),) = given
+        kind = _takes(key)
+        takes_text = kind.text or kind.distribution or "enum" in kind.shape
+        with_unit = kind.unit and durations.has_unit(value)
+        if isinstance(value, str) and not takes_text and not with_unit:
+            fix = "Write a bare number, or leave the cell empty to keep the model's value."
+            raise Fault(where, f"{shown(value)} is not a number. {fix}")
+        return self.read(key, where, value)
 
     def scenarios(self, space: Space, designs: Designs) -> FactoryScenarios:
         columns = {key: column for axis in designs.axes for key, column in axis.columns.items()}
@@ -149,7 +168,7 @@ class FactoryKeys(ScenarioKeys):
                 row = next((r for r in range(len(column.sizes)) if column[r] is not UNSET), None)
                 if row is not None:
                     raise Fault(column.where(row), "is also set by machines. Vary it in one place.")
-        fixed = self._draft.fixed
+        fixed = self._builder.fixed
         parts = len(fixed.groups) + len(fixed.releases) + len(fixed.limits)
         space.check_parts(parts * len(designs), "tool groups, releases and queue limits")
-        return FactoryScenarios(space, designs, self._draft, self._times)
+        return FactoryScenarios(space, designs, self._builder, self._times, self._source)

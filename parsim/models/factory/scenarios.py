@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault, InputError
 from parsim.keys import values
+from parsim.keys.declared import form_of
 from parsim.keys.distribution import Times
 from parsim.models.factory.capacity import at_load
-from parsim.models.factory.reader.bounds import check_tools
-from parsim.models.factory.reader.draft import Changes, Draft
+from parsim.models.factory.keys import Factory
+from parsim.models.factory.keys.tools import ToolGroup
+from parsim.models.factory.reader.builder import Changes, FactoryBuilder
 from parsim.models.factory.reader.identity import as_json, digest
-from parsim.models.factory.reader.scale import check_run
-from parsim.models.factory.reader.settings import subject
+from parsim.models.factory.reader.run_limits import check_run
+from parsim.models.factory.reader.size_limits import check_tools
 from parsim.models.factory.spec import FactorySpec
 from parsim.space import data
 from parsim.space.axes import UNSET, Each
@@ -29,13 +31,19 @@ if TYPE_CHECKING:
 _KEPT = 64
 _CHECKED_PARTS, _OVERHEAD = 100_000, 50
 """Reading a job builds scenarios with so many steps and the like in all: about a second's work."""
-NUMBERS = ("machines", "load", "load_time", "unload_time")
+MODEL, TOOL = form_of(Factory), form_of(ToolGroup)
 
 
 def tool_key(key: str) -> tuple[str, str]:
     """Return the tool and its key in `tools.NAME.KEY`. A key of the model has no tool."""
     tool, _, name = key.removeprefix("tools.").rpartition(".")
     return tool, name
+
+
+def subject(key: str) -> str:
+    """Return what a scenario's key sets: `tools.NAME.batch` for `tools.NAME.batch_wafers`."""
+    _, name = tool_key(key)
+    return key.removesuffix(name) + TOOL.subject(name)
 
 
 def as_given(cell: Setting | Each, times: Times) -> Any:
@@ -51,43 +59,41 @@ def as_given(cell: Setting | Each, times: Times) -> Any:
 
     if isinstance(cell, Each):
         return [entry.value for entry in cell]
-    return cell.value if cell.name in NUMBERS else plain(cell.where, cell.given)
+    return cell.value if isinstance(cell.value, int | float) else plain(cell.where, cell.given)
 
 
 class FactoryScenarios(Scenarios):
     """The variants of a factory. They share the objects that they have in common."""
 
-    def __init__(self, space: Space, designs: Designs, draft: Draft, times: Times) -> None:
+    def __init__(
+        self, space: Space, designs: Designs, builder: FactoryBuilder, times: Times, source: str
+    ) -> None:
+        """`source` is the job's name in messages."""
         super().__init__(space, designs)
-        self.axes = designs.axes
-        self.draft, self._times = draft, times
+        self.builder, self._times, self._source = builder, times, source
+        self.varied = {key for axis in designs.axes for key in axis.columns}
+        """The subject of each key that any scenario sets."""
+        self.built: dict[int, FactorySpec] = {}
+        """The scenarios that `check` has built, by number."""
         self._built = functools.lru_cache(_KEPT)(self._build)
         self._study: ReplicateSpec | None = None
         self._checked = set[int]()
-        self.built: dict[int, FactorySpec] = {}
-        """The scenarios that `check` has built, by number."""
-        self.source = ""
-        """The job's name in messages."""
-        routes = (product.route for product in draft.fixed.products)
-        bound = [
-            r[s].group for r in routes for s in {step.dedicates for step in r} if s is not None
+        dedicated = [
+            route[s].group
+            for _, route in builder.fixed.products
+            for s in {step.dedicates for step in route}
+            if s is not None
         ]
         for i in range(len(self)):
             with self._naming(i):
-                check_tools(draft.groups(self.changes(i)), bound)
-
-    def at(self, designs: Designs) -> "Scenarios":
-        other = super().at(designs)
-        assert isinstance(other, FactoryScenarios)
-        other.source = self.source
-        return other
+                check_tools(builder.groups(self.changes(i)), dedicated)
 
     def factory(self, i: int) -> FactorySpec:
         """Return a scenario's factory, with its `stretch` set from its load."""
         try:
             return self._built(range(len(self))[i])
         except Fault as fault:  # Of very many scenarios, only some were built to check the job.
-            raise InputError(f"{self.source}: {fault}") from None
+            raise InputError(f"{self._source}: {fault}") from None
 
     def check(self, study: ReplicateSpec) -> None:
         """Check that a study can run some scenarios. The others are checked as they are built."""
@@ -97,12 +103,14 @@ class FactoryScenarios(Scenarios):
 
     def _some_built(self) -> dict[int, FactorySpec]:
         """Return the scenarios by number, or of very many, some with each value."""
-        fixed = self.draft.fixed
+        fixed = self.builder.fixed
         parts = [fixed.groups, fixed.releases, fixed.initial, *(p.route for p in fixed.products)]
         size = sum(map(len, parts)) + sum(len(release.times) for release in fixed.releases)
         most = max(2, _CHECKED_PARTS // (size + _OVERHEAD))
-        across = range(min(most, max(map(len, self.axes), default=0)))
-        some = {self.designs.number(row % len(axis) for axis in self.axes) for row in across}
+        across = range(min(most, max(map(len, self.designs.axes), default=0)))
+        some = {
+            self.designs.number(row % len(axis) for axis in self.designs.axes) for row in across
+        }
         return {i: self._built(i) for i in sorted({*some, *self.sample(most)})}
 
     def changes(self, i: int) -> Changes:
@@ -114,7 +122,7 @@ class FactoryScenarios(Scenarios):
                 for group, entry in enumerate(cell):
                     tools.setdefault(group, {})[name] = entry
             elif tool:
-                tools.setdefault(self.draft.numbers[tool], {})[name] = cell
+                tools.setdefault(self.builder.numbers[tool], {})[name] = cell
             else:
                 model[name] = cell
         return Changes(model, tools)
@@ -130,14 +138,14 @@ class FactoryScenarios(Scenarios):
     def _build(self, i: int) -> FactorySpec:
         changes = self.changes(i)
         with self._naming(i):
-            factory = self.draft.factory(changes)
-            if load := self.draft.setting(changes, "load"):
+            factory = self.builder.factory(changes)
+            if load := self.builder.setting(changes, "load"):
                 try:
                     factory = at_load(factory, load.value)
                 except ValueError as error:
                     raise Fault(load.where, str(error)) from None
             if self._study and i not in self._checked:
-                check_run(factory, self._study, from_data=self.draft.from_data)
+                check_run(factory, self._study, from_data=self.builder.from_data)
                 self._checked.add(i)
         return factory
 
@@ -145,33 +153,32 @@ class FactoryScenarios(Scenarios):
         import numpy as np
 
         columns = {}
-        for axis, rows in zip(self.axes, self.designs.rows(np.arange(len(self))), strict=True):
+        for axis, rows in zip(
+            self.designs.axes, self.designs.rows(np.arange(len(self))), strict=True
+        ):
             for key in axis.keys:
-                tool, name = tool_key(key)
-                column = axis.columns[key.removesuffix(name) + subject(name)]
-                cells = (column[row] for row in range(len(axis)))
-                found = [self._value(tool, name, cell) for cell in cells]
+                column = axis.columns[subject(key)]
+                found = [self._value(key, column[row]) for row in range(len(axis))]
                 columns[key] = data.column(found).take(rows)
         return columns
 
-    def _value(self, tool: str, name: str, cell: Any) -> Any:
+    def _value(self, key: str, cell: Any) -> Any:
         """Return a scenario's value of a key, or None where no one value would give the same."""
-        draft = self.draft
-        if cell is UNSET and name == "machines" and not tool:
-            return [self._value(other, name, UNSET) for other in draft.numbers]
+        builder, (tool, name) = self.builder, tool_key(key)
+        if cell is UNSET and key == "machines":
+            return [self._value(f"tools.{group}.machines", UNSET) for group in builder.numbers]
         if cell is UNSET:
-            cell = (draft.tools[draft.numbers[tool]] if tool else draft.model).get(subject(name))
+            own = builder.tools[builder.numbers[tool]] if tool else builder.model
+            cell = own.get(TOOL.subject(name))
         if cell is not None:
-            other = not isinstance(cell, Each) and cell.name != name
-            return None if other else as_given(cell, self._times)
-        if tool and name in NUMBERS:
-            return getattr(draft.fixed.groups[draft.numbers[tool]], name)
-        defaults = {} if tool or draft.from_data else {"dispatch": "fifo", "batching": "minimum"}
-        return defaults.get(name)
+            by_other_key = isinstance(cell, Setting) and cell.name != name
+            return None if by_other_key else as_given(cell, self._times)
+        if not tool:
+            return None if builder.from_data else MODEL.keys[name].default
+        if name in MODEL.keys:  # The group goes by the model's, which may vary too.
+            return None
+        return getattr(builder.fixed.groups[builder.numbers[tool]], name, None)
 
     def identity(self) -> Iterator[Any]:
-        yield digest(self.draft)
-        yield from (axis.digest(as_json) for axis in self.axes)
-
-
-FactoryProduct = FactoryScenarios  # Until reader/job.py has switched.
+        yield digest(self.builder)
+        yield from (axis.digest(as_json) for axis in self.designs.axes)

@@ -65,10 +65,17 @@ class Attendance(NamedTuple):
     repair: int | None = None
     maintenance: int | None = None
 
+    def crews(self) -> dict[str, int]:
+        """Return the crew of each task that needs one, by the task's name."""
+        return {task: crew for task, crew in self._asdict().items() if crew is not None}
+
 
 @dataclass(frozen=True)
 class Group:
-    """Identical tools that share a queue."""
+    """Identical tools that share a queue.
+
+    A key of `keys.tools.ToolGroup` fills the field of its name. Fingerprints hold these names.
+    """
 
     name: str
     machines: int = 1

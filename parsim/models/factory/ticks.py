@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from parsim.models.factory.spec import FactorySpec
-from parsim.models.line.recursion.ticks import tick_power
+from parsim.models.plant.ticks import tick_power
 
 LATEST = 2**57
 """No run passes this tick, and no draw is longer. So a sum of some draws cannot overflow."""

@@ -14,7 +14,6 @@ from parsim.models.factory import spec
 from parsim.models.factory.keys import dispatch as dispatching
 from parsim.models.factory.keys.products import Product
 from parsim.models.factory.keys.tools import NO_BUFFER, ON_STEP, Crew, ToolGroup
-from parsim.models.factory.reader.forms import *  # noqa: F403  Until the reader has switched.
 
 
 @declared(example='{ from = "etch", to = "oven", time = 2 }')
@@ -72,7 +71,7 @@ def _named(where: str, name: str, entry: Any) -> dict[str, Any]:
 
 
 _TOOL = form_of(ToolGroup).shape()
-_BY_NAME = {"additionalProperties": _TOOL | {"required": []}}
+_BY_NAME = {"additionalProperties": {**_TOOL, "required": []}}
 _TOOLS = _LISTED_TOOLS._replace(
     check=_tools,
     shape=shapes.by_type(

@@ -13,8 +13,8 @@ from parsim.keys.takes import Amount, Time
 from parsim.models.factory.keys import dispatch as dispatching
 from parsim.models.factory.keys.amounts import BATCH, BATCH_WAFERS, DURATION, PERIOD
 from parsim.models.factory.keys.timetables import SHIFTS, TIMETABLE, AnyTimetable
-from parsim.models.factory.keys.uptime import UPTIME
 from parsim.models.factory.spec import MOST_LOTS, WAKES
+from parsim.models.plant.keys import UPTIME
 
 ON_STEP = "It belongs to a step of a route, as in { tool = ..., time = ... }."
 IN_MODEL = "It belongs in [model], above the first [[model.tools]]."

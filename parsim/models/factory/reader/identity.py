@@ -7,24 +7,25 @@ import json
 from typing import Any
 
 from parsim.kernels.random.distributions import Distribution
-from parsim.models.factory.reader.draft import Draft
-from parsim.models.line.keys import Setting
+from parsim.models.factory.reader.builder import FactoryBuilder
+from parsim.space.settings import Setting
 
 _PLAIN = {str, int, float}
 
 
-def digest(draft: Draft) -> str:
+def digest(builder: FactoryBuilder) -> str:
     """Return a hash of a factory, before any scenario changes it."""
-    left = None if draft.batches.left is None else [*draft.batches.left.values()]
-    settings = [sorted(own.items()) for own in (draft.model, *draft.tools)]
-    return hashlib.sha256(json.dumps(as_json([draft.fixed, left, settings])).encode()).hexdigest()
+    inherited = None if builder.batches.inherited is None else [*builder.batches.inherited.values()]
+    settings = [sorted(own.items()) for own in (builder.model, *builder.tools)]
+    whole = as_json([builder.fixed, inherited, settings])
+    return hashlib.sha256(json.dumps(whole).encode()).hexdigest()
 
 
 def as_json(value: Any) -> Any:
     """Return a part of a factory as JSON.
 
     Fields that have their defaults are left out. So a field can be added to a spec, and the runs
-    that are stored still resume.
+    that are stored still resume. No field can be renamed without changing their fingerprints.
     """
     if value is None or isinstance(value, str | int | float):
         return value
@@ -35,8 +36,8 @@ def as_json(value: Any) -> Any:
     if type(value) in (tuple, list):
         return [v if v is None or type(v) in _PLAIN else as_json(v) for v in value]
     kind: type = type(value)
-    fields = ((name, getattr(value, name), usual) for name, usual in _defaults(kind).items())
-    return {name: as_json(own) for name, own, usual in fields if own != usual}
+    fields = ((name, getattr(value, name), default) for name, default in _defaults(kind).items())
+    return {name: as_json(field) for name, field, default in fields if field != default}
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """A job of a factory."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from parsim.core.findings import Finding
@@ -10,18 +10,15 @@ from parsim.errors import Fault
 from parsim.keys import durations, limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
-from parsim.keys.names import MODELS
 from parsim.keys.values import quoted
 from parsim.models.factory.keys import Factory
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader import findings
-from parsim.models.factory.reader.forms import HINTS, TIMES, Form
 from parsim.models.factory.reader.mistakes import likely_mistakes
 from parsim.models.factory.reader.model import read_factory
-from parsim.models.factory.reader.needless import Seen
-from parsim.models.factory.reader.table import Table
+from parsim.models.factory.reader.unused import BuiltScenarios
 from parsim.models.factory.scenario_keys import FactoryKeys, flattened
-from parsim.models.factory.scenarios import FactoryProduct
+from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
@@ -31,44 +28,36 @@ _DATA, _DATA_UNIT = "model.data", "day"
 
 
 class FactoryReader(ModelReader):
-    """A factory is written out, or read from a data set."""
+    """Reads a factory that is written out, or that is in a data set."""
 
-    keys = Factory
-    model_class, time_keys = FactoryModel, TIMES
+    keys, model_class = Factory, FactoryModel
     varied_names = "model.tools", "tool group"
     _data_set: FactorySpec | None = None
 
-    @staticmethod
-    def hints(model: Any) -> Mapping[str, str]:
-        return HINTS
-
     def scenario_keys(self) -> FactoryKeys:
-        document = self.document
-        model = Table("model", document["model"], Form(MODELS["factory"], "", {}), self.times)
-        columns = read_columns("model.columns", document["model"], "data")
-        self._data_set = self._data(columns) if "data" in model else None
-        draft = read_factory(model, self._data_set)
-        self._products = len(draft.fixed.products)
+        document, model = self.document, self.model_keys()
+        columns = read_columns("model.columns", model.written, "data")
+        if "data" in model:
+            self._data_set = self._read_data(model["data"], columns)
+        builder = read_factory(model, self._data_set)
+        self._products = len(builder.fixed.products)
         if "sweep" in document:
             document["sweep"] = flattened("sweep", document["sweep"])
         if isinstance(listed := document.get("scenario"), list):
             document["scenario"] = [flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)]
-        return FactoryKeys(draft, self.times)
+        return FactoryKeys(builder, self.times, self.source)
 
-    def _data(self, columns: Choices) -> FactorySpec:
+    def _read_data(self, path: str, columns: Choices) -> FactorySpec:
         from parsim.models.factory.autosched import read_data
 
-        if not isinstance(given := self.document["model"]["data"], str) or not given.strip():
-            fix = 'Name the directory of a data set, as in data = "HVLM".'
-            raise Fault(_DATA, f"must be a path, not {shown(given)}. {fix}")
         if self.times.unit not in (None, _DATA_UNIT):
             raise Fault(
                 durations.KEY,
                 f"is {shown(self.document[durations.KEY])}, but a data set's times and results are "
                 'in days. Remove it. Any time may still have a unit of its own, as in "8 h".',
             )
-        self.times.unit = _DATA_UNIT
-        folder = file_path(_DATA, given, self.folders.of_key(_DATA))
+        self.times.unit, self.own_unit = _DATA_UNIT, True
+        folder = file_path(_DATA, path, self.folders.of_key(_DATA))
         data = read_data(_DATA, folder, columns)
         self.document["model"] = {**self.document["model"], "data": str(folder)}
         self.findings += data.findings
@@ -87,36 +76,36 @@ class FactoryReader(ModelReader):
         return limits.factory_scenarios(self._products, sketched=sketched)
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
-        scenarios: FactoryProduct = model.scenarios
-        scenarios.source = self.source
-        _check_product_names(model.products)
-        spec = super().study(given, model)
-        built = scenarios.built or {0: scenarios.factory(0)}
-        varied = {key for axis in scenarios.axes for key in axis.columns}
-        if not spec.sets_load:
-            self.findings += _unequal_releases(scenarios, built)
+        if cause := alike_but_for_case(model.products):  # Their names become those of columns.
+            raise Fault("model.products", f"{cause}. Give one of them another name.")
+        study = super().study(given, model)
+        scenarios: FactoryScenarios = model.scenarios
+        factories = scenarios.built or {0: scenarios.factory(0)}
+        if not study.sets_load:
+            self.findings += _unequal_releases(scenarios, factories)
         elif "load" in self.document["model"]:
             self.findings.append(findings.load_unused())
-        unseen = varied if len(built) < len(scenarios) else ()
-        seen = Seen([*built.values()], [*map(scenarios.changes, built)], varied, unseen)
-        self.findings += likely_mistakes(scenarios.draft, seen, self._data_set)
-        return spec
+        built = BuiltScenarios(
+            scenarios.builder,
+            factories=[*factories.values()],
+            changes=[*map(scenarios.changes, factories)],
+            varied=scenarios.varied,
+            uncertain=scenarios.varied if len(factories) < len(scenarios) else (),
+        )
+        self.findings += likely_mistakes(built, self._data_set)
+        return study
 
     def also_set_by(self, key: str) -> str | None:
         return "machines" if key.endswith(".machines") else None
 
 
-def _check_product_names(names: Iterable[str]) -> None:
-    """Refuse products that differ only in case, as their names become those of columns."""
-    if cause := alike_but_for_case(names):
-        raise Fault("model.products", f"{cause}. Give one of them another name.")
-
-
-def _unequal_releases(scenarios: FactoryProduct, built: Mapping[int, FactorySpec]) -> list[Finding]:
+def _unequal_releases(
+    scenarios: FactoryScenarios, built: Mapping[int, FactorySpec]
+) -> list[Finding]:
     """Return a note if one load gives two scenarios different rates of release."""
     firsts: dict[float, int] = {}
     for i, factory in built.items():
-        if not (load := scenarios.draft.setting(scenarios.changes(i), "load")):
+        if not (load := scenarios.builder.setting(scenarios.changes(i), "load")):
             continue
         first = firsts.setdefault(load.value, i)
         if not math.isclose(ratio := built[first].stretch / factory.stretch, 1, rel_tol=1e-6):

@@ -1,92 +1,89 @@
 """A factory's `[model]`: written out, or a data set and some changes to it."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
-from parsim.models.factory import keys
-from parsim.models.factory.reader.batches import Batches, Open
-from parsim.models.factory.reader.bounds import check_parts
-from parsim.models.factory.reader.draft import Draft
+from parsim.keys.given import Given
+from parsim.models.factory.reader.batches import Batches, Inherited
+from parsim.models.factory.reader.builder import FactoryBuilder
+from parsim.models.factory.reader.fields import fields_of, find, refuse_both, settings_of
 from parsim.models.factory.reader.lots import read_initial, read_releases
 from parsim.models.factory.reader.route import Route
-from parsim.models.factory.reader.settings import read_settings
-from parsim.models.factory.reader.table import Table, find
-from parsim.models.factory.reader.tools import amended, read_crew, tool_tables
-from parsim.models.factory.spec import FactorySpec, Group, InitialLot, Product, Release
-from parsim.models.line.keys import Settings
+from parsim.models.factory.reader.size_limits import check_parts
+from parsim.models.factory.reader.tools import amended
+from parsim.models.factory.spec import Crew, FactorySpec, Group, InitialLot, Product, Release
+from parsim.space.settings import Settings
 
 
-def read_factory(model: Table, data: FactorySpec | None) -> Draft:
+def read_factory(model: Given, data: FactorySpec | None) -> FactoryBuilder:
     """Check all that is the same in every scenario. `data` is the data set, if there is one."""
     if data and "products" in model:
         fix = "Remove one of the two. To release more lots or fewer, use load."
         raise Fault(model.at("products"), f"cannot go with data, which has its own. {fix}")
-    tools = tool_tables(model)
-    if not data and not tools:
-        fix = (
-            'Add a [[model.tools]] with a name for each tool group, or a data set as data = "DIR".'
-        )
-        raise Fault(model.at("tools"), f"is missing. {fix}")
-    factory = data or FactorySpec(tuple(Group(tool.name("name")) for tool in tools), (), ())
-    factory, settings = _with_tools(factory, model, tools, from_data=bool(data))
-    left = None
+    factory, settings = _with_tools(model, data)
+    inherited = None
     if not data:
-        factory, left = _with_products(factory, model)
+        factory, inherited = _with_products(factory, model)
     check_parts(factory, from_data=bool(data))
-    batches = Batches(factory, left)
+    batches = Batches(factory, inherited)
     _check_cascades(factory, batches)
-    return Draft(factory, read_settings(model, keys.VARIED), settings, batches)
+    return FactoryBuilder(factory, settings_of(model), settings, batches)
 
 
-def _with_tools(
-    factory: FactorySpec, model: Table, tools: Sequence[Table], *, from_data: bool
-) -> tuple[FactorySpec, list[Settings]]:
-    """Also return each group's own values of the keys that scenarios may set."""
-    crews = (*map(read_crew, model.tables("crews", keys.CREW, limits.CREWS, named=True)),)
-    crews = (*factory.crews, *crews)
-    numbers = {crew.name: c for c, crew in enumerate(crews)}
-    groups, names = list(factory.groups), {group.name: g for g, group in enumerate(factory.groups)}
+def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, list[Settings]]:
+    """Return a factory with its groups and crews, and each group's keys that scenarios may set."""
+    tools = model["tools"] or ()
+    if not data and not tools:
+        fix = "Add a [[model.tools]] with a name for each tool group, or a data set as"
+        raise Fault(model.at("tools"), f'is missing. {fix} data = "DIR".')
+    factory = data or FactorySpec(tuple(Group(tool["name"]) for tool in tools), (), ())
+    crews = tuple(Crew(**fields_of(crew, count="operators")) for crew in model["crews"] or ())
+    crew_numbers = {crew.name: c for c, crew in enumerate(crews)}
+    groups = list(factory.groups)
+    numbers = {group.name: g for g, group in enumerate(groups)}
     settings: list[Settings] = [{} for _ in groups]
     for tool in tools:
-        g = find(tool.where, tool.name("name"), names, "a tool group of the data set")
-        if from_data:
-            tool.one_of("uptime", "breakdowns")
-        groups[g] = amended(groups[g], tool, numbers)
-        settings[g] = read_settings(tool, keys.VARIED_OF_TOOL)
+        g = find(tool.where, tool["name"], numbers, "a tool group of the data set")
+        if data:
+            refuse_both(tool, "uptime", "breakdowns")
+        groups[g], settings[g] = amended(groups[g], tool, crew_numbers), settings_of(tool)
     return dataclasses.replace(factory, groups=tuple(groups), crews=crews), settings
 
 
 def _with_products(
-    factory: FactorySpec, model: Table
-) -> tuple[FactorySpec, dict[tuple[int, int], Open]]:
-    tables = model.tables("products", keys.PRODUCT, limits.PRODUCTS, named=True)
-    if not tables:
+    factory: FactorySpec, model: Given
+) -> tuple[FactorySpec, dict[tuple[int, int], Inherited]]:
+    """Return a factory with its products and lots, and what each step takes from its group."""
+    if not (tables := model["products"]):
         fix = "Add a [[model.products]], with a name, arrivals and a route."
         raise Fault(model.at("products"), f"is missing. {fix}")
-    routes = (table.given.get("route") for table in tables)
+    routes = (table.written.get("route") for table in tables)
     if (steps := sum(len(route) for route in routes if isinstance(route, list))) > limits.STEPS:
         over = f"has {steps:,} steps in all, over the limit of {limits.STEPS:,}."
         raise Fault(model.at("products"), f"{over} Use fewer products, or shorter routes.")
     groups = {group.name: g for g, group in enumerate(factory.groups)}
-    owners = {table.name("name"): p for p, table in enumerate(tables)}
+    numbers = {table["name"]: p for p, table in enumerate(tables)}
     products, initial = list[Product](), list[InitialLot]()
-    releases, left = dict[str, Release](), dict[tuple[int, int], Open]()
+    releases, inherited = dict[str, Release](), dict[tuple[int, int], Inherited]()
     for p, table in enumerate(tables):
-        route = Route(table)
-        products.append(Product(table.name("name"), route.steps(groups)))
-        for s, step in enumerate(route.tables):
-            own = "batch" in step or "batch_wafers" in step
-            left[p, s] = Open(not own, "per" not in step, step.name("family", "") or None)
+        route = Route(table, groups)
+        products.append(Product(table["name"], route.steps()))
+        inherited |= {(p, s): one for s, one in enumerate(route.inherited())}
         for where, release in read_releases(table, p):
-            _check_release(where, release, releases, owners)
+            _check_release(where, release, releases, numbers)
             releases[release.name] = release
         initial += read_initial(table, p, route, limits.INITIAL_LOTS - len(initial))
-    made = tuple(products), tuple(releases.values()), tuple(initial)
-    unit = f"{model.times.unit}s" if model.times.unit else ""
-    return FactorySpec(factory.groups, *made, crews=factory.crews, unit=unit), left
+    factory = dataclasses.replace(
+        factory,
+        products=tuple(products),
+        releases=tuple(releases.values()),
+        initial=tuple(initial),
+        unit=f"{model.times.unit}s" if model.times.unit else "",
+    )
+    return factory, inherited
 
 
 def _check_release(
@@ -103,14 +100,12 @@ def _check_release(
 
 def _check_cascades(factory: FactorySpec, batches: Batches) -> None:
     for group, visits in zip(factory.groups, batches.visits, strict=True):
-        tasks = zip(keys.TASKS[:4], group.operators, strict=False)
-        if not (task := next((task for task, crew in tasks if crew is not None), None)):
-            continue
+        tasks = [task for task in group.operators.crews() if task not in ("repair", "maintenance")]
         for p, s, step in visits:
-            if step.interval is not None:
+            if tasks and step.interval is not None:
                 raise Fault(
                     f"model.tools.{group.name}.operators",
-                    f"attend the {task}, but {batches.named(p, s)} cascades here. Such a group can "
-                    "have operators only for repair and maintenance. Remove the others, or the "
+                    f"attend the {tasks[0]}, but {batches.named(p, s)} cascades here. Such a group "
+                    "can have operators only for repair and maintenance. Remove the others, or the "
                     "step's interval.",
                 )

@@ -7,8 +7,8 @@ import numpy as np
 from parsim.kernels.arrays import Integers, Reals
 from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.recursion.streams import AGEING, MEMORYLESS, RELIABLE
-from parsim.models.line.recursion.ticks import tick_power
 from parsim.models.line.replications.plan import Plan
+from parsim.models.plant.ticks import tick_power
 
 FEWEST_LANES = 16
 """So many long replications, one at a time, cost about what a group of lanes does.

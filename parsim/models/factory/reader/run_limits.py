@@ -41,10 +41,11 @@ def check_run(factory: FactorySpec, study: ReplicateSpec, *, from_data: bool) ->
 def _check_lots(factory: FactorySpec, study: ReplicateSpec) -> None:
     lots = len(factory.initial) + sum(released(r, 1.0, math.inf) for r in factory.releases)
     if study.jobs and (wanted := study.jobs + (study.warmup or 0)) > lots:
+        finish = "finish with the warm-up" if study.warmup else "finish"
         raise Fault(
             "study.jobs",
-            f"needs {wanted:,.0f} lots to finish{' with the warm-up' * bool(study.warmup)}, but "
-            f"the factory only ever has {lots:,.0f}. Lower it, release more, or give a horizon.",
+            f"needs {wanted:,.0f} lots to {finish}, but the factory only ever has {lots:,.0f}. "
+            "Lower it, release more, or give a horizon.",
         )
 
 
@@ -85,8 +86,12 @@ def _periods(factory: FactorySpec) -> Iterator[tuple[str, str, float]]:
     for release in factory.releases:
         if release.interval:
             key = f"model.products.{factory.products[release.product].name}"
-            what = f"releases {shown(release.name)}" + " at this load" * (factory.stretch != 1)
-            yield key, what, release.interval.mean * factory.stretch
+            at_load = "" if factory.stretch == 1 else " at this load"
+            yield (
+                key,
+                f"releases {shown(release.name)}{at_load}",
+                release.interval.mean * factory.stretch,
+            )
     for group in factory.groups:
         for stop in group.stops:
             if stop.clock != "wafers":
