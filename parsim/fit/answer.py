@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, cast
 from parsim.core.figures import percent
 from parsim.core.words import count, some_of
 from parsim.errors import InputError
-from parsim.fit.warnings import number, warnings
+from parsim.fit.findings import fits_beyond_limits, number
+from parsim.fit.warnings import warnings
 from parsim.job.reader import read_job
 from parsim.keys import call, durations
 from parsim.keys.sheet_times import with_unit
@@ -72,14 +73,14 @@ def answer(
     found = {fit.name: _row(data, fit) for fit in ranked(data)}
     rows, signs = [row for row in found.values() if row], doubts.signs(data)
     if refused := [name for name, row in found.items() if not row]:
-        notes.append(f"Note: left out, as beyond a job's limits: {some_of(refused, len(found))}.")
+        notes.append(f"Note: {fits_beyond_limits(families=refused).text}")
     advice = _advice(data, rows, signs)
     if advice.text is None:
         paste += ". A relative path starts at the job file"
     return _paragraphs(
         [_head(data, unit or stated)],
         [_table(data, rows), _LEGEND] if rows else [],
-        [f"Warning: {warning}" for warning in warnings(data, signs)] + notes,
+        [f"Warning: {warning.text}" for warning in warnings(data, signs)] + notes,
         advice.sentences,
         [f"{paste}:", quoted(with_unit(advice.text, stated) if advice.text else empirical)],
     )

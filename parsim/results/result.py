@@ -40,7 +40,7 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the answer."""
+        """The texts of the warnings, which are reasons to doubt the answer."""
         return tuple(self.info["warnings"])
 
     @property

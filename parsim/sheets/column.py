@@ -11,7 +11,7 @@ from parsim.sheets.sheet import folded, letters
 from parsim.sheets.units import Heading, may_end_in_unit, split_heading, unit_in
 
 IGNORE = "ignore"
-_REMARKS = re.compile(
+_FREE_TEXT = re.compile(
     r"(?:remark|comment|note|description|date|timestamp)s?(?: ?[(\[].*)?|unnamed: 0"
 )
 _IDS = re.compile(r"#|n[or]\.?|id")
@@ -26,7 +26,7 @@ class Choices(NamedTuple):
     given: Mapping[str, str]
 
     def entry(self, heading: str, at: int | None = None) -> str | None:
-        """Return the one for a heading, which may lack its brackets or be "column G"."""
+        """Return the entry for a heading, which may lack its brackets or be "column G"."""
         if not self.given:
             return None
         names = ["" if at is None else f"column {letters(at)}", heading]
@@ -42,14 +42,14 @@ class Choices(NamedTuple):
 
 @dataclass(eq=False)
 class Column:
-    """It prints as a message names it."""
+    """One column of a table. It prints as a message names it."""
 
     at: int
     heading: str
     choice: str | None
-    """What the user says that it is."""
+    """What the job's `columns` says that the column is."""
     cells: list[str]
-    """Its first ones."""
+    """The column's first cells."""
     units: "Column | None" = None
     """The column to its right, if that gives each row's unit."""
 
@@ -58,34 +58,34 @@ class Column:
 
     @property
     def said(self) -> str:
-        """The heading that it is read by."""
+        """The heading that the column is read by."""
         return self.choice or self.heading
 
     @functools.cached_property
     def parts(self) -> Heading:
-        """Its unit is that of the user's choice, or else of its own heading."""
+        """The heading's name and unit. A unit in the user's choice overrules the heading's."""
         chosen = split_heading(self.said)
-        own = chosen if chosen.unit or chosen.doubt else split_heading(self.heading)
-        if self.choice and not (own.unit or own.doubt) and may_end_in_unit(self.heading):
-            return own._replace(doubt="may end in a unit that is not known")
+        own = chosen if chosen.unit or chosen.unclear else split_heading(self.heading)
+        if self.choice and not (own.unit or own.unclear) and may_end_in_unit(self.heading):
+            return own._replace(unclear="may end in a unit that is not known")
         return own
 
     @property
     def is_ignored(self) -> bool:
-        """Whether the user has chosen to leave it out."""
+        """Whether the user has chosen to leave the column out."""
         return bool(re.search(rf"(?i)\b{IGNORE}d?\b", self.said))
 
     @property
     def counts_rows(self) -> bool:
-        """Whether it numbers them, from 0 or 1."""
+        """Whether the column numbers the rows, from 0 or 1."""
         return any(self.cells == [*map(str, range(n, n + len(self.cells)))] for n in (0, 1))
 
     @property
     def is_remark(self) -> bool:
-        """Whether it plainly cannot bear on the answer."""
+        """Whether the column plainly cannot bear on the answer."""
         index = _INDEX.fullmatch(folded(self.heading)) and not self.at and self.counts_rows
         ids = _IDS.fullmatch(folded(self.heading)) and len({*self.cells}) == len(self.cells)
-        return not self.choice and bool(index or ids or _REMARKS.fullmatch(folded(self.heading)))
+        return not self.choice and bool(index or ids or _FREE_TEXT.fullmatch(folded(self.heading)))
 
     @property
     def names_units(self) -> bool:
@@ -95,7 +95,7 @@ class Column:
 
     @property
     def has_units(self) -> bool:
-        """Whether it is headed as units, and has words and not the numbers of parts."""
+        """Whether the column is headed as units, and has words and not the numbers of parts."""
         return bool(_UNITS.fullmatch(folded(self.said))) and not re.search(
             r"\d", "".join(self.cells)
         )

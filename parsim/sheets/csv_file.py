@@ -56,6 +56,6 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:
-    """Tell a stray quote from a remark that runs over several lines."""
+    """Tell a stray quote from a cell that runs over several lines."""
     later = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
     return any(len(row) > 1 and any(is_number(cell.strip()) for cell in row) for row in later)

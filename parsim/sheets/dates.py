@@ -13,7 +13,7 @@ _DATE = re.compile(
 )
 _FIX = "Write it month first, as 02/23/18 20:07:47, or as 2018-02-23 20:07:47."
 _parsed = functools.lru_cache(2**17)(parser.parse)
-"""It is slow, and a long list has far fewer days and times of day than dates."""
+"""Parsing is slow, and a long list has far fewer days and times of day than dates."""
 
 
 def date_in(cell: str) -> datetime:

@@ -10,7 +10,7 @@ from parsim.sheets.units import split_heading, unit_in
 
 
 class Header(NamedTuple):
-    """Its first and last rows, which are 0 in a sheet without one."""
+    """A sheet's header, from its first row to its last. Those are 0 in a sheet without one."""
 
     start: int
     end: int

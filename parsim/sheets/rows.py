@@ -64,7 +64,7 @@ class Body(ABC):
 
     @abstractmethod
     def problem(self, row: int, place: object, message: str, cell: str = "") -> None:
-        """Add one at a row."""
+        """Add a problem at a row."""
 
     def is_comment(self, cells: list[str]) -> bool:
         """Tell a comment from a row of data."""

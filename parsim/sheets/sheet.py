@@ -23,7 +23,7 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Sheet:
-    """Its rows are parsed as they are asked for, so that one past a limit is soon refused."""
+    """A file's rows. They are parsed on demand, so that a file past a limit is soon refused."""
 
     key: str
     """The job's key that names the file."""
@@ -31,7 +31,7 @@ class Sheet:
     """The file's name, safe to print."""
     raw: bytes
     rows: Callable[[], Iterator[Row]]
-    """Yields those that are not empty, from the first."""
+    """Yields the rows that are not empty, from the first."""
     findings: list[Finding]
     separator: str = ""
     """A workbook has none."""

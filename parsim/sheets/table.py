@@ -70,7 +70,7 @@ class Table(Body):
         return Numbers(cells(), points=points or between_commas)
 
     def problem(self, row: int, place: object, message: str, cell: str = "") -> None:
-        """Add one at a row, and perhaps in a column. Its message follows the `cell`'s text."""
+        """Add a problem at a row, and perhaps in a column. The message follows the `cell`."""
         if len(self.problems) >= _MOST_LISTED or self._count >= _MOST_FOUND:
             raise self.fault("at least ")
         self.problems.setdefault((str(place), message), {}).setdefault(row, cell and shown(cell))

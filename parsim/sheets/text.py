@@ -25,6 +25,6 @@ class Text:
         self.findings = [findings.not_utf8(file=name)] if self._encoding == _WINDOWS else []
 
     def open(self) -> io.TextIOWrapper:
-        """Return it from the start, with any line ending as a newline."""
+        """Return the text from its start, with any line ending as a newline."""
         errors = "replace" if self._encoding == _WINDOWS else "strict"  # It lacks five bytes.
         return io.TextIOWrapper(io.BytesIO(self._raw), self._encoding, errors)

@@ -16,7 +16,7 @@ _SYMBOLS = {"millisecond": "ms", "second": "s", "minute": "min", "hour": "h", "d
 _CLOCK = re.compile(
     r"(?:(\d{1,6}) ?days?,? (?=\d+:\d+:))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,12}))?"
 )
-"""It may start with days, as pandas and Python write them."""
+"""A time such as 1:30:00. It may start with days, as pandas and Python write them."""
 _PART = re.compile(r"(\d[\d.,'\s\u2019]{0,40}?(?:e[-+]?\d+)?|[.,]\d+)\s?([^\W\d_]+\.?)\s?")
 _LONGEST = 200
 
@@ -28,12 +28,12 @@ class Time(NamedTuple):
     unit: str | None
 
     def written(self) -> str:
-        """Return it as a job would have it."""
+        """Return the time as a job would have it."""
         number = repr(self.number).removesuffix(".0")
         return f"{number} {_SYMBOLS.get(self.unit, self.unit)}" if self.unit else number
 
     def to(self, unit: str | None) -> float:
-        """Return its number in the job's unit."""
+        """Return the time as a number in the job's unit."""
         if not self.unit or not unit:
             return self.number
         up, down = _ratio(self.unit, unit)
@@ -94,7 +94,7 @@ class TimeCells:
         return None if self.job_unit in (None, unit) else unit
 
     def settle(self) -> str | None:
-        """Ask about bare numbers whose unit is in doubt. Return the unit that all are known in."""
+        """Ask about bare numbers whose unit is unclear. Return the unit that all are known in."""
         table, unit, hint = self.table, self.job_unit, ""
         side_rows = [*table.side_rows.values(), *(cells for _, cells in table.foot)]
         if unit and (other := other_unit(side_rows, unit)):
@@ -104,13 +104,10 @@ class TimeCells:
             if column.names_units and column not in attached and column.at not in table.values:
                 hint = f"has no unit, and {column} has some, but is not a Unit just to its right"
         for column in self.bare:
-            gaps = column.units and any(column.units.cells) and "has no unit in some rows"
-            later = [c for c in table.columns[column.at + 2 :] if c.names_units and c.has_units]
-            shared = later and not column.units and f"has no unit, and may share that of {later[0]}"
-            if doubt := column.parts.doubt or gaps or hint or shared:
+            if cause := column.parts.unclear or self._why_unclear(column, hint):
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
                 offer = f"{split_heading(column.said).name} (UNIT)"
-                table.ask(column, f"{doubt}. If its numbers are times, {fix}.", offer)
+                table.ask(column, f"{cause}. If its numbers are times, {fix}.", offer)
         if unit and self.bare and len(self._units) > 1:  # That is likely an oversight.
             names = [shown(c.heading) if c.heading else str(c) for c in self.bare]
             table.add(findings.bare_columns_in_job_unit(columns=names, unit=unit))
@@ -118,6 +115,15 @@ class TimeCells:
         if own and not unit:
             table.add(findings.sheet_unit_kept(unit=own))
         return own
+
+    def _why_unclear(self, column: Column, hint: str) -> str:
+        """Return why a column's bare numbers may have a unit. A `hint` holds for every column."""
+        if column.units and any(column.units.cells):
+            return "has no unit in some rows"
+        later = [c for c in self.table.columns[column.at + 2 :] if c.names_units and c.has_units]
+        if later and not column.units and not hint:
+            return f"has no unit, and may share that of {later[0]}"
+        return hint
 
     def _parts(self, cell: str) -> list[Time]:
         """Return the parts of "90 s" or "1 min 30 s", or else nothing."""

@@ -42,7 +42,7 @@ class Heading(NamedTuple):
     name: str
     unit: str | None = None
     """A key of `SECONDS`, or of `CLOCKS`."""
-    doubt: str = ""
+    unclear: str = ""
     """Why a bare number below it may not be in that unit, or without one in the job's."""
 
 
@@ -55,7 +55,7 @@ def unit_in(text: str) -> str | None:
 
 
 def split_heading(heading: str) -> Heading:
-    """Find a heading's unit: in brackets, or as its last word. Anything like one is a doubt."""
+    """Find a heading's unit: in brackets, or as its last word. Anything like one is `unclear`."""
     text = unicodedata.normalize("NFKC", heading[:_LONGEST])
     name, brackets = " ".join(_BRACKETED.sub(" ", text).split()), _BRACKETED.findall(text)
     units = [*dict.fromkeys(filter(None, map(unit_in, brackets)))]
@@ -70,7 +70,7 @@ def split_heading(heading: str) -> Heading:
     ):
         rest, link = folded(last[1]), folded(last[2]).strip("_-")
         if link in ("per", "pro") or (link == "/" and not _DURATION.search(rest)):
-            return Heading(name, doubt="is headed as rates, and not as times")
+            return Heading(name, unclear="is headed as rates, and not as times")
         timed = re.search(f"{_DURATION.pattern}|service|repair|arrivals|transport", rest)
         if link or timed or folded(last[3]) not in _ALSO_WORDS:
             return Heading(last[1], unit)
@@ -80,14 +80,14 @@ def split_heading(heading: str) -> Heading:
     odd += [word for word in words if len(word) > 2 and unit_in(word) and word != "second"]
     odd += [word for word in words[1:][-1:] if folded(word) in ("s", "h", *_UNKNOWN_UNITS)]
     if odd and re.fullmatch(r"(?i)cycles|parts|pcs|pieces|shots|strokes", odd[0]):
-        return Heading(name, doubt="counts cycles, which have to be multiplied by the cycle time")
-    doubt = f"{shown(odd[0])} may be a unit that is not known" if odd else ""
-    return Heading(name, None, "has two units" if units[1:] else doubt)
+        return Heading(name, unclear="counts cycles, which have to be multiplied by the cycle time")
+    unclear = f"{shown(odd[0])} may be a unit that is not known" if odd else ""
+    return Heading(name, None, "has two units" if units[1:] else unclear)
 
 
-def other_unit(remarks: Iterable[list[str]], unit: str) -> str | None:
+def other_unit(rows: Iterable[list[str]], unit: str) -> str | None:
     """Return another unit that a title or a footnote names, as "All times in seconds" does."""
-    texts = (folded(" ".join(cells)[: 5 * _LONGEST]) for cells in remarks)
+    texts = (folded(" ".join(cells)[: 5 * _LONGEST]) for cells in rows)
     words = (word for text in texts for word in _NAMED.findall(text))
     return next((named for named in map(unit_in, words) if named not in (None, unit)), None)
 

@@ -82,7 +82,7 @@ def _parsing(key: str, file: str) -> Iterator[None]:
 
 
 class _Workbook:
-    """Its sheets are read with their formulas, and again with their values if they have any."""
+    """An open workbook. A sheet that has formulas is read twice, the second time for values."""
 
     def __init__(self, key: str, file: str, raw: bytes) -> None:
         self._key, self._file, self._raw = key, file, raw

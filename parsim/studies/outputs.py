@@ -42,11 +42,11 @@ class Output:
 
     tables: dict[str, pa.Table]
     findings: list[Finding]
-    """Its warnings are the same on any pool. Its notes may say how it ran."""
+    """The warnings are the same on any pool. The notes may say how the study ran."""
     execution: dict[str, Any]
     """What parsim chose, for `run.json`."""
     pictures: dict[str, Any] = field(default_factory=dict)
-    """Those that come of the study's own runs."""
+    """The pictures that come of the study's own runs."""
 
 
 def summary_row(scenario: str, metric: str, found: Estimate) -> dict[str, Any]:

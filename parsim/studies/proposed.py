@@ -17,9 +17,9 @@ from parsim.kernels.tally.block import Block
 from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Model
 from parsim.studies.outputs import Output
+from parsim.studies.replicate.limit import ReplicationLimit
 from parsim.studies.replicate.procedure import replicated
 from parsim.studies.replicate.replicator import Replicator
-from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import Part, ranges_of
 
@@ -43,7 +43,7 @@ def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> P
         return dataclasses.replace(ask, stage=f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}")
 
     replicator = cast(Replicator, _ByContent(model.replicator(job), model.scenarios))
-    return relayed(replicated(job, replicator, workers, (), Room()), titled)
+    return relayed(replicated(job, replicator, workers, (), ReplicationLimit()), titled)
 
 
 class _ByContent:

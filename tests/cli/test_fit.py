@@ -330,7 +330,9 @@ def test_more_times_show_a_flaw_more_often(flaw):
     rng, found = np.random.default_rng(1), {}
     for n in (30, 60, 200):
         samples = (Measured(FLAWS[flaw](rng, n)) for _ in range(1000))
-        found[n] = sum(flaw in " ".join(warnings(data, signs(data))) for data in samples)
+        found[n] = sum(
+            any(flaw in one.text for one in warnings(data, signs(data))) for data in samples
+        )
     print(flaw, {n: f"{count / 1000:.0%}" for n, count in found.items()})
     assert found[30] < found[60] < found[200]
     assert found[200] >= 950

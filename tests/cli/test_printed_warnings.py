@@ -42,8 +42,8 @@ def test_only_a_stored_run_points_to_its_file():
 
 def drift_of(times):
     data = Measured(times)
-    said = [one for one in fit_warnings.warnings(data, signs(data)) if "times drift" in one]
-    return said[0] if said else None
+    found = fit_warnings.warnings(data, signs(data))
+    return next((one.text for one in found if one.code == "times_drift"), None)
 
 
 @pytest.mark.parametrize(("step", "direction"), [(1, "up"), (-1, "down")])

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.random.distributions import Distribution
-from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
 from parsim.models.factory import findings
 from parsim.models.factory.capacity import Loading, cost, loading
@@ -15,12 +14,12 @@ from parsim.models.factory.capacity.demand import demand, visits
 from parsim.models.factory.capacity.waits import breakdowns
 from parsim.models.factory.cost import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.models.factory.model import FactoryModel
+from parsim.models.factory.rare_events import rare_breakdowns
 from parsim.models.factory.replications import run
 from parsim.models.factory.replications.windows import KINDS
 from parsim.models.factory.replicator import pilot_run
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant import curve as plant_curve
-from parsim.models.plant.failures import rare_breakdowns
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.models.plant.warmups import FoundWarmup
 from parsim.stats.intervals import Interval, mean_interval
@@ -58,17 +57,14 @@ class _Signs:
         self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
 
 
-class FactoryLoader:
+class FactoryLoader(plant_curve.PlantLoader):
     """A job's factories. Their capacity is the static one, as for `model.load`."""
 
-    queues, merged = True, staticmethod(sketch.merged)
-
     def __init__(self, job: JobSpec[FactoryModel, CurveSpec]) -> None:
-        self._seed, self._study, self._scenarios = job.seed, job.study, job.model.scenarios
+        super().__init__(job.seed, job.study)
+        self._scenarios = job.model.scenarios
         self.metric = self._study.metric or "cycle_time"
         self._factories: dict[Point, FactorySpec] = {}
-        self._holdups: dict[Point, Holdups] = {}
-        self._found: dict[Point, FoundWarmup] = {}
         self._signs = collections.defaultdict[Point, _Signs](_Signs)
 
     def preparation(self) -> Task:
@@ -111,7 +107,7 @@ class FactoryLoader:
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
-        """Return a point at one more load, with the pilots' findings of a higher one."""
+        """Return a point at one more load, with the warm-up of a higher one."""
         factory = factory_at(self._scenarios.factory(above.scenario), load)
         return self._point(above.scenario, load, factory, self._found[above])
 
@@ -134,7 +130,7 @@ class FactoryLoader:
         """Run some parts, each as a task. All the runs of a point have one tick."""
         tasks = []
         for point, order, replications in parts:
-            plan = plant_curve.plan(self._seed, self._study, point, order)
+            plan = self._plan(point, order)
             asked = [self._factories[point]], plan, range(1), replications
             tasks.append(Task(run.replicate, asked, len(replications) * order.each))
         label, observed = self.metric.removeprefix("cycle_time"), []
@@ -145,13 +141,6 @@ class FactoryLoader:
             observed.append(plant_curve.observed(block, *names, float(block.values["tick"][0, 0])))
         return observed
 
-    def finish(self, points: Sequence[Point], collector: Collector) -> None:
-        """Say nothing, as all that its runs can lack is a shortfall."""
-
-    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
-        """Allow for the longest repairs and process times."""
-        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
-
     def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
         """Look for lots that are stuck, wip that drifts, and breakdowns that were hardly seen."""
         signs = self._signs[point]
@@ -159,7 +148,7 @@ class FactoryLoader:
             fix = 'To see why, run a study of kind = "replicate" with that model.load.'
             yield PointShortfall("Lots stop moving or pile up", fix=fix)
             return
-        yield from plant_curve.unsettled(self._study, self._found[point].settled)
+        yield from self._unsettled(point)
         kinds = breakdowns(self._factories[point])
         if found := rare_breakdowns(kinds, signs.time, mean.half_width):
             yield plant_curve.rare(min(one.expected for one in found), point)

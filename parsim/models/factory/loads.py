@@ -8,7 +8,7 @@ from parsim.core.words import some_of
 def listed(kind: str, names: Sequence[str]) -> str:
     """Return some groups, crews or products, as in: the groups "a" and "b"."""
     quoted = [f'"{name}"' for name in names]
-    return f"the {kind}{'s' * (len(names) > 1)} {some_of(quoted)}"
+    return f"the {kind}{'s' if len(names) > 1 else ''} {some_of(quoted)}"
 
 
 def per_time(unit: str) -> str:
@@ -19,4 +19,4 @@ def per_time(unit: str) -> str:
 def lots_per_time(rate: float, unit: str) -> str:
     """Return a rate of lots."""
     number = f"{rate:.4g}"
-    return f"{number} lot{'s' * (number != '1')} {per_time(unit)}"
+    return f"{number} lot{'' if number == '1' else 's'} {per_time(unit)}"

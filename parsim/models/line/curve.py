@@ -17,13 +17,13 @@ from parsim.models.line.cost import default_most_jobs
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.model import LineModel
 from parsim.models.line.path.stability import overload
+from parsim.models.line.rare_events import rare_failures
 from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup import pilot_run
 from parsim.models.plant import curve as plant_curve
-from parsim.models.plant.failures import rare_failures
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.models.plant.warmups import FoundWarmup
 from parsim.stats.intervals import Interval
@@ -52,17 +52,15 @@ def capacity(line: LineSpec, seed: int, top: float, confidence: float) -> Estima
     return found.capacity
 
 
-class LineLoader:
+class LineLoader(plant_curve.PlantLoader):
     """A job's lines. One without arrivals is given Poisson ones."""
 
-    metric, queues, merged = "cycle_time", True, staticmethod(sketch.merged)
+    metric = "cycle_time"
 
     def __init__(self, job: JobSpec[LineModel, CurveSpec]) -> None:
-        self._seed, self._study = job.seed, job.study
+        super().__init__(job.seed, job.study)
         self._given = [scenario.line for scenario in job.model.scenarios]
         self._lines: dict[Point, LineSpec] = {}
-        self._holdups: dict[Point, Holdups] = {}
-        self._found: dict[Point, FoundWarmup] = {}
 
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
@@ -96,7 +94,7 @@ class LineLoader:
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
-        """Return a point at one more load, with the pilots' findings of a higher one."""
+        """Return a point at one more load, with the warm-up of a higher one."""
         rate = above.throughput / above.load * load
         return self._point(above.scenario, load, rate, self._found[above])
 
@@ -129,9 +127,7 @@ class LineLoader:
         for point, order, replications in parts:
             if point not in given:
                 lines = lines_of([self._lines[point]])
-                plan = Plan(
-                    **vars(plant_curve.plan(self._seed, self._study, point, order)), stations=False
-                )
+                plan = Plan(**vars(self._plan(point, order)), stations=False)
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
             asked = lines, plan, range(1), replications, 1 + self._study.antithetic
@@ -147,16 +143,9 @@ class LineLoader:
             for block, unit in zip(blocks, units, strict=True)
         ]
 
-    def finish(self, points: Sequence[Point], collector: Collector) -> None:
-        """Say nothing, as all that its runs can lack is a shortfall."""
-
-    def unseen(self, point: Point, points: Sequence[Point]) -> tuple[float, float]:
-        """Allow for the longest repairs and process times."""
-        return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
-
     def shortfalls(self, point: Point, mean: Interval) -> Iterator[PointShortfall]:
-        """Look for a warm-up that is in doubt, and failures that the runs have hardly seen."""
-        yield from plant_curve.unsettled(self._study, self._found[point].settled)
+        """Look for pilots that did not settle, and failures that the runs have hardly seen."""
+        yield from self._unsettled(point)
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
         if found := rare_failures(self._lines[point], point.measured, known):
             yield plant_curve.rare(found.expected, point)

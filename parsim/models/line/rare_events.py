@@ -1,12 +1,21 @@
 """How many replications a line needs, to have shown its failures and longest times."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from parsim.models.line.lines import NONE, Lines, used
-from parsim.models.plant import tails
+from parsim.models.line.spec import LineSpec
+from parsim.models.plant.failures import FEWEST_FAILURES, NEGLIGIBLE, Rare
 from parsim.models.plant.rare_events import LEAST_SPARE, TAIL_SHARE, Failures, for_failures
+from parsim.models.plant.tails import PER_KURTOSIS, excess_of, jobs_needed
+from parsim.stats.intervals import Interval
 from parsim.stats.samples import Reals, quotient
 from parsim.studies.select.spec import SelectSpec
+
+_WITHOUT_A_QUEUE = 10
+"""A line with no unlimited queue needs this many times fewer jobs. There a long time costs only its
+length, and not the square of that."""
 
 
 def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
@@ -16,7 +25,7 @@ def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
     for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
         time = lines.times[code]
         means[code], variances[code] = time.mean, time.variance
-        excesses[code] = tails.excess_of(time)
+        excesses[code] = excess_of(time)
     if not (failing := lines.uptime != NONE).any() and not excesses.any():
         return np.zeros(len(lines))
     counts, firsts = np.diff(lines.starts), lines.starts[:-1]
@@ -32,9 +41,9 @@ def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
     # A repair holds up the jobs that come during it, and while their backlog clears.
     spare = np.maximum(LEAST_SPARE, 1 - rate * paces)
     delayed = 1 + rate * repair * (1 + variation) / 2 / spare
-    room = np.where(lines.buffer == NONE, np.inf, lines.buffer)
-    room[lines.starts[1:] - 1] = np.where(lines.arrivals == NONE, 0, np.inf)
-    places = np.add.reduceat(room + lines.machines, firsts).repeat(counts)
+    buffers = np.where(lines.buffer == NONE, np.inf, lines.buffer)
+    buffers[lines.starts[1:] - 1] = np.where(lines.arrivals == NONE, 0, np.inf)
+    places = np.add.reduceat(buffers + lines.machines, firsts).repeat(counts)
     failures = Failures(
         expected=per_job * jobs,
         variation=variation,
@@ -49,8 +58,38 @@ def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
         for moments in (excesses, variances)
     )
     kurtosis = np.nan_to_num(quotient(excess, variance * variance)).repeat(counts)
-    for_tails = np.nan_to_num(
-        quotient(TAIL_SHARE * tails.PER_KURTOSIS * kurtosis, np.asarray(jobs))
-    )
+    for_tails = np.nan_to_num(quotient(TAIL_SHARE * PER_KURTOSIS * kurtosis, np.asarray(jobs)))
     fewest: Reals = lines.most(np.maximum(for_failures(failures, study), np.ceil(for_tails)))
     return fewest
+
+
+def line_jobs(line: LineSpec) -> float:
+    """Return how many jobs a line's runs must finish in all."""
+    times = [line.arrivals, *(station.service for station in line.stations)]
+    repairs = [(s.failures.repair, s.failures_per_job) for s in line.stations if s.failures]
+    jobs = jobs_needed(filter(None, times), repairs)
+    return jobs if line.arrivals or len(line.sections) > 1 else jobs / _WITHOUT_A_QUEUE
+
+
+def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> Rare | None:
+    """Find the station that fails least often, among those too rare that could move an answer."""
+
+    def moves(metric: str, amount: float) -> bool:
+        estimate, half_width = known[metric]
+        return amount > max(half_width / 4, NEGLIGIBLE * estimate)
+
+    rate, found = known["throughput"].estimate, []
+    for j, station in enumerate(line.stations):
+        if not station.failures or jobs * station.failures_per_job >= FEWEST_FAILURES:
+            continue
+        # A repair holds up the jobs that come during it, and while their backlog clears.
+        repair = station.failures.repair
+        length = repair.mean + repair.variance / repair.mean if repair.mean else 0.0
+        delayed = 1 + rate * length / 2 / max(0.01, 1 - rate * station.pace)
+        if not line.arrivals and j < line.sections[0].stop:
+            delayed = min(delayed, line.places)
+        lost = station.repair_per_job
+        slowed = lost / station.machines * rate * rate
+        if moves("cycle_time", lost * delayed) or moves("throughput", slowed):
+            found.append(Rare(line.names[j], jobs * station.failures_per_job))
+    return min(found, key=lambda rare: rare.expected, default=None)

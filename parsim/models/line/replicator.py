@@ -1,6 +1,5 @@
 """Replications of a line."""
 
-import dataclasses
 import functools
 import math
 from collections.abc import Sequence
@@ -14,14 +13,16 @@ from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.line import findings
 from parsim.models.line.model import LineModel
+from parsim.models.line.rare_events import line_jobs, rare_failures
 from parsim.models.line.replications import cost, run
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.stations import station_rows, station_shares
 from parsim.models.line.warmup.pilot_run import shared_repair
 from parsim.models.line.warmup.pilots import Pilots
-from parsim.models.plant import steady, tails
-from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare, rare_failures
+from parsim.models.plant import steady
+from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.models.plant.findings import not_steady
+from parsim.models.plant.replicator import PlantReplicator
 from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
@@ -30,7 +31,7 @@ from parsim.stats.intervals import Interval
 from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio
-from parsim.studies.replicate.replicator import Call, Replicator
+from parsim.studies.replicate.replicator import Call
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import ReplicationStore
 
@@ -39,10 +40,11 @@ _WITH_STATIONS = 10_000
 _TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
 
 
-class LineReplicator(Replicator):
-    """A job's lines. They share one warm-up, so that they are compared over the same draws."""
+class LineReplicator(PlantReplicator):
+    """A job's lines."""
 
-    least, spanning = 0.0, True
+    spanning = True
+    _pilots: Pilots
 
     def __init__(self, job: JobSpec[LineModel, ReplicateSpec]) -> None:
         super().__init__(job)
@@ -62,17 +64,6 @@ class LineReplicator(Replicator):
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
-
-    def find_warmup(self, collector: Collector) -> Procedure[float]:
-        """Look for unstable lines, and find the warm-up if the job gives none."""
-        warmup, stagger = yield from self._pilots.warmup(collector)
-        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self.study, self.plan, collector)
-        return warmup
-
-    def growing(self) -> list[int]:
-        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
-        return self._pilots.growing
 
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and whole sets of lanes unless those take very long."""
@@ -97,7 +88,7 @@ class LineReplicator(Replicator):
             metrics[name] = ratio(self.study, *(values[key] for key in keys))
         needed = np.zeros(len(self._scenarios))
         for i, line in self._pilots.lines.items():
-            needed[i] = tails.line_jobs(line)
+            needed[i] = line_jobs(line)
         short = few_jobs(values["jobs"], needed)
         if self.plan.stagger:
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)

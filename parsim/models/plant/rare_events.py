@@ -14,7 +14,7 @@ from parsim.studies.select.spec import SelectSpec
 _FAILURES = 25
 """So many fixed repairs give their total to within a fifth. Repairs that vary need more."""
 TAIL_SHARE = 1 / 4
-"""This share of the jobs that `tails` asks for likewise gives the variance of long-tailed times."""
+"""This share of the jobs that `tails` asks for is enough for a selection."""
 LEAST_SPARE = 0.01
 """A station is taken to have at least this share of its time in which to clear a backlog."""
 

@@ -5,14 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from parsim.models.plant import findings
 from parsim.stats.samples import Mask, Reals
 from parsim.stats.special import stdtrit
-from parsim.studies.collector import Collector
 from parsim.studies.replicate.metrics import Metric
-from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
-from parsim.studies.rounding import rounded
 
 RISK = 0.001
 """Of seeing a drift in one direction, where there is none."""
@@ -44,11 +40,3 @@ def reaching(throughput: Metric, rate_of: Callable[[int], float | None]) -> Metr
 def withheld(metrics: dict[str, Metric], unsteady: Mask) -> dict[str, Metric]:
     """Return the metrics without intervals in the scenarios that are not in a steady state."""
     return {name: metric.without_interval(unsteady) for name, metric in metrics.items()}
-
-
-def note_stagger(study: ReplicateSpec, plan: Plan, collector: Collector) -> None:
-    """Add a note, if the pilots found that the replications must be staggered."""
-    if plan.stagger and study.warmup is None:
-        collector.add(
-            findings.warmup_staggered(most=rounded(plan.stagger), in_jobs=bool(study.jobs))
-        )

@@ -12,31 +12,14 @@ from collections.abc import Iterable
 from parsim.core import portable
 from parsim.core.portable import square
 from parsim.kernels.random.distributions import Distribution
-from parsim.models.factory.spec import FactorySpec
-from parsim.models.line.spec import LineSpec
 
 PER_KURTOSIS, _EXPONENTIAL_KURTOSIS = 100, 9
-_WITHOUT_A_QUEUE = 10
-"""A line with no unlimited queue needs this many times fewer jobs. There a long time costs only its
-length, and not the square of that."""
 
 
-def line_jobs(line: LineSpec) -> float:
-    """Return how many jobs a line's runs must finish in all."""
-    times = [line.arrivals, *(station.service for station in line.stations)]
-    repairs = [(s.failures.repair, s.failures_per_job) for s in line.stations if s.failures]
-    jobs = _jobs(filter(None, times), repairs)
-    return jobs if line.arrivals or len(line.sections) > 1 else jobs / _WITHOUT_A_QUEUE
-
-
-def factory_lots(factory: FactorySpec) -> float:
-    """Return how many lots a factory's runs must finish in all, for its steps and releases."""
-    times = [step.time for product in factory.products for step in product.route]
-    return _jobs(filter(None, [*times, *(release.interval for release in factory.releases)]), [])
-
-
-def _jobs(times: Iterable[Distribution], repairs: Iterable[tuple[Distribution, float]]) -> float:
-    """Each job has all the `times`, and on average so many of each of the `repairs`."""
+def jobs_needed(
+    times: Iterable[Distribution], repairs: Iterable[tuple[Distribution, float]]
+) -> float:
+    """Return the jobs, if each has all the `times` and on average so many of each repair."""
     variance = excess = 0.0
     for time in times:
         variance += time.variance

@@ -53,7 +53,7 @@ def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watch
     answers: dict[int, Result] = {}
     events: list[Finding] = []
     for repeat in range(trial.repeats):
-        for key in [*jobs][:: -1 if repeat % 2 else 1]:
+        for key in reversed(jobs) if repeat % 2 else jobs:
             title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
             result, run = timed(jobs[key], key[1], cluster, watcher, title)
             _check_same(job, result, answers.setdefault(id(jobs[key]), result), key[1])

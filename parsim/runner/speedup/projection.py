@@ -16,7 +16,7 @@ WORTHWHILE = 0.2
 
 
 def seconds(run: Run, workers: int, speed: float = 1.0) -> float:
-    """Return its time after start-up, on so many cores that are `speed` times as fast."""
+    """Return the job's time after start-up, on so many cores that are `speed` times as fast."""
     total = max(0.0, run.seconds - run.staged)
     for stage in run.stages:
         tasks = [*_tasks(stage, workers, speed)]

@@ -20,7 +20,7 @@ from parsim.studies.rounding import rounded
 
 _FEWEST_SECTIONS, _USUAL_SECTIONS = 4, 8
 _MOST_RUNS = 20_000_000
-_ROUNDS_OF_ROOM = 16
+_ROUNDS_AFFORDED = 16
 """A round of the shortest runs is cheap if it takes under one part in this many."""
 _FIRST_SHARE, _GROWTH = 1 / 8, 3
 """A budget is spent in up to three rounds, as each pays for its warm-ups anew."""
@@ -41,13 +41,15 @@ class Effort:
         least = self._group * np.array([point.sizes.least for point in points])
         self._adaptive = study.strategy == "adaptive"
         shares = least if self._adaptive else self._weights
-        room = float((self.most * shares / shares.sum() / least).min())
-        room *= _FLOORS_SHARE if study.budget else 1 / _ROUNDS_OF_ROOM
+        affordable = float((self.most * shares / shares.sum() / least).min())
+        affordable *= _FLOORS_SHARE if study.budget else 1 / _ROUNDS_AFFORDED
         # More sections steady the band, and each takes its own warm-ups. Runs of a fixed length
         # have as many of those however they are divided.
-        self.sections = int(np.clip(room, _FEWEST_SECTIONS, _USUAL_SECTIONS))
+        self.sections = int(np.clip(affordable, _FEWEST_SECTIONS, _USUAL_SECTIONS))
         free = points[0].sizes.fixed
-        while self.sections < MOST_SECTIONS and room >= 4 * self.sections ** (1 if free else 2):
+        while self.sections < MOST_SECTIONS and affordable >= 4 * self.sections ** (
+            1 if free else 2
+        ):
             self.sections *= 2
         self._guessed = points[0].sizes.guessed
         if study.budget and (needed := self._least[self._firm].sum()) > study.budget:
@@ -105,7 +107,7 @@ class Effort:
         return self._orders(allocation.filled(self._weights, floors, total))
 
     def joining(self, point: Point, jobs: float) -> Order | None:
-        """Return the first runs of a point that is to be added, or None if there is no room."""
+        """Return the first runs of a point that is to be added, or None if the budget is spent."""
         jobs = max(jobs, self.sections * self._group * point.sizes.ample, self._fewest_calls(point))
         if jobs > self.left:
             return None
@@ -131,7 +133,7 @@ class Effort:
         elif self._adaptive or self._guessed:
             weights = self._for_budget(fitted, have, needed) if self._adaptive else self._weights
             spent = self.most - left
-            roomy = 2 * max(_GROWTH * spent, _ROUNDS_OF_ROOM * self._least.sum()) < self.most
+            roomy = 2 * max(_GROWTH * spent, _ROUNDS_AFFORDED * self._least.sum()) < self.most
             extra = min(left, (_GROWTH - 1) * spent) if roomy or self._guessed else left
         else:
             return {}

@@ -17,7 +17,7 @@ class Subject(NamedTuple):
 
     capacity: Estimate
     points: list[Point]
-    """Those of its loads at which it has a steady state."""
+    """The loads at which the scenario has a steady state."""
     most_jobs: Callable[[], float]
     """For a precision, if there is no budget. For a python model it depends on the runs so far."""
 
@@ -49,7 +49,7 @@ class Loader(Protocol):
     """A job's scenarios, at any of its loads."""
 
     metric: str
-    """It is known once `find_capacity` has run."""
+    """The metric's name, which is known once `find_capacity` has run."""
     queues: bool
     """Whether the metric is known to be a cycle time in a steady state, and so is never below 0."""
 

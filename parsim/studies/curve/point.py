@@ -35,7 +35,7 @@ class Observed(NamedTuple):
     sketches: Sequence[Any]
     """One for each section that the runs are in, from the first run's on. Or none."""
     unit: float = 1.0
-    """That of the sketches."""
+    """The time that is 1 in the sketches."""
 
 
 class Point:
@@ -56,7 +56,7 @@ class Point:
         """Of the means of its runs."""
 
     def open(self, study: CurveSpec, sections: int) -> None:
-        """Give it its sections, which take turns at so many numbers of replications.
+        """Give the point its sections, which take turns at so many numbers of replications.
 
         Lanes need numbers in a row, so there a turn is one run or pair. Otherwise it never ends.
         """

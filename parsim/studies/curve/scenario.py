@@ -30,7 +30,7 @@ class ScenarioCurve:
     def __init__(self, study: CurveSpec, subject: Subject, model: Loader, source: str) -> None:
         self.study, self.subject, self.model = study, subject, model
         self.points = [*subject.points]
-        """Those that are run, in rising order. Some may be added."""
+        """The points that are run, in rising order. Some may be added."""
         if study.strategy == "aggressive":
             shape = "rising" if study.shape == "auto" else study.shape
             order = d_optimal_order(shape, [point.load for point in self.points])
@@ -40,7 +40,7 @@ class ScenarioCurve:
         self.fitted: Fitted | None = None
         self.shortfalls: dict[Point, list[PointShortfall]] = {}
         self.empty: list[Point] = []
-        """Those at which no job of the metric has finished."""
+        """The points at which no job of the metric has finished."""
         name, label = model.metric, ""
         if name.startswith("cycle_time[") and not study.load_parameter:
             name, label = "cycle_time", name.removeprefix("cycle_time")

@@ -39,7 +39,7 @@ def _summary(scenario: ScenarioCurve) -> Iterator[Row]:
 
 
 def _curve(scenario: ScenarioCurve) -> Iterator[Row]:
-    """It has a row for every load that was asked for. What is unknown is null."""
+    """Yield a row for every load that was asked for. What is unknown is null."""
     loads, fitted = scenario.study.loads, scenario.fitted
     order = d_optimal_order(fitted.shape if fitted else "rising", loads)
     known: dict[tuple[str, float], Row] = {}

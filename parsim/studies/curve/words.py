@@ -7,4 +7,4 @@ from parsim.core.words import some_of
 
 def at_loads(loads: Sequence[float]) -> str:
     """Return some loads, as in: the loads 0.9 and 0.97."""
-    return f"the load{'s' * (len(loads) > 1)} {some_of([f'{load:g}' for load in loads])}"
+    return f"the load{'s' if len(loads) > 1 else ''} {some_of([f'{load:g}' for load in loads])}"

@@ -23,7 +23,7 @@ class Periods(NamedTuple):
     area: int
     """The whole run's `held`, counting only the time within the run."""
     sketches: Sequence[Sequence[Sketch]] = ()
-    """Those of each period's cycle times, if quantiles are wanted."""
+    """The sketches of each period's cycle times, if quantiles are wanted."""
 
 
 class TooShort(NamedTuple):
@@ -48,6 +48,6 @@ class Measurement:
     """Whether the line has a steady state, which a longer run would measure better."""
     warmup: float = 0.0
     cycle_times: tuple[Any, float] | None = None
-    """Their sketch, and the time that is one tick in it."""
+    """The sketch of all the cycle times, and the time that is one tick in it."""
     segments: list[dict[str, Any]] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)

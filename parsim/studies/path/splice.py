@@ -220,7 +220,7 @@ def run_segments(
         if leg:
             for i in range(leg, total, legs):
                 segments[i].starts = segments[i - 1].ends
-        part = f", part {leg + 1} of {legs}" * (legs > 1)
+        part = f", part {leg + 1} of {legs}" if legs > 1 else ""
         blocks += yield from run(segments[leg::legs], f"Simulating{part}")
     for number in itertools.count(1):
         while settled < total and not _outdated(segments[settled], segments[settled - 1]):

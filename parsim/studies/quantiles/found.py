@@ -16,11 +16,11 @@ class Found(NamedTuple):
 
     estimates: Estimates
     each: Reals | None
-    """Its value in each replication, if that was asked for."""
+    """The quantile in each replication, if that was asked for."""
     faults: Mapping[str, Mask] = {}
-    """The scenarios in which it failed, by how: see `checks`."""
+    """The scenarios in which the estimator failed, by how: see `checks`."""
     moments: Mapping[str, Reals] = {}
-    """What it was made from, by the columns of the table `moments`."""
+    """What the quantile was made from, by the columns of the table `moments`."""
 
 
 class Estimator(Protocol):

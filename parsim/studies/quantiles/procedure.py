@@ -11,7 +11,7 @@ from parsim.kernels.tally.block import Block
 from parsim.studies.outputs import Output
 from parsim.studies.quantiles.estimating import Estimating
 from parsim.studies.quantiles.estimators import SKETCH
-from parsim.studies.quantiles.room import LimitedRoom
+from parsim.studies.quantiles.limit import EstimatorLimit
 from parsim.studies.quantiles.spec import QuantilesJob
 from parsim.studies.replicate.procedure import replicated
 
@@ -25,7 +25,7 @@ def preparation(job: QuantilesJob) -> Task | None:
 def run(job: QuantilesJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the `replicate` study's procedure, and keep what the estimators need."""
     blocks = list(stored)
-    return replicated(job, Estimating(job, blocks), workers, blocks, LimitedRoom(job.study))
+    return replicated(job, Estimating(job, blocks), workers, blocks, EstimatorLimit(job.study))
 
 
 def _load(own: Task | None) -> None:

@@ -25,7 +25,7 @@ class Stored(NamedTuple):
     """One scenario's sketches of one metric."""
 
     facts: dict[str, Any]
-    """Its row of `sketch_ranges`."""
+    """The row of `sketch_ranges`."""
     buckets: Any
     low: Reals
     high: Reals
@@ -65,7 +65,7 @@ def tables(
             low, high = (_times(edges, tick) for edges in whole.bounds())
             row = {"scenario": scenario, "metric": name, "count": whole.size, "tick": tick}
             row |= {"buckets": len(low), "sections": len(sections)}
-            # A thin tail says nothing of other levels.
+            # Too few beyond one quantile says nothing of other levels.
             short = any(own.withheld[i] for own in metric.shortfalls if own.cause != FEW_BEYOND)
             row["interval"] = not (short or np.isnan(metric.estimates.errors[i]).any())
             if whole.size:

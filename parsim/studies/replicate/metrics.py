@@ -31,7 +31,7 @@ class Quantile(NamedTuple):
     """The observations that a metric is a quantile of, and its level."""
 
     name: str
-    """That of the observations, in the store."""
+    """The observations' name, in the store."""
     level: float
     merged: Merger
     wholes: list[Any]
@@ -44,7 +44,7 @@ class Metric(NamedTuple):
     """One measure of every scenario."""
 
     each: Reals
-    """Its value in each replication."""
+    """The metric's value in each replication."""
     estimates: Estimates
     method: str
     shortfalls: tuple[Shortfall, ...] = ()
@@ -52,7 +52,7 @@ class Metric(NamedTuple):
     """The scenarios that do not have this metric at all."""
     least: float = -math.inf
     most: float = math.inf
-    """It is never outside these."""
+    """The metric is never outside `least` and `most`."""
     trials: Reals | None = None
     """For a share whose observations were all 0 or 1, how many they are. Elsewhere it is 0."""
     aside: Mask | None = None
@@ -60,11 +60,11 @@ class Metric(NamedTuple):
     quantile: Quantile | None = None
 
     def lacking(self, shortfall: Shortfall) -> "Metric":
-        """Return it with one more shortfall."""
+        """Return the metric with one more shortfall."""
         return self._replace(shortfalls=(*self.shortfalls, shortfall))
 
     def without_interval(self, where: Mask) -> "Metric":
-        """Return it with no interval in some scenarios, which no more replications would give."""
+        """Return the metric with no interval in some scenarios, whatever the replications."""
         shortfalls = tuple(
             Shortfall(np.where(where, 0.0, own.growth), own.withheld & ~where, own.cause)
             for own in self.shortfalls

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 NEARLY_FIXED = 0.02
 """With a stagger, a machine starts at a random age if its uptime's squared cv is under this."""
 FIRST_LIVES = 4
-"""Its first failure then comes within this many uptimes."""
+"""A machine that starts at a random age first fails within this many uptimes."""
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from parsim.studies import pictures
 from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
 from parsim.studies.replicate import precision
+from parsim.studies.replicate.limit import ReplicationLimit
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.replicator import Replicator
-from parsim.studies.replicate.room import Room
 from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import ReplicationStore, cut, size
 from parsim.studies.replicate.tables import tables
@@ -28,29 +28,33 @@ _TASKS, _TASKS_PER_WORKER = 2048, 64
 
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    return replicated(job, job.model.replicator(job), workers, stored, Room())
+    return replicated(job, job.model.replicator(job), workers, stored, ReplicationLimit())
 
 
 def replicated(
-    job: ReplicateJob, replicator: Replicator, workers: int, stored: Iterable[Block], room: Room
+    job: ReplicateJob,
+    replicator: Replicator,
+    workers: int,
+    stored: Iterable[Block],
+    limit: ReplicationLimit,
 ) -> Procedure[Output]:
-    """Do as `run` does, with any replicator and as far as there is room."""
+    """Run a replicator's replications, as many as the study wants and the limit allows."""
     study, collector = job.study, Collector(job.scenarios)
     warmup = yield from replicator.find_warmup(collector)
     unit = 1 + study.antithetic if study.quantiles else None
     store, count = ReplicationStore(len(job.scenarios), stored, unit), study.replications
     while True:
         store.extend(count)
-        yield from _fill(store, replicator, workers, room)
+        yield from _fill(store, replicator, workers, limit)
         metrics = replicator.metrics(store)
         wanted = precision.next_count(study, count, metrics)
-        if not wanted or (more := room.allow(store, wanted)) <= count:
+        if not wanted or (more := limit.allow(store, wanted)) <= count:
             break
         count = more
 
     drawn = _distribution(job, metrics)
     own = yield from replicator.finish(store, metrics, collector)
-    advice = room.full(count, collector) if wanted else ""
+    advice = limit.warn_reached(count, collector) if wanted else ""
     precision.diagnose(study, count, metrics, collector, advice)
     return Output(
         tables=tables(study, job.scenarios.names(), metrics, replicator.least) | own,
@@ -72,7 +76,7 @@ def _distribution(job: ReplicateJob, metrics: Mapping[str, Metric]) -> pictures.
 
 
 def _fill(
-    store: ReplicationStore, replicator: Replicator, workers: int, room: Room
+    store: ReplicationStore, replicator: Replicator, workers: int, limit: ReplicationLimit
 ) -> Procedure[None]:
     """Run what the store lacks, in tasks that suit so many workers."""
     gaps, parts = store.gaps(replicator.spanning), []
@@ -94,7 +98,7 @@ def _fill(
         most = task_size(workers, -(-missing // workers))
         parts = cut(gaps, most)
     stage = f"Running {store.replications:,} replications"
-    for wave in room.waves(store, parts, workers):
+    for wave in limit.waves(store, parts, workers):
         for block in (yield from relayed(replicator.run(wave, stage, store.section), scalable)):
             store.add(block)
             block.sketches.clear()  # The block is still held, after the store has let them go.

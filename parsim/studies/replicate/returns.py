@@ -47,7 +47,7 @@ class Metrics(NamedTuple):
     sizes: dict[str, int]
     """The length of each sequence."""
     counts: dict[str, int]
-    """These are added up in a block's sums."""
+    """The counts that are added up in a block's sums."""
 
 
 def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:

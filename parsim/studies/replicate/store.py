@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from parsim.core.work import Task
 from parsim.kernels.tally.block import Block, sections
+from parsim.studies.rounding import power_of_two_under
 
 Part = tuple[range, range]
 """Some scenarios, and some replications of each."""
@@ -52,8 +53,9 @@ class ReplicationStore:
     def _edges(self) -> range:
         """The replications with which the sections start."""
         count, unit = self.replications, self._unit
-        doublings = (count // (_FEWEST_SECTIONS * unit)).bit_length() - 1 if unit else 0
-        return range(0, count, unit << max(0, doublings) if unit else count)
+        if not unit:
+            return range(0, count, count)
+        return range(0, count, unit * power_of_two_under(count // (_FEWEST_SECTIONS * unit)))
 
     @property
     def section(self) -> int:

@@ -16,7 +16,7 @@ def tables(
     study: ReplicateSpec, names: pa.Array, metrics: Mapping[str, Metric], least: float
 ) -> dict[str, pa.Table]:
     """Return `summary`, `differences` and `replications`. No metric is below `least`."""
-    pairs = ", antithetic pairs" * study.antithetic
+    pairs = ", antithetic pairs" if study.antithetic else ""
     observations = next(iter(metrics.values())).each.shape[1] // (1 + study.antithetic)
     none = np.zeros(len(names), np.bool_)
     has = ~np.stack([none if m.missing is None else m.missing for m in metrics.values()], axis=1)

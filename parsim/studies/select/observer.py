@@ -31,11 +31,11 @@ COSTED = 10
 
 
 class Unobserved(ParsimError):
-    """Its arguments are a scenario that has had no value of the metric, and its replications."""
+    """A scenario has no value of the metric. The arguments are its number and replications."""
 
 
 class _Immense(ParsimError):
-    """Its arguments are a scenario, and a value of the metric whose cube would overflow."""
+    """A metric's cube would overflow. The arguments are the scenario's number and the value."""
 
 
 class Observer(ABC):

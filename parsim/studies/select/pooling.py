@@ -32,7 +32,7 @@ class Measure(NamedTuple):
     """1 if more is better, and else -1."""
     may_be_share: bool
     level: float | None
-    """Its level, if it is a quantile."""
+    """The level, if the metric is a quantile."""
     merged: Merger
     """Merges its sketches."""
 

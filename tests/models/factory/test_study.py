@@ -373,11 +373,11 @@ print("same")
 def test_a_broken_run_resumes_and_grows_to_the_same_tables(monkeypatch):
     whole, real, calls = run(varied(replications=40)), task.replicate, []
 
-    def counted(*args):
+    def counted(*args, **keys):
         calls.append(len(args[2]) * len(args[3]))
         if len(calls) == 8:
             raise KeyboardInterrupt
-        return real(*args)
+        return real(*args, **keys)
 
     monkeypatch.setattr(task, "replicate", counted)
     with pytest.raises(KeyboardInterrupt):

@@ -4,7 +4,6 @@
 the answer. `checks` looks for deadlock and overload, `causes` for why, and `biases` for the rest.
 """
 
-import dataclasses
 import functools
 import math
 from typing import Any
@@ -19,6 +18,7 @@ from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
 from parsim.models.factory.loads import listed
 from parsim.models.factory.model import FactoryModel
+from parsim.models.factory.rare_events import factory_lots, rare_breakdowns
 from parsim.models.factory.replications import run
 from parsim.models.factory.replicator import metrics as measures
 from parsim.models.factory.replicator import tables
@@ -26,9 +26,10 @@ from parsim.models.factory.replicator.biases import Biases
 from parsim.models.factory.replicator.checks import Checks, unsteady
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import sums_of
-from parsim.models.plant import steady, tails
-from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, rare_breakdowns
+from parsim.models.plant import steady
+from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL
 from parsim.models.plant.findings import not_steady
+from parsim.models.plant.replicator import PlantReplicator
 from parsim.models.plant.shortfalls import few_jobs, seldom_failing
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
@@ -36,7 +37,7 @@ from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.plan import Plan
-from parsim.studies.replicate.replicator import Call, Replicator
+from parsim.studies.replicate.replicator import Call
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import ReplicationStore
 
@@ -45,10 +46,10 @@ _WORK_PER_READYING = 10
 """A task readies its factories afresh, so it is made this many times as long as that takes."""
 
 
-class FactoryReplicator(Replicator):
-    """A job's factories. They share one warm-up, so that they are compared over the same draws."""
+class FactoryReplicator(PlantReplicator):
+    """A job's factories."""
 
-    least = 0.0
+    _pilots: Pilots
 
     def __init__(self, job: JobSpec[FactoryModel, ReplicateSpec]) -> None:
         super().__init__(job)
@@ -58,17 +59,6 @@ class FactoryReplicator(Replicator):
     def preparation(self) -> Task:
         """Return the task that loads the kernels."""
         return Task(run.load_kernels)
-
-    def find_warmup(self, collector: Collector) -> Procedure[float]:
-        """Find the warm-up, if the job gives none."""
-        warmup, stagger = yield from self._pilots.warmup(collector)
-        self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
-        steady.note_stagger(self.study, self.plan, collector)
-        return warmup
-
-    def growing(self) -> list[int]:
-        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
-        return self._pilots.growing
 
     def task_size(self, least: int, share: int) -> int:
         """Take enough to be worth a call, and the time to ready a factory."""
@@ -161,7 +151,7 @@ class FactoryReplicator(Replicator):
     @functools.cached_property
     def _lots_needed(self) -> Reals:
         factories = map(self._scenarios.factory, range(len(self._scenarios)))
-        return np.array([*map(tails.factory_lots, factories)])
+        return np.array([*map(factory_lots, factories)])
 
     @functools.cached_property
     def _breakdowns(self) -> list[list[Breakdown]]:

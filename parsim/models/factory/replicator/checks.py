@@ -29,11 +29,11 @@ class Drift(NamedTuple):
     """How each scenario's wip moves from the first half of its windows to the second."""
 
     clear: Mask
-    """It does so by more than chance, either way."""
+    """Wip moves by more than chance, either way."""
     suspect: Mask
-    """That, or it grows by so much that too few replications may be all that hides it."""
+    """Wip clearly moves, or grows by so much that too few replications may be all that hides it."""
     runaway: Mask
-    """It grows by more than its spread. In a stable factory it does not, however slow that is."""
+    """Wip grows by more than its spread, which in a stable factory it never does."""
 
 
 def drift(study: ReplicateSpec, store: ReplicationStore, risk: float = RISK) -> Drift:

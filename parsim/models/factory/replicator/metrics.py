@@ -33,7 +33,7 @@ def ratio_of(metric: str) -> list[str]:
 def metrics(
     study: ReplicateSpec, store: ReplicationStore, chancy: Mask, drawn: Mapping[str, Mask]
 ) -> dict[str, Metric]:
-    """Return them by name. `chancy` marks the scenarios in which chance makes lots late.
+    """Return the metrics by name. `chancy` marks the scenarios where chance makes lots late.
 
     `drawn` marks, by each product's label, those in which it is released at random times.
     """

@@ -19,13 +19,14 @@ from parsim.stats import batches
 from parsim.studies.outputs import Bounded, Estimate
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.spec import PathSpec
+from parsim.studies.rounding import power_of_two_under
 
 _FEWEST_CELLS = 6 * batches.BATCHES
 
 
 def cell_steps(jobs: float) -> int:
     """Return the length of a cell, so that this many jobs fill 192 to 384 of them."""
-    return 1 << max(0, int(jobs // _FEWEST_CELLS).bit_length() - 1)
+    return power_of_two_under(int(jobs // _FEWEST_CELLS))
 
 
 def jobs_in(piece: Piece) -> int:

@@ -200,7 +200,7 @@ class _Intervals:
     def _missed(
         self, allowance: Allowance, reaches: Sequence[float], value: float
     ) -> TooShort | None:
-        """Say so if what the run may have missed widens an interval by much."""
+        """Return a shortfall if what the run may have missed widens an interval by much."""
 
         def limits(growth: float) -> list[float]:
             shrunk = _NOTICED_REACH / math.sqrt(growth)

@@ -56,7 +56,7 @@ class MarkovRun:
         return found
 
     def _find_warmup(self, horizon: float, notes: list[Finding]) -> Procedure[float]:
-        """Take four settling times: a start that outlasts one is uncommon, and four, very rare."""
+        """Take four coupling times: a start that outlasts one is uncommon, and four, very rare."""
         line = self.line
         longest = max(horizon / 32, 2**20 / line.event_rate)
         task = Task(settling_time, (line, self.seed, longest))

@@ -24,7 +24,7 @@ class Queue(NamedTuple):
     station: int
     size: float
     level: float
-    """Its mean distance from being empty, or else `full`. It counts the job that is worked on."""
+    """The mean distance from being empty, or else `full`, counting the job that is worked on."""
     full: bool
     drift: float
     """How far it moves back for each job that the line makes. It is 0 in a paced buffer, which
@@ -39,7 +39,7 @@ class Queue(NamedTuple):
 def queues_of(
     line: LineSpec, run: Periods, stations: Sequence[Mapping[str, float]], rate: float
 ) -> list[Queue]:
-    """Describe each queue that has room for a job, in a line whose throughput is at most `rate`.
+    """Describe each queue that can hold a job, in a line whose throughput is at most `rate`.
 
     A lucky run has idle machines, and so would seem to drift back quickly. So the line's own mean
     times say how idle a machine is, and the run only how that divides into starved and blocked.

@@ -111,7 +111,7 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
 
 
 def _slowest_pace(section: LineSpec) -> float:
-    """Return its pace if every job took the longest time that it can."""
+    """Return a section's pace if every job took the longest time that it can."""
     return max(math.inf if s.failures else s.service.longest / s.machines for s in section.stations)
 
 

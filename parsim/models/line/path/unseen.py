@@ -125,23 +125,23 @@ class RareEvents:
         lengths: Reals,
         share: float,
         before: float,
-        room: float,
+        free: float,
         after: float,
         between: float = 0.0,
     ) -> Reals:
         """Return the costs of stoppages of one machine, which hold up a `share` of the flow.
 
-        They delay the jobs `before` it, fill the `room` there, and let the jobs `after` it drain.
-        A paced buffer stays like that for the jobs `between` one failure and the next.
+        They delay the jobs `before` it, fill the `free` places there, and let the jobs `after` it
+        drain. A paced buffer stays like that for the jobs `between` one failure and the next.
         """
         costs, backlog = np.zeros((5, len(lengths))), share * lengths
         costs[_LOST] = backlog
-        for area, count, most in ((_MORE, _DELAYED, room), (_FEWER, _HASTENED, after)):
+        for area, count, most in ((_MORE, _DELAYED, free), (_FEWER, _HASTENED, after)):
             moved = np.minimum(most, backlog)
             recovery = np.maximum(moved / self._drift - moved, between * self._paced * (moved > 0))
             costs[area] = moved * (lengths - moved / 2 + recovery / (1 if self._paced else 2))
             costs[count] = moved + recovery
-        costs[_MORE] += min(1.0, room) * lengths
+        costs[_MORE] += min(1.0, free) * lengths
         costs[_DELAYED] += np.where(lengths > 0, max(1.0, before * (share > 0)), 0)
         return costs
 

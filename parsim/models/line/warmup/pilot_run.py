@@ -127,7 +127,7 @@ def _forgetful(line: LineSpec) -> LineSpec:
 
 
 def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
-    """Return those of each machine that ages, and of whatever sets the line's pace."""
+    """Return the rhythms of each machine that ages, and of whatever sets the line's pace."""
     rhythms = []
     for station in dict.fromkeys(line.stations):
         if station.failures and station.ages and station.failures_per_job:

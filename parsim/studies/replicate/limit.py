@@ -1,4 +1,4 @@
-"""How many replications there is room for."""
+"""How many replications a study can keep the data of."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,8 +6,8 @@ from parsim.studies.collector import Collector
 from parsim.studies.replicate.store import Part, ReplicationStore
 
 
-class Room:
-    """Room for any number. A study that keeps much of each has less."""
+class ReplicationLimit:
+    """Allows any number. A study that keeps much of each replication has a subclass."""
 
     def waves(
         self, store: ReplicationStore, parts: Sequence[Part], workers: int
@@ -20,6 +20,6 @@ class Room:
         """Return how many replications to have next, if a precision wants this many."""
         return wanted
 
-    def full(self, count: int, collector: Collector) -> str:
+    def warn_reached(self, count: int, collector: Collector) -> str:
         """Warn that no more were allowed, and return how to get more."""
         return ""

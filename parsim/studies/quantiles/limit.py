@@ -8,7 +8,7 @@ from parsim.kernels.tap.moments import KINDS
 from parsim.studies.collector import Collector
 from parsim.studies.quantiles import estimators, findings
 from parsim.studies.quantiles.spec import QuantilesSpec
-from parsim.studies.replicate.room import Room
+from parsim.studies.replicate.limit import ReplicationLimit
 from parsim.studies.replicate.store import Part, ReplicationStore, size
 
 _GROWTH = 8
@@ -17,8 +17,8 @@ _LEEWAY = 2
 """A precision's later stages are forecast to fit, and fail only at this many times the limit."""
 
 
-class LimitedRoom(Room):
-    """Room for what the estimators keep, which may be known only once a replication has run."""
+class EstimatorLimit(ReplicationLimit):
+    """Limits what the estimators keep, which may be known only once a replication has run."""
 
     def __init__(self, study: QuantilesSpec) -> None:
         self._study, self._cause = study, ""
@@ -35,8 +35,8 @@ class LimitedRoom(Room):
         while (kept := _kept(store)[0]) <= most:
             if start == len(parts):
                 return
-            room = min(_GROWTH * done, done * (most - kept) // max(1, kept - before))
-            end = min(len(parts), start + max(workers, room // max(map(size, parts))))
+            fits = min(_GROWTH * done, done * (most - kept) // max(1, kept - before))
+            end = min(len(parts), start + max(workers, fits // max(map(size, parts))))
             yield parts[start:end]
             start, done = end, done + sum(map(size, parts[start:end]))
         raise ParsimError(plan.TOO_MANY)
@@ -52,7 +52,7 @@ class LimitedRoom(Room):
                 wanted, self._cause = fit, f"{most:,} {things}"
         return wanted
 
-    def full(self, count: int, collector: Collector) -> str:
+    def warn_reached(self, count: int, collector: Collector) -> str:
         """Warn that no more were allowed, and return how to get more."""
         collector.add(findings.estimator_limit_reached(replications=count, limit=self._cause))
         return 'Use estimator = "sketch" to run more'
