@@ -156,10 +156,10 @@ def test_a_projection_follows_amdahl_and_pays_for_each_segments_coupling():
 def test_a_projection_that_misses_a_measured_point_says_so():
     rows = [{"workers": 1, "cores": 1, "speedup": 1, "seconds": 60}]
     rows.append({"workers": 8, "cores": 8, "speedup": 6, "projected": 6.5})
-    assert not figures.doubts(rows)
+    assert not [*figures.diagnose(rows)]
     rows[1]["projected"] = 7.5
-    (said,) = figures.doubts(rows)
-    assert said.startswith("The projection is off at 8 workers, where it gives 1.25 times")
+    (found,) = figures.diagnose(rows)
+    assert found.text.startswith("The projection is off at 8 workers, where it gives 1.25 times")
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ class LineLoader(plant_curve.PlantLoader):
                 plan = Plan(**vars(self._plan(point, order)), stations=False)
                 given[point] = lines, plan, float(run.ticks(lines, plan)[0])
             lines, plan, unit = given[point]
-            asked = lines, plan, range(1), replications, 1 + self._study.antithetic
+            asked = lines, plan, range(1), replications, self._study.runs_per_observation
             cost = len(replications) * order.each
             if plan.quantiles and len(replications) > LANES:
                 tasks.append(Task(_by_section, (point.sections, *asked), cost))

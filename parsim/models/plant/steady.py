@@ -17,7 +17,7 @@ _NOTICEABLE, _ROUNDING = 0.01, 1e-9
 
 def drifts(study: ReplicateSpec, gains: Reals, levels: Reals, risk: float = RISK) -> Mask:
     """Return the scenarios whose replications gain or lose over 1% of a level, beyond chance."""
-    gains = gains.reshape(len(gains), -1, 1 + study.antithetic).mean(axis=2)
+    gains = gains.reshape(len(gains), -1, study.runs_per_observation).mean(axis=2)
     n = gains.shape[1]
     chance = stdtrit(n - 1, 1 - risk) * gains.std(axis=1, ddof=1) / math.sqrt(n)
     least = np.maximum(chance, _NOTICEABLE * levels.mean(axis=1))

@@ -35,7 +35,7 @@ class Effort:
 
     def __init__(self, study: CurveSpec, subject: Subject, points: list[Point], where: str) -> None:
         self._study, self._points, self._most_jobs = study, points, subject.most_jobs
-        self._group = 1 + study.antithetic
+        self._group = study.runs_per_observation
         self.capped = bool(study.budget and self.most < study.budget and not study.precision)
         """Whether the budget would take too many runs."""
         least = self._group * np.array([point.sizes.least for point in points])

@@ -65,7 +65,7 @@ class Point:
         if study.load_parameter:
             self._stride, self._first = _LOAD_CALLS // (2 * sections) * 2, _LOAD_CALLS * (1 + own)
         else:
-            self._stride = 1 + study.antithetic if self.sizes.lanes else _SECTION_RUNS
+            self._stride = study.runs_per_observation if self.sizes.lanes else _SECTION_RUNS
             self._first = _SECTION_RUNS * (1 + MOST_SECTIONS * own)
 
     @property

@@ -59,7 +59,7 @@ class Cutter:
     def run(
         self, path: Path, seconds: float, *, useful: float, most: int, coupling: float
     ) -> Procedure[list[Segment]]:
-        """Run a path in no more segments than are `useful`, or than the driver has room for.
+        """Run a path in no more segments than are `useful`, or than the driver can hold.
 
         It takes about `seconds`, and each segment about `coupling` seconds more. A long path is
         cut further, to be stored in parts. Where that would waste work, its segments run in legs.

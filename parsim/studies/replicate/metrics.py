@@ -99,7 +99,7 @@ def ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
 
 def seldom_counted(study: ReplicateSpec, counts: Reals) -> Shortfall:
     """Return the shortfall of a metric of things that some replications have none of."""
-    observed, seen = counts.shape[1] // (1 + study.antithetic), _observations(study, counts > 0)
+    observed, seen = counts.shape[1] // study.runs_per_observation, _observations(study, counts > 0)
     growth = np.where((seen > 0) & (seen < observed), _ENOUGH_COUNTED / np.maximum(1, seen), 0.0)
     withheld = (seen > 0) & (seen < max(2, min(_FEWEST_COUNTED, observed / 2)))
     return Shortfall(growth, withheld, "too few replications had anything to measure")
@@ -114,7 +114,7 @@ def trials_of(study: ReplicateSpec, shares: Reals) -> Reals:
 
 def _observations(study: ReplicateSpec, holds: Mask) -> Reals:
     """Return in how many of each scenario's observations something holds. A pair is one."""
-    seen = holds.reshape(len(holds), -1, 1 + study.antithetic).any(axis=2)
+    seen = holds.reshape(len(holds), -1, study.runs_per_observation).any(axis=2)
     return np.asarray(seen.sum(axis=1), np.float64)
 
 

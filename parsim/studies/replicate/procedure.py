@@ -41,7 +41,7 @@ def replicated(
     """Run a replicator's replications, as many as the study wants and the limit allows."""
     study, collector = job.study, Collector(job.scenarios)
     warmup = yield from replicator.find_warmup(collector)
-    unit = 1 + study.antithetic if study.quantiles else None
+    unit = study.runs_per_observation if study.quantiles else None
     store, count = ReplicationStore(len(job.scenarios), stored, unit), study.replications
     while True:
         store.extend(count)

@@ -17,7 +17,7 @@ def tables(
 ) -> dict[str, pa.Table]:
     """Return `summary`, `differences` and `replications`. No metric is below `least`."""
     pairs = ", antithetic pairs" if study.antithetic else ""
-    observations = next(iter(metrics.values())).each.shape[1] // (1 + study.antithetic)
+    observations = next(iter(metrics.values())).each.shape[1] // study.runs_per_observation
     none = np.zeros(len(names), np.bool_)
     has = ~np.stack([none if m.missing is None else m.missing for m in metrics.values()], axis=1)
     compared = has & has[study.baseline]

@@ -190,6 +190,6 @@ def test_what_the_driver_holds_does_not_grow_with_the_jobs():
             read_job(line_job(COUPLING["one queue"], jobs=count, quantiles=[0.9])),
             Weighing(),
         )
-        drive(study.procedure(job, job.scenarios[0], 1), pool, Watcher())
+        drive(study.run(job, 1), pool, Watcher())
         sizes.append(pool.size)
     assert sizes[1] < 2 * sizes[0] < 30e6

@@ -39,7 +39,7 @@ class Drift(NamedTuple):
 def drift(study: ReplicateSpec, store: ReplicationStore, risk: float = RISK) -> Drift:
     """Test each scenario's wip for drift."""
     early, late = store.values["early"], store.values["late"]
-    gains = (late - early).reshape(len(late), -1, 1 + study.antithetic).mean(axis=2)
+    gains = (late - early).reshape(len(late), -1, study.runs_per_observation).mean(axis=2)
     n, gain, level = gains.shape[1], gains.mean(axis=1), late.mean(axis=1)
     # A mirrored pair's mean varies less than a replication, which the bound on `runaway` is for.
     spread = (late - early).std(axis=1, ddof=1) / math.sqrt(n)
