@@ -122,7 +122,7 @@ class ScenarioTable(Table):
                 called.setdefault(int(digits), []).append(name)
         for column, (key, number, _) in self.meaning.items():
             name, *others = called.get(number or -1, [""])
-            places = len(names) - 1 if key == "buffer" else len(names)
+            places = len(names) - 1 if key in self._model.gap_keys else len(names)
             whole = {*self.keys[key]} == {*range(1, places + 1)}
             plain = whole or re.search(r"(?i)\[\s*\d+\s*\]|^station\.", column.said)
             if name and not (others or plain) and self._places[folded(name)] != number:

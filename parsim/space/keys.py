@@ -47,6 +47,8 @@ class ScenarioKeys(ABC):
     """Whether a sheet may use the headings of a table of stations, such as MTBF."""
     station_names: Sequence[str] = ()
     """The names of the stations, if the job gives any."""
+    gap_keys: Collection[str] = ()
+    """The keys that have an entry for each gap between stations, and not for each station."""
 
     @abstractmethod
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:

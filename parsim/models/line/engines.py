@@ -1,25 +1,44 @@
-"""Which engine runs a job's lines, and what each cannot run."""
+"""Which engine runs a job's lines, and why. `features` says what each engine has."""
 
 import dataclasses
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.line import cost
+from parsim.models.line.features import ENGINES, PathFeature, first_missing
 from parsim.models.line.recursion import ticks
 from parsim.models.line.scenarios.product import FEW, LineScenarios, Scenario
 from parsim.models.line.spec import LineSpec, Station
-from parsim.studies.path.spec import PathSpec
+
+if TYPE_CHECKING:
+    from parsim.studies.path.spec import PathSpec
 
 _ADVANTAGE = 2
 """Where either engine would do, the recursion must seem this many times cheaper."""
 _UNITS = "Check that all times are in one unit"
 
 
+class Choice(NamedTuple):
+    """An engine, and a clause that says why it runs a job."""
+
+    engine: str
+    reason: str
+
+
+def check_extras(scenarios: LineScenarios) -> None:
+    """Refuse a declared key that no engine has, whatever the study is."""
+    for key, number in scenarios.extras.items():
+        if not any(key in features for features in ENGINES.values()):
+            fault = Fault(f"model.{key}", "is not simulated by any engine yet. Remove it.")
+            raise scenarios.fault_in(number, fault)
+
+
 def check_coupling(scenarios: Sequence[Scenario]) -> None:
     """Check that every scenario has the bounding paths of the markov engine."""
-    if reason := _general(scenarios):
+    if reason := why_not("markov", scenarios):
         raise Fault(
             "study.kind",
             f'"coupling" needs single exponential machines and finite buffers, but {reason}. '
@@ -27,27 +46,38 @@ def check_coupling(scenarios: Sequence[Scenario]) -> None:
         )
 
 
-def choose(study: PathSpec, scenarios: Sequence[Scenario]) -> PathSpec:
-    """Return the study with an engine that can run every scenario."""
-    markov, recursion = (dataclasses.replace(study, engine=e) for e in ("markov", "recursion"))
-    reason = _beyond_markov(study) or _general(scenarios)
+def choose(study: "PathSpec", scenarios: Sequence[Scenario]) -> Choice:
+    """Return the engine that runs a path of every scenario."""
+    reason = first_missing("markov", _features_of(study)) or why_not("markov", scenarios)
     if study.engine == "markov":
         if reason:
             raise Fault(
                 "study.engine",
                 f'"markov" cannot run this job, as {reason}. Use "auto" or "recursion".',
             )
-        return markov
-    optional = study.engine == "auto" and not reason
-    if optional and _ADVANTAGE * _seconds(recursion, scenarios) > _seconds(markov, scenarios):
-        return markov
+        return Choice("markov", "study.engine asks for it")
+    if study.engine == "recursion":
+        check_recursion(scenarios)
+        return Choice("recursion", "study.engine asks for it")
+    if reason:
+        check_recursion(scenarios)
+        return Choice("recursion", f"{reason}, which the markov engine cannot run")
+    if _ADVANTAGE * _seconds("recursion", study, scenarios) > _seconds("markov", study, scenarios):
+        return Choice("markov", "it can run the job, and the recursion would not halve the cost")
     try:
         check_recursion(scenarios)
     except Fault:
-        if optional:
-            return markov
-        raise
-    return recursion
+        return Choice("markov", "the job is beyond the recursion's limits")
+    return Choice("recursion", "it should cost at most half as much as the markov engine")
+
+
+def why_not(engine: str, scenarios: Iterable[Scenario]) -> str | None:
+    """Return a clause on the first feature of some scenarios that an engine lacks, if any."""
+    for scenario in scenarios:
+        if feature := first_missing(engine, scenario.line.features):
+            subject = f"the scenario {shown(scenario.name)}" if scenario.varied else "the line"
+            return f"{subject} has {feature}"
+    return None
 
 
 def check_replicated(scenarios: LineScenarios) -> None:
@@ -61,11 +91,14 @@ def check_replicated(scenarios: LineScenarios) -> None:
 
 
 def check_recursion(scenarios: Iterable[Scenario]) -> None:
-    """Check some scenarios one by one."""
+    """Check one by one that the recursion can run some scenarios."""
     checked = set()
     for scenario in scenarios:
         line = scenario.line
         try:
+            if feature := first_missing("recursion", line.features):
+                cause = f"has {feature}, which the recursion engine cannot run."
+                raise Fault("model", f"{cause} Remove it, or use a study on another engine.")
             _check_places(line)
             # Many scenarios differ only in their finite buffers.
             if (timing := (line.stations, line.arrivals, line.sections[0])) not in checked:
@@ -78,26 +111,19 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
             raise Fault(fault.key, fault.message + context) from None
 
 
-def _seconds(study: PathSpec, scenarios: Sequence[Scenario]) -> float:
-    """The precision is left out: a run must keep its engine when it resumes with another."""
-    first = dataclasses.replace(study, precision=None)
+def _seconds(engine: str, study: "PathSpec", scenarios: Sequence[Scenario]) -> float:
+    """Estimate a path's cost, without its precision: a run keeps its engine if that changes."""
+    first = dataclasses.replace(study, engine=engine, precision=None)
     return sum(cost.of_path(first, scenario.line).seconds for scenario in scenarios)
 
 
-def _beyond_markov(study: PathSpec) -> str | None:
-    if study.jobs:
-        return "its length is in jobs, not a horizon"
-    if study.quantiles:
-        return "it asks for quantiles"
-    return None if study.horizon else "it has no horizon"
-
-
-def _general(scenarios: Sequence[Scenario]) -> str | None:
-    for scenario in scenarios:
-        if feature := scenario.line.beyond_markov:
-            subject = f"the scenario {shown(scenario.name)}" if scenario.varied else "the line"
-            return f"{subject} has {feature}"
-    return None
+def _features_of(study: "PathSpec") -> list[PathFeature]:
+    uses = {
+        PathFeature.LENGTH_IN_JOBS: bool(study.jobs),
+        PathFeature.QUANTILES: bool(study.quantiles),
+        PathFeature.OPEN_LENGTH: not study.horizon,
+    }
+    return [feature for feature in PathFeature if uses[feature]]
 
 
 def _check_places(line: LineSpec) -> None:

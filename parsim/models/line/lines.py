@@ -1,20 +1,31 @@
 """Many lines as arrays, for jobs that have too many scenarios to hold an object for each."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
+from parsim.models.line.features import ENGINES, Feature
 from parsim.models.line.spec import LineSpec
 
 Codes = NDArray[np.int32]
+Mask = NDArray[np.bool_]
 
 NONE = -1
 """In place of a time that a line does not have, and of the size of an unlimited buffer."""
+
+
+class ExtraColumn(NamedTuple):
+    """Some lines' values of a declared key that has no array of its own in `Lines`."""
+
+    values: tuple[Any, ...]
+    """The distinct checked values. The first is the key's default."""
+    codes: Codes
+    """For each station, the place in `values` of what `spec.Extra.at` gives."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,8 @@ class Lines:
     machines: Codes
     buffer: Codes
     """The waiting places after the station. A line's last has `NONE`."""
+    extras: Mapping[str, ExtraColumn] = field(default_factory=dict)
+    """By key. One that none of the lines uses may be missing."""
 
     def __len__(self) -> int:
         return len(self.arrivals)
@@ -41,19 +54,54 @@ class Lines:
         """Return the greatest of each line's values, given one for each station."""
         return np.maximum.reduceat(values, self.starts[:-1])
 
-    def subset(self, chosen: NDArray[np.bool_]) -> "Lines":
+    def covered_by(self, engine: str) -> Mask:
+        """Tell for each line whether an engine has all its features."""
+        covered = np.ones(len(self), np.bool_)
+        for feature in Feature:
+            if feature not in ENGINES[engine]:
+                covered &= ~self._using(feature)
+        for key, column in self.extras.items():
+            if key not in ENGINES[engine]:
+                covered &= self.most(column.codes) == 0
+        return covered
+
+    def _using(self, feature: Feature) -> Any:
+        match feature:
+            case Feature.GENERAL_TIMES:
+                return self.most(np.array([not time.rate for time in self.times])[self.service])
+            case Feature.PARALLEL_MACHINES:
+                return self.most(self.machines) > 1 if self.machines.max() > 1 else np.False_
+            case Feature.FAILURES:
+                return self.most(self.uptime) != NONE
+            case Feature.ARRIVALS:
+                return self.arrivals != NONE
+            case Feature.UNLIMITED_BUFFERS:  # The last station of every line has one.
+                return np.add.reduceat(self.buffer == NONE, self.starts[:-1]) > 1
+        assert_never(feature)
+
+    def subset(self, chosen: Mask) -> "Lines":
         """Return the chosen lines."""
         if chosen.all():
             return self
         counts = np.diff(self.starts)
         starts, own = np.append(0, counts[chosen]).cumsum(dtype=np.int32), chosen.repeat(counts)
-        columns = self.service, self.uptime, self.repair, self.machines, self.buffer
-        return Lines(self.times, starts, self.arrivals[chosen], *(each[own] for each in columns))
+        return Lines(
+            self.times,
+            starts,
+            self.arrivals[chosen],
+            self.service[own],
+            self.uptime[own],
+            self.repair[own],
+            self.machines[own],
+            self.buffer[own],
+            {key: ExtraColumn(values, codes[own]) for key, (values, codes) in self.extras.items()},
+        )
 
 
 def used(*codes: Any) -> list[int]:
-    """Return the times that are among some codes, in order."""
-    places: list[int] = np.flatnonzero(np.bincount(np.concatenate(codes) + 1)[1:]).tolist()
+    """Return the distinct codes in some arrays, in order and without `NONE`."""
+    counts = np.bincount(np.concatenate(codes) - NONE)  # Quicker than a sort.
+    places: list[int] = np.flatnonzero(counts[1:]).tolist()
     return places
 
 
@@ -75,4 +123,15 @@ def lines_of(specs: Sequence[LineSpec]) -> Lines:
         np.array([s.machines for s in stations], np.int32),
         np.array([NONE if buffer == math.inf else buffer for buffer in gaps], np.int32),
     )
-    return Lines(tuple(known), *columns)
+    defaults = {extra.key: extra.default for line in specs for extra in line.extras}
+    extras = {key: _extra_column(specs, key, default) for key, default in defaults.items()}
+    return Lines(tuple(known), *columns, extras)
+
+
+def _extra_column(specs: Sequence[LineSpec], key: str, default: Any) -> ExtraColumn:
+    places, codes = {default: 0}, []
+    for line in specs:
+        extra = next((extra for extra in line.extras if extra.key == key), None)
+        for station in range(len(line.stations)):
+            codes.append(places.setdefault(extra.at(station) if extra else default, len(places)))
+    return ExtraColumn(tuple(places), np.array(codes, np.int32))

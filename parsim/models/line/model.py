@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Task
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from parsim.studies.select.spec import SelectSpec
 
 _SAMPLED = 200
-"""The cost of more replicated scenarios than this is estimated from so many of them."""
+"""The cost of more replicated scenarios than this is estimated from a sample of this size."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,11 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     answer = "parsim.models.line.answer:LineAnswer"
     gains_from_antithetic = True
 
+    def __post_init__(self) -> None:
+        engines.check_extras(self.scenarios)
+
     def _cost(self, cost_of: Callable[[LineSpec], Cost], most: int | None = None) -> Cost:
-        """Add up the scenarios' costs, or estimate them from at `most` so many."""
+        """Add up the scenarios' costs, or estimate their sum from a sample of `most`."""
         some = self.scenarios.sample(most or len(self.scenarios))
         costs = (cost_of(self.scenarios[i].line) for i in some)
         return total_cost(costs, len(self.scenarios) / len(some))
@@ -130,7 +133,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     # Paths.
 
     def choose_engine(self, study: "PathSpec") -> "PathSpec":
-        return engines.choose(study, self.scenarios)
+        return replace(study, engine=engines.choose(study, self.scenarios).engine)
 
     def path_cost(self, study: "PathSpec", *, at_most: bool = False) -> Cost:
         return self._cost(lambda line: cost.of_path(study, line, at_most=at_most))

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.core.words import shown
-from parsim.errors import Fault
 from parsim.keys import names as keys
 from parsim.keys.columns import read_columns
+from parsim.keys.declared import form_of
 from parsim.keys.files import file_path
-from parsim.models.line import keys as line
 from parsim.models.line import sheet as stations
+from parsim.models.line.keys import SHEET_KEYS, Line
 from parsim.models.line.model import LineModel
 from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineScenarios
+from parsim.models.line.settings import LineForm
 from parsim.models.line.sheet.changes import check_changes
 from parsim.models.line.sheet.findings import buffers_without_variation
 from parsim.models.line.spec import LineSpec
@@ -24,8 +24,8 @@ from parsim.studies.study import Study
 class LineReader(ModelReader):
     """A line is written out, or read from a table of stations."""
 
-    model_class, time_keys = LineModel, line.TIME_KEYS
-    keys = line.Line
+    model_class, time_keys = LineModel, ("service", "uptime", "repair", "arrivals")
+    keys = Line
     _has_table = False
 
     @staticmethod
@@ -33,23 +33,22 @@ class LineReader(ModelReader):
         return keys.HINTS
 
     def scenario_keys(self) -> LineKeys:
+        form = LineForm(self.keys, self.times)
         columns = read_columns("model.columns", self.document["model"], "table")
         if "table" in self.document["model"]:
-            self._expand_table(columns)
-        return LineKeys(line.read_settings("model", self.document["model"], self.times), self.times)
+            self._expand_table(form, columns)
+        return LineKeys(form.read_all("model", self.document["model"]), form)
 
-    def _expand_table(self, columns: Choices) -> None:
+    def _expand_table(self, form: LineForm, columns: Choices) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
         model = self.document["model"]
-        if not isinstance(given := model["table"], str) or not given.strip():
-            fix = 'Name a CSV or XLSX file, as in table = "line.csv".'
-            raise Fault(stations.KEY, f"must be a path, not {shown(given)}. {fix}")
-        path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
-        own = {key: value for key, value in model.items() if key not in ("table", "columns")}
-        overridden = self.folders.overridden
-        self.document["model"], table = stations.read_stations(
-            path, columns, own, self.times, overridden
+        given = (
+            form_of(self.keys).keys["table"].value.check(stations.KEY, model["table"], self.times)
         )
+        path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
+        own = {key: value for key, value in model.items() if key not in SHEET_KEYS}
+        overridden = self.folders.overridden
+        self.document["model"], table = stations.read_stations(path, columns, own, form, overridden)
         self.inputs[path.name], self._has_table = table.sheet.digest(), True
         self.findings += table.findings()
 
@@ -57,15 +56,12 @@ class LineReader(ModelReader):
         scenarios: LineScenarios = model.scenarios
         if self._has_table:
             self.findings += check_changes(scenarios, self.times.unit)
-        if (
-            scenarios.keys == ["buffer"]
-            and "allocate" in self.document
-            and _steady(scenarios[0].line)
-        ):
+        allocates_buffers = scenarios.keys == ["buffer"] and "allocate" in self.document
+        if allocates_buffers and _never_varies(scenarios[0].line):
             self.findings.append(buffers_without_variation())
         return super().study(given, model)
 
 
-def _steady(spec: LineSpec) -> bool:
-    random_arrivals = spec.arrivals and spec.arrivals.random
-    return not random_arrivals and not any(s.service.random or s.failures for s in spec.stations)
+def _never_varies(line: LineSpec) -> bool:
+    """Tell whether every job is known to take the same times. An extra key may add chance."""
+    return not (line.random or line.extras or any(station.failures for station in line.stations))

@@ -3,9 +3,14 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from parsim.kernels.random.distributions import Distribution, exponential
+from parsim.models.line.features import Feature
+from parsim.space.settings import content
+
+Per = Literal["station", "gap", "line"]
+"""What a key has an entry for."""
 
 _EQUAL = 1e-9
 """Rates that differ by less than this share differ by rounding, and count as equal."""
@@ -37,7 +42,7 @@ class Station(NamedTuple):
 
     @property
     def longest_repairs(self) -> float:
-        """About the most that one job can wait for repairs."""
+        """Roughly the longest that one job can wait for repairs."""
         if not self.failures:
             return 0.0
         uptime, repair = self.failures
@@ -45,7 +50,7 @@ class Station(NamedTuple):
 
     @property
     def pace(self) -> float:
-        """The mean time between its jobs, if it were never starved or blocked."""
+        """The mean time between the station's jobs, if it were never starved or blocked."""
         return (self.service.mean + self.repair_per_job) / self.machines
 
     @property
@@ -55,8 +60,35 @@ class Station(NamedTuple):
 
     @property
     def times(self) -> tuple[Distribution, ...]:
-        """All the times that it draws."""
+        """All the times that the station draws."""
         return (self.service, *(self.failures or ()))
+
+
+class Extra(NamedTuple):
+    """A line's values of a declared key that has no field of its own in `LineSpec`."""
+
+    key: str
+    per: Per
+    default: Any
+    """The checked value of an entry that is left out, or None if the key has no default."""
+    entries: tuple[Any, ...]
+    """The checked value for each station, for each gap, or for the whole line."""
+
+    @property
+    def used(self) -> bool:
+        """Whether the line differs from one without the key."""
+        return any(entry != self.default for entry in self.entries)
+
+    def at(self, station: int) -> Any:
+        """Return the value at a station, or in the gap after it. The last has the default there."""
+        if self.per == "line":
+            return self.entries[0]
+        return self.entries[station] if station < len(self.entries) else self.default
+
+    def section(self, stations: range) -> "Extra":
+        """Return the values of some consecutive stations, or of the gaps between them."""
+        count = entry_count(self.per, len(stations))
+        return self._replace(entries=tuple(map(self.at, stations[:count])))
 
 
 @dataclass(frozen=True)
@@ -69,6 +101,8 @@ class LineSpec:
     """Waiting places in each gap, machines not counted: a whole number, or `inf`."""
     arrivals: Distribution | None = None
     """The time between arrivals to an unlimited queue. Without it, station 0 never starves."""
+    extras: tuple[Extra, ...] = ()
+    """The other declared keys that the line uses. Each is one of its `features`."""
 
     @functools.cached_property
     def paces(self) -> tuple[float, ...]:
@@ -93,12 +127,12 @@ class LineSpec:
         return self.arrivals.mean if self.arrivals else max(self.paces[: self.sections[0].stop])
 
     def entering(self, length: float, *, in_jobs: bool) -> float:
-        """Return at most about how many jobs enter in a run of so many jobs, or so much time."""
+        """Return roughly the most jobs that enter in a run of so many jobs, or so much time."""
         return length * (self.pace if in_jobs else 1) / self.entry_pace
 
     @functools.cached_property
     def places(self) -> int:
-        """How many jobs its machines and finite buffers can hold."""
+        """How many jobs the line's machines and finite buffers can hold."""
         waiting = sum(int(buffer) for buffer in self.buffers if buffer != math.inf)
         return waiting + sum(station.machines for station in self.stations)
 
@@ -109,13 +143,15 @@ class LineSpec:
 
     @functools.cached_property
     def times(self) -> frozenset[Distribution]:
-        """All the times that it draws."""
+        """All the times that the line draws."""
         drawn = {time for station in set(self.stations) for time in station.times}
+        for extra in self.extras:
+            drawn.update(entry for entry in extra.entries if isinstance(entry, Distribution))
         return frozenset(drawn | {self.arrivals} if self.arrivals else drawn)
 
     @property
     def random(self) -> bool:
-        """Whether any of its times varies."""
+        """Whether any of the line's times varies."""
         return any(time.random for time in self.times)
 
     @property
@@ -132,22 +168,27 @@ class LineSpec:
     def section(self, stations: range) -> "LineSpec":
         """Return some consecutive stations as a line of their own, which never starves."""
         first, last = stations.start, stations.stop
+        extras = (extra.section(stations) for extra in self.extras)
         return LineSpec(
-            self.names[first:last], self.stations[first:last], self.buffers[first : last - 1]
+            self.names[first:last],
+            self.stations[first:last],
+            self.buffers[first : last - 1],
+            extras=tuple(extra for extra in extras if extra.used),
         )
 
     @functools.cached_property
-    def beyond_markov(self) -> str | None:
-        """What it has that the potential-event engine cannot run, if anything."""
+    def features(self) -> tuple[str, ...]:
+        """What an engine must have to run the line."""
         stations = set(self.stations)
-        features = {
-            "a process time that is not exponential": any(not s.service.rate for s in stations),
-            "parallel machines": any(station.machines > 1 for station in stations),
-            "failures": any(station.failures for station in stations),
-            "arrivals": self.arrivals is not None,
-            "an unlimited buffer": math.inf in self.buffers,
+        uses = {
+            Feature.GENERAL_TIMES: any(not station.service.rate for station in stations),
+            Feature.PARALLEL_MACHINES: any(station.machines > 1 for station in stations),
+            Feature.FAILURES: any(station.failures for station in stations),
+            Feature.ARRIVALS: self.arrivals is not None,
+            Feature.UNLIMITED_BUFFERS: math.inf in self.buffers,
         }
-        return next((feature for feature, present in features.items() if present), None)
+        used = (feature for feature in Feature if uses[feature])
+        return (*used, *(extra.key for extra in self.extras))
 
     @functools.cached_property
     def rates(self) -> tuple[float, ...]:
@@ -160,11 +201,20 @@ class LineSpec:
         return math.fsum(self.rates)
 
     def identity(self) -> list[Any]:
-        """Return all that fixes its results, as JSON."""
+        """Return all that fixes the line's results, as JSON."""
         numbers: dict[Station, int] = {}
         order = [numbers.setdefault(station, len(numbers)) for station in self.stations]
         kinds = [[s.machines, [time.identity() for time in s.times]] for s in numbers]
-        return [self.names, kinds, order, self.buffers, self.arrivals and self.arrivals.identity()]
+        arrivals = self.arrivals.identity() if self.arrivals else None
+        extras = sorted([extra.key, content(extra.entries)] for extra in self.extras)
+        return [self.names, kinds, order, self.buffers, arrivals, *extras]
+
+
+def entry_count(per: Per, stations: Any) -> Any:
+    """Return how many entries a key has in a line of so many stations, or in an array of lines."""
+    if per == "line":
+        return 1
+    return stations - 1 if per == "gap" else stations
 
 
 def exponential_line(rates: tuple[float, ...], buffers: tuple[int, ...]) -> LineSpec:

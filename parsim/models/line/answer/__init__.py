@@ -42,7 +42,7 @@ class LineAnswer(PlantAnswer):
     def outline(self, job: JobSpec[Any, Any], scenario: int) -> str:
         line = _line(job, scenario)
         stations, pace = line.stations, max(line.paces)
-        if line.beyond_markov:
+        if line.features:
             times = [station.service.mean for station in stations]
             facts = [count(len(stations), "station"), _span("mean time", times)]
         else:

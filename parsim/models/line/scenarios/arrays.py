@@ -1,17 +1,16 @@
 """The scenarios of a line as arrays, made with no Python for each scenario."""
 
 import functools
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
-from parsim.models.line import keys as line
-from parsim.models.line.lines import NONE, Codes, Lines, used
-from parsim.models.line.scenarios.varied import Varied, cell_of
+from parsim.models.line.lines import NONE, Codes, ExtraColumn, Lines, used
+from parsim.models.line.scenarios.varied import VariedKey, cell_of
+from parsim.models.line.settings import LineForm
 from parsim.space.axes import NO_CODE, SINGLE, UNSET, Column, Each, column_of
 from parsim.space.designs import Designs
 from parsim.space.settings import Settings
@@ -22,12 +21,14 @@ if TYPE_CHECKING:
 _STATIONS_AT_ONCE = 2**18
 
 
-class _Spread:
+class _Subject:
     """One subject over all scenarios. The model's own entries follow those of the column."""
 
-    def __init__(self, column: Column, stride: int, own: Any) -> None:
+    def __init__(self, column: Column, stride: int, own: Any, default: Any) -> None:
         own_entries = own if isinstance(own, Each) else [own]
-        self.values = [None if e is UNSET else e.value for e in (*column.entries, *own_entries)]
+        entries = *column.entries, *own_entries
+        self.values = [default if entry is UNSET else entry.value for entry in entries]
+        self._default = default
         self._stride = stride
         self._sizes, self._starts = np.array(column.sizes), np.array(column.starts)[:-1]
         own_codes = np.arange(len(column.entries), len(self.values) + 1, dtype=np.int32)
@@ -40,7 +41,7 @@ class _Spread:
 
     @property
     def bulk(self) -> int:
-        """About how many lines could be built in the time that it takes to pickle this."""
+        """About how many lines could be built in the time that it takes to pickle the subject."""
         return 8 * len(self.values) + len(self._codes) // 64
 
     def sizes(self, numbers: Codes) -> Codes:
@@ -58,9 +59,16 @@ class _Spread:
 
     @functools.cached_property
     def whole(self) -> Codes:
-        """Each entry as a whole number: 1 where there is none, and `NONE` for `inf` or a name."""
-        found = (1 if value is None else value for value in self.values)
-        return np.array([NONE if isinstance(v, str) or v == math.inf else v for v in found], "i4")
+        """Each of the `values` as a whole number, or `NONE` if it is none, a name or `inf`."""
+        return np.array([value if isinstance(value, int) else NONE for value in self.values], "i4")
+
+    def extra_column(self, numbers: Codes, counts: Codes) -> ExtraColumn:
+        """Return so many entries of each scenario, with only the values that they have."""
+        codes, distinct = self.codes(numbers, counts), {self._default: 0}
+        places = np.zeros(len(self.values), np.int32)
+        for code in used(codes):
+            places[code] = distinct.setdefault(self.values[code], len(distinct))
+        return ExtraColumn(tuple(distinct), places.take(codes))
 
     def _rows(self, numbers: Codes) -> Codes:
         if len(self._sizes) == 1:
@@ -71,19 +79,24 @@ class _Spread:
 class LineArrays:
     """Spells out the designs of a line, station by station."""
 
-    def __init__(self, designs: Designs, base: Settings, longest: int) -> None:
+    def __init__(
+        self, designs: Designs, base: Settings, form: LineForm, longest: int, extras: Iterable[str]
+    ) -> None:
+        """`longest` is the most stations of any design, and `extras` are those that any uses."""
         unvaried = column_of([UNSET], str), 1
         varied = {
             subject: (column, stride)
             for axis, stride in zip(designs.axes, designs.strides, strict=True)
             for subject, column in axis.columns.items()
         }
-        self._spreads = {
-            subject: _Spread(*varied.get(subject, unvaried), cell_of(base.get(subject)))
-            for subject in (*line.LENGTH_KEYS, "arrivals")
+        self._subjects = {
+            name: _Subject(*varied.get(name, unvaried), cell_of(base.get(name)), form.default(name))
+            for name in form.subjects
         }
+        # The form is not kept: these arrays are sent to workers.
+        self._per, self._length_keys, self._extras = form.per, form.length_keys, [*extras]
         self._count, self._longest = len(designs), longest
-        self.bulk = sum(spread.bulk for spread in self._spreads.values())
+        self.bulk = sum(subject.bulk for subject in self._subjects.values())
 
     def chunks(self) -> Iterator[tuple[int, int]]:
         """Yield ranges that cover the scenarios, and whose arrays are small."""
@@ -93,11 +106,11 @@ class LineArrays:
     def lines(self, some: Any) -> Lines:
         """Return the scenarios with these numbers, with only the times that they draw."""
         some = np.arange(some.start, some.stop) if isinstance(some, range) else some
-        spreads, numbers = self._spreads, np.asarray(some, np.int32)
+        subjects, numbers = self._subjects, np.asarray(some, np.int32)
         counts, times = self._lengths(numbers), dict[Distribution, int]()
 
         def coded(subject: str, codes: Codes) -> Codes:
-            values = spreads[subject].values
+            values = subjects[subject].values
             places = np.full(len(values) + 1, NONE, np.int32)  # The last is for a code of `NONE`.
             for code in used(codes):
                 if time := values[code]:
@@ -105,16 +118,25 @@ class LineArrays:
             return places.take(codes)
 
         def each(subject: str) -> Codes:
-            return spreads[subject].codes(numbers, counts)
+            return subjects[subject].codes(numbers, counts)
 
         starts = _starts(counts)
-        arrivals = coded("arrivals", spreads["arrivals"].codes(numbers))
+        arrivals = coded("arrivals", subjects["arrivals"].codes(numbers))
         service, uptime = coded("service", each("service")), coded("uptime", each("uptime"))
         repair = coded("repair", np.where(uptime == NONE, NONE, each("repair")))
-        machines = spreads["machines"].whole[each("machines")]
-        gaps = spreads["buffer"].whole[spreads["buffer"].codes(numbers, counts - 1)]
-        buffer = np.insert(gaps, _starts(counts - 1)[1:], NONE)
-        return Lines(tuple(times), starts, arrivals, service, uptime, repair, machines, buffer)
+        machines = subjects["machines"].whole[each("machines")]
+        gaps = subjects["buffer"].whole[subjects["buffer"].codes(numbers, counts - 1)]
+        buffer = _after_each_station(gaps, counts, NONE)
+        extras = {key: self._extra_column(key, numbers, counts) for key in self._extras}
+        return Lines(
+            tuple(times), starts, arrivals, service, uptime, repair, machines, buffer, extras
+        )
+
+    def _extra_column(self, key: str, numbers: Codes, counts: Codes) -> ExtraColumn:
+        if self._per[key] != "gap":
+            return self._subjects[key].extra_column(numbers, counts)
+        values, gaps = self._subjects[key].extra_column(numbers, counts - 1)
+        return ExtraColumn(values, _after_each_station(gaps, counts, 0))
 
     def with_most_places(self) -> int:
         """Return the first of the scenarios that have the most places."""
@@ -122,54 +144,60 @@ class LineArrays:
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
             counts, places = self._lengths(numbers), np.zeros(last - first)
-            for subject, each in (("machines", counts), ("buffer", counts - 1)):
-                spread = self._spreads[subject]
-                whole = np.maximum(spread.whole, 0)[spread.codes(numbers, each)]
+            for name, each in (("machines", counts), ("buffer", counts - 1)):
+                subject = self._subjects[name]
+                whole = np.maximum(subject.whole, 0)[subject.codes(numbers, each)]
                 places += np.bincount(np.repeat(numbers - first, each), whole, len(places))
             found.append((-places.max(), first + int(places.argmax())))
         return min(found)[1]
 
-    def column(self, varied: Varied) -> "pa.ChunkedArray":
+    def column(self, varied: VariedKey) -> "pa.ChunkedArray":
         """Return a key's column of the `scenarios` table."""
         import pyarrow as pa
 
-        spread, key, parts = self._spreads[varied.subject], varied.key, []
+        subject, key, parts = self._subjects[varied.subject], varied.key, []
         if key == "stations":
-            names = [None if value is None else str(value) for value in spread.values]
+            names = [None if value is None else str(value) for value in subject.values]
             values = pa.array([*names, *map(str, range(1, self._longest + 1))])
-        elif key == "buffer" and self._longest == 1:
-            values = pa.nulls(len(spread.values))
+        elif varied.per == "gap" and self._longest == 1:
+            values = pa.nulls(len(subject.values))
         else:
             values = pa.array(varied.values)
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
             stations = self._lengths(numbers)
-            counts = stations - 1 if key == "buffer" else stations
+            counts = stations - 1 if varied.per == "gap" else stations
             if varied.listed:
-                codes = spread.codes(numbers, counts)
+                codes = subject.codes(numbers, counts)
                 if key == "stations":
-                    named = np.repeat(spread.sizes(numbers) != SINGLE, counts)
-                    codes = np.where(named, codes, len(spread.values) + _positions(counts))
+                    named = np.repeat(subject.sizes(numbers) != SINGLE, counts)
+                    codes = np.where(named, codes, len(subject.values) + _positions(counts))
                 parts.append(pa.ListArray.from_arrays(_starts(counts), values.take(codes)))
             elif key == "stations":
                 parts.append(pa.array(counts, pa.int64()))
             else:
-                parts.append(values.take(pa.array(spread.codes(numbers), mask=counts == 0)))
+                parts.append(values.take(pa.array(subject.codes(numbers), mask=counts == 0)))
         return pa.chunked_array(parts)
 
     def _lengths(self, numbers: Codes) -> Codes:
         """Return each scenario's number of stations. All its lists are known to agree."""
-        stations = self._spreads["stations"]
+        stations = self._subjects["stations"]
         lengths = stations.whole[stations.codes(numbers)]
-        for subject in line.LENGTH_KEYS:
-            if self._spreads[subject].listed:
-                sizes = self._spreads[subject].sizes(numbers)
-                implied = sizes + 1 if subject == "buffer" else sizes
+        for name in self._length_keys:
+            if self._subjects[name].listed:
+                sizes = self._subjects[name].sizes(numbers)
+                implied = sizes + 1 if self._per[name] == "gap" else sizes
                 lengths = np.where(sizes == SINGLE, lengths, implied)
         return lengths
 
 
+def _after_each_station(gaps: Codes, counts: Codes, last: int) -> Codes:
+    """Return the values of some lines' gaps, with `last` added for each line's last station."""
+    return np.insert(gaps, _starts(counts - 1)[1:], last)
+
+
 def _starts(counts: Codes) -> Codes:
+    """Return where each of some runs of these lengths starts, and then where the last ends."""
     starts = np.zeros(len(counts) + 1, np.int32)
     np.cumsum(counts, out=starts[1:])
     return starts

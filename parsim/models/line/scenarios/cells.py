@@ -5,40 +5,43 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import durations, limits
-from parsim.keys.distribution import Times
-from parsim.models.line import keys as line
+from parsim.keys import limits
 from parsim.models.line.scenarios.varied import cell_of
+from parsim.models.line.settings import LineForm
+from parsim.models.line.spec import entry_count
 from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells
 from parsim.space.keys import Texts
 from parsim.space.settings import Setting, Settings
 
-_NUMERIC = ("buffer", "rate", "machines")
-
 
 class LineCells:
     """Checks each distinct entry of a sheet once. None stands for what is left to the model."""
 
-    def __init__(self, base: Settings, times: Times) -> None:
-        self._times, self._length = times, line.length_source(base)
+    def __init__(self, base: Settings, form: LineForm) -> None:
+        self._form, self._length = form, form.find_length(base)
         self._entries: dict[tuple[str, type, Any], Setting] = {}
-        self._own = {key: self._entry(key, key, given) for key, given in line.DEFAULTS.items()}
-        self._own |= {subject: cell_of(setting) for subject, setting in base.items()}
+        defaults = {key: self._entry(key, key, own.given) for key, own in form.defaults.items()}
+        self._own = defaults | {subject: cell_of(setting) for subject, setting in base.items()}
+        """What an empty entry of a list stands for."""
 
     def read(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
         """Return a row's cell for one subject."""
         found = {}
         for key in texts:
-            given = _given(where, texts[key], cells) if line.subject(key) == subject else None
-            if given is not None:
+            if self._form.subject(key) != subject:
+                continue
+            if (given := _given(where, texts[key], cells)) is not None:
                 if not isinstance(texts[key], str) and key != "stations":
                     given += [None] * (self._count(key, where, texts, cells) - len(given))
                 found[key] = given
         if len(found) > 1:
             service = self._cell("service", where, found["service"])
-            return self._agreed(where, found["rate"], service)
-        return self._cell(key, where, found[key]) if (key := next(iter(found), "")) else UNSET
+            return self._rate_and_service(where, found["rate"], service)
+        if not found:
+            return UNSET
+        key, given = found.popitem()
+        return self._cell(key, where, given)
 
     def _count(self, key: str, where: str, texts: Texts, cells: Cells) -> int:
         """Return how many entries a row's numbered columns stand for."""
@@ -48,13 +51,13 @@ class LineCells:
         elif stations is None and self._length:
             stations = self._length[0]
         if isinstance(stations, int | float) and 0 < stations <= limits.STATIONS:
-            return int(stations) - 1 if key == "buffer" else int(stations)
+            return int(entry_count(self._form.per[key], int(stations)))
         return len(texts[key])
 
     def _cell(self, key: str, where: str, given: Any) -> Setting | Each:
         if not isinstance(given, list):
             return self._entry(key, where, given)
-        own, entries = self._own.get(line.subject(key)), []
+        own, entries = self._own.get(self._form.subject(key)), []
         for i, part in enumerate(given):
             if type(part) is int and key != "stations" and (key, int, part) in self._entries:
                 entries.append(self._entries[key, int, part])
@@ -67,25 +70,24 @@ class LineCells:
                 raise Fault(place, "is empty, and the model has no value for it. Fill it in.")
             else:
                 entries.append(own[i] if isinstance(own, Each) else own)
-        line.check_list(key, where, [entry.value for entry in entries])
+        self._form.check_list(key, where, [entry.value for entry in entries])
         return Each(entries)
 
     def _entry(self, key: str, where: str, given: Any, *, listed: bool = False) -> Setting:
-        place = key, type(given), given
-        if key != "stations" and place[1] not in (list, dict) and place in self._entries:
-            return self._entries[place]
-        text = isinstance(given, str) and "(" not in given and given != "inf"
-        if text and key in _NUMERIC and not (key == "rate" and durations.has_unit(given)):
+        known = key, type(given), given
+        if key != "stations" and not isinstance(given, list | dict) and known in self._entries:
+            return self._entries[known]
+        if self._form.is_stray_text(key, given):
             raise Fault(
                 where,
                 f"{shown(given)} is not a number. Write a bare number or a list such as [1, 2], "
                 "or leave the cell empty to keep the model's value.",
             )
-        value = line.read_entry(key, where, given, self._times, listed=listed)
-        return self._entries.setdefault(place, Setting(key, "scenarios", given, value))
+        value = self._form.read_entry(key, where, given, listed=listed)
+        return self._entries.setdefault(known, Setting(key, "scenarios", given, value))
 
-    def _agreed(self, where: str, rate: Any, service: Setting | Each) -> Setting | Each:
-        """A `scenarios` table may give both. Its rates have more digits, so they are taken."""
+    def _rate_and_service(self, where: str, rate: Any, service: Setting | Each) -> Setting | Each:
+        """Read a row that has both, as a `scenarios` table may. The rates have more digits."""
         clash = Fault(where, "rate and service set the same thing. Leave one of the two empty.")
         rates = rate if isinstance(rate, list) else [rate]
         entries = [*service] if isinstance(service, Each) else [service]

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from parsim.errors import Fault
 from parsim.keys import limits
-from parsim.keys.distribution import Times
-from parsim.models.line import keys as line
-from parsim.models.line.scenarios.varied import Varied
+from parsim.models.line.scenarios.varied import VariedKey
+from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
 from parsim.space.axes import NO_CODE, Axis, Column, Each
 from parsim.space.designs import Designs
@@ -28,9 +27,9 @@ if TYPE_CHECKING:
     from parsim.models.line.scenarios.arrays import LineArrays
 
 FEW = 1000
-"""Up to this many are looked at one by one, which is sooner done than importing NumPy."""
+"""Up to this many scenarios are looked at one by one, which is quicker than importing NumPy."""
 _NAMED_IN_IDENTITY = 10_000
-"""Up to this many count as the lines that they are, however the job writes them."""
+"""Up to this many scenarios count as the lines that they are, however the job writes them."""
 
 
 @dataclass(frozen=True)
@@ -40,18 +39,21 @@ class Scenario:
     name: str
     line: LineSpec
     varied: dict[str, Any] = field(default_factory=dict)
-    """Its value of each key that the job varies."""
+    """The scenario's value of each key that the job varies."""
 
 
 class LineScenarios(Scenarios, Sequence[Scenario]):
     """The variants of a line."""
 
-    def __init__(self, space: Space, designs: Designs, base: Settings, times: Times) -> None:
+    def __init__(self, space: Space, designs: Designs, base: Settings, form: LineForm) -> None:
         super().__init__(space, designs)
-        self.base, self._times = base, times
+        self.base, self.form = base, form
         self._built: dict[int, Scenario] = {}
-        self.longest = self._check_shapes()
+        self.longest = 0
         """The most stations that any scenario has."""
+        self.extras: dict[str, int] = {}
+        """Each of the form's `extras` that any scenario uses, and the first scenario to use it."""
+        self._check_shapes()
 
     @overload
     def __getitem__(self, i: int) -> Scenario: ...
@@ -60,7 +62,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
     def __getitem__(self, i: int | slice) -> Scenario | list[Scenario]:
         if isinstance(i, slice):
             return [self[number] for number in range(len(self))[i]]
-        i = range(len(self))[i]
+        i = range(len(self))[i]  # It may count from the end, or be out of range.
         if scenario := self._built.get(i):
             return scenario
         rows, spec = self.designs.rows(i), self._line(i)
@@ -82,7 +84,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         return functools.partial(self.arrays.lines, numbers)
 
     def sample(self, most: int) -> list[int]:
-        """Return all their numbers, or at most `most` that are spread over them, in order.
+        """Return the numbers of all the scenarios, or of `most` spread over them, in order.
 
         The first, the last and the one with the most places are always there.
         """
@@ -106,16 +108,16 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
             yield [axis.keys, axis.digest(lambda entry: content(entry.value))]
 
     def identity_of(self, i: int) -> Any:
-        """It is the whole line, since `identity` may leave out what every scenario replaces."""
+        """Return the whole line, since `identity` may leave out what every scenario replaces."""
         return self[i].line.identity()
 
     @functools.cached_property
-    def varied(self) -> list[tuple[int, Varied]]:
+    def varied(self) -> list[tuple[int, VariedKey]]:
         """Each varied key's column, and the number of its axis."""
         return [
-            (k, Varied(key, axis.columns[subject], self.base.get(subject), self._times))
+            (k, VariedKey(key, axis.columns[subject], self.base.get(subject), self.form))
             for k, axis in enumerate(self.designs.axes)
-            for key, subject in zip(axis.keys, map(line.subject, axis.keys), strict=True)
+            for key, subject in zip(axis.keys, map(self.form.subject, axis.keys), strict=True)
         ]
 
     @functools.cached_property
@@ -123,7 +125,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         """The same scenarios, for NumPy."""
         from parsim.models.line.scenarios.arrays import LineArrays
 
-        return LineArrays(self.designs, self.base, self.longest)
+        return LineArrays(self.designs, self.base, self.form, self.longest, self.extras)
 
     @functools.cached_property
     def _with_most_places(self) -> int:
@@ -136,50 +138,52 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         for subject, where, cell in self.designs.cells(i):
             value = tuple(entry.value for entry in cell) if isinstance(cell, Each) else cell.value
             settings[subject] = Setting(subject, where, None, value)
-        return line.build_line(settings)
+        return self.form.build(settings)
 
-    def _check_shapes(self) -> int:
-        """Build one line of each shape. Return the most stations that any scenario has."""
-        longest = stations = 0
-        for parts in itertools.product(*map(_shapes, self.designs.axes)):
-            number = self.designs.number(row for row, _ in parts)
+    def _check_shapes(self) -> None:
+        """Build one line of each shape, and so check them all. Find `longest` and `extras` too."""
+        stations = 0
+        for groups in itertools.product(*map(self._shapes, self.designs.axes)):
+            number = self.designs.number(row for row, _ in groups)
             try:
-                length = len(self._line(number).stations)
+                line = self._line(number)
             except Fault as fault:
                 raise self.fault_in(number, fault) from None
-            longest = max(longest, length)
-            stations += length * math.prod(count for _, count in parts)
+            self.longest = max(self.longest, len(line.stations))
+            for extra in line.extras:
+                self.extras.setdefault(extra.key, number)
+            stations += len(line.stations) * math.prod(count for _, count in groups)
             self.space.check_parts(stations, "stations")
-        return longest
 
+    def _shapes(self, axis: Axis) -> list[tuple[int, int]]:
+        """Group an axis's rows by their `_traits`. Return each group's first row, and its size."""
 
-def _shapes(axis: Axis) -> list[tuple[int, int]]:
-    """Group the rows that fit with other settings alike. Return each group's first, and size."""
+        def shapes() -> Iterator[Hashable]:
+            traits = (trait for item in axis.columns.items() for trait in self._traits(*item))
+            return zip(itertools.repeat(None, len(axis)), *traits, strict=True)
 
-    def shapes() -> Iterator[Hashable]:
-        traits = (trait for item in axis.columns.items() for trait in _traits(*item))
-        return zip(itertools.repeat(None, len(axis)), *traits, strict=True)
+        counts = collections.Counter(shapes())
+        firsts: dict[Hashable, int] = {}
+        for row, shape in enumerate(shapes()):
+            firsts.setdefault(shape, row)
+            if len(firsts) == len(counts):
+                break
+        return [(row, counts[shape]) for shape, row in firsts.items()]
 
-    counts = collections.Counter(shapes())
-    firsts: dict[Hashable, int] = {}
-    for row, shape in enumerate(shapes()):
-        firsts.setdefault(shape, row)
-        if len(firsts) == len(counts):
-            break
-    return [(row, counts[shape]) for shape, row in firsts.items()]
-
-
-def _traits(subject: str, column: Column) -> Iterator[Iterable[Hashable]]:
-    """Yield, row by row, each thing about a column that `build_line` can object to."""
-    rows, entries = range(len(column.sizes)), column.entries
-    yield column.sizes
-    if column.has_gaps:
-        yield (NO_CODE in column.codes_of(row) for row in rows)
-    if subject == "stations":
-        yield (cell.value if isinstance(cell := column[r], Setting) else None for r in rows)
-    if subject == "uptime" and not all(entry.value for entry in entries):
-        failing = {code for code, entry in enumerate(entries) if entry.value}
-        yield (failing.isdisjoint(column.codes_of(row)) for row in rows)
+    def _traits(self, subject: str, column: Column) -> Iterator[Iterable[Hashable]]:
+        """Yield, row by row, each thing about a column that can decide whether a line is valid."""
+        rows = range(len(column.sizes))
+        yield column.sizes
+        if column.has_gaps:
+            yield (NO_CODE in column.codes_of(row) for row in rows)
+        if subject == "stations":
+            yield (cell.value if isinstance(cell := column[r], Setting) else None for r in rows)
+        if subject == "uptime" or subject in self.form.extras:
+            # A row that uses one needs a repair, or an engine that has the key.
+            default = self.form.default(subject)
+            used = {code for code, entry in enumerate(column.entries) if entry.value != default}
+            if len(used) < len(column.entries):
+                yield (used.isdisjoint(column.codes_of(row)) for row in rows)
 
 
 LineProduct = LineScenarios  # Until the files that import this name have switched.

@@ -3,28 +3,28 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from parsim.keys import limits
-from parsim.models.line.lines import NONE, Lines
+from parsim.models.line.lines import NONE, Lines, Mask
 from parsim.models.line.scenarios.arrays import LineArrays
 
 
 def near_a_limit(arrays: LineArrays) -> Iterator[int]:
     """Yield the scenarios that have to be checked one by one. All others are within the limits."""
     for first, last in arrays.chunks():
-        fine = _plainly_fine(arrays.lines(range(first, last)))
+        lines = arrays.lines(range(first, last))
+        fine = lines.covered_by("recursion") & _within_limits(lines)
         yield from (first + np.flatnonzero(~fine)).tolist()
 
 
-def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
+def _within_limits(lines: Lines) -> Mask:
+    """Tell for each line whether rough bounds show it to pass `engines.check_recursion`."""
     starts, counts = lines.starts[:-1], np.diff(lines.starts)
+    # The last of each is for a time that is `NONE`.
     mean = np.array([*(time.mean for time in lines.times), 0.0])
     longest = np.array([*(time.longest for time in lines.times), 0.0])
-    service, uptime = (
-        mean[lines.service],
-        np.where(lines.uptime == NONE, np.inf, mean[lines.uptime]),
-    )
+    service = mean[lines.service]
+    uptime = np.where(lines.uptime == NONE, np.inf, mean[lines.uptime])
     slowest = lines.most(service)
 
     draws = longest[lines.service] * (1 + mean[lines.repair] / uptime) + longest[lines.repair]
@@ -40,10 +40,11 @@ def _plainly_fine(lines: Lines) -> NDArray[np.bool_]:
 
     places = np.add.reduceat(lines.machines + np.maximum(lines.buffer, 0), starts, dtype=np.int64)
     shapes = len({(time.family, time.shape) for time in lines.times})
-    fine: NDArray[np.bool_] = (
+    most_times = 3 * counts + 1  # Service, uptime and repair at each station, and arrivals.
+    fine: Mask = (
         (places <= limits.PLACES)
         & (lines.most(service / uptime) <= limits.FAILURES_PER_JOB)
-        & (np.minimum(shapes, 3 * counts + 1) <= limits.SHAPES)
+        & (np.minimum(shapes, most_times) <= limits.SHAPES)
         & (tick < 1e-5 * slowest)
         & (shortest >= limits.FEWEST_TICKS * tick)
     )

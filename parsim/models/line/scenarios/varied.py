@@ -4,9 +4,8 @@ import functools
 from typing import Any
 
 from parsim.keys import values
-from parsim.keys.distribution import Times
-from parsim.models.line import keys as line
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.settings import LineForm
+from parsim.models.line.spec import LineSpec, entry_count
 from parsim.space.axes import UNSET, Column, Each
 from parsim.space.settings import Setting
 
@@ -19,22 +18,24 @@ def cell_of(setting: Setting | None) -> Any:
     return Each(Setting(setting.name, setting.where, given, value) for given, value in pairs)
 
 
-def label(cell: Setting | Each, times: Times) -> str:
+def label(cell: Setting | Each, form: LineForm) -> str:
     """Return a swept value as it stands in a scenario's name."""
     if isinstance(cell, Each):
-        return f"[{', '.join(label(entry, times) for entry in cell)}]"
-    return values.text(_given(cell, times))
+        return f"[{', '.join(label(entry, form) for entry in cell)}]"
+    return values.text(_as_written(cell, form))
 
 
-class Varied:
-    """One key's column of the `scenarios` table: all lists, if any gives it station by station.
+class VariedKey:
+    """One key's column of the `scenarios` table.
 
-    The values are all text if any is, and otherwise all floats if any is, as `inf` is.
+    Its cells are all lists if any scenario gives a list. The values are all text if any is text,
+    and otherwise all floats if any is a float, as `inf` is.
     """
 
-    def __init__(self, key: str, column: Column, base: Setting | None, times: Times) -> None:
-        self.key, self.subject = key, line.subject(key)
-        self._column, self._times = column, times
+    def __init__(self, key: str, column: Column, base: Setting | None, form: LineForm) -> None:
+        self.key, self.subject = key, form.subject(key)
+        self.per = form.per[key]
+        self._column, self._form = column, form
         self._base = cell_of(base)
         self.listed = column.has_lists or (isinstance(self._base, Each) and column.has_gaps)
 
@@ -57,26 +58,24 @@ class Varied:
         found = [self.values[code] for code in self._column.codes_of(row)]
         if self._column[row] is UNSET:
             found = self.values[len(self._column.entries) :]
-        count = len(spec.buffers if self.key == "buffer" else spec.stations)
+        count = entry_count(self.per, len(spec.stations))
         if not self.listed:
             return found[0] if count else None
         return found if len(found) == count else found * count
 
     def _value(self, entry: Setting) -> Any:
         if entry is UNSET:
-            return line.DEFAULTS.get(self.key)
-        if self.key in ("stations", "buffer", "machines"):
-            return entry.value
+            return self._form.keys[self.key].default
         if self.key == "rate":
             return entry.value.rate
-        given = _given(entry, self._times)
-        return f"exponential(rate={values.text(given)})" if entry.name == "rate" else given
+        written = _as_written(entry, self._form)
+        return f"exponential(rate={values.text(written)})" if entry.name == "rate" else written
 
 
-def _given(entry: Setting, times: Times) -> Any:
-    """Return an entry as a float where it is a number, and otherwise as text."""
+def _as_written(entry: Setting, form: LineForm) -> Any:
+    """Return an entry as a plain number or text. A time or a rate keeps the unit that it had."""
+    if not form.keys[entry.name].value.unit:
+        return entry.value
     given = entry.given
-    if entry.name == "stations":
-        return given
     number = values.number_in(given) if isinstance(given, str) else float(given)
-    return times.label(entry.where, given) if number is None else number
+    return form.times.label(entry.where, given) if number is None else number

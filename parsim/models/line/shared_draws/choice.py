@@ -1,13 +1,10 @@
 """Which of many lines share draws, worked out on arrays."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from parsim.models.line.lines import NONE, Lines, used
+from parsim.models.line.lines import NONE, Lines, Mask, used
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.shared_draws import cost
-
-Mask = NDArray[np.bool_]
 
 
 def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
@@ -26,9 +23,8 @@ def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
     fitting: Mask = cost.fits(
         plan,
         stages=np.diff(lines.starts) + (lines.arrivals != NONE),
-        machines=1 if lines.machines.max() == 1 else lines.most(lines.machines),
         failures=failures,
         service=longest,
         pace=np.maximum(pace, means.take(lines.arrivals)),
     )
-    return fitting
+    return fitting & lines.covered_by("shared draws")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from parsim.kernels import DOUBLE_LANES
+from parsim.models.line.features import first_missing
 from parsim.models.line.replications.cost import replication_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
@@ -25,12 +26,13 @@ _LONGEST_RUN = 2**28
 
 def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
     """Whether `observe` runs a line on draws that it shares with the others."""
+    if not takes(plan, metric) or first_missing("shared draws", line.features):
+        return False
     stations = line.stations
-    return takes(plan, metric) and bool(
+    return bool(
         fits(
             plan,
             stages=_stages(line),
-            machines=max(station.machines for station in stations),
             failures=max(station.failures_per_job for station in stations),
             service=max(station.service.mean for station in stations),
             pace=line.pace,
@@ -54,15 +56,14 @@ def takes(plan: Plan, metric: str) -> bool:
     return bool(plan.jobs) and not plan.stagger and metric in _METRICS
 
 
-def fits(plan: Plan, *, stages: Any, machines: Any, failures: Any, service: Any, pace: Any) -> Any:
+def fits(plan: Plan, *, stages: Any, failures: Any, service: Any, pace: Any) -> Any:
     """Whether a line is within the kernel's limits. Arrays give an answer for each line.
 
-    The `machines`, the `failures` per job and the mean `service` are the most at any station.
+    The `failures` per job and the mean `service` are the most at any station.
     """
     steps = float(steps_of(plan))
     return (
-        (machines == 1)
-        & (stages <= MOST_STAGES)
+        (stages <= MOST_STAGES)
         & (steps * stages * (1 + FAILURE_DRAWS * failures) <= _MOST_DRAWS)
         & (steps * pace <= _LONGEST_RUN * service)
     )

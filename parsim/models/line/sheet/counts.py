@@ -10,32 +10,34 @@ from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not
 
 
 def machines(table: StationTable, groups: list[list[int]]) -> list[int]:
-    """Return each station's: its rows, or else its cell. An empty cell is one."""
+    """Return each station's machines: its number of rows, or else its cell, or else one."""
     counts: list[float | None] = [1] * len(table.body)
     if "machines" in table.read:
         counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
     rated = next((column for column in table.read.values() if table.meaning[column].per), None)
     for rows in groups:
         row, counted = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
-        if counted and rows[1:]:
+        parallel = len(rows) > 1
+        if counted and parallel:
             message = "counts machines, but the station has a row for each. Clear its cells."
             table.problem(row, table.read["machines"], message)
-        elif rated and (counted or (rows[1:] and (row, rated.at) in table.sheet.merged)):
+        elif rated and (counted or (parallel and (row, rated.at) in table.sheet.merged)):
             fix = "In its place, give one machine's cycle time."
             table.problem(row, rated, f"may be one machine's rate, or the station's. {fix}")
-    return [len(rows) if rows[1:] else int(counts[rows[0]] or 1) for rows in groups]
+    return [len(rows) if len(rows) > 1 else int(counts[rows[0]] or 1) for rows in groups]
 
 
 def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
     """Return the places in each gap. Any of a station's rows may give its buffer."""
     column, places = table.read["buffer"], []
     side = table.meaning[column].side
+    outside = groups[0] if side == "before" else groups[-1]
     read = table.each("buffer", functools.partial(_whole, table, 0, limits.BUFFER))
     for rows in groups:
         row, given = table.body[rows[-1]][0], {read[i] or 0 for i in rows}
         if len(given - {0}) > 1:
             table.problem(row, column, "differs among a station's machines. Give their one buffer.")
-        if rows is not groups[0 if side == "before" else -1]:
+        if rows is not outside:
             places.append(max(given))
             if not any(column.cells[i] for i in rows):
                 fix = "Write 0 for no buffer, or inf for an unlimited one."

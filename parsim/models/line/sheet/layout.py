@@ -7,12 +7,14 @@ from typing import TypeVar
 
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.models.line.settings import LineForm
 from parsim.sheets import findings, headings
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.numbers import is_value
 from parsim.sheets.rows import SUMMARY
 from parsim.sheets.sheet import Row, Sheet, folded
 from parsim.sheets.table import Table
+from parsim.sheets.units import split_heading
 
 T = TypeVar("T")
 
@@ -27,15 +29,39 @@ _ALSO_STATIONS = re.compile(
 )
 """Labels of a footer that may also name a station."""
 _PEOPLE = re.compile(r"(?:.* )?(?:operators?|workers?|staff|headcount|manning)")
-_BEARS = re.compile(r"distribution|parallel|mtbf|mttr")
-"""These bear on the answer, though they hold words."""
+_MAY_MATTER = re.compile(r"distribution|parallel|mtbf|mttr")
+"""A column with one of these in its heading may change the answer, though it holds words."""
 _GIVES = {"rate": "service", "sd": "cv"}
+_SIDES, _MEANS = ("after", "before"), {"mean", "average", "avg"}
+_OF_TIMES = {*_MEANS, "time"}
+"""A heading may add these words to the name of a key that is a time."""
 
 
-def fits(choices: Choices, sheet: Sheet) -> bool:
+def meaning_of(form: LineForm, heading: str, choice: str | None = None) -> headings.Meaning | None:
+    """Return what a heading stands for: one of the usual ones, or the name of a declared key."""
+    if usual := headings.meaning(heading, choice):
+        return usual
+    text = choice or heading
+    for key in form.extras:
+        is_time, percent = form.keys[key].value.unit == "time", "%" in text + heading
+        optional = {*(_OF_TIMES if is_time else ()), *(_SIDES if form.per[key] == "gap" else ())}
+        words = _words(split_heading(text).name if is_time else text)
+        named = words - optional == _words(key) - optional
+        if named and form.per[key] != "line" and not (is_time and percent):
+            words |= _words(heading)
+            side = next((side for side in _SIDES if side in words), None)
+            return headings.Meaning(key, mean=bool(words & _MEANS), percent=percent, side=side)
+    return None
+
+
+def _words(text: str) -> set[str]:
+    return {*re.findall(r"[^\W_]+", folded(text))}
+
+
+def fits(form: LineForm, choices: Choices, sheet: Sheet) -> bool:
     """Tell whether a workbook's sheet has a row with a process time's heading, and another."""
     for _, cells in sheet.head:
-        found = (headings.meaning(c, choices.of(c)) for c in cells if c)
+        found = (meaning_of(form, c, choices.of(c)) for c in cells if c)
         keys = {_GIVES.get(meaning.key, meaning.key) for meaning in found if meaning}
         if len(keys) > 1 and "service" in keys:
             return True
@@ -43,12 +69,16 @@ def fits(choices: Choices, sheet: Sheet) -> bool:
 
 
 class StationTable(Table):
-    """It has a row for each station, or for each machine."""
+    """A sheet with a row for each station, or for each machine."""
 
-    footer, meanings = _FOOTER, headings.CHOICES
+    footer = _FOOTER
 
-    def __init__(self, sheet: Sheet, choices: Choices) -> None:
-        super().__init__(sheet, lambda heading: bool(headings.meaning(heading)), choices)
+    def __init__(self, form: LineForm, sheet: Sheet, choices: Choices) -> None:
+        self.form = form
+        self.extras = [key for key in form.extras if form.per[key] != "line"]
+        """The declared keys that a column may give, beside those with usual headings."""
+        self.meanings = ", ".join([*self.extras, headings.CHOICES])
+        super().__init__(sheet, lambda heading: bool(meaning_of(form, heading)), choices)
         if not self.header.start:
             fix = "Add one, with headings such as station, service and buffer."
             raise sheet.fault(sheet.head[0][0], f"there is no header. {fix}")
@@ -56,7 +86,7 @@ class StationTable(Table):
         self.meaning = {
             column: found
             for column in self.columns
-            if not column.is_ignored and (found := headings.meaning(column.heading, column.choice))
+            if not column.is_ignored and (found := meaning_of(form, column.heading, column.choice))
         }
         self.names = [column for column, own in self.meaning.items() if own.key in headings.NAMES]
         self.read: dict[str, Column] = {}
@@ -65,9 +95,10 @@ class StationTable(Table):
             key = _GIVES.get(own.key, own.key)
             if column not in self.names and (other := self.read.setdefault(key, column)) != column:
                 self.ask(column, f"gives the same as {other}. Ignore one of the two.")
-        units = [column.units for column, own in self.meaning.items() if own.key in headings.TIMES]
+        times = [*headings.TIMES, *(k for k in self.extras if form.keys[k].value.unit == "time")]
+        units = [column.units for column, own in self.meaning.items() if own.key in times]
         self.unknown = [c for c in self.columns if c not in self.meaning and c not in units]
-        # Without a process time, that may be in a column that is not known.
+        # If no column is known to hold the process time, an unknown one may.
         valued = [*self.read.values(), *([] if "service" in self.read else self.unknown)]
         first = next(column for column in self.columns if column.heading)
         self.values, self.labels = [c.at for c in valued], {c.at for c in (first, *self.names)}
@@ -76,7 +107,7 @@ class StationTable(Table):
         for column in self.columns:
             column.cells = [cells[column.at] for _, cells in self.body]
         self.numbers = self.read_numbers_by(self.read.values())
-        self.leave_out([column for column in self.unknown if not self._settles(column)])
+        self.leave_out([column for column in self.unknown if not self._skips_or_asks(column)])
 
     def rows(self) -> Iterator[Row]:
         return iter(self.body) if self.body else super().rows()
@@ -86,7 +117,7 @@ class StationTable(Table):
         return [self.cell(row, self.read[key], read) for row in self.body]
 
     def _stations(self) -> list[Row]:
-        """Return the rows above the footer, and above any remarks that have no values."""
+        """Return the rows above the footer, and above any comments that have no values."""
         most = min(limits.STATIONS, CELLS // len(self.columns))
         rows = [*itertools.islice(self.rows(), most + 1)]
         if len(rows) > most:
@@ -105,10 +136,9 @@ class StationTable(Table):
             name, *others = filter(None, self.foot[0][1])
             last = next(filter(None, rows[-1][1]))
             plain = _FOOTER.fullmatch(name) and not _ALSO_STATIONS.fullmatch(name)
-            remark = (":" in name and ":" not in last) or (
-                not others and len(name) > len(last) + 20
-            )
-            if not plain and not remark:
+            is_label = ":" in name and ":" not in last
+            is_sentence = not others and len(name) > len(last) + 20
+            if not (plain or is_label or is_sentence):
                 fix = (
                     "If it is one, give it a time and another name. Else put an empty row above it."
                 )
@@ -127,8 +157,8 @@ class StationTable(Table):
                 self.problem(number, "", f"a second table starts here. {fix}")
         return stations
 
-    def _settles(self, column: Column) -> bool:
-        """Deal with a column that is not read, if more is known of it than that it has numbers."""
+    def _skips_or_asks(self, column: Column) -> bool:
+        """Skip or ask about an unread column with a telling heading. Return whether it has one."""
         heading, numbers = folded(column.heading), any(map(is_value, column.cells))
         people = numbers and _PEOPLE.fullmatch(heading)
         if column.choice or column.is_ignored:
@@ -143,7 +173,7 @@ class StationTable(Table):
                 "may count people who work side by side, each on a job of their own. If so, it is "
                 '"machines". If they share a job, or its time allows for them, ignore it.',
             )
-        elif _BEARS.search(heading) and any(column.cells) and not numbers:
+        elif _MAY_MATTER.search(heading) and any(column.cells) and not numbers:
             fix = "A distribution goes in its time's cell."
             self.ask(column, f"is not read, and may change the answer. {fix}")
         else:

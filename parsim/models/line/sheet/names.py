@@ -18,7 +18,7 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
     """Return each station's rows, by their places in the table's body."""
 
     def merit(column: Column) -> tuple[int, ...]:
-        """The job's choice, then `station`, then words before numbers, and machines last."""
+        """Rank a column of names: the job's choice, `station`, words, and machines last."""
         found = table.meaning[column]
         station = found.key == "station" and bool(column.cells[0])
         words = not all(map(is_number, column.cells)) or len({*column.cells}) < len(column.cells)
@@ -55,7 +55,7 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
             table.problem(row[0], column, message, name)
             name = f"\0{i}"
         groups[name] = [i]
-    if parallel := [table.body[rows[0]][0] for rows in groups.values() if rows[1:]]:
+    if parallel := [table.body[rows[0]][0] for rows in groups.values() if len(rows) > 1]:
         table.add(findings.rows_as_parallel_machines(rows=rows_named(parallel)))
     for other in [] if parallel else others + table.unknown:
         if not (other.choice or other.is_remark or other.is_ignored):
@@ -74,7 +74,7 @@ def _name(cell: str) -> str:
 
 
 def _check_other(table: StationTable, other: Column, names: Column | None) -> None:
-    """Another column than that of the `names` may count machines, or group rows into stations."""
+    """Ask about a column beside the `names` that may count machines, or group rows as stations."""
     heading, cells, known = folded(other.heading), other.cells, table.meaning.get(other)
     of_machines = known is not None and (known.key == "machine" or heading == "stations")
     if of_machines:

@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys import call
-from parsim.keys.distribution import Times
 from parsim.keys.files import file_path
 from parsim.keys.sheet_times import as_given, time_in
-from parsim.models.line import keys as line
 from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.layout import StationTable
 from parsim.sheets.numbers import NOTHING, UNLIMITED, Unclear, check_not_mangled
@@ -25,7 +23,7 @@ _ZERO = re.compile(r"0[0.,:]*(?: ?[^\W\d]+)?")
 
 
 class Entry(NamedTuple):
-    """One of a key's list: as it is written, as it is read, and its mean."""
+    """One entry of a key's list: as it is written, as it is read, and its mean."""
 
     given: Any
     time: Distribution | None
@@ -36,18 +34,25 @@ _NEVER, _NO_REPAIR = Entry(math.inf, None, math.inf), Entry(0, None, 0)
 
 
 class RowTimes:
-    """Reads them row by row. A cell with a problem gives None."""
+    """Reads the times of a station table, row by row. A cell with a problem gives None."""
 
-    def __init__(self, table: StationTable, times: Times, folder: Path) -> None:
-        """The paths in its cells start at the `folder`."""
-        self._table, self._times, self._folder = table, times, folder
-        self._cells = TimeCells(table, times.unit)
+    def __init__(self, table: StationTable, folder: Path) -> None:
+        """The paths in the table's cells start at the `folder`."""
+        self._table, self._times, self._folder = table, table.form.times, folder
+        self._cells = TimeCells(table, self._times.unit)
 
-    def read(self, keyed_failures: list[bool]) -> dict[str, list[Entry | None]]:
-        """Return a list for each key that it gives. The model's own `uptime` fails some rows."""
+    def given(self, key: str, row: Row, cell: str) -> Any:
+        """Return a cell of any key that is a time, as a job would have it. Call before `read`."""
+        return self._entry(key, row, self._time(key, row, cell)).given
+
+    def read(self, fails_by_key: list[bool]) -> dict[str, list[Entry | None]]:
+        """Return each row's entry, for each of service, uptime and repair that the table gives.
+
+        `fails_by_key` tells for each row whether the `uptime` in `[model]` makes it fail.
+        """
         table, found = self._table, []
         self._check_not_shares()
-        for row, fails in zip(table.body, keyed_failures, strict=False):
+        for row, fails in zip(table.body, fails_by_key, strict=False):
             service = self._read("service", row, self._service)
             repair = self._read("repair", row, self._repair)
             uptime = self._read("uptime", row, self._uptime)
@@ -84,17 +89,14 @@ class RowTimes:
         column = table.read.get(key) or table.read["availability"]
         given = as_given(time, mean=key != "service" and table.meaning[column].mean, cv=cv)
         if isinstance(time, Time):
-            kind = (
-                f"the mean of {'a gamma' if cv else 'an exponential'}"
-                if "(" in str(given)
-                else "a constant"
-            )
+            random = "the mean of a gamma" if cv else "the mean of an exponential"
+            kind = random if "(" in str(given) else "a constant"
             table.noted(findings.number_as_time, column=str(column), kind=kind)[row[0]] = None
         where = f"{table.sheet.name}, row {row[0]}, {column}"
-        read = line.read_entry(key, where, given, self._times, listed=True)
+        read = table.form.read_entry(key, where, given, listed=True)
         if isinstance(time, str) and key in table.read:
             self._times.check_under_heading(where, time, self._cells.unit(column, row[1]))
-        return Entry(given, read, read.mean)
+        return Entry(given, read, read.mean if isinstance(read, Distribution) else read)
 
     def _service(self, row: Row, cell: str) -> Entry:
         column = self._table.read["service"]
@@ -106,15 +108,12 @@ class RowTimes:
         time: Time | str
         if per := self._table.meaning[column].per:
             rate = self._number(cell, "a rate. Give a number above 0.", signs=("",))[0]
-            time = Time(
-                Time(1, self._cells.kept(column, per)).to(self._times.unit) / (rate or math.inf),
-                None,
-            )
+            period = Time(1, self._cells.kept(column, per)).to(self._times.unit)
+            time = Time(period / rate if rate else 0.0, None)
         else:
             time = self._time("service", row, cell)
-        return self._entry(
-            "service", row, time, self._read("cv", row, functools.partial(self._cv, time)) or 0
-        )
+        cv = self._read("cv", row, functools.partial(self._cv, time))
+        return self._entry("service", row, time, cv or 0)
 
     def _number(
         self, cell: str, wanted: str, signs: tuple[str, ...] = ("", "%")

@@ -1,0 +1,55 @@
+"""The features that a line or its study may use, and those that each engine has.
+
+An engine runs a job only if it has every feature that the job uses. Each key of `keys.Line` that
+has no field of its own in `LineSpec` is a feature too, under its own name. So a new key is refused
+until it is added to an engine here.
+"""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+
+class Feature(StrEnum):
+    """What a line may have beyond single exponential machines and finite buffers."""
+
+    GENERAL_TIMES = "a process time that is not exponential"
+    PARALLEL_MACHINES = "parallel machines"
+    FAILURES = "failures"
+    ARRIVALS = "arrivals"
+    UNLIMITED_BUFFERS = "an unlimited buffer"
+
+
+class PathFeature(StrEnum):
+    """What a path may ask for beyond means up to a given horizon."""
+
+    LENGTH_IN_JOBS = "its length is in jobs, not a horizon"
+    QUANTILES = "it asks for quantiles"
+    OPEN_LENGTH = "it has no horizon"
+
+
+ENGINES: dict[str, frozenset[str]] = {
+    "markov": frozenset(),
+    # Both of its kernels must have these: recursion/ for a path, and replications/ for short runs.
+    "recursion": frozenset(
+        {
+            Feature.GENERAL_TIMES,
+            Feature.PARALLEL_MACHINES,
+            Feature.FAILURES,
+            Feature.ARRIVALS,
+            Feature.UNLIMITED_BUFFERS,
+            PathFeature.LENGTH_IN_JOBS,
+            PathFeature.QUANTILES,
+            PathFeature.OPEN_LENGTH,
+        }
+    ),
+    # A faster kernel for selection. It leaves the lines that it cannot take to the recursion.
+    "shared draws": frozenset(
+        {Feature.GENERAL_TIMES, Feature.FAILURES, Feature.ARRIVALS, Feature.UNLIMITED_BUFFERS}
+    ),
+}
+"""The features that each engine has."""
+
+
+def first_missing(engine: str, features: Iterable[str]) -> str | None:
+    """Return the first of some features that an engine does not have, if there is one."""
+    return next((feature for feature in features if feature not in ENGINES[engine]), None)

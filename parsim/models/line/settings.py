@@ -1,0 +1,198 @@
+"""From a line's keys to its `LineSpec`: each key is checked alone, and then all together."""
+
+import functools
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import durations, limits
+from parsim.keys.declared import Value, form_of
+from parsim.keys.distribution import Times
+from parsim.models.line.keys import SHEET_KEYS, Line, PerGap, PerStation
+from parsim.models.line.spec import Extra, Failures, LineSpec, Per, Station, entry_count
+from parsim.space.settings import Setting, Settings
+
+_IN_FIELDS = "stations", "service", "buffer", "machines", "uptime", "repair", "arrivals"
+"""The subjects that `LineSpec` has fields for. Any other is one of its `extras`."""
+
+
+class LineForm:
+    """The declared keys of a line, ready to read one job's values.
+
+    A key's *subject* is what it sets: "service" for `rate`, and for any other key its own name.
+    """
+
+    def __init__(self, declaration: type[Line], times: Times) -> None:
+        form = form_of(declaration)
+        self.times, self.subject, self.varied = times, form.subject, form.varied
+        self.keys = {name: key for name, key in form.keys.items() if name not in SHEET_KEYS}
+        self.per = {name: _per(key.value) for name, key in self.keys.items()}
+        """What each key has an entry for."""
+        self.subjects = [*dict.fromkeys(map(form.subject, self.keys))]
+        self.extras = [subject for subject in self.subjects if subject not in _IN_FIELDS]
+        self.length_keys = [
+            name for per in ("station", "gap") for name in self.subjects if self.per[name] == per
+        ]
+        """The first of these to be a count or a list gives the number of stations."""
+        self.defaults = {
+            name: self.read(name, f"model.{name}", key.default)
+            for name, key in self.keys.items()
+            if key.default is not None
+        }
+
+    def default(self, subject: str) -> Any:
+        """Return the checked value of a subject that is left out, or None if it has no default."""
+        return self.defaults[subject].value if subject in self.defaults else None
+
+    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Setting]:
+        """Check each key of a `[model]` or of a `[[scenario]]`. Return them by subject."""
+        present = {name: key for name, key in self.keys.items() if name in given}
+        for name, key in present.items():
+            if key.instead_of in present:
+                cause = f"sets the same thing as {key.instead_of}."
+                raise Fault(f"{where}.{name}", f"{cause} Keep one of the two.")
+        return {
+            self.subject(name): self.read(name, f"{where}.{name}", given[name]) for name in present
+        }
+
+    def read(self, name: str, where: str, given: Any) -> Setting:
+        """Check one key. A list gives a tuple."""
+        if not isinstance(given, list):
+            return Setting(name, where, given, self.read_entry(name, where, given, listed=False))
+        entries = tuple(
+            self.read_entry(name, f"{where}, entry {i}", entry, listed=True)
+            for i, entry in enumerate(given[: limits.STATIONS + 1], 1)
+        )
+        self.check_list(name, where, entries)
+        return Setting(name, where, given, entries)
+
+    def read_entry(self, name: str, where: str, given: Any, *, listed: bool) -> Any:
+        """Check a key's one value, or one entry of its list."""
+        value = self.keys[name].value
+        if listed and value.entry:
+            value = value.entry
+        return value.check(where, given, self.times)
+
+    def is_stray_text(self, name: str, given: Any) -> bool:
+        """Tell whether a sheet's cell holds words where a key needs a number."""
+        if not isinstance(given, str) or "(" in given or given == "inf":
+            return False
+        value = self.keys[name].value.entry or self.keys[name].value
+        takes_words = value.distribution or value.text or "enum" in value.shape
+        return not takes_words and not (value.unit and durations.has_unit(given))
+
+    def check_list(self, name: str, where: str, entries: Sequence[Any]) -> None:
+        """Check a key's list as a whole, once its entries have been checked."""
+        if name == "arrivals":
+            cause = "is a list, but jobs arrive only at the first station."
+            raise Fault(where, f"{cause} Give one time.")
+        if self.per[name] == "line":
+            raise Fault(where, "is a list, but it is for the whole line. Give one value.")
+        if len(entries) > limits.STATIONS:
+            cause = f"is over the limit of {limits.STATIONS:,} stations."
+            raise Fault(where, f"{cause} Shorten the list.")
+        if not entries and self.per[name] == "station":
+            raise Fault(where, "is an empty list. Give an entry for each station.")
+        if name == "stations" and len(set(entries)) < len(entries):
+            twice = next(a for a, b in itertools.pairwise(sorted(entries)) if a == b)
+            raise Fault(where, f"has {shown(twice)} twice. Give each station its own name.")
+
+    def build(self, settings: Settings) -> LineSpec:
+        """Check that a line's settings fit together, and spell them out station by station."""
+        if "service" not in settings:
+            fix = 'Add service = "exponential(mean=1)", or a rate.'
+            raise Fault("model.service", f"is missing. {fix}")
+        if self.length(settings)[0] > 1 and "buffer" not in settings:
+            fix = "Add the waiting places per gap, as in buffer = 5."
+            raise Fault("model.buffer", f"is missing. {fix}")
+        uptimes, repairs = self.entries(settings, "uptime"), self.entries(settings, "repair")
+        _check_repair(settings, fails=any(uptimes))
+        services, counts = self.entries(settings, "service"), self.entries(settings, "machines")
+        stations: list[Station] = []
+        # A line of thousands of equal stations is quicker to build with one object for them all.
+        for fields, alike in itertools.groupby(
+            zip(services, counts, uptimes, repairs, strict=True)
+        ):
+            service, machines, uptime, repair = fields
+            failures = Failures(uptime, repair) if uptime else None
+            stations += [Station(service, machines, failures)] * len([*alike])
+        extras = (
+            Extra(name, self.per[name], self.default(name), self.entries(settings, name))
+            for name in self.extras
+            if name in settings
+        )
+        return LineSpec(
+            names=self.names(settings),
+            stations=tuple(stations),
+            buffers=self.entries(settings, "buffer"),
+            arrivals=settings["arrivals"].value if "arrivals" in settings else None,
+            extras=tuple(extra for extra in extras if extra.used),
+        )
+
+    def entries(self, settings: Settings, subject: str) -> tuple[Any, ...]:
+        """Return a subject's checked value for each station, for each gap, or for the line."""
+        stations, source = self.length(settings)
+        count, setting = entry_count(self.per[subject], stations), settings.get(subject)
+        value = setting.value if setting else self.default(subject)
+        if not setting or not isinstance(value, tuple):
+            return (value,) * count
+        if len(value) != count:
+            part = "gap between stations" if self.per[subject] == "gap" else "station"
+            raise Fault(
+                setting.where,
+                f"has {len(value)} entries, but {source.where} gives {stations} stations. "
+                f"Give a list of {count}, one for each {part}, or one value for all.",
+            )
+        return value
+
+    def names(self, settings: Settings) -> tuple[str, ...]:
+        """Return the stations' names, or else their numbers."""
+        stations, source = self.length(settings)
+        named = source.name == "stations" and isinstance(source.value, tuple)
+        return source.value if named else _numbers(stations)
+
+    def length(self, settings: Settings) -> tuple[int, Setting]:
+        """Return the number of stations, and the setting that gives it."""
+        if found := self.find_length(settings):
+            return found
+        fix = "Add a count, as in stations = 5, or a list of names."
+        raise Fault("model.stations", f"is missing. {fix}")
+
+    def find_length(self, settings: Settings) -> tuple[int, Setting] | None:
+        """Return the number of stations and the setting that gives it, if any setting does."""
+        for name in self.length_keys:
+            setting = settings.get(name)
+            if setting and isinstance(setting.value, tuple):
+                entries = len(setting.value)
+                return entries + 1 if self.per[name] == "gap" else entries, setting
+            if setting and name == "stations":
+                return setting.value, setting
+        return None
+
+
+def _per(value: Value) -> Per:
+    if isinstance(value, PerStation):
+        return "station"
+    return "gap" if isinstance(value, PerGap) else "line"
+
+
+def _check_repair(settings: Settings, *, fails: bool) -> None:
+    if "repair" in settings and "uptime" not in settings:
+        raise Fault(
+            settings["repair"].where,
+            "has no effect without uptime. Add the working time between failures, as in "
+            'uptime = "exponential(mean=500)", or uptime = inf for no failures.',
+        )
+    if "repair" not in settings and fails:
+        raise Fault(
+            "model.repair",
+            f"is missing, but {settings['uptime'].where} makes machines fail. "
+            'Add the time to repair one, as in repair = "exponential(mean=50)".',
+        )
+
+
+@functools.lru_cache(maxsize=16)
+def _numbers(count: int) -> tuple[str, ...]:
+    return tuple(str(number) for number in range(1, count + 1))

@@ -1,0 +1,69 @@
+"""The columns of a station table for the declared keys that need no reading of their own."""
+
+import functools
+import math
+from typing import Any
+
+from parsim.models.line.sheet.layout import StationTable
+from parsim.models.line.sheet.times import RowTimes
+from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled, text_in
+from parsim.sheets.sheet import Row
+from parsim.space.settings import Setting
+
+
+def read_extra(
+    table: StationTable, key: str, groups: list[list[int]], times: RowTimes
+) -> list[Any]:
+    """Return a key's list, as a job would have it. `groups` has the rows of each station."""
+    column, default = table.read[key], table.form.defaults.get(key)
+    per_gap, before = table.form.per[key] == "gap", table.meaning[column].side == "before"
+    outside = groups[0] if before else groups[-1]
+    entries = []
+    for rows in groups:
+        number, own = table.body[rows[0]][0], [table.body[i] for i in rows]
+        filled = [row for row in own if not NOTHING.fullmatch(row[1][column.at])]
+        read = (
+            table.cell(row, column, functools.partial(_read, table, key, times, row))
+            for row in filled
+        )
+        found = {setting.value: setting.given for setting in read if setting}
+        if per_gap and rows is outside:
+            if found.keys() - {table.form.default(key)}:
+                fix = f'Clear the cell, or say whether each is "{key} after" or "{key} before".'
+                table.problem(number, column, f"is for a gap outside the line. {fix}")
+            continue
+        # Any one of a station's rows may give its gap, but each machine has a value of its own.
+        if not filled or (len(filled) < len(own) and not per_gap):
+            if default:
+                found.setdefault(default.value, default.given)
+            else:
+                table.problem(number, column, "is empty. Fill it in.")
+        if len(found) > 1:
+            table.problem(number, column, "differs among a station's machines. Give them all one.")
+        entries.append(next(iter(found.values()), None))
+    return entries
+
+
+def _read(table: StationTable, key: str, times: RowTimes, row: Row, cell: str) -> Setting:
+    """Check a cell that is not empty. Raises `Unclear` or `Fault`."""
+    value = table.form.keys[key].value
+    given: Any
+    if UNLIMITED.fullmatch(cell):
+        given = math.inf
+    elif value.unit == "time":
+        given = times.given(key, row, cell)
+    elif value.text:
+        given = text_in(cell)
+    else:
+        given = _number_or_text(table, key, cell)
+    return table.form.read(key, "", given)
+
+
+def _number_or_text(table: StationTable, key: str, cell: str) -> float | str:
+    number, word = table.numbers.amount(cell)
+    if number is not None and (word == "%" or word.lower() in PIECES):
+        return number / 100 if word == "%" or table.meaning[table.read[key]].percent else number
+    check_not_mangled(cell)
+    if table.form.is_stray_text(key, str(cell)):
+        raise Unclear("is not a plain number. Give one, or a share with its sign, as in 5%.")
+    return text_in(cell)
