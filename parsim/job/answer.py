@@ -43,7 +43,7 @@ def description(job: AnyJob) -> str:
     sentences = [
         f"{job.source} is a valid job, with seed {job.seed}.",
         question(answer, model.subject(job), count, {}),
-        *filter(None, [model.units()]),
+        *filter(None, [model.units(), answer.engine(job)]),
         *answer.check(job),
     ]
     rows = [

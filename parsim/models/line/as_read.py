@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 
 from parsim.core.units import SECONDS
 from parsim.kernels.random.distributions import Distribution
-from parsim.models.line.spec import LineSpec
+from parsim.keys.values import text
+from parsim.models.line.spec import Extra, LineSpec
 from parsim.studies.pictures import Pictures
 
 _MOST_STATIONS = 60
@@ -35,7 +36,22 @@ def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
         for row, station in zip(rows[1:], stations, strict=True):
             own = station.failures
             row += [uptime(own.uptime), repair(own.repair)] if own else ["-", "-"]
+    for extra in line.extras:
+        rows[0].append(extra.key)
+        for row, cell in zip(rows[1:], _texts(extra, len(stations), unit), strict=True):
+            row.append(cell)
     return rows
+
+
+def _texts(extra: Extra, stations: int, unit: str | None) -> list[str]:
+    """Return a key's value at each of the first stations. That of a time is its mean."""
+    values = [
+        extra.at(i) if i < len(extra.entries) or extra.per == "line" else None
+        for i in range(stations)
+    ]
+    times = [value for value in values if isinstance(value, Distribution)]
+    write = _writer(times, unit) if times else text
+    return ["-" if value is None else write(value) for value in values]
 
 
 def _writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:

@@ -10,12 +10,17 @@ from parsim.keys import limits
 from parsim.models.line import cost
 from parsim.models.line.features import ENGINES, PathFeature, first_missing
 from parsim.models.line.recursion import ticks
+from parsim.models.line.replications.plan import Plan
 from parsim.models.line.scenarios.product import FEW, LineScenarios, Scenario
+from parsim.models.line.shared_draws import cost as shared_draws
 from parsim.models.line.spec import LineSpec, Station
 
 if TYPE_CHECKING:
     from parsim.studies.path.spec import PathSpec
+    from parsim.studies.select.spec import SelectSpec
 
+SAMPLED = 200
+"""What more scenarios than this will cost is judged from a sample of this size."""
 _ADVANTAGE = 2
 """Where either engine would do, the recursion must seem this many times cheaper."""
 _UNITS = "Check that all times are in one unit"
@@ -69,6 +74,28 @@ def choose(study: "PathSpec", scenarios: Sequence[Scenario]) -> Choice:
     except Fault:
         return Choice("markov", "the job is beyond the recursion's limits")
     return Choice("recursion", "it should cost at most half as much as the markov engine")
+
+
+def describe_selection(study: "SelectSpec", scenarios: LineScenarios) -> str:
+    """Return a sentence on whether the kernel for shared draws runs a selection, and why."""
+    kernel = "the faster kernel for shared draws"
+    plan = Plan(0, study.jobs, study.horizon, study.warmup or 0)
+    if not study.common or not shared_draws.takes(plan, study.metric):
+        needs = "common random numbers, a length in jobs, and throughput or cycle_time"
+        return f"The recursion engine runs this job, as {kernel} needs {needs}."
+    sample = [scenarios[i] for i in scenarios.sample(SAMPLED)]
+    apart = [one for one in sample if not shared_draws.shares_draws(one.line, plan, study.metric)]
+    if not apart:
+        return (
+            "The kernel for shared draws, a faster form of the recursion engine, runs each design "
+            "that is within its limits, as the designs have common random numbers."
+        )
+    which = "this job" if len(apart) == len(scenarios) else "some or all of the designs"
+    if lacking := why_not("shared draws", apart):
+        return f"The recursion engine runs {which}, as {lacking}, which {kernel} cannot run."
+    return (
+        f"The recursion engine runs {which}, as the lines or their runs are too long for {kernel}."
+    )
 
 
 def why_not(engine: str, scenarios: Iterable[Scenario]) -> str | None:

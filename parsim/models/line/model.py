@@ -30,9 +30,6 @@ if TYPE_CHECKING:
     from parsim.studies.select.observer import Observer
     from parsim.studies.select.spec import SelectSpec
 
-_SAMPLED = 200
-"""The cost of more replicated scenarios than this is estimated from a sample of this size."""
-
 
 @dataclass(frozen=True)
 class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improvable):
@@ -64,7 +61,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         engines.check_replicated(self.scenarios)
 
     def replication_cost(self, study: "ReplicateSpec") -> Cost:
-        return self._cost(lambda line: cost.of_replications(study, line), _SAMPLED)
+        return self._cost(lambda line: cost.of_replications(study, line), engines.SAMPLED)
 
     def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
         from parsim.models.line.replicator import LineReplicator
@@ -80,7 +77,7 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
     # Selection.
 
     def selection_cost(self, study: "SelectSpec") -> Cost:
-        return self._cost(lambda line: cost.of_selection(study, line), _SAMPLED)
+        return self._cost(lambda line: cost.of_selection(study, line), engines.SAMPLED)
 
     def selection_preparation(self, study: "SelectSpec") -> Task | None:
         from parsim.models.line.observer import preparation

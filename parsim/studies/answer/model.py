@@ -85,6 +85,22 @@ class ModelAnswer:
         """Return any sentences and tables that `check` adds after the scenarios."""
         return []
 
+    def engine(self, job: JobSpec[Any, Any]) -> str:
+        """Return a sentence on which engine runs a job's replications and why, if there is one."""
+        return ""
+
+    def path_engine(self, job: JobSpec[Any, Any]) -> str:
+        """Return the sentence on the engine of one long path."""
+        return self.engine(job)
+
+    def coupling_engine(self, job: JobSpec[Any, Any]) -> str:
+        """Return the sentence on the engine of the bounding paths."""
+        return self.engine(job)
+
+    def selection_engine(self, job: JobSpec[Any, Any]) -> str:
+        """Return the sentence on the engine of a selection."""
+        return self.engine(job)
+
     def check_warnings(self, job: JobSpec[Any, Any]) -> list[str]:
         """Return the warnings that a run would give, as far as they are known before it."""
         return []

@@ -57,6 +57,10 @@ class StudyAnswer:
         """Return any sentences that `check` adds on the method."""
         return []
 
+    def engine(self, job: JobSpec[Any, Any]) -> str:
+        """Return a sentence on which engine runs a job and why, if its model has one."""
+        return self.model.engine(job)
+
     def cost(self, job: JobSpec[Any, Any]) -> list[str]:
         """Say what a job will take, as far as that is known."""
         if not (cost := job.cost):

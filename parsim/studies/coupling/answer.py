@@ -5,6 +5,7 @@ from typing import Any
 
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import View
+from parsim.studies.job import JobSpec
 
 
 class CouplingAnswer(StudyAnswer):
@@ -14,6 +15,9 @@ class CouplingAnswer(StudyAnswer):
 
     def question(self, execution: Mapping[str, Any]) -> str:
         return f"coupling times over {self.keys['replications']:,} replications"
+
+    def engine(self, job: JobSpec[Any, Any]) -> str:
+        return self.model.coupling_engine(job)
 
     def alone(self, view: View) -> list[str]:
         if (row := view.metrics["coupling_time"])["estimate"] is None:

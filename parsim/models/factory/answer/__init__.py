@@ -45,6 +45,9 @@ class FactoryAnswer(PlantAnswer):
     def outline(self, job: JobSpec[Any, Any], scenario: int) -> str:
         return static.outline(job.model.scenarios.factory(scenario), self)
 
+    def engine(self, job: JobSpec[Any, Any]) -> str:
+        return "The event engine runs this job, as it does every factory."
+
     def check(self, job: JobSpec[Any, Any]) -> list[Block]:
         title = f'In the scenario "{job.scenarios.name(0)}"' if len(job.scenarios) > 1 else ""
         return static.analysis(job.model.scenarios.factory(0), self, title)

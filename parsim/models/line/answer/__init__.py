@@ -1,10 +1,12 @@
 """What an answer says of a line."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from parsim.core.figures import figure
 from parsim.core.words import count, some_of
+from parsim.models.line import engines
 from parsim.models.line.answer import buffers
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.answer import BEHIND, PlantAnswer
@@ -61,6 +63,20 @@ class LineAnswer(PlantAnswer):
             rate, load = self.scale("throughput") / line.arrivals.mean, pace / line.arrivals.mean
             limit += f"; arrivals at a rate of {rate:g}, which is {load:.1%} of that"
         return f"{', '.join(facts)}; {limit}"
+
+    def engine(self, job: JobSpec[Any, Any]) -> str:
+        return "The recursion engine runs this job, as it is the one that runs replications."
+
+    def path_engine(self, job: JobSpec[Any, Any]) -> str:
+        as_asked = replace(job.study, engine=job.document["study"]["engine"])
+        engine, reason = engines.choose(as_asked, job.model.scenarios)
+        return f"The {engine} engine runs this job, as {reason}."
+
+    def coupling_engine(self, job: JobSpec[Any, Any]) -> str:
+        return "The markov engine runs this job, as it is the one that has bounding paths."
+
+    def selection_engine(self, job: JobSpec[Any, Any]) -> str:
+        return engines.describe_selection(job.study, job.model.scenarios)
 
     def check(self, job: JobSpec[Any, Any]) -> list[Block]:
         found = job.study.as_read(job)["as_read"]

@@ -23,6 +23,9 @@ class PathAnswer(StudyAnswer):
         length = alike(key, None if self.keys.get("precision") else self.keys.get(key))
         return self.length("one path", length, alike("warmup", self.keys.get("warmup")))
 
+    def engine(self, job: PathJob) -> str:
+        return self.model.path_engine(job)
+
     def cost(self, job: PathJob) -> list[str]:
         if not job.study.precision:
             return super().cost(job)

@@ -44,6 +44,9 @@ class SelectAnswer(ReplicateAnswer):
         unused = delta and promise is Promise.NONE
         return f"{text} delta has no effect with a budget." if unused else text
 
+    def engine(self, job: JobSpec[Any, SelectSpec]) -> str:
+        return self.model.selection_engine(job)
+
     def check(self, job: JobSpec[Any, SelectSpec]) -> list[str]:
         procedure = self._procedure(job.study.procedure, job.study.automatic, len(job.scenarios))
         return [f"{procedure} {self._guarantee(job.study.method.promise)}"]
