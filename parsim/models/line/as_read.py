@@ -45,10 +45,9 @@ def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
 
 def _texts(extra: Extra, stations: int, unit: str | None) -> list[str]:
     """Return a key's value at each of the first stations. That of a time is its mean."""
-    values = [
-        extra.at(i) if i < len(extra.entries) or extra.per == "line" else None
-        for i in range(stations)
-    ]
+    values = [extra.at(i) for i in range(stations)]
+    if extra.per == "gap" and len(extra.entries) < stations:
+        values[-1] = None
     times = [value for value in values if isinstance(value, Distribution)]
     write = _writer(times, unit) if times else text
     return ["-" if value is None else write(value) for value in values]

@@ -1,11 +1,8 @@
 """A job of a line."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from parsim.keys import names as keys
 from parsim.keys.columns import read_columns
-from parsim.keys.declared import form_of
 from parsim.keys.files import file_path
 from parsim.models.line import sheet as stations
 from parsim.models.line.keys import SHEET_KEYS, Line
@@ -24,13 +21,8 @@ from parsim.studies.study import Study
 class LineReader(ModelReader):
     """A line is written out, or read from a table of stations."""
 
-    model_class, time_keys = LineModel, ("service", "uptime", "repair", "arrivals")
-    keys = Line
+    keys, model_class = Line, LineModel
     _has_table = False
-
-    @staticmethod
-    def hints(model: Any) -> Mapping[str, str]:
-        return keys.HINTS
 
     def scenario_keys(self) -> LineKeys:
         form = LineForm(self.keys, self.times)
@@ -42,9 +34,7 @@ class LineReader(ModelReader):
     def _expand_table(self, form: LineForm, columns: Choices) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
         model = self.document["model"]
-        given = (
-            form_of(self.keys).keys["table"].value.check(stations.KEY, model["table"], self.times)
-        )
+        given = self.model_keys()["table"]
         path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
         own = {key: value for key, value in model.items() if key not in SHEET_KEYS}
         overridden = self.folders.overridden

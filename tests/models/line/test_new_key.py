@@ -158,7 +158,7 @@ def test_a_station_table_has_a_column_for_it(claimed):
     }
     assert extras(job) == [expected]
     assert extras(read_job(job.document)) == [expected]
-    assert "saw 1 min 0 1 2 0.05 0 s 30 min 1" in " ".join(description(job).split())
+    assert "saw 60 s 0 1 2 0.05 0 s 30 min 1" in " ".join(description(job).split())
 
 
 def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):
@@ -204,7 +204,7 @@ def test_it_varies_in_each_source_and_is_in_the_table_of_scenarios(claimed):
             scenario=[{"name": "as is"}, {"name": "bad", "spoiled": [0, 0.5, 0], "trays": 4}],
             scenarios=write_job("name,station.mill.warming (s)\nold,\nnew,30\n", "designs.csv"),
             sweep={"crossing": [1, [2, "30 s"]]},
-            allocate={"helpers": {"total": 8}},
+            allocate={"helpers": {"total": 8, "max": 3}},
         )
     )
     found, rows = extras(job), job.scenarios.table().to_pylist()
@@ -234,7 +234,7 @@ def test_it_varies_in_each_source_and_is_in_the_table_of_scenarios(claimed):
 def test_it_is_in_the_schema(unclaimed):
     tables = [table["properties"] for table in schema()["definitions"].values()]
     model, scenario, sweep = (table for table in tables if "crossing" in table)
-    assert NEW <= model.keys() & scenario.keys() & sweep.keys()
+    assert all(NEW.issubset(table) for table in (model, scenario, sweep))
     assert model["spoiled"]["description"] == "Spoilt jobs. Default: 0."
     assert model["spoiled"]["anyOf"][0] == {"type": "number", "minimum": 0, "maximum": 1}
     assert ["rate", "buffer", "machines", "helpers"] in [[*table] for table in tables]

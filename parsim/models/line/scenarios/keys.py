@@ -6,7 +6,6 @@ from typing import Any
 
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.keys import names as keys
 from parsim.keys.shapes import Shape
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
@@ -35,7 +34,7 @@ class LineKeys(ScenarioKeys):
         self.station_names = names if isinstance(names, tuple) else ()
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
-        values.table(where, given, (*extra, *self.known), keys.VARIANT_HINTS)
+        values.table(where, given, (*extra, *self.known), {})
 
     def subject(self, key: str) -> str:
         return self._form.subject(key)
