@@ -88,12 +88,8 @@ class ScenarioTable(Table):
         if not column.said:
             self.unheaded.append(column)
         elif not (found := self._meaning(column.said)):
-            advice = "Keep one column of names."
-            try:
-                self._model.check_keys("", {_numbered(column.said[:200])[0]: None}, _NAMES)
-            except Fault as fault:
-                advice = fault.message.partition(". ")[2]
-            self.ask(column, f"is not a key. {advice}")
+            advice = self._model.advice_on_heading(_numbered(column.said[:200])[0], _NAMES)
+            self.ask(column, f"is not a key. {advice or 'Keep one column of names.'}")
             self.all_known = False
         elif (
             found.key == "rate"

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from parsim.errors import Fault
 from parsim.space.axes import Each
 from parsim.space.cells import Cells
 from parsim.space.settings import content, value_of
@@ -73,6 +74,14 @@ class ScenarioKeys(ABC):
     @abstractmethod
     def scenarios(self, space: "Space", designs: "Designs") -> "Scenarios":
         """Check that each design makes a whole model, and return the model at them."""
+
+    def advice_on_heading(self, heading: str, extra: Collection[str]) -> str | None:
+        """Return what to do about a sheet's heading, unless it is a key or one of the `extra`."""
+        try:
+            self.check_keys("", {heading: None}, extra)
+        except Fault as fault:
+            return fault.message.partition(". ")[2]
+        return None
 
     def subject(self, key: str) -> str:
         """Return what a key sets. Two keys may set the same."""

@@ -266,7 +266,7 @@ def test_a_long_sweep_from_python_is_not_cut_short():
         ("[allocate]\nbuffer = { total = 9, max = 4 }", "allocate.buffer", "raise max"),
         ("[allocate]\nbuffer = { total = 9, parts = 3 }", "allocate.buffer.parts", "gaps, 2"),
         ("[allocate]\nmachines = { total = 1e5, min = 1 }", "allocate.machines", "10,000"),
-        ("[allocate]\nservice = { total = 9 }", "allocate.service", "buffer, rate or machines"),
+        ("[allocate]\nservice = { total = 9 }", "allocate.service", "rate, buffer or machines"),
         ("[allocate]\nrate = { total = 2002, min = 1 }", "makes 2,001,000", "of 2,000,000."),
         ("[allocate]\nrate = { total = 1e9, min = 1 }", "allocate: makes over 1e+15", "Lower"),
         ("[allocate]\nrate = { total = 9 }\n[sweep]\nservice = [1]", "allocate.rate", "one place"),

@@ -103,10 +103,7 @@ _UPTIME = takes.TIME._replace(
     }
 )
 class Line:
-    """Stations in series, with blocking after service.
-
-    Most keys take one value for all, or a list.
-    """
+    """Stations in series, with blocking after service."""
 
     kind: ClassVar[str] = "line"
     stations: int | Sequence[str] | None = key(
@@ -137,7 +134,8 @@ class Line:
             takes.or_infinite(takes.whole(0, limits.BUFFER), "For an unlimited buffer, give inf.")
         ),
         "Waiting places in each gap between stations, machines not counted. A line of n stations "
-        "has n - 1 buffers. 0 and `inf` are allowed.",
+        'has n - 1 buffers. 0 and `inf` are allowed. In any key, `inf` may be written `"inf"`, '
+        "as JSON needs.",
         otherwise="required, but for one station",
         aliases="queue queue_size buffer_capacity storage",
         gloss="the waiting places in each gap, machines not counted",

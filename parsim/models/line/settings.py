@@ -27,6 +27,7 @@ class LineForm:
     def __init__(self, declaration: type[Line], times: Times) -> None:
         form = form_of(declaration)
         self.times, self.subject, self.varied = times, form.subject, form.varied
+        self.hints = form.hints
         self.keys = {name: key for name, key in form.keys.items() if name not in SHEET_KEYS}
         self.per = {name: _per(key.value) for name, key in self.keys.items()}
         """What each key has an entry for."""
@@ -135,8 +136,10 @@ class LineForm:
         """Return a subject's checked value for each station, for each gap, or for the line."""
         stations, source = self.length(settings)
         count, setting = entry_count(self.per[subject], stations), settings.get(subject)
-        value = setting.value if setting else self.default(subject)
-        if not setting or not isinstance(value, tuple):
+        if not setting:
+            return (self.default(subject),) * count
+        value = setting.value
+        if not isinstance(value, tuple):
             return (value,) * count
         if len(value) != count:
             part = "gap between stations" if self.per[subject] == "gap" else "station"

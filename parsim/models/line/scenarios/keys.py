@@ -1,5 +1,6 @@
 """The keys that a line's scenarios may set, from each source."""
 
+import difflib
 import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -35,6 +36,15 @@ class LineKeys(ScenarioKeys):
 
     def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
         values.table(where, given, (*extra, *self.known), {})
+
+    def advice_on_heading(self, heading: str, extra: Collection[str]) -> str | None:
+        if heading in (*extra, *self.known):
+            return None
+        if hint := self._form.hints.get(heading.lower()):
+            return hint
+        only = f"Only these model keys can be varied: {', '.join(self.known)}."
+        close = difflib.get_close_matches(heading.lower(), (*extra, *self.known), n=1, cutoff=0.65)
+        return f"Did you mean {close[0]}? {only}" if close else only
 
     def subject(self, key: str) -> str:
         return self._form.subject(key)

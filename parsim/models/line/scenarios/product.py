@@ -184,6 +184,3 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
             used = {code for code, entry in enumerate(column.entries) if entry.value != default}
             if len(used) < len(column.entries):
                 yield (used.isdisjoint(column.codes_of(row)) for row in rows)
-
-
-LineProduct = LineScenarios  # Until the files that import this name have switched.
