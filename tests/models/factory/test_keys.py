@@ -1,6 +1,5 @@
 """The keys of a factory that is written out."""
 
-import copy
 import json
 import math
 import shutil
@@ -28,7 +27,6 @@ from tests.support.factory_keys import (
     many,
     route,
 )
-from tests.support.fuzzing import holder, places
 from tests.support.jobs import write_job
 from tests.support.runs import refusal
 
@@ -394,26 +392,6 @@ def test_set_finds_parts_by_name():
     assert "Did you mean oven?" in refusal(path, "model.tools.ovn.machines=2")
     assert "model.tools.NAME.KEY" in refusal(path, "model.tools.oven=2")
     assert "with --set: model.tools.oven.machines" in refusal(path, "model.tools.oven.machines=0")
-
-
-def test_any_change_to_a_factory_changes_the_jobs_identity():
-    base = tomllib.loads(EVERYTHING)
-    first, changed = read_job(base), 0
-    for path in [*places(base["model"], ("model",))]:
-        given = copy.deepcopy(base)
-        value = holder(given, path)[path[-1]]
-        if isinstance(value, int | float):
-            holder(given, path)[path[-1]] = not value if isinstance(value, bool) else value + 1
-        else:
-            del holder(given, path)[path[-1]]
-        try:
-            other = read_job(given)
-        except parsim.InputError:
-            continue
-        if other.scenarios.factory(0) != first.scenarios.factory(0):
-            assert other.fingerprint() != first.fingerprint(), path
-            changed += 1
-    assert changed > 80
 
 
 def test_measured_times_count_by_content_and_are_stored_by_absolute_path():

@@ -1,4 +1,4 @@
-"""Reads a fab from AutoSched's files, as SMT2020 publishes them. docs/fabs.md says how."""
+"""Reads a fab from AutoSched's files, as SMT2020 publishes them."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from parsim.sheets.column import Choices
 
 
 class DataSet(NamedTuple):
-    """A factory, and what reading it brought up."""
+    """A factory, and what reading it found."""
 
     factory: FactorySpec
     findings: tuple[Finding, ...]

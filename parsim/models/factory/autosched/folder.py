@@ -11,10 +11,8 @@ from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.autosched import findings
 from parsim.sheets.column import Choices
-from parsim.sheets.findings import comment_skipped
 from parsim.sheets.sheet import Sheet
 from parsim.sheets.source import open_sheet
-from parsim.sheets.table import Table
 
 DEPTH = 4
 FOLDERS = 1000
@@ -95,10 +93,6 @@ class Folder:
         sheet = open_sheet(self.key, path, lambda _: True)
         self.inputs[Path(os.path.relpath(path, self.path)).as_posix()] = sheet.digest()
         return sheet
-
-    def add_findings(self, table: Table) -> None:
-        """Keep the findings of a file that has been read. A ~ needs no note."""
-        self.found += [new for new in table.findings() if new.code != comment_skipped.code]
 
     def warn(self, place: str, warning: Finding) -> None:
         """Add a warning. Its repeats are counted."""

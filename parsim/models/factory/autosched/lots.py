@@ -10,9 +10,8 @@ from parsim.keys import limits
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
-from parsim.models.factory.autosched.row import Row
+from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.autosched.steps import place_of
-from parsim.models.factory.autosched.table import rows
 from parsim.models.factory.spec import MOST_LOTS, InitialLot, Product, Release
 
 _COLUMNS = "PRIOR START RDIST REPEAT REPEAT2 RUNITS RPT# LOTSPERRPT DUE ORDER HOTLOT CURSTEP TRACE"
@@ -54,7 +53,7 @@ def read_lots(
 
 def _orders(data: Folder, options: Options, products: tuple[Product, ...]) -> list[_Order]:
     places = {product.name: place for place, product in enumerate(products)}
-    room = [
+    largest_lots = [
         min((s.batch.most for s in p.route if s.batch and s.batch.in_wafers), default=limits.WAFERS)
         for p in products
     ]
@@ -70,10 +69,10 @@ def _orders(data: Folder, options: Options, products: tuple[Product, ...]) -> li
             row.whole("PRIOR", -(2**31) + 1, 2**31 - 1, 0),
             "DUE" in row,
         )
-        if kind.wafers > room[kind.product]:
+        if kind.wafers > (most_wafers := largest_lots[kind.product]):
             raise row.fault(
                 "PIECES",
-                f"{kind.wafers} is over the BATCHMX of a step in the route, {room[kind.product]}. "
+                f"{kind.wafers} is over the BATCHMX of a step in the route, {most_wafers}. "
                 "Make the lot smaller, or that batch larger.",
             )
         if row.yes("HOTLOT"):
@@ -92,7 +91,7 @@ def _first_instant(new: list[_Order], old: list[_Order]) -> datetime:
 
 
 def _releases(orders: list[_Order], zero: datetime) -> tuple[Release, ...]:
-    """A row that repeats is a release. So are all the rows of one kind that do not."""
+    """Make a release of each row that repeats, and one of all the other rows of each kind."""
     merged: dict[_Kind | int, list[_Order]] = {}
     for place, order in enumerate(orders):
         row = order.row
@@ -127,7 +126,8 @@ def _name(own: list[_Order]) -> str:
     names = {order.row.name("LOT") for order in own}
     if len(names) > 1:
         names = {name.rstrip("0123456789").rstrip("_-. ") for name in names}
-    return (len(names) == 1 and names.pop()) or own[0].row["PART"]
+    common = names.pop() if len(names) == 1 else ""
+    return common or own[0].row["PART"]
 
 
 def _periodic(release: Release, order: _Order, zero: datetime) -> Release:

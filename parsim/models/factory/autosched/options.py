@@ -101,8 +101,8 @@ def _read(data: Folder, sheet: Sheet) -> Options:
         elif (path := _active(data, sheet, line, option, file)) not in files[option]:
             files[option].append(path)
     for kind, names in USUAL.items():
-        for name in () if kind in mentioned else names:
-            if data.find(name):
+        for name in names:
+            if kind not in mentioned and data.find(name):
                 data.warn(sheet.name, findings.data_file_unlisted(kind=kind, file=name))
     return Options(files, start, calendars)
 

@@ -8,9 +8,8 @@ from parsim.errors import Fault
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
-from parsim.models.factory.autosched.row import Row
+from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.autosched.steps import COLUMNS, read_route
-from parsim.models.factory.autosched.table import rows
 from parsim.models.factory.autosched.tools import Tool
 from parsim.models.factory.spec import Product
 

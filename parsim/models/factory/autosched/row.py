@@ -1,9 +1,7 @@
 """The cells of one row, read and checked. Times come out in days."""
 
-import functools
-import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,12 +13,10 @@ from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, constant
 from parsim.keys import families, values
 from parsim.models.factory.autosched import findings
+from parsim.models.factory.autosched.file import File
 from parsim.models.factory.autosched.folder import Folder
-from parsim.sheets.column import Column
 from parsim.sheets.dates import date_in
 from parsim.sheets.numbers import Unclear
-from parsim.sheets.rows import TOTAL
-from parsim.sheets.table import Table
 from parsim.sheets.units import unit_in
 
 T = TypeVar("T")
@@ -28,61 +24,18 @@ T = TypeVar("T")
 _IN_A_DAY: dict[str | None, float] = {
     unit: float(SECONDS["day"] / seconds) for unit, seconds in SECONDS.items()
 }
-
-
 YES, NO = ("yes", "y", "true"), ("no", "n", "false")
-_NUMERIC = re.compile(
-    r"\w*(TIME2?|Interval|Percent)|STN(QTY|CAP)|BATCHM[NX]|(MTTF|MTTR|MTBPM|FOA|REPEAT)2?|REWORK|CQT"
-    r"|MINRUN|PRIOR|PIECES|RPT#|LOTSPERRPT"
-)
 
 
-class File(Table):
-    """What the rows of a file share."""
-
-    footer, meanings = TOTAL, "one of AutoSched's columns"
-
-    def __init__(self, data: Folder, path: Path, needed: list[str], known: list[str]) -> None:
-        names = {name.upper(): name for name in needed + known}
-        self.data, self.comment = data, re.compile(f"{re.escape(data.comment)}|```")
-        super().__init__(
-            data.open(path), lambda h: h.upper().replace(" ", "") in names, data.choices
-        )
-        data.unused &= self.unused_choices()
-        self.read: dict[str, Column] = {}
-        for column in self.columns:
-            name = names.get(column.said.upper().replace(" ", ""))
-            if name and self.read.setdefault(name, column) != column:
-                self.ask(column, "is there twice. Remove one.")
-        for name in (name for name in needed if name not in self.read):
-            fix = "Start the file with the names of its columns, with tabs between them."
-            self.problem(self.header.start or 1, "", f"there is no column {name}. {fix}")
-        self.check()
-        first, *self.values = (column.at for column in self.read.values())
-        self.labels = [first]
-        self._strict = self.read_numbers_by(self.read.values())
-        self.numbers = self.read_numbers_by(self.read.values(), points=True)
-        self.number = functools.lru_cache(None, typed=True)(self._number)
-
-    def is_timed(self, heading: str) -> bool:
-        return False
-
-    def _number(self, cell: str) -> float:
-        """Where nothing tells, 1.125 is a decimal, but 2.000 is unclear."""
-        number = (self._strict if cell.endswith("0") else self.numbers).number(cell)
-        if number is None or not math.isfinite(number):
-            raise Unclear("is not a number. Give one such as 12.5, with no unit.")
-        return number + 0.0
-
-    def whole_fault(self) -> Fault:
-        """Return the problems so far, with every other number and date that cannot be read."""
-        for row in self.rows():
-            for name, column in self.read.items():
-                if row[1][column.at] and name in ("START", "DUE"):
-                    self.cell(row, column, date_in)
-                elif row[1][column.at] and _NUMERIC.fullmatch(name):
-                    self.cell(row, column, lambda cell: self.number(cell.rstrip("% ")))
-        return self.fault()
+def rows(data: Folder, paths: Iterable[Path], needed: str, known: str = "") -> Iterator["Row"]:
+    """Yield the rows of some files of one kind. They must have the `needed` columns."""
+    for path in paths:
+        file = File(data, path, needed.split(), known.split())
+        places = [(name, column.at) for name, column in file.known.items()]
+        for number, texts in file.rows():
+            if cells := {name: texts[at] for name, at in places if texts[at]}:
+                yield Row(file, number, cells)
+        file.finish()
 
 
 def label(cell: str) -> str:
@@ -109,7 +62,7 @@ class Row:
 
     def fault(self, column: str, message: str, cell: str = "") -> Fault:
         """Return a fault at one cell, with the file's other problems."""
-        self.file.problem(self.line, self.file.read.get(column, f"column {column}"), message, cell)
+        self.file.problem(self.line, self.file.known.get(column, f"column {column}"), message, cell)
         return self.file.whole_fault()
 
     def _typed(self, column: str, read: Callable[[str], T], cell: str) -> T:
@@ -127,7 +80,7 @@ class Row:
 
     def warn(self, warning: Finding) -> None:
         """Warn of something in this row."""
-        self.file.data.warn(f"{self.file.sheet.name}, row {self.line}", warning)
+        self.file.warn_at(self.line, warning)
 
     def unmodelled(self, column: str, instead: str) -> None:
         """Warn that a cell asks for what the engine does not do."""
@@ -151,7 +104,7 @@ class Row:
             return default
         return self._checked(values.name, column, self[column])
 
-    def tag(self, column: str, kind: str, default: str | None = None) -> str:
+    def undeclared_name(self, column: str, kind: str, default: str | None = None) -> str:
         """Return a name that no file declares, so that a slip in it would go unseen."""
         name = self.name(column, default)
         if (first := self.file.data.spellings.setdefault((kind, name.casefold()), name)) != name:
@@ -206,7 +159,7 @@ class Row:
     def time(self, column: str, units: str) -> float:
         """Return a fixed time."""
         amount = self._amount(column, zero=True)
-        return amount and amount / self._in_a_day(units)
+        return amount / self._in_a_day(units) if amount else amount
 
     def distribution(
         self, kind: str, column: str, units: str | None, *, zero: bool = True

@@ -5,7 +5,7 @@ from dataclasses import replace
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
-from parsim.models.factory.autosched.table import rows
+from parsim.models.factory.autosched.row import rows
 from parsim.models.factory.autosched.tools import Tool
 from parsim.models.factory.spec import MOST_LOTS, Changeover, Group, Product
 
@@ -40,7 +40,10 @@ def _changeovers(data: Folder, options: Options) -> list[Changeover]:
     found: dict[tuple[str | None, str], Changeover] = {}
     files = options.files["SETUP_FILES"]
     for row in rows(data, files, "NEWSETUP STIME", "CURSETUP SDIST STIME2 STUNITS"):
-        pair = row.tag("CURSETUP", "setups", "") or None, row.tag("NEWSETUP", "setups")
+        pair = (
+            row.undeclared_name("CURSETUP", "setups", "") or None,
+            row.undeclared_name("NEWSETUP", "setups"),
+        )
         change = Changeover(*pair, row.distribution("SDIST", "STIME", "STUNITS"))
         if found.setdefault(pair, change) != change:
             raise row.fault("STIME", "is the second time for this change. Remove one of the rows.")
@@ -52,6 +55,9 @@ def _runs(data: Folder, options: Options) -> dict[str, dict[str, int]]:
     name = None
     for row in rows(data, options.files["SETUPGROUP_FILES"], "SETUPGRP SETUP", "MINRUN"):
         name, lots = row.name("SETUPGRP", name), row.whole("MINRUN", 0, MOST_LOTS, 0)
-        if found.setdefault(name, {}).setdefault(row.tag("SETUP", "setups"), lots) != lots:
+        if (
+            found.setdefault(name, {}).setdefault(row.undeclared_name("SETUP", "setups"), lots)
+            != lots
+        ):
             raise row.fault("MINRUN", "is the second for this setup. Remove one of the rows.")
     return found

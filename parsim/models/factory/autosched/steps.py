@@ -55,17 +55,17 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
             )
         steps.append(
             Step(
-                tool.place,
-                row.distribution("PDIST", "PTIME", "PTUNITS"),
-                per,
-                label(row["STEP"]),
-                _interval(row, tool, per),
-                _batch(row, tool, per, shared and f"{shared} {place + 1}"),
-                _setup(row),
-                row.share("StepPercent") if "StepPercent" in row else 1.0,
-                _rework(row, place, places),
-                _dedicates(rows, place, places),
-                _limit(row, place, places),
+                group=tool.place,
+                time=row.distribution("PDIST", "PTIME", "PTUNITS"),
+                per=per,
+                name=label(row["STEP"]),
+                interval=_interval(row, tool, per),
+                batch=_batch(row, tool, per, family=f"{shared} {place + 1}" if shared else None),
+                setup=_setup(row),
+                sampled=row.share("StepPercent") if "StepPercent" in row else 1.0,
+                rework=_rework(row, place, places),
+                dedicates=_dedicates(rows, place, places),
+                limit=_limit(row, place, places),
             )
         )
     return tuple(steps)
@@ -102,7 +102,7 @@ def _batch(row: Row, tool: Tool, per: str, family: str | None) -> Batch | None:
     unit = tool.row.word("BATCHPER").removesuffix("s")
     if unit not in ("piece", "lot"):
         tool.row.warn(findings.data_batch_unit_unknown())
-    return Batch(max(least, 1), most, unit != "lot", family)
+    return Batch(max(least, 1), most, in_wafers=unit != "lot", family=family)
 
 
 def _setup(row: Row) -> Setup | None:
@@ -114,7 +114,10 @@ def _setup(row: Row) -> Setup | None:
     if row.word("WHEN") not in ("", "need", "always"):
         row.unmodelled("WHEN", "A tool is set up if it needs to be.")
     return Setup(
-        row.tag("SETUP", "setups"), row.word("WHEN") == "always", time, ranked=time is None
+        row.undeclared_name("SETUP", "setups"),
+        row.word("WHEN") == "always",
+        time,
+        ranked=time is None,
     )
 
 

@@ -1,6 +1,7 @@
 """downcal.txt, pmcal.txt and attach.txt: breakdowns and maintenance."""
 
 from dataclasses import replace
+from typing import Literal
 
 from parsim.core.words import shown
 from parsim.kernels.random.distributions import Distribution
@@ -8,11 +9,15 @@ from parsim.keys import limits
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
-from parsim.models.factory.autosched.row import Row
-from parsim.models.factory.autosched.table import rows
+from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.spec import Group, Stop
 
 _ATTACH = "CALNAME CALTYPE RESTYPE RESNAME", "FOADIST FOA FOA2 FOAUNITS"
+_CLOCKS: dict[tuple[str, str], Literal["calendar", "wafers"]] = {
+    ("DOWN", "mttf_by_cal"): "calendar",
+    ("PM", "mtbpm_by_cal"): "calendar",
+    ("PM", "mtbpm_by_pieces"): "wafers",
+}
 _LEFT_OUT = "The calendar is left out."
 
 
@@ -33,11 +38,13 @@ def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Gro
         if group.area:
             members["stngrp"].setdefault(group.area, []).append(place)
     stops: list[dict[tuple[str, str], Stop]] = [{} for _ in groups]
-    loose = {(kind, name): stop for kind in calendars for name, stop in calendars[kind].items()}
+    unattached = {
+        (kind, name): stop for kind in calendars for name, stop in calendars[kind].items()
+    }
     for row in rows(data, options.files["ATTACH_FILES"], *_ATTACH):
         kind, holder = row["CALTYPE"].lower(), row["RESTYPE"].lower()
         for meant in [kind] if kind in calendars else calendars:
-            loose.pop((meant, row.cells.get("CALNAME", "")), None)
+            unattached.pop((meant, row.cells.get("CALNAME", "")), None)
         if kind not in calendars:
             row.unmodelled("CALTYPE", _LEFT_OUT)
         elif holder not in members:
@@ -50,7 +57,7 @@ def with_stops(data: Folder, options: Options, groups: list[Group]) -> tuple[Gro
                 if (kind, row["CALNAME"]) in stops[place]:
                     row.warn(findings.data_calendar_attached_twice())
                 stops[place].setdefault((kind, row["CALNAME"]), stop)
-    names = [name for (_, name), stop in loose.items() if stop]
+    names = [name for (_, name), stop in unattached.items() if stop]
     if names and (files := options.files["ATTACH_FILES"]):
         data.warn(
             listed(path.name for path in files),
@@ -65,14 +72,13 @@ def _calendars(data: Folder, options: Options, kind: str, between: str) -> dict[
     known = " ".join(f"{c} {c}2 {c}DIST {c}UNITS" for c in (between, "MTTR"))
     found: dict[str, Stop | None] = {}
     for row in rows(data, options.files[f"{kind}CAL_FILES"], f"{name} {form}", known):
-        stop, word = None, row[form].lower()
-        if word in (f"{between.lower()}_by_cal", "mtbpm_by_pieces" * (kind == "PM")):
-            by_wafers = word == "mtbpm_by_pieces"
+        stop = None
+        if clock := _CLOCKS.get((kind, row[form].lower())):
             stop = Stop(
-                kind == "DOWN",
-                "wafers" if by_wafers else "calendar",
-                _on_clock(row, between, "wafers" if by_wafers else "calendar", zero=False),
-                row.distribution("MTTRDIST", "MTTR", "MTTRUNITS"),
+                breakdown=kind == "DOWN",
+                clock=clock,
+                between=_on_clock(row, between, clock, zero=False),
+                duration=row.distribution("MTTRDIST", "MTTR", "MTTRUNITS"),
             )
         else:
             row.unmodelled(form, _LEFT_OUT)

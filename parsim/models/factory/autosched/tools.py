@@ -9,8 +9,7 @@ from parsim.keys import limits
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
-from parsim.models.factory.autosched.row import Row
-from parsim.models.factory.autosched.table import rows
+from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.spec import MOST_LOTS, Group, Move
 
 _COLUMNS = (
@@ -67,8 +66,8 @@ def _tool(place: int, name: str, own: list[Row]) -> Tool:
     group = Group(
         name,
         _machines(own),
-        area=row.tag("STNGRP", "areas", ""),
-        location=row.tag("STNFAMLOC", "locations", ""),
+        area=row.undeclared_name("STNGRP", "areas", ""),
+        location=row.undeclared_name("STNFAMLOC", "locations", ""),
         ranks=ranks,
         rule=rule,
         batching="minimum",

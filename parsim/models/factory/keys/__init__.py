@@ -25,7 +25,7 @@ class Move:
     time: Time = required(takes.TIME, "How long the move takes.")
 
 
-_MOVES = takes.tables(Move, limits.LOCATIONS**2)
+_MOVES = takes.tables(Move, limits.LOCATIONS * limits.LOCATIONS)
 
 
 def _transport(where: str, given: Any, times: Times) -> Any:

@@ -33,7 +33,7 @@ def read_releases(product: Given, number: int) -> Iterator[tuple[str, Release]]:
         raise Fault(product.at("due"), f"has no effect, as the product has no release. {fix}")
     for i, table in enumerate(tables, 1):
         name = product["name"] if len(tables) == 1 else f"{product['name']} {i}"
-        fields = defaults | {"name": name} | _release_fields(table)
+        fields: dict[str, Any] = defaults | {"name": name} | _release_fields(table)
         if isinstance(fields["due"], tuple):
             fields["dues"] = fields.pop("due")
             _check_dues((table if "due" in table else product).at("due"), Release(**fields))
@@ -44,12 +44,12 @@ def _release_fields(table: Given) -> dict[str, Any]:
     """`table` is a release, or a product that stands for its one release."""
     fields = fields_of(table, arrivals="interval", schedule="times", count="repeats")
     if "schedule" not in table:
-        fix = 'Add the time between releases, as in arrivals = "exponential(mean=2)", or a'
-        table.need("arrivals", f"{fix} schedule.")
+        example = 'arrivals = "exponential(mean=2)"'
+        table.need("arrivals", f"Add the time between releases, as in {example}, or a schedule.")
     for name in ("start", "count"):
         if name in table and "schedule" in table:
-            fix = "Remove it."
-            raise Fault(table.at(name), f"has no effect, as schedule lists every release. {fix}")
+            cause = "has no effect, as schedule lists every release."
+            raise Fault(table.at(name), f"{cause} Remove it.")
     return {name: value for name, value in fields.items() if name not in ("route", "initial")}
 
 
@@ -65,7 +65,7 @@ def _check_dues(where: str, release: Release) -> None:
 
 
 def read_initial(product: Given, number: int, route: Route, most: int) -> list[InitialLot]:
-    """Return a product's initial lots, of which the factory can take at `most` so many more."""
+    """Return a product's initial lots, of which the factory can take `most` more."""
     lots: list[InitialLot] = []
     for table in product["initial"] or ():
         fields = {name: product[name] for name in _OF_LOTS} | fields_of(table)

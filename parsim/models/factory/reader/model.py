@@ -37,8 +37,11 @@ def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, li
     """Return a factory with its groups and crews, and each group's keys that scenarios may set."""
     tools = model["tools"] or ()
     if not data and not tools:
-        fix = "Add a [[model.tools]] with a name for each tool group, or a data set as"
-        raise Fault(model.at("tools"), f'is missing. {fix} data = "DIR".')
+        raise Fault(
+            model.at("tools"),
+            "is missing. Add a [[model.tools]] with a name for each tool group, or a data set as "
+            'data = "DIR".',
+        )
     factory = data or FactorySpec(tuple(Group(tool["name"]) for tool in tools), (), ())
     crews = tuple(Crew(**fields_of(crew, count="operators")) for crew in model["crews"] or ())
     crew_numbers = {crew.name: c for c, crew in enumerate(crews)}

@@ -27,7 +27,8 @@ class Route:
         self._groups = [find(t.at("tool"), t["tool"], groups, "a tool") for t in self._tables]
         self._names: dict[str, int] = {}
         for s, table in enumerate(self._tables):
-            if name := table["name"]:
+            if "name" in table:
+                name = table["name"]
                 self._names[name] = _SEVERAL if name in self._names else s
 
     def step_at(self, table: Given, key: str) -> int:
@@ -55,7 +56,8 @@ class Route:
         """Yield what each step can be given only once its group's batch is known."""
         for table in self._tables:
             own_batch = "batch" in table or "batch_wafers" in table
-            yield Inherited(batch=not own_batch, per="per" not in table, family=table["family"])
+            family = table["family"] if "family" in table else None
+            yield Inherited(batch=not own_batch, per="per" not in table, family=family)
 
     def _step(self, s: int, table: Given) -> Step:
         fields = fields_of(table, batch_wafers="batch", sample="sampled")
@@ -66,7 +68,8 @@ class Route:
             fields["rework"] = self._rework(s, table["rework"])
         if "dedicate" in table:
             fields["dedicates"] = self._dedicated(s, table)
-        if limit := table["queue_limit"]:
+        if "queue_limit" in table:
+            limit = table["queue_limit"]
             fields["limit"] = QueueLimit(self._later(s, limit, "until"), limit["time"])
         return Step(group=self._groups[s], **fields)
 
