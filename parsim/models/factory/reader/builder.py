@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.keys.declared import form_of
 from parsim.keys.values import nearest
+from parsim.models.factory.keys.tools import ToolGroup
 from parsim.models.factory.reader.batches import Batches
 from parsim.models.factory.reader.short_batches import Visit
 from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
@@ -63,7 +65,8 @@ class FactoryBuilder:
         unchanged, incomplete = self._unchanged(locations, shared)
         groups = unchanged.copy()
         for g in sorted({*changes.tools, *incomplete}):
-            groups[g] = self._checked(g, locations[g], shared, changes.tools.get(g, {}))
+            changed = _ByIdentity([*shared, *changes.tools.get(g, {}).values()])
+            groups[g] = self._group(g, locations[g], changed)
         return tuple(groups)
 
     def factory(self, changes: Changes) -> FactorySpec:
@@ -87,19 +90,10 @@ class FactoryBuilder:
         groups, incomplete = list(self.fixed.groups), []
         for g, location in enumerate(locations):
             try:
-                groups[g] = self._checked(g, location, shared, {})
+                groups[g] = self._group(g, location, shared)
             except Fault:
                 incomplete.append(g)
         return groups, incomplete
-
-    def _checked(self, g: int, location: str, shared: _ByIdentity, changed: Settings) -> Group:
-        own = {**self.tools[g], **changed}
-        batch = _ByIdentity([own.pop("batch", None)])
-        self._steps(g, batch)
-        group = self._group(g, location, _ByIdentity([*shared, *own.values()]))
-        if group.batching != "greedy":
-            self._check_least(g, batch)
-        return group
 
     def _check_batches(self, g: int, batch: _ByIdentity) -> None:
         self.batches.check_least(self._steps(g, batch), *batch)
@@ -139,23 +133,33 @@ class FactoryBuilder:
                 named.add(end)
         return tuple(place if place in named else "" for place in places), transport.value
 
-    def _build_group(self, g: int, location: str, settings: _ByIdentity) -> Group:
-        """The settings are the model's and then the group's, so that a later one wins."""
-        group, failures = self.fixed.groups[g], {}
-        fields: dict[str, Any] = {"location": location}
-        for setting in filter(None, settings):
-            if setting.name == "dispatch":
-                fields["rule"] = setting.value.rule
-                if setting.value.ranks is not None:
-                    fields["ranks"] = setting.value.ranks
-            elif setting.name in ("uptime", "repair"):
-                failures[setting.name] = setting
-            else:
+    def _build_group(self, g: int, location: str, changed: _ByIdentity) -> Group:
+        """Return a group, and check that its steps fit it.
+
+        `changed` has the model's `dispatch` and `batching`, then what a scenario sets in the group.
+        """
+        subject = form_of(ToolGroup).subject
+        dispatch, batching, *of_scenario = changed
+        own = {**self.tools[g], **{subject(one.name): one for one in of_scenario if one}}
+        batch = _ByIdentity([own.pop("batch", None)])
+        self._steps(g, batch)
+        group = self.fixed.groups[g]
+        stops = self._stops(group, own.pop("uptime", None), own.pop("repair", None))
+        fields: dict[str, Any] = {"location": location, "stops": stops}
+        for setting in filter(None, (dispatch, batching, *own.values())):  # A later one wins.
+            if setting.name != "dispatch":
                 fields[setting.name] = setting.value
-        return dataclasses.replace(group, stops=self._stops(group, **failures), **fields)
+                continue
+            fields["rule"] = setting.value.rule
+            if setting.value.ranks is not None:
+                fields["ranks"] = setting.value.ranks
+        group = dataclasses.replace(group, **fields)
+        if group.batching != "greedy":
+            self._check_least(g, batch)
+        return group
 
     def _stops(
-        self, group: Group, uptime: Setting | None = None, repair: Setting | None = None
+        self, group: Group, uptime: Setting | None, repair: Setting | None
     ) -> tuple[Stop, ...]:
         """`uptime` comes last, so that the others keep their random numbers with it or without."""
         stops = group.stops

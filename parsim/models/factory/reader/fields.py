@@ -16,9 +16,8 @@ def fields_of(table: Given, **renamed: str) -> dict[str, Any]:
     A reader converts or takes out the keys that need it, and passes all the rest to the spec. So a
     plain key needs no code here, and one that has no field in the spec cannot go unnoticed.
     """
-    for name in table.form.required:
-        table.need(name)
-    return {renamed.get(name, name): table[name] for name in table.written}
+    names = (*table.form.required, *table.written)
+    return {renamed.get(name, name): table[name] for name in names}
 
 
 def settings_of(table: Given) -> Settings:

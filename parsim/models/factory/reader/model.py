@@ -73,8 +73,9 @@ def _with_products(
     releases, inherited = dict[str, Release](), dict[tuple[int, int], Inherited]()
     for p, table in enumerate(tables):
         route = Route(table, groups)
-        products.append(Product(table["name"], route.steps()))
-        inherited |= {(p, s): one for s, one in enumerate(route.inherited())}
+        read = [*route.steps()]
+        products.append(Product(table["name"], tuple(step for step, _ in read)))
+        inherited |= {(p, s): parts for s, (_, parts) in enumerate(read)}
         for where, release in read_releases(table, p):
             _check_release(where, release, releases, numbers)
             releases[release.name] = release

@@ -48,30 +48,27 @@ class Route:
             raise Fault(where, f"{shown(given)} is the name of several steps. {fix}")
         return step
 
-    def steps(self) -> tuple[Step, ...]:
-        """Check the steps. They do not yet have what is `inherited`."""
-        return tuple(self._step(s, table) for s, table in enumerate(self._tables))
-
-    def inherited(self) -> Iterator[Inherited]:
-        """Yield what each step can be given only once its group's batch is known."""
-        for table in self._tables:
-            own_batch = "batch" in table or "batch_wafers" in table
-            family = table["family"] if "family" in table else None
-            yield Inherited(batch=not own_batch, per="per" not in table, family=family)
-
-    def _step(self, s: int, table: Given) -> Step:
-        fields = fields_of(table, batch_wafers="batch", sample="sampled")
-        for name in ("tool", "family", "setup_time", "setup_always", "dedicate", "queue_limit"):
-            fields.pop(name, None)
-        fields["setup"] = _setup(table)
-        if "rework" in table:
-            fields["rework"] = self._rework(s, table["rework"])
-        if "dedicate" in table:
-            fields["dedicates"] = self._dedicated(s, table)
-        if "queue_limit" in table:
-            limit = table["queue_limit"]
-            fields["limit"] = QueueLimit(self._later(s, limit, "until"), limit["time"])
-        return Step(group=self._groups[s], **fields)
+    def steps(self) -> Iterator[tuple[Step, Inherited]]:
+        """Check each step, and yield it with the parts that depend on its group's batch."""
+        for s, table in enumerate(self._tables):
+            fields = fields_of(table, tool="group", batch_wafers="batch", sample="sampled")
+            fields["group"] = self._groups[s]
+            if "setup" in fields:
+                time, always = fields.pop("setup_time", None), fields.pop("setup_always", False)
+                fields["setup"] = Setup(fields["setup"], always, time)
+            for name in ("setup_time", "setup_always"):
+                if name in fields:
+                    fix = "Add it, or remove this."
+                    raise Fault(table.at(name), f"has no effect without setup. {fix}")
+            if "rework" in fields:
+                fields["rework"] = self._rework(s, fields["rework"])
+            if "dedicate" in fields:
+                del fields["dedicate"]
+                fields["dedicates"] = self._dedicated(s, table)
+            if limit := fields.pop("queue_limit", None):
+                fields["limit"] = QueueLimit(self._later(s, limit, "until"), limit["time"])
+            family = fields.pop("family", None)
+            yield Step(**fields), Inherited("batch" not in fields, "per" not in fields, family)
 
     def _rework(self, s: int, table: Given) -> Rework | None:
         share = table["share"]
@@ -98,12 +95,3 @@ class Route:
                 f"is step {later + 1:,}, which is at {there}. Name a later step at {here}.",
             )
         return later
-
-
-def _setup(step: Given) -> Setup | None:
-    if "setup" in step:
-        return Setup(step["setup"], step["setup_always"], step["setup_time"])
-    for name in ("setup_time", "setup_always"):
-        if name in step:
-            raise Fault(step.at(name), "has no effect without setup. Add it, or remove this.")
-    return None
