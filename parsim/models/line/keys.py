@@ -14,11 +14,10 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, exponential
 from parsim.keys import durations, limits, shapes, takes, values
-from parsim.keys.declared import Value, declared, form_of, key
+from parsim.keys.declared import Value, declared, key
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Amount, Time
-from parsim.space.settings import Setting as Setting
-from parsim.space.settings import Settings as Settings
+from parsim.models.plant.keys import UPTIME
 
 SHEET_KEYS = "table", "columns"
 """These name a station table, which the reader replaces with the other keys."""
@@ -51,22 +50,6 @@ def _rate(where: str, given: Any, times: Times) -> Distribution:
     return exponential(values.positive(where, rate, limits.RATE))
 
 
-def _uptime(where: str, given: Any, times: Times) -> Distribution | None:
-    """The uptime of a machine that never fails is None."""
-    never = "For a machine that never fails, give inf."
-    if values.is_infinite(given):
-        return None
-    try:
-        uptime = times.read(where, given)
-    except Fault as fault:
-        if isinstance(given, str) and "(" in given:
-            raise
-        raise Fault(where, f"{fault.message} {never}") from None
-    if not uptime.mean:
-        raise Fault(where, f"is zero, so no job would finish. Give a positive time. {never}")
-    return uptime
-
-
 def _repair(where: str, given: Any, times: Times) -> Distribution:
     if values.is_infinite(given):
         raise Fault(where, "inf would stop the line. Give a time, or 0 where the uptime is inf.")
@@ -88,11 +71,6 @@ _STATIONS = PerStation(*_COUNT)._replace(
     shape=shapes.either(_COUNT.shape, shapes.list_of(takes.NAME.shape)),
     words=f"{_COUNT.words}, or a list of names",
     entry=takes.NAME,
-)
-_UPTIME = takes.TIME._replace(
-    check=_uptime,
-    shape=shapes.either(shapes.TIME, shapes.INFINITE),
-    words=f"{takes.TIME.words}, or `inf`",
 )
 
 
@@ -152,7 +130,7 @@ class Line:
         allocated=True,
     )
     uptime: Time | Sequence[Time] | None = key(
-        per_station(_UPTIME),
+        per_station(UPTIME),
         "A machine's working time between failures (MTBF). Time spent starved or blocked does not "
         "count. With `inf`, it never fails.",
         default=math.inf,
@@ -189,8 +167,3 @@ class Line:
         '`{ "Conveyor capacity" = "buffer" }`, or `"ignore"`.',
         ambiguous=True,
     )
-
-
-def read_entry(name: str, where: str, given: Any, times: Times, *, listed: bool) -> Any:
-    """Check a key's one value."""  # Until the factory's reader has switched.
-    return (form_of(Line).keys[name].value.entry or takes.TIME).check(where, given, times)
