@@ -153,11 +153,30 @@ def declared(
     """
 
     def decorate(cls: type[T]) -> type[T]:
-        made: Any = dataclasses.dataclass(frozen=True, kw_only=True)(cls)
+        # To compile these three methods for each class would double its time to import.
+        made: Any = dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+        made.__eq__, made.__hash__, made.__repr__ = _equal, _hash, _repr
         made.__form__ = Form(made, example, advice or {}, also_varied or {})
         return cls
 
     return decorate
+
+
+def _items(self: Any) -> tuple[tuple[str, Any], ...]:
+    return tuple((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
+
+
+def _equal(self: Any, other: Any) -> Any:
+    return _items(self) == _items(other) if type(other) is type(self) else NotImplemented
+
+
+def _hash(self: Any) -> int:
+    return hash(_items(self))
+
+
+def _repr(self: Any) -> str:
+    arguments = ", ".join(f"{name}={value!r}" for name, value in _items(self))
+    return f"{type(self).__qualname__}({arguments})"
 
 
 def form_of(cls: Any) -> Form:

@@ -173,6 +173,3 @@ def _name(cell: str) -> str:
     name = " ".join(text_in(cell).split())
     values.name("", name[: limits.NAME_LENGTH] or "none")
     return name
-
-
-Designs = ScenarioSheet  # Until job/reader.py has switched.

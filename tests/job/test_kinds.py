@@ -2,6 +2,7 @@
 
 import functools
 import json
+import pickle
 import tomllib
 from pathlib import Path
 
@@ -158,3 +159,11 @@ def test_both_are_in_the_schema():
     assert validator.is_valid(job)
     for table, change in (("model", "trays"), ("study", "looks"), ("sweep", "lit")):
         assert not validator.is_valid(job | {table: job[table] | {change: [100]}})
+
+
+def test_typed_objects_compare_hash_and_print_as_dataclasses_do():
+    one, same = parsim.CouplingStudy(replications=9), parsim.CouplingStudy(replications=9.0)
+    assert len({one, same, parsim.CouplingStudy()}) == 2
+    assert parsim.ReplicateStudy() != parsim.QuantilesStudy()
+    assert repr(one) == "CouplingStudy(replications=9, confidence=None)"
+    assert pickle.loads(pickle.dumps(one)) == one
