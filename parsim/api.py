@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
-from parsim.models.python.replay import read_replication, replicated
 
 if TYPE_CHECKING:
     from parsim.runner.result import Result
@@ -46,6 +45,8 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
     They are the same as in `run`. If it fails, it is run again in this process, so that its own
     exception passes through and a debugger stops in it. `scenario` is a name, by default the first.
     """
+    from parsim.models.python.replay import read_replication, replicated
+
     spec = read_job(job)
     which = read_replication(spec, scenario, replication)
     from parsim.models.python.replicator import FunctionReplicator

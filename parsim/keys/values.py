@@ -12,6 +12,7 @@ from parsim.errors import Fault
 from parsim.keys import limits
 
 _MOST_LISTED = 20
+_CONTROLS = ("Cc", "Cs", "Zl", "Zp")
 
 
 class UnknownKey(Fault):
@@ -162,6 +163,6 @@ def name(key: str, value: Any) -> str:
         raise Fault(key, f"{shown(value)} is not a name. Give some text, in quotes.")
     if len(value) > limits.NAME_LENGTH:
         raise Fault(key, f"is over the limit of {limits.NAME_LENGTH} characters. Shorten it.")
-    if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in value):
+    if not value.isprintable() and any(unicodedata.category(c) in _CONTROLS for c in value):
         raise Fault(key, f"{shown(value)} has a line break or a control character. Remove it.")
     return value
