@@ -100,7 +100,9 @@ def executed(
 
 
 def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> Result:
-    tables = {**answer.tables, "scenarios": job.scenarios.table()}
+    tables = dict(answer.tables)
+    if "scenarios" not in tables:
+        tables["scenarios"] = job.scenarios.table()
     info |= {
         "status": "done",
         "tables": list(tables),

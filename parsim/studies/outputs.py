@@ -41,6 +41,7 @@ class Output:
     """A study's part of the result."""
 
     tables: dict[str, pa.Table]
+    """A study that proposes designs gives `scenarios` too. Otherwise that has the job's own."""
     findings: list[Finding]
     """The warnings are the same on any pool. The notes may say how the study ran."""
     execution: dict[str, Any]

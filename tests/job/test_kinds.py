@@ -46,12 +46,8 @@ def bake(seed, scenarios, ovens, tapping, replications):
 
 
 class OvenReplicator(Replicator):
-    def __init__(self, job):
-        super().__init__(job)
-        self.ovens = job.scenarios
-
     def call(self, plan, scenarios, section, tapping):
-        ovens = self.ovens.parameters(scenarios.start, scenarios.stop)
+        ovens = self.scenarios.parameters(scenarios.start, scenarios.stop)
         return functools.partial(bake, plan.seed, scenarios, ovens, tapping)
 
 

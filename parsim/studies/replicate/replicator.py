@@ -35,6 +35,7 @@ class Replicator(ABC):
 
     def __init__(self, job: JobSpec[Any, ReplicateSpec]) -> None:
         self.study = study = job.study
+        self.scenarios: Any = job.scenarios
         self.plan = Plan(
             job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
         )
