@@ -130,6 +130,7 @@ def test_a_sheet_that_is_wrong_all_the_way_down_is_not_read_to_its_end():
         ("name,rate\na,1,5", "row 2", "no heading"),
         ("name,buffer,rate\na,[1, 2]", "row 2", "quotes around the cell"),
         ("rate,service\n1,2", "row 2", "Leave one of the two empty"),
+        ('rate,service\n"[[1]]",[1]', "row 2", "a list of 1 is not a number"),
         ("uptime,repair_2\n9,1", "row 2, column repair, entry 1", "Fill it in"),
         ("service\nexponential(2)", "row 2, column A", "mean or rate?"),
         ("uptime\ninf\n9", 'row 3, column A ("uptime") makes machines fail', "model.repair"),

@@ -72,9 +72,9 @@ class LineForm:
     def read_entry(self, name: str, where: str, given: Any, *, listed: bool) -> Any:
         """Check a key's one value, or one entry of its list."""
         value = self.keys[name].value
-        if listed and value.entry:
-            value = value.entry
-        return value.check(where, given, self.times)
+        if name == "stations" and not listed:  # A count, where the entries of a list are names.
+            return value.check(where, given, self.times)
+        return (value.entry or value).check(where, given, self.times)
 
     def is_stray_text(self, name: str, given: Any) -> bool:
         """Tell whether a sheet's cell holds words where a key needs a number."""

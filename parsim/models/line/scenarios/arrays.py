@@ -49,11 +49,12 @@ class _Subject:
         return self._sizes[self._rows(numbers)]
 
     def codes(self, numbers: Codes, counts: Codes | int = 1) -> Codes:
-        """Return so many entries of each scenario, end to end."""
+        """Return the places in `values` of `counts` entries of each scenario, end to end."""
         rows, counts = self._rows(numbers), np.broadcast_to(counts, numbers.shape)
         places = np.repeat(self._starts[rows], counts)
         if self.listed:
-            places += _positions(counts) * np.repeat(self._sizes[rows] != SINGLE, counts)
+            in_list = np.repeat(self._sizes[rows] != SINGLE, counts)
+            np.add(places, _positions(counts), out=places, where=in_list)
         codes: Codes = self._codes.take(places)
         return codes
 
@@ -63,7 +64,7 @@ class _Subject:
         return np.array([value if isinstance(value, int) else NONE for value in self.values], "i4")
 
     def extra_column(self, numbers: Codes, counts: Codes) -> ExtraColumn:
-        """Return so many entries of each scenario, with only the values that they have."""
+        """Return `counts` entries of each scenario, with only the values that they have."""
         codes, distinct = self.codes(numbers, counts), {self._default: 0}
         places = np.zeros(len(self.values), np.int32)
         for code in used(codes):
@@ -140,7 +141,7 @@ class LineArrays:
 
     def with_most_places(self) -> int:
         """Return the first of the scenarios that have the most places."""
-        found = []
+        most = {}
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
             counts, places = self._lengths(numbers), np.zeros(last - first)
@@ -148,8 +149,8 @@ class LineArrays:
                 subject = self._subjects[name]
                 whole = np.maximum(subject.whole, 0)[subject.codes(numbers, each)]
                 places += np.bincount(np.repeat(numbers - first, each), whole, len(places))
-            found.append((-places.max(), first + int(places.argmax())))
-        return min(found)[1]
+            most[first + int(places.argmax())] = places.max()
+        return max(most, key=most.__getitem__)
 
     def column(self, varied: VariedKey) -> "pa.ChunkedArray":
         """Return a key's column of the `scenarios` table."""
@@ -171,6 +172,7 @@ class LineArrays:
                 codes = subject.codes(numbers, counts)
                 if key == "stations":
                     named = np.repeat(subject.sizes(numbers) != SINGLE, counts)
+                    # Stations without names have their numbers, which follow the names.
                     codes = np.where(named, codes, len(subject.values) + _positions(counts))
                 parts.append(pa.ListArray.from_arrays(_starts(counts), values.take(codes)))
             elif key == "stations":

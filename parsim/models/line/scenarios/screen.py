@@ -34,7 +34,7 @@ def _within_limits(lines: Lines) -> Mask:
     unlimited = lines.buffer == NONE
     cuts = np.cumsum(unlimited) - unlimited
     in_first_section = cuts == np.repeat(cuts[starts], counts)
-    pace = lines.most(service / lines.machines * in_first_section)
+    pace = lines.most(np.where(in_first_section, service / lines.machines, 0))
     entry = np.where(lines.arrivals == NONE, pace, mean[lines.arrivals])
     shortest = np.minimum(entry, np.minimum.reduceat(uptime, starts))
 
