@@ -210,8 +210,8 @@ class LineSpec:
         return [self.names, kinds, order, self.buffers, arrivals, *extras]
 
 
-def entry_count(per: Per, stations: Any) -> Any:
-    """Return how many entries a key has in a line of so many stations, or in an array of lines."""
+def entry_count(per: Per, stations: int) -> int:
+    """Return how many entries a key has in a line of so many stations."""
     if per == "line":
         return 1
     return stations - 1 if per == "gap" else stations

@@ -51,7 +51,7 @@ class LineCells:
         elif stations is None and self._length:
             stations = self._length[0]
         if isinstance(stations, int | float) and 0 < stations <= limits.STATIONS:
-            return int(entry_count(self._form.per[key], int(stations)))
+            return entry_count(self._form.per[key], int(stations))
         return len(texts[key])
 
     def _cell(self, key: str, where: str, given: Any) -> Setting | Each:
