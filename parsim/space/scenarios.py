@@ -68,17 +68,3 @@ class Scenarios(ABC):
         if not self.designs.axes:
             return fault
         return Fault(fault.key, f"{fault.message} This is in the scenario {quoted(self.name(i))}.")
-
-
-def __getattr__(name: str) -> Any:  # Until the files that import these names have switched.
-    import pkgutil
-
-    moved = {
-        "Scenario": "line.scenarios.product",
-        "LineScenarios": "line.scenarios.product",
-        "FactoryScenarios": "factory.scenarios",
-        "FunctionScenarios": "python.scenarios.product",
-    }
-    if name not in moved:
-        raise AttributeError(name)
-    return pkgutil.resolve_name(f"parsim.models.{moved[name]}:{name}")
