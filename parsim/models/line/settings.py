@@ -105,12 +105,14 @@ class LineForm:
         if "service" not in settings:
             fix = 'Add service = "exponential(mean=1)", or a rate.'
             raise Fault("model.service", f"is missing. {fix}")
-        if self.length(settings)[0] > 1 and "buffer" not in settings:
+        length = self.length(settings)
+        entries = functools.partial(self._entries, settings, length)
+        if length[0] > 1 and "buffer" not in settings:
             fix = "Add the waiting places per gap, as in buffer = 5."
             raise Fault("model.buffer", f"is missing. {fix}")
-        uptimes, repairs = self.entries(settings, "uptime"), self.entries(settings, "repair")
+        uptimes, repairs = entries("uptime"), entries("repair")
         _check_repair(settings, fails=any(uptimes))
-        services, counts = self.entries(settings, "service"), self.entries(settings, "machines")
+        services, counts = entries("service"), entries("machines")
         stations: list[Station] = []
         # A line of thousands of equal stations is quicker to build with one object for them all.
         for fields, alike in itertools.groupby(
@@ -120,21 +122,26 @@ class LineForm:
             failures = Failures(uptime, repair) if uptime else None
             stations += [Station(service, machines, failures)] * len([*alike])
         extras = (
-            Extra(name, self.per[name], self.default(name), self.entries(settings, name))
+            Extra(name, self.per[name], self.default(name), entries(name))
             for name in self.extras
             if name in settings
         )
         return LineSpec(
             names=self.names(settings),
             stations=tuple(stations),
-            buffers=self.entries(settings, "buffer"),
+            buffers=entries("buffer"),
             arrivals=settings["arrivals"].value if "arrivals" in settings else None,
             extras=tuple(extra for extra in extras if extra.used),
         )
 
     def entries(self, settings: Settings, subject: str) -> tuple[Any, ...]:
         """Return a subject's checked value for each station, for each gap, or for the line."""
-        stations, source = self.length(settings)
+        return self._entries(settings, self.length(settings), subject)
+
+    def _entries(
+        self, settings: Settings, length: tuple[int, Setting], subject: str
+    ) -> tuple[Any, ...]:
+        stations, source = length
         count, setting = entry_count(self.per[subject], stations), settings.get(subject)
         if not setting:
             return (self.default(subject),) * count

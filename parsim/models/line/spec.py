@@ -179,7 +179,7 @@ class LineSpec:
     @functools.cached_property
     def features(self) -> tuple[str, ...]:
         """What an engine must have to run the line."""
-        stations = set(self.stations)
+        stations = self.stations
         uses = {
             Feature.GENERAL_TIMES: any(not station.service.rate for station in stations),
             Feature.PARALLEL_MACHINES: any(station.machines > 1 for station in stations),
@@ -187,8 +187,8 @@ class LineSpec:
             Feature.ARRIVALS: self.arrivals is not None,
             Feature.UNLIMITED_BUFFERS: math.inf in self.buffers,
         }
-        used = (feature for feature in Feature if uses[feature])
-        return (*used, *(extra.key for extra in self.extras))
+        used = [feature for feature, is_used in uses.items() if is_used]
+        return (*used, *[extra.key for extra in self.extras])
 
     @functools.cached_property
     def rates(self) -> tuple[float, ...]:
