@@ -102,7 +102,7 @@ def test_the_study_takes_a_line_too():
 
 
 def test_a_study_that_needs_more_of_a_model_refuses_it():
-    with pytest.raises(parsim.InputError, match='"path" takes only a line. For a counter'):
+    with pytest.raises(parsim.InputError, match=r'"path" takes only a line\. For a counter'):
         run(write_job(JOB + 'kind = "path"\nhorizon = 10'))
 
 
