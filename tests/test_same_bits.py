@@ -100,7 +100,7 @@ EXCUSED = {
     "They are powers of whole numbers, or of decimals": [
         "models/factory/reader/settings.py: limits.LOCATIONS ** 2",
         "space/allocate.py: (-1) ** over",
-        "models/python/constants.py: ",
+        "models/python/constant_seeds.py: ",
         "studies/curve/effort.py: self.sections ** ",
         "core/portable.py: z ** ",
         "studies/quantiles/estimators.py: near ** size",

@@ -15,7 +15,7 @@ from parsim.keys.sheet_times import with_unit
 from parsim.keys.values import quoted
 from parsim.report.text import columns
 from parsim.sheets.times import Time
-from parsim.stats.fitting import doubts
+from parsim.stats.fitting import diagnostics
 from parsim.stats.fitting.goodness import RESAMPLES, distance
 from parsim.stats.fitting.measured import NOISE, Measured
 from parsim.stats.fitting.notation import parameters
@@ -71,7 +71,7 @@ def answer(
         return _paragraphs([head], notes, [f"{paste}:", text])
     data = Measured(times)
     found = {fit.name: _row(data, fit) for fit in ranked(data)}
-    rows, signs = [row for row in found.values() if row], doubts.signs(data)
+    rows, signs = [row for row in found.values() if row], diagnostics.signs(data)
     if refused := [name for name, row in found.items() if not row]:
         notes.append(f"Note: {fits_beyond_limits(families=refused).text}")
     advice = _advice(data, rows, signs)
@@ -127,7 +127,7 @@ def _table(data: Measured, rows: list[_Row]) -> str:
     return columns(cells, right=range(1, 6))
 
 
-def _advice(data: Measured, rows: list[_Row], signs: doubts.Signs) -> _Advice:
+def _advice(data: Measured, rows: list[_Row], signs: diagnostics.Signs) -> _Advice:
     own = "Draw from the measured times themselves."
     if not rows:
         few = len(data.values) < FEWEST_VALUES

@@ -6,7 +6,7 @@ import numpy as np
 
 from parsim.core.findings import Finding
 from parsim.fit import findings
-from parsim.stats.fitting.doubts import Signs
+from parsim.stats.fitting.diagnostics import Signs
 from parsim.stats.fitting.measured import Measured
 
 _FEW = 30

@@ -57,14 +57,14 @@ class Column:
         return f"column {letters(self.at)}" + (f" ({shown(self.heading)})" if self.heading else "")
 
     @property
-    def said(self) -> str:
+    def read_as(self) -> str:
         """The heading that the column is read by."""
         return self.choice or self.heading
 
     @functools.cached_property
     def parts(self) -> Heading:
         """The heading's name and unit. A unit in the user's choice overrules the heading's."""
-        chosen = split_heading(self.said)
+        chosen = split_heading(self.read_as)
         own = chosen if chosen.unit or chosen.unclear else split_heading(self.heading)
         if self.choice and not (own.unit or own.unclear) and may_end_in_unit(self.heading):
             return own._replace(unclear="may end in a unit that is not known")
@@ -73,7 +73,7 @@ class Column:
     @property
     def is_ignored(self) -> bool:
         """Whether the user has chosen to leave the column out."""
-        return bool(re.search(rf"(?i)\b{IGNORE}d?\b", self.said))
+        return bool(re.search(rf"(?i)\b{IGNORE}d?\b", self.read_as))
 
     @property
     def counts_rows(self) -> bool:
@@ -81,7 +81,7 @@ class Column:
         return any(self.cells == [*map(str, range(n, n + len(self.cells)))] for n in (0, 1))
 
     @property
-    def is_remark(self) -> bool:
+    def is_free_text(self) -> bool:
         """Whether the column plainly cannot bear on the answer."""
         index = _INDEX.fullmatch(folded(self.heading)) and not self.at and self.counts_rows
         ids = _IDS.fullmatch(folded(self.heading)) and len({*self.cells}) == len(self.cells)
@@ -96,6 +96,6 @@ class Column:
     @property
     def has_units(self) -> bool:
         """Whether the column is headed as units, and has words and not the numbers of parts."""
-        return bool(_UNITS.fullmatch(folded(self.said))) and not re.search(
+        return bool(_UNITS.fullmatch(folded(self.read_as))) and not re.search(
             r"\d", "".join(self.cells)
         )

@@ -107,7 +107,7 @@ class Table(Body):
             elif column.choice:
                 message = f"columns makes it {shown(column.choice)}, which is not known."
                 self.ask(column, message, column.choice)
-            elif numbers and not column.is_remark:
+            elif numbers and not column.is_free_text:
                 self.ask(column, "has numbers that are not read, and may change the answer.")
             elif any(column.cells):
                 skipped.append(name)

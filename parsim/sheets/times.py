@@ -106,7 +106,7 @@ class TimeCells:
         for column in self.bare:
             if cause := column.parts.unclear or self._why_unclear(column, hint):
                 fix = "put s, min, h or d for UNIT" if table.choices.key else "add unit= to say it"
-                offer = f"{split_heading(column.said).name} (UNIT)"
+                offer = f"{split_heading(column.read_as).name} (UNIT)"
                 table.ask(column, f"{cause}. If its numbers are times, {fix}.", offer)
         if unit and self.bare and len(self._units) > 1:  # That is likely an oversight.
             names = [shown(c.heading) if c.heading else str(c) for c in self.bare]

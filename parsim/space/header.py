@@ -41,7 +41,7 @@ class ScenarioTable(Table):
         if not self.header.start:
             raise sheet.fault(sheet.head[0][0], "there is no header. Add one, of the keys to set.")
         self.check_choices()
-        self.name = next((c for n in _NAMES for c in self.columns if c.said.lower() == n), None)
+        self.name = next((c for n in _NAMES for c in self.columns if c.read_as.lower() == n), None)
         self.meaning: dict[Column, Meaning] = {}
         self.keys: dict[str, dict[int | None, Column]] = {}
         """Each key's columns, by their numbers. A column that is not numbered has None."""
@@ -78,17 +78,19 @@ class ScenarioTable(Table):
 
     def _take(self, column: Column) -> bool:
         """Take a column's key, or add its problem. Tell whether either was done."""
-        if column.heading.startswith("#") and not column.is_remark:
+        if column.heading.startswith("#") and not column.is_free_text:
             column.choice = column.choice or IGNORE
         free = _folded(column.heading) not in self._keys and re.match(
             "(?i)note|remark|comment|desc", column.heading
         )
-        if column.is_ignored or (column.is_remark and (free or not self._meaning(column.heading))):
+        if column.is_ignored or (
+            column.is_free_text and (free or not self._meaning(column.heading))
+        ):
             return False
-        if not column.said:
+        if not column.read_as:
             self.unheaded.append(column)
-        elif not (found := self._meaning(column.said)):
-            advice = self._model.advice_on_heading(_numbered(column.said[:200])[0], _NAMES)
+        elif not (found := self._meaning(column.read_as)):
+            advice = self._model.advice_on_heading(_numbered(column.read_as[:200])[0], _NAMES)
             self.ask(column, f"is not a key. {advice or 'Keep one column of names.'}")
             self.all_known = False
         elif (
@@ -120,9 +122,9 @@ class ScenarioTable(Table):
             name, *others = called.get(number or -1, [""])
             places = len(names) - 1 if key in self._model.gap_keys else len(names)
             whole = {*self.keys[key]} == {*range(1, places + 1)}
-            plain = whole or re.search(r"(?i)\[\s*\d+\s*\]|^station\.", column.said)
+            plain = whole or re.search(r"(?i)\[\s*\d+\s*\]|^station\.", column.read_as)
             if name and not (others or plain) and self._places[folded(name)] != number:
-                stem = _numbered(split_heading(column.said).name)[0]
+                stem = _numbered(split_heading(column.read_as).name)[0]
                 self.ask(
                     column,
                     f"may be for the station {shown(name)}, or for place {number} in the line. "

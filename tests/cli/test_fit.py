@@ -18,7 +18,7 @@ from parsim.cli.fit import fit
 from parsim.fit.answer import answer
 from parsim.fit.warnings import warnings
 from parsim.job.reader import read_job
-from parsim.stats.fitting.doubts import signs
+from parsim.stats.fitting.diagnostics import signs
 from parsim.stats.fitting.measured import Measured
 from parsim.stats.fitting.ranking import ranked
 from tests.support import ROOT

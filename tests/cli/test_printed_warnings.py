@@ -14,7 +14,7 @@ from parsim.fit import warnings as fit_warnings
 from parsim.job.answer import description
 from parsim.job.reader import read_job
 from parsim.runner.answer import page, printed
-from parsim.stats.fitting.doubts import signs
+from parsim.stats.fitting.diagnostics import signs
 from parsim.stats.fitting.measured import Measured
 from tests.support import ROOT
 from tests.support.jobs import write_job

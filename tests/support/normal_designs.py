@@ -3,7 +3,7 @@
 import numpy as np
 
 from parsim.stats.selection.steps import seen_of
-from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.keys import FEWEST_CALLS
 from parsim.studies.select.pooling import Measure, Sample, pooled
 
 

@@ -101,7 +101,7 @@ class Log(Table):
             timed = [
                 other
                 for other in options
-                if any(map(_is_time, other.cells)) and not other.is_remark
+                if any(map(_is_time, other.cells)) and not other.is_free_text
             ]
             timed = [other for other in timed if other not in labels + counters]
             if len(timed) != 1:

@@ -14,7 +14,7 @@ from parsim.models.factory.rare_events import fewest_replications
 from parsim.models.factory.replications.run import replicate
 from parsim.models.factory.replicator.metrics import ratio_of
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs
+from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
 from parsim.studies.select.observer import (
     COSTED,
@@ -37,7 +37,7 @@ class FactoryObserver(Observer):
         warmup = plan.warmup + plan.stagger / 2
         self.seconds = max(replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
 
-    def call(self, designs: Designs) -> Call:
+    def call(self, designs: DesignNumbers) -> Call:
         factory, terms = self._factories.factory, (self._plan, self._study.metric)
         return self._in_runs(
             designs,

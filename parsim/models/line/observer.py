@@ -18,7 +18,7 @@ from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.shared_draws import run as shared
 from parsim.models.line.shared_draws.cost import WIDTH, shares_draws, takes
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs
+from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
 from parsim.studies.select.observer import (
     COSTED,
@@ -58,7 +58,7 @@ class LineObserver(Observer):
             self.draws, self.width = _DRAWS_IN_DESIGNS, WIDTH
         self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
 
-    def call(self, designs: Designs) -> Call:
+    def call(self, designs: DesignNumbers) -> Call:
         def call_of(some: Any, first: int) -> Call:
             build = self._lines.builder(some)
             return functools.partial(_of_lines, build, first, self._plan, self._study.metric)

@@ -8,7 +8,7 @@ from parsim.kernels.tally import wide
 from parsim.models.line.markov.labels import BLOCK_EVENTS, label_stream
 from parsim.models.line.markov.meeting import Chase
 from parsim.models.line.markov.state import bounding_states, empty_state
-from parsim.models.line.recursion.path import Source
+from parsim.models.line.recursion.path import PathDraws
 from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
@@ -50,7 +50,7 @@ def departures(
     line: LineSpec, seed: int, runs: int, period: int, periods: int
 ) -> tuple[list[float], list[float]]:
     """Return how long each successive `period` jobs take to leave, and their mean cycle time."""
-    source = Source(line, seed, tick_of(line))
+    source = PathDraws(line, seed, tick_of(line))
     runner, step = source.runner(PILOT_STREAM), 0
     exits, held = np.zeros(periods + 1), np.zeros(periods)
     for _ in range(runs):

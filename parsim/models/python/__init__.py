@@ -9,7 +9,7 @@ on the pool, or on the replications before it.
   child. `sources` finds a file's code; `copies`, `canonical` and `bytecode` pickle and hash a
   callable. `ownership` tells the user's code from a library's.
 - The child's side: `child` takes the requests, `loaded` holds the model, and `calls` runs it.
-  `folder` imports its files, `snapshot` puts its state back, `seeds` and `constants` see to its
-  random numbers, and `opened` notes the files that it reads. `studies/replicate/returns.py` finds
+  `folder` imports its files, `snapshot` puts its state back, `seeds` and `constant_seeds` see to
+  its random numbers, and `opened` notes the files that it reads. `studies/replicate/returns.py` finds
   the metrics in what it returns.
 """

@@ -11,7 +11,7 @@ from parsim.core import work
 from parsim.models.events.faults import ModelError
 from parsim.models.events.model import in_unit, model_in
 from parsim.models.events.streams import streams_of
-from parsim.models.python import constants
+from parsim.models.python import constant_seeds
 from parsim.models.python.copies import Arguments
 from parsim.models.python.faults import ModelRaised, ReplicationFailed, own_traceback
 from parsim.models.python.loaded import Loaded
@@ -86,7 +86,7 @@ class Scenario:
         self, replication: int, shown: bool = False, trace: bool = False, debug: bool = False
     ) -> tuple[Metrics, Files]:
         """Return a replication's metrics and the files that it opened, or raise its failure."""
-        loaded, record = self._loaded, None if self._terms.seeds else constants.Record()
+        loaded, record = self._loaded, None if self._terms.seeds else constant_seeds.Record()
         try:
             loaded.function()
             with self.showing(shown), OPENED.listening() as files:
@@ -103,7 +103,7 @@ class Scenario:
             return self.measured(replication, shown, trace, debug)
         if record and record.seeds:
             verdicts = loaded.kept.setdefault(self._key("seeds"), {})
-            if detail := constants.seed_fault(record.seeds, verdicts, self._trial):
+            if detail := constant_seeds.seed_fault(record.seeds, verdicts, self._trial):
                 raise ReplicationFailed(self._number, replication, detail)
         if loaded.drew and self._terms.seeds != "keep":
             if (key := self._key("carries over")) not in loaded.kept:
@@ -139,7 +139,7 @@ class Scenario:
             return {}
         return {name: repr(value) for name, value in metrics.values.items()}
 
-    def _trial(self, replication: int, listener: constants.Listener) -> None:
+    def _trial(self, replication: int, listener: constant_seeds.Listener) -> None:
         with contextlib.suppress(BaseException):
             self.call(replication, listener)
         self._loaded.clear()

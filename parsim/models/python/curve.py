@@ -19,14 +19,15 @@ from parsim.models.python.replicator import FunctionReplicator
 from parsim.stats.intervals import Interval
 from parsim.stats.samples import unseen_chance
 from parsim.studies.collector import Collector
+from parsim.studies.curve.keys import MOST_CALLS
 from parsim.studies.curve.loader import OrderPart, PointShortfall, Subject
 from parsim.studies.curve.point import PILOT, Observed, Point
 from parsim.studies.curve.sizes import Order, Sizes
-from parsim.studies.curve.spec import MOST_CALLS, CurveSpec
+from parsim.studies.curve.spec import CurveSpec
 from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 from parsim.studies.replicate import returned, returns
-from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.keys import FEWEST_CALLS
 from parsim.studies.replicate.store import Part
 
 _TASKS = 16

@@ -12,8 +12,9 @@ from parsim.errors import Fault
 from parsim.keys import shapes, takes
 from parsim.keys.declared import declared, key, required
 from parsim.keys.files import file_path
+from parsim.models.python.faults import Unusable
 from parsim.models.python.sources import locate
-from parsim.models.python.spec import Unusable, UserFunction, from_callable, from_file
+from parsim.models.python.spec import UserFunction, from_callable, from_file
 
 KEY = "model.function"
 _FORM = 'Give a file and a function in it, as in function = "model.py:simulate"'

@@ -7,7 +7,7 @@ from parsim.errors import ParsimError
 from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.replicator import FunctionReplicator
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs
+from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.select.observer import BlackBoxObserver
 from parsim.studies.select.spec import SelectJob
 
@@ -21,7 +21,7 @@ class FunctionObserver(BlackBoxObserver):
         super().__init__(job, replicator)
         self._presence = np.zeros((len(job.scenarios), 2))
 
-    def note_presence(self, designs: Designs, presence: Reals) -> None:
+    def note_presence(self, designs: DesignNumbers, presence: Reals) -> None:
         self._presence[designs] += presence
         self._replicator.require_key(self._study.metric, *self._presence.T)
 

@@ -12,9 +12,9 @@ from parsim.errors import ParsimError
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.python import run
+from parsim.models.python.copies import Parcel
+from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.model import FunctionModel
-from parsim.models.python.run import ReplicationFailed
-from parsim.models.python.spec import Parcel
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate import returns
 from parsim.studies.replicate.metrics import Metric

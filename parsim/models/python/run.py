@@ -19,8 +19,6 @@ from parsim.models.python.spec import UserFunction
 from parsim.studies.replicate.blocks import BlockBuilder
 from parsim.studies.replicate.returns import BadReturn, Metrics
 
-__all__ = ["ReplicationFailed", "load", "replay", "replicate"]
-
 
 @functools.lru_cache(maxsize=1)
 def _packer(token: str) -> Packer:

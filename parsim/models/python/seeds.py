@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.random import BitGenerator, Generator, Philox, RandomState, SeedSequence
 
-from parsim.kernels.random.shared import generators_kept
+from parsim.kernels.random.shared import generators_kept, seed_numba
 from parsim.models.python.ownership import own_namespace
 
 GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
@@ -139,10 +139,7 @@ class Seeds:
         """Renew the generators that libraries keep, such as `ciw.rng`, and Numba's."""
         for name, namespace in [*self._libraries.items()][skip:]:
             if name == "numba":
-                numba = sys.modules["numba._helperlib"]
-                for state in "rnd_get_py_state_ptr", "rnd_get_np_state_ptr":
-                    bits = _bits(f"{self._key} {state}", 4)
-                    numba.rnd_seed(getattr(numba, state)(), int.from_bytes(bits))
+                seed_numba(lambda state: int.from_bytes(_bits(f"{self._key} {state}", 4)))
             elif is_own_generator(generator := namespace.get(name.rpartition(".")[2])):
                 self.renew(generator, name)
 

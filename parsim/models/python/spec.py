@@ -14,13 +14,11 @@ from parsim.models.events.faults import ModelError
 from parsim.models.events.model import model_in
 from parsim.models.python import ownership, process, sources
 from parsim.models.python.canonical import Canonical, hashed
-from parsim.models.python.copies import Parcel, packed
+from parsim.models.python.copies import packed
 from parsim.models.python.faults import Unusable, own_traceback
 from parsim.models.python.loaded import Code, Loaded
 from parsim.models.python.signature import Keywords, keywords
 from parsim.models.python.sources import ModuleFile, Tree
-
-__all__ = ["Parcel", "Unusable", "UserFunction", "digest", "from_callable", "from_file"]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import (
     Choice,
     Counts,
-    Designs,
+    DesignNumbers,
     Forecast,
     Steps,
     Want,
@@ -56,7 +56,7 @@ def halving(count: int, budget: int) -> Steps[Choice]:
     return Choice(winner)
 
 
-def halve(designs: Designs, budget: int) -> Steps[tuple[int, int]]:
+def halve(designs: DesignNumbers, budget: int) -> Steps[tuple[int, int]]:
     """Return the last design left, and the first observation that is unused.
 
     Each round but the last spends a quarter of what is left. So the budget must be at

@@ -18,7 +18,7 @@ from parsim.stats.selection.budget import halve
 from parsim.stats.selection.steps import (
     UNSEEN,
     Choice,
-    Designs,
+    DesignNumbers,
     Forecast,
     Seen,
     Steps,
@@ -77,7 +77,7 @@ class _Survivors:
     """The designs that are left."""
 
     def __init__(self, count: int, confidence: float) -> None:
-        self.designs: Designs = np.arange(count)
+        self.designs: DesignNumbers = np.arange(count)
         self.champion, self.forecast = 0, Forecast()
         self.size = _FIRST
         """Each design's observations in the next round."""

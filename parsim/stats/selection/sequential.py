@@ -11,7 +11,7 @@ from parsim.stats.samples import Reals
 from parsim.stats.selection import constants
 from parsim.stats.selection.steps import (
     Choice,
-    Designs,
+    DesignNumbers,
     Forecast,
     Steps,
     Want,
@@ -47,8 +47,8 @@ def knockout(count: int, delta: float, confidence: float, first: int) -> Steps[C
 
 
 def _matches(
-    designs: Designs, matches: Designs, delta: float, risk: float, first: range
-) -> Steps[tuple[Designs, int]]:
+    designs: DesignNumbers, matches: DesignNumbers, delta: float, risk: float, first: range
+) -> Steps[tuple[DesignNumbers, int]]:
     """Return each match's winner, and the first observation that is unused.
 
     A match is a row of places in `designs`, in rising order, after a -1 for each empty seat.
@@ -77,7 +77,7 @@ def _matches(
         count += more
 
 
-def _variances(values: Reals, one: Designs, other: Designs) -> Reals:
+def _variances(values: Reals, one: DesignNumbers, other: DesignNumbers) -> Reals:
     """Return the variance of each pair's differences."""
     pieces = (slice(at, at + _PAIRS_AT_ONCE) for at in range(0, len(one), _PAIRS_AT_ONCE))
     squares = [seen_of(values[one[some]] - values[other[some]]).squares for some in pieces]
@@ -85,7 +85,7 @@ def _variances(values: Reals, one: Designs, other: Designs) -> Reals:
 
 
 def _forecast(
-    behind: Designs, gaps: Reals, variances: Reals, count: int, delta: float, scale: float
+    behind: DesignNumbers, gaps: Reals, variances: Reals, count: int, delta: float, scale: float
 ) -> Forecast:
     """Forecast as if each design stayed until it left the region of a pair in which it trails."""
     errors = np.sqrt(variances / count)

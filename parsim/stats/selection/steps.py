@@ -11,7 +11,7 @@ from parsim.stats import samples
 from parsim.stats.samples import Reals
 
 T = TypeVar("T")
-Designs = NDArray[np.int64]
+DesignNumbers = NDArray[np.int64]
 """The numbers of some designs, in rising order."""
 Counts = NDArray[np.int64]
 """How many observations, for each design."""
@@ -24,7 +24,7 @@ _GOLDEN = 0.618034
 class Want(NamedTuple):
     """Some observations of some designs. Those with one number may share their random draws."""
 
-    designs: Designs
+    designs: DesignNumbers
     observations: range
     each: bool = False
     """Whether the values themselves are needed."""
@@ -72,13 +72,13 @@ class Choice(NamedTuple):
     """The design that is selected, and any others that may be the best."""
 
     winner: int
-    subset: Designs | None = None
+    subset: DesignNumbers | None = None
 
 
 Steps = Generator[Step, Sequence[Seen], T]
 
 
-def among(designs: Designs, steps: Steps[Choice]) -> Steps[Choice]:
+def among(designs: DesignNumbers, steps: Steps[Choice]) -> Steps[Choice]:
     """Run a procedure on some designs, which it knows by their places, from 0."""
     answers: Any = None
     while True:
@@ -137,7 +137,7 @@ def power_of_two(least: float) -> int:
     return 1 << (max(1, math.ceil(least)) - 1).bit_length()
 
 
-def scattered(count: int, most: int) -> Designs:
+def scattered(count: int, most: int) -> DesignNumbers:
     """Return at most so many different numbers below `count`, in an order that jumps about."""
     stride = int(count * _GOLDEN) or 1
     while math.gcd(stride, count) > 1:

@@ -12,7 +12,6 @@ from parsim.keys.given import Given
 from parsim.keys.limits import CURVE_POINTS, REPLICATION_NUMBER, ScenarioLimit
 from parsim.studies.curve import keys as rules
 from parsim.studies.curve.capability import Loadable
-from parsim.studies.curve.keys import MOST_CALLS as MOST_CALLS
 from parsim.studies.curve.keys import CurveStudy
 from parsim.studies.job import JobSpec
 from parsim.studies.keys import check_usable, read_length, read_precision

@@ -11,8 +11,12 @@ from parsim.studies.job import JobSpec
 from parsim.studies.keys import read_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
-from parsim.studies.replicate.keys import FEWEST_CALLS as FEWEST_CALLS
-from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
+from parsim.studies.replicate.keys import (
+    ReplicateStudy,
+    read_baseline,
+    read_counts,
+    read_run,
+)
 from parsim.studies.study import Study, cause_of_length
 
 if TYPE_CHECKING:

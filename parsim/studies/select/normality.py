@@ -5,8 +5,9 @@ from parsim.stats.samples import Reals
 from parsim.stats.selection.batching import for_jumps, for_skewness, piloted
 from parsim.studies.collector import Collector
 from parsim.studies.select import findings
+from parsim.studies.select.methods import GROUP, MOST_BATCH
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select.spec import FIRST_PILOT, GROUP, MOST_BATCH, PILOT, SelectSpec
+from parsim.studies.select.spec import FIRST_PILOT, PILOT, SelectSpec
 
 _CHEAP_PILOT, _CHEAP_SECONDS = 256, 2e-3
 """A pilot starts longer if a replication of every scenario takes under so many seconds in all."""

@@ -14,10 +14,10 @@ from parsim.errors import InputError, ParsimError
 from parsim.kernels.tally import reals
 from parsim.kernels.tally.block import Block, sections
 from parsim.stats.samples import Reals
-from parsim.stats.selection.steps import Designs
+from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.replicate import returns
+from parsim.studies.replicate.keys import FEWEST_CALLS
 from parsim.studies.replicate.replicator import Replicator
-from parsim.studies.replicate.spec import FEWEST_CALLS
 from parsim.studies.replicate.store import Merger
 from parsim.studies.select.pooling import Measure, Sample, side_by_side, stacked
 from parsim.studies.select.spec import SelectJob
@@ -56,7 +56,7 @@ class Observer(ABC):
         self.measure = Measure(sign, may_be_share, next(iter(job.study.levels), None), merged)
 
     @abstractmethod
-    def call(self, designs: Designs) -> Call:
+    def call(self, designs: DesignNumbers) -> Call:
         """Return what a task calls to observe these scenarios."""
 
     @abstractmethod
@@ -67,7 +67,7 @@ class Observer(ABC):
         """Raise `InputError` if the model has no such metric. Call it if nothing had a value."""
         yield from ()
 
-    def note_presence(self, designs: Designs, presence: Reals) -> None:
+    def note_presence(self, designs: DesignNumbers, presence: Reals) -> None:
         """Raise `ParsimError` once the metric is a number that a scenario returns only at times."""
         return
 
@@ -89,7 +89,7 @@ class Observer(ABC):
     def _fault(self, text: str) -> InputError:
         return InputError(f'{self._job.source}: study.metric: "{self._study.metric}" {text}')
 
-    def _in_runs(self, designs: Designs, call_of: Callable[[range], Call]) -> Call:
+    def _in_runs(self, designs: DesignNumbers, call_of: Callable[[range], Call]) -> Call:
         """Return one call, out of one for each run of consecutive scenarios."""
         edges = np.flatnonzero(np.diff(designs, prepend=-2, append=-2) != 1).tolist()
         runs = [range(designs[a], designs[b - 1] + 1) for a, b in itertools.pairwise(edges)]
@@ -103,7 +103,7 @@ class BlackBoxObserver(Observer):
         super().__init__(job, reals.merged, may_be_share=True)
         self._replicator = replicator
 
-    def call(self, designs: Designs) -> Call:
+    def call(self, designs: DesignNumbers) -> Call:
         metric, levels = self._study.metric, self._study.levels
         plan = dataclasses.replace(self._replicator.plan, quantiles=levels)
         sides = functools.partial(_returned, metric)

@@ -17,16 +17,17 @@ from parsim.core.work import Procedure
 from parsim.results.schemas import from_columns
 from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
-from parsim.stats.selection.steps import Choice, Designs, Steps, Want, among, look
+from parsim.stats.selection.steps import Choice, DesignNumbers, Steps, Want, among, look
 from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
 from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.select import findings, normality, winner
 from parsim.studies.select.capability import OwnObserver
+from parsim.studies.select.methods import GROUP
 from parsim.studies.select.observer import BlackBoxObserver
 from parsim.studies.select.promises import Promise
 from parsim.studies.select.sampler import Sampler
-from parsim.studies.select.spec import FIRST_SELECTING, GROUP, SelectJob, SelectSpec
+from parsim.studies.select.spec import FIRST_SELECTING, SelectJob, SelectSpec
 
 _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
@@ -93,7 +94,7 @@ def _of_the_winner(finding: Finding, name: str) -> Finding:
     return dataclasses.replace(finding, text=f"Of the winner: {finding.text}", scenarios=(name,))
 
 
-def _contenders(study: SelectSpec, replicator: Replicator, collector: Collector) -> Designs:
+def _contenders(study: SelectSpec, replicator: Replicator, collector: Collector) -> DesignNumbers:
     """Return the scenarios that can win.
 
     One whose queue keeps growing can look good in short runs, but in the long run it is the worst.
@@ -113,7 +114,9 @@ def _contenders(study: SelectSpec, replicator: Replicator, collector: Collector)
     return np.setdiff1d(everyone, growing)
 
 
-def _check_effort(study: SelectSpec, had: Designs, fewest: Reals, collector: Collector) -> None:
+def _check_effort(
+    study: SelectSpec, had: DesignNumbers, fewest: Reals, collector: Collector
+) -> None:
     """Warn if a batch or a budget has left a guarantee with too little to rest on."""
     if study.method.promise is Promise.NONE or not (had < fewest).any():
         return

@@ -17,10 +17,7 @@ from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.select import keys as rules
 from parsim.studies.select.capability import Improvable, OwnObserver
 from parsim.studies.select.keys import SelectStudy
-from parsim.studies.select.methods import GROUP as GROUP
-from parsim.studies.select.methods import METHODS as METHODS
-from parsim.studies.select.methods import MOST_BATCH as MOST_BATCH
-from parsim.studies.select.methods import Method
+from parsim.studies.select.methods import GROUP, METHODS, Method
 from parsim.studies.study import Study
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from parsim.results.schemas import nullable
 from parsim.stats.samples import Reals, quotient
-from parsim.stats.selection.steps import Choice, Designs, Want
+from parsim.stats.selection.steps import Choice, DesignNumbers, Want
 from parsim.studies.select.pooling import Measure, Pooled
 from parsim.studies.select.spec import SelectSpec
 
@@ -22,7 +22,7 @@ class Standings:
         self._measure, self._values = measure, np.zeros(count)
         self._sketches: dict[int, Any] = {}
         self._lasted = np.zeros(count, np.int64)
-        self._seen: list[tuple[Designs, range, Reals, Reals]] = []
+        self._seen: list[tuple[DesignNumbers, range, Reals, Reals]] = []
 
     def add(self, want: Want, pooled: Pooled, batch: int) -> Reals:
         """Take in the answer to a want, and return the means that a procedure should add up.

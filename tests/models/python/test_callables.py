@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 from parsim.models.python import run
-from parsim.models.python.spec import Unusable, digest, from_callable
+from parsim.models.python.faults import Unusable
+from parsim.models.python.spec import digest, from_callable
 
 HELPER = """
     import random

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from parsim.models.python import run
+from parsim.models.python.faults import Unusable
 from parsim.models.python.ownership import PACKAGE
-from parsim.models.python.spec import Unusable, from_file
+from parsim.models.python.spec import from_file
 
 
 def write(files):

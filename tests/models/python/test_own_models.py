@@ -14,7 +14,8 @@ import pytest
 
 import parsim
 from parsim.job.reader import read_job
-from parsim.models.python.run import ReplicationFailed, replicate
+from parsim.models.python.faults import ReplicationFailed
+from parsim.models.python.run import replicate
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import command
 from tests.support.jobs import replicate_job, with_study, write_job

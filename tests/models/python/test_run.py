@@ -20,8 +20,8 @@ from hypothesis import strategies as st
 from parsim.core import work
 from parsim.kernels.tally import reals
 from parsim.models.python import run
+from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.ownership import PACKAGE
-from parsim.models.python.run import ReplicationFailed
 from parsim.models.python.spec import from_callable
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from parsim.models.line import curve as line
 from parsim.runner.answer import printed
-from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.keys import FEWEST_CALLS
 from tests.support import smt2020
 from tests.support.assertions import assert_covers, assert_same_answer
 from tests.support.curves import (

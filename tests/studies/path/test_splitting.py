@@ -12,7 +12,7 @@ from parsim.job.reader import read_job
 from parsim.kernels.tally import wide
 from parsim.models.line.recursion import path as paths
 from parsim.models.line.recursion import tallies
-from parsim.models.line.recursion.path import RecursionPath, Source
+from parsim.models.line.recursion.path import PathDraws, RecursionPath
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.runtime.pool import LocalPool, Watcher, drive
@@ -53,7 +53,7 @@ def test_a_line_that_cannot_couple_runs_whole_and_says_why(name, length):
 
 def source_of(job):
     line = read_job(job).scenarios[0].line
-    return Source(line, job["seed"], tick_of(line), sketching=True)
+    return PathDraws(line, job["seed"], tick_of(line), sketching=True)
 
 
 @pytest.mark.parametrize("name", NOT_COUPLING)

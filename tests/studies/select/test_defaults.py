@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import parsim
-from parsim.studies.replicate.spec import FEWEST_CALLS
+from parsim.studies.replicate.keys import FEWEST_CALLS
 from parsim.studies.select import sampler
 from tests.support.factories import factory_job, on, stream
 from tests.support.jobs import exp, with_study

@@ -6,9 +6,9 @@ from typing import Any
 from parsim.core.words import count
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import demand, sampled_time
-from parsim.models.factory.loads import listed
 from parsim.models.factory.overload import WITH_FIGURES, overload
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.factory.words import listed
 from parsim.report.document import MOST_ROWS, Block, Rest, Table
 from parsim.studies.answer.model import ModelAnswer
 

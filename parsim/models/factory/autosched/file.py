@@ -36,7 +36,7 @@ class File(Table):
         data.unused &= self.unused_choices()
         self.known: dict[str, Column] = {}
         for column in self.columns:
-            name = names.get(column.said.upper().replace(" ", ""))
+            name = names.get(column.read_as.upper().replace(" ", ""))
             if name and self.known.setdefault(name, column) != column:
                 self.ask(column, "is there twice. Remove one.")
         for name in (name for name in needed if name not in self.known):

@@ -73,7 +73,7 @@ def closes_for_good(factory: FactorySpec, group: Group) -> bool:
     return not (open_share(group.shifts, group.outages) and all(crews))
 
 
-def patience(factory: FactorySpec) -> list[float]:
+def stall_times(factory: FactorySpec) -> list[float]:
     """Return how long each group may take no lot from its queue, before that is a stall."""
     gap = max((_gap(release) * factory.stretch for release in factory.releases), default=0.0)
     fewest = min((release.wafers for release in factory.releases), default=1)

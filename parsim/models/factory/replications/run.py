@@ -16,7 +16,7 @@ from parsim.kernels.tap.taps import Taps
 from parsim.models.factory import simulation
 from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.cost import time_for
-from parsim.models.factory.capacity.waits import patience
+from parsim.models.factory.capacity.waits import stall_times
 from parsim.models.factory.replications.ages import at_random_ages
 from parsim.models.factory.replications.quantiles import CycleTimes
 from parsim.models.factory.replications.windows import Windows, labels
@@ -92,7 +92,7 @@ class _Runner:
         self.tick = self._simulation.tick
         self._tick, levels = float(self.tick), sorted(plan.quantiles)
         self.times = CycleTimes(factory, levels) if levels else None
-        self.windows = Windows(factory, self.tick, levels, patience(factory))
+        self.windows = Windows(factory, self.tick, levels, stall_times(factory))
         self._empty = _zeroed(self._simulation.totals())
         self._reported, self._finished = 0.0, 0
 

@@ -32,7 +32,7 @@ _TOTALS = ("sources", "groups", "crews", "limits")
 _HELD_NUMBERS = 2**16
 """Replications are summed up in chunks of about this many numbers, as NumPy's calls cost most."""
 _STALLED_SHARE, _STARVED_SHARE = 0.1, 0.5
-"""The shares of the run that a group must be stalled or starved for, besides its `patience`."""
+"""The shares of the run that a group must be stalled or starved for, besides its `stall_times`."""
 
 
 def labels(factory: FactorySpec) -> list[str]:
@@ -50,10 +50,10 @@ class Windows:
     """
 
     def __init__(
-        self, factory: FactorySpec, tick: Fraction, levels: list[float], patience: list[float]
+        self, factory: FactorySpec, tick: Fraction, levels: list[float], stall_times: list[float]
     ) -> None:
         self._factory, self._tick, self._levels = factory, tick, levels
-        self._patience = np.array(patience) / float(tick)
+        self._stall_times = np.array(stall_times) / float(tick)
         parts = factory.sources, factory.groups, factory.crews, factory.limits
         self._counts = dict(zip(_TOTALS, map(len, parts), strict=True))
         self._kept = [(p, kind) for p in _TOTALS if self._counts[p] for kind in KINDS[p]]
@@ -134,8 +134,8 @@ class Windows:
     def _stalls(self, still: Any, now: NDArray[np.int64]) -> NDArray[Any]:
         now = now[:, None]
         deadlocked = still.deadlocked[:, None] & (still.queued > 0)
-        stalled = still.quiet > np.maximum(self._patience, _STALLED_SHARE * now)
-        starved = still.passed_over > np.maximum(self._patience, _STARVED_SHARE * now)
+        stalled = still.quiet > np.maximum(self._stall_times, _STALLED_SHARE * now)
+        starved = still.passed_over > np.maximum(self._stall_times, _STARVED_SHARE * now)
         return np.stack([deadlocked, stalled, starved], axis=1).astype(np.int64)
 
     def _time(self, ticks: NDArray[Any]) -> Reals:

@@ -16,7 +16,6 @@ from parsim.kernels.tap.plan import Tapping
 from parsim.models.factory import findings
 from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, cycles
-from parsim.models.factory.loads import listed
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.rare_events import factory_lots, rare_breakdowns
 from parsim.models.factory.replications import run
@@ -26,6 +25,7 @@ from parsim.models.factory.replicator.biases import Biases
 from parsim.models.factory.replicator.checks import Checks, unsteady
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.replicator.sums import sums_of
+from parsim.models.factory.words import listed
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL
 from parsim.models.plant.findings import not_steady

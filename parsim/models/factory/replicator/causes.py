@@ -7,8 +7,8 @@ from parsim.models.factory import findings
 from parsim.models.factory.capacity import loading
 from parsim.models.factory.capacity.hours import never_meet
 from parsim.models.factory.capacity.waits import closes_for_good, crews_of, steps_at
-from parsim.models.factory.loads import listed
 from parsim.models.factory.spec import FactorySpec, Group
+from parsim.models.factory.words import listed
 
 _STATES = {
     "deadlocked": findings.factory_deadlocked,

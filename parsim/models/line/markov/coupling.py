@@ -54,7 +54,7 @@ def _gaps(key: np.uint64, first: int, last: int, replication: int) -> float:
     )
 
 
-def settling_time(line: LineSpec, seed: int, longest: float) -> float | None:
+def warmup_time(line: LineSpec, seed: int, longest: float) -> float | None:
     """Return a time in which a line started empty catches up with one that has long been running.
 
     A pilot path, on a stream of its own, is joined again and again by a fresh empty one. The time

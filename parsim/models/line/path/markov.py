@@ -9,7 +9,7 @@ from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally import wide
 from parsim.models.line import findings
 from parsim.models.line.markov import cost
-from parsim.models.line.markov.coupling import settling_time
+from parsim.models.line.markov.coupling import warmup_time
 from parsim.models.line.markov.path import MarkovPath, Usage
 from parsim.models.line.path import estimates
 from parsim.models.line.path.queues import filling_jobs
@@ -59,7 +59,7 @@ class MarkovRun:
         """Take four coupling times: a start that outlasts one is uncommon, and four, very rare."""
         line = self.line
         longest = max(horizon / 32, 2**20 / line.event_rate)
-        task = Task(settling_time, (line, self.seed, longest))
+        task = Task(warmup_time, (line, self.seed, longest))
         (outcome,) = yield Ask([task], "Finding the warm-up")
         if outcome.value is not None:
             return rounded(4 * outcome.value)

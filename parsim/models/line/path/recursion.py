@@ -13,7 +13,7 @@ from parsim.models.line.path.stability import Overload, overload
 from parsim.models.line.path.trace import Trace
 from parsim.models.line.recursion import cost
 from parsim.models.line.recursion.layout import layout_of
-from parsim.models.line.recursion.path import Source
+from parsim.models.line.recursion.path import PathDraws
 from parsim.models.line.recursion.pilots import Pilot, pilot
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.tallies import Window
@@ -38,7 +38,7 @@ class RecursionRun:
     """One scenario's path. A greater length carries on from the steps that have been run."""
 
     _overload: Overload | None
-    _source: Source
+    _source: PathDraws
     _pilot: Pilot
     _trace: Trace
 
@@ -88,7 +88,7 @@ class RecursionRun:
             (outcome,) = yield Ask([task], "Checking that the line is stable")
             self._overload = outcome.value
             tick = tick_of(line, 2 * steps * self._overload.pace if self._overload else 0.0)
-            self._source = Source(line, self._seed, tick, bool(study.quantiles))
+            self._source = PathDraws(line, self._seed, tick, bool(study.quantiles))
         span = int(max(jobs / _RUN_SPANS, _LEAST_SPAN_OPERATIONS / len(line.stations)))
         alone = self._cutter.whole(jobs * cost.step_seconds(line))
         if self._never_couples() or (alone and study.warmup is not None):

@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.arrays import Integers
 from parsim.models.line.path.cells import cell_steps, jobs_in
-from parsim.models.line.recursion.layout import Integers
-from parsim.models.line.recursion.path import RecursionPath, Source, grid_lines, later, rerun
+from parsim.models.line.recursion.path import PathDraws, RecursionPath, grid_lines, later, rerun
 from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import Window
 from parsim.studies.path.segments import add_row, segment_row
@@ -22,7 +22,7 @@ from parsim.studies.path.splice import Segment
 class Trace:
     """A path from its start, in pieces. Their times count from that start."""
 
-    def __init__(self, source: Source, empty: Integers) -> None:
+    def __init__(self, source: PathDraws, empty: Integers) -> None:
         self._source, self._empty = source, empty
         self._pieces = [Piece(0, 0, 0, 0, 0, 0, empty[:0], None)]
         """The first stands for the start, and has no steps."""

@@ -13,8 +13,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from parsim.kernels.arrays import CACHE_LINE
-from parsim.kernels.arrays import Integers as Integers
+from parsim.kernels.arrays import CACHE_LINE, Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.draws import GROUP, SLACK
 from parsim.models.line.lines import NONE, Codes

@@ -23,7 +23,7 @@ _streams = functools.lru_cache(maxsize=4)(streams_of)
 
 
 @dataclass(frozen=True)
-class Source:
+class PathDraws:
     """What fixes a path, and whether its cycle times are sketched."""
 
     line: LineSpec
@@ -45,7 +45,7 @@ class Source:
 class RecursionPath:
     """The steps from `first` to `last`, to be spliced. A block is a step, counted from `first`."""
 
-    source: Source
+    source: PathDraws
     first: int
     last: int
     grid: int
@@ -96,7 +96,7 @@ def later(piece: Piece, clock: int) -> Piece:
 
 
 def rerun(
-    source: Source, state: Integers, clock: int, steps: Sequence[int], window: Window | None
+    source: PathDraws, state: Integers, clock: int, steps: Sequence[int], window: Window | None
 ) -> list[Piece]:
     """Return the pieces between some steps, cut to a window, from a state whose `clock` is known.
 
@@ -118,5 +118,5 @@ def load_recursion_kernels() -> None:
     """Compile, or load from the cache, every kernel that the recursion uses."""
     time = constant(1.0)
     line = LineSpec(("1",), (Station(time, 1, Failures(time, time)),), ())
-    runner = Source(line, 0, Fraction(1)).runner()
+    runner = PathDraws(line, 0, Fraction(1)).runner()
     runner.run(runner.empty(), 0, 1)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from parsim.kernels.arrays import Integers
-from parsim.models.line.recursion.path import Source
+from parsim.models.line.recursion.path import PathDraws
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.stream_keys import CAPACITY_STREAM, PILOT_STREAM
@@ -32,7 +32,7 @@ class Pilot(NamedTuple):
 class _Walk:
     """A run from the empty line, which can only go forward."""
 
-    def __init__(self, source: Source, stream: int) -> None:
+    def __init__(self, source: PathDraws, stream: int) -> None:
         self.runner = source.runner(stream)
         self.empty = self.state = self.runner.empty()
         self.step = self.clock = self.exit = 0
@@ -50,7 +50,7 @@ class _Walk:
         return bool((fresh == self.state).all())
 
 
-def pilot(source: Source, jobs: float, longest_span: int) -> Pilot:
+def pilot(source: PathDraws, jobs: float, longest_span: int) -> Pilot:
     """Measure the pace for a run of about this many jobs, and try spans up to the longest.
 
     The pace comes from `jobs ** (2/3)` steps: then they cost as much as its error does.
@@ -68,7 +68,7 @@ def pilot(source: Source, jobs: float, longest_span: int) -> Pilot:
 
 def coupling_span(line: LineSpec, seed: int, longest: int, trials: int) -> int | None:
     """Return steps within which an empty start joins the running line, in every one of a series."""
-    return _span(line, _Walk(Source(line, seed, tick_of(line)), PILOT_STREAM), longest, trials)
+    return _span(line, _Walk(PathDraws(line, seed, tick_of(line)), PILOT_STREAM), longest, trials)
 
 
 def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
@@ -89,7 +89,7 @@ def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
 
 def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list[float]:
     """Return the mean time between departures in each batch, after a warm-up of a quarter more."""
-    source = Source(line, seed, tick_of(line))
+    source = PathDraws(line, seed, tick_of(line))
     walk, each, paces = _Walk(source, CAPACITY_STREAM), math.ceil(steps / batches), []
     walk.take(line.phantoms + steps // 4)
     for _ in range(batches):

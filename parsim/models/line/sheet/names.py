@@ -35,7 +35,7 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
     machines = [
         other
         for other in others
-        if table.meaning[other].key == "machine" or folded(other.said) in ("name", "station")
+        if table.meaning[other].key == "machine" or folded(other.read_as) in ("name", "station")
     ]
     groups: dict[str, list[int]] = {}
     for i, row in enumerate(table.body):
@@ -58,7 +58,7 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
     if parallel := [table.body[rows[0]][0] for rows in groups.values() if len(rows) > 1]:
         table.add(findings.rows_as_parallel_machines(rows=rows_named(parallel)))
     for other in [] if parallel else others + table.unknown:
-        if not (other.choice or other.is_remark or other.is_ignored):
+        if not (other.choice or other.is_free_text or other.is_ignored):
             _check_other(table, other, column)
     for other in table.names:
         steps = _STEPS.fullmatch(folded(other.heading)) and all(map(str.isdecimal, other.cells))

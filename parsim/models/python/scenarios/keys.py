@@ -9,8 +9,9 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
+from parsim.models.python.faults import Unusable
 from parsim.models.python.scenarios.product import FunctionScenarios
-from parsim.models.python.spec import Unusable, UserFunction, digest
+from parsim.models.python.spec import UserFunction, digest
 from parsim.sheets.numbers import Exact, text_in
 from parsim.space import data
 from parsim.space.axes import UNSET, Each

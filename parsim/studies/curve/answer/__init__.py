@@ -8,7 +8,8 @@ from parsim.core.words import capitalised, count
 from parsim.report.document import MOST_ROWS, Block, Illustrations
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import Row, View
-from parsim.studies.curve.spec import MOST_CALLS, CurveJob
+from parsim.studies.curve.keys import MOST_CALLS
+from parsim.studies.curve.spec import CurveJob
 
 _SHAPES = {"rising": "a rising curve", "u": "a U-shaped curve", None: "no curve"}
 _POINTS = 2000

@@ -12,8 +12,9 @@ from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate.answer import ReplicateAnswer
+from parsim.studies.select.methods import METHODS
 from parsim.studies.select.promises import Promise, guarantee
-from parsim.studies.select.spec import METHODS, SelectSpec
+from parsim.studies.select.spec import SelectSpec
 
 _FEWEST_SHOWN, _MOST_SHOWN = 6, 20
 
