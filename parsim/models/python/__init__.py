@@ -10,6 +10,6 @@ on the pool, or on the replications before it.
   callable. `ownership` tells the user's code from a library's.
 - The child's side: `child` takes the requests, `loaded` holds the model, and `calls` runs it.
   `folder` imports its files, `snapshot` puts its state back, `seeds` and `constant_seeds` see to
-  its random numbers, and `opened` notes the files that it reads. `studies/replicate/returns.py` finds
-  the metrics in what it returns.
+  its random numbers, and `opened` notes the files that it reads. `studies/replicate/returns.py`
+  finds the metrics in what it returns.
 """
