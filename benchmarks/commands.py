@@ -45,12 +45,12 @@ def starting() -> Iterator[Figure]:
         }
         seconds(small["1"])
         pairs = [[seconds(small[n]) for n in "12"] for _ in range(5)]
-        yield Figure(f"{engine}, small job, s", [one for one, _ in pairs], most=2)
-        yield Figure(f"{engine}, added by Ray, s", [two - one for one, two in pairs], most=5)
+        yield Figure(f"{engine}, small job, s", [one for one, _ in pairs])
+        yield Figure(f"{engine}, added by Ray, s", [two - one for one, two in pairs])
         for n in "12":
             caches = [os.path.abspath(tempfile.mkdtemp(dir=".")) for _ in range(3)]
             cold = [seconds(small[n], NUMBA_CACHE_DIR=cache) for cache in caches]
-            yield Figure(f"{engine}, first ever run, --workers {n}, s", cold, most=30)
+            yield Figure(f"{engine}, first ever run, --workers {n}, s", cold)
 
 
 def memory() -> Iterator[Figure]:
@@ -63,7 +63,7 @@ def memory() -> Iterator[Figure]:
         ],
     }
     for name, commands in pairs.items():
-        yield Figure(f"{name}, memory for ten times the path", [growth(*commands)], most=1.1)
+        yield Figure(f"{name}, memory for ten times the path", [growth(*commands)])
 
 
 def growth(short: list[str], long: list[str]) -> float:
@@ -83,7 +83,7 @@ def interrupting() -> Iterator[Figure]:
         for n in "12":
             command = arguments("run", n, "study.horizon=1e12", f"study.engine={engine}")
             delays = [interrupt(command, moment) for moment in (0.5, 1, 1.5, 2, 3, 4, 7)]
-            yield Figure(f"{engine}, slowest Ctrl-C, --workers {n}, s", [max(delays)], most=2)
+            yield Figure(f"{engine}, slowest Ctrl-C, --workers {n}, s", [max(delays)])
 
 
 def interrupt(command: list[str], moment: float) -> float:

@@ -1,6 +1,7 @@
 """The factory engine: on SMT2020, and as its queues and its runs grow."""
 
 import os
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -39,7 +40,10 @@ def factory_timer(model: dict[str, Any], horizon: float) -> Timer:
 def has_data() -> bool:
     """Tell whether the fabs are there, and say so if not."""
     if not (DATA / "HVLM").is_dir():
-        print("The fabs are left out. Set SMT2020 to the folder that holds HVLM and LVHM.")
+        print(
+            "The fabs are left out. Set SMT2020 to the folder that holds HVLM and LVHM.",
+            file=sys.stderr,
+        )
     return (DATA / "HVLM").is_dir()
 
 
@@ -51,7 +55,7 @@ def fab_curve() -> Iterator[Figure]:
         began = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
             result = parsim.run(parsim.Job(seed=1, model=model, study=study), workers=2)
-        yield Figure("HVLM's curves, minutes", [(time.perf_counter() - began) / 60], most=10)
+        yield Figure("HVLM's curves, minutes", [(time.perf_counter() - began) / 60])
         for row in result.table("curve").to_pylist():
             name = f"{row['metric']} at {row['load']}, {row['estimate']:.2f} days: band's width, %"
             yield Figure(name, [100 * (row["high"] - row["low"]) / row["estimate"]])
@@ -66,12 +70,10 @@ def fabs() -> Iterator[Figure]:
         }
         _, costs = interleaved(timers)
         yield Figure("SimPy, ns per operation", costs["SimPy"])
-        for name, rate, ratio in (("HVLM", 3, 17), ("LVHM", None, None)):
-            yield Figure(
-                f"{name}, million lot-steps a second", [1e3 / c for c in costs[name]], rate
-            )
+        for name in ("HVLM", "LVHM"):
+            yield Figure(f"{name}, million lot-steps a second", [1e3 / c for c in costs[name]])
             steps = ratios(costs["SimPy"], costs[name])
-            yield Figure(f"{name}, lot-steps per SimPy operation", steps, least=ratio)
+            yield Figure(f"{name}, lot-steps per SimPy operation", steps)
 
 
 def queue_lengths() -> Iterator[Figure]:
@@ -87,9 +89,7 @@ def queue_lengths() -> Iterator[Figure]:
     for rule in RULES:
         _, costs = interleaved({str(n): factory_timer(model(rule, n), 4e6) for n in (10, 10_000)})
         yield Figure(f"{rule}, ns per lot-step with 10 waiting", costs["10"])
-        yield Figure(
-            f"{rule}, cost with 10,000 against 10", ratios(costs["10000"], costs["10"]), most=3
-        )
+        yield Figure(f"{rule}, cost with 10,000 against 10", ratios(costs["10000"], costs["10"]))
 
 
 def fab_memory() -> Iterator[Figure]:
@@ -103,4 +103,4 @@ def fab_memory() -> Iterator[Figure]:
         short, long = (
             arguments("run", "1", f"study.horizon={days}", job=job) for days in (365, 3650)
         )
-        yield Figure("HVLM, memory for ten times the horizon", [growth(short, long)], most=1.1)
+        yield Figure("HVLM, memory for ten times the horizon", [growth(short, long)])

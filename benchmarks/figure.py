@@ -1,17 +1,23 @@
-"""A measurement, and its target."""
+"""A measured figure, and its row in the manual."""
 
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+HEADER = ("| Figure | Median | Range |", "|---|--:|--:|")
+
 
 class Figure(NamedTuple):
-    """Repeats of one measurement, and the bounds that their median should keep."""
+    """The repeats of one measurement."""
 
     name: str
     values: list[float]
-    least: float | None = None
-    most: float | None = None
+
+    def row(self) -> str:
+        """Return the figure as a row of a Markdown table, under `HEADER`."""
+        low, high = min(self.values), max(self.values)
+        span = f"{_rounded(low)} to {_rounded(high)}" if len(self.values) > 1 else ""
+        return f"| {self.name} | {_rounded(statistics.median(self.values))} | {span} |"
 
 
 def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
@@ -19,12 +25,6 @@ def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
     return [a / b for a, b in zip(above, below, strict=True)]
 
 
-def show(figure: Figure) -> bool:
-    """Print a figure, and return whether it meets its target."""
-    name, values, least, most = figure
-    median = statistics.median(values)
-    met = (least is None or median >= least) and (most is None or median <= most)
-    span = f"({min(values):.4g} to {max(values):.4g})" if len(values) > 1 else ""
-    target = ", ".join([f"at least {least}"] * bool(least) + [f"at most {most}"] * bool(most))
-    print(f"{name:52} {median:8.4g}  {span:20} {target}{'' if met else '  MISSED'}", flush=True)
-    return met
+def _rounded(value: float) -> str:
+    """Write a value to three significant digits, with no exponent."""
+    return f"{float(f'{value:.3g}'):,g}"

@@ -130,13 +130,14 @@ def event_kits() -> Iterator[Figure]:
         for name in names:
             began = time.perf_counter()
             means[name].append(cycle_time(name, seed))
-            seconds[name] += [time.perf_counter() - began] * bool(seed)
+            if seed > 0:
+                seconds[name].append(time.perf_counter() - began)
     for name in names:
         if abs(statistics.fmean(means[name]) * (1 - RATE) - 1) > 0.05:
             sys.exit(f"{name} gives a cycle time of {statistics.fmean(means[name])}.")
         jobs = RATE * HORIZON * REPLICATIONS
-        yield Figure(f"{name}, microseconds a job", [1e6 * each / jobs for each in seconds[name]])
+        yield Figure(f"{name}, µs a part", [1e6 * each / jobs for each in seconds[name]])
     for own in KITS:
         for peer in PEERS:
             faster = ratios(seconds[peer], seconds[own])
-            yield Figure(f"{own} against SimPy {peer}", faster, 1.5 if own == "graph" else None)
+            yield Figure(f"{own}, times as fast as {peer}", faster)

@@ -53,5 +53,4 @@ def lanes() -> Iterator[Figure]:
     _, costs = interleaved({"path": one_path} | cases)
     yield Figure("one path, ns per operation", costs["path"])
     for name in cases:
-        most = 1.3 if name == "a million replications" else None
-        yield Figure(f"{name}, against one path", ratios(costs[name], costs["path"]), most=most)
+        yield Figure(f"{name}, against one path", ratios(costs[name], costs["path"]))

@@ -78,7 +78,7 @@ def peers() -> Iterator[Figure]:
         if importlib.util.find_spec(name.lower()):
             timers[name] = peer_timer(f"{name.lower()}_line", horizon)
         else:
-            print(f"{name} is left out, as it is not installed: see docs/benchmarks.md.")
+            print(f"{name} is left out, as it is not installed.", file=sys.stderr)
     timers["C"] = c_timer(40_000_000)
     others = list(timers)
     timers |= {engine: parsim_timer(engine, 1e9) for engine in ("recursion", "markov")}
@@ -88,29 +88,27 @@ def peers() -> Iterator[Figure]:
         sys.exit(f"They do not all simulate one line. Their throughputs are {rates}.")
     for name, values in costs.items():
         yield Figure(f"{name}, ns per operation", values)
-    targets = {"recursion": {"SimPy": 2000, "C": 2.3}, "markov": {"SimPy": 1200, "C": 1.4}}
-    for engine, least in targets.items():
+    for engine in ("recursion", "markov"):
         for name in others:
-            faster = ratios(costs[name], costs[engine])
-            yield Figure(f"{engine}, times as fast as {name}", faster, least=least.get(name))
+            yield Figure(f"{engine}, times as fast as {name}", ratios(costs[name], costs[engine]))
 
 
 def features() -> Iterator[Figure]:
     """What the recursion pays for each thing that a real line has."""
-    lines: dict[str, tuple[dict[str, Any], float | None]] = {
-        "lognormal, failures": ({"service": LOGNORMAL, **FAILING}, 3),
-        "gamma, failures": ({"service": "gamma(mean=1, cv=0.5)", **FAILING}, 3),
-        "lognormal": ({"service": LOGNORMAL}, None),
-        "Weibull uptime": ({**FAILING, "uptime": "weibull(shape=2, mean=100)"}, None),
-        "no buffers": ({"buffer": 0}, None),
-        "2 machines": ({"machines": 2, "service": "exponential(mean=2)"}, None),
-        "10 machines": ({"machines": 10, "service": "exponential(mean=10)"}, None),
+    lines: dict[str, dict[str, Any]] = {
+        "lognormal, failures": {"service": LOGNORMAL, **FAILING},
+        "gamma, failures": {"service": "gamma(mean=1, cv=0.5)", **FAILING},
+        "lognormal": {"service": LOGNORMAL},
+        "Weibull uptime": {**FAILING, "uptime": "weibull(shape=2, mean=100)"},
+        "no buffers": {"buffer": 0},
+        "2 machines": {"machines": 2, "service": "exponential(mean=2)"},
+        "10 machines": {"machines": 10, "service": "exponential(mean=10)"},
     }
-    timers = {name: parsim_timer("recursion", 2.5e8, **model) for name, (model, _) in lines.items()}
+    timers = {name: parsim_timer("recursion", 2.5e8, **model) for name, model in lines.items()}
     _, costs = interleaved({"exponential": parsim_timer("recursion", 5e8), **timers})
-    for name, (_, most) in lines.items():
+    for name in lines:
         dearer = ratios(costs[name], costs["exponential"])
-        yield Figure(f"{name}, cost against exponential", dearer, most=most)
+        yield Figure(f"{name}, cost against exponential", dearer)
 
 
 def lengths() -> Iterator[Figure]:
@@ -120,4 +118,4 @@ def lengths() -> Iterator[Figure]:
         _, costs = interleaved(timers)
         for n, values in costs.items():
             yield Figure(f"{engine}, {n} stations, ns per operation", values)
-    yield Figure("recursion, 200 stations against 10", ratios(costs["200"], costs["10"]), most=1.5)
+    yield Figure("recursion, 200 stations against 10", ratios(costs["200"], costs["10"]))

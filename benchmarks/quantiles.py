@@ -53,13 +53,13 @@ def quantiles() -> Iterator[Figure]:
     plain, sketch = {"kind": "replicate"}, {"kind": "quantiles"}
     for name, (model, jobs) in LINES.items():
         cost = statistics.median(seconds(model, jobs, 30, **plain) for _ in range(3))
-        yield Figure(f"{name}, ns per job with no quantiles", [1e9 * cost / jobs])
+        yield Figure(f"{name}, ns per part with no quantiles", [1e9 * cost / jobs])
         for count in (30, 1024, 10_000):
             ratios = against(plain, sketch, model, jobs, count)
-            yield Figure(f"{name}, {count:,} replications, with quantiles", ratios, most=1.25)
+            yield Figure(f"{name}, {count:,} replications, with quantiles", ratios)
     for count in (2, 3, 5):
         ratios = against(plain, sketch, TEN | {"stations": count}, 200_000_000 // count, 30)
-        yield Figure(f"{count} stations, 30 replications, with quantiles", ratios, most=1.25)
+        yield Figure(f"{count} stations, 30 replications, with quantiles", ratios)
     for name, (model, _) in LINES.items():
         for estimator in ESTIMATORS[1:]:
             ratios = against(sketch, sketch | {"estimator": estimator}, model, KEPT, 30)
@@ -75,4 +75,4 @@ def quantile_memory() -> Iterator[Figure]:
             arguments("run", "1", f"study.estimator={chosen}", f"study.jobs={jobs}", job=job)
             for jobs in (10**6, 10**7)
         )
-        yield Figure(f"{name}, memory for ten times the jobs", [growth(short, long)], most=1.1)
+        yield Figure(f"{name}, memory for ten times the parts", [growth(short, long)])

@@ -1,15 +1,15 @@
-"""Measure parsim against its peers and its targets: python benchmarks/run.py [NAME]...
+"""Measure parsim's speed and memory, and print the tables of docs/methods/benchmarks.md."""
 
-docs/benchmarks.md explains each measurement. The exit status is 1 if a target is missed.
-"""
-
-import os
-import sys
+import argparse
+import contextlib
+import re
 import tempfile
+from collections.abc import Iterable
+from pathlib import Path
 
 from commands import interrupting, memory, starting
 from factories import fab_curve, fab_memory, fabs, queue_lengths
-from figure import show
+from figure import HEADER, Figure
 from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers
@@ -18,6 +18,7 @@ from scaling import driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures
 from simpy_pool import simpy_pool
 
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
     *(peers, features, lengths, lanes, simpy_pool, event_kits),
     *(quantiles, quantile_memory),
@@ -28,16 +29,39 @@ MEASUREMENTS = (
 )
 
 
+def show(name: str, figures: Iterable[Figure]) -> list[str]:
+    """Print a measurement's table, each row as it is measured, and return the rows."""
+    print(f"<!-- figures: {name} -->", "", *HEADER, sep="\n", flush=True)
+    rows = []
+    for figure in figures:
+        rows.append(figure.row())
+        print(rows[-1], flush=True)
+    print("\n<!-- end of figures -->\n")
+    return rows
+
+
+def write(name: str, rows: list[str]) -> None:
+    """Replace a measurement's table on the page."""
+    region = re.compile(f"(?<=<!-- figures: {name} -->).*?(?=<!-- end of figures -->)", re.DOTALL)
+    table = "\n".join([*HEADER, *rows])
+    page = region.sub(lambda _: f"\n\n{table}\n\n", PAGE.read_text(encoding="utf-8"))
+    PAGE.write_text(page, encoding="utf-8")
+
+
 def main() -> None:
     """Run the named measurements, or all of them, in a scratch directory."""
-    known = {f.__name__: f for f in MEASUREMENTS}
-    names = sys.argv[1:] or list(known)
-    if not set(names) <= set(known):
-        sys.exit(f"Choose from: {', '.join(known)}")
-    with tempfile.TemporaryDirectory() as scratch:
-        os.chdir(scratch)
-        met = [show(figure) for name in names for figure in known[name]()]
-    sys.exit(not all(met))
+    known = {measure.__name__: measure for measure in MEASUREMENTS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(known)}")
+    parser.add_argument("--write", action="store_true", help="also put each table on the page")
+    options = parser.parse_args()
+    if not set(options.names) <= set(known):
+        parser.error(f"Choose from: {', '.join(known)}")
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        for name in options.names or known:
+            rows = show(name, known[name]())
+            if options.write and rows:
+                write(name, rows)
 
 
 if __name__ == "__main__":

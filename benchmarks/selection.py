@@ -13,14 +13,13 @@ from figure import Figure
 
 import parsim
 
-SIZES = {"best-line": 15, "best-line-57624": 60, "best-line-million": 1800}
-"""Each job, and the most seconds that it should take."""
+EXAMPLES = ("best-line", "best-line-57624", "best-line-million")
 
 
 def many_designs() -> Iterator[Figure]:
     """The whole command on two Ray actors, and the driver's part in it."""
     parsim.run(JOBS / "best-line.toml", workers=1)
-    for name, most in SIZES.items():
+    for name in EXAMPLES:
         wholes, peaks, cores, selecting, in_all = [], [], [], [], []
         for _ in range(3):
             out = tempfile.mkdtemp(dir=".")
@@ -34,12 +33,12 @@ def many_designs() -> Iterator[Figure]:
             wholes.append(whole)
             peaks.append(peak / 1e9)
             cores.append(pooled["execution"]["selection"]["core_seconds"])
-        yield Figure(f"{name}, s", wholes, most=most)
-        yield Figure(f"{name}, GB in all processes", peaks, most=4)
+        yield Figure(f"{name}, s", wholes)
+        yield Figure(f"{name}, GB in all processes", peaks)
         yield Figure(f"{name}, million replications", [pooled["execution"]["replications"] / 1e6])
         yield Figure(f"{name}, core-seconds", cores)
         yield Figure(f"{name}, driver's share of the study", selecting)
-        yield Figure(f"{name}, driver's share of the command", in_all, most=0.1)
+        yield Figure(f"{name}, driver's share of the command", in_all)
 
 
 def watched(command: list[str]) -> tuple[float, int]:

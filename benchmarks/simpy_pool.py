@@ -75,9 +75,9 @@ def simpy_pool() -> Iterator[Figure]:
         rounds = [one_round(peer, f"simpy-{turn}") for turn in range(ROUNDS)]
     loops, peers, own = zip(*rounds, strict=True)
     yield Figure("SimPy, ms a replication", [1e3 * loop / REPLICATIONS for loop in loops])
-    for name, slow, quick, least in (
-        ("two workers against a plain loop", loops, own, 1.85),
-        ("multiprocessing against a plain loop", loops, peers, None),
-        ("two workers against multiprocessing", peers, own, 0.95),
+    for name, slow, quick in (
+        ("two workers against a plain loop", loops, own),
+        ("multiprocessing against a plain loop", loops, peers),
+        ("two workers against multiprocessing", peers, own),
     ):
-        yield Figure(name, ratios(slow, quick), least=least)
+        yield Figure(name, ratios(slow, quick))

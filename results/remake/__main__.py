@@ -48,13 +48,13 @@ def remake(name: str, experiment: Experiment, workers: int | None) -> None:
     """Run one experiment, and say whether its figures are those that were stored."""
     click.echo(f"Running {name}.")
     start = time.monotonic()
-    with warnings.catch_warnings(record=True) as doubts:
+    with warnings.catch_warnings(record=True) as issued:
         try:
             figures = experiment(workers)
         except parsim.ParsimError as error:
             raise click.ClickException(str(error)) from None
-    for doubt in doubts:
-        click.echo(f"  Warning: {doubt.message}", err=True)
+    for warning in issued:
+        click.echo(f"  Warning: {warning.message}", err=True)
     for stem, rows in figures.items():
         click.echo(f"  results/{stem}.csv {'has changed' if store(stem, rows) else 'is the same'}.")
     click.echo(f"  It took {time.monotonic() - start:.0f} s.")
