@@ -3,6 +3,8 @@
 import html
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -10,10 +12,12 @@ import pytest
 
 import parsim
 from parsim.job.reader import read_job
+from scripts import finding_tables
 from tests.support import ROOT
 from tests.support.commands import command, output_of, python
+from tests.support.findings import catalogue
 from tests.support.jobs import write_job
-from tests.support.manual import PAGES, blocks
+from tests.support.manual import GUIDE, PAGES, blocks
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +27,7 @@ def _with_the_manuals_model(_in_a_scratch_directory):
 
 
 def test_the_page_for_simpy_users_shows_its_real_answer():
-    page = [ROOT / "docs" / "python.md"]
+    page = [GUIDE / "python.md"]
     answer = output_of("run", write_job(blocks("toml", page)[0]))
     assert answer.partition("\nRan ")[0] == blocks("text", page)[0]
 
@@ -74,7 +78,7 @@ def follow(page, output):
     ],
 )
 def test_a_page_can_be_followed(name, output):
-    follow(ROOT / "docs" / f"{name}.md", output)
+    follow(GUIDE / f"{name}.md", output)
 
 
 def test_the_readme_can_be_followed_to_its_picture():
@@ -86,13 +90,13 @@ def test_the_readme_can_be_followed_to_its_picture():
 
 @pytest.mark.ray
 def test_the_main_job_is_shown_with_its_real_answer():
-    follow(page := ROOT / "docs" / "throughput.md", in_a_new_process)
+    follow(page := GUIDE / "throughput.md", in_a_new_process)
     shipped = Path("transfer-line.toml").read_text()
     assert tomllib.loads(blocks("toml", [page])[0]) == tomllib.loads(shipped)
 
 
 def test_the_design_process_is_shown_as_it_ships_and_each_model_fits_a_page():
-    page, stems = [ROOT / "docs" / "design-process.md"], ("events", "activities")
+    page, stems = [GUIDE / "design-process.md"], ("events", "activities")
     jobs = [ROOT / "jobs" / f"design-process-{stem}.toml" for stem in stems]
     models = [job.with_name(f"{job.stem}-model.py").read_text() for job in jobs]
     assert blocks("python", page) == models
@@ -110,8 +114,53 @@ def test_each_program_in_the_manual_runs(code):
     assert python(code)
 
 
+def prose(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+
+
+def links(page):
+    """Return the file and the anchor of each link."""
+    found = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose(page))
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in found]
+
+
+def anchors(page):
+    """Return the anchors of a page's headings, as GitHub makes them."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        text = (page.parent / target).read_text(encoding="utf-8").lower()
-        assert not anchor or f"#-{anchor}\n" in re.sub("[`',.]", "", text).replace(" ", "-")
+    assert [target for target, _ in links(page) if not target.exists()] == []
+    assert [
+        (to, anchor) for to, anchor in links(page) if anchor and anchor not in anchors(to)
+    ] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = {target for target, _ in links(ROOT / "README.md")}
+    assert set((ROOT / "docs").rglob("*.md")) - listed == set()
+
+
+def test_each_test_file_or_page_that_is_named_exists():
+    folders = ("parsim", "tests", "benchmarks", "scripts", "results")
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    pattern = re.compile(r"\b(?:docs/[\w/-]+\.md|tests/[\w/]+\.py)")
+    named = {name for path in PAGES + sources for name in pattern.findall(path.read_text("utf-8"))}
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_tables_of_findings_are_current_and_whole():
+    page = finding_tables.PAGE.read_text(encoding="utf-8")
+    assert finding_tables.rewritten(page) == page, "Run python -m scripts.finding_tables."
+    assert [entry.code for entry in catalogue() if f"| `{entry.code}` |" not in page] == []
+
+
+def test_the_benchmarks_page_has_a_table_for_each_measurement_in_order():
+    done = subprocess.run(
+        [sys.executable, ROOT / "benchmarks" / "run.py", "?"], capture_output=True, text=True
+    )
+    page = (ROOT / "docs" / "methods" / "benchmarks.md").read_text(encoding="utf-8")
+    marked = re.findall(r"<!-- figures: (\w+) -->", page)
+    assert done.stderr.endswith(f"Choose from: {', '.join(marked)}\n")

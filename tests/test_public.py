@@ -1,4 +1,7 @@
-"""The public interface is what `public.txt` lists. A line may be added there, but never removed.
+"""The public interface is what `public.txt` lists.
+
+A documented program keeps working, unless users gain by the break and CHANGELOG.md has the upgrade
+step. So a line leaves that list only with such an entry.
 
 `models/events/test_interface.py` does the same for the event kits' methods.
 """
@@ -76,5 +79,8 @@ def surface():
 def test_it_is_as_listed():
     found = surface()
     listed = set(Path(__file__).with_name("public.txt").read_text().splitlines())
-    assert not listed - found, "Users' programs may need these."
-    assert not found - listed, "Add these to public.txt, if they are to stay for good."
+    assert not listed - found, (
+        "Users' programs may need these. Keep them, unless users gain by the break. If they do, "
+        "put the upgrade step in CHANGELOG.md, and take them out of public.txt."
+    )
+    assert not found - listed, "Add these to public.txt, if users may rely on them."

@@ -1,4 +1,4 @@
-"""The largest job that parsim accepts. docs/jobs.md lists these for users."""
+"""The largest job that parsim accepts. docs/reference/limits.md lists these for users."""
 
 from typing import NamedTuple
 

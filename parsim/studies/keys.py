@@ -60,7 +60,7 @@ def jobs(help: str) -> Any:
 def warmup(help: str, otherwise: str) -> Any:
     """Declare a warm-up. `read_length` reads it, as it may be a time or a count."""
     value = chosen_if_left_out(takes.amount(limits.TIME, zero=True))
-    words = f"{value.words}, or a number of jobs up to {limits.JOBS:g}"
+    words = f"{value.words}, or a number of parts up to {limits.JOBS:g}"
     return key(value._replace(words=words), help, otherwise=otherwise)
 
 

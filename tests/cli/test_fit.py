@@ -59,7 +59,7 @@ def in_a_job(service, **keys):
 
 
 def by_scipy(text):
-    """Read a distribution as docs/jobs.md defines it."""
+    """Read a distribution as docs/reference/jobs.md defines it."""
     p = {name: float(value) for name, value in re.findall(r"(\w+)=([^,)]+)", text)}
     shift, width = p.get("shift", p.get("low", 0)), p.get("high", 0) - p.get("low", 0)
     return {
@@ -248,7 +248,7 @@ def test_the_text_keeps_the_files_unit_in_a_job_of_another(times, options):
 
 def test_the_manual_shows_the_real_answer():
     args = [str(ROOT / "jobs" / "machining-line-made-up.csv"), "--column", "deburr"]
-    page = (ROOT / "docs" / "fitting.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "fitting.md").read_text(encoding="utf-8")
     assert (
         re.search("```text\n(.*?)```", page, re.DOTALL)[1] == CliRunner().invoke(fit, args).stdout
     )

@@ -1,4 +1,4 @@
-"""A plain, slow factory, written from docs/factories.md. It shares no code with parsim's engine.
+"""A plain, slow factory, from docs/reference/factories.md. It shares no code with parsim's engine.
 
 Every time is a constant whole number, so it has no calendar: it steps the clock by one, counts
 down whatever is running, and scans everything at each instant.

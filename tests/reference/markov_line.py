@@ -25,7 +25,7 @@ def philox(counter, key):
 
 
 def event_stations(rates, seed, stream, block, events, replication=0):
-    """Yield the stations of a block's potential events, as docs/methods.md defines them."""
+    """Yield the stations of a block's potential events, as docs/dev/engines.md defines them."""
     slot_key, leftover_key = (
         philox((stream, purpose, 0, 0), (seed % WORD, seed // WORD))[:2] for purpose in (0, 1)
     )

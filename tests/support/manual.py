@@ -4,9 +4,10 @@ import re
 
 from tests.support import ROOT
 
+GUIDE = ROOT / "docs" / "guide"
 FOLDERS = ("cluster", "docs", "results")
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md"]
-PAGES += [p for name in FOLDERS for p in sorted(ROOT.glob(f"{name}/*.md"))]
+PAGES += [p for name in FOLDERS for p in sorted((ROOT / name).rglob("*.md"))]
 
 
 def blocks(language, pages=PAGES):

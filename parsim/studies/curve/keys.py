@@ -54,7 +54,7 @@ _LOADS = Value(
 
 @declared(advice=keys.ADVICE)
 class CurveStudy:
-    """Cycle time against throughput, with a band."""
+    """Lead time against throughput, with a band."""
 
     kind: ClassVar[str] = "curve"
     loads: Sequence[float] | None = key(
@@ -68,7 +68,7 @@ class CurveStudy:
     )
     budget: float | None = key(
         takes.whole(1, limits.JOBS),
-        "The jobs that each scenario may take, with their warm-ups but without the pilot runs. "
+        "The parts that each scenario may take, with their warm-ups but without the pilot runs. "
         "With a `precision` it is the cap.",
         otherwise=f"1e11 process times, 1e10 lot-steps or {MOST_CALLS:,} calls",
         changes="effort",
@@ -84,7 +84,7 @@ class CurveStudy:
     )
     limit: Amount | Sequence[Amount] | None = key(
         takes.set_of(takes.amount(limits.TIME), limits.CURVE_LIMITS),
-        "Cycle times. Each curve gives the highest throughput that keeps to each.",
+        "Lead times. Each curve gives the highest throughput that keeps to each.",
         changes="effort",
         ambiguous=True,
     )
@@ -98,7 +98,7 @@ class CurveStudy:
     )
     strategy: str | None = key(
         takes.choice(("adaptive", "equal", "unequal", *_PAIRED)),
-        "How the jobs are shared among the loads.",
+        "How the parts are shared among the loads.",
         default="adaptive",
     )
     stopping: str | None = key(
@@ -116,9 +116,9 @@ class CurveStudy:
     horizon: Amount | None = keys.horizon(
         "The time that every run measures.", "the length grows with the load"
     )
-    jobs: float | None = keys.jobs("In place of `horizon`, the jobs that every run measures.")
+    jobs: float | None = keys.jobs("In place of `horizon`, the parts that every run measures.")
     warmup: Amount | None = keys.warmup(
-        "The warm-up of every run, before any stagger: a time with `horizon`, and otherwise jobs.",
+        "The warm-up of every run, before any stagger: a time with `horizon`, and otherwise parts.",
         "found for each load",
     )
     load_parameter: str | None = key(

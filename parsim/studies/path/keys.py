@@ -20,21 +20,21 @@ class PathStudy:
         'The time that is measured, as in `1e6` or `"2 years"`.',
         "required, but for `jobs` or `precision`",
     )
-    jobs: float | None = keys.jobs("In place of `horizon`, the number of jobs that is measured.")
+    jobs: float | None = keys.jobs("In place of `horizon`, the number of parts that is measured.")
     warmup: Amount | None = keys.warmup(
-        "What is simulated first, and not measured: a number of jobs with `jobs`, and otherwise "
+        "What is simulated first, and not measured: a number of parts with `jobs`, and otherwise "
         "a time.",
         "found by a pilot run",
     )
     confidence: float | None = keys.confidence()
-    quantiles: float | Sequence[float] | None = keys.quantiles("Levels of cycle time to estimate.")
+    quantiles: float | Sequence[float] | None = keys.quantiles("Levels of lead time to estimate.")
     precision: float | None = keys.precision(
         "Run until every metric, quantiles too, is within this share on both sides: 0.01 is ±1%. "
         "`horizon` or `jobs` is then the first length to try."
     )
     max_jobs: float | None = key(
         keys.count_of_jobs(1, "Give a number of them."),
-        "With `precision`, the most jobs to measure. A run that stops there warns, and names the "
+        "With `precision`, the most parts to measure. A run that stops there warns, and names the "
         "metrics that missed.",
         otherwise="about 1e11 ÷ stations",
         changes="effort",

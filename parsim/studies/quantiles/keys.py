@@ -20,7 +20,7 @@ _KEY = "study.estimator"
 
 @declared(advice=keys.ADVICE)
 class QuantilesStudy(ReplicateStudy):
-    """The distribution of cycle time, over independent runs."""
+    """The distribution of lead time, over independent runs."""
 
     kind: ClassVar[str] = "quantiles"
     quantiles: float | Sequence[float] | None = keys.quantiles(

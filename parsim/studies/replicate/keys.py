@@ -39,7 +39,7 @@ def horizon() -> Any:
 def jobs() -> Any:
     """Declare the length of a replication as a count."""
     return keys.jobs(
-        "In place of `horizon`, the number of jobs that each replication measures. A factory's "
+        "In place of `horizon`, the number of parts that each replication measures. A factory's "
         "are the lots that finish."
     )
 
@@ -47,7 +47,7 @@ def jobs() -> Any:
 def warmup() -> Any:
     """Declare the warm-up of a replication."""
     return keys.warmup(
-        "What each replication simulates first, and does not measure: a number of jobs with "
+        "What each replication simulates first, and does not measure: a number of parts with "
         "`jobs`, and otherwise a time.",
         "found by pilot runs",
     )
@@ -98,7 +98,7 @@ class ReplicateStudy:
     )
     confidence: float | None = keys.confidence()
     quantiles: float | Sequence[float] | None = keys.quantiles(
-        "Levels to estimate: of cycle time, or of a python model's observations."
+        "Levels to estimate: of lead time, or of a python model's observations."
     )
 
 

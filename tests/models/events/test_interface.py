@@ -1,4 +1,4 @@
-"""What users can reach of `parsim.events` is what its page lists, and does not change."""
+"""What users can reach of `parsim.events` is what its page lists."""
 
 import inspect
 import json
@@ -8,7 +8,7 @@ import pytest
 from parsim import events
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs" / "events.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "events.md").read_text(encoding="utf-8")
 BOTH = "now state run_for stop stream counter observations level metric"
 PUBLIC = {
     "EventModel": "diagram trace",

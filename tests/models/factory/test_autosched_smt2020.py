@@ -91,7 +91,7 @@ def test_a_job_adds_no_warning(name):
 
 
 def test_the_manuals_job_is_valid():
-    page = (ROOT / "docs" / "fabs.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "fabs.md").read_text(encoding="utf-8")
     (job,) = re.findall("```toml hvlm.toml\n(.*?)```", page, re.DOTALL)
     write(folder="HVLM")
     assert read_job(write_job(job)).scenarios.factory(0).unit == "days"

@@ -118,7 +118,7 @@ def test_typed_objects_give_the_same_job():
 
 
 def test_the_manual_shows_the_example_and_its_real_answer():
-    page = (ROOT / "docs" / "curves.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "curves.md").read_text(encoding="utf-8")
     job, answer = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == tomllib.loads((ROOT / "jobs" / "queue-curve.toml").read_text())
     assert output_of("run", write_job(job), "--workers", "1").startswith(answer)

@@ -251,7 +251,7 @@ def test_the_answer_claims_what_its_procedure_guarantees(keys, words):
 
 
 def test_the_manual_shows_the_example_and_its_real_answer():
-    page = (ROOT / "docs" / "selection.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "selection.md").read_text(encoding="utf-8")
     job, shown = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "text"))
     assert tomllib.loads(job) == example("best-line")
     real = output_of("run", write_job(job, "best-line.toml"))
