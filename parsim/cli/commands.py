@@ -1,6 +1,5 @@
 """The commands and their options. Each imports what is slow only once its input is checked."""
 
-import functools
 import json
 from pathlib import Path
 
@@ -173,11 +172,9 @@ def speedup(
     from parsim.runner.answer import printed_speedup
     from parsim.runner.runs import timed
     from parsim.runner.speedup import Trial
-    from parsim.runner.speedup.growth import grown
 
-    trial = Trial(workers or (), repeats, functools.partial(grown, spec) if weak else None)
     with progress_bar() as bar:
-        result = timed(spec, out, trial, address, bar)
+        result = timed(spec, out, Trial(workers or (), repeats, weak), address, bar)
     click.echo(printed_speedup(result))
 
 

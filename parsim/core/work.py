@@ -96,9 +96,16 @@ class Ask:
 
 Procedure = Generator[Ask, Sequence[Outcome], T]
 
-_listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
-_phases: ContextVar[dict[str, float] | None] = ContextVar("phases", default=None)
-_files: ContextVar[dict[str, str | None] | None] = ContextVar("files", default=None)
+
+class Listener(NamedTuple):
+    """What a pool hears from the task that is running."""
+
+    advance: Callable[[float], None]
+    phases: dict[str, float]
+    files: dict[str, str | None]
+
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _root: str | None = None
 
 
@@ -115,7 +122,7 @@ def set_to(variable: ContextVar[T], value: T) -> Iterator[None]:
 def report(cost: float) -> None:
     """Tell the pool, from inside a task, that this much more of it is done."""
     if listener := _listener.get():
-        listener(cost)
+        listener.advance(cost)
 
 
 @contextlib.contextmanager
@@ -123,16 +130,15 @@ def phase(name: str) -> Iterator[None]:
     """Count the time of a block, inside a task, as work that only a split run has to do."""
     began = time.perf_counter()
     yield
-    if (phases := _phases.get()) is not None:
-        phases[name] = phases.get(name, 0.0) + time.perf_counter() - began
+    if listener := _listener.get():
+        listener.phases[name] = listener.phases.get(name, 0.0) + time.perf_counter() - began
 
 
 @contextlib.contextmanager
-def listening(listener: Callable[[float], None]) -> Iterator[dict[str, float]]:
-    """Pass each `report` made in this block to `listener`, and yield the time of each `phase`."""
-    phases: dict[str, float] = {}
-    with set_to(_listener, listener), set_to(_phases, phases):
-        yield phases
+def listening(advance: Callable[[float], None]) -> Iterator[Listener]:
+    """Pass each `report` in this block to `advance`, and gather its phases and `opened` files."""
+    with set_to(_listener, listener := Listener(advance, {}, {})):
+        yield listener
 
 
 def opened(files: Mapping[str, str | None]) -> None:
@@ -141,16 +147,9 @@ def opened(files: Mapping[str, str | None]) -> None:
     A name starts at the working directory if it begins with "./", and else at the model's folder.
     Its value is the `file_digest`, or None if the model has written it.
     """
-    if (known := _files.get()) is not None:
+    if listener := _listener.get():
+        known = listener.files
         known |= {name: digest for name, digest in files.items() if known.get(name, "") is not None}
-
-
-@contextlib.contextmanager
-def gathering() -> Iterator[dict[str, str | None]]:
-    """Yield what will hold the files that are `opened` in this block."""
-    files: dict[str, str | None] = {}
-    with set_to(_files, files):
-        yield files
 
 
 def file_digest(path: str) -> str:

@@ -14,7 +14,7 @@ from parsim.runner import findings
 from parsim.runner.memory import FileMemory, JournalMemory
 from parsim.runtime import versions
 from parsim.runtime.pool import Pool, Watcher, drive
-from parsim.runtime.start import Address, ModelFiles, open_cluster, open_pool
+from parsim.runtime.start import Address, open_cluster, open_pool
 from parsim.studies.job import AnyJob
 from parsim.studies.outputs import Output
 from parsim.version import ENGINE, VERSION
@@ -56,9 +56,12 @@ def cluster_for(
     job: AnyJob, address: Address, watcher: Watcher
 ) -> "AbstractContextManager[Cluster]":
     """Connect to a cluster, with what its nodes will need for a job."""
+    from parsim.runtime.files import gathered
+
+    watcher.begin("Connecting to the cluster", None)
     code = job.model.user_code
-    files = ModelFiles(code.folder, code.files) if code else None
-    return open_cluster(address, watcher, _libraries(job), files)
+    bundle = gathered(code.folder, code.files) if code else None
+    return open_cluster(address, watcher, _libraries(job), bundle)
 
 
 def local_pool(workers: int, watcher: Watcher) -> AbstractContextManager[Pool]:

@@ -69,10 +69,11 @@ class JournalMemory(FileMemory):
         origin = head["fingerprint"], head["versions"]
         found = journal.earlier
         before = self._value(found[0]) if len(found) > 1 and found[0].key == _ORIGIN else None
-        if before and before[0] == origin:
-            self.workers = before[1]
+        (fingerprint, versions), planned_for = before or ((None, None), None)
+        if (fingerprint, versions) == origin:
+            self.workers = planned_for
         else:
-            self._outdated = before is not None and before[0][0] == origin[0]
+            self._outdated = fingerprint == head["fingerprint"]
             journal.clear()
             journal.append(_ORIGIN, encode((origin, workers), TYPES))
         self._keyed = {entry.key: entry for entry in journal.earlier[1:] if entry.key != _BLOCK}

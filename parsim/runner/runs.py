@@ -20,12 +20,7 @@ from parsim.results.result import Result, add_finding, pictures_of
 from parsim.results.stored import REPORT
 from parsim.runner import findings, speedup
 from parsim.runner.answer import page
-from parsim.runner.execute import (
-    cluster_for,
-    executed,
-    header,
-    local_pool,
-)
+from parsim.runner.execute import cluster_for, executed, header, local_pool
 from parsim.runner.memory import JournalMemory
 from parsim.runtime.cores import usable_cores
 from parsim.runtime.growing import IN_PROCESS_SECONDS

@@ -5,8 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from parsim.core.work import Outcome, Task
-from parsim.runtime.perform import perform
-from parsim.runtime.pool import Keep, LocalPool, Pool, Watcher
+from parsim.runtime.pool import Keep, LocalPool, Pool, Watcher, perform
 
 IN_PROCESS_SECONDS = 8.0
 """Shorter work would lose more by starting Ray than it could gain."""

@@ -1,11 +1,12 @@
 """What a pool is, and how a procedure runs on one."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from parsim.core import work
 from parsim.core.work import Ask, Outcome, Procedure, Task
-from parsim.runtime.perform import perform
 
 T = TypeVar("T")
 Keep = Callable[[Task, Outcome], None]
@@ -76,6 +77,24 @@ class Pool(Protocol):
 
         `keep` is given each outcome as it arrives.
         """
+
+
+def perform(task: Task, worker: int, advance: Callable[[float], None]) -> Outcome:
+    """Run a task. The costs passed to `advance` add up to the task's, whatever it reports."""
+    left = task.cost
+
+    def report(cost: float) -> None:
+        nonlocal left
+        cost = min(cost, left)
+        left -= cost
+        advance(cost)
+
+    began = time.perf_counter()
+    with work.listening(report) as heard:
+        value = task.function(*task.args)
+    seconds = time.perf_counter() - began
+    advance(left)
+    return Outcome(value, worker, seconds, heard.phases, heard.files)
 
 
 class LocalPool:

@@ -1,40 +1,19 @@
 """Opening a pool, for the length of a `with` block. One worker never imports Ray."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from parsim.runtime.growing import GrowingPool
-from parsim.runtime.on_ray.address import Address, chosen_address
+from parsim.runtime.on_ray.address import Address as Address
+from parsim.runtime.on_ray.address import chosen_address as chosen_address
 from parsim.runtime.pool import LocalPool, Pool, Watcher
 
 if TYPE_CHECKING:
-    from parsim.runtime.on_ray.pools import Cluster
-    from parsim.runtime.remote.pool import RemotePool
-
-__all__ = [
-    "Address",
-    "Cluster",
-    "ModelFiles",
-    "RemotePool",
-    "abort",
-    "chosen_address",
-    "growing_pool",
-    "open_cluster",
-    "open_pool",
-    "remote_pool",
-]
-
-
-class ModelFiles(NamedTuple):
-    """Where a model's data are, for the nodes that do not have them."""
-
-    folder: Path | None
-    """The folder of the model's source, if it has one."""
-    listed: Sequence[Path] | None
-    """The files that the job lists. None stands for that folder and the working directory."""
+    from parsim.runtime.files import Bundle
+    from parsim.runtime.on_ray.pools import Cluster as Cluster
+    from parsim.runtime.remote.pool import RemotePool as RemotePool
 
 
 def open_pool(workers: int) -> AbstractContextManager[Pool]:
@@ -57,14 +36,11 @@ def remote_pool(workers: int) -> "AbstractContextManager[RemotePool]":
 
 
 def open_cluster(
-    address: Address, watcher: Watcher, libraries: tuple[str, ...], model: ModelFiles | None
+    address: Address, watcher: Watcher, libraries: tuple[str, ...], bundle: "Bundle | None"
 ) -> "AbstractContextManager[Cluster]":
     """Connect to a cluster, which is left running. Its nodes must have these same `libraries`."""
-    from parsim.runtime import files
     from parsim.runtime.on_ray import pools
 
-    watcher.begin("Connecting to the cluster", None)
-    bundle = files.gathered(model.folder, model.listed) if model else None
     return pools.on_cluster(address, watcher, libraries, bundle)
 
 

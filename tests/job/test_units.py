@@ -9,7 +9,7 @@ import pytest
 import parsim
 from parsim.events import event_graph
 from parsim.job.reader import read_job
-from parsim.runner.speedup.growth import grown
+from parsim.runner.speedup import grown
 from tests.support import autosched_fab
 from tests.support.assertions import assert_same_answer
 from tests.support.factories import factory_job, on, stream

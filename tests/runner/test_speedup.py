@@ -10,8 +10,7 @@ import parsim
 from parsim.core.work import Ask, Cut
 from parsim.job.reader import read_job
 from parsim.runner import execute, speedup
-from parsim.runner.speedup import figures, projection
-from parsim.runner.speedup.growth import grown
+from parsim.runner.speedup import figures, grown, projection
 from parsim.runner.speedup.timeline import Run, Stage, Timeline
 from parsim.runtime.pool import LocalPool, Watcher, drive
 from tests.support import ROOT

@@ -3,13 +3,14 @@
 import contextlib
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from parsim.core.findings import Finding
 from parsim.core.words import count
-from parsim.errors import ParsimError
+from parsim.errors import InputError, ParsimError
+from parsim.job.reader import read_job
 from parsim.results import schemas
 from parsim.results.journal import Journal
 from parsim.results.result import Result, pictures_of, recorded, tables_of
@@ -33,8 +34,8 @@ class Trial(NamedTuple):
     sizes: Sequence[int] = ()
     """By default 2, 4... up to the cores. One worker, in process, is always the baseline."""
     repeats: int = 3
-    grown: Callable[[int], AnyJob] | None = None
-    """For weak scaling: the job with some times the work."""
+    weak: bool = False
+    """Whether to time a job that grows with the pool, too."""
 
 
 def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watcher) -> Result:
@@ -47,19 +48,20 @@ def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watch
     cores = max(2, cluster.cpus if cluster else usable_cores())
     sizes = sorted({1, *(trial.sizes or [cores, *(2**i for i in range(cores.bit_length()))])})
     jobs = {("strong", size): job for size in sizes}
-    if trial.grown:
-        jobs |= {("weak", size): trial.grown(size) for size in sizes[1:]}
+    if trial.weak:
+        jobs |= {("weak", size): grown(job, size) for size in sizes[1:]}
     runs: dict[tuple[str, int], list[Run]] = {key: [] for key in jobs}
     answers: dict[int, Result] = {}
     events: list[Finding] = []
     for repeat in range(trial.repeats):
-        for key in reversed(jobs) if repeat % 2 else jobs:
-            title = f"Round {repeat + 1} of {trial.repeats}, {count(key[1], 'worker')}"
-            result, run = timed(jobs[key], key[1], cluster, watcher, title)
-            _check_same(job, result, answers.setdefault(id(jobs[key]), result), key[1])
-            runs[key].append(run)
+        for scaling, size in reversed(jobs) if repeat % 2 else jobs:
+            title = f"Round {repeat + 1} of {trial.repeats}, {count(size, 'worker')}"
+            sized = jobs[scaling, size]
+            result, run = timed(sized, size, cluster, watcher, title)
+            _check_same(job, result, answers.setdefault(id(sized), result), size)
+            runs[scaling, size].append(run)
             events += [one for one in result.findings if one.code == workers_event.code]
-            if key == ("strong", sizes[-1]):
+            if scaling == "strong" and size == sizes[-1]:
                 kept = result
 
     alone = runs["strong", 1]
@@ -79,12 +81,22 @@ def measure(job: AnyJob, trial: Trial, cluster: "Cluster | None", watcher: Watch
     return Result(tables, info, pictures=pictures_of(kept))
 
 
+def grown(job: AnyJob, times: int) -> AnyJob:
+    """Read a job's file again, with its effort raised about so many times."""
+    assert job.path
+    changes = job.study.scaled_effort(job.document["study"], times)
+    sets = [f"study.{key}={value!r}" for key, value in changes.items()]
+    try:
+        return read_job(job.path, [*job.overrides, *sets])
+    except InputError as error:
+        raise InputError(
+            f"--weak cannot give this job {times} times the work ({', '.join(sets)}). Use fewer "
+            f"workers, or a smaller job.\n{error}"
+        ) from None
+
+
 def timed(
-    job: AnyJob,
-    workers: int,
-    cluster: "Cluster | None",
-    watcher: Watcher,
-    title: str,
+    job: AnyJob, workers: int, cluster: "Cluster | None", watcher: Watcher, title: str
 ) -> tuple[Result, Run]:
     """Run a job on a fresh pool. It keeps a journal, as that is part of any stored run's cost."""
     head, run, began = header(job), Run(workers), time.perf_counter()

@@ -43,7 +43,6 @@ class Run:
     """The driver's CPU seconds for a call."""
     trip: float = 0.0
     """The seconds from making a call that does nothing, to having its reply."""
-    """What befell its workers."""
 
     @property
     def simulating(self) -> float:

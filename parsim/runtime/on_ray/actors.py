@@ -6,7 +6,7 @@ import queue
 import secrets
 import sys
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
 from parsim.core.work import ONE_THREAD
 from parsim.errors import InputError, ParsimError
@@ -28,14 +28,6 @@ _DEATHS = {
     "unreachable": Death("it could not be reached, as when its machine has failed", of_node=True),
     "process": Death("its process crashed, exited or was killed, perhaps for want of memory"),
 }
-
-
-class NodeNeeds(NamedTuple):
-    """What a job needs of a cluster's nodes."""
-
-    libraries: tuple[str, ...] = ()
-    """The nodes must have the driver's versions of these, and of parsim if there are any."""
-    bundle: Bundle | None = None
 
 
 def _actor_class(ray: Any, own_instance: bool) -> type:
@@ -101,20 +93,24 @@ class RayActors:
         *,
         own_instance: bool = False,
         cpus: float = 0,
-        needs: NodeNeeds | None = None,
+        libraries: tuple[str, ...] = (),
+        bundle: Bundle | None = None,
     ) -> None:
-        """Each actor claims so many `cpus`. With none, it starts even where they are all taken."""
-        self._ray = ray
-        self._libraries, bundle = needs or NodeNeeds()
+        """Each actor claims so many `cpus`. With none, it starts even where they are all taken.
+
+        A node must have the driver's versions of any `libraries`, and then of parsim too.
+        """
+        self._ray, self._libraries = ray, libraries
         self.may_queue = cpus > 0
         self._mark = 2**20 + secrets.randbelow(2**20)
         """Each claims this many bytes too, which tells them from others in the cluster's queue."""
         claim = {"num_cpus": cpus, "memory": self._mark if cpus else None}
         options = {"concurrency_groups": {"side": 1}, "enable_task_events": False}
         self._class = ray.remote(**claim, **options)(_actor_class(ray, own_instance))
-        self._files = None
+        self._files, self._copy_note = None, ""
         if bundle:  # In a list, it is fetched only by the actor that needs it.
             self._files = secrets.token_hex(8), bundle.folders, bundle.unsent, [ray.put(bundle)]
+            self._copy_note = bundle.note
         self._finished: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         self._open_calls = 0
         self._unanswered = 0
@@ -138,7 +134,7 @@ class RayActors:
             versions.check(name, reply["versions"], versions.exact(self._libraries))
         if reply["lacking"]:
             raise InputError(f"The node {name} lacks {reply['lacking']}, {TOO_MUCH}")
-        return Host(name, reply["node"], reply["cores"], reply["copied"])
+        return Host(name, reply["node"], reply["cores"], self._copy_note if reply["copied"] else "")
 
     def call(self, actor: Any, method: str, args: tuple[Any, ...], tag: Any) -> None:
         """Start a call. Unlike `ray.wait`, this costs the same however many are running."""

@@ -1,12 +1,13 @@
 """Pools of Ray actors: on this machine, or on a cluster."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any
 
 from parsim.runtime.files import Bundle
-from parsim.runtime.on_ray.actors import NodeNeeds, RayActors
+from parsim.runtime.on_ray.actors import RayActors
 from parsim.runtime.on_ray.address import Address
 from parsim.runtime.on_ray.session import session
 from parsim.runtime.pool import Watcher
@@ -37,23 +38,25 @@ def on_this_machine(workers: int) -> Iterator[RemotePool]:
 class Cluster:
     """A cluster that this process is connected to."""
 
-    def __init__(self, ray: Any, watcher: Watcher, needs: NodeNeeds) -> None:
-        self._ray, self._watcher, self._needs = ray, watcher, needs
-        self._note = needs.bundle.note if needs.bundle else ""
+    def __init__(
+        self, ray: Any, watcher: Watcher, libraries: tuple[str, ...], bundle: Bundle | None
+    ) -> None:
+        self._actors = functools.partial(RayActors, ray, libraries=libraries, bundle=bundle)
+        self._watcher = watcher
         self.address: str = ray.get_runtime_context().gcs_address
         self.cpus = int(ray.cluster_resources().get("CPU", 0))
 
     def pool(self, first: int, most: int | None) -> contextlib.AbstractContextManager[RemotePool]:
         """Open a pool that asks for `first` workers, and then follows its work and the cluster."""
-        actors = RayActors(self._ray, cpus=1, needs=self._needs)
+        actors = self._actors(cpus=1)
         share = Share(actors.cluster_state, first, most)
-        return _pool(actors, share, first, _CLUSTER_GRACE, self._watcher, self._note)
+        return _pool(actors, share, first, _CLUSTER_GRACE, self._watcher)
 
     def fixed_pool(self, workers: int) -> contextlib.AbstractContextManager[RemotePool]:
         """Open a pool of just so many, to be timed. If they outnumber the CPUs, they share them."""
         to_a_cpu = math.ceil(workers / self.cpus) if self.cpus else 1
-        actors = RayActors(self._ray, cpus=_CPU_PARTS // to_a_cpu / _CPU_PARTS, needs=self._needs)
-        return _pool(actors, lambda *_: workers, workers, math.inf, self._watcher, self._note)
+        actors = self._actors(cpus=_CPU_PARTS // to_a_cpu / _CPU_PARTS)
+        return _pool(actors, lambda *_: workers, workers, math.inf, self._watcher)
 
 
 @contextlib.contextmanager
@@ -62,13 +65,13 @@ def on_cluster(
 ) -> Iterator[Cluster]:
     """Connect for the length of a `with` block. The cluster is left running."""
     with session(address=address) as (ray, _):
-        yield Cluster(ray, watcher, NodeNeeds(libraries, bundle))
+        yield Cluster(ray, watcher, libraries, bundle)
 
 
 @contextlib.contextmanager
 def _pool(
-    actors: RayActors, size: Size, first: int, grace: float, watcher: Watcher, note: str = ""
+    actors: RayActors, size: Size, first: int, grace: float, watcher: Watcher
 ) -> Iterator[RemotePool]:
     with contextlib.closing(Workers(actors, size, watcher)) as workers:
         workers.resize(first)  # They start while the driver loads the study.
-        yield RemotePool(workers, first, grace, note)
+        yield RemotePool(workers, first, grace)

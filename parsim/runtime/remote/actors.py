@@ -18,8 +18,8 @@ class Host(NamedTuple):
     node: str
     """The cluster's name for the node. One machine may have several nodes."""
     cores: int
-    copied: bool = False
-    """Whether the model's files had to be sent there."""
+    note: str = ""
+    """What the user should hear of it, as that the model's files had to be sent there."""
 
 
 class Actors(Protocol):

@@ -15,7 +15,7 @@ import cloudpickle
 
 from parsim.core.work import Outcome, Task
 from parsim.errors import ParsimError
-from parsim.runtime.perform import perform
+from parsim.runtime.pool import perform
 
 Reply = tuple[list[Outcome], BaseException | None]
 """The outcomes of a batch's first tasks, and any exception that ended it."""

@@ -20,13 +20,9 @@ class RemotePool:
 
     startup = 0.0
 
-    def __init__(self, workers: Workers, size: int, grace: float, files_note: str = "") -> None:
-        """Once one worker is ready, work starts when all `size` are, or after `grace` seconds.
-
-        `files_note` is for the user, if some node has needed a copy of the model's files.
-        """
+    def __init__(self, workers: Workers, size: int, grace: float) -> None:
+        """Once one worker is ready, work starts when all `size` are, or after `grace` seconds."""
         self._workers, self._size, self._grace = workers, size, grace
-        self._files_note = files_note
         self.traffic = Traffic()
         self.cores = 0
         """How many cores its workers had between them, when they were ready."""
@@ -39,9 +35,7 @@ class RemotePool:
     @property
     def notes(self) -> list[str]:
         """Notes for the user on what has happened to the workers."""
-        notes = []
-        if any(host.copied for host in self._workers.hosts):
-            notes.append(self._files_note)
+        notes = sorted(self._workers.host_notes)
         if losses := self._workers.losses:
             often = f" ({len(losses):,} in all)" if len(losses) > 1 else ""
             cost = "Its work was done again" if self.traffic.lost else "No work was lost"

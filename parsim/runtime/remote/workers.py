@@ -53,7 +53,7 @@ class Workers:
         """The workers that are ready for a batch. The last has waited least."""
         self.losses: list[str] = []
         """Why each lost worker died."""
-        self.hosts: set[Host] = set()
+        self.host_notes: set[str] = set()
         self.started = 0
         """How many workers have started and not gone."""
         self.most = 0
@@ -174,7 +174,8 @@ class Workers:
 
     def _on_start(self, worker: Worker, host: Host) -> None:
         worker.host = host
-        self.hosts.add(host)
+        if host.note:
+            self.host_notes.add(host.note)
         self.started += 1
         self.most = max(self.most, self.started)
 

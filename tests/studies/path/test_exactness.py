@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from parsim.models.line.markov.path import MarkovPath
 from parsim.models.line.spec import exponential_line
-from parsim.runtime.perform import perform
-from parsim.runtime.pool import LocalPool, Watcher, drive
+from parsim.runtime.pool import LocalPool, Watcher, drive, perform
 from parsim.studies.path import splice
 from tests.reference import markov_line
 from tests.support.assertions import assert_same_answer
