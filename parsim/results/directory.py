@@ -207,9 +207,11 @@ def _inspect(path: Path, header: Mapping[str, Any]) -> dict[str, Any] | None:
         )
     before = read_manifest(path)
     if before["versions"].get("engine") != header["versions"]["engine"]:
+        done = before["status"] == "done"
+        use = "`parsim show` still opens it" if done else "Only that version can finish it"
         raise InputError(
             f"{path} was begun by another version of parsim's engine, whose numbers differ. "
-            "`parsim show` still opens it. Give --out a new directory."
+            f"{use}. Give --out a new directory."
         )
     same = before.get("fingerprint") == header["fingerprint"]
     if same:

@@ -13,6 +13,7 @@ from parsim.core.findings import Finding
 from parsim.errors import InputError, ParsimError
 from parsim.results.format4 import findings_from_texts
 from parsim.results.result import Result
+from parsim.version import ENGINE
 
 FORMAT_VERSION = 5
 _OLDEST_FORMAT = 4
@@ -76,9 +77,12 @@ def read_run(directory: Path) -> Result:
     """Open a finished run."""
     info = read_manifest(directory)
     if info["status"] != "done":
+        fix = "run its job again with the same --out."
+        if info["versions"].get("engine") != ENGINE:
+            fix = "finish it with the parsim that began it, or run its job with a new --out."
         raise InputError(
             f"The run in {directory} has not finished: its status is {info['status']!r}. "
-            "If it is not still going, run its job again with the same --out."
+            f"If it is not still going, {fix}"
         )
     tables = {}
     for name in info["tables"]:

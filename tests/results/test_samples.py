@@ -129,9 +129,9 @@ def test_an_unstable_winner_keeps_its_headline_whatever_its_name(folder):
 def test_an_unfinished_run_of_the_release_is_explained_and_left_as_it_is():
     shutil.copytree(RELEASED / "unfinished", "run")
     before = {path: path.read_bytes() for path in Path("run").iterdir()}
-    with pytest.raises(parsim.InputError, match="has not finished: its status is 'failed'"):
+    with pytest.raises(parsim.InputError, match=r"its status is 'failed'.* with a new --out"):
         parsim.load("run")
-    with pytest.raises(parsim.InputError, match=r"another version .* a new directory"):
+    with pytest.raises(parsim.InputError, match=r"Only that version can finish .* a new directory"):
         run(STORED / "jobs" / "unfinished.toml", out="run")
     assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
 
