@@ -6,6 +6,7 @@ import math
 import re
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -87,6 +88,21 @@ def test_calling_an_entry_gives_a_finding_whose_values_are_json():
     assert json.dumps(values, allow_nan=False) == '{"degrees": [1, [0, 1], null, null]}'
     placed = too_hot(degrees=90).at("oven")
     assert (placed.text, placed.values["place"]) == ("oven: It is at 90 degrees.", "oven")
+
+
+@pytest.mark.parametrize(
+    ("given", "stored"),
+    [
+        (Path("oven.csv"), "oven.csv"),
+        (Fraction(1, 3), "1/3"),
+        ({np.int64(1): np.array([np.nan, 2], np.float32)}, {"1": [None, 2]}),
+        (np.bool_(True), True),
+        (["not\udcffUnicode"], ["not\\udcffUnicode"]),
+    ],
+)
+def test_no_value_keeps_a_finding_from_being_stored(given, stored):
+    record = json.dumps(too_hot(degrees=given).values, ensure_ascii=False, allow_nan=False).encode()
+    assert json.loads(record) == {"degrees": stored}
 
 
 def test_findings_with_one_text_are_joined_and_name_their_scenarios_unless_that_is_all():

@@ -11,8 +11,8 @@ Each package words its findings in a `findings.py`, and those files together are
 outside parsim adds its own in the same way. Code goes by a finding's data, and never by its text.
 """
 
-import json
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, ParamSpec
 
@@ -66,10 +66,23 @@ class Wording(Generic[Values]):
         self.severity = severity
 
     def __call__(self, *args: Values.args, **values: Values.kwargs) -> Finding:
-        """Return the finding. Among its values NumPy's become Python's, and infinity None."""
-        encoded = json.dumps(values, default=lambda array: array.tolist())
-        plain = json.loads(encoded, parse_constant=lambda _: None)
-        return Finding(self.code, self.severity, self._sentence(*args, **values), plain)
+        """Return the finding, with its values as JSON."""
+        return Finding(self.code, self.severity, self._sentence(*args, **values), _as_json(values))
+
+
+def _as_json(value: Any) -> Any:
+    """NumPy's values become Python's, infinity and NaN None, and what else JSON lacks text."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {_as_json(str(key)): _as_json(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [*map(_as_json, value)]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int):
+        return value
+    return str(value).encode(errors="backslashreplace").decode()  # A path may not be Unicode.
 
 
 def warning(sentence: Callable[Values, str]) -> Wording[Values]:
