@@ -25,6 +25,7 @@ from tests.support.jobs import write_job
 from tests.support.processes import gone, wait_until, workers_of
 from tests.support.runs import metrics, run
 
+WAITING = "Waiting for the cluster to have free CPUs, and to start workers."
 MODEL = """
 import os, time
 from pathlib import Path
@@ -97,6 +98,14 @@ def workers_heard(out):
         return set()
     with contextlib.closing(Journal(Path(shutil.copy(f"{out}/journal", "copy")))) as journal:
         return {decode(journal.read(entry), TYPES)[1] for entry in journal.earlier[1:]}
+
+
+def complaints(done):
+    """Return the lines of stderr, but for the one that a slow start brings on a busy machine.
+
+    test_dispatch.py checks, in virtual time, that only a slow start brings it.
+    """
+    return [line for line in done.stderr.splitlines() if line != WAITING]
 
 
 def job_of(kind, size):
@@ -188,7 +197,7 @@ def driver(cluster):
 
 def test_a_models_files_reach_nodes_that_cannot_see_them(driver):
     done = driver(*SUBMIT, "--out", os.path.abspath("there"))
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, complaints(done)) == (0, [])
     assert "The model's files (6, of 1 kB) were sent" in done.stdout
     here = ["run", "models/job.toml", "--out", "../here", "--workers", "1"]
     command(*here, cwd="project", env=os.environ | TOLD, check=True)
@@ -257,7 +266,7 @@ def test_other_jobs_get_their_share_and_the_cluster_outlives_each(cluster):
 def test_speedup_times_pools_of_the_cluster(cluster):
     words = ["--address", cluster.address, "--workers", "2", "--repeats", "1", "--out", "out"]
     done = command("speedup", write_job(), *words, env=cluster.env)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, complaints(done)) == (0, [])
     assert parsim.load("out").table("speedup")["workers"].to_pylist() == [1, 2]
 
 
@@ -268,7 +277,7 @@ def test_a_run_waits_for_nodes_and_fails_clearly_without_its_head():
     words = [*COMMAND, "run", *job_of("python", 100), "--address", own.address, "--out", "out"]
     process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, env=own.env)
     try:
-        assert process.stderr.readline().startswith("Waiting for the cluster")
+        assert process.stderr.readline() == f"{WAITING}\n"
         own.order("add")
         wait_until(lambda: workers_heard("out"))
     finally:

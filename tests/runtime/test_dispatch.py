@@ -13,6 +13,7 @@ from parsim.runtime.on_ray.cluster_state import read_cluster_state
 from parsim.runtime.pool import Watcher
 from parsim.runtime.remote.batches import BatchRunner, Packer, unpacked
 from parsim.runtime.remote.share import ClusterState, Share, allowance
+from tests.support import virtual_cluster
 from tests.support.pools import Totals
 from tests.support.virtual_cluster import CALL, NODE_LOSS, VirtualCluster, lasting, tasks_lasting
 
@@ -233,6 +234,20 @@ def test_a_pool_follows_the_cluster_and_gives_back_what_it_does_not_need(cluster
     assert not repeated(cluster)
     finish(cluster, pool, tasks_lasting([200.0]))
     assert (sizes, pool.workers) == ({9: 4, 19: 16, 29: 8, 150: 2}, 16)
+
+
+@pytest.mark.parametrize(
+    ("may_queue", "seconds", "told"), [(True, 9, 0), (True, 11, 1), (True, 60, 1), (False, 60, 0)]
+)
+def test_the_user_hears_once_of_a_cluster_whose_workers_take_ten_seconds_to_start(
+    may_queue, seconds, told, cluster, monkeypatch
+):
+    monkeypatch.setattr(virtual_cluster, "STARTING", seconds)
+    monkeypatch.setattr(Watcher, "tell", tell := mock.Mock())
+    cluster.may_queue = may_queue
+    finish(cluster, cluster.pool(2), tasks_lasting([20.0] * 4))
+    waiting = mock.call("Waiting for the cluster to have free CPUs, and to start workers.")
+    assert tell.call_args_list == [waiting] * told
 
 
 def test_an_argument_that_tasks_share_goes_once_to_each_worker():
