@@ -27,4 +27,4 @@ def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
 
 def _rounded(value: float) -> str:
     """Write a value to three significant digits, with no exponent."""
-    return f"{float(f'{value:.3g}'):,g}"
+    return f"{float(f'{value:.3g}'):,.10g}"

@@ -23,7 +23,7 @@ from parsim.runner.speedup import projection
 from parsim.runner.speedup.timeline import Run, Stage
 from parsim.runtime.pool import LocalPool, Watcher
 from parsim.runtime.start import remote_pool
-from parsim.studies.job import JobSpec
+from parsim.studies.job import AnyJob
 
 MINUTES = {
     "path": ("machining-line", "study.horizon=4.2e9"),
@@ -135,7 +135,7 @@ def hand_off() -> Iterator[Figure]:
         yield Figure(f"{name}, projected efficiency", shares)
 
 
-def first_cut(job: JobSpec, workers: int) -> Ask:
+def first_cut(job: AnyJob, workers: int) -> Ask:
     """Return the first ask of a path that is cut to suit the pool."""
     procedure = job.study.run(job, workers, ())
     ask = next(procedure)
