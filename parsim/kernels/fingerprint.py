@@ -8,7 +8,7 @@ Numba also finds code that no kernel names, since it was registered: an operator
 So a module that imports Numba counts whole, once the walk reaches any of its functions or classes.
 And every `overload` from outside the libraries counts for every kernel.
 
-Libraries count by their versions, and the walk does not enter them.
+Libraries count by their versions, and the walk does not enter them. Numba's settings count too.
 """
 
 import contextlib
@@ -16,6 +16,7 @@ import dis
 import functools
 import hashlib
 import marshal
+import os
 import sys
 import weakref
 from collections.abc import Iterable
@@ -33,7 +34,11 @@ from numba.core.typing.templates import Signature, builtin_registry
 from parsim.kernels.structs import Struct, fields
 
 _COMPILERS = {"numba", "llvmlite"}
-_LIBRARIES = {*_COMPILERS, "numpy", *sys.stdlib_module_names}
+_OF_THE_CACHE = {"filelock", "platformdirs"}
+"""The decorator `kernel` leads to these. They hold the id of the process, and make no code."""
+_LIBRARIES = {*_COMPILERS, *_OF_THE_CACHE, "numpy", *sys.stdlib_module_names}
+_SWITCHES = ("BOUNDSCHECK", "DEBUGINFO", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
+_SETTINGS = [(name, value) for name in _SWITCHES if (value := os.environ.get(f"NUMBA_{name}"))]
 _VERSIONS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
 _ATOMS = {type(None), bool, int, float, complex, str, bytes}
 
@@ -41,7 +46,7 @@ _ATOMS = {type(None), bool, int, float, complex, str, bytes}
 def fingerprint(*roots: Any) -> str:
     """Return a hash of some objects and of all that they refer to. It is alike in any process."""
     overloads = _overloads(len(builtin_registry.functions), len(builtin_registry.attributes))
-    digest, homes = _walk(_VERSIONS, overloads, roots)
+    digest, homes = _walk((*_VERSIONS, *_SETTINGS), overloads, roots)
     extensions = {}
     while homes:
         name = homes.pop()

@@ -248,3 +248,19 @@ def test_the_engines_have_the_same_fingerprints_in_a_fresh_process_as_in_a_used_
 def test_values_that_python_finds_equal_but_a_kernel_does_not_are_told_apart():
     values = [0, 0.0, -0.0, False, (0,), ((0,),), (0, ()), ((), 0), None]
     assert len({fingerprint(value) for value in values}) == len(values)
+
+
+BESIDE_NUMBA = """
+import numba
+from parsim.kernels.jit import kernel
+
+@kernel
+def one():
+    return 1
+"""
+
+
+def test_a_kernel_beside_numba_is_kept_but_not_for_other_settings_of_numba():
+    Path("toy_beside.py").write_text(BESIDE_NUMBA)
+    code = "from toy_beside import one; one(); print(len(one.stats.cache_misses))"
+    assert [printed(code, NUMBA_OPT="0"), printed(code), printed(code)] == ["1", "1", "0"]
