@@ -45,13 +45,9 @@ def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> d
     They are the same as in `run`. If it fails, it is run again in this process, so that its own
     exception passes through and a debugger stops in it. `scenario` is a name, by default the first.
     """
-    from parsim.models.python.replay import read_replication, replicated
+    from parsim.models.python import replay as replays
 
-    spec = read_job(job)
-    which = read_replication(spec, scenario, replication)
-    from parsim.models.python.replicator import FunctionReplicator
-
-    return FunctionReplicator(replicated(spec)).replay(*which, debug="here")
+    return replays.replay(read_job(job), scenario, replication, debug="here")
 
 
 def load(dir: str | os.PathLike[str]) -> "Result":

@@ -10,7 +10,6 @@ from parsim.cli.progress import progress_bar
 from parsim.job import examples
 from parsim.job.document import user_path
 from parsim.job.reader import read_job
-from parsim.models.python.replay import read_replication, replicated
 from parsim.report.text import columns
 from parsim.version import VERSION
 
@@ -100,11 +99,10 @@ def replay(
     overrides: tuple[str, ...],
 ) -> None:
     """Run one replication of JOB's python model, with its prints."""
-    spec = read_job(job, overrides)
-    which = read_replication(spec, scenario, replication, "a trace" if trace else "")
-    from parsim.models.python.replicator import FunctionReplicator
+    from parsim.models.python import replay as replays
 
-    metrics = FunctionReplicator(replicated(spec)).replay(*which, trace, "pdb" if debug else "")
+    spec = read_job(job, overrides)
+    metrics = replays.replay(spec, scenario, replication, trace, "pdb" if debug else "")
     click.echo(columns([[name, repr(value)] for name, value in metrics.items()]))
 
 
@@ -122,11 +120,9 @@ def replay(
 @_overrides
 def diagram(job: Path, scenario: str | None, form: str, overrides: tuple[str, ...]) -> None:
     """Print the diagram of JOB's event graph or activity network."""
-    spec = read_job(job, overrides)
-    number, _ = read_replication(spec, scenario, 0, "a diagram")
-    from parsim.models.python import event_kits as events
+    from parsim.models.python import replay as replays
 
-    click.echo(events.diagram(spec, number, form), nl=False)
+    click.echo(replays.diagram(read_job(job, overrides), scenario, form), nl=False)
 
 
 def _counts(context: click.Context, option: click.Parameter, given: str | None) -> list[int] | None:

@@ -282,7 +282,8 @@ def test_an_event_model_takes_the_unit_to_a_worker():
     from ray import cloudpickle
 
     from parsim.models.python.run import replay
+    from parsim.studies.replicate.plan import Plan
 
     spec = read_job(replicate_job({"function": one_delay}) | MINUTES)
     function = cloudpickle.loads(cloudpickle.dumps(spec.scenarios.function))
-    assert replay(function, {}, 1, True, (), 0, 0) == {"end": 1.5}
+    assert replay(function, {}, Plan(1, None, None, 0), 0, 0) == {"end": 1.5}

@@ -20,6 +20,7 @@ from parsim.models.python.seeds import SEEDS
 from parsim.models.python.signature import NUMBER
 from parsim.models.python.snapshot import named_streams
 from parsim.studies.replicate import returns
+from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.returns import BadReturn, Metrics
 
 Files = dict[str, str | None]
@@ -34,12 +35,9 @@ _DRAWN_AHEAD = (
 
 
 class Terms(NamedTuple):
-    """How a job calls its model. Most of it is from the `UserFunction`."""
+    """How a job calls its model: the study's plan, and some fields of its `UserFunction`."""
 
-    seed: int
-    common: bool
-    quantiles: tuple[float, ...]
-    paired: bool
+    plan: Plan
     numbered: str
     seeds: str | None
     kit: bool
@@ -52,13 +50,14 @@ class Scenario:
 
     def __init__(self, loaded: Loaded, terms: Terms, number: int, arguments: Arguments) -> None:
         self._loaded, self._terms, self._number, self._arguments = loaded, terms, number, arguments
+        self._plan = terms.plan
 
     def call(
         self, replication: int, listener: Any = None, trace: bool = False, afresh: bool = True
     ) -> Any:
         """Return what the model returns, or let its exception pass. Its state is not put back."""
-        terms, function = self._terms, self._loaded.function()
-        rng: Any = SEEDS.start(terms.seed, self._number, replication, terms.common)
+        terms, plan, function = self._terms, self._plan, self._loaded.function()
+        rng: Any = SEEDS.start(plan.seed, self._number, replication, plan.common)
         self._loaded.renew(afresh)
         arguments, generators = self._arguments.copy()
         for generator, number in named_streams(generators):
@@ -66,8 +65,8 @@ class Scenario:
         if terms.numbered == "named":
             arguments[NUMBER] = replication
         if terms.kit:
-            scenario = None if terms.common else self._number
-            rng = streams_of(terms.seed, scenario, replication, terms.paired)
+            scenario = None if plan.common else self._number
+            rng = streams_of(plan.seed, scenario, replication, plan.antithetic)
             rng = rng._replace(measured=terms.measured)
         elif terms.numbered == "first":
             rng = replication
@@ -90,7 +89,7 @@ class Scenario:
         try:
             loaded.function()
             with self.showing(shown), OPENED.listening() as files:
-                metrics = returns.read(self.call(replication, record, trace), self._terms.quantiles)
+                metrics = returns.read(self.call(replication, record, trace), self._plan.quantiles)
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -113,7 +112,7 @@ class Scenario:
         return metrics, files
 
     def _key(self, verdict: str) -> tuple[Any, ...]:
-        return verdict, self._terms.seed, self._terms.common, self._number, hash(self._arguments)
+        return verdict, self._plan.seed, self._plan.common, self._number, hash(self._arguments)
 
     def _carries_over(self) -> bool:
         """Whether replication 0 gives another result when it runs on from what it has used up.
@@ -134,7 +133,7 @@ class Scenario:
     def _values(self, afresh: bool) -> dict[str, str]:
         """Return replication 0's metrics as text, in which NaN equals NaN, or none if it fails."""
         try:
-            metrics = returns.read(self.call(0, afresh=afresh), self._terms.quantiles)
+            metrics = returns.read(self.call(0, afresh=afresh), self._plan.quantiles)
         except (Exception, SystemExit):
             return {}
         return {name: repr(value) for name, value in metrics.values.items()}

@@ -51,7 +51,6 @@ class FunctionLoader:
         """The metric's `returns.presence`, at each load of each scenario."""
 
     def preparation(self) -> Task:
-        """Return the task that loads the model."""
         return self._runner.preparation()
 
     def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:

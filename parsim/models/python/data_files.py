@@ -39,7 +39,7 @@ def with_files(function: UserFunction, given: Any, folder: Path) -> tuple[UserFu
                     f"{shown(str(name))} takes it past the limit of {_MOST_FILES:,} files or "
                     f"{_MOST_BYTES // 10**6} MB. List less, and copy the rest to each node.",
                 )
-    root = function.folder or folder.resolve()
+    root = function.code.folder or folder.resolve()
     digests = {os.path.relpath(path, root): _digest(path, root) for path in sorted(paths)}
     changed = dataclasses.replace(function, digests=digests | function.digests, files=(*paths,))
     return changed, [*map(str, stored)]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from parsim.core.words import shown
-from parsim.errors import Fault, InputError
+from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
@@ -22,9 +22,7 @@ from parsim.models.python.copies import Arguments, Packer
 from parsim.models.python.faults import own_traceback
 from parsim.models.python.keys import KEY
 from parsim.models.python.loaded import Loaded
-from parsim.models.python.replay import replicated
-from parsim.models.python.scenarios.product import FunctionScenarios
-from parsim.studies.job import AnyJob
+from parsim.models.python.scenarios import FunctionScenarios
 
 _CHECKED = 256
 """How many of a job's scenarios are declared, as a check, before it runs."""
@@ -139,13 +137,6 @@ def check(scenarios: FunctionScenarios, declared: FunctionScenarios, unit: str |
     return times
 
 
-def diagram(job: AnyJob, scenario: int, form: str) -> str:
-    """Return the picture of one of a job's scenarios."""
-    try:
-        return str(
-            _call_in_child(
-                replicated(job).model.scenarios, [scenario], job.time_unit, _picture_of, form
-            )
-        )
-    except Fault as fault:
-        raise InputError(f"{job.source}: {fault}") from None
+def diagram(scenarios: FunctionScenarios, number: int, unit: str | None, form: str) -> str:
+    """Return the picture of one scenario, or raise `Fault`."""
+    return str(_call_in_child(scenarios, [number], unit, _picture_of, form))

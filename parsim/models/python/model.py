@@ -13,7 +13,7 @@ from parsim.studies.select.capability import OwnObserver
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
     from parsim.models.python.replicator import FunctionReplicator
-    from parsim.models.python.scenarios.product import FunctionScenarios
+    from parsim.models.python.scenarios import FunctionScenarios
     from parsim.studies.curve.loader import Loader
     from parsim.studies.curve.spec import CurveSpec
     from parsim.studies.job import JobSpec
@@ -44,7 +44,7 @@ class FunctionModel(Loadable, OwnObserver):
     @property
     def user_code(self) -> UserCode:
         function = self.scenarios.function
-        return UserCode(function.folder, function.files)
+        return UserCode(function.code.folder, function.files)
 
     def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "FunctionReplicator":
         from parsim.models.python.replicator import FunctionReplicator

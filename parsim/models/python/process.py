@@ -89,8 +89,8 @@ _child: _Child | None = None
 _lock = threading.Lock()
 
 
-def stream(
-    code: Code, task: Callable[..., Any], args: tuple[Any, ...], take: Callable[[Any], None]
+def call(
+    code: Code, task: Callable[..., Any], *args: Any, take: Callable[[Any], None] = lambda _: None
 ) -> Any:
     """Call `task(loaded, *args)` in the child, and return its value or raise its exception.
 
@@ -115,11 +115,6 @@ def stream(
     if kind == "error":
         raise content
     return content
-
-
-def call(code: Code, task: Callable[..., Any], *args: Any) -> Any:
-    """Call a task that sends nothing in the child, and return its value. Raises `Died`."""
-    return stream(code, task, args, lambda part: None)
 
 
 @atexit.register

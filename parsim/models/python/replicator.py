@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from parsim.core.work import Procedure, Task, WorkerLost
+from parsim.core.work import Ask, Procedure, Task, WorkerLost
 from parsim.errors import ParsimError
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
@@ -33,27 +33,25 @@ class FunctionReplicator(Replicator):
         self._function = self._scenarios.function
 
     def preparation(self) -> Task:
-        """Return the task that loads the model."""
         return Task(run.load, (self._function,))
 
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
-        parameters = Parcel(self._scenarios.parameters(scenarios.start, scenarios.stop))
-        settings = plan.seed, plan.common, plan.quantiles
+        given = self._parameters(scenarios)
         return functools.partial(
-            run.replicate,
-            self._function,
-            parameters,
-            *settings,
-            scenarios,
-            tapping=tapping,
-            paired=plan.antithetic,
+            run.replicate, self._function, given, plan, scenarios, tapping=tapping
         )
 
     def run(
         self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
     ) -> Procedure[list[Block]]:
+        """The function is an argument of its own, so that a worker is sent it only once."""
+        given, tasks = {scenarios: self._parameters(scenarios) for scenarios in dict(parts)}, []
+        for scenarios, replications in parts:
+            taps = tapping and tapping.of(scenarios)
+            args = self._function, given[scenarios], self.plan, scenarios, replications, taps
+            tasks.append(Task(run.replicate, args, size((scenarios, replications)), lookup=False))
         try:
-            return (yield from super().run(parts, stage, section, tapping))
+            return [outcome.value for outcome in (yield Ask(tasks, stage))]
         except ReplicationFailed as failed:
             raise self.failure(failed.scenario, failed.replication, failed.detail) from None
         except WorkerLost as lost:
@@ -65,17 +63,8 @@ class FunctionReplicator(Replicator):
             cause += f" The cause may be any of the {size(part):,} replications from this one on."
         raise self.failure(part[0][0], part[1][0], cause)
 
-    def replay(
-        self, scenario: int, replication: int, trace: bool = False, debug: str = ""
-    ) -> dict[str, float]:
-        """Run one replication with its prints. See `run.replay`."""
-        (given,) = self._scenarios.parameters(scenario, scenario + 1)
-        settings = self._job.seed, self.study.shares_streams(replication), self.study.quantiles
-        try:
-            which = scenario, replication, self.study.antithetic
-            return run.replay(self._function, given, *settings, *which, trace, debug)
-        except ReplicationFailed as failed:
-            raise ParsimError(f"{self._function.label} failed.\n{failed.detail}") from None
+    def _parameters(self, scenarios: range) -> Parcel:
+        return Parcel(self._scenarios.parameters(scenarios.start, scenarios.stop))
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the mean of each value, and the quantiles of each sequence."""

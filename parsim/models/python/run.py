@@ -17,6 +17,7 @@ from parsim.models.python.faults import ModelRaised, ReplicationFailed
 from parsim.models.python.loaded import Loaded
 from parsim.models.python.spec import UserFunction
 from parsim.studies.replicate.blocks import BlockBuilder
+from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.returns import BadReturn, Metrics
 
 
@@ -26,11 +27,9 @@ def _packer(token: str) -> Packer:
     return Packer()
 
 
-def _terms(
-    function: UserFunction, seed: int, common: bool, quantiles: tuple[float, ...], paired: bool
-) -> calls.Terms:
-    own = function.numbered, function.seeds, function.kit, function.measured, function.time_unit
-    return calls.Terms(seed, common, quantiles, paired, *own)
+def _terms(function: UserFunction, plan: Plan) -> calls.Terms:
+    own = function.seeds, function.kit, function.measured, function.time_unit
+    return calls.Terms(plan, function.keywords.numbered, *own)
 
 
 def _death(scenario: int, replication: int, death: process.Died) -> ReplicationFailed:
@@ -50,20 +49,16 @@ def load(function: UserFunction) -> None:
 def replicate(
     function: UserFunction,
     parameters: Sequence[Mapping[str, Any]],
-    seed: int,
-    common: bool,
-    quantiles: tuple[float, ...],
+    plan: Plan,
     scenarios: range,
     replications: range,
     tapping: Tapping | None = None,
-    paired: bool = False,
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
     One whose process dies is given a second try, as the cause may have been outside it.
     """
     builder, done, fatal = BlockBuilder(scenarios, replications, tapping), 0, None
-    terms = _terms(function, seed, common, quantiles, paired)
     arguments = [*map(_packer(function.code.token), parameters)]
 
     def present() -> tuple[int, int]:
@@ -82,9 +77,9 @@ def replicate(
         work.report(1)
 
     while done < len(scenarios) * len(replications):
-        args = terms, arguments, scenarios, replications, done
+        args = _terms(function, plan), arguments, scenarios, replications, done
         try:
-            take(process.stream(function.code, calls.replicate, args, take))
+            take(process.call(function.code, calls.replicate, *args, take=take))
         except process.Died as death:
             if fatal == done:
                 raise _death(*present(), death) from None
@@ -95,12 +90,9 @@ def replicate(
 def replay(
     function: UserFunction,
     parameters: Mapping[str, Any],
-    seed: int,
-    common: bool,
-    quantiles: tuple[float, ...],
+    plan: Plan,
     scenario: int,
     replication: int,
-    paired: bool = False,
     trace: bool = False,
     debug: str = "",
 ) -> dict[str, float]:
@@ -110,7 +102,7 @@ def replay(
     the replication is run once more in this process if it fails, so that its own exception passes
     with its frames, or if a debugger is tracing this process.
     """
-    terms, arguments = _terms(function, seed, common, quantiles, paired), Packer()(parameters)
+    terms, arguments = _terms(function, plan), Packer()(parameters)
     which = terms, arguments, scenario, replication
     failure = None
     try:

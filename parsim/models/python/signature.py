@@ -16,8 +16,10 @@ class Keywords(NamedTuple):
     """The parameters after `rng`."""
 
     accepted: frozenset[str] | None
+    """Their names, or None if the function takes any."""
     required: frozenset[str]
     defaults: dict[str, Any]
+    """The defaults, to show. One that is not plain data is a description, such as "<Config>"."""
     numbered: str
     """How the replication's number is taken: "first" in place of `rng`, "named", or else ""."""
 

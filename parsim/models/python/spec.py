@@ -6,7 +6,7 @@ import functools
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,39 +21,25 @@ from parsim.models.python.signature import Keywords, keywords
 from parsim.models.python.sources import ModuleFile, Tree
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UserFunction:
     """All that any process needs to call a user's model."""
 
     label: str
     digests: dict[str, str]
     """The hash of each source file, by its name from the model's folder, or of the callable."""
-    accepted: frozenset[str] | None
-    """The names of the function's parameters after `rng`, or None if it takes any."""
-    required: frozenset[str]
-    defaults: dict[str, Any] = field(compare=False)
-    """The defaults, to show. One that is not plain data is a description, such as "<Config>"."""
-    numbered: str
-    """How the function takes the replication's number: see `Keywords.numbered`."""
-    code: Code = field(compare=False, repr=False)
+    keywords: Keywords
+    code: Code
     seeds: str | None = None
     """What becomes of a constant seed in a replication: "vary", "keep", or else it is a failure."""
-    files: tuple[Path, ...] | None = field(compare=False, default=None)
+    files: tuple[Path, ...] | None = None
     """The data files that the job says it reads, if it says."""
-    kit: bool = field(compare=False, default=False)
+    kit: bool = False
     """Whether it is a model of `parsim.events`, which takes streams in place of a generator."""
-    measured: frozenset[str] | None = field(compare=False, default=None)
+    measured: frozenset[str] | None = None
     """The digests of a `parsim.events` model's measured times, unless the job lists `files`."""
-    time_unit: str | None = field(compare=False, default=None)
+    time_unit: str | None = None
     """The job's unit, in which a model of `parsim.events` reads its times."""
-
-    def __hash__(self) -> int:
-        return hash((self.label, *self.digests.values()))
-
-    @property
-    def folder(self) -> Path | None:
-        """The folder of the function's source file or package, if it has one."""
-        return self.code.folder
 
 
 def from_file(path: Path, name: str, seed: int = 0) -> UserFunction:
@@ -69,7 +55,7 @@ def from_file(path: Path, name: str, seed: int = 0) -> UserFunction:
     files = {os.path.relpath(one.path, tree.roots[0]): one.text for one in tree.sources.values()}
     digests = {file: hashed(text) for file, text in sorted(files.items()) if text is not None}
     code = dataclasses.replace(code, origin=tree)
-    return UserFunction(label, digests, *parameters, code, kit=kit)
+    return UserFunction(label, digests, parameters, code, kit=kit)
 
 
 def _described(loaded: Loaded, file: str, label: str) -> tuple[Keywords, bool, Tree]:
@@ -96,7 +82,7 @@ def from_callable(function: Callable[..., Any], seed: int = 0) -> UserFunction:
     file = getattr(inspect.getmodule(named), "__file__", None)
     folder = Path(file).resolve().parent if file and not ownership.installed(file) else None
     code = Code(pickled, "", folder, seed)
-    return UserFunction(label, {label: content}, *parameters, code, kit=bool(model_in(function)))
+    return UserFunction(label, {label: content}, parameters, code, kit=bool(model_in(function)))
 
 
 def digest(value: Any) -> str:

@@ -16,6 +16,7 @@ import pytest
 from parsim.models.python import run
 from parsim.models.python.faults import Unusable
 from parsim.models.python.spec import digest, from_callable
+from parsim.studies.replicate.plan import Plan
 
 HELPER = """
     import random
@@ -28,7 +29,8 @@ SCRIPT = """
     from random import expovariate
     import numpy as np, simpy
     import helper
-    from parsim.models.python import run, spec
+    from parsim.models.python import copies, run, spec
+    from parsim.studies.replicate.plan import Plan
 
     class Rule(enum.Enum):
         FIFO = 1
@@ -75,7 +77,8 @@ SCRIPT = """
     VALUES = [PARAMETERS, {"a", "b", ("c", frozenset("def"))}, np.array(["a", None]), Shop]
     functions = [spec.from_callable(one) for one in MODELS]
     digests = [f.digests for f in functions], [spec.digest(value) for value in VALUES]
-    calls = [(f, spec.Parcel([PARAMETERS]), 1, True, (), range(1), range(3)) for f in functions]
+    plan = Plan(1, None, None, 0)
+    calls = [(f, copies.Parcel([PARAMETERS]), plan, range(1), range(3)) for f in functions]
     sent = [pickle.dumps(call) for call in calls]
     values = [run.replicate(*call).values["value"].tolist() for call in calls]
     sys.stdout.buffer.write(pickle.dumps((digests, sent, values)))
@@ -179,7 +182,7 @@ def test_what_cannot_be_sent_is_named():
 
 
 def replicate(function, parameters=None):
-    return run.replicate(function, [parameters or {}], 1, True, (), range(1), range(3))
+    return run.replicate(function, [parameters or {}], Plan(1, None, None, 0), range(1), range(3))
 
 
 def test_changes_to_parameters_and_defaults_do_not_last():

@@ -13,6 +13,9 @@ from parsim.models.python import run
 from parsim.models.python.faults import Unusable
 from parsim.models.python.ownership import PACKAGE
 from parsim.models.python.spec import from_file
+from parsim.studies.replicate.plan import Plan
+
+PLAN = Plan(1, None, None, 0)
 
 
 def write(files):
@@ -27,7 +30,7 @@ def model(source, others=None, name="model.py"):
 
 
 def block(function, replications=range(3)):
-    return run.replicate(function, [{}], 1, True, (), range(1), replications)
+    return run.replicate(function, [{}], PLAN, range(1), replications)
 
 
 def values(function, replications=range(3)):
@@ -73,9 +76,12 @@ def test_a_path_that_is_no_source_is_refused(name, message):
 
 def test_parameters_are_described_without_the_users_classes():
     function = model("class C: pass\ndef simulate(rng, a, b=[1], *, c=C()): pass")
-    assert (function.label, function.accepted) == ("model.py:simulate", {"a", "b", "c"})
-    assert (function.required, function.defaults) == ({"a"}, {"b": [1], "c": "<C>"})
-    assert model("def simulate(rng, **anything): pass").accepted is None
+    assert (function.label, function.keywords.accepted) == ("model.py:simulate", {"a", "b", "c"})
+    assert (function.keywords.required, function.keywords.defaults) == (
+        {"a"},
+        {"b": [1], "c": "<C>"},
+    )
+    assert model("def simulate(rng, **anything): pass").keywords.accepted is None
 
 
 @pytest.mark.parametrize("name", ["my model.py", "v1.2.py", "random.py", "__main__.py", "model"])
@@ -262,7 +268,7 @@ def test_each_replication_sees_the_modules_as_just_imported(case):
 def test_a_failed_replication_leaves_nothing_behind():
     function = model("x = []\ndef simulate(rng, d=1): x.append(1); return len(x) / d")
     with pytest.raises(run.ReplicationFailed):
-        run.replicate(function, [{"d": 0}], 1, True, (), range(1), range(1))
+        run.replicate(function, [{"d": 0}], PLAN, range(1), range(1))
     assert values(function) == [1] * 3
 
 

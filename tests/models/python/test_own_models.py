@@ -16,6 +16,7 @@ import parsim
 from parsim.job.reader import read_job
 from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.run import replicate
+from parsim.studies.replicate.plan import Plan
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import command
 from tests.support.jobs import replicate_job, with_study, write_job
@@ -31,7 +32,8 @@ def alone(job, number):
     spec = read_job(job)
     function = pickle.loads(pickle.dumps(spec.scenarios.function))
     given, which = spec.scenarios.parameters(0, 1), range(number, number + 1)
-    return replicate(function, given, spec.seed, True, (), range(1), which).values["value"].item()
+    plan = Plan(spec.seed, None, None, 0)
+    return replicate(function, given, plan, range(1), which).values["value"].item()
 
 
 def assert_follows_the_seed(job):

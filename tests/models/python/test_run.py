@@ -5,6 +5,7 @@ import dataclasses
 import math
 import pickle
 import random
+import subprocess
 import sys
 import threading
 import types
@@ -18,17 +19,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parsim.core import work
+from parsim.job.reader import read_job
 from parsim.kernels.tally import reals
 from parsim.models.python import run
 from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.ownership import PACKAGE
+from parsim.models.python.replicator import FunctionReplicator
 from parsim.models.python.spec import from_callable
+from parsim.runtime.remote.batches import Packer
+from parsim.studies.replicate.plan import Plan
+from tests.support.jobs import replicate_job
+
+
+def plan(seed=1, common=True, levels=()):
+    return Plan(seed, None, None, 0, levels, common)
 
 
 def replicate(simulate, parameters=({},), replications=range(4), seed=1, common=True, levels=()):
     scenarios = range(5, 5 + len(parameters))
     function = from_callable(simulate)
-    return run.replicate(function, parameters, seed, common, levels, scenarios, replications)
+    return run.replicate(function, parameters, plan(seed, common, levels), scenarios, replications)
 
 
 def draws(rng):
@@ -56,7 +66,7 @@ def test_draws_depend_on_the_seed_the_replication_and_if_asked_the_scenario():
     distinct = np.concatenate([common[:, :1], apart, other], axis=1)
     assert np.unique(distinct).size == distinct.size
     assert (table(replicate(draws, [{}, {}], range(3, 4), common=False)) == apart[..., 3:]).all()
-    replayed = run.replay(from_callable(draws), {}, 1, False, (), 6, 2)
+    replayed = run.replay(from_callable(draws), {}, plan(common=False), 6, 2)
     assert list(replayed.values()) == apart[:, 1, 2].tolist()
 
 
@@ -81,7 +91,7 @@ def test_output_is_shown_only_in_a_replay_and_progress_is_reported(capsys):
     with work.listening(heard.append):
         replicate(simulate)
     assert (heard, *capsys.readouterr()) == ([1] * 4, "", "err\n" * 4)
-    run.replay(from_callable(simulate), {}, 1, True, (), 0, 0)
+    run.replay(from_callable(simulate), {}, plan(), 0, 0)
     assert capsys.readouterr() == ("out\n", "err\n")
 
 
@@ -136,7 +146,7 @@ def test_what_a_model_may_not_return(returned, message):
         replicate(lambda rng: returned, replications=range(7, 9), levels=(0.5,))
     assert (failure.value.scenario, failure.value.replication) == (5, 7)
     with pytest.raises(ReplicationFailed, match=message):
-        run.replay(from_callable(lambda rng: returned), {}, 1, True, (0.5,), 0, 0)
+        run.replay(from_callable(lambda rng: returned), {}, plan(levels=(0.5,)), 0, 0)
 
 
 def test_a_scenario_may_lack_a_metric_and_sketches_pool_the_replications():
@@ -195,7 +205,7 @@ def test_an_exception_arrives_with_the_users_own_traceback():
     assert "in jam\n    env.run()" in sent.detail
     assert str(PACKAGE) not in sent.detail
     with pytest.raises(Exception, match="stuck") as original:
-        run.replay(from_callable(jam), {}, 1, True, (), 5, 2, debug="here")
+        run.replay(from_callable(jam), {}, plan(), 5, 2, debug="here")
     assert original.type.__name__ == "Jam"
 
 
@@ -238,3 +248,16 @@ def test_round_numbers_come_back_from_a_sketch_exactly():
     sketch = reals.of([-2047, -2.5001, -2.5, -0.0, 1e-300, 0.5, 0.5001, 3, 3.001, 2048])
     found = [sketch.quantile(level) for level in (0.1, 0.3, 0.4, 0.6, 0.8, 0.99)]
     assert found == [(value, 0) for value in (-2047, -2.5, 0, 0.5, 3, 2048)]
+
+
+def test_a_large_callable_is_sent_to_a_worker_once_for_all_its_scenarios():
+    data = bytes(10**6)
+    job = replicate_job({"function": lambda rng, k: len(data) + k}) | {"sweep": {"k": [*range(20)]}}
+    parts = [(range(i, i + 1), range(1)) for i in range(20)]
+    packer = Packer(next(FunctionReplicator(read_job(job)).run(parts, "")).need)
+    assert sum(len(packer.packed([i], "a worker")) for i in range(20)) < 2 * len(data)
+
+
+def test_the_keys_of_a_python_model_need_no_numpy():
+    code = "import sys, parsim; parsim.PythonModel; assert 'numpy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)

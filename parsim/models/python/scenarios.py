@@ -1,16 +1,15 @@
-"""The parameters that a python model's scenarios may set, from each source."""
+"""A python model's scenarios, and the parameters that they may set."""
 
 import functools
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
 from parsim.models.python.faults import Unusable
-from parsim.models.python.scenarios.product import FunctionScenarios
 from parsim.models.python.spec import UserFunction, digest
 from parsim.sheets.numbers import Exact, text_in
 from parsim.space import data
@@ -18,7 +17,7 @@ from parsim.space.axes import UNSET, Each
 from parsim.space.cells import Cells, reading
 from parsim.space.designs import Designs
 from parsim.space.keys import Texts
-from parsim.space.plain import PlainKeys, numbered_cells
+from parsim.space.plain import PlainKeys, PlainScenarios, numbered_cells
 from parsim.space.space import Space
 
 _TRUTH = {
@@ -32,17 +31,40 @@ _HINTS = {
 _WANTED = {bool: "true or false", int: "a number", float: "a number", list: "a list such as [1, 2]"}
 
 
+class FunctionScenarios(PlainScenarios):
+    """A function, whose keyword arguments are each scenario's `parameters`."""
+
+    def __init__(
+        self, space: Space, designs: Designs, model: PlainKeys, function: UserFunction
+    ) -> None:
+        super().__init__(space, designs, model)
+        self.function = function
+
+    def at(self, designs: Designs) -> "FunctionScenarios":
+        """Checking the job may have added to the function: its unit of time, and its files."""
+        super().at(designs)
+        return FunctionScenarios(self.space, designs, self._model, self.function)
+
+    def identity(self) -> Iterator[Any]:
+        function = self.function
+        yield [function.label.rpartition(":")[2], sorted(function.digests.values())]
+        if function.seeds:
+            yield function.seeds
+        yield from super().identity()
+
+
 class FunctionKeys(PlainKeys):
     """A function's parameters. Each takes any value that can be sent to a worker, as it is."""
 
     table = "model.parameters"
 
     def __init__(self, function: UserFunction, base: Any) -> None:
-        self._function, self.takes_any_key = function, function.accepted is None
-        named = {*(function.accepted or ()), *function.required, *function.defaults}
+        keywords = function.keywords
+        self._function, self.takes_any_key = function, keywords.accepted is None
+        named = {*keywords.required, *keywords.defaults}
         self.known = sorted(named)
         self.check_keys(self.table, base)
-        super().__init__({}, self.read_all(self.table, base), {**function.defaults, **base})
+        super().__init__({}, self.read_all(self.table, base), {**keywords.defaults, **base})
         self._guides = {key: data.as_data(value) for key, value in self.given.items()}
         self.known = sorted({*named, *base})
 
@@ -52,7 +74,7 @@ class FunctionKeys(PlainKeys):
         for key in given:
             if key == "rng" and key not in self.known:
                 raise Fault(f"{where}.rng", "is given by parsim. Set the job's seed instead.")
-            if key == "replication" and self._function.numbered:
+            if key == "replication" and self._function.keywords.numbered:
                 raise Fault(f"{where}.{key}", "is given by parsim. Remove it here, or rename it.")
             if self.takes_any_key or key in self.known or key in extra:
                 continue
@@ -97,7 +119,7 @@ class FunctionKeys(PlainKeys):
         return _like(own, value) if isinstance(value, list) else value
 
     def scenarios(self, space: Space, designs: Designs) -> FunctionScenarios:
-        for key in sorted(self._function.required - self.base.keys()):
+        for key in sorted(self._function.keywords.required - self.base.keys()):
             context = ""
             for axis, stride in zip(designs.axes, designs.strides, strict=True):
                 if (column := axis.columns.get(key)) and column.has_gaps:

@@ -1,1 +1,0 @@
-"""The variants of a python model."""
