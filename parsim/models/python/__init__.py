@@ -4,7 +4,8 @@ The model runs in a child process that parsim owns, so that no replication depen
 on the pool, or on the replications before it.
 
 - In a job: start with `model`, which `reader` makes from the job's `keys`. `event_kits` checks a
-  model of `parsim.events`.
+  model of `parsim.events`. `replicator`, `observer` and `curve` serve the studies, and `replay` the
+  commands that look at one scenario.
 - The caller's side: `spec` checks a function, `run` asks for replications, and `process` keeps the
   child. `sources` finds a file's code; `copies`, `canonical` and `bytecode` pickle and hash a
   callable. `ownership` tells the user's code from a library's.

@@ -54,7 +54,7 @@ class FunctionLoader:
         return self._runner.preparation()
 
     def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
-        """Call it once at each load, to see what it returns and how much."""
+        """Call the function once at each load, to see what it returns and how much."""
         study, loads = self._study, self._study.loads
         assert study.capacity
         where = [(i, load) for i in range(len(self._job.scenarios)) for load in loads]
@@ -93,11 +93,10 @@ class FunctionLoader:
         return Point(above.scenario, load, load * self._study.capacity, above.sizes)
 
     def task_size(self, point: Point, order: Order) -> int:
-        """Take few. The pool joins short tasks."""
+        """Put few calls in a task. The pool joins short tasks."""
         return math.ceil(order.runs / _TASKS)
 
     def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
-        """Run some parts, each as a task."""
         own = [(self._scenario(point.scenario, point.load), runs) for point, _, runs in parts]
         blocks = yield from self._blocks(own, stage)
         for block in blocks:
@@ -174,7 +173,7 @@ class FunctionLoader:
         return self._fault("study.metric", f"{cause}. Name one of the model's metrics: {known}.")
 
     def _observed(self, block: Block) -> Observed:
-        """A call with no value is left out of the mean, and counts as one job."""
+        """Return a block's metric. A call with no value is left out, and counts as one job."""
         (values,) = block.values.get(self.metric, np.full((1, len(block.replications)), np.nan))
         (sizes,) = block.sizes.get(self.metric, np.ones((1, len(values))))
         counts = np.where(np.isnan(values), 0.0, sizes)

@@ -64,7 +64,7 @@ def _files(path: Path, name: str) -> Iterator[Path]:
 
 
 def _digest(path: Path, root: Path) -> str:
-    """Its name counts too, or two files could swap their contents unseen."""
+    """Hash a file and its name, or two files could swap their contents unseen."""
     try:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256")

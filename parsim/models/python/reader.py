@@ -28,7 +28,7 @@ _DEFINED = re.compile(rb"^def ([A-Za-z]\w*)", re.MULTILINE)
 
 
 class PythonReader(ModelReader):
-    """Reading it loads the user's file."""
+    """Reads a python model, which has the user's file imported."""
 
     keys, model_class, varied_in = PythonModel, FunctionModel, "model.parameters."
 
@@ -144,7 +144,7 @@ def _load_parameter(study: dict[str, Any], function: UserFunction) -> str:
 
 
 def _stored(value: Any, depth: int = 3) -> Any:
-    """Parameters are three levels down."""
+    """Return a job as JSON. A parameter, which may be any object, is three levels down."""
     if depth and isinstance(value, dict):
         return {key: _stored(entry, depth - 1) for key, entry in value.items()}
     if depth and isinstance(value, list):
