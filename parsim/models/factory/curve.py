@@ -16,7 +16,7 @@ from parsim.models.factory.cost import MOST_LOT_STEPS, factory_at, steps_per_lot
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.rare_events import rare_breakdowns
 from parsim.models.factory.replications import run
-from parsim.models.factory.replications.windows import KINDS
+from parsim.models.factory.replications.windows import with_any
 from parsim.models.factory.replicator import pilot_run
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant import curve as plant_curve
@@ -52,9 +52,8 @@ class _Signs:
         self.time += math.fsum(values["elapsed"])
         self.gains.setdefault(section, []).extend((values["late"] - values["early"]).tolist())
         self.wip += math.fsum(values["late"])
-        ends = [KINDS["run"].index(kind) for kind in ("short", "turned_away")]
-        stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
-        self.stuck |= bool(sums["run"][0, ends].any() or sums["stalls"][0, stalls].any())
+        self.stuck |= bool(with_any(sums, "run", "short", "turned_away").any())
+        self.stuck |= bool(with_any(sums, "stalls", "deadlocked", "stalled").any())
 
 
 class FactoryLoader(plant_curve.PlantLoader):
@@ -68,7 +67,6 @@ class FactoryLoader(plant_curve.PlantLoader):
         self._signs = collections.defaultdict[Point, _Signs](_Signs)
 
     def preparation(self) -> Task:
-        """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
     def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
@@ -83,31 +81,26 @@ class FactoryLoader(plant_curve.PlantLoader):
         tasks = [
             Task(pilot_run.find_warmup, (f, *asked, _LONGEST / loading(f).rate)) for f in factories
         ]
-        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        warmups, subjects = plant_curve.rising(study, [one.jobs for one in found]), []
-        for i, first in enumerate(range(0, len(found), len(loads))):
-            factory = factories[first]
-            capacity = loading(factory).capacity
-            points = [
-                self._point(i, load, factories[n], found[n]._replace(jobs=warmups[n]))
-                for n, load in enumerate(loads, first)
-                if found[n].growing is None
-            ]
-            own = zip(loads, found[first:], strict=False)
-            if growing := {load: one.growing for load, one in own if one.growing is not None}:
-                group = factory.groups[next(iter(growing.values()))].name
+        subjects = []
+        for i, warmups in enumerate((yield from self._find_warmups(tasks))):
+            own, points, growing = factories[i * len(loads) : (i + 1) * len(loads)], [], {}
+            for load, factory, found in zip(loads, own, warmups, strict=True):
+                if found.growing is None:
+                    points.append(self._point(i, load, factory, found))
+                else:
+                    growing[load] = factory.groups[found.growing].name
+            if growing:
+                group = growing[min(growing)]
                 collector.add(findings.loads_out_of_reach(group=group, loads=[*growing]), [i])
-            static = Estimate(Interval(capacity, 0.0), 0, "static")
-            subjects.append(
-                Subject(static, points, plant_curve.fixed(MOST_LOT_STEPS / steps_per_lot(factory)))
-            )
+            static = Estimate(Interval(loading(own[0]).capacity, 0.0), 0, "static")
+            most = plant_curve.fixed(MOST_LOT_STEPS / steps_per_lot(own[0]))
+            subjects.append(Subject(static, points, most))
         releases = (release for factory in factories for release in factory.releases)
         if any(release.interval and not release.interval.random for release in releases):
             collector.add(findings.curve_may_be_jagged())
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
-        """Return a point at one more load, with the warm-up of a higher one."""
         factory = factory_at(self._scenarios.factory(above.scenario), load)
         return self._point(above.scenario, load, factory, self._found[above])
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.core.work import Task
 from parsim.errors import Fault
-from parsim.keys.values import quoted
 from parsim.models.factory import cost
 from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.models.factory.spec import FactorySpec
@@ -77,7 +76,7 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.factory.observer import FactoryObserver
 
-        return FactoryObserver(job, replicator.plan)
+        return FactoryObserver(job, replicator)
 
     # Curves.
 
@@ -88,9 +87,9 @@ class FactoryModel(PlantModel, Loadable, OwnObserver):
                 cost.factory_at(scenarios.factory(i), study.loads[0])
             except ValueError as error:
                 cause = str(error).replace("Remove load, or give", "Give")
-                if len(scenarios) > 1:
-                    cause += f" This is in the scenario {quoted(scenarios.name(i))}."
-                raise Fault("study.loads", f"cannot be set. {cause}") from None
+                raise scenarios.fault_in(
+                    i, Fault("study.loads", f"cannot be set. {cause}")
+                ) from None
         scenarios.check(ReplicateSpec(0, horizon=0, warmup=0))  # A curve sets its own lengths.
         if "load" in scenarios.varied:
             raise Fault("study.loads", "sets the load, so no scenario can. Remove their load.")

@@ -8,20 +8,15 @@ import numpy as np
 
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
-from parsim.models.factory.capacity.cost import replication
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.rare_events import fewest_replications
 from parsim.models.factory.replications.run import replicate
+from parsim.models.factory.replicator import FactoryReplicator
 from parsim.models.factory.replicator.metrics import ratio_of
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
-from parsim.studies.select.observer import (
-    COSTED,
-    Call,
-    Observer,
-    from_blocks,
-)
+from parsim.studies.select.observer import Call, Observer, from_blocks
 from parsim.studies.select.pooling import Sample
 from parsim.studies.select.spec import SelectSpec
 
@@ -29,13 +24,13 @@ from parsim.studies.select.spec import SelectSpec
 class FactoryObserver(Observer):
     """A metric of all the lots or of one product, as a ratio of totals or a quantile."""
 
-    def __init__(self, job: JobSpec[FactoryModel, SelectSpec], plan: Any) -> None:
+    def __init__(
+        self, job: JobSpec[FactoryModel, SelectSpec], replicator: FactoryReplicator
+    ) -> None:
         super().__init__(job, sketch.merged, may_be_share=job.study.metric.startswith("on_time"))
         self._factories = job.model.scenarios
-        self._plan = dataclasses.replace(plan, quantiles=job.study.levels)
-        some = map(self._factories.factory, self._factories.sample(COSTED))
-        warmup = plan.warmup + plan.stagger / 2
-        self.seconds = max(replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
+        self._plan = dataclasses.replace(replicator.plan, quantiles=job.study.levels)
+        self.seconds, _ = replicator.seconds()
 
     def call(self, designs: DesignNumbers) -> Call:
         factory, terms = self._factories.factory, (self._plan, self._study.metric)

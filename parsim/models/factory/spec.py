@@ -69,6 +69,10 @@ class Attendance(NamedTuple):
         """Return the crew of each task that needs one, by the task's name."""
         return {task: crew for task, crew in self._asdict().items() if crew is not None}
 
+    def for_lots(self) -> set[int]:
+        """Return the crews that lots need, leaving out those that only stops do."""
+        return {c for c in (self.setup, self.load, self.process, self.unload) if c is not None}
+
 
 @dataclass(frozen=True)
 class Group:

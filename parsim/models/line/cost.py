@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 from parsim.core.portable import square
 from parsim.models.line.markov import cost as markov
 from parsim.models.line.recursion import cost as recursion
-from parsim.models.line.replications.cost import replication_seconds, scenario_seconds
 from parsim.models.line.replications.plan import Plan
-from parsim.models.line.shared_draws.cost import observation_seconds
+from parsim.models.line.shared_draws import cost as shared_draws
 from parsim.models.line.spec import LineSpec
 from parsim.studies.model import Cost
 from parsim.studies.rounding import rounded
@@ -25,6 +24,10 @@ _JOBS_FOR_UNIT_PRECISION = 30
 """A typical line needs this many jobs, over the square of the precision."""
 _WARMUP_JOBS_PER_PLACE = 50
 """A guess at an automatic warm-up."""
+_STEP_SHARE = 0.5
+"""A replication's step, against a path's. It costs less in full lanes, and more without them."""
+_SPARE_STEPS = 150
+"""What starting a replication and ending it cost, in steps."""
 _MARKOV_EVENTS, _RECURSION_EVENTS = "potential events", "process times and failures"
 
 
@@ -51,9 +54,23 @@ def of_selection(study: "SelectSpec", line: LineSpec) -> Cost:
 
 def selecting_seconds(study: "SelectSpec", line: LineSpec, plan: Plan) -> float:
     """Return about how long one of the replications that select takes."""
-    if study.common:
-        return observation_seconds(line, plan, study.metric)
+    if study.common and shared_draws.shares_draws(line, plan, study.metric):
+        return shared_draws.replication_seconds(line, plan)
     return replication_seconds(line, plan)
+
+
+def replication_seconds(line: LineSpec, plan: Plan) -> float:
+    """Estimate the time of one replication."""
+    steps = line.entering(plan.length, in_jobs=bool(plan.jobs))
+    filling = line.phantoms + min(steps, line.places)
+    seconds = _STEP_SHARE * (steps + filling + _SPARE_STEPS) * recursion.step_seconds(line)
+    seconds += 2e-10 * line.places
+    return seconds + (1e-6 + 2e-9 * steps if plan.quantiles else 0.0)
+
+
+def scenario_seconds(line: LineSpec) -> float:
+    """Estimate what a line adds to a block, however few its replications."""
+    return 1e-6 + 2e-7 * len(line.stations)
 
 
 def _replication_steps(study: "ReplicateSpec", line: LineSpec) -> float:

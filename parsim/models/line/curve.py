@@ -63,7 +63,6 @@ class LineLoader(plant_curve.PlantLoader):
         self._lines: dict[Point, LineSpec] = {}
 
     def preparation(self) -> Task:
-        """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
     def find_capacity(self, collector: Collector) -> Procedure[list[Subject]]:
@@ -72,21 +71,19 @@ class LineLoader(plant_curve.PlantLoader):
         asked = self._seed, loads[-1], study.confidence
         tasks = [Task(capacity, (line, *asked)) for line in self._given]
         capacities = [outcome.value for outcome in (yield Ask(tasks, "Finding the capacity"))]
-        rates = [load * most.value.estimate for most in capacities for load in loads]
-        lines = [_fed(self._given[n // len(loads)], rate) for n, rate in enumerate(rates)]
         if not all(line.arrivals for line in self._given):
             collector.add(findings.arrivals_assumed())
-
         tasks = [
-            Task(pilot_run.find_warmup, (x, self._seed, bool(study.horizon), _LONGEST))
-            for x in lines
+            Task(pilot_run.find_warmup, (fed, self._seed, bool(study.horizon), _LONGEST))
+            for line, most in zip(self._given, capacities, strict=True)
+            for fed in (_fed(line, load * most.value.estimate) for load in loads)
         ]
-        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
-        warmups, subjects = plant_curve.rising(study, [one.jobs for one in found]), []
-        for i, (line, most) in enumerate(zip(self._given, capacities, strict=True)):
+        subjects = []
+        for i, warmups in enumerate((yield from self._find_warmups(tasks))):
+            line, most = self._given[i], capacities[i]
             points = [
-                self._point(i, load, rates[n], found[n]._replace(jobs=warmups[n]))
-                for n, load in enumerate(loads, i * len(loads))
+                self._point(i, load, load * most.value.estimate, found)
+                for load, found in zip(loads, warmups, strict=True)
             ]
             subjects.append(Subject(most, points, plant_curve.fixed(default_most_jobs(line))))
             if most.value.half_width >= (1 - loads[-1]) * most.value.estimate:
@@ -94,7 +91,6 @@ class LineLoader(plant_curve.PlantLoader):
         return subjects
 
     def point_below(self, above: Point, load: float) -> Point:
-        """Return a point at one more load, with the warm-up of a higher one."""
         rate = above.throughput / above.load * load
         return self._point(above.scenario, load, rate, self._found[above])
 
@@ -122,7 +118,6 @@ class LineLoader(plant_curve.PlantLoader):
         return LANES * max(1, min(sets, int(_SKETCHING_SECONDS / seconds / LANES)))
 
     def run(self, parts: Sequence[OrderPart], stage: str) -> Procedure[list[Observed]]:
-        """Run some parts, each as a task."""
         tasks, units, given = [], [], {}
         for point, order, replications in parts:
             if point not in given:

@@ -1,7 +1,7 @@
 """Many lines as arrays, for jobs that have too many scenarios to hold an object for each."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, assert_never
 
@@ -54,6 +54,28 @@ class Lines:
         """Return the greatest of each line's values, given one for each station."""
         return np.maximum.reduceat(values, self.starts[:-1])
 
+    def total(self, values: Any) -> Any:
+        """Return the sum of each line's values, given one for each station."""
+        return np.add.reduceat(values, self.starts[:-1])
+
+    def at_stations(self, values: Any) -> Any:
+        """Return a value for each station, given one for each line."""
+        return values.repeat(np.diff(self.starts))
+
+    def by_code(self, *figures: Callable[[Distribution], float]) -> NDArray[np.float64]:
+        """Return a row for each figure of the times, for codes to index. `NONE` finds a 0."""
+        codes = used(self.arrivals, self.service, self.uptime, self.repair)
+        rows = np.zeros((len(figures), len(self.times) + 1))
+        for row, figure in zip(rows, figures, strict=True):
+            row[codes] = [figure(self.times[code]) for code in codes]
+        return rows
+
+    def in_first_section(self) -> Any:
+        """Tell for each station whether it comes before its line's first unlimited buffer."""
+        unlimited = self.buffer == NONE
+        before = np.cumsum(unlimited) - unlimited
+        return before == self.at_stations(before[self.starts[:-1]])
+
     def covered_by(self, engine: str) -> Mask:
         """Tell for each line whether an engine has all its features."""
         covered = np.ones(len(self), np.bool_)
@@ -76,7 +98,7 @@ class Lines:
             case Feature.ARRIVALS:
                 return self.arrivals != NONE
             case Feature.UNLIMITED_BUFFERS:  # The last station of every line has one.
-                return np.add.reduceat(self.buffer == NONE, self.starts[:-1]) > 1
+                return self.total(self.buffer == NONE) > 1
         assert_never(feature)
 
     def subset(self, chosen: Mask) -> "Lines":

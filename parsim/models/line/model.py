@@ -20,6 +20,7 @@ from parsim.studies.select.capability import Improvable, OwnObserver
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
+    from parsim.models.line.path.run import LinePath
     from parsim.studies.curve.loader import Loader
     from parsim.studies.curve.spec import CurveSpec
     from parsim.studies.job import JobSpec
@@ -69,10 +70,15 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         return LineReplicator(job)
 
     def warmup_pictures(self, terms: PilotTerms) -> Task | None:
-        from parsim.models.line.picture_pilots import of_replications
+        from parsim.models.line.replications.run import profile
+
+        return self._cycle_time_pictures(profile, terms)
+
+    def _cycle_time_pictures(self, profile: Callable[..., Any], terms: PilotTerms) -> Task | None:
+        from parsim.models.line.picture_pilots import of_cycle_times
 
         line = self.scenarios[terms.scenario].line
-        return Task(of_replications, (line, terms)) if terms.warmup else None
+        return Task(of_cycle_times, (profile, line, terms)) if terms.warmup else None
 
     # Selection.
 
@@ -139,22 +145,17 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         return max(cost.path_memory(study, scenario.line) for scenario in self.scenarios)
 
     def path_preparation(self, study: "PathSpec") -> Task:
-        from parsim.models.line.path.run import preparation
-
-        return preparation(study)
+        return _path_class(study).preparation
 
     def path_run(self, job: "JobSpec[Any, PathSpec]", scenario: int, cutter: "Cutter") -> PathRun:
-        from parsim.models.line.path.run import LinePath
-
-        return LinePath(self.scenarios[scenario], job.seed, job.study, cutter)
+        return _path_class(job.study)(self.scenarios[scenario], job.seed, job.study, cutter)
 
     def path_pictures(self, study: "PathSpec", terms: PilotTerms) -> Task | None:
-        from parsim.models.line.picture_pilots import of_markov, of_path
-
-        line = self.scenarios[terms.scenario].line
         if study.engine == "markov":
-            return Task(of_markov, (line, terms))
-        return Task(of_path, (line, terms)) if terms.warmup else None
+            return self.coupling_pictures(terms)
+        from parsim.models.line.recursion.pilots import profile
+
+        return self._cycle_time_pictures(profile, terms)
 
     # Coupling.
 
@@ -180,6 +181,13 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
         return Task(coupling_times, arguments, seconds)
 
     def coupling_pictures(self, terms: PilotTerms) -> Task:
-        from parsim.models.line.picture_pilots import of_markov
+        from parsim.models.line.markov.pictures import of_bounds
 
-        return Task(of_markov, (self.scenarios[terms.scenario].line, terms))
+        return Task(of_bounds, (self.scenarios[terms.scenario].line, terms))
+
+
+def _path_class(study: "PathSpec") -> "type[LinePath]":
+    from parsim.models.line.path.markov import MarkovRun
+    from parsim.models.line.path.recursion import RecursionRun
+
+    return MarkovRun if study.engine == "markov" else RecursionRun

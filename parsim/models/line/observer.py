@@ -20,12 +20,7 @@ from parsim.models.line.shared_draws.cost import WIDTH, shares_draws, takes
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
-from parsim.studies.select.observer import (
-    COSTED,
-    Call,
-    Observer,
-    in_sections,
-)
+from parsim.studies.select.observer import COSTED, Call, Observer, in_sections
 from parsim.studies.select.pooling import Sample
 from parsim.studies.select.spec import SelectSpec
 

@@ -1,7 +1,4 @@
-"""Pilot runs for a report's pictures of a line's warm-up and bounding paths.
-
-Each study's own kernel is used, so that no other has to be compiled.
-"""
+"""Pilot runs for a report's picture of a line's warm-up on the recursion."""
 
 import itertools
 import math
@@ -17,37 +14,11 @@ from parsim.models.plant.pictures import PERIODS, SPAN, affordable_runs, warmup_
 from parsim.studies.pictures import Pictures, PilotTerms
 
 
-def of_markov(line: LineSpec, terms: PilotTerms) -> Pictures:
-    """Draw the bounding paths as they meet, and the line as it fills."""
-    from parsim.models.line import recorded_pilots
+def of_cycle_times(profile: Callable[..., Any], line: LineSpec, terms: PilotTerms) -> Pictures:
+    """Draw the cycle times at the start of a run.
 
-    if len(line.stations) == 1:
-        return {}
-    times, paths, met = recorded_pilots.closing_in(line, terms.seed)
-    pictures: Pictures = {"bounds": {"x": times, "paths": paths, "met": met}}
-    period = SPAN * terms.warmup / PERIODS
-    seconds = 1e-8 * SPAN * terms.warmup * line.event_rate
-    if terms.warmup and (runs := affordable_runs(terms, seconds)):
-        held = [0, *recorded_pilots.filling(line, terms.seed, runs, period, PERIODS)]
-        pictures |= warmup_picture("held", period * np.arange(PERIODS + 1), held, terms, runs)
-    return pictures
-
-
-def of_path(line: LineSpec, terms: PilotTerms) -> Pictures:
-    """Draw the cycle times at the start of a path on the recursion."""
-    from parsim.models.line.recorded_pilots import departures
-
-    return _cycle_times(departures, line, terms)
-
-
-def of_replications(line: LineSpec, terms: PilotTerms) -> Pictures:
-    """Draw the cycle times at the start of a replication."""
-    from parsim.models.line.replications.run import profile
-
-    return _cycle_times(profile, line, terms)
-
-
-def _cycle_times(profile: Callable[..., Any], line: LineSpec, terms: PilotTerms) -> Pictures:
+    The `profile` is that of the study's own kernel, so that no other has to be compiled.
+    """
     jobs = terms.warmup if terms.in_jobs else terms.warmup / line.pace
     period = math.ceil(SPAN * jobs / PERIODS)
     seconds = (period * PERIODS + line.phantoms) * step_seconds(line)

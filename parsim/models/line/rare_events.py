@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from parsim.models.line.lines import NONE, Lines, used
+from parsim.models.line.lines import NONE, Lines
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.failures import FEWEST_FAILURES, NEGLIGIBLE, Rare
 from parsim.models.plant.rare_events import LEAST_SPARE, TAIL_SHARE, Failures, for_failures
@@ -20,20 +20,14 @@ length, and not the square of that."""
 
 def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
     """Return the fewest replications of each line."""
-    # The last entry is for a time that is `NONE`.
-    means, variances, excesses = np.zeros((3, len(lines.times) + 1))
-    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
-        time = lines.times[code]
-        means[code], variances[code] = time.mean, time.variance
-        excesses[code] = excess_of(time)
+    means, variances, excesses = lines.by_code(lambda t: t.mean, lambda t: t.variance, excess_of)
     if not (failing := lines.uptime != NONE).any() and not excesses.any():
         return np.zeros(len(lines))
-    counts, firsts = np.diff(lines.starts), lines.starts[:-1]
     service, repair = means[lines.service], means[lines.repair]
     per_job = service / np.where(failing, means[lines.uptime], np.inf)
     lost = per_job * repair
     paces = (service + lost) / lines.machines
-    pace = np.maximum(lines.most(paces), means[lines.arrivals]).repeat(counts)
+    pace = lines.at_stations(np.maximum(lines.most(paces), means[lines.arrivals]))
     rate = 1 / np.where(pace > 0, pace, np.inf)
     jobs = study.jobs or rate * (study.horizon or 0)
     variation = variances[lines.repair] / np.where(repair > 0, repair * repair, np.inf)
@@ -43,7 +37,7 @@ def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
     delayed = 1 + rate * repair * (1 + variation) / 2 / spare
     buffers = np.where(lines.buffer == NONE, np.inf, lines.buffer)
     buffers[lines.starts[1:] - 1] = np.where(lines.arrivals == NONE, 0, np.inf)
-    places = np.add.reduceat(buffers + lines.machines, firsts).repeat(counts)
+    places = lines.at_stations(lines.total(buffers + lines.machines))
     failures = Failures(
         expected=per_job * jobs,
         variation=variation,
@@ -51,13 +45,13 @@ def fewest_replications(lines: Lines, study: SelectSpec) -> Reals:
         delay=lost * np.minimum(delayed, places),
         spare=spare,
         rate=rate,
-        kinds=np.add.reduceat(failing.astype(np.int64), firsts).repeat(counts),
+        kinds=lines.at_stations(lines.total(failing)),
     )
     excess, variance = (
-        np.add.reduceat(moments[lines.service], firsts) + moments[lines.arrivals]
+        lines.total(moments[lines.service]) + moments[lines.arrivals]
         for moments in (excesses, variances)
     )
-    kurtosis = np.nan_to_num(quotient(excess, variance * variance)).repeat(counts)
+    kurtosis = lines.at_stations(np.nan_to_num(quotient(excess, variance * variance)))
     for_tails = np.nan_to_num(quotient(TAIL_SHARE * PER_KURTOSIS * kurtosis, np.asarray(jobs)))
     fewest: Reals = lines.most(np.maximum(for_failures(failures, study), np.ceil(for_tails)))
     return fewest
@@ -85,7 +79,7 @@ def rare_failures(line: LineSpec, jobs: int, known: Mapping[str, Interval]) -> R
         # A repair holds up the jobs that come during it, and while their backlog clears.
         repair = station.failures.repair
         length = repair.mean + repair.variance / repair.mean if repair.mean else 0.0
-        delayed = 1 + rate * length / 2 / max(0.01, 1 - rate * station.pace)
+        delayed = 1 + rate * length / 2 / max(LEAST_SPARE, 1 - rate * station.pace)
         if not line.arrivals and j < line.sections[0].stop:
             delayed = min(delayed, line.places)
         lost = station.repair_per_job

@@ -11,10 +11,10 @@ from parsim.core.work import Procedure, Task
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tap.plan import Tapping
-from parsim.models.line import findings
+from parsim.models.line import cost, findings
 from parsim.models.line.model import LineModel
 from parsim.models.line.rare_events import line_jobs, rare_failures
-from parsim.models.line.replications import cost, run
+from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.stations import station_rows, station_shares
 from parsim.models.line.warmup.pilot_run import shared_repair
@@ -22,8 +22,7 @@ from parsim.models.line.warmup.pilots import Pilots
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.models.plant.findings import not_steady
-from parsim.models.plant.replicator import PlantReplicator
-from parsim.models.plant.shortfalls import few_jobs, seldom_failing
+from parsim.models.plant.replicator import PlantReplicator, few_jobs, lacking, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
 from parsim.stats import samples
@@ -48,21 +47,11 @@ class LineReplicator(PlantReplicator):
 
     def __init__(self, job: JobSpec[LineModel, ReplicateSpec]) -> None:
         super().__init__(job)
-        study, self._scenarios = job.study, job.model.scenarios
-        self._pilots = Pilots(self._scenarios, job.seed, study)
-        self.plan: Plan = Plan(
-            job.seed,
-            study.jobs,
-            study.horizon,
-            study.warmup or 0,
-            study.quantiles,
-            study.common,
-            study.antithetic,
-            stations=len(self._scenarios) <= _WITH_STATIONS,
-        )
+        self._scenarios = job.model.scenarios
+        self._pilots = Pilots(self._scenarios, job.seed, job.study)
+        self.plan: Plan = Plan(**vars(self.plan), stations=len(self._scenarios) <= _WITH_STATIONS)
 
     def preparation(self) -> Task:
-        """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
     def task_size(self, least: int, share: int) -> int:
@@ -98,9 +87,7 @@ class LineReplicator(PlantReplicator):
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
             units = np.array(ticks, float)
             metrics |= quantiles(self.study, store, "cycle_time", sketch.merged, units)
-        metrics = {
-            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
-        }
+        metrics = lacking(lacking(metrics, failures), short)
         return steady.withheld(metrics, self._unsteady(store))
 
     def finish(

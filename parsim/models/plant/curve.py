@@ -1,7 +1,9 @@
 """What the curves of lines and of factories share."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 
+from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
 from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
@@ -32,6 +34,18 @@ class PlantLoader:
         """Allow for the longest repairs and process times."""
         return 0.0, self._holdups[point].unseen(point.measured, self._study.confidence)
 
+    def _find_warmups(self, tasks: Sequence[Task]) -> Procedure[list[list[FoundWarmup]]]:
+        """Run the pilots of each scenario at each load, and return their warm-ups by scenario.
+
+        Each is raised to those of the lower loads, as pilots are noisy.
+        """
+        found = [outcome.value for outcome in (yield Ask(tasks, "Finding the warm-ups"))]
+        count = len(self._study.loads)
+        return [
+            [*itertools.accumulate(found[first : first + count], _no_shorter)]
+            for first in range(0, len(found), count)
+        ]
+
     def _unsettled(self, point: Point) -> Iterator[PointShortfall]:
         """Yield a shortfall for an automatic warm-up that the pilots could not confirm."""
         if self._study.warmup is None and not self._found[point].settled:
@@ -54,6 +68,10 @@ class PlantLoader:
         )
 
 
+def _no_shorter(lower: FoundWarmup, higher: FoundWarmup) -> FoundWarmup:
+    return higher._replace(jobs=max(lower.jobs, higher.jobs))
+
+
 def rare(expected: float, point: Point) -> PointShortfall:
     """Return the shortfall of runs that expect only so many of some machine's failures."""
     jobs = point.measured * FEWEST_FAILURES / expected
@@ -64,11 +82,6 @@ def rare(expected: float, point: Point) -> PointShortfall:
 def fixed(jobs: float) -> Callable[[], float]:
     """Return a limit on a scenario's jobs that its runs do not change."""
     return lambda: jobs
-
-
-def rising(study: CurveSpec, warmups: Sequence[float]) -> list[float]:
-    """Raise each of a job's warm-ups to those of the lower loads, as pilots are noisy."""
-    return [max(warmups[n - n % len(study.loads) : n + 1]) for n in range(len(warmups))]
 
 
 def observed(

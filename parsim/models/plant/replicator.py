@@ -1,14 +1,23 @@
 """What the replicators of lines and of factories share."""
 
 import dataclasses
+import math
+from collections.abc import Sequence
 from typing import Protocol
+
+import numpy as np
 
 from parsim.core.work import Procedure
 from parsim.models.plant import findings
+from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.models.plant.warmups import Warmup
+from parsim.stats.samples import Reals
 from parsim.studies.collector import Collector
+from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.rounding import rounded
+
+_FAR_TOO_FEW = 10
 
 
 class Pilots(Protocol):
@@ -37,5 +46,24 @@ class PlantReplicator(Replicator):
         return warmup
 
     def growing(self) -> list[int]:
-        """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
         return self._pilots.growing
+
+
+def lacking(metrics: dict[str, Metric], shortfall: Shortfall) -> dict[str, Metric]:
+    """Return the metrics, each with one more shortfall."""
+    return {name: metric.lacking(shortfall) for name, metric in metrics.items()}
+
+
+def seldom_failing(rare: Sequence[Sequence[Rare]], cause: str) -> Shortfall:
+    """Return the shortfall of scenarios, each with its kinds of failure that are too rare."""
+    fewest = np.array([min((one.expected for one in own), default=math.inf) for own in rare])
+    fewest[fewest == 0] = math.inf  # Nothing was measured, and more replications would not help.
+    return Shortfall(FEWEST_FAILURES / fewest, fewest < FEWEST_FOR_AN_INTERVAL, cause)
+
+
+def few_jobs(finished: Reals, needed: Reals) -> Shortfall:
+    """Return the shortfall of runs that are too short, in all, to have met the rare long times."""
+    jobs = finished.sum(axis=1)
+    growth = np.where(jobs > 0, needed / np.maximum(1, jobs), 0.0)
+    cause = "too few jobs finished in all for the longest times to have shown what they cost"
+    return Shortfall(growth, growth > _FAR_TOO_FEW, cause)

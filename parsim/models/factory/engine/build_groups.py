@@ -50,11 +50,7 @@ class Groups:
             group.tools = self.tools[-1][0]
 
     def _group(self, number: int, given: spec.Group) -> Group:
-        crews = {
-            f"{k}_crew": self.crews[c]
-            for k, c in given.operators._asdict().items()
-            if c is not None
-        }
+        crews = {f"{task}_crew": self.crews[c] for task, c in given.operators.crews().items()}
         group = self._arena.new(
             Group,
             number=number,
@@ -71,7 +67,7 @@ class Groups:
             random_tool=given.wake == "random",
             waits_for_run=given.waits_for_run,
             tools_differ=bool(given.min_runs),
-            attended=bool(crews.keys() - {"repair_crew", "maintenance_crew"}),
+            attended=bool(given.operators.for_lots()),
             **crews,
         )
         group.closed = self._timetable(given.shifts, group=group)

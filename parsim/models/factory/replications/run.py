@@ -150,7 +150,8 @@ class _Runner:
 
 def _zeroed(totals: Totals) -> Totals:
     """Return the totals from before anything has happened, even at time 0."""
-    return Totals(0, *({name: 0 * each for name, each in part.items()} for part in totals[1:]))
+    _, *parts = totals
+    return Totals(0, *({name: 0 * each for name, each in part.items()} for part in parts))
 
 
 def _stacked(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:

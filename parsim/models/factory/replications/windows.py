@@ -1,6 +1,6 @@
 """From the totals at the edges of each measured window, to a scenario's values and sums."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -28,6 +28,8 @@ KINDS = {
 
 `stalls` counts replications, by group. `run` has one part.
 """
+Sums = dict[str, dict[str, list[int]]]
+"""A scenario's sums by the keys of `KINDS`, by kind, and by part. Zeros may follow its parts."""
 _TOTALS = ("sources", "groups", "crews", "limits")
 _HELD_NUMBERS = 2**16
 """Replications are summed up in chunks of about this many numbers, as NumPy's calls cost most."""
@@ -38,6 +40,18 @@ _STALLED_SHARE, _STARVED_SHARE = 0.1, 0.5
 def labels(factory: FactorySpec) -> list[str]:
     """Return what follows the name of each product's metrics, and last of the whole factory's."""
     return [*(f"[{product.name}]" for product in factory.products), ""]
+
+
+def sums_of(sums: Mapping[str, NDArray[np.int64]], scenario: int) -> Sums:
+    """Return one scenario's sums, out of a block's or a store's."""
+    own: dict[str, Any] = {part: wide.integers(sums[part][scenario]) for part in KINDS}
+    return {part: dict(zip(KINDS[part], own[part].tolist(), strict=True)) for part in KINDS}
+
+
+def with_any(sums: Mapping[str, NDArray[np.int64]], part: str, *kinds: str) -> NDArray[np.bool_]:
+    """Tell for each scenario whether any of its sums of some kinds is above 0."""
+    chosen = sums[part][:, [KINDS[part].index(kind) for kind in kinds]]
+    return np.asarray(chosen.reshape(len(chosen), -1).any(axis=1))
 
 
 class Windows:

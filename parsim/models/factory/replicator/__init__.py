@@ -1,11 +1,12 @@
 """Replications of a factory.
 
-`pilots` find the warm-up, by the rules in `pilot_run` and `rhythms`. `metrics` and `tables` give
-the answer. `checks` looks for deadlock and overload, `causes` for why, and `biases` for the rest.
+`pilots` find the warm-up, by the rules in `pilot_run`. `metrics` and `tables` give the answer.
+`checks` looks for deadlock and overload, `causes` for why, and `biases` for the rest.
 """
 
 import functools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,18 +20,18 @@ from parsim.models.factory.capacity.waits import Breakdown, Cycle, breakdowns, c
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.rare_events import factory_lots, rare_breakdowns
 from parsim.models.factory.replications import run
+from parsim.models.factory.replications.windows import sums_of
 from parsim.models.factory.replicator import metrics as measures
 from parsim.models.factory.replicator import tables
 from parsim.models.factory.replicator.biases import Biases
 from parsim.models.factory.replicator.checks import Checks, unsteady
 from parsim.models.factory.replicator.pilots import Pilots
-from parsim.models.factory.replicator.sums import sums_of
+from parsim.models.factory.spec import FactorySpec
 from parsim.models.factory.words import listed
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL
 from parsim.models.plant.findings import not_steady
-from parsim.models.plant.replicator import PlantReplicator
-from parsim.models.plant.shortfalls import few_jobs, seldom_failing
+from parsim.models.plant.replicator import PlantReplicator, few_jobs, lacking, seldom_failing
 from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.collector import Collector
@@ -57,16 +58,22 @@ class FactoryReplicator(PlantReplicator):
         self._pilots = Pilots(self._scenarios, job.seed, job.study)
 
     def preparation(self) -> Task:
-        """Return the task that loads the kernels."""
         return Task(run.load_kernels)
 
-    def task_size(self, least: int, share: int) -> int:
-        """Take enough to be worth a call, and the time to ready a factory."""
+    def _factories(self) -> Iterator[FactorySpec]:
+        return map(self._scenarios.factory, range(len(self._scenarios)))
+
+    def seconds(self) -> tuple[float, float]:
+        """Return about the most time that a replication takes, and that readying a factory does."""
         plan = self.plan
         some = [self._scenarios.factory(i) for i in self._scenarios.sample(_COSTED)]
         warmup = plan.warmup + plan.stagger / 2
-        seconds = max(cost.replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
-        readying = max(map(cost.scenario_seconds, some))
+        each = max(cost.replication(f, plan.horizon, plan.jobs, warmup).seconds for f in some)
+        return each, max(map(cost.scenario_seconds, some))
+
+    def task_size(self, least: int, share: int) -> int:
+        """Take enough to be worth a call, and the time to ready a factory."""
+        seconds, readying = self.seconds()
         wanted = max(_TASK_SECONDS, _WORK_PER_READYING * readying)
         count = math.ceil(wanted / (seconds + readying / self.study.replications))
         return min(max(least, count), share)
@@ -77,7 +84,7 @@ class FactoryReplicator(PlantReplicator):
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the whole factory's, and then each product's."""
-        metrics = measures.metrics(self.study, store, self._chancy, self._drawn)
+        metrics = measures.metrics(self.study, store, self._late_by_chance, self._drawn)
         short = few_jobs(store.values["finished"], self._lots_needed)
         cycle_time, times = metrics["cycle_time"], store.values["elapsed"].sum(axis=1)
         halves = cycle_time.estimates.half_widths(self.study.confidence)
@@ -88,12 +95,9 @@ class FactoryReplicator(PlantReplicator):
             f"{listed('group', [*dict.fromkeys(names)]) if names else 'a group'}"
         )
         failures = seldom_failing(seldom, cause)
-        metrics = {
-            name: metric.lacking(failures).lacking(short) for name, metric in metrics.items()
-        }
+        metrics = lacking(lacking(metrics, failures), short)
         if self.plan.stagger:
-            turns = self._seldom_met(store, halves)
-            metrics = {name: metric.lacking(turns) for name, metric in metrics.items()}
+            metrics = lacking(metrics, self._seldom_met(store, halves))
             metrics["throughput"] = steady.reaching(
                 metrics["throughput"], lambda i: loading(self._scenarios.factory(i)).rate
             )
@@ -121,18 +125,17 @@ class FactoryReplicator(PlantReplicator):
 
     @functools.cached_property
     def _cycles(self) -> list[list[Cycle]]:
-        factories = map(self._scenarios.factory, range(len(self._scenarios)))
-        return [cycles(factory, counted=bool(self.study.jobs)) for factory in factories]
+        return [cycles(factory, counted=bool(self.study.jobs)) for factory in self._factories()]
 
     @functools.cached_property
-    def _chancy(self) -> Mask:
+    def _late_by_chance(self) -> Mask:
         """The scenarios in which chance has a say in which lots are late."""
         return np.array(
             [
                 is_random(factory)
                 or any(release.due and release.due.random for release in factory.releases)
                 or any("random" in (group.rule, group.wake) for group in factory.groups)
-                for factory in map(self._scenarios.factory, range(len(self._scenarios)))
+                for factory in self._factories()
             ]
         )
 
@@ -140,22 +143,20 @@ class FactoryReplicator(PlantReplicator):
     def _drawn(self) -> dict[str, Mask]:
         """By each product's label, the scenarios that release it at random times."""
         drawn: dict[str, Mask] = {}
-        for i in range(count := len(self._scenarios)):
-            factory = self._scenarios.factory(i)
+        for i, factory in enumerate(self._factories()):
             for release in factory.releases:
                 if release.interval and release.interval.random:
                     label = f"[{factory.products[release.product].name}]"
-                    drawn.setdefault(label, np.zeros(count, np.bool_))[i] = True
+                    drawn.setdefault(label, np.zeros(len(self._scenarios), np.bool_))[i] = True
         return drawn
 
     @functools.cached_property
     def _lots_needed(self) -> Reals:
-        factories = map(self._scenarios.factory, range(len(self._scenarios)))
-        return np.array([*map(factory_lots, factories)])
+        return np.array([*map(factory_lots, self._factories())])
 
     @functools.cached_property
     def _breakdowns(self) -> list[list[Breakdown]]:
-        return [breakdowns(self._scenarios.factory(i)) for i in range(len(self._scenarios))]
+        return [*map(breakdowns, self._factories())]
 
     def finish(
         self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
@@ -174,7 +175,7 @@ class FactoryReplicator(PlantReplicator):
         ticks = store.values["tick"][:, 0].tolist()
         moving = np.zeros(len(ticks), np.bool_)
         for i, tick in enumerate(ticks):
-            factory, sums = self._scenarios.factory(i), sums_of(store, i)
+            factory, sums = self._scenarios.factory(i), sums_of(store.sums, i)
             found, name = loading(factory), {"scenario": self._scenarios.name(i)}
             warnings, moving[i], stable = checks.look(i, factory, found, sums)
             for warning in [*warnings, *(biases.look(i, factory, sums) if stable else ())]:

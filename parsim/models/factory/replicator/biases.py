@@ -11,8 +11,8 @@ from parsim.models.factory.capacity import is_random
 from parsim.models.factory.capacity.demand import delay, window
 from parsim.models.factory.capacity.waits import closes_for_good, cycles, last_change, timetables
 from parsim.models.factory.overload import WITH_FIGURES
+from parsim.models.factory.replications.windows import Sums
 from parsim.models.factory.replicator.pilots import Pilots
-from parsim.models.factory.replicator.sums import Sums
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
 from parsim.stats.samples import Mask, Reals, quotient

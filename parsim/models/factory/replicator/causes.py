@@ -39,7 +39,7 @@ def _shut(factory: FactorySpec, group: Group) -> tuple[str, str] | None:
     if closes_for_good(factory, group):
         who = "a tool or crew" if crews_of(group) else "a tool"
         return f"{who} that never opens again", "let its shifts recur, or its outages end"
-    for crew in (factory.crews[c] for c in set(group.operators[:4]) if c is not None):
+    for crew in (factory.crews[c] for c in group.operators.for_lots()):
         if crew.shifts and never_meet(crew.shifts, group.shifts, group.outages):
             cause = f"that {listed('crew', [crew.name])} is never on shift while the tool is open"
             return cause, "make their shifts overlap"

@@ -10,11 +10,10 @@ from parsim.models.factory import findings
 from parsim.models.factory.capacity import Loading, loading
 from parsim.models.factory.capacity.demand import begun_by, window
 from parsim.models.factory.overload import WITH_FIGURES, overload
-from parsim.models.factory.replications.windows import KINDS
+from parsim.models.factory.replications.windows import Sums, with_any
 from parsim.models.factory.replicator import causes
 from parsim.models.factory.replicator.pilot_run import piles_up
 from parsim.models.factory.replicator.pilots import Pilots
-from parsim.models.factory.replicator.sums import Sums
 from parsim.models.factory.spec import MOST_LOTS, FactorySpec
 from parsim.models.plant.steady import RISK, drifts
 from parsim.stats.samples import Mask
@@ -50,11 +49,9 @@ def drift(study: ReplicateSpec, store: ReplicationStore, risk: float = RISK) -> 
 
 def unsteady(study: ReplicateSpec, store: ReplicationStore, pilots: Pilots) -> Mask:
     """Return the scenarios whose releases go on, and whose runs are not of their steady state."""
-    count = len(pilots.lasting)
-    drifted = drift(study, store, RISK / count)
-    stalls = [KINDS["stalls"].index(kind) for kind in ("deadlocked", "stalled")]
-    stuck = store.sums["stalls"][:, stalls].reshape(count, -1).any(axis=1)
-    full = store.sums["run"][:, KINDS["run"].index("turned_away")].reshape(count, -1).any(axis=1)
+    drifted = drift(study, store, RISK / len(pilots.lasting))
+    stuck = with_any(store.sums, "stalls", "deadlocked", "stalled")
+    full = with_any(store.sums, "run", "turned_away")
     moving_on = drifted.runaway | (drifted.clear & ~pilots.checked)
     return np.asarray(pilots.unsteady | (pilots.lasting & (stuck | full | moving_on)))
 
@@ -104,19 +101,17 @@ class Checks:
         if len(met.releases) < len(factory.releases):
             found = loading(met)
         static = overload(met, found, figures=len(values["end"]) <= WITH_FIGURES)
-        if static:
-            if not stalled or found.capacity > 0:
-                warnings.append(static)
-        elif stalled or not pilot:
-            pass
-        elif pilot.growing is not None and pilot.stalled:
-            warnings.append(causes.stall(factory, "stalled", [pilot.growing]))
-        elif pilot.growing is not None:
-            warnings.append(causes.growth(met, pilot.growing))
-        elif self.drift.runaway[i] and ends.mean() > pilot.length:
-            gain = (values["late"][i] - values["early"][i]).mean()
-            if piles_up(met, ends.mean(), gain, sum(queues) / sums["run"]["elapsed"][0]):
-                warnings.append(causes.growth(met, longest))
+        if static and (not stalled or found.capacity > 0):
+            warnings.append(static)
+        elif pilot and not stalled:
+            if pilot.growing is not None and pilot.stalled:
+                warnings.append(causes.stall(factory, "stalled", [pilot.growing]))
+            elif pilot.growing is not None:
+                warnings.append(causes.growth(met, pilot.growing))
+            elif self.drift.runaway[i] and ends.mean() > pilot.length:
+                gain = (values["late"][i] - values["early"][i]).mean()
+                if piles_up(met, ends.mean(), gain, sum(queues) / sums["run"]["elapsed"][0]):
+                    warnings.append(causes.growth(met, longest))
         if sums["run"]["turned_away"][0] and not stalled:
             warnings.append(
                 findings.factory_full(group=factory.groups[longest].name, most_lots=MOST_LOTS)

@@ -31,9 +31,9 @@ def ratio_of(metric: str) -> list[str]:
 
 
 def metrics(
-    study: ReplicateSpec, store: ReplicationStore, chancy: Mask, drawn: Mapping[str, Mask]
+    study: ReplicateSpec, store: ReplicationStore, by_chance: Mask, drawn: Mapping[str, Mask]
 ) -> dict[str, Metric]:
-    """Return the metrics by name. `chancy` marks the scenarios where chance makes lots late.
+    """Return the metrics by name. `by_chance` marks the scenarios where chance makes lots late.
 
     `drawn` marks, by each product's label, those in which it is released at random times.
     """
@@ -46,7 +46,8 @@ def metrics(
         own = {}
         for name in _RATIOS:
             if (keys := ratio_of(name + label))[0] in values:
-                own[name] = _ratio(study, *(values[key] for key in keys))
+                above, below = (values[key] for key in keys)
+                own[name] = ratio(study, above, below)._replace(missing=np.isnan(above[:, 0]))
         if study.quantiles:
             tick, timed = values["tick"][:, 0], values[f"timed{label}"]
             pooled = quantiles(study, store, "cycle_time", sketch.merged, tick, label)
@@ -57,7 +58,7 @@ def metrics(
             unseen = drawn[label] & (lots[label] == 0)
             own = steady.withheld(own, unseen)
         if share := own.get("on_time"):
-            trials = np.where(chancy, trials_of(study, share.each), 0.0)
+            trials = np.where(by_chance, trials_of(study, share.each), 0.0)
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
         for name, metric in own.items():
             found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
@@ -107,7 +108,3 @@ def _finished(values: dict[str, Reals]) -> dict[str, Reals]:
 def _rare(lots: dict[str, Reals]) -> dict[str, Mask]:
     even = np.nanmean(list(lots.values()), axis=0)
     return {label: ~(own >= _RARE * even) for label, own in lots.items()}
-
-
-def _ratio(study: ReplicateSpec, above: Reals, below: Reals) -> Metric:
-    return ratio(study, above, below)._replace(missing=np.isnan(above[:, 0]))

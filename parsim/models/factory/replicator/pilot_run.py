@@ -1,8 +1,9 @@
 """What pilot runs say of a factory: whether its queues keep growing, and how soon it settles."""
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,9 +11,8 @@ from parsim.core import work
 from parsim.core.portable import square
 from parsim.models.factory.capacity import cost, is_random, loading
 from parsim.models.factory.capacity.demand import window
-from parsim.models.factory.capacity.waits import cycles
+from parsim.models.factory.capacity.waits import Cycle, cycles
 from parsim.models.factory.replications.pilots import Profile, profile
-from parsim.models.factory.replicator.rhythms import stagger_for
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.plant.warmups import (
     FEWEST_CYCLES,
@@ -20,6 +20,7 @@ from parsim.models.plant.warmups import (
     MSER_MARGIN,
     NEGLIGIBLE,
     PERIODS,
+    STAGGER_CYCLES,
     FoundWarmup,
     fading,
 )
@@ -35,6 +36,10 @@ _CALM = 0.05
 """Wip that wanders by less than this part of its mean has little bias left, however slowly."""
 _BEATS_IN_LONGEST = 32
 """A stagger spans the beats of two fixed cycles, if the longest pilot would hold this many."""
+_BEATING, _WIDEST_RATIO = 32, 32
+"""Only so many of the longest cycles can beat, each with those down to this much shorter."""
+_STAGGER_LOTS = 256
+"""The fewest in a stagger. Setups and dispatching make short cycles out of fixed releases."""
 _CLEAR_GROWTH, _CLEAR_LOTS, _FEWEST_LOTS = 5.0, 1000, 10
 
 
@@ -76,7 +81,7 @@ def find_warmup(
     lasting = [c for c in rhythms if c.beat and c.length * fading(c.variation) > longest / 2]
     met = [c for c in lasting if c.length <= max(longest, run)]
     missed = any(c.beat > NEGLIGIBLE * c.length for c in lasting if c not in met)
-    stagger = stagger_for(met, rate, longest / _BEATS_IN_LONGEST)
+    stagger = _stagger(met, rate, longest / _BEATS_IN_LONGEST)
     # Each must have come round once, even from a random age, before a run is measured.
     aged = [c for c in rhythms if c.drifts and c.length <= max(longest, run)]
     rounds = [*(c.length for c in met), *(FIRST_LIVES * c.length for c in aged)]
@@ -104,6 +109,24 @@ def find_warmup(
             stagger_lots = math.ceil(stagger * rate)
             return FoundWarmup(math.ceil(lots), time, settled, stagger_lots, stagger, length)
         length, grew = GROWTH * length, bool(growth)
+
+
+def _stagger(cycles: Sequence[Cycle], rate: float, longest_beat: float) -> float:
+    """Return the stagger in time, for the cycles that outlast a warm-up. `rate` is of lots."""
+    if not cycles:
+        return 0.0
+    locked = {cycle.length for cycle in cycles if not cycle.variation and not cycle.drifts}
+    beats = (beat for beat in _beats(sorted(locked)[-_BEATING:]) if beat <= longest_beat)
+    longest = max([*(cycle.length for cycle in cycles), *beats])
+    return max(STAGGER_CYCLES * longest, _STAGGER_LOTS / rate)
+
+
+def _beats(lengths: Sequence[float]) -> Iterator[float]:
+    """Yield the times in which one of some rising cycles gains a whole turn on another."""
+    for short, long in itertools.combinations(lengths, 2):
+        for turns in (long / short, 2 * long / short):
+            if long <= _WIDEST_RATIO * short and (gain := abs(turns - round(turns))):
+                yield long / gain
 
 
 def _gain(series: Reals) -> Reals:

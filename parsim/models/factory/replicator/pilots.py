@@ -79,7 +79,7 @@ class Pilots:
 
     def needed(self, scenario: int) -> float:
         """Return the warm-up that one scenario's pilots ask for, in the study's unit."""
-        return self.found[scenario].rounded(in_jobs=bool(self._study.jobs))[0]
+        return self.found[scenario].rounded(in_jobs=bool(self._study.jobs)).length
 
     def warmup(self, collector: Collector) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""

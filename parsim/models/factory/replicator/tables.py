@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsim.models.factory.capacity import Loading
-from parsim.models.factory.replications.windows import EVENTS, SHARES
-from parsim.models.factory.replicator.sums import Sums
+from parsim.models.factory.replications.windows import EVENTS, SHARES, Sums
 from parsim.models.factory.spec import FactorySpec
 
 Row = dict[str, Any]

@@ -112,9 +112,10 @@ class LineAnswer(PlantAnswer):
                 f"No one station{where} is the bottleneck: each has {each or 'the same capacity'}"
             )
         elif len(names) == 1:
-            text = f"The bottleneck{where} is {names[0]}" + (each and f", with {each}")
+            text = f"The bottleneck{where} is {names[0]}" + (f", with {each}" if each else "")
         else:
-            text = f"The bottlenecks{where} are {some_of(names)}" + (each and f", each with {each}")
+            text = f"The bottlenecks{where} are {some_of(names)}"
+            text += f", each with {each}" if each else ""
         advisable = view.count == 1 and not self.fed and not self.trouble(view)
         return [f"{text}.", *(buffers.hint(view) if advisable else [])]
 

@@ -1,6 +1,5 @@
 """A path on the potential-event engine."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -10,14 +9,13 @@ from parsim.kernels.tally import wide
 from parsim.models.line import findings
 from parsim.models.line.markov import cost
 from parsim.models.line.markov.coupling import warmup_time
-from parsim.models.line.markov.path import MarkovPath, Usage
+from parsim.models.line.markov.path import MarkovPath, Usage, load_path_kernels
 from parsim.models.line.path import estimates
 from parsim.models.line.path.queues import filling_jobs
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.path.run import LinePath
 from parsim.stats import batches
 from parsim.studies.path.measurement import Measurement, Periods
-from parsim.studies.path.segments import FEW, Cutter, add_row, segment_row
-from parsim.studies.path.spec import PathSpec
+from parsim.studies.path.segments import FEW, add_row, segment_row
 from parsim.studies.path.splice import Segment, period_totals
 from parsim.studies.rounding import rounded
 
@@ -27,39 +25,34 @@ _SEGMENT_COUPLINGS = 4
 """Past a few segments, each is by default at least this many times as long as coupling takes."""
 
 
-@dataclass
-class MarkovRun:
+class MarkovRun(LinePath):
     """One scenario's path. Its blocks depend on the horizon, so each length is run afresh."""
 
-    line: LineSpec
-    seed: int
-    study: PathSpec
-    cutter: Cutter
+    preparation = Task(load_path_kernels)
 
     def measure(self, horizon: float) -> Procedure[Measurement]:
-        """Find the warm-up, run the path in segments, and work out its statistics."""
-        line, warmup = self.line, self.study.warmup
+        line, warmup = self._line, self._study.warmup
         notes: list[Finding] = []
         if warmup is None:
             warmup = yield from self._find_warmup(horizon, notes)
-        path = MarkovPath(line, self.seed, warmup, horizon, batches.PERIODS)
+        path = MarkovPath(line, self._seed, warmup, horizon, batches.PERIODS)
         seconds = cost.path_seconds(line, warmup + horizon)
         most = _MOST_SEGMENT_STATIONS // len(line.stations)
         coupling = cost.coupling_seconds(line)
-        useful = self.cutter.asked or max(FEW, seconds / (_SEGMENT_COUPLINGS * coupling))
-        segments = yield from self.cutter.run(
+        useful = self._cutter.asked or max(FEW, seconds / (_SEGMENT_COUPLINGS * coupling))
+        segments = yield from self._cutter.run(
             path, seconds, useful=useful, most=most, coupling=coupling
         )
         usage = path.usage(wide.integers(period_totals(path, segments)))
-        found = estimates.measure(line, self.study, _periods(usage, horizon), _stations(usage))
+        found = estimates.measure(line, self._study, _periods(usage, horizon), _stations(usage))
         found.warmup, found.findings, found.segments = warmup, notes, _rows(path, segments)
         return found
 
     def _find_warmup(self, horizon: float, notes: list[Finding]) -> Procedure[float]:
         """Take four coupling times: a start that outlasts one is uncommon, and four, very rare."""
-        line = self.line
+        line = self._line
         longest = max(horizon / 32, 2**20 / line.event_rate)
-        task = Task(warmup_time, (line, self.seed, longest))
+        task = Task(warmup_time, (line, self._seed, longest))
         (outcome,) = yield Ask([task], "Finding the warm-up")
         if outcome.value is not None:
             return rounded(4 * outcome.value)

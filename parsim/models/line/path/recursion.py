@@ -9,19 +9,17 @@ from parsim.models.line import findings
 from parsim.models.line.cost import path_steps
 from parsim.models.line.path import cells
 from parsim.models.line.path.queues import filling_jobs
+from parsim.models.line.path.run import LinePath
 from parsim.models.line.path.stability import Overload, overload
 from parsim.models.line.path.trace import Trace
 from parsim.models.line.recursion import cost
 from parsim.models.line.recursion.layout import layout_of
-from parsim.models.line.recursion.path import PathDraws
+from parsim.models.line.recursion.path import PathDraws, load_recursion_kernels
 from parsim.models.line.recursion.pilots import Pilot, pilot
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.tallies import Window
 from parsim.models.line.recursion.ticks import tick_of
-from parsim.models.line.spec import LineSpec
 from parsim.studies.path.measurement import Measurement
-from parsim.studies.path.segments import Cutter
-from parsim.studies.path.spec import PathSpec
 from parsim.studies.rounding import rounded
 
 _RUN_SPANS = 256
@@ -34,26 +32,23 @@ _RECORD_BYTES = 2**29
 _SKETCH_BYTES = 20_000
 
 
-class RecursionRun:
+class RecursionRun(LinePath):
     """One scenario's path. A greater length carries on from the steps that have been run."""
 
+    preparation = Task(load_recursion_kernels)
+    _begun = False
     _overload: Overload | None
     _source: PathDraws
     _pilot: Pilot
     _trace: Trace
 
-    def __init__(self, line: LineSpec, seed: int, study: PathSpec, cutter: Cutter) -> None:
-        self._line, self._seed, self._study, self._cutter = line, seed, study, cutter
-        self._begun = False
-
     def measure(self, length: float) -> Procedure[Measurement]:
-        """Run the path as far as this length needs, and work out its statistics."""
         line, study = self._line, self._study
         yield from self._run_pilots(length if study.jobs else length / line.pace)
         pace = self._pilot.pace
         jobs = length if study.jobs else length / pace
-        gathered: list[Finding] = []
-        warmup = self._warmup(jobs, gathered) if study.warmup is None else study.warmup
+        noted: list[Finding] = []
+        warmup = self._warmup(jobs, noted) if study.warmup is None else study.warmup
         if study.jobs:
             first = line.phantoms + int(warmup)
             last = first + int(length)
@@ -75,8 +70,8 @@ class RecursionRun:
         found = cells.measure(line, study, self._source.tick, window, pieces, capacity=capacity)
         if unstable:
             found.estimates["capacity"] = unstable.capacity
-            gathered.append(unstable.warning(replicated=False))
-        found.warmup, found.findings, found.segments = warmup, gathered, self._trace.segments
+            noted.append(unstable.warning(replicated=False))
+        found.warmup, found.findings, found.segments = warmup, noted, self._trace.segments
         return found
 
     def _run_pilots(self, jobs: float) -> Procedure[None]:
@@ -125,7 +120,7 @@ class RecursionRun:
             "their capacity, forget slowly"
         )
 
-    def _warmup(self, jobs: float, gathered: list[Finding]) -> float:
+    def _warmup(self, jobs: float, noted: list[Finding]) -> float:
         """Take four times what coupling takes, or without that, a rule of thumb."""
         line, span = self._line, self._pilot.span
         if self._overload:
@@ -137,7 +132,7 @@ class RecursionRun:
             filling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
             steps = max(jobs / 16, 10 * line.places, min(jobs, filling))
             cause = f"the line does not couple: {self._why_whole()}"
-            gathered.append(findings.warmup_by_rule_of_thumb(cause=cause))
+            noted.append(findings.warmup_by_rule_of_thumb(cause=cause))
         if self._study.jobs:
             return int(rounded(steps))
         return rounded(steps * self._pilot.pace)
@@ -166,7 +161,8 @@ class RecursionRun:
         else:
             useful = cutter.asked or steps // (_SEGMENT_SPANS * span)
         each = 8 * layout_of(line).words + 64 * len(line.stations)
-        most = _RECORD_BYTES // (12 * (each + _SKETCH_BYTES * self._source.sketching))
+        sketch = _SKETCH_BYTES if self._source.sketching else 0
+        most = _RECORD_BYTES // (12 * (each + sketch))
         path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
         coupling = 4 * span * pace if span else math.inf
         segments = yield from cutter.run(

@@ -20,7 +20,7 @@ from parsim.studies.outputs import Estimate
 _SURE = 0.9999
 """The confidence of the intervals that decide."""
 _FIRST_STEPS, _GROWTH = 2**13, 8
-_OPERATIONS_IN_DOUBT, _OPERATIONS = 2**25, 2**20
+_OPERATIONS_IF_UNSURE, _OPERATIONS = 2**25, 2**20
 """The least work on the capacity of a line that may be unstable, and of one that surely is."""
 
 
@@ -80,11 +80,11 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
     effort = 0
     while (growing := _growing(line, sections, paces)) is not None and unknown:
         sure = _feed(line, paces).under(paces[growing]) and not any(p.unseen for p in paces)
-        least = _OPERATIONS if sure else _OPERATIONS_IN_DOUBT
+        least = _OPERATIONS if sure else _OPERATIONS_IF_UNSURE
         most = math.ceil(max(steps / 16, least / len(line.stations), _FIRST_STEPS))
         if effort >= most:
             break
-        effort = min(most, effort * _GROWTH or _FIRST_STEPS)
+        effort = min(most, max(_FIRST_STEPS, effort * _GROWTH))
         for i in unknown:
             stations = sections[i].stations
             rare = (s for s in stations if effort * s.failures_per_job < FEWEST_FAILURES)

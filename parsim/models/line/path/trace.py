@@ -77,7 +77,8 @@ class Trace:
         parts |= yield from self._again(cut, None, window)
         jobs = {i: sum(map(jobs_in, some)) for i, some in parts.items()}
         grid = cell_steps(sum(jobs.values()))
-        coarse = [i for i in parts if jobs[i] and grid_lines(*self._pieces[i][:2], grid)]
+        measured = {i: self._pieces[i] for i in parts if jobs[i]}
+        coarse = [i for i, piece in measured.items() if grid_lines(piece.first, piece.last, grid)]
         parts |= yield from self._again(coarse, grid, window)
         return [piece for some in parts.values() for piece in some]
 

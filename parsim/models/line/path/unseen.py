@@ -135,14 +135,14 @@ class RareEvents:
         drain. A paced buffer stays like that for the jobs `between` one failure and the next.
         """
         costs, backlog = np.zeros((5, len(lengths))), share * lengths
-        costs[_LOST] = backlog
+        costs[_LOST], stays = backlog, between if self._paced else 0.0
         for area, count, most in ((_MORE, _DELAYED, free), (_FEWER, _HASTENED, after)):
             moved = np.minimum(most, backlog)
-            recovery = np.maximum(moved / self._drift - moved, between * self._paced * (moved > 0))
+            recovery = np.maximum(moved / self._drift - moved, np.where(moved > 0, stays, 0.0))
             costs[area] = moved * (lengths - moved / 2 + recovery / (1 if self._paced else 2))
             costs[count] = moved + recovery
         costs[_MORE] += min(1.0, free) * lengths
-        costs[_DELAYED] += np.where(lengths > 0, max(1.0, before * (share > 0)), 0)
+        costs[_DELAYED] += np.where(lengths > 0, max(1.0, before) if share > 0 else 1.0, 0)
         return costs
 
 
@@ -154,7 +154,8 @@ def _tail(time: Distribution) -> Reals:
         standard = np.array([values[-1 - int(chance * len(values))] for chance in _CHANCES])
     elif time.random:
         bits, rows = inverse(time.family, time.shape)
-        standard = rows[1 :: 2 << bits, 0][::-1].astype(float)
+        rows_per_octave = 2 * 2**bits  # They alternate between the lower tail and the upper.
+        standard = rows[1::rows_per_octave, 0][::-1].astype(float)
     else:
         standard = np.zeros(len(_CHANCES))
     times: Reals = time.shift + time.scale * standard

@@ -3,8 +3,12 @@
 import math
 from typing import NamedTuple
 
-from parsim.kernels.arrays import Integers
+import numpy as np
+
+from parsim.kernels.arrays import Integers, Reals
+from parsim.kernels.tally import wide
 from parsim.models.line.recursion.path import PathDraws
+from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.stream_keys import CAPACITY_STREAM, PILOT_STREAM
@@ -36,12 +40,14 @@ class _Walk:
         self.runner = source.runner(stream)
         self.empty = self.state = self.runner.empty()
         self.step = self.clock = self.exit = 0
+        self.totals = wide.zeros(0)
+        """The tallies of the steps that were taken last."""
 
     def take(self, steps: int) -> None:
         if steps > 0:
             self.state, piece = self.runner.run(self.state, self.step, self.step + steps)
             self.step, self.exit = piece.last, self.clock + piece.exit
-            self.clock += piece.clock
+            self.clock, self.totals = self.clock + piece.clock, piece.totals
 
     def forgets(self, steps: int) -> bool:
         """Take some steps, and say whether a line that started them empty ends in this state."""
@@ -56,7 +62,8 @@ def pilot(source: PathDraws, jobs: float, longest_span: int) -> Pilot:
     The pace comes from `jobs ** (2/3)` steps: then they cost as much as its error does.
     """
     line, walk = source.line, _Walk(source, PILOT_STREAM)
-    steps = max(_FEWEST_STEPS, 2 ** (2 * int(jobs).bit_length() // 3))
+    doublings = int(jobs).bit_length()
+    steps = max(_FEWEST_STEPS, 2 ** (2 * doublings // 3))
     walk.take(line.phantoms + steps // 4)
     clock, leaves = walk.clock, walk.exit
     walk.take(steps)
@@ -97,3 +104,18 @@ def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list
         walk.take(each)
         paces.append(source.time(walk.exit - before) / each)
     return paces
+
+
+def profile(line: LineSpec, seed: int, runs: int, period: int, periods: int) -> tuple[Reals, Reals]:
+    """Return how long each successive `period` jobs take to leave, and their mean cycle time."""
+    source = PathDraws(line, seed, tick_of(line))
+    walk, exits, held = _Walk(source, PILOT_STREAM), np.zeros(periods + 1), np.zeros(periods)
+    for _ in range(runs):
+        walk.state, walk.clock = walk.empty, 0
+        walk.take(line.phantoms)
+        for i in range(periods):
+            walk.take(period)
+            done, cycle = (int(wide.integers(walk.totals[kind])) for kind in (DONE, CYCLE))
+            exits[i + 1] += source.time(walk.exit)
+            held[i] += source.time(cycle) / done if done else math.nan
+    return np.diff(exits) / runs, held / runs

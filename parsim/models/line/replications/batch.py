@@ -79,7 +79,7 @@ def batch_of(
     columns = lines.service, lines.uptime, lines.repair, lines.machines, lines.buffer
     starts = starts_of(lines) if plan.stagger else np.full_like(traits.failing, NEW)
     stations = np.array([*columns, traits.failing, starts], np.int32)
-    own = stations[:MACHINES, chosen.repeat(np.diff(lines.starts))]
+    own = stations[:MACHINES, lines.at_stations(chosen)]
     codes = used(lines.arrivals[chosen], own.ravel())
     some, tables = draws.build_samplers([*(lines.times[c] for c in codes), constant(0.0)], tick)
     samplers = np.zeros(len(lines.times) + 1, draws.SAMPLER)

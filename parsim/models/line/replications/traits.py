@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parsim.kernels.arrays import Integers, Reals
-from parsim.models.line.lines import NONE, Codes, Lines, used
+from parsim.models.line.lines import NONE, Codes, Lines
 from parsim.models.line.recursion.streams import AGEING, MEMORYLESS, RELIABLE
 from parsim.models.line.replications.plan import Plan
 from parsim.models.plant.ticks import tick_power
@@ -36,25 +36,22 @@ class Traits(NamedTuple):
 
 def traits_of(lines: Lines, plan: Plan) -> Traits:
     """Return the traits of some lines. Those of one line depend on no other."""
-    # The last of each is for a time that is `NONE`.
-    means, longest, ages = np.zeros((3, len(lines.times) + 1))
-    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
-        time = lines.times[code]
-        means[code], longest[code], ages[code] = time.mean, time.longest, time.rate is None
+    means, longest, ages = lines.by_code(
+        lambda time: time.mean, lambda time: time.longest, lambda time: time.rate is None
+    )
     service, uptime, repair = lines.service, lines.uptime, lines.repair
     failing = np.where(ages[uptime], AGEING, np.where(uptime == NONE, RELIABLE, MEMORYLESS))
     lives = np.where(uptime == NONE, np.inf, means[uptime])
     failures = means[service] / lives
 
     # `add.at` adds in the order given, as `tick_of` does.
-    step, owners = longest[lines.arrivals], np.repeat(np.arange(len(lines)), np.diff(lines.starts))
+    step, owners = longest[lines.arrivals], lines.at_stations(np.arange(len(lines)))
     repairs = longest[repair] + longest[service] * means[repair] / lives
     np.add.at(step, owners.repeat(2), np.stack([longest[service], repairs], axis=1).ravel())
 
     paces = (means[service] + failures * means[repair]) / lines.machines
     # Without arrivals, jobs enter at the pace of the stations before the first unlimited buffer.
-    cuts = np.cumsum(lines.buffer == NONE) - (lines.buffer == NONE)
-    entering = lines.most(np.where(cuts == cuts[lines.starts[owners]], paces, 0))
+    entering = lines.most(np.where(lines.in_first_section(), paces, 0))
     entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
     pace = np.maximum(lines.most(paces), entering)
     steps = (plan.length * pace if plan.jobs else plan.length) / entering
@@ -62,7 +59,7 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     span = np.maximum(lines.most(np.where(ages[uptime], longest[uptime], 0)), backlog)
 
     powers = map(tick_power, lines.most(means[service]).tolist(), step.tolist(), span.tolist())
-    seconds = np.add.reduceat(3 + 0.5 * lines.machines + 30 * failures, lines.starts[:-1]) * 1e-9
+    seconds = lines.total(3 + 0.5 * lines.machines + 30 * failures) * 1e-9
     share = (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
     fewest = FEWEST_LANES * np.minimum(share, np.where(lines.most(lines.machines) > 1, 0.5, 1.0))
     if plan.jobs and plan.stagger:  # Lanes take their steps together, and so share their edges.

@@ -4,6 +4,6 @@ A **sequence** is a run of times that many designs can read: the draws of one sh
 design scales and shifts, or the process times and repairs of one failing machine. A **stage** is
 a station or the arrivals, which act as a station before an unlimited buffer.
 
-Start with `run`. `cost` and `choice` say which lines can share draws, and `batch` packs those. The
-`driver` draws a `matrix` of sequences, and runs each `pair` of designs over it.
+Start with `run`. `cost` says which lines can share draws, and `batch` packs those. The `driver`
+draws a `matrix` of sequences, and runs each `pair` of designs over it.
 """

@@ -109,7 +109,7 @@ def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]
     chosen, failing = lines.most(lines.uptime) != NONE, lines.uptime != NONE
     powers = np.zeros(len(lines), np.int64)
     powers[chosen] = traits_of(lines.subset(chosen), plan).powers
-    columns = lines.service, lines.uptime, lines.repair, powers.repeat(np.diff(lines.starts))
+    columns = lines.service, lines.uptime, lines.repair, lines.at_stations(powers)
     kinds = np.array([column[failing] for column in columns])
     order = np.lexsort(kinds)
     new = np.append(True, np.diff(kinds[:, order]).any(axis=0))
@@ -119,7 +119,6 @@ def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]
 
 
 def _order(lines: Lines, stations: Codes, sequences: Integers) -> Integers:
-    firsts = lines.starts[:-1]
-    numbers = np.arange(len(stations), dtype=np.int32) - firsts.repeat(np.diff(lines.starts))
-    hashes = np.add.reduceat((sequences.take(stations) + 1) * _WEIGHTS.take(numbers), firsts)
+    numbers = np.arange(len(stations), dtype=np.int32) - lines.at_stations(lines.starts[:-1])
+    hashes = lines.total((sequences.take(stations) + 1) * _WEIGHTS.take(numbers))
     return np.argsort(hashes + sequences.take(lines.arrivals) * _WEIGHTS[-1], kind="stable")

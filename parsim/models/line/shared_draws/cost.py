@@ -4,7 +4,6 @@ from typing import Any
 
 from parsim.kernels import DOUBLE_LANES
 from parsim.models.line.features import first_missing
-from parsim.models.line.replications.cost import replication_seconds
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 
@@ -40,13 +39,8 @@ def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
     )
 
 
-def observation_seconds(line: LineSpec, plan: Plan, metric: str) -> float:
-    """Estimate what one more design adds to a call, for each replication.
-
-    A design that shares draws is taken to find its sequences among those of the other designs.
-    """
-    if not shares_draws(line, plan, metric):
-        return replication_seconds(line, plan)
+def replication_seconds(line: LineSpec, plan: Plan) -> float:
+    """Estimate what one more design adds to a replication, if others have its sequences too."""
     stages = _stages(line)
     return 2e-8 + steps_of(plan) * stages * (8e-11 if stages <= UNROLLED else 2e-10)
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from parsim.core import work
 from parsim.kernels.arrays import Reals
-from parsim.models.line.lines import Lines, lines_of
+from parsim.models.line.lines import NONE, Lines, Mask, lines_of
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.replications.run import replicate
 from parsim.models.line.shared_draws import driver
 from parsim.models.line.shared_draws.batch import batch_of
-from parsim.models.line.shared_draws.choice import sharing
-from parsim.models.line.shared_draws.cost import WIDTH, steps_of
+from parsim.models.line.shared_draws.cost import WIDTH, fits, steps_of, takes
 from parsim.models.line.shared_draws.matrix import matrix_for
 from parsim.models.line.shared_draws.pair import pair_for
 from parsim.models.line.spec import exponential_line
@@ -43,6 +42,27 @@ def observe(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals
         found = replicate(apart, plain, range(len(apart)), replications).values
         values[:, ~shared] = [found[name] for name in RATIOS[metric]]
     return values
+
+
+def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
+    """Return `cost.shares_draws` for each line."""
+    if not takes(plan, metric):
+        return np.zeros(len(lines), np.bool_)
+    (means,) = lines.by_code(lambda time: time.mean)
+    service = means.take(lines.service)
+    pace = longest = lines.most(service)
+    failures = 0.0
+    if lines.uptime.max() != NONE:
+        each = service / np.where(lines.uptime == NONE, np.inf, means.take(lines.uptime))
+        failures, pace = lines.most(each), lines.most(service + each * means.take(lines.repair))
+    fitting: Mask = fits(
+        plan,
+        stages=np.diff(lines.starts) + (lines.arrivals != NONE),
+        failures=failures,
+        service=longest,
+        pace=np.maximum(pace, means.take(lines.arrivals)),
+    )
+    return fitting & lines.covered_by("shared draws")
 
 
 def load_kernels() -> None:

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from parsim.core.portable import square
-from parsim.models.line.lines import NONE, Lines, used
+from parsim.models.line.lines import NONE, Lines
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.stats.samples import Reals
 from parsim.studies.replicate.plan import NEARLY_FIXED
@@ -23,21 +22,15 @@ def extremes(scenarios: LineScenarios) -> set[int]:
 
 def _measures(lines: Lines) -> Reals:
     """Return a row for each thing that makes a line need a long warm-up, or many jobs."""
-    # The last of each is for a time that is `NONE`.
-    means, variations, fixed = np.zeros((3, len(lines.times) + 1))
-    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
-        if (time := lines.times[code]).mean:
-            means[code], variations[code] = time.mean, time.variance / square(time.mean)
-            fixed[code] = variations[code] < NEARLY_FIXED
+    means, variances = lines.by_code(lambda time: time.mean, lambda time: time.variance)
+    variations = _ratio(variances, means * means)
+    fixed = np.where((means > 0) & (variations < NEARLY_FIXED), 1.0, 0.0)
     service, uptime, repair = means[lines.service], means[lines.uptime], means[lines.repair]
     paces = service * (1 + _ratio(repair, uptime)) / lines.machines
     slowest, arrivals = lines.most(paces), means[lines.arrivals]
 
     # An unlimited queue is fed by the arrivals, or else by the stations before the first such.
-    ends = lines.buffer == NONE
-    sections = np.cumsum(ends) - ends
-    feeds = sections == sections[lines.starts[:-1]].repeat(np.diff(lines.starts))
-    fed = lines.arrivals != NONE
+    feeds, fed = lines.in_first_section(), lines.arrivals != NONE
     queued = np.where(fed, slowest, lines.most(np.where(feeds, 0, paces)))
     load = _ratio(queued, np.where(fed, arrivals, lines.most(np.where(feeds, paces, 0))))
     idle = np.where(load < 1, 1 - load, 0)

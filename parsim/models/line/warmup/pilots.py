@@ -37,7 +37,7 @@ class Pilots:
             return Warmup(self._study.warmup)
         self.growing, self.unsteady = sorted(unstable), set(unstable)
         stable = {i: line for i, line in self.lines.items() if i not in unstable}
-        return (yield from self._settled(stable, collector)) if stable else Warmup(0)
+        return (yield from self._automatic(stable, collector)) if stable else Warmup(0)
 
     def _jobs(self, line: LineSpec) -> float:
         """Return at most about how many jobs a replication measures."""
@@ -62,7 +62,7 @@ class Pilots:
             )
         return set(found)
 
-    def _settled(self, lines: Mapping[int, LineSpec], collector: Collector) -> Procedure[Warmup]:
+    def _automatic(self, lines: Mapping[int, LineSpec], collector: Collector) -> Procedure[Warmup]:
         timed = not self._study.jobs
         tasks = [
             Task(pilot_run.find_warmup, (line, self._seed, timed, self._jobs(line)))
