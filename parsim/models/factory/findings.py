@@ -140,12 +140,6 @@ def too_few_lots() -> str:
 
 
 @warning
-def no_lot_finished(*, key: str) -> str:
-    """The replications of a factory measured no lot, or no time."""
-    return f"No lot finished, or no time passed. Make study.{key} greater."
-
-
-@warning
 def product_never_finished(*, products: list[str], key: str) -> str:
     """Some products finished no lot, though others did."""
     return (
@@ -196,15 +190,6 @@ def warmup_too_short(*, needed: float) -> str:
     return (
         "The warm-up looks too short: wip is still drifting after it, which biases the estimates. "
         f"Pilot runs suggest study.warmup = {needed:.12g}. Or leave it out, to have it found."
-    )
-
-
-@warning
-def factory_pilots_unsettled() -> str:
-    """A factory's pilot runs ended before they reached a steady state."""
-    return (
-        "The pilot runs did not settle, so the warm-up may be too short and the estimates biased. "
-        "The factory may be very near its capacity, or slow to fill. Give a longer study.warmup."
     )
 
 

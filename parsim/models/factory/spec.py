@@ -1,7 +1,7 @@
 """A factory, as plain data. Nothing here is slow to import.
 
 Parts refer to each other by their place in the factory's tuples, and steps by their place in
-their route, all from 0. The readers check everything that is said to hold here.
+their route, all from 0. The readers check every condition that is stated here.
 """
 
 from dataclasses import dataclass
@@ -147,7 +147,7 @@ class Rework(NamedTuple):
 
 
 class QueueLimit(NamedTuple):
-    """The most time from the end of this step's process to the start of a later one's."""
+    """The most time from the end of this step's process until a later step's process starts."""
 
     until: int
     time: float

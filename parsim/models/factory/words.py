@@ -11,12 +11,7 @@ def listed(kind: str, names: Sequence[str]) -> str:
     return f"the {kind}{'s' if len(names) > 1 else ''} {some_of(quoted)}"
 
 
-def per_time(unit: str) -> str:
-    """Return what follows a rate, in a factory whose times are in this unit."""
-    return f"per {unit.removesuffix('s') or 'unit of time'}"
-
-
 def lots_per_time(rate: float, unit: str) -> str:
-    """Return a rate of lots."""
-    number = f"{rate:.4g}"
-    return f"{number} lot{'' if number == '1' else 's'} {per_time(unit)}"
+    """Return a rate of lots, in a factory whose times are in this unit."""
+    number, per = f"{rate:.4g}", unit.removesuffix("s") or "unit of time"
+    return f"{number} lot{'' if number == '1' else 's'} per {per}"

@@ -36,7 +36,7 @@ from parsim.studies.job import JobSpec
 from parsim.studies.outputs import Estimate
 
 _LONGEST = 10**6
-_TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+_TASK_SECONDS = 0.1
 _FEWEST_TASKS, _SKETCHING_SECONDS = 32, 4.0
 _CAPACITY_JOBS, _CAPACITY_WORK = 1e4, 2**28
 """Over the squared idle share of the top load, the jobs that find a capacity to about 2% of that
@@ -109,7 +109,7 @@ class LineLoader(plant_curve.PlantLoader):
     def task_size(self, point: Point, order: Order) -> int:
         """Take whole sets of lanes, unless those take very long."""
         seconds = order.each * step_seconds(self._lines[point])
-        if LANES * seconds > _LONGEST_SECONDS:
+        if run.together(seconds) == 1:
             return 1
         if not self._study.quantiles:
             return LANES * math.ceil(_TASK_SECONDS / seconds / LANES)

@@ -62,15 +62,15 @@ def choose(study: "PathSpec", scenarios: Sequence[Scenario]) -> Choice:
             )
         return Choice("markov", "study.engine asks for it")
     if study.engine == "recursion":
-        check_recursion(scenarios)
+        _check_path(study, scenarios)
         return Choice("recursion", "study.engine asks for it")
     if reason:
-        check_recursion(scenarios)
+        _check_path(study, scenarios)
         return Choice("recursion", f"{reason}, which the markov engine cannot run")
     if _ADVANTAGE * _seconds("recursion", study, scenarios) > _seconds("markov", study, scenarios):
         return Choice("markov", "it can run the job, and the recursion would not halve the cost")
     try:
-        check_recursion(scenarios)
+        _check_path(study, scenarios)
     except Fault:
         return Choice("markov", "the job is beyond the recursion's limits")
     return Choice("recursion", "it should cost at most half as much as the markov engine")
@@ -136,6 +136,13 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
                 raise
             context = f" This is in the scenario {shown(scenario.name)}."
             raise Fault(fault.key, fault.message + context) from None
+
+
+def _check_path(study: "PathSpec", scenarios: Sequence[Scenario]) -> None:
+    """Check that the recursion can run a path of every scenario."""
+    if reason := first_missing("recursion", _features_of(study)):
+        raise Fault("study", f"cannot run on the recursion engine, as {reason}. Change that.")
+    check_recursion(scenarios)
 
 
 def _seconds(engine: str, study: "PathSpec", scenarios: Sequence[Scenario]) -> float:

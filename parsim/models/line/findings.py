@@ -59,21 +59,6 @@ def stability_from_sample(*, checked: int, scenarios: int) -> str:
 
 
 @warning
-def line_pilots_unsettled() -> str:
-    """A line's pilot runs ended before they reached a steady state."""
-    return (
-        "The pilot runs did not settle, so the warm-up may be too short and the estimates biased. "
-        "Give a longer study.warmup, or use a path study."
-    )
-
-
-@warning
-def no_job_finished(*, key: str) -> str:
-    """The replications of a line measured no job, or no time."""
-    return f"No job left the line, or no time passed. Make study.{key} greater."
-
-
-@warning
 def line_keeps_rhythm() -> str:
     """After a given warm-up, all the replications meet the same failures at the same times."""
     return (

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from parsim.core.work import Task
-from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch
 from parsim.models.line.cost import selecting_seconds
 from parsim.models.line.model import LineModel
@@ -25,7 +24,6 @@ from parsim.studies.select.pooling import Sample
 from parsim.studies.select.spec import SelectSpec
 
 _DRAWS_IN_DESIGNS = 20
-_LONGEST_SECONDS = 10.0
 _LINES_AT_ONCE = 2**15
 
 
@@ -51,7 +49,7 @@ class LineObserver(Observer):
         self.seconds = max(selecting_seconds(job.study, line, plan) for line in lines)
         if plan.common and all(shares_draws(line, plan, self._study.metric) for line in lines):
             self.draws, self.width = _DRAWS_IN_DESIGNS, WIDTH
-        self.lanes = LANES if LANES * self.seconds < _LONGEST_SECONDS else 1
+        self.lanes = plain.together(self.seconds)
 
     def call(self, designs: DesignNumbers) -> Call:
         def call_of(some: Any, first: int) -> Call:

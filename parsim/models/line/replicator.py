@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 
 from parsim.core.work import Procedure, Task
-from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.line import cost, findings
@@ -21,7 +20,7 @@ from parsim.models.line.warmup.pilot_run import shared_repair
 from parsim.models.line.warmup.pilots import Pilots
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare
-from parsim.models.plant.findings import not_steady
+from parsim.models.plant.findings import not_steady, nothing_finished
 from parsim.models.plant.replicator import PlantReplicator, few_jobs, lacking, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
@@ -36,7 +35,7 @@ from parsim.studies.replicate.store import ReplicationStore
 
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
-_TASK_SECONDS, _LONGEST_SECONDS = 0.1, 10.0
+_TASK_SECONDS = 0.1
 
 
 class LineReplicator(PlantReplicator):
@@ -60,8 +59,7 @@ class LineReplicator(PlantReplicator):
         seconds = max(cost.replication_seconds(line, self.plan) for line in lines)
         seconds += max(map(cost.scenario_seconds, lines)) / self.study.replications
         count = max(least, math.ceil(_TASK_SECONDS / seconds))
-        if LANES * seconds < _LONGEST_SECONDS:
-            count += -count % LANES
+        count += -count % run.together(seconds)
         return min(count, share)
 
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
@@ -96,7 +94,7 @@ class LineReplicator(PlantReplicator):
         """Warn of runs that are too short. Return the stations' table, unless it is too large."""
         yield from ()
         collector.add_where(
-            findings.no_job_finished(key=self.study.length_key),
+            nothing_finished(what="job left the line", key=self.study.length_key),
             store.values["jobs"].sum(axis=1) * store.values["elapsed"].sum(axis=1) == 0,
         )
         collector.add_where(not_steady(), self._unsteady(store))

@@ -1,4 +1,4 @@
-"""What the warm-ups of lines and of factories can find alike."""
+"""What the runs of lines and of factories can find alike."""
 
 from parsim.core.findings import note, warning
 
@@ -10,6 +10,21 @@ def not_steady() -> str:
         "No intervals are given, as the runs are not known to be in a steady state. With a "
         "study.warmup of your own, there are intervals for the period that follows it."
     )
+
+
+@warning
+def pilots_unsettled(*, fix: str) -> str:
+    """The pilot runs ended before they reached a steady state."""
+    return (
+        "The pilot runs did not settle, so the warm-up may be too short and the estimates biased. "
+        + fix
+    )
+
+
+@warning
+def nothing_finished(*, what: str, key: str) -> str:
+    """The replications measured no part or lot, or no time."""
+    return f"No {what}, or no time passed. Make study.{key} greater."
 
 
 @note

@@ -110,7 +110,7 @@ def test_a_crew_can_be_the_bottleneck():
         crews=(Crew("day", 1, Timetable(((0, 12),), 24)),),
     )
     found = loading(spec)
-    assert (found.bottleneck, found.limit.kind) == ("day", "crew")
+    assert (found.limit.name, found.limit.kind) == ("day", "crew")
     assert found.capacity == pytest.approx((0.5 - 0.2) / 2)
 
 

@@ -155,7 +155,7 @@ def test_a_factory_that_is_still_filling_is_not_overloaded(monkeypatch):
     monkeypatch.setattr(cost, "MOST_PILOT_STEPS", 4.5e5)
     long = {"arrivals": 2, "route": [on("a", 1)] * 600}
     result = run(job({"a": {"machines": 400}}, {"A": long}, horizon=100, replications=2))
-    assert with_code(result, "factory_pilots_unsettled")
+    assert with_code(result, "pilots_unsettled")
     assert not warnings_with(result, "overloaded")
 
 

@@ -4,9 +4,10 @@ import math
 
 import pytest
 
+from parsim.errors import InputError
 from parsim.job.answer import description
 from parsim.job.reader import read_job
-from parsim.models.line.features import ENGINES, Feature
+from parsim.models.line.features import ENGINES, Feature, PathFeature
 from tests.support import ROOT
 
 LINE = {"kind": "line", "stations": 3, "rate": 1, "buffer": 2}
@@ -64,3 +65,10 @@ def test_check_says_when_only_some_designs_share_draws():
 def test_check_names_the_engine_of_a_factory_and_none_for_a_function():
     assert "The event engine runs" in description(read_job(ROOT / "jobs/batch-oven.toml"))
     assert "engine" not in description(read_job(ROOT / "jobs/repair-shop.toml"))
+
+
+@pytest.mark.parametrize("engine", ["auto", "recursion"])
+def test_a_path_is_refused_if_no_engine_has_what_it_asks_for(monkeypatch, engine):
+    monkeypatch.setitem(ENGINES, "recursion", ENGINES["recursion"] - {PathFeature.QUANTILES})
+    with pytest.raises(InputError, match="recursion engine, as it asks for quantiles"):
+        read_job({"model": LINE, "study": PATH | {"engine": engine, "quantiles": 0.9}})

@@ -329,7 +329,7 @@ def test_a_very_long_replication_reports_early_in_little_memory(plan, route):
 
 
 def test_costs_are_estimated_without_heavy_imports():
-    code = "import sys, parsim.models.line.replications.cost; print(*sys.modules)"
+    code = "import sys, parsim.models.line.cost; print(*sys.modules)"
     assert not {"numpy", "numba"} & set(python(code).split())
 
 

@@ -17,8 +17,8 @@ from parsim.models.line.keys import Line, per_gap, per_station
 from parsim.models.line.lines import lines_of
 from parsim.models.line.reader import LineReader
 from parsim.models.line.replications.plan import Plan
-from parsim.models.line.shared_draws.choice import sharing
 from parsim.models.line.shared_draws.cost import shares_draws
+from parsim.models.line.shared_draws.run import sharing
 from tests.support.findings import codes
 from tests.support.jobs import write_job
 from tests.support.runs import to_csv

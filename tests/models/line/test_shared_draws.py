@@ -15,6 +15,7 @@ from llvmlite import binding
 
 from parsim.core import work
 from parsim.kernels.random.distributions import Distribution, constant, exponential
+from parsim.models.line.cost import selecting_seconds
 from parsim.models.line.lines import lines_of
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.replications.run import replicate, ticks
@@ -173,7 +174,7 @@ def test_a_window_of_no_length_has_no_throughput():
 )
 def test_shares_draws_says_which_kernel_runs(line, plan, metric, shares):
     assert cost.shares_draws(line, plan, metric) is shares
-    assert cost.observation_seconds(line, plan, metric) > 0
+    assert selecting_seconds(mock.Mock(common=True, metric=metric), line, plan) > 0
     args = [line], plan, metric, range(3)
     with mock.patch.object(run, "replicate", wraps=replicate) as apart:
         np.testing.assert_allclose(observed(*args), plain(*args), rtol=1e-6 if shares else 0)

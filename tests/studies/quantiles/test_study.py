@@ -230,7 +230,7 @@ def test_a_scenario_may_lack_a_metric_and_a_run_may_see_no_job():
         pairs = {(row["scenario"], row["metric"]) for row in table.to_pylist()}
         assert pairs == {("extra=0", "time"), ("extra=1", "time"), ("extra=1", "more")}
     empty = run(job_of(QUEUE, horizon=1e-6, warmup=0, estimator=ALL), out="empty")
-    assert with_code(empty, "no_job_finished")
+    assert with_code(empty, "nothing_finished")
     for table in (empty.table("quantiles"), parsim.load("empty").quantile(0.5)):
         assert table["estimate"].null_count == len(table) > 0
     number = run(python_job(lambda rng: rng.random()))

@@ -184,7 +184,7 @@ def test_a_run_in_which_nothing_leaves_has_no_cycle_time():
     result = run(replicate_job(line, horizon=1, warmup=0, precision=0.1, quantiles=[0.5]))
     assert [row["estimate"] for row in metrics(result).values()] == [0, 1, None, None]
     assert result.table("replications")["cycle_time"].null_count == 30
-    assert with_code(result, "no_job_finished")
+    assert with_code(result, "nothing_finished")
 
 
 def test_a_quantile_has_no_interval_until_enough_of_its_tail_is_seen():

@@ -265,7 +265,7 @@ def test_a_first_failure_that_is_too_far_off_leaves_no_interval_unless_it_is_sli
     far = {"rate": [1], "uptime": 1e9}
     study = {"jobs": 100, "replications": 30}
     unsettled = run(replicate_job({**far, "repair": 1e8}, **study))
-    assert with_code(unsettled, "line_pilots_unsettled")
+    assert with_code(unsettled, "pilots_unsettled")
     assert has_intervals(unsettled) == {"base": False}
     assert has_intervals(run(replicate_job({**far, "repair": 1}, **study))) == {"base": True}
 

@@ -18,12 +18,7 @@ class FactoryAnswer(PlantAnswer):
 
     item = "lot"
     path_keys = ("data",)
-    nouns: ClassVar[Mapping[str, str]] = {
-        **PlantAnswer.nouns,
-        "on_time": "share on time",
-        "jobs_done": "lots done",
-        "jobs_in_process": "lots in process at the end",
-    }
+    nouns: ClassVar[Mapping[str, str]] = {**PlantAnswer.nouns, "on_time": "share on time"}
     troubles: ClassVar[Mapping[str, str]] = {
         "factory_overloaded": BEHIND,
         "factory_without_working_time": BEHIND,

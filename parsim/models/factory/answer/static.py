@@ -23,7 +23,7 @@ def outline(factory: FactorySpec, words: ModelAnswer) -> str:
     steps = sum(len(product.route) for product in factory.products)
     facts = f"{count(tools, 'tool')}, {count(steps, 'step')}"
     if found.capacity < math.inf:
-        facts += f"; capacity {words.amount(found.capacity, 'capacity')}, set by {found.bottleneck}"
+        facts += f"; capacity {words.amount(found.capacity, 'capacity')}, set by {found.limit.name}"
     return f"{facts}; load {found.load:.1%}" if 0 < found.load < math.inf else facts
 
 

@@ -68,11 +68,6 @@ class Loading(NamedTuple):
         return self.limiting[0]
 
     @property
-    def bottleneck(self) -> str:
-        """The name of the group or crew that limits the factory."""
-        return self.limit.name
-
-    @property
     def capacity(self) -> float:
         """The most lots per unit of time, at this mix of products."""
         return self.limit.capacity
@@ -107,7 +102,7 @@ def at_load(factory: FactorySpec, load: float) -> FactorySpec:
     if not found.capacity:
         raise ValueError(
             f'The factory has no capacity in the long run, as the {found.limit.kind} "'
-            f'{found.bottleneck}" is never available. Remove load, or give it time to work.'
+            f'{found.limit.name}" is never available. Remove load, or give it time to work.'
         )
     stretch = factory.stretch * found.load / load
     if not 0 < stretch < math.inf:

@@ -14,6 +14,7 @@ from parsim.models.factory.overload import WITH_FIGURES
 from parsim.models.factory.replications.windows import Sums
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.findings import pilots_unsettled
 from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
 from parsim.stats.samples import Mask, Reals, quotient
 from parsim.studies.replicate.metrics import Metric
@@ -63,7 +64,8 @@ class Biases:
             return
         if pilot and not given:
             if not pilot.settled:
-                yield findings.factory_pilots_unsettled()
+                cause = "The factory may be very near its capacity, or slow to fill."
+                yield pilots_unsettled(fix=f"{cause} Give a longer study.warmup.")
             yield from self._unmeasured(i, factory)
         if given and is_random(factory):
             yield from self._rhythm(i, factory)

@@ -15,6 +15,7 @@ from parsim.models.factory.replicator import causes
 from parsim.models.factory.replicator.pilot_run import piles_up
 from parsim.models.factory.replicator.pilots import Pilots
 from parsim.models.factory.spec import MOST_LOTS, FactorySpec
+from parsim.models.plant.findings import nothing_finished
 from parsim.models.plant.steady import RISK, drifts
 from parsim.stats.samples import Mask
 from parsim.stats.special import nctdtrit
@@ -137,5 +138,5 @@ class Checks:
         elif early:
             warnings.append(findings.lots_finished_in_warmup(always=False))
         elif not stalled and not values["finished"][i].sum() * values["elapsed"][i].sum():
-            warnings.append(findings.no_lot_finished(key=self._study.length_key))
+            warnings.append(nothing_finished(what="lot finished", key=self._study.length_key))
         return warnings

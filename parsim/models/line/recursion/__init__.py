@@ -11,7 +11,7 @@ There is no calendar of events. A **step** starts one job at each station, and l
 k-th completion is known only after k + c - 1 starts, so a station keeps c - 1 jobs pending, and
 those after it run that many jobs behind. The line starts with phantoms in their place, which take
 no time and are not counted. In steps, every station then looks 1 back at its own departures, and
-B + 1 back at the next one's.
+B + 1 back at those of the next station.
 
 Times are whole ticks, relative to a clock that the caller keeps.
 

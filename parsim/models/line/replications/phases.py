@@ -14,7 +14,7 @@ from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import draws
 from parsim.kernels.random.philox import key_of
-from parsim.models.line.lines import NONE, Codes, Lines, used
+from parsim.models.line.lines import NONE, Codes, Lines
 from parsim.models.line.recursion.streams import SAMPLERS, SERVICE, Streams
 from parsim.studies.replicate.plan import FIRST_LIVES, NEARLY_FIXED
 
@@ -30,16 +30,14 @@ _WARMUP, _JOBS_DONE, _LIVES = range(3)
 
 def starts_of(lines: Lines) -> Codes:
     """Return how each station's machines start, in a staggered plan."""
-    # The last of each is for a time that is `NONE`.
-    random, steady = np.zeros((2, len(lines.times) + 1), np.bool_)
-    for code in used(lines.arrivals, lines.service, lines.uptime, lines.repair):
-        time = lines.times[code]
-        random[code], steady[code] = time.random, time.variance < NEARLY_FIXED * square(time.mean)
+    random, steady = lines.by_code(
+        lambda time: time.random, lambda time: time.variance < NEARLY_FIXED * square(time.mean)
+    ).astype(np.bool_)
     service, failures = random[lines.service], random[lines.uptime] | random[lines.repair]
 
     # Parallel machines share their work unevenly if anything random can starve or block them.
-    counts, ends = np.diff(lines.starts), lines.buffer == NONE
-    first, arrivals = lines.starts[:-1].repeat(counts), lines.arrivals.repeat(counts)
+    ends = lines.buffer == NONE
+    first, arrivals = lines.at_stations(lines.starts[:-1]), lines.at_stations(lines.arrivals)
     last = np.flatnonzero(ends)[np.cumsum(ends) - ends]
     before = np.append(0, np.cumsum(service | failures))
     uneven = random[arrivals] | (before[last + 1] > before[first])
@@ -48,7 +46,7 @@ def starts_of(lines: Lines) -> Codes:
 
     drifts = np.where(lines.machines > 1, parallel, service | random[lines.uptime])
     # Other parallel machines fall into a pattern that depends on how the whole line began.
-    patterned = lines.most(steady[lines.uptime] & (lines.machines > 1) & ~drifts).repeat(counts)
+    patterned = lines.at_stations(lines.most(steady[lines.uptime] & (lines.machines > 1) & ~drifts))
     starts = np.where(drifts, DRIFTING, np.where(patterned, NEW, LOCKED))
     return np.where(steady[lines.uptime], starts, NEW).astype(np.int32)
 

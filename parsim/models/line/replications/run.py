@@ -36,6 +36,7 @@ from parsim.models.line.stream_keys import PILOT_STREAM
 
 _CALL_SECONDS = 0.05
 """The driver returns about this often, since Python sees Ctrl-C only between calls."""
+_LONGEST_SECONDS = 10.0
 
 
 def replicate(
@@ -87,6 +88,14 @@ def replicate(
         section,
         taps.tapped if taps else {},
     )
+
+
+def together(seconds: float) -> int:
+    """Return how many replications this long a task should take at a time.
+
+    That is a whole set of lanes, unless one takes very long.
+    """
+    return simd.LANES if simd.LANES * seconds < _LONGEST_SECONDS else 1
 
 
 def ticks(lines: Lines, plan: Plan) -> list[Fraction]:

@@ -109,7 +109,7 @@ def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:
 
 
 def _forgetful(line: LineSpec) -> LineSpec:
-    """Return a line whose queues move much as this one's do, and which can couple.
+    """Return a line that can couple, and whose queues move much as those of the given line do.
 
     Machines never forget their age, and busy parallel ones never forget their order. So each
     station becomes one quicker machine, which does not age.

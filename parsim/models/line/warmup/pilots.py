@@ -9,7 +9,7 @@ from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup import pilot_run
 from parsim.models.line.warmup.extremes import extremes
-from parsim.models.plant.findings import warmup_from_sample
+from parsim.models.plant.findings import pilots_unsettled, warmup_from_sample
 from parsim.models.plant.warmups import MOST_PILOTED, Warmup, longest_of
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -72,7 +72,8 @@ class Pilots:
         found = [outcome.value for outcome in outcomes]
         unsettled = [i for i, one in zip(lines, found, strict=True) if not one.settled]
         self.unsteady.update(unsettled)
-        collector.add(findings.line_pilots_unsettled(), unsettled)
+        fix = "Give a longer study.warmup, or use a path study."
+        collector.add(pilots_unsettled(fix=fix), unsettled)
         if self._sampled:
             collector.add(warmup_from_sample(piloted=len(self.lines), scenarios=self._count))
         return longest_of([one.rounded(in_jobs=not timed) for one in found])
