@@ -28,6 +28,7 @@ from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.replications import run, traits
 from parsim.models.line.replications.plan import Plan
+from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.spec import Failures, Station, exponential_line
 from parsim.models.line.stream_keys import PATH_STREAM, PILOT_STREAM
 from parsim.runtime.pool import LocalPool, Watcher, drive
@@ -79,7 +80,7 @@ def block_of(some, plan, replications, first=0, route=traits.FEWEST_LANES):
 def path_of(line, plan):
     """Return the tick, the window and the pieces that the path study measures, and its wip."""
     study = PathSpec(plan.horizon, plan.warmup, 0.95, 1, "recursion", plan.jobs, plan.quantiles)
-    path = recursion.RecursionRun(line, plan.seed, study, Cutter(1, 1, 1))
+    path = recursion.RecursionRun(Scenario("", line), plan.seed, study, Cutter(1, 1, 1))
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,
         mock.patch.object(recursion, "overload", return_value=None),
