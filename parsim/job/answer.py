@@ -1,6 +1,5 @@
 """The answer that a job's kinds name, and what `check` says. Nothing here is slow to import."""
 
-import pkgutil
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,13 +20,10 @@ def answer_of(job: Mapping[str, Any]) -> StudyAnswer:
     model, study = job["model"]["kind"], job["study"]["kind"]
     words = ModelAnswer(job)
     if model in kinds.MODELS:
-        words = _resolved(kinds.model_reader(model).model_class.answer)(job)
-    own = _resolved(kinds.study_class(study).answer) if study in kinds.STUDIES else GenericAnswer
-    return own(job["study"], words)
-
-
-def _resolved(entry: str | type) -> Any:
-    return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+        words = kinds.resolved(kinds.model_reader(model).model_class.answer)(job)
+    own = kinds.study_class(study).answer if study in kinds.STUDIES else GenericAnswer
+    answer: StudyAnswer = kinds.resolved(own)(job["study"], words)
+    return answer
 
 
 def question(answer: StudyAnswer, alone: str, count: int, execution: Mapping[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from parsim.keys.declared import Form, form_of
 from parsim.models.reader import ModelReader, PlainReader
@@ -39,16 +39,19 @@ def register(cls: Kind) -> Kind:
     return cls
 
 
+def resolved(entry: str | type) -> Any:
+    """Return a class, which is imported if it is given as "module:name"."""
+    return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+
+
 def model_reader(kind: str) -> type[ModelReader]:
     """Return what reads a kind of model."""
-    entry = MODELS[kind]
-    return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+    return cast(type[ModelReader], resolved(MODELS[kind]))
 
 
 def study_class(kind: str) -> type[Study]:
     """Return a kind of study."""
-    entry = STUDIES[kind]
-    return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+    return cast(type[Study], resolved(STUDIES[kind]))
 
 
 def names(table: str) -> list[str]:

@@ -12,8 +12,10 @@ from parsim.keys.values import UnknownKey
 from parsim.studies.keys import LENGTH_KEYS, REPLICATION_ALIASES
 
 
-def explained(fault: UnknownKey, document: Mapping[str, Any]) -> Fault:
-    """Return the fault with the key's proper place as its advice, if it has one."""
+def explained(document: Mapping[str, Any], fault: Fault) -> Fault:
+    """Return an unknown key's fault with its proper place as the advice, and any other as it is."""
+    if not isinstance(fault, UnknownKey):
+        return fault
     advice = _advice(fault.where, fault.name.lower(), kinds.form_in(document, "model"))
     return Fault(fault.key, f"{fault.cause} {advice}") if advice else fault
 
@@ -28,15 +30,17 @@ def _advice(where: str, name: str, model: Form | None) -> str | None:
         return home or _of_other_models(name, model)
     if where.startswith("model."):  # There, "tools" is likelier a slip for the table's own "tool".
         return home
-    home = home or _in_model(name, model)
+    home, hint = home or _in_model(name, model), model.hints.get(name) if model else None
     if not where:
-        return home or (model and model.hints.get(name)) or _of_other_models(name, None)
-    varies = where in ("sweep", "allocate") or where.startswith("scenario[")
-    if varies and model and model.varied and name != "scenarios":
-        if home or name in model.names:
-            return f"Only these model keys can be varied: {', '.join(model.varied)}."
-        return model.hints.get(name)
-    return home
+        misspelt = name.removesuffix("s") in form_of(Job).keys  # "seeds" is also a model's key.
+        return home or hint or (None if misspelt else _of_other_models(name, None))
+    varies = where in ("sweep", "allocate", "scenarios") or where.startswith("scenario[")
+    if not (varies and model and model.varied):
+        return home
+    if not home and name in model.names:
+        return model.only_varied()
+    advice = home or hint or _of_other_models(name, None)
+    return advice and f"{advice} {model.only_varied()}"
 
 
 def _has(form: Form, name: str) -> bool:

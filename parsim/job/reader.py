@@ -1,6 +1,7 @@
 """From a job in any of its forms to a checked spec."""
 
 import dataclasses
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,8 +23,7 @@ from parsim.keys.files import Folders, file_path
 from parsim.keys.given import Given
 from parsim.models.reader import ModelReader
 from parsim.space.keys import ScenarioKeys
-from parsim.space.sheet import ScenarioSheet
-from parsim.space.sources import read_scenarios
+from parsim.space.sources import read_space
 from parsim.studies.job import AnyJob, JobSpec
 from parsim.studies.study import Study
 
@@ -50,8 +50,7 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
     except Fault as fault:
         if any(fault.key.startswith(key) or key.startswith(fault.key) for key in changed):
             source += " with --set"
-        told = explained(fault, document) if isinstance(fault, values.UnknownKey) else fault
-        raise InputError(f"{source}: {told}") from None
+        raise InputError(f"{source}: {explained(document, fault)}") from None
     findings = (*notes, *more, *spec.findings)
     return dataclasses.replace(spec, findings=findings, path=path, overrides=tuple(overrides))
 
@@ -68,11 +67,15 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
     model, sheet = reader.scenario_keys(), None
     columns = read_columns("columns", document, "scenarios")
     if "scenarios" in document:
+        from parsim.space.sheet import ScenarioSheet  # Reading sheets is slow to import.
+
         path = file_path("scenarios", top["scenarios"], folders.of_key("scenarios"))
-        sheet = ScenarioSheet(model, path, columns, reader.times)
+        explain = functools.partial(explained, document)
+        sheet = ScenarioSheet(model, path, columns, reader.times, explain)
         folders.sheet, document["scenarios"] = path.parent, str(path)
         reader.inputs[path.name] = sheet.table.sheet.digest()
-    scenarios = read_scenarios(model, document, sheet, reader.scenario_limit(study))
+    space = read_space(model, document, sheet, reader.scenario_limit(study))
+    scenarios = model.scenarios(space, space.listed())
     whole = reader.model_class(scenarios)
     job = JobSpec(
         seed=seed,
@@ -129,9 +132,7 @@ def _check_column_names(scenarios: Any, reader: ModelReader) -> None:
         raise Fault(key, f"in the table of scenarios, {cause}. Give the {what} another name.")
 
 
-def _check_takes_effect(
-    key: str, reader: ModelReader, model: ScenarioKeys, sheet: ScenarioSheet | None
-) -> None:
+def _check_takes_effect(key: str, reader: ModelReader, model: ScenarioKeys, sheet: Any) -> None:
     """Refuse a `--set` of a model key that every scenario replaces."""
     if not key.startswith(reader.varied_in):
         return

@@ -33,24 +33,24 @@ def parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        said = str(error)
+        message = str(error)
     except (ValueError, RecursionError):
         raise too_much from None
     lines = text.rstrip().split("\n")
-    place = re.search(r"at line (\d+)", said)
+    place = re.search(r"at line (\d+)", message)
     number = min(int(place[1]), len(lines)) if place else len(lines)
     line = lines[number - 1].strip()[:_EXAMINED]
     quoted = "".join(c if c.isprintable() else "?" for c in line[:100])
-    short = said if len(said) <= _EXAMINED else f"{said[:100]}..."
-    raise BadSyntax(f"{short}.\n  line {number}: {quoted}\n", _fix(said, line))
+    short = message if len(message) <= _EXAMINED else f"{message[:100]}..."
+    raise BadSyntax(f"{short}.\n  line {number}: {quoted}\n", _fix(message, line))
 
 
-def _fix(said: str, line: str) -> str:
+def _fix(message: str, line: str) -> str:
     if any(quote in line for quote in _CURLY_QUOTES):
         fix = 'Replace the curly quotes with straight ones: "like this".'
     elif line.startswith("```"):
         fix = "Remove the ``` lines, which were copied with the job."
-    elif "\\" in line and re.search("(?i)escape|hex value", said):
+    elif "\\" in line and re.search("(?i)escape|hex value", message):
         fix = "Write a path with / in place of each backslash."
     elif re.search(r'"\w+\(.*=\s*".*"\s*[,)]', line):
         fix = "Inside a distribution, use single quotes: \"empirical(file='my times.csv')\"."
@@ -64,11 +64,11 @@ def _fix(said: str, line: str) -> str:
         fix = durations.advice(amount[1]) or ""
         if durations.has_unit(amount[1]):
             fix = f"Put a number with a unit in quotes, as in {shown(amount[1])}."
-    elif "overwrite" in said or "twice" in said:
+    elif "overwrite" in message or "twice" in message:
         fix = "Give each key and each [table] once."
     elif re.search(r"=\s*\[\s*[^\W\d]", line):
         fix = 'Put each name in quotes, as in ["saw", "drill"], and each distribution.'
-    elif "array" in said:
+    elif "array" in message:
         fix = "Put commas between a list's entries, and close it with ], here or just above."
     elif re.search(r"=\s*\d+,\d", line):
         fix = "Write numbers with a decimal point and no commas, and lists in [brackets]."

@@ -3,7 +3,7 @@
 import dataclasses
 import json
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar, dataclass_transform
 
 from parsim.keys import shapes
 from parsim.keys.shapes import Shape
@@ -123,6 +123,14 @@ class Form:
         """Return what a key sets. Two keys may set the same."""
         return (name in self.keys and self.keys[name].instead_of) or name
 
+    def only_varied(self) -> str:
+        """Return the sentence that lists what scenarios may set."""
+        lists = [", ".join(self.varied)]
+        for name, one in self.keys.items():
+            if one.value.named and one.value.form and one.value.form.varied:
+                lists.append(f"and as {name}.NAME.KEY, {', '.join(one.value.form.varied)}")
+        return f"Only these model keys can be varied: {'; '.join(lists)}."
+
     def nested(self) -> Iterator["Form"]:
         """Yield this form, and those of all the tables inside it."""
         yield self
@@ -135,6 +143,12 @@ class Form:
         kind = {"kind": (shapes.words([self.kind]), self.help)} if self.kind else {}
         own = {name: (one.value.shape, one.description) for name, one in self.keys.items()}
         return shapes.table(kind | own, self.required)
+
+
+class ModelKeys:
+    """The base of a model's typed object, by which a type checker tells it from a study's."""
+
+    kind: ClassVar[str]
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(required,))

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from parsim.core.findings import Finding
 from parsim.core.units import SECONDS
@@ -14,8 +14,10 @@ from parsim.kernels.random.distributions import Distribution, Sample, constant
 from parsim.keys import call, durations, families, findings, limits, values
 from parsim.keys.distribution_text import EXAMPLE, lacking_units, numbers_of, read_call
 from parsim.keys.files import Folders, file_path
-from parsim.keys.measured import Source, read_measurements
 from parsim.sheets.source import file_and_title
+
+if TYPE_CHECKING:
+    from parsim.keys.measured import Source
 
 _NOTICEABLE = 1e-3
 """A cut that moves a normal's mean by more than this share gets a warning."""
@@ -156,7 +158,9 @@ class Times:
             self._findings.append(found.at(key))
         return _Time(time, measured)
 
-    def _column(self, key: str, source: Source) -> Distribution:
+    def _column(self, key: str, source: "Source") -> Distribution:
+        from parsim.keys.measured import read_measurements
+
         if source not in self._columns:
             path, found = source.path, read_measurements(key, source, self.unit)
             self._findings += [new for new in found.findings if new not in self._findings]
@@ -175,7 +179,9 @@ class Times:
         return self._columns[source]
 
 
-def _source(key: str, given: dict[str, str]) -> Source:
+def _source(key: str, given: dict[str, str]) -> "Source":
+    from parsim.keys.measured import Source  # Reading sheets is slow to import.
+
     unit = durations.read_unit(given["unit"], key) if "unit" in given else None
     return Source(Path(given["file"]), given.get("column"), given.get("where"), unit)
 

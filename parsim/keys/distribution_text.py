@@ -41,8 +41,8 @@ def read_call(key: str, text: str) -> tuple[str, dict[str, str]]:
             advice = "Write a constant time as a bare number."
         raise Fault(key, f"{shown(family)} is not a distribution that parsim has. {advice}")
     if pairs is None:
-        doubt = "mean or rate?" if family == "exponential" else "its values have no names."
-        raise Fault(key, f"{shown(text)} is ambiguous: {doubt} {_forms(family)}")
+        cause = "mean or rate?" if family == "exponential" else "its values have no names."
+        raise Fault(key, f"{shown(text)} is ambiguous: {cause} {_forms(family)}")
     optional = (*_OPTIONAL.get(family, ()), "shift")
     known = [*dict.fromkeys(name for form in _FORMS[family] for name in form), *optional]
     arguments: dict[str, str] = {}

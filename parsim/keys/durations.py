@@ -66,16 +66,10 @@ def exact(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Frac
     return number / ratio if rate else number * ratio
 
 
-def converted(key: str, given: Any, unit: str | None, *, rate: bool = False) -> float | None:
-    """Return the same as `exact`, rounded once, so that "90 s" has the bits of 1.5 minutes."""
-    number = exact(key, given, unit, rate=rate)
-    return None if number is None else float(number)
-
-
 def bare(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Any:
     """Return a value without its unit, for the key's own check. Refuse a miswritten unit."""
-    if (number := converted(key, given, unit, rate=rate)) is not None:
-        return number
+    if (number := exact(key, given, unit, rate=rate)) is not None:
+        return float(number)  # It is rounded once, so that "90 s" has the bits of 1.5 minutes.
     if isinstance(given, str) and (fix := advice(given, rate=rate)):
         raise Fault(key, f"{shown(given)} is not a {'rate' if rate else 'time'}. {fix}")
     return given

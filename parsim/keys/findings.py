@@ -25,7 +25,7 @@ def normal_cut_at_zero(*, time: str, meant: float, mean: float) -> str:
 @warning
 def more_time_warnings(*, count: int) -> str:
     """A job's times have over 100 warnings, and the rest are left out."""
-    return f"There are such doubts of {count:,} more times."
+    return f"There are {count:,} more warnings about times. Mend these to see them."
 
 
 @note

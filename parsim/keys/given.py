@@ -47,8 +47,10 @@ class Given:
         """Check a key, with a kind of value or a default that depends on other keys."""
         key, where = self.form.keys[name], self.at(name)
         value = value or key.value
-        if name in self and key.instead_of in self.written:
-            raise Fault(where, f"sets the same thing as {key.instead_of}. Keep one of the two.")
+        if key.instead_of and name in self:
+            for other in self.written:
+                if other != name and self.form.subject(other) == key.instead_of:
+                    raise values.same_as(where, other)
         if key.required:
             self.need(name)
         given = self.written.get(name, key.default if default is None else default)

@@ -89,7 +89,7 @@ STOPS = 100
 SPANS = 100_000
 """In one timetable."""
 MARKS = 256
-"""The dedications and queue limits of one route. Each lot has room for them all."""
+"""The dedications and queue limits of one route. Each lot has a field for every one."""
 CLOCKS = 1_000_000
 """The kinds of stop, summed over the tools."""
 QUEUES = 1_000_000
@@ -134,9 +134,10 @@ def replications(levels: int, products: int) -> tuple[int, str]:
     """Return the most in a `replicate` study, and what that applies to. A line has no products."""
     most = PRODUCT_REPLICATIONS // (products + 1) if products else REPLICATE
     scope = _for_factory(products) if products else ""
-    scope += f" with {levels} quantiles" * (levels >= LEVELS_AS_LARGE)
+    if levels >= LEVELS_AS_LARGE:
+        scope += f" with {levels} quantiles"
     return most // (1 + levels // LEVELS_AS_LARGE), scope
 
 
 def _for_factory(products: int) -> str:
-    return " for a factory" + f" of {products:,} products" * (products > 1)
+    return f" for a factory of {products:,} products" if products > 1 else " for a factory"

@@ -6,9 +6,6 @@ from typing import Any
 Shape = dict[str, Any]
 
 TEXT: Shape = {"type": "string", "minLength": 1}
-COLUMNS: Shape = {"type": "object", "additionalProperties": TEXT}
-TRUTH: Shape = {"type": "boolean"}
-WHOLE: Shape = {"type": "integer"}
 COUNT: Shape = {"type": "integer", "minimum": 1}
 SHARE: Shape = {"type": "number", "minimum": 0, "maximum": 1}
 SIGNED: Shape = {"type": ["number", "string"], "pattern": r"^\s*[-+]?\.?[0-9]"}

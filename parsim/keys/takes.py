@@ -25,7 +25,7 @@ def timeless(check: Callable[[str, Any], Any]) -> Check:
     return lambda where, given, times: check(where, given)
 
 
-TRUTH = Value(timeless(values.truth), shapes.TRUTH, "`true` or `false`")
+TRUTH = Value(timeless(values.truth), {"type": "boolean"}, "`true` or `false`")
 SHARE = Value(timeless(values.share), shapes.SHARE, "a number between 0 and 1")
 NAME = Value(timeless(values.name), shapes.TEXT, "a name", text=True)
 TIME = Value(
@@ -41,7 +41,7 @@ TIME = Value(
 def whole(least: int, most: int) -> Value:
     """A whole number."""
     check = functools.partial(values.whole, least=least, most=most)
-    shape = shapes.WHOLE | {"minimum": least, "maximum": most}
+    shape = {"type": "integer", "minimum": least, "maximum": most}
     return Value(timeless(check), shape, f"a whole number from {_number(least)} to {_number(most)}")
 
 
@@ -94,7 +94,7 @@ def unchecked(shape: shapes.Shape, words: str) -> Value:
     return Value(lambda where, given, times: given, shape, words)
 
 
-COLUMNS = unchecked(shapes.COLUMNS, "a table of headings")
+COLUMNS = unchecked({"type": "object", "additionalProperties": shapes.TEXT}, "a table of headings")
 """`columns.read_columns` checks it, beside the key that names the sheet."""
 
 
@@ -202,6 +202,15 @@ def tables(cls: type, most: int, *, named: bool = False) -> Value:
     one = form.shape()
     shape = shapes.by_type(array=shapes.list_of(one), object=one)
     return Value(check, shape, f"a list of up to {most:,} tables", form=form, named=named)
+
+
+def is_stray_text(value: Value, given: Any) -> bool:
+    """Tell whether a sheet's cell holds words where a key needs a number."""
+    if not isinstance(given, str) or given == "inf":
+        return False
+    value = value.entry or value
+    takes_words = value.distribution or value.text or "enum" in value.shape
+    return not takes_words and not (value.unit and ("(" in given or durations.has_unit(given)))
 
 
 def _each(check: Check, where: str, given: list[Any], times: "Times") -> list[Any]:

@@ -23,6 +23,11 @@ class UnknownKey(Fault):
         self.where, self.name, self.cause = where, name, cause
 
 
+def same_as(key: str, other: str) -> Fault:
+    """Return the fault of a key that is given beside another for the same thing."""
+    return Fault(key, f"sets the same thing as {other}. Keep one of the two.")
+
+
 def quoted(text: str) -> str:
     """Return a checked name in full, as TOML writes it."""
     return json.dumps(text, ensure_ascii=False)

@@ -1,12 +1,14 @@
 """`[allocate]`: the ways to share a whole number, checked, counted and numbered."""
 
 import bisect
+import functools
 import itertools
 import math
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from parsim.core.words import count, shown
 from parsim.errors import Fault
@@ -14,6 +16,7 @@ from parsim.keys import limits
 from parsim.keys.declared import form_of
 from parsim.keys.given import Given
 from parsim.space.axes import Each
+from parsim.space.design import Change, Design
 from parsim.space.keys import ScenarioKeys, Shared
 from parsim.space.sharing import Sharing
 
@@ -21,10 +24,15 @@ _FEW = 1000
 """The ways to share so many are quick to count."""
 
 
-class Shares(NamedTuple):
-    """The ways to give each part from its `lows` to its `highs`, and `total` in all."""
+@dataclass(frozen=True)
+class Shares:
+    """The ways to give each part from its `lows` to its `highs`, and `total` in all.
+
+    They are one dimension of a `Space`, in which a position is a list of each part's share.
+    """
 
     key: str
+    subject: str
     shared: Shared
     total: int
     lows: Sequence[int]
@@ -45,10 +53,11 @@ class Shares(NamedTuple):
             return at_least
         if spare > _FEW and (at_least := _ways(widths, _FEW)) > limits.VAST:
             return at_least
-        return self.exact_ways()
+        return self.size
 
-    def exact_ways(self) -> int:
-        """Count the ways, however many there are."""
+    @functools.cached_property
+    def size(self) -> int:
+        """How many ways there are, exactly."""
         return _ways(self._widths(), self._least_spare())
 
     def _widths(self) -> list[int]:
@@ -67,7 +76,7 @@ class Shares(NamedTuple):
             spare -= extra
         return way
 
-    def moves(self, way: Sequence[int]) -> Iterator[list[int]]:
+    def steps(self, way: Sequence[int]) -> Iterator[list[int]]:
         """Yield each way that comes of moving one unit from one part to another."""
         for giver, taker in itertools.permutations(range(len(way)), 2):
             if way[giver] > self.lows[giver] and way[taker] < self.highs[taker]:
@@ -76,21 +85,24 @@ class Shares(NamedTuple):
                 moved[taker] += 1
                 yield moved
 
-    def cell(self, way: Sequence[int]) -> Each:
-        """Return the cell that sets the key to one of the ways."""
-        if not self.present:
-            return Each(map(self.shared.entry, way))
-        added = iter(way)
-        amounts = (own + next(added) if own < math.inf else own for own in self.present.values())
-        return Each(map(self.shared.entry, amounts))
+    def at(self, way: Sequence[int]) -> dict[str, Change]:
+        """Return what a design sets, if it shares the total in one of the ways."""
+        amounts: Sequence[float] = way
+        if self.present:
+            added = iter(way)
+            amounts = [
+                own + next(added) if own < math.inf else own for own in self.present.values()
+            ]
+        cell = Each(map(self.shared.entry, amounts))
+        return {self.subject: Change([self.key], cell, f"allocate.{self.key}")}
 
-    def way_in(self, value: Any) -> list[int] | None:
-        """Return the way that a checked value of the key stands for, if it is one of them."""
+    def position(self, design: Design) -> list[int] | None:
+        """Return the way in which a design shares the total, if it is one of these."""
         present = [*self.present.values()] if self.present else [0] * len(self.lows)
         try:
-            pairs = zip(map(self.shared.amount, value), present, strict=True)
+            pairs = zip(map(self.shared.amount, design[self.subject]), present, strict=True)
             way = [int(amount - own) for amount, own in pairs if own < math.inf]
-        except (TypeError, ValueError, OverflowError):  # It is not a list of so many numbers.
+        except (KeyError, TypeError, ValueError, OverflowError):  # It has no list of such numbers.
             return None
         bounds = zip(self.lows, way, self.highs, strict=True)
         within = all(low <= share <= high for low, share, high in bounds)
@@ -178,7 +190,7 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
             f"gives one {shared.noun} up to {high + largest:,}, over the limit of "
             f"{shared.most:,}. Lower {amount}, or give a lower max.",
         )
-    return Shares(key, shared, total, lows, highs, present)
+    return Shares(key, model.subject(key), shared, total, lows, highs, present)
 
 
 def _each(where: str, given: int | tuple[int, ...], shared: Shared) -> list[int]:

@@ -5,7 +5,8 @@ import math
 import operator
 import re
 from array import array
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from parsim.space.allocate import Shares
 from parsim.space.axes import Axis, Column
@@ -17,21 +18,27 @@ BETWEEN_PLACES = re.compile(r", (?=\d+ more )")
 """What separates the parts of a label such as "2 more after Mill, 4 more after Drill"."""
 
 
-class Allocation(Axis):
-    """The ways to share one total. Its labels follow from its rows, and are not kept."""
+class _Ways(Axis):
+    """A row for each way to share a total. The labels follow from the rows, and are not kept."""
 
-    def __init__(self, shares: Shares, subject: str) -> None:
-        self._low = shares.span.start
+    def __init__(self, shares: Shares, entries: list[Any], rows: Iterable[Iterable[int]]) -> None:
         self.shares, self._column = shares, Column(lambda row: f"allocate.{shares.key}")
-        column = self._column
-        column.entries = [*map(shares.shared.entry, shares.span)]
-        for row in shares.rows():
-            column.codes.extend(row)
-        column.sizes = array("i", [shares.shared.parts]) * shares.ways()
-        super().__init__([shares.key], {subject: column}, ())
+        self._column.entries = entries
+        for row in rows:
+            self._column.codes.extend(row)
+        self._column.sizes = array("i", [len(shares.present or shares.lows)]) * shares.size
+        super().__init__([shares.key], {shares.subject: self._column}, ())
 
     def __len__(self) -> int:
-        return len(self._column.sizes)
+        return len(self._column)
+
+
+class Allocation(_Ways):
+    """The ways to share a total, in place of what the model has."""
+
+    def __init__(self, shares: Shares) -> None:
+        self._low = shares.span.start
+        super().__init__(shares, [*map(shares.shared.entry, shares.span)], shares.rows())
 
     def _numbers(self, row: int) -> list[int]:
         return [code + self._low for code in self._column.codes_of(row)]
@@ -60,31 +67,27 @@ class Allocation(Axis):
         return pc.binary_join_element_wise(f"{self.shares.key}=[", joined, "]", "")
 
 
-class Addition(Axis):
+class Addition(_Ways):
     """The ways to add to what the model has. Each part has entries of its own."""
 
-    def __init__(self, shares: Shares, subject: str) -> None:
-        column = self._column = Column(lambda row: f"allocate.{shares.key}")
+    def __init__(self, shares: Shares) -> None:
         self._words: list[str] = []
         """Each entry's part of a label, which is empty where nothing is added."""
-        self._firsts, unlimited, span = list[int](), list[int](), shares.span
+        self._firsts, self._unlimited, entries, span = list[int](), list[int](), [], shares.span
         for i, (place, own) in enumerate((shares.present or {}).items()):
             added = span if own < math.inf else range(1)
             if own == math.inf:
-                unlimited.append(i)
+                self._unlimited.append(i)
             self._firsts.append(len(self._words))
             self._words += [f"{more} more {place}" if more else "" for more in added]
-            column.entries += [shares.shared.entry(own + more) for more in added]
-        for row in shares.rows():
-            spread = row[:]
-            for i in unlimited:
-                spread.insert(i, 0)
-            column.codes.extend(map(operator.add, self._firsts, spread))
-        column.sizes = array("i", [len(self._firsts)]) * shares.ways()
-        super().__init__([shares.key], {subject: column}, ())
+            entries += [shares.shared.entry(own + more) for more in added]
+        super().__init__(shares, entries, map(self._codes, shares.rows()))
 
-    def __len__(self) -> int:
-        return len(self._column.sizes)
+    def _codes(self, way: "array[int]") -> Iterable[int]:
+        spread = way[:]
+        for i in self._unlimited:
+            spread.insert(i, 0)
+        return map(operator.add, self._firsts, spread)
 
     def label(self, row: int) -> str:
         return ", ".join(filter(None, map(self._words.__getitem__, self._column.codes_of(row))))

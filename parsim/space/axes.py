@@ -75,6 +75,12 @@ class Column:
         """Return a row's codes."""
         return self.codes[self.starts[row] : self.starts[row + 1]]
 
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
+
     def __getitem__(self, row: int) -> Any:
         codes = self.codes_of(row)
         if self.sizes[row] != SINGLE:

@@ -26,8 +26,9 @@ class Designs(Sequence[Design]):
     def __init__(self, model: ScenarioKeys, axes: Sequence[Axis]) -> None:
         self._model, self.axes = model, axes
         self.keys = [key for axis in axes for key in axis.keys]
-        self._count = math.prod(map(len, axes))
-        self.strides = [math.prod(map(len, axes[k + 1 :])) for k in range(len(axes))]
+        self._sizes = [*map(len, axes)]
+        self._count = math.prod(self._sizes)
+        self.strides = [math.prod(self._sizes[k + 1 :]) for k in range(len(axes))]
         """For each axis, how many consecutive designs have the same row of it."""
 
     @classmethod
@@ -70,7 +71,13 @@ class Designs(Sequence[Design]):
 
     def rows(self, i: Any) -> list[Any]:
         """Return a design's row of each axis, or for an array of numbers, an array of rows."""
-        return [i // s % len(axis) for axis, s in zip(self.axes, self.strides, strict=True)]
+        return [i // stride % size for stride, size in zip(self.strides, self._sizes, strict=True)]
+
+    def row_arrays(self) -> Iterable[tuple[Axis, Any]]:
+        """Yield each axis, with an array of the row that each design has of it."""
+        import numpy as np
+
+        return zip(self.axes, self.rows(np.arange(len(self), dtype=np.int32)), strict=True)
 
     def number(self, rows: Iterable[int]) -> int:
         """Return the number of the design that has these rows."""
@@ -78,8 +85,8 @@ class Designs(Sequence[Design]):
 
     def name(self, i: int) -> str:
         """Return a design's name."""
-        rows = self.rows(range(len(self))[i])
-        return SEPARATOR.join(a.label(row) for a, row in zip(self.axes, rows, strict=True)) or BASE
+        rows = zip(self.axes, self.rows(range(self._count)[i]), strict=True)
+        return SEPARATOR.join([axis.label(row) for axis, row in rows]) or BASE
 
     def find(self, name: str) -> int | None:
         """Return the number of the design with this name, if there is one."""
@@ -91,7 +98,6 @@ class Designs(Sequence[Design]):
     @functools.cached_property
     def names(self) -> "pa.Array":
         """The name of every design."""
-        import numpy as np
         import pyarrow as pa
 
         if not self.axes:
@@ -100,8 +106,7 @@ class Designs(Sequence[Design]):
             return self.axes[0].label_array()
         import pyarrow.compute as pc  # It is slow to import.
 
-        rows = self.rows(np.arange(len(self), dtype=np.int32))
-        labels = (axis.label_array().take(row) for axis, row in zip(self.axes, rows, strict=True))
+        labels = (axis.label_array().take(rows) for axis, rows in self.row_arrays())
         return pc.binary_join_element_wise(*labels, SEPARATOR)
 
 

@@ -1,6 +1,7 @@
 """The header of a sheet of scenarios: which key each column sets."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from parsim.core.words import shown
@@ -33,8 +34,11 @@ class ScenarioTable(Table):
 
     footer, all_known = TOTAL, True
 
-    def __init__(self, model: ScenarioKeys, sheet: Sheet, choices: Choices) -> None:
-        self._model = model
+    def __init__(
+        self, model: ScenarioKeys, sheet: Sheet, choices: Choices, explain: Callable[[Fault], Fault]
+    ) -> None:
+        """`explain` adds to an unknown key's fault what the rest of the job knows of that key."""
+        self._model, self._explain = model, explain
         self._keys = {_folded(key): key for key in reversed([*model.known])}
         self._places = {folded(name): i for i, name in enumerate(model.station_names, 1)}
         super().__init__(sheet, lambda h: h.lower() in _NAMES or bool(self._meaning(h)), choices)
@@ -90,8 +94,7 @@ class ScenarioTable(Table):
         if not column.read_as:
             self.unheaded.append(column)
         elif not (found := self._meaning(column.read_as)):
-            advice = self._model.advice_on_heading(_numbered(column.read_as[:200])[0], _NAMES)
-            self.ask(column, f"is not a key. {advice or 'Keep one column of names.'}")
+            self.ask(column, f"is not a key. {self._advice(column.read_as)}")
             self.all_known = False
         elif (
             found.key == "rate"
@@ -111,6 +114,14 @@ class ScenarioTable(Table):
             else:
                 own[found.number], self.meaning[column] = column, found
         return True
+
+    def _advice(self, heading: str) -> str:
+        name, _ = _numbered(heading[: limits.NAME_LENGTH])
+        try:
+            self._model.check_keys("scenarios", {name: None}, _NAMES)
+        except Fault as fault:
+            return self._explain(fault).message.partition(". ")[2]
+        return "Keep one column of names."
 
     def _check_places(self) -> None:
         """The 20 of service_20 is a place in the line, but a station may be called OP20."""
@@ -148,7 +159,7 @@ def _numbered(heading: str) -> tuple[str, int | None]:
 def fits(model: ScenarioKeys, choices: Choices, sheet: Sheet) -> bool:
     """Tell whether a workbook's sheet has a header of the model's keys, and no other."""
     try:
-        table = ScenarioTable(model, sheet, choices)
+        table = ScenarioTable(model, sheet, choices, lambda fault: fault)
     except Fault:
         return False
     return bool(table.keys) and table.all_known

@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from parsim.errors import Fault
+from parsim.keys import values
 from parsim.space.axes import Each
-from parsim.space.cells import Cells
 from parsim.space.settings import content, value_of
 
 if TYPE_CHECKING:
+    from parsim.space.cells import Cells
     from parsim.space.designs import Designs
     from parsim.space.scenarios import Scenarios
     from parsim.space.space import Space
@@ -52,10 +52,6 @@ class ScenarioKeys(ABC):
     """The keys that have an entry for each gap between stations, and not for each station."""
 
     @abstractmethod
-    def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
-        """Check that a table has only keys that can be varied, and the `extra` ones."""
-
-    @abstractmethod
     def read(self, key: str, where: str, given: Any) -> Any:
         """Check one key."""
 
@@ -68,20 +64,16 @@ class ScenarioKeys(ABC):
         """Return how a key is allocated, given the `parts` that the job asks for."""
 
     @abstractmethod
-    def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+    def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         """Return the cell that a sheet's row gives for one subject."""
 
     @abstractmethod
     def scenarios(self, space: "Space", designs: "Designs") -> "Scenarios":
         """Check that each design makes a whole model, and return the model at them."""
 
-    def advice_on_heading(self, heading: str, extra: Collection[str]) -> str | None:
-        """Return what to do about a sheet's heading, unless it is a key or one of the `extra`."""
-        try:
-            self.check_keys("", {heading: None}, extra)
-        except Fault as fault:
-            return fault.message.partition(". ")[2]
-        return None
+    def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
+        """Check that a table has only keys that can be varied, and the `extra` ones."""
+        values.table(where, given, (*extra, *self.known), {})
 
     def subject(self, key: str) -> str:
         """Return what a key sets. Two keys may set the same."""
@@ -93,6 +85,9 @@ class ScenarioKeys(ABC):
 
     def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """Check the keys of one `[[scenario]]`."""
+        for key in given:
+            if (other := self.subject(key)) != key and other in given:
+                raise values.same_as(f"{where}.{key}", other)
         return {key: self.read(key, f"{where}.{key}", value) for key, value in given.items()}
 
     def value(self, subject: str, where: str, cell: Any) -> Any:

@@ -4,11 +4,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits
 from parsim.space import data
 from parsim.space.allocations import Allocation
 from parsim.space.axes import NO_CODE, UNSET, Axis, Each, column_of
-from parsim.space.cells import Cells
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
 from parsim.space.scenarios import Scenarios
@@ -17,6 +16,8 @@ from parsim.space.space import Space
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+    from parsim.space.cells import Cells
 
 Check = Callable[[str, Any], Any]
 """Takes a key's place in the job and its given value. Returns it checked, or raises `Fault`."""
@@ -38,9 +39,6 @@ class PlainKeys(ScenarioKeys):
         """`base` has the model's own checked values, and `given` the same as a job writes them."""
         self.known, self._checks, self._time_keys = [*checks], checks, time_keys
         self.base, self.given = base, given
-
-    def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
-        values.table(where, given, (*extra, *self.known), {})
 
     def read(self, key: str, where: str, given: Any) -> Any:
         return Setting(key, where, given, self._checks[key](where, given))
@@ -69,7 +67,7 @@ class PlainKeys(ScenarioKeys):
     def is_time(self, key: str) -> bool:
         return key in self._time_keys
 
-    def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+    def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         if not any(text := texts[subject]):
             return UNSET
         if isinstance(text, str):
@@ -83,9 +81,9 @@ class PlainKeys(ScenarioKeys):
         scenarios = PlainScenarios(space, designs, self)
         for axis in designs.axes:
             if isinstance(axis, Allocation):
-                for row in range(len(axis)):
-                    for subject, where, cell in axis.cells(row):
-                        self.value(subject, where, cell)
+                ((subject, column),) = axis.columns.items()
+                for cell in column:
+                    self.value(subject, column.where(0), cell)
         return scenarios
 
     def shown_when_unset(self, key: str) -> Any:
@@ -114,10 +112,8 @@ class PlainScenarios(Scenarios):
         return found
 
     def varied_columns(self) -> "dict[str, pa.Array]":
-        import numpy as np
-
-        columns, designs = {}, self.designs
-        for axis, rows in zip(designs.axes, designs.rows(np.arange(len(self))), strict=True):
+        columns = {}
+        for axis, rows in self.designs.row_arrays():
             for key in axis.columns:
                 heading = "parameters.scenario" if key == "scenario" else key
                 columns[heading] = self._column(axis, key).take(rows)
@@ -131,8 +127,7 @@ class PlainScenarios(Scenarios):
             return axis.lists()
         column = axis.columns[key]
         if column.has_lists:  # Some of its designs came from an allocation.
-            cells = (column[row] for row in range(len(axis)))
-            column = column_of(([*c] if isinstance(c, Each) else c for c in cells), column.where)
+            column = column_of(([*c] if isinstance(c, Each) else c for c in column), column.where)
         own = self._model.shown_when_unset(key) if column.has_gaps else None
         codes = np.array(column.codes)
         codes[codes == NO_CODE] = len(column.entries)

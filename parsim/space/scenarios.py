@@ -1,5 +1,6 @@
 """A model at some designs, as studies see it. Each scenario is made on demand."""
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -68,3 +69,11 @@ class Scenarios(ABC):
         if not self.designs.axes:
             return fault
         return Fault(fault.key, f"{fault.message} This is in the scenario {quoted(self.name(i))}.")
+
+    @contextlib.contextmanager
+    def naming(self, i: int) -> Iterator[None]:
+        """Raise any fault of a block as one in a scenario."""
+        try:
+            yield
+        except Fault as fault:
+            raise self.fault_in(i, fault) from None

@@ -30,9 +30,16 @@ _REMEMBERED = 2**16
 class ScenarioSheet:
     """A sheet of scenarios whose header has been read."""
 
-    def __init__(self, model: ScenarioKeys, path: Path, choices: Choices, times: Times) -> None:
+    def __init__(
+        self,
+        model: ScenarioKeys,
+        path: Path,
+        choices: Choices,
+        times: Times,
+        explain: Callable[[Fault], Fault],
+    ) -> None:
         sheet = open_sheet(KEY, path, functools.partial(fits, model, choices), limits.SHEET_BYTES)
-        self.table = ScenarioTable(model, sheet, choices)
+        self.table = ScenarioTable(model, sheet, choices, explain)
         self._model, self._times, self._numbers = model, times, array("i")
         self.keys = [*self.table.keys]
         self.most_rows = (

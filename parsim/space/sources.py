@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
@@ -12,26 +12,16 @@ from parsim.space.allocate import Shares, read_shares
 from parsim.space.axes import UNSET, Axis, Column, column_of
 from parsim.space.designs import repeated_name
 from parsim.space.keys import ScenarioKeys
-from parsim.space.scenarios import Scenarios
-from parsim.space.sheet import ScenarioSheet
 from parsim.space.space import Space, largest, too_many
 
-
-def read_scenarios(
-    model: ScenarioKeys,
-    document: Mapping[str, Any],
-    sheet: ScenarioSheet | None,
-    limit: ScenarioLimit,
-) -> Scenarios:
-    """Return the model at every design of a job's space."""
-    space = read_space(model, document, sheet, limit)
-    return model.scenarios(space, space.listed())
+if TYPE_CHECKING:
+    from parsim.space.sheet import ScenarioSheet
 
 
 def read_space(
     model: ScenarioKeys,
     document: Mapping[str, Any],
-    sheet: ScenarioSheet | None,
+    sheet: "ScenarioSheet | None",
     limit: ScenarioLimit,
 ) -> Space:
     """Check a job's sources. The limit is on those that are written out: not on `[allocate]`."""
@@ -61,7 +51,7 @@ def read_space(
 def _check_keys(
     model: ScenarioKeys,
     listed: list[dict[str, Any]],
-    sheet: ScenarioSheet | None,
+    sheet: "ScenarioSheet | None",
     sweep: Any,
     allocate: Any,
 ) -> None:
@@ -93,7 +83,7 @@ def _check_keys(
 
 def _counts(
     listed: Sequence[Any],
-    sheet: ScenarioSheet | None,
+    sheet: "ScenarioSheet | None",
     sweep: Mapping[str, Sequence[Any]],
     shares: Sequence[Shares],
     limit: ScenarioLimit,
@@ -150,7 +140,7 @@ def _column(model: ScenarioKeys, key: str, tried: list[Any]) -> Column:
 
 def _swept(model: ScenarioKeys, key: str, column: Column) -> Axis:
     labels: dict[str, None] = {}
-    for row, text in enumerate(model.labels([column[row] for row in range(len(column.sizes))])):
+    for row, text in enumerate(model.labels([*column])):
         if (label := f"{key}={text}") in labels:
             raise Fault(column.where(row), "repeats an earlier value. Remove it.")
         labels[label] = None

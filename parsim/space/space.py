@@ -1,10 +1,11 @@
 """Every design that a job's sources span. Only listing them depends on how many there are."""
 
+import bisect
 import functools
 import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 from parsim.errors import Fault
 from parsim.keys import limits
@@ -21,25 +22,6 @@ _SPARE_BYTES = 16
 """A draw has this many more than the size, so its remainder is uniform to 1 part in 2**128."""
 
 
-class _Dimension(Protocol):
-    """One independent choice that a design makes. Each kind has its own form of a position."""
-
-    @property
-    def size(self) -> int: ...
-
-    def nth(self, number: int) -> Changes:
-        """Return what a choice sets, by its number in the order of listing."""
-
-    def position(self, design: Design) -> Any:
-        """Return the position of the choice that a design makes, or None if it makes none."""
-
-    def at(self, position: Any) -> Changes:
-        """Return what the choice at a position sets."""
-
-    def steps(self, position: Any) -> Iterator[Any]:
-        """Yield the positions that are one step away."""
-
-
 class Space:
     """Every combination of a row of each axis, and a way to share each total."""
 
@@ -54,10 +36,8 @@ class Space:
         """`counts` has how many designs each source makes by itself, by the source's key."""
         self.model, self._axes, self._shares = model, axes, shares
         self._counts, self._limit = counts, limit
-        self._dimensions: list[_Dimension] = [
-            *(_Rows(model, axis) for axis in axes),
-            *(_Ways(model, ways) for ways in shares),
-        ]
+        self._dimensions: list[Any] = [*(_Rows(model, axis) for axis in axes), *shares]
+        """A design's independent choices. `_Rows` and `Shares` each have a form of position."""
 
     @functools.cached_property
     def size(self) -> int:
@@ -76,8 +56,7 @@ class Space:
                     f"is over the limit of {self._limit.stations:,} {ways.shared.noun}s in all its "
                     f"scenarios. Lower {_amount([ways])}, or narrow min and max.",
                 )
-            kind = Addition if ways.present else Allocation
-            axes.append(kind(ways, self.model.subject(ways.key)))
+            axes.append(Addition(ways) if ways.present else Allocation(ways))
         return Designs(self.model, axes)
 
     def check_parts(self, count: int, parts: str) -> None:
@@ -107,7 +86,7 @@ class Space:
         parts = []
         for dimension in reversed(self._dimensions):
             number, own = divmod(number, dimension.size)
-            parts.append(dimension.nth(own))
+            parts.append(dimension.at(dimension.nth(own)))
         return self._joined(parts[::-1])
 
     def sample(self, count: int, seed: int) -> list[Design]:
@@ -153,55 +132,33 @@ class Space:
 
 
 class _Rows:
-    """An axis as a dimension. A position counts only its distinct rows."""
+    """An axis, with the methods that `Shares` has as a dimension. A position is a row."""
 
     def __init__(self, model: ScenarioKeys, axis: Axis) -> None:
         self._model, self._axis, self.size = model, axis, len(axis)
 
-    def nth(self, row: int) -> Changes:
+    def nth(self, row: int) -> int:
+        return row
+
+    def at(self, row: int) -> Changes:
         return changes_in(self._model, self._axis, row)
 
     @functools.cached_property
-    def _distinct(self) -> list[Design]:
-        return [*dict.fromkeys(Design(self._model, self.nth(row)) for row in range(self.size))]
+    def _first_rows(self) -> dict[Design, int]:
+        """Rows that set the same values are one choice, at the first of them."""
+        return {Design(self._model, self.at(row)): row for row in reversed(range(self.size))}
 
     @functools.cached_property
-    def _positions(self) -> dict[Design, int]:
-        return {design: position for position, design in enumerate(self._distinct)}
+    def _distinct(self) -> list[int]:
+        return sorted(self._first_rows.values())
 
     def position(self, design: Design) -> int | None:
         own = {s: change for s, change in design.changes.items() if s in self._axis.columns}
-        return self._positions.get(Design(self._model, own))
+        return self._first_rows.get(Design(self._model, own))
 
-    def at(self, position: int) -> Changes:
-        return self._distinct[position].changes
-
-    def steps(self, position: int) -> Iterator[int]:
-        return (to for to in (position - 1, position + 1) if 0 <= to < len(self._distinct))
-
-
-class _Ways:
-    """The ways to share a total as a dimension. A position is a list of each part's share."""
-
-    def __init__(self, model: ScenarioKeys, shares: Shares) -> None:
-        self._shares, self._subject = shares, model.subject(shares.key)
-
-    @functools.cached_property
-    def size(self) -> int:
-        return self._shares.exact_ways()
-
-    def nth(self, number: int) -> Changes:
-        return self.at(self._shares.nth(number))
-
-    def position(self, design: Design) -> list[int] | None:
-        return self._shares.way_in(design.get(self._subject))
-
-    def at(self, way: list[int]) -> Changes:
-        key = self._shares.key
-        return {self._subject: Change([key], self._shares.cell(way), f"allocate.{key}")}
-
-    def steps(self, way: list[int]) -> Iterator[list[int]]:
-        return self._shares.moves(way)
+    def steps(self, row: int) -> Iterator[int]:
+        rows, i = self._distinct, bisect.bisect_left(self._distinct, row)
+        return (rows[to] for to in (i - 1, i + 1) if 0 <= to < len(rows))
 
 
 def largest(counts: Mapping[str, int]) -> str:

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import parsim
 from parsim.job.reader import read_job
+from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
+from tests.support.commands import python
 from tests.support.fuzzing import ANYTHING
 from tests.support.jobs import SMALL_JOB, write_job
 from tests.support.runs import run
@@ -285,3 +287,9 @@ def test_a_bad_number_of_workers_is_refused(workers):
     with pytest.raises(parsim.InputError, match="workers"):
         parsim.run(write_job(), out="out", workers=workers)
     assert not Path("out").exists()
+
+
+def test_a_job_that_names_no_sheet_imports_no_reader_of_sheets():
+    job = str(ROOT / "jobs" / "best-line.toml")
+    code = f"import sys, parsim.job.reader as r; r.read_job({job!r}); print(*sys.modules)"
+    assert "parsim.sheets.table" not in python(code).split()

@@ -13,7 +13,7 @@ from scipy import stats
 import parsim
 from parsim.job.reader import read_job
 from parsim.kernels.random.distributions import constant, exponential
-from parsim.keys import call, distribution, families
+from parsim.keys import call, families, measured
 from tests.support.jobs import SMALL_JOB, write_job
 
 
@@ -244,8 +244,8 @@ def test_a_job_is_the_same_wherever_its_files_are_until_their_times_change(monke
 
 def test_a_column_is_read_and_noted_once(monkeypatch):
     write_times("times.csv", "part,saw\na,1\nb,2\nc,4\nTotal,7\n")
-    reads, own = [], distribution.read_measurements
-    monkeypatch.setattr(distribution, "read_measurements", lambda *a: reads.append(a) or own(*a))
+    reads, own = [], measured.read_measurements
+    monkeypatch.setattr(measured, "read_measurements", lambda *a: reads.append(a) or own(*a))
     swept = [f"empirical(file=./times.csv, shift={shift})" for shift in range(5)]
     job = read_job(job_of("empirical(file=times.csv)", sweep={"service": swept}))
     assert (len(reads), sum("row 5" in note for note in job.notes)) == (1, 1)

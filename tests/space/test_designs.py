@@ -103,9 +103,9 @@ def test_the_ways_to_share_are_numbered_in_rising_order():
     for lows, highs in ([0, 0, 0], [4, 4, 4]), ([1, 0, 2, 0], [1, 5, 3, 2]), ([2], [6]):
         every = [*map(list, itertools.product(*map(range, lows, (high + 1 for high in highs))))]
         for total in range(sum(lows), sum(highs) + 1):
-            shares = Shares("x", Shared(len(lows), "part", 0, 9, int), total, lows, highs)
+            shares = Shares("x", "x", Shared(len(lows), "part", 0, 9, int), total, lows, highs)
             expected = [way for way in every if sum(way) == total]
-            assert [*map(shares.nth, range(shares.exact_ways()))] == expected
+            assert [*map(shares.nth, range(shares.size))] == expected
 
 
 @JOBS

@@ -12,7 +12,7 @@ from parsim.keys.limits import ScenarioLimit
 from parsim.sheets.column import Choices
 from parsim.space.plain import PlainKeys
 from parsim.space.sheet import ScenarioSheet
-from parsim.space.sources import read_scenarios
+from parsim.space.sources import read_space
 from tests.support.jobs import write_job
 
 GIVEN = {"servers": 1, "service": "2 min", "rule": "near", "stock": [1, 1]}
@@ -29,10 +29,10 @@ def read(sheet=None, **sources):
     base = {key: checks[key](f"model.{key}", given) for key, given in GIVEN.items()}
     keys = PlainKeys(checks, base, GIVEN, ["service"])
     if sheet:
-        sheet = ScenarioSheet(
-            keys, Path(write_job(sheet, "designs.csv")), Choices("columns", {}), times
-        )
-    return read_scenarios(keys, sources, sheet, ScenarioLimit(1000, 1000, ""))
+        path = Path(write_job(sheet, "designs.csv"))
+        sheet = ScenarioSheet(keys, path, Choices("columns", {}), times, lambda fault: fault)
+    space = read_space(keys, sources, sheet, ScenarioLimit(1000, 1000, ""))
+    return keys.scenarios(space, space.listed())
 
 
 def test_all_four_sources_multiply():

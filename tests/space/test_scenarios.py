@@ -3,6 +3,7 @@
 import itertools
 import math
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,9 @@ from hypothesis import strategies as st
 import parsim
 from parsim.errors import Fault
 from parsim.job.reader import read_job
+from parsim.kernels.random.distributions import Distribution
+from parsim.keys.distribution import Times
+from parsim.keys.files import Folders
 from parsim.models.line import cost
 from parsim.models.line import engines as engine
 from parsim.models.line.lines import NONE
@@ -54,13 +58,40 @@ def benchmark(total, **study):
     return job_of(study=study, allocate=shares)
 
 
+def assert_row_describes(row, scenario):
+    """Each cell of a row of the `scenarios` table says what the scenario's line has."""
+    line, times = scenario.line, Times(Folders(Path()))
+    assert row.pop("scenario") == scenario.name
+    if "stations" in row:
+        assert row.pop("stations") in (len(line.names), [*line.names])
+    failures = [station.failures or (None, None) for station in line.stations]
+    has = {
+        "buffer": line.buffers,
+        "machines": [station.machines for station in line.stations],
+        "rate": [station.service.rate for station in line.stations],
+        "service": [station.service for station in line.stations],
+        "uptime": [uptime for uptime, _ in failures],
+        "repair": [repair for _, repair in failures],
+        "arrivals": [line.arrivals],
+    }
+    for key, cell in row.items():
+        cells = cell if isinstance(cell, list) else [cell] * len(has[key])
+        for one, own in zip(cells, has[key], strict=True):
+            if isinstance(own, Distribution):
+                time = times.read(key, one)  # A rate among texts is written with 12 digits.
+                assert (time.family, time.shape) == (own.family, own.shape)
+                assert time.mean == pytest.approx(own.mean, rel=1e-11)
+            elif key != "repair":  # A machine that never fails has none, whatever its cell says.
+                assert one == own or (key == "uptime" and float(one) == math.inf)
+
+
 def assert_consistent(scenarios, numbers):
     """The arrays, the table and the names say what the scenarios say one by one."""
     table = scenarios.table()
     assert table["scenario"].combine_chunks().equals(scenarios.names())
     for i in numbers:
         scenario = scenarios[i]
-        assert table.slice(i, 1).to_pylist() == [{"scenario": scenario.name, **scenario.varied}]
+        assert_row_describes(table.slice(i, 1).to_pylist()[0], scenario)
         assert scenarios.find(scenario.name) == i
         first = max(0, i - 2)
         line, expected = (
@@ -85,9 +116,9 @@ def test_an_allocation_is_every_way_to_share_in_rising_order():
         shares = range(low, low + width + 1)
         bounds = [low] * parts, [shares[-1]] * parts
         for total in range(parts * low, parts * shares[-1] + 1):
-            ways = Shares("x", Shared(parts, "part", 0, 9, int), total, *bounds)
+            ways = Shares("x", "x", Shared(parts, "part", 0, 9, int), total, *bounds)
             expected = [w for w in itertools.product(shares, repeat=parts) if sum(w) == total]
-            axis = Allocation(ways, "x")
+            axis = Allocation(ways)
             assert [axis.columns["x"][row] for row in range(len(axis))] == expected
 
 
@@ -95,7 +126,7 @@ def test_each_part_may_have_bounds_of_its_own():
     for spans in itertools.product([range(1), range(3), range(1, 3), range(2, 6)], repeat=3):
         lows, highs = [span[0] for span in spans], [span[-1] for span in spans]
         for total in range(sum(lows), sum(highs) + 1):
-            axis = Allocation(Shares("x", Shared(3, "part", 0, 9, int), total, lows, highs), "x")
+            axis = Allocation(Shares("x", "x", Shared(3, "part", 0, 9, int), total, lows, highs))
             expected = [w for w in itertools.product(*spans) if sum(w) == total]
             assert [axis.columns["x"][row] for row in range(len(axis))] == expected
 
@@ -344,7 +375,8 @@ def test_add_multiplies_with_the_other_sources():
     scenarios = read_job(job_of(sweep={"rate": [1, 2]}, allocate=allocate)).scenarios
     assert len(scenarios) == 2 * 3 * 3
     assert scenarios[-1].name == "rate=2, 2 more after station 1, 1 more at station 1"
-    assert scenarios[-1].varied == {"rate": 2, "buffer": [4, 2], "machines": [2, 1, 1]}
+    last = scenarios.table().drop_columns("scenario").to_pylist()[-1]
+    assert last == {"rate": 2, "buffer": [4, 2], "machines": [2, 1, 1]}
     assert_consistent(scenarios, range(len(scenarios)))
 
 

@@ -2,12 +2,12 @@
 
 import functools
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import durations, limits, values
-from parsim.keys.declared import Value, by_name
+from parsim.keys import limits, takes, values
+from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
 from parsim.models.factory.reader.builder import FactoryBuilder
 from parsim.models.factory.reader.fields import find
@@ -21,23 +21,13 @@ from parsim.models.factory.scenarios import (
 )
 from parsim.space import data
 from parsim.space.axes import UNSET, Each
-from parsim.space.cells import Cells
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
 from parsim.space.settings import Setting
 from parsim.space.space import Space
 
-_ONLY = (
-    f"Scenarios can set {', '.join(name for name in MODEL.varied if name in MODEL.keys)}, and as "
-    f"tools.NAME.KEY a tool's {', '.join(TOOL.varied)}."
-)
-_MISPLACED = by_name(
-    {
-        "It belongs at the top of the file, before any [table].": "seed time_unit scenarios",
-        "It is a table of its own. Start it with [sweep].": "sweep",
-        "It is a table of its own. Start it with [allocate].": "allocate",
-    }
-)
+if TYPE_CHECKING:
+    from parsim.space.cells import Cells
 
 
 def _takes(key: str) -> Value:
@@ -46,24 +36,13 @@ def _takes(key: str) -> Value:
     return (TOOL if tool or key == "machines" else MODEL).keys[name].value
 
 
-def flattened(where: str, given: Any) -> Any:
-    """Return a table of scenario keys with each of a tool's as one key, `tools.NAME.KEY`."""
-
-    def items(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-        for key, value in table.items():
-            if isinstance(value, dict) and (prefix + key).partition(".")[0] == "tools" and value:
-                yield from items(f"{prefix}{key}.", value)
-            else:
-                yield prefix + key, value
-
-    if not isinstance(given, dict):
-        return given
-    flat: dict[str, Any] = {}
-    for key, value in items("", given):
-        if key in flat:
-            raise Fault(f"{where}.{values.key_shown(key)}", "is given twice. Keep one of the two.")
-        flat[key] = value
-    return flat
+def _dotted(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield a table's keys and values, with each key of a tool as `tools.NAME.KEY`."""
+    for key, value in table.items():
+        if isinstance(value, dict) and (prefix + key).partition(".")[0] == "tools" and value:
+            yield from _dotted(f"{prefix}{key}.", value)
+        else:
+            yield prefix + key, value
 
 
 class FactoryKeys(ScenarioKeys):
@@ -79,9 +58,13 @@ class FactoryKeys(ScenarioKeys):
             values.table(where, given, (), {})
         for key in given:
             if key not in self.known and key not in extra:
-                self._refuse(f"{where}.{key if key.isprintable() else shown(key)}"[:300], key)
+                raise self._unknown(where, key)
 
-    def _refuse(self, where: str, key: str) -> None:
+    def _unknown(self, table: str, key: str) -> Fault:
+        where, cause = (
+            f"{table}.{key if key.isprintable() else shown(key)}"[:300],
+            "cannot be varied.",
+        )
         tool, name = tool_key(key)
         if tool and key.startswith("tools."):
             find(where, tool, self._builder.numbers, "a tool")
@@ -89,15 +72,28 @@ class FactoryKeys(ScenarioKeys):
         if name in TOOL.varied and not key.startswith("tools."):
             tool = tool if tool in self._builder.numbers else next(iter(self._builder.numbers))
             advice = f"Name the tool, as in tools.{tool}.{name}."
-        elif name in (*TOOL.keys, "tools") or not advice.startswith("Did"):
-            advice = _MISPLACED.get(key, _ONLY)
-        raise Fault(where, f"cannot be varied. {advice}")
+        elif name in (*TOOL.keys, "tools"):
+            advice = MODEL.only_varied()
+        elif not advice.startswith("Did"):
+            advice = MODEL.only_varied()
+            if not tool:
+                return values.UnknownKey(table, key, cause, advice)
+        return Fault(where, f"{cause} {advice}")
 
     def subject(self, key: str) -> str:
         return subject(key)
 
     def flattened(self, where: str, given: Any) -> Any:
-        return flattened(where, given)
+        if not isinstance(given, dict):
+            return given
+        flat: dict[str, Any] = {}
+        for key, value in _dotted("", given):
+            if key in flat:
+                raise Fault(
+                    f"{where}.{values.key_shown(key)}", "is given twice. Keep one of the two."
+                )
+            flat[key] = value
+        return flat
 
     def read(self, key: str, where: str, given: Any) -> Any:
         if key != "machines":
@@ -112,12 +108,6 @@ class FactoryKeys(ScenarioKeys):
     def _setting(self, key: str, where: str, given: Any) -> Setting:
         _, name = tool_key(key)
         return Setting(name, where, given, _takes(key).check(where, given, self._times))
-
-    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        for key in given:
-            if (other := self.subject(key)) != key and other in given:
-                raise Fault(f"{where}.{key}", f"cannot go with {other}. Keep one of the two.")
-        return super().read_all(where, given)
 
     def labels(self, cells: Sequence[Any]) -> list[str]:
         """Values that are too long to print are numbered."""
@@ -138,7 +128,7 @@ class FactoryKeys(ScenarioKeys):
     def is_time(self, key: str) -> bool:
         return key in self.known and _takes(key).unit == "time"
 
-    def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+    def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         found = {}
         for key, text in texts.items():
             if isinstance(text, str):
@@ -153,10 +143,7 @@ class FactoryKeys(ScenarioKeys):
         if not given:
             return UNSET
         ((key, value),) = given
-        kind = _takes(key)
-        takes_text = kind.text or kind.distribution or "enum" in kind.shape
-        with_unit = kind.unit and durations.has_unit(value)
-        if isinstance(value, str) and not takes_text and not with_unit:
+        if takes.is_stray_text(_takes(key), value):
             fix = "Write a bare number, or leave the cell empty to keep the model's value."
             raise Fault(where, f"{shown(value)} is not a number. {fix}")
         return self.read(key, where, value)
@@ -165,7 +152,7 @@ class FactoryKeys(ScenarioKeys):
         columns = {key: column for axis in designs.axes for key, column in axis.columns.items()}
         for key, column in columns.items():
             if "machines" in columns and key.endswith(".machines"):
-                row = next((r for r in range(len(column.sizes)) if column[r] is not UNSET), None)
+                row = next((r for r, cell in enumerate(column) if cell is not UNSET), None)
                 if row is not None:
                     raise Fault(column.where(row), "is also set by machines. Vary it in one place.")
         fixed = self._builder.fixed

@@ -1,6 +1,5 @@
 """The scenarios of a factory: checked group by group, and built one at a time on demand."""
 
-import contextlib
 import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -85,7 +84,7 @@ class FactoryScenarios(Scenarios):
             if s is not None
         ]
         for i in range(len(self)):
-            with self._naming(i):
+            with self.naming(i):
                 check_tools(builder.groups(self.changes(i)), dedicated)
 
     def factory(self, i: int) -> FactorySpec:
@@ -127,17 +126,9 @@ class FactoryScenarios(Scenarios):
                 model[name] = cell
         return Changes(model, tools)
 
-    @contextlib.contextmanager
-    def _naming(self, i: int) -> Iterator[None]:
-        """Add to any fault which scenario it is in."""
-        try:
-            yield
-        except Fault as fault:
-            raise self.fault_in(i, fault) from None
-
     def _build(self, i: int) -> FactorySpec:
         changes = self.changes(i)
-        with self._naming(i):
+        with self.naming(i):
             factory = self.builder.factory(changes)
             if load := self.builder.setting(changes, "load"):
                 try:
@@ -150,15 +141,10 @@ class FactoryScenarios(Scenarios):
         return factory
 
     def varied_columns(self) -> "dict[str, pa.Array]":
-        import numpy as np
-
         columns = {}
-        for axis, rows in zip(
-            self.designs.axes, self.designs.rows(np.arange(len(self))), strict=True
-        ):
+        for axis, rows in self.designs.row_arrays():
             for key in axis.keys:
-                column = axis.columns[subject(key)]
-                found = [self._value(key, column[row]) for row in range(len(axis))]
+                found = [self._value(key, cell) for cell in axis.columns[subject(key)]]
                 columns[key] = data.column(found).take(rows)
         return columns
 

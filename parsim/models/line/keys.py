@@ -14,7 +14,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, exponential
 from parsim.keys import durations, limits, shapes, takes, values
-from parsim.keys.declared import Value, declared, key
+from parsim.keys.declared import ModelKeys, Value, declared, key
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Amount, Time
 from parsim.models.plant.keys import UPTIME
@@ -80,7 +80,7 @@ _STATIONS = PerStation(*_COUNT)._replace(
         "Give uptime and repair: availability is uptime / (uptime + repair).": "availability",
     }
 )
-class Line:
+class Line(ModelKeys):
     """Stations in series, with blocking after service."""
 
     kind: ClassVar[str] = "line"
@@ -94,7 +94,7 @@ class Line:
     )
     service: Time | Sequence[Time] | None = key(
         per_station(takes.TIME),
-        'Process time per job, as in `1.5`, `"90 s"` or `"lognormal(mean=2, cv=0.5)"`.',
+        'Cycle time per part, as in `1.5`, `"90 s"` or `"lognormal(mean=2, cv=0.5)"`.',
         otherwise="required, or `rate`",
         aliases="time times process process_time processing_time cycle_time distribution",
         gloss="the process time per job",
@@ -140,7 +140,7 @@ class Line:
     )
     repair: Time | Sequence[Time] | None = key(
         per_station(takes.TIME._replace(check=_repair)),
-        "The time to repair a machine (MTTR). Its job then resumes where it stopped. Where "
+        "The time to repair a machine (MTTR). Its part then resumes where it stopped. Where "
         "`uptime` is `inf`, give any time, such as 0.",
         otherwise="required with a finite `uptime`",
         aliases="mttr ttr time_to_repair downtime repair_rate",

@@ -4,14 +4,11 @@ from typing import Any
 
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
-from parsim.models.line import sheet as stations
 from parsim.models.line.keys import SHEET_KEYS, Line
 from parsim.models.line.model import LineModel
 from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.settings import LineForm
-from parsim.models.line.sheet.changes import check_changes
-from parsim.models.line.sheet.findings import buffers_without_variation
 from parsim.models.line.spec import LineSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
@@ -33,6 +30,8 @@ class LineReader(ModelReader):
 
     def _expand_table(self, form: LineForm, columns: Choices) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
+        from parsim.models.line import sheet as stations  # Reading sheets is slow to import.
+
         model = self.document["model"]
         given = self.model_keys()["table"]
         path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
@@ -45,9 +44,13 @@ class LineReader(ModelReader):
     def study(self, given: dict[str, Any], model: Any) -> Study:
         scenarios: LineScenarios = model.scenarios
         if self._has_table:
+            from parsim.models.line.sheet.changes import check_changes
+
             self.findings += check_changes(scenarios, self.times.unit)
         allocates_buffers = scenarios.keys == ["buffer"] and "allocate" in self.document
         if allocates_buffers and _never_varies(scenarios[0].line):
+            from parsim.models.line.sheet.findings import buffers_without_variation
+
             self.findings.append(buffers_without_variation())
         return super().study(given, model)
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import durations, limits
+from parsim.keys import limits, values
 from parsim.keys.declared import Value, form_of
 from parsim.keys.distribution import Times
 from parsim.models.line.keys import SHEET_KEYS, Line, PerGap, PerStation
 from parsim.models.line.spec import Extra, Failures, LineSpec, Per, Station, entry_count
+from parsim.models.plant.keys import check_repair
 from parsim.space.settings import Setting, Settings
 
 _IN_FIELDS = "stations", "service", "buffer", "machines", "uptime", "repair", "arrivals"
@@ -27,7 +28,6 @@ class LineForm:
     def __init__(self, declaration: type[Line], times: Times) -> None:
         form = form_of(declaration)
         self.times, self.subject, self.varied = times, form.subject, form.varied
-        self.hints = form.hints
         self.keys = {name: key for name, key in form.keys.items() if name not in SHEET_KEYS}
         self.per = {name: _per(key.value) for name, key in self.keys.items()}
         """What each key has an entry for."""
@@ -52,8 +52,7 @@ class LineForm:
         present = {name: key for name, key in self.keys.items() if name in given}
         for name, key in present.items():
             if key.instead_of in present:
-                cause = f"sets the same thing as {key.instead_of}."
-                raise Fault(f"{where}.{name}", f"{cause} Keep one of the two.")
+                raise values.same_as(f"{where}.{name}", self.subject(name))
         return {
             self.subject(name): self.read(name, f"{where}.{name}", given[name]) for name in present
         }
@@ -75,14 +74,6 @@ class LineForm:
         if name == "stations" and not listed:  # A count, where the entries of a list are names.
             return value.check(where, given, self.times)
         return (value.entry or value).check(where, given, self.times)
-
-    def is_stray_text(self, name: str, given: Any) -> bool:
-        """Tell whether a sheet's cell holds words where a key needs a number."""
-        if not isinstance(given, str) or "(" in given or given == "inf":
-            return False
-        value = self.keys[name].value.entry or self.keys[name].value
-        takes_words = value.distribution or value.text or "enum" in value.shape
-        return not takes_words and not (value.unit and durations.has_unit(given))
 
     def check_list(self, name: str, where: str, entries: Sequence[Any]) -> None:
         """Check a key's list as a whole, once its entries have been checked."""
@@ -106,19 +97,17 @@ class LineForm:
             fix = 'Add service = "exponential(mean=1)", or a rate.'
             raise Fault("model.service", f"is missing. {fix}")
         length = self.length(settings)
-        entries = functools.partial(self._entries, settings, length)
         if length[0] > 1 and "buffer" not in settings:
             fix = "Add the waiting places per gap, as in buffer = 5."
             raise Fault("model.buffer", f"is missing. {fix}")
+        entries = functools.partial(self.entries, settings, length=length)
         uptimes, repairs = entries("uptime"), entries("repair")
-        _check_repair(settings, fails=any(uptimes))
-        services, counts = entries("service"), entries("machines")
+        failing = settings.get("uptime"), settings.get("repair")
+        check_repair("model", *failing, fails=any(uptimes), noun="machines")
+        parts = zip(entries("service"), entries("machines"), uptimes, repairs, strict=True)
         stations: list[Station] = []
         # A line of thousands of equal stations is quicker to build with one object for them all.
-        for fields, alike in itertools.groupby(
-            zip(services, counts, uptimes, repairs, strict=True)
-        ):
-            service, machines, uptime, repair = fields
+        for (service, machines, uptime, repair), alike in itertools.groupby(parts):
             failures = Failures(uptime, repair) if uptime else None
             stations += [Station(service, machines, failures)] * len([*alike])
         extras = (
@@ -134,19 +123,14 @@ class LineForm:
             extras=tuple(extra for extra in extras if extra.used),
         )
 
-    def entries(self, settings: Settings, subject: str) -> tuple[Any, ...]:
-        """Return a subject's checked value for each station, for each gap, or for the line."""
-        return self._entries(settings, self.length(settings), subject)
-
-    def _entries(
-        self, settings: Settings, length: tuple[int, Setting], subject: str
+    def entries(
+        self, settings: Settings, subject: str, length: tuple[int, Setting] | None = None
     ) -> tuple[Any, ...]:
-        stations, source = length
+        """Return a subject's checked value for each station, for each gap, or for the line."""
+        stations, source = length or self.length(settings)
         count, setting = entry_count(self.per[subject], stations), settings.get(subject)
-        if not setting:
-            return (self.default(subject),) * count
-        value = setting.value
-        if not isinstance(value, tuple):
+        value = setting.value if setting else self.default(subject)
+        if not setting or not isinstance(value, tuple):
             return (value,) * count
         if len(value) != count:
             part = "gap between stations" if self.per[subject] == "gap" else "station"
@@ -186,21 +170,6 @@ def _per(value: Value) -> Per:
     if isinstance(value, PerStation):
         return "station"
     return "gap" if isinstance(value, PerGap) else "line"
-
-
-def _check_repair(settings: Settings, *, fails: bool) -> None:
-    if "repair" in settings and "uptime" not in settings:
-        raise Fault(
-            settings["repair"].where,
-            "has no effect without uptime. Add the working time between failures, as in "
-            'uptime = "exponential(mean=500)", or uptime = inf for no failures.',
-        )
-    if "repair" not in settings and fails:
-        raise Fault(
-            "model.repair",
-            f"is missing, but {settings['uptime'].where} makes machines fail. "
-            'Add the time to repair one, as in repair = "exponential(mean=50)".',
-        )
 
 
 @functools.lru_cache(maxsize=16)

@@ -129,11 +129,11 @@ def test_any_list_gives_the_length_and_one_station_needs_no_buffer(model, count)
 )
 def test_a_varied_key_is_a_column_of_one_type(variants, key, kind, column):
     job = read_job(write_job(SMALL_JOB + variants))
-    array = pa.array([scenario.varied[key] for scenario in job.scenarios])
+    array = job.scenarios.table()[key]
     assert (array.type, array.to_pylist()) == (kind, column)
     stored = json.loads(json.dumps(job.document, allow_nan=False))
     assert [*read_job(stored).scenarios] == [*job.scenarios]
-    assert job.scenarios.table()[key].combine_chunks().equals(array)
+    assert read_job(stored).scenarios.table().equals(job.scenarios.table())
 
 
 def test_set_gives_the_new_keys():

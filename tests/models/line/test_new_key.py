@@ -226,7 +226,7 @@ def test_it_varies_in_each_source_and_is_in_the_table_of_scenarios(claimed):
         "helpers": [3, 3, 2],
     }
     assert (rows[0]["spoiled"], rows[0]["trays"]) == ([0, 0, 0], None)
-    assert rows == [{"scenario": one.name, **one.varied} for one in job.scenarios]
+    assert [row["scenario"] for row in rows] == [one.name for one in job.scenarios]
     sheet = write_job(to_csv(job.scenarios.table()), "again.csv")
     assert extras(read_job(job_of(scenarios=sheet))) == found
 

@@ -73,6 +73,18 @@ def data_minimum_runs_unused() -> str:
 
 
 @warning
+def data_cell_unused(*, column: str, because: str) -> str:
+    """A cell of a data set has no effect, given another cell."""
+    return f"{column} is left out, as {because}."
+
+
+@warning
+def data_column_unmodelled(*, column: str) -> str:
+    """A data set's file has a column of text that parsim does not read."""
+    return f"{column} is not modelled, and is left out."
+
+
+@warning
 def data_cell_unmodelled(*, column: str, cell: str, instead: str) -> str:
     """A cell of a data set asks for what the engine does not do."""
     return f"{column} {cell} is not modelled. {instead}"
@@ -88,12 +100,6 @@ def data_names_differ_in_case(*, name: str, other: str, kind: str) -> str:
 def data_normal_time(*, mean: str, sd: str) -> str:
     """A data set has a normal distribution."""
     return f"normal is read as mean {mean} and sd {sd}, and is cut at zero."
-
-
-@warning
-def data_spread_unused(*, column: str, kind: str, family: str) -> str:
-    """A constant or exponential time has a second parameter."""
-    return f"{column} is left out, as {kind} is {family}."
 
 
 @note
@@ -121,33 +127,15 @@ def data_interval_missing(*, kind: str) -> str:
 
 
 @warning
-def data_interval_unused(*, kind: str) -> str:
-    """A step at a tool that holds one lot has an interval."""
-    return f"{kind}Interval is left out, as the group's STNCAP is not 2."
-
-
-@warning
 def data_batch_unit_unknown() -> str:
     """A tool group that batches does not say what its sizes count."""
     return "BATCHPER is neither piece nor lot, so batch sizes are taken as wafers."
 
 
 @warning
-def data_setup_time_unused() -> str:
-    """A step has a setup time, and no setup."""
-    return "STIME is left out, as the step names no SETUP."
-
-
-@warning
 def data_rework_forwards() -> str:
     """A step sends its rework to a later step."""
     return "a RWKSTEP further on in the route is not modelled, so the rework is left out."
-
-
-@warning
-def data_dedication_unused() -> str:
-    """A step names a later one for its tool, and does not turn dedication on."""
-    return "FORSTEP is left out, as SVESTN is not yes."
 
 
 @warning
@@ -181,12 +169,6 @@ def data_calendars_unattached(*, calendars: str, count: int) -> str:
         f"no row attaches the calendar{'s' if count > 1 else ''} {calendars}, so no tool has those "
         "stops. Check that the file is whole."
     )
-
-
-@warning
-def data_column_unmodelled(*, column: str) -> str:
-    """A data set's file has a column of text that parsim does not read."""
-    return f"{column} is not modelled, and is left out."
 
 
 @warning

@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import constant
 from parsim.keys import limits
@@ -96,10 +95,9 @@ def _releases(orders: list[_Order], zero: datetime) -> tuple[Release, ...]:
     for place, order in enumerate(orders):
         row = order.row
         if order.start and order.start < zero:
-            raise row.fault(
+            raise row.refusal(
                 "START",
-                f"{shown(row['START'])} is before SIM_START in options.def. "
-                "Move one of them, or give the lot a CURSTEP.",
+                "is before SIM_START in options.def. Move one of them, or give the lot a CURSTEP.",
             )
         merged.setdefault(place if _repeats(row) else order.kind, []).append(order)
     releases: dict[str, Release] = {}
@@ -133,7 +131,7 @@ def _name(own: list[_Order]) -> str:
 def _periodic(release: Release, order: _Order, zero: datetime) -> Release:
     row, start = order.row, order.start or zero
     if order.due and order.due < start:
-        raise row.fault("DUE", f"{shown(row['DUE'])} is before START. Give the first lot's date.")
+        raise row.refusal("DUE", "is before START. Give the first lot's date.")
     return release._replace(
         interval=row.distribution("RDIST", "REPEAT", "RUNITS", zero=False),
         start=(start - zero) / _DAY,

@@ -65,11 +65,15 @@ class Row:
         self.file.problem(self.line, self.file.known.get(column, f"column {column}"), message, cell)
         return self.file.whole_fault()
 
+    def refusal(self, column: str, message: str) -> Fault:
+        """Return a `fault` whose message follows the cell's text."""
+        return self.fault(column, message, self[column])
+
     def _typed(self, column: str, read: Callable[[str], T], cell: str) -> T:
         try:
             return read(cell)
         except Unclear as unclear:
-            raise self.fault(column, str(unclear), self[column]) from None
+            raise self.refusal(column, str(unclear)) from None
 
     def _checked(self, check: Callable[..., T], column: str, *args: Any, **keys: Any) -> T:
         """Check a cell as a job's key would be, and place any fault in this row."""
@@ -88,6 +92,10 @@ class Row:
             findings.data_cell_unmodelled(column=column, cell=shown(self[column]), instead=instead)
         )
 
+    def unused(self, column: str, because: str) -> None:
+        """Warn that a cell has no effect."""
+        self.warn(findings.data_cell_unused(column=column, because=because))
+
     def word(self, column: str) -> str:
         """Return one of AutoSched's own words, in lower case, or nothing."""
         return self.cells.get(column, "").lower()
@@ -95,7 +103,7 @@ class Row:
     def yes(self, column: str) -> bool:
         """Return a switch, which is off if it is empty."""
         if (word := self.word(column)) and word not in YES + NO:
-            raise self.fault(column, f"{shown(self[column])} is not known. Write yes or no.")
+            raise self.refusal(column, "is not known. Write yes or no.")
         return word in YES
 
     def name(self, column: str, default: str | None = None) -> str:
@@ -119,7 +127,7 @@ class Row:
             advice = values.suggestion(name, known)
             if not known or len(advice) > 250 or not advice.isprintable():
                 advice = "Correct it, or add it there."
-            raise self.fault(column, f"{shown(name)} is not {what}. {advice}")
+            raise self.refusal(column, f"is not {what}. {advice}")
         return known[name]
 
     def number(self, column: str, unit: str = "") -> float:
@@ -167,11 +175,8 @@ class Row:
         """Return a time that may vary, or without `units` a count. `column`2 is its spread."""
         family, second = self.word(kind) or "constant", column + "2"
         if family not in ("constant", "exponential", "uniform", "normal"):
-            raise self.fault(
-                kind,
-                f"{shown(self[kind])} is not modelled. "
-                "Write constant, uniform, exponential or normal.",
-            )
+            fix = "Write constant, uniform, exponential or normal."
+            raise self.refusal(kind, f"is not modelled. {fix}")
         mean, spread = self._amount(column, zero=zero), 0.0
         if family in ("uniform", "normal") or second in self:
             spread = self._amount(second, zero=True)
@@ -196,5 +201,5 @@ class Row:
         except Fault as fault:
             raise self.fault(column, f"in days: {fault.message}") from None
         if spread and family in ("constant", "exponential"):
-            self.warn(findings.data_spread_unused(column=second, kind=kind, family=family))
+            self.unused(second, f"{kind} is {family}")
         return self.file.data.distributions.setdefault(time, time)

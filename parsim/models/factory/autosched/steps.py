@@ -3,7 +3,6 @@
 from itertools import pairwise
 from typing import Literal
 
-from parsim.core.words import shown
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.row import Row, label
 from parsim.models.factory.autosched.tools import Tool
@@ -39,9 +38,7 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
     places: dict[str, int] = {}
     for place, row in enumerate(rows):
         if (other := places.setdefault(label(row.name("STEP")), place)) != place:
-            raise row.fault(
-                "STEP", f"{shown(row['STEP'])} is in row {rows[other].line} too. Rename one."
-            )
+            raise row.refusal("STEP", f"is in row {rows[other].line} too. Rename one.")
     for above, row in pairwise(rows):
         before, after = label(above["STEP"]), label(row["STEP"])
         if (before + after).isdecimal() and int(after) < int(before):
@@ -50,9 +47,7 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
     for place, row in enumerate(rows):
         tool = row.among("STNFAM", tools, "in tool.txt")
         if (per := _PER.get(row["PTPER"].lower())) is None:
-            raise row.fault(
-                "PTPER", f"{shown(row['PTPER'])} is not known. Choose from: {', '.join(_PER)}."
-            )
+            raise row.refusal("PTPER", f"is not known. Choose from: {', '.join(_PER)}.")
         steps.append(
             Step(
                 group=tool.place,
@@ -74,7 +69,7 @@ def read_route(rows: list[Row], tools: dict[str, Tool], shared: str | None) -> t
 def place_of(row: Row, column: str, places: dict[str, int]) -> int:
     """Return the place of the step that a cell names."""
     if (place := places.get(label(row[column]))) is None:
-        raise row.fault(column, f"{shown(row[column])} is not in the route. Give one of its STEPs.")
+        raise row.refusal(column, "is not in the route. Give one of its STEPs.")
     return place
 
 
@@ -88,7 +83,7 @@ def _interval(row: Row, tool: Tool, per: str) -> float | None:
         return None
     interval = row.time(f"{own}Interval", f"{own}IntUnits")
     if not tool.cascades:
-        row.warn(findings.data_interval_unused(kind=own))
+        row.unused(f"{own}Interval", "the group's STNCAP is not 2")
         return None
     return interval
 
@@ -109,7 +104,7 @@ def _setup(row: Row) -> Setup | None:
     time = row.distribution("SDIST", "STIME", "STUNITS") if "STIME" in row else None
     if "SETUP" not in row:
         if time and time.mean:
-            row.warn(findings.data_setup_time_unused())
+            row.unused("STIME", "the step names no SETUP")
         return None
     if row.word("WHEN") not in ("", "need", "always"):
         row.unmodelled("WHEN", "A tool is set up if it needs to be.")
@@ -136,7 +131,7 @@ def _rework(row: Row, place: int, places: dict[str, int]) -> Rework | None:
 
 def _later(row: Row, column: str, place: int, places: dict[str, int]) -> int:
     if (later := place_of(row, column, places)) <= place:
-        raise row.fault(column, f"{shown(row[column])} is not after this step. Name a later one.")
+        raise row.refusal(column, "is not after this step. Name a later one.")
     return later
 
 
@@ -144,14 +139,13 @@ def _dedicates(rows: list[Row], place: int, places: dict[str, int]) -> int | Non
     row = rows[place]
     if not row.yes("SVESTN"):
         if "FORSTEP" in row and "SVESTN" not in row:
-            row.warn(findings.data_dedication_unused())
+            row.unused("FORSTEP", "SVESTN is not yes")
         return None
     later = _later(row, "FORSTEP", place, places)
     if rows[later]["STNFAM"] != row["STNFAM"]:
-        raise row.fault(
+        raise row.refusal(
             "FORSTEP",
-            f"{shown(row['FORSTEP'])} is at another STNFAM, so it cannot use this tool. "
-            "Name a step at the same one.",
+            "is at another STNFAM, so it cannot use this tool. Name a step at the same one.",
         )
     if "BATCHMX" in rows[later]:
         row.warn(findings.data_dedication_of_batch())

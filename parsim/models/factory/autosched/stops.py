@@ -83,7 +83,7 @@ def _calendars(data: Folder, options: Options, kind: str, between: str) -> dict[
         else:
             row.unmodelled(form, _LEFT_OUT)
         if found.setdefault(row.name(name), stop) != stop:
-            raise row.fault(name, f"{shown(row[name])} is there twice. Remove or rename one.")
+            raise row.refusal(name, "is there twice. Remove or rename one.")
     return found
 
 

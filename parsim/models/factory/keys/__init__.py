@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, shapes, takes, values
-from parsim.keys.declared import Key, declared, form_of, key, required
+from parsim.keys.declared import Key, ModelKeys, declared, form_of, key, required
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Time
 from parsim.models.factory import spec
@@ -101,7 +101,7 @@ _MACHINES = Key(
     },
     also_varied={"machines": _MACHINES},
 )
-class Factory:
+class Factory(ModelKeys):
     """Tool groups, and products whose routes visit them.
 
     Each table inside it is a typed object, such as a `ToolGroup`, or a mapping with the same keys.

@@ -13,6 +13,7 @@ from parsim.models.factory.keys.tools import ToolGroup
 from parsim.models.factory.reader.batches import Batches
 from parsim.models.factory.reader.short_batches import Visit
 from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
+from parsim.models.plant.keys import check_repair
 from parsim.space.settings import Setting, Settings
 
 _KEPT = 30_000
@@ -162,22 +163,14 @@ class FactoryBuilder:
         self, group: Group, uptime: Setting | None, repair: Setting | None
     ) -> tuple[Stop, ...]:
         """`uptime` comes last, so that the others keep their random numbers with it or without."""
+        where, between = f"model.tools.{group.name}", uptime.value if uptime else None
+        check_repair(where, uptime, repair, fails=bool(between), noun="tools")
         stops = group.stops
-        if repair and not uptime:
-            raise Fault(
-                repair.where,
-                "has no effect without uptime. Add the working time between failures, as in "
-                'uptime = "exponential(mean=500)", or uptime = inf for no failures.',
-            )
         if uptime and self.from_data:
             stops = tuple(stop for stop in stops if not stop.breakdown)
-        if not uptime or not uptime.value:
+        if not (between and repair):
             return stops
-        if not repair:
-            raise Fault(
-                f"model.tools.{group.name}.repair",
-                f"is missing, but {uptime.where} makes tools fail. "
-                'Add the time to repair one, as in repair = "exponential(mean=50)".',
-            )
-        failure = Stop(breakdown=True, clock="working", between=uptime.value, duration=repair.value)
-        return (*stops, failure)
+        return (
+            *stops,
+            Stop(breakdown=True, clock="working", between=between, duration=repair.value),
+        )

@@ -29,12 +29,6 @@ def settings_of(table: Given) -> Settings:
     }
 
 
-def refuse_both(table: Given, first: str, second: str) -> None:
-    """Refuse a table that has two keys which exclude each other."""
-    if first in table and second in table:
-        raise Fault(table.at(second), f"cannot go with {first}. Keep one of the two.")
-
-
 def find(where: str, given: Any, known: Mapping[str, int], noun: str) -> int:
     """Return the number of the group, crew or step that has a name."""
     if isinstance(given, str) and given in known:

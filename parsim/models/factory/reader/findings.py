@@ -87,9 +87,9 @@ def transport_unused() -> str:
 
 
 @warning
-def tool_batching_unused(*, names: list[str]) -> str:
-    """A tool group has `batching`, and no step there has a batch."""
-    return f"batching has no effect at {_some(names)}, where no step has a batch."
+def tool_key_unused(*, names: list[str], key: str, lacking: str) -> str:
+    """A key of a tool group is about batches or setups, and no step there has any."""
+    return f"{key} has no effect at {_some(names)}, where no step has a {lacking}."
 
 
 @warning
@@ -127,18 +127,6 @@ def operator_task_without_time(*, names: list[str]) -> str:
         f"no operator is needed for {_some(names)}, as no time is spent on that. Give the task a "
         "time, or name another, such as process."
     )
-
-
-@warning
-def wake_without_setups(*, names: list[str]) -> str:
-    """A tool group chooses its tools by setup, and has no setups."""
-    return f'wake = "least_setup" has no effect at {_some(names)}, where no step has a setup.'
-
-
-@warning
-def rank_without_setups(*, names: list[str]) -> str:
-    """A tool group ranks its lots by setup, and has no setups."""
-    return f'the rank "setup" has no effect at {_some(names)}, where no step has a setup.'
 
 
 @warning

@@ -14,10 +14,9 @@ from parsim.keys.values import quoted
 from parsim.models.factory.keys import Factory
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader import findings
-from parsim.models.factory.reader.mistakes import likely_mistakes
+from parsim.models.factory.reader.mistakes import BuiltScenarios, likely_mistakes
 from parsim.models.factory.reader.model import read_factory
-from parsim.models.factory.reader.unused import BuiltScenarios
-from parsim.models.factory.scenario_keys import FactoryKeys, flattened
+from parsim.models.factory.scenario_keys import FactoryKeys
 from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.models.factory.spec import FactorySpec
 from parsim.models.reader import ModelReader
@@ -41,11 +40,14 @@ class FactoryReader(ModelReader):
             self._data_set = self._read_data(model["data"], columns)
         builder = read_factory(model, self._data_set)
         self._products = len(builder.fixed.products)
+        keys = FactoryKeys(builder, self.times, self.source)
         if "sweep" in document:
-            document["sweep"] = flattened("sweep", document["sweep"])
+            document["sweep"] = keys.flattened("sweep", document["sweep"])
         if isinstance(listed := document.get("scenario"), list):
-            document["scenario"] = [flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)]
-        return FactoryKeys(builder, self.times, self.source)
+            document["scenario"] = [
+                keys.flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)
+            ]
+        return keys
 
     def _read_data(self, path: str, columns: Choices) -> FactorySpec:
         from parsim.models.factory.autosched import read_data
@@ -85,14 +87,7 @@ class FactoryReader(ModelReader):
             self.findings += _unequal_releases(scenarios, factories)
         elif "load" in self.document["model"]:
             self.findings.append(findings.load_unused())
-        built = BuiltScenarios(
-            scenarios.builder,
-            factories=[*factories.values()],
-            changes=[*map(scenarios.changes, factories)],
-            varied=scenarios.varied,
-            uncertain=scenarios.varied if len(factories) < len(scenarios) else (),
-        )
-        self.findings += likely_mistakes(built, self._data_set)
+        self.findings += likely_mistakes(BuiltScenarios(scenarios, factories), self._data_set)
         return study
 
     def also_set_by(self, key: str) -> str | None:

@@ -9,7 +9,7 @@ from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.models.factory.reader.batches import Batches, Inherited
 from parsim.models.factory.reader.builder import FactoryBuilder
-from parsim.models.factory.reader.fields import fields_of, find, refuse_both, settings_of
+from parsim.models.factory.reader.fields import fields_of, find, settings_of
 from parsim.models.factory.reader.lots import read_initial, read_releases
 from parsim.models.factory.reader.route import Route
 from parsim.models.factory.reader.size_limits import check_parts
@@ -50,8 +50,8 @@ def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, li
     settings: list[Settings] = [{} for _ in groups]
     for tool in tools:
         g = find(tool.where, tool["name"], numbers, "a tool group of the data set")
-        if data:
-            refuse_both(tool, "uptime", "breakdowns")
+        if data and "uptime" in tool and "breakdowns" in tool:
+            raise Fault(tool.at("breakdowns"), "cannot go with uptime. Keep one of the two.")
         groups[g], settings[g] = amended(groups[g], tool, crew_numbers), settings_of(tool)
     return dataclasses.replace(factory, groups=tuple(groups), crews=crews), settings
 

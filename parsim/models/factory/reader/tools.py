@@ -1,7 +1,6 @@
 """The keys of a tool group that are the same in every scenario."""
 
 import dataclasses
-import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
@@ -9,7 +8,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys.distribution_text import check_is_count
 from parsim.keys.given import Given
-from parsim.models.factory.reader.fields import fields_of, find, refuse_both
+from parsim.models.factory.reader.fields import fields_of, find
 from parsim.models.factory.spec import Attendance, Changeover, Group, Stop
 
 HANDLING = ("setup", "load", "unload")
@@ -50,8 +49,6 @@ def _breakdowns(tables: Iterable[Given]) -> Iterator[Stop]:
 
 
 def _maintenance(table: Given) -> Stop:
-    for pair in itertools.combinations(_CLOCKS, 2):
-        refuse_both(table, *pair)
     if not (every := next((name for name in _CLOCKS if name in table), None)):
         fix = "Add every, for calendar time, or every_working or every_wafers."
         raise Fault(table.where, f"does not say when it falls due. {fix}")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.line.lines import NONE, Codes, ExtraColumn, Lines, used
-from parsim.models.line.scenarios.varied import VariedKey, cell_of
+from parsim.models.line.scenarios.varied import cell_of
 from parsim.models.line.settings import LineForm
 from parsim.space.axes import NO_CODE, SINGLE, UNSET, Column, Each, column_of
 from parsim.space.designs import Designs
@@ -152,23 +152,26 @@ class LineArrays:
             most[first + int(places.argmax())] = places.max()
         return max(most, key=most.__getitem__)
 
-    def column(self, varied: VariedKey) -> "pa.ChunkedArray":
-        """Return a key's column of the `scenarios` table."""
+    def column(self, key: str, shown: list[Any]) -> "pa.ChunkedArray":
+        """Return a column of the `scenarios` table, with a subject's `values` as they are `shown`.
+
+        Its cells are all lists if any scenario gives a list.
+        """
         import pyarrow as pa
 
-        subject, key, parts = self._subjects[varied.subject], varied.key, []
+        subject, per_gap, parts = self._subjects[key], self._per[key] == "gap", []
         if key == "stations":
             names = [None if value is None else str(value) for value in subject.values]
             values = pa.array([*names, *map(str, range(1, self._longest + 1))])
-        elif varied.per == "gap" and self._longest == 1:
+        elif per_gap and self._longest == 1:
             values = pa.nulls(len(subject.values))
         else:
-            values = pa.array(varied.values)
+            values = pa.array(shown)
         for first, last in self.chunks():
             numbers = np.arange(first, last, dtype=np.int32)
             stations = self._lengths(numbers)
-            counts = stations - 1 if varied.per == "gap" else stations
-            if varied.listed:
+            counts = stations - 1 if per_gap else stations
+            if subject.listed:
                 codes = subject.codes(numbers, counts)
                 if key == "stations":
                     named = np.repeat(subject.sizes(numbers) != SINGLE, counts)

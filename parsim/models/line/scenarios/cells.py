@@ -1,18 +1,20 @@
 """A line's keys in a row of a sheet."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits
+from parsim.keys import limits, takes
 from parsim.models.line.scenarios.varied import cell_of
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import entry_count
 from parsim.space.axes import UNSET, Each
-from parsim.space.cells import Cells
 from parsim.space.keys import Texts
 from parsim.space.settings import Setting, Settings
+
+if TYPE_CHECKING:
+    from parsim.space.cells import Cells
 
 
 class LineCells:
@@ -25,7 +27,7 @@ class LineCells:
         self._own = defaults | {subject: cell_of(setting) for subject, setting in base.items()}
         """What an empty entry of a list stands for."""
 
-    def read(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+    def read(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         """Return a row's cell for one subject."""
         found = {}
         for key in texts:
@@ -43,7 +45,7 @@ class LineCells:
         key, given = found.popitem()
         return self._cell(key, where, given)
 
-    def _count(self, key: str, where: str, texts: Texts, cells: Cells) -> int:
+    def _count(self, key: str, where: str, texts: Texts, cells: "Cells") -> int:
         """Return how many entries a row's numbered columns stand for."""
         stations = _given(where, texts.get("stations", ""), cells)
         if isinstance(stations, list):
@@ -77,7 +79,7 @@ class LineCells:
         known = key, type(given), given
         if key != "stations" and not isinstance(given, list | dict) and known in self._entries:
             return self._entries[known]
-        if self._form.is_stray_text(key, given):
+        if takes.is_stray_text(self._form.keys[key].value, given):
             raise Fault(
                 where,
                 f"{shown(given)} is not a number. Write a bare number or a list such as [1, 2], "
@@ -102,7 +104,7 @@ class LineCells:
         return Each(entries) if isinstance(service, Each) else entries[0]
 
 
-def _given(where: str, text: Any, cells: Cells) -> Any:
+def _given(where: str, text: Any, cells: "Cells") -> Any:
     """Return what one cell holds, or numbered ones up to the last that is filled."""
     if isinstance(text, str):
         given = cells.value(where, text) if text else None

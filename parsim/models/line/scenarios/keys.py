@@ -1,12 +1,11 @@
 """The keys that a line's scenarios may set, from each source."""
 
-import difflib
 import functools
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault
-from parsim.keys import limits, values
+from parsim.keys import limits
 from parsim.keys.shapes import Shape
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
@@ -14,11 +13,13 @@ from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import entry_count
 from parsim.space.allocations import BETWEEN_PLACES
-from parsim.space.cells import Cells
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
 from parsim.space.settings import Settings
 from parsim.space.space import Space
+
+if TYPE_CHECKING:
+    from parsim.space.cells import Cells
 
 
 class LineKeys(ScenarioKeys):
@@ -33,18 +34,6 @@ class LineKeys(ScenarioKeys):
         self._sheet = LineCells(base, form)
         names = base["stations"].value if "stations" in base else ()
         self.station_names = names if isinstance(names, tuple) else ()
-
-    def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
-        values.table(where, given, (*extra, *self.known), {})
-
-    def advice_on_heading(self, heading: str, extra: Collection[str]) -> str | None:
-        if heading in (*extra, *self.known):
-            return None
-        if hint := self._form.hints.get(heading.lower()):
-            return hint
-        only = f"Only these model keys can be varied: {', '.join(self.known)}."
-        close = difflib.get_close_matches(heading.lower(), (*extra, *self.known), n=1, cutoff=0.65)
-        return f"Did you mean {close[0]}? {only}" if close else only
 
     def subject(self, key: str) -> str:
         return self._form.subject(key)
@@ -94,7 +83,7 @@ class LineKeys(ScenarioKeys):
     def depends_on(self, key: str) -> Collection[str]:
         return () if key == "stations" else ("stations",)
 
-    def from_sheet(self, subject: str, where: str, texts: Texts, cells: Cells) -> Any:
+    def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         return self._sheet.read(subject, where, texts, cells)
 
     def scenarios(self, space: Space, designs: Designs) -> LineScenarios:

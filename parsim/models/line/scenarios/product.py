@@ -6,12 +6,11 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
-from parsim.errors import Fault
 from parsim.keys import limits
-from parsim.models.line.scenarios.varied import VariedKey
+from parsim.models.line.scenarios.varied import table_values
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
 from parsim.space.axes import NO_CODE, Axis, Column, Each
@@ -38,8 +37,8 @@ class Scenario:
 
     name: str
     line: LineSpec
-    varied: dict[str, Any] = field(default_factory=dict)
-    """The scenario's value of each key that the job varies."""
+    varied: bool
+    """Whether the job varies any key, so that a message has to name the scenario."""
 
 
 class LineScenarios(Scenarios, Sequence[Scenario]):
@@ -65,9 +64,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         i = range(len(self))[i]  # It may count from the end, or be out of range.
         if scenario := self._built.get(i):
             return scenario
-        rows, spec = self.designs.rows(i), self._line(i)
-        varied = {column.key: column.at(rows[k], spec) for k, column in self.varied}
-        scenario = Scenario(self.name(i), spec, varied)
+        scenario = Scenario(self.designs.name(i), self.line(i), bool(self.keys))
         if len(self._built) < limits.SCENARIOS:
             self._built[i] = scenario
         return scenario
@@ -97,7 +94,13 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         return sorted({0, count - 1, self._with_most_places, *spread})
 
     def varied_columns(self) -> "dict[str, pa.ChunkedArray]":
-        return {column.key: self.arrays.column(column) for _, column in self.varied}
+        columns = {}
+        for axis in self.designs.axes:
+            for key in axis.keys:
+                subject = self.form.subject(key)
+                found = table_values(key, axis.columns[subject], self.base.get(subject), self.form)
+                columns[key] = self.arrays.column(subject, found)
+        return columns
 
     def identity(self) -> Iterator[Any]:
         if len(self) <= _NAMED_IN_IDENTITY:
@@ -112,15 +115,6 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         return self[i].line.identity()
 
     @functools.cached_property
-    def varied(self) -> list[tuple[int, VariedKey]]:
-        """Each varied key's column, and the number of its axis."""
-        return [
-            (k, VariedKey(key, axis.columns[subject], self.base.get(subject), self.form))
-            for k, axis in enumerate(self.designs.axes)
-            for key, subject in zip(axis.keys, map(self.form.subject, axis.keys), strict=True)
-        ]
-
-    @functools.cached_property
     def arrays(self) -> "LineArrays":
         """The same scenarios, for NumPy."""
         from parsim.models.line.scenarios.arrays import LineArrays
@@ -133,7 +127,10 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
             return self.arrays.with_most_places()
         return max(range(len(self)), key=lambda i: self[i].line.places)
 
-    def _line(self, i: int) -> LineSpec:
+    def line(self, i: int) -> LineSpec:
+        """Return a scenario's line, which is quicker than making its name too."""
+        if scenario := self._built.get(i):
+            return scenario.line
         settings = dict(self.base)
         for subject, where, cell in self.designs.cells(i):
             value = tuple(entry.value for entry in cell) if isinstance(cell, Each) else cell.value
@@ -145,10 +142,8 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         stations = 0
         for groups in itertools.product(*map(self._shapes, self.designs.axes)):
             number = self.designs.number(row for row, _ in groups)
-            try:
-                line = self._line(number)
-            except Fault as fault:
-                raise self.fault_in(number, fault) from None
+            with self.naming(number):
+                line = self.line(number)
             self.longest = max(self.longest, len(line.stations))
             for extra in line.extras:
                 self.extras.setdefault(extra.key, number)
@@ -172,12 +167,12 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
 
     def _traits(self, subject: str, column: Column) -> Iterator[Iterable[Hashable]]:
         """Yield, row by row, each thing about a column that can decide whether a line is valid."""
-        rows = range(len(column.sizes))
+        rows = range(len(column))
         yield column.sizes
         if column.has_gaps:
             yield (NO_CODE in column.codes_of(row) for row in rows)
         if subject == "stations":
-            yield (cell.value if isinstance(cell := column[r], Setting) else None for r in rows)
+            yield (cell.value if isinstance(cell, Setting) else None for cell in column)
         if subject == "uptime" or subject in self.form.extras:
             # A row that uses one needs a repair, or an engine that has the key.
             default = self.form.default(subject)

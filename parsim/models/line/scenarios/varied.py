@@ -1,11 +1,9 @@
 """The values that set a line's scenarios apart: in names, and as columns of one type each."""
 
-import functools
 from typing import Any
 
 from parsim.keys import values
 from parsim.models.line.settings import LineForm
-from parsim.models.line.spec import LineSpec, entry_count
 from parsim.space.axes import UNSET, Column, Each
 from parsim.space.settings import Setting
 
@@ -25,51 +23,27 @@ def label(cell: Setting | Each, form: LineForm) -> str:
     return values.text(_as_written(cell, form))
 
 
-class VariedKey:
-    """One key's column of the `scenarios` table.
+def table_values(key: str, column: Column, base: Setting | None, form: LineForm) -> list[Any]:
+    """Return what the `scenarios` table has for each of a column's entries, and then the model's.
 
-    Its cells are all lists if any scenario gives a list. The values are all text if any is text,
-    and otherwise all floats if any is a float, as `inf` is.
+    They are all text if any is text, and otherwise all floats if any is a float, as `inf` is.
     """
 
-    def __init__(self, key: str, column: Column, base: Setting | None, form: LineForm) -> None:
-        self.key, self.subject = key, form.subject(key)
-        self.per = form.per[key]
-        self._column, self._form = column, form
-        self._base = cell_of(base)
-        self.listed = column.has_lists or (isinstance(self._base, Each) and column.has_gaps)
-
-    @functools.cached_property
-    def values(self) -> list[Any]:
-        """The value for each of the column's entries, and then for each of the model's own."""
-        own = self._base if isinstance(self._base, Each) else [self._base]
-        found = [self._value(entry) for entry in self._column.entries]
-        found += [self._value(entry) if self._column.has_gaps else None for entry in own]
-        types = {type(value) for value in found} - {type(None)}
-        convert = values.text if str in types else float
-        if len(types) < 2:
-            return found
-        return [None if value is None else convert(value) for value in found]
-
-    def at(self, row: int, spec: LineSpec) -> Any:
-        """Return the value of the scenario with this row of the column, and this line."""
-        if self.key == "stations":
-            return list(spec.names) if self.listed else len(spec.names)
-        found = [self.values[code] for code in self._column.codes_of(row)]
-        if self._column[row] is UNSET:
-            found = self.values[len(self._column.entries) :]
-        count = entry_count(self.per, len(spec.stations))
-        if not self.listed:
-            return found[0] if count else None
-        return found if len(found) == count else found * count
-
-    def _value(self, entry: Setting) -> Any:
+    def value(entry: Setting) -> Any:
         if entry is UNSET:
-            return self._form.keys[self.key].default
-        if self.key == "rate":
+            return form.keys[key].default
+        if key == "rate":
             return entry.value.rate
-        written = _as_written(entry, self._form)
+        written = _as_written(entry, form)
         return f"exponential(rate={values.text(written)})" if entry.name == "rate" else written
+
+    own = cell if isinstance(cell := cell_of(base), Each) else [cell]
+    found = [*map(value, column.entries), *(value(e) if column.has_gaps else None for e in own)]
+    types = {type(one) for one in found} - {type(None)}
+    if len(types) < 2:
+        return found
+    convert = values.text if str in types else float
+    return [None if one is None else convert(one) for one in found]
 
 
 def _as_written(entry: Setting, form: LineForm) -> Any:

@@ -4,6 +4,7 @@ import functools
 import math
 from typing import Any
 
+from parsim.keys import takes
 from parsim.models.line.sheet.layout import StationTable
 from parsim.models.line.sheet.times import RowTimes
 from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled, text_in
@@ -64,6 +65,6 @@ def _number_or_text(table: StationTable, key: str, cell: str) -> float | str:
     if number is not None and (word == "%" or word.lower() in PIECES):
         return number / 100 if word == "%" or table.meaning[table.read[key]].percent else number
     check_not_mangled(cell)
-    if table.form.is_stray_text(key, str(cell)):
+    if takes.is_stray_text(table.form.keys[key].value, str(cell)):
         raise Unclear("is not a plain number. Give one, or a share with its sign, as in 5%.")
     return text_in(cell)
