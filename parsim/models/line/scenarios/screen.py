@@ -20,25 +20,20 @@ def near_a_limit(arrays: LineArrays) -> Iterator[int]:
 def _within_limits(lines: Lines) -> Mask:
     """Tell for each line whether rough bounds show it to pass `engines.check_recursion`."""
     starts, counts = lines.starts[:-1], np.diff(lines.starts)
-    # The last of each is for a time that is `NONE`.
-    mean = np.array([*(time.mean for time in lines.times), 0.0])
-    longest = np.array([*(time.longest for time in lines.times), 0.0])
+    mean, longest = lines.by_code(lambda time: time.mean, lambda time: time.longest)
     service = mean[lines.service]
     uptime = np.where(lines.uptime == NONE, np.inf, mean[lines.uptime])
     slowest = lines.most(service)
 
     draws = longest[lines.service] * (1 + mean[lines.repair] / uptime) + longest[lines.repair]
-    step = np.add.reduceat(draws + longest[lines.uptime] / 500, starts) + longest[lines.arrivals]
+    step = lines.total(draws + longest[lines.uptime] / 500) + longest[lines.arrivals]
     tick = np.maximum(1.1e-8 * slowest, 1e-14 * step)  # `tick_of` gives no more.
 
-    unlimited = lines.buffer == NONE
-    cuts = np.cumsum(unlimited) - unlimited
-    in_first_section = cuts == np.repeat(cuts[starts], counts)
-    pace = lines.most(np.where(in_first_section, service / lines.machines, 0))
+    pace = lines.most(np.where(lines.in_first_section(), service / lines.machines, 0))
     entry = np.where(lines.arrivals == NONE, pace, mean[lines.arrivals])
     shortest = np.minimum(entry, np.minimum.reduceat(uptime, starts))
 
-    places = np.add.reduceat(lines.machines + np.maximum(lines.buffer, 0), starts, dtype=np.int64)
+    places = lines.total(lines.machines + np.maximum(lines.buffer, 0, dtype=np.int64))
     shapes = len({(time.family, time.shape) for time in lines.times})
     most_times = 3 * counts + 1  # Service, uptime and repair at each station, and arrivals.
     fine: Mask = (
