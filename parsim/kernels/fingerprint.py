@@ -21,7 +21,7 @@ import sys
 import weakref
 from collections.abc import Iterable
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import llvmlite
@@ -150,6 +150,7 @@ class _Walk:
         used = [name for name in names if name in scope]
         parts: list[Any] = [digest, " ".join(used), function.__defaults__, function.__kwdefaults__]
         parts += [scope[name] for name in used]
+        parts += vars(function).items()
         for cell in function.__closure__ or ():
             with contextlib.suppress(ValueError):  # It has no value yet.
                 parts.append(cell.cell_contents)
@@ -169,7 +170,7 @@ class _Walk:
 
 
 def _data_parts(value: Any) -> Iterable[Any]:
-    if type(value) is dict:
+    if type(value) in (dict, MappingProxyType):
         return value.items()
     if type(value) is list:
         return value

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import MappingProxyType
 
 import pytest
 
@@ -264,3 +265,12 @@ def test_a_kernel_beside_numba_is_kept_but_not_for_other_settings_of_numba():
     Path("toy_beside.py").write_text(BESIDE_NUMBA)
     code = "from toy_beside import one; one(); print(len(one.stats.cache_misses))"
     assert [printed(code, NUMBA_OPT="0"), printed(code), printed(code)] == ["1", "1", "0"]
+
+
+def test_a_read_only_mapping_and_the_attributes_of_a_function_count():
+    def function():
+        pass
+
+    before, function.size = fingerprint(function), 2
+    assert fingerprint(function) != before
+    assert fingerprint(MappingProxyType({"size": 1})) != fingerprint(MappingProxyType({"size": 2}))
