@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from parsim.core.words import shown
 from parsim.keys import shapes, takes
-from parsim.keys.declared import declared, key, required
+from parsim.keys.declared import ModelKeys, declared, key, required
 
 KEY = "model.function"
 _SEEDS = ("vary", "keep")
@@ -22,7 +22,7 @@ def _not_seeds(given: Any) -> str | None:
 
 
 @declared()
-class PythonModel:
+class PythonModel(ModelKeys):
     """Your own function, or a model built with `parsim.events`.
 
     A function is called as `function(rng, **parameters)`, once for each replication.
