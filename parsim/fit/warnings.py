@@ -15,7 +15,7 @@ _COARSE = 0.5
 
 
 def warnings(data: Measured, signs: Signs) -> Iterator[Finding]:
-    """Yield each reason to doubt any distribution of these times."""
+    """Yield the warnings that hold whichever distribution is fitted to these times."""
     if data.n < _FEW:
         yield findings.few_times(times=data.n, fewest=_FEW)
     if zeros := int(np.count_nonzero(data.times == 0)):

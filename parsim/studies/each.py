@@ -7,7 +7,7 @@ import pyarrow as pa
 from parsim.core.work import Procedure, together
 from parsim.space.scenarios import Scenarios
 from parsim.studies.collector import Collector
-from parsim.studies.outputs import Output, ScenarioOutput
+from parsim.studies.outputs import Output
 from parsim.studies.pictures import CURVES, Pictures
 
 _MEMORY_AT_ONCE = 5_000
@@ -17,7 +17,7 @@ _LARGE_AT_ONCE = 32
 
 
 def each_scenario(
-    procedure: Callable[[int], Procedure[ScenarioOutput]],
+    procedure: Callable[[int], Procedure[Output]],
     scenarios: Scenarios,
     memory: int,
     workers: int,
@@ -25,7 +25,7 @@ def each_scenario(
     """Run a procedure for each scenario's number. Each takes at most so much `memory`."""
     numbers = range(len(scenarios))
     group = max(min(workers, _LARGE_AT_ONCE), _MEMORY_AT_ONCE // memory)
-    outputs: list[ScenarioOutput] = []
+    outputs: list[Output] = []
     for first in numbers[::group]:
         outputs += yield from together([*map(procedure, numbers[first : first + group])])
 
@@ -40,7 +40,7 @@ def each_scenario(
             for table in outputs[0].tables
         },
         findings=collector.findings(),
-        execution={"scenarios": {name: found.chosen for name, found in named.items()}},
+        execution={"scenarios": {name: found.execution for name, found in named.items()}},
         pictures=_overlaid([found.pictures for found in outputs[:CURVES]]),
     )
 

@@ -30,7 +30,7 @@ class JobSpec(Generic[ModelT, StudyT]):
     It can be run as it is, unless it had Python objects, which stand in it as text.
     """
     findings: tuple[Finding, ...] = ()
-    """What reading it assumed, and reasons to doubt that it says what its author meant."""
+    """What reading it assumed, and signs that it may not say what its author meant."""
     inputs: dict[str, str] = field(default_factory=dict)
     """A hash of the content of each file that it reads, by a name for the user."""
     path: Path | None = None

@@ -77,7 +77,7 @@ def quantiles(help: str, value: Value = LEVELS, default: list[float] | None = No
 
 
 def precision(help: str, otherwise: str = "") -> Any:
-    """Declare a relative half-width to reach. `read_precision` reads it."""
+    """Declare a relative half-width to reach."""
     return key(
         takes.number(limits.PRECISION, "a relative half-width", "0.05 for 5%"),
         f"{help} With `quantiles` it must be over {QUANTILE_ERROR}, the share to within which "
@@ -102,27 +102,24 @@ def antithetic(help: str, **facts: Any) -> Any:
     return key(takes.TRUTH, help, aliases=aliases, gloss=gloss, **facts)
 
 
-def read_length(study: Given, *, counted: bool) -> tuple[float | None, int | None, float | None]:
-    """Return a run's horizon, jobs and warm-up, each if it is given. That may be `counted`."""
-    in_jobs, in_time = study["jobs"], study["horizon"]
-    if not counted:
-        return in_time, in_jobs, study["warmup"]
-    value = _WARMUP_JOBS
+def read_length(study: Given, *, counted: bool) -> None:
+    """Read a run's jobs and horizon, and then its warm-up, which is in jobs if it is `counted`."""
+    study.read("jobs")
+    study.read("horizon")
+    in_jobs = _WARMUP_JOBS
     if not durations.has_unit(study.written.get("warmup")):
-        value = takes.advising(value, "It counts jobs, as the length does.")
-    return in_time, in_jobs, study.read("warmup", chosen_if_left_out(value))
+        in_jobs = takes.advising(in_jobs, "It counts jobs, as the length does.")
+    study.read("warmup", chosen_if_left_out(in_jobs) if counted else None)
 
 
-def read_precision(study: Given, levels: tuple[float, ...]) -> float | None:
-    """Return the relative half-width to reach, if there is one, beside some quantiles."""
-    width: float | None = study["precision"]
-    if width and levels and width <= QUANTILE_ERROR:
+def check_precision(study: Given) -> None:
+    """Refuse a precision that the study's quantiles cannot have."""
+    if study["quantiles"] and (width := study["precision"]) and width <= QUANTILE_ERROR:
         raise Fault(
             "study.precision",
             f"{shown(width)} cannot be met by quantiles, which are kept to within "
             f"{QUANTILE_ERROR}. Give more than that, or remove quantiles.",
         )
-    return width
 
 
 def check_usable(study: Given, model: Model) -> None:

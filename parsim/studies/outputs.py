@@ -26,25 +26,14 @@ class Estimate(NamedTuple):
 
 
 @dataclass
-class ScenarioOutput:
-    """One scenario's part of the result."""
-
-    tables: dict[str, pa.Table] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
-    chosen: dict[str, Any] = field(default_factory=dict)
-    """The values used for keys that a job may leave to parsim."""
-    pictures: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass
 class Output:
-    """A study's part of the result."""
+    """A study's part of the result, or one scenario's part of that."""
 
     tables: dict[str, pa.Table]
     """A study that proposes designs gives `scenarios` too. Otherwise that has the job's own."""
     findings: list[Finding]
     """The warnings are the same on any pool. The notes may say how the study ran."""
-    execution: dict[str, Any]
+    execution: dict[str, Any] = field(default_factory=dict)
     """What parsim chose, for `run.json`."""
     pictures: dict[str, Any] = field(default_factory=dict)
     """The pictures that come of the study's own runs."""

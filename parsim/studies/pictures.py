@@ -28,9 +28,10 @@ class PilotTerms(NamedTuple):
     """How long they may take. If one would take longer, the picture is left out."""
 
 
-def pilot_terms(job: "AnyJob", result: "Result", scenario: int, *, in_jobs: bool) -> PilotTerms:
-    """Return the terms for the pictures of one of a finished job's scenarios."""
-    execution = result.info["execution"]
+def pilot_terms(job: "AnyJob", result: "Result") -> PilotTerms:
+    """Return the terms for the pictures of a finished job's featured scenario."""
+    execution, scenario = result.info["execution"], job.study.featured(result)
+    in_jobs = job.study.warmup_is_a_count(job.document["study"])
     chosen = execution.get("scenarios", {}).get(job.scenarios.name(scenario), execution)
     share = _PILOT_SHARE * job.cost.seconds if job.cost else 0
     seconds = min(_LONGEST_PILOTS, max(_PILOT_SECONDS, share))

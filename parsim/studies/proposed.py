@@ -8,18 +8,15 @@ In a study's `run`, where `runs` is a `ReplicateSpec`:
 """
 
 import dataclasses
+import functools
 from collections.abc import Sequence
-from typing import Any, cast
 
 from parsim.core.work import Ask, Procedure, Task, relayed
 from parsim.errors import Fault, InputError
 from parsim.kernels.tally.block import Block
-from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Model
 from parsim.studies.outputs import Output
-from parsim.studies.replicate.limit import ReplicationLimit
-from parsim.studies.replicate.procedure import replicated
-from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.replicate.procedure import Replications
 from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import Part, ranges_of
 
@@ -42,31 +39,26 @@ def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> P
     def titled(ask: Ask) -> Ask:
         return dataclasses.replace(ask, stage=f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}")
 
-    replicator = cast(Replicator, _ByContent(model.replicator(job), model.scenarios))
-    return relayed(replicated(job, replicator, workers, (), ReplicationLimit()), titled)
+    return relayed(_ByContent(job, workers, ()).procedure(), titled)
 
 
-class _ByContent:
-    """Wraps a replicator, so that each task has one scenario and is stored under its content."""
+class _ByContent(Replications):
+    """Replications in which each task has one scenario, and is stored under its content."""
 
-    def __init__(self, replicator: Replicator, scenarios: Scenarios) -> None:
-        self._replicator = replicator
-        self._identities = [*map(scenarios.identity_of, range(len(scenarios)))]
+    def run_parts(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+        identity_of = functools.cache(self.scenarios.identity_of)
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._replicator, name)
-
-    def run(self, parts: Sequence[Part], stage: str, section: int) -> Procedure[list[Block]]:
         def keyed(task: Task) -> Task:
             scenarios, replications = ranges_of(task)
-            key = self._identities[scenarios.start], self._replicator.plan, section, replications
+            plan, section = self.replicator.plan, self.store.section
+            key = identity_of(scenarios.start), plan, section, replications
             return dataclasses.replace(task, key=key)
 
         def with_keys(ask: Ask) -> Ask:
             return dataclasses.replace(ask, need=[*map(keyed, ask.need)])
 
         singles = [(range(i, i + 1), replications) for some, replications in parts for i in some]
-        blocks = yield from relayed(self._replicator.run(singles, stage, section), with_keys)
+        blocks = yield from relayed(super().run_parts(singles, stage), with_keys)
         # A stored block has the position that its design had when it ran.
         pairs = zip(blocks, singles, strict=True)
         return [dataclasses.replace(block, scenarios=own) for block, (own, _) in pairs]

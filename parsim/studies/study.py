@@ -1,7 +1,8 @@
 """What the reader and the runner ask of any study. Nothing here is slow to import."""
 
+import dataclasses
 import math
-from abc import ABC, abstractmethod
+import pkgutil
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -24,12 +25,14 @@ _WIDTHS = ("precision", "delta")
 """The work grows as one over the square of these keys."""
 
 
-class Study(ABC):
-    """A checked `[study]`. A subclass is a frozen dataclass, and need only `run`."""
+class Study:
+    """A checked `[study]`. A subclass is a frozen dataclass, and need only have a `run`."""
 
     kind: ClassVar[str]
     keys: ClassVar[type | None] = None
     """The class that declares its keys, unless it is `declared` itself."""
+    run_by: ClassVar[str]
+    """The name of the function that is its `run`, if that is slow to import."""
     answer: ClassVar[str | type] = "parsim.studies.answer.study:GenericAnswer"
     """The `StudyAnswer` that words its runs, or the name of that class."""
     needs: ClassVar[type] = Model
@@ -77,9 +80,13 @@ class Study(ABC):
         return limits.ScenarioLimit(limits.SCENARIOS, limits.SCENARIO_STATIONS, scope)
 
     def identity(self) -> list[Any]:
-        """Return, as JSON, what makes this the same study whatever its effort."""
+        """Return, as JSON, what makes this the same study whatever its effort.
+
+        The fields count in their order, which the fingerprints of stored runs depend on.
+        """
         free = {name for name, key in self.form().keys.items() if key.changes != "question"}
-        return [self.kind, {name: v for name, v in vars(self).items() if name not in free}]
+        names = (field.name for field in dataclasses.fields(self))  # type: ignore[arg-type]
+        return [self.kind, *(getattr(self, name) for name in names if name not in free)]
 
     def cost(self, model: Any) -> Cost | None:
         """Return about what it takes, if that is known before it runs."""
@@ -110,11 +117,12 @@ class Study(ABC):
         """Return the task that readies a worker, if there is anything to load."""
         return None
 
-    @abstractmethod
     def run(
         self, job: "JobSpec[Any, Any]", workers: int, stored: "Iterable[Block]"
     ) -> "Procedure[Output]":
         """Return the procedure. `stored` are the blocks that earlier runs of the job have left."""
+        procedure: Procedure[Output] = pkgutil.resolve_name(self.run_by)(job, workers, stored)
+        return procedure
 
     def as_replications(self, model: Any) -> "tuple[Model, ReplicateSpec] | None":
         """Return the scenarios and the settings with which one replication can be run again."""
@@ -131,6 +139,10 @@ class Study(ABC):
         return counts | widths
 
     # Drawing.
+
+    def featured(self, result: "Result") -> int:
+        """Return the number of the scenario that gets a closer look, in a finished run."""
+        return 0
 
     def as_read(self, job: "JobSpec[Any, Any]") -> Pictures:
         """Return the figures that went into the scenario that the others are seen beside."""

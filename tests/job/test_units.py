@@ -153,7 +153,7 @@ def test_a_delta_and_a_limit_are_in_the_unit_of_their_metric():
     assert read_job(select("cycle_time", "30 s")).study.delta == 0.5
     assert read_job(select("cycle_time_q0.9", "1 h")).study.delta == 60
     assert read_job(select("throughput", "3 jobs per hour")).study.delta == 0.05
-    assert read_job(job("curve", limit=["1 h", 5])).study.limits == (5, 60)
+    assert read_job(job("curve", limit=["1 h", 5])).study.limit == (5, 60)
     assert read_job(job("curve", limit="30 s", horizon="1 d", warmup="1 h")).study.warmup == 60
     own = {"function": lambda rng, x=1: x}
     curve = replicate_job(own, kind="curve", load_parameter="x", capacity="90/h")

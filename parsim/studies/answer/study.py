@@ -70,7 +70,7 @@ class StudyAnswer:
 
     def featured(self, job: JobSpec[Any, Any], result: Result) -> int:
         """Return the number of the scenario that gets a closer look."""
-        return 0
+        return int(job.study.featured(result))
 
     # A run.
 

@@ -16,7 +16,7 @@ from parsim.studies.coupling.capability import Coupled
 from parsim.studies.coupling.spec import CouplingSpec
 from parsim.studies.each import each_scenario
 from parsim.studies.job import JobSpec
-from parsim.studies.outputs import Bounded, Estimate, Output, ScenarioOutput, summary_row
+from parsim.studies.outputs import Bounded, Estimate, Output, summary_row
 from parsim.studies.rounding import rounded
 
 _METRICS = ("coupling_time", "upper_coupling_time")
@@ -24,13 +24,13 @@ _MARGIN = 4
 _SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.0005, 0.02
 
 
-def run(job: JobSpec[Coupled, CouplingSpec], workers: int) -> Procedure[Output]:
+def run(job: JobSpec[Coupled, CouplingSpec], workers: int, stored: object) -> Procedure[Output]:
     """Study each scenario by itself."""
     memory = job.model.coupling_memory()
     return each_scenario(lambda i: _replicated(job, i), job.scenarios, memory, workers)
 
 
-def _replicated(job: JobSpec[Coupled, CouplingSpec], scenario: int) -> Procedure[ScenarioOutput]:
+def _replicated(job: JobSpec[Coupled, CouplingSpec], scenario: int) -> Procedure[Output]:
     """Run a scenario's replications, and give each metric's mean with an interval."""
     study, name = job.study, job.scenarios.name(scenario)
     n, seconds = study.replications, job.model.coupling_cost(scenario).seconds
@@ -49,7 +49,7 @@ def _replicated(job: JobSpec[Coupled, CouplingSpec], scenario: int) -> Procedure
         warnings.append(findings.upper_coupling_time_vague(replications=n, enough=enough))
     each = {"scenario": pa.repeat(name, n), "replication": np.arange(n, dtype=np.int64), **times}
     tables = {"summary": schemas.table("summary", summary), "replications": pa.table(each)}
-    return ScenarioOutput(tables, warnings)
+    return Output(tables, warnings)
 
 
 def intervals(whole: Reals, upper: Reals, confidence: float) -> tuple[Bounded, Bounded]:

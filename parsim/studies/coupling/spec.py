@@ -1,10 +1,9 @@
 """A `coupling` study that has been checked. Nothing here is slow to import."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
-from parsim.core.work import Procedure, Task
+from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.keys.given import Given
@@ -16,9 +15,7 @@ from parsim.studies.pictures import pilot_terms
 from parsim.studies.study import Study
 
 if TYPE_CHECKING:
-    from parsim.kernels.tally.block import Block
     from parsim.results.result import Result
-    from parsim.studies.outputs import Output
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,7 @@ class CouplingSpec(Study):
     """Replications of the bounding paths, each until they meet."""
 
     kind, keys, needs = CouplingStudy.kind, CouplingStudy, Coupled
+    run_by = "parsim.studies.coupling.procedure:run"
     answer = "parsim.studies.coupling.answer:CouplingAnswer"
 
     replications: int
@@ -43,9 +41,6 @@ class CouplingSpec(Study):
             )
         return study
 
-    def identity(self) -> list[Any]:
-        return [self.kind, self.confidence]
-
     def cost(self, model: Coupled) -> Cost:
         return total_cost(map(model.coupling_cost, range(len(model.scenarios))), self.replications)
 
@@ -55,12 +50,5 @@ class CouplingSpec(Study):
     def preparation(self, job: JobSpec[Coupled, Self]) -> Task:
         return job.model.coupling_preparation()
 
-    def run(
-        self, job: JobSpec[Coupled, Self], workers: int, stored: "Iterable[Block]"
-    ) -> "Procedure[Output]":
-        from parsim.studies.coupling import procedure
-
-        return procedure.run(job, workers)
-
     def picture_task(self, job: JobSpec[Coupled, Self], result: "Result") -> Task | None:
-        return job.model.coupling_pictures(pilot_terms(job, result, 0, in_jobs=False))
+        return job.model.coupling_pictures(pilot_terms(job, result))

@@ -25,15 +25,16 @@ class Loadable(Model):
     def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
         """Return what runs a job's scenarios at its loads."""
 
-    def read_load_keys(self, study: Given) -> tuple[str | None, float | None]:
-        """Return the parameter that sets the load, and the capacity, if a study must give them."""
-        for key in study.written.keys() & {"load_parameter", "capacity"}:
-            raise Fault(
-                study.at(key),
-                "is only for a python model. parsim finds this model's capacity, and scales its "
-                "arrivals. Remove it.",
-            )
-        return None, None
+    def read_load_keys(self, study: Given) -> object:
+        """Read the parameter that sets the load, and the capacity, if a study must give them."""
+        for key in ("load_parameter", "capacity"):
+            if key in study:
+                raise Fault(
+                    study.at(key),
+                    "is only for a python model. parsim finds this model's capacity, and scales "
+                    "its arrivals. Remove it.",
+                )
+        return None
 
     def check_loads(self, study: "CurveSpec") -> None:
         """Raise `Fault` unless every scenario can be run at a study's loads."""

@@ -22,7 +22,7 @@ def diagnose(scenario: ScenarioCurve) -> Iterator[Finding]:
     """Yield the warnings about one scenario."""
     if scenario.empty:
         loads = [point.load for point in scenario.empty]
-        yield findings.curve_without_jobs(metric=scenario.model.metric, loads=loads)
+        yield findings.curve_without_jobs(metric=scenario.loader.metric, loads=loads)
     if fitted := scenario.fitted:
         yield from _withheld(scenario)
         yield from _unbounded(scenario, fitted)
@@ -62,11 +62,11 @@ def _unbounded(scenario: ScenarioCurve, fitted: Fitted) -> Iterator[Finding]:
 
 def _form(scenario: ScenarioCurve, fitted: Fitted) -> Iterator[Finding]:
     if fitted.falls and fitted.shape == "rising":
-        yield findings.shape_cannot_fall(metric=scenario.model.metric)
+        yield findings.shape_cannot_fall(metric=scenario.loader.metric)
     values = fitted.points[0].values
     if scenario.study.load_parameter and fitted.falls and (np.diff(values) < 0).all():
         yield findings.curve_only_falls(
-            metric=scenario.model.metric, parameter=scenario.study.load_parameter
+            metric=scenario.loader.metric, parameter=scenario.study.load_parameter
         )
 
 
@@ -80,7 +80,7 @@ def _stop(scenario: ScenarioCurve, fitted: Fitted) -> Iterator[Finding]:
     if effort.capped:
         yield findings.curve_replications_capped(jobs=jobs)
     elif study.stopping == "forecast":
-        if loads := [point.load for point in effort.restless()]:
+        if loads := [point.load for point in effort.unflattened()]:
             yield findings.curve_mean_not_flat(jobs=jobs, loads=loads, has_budget=has_budget)
     elif study.precision and fitted.excess().max() > 1:
         widths = fitted.widths

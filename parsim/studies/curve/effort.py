@@ -46,10 +46,8 @@ class Effort:
         # More sections steady the band, and each takes its own warm-ups. Runs of a fixed length
         # have as many of those however they are divided.
         self.sections = int(np.clip(affordable, _FEWEST_SECTIONS, _USUAL_SECTIONS))
-        free = points[0].sizes.fixed
-        while self.sections < MOST_SECTIONS and affordable >= 4 * self.sections ** (
-            1 if free else 2
-        ):
+        power = 1 if points[0].sizes.fixed else 2
+        while self.sections < MOST_SECTIONS and affordable >= 4 * self.sections**power:
             self.sections *= 2
         self._guessed = points[0].sizes.guessed
         if study.budget and (needed := self._least[self._firm].sum()) > study.budget:
@@ -139,7 +137,7 @@ class Effort:
             return {}
         return self._orders(allocation.additions(weights, have, self._least, extra))
 
-    def restless(self) -> list[Point]:
+    def unflattened(self) -> list[Point]:
         """Return the points at which the forecasting rule would not stop yet."""
         assert self._study.precision
         means = ((point, point.cumulative_means(self._group)) for point in self._points)
@@ -167,7 +165,7 @@ class Effort:
     def _until_flat(self, left: float) -> dict[Point, Order]:
         """The rule needs runs of one length. Each round adds a quarter more."""
         orders = {}
-        for point in self.restless():
+        for point in self.unflattened():
             groups = max(1, point.runs // self._group // 4)
             order = point.orders[0]._replace(runs=self._group * groups)
             if self.sections * order.jobs <= left:

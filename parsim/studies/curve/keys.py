@@ -154,30 +154,27 @@ def fill_defaults(study: Given, model: Loadable) -> None:
         study.read("precision", default=_PRECISION)
 
 
-def read_budget(study: Given, model: Loadable) -> int | None:
-    """Return the most jobs for each scenario, if the job says."""
-    budget: int | None = study["budget"]
+def check_budget(study: Given, model: Loadable) -> None:
+    """Refuse a budget that is too small for the loads."""
     least = 0 if model.black_box else _JOBS_PER_LOAD * len(study["loads"])
-    if budget and budget < least:
+    if (budget := study["budget"]) and budget < least:
         raise Fault(
             "study.budget",
             f"{budget:,} is too small. It counts the jobs of all the runs, with their warm-ups. "
             f"Give at least {least:,}; a curve usually takes millions.",
         )
-    return budget
 
 
-def read_metric(study: Given, model: Loadable) -> str | None:
-    """Return the metric, if the job names one. Only runs can show those of a black box."""
-    metric: str | None = study["metric"]
-    if metric is None or model.black_box:
-        return metric
+def check_metric(study: Given, model: Loadable) -> None:
+    """Refuse a metric that the model lacks. Only runs can show those of a black box."""
+    if (metric := study["metric"]) is None or model.black_box:
+        return
     if metric.startswith("cycle_time_q"):
         raise Fault(
             "study.metric", f"{shown(metric)} is a quantile. Ask for it with study.quantiles."
         )
     known = ["cycle_time", *(f"cycle_time[{product}]" for product in model.products)]
-    return values.choice("study.metric", metric, known)
+    values.choice("study.metric", metric, known)
 
 
 def check_size(study: Given, model: Loadable) -> None:

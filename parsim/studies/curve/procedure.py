@@ -22,7 +22,7 @@ from parsim.studies.curve.spec import CurveJob
 from parsim.studies.outputs import Output
 
 
-def run(job: CurveJob, stored: Iterable[Block]) -> Procedure[Output]:
+def run(job: CurveJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run rounds until every scenario has its precision, or has spent its budget."""
     study, loader, collector = job.study, job.model.loader(job, stored), Collector(job.scenarios)
     subjects = yield from loader.find_capacity(collector)

@@ -27,8 +27,8 @@ _MOST_ADDED = 20
 class ScenarioCurve:
     """One scenario's points and curves. It has none if no load is stable, or no job finishes."""
 
-    def __init__(self, study: CurveSpec, subject: Subject, model: Loader, source: str) -> None:
-        self.study, self.subject, self.model = study, subject, model
+    def __init__(self, study: CurveSpec, subject: Subject, loader: Loader, source: str) -> None:
+        self.study, self.subject, self.loader = study, subject, loader
         self.points = [*subject.points]
         """The points that are run, in rising order. Some may be added."""
         if study.strategy == "aggressive":
@@ -41,10 +41,10 @@ class ScenarioCurve:
         self.shortfalls: dict[Point, list[PointShortfall]] = {}
         self.empty: list[Point] = []
         """The points at which no job of the metric has finished."""
-        name, label = model.metric, ""
+        name, label = loader.metric, ""
         if name.startswith("cycle_time[") and not study.load_parameter:
             name, label = "cycle_time", name.removeprefix("cycle_time")
-        self.metrics = [model.metric, *(quantile_name(name, q) + label for q in study.quantiles)]
+        self.metrics = [loader.metric, *(quantile_name(name, q) + label for q in study.quantiles)]
         assert isinstance(subject.capacity.value, Interval)
         self.capacity = subject.capacity.value.estimate
         self._rounds = self._added = 0
@@ -68,7 +68,7 @@ class ScenarioCurve:
         for load in loads[: _MOST_ADDED - self._added]:
             place = bisect.bisect([point.load for point in self.points], load)
             below, above = self.points[place - 1 : place + 1]
-            point = self.model.point_below(above, load)
+            point = self.loader.point_below(above, load)
             if order := effort.joining(point, min(below.measured, above.measured)):
                 self.points.insert(place, point)
                 orders[point] = order
@@ -78,19 +78,19 @@ class ScenarioCurve:
     def refit(self) -> None:
         """Take account of a round."""
         self._rounds += 1
-        study, model, points = self.study, self.model, self.points
-        pairs = [(point, point.estimates(study, model.merged)) for point in points]
+        study, loader, points = self.study, self.loader, self.points
+        pairs = [(point, point.estimates(study, loader.merged)) for point in points]
         self.empty = [point for point, own in pairs if math.isnan(own[0].value)]
         if self.empty:
             self.fitted = None
             return
         readings = [
-            reading(own, model.unseen(p, points), study.confidence, queue=model.queues)
+            reading(own, loader.unseen(p, points), study.confidence, queue=loader.queues)
             for p, own in pairs
         ]
         withheld = np.zeros((len(self.metrics), len(points)), np.bool_)
         for place, (point, read) in enumerate(zip(points, readings, strict=True)):
-            self.shortfalls[point] = [*shortfalls_of(study, model, self.metrics, point, read)]
+            self.shortfalls[point] = [*shortfalls_of(study, loader, self.metrics, point, read)]
             for one in self.shortfalls[point]:
                 withheld[slice(None) if one.metric is None else one.metric, place] |= one.withheld
         self.fitted = Fitted(study, [point.load for point in points], readings, withheld)

@@ -19,11 +19,11 @@ _WARMUPS_TO_MEASURE = 32
 
 
 def shortfalls_of(
-    study: CurveSpec, model: Loader, metrics: Sequence[str], point: Point, read: Reading
+    study: CurveSpec, loader: Loader, metrics: Sequence[str], point: Point, read: Reading
 ) -> Iterator[PointShortfall]:
     """Yield each way in which a point's runs are too few or too short."""
     mean, needed = read.mean, point.sizes.needed
-    yield from model.shortfalls(point, mean)
+    yield from loader.shortfalls(point, mean)
     cut = sum(order.runs for order in point.orders if order.warmup < needed - 1)
     if _LONG * needed * cut > sum(order.runs * order.length for order in point.orders):
         if point.sizes.firm:
@@ -36,7 +36,7 @@ def shortfalls_of(
         else:
             jobs = max(point.measured, _WARMUPS_TO_MEASURE * needed)
             yield PointShortfall("The budget is too small for the warm-up", jobs)
-    if model.queues and mean.half_width > _ROUGH * mean.estimate:
+    if loader.queues and mean.half_width > _ROUGH * mean.estimate:
         excess = mean.half_width / (_ROUGH * mean.estimate)
         yield PointShortfall("The runs are too short", point.measured * excess * excess)
     for place, (name, found) in enumerate(zip(metrics, read.found, strict=True)):

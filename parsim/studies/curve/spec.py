@@ -2,26 +2,22 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 from parsim.core.portable import square
-from parsim.core.work import Procedure, Task
+from parsim.core.work import Task
 from parsim.keys.given import Given
 from parsim.keys.limits import CURVE_POINTS, REPLICATION_NUMBER, ScenarioLimit
 from parsim.studies.curve import keys as rules
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.curve.keys import CurveStudy
 from parsim.studies.job import JobSpec
-from parsim.studies.keys import check_usable, read_length, read_precision
+from parsim.studies.keys import check_precision, check_usable, read_length
 from parsim.studies.model import Cost, Model
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
-
-if TYPE_CHECKING:
-    from parsim.kernels.tally.block import Block
-    from parsim.studies.outputs import Output
 
 CurveJob = JobSpec[Loadable, "CurveSpec"]
 
@@ -35,8 +31,10 @@ class CurveSpec(Study):
     """Cycle time against throughput, from runs at several loads."""
 
     kind, keys, needs = CurveStudy.kind, CurveStudy, Loadable
+    run_by = "parsim.studies.curve.procedure:run"
     answer = "parsim.studies.curve.answer:CurveAnswer"
     sets_load = True
+    open_ended = True
     last_replication = REPLICATION_NUMBER
 
     loads: tuple[float, ...]
@@ -51,7 +49,7 @@ class CurveSpec(Study):
     common: bool
     antithetic: bool
     quantiles: tuple[float, ...]
-    limits: tuple[float, ...]
+    limit: tuple[float, ...]
     metric: str | None
     """None leaves it to what a python model returns."""
     horizon: float | None
@@ -83,36 +81,21 @@ class CurveSpec(Study):
         return scenario * len(self.possible_loads) + self.possible_loads.index(load)
 
     def identity(self) -> list[Any]:
-        """Return what makes this the same study, whatever its effort and its limits."""
-        free = dataclasses.replace(self, budget=None, precision=None, limits=())
-        return ["curve", *dataclasses.astuple(free)]
+        """The fingerprints of stored runs have a blank for each key of the effort."""
+        free = dataclasses.replace(self, budget=None, precision=None, limit=())
+        return [self.kind, *dataclasses.astuple(free)]
 
     @classmethod
-    def read(cls, given: Given, model: Loadable) -> "CurveSpec":
+    def read(cls, given: Given, model: Loadable) -> Self:
         rules.fill_defaults(given, model)
         check_usable(given, model)
-        horizon, jobs, warmup = read_length(given, counted=cls.warmup_is_a_count(given.written))
+        read_length(given, counted=cls.warmup_is_a_count(given.written))
         rules.check_size(given, model)
-        load_parameter, capacity = model.read_load_keys(given)
-        study = cls(
-            loads=given["loads"],
-            confidence=given["confidence"],
-            budget=rules.read_budget(given, model),
-            precision=read_precision(given, given["quantiles"]),
-            shape=given["shape"],
-            strategy=given["strategy"],
-            stopping=given["stopping"],
-            common=given["common"],
-            antithetic=given["antithetic"],
-            quantiles=given["quantiles"],
-            limits=given["limit"],
-            metric=rules.read_metric(given, model),
-            horizon=horizon,
-            jobs=jobs,
-            warmup=warmup,
-            load_parameter=load_parameter,
-            capacity=capacity,
-        )
+        model.read_load_keys(given)
+        rules.check_budget(given, model)
+        check_precision(given)
+        rules.check_metric(given, model)
+        study = super().read(given, model)
         model.check_loads(study)
         return study
 
@@ -131,22 +114,13 @@ class CurveSpec(Study):
     def likeliest_cause(self) -> tuple[str, str]:
         return "study.budget", "Use fewer jobs, or fewer scenarios."
 
-    @property
-    def open_ended(self) -> bool:
-        return True
-
     def preparation(self, job: CurveJob) -> Task | None:
         return job.model.loader(job, ()).preparation()
 
-    def run(self, job: CurveJob, workers: int, stored: "Iterable[Block]") -> "Procedure[Output]":
-        from parsim.studies.curve import procedure
-
-        return procedure.run(job, stored)
-
     def as_replications(self, model: Loadable) -> tuple[Model, ReplicateSpec]:
         levels = self.quantiles[:1]  # Any level has the observations sketched.
-        runs = ReplicateSpec(0, self.confidence, antithetic=self.antithetic, quantiles=levels)
-        return model.at_each_load(self), runs
+        runs = ReplicateSpec(0, antithetic=self.antithetic, quantiles=levels)
+        return model.at_each_load(self), dataclasses.replace(runs, confidence=self.confidence)
 
     def guessed_jobs(self, most: float) -> float:
         """Return a guess at the jobs that it takes, up to its budget, or else up to `most`."""

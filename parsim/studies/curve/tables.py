@@ -26,7 +26,7 @@ _FINE_STEPS, _SEARCH_STEPS = 10, 200
 def of(names: Sequence[str], scenarios: Sequence[ScenarioCurve]) -> dict[str, pa.Table]:
     """Return the tables, given each scenario's name and curves."""
     makers = {"summary": _summary, "curve": _curve, "fine_curve": _fine, "fits": _fits}
-    makers |= {"effort": _effort} | ({"limits": _limits} if scenarios[0].study.limits else {})
+    makers |= {"effort": _effort} | ({"limits": _limits} if scenarios[0].study.limit else {})
     named = list(zip(names, scenarios, strict=True))
     return {
         table: schemas.table(table, [row | {"scenario": n} for n, c in named for row in make(c)])
@@ -93,7 +93,7 @@ def _limits(scenario: ScenarioCurve) -> Iterator[Row]:
     loads = _between(scenario, _SEARCH_STEPS)
     for metric, band in zip(scenario.metrics, fitted.bands(loads), strict=True):
         edges = filled_in(band, rising=fitted.shape == "rising")
-        for limit in scenario.study.limits:
+        for limit in scenario.study.limit:
             row: Row = {"metric": metric, "limit": limit}
             likely, widest, surest = (span_under(loads, edge, limit) for edge in edges)
             if likely:
@@ -127,8 +127,8 @@ def _kept(scenario: ScenarioCurve, metric: int, band: Band) -> Reals:
 
     A python model's mean stays above 0 if every call did, and under 1 too if they look like shares.
     """
-    least, most = 0.0 if scenario.model.queues else -math.inf, math.inf
-    if not (scenario.model.queues or metric) and min(p.lowest for p in scenario.points) >= 0:
+    least, most = 0.0 if scenario.loader.queues else -math.inf, math.inf
+    if not (scenario.loader.queues or metric) and min(p.lowest for p in scenario.points) >= 0:
         least, most = 0.0, 1.0 if max(p.highest for p in scenario.points) <= 1 else math.inf
     return np.clip(band, least, most)
 

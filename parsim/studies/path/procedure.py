@@ -7,20 +7,20 @@ whether to go on. Its engines cut the path with `segments`, and join it with `sp
 from parsim.core.work import Procedure
 from parsim.results import schemas
 from parsim.studies.each import each_scenario
-from parsim.studies.outputs import Output, ScenarioOutput, summary_row
+from parsim.studies.outputs import Output, summary_row
 from parsim.studies.path import precision
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.spec import PathJob
 from parsim.studies.pictures import distribution
 
 
-def run(job: PathJob, workers: int) -> Procedure[Output]:
+def run(job: PathJob, workers: int, stored: object) -> Procedure[Output]:
     """Study each scenario by itself."""
     memory = job.model.path_memory(job.study)
     return each_scenario(lambda i: _measured(job, i, workers), job.scenarios, memory, workers)
 
 
-def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[ScenarioOutput]:
+def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[Output]:
     """Measure a scenario's path, at greater lengths if its precision needs that."""
     study, cutter = job.study, Cutter(job.study.segments, workers, len(job.scenarios))
     path = job.model.path_run(job, scenario, cutter)
@@ -38,14 +38,14 @@ def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[ScenarioOu
             {"scenario": name, "segment": i, **row} for i, row in enumerate(found.segments)
         ],
     }
-    return ScenarioOutput(
+    return Output(
         tables={table: schemas.table(table, some) for table, some in rows.items()},
         findings=[
             *found.findings,
             *precision.diagnose(study, path, length, found),
             *cutter.notes.values(),
         ],
-        chosen={
+        execution={
             "engine": study.engine,
             study.length_key: length,
             "warmup": found.warmup,

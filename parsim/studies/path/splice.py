@@ -157,8 +157,9 @@ def explore(path: BoundedPath, first: int, last: int, bounds: Integers) -> Pass:
         np.zeros((len(edges), *later.shape[1:]), later.dtype),
         np.zeros((len(edges) - 1, *totals.shape[1:]), totals.dtype),
     )
-    skip = int(edges[known] != block)
-    record.states[known:], record.totals[known:] = later[skip:], totals[skip:]
+    if edges[known] != block:  # They met between two edges, and the record starts at the next.
+        later, totals = later[1:], totals[1:]
+    record.states[known:], record.totals[known:] = later, totals
     return Pass(record, record.states[-1:], last - first, coupled_at)
 
 

@@ -23,7 +23,7 @@ class QuantilesAnswer(ReplicateAnswer):
     """Estimates of quantiles, with the estimators side by side."""
 
     def check(self, job: JobSpec[Any, QuantilesSpec]) -> list[str]:
-        levels, estimators = some_of([*map(repr, job.study.quantiles)], 12), job.study.estimators
+        levels, estimators = some_of([*map(repr, job.study.quantiles)], 12), job.study.estimator
         texts = [f"Quantiles: {levels}, by {some_of(estimators, 6)}."]
         if len(estimators) > 1:
             texts[0] += " The first gives the summary."

@@ -53,9 +53,10 @@ def seconds(
 
     The `observations` are those of one replication.
     """
-    fixed = _SKETCH_SECONDS + _CHOICE_SECONDS * (BOX_COX in estimators)
+    fixed = _SKETCH_SECONDS + (_CHOICE_SECONDS if BOX_COX in estimators else 0)
     if set(estimators) == {SKETCH}:
         return fixed
     each = _TAP_SECONDS + _SERIES_SECONDS * len(all_series(estimators, levels))
-    each += _ORDER_SECONDS * (ORDER in estimators)
+    if ORDER in estimators:
+        each += _ORDER_SECONDS
     return fixed + replications * (_REPLICATION_SECONDS + observations * each)

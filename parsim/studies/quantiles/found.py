@@ -1,7 +1,7 @@
 """What estimators start from, and what they find."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,13 +21,6 @@ class Found(NamedTuple):
     """The scenarios in which the estimator failed, by how: see `checks`."""
     moments: Mapping[str, Reals] = {}
     """What the quantile was made from, by the columns of the table `moments`."""
-
-
-class Estimator(Protocol):
-    """One estimator, given what was kept of one thing that a model observes."""
-
-    def found(self, each: bool) -> list[Found]:
-        """Return the study's quantiles in order, and if `each`, those of each replication."""
 
 
 def tapped(store: ReplicationStore, name: str, scenarios: int, series: int) -> list[Tapped]:

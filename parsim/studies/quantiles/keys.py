@@ -1,7 +1,7 @@
 """The keys of a `[study]` of kind "quantiles"."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from parsim.errors import Fault
 from parsim.kernels.tap import plan
@@ -14,8 +14,15 @@ from parsim.studies.replicate.keys import ReplicateStudy
 
 _LEVELS = [0.5, 0.9, 0.95, 0.99]
 _NO_LEVELS = f"is empty. Give at least one level, or leave it out for {_LEVELS}."
-_MOST_LISTED = 100
+_SOME = takes.some(takes.choice(estimators.ESTIMATORS), 100)
 _KEY = "study.estimator"
+
+
+def _each_once(where: str, given: Any, times: Any) -> tuple[str, ...]:
+    """Return each estimator once, in the job's order."""
+    if not (chosen := _SOME.check(where, given, times)):
+        raise Fault(where, f"is empty. Choose from: {', '.join(estimators.ESTIMATORS)}.")
+    return (chosen,) if isinstance(chosen, str) else tuple(dict.fromkeys(chosen))
 
 
 @declared(advice=keys.ADVICE)
@@ -29,7 +36,7 @@ class QuantilesStudy(ReplicateStudy):
         default=_LEVELS,
     )
     estimator: str | Sequence[str] | None = key(
-        takes.some(takes.choice(estimators.ESTIMATORS), _MOST_LISTED),
+        _SOME._replace(check=_each_once),
         "How to estimate quantiles. The first gives the tables `summary`, `differences` and "
         "`replications`, and its intervals meet the `precision`.",
         default=estimators.SKETCH,
@@ -38,16 +45,9 @@ class QuantilesStudy(ReplicateStudy):
     )
 
 
-def read_estimators(study: Given) -> tuple[str, ...]:
-    """Return each estimator once, in the job's order."""
-    if not (chosen := study["estimator"]):
-        raise Fault(_KEY, f"is empty. Choose from: {', '.join(estimators.ESTIMATORS)}.")
-    return (chosen,) if isinstance(chosen, str) else tuple(dict.fromkeys(chosen))
-
-
 def check_memory(study: Given, runs: int, products: int) -> None:
     """Refuse what is known to be too much. The rest is found out as the job runs."""
-    chosen = read_estimators(study)
+    chosen = study["estimator"]
     kept = runs * (study["jobs"] or 1) * (2 if products else 1)
     if estimators.ORDER in chosen and kept > plan.MOST_KEPT:
         twice = " A lot counts twice: for its product, and for the factory." if products else ""

@@ -1,4 +1,4 @@
-"""Exact order statistics."""
+"""Exact quantiles: the least observation that has a given share of them at or below it."""
 
 from collections.abc import Sequence
 
@@ -12,35 +12,29 @@ from parsim.studies.quantiles.found import Found
 from parsim.studies.quantiles.spec import QuantilesSpec
 
 
-class OrderStatistics:
-    """A quantile is the least observation with a share `level` of them at or below it."""
+def quantiles(
+    study: QuantilesSpec, tapped: Sequence[Tapped], section: int, each: bool
+) -> list[Found]:
+    """Return the study's quantiles in order, and if `each`, those of each replication."""
+    levels, confidence = study.quantiles, study.confidence
+    pooled: list[list[Pooled]] = []
+    single: list[list[list[float]]] = []
+    for own in tapped:
+        whole, ends = np.concatenate([np.empty(0), *own.kept]), np.cumsum(own.sizes)[:-1]
+        if each:
+            single.append([_of_one(one, levels) for one in np.split(whole, ends)])
+        sections = np.split(whole, ends[section - 1 :: section])
+        whole = np.sort(whole)
+        pooled.append(
+            [order_quantile(whole, sections, rank(q, len(whole)), q, confidence) for q in levels]
+        )
+    values = np.array(single)
+    return [
+        Found(estimates_of(own), values[..., i] if each else None)
+        for i, own in enumerate(zip(*pooled, strict=True))
+    ]
 
-    def __init__(self, study: QuantilesSpec, tapped: Sequence[Tapped], section: int) -> None:
-        self._study, self._tapped, self._section = study, tapped, section
 
-    def found(self, each: bool) -> list[Found]:
-        """Return the study's quantiles in order, and if `each`, those of each replication."""
-        levels, confidence = self._study.quantiles, self._study.confidence
-        pooled: list[list[Pooled]] = []
-        single: list[list[list[float]]] = []
-        for own in self._tapped:
-            whole, ends = np.concatenate([np.empty(0), *own.kept]), np.cumsum(own.sizes)[:-1]
-            if each:
-                single.append([self._of_one(one) for one in np.split(whole, ends)])
-            sections = np.split(whole, ends[self._section - 1 :: self._section])
-            whole = np.sort(whole)
-            pooled.append(
-                [
-                    order_quantile(whole, sections, rank(q, len(whole)), q, confidence)
-                    for q in levels
-                ]
-            )
-        values = np.array(single)
-        return [
-            Found(estimates_of(own), values[..., i] if each else None)
-            for i, own in enumerate(zip(*pooled, strict=True))
-        ]
-
-    def _of_one(self, observations: Reals) -> list[float]:
-        ordered, size = np.sort(observations), len(observations)
-        return [ordered[rank(q, size) - 1] if size else np.nan for q in self._study.quantiles]
+def _of_one(observations: Reals, levels: Sequence[float]) -> list[float]:
+    ordered, size = np.sort(observations), len(observations)
+    return [ordered[rank(q, size) - 1] if size else np.nan for q in levels]

@@ -58,10 +58,7 @@ def tables(
             del store.sketches[name][i]
             if metric.missing is not None and metric.missing[i]:
                 continue
-            whole, tick = (
-                quantile.wholes[i],
-                None if quantile.ticks is None else float(quantile.ticks[i]),
-            )
+            whole, tick = quantile.wholes[i], quantile.tick(i)
             low, high = (_times(edges, tick) for edges in whole.bounds())
             row = {"scenario": scenario, "metric": name, "count": whole.size, "tick": tick}
             row |= {"buckets": len(low), "sections": len(sections)}

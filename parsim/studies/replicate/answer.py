@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.results.result import Result
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -37,6 +36,3 @@ class ReplicateAnswer(StudyAnswer):
             return []
         reason = "The precision" if study.precision else "Skewness or rare events"
         return [f"{reason} may take up to {most:,} replications, which is max_replications."]
-
-    def featured(self, job: JobSpec[Any, ReplicateSpec], result: Result) -> int:
-        return job.study.baseline

@@ -102,19 +102,19 @@ class ReplicateStudy:
     )
 
 
-def read_run(study: Given, model: Model) -> tuple[float | None, int | None, float | None]:
-    """Return a replication's horizon, jobs and warm-up. A black box has none."""
+def read_run(study: Given, model: Model) -> None:
+    """Read a replication's horizon, jobs and warm-up. A black box has none."""
     keys.check_usable(study, model)
     if not model.black_box and "jobs" not in study:
         study.need(
             "horizon",
             "Add the length of one replication: a time, as in horizon = 1e4, or else jobs = 1e4.",
         )
-    return keys.read_length(study, counted="jobs" in study)
+    keys.read_length(study, counted="jobs" in study)
 
 
-def read_counts(study: Given, model: Model) -> tuple[int, int | None]:
-    """Return the first count of replications, and the most, which the stored job gains."""
+def read_counts(study: Given, model: Model) -> int:
+    """Return the first count of replications. If more may follow, the job gains their most."""
     scenarios, group = model.scenarios, 2 if study["antithetic"] else 1
     limit, scope = limits.replications(len(study["quantiles"]), len(model.products))
     fitting = limit // len(scenarios) // group * group
@@ -146,7 +146,7 @@ def read_counts(study: Given, model: Model) -> tuple[int, int | None]:
                 "has no effect beside replications, which fixes their number. Remove one of them, "
                 "or add a precision.",
             )
-        return first, None
+        return int(first)
     if first and most and most < first:
         raise Fault(
             "study.max_replications",
@@ -156,7 +156,7 @@ def read_counts(study: Given, model: Model) -> tuple[int, int | None]:
         check_fits("replications", group * FEWEST_RUNS, ", the least by default,")
     most = study.read("max_replications", default=max(first or 0, min(MOST_RUNS, fitting)))
     fewest = FEWEST_CALLS if model.black_box else group * FEWEST_RUNS
-    return first or min(fewest, most), most
+    return int(first or min(fewest, most))
 
 
 def read_baseline(study: Given, scenarios: Scenarios) -> int:

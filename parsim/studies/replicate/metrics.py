@@ -39,6 +39,10 @@ class Quantile(NamedTuple):
     ticks: Reals | None
     """Each scenario's, if the sketches count in ticks."""
 
+    def tick(self, scenario: int) -> float | None:
+        """Return the time that is 1 in a scenario's sketches, if they count in ticks."""
+        return None if self.ticks is None else float(self.ticks[scenario])
+
 
 class Metric(NamedTuple):
     """One measure of every scenario."""

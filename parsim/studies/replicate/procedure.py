@@ -1,13 +1,15 @@
-"""The `replicate` study: means and differences, over independent runs of any replicator.
+"""The `replicate` study: means and differences, over independent runs of any model.
 
 Every scenario gets the same replications, so that their differences are paired.
 
-`replicated` is the loop: it fills the `store`, and asks `precision` whether to go on. A model's
+`Replications` is the loop: it fills the `store`, and asks `precision` whether to go on. A model's
 `replicator` runs the replications, and makes `metrics` of them.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+
+import pyarrow as pa
 
 from parsim.core.work import Ask, Cut, Procedure, relayed
 from parsim.kernels.tally.block import Block
@@ -15,11 +17,9 @@ from parsim.studies import pictures
 from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
 from parsim.studies.replicate import precision
-from parsim.studies.replicate.limit import ReplicationLimit
 from parsim.studies.replicate.metrics import Metric
-from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.replicate.spec import ReplicateJob
-from parsim.studies.replicate.store import ReplicationStore, cut, size
+from parsim.studies.replicate.store import Part, ReplicationStore, cut, size
 from parsim.studies.replicate.tables import tables
 
 _TASKS, _TASKS_PER_WORKER = 2048, 64
@@ -28,77 +28,104 @@ _TASKS, _TASKS_PER_WORKER = 2048, 64
 
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    return replicated(job, job.model.replicator(job), workers, stored, ReplicationLimit())
+    return Replications(job, workers, stored).procedure()
 
 
-def replicated(
-    job: ReplicateJob,
-    replicator: Replicator,
-    workers: int,
-    stored: Iterable[Block],
-    limit: ReplicationLimit,
-) -> Procedure[Output]:
-    """Run a replicator's replications, as many as the study wants and the limit allows."""
-    study, collector = job.study, Collector(job.scenarios)
-    warmup = yield from replicator.find_warmup(collector)
-    unit = study.runs_per_observation if study.quantiles else None
-    store, count = ReplicationStore(len(job.scenarios), stored, unit), study.replications
-    while True:
-        store.extend(count)
-        yield from _fill(store, replicator, workers, limit)
-        metrics = replicator.metrics(store)
-        wanted = precision.next_count(study, count, metrics)
-        if not wanted or (more := limit.allow(store, wanted)) <= count:
-            break
-        count = more
+class Replications:
+    """A job's replications. A study that builds on them overrides some of the steps."""
 
-    drawn = _distribution(job, metrics)
-    own = yield from replicator.finish(store, metrics, collector)
-    advice = limit.warn_reached(count, collector) if wanted else ""
-    precision.diagnose(study, count, metrics, collector, advice)
-    return Output(
-        tables=tables(study, job.scenarios.names(), metrics, replicator.least) | own,
-        findings=collector.findings(),
-        execution={"replications": count, "warmup": warmup},
-        pictures=drawn,
-    )
+    def __init__(self, job: ReplicateJob, workers: int, stored: Iterable[Block]) -> None:
+        self.study, self.scenarios, self.workers = job.study, job.scenarios, workers
+        self.replicator, self.collector = job.model.replicator(job), Collector(job.scenarios)
+        unit = job.study.runs_per_observation if job.study.quantiles else None
+        self.store = ReplicationStore(len(job.scenarios), stored, unit)
 
+    def procedure(self) -> Procedure[Output]:
+        """Run as many replications as the study wants, and as are allowed."""
+        study, count = self.study, self.study.replications
+        warmup = yield from self.run_pilots()
+        while True:
+            self.store.extend(count)
+            yield from self._fill()
+            metrics = self.metrics()
+            wanted = precision.next_count(study, count, metrics)
+            if not wanted or (more := self.allow(wanted)) <= count:
+                break
+            count = more
 
-def _distribution(job: ReplicateJob, metrics: Mapping[str, Metric]) -> pictures.Pictures:
-    """Return the picture of the first thing that was sketched."""
-    if not (quantile := next((m.quantile for m in metrics.values() if m.quantile), None)):
-        return {}
-    sketches = {
-        job.scenarios.name(i): (whole, 1.0 if quantile.ticks is None else float(quantile.ticks[i]))
-        for i, whole in enumerate(quantile.wholes[: pictures.CURVES])
-    }
-    return pictures.distribution(quantile.name, sketches)
+        drawn = self._distribution(metrics)
+        own = yield from self.finish(metrics)
+        advice = self.warn_at_limit() if wanted else ""
+        precision.diagnose(study, count, metrics, self.collector, advice)
+        return Output(
+            tables=tables(study, self.scenarios.names(), metrics, self.replicator.least) | own,
+            findings=self.collector.findings(),
+            execution={"replications": count, "warmup": warmup},
+            pictures=drawn,
+        )
 
+    def run_pilots(self) -> Procedure[float | None]:
+        """Do what comes before the replications, and return the warm-up if there is one."""
+        return self.replicator.find_warmup(self.collector)
 
-def _fill(
-    store: ReplicationStore, replicator: Replicator, workers: int, limit: ReplicationLimit
-) -> Procedure[None]:
-    """Run what the store lacks, in tasks that suit so many workers."""
-    gaps, parts = store.gaps(replicator.spanning), []
-    missing = sum(map(size, gaps))
+    def waves(self, parts: Sequence[Part]) -> Iterator[Sequence[Part]]:
+        """Yield the parts to run at once. Each wave is in the store before the next is asked."""
+        if parts:
+            yield parts
 
-    def task_size(pool: int, share: int) -> int:
-        return replicator.task_size(missing // max(_TASKS, _TASKS_PER_WORKER * pool), share)
+    def run_parts(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:
+        """Run some parts, each as a task."""
+        return self.replicator.run(parts, stage, self.store.section)
 
-    def scalable(ask: Ask) -> Ask:
-        """Say how many tasks another pool would have had, for the projection of a speedup.
+    def metrics(self) -> dict[str, Metric]:
+        """Return the metrics of the replications so far."""
+        return self.replicator.metrics(self.store)
 
-        A task that a worker's share cuts below its best size is not counted as any quicker.
-        """
-        count = len(ask.need)
-        whole = Cut(0, count, lambda pool: count * max(1, most / task_size(pool, missing)))
-        return replace(ask, cuts=[whole])
+    def allow(self, wanted: int) -> int:
+        """Return how many replications to have next, if a precision wants this many."""
+        return wanted
 
-    if missing:
-        most = task_size(workers, -(-missing // workers))
-        parts = cut(gaps, most)
-    stage = f"Running {store.replications:,} replications"
-    for wave in limit.waves(store, parts, workers):
-        for block in (yield from relayed(replicator.run(wave, stage, store.section), scalable)):
-            store.add(block)
-            block.sketches.clear()  # The block is still held, after the store has let them go.
+    def warn_at_limit(self) -> str:
+        """Warn that no more were allowed, and return how to get more."""
+        return ""
+
+    def finish(self, metrics: dict[str, Metric]) -> Procedure[dict[str, pa.Table]]:
+        """Diagnose all the replications, and return the tables beyond the usual three."""
+        return self.replicator.finish(self.store, metrics, self.collector)
+
+    def _distribution(self, metrics: Mapping[str, Metric]) -> pictures.Pictures:
+        """Return the picture of the first thing that was sketched."""
+        if not (quantile := next((m.quantile for m in metrics.values() if m.quantile), None)):
+            return {}
+        sketches = {
+            self.scenarios.name(i): (whole, quantile.tick(i) or 1.0)
+            for i, whole in enumerate(quantile.wholes[: pictures.CURVES])
+        }
+        return pictures.distribution(quantile.name, sketches)
+
+    def _fill(self) -> Procedure[None]:
+        """Run what the store lacks, in tasks that suit the workers."""
+        gaps, parts = self.store.gaps(self.replicator.spanning), []
+        missing = sum(map(size, gaps))
+
+        def task_size(pool: int, share: int) -> int:
+            least = missing // max(_TASKS, _TASKS_PER_WORKER * pool)
+            return self.replicator.task_size(least, share)
+
+        def scalable(ask: Ask) -> Ask:
+            """Say how many tasks another pool would have had, for the projection of a speedup.
+
+            A task that a worker's share cuts below its best size is not counted as any quicker.
+            """
+            count = len(ask.need)
+            whole = Cut(0, count, lambda pool: count * max(1, most / task_size(pool, missing)))
+            return replace(ask, cuts=[whole])
+
+        if missing:
+            most = task_size(self.workers, -(-missing // self.workers))
+            parts = cut(gaps, most)
+        stage = f"Running {self.store.replications:,} replications"
+        for wave in self.waves(parts):
+            for block in (yield from relayed(self.run_parts(wave, stage), scalable)):
+                self.store.add(block)
+                block.sketches.clear()  # The block is still held, after the store has let them go.

@@ -1,28 +1,21 @@
 """A `replicate` study that has been checked. Nothing here is slow to import."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from parsim.core.work import Procedure, Task
+from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
-from parsim.studies.keys import read_precision
+from parsim.studies.keys import check_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
-from parsim.studies.replicate.keys import (
-    ReplicateStudy,
-    read_baseline,
-    read_counts,
-    read_run,
-)
+from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
 from parsim.studies.study import Study, cause_of_length
 
 if TYPE_CHECKING:
-    from parsim.kernels.tally.block import Block
     from parsim.results.result import Result
-    from parsim.studies.outputs import Output
 
 ReplicateJob = JobSpec[Model, "ReplicateSpec"]
 
@@ -33,22 +26,23 @@ class ReplicateSpec(Study):
 
     kind = ReplicateStudy.kind
     keys: ClassVar[type] = ReplicateStudy
+    run_by = "parsim.studies.replicate.procedure:run"
     answer = "parsim.studies.replicate.answer:ReplicateAnswer"
 
     replications: int
     """How many to run first. An antithetic pair counts as two."""
-    confidence: float = 0.95
     precision: float | None = None
     max_replications: int | None = None
     """If it is set, parsim runs more until the intervals cover, and meet any `precision`."""
-    common: bool = True
-    antithetic: bool = False
-    baseline: int = 0
-    quantiles: tuple[float, ...] = ()
     horizon: float | None = None
     jobs: int | None = None
     warmup: float | None = None
     """In jobs if the run's length is, and otherwise in time."""
+    common: bool = True
+    antithetic: bool = False
+    baseline: int = 0
+    confidence: float = 0.95
+    quantiles: tuple[float, ...] = ()
 
     @property
     def length_key(self) -> str:
@@ -56,23 +50,14 @@ class ReplicateSpec(Study):
         return "jobs" if self.jobs else "horizon"
 
     @classmethod
-    def read(cls, given: Given, model: Model) -> "ReplicateSpec":
-        horizon, jobs, warmup = read_run(given, model)
-        precision = read_precision(given, given["quantiles"])
-        first, most = read_counts(given, model)
-        study = ReplicateSpec(
-            replications=first,
-            confidence=given["confidence"],
-            precision=precision,
-            max_replications=most,
-            common=given["common"],
-            antithetic=given["antithetic"],
-            baseline=read_baseline(given, model.scenarios),
-            quantiles=given["quantiles"],
-            horizon=horizon,
-            jobs=jobs,
-            warmup=warmup,
-        )
+    def read(cls, given: Given, model: Model) -> Self:
+        read_run(given, model)
+        check_precision(given)
+        derived: dict[str, Any] = {
+            "replications": read_counts(given, model),
+            "baseline": read_baseline(given, model.scenarios),
+        }
+        study = cls(**given.checked() | derived)
         model.check_replications(study)
         return study
 
@@ -82,10 +67,6 @@ class ReplicateSpec(Study):
             most, scope = limits.SKETCHED_SCENARIOS, " for a study with quantiles"
             return limits.ScenarioLimit(most, limits.SCENARIO_STATIONS, scope, sketched=True)
         return limits.ScenarioLimit(limits.MANY_SCENARIOS, limits.MANY_STATIONS, "")
-
-    def identity(self) -> list[Any]:
-        length, draws = [self.horizon, self.jobs, self.warmup], [self.common, self.antithetic]
-        return [self.kind, *length, *draws, self.baseline, self.confidence, self.quantiles]
 
     @property
     def runs_per_observation(self) -> int:
@@ -119,13 +100,6 @@ class ReplicateSpec(Study):
     def preparation(self, job: ReplicateJob) -> Task | None:
         return job.model.replicator(job).preparation()
 
-    def run(
-        self, job: ReplicateJob, workers: int, stored: "Iterable[Block]"
-    ) -> "Procedure[Output]":
-        from parsim.studies.replicate import procedure
-
-        return procedure.run(job, workers, stored)
-
     def as_replications(self, model: Model) -> "tuple[Model, ReplicateSpec]":
         return model, self
 
@@ -134,9 +108,11 @@ class ReplicateSpec(Study):
             return super().scaled_effort(given, times)
         return {"replications": self.replications * times}
 
+    def featured(self, result: "Result") -> int:
+        return self.baseline
+
     def as_read(self, job: ReplicateJob) -> Pictures:
         return job.model.as_read(self.baseline, job.time_unit)
 
     def picture_task(self, job: ReplicateJob, result: "Result") -> Task | None:
-        terms = pilot_terms(job, result, self.baseline, in_jobs=bool(self.jobs))
-        return job.model.warmup_pictures(terms)
+        return job.model.warmup_pictures(pilot_terms(job, result))

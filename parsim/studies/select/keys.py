@@ -14,8 +14,7 @@ from parsim.studies import keys
 from parsim.studies.model import Model
 from parsim.studies.replicate import keys as replicate
 from parsim.studies.select.capability import Improvable
-from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH
-from parsim.studies.select.promises import Promise
+from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH, Promise
 
 _OTHER_GOALS = {
     **dict.fromkeys(("maximum", "maximize", "maximise", "largest", "highest", "high"), "max"),
@@ -167,12 +166,11 @@ def read_metric(study: Given, model: Model) -> tuple[str, tuple[float, ...], str
     return metric, levels, model.goals[name]
 
 
-def read_goal(study: Given, usual: str | None) -> str:
-    """Return "min" or "max". A metric may have a `usual` one."""
+def read_goal(study: Given, usual: str | None) -> None:
+    """Read "min" or "max". A metric may have a `usual` one."""
     if not usual:
         study.need("goal", 'Add goal = "min" or "max".')
-    goal: str = study.read("goal", default=usual)
-    return goal
+    study.read("goal", default=usual)
 
 
 def read_procedure(study: Given, scenarios: int) -> str:
@@ -192,8 +190,8 @@ def read_procedure(study: Given, scenarios: int) -> str:
     return given
 
 
-def read_delta(study: Given, metric: str, model: Model) -> float | None:
-    """Return the least difference that matters, if the job says, in the metric's own unit."""
+def read_delta(study: Given, metric: str, model: Model) -> None:
+    """Read the least difference that matters, if the job says, in the metric's own unit."""
     given, name = study.written.get("delta"), metric.partition("[")[0]
     if values.is_percentage(given):
         given = study.written["delta"] = _share_of_capacity(str(given), metric, model)
@@ -207,8 +205,7 @@ def read_delta(study: Given, metric: str, model: Model) -> float | None:
                 f"{shown(given)} has a unit of time, but {name} is {_NO_UNIT[name]}. "
                 "Give a bare number.",
             )
-    delta: float | None = study.read("delta", takes.amount(limits.TIME, rate=rate))
-    return delta
+    study.read("delta", takes.amount(limits.TIME, rate=rate))
 
 
 def _share_of_capacity(given: str, metric: str, model: Model) -> float:
@@ -226,8 +223,8 @@ def _share_of_capacity(given: str, metric: str, model: Model) -> float:
     return float(f"{share / 100 / pace:.3g}")
 
 
-def read_budget(study: Given, procedure: str, model: Model) -> int | None:
-    """Return the replications to spend in all, or None for a run until a delta is met."""
+def read_budget(study: Given, procedure: str, model: Model) -> None:
+    """Read the replications to spend in all. Without them, a run goes on until a delta is met."""
     method, scenarios, batch = METHODS[procedure], len(model.scenarios), study["batch"] or 1
     if method.promise is Promise.SUBSET and "delta" not in study:
         each = _SUBSET_EACH * batch + _fewest_calls(study, model)
@@ -244,21 +241,19 @@ def read_budget(study: Given, procedure: str, model: Model) -> int | None:
             "Give the least difference in the metric that matters to you, as in delta = 0.1. Or "
             "give a budget of replications, for an answer without a guarantee.",
         )
-        return None
+        return
     if method.promise not in (Promise.NONE, Promise.SUBSET):
         raise Fault(
             "study.budget",
             f'cannot be kept by "{procedure}", which runs until its guarantee holds. Remove it, '
             'or use "ocba", "halving" or "subset".',
         )
-    budget: int = study["budget"]
-    if budget < (least := method.first * batch * scenarios):
+    if (budget := study["budget"]) < (least := method.first * batch * scenarios):
         raise Fault(
             "study.budget",
             f"{budget:,} is too small: it counts the replications of all the scenarios, and "
             f'"{procedure}" needs {least // scenarios:,} for each. Give at least {least:,}.',
         )
-    return budget
 
 
 def read_cap(study: Given, procedure: str, model: Model) -> int | None:

@@ -17,7 +17,7 @@ class Outlook:
 
     def __init__(self, source: str, study: SelectSpec, workers: int) -> None:
         self._source, self._study, self._workers = source, study, workers
-        self._said, self._warned = 0.0, False
+        self._announced, self._warned = 0.0, False
 
     def before(self, step: Step, batch: int, spent: int, total: int, pace: float | None) -> str:
         """Return any news, before a step of `total` replications that take `pace` seconds each.
@@ -31,8 +31,9 @@ class Outlook:
             raise self._refusal(least, tied, cap)
         sure = self._study.runs * self._study.scenarios - spent
         more = max(total, sure, min(more, cap * self._study.scenarios))
-        if pace and more > 2 * self._said and more * pace > _LONG_SECONDS:
-            self._said, cores = more, f"{self._workers} cores" if self._workers > 1 else "one core"
+        if pace and more > 2 * self._announced and more * pace > _LONG_SECONDS:
+            self._announced = more
+            cores = f"{self._workers} cores" if self._workers > 1 else "one core"
             news.append(
                 f"Estimated cost from here: about {_about(rounded(more))} replications, or "
                 f"{duration(more * pace / self._workers)} on {cores}.{self._quicker()}"
@@ -73,8 +74,9 @@ class Outlook:
         """Kim and Nelson's cost grows as delta shrinks, however far apart the scenarios are."""
         if self._study.scenarios > _MANY:
             return f" Fewer than its {self._study.scenarios:,} scenarios would be quicker."
-        tip = ' If the best leads by far more than delta, procedure = "champion" is quicker.'
-        return tip * (self._study.procedure in ("kn", "knockout"))
+        if self._study.procedure in ("kn", "knockout"):
+            return ' If the best leads by far more than delta, procedure = "champion" is quicker.'
+        return ""
 
     def _refusal(self, least: float, tied: float, cap: float) -> InputError:
         study = self._study

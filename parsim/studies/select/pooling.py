@@ -51,7 +51,7 @@ class Sample(NamedTuple):
     """For a python model, the two counts of `returns.presence` in each row. Or zeros."""
 
 
-class Pooled(NamedTuple):
+class PooledSample(NamedTuple):
     """All of a sample, with a row for each scenario. Signs are turned so that more is better."""
 
     values: Reals
@@ -66,7 +66,7 @@ class Pooled(NamedTuple):
 
 def pooled(
     sample: Sample, measure: Measure, count: int, batch: int, each: bool, less: Reals | None
-) -> Pooled:
+) -> PooledSample:
     """Pool a sample of `count` observations, each of `batch` replications."""
     above, below = measure.sign * sample.above, sample.below
     sections, weights = below.shape[1], below.sum(axis=1)
@@ -97,7 +97,7 @@ def pooled(
                 slack[row], growth[row] = abs(unit) * found.grain, max(growth[row], found.growth)
 
     seen = seen_of(linear, each, less, count)._replace(slack=slack, fewest=count * growth)
-    return Pooled(values, weights, wholes, sample.ticks, sample.presence, seen)
+    return PooledSample(values, weights, wholes, sample.ticks, sample.presence, seen)
 
 
 def side_by_side(samples: Sequence[Sample]) -> Sample:

@@ -23,16 +23,15 @@ from parsim.studies.outputs import Output
 from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.select import findings, normality, winner
 from parsim.studies.select.capability import OwnObserver
-from parsim.studies.select.methods import GROUP
+from parsim.studies.select.methods import GROUP, Promise
 from parsim.studies.select.observer import BlackBoxObserver
-from parsim.studies.select.promises import Promise
 from parsim.studies.select.sampler import Sampler
 from parsim.studies.select.spec import FIRST_SELECTING, SelectJob, SelectSpec
 
 _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
-def run(job: SelectJob, workers: int) -> Procedure[Output]:
+def run(job: SelectJob, workers: int, stored: object) -> Procedure[Output]:
     """Select the winner, and then estimate it."""
     study, model, collector = job.study, job.model, Collector(job.scenarios)
     replicator = model.replicator(job)

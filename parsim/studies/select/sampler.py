@@ -17,7 +17,14 @@ from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import Seen, Step, Steps, Want, power_of_two
 from parsim.studies.select.observer import Call, Observer, Unobserved
 from parsim.studies.select.outlook import Outlook
-from parsim.studies.select.pooling import Measure, Pooled, Sample, pooled, side_by_side, stacked
+from parsim.studies.select.pooling import (
+    Measure,
+    PooledSample,
+    Sample,
+    pooled,
+    side_by_side,
+    stacked,
+)
 from parsim.studies.select.spec import SelectJob
 from parsim.studies.select.standings import Standings
 
@@ -64,7 +71,7 @@ class Sampler:
             opening = not self.spent
             found = yield from self._answer(step, first, batch, stage)
             answers = [
-                self._told(want, one, batch, standings)
+                self._seen(want, one, batch, standings)
                 for want, one in zip(step.wants, found, strict=True)
             ]
             if opening:
@@ -81,7 +88,7 @@ class Sampler:
             error = Unobserved(design, int(standings.counts[design]))
             raise (yield from self.observer.explain(error))
 
-    def _told(self, want: Want, found: Pooled, batch: int, standings: Standings) -> Seen:
+    def _seen(self, want: Want, found: PooledSample, batch: int, standings: Standings) -> Seen:
         """Return what the procedure is told. A job that gives a batch has fixed the first stage."""
         self.observer.note_presence(want.designs, found.presence)
         seen, means = found.seen, standings.add(want, found, batch)
@@ -89,7 +96,9 @@ class Sampler:
             seen = seen._replace(fewest=np.maximum(seen.fewest, self.fewest[want.designs] / batch))
         return seen._replace(means=means) if want.less is None else seen
 
-    def _answer(self, step: Step, first: int, batch: int, stage: str) -> Procedure[list[Pooled]]:
+    def _answer(
+        self, step: Step, first: int, batch: int, stage: str
+    ) -> Procedure[list[PooledSample]]:
         total = batch * sum(len(w.designs) * len(w.observations) for w in step.wants)
         pace = self.seconds / self.spent if self.spent else self.observer.seconds
         news = self._outlook.before(step, batch, self.spent, total, pace)
@@ -113,14 +122,16 @@ class Sampler:
 
     def _gathered(
         self, want: Want, batch: int, grid: list[list[Task]], values: Iterator[Any]
-    ) -> Pooled:
+    ) -> PooledSample:
         """Join the values of a want's tasks, which come next among some values."""
         if len(grid) > 1:
             columns = [stacked([Sample(*next(values)) for _ in column]) for column in grid]
             parts = [_pool(side_by_side(columns), self.observer.measure, *self._terms(want, batch))]
         else:
             parts = [next(values) for _ in grid[0]]
-        whole: Pooled = stacked([Pooled._make([*rest, Seen(*seen)]) for *rest, seen in parts])
+        whole: PooledSample = stacked(
+            [PooledSample._make([*rest, Seen(*seen)]) for *rest, seen in parts]
+        )
         return whole
 
     def _terms(self, want: Want, batch: int) -> tuple[int, int, bool, Reals | None, bool]:
@@ -182,7 +193,7 @@ class Sampler:
 def _observe(
     call: Call, replications: range, section: int, measure: Measure, terms: Any
 ) -> tuple[Any, ...]:
-    """Return the fields of a `Sample`, or of a `Pooled` if there are `terms` to pool it on."""
+    """Return the fields of a `Sample`, or of a `PooledSample` given the `terms` to pool on."""
     sample = call(replications, section)
     return _pool(sample, measure, *terms) if terms else tuple(sample)
 
@@ -196,6 +207,6 @@ def _pool(
     less: Reals | None,
     keep_sketches: bool,
 ) -> tuple[Any, ...]:
-    """Return the fields of a `Pooled`, as the plain values that a journal can hold."""
+    """Return the fields of a `PooledSample`, as the plain values that a journal can hold."""
     values, weights, wholes, *rest, seen = pooled(sample, measure, count, batch, each, less)
     return values, weights, wholes if keep_sketches else [], *rest, tuple(seen)

@@ -1,17 +1,17 @@
 """A `select` study that has been checked. Nothing here is slow to import."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
-from parsim.core.work import Procedure, Task
+from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.results.result import winner
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Cost, Model
-from parsim.studies.pictures import Pictures, pilot_terms
+from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.keys import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, read_run
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.select import keys as rules
@@ -21,9 +21,7 @@ from parsim.studies.select.methods import GROUP, METHODS, Method
 from parsim.studies.study import Study
 
 if TYPE_CHECKING:
-    from parsim.kernels.tally.block import Block
     from parsim.results.result import Result
-    from parsim.studies.outputs import Output
 
 SelectJob = JobSpec[Model, "SelectSpec"]
 
@@ -40,7 +38,9 @@ class SelectSpec(ReplicateSpec):
     """The best scenario. `replications` are the winner's fresh ones, or 0 to have them chosen."""
 
     kind, keys = SelectStudy.kind, SelectStudy
+    run_by = "parsim.studies.select.procedure:run"
     answer = "parsim.studies.select.answer:SelectAnswer"
+    open_ended = True
     last_replication = limits.REPLICATION_NUMBER
     effort_keys = ("budget", "max_replications")
 
@@ -65,10 +65,10 @@ class SelectSpec(ReplicateSpec):
         return METHODS[self.procedure]
 
     def identity(self) -> list[Any]:
-        """Return what makes this the same study, whatever its effort."""
+        _, *runs = self._replicate_study().identity()
         question = [self.metric, self.goal, self.procedure, self.automatic, self.batch]
         question += [self.present.identity()] if self.present else []
-        return [*super().identity(), *question]
+        return [self.kind, *runs, *question]
 
     @property
     def runs(self) -> int:
@@ -96,38 +96,30 @@ class SelectSpec(ReplicateSpec):
         return batch + -batch % GROUP if self.procedure == "macro" else batch
 
     def shares_streams(self, replication: int) -> bool:
-        """Whether a replication draws the same numbers in every scenario."""
         return self.common or replication < FIRST_PILOT
 
     @classmethod
-    def read(cls, given: Given, model: Model) -> "SelectSpec":
-        horizon, jobs, warmup = read_run(given, model)
+    def read(cls, given: Given, model: Model) -> Self:
+        read_run(given, model)
         metric, levels, usual_goal = rules.read_metric(given, model)
-        goal = rules.read_goal(given, usual_goal)
+        rules.read_goal(given, usual_goal)
         quantiles = tuple(sorted({*given["quantiles"], *levels}))
         procedure = rules.read_procedure(given, len(model.scenarios))
-        delta = rules.read_delta(given, metric, model)
-        budget = rules.read_budget(given, procedure, model)
-        study = cls(
-            replications=rules.read_fresh(given, len(quantiles), model),
-            confidence=given["confidence"],
-            max_replications=rules.read_cap(given, procedure, model),
-            common=rules.read_common(given, procedure),
-            quantiles=quantiles,
-            horizon=horizon,
-            jobs=jobs,
-            warmup=warmup,
-            metric=metric,
-            levels=levels,
-            goal=goal,
-            delta=delta,
-            budget=budget,
-            procedure=procedure,
-            automatic=given["procedure"] == "auto",
-            batch=given["batch"],
-            scenarios=len(model.scenarios),
-            present=model.present() if isinstance(model, Improvable) else None,
-        )
+        rules.read_delta(given, metric, model)
+        rules.read_budget(given, procedure, model)
+        derived = {
+            "replications": rules.read_fresh(given, len(quantiles), model),
+            "max_replications": rules.read_cap(given, procedure, model),
+            "common": rules.read_common(given, procedure),
+            "quantiles": quantiles,
+            "metric": metric,
+            "levels": levels,
+            "procedure": procedure,
+            "automatic": given["procedure"] == "auto",
+            "scenarios": len(model.scenarios),
+            "present": model.present() if isinstance(model, Improvable) else None,
+        }
+        study = cls(**given.checked() | derived)
         model.check_replications(study)
         return study
 
@@ -143,20 +135,9 @@ class SelectSpec(ReplicateSpec):
     def cost(self, model: Model) -> Cost | None:
         return model.selection_cost(self) if isinstance(model, OwnObserver) else super().cost(model)
 
-    @property
-    def open_ended(self) -> bool:
-        return True
-
     def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
         own = isinstance(job.model, OwnObserver) and job.model.selection_preparation(self)
         return own or super().preparation(job)
-
-    def run(
-        self, job: JobSpec[Any, Any], workers: int, stored: "Iterable[Block]"
-    ) -> "Procedure[Output]":
-        from parsim.studies.select import procedure
-
-        return procedure.run(job, workers)
 
     def effort(self, info: Mapping[str, Any]) -> list[float]:
         """A selection counts by its guarantee first, and then by its winner's own replications."""
@@ -170,16 +151,17 @@ class SelectSpec(ReplicateSpec):
     def as_read(self, job: JobSpec[Any, Any]) -> Pictures:
         return job.model.present_as_read(job.time_unit) if self.present else super().as_read(job)
 
-    def picture_task(self, job: JobSpec[Model, Any], result: "Result") -> Task | None:
-        terms = pilot_terms(job, result, winner(result), in_jobs=bool(self.jobs))
-        return job.model.warmup_pictures(terms)
+    def featured(self, result: "Result") -> int:
+        return winner(result)
 
     def fresh(self, selected_by: int) -> ReplicateSpec:
         """Return the `replicate` study of a winner that has had so many replications."""
+        if self.replications:
+            return self._replicate_study(common=True, max_replications=None)
+        fewest = FEWEST_CALLS if self.black_box else FEWEST_RUNS
+        first = min(max(fewest, selected_by), _FIRST_FRESH)
+        return self._replicate_study(common=True, replications=first, max_replications=MOST_RUNS)
+
+    def _replicate_study(self, **changes: Any) -> ReplicateSpec:
         shared = {f.name: getattr(self, f.name) for f in dataclasses.fields(ReplicateSpec)}
-        shared |= {"max_replications": None, "common": True}
-        if not self.replications:
-            fewest = FEWEST_CALLS if self.black_box else FEWEST_RUNS
-            first = min(max(fewest, selected_by), _FIRST_FRESH)
-            shared |= {"replications": first, "max_replications": MOST_RUNS}
-        return ReplicateSpec(**shared)
+        return ReplicateSpec(**shared | changes)

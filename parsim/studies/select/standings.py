@@ -7,7 +7,7 @@ import numpy as np
 from parsim.results.schemas import nullable
 from parsim.stats.samples import Reals, quotient
 from parsim.stats.selection.steps import Choice, DesignNumbers, Want
-from parsim.studies.select.pooling import Measure, Pooled
+from parsim.studies.select.pooling import Measure, PooledSample
 from parsim.studies.select.spec import SelectSpec
 
 
@@ -24,7 +24,7 @@ class Standings:
         self._lasted = np.zeros(count, np.int64)
         self._seen: list[tuple[DesignNumbers, range, Reals, Reals]] = []
 
-    def add(self, want: Want, pooled: Pooled, batch: int) -> Reals:
+    def add(self, want: Want, pooled: PooledSample, batch: int) -> Reals:
         """Take in the answer to a want, and return the means that a procedure should add up.
 
         Those bring the mean of all that it was told of a scenario to that scenario's pooled value,
@@ -60,9 +60,9 @@ class Standings:
         selected, rank = np.zeros(len(values), np.bool_), np.empty(len(values), np.int64)
         selected[choice.winner if choice.subset is None else choice.subset] = True
         # The winner is first. Then come any others of a subset, and those that lasted longest.
-        tier = -self._lasted * eliminates - 2**60 * selected
-        tier[choice.winner] -= 2**60
-        rank[np.lexsort((behind, tier))] = np.arange(1, len(values) + 1)
+        loser = np.arange(len(values)) != choice.winner
+        lasted = self._lasted if eliminates else np.zeros_like(self._lasted)
+        rank[np.lexsort((behind, -lasted, ~selected, loser))] = np.arange(1, len(values) + 1)
         return {
             "selected": selected,
             "estimate": nullable(self._measure.sign * values + 0.0),

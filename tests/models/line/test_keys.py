@@ -50,9 +50,7 @@ def test_every_key_reaches_the_spec():
     stations = (Station(constant(2)), drill, Station(constant(1.5)))
     line = LineSpec(("saw", "drill", "inf"), stations, (math.inf, 2), exponential(0.25))
     assert job.scenarios[0].line == line
-    assert job.study == PathSpec(
-        None, 1000, 0.95, None, "recursion", 10**6, (0.5, 0.9), 0.01, 10**8
-    )
+    assert job.study == PathSpec("recursion", None, 10**6, 1000, 0.95, (0.5, 0.9), 0.01, 10**8)
     assert {type(job.study.jobs), type(job.study.warmup), type(job.study.max_jobs)} == {int}
 
 

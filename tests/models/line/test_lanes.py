@@ -79,7 +79,9 @@ def block_of(some, plan, replications, first=0, route=traits.FEWEST_LANES):
 
 def path_of(line, plan):
     """Return the tick, the window and the pieces that the path study measures, and its wip."""
-    study = PathSpec(plan.horizon, plan.warmup, 0.95, 1, "recursion", plan.jobs, plan.quantiles)
+    study = PathSpec(
+        "recursion", plan.horizon, plan.jobs, plan.warmup, 0.95, plan.quantiles, segments=1
+    )
     path = recursion.RecursionRun(Scenario("", line), plan.seed, study, Cutter(1, 1, 1))
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,

@@ -16,7 +16,6 @@ from parsim.models.line.recursion.path import PathDraws, RecursionPath
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.runtime.pool import LocalPool, Watcher, drive
-from parsim.studies.path import procedure as study
 from parsim.studies.path import splice
 from tests.support.assertions import assert_same_answer
 from tests.support.findings import with_code
@@ -190,6 +189,6 @@ def test_what_the_driver_holds_does_not_grow_with_the_jobs():
             read_job(line_job(COUPLING["one queue"], jobs=count, quantiles=[0.9])),
             Weighing(),
         )
-        drive(study.run(job, 1), pool, Watcher())
+        drive(job.study.run(job, 1, ()), pool, Watcher())
         sizes.append(pool.size)
     assert sizes[1] < 2 * sizes[0] < 30e6

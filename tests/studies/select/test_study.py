@@ -10,8 +10,7 @@ import pytest
 
 import parsim
 from parsim.runner.answer import printed
-from parsim.studies.select.methods import METHODS
-from parsim.studies.select.promises import Promise
+from parsim.studies.select.methods import METHODS, Promise
 from tests.reference.chain import steady_state
 from tests.support import ROOT
 from tests.support.assertions import assert_failure_replays, assert_same_answer

@@ -7,13 +7,11 @@ from typing import Any
 from parsim.core.figures import cell, percent
 from parsim.core.words import count, duration
 from parsim.report.document import Block, Illustrations
-from parsim.results.result import Result, winner
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate.answer import ReplicateAnswer
-from parsim.studies.select.methods import METHODS
-from parsim.studies.select.promises import Promise, guarantee
+from parsim.studies.select.methods import METHODS, Promise, guarantee
 from parsim.studies.select.spec import SelectSpec
 
 _FEWEST_SHOWN, _MOST_SHOWN = 6, 20
@@ -59,9 +57,6 @@ class SelectAnswer(ReplicateAnswer):
             "That is the first stage. The rest depends on the variances, and a run estimates it "
             "as soon as it has them."
         ]
-
-    def featured(self, job: JobSpec[Any, Any], result: Result) -> int:
-        return winner(result)
 
     def leading(self, view: View) -> Leading:
         return Leading(self.keys["metric"], self.keys["goal"] == "max")
