@@ -119,8 +119,10 @@ class CurveSpec(Study):
 
     def as_replications(self, model: Loadable) -> tuple[Model, ReplicateSpec]:
         levels = self.quantiles[:1]  # Any level has the observations sketched.
-        runs = ReplicateSpec(0, antithetic=self.antithetic, quantiles=levels)
-        return model.at_each_load(self), dataclasses.replace(runs, confidence=self.confidence)
+        runs = ReplicateSpec(
+            0, confidence=self.confidence, antithetic=self.antithetic, quantiles=levels
+        )
+        return model.at_each_load(self), runs
 
     def guessed_jobs(self, most: float) -> float:
         """Return a guess at the jobs that it takes, up to its budget, or else up to `most`."""

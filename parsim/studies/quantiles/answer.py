@@ -11,7 +11,7 @@ from parsim.results.result import Result
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import View
 from parsim.studies.job import JobSpec
-from parsim.studies.quantiles.estimators import BOX_COX, ORDER, SKETCH
+from parsim.studies.quantiles.estimators import BOX_COX, ESTIMATORS, ORDER, SKETCH
 from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.answer import ReplicateAnswer
 
@@ -37,7 +37,9 @@ class QuantilesAnswer(ReplicateAnswer):
 
     def leading(self, view: View) -> Leading:
         """Return the last quantile, and of the whole model sooner than of one product."""
-        levels = [name for name in view.metrics if "_q" in name]
+        levels = [
+            name for name, row in view.metrics.items() if row["method"].startswith(ESTIMATORS)
+        ]
         levels = [name for name in levels if "[" not in name] or levels
         return self.model.leading(levels[-1:]) if levels else super().leading(view)
 

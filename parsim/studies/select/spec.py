@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Self
 from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
-from parsim.results.result import winner
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures
@@ -152,7 +151,7 @@ class SelectSpec(ReplicateSpec):
         return job.model.present_as_read(job.time_unit) if self.present else super().as_read(job)
 
     def featured(self, result: "Result") -> int:
-        return winner(result)
+        return int(result.table("selection")["rank"].to_numpy().argmin())
 
     def fresh(self, selected_by: int) -> ReplicateSpec:
         """Return the `replicate` study of a winner that has had so many replications."""

@@ -356,6 +356,15 @@ def test_a_bad_question_is_refused():
         run(queue_job(kind="replicate", quantiles=[0.5])).quantile(0.5)
 
 
+def test_the_answer_leads_with_a_quantile_whatever_the_other_metrics_are_called():
+    def model(rng):
+        return {"wait": rng.exponential(size=200), "n_queued": rng.poisson(3)}
+
+    study = {"kind": "quantiles", "quantiles": 0.5, "replications": 20}
+    result = run({"model": {"kind": "python", "function": model}, "study": study})
+    assert "The estimate of wait_q0.5 is" in printed(result)
+
+
 def test_the_commands_describe_print_and_ask():
     def printed(*args):
         return CliRunner().invoke(commands.parsim, args, catch_exceptions=False)
