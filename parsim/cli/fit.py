@@ -11,7 +11,6 @@ from parsim.errors import Fault, InputError
 from parsim.job.document import user_path
 from parsim.keys import call, durations, limits
 from parsim.keys.files import file_path
-from parsim.keys.measured import Source, read_measurements
 from parsim.results.escapes import visible
 
 _MOST_GROUPS = 200
@@ -60,6 +59,8 @@ def fit(
 
     FILE is CSV or XLSX. Name a sheet as in book.xlsx#Sheet.
     """
+    from parsim.keys.measured import Source, read_measurements
+
     try:
         source = Source(file_path("FILE", str(file), Path()), column, where, column_unit)
         found = read_measurements("FILE", source, unit, by, grouped=True)
