@@ -131,7 +131,9 @@ def _listed_tables(info: Mapping[str, Any]) -> list[str]:
 
 
 def _json(info: Mapping[str, Any]) -> bytes:
-    return (json.dumps(info, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    """A path that is not Unicode gets escapes, which JSON reads back as that path."""
+    text = json.dumps(info, indent=2, ensure_ascii=False, allow_nan=False)
+    return f"{text}\n".encode(errors="backslashreplace")
 
 
 @contextlib.contextmanager

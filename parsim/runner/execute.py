@@ -34,10 +34,10 @@ def header(job: AnyJob) -> dict[str, Any]:
         "status": "running",
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "job": job.document,
-        "job_folder": opened.shown(str((job.path.parent if job.path else Path()).resolve())),
+        "job_folder": str((job.path.parent if job.path else Path()).resolve()),
         "fingerprint": job.fingerprint(),
         "inputs": job.inputs,
-        **({"model_folder": opened.shown(str(folder))} if folder else {}),
+        **({"model_folder": str(folder)} if folder else {}),
         "versions": _versions(_libraries(job)),
     }
 

@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import shutil
+import sys
 import tomllib
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from parsim.job.reader import read_job
 from parsim.results.directory import claim
 from parsim.runner.execute import header
 from tests.support.assertions import assert_same_answer
+from tests.support.findings import with_code
 from tests.support.jobs import SMALL_JOB
 from tests.support.runs import run
 
@@ -96,6 +98,37 @@ def test_a_directory_that_is_not_a_run_is_refused(name):
         with pytest.raises(parsim.InputError, match="out"):
             parsim.load(out)
     assert contents("out") == {name: b"{}"}
+
+
+READS_BESIDE = """
+from pathlib import Path
+
+def simulate(rng):
+    return len(Path(__file__).with_name("times.csv").read_text()) + rng.random()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux, whose names may be any bytes")
+@pytest.mark.parametrize(
+    ("model", "study"),
+    [
+        ({"kind": "python", "function": "model.py:simulate"}, {}),
+        ({"kind": "line", "stations": 1, "service": "empirical(file='times.csv')"}, {"jobs": 99}),
+    ],
+    ids=["python", "line"],
+)
+def test_a_run_is_stored_and_extended_in_a_folder_whose_name_is_not_unicode(
+    model, study, monkeypatch
+):
+    (folder := Path(os.fsdecode(b"caf\xe9"))).mkdir()
+    monkeypatch.chdir(folder)
+    Path("model.py").write_text(READS_BESIDE)
+    Path("times.csv").write_text("time\n" + "1\n2\n" * 20)
+    for count in (4, 6):
+        job = {"model": model, "study": {"kind": "replicate", "replications": count, **study}}
+        assert not with_code(run(job, out="out"), "opened_files_differ")
+    assert with_code(parsim.load("out"), "stored_work_reused")
+    assert parsim.load("out").info["job_folder"] == os.getcwd()
 
 
 def test_a_run_by_another_engine_opens_but_does_not_resume():
