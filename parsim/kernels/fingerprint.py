@@ -171,7 +171,7 @@ class _Walk:
 
 def _data_parts(value: Any) -> Iterable[Any]:
     if type(value) in (dict, MappingProxyType):
-        return value.items()
+        return [*value.items()]
     if type(value) is list:
         return value
     if isinstance(value, set | frozenset):
