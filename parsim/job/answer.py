@@ -56,5 +56,5 @@ def facts(job: AnyJob, result: Result) -> Pictures:
     """Return what a run must keep beside its tables, for its answer to need no job."""
     answer = answer_of(job.document)
     others = range(0 if answer.chooses else len(job.scenarios))
-    own = answer.model.facts(job, answer.featured(job, result), others)
+    own = answer.model.facts(job, job.study.featured(result), others)
     return {"subject": answer.model.subject(job), **own}

@@ -6,11 +6,11 @@ from typing import Any, ClassVar, Protocol
 
 from parsim.core.units import NAMES, SECONDS
 from parsim.keys import durations, limits, shapes, takes
-from parsim.keys.declared import Value, declared, key, required
+from parsim.keys.declared import ModelKeys, Value, declared, key, required
 
 
-class OfKind(Protocol):
-    """A model or a study as a typed object, such as `parsim.Line` or `parsim.PathStudy`."""
+class StudyKeys(Protocol):
+    """A study as a typed object, such as `parsim.PathStudy`."""
 
     kind: ClassVar[str]
 
@@ -40,10 +40,10 @@ class Job:
     when the job is run.
     """
 
-    model: OfKind = required(
+    model: ModelKeys = required(
         TABLE, "What is simulated. Its `kind` decides its other keys.", ambiguous=True
     )
-    study: OfKind = required(TABLE, "What to find out. Its `kind` decides its other keys.")
+    study: StudyKeys = required(TABLE, "What to find out. Its `kind` decides its other keys.")
     seed: int | None = key(
         takes.whole(0, limits.SEED), "With the job, it fixes every bit of the result.", default=0
     )

@@ -19,7 +19,7 @@ _Reshape = Callable[[Shape], Shape]
 
 
 def schema() -> Shape:
-    """Return it, in draft 7, which editors know best."""
+    """Return the schema, in draft 7, which editors know best."""
     top = form_of(Job)
     own = {
         table: shapes.by_kind({kind: form.shape() for kind, form in kinds.forms(table).items()})

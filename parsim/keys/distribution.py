@@ -36,7 +36,7 @@ class Times:
 
     def __init__(self, folders: Folders, unit: str | None = None) -> None:
         self.unit = unit
-        """The job's, if it states one."""
+        """The job's unit of time, if it states one."""
         self._folders = folders
         self._findings: list[Finding] = []
         self._known: dict[tuple[str, Path], _Time] = {}
@@ -55,11 +55,11 @@ class Times:
         return warnings + [found for found in self._findings if found.severity == "note"]
 
     def files(self) -> list[Path]:
-        """Return those that times were read from."""
+        """Return the files that times were read from."""
         return [*dict.fromkeys(file_and_title(source.path)[0] for source in self._columns)]
 
     def digests(self) -> list[str]:
-        """Return those of the measured times."""
+        """Return a hash of each column of measured times."""
         return [time.sample.digest for time in self._columns.values() if time.sample]
 
     def inputs(self) -> dict[str, str]:

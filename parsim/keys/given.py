@@ -32,7 +32,7 @@ class Given:
         self.written = values.table(where, written, form.names, form.hints)
         self.form, self.where = form, where
         self.times = times or Times(Folders(Path()))
-        """The job's, unless none of the table's keys is a time."""
+        """The job's times, unless none of the table's keys is a time."""
         self._completes = completes
         self._checked: dict[str, Any] = {}
 

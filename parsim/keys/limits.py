@@ -27,7 +27,7 @@ SCENARIO_STATIONS = 1_000_000
 """Stations, summed over the scenarios."""
 MANY_SCENARIOS = 2_000_000
 MANY_STATIONS = 20_000_000
-"""The same two, for a study that keeps only a few numbers of each scenario."""
+"""Scenarios and stations, for a study that keeps only a few numbers of each scenario."""
 SKETCHED_SCENARIOS = 1_000
 """Replications with quantiles keep up to 32 sketches of each, which can take a megabyte."""
 LONGEST_LIST = MANY_SCENARIOS + 1
@@ -122,22 +122,15 @@ class ScenarioLimit(NamedTuple):
     """Whether the study keeps sketches of every scenario."""
 
 
-def factory_scenarios(products: int, *, sketched: bool) -> ScenarioLimit:
-    """Return the limit in a study of a factory, whose stations are its tool groups."""
-    if sketched:
-        most = SKETCHED_PRODUCTS // (products + 1)
-        return ScenarioLimit(most, SCENARIO_GROUPS, f"{_for_factory(products)} with quantiles")
-    return ScenarioLimit(SCENARIOS, SCENARIO_GROUPS, " for a factory")
-
-
 def replications(levels: int, products: int) -> tuple[int, str]:
     """Return the most in a `replicate` study, and what that applies to. A line has no products."""
     most = PRODUCT_REPLICATIONS // (products + 1) if products else REPLICATE
-    scope = _for_factory(products) if products else ""
+    scope = for_factory(products) if products else ""
     if levels >= LEVELS_AS_LARGE:
         scope += f" with {levels} quantiles"
     return most // (1 + levels // LEVELS_AS_LARGE), scope
 
 
-def _for_factory(products: int) -> str:
+def for_factory(products: int) -> str:
+    """Return what a limit applies to, for a message."""
     return f" for a factory of {products:,} products" if products > 1 else " for a factory"

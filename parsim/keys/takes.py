@@ -158,7 +158,7 @@ def some(entry: Value, most: int, noun: str = "entries") -> Value:
 
 
 def set_of(entry: Value, most: int, noun: str = "entries") -> Value:
-    """The same as `some`, but it always gives a tuple: in rising order, and with no repeats."""
+    """One value or a list, which both give a tuple: in rising order, and with no repeats."""
     listed = some(entry, most, noun)
 
     def check(where: str, given: Any, times: "Times") -> tuple[Any, ...]:
@@ -175,7 +175,7 @@ def table(cls: type) -> Value:
 
 
 def tables(cls: type, most: int, *, named: bool = False) -> Value:
-    """A list of such tables, or a lone one. Those that are `named` go by name, not by number."""
+    """A list of declared tables, or a lone one. `named` tables go by name, not by number."""
     form = form_of(cls)
 
     def check(where: str, given: Any, times: "Times") -> list[Given]:

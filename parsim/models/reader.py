@@ -1,13 +1,14 @@
 """What the reader asks of a kind of model."""
 
 import functools
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from parsim.core.findings import Finding
-from parsim.keys import durations, limits
+from parsim.keys import durations, limits, values
 from parsim.keys.declared import Value, form_of
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
@@ -104,6 +105,14 @@ class PlainReader(ModelReader):
         defaults = {name: key.default for name, key in given.form.keys.items()}
         with_units = [name for name, key in varied.items() if key.value.unit == "time"]
         return PlainKeys(checks, given.checked(), defaults | given.written, with_units)
+
+    def study(self, given: dict[str, Any], model: Any) -> Study:
+        """A scenario's values are added to the model's, so two keys for one thing both count."""
+        form, varied = form_of(self.keys), model.scenarios.keys
+        for name, other in itertools.product(varied, [*self.document["model"], *varied]):
+            if name != other and form.subject(name) == form.subject(other):
+                raise values.same_as(name, other)
+        return super().study(given, model)
 
     def _check(self, value: Value, where: str, given: Any) -> Any:
         return value.check(where, given, self.times)

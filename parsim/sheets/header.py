@@ -97,7 +97,9 @@ def _joined(top: list[str], below: list[str]) -> list[str]:
     spans = any(a and b and under and not over for (a, b), (over, under) in pairwise(pairs))
     # A variant such as 1.6L looks like a value, but its row has no name.
     words = _is_words(below) or not (below[0] or any(map(is_number, below)))
-    for over, under in pairs if spans and words and _is_words(top) else ():
+    if not (spans and words and _is_words(top)):
+        return []
+    for over, under in pairs:
         group = over or (group if under else "")
         joined.append(group if group == under else f"{group} {under}")
     return joined

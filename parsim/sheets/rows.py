@@ -169,7 +169,10 @@ def split(text: str, separator: str) -> list[str]:
     """Split at the separators that are outside quotes and brackets."""
     cuts, depth = [-1], 0
     for token in _TOKEN.finditer(text):
-        depth += (token[0] in "[({") - (token[0] in "])}")
-        if token[0] == separator and not depth:
+        if token[0] in "[({":
+            depth += 1
+        elif token[0] in "])}":
+            depth -= 1
+        elif token[0] == separator and not depth:
             cuts.append(token.start())
     return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]

@@ -130,14 +130,12 @@ class Table(Body):
     def check_no_sum(
         self, rows: Sequence[int], times: Sequence[float], fewest: int, last: int
     ) -> None:
-        """A total may have any label, or none. Under the `fewest` times add up by chance.
-
-        It is looked for among the `last` few.
-        """
-        for at in range(max(fewest, len(times) - last), len(times)) if not self.has_total else ():
-            if times[at] > max(times[:at]) and math.isclose(
-                times[at], sum(times[:at]), rel_tol=1e-3
-            ):
+        """Refuse one of the `last` few times that is the sum of the `fewest` or more above it."""
+        if self.has_total:
+            return
+        for at in range(max(fewest, len(times) - last), len(times)):
+            time, above = times[at], times[:at]
+            if time > max(above) and math.isclose(time, sum(above), rel_tol=1e-3):
                 fix = "If the row is a total, name it Total. Else add a row named Total below it."
                 self.problem(rows[at], "", f"its time is the sum of those above it. {fix}")
 

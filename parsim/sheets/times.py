@@ -93,7 +93,7 @@ class TimeCells:
             self.bare[column] = None
         return None if self.job_unit in (None, unit) else unit
 
-    def settle(self) -> str | None:
+    def common_unit(self) -> str | None:
         """Ask about bare numbers whose unit is unclear. Return the unit that all are known in."""
         table, unit, hint = self.table, self.job_unit, ""
         side_rows = [*table.side_rows.values(), *(cells for _, cells in table.foot)]

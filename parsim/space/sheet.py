@@ -89,7 +89,7 @@ class ScenarioSheet:
                     table.problem(
                         number, named, "names an earlier row too. Give each its own name.", name
                     )
-        if (unit := cells.times.settle()) and not self._times.unit:
+        if (unit := cells.times.common_unit()) and not self._times.unit:
             table.problem(
                 table.header.start,
                 "",

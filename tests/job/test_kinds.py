@@ -4,6 +4,7 @@ import functools
 import json
 import pickle
 import tomllib
+import typing
 from pathlib import Path
 
 import jsonschema
@@ -104,6 +105,27 @@ def test_a_model_runs_alike_from_a_file_a_dict_typed_objects_and_its_stored_job(
     )
     for job in (tomllib.loads(JOB), typed, expected.info["job"]):
         assert_same_answer(run(job), expected)
+
+
+def test_a_scenario_cannot_set_by_one_key_what_the_model_sets_by_another():
+    @declared()
+    class Kiln(Oven):
+        """An oven that may be given its speed."""
+
+        kind = "kiln"
+        speed: int = key(takes.whole(1, 9), "Trays an hour.", instead_of="bake", varies=True)
+
+    kinds.register(type("KilnModel", (OvenModel,), {"keys": Kiln}))
+    job = write_job(JOB.replace('"oven"', '"kiln"') + "speed = [1, 2]")
+    with pytest.raises(parsim.InputError, match="speed: sets the same thing as bake"):
+        read_job(job)
+
+
+def test_a_type_checker_can_tell_the_typed_models_from_the_studies():
+    model = typing.get_type_hints(parsim.Job)["model"]
+    typed = [name for name in parsim.__all__ if hasattr(getattr(parsim, name), "kind")]
+    models = [name for name in typed if issubclass(getattr(parsim, name), model)]
+    assert models == ["Factory", "Line", "PythonModel"]
 
 
 def test_its_keys_vary_in_scenarios_in_sheets_and_with_set():

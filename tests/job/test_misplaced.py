@@ -40,5 +40,9 @@ def test_a_varied_key_is_told_its_home(job, key, advice):
         assert advice in refusal(job | source)
 
 
+def test_a_lines_data_is_its_table():
+    assert "Use table, a CSV" in refusal(LINE | {"model": LINE["model"] | {"data": "line.csv"}})
+
+
 def test_a_slip_in_a_top_key_is_not_taken_for_another_models_key():
     assert "Did you mean seed?" in refusal(LINE | {"seeds": 1})

@@ -62,7 +62,7 @@ def read_measurements(
         log.times.parts = Heading(log.times.heading, source.unit)
     cells = TimeCells(log, unit)
     times, labels = _read_rows(log, cells)
-    own = cells.settle()
+    own = cells.common_unit()
     log.check()
     if not any(times):
         cause = "only zeros" if times else "no values"
@@ -144,7 +144,7 @@ def _read_rows(log: Log, reader: TimeCells) -> tuple[list[float], dict[Column | 
             log.ask(other, f"has no {shown(label)} to choose rows by. It has {found}.")
     _check_foot(log, unnumbered, rows)
     if not log.problems:
-        log.check_no_sum(rows, times, 5, 3)
+        log.check_no_sum(rows, times, fewest=5, last=3)
     return times, labels
 
 

@@ -158,7 +158,7 @@ class Line(ModelKeys):
     table: str | os.PathLike[str] | None = key(
         takes.path('Name a CSV or XLSX file, as in table = "line.csv".'),
         "A CSV or XLSX file with a row for each station, in place of the lists.",
-        aliases="sheet spreadsheet csv xlsx",
+        aliases="sheet spreadsheet csv xlsx data",
         gloss="a CSV or XLSX file with a row for each station",
     )
     columns: Mapping[str, str] | None = key(

@@ -107,7 +107,6 @@ class Row:
         return word in YES
 
     def name(self, column: str, default: str | None = None) -> str:
-        """Return a name."""
         if default is not None and column not in self.cells:
             return default
         return self._checked(values.name, column, self[column])
@@ -136,7 +135,6 @@ class Row:
         return self._typed(column, self.file.number, cell)
 
     def whole(self, column: str, least: int, most: int, default: int | None = None) -> int:
-        """Return a whole number."""
         if default is not None and column not in self.cells:
             return default
         number = self.number(column)

@@ -54,7 +54,7 @@ _LISTED_TOOLS = takes.tables(ToolGroup, limits.GROUPS, named=True)
 
 
 def _tools(where: str, given: Any, times: Times) -> Any:
-    """They are a list of named tables, or else a table of tables by name."""
+    """The tool groups are a list of named tables, or else a table of tables by name."""
     if isinstance(given, dict) and not isinstance(given.get("name"), str):
         given = [_named(where, name, entry) for name, entry in given.items()]
     return _LISTED_TOOLS.check(where, given, times)

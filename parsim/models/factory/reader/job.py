@@ -74,8 +74,11 @@ class FactoryReader(ModelReader):
                 f"are kept for each product, and there are {self._products:,}, over the limit of "
                 f"{most:,} with quantiles. Remove them, or use fewer products.",
             )
-        sketched = super().scenario_limit(study).sketched
-        return limits.factory_scenarios(self._products, sketched=sketched)
+        most, scope = limits.SCENARIOS, " for a factory"
+        if super().scenario_limit(study).sketched:
+            most = limits.SKETCHED_PRODUCTS // (self._products + 1)
+            scope = f"{limits.for_factory(self._products)} with quantiles"
+        return limits.ScenarioLimit(most, limits.SCENARIO_GROUPS, scope)
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
         if cause := alike_but_for_case(model.products):  # Their names become those of columns.

@@ -116,7 +116,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
 
     @functools.cached_property
     def arrays(self) -> "LineArrays":
-        """The same scenarios, for NumPy."""
+        """The scenarios as NumPy arrays."""
         from parsim.models.line.scenarios.arrays import LineArrays
 
         return LineArrays(self.designs, self.base, self.form, self.longest, self.extras)

@@ -57,8 +57,8 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
         groups[name] = [i]
     if parallel := [table.body[rows[0]][0] for rows in groups.values() if len(rows) > 1]:
         table.add(findings.rows_as_parallel_machines(rows=rows_named(parallel)))
-    for other in [] if parallel else others + table.unknown:
-        if not (other.choice or other.is_free_text or other.is_ignored):
+    for other in others + table.unknown:
+        if not (parallel or other.choice or other.is_free_text or other.is_ignored):
             _check_other(table, other, column)
     for other in table.names:
         steps = _STEPS.fullmatch(folded(other.heading)) and all(map(str.isdecimal, other.cells))

@@ -61,7 +61,7 @@ class RowTimes:
             )
             found.append({"service": service, "uptime": uptime or implied, "repair": repair})
             self._check_repair(row, uptime or implied, repair, fails)
-        if (unit := self._cells.settle()) and not self._times.unit:
+        if (unit := self._cells.common_unit()) and not self._times.unit:
             self._times.keep_to(table.sheet.key, unit, table.sheet.name)
         given = {*table.read, *(["uptime"] if "availability" in table.read else [])}
         return {
