@@ -87,8 +87,3 @@ def tables_of(result: Result) -> dict[str, "pa.Table"]:
 def pictures_of(result: Result) -> dict[str, Any]:
     """Return the data that the report draws besides the tables. Callers may add to the dict."""
     return result._pictures
-
-
-def winner(result: Result) -> int:
-    """Return the number of the scenario that a selection chose."""
-    return int(result.table("selection")["rank"].to_numpy().argmin())

@@ -69,7 +69,7 @@ class JournalMemory(FileMemory):
         origin = head["fingerprint"], head["versions"]
         found = journal.earlier
         before = self._value(found[0]) if len(found) > 1 and found[0].key == _ORIGIN else None
-        (fingerprint, versions), planned_for = before or ((None, None), None)
+        (fingerprint, versions), planned_for = before or ((None, None), workers)
         if (fingerprint, versions) == origin:
             self.workers = planned_for
         else:

@@ -81,7 +81,9 @@ def test_check_gives_the_static_analysis():
 
 def test_check_names_the_scenarios_that_are_overloaded():
     lines = printed("check", write_job(JOB), "--set", "sweep.load=[0.5, 1.25]")
-    assert [line.rpartition("; ")[2] for line in lines[4:6]] == ["load 50.0%", "load 125.0%"]
+    first = lines.index("scenario outline") + 1
+    outlines = lines[first : first + 2]
+    assert [line.rpartition("; ")[2] for line in outlines] == ["load 50.0%", "load 125.0%"]
     (warning,) = (line for line in lines if line.startswith("Warning"))
     assert re.search(r'overloaded: the group "cut".*125.0%.*Scenarios: load=1.25\.$', warning)
 
