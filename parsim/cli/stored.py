@@ -69,7 +69,7 @@ def show(
     form = _format(form, out)
     result = read_run(directory)
     if levels or limits:
-        from parsim.studies.quantiles.answer import asked
+        from parsim.studies.quantiles.questions import asked
 
         answer, warnings = asked(result, levels, limits)
         tables = {"answer": answer}

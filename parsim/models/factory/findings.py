@@ -6,7 +6,7 @@ likely ones, each with its fix.
 
 from parsim.core.findings import note, warning
 from parsim.models.factory.words import listed, lots_per_time
-from parsim.studies.curve.words import at_loads
+from parsim.studies.curve.findings import at_loads
 
 _EFFECT = "So wip and cycle_time depend on the length of the runs and the warm-up."
 

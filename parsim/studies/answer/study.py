@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 from parsim.core.figures import cell, percent
 from parsim.core.words import count, duration, some_of
 from parsim.report.document import MOST_ROWS, Block, Illustrations
-from parsim.results.result import Result
 from parsim.studies.answer import comparison
 from parsim.studies.answer.model import Leading, ModelAnswer
 from parsim.studies.answer.view import View
@@ -67,10 +66,6 @@ class StudyAnswer:
             return []
         time = duration(cost.seconds)
         return [f"Estimated cost: {cost.events:.2g} {cost.unit}, roughly {time} on one core."]
-
-    def featured(self, job: JobSpec[Any, Any], result: Result) -> int:
-        """Return the number of the scenario that gets a closer look."""
-        return int(job.study.featured(result))
 
     # A run.
 

@@ -1,7 +1,12 @@
 """Why a curve lacks a value, a band or its precision."""
 
 from parsim.core.findings import warning
-from parsim.studies.curve.words import at_loads
+from parsim.core.words import some_of
+
+
+def at_loads(loads: list[float]) -> str:
+    """Return some loads, as in: the loads 0.9 and 0.97."""
+    return f"the load{'s' if len(loads) > 1 else ''} {some_of([f'{load:g}' for load in loads])}"
 
 
 @warning

@@ -1,22 +1,17 @@
 """The answer of a `quantiles` study."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from parsim.core.figures import figure
 from parsim.core.words import some_of
 from parsim.kernels.tap.plan import MOST_KEPT
 from parsim.report.document import Block
-from parsim.results.result import Result
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import View
 from parsim.studies.job import JobSpec
 from parsim.studies.quantiles.estimators import BOX_COX, ESTIMATORS, ORDER, SKETCH
 from parsim.studies.quantiles.spec import QuantilesSpec
 from parsim.studies.replicate.answer import ReplicateAnswer
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 class QuantilesAnswer(ReplicateAnswer):
@@ -61,19 +56,3 @@ class QuantilesAnswer(ReplicateAnswer):
                 {**about, "estimator": row["estimator"], **own, "against the sketch": against}
             )
         return [*super().figures(view), view.table("quantiles", cells, "level", "estimator")]
-
-
-def asked(
-    result: Result, levels: Sequence[float], limits: Sequence[float]
-) -> tuple["pa.Table", list[str]]:
-    """Return one table that answers `show --quantile` and `--within`, and any warnings."""
-    import pyarrow as pa
-
-    from parsim.studies.quantiles import questions
-
-    answers = [questions.quantiles(result, levels)] if levels else []
-    answers += [questions.shares(result, limits)] if limits else []
-    table = pa.concat_tables([table for table, _ in answers], promote_options="default")
-    last = ["estimate", "low", "high"]
-    table = table.select([*(name for name in table.column_names if name not in last), *last])
-    return table, [warning.text for _, own in answers for warning in own]

@@ -44,6 +44,18 @@ def shares(result: Result, limits: Sequence[Any]) -> Reply:
     return _answered(result, "within", asked, answer)
 
 
+def asked(
+    result: Result, levels: Sequence[float], limits: Sequence[float]
+) -> tuple[pa.Table, list[str]]:
+    """Return one table that answers `show --quantile` and `--within`, and any warnings."""
+    answers = [quantiles(result, levels)] if levels else []
+    answers += [shares(result, limits)] if limits else []
+    table = pa.concat_tables([table for table, _ in answers], promote_options="default")
+    last = ["estimate", "low", "high"]
+    table = table.select([*(name for name in table.column_names if name not in last), *last])
+    return table, [warning.text for _, own in answers for warning in own]
+
+
 def _checked(name: str, given: Any, low: float, high: float, wanted: str) -> float:
     if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
         with contextlib.suppress(OverflowError, ValueError):

@@ -82,7 +82,7 @@ def path_of(line, plan):
     study = PathSpec(
         "recursion", plan.horizon, plan.jobs, plan.warmup, 0.95, plan.quantiles, segments=1
     )
-    path = recursion.RecursionRun(Scenario("", line), plan.seed, study, Cutter(1, 1, 1))
+    path = recursion.RecursionRun(Scenario("", line, False), plan.seed, study, Cutter(1, 1, 1))
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,
         mock.patch.object(recursion, "overload", return_value=None),
