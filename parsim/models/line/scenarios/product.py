@@ -64,7 +64,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         i = range(len(self))[i]  # It may count from the end, or be out of range.
         if scenario := self._built.get(i):
             return scenario
-        scenario = Scenario(self.designs.name(i), self.line(i), bool(self.keys))
+        scenario = Scenario(self.designs.name(i), self._line(i), bool(self.keys))
         if len(self._built) < limits.SCENARIOS:
             self._built[i] = scenario
         return scenario
@@ -127,10 +127,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
             return self.arrays.with_most_places()
         return max(range(len(self)), key=lambda i: self[i].line.places)
 
-    def line(self, i: int) -> LineSpec:
-        """Return a scenario's line, which is quicker than making its name too."""
-        if scenario := self._built.get(i):
-            return scenario.line
+    def _line(self, i: int) -> LineSpec:
         settings = dict(self.base)
         for subject, where, cell in self.designs.cells(i):
             value = tuple(entry.value for entry in cell) if isinstance(cell, Each) else cell.value
@@ -143,7 +140,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         for groups in itertools.product(*map(self._shapes, self.designs.axes)):
             number = self.designs.number(row for row, _ in groups)
             with self.naming(number):
-                line = self.line(number)
+                line = self._line(number)
             self.longest = max(self.longest, len(line.stations))
             for extra in line.extras:
                 self.extras.setdefault(extra.key, number)

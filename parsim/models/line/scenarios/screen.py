@@ -20,7 +20,9 @@ def near_a_limit(arrays: LineArrays) -> Iterator[int]:
 def _within_limits(lines: Lines) -> Mask:
     """Tell for each line whether rough bounds show it to pass `engines.check_recursion`."""
     starts, counts = lines.starts[:-1], np.diff(lines.starts)
-    mean, longest = lines.by_code(lambda time: time.mean, lambda time: time.longest)
+    # These lines draw all their `times`, so `by_code` need not look. The last 0 is for `NONE`.
+    mean = np.array([*(time.mean for time in lines.times), 0.0])
+    longest = np.array([*(time.longest for time in lines.times), 0.0])
     service = mean[lines.service]
     uptime = np.where(lines.uptime == NONE, np.inf, mean[lines.uptime])
     slowest = lines.most(service)
