@@ -59,10 +59,10 @@ def fit(
 
     FILE is CSV or XLSX. Name a sheet as in book.xlsx#Sheet.
     """
-    from parsim.keys.measured import Source, read_measurements
+    from parsim.keys.measured import TimesFile, read_measurements
 
     try:
-        source = Source(file_path("FILE", str(file), Path()), column, where, column_unit)
+        source = TimesFile(file_path("FILE", str(file), Path()), column, where, column_unit)
         found = read_measurements("FILE", source, unit, by, grouped=True)
     except Fault as fault:
         raise InputError(_with_options(fault.message)) from None

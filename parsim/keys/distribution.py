@@ -17,7 +17,7 @@ from parsim.keys.files import Folders, file_path
 from parsim.sheets.source import file_and_title
 
 if TYPE_CHECKING:
-    from parsim.keys.measured import Source
+    from parsim.keys.measured import TimesFile
 
 _NOTICEABLE = 1e-3
 """A cut that moves a normal's mean by more than this share gets a warning."""
@@ -40,8 +40,8 @@ class Times:
         self._folders = folders
         self._findings: list[Finding] = []
         self._known: dict[tuple[str, Path], _Time] = {}
-        self._columns: dict[Source, Distribution] = {}
-        self._bare: set[Source] = set()
+        self._columns: dict[TimesFile, Distribution] = {}
+        self._bare: set[TimesFile] = set()
         """The columns that have numbers with no unit."""
         self._kept: tuple[str, str] | None = None
         """In a job with no unit: the first that a file has, and the file's name."""
@@ -158,7 +158,7 @@ class Times:
             self._findings.append(found.at(key))
         return _Time(time, measured)
 
-    def _column(self, key: str, source: "Source") -> Distribution:
+    def _column(self, key: str, source: "TimesFile") -> Distribution:
         from parsim.keys.measured import read_measurements
 
         if source not in self._columns:
@@ -179,11 +179,11 @@ class Times:
         return self._columns[source]
 
 
-def _source(key: str, given: dict[str, str]) -> "Source":
-    from parsim.keys.measured import Source  # Reading sheets is slow to import.
+def _source(key: str, given: dict[str, str]) -> "TimesFile":
+    from parsim.keys.measured import TimesFile  # Reading sheets is slow to import.
 
     unit = durations.read_unit(given["unit"], key) if "unit" in given else None
-    return Source(Path(given["file"]), given.get("column"), given.get("where"), unit)
+    return TimesFile(Path(given["file"]), given.get("column"), given.get("where"), unit)
 
 
 def _path(key: str, name: str, folder: Path) -> Path:

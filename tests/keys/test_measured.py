@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from parsim.core.findings import texts
 from parsim.errors import Fault
 from parsim.keys import measured
-from parsim.keys.measured import LONGEST, Source
+from parsim.keys.measured import LONGEST, TimesFile
 from parsim.sheets import source
 
 TIMES = (1.5, 2.25, 40.0)
@@ -21,7 +21,7 @@ CLEAN = "part,time\na,1.5\nb,2.25\nc,40\n"
 
 def read(content, column="time", name="times.csv", unit=None):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    found = measured.read_measurements("model.service", Source(Path(name), column), unit)
+    found = measured.read_measurements("model.service", TimesFile(Path(name), column), unit)
     return found.groups[""], texts(found.findings, "warning") + texts(found.findings, "note")
 
 
@@ -180,7 +180,7 @@ def test_only_a_plain_file_is_opened():
         "big": "limit of 64 MB",
     }.items():
         with pytest.raises(Fault, match=words):
-            measured.read_measurements("model.service", Source(Path(name)), None)
+            measured.read_measurements("model.service", TimesFile(Path(name)), None)
 
 
 def test_the_number_of_values_is_limited(monkeypatch):
@@ -247,7 +247,7 @@ def test_times_are_converted_to_the_jobs_unit(content, column):
 def test_bare_times_that_may_be_in_another_unit_need_it_said(content):
     with pytest.raises(Fault, match="add unit="):
         read(content, None, unit="minute")
-    found = measured.read_measurements("key", Source(Path("times.csv"), unit="second"), "minute")
+    found = measured.read_measurements("key", TimesFile(Path("times.csv"), unit="second"), "minute")
     assert (found.groups[""], texts(found.findings, "warning")) == ((1, 1.5), [])
 
 
@@ -305,7 +305,7 @@ LOG = "Station,Shift,Time\nCut,day,2\nCut and weld,day,6\ncut,night,3\nCut and w
 )
 def test_where_chooses_rows(where, times):
     Path("log.csv").write_text(LOG, encoding="utf-8")
-    source = Source(Path("log.csv"), where=where)
+    source = TimesFile(Path("log.csv"), where=where)
     assert measured.read_measurements("key", source, None).groups[""] == times
 
 
@@ -326,5 +326,5 @@ def test_where_chooses_rows(where, times):
 def test_rows_that_are_not_clearly_chosen_are_refused(content, where, words):
     Path("log.csv").write_text(content, encoding="utf-8")
     with pytest.raises(Fault) as caught:
-        measured.read_measurements("key", Source(Path("log.csv"), where=where), None)
+        measured.read_measurements("key", TimesFile(Path("log.csv"), where=where), None)
     assert words in caught.value.message

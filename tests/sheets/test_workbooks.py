@@ -11,7 +11,7 @@ from parsim.core.findings import texts
 from parsim.errors import Fault
 from parsim.job import examples
 from parsim.job.reader import read_job
-from parsim.keys.measured import Source, read_measurements
+from parsim.keys.measured import TimesFile, read_measurements
 from tests.support.jobs import SMALL_JOB, write_job
 from tests.support.workbooks import replaced, rewritten, workbook
 
@@ -19,7 +19,7 @@ TIMES = [["time"], [1.5], [2]]
 
 
 def times(name, column="time"):
-    found = read_measurements("key", Source(Path(name), column), "second")
+    found = read_measurements("key", TimesFile(Path(name), column), "second")
     return found.groups[""], texts(found.findings, "warning") + texts(found.findings, "note")
 
 

@@ -24,7 +24,7 @@ _FOOT_ROWS = 10
 """So many rows at the end may be a footer whose labels are not known."""
 
 
-class Source(NamedTuple):
+class TimesFile(NamedTuple):
     """Where some times are: the parameters of `empirical`."""
 
     path: Path
@@ -47,7 +47,7 @@ class Measurements(NamedTuple):
 
 
 def read_measurements(
-    key: str, source: Source, unit: str | None, by: str | None = None, *, grouped: bool = False
+    key: str, source: TimesFile, unit: str | None, by: str | None = None, *, grouped: bool = False
 ) -> Measurements:
     """Times that the file gives a unit are converted to `unit`, a key of `SECONDS`.
 
