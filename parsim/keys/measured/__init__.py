@@ -32,7 +32,7 @@ class TimesFile(NamedTuple):
     where: str | None = None
     """The rows to take, as in "station=Weld", or "all"."""
     unit: str | None = None
-    """That of the column's bare numbers, as a key of `SECONDS`."""
+    """The unit of the column's bare numbers, as a key of `SECONDS`."""
 
 
 class Measurements(NamedTuple):
@@ -42,7 +42,7 @@ class Measurements(NamedTuple):
     """By their rows' cell under the heading `by`, or else all under the empty text."""
     by: str | None
     unit: str | None
-    """That of the times, unless the file left some of them without one."""
+    """The unit of the times, unless the file left some of them without one."""
     findings: list[Finding]
 
 
