@@ -30,7 +30,7 @@ MINUTES = {
     "path, markov": ("transfer-line", "study.horizon=2.8e9"),
     "replicate": ("upgrades", "study.replications=380000"),
     "curve": ("queue-curve", "study.precision=0.0022"),
-    "select": ("best-line", "study.delta=0.0012 study.max_replications=1e7"),
+    "select": ("best-line", "study.delta=0.0019 study.max_replications=1e7"),
 }
 """Each is about a minute's work."""
 LARGE, ACTOR_BYTES = 1000, 130e6
@@ -50,9 +50,9 @@ def timed(job: str | Path, workers: str, *keys: str, repeats: int = 3) -> parsim
 
 
 def two_workers() -> Iterator[Figure]:
-    """Two Ray actors against the best run in process, once the pool is up."""
+    """Two Ray actors against a run in process, once the pool is up."""
     for name, (job, keys) in MINUTES.items():
-        result = timed(job, "2", *keys.split())
+        result = timed(job, "2", *keys.split(), repeats=1)
         one, two = result.table("speedup").to_pylist()
         times = [run["seconds"] for run in result.info["speedup"]["runs"] if run["workers"] == 2]
         yield Figure(f"{name}, efficiency", [one["seconds"] / 2 / t for t in times])
