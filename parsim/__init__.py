@@ -22,16 +22,13 @@ if TYPE_CHECKING:
         Rework,
         Step,
     )
-    from parsim.models.factory.keys.timetables import Timetable
-    from parsim.models.factory.keys.tools import (
-        Breakdown,
-        Crew,
-        Maintenance,
-        Operators,
-        Setup,
-        ToolGroup,
-    )
+    from parsim.models.factory.keys.tools import Setup, ToolGroup
     from parsim.models.line.keys import Line
+    from parsim.models.line.keys.tables import LineProduct, LineRework, Pallets
+    from parsim.models.plant.keys.crews import Crew, Operators
+    from parsim.models.plant.keys.levels import Changing
+    from parsim.models.plant.keys.stops import Breakdown, Maintenance
+    from parsim.models.plant.keys.timetables import Timetable
     from parsim.models.python.keys import PythonModel
     from parsim.runner.result import Result
     from parsim.studies.coupling.keys import CouplingStudy
@@ -43,6 +40,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Breakdown",
+    "Changing",
     "CouplingStudy",
     "Crew",
     "CurveStudy",
@@ -51,9 +49,12 @@ __all__ = [
     "InputError",
     "Job",
     "Line",
+    "LineProduct",
+    "LineRework",
     "Maintenance",
     "Move",
     "Operators",
+    "Pallets",
     "ParsimError",
     "PathStudy",
     "Product",
@@ -78,9 +79,13 @@ __all__ = [
 _LATE = {
     "models.factory.keys": "Factory Move",
     "models.factory.keys.products": "InitialLots Product QueueLimit Release Rework Step",
-    "models.factory.keys.timetables": "Timetable",
-    "models.factory.keys.tools": "Breakdown Crew Maintenance Operators Setup ToolGroup",
+    "models.factory.keys.tools": "Setup ToolGroup",
     "models.line.keys": "Line",
+    "models.line.keys.tables": "LineProduct LineRework Pallets",
+    "models.plant.keys.crews": "Crew Operators",
+    "models.plant.keys.levels": "Changing",
+    "models.plant.keys.stops": "Breakdown Maintenance",
+    "models.plant.keys.timetables": "Timetable",
     "models.python.keys": "PythonModel",
     "runner.result": "Result",
     "studies.coupling.keys": "CouplingStudy",

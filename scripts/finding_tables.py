@@ -16,7 +16,7 @@ HEADINGS = {
     "A station table": ("models.line.sheet",),
     "A factory's keys": ("models.factory.reader",),
     "A fab data set": ("models.factory.autosched",),
-    "Simulating a line or a factory": ("models.plant", "models.line", "models.factory"),
+    "Simulating a line or a factory": ("models.plant", "models.line", "models.event_engine"),
     "Paths and coupling": ("studies.path", "studies.coupling"),
     "Replications": ("studies.replicate",),
     "Quantiles": ("studies.quantiles",),

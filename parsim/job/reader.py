@@ -76,7 +76,7 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         reader.inputs[path.name] = sheet.table.sheet.digest()
     space = read_space(model, document, sheet, reader.scenario_limit(study))
     scenarios = model.scenarios(space, space.listed())
-    whole = reader.model_class(scenarios)
+    whole = reader.model_of(scenarios)
     job = JobSpec(
         seed=seed,
         model=whole,

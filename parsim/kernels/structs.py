@@ -1,7 +1,7 @@
 """Structs in flat arrays, which kernels reach through typed pointers.
 
 In a kernel, a `Struct` is a pointer. `lot.step.group` follows two, `step[1]` is the next in its
-array, `<` compares places in an array, and a null is false. Nothing checks that a pointer is valid.
+array, `<` compares places in an array, and a null is false. Only the `checked` mode tests them.
 So a kernel's routines take one argument for the whole state, where arrays would take hundreds.
 """
 
@@ -18,6 +18,7 @@ from numba.core.imputils import lower_constant, lower_getattr_generic, lower_set
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, models, register_model, type_callable, typeof_impl
 
+from parsim.kernels import checked
 from parsim.kernels.arrays import CACHE_LINE, round_up
 from parsim.kernels.simd import instruction
 
@@ -31,6 +32,11 @@ _IN_KERNELS = {bool: types.boolean, Small: types.int64, int: types.int64, float:
 
 class Struct:
     """A class whose annotations are its fields, in order. In a kernel, an instance is a null."""
+
+    def __init_subclass__(cls) -> None:
+        if checked.ON:
+            kind: type = cls
+            checked.arrays_of(kind)
 
     def __getitem__(self, places: int) -> Self:
         raise TypeError("Only a kernel can follow a pointer.")
@@ -97,6 +103,10 @@ def _field(context: Any, builder: Any, pointer: _Pointer, value: Any, name: str)
     held = context.get_value_type(_field_type(pointer, name))
     if isinstance(held, ir.IntType):
         held = ir.IntType(8 * stored.itemsize)
+    if checked.ON:
+        checked.emit_check(
+            context, builder, pointer.kind, dtype(pointer.kind).itemsize, value, name
+        )
     place = builder.gep(value, [ir.IntType(64)(offset)], inbounds=True)
     return builder.bitcast(place, held.as_pointer()), held
 
@@ -179,15 +189,26 @@ pointer_to: Callable[[S, int], S] = instruction(_pointer_to)
 
 
 @instruction
+def address_of(typing: Any, pointer: Any) -> Any:
+    """The address of a struct."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ptrtoint(args[0], ir.IntType(64))
+
+    return types.int64(pointer), emit
+
+
+@instruction
 def array_at(typing: Any, like: Any, address: Any) -> Any:
     """The array at an address, whose rows are like another's. Its length is not known."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(like)(context, builder, args[0])
         array.data = builder.inttoptr(args[1], array.data.type)
+        array.shape = builder.insert_value(array.shape, ir.IntType(64)(2**31), 0)
         return array._getvalue()
 
-    return like(like, types.int64), emit
+    return like.copy(readonly=False)(like, types.int64), emit
 
 
 @instruction

@@ -125,11 +125,8 @@ class Form:
 
     def only_varied(self) -> str:
         """Return the sentence that lists what scenarios may set."""
-        lists = [", ".join(self.varied)]
-        for name, one in self.keys.items():
-            if one.value.named and one.value.form and one.value.form.varied:
-                lists.append(f"and as {name}.NAME.KEY, {', '.join(one.value.form.varied)}")
-        return f"Only these model keys can be varied: {'; '.join(lists)}."
+        inside = [f"{name}.NAME.KEY" for name, one in self.keys.items() if one.value.named]
+        return f"Only these model keys can be varied: {', '.join([*self.varied, *inside])}."
 
     def nested(self) -> Iterator["Form"]:
         """Yield this form, and those of all the tables inside it."""

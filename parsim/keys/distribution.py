@@ -73,7 +73,9 @@ class Times:
         }
 
     def read(self, key: str, given: Any) -> Distribution:
-        """Check a time."""
+        """Check a time. A `Distribution` is one that a scenario has scaled."""
+        if isinstance(given, Distribution):
+            return given
         if isinstance(given, str):
             return self._time(key, given).distribution
         if isinstance(given, bool) or not isinstance(given, int | float):
@@ -146,7 +148,7 @@ class Times:
         (time,) = built
         if shift:
             time = dataclasses.replace(time, shift=time.shift + shift, rate=None)
-        _check_mean(key, text, time)
+        check_mean(key, text, time)
         if self.unit and (bare := lacking_units(arguments, self.unit)):
             found = findings.bare_parameter_in_job_unit(
                 time=shown(text), parameters=bare, unit=self.unit
@@ -192,7 +194,8 @@ def _path(key: str, name: str, folder: Path) -> Path:
     return file_path(key, name, folder)
 
 
-def _check_mean(key: str, text: str, time: Distribution) -> None:
+def check_mean(key: str, text: str, time: Distribution) -> None:
+    """Refuse a time whose mean is out of bounds. `text` is how the job gave it."""
     least, most = limits.RATE
     if (time.random or time.mean) and not least * (1 - 1e-9) <= time.mean <= most * (1 + 1e-9):
         raise Fault(

@@ -206,7 +206,7 @@ def tables(cls: type, most: int, *, named: bool = False) -> Value:
 
 def is_stray_text(value: Value, given: Any) -> bool:
     """Tell whether a sheet's cell holds words where a key needs a number."""
-    if not isinstance(given, str) or given == "inf":
+    if not isinstance(given, str) or given == "inf" or values.is_percentage(given):
         return False
     value = value.entry or value
     takes_words = value.distribution or value.text or "enum" in value.shape

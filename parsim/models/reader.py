@@ -15,6 +15,7 @@ from parsim.keys.files import Folders
 from parsim.keys.given import Given
 from parsim.space.keys import ScenarioKeys
 from parsim.space.plain import PlainKeys
+from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Model
 from parsim.studies.study import Study
 
@@ -49,6 +50,20 @@ class ModelReader(ABC):
     @abstractmethod
     def scenario_keys(self) -> ScenarioKeys:
         """Check the `[model]`, and return the keys that its scenarios may set."""
+
+    def flatten_scenarios(self, keys: ScenarioKeys) -> None:
+        """Give each key of the job's `[sweep]` and `[[scenario]]`s as one dotted name."""
+        document = self.document
+        if "sweep" in document:
+            document["sweep"] = keys.flattened("sweep", document["sweep"])
+        if isinstance(listed := document.get("scenario"), list):
+            document["scenario"] = [
+                keys.flattened(f"scenario[{i}]", one) for i, one in enumerate(listed, 1)
+            ]
+
+    def model_of(self, scenarios: Scenarios) -> Model:
+        """Return the model at some scenarios."""
+        return self.model_class(scenarios)
 
     def scenario_limit(self, study: Mapping[str, Any]) -> limits.ScenarioLimit:
         """Return how many scenarios a study may have."""

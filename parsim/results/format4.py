@@ -14,11 +14,11 @@ UNKNOWN = "stored_text"
 CODES = {
     "The line is unstable": "line_unstable",
     "The line may be unstable": "line_may_be_unstable",
-    "The factory is overloaded in the long run": "factory_without_working_time",
-    "The factory is overloaded: the queue of": "factory_queue_grows",
-    "The factory is overloaded: it held": "factory_full",
-    "The factory is overloaded": "factory_overloaded",
-    "The factory ends in deadlock": "factory_deadlocked",
+    "The factory is overloaded in the long run": "plant_without_working_time",
+    "The factory is overloaded: the queue of": "plant_queue_grows",
+    "The factory is overloaded: it held": "plant_full",
+    "The factory is overloaded": "plant_overloaded",
+    "The factory ends in deadlock": "plant_deadlocked",
 }
 """The texts that leave no steady state to estimate, by how they begin. The first match counts."""
 _OF_THE_WINNER, _PRESENT_DESIGN = "Of the winner: ", "the line as it is"

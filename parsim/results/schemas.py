@@ -50,6 +50,7 @@ _COLUMNS = {
         "down": _REAL,
         "queue": _REAL,
         "bottleneck": pa.bool_(),
+        **dict.fromkeys(("setup", "maintenance", "closed", "waiting"), _REAL),
     },
     "tools": {
         "scenario": _TEXT,
@@ -60,6 +61,7 @@ _COLUMNS = {
         **dict.fromkeys(("idle", "queue", "throughput", "batch"), _REAL),
         **dict.fromkeys(("setups", "breakdowns", "services"), _REAL),
         "bottleneck": pa.bool_(),
+        "blocked": _REAL,
     },
     "releases": {
         **dict.fromkeys(("scenario", "release", "product"), _TEXT),

@@ -29,6 +29,7 @@ TYPES = {
     "Estimate": "parsim.studies.outputs",
     "FoundWarmup": "parsim.models.plant.warmups",
     "Interval": "parsim.stats.intervals",
+    "LongRun": "parsim.models.event_engine.replications.long_run",
     "Overload": "parsim.models.line.path.stability",
     "Pass": "parsim.studies.path.splice",
     "Piece": "parsim.models.line.recursion.runner",

@@ -10,6 +10,7 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.keys.changes import is_percent
 from parsim.keys.sheet_times import as_given, time_in
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import PIECES, Exact, Unclear, is_number, text_in
@@ -46,6 +47,8 @@ class Cells:
 
     def value(self, where: str, text: str, mark: str | None = None, depth: int = 0) -> Any:
         """Return what a cell holds. `mark` is its decimal mark, where that is known."""
+        if is_percent(text):
+            return str(text)
         if type(text) is Exact:
             return text.number if text.word.lower() in PIECES else str(text)
         if text.isdecimal() and len(text) < 19:
@@ -73,13 +76,15 @@ class Cells:
         """Return a cell of times, rewritten with their units as a job would have them."""
         unit = column.parts.unit
         as_it_is = not unit and not mean and column in self.times.bare
-        if not text or (as_it_is and text.replace(".", "", 1).isdecimal()):
+        if not text or is_percent(text) or (as_it_is and text.replace(".", "", 1).isdecimal()):
             return text
 
         def written(value: Any) -> Any:
             if isinstance(value, list):
                 return [*map(written, value)]
             if type(value) not in (int, float, str, Exact) or value in (math.inf, -math.inf, "inf"):
+                return value
+            if is_percent(value):
                 return value
             cell = value if isinstance(value, str) else Exact(value)
             time = time_in(self.times, column, cell, unit, key)

@@ -66,10 +66,11 @@ class ScenarioTable(Table):
         text = re.sub(r"\A(?:model\.)?(?:parameters\.)?", "", text[: 2 * limits.NAME_LENGTH])
         if (named := re.fullmatch(r"(?i)station\.(.+)\.([^.]+)", text)) and self._places:
             found, number = self._meaning(named[2]), self._places.get(folded(named[1]))
-            return found._replace(number=number) if found and number else None
+            if found and number:
+                return found._replace(number=number)
         bare = split_heading(text).name
         for name, number in ((text, None), _numbered(text), (bare, None), _numbered(bare)):
-            key = name if name in self._model.known else self._keys.get(_folded(name))
+            key = name if self._model.knows(name) else self._keys.get(_folded(name))
             if key and (text in (name, bare) or self._model.is_time(key)):
                 return Meaning(key, number)
             usual = headings.meaning(name)

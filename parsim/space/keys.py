@@ -75,6 +75,10 @@ class ScenarioKeys(ABC):
         """Check that a table has only keys that can be varied, and the `extra` ones."""
         values.table(where, given, (*extra, *self.known), {})
 
+    def knows(self, key: str) -> bool:
+        """Tell whether a key can be varied. There may be more than are listed as `known`."""
+        return key in self.known
+
     def subject(self, key: str) -> str:
         """Return what a key sets. Two keys may set the same."""
         return key

@@ -235,14 +235,14 @@ def test_every_time_of_a_factory_takes_a_unit():
     given = in_seconds(bare) | {"sweep": {"tools.oven.unload_time": ["30 min", "1 h"]}}
     assert json.dumps(given).count(' s"') == 45
     left, right = read_job(given), read_job(bare)
-    assert [*map(left.scenarios.factory, (0, 1))] == [*map(right.scenarios.factory, (0, 1))]
+    assert [*map(left.scenarios.plant, (0, 1))] == [*map(right.scenarios.plant, (0, 1))]
     assert left.study == right.study
     assert read_job(left.document).fingerprint() == left.fingerprint()
 
 
 def test_shifts_that_touch_merge_though_their_edges_are_not_whole():
     shifts = {"spans": [["0 h", "7 h"], ["31 h", "41 h"]], "every": "24 h"}
-    (group,) = read_job(oven(shifts=shifts) | {"time_unit": "day"}).scenarios.factory(0).groups
+    (group,) = read_job(oven(shifts=shifts) | {"time_unit": "day"}).scenarios.plant(0).groups
     assert group.shifts.spans == ((0, 17 / 24),)
 
 
@@ -251,7 +251,7 @@ def test_a_data_set_is_in_days():
     given = {"model": model, "study": {"kind": "replicate", "horizon": "2 years"}}
     spec = read_job(given, ["model.tools.Oven.load_time=6 h"])
     assert (spec.study.horizon, spec.time_unit) == (730, "day")
-    assert spec.scenarios.factory(0).groups[0].load_time == 0.25
+    assert spec.scenarios.plant(0).groups[0].load_time == 0.25
     same = (given, with_study(given, horizon=730), given | {"time_unit": "days"})
     assert len({read_job(one).fingerprint() for one in same}) == 1
     assert "are in days. Remove it" in refusal(given | MINUTES)

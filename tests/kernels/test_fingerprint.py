@@ -229,7 +229,7 @@ def test_code_that_is_only_registered_with_numba_counts():
 
 ENGINES = """
 from parsim.kernels.fingerprint import fingerprint
-from parsim.models.factory.engine.loop import run
+from parsim.models.event_engine.kernels.loop import run
 from parsim.models.line.markov.window import speculate
 from parsim.models.line.replications.driver import drive
 from parsim.models.line.shared_draws.driver import drive as drive_pairs

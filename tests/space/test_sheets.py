@@ -201,4 +201,4 @@ def test_a_factorys_sheet_takes_units_too():
     header = "tools.oven.load_time{},tools.oven.uptime{},tools.oven.repair\n"
     sheets = header.format(" (s)", " [h]") + "90,2,0:00:30", header.format("", "") + "1.5,120,0.5"
     one, other = (read_job(job | {"scenarios": write_job(s, "designs.csv")}) for s in sheets)
-    assert one.scenarios.factory(0) == other.scenarios.factory(0)
+    assert one.scenarios.plant(0) == other.scenarios.plant(0)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from parsim.job.reader import read_job
-from parsim.models.factory.simulation import Simulation
-from parsim.models.factory.totals import DEPARTURE
+from parsim.models.event_engine.simulation import Simulation
+from parsim.models.event_engine.totals import DEPARTURE
 
 SHARES = ("busy", "setup", "down", "maintenance", "closed", "waiting")
 TIMES = {*SHARES, "queue", "area", "held", "on_shift"}
@@ -39,7 +39,7 @@ def factory_job(tools, *products, seed=1, study=None, **model):
 
 
 def factory_of(tools, *products, **model):
-    return read_job(factory_job(tools, *products, **model)).scenarios.factory(0)
+    return read_job(factory_job(tools, *products, **model)).scenarios.plant(0)
 
 
 def started(factory, seed=1, **stream):

@@ -108,7 +108,7 @@ def route(*steps, **keys):
 
 
 def factory(given, *overrides):
-    return read_job(given, overrides).scenarios.factory(0)
+    return read_job(given, overrides).scenarios.plant(0)
 
 
 CREW = [{"name": "ops"}]

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import Distribution, constant, exponential
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 
 SETUPS = ("red", "blue", "green")
 PLACES = ("", "hall")
@@ -173,7 +173,7 @@ class Builder:
             for p in range(self.number(1, 3))
         )
         dated = self.exact and any(group.rule in ("edd", "cr", "plain_cr") for group in groups)
-        return spec.FactorySpec(
+        return spec.PlantSpec(
             groups,
             products,
             tuple(self.release(r, products, dated) for r in range(self.number(1, 4))),

@@ -5,8 +5,8 @@ import ctypes
 import numpy as np
 
 from parsim.kernels.structs import dtype
-from parsim.models.factory.engine import layout
-from parsim.models.factory.engine.calendar import OFF_KEY
+from parsim.models.event_engine.kernels import layout
+from parsim.models.event_engine.kernels.calendar import OFF_KEY
 
 
 def _read(kind, address, count=1):

@@ -1,25 +1,24 @@
 """The keys that a factory's scenarios may set, from each source."""
 
 import functools
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, takes, values
+from parsim.keys import limits, values
+from parsim.keys.changes import percent_in
 from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
-from parsim.models.factory.reader.builder import FactoryBuilder
-from parsim.models.factory.reader.fields import find
+from parsim.models.factory.reader.variants import Variants
 from parsim.models.factory.scenarios import (
     MODEL,
     TOOL,
     FactoryScenarios,
-    as_given,
     subject,
     tool_key,
 )
-from parsim.space import data
+from parsim.models.plant.keys import scenarios as plant
 from parsim.space.axes import UNSET, Each
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
@@ -30,26 +29,12 @@ if TYPE_CHECKING:
     from parsim.space.cells import Cells
 
 
-def _takes(key: str) -> Value:
-    """Return the kind of value that a scenario's key takes, or each entry of `machines`."""
-    tool, name = tool_key(key)
-    return (TOOL if tool or key == "machines" else MODEL).keys[name].value
-
-
-def _dotted(prefix: str, table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Yield a table's keys and values, with each key of a tool as `tools.NAME.KEY`."""
-    for key, value in table.items():
-        if isinstance(value, dict) and (prefix + key).partition(".")[0] == "tools" and value:
-            yield from _dotted(f"{prefix}{key}.", value)
-        else:
-            yield prefix + key, value
-
-
 class FactoryKeys(ScenarioKeys):
     """A factory's keys. Their entries are settings, and `machines` has one for each group."""
 
-    def __init__(self, builder: FactoryBuilder, times: Times, source: str) -> None:
-        self._builder, self._times, self._source = builder, times, source
+    def __init__(self, variants: Variants, times: Times, source: str) -> None:
+        self._variants, self._times, self._source = variants, times, source
+        self._builder = builder = variants.builder
         of_tools = (f"tools.{tool}.{name}" for tool in builder.numbers for name in TOOL.varied)
         self.known = dict.fromkeys((*MODEL.varied, *of_tools))
 
@@ -57,43 +42,53 @@ class FactoryKeys(ScenarioKeys):
         if not isinstance(given, dict):
             values.table(where, given, (), {})
         for key in given:
-            if key not in self.known and key not in extra:
+            if key not in extra and not self.knows(key):
                 raise self._unknown(where, key)
 
-    def _unknown(self, table: str, key: str) -> Fault:
-        where, cause = (
-            f"{table}.{key if key.isprintable() else shown(key)}"[:300],
-            "cannot be varied.",
-        )
+    def knows(self, key: str) -> bool:
+        try:
+            return key in self.known or bool(self._variants.reach(key, key))
+        except Fault:
+            return False
+
+    def _takes(self, key: str) -> Value:
+        """Return the kind of value that a scenario's key takes, or each entry of `machines`."""
+        if key not in self.known:
+            return self._variants.reach(key, key).value
         tool, name = tool_key(key)
-        if tool and key.startswith("tools."):
-            find(where, tool, self._builder.numbers, "a tool")
-        advice = values.suggestion(name, TOOL.varied if tool else MODEL.varied)
-        if name in TOOL.varied and not key.startswith("tools."):
+        return (TOOL if tool or key == "machines" else MODEL).keys[name].value
+
+    def _unknown(self, table: str, key: str) -> Fault:
+        where = f"{table}.{key if key.isprintable() else shown(key)}"[:300]
+        (tool, name), cause = tool_key(key), "cannot be varied."
+        if name in TOOL.keys and name != "name" and key.partition(".")[0] not in MODEL.keys:
             tool = tool if tool in self._builder.numbers else next(iter(self._builder.numbers))
-            advice = f"Name the tool, as in tools.{tool}.{name}."
-        elif name in (*TOOL.keys, "tools"):
-            advice = MODEL.only_varied()
-        elif not advice.startswith("Did"):
-            advice = MODEL.only_varied()
-            if not tool:
-                return values.UnknownKey(table, key, cause, advice)
-        return Fault(where, f"{cause} {advice}")
+            return Fault(where, f"{cause} Name the tool, as in tools.{tool}.{name}.")
+        if not tool and key not in MODEL.names:
+            advice = values.suggestion(key, [*MODEL.varied, "tools", "products", "crews"])
+            if advice.startswith("Did"):
+                return Fault(where, f"{cause} {advice}")
+            return values.UnknownKey(table, key, cause, MODEL.only_varied())
+        try:
+            self._variants.reach(key, where)
+        except Fault as fault:
+            return fault
+        raise AssertionError(key)
 
     def subject(self, key: str) -> str:
         return subject(key)
 
     def flattened(self, where: str, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        flat: dict[str, Any] = {}
-        for key, value in _dotted("", given):
-            if key in flat:
-                raise Fault(
-                    f"{where}.{values.key_shown(key)}", "is given twice. Keep one of the two."
-                )
-            flat[key] = value
-        return flat
+        def is_whole(key: str, table: Mapping[str, Any]) -> bool:
+            if key in self.known:
+                form = self._takes(key).form
+                return not form or table.keys() >= {*form.required}
+            if self.knows(key):
+                value, own, _ = self._variants.reach(key, key)
+                return not plant.has_tables(value, own)
+            return key.partition(".")[0] not in MODEL.keys
+
+        return plant.flattened(where, given, is_whole)
 
     def read(self, key: str, where: str, given: Any) -> Any:
         if key != "machines":
@@ -106,14 +101,14 @@ class FactoryKeys(ScenarioKeys):
         return Each(self._setting(key, f"{where}, entry {i}", count) for i, count in entries)
 
     def _setting(self, key: str, where: str, given: Any) -> Setting:
-        _, name = tool_key(key)
-        return Setting(name, where, given, _takes(key).check(where, given, self._times))
+        value = self._takes(key)
+        if key not in self.known:
+            return plant.setting_of(key, where, given, value, self._times)
+        checked = percent_in(where, given, value) or value.check(where, given, self._times)
+        return Setting(tool_key(key)[1], where, given, checked)
 
     def labels(self, cells: Sequence[Any]) -> list[str]:
-        """Values that are too long to print are numbered."""
-        found = [as_given(cell, self._times) for cell in cells]
-        labels = [v if isinstance(v, str) else data.label(v) or "" for v in found]
-        return labels if all(labels) else data.numbered([*map(repr, found)])
+        return plant.labels(cells, self._times)
 
     def shared(self, key: str, where: str, parts: int | None) -> Shared:
         count = len(self._builder.numbers)
@@ -126,7 +121,7 @@ class FactoryKeys(ScenarioKeys):
         return Shared(count, "tool group", 1, limits.TOOLS, entry)
 
     def is_time(self, key: str) -> bool:
-        return key in self.known and _takes(key).unit == "time"
+        return self.knows(key) and self._takes(key).unit == "time"
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         found = {}
@@ -143,9 +138,7 @@ class FactoryKeys(ScenarioKeys):
         if not given:
             return UNSET
         ((key, value),) = given
-        if takes.is_stray_text(_takes(key), value):
-            fix = "Write a bare number, or leave the cell empty to keep the model's value."
-            raise Fault(where, f"{shown(value)} is not a number. {fix}")
+        plant.check_no_stray_text(where, self._takes(key), value)
         return self.read(key, where, value)
 
     def scenarios(self, space: Space, designs: Designs) -> FactoryScenarios:
@@ -158,4 +151,4 @@ class FactoryKeys(ScenarioKeys):
         fixed = self._builder.fixed
         parts = len(fixed.groups) + len(fixed.releases) + len(fixed.limits)
         space.check_parts(parts * len(designs), "tool groups, releases and queue limits")
-        return FactoryScenarios(space, designs, self._builder, self._times, self._source)
+        return FactoryScenarios(space, designs, self._variants, self._times, self._source)

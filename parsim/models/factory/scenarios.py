@@ -1,25 +1,27 @@
 """The scenarios of a factory: checked group by group, and built one at a time on demand."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault, InputError
-from parsim.keys import values
+from parsim.keys.changes import Percent, scaled
 from parsim.keys.declared import form_of
 from parsim.keys.distribution import Times
-from parsim.models.factory.capacity import at_load
+from parsim.models.event_engine.model import PlantScenarios
+from parsim.models.event_engine.run_limits import check_run
 from parsim.models.factory.keys import Factory
 from parsim.models.factory.keys.tools import ToolGroup
 from parsim.models.factory.reader.builder import Changes, FactoryBuilder
 from parsim.models.factory.reader.identity import as_json, digest
-from parsim.models.factory.reader.run_limits import check_run
 from parsim.models.factory.reader.size_limits import check_tools
-from parsim.models.factory.spec import FactorySpec
+from parsim.models.factory.reader.variants import Variants
+from parsim.models.plant.capacity import at_load
+from parsim.models.plant.keys.scenarios import as_given
+from parsim.models.plant.spec import PlantSpec
 from parsim.space import data
 from parsim.space.axes import UNSET, Each
 from parsim.space.designs import Designs
-from parsim.space.scenarios import Scenarios
 from parsim.space.settings import Setting
 from parsim.space.space import Space
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -42,37 +44,32 @@ def tool_key(key: str) -> tuple[str, str]:
 def subject(key: str) -> str:
     """Return what a scenario's key sets: `tools.NAME.batch` for `tools.NAME.batch_wafers`."""
     _, name = tool_key(key)
-    return key.removesuffix(name) + TOOL.subject(name)
+    return key.removesuffix(name) + TOOL.subject(name) if key.startswith("tools.") else key
 
 
-def as_given(cell: Setting | Each, times: Times) -> Any:
-    """Return a checked value as it stands in names and tables, wherever the job's files are."""
-
-    def plain(where: str, given: Any) -> Any:
-        if isinstance(given, dict):
-            return {key: plain(where, v) if key == "time" else v for key, v in given.items()}
-        if isinstance(given, list):
-            return [plain(where, entry) for entry in given]
-        number = values.number_in(given) if isinstance(given, str) else given
-        return times.label(where, given) if number is None else number
-
-    if isinstance(cell, Each):
-        return [entry.value for entry in cell]
-    return cell.value if isinstance(cell.value, int | float) else plain(cell.where, cell.given)
+def is_built_in(key: str, tools: Collection[str]) -> bool:
+    """Tell whether a builder can change a key. For any other, the model is read again."""
+    tool, name = tool_key(key)
+    return key in MODEL.varied or (
+        key.startswith("tools.") and tool in tools and name in TOOL.varied
+    )
 
 
-class FactoryScenarios(Scenarios):
+class FactoryScenarios(PlantScenarios):
     """The variants of a factory. They share the objects that they have in common."""
 
     def __init__(
-        self, space: Space, designs: Designs, builder: FactoryBuilder, times: Times, source: str
+        self, space: Space, designs: Designs, variants: Variants, times: Times, source: str
     ) -> None:
         """`source` is the job's name in messages."""
         super().__init__(space, designs)
-        self.builder, self._times, self._source = builder, times, source
+        self._variants, self._times, self._source = variants, times, source
+        self.builder = builder = variants.builder
+        """That of the model as it is."""
+        self._scaled: dict[tuple[str, int], Setting] = {}
         self.varied = {key for axis in designs.axes for key in axis.columns}
         """The subject of each key that any scenario sets."""
-        self.built: dict[int, FactorySpec] = {}
+        self.built: dict[int, PlantSpec] = {}
         """The scenarios that `check` has built, by number."""
         self._built = functools.lru_cache(_KEPT)(self._build)
         self._study: ReplicateSpec | None = None
@@ -85,9 +82,9 @@ class FactoryScenarios(Scenarios):
         ]
         for i in range(len(self)):
             with self.naming(i):
-                check_tools(builder.groups(self.changes(i)), dedicated)
+                check_tools(self._builder_of(i).groups(self.changes(i)), dedicated)
 
-    def factory(self, i: int) -> FactorySpec:
+    def plant(self, i: int) -> PlantSpec:
         """Return a scenario's factory, with its `stretch` set from its load."""
         try:
             return self._built(range(len(self))[i])
@@ -100,7 +97,7 @@ class FactoryScenarios(Scenarios):
         self._built.cache_clear()
         self.built = self._some_built()
 
-    def _some_built(self) -> dict[int, FactorySpec]:
+    def _some_built(self) -> dict[int, PlantSpec]:
         """Return the scenarios by number, or of very many, some with each value."""
         fixed = self.builder.fixed
         parts = [fixed.groups, fixed.releases, fixed.initial, *(p.route for p in fixed.products)]
@@ -113,23 +110,44 @@ class FactoryScenarios(Scenarios):
         return {i: self._built(i) for i in sorted({*some, *self.sample(most)})}
 
     def changes(self, i: int) -> Changes:
-        """Return what a scenario sets."""
+        """Return what a scenario sets, of the keys that a builder can change."""
         model, tools = dict[str, Setting](), dict[int, dict[str, Setting]]()
         for key, _, cell in self.designs.cells(i):
             tool, name = tool_key(key)
+            if not is_built_in(key, self.builder.numbers):
+                continue
             if isinstance(cell, Each):
-                for group, entry in enumerate(cell):
-                    tools.setdefault(group, {})[name] = entry
+                for (tool, group), entry in zip(self.builder.numbers.items(), cell, strict=True):
+                    tools.setdefault(group, {})[name] = self._resolved(f"tools.{tool}.", entry)
             elif tool:
-                tools.setdefault(self.builder.numbers[tool], {})[name] = cell
+                setting = self._resolved(f"tools.{tool}.", cell)
+                tools.setdefault(self.builder.numbers[tool], {})[name] = setting
             else:
-                model[name] = cell
+                model[name] = self._resolved("", cell)
         return Changes(model, tools)
 
-    def _build(self, i: int) -> FactorySpec:
+    def _resolved(self, table: str, setting: Setting) -> Setting:
+        """Return a setting of a table's key, with the value that any percentage stands for."""
+        name, where, _, percent = setting
+        if not isinstance(percent, Percent):
+            return setting
+        if (known := (table, id(setting))) not in self._scaled:
+            value, own, _ = self._variants.reach(table + name, where)
+            given = scaled(value, where, own, percent, self._times)
+            self._scaled[known] = Setting(
+                name, where, given, value.check(where, given, self._times)
+            )
+        return self._scaled[known]
+
+    def _builder_of(self, i: int) -> FactoryBuilder:
+        cells = self.designs.cells(i)
+        others = [cell for key, _, cell in cells if not is_built_in(key, self.builder.numbers)]
+        return self._variants.with_changes(others)
+
+    def _build(self, i: int) -> PlantSpec:
         changes = self.changes(i)
         with self.naming(i):
-            factory = self.builder.factory(changes)
+            factory = self._builder_of(i).factory(changes)
             if load := self.builder.setting(changes, "load"):
                 try:
                     factory = at_load(factory, load.value)
@@ -151,6 +169,10 @@ class FactoryScenarios(Scenarios):
     def _value(self, key: str, cell: Any) -> Any:
         """Return a scenario's value of a key, or None where no one value would give the same."""
         builder, (tool, name) = self.builder, tool_key(key)
+        if not is_built_in(key, builder.numbers):
+            if cell is UNSET:
+                cell = Setting(key, key, self._variants.reach(key, key).own, None)
+            return as_given(cell, self._times)
         if cell is UNSET and key == "machines":
             return [self._value(f"tools.{group}.machines", UNSET) for group in builder.numbers]
         if cell is UNSET:
@@ -168,3 +190,6 @@ class FactoryScenarios(Scenarios):
     def identity(self) -> Iterator[Any]:
         yield digest(self.builder)
         yield from (axis.digest(as_json) for axis in self.designs.axes)
+        if not all(is_built_in(key, self.builder.numbers) for key in self.varied):
+            # A table may name a file of times, which counts by its content.
+            yield from (digest(self._builder_of(i)) for i in range(len(self)))

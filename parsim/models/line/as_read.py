@@ -3,14 +3,18 @@
 import math
 import statistics
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from parsim.core.units import SECONDS
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys.values import text
-from parsim.models.line.spec import Extra, LineSpec
+from parsim.models.line.keys.entries import Whole
+from parsim.models.line.spec import LineSpec
+from parsim.models.plant.keys.levels import Levels
+from parsim.models.plant.spec import Stop
 from parsim.studies.pictures import Pictures
 
-_MOST_STATIONS = 60
+_MOST_STATIONS, _MOST_PRODUCTS = 60, 4
 _SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
@@ -24,7 +28,9 @@ def picture(line: LineSpec, title: str, time_unit: str | None) -> Pictures:
 def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
     stations = line.stations[:_MOST_STATIONS]
     service = _writer((station.service for station in stations), unit)
-    rows = [["station", "mean time", "CV", "machines", "buffer after"]]
+    products = line.entries("products")[0]
+    time_of = f"time of {products.value[0].name}" if products else "mean time"
+    rows = [["station", time_of, "CV", "machines", "buffer after"]]
     for name, station, buffer in zip(line.names, stations, [*line.buffers, None], strict=False):
         time = station.service
         spread = f"{math.sqrt(time.variance) / time.mean:.2g}" if time.mean else "0"
@@ -36,21 +42,46 @@ def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
         for row, station in zip(rows[1:], stations, strict=True):
             own = station.failures
             row += [uptime(own.uptime), repair(own.repair)] if own else ["-", "-"]
-    for extra in line.extras:
-        rows[0].append(extra.key)
-        for row, cell in zip(rows[1:], _texts(extra, len(stations), unit), strict=True):
+    for heading, cells in _extras(line, unit).items():
+        for row, cell in zip(rows, [heading, *cells], strict=False):
             row.append(cell)
+    for row, count in zip(rows[1:], line.entries("machines"), strict=False):
+        if isinstance(count, Levels) or count == math.inf:
+            row[3] = "no limit" if count == math.inf else f"up to {count.most:,}"
     return rows
 
 
-def _texts(extra: Extra, stations: int, unit: str | None) -> list[str]:
-    """Return a key's value at each of the first stations. That of a time is its mean."""
-    values = [extra.at(i) for i in range(stations)]
-    if extra.per == "gap" and len(extra.entries) < stations:
-        values[-1] = None
+def _extras(line: LineSpec, unit: str | None) -> dict[str, list[str]]:
+    """Return a column for each product's times, and for each other key that stations may have."""
+    columns: dict[str, list[Any]] = {}
+    products = line.entries("products")[0]
+    for made in products.value[1:_MOST_PRODUCTS] if products else ():
+        columns[f"time of {made.name}"] = [*made.service]
+    for extra in line.extras:
+        if extra.per != "line" and extra.key not in ("machines", "outages", "shifts", "operators"):
+            columns[extra.key] = [*line.entries(extra.key)]
+    return {heading: _texts(values[:_MOST_STATIONS], unit) for heading, values in columns.items()}
+
+
+def _texts(values: list[Any], unit: str | None) -> list[str]:
+    """Return a column's cells. That of a time is its mean."""
     times = [value for value in values if isinstance(value, Distribution)]
-    write = _writer(times, unit) if times else text
-    return ["-" if value is None else write(value) for value in values]
+    write = _writer(times, unit) if times else None
+
+    def cell(value: Any) -> str:
+        if write:
+            return write(value)
+        if isinstance(value, Whole):
+            return "; ".join(_stop(stop, unit) for stop in value.value)
+        share = getattr(value, "share", value)
+        return f"{100 * share:.4g}%" if isinstance(share, float) else text(value)
+
+    return ["-" if value is None else cell(value) for value in values]
+
+
+def _stop(stop: Stop, unit: str | None) -> str:
+    duration, between = (_writer([time], unit)(time) for time in (stop.duration, stop.between))
+    return f"{duration} per {f'{stop.between.mean:,.6g} parts' if stop.counts else between}"
 
 
 def _writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:

@@ -8,10 +8,10 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.line import cost
-from parsim.models.line.features import ENGINES, PathFeature, first_missing
+from parsim.models.line.features import ENGINES, PathFeature, feature_of, first_missing
 from parsim.models.line.recursion import ticks
 from parsim.models.line.replications.plan import Plan
-from parsim.models.line.scenarios.product import FEW, LineScenarios, Scenario
+from parsim.models.line.scenarios.product import LineScenarios, Scenario
 from parsim.models.line.shared_draws import cost as shared_draws
 from parsim.models.line.spec import LineSpec, Station
 
@@ -36,9 +36,14 @@ class Choice(NamedTuple):
 def check_extras(scenarios: LineScenarios) -> None:
     """Refuse a declared key that no engine has, whatever the study is."""
     for key, number in scenarios.extras.items():
-        if not any(key in features for features in ENGINES.values()):
+        if not any(feature_of(key) in features for features in ENGINES.values()):
             fault = Fault(f"model.{key}", "is not simulated by any engine yet. Remove it.")
             raise scenarios.fault_in(number, fault)
+
+
+def needs_events(scenarios: LineScenarios) -> str | None:
+    """Return a clause on why only the event engine can run some scenarios, if that is so."""
+    return why_not("recursion", (scenarios[i] for i in sorted({*scenarios.extras.values()})))
 
 
 def check_coupling(scenarios: Sequence[Scenario]) -> None:
@@ -109,7 +114,7 @@ def why_not(engine: str, scenarios: Iterable[Scenario]) -> str | None:
 
 def check_replicated(scenarios: LineScenarios) -> None:
     """Check that the recursion can run every scenario, of which there may be very many."""
-    if len(scenarios) <= FEW:
+    if scenarios.one_by_one:
         check_recursion(scenarios)
         return
     from parsim.models.line.scenarios.screen import near_a_limit
@@ -123,9 +128,6 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
     for scenario in scenarios:
         line = scenario.line
         try:
-            if feature := first_missing("recursion", line.features):
-                cause = f"has {feature}, which the recursion engine cannot run."
-                raise Fault("model", f"{cause} Remove it, or use a study on another engine.")
             _check_places(line)
             # Many scenarios differ only in their finite buffers.
             if (timing := (line.stations, line.arrivals, line.sections[0])) not in checked:

@@ -1,7 +1,7 @@
 """The features that a line or its study may use, and those that each engine has.
 
 An engine runs a job only if it has every feature that the job uses. Each key of `keys.Line` that
-has no field of its own in `LineSpec` is a feature too, under its own name. So a new key is refused
+has no field of its own in `LineSpec` is a feature too. So a new key is refused
 until it is added to an engine here.
 """
 
@@ -27,6 +27,20 @@ class PathFeature(StrEnum):
     OPEN_LENGTH = "it has no horizon"
 
 
+_EXTRAS = {
+    "machines": "a plain delay, or machines that follow a timetable",
+    "arrivals": "arrivals that follow a timetable",
+    "transit": "transit times",
+    "feeds": "feeders",
+    "changeover": "changeovers",
+}
+
+
+def feature_of(key: str) -> str:
+    """Return the feature that one of a line's `extras` is, as it stands after "the line has"."""
+    return _EXTRAS.get(key, key)
+
+
 ENGINES: dict[str, frozenset[str]] = {
     "markov": frozenset(),
     # Both of its kernels must have these: recursion/ for a path, and replications/ for short runs.
@@ -45,6 +59,15 @@ ENGINES: dict[str, frozenset[str]] = {
     # A faster kernel for selection. It leaves the lines that it cannot take to the recursion.
     "shared draws": frozenset(
         {Feature.GENERAL_TIMES, Feature.FAILURES, Feature.ARRIVALS, Feature.UNLIMITED_BUFFERS}
+    ),
+    "events": frozenset(
+        {
+            *Feature,
+            *PathFeature,
+            *_EXTRAS.values(),
+            *("scrap", "rework", "pallets", "products", "breakdowns", "maintenance", "outages"),
+            *("shifts", "crews", "operators"),
+        }
     ),
 }
 """The features that each engine has."""

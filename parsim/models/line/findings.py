@@ -81,6 +81,21 @@ def warmup_by_rule_of_thumb(*, cause: str) -> str:
 
 
 @note
+def path_in_one_piece() -> str:
+    """A path runs on the event engine, which cannot split one."""
+    return (
+        "The run was not split by time, as the event engine cannot join two parts of one. The "
+        'answer is exact, from one core. To use more, give kind = "replicate".'
+    )
+
+
+@warning
+def line_key_unused(*, cause: str) -> str:
+    """A line has a crew that no station needs, or a changeover and only one product."""
+    return f"has no effect{cause}"
+
+
+@note
 def path_not_split(*, cause: str) -> str:
     """A path could have used several workers, and its line does not couple."""
     return (

@@ -1,9 +1,9 @@
 """Many lines as arrays, for jobs that have too many scenarios to hold an object for each."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, assert_never
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,15 +17,6 @@ Mask = NDArray[np.bool_]
 
 NONE = -1
 """In place of a time that a line does not have, and of the size of an unlimited buffer."""
-
-
-class ExtraColumn(NamedTuple):
-    """Some lines' values of a declared key that has no array of its own in `Lines`."""
-
-    values: tuple[Any, ...]
-    """The distinct checked values. The first is the key's default."""
-    codes: Codes
-    """For each station, the place in `values` of what `spec.Extra.at` gives."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +35,6 @@ class Lines:
     machines: Codes
     buffer: Codes
     """The waiting places after the station. A line's last has `NONE`."""
-    extras: Mapping[str, ExtraColumn] = field(default_factory=dict)
-    """By key. One that none of the lines uses may be missing."""
 
     def __len__(self) -> int:
         return len(self.arrivals)
@@ -82,9 +71,6 @@ class Lines:
         for feature in Feature:
             if feature not in ENGINES[engine]:
                 covered &= ~self._using(feature)
-        for key, column in self.extras.items():
-            if key not in ENGINES[engine]:
-                covered &= self.most(column.codes) == 0
         return covered
 
     def _using(self, feature: Feature) -> Any:
@@ -116,7 +102,6 @@ class Lines:
             self.repair[own],
             self.machines[own],
             self.buffer[own],
-            {key: ExtraColumn(values, codes[own]) for key, (values, codes) in self.extras.items()},
         )
 
 
@@ -129,6 +114,7 @@ def used(*codes: Any) -> list[int]:
 
 def lines_of(specs: Sequence[LineSpec]) -> Lines:
     """Return some lines as arrays."""
+    assert not any(line.extras for line in specs)
     known: dict[Distribution, int] = {}
 
     def codes(times: Sequence[Distribution | None]) -> Codes:
@@ -145,15 +131,4 @@ def lines_of(specs: Sequence[LineSpec]) -> Lines:
         np.array([s.machines for s in stations], np.int32),
         np.array([NONE if buffer == math.inf else buffer for buffer in gaps], np.int32),
     )
-    defaults = {extra.key: extra.default for line in specs for extra in line.extras}
-    extras = {key: _extra_column(specs, key, default) for key, default in defaults.items()}
-    return Lines(tuple(known), *columns, extras)
-
-
-def _extra_column(specs: Sequence[LineSpec], key: str, default: Any) -> ExtraColumn:
-    places, codes = {default: 0}, []
-    for line in specs:
-        extra = next((extra for extra in line.extras if extra.key == key), None)
-        for station in range(len(line.stations)):
-            codes.append(places.setdefault(extra.at(station) if extra else default, len(places)))
-    return ExtraColumn(tuple(places), np.array(codes, np.int32))
+    return Lines(tuple(known), *columns)

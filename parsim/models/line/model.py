@@ -1,22 +1,21 @@
 """A line, as studies see it. Nothing here is slow to import, so methods import their kernels."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from parsim.core.work import Task
-from parsim.errors import Fault
-from parsim.models.line import as_read, cost, engines
-from parsim.models.line.scenarios.product import LineScenarios
+from parsim.models.line import cost, engines
+from parsim.models.line.any_line import AnyLine
+from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
-from parsim.models.plant.model import PlantModel
+from parsim.space.design import Design
 from parsim.studies.coupling.capability import Coupled
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import Cost, total_cost
 from parsim.studies.path.capability import PathRun, SplitByTime
-from parsim.studies.pictures import Pictures, PilotTerms
-from parsim.studies.select.capability import Improvable, OwnObserver
+from parsim.studies.pictures import PilotTerms
+from parsim.studies.select.capability import OwnObserver
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
@@ -33,28 +32,20 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improvable):
-    """A job's lines. Every study takes them."""
+class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
+    """A job's lines, on the recursion and the markov engine. Every study takes them."""
 
-    scenarios: LineScenarios
-
-    noun = "line"
-    answer = "parsim.models.line.answer:LineAnswer"
     gains_from_antithetic = True
 
-    def __post_init__(self) -> None:
-        engines.check_extras(self.scenarios)
+    def at(self, designs: Sequence[Design], names: Sequence[str] | None = None) -> Any:
+        model = super().at(designs, names)
+        return EventLineModel(model.scenarios) if engines.needs_events(model.scenarios) else model
 
     def _cost(self, cost_of: Callable[[LineSpec], Cost], most: int | None = None) -> Cost:
         """Add up the scenarios' costs, or estimate their sum from a sample of `most`."""
         some = self.scenarios.sample(most or len(self.scenarios))
         costs = (cost_of(self.scenarios[i].line) for i in some)
         return total_cost(costs, len(self.scenarios) / len(some))
-
-    def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
-        shown = self.scenarios[scenario]
-        title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
-        return as_read.picture(shown.line, title, time_unit)
 
     # Replications.
 
@@ -95,30 +86,8 @@ class LineModel(PlantModel, Loadable, SplitByTime, Coupled, OwnObserver, Improva
 
         return LineObserver(job, replicator.plan)
 
-    @property
-    def _varies_only_buffers(self) -> bool:
-        return self.scenarios.keys == ["buffer"]
-
     def shared_capacity_pace(self) -> float | None:
-        return max(self.scenarios[0].line.paces) if self._varies_only_buffers else None
-
-    def present(self) -> LineSpec | None:
-        """Return the line that the scenarios would replace, if they change only its buffers."""
-        if not self._varies_only_buffers:
-            return None
-        try:
-            unchanged = self.at([self.scenarios.space.design({})]).scenarios
-            engines.check_replicated(unchanged)
-        except Fault:  # The model need not be whole by itself.
-            return None
-        present = unchanged[0].line
-        alike = present.stations == self.scenarios[0].line.stations
-        return present if alike and math.inf not in present.buffers else None
-
-    def present_as_read(self, time_unit: str | None) -> Pictures:
-        present = self.present()
-        assert present
-        return as_read.picture(present, "The line as it is", time_unit)
+        return max(self.scenarios[0].line.paces) if self.varies_only_buffers else None
 
     # Curves.
 

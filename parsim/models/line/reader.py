@@ -1,17 +1,27 @@
 """A job of a line."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from parsim.core.findings import Finding
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
+from parsim.models.line import engines, findings
 from parsim.models.line.keys import SHEET_KEYS, Line
 from parsim.models.line.model import LineModel
+from parsim.models.line.on_events.model import EventLineModel
+from parsim.models.line.overlay import read_overlay
+from parsim.models.line.scenarios.changes import Changer
 from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
+from parsim.studies.model import Model
 from parsim.studies.study import Study
 
 
@@ -26,7 +36,20 @@ class LineReader(ModelReader):
         columns = read_columns("model.columns", self.document["model"], "table")
         if "table" in self.document["model"]:
             self._expand_table(form, columns)
-        return LineKeys(form.read_all("model", self.document["model"]), form)
+        model = self.document["model"]
+        given = form.read_all("model", model)
+        overlay = read_overlay(form, given, model["station"]) if "station" in model else {}
+        keys = LineKeys(Changer(form, given, overlay))
+        self.flatten_scenarios(keys)
+        return keys
+
+    def model_of(self, scenarios: Any) -> Model:
+        """Take the event engine only if it is asked for, or no faster one has all the features."""
+        asked = self.document["study"].get("engine") == "events"
+        needed = asked or engines.needs_events(scenarios)
+        if needed and issubclass(EventLineModel, self.study_class.needs):
+            return EventLineModel(scenarios)
+        return LineModel(scenarios)
 
     def _expand_table(self, form: LineForm, columns: Choices) -> None:
         """Put a station table's lists in its place, so that the stored job has them."""
@@ -52,7 +75,38 @@ class LineReader(ModelReader):
             from parsim.models.line.sheet.findings import buffers_without_variation
 
             self.findings.append(buffers_without_variation())
-        return super().study(given, model)
+        if self.study_class.sketched(given) and model.products:
+            _check_sketches(len(scenarios), len(model.products))
+        study = super().study(given, model)
+        self.findings += _unused(scenarios)
+        return study
+
+
+def _check_sketches(scenarios: int, products: int) -> None:
+    most = min(limits.QUANTILE_PRODUCTS, limits.SKETCHED_PRODUCTS // scenarios - 1)
+    if products > most:
+        cause = f"are kept for each of {products:,} products in {scenarios:,} scenarios"
+        raise Fault("study.quantiles", f"{cause}, which is too many. Remove them, or use fewer.")
+
+
+def _unused(scenarios: LineScenarios) -> Iterator[Finding]:
+    """Yield warnings of the crews and the changeovers that no scenario uses."""
+    if not scenarios.extras.keys() & {"crews", "changeover"}:
+        return
+    crews, changes = dict[str, bool](), False
+    for plant in map(scenarios.plant, range(len(scenarios))):
+        needed = {crew for group in plant.groups for crew in group.operators}
+        for c, crew in enumerate(plant.crews):
+            crews[crew.name] = crews.get(crew.name, False) or c in needed
+        changes |= any(step.setup for product in plant.products for step in product.route)
+    for name in (name for name, needed in crews.items() if not needed):
+        cause = (
+            f", as no station needs it. Name it in operators, as in {{ repair = {shown(name)} }}."
+        )
+        yield findings.line_key_unused(cause=cause).at(f"model.crews.{name}")
+    if "changeover" in scenarios.extras and not changes:
+        cause = ", as no machine works on two products. Add products, or remove it."
+        yield findings.line_key_unused(cause=cause).at("model.changeover")
 
 
 def _never_varies(line: LineSpec) -> bool:

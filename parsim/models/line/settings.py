@@ -2,17 +2,22 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
+from parsim.keys.changes import Percent, percent_in
 from parsim.keys.declared import Value, form_of
 from parsim.keys.distribution import Times
-from parsim.models.line.keys import SHEET_KEYS, Line, PerGap, PerStation
+from parsim.models.line.keys import SHEET_KEYS, Line
+from parsim.models.line.keys.entries import PerGap, PerStation, Whole, lists_entries
+from parsim.models.line.products import with_times
 from parsim.models.line.spec import Extra, Failures, LineSpec, Per, Station, entry_count
-from parsim.models.plant.keys import check_repair
+from parsim.models.plant.keys.levels import Levels, Paced
+from parsim.models.plant.keys.stops import check_repair
 from parsim.space.settings import Setting, Settings
 
 _IN_FIELDS = "stations", "service", "buffer", "machines", "uptime", "repair", "arrivals"
@@ -28,11 +33,19 @@ class LineForm:
     def __init__(self, declaration: type[Line], times: Times) -> None:
         form = form_of(declaration)
         self.times, self.subject, self.varied = times, form.subject, form.varied
-        self.keys = {name: key for name, key in form.keys.items() if name not in SHEET_KEYS}
+        self.keys = {
+            name: key for name, key in form.keys.items() if name not in (*SHEET_KEYS, "station")
+        }
         self.per = {name: _per(key.value) for name, key in self.keys.items()}
         """What each key has an entry for."""
         self.subjects = [*dict.fromkeys(map(form.subject, self.keys))]
         self.extras = [subject for subject in self.subjects if subject not in _IN_FIELDS]
+        self.in_columns = [
+            name
+            for name in self.extras
+            if self.per[name] != "line" and not self.keys[name].value.form
+        ]
+        """The extras that a station table may have a column for."""
         self.length_keys = [
             name for per in ("station", "gap") for name in self.subjects if self.per[name] == per
         ]
@@ -48,7 +61,7 @@ class LineForm:
         return self.defaults[subject].value if subject in self.defaults else None
 
     def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Setting]:
-        """Check each key of a `[model]` or of a `[[scenario]]`. Return them by subject."""
+        """Check each key of a `[model]`. Return them by subject."""
         present = {name: key for name, key in self.keys.items() if name in given}
         for name, key in present.items():
             if key.instead_of in present:
@@ -59,7 +72,7 @@ class LineForm:
 
     def read(self, name: str, where: str, given: Any) -> Setting:
         """Check one key. A list gives a tuple."""
-        if not isinstance(given, list):
+        if not lists_entries(self.keys[name].value, given):
             return Setting(name, where, given, self.read_entry(name, where, given, listed=False))
         entries = tuple(
             self.read_entry(name, f"{where}, entry {i}", entry, listed=True)
@@ -69,11 +82,20 @@ class LineForm:
         return Setting(name, where, given, entries)
 
     def read_entry(self, name: str, where: str, given: Any, *, listed: bool) -> Any:
-        """Check a key's one value, or one entry of its list."""
+        """Check a key's one value, or one entry of its list. A scenario's may be a `Percent`."""
         value = self.keys[name].value
         if name == "stations" and not listed:  # A count, where the entries of a list are names.
             return value.check(where, given, self.times)
-        return (value.entry or value).check(where, given, self.times)
+        if not where.startswith("model.") and (
+            percent := percent_in(where, given, self.entry(name))
+        ):
+            return percent
+        return self.entry(name).check(where, given, self.times)
+
+    def entry(self, name: str) -> Value:
+        """Return what a key takes for one station, for one gap, or for the whole line."""
+        value = self.keys[name].value
+        return value.entry or value
 
     def check_list(self, name: str, where: str, entries: Sequence[Any]) -> None:
         """Check a key's list as a whole, once its entries have been checked."""
@@ -91,36 +113,48 @@ class LineForm:
             twice = next(a for a, b in itertools.pairwise(sorted(entries)) if a == b)
             raise Fault(where, f"has {shown(twice)} twice. Give each station its own name.")
 
-    def build(self, settings: Settings) -> LineSpec:
-        """Check that a line's settings fit together, and spell them out station by station."""
-        if "service" not in settings:
+    def build(self, settings: Settings, scales: Mapping[int, Percent] | None = None) -> LineSpec:
+        """Check that a line's settings fit together, and spell them out station by station.
+
+        `scales` changes the products' own times at some stations.
+        """
+        products = settings["products"].value if "products" in settings else None
+        if "service" not in settings and not products:
             fix = 'Add service = "exponential(mean=1)", or a rate.'
             raise Fault("model.service", f"is missing. {fix}")
-        length = self.length(settings)
-        if length[0] > 1 and "buffer" not in settings:
+        length, names = self.length(settings), self.names(settings)
+        entries = functools.partial(self.entries, settings, length=length)
+        if None in (buffers := entries("buffer")):
             fix = "Add the waiting places per gap, as in buffer = 5."
             raise Fault("model.buffer", f"is missing. {fix}")
-        entries = functools.partial(self.entries, settings, length=length)
-        uptimes, repairs = entries("uptime"), entries("repair")
+        uptimes, repairs, services = entries("uptime"), entries("repair"), entries("service")
         failing = settings.get("uptime"), settings.get("repair")
         check_repair("model", *failing, fails=any(uptimes), noun="machines")
-        parts = zip(entries("service"), entries("machines"), uptimes, repairs, strict=True)
+        extras = {name: entries(name) for name in self.extras if name in settings}
+        if products:
+            made = with_times(products.value, names, services, scales or {})
+            extras["products"], services = (Whole(made),), made[0].service
+        if None in services:
+            cause = f"is missing for the station {shown(names[services.index(None)])}."
+            raise Fault("model.service", f"{cause} Give it one, or give one for all.")
+        counts, arrivals = entries("machines"), entries("arrivals")[0]
+        if any(type(count) is not int for count in set(counts)):
+            extras["machines"], counts = counts, tuple(map(_most, counts))
+        if isinstance(arrivals, Paced):
+            extras["arrivals"], arrivals = (arrivals,), arrivals.interval
+
         stations: list[Station] = []
+        parts = zip(services, counts, uptimes, repairs, strict=True)
         # A line of thousands of equal stations is quicker to build with one object for them all.
         for (service, machines, uptime, repair), alike in itertools.groupby(parts):
+            if uptime and not repair:
+                cause = f"is missing for the station {shown(names[len(stations)])}, which fails."
+                raise Fault("model.repair", f"{cause} Give it one, or give one for all.")
             failures = Failures(uptime, repair) if uptime else None
             stations += [Station(service, machines, failures)] * len([*alike])
-        extras = (
-            Extra(name, self.per[name], self.default(name), entries(name))
-            for name in self.extras
-            if name in settings
-        )
+        every = (Extra(key, self.per[key], self.default(key), own) for key, own in extras.items())
         return LineSpec(
-            names=self.names(settings),
-            stations=tuple(stations),
-            buffers=entries("buffer"),
-            arrivals=settings["arrivals"].value if "arrivals" in settings else None,
-            extras=tuple(extra for extra in extras if extra.used),
+            names, tuple(stations), buffers, arrivals, tuple(e for e in every if e.used)
         )
 
     def entries(
@@ -164,6 +198,13 @@ class LineForm:
             if setting and name == "stations":
                 return setting.value, setting
         return None
+
+
+def _most(machines: float | Levels) -> int:
+    """Return the machines of a `Station`. A plain delay stands as one of very many."""
+    if isinstance(machines, Levels):
+        return machines.most
+    return limits.MACHINES if machines == math.inf else int(machines)
 
 
 def _per(value: Value) -> Per:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from parsim.kernels.random.distributions import Distribution, exponential
-from parsim.models.line.features import Feature
+from parsim.models.line.features import Feature, feature_of
 from parsim.space.settings import content
 
 Per = Literal["station", "gap", "line"]
@@ -65,7 +65,7 @@ class Station(NamedTuple):
 
 
 class Extra(NamedTuple):
-    """A line's values of a declared key that has no field of its own in `LineSpec`."""
+    """A line's values of a key, where the fields of `LineSpec` cannot hold them."""
 
     key: str
     per: Per
@@ -85,11 +85,6 @@ class Extra(NamedTuple):
             return self.entries[0]
         return self.entries[station] if station < len(self.entries) else self.default
 
-    def section(self, stations: range) -> "Extra":
-        """Return the values of some consecutive stations, or of the gaps between them."""
-        count = entry_count(self.per, len(stations))
-        return self._replace(entries=tuple(map(self.at, stations[:count])))
-
 
 @dataclass(frozen=True)
 class LineSpec:
@@ -102,7 +97,16 @@ class LineSpec:
     arrivals: Distribution | None = None
     """The time between arrivals to an unlimited queue. Without it, station 0 never starves."""
     extras: tuple[Extra, ...] = ()
-    """The other declared keys that the line uses. Each is one of its `features`."""
+    """The other declared keys that the line uses. Each is one of its `features`.
+
+    With any, the figures that follow from the means are those of `lowering.lowered`, not these.
+    """
+
+    def entries(self, key: str) -> tuple[Any, ...]:
+        """Return one of the `extras` for each station, with None wherever it is not used."""
+        extra = next((extra for extra in self.extras if extra.key == key), None)
+        own = (extra.at(j) if extra else None for j in range(len(self.stations)))
+        return tuple(None if extra and value == extra.default else value for value in own)
 
     @functools.cached_property
     def paces(self) -> tuple[float, ...]:
@@ -145,8 +149,6 @@ class LineSpec:
     def times(self) -> frozenset[Distribution]:
         """All the times that the line draws."""
         drawn = {time for station in set(self.stations) for time in station.times}
-        for extra in self.extras:
-            drawn.update(entry for entry in extra.entries if isinstance(entry, Distribution))
         return frozenset(drawn | {self.arrivals} if self.arrivals else drawn)
 
     @property
@@ -168,12 +170,8 @@ class LineSpec:
     def section(self, stations: range) -> "LineSpec":
         """Return some consecutive stations as a line of their own, which never starves."""
         first, last = stations.start, stations.stop
-        extras = (extra.section(stations) for extra in self.extras)
         return LineSpec(
-            self.names[first:last],
-            self.stations[first:last],
-            self.buffers[first : last - 1],
-            extras=tuple(extra for extra in extras if extra.used),
+            self.names[first:last], self.stations[first:last], self.buffers[first : last - 1]
         )
 
     @functools.cached_property
@@ -188,7 +186,7 @@ class LineSpec:
             Feature.UNLIMITED_BUFFERS: math.inf in self.buffers,
         }
         used = [feature for feature, is_used in uses.items() if is_used]
-        return (*used, *[extra.key for extra in self.extras])
+        return (*used, *[feature_of(extra.key) for extra in self.extras])
 
     @functools.cached_property
     def rates(self) -> tuple[float, ...]:

@@ -17,6 +17,7 @@ def station_shares(
         own, whole = totals[KINDS * j : KINDS * (j + 1)], station.machines * ticks
         parts = {"busy": own[BUSY], "starved": own[STARVED], "down": own[DOWN]}
         parts["blocked"] = whole - sum(parts.values())
+        parts |= dict.fromkeys(("setup", "maintenance", "closed", "waiting"), 0)
         area += whole - own[STARVED] + own[QUEUE]
         shares = {name: part / whole for name, part in parts.items() if ticks}
         rows.append({**shares, "queue": own[QUEUE] / ticks if ticks else None})

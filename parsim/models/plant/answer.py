@@ -1,19 +1,28 @@
 """The words and units of any plant, whether it is a line or a factory."""
 
 import functools
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from parsim.core.figures import percent
 from parsim.core.units import SECONDS, unit_named
+from parsim.report.document import MOST_ROWS
 from parsim.studies.answer.model import Leading, ModelAnswer
 from parsim.studies.answer.view import Row, View
 
-_RATES = ("throughput", "capacity")
-_TIMES = ("time", "cycle_time", "coupling_time", "upper_coupling_time")
+_RATES = ("throughput", "capacity", "scrap")
+_TIMES = (
+    "time",
+    "cycle_time",
+    "wait_outside",
+    "customer_time",
+    "coupling_time",
+    "upper_coupling_time",
+)
 _METRIC = re.compile(r"(\w+?)(?:_q(\d[\d.e-]*))?(?:\[(.*)\])?")
-BEHIND = "cannot keep up with its work"
+_BEHIND = "cannot keep up with its work"
 
 
 class PlantAnswer(ModelAnswer):
@@ -24,8 +33,17 @@ class PlantAnswer(ModelAnswer):
         "throughput": "throughput",
         "cycle_time": "lead time",
         "wip": "work in process",
+        "scrap": "scrap",
     }
-    troubles: ClassVar[Mapping[str, str]]
+    troubles: ClassVar[Mapping[str, str]] = {
+        "line_unstable": _BEHIND,
+        "line_feeds_too_fast": _BEHIND,
+        "plant_overloaded": _BEHIND,
+        "plant_without_working_time": _BEHIND,
+        "plant_queue_grows": _BEHIND,
+        "plant_full": _BEHIND,
+        "plant_deadlocked": "comes to a standstill",
+    }
     """The codes of the findings that leave no steady state, each with the same in plain words."""
     fed = True
     """Whether work comes at a pace of its own, which then sets the throughput."""
@@ -75,6 +93,16 @@ class PlantAnswer(ModelAnswer):
         if self.fed and "cycle_time" in metrics:
             return Leading("cycle_time", higher=False)
         return Leading("throughput", higher=True)
+
+    def overall(self, view: View, table: str) -> tuple[list[Row], int]:
+        """Return the first estimates that are of the whole plant, and not of one product."""
+        rows = [
+            *itertools.islice((r for r in view.each(table) if "[" not in r["metric"]), MOST_ROWS)
+        ]
+        products = {name.partition("[")[2] for name in view.metrics if "[" in name}
+        if 0 < len(rows) < MOST_ROWS and (table == "summary" or len(products) < 2):
+            return rows, view.result.table(table).num_rows
+        return rows, len(rows)
 
     def trouble(self, view: View) -> str:
         for finding in view.result.findings:

@@ -27,8 +27,8 @@ class PathRun(Protocol):
     def measure(self, length: float) -> "Procedure[Measurement]":
         """Run the path to a length, which is greater at each call."""
 
-    def station_rows(self, measured: "Measurement") -> list[dict[str, Any]]:
-        """Return the scenario's rows of the `stations` table."""
+    def rows(self, measured: "Measurement") -> dict[str, list[dict[str, Any]]]:
+        """Return the scenario's rows of `stations`, and of any other table of its parts."""
 
 
 class SplitByTime(Model):

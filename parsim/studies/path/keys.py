@@ -47,7 +47,9 @@ class PathStudy:
         changes="nothing",
     )
     engine: str | None = key(
-        takes.choice(("auto", "markov", "recursion")), "What simulates the line.", default="auto"
+        takes.choice(("auto", "markov", "recursion", "events")),
+        "What simulates the line.",
+        default="auto",
     )
 
 

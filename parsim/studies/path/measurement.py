@@ -24,6 +24,8 @@ class Periods(NamedTuple):
     """The whole run's `held`, counting only the time within the run."""
     sketches: Sequence[Sequence[Sketch]] = ()
     """The sketches of each period's cycle times, if quantiles are wanted."""
+    areas: Sequence[int] = ()
+    """The area under wip, if more counts in that than the jobs that were `held`."""
 
 
 class TooShort(NamedTuple):

@@ -33,7 +33,7 @@ def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[Output]:
     name, times = job.scenarios.name(scenario), found.cycle_times
     rows = {
         "summary": [summary_row(name, m, e) for m, e in found.estimates.items()],
-        "stations": path.station_rows(found),
+        **path.rows(found),
         "segments": [
             {"scenario": name, "segment": i, **row} for i, row in enumerate(found.segments)
         ],

@@ -8,10 +8,10 @@ import pytest
 from parsim.kernels.random.distributions import constant, exponential
 from parsim.keys.families import FORMS
 from parsim.models.factory.autosched import read_data
-from parsim.models.factory.spec import (
+from parsim.models.plant.spec import (
     Batch,
     Changeover,
-    FactorySpec,
+    PlantSpec,
     Group,
     InitialLot,
     Move,
@@ -63,7 +63,7 @@ ROUTE_B = (
     Step(1, constant(0.25), "lot", "1", 1 / 8, setup=Setup("arsenic")),
     Step(2, constant(1 / 16), "lot", "2"),
 )
-FAB = FactorySpec(
+FAB = PlantSpec(
     GROUPS,
     (Product("A", ROUTE_A), Product("B", ROUTE_B)),
     (

@@ -113,7 +113,7 @@ def test_a_column_of_numbers_that_is_not_known_is_mapped_or_ignored():
     with pytest.raises(Fault, match="heads no column"):
         read_data("model.data", Path("fab"), Choices("model.columns", meanings | {"X": "ignore"}))
     job = read_job(job | {"study": {"kind": "replicate", "horizon": 9, "warmup": 0}})
-    assert job.scenarios.factory(0).products == read().factory.products
+    assert job.scenarios.plant(0).products == read().factory.products
     assert '"route_a.txt": the answer leaves out "YIELD", as you chose.' in job.warnings
 
 

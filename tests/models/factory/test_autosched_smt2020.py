@@ -94,4 +94,4 @@ def test_the_manuals_job_is_valid():
     page = (ROOT / "docs" / "guide" / "fabs.md").read_text(encoding="utf-8")
     (job,) = re.findall("```toml hvlm.toml\n(.*?)```", page, re.DOTALL)
     write(folder="HVLM")
-    assert read_job(write_job(job)).scenarios.factory(0).unit == "days"
+    assert read_job(write_job(job)).scenarios.plant(0).unit == "days"

@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import constant, exponential
 from parsim.models.factory.autosched import read_data
-from parsim.models.factory.capacity import at_load, loading, lot_steps
-from parsim.models.factory.capacity.demand import sampled_time, visits
-from parsim.models.factory.capacity.hours import open_share
-from parsim.models.factory.spec import (
+from parsim.models.plant.capacity import at_load, loading, lot_steps
+from parsim.models.plant.capacity.demand import sampled_time, visits
+from parsim.models.plant.capacity.hours import open_share
+from parsim.models.plant.spec import (
     Attendance,
     Batch,
     Changeover,
     Crew,
-    FactorySpec,
+    PlantSpec,
     Group,
     InitialLot,
     Product,
@@ -38,7 +38,7 @@ DAYS = Timetable(((8, 16),), 24)
 def factory(*steps, gap=10, wafers=1, crews=(), **group):
     """One group, with a lot every `gap`."""
     release = Release("A", 0, constant(gap), wafers=wafers)
-    return FactorySpec((Group("tool", **group),), (Product("A", steps),), (release,), crews=crews)
+    return PlantSpec((Group("tool", **group),), (Product("A", steps),), (release,), crews=crews)
 
 
 @given(st.lists(st.tuples(st.floats(0, 1), st.floats(0, 0.6), st.integers(0, 7)), max_size=8))

@@ -10,7 +10,7 @@ import parsim
 from parsim.job.reader import read_job
 from parsim.keys import takes
 from parsim.keys.declared import Key, form_of, is_declared
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 from tests.support import autosched_fab
 from tests.support.factory_keys import EVERYTHING, factory, job
 from tests.support.fuzzing import holder
@@ -100,7 +100,7 @@ def has_mapping(value):
 def assert_same_job(one, other):
     assert one.fingerprint() == other.fingerprint()
     assert one.document == other.document
-    assert one.scenarios.factory(0) == other.scenarios.factory(0)
+    assert one.scenarios.plant(0) == other.scenarios.plant(0)
 
 
 def test_typed_objects_with_every_key_are_the_same_job_as_its_toml():
@@ -174,7 +174,7 @@ def test_each_key_when_changed_changes_the_factory_and_the_fingerprint():
     first, counted = read_job(base), set()
     for cls, name, key, path in keys_of(base):
         for other in changed_jobs(base, key, path):
-            if other.scenarios.factory(0) != first.scenarios.factory(0):
+            if other.scenarios.plant(0) != first.scenarios.plant(0):
                 assert other.fingerprint() != first.fingerprint(), path
                 counted.add((cls, name))
                 break
@@ -223,7 +223,7 @@ def test_a_new_key_of_a_tool_group_needs_only_its_declaration_and_its_field(colo
     listed = job() | {"scenario": [{"name": "a"}, {"name": "b", "tools.oven.colours": 5}]}
     if colours:
         scenarios = read_job(listed).scenarios
-        assert [scenarios.factory(i).groups[0].colours for i in (0, 1)] == [1, 5]
+        assert [scenarios.plant(i).groups[0].colours for i in (0, 1)] == [1, 5]
         assert scenarios.table()["tools.oven.colours"].to_pylist() == [1, 5]
     else:
         assert "cannot be varied" in refusal(listed)

@@ -3,7 +3,7 @@
 import pytest
 
 from parsim.job.reader import read_job
-from parsim.models.factory.capacity import loading
+from parsim.models.plant.capacity import loading
 from tests.support import ROOT
 from tests.support.runs import metrics, run
 
@@ -12,7 +12,7 @@ WEEK = 7 * 24 * 60
 
 
 def test_the_mini_fab_has_kempfs_times_and_loads():
-    factory = read_job(MINI_FAB).scenarios.factory(0)
+    factory = read_job(MINI_FAB).scenarios.plant(0)
     for product in factory.products:
         groups = [factory.groups[step.group] for step in product.route]
         assert product.raw_time(1) == 625

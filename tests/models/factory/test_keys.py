@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import parsim
 from parsim.job.reader import read_job
 from parsim.kernels.random.distributions import constant, exponential
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 from tests.support.commands import python
 from tests.support.factory_keys import (
     CREW,
@@ -74,7 +74,7 @@ def test_every_key_reaches_its_field():
     )
     b = spec.Step(0, c(5), "batch", batch=slow), spec.Step(0, c(1), batch=spec.Batch(10, 10, True))
     read = read_job(write_job(EVERYTHING))
-    assert read.scenarios.factory(0) == spec.FactorySpec(
+    assert read.scenarios.plant(0) == spec.PlantSpec(
         (oven, litho),
         (spec.Product("A", a), spec.Product("B", b)),
         releases=(
@@ -374,7 +374,7 @@ def test_every_form_of_a_job_is_the_same_job():
     forms = [read_job(given) for given in (job({"machines": 2}), keyed, typed)]
     forms += [read_job(job(), ["model.tools.oven.machines=2"])]
     forms += [read_job(job(tools={"oven": {}}), ["model.tools.oven.machines=2"])]
-    assert {form.scenarios.factory(0).groups[0].machines for form in forms} == {2}
+    assert {form.scenarios.plant(0).groups[0].machines for form in forms} == {2}
     assert len({form.fingerprint() for form in forms}) == 1
 
 
@@ -401,7 +401,7 @@ def test_measured_times_count_by_content_and_are_stored_by_absolute_path():
     text = EVERYTHING.replace("time = 5,", 'time = "empirical(file=times.csv)",')
     extra = ["model.tools.oven.repair=empirical(file=here.csv)"]
     first = read_job(write_job(text, "a/job.toml"), extra)
-    assert first.scenarios.factory(0).products[1].route[0].time.mean == 1.5
+    assert first.scenarios.plant(0).products[1].route[0].time.mean == 1.5
     stored = json.loads(json.dumps(first.document, allow_nan=False))
     assert stored["model"]["tools"][0]["repair"].count(str(Path.cwd())) == 1
     assert read_job(stored).fingerprint() == first.fingerprint()

@@ -8,7 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import constant
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 from tests.reference.factory import Reference
 from tests.support.factories import SHARES, TIMES, started, through
 from tests.support.factory_strategies import factories
@@ -156,7 +156,7 @@ def test_the_area_under_wip_is_the_time_that_lots_have_spent(effort):
         totals = simulation.totals()
         route = (spec.Step(0, constant(0.0)),)
         products = [product._replace(route=route) for product in factory.products]
-        bare = spec.FactorySpec(
+        bare = spec.PlantSpec(
             (spec.Group("all"),), tuple(products), factory.releases, stretch=factory.stretch
         )
         other = started(bare, seed)

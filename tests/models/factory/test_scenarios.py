@@ -11,7 +11,7 @@ import pytest
 import parsim
 from parsim.job.reader import read_job
 from parsim.kernels.random.distributions import constant
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 from parsim.models.factory.autosched import read_data
 from tests.support.autosched_fab import write as write_fab
 from tests.support.factory_keys import EVERYTHING, factory, job, many, route
@@ -41,7 +41,7 @@ def everything(**sources):
 
 def factories(given):
     scenarios = read_job(given).scenarios
-    return [scenarios.factory(i) for i in range(len(scenarios))]
+    return [scenarios.plant(i) for i in range(len(scenarios))]
 
 
 @pytest.mark.parametrize(("key", "value"), CHANGES.items())
@@ -62,7 +62,7 @@ def test_scenarios_are_named_by_their_keys_and_share_what_they_leave_alone():
     sweep = '[sweep]\ntools.oven.machines = [1, 2]\n"tools.oven.batch" = [2, [2, 4]]\n'
     scenarios = read_job(write_job(EVERYTHING + sweep)).scenarios
     assert scenarios.name(1) == "tools.oven.machines=1, tools.oven.batch=[2, 4]"
-    first, _, third, _ = map(scenarios.factory, range(4))
+    first, _, third, _ = map(scenarios.plant, range(4))
     assert first.groups[0] != third.groups[0]
     assert first.groups[1] is third.groups[1]
     assert first.products is third.products
@@ -164,7 +164,7 @@ def test_a_scenario_that_reading_passed_over_is_checked_when_it_is_built(monkeyp
     with pytest.raises(
         parsim.InputError, match=r"^the job: .*breaks down every 1e-09.*uptime=1e-09"
     ):
-        scenarios.factory(2)
+        scenarios.plant(2)
 
 
 def test_set_and_scenarios():
@@ -196,7 +196,7 @@ def fab(**model):
 
 def test_a_data_set_is_run_as_it_is_read():
     read, data = read_job(fab()), read_data("model.data", Path("fab"))
-    assert read.scenarios.factory(0) == data.factory
+    assert read.scenarios.plant(0) == data.factory
     assert (read.inputs, read.findings) == (data.inputs, data.findings)
     assert read.document["model"]["data"] == str(Path("fab").resolve())
     typed = parsim.Job(

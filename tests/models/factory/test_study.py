@@ -6,7 +6,7 @@ import os
 import numpy as np
 import pytest
 
-from parsim.models.factory.replications import run as task
+from parsim.models.event_engine.replications import run as task
 from tests.support import ROOT
 from tests.support.assertions import assert_covers, assert_same_answer
 from tests.support.commands import importing_from, python
@@ -190,7 +190,7 @@ def test_rare_products_are_named_and_do_not_hold_up_a_precision():
 
 def test_a_static_overload_is_named_and_gets_no_warm_up():
     result = run(queue(1.2, horizon=200))
-    assert with_code(result, "factory_overloaded", 'group "a"', "120.0%", "more machines")
+    assert with_code(result, "plant_overloaded", 'group "a"', "120.0%", "more machines")
     assert result.info["execution"]["warmup"] == 0
     full = job({"a": {}}, {"A": {"arrivals": 1, "route": [on("a", 1)]}}, horizon=200)
     assert not run(full).warnings
@@ -199,7 +199,7 @@ def test_a_static_overload_is_named_and_gets_no_warm_up():
 @pytest.mark.parametrize("study", [{}, {"warmup": 100}, {"warmup": 0, "replications": 2}])
 def test_an_overload_that_only_the_simulation_shows(study):
     result = run(painting(horizon=1000, **study))
-    assert with_code(result, "factory_queue_grows", 'group "booth"', "80%", "setups")
+    assert with_code(result, "plant_queue_grows", 'group "booth"', "80%", "setups")
     assert not with_code(result, "warmup_too_short")
 
 
@@ -207,15 +207,15 @@ def test_an_overloaded_crew_is_named():
     crew = {"name": "hands", "count": 3, "shifts": {"spans": [[0, 8]], "every": 24}}
     waiting = queue(0.5, tool={"operators": {"process": "hands"}}, horizon=2400, replications=5)
     waiting["model"]["crews"] = [crew]
-    assert with_code(run(waiting), "factory_queue_grows", 'crew "hands"', "50%")
+    assert with_code(run(waiting), "plant_queue_grows", 'crew "hands"', "50%")
     waiting["model"]["crews"] = [{"name": "hands"}]
     waiting["model"] |= {"tools": [{**waiting["model"]["tools"][0], "machines": 3}], "load": 1.5}
-    assert with_code(run(waiting), "factory_overloaded", 'crew "hands"', "150.0%", "more operators")
+    assert with_code(run(waiting), "plant_overloaded", 'crew "hands"', "150.0%", "more operators")
 
 
 def test_a_full_factory_turns_lots_away_and_says_so():
     result = run(queue(15, horizon=20_000, replications=2))
-    assert with_code(result, "factory_full", 'group "a"')
+    assert with_code(result, "plant_full", 'group "a"')
     assert metrics(result)["wip"]["estimate"] < 100_000
 
 
@@ -383,6 +383,6 @@ def test_a_broken_run_resumes_and_grows_to_the_same_tables(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         run(varied(replications=20), out="out")
     run(varied(replications=20), out="out")
-    monkeypatch.setattr("parsim.models.factory.replicator.pilot_run.profile", None)
+    monkeypatch.setattr("parsim.models.event_engine.replicator.pilot_run.profile", None)
     assert_same_answer(run(varied(replications=40), out="out"), whole)
     assert sum(calls) - calls[7] == 2 * 40

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from parsim.models.factory.capacity import cost
+from parsim.models.plant.capacity import cost
 from tests.support.factories import on
 from tests.support.factory_studies import job, queue
 from tests.support.findings import with_code

@@ -2,7 +2,7 @@
 
 import pytest
 
-from parsim.models.factory.spec import MOST_LOTS
+from parsim.models.plant.spec import MOST_LOTS
 from tests.support.factories import Timeline, factory_of, lots, on, started, stream, through
 from tests.support.lot_places import lots_in
 

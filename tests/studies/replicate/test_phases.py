@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from parsim.job.reader import read_job
-from parsim.models.factory.replications import run as factory_task
+from parsim.models.event_engine.replications import run as factory_task
 from parsim.models.line.replications import run as line_task
 from parsim.models.line.replications.plan import Plan
 from tests.support.factories import factory_job, on
@@ -61,7 +61,7 @@ def line_starts(plan, scenario=0):
 
 def factory_starts(plan, scenario=0):
     product = {"name": "A", "arrivals": 2, "route": [on("a", 1)]}
-    factory = read_job(factory_job({"a": {}}, product, study={"horizon": 1})).scenarios.factory(0)
+    factory = read_job(factory_job({"a": {}}, product, study={"horizon": 1})).scenarios.plant(0)
     block = factory_task.replicate([factory], plan, range(scenario, scenario + 1), range(200))
     return block.values["end"][0] / (2 if plan.jobs else 1)
 
@@ -274,7 +274,7 @@ def test_a_first_failure_that_is_too_far_off_leaves_no_interval_unless_it_is_sli
 def few_pilots(monkeypatch):
     """Only the first, the last and the roomiest scenario are in the sample."""
     monkeypatch.setattr("parsim.models.line.warmup.pilots.MOST_PILOTED", 3)
-    monkeypatch.setattr("parsim.models.factory.replicator.pilots.MOST_PILOTED", 2)
+    monkeypatch.setattr("parsim.models.event_engine.replicator.pilots.MOST_PILOTED", 2)
 
 
 def test_of_many_lines_the_slowest_to_settle_get_pilots(few_pilots):

@@ -1,14 +1,14 @@
 """The chart of a factory's tools."""
 
-from parsim.models.factory.answer.tables import idleness
+from parsim.models.factory.answer.tables import idleness, machines
 from parsim.report import rows
-from parsim.report.chart import BLUE, FAINT, GREEN, GREY, PURPLE, RED, SKY, Chart
+from parsim.report.chart import BLUE, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from parsim.studies.answer.view import View
 
 _TOOLS = 15
 _COLOURS = {
     **{"busy": BLUE, "setup": SKY, "down": RED, "maintenance": PURPLE},
-    **{"closed": FAINT, "waiting": GREEN, "idle": GREY},
+    **{"closed": FAINT, "waiting": GREEN, "blocked": ORANGE, "idle": GREY},
 }
 
 
@@ -18,8 +18,8 @@ def tools(view: View) -> Chart | None:
         return None
     bars = [
         rows.Shares(
-            f"{row['tool']} ({row['machines']:,}), queue {row['queue']:,.1f}",
-            {kind: row[kind] or 0.0 for kind in _COLOURS},
+            f"{row['tool']} ({machines(row)}), queue {row['queue']:,.1f}",
+            {kind: row.get(kind) or 0.0 for kind in _COLOURS},
             "bottleneck" if row["bottleneck"] else "",
         )
         for row in sorted(every, key=idleness)[:_TOOLS]

@@ -4,30 +4,27 @@ import math
 from typing import Any
 
 from parsim.core.words import count
-from parsim.models.factory.capacity import Loading, loading
-from parsim.models.factory.capacity.demand import demand, sampled_time
-from parsim.models.factory.overload import WITH_FIGURES, overload
-from parsim.models.factory.spec import FactorySpec
-from parsim.models.factory.words import listed
+from parsim.models.plant.capacity import Loading, loading
+from parsim.models.plant.capacity.demand import demand, sampled_time
+from parsim.models.plant.spec import PlantSpec
+from parsim.models.plant.tables import BUSIEST
+from parsim.models.plant.words import listed
 from parsim.report.document import MOST_ROWS, Block, Rest, Table
 from parsim.studies.answer.model import ModelAnswer
 
-BUSIEST = 10
-"""This many tool groups, or crews, are shown."""
-_CHECKED, _MOST_NAMES = 200, 20
 
-
-def outline(factory: FactorySpec, words: ModelAnswer) -> str:
+def outline(factory: PlantSpec, words: ModelAnswer) -> str:
     """Return the main facts of a factory, and what limits it."""
     found, tools = loading(factory), sum(group.machines for group in factory.groups)
     steps = sum(len(product.route) for product in factory.products)
     facts = f"{count(tools, 'tool')}, {count(steps, 'step')}"
     if found.capacity < math.inf:
         facts += f"; capacity {words.amount(found.capacity, 'capacity')}, set by {found.limit.name}"
-    return f"{facts}; load {found.load:.1%}" if 0 < found.load < math.inf else facts
+    fed = 0 < found.load < math.inf and not factory.pulled
+    return f"{facts}; load {found.load:.1%}" if fed else facts
 
 
-def analysis(factory: FactorySpec, words: ModelAnswer, title: str) -> list[Block]:
+def analysis(factory: PlantSpec, words: ModelAnswer, title: str) -> list[Block]:
     """Return a factory's products, its most loaded groups and crews, and what limits it."""
     found = loading(factory)
     return [
@@ -38,22 +35,7 @@ def analysis(factory: FactorySpec, words: ModelAnswer, title: str) -> list[Block
     ]
 
 
-def overloads(scenarios: Any) -> list[str]:
-    """Return the warnings of static loads. Of many scenarios, only some are looked at."""
-    about: dict[str, list[str]] = {}
-    for i in scenarios.sample(_CHECKED):
-        factory = scenarios.factory(i)
-        if warning := overload(factory, loading(factory), figures=len(scenarios) <= WITH_FIGURES):
-            about.setdefault(warning.text, []).append(scenarios.name(i))
-    texts = []
-    for text, names in about.items():
-        others = ["and others"] if len(names) > _MOST_NAMES or len(scenarios) > _CHECKED else []
-        which = f" Scenarios: {'; '.join(names[:_MOST_NAMES] + others)}."
-        texts.append(text + which if len(names) < len(scenarios) else text)
-    return texts
-
-
-def limit(factory: FactorySpec) -> dict[str, Any]:
+def limit(factory: PlantSpec) -> dict[str, Any]:
     """Return, as JSON, what limits a factory. It is empty if nothing does."""
     if (found := loading(factory)).capacity == math.inf:
         return {}
@@ -61,7 +43,8 @@ def limit(factory: FactorySpec) -> dict[str, Any]:
     return {
         "who": listed(kind, [usage.name for usage in found.limiting if usage.kind == kind]),
         "capacity": found.capacity,
-        "rate": found.rate,
+        "rate": 0.0 if factory.pulled else found.rate,
+        "coupled": factory.coupled,
         "lasting": found.lasting,
         "upper_bound": found.changes,
     }
@@ -75,16 +58,24 @@ def limit_sentences(found: dict[str, Any], words: ModelAnswer, where: str = "") 
     if not capacity:
         cause = f"as {who} will have no time to work"
         return [f"There is no capacity in the long run{where or ','} {cause}."]
-    bound, amount = "at most " if found["upper_bound"] else "", words.amount(capacity, "capacity")
+    coupled = found.get("coupled")
+    bound, amount = (
+        "at most " if found["upper_bound"] or coupled else "",
+        words.amount(capacity, "capacity"),
+    )
     text = f"The bottleneck{where} is {who}: a capacity of {bound}{amount}."
     if rate:
         released, mean = rate * words.scale("capacity"), "" if found["lasting"] else " on average"
         text += f" Releases are {released:.4g}{mean}, a load of {rate / capacity:.1%}."
-    why = "That capacity is an upper bound: setups that depend on the order of lots are left out."
-    return [text, why] if bound else [text]
+    why = "setups that depend on the order of lots"
+    if coupled:
+        why = "waits for places, components and a conwip" + (
+            f", and {why}," if found["upper_bound"] else ""
+        )
+    return [text, f"That capacity is an upper bound: {why} are left out."] if bound else [text]
 
 
-def _products(factory: FactorySpec, title: str) -> Table:
+def _products(factory: PlantSpec, title: str) -> Table:
     sizes: list[dict[int, float]] = [{} for _ in factory.products]
     for (number, wafers), share in demand(factory).mix.items():
         sizes[number][wafers] = share
@@ -115,7 +106,7 @@ def _usages(found: Loading, kind: str, size: str, words: ModelAnswer) -> Table:
     rows = [
         {
             kind: usage.name,
-            size: f"{usage.size:,}",
+            size: finite(usage.size, ","),
             words.axis_title("capacity"): finite(usage.capacity * words.scale("capacity"), ".4g"),
             "availability": finite(usage.availability, ".1%"),
             "utilisation": finite(usage.utilisation, ".1%") if found.rate else "",

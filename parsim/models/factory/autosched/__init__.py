@@ -13,14 +13,14 @@ from parsim.models.factory.autosched.routes import read_products
 from parsim.models.factory.autosched.setups import with_setups
 from parsim.models.factory.autosched.stops import with_stops
 from parsim.models.factory.autosched.tools import read_moves, read_tools
-from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.spec import PlantSpec
 from parsim.sheets.column import Choices
 
 
 class DataSet(NamedTuple):
     """A factory, and what reading it found."""
 
-    factory: FactorySpec
+    factory: PlantSpec
     findings: tuple[Finding, ...]
     inputs: dict[str, str]
     """A hash of each file that was read, by its name."""
@@ -38,5 +38,5 @@ def read_data(key: str, folder: Path, choices: Choices | None = None) -> DataSet
     if data.unused:
         name = shown(min(data.unused))
         raise Fault(data.choices.key, f"has {name}, which heads no column. Correct or remove it.")
-    factory = FactorySpec(groups, products, releases, initial, moves, unit="days")
+    factory = PlantSpec(groups, products, releases, initial, moves, unit="days")
     return DataSet(factory, data.findings(), data.inputs)

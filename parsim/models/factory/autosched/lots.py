@@ -11,7 +11,7 @@ from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.autosched.steps import place_of
-from parsim.models.factory.spec import MOST_LOTS, InitialLot, Product, Release
+from parsim.models.plant.spec import MOST_LOTS, InitialLot, Product, Release
 
 _COLUMNS = "PRIOR START RDIST REPEAT REPEAT2 RUNITS RPT# LOTSPERRPT DUE ORDER HOTLOT CURSTEP TRACE"
 _DAY = timedelta(days=1)

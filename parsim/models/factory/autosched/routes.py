@@ -11,7 +11,7 @@ from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row, rows
 from parsim.models.factory.autosched.steps import COLUMNS, read_route
 from parsim.models.factory.autosched.tools import Tool
-from parsim.models.factory.spec import Product
+from parsim.models.plant.spec import Product
 
 
 def read_products(data: Folder, options: Options, tools: dict[str, Tool]) -> tuple[Product, ...]:

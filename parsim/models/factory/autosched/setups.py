@@ -7,7 +7,7 @@ from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import rows
 from parsim.models.factory.autosched.tools import Tool
-from parsim.models.factory.spec import MOST_LOTS, Changeover, Group, Product
+from parsim.models.plant.spec import MOST_LOTS, Changeover, Group, Product
 
 
 def with_setups(

@@ -6,7 +6,7 @@ from typing import Literal
 from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.row import Row, label
 from parsim.models.factory.autosched.tools import Tool
-from parsim.models.factory.spec import (
+from parsim.models.plant.spec import (
     MOST_LOTS,
     MOST_ROUTE_STEPS,
     Batch,

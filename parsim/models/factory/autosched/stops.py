@@ -10,7 +10,7 @@ from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder, listed
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row, rows
-from parsim.models.factory.spec import Group, Stop
+from parsim.models.plant.spec import Group, Stop
 
 _ATTACH = "CALNAME CALTYPE RESTYPE RESNAME", "FOADIST FOA FOA2 FOAUNITS"
 _CLOCKS: dict[tuple[str, str], Literal["calendar", "wafers"]] = {

@@ -10,7 +10,7 @@ from parsim.models.factory.autosched import findings
 from parsim.models.factory.autosched.folder import Folder
 from parsim.models.factory.autosched.options import Options
 from parsim.models.factory.autosched.row import Row, rows
-from parsim.models.factory.spec import MOST_LOTS, Group, Move
+from parsim.models.plant.spec import MOST_LOTS, Group, Move
 
 _COLUMNS = (
     "STN RULE FWLRANK WAKERESRANK BATCHCRITF BATCHPER LTIME LTUNITS ULTIME ULTUNITS STNCAP STNQTY "

@@ -1,5 +1,6 @@
 """The keys of a `factory` model. The modules beside this have those of the tables inside it."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
@@ -10,10 +11,11 @@ from parsim.keys import limits, shapes, takes, values
 from parsim.keys.declared import Key, ModelKeys, declared, form_of, key, required
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Time
-from parsim.models.factory import spec
 from parsim.models.factory.keys import dispatch as dispatching
-from parsim.models.factory.keys.products import Product
-from parsim.models.factory.keys.tools import NO_BUFFER, ON_STEP, Crew, ToolGroup
+from parsim.models.factory.keys.products import CONWIP, Product
+from parsim.models.factory.keys.tools import ON_STEP, ToolGroup
+from parsim.models.plant import spec
+from parsim.models.plant.keys.crews import CREWS, Crew
 
 
 @declared(example='{ from = "etch", to = "oven", time = 2 }')
@@ -94,10 +96,9 @@ _MACHINES = Key(
         "Use [[model.tools]], one for each tool group.": "stations groups toolgroups",
         "Use [[model.products]], each with a route.": "route routes parts",
         "Use crews, and name one in a tool's operators.": "operators",
-        "It belongs to a tool, in [[model.tools]].": "machines batch uptime repair shifts",
+        "It belongs to a tool, in [[model.tools]].": "machines buffer batch uptime repair shifts",
         "It belongs to a product, in [[model.products]].": "arrivals schedule releases due",
-        NO_BUFFER: "buffer",
-        ON_STEP: "service rate time",
+        ON_STEP: "service rate time scrap",
     },
     also_varied={"machines": _MACHINES},
 )
@@ -153,15 +154,21 @@ class Factory(ModelKeys):
         ambiguous=True,
         varies=True,
     )
+    conwip: float | None = key(
+        CONWIP,
+        "The most lots that are inside at once. Others wait outside. A product with no releases "
+        "then never starves.",
+        default=math.inf,
+        aliases="wip_cap wip_limit max_wip pallets",
+        varies=True,
+    )
     transport: Time | Sequence[Move | Mapping[str, Any]] | None = key(
         _TRANSPORT,
         "One time for every move. Or a list of moves between locations, each one way; other moves "
         "take no time.",
         varies=True,
     )
-    crews: Sequence[Crew | Mapping[str, Any]] | None = key(
-        takes.tables(Crew, limits.CREWS, named=True), "The groups of operators."
-    )
+    crews: Sequence[Crew | Mapping[str, Any]] | None = key(CREWS, "The groups of operators.")
     columns: Mapping[str, str] | None = key(
         takes.COLUMNS,
         "What some headings of the `data` mean, where they are not AutoSched's: one of its own, or "

@@ -6,7 +6,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import shapes, takes, values
 from parsim.keys.declared import Value
-from parsim.models.factory import spec
+from parsim.models.plant import spec
 
 _OTHER_RULES = {"fcfs": "fifo", "lcfs": "lifo", "sjf": "spt", "critical_ratio": "cr"}
 _WORDS = (*spec.RANKS, *spec.RULES)

@@ -1,5 +1,6 @@
 """The keys of a product, of its releases and initial lots, and of the steps of its route."""
 
+import collections
 import itertools
 import re
 from collections.abc import Mapping, Sequence
@@ -7,34 +8,45 @@ from typing import Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, shapes, takes
+from parsim.keys import limits, shapes, takes, values
 from parsim.keys.declared import Value, declared, key, required
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Amount, Time
-from parsim.models.factory.keys.amounts import (
+from parsim.models.factory.keys.tools import IN_MODEL
+from parsim.models.plant.keys import levels
+from parsim.models.plant.keys.amounts import (
     BATCH,
     BATCH_WAFERS,
+    DIVERTED,
     DURATION,
     INSTANT,
     PERIOD,
+    SHARE,
     SIGNED,
 )
-from parsim.models.factory.keys.tools import IN_MODEL
-from parsim.models.factory.spec import MOST_LOTS, MOST_ROUTE_STEPS
+from parsim.models.plant.spec import MOST_LOTS, MOST_ROUTE_STEPS
 
 _STEP = takes.unchecked(
     shapes.either(shapes.TEXT, shapes.COUNT),
     "the name of a step of the route, or its number from 1",
 )
-_SHARE = takes.number((0, 1), example="0.05 for 5%")
 _WAFERS = takes.whole(1, limits.WAFERS)
 _PRIORITY = takes.whole(-(2**31), 2**31 - 1)._replace(words="a whole number of 32 bits")
 
 
-def _not_all(where: str, given: Any, times: Times) -> Any:
-    if (share := _SHARE.check(where, given, times)) == 1:
-        raise Fault(where, "is 1, so no lot would get past. Give less, such as 0.05.")
-    return share
+CONWIP = takes.or_infinite(takes.whole(1, MOST_LOTS), "For no cap, give inf.")
+_EACH = takes.whole(1, 1000)
+
+
+def _components(where: str, given: Any, times: Times) -> tuple[tuple[str, int], ...]:
+    """Return the name of each component, with how many lots of it are needed."""
+    if isinstance(given, dict):
+        counts = {
+            values.name(where, k): _EACH.check(f"{where}.{k}", n, times) for k, n in given.items()
+        }
+        return tuple(counts.items())
+    names = given if isinstance(given, list) else [given]
+    return tuple(collections.Counter(values.name(where, name) for name in names).items())
 
 
 @declared(example="{ share = 0.05, to = 1 }")
@@ -42,13 +54,14 @@ class Rework:
     """Sends a share of lots back, after a step."""
 
     share: float = required(
-        _SHARE._replace(check=_not_all),
+        DIVERTED,
         "The share of lots that go back, which must be under 1.",
         aliases="probability p rate percent",
     )
     to: int | str | None = key(
         _STEP, "This step, or an earlier one.", otherwise="this step", aliases="step"
     )
+    time: Time | None = key(takes.TIME, "How long they spend aside first, on no tool.", default=0)
 
 
 @declared(example="{ until = 5, time = 2 }")
@@ -86,8 +99,8 @@ class Step:
     )
     name: str | None = key(takes.NAME, "A name for other steps to refer to.")
     per: str | None = key(
-        takes.choice(("lot", "wafer", "batch")),
-        "What the time is for.",
+        takes.choice(("lot", "wafer", "piece", "batch")),
+        "What the time is for. A piece is a wafer.",
         otherwise='`"batch"` with a batch, or else `"lot"`',
     )
     interval: Amount | None = key(
@@ -116,9 +129,31 @@ class Step:
     setup_always: bool | None = key(
         takes.TRUTH, "Whether it takes that time even if the tool has the setup.", default=False
     )
-    sample: float | None = key(_SHARE, "The share of lots that do this step.", default=1)
+    sample: float | None = key(SHARE, "The share of lots that do this step.", default=1)
     rework: Rework | Mapping[str, Any] | None = key(
         takes.table(Rework), "Sends a share of lots back to an earlier step, or to this one."
+    )
+    scrap: float | None = key(
+        DIVERTED,
+        "The share of lots that are discarded as they finish this step.",
+        default=0,
+        aliases="yield reject rejects",
+        gloss="the share of lots that are lost",
+    )
+    assemble: str | Sequence[str] | Mapping[str, int] | None = key(
+        Value(
+            _components,
+            shapes.by_type(
+                string=shapes.TEXT,
+                array=shapes.list_of(shapes.TEXT),
+                object={"additionalProperties": _EACH.shape},
+            ),
+            "a name, a list of names, or a table of counts",
+            text=True,
+        ),
+        'Other products, of which each lot takes in a finished lot as it starts: `["frame"]`, or '
+        "`{ wheel = 2 }`.",
+        aliases="assembles components assembly parts",
     )
     dedicate: int | str | None = key(
         _STEP, "A later step, at this group and with no batch, that must use the same tool."
@@ -172,8 +207,8 @@ class Release:
         "Its name in the results. No other release or product may have it.",
         otherwise="the product's; of several, `A 1` and so on",
     )
-    arrivals: Time | None = key(
-        takes.refusing(PERIOD, _listed),
+    arrivals: levels.AnyArrivals | None = key(
+        levels.arrivals(takes.refusing(PERIOD, _listed)),
         "The time between releases.",
         otherwise="required for a release, or `schedule`",
         aliases="arrival_rate rate interarrival interarrival_time iat interval every",
@@ -201,9 +236,10 @@ class Release:
         _WAFERS,
         "The wafers in each lot.",
         default=1,
-        aliases="size lot_size pieces",
+        aliases="size lot_size",
         gloss="the size of a lot",
     )
+    pieces: int | None = key(_WAFERS, "Another name for `wafers`.", instead_of="wafers")
     priority: int | None = key(_PRIORITY, "Higher goes first.", default=0)
     due: Time | Sequence[Amount] | None = key(
         takes.TIME._replace(
@@ -227,6 +263,7 @@ class InitialLots:
         takes.whole(1, limits.INITIAL_LOTS), "How many there are.", default=1, aliases="count"
     )
     wafers: int | None = key(_WAFERS, "The wafers in each lot.", otherwise="the product's")
+    pieces: int | None = key(_WAFERS, "Another name for `wafers`.", instead_of="wafers")
     priority: int | None = key(_PRIORITY, "Higher goes first.", otherwise="the product's")
     due: Amount | None = key(
         SIGNED,
@@ -255,6 +292,13 @@ class Product(Release):
     releases: Sequence[Release | Mapping[str, Any]] | None = key(
         takes.tables(Release, limits.RELEASES, named=True),
         "Its streams of lots, in place of the keys of just one.",
+    )
+    conwip: float | None = key(
+        CONWIP,
+        "The most of its own lots that are inside at once, in place of the model's cap. With no "
+        "releases, it then never starves.",
+        otherwise="the model's, but for a component",
+        aliases="kanban kanbans cards",
     )
     initial: Sequence[InitialLots | Mapping[str, Any]] | None = key(
         takes.tables(InitialLots, limits.INITIAL_LOTS),

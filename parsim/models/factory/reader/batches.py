@@ -6,7 +6,7 @@ from typing import NamedTuple
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.models.factory.reader.short_batches import Visit, earliest_steps, short_batches
-from parsim.models.factory.spec import FactorySpec, Step
+from parsim.models.plant.spec import PlantSpec, Step
 from parsim.space.settings import Setting
 
 _ADD_BATCH = "Give the step or its tool a batch, as in batch = [2, 3], or remove this."
@@ -26,7 +26,7 @@ class Batches:
     """Gives each step its batch, and checks all that depends on that."""
 
     def __init__(
-        self, factory: FactorySpec, inherited: Mapping[tuple[int, int], Inherited] | None
+        self, factory: PlantSpec, inherited: Mapping[tuple[int, int], Inherited] | None
     ) -> None:
         self.inherited = inherited
         """By product and step. A data set has none: a group's batch replaces those of its steps."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,9 +12,11 @@ from parsim.keys.declared import form_of
 from parsim.keys.values import nearest
 from parsim.models.factory.keys.tools import ToolGroup
 from parsim.models.factory.reader.batches import Batches
+from parsim.models.factory.reader.flow import completed
 from parsim.models.factory.reader.short_batches import Visit
-from parsim.models.factory.spec import FactorySpec, Group, Move, Product, Stop
-from parsim.models.plant.keys import check_repair
+from parsim.models.plant.keys.levels import machine_fields
+from parsim.models.plant.keys.stops import check_repair
+from parsim.models.plant.spec import Group, Move, PlantSpec, Product, Stop
 from parsim.space.settings import Setting, Settings
 
 _KEPT = 30_000
@@ -29,21 +32,21 @@ class Changes(NamedTuple):
     tools: Mapping[int, Settings]
 
 
-class _ByIdentity(tuple[Setting | None, ...]):
+class ByIdentity(tuple[Setting | None, ...]):
     """Settings as the key of a cache. Each is read once, so it need equal only itself."""
 
     def __hash__(self) -> int:
         return hash(tuple(map(id, self)))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _ByIdentity) and [*map(id, self)] == [*map(id, other)]
+        return isinstance(other, ByIdentity) and [*map(id, self)] == [*map(id, other)]
 
 
 class FactoryBuilder:
     """Builds scenarios' factories, which share each group and route that they leave alone."""
 
     def __init__(
-        self, fixed: FactorySpec, model: Settings, tools: Sequence[Settings], batches: Batches
+        self, fixed: PlantSpec, model: Settings, tools: Sequence[Settings], batches: Batches
     ) -> None:
         self.fixed = fixed
         """All that no scenario can set, and what a data set gives for the rest."""
@@ -61,31 +64,33 @@ class FactoryBuilder:
 
     def groups(self, changes: Changes) -> tuple[Group, ...]:
         """Return a scenario's groups, and check that its steps fit them."""
-        locations, _ = self._moves(_ByIdentity([self.setting(changes, "transport")]))
-        shared = _ByIdentity(self.setting(changes, name) for name in ("dispatch", "batching"))
+        locations, _ = self._moves(ByIdentity([self.setting(changes, "transport")]))
+        shared = ByIdentity(self.setting(changes, name) for name in ("dispatch", "batching"))
         unchanged, incomplete = self._unchanged(locations, shared)
         groups = unchanged.copy()
         for g in sorted({*changes.tools, *incomplete}):
-            changed = _ByIdentity([*shared, *changes.tools.get(g, {}).values()])
+            changed = ByIdentity([*shared, *changes.tools.get(g, {}).values()])
             groups[g] = self._group(g, locations[g], changed)
         return tuple(groups)
 
-    def factory(self, changes: Changes) -> FactorySpec:
+    def factory(self, changes: Changes) -> PlantSpec:
         """Return a scenario's factory, before any `load` is applied."""
-        _, moves = self._moves(_ByIdentity([self.setting(changes, "transport")]))
+        _, moves = self._moves(ByIdentity([self.setting(changes, "transport")]))
         groups = self.groups(changes)
         batches = [tool.get("batch") for tool in self.tools]
         for g, tool in changes.tools.items():
             batches[g] = tool.get("batch") or batches[g]
-        products = self._products(_ByIdentity(batches))
-        return dataclasses.replace(self.fixed, groups=groups, products=products, moves=moves)
+        products = self._products(ByIdentity(batches))
+        factory = dataclasses.replace(self.fixed, groups=groups, products=products, moves=moves)
+        conwip = self.setting(changes, "conwip")
+        return completed(factory, conwip.value if conwip else math.inf)
 
     def setting(self, changes: Changes, name: str) -> Setting | None:
         """Return a scenario's value of a key of the model."""
         return changes.model.get(name) or self.model.get(name)
 
     def _build_unchanged(
-        self, locations: tuple[str, ...], shared: _ByIdentity
+        self, locations: tuple[str, ...], shared: ByIdentity
     ) -> tuple[list[Group], list[int]]:
         """Return the groups as the model has them, and those that a scenario must complete."""
         groups, incomplete = list(self.fixed.groups), []
@@ -96,24 +101,24 @@ class FactoryBuilder:
                 incomplete.append(g)
         return groups, incomplete
 
-    def _check_batches(self, g: int, batch: _ByIdentity) -> None:
+    def _check_batches(self, g: int, batch: ByIdentity) -> None:
         self.batches.check_least(self._steps(g, batch), *batch)
 
-    def _build_steps(self, g: int, batch: _ByIdentity) -> list[Visit]:
+    def _build_steps(self, g: int, batch: ByIdentity) -> list[Visit]:
         return self.batches.steps(g, *batch)
 
-    def _build_products(self, batches: _ByIdentity) -> tuple[Product, ...]:
+    def _build_products(self, batches: ByIdentity) -> tuple[Product, ...]:
         products = list(self.fixed.products)
         routes = [list(product.route) for product in products]
         for g, batch in enumerate(batches):
-            for p, s, step in self._steps(g, _ByIdentity([batch])):
+            for p, s, step in self._steps(g, ByIdentity([batch])):
                 routes[p][s] = step
         for p, route in enumerate(map(tuple, routes)):
             if route != products[p].route:
                 products[p] = products[p]._replace(route=route)
         return tuple(products)
 
-    def _build_moves(self, given: _ByIdentity) -> tuple[tuple[str, ...], tuple[Move, ...]]:
+    def _build_moves(self, given: ByIdentity) -> tuple[tuple[str, ...], tuple[Move, ...]]:
         """Return each group's location, and the moves. A location that no move names is ""."""
         (transport,), groups = given, self.fixed.groups
         if transport is None:
@@ -134,7 +139,7 @@ class FactoryBuilder:
                 named.add(end)
         return tuple(place if place in named else "" for place in places), transport.value
 
-    def _build_group(self, g: int, location: str, changed: _ByIdentity) -> Group:
+    def _build_group(self, g: int, location: str, changed: ByIdentity) -> Group:
         """Return a group, and check that its steps fit it.
 
         `changed` has the model's `dispatch` and `batching`, then what a scenario sets in the group.
@@ -142,18 +147,20 @@ class FactoryBuilder:
         subject = form_of(ToolGroup).subject
         dispatch, batching, *of_scenario = changed
         own = {**self.tools[g], **{subject(one.name): one for one in of_scenario if one}}
-        batch = _ByIdentity([own.pop("batch", None)])
+        batch = ByIdentity([own.pop("batch", None)])
         self._steps(g, batch)
         group = self.fixed.groups[g]
         stops = self._stops(group, own.pop("uptime", None), own.pop("repair", None))
         fields: dict[str, Any] = {"location": location, "stops": stops}
         for setting in filter(None, (dispatch, batching, *own.values())):  # A later one wins.
-            if setting.name != "dispatch":
+            if setting.name == "machines":
+                fields |= machine_fields(setting.value)
+            elif setting.name == "dispatch":
+                fields["rule"] = setting.value.rule
+                if setting.value.ranks is not None:
+                    fields["ranks"] = setting.value.ranks
+            else:
                 fields[setting.name] = setting.value
-                continue
-            fields["rule"] = setting.value.rule
-            if setting.value.ranks is not None:
-                fields["ranks"] = setting.value.ranks
         group = dataclasses.replace(group, **fields)
         if group.batching != "greedy":
             self._check_least(g, batch)

@@ -4,9 +4,9 @@ import functools
 import hashlib
 import inspect
 import json
+from fractions import Fraction
 from typing import Any
 
-from parsim.kernels.random.distributions import Distribution
 from parsim.models.factory.reader.builder import FactoryBuilder
 from parsim.space.settings import Setting
 
@@ -31,8 +31,12 @@ def as_json(value: Any) -> Any:
         return value
     if isinstance(value, Setting):
         return as_json(value.value)
-    if isinstance(value, Distribution):
+    if hasattr(value, "identity"):
         return value.identity()
+    if isinstance(value, dict):
+        return {key: as_json(entry) for key, entry in sorted(value.items())}
+    if isinstance(value, Fraction):
+        return str(value)
     if type(value) in (tuple, list):
         return [v if v is None or type(v) in _PLAIN else as_json(v) for v in value]
     kind: type = type(value)

@@ -15,10 +15,10 @@ from parsim.models.factory.keys import Factory
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader import findings
 from parsim.models.factory.reader.mistakes import BuiltScenarios, likely_mistakes
-from parsim.models.factory.reader.model import read_factory
+from parsim.models.factory.reader.variants import Variants
 from parsim.models.factory.scenario_keys import FactoryKeys
 from parsim.models.factory.scenarios import FactoryScenarios
-from parsim.models.factory.spec import FactorySpec
+from parsim.models.plant.spec import PlantSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
 from parsim.studies.study import Study
@@ -31,25 +31,20 @@ class FactoryReader(ModelReader):
 
     keys, model_class = Factory, FactoryModel
     varied_names = "model.tools", "tool group"
-    _data_set: FactorySpec | None = None
+    _data_set: PlantSpec | None = None
 
     def scenario_keys(self) -> FactoryKeys:
         document, model = self.document, self.model_keys()
         columns = read_columns("model.columns", model.written, "data")
         if "data" in model:
             self._data_set = self._read_data(model["data"], columns)
-        builder = read_factory(model, self._data_set)
-        self._products = len(builder.fixed.products)
-        keys = FactoryKeys(builder, self.times, self.source)
-        if "sweep" in document:
-            document["sweep"] = keys.flattened("sweep", document["sweep"])
-        if isinstance(listed := document.get("scenario"), list):
-            document["scenario"] = [
-                keys.flattened(f"scenario[{i}]", s) for i, s in enumerate(listed, 1)
-            ]
+        variants = Variants(model, self._data_set, capped=_may_have_conwip(document))
+        self._products = len(variants.builder.fixed.products)
+        keys = FactoryKeys(variants, self.times, self.source)
+        self.flatten_scenarios(keys)
         return keys
 
-    def _read_data(self, path: str, columns: Choices) -> FactorySpec:
+    def _read_data(self, path: str, columns: Choices) -> PlantSpec:
         from parsim.models.factory.autosched import read_data
 
         if self.times.unit not in (None, _DATA_UNIT):
@@ -85,7 +80,7 @@ class FactoryReader(ModelReader):
             raise Fault("model.products", f"{cause}. Give one of them another name.")
         study = super().study(given, model)
         scenarios: FactoryScenarios = model.scenarios
-        factories = scenarios.built or {0: scenarios.factory(0)}
+        factories = scenarios.built or {0: scenarios.plant(0)}
         if not study.sets_load:
             self.findings += _unequal_releases(scenarios, factories)
         elif "load" in self.document["model"]:
@@ -97,9 +92,18 @@ class FactoryReader(ModelReader):
         return "machines" if key.endswith(".machines") else None
 
 
-def _unequal_releases(
-    scenarios: FactoryScenarios, built: Mapping[int, FactorySpec]
-) -> list[Finding]:
+def _may_have_conwip(document: Mapping[str, Any]) -> bool:
+    """Tell whether the model, the sweep or a scenario gives the whole factory a conwip."""
+    listed = document.get("scenario")
+    tables = [
+        document["model"],
+        document.get("sweep"),
+        *(listed if isinstance(listed, list) else ()),
+    ]
+    return any(isinstance(table, dict) and "conwip" in table for table in tables)
+
+
+def _unequal_releases(scenarios: FactoryScenarios, built: Mapping[int, PlantSpec]) -> list[Finding]:
     """Return a note if one load gives two scenarios different rates of release."""
     firsts: dict[float, int] = {}
     for i, factory in built.items():

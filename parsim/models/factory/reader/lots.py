@@ -9,26 +9,37 @@ from parsim.keys import limits
 from parsim.keys.declared import form_of
 from parsim.keys.given import Given
 from parsim.models.factory.keys import products
-from parsim.models.factory.reader.fields import fields_of
 from parsim.models.factory.reader.route import Route
-from parsim.models.factory.spec import InitialLot, Release
+from parsim.models.plant.keys.fields import fields_of
+from parsim.models.plant.keys.levels import Paced
+from parsim.models.plant.spec import InitialLot, Release
 
 _OF_LOTS = ("wafers", "priority")
 """The keys of a product that are defaults for all its lots. Its `due` is one for its releases."""
 _OF_ONE_RELEASE = [
-    name for name in form_of(products.Release).keys if name not in ("name", "due", *_OF_LOTS)
+    name
+    for name in form_of(products.Release).keys
+    if name not in ("name", "due", "pieces", *_OF_LOTS)
 ]
 """The keys that a product has only if it stands for its one release."""
+_OF_PRODUCTS = ("route", "initial", "conwip")
 
 
-def read_releases(product: Given, number: int) -> Iterator[tuple[str, Release]]:
-    """Yield a product's releases, each after its place in the job."""
-    defaults = {"product": number} | {name: product[name] for name in (*_OF_LOTS, "due")}
+def read_releases(product: Given, number: int, *, capped: bool) -> Iterator[tuple[str, Release]]:
+    """Yield a product's releases, each after its place in the job.
+
+    One that has none, and is `capped` by a conwip, never starves.
+    """
+    defaults: dict[str, Any] = {"product": number} | _defaults(product) | {"due": product["due"]}
     direct = [name for name in _OF_ONE_RELEASE if name in product]
     if direct and "releases" in product:
         raise Fault(product.at(direct[0]), "cannot go with releases. Move it into one of them.")
     tables = [product] if direct else product["releases"] or []
-    if not tables and "due" in product:
+    if not tables and capped:
+        if isinstance(defaults["due"], tuple):
+            _check_dues(product.at("due"), Release(product["name"], number))
+        yield product.where, Release(product["name"], pulled=True, **defaults)
+    elif not tables and "due" in product:
         fix = "Add arrivals or a schedule. Each entry of initial takes a due of its own."
         raise Fault(product.at("due"), f"has no effect, as the product has no release. {fix}")
     for i, table in enumerate(tables, 1):
@@ -42,7 +53,9 @@ def read_releases(product: Given, number: int) -> Iterator[tuple[str, Release]]:
 
 def _release_fields(table: Given) -> dict[str, Any]:
     """`table` is a release, or a product that stands for its one release."""
-    fields = fields_of(table, arrivals="interval", schedule="times", count="repeats")
+    fields = fields_of(
+        table, arrivals="interval", schedule="times", count="repeats", pieces="wafers"
+    )
     if "schedule" not in table:
         example = 'arrivals = "exponential(mean=2)"'
         table.need("arrivals", f"Add the time between releases, as in {example}, or a schedule.")
@@ -50,7 +63,15 @@ def _release_fields(table: Given) -> dict[str, Any]:
         if name in table and "schedule" in table:
             cause = "has no effect, as schedule lists every release."
             raise Fault(table.at(name), f"{cause} Remove it.")
-    return {name: value for name, value in fields.items() if name not in ("route", "initial")}
+    if isinstance(paced := fields.get("interval"), Paced):
+        fields["interval"], fields["pace"] = paced.interval, paced.pace
+        if "start" in table:
+            raise Fault(table.at("start"), "cannot go with a timetable of arrivals. Remove it.")
+    return {name: value for name, value in fields.items() if name not in _OF_PRODUCTS}
+
+
+def _defaults(product: Given) -> dict[str, Any]:
+    return {"wafers": product["pieces"] or product["wafers"], "priority": product["priority"]}
 
 
 def _check_dues(where: str, release: Release) -> None:
@@ -68,7 +89,7 @@ def read_initial(product: Given, number: int, route: Route, most: int) -> list[I
     """Return a product's initial lots, of which the factory can take `most` more."""
     lots: list[InitialLot] = []
     for table in product["initial"] or ():
-        fields = {name: product[name] for name in _OF_LOTS} | fields_of(table)
+        fields = _defaults(product) | fields_of(table, pieces="wafers")
         fields["step"] = route.step_at(table, "step")
         fields.pop("lots", None)
         lots += [InitialLot(product=number, **fields)] * table["lots"]

@@ -10,9 +10,9 @@ from parsim.keys.values import quoted
 from parsim.models.factory.reader import findings
 from parsim.models.factory.reader.builder import FactoryBuilder
 from parsim.models.factory.reader.short_batches import short_batches
-from parsim.models.factory.reader.tools import HANDLING
 from parsim.models.factory.scenarios import FactoryScenarios
-from parsim.models.factory.spec import FactorySpec, Group, Step
+from parsim.models.plant.keys.crews import HANDLING
+from parsim.models.plant.spec import Group, PlantSpec, Step
 from parsim.space.settings import Setting
 
 _TIMED_BY = {"load": ["load_time"], "unload": ["unload_time"], "repair": ["uptime", "repair"]}
@@ -21,7 +21,7 @@ _TIMED_BY = {"load": ["load_time"], "unload": ["unload_time"], "repair": ["uptim
 class BuiltScenarios:
     """The scenarios that were built to check a job: all of them, unless they are very many."""
 
-    def __init__(self, scenarios: FactoryScenarios, built: Mapping[int, FactorySpec]) -> None:
+    def __init__(self, scenarios: FactoryScenarios, built: Mapping[int, PlantSpec]) -> None:
         self.builder, self.varied = scenarios.builder, scenarios.varied
         self.factories, self.changes = [*built.values()], [*map(scenarios.changes, built)]
         self.uncertain = self.varied if len(built) < len(scenarios) else set()
@@ -45,12 +45,12 @@ def _about(
     return [finding(names=names, **more).at(at)] if names else []
 
 
-def likely_mistakes(built: BuiltScenarios, data: FactorySpec | None) -> Iterator[Finding]:
+def likely_mistakes(built: BuiltScenarios, data: PlantSpec | None) -> Iterator[Finding]:
     """Yield warnings. `data` is any data set as it was read, which is not the user's to mend."""
     builder, fixed = built.builder, built.builder.fixed
     routes = {id(p.route): p.route for factory in built.factories for p in factory.products}
     batched = {step.group for route in routes.values() for step in route if step.batch}
-    yield from _unused_crews(fixed)
+    yield from _unused_crews(built)
     yield from _overruled_in_tools(built, batched)
     yield from _short_batches(built)
     yield from _operators(built)
@@ -66,7 +66,7 @@ def likely_mistakes(built: BuiltScenarios, data: FactorySpec | None) -> Iterator
         yield from _unused_locations(built)
     if built.sets("transport"):
         yield from _one_way(built.factories[0])
-    if not fixed.releases and not fixed.initial:
+    if not any(factory.releases or factory.initial for factory in built.factories):
         yield findings.no_lots().at("model.products")
     yield from _overruled_in_model(built, batched)
 
@@ -76,9 +76,10 @@ def _unvisited(builder: FactoryBuilder) -> list[Finding]:
     return _about("model.tools", findings.tools_unvisited, names)
 
 
-def _unused_crews(factory: FactorySpec) -> list[Finding]:
-    used = {crew for group in factory.groups for crew in group.operators}
-    names = [quoted(crew.name) for c, crew in enumerate(factory.crews) if c not in used]
+def _unused_crews(built: BuiltScenarios) -> list[Finding]:
+    groups = ((factory, group) for factory in built.factories for group in factory.groups)
+    used = {f.crews[c].name for f, group in groups for c in group.operators.crews().values()}
+    names = [quoted(crew.name) for crew in built.builder.fixed.crews if crew.name not in used]
     return _about("model.crews", findings.crews_unused, names)
 
 
@@ -128,7 +129,7 @@ def _unused_locations(built: BuiltScenarios) -> list[Finding]:
     return _about("model.tools", findings.location_unused, names)
 
 
-def _one_way(factory: FactorySpec) -> list[Finding]:
+def _one_way(factory: PlantSpec) -> list[Finding]:
     listed = {(move.origin, move.destination) for move in factory.moves}
     made = dict.fromkeys(
         (factory.groups[one.group].location, factory.groups[other.group].location)
@@ -204,7 +205,7 @@ def _timed_tasks(group: Group, steps: Sequence[Step], variants: Sequence[Group])
     return {task for task in timed if timed[task]}
 
 
-def _setup_keys(built: BuiltScenarios, data: FactorySpec | None) -> Iterator[Finding]:
+def _setup_keys(built: BuiltScenarios, data: PlantSpec | None) -> Iterator[Finding]:
     woken, not_waiting, ranked, any_setup = [], [], [], False
     for g, group, steps in built.visited():
         before, name = data.groups[g] if data else Group(group.name), quoted(group.name)
@@ -233,7 +234,7 @@ def _ranks_by_setup(dispatch: Setting | None) -> bool:
 def _priorities(built: BuiltScenarios) -> Iterator[Finding]:
     fixed, visited = built.builder.fixed, [g for g, *_ in built.visited()]
 
-    def ranks_them(factory: FactorySpec) -> bool:
+    def ranks_them(factory: PlantSpec) -> bool:
         return any("priority" in factory.groups[g].ranks for g in visited)
 
     if any(key.rpartition(".")[2] == "dispatch" for key in built.uncertain):

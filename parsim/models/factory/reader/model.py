@@ -1,7 +1,8 @@
 """A factory's `[model]`: written out, or a data set and some changes to it."""
 
 import dataclasses
-from collections.abc import Mapping
+import graphlib
+from collections.abc import Mapping, Sequence
 
 from parsim.core.words import shown
 from parsim.errors import Fault
@@ -9,31 +10,43 @@ from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.models.factory.reader.batches import Batches, Inherited
 from parsim.models.factory.reader.builder import FactoryBuilder
-from parsim.models.factory.reader.fields import fields_of, find, settings_of
 from parsim.models.factory.reader.lots import read_initial, read_releases
 from parsim.models.factory.reader.route import Route
 from parsim.models.factory.reader.size_limits import check_parts
 from parsim.models.factory.reader.tools import amended
-from parsim.models.factory.spec import Crew, FactorySpec, Group, InitialLot, Product, Release
+from parsim.models.plant.keys.crews import crew_of
+from parsim.models.plant.keys.fields import find, settings_of
+from parsim.models.plant.spec import (
+    Conwip,
+    Group,
+    InitialLot,
+    PlantSpec,
+    Product,
+    Release,
+    Store,
+)
 from parsim.space.settings import Settings
 
 
-def read_factory(model: Given, data: FactorySpec | None) -> FactoryBuilder:
-    """Check all that is the same in every scenario. `data` is the data set, if there is one."""
+def read_factory(model: Given, data: PlantSpec | None, *, capped: bool) -> FactoryBuilder:
+    """Check all that is the same in every scenario. `data` is the data set, if there is one.
+
+    It is `capped` if the model or a scenario gives a conwip.
+    """
     if data and "products" in model:
         fix = "Remove one of the two. To release more lots or fewer, use load."
         raise Fault(model.at("products"), f"cannot go with data, which has its own. {fix}")
     factory, settings = _with_tools(model, data)
     inherited = None
     if not data:
-        factory, inherited = _with_products(factory, model)
+        factory, inherited = _with_products(factory, model, capped=capped)
     check_parts(factory, from_data=bool(data))
     batches = Batches(factory, inherited)
     _check_cascades(factory, batches)
     return FactoryBuilder(factory, settings_of(model), settings, batches)
 
 
-def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, list[Settings]]:
+def _with_tools(model: Given, data: PlantSpec | None) -> tuple[PlantSpec, list[Settings]]:
     """Return a factory with its groups and crews, and each group's keys that scenarios may set."""
     tools = model["tools"] or ()
     if not data and not tools:
@@ -42,8 +55,8 @@ def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, li
             "is missing. Add a [[model.tools]] with a name for each tool group, or a data set as "
             'data = "DIR".',
         )
-    factory = data or FactorySpec(tuple(Group(tool["name"]) for tool in tools), (), ())
-    crews = tuple(Crew(**fields_of(crew, count="operators")) for crew in model["crews"] or ())
+    factory = data or PlantSpec(tuple(Group(tool["name"]) for tool in tools), (), ())
+    crews = tuple(map(crew_of, model["crews"] or ()))
     crew_numbers = {crew.name: c for c, crew in enumerate(crews)}
     groups = list(factory.groups)
     numbers = {group.name: g for g, group in enumerate(groups)}
@@ -57,8 +70,8 @@ def _with_tools(model: Given, data: FactorySpec | None) -> tuple[FactorySpec, li
 
 
 def _with_products(
-    factory: FactorySpec, model: Given
-) -> tuple[FactorySpec, dict[tuple[int, int], Inherited]]:
+    factory: PlantSpec, model: Given, *, capped: bool
+) -> tuple[PlantSpec, dict[tuple[int, int], Inherited]]:
     """Return a factory with its products and lots, and what each step takes from its group."""
     if not (tables := model["products"]):
         fix = "Add a [[model.products]], with a name, arrivals and a route."
@@ -71,12 +84,19 @@ def _with_products(
     numbers = {table["name"]: p for p, table in enumerate(tables)}
     products, initial = list[Product](), list[InitialLot]()
     releases, inherited = dict[str, Release](), dict[tuple[int, int], Inherited]()
+    stores = _components(tables, numbers)
+    conwips = [Conwip(table["conwip"], (p,)) for p, table in enumerate(tables) if "conwip" in table]
     for p, table in enumerate(tables):
         route = Route(table, groups)
-        read = [*route.steps()]
+        read = [*route.steps(stores)]
         products.append(Product(table["name"], tuple(step for step, _ in read)))
         inherited |= {(p, s): parts for s, (_, parts) in enumerate(read)}
-        for where, release in read_releases(table, p):
+        # Initial lots alone are a run that ends, even under the model's cap.
+        under_cap = capped and "initial" not in table
+        pulled = (
+            under_cap or "conwip" in table or (table["name"] in stores and "initial" not in table)
+        )
+        for where, release in read_releases(table, p, capped=pulled):
             _check_release(where, release, releases, numbers)
             releases[release.name] = release
         initial += read_initial(table, p, route, limits.INITIAL_LOTS - len(initial))
@@ -85,9 +105,29 @@ def _with_products(
         products=tuple(products),
         releases=tuple(releases.values()),
         initial=tuple(initial),
+        stores=tuple(Store((numbers[name],)) for name in stores),
+        conwips=tuple(conwips),
         unit=f"{model.times.unit}s" if model.times.unit else "",
     )
     return factory, inherited
+
+
+def _components(tables: Sequence[Given], products: Mapping[str, int]) -> dict[str, int]:
+    """Number the products that go into others, and check that none goes into itself."""
+    order, stores = graphlib.TopologicalSorter[str](), dict[str, int]()
+    for table in tables:
+        for step in table["route"]:
+            for name, _ in step["assemble"] or ():
+                find(step.at("assemble"), name, products, "a product")
+                stores.setdefault(name, len(stores))
+                order.add(table["name"], name)
+    try:
+        order.prepare()
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        cause = f"goes into itself: {' into '.join(map(shown, circle))}."
+        raise Fault(f"model.products.{circle[0]}", f"{cause} Take one out of assemble.") from None
+    return stores
 
 
 def _check_release(
@@ -102,7 +142,7 @@ def _check_release(
         raise Fault(where, f"{over} Join those of like lots into one schedule.")
 
 
-def _check_cascades(factory: FactorySpec, batches: Batches) -> None:
+def _check_cascades(factory: PlantSpec, batches: Batches) -> None:
     for group, visits in zip(factory.groups, batches.visits, strict=True):
         tasks = [task for task in group.operators.crews() if task not in ("repair", "maintenance")]
         for p, s, step in visits:

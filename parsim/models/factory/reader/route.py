@@ -9,8 +9,9 @@ from parsim.keys.declared import form_of
 from parsim.keys.given import Given
 from parsim.models.factory.keys import products
 from parsim.models.factory.reader.batches import Inherited
-from parsim.models.factory.reader.fields import fields_of, find
-from parsim.models.factory.spec import QueueLimit, Rework, Setup, Step
+from parsim.models.plant.keys.amounts import check_some_pass
+from parsim.models.plant.keys.fields import fields_of, find
+from parsim.models.plant.spec import QueueLimit, Rework, Setup, Step
 
 _SEVERAL = -1
 """Stands for the place of a name that several steps have."""
@@ -48,8 +49,11 @@ class Route:
             raise Fault(where, f"{shown(given)} is the name of several steps. {fix}")
         return step
 
-    def steps(self) -> Iterator[tuple[Step, Inherited]]:
-        """Check each step, and yield it with the parts that depend on its group's batch."""
+    def steps(self, stores: Mapping[str, int]) -> Iterator[tuple[Step, Inherited]]:
+        """Check each step, and yield it with the parts that depend on its group's batch.
+
+        `stores` has the number of each component's store.
+        """
         for s, table in enumerate(self._tables):
             fields = fields_of(table, tool="group", batch_wafers="batch", sample="sampled")
             fields["group"] = self._groups[s]
@@ -62,6 +66,12 @@ class Route:
                     raise Fault(table.at(name), f"has no effect without setup. {fix}")
             if "rework" in fields:
                 fields["rework"] = self._rework(s, fields["rework"])
+            if rework := fields.get("rework"):
+                check_some_pass(table.at("scrap"), table["scrap"], rework.share)
+            if fields.get("per") == "piece":
+                fields["per"] = "wafer"
+            if parts := fields.pop("assemble", ()):
+                fields["takes"] = tuple((stores[name], count) for name, count in parts)
             if "dedicate" in fields:
                 del fields["dedicate"]
                 fields["dedicates"] = self._dedicated(s, table)
@@ -76,7 +86,8 @@ class Route:
         if to > s:
             fix = "Name this step or an earlier one. To skip steps, use sample."
             raise Fault(table.at("to"), f"is step {to + 1:,}, but rework goes back. {fix}")
-        return Rework(share, to) if share else None
+        time = table["time"]
+        return Rework(share, to, time if time.mean else None) if share else None
 
     def _later(self, s: int, table: Given, key: str) -> int:
         if (later := self.step_at(table, key)) <= s:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from parsim.models.factory.spec import Batch, FactorySpec, Step
+from parsim.models.plant.spec import Batch, PlantSpec, Step
 
 Visit = tuple[int, int, Step]
 """A step, after its product and its place in the route."""
@@ -26,7 +26,7 @@ class ShortBatch(NamedTuple):
     """The smallest batch that can run."""
 
 
-def earliest_steps(factory: FactorySpec) -> list[dict[int, int]]:
+def earliest_steps(factory: PlantSpec) -> list[dict[int, int]]:
     """Return, for each product and each size of its lots, the first step that such a lot can do."""
     earliest: list[dict[int, int]] = [{} for _ in factory.products]
     for release in factory.releases:

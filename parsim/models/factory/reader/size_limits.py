@@ -6,7 +6,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.factory.reader.short_batches import earliest_steps
-from parsim.models.factory.spec import MOST_ROUTE_STEPS, FactorySpec, Group
+from parsim.models.plant.spec import MOST_ROUTE_STEPS, Group, PlantSpec
 
 
 def _limit(key: str, count: int, most: int, what: str, fix: str = "Use fewer.") -> None:
@@ -26,7 +26,7 @@ def check_tools(groups: Sequence[Group], dedicated: Sequence[int]) -> None:
     _limit(key, places, limits.LOCATIONS, "locations", "Give neighbouring tools one location.")
 
 
-def check_parts(factory: FactorySpec, *, from_data: bool) -> None:
+def check_parts(factory: PlantSpec, *, from_data: bool) -> None:
     """Check the counts that no scenario changes."""
 
     def limit(key: str, count: int, most: int, what: str, fix: str = "Use fewer.") -> None:

@@ -1,22 +1,32 @@
 """What an answer says of a line."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
 from parsim.core.figures import figure
-from parsim.core.words import count, some_of
+from parsim.core.words import capitalised, count, some_of
+from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import buffers
+from parsim.models.line.features import feature_of
+from parsim.models.line.lowering.layout import Layout
+from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
-from parsim.models.plant.answer import BEHIND, PlantAnswer
+from parsim.models.plant.answer import PlantAnswer
+from parsim.models.plant.capacity import loading
+from parsim.models.plant.tables import of_crews, of_products
+from parsim.models.plant.words import listed
 from parsim.report.document import Block, Illustrations, Rest, Section, Table
-from parsim.studies.answer.view import View
+from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
 
 _MOST_BOTTLENECKS = 10
-_SHAPING = {"stations", "table", "rate", "service"}
+_OCCASIONAL = ("down", "setup", "maintenance", "closed", "waiting")
+"""These shares are shown only if some station has them."""
+_SHAPING = {"stations", "table", "rate", "service", "feeds"}
 """Keys that may change the number of stations, and so what each gap is."""
 
 
@@ -32,7 +42,6 @@ class LineAnswer(PlantAnswer):
         "jobs_in_process": "parts in process at the end",
         "held": "parts past the first station",
     }
-    troubles: ClassVar[Mapping[str, str]] = {"line_unstable": BEHIND}
 
     def __init__(self, job: Mapping[str, Any]) -> None:
         super().__init__(job)
@@ -44,6 +53,8 @@ class LineAnswer(PlantAnswer):
     def outline(self, job: JobSpec[Any, Any], scenario: int) -> str:
         line = _line(job, scenario)
         stations, pace = line.stations, max(line.paces)
+        if line.extras:
+            return self._outline_of_plant(job, scenario)
         if line.features:
             times = [station.service.mean for station in stations]
             facts = [count(len(stations), "station"), _span("mean time", times)]
@@ -64,10 +75,31 @@ class LineAnswer(PlantAnswer):
             limit += f"; arrivals at a rate of {rate:g}, which is {load:.1%} of that"
         return f"{', '.join(facts)}; {limit}"
 
+    def _outline_of_plant(self, job: JobSpec[Any, Any], scenario: int) -> str:
+        line, plant = _line(job, scenario), job.model.scenarios.plant(scenario)
+        has = some_of([feature_of(extra.key) for extra in line.extras], len(line.extras))
+        text, found = f"{count(len(line.stations), 'station')}, with {has}", loading(plant)
+        if found.capacity < math.inf:
+            most = self.amount(found.capacity, "throughput", ".4g")
+            text += f"; at most {most}, the rate of {found.limit.name}"
+        if not plant.pulled and 0 < found.load < math.inf:
+            text += f"; arrivals are {found.load:.1%} of that"
+        return text
+
     def engine(self, job: JobSpec[Any, Any]) -> str:
-        return "The recursion engine runs this job, as it is the one that runs replications."
+        if isinstance(job.model, EventLineModel):
+            reason = engines.needs_events(job.model.scenarios)
+            reason = (
+                f"{reason}, which the recursion cannot run"
+                if reason
+                else "study.engine asks for it"
+            )
+            return f"The event engine runs this job, as {reason}."
+        return "The recursion engine runs this job, as it is the fastest that runs replications."
 
     def path_engine(self, job: JobSpec[Any, Any]) -> str:
+        if isinstance(job.model, EventLineModel):
+            return f"{self.engine(job)} It cannot split a path by time."
         as_asked = replace(job.study, engine=job.document["study"]["engine"])
         engine, reason = engines.choose(as_asked, job.model.scenarios)
         return f"The {engine} engine runs this job, as {reason}."
@@ -76,29 +108,50 @@ class LineAnswer(PlantAnswer):
         return "The markov engine runs this job, as it is the one that has bounding paths."
 
     def selection_engine(self, job: JobSpec[Any, Any]) -> str:
+        if isinstance(job.model, EventLineModel):
+            return self.engine(job)
         return engines.describe_selection(job.study, job.model.scenarios)
 
     def check(self, job: JobSpec[Any, Any]) -> list[Block]:
         found = job.study.as_read(job)["as_read"]
         return [_as_read(found, found["title"])]
 
+    def check_warnings(self, job: JobSpec[Any, Any]) -> list[str]:
+        on_events = isinstance(job.model, EventLineModel) and not job.study.sets_load
+        return overloads(job.model.scenarios) if on_events else []
+
     def facts(self, job: JobSpec[Any, Any], featured: int, others: Sequence[int]) -> Pictures:
-        limits = {}
-        for number in (featured, *others[:_MOST_BOTTLENECKS]):
-            line = _line(job, number)
-            names = [line.names[j] for j in line.bottlenecks]
-            limits[job.scenarios.name(number)] = [some_of(names), 1 / max(line.paces)]
-        return {"bottlenecks": limits}
+        numbers = featured, *others[:_MOST_BOTTLENECKS]
+        limits = {job.scenarios.name(number): _bottleneck(job, number) for number in numbers}
+        line, present = _line(job, featured), job.model.present()
+        layout = {"feeds": Layout(line).feeds, "buffers": [*map(str, line.buffers)]}
+        if present:
+            layout["present"] = [*map(str, present.buffers)]
+        facts: Pictures = {"bottlenecks": limits}
+        if not job.model.scenarios.plain:
+            facts["layout"] = layout
+        shifts = {own.value.mean for own in line.entries("shifts") if own}
+        if len(shifts) == 1 and line.entries("shifts")[-1] and 0 < min(shifts) < 1:
+            facts["on_shift"] = shifts.pop()
+        return facts
 
     def choice(self, view: View, plain: list[str], reason: str) -> list[str]:
-        if "buffer" not in view.varied or view.varied.keys() & _SHAPING:
+        of_buffers = [key for key in view.varied if key.rpartition(".")[2] == "buffer"]
+        if not of_buffers or view.varied.keys() & _SHAPING:
             return plain
         steps = buffers.changes(view)
-        if len(view.varied) > 1:
+        if len(view.varied) > len(of_buffers):
             return plain + buffers.advice(view, steps) if steps else plain
         if steps is None:
             return plain + buffers.gain(view)
         return [*buffers.advice(view, steps), *buffers.gain(view), reason, *plain[1:]]
+
+    def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
+        texts, share = super().sentences(view, known, leading), view.pictures.get("on_shift")
+        if (made := known.get("throughput")) and made["estimate"] and share:
+            rate = self.amount(made["estimate"] / share, "throughput", ".4g")
+            texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
+        return texts
 
     def diagnosis(self, view: View) -> list[str]:
         if len(rows := view.featured_rows("stations")) < 2:
@@ -116,18 +169,22 @@ class LineAnswer(PlantAnswer):
         else:
             text = f"The bottlenecks{where} are {some_of(names)}"
             text += f", each with {each}" if each else ""
+        texts = [f"{text}."]
+        if crews := [row["crew"] for row in view.featured_rows("crews") if row["bottleneck"]]:
+            texts.append(f"{capitalised(listed('crew', crews))} cannot keep up even with that.")
         advisable = view.count == 1 and not self.fed and not self.trouble(view)
-        return [f"{text}.", *(buffers.hint(view) if advisable else [])]
+        return [*texts, *(buffers.hint(view) if advisable else [])]
 
     def figures(self, view: View) -> list[Block]:
         if view.count > 1 and not view.chosen:
-            return [self._bottlenecks(view)] if view.has("stations") else []
+            return [*of_products(view), self._bottlenecks(view)] if view.has("stations") else []
         rows, cells = view.rows("stations"), []
-        shares = ["busy", "blocked", "starved"] + (["down"] if any(r["down"] for r in rows) else [])
+        shares = ["busy", "blocked", "starved"]
+        shares += [share for share in _OCCASIONAL if any(row.get(share) for row in rows)]
         for row in rows:
             own = {share: figure(row[share], ".2%") for share in shares}
             cells.append({"station": row["station"], **own, "queue": figure(row["queue"], ".3f")})
-        return [view.table("stations", cells, "station")]
+        return [*of_products(view), view.table("stations", cells, "station"), of_crews(view)]
 
     def _bottlenecks(self, view: View) -> Table:
         limits = {} if _shares_bottleneck(view) else view.pictures.get("bottlenecks", {})
@@ -162,6 +219,17 @@ class LineAnswer(PlantAnswer):
 def _line(job: JobSpec[Any, Any], scenario: int) -> LineSpec:
     line: LineSpec = job.model.scenarios[scenario].line
     return line
+
+
+def _bottleneck(job: JobSpec[Any, Any], scenario: int) -> list[Any]:
+    """Return the names of the stations of least capacity, and that capacity."""
+    line = _line(job, scenario)
+    if not line.extras:
+        return [some_of([line.names[j] for j in line.bottlenecks]), 1 / max(line.paces)]
+    found = loading(job.model.scenarios.plant(scenario))
+    found = found._replace(usages=found.usages[: len(line.stations)])
+    names = some_of([usage.name for usage in found.limiting])
+    return [names, found.capacity if found.capacity < math.inf else 0]
 
 
 def _span(noun: str, numbers: Sequence[float]) -> str:

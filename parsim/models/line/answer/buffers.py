@@ -1,12 +1,14 @@
 """Where a line's buffers are, and where more of them would help."""
 
-import itertools
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from parsim.core.figures import could_be_chance, estimate_cells
 from parsim.core.words import capitalised, count, some_of
 from parsim.studies.answer.view import Row, View
+
+T = TypeVar("T")
 
 _NOTICEABLE = 0.01
 _LONGEST_TRIED = 8
@@ -26,8 +28,16 @@ def _each(given: Any, gaps: int) -> list[float] | None:
 
 def sizes(view: View, gaps: int) -> list[float] | None:
     """Return the places in each gap of the featured scenario."""
+    if layout := view.pictures.get("layout"):
+        return _each(layout["buffers"], gaps)
     varied = view.varied.get("buffer")
     return _each(view.model.keys.get("buffer") if varied is None else varied, gaps)
+
+
+def gaps_of(view: View, rows: Sequence[T]) -> list[tuple[T, T]]:
+    """Return the stations before and after each gap, given something of each station."""
+    feeds = view.pictures.get("layout", {}).get("feeds", range(1, len(rows)))
+    return [(row, rows[fed]) for row, fed in zip(rows, feeds, strict=False)]
 
 
 def in_words(places: float) -> str:
@@ -38,11 +48,14 @@ def in_words(places: float) -> str:
 def changes(view: View) -> list[str] | None:
     """Return the steps from the buffers of the job's model to the winner's, if both are known."""
     names = [row["station"] for row in view.featured_rows("stations")]
-    before = _each(view.model.keys.get("buffer"), len(names) - 1)
+    layout = view.pictures.get("layout")
+    before = _each(
+        layout.get("present") if layout else view.model.keys.get("buffer"), len(names) - 1
+    )
     if not before or not (after := sizes(view, len(before))):
         return None
     steps = []
-    for (a, b), old, new in zip(itertools.pairwise(names), before, after, strict=True):
+    for (a, b), old, new in zip(gaps_of(view, names), before, after, strict=True):
         gap = f"between {station(a)} and {station(b)}"
         if new == old:
             continue
@@ -125,7 +138,7 @@ def hint(view: View) -> list[str]:
     rows = [row for row in view.featured_rows("stations") if row["blocked"] is not None]
     if len(rows) < 3:
         return []
-    a, b = max(itertools.pairwise(rows), key=lambda pair: pair[0]["blocked"] * pair[1]["starved"])
+    a, b = max(gaps_of(view, rows), key=lambda pair: pair[0]["blocked"] * pair[1]["starved"])
     if min(a["blocked"], b["starved"]) < _NOTICEABLE:
         return []
     helps = "probably helps" if len(rows) <= _LONGEST_TRIED else "may help"

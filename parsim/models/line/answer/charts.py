@@ -3,12 +3,15 @@
 from parsim.models.line.answer import buffers
 from parsim.report import rows
 from parsim.report.axis import Axis
-from parsim.report.chart import BLUE, GREY, ORANGE, PURPLE, RED, Chart
+from parsim.report.chart import BLUE, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from parsim.report.plot import Plot
 from parsim.studies.answer.view import View
 
 _STATIONS = 30
-_COLOURS = {"busy": BLUE, "down": RED, "blocked": ORANGE, "starved": GREY}
+_COLOURS = {
+    **{"busy": BLUE, "setup": SKY, "down": RED, "maintenance": PURPLE, "waiting": GREEN},
+    **{"blocked": ORANGE, "starved": GREY, "closed": FAINT},
+}
 
 
 def stations(view: View) -> Chart | None:
@@ -19,14 +22,16 @@ def stations(view: View) -> Chart | None:
     slowest = [j for j, row in enumerate(found) if row["bottleneck"]]
     flagged = slowest if len(slowest) < len(found) else []
     start = max(0, min(min(slowest, default=0) - _STATIONS // 2, len(found) - _STATIONS))
-    bars = []
+    bars, fed = [], [after for _, after in buffers.gaps_of(view, found)]
     for j, row in enumerate(found[start : start + _STATIONS], start):
         name, below = row["station"], ""
-        if j + 1 < len(found) and (queue := found[j + 1]["queue"]) is not None:
+        if j < len(fed) and (queue := fed[j]["queue"]) is not None:
             size = f"{buffers.in_words(sizes[j])}, " if sizes else ""
             below = f"\u2193 buffer: {size}{queue:,.1f} waiting on average"
+            if fed.count(fed[j]) > 1 or fed[j] is not found[j + 1]:
+                below = f"\u2192 {fed[j]['station']}: {size}{queue:,.1f} waiting there in all"
         name = f"Station {name}" if name.isdigit() else name
-        shares = {kind: row[kind] or 0.0 for kind in _COLOURS}
+        shares = {kind: row.get(kind) or 0.0 for kind in _COLOURS}
         bars.append(rows.Shares(name, shares, "bottleneck" if j in flagged else "", below))
     caption = (
         "Each station's shares of time. A blocked one has nowhere to put its finished part, and a "

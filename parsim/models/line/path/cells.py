@@ -16,7 +16,7 @@ from parsim.models.line.recursion.tallies import KINDS, QUEUE, Window
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.stations import station_shares
 from parsim.stats import batches
-from parsim.studies.outputs import Bounded, Estimate
+from parsim.studies.outputs import Estimate
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.spec import PathSpec
 from parsim.studies.rounding import power_of_two_under
@@ -54,13 +54,7 @@ def measure(
 
 def _without_steady_state(found: Measurement, line: LineSpec, pieces: Sequence[Piece]) -> None:
     """Take from a measurement what needs a steady state, and add the counts that do not."""
-    rows, found.steady, found.cycle_times = found.estimates, False, None
-    wip = rows["wip"].value
-    for metric in rows.keys() - {"throughput"}:
-        rows[metric] = Estimate(None, 0, "no steady state")
-        found.shortfalls.pop(metric, None)
-    mean = wip.estimate if isinstance(wip, Bounded) else wip
-    rows["wip"] = Estimate(mean, 1, "mean of this run; no steady state")
+    rows = estimates.without_steady_state(found)
     entered, left = _total(pieces, slice(tallies.ENTERED, None))
     rows["jobs_done"] = Estimate(float(found.jobs), 1, "count")
     rows["jobs_in_process"] = Estimate(float(entered - left + line.phantoms), 1, "count at the end")

@@ -87,6 +87,18 @@ def measure(
     return Measurement(jobs, estimates, stations, shortfalls, cycle_times=times)
 
 
+def without_steady_state(found: Measurement) -> dict[str, Estimate]:
+    """Take from a measurement what needs a steady state, and return its estimates."""
+    rows, found.steady, found.cycle_times = found.estimates, False, None
+    wip = rows["wip"].value
+    for metric in rows.keys() - {"throughput"}:
+        rows[metric] = Estimate(None, 0, "no steady state")
+        found.shortfalls.pop(metric, None)
+    mean = wip.estimate if isinstance(wip, Bounded) else wip
+    rows["wip"] = Estimate(mean, 1, "mean of this run; no steady state")
+    return rows
+
+
 class _Intervals:
     """The intervals of a run that has enough jobs for some."""
 
@@ -103,7 +115,7 @@ class _Intervals:
         self._capacity, self._jobs = capacity, sum(run.jobs)
         self.ratios = {
             "throughput": (run.jobs, run.elapsed, 1 / run.tick),
-            "wip": (run.held, run.elapsed, Fraction(1)),
+            "wip": (run.areas or run.held, run.elapsed, Fraction(1)),
             "cycle_time": (run.held, run.jobs, run.tick),
         }
         self._pace = float(run.tick * sum(run.elapsed) / self._jobs)
@@ -114,7 +126,9 @@ class _Intervals:
         self._unseen = self._events.unseen(self._jobs, study.confidence)
 
         self._flow_count = too_short.batch_count(line, run, [run.jobs, run.elapsed])
-        count = too_short.batch_count(line, run, [run.held, *too_short.large_queues(run)])
+        count = too_short.batch_count(
+            line, run, [run.held, run.areas or run.held, *too_short.large_queues(run)]
+        )
         self._count = min(count, self._flow_count)
         self._short = too_short.unsettled(line, run, queues) or too_short.few_batches(self._count)
 

@@ -32,5 +32,5 @@ class LinePath(ABC):
     def filling(self) -> float:
         return filling_jobs(self._line) * (1 if self._study.jobs else self._line.pace)
 
-    def station_rows(self, measured: Measurement) -> list[dict[str, Any]]:
-        return station_rows(self._scenario, measured.stations)
+    def rows(self, measured: Measurement) -> dict[str, list[dict[str, Any]]]:
+        return {"stations": station_rows(self._scenario, measured.stations)}

@@ -1,14 +1,14 @@
 """The scenarios of a line as arrays, made with no Python for each scenario."""
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
-from parsim.models.line.lines import NONE, Codes, ExtraColumn, Lines, used
+from parsim.models.line.lines import NONE, Codes, Lines, used
 from parsim.models.line.scenarios.varied import cell_of
 from parsim.models.line.settings import LineForm
 from parsim.space.axes import NO_CODE, SINGLE, UNSET, Column, Each, column_of
@@ -28,7 +28,6 @@ class _Subject:
         own_entries = own if isinstance(own, Each) else [own]
         entries = *column.entries, *own_entries
         self.values = [default if entry is UNSET else entry.value for entry in entries]
-        self._default = default
         self._stride = stride
         self._sizes, self._starts = np.array(column.sizes), np.array(column.starts)[:-1]
         own_codes = np.arange(len(column.entries), len(self.values) + 1, dtype=np.int32)
@@ -63,14 +62,6 @@ class _Subject:
         """Each of the `values` as a whole number, or `NONE` if it is none, a name or `inf`."""
         return np.array([value if isinstance(value, int) else NONE for value in self.values], "i4")
 
-    def extra_column(self, numbers: Codes, counts: Codes) -> ExtraColumn:
-        """Return `counts` entries of each scenario, with only the values that they have."""
-        codes, distinct = self.codes(numbers, counts), {self._default: 0}
-        places = np.zeros(len(self.values), np.int32)
-        for code in used(codes):
-            places[code] = distinct.setdefault(self.values[code], len(distinct))
-        return ExtraColumn(tuple(distinct), places.take(codes))
-
     def _rows(self, numbers: Codes) -> Codes:
         if len(self._sizes) == 1:
             return np.zeros_like(numbers)
@@ -80,10 +71,8 @@ class _Subject:
 class LineArrays:
     """Spells out the designs of a line, station by station."""
 
-    def __init__(
-        self, designs: Designs, base: Settings, form: LineForm, longest: int, extras: Iterable[str]
-    ) -> None:
-        """`longest` is the most stations of any design, and `extras` are those that any uses."""
+    def __init__(self, designs: Designs, base: Settings, form: LineForm, longest: int) -> None:
+        """`longest` is the most stations of any design."""
         unvaried = column_of([UNSET], str), 1
         varied = {
             subject: (column, stride)
@@ -95,7 +84,7 @@ class LineArrays:
             for name in form.subjects
         }
         # The form is not kept: these arrays are sent to workers.
-        self._per, self._length_keys, self._extras = form.per, form.length_keys, [*extras]
+        self._per, self._length_keys = form.per, form.length_keys
         self._count, self._longest = len(designs), longest
         self.bulk = sum(subject.bulk for subject in self._subjects.values())
 
@@ -127,17 +116,8 @@ class LineArrays:
         repair = coded("repair", np.where(uptime == NONE, NONE, each("repair")))
         machines = subjects["machines"].whole[each("machines")]
         gaps = subjects["buffer"].whole[subjects["buffer"].codes(numbers, counts - 1)]
-        buffer = _after_each_station(gaps, counts, NONE)
-        extras = {key: self._extra_column(key, numbers, counts) for key in self._extras}
-        return Lines(
-            tuple(times), starts, arrivals, service, uptime, repair, machines, buffer, extras
-        )
-
-    def _extra_column(self, key: str, numbers: Codes, counts: Codes) -> ExtraColumn:
-        if self._per[key] != "gap":
-            return self._subjects[key].extra_column(numbers, counts)
-        values, gaps = self._subjects[key].extra_column(numbers, counts - 1)
-        return ExtraColumn(values, _after_each_station(gaps, counts, 0))
+        buffer = np.insert(gaps, _starts(counts - 1)[1:], NONE)  # The last station has no gap.
+        return Lines(tuple(times), starts, arrivals, service, uptime, repair, machines, buffer)
 
     def with_most_places(self) -> int:
         """Return the first of the scenarios that have the most places."""
@@ -194,11 +174,6 @@ class LineArrays:
                 implied = sizes + 1 if self._per[name] == "gap" else sizes
                 lengths = np.where(sizes == SINGLE, lengths, implied)
         return lengths
-
-
-def _after_each_station(gaps: Codes, counts: Codes, last: int) -> Codes:
-    """Return the values of some lines' gaps, with `last` added for each line's last station."""
-    return np.insert(gaps, _starts(counts - 1)[1:], last)
 
 
 def _starts(counts: Codes) -> Codes:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, takes
+from parsim.models.line.keys.entries import lists_entries
 from parsim.models.line.scenarios.varied import cell_of
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import entry_count
@@ -57,7 +58,7 @@ class LineCells:
         return len(texts[key])
 
     def _cell(self, key: str, where: str, given: Any) -> Setting | Each:
-        if not isinstance(given, list):
+        if not lists_entries(self._form.keys[key].value, given):
             return self._entry(key, where, given)
         own, entries = self._own.get(self._form.subject(key)), []
         for i, part in enumerate(given):
@@ -86,7 +87,10 @@ class LineCells:
                 "or leave the cell empty to keep the model's value.",
             )
         value = self._form.read_entry(key, where, given, listed=listed)
-        return self._entries.setdefault(known, Setting(key, "scenarios", given, value))
+        setting = Setting(key, "scenarios", given, value)
+        return (
+            setting if isinstance(given, list | dict) else self._entries.setdefault(known, setting)
+        )
 
     def _rate_and_service(self, where: str, rate: Any, service: Setting | Each) -> Setting | Each:
         """Read a row that has both, as a `scenarios` table may. The rates have more digits."""

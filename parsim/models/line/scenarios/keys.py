@@ -4,18 +4,20 @@ import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.keys.shapes import Shape
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
+from parsim.models.line.scenarios.changes import Changer
 from parsim.models.line.scenarios.product import LineScenarios
-from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import entry_count
+from parsim.models.plant.keys import scenarios as plant
 from parsim.space.allocations import BETWEEN_PLACES
+from parsim.space.axes import UNSET
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
-from parsim.space.settings import Settings
 from parsim.space.space import Space
 
 if TYPE_CHECKING:
@@ -27,30 +29,58 @@ class LineKeys(ScenarioKeys):
 
     has_stations = True
 
-    def __init__(self, base: Settings, form: LineForm) -> None:
-        self._base, self._form = base, form
+    def __init__(self, changer: Changer) -> None:
+        base, form = changer.base, changer.form
+        self._changer, self._base, self._form = changer, base, form
         self.known = [*form.varied]
         self.gap_keys = [key for key in self.known if form.per[key] == "gap"]
         self._sheet = LineCells(base, form)
         names = base["stations"].value if "stations" in base else ()
         self.station_names = names if isinstance(names, tuple) else ()
 
+    def check_keys(self, where: str, given: Any, extra: Collection[str] = ()) -> None:
+        if not isinstance(given, dict):
+            super().check_keys(where, given, extra)
+        super().check_keys(where, {key: None for key in given if "." not in key}, extra)
+        for key in (key for key in given if "." in key):
+            self._changer.reach(key, f"{where}.{key if key.isprintable() else shown(key)}"[:300])
+
+    def knows(self, key: str) -> bool:
+        try:
+            return key in self.known or ("." in key and bool(self._changer.reach(key, key)))
+        except Fault:
+            return False
+
     def subject(self, key: str) -> str:
-        return self._form.subject(key)
+        place, dot, name = key.rpartition(".")
+        return place + dot + self._form.subject(name)
+
+    def flattened(self, where: str, given: Any) -> Any:
+        def is_whole(key: str, table: Mapping[str, Any]) -> bool:
+            if key.partition(".")[0] not in ("station", *self.known):
+                return True
+            try:
+                value, own, _ = self._changer.reach(key, key)
+            except Fault:
+                return False
+            return not plant.has_tables(value, own)
+
+        return plant.flattened(where, given, is_whole)
 
     def read(self, key: str, where: str, given: Any) -> Any:
-        return varied.cell_of(self._form.read(key, where, given))
-
-    def read_all(self, where: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        settings = self._form.read_all(where, given).values()
-        return {setting.name: varied.cell_of(setting) for setting in settings}
+        if key in self.known:
+            return varied.cell_of(self._form.read(key, where, given))
+        value = self._changer.reach(key, where).value
+        return plant.setting_of(key, where, given, value, self._form.times)
 
     def labels(self, cells: Sequence[Any]) -> list[str]:
-        return [varied.label(cell, self._form) for cell in cells]
+        if all(varied.is_plain(cell, self._form) for cell in cells):
+            return [varied.label(cell, self._form) for cell in cells]
+        return plant.labels(cells, self._form.times)
 
     def shared(self, key: str, where: str, parts: int | None) -> Shared:
         form = self._form
-        if not form.keys[key].allocated:
+        if key not in form.keys or not form.keys[key].allocated:
             *others, last = (name for name, declared in form.keys.items() if declared.allocated)
             raise Fault(where, f"cannot be allocated. Allocate {', '.join(others)} or {last}.")
         noun = form.per[key]
@@ -75,19 +105,35 @@ class LineKeys(ScenarioKeys):
         if len({*names}) < len(names) or any(map(BETWEEN_PLACES.search, names)):
             names = [f"station {i}" for i in range(1, len(names) + 1)]
         places = (f"{'after' if form.per[key] == 'gap' else 'at'} {name}" for name in names)
-        return dict(zip(places, form.entries(self._base, key), strict=False))
+        present = dict(zip(places, form.entries(self._base, key), strict=False))
+        if not all(isinstance(count, int | float) for count in present.values()):
+            raise Fault(f"{where}.add", f"cannot add to {key} that follow a timetable. Use total.")
+        return present
 
     def is_time(self, key: str) -> bool:
-        return key in self._form.keys and self._form.keys[key].value.unit == "time"
+        if key in self._form.keys:
+            return self._form.keys[key].value.unit == "time"
+        return self.knows(key) and self._changer.reach(key, key).value.unit == "time"
 
     def depends_on(self, key: str) -> Collection[str]:
         return () if key == "stations" else ("stations",)
 
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
-        return self._sheet.read(subject, where, texts, cells)
+        if subject in self.known:
+            return self._sheet.read(subject, where, texts, cells)
+        key, text = next((key, text) for key, text in texts.items() if key != "stations")
+        if not isinstance(text, str):
+            raise Fault(
+                where, "has one value, so its column cannot be numbered. Remove the number."
+            )
+        if not text:
+            return UNSET
+        given = cells.value(where, text)
+        plant.check_no_stray_text(where, self._changer.reach(key, where).value, given)
+        return self.read(key, where, given)
 
     def scenarios(self, space: Space, designs: Designs) -> LineScenarios:
-        return LineScenarios(space, designs, self._base, self._form)
+        return LineScenarios(space, designs, self._changer)
 
 
 def _bounds(shape: Shape) -> tuple[int, int]:

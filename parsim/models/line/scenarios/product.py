@@ -9,15 +9,23 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
+from parsim.errors import Fault
+from parsim.kernels.random.distributions import Distribution
 from parsim.keys import limits
-from parsim.models.line.scenarios.varied import table_values
-from parsim.models.line.settings import LineForm
+from parsim.models.event_engine.model import PlantScenarios
+from parsim.models.event_engine.run_limits import check_run
+from parsim.models.line.lowering import lowered
+from parsim.models.line.scenarios.changes import Changer
+from parsim.models.line.scenarios.varied import cell_of, table_values
 from parsim.models.line.spec import LineSpec
-from parsim.space.axes import NO_CODE, Axis, Column, Each
+from parsim.models.plant.keys.scenarios import as_given
+from parsim.models.plant.spec import PlantSpec
+from parsim.space import data
+from parsim.space.axes import NO_CODE, UNSET, Axis, Column, Each
 from parsim.space.designs import Designs
-from parsim.space.scenarios import Scenarios
-from parsim.space.settings import Setting, Settings, content
+from parsim.space.settings import Setting, content
 from parsim.space.space import Space
+from parsim.studies.replicate.spec import ReplicateSpec
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -27,6 +35,7 @@ if TYPE_CHECKING:
 
 FEW = 1000
 """Up to this many scenarios are looked at one by one, which is quicker than importing NumPy."""
+_KEPT_PLANTS = 256
 _NAMED_IN_IDENTITY = 10_000
 """Up to this many scenarios count as the lines that they are, however the job writes them."""
 
@@ -41,17 +50,27 @@ class Scenario:
     """Whether the job varies any key, so that a message has to name the scenario."""
 
 
-class LineScenarios(Scenarios, Sequence[Scenario]):
+class LineScenarios(PlantScenarios, Sequence[Scenario]):
     """The variants of a line."""
 
-    def __init__(self, space: Space, designs: Designs, base: Settings, form: LineForm) -> None:
+    def __init__(self, space: Space, designs: Designs, changer: Changer) -> None:
         super().__init__(space, designs)
-        self.base, self.form = base, form
+        self._changer, self.base, self.form = changer, changer.base, changer.form
+        self._lowered = functools.lru_cache(_KEPT_PLANTS)(self._lower)
         self._built: dict[int, Scenario] = {}
         self.longest = 0
         """The most stations that any scenario has."""
         self.extras: dict[str, int] = {}
         """Each of the form's `extras` that any scenario uses, and the first scenario to use it."""
+        self._in_columns = self._is_plain()
+        self.plain = self._in_columns and not changer.overlay
+        """Whether each line is in series, and has just the buffers that its key `buffer` gives."""
+        if not self._in_columns and len(self) > limits.SCENARIOS:
+            raise Fault(
+                "model",
+                f"has {len(self):,} scenarios, over the limit of {limits.SCENARIOS:,} for a line "
+                "that needs the event engine, or whose scenarios scale or name a part. Use fewer.",
+            )
         self._check_shapes()
 
     @overload
@@ -70,12 +89,34 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         return scenario
 
     def lines(self, numbers: Any) -> "Lines":
-        """Return the scenarios with these numbers, as arrays."""
-        return self.arrays.lines(numbers)
+        """Return the scenarios with these numbers, as arrays. None may have `extras`."""
+        if self._in_columns:
+            return self.arrays.lines(numbers)
+        from parsim.models.line.lines import lines_of
+
+        return lines_of([self[int(number)].line for number in numbers])
+
+    def plant(self, i: int) -> PlantSpec:
+        return self._lowered(range(len(self))[i])
+
+    def _lower(self, i: int) -> PlantSpec:
+        with self.naming(i):
+            return lowered(self[i].line, self.form.times.unit)
+
+    def check(self, study: ReplicateSpec) -> None:
+        for i in range(len(self)):
+            plant = self.plant(i)
+            with self.naming(i):
+                check_run(plant, study)
+
+    @property
+    def one_by_one(self) -> bool:
+        """Whether they are best looked at singly, and not as arrays."""
+        return len(self) <= FEW or not self._in_columns
 
     def builder(self, numbers: Any) -> "Callable[[], Lines]":
         """Return a call that gives `lines`, which a worker can make to spare the driver."""
-        if len(numbers) < self.arrays.bulk:
+        if not self._in_columns or len(numbers) < self.arrays.bulk:
             lines = self.lines(numbers)
             return lambda: lines
         return functools.partial(self.arrays.lines, numbers)
@@ -95,9 +136,15 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
 
     def varied_columns(self) -> "dict[str, pa.ChunkedArray]":
         columns = {}
-        for axis in self.designs.axes:
+        for axis, rows in self.designs.row_arrays():
             for key in axis.keys:
-                subject = self.form.subject(key)
+                subject = self.space.model.subject(key)
+                if key not in self.form.keys:
+                    own = Setting(key, key, self._changer.reach(key, key).own, None)
+                    cells = (own if cell is UNSET else cell for cell in axis.columns[subject])
+                    found = [as_given(cell, self.form.times) for cell in cells]
+                    columns[key] = data.column(found).take(rows)
+                    continue
                 found = table_values(key, axis.columns[subject], self.base.get(subject), self.form)
                 columns[key] = self.arrays.column(subject, found)
         return columns
@@ -119,15 +166,39 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
         """The scenarios as NumPy arrays."""
         from parsim.models.line.scenarios.arrays import LineArrays
 
-        return LineArrays(self.designs, self.base, self.form, self.longest, self.extras)
+        return LineArrays(self.designs, self.base, self.form, self.longest)
 
     @functools.cached_property
     def _with_most_places(self) -> int:
-        if len(self) > FEW:
+        if not self.one_by_one:
             return self.arrays.with_most_places()
         return max(range(len(self)), key=lambda i: self[i].line.places)
 
+    def _is_plain(self) -> bool:
+        """Tell whether every line is its columns' values, with nothing that arrays cannot hold."""
+        given = {subject: [cell_of(setting)] for subject, setting in self.base.items()}
+        for axis in self.designs.axes:
+            for subject, column in axis.columns.items():
+                if subject not in self.form.subjects or subject in self._changer.overlay:
+                    return False
+                given.setdefault(subject, []).extend(column.entries)
+        for subject, cells in given.items():
+            checked = (
+                e.value for cell in cells for e in (cell if isinstance(cell, Each) else [cell])
+            )
+            if subject in self.form.extras:
+                plain = all(value == self.form.default(subject) for value in checked)
+            elif subject == "machines":
+                plain = all(type(value) is int for value in checked)
+            else:
+                plain = all(isinstance(v, int | float | str | Distribution | None) for v in checked)
+            if not plain:
+                return False
+        return True
+
     def _line(self, i: int) -> LineSpec:
+        if not self._in_columns:
+            return self._changer.line(self.designs.cells(i))
         settings = dict(self.base)
         for subject, where, cell in self.designs.cells(i):
             value = tuple(entry.value for entry in cell) if isinstance(cell, Each) else cell.value
@@ -149,6 +220,8 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
 
     def _shapes(self, axis: Axis) -> list[tuple[int, int]]:
         """Group an axis's rows by their `_traits`. Return each group's first row, and its size."""
+        if not self._in_columns:
+            return [(row, 1) for row in range(len(axis))]
 
         def shapes() -> Iterator[Hashable]:
             traits = (trait for item in axis.columns.items() for trait in self._traits(*item))
@@ -170,8 +243,7 @@ class LineScenarios(Scenarios, Sequence[Scenario]):
             yield (NO_CODE in column.codes_of(row) for row in rows)
         if subject == "stations":
             yield (cell.value if isinstance(cell, Setting) else None for cell in column)
-        if subject == "uptime" or subject in self.form.extras:
-            # A row that uses one needs a repair, or an engine that has the key.
+        if subject == "uptime":  # A row that has one needs a repair.
             default = self.form.default(subject)
             used = {code for code, entry in enumerate(column.entries) if entry.value != default}
             if len(used) < len(column.entries):

@@ -13,8 +13,7 @@ def near_a_limit(arrays: LineArrays) -> Iterator[int]:
     """Yield the scenarios that have to be checked one by one. All others are within the limits."""
     for first, last in arrays.chunks():
         lines = arrays.lines(range(first, last))
-        fine = lines.covered_by("recursion") & _within_limits(lines)
-        yield from (first + np.flatnonzero(~fine)).tolist()
+        yield from (first + np.flatnonzero(~_within_limits(lines))).tolist()
 
 
 def _within_limits(lines: Lines) -> Mask:

@@ -1,9 +1,13 @@
 """The values that set a line's scenarios apart: in names, and as columns of one type each."""
 
+import json
 from typing import Any
 
 from parsim.keys import values
+from parsim.keys.changes import Percent
 from parsim.models.line.settings import LineForm
+from parsim.models.plant.keys.scenarios import as_given
+from parsim.space import data
 from parsim.space.axes import UNSET, Column, Each
 from parsim.space.settings import Setting
 
@@ -14,6 +18,12 @@ def cell_of(setting: Setting | None) -> Any:
         return setting or UNSET
     pairs = zip(setting.given, setting.value, strict=True)
     return Each(Setting(setting.name, setting.where, given, value) for given, value in pairs)
+
+
+def is_plain(cell: Setting | Each, form: LineForm) -> bool:
+    """Tell whether a cell is of a whole key, and has no table."""
+    entries = cell if isinstance(cell, Each) else [cell]
+    return all(e.name in form.keys and not isinstance(e.given, dict | list) for e in entries)
 
 
 def label(cell: Setting | Each, form: LineForm) -> str:
@@ -32,6 +42,8 @@ def table_values(key: str, column: Column, base: Setting | None, form: LineForm)
     def value(entry: Setting) -> Any:
         if entry is UNSET:
             return form.keys[key].default
+        if entry.given is None or isinstance(entry.value, Percent):
+            return entry.value and str(entry.value)
         if key == "rate":
             return entry.value.rate
         written = _as_written(entry, form)
@@ -48,8 +60,12 @@ def table_values(key: str, column: Column, base: Setting | None, form: LineForm)
 
 def _as_written(entry: Setting, form: LineForm) -> Any:
     """Return an entry as a plain number or text. A time or a rate keeps the unit that it had."""
+    if isinstance(entry.value, Percent):
+        return str(entry.value)
+    if isinstance(entry.given, dict | list):
+        return json.dumps(data.stored(as_given(entry, form.times)), ensure_ascii=False)
     if not form.keys[entry.name].value.unit:
-        return entry.value
+        return entry.value if isinstance(entry.value, int | float | str) else entry.given
     given = entry.given
     number = values.number_in(given) if isinstance(given, str) else float(given)
     return form.times.label(entry.where, given) if number is None else number

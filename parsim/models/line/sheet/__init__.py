@@ -8,6 +8,7 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
+from parsim.models.line.keys.entries import lists_entries
 from parsim.models.line.settings import LineForm
 from parsim.models.line.sheet import counts, findings
 from parsim.models.line.sheet.extras import read_extra
@@ -68,7 +69,7 @@ def read_stations(
 def _check_length(table: StationTable, key: str, value: Any, stations: int) -> None:
     """Refuse a key of the `[model]` that is for another number of stations than the table has."""
     per = table.form.per.get(key, "line")
-    if per == "line" or not (isinstance(value, list) or key == "stations"):
+    if per == "line" or not (lists_entries(table.form.keys[key].value, value) or key == "stations"):
         return
     count = entry_count(per, stations)
     if (len(value) if isinstance(value, list) else value) != count:

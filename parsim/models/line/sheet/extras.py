@@ -57,7 +57,7 @@ def _read(table: StationTable, key: str, times: RowTimes, row: Row, cell: str) -
         given = text_in(cell)
     else:
         given = _number_or_text(table, key, cell)
-    return table.form.read(key, "", given)
+    return Setting(key, "", given, table.form.entry(key).check("", given, table.form.times))
 
 
 def _number_or_text(table: StationTable, key: str, cell: str) -> float | str:

@@ -42,12 +42,12 @@ def meaning_of(form: LineForm, heading: str, choice: str | None = None) -> headi
     if usual := headings.meaning(heading, choice):
         return usual
     text = choice or heading
-    for key in form.extras:
+    for key in form.in_columns:
         is_time, percent = form.keys[key].value.unit == "time", "%" in text + heading
         optional = {*(_OF_TIMES if is_time else ()), *(_SIDES if form.per[key] == "gap" else ())}
         words = _words(split_heading(text).name if is_time else text)
         named = words - optional == _words(key) - optional
-        if named and form.per[key] != "line" and not (is_time and percent):
+        if named and not (is_time and percent):
             words |= _words(heading)
             side = next((side for side in _SIDES if side in words), None)
             return headings.Meaning(key, mean=bool(words & _MEANS), percent=percent, side=side)
@@ -75,7 +75,7 @@ class StationTable(Table):
 
     def __init__(self, form: LineForm, sheet: Sheet, choices: Choices) -> None:
         self.form = form
-        self.extras = [key for key in form.extras if form.per[key] != "line"]
+        self.extras = form.in_columns
         """The declared keys that a column may give, beside those with usual headings."""
         self.meanings = ", ".join([*self.extras, headings.CHOICES])
         super().__init__(sheet, lambda heading: bool(meaning_of(form, heading)), choices)

@@ -1,0 +1,156 @@
+"""The kernel that finds what is not moving, and whether that is a deadlock. It changes nothing."""
+
+from parsim.kernels.arrays import Integers
+from parsim.kernels.jit import helper, kernel
+from parsim.kernels.structs import pointer_to
+from parsim.models.event_engine.kernels import supplies
+from parsim.models.event_engine.kernels.calendar import OFF_KEY
+from parsim.models.event_engine.kernels.dispatching import best_queue
+from parsim.models.event_engine.kernels.layout import (
+    BLOCKED,
+    NEVER,
+    NO_FAMILY,
+    NO_LOT,
+    NO_WORLD,
+    UP,
+    Buffer,
+    Group,
+    Tool,
+    World,
+)
+
+WAITS = ("queued", "passed_over", "quiet", "blocked", "jammed")
+_QUEUED, _PASSED_OVER, _QUIET, _BLOCKED, _JAMMED = range(len(WAITS))
+
+
+@kernel
+def inspect(address: int, waits: Integers, stuck: Integers) -> bool:
+    """Write a row for each of `WAITS` to an array of zeros. Return whether it is a deadlock.
+
+    `stuck` is working memory, with an entry for each tool.
+    """
+    w = pointer_to(NO_WORLD, address)
+    for i in range(w.lots_made):
+        lot = w.lots[i]
+        if lot.joined != NEVER and lot.source and not lot.outside and lot.step.group:
+            group, wait = lot.step.group, w.now - lot.joined
+            own = waits[:, group.number]
+            own[_QUEUED] += 1
+            own[_QUIET] = max(own[_QUIET], min(wait, w.now - group.taken_at))
+            if lot.joined < group.newest:
+                own[_PASSED_OVER] = max(own[_PASSED_OVER], wait)
+    for i in range(w.tool_count):
+        tool = w.tools[i]
+        if tool.running or (tool.upkeep.serving and tool.upkeep.service.stop.breakdown):
+            waits[_QUIET, tool.group.number] = 0
+        waits[_BLOCKED, tool.group.number] += 1 if tool.held else 0
+    if w.coupled and not w.line and _find_jam(w, waits, stuck):
+        return True
+    if not w.inside or w.trip_timers.keys[1].value < OFF_KEY or _may_be_fed(w):
+        return False
+    moving = False
+    for i in range(w.tool_count):
+        moving |= _can_move(w, w.tools[i])
+    return not moving
+
+
+@helper
+def _find_jam(w: World, waits: Integers, stuck: Integers) -> bool:
+    """Mark the groups that block each other in a circle, whatever the rest of the plant does.
+
+    Start from those whose tools are all blocked. Drop each that has a tool which waits only for
+    groups outside the set. Then drop those that the set does not wait for.
+    """
+    jammed, changed = waits[_JAMMED], True
+    for g in range(w.group_count):
+        jammed[g] = waits[_BLOCKED, g] == w.groups[g].machines
+    while changed:
+        changed = False
+        _find_stuck(w, jammed, stuck)
+        for i in range(w.tool_count):
+            if jammed[w.tools[i].group.number] and not stuck[i]:
+                jammed[w.tools[i].group.number], changed = 0, True
+    found, changed = False, True
+    while changed:
+        found = changed = False
+        for g in range(w.group_count):
+            if jammed[g] and not _holds_up(w, w.groups[g], jammed):
+                jammed[g], changed = 0, True
+            found |= jammed[g] != 0
+    return found
+
+
+@helper
+def _find_stuck(w: World, jammed: Integers, stuck: Integers) -> None:
+    """Mark the tools that hold a lot for a full buffer of a jammed group."""
+    for i in range(w.tool_count):
+        stuck[i] = 0
+    for i in range(w.buffer_count):
+        buffer = w.buffers[i]
+        shared = bool(buffer.store) and buffer.group.has_rivals
+        lot = buffer.first if jammed[buffer.group.number] and buffer.room <= 0 else NO_LOT
+        while lot and not shared:
+            if lot.holder:
+                stuck[lot.holder.slot] = 1
+            lot = lot.next
+
+
+@helper
+def _holds_up(w: World, group: Group, jammed: Integers) -> bool:
+    """Whether a tool of a jammed group waits for a place at this one."""
+    for i in range(w.buffer_count):
+        lot = w.buffers[i].first if w.buffers[i].group == group else NO_LOT
+        while lot:
+            if lot.holder and jammed[lot.holder.group.number]:
+                return True
+            lot = lot.next
+    return False
+
+
+@helper
+def _may_be_fed(w: World) -> bool:
+    """Whether a release that is still to come could set anything moving."""
+    if not w.coupled:
+        return w.releasing > 0
+    for i in range(w.alarm_count):
+        source = w.alarms[i].source
+        if source and source.done < source.count and not (source.cards and source.cards.free <= 0):
+            step = source.route
+            full = bool(step.buffer) and bool(step.buffer.first)
+            if step.sampled < 2**32 or not (full or (step.queue.first and not step.queue.family)):
+                return True
+    return False
+
+
+@helper
+def _can_move(w: World, tool: Tool) -> bool:
+    group, wanted = tool.group, tool.call.wanted
+    if tool.number >= group.lasting or (wanted and wanted.gone):
+        return False
+    if tool.mode != UP and tool.mode != BLOCKED and w.coupled and _holds_back(w, tool):
+        return True
+    if tool.held:
+        return False
+    return bool(tool.lot) or bool(best_queue(w, tool, NO_FAMILY)) or supplies.has_any(w, tool)
+
+
+@helper
+def _holds_back(w: World, tool: Tool) -> bool:
+    """Whether a tool that has stopped keeps a lot that could go on."""
+    for i in range(w.buffer_count if tool.held else 0):
+        buffer = w.buffers[i]
+        lot = buffer.first if buffer.room > 0 or _has_empty_tool(buffer) else NO_LOT
+        while lot:
+            if lot.holder == tool:
+                return True
+            lot = lot.next
+    return False
+
+
+@helper
+def _has_empty_tool(buffer: Buffer) -> bool:
+    """Whether a lot could go straight to some tool, through a buffer of no places."""
+    group, empty = buffer.group, False
+    for i in range(group.lasting if buffer.direct else 0):
+        empty |= not group.tools[i].held
+    return empty or (buffer.direct and group.has_rivals)

@@ -1,0 +1,100 @@
+"""A plant on the event engine, as studies see it. Nothing here is slow to import."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from parsim.core.work import Task
+from parsim.errors import Fault
+from parsim.models.event_engine import cost
+from parsim.models.plant.model import PlantModel
+from parsim.models.plant.spec import PlantSpec
+from parsim.space.scenarios import Scenarios
+from parsim.studies.curve.capability import Loadable
+from parsim.studies.model import Cost, total_cost
+from parsim.studies.pictures import PilotTerms
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.capability import OwnObserver
+
+if TYPE_CHECKING:
+    from parsim.kernels.tally.block import Block
+    from parsim.studies.curve.loader import Loader
+    from parsim.studies.curve.spec import CurveSpec
+    from parsim.studies.job import JobSpec
+    from parsim.studies.replicate.replicator import Replicator
+    from parsim.studies.select.observer import Observer
+    from parsim.studies.select.spec import SelectSpec
+
+_SAMPLED = 20
+"""The cost of more scenarios than this is estimated from so many of them."""
+
+
+class PlantScenarios(Scenarios):
+    """Scenarios that each lower to the description of a plant."""
+
+    @abstractmethod
+    def plant(self, i: int) -> PlantSpec:
+        """Return a scenario's plant."""
+
+    @abstractmethod
+    def check(self, study: ReplicateSpec) -> None:
+        """Raise `Fault` unless the event engine can run the scenarios as a study asks."""
+
+
+@dataclass(frozen=True)
+class EventModel(PlantModel, Loadable, OwnObserver):
+    """A job's plants. The `noun` of a subclass is their `PlantSpec.kind`."""
+
+    scenarios: PlantScenarios
+
+    def _cost(self, cost_of: Callable[[PlantSpec], Cost]) -> Cost:
+        some = self.scenarios.sample(_SAMPLED)
+        costs = (cost_of(self.scenarios.plant(i)) for i in some)
+        return total_cost(costs, len(self.scenarios) / len(some))
+
+    # Replications.
+
+    def check_replications(self, study: ReplicateSpec) -> None:
+        self.scenarios.check(study)
+
+    def replication_cost(self, study: ReplicateSpec) -> Cost:
+        return self._cost(lambda plant: cost.of_replications(study, plant))
+
+    def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
+        from parsim.models.event_engine.replicator import EventReplicator
+
+        return EventReplicator(job)
+
+    def warmup_pictures(self, terms: PilotTerms) -> Task | None:
+        from parsim.models.event_engine.picture_pilots import of_replications
+
+        plant = self.scenarios.plant(terms.scenario)
+        return Task(of_replications, (plant, terms)) if terms.warmup else None
+
+    def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
+        from parsim.models.event_engine.observer import EventObserver
+
+        return EventObserver(job, replicator)
+
+    # Curves.
+
+    def check_loads(self, study: "CurveSpec") -> None:
+        scenarios = self.scenarios
+        for i in range(len(scenarios)):
+            try:
+                cost.plant_at(scenarios.plant(i), study.loads[0])
+            except ValueError as error:
+                cause = str(error).replace("Remove load, or give", "Give")
+                raise scenarios.fault_in(
+                    i, Fault("study.loads", f"cannot be set. {cause}")
+                ) from None
+        scenarios.check(ReplicateSpec(0, horizon=0, warmup=0))  # A curve sets its own lengths.
+
+    def curve_cost(self, study: "CurveSpec") -> Cost:
+        return self._cost(lambda plant: cost.of_curve(study, plant))
+
+    def loader(self, job: "JobSpec[Any, CurveSpec]", stored: "Iterable[Block]") -> "Loader":
+        from parsim.models.event_engine.curve import EventLoader
+
+        return EventLoader(job)

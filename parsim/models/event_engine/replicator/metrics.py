@@ -1,0 +1,121 @@
+"""A plant's metrics: those of all its lots, and then each product's."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from parsim.kernels.tally import sketch
+from parsim.models.event_engine import findings
+from parsim.models.plant import steady
+from parsim.stats.samples import Mask, Reals
+from parsim.studies.collector import Collector
+from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import ReplicationStore
+
+_RATIOS = {
+    "throughput": ("finished{}", "elapsed"),
+    "wip": ("area{}", "elapsed"),
+    "cycle_time": ("held{}", "timed{}"),
+    "on_time": ("on_time{}", "dated{}"),
+    "wait_outside": ("kept_out{}", "timed{}"),
+    "customer_time": ("ordered{}", "timed{}"),
+    "scrap": ("scrapped{}", "elapsed"),
+}
+"""A product's label goes in the braces."""
+_RARE = 0.1
+"""A product is rare if it finishes under this part of an equal share of the lots."""
+
+
+def ratio_of(metric: str) -> list[str]:
+    """Return the two values whose ratio a metric is, or none if it is a quantile."""
+    name, bracket, rest = metric.partition("[")
+    return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
+
+
+def metrics(
+    study: ReplicateSpec,
+    store: ReplicationStore,
+    by_chance: Mask,
+    drawn: Mapping[str, Mask],
+    unused: Collection[str],
+) -> dict[str, Metric]:
+    """Return the metrics by name. `by_chance` marks the scenarios where chance makes lots late.
+
+    `drawn` marks, by each product's label, those in which it is released at random times. The
+    `unused` metrics are left out.
+    """
+    values, found = store.values, {}
+    lots = _finished(values)
+    # A lone product's metrics are the plant's, and are not warned of twice.
+    alone = sum(~np.isnan(own) for own in lots.values()) == 1
+    rare = _rare(lots)
+    for label in ["", *lots]:
+        own = {}
+        for name in _RATIOS:
+            if (keys := ratio_of(name + label))[0] in values and name not in unused:
+                above, below = (values[key] for key in keys)
+                own[name] = ratio(study, above, below)._replace(missing=np.isnan(above[:, 0]))
+        if study.quantiles:
+            tick, timed = values["tick"][:, 0], values[f"timed{label}"]
+            pooled = quantiles(study, store, "cycle_time", sketch.merged, tick, label)
+            for name, metric in pooled.items():
+                metric = metric.lacking(seldom_counted(study, timed))
+                own[name.removesuffix(label)] = metric._replace(missing=np.isnan(timed[:, 0]))
+        if label in drawn:  # To have seen none of its lots does not show that there are none.
+            unseen = drawn[label] & (lots[label] == 0)
+            own = steady.withheld(own, unseen)
+        if share := own.get("on_time"):
+            trials = np.where(by_chance, trials_of(study, share.each), 0.0)
+            own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
+        for name, metric in own.items():
+            found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
+    return found
+
+
+def check_products(
+    plant: str,
+    study: ReplicateSpec,
+    store: ReplicationStore,
+    moving: Mask,
+    drawn: Mapping[str, Mask],
+    collector: Collector,
+) -> None:
+    """Warn of rare products, in the scenarios that are `moving` and not in deadlock."""
+    values = store.values
+    if not (lots := _finished(values)):
+        return
+    rare, any_at_all = _rare(lots), values["finished"].sum(axis=1) > 0
+    present = {
+        label: (values[f"area{label}"].sum(axis=1) > 0) | drawn.get(label, False) for label in lots
+    }
+
+    none = {label: (own == 0) & present[label] & any_at_all for label, own in lots.items()}
+    for names, where in _together(none, moving):
+        collector.add_where(
+            findings.product_never_finished(plant=plant, products=names, key=study.length_key),
+            where,
+        )
+    if study.precision:
+        few = {label: rare[label] & (own > 0) for label, own in lots.items()}
+        for names, where in _together(few, moving):
+            collector.add_where(findings.products_too_rare(plant=plant, products=names), where)
+
+
+def _together(masks: dict[str, Mask], moving: Mask) -> Iterator[tuple[list[str], Mask]]:
+    """Yield each set of products whose masks hold in some scenario, and all such scenarios."""
+    flags = (np.array(list(masks.values())) & moving).T
+    for kind in np.unique(flags[flags.any(axis=1)], axis=0):
+        names = [label[1:-1] for label, flag in zip(masks, kind, strict=True) if flag]
+        yield names, np.asarray((flags == kind).all(axis=1))
+
+
+def _finished(values: dict[str, Reals]) -> dict[str, Reals]:
+    """Return each product's lots in each scenario, by its label."""
+    names = [name for name in values if name.startswith("finished[")]
+    return {name.removeprefix("finished"): values[name].sum(axis=1) for name in names}
+
+
+def _rare(lots: dict[str, Reals]) -> dict[str, Mask]:
+    even = np.nanmean(list(lots.values()), axis=0) if lots else 0
+    return {label: ~(own >= _RARE * even) for label, own in lots.items()}

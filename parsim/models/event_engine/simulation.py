@@ -1,0 +1,88 @@
+"""One plant, simulated any number of times."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsim.kernels.random.distributions import constant
+from parsim.kernels.random.draws import in_ticks
+from parsim.models.event_engine.build.memory import Memory
+from parsim.models.event_engine.kernels import loop, standstill, statistics
+from parsim.models.event_engine.kernels.layout import NEVER
+from parsim.models.event_engine.ticks import LATEST, tick_of
+from parsim.models.event_engine.totals import DEPARTURE, Standstill, Totals
+from parsim.models.plant import spec
+
+_PATIENCE, _EVENTS_PER_STEP = 10_000_000, 16
+"""A run for some lots gives up if none has finished in so many events, and so many more for each
+step that all the lots inside could have to do."""
+
+
+class Simulation:
+    """A plant in motion. `span` is the latest time that it must be able to reach."""
+
+    def __init__(self, plant: spec.PlantSpec, span: float = 0.0) -> None:
+        self.tick = tick_of(plant, span)
+        self._memory = Memory(plant, self.tick)
+        self._longest_route = max(len(product.route) for product in plant.products)
+        self._shapes = (
+            (statistics.SOURCES, len(plant.sources)),
+            (statistics.GROUPS, len(plant.groups)),
+            (statistics.CREWS, len(plant.crews)),
+            (statistics.LIMITS, len(plant.limits)),
+        )
+        self.start(0)
+
+    def start(self, seed: int, stream: int = 0, replication: int = 0) -> None:
+        """Go back to time 0. Add `draws.MIRRORED` to a replication for its antithetic twin."""
+        self._memory.reset()
+        loop.begin(self._memory.address, np.uint64(seed), stream, replication)
+
+    def advance(
+        self, *, until: float | None = None, lots: int | None = None
+    ) -> Iterator[NDArray[Any]]:
+        """Run up to and through the time `until`, or the instant when `lots` have finished in all.
+
+        It yields each `DEPARTURE`, in arrays that are valid until the next. A run for `lots` ends
+        sooner if no more can finish, or none has for very long.
+        """
+        memory, world = self._memory, self._memory.world
+        end = LATEST if until is None else min(in_ticks(float(until), self.tick), LATEST)
+        done = end < world["now"]
+        while not done:
+            done = loop.run(memory.address, end, NEVER if lots is None else min(lots, NEVER - 1))
+            yield memory.departures[: world["departed"]].view(DEPARTURE)
+            if lots is not None and not done and not world["departed"]:
+                patience = _PATIENCE + _EVENTS_PER_STEP * world["lots_made"] * self._longest_route
+                stuck = world["events"] - world["finished_event"] > patience
+                done = stuck or self.standstill().deadlocked
+
+    def totals(self) -> Totals:
+        """Return the sums since time 0."""
+        sums = [np.zeros((len(names), count)) for names, count in self._shapes]
+        statistics.gather(self._memory.address, *sums)
+        named = (
+            dict(zip(names, rows, strict=True))
+            for (names, _), rows in zip(self._shapes, sums, strict=True)
+        )
+        return Totals(int(self._memory.world["now"]), *named)
+
+    def standstill(self) -> Standstill:
+        """Return what is not moving."""
+        world = self._memory.world
+        waits = np.zeros((len(standstill.WAITS), world["group_count"]), np.int64)
+        working = np.empty(world["tool_count"], np.int64)
+        deadlocked = standstill.inspect(self._memory.address, waits, working)
+        rows = dict(zip(standstill.WAITS, waits, strict=True))
+        return Standstill(**rows, releasing=bool(world["releasing"]), deadlocked=deadlocked)
+
+
+def load_kernels() -> None:
+    """Compile the kernels, or load them from the cache."""
+    route = (spec.Step(0, constant(1.0)),)
+    simulation = Simulation(spec.PlantSpec((spec.Group(""),), (spec.Product("", route),), ()))
+    list(simulation.advance(until=1.0))
+    simulation.totals()
+    simulation.standstill()

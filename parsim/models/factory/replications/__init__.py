@@ -1,4 +1,0 @@
-"""Replications of factories, and pilot runs of them.
-
-Start with `run`, which passes the totals to `windows`, and the cycle times to `quantiles`.
-"""

@@ -1,0 +1,58 @@
+"""What studies see of a line on any engine. Nothing here is slow to import."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from parsim.errors import Fault
+from parsim.models.line import as_read, engines
+from parsim.models.line.scenarios.product import LineScenarios
+from parsim.models.line.spec import LineSpec
+from parsim.models.plant.model import PlantModel
+from parsim.studies.pictures import Pictures
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.capability import Improvable
+
+_AT_A_STATION = re.compile(r"station\..+\.buffer")
+
+
+@dataclass(frozen=True)
+class AnyLine(PlantModel, Improvable):
+    """A job's lines."""
+
+    scenarios: LineScenarios
+
+    noun = "line"
+    answer = "parsim.models.line.answer:LineAnswer"
+
+    def __post_init__(self) -> None:
+        engines.check_extras(self.scenarios)
+
+    def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
+        shown = self.scenarios[scenario]
+        title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
+        return as_read.picture(shown.line, title, time_unit)
+
+    @property
+    def varies_only_buffers(self) -> bool:
+        """Whether the scenarios differ in nothing but their buffers."""
+        keys = self.scenarios.keys
+        return bool(keys) and all(key == "buffer" or _AT_A_STATION.fullmatch(key) for key in keys)
+
+    def present(self) -> LineSpec | None:
+        """Return the line that the scenarios would replace, if they change only its buffers."""
+        if not self.varies_only_buffers:
+            return None
+        try:
+            unchanged = self.at([self.scenarios.space.design({})])
+            unchanged.check_replications(ReplicateSpec(0, horizon=0, warmup=0))
+        except Fault:  # The model need not be whole by itself.
+            return None
+        present = unchanged.scenarios[0].line
+        alike = present.stations == self.scenarios[0].line.stations
+        return present if alike and math.inf not in present.buffers else None
+
+    def present_as_read(self, time_unit: str | None) -> Pictures:
+        present = self.present()
+        assert present
+        return as_read.picture(present, "The line as it is", time_unit)

@@ -1,0 +1,102 @@
+"""`[model.station.NAME]`: one station's own values, in place of those for all."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import values
+from parsim.keys.declared import form_of
+from parsim.models.line.keys import Line
+from parsim.models.line.products import check_takes_effect
+from parsim.models.line.settings import LineForm
+from parsim.models.plant.keys.fields import find
+from parsim.space.settings import Setting, Settings
+
+Overlay = Mapping[str, Mapping[int, Setting]]
+"""By subject, and then by the number of the station."""
+_OF_MACHINES = (
+    *("uptime", "repair", "breakdowns", "maintenance"),
+    *("outages", "shifts", "operators", "changeover"),
+)
+
+
+def station_keys(form: LineForm) -> list[str]:
+    """Return the keys that one station may have for itself."""
+    return [name for name in form.keys if form.per[name] != "line" and name != "stations"]
+
+
+def check_has_it(form: LineForm, where: str, key: str, station: int, count: int) -> None:
+    """Refuse a key of the gap after the last station."""
+    if form.per[key] == "gap" and station == count - 1:
+        fix = "List the line's end last, or remove this."
+        raise Fault(where, f"is for the gap after the last station, which leads to nothing. {fix}")
+
+
+def read_overlay(form: LineForm, base: Settings, given: Any) -> Overlay:
+    """Check the key `station`."""
+    if not isinstance(given, dict) or not all(isinstance(own, dict) for own in given.values()):
+        fix = "Start each with [model.station.NAME]. For their count or names, the key is stations."
+        raise Fault(
+            "model.station", f"must have a table for each station, not {shown(given)}. {fix}"
+        )
+    names, known = form.names(base), station_keys(form)
+    numbers = {name: j for j, name in enumerate(names)}
+    whole_line = dict.fromkeys(form.keys, "It is for the whole line, so it belongs in [model].")
+    overlay: dict[str, dict[int, Setting]] = {}
+    for name, table in given.items():
+        j, place = find("model.station", name, numbers, "a station"), f"model.station.{name}"
+        values.table(place, table, known, form_of(Line).hints | whole_line)
+        for key, own in table.items():
+            where, subject = f"{place}.{key}", form.subject(key)
+            check_has_it(form, where, key, j, len(names))
+            if j in overlay.setdefault(subject, {}):
+                raise values.same_as(where, overlay[subject][j].name)
+            overlay[subject][j] = Setting(
+                key, where, own, form.read_entry(key, where, own, listed=True)
+            )
+    _check_takes_effect(form, base, overlay)
+    return overlay
+
+
+def _check_takes_effect(form: LineForm, base: Settings, overlay: Overlay) -> None:
+    machines = entries_of(form, folded(form, base, overlay), "machines")
+    for subject in _OF_MACHINES:
+        for j, setting in overlay.get(subject, {}).items():
+            if machines[j].value == math.inf and setting.value != form.default(subject):
+                cause = "has no effect, as a plain delay has no machines."
+                raise Fault(setting.where, f"{cause} Give it a number of them, or remove this.")
+    if "products" in base and (products := base["products"].value):
+        for j, setting in overlay.get("service", {}).items():
+            check_takes_effect(setting.where, products.value, form.names(base), [j])
+
+
+def entries_of(form: LineForm, settings: Settings, subject: str) -> list[Setting]:
+    """Return a subject's setting for each station, for each gap, or for the whole line."""
+    own = settings.get(subject) or form.defaults.get(subject)
+    name, where, given, value = own or (subject, f"model.{subject}", None, None)
+    checked = form.entries(settings, subject)
+    written: Any = given if isinstance(value, tuple) else [given] * len(checked)
+    return [Setting(name, where, *pair) for pair in zip(written, checked, strict=True)]
+
+
+def joined(form: LineForm, subject: str, where: str, entries: list[Setting]) -> Setting:
+    """Return the setting that has some entries. Any rates become times."""
+    if form.per[subject] == "line":
+        return entries[0]
+    written = [
+        f"exponential(rate={entry.value.rate!r})" if entry.name == "rate" else entry.given
+        for entry in entries
+    ]
+    return Setting(subject, where, written, tuple(entry.value for entry in entries))
+
+
+def folded(form: LineForm, settings: Settings, overlay: Overlay) -> dict[str, Setting]:
+    """Return some settings, with a list for each key of which any station has its own."""
+    every = dict(settings)
+    for subject, own in overlay.items():
+        entries = [own.get(j, one) for j, one in enumerate(entries_of(form, settings, subject))]
+        where = settings[subject].where if subject in settings else next(iter(own.values())).where
+        every[subject] = joined(form, subject, where, entries)
+    return every
