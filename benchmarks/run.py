@@ -14,13 +14,14 @@ from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers
 from quantiles import quantile_memory, quantiles
+from real_lines import block_line, event_engine
 from scaling import driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures
 from simpy_pool import simpy_pool
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
-    *(peers, features, lengths, lanes, simpy_pool, event_kits),
+    *(peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
     *(quantiles, quantile_memory),
     *(many_designs, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),

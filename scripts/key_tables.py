@@ -39,8 +39,10 @@ def _region(form: Form) -> str:
     places: dict[Form, list[str]] = {}
     for place, inner in _inside(form, "model"):
         places.setdefault(inner, []).append(f"`{place}`")
-    sections = (f"### {', '.join(names)}\n\n{_section(inner)}" for inner, names in places.items())
-    return "\n".join([_section(form), *sections])
+    sections = (
+        f"### {', '.join(names)}\n\n{_section(inner, form)}" for inner, names in places.items()
+    )
+    return "\n".join([_section(form, form), *sections])
 
 
 def _inside(form: Form, where: str) -> Iterator[tuple[str, Form]]:
@@ -50,7 +52,7 @@ def _inside(form: Form, where: str) -> Iterator[tuple[str, Form]]:
             yield from _inside(key.value.form, f"{where}.{name}")
 
 
-def _section(form: Form) -> str:
+def _section(form: Form, whole: Form) -> str:
     example = f" For example: `{form.example}`." if form.example else ""
     lines = [form.help + example, "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
     lines += [_row(name, key) for name, key in form.keys.items()]
@@ -63,6 +65,8 @@ def _section(form: Form) -> str:
             name for name, key in keys.items() if key.changes != "question"
         ],
     }
+    if whole.reached:  # They can set nearly any key, which the page says once.
+        del lists["Scenarios can set {}."]
     if facts := [text.format(_listed(names)) for text, names in lists.items() if names]:
         lines += ["", " ".join(facts)]
     return "\n".join(lines) + "\n"

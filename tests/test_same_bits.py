@@ -89,7 +89,7 @@ VARYING = {
 EXCUSED = {
     "They round their own results": [
         *("stats/special.py", "stats/selection/constants.py", "kernels/random/inverse.py"),
-        "models/factory/replicator/biases.py: np.exp",
+        "models/event_engine/replicator/biases.py: np.exp",
         "models/line/recursion/ticks.py: math.log10",
     ],
     "They only print, draw or time": [

@@ -12,6 +12,8 @@ from parsim.keys.declared import Form, Key, form_of
 from parsim.keys.shapes import Shape
 from parsim.space.sharing import Sharing
 
+_PERCENT: Shape = {"type": "string", "pattern": r"^\s*[-+].*%\s*$"}
+_PERCENTS: Shape = {"type": "array", "contains": _PERCENT}
 _NAME = {"description": "The scenario's name in the results.", **shapes.TEXT}
 
 _Reshape = Callable[[Shape], Shape]
@@ -61,22 +63,30 @@ def _variants(model: Form) -> dict[str, Shape]:
 
 
 def _varied(model: Form, reshape: _Reshape) -> Shape:
-    """A key of a named table is `tools.NAME.KEY`, which TOML nests unless it is in quotes."""
+    """A key inside a table has a dotted name, which TOML nests unless it is in quotes."""
     if model.open_key:
         return _any_keys(reshape({}))
-    whole, quoted = _table(model.varied, reshape), dict[str, Shape]()
+    if not model.reached:
+        return _table(model.varied, reshape)
+
+    def changed(shape: Shape) -> Shape:
+        return shapes.either(reshape(shapes.either(shape, _PERCENT, _PERCENTS)), {"type": "object"})
+
+    whole, quoted = _table(model.varied, changed), dict[str, Shape]()
     for name, key in model.keys.items():
+        if not key.value.form and name != "station":
+            continue
+        quoted[rf"^{name}\."] = {}
+        inside = {"description": f"Keys inside the model's {name}, by their dotted names."}
+        whole["properties"].setdefault(name, inside | {"type": "object"})
         if key.value.named and key.value.form and key.value.form.varied:
-            one = _table(key.value.form.varied, reshape)
-            whole["properties"][name] = {
-                "description": f"Keys of the model's {name}, as {name}.NAME.KEY.",
-                **_any_keys(one),
-            }
+            one = _table({k: v for k, v in key.value.form.keys.items() if k != "name"}, changed)
+            whole["properties"][name] = inside | _any_keys(one)
             quoted |= {
-                rf"^{name}\..+\.{re.escape(inner)}$": shape
-                for inner, shape in one["properties"].items()
+                rf"^{name}\..+\.{re.escape(inner)}$": one["properties"][inner]
+                for inner in key.value.form.varied
             }
-    return whole | {"patternProperties": quoted} if quoted else whole
+    return whole | {"patternProperties": quoted}
 
 
 def _table(keys: Mapping[str, Key], reshape: _Reshape) -> Shape:

@@ -102,6 +102,8 @@ class Form:
         self.kind: str | None = getattr(cls, "kind", None)
         self.help = " ".join(cls.__doc__.partition("\n\n")[0].split())
         self.example = example
+        self.reached: bool = getattr(cls, "reached", False)
+        """Whether scenarios may scale its keys by a percentage, and reach into its tables."""
         self.keys: dict[str, Key] = {
             field.name.removesuffix("_"): field.metadata["key"] for field in dataclasses.fields(cls)
         }
@@ -126,6 +128,7 @@ class Form:
     def only_varied(self) -> str:
         """Return the sentence that lists what scenarios may set."""
         inside = [f"{name}.NAME.KEY" for name, one in self.keys.items() if one.value.named]
+        inside += ["station.NAME.KEY"] if "station" in self.keys else []
         return f"Only these model keys can be varied: {', '.join([*self.varied, *inside])}."
 
     def nested(self) -> Iterator["Form"]:

@@ -31,7 +31,7 @@ def refusal(job):
         *((job, "reps", "Use replications, in [study].") for job in (LINE, FACTORY, FUNCTION)),
         (LINE, "servers", "Use machines, the number of"),
         (LINE, "dispatch", 'a [model] of kind = "factory"'),
-        (FACTORY, "crews", "and as tools.NAME.KEY, machines, dispatch"),
+        (FACTORY, "buffer", "Name the tool, as in tools.oven.buffer"),
     ],
 )
 def test_a_varied_key_is_told_its_home(job, key, advice):

@@ -135,8 +135,10 @@ LOSSES = "Station,Time (s),Scrap %,Changeover,Micro-stop MTBF\nCut,30,2,15,6\nPa
 
 
 def test_losses_that_are_not_read_stop_the_run():
-    names = ["Scrap %", "Changeover", "Micro-stop MTBF"]
-    assert offered(table_job(LOSSES, buffer=5)) == dict.fromkeys(names, "ignore")
+    job = table_job(LOSSES, buffer=5)
+    assert offered(job) == {"Micro-stop MTBF": "ignore"}
+    job["model"]["columns"] = offered(job)
+    assert "model.changeover: has no effect, as no machine works on two products" in refusal(job)
 
 
 @pytest.mark.parametrize(
@@ -307,7 +309,7 @@ def test_a_slip_in_columns_is_refused(model, words):
 
 def test_one_message_has_all_of_a_tables_problems():
     rows = "CUTTING,,,,\nCut,tbd,2.5,1,\nWeld,60,3,,9\nPack,15,,2,"
-    message = refusal(table_job(f"Station,Time (Std.),Buffer,Scrap,MTBF\n{rows}"))
+    message = refusal(table_job(f"Station,Time (Std.),Buffer,Rework,MTBF\n{rows}"))
     causes = ["(Std.)", "not read", "headed repair", "only a name", "not a time", "not a whole"]
     assert "has 6 problems" in message
     assert all(cause in message for cause in causes)
@@ -318,7 +320,8 @@ def test_a_plants_own_workbook_is_refused_once():
     message, columns = refusal(job), offered(job)
     assert '"MACHINING" has only a name' in message
     assert [*columns][:2] == ["Cycle time (s) 1.6L", "Cycle time (s) 2.0L"]
-    assert [*columns][-4:] == ["Scrap %", "Rework %", "Conveyor capacity", "Transit time (s)"]
+    assert [*columns][-2:] == ["Rework %", "Conveyor capacity"]
+    columns |= dict.fromkeys(["Changeover (min)", "Transit time (s)"], "ignore")
     columns |= {"Cycle time (s) 1.6L": "service", "Conveyor capacity": "buffer after"}
     job["model"]["columns"] = columns
     # What is left is its sections, and the end of the line above its feeder.

@@ -65,7 +65,7 @@ class FactoryKeys(ScenarioKeys):
             tool = tool if tool in self._builder.numbers else next(iter(self._builder.numbers))
             return Fault(where, f"{cause} Name the tool, as in tools.{tool}.{name}.")
         if not tool and key not in MODEL.names:
-            advice = values.suggestion(key, [*MODEL.varied, "tools", "products", "crews"])
+            advice = values.suggestion(key, MODEL.varied)
             if advice.startswith("Did"):
                 return Fault(where, f"{cause} {advice}")
             return values.UnknownKey(table, key, cause, MODEL.only_varied())

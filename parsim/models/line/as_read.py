@@ -15,6 +15,7 @@ from parsim.models.plant.spec import Stop
 from parsim.studies.pictures import Pictures
 
 _MOST_STATIONS, _MOST_PRODUCTS = 60, 4
+_OF_MACHINES = ("MTBF", "MTTR", "breakdowns", "maintenance", "changeover")
 _SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
@@ -46,8 +47,11 @@ def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
         for row, cell in zip(rows, [heading, *cells], strict=False):
             row.append(cell)
     for row, count in zip(rows[1:], line.entries("machines"), strict=False):
-        if isinstance(count, Levels) or count == math.inf:
-            row[3] = "no limit" if count == math.inf else f"up to {count.most:,}"
+        if isinstance(count, Levels):
+            row[3] = f"up to {count.most:,}"
+        elif count == math.inf:
+            row[:] = ["-" if h in _OF_MACHINES else c for h, c in zip(rows[0], row, strict=True)]
+            row[3] = "no limit"
     return rows
 
 

@@ -28,8 +28,8 @@ class PathFeature(StrEnum):
 
 
 _EXTRAS = {
-    "machines": "a plain delay, or machines that follow a timetable",
-    "arrivals": "arrivals that follow a timetable",
+    "machines": "a plain delay or a timetable of machines",
+    "arrivals": "a timetable of arrivals",
     "transit": "transit times",
     "feeds": "feeders",
     "changeover": "changeovers",

@@ -90,9 +90,9 @@ def path_in_one_piece() -> str:
 
 
 @warning
-def line_key_unused(*, cause: str) -> str:
-    """A line has a crew that no station needs, or a changeover and only one product."""
-    return f"has no effect{cause}"
+def line_crew_unused(*, crew: str) -> str:
+    """A line has a crew that no station needs."""
+    return f"has no effect, as no station needs it. Name it in operators: {{ repair = {crew} }}."
 
 
 @note

@@ -90,7 +90,7 @@ def _check_sketches(scenarios: int, products: int) -> None:
 
 
 def _unused(scenarios: LineScenarios) -> Iterator[Finding]:
-    """Yield warnings of the crews and the changeovers that no scenario uses."""
+    """Yield warnings of the crews that no scenario uses, and refuse such changeovers."""
     if not scenarios.extras.keys() & {"crews", "changeover"}:
         return
     crews, changes = dict[str, bool](), False
@@ -100,13 +100,12 @@ def _unused(scenarios: LineScenarios) -> Iterator[Finding]:
             crews[crew.name] = crews.get(crew.name, False) or c in needed
         changes |= any(step.setup for product in plant.products for step in product.route)
     for name in (name for name, needed in crews.items() if not needed):
-        cause = (
-            f", as no station needs it. Name it in operators, as in {{ repair = {shown(name)} }}."
-        )
-        yield findings.line_key_unused(cause=cause).at(f"model.crews.{name}")
+        yield findings.line_crew_unused(crew=shown(name)).at(f"model.crews.{name}")
     if "changeover" in scenarios.extras and not changes:
-        cause = ", as no machine works on two products. Add products, or remove it."
-        yield findings.line_key_unused(cause=cause).at("model.changeover")
+        cause = "has no effect, as no machine works on two products."
+        raise Fault(
+            "model.changeover", f"{cause} Add products, each with its run, or leave it out."
+        )
 
 
 def _never_varies(line: LineSpec) -> bool:

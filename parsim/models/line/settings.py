@@ -124,9 +124,6 @@ class LineForm:
             raise Fault("model.service", f"is missing. {fix}")
         length, names = self.length(settings), self.names(settings)
         entries = functools.partial(self.entries, settings, length=length)
-        if None in (buffers := entries("buffer")):
-            fix = "Add the waiting places per gap, as in buffer = 5."
-            raise Fault("model.buffer", f"is missing. {fix}")
         uptimes, repairs, services = entries("uptime"), entries("repair"), entries("service")
         failing = settings.get("uptime"), settings.get("repair")
         check_repair("model", *failing, fails=any(uptimes), noun="machines")
@@ -134,6 +131,9 @@ class LineForm:
         if products:
             made = with_times(products.value, names, services, scales or {})
             extras["products"], services = (Whole(made),), made[0].service
+        if None in (buffers := entries("buffer")):
+            fix = "Add the waiting places per gap, as in buffer = 5."
+            raise Fault("model.buffer", f"is missing. {fix}")
         if None in services:
             cause = f"is missing for the station {shown(names[services.index(None)])}."
             raise Fault("model.service", f"{cause} Give it one, or give one for all.")

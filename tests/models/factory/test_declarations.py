@@ -24,9 +24,9 @@ OF_DATA_SETS = {("Factory", "data"), ("Factory", "columns")}
 WRITTEN_OUT = {(CLASSES[f].__name__, name) for f in FORMS for name in f.keys} - OF_DATA_SETS
 
 EVERY_KEY = (
-    EVERYTHING.replace("[model]\n", '[model]\nbatching = "greedy"\nload = 0.5\n').replace(
-        '{ name = "tech" }', '{ name = "tech" }, { name = "spare" }'
-    )
+    EVERYTHING.replace(
+        "[model]\n", '[model]\nbatching = "greedy"\nload = 0.5\nconwip = 99\n'
+    ).replace('{ name = "tech" }', '{ name = "tech" }, { name = "spare" }')
     + """
 [[model.tools]]
 name = "wash"
@@ -56,6 +56,36 @@ route = [
 
 [[model.tools]]
 name = "unvisited"
+
+[[model.tools]]
+name = "bench"
+buffer = 3
+machines = { spans = [[0, 8, 2], [8, 16, 1]], every = 24, days = 5 }
+shifts = { spans = [[0, 16]], breaks = [[4, 5], [12, 13]], every = 24, days = 5 }
+maintenance = [{ every_jobs = 50, time = 1 }]
+
+[[model.products]]
+name = "E"
+arrivals = 80
+pieces = 2
+initial = [{ pieces = 3 }]
+
+[[model.products.route]]
+tool = "bench"
+time = 1
+scrap = 0.1
+assemble = ["F", "F"]
+rework = { share = 0.1, time = 2 }
+
+[[model.products]]
+name = "F"
+conwip = 4
+route = [{ tool = "idle", time = 1 }]
+
+[[model.products]]
+name = "G"
+releases = [{ arrivals = 90, pieces = 2 }]
+route = [{ tool = "idle", time = 1 }]
 """
 )
 
@@ -199,7 +229,7 @@ def test_each_declared_default_is_what_a_factory_has_without_the_key():
 
 @pytest.fixture(params=[False, True], ids=["fixed", "varied"])
 def colours(request, monkeypatch):
-    """Declare one more key of a tool group, and return whether scenarios may set it."""
+    """Declare one more key of a tool group, and return whether a builder can change it."""
     form = form_of(parsim.ToolGroup)
     key = Key(takes.whole(1, 9), "How many.", default=1, varies=request.param)
     monkeypatch.setitem(form.keys, "colours", key)
@@ -221,12 +251,9 @@ def test_a_new_key_of_a_tool_group_needs_only_its_declaration_and_its_field(colo
     assert factory(job(), "model.tools.oven.colours=4").groups[0].colours == 4
     assert "model.tools.oven.colours: 10 is over the limit" in refusal(job({"colours": 10}))
     listed = job() | {"scenario": [{"name": "a"}, {"name": "b", "tools.oven.colours": 5}]}
-    if colours:
-        scenarios = read_job(listed).scenarios
-        assert [scenarios.plant(i).groups[0].colours for i in (0, 1)] == [1, 5]
-        assert scenarios.table()["tools.oven.colours"].to_pylist() == [1, 5]
-    else:
-        assert "cannot be varied" in refusal(listed)
+    scenarios = read_job(listed).scenarios
+    assert [scenarios.plant(i).groups[0].colours for i in (0, 1)] == [1, 5]
+    assert scenarios.table()["tools.oven.colours"].to_pylist() == [1, 5]
 
 
 def test_a_new_key_with_no_field_cannot_be_run(colours):

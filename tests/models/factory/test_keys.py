@@ -234,7 +234,7 @@ SCHEDULE = {"arrivals": None, "schedule": [0, 1]}
         (job(step={"setup": "exponential(mean=2)"}), f"{STEP}.setup", "add setup_time"),
         (job(step={"setup_time": 2}), f"{STEP}.setup_time", "without setup"),
         (job(step={"sample": 30}), f"{STEP}.sample", "0.05 for 5%"),
-        (job(step={"rework": {"share": 1}}), f"{STEP}.rework.share", "no lot would get past"),
+        (job(step={"rework": {"share": 1}}), f"{STEP}.rework.share", "nothing would get past"),
         (route({"rework": {"share": 0.1, "to": 2}}, {}), f"{STEP}.rework.to", "goes back"),
         (route({"dedicate": 1}, {}), f"{STEP}.dedicate", "Name a later"),
         (route({"dedicate": 0}, {}), f"{STEP}.dedicate", "number from 1 to 2"),

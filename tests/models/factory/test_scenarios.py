@@ -125,8 +125,8 @@ ALLOCATE = {"machines": {"total": 4, "min": 1}}
     [
         ({"sweep": {"tools.ovn.machines": [1]}}, "Did you mean oven?"),
         ({"sweep": {"tools.oven.machnes": [1]}}, "Did you mean machines?"),
-        ({"sweep": {"tools.oven.wake": [1]}}, "can be varied: dispatch"),
-        ({"sweep": {"litho": {"machines": [1]}}}, "as tools.NAME.KEY"),
+        ({"sweep": {"tools.oven.name": ["kiln"]}}, "says what the thing is"),
+        ({"sweep": {"litho": {"machines": [1]}}}, "as in tools.litho.machines"),
         ({"sweep": {"litho.machines": [1]}}, "as in tools.litho.machines"),
         ({"sweep": {"machines": [1, 2]}}, "use tools.NAME.machines"),
         ({"sweep": {"load": [1, 1.0]}}, "repeats an earlier value"),

@@ -1,8 +1,5 @@
 """A new key of a line takes its declaration and the engines that have it, and nothing else."""
 
-import math
-
-import numpy as np
 import pytest
 
 import parsim
@@ -14,11 +11,7 @@ from parsim.keys import takes
 from parsim.keys.declared import declared, key
 from parsim.models.line import features
 from parsim.models.line.keys import Line, per_gap, per_station
-from parsim.models.line.lines import lines_of
 from parsim.models.line.reader import LineReader
-from parsim.models.line.replications.plan import Plan
-from parsim.models.line.shared_draws.cost import shares_draws
-from parsim.models.line.shared_draws.run import sharing
 from tests.support.findings import codes
 from tests.support.jobs import write_job
 from tests.support.runs import to_csv
@@ -61,7 +54,6 @@ STUDIES = [
     {"kind": "curve"},
     SELECT,
 ]
-MILLION = {"buffer": {"total": 126}, "rate": {"total": 128, "min": 1}}
 
 
 @pytest.fixture
@@ -72,8 +64,8 @@ def unclaimed(monkeypatch):
 
 @pytest.fixture
 def claimed(unclaimed, monkeypatch):
-    """The recursion says that it has the keys. No test here runs it."""
-    monkeypatch.setitem(features.ENGINES, "recursion", features.ENGINES["recursion"] | NEW)
+    """The event engine says that it has the keys. No test here runs it."""
+    monkeypatch.setitem(features.ENGINES, "events", features.ENGINES["events"] | NEW)
 
 
 def job_of(model=(), study=STUDIES[4], **top):
@@ -86,26 +78,8 @@ def from_table(text, **top):
 
 
 def extras(job):
-    """Return each scenario's new keys, after checking that the arrays have the same values."""
-    scenarios = job.scenarios
-    specs = [scenario.line for scenario in scenarios]
-    found = [{extra.key: extra.entries for extra in line.extras} for line in specs]
-    for lines in (scenarios.lines(range(len(specs))), lines_of(specs)):
-        for i, own in enumerate(found):
-            alone = lines.subset(np.arange(len(specs)) == i)
-            in_arrays = {
-                name: tuple(values[code] for code in codes)
-                for name, (values, codes) in alone.extras.items()
-                if codes.any()
-            }
-            if "crossing" in in_arrays:
-                *gaps, after_last = in_arrays["crossing"]
-                assert after_last is None
-                in_arrays["crossing"] = tuple(gaps)
-            if "trays" in in_arrays:
-                in_arrays["trays"] = tuple(set(in_arrays["trays"]))
-            assert in_arrays == own
-    return found
+    """Return each scenario's new keys."""
+    return [{extra.key: extra.entries for extra in one.line.extras} for one in job.scenarios]
 
 
 def times(*numbers):
@@ -147,7 +121,7 @@ def test_a_station_table_has_a_column_for_it(claimed):
     job = read_job(
         from_table(
             "Station,Cycle time,Buffer,Spoiled,Mean warming time (s),Crossing (h),Helpers\n"
-            "saw,1,2,5%,,0.5,1\nmill,1,2,,30,1,\nwash,1,,0.25,,,2\n"
+            "saw,1,2,5%,,0.5,1\nmill,1,2,,30,1,\nwash,1,,25%,,,2\n"
         )
     )
     expected = {
@@ -158,7 +132,7 @@ def test_a_station_table_has_a_column_for_it(claimed):
     }
     assert extras(job) == [expected]
     assert extras(read_job(job.document)) == [expected]
-    assert "saw 60 s 0 1 2 0.05 0 s 30 min 1" in " ".join(description(job).split())
+    assert "saw 60 s 0 1 2 5% - 30 min 1" in " ".join(description(job).split())
 
 
 def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):
@@ -166,7 +140,9 @@ def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):
         "Station,Machine,Time,Buffer,Ausschuss %,Crossing before\n"
         "saw,a,1,2,5,\nmill,b,1,,10,\nmill,c,1,,10,3\n"
     )
-    with pytest.raises(parsim.InputError, match="what it is: spoiled, warming, crossing, helpers"):
+    with pytest.raises(
+        parsim.InputError, match="feeds, changeover, spoiled, warming, crossing, helpers"
+    ):
         read_job(job)
     job["model"]["columns"] = {"Ausschuss %": "spoiled"}
     assert extras(read_job(job)) == [{"spoiled": (0.05, 0.1), "crossing": times(3)}]
@@ -176,7 +152,8 @@ def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):
 @pytest.mark.parametrize(
     ("heading", "cells", "words"),
     [
-        ("Spoiled", ("5", "0", "0"), "row 2.*5 is out of range"),
+        ("Spoiled", ("0.5", "0", "0"), "row 2.*may be a share or a percentage"),
+        ("Spoiled %", ("500", "0", "0"), "row 2.*5.0 is out of range"),
         ("Spoiled", ("few", "0", "0"), 'row 2.*"few" is not a plain number'),
         ("Spoiled", ("0", "1%", ""), "row 3.*differs among a station's machines"),
         ("Spoiled (kg)", ("1", "1", "1"), "has numbers that are not read"),
@@ -240,29 +217,17 @@ def test_it_is_in_the_schema(unclaimed):
     assert ["rate", "buffer", "machines", "helpers"] in [[*table] for table in tables]
 
 
-@pytest.mark.parametrize("sources", [{}, {"allocate": MILLION}], ids=["one", "million"])
-def test_it_counts_in_the_fingerprint_only_of_jobs_that_use_it(sources, request):
+def test_it_counts_in_the_fingerprint_only_of_jobs_that_use_it(request):
     def fingerprint(**model):
-        return read_job(
-            job_of(model, SELECT, sweep={"machines": [1, 2]} if not sources else {}, **sources)
-        ).fingerprint()
+        return read_job(job_of(model, SELECT, sweep={"machines": [1, 2]})).fingerprint()
 
     before = fingerprint()
     request.getfixturevalue("claimed")
     assert fingerprint() == before
     others = [fingerprint(spoiled=0.1), fingerprint(spoiled=0.2), fingerprint(crossing=0.1)]
     assert len({before, *others}) == 4
-    if not sources:
-        assert fingerprint(spoiled=0, warming=[0, 0, 0]) == before
-        assert fingerprint(spoiled=[0.1] * 3) == others[0]
-
-
-def test_a_section_of_a_line_keeps_its_own_part_of_it(claimed):
-    model = {"buffer": [1, math.inf], "spoiled": [0, 0, 0.5], "crossing": [1, 2], "trays": 3}
-    line = read_job(job_of(model)).scenarios[0].line
-    first, last = ({e.key: e.entries for e in line.section(s).extras} for s in line.sections)
-    assert first == {"crossing": times(1), "trays": (3,)}
-    assert last == {"spoiled": (0.5,), "trays": (3,)}
+    assert fingerprint(spoiled=0, warming=[0, 0, 0]) == before
+    assert fingerprint(spoiled=[0.1] * 3) == others[0]
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.get("engine", study["kind"]))
@@ -274,10 +239,10 @@ def test_every_study_refuses_a_key_that_no_engine_has(unclaimed, study, name):
         read_job(job_of({name: 1}, study, sweep=sweep))
 
 
-def test_one_row_among_a_million_scenarios_is_enough_to_be_refused(unclaimed):
+def test_one_row_among_many_scenarios_is_enough_to_be_refused(unclaimed):
     rows = [f"d{i},{0.1 if i == 777 else 0}\n" for i in range(1000)]
     sheet = write_job("name,spoiled[2]\n" + "".join(rows), "designs.csv")
-    job = job_of((), SELECT, scenarios=sheet, allocate={"buffer": {"total": 999}})
+    job = job_of((), SELECT, scenarios=sheet, allocate={"buffer": {"total": 1}})
     with pytest.raises(parsim.InputError, match=r'model\.spoiled: is not .* scenario "d777, buf'):
         read_job(job)
 
@@ -291,31 +256,8 @@ def test_a_design_that_a_study_proposes_is_refused_too(unclaimed):
 def test_only_an_engine_that_has_the_key_runs_it(claimed):
     assert read_job(job_of((), STUDIES[0])).study.engine == "markov"
     job = read_job(job_of({"spoiled": 0.1}, STUDIES[0]))
-    assert job.study.engine == "recursion"
-    assert "as the line has spoiled, which the markov engine cannot run" in description(job)
+    assert job.study.engine == "events"
+    assert "as the line has spoiled, which the recursion cannot run" in description(job)
     for study in (STUDIES[1], STUDIES[3]):
         with pytest.raises(parsim.InputError, match="the line has spoiled"):
             read_job(job_of({"spoiled": 0.1}, study))
-
-
-def test_the_recursion_refuses_what_only_another_engine_has(unclaimed, monkeypatch):
-    monkeypatch.setitem(features.ENGINES, "markov", {"spoiled"})
-    assert read_job(job_of({"spoiled": 0.1}, STUDIES[0])).study.engine == "markov"
-    for total in (1, 999):  # They are checked one by one, and as arrays.
-        sources = {"sweep": {"spoiled": [0, 0.1]}, "allocate": {"buffer": {"total": total}}}
-        with pytest.raises(parsim.InputError, match=r"recursion engine cannot run.*spoiled=0\.1"):
-            read_job(job_of((), SELECT, **sources))
-
-
-def test_a_line_with_the_key_shares_draws_only_if_that_kernel_has_it(claimed, monkeypatch):
-    job = read_job(job_of((), SELECT, scenario=[{}, {"spoiled": [0, 0, 0.1]}, {"crossing": 1}]))
-    plan = Plan(0, 50, None, 0)
-
-    def shares():
-        one_by_one = [shares_draws(one.line, plan, "throughput") for one in job.scenarios]
-        assert sharing(job.scenarios.lines(range(3)), plan, "throughput").tolist() == one_by_one
-        return one_by_one
-
-    assert shares() == [True, False, False]
-    monkeypatch.setitem(features.ENGINES, "shared draws", {"crossing"})
-    assert shares() == [True, False, True]

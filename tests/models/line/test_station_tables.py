@@ -175,7 +175,7 @@ def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, wor
         ("time (min)\n00:58:00", "row 2, column A", "write it as 0:00:58"),
         (SHORT + "a,1,0\nPack,,", "row 3", "may be a station"),
         ("time (s),Distribution\n1,normal", "row 1, column B", "in its time's cell"),
-        ("time (s),Machnes\n1,2", "not read", "what it is: station, machine"),
+        ("time (s),Machnes\n1,2", "not read", "what it is: scrap, transit"),
         ("time (s),,name\n1,7,a", "row 1, column B: has numbers", '"column B" = "ignore"'),
         ("time (s),JPH\n1,2", 'column B ("JPH")', "same as column A"),
         (

@@ -97,11 +97,11 @@ class Sources:
 
     def _mix(self, first: int) -> None:
         members = [(i, r) for i, r in enumerate(self._plant.releases) if r.mix == first]
-        turns = self.sources[first].turns = sum(release.run for _, release in members)
+        turns = sum(release.run for _, release in members)
         sizes = (release.run if turns else release.share * 2**32 for _, release in members)
         for (i, _), upto in zip(members, itertools.accumulate(sizes), strict=True):
-            self.sources[i].upto = round(upto)
-        self.sources[members[-1][0]].upto = NEVER
+            self.sources[i].turns, self.sources[i].upto = turns, round(upto)
+        self.sources[members[-1][0]].upto = turns or 2**32  # The shares' sum may fall just short.
         self.sources[first].mixed = True
 
     def _initial(self, given: spec.InitialLot) -> dict[str, Any]:

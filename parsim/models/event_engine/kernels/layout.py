@@ -383,6 +383,8 @@ class Tool(Struct):
     number: Small
     state: Small
     run_left: Small
+    run_ends: int
+    """The number of the first lot after the latest run of a mix that it has begun."""
     queues: QueueList
     setup_work: int
     setup_end: int

@@ -36,6 +36,11 @@ def allows(tool: Tool, setup: Setup) -> bool:
 def change(w: World, tool: Tool, lot: Lot, lots: int) -> int:
     """Set a tool up for some lots, of which this is the first. Return the time that it takes."""
     setup, time = lot.step.setup, 0
+    source = lot.source
+    if source.turns:  # A lot that is late from an earlier run does not make the tool change back.
+        if lot.number < tool.run_ends:
+            return 0
+        tool.run_ends = lot.number - lot.number % source.turns + source.upto
     if not tool.state and tool.group.starts_set_up:
         tool.state = setup.state
     if _needed(tool, setup):

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parsim.core import work
+from parsim.kernels.arrays import Reals
 from parsim.kernels.tally.sketch import Sketch
 from parsim.models.event_engine.replications.quantiles import CycleTimes
 from parsim.models.event_engine.replications.run import span_of, zeroed
@@ -25,17 +27,24 @@ PATH_STREAM, CAPACITY_STREAM = 0, 2**32 - 2
 class LongRun(NamedTuple):
     """Each period's totals. Times are in ticks."""
 
-    tick: Any
-    elapsed: list[int]
-    finished: list[int]
-    held: list[int]
-    areas: list[int]
-    queues: list[list[int]]
-    """For each group."""
+    tick_power: int
+    totals: Reals
+    """A column for each period. The rows are those of `rows`."""
     sketches: list[Sketch]
     sums: dict[str, NDArray[np.int64]]
     """Those of all the periods together, as `Windows` has them for one scenario."""
     end: int
+
+    @property
+    def tick(self) -> Fraction:
+        """The unit of its times."""
+        return Fraction(10) ** self.tick_power
+
+    def rows(self) -> list[list[int]]:
+        """Return the time elapsed, the lots finished, the time that those were held, the area
+        under wip, and then that under each group's queue.
+        """
+        return [[*map(int, row)] for row in self.totals]
 
 
 def long_run(
@@ -71,19 +80,17 @@ def long_run(
     windows = Windows(plant, simulation.tick, [], stall_times(plant))
     short = in_jobs and edges[-1].sources["finished"][made].sum() < end
     windows.add((edges[0], edges[count // 2], edges[-1]), simulation.standstill(), short, None)
+    since_start = [[t.now, *_lots(t, made), *t.groups["queue"]] for t in edges]
     return LongRun(
-        simulation.tick,
-        np.diff([totals.now for totals in edges]).tolist(),
-        _gains(edges, "finished", made),
-        _gains(edges, "held", made),
-        _gains(edges, "area", [*range(len(plant.sources))]),
-        [[*map(int, row)] for row in np.diff([t.groups["queue"] for t in edges], axis=0).T],
+        round(math.log10(simulation.tick)),
+        np.diff(since_start, axis=0).T.copy(),
         sketches,
         {name: sums[None] for name, sums in windows.results()[1].items()},
         edges[-1].now,
     )
 
 
-def _gains(edges: list[Totals], kind: str, sources: list[int]) -> list[int]:
-    """Return what each period adds to one of the sums, over some sources."""
-    return [*map(int, np.diff([math.fsum(totals.sources[kind][sources]) for totals in edges]))]
+def _lots(totals: Totals, made: list[int]) -> list[float]:
+    """Return the lots of some sources that have finished, their time inside, and that of all."""
+    sources = totals.sources
+    return [*map(math.fsum, (sources["finished"][made], sources["held"][made], sources["area"]))]

@@ -124,8 +124,9 @@ class Biases:
         length, half = (ends - starts).mean(), self._halves["throughput"][i]
         lengths = [
             cycle
-            for cycle, variation, beat, _ in cycles(plant, counted=bool(self._study.jobs))
-            if biases(beat, length, half)
+            for cycle, variation, beat, _, guessed in cycles(plant, counted=bool(self._study.jobs))
+            if not guessed
+            and biases(beat, length, half)
             and cycle * fading(variation) > starts.mean()
             and cycle < length
             and biases(beat * _out_of_phase(starts / cycle, ends / cycle), length, half)

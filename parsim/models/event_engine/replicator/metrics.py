@@ -23,6 +23,8 @@ _RATIOS = {
     "scrap": ("scrapped{}", "elapsed"),
 }
 """A product's label goes in the braces."""
+_MAY_BE_RARE = {"scrap", "wait_outside"}
+"""These may be all but 0, so the number of replications does not wait for them."""
 _RARE = 0.1
 """A product is rare if it finishes under this part of an equal share of the lots."""
 
@@ -70,6 +72,8 @@ def metrics(
             own["on_time"] = share._replace(least=0.0, most=1.0, trials=trials)
         for name, metric in own.items():
             found[name + label] = metric._replace(aside=alone | rare[label] if label else None)
+    for name in found.keys() & _MAY_BE_RARE:
+        found[name] = found[name]._replace(aside=np.ones(len(values["elapsed"]), np.bool_))
     return found
 
 

@@ -109,6 +109,7 @@ class Factory(ModelKeys):
     """
 
     kind: ClassVar[str] = "factory"
+    reached: ClassVar[bool] = True
     data: str | os.PathLike[str] | None = key(
         takes.path('Name the directory of a data set, as in data = "HVLM".'),
         "The directory of a fab data set, in place of `tools` and `products`.",

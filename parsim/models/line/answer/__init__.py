@@ -10,7 +10,6 @@ from parsim.core.words import capitalised, count, some_of
 from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import buffers
-from parsim.models.line.features import feature_of
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
@@ -77,10 +76,14 @@ class LineAnswer(PlantAnswer):
 
     def _outline_of_plant(self, job: JobSpec[Any, Any], scenario: int) -> str:
         line, plant = _line(job, scenario), job.model.scenarios.plant(scenario)
-        has = some_of([feature_of(extra.key) for extra in line.extras], len(line.extras))
-        text, found = f"{count(len(line.stations), 'station')}, with {has}", loading(plant)
+        found, facts = loading(plant), [count(len(line.stations), "station")]
+        sizes = {"product": len(plant.measured), "crew": len(plant.crews)}
+        sizes["feeder"] = sum(not store.pallets for store in plant.stores)
+        sizes["pallet"] = sum(store.pallets for store in plant.stores)
+        facts += [count(size, noun) for noun, size in sizes.items() if size]
+        text = ", ".join(facts + ([_span("buffer", line.buffers)] if line.buffers else []))
         if found.capacity < math.inf:
-            most = self.amount(found.capacity, "throughput", ".4g")
+            most = self.amount(found.capacity, "throughput")
             text += f"; at most {most}, the rate of {found.limit.name}"
         if not plant.pulled and 0 < found.load < math.inf:
             text += f"; arrivals are {found.load:.1%} of that"
@@ -149,7 +152,7 @@ class LineAnswer(PlantAnswer):
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
         texts, share = super().sentences(view, known, leading), view.pictures.get("on_shift")
         if (made := known.get("throughput")) and made["estimate"] and share:
-            rate = self.amount(made["estimate"] / share, "throughput", ".4g")
+            rate = self.amount(made["estimate"] / share, "throughput")
             texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
         return texts
 

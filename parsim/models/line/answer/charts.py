@@ -22,6 +22,8 @@ def stations(view: View) -> Chart | None:
     slowest = [j for j, row in enumerate(found) if row["bottleneck"]]
     flagged = slowest if len(slowest) < len(found) else []
     start = max(0, min(min(slowest, default=0) - _STATIONS // 2, len(found) - _STATIONS))
+    always = ("busy", "down", "blocked", "starved")
+    colours = {k: c for k, c in _COLOURS.items() if k in always or any(r.get(k) for r in found)}
     bars, fed = [], [after for _, after in buffers.gaps_of(view, found)]
     for j, row in enumerate(found[start : start + _STATIONS], start):
         name, below = row["station"], ""
@@ -31,7 +33,7 @@ def stations(view: View) -> Chart | None:
             if fed.count(fed[j]) > 1 or fed[j] is not found[j + 1]:
                 below = f"\u2192 {fed[j]['station']}: {size}{queue:,.1f} waiting there in all"
         name = f"Station {name}" if name.isdigit() else name
-        shares = {kind: row.get(kind) or 0.0 for kind in _COLOURS}
+        shares = {kind: row.get(kind) or 0.0 for kind in colours}
         bars.append(rows.Shares(name, shares, "bottleneck" if j in flagged else "", below))
     caption = (
         "Each station's shares of time. A blocked one has nowhere to put its finished part, and a "
@@ -41,7 +43,7 @@ def stations(view: View) -> Chart | None:
         caption += " The bottleneck has the least capacity."
     if len(found) > _STATIONS:
         caption += f" These are stations {start + 1} to {start + _STATIONS} of {len(found):,}."
-    return rows.shares(bars, _COLOURS, f"The line{view.of()}", caption)
+    return rows.shares(bars, colours, f"The line{view.of()}", caption)
 
 
 def bounds(view: View) -> Chart | None:

@@ -98,6 +98,7 @@ class Line(ModelKeys):
     """Stations in series, with blocking after service. Feeders may join them."""
 
     kind: ClassVar[str] = "line"
+    reached: ClassVar[bool] = True
     stations: int | Sequence[str] | None = key(
         _STATIONS,
         "A count, or a list of names. It may be left out where another key is a list.",

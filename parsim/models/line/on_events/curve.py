@@ -51,8 +51,9 @@ def capacity(plant: PlantSpec, seed: int, top: float, confidence: float) -> Esti
     jobs = round(min(jobs, max(_JOBS, _MOST_OPERATIONS / len(plant.groups))))
     warmup = round(jobs / 16 + 4 * plant.places)
     run = long_run(plant, seed, CAPACITY_STREAM, (warmup, warmup + jobs), True, False)
-    if not sum(run.elapsed) or sum(run.finished) < jobs / 2:
+    elapsed, finished, *_ = run.rows()
+    if not sum(elapsed) or sum(finished) < jobs / 2:
         return Estimate(Interval(0.0, 0.0), 0, "batch means")
-    reach = max(batches.ratio_reaches(run.finished, run.elapsed, batches.BATCHES, confidence))
-    rate = sum(run.finished) / run.tick / sum(run.elapsed)
+    reach = max(batches.ratio_reaches(finished, elapsed, batches.BATCHES, confidence))
+    rate = sum(finished) / run.tick / sum(elapsed)
     return Estimate(Interval(float(rate), reach / run.tick), batches.BATCHES, "batch means")

@@ -86,17 +86,9 @@ class EventPath:
         return self._pilots or FoundWarmup(0, 0.0, True)
 
     def _estimates(self, run: LongRun) -> Measurement:
-        queues, sketches = run.queues[: len(self._line.stations)], [[one] for one in run.sketches]
-        periods = Periods(
-            run.tick,
-            run.finished,
-            run.elapsed,
-            run.held,
-            queues,
-            sum(run.areas),
-            sketches,
-            run.areas,
-        )
+        elapsed, finished, held, areas, *queues = run.rows()
+        queues, sketches = queues[: len(self._line.stations)], [[one] for one in run.sketches]
+        periods = Periods(run.tick, finished, elapsed, held, queues, sum(areas), sketches, areas)
         like = equivalent(self._line, self._plant)
         return estimates.measure(like, self._study, periods, self._rows["stations"])
 

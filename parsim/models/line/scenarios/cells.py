@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import limits, takes
+from parsim.keys import limits, takes, values
 from parsim.models.line.keys.entries import lists_entries
 from parsim.models.line.scenarios.varied import cell_of
 from parsim.models.line.settings import LineForm
@@ -77,6 +77,14 @@ class LineCells:
         return Each(entries)
 
     def _entry(self, key: str, where: str, given: Any, *, listed: bool = False) -> Setting:
+        if (
+            listed
+            and isinstance(given, str)
+            and not self._form.keys[key].value.unit
+            and not self._form.entry(key).text
+        ):
+            number = values.number_in(given)  # Beside a percentage, a table has numbers as text.
+            given = given if number is None else number
         known = key, type(given), given
         if key != "stations" and not isinstance(given, list | dict) and known in self._entries:
             return self._entries[known]

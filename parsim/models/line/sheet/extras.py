@@ -63,7 +63,12 @@ def _read(table: StationTable, key: str, times: RowTimes, row: Row, cell: str) -
 def _number_or_text(table: StationTable, key: str, cell: str) -> float | str:
     number, word = table.numbers.amount(cell)
     if number is not None and (word == "%" or word.lower() in PIECES):
-        return number / 100 if word == "%" or table.meaning[table.read[key]].percent else number
+        column = table.read[key]
+        if word == "%" or table.meaning[column].percent:
+            return number / 100
+        if number and table.form.entry(key).shape.get("maximum") == 1 and not column.choice:
+            raise Unclear("may be a share or a percentage. Add % to the cell, or to the heading.")
+        return number
     check_not_mangled(cell)
     if takes.is_stray_text(table.form.keys[key].value, str(cell)):
         raise Unclear("is not a plain number. Give one, or a share with its sign, as in 5%.")

@@ -29,6 +29,8 @@ class Cycle(NamedTuple):
     """About the most time's worth of lots that it can add to a run, or take from it."""
     drifts: bool = False
     """Whether it is a kind of stop that is `drifting`."""
+    guessed: bool = False
+    """Whether its length rests on the pace of a plant that sets its own, which is not known."""
 
 
 class Breakdown(NamedTuple):
@@ -161,14 +163,15 @@ def cycles(plant: PlantSpec, counted: bool = False) -> list[Cycle]:
                     length, variance = length + duration.mean, variance + duration.variance
                 turns = group.machines if stop.staggered else 1
                 variation, beat = turns * variance / square(length), duration.mean / turns
-                found.append(Cycle(length / turns, variation, beat, drifts))
+                guessed = plant.pulled and stop.clock != "calendar"
+                found.append(Cycle(length / turns, variation, beat, drifts, guessed))
     return found
 
 
 def _cycles_of_mixes(plant: PlantSpec) -> list[Cycle]:
     """Return the time in which all the products that take turns in runs come round."""
     lengths = {plant.stretch * r.run * r.gap for r in plant.releases if r.run and r.interval}
-    return [Cycle(max(lengths), 0.0, max(lengths) / 2)] if lengths else []
+    return [Cycle(max(lengths), 0.0, max(lengths) / 2, guessed=plant.pulled)] if lengths else []
 
 
 def _batch_sizes(plant: PlantSpec) -> set[float]:

@@ -65,7 +65,7 @@ def as_given(cell: Setting | Each, times: Times) -> Any:
         if isinstance(given, list):
             return [plain(where, entry) for entry in given]
         number = values.number_in(given) if isinstance(given, str) else given
-        return times.label(where, given) if number is None else number
+        return times.label(where, given) if number is None and given is not None else number
 
     if isinstance(cell, Each):
         return [as_given(entry, times) for entry in cell]
