@@ -56,6 +56,7 @@ def begin(address: int, seed: np.uint64, stream: int, replication: int) -> None:
         marks.as_constrained(w, tool)
         for k in range(tool.group.stops):
             downtime.schedule_stop(w, tool.upkeep.clocks[k], 0)
+        downtime.check_use(w, tool)  # A first stop may be due after no use at all.
     for slot in range(w.alarm_count):
         alarm = w.alarms[slot]
         if not slot:

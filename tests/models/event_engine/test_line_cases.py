@@ -1,0 +1,21 @@
+"""Small lines, worked by hand, of the kinds on which the engine and a plain simulator can differ."""
+
+import pytest
+
+from parsim.job.reader import read_job
+from tests.support.factories import started, through
+
+
+def departures(until, **model):
+    study = {"kind": "replicate", "horizon": until, "warmup": 0}
+    job = read_job({"model": {"kind": "line", **model}, "study": study})
+    simulation = started(job.scenarios.plant(0))
+    return [
+        float(left * simulation.tick) for left in through(simulation, until=until)["left"].tolist()
+    ]
+
+
+@pytest.mark.parametrize("every", [{"every_working": 100}, {"every_jobs": 100}])
+def test_maintenance_that_is_first_due_at_0_comes_before_the_first_part(every):
+    maintenance = [{**every, "time": 5, "first": 0}]
+    assert departures(10, stations=1, service=2, maintenance=maintenance) == [7, 9]
