@@ -19,3 +19,10 @@ def departures(until, **model):
 def test_maintenance_that_is_first_due_at_0_comes_before_the_first_part(every):
     maintenance = [{**every, "time": 5, "first": 0}]
     assert departures(10, stations=1, service=2, maintenance=maintenance) == [7, 9]
+
+
+def test_a_pallet_that_leaves_a_plain_delay_waits_for_a_place_on_the_way_back():
+    """The first two come free at 2 and 3. The second has the one place at 12, and is back at 22."""
+    pallets = {"count": 2, "return": 10, "buffer": 1}
+    line = {"service": [1, 1], "machines": [1, "inf"], "buffer": 1, "pallets": pallets}
+    assert departures(35, **line) == [2, 3, 14, 24, 34]

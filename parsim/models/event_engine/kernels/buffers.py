@@ -26,7 +26,7 @@ def ask(w: World, lot: Lot, tool: Tool, travel: int, frees: Need) -> None:
     buffer = lot.step.buffer
     if not buffer or buffer.room > 0:
         if frees:
-            stores.free_pallets(w, lot, frees, tool)
+            stores.free_pallets(w, lot, frees, tool, False)
         go(w, lot, travel)
         return
     lot.holder, lot.asked_at, lot.travel, lot.frees, lot.next = tool, w.now, travel, frees, NO_LOT
@@ -108,7 +108,7 @@ def let_go(w: World, buffer: Buffer, before: Lot, lot: Lot) -> None:
         buffer.last = before
     tool = lot.holder
     if lot.frees:
-        stores.free_pallets(w, lot, lot.frees, tool)
+        stores.free_pallets(w, lot, lot.frees, tool, False)
     if tool:
         tool.held, lot.holder = tool.held - 1, NO_TOOL
         marks.for_update(w, tool)

@@ -34,7 +34,7 @@ def scrap(w: World, lot: Lot) -> None:
     lot.source.scrapped += 1
     while lot.pallets:
         pallet, lot.pallets = lot.pallets, lot.pallets.next
-        stores.free_pallet(w, pallet, lot, NO_TOOL)
+        stores.free_pallet(w, pallet, lot, NO_TOOL, True)
     _remove(w, lot)
 
 

@@ -142,7 +142,7 @@ def _divert(w: World, lot: Lot) -> None:
     if not way.from_rig:
         lot.reworks, lot.furthest = lot.reworks + 1, max(lot.furthest, step.position)
         lot.key = chance.reworked_key(lot.source.key, lot.reworks)
-        stores.free_pallets(w, lot, way.frees, NO_TOOL)
+        stores.free_pallets(w, lot, way.frees, NO_TOOL, True)
     if way.aside:
         index = chance.lot_index(lot, step, chance.OTHER)
         aside = chance.draw(w, way.aside, lot.key, index, chance.ASIDE)
@@ -176,7 +176,7 @@ def end_limits(lot: Lot, step: Step, start: int) -> None:
 
 @routine
 def return_pallet(w: World, pallet: Lot) -> None:
-    """Send a pallet that has come free to its store. One that is on no tool waits for no place."""
+    """Send a pallet that has come free to its store. That of a diverted lot waits for no place."""
     tool, travel = pallet.holder, 0
     if pallet.step.transit:
         key, index = pallet.key + pallet.step.position, pallet.number
@@ -184,6 +184,7 @@ def return_pallet(w: World, pallet: Lot) -> None:
     if tool:
         tool.held, pallet.holder = tool.held - 1, NO_TOOL
         marks.for_update(w, tool)
-        buffers.ask(w, pallet, tool, travel, NO_NEED)
-    else:
+    if pallet.diverted:
         buffers.go(w, pallet, travel)
+    else:
+        buffers.ask(w, pallet, tool, travel, NO_NEED)

@@ -50,8 +50,11 @@ def what_it_has(lot: Lot) -> int:
 
 
 @routine
-def free_pallets(w: World, lot: Lot, stores: Need, tool: Tool) -> None:
-    """Take a lot off its pallets of some stores. They stay on any `tool` until they have places."""
+def free_pallets(w: World, lot: Lot, stores: Need, tool: Tool, diverted: bool) -> None:
+    """Take a lot off its pallets of some stores. They stay on any `tool` until they have places.
+
+    Those of a `diverted` lot take places even if there are none.
+    """
     while stores:
         before, pallet = NO_LOT, lot.pallets
         while pallet and pallet.step.buffer != stores.store:
@@ -61,14 +64,15 @@ def free_pallets(w: World, lot: Lot, stores: Need, tool: Tool) -> None:
                 before.next = pallet.next
             else:
                 lot.pallets = pallet.next
-            free_pallet(w, pallet, lot, tool)
+            free_pallet(w, pallet, lot, tool, diverted)
         stores = stores.next
 
 
 @helper
-def free_pallet(w: World, pallet: Lot, lot: Lot, tool: Tool) -> None:
+def free_pallet(w: World, pallet: Lot, lot: Lot, tool: Tool, diverted: bool) -> None:
     """List a pallet to be sent back. It draws its time on the way by the lot that it carried."""
     pallet.key, pallet.number, pallet.next, pallet.holder = lot.key, lot.number, NO_LOT, tool
+    pallet.diverted = diverted
     if tool:
         tool.held += 1
     if w.freed:
