@@ -1,5 +1,7 @@
 """Small lines, worked by hand, of the kinds on which the engine and a plain simulator can differ."""
 
+import itertools
+
 import pytest
 
 from parsim.job.reader import read_job
@@ -26,3 +28,27 @@ def test_a_pallet_that_leaves_a_plain_delay_waits_for_a_place_on_the_way_back():
     pallets = {"count": 2, "return": 10, "buffer": 1}
     line = {"service": [1, 1], "machines": [1, "inf"], "buffer": 1, "pallets": pallets}
     assert departures(35, **line) == [2, 3, 14, 24, 34]
+
+
+def test_each_return_of_a_reworked_parts_pallet_is_drawn_afresh(tmp_path):
+    """With one pallet, a part that is reworked once has two returns, of 10 or 20 each.
+
+    The first comes before it leaves, and the second before the next part does. So a gap of 22,
+    which is two visits and two returns of 10, can be followed by one of 21.
+    """
+    (tmp_path / "times.csv").write_text("time\n10\n20\n")
+    model = {
+        "kind": "line",
+        "stations": ["A", "B"],
+        "service": [0, 1],
+        "buffer": 0,
+        "rework": [0, {"share": 0.5, "to": "A"}],
+        "pallets": [
+            {"count": 1, "from": "A"},
+            {"count": 1, "from": "B", "return": f"empirical(file='{tmp_path / 'times.csv'}')"},
+        ],
+    }
+    left = departures(20_000, **model)
+    gaps = [later - earlier for earlier, later in itertools.pairwise(left)]
+    assert (22, 21) in itertools.pairwise(gaps)
+    assert (42, 11) in itertools.pairwise(gaps)

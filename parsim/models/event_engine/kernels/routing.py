@@ -140,9 +140,9 @@ def _divert(w: World, lot: Lot) -> None:
     step, aside = lot.step, 0
     way = step.way_back
     if not way.from_rig:
+        stores.free_pallets(w, lot, way.frees, NO_TOOL, True)
         lot.reworks, lot.furthest = lot.reworks + 1, max(lot.furthest, step.position)
         lot.key = chance.reworked_key(lot.source.key, lot.reworks)
-        stores.free_pallets(w, lot, way.frees, NO_TOOL, True)
     if way.aside:
         index = chance.lot_index(lot, step, chance.OTHER)
         aside = chance.draw(w, way.aside, lot.key, index, chance.ASIDE)

@@ -1,7 +1,7 @@
 """Stores: components and empty pallets, which wait for the step that takes them."""
 
 from parsim.kernels.jit import helper, routine
-from parsim.models.event_engine.kernels import heaps, marks
+from parsim.models.event_engine.kernels import chance, heaps, marks
 from parsim.models.event_engine.kernels.layout import NEVER, NO_LOT, Buffer, Lot, Need, Tool, World
 
 _HAS_PALLET, _IS_ASSEMBLED = 1, 2
@@ -71,8 +71,8 @@ def free_pallets(w: World, lot: Lot, stores: Need, tool: Tool, diverted: bool) -
 @helper
 def free_pallet(w: World, pallet: Lot, lot: Lot, tool: Tool, diverted: bool) -> None:
     """List a pallet to be sent back. It draws its time on the way by the lot that it carried."""
-    pallet.key, pallet.number, pallet.next, pallet.holder = lot.key, lot.number, NO_LOT, tool
-    pallet.diverted = diverted
+    pallet.key, pallet.number = chance.reworked_key(lot.source.key, lot.reworks), lot.number
+    pallet.next, pallet.holder, pallet.diverted = NO_LOT, tool, diverted
     if tool:
         tool.held += 1
     if w.freed:
