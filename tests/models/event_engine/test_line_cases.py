@@ -1,9 +1,10 @@
-"""Small lines, worked by hand, of the kinds on which the engine and a plain simulator can differ."""
+"""Small lines, worked by hand, in which features meet."""
 
 import itertools
 
 import pytest
 
+from parsim.errors import InputError
 from parsim.job.reader import read_job
 from tests.support.factories import started, through
 
@@ -52,3 +53,34 @@ def test_each_return_of_a_reworked_parts_pallet_is_drawn_afresh(tmp_path):
     gaps = [later - earlier for earlier, later in itertools.pairwise(left)]
     assert (22, 21) in itertools.pairwise(gaps)
     assert (42, 11) in itertools.pairwise(gaps)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        {"service": [1, 1], "machines": ["inf", 1], "buffer": 1},
+        {"service": [0, 1, 1], "machines": [1, "inf", 1], "buffer": 1},
+        {"service": [0, 1], "buffer": "inf", "pallets": {"count": 1, "to": 1}},
+        {"service": [0, 0, 0, 1], "buffer": [1, 1, "inf"], "feeds": [3, 3, 4]},
+        {"service": [1, 1, 1], "machines": [1, "inf", 1], "buffer": 1, "feeds": [3, 3]},
+    ],
+)
+def test_a_start_that_nothing_holds_back_is_refused(line):
+    with pytest.raises(InputError, match="without end"):
+        departures(10, **line)
+
+
+@pytest.mark.parametrize(
+    ("line", "left"),
+    [
+        ({"service": [2, 1], "machines": ["inf", 1], "buffer": 1, "pallets": 2}, [3, 4, 6]),
+        ({"service": [0, 1], "machines": [1, "inf"], "buffer": 1, "transit": 2}, [3, 5]),
+        (
+            {"service": [0, 1], "buffer": "inf", "pallets": {"count": 1, "to": 1, "return": 3}},
+            [1, 4],
+        ),
+        ({"service": [0, 2, 0, 1], "buffer": [1, 1, "inf"], "feeds": [3, 3, 4]}, [3, 5]),
+    ],
+)
+def test_pallets_a_conveyor_or_a_component_can_hold_a_start_back(line, left):
+    assert departures(6, **line) == left

@@ -26,7 +26,7 @@ def lowered(line: LineSpec, unit: str | None = None) -> spec.PlantSpec:
     """Return a line as a plant, or raise `Fault` if it makes no sense."""
     lowering = _Lowering(line)
     plant = lowering.plant(f"{unit}s" if unit else "")
-    check_flow(line, lowering.layout, plant)
+    check_flow(line, lowering.layout, lowering.loops, plant)
     return paced(plant)
 
 
@@ -37,7 +37,7 @@ class _Lowering:
             extra.key: [v.value if isinstance(v, Whole) else v for v in line.entries(extra.key)]
             for extra in line.extras
         }
-        self._loops = circuits(line, self.layout)
+        self.loops = circuits(line, self.layout)
         own = tuple(station.service for station in line.stations)
         self._made: Sequence[Made] = self._at("products") or [Made("", 0, 1.0, own)]
         self._crews: Sequence[spec.Crew] = self._at("crews") or ()
@@ -106,15 +106,13 @@ class _Lowering:
 
     def _each_store(self) -> Iterator[spec.Store]:
         """Yield the stores of the loops, and then those of the feeders. Note who uses each."""
-        for k, (store, stations) in enumerate(self._loops):
+        for k, (store, stations) in enumerate(self.loops):
             self._takes.setdefault(stations[0], []).append(k)
             self._frees.setdefault(stations[-1], []).append(k)
             yield store
         count = len(self._made)
         for number, (*_, last) in enumerate(self.layout.branches[1:], 1):
-            self._takes.setdefault(self.layout.feeds[last], []).append(
-                len(self._loops) + number - 1
-            )
+            self._takes.setdefault(self.layout.feeds[last], []).append(len(self.loops) + number - 1)
             products = tuple(range(number * count, (number + 1) * count))
             yield spec.Store(products, 0, self._line.buffers[last], self._at("transit", last))
 
@@ -124,7 +122,7 @@ class _Lowering:
             return None
         name = self._line.names[j]
         check_some_pass("model.scrap", self._at("scrap", j) or 0, given.share, f" at {shown(name)}")
-        to, frees = way_back(self.layout, self._loops, j, given.to)
+        to, frees = way_back(self.layout, self.loops, j, given.to)
         if not given.time.mean or given.machines == math.inf:
             return spec.Rework(
                 given.share, to, given.time if given.time.mean else None, None, frees

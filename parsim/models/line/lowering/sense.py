@@ -1,11 +1,14 @@
 """The lines that the event engine cannot run: they are too large, or parts cannot flow in them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.line.lowering.layout import Layout
+from parsim.models.line.lowering.loops import Circuit
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.spec import MOST_LOTS, PlantSpec
 
@@ -32,7 +35,7 @@ def check_size(line: LineSpec, products: int) -> None:
             raise Fault(f"model.{key}", f"{over} {fix}")
 
 
-def check_flow(line: LineSpec, layout: Layout, plant: PlantSpec) -> None:
+def check_flow(line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: PlantSpec) -> None:
     """Refuse a conveyor with no places, and a start that nothing holds back."""
     transits = line.entries("transit")
     for name, size, transit in zip(line.names, line.buffers, transits, strict=False):
@@ -42,18 +45,52 @@ def check_flow(line: LineSpec, layout: Layout, plant: PlantSpec) -> None:
     steps = [step for product in plant.products for step in product.route]
     if not any(step.time.mean for step in steps):
         raise Fault("model.service", "is zero at every station. Give at least one a positive time.")
-    holding = {
-        s.group for s in steps if s.takes or (s.time.mean and not plant.groups[s.group].delay)
+    endless = _endless(line, layout, loops, plant)
+    if start := next((line.names[j] for j, *_ in layout.branches if j in endless), None):
+        cause = (
+            f"never starves {shown(start)}, and no machine holds its parts back, so they would "
+            "enter without end."
+        )
+        fix = "Add arrivals or pallets, or put a machine before any plain delay or endless buffer."
+        raise Fault("model", f"{cause} {fix}")
+
+
+def _endless(
+    line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: PlantSpec
+) -> set[int]:
+    """Return the stations that would take parts without end, at one instant.
+
+    Start from the plain delays and the stations that take no time. Drop each that is held back.
+    """
+    steps = [step for product in plant.products for step in product.route]
+    slow = {step.group for step in steps if step.time.mean}
+    found = {
+        step.group for step in steps if step.group not in slow or plant.groups[step.group].delay
     }
-    for start, *_ in layout.branches[1 if line.arrivals else 0 :]:
-        station = start
-        while station not in holding:
-            if station == layout.end or line.buffers[station] == math.inf:
-                cause = (
-                    f"never starves {shown(line.names[start])}, and no machine holds its parts "
-                    "back, so they would enter without end."
-                )
-                raise Fault("model", f"{cause} Add arrivals or pallets, or make its buffer finite.")
-            if transits[station]:
-                break
-            station = layout.feeds[station]
+    if line.arrivals:
+        found.discard(layout.branches[0][0])
+    transits, loop_from = line.entries("transit"), {loop.stations[0]: loop for loop in loops}
+    feeders = defaultdict[int, list[int]](list)
+    for j, fed in enumerate(layout.feeds):
+        feeders[fed].append(j)
+
+    def sheds(j: int) -> bool:
+        if j == layout.end or line.buffers[j] == math.inf:
+            return True
+        return not transits[j] and layout.feeds[j] in found
+
+    def passes(j: int) -> bool:
+        return j in found and j not in slow and sheds(j)
+
+    def spins(loop: Circuit) -> bool:
+        carried = loop.store.transit or any(transits[j] for j in loop.stations[:-1])
+        return not carried and all(map(passes, loop.stations))
+
+    def is_held_back(j: int) -> bool:
+        if not all(map(passes, feeders[j])) or (j in loop_from and not spins(loop_from[j])):
+            return True
+        return not plant.groups[j].delay and not sheds(j)
+
+    while held := set(filter(is_held_back, found)):
+        found -= held
+    return found
