@@ -31,6 +31,8 @@ def completed(factory: PlantSpec, conwip: float) -> PlantSpec:
         _check_group(factory, group)
     for where, step in _steps(factory):
         _check_step(factory, where, step)
+    for k in range(len(stores)):
+        _check_store(factory, k)
     _check_never_starving(factory)
     return paced(factory)
 
@@ -99,6 +101,18 @@ def _check_assembly(factory: PlantSpec, where: str, step: Step) -> None:
         if count > min([max(1, places), *caps]):
             cause = f"needs {count:,} lots of {shown(name)}, and so many can never be waiting."
             raise Fault(where, f"{cause} Raise the tool's buffer, or that product's conwip.")
+
+
+def _check_store(factory: PlantSpec, k: int) -> None:
+    takers = sorted({step.group for _, step in _steps(factory) if k in dict(step.takes)})
+    groups = [factory.groups[g] for g in takers]
+    direct = next((group for group in groups if not group.buffer), None)
+    name, route = factory.products[factory.stores[k].products[0]]
+    ways = {(factory.groups[step.group].location, groups[0].location) for step in route}
+    if direct and any((m.origin, m.destination) in ways and m.time.mean for m in factory.moves):
+        cause = f"is 0, so the store of {shown(name)} has no places, but its lots are carried there"
+        fix = "and each holds a place on its way. Give it 1 or more."
+        raise Fault(f"model.tools.{direct.name}.buffer", f"{cause}, {fix}")
 
 
 def _check_never_starving(factory: PlantSpec) -> None:

@@ -1,0 +1,15 @@
+"""Small factories with buffers and stores, worked by hand."""
+
+import pytest
+
+from parsim.errors import InputError
+from tests.support.factories import Timeline, lots, on
+
+
+def test_no_component_is_carried_to_a_shared_store_of_no_places():
+    tools = {"A": {}, "B": {"buffer": 0}, "C": {}}
+    whole = lots([0], on("A", 1, assemble={"P2": 1}), on("B", 1, assemble={"P2": 1}))
+    part = lots([0, 0], on("C", 1))
+    assert Timeline(tools, whole, part).left == [3]
+    with pytest.raises(InputError, match=r"B\.buffer.* has no places, but its lots are carried"):
+        Timeline(tools, whole, part, transport=[{"from": "C", "to": "A", "time": 1}])
