@@ -13,3 +13,11 @@ def test_no_component_is_carried_to_a_shared_store_of_no_places():
     assert Timeline(tools, whole, part).left == [3]
     with pytest.raises(InputError, match=r"B\.buffer.* has no places, but its lots are carried"):
         Timeline(tools, whole, part, transport=[{"from": "C", "to": "A", "time": 1}])
+
+
+def test_a_lot_that_waits_for_assembly_joins_no_batch():
+    batched = lots([1], on("A", 3, batch=[1, 2]))
+    whole, part = lots([1], on("A", 1, assemble={"P3": 1})), lots([0], on("B", 1))
+    run = Timeline({"A": {}, "B": {}}, batched, whole, part)
+    assert run.left == [4, 5]
+    assert run.source(2, "finished") == 1

@@ -39,7 +39,7 @@ def best_queue(w: World, tool: Tool, family: Family) -> Queue:
         while queue:
             lot, own = queue.first, queue.family
             ready = own == family if family else not own or own.waiting >= own.least
-            if lot.step.needs:
+            if ready and lot.step.needs:
                 ready = supplies.are_there(w, lot.step, lot)
             if ready and setups.allows(tool, lot.step.setup):
                 cuts = setups.cuts_run(tool, lot.step.setup)
