@@ -21,3 +21,10 @@ def test_a_lot_that_waits_for_assembly_joins_no_batch():
     run = Timeline({"A": {}, "B": {}}, batched, whole, part)
     assert run.left == [4, 5]
     assert run.source(2, "finished") == 1
+
+
+def test_it_is_no_deadlock_if_a_later_release_can_pass_at_a_buffer_of_0():
+    tools = {"A": {"buffer": 0}, "B": {}}
+    whole, part = lots([0], on("A", 1, assemble={"P2": 1})), lots([10], on("A", 1), on("B", 1))
+    assert not Timeline(tools, whole, part, until=5).simulation.standstill().deadlocked
+    assert Timeline(tools, whole, part).left == [13]

@@ -15,6 +15,7 @@ from parsim.models.event_engine.kernels.layout import (
     UP,
     Buffer,
     Group,
+    Step,
     Tool,
     World,
 )
@@ -116,10 +117,22 @@ def _may_be_fed(w: World) -> bool:
         source = w.alarms[i].source
         if source and source.done < source.count and not (source.cards and source.cards.free <= 0):
             step = source.route
-            full = bool(step.buffer) and bool(step.buffer.first)
-            if step.sampled < 2**32 or not (full or (step.queue.first and not step.queue.family)):
+            behind = bool(step.queue.first) and not step.queue.family
+            if step.sampled < 2**32 or not (behind or _shuts_out(step)):
                 return True
     return False
+
+
+@helper
+def _shuts_out(step: Step) -> bool:
+    """Whether a new lot would wait for a place. With no places, it may pass other steps' lots."""
+    buffer = step.buffer
+    if not buffer or not buffer.direct:
+        return bool(buffer) and buffer.room <= 0
+    lot = buffer.first
+    while lot and lot.step != step:
+        lot = lot.next
+    return bool(lot)
 
 
 @helper
