@@ -8,6 +8,7 @@ from parsim.models.event_engine.build.groups import Groups
 from parsim.models.event_engine.build.samplers import Samplers
 from parsim.models.event_engine.kernels.layout import (
     Buffer,
+    Cell,
     Need,
     Queue,
     Step,
@@ -32,6 +33,8 @@ class Stores:
         for k, given in enumerate(plant.stores):
             store = groups.buffer(given.places, groups.groups[min(takers[k])])
             store.store, store.pallets = arena.new(Queue), given.pallets
+            others = [{"value": g} for g in sorted(takers[k])[1:]]
+            store.others, store.other_count = arena.array(Cell, others), len(others)
             self._stores.append(store)
             if given.pallets:  # Its position tells its pallets' draws from those of any lot.
                 store.end = self._end(k, position=1 + k)

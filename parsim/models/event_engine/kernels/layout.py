@@ -196,6 +196,9 @@ class Buffer(Struct):
     """The step of a pallet that is not under a lot."""
     waited: float
     """The time that the components that have left it spent there."""
+    others: Cell
+    other_count: int
+    """The numbers of the groups that take from a store, besides its `group`."""
 
 
 class Need(Struct):

@@ -3,7 +3,7 @@
 from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.structs import pointer_to
-from parsim.models.event_engine.kernels import supplies
+from parsim.models.event_engine.kernels import jams, supplies
 from parsim.models.event_engine.kernels.calendar import OFF_KEY
 from parsim.models.event_engine.kernels.dispatching import best_queue
 from parsim.models.event_engine.kernels.layout import (
@@ -14,7 +14,6 @@ from parsim.models.event_engine.kernels.layout import (
     NO_WORLD,
     UP,
     Buffer,
-    Group,
     Step,
     Tool,
     World,
@@ -45,7 +44,7 @@ def inspect(address: int, waits: Integers, stuck: Integers) -> bool:
         if tool.running or (tool.upkeep.serving and tool.upkeep.service.stop.breakdown):
             waits[_QUIET, tool.group.number] = 0
         waits[_BLOCKED, tool.group.number] += 1 if tool.held else 0
-    if w.coupled and not w.line and _find_jam(w, waits, stuck):
+    if w.coupled and not w.line and jams.find(w, waits[_JAMMED], stuck):
         return True
     if not w.inside or w.trip_timers.keys[1].value < OFF_KEY or _may_be_fed(w):
         return False
@@ -53,59 +52,6 @@ def inspect(address: int, waits: Integers, stuck: Integers) -> bool:
     for i in range(w.tool_count):
         moving |= _can_move(w, w.tools[i])
     return not moving
-
-
-@helper
-def _find_jam(w: World, waits: Integers, stuck: Integers) -> bool:
-    """Mark the groups that block each other in a circle, whatever the rest of the plant does.
-
-    Start from those whose tools are all blocked. Drop each that has a tool which waits only for
-    groups outside the set. Then drop those that the set does not wait for.
-    """
-    jammed, changed = waits[_JAMMED], True
-    for g in range(w.group_count):
-        jammed[g] = waits[_BLOCKED, g] == w.groups[g].machines
-    while changed:
-        changed = False
-        _find_stuck(w, jammed, stuck)
-        for i in range(w.tool_count):
-            if jammed[w.tools[i].group.number] and not stuck[i]:
-                jammed[w.tools[i].group.number], changed = 0, True
-    found, changed = False, True
-    while changed:
-        found = changed = False
-        for g in range(w.group_count):
-            if jammed[g] and not _holds_up(w, w.groups[g], jammed):
-                jammed[g], changed = 0, True
-            found |= jammed[g] != 0
-    return found
-
-
-@helper
-def _find_stuck(w: World, jammed: Integers, stuck: Integers) -> None:
-    """Mark the tools that hold a lot for a full buffer of a jammed group."""
-    for i in range(w.tool_count):
-        stuck[i] = 0
-    for i in range(w.buffer_count):
-        buffer = w.buffers[i]
-        shared = bool(buffer.store) and buffer.group.has_rivals
-        lot = buffer.first if jammed[buffer.group.number] and buffer.room <= 0 else NO_LOT
-        while lot and not shared:
-            if lot.holder:
-                stuck[lot.holder.slot] = 1
-            lot = lot.next
-
-
-@helper
-def _holds_up(w: World, group: Group, jammed: Integers) -> bool:
-    """Whether a tool of a jammed group waits for a place at this one."""
-    for i in range(w.buffer_count):
-        lot = w.buffers[i].first if w.buffers[i].group == group else NO_LOT
-        while lot:
-            if lot.holder and jammed[lot.holder.group.number]:
-                return True
-            lot = lot.next
-    return False
 
 
 @helper
