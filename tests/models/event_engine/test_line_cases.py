@@ -9,10 +9,15 @@ from parsim.job.reader import read_job
 from tests.support.factories import started, through
 
 
+def line_of(**model):
+    study = {"kind": "replicate", "horizon": 100, "warmup": 0}
+    return started(
+        read_job({"model": {"kind": "line", **model}, "study": study}).scenarios.plant(0)
+    )
+
+
 def departures(until, **model):
-    study = {"kind": "replicate", "horizon": until, "warmup": 0}
-    job = read_job({"model": {"kind": "line", **model}, "study": study})
-    simulation = started(job.scenarios.plant(0))
+    simulation = line_of(**model)
     return [
         float(left * simulation.tick) for left in through(simulation, until=until)["left"].tolist()
     ]
@@ -84,3 +89,17 @@ def test_a_start_that_nothing_holds_back_is_refused(line):
 )
 def test_pallets_a_conveyor_or_a_component_can_hold_a_start_back(line, left):
     assert departures(6, **line) == left
+
+
+@pytest.mark.parametrize("until", [30, 40], ids=["open", "closed"])
+def test_a_deadlock_is_found_even_if_the_run_ends_in_closed_time(until):
+    """The first part leaves at 4, and its two pallets are on station 4.
+
+    Station 1 takes one of them for the second part. The other stays, as station 2 has a spare. So
+    station 4 is blocked for ever, and the second part waits on station 3.
+    """
+    pallets = [{"count": 1, "buffer": 0}, {"count": 2, "from": 2, "buffer": 0}]
+    shifts = {"spans": [[0, 16]], "every": 24}
+    simulation = line_of(stations=4, service=1, buffer=0, pallets=pallets, shifts=shifts)
+    through(simulation, until=until)
+    assert simulation.standstill().deadlocked

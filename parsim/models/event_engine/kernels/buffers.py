@@ -81,7 +81,10 @@ def arrive_at_once(w: World, lot: Lot) -> None:
 @helper
 def may_move(w: World, lot: Lot) -> bool:
     """Whether a lot that waits for a place is free to go. A stopped tool keeps its lots."""
-    return not lot.holder or lot.holder.mode == BLOCKED or lot.asked_at == w.now
+    tool = lot.holder
+    if not tool or tool.mode == BLOCKED or lot.asked_at == w.now:
+        return True
+    return w.looking_ahead and tool.number < tool.group.lasting
 
 
 @routine

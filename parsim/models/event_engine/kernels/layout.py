@@ -596,6 +596,8 @@ class World(Struct):
     """Whether a tool with finished lots has come back from a stop, at this instant."""
     full: bool
     """Whether a source that never starves has been held back by `MOST_LOTS`."""
+    looking_ahead: bool
+    """Whether tools that will resume count as having done so. Only `standstill` sets it."""
     line: bool
     coupled: bool
     """Whether it is a line, and whether it is `PlantSpec.coupled`."""

@@ -13,7 +13,6 @@ from parsim.models.event_engine.kernels.layout import (
     NO_LOT,
     NO_WORLD,
     UP,
-    Buffer,
     Step,
     Tool,
     World,
@@ -48,9 +47,10 @@ def inspect(address: int, waits: Integers, stuck: Integers) -> bool:
         return True
     if not w.inside or w.trip_timers.keys[1].value < OFF_KEY or _may_be_fed(w):
         return False
-    moving = False
+    moving, w.looking_ahead = False, True
     for i in range(w.tool_count):
         moving |= _can_move(w, w.tools[i])
+    w.looking_ahead = False
     return not moving
 
 
@@ -95,21 +95,12 @@ def _can_move(w: World, tool: Tool) -> bool:
 
 @helper
 def _holds_back(w: World, tool: Tool) -> bool:
-    """Whether a tool that has stopped keeps a lot that could go on."""
+    """Whether a tool that has stopped keeps a lot for which there is a place."""
     for i in range(w.buffer_count if tool.held else 0):
         buffer = w.buffers[i]
-        lot = buffer.first if buffer.room > 0 or _has_empty_tool(buffer) else NO_LOT
+        lot = buffer.first if buffer.room > 0 else NO_LOT
         while lot:
             if lot.holder == tool:
                 return True
             lot = lot.next
     return False
-
-
-@helper
-def _has_empty_tool(buffer: Buffer) -> bool:
-    """Whether a lot could go straight to some tool, through a buffer of no places."""
-    group, empty = buffer.group, False
-    for i in range(group.lasting if buffer.direct else 0):
-        empty |= not group.tools[i].held
-    return empty or (buffer.direct and group.has_rivals)
