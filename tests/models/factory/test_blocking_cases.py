@@ -58,3 +58,14 @@ def test_a_circle_is_found_though_a_tool_that_has_closed_for_good_is_empty():
     tools = {"A": {"machines": machines, "buffer": 0}, "B": {"buffer": 0}}
     product = lots([2, 3], on("A", 1), on("B", 3), on("A", 1))
     assert [jammed_at(time, tools, product) for time in (5, 6)] == [[0, 0, 0], [1, 1, 0]]
+
+
+@pytest.mark.parametrize(("parts", "deadlocked"), [([0], True), ([0, 10], False)])
+def test_a_lot_that_a_closed_tool_keeps_hides_no_deadlock(parts, deadlocked):
+    # The first lot has the part of time 6. Any other comes at 16, when A has closed again.
+    tools = {"A": {"shifts": {"spans": [[0, 5]], "every": 10}}, "B": {"buffer": 0}, "C": {}}
+    first = lots([0], on("B", 1, assemble={"P3": 1}))
+    second = lots([0], on("A", 1), on("B", 1, assemble={"P3": 1}))
+    part = lots(parts, on("C", 6))
+    run = Timeline(tools, first, second, part, until=19)
+    assert run.simulation.standstill().deadlocked == deadlocked
