@@ -69,3 +69,12 @@ def test_a_lot_that_a_closed_tool_keeps_hides_no_deadlock(parts, deadlocked):
     part = lots(parts, on("C", 6))
     run = Timeline(tools, first, second, part, until=19)
     assert run.simulation.standstill().deadlocked == deadlocked
+
+
+@pytest.mark.parametrize("until", [14, 19], ids=["open", "closed"])
+def test_a_lot_whose_crew_has_gone_for_good_is_deadlocked(until):
+    # At 5 the shift ends, and the operator leaves the tool with 3 still to do.
+    tools = {"A": {"operators": {"process": "crew"}, "shifts": {"spans": [[0, 5]], "every": 10}}}
+    crews = [{"name": "crew", "count": {"spans": [[0, 6, 1]]}}]
+    run = Timeline(tools, lots([0], on("A", 8)), crews=crews, until=until)
+    assert run.simulation.standstill().deadlocked

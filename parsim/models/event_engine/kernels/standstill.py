@@ -3,7 +3,7 @@
 from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.structs import pointer_to
-from parsim.models.event_engine.kernels import jams, supplies
+from parsim.models.event_engine.kernels import jams, operators, supplies
 from parsim.models.event_engine.kernels.calendar import OFF_KEY
 from parsim.models.event_engine.kernels.dispatching import best_queue
 from parsim.models.event_engine.kernels.layout import (
@@ -84,6 +84,8 @@ def _shuts_out(step: Step) -> bool:
 @helper
 def _can_move(w: World, tool: Tool) -> bool:
     group, wanted = tool.group, tool.call.wanted
+    if tool.lot and not tool.running and not (wanted and wanted.gone):
+        wanted, _ = operators.task(tool)  # A tool that has stopped asks only when it resumes.
     if tool.number >= group.lasting or (wanted and wanted.gone):
         return False
     if tool.mode != UP and tool.mode != BLOCKED and w.coupled and _holds_back(w, tool):
