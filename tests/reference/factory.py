@@ -1,333 +1,283 @@
-"""A plain, slow factory, from docs/reference/factories.md. It shares no code with parsim's engine.
+"""A plain, slow factory, from docs/reference/plants.md and factories.md.
 
-Every time is a constant whole number, so it has no calendar: it steps the clock by one, counts
-down whatever is running, and scans everything at each instant.
+It shares no code with parsim's engine. Every time is a whole number, so it has no calendar: it
+steps the clock by one, counts down whatever is running, and scans everything in each round.
 """
 
 from collections import Counter
-from dataclasses import dataclass, field
-from fractions import Fraction
 
-
-def whole(time):
-    value = getattr(time, "mean", time)
-    assert value == int(value)
-    return int(value)
-
-
-def within(timetable, now):
-    if timetable.every:
-        now %= timetable.every
-    return any(start <= now < end for start, end in timetable.spans)
-
-
-def on_shift(shifts, now):
-    return shifts is None or within(shifts, now)
-
-
-@dataclass(eq=False)
-class Lot:
-    source: int
-    number: int
-    product: int
-    wafers: int
-    priority: int
-    released: int
-    due: int | None
-    order: int
-    ahead: list
-    """The steps that it has still to do, from the present one."""
-    joined: int = 0
-    bound: dict = field(default_factory=dict)
-    limits: dict = field(default_factory=dict)
-
-
-@dataclass(eq=False)
-class Run:
-    """The lots that a tool took at once."""
-
-    lots: list
-    tasks: list
-    """[name, time left] of each that takes time and is not done."""
-    until_free: int | None
-
-
-@dataclass(eq=False)
-class Clock:
-    stop: object
-    left: int | None
-    """None from when a breakdown falls due until it is repaired."""
-    owed: int = 0
-
-
-@dataclass(eq=False)
-class Tool:
-    g: int
-    group: object
-    clocks: list
-    runs: list = field(default_factory=list)
-    setup: str | None = None
-    owes: int = 0
-    """The lots left of its minimum run."""
-    free_since: int | None = None
-    serving: Clock | None = None
-    service_left: int = 0
-    operator: int | None = None
-    asked: int | None = None
+from tests.reference.factory_dispatching import Dispatcher, needs_setup
+from tests.reference.factory_draws import RELEASES, Draws, drawn, under, whole
+from tests.reference.factory_lots import Buffer, Cap, Lot
+from tests.reference.factory_tools import Tool, level
 
 
 class Reference:
-    """`path(source, number)` gives the steps that a lot does, after sampling and rework."""
+    """`seen` counts what has happened, so that a test can tell what it has covered."""
 
-    def __init__(self, factory, path):
-        self.factory, self.path = factory, path
+    def __init__(self, factory, seed):
+        self.factory, self.draws = factory, Draws(seed)
         self.now = self.lots = 0
-        self.queues = [[] for _ in factory.groups]
-        self.carried, self.inside, self.departures = [], [], []
-        self.totals = Counter()
-        self.numbers = Counter()
-        self.tools = [
-            Tool(g, group, [Clock(stop, self.first(stop, k, group)) for stop in group.stops])
-            for g, group in enumerate(factory.groups)
-            for k in range(1, group.machines + 1)
+        self.moved = False
+        self.inside, self.delayed, self.leaving, self.departures = [], [], [], []
+        self.totals, self.numbers, self.seen = Counter(), Counter(), Counter()
+        self.buffers = [Buffer(group.buffer, g) for g, group in enumerate(factory.groups)]
+        steps = [step for product in factory.products for step in product.route]
+        self.stores = [
+            Buffer(store.places, min(step.group for step in steps if k in dict(step.takes)))
+            for k, store in enumerate(factory.stores)
         ]
-        for number, lot in enumerate(factory.initial):
-            source = len(factory.releases) + lot.product
-            self.admit(source, number, lot, -1, lot.due)
-
-    @staticmethod
-    def first(stop, k, group):
-        time = Fraction(whole(stop.first or stop.between))
-        return whole(time * k / group.machines if stop.staggered else time)
+        self.tools = [
+            Tool(g, group, k, self.draws)
+            for g, group in enumerate(factory.groups)
+            for k in range(0 if group.delay else group.machines)
+        ]
+        pulled = [(r, one.product) for r, one in enumerate(factory.releases) if one.pulled]
+        self.caps = [
+            Cap(lots, products, [r for r, product in pulled if product in products])
+            for lots, products in factory.conwips
+        ]
+        self.releases_made = Counter()
+        self.until_release = {
+            r: self.gap(r) if release.start is None else release.start * factory.stretch
+            for r, release in enumerate(factory.releases)
+            if release.interval and not release.pulled
+        }
+        for number, kind in enumerate(factory.initial):
+            lot = self.new_lot(len(factory.releases) + kind.product, number, kind)
+            lot.due, lot.at, lot.reached = kind.due, kind.step, kind.step
+            self.inside.append(lot)
+            self.buffer_of(lot).queue.append(lot)
+        self.instant()
 
     def run(self, horizon):
-        self.instant()
         while self.now < horizon:
             self.pass_one_unit()
             self.instant()
         return self
 
+    def places(self):
+        """Each lot, and where it is."""
+        lists = [(self.delayed, "delay"), (self.leaving, "transport")]
+        lists += [(cap.outside, "outside") for cap in self.caps]
+        lists += [(run.lots, "tool") for tool in self.tools for run in tool.runs]
+        for buffer in (*self.buffers, *self.stores):
+            lists += [(buffer.asking, "asking"), (buffer.coming, "transport")]
+            lists.append((buffer.queue, "store" if buffer in self.stores else "queue"))
+        return [(lot, where) for lots, where in lists for lot in lots]
+
     def instant(self):
+        self.one_round(first=True)
+        while self.moved:
+            self.one_round(first=False)
+
+    def one_round(self, first):
+        """The seven steps of "Ties"."""
+        self.moved = False
         for tool in self.tools:
             self.end_work(tool)
         for tool in self.tools:
-            self.see_to_stops(tool)
-        self.release()
-        for lot in [lot for lot in self.carried if lot.joined == self.now]:
-            self.carried.remove(lot)
-            self.queues[self.step(lot).group].append(lot)
+            tool.end_stop()
+        if first:
+            self.release_those_due()
+        self.end_transport()
+        self.end_delays()
+        for cap in self.caps:
+            self.let_in(cap)
         for tool in self.tools:
-            self.note_if_free(tool)
-        for g in range(len(self.queues)):
-            while self.dispatch(g):
-                pass
+            self.stop_or_resume(tool)
+        self.hand_over()
+        for g in range(len(self.buffers)):
+            self.dispatch(g)
         self.send_operators()
 
-    # Lots
+    # Releases
 
-    def step(self, lot):
-        return self.factory.products[lot.product].route[lot.ahead[0]]
+    def gap(self, r):
+        word = self.draws.words(RELEASES, r, self.releases_made[r])[0]
+        return drawn(self.factory.releases[r].interval, word) * self.factory.stretch
 
-    def release(self):
-        for source, release in enumerate(self.factory.releases):
-            times = release.times
-            if release.interval:
-                gap = whole(release.interval)
-                start = gap if release.start is None else release.start
-                times = [start + gap * i for i in range(release.repeats)]
-            for i, time in enumerate(times):
-                if time * self.factory.stretch == self.now:
-                    allowed = release.dues[i] if release.dues else release.due
-                    due = None if allowed is None else self.now + whole(allowed)
-                    for _ in range(release.lots):
-                        self.admit(source, self.numbers[source], release, self.now, due)
-                        self.numbers[source] += 1
+    def release_those_due(self):
+        for r, release in enumerate(self.factory.releases):
+            due = [i for i, t in enumerate(release.times) if t * self.factory.stretch == self.now]
+            if self.until_release.get(r) == 0 and self.releases_made[r] != release.repeats:
+                due = [self.releases_made[r]]
+                self.releases_made[r] += 1
+                self.until_release[r] = self.gap(r)
+                self.seen["an arrival by a timetable"] += release.pace is not None
+            for i in due:
+                for _ in range(release.lots):
+                    lot = self.released(r, i)
+                    if cap := next((c for c in self.caps if lot.product in c.products), None):
+                        cap.outside.append(lot)
+                    else:
+                        self.enter(lot)
 
-    def admit(self, source, number, kind, released, due):
-        ahead = list(self.path(source, number))
-        lot = Lot(
-            source,
-            number,
-            kind.product,
-            kind.wafers,
-            kind.priority,
-            released,
-            due,
-            self.lots,
-            ahead,
-        )
+    def new_lot(self, source, number, kind):
         self.lots += 1
-        self.totals["sources", "released", source] += released >= 0
-        self.inside.append(lot)
-        self.send_on(lot, None)
+        route = self.factory.products[kind.product].route
+        return Lot(source, number, kind.product, route, kind.wafers, kind.priority, self.lots)
 
-    def send_on(self, lot, origin):
-        if not lot.ahead:
+    def released(self, r, i=None):
+        release = self.factory.releases[r]
+        lot = self.new_lot(r, self.numbers[r], release)
+        self.numbers[r] += 1
+        self.totals["sources", "released", r] += 1
+        lot.released = self.now
+        if release.dues:
+            lot.due = self.now + whole(release.dues[i])
+        elif release.due:
+            lot.due = self.now + self.draws.time(release.due, lot, "due or aside")
+        return lot
+
+    def free_of(self, cap):
+        return cap.lots - sum(lot.product in cap.products for lot in self.inside)
+
+    def let_in(self, cap):
+        while (cap.outside or cap.turns) and self.free_of(cap) > 0:
+            if cap.outside:
+                lot = min(cap.outside, key=lambda lot: (-lot.priority, lot.order))
+                self.seen["a hot lot enters first"] += lot is not cap.outside[0]
+                cap.outside.remove(lot)
+            else:
+                lot = self.released(cap.turns[0])
+                cap.turns.append(cap.turns.pop(0))
+                self.seen["products that never starve take turns"] += len(cap.turns) > 1
+            self.enter(lot)
+
+    # A lot's way
+
+    def enter(self, lot):
+        self.moved = True
+        lot.entered = self.now
+        self.inside.append(lot)
+        self.go_to(lot, 0)
+        if self.buffer_of(lot):
+            self.send_on(lot, None)
+        else:
+            self.leave_after(lot, 0)
+
+    def leave_after(self, lot, time):
+        """Sampling has left out all the steps that a lot had still to do."""
+        lot.until = self.now + time
+        self.leaving.append(lot)
+
+    def go_to(self, lot, s):
+        """Make a step its next, or else the first after it that sampling does not leave out."""
+        lot.at = s
+        while lot.at < len(lot.route):
+            if under(self.draws.word(lot, "sampling"), lot.step.sampled):
+                break
+            lot.limits = {i: t for i, t in lot.limits.items() if lot.route[i].limit.until != lot.at}
+            lot.at += 1
+
+    def buffer_of(self, lot):
+        """That which it is bound for. There is none at the end of a route, but for a store."""
+        if lot.at < len(lot.route):
+            return self.buffers[lot.step.group]
+        stores = zip(self.stores, self.factory.stores, strict=True)
+        return next((buffer for buffer, store in stores if lot.product in store.products), None)
+
+    def step_done(self, lot, tool):
+        self.moved = True
+        s, step, fate = lot.at, lot.step, self.draws.word(lot, "fate")
+        group = self.factory.groups[step.group]
+        lot.origin, lot.reached = group.location, max(lot.reached, s + 1)
+        if step.limit:
+            lot.limits[s] = self.now - group.unload_time
+        if not under(fate, 1 - step.scrap):
+            self.inside.remove(lot)
+            self.totals["sources", "scrapped", lot.source] += 1
+        elif step.rework and under(fate, step.rework.share):
+            lot.reworks += 1
+            aside = self.draws.time(step.rework.time, lot, "due or aside")
+            self.seen["a time aside"] += aside > 0
+            self.go_to(lot, step.rework.to)
+            if self.buffer_of(lot):
+                self.seen["rework into a full buffer"] += self.buffer_of(lot).room <= 0
+                self.carry(lot, aside)
+            elif aside:
+                self.leave_after(lot, aside)
+            else:
+                self.finish(lot)
+        else:
+            self.go_to(lot, s + 1)
+            if self.buffer_of(lot) is self.buffers[step.group]:
+                self.carry(lot)
+            else:
+                self.send_on(lot, tool)
+
+    def send_on(self, lot, tool):
+        buffer = self.buffer_of(lot)
+        if buffer is None:
             self.finish(lot)
-            return
-        destination = self.factory.groups[self.step(lot).group].location
-        moves = [m for m in self.factory.moves if m[:2] == (origin, destination)]
-        lot.joined = self.now + (whole(moves[0].time) if moves else 0)
-        self.carried.append(lot)
+        elif buffer.room > 0:
+            self.seen["a stopped tool's lot is passed"] += bool(buffer.asking)
+            self.carry(lot)
+        else:
+            lot.holder, lot.asked = tool, self.now
+            buffer.asking.append(lot)
+            if tool:
+                tool.held.append(lot)
+                self.seen["a batch is blocked"] += len(tool.held) > 1
+                self.seen["a cascading tool is blocked"] += bool(tool.runs)
+                self.seen["a store blocks a tool"] += buffer in self.stores
+            else:
+                self.seen["a release waits" if lot.origin is None else "a delay holds a lot"] += 1
+
+    def carry(self, lot, aside=0):
+        """Give a lot a place, and start it on its way there."""
+        buffer = self.buffer_of(lot)
+        way = (lot.origin, self.factory.groups[buffer.g].location)
+        time = next((move.time for move in self.factory.moves if move[:2] == way), None)
+        lot.until = lot.joined = self.now + aside + self.draws.time(time, lot, "transport")
+        (buffer.coming if lot.until > self.now else buffer.queue).append(lot)
+
+    def stop_asking(self, lot):
+        self.moved = True
+        asking = self.buffer_of(lot).asking
+        self.seen["a stopped tool's lot is passed"] += any(
+            other.holder and other.holder.stopped for other in asking[: asking.index(lot)]
+        )
+        asking.remove(lot)
+        if lot.holder:
+            lot.holder.held.remove(lot)
+        lot.holder = None
+
+    def hand_over(self):
+        for buffer in (*self.buffers, *self.stores):
+            for lot in buffer.able_to_come(self.now):
+                if buffer.room > 0:
+                    self.stop_asking(lot)
+                    self.carry(lot)
+
+    def end_transport(self):
+        for buffer in (*self.buffers, *self.stores):
+            buffer.queue += [lot for lot in buffer.coming if lot.until == self.now]
+            buffer.coming = [lot for lot in buffer.coming if lot.until > self.now]
+        for lot in [lot for lot in self.leaving if lot.until == self.now]:
+            self.leaving.remove(lot)
+            self.finish(lot)
+
+    def end_delays(self):
+        for lot in sorted(self.delayed, key=lambda lot: lot.order):
+            if lot.until == self.now:
+                self.delayed.remove(lot)
+                self.step_done(lot, None)
 
     def finish(self, lot):
+        self.moved = True
         self.inside.remove(lot)
-        self.departures.append((self.now, lot.source, lot.number, lot.released))
+        if lot.product not in self.factory.components:
+            self.departures.append((lot.source, lot.number, lot.entered, self.now, lot.due))
         self.totals["sources", "finished", lot.source] += 1
         if lot.released >= 0:
             self.totals["sources", "timed", lot.source] += 1
-            self.totals["sources", "held", lot.source] += self.now - lot.released
+            self.totals["sources", "held", lot.source] += self.now - lot.entered
+            self.totals["sources", "kept_out", lot.source] += lot.entered - lot.released
         if lot.due is not None:
             self.totals["sources", "dated", lot.source] += 1
             self.totals["sources", "on_time", lot.source] += self.now <= lot.due
-
-    # Dispatching
-
-    def note_if_free(self, tool):
-        free = (
-            not self.interrupted(tool)
-            and not any(clock.owed for clock in tool.clocks)
-            and (not tool.runs or (len(tool.runs) == 1 and tool.runs[0].until_free == 0))
-        )
-        if not free:
-            tool.free_since = None
-        elif tool.free_since is None:
-            tool.free_since = self.now
-
-    def needs_setup(self, tool, lot):
-        setup = self.step(lot).setup
-        return setup is not None and (setup.always or setup.name != tool.setup)
-
-    def setup_time(self, tool, lot, ranking=False):
-        setup = self.step(lot).setup
-        if not self.needs_setup(tool, lot):
-            return 0
-        if setup.time is not None and (setup.ranked or not ranking):
-            return whole(setup.time)
-        times = {change[:2]: whole(change.time) for change in tool.group.changeovers}
-        return times.get((tool.setup, setup.name), times.get((None, setup.name), 0))
-
-    def rank(self, tool, lot):
-        ranks = {"priority": -lot.priority, "setup": self.setup_time(tool, lot, ranking=True)}
-        first = [ranks[name] for name in tool.group.ranks]
-        if tool.group.rule == "lifo":
-            return (*first, -lot.joined, -lot.order)
-        return (*first, self.by_rule(tool.group.rule, lot), lot.joined, lot.order)
-
-    def by_rule(self, rule, lot):
-        if rule == "fifo":
-            return 0
-        if rule == "spt":
-            return self.process_time(self.step(lot), lot)
-        if rule == "edd":
-            return lot.due
-        steps = self.factory.products[lot.product].route[lot.ahead[0] :]
-        remaining = sum(Fraction(s.sampled) * self.process_time(s, lot) for s in steps)
-        slack = Fraction(lot.due) - self.now
-        if rule == "plain_cr":
-            return slack / remaining
-        assert rule == "cr"
-        return (1 + slack) / (1 + remaining) if slack >= 0 else 1 / ((1 - slack) * (1 + remaining))
-
-    @staticmethod
-    def process_time(step, lot):
-        if step.per != "wafer":
-            return whole(step.time)
-        if step.interval is None:
-            return whole(step.time) * lot.wafers
-        return whole(step.time) + (lot.wafers - 1) * whole(step.interval)
-
-    def mates(self, lot):
-        """The waiting lots that could share its batch, itself among them."""
-
-        def kind(other):
-            batch = self.step(other).batch
-            return batch and (batch.family or (other.product, other.ahead[0]))
-
-        return [other for other in self.queues[self.step(lot).group] if kind(other) == kind(lot)]
-
-    def may_take(self, tool, lot, cutting_run=False):
-        step = self.step(lot)
-        if lot.bound.get(lot.ahead[0], tool) is not tool:
-            return False
-        if tool.owes > 0 and step.setup and step.setup.name != tool.setup and not cutting_run:
-            return False
-        if tool.runs and self.needs_setup(tool, lot):
-            return False
-        if not step.batch:
-            return True
-        enough = {"greedy": 1, "minimum": step.batch.least, "full": step.batch.most}
-        return size(step.batch, self.mates(lot)) >= enough[tool.group.batching]
-
-    def choice(self, tool):
-        queue = self.queues[tool.g]
-        lots = [lot for lot in queue if self.may_take(tool, lot)]
-        if not lots and not tool.group.waits_for_run:
-            lots = [lot for lot in queue if self.may_take(tool, lot, cutting_run=True)]
-        return min(lots, key=lambda lot: self.rank(tool, lot), default=None)
-
-    def dispatch(self, g):
-        """Start one lot or batch, if any can start."""
-        free = [tool for tool in self.tools if tool.g == g and tool.free_since is not None]
-        free.sort(key=lambda tool: tool.free_since)
-        for tool in free:
-            if lot := self.choice(tool):
-                if tool.group.wake == "least_setup":
-                    cutting = not self.may_take(tool, lot)
-                    able = [other for other in free if self.may_take(other, lot, cutting)]
-                    self.take(min(able, key=lambda t: self.setup_time(t, lot, ranking=True)), lot)
-                else:
-                    self.take(tool, lot)
-                return True
-        return False
-
-    def take(self, tool, first):
-        step, group, lots = self.step(first), tool.group, [first]
-        if step.batch:
-            for lot in sorted(self.mates(first), key=lambda lot: self.rank(tool, lot)):
-                if lot is not first:
-                    if size(step.batch, [*lots, lot]) > step.batch.most:
-                        break
-                    lots.append(lot)
-        setup = self.setup_time(tool, first)
-        if step.setup:
-            self.totals["groups", "setups", tool.g] += self.needs_setup(tool, first)
-            if step.setup.name != tool.setup:
-                tool.setup = step.setup.name
-                tool.owes = dict(group.min_runs).get(tool.setup, 0)
-            tool.owes -= len(lots)
-        timed = [lot for lot in lots if lot is first or self.step(lot).per != "batch"]
-        process = sum(self.process_time(self.step(lot), lot) for lot in timed)
-        if step.per == "wafer" and step.interval is not None:
-            process = whole(step.time) + (sum(o.wafers for o in lots) - 1) * whole(step.interval)
-        tasks = {
-            "setup": setup,
-            "load": whole(group.load_time),
-            "process": process,
-            "unload": whole(group.unload_time),
-        }
-        until_free = None
-        if step.interval is not None:
-            units = sum(lot.wafers for lot in lots) if step.per == "wafer" else 1
-            until_free = setup + units * whole(step.interval)
-        tool.runs.append(Run(lots, [[n, time] for n, time in tasks.items() if time], until_free))
-        tool.free_since = None
-        self.totals["groups", "lots", tool.g] += len(lots)
-        self.totals["groups", "batches", tool.g] += 1
-        for lot in lots:
-            self.queues[tool.g].remove(lot)
-            self.check_limits(lot, self.now + setup + tasks["load"])
-            if self.step(lot).dedicates is not None:
-                lot.bound[self.step(lot).dedicates] = tool
-
-    def check_limits(self, lot, start):
-        for s, ended in list(lot.limits.items()):
-            limit = self.factory.products[lot.product].route[s].limit
-            if limit.until == lot.ahead[0]:
-                i = self.factory.limits.index((lot.product, s))
-                self.totals["limits", "lots", i] += 1
-                self.totals["limits", "late", i] += start - ended > limit.time
-                del lot.limits[s]
 
     # Tools
 
@@ -336,107 +286,121 @@ class Reference:
             run.tasks = [task for task in run.tasks if task[1]]
         while tool.runs and not tool.runs[0].tasks:
             for lot in tool.runs.pop(0).lots:
-                if self.step(lot).limit:
-                    lot.limits[lot.ahead[0]] = self.now - tool.group.unload_time
-                for clock in tool.clocks:
-                    if clock.stop.clock == "wafers":
-                        clock.left -= lot.wafers
-                lot.ahead.pop(0)
-                self.send_on(lot, tool.group.location)
-        if tool.operator != self.crew_needed(tool):
+                tool.count("wafers", lot.wafers)
+                tool.count("lots", 1)
+                self.step_done(lot, tool)
+        if tool.operator != tool.crew_needed():
             tool.operator = None
 
-    def see_to_stops(self, tool):
-        if tool.serving and not tool.service_left:
-            if tool.serving.stop.breakdown:
-                tool.serving.left = whole(tool.serving.stop.between)
-            tool.serving = tool.operator = None
-        for clock in tool.clocks:
-            while clock.left is not None and clock.left <= 0:
-                clock.owed += 1
-                clock.left = (
-                    None if clock.stop.breakdown else clock.left + whole(clock.stop.between)
-                )
-        if not tool.serving:
-            ready = [c for c in tool.clocks if c.owed and (c.stop.breakdown or not tool.runs)]
-            if ready:
-                clock = tool.serving = min(ready, key=lambda clock: not clock.stop.breakdown)
-                clock.owed -= 1
-                tool.service_left = whole(clock.stop.duration)
-                tool.operator = tool.asked = None
-                counted = "breakdowns" if clock.stop.breakdown else "services"
-                self.totals["groups", counted, tool.g] += 1
-            elif self.interrupted(tool):
-                tool.operator = tool.asked = None
+    def stop_or_resume(self, tool):
+        if stop := tool.begin_stop():
+            self.moved = True
+            self.totals["groups", "breakdowns" if stop.breakdown else "services", tool.g] += 1
+            self.seen[f"a stop by {stop.clock}"] += 1
+        tool.stop_or_resume(self.now)
+        if not tool.is_free():
+            tool.free_since = None
+        elif tool.free_since is None:
+            tool.free_since = self.now
 
-    def in_outage(self, tool):
-        return tool.group.outages is not None and within(tool.group.outages, self.now)
+    def dispatch(self, g):
+        dispatcher = Dispatcher(self, g)
+        while self.buffers[g].queue or self.buffers[g].asking:
+            free = [tool for tool in self.tools if tool.g == g and tool.free_since is not None]
+            free.sort(key=lambda tool: tool.free_since)
+            start = dispatcher.next_start([None] if dispatcher.group.delay else free)
+            if not start:
+                break
+            self.start(dispatcher, *start)
+            self.hand_over()
 
-    def interrupted(self, tool):
-        return tool.serving or self.in_outage(tool) or not on_shift(tool.group.shifts, self.now)
-
-    def crew_needed(self, tool):
-        if tool.serving:
-            task = "repair" if tool.serving.stop.breakdown else "maintenance"
-        elif tool.runs and not self.interrupted(tool):
-            task = tool.runs[0].tasks[0][0]
+    def take_out(self, lot):
+        if lot in self.buffer_of(lot).queue:
+            self.buffer_of(lot).queue.remove(lot)
         else:
-            return None
-        return getattr(tool.group.operators, task)
+            self.seen[f"straight past {'a buffer' if lot.route[lot.at :] else 'a store'}"] += 1
+            self.stop_asking(lot)
 
-    def unattended(self, tool):
-        return self.crew_needed(tool) is not None and tool.operator is None
+    def start(self, dispatcher, tool, lots):
+        self.moved = True
+        first, step = lots[0], lots[0].step
+        run = dispatcher.run_of(tool, lots)
+        times = Counter(dict(run.tasks))
+        self.totals["groups", "lots", step.group] += len(lots)
+        self.totals["groups", "batches", step.group] += 1
+        self.seen["work of no time"] += not run.tasks
+        self.seen["no second assembly"] += first.needs != step.takes
+        for k, count in first.needs:
+            for component in dispatcher.components(k)[:count]:
+                self.seen["a shared store"] += self.stores[k].g != step.group
+                self.take_out(component)
+                self.finish(component)
+        for lot in lots:
+            self.take_out(lot)
+            self.check_limits(lot, self.now + times["setup"] + times["load"])
+            if lot.step.dedicates is not None:
+                lot.bound[lot.step.dedicates] = tool
+        if tool is None:
+            first.until = self.now + times["process"]
+            self.delayed.append(first)
+            return
+        if step.setup:
+            self.totals["groups", "setups", tool.g] += needs_setup(tool, first)
+            if step.setup.name != tool.setup:
+                tool.setup = step.setup.name
+                tool.owes = dict(tool.group.min_runs).get(tool.setup, 0)
+            tool.owes -= len(lots)
+        tool.runs.append(run)
+        tool.free_since = None
 
-    def send_operators(self):
-        waiting = [tool for tool in self.tools if self.unattended(tool)]
-        for tool in waiting:
-            if tool.asked is None:
-                tool.asked = self.now
-        for tool in sorted(waiting, key=lambda tool: tool.asked):
-            c = self.crew_needed(tool)
-            crew = self.factory.crews[c]
-            if on_shift(crew.shifts, self.now) and self.at_work(c) < crew.operators:
-                tool.operator, tool.asked = c, None
+    def check_limits(self, lot, start):
+        for s, ended in list(lot.limits.items()):
+            limit = lot.route[s].limit
+            if limit.until == lot.at:
+                i = self.factory.limits.index((lot.product, s))
+                self.totals["limits", "lots", i] += 1
+                self.totals["limits", "late", i] += start - ended > limit.time
+                del lot.limits[s]
+
+    # Operators
+
+    def on_shift(self, c):
+        crew = self.factory.crews[c]
+        return level(crew.shifts, self.now, 1) * level(crew.present, self.now, crew.operators)
 
     def at_work(self, c):
         return sum(tool.operator == c for tool in self.tools)
 
-    def share(self, tool):
-        if tool.serving:
-            return "down" if tool.serving.stop.breakdown else "maintenance"
-        if self.interrupted(tool):
-            return "down" if self.in_outage(tool) else "closed"
-        if self.unattended(tool):
-            return "waiting"
-        if any(run.tasks and run.tasks[0][0] == "setup" for run in tool.runs):
-            return "setup"
-        return "busy" if tool.runs else "idle"
+    def send_operators(self):
+        waiting = [tool for tool in self.tools if tool.unattended()]
+        for tool in waiting:
+            if tool.asked is None:
+                tool.asked = self.now
+        for tool in sorted(waiting, key=lambda tool: tool.asked):
+            c = tool.crew_needed()
+            if self.at_work(c) < self.on_shift(c):
+                tool.operator, tool.asked = c, None
+
+    # Time
 
     def pass_one_unit(self):
         for lot in self.inside:
             self.totals["sources", "area", lot.source] += 1
-        for g, queue in enumerate(self.queues):
-            self.totals["groups", "queue", g] += len(queue)
+        for lot in (lot for cap in self.caps for lot in cap.outside):
+            self.totals["sources", "outside", lot.source] += 1
+        for buffer in (*self.buffers, *self.stores):
+            self.totals["groups", "queue", buffer.g] += buffer.waiting
         for c, crew in enumerate(self.factory.crews):
             self.totals["crews", "busy", c] += self.at_work(c)
-            self.totals["crews", "on_shift", c] += crew.operators * on_shift(crew.shifts, self.now)
+            self.totals["crews", "on_shift", c] += self.on_shift(c)
+            present = level(crew.present, self.now, crew.operators)
+            self.seen["a crew's count falls"] += self.at_work(c) > present
         for tool in self.tools:
-            share = self.share(tool)
-            self.totals["groups", share, tool.g] += 1
-            working = share in ("setup", "busy")
-            if tool.serving and not self.unattended(tool):
-                tool.service_left -= 1
-            for run in tool.runs if working else ():
-                if run.tasks:
-                    run.tasks[0][1] -= 1
-                if run.until_free:
-                    run.until_free -= 1
-            for clock in tool.clocks:
-                runs = {"calendar": True, "working": working, "wafers": False}[clock.stop.clock]
-                if runs and clock.left is not None:
-                    clock.left -= 1
+            if tool.share() != "idle":
+                self.totals["groups", tool.share(), tool.g] += 1
+            if tool.runs and tool.k >= level(tool.group.in_use, self.now, tool.group.machines):
+                self.seen["a tool out of use keeps its lot"] += 1
+            tool.pass_one_unit()
+        for r in self.until_release:
+            self.until_release[r] -= level(self.factory.releases[r].pace, self.now, 1)
         self.now += 1
-
-
-def size(batch, lots):
-    return sum(lot.wafers if batch.in_wafers else 1 for lot in lots)

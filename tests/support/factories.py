@@ -7,7 +7,7 @@ from parsim.models.event_engine.simulation import Simulation
 from parsim.models.event_engine.totals import DEPARTURE
 
 SHARES = ("busy", "setup", "down", "maintenance", "closed", "waiting")
-TIMES = {*SHARES, "queue", "area", "held", "on_shift"}
+TIMES = {*SHARES, "blocked", "queue", "area", "held", "on_shift", "outside", "kept_out"}
 """The totals that are in ticks."""
 
 

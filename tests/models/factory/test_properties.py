@@ -1,6 +1,7 @@
 """Random factories that use every feature: against a plain simulator, and what always holds."""
 
 import dataclasses
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -9,14 +10,25 @@ from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import constant
 from parsim.models.plant import spec
-from tests.reference.factory import Reference
-from tests.support.factories import SHARES, TIMES, started, through
-from tests.support.factory_strategies import factories
-from tests.support.lot_places import lots_in
+from tests.support.factories import SHARES, started, through
+from tests.support.factory_comparison import assert_like_the_reference, compare_factories
+from tests.support.factory_strategies import factories, seeded_factory
+from tests.support.lot_places import assert_counts_agree, blockings, lots_in
 
 SEEDS = st.integers(0, 2**64 - 1)
 CUTS = st.lists(st.integers(0, 240).map(lambda quarters: quarters / 4), max_size=6).map(sorted)
-BASE = 32
+FEATURES = (
+    *SHARES,
+    *("blocked", "scrapped", "outside", "kept_out", "late", "on_time", "work of no time"),
+    *(f"a stop by {clock}" for clock in ("calendar", "working", "wafers", "lots")),
+    *("a batch is blocked", "a cascading tool is blocked", "a stopped tool's lot is passed"),
+    *("a release waits", "a delay holds a lot", "straight past a buffer"),
+    *("a time aside", "rework into a full buffer", "no second assembly"),
+    *("a store blocks a tool", "straight past a store", "a shared store"),
+    *("a hot lot enters first", "products that never starve take turns"),
+    *("an arrival by a timetable", "a tool out of use keeps its lot", "a crew's count falls"),
+)
+"""The totals, and what the plain simulator notes as it happens."""
 
 
 def examples(quick, full):
@@ -28,65 +40,18 @@ def examples(quick, full):
     return pytest.mark.parametrize("effort", forms)
 
 
-def paths(factory, seed):
-    """Find out which steps each lot does, from another factory, in which no lot waits.
-
-    A lot's samples and rework are the same in both. There, step s takes BASE**s, so the digits of
-    a lot's time are its visits to each step.
-    """
-    products = [
-        product._replace(
-            route=tuple(
-                spec.Step(0, constant(BASE**s), sampled=step.sampled, rework=step.rework)
-                for s, step in enumerate(product.route)
-            )
-        )
-        for product in factory.products
-    ]
-    probe = dataclasses.replace(
-        factory, groups=(spec.Group("all", 130),), products=tuple(products), moves=(), crews=()
-    )
-    simulation = started(probe, seed)
-    found = {}
-    for source, number, released, left, _ in through(simulation, until=BASE**5).tolist():
-        route = factory.products[factory.sources[source]].route
-        time = int((left - max(released, 0)) * simulation.tick)
-        visits = [time // BASE**s % BASE for s in range(len(route))]
-        s = factory.initial[number].step if released < 0 else 0
-        path = found[source, number] = []
-        while s < len(route):
-            if visits[s]:
-                path.append(s)
-                visits[s] -= 1
-            s = route[s].rework.to if route[s].rework and visits[s] else s + 1
-        assert not any(visits)
-    return lambda source, number: found[source, number]
+def test_the_engine_equals_a_plain_simulator_on_factories_that_show_every_feature():
+    seen = compare_factories()
+    assert [feature for feature in FEATURES if not seen[feature]] == []
+    assert min(seen["coupled"], seen["queues alone"]) > 50
 
 
-def assert_like_the_reference(factory, seed, horizon):
-    plain = Reference(factory, paths(factory, seed)).run(horizon)
-    simulation = started(factory, seed)
-    unit = int(1 / simulation.tick)
-    found = [
-        (left / unit, source, number, released / unit if released >= 0 else -1)
-        for source, number, released, left, _ in through(simulation, until=horizon).tolist()
-    ]
-    assert sorted(found) == sorted(plain.departures)
-    totals = simulation.totals()
-    counted = {
-        (table, name, i): value / (unit if name in TIMES else 1)
-        for table in ("sources", "groups", "crews", "limits")
-        for name, values in getattr(totals, table).items()
-        for i, value in enumerate(values.tolist())
-        if value
-    }
-    assert counted == {key: n for key, n in plain.totals.items() if n and key[1] != "idle"}
-    inside = lots_in(simulation)[["source", "number", "step"]].tolist()
-    assert sorted(inside) == sorted((lot.source, lot.number, lot.ahead[0]) for lot in plain.inside)
-    assert simulation.standstill().queued.tolist() == [len(queue) for queue in plain.queues]
+@pytest.mark.slow
+def test_the_engine_equals_a_plain_simulator_on_many_more():
+    compare_factories(5000, first=1000)
 
 
-@examples(200, 5000)
+@examples(60, 3000)
 def test_the_engine_does_just_what_a_plain_simulator_does(effort):
     @effort
     @given(factories(exact=True), SEEDS, st.sampled_from([90, 35]))
@@ -105,9 +70,15 @@ def assert_each_lot_is_somewhere_once(factory, simulation, gone):
     ]
     expected += [(len(factory.releases) + lot.product, n) for n, lot in enumerate(factory.initial)]
     inside = lots_in(simulation)[["source", "number"]].tolist()
-    assert sorted(gone[["source", "number"]].tolist() + inside) == sorted(expected)
-    finished = np.bincount(gone["source"], minlength=len(factory.sources))
-    assert sources["finished"].tolist() == finished.tolist()
+    found = gone[["source", "number"]].tolist() + inside
+    assert len(found) == len(set(found))
+    assert set(found) <= set(expected)
+    missing = Counter(source for source, _ in set(expected) - set(found))
+    for source, product in enumerate(factory.sources):
+        built_in = sources["finished"][source] if product in factory.components else 0
+        assert missing[source] == sources["scrapped"][source] + built_in
+        assert sources["finished"][source] == built_in + (gone["source"] == source).sum()
+    assert_counts_agree(factory, simulation)
     assert (np.diff(gone["left"]) >= 0).all()
     assert (gone["released"] <= gone["left"]).all()
 
@@ -118,7 +89,7 @@ def assert_shares_fit(factory, before, after):
         for name, values in getattr(after, table).items():
             assert (values >= getattr(before, table)[name]).all(), (table, name)
     period = after.now - before.now
-    used = sum(after.groups[name] - before.groups[name] for name in SHARES)
+    used = sum(after.groups[name] - before.groups[name] for name in (*SHARES, "blocked"))
     assert (used <= [group.machines * period for group in factory.groups]).all()
     for name in ("busy", "on_shift"):
         whole = [crew.operators * period for crew in factory.crews]
@@ -128,7 +99,7 @@ def assert_shares_fit(factory, before, after):
     assert (after.sources["on_time"] <= after.sources["dated"]).all()
 
 
-@examples(100, 2000)
+@examples(50, 2000)
 def test_no_lot_is_lost_or_doubled_and_no_time_is_counted_twice(effort):
     @effort
     @given(factories(), SEEDS, CUTS)
@@ -144,9 +115,12 @@ def test_no_lot_is_lost_or_doubled_and_no_time_is_counted_twice(effort):
     check()
 
 
-@examples(60, 1500)
+@examples(40, 1500)
 def test_the_area_under_wip_is_the_time_that_lots_have_spent(effort):
-    """Little's identity, exactly. Release times come from a run of the releases alone."""
+    """Little's identity, exactly. Release times come from a run of the releases alone.
+
+    That does not tell when lots are pulled, scrapped or built in, so those get only a bound.
+    """
 
     @effort
     @given(factories(), SEEDS)
@@ -156,32 +130,43 @@ def test_the_area_under_wip_is_the_time_that_lots_have_spent(effort):
         totals = simulation.totals()
         route = (spec.Step(0, constant(0.0)),)
         products = [product._replace(route=route) for product in factory.products]
-        bare = spec.PlantSpec(
-            (spec.Group("all"),), tuple(products), factory.releases, stretch=factory.stretch
+        releases = tuple(
+            spec.Release(r.name, r.product, times=(1000.0,)) if r.pulled else r
+            for r in factory.releases
         )
+        groups = (spec.Group("all"),)
+        bare = spec.PlantSpec(groups, tuple(products), releases, stretch=factory.stretch)
         other = started(bare, seed)
         released = through(other, until=100)
-        for source in range(len(factory.sources)):
+        pulled = {r for r, release in enumerate(factory.releases) if release.pulled}
+        for source, product in enumerate(factory.sources):
+            sums = {name: values[source] for name, values in totals.sources.items()}
+            assert sums["held"] <= sums["area"]
+            assert sums["kept_out"] <= sums["outside"]
+            if product in factory.components:
+                continue
             mine = gone[gone["source"] == source]
+            timed = mine[mine["released"] >= 0]
+            assert sums["held"] == (timed["left"] - timed["released"]).sum()
+            if source in pulled or sums["scrapped"]:
+                continue
             starts = released["released"][released["source"] == source] * float(other.tick)
             initial = sum(len(factory.releases) + lot.product == source for lot in factory.initial)
             spent = 100 * (len(starts) + initial) - starts.sum()
             spent -= (100 - mine["left"] * float(simulation.tick)).sum()
-            area = totals.sources["area"][source] * float(simulation.tick)
+            area = (sums["area"] + sums["outside"]) * float(simulation.tick)
             assert area == pytest.approx(spent, abs=1e-3)
-            timed = mine[mine["released"] >= 0]
-            assert totals.sources["held"][source] == (timed["left"] - timed["released"]).sum()
         assert totals.groups["queue"].sum() <= totals.sources["area"].sum()
 
     check()
 
 
 def state(simulation):
-    lots = sorted(lots_in(simulation)[["source", "number", "step"]].tolist())
+    lots = sorted(lots_in(simulation).tolist())
     return tuple(simulation.totals()), tuple(simulation.standstill()), lots
 
 
-@examples(60, 1500)
+@examples(40, 1500)
 def test_results_depend_neither_on_how_a_run_is_cut_nor_on_what_ran_before(effort):
     @effort
     @given(factories(), SEEDS, CUTS, st.integers(0, 200))
@@ -202,24 +187,90 @@ def test_results_depend_neither_on_how_a_run_is_cut_nor_on_what_ran_before(effor
     check()
 
 
-@examples(60, 1500)
-def test_a_factory_is_called_deadlocked_if_and_only_if_it_never_moves_again(effort):
-    """Stops or outages that leave a tool no time also halt it, but are not called a deadlock."""
+class Moment:
+    def __init__(self, factory, simulation, time):
+        through(simulation, until=time)
+        totals, standstill = simulation.totals(), simulation.standstill()
+        self.begun = totals.groups["lots"].tolist()
+        self.gone = (totals.sources["finished"] + totals.sources["scrapped"]).tolist()
+        self.lots = sorted(lots_in(simulation).tolist())
+        self.blockings = blockings(factory, simulation)
+        self.deadlocked, self.jammed = standstill.deadlocked, set(np.flatnonzero(standstill.jammed))
 
-    @effort
-    @given(factories(exact=True), SEEDS)
-    def check(factory, seed):
-        simulation = started(factory, seed)
-        through(simulation, until=200)
-        lots, begun = lots_in(simulation).tolist(), simulation.totals().groups["lots"]
-        stuck = simulation.standstill().deadlocked
-        gone = through(simulation, until=2000)
-        if stuck:
-            assert lots
-            assert not len(gone)
-            assert simulation.totals().groups["lots"].tolist() == begun.tolist()
-        elif lots and not len(gone) and lots_in(simulation).tolist() == lots:
-            halted = any(group.stops or group.outages for group in factory.groups)
-            assert halted or simulation.standstill().deadlocked
 
-    check()
+def in_circles(blocked):
+    """The groups that wait for themselves, by way of these blockings."""
+    waits = {(one.group, taker) for one in blocked for taker in one.takers}
+    while further := {(a, d) for a, b in waits for c, d in waits if b == c} - waits:
+        waits |= further
+    return {a for a, b in waits if a == b}
+
+
+def by_blocking_alone(factory, lasting, resting):
+    """Leave out the lots that wait for a tool which may lack something other than a place.
+
+    That could be a component, a full batch, an operator, a lot for its run, or time between stops.
+    `resting` are the groups that have begun nothing.
+    """
+    steps = [step for product in factory.products for step in product.route]
+
+    def holds_up(g, one, kept):
+        group = factory.groups[g]
+        stuck, blocked = ({o.tool for o in some if o.group == g} for some in (kept, lasting))
+        if len(stuck) == group.machines:
+            return True
+        own = factory.groups[one.group]
+        may_keep_it = not group.buffer and (own.stops or own.outages or own.shifts or own.in_use)
+        lacks = group.stops or group.outages or group.operators.crews() or group.min_runs
+        lacks = lacks or any(step.group == g and (step.takes or step.batch) for step in steps)
+        return g in resting and stuck == blocked and not (lacks or may_keep_it)
+
+    kept = {one for one in lasting if one.full}
+    while dropped := {o for o in kept if not all(holds_up(g, o, kept) for g in o.takers)}:
+        kept -= dropped
+    return kept
+
+
+def assert_deadlocks_are_told_truly(factory, seed):
+    """Return what was found. Stops that leave a tool no time halt it, but are not a deadlock."""
+    simulation = started(factory, seed)
+    *moments, end = (Moment(factory, simulation, time) for time in (4, 9, 20, 45, 2000, 5000))
+    for moment in moments:
+        assert moment.jammed <= in_circles(moment.blockings & end.blockings)
+        assert moment.jammed <= end.jammed
+        assert moment.deadlocked or not moment.jammed
+        if moment.deadlocked and not moment.jammed:
+            assert moment.lots
+            assert (moment.begun, moment.gone) == (end.begun, end.gone)
+    late = moments[-1]
+    resting = {g for g, lots in enumerate(late.begun) if lots == end.begun[g]}
+    lasting = late.blockings & end.blockings
+    assert in_circles(by_blocking_alone(factory, lasting, resting)) <= end.jammed
+    halted = (late.lots, late.begun, late.gone) == (end.lots, end.begun, end.gone)
+    if halted and end.lots:
+        assert end.deadlocked or any(group.stops or group.outages for group in factory.groups)
+    if end.jammed:
+        return "a jam" if halted else "a jam while the rest moves"
+    return "a halt" if end.deadlocked else "no deadlock"
+
+
+def with_a_bystander(factory):
+    """Add a group that works for ever, whatever the others do."""
+    product = spec.Product("bystander", (spec.Step(len(factory.groups), constant(1.0)),))
+    release = spec.Release("bystander", len(factory.products), constant(50.0))
+    return dataclasses.replace(
+        factory,
+        groups=(*factory.groups, spec.Group("bystander")),
+        products=(*factory.products, product),
+        releases=(*factory.releases, release),
+    )
+
+
+@pytest.mark.parametrize("count", [200, pytest.param(5000, marks=pytest.mark.slow)])
+def test_a_deadlock_is_never_a_false_alarm_and_is_never_missed(count):
+    found = set()
+    for seed in range(count):
+        with seeded_factory(seed) as factory:
+            found.add(assert_deadlocks_are_told_truly(factory, seed))
+            found.add(assert_deadlocks_are_told_truly(with_a_bystander(factory), seed))
+    assert found == {"a jam", "a jam while the rest moves", "a halt", "no deadlock"}
