@@ -216,13 +216,23 @@ class RealLine:
         words = self.draws.visit(part, part.step, part.keyed)
         word = self.draws.first_process(part, station.index) if first_visit else words["process"]
         product, given, setup = self.products[part.product], station.keys, 0
-        if machine:
+        if machine and self.begins_a_run(machine, part):
             if given["changeover"] and machine.product not in (None, part.product):
                 setup = pick(given["changeover"], words["setup"])
                 self.count(station, "setups")
             machine.product = part.product
         service = keys.service_of(product, station.index, station.name, given["service"])
         return {"setup": setup, "process": pick(service, word)}
+
+    def begins_a_run(self, machine, part):
+        """Whether a machine may change over for a part. In a random mix it always may."""
+        if "run" not in self.products[0]:
+            return True
+        cycle = part.number // sum(product["run"] for product in self.products)
+        later = machine.run is None or (cycle, part.product) > machine.run
+        if later:
+            machine.run = (cycle, part.product)
+        return later
 
     # Ending work
 

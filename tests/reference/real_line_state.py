@@ -87,6 +87,7 @@ class Machine:
     holding: int = 0
     """The finished parts and the empty pallets that are on it."""
     product: int | None = None
+    run: tuple | None = None
     stopped: bool = False
     free_since: int | None = None
     serving: Clock | None = None

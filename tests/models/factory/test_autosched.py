@@ -11,10 +11,10 @@ from parsim.models.factory.autosched import read_data
 from parsim.models.plant.spec import (
     Batch,
     Changeover,
-    PlantSpec,
     Group,
     InitialLot,
     Move,
+    PlantSpec,
     Product,
     QueueLimit,
     Release,

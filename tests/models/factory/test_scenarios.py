@@ -11,8 +11,8 @@ import pytest
 import parsim
 from parsim.job.reader import read_job
 from parsim.kernels.random.distributions import constant
-from parsim.models.plant import spec
 from parsim.models.factory.autosched import read_data
+from parsim.models.plant import spec
 from tests.support.autosched_fab import write as write_fab
 from tests.support.factory_keys import EVERYTHING, factory, job, many, route
 from tests.support.jobs import write_job
