@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite.binding import Linkage
 from numba._dynfunc import make_function
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -48,6 +49,13 @@ class _AlignedLibrary(JITCodeLibrary):
                 function.attributes.alignstack = CACHE_LINE
                 function.attributes.add("nounwind")  # llvmlite writes no empty set of attributes.
         super().add_ir_module(module)
+
+    def _optimize_final_module(self) -> None:
+        """Once LLVM knows all of a part's callers, it drops Numba's status and its checks."""
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
 
 
 class _KernelCompiler(Compiler):
