@@ -9,7 +9,6 @@ aside. When only such timers are left, the epoch moves to the first of them.
 """
 
 from parsim.kernels.jit import helper, routine
-from parsim.kernels.simd import choose
 from parsim.kernels.structs import prefetch
 from parsim.models.event_engine.kernels.layout import NEVER, Calendar, Lot, World
 
@@ -52,13 +51,33 @@ def runner_up(calendar: Calendar, slot: int) -> int:
 @routine
 def set_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
     """Set or move a timer. `NEVER` cancels it."""
-    ticks = choose(time < NEVER, min(time - w.epoch, _FAR), _OFF)
-    if ticks == _FAR:
-        calendar.far[slot].value = time
-    keys, at, key = calendar.keys, calendar.leaves + slot, ticks << SLOT_BITS | slot
+    if time < NEVER:
+        start_timer(w, calendar, slot, time)
+    else:
+        cancel(calendar, slot)
+
+
+@helper
+def start_timer(w: World, calendar: Calendar, slot: int, time: int) -> None:
+    """Set or move a timer, for a time that will come."""
+    ticks = time - w.epoch
+    if ticks >= _FAR:
+        calendar.far[slot].value, ticks = time, _FAR
+    _replay(calendar, slot, ticks << SLOT_BITS | slot)
+
+
+@helper
+def cancel(calendar: Calendar, slot: int) -> None:
+    """Cancel a timer."""
+    _replay(calendar, slot, OFF_KEY)
+
+
+@helper
+def _replay(calendar: Calendar, slot: int, key: int) -> None:
+    keys, at = calendar.keys, calendar.leaves + slot
     keys[at].value = key
     while at > 1:  # The other three keys of a match differ in the last two bits of their places.
-        key = min(min(key, keys[at ^ 1].value), min(keys[at ^ 2].value, keys[at ^ 3].value))
+        key = min(key, min(keys[at ^ 1].value, keys[at ^ 2].value, keys[at ^ 3].value))
         at >>= 2
         keys[at].value = key
 
@@ -105,7 +124,7 @@ def end_trip(w: World) -> Lot:
     slot = winner(w.trip_timers)
     trip = w.trips[slot]
     trip.next_unused, w.unused_trip = w.unused_trip, slot
-    set_timer(w, w.trip_timers, slot, NEVER)
+    cancel(w.trip_timers, slot)
     following = w.trips[winner(w.trip_timers)]
     prefetch(following.lot)
     prefetch(following.step)

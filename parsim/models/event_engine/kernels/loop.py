@@ -115,12 +115,8 @@ def _round(w: World) -> None:
     while is_due(w, w.tool_timers):
         slot, w.events = winner(w.tool_timers), w.events + 1
         tools.on_timer(w, w.tools[slot])
-        prefetch(w.tools[runner_up(w.tool_timers, slot)])
-        following = w.tools[winner(w.tool_timers)]
-        prefetch(following.lot)
-        prefetch(following.step)
-        prefetch(following.step[1])
-        prefetch(following.group)
+        if not w.line:  # A line is small enough to stay in the cache.
+            _fetch_ahead(w, slot)
     while is_due(w, w.alarm_timers):
         w.events += 1
         _on_alarm(w, winner(w.alarm_timers))
@@ -147,6 +143,16 @@ def _round(w: World) -> None:
         crew.marked, w.marked_crews = False, crew.next_marked
         while crew.asking and crew.busy < crew.operators and not crew.closed:
             modes.update(w, operators.assign(crew))
+
+
+@helper
+def _fetch_ahead(w: World, slot: int) -> None:
+    prefetch(w.tools[runner_up(w.tool_timers, slot)])
+    following = w.tools[winner(w.tool_timers)]
+    prefetch(following.lot)
+    prefetch(following.step)
+    prefetch(following.step[1])
+    prefetch(following.group)
 
 
 @routine

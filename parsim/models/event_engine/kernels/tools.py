@@ -14,7 +14,7 @@ from parsim.models.event_engine.kernels import (
     setups,
     supplies,
 )
-from parsim.models.event_engine.kernels.calendar import set_timer, start_trip
+from parsim.models.event_engine.kernels.calendar import cancel, start_timer, start_trip
 from parsim.models.event_engine.kernels.layout import (
     BLOCKED,
     NEVER,
@@ -104,7 +104,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
 @helper
 def _set_timer(w: World, tool: Tool) -> None:
     timer = min(tool.free_at, tool.end, tool.work_due) + tool.offset
-    set_timer(w, w.tool_timers, tool.slot, timer if tool.running else NEVER)
+    start_timer(w, w.tool_timers, tool.slot, timer)
 
 
 @helper
@@ -130,10 +130,13 @@ def on_timer(w: World, tool: Tool) -> None:
         marks.for_dispatch(w, tool.group)  # If it is now empty, it can change its setup.
     if tool.constrained or (tool.held and (tool.running or not freed)):
         marks.as_constrained(w, tool)
-        set_timer(w, w.tool_timers, tool.slot, NEVER)
+        cancel(w.tool_timers, tool.slot)
         return
     if tool.held:
         tool.mode, tool.mode_since = BLOCKED, w.now
     elif freed:
         free.add(w, tool)
-    _set_timer(w, tool)
+    if tool.running:
+        _set_timer(w, tool)
+    else:
+        cancel(w.tool_timers, tool.slot)
