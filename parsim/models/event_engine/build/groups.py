@@ -77,6 +77,7 @@ class Groups:
             waits_for_run=given.waits_for_run,
             tools_differ=bool(given.min_runs),
             attended=bool(given.operators.for_lots()),
+            plain=self._in_line and not (given.delay or given.operators.for_lots()),
             delay=given.delay,
             starts_set_up=given.starts_set_up,
             fetches=not given.buffer,

@@ -151,6 +151,7 @@ class Routes:
             setup=given.setup and self._setup(given.group, given.setup),
             **self._memo_fields[product][position],
         )
+        step.group.plain &= not (given.setup or given.takes)
         self._queue_up(step, given, (product, position))
         return step
 

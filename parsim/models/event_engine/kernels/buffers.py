@@ -51,6 +51,8 @@ def go(w: World, lot: Lot, travel: int) -> None:
         buffer.room, lot.placed = buffer.room - 1, True
     if travel:
         start_trip(w, lot, w.now + travel)
+    elif buffer and lot.step.group:
+        queues.join(w, lot)
     else:
         arrive_at_once(w, lot)
 
@@ -87,7 +89,7 @@ def may_move(w: World, lot: Lot) -> bool:
     return w.looking_ahead and tool.number < tool.group.lasting
 
 
-@routine
+@helper
 def hand_over(w: World, buffer: Buffer) -> None:
     """Give a buffer's free places to the lots that asked first."""
     before, lot = NO_LOT, buffer.first

@@ -296,6 +296,8 @@ class Group(Struct):
     rule: Small
     marked: bool
     """Whether its free tools are yet to choose, at this instant."""
+    plain: bool
+    """Whether it is a line's, and its tools need nothing but the first lot of its only queue."""
     by_priority: bool
     by_setup: bool
     setup_first: bool

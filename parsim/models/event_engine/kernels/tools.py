@@ -31,6 +31,31 @@ from parsim.models.event_engine.kernels.layout import (
 @helper
 def feed(w: World, group: Group) -> None:
     """Let a group's free tools choose, the longest free first."""
+    if group.plain:
+        _feed_plainly(w, group)
+    else:
+        _feed(w, group)
+
+
+@helper
+def _feed_plainly(w: World, group: Group) -> None:
+    """Do what `_feed` would, by a shorter way."""
+    while group.first_free:
+        tool = group.first_free
+        if not group.queued and not (group.fetches and supplies.fetch(w, tool)):
+            return
+        free.remove(tool)
+        lot = queues.take(w, group.queues.first, group)
+        group.batches, group.taken_at, lot.next = group.batches + 1, w.now, NO_LOT
+        tool.lot, tool.running, tool.offset = lot, True, w.now - tool.work
+        tool.end = tool.free_at = tool.work + lot.time
+        _set_timer(w, tool)
+        if group.buffer and group.buffer.first:
+            buffers.hand_over(w, group.buffer)
+
+
+@helper
+def _feed(w: World, group: Group) -> None:
     tool = group.first_free
     while tool and (group.queued or group.fetches):
         queue = dispatching.choice(w, tool) if group.queued else NO_QUEUE
@@ -110,7 +135,35 @@ def _set_timer(w: World, tool: Tool) -> None:
 @helper
 def on_timer(w: World, tool: Tool) -> None:
     """Unload what is done, and see whether the tool is free or must stop."""
-    work = tool.work = w.now - tool.offset
+    tool.work = w.now - tool.offset
+    if w.line and not _may_stop(tool):
+        _unload_plainly(w, tool)
+    else:
+        _unload(w, tool)
+
+
+@helper
+def _may_stop(tool: Tool) -> bool:
+    return tool.constrained or tool.work >= tool.work_due or tool.wafers + WAFER >= tool.wafers_due
+
+
+@helper
+def _unload_plainly(w: World, tool: Tool) -> None:
+    """Do what `_unload` would, for a line's tool. That has one lot, of one wafer."""
+    cancel(w.tool_timers, tool.slot)
+    lot, tool.lot, tool.running = tool.lot, NO_LOT, False
+    tool.end = tool.free_at = NEVER
+    tool.lots, tool.wafers = tool.lots + WAFER, tool.wafers + WAFER
+    routing.leave(w, lot, tool)
+    if tool.held:
+        tool.mode, tool.mode_since = BLOCKED, w.now
+    else:
+        free.add(w, tool)
+
+
+@helper
+def _unload(w: World, tool: Tool) -> None:
+    work = tool.work
     while tool.end <= work:
         lot = tool.lot
         tool.lot, tool.end = tool.second, tool.second_end
