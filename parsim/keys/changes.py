@@ -56,13 +56,13 @@ def scaled(value: Value, where: str, own: Any, percent: Percent, times: Times) -
     factor = percent.factor
     if isinstance(own, list) and not value.form:
         return [scaled(value.entry or value, where, one, percent, times) for one in own]
-    if isinstance(own, dict) and (value.distribution or not value.form):
+    if isinstance(own, dict):
         return _table_scaled(value, where, own, percent, times)
     if values.is_infinite(own):
         return own
     if own is None:
-        raise Fault(where, f"is {percent}, but the model has no value to scale. Give a value.")
-    checked = None if isinstance(own, dict | list) else value.check(where, own, times)
+        raise nothing_to_scale(where)
+    checked = None if isinstance(own, list) else value.check(where, own, times)
     if isinstance(checked, Distribution):
         if value.unit == "rate":
             return float(Fraction(repr(checked.rate)) * factor)
@@ -71,11 +71,16 @@ def scaled(value: Value, where: str, own: Any, percent: Percent, times: Times) -
     if isinstance(checked, bool) or not isinstance(checked, int | float | Fraction):
         if not isinstance(own, int) or isinstance(own, bool):
             fix = "Give a whole value, or name one of its keys that is a number."
-            raise Fault(where, f"is {percent}, but the model's {shown(own)} is no number. {fix}")
+            raise Fault(where, f"is {percent}, but the model has {shown(own)} there. {fix}")
         checked = own
     if isinstance(checked, int):
         return math.floor(checked * factor + Fraction(1, 2))
     return float(Fraction(str(checked)) * factor)
+
+
+def nothing_to_scale(where: str) -> Fault:
+    """Return the fault of a percentage for a key that the model leaves out."""
+    return Fault(where, "is a percentage, but the model has no value to scale. Give a value.")
 
 
 def time_scaled(where: str, time: Distribution, percent: Percent) -> Distribution:
@@ -93,11 +98,11 @@ def time_scaled(where: str, time: Distribution, percent: Percent) -> Distributio
 def _table_scaled(
     value: Value, where: str, own: dict[str, Any], percent: Percent, times: Times
 ) -> dict[str, Any]:
-    """Scale the times of a table that has one for each name, or one for each of its `spans`."""
+    """Scale a table that has a value for each name, or one for each of its `spans`."""
     entry = value.entry or value
     if not value.form:
         return {name: scaled(entry, where, one, percent, times) for name, one in own.items()}
-    if "spans" not in own:
+    if not own.get("spans") or len(own["spans"][0]) != 3:
         raise Fault(where, f"is {percent}, but the model has a table there. Name one of its keys.")
     spans = [[*span[:2], scaled(entry, where, span[2], percent, times)] for span in own["spans"]]
     return own | {"spans": spans}

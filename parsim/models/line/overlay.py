@@ -62,14 +62,30 @@ def read_overlay(form: LineForm, base: Settings, given: Any) -> Overlay:
 
 def _check_takes_effect(form: LineForm, base: Settings, overlay: Overlay) -> None:
     machines = entries_of(form, folded(form, base, overlay), "machines")
-    for subject in _OF_MACHINES:
-        for j, setting in overlay.get(subject, {}).items():
-            if machines[j].value == math.inf and setting.value != form.default(subject):
-                cause = "has no effect, as a plain delay has no machines."
-                raise Fault(setting.where, f"{cause} Give it a number of them, or remove this.")
+    for subject, own in overlay.items():
+        for j, setting in own.items():
+            if machines[j].value == math.inf:
+                check_fits_a_delay(form, subject, setting)
     if "products" in base and (products := base["products"].value):
         for j, setting in overlay.get("service", {}).items():
             check_takes_effect(setting.where, products.value, form.names(base), [j])
+
+
+def check_fits_a_delay(form: LineForm, subject: str, setting: Setting) -> None:
+    """Refuse a plain delay's own value of a key that is for machines."""
+    if subject in _OF_MACHINES and setting.value != form.default(subject):
+        cause = "has no effect, as a plain delay has no machines."
+        raise Fault(setting.where, f"{cause} Give it a number of them, or remove this.")
+
+
+def check_reaches_any(form: LineForm, settings: Settings, own: Overlay, one: Setting) -> None:
+    """Refuse one value for all, if each station that it could be for has its own."""
+    subject = form.subject(one.name)
+    used = form.entries(settings, "uptime" if subject == "repair" else subject)
+    places = [j for j, uptime in enumerate(used) if uptime or subject != "repair"]
+    if places and all(j in own[subject] for j in places):
+        cause = "has no effect, as each station that it is for has its own in [model.station.NAME]."
+        raise Fault(one.where, f"{cause} Vary station.NAME.{one.name}, or give a percentage.")
 
 
 def entries_of(form: LineForm, settings: Settings, subject: str) -> list[Setting]:

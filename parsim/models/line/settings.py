@@ -128,6 +128,9 @@ class LineForm:
         failing = settings.get("uptime"), settings.get("repair")
         check_repair("model", *failing, fails=any(uptimes), noun="machines")
         extras = {name: entries(name) for name in self.extras if name in settings}
+        if "feeds" in extras:  # To name the next station changes nothing.
+            pairs = zip(extras["feeds"], names[1:], strict=True)
+            extras["feeds"] = tuple(None if fed == after else fed for fed, after in pairs)
         if products:
             made = with_times(products.value, names, services, scales or {})
             extras["products"], services = (Whole(made),), made[0].service

@@ -12,6 +12,9 @@ from tests.support.runs import refusal, run
 LINE = {"stations": ["a", "b", "c", "d"], "service": 1, "buffer": 2}
 TWO = [{"name": "A", "run": 5}, {"name": "B", "run": 5}]
 
+MORNINGS = {"shifts": {"spans": [[0, 8]], "every": 24}}
+LATE = {"spans": [[8, 16]], "every": 24}
+
 
 def at(name, **keys):
     return {"station": {name: keys}}
@@ -64,6 +67,11 @@ def at(name, **keys):
             'has no effect, as every product has its own time at "b"',
         ),
         ({"machines": {"spans": [[0, 8, 2], [6, 9, 1]]}}, "spans[2]: overlaps span 1"),
+        (MORNINGS | at("b", machines={"spans": [[8, 16, 1]], "every": 24}), 'never opens "b"'),
+        (
+            MORNINGS | {"crews": [{"name": "late", "shifts": LATE}], "operators": "late"},
+            'model.crews.late: is never at work while "a", which needs it, is open',
+        ),
         ({"machines": {"spans": [[0, 8, 0]], "every": 24}}, "is 0 at all times"),
         ({"machines": {"spans": [[0, 8]], "every": 24}}, "is not a span with a value"),
         ({"arrivals": {"spans": [[0, 8, 2]]}}, "come to an end, and arrivals would too"),

@@ -133,6 +133,44 @@ def test_a_slip_in_a_line_is_named(scenario, words):
     assert any(one in message for one in words.split("|")), message
 
 
+OWN = {
+    "stations": ["a", "b", "c"],
+    "rate": [1, 2, 4],
+    "buffer": 2,
+    "station": {"b": {"uptime": 100, "repair": 3}, "c": {"machines": math.inf}},
+}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        ({"repair": 1}, "has no effect, as each station that it is for has its own"),
+        ({"station.c.uptime": 9, "station.c.repair": 1}, "as a plain delay has no machines"),
+        ({"stations": ["b", "a", "c"]}, "goes by the model's own stations"),
+    ],
+)
+def test_a_change_that_would_miss_its_station_is_refused(scenario, words):
+    assert words in refusal(line_job(top={"scenario": [scenario]}, **OWN))
+
+
+def test_the_table_of_scenarios_has_the_values_that_are_simulated():
+    scenarios = [{"repair": 5, "uptime": 50}, {"station.b.service": 5}, {"station.b.rate": 8}]
+    job = read_job(line_job(top={"scenario": scenarios}, **OWN))
+    columns = {key: own.to_pylist() for key, own in job.scenarios.varied_columns().items()}
+    assert (columns["uptime"][0], columns["repair"][0]) == ([50, 100, 50], [5, 3, 5])
+    assert columns["station.b.rate"] == [2, None, 8]
+    assert columns["station.b.service"] == ["exponential(rate=2)", "5", "exponential(rate=8)"]
+
+
+def test_a_percentage_scales_each_count_of_a_timetable():
+    def counts(*levels):
+        return {"spans": [[0, 8, levels[0]], [8, 16, levels[1]]], "every": 24}
+
+    line = {"stations": 1, "service": 1}
+    job = line_job(top={"scenario": [{"machines": "+50%"}]}, machines=counts(4, 2), **line)
+    assert read_job(job).scenarios.plant(0) == plant_of(machines=counts(6, 3), **line)
+
+
 TOOLS = {"saw": {"machines": 4, "uptime": "exponential(mean=80)", "repair": 2}, "oven": {}}
 ROUTE = on("saw", "gamma(mean=2, cv=0.5)"), on("oven", 1, name="bake", scrap=0.1)
 FACTORY = factory_job(TOOLS, stream(4, *ROUTE), crews=[{"name": "hands"}], conwip=10)

@@ -169,6 +169,22 @@ def test_loops_that_need_each_others_pallets_are_a_deadlock(kind):
         result, "plant_deadlocked"
     )
     assert '"c"' in text_of(result, "plant_deadlocked")
+    assert "path_too_short" not in codes(result)
+
+
+def test_the_rate_on_shift_is_in_the_unit_of_the_answer():
+    model = {"stations": 2, "service": 2, "buffer": 1, "shifts": {"spans": [[0, 30]], "every": 60}}
+    study = once(6000) | {"warmup": 60}
+    run(line_job(study, {"time_unit": "minute"}, **model), out="out")
+    page = Path("out/report.html").read_text("utf-8")
+    assert "on shift 50.0% of the time, and then makes 30 parts an hour" in page
+
+
+def test_feeds_that_name_the_next_stations_leave_a_line_on_the_recursion():
+    job = line_job(
+        stations=["a", "b", "c"], feeds=["b", "c"], service="gamma(mean=1, cv=2)", buffer=1
+    )
+    assert "The event engine" not in description(read_job(job))
 
 
 @pytest.mark.parametrize(

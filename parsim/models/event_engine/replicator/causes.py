@@ -54,7 +54,7 @@ def _shut(plant: PlantSpec, group: Group) -> tuple[str, str] | None:
         who = f"a {tool} or crew" if crews_of(group) else f"a {tool}"
         return f"{who} that never opens again", "let its shifts recur, or its outages end"
     for crew in (plant.crews[c] for c in group.operators.for_lots()):
-        if crew.shifts and never_meet(crew.shifts, group.shifts, group.outages):
+        if never_meet(crew, group):
             cause = f"that {listed('crew', [crew.name])} is never on shift while the {tool} is open"
             return cause, "make their shifts overlap"
     return None

@@ -152,7 +152,7 @@ class LineAnswer(PlantAnswer):
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
         texts, share = super().sentences(view, known, leading), view.pictures.get("on_shift")
         if (made := known.get("throughput")) and made["estimate"] and share:
-            rate = self.amount(made["estimate"] / share, "throughput")
+            rate = self.amount(made["estimate"] / self.scale("throughput") / share, "throughput")
             texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
         return texts
 

@@ -14,7 +14,7 @@ from parsim.models.line.keys.entries import Whole
 from parsim.models.line.keys.tables import Made
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.lowering.loops import circuits, way_back
-from parsim.models.line.lowering.sense import check_flow, check_size
+from parsim.models.line.lowering.sense import check_flow, check_hours, check_size
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant import spec
 from parsim.models.plant.capacity import paced
@@ -27,6 +27,7 @@ def lowered(line: LineSpec, unit: str | None = None) -> spec.PlantSpec:
     lowering = _Lowering(line)
     plant = lowering.plant(f"{unit}s" if unit else "")
     check_flow(line, lowering.layout, lowering.loops, plant)
+    check_hours(plant)
     return paced(plant)
 
 
@@ -134,8 +135,7 @@ class _Lowering:
     def _step(self, j: int, made: Made) -> spec.Step:
         group, setup, time = self._groups[j], None, self._at("changeover", j)
         if time and len(self._made) > 1 and not group.delay:
-            share = min(1.0, group.machines / made.run) if made.run else 1 - made.share
-            setup = spec.Setup(made.name, time=time, share=share)
+            setup = spec.Setup(made.name, time=time, share=_changing_share(group, made))
         return spec.Step(
             j,
             made.service[j],
@@ -146,3 +146,11 @@ class _Lowering:
             takes=tuple((store, 1) for store in self._takes.get(j, ())),
             frees=tuple(self._frees.get(j, ())),
         )
+
+
+def _changing_share(group: spec.Group, made: Made) -> float:
+    """Return about the share of a product's parts that need a changeover at a station."""
+    machines = float(group.machines)
+    if group.in_use and group.in_use.mean:
+        machines = group.in_use.mean / group.in_use._replace(levels=()).mean
+    return machines / made.run if made.run >= machines else 1 - made.share

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from parsim.core.words import shown
+from parsim.core.words import count, shown
 from parsim.errors import Fault
 from parsim.models.line.keys.tables import Loop
 from parsim.models.line.lowering.layout import Layout
@@ -45,10 +45,11 @@ def _circuit(line: LineSpec, layout: Layout, loop: Loop) -> Circuit:
     room += sum(line.buffers[j] for j in stations[:-1])
     if math.inf not in (line.entries("machines")[j] for j in stations) and loop.pallets >= room:
         cause = (
-            f"has {loop.pallets:,} pallets from {shown(line.names[first])}, and the loop's "
+            f"has {count(loop.pallets, 'pallet')} from {shown(line.names[first])}, and the loop's "
             f"machines and buffers hold {room:,.0f}, so none could move."
         )
-        raise Fault(_KEY, f"{cause} Use under {room:,.0f}, or give the way back more places.")
+        fewer = f"Use under {room:,.0f}, or give" if room > 1 else "Give"
+        raise Fault(_KEY, f"{cause} {fewer} the way back more places.")
     return Circuit(Store(pallets=loop.pallets, places=loop.places, transit=loop.way_back), stations)
 
 

@@ -10,6 +10,8 @@ from parsim.keys import limits
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.lowering.loops import Circuit
 from parsim.models.line.spec import LineSpec
+from parsim.models.plant.capacity.hours import group_share, never_meet
+from parsim.models.plant.capacity.waits import timetables
 from parsim.models.plant.spec import MOST_LOTS, PlantSpec
 
 
@@ -53,6 +55,22 @@ def check_flow(line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: 
         )
         fix = "Add arrivals or pallets, or put a machine before any plain delay or endless buffer."
         raise Fault("model", f"{cause} {fix}")
+
+
+def check_hours(plant: PlantSpec) -> None:
+    """Refuse a station whose timetables all recur, and never let it work."""
+    changing = {step.group for product in plant.products for step in product.route if step.setup}
+    for j, group in enumerate(plant.groups):
+        own = timetables(plant, group)
+        if not own or not all(timetable.every for timetable in own):
+            continue
+        if not group_share(group):
+            cause = f"never opens {shown(group.name)}: its shifts, machines and outages leave it"
+            raise Fault("model", f"{cause} no time. Make its machines' hours overlap its shifts.")
+        for number in (group.operators.process, group.operators.setup if j in changing else None):
+            if number is not None and never_meet(crew := plant.crews[number], group):
+                cause = f"is never at work while {shown(group.name)}, which needs it, is open."
+                raise Fault(f"model.crews.{crew.name}", f"{cause} Make their shifts overlap.")
 
 
 def _endless(

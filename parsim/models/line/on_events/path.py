@@ -59,8 +59,9 @@ class EventPath:
         sums = sums_of(run.sums, 0)
         self._rows = tables.rows(plant, self._static, sums, float(run.tick))
         found = self._estimates(run)
-        if troubles := self._troubles(pilots, sums):
-            estimates.without_steady_state(found)
+        stalls = stalls_in(plant, sums, 1, ("deadlocked", "stalled"))
+        if troubles := stalls or self._overloads(pilots, sums):
+            estimates.without_steady_state(found, stuck=bool(stalls))
         elif study.warmup is None and not pilots.settled:
             troubles.append(pilots_unsettled(fix="Give a longer study.warmup."))
         found.warmup, found.findings = warmup, [*troubles, findings.path_in_one_piece()]
@@ -92,11 +93,9 @@ class EventPath:
         like = equivalent(self._line, self._plant)
         return estimates.measure(like, self._study, periods, self._rows["stations"])
 
-    def _troubles(self, pilots: FoundWarmup, sums: Sums) -> list[Finding]:
-        """Return why the line has no steady state, if it has none."""
+    def _overloads(self, pilots: FoundWarmup, sums: Sums) -> list[Finding]:
+        """Return why the line cannot keep up, if it cannot."""
         plant, queues = self._plant, sums["groups"]["queue"]
-        if stalls := stalls_in(plant, sums, 1, ("deadlocked", "stalled")):
-            return stalls
         if static := overload(plant, self._static):
             return [static]
         if pilots.growing is not None:

@@ -87,15 +87,20 @@ def measure(
     return Measurement(jobs, estimates, stations, shortfalls, cycle_times=times)
 
 
-def without_steady_state(found: Measurement) -> dict[str, Estimate]:
-    """Take from a measurement what needs a steady state, and return its estimates."""
+def without_steady_state(found: Measurement, *, stuck: bool = False) -> dict[str, Estimate]:
+    """Take from a measurement what needs a steady state, and return its estimates.
+
+    If the line is `stuck`, that goes for its throughput too.
+    """
     rows, found.steady, found.cycle_times = found.estimates, False, None
-    wip = rows["wip"].value
-    for metric in rows.keys() - {"throughput"}:
-        rows[metric] = Estimate(None, 0, "no steady state")
+    for metric in rows.keys() - (set() if stuck else {"throughput"}):
         found.shortfalls.pop(metric, None)
-    mean = wip.estimate if isinstance(wip, Bounded) else wip
-    rows["wip"] = Estimate(mean, 1, "mean of this run; no steady state")
+        if metric in ("throughput", "wip"):
+            value = rows[metric].value
+            mean = value.estimate if isinstance(value, Bounded) else value
+            rows[metric] = Estimate(mean, 1, "mean of this run; no steady state")
+        else:
+            rows[metric] = Estimate(None, 0, "no steady state")
     return rows
 
 

@@ -1,5 +1,6 @@
 """From what a scenario sets to its line: whole keys, percentages, and keys with dotted names."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,10 +10,13 @@ from parsim.keys import changes, values
 from parsim.keys.changes import Percent
 from parsim.models.line import overlay
 from parsim.models.line.products import check_takes_effect
+from parsim.models.line.scenarios.varied import in_terms_of
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
 from parsim.space.axes import Each
 from parsim.space.settings import Setting, Settings
+
+_BY_NAME = "goes by the model's own stations. Give each key a list instead."
 
 
 class Target(NamedTuple):
@@ -55,13 +59,13 @@ class Changer:
         target = self.target(name, where)
         entries = overlay.entries_of(self.form, self.base, self.form.subject(target.key))
         first, *_ = _places(target, entries) or [0]
-        own = _own(entries[first], target) if entries else None
+        own = _own(in_terms_of(target.key, entries[first]), target) if entries else None
         return changes.reach(self.form.entry(target.key), own, target.path, where)
 
     def line(self, cells: Iterable[tuple[str, str, Any]]) -> LineSpec:
         """Return the line of a design's cells. What is more particular is set later, and wins."""
         form, settings, scales = self.form, dict(self.base), dict[int, Percent]()
-        named, timed = list[Setting](), list[tuple[str, list[int]]]()
+        named, timed, for_all = list[Setting](), list[tuple[str, list[int]]](), list[Setting]()
         whole = sorted(cells, key=lambda cell: cell[0] != "stations")
         for subject, where, cell in whole:
             if subject not in form.subjects:
@@ -77,7 +81,10 @@ class Changer:
             else:
                 settings[subject] = cell._replace(where=where)
                 if own := self.overlay.get(subject):
+                    for_all.append(settings[subject])
                     settings = overlay.folded(form, settings, {subject: own})
+            if subject == "stations" and self.overlay:
+                raise Fault(where, f"cannot be varied, as [model.station.NAME] {_BY_NAME}")
         for setting in sorted(
             named, key=lambda one: (one.name.startswith("station."), len(one.name))
         ):
@@ -85,11 +92,25 @@ class Changer:
             settings[form.subject(target.key)] = self._changed(settings, target, setting, scales)
             if form.subject(target.key) == "service" and not isinstance(setting.value, Percent):
                 timed.append((setting.where, [target.station or 0]))
+        for setting in named:
+            self._check_its_station(settings, setting)
+        for setting in for_all:
+            overlay.check_reaches_any(form, settings, self.overlay, setting)
         line = form.build(settings, scales)
         if timed and "products" in settings and (products := settings["products"].value):
             for where, stations in timed:
                 check_takes_effect(where, products.value, line.names, stations)
         return line
+
+    def _check_its_station(self, settings: Settings, change: Setting) -> None:
+        """Refuse a change for a station that has moved, or that is a delay with no use for it."""
+        form, (key, j, _) = self.form, self.target(change.name, change.where)
+        if j is None:
+            return
+        if form.names(settings)[j] != form.names(self.base)[j]:
+            raise Fault(change.where, f"cannot be varied along with stations, as it {_BY_NAME}")
+        if all(form.entries(own, "machines")[j] == math.inf for own in (self.base, settings)):
+            overlay.check_fits_a_delay(form, form.subject(key), change)
 
     def _retimed(self, cell: Setting | Each) -> list[int]:
         """Return the stations to which a cell of `service` gives another time, in full."""
@@ -110,9 +131,7 @@ class Changer:
             fix = f"Give a list of {len(entries):,}, or one percentage for all."
             raise Fault(where, f"has {len(given):,} entries. {fix}")
         if subject != "service" and entries and all(entry.given is None for entry in entries):
-            raise Fault(
-                where, "is a percentage, but the model has no value to scale. Give a value."
-            )
+            raise changes.nothing_to_scale(where)
         for j, new in enumerate(given):
             scaling = isinstance(new.value, Percent)
             entries[j] = self._one_scaled(entries[j], new, where, j, scales) if scaling else new
@@ -150,9 +169,7 @@ class Changer:
         for j in _places(target, entries) or range(len(entries)):
             if isinstance(change.value, Percent) and not target.path:
                 if entries[j].given is None and subject != "service":
-                    raise Fault(
-                        where, "is a percentage, but the model has no value to scale. Give a value."
-                    )
+                    raise changes.nothing_to_scale(where)
                 entries[j] = self._one_scaled(entries[j], change, where, j, scales)
                 continue
             own = _own(entries[j], target)

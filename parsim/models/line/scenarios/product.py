@@ -16,7 +16,7 @@ from parsim.models.event_engine.model import PlantScenarios
 from parsim.models.event_engine.run_limits import check_run
 from parsim.models.line.lowering import lowered
 from parsim.models.line.scenarios.changes import Changer
-from parsim.models.line.scenarios.varied import cell_of, table_values
+from parsim.models.line.scenarios.varied import cell_of, in_terms_of, table_values, with_own_values
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.keys.scenarios import as_given
 from parsim.models.plant.spec import PlantSpec
@@ -141,12 +141,22 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
                 subject = self.space.model.subject(key)
                 if key not in self.form.keys:
                     own = Setting(key, key, self._changer.reach(key, key).own, None)
-                    cells = (own if cell is UNSET else cell for cell in axis.columns[subject])
+                    cells = (
+                        own if cell is UNSET else in_terms_of(key, cell)
+                        for cell in axis.columns[subject]
+                    )
                     found = [as_given(cell, self.form.times) for cell in cells]
                     columns[key] = data.column(found).take(rows)
                     continue
-                found = table_values(key, axis.columns[subject], self.base.get(subject), self.form)
+                column, kept = axis.columns[subject], self._changer.overlay.get(subject, {})
+                found = table_values(
+                    key, column, self.base.get(subject), self.form, kept=bool(kept)
+                )
                 columns[key] = self.arrays.column(subject, found)
+                if kept:
+                    of_stations = {j: found[len(column.entries) + j] for j in kept}
+                    cells = (column[int(row)] for row in rows)
+                    columns[key] = with_own_values(columns[key], cells, of_stations)
         return columns
 
     def identity(self) -> Iterator[Any]:
@@ -179,7 +189,8 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
         given = {subject: [cell_of(setting)] for subject, setting in self.base.items()}
         for axis in self.designs.axes:
             for subject, column in axis.columns.items():
-                if subject not in self.form.subjects or subject in self._changer.overlay:
+                own = self._changer.overlay
+                if subject not in self.form.subjects or (own and subject in ("stations", *own)):
                     return False
                 given.setdefault(subject, []).extend(column.entries)
         for subject, cells in given.items():

@@ -17,6 +17,7 @@ from parsim.models.plant.capacity.demand import bill, demand, released, visits
 from parsim.models.plant.capacity.hours import crew_share, group_share
 from parsim.models.plant.capacity.work import Work, work
 from parsim.models.plant.spec import MOST_LOTS, Crew, Group, PlantSpec, Release, Stop
+from parsim.models.plant.words import WORDS
 
 _ROUNDING = 1e-9
 
@@ -34,7 +35,8 @@ class Usage(NamedTuple):
     capacity: float
     """The lots per unit of time that the plant could release, if nothing else limited it."""
     ceiling: float
-    """The capacity if stops fell in closed hours, and operators worked on past their shifts."""
+    """What it can never pass: the capacity without the setups that are only estimated, if stops
+    fell in closed hours, and if operators worked on past their shifts."""
 
     @property
     def load(self) -> float:
@@ -82,11 +84,15 @@ def loading(plant: PlantSpec) -> Loading:
     """Return what a plant's releases ask of each group and crew."""
     mix, rate, lasting, _ = demand(plant)
     works = work(plant, mix)
-    usages = [_tools(group, own, rate) for group, own in zip(plant.groups, works, strict=True)]
-    usages += [_crew(plant, c, crew, works, rate) for c, crew in enumerate(plant.crews)]
+    usages = _usages(plant, works, rate)
+    if any(own.estimated for own in works):
+        pairs = zip(usages, _usages(plant, [own.certain() for own in works], rate), strict=True)
+        usages = [usage._replace(ceiling=surely.ceiling) for usage, surely in pairs]
     over = [u for u in usages if lasting and rate >= u.ceiling * (1 - _ROUNDING)]
-    if plant.pulled:
-        over = []
+    if plant.pulled:  # Only the lots that are released can overload it.
+        asked = tuple(r for r in plant.releases if not r.pulled or r.product in plant.components)
+        some = any(not release.pulled for release in asked)
+        over = [*loading(dataclasses.replace(plant, releases=asked)).overloaded] if some else []
     elif over and not is_random(plant):
         over = [usage for usage in over if rate > usage.ceiling * (1 + _ROUNDING)]
     over.sort(key=lambda usage: usage.capacity)
@@ -107,8 +113,9 @@ def at_load(plant: PlantSpec, load: float) -> PlantSpec:
             "or release lots at intervals."
         )
     if not found.capacity:
+        kind = WORDS[plant.kind].group if found.limit.kind == "group" else "crew"
         raise ValueError(
-            f'The {plant.kind} has no capacity in the long run, as the {found.limit.kind} "'
+            f'The {plant.kind} has no capacity in the long run, as the {kind} "'
             f'{found.limit.name}" is never available. Remove load, or give it time to work.'
         )
     stretch = plant.stretch * found.load / load
@@ -180,6 +187,11 @@ def is_random(plant: PlantSpec) -> bool:
     if plant.scraps or any(release.share < 1 and not release.run for release in plant.releases):
         return True
     return any(time and time.random for time in times_of(plant)) or any(chances)
+
+
+def _usages(plant: PlantSpec, works: list[Work], rate: float) -> list[Usage]:
+    usages = [_tools(group, own, rate) for group, own in zip(plant.groups, works, strict=True)]
+    return usages + [_crew(plant, c, crew, works, rate) for c, crew in enumerate(plant.crews)]
 
 
 def _stops(group: Group, own: Work) -> Iterator[tuple[Stop, float, float]]:

@@ -110,11 +110,13 @@ def bill(plant: PlantSpec, product: int) -> Iterator[tuple[Release, float]]:
     route = plant.products[product].route
     if not plant.components or not any(step.takes for step in route):
         return
-    for step, count in zip(route, visits(plant.products[product]), strict=True):
+    for s, step in enumerate(route):
+        # A lot is assembled once, if it gets this far. Rework further on cannot change that.
+        reached = survival(Product("", route[:s])) if step.takes and plant.scraps else 1.0
         for store, needed in step.takes:
             suppliers = plant.stores[store].products
             for release in (r for r in plant.releases if r.pulled and r.product in suppliers):
-                lots = min(1.0, count) * needed * release.share
+                lots = reached * needed * release.share
                 lots /= survival(plant.products[release.product])
                 yield release, lots
                 yield from ((part, lots * each) for part, each in bill(plant, release.product))

@@ -8,52 +8,64 @@ from parsim.models.plant.spec import Crew, Group, Timetable
 _MOST_SPANS, _ROUNDING = 10_000, 1e-9
 
 
-def open_share(shifts: Timetable | None, outages: Timetable | None = None) -> float:
-    """Return the share of time that is in a shift, and in no outage."""
-    shift = shifts.mean if shifts else 1.0
-    if not outages:
-        return shift
-    both = _overlap(shifts, outages) if shifts else None
-    return max(0.0, shift - (shift * outages.mean if both is None else both))
+def open_share(
+    shifts: Timetable | None, outages: Timetable | None = None, *others: Timetable | None
+) -> float:
+    """Return the share of time that is in a shift and in no outage, times the `others`' levels."""
+    share = _joint_mean(shifts, *others)
+    if outages:
+        share -= _joint_mean(shifts, *others, outages)
+    return share if share > _ROUNDING else 0.0
 
 
 def group_share(group: Group) -> float:
     """Return the share of its tools' time for which a group is open."""
-    in_use = group.in_use.mean / group.machines if group.in_use else 1.0
-    return in_use * open_share(group.shifts, group.outages)
+    most = group.machines if group.in_use else 1
+    return open_share(group.shifts, group.outages, group.in_use) / most
 
 
 def crew_share(crew: Crew) -> float:
     """Return the share of its operators' time for which a crew is at work."""
-    present = crew.present.mean / crew.operators if crew.present else 1.0
-    return present * open_share(crew.shifts)
+    most = crew.operators if crew.present else 1
+    return open_share(crew.shifts, None, crew.present) / most
 
 
-def never_meet(crew: Timetable, shifts: Timetable | None, outages: Timetable | None) -> bool:
-    """Whether a crew's shifts all fall outside a group's shifts, or else in its outages."""
-    both = _overlap(crew, shifts) if shifts else None
-    return (both is not None and both < _ROUNDING) or open_share(crew, outages) < _ROUNDING
+def never_meet(crew: Crew, group: Group) -> bool:
+    """Whether a crew is never at work while a group is open."""
+    return not open_share(group.shifts, group.outages, group.in_use, crew.shifts, crew.present)
 
 
-def _overlap(one: Timetable, other: Timetable) -> float | None:
-    """Return the share of time that is in both, or None if they do not recur in step."""
+def _joint_mean(*timetables: Timetable | None) -> float:
+    """Return the mean product of some levels. Those that do not recur in step are independent."""
+    joint, apart = None, 1.0
+    for timetable in filter(None, timetables):
+        if both := _product(joint, timetable) if joint else timetable:
+            joint = both
+        else:
+            apart *= timetable.mean
+    return joint.mean * apart if joint else 1.0
+
+
+def _product(one: Timetable, other: Timetable) -> Timetable | None:
+    """Return the product of two timetables' levels, or None if they do not recur in step."""
     if not one.every or not other.every:
         return None
     ratio = Fraction(one.every / other.every).limit_denominator(_MOST_SPANS)
     repeats = (one, one.every, ratio.denominator), (other, other.every, ratio.numerator)
-    spans = sum(len(timetable.spans) * times for timetable, _, times in repeats)
-    if spans > _MOST_SPANS or not math.isclose(ratio, one.every / other.every):
+    count = sum(len(timetable.spans) * times for timetable, _, times in repeats)
+    if count > _MOST_SPANS or not math.isclose(ratio, one.every / other.every):
         return None
     edges = sorted(
-        (n * every + edge, change)
-        for timetable, every, times in repeats
+        (n * every + edge, which, sign * (timetable.levels[i] if timetable.levels else 1))
+        for which, (timetable, every, times) in enumerate(repeats)
         for n in range(times)
-        for span in timetable.spans
-        for edge, change in zip(span, (1, -1), strict=True)
+        for i, span in enumerate(timetable.spans)
+        for edge, sign in zip(span, (1, -1), strict=True)
     )
-    shared, depth, before = 0.0, 0, 0.0
-    for time, change in edges:
-        if depth == 2:  # Both timetables have a span here.
-            shared += time - before
-        depth, before = depth + change, time
-    return shared / (ratio.denominator * one.every)
+    spans, products, levels, before = [], [], [0.0, 0.0], 0.0
+    for time, which, change in edges:
+        if all(levels) and time > before:
+            spans.append((before, time))
+            products.append(levels[0] * levels[1])
+        levels[which], before = levels[which] + change, time
+    return Timetable(tuple(spans), ratio.denominator * one.every, tuple(products))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from parsim.models.plant.capacity.demand import visits
 from parsim.models.plant.spec import Group, PlantSpec, Setup, Step, Stop
@@ -13,7 +13,9 @@ class Work:
     """What one group does for each good lot that leaves the plant."""
 
     setup: float = 0.0
-    """The setup time of the steps whose number of setups is known."""
+    """The setup time of the steps whose number of setups is known, or can be estimated."""
+    estimated: float = 0.0
+    """The part of that which is only an estimate."""
     load: float = 0.0
     process: float = 0.0
     unload: float = 0.0
@@ -28,6 +30,10 @@ class Work:
     def held(self) -> float:
         """The least time that a lot takes from the tools. No tool holds more than two lots."""
         return self.setup + max(self.spacing, (self.load + self.process + self.unload) / 2)
+
+    def certain(self) -> "Work":
+        """Return the work without the setups that are only estimated."""
+        return replace(self, setup=self.setup - self.estimated, estimated=0.0)
 
     def reading(self, stop: Stop) -> float:
         """Return how far a lot moves the clock of a stop that does not go by the calendar."""
@@ -62,9 +68,12 @@ def work(plant: PlantSpec, mix: dict[tuple[int, int], float]) -> list[Work]:
                 rig.process, rig.spacing = rig.process + aside, rig.spacing + aside
             if setup := step.setup:
                 least, most = _setup_times(group, setup)
-                certain = least if setup.always else least * (setup.share or 0.0)
-                own.setup += runs * certain
-                own.changes |= most > certain and setup.share is None
+                if setup.always:
+                    own.setup += runs * least
+                else:  # A reworked lot seldom needs another change.
+                    estimate = share * min(1.0, count) * least * (setup.share or 0.0)
+                    own.setup, own.estimated = own.setup + estimate, own.estimated + estimate
+                own.changes |= most > (least if setup.always else 0.0) and setup.share is None
                 needs[step.group].add(setup.name)
     for own, names in zip(works, needs, strict=True):
         own.changes &= len(names) > 1

@@ -1,0 +1,95 @@
+"""A real line's static load, against figures worked by hand and against its own runs."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from parsim.job.reader import read_job
+from parsim.models.plant.capacity import loading
+from parsim.models.plant.capacity.hours import group_share
+from parsim.models.plant.spec import Group, Timetable
+from tests.support.factories import factory_job, on, stream
+from tests.support.findings import codes
+from tests.support.plant_jobs import EXPONENTIAL, line_job, plant_of
+from tests.support.runs import metrics, run
+
+HALF_DAYS = {"spans": [[0, 12]], "every": 24}
+
+
+def hourly(levels):
+    return Timetable(tuple((h, h + 1) for h in range(len(levels))), len(levels), tuple(levels))
+
+
+def spans(flags):
+    return Timetable(tuple((h, h + 1) for h, flag in enumerate(flags) if flag), len(flags))
+
+
+@given(
+    st.lists(st.integers(0, 3), min_size=1, max_size=6),
+    st.lists(st.booleans(), min_size=1, max_size=6),
+    st.lists(st.booleans(), min_size=1, max_size=6),
+)
+def test_open_hours_are_those_counted_one_by_one(counts, shift, out):
+    group = Group("", 3, in_use=hourly(counts), shifts=spans(shift), outages=spans(out))
+    hours = [
+        counts[h % len(counts)] * shift[h % len(shift)] * (not out[h % len(out)]) for h in range(60)
+    ]
+    assert group_share(group) == pytest.approx(sum(hours) / 60 / 3)
+
+
+def test_a_timetable_of_machines_within_the_shifts_loses_nothing_to_them():
+    machines = {"spans": [[0, 12, 2]], "every": 24}
+    plant = plant_of(stations=1, service=1, machines=machines, shifts=HALF_DAYS, arrivals=1.5)
+    assert loading(plant).load == pytest.approx(2 / 3)
+
+
+def runs_of(run):
+    return [{"name": "X", "run": run}, {"name": "Y", "run": run}]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"products": runs_of(10), "changeover": 5, "service": 0.1, "rework": {"share": 0.5}},
+        {"products": runs_of(1), "changeover": 5, "service": 1.5, "machines": 2, "arrivals": 1},
+        {
+            "products": runs_of(10),
+            "changeover": 3,
+            "service": 0.2,
+            "machines": {"spans": [[0, 23, 1], [23, 24, 4]], "every": 24},
+        },
+    ],
+)
+def test_changeovers_that_are_only_estimated_make_no_overload(model):
+    study = {"kind": "replicate", "horizon": 5000, "replications": 4}
+    result = run(line_job(study, stations=1, **{"arrivals": EXPONENTIAL} | model))
+    assert "plant_overloaded" not in codes(result)
+    assert metrics(result)["cycle_time"]["high"] is not None
+
+
+def test_an_overload_by_changeovers_is_still_found():
+    model = {"products": runs_of(2), "changeover": 2, "service": 0.5, "arrivals": EXPONENTIAL}
+    result = run(line_job({"kind": "replicate", "horizon": 5000}, stations=1, **model))
+    assert "plant_queue_grows" in codes(result)
+    assert metrics(result)["cycle_time"]["high"] is None
+
+
+def test_a_feeder_serves_only_the_parts_that_reach_the_assembly_and_each_once():
+    plant = plant_of(
+        stations=["main", "feeder", "join"],
+        feeds="join",
+        service=[0.1, 1.5, 0.1],
+        buffer=5,
+        scrap=[0.5, 0, 0],
+        rework=[0, 0, {"share": 0.5}],
+        arrivals=EXPONENTIAL,
+    )
+    assert loading(plant).usages[1].load == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize(("time", "overloaded"), [(0.9, []), (3, ["a"])])
+def test_only_released_lots_overload_a_plant_that_also_pulls_some(time, overloaded):
+    pulled = {"conwip": 2, "route": [on("a", 1)]}
+    job = factory_job({"a": {}}, stream(EXPONENTIAL, on("a", time)), pulled)
+    found = loading(read_job(job).scenarios.plant(0))
+    assert [usage.name for usage in found.overloaded] == overloaded
