@@ -20,9 +20,10 @@ from tests.support import real_plants
 
 def event_engine() -> Iterator[Figure]:
     """The line, forced onto the event engine, beside the fastest peers. Then as it grows."""
-    timers = {"C": c_timer(40_000_000), "events": parsim_timer("events", 5e7)}
-    if importlib.util.find_spec("cimba"):
+    timers = {"C": c_timer(40_000_000)}
+    if importlib.util.find_spec("cimba"):  # It must be imported before Numba compiles anything.
         timers["Cimba"] = peer_timer("cimba_line", 2.5e6)
+    timers["events"] = parsim_timer("events", 5e7)
     rates, costs = interleaved(timers)
     if any(abs(rate - rates["C"]) > 2e-3 for rate in rates.values()):
         sys.exit(f"They do not all simulate one line. Their throughputs are {rates}.")

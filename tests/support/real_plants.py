@@ -80,11 +80,13 @@ def _station(row):
 def bottling_line():
     """Return the `[model]` of the bottling line, in minutes.
 
-    Its timed stops are out of step: each machine's first comes at a random point of its cycle.
+    Its timed stops go by the clock, whatever the machine is doing, so they are outages. Each ends
+    at a share of its cycle that puts it out of step with the others.
     """
     with _path("bottling.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = [*csv.reader(file, delimiter=";")][2:]
     stations = {}
+    phases = iter([1 / 4, 1 / 2, 1 / 2])
     for name, speed, places, jam_gap, jam, gap, repair, every, stop, *_ in rows:
         own = stations[name] = {"service": 1 / float(speed)}
         own["breakdowns"] = [
@@ -94,8 +96,8 @@ def bottling_line():
         if places:
             own["buffer"] = int(places)
         if every:
-            first = f"uniform(low=0, high={every})"
-            own["maintenance"] = [{"every": float(every), "time": float(stop), "first": first}]
+            end = float(every) * next(phases)
+            own["outages"] = {"spans": [[end - float(stop), end]], "every": float(every)}
     return {"kind": "line", "stations": [*stations], "station": stations}
 
 
