@@ -115,7 +115,7 @@ def start_trip(w: World, lot: Lot, arrival: int) -> None:
     trip = w.trips[slot]
     trip.lot, trip.step, trip.group = lot, lot.step, lot.step.group
     w.unused_trip = trip.next_unused
-    set_timer(w, w.trip_timers, slot, arrival)
+    start_timer(w, w.trip_timers, slot, arrival)
 
 
 @helper

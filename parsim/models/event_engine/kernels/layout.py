@@ -301,16 +301,8 @@ class Group(Struct):
     by_priority: bool
     by_setup: bool
     setup_first: bool
-    waited: float
-    """The time that the lots that have left its queue spent there."""
-    newest: int
-    """The latest time at which any lot that has left its queue had joined it."""
-    taken_at: int
-    lots: int
-    batches: int
     least_setup_tool: bool
     random_tool: bool
-    waits_for_run: bool
     tools_differ: bool
     """Whether a tool may have to pass over the first lot of its only queue."""
     attended: bool
@@ -320,6 +312,14 @@ class Group(Struct):
     delay: bool
     has_rivals: bool
     """Whether it is one of several groups that take from the same stores."""
+    waited: float
+    """The time that the lots that have left its queue spent there."""
+    newest: int
+    """The latest time at which any lot that has left its queue had joined it."""
+    taken_at: int
+    lots: int
+    batches: int
+    waits_for_run: bool
     out: bool
     closed: bool
     starts_set_up: bool
