@@ -157,7 +157,8 @@ def _check_foot(log: Log, unnumbered: dict[int, str], rows: Sequence[int]) -> No
         and rows[-count] == min(unnumbered)
     ):
         message = "is not labelled like the rows above, and may be a summary. Delete it if so."
-        log.problem(rows[-count], "", message, unnumbered[rows[-count]] or "it")
+        label = unnumbered[rows[-count]]
+        log.problem(rows[-count], "", message if label else f"it {message}", label)
 
 
 def _names_once(column: Column) -> bool:

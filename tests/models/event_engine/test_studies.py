@@ -180,6 +180,12 @@ def test_the_rate_on_shift_is_in_the_unit_of_the_answer():
     assert "on shift 50.0% of the time, and then makes 30 parts an hour" in page
 
 
+def test_a_comparison_says_that_closed_time_counts():
+    model = {"stations": 2, "service": 2, "buffer": 1, "shifts": {"spans": [[0, 15]], "every": 60}}
+    run(line_job(once(6000), {"sweep": {"buffer": [1, 2]}}, **model), out="out")
+    assert "is on shift 25.0% of the time." in Path("out/report.html").read_text("utf-8")
+
+
 def test_feeds_that_name_the_next_stations_leave_a_line_on_the_recursion():
     job = line_job(
         stations=["a", "b", "c"], feeds=["b", "c"], service="gamma(mean=1, cv=2)", buffer=1

@@ -175,6 +175,11 @@ class LineAnswer(PlantAnswer):
         texts = [f"{text}."]
         if crews := [row["crew"] for row in view.featured_rows("crews") if row["bottleneck"]]:
             texts.append(f"{capitalised(listed('crew', crews))} cannot keep up even with that.")
+        if view.count > 1 and (share := view.pictures.get("on_shift")):
+            line = f"the line{view.of(end=',')}"
+            texts.append(
+                f"Closed time counts in every figure: {line} is on shift {share:.1%} of the time."
+            )
         advisable = view.count == 1 and not self.fed and not self.trouble(view)
         return [*texts, *(buffers.hint(view) if advisable else [])]
 
