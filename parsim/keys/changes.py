@@ -185,9 +185,29 @@ def replaced(value: Value, own: Any, way: tuple[str | int, ...], new: Any) -> An
 
 
 def changed(value: Value, own: Any, path: str, given: Any, where: str, times: Times) -> Any:
-    """Return a value in which the key at a path has a scenario's value, or percentage."""
+    """Return a value in which the key at a path has a scenario's value, or percentage.
+
+    A table in place of a table sets only the keys that it has.
+    """
     found = reach(value, own, path, where)
     if percent := percent_in(where, given, found.value):
         given = scaled(found.value, where, found.own, percent, times)
         found.value.check(where, given, times)
+    elif given and isinstance(given, dict):
+        given = _merged(found.value, found.own, given, where, times)
     return replaced(value, own, found.way, given)
+
+
+def _merged(value: Value, own: Any, given: dict[str, Any], where: str, times: Times) -> Any:
+    """Return a key's `own` table, with the keys that a scenario's table has."""
+    if not isinstance(own, dict):
+        if own is not None and value.distribution and not value.form:
+            cause = f"has times by name, but the model has {shown(own)} there."
+            raise Fault(where, f"{cause} Give the model a table too, or give a whole list here.")
+        return given
+    for name, new in given.items():
+        if value.form:
+            own = changed(value, own, name, new, where, times)
+        else:
+            own = own | {name: changed(value.entry or value, own.get(name), "", new, where, times)}
+    return own

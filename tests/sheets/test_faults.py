@@ -240,6 +240,11 @@ def test_a_footer_that_is_not_known_is_asked_about(footer):
         measured(FORTY + footer)
 
 
+def test_a_last_row_with_no_label_is_asked_about():
+    with pytest.raises(parsim.InputError, match="row 42: it is not labelled like the rows above"):
+        measured(FORTY + ",48")
+
+
 def test_the_times_in_which_a_footer_was_found():
     content = Path(shared("cases/times-with-footer.csv")).read_text(encoding="utf-8")
     assert len(measured(content).service.sample.values) == 40

@@ -10,6 +10,7 @@ from parsim.keys import limits, values
 from parsim.keys.changes import percent_in
 from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
+from parsim.models.factory.reader.builder import Changes
 from parsim.models.factory.reader.variants import Variants
 from parsim.models.factory.scenarios import (
     MODEL,
@@ -101,9 +102,10 @@ class FactoryKeys(ScenarioKeys):
         return Each(self._setting(key, f"{where}, entry {i}", count) for i, count in entries)
 
     def _setting(self, key: str, where: str, given: Any) -> Setting:
-        value = self._takes(key)
         if key not in self.known:
-            return plant.setting_of(key, where, given, value, self._times)
+            reached = self._variants.reach(key, key)
+            return plant.setting_of(key, where, given, reached, self._times)
+        value = self._takes(key)
         checked = percent_in(where, given, value) or value.check(where, given, self._times)
         return Setting(tool_key(key)[1], where, given, checked)
 
@@ -115,6 +117,10 @@ class FactoryKeys(ScenarioKeys):
         if key != "machines":
             fix = "Allocate machines, which shares tools among all the groups, or use [sweep]."
             raise Fault(where, f"cannot be allocated. {fix}")
+        groups = self._builder.groups(Changes({}, {}))
+        if delay := next((group.name for group in groups if group.delay), None):
+            cause = f"would share tools with {shown(delay)}, which is a plain delay."
+            raise Fault(where, f"{cause} Use [sweep], with tools.NAME.machines.")
         if parts not in (None, count):
             raise Fault(f"{where}.parts", f"must be the number of groups, {count}. Leave it out.")
         entry = functools.partial(self._setting, key, where)

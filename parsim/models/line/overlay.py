@@ -88,6 +88,16 @@ def check_reaches_any(form: LineForm, settings: Settings, own: Overlay, one: Set
         raise Fault(one.where, f"{cause} Vary station.NAME.{one.name}, or give a percentage.")
 
 
+def check_removes_any(form: LineForm, own: Overlay, one: Setting) -> None:
+    """Refuse the default for all, of a key that only some stations' own tables have."""
+    subject = form.subject(one.name)
+    kept = [setting for setting in own[subject].values() if setting.value != one.value]
+    if kept and one.value == form.default(subject):
+        cause = f"has no effect, as one value for all leaves {kept[0].where} as it is."
+        fix = f"Vary {kept[0].where.removeprefix('model.')}, or give a list for all the stations."
+        raise Fault(one.where, f"{cause} {fix}")
+
+
 def entries_of(form: LineForm, settings: Settings, subject: str) -> list[Setting]:
     """Return a subject's setting for each station, for each gap, or for the whole line."""
     own = settings.get(subject) or form.defaults.get(subject)

@@ -60,6 +60,9 @@ B_AT_OP = ("products", 1, "service", "OP1.5")
         ({"crews.fitters.count": 1}, {("crews", 0, "count"): 1}),
         ({"crews": {"fitters": {"count": "+50%"}}}, {("crews", 0, "count"): 3}),
         ({"pallets": {"count": 4}}, {("pallets", "count"): 4}),
+        ({"pallets": 4}, {("pallets", "count"): 4}),
+        ({"products": {"B": {"service": {"OP1.5": "-50%"}}}}, {B_AT_OP: 3}),
+        ({"products.B.service": {"saw": 1}}, {("products", 1, "service", "saw"): 1}),
         ({"pallets": math.inf}, {"pallets": math.inf}),
         ({"products.B.run": 9}, {("products", 1, "run"): 9}),
         ({"products.B.service": "-50%"}, {B_AT_OP: 3}),
@@ -86,6 +89,56 @@ def test_a_line(scenario, written):
     assert found.scenarios.table().num_rows == 2
     assert read_job(found.document).fingerprint() == found.fingerprint()
     jsonschema.validate(found.document, schema())
+
+
+SHIFTS = {"spans": [[0, 8]], "every": 24, "days": 5}
+
+
+@pytest.mark.parametrize(
+    ("key", "tried", "written"),
+    [
+        ("pallets", 4, {("pallets", "count"): 4}),
+        ("pallets", {"return": "+50%"}, {("pallets", "return"): 3}),
+        ("shifts", {"spans": [[0, 16]]}, {("shifts", "spans"): [[0, 16]]}),
+        ("shifts", {"days": 6}, {("shifts", "days"): 6}),
+        ("rework", {"time": 1}, {("station", "test", "rework", "time"): 1}),
+        ("station.test.rework", {"share": 0.3}, {("station", "test", "rework", "share"): 0.3}),
+    ],
+)
+def test_a_swept_table_sets_only_the_keys_that_it_has(key, tried, written):
+    model = LINE | {"shifts": SHIFTS}
+    job = read_job(line_job(top={"sweep": {key: [tried]}}, **model))
+    assert job.scenarios.plant(0) == plant_of(**edited(model, written))
+    assert job.scenarios.table().num_rows == 1
+    assert read_job(job.document).fingerprint() == job.fingerprint()
+
+
+def test_a_count_of_pallets_is_a_loop_whose_keys_can_vary():
+    job = read_job(line_job(top={"scenario": [{"pallets.return": 2}]}, **LINE | {"pallets": 8}))
+    assert job.scenarios.plant(0) == plant_of(**LINE)
+
+
+def test_a_time_by_name_cannot_go_into_a_list():
+    model = edited(LINE, {("products", 1, "service"): [1, 2, 3]})
+    job = line_job(top={"scenario": [{"products.B.service": {"saw": 5}}]}, **model)
+    assert "has times by name, but the model has a list of 3 there" in refusal(job)
+
+
+def test_a_factory_s_table_is_merged_too():
+    def job(shifts, top=()):
+        tools = TOOLS | {"oven": {"shifts": shifts}}
+        return read_job(factory_job(tools, stream(4, *ROUTE)) | dict(top)).scenarios.plant(0)
+
+    longer = job(SHIFTS | {"spans": [[0, 16]]})
+    assert job(SHIFTS, {"sweep": {"tools.oven.shifts": [{"spans": [[0, 16]]}]}}) == longer
+    assert (
+        job(SHIFTS, {"scenario": [{"tools": {"oven": {"shifts": {"spans": [[0, 16]]}}}}]}) == longer
+    )
+
+
+def test_tools_are_not_shared_with_a_plain_delay():
+    job = factory_job(TOOLS | {"oven": {"machines": math.inf}}, stream(4, *ROUTE))
+    assert "which is a plain delay" in refusal(job | {"allocate": {"machines": {"total": 4}}})
 
 
 def test_a_plain_line_stays_on_the_recursion_and_gives_the_bits_of_the_one_written_out():
@@ -123,6 +176,8 @@ def test_a_sheet_names_and_scales_too_and_its_table_reads_back():
         ({"service": "-150%"}, "would make it negative"),
         ({"repair": "+5%"}, "the model has no value to scale"),
         ({"rework": "-50%"}, "Name one of its keys|name one of its keys"),
+        ({"scrap": 0}, "leaves model.station.test.scrap as it is. Vary station.test.scrap"),
+        ({"rework": 0}, "leaves model.station.test.rework as it is"),
         ({"scrap": "+900%"}, "is 1, so nothing would get past"),
         ({"crews.fitters.count": "-90%"}, "0 is too small"),
         ({"products.A.service": 2, "station.OP1.5.service": 1}, "every product has its own time"),
@@ -160,6 +215,22 @@ def test_the_table_of_scenarios_has_the_values_that_are_simulated():
     assert (columns["uptime"][0], columns["repair"][0]) == ([50, 100, 50], [5, 3, 5])
     assert columns["station.b.rate"] == [2, None, 8]
     assert columns["station.b.service"] == ["exponential(rate=2)", "5", "exponential(rate=8)"]
+
+
+def test_the_table_has_no_value_that_a_whole_key_has_replaced():
+    scenarios = [{"service": "-50%"}, {"station.test.service": 5}]
+    job = read_job(line_job(top={"scenario": scenarios}, **LINE))
+    assert job.scenarios.table()["station.test.service"].to_pylist() == [None, 5]
+
+
+def test_a_table_reads_back_where_one_station_gains_a_key_that_the_model_lacks():
+    scenarios = [{}, {"station.a.maintenance": [{"every_jobs": 5, "time": 5}]}]
+    model = {"stations": ["b", "a"], "service": 1, "buffer": 1}
+    job = read_job(line_job(top={"scenario": scenarios}, **model))
+    again = write_job(to_csv(job.scenarios.table()), "again.csv")
+    read_back = read_job(line_job(top={"scenarios": again}, **model)).scenarios
+    assert [read_back.plant(i) for i in (0, 1)] == [job.scenarios.plant(i) for i in (0, 1)]
+    assert read_back.table().num_rows == 2
 
 
 def test_a_percentage_scales_each_count_of_a_timetable():

@@ -25,6 +25,8 @@ class LineCells:
         self._form, self._length = form, form.find_length(base)
         self._entries: dict[tuple[str, type, Any], Setting] = {}
         defaults = {key: self._entry(key, key, own.given) for key, own in form.defaults.items()}
+        optional = (key for key in form.extras if key not in defaults)
+        defaults |= {key: Setting(key, "scenarios", None, None) for key in optional}
         self._own = defaults | {subject: cell_of(setting) for subject, setting in base.items()}
         """What an empty entry of a list stands for."""
 

@@ -31,7 +31,7 @@ class Changer:
     """Builds a line from the model's settings and a scenario's."""
 
     def __init__(self, form: LineForm, given: Settings, own: overlay.Overlay) -> None:
-        self.form, self.overlay = form, own
+        self.form, self.overlay, self._for_all = form, own, {*given}
         self.base = overlay.folded(form, given, own)
         """The model's settings, with the stations' own."""
 
@@ -62,6 +62,18 @@ class Changer:
         own = _own(in_terms_of(target.key, entries[first]), target) if entries else None
         return changes.reach(self.form.entry(target.key), own, target.path, where)
 
+    def parts(self, key: str, where: str, given: Any) -> list[Setting]:
+        """Return what a whole key's value sets in the model's tables, if it has some there."""
+        if key == "pallets" and type(given) is int:
+            given = {"count": given}
+        if not isinstance(given, dict):
+            return []
+        value, own, _ = self.reach(key, where)
+        tables = own if key == "pallets" and isinstance(own, list) else [own]
+        if not (value.form and any(isinstance(table, dict) for table in tables)):
+            return []
+        return [Setting(f"{key}.{name}", where, new, None) for name, new in given.items()]
+
     def line(self, cells: Iterable[tuple[str, str, Any]]) -> LineSpec:
         """Return the line of a design's cells. What is more particular is set later, and wins."""
         form, settings, scales = self.form, dict(self.base), dict[int, Percent]()
@@ -70,6 +82,9 @@ class Changer:
         for subject, where, cell in whole:
             if subject not in form.subjects:
                 named.append(cell)
+                continue
+            if isinstance(cell, Setting) and (parts := self.parts(subject, where, cell.given)):
+                named += parts
                 continue
             entries = [*cell] if isinstance(cell, Each) else [cell]
             if subject == "service" and "products" in settings:
@@ -96,6 +111,8 @@ class Changer:
             self._check_its_station(settings, setting)
         for setting in for_all:
             overlay.check_reaches_any(form, settings, self.overlay, setting)
+            if form.subject(setting.name) not in self._for_all:
+                overlay.check_removes_any(form, self.overlay, setting)
         line = form.build(settings, scales)
         if timed and "products" in settings and (products := settings["products"].value):
             for where, stations in timed:
@@ -188,8 +205,8 @@ def _places(target: Target, entries: list[Setting]) -> list[int]:
 
 def _own(entry: Setting, target: Target) -> Any:
     """Return an entry as given. Where that says only that there is none, a table may be begun."""
-    return (
-        None
-        if target.path and entry.value is None and not isinstance(entry.given, dict)
-        else entry.given
-    )
+    if not target.path or isinstance(entry.given, dict):
+        return entry.given
+    if target.key == "pallets" and type(entry.given) is int:
+        return {"count": entry.given}
+    return None if entry.value is None else entry.given

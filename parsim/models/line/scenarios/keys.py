@@ -68,10 +68,10 @@ class LineKeys(ScenarioKeys):
         return plant.flattened(where, given, is_whole)
 
     def read(self, key: str, where: str, given: Any) -> Any:
-        if key in self.known:
+        if key in self.known and not self._changer.parts(key, where, given):
             return varied.cell_of(self._form.read(key, where, given))
-        value = self._changer.reach(key, where).value
-        return plant.setting_of(key, where, given, value, self._form.times)
+        reached = self._changer.reach(key, where)
+        return plant.setting_of(key, where, given, reached, self._form.times)
 
     def labels(self, cells: Sequence[Any]) -> list[str]:
         if all(varied.is_plain(cell, self._form) for cell in cells):

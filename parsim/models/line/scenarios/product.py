@@ -140,7 +140,7 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
             for key in axis.keys:
                 subject = self.space.model.subject(key)
                 if key not in self.form.keys:
-                    own = Setting(key, key, self._changer.reach(key, key).own, None)
+                    own = Setting(key, key, self._kept(key), None)
                     cells = (
                         own if cell is UNSET else in_terms_of(key, cell)
                         for cell in axis.columns[subject]
@@ -158,6 +158,12 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
                     cells = (column[int(row)] for row in rows)
                     columns[key] = with_own_values(columns[key], cells, of_stations)
         return columns
+
+    def _kept(self, name: str) -> Any:
+        """Return the model's value of a dotted name, or None if its whole key varies too."""
+        subject = self.form.subject(self._changer.target(name, name).key)
+        varies = any(subject in axis.columns for axis in self.designs.axes)
+        return None if varies else self._changer.reach(name, name).own
 
     def identity(self) -> Iterator[Any]:
         if len(self) <= _NAMED_IN_IDENTITY:

@@ -6,7 +6,7 @@ from typing import Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import takes, values
-from parsim.keys.changes import Percent, percent_in
+from parsim.keys.changes import Percent, Reached, changed, percent_in
 from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
 from parsim.space import data
@@ -47,10 +47,12 @@ def has_tables(value: Value, own: Any) -> bool:
     return bool(value.form) and (value.named or any(isinstance(one, dict) for one in listed))
 
 
-def setting_of(key: str, where: str, given: Any, value: Value, times: Times) -> Setting:
+def setting_of(key: str, where: str, given: Any, reached: Reached, times: Times) -> Setting:
     """Check a scenario's value of a key inside a table. A table is checked with all the rest."""
-    checked = percent_in(where, given, value) or value.check(where, given, times)
-    whole = value.form and isinstance(given, dict | list)
+    value, own, _ = reached
+    merged = changed(value, own, "", given, where, times) if isinstance(given, dict) else given
+    checked = percent_in(where, given, value) or value.check(where, merged, times)
+    whole = isinstance(given, dict) or (value.form and isinstance(given, list))
     return Setting(
         key, where, given, as_given(Setting(key, where, given, None), times) if whole else checked
     )
