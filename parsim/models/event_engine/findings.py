@@ -53,10 +53,15 @@ def plant_overloaded(
 
 
 @warning
-def plant_queue_grows(*, plant: str, group: str, load: float, causes: dict[str, str]) -> str:
+def plant_queue_grows(
+    *, plant: str, group: str, load: float, causes: dict[str, str], capped: bool
+) -> str:
     """A queue keeps growing, though its static load is under 1."""
+    queue = f"the queue of {_named(plant, 'group', [group])}"
+    if capped:
+        queue += ", with the lots that wait outside for it,"
     return (
-        f"The {plant} is overloaded: the queue of {_named(plant, 'group', [group])} keeps growing, "
+        f"The {plant} is overloaded: {queue} keeps growing, "
         f"though its static load is {load:.0%}. {_EFFECT} The likely cause is "
         f"{', or '.join(causes)}: {', '.join(causes.values())}, give it more machines, or release "
         f"fewer {WORDS[plant].lot}s."
@@ -64,11 +69,12 @@ def plant_queue_grows(*, plant: str, group: str, load: float, causes: dict[str, 
 
 
 @warning
-def line_feeds_too_fast(*, station: str) -> str:
+def line_feeds_too_fast(*, station: str, rig: bool) -> str:
     """A line that never starves has an unlimited queue, which is fed faster than it empties."""
+    fix = "Raise rework.machines" if rig else "Give that buffer a size"
     return (
         f'The line is unstable: the queue before the station "{station}" has no limit, and keeps '
-        f"growing. {_EFFECT} Give that buffer a size, or add pallets or arrivals."
+        f"growing. {_EFFECT} {fix}, or add pallets or arrivals."
     )
 
 

@@ -31,7 +31,7 @@ def nothing_finished(*, what: str, key: str) -> str:
 def warmup_staggered(*, most: float, in_jobs: bool) -> str:
     """Fixed times keep a rhythm that an automatic warm-up cannot outlast."""
     return (
-        f"Each replication adds a random part of {most:,.12g}{' jobs' if in_jobs else ''} to the "
+        f"Each replication adds up to {most:,.12g}{' jobs' if in_jobs else ''} at random to its "
         "warm-up, so that they meet the cycles of fixed times at random points."
     )
 

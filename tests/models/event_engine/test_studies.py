@@ -1,5 +1,6 @@
 """Every study takes a real line, on any pool and after a resume, and says what is wrong with it."""
 
+import html
 import math
 import tomllib
 from pathlib import Path
@@ -184,6 +185,58 @@ def test_a_comparison_says_that_closed_time_counts():
     model = {"stations": 2, "service": 2, "buffer": 1, "shifts": {"spans": [[0, 15]], "every": 60}}
     run(line_job(once(6000), {"sweep": {"buffer": [1, 2]}}, **model), out="out")
     assert "is on shift 25.0% of the time." in Path("out/report.html").read_text("utf-8")
+
+
+def answer_of(study, **model):
+    line = {"stations": ["a", "b", "c"], "service": [1, 2, 1], "buffer": 3} | model
+    run(line_job(study, {"time_unit": "minute"}, **line), out="out")
+    return html.unescape(Path("out/report.html").read_text("utf-8"))
+
+
+def test_no_rate_on_shift_is_given_for_a_run_with_other_hours_than_the_long_run():
+    shifts = {"spans": [["6 h", "14 h"]], "every": "24 h", "days": 5}
+    assert "and then makes" not in answer_of(once(1440), shifts=shifts)
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (
+            {"pallets": {"count": 2, "from": "b", "return": 9}},
+            "its loop of 2 pallets allows only about 10 ",
+        ),
+        ({"crews": [{"name": "op"}], "operators": {"process": "op"}}, '"op" allows only about 15 '),
+        (
+            {"pallets": 20, "rework": [0, {"share": 0.5, "time": 60, "machines": 1}, 0]},
+            'the rework of "b" allows only about 1 ',
+        ),
+    ],
+)
+def test_a_limit_under_the_slowest_station_is_named(model, words):
+    page = answer_of(once(6000), **model)
+    assert words in page
+    assert "More buffer" not in page
+
+
+def test_a_rig_that_cannot_keep_up_is_told_to_have_more_machines():
+    rework = [{"share": 0.5, "time": 60, "machines": 1}, 0]
+    result = run(
+        line_job({"kind": "path", "horizon": 20_000}, rate=[1, 1], buffer=1, rework=rework)
+    )
+    assert "Raise rework.machines" in text_of(result, "line_feeds_too_fast")
+
+
+@pytest.mark.parametrize(
+    "cycle",
+    [
+        {"products": [{"name": "A", "run": 5000}, {"name": "B", "run": 5000, "service": 3}]},
+        {"shifts": {"spans": [[0, 7200]], "every": 10_080}},
+    ],
+)
+def test_a_path_within_one_cycle_has_no_interval(cycle):
+    result = run(line_job({"kind": "path", "horizon": 2000}, stations=3, rate=1, buffer=3, **cycle))
+    assert [row["low"] for row in metrics(result).values()] == [None] * 3
+    assert "come round under 3 times" in text_of(result, "path_too_short")
 
 
 def test_feeds_that_name_the_next_stations_leave_a_line_on_the_recursion():

@@ -219,7 +219,7 @@ def test_short_runs_of_a_factory_agree_with_long_ones(tools, times, study):
 def test_a_stagger_is_noted_and_is_no_cause_for_a_warning():
     result = run(replicate_job(FIXED, horizon=30))
     assert not result.warnings
-    assert any("random part of 1,800" in note for note in result.info["notes"])
+    assert any("adds up to 1,800" in note for note in result.info["notes"])
 
 
 def test_a_given_warm_up_fixes_the_period_that_is_measured():
@@ -287,7 +287,7 @@ def test_of_many_lines_the_slowest_to_settle_get_pilots(few_pilots):
 
     job = replicate_job({"rate": [1], "repair": 60}, jobs=100, replications=30)
     result = run({**job, "sweep": {"uptime": [exp(50.0), 400, exp(900.0), exp(60.0)]}})
-    assert any("random part of 1,600 jobs" in note for note in result.info["notes"])
+    assert any("adds up to 1,600 jobs" in note for note in result.info["notes"])
 
 
 def test_of_many_factories_the_slowest_to_settle_get_pilots(few_pilots):

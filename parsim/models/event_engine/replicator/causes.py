@@ -73,7 +73,7 @@ def _holds(plant: PlantSpec, state: str, groups: Sequence[int]) -> dict[str, str
             causes["a minimum run that cannot finish"] = "shorten the run, or do not wait for it"
         causes |= _supplies(plant, steps[g])
     if plant.conwips and causes:
-        causes["a conwip that keeps out the lots that they wait for"] = "raise it"
+        causes["a conwip that keeps out the lots that they wait for"] = "raise the conwip"
     if not causes and state != "starved":
         if any(group.stops for group in held):
             cause = f"a {WORDS[plant.kind].tool} that is never free of stops"
@@ -98,10 +98,10 @@ def growth(plant: PlantSpec, g: int) -> Finding:
     """Return the warning for a group whose queue grows, though its static load is under 1."""
     group, steps = plant.groups[g], steps_at(plant)[g]
     if plant.kind == "line" and plant.pulled:
-        return findings.line_feeds_too_fast(station=group.name)
+        return findings.line_feeds_too_fast(station=group.name, rig=not steps)
     causes = _supplies(plant, steps)
     if plant.keeps_out:
-        causes["a conwip that lets in too few lots"] = "raise it"
+        causes["a conwip that lets in too few lots"] = "raise the conwip"
     if any(other.buffer < math.inf for other in plant.groups):
         causes["blocking"] = "add buffer places"
     if crews := [plant.crews[c].name for c in crews_of(group)]:
@@ -114,4 +114,6 @@ def growth(plant: PlantSpec, g: int) -> Finding:
         causes["batches that start part full"] = "wait for fuller batches"
     causes = causes or {"the order in which lots are taken": "try another rule"}
     load = loading(plant).usages[g].load
-    return findings.plant_queue_grows(plant=plant.kind, group=group.name, load=load, causes=causes)
+    return findings.plant_queue_grows(
+        plant=plant.kind, group=group.name, load=load, causes=causes, capped=plant.keeps_out
+    )

@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from parsim.core.figures import figure
-from parsim.core.words import capitalised, count, some_of
+from parsim.core.words import count, some_of
 from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import buffers
+from parsim.models.line.answer.limits import tightest
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.answer import PlantAnswer
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.tables import of_crews, of_products
-from parsim.models.plant.words import listed
 from parsim.report.document import Block, Illustrations, Rest, Section, Table
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
@@ -117,7 +117,7 @@ class LineAnswer(PlantAnswer):
 
     def check(self, job: JobSpec[Any, Any]) -> list[Block]:
         found = job.study.as_read(job)["as_read"]
-        return [_as_read(found, found["title"])]
+        return _as_read(found, found["title"])
 
     def check_warnings(self, job: JobSpec[Any, Any]) -> list[str]:
         on_events = isinstance(job.model, EventLineModel) and not job.study.sets_load
@@ -133,6 +133,8 @@ class LineAnswer(PlantAnswer):
         facts: Pictures = {"bottlenecks": limits}
         if not job.model.scenarios.plain:
             facts["layout"] = layout
+        if line.extras:
+            facts["other_limit"] = tightest(line, job.model.scenarios.plant(featured))
         shifts = {own.value.mean for own in line.entries("shifts") if own}
         if len(shifts) == 1 and line.entries("shifts")[-1] and 0 < min(shifts) < 1:
             facts["on_shift"] = shifts.pop()
@@ -150,7 +152,7 @@ class LineAnswer(PlantAnswer):
         return [*buffers.advice(view, steps), *buffers.gain(view), reason, *plain[1:]]
 
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
-        texts, share = super().sentences(view, known, leading), view.pictures.get("on_shift")
+        texts, share = super().sentences(view, known, leading), _on_shift(view)
         if (made := known.get("throughput")) and made["estimate"] and share:
             rate = self.amount(made["estimate"] / self.scale("throughput") / share, "throughput")
             texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
@@ -173,14 +175,16 @@ class LineAnswer(PlantAnswer):
             text = f"The bottlenecks{where} are {some_of(names)}"
             text += f", each with {each}" if each else ""
         texts = [f"{text}."]
-        if crews := [row["crew"] for row in view.featured_rows("crews") if row["bottleneck"]]:
-            texts.append(f"{capitalised(listed('crew', crews))} cannot keep up even with that.")
-        if view.count > 1 and (share := view.pictures.get("on_shift")):
+        if limit := view.pictures.get("other_limit"):
+            rate, what = limit
+            texts.append(f"But {what} allows only about {self.amount(rate, 'throughput')}.")
+        if view.count > 1 and (share := _on_shift(view)):
             line = f"the line{view.of(end=',')}"
             texts.append(
                 f"Closed time counts in every figure: {line} is on shift {share:.1%} of the time."
             )
-        advisable = view.count == 1 and not self.fed and not self.trouble(view)
+        plain = "other_limit" not in view.pictures  # The rule of thumb is known only for those.
+        advisable = plain and view.count == 1 and not self.fed and not self.trouble(view)
         return [*texts, *(buffers.hint(view) if advisable else [])]
 
     def figures(self, view: View) -> list[Block]:
@@ -221,7 +225,7 @@ class LineAnswer(PlantAnswer):
             "The answer rests on these figures, so check them against your own. The time is one "
             "machine's for one part, and CV is its standard deviation over its mean."
         )
-        return Section(f"{found['title']}: the figures that went in", [caption, _as_read(found)])
+        return Section(f"{found['title']}: the figures that went in", [caption, *_as_read(found)])
 
 
 def _line(job: JobSpec[Any, Any], scenario: int) -> LineSpec:
@@ -240,14 +244,25 @@ def _bottleneck(job: JobSpec[Any, Any], scenario: int) -> list[Any]:
     return [names, found.capacity if found.capacity < math.inf else 0]
 
 
+def _on_shift(view: View) -> float | None:
+    """Return the line's open share of the long run, unless the measured time had another."""
+    share, rows = view.pictures.get("on_shift"), view.featured_rows("stations")
+    if not share or not rows or rows[-1]["closed"] is None:
+        return None
+    most = 1 - rows[-1]["closed"]
+    least = most - rows[-1]["down"] - rows[-1]["maintenance"]  # These go on in closed time.
+    return share if 0.99 * least <= share <= 1.01 * most else None
+
+
 def _span(noun: str, numbers: Sequence[float]) -> str:
     low, high = min(numbers), max(numbers)
     return f"{noun} {low:g}" if low == high else f"{noun}s {low:g} to {high:g}"
 
 
-def _as_read(found: Pictures, title: str = "") -> Table:
+def _as_read(found: Pictures, title: str = "") -> list[Block]:
     head, *rows = found["rows"]
-    return Table([dict(zip(head, row, strict=True)) for row in rows], ["station"], title)
+    table = Table([dict(zip(head, row, strict=True)) for row in rows], ["station"], title)
+    return [table, *found.get("sentences", ())]
 
 
 def _shares_bottleneck(view: View) -> bool:

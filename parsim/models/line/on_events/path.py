@@ -18,12 +18,14 @@ from parsim.models.line.on_events.model import EventLineModel, first_length, mos
 from parsim.models.line.path import estimates
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.cost import time_for
+from parsim.models.plant.capacity.waits import cycles
 from parsim.models.plant.findings import pilots_unsettled
 from parsim.models.plant.spec import MOST_LOTS
-from parsim.models.plant.warmups import FoundWarmup
+from parsim.models.plant.warmups import NEGLIGIBLE, FoundWarmup
 from parsim.studies.job import JobSpec
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.spec import PathSpec
+from parsim.studies.replicate.plan import NEARLY_FIXED
 
 
 class EventPath:
@@ -91,7 +93,9 @@ class EventPath:
         queues, sketches = queues[: len(self._line.stations)], [[one] for one in run.sketches]
         periods = Periods(run.tick, finished, elapsed, held, queues, sum(areas), sketches, areas)
         like = equivalent(self._line, self._plant)
-        return estimates.measure(like, self._study, periods, self._rows["stations"])
+        fixed = (c for c in cycles(self._plant) if c.variation < NEARLY_FIXED)
+        cycle = max((c.length for c in fixed if c.beat > NEGLIGIBLE * c.length), default=0.0)
+        return estimates.measure(like, self._study, periods, self._rows["stations"], cycle=cycle)
 
     def _overloads(self, pilots: FoundWarmup, sums: Sums) -> list[Finding]:
         """Return why the line cannot keep up, if it cannot."""

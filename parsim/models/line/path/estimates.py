@@ -52,8 +52,13 @@ def measure(
     run: Periods,
     stations: list[dict[str, Any]],
     capacity: float | None = None,
+    *,
+    cycle: float = 0.0,
 ) -> Measurement:
-    """Work out a run's statistics. An unstable line comes with the most that its `capacity` is."""
+    """Work out a run's statistics. An unstable line comes with the most that its `capacity` is.
+
+    `cycle` is the longest time in which any shifts, runs of products or fixed stops come round.
+    """
     jobs, elapsed = sum(run.jobs), sum(run.elapsed)
     values = {
         "throughput": float(jobs / run.tick / elapsed) if elapsed else None,
@@ -66,7 +71,7 @@ def measure(
         values[name] = _quantile(pooled, level, run.tick)[0] if pooled and jobs else None
 
     most_jobs = jobs if study.jobs else float(elapsed * run.tick) / line.pace
-    if short := too_short.without_any_interval(line, run, most_jobs):
+    if short := too_short.without_any_interval(line, run, most_jobs, cycle):
         found = dict.fromkeys(values, _Found(None, 0, short))
     else:
         intervals = _Intervals(line, study, run, stations, capacity)

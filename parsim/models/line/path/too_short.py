@@ -19,11 +19,15 @@ _LEAST_DRIFT, _ENOUGH_DRIFT = 3, 10
 """The variance of a machine's phase, in lives. Each unit is about 20 relaxation times."""
 _NEARLY_FIXED = 0.1
 """With a greater variance in each life, a machine all but forgets its phase within one."""
+_FEWEST_CYCLES = 3
+"""With so many, the batches differ by much more than a part cycle can move their mean."""
 _SIMPLE_RATIO = 4
 """Uptimes keep in step if they are as two whole numbers up to this."""
 
 
-def without_any_interval(line: LineSpec, run: Periods, most_jobs: float) -> TooShort | None:
+def without_any_interval(
+    line: LineSpec, run: Periods, most_jobs: float, cycle: float
+) -> TooShort | None:
     """Return why not even throughput has an interval, in a run that could make `most_jobs`.
 
     To go by the jobs that it did make would keep the lucky runs, whose intervals are too high.
@@ -33,6 +37,9 @@ def without_any_interval(line: LineSpec, run: Periods, most_jobs: float) -> TooS
         return TooShort("too few jobs left the line", 2 * FEWEST_JOBS / max(1, jobs), True)
     if not sum(run.elapsed):
         return TooShort("its jobs all left at one moment", 4 * line.places / jobs, True)
+    if (elapsed := float(sum(run.elapsed) * run.tick)) < _FEWEST_CYCLES * cycle:
+        cause = f"its shifts, products or stops come round under {_FEWEST_CYCLES} times"
+        return TooShort(cause, 2 * BATCHES * cycle / elapsed, True)
     return _in_step(line, jobs)
 
 
