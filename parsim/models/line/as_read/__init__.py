@@ -1,13 +1,12 @@
 """A line as parsim read it, station by station, so that a wrong column or unit stands out."""
 
 import math
-import statistics
-from collections.abc import Callable, Iterable
 from typing import Any
 
-from parsim.core.units import SECONDS
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys.values import text
+from parsim.models.line.as_read.sentences import sentences
+from parsim.models.line.as_read.times import mean, writer
 from parsim.models.line.keys.entries import Whole
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.keys.levels import Levels
@@ -16,19 +15,21 @@ from parsim.studies.pictures import Pictures
 
 _MOST_STATIONS, _MOST_PRODUCTS = 60, 4
 _OF_MACHINES = ("MTBF", "MTTR", "breakdowns", "maintenance", "changeover")
-_SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
 def picture(line: LineSpec, title: str, time_unit: str | None) -> Pictures:
-    """Return a line's figures, as the `title` and the `rows` of a table."""
+    """Return a line's figures, as the `title` and `rows` of a table, and any `sentences`."""
     if len(line.stations) > _MOST_STATIONS:
         title += f" ({_MOST_STATIONS} of its {len(line.stations):,} stations)"
-    return {"as_read": {"title": title, "rows": _rows(line, time_unit)}}
+    found: Pictures = {"title": title, "rows": _rows(line, time_unit)}
+    if more := sentences(line, time_unit):
+        found["sentences"] = more
+    return {"as_read": found}
 
 
 def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
     stations = line.stations[:_MOST_STATIONS]
-    service = _writer((station.service for station in stations), unit)
+    service = writer((station.service for station in stations), unit)
     products = line.entries("products")[0]
     time_of = f"time of {products.value[0].name}" if products else "mean time"
     rows = [["station", time_of, "CV", "machines", "buffer after"]]
@@ -38,7 +39,7 @@ def _rows(line: LineSpec, unit: str | None) -> list[list[str]]:
         places = "-" if buffer is None else "no limit" if buffer == math.inf else f"{buffer:,.0f}"
         rows.append([name, service(time), spread, f"{station.machines:,}", places])
     if failing := [station.failures for station in stations if station.failures]:
-        uptime, repair = (_writer(times, unit) for times in zip(*failing, strict=True))
+        uptime, repair = (writer(times, unit) for times in zip(*failing, strict=True))
         rows[0] += ["MTBF", "MTTR"]
         for row, station in zip(rows[1:], stations, strict=True):
             own = station.failures
@@ -70,7 +71,7 @@ def _extras(line: LineSpec, unit: str | None) -> dict[str, list[str]]:
 def _texts(values: list[Any], unit: str | None) -> list[str]:
     """Return a column's cells. That of a time is its mean."""
     times = [value for value in values if isinstance(value, Distribution)]
-    write = _writer(times, unit) if times else None
+    write = writer(times, unit) if times else None
 
     def cell(value: Any) -> str:
         if write:
@@ -84,14 +85,5 @@ def _texts(values: list[Any], unit: str | None) -> list[str]:
 
 
 def _stop(stop: Stop, unit: str | None) -> str:
-    duration, between = (_writer([time], unit)(time) for time in (stop.duration, stop.between))
+    duration, between = mean(stop.duration, unit), mean(stop.between, unit)
     return f"{duration} per {f'{stop.between.mean:,.6g} parts' if stop.counts else between}"
-
-
-def _writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:
-    """Return what writes the means of a column, all in the one unit that suits them."""
-    if not unit:
-        return lambda time: f"{time.mean:.4g}"
-    usual = statistics.median(time.mean for time in times) * SECONDS[unit]
-    own = ["second", *(name for name in _SHORT if 2 * SECONDS[name] <= usual)][-1]
-    return lambda time: f"{time.mean * SECONDS[unit] / SECONDS[own]:.4g} {_SHORT[own]}"
