@@ -153,7 +153,7 @@ def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):
     ("heading", "cells", "words"),
     [
         ("Spoiled", ("0.5", "0", "0"), "row 2.*may be a share or a percentage"),
-        ("Spoiled %", ("500", "0", "0"), "row 2.*5.0 is out of range"),
+        ("Spoiled %", ("500", "0", "0"), 'row 2.*"500" is out of range'),
         ("Spoiled", ("few", "0", "0"), 'row 2.*"few" is not a plain number'),
         ("Spoiled", ("0", "1%", ""), "row 3.*differs among a station's machines"),
         ("Spoiled (kg)", ("1", "1", "1"), "has numbers that are not read"),

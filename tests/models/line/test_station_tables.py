@@ -401,3 +401,44 @@ def test_the_example_tries_every_way_to_add_six_places():
     job = read_job(ROOT / "jobs" / "add-buffers.toml")
     assert (len(job.scenarios), job.warnings) == (math.comb(11, 5), ())
     assert job.scenarios[job.scenarios.find("6 more after Mill")].line.buffers == (6, 2, 7, 2, 8, 4)
+
+
+def _refusal(content, **model):
+    with pytest.raises(parsim.InputError) as caught:
+        read(content, **model)
+    return str(caught.value)
+
+
+BEFORE = "Station,Service,Buffer before,Transit before{}\na,1,,{}\nb,2,4,1\nc,1,7,2\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "model"),
+    [
+        (BEFORE.format(",Feeds", ",c"), {}),
+        (BEFORE.format("", ""), {"feeds": ["c", ""]}),
+        (BEFORE.format("", ""), {"station": {"a": {"feeds": "c"}}}),
+    ],
+)
+def test_a_gap_before_a_station_is_ambiguous_with_feeders(content, model):
+    message = _refusal(content, **model)
+    assert '("Buffer before"): is ambiguous' in message
+    assert 'Head it "buffer after"' in message
+    assert 'Head it "transit after"' in message
+
+
+def test_a_gap_before_a_station_is_clear_where_each_feeds_the_next():
+    assert read(BEFORE.format(",Feeds", ",b")).scenarios[0].line.buffers == (4, 7)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "words"),
+    [
+        ("Feeds", "zz", '"zz" is not the name of a station. Choose from: a, b, c.'),
+        ("Scrap %", "150", '"150" is out of range. Give a percentage from 0 to under 100'),
+        ("Scrap", "100%", '"100%" is out of range. Give a percentage'),
+    ],
+)
+def test_a_bad_cell_of_a_real_line_is_named_with_its_row(heading, cell, words):
+    message = _refusal(f"Station,Service,Buffer,{heading}\na,1,3,\nb,2,4,{cell}\nc,1,,\n")
+    assert f'"line.csv", row 3, column D ("{heading}"): {words}' in message

@@ -12,6 +12,7 @@ from parsim.models.line.keys.entries import lists_entries
 from parsim.models.line.settings import LineForm
 from parsim.models.line.sheet import counts, findings
 from parsim.models.line.sheet.extras import read_extra
+from parsim.models.line.sheet.feeds import check_feeds
 from parsim.models.line.sheet.layout import StationTable, fits
 from parsim.models.line.sheet.names import group_rows
 from parsim.models.line.sheet.times import RowTimes
@@ -62,8 +63,10 @@ def read_stations(
     for key, fix in _MISSING.items():
         if needed[key] and key not in {*lists, *map(form.subject, own)}:
             table.problem(table.header.start, "", f"no column is headed {fix}")
+    model = {"kind": "line"} | lists | extras | dict(own)
+    check_feeds(table, groups, model)
     table.check()
-    return {"kind": "line"} | lists | extras | dict(own), table
+    return model, table
 
 
 def _check_length(table: StationTable, key: str, value: Any, stations: int) -> None:

@@ -64,9 +64,12 @@ def _number_or_text(table: StationTable, key: str, cell: str) -> float | str:
     number, word = table.numbers.amount(cell)
     if number is not None and (word == "%" or word.lower() in PIECES):
         column = table.read[key]
+        is_share = table.form.entry(key).shape.get("maximum") == 1
         if word == "%" or table.meaning[column].percent:
+            if is_share and not 0 <= number < 100:
+                raise Unclear("is out of range. Give a percentage from 0 to under 100, as in 5%.")
             return number / 100
-        if number and table.form.entry(key).shape.get("maximum") == 1 and not column.choice:
+        if number and is_share and not column.choice:
             raise Unclear("may be a share or a percentage. Add % to the cell, or to the heading.")
         return number
     check_not_mangled(cell)
