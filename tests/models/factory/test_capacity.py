@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import constant, exponential
+from parsim.models.factory.answer import static
 from parsim.models.factory.autosched import read_data
 from parsim.models.plant.capacity import at_load, loading, lot_steps
 from parsim.models.plant.capacity.demand import sampled_time, visits
@@ -29,6 +30,7 @@ from parsim.models.plant.spec import (
     Stop,
     Timetable,
 )
+from tests.support.factories import factory_of, on, stream
 from tests.support.smt2020 import folder, report
 
 ONE = constant(1)
@@ -196,3 +198,10 @@ def test_smt2020_against_its_published_run(name, steps):
     assert lot_steps(spec, 1460) == pytest.approx(steps, rel=0.02)
     (third,) = (product for product in spec.products if product.name == "part_3")
     assert sampled_time(third, 25) == pytest.approx(23.988, abs=5e-4)
+
+
+def test_the_shares_that_check_lists_are_of_the_lots_that_start():
+    scrapped, whole = stream(4, on("a", 1, scrap=0.2)), stream(12, on("a", 1))
+    plant = factory_of({"a": {}}, scrapped, whole)
+    rows = static._products(plant, "").rows
+    assert [row["share"] for row in rows] == ["75.0%", "25.0%"]

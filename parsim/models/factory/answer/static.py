@@ -77,8 +77,10 @@ def limit_sentences(found: dict[str, Any], words: ModelAnswer, where: str = "") 
 
 def _products(factory: PlantSpec, title: str) -> Table:
     sizes: list[dict[int, float]] = [{} for _ in factory.products]
-    for (number, wafers), share in demand(factory).mix.items():
-        sizes[number][wafers] = share
+    mix = demand(factory).mix
+    started = sum(mix.values())
+    for (number, wafers), lots in mix.items():
+        sizes[number][wafers] = lots / started
     for release in factory.releases:
         sizes[release.product].setdefault(release.wafers, 0.0)
     sampled = any(step.sampled < 1 for product in factory.products for step in product.route)
