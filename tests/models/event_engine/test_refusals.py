@@ -4,9 +4,10 @@ import math
 
 import pytest
 
+from parsim.job.reader import read_job
 from tests.support.factories import factory_job, on, stream
 from tests.support.findings import text_of
-from tests.support.plant_jobs import line_job
+from tests.support.plant_jobs import line_job, once
 from tests.support.runs import refusal, run
 
 LINE = {"stations": ["a", "b", "c", "d"], "service": 1, "buffer": 2}
@@ -81,11 +82,78 @@ def at(name, **keys):
         ),
         ({"shifts": {"spans": [[0, 8]], "days": 5}}, "model.shifts.days: needs every"),
         ({"shifts": {"spans": [[1, 2]], "breaks": [[0, 8]]}}, "no work would be done"),
+        ({"outages": [[0, math.inf]]}, 'model.outages: cover all time at "a", so it would never'),
+        (at("b", outages={"spans": [[6, 30]], "every": 24}), 'cover all time at "b"'),
+        ({"maintenance": [{"every": 10, "time": 20}]}, "model.maintenance: takes 200% of the time"),
+        (at("c", maintenance=[{"every": 10, "time": 5}] * 2), 'takes 100% of the time at "c"'),
+        ({"rework": {"share": 0.1, "machines": 1}}, "rework.machines: has no effect without time"),
+        ({"scrap": "2%"}, "is a percentage, but this is a share from 0 to 1. Write 0.02."),
+        (
+            {"crews": [{"name": "op"}], "operators": ["op", "", "op", "op"]},
+            'entry 2: "" is not the name of a crew. Where none is needed, give {}.',
+        ),
         ({"buffer": 50_000, "scrap": 0.1}, "over the event engine's limit of 100,000"),
     ],
 )
 def test_a_line(keys, words):
     assert words in refusal(line_job(**LINE | keys))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"outages": [[100, math.inf]]},
+        {"maintenance": [{"every_working": 10, "time": 20}]},
+        {"breakdowns": [{"uptime": 10, "repair": 20, "clock": "calendar"}]},
+        {"rework": {"share": 0.1, "machines": 1, "time": 0}},
+    ],
+)
+def test_a_line_that_only_seems_to_make_no_sense(keys):
+    assert read_job(line_job(once(50), **LINE | keys))
+
+
+DAYTIME = {"spans": [["6 h", "14 h"]], "every": "24 h"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        (
+            {"shifts": DAYTIME | {"every": 24}},
+            "model.shifts.spans[1]: lasts 480 minutes but recurs every 24 minutes",
+        ),
+        ({"machines": {"spans": [["6 h", "14 h", 2]], "every": 24}}, "spans[1]: lasts 480 minutes"),
+        (
+            {"shifts": DAYTIME | {"every": "1 week", "days": 5}},
+            "model.shifts.days: counts the days of a week, but every is 10,080 minutes, and not a",
+        ),
+        ({"arrivals": {"spans": [[6, 22, 2]], "every": 24, "days": 5}}, "every is 24 minutes"),
+        (
+            {"shifts": DAYTIME | {"breaks": [["8 h", "9 h"], [10, 10.5]]}},
+            "model.shifts.breaks[2]: starts at 10 minutes and overlaps no span",
+        ),
+        ({"shifts": DAYTIME | {"breaks": [["14 h", "15 h"]]}}, "overlaps no span"),
+        ({"outages": {"spans": [[5, 9]], "breaks": [[1, 5]]}}, "overlaps no span"),
+    ],
+)
+def test_a_slip_of_units_in_a_timetable(keys, words):
+    message = refusal(line_job(top={"time_unit": "minute"}, **LINE | keys))
+    assert words in message
+    assert "A bare number is in minutes" in message
+
+
+@pytest.mark.parametrize(
+    ("unit", "shifts", "hours"),
+    [
+        ("hour", {"spans": [[22, 30]], "breaks": [[2, 3]], "every": 24, "days": 5}, 35),
+        ("hour", {"spans": [[1, 9]], "breaks": [[23, 26]], "every": 24}, 49),
+        ("week", {"spans": [[0, "12 h"]], "every": 1 / 7, "days": 5}, 60),
+        ("day", {"spans": [[1 / 7, 1 / 7 + 1 / 3]], "every": 1 / 3}, 168),
+    ],
+)
+def test_a_timetable_with_no_slip(unit, shifts, hours):
+    job = read_job(line_job(top={"time_unit": unit}, **LINE, shifts=shifts))
+    assert 168 * job.scenarios.plant(0).groups[0].shifts.mean == pytest.approx(hours)
 
 
 @pytest.mark.parametrize(
@@ -129,3 +197,40 @@ PART = {"conwip": 2, "route": [on("b", 1)]}
 def test_a_factory(tool, step, other, model, words):
     job = factory_job({"a": tool, "b": {}}, stream(9, on("a", 1, **step)), other, **model)
     assert words in refusal(job)
+
+
+def _oven(tool, *products, **model):
+    route = on("oven", 1, **({"family": "all"} if products[1:] else {}))
+    return factory_job({"oven": tool}, *(stream(2, route, **keys) for keys in products), **model)
+
+
+@pytest.mark.parametrize(
+    ("job", "words"),
+    [
+        (
+            _oven({"batch": 4}, {}, conwip=3),
+            'model.conwip: lets in at most 3 of the 4 lots that a batch at "oven" waits for',
+        ),
+        (_oven({"batch": [2, 4], "batching": "full"}, {"conwip": 3}), "products.P1.conwip: lets"),
+        (_oven({"batch": 4}, {}, {}, conwip=3), "at most 3 of the 4 lots"),
+        (_oven({"batch": 4}, {"conwip": 1}, {}, conwip=2), "at most 3 of the 4 lots"),
+        (_oven({"batch_wafers": 100}, {"wafers": 25}, conwip=3), "at most 75 of the 100 wafers"),
+    ],
+)
+def test_a_conwip_too_low_for_a_batch(job, words):
+    assert words in refusal(job)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        _oven({"batch": 4}, {}, conwip=4),
+        _oven({"batch": [3, 4]}, {}, conwip=3),
+        _oven({"batch": 4, "batching": "greedy"}, {}, conwip=1),
+        _oven({"batch": 4}, {"conwip": 2}, {"conwip": 2}),
+        _oven({"batch": 4}, {"conwip": 1}, {}),
+        _oven({"batch_wafers": 100}, {"wafers": 25}, conwip=4),
+    ],
+)
+def test_a_conwip_that_can_fill_a_batch(job):
+    assert read_job(job)

@@ -136,6 +136,7 @@ def test_load_is_a_share_of_capacity():
 )
 def test_spans_in_any_order_cover_the_same_times(spans, every):
     """In tenths, which floats do not hold exactly."""
+    spans = [(start, min(length, every or length)) for start, length in spans]
     tenths = [[start / 10, (start + length) / 10] for start, length in spans]
     given = {"spans": tenths, "every": every and every / 10}
     made = factory(job({"outages": given})).groups[0].outages

@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 
 from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.models.factory.reader.short_batches import earliest_steps
 from parsim.models.plant.capacity import paced
-from parsim.models.plant.spec import Conwip, Group, PlantSpec, Step
+from parsim.models.plant.spec import Batch, Conwip, Group, PlantSpec, Step
 
 
 def completed(factory: PlantSpec, conwip: float) -> PlantSpec:
@@ -34,6 +36,7 @@ def completed(factory: PlantSpec, conwip: float) -> PlantSpec:
     for k in range(len(stores)):
         _check_store(factory, k)
     _check_never_starving(factory)
+    _check_batches_fill(factory, own)
     return paced(factory)
 
 
@@ -78,14 +81,46 @@ def _check_step(factory: PlantSpec, where: str, step: Step) -> None:
     if group.delay and (extra := next((what for what in has if has[what]), None)):
         raise _no_tools(f"{tool}.machines", f"{extra}, as in {where}")
     if step.batch and not step.batch.in_wafers:
-        least = {"greedy": 1, "minimum": step.batch.least, "full": step.batch.most}[group.batching]
-        if least > max(1, group.buffer):
+        if (least := _awaited(group, step.batch)) > max(1, group.buffer):
             cause = f"is {group.buffer:,}, but a batch there waits for {least:,} lots."
             raise Fault(f"{tool}.buffer", f"{cause} Give it that many places, or more.")
     elif step.batch and not group.buffer and group.batching != "greedy":
         raise Fault(f"{tool}.buffer", "is 0, so no batch could gather there. Give it places.")
     if step.takes:
         _check_assembly(factory, f"{where}.assemble", step)
+
+
+def _awaited(group: Group, batch: Batch) -> int:
+    """Return the lots, or else the wafers, that must wait before a batch can start."""
+    return {"greedy": 1, "minimum": batch.least, "full": batch.most}[group.batching]
+
+
+def _check_batches_fill(factory: PlantSpec, own: Collection[int]) -> None:
+    """Refuse caps that let in too little for a batch. `own` has the products with their own cap."""
+    cap_of = {p: k for k, cap in enumerate(factory.conwips) for p in cap.products}
+    largest = {p: max(sizes) for p, sizes in enumerate(earliest_steps(factory)) if sizes}
+    families: dict[object, tuple[Group, Batch, set[int]]] = {}
+    for p in largest:
+        for s, step in enumerate(factory.products[p].route):
+            if step.batch and step.sampled:
+                family = step.group, step.batch.family or (p, s)
+                first = factory.groups[step.group], step.batch, set[int]()
+                families.setdefault(family, first)[2].add(p)
+    for group, batch, products in families.values():
+        if not products <= cap_of.keys():
+            continue
+        sizes = defaultdict[int, int](int)
+        for p in products:
+            sizes[cap_of[p]] = max(sizes[cap_of[p]], largest[p] if batch.in_wafers else 1)
+        most = sum(factory.conwips[k].lots * size for k, size in sizes.items())
+        if most < (least := _awaited(group, batch)):
+            p, noun = min(products), "wafers" if batch.in_wafers else "lots"
+            where = f"model.products.{factory.products[p].name}" if p in own else "model"
+            raise Fault(
+                f"{where}.conwip",
+                f"lets in at most {most:,} of the {least:,} {noun} that a batch at "
+                f"{shown(group.name)} waits for. Raise it, or make the batch smaller.",
+            )
 
 
 def _check_assembly(factory: PlantSpec, where: str, step: Step) -> None:

@@ -46,7 +46,7 @@ class LineRework:
     time: Time | None = key(takes.TIME, "How long they spend off the line.", default=0)
     machines: float | None = key(
         takes.or_infinite(takes.whole(1, limits.MACHINES), "For no limit, give inf."),
-        "How many can be worked on at once. The others wait, off the line.",
+        "With a `time`, how many can be worked on at once. The others wait, off the line.",
         default=math.inf,
         aliases="rigs",
     )
@@ -68,7 +68,11 @@ _REWORK = takes.table(LineRework)
 def _rework(where: str, given: Any, times: Times) -> Reworking | None:
     if given == {} or (given == 0 and not isinstance(given, bool)):
         return None
-    rework = Reworking(**_REWORK.check(where, given, times).checked())
+    table = _REWORK.check(where, given, times)
+    rework = Reworking(**table.checked())
+    if rework.machines < math.inf and "time" not in table:
+        fix = "Add the time that one takes for a part, as in time = 10, or remove machines."
+        raise Fault(table.at("machines"), f"has no effect without time. {fix}")
     return rework if rework.share else None
 
 

@@ -14,7 +14,7 @@ from parsim.models.line.keys.entries import Whole
 from parsim.models.line.keys.tables import Made
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.lowering.loops import circuits, way_back
-from parsim.models.line.lowering.sense import check_flow, check_hours, check_size
+from parsim.models.line.lowering.sense import check_flow, check_hours, check_size, check_stops
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant import spec
 from parsim.models.plant.capacity import paced
@@ -27,6 +27,7 @@ def lowered(line: LineSpec, unit: str | None = None) -> spec.PlantSpec:
     lowering = _Lowering(line)
     plant = lowering.plant(f"{unit}s" if unit else "")
     check_flow(line, lowering.layout, lowering.loops, plant)
+    check_stops(plant)
     check_hours(plant)
     return paced(plant)
 

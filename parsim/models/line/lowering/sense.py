@@ -73,6 +73,24 @@ def check_hours(plant: PlantSpec) -> None:
                 raise Fault(f"model.crews.{crew.name}", f"{cause} Make their shifts overlap.")
 
 
+def check_stops(plant: PlantSpec) -> None:
+    """Refuse a station whose outages, or whose maintenance by the calendar, take all its time."""
+    for group in plant.groups:
+        name = shown(group.name)
+        if group.outages and group.outages.spans == ((0, math.inf),):
+            cause = f"cover all time at {name}, so it would never work."
+            raise Fault("model.outages", f"{cause} Give only the spans in which it is down.")
+        planned = (stop for stop in group.stops if not stop.breakdown and stop.clock == "calendar")
+        share = math.fsum(stop.duration.mean / stop.between.mean for stop in planned)
+        if share >= 1:
+            raise Fault(
+                "model.maintenance",
+                f"takes {share:.0%} of the time at {name}, which leaves none for work: every runs "
+                "from when one stop falls due to when the next does. Shorten time, lengthen every, "
+                "or use every_working for the working time between stops.",
+            )
+
+
 def _endless(
     line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: PlantSpec
 ) -> set[int]:

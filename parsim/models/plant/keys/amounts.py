@@ -40,7 +40,17 @@ SIGNED = INSTANT._replace(check=_signed, shape=shapes.SIGNED, words="a time of e
 PERIOD = takes.TIME._replace(check=_period, words=f"{takes.TIME.words}, above 0")
 """The time between things that recur."""
 BUFFER = takes.or_infinite(takes.whole(0, limits.BUFFER), "For an unlimited buffer, give inf.")
-SHARE = takes.number((0, 1), example="0.05 for 5%")
+
+
+def _percentage(given: Any) -> str | None:
+    number = values.number_in(given.rstrip()[:-1]) if values.is_percentage(given) else None
+    if number is None:
+        return None
+    fix = f"{number / 100:.12g}" if 0 <= number <= 100 else "0.05 for 5%"
+    return f"{shown(given)} is a percentage, but this is a share from 0 to 1. Write {fix}."
+
+
+SHARE = takes.refusing(takes.number((0, 1), example="0.05 for 5%"), _percentage)
 
 
 def _not_all(where: str, given: Any, times: Times) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from parsim.core.words import shown
+from parsim.errors import Fault
 from parsim.keys import limits, shapes, takes
 from parsim.keys.declared import Value, declared, key, required
 from parsim.keys.distribution import Times
@@ -68,6 +69,8 @@ def operators(usual: Sequence[str]) -> Value:
     """A table of `Operators`, or one crew's name for the `usual` tasks. Gives an `Attending`."""
 
     def check(where: str, given: Any, times: Times) -> Attending:
+        if given == "":
+            raise Fault(where, '"" is not the name of a crew. Where none is needed, give {}.')
         if not isinstance(given, dict):
             name = _CREW.check(where, given, times)
             return Attending(tuple((task, name) for task in usual), (where,) * len(usual))

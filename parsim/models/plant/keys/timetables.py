@@ -1,11 +1,13 @@
 """Outages and shifts: spans of time in any order, which are sorted and merged."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from parsim.core.units import SECONDS
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits, shapes, takes, values
@@ -22,6 +24,8 @@ Span = tuple[Fraction, Fraction | None]
 """A span's start and end, exactly as they were typed. The end is None if it never comes."""
 
 _SPANS = shapes.some(shapes.pair_of(shapes.either(shapes.AMOUNT, shapes.INFINITE)))
+_ROUNDING = 1 + 1e-9
+"""A span of one whole period may come out this many times as long, in floats."""
 
 
 def _exact(constant: Value, where: str, given: Any, times: Times) -> Fraction:
@@ -37,7 +41,9 @@ def _period(where: str, given: Any, times: Times) -> Fraction:
 
 PERIOD = takes.amount(limits.RATE)._replace(check=_period)
 DAYS = takes.whole(1, 7)
-DAYS_HELP = "With `every` as a day, the spans are on only so many days at the start of each week."
+DAYS_HELP = (
+    "The spans are on only so many days at the start of each week. `every` must then be a day."
+)
 
 
 @declared(example="{ spans = [[8, 16]], every = 24 }")
@@ -53,14 +59,14 @@ class Timetable:
     )
     every: Amount | None = key(
         PERIOD,
-        "The period with which the spans recur. They wrap round it: a night shift of `[22, 30]` "
-        "every 24 is also open from 0 to 6.",
+        "The period with which the spans recur. None may be longer. They wrap round it: a night "
+        "shift of `[22, 30]` every 24 is also open from 0 to 6.",
         aliases="period repeat",
     )
     days: int | None = key(DAYS, DAYS_HELP, default=7)
     breaks: Spans | None = key(
         takes.unchecked(_SPANS, "a list of pairs of times"),
-        "Spans that are left out of the others. They recur with `every` too.",
+        "Spans that are left out of the others, so each must overlap one. They recur too.",
     )
 
 
@@ -68,19 +74,15 @@ AnyTimetable = Timetable | Mapping[str, Any] | Spans
 
 
 def _timetable(where: str, given: Any, times: Times) -> spec.Timetable | None:
-    every, days, breaks = None, 7, list[Span]()
     if isinstance(given, dict):
         table = Given(form_of(Timetable), where, given, times)
-        where, given, every, days = (
-            table.at("spans"),
-            table["spans"],
-            table["every"],
-            days_of(table),
-        )
-        if "breaks" in table:
-            breaks = [*spans_of(table.at("breaks"), table["breaks"], every, times)]
+        every, days = table["every"], days_of(table)
+        spans = [*spans_of(table.at("spans"), table["spans"], every, times)]
+        breaks = _breaks(table, spans) if "breaks" in table else []
+    else:
+        every, days, spans, breaks = None, 7, [*spans_of(where, given, None, times)], []
     cycle = every and (every if days == 7 else 7 * every)
-    merged = _merged(laid_out(spans_of(where, given, every, times), every, days))
+    merged = _merged(laid_out(spans, every, days))
     if breaks:
         daily = [*_repeated(breaks, every, 7)] if every and days < 7 else breaks
         merged = _without(merged, _merged(laid_out(daily, cycle, 7)))
@@ -90,12 +92,47 @@ def _timetable(where: str, given: Any, times: Times) -> spec.Timetable | None:
     return spec.Timetable(merged, period) if merged else None
 
 
+def _breaks(table: Given, spans: Iterable[Span]) -> list[Span]:
+    """Return a timetable's `breaks`, and refuse one that takes nothing from its spans."""
+    where, every, unit = table.at("breaks"), table["every"], table.times.unit
+    breaks = [*spans_of(where, table["breaks"], every, table.times)]
+    merged = _merged(laid_out(spans, every, 7))
+    ends = [end for _, end in merged]
+
+    def overlaps(start: float, end: float) -> bool:
+        after = bisect.bisect_right(ends, start)
+        return after < len(merged) and merged[after][0] < end
+
+    for i, span in enumerate(breaks, 1):
+        if not any(overlaps(*piece) for piece in laid_out([span], every, 7)):
+            cause = f"starts at {_amount(span[0], unit)} and overlaps no span, so it has no effect."
+            raise Fault(f"{where}[{i}]", f"{cause} Move it into one, or remove it.{_bare(unit)}")
+    return breaks
+
+
 def days_of(table: Given) -> int:
     """Return a timetable's `days`."""
-    if "days" in table and "every" not in table:
-        raise Fault(table.at("days"), 'needs every. Add the length of a day, as in every = "24 h".')
     days: int = table["days"]
+    if "days" not in table:
+        return days
+    if "every" not in table:
+        raise Fault(table.at("days"), 'needs every. Add the length of a day, as in every = "24 h".')
+    every, unit = table["every"], table.times.unit
+    if unit and not math.isclose(every * SECONDS[unit], SECONDS["day"]):
+        cause = f"counts the days of a week, but every is {_amount(every, unit)}, and not a day."
+        fix = 'Write every = "24 h" with the spans of one day, or remove days.'
+        raise Fault(table.at("days"), f"{cause} {fix}{_bare(unit)}")
     return days
+
+
+def _amount(time: Fraction, unit: str | None) -> str:
+    number = f"{float(time):,.12g}"
+    return f"{number} {unit}{'' if time == 1 else 's'}" if unit else number
+
+
+def _bare(unit: str | None) -> str:
+    """Return a further sentence, for a fault that a missing unit may have caused."""
+    return f' A bare number is in {unit}s, so write others as in "8 h".' if unit else ""
 
 
 def laid_out(
@@ -158,6 +195,10 @@ def spans_of(where: str, given: Any, every: Fraction | None, times: Times) -> It
                 fix = f"To run into the next period, write {later}."
             cause = f"ends at {float(end):.12g}, which is not after {float(start):.12g}."
             raise Fault(place, f"{cause} {fix}")
+        if every and end and end - start > every * _ROUNDING:
+            length, period = _amount(end - start, times.unit), _amount(every, times.unit)
+            cause = f"lasts {length} but recurs every {period}, so it would cover all time."
+            raise Fault(place, f"{cause} Shorten it, or lengthen every.{_bare(times.unit)}")
         yield start, end
 
 
