@@ -132,8 +132,7 @@ DAYTIME = {"spans": [["6 h", "14 h"]], "every": "24 h"}
             {"shifts": DAYTIME | {"breaks": [["8 h", "9 h"], [10, 10.5]]}},
             "model.shifts.breaks[2]: starts at 10 minutes and overlaps no span",
         ),
-        ({"shifts": DAYTIME | {"breaks": [["14 h", "15 h"]]}}, "overlaps no span"),
-        ({"outages": {"spans": [[5, 9]], "breaks": [[1, 5]]}}, "overlaps no span"),
+        ({"outages": {"spans": [["5 h", "9 h"]], "breaks": [6, 7]}}, "overlaps no span"),
     ],
 )
 def test_a_slip_of_units_in_a_timetable(keys, words):

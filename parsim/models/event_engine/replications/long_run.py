@@ -82,7 +82,7 @@ def long_run(
     windows.add((edges[0], edges[count // 2], edges[-1]), simulation.standstill(), short, None)
     since_start = [[t.now, *_lots(t, made), *t.groups["queue"]] for t in edges]
     return LongRun(
-        round(math.log10(simulation.tick)),
+        len(str(simulation.tick.numerator)) - len(str(simulation.tick.denominator)),
         np.diff(since_start, axis=0).T.copy(),
         sketches,
         {name: sums[None] for name, sums in windows.results()[1].items()},

@@ -1,6 +1,5 @@
 """Outages and shifts: spans of time in any order, which are sorted and merged."""
 
-import bisect
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -24,6 +23,7 @@ Span = tuple[Fraction, Fraction | None]
 """A span's start and end, exactly as they were typed. The end is None if it never comes."""
 
 _SPANS = shapes.some(shapes.pair_of(shapes.either(shapes.AMOUNT, shapes.INFINITE)))
+_BREAKS_CHECKED = 20
 _ROUNDING = 1 + 1e-9
 """A span of one whole period may come out this many times as long, in floats."""
 
@@ -66,7 +66,7 @@ class Timetable:
     days: int | None = key(DAYS, DAYS_HELP, default=7)
     breaks: Spans | None = key(
         takes.unchecked(_SPANS, "a list of pairs of times"),
-        "Spans that are left out of the others, so each must overlap one. They recur too.",
+        "Spans that are left out of the others. They recur with `every` too.",
     )
 
 
@@ -93,21 +93,29 @@ def _timetable(where: str, given: Any, times: Times) -> spec.Timetable | None:
 
 
 def _breaks(table: Given, spans: Iterable[Span]) -> list[Span]:
-    """Return a timetable's `breaks`, and refuse one that takes nothing from its spans."""
+    """Return a timetable's `breaks`, and refuse one that misses its spans for want of a unit.
+
+    Any other may miss them, as when a scenario drops a shift.
+    """
     where, every, unit = table.at("breaks"), table["every"], table.times.unit
-    breaks = [*spans_of(where, table["breaks"], every, table.times)]
-    merged = _merged(laid_out(spans, every, 7))
-    ends = [end for _, end in merged]
-
-    def overlaps(start: float, end: float) -> bool:
-        after = bisect.bisect_right(ends, start)
-        return after < len(merged) and merged[after][0] < end
-
-    for i, span in enumerate(breaks, 1):
-        if not any(overlaps(*piece) for piece in laid_out([span], every, 7)):
-            cause = f"starts at {_amount(span[0], unit)} and overlaps no span, so it has no effect."
-            raise Fault(f"{where}[{i}]", f"{cause} Move it into one, or remove it.{_bare(unit)}")
+    given = table["breaks"]
+    breaks = [*spans_of(where, given, every, table.times)]
+    if not _has_unit(table["spans"]):
+        return breaks
+    open_hours = _merged(laid_out(spans, every, 7))
+    written = given if all(isinstance(span, list) for span in given) else [given]
+    bare = [i for i, span in enumerate(written) if not _has_unit(span)]
+    for i in bare[:_BREAKS_CHECKED]:
+        if _without(open_hours, _merged(laid_out([breaks[i]], every, 7))) == open_hours:
+            cause = f"starts at {_amount(breaks[i][0], unit)} and overlaps no span."
+            raise Fault(f"{where}[{i + 1}]", f"{cause} Move it, or remove it.{_bare(unit)}")
     return breaks
+
+
+def _has_unit(given: Any) -> bool:
+    if isinstance(given, list):
+        return any(map(_has_unit, given))
+    return isinstance(given, str) and values.number_in(given) is None
 
 
 def days_of(table: Given) -> int:
