@@ -58,7 +58,7 @@ route = [
 name = "bench"
 buffer = 3
 machines = { spans = [[0, 8, 2], [8, 16, 1]], every = 24, days = 5 }
-shifts = { spans = [[0, 16]], breaks = [[4, 5], [12, 13]], every = 24, days = 5 }
+shifts = { spans = [[0, 16], [18, 20]], breaks = [[4, 5], [12, 13]], every = 24, days = 5 }
 maintenance = [{ every_jobs = 50, time = 1 }]
 
 [[model.tools]]
