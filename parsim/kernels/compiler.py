@@ -51,10 +51,14 @@ class _AlignedLibrary(JITCodeLibrary):
         super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
-        """Once LLVM knows all of a part's callers, it drops Numba's status and its checks."""
+        """Once LLVM knows all of a part's callers, it drops Numba's status and its checks.
+
+        The part must be private, and not just internal. The loader would give an internal one's
+        symbol to any later Numba code that uses the same function, and calls it the usual way.
+        """
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
+                function.linkage = Linkage.private
         super()._optimize_final_module()
 
 
