@@ -154,6 +154,10 @@ class Batch(NamedTuple):
     Without one, a batch is of one step of one product.
     """
 
+    def awaited(self, batching: str) -> int:
+        """Return the lots, or else the wafers, that must wait before it can start."""
+        return {"greedy": 1, "minimum": self.least, "full": self.most}[batching]
+
 
 class Setup(NamedTuple):
     """The state that a step needs its tool to be in."""

@@ -160,7 +160,7 @@ class Routes:
         group, family = self._plant.groups[given.group], None
         if batch := given.batch:
             if (name := (given.group, batch.family or place)) not in self._families:
-                least = {"greedy": 1, "minimum": batch.least, "full": batch.most}[group.batching]
+                least = batch.awaited(group.batching)
                 self._families[name] = self._arena.new(Family, least=least, most=batch.most)
             family = self._families[name]
         setup = step.setup

@@ -66,8 +66,7 @@ def _holds(plant: PlantSpec, state: str, groups: Sequence[int]) -> dict[str, str
     held = [plant.groups[g] for g in groups]
     for g, group in zip(groups, held, strict=True):
         batches = [step.batch for step in steps[g] if step.batch]
-        sizes = (batch.most if group.batching == "full" else batch.least for batch in batches)
-        if group.batching != "greedy" and any(size > 1 for size in sizes):
+        if any(batch.awaited(group.batching) > 1 for batch in batches):
             causes["a batch that cannot fill"] = 'lower its least size, or set batching = "greedy"'
         if group.waits_for_run and any(lots > 1 for _, lots in group.min_runs):
             causes["a minimum run that cannot finish"] = "shorten the run, or do not wait for it"

@@ -81,18 +81,13 @@ def _check_step(factory: PlantSpec, where: str, step: Step) -> None:
     if group.delay and (extra := next((what for what in has if has[what]), None)):
         raise _no_tools(f"{tool}.machines", f"{extra}, as in {where}")
     if step.batch and not step.batch.in_wafers:
-        if (least := _awaited(group, step.batch)) > max(1, group.buffer):
+        if (least := step.batch.awaited(group.batching)) > max(1, group.buffer):
             cause = f"is {group.buffer:,}, but a batch there waits for {least:,} lots."
             raise Fault(f"{tool}.buffer", f"{cause} Give it that many places, or more.")
     elif step.batch and not group.buffer and group.batching != "greedy":
         raise Fault(f"{tool}.buffer", "is 0, so no batch could gather there. Give it places.")
     if step.takes:
         _check_assembly(factory, f"{where}.assemble", step)
-
-
-def _awaited(group: Group, batch: Batch) -> int:
-    """Return the lots, or else the wafers, that must wait before a batch can start."""
-    return {"greedy": 1, "minimum": batch.least, "full": batch.most}[group.batching]
 
 
 def _check_batches_fill(factory: PlantSpec, own: Collection[int]) -> None:
@@ -113,7 +108,7 @@ def _check_batches_fill(factory: PlantSpec, own: Collection[int]) -> None:
         for p in products:
             sizes[cap_of[p]] = max(sizes[cap_of[p]], largest[p] if batch.in_wafers else 1)
         most = sum(factory.conwips[k].lots * size for k, size in sizes.items())
-        if most < (least := _awaited(group, batch)):
+        if most < (least := batch.awaited(group.batching)):
             p, noun = min(products), "wafers" if batch.in_wafers else "lots"
             where = f"model.products.{factory.products[p].name}" if p in own else "model"
             raise Fault(

@@ -179,7 +179,7 @@ def _batch_sizes(plant: PlantSpec) -> set[float]:
     sizes, wafers = set(), min((release.wafers for release in plant.releases), default=1)
     for group, steps in zip(plant.groups, steps_at(plant), strict=True):
         for batch in (step.batch for step in steps if step.batch and group.batching != "greedy"):
-            size = batch.most if group.batching == "full" else batch.least
+            size = batch.awaited(group.batching)
             sizes.add(size / wafers if batch.in_wafers else size)
     return sizes
 
