@@ -132,6 +132,7 @@ DAYTIME = {"spans": [["6 h", "14 h"]], "every": "24 h"}
             {"shifts": DAYTIME | {"breaks": [["8 h", "9 h"], [10, 10.5]]}},
             "model.shifts.breaks[2]: starts at 10 minutes and overlaps no span",
         ),
+        ({"shifts": DAYTIME | {"breaks": [*[[480, 490]] * 30, [10, 11]]}}, "breaks[31]: starts at"),
         ({"outages": {"spans": [["5 h", "9 h"]], "breaks": [6, 7]}}, "overlaps no span"),
     ],
 )

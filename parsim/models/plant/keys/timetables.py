@@ -1,5 +1,6 @@
 """Outages and shifts: spans of time in any order, which are sorted and merged."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -23,7 +24,6 @@ Span = tuple[Fraction, Fraction | None]
 """A span's start and end, exactly as they were typed. The end is None if it never comes."""
 
 _SPANS = shapes.some(shapes.pair_of(shapes.either(shapes.AMOUNT, shapes.INFINITE)))
-_BREAKS_CHECKED = 20
 _ROUNDING = 1 + 1e-9
 """A span of one whole period may come out this many times as long, in floats."""
 
@@ -103,12 +103,17 @@ def _breaks(table: Given, spans: Iterable[Span]) -> list[Span]:
     if not _has_unit(table["spans"]):
         return breaks
     open_hours = _merged(laid_out(spans, every, 7))
+    ends = [end for _, end in open_hours]
+
+    def overlaps(start: float, end: float) -> bool:
+        after = bisect.bisect_right(ends, start)
+        return after < len(ends) and open_hours[after][0] < end
+
     written = given if all(isinstance(span, list) for span in given) else [given]
-    bare = [i for i, span in enumerate(written) if not _has_unit(span)]
-    for i in bare[:_BREAKS_CHECKED]:
-        if _without(open_hours, _merged(laid_out([breaks[i]], every, 7))) == open_hours:
-            cause = f"starts at {_amount(breaks[i][0], unit)} and overlaps no span."
-            raise Fault(f"{where}[{i + 1}]", f"{cause} Move it, or remove it.{_bare(unit)}")
+    for i, (span, typed) in enumerate(zip(breaks, written, strict=True), 1):
+        if not _has_unit(typed) and not any(overlaps(*part) for part in laid_out([span], every, 7)):
+            cause = f"starts at {_amount(span[0], unit)} and overlaps no span."
+            raise Fault(f"{where}[{i}]", f"{cause} Move it, or remove it.{_bare(unit)}")
     return breaks
 
 
