@@ -198,9 +198,15 @@ def changed(value: Value, own: Any, path: str, given: Any, where: str, times: Ti
     return replaced(value, own, found.way, given)
 
 
+def has_tables(value: Value, own: Any) -> bool:
+    """Tell whether a scenario's table for a key sets only its own keys, in the model's `own`."""
+    listed = own if isinstance(own, list) else [own]
+    return bool(value.form) and (value.named or any(isinstance(one, dict) for one in listed))
+
+
 def _merged(value: Value, own: Any, given: dict[str, Any], where: str, times: Times) -> Any:
     """Return a key's `own` table, with the keys that a scenario's table has."""
-    if not isinstance(own, dict):
+    if not (isinstance(own, dict) or (own and has_tables(value, own))):
         if own is not None and value.distribution and not value.form:
             cause = f"has times by name, but the model has {shown(own)} there."
             raise Fault(where, f"{cause} Give the model a table too, or give a whole list here.")

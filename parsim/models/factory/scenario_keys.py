@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.keys.changes import percent_in
+from parsim.keys.changes import has_tables, percent_in
 from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
 from parsim.models.factory.reader.builder import Changes
@@ -86,7 +86,7 @@ class FactoryKeys(ScenarioKeys):
                 return not form or table.keys() >= {*form.required}
             if self.knows(key):
                 value, own, _ = self._variants.reach(key, key)
-                return not plant.has_tables(value, own)
+                return not has_tables(value, own)
             return key.partition(".")[0] not in MODEL.keys
 
         return plant.flattened(where, given, is_whole)

@@ -101,6 +101,8 @@ SHIFTS = {"spans": [[0, 8]], "every": 24, "days": 5}
         ("pallets", {"return": "+50%"}, {("pallets", "return"): 3}),
         ("shifts", {"spans": [[0, 16]]}, {("shifts", "spans"): [[0, 16]]}),
         ("shifts", {"days": 6}, {("shifts", "days"): 6}),
+        ("maintenance", {"time": 4}, {("station", "saw", "maintenance", 0, "time"): 4}),
+        ("station.saw.maintenance", {"time": 4}, {("station", "saw", "maintenance", 0, "time"): 4}),
         ("rework", {"time": 1}, {("station", "test", "rework", "time"): 1}),
         ("station.test.rework", {"share": 0.3}, {("station", "test", "rework", "share"): 0.3}),
     ],

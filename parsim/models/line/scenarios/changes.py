@@ -69,8 +69,7 @@ class Changer:
         if not isinstance(given, dict):
             return []
         value, own, _ = self.reach(key, where)
-        tables = own if key == "pallets" and isinstance(own, list) else [own]
-        if not (value.form and any(isinstance(table, dict) for table in tables)):
+        if not (own and changes.has_tables(value, own)):
             return []
         return [Setting(f"{key}.{name}", where, new, None) for name, new in given.items()]
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.keys.changes import has_tables
 from parsim.keys.shapes import Shape
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
@@ -63,7 +64,7 @@ class LineKeys(ScenarioKeys):
                 value, own, _ = self._changer.reach(key, key)
             except Fault:
                 return False
-            return not plant.has_tables(value, own)
+            return not has_tables(value, own)
 
         return plant.flattened(where, given, is_whole)
 

@@ -41,12 +41,6 @@ def flattened(where: str, given: Any, is_whole: Callable[[str, Any], bool]) -> A
     return flat
 
 
-def has_tables(value: Value, own: Any) -> bool:
-    """Tell whether a scenario's table for a key sets only its own keys, in the model's `own`."""
-    listed = own if isinstance(own, list) else [own]
-    return bool(value.form) and (value.named or any(isinstance(one, dict) for one in listed))
-
-
 def setting_of(key: str, where: str, given: Any, reached: Reached, times: Times) -> Setting:
     """Check a scenario's value of a key inside a table. A table is checked with all the rest."""
     value, own, _ = reached
