@@ -90,6 +90,11 @@ class Calendar:
             heapq.heapify(self._heap)
             self._cancelled = 0
 
+    def has_more_now(self) -> bool:
+        """Whether anything else may be due at this instant."""
+        heap = self._heap
+        return heap[0][TICK] == self.tick if heap else False
+
     def end(self, span: float, rank: float, where: Site) -> None:
         """End the run in `span` ticks."""
         self.add(span, rank, _end, None, where)

@@ -12,7 +12,7 @@ from parsim.models.events.calendar import Calendar, plain, ticks
 from parsim.models.events.diagram import Diagram
 from parsim.models.events.faults import Site, shown, site
 from parsim.models.events.streams import Streams
-from parsim.models.events.tallies import Counter, Level, Observations
+from parsim.models.events.tallies import Counter, Level, Observations, Stays
 from parsim.models.events.trace import Trace
 
 Delay = float | str | Callable[..., float]
@@ -37,7 +37,7 @@ class Kit(ABC):
         self._calendar, self._streams, self._read, self._whole = Calendar(), streams, read, whole
         self._names: dict[tuple[str, str], Site] = {}
         self._metrics: dict[str, Callable[[], Any]] = {}
-        self._tallies: list[Counter | Level | Observations] = []
+        self._tallies: list[Counter | Level | Observations | Stays] = []
         self._length: tuple[float, float, Site] | None = None
         self._built = self._warming = False
         self._trace = Trace(self._calendar, self.state) if tracing else None

@@ -7,9 +7,8 @@ from parsim.models.events import calls, routes
 from parsim.models.events.diagram import Arrow, Diagram, Shape
 from parsim.models.events.faults import Site, chosen, dangling, shown
 from parsim.models.events.kit import Delay, Kit, rank_of
-from parsim.models.events.resources import Activity, Queue, Resource, amount
+from parsim.models.events.resources import Activity, Queue, amount, new_resources
 from parsim.models.events.scanning import Fork, Interruption, Place, Route, Scanner, Work
-from parsim.models.events.tallies import Counter, Level
 
 Name = str | Queue | Activity
 Amounts = Name | Sequence[Name] | Mapping[Any, Any]
@@ -49,9 +48,10 @@ class ActivityNetwork(Kit):
         They leave in the order that they came, or the one with the least `order(resource)` first.
         """
         where = self._named("queue", name, "place")
-        count, level = amount(count, 0, where), self._tally(Level(self._calendar))
-        queue = self._places[name] = Queue(name, level, calls.optional(order, 1, "order", where))
-        queue._put([Resource(0.0) for _ in range(count)])
+        count, order = amount(count, 0, where), calls.optional(order, 1, "order", where)
+        queue = self._places[name] = Queue(name, self._calendar, order)
+        self._tallies.append(queue._stays)
+        queue._put(new_resources(count, 0.0))
         if self._trace:
             self._trace.watch(name, queue.__len__)
         return queue
@@ -79,9 +79,10 @@ class ActivityNetwork(Kit):
         were taken from. New ones appear in the queues of `makes`.
         """
         where = self._named("activity", name, "place")
-        counts = self._tally(Counter()), self._tally(Counter()), self._tally(Counter())
+        figures = Activity(name, self._calendar)
+        self._tallies += figures._stays, figures._started, figures._finished, figures._interrupted
         work = self._places[name] = Work(
-            Activity(name, self._tally(Level(self._calendar)), counts),
+            figures,
             where,
             rank_of(priority, where),
             self._delay(duration, "duration", name, 1, where),
@@ -96,12 +97,12 @@ class ActivityNetwork(Kit):
         ]
 
         def link() -> None:
-            work.takes = self._amounts(takes, where)
-            work.makes = self._amounts(makes, where, drawn=True)
+            work.takes = [*self._amounts(takes, where).items()]
+            work.makes = [*self._amounts(makes, where, drawn=True).items()]
             work.then = self._route(then, where)
 
         self._links.append(link)
-        return work.figures
+        return figures
 
     def fork(self, name: str, branches: Mapping[Any, float | Callable[..., float]]) -> None:
         """Declare a choice of places. Each has a probability, or a function for that."""

@@ -4,9 +4,9 @@ import collections
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from parsim.models.events.calendar import plain
+from parsim.models.events.calendar import Calendar, Entry, plain
 from parsim.models.events.faults import Site, shown, site
-from parsim.models.events.tallies import Counter, Level
+from parsim.models.events.tallies import Counter, Stays
 
 _MOST = 10**6
 
@@ -32,12 +32,20 @@ class Resource:
         def __getattr__(self, name: str) -> Any: ...
 
 
+def new_resources(count: int, now: float) -> list[Resource]:
+    """Make some resources."""
+    return [Resource(now) for _ in range(count)]
+
+
 class Queue:
     """Where resources wait. `len` counts them."""
 
-    def __init__(self, name: str, level: Level, order: Callable[[Resource], Any] | None) -> None:
-        self._name, self._level, self._order = name, level, order
+    def __init__(
+        self, name: str, calendar: Calendar, order: Callable[[Resource], Any] | None
+    ) -> None:
+        self._name, self._calendar, self._order = name, calendar, order
         self._waiting: collections.deque[Resource] = collections.deque()
+        self._stays = Stays(calendar, self._waiting)
 
     def __len__(self) -> int:
         return len(self._waiting)
@@ -48,22 +56,22 @@ class Queue:
     @property
     def mean(self) -> float:
         """The queue's length, averaged over time."""
-        return self._level.mean
+        return self._stays.mean
 
     def _put(self, resources: list[Resource], front: bool = False) -> None:
         for resource in resources:
             resource._queue = self
+            self._stays.balance -= self._calendar.tick
         if front:
             self._waiting.extendleft(reversed(resources))
         else:
             self._waiting.extend(resources)
-        self._level.add(len(resources))
 
     def _take(self, count: int, preferred: list[Resource] | None = None) -> list[Resource]:
         if count == 1 and not preferred and not self._order:  # The usual case, inlined for speed.
             first = self._waiting.popleft()
             first._queue = None
-            self._level.add(-1)
+            self._stays.balance += self._calendar.tick
             return [first]
         taken = [one for one in preferred if one._queue is self] if preferred else []
         for resource in taken:
@@ -77,7 +85,7 @@ class Queue:
             taken.append(first)
         for resource in taken:
             resource._queue = None
-        self._level.add(-count)
+        self._stays.balance += count * self._calendar.tick
         return taken
 
 
@@ -102,9 +110,9 @@ class Task:
 
     def __getitem__(self, queue: str) -> Resource:
         """Return the first resource that was taken from a queue."""
-        for origin, resources in self._held.items():
+        for origin in self._held:
             if origin is queue or origin._name == queue:  # type: ignore[comparison-overlap]
-                return resources[0]
+                return self._held[origin][0]
         names = [origin._name for origin in self._held]
         raise site(f"task[{shown(queue)}]").fault(
             f"is not there, as it has resources only of: {', '.join(names)}. New ones are in "
@@ -118,17 +126,20 @@ class Task:
 class Activity:
     """The figures of an activity, since any warm-up. It is true while a task is under way."""
 
-    def __init__(self, name: str, active: Level, counts: tuple[Counter, Counter, Counter]) -> None:
-        self._name, self._active = name, active
-        self._started, self._finished, self._interrupted = counts
+    def __init__(self, name: str, calendar: Calendar) -> None:
+        self._name = name
+        self._running: dict[Task, Entry] = {}
+        """The tasks that are under way, in the order that they got under way."""
+        self._stays = Stays(calendar, self._running)
+        self._started, self._finished, self._interrupted = Counter(), Counter(), Counter()
 
     def __bool__(self) -> bool:
-        return bool(self._active)
+        return bool(self._running)
 
     @property
     def active(self) -> int:
         """How many tasks are under way."""
-        return int(self._active.value)
+        return len(self._running)
 
     @property
     def started(self) -> int:
@@ -148,9 +159,9 @@ class Activity:
     @property
     def time(self) -> float:
         """The time that all the tasks have taken, with any that was lost to interruptions."""
-        return self._active.total
+        return self._stays.total
 
     @property
     def mean(self) -> float:
         """How many tasks are under way, averaged over time."""
-        return self._active.mean
+        return self._stays.mean

@@ -51,13 +51,13 @@ def arrows(works: Sequence[Work], forks: Sequence[Fork]) -> Iterator[Arrow]:
     holdings = _holdings(works)
     for work, held in holdings.items():
         name = name_of(work)
-        for queue, count in work.takes.items():
+        for queue, count in work.takes:
             yield Arrow(queue._name, name, str(count) if count > 1 else "")
         groups = _groups(work.then, held)
         for place, origins in groups.items():
             plain = len(groups) == 1 or [*origins] == [place]
             yield Arrow(name, name_of(place), "" if plain else ", ".join(map(name_of, origins)))
-        for queue, count in work.makes.items():
+        for queue, count in work.makes:
             yield Arrow(name, queue._name, f"makes {calls.label(count)}")
         for rule in work.interrupts:
             label = rule.how if rule.which == "all" else f"{rule.how} {rule.which}"
@@ -91,7 +91,7 @@ def _beyond(place: Place) -> list[Place]:
 
 def _holdings(works: Sequence[Work]) -> dict[Work, Origins]:
     """Return the queues whose resources each activity may come to hold."""
-    holdings = {work: dict.fromkeys(work.takes) for work in works}
+    holdings = {work: dict.fromkeys(dict(work.takes)) for work in works}
     routes = [(work, work.then) for work in works]
     routes += [(rule.target, rule.then) for work in works for rule in work.interrupts]
     grown = True

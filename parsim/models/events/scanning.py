@@ -5,9 +5,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from parsim.models.events.calendar import NUMBER, SCAN, TICK, Calendar, Entry, ticks
+from parsim.models.events.calendar import NUMBER, SCAN, TICK, Calendar, ticks
 from parsim.models.events.faults import Site, shown
-from parsim.models.events.resources import Activity, Held, Queue, Resource, Task, amount
+from parsim.models.events.resources import (
+    Activity,
+    Held,
+    Queue,
+    Resource,
+    Task,
+    amount,
+    new_resources,
+)
 from parsim.models.events.trace import Trace
 
 _SLACK = 1e-9
@@ -59,13 +67,11 @@ class Work:
     when: Callable[[], Any] | None
     on_start: Callable[[Task], Any] | None
     on_end: Callable[[Task], Any] | None
-    takes: dict[Queue, int] = field(default_factory=dict)
-    makes: dict[Queue, Any] = field(default_factory=dict)
+    takes: list[tuple[Queue, int]] = field(default_factory=list)
+    makes: list[tuple[Queue, Any]] = field(default_factory=list)
     """How many new resources each queue gets. A count may be a function of the task."""
     then: "Route" = field(default_factory=dict)
     interrupts: list["Interruption"] = field(default_factory=list)
-    running: dict[Task, Entry] = field(default_factory=dict)
-    """The tasks that are under way, in the order that they got under way."""
     suspended: dict[Task, str] = field(default_factory=dict)
     """The interrupted tasks, and whether each is to "resume" or to "restart"."""
 
@@ -74,6 +80,8 @@ Place = Queue | Work | Fork | None
 """Where resources can go. None is out of the model."""
 Route = Place | dict[Queue, Place]
 """One place for all, or a place for those of each queue. The rest go back to their own."""
+Followers = Iterable[tuple[Work, Held]]
+"""Bound activities, and the resources that each is sent."""
 
 
 @dataclass
@@ -141,13 +149,13 @@ class Scanner:
 
     def _start(self, work: Work) -> bool:
         """Start a new task, if a conditional activity can."""
-        takes, held = work.takes.items(), {}
-        for queue, count in takes:
+        for queue, count in work.takes:
             if len(queue._waiting) < count:
                 return False
-        if not takes or (work.when and not work.when()):
+        if not work.takes or (work.when and not work.when()):
             return False
-        for queue, count in takes:
+        held = {}
+        for queue, count in work.takes:
             held[queue] = queue._take(count)
         self._begin(work, held)
         return True
@@ -163,64 +171,67 @@ class Scanner:
     def _launch(self, work: Work, task: Task, how: str) -> None:
         span = task._left if how == "resume" else task._whole
         entry = self._calendar.add(span, work.rank, self._end, (work, task), work.where)
-        work.running[task], task._number = entry, entry[NUMBER]
-        work.figures._active.add(1)
+        figures = work.figures
+        figures._running[task], task._number = entry, entry[NUMBER]
+        figures._stays.balance -= self._calendar.tick
         if how != "resume":
-            work.figures._started._value += 1
+            figures._started._value += 1
         if self._trace:
-            self._trace.line(f"{work.figures._name} {how}s", entry)
-
-    def _halt(self, work: Work, task: Task) -> Entry:
-        work.figures._active.add(-1)
-        return work.running.pop(task)
+            self._trace.line(f"{figures._name} {how}s", entry)
 
     def _end(self, ending: tuple[Work, Task]) -> None:
         work, task = ending
-        self._halt(work, task)
-        work.figures._finished._value += 1
+        figures = work.figures
+        del figures._running[task]
+        figures._stays.balance += self._calendar.tick
+        figures._finished._value += 1
         if work.makes:
             self._make(work, task)
         elif work.on_end:
             work.on_end(task)
-        bound: dict[Work, Held] = {}
-        self._send(task, work.then, bound, front=False)
+        bound = self._send(task, work.then)
         if self._trace:
-            self._trace.line(f"{work.figures._name} ends")
+            self._trace.line(f"{figures._name} ends")
         for rule in work.interrupts:
             if rule.when is None or rule.when(task):
                 self._interrupt(rule, task)
-        for follower, held in bound.items():
+        for follower, held in bound:
             self._begin(follower, held)
-        self.wake()
+        if self._calendar.has_more_now():
+            self.wake()
+        else:  # The scan would be next, so it need not go by way of the calendar.
+            self._scan(None)
 
     def _make(self, work: Work, task: Task) -> None:
         """Make a task's new resources. `on_end` can set their attributes before they queue."""
-        now, made = self._calendar.now, {}
-        for queue, count in work.makes.items():
+        now, made = self._calendar.now, []
+        for queue, count in work.makes:
             number = amount(count(task), 0, work.where) if callable(count) else count
-            made[queue] = [Resource(now) for _ in range(number)]
-            task.made += made[queue]
+            resources = [Resource(now)] if number == 1 else new_resources(number, now)
+            made.append((queue, resources))
+            task.made += resources
         if work.on_end:
             work.on_end(task)
-        for queue, resources in made.items():
+        for queue, resources in made:
             queue._put(resources)
 
     def _interrupt(self, rule: Interruption, by: Task) -> None:
         """Interrupt a rule's tasks. One that waits already can still restart, or be abandoned."""
         work, bound = rule.target, list[tuple[Work, Held]]()
-        tasks = [*work.running]
+        tasks = [*work.figures._running]
         if rule.how != "resume":
             tasks = sorted([*tasks, *work.suspended], key=lambda task: task._number)
         tasks = [task for task in tasks if rule.only is None or rule.only(task, by)]
         tasks = {"all": tasks, "first": tasks[:1], "last": tasks[-1:]}[rule.which]
         for task in reversed(tasks):  # So the first one's resources end up at the very front.
-            if running := task in work.running:
-                entry = self._halt(work, task)
+            if running := task in work.figures._running:
+                entry = work.figures._running.pop(task)
+                work.figures._stays.balance += self._calendar.tick
                 self._calendar.cancel(entry)
                 task._left = entry[TICK] - self._calendar.tick
             work.figures._interrupted.add()
             if rule.how == "abandon":
-                bound = [*self._abandon(rule, task).items(), *bound]
+                bound = [*self._abandon(rule, task), *bound]
             elif running:
                 kept = rule.keeps or ()
                 task._lent = {queue: own for queue, own in task._held.items() if queue not in kept}
@@ -234,29 +245,30 @@ class Scanner:
         for follower, held in bound:
             self._begin(follower, held)
 
-    def _abandon(self, rule: Interruption, task: Task) -> dict[Work, Held]:
+    def _abandon(self, rule: Interruption, task: Task) -> Followers:
         """Send on a task's resources, but of those that it has lent, only the ones still queued."""
         rule.target.suspended.pop(task, None)
         for queue, lent in task._lent.items():
             del task._held[queue]
             if there := [resource for resource in lent if resource._queue is queue]:
                 task._held[queue] = queue._take(len(there), there)
-        bound: dict[Work, Held] = {}
-        self._send(task, rule.then, bound, front=True)
-        return bound
+        return self._send(task, rule.then, front=True)
 
-    def _send(self, task: Task, route: Route, bound: dict[Work, Held], front: bool) -> None:
-        """Put resources in their queues, and gather in `bound` those for the activities next."""
+    def _send(self, task: Task, route: Route, front: bool = False) -> Followers:
+        """Put resources in their queues, and return those for the activities next."""
         held = task._held
         groups: dict[Place, Held] = {}
-        if not isinstance(route, dict):
-            groups = {route: held} if held else {}
-        else:
-            for queue, resources in held.items():
+        if isinstance(route, dict):
+            for queue in held:
                 if (place := route.get(queue, queue)) is queue:
-                    queue._put(resources, front)
+                    queue._put(held[queue], front)
                 elif place is not None:
-                    groups.setdefault(place, {})[queue] = resources
+                    groups.setdefault(place, {})[queue] = held[queue]
+        elif held:
+            groups[route] = held
+        if not groups:
+            return ()
+        bound: dict[Work, Held] = {}
         for place, group in groups.items():
             while isinstance(place, Fork):
                 place = place.pick(task)
@@ -265,3 +277,4 @@ class Scanner:
             elif place is not None:
                 for queue, resources in group.items():
                     place._put(resources, front and place is queue)
+        return bound.items()

@@ -1,5 +1,6 @@
 """What a model measures. Each forgets what it has seen when the warm-up ends."""
 
+from collections.abc import Sized
 from typing import Any
 
 from parsim.models.events.calendar import TICKS, Calendar, plain
@@ -119,3 +120,33 @@ class Level(_Valued):
     def _reset(self) -> None:
         self._began = self._since = self._calendar.tick
         self._area = 0
+
+
+class Stays:
+    """The time that things spend in a container, which is its length integrated over time.
+
+    It is quicker than a `Level`, as the container's owner only keeps `balance`.
+    """
+
+    def __init__(self, calendar: Calendar, container: Sized) -> None:
+        self._calendar, self._container, self._began = calendar, container, 0
+        self.balance = 0
+        """The sum of the ticks at which things have left, less those at which they came."""
+
+    @property
+    def total(self) -> float:
+        """The time of all the stays, with those that are not over."""
+        return self._ticks() / TICKS
+
+    @property
+    def mean(self) -> float:
+        """The container's average length, or its length if no time has passed."""
+        span = self._calendar.tick - self._began
+        return self._ticks() / span if span else len(self._container)
+
+    def _ticks(self) -> int:
+        return self.balance + len(self._container) * self._calendar.tick
+
+    def _reset(self) -> None:
+        self._began = self._calendar.tick
+        self.balance -= self._ticks()
