@@ -293,10 +293,13 @@ class Reference:
             tool.operator = None
 
     def stop_or_resume(self, tool):
-        if stop := tool.begin_stop():
+        if stop := tool.begin_stop(self.now):
             self.moved = True
             self.totals["groups", "breakdowns" if stop.breakdown else "services", tool.g] += 1
             self.seen[f"a stop by {stop.clock}"] += 1
+            self.seen["maintenance around a lot"] += not stop.breakdown and bool(
+                tool.runs + tool.held
+            )
         tool.stop_or_resume(self.now)
         if not tool.is_free():
             tool.free_since = None

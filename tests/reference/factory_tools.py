@@ -86,10 +86,16 @@ class Tool:
         for clock in self.clocks:
             clock.fall_due()
 
-    def begin_stop(self):
+    def closed(self, now):
+        group = self.group
+        return not level(group.shifts, now, 1) or self.k >= level(group.in_use, now, group.machines)
+
+    def begin_stop(self, now):
         """Return the stop that it begins, if any."""
         empty = not self.runs and not self.held
-        ready = [c for c in self.clocks if c.owed and (c.stop.breakdown or empty)]
+        ready = [
+            c for c in self.clocks if c.owed and (c.stop.breakdown or empty or self.closed(now))
+        ]
         if self.serving or not ready:
             return None
         self.serving = min(ready, key=lambda clock: not clock.stop.breakdown)
@@ -98,12 +104,11 @@ class Tool:
         return self.serving.stop
 
     def stop_or_resume(self, now):
-        group = self.group
         if self.serving:
             self.stopped = "down" if self.serving.stop.breakdown else "maintenance"
-        elif level(group.outages, now, 0):
+        elif level(self.group.outages, now, 0):
             self.stopped = "down"
-        elif not level(group.shifts, now, 1) or self.k >= level(group.in_use, now, group.machines):
+        elif self.closed(now):
             self.stopped = "closed"
         else:
             self.stopped = None

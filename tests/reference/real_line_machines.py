@@ -57,7 +57,7 @@ class Upkeep:
     def stop_or_resume(self, machine):
         empty = not machine.part and not machine.holding
         owed = [clock for clock in machine.clocks if clock.fallen > clock.begun]
-        ready = [clock for clock in owed if clock.stop.breakdown or empty]
+        ready = [clock for clock in owed if clock.stop.breakdown or empty or self.closed(machine)]
         if ready and not machine.serving:
             clock = machine.serving = ready[0]
             word = self.words(machine, clock, clock.begun)[1]

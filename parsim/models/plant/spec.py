@@ -47,7 +47,7 @@ class Stop(NamedTuple):
     """A kind of breakdown or maintenance. Each tool of the group has its own clock for it."""
 
     breakdown: bool
-    """A breakdown interrupts the tool. Maintenance waits until the tool is empty."""
+    """A breakdown interrupts the tool. Maintenance waits until the tool is empty or closed."""
     clock: Literal["calendar", "working", "wafers", "lots"]
     """Only maintenance goes by a count."""
     between: Distribution

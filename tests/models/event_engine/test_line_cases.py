@@ -29,6 +29,28 @@ def test_maintenance_that_is_first_due_at_0_comes_before_the_first_part(every):
     assert departures(10, stations=1, service=2, maintenance=maintenance) == [7, 9]
 
 
+@pytest.mark.parametrize(
+    ("first", "time", "left"),
+    [
+        pytest.param(16, 4, [9, 12, 31, 34, 37, 56, 59, 62], id="at night, which costs nothing"),
+        pytest.param(13.5, 4, [9, 12, 31, 34, 37, 56, 59, 62], id="from the end of the shift"),
+        pytest.param(28, 4, [9, 12, 33, 36, 57, 60], id="until 2 into each next shift"),
+    ],
+)
+def test_maintenance_goes_ahead_in_closed_time_and_the_part_resumes_after_it(first, time, left):
+    """The shifts are 6-14, 30-38 and 54-62. The third part has 1 of its 3 left at 14."""
+    line = {"stations": 1, "service": 3, "shifts": {"spans": [[6, 14]], "every": 24}}
+    maintenance = [{"every": 24, "first": first, "time": time}]
+    assert departures(72, maintenance=maintenance, **line) == left
+
+
+def test_a_blocked_machine_is_maintained_in_closed_time_and_keeps_its_part():
+    """The second part is finished at 2, and has a place from 6, but its machine is stopped 4-9."""
+    line = {"service": [1, 5], "buffer": 0, "shifts": [[[0, 3], [5, "inf"]], [[0, "inf"]]]}
+    maintenance = [[{"every": 1000, "first": 4, "time": 5}], []]
+    assert departures(20, maintenance=maintenance, **line) == [6, 14, 19]
+
+
 def test_a_pallet_that_leaves_a_plain_delay_waits_for_a_place_on_the_way_back():
     """The first two come free at 2 and 3. The second has the one place at 12, and is back at 22."""
     pallets = {"count": 2, "return": 10, "buffer": 1}

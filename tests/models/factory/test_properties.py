@@ -27,6 +27,7 @@ FEATURES = (
     *("a store blocks a tool", "straight past a store", "a shared store"),
     *("a hot lot enters first", "products that never starve take turns"),
     *("an arrival by a timetable", "a tool out of use keeps its lot", "a crew's count falls"),
+    "maintenance around a lot",
 )
 """The totals, and what the plain simulator notes as it happens."""
 

@@ -79,8 +79,17 @@ def check_use(w: World, tool: Tool) -> None:
 
 
 @helper
+def is_closed(tool: Tool) -> bool:
+    """Whether a tool is off shift, in a break, or not in use by its timetable."""
+    return tool.group.closed or tool.number >= tool.group.open
+
+
+@helper
 def choose_service(w: World, tool: Tool) -> None:
-    """Make the first stop that a tool owes, and may begin, its service."""
+    """Make the first stop that a tool owes, and may begin, its service.
+
+    Maintenance waits until the tool is empty or closed.
+    """
     first = NO_CLOCK
     for i in range(tool.group.stops):
         clock = tool.upkeep.clocks[i]
@@ -88,7 +97,7 @@ def choose_service(w: World, tool: Tool) -> None:
             if clock.stop.breakdown:
                 first = clock
                 break
-            if not first and not tool.lot and not tool.held:
+            if not first and (is_closed(tool) or not (tool.lot or tool.held)):
                 first = clock
     if first:
         time = chance.draw(w, first.stop.duration, first.key, first.begun, chance.DURATION)

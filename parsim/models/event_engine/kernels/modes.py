@@ -47,7 +47,7 @@ def update(w: World, tool: Tool) -> None:
         mode = DOWN if breakdown else MAINTENANCE
         if upkeep.service_time:
             crew = group.repair_crew if breakdown else group.maintenance_crew
-    elif group.out or group.closed or tool.number >= group.open:
+    elif group.out or downtime.is_closed(tool):
         mode = DOWN if group.out else CLOSED
     elif tool.held:
         mode = BLOCKED

@@ -106,7 +106,7 @@ _COUNT = PERIOD._replace(check=_count, unit=None, words="a count or a distributi
     },
 )
 class Maintenance:
-    """A kind of planned stop, which waits until a machine is empty."""
+    """A kind of planned stop, which waits until a machine is empty or closed."""
 
     every: Time | None = key(
         PERIOD,
