@@ -1,7 +1,11 @@
 """Kernels share a process with other Numba code, such as a user's model."""
 
+import gc
+
 import numba
 import numpy as np
+import pytest
+from numba.core.types.functions import BaseFunction
 
 from parsim.kernels.compiler import lazy_kernel, lazy_part
 
@@ -21,3 +25,17 @@ def test_other_code_does_not_call_a_kernels_own_copy_of_a_function():
     assert lazy_kernel(by_three)(np.zeros(4, np.int64)) == 142
     other = numba.njit(lambda out, at, factor: part(out, at, factor))
     assert other(np.zeros(4, np.int64), 3, 1) == 8
+
+
+def test_a_kernel_that_another_calls_gets_no_machine_code_of_its_own():
+    inner = lazy_kernel(lambda x: 2 * x)
+    assert lazy_kernel(lambda x: inner(x) + 1)(5) == 11
+    assert not inner.signatures
+
+
+def test_compiling_leaves_numba_and_the_collector_as_they_were_even_if_it_fails():
+    resolve = BaseFunction.get_call_type
+    with pytest.raises(numba.TypingError):
+        lazy_kernel(lambda x: x.missing)(1)
+    assert gc.isenabled()
+    assert BaseFunction.get_call_type is resolve
