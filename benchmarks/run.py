@@ -10,6 +10,7 @@ from pathlib import Path
 from commands import interrupting, memory, starting
 from factories import fab_curve, fab_memory, fabs, queue_lengths
 from figure import HEADER, Figure
+from kept_pool import kept_pool
 from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers
@@ -26,6 +27,7 @@ MEASUREMENTS = (
     *(many_designs, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, not_coupling, driver, hand_off, projecting),
+    kept_pool,
     *(starting, memory, interrupting),
 )
 

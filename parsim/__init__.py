@@ -7,7 +7,7 @@ may change.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from parsim.api import load, replay, run
+from parsim.api import Pool, load, replay, run
 from parsim.errors import InputError, ParsimError
 from parsim.job.keys import Job
 from parsim.version import VERSION as __version__
@@ -57,6 +57,7 @@ __all__ = [
     "Pallets",
     "ParsimError",
     "PathStudy",
+    "Pool",
     "Product",
     "PythonModel",
     "QuantilesStudy",

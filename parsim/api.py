@@ -2,13 +2,18 @@
 
 import os
 import warnings
-from typing import TYPE_CHECKING
+import weakref
+from typing import TYPE_CHECKING, Any, Self
 
 from parsim.job.document import user_path
 from parsim.job.reader import JobLike, read_job
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from parsim.runner.pools import KeptPool, NewPools
     from parsim.runner.result import Result
+    from parsim.studies.job import AnyJob
 
 
 def run(
@@ -27,16 +32,70 @@ def run(
     Raises `InputError` if an argument is at fault, and `ParsimError` if the run fails.
     """
     spec = read_job(job)
+    from parsim.runner.pools import NewPools
+
+    return _run(spec, out, NewPools(workers, address))
+
+
+def _run(
+    spec: "AnyJob", out: str | os.PathLike[str] | None, pools: "NewPools | KeptPool"
+) -> "Result":
     from parsim.runner.result import for_users
     from parsim.runner.runs import running
     from parsim.runtime.pool import Watcher
 
     directory = None if out is None else user_path(out)
-    with running(spec, directory, workers, Watcher(), address=address) as result:
+    with running(spec, directory, pools, Watcher()) as result:
         pass
     for warning in result.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     return for_users(result, None if result.directory else spec.study.picture_task(spec, result))
+
+
+class Pool:
+    """Workers that start once, for many runs. `workers` and `address` are as for `run`.
+
+    By default it has a worker for each core. It ends with its `with` block, on `close`, when
+    nothing refers to it, or as Python exits.
+    """
+
+    def __init__(self, workers: int | None = None, address: str | None = None) -> None:
+        from parsim.runner.pools import KeptPool
+        from parsim.runner.simulate import Simulator
+
+        self._kept = KeptPool(workers, address)
+        self._simulator = Simulator(self._kept)
+        weakref.finalize(self, self._kept.close)
+
+    def run(self, job: JobLike, out: str | os.PathLike[str] | None = None) -> "Result":
+        """Run a job, as `parsim.run` does."""
+        self._kept.check_open()
+        return _run(read_job(job), out, self._kept)
+
+    def simulate(self, job: JobLike, designs: Any, replications: range) -> "pa.Table":
+        """Run a range of a `replicate` job's replications, for any designs of its model.
+
+        `designs` is a list of dicts of scenario keys, or anything that Arrow takes as a table. The
+        result has a row for each design and replication, in that order. One of the job's scenarios
+        has the values that `run` gives it, and any other design those that it would have as the
+        job's only scenario.
+        """
+        self._kept.check_open()
+        table, found = self._simulator.simulate(job, designs, replications)
+        for warning in found:
+            warnings.warn(warning, stacklevel=2)
+        return table
+
+    def close(self) -> None:
+        """End the workers. Results that it has returned stay usable."""
+        self._kept.close()
+
+    def __enter__(self) -> Self:
+        self._kept.check_open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 def replay(job: JobLike, scenario: str | None = None, replication: int = 0) -> dict[str, float]:

@@ -36,7 +36,7 @@ def python_names():
             yield f"parsim.{name}"
         else:
             yield from arguments(f"parsim.{name}", getattr(parsim, name))
-    for one in (parsim.Result({}, {"warnings": []}), Chart("", "", "", 0)):
+    for one in (parsim.Result({}, {"warnings": []}), Chart("", "", "", 0), parsim.Pool(workers=1)):
         kind = type(one)
         for name in (name for name in dir(one) if not name.startswith("_")):
             if inspect.isfunction(getattr(kind, name, None)):

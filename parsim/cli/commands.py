@@ -61,12 +61,13 @@ def run(
     """Run the TOML file JOB, print its answer and store its tables."""
     spec = read_job(job, overrides)
     from parsim.runner.answer import printed
+    from parsim.runner.pools import NewPools
     from parsim.runner.runs import running
 
     directory = out or Path("runs", job.stem.strip(".") or "job")
     with (
         progress_bar() as bar,
-        running(spec, directory, workers, bar, address=address, numbered=out is None) as result,
+        running(spec, directory, NewPools(workers, address), bar, numbered=out is None) as result,
     ):
         bar.close()
         click.echo(printed(result))

@@ -6,6 +6,7 @@ from typing import Any
 
 from parsim.job import kinds
 from parsim.job.keys import Job
+from parsim.job.tables import rows_of
 from parsim.keys import limits
 from parsim.keys.plain import as_mapping, plain
 
@@ -16,6 +17,7 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
     If its model takes the user's own values, then those stay as they are, in its scenarios too.
     """
     document = dict(as_mapping(job))
+    document["scenario"] = rows_of("scenario", document.get("scenario"))
     model = document["model"] = as_mapping(document.get("model"))
     form = kinds.form_in(document, "model")
     if not form or not form.open_key:

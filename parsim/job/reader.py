@@ -2,10 +2,11 @@
 
 import dataclasses
 import functools
+import itertools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from parsim.core.findings import Finding
 from parsim.core.words import alike_but_for_case
@@ -16,7 +17,8 @@ from parsim.job.from_python import document_of
 from parsim.job.keys import Job
 from parsim.job.misplaced import explained
 from parsim.job.overrides import override
-from parsim.keys import values
+from parsim.job.tables import rows_of
+from parsim.keys import limits, values
 from parsim.keys.columns import read_columns
 from parsim.keys.declared import form_of
 from parsim.keys.files import Folders, file_path
@@ -28,23 +30,75 @@ from parsim.studies.job import AnyJob, JobSpec
 from parsim.studies.study import Study
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
+_SOURCES = {"scenario", "scenarios", "columns", "sweep", "allocate"}
+"""The keys that give a job its scenarios."""
+
+
+class _Written(NamedTuple):
+    """A job that is not yet checked."""
+
+    source: str
+    """Its name in messages."""
+    path: Path | None
+    document: dict[str, Any]
+    notes: list[Finding]
 
 
 def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
     """Check a job. `overrides` are `KEY=VALUE` texts, applied first."""
-    if not isinstance(job, str | os.PathLike | Mapping | Job):
+    return _read(_written(job), overrides)
+
+
+def read_with_designs(job: JobLike, designs: Any) -> tuple[AnyJob, AnyJob | None]:
+    """Check a job with some designs in place of its scenarios, and as it is if it has any.
+
+    `designs` is a list of dicts, or a table.
+    """
+    written = _written(job)
+    kept = {key: value for key, value in written.document.items() if key not in _SOURCES}
+    if isinstance(study := kept.get("study"), dict):
+        kept["study"] = {key: value for key, value in study.items() if key != "baseline"}
+    try:
+        document = document_of(kept | {"scenario": _listed(designs)})
+    except Fault as fault:
+        raise InputError(str(fault)) from None
+    own = _read(written) if written.document.keys() & _SOURCES else None
+    source = f"{written.source}, with the designs as its scenarios"
+    asked = _read(written._replace(source=source, document=document))
+    return dataclasses.replace(asked, with_designs=True), own
+
+
+def _listed(designs: Any) -> list[Mapping[str, Any]]:
+    rows = rows_of("designs", designs)
+    form = 'Give a list of dicts, such as [{"buffer": 5}, {"buffer": 8}], or a table.'
+    if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
+        raise Fault("designs", f"is of the type {type(rows).__name__}. {form}")
+    if not (rows := [*itertools.islice(rows, limits.LONGEST_LIST)]):
+        raise Fault("designs", "is empty. Give at least one: [{}] is the model as it is.")
+    for row in rows:
+        if not isinstance(row, Mapping):
+            raise Fault("designs", f"has an entry of the type {type(row).__name__}. {form}")
+    return rows
+
+
+def _written(job: JobLike) -> _Written:
+    if isinstance(job, str | os.PathLike):
+        path = user_path(job)
+        return _Written(str(job), path, *read_file(path))
+    if not isinstance(job, Mapping | Job):
         raise InputError(
             f"A job is a TOML file's path, a dict or a parsim.Job, not a {type(job).__name__}."
         )
-    source = "the job" if isinstance(job, Mapping | Job) else str(job)
-    changed: list[str] = []
-    document: dict[str, Any] = {}
     try:
-        if isinstance(job, Mapping | Job):
-            path, document, notes = None, document_of(job), list[Finding]()
-        else:
-            path = user_path(job)
-            document, notes = read_file(path)
+        return _Written("the job", None, document_of(job), [])
+    except Fault as fault:
+        raise InputError(f"the job: {fault}") from None
+
+
+def _read(written: _Written, overrides: Sequence[str] = ()) -> AnyJob:
+    source, path, document, notes = written
+    changed: list[str] = []
+    try:
         changed, more = override(document, overrides)
         spec = _check(source, document, changed, Folders(path.parent if path else Path(), changed))
     except Fault as fault:

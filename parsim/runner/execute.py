@@ -20,6 +20,7 @@ from parsim.studies.outputs import Output
 from parsim.version import ENGINE, VERSION
 
 if TYPE_CHECKING:
+    from parsim.runtime.files import Bundle
     from parsim.runtime.start import Cluster
 
 _LOADING_KERNELS = "Loading the kernels (the first run compiles them)"
@@ -56,12 +57,16 @@ def cluster_for(
     job: AnyJob, address: Address, watcher: Watcher
 ) -> "AbstractContextManager[Cluster]":
     """Connect to a cluster, with what its nodes will need for a job."""
+    watcher.begin("Connecting to the cluster", None)
+    return open_cluster(address, watcher, _libraries(job), bundle_of(job))
+
+
+def bundle_of(job: AnyJob) -> "Bundle | None":
+    """Return the files that a cluster's nodes need for a job, if it runs the user's code."""
     from parsim.runtime.files import gathered
 
-    watcher.begin("Connecting to the cluster", None)
     code = job.model.user_code
-    bundle = gathered(code.folder, code.files) if code else None
-    return open_cluster(address, watcher, _libraries(job), bundle)
+    return gathered(code.folder, code.files) if code else None
 
 
 def local_pool(workers: int, watcher: Watcher) -> AbstractContextManager[Pool]:

@@ -13,6 +13,7 @@ from parsim.runtime.pool import LocalPool, Pool, Watcher
 if TYPE_CHECKING:
     from parsim.runtime.files import Bundle
     from parsim.runtime.on_ray.pools import Cluster as Cluster
+    from parsim.runtime.on_ray.session import Session
     from parsim.runtime.remote.pool import RemotePool as RemotePool
 
 
@@ -42,6 +43,13 @@ def open_cluster(
     from parsim.runtime.on_ray import pools
 
     return pools.on_cluster(address, watcher, libraries, bundle)
+
+
+def ray_session(cpus: int, address: Address | None) -> "AbstractContextManager[Session]":
+    """Keep Ray running, or stay connected to a cluster, for the pools that open in the block."""
+    from parsim.runtime.on_ray.session import session
+
+    return session(cpus=cpus, address=address)
 
 
 def abort() -> None:

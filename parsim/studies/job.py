@@ -41,6 +41,8 @@ class JobSpec(Generic[ModelT, StudyT]):
     """A key of `units.SECONDS`, such as "minute", if the job states one or has a data set."""
     own_unit: bool = False
     """Whether that unit comes with the model, and so adds nothing to the fingerprint."""
+    with_designs: bool = False
+    """Whether its scenarios are designs that the user gave apart, and so not in the job."""
 
     @property
     def source(self) -> str:

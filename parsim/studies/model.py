@@ -86,6 +86,10 @@ class Model(ABC):
             designs = Designs.of(self.scenarios.space.model, designs, names)
         return dataclasses.replace(self, scenarios=self.scenarios.at(designs))
 
+    def alone(self, design: Design) -> "Model":
+        """Return the model that a job would have, if a design were its only scenario."""
+        return self.at([design])
+
     @property
     def products(self) -> Sequence[str]:
         """The names of any products, each of which has metrics of its own, as `wip[name]`."""

@@ -263,6 +263,33 @@ def test_other_jobs_get_their_share_and_the_cluster_outlives_each(cluster):
     assert f"on 1 Ray actor of the cluster at {cluster.address}" in done.stdout
 
 
+ON_A_POOL = """
+import os, parsim
+from pathlib import Path
+
+def job(function):
+    model = parsim.PythonModel(function=function)
+    return parsim.Job(model=model, study=parsim.ReplicateStudy(replications=4))
+
+pool = parsim.Pool(workers=3)
+print(pool.run("job.toml").info["execution"]["cluster"])
+workers = [pool.simulate(job(lambda rng: os.getppid()), [{}], range(9)) for _ in range(4)]
+assert len({pid for table in workers for pid in table.column(2).to_pylist()}) <= 2
+for text in "12":
+    Path("data").write_text(text)
+    print(pool.simulate(job(lambda rng: float(open("data").read())), [{}], range(1))[2][0])
+"""
+
+
+@pytest.mark.slow
+def test_a_pool_keeps_its_workers_and_sees_changed_files(cluster):
+    write_job()
+    env = cluster.env | {"RAY_ADDRESS": cluster.address}
+    assert python(ON_A_POOL, env=env).split() == [cluster.address, "1.0", "2.0"]
+    wait_until(lambda: not workers_of(cluster.process))
+
+
+@pytest.mark.slow
 def test_speedup_times_pools_of_the_cluster(cluster):
     words = ["--address", cluster.address, "--workers", "2", "--repeats", "1", "--out", "out"]
     done = command("speedup", write_job(), *words, env=cluster.env)
@@ -292,7 +319,11 @@ def refusal(done, status):
     return done.stderr.splitlines()[-1]
 
 
-@pytest.mark.parametrize("token", [{}, {"RAY_AUTH_TOKEN": "another"}], ids=["missing", "wrong"])
+@pytest.mark.parametrize(
+    "token",
+    [{}, pytest.param({"RAY_AUTH_TOKEN": "another"}, marks=pytest.mark.slow)],
+    ids=["missing", "wrong"],
+)
 def test_a_bad_token_is_named(token, cluster, tmp_path):
     env = cluster.env | token | {"HOME": str(tmp_path)}
     del env["RAY_AUTH_TOKEN_PATH"]

@@ -2,13 +2,14 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from parsim.core.work import Procedure, Task
 from parsim.kernels.tally import sketch, wide
+from parsim.kernels.tally.block import quantile_name
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.line import cost, findings
 from parsim.models.line.model import LineModel
@@ -67,6 +68,11 @@ class LineReplicator(PlantReplicator):
         return functools.partial(
             run.replicate, lines, plan, scenarios, section=section, tapping=tapping
         )
+
+    def each(self, values: Mapping[str, samples.Reals]) -> dict[str, samples.Reals]:
+        ratios = {name: samples.quotient(values[a], values[b]) for name, (a, b) in RATIOS.items()}
+        levels = (quantile_name("cycle_time", level) for level in self.plan.quantiles)
+        return ratios | {name: values[name] for name in levels}
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return throughput, wip and cycle time, and any quantiles of that."""

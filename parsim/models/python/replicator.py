@@ -96,7 +96,9 @@ class FunctionReplicator(Replicator):
         """Return the error for a replication that went wrong."""
         job, name = self._job, self._scenarios.name(scenario)
         again = f"parsim.replay(job, scenario={name!r}, replication={replication})"
-        if job.path:
+        if job.with_designs:
+            again += ", with the designs as the job's scenario"
+        elif job.path:
             changes = [word for change in job.overrides for word in ("--set", change)]
             which = ["--scenario", name, "--replication", str(replication)]
             again = shlex.join(["parsim", "replay", str(job.path), *changes, *which])

@@ -6,6 +6,7 @@ import queue
 import secrets
 import sys
 import time
+from collections.abc import Mapping
 from typing import Any
 
 from parsim.core.work import ONE_THREAD
@@ -30,14 +31,14 @@ _DEATHS = {
 }
 
 
-def _actor_class(ray: Any, own_instance: bool) -> type:
+def _actor_class(ray: Any, own_instance: bool, changes: Mapping[str, str | None]) -> type:
     """Return a class that is sent to the actors by value, and so runs before parsim is imported.
 
     Ray puts the working directory first on each actor's path, where a user's `fractions.py` would
     be taken for the library's. So the actors of parsim's own instance take the driver's path
     instead. Any others may be on other machines, and keep their own path in front.
     """
-    directory, path, threads = os.getcwd(), [*map(str, sys.path)], dict(ONE_THREAD)
+    directory, path, variables = os.getcwd(), [*map(str, sys.path)], {**changes, **ONE_THREAD}
 
     class Actor:
         def start(self, number: int, libraries: Any, files: Any) -> dict[str, Any]:
@@ -46,7 +47,11 @@ def _actor_class(ray: Any, own_instance: bool) -> type:
 
             own = [] if own_instance else [entry for entry in sys.path if entry != directory]
             sys.path[:] = own + [entry for entry in path if entry not in own]
-            os.environ.update(threads)
+            for variable, value in variables.items():
+                if value is None:
+                    os.environ.pop(variable, None)
+                else:
+                    os.environ[variable] = value
             with contextlib.suppress(OSError):
                 os.chdir(directory)
             try:
@@ -92,6 +97,7 @@ class RayActors:
         ray: Any,
         *,
         own_instance: bool = False,
+        variables: Mapping[str, str | None] | None = None,
         cpus: float = 0,
         libraries: tuple[str, ...] = (),
         bundle: Bundle | None = None,
@@ -99,6 +105,7 @@ class RayActors:
         """Each actor claims so many `cpus`. With none, it starts even where they are all taken.
 
         A node must have the driver's versions of any `libraries`, and then of parsim too.
+        Each actor sets the `variables` in its environment, and removes those that are None.
         """
         self._ray, self._libraries = ray, libraries
         self.may_queue = cpus > 0
@@ -106,7 +113,9 @@ class RayActors:
         """Each claims this many bytes too, which tells them from others in the cluster's queue."""
         claim = {"num_cpus": cpus, "memory": self._mark if cpus else None}
         options = {"concurrency_groups": {"side": 1}, "enable_task_events": False}
-        self._class = ray.remote(**claim, **options)(_actor_class(ray, own_instance))
+        self._class = ray.remote(**claim, **options)(
+            _actor_class(ray, own_instance, variables or {})
+        )
         self._files, self._copy_note = None, ""
         if bundle:  # In a list, it is fetched only by the actor that needs it.
             self._files = secrets.token_hex(8), bundle.folders, bundle.unsent, [ray.put(bundle)]
@@ -159,7 +168,8 @@ class RayActors:
 
     def end(self, actor: Any) -> None:
         """End an actor, busy or not."""
-        if self._unanswered < 2:  # Without a head, this would block.
+        # Without a head, this would block. After a shutdown, it would start Ray again.
+        if self._unanswered < 2 and self._ray.is_initialized():
             self._ray.kill(actor)
 
     def drain(self) -> None:
@@ -172,12 +182,12 @@ class RayActors:
     def check_instance(self) -> None:
         """Fail if the instance on this machine has died. Its calls would just never return."""
         if time.monotonic() > self._last_check + 1:
-            self._last_check = time.monotonic()
             if private.instance_has_died(self._ray):
                 self._unanswered = _MOST_UNANSWERED
                 raise ParsimError(
                     f"Ray's own processes have died, perhaps for want of memory. {_CARRY_ON}"
                 )
+            self._last_check = time.monotonic()
 
     def cluster_state(self) -> ClusterState | None:
         """Return the state of the cluster, or None if its head is slow to answer."""

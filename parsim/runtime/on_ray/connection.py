@@ -31,7 +31,7 @@ _NOT_A_NODE = (
 def connected(ray: Any, address: Address) -> Iterator[None]:
     """Be connected for the length of a `with` block. The program's own connection is kept."""
     if ray.is_initialized():
-        _check_same(ray, address)
+        check_same(ray, address)
         yield
         return
     text = _host_and_port(ray, address)
@@ -47,16 +47,18 @@ def connected(ray: Any, address: Address) -> Iterator[None]:
         finally:
             abandoned.set()
             if ray.is_initialized():
-                with contextlib.suppress(TimeoutError):  # The head may have gone.
+                # The head may have gone, and Python starts no thread as it exits.
+                with contextlib.suppress(TimeoutError, RuntimeError):
                     _within(_LEAVE_SECONDS, ray.shutdown)
 
 
-def _check_same(ray: Any, address: Address) -> None:
+def check_same(ray: Any, address: Address) -> None:
+    """Refuse an address other than the one that this process is connected to."""
     own = ray.get_runtime_context().gcs_address
     if address.text not in ("auto", own) and not _same(address.text, own):
         raise address.fault(
             f"this program is already connected to Ray at {own}. Leave the address out to use "
-            "that, or call ray.shutdown() first."
+            "that, or first close any parsim.Pool, or call ray.shutdown()."
         )
 
 

@@ -24,8 +24,10 @@ _CPU_PARTS = 10_000
 @contextlib.contextmanager
 def on_this_machine(workers: int) -> Iterator[RemotePool]:
     """Open a pool of so many actors, for the length of a `with` block."""
-    with session(cpus=workers) as (ray, own_instance):
-        actors = RayActors(ray, own_instance=own_instance)
+    with session(cpus=workers) as shared:
+        actors = RayActors(
+            shared.ray, own_instance=shared.own_instance, variables=shared.changed_variables()
+        )
 
         def size(present: int, demand: int) -> int:
             actors.check_instance()
@@ -64,8 +66,8 @@ def on_cluster(
     address: Address, watcher: Watcher, libraries: tuple[str, ...], bundle: Bundle | None
 ) -> Iterator[Cluster]:
     """Connect for the length of a `with` block. The cluster is left running."""
-    with session(address=address) as (ray, _):
-        yield Cluster(ray, watcher, libraries, bundle)
+    with session(address=address) as shared:
+        yield Cluster(shared.ray, watcher, libraries, bundle)
 
 
 @contextlib.contextmanager

@@ -65,6 +65,11 @@ class RemotePool:
                     keep(tasks[position], outcome)
         return outcomes
 
+    def end_run(self) -> None:
+        """Be ready for another run. That starts with the first worker, and the others join in."""
+        self._workers.end_run()
+        self.traffic, self._grace = Traffic(), 0.0
+
     def call_seconds(self) -> tuple[float, float]:
         """Measure the driver's CPU time for a call that does nothing, and its round trip."""
         workers, empty = self._workers, Packer(()).packed((), None)

@@ -31,7 +31,7 @@ class Worker:
     host: Host | None = None
     """None until the actor has started."""
     prepared: int = 0
-    """How many of the preparations it has run."""
+    """How many of the preparations it has run. It is -1 while it finishes an earlier run's."""
     working: bool = False
     """Whether it has a batch."""
     losses_survived: int = 0
@@ -84,6 +84,15 @@ class Workers:
             self._preparations.pop()
             self.close()
             raise
+
+    def end_run(self) -> None:
+        """Forget a run's preparations and losses, and keep the workers for the next."""
+        idle = set(self.idle)
+        for worker in self.by_number.values():
+            worker.prepared = -1 if worker.host and worker not in idle else 0
+            worker.losses_survived = 0
+        self._preparations, self.losses, self._false_starts = [], [], []
+        self.most = self.started
 
     def resize(self, demand: int) -> None:
         """Start or end workers, to suit the cluster and the work for `demand` of them."""

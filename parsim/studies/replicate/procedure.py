@@ -6,6 +6,7 @@ Every scenario gets the same replications, so that their differences are paired.
 `replicator` runs the replications, and makes `metrics` of them.
 """
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
 from parsim.studies.replicate import precision
 from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.replicator import Replicator
 from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import Part, ReplicationStore, cut, size
 from parsim.studies.replicate.tables import tables
@@ -29,6 +31,11 @@ _TASKS, _TASKS_PER_WORKER = 2048, 64
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
     return Replications(job, workers, stored).procedure()
+
+
+def task_size(replicator: Replicator, total: int, workers: int, share: int) -> int:
+    """Return how many of a `total` of replications to put in a task. Each worker has a `share`."""
+    return replicator.task_size(total // max(_TASKS, _TASKS_PER_WORKER * workers), share)
 
 
 class Replications:
@@ -107,10 +114,7 @@ class Replications:
         """Run what the store lacks, in tasks that suit the workers."""
         gaps, parts = self.store.gaps(self.replicator.spanning), []
         missing = sum(map(size, gaps))
-
-        def task_size(pool: int, share: int) -> int:
-            least = missing // max(_TASKS, _TASKS_PER_WORKER * pool)
-            return self.replicator.task_size(least, share)
+        sized = functools.partial(task_size, self.replicator, missing)
 
         def scalable(ask: Ask) -> Ask:
             """Say how many tasks another pool would have had, for the projection of a speedup.
@@ -118,11 +122,11 @@ class Replications:
             A task that a worker's share cuts below its best size is not counted as any quicker.
             """
             count = len(ask.need)
-            whole = Cut(0, count, lambda pool: count * max(1, most / task_size(pool, missing)))
+            whole = Cut(0, count, lambda pool: count * max(1, most / sized(pool, missing)))
             return replace(ask, cuts=[whole])
 
         if missing:
-            most = task_size(self.workers, -(-missing // self.workers))
+            most = sized(self.workers, -(-missing // self.workers))
             parts = cut(gaps, most)
         stage = f"Running {self.store.replications:,} replications"
         for wave in self.waves(parts):

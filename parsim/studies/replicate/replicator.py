@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -10,6 +10,7 @@ import pyarrow as pa
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
+from parsim.stats.samples import Reals
 from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate import returned
@@ -79,6 +80,14 @@ class Replicator(ABC):
         }
         tasks = [Task(_run, (calls[part[0]], *part), size(part), lookup=False) for part in parts]
         return [outcome.value for outcome in (yield Ask(tasks, stage))]
+
+    def unused(self) -> list[str]:
+        """Return the metrics that are left out, as they would say nothing in any scenario."""
+        return []
+
+    def each(self, values: Mapping[str, Reals]) -> dict[str, Reals]:
+        """Return each metric in each of some replications, given their values. None is left out."""
+        return dict(values)
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the metrics of the replications so far."""

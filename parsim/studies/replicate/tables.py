@@ -17,7 +17,9 @@ def tables(
 ) -> dict[str, pa.Table]:
     """Return `summary`, `differences` and `replications`. No metric is below `least`."""
     pairs = ", antithetic pairs" if study.antithetic else ""
-    observations = next(iter(metrics.values())).each.shape[1] // study.runs_per_observation
+    each = {name: metric.each for name, metric in metrics.items()}
+    count = next(iter(each.values())).shape[1]
+    observations = count // study.runs_per_observation
     none = np.zeros(len(names), np.bool_)
     has = ~np.stack([none if m.missing is None else m.missing for m in metrics.values()], axis=1)
     compared = has & has[study.baseline]
@@ -45,7 +47,7 @@ def tables(
     return {
         "summary": from_columns("summary", rows(has, own)),
         "differences": from_columns("differences", differences),
-        "replications": _replications(names, metrics),
+        "replications": replications_table(names, range(count), each),
     }
 
 
@@ -63,12 +65,14 @@ def _difference(study: ReplicateSpec, metric: Metric) -> tuple[Reals, Reals, Rea
     return less.values, np.maximum(-widest, low), np.minimum(widest, high)
 
 
-def _replications(names: pa.Array, metrics: Mapping[str, Metric]) -> pa.Table:
-    scenarios, count = next(iter(metrics.values())).each.shape
+def replications_table(names: pa.Array, numbers: range, each: Mapping[str, Reals]) -> pa.Table:
+    """Return a row for each scenario and replication, from each metric's row for each scenario."""
+    scenarios = np.arange(len(names), dtype=np.int32)
+    replications = np.arange(numbers.start, numbers.stop, dtype=np.int64)
     return pa.table(
         {
-            "scenario": taken(names, np.repeat(np.arange(scenarios, dtype=np.int32), count)),
-            "replication": np.tile(np.arange(count, dtype=np.int64), scenarios),
-            **{name: nullable(metric.each.ravel()) for name, metric in metrics.items()},
+            "scenario": taken(names, np.repeat(scenarios, len(numbers))),
+            "replication": np.tile(replications, len(names)),
+            **{name: nullable(values.ravel()) for name, values in each.items()},
         }
     )

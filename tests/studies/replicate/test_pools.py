@@ -16,14 +16,12 @@ from tests.support.jobs import write_job
 from tests.support.runs import run
 
 SCRIPT = """
-import contextlib, random, tomllib, warnings
-import numpy, parsim, scipy.stats
+import random, tomllib, warnings
+import numpy, parsim, pytest, scipy.stats
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
 from tests.support.jobs import replicate_job
-from tests.support.pools import running_on
 from tests.support.jobs import with_study
-from parsim.runtime.start import open_pool
 
 warnings.simplefilter("ignore")
 SCALE = 3
@@ -45,9 +43,16 @@ jobs = [
 ]
 random.seed(5), numpy.random.seed(5)
 alone = [parsim.run(job, workers=1) for job in jobs]
-with open_pool(2) as pool, contextlib.nullcontext() if NEW_ACTORS else running_on(pool):
+with parsim.Pool(workers=2) as pool:
     for job, result in zip(jobs, alone):
-        assert_same_answer(result, parsim.run(job, workers=2))
+        assert_same_answer(result, parsim.run(job, workers=2) if NEW_ACTORS else pool.run(job))
+    rows = [row for row in alone[4].table("replications").to_pylist() if row["replication"] == 3]
+    assert pool.simulate(jobs[4], line["scenario"][::-1], range(3, 4)).to_pylist() == rows[::-1]
+    SCALE = None
+    with pytest.raises(parsim.ParsimError, match="TypeError"):
+        pool.run(jobs[0])
+    SCALE = 0
+    assert pool.run(jobs[0], out="out").table("replications")["numpy"].to_pylist() == [0] * 8
 assert random.random() == random.Random(5).random()
 assert numpy.random.rand() == numpy.random.RandomState(5).rand()
 assert all(result.info["execution"]["replications"] > 100 for result in alone[1::4])

@@ -6,7 +6,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -81,6 +81,12 @@ class EventReplicator(PlantReplicator):
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         plants = [*map(self._scenarios.plant, scenarios)]
         return functools.partial(run.replicate, plants, plan, scenarios, tapping=tapping)
+
+    def unused(self) -> list[str]:
+        return self._unused
+
+    def each(self, values: Mapping[str, Reals]) -> dict[str, Reals]:
+        return measures.each(self.study, values)
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the whole plant's, and then each product's."""

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from parsim.kernels.tally import sketch
+from parsim.kernels.tally.block import quantile_name
 from parsim.models.event_engine import findings
 from parsim.models.plant import steady
-from parsim.stats.samples import Mask, Reals
+from parsim.stats.samples import Mask, Reals, quotient
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio, seldom_counted, trials_of
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -33,6 +34,19 @@ def ratio_of(metric: str) -> list[str]:
     """Return the two values whose ratio a metric is, or none if it is a quantile."""
     name, bracket, rest = metric.partition("[")
     return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
+
+
+def each(study: ReplicateSpec, values: Mapping[str, Reals]) -> dict[str, Reals]:
+    """Return the value of each of the `metrics` in each replication."""
+    found = {}
+    for label in ["", *_finished(values)]:
+        for name in _RATIOS:
+            above, below = ratio_of(name + label)
+            if above in values:
+                found[name + label] = quotient(values[above], values[below])
+        for name in (quantile_name("cycle_time", level) + label for level in study.quantiles):
+            found[name] = values[name]
+    return found
 
 
 def metrics(
@@ -114,7 +128,7 @@ def _together(masks: dict[str, Mask], moving: Mask) -> Iterator[tuple[list[str],
         yield names, np.asarray((flags == kind).all(axis=1))
 
 
-def _finished(values: dict[str, Reals]) -> dict[str, Reals]:
+def _finished(values: Mapping[str, Reals]) -> dict[str, Reals]:
     """Return each product's lots in each scenario, by its label."""
     names = [name for name in values if name.startswith("finished[")]
     return {name.removeprefix("finished"): values[name].sum(axis=1) for name in names}

@@ -16,7 +16,8 @@ from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.waits import cycles
 from parsim.models.plant.spec import PlantSpec
-from parsim.studies.model import Cost
+from parsim.space.design import Design
+from parsim.studies.model import Cost, Model
 from parsim.studies.path.capability import PathRun, SplitByTime
 from parsim.studies.pictures import PilotTerms
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -40,6 +41,11 @@ class EventLineModel(AnyLine, EventModel, SplitByTime):
     """A job's lines, some of which have more than the recursion can run."""
 
     scenarios: LineScenarios
+
+    def alone(self, design: Design) -> Model:
+        from parsim.models.line.model import LineModel
+
+        return LineModel(self.scenarios).alone(design)
 
     @functools.cached_property
     def products(self) -> Sequence[str]:
