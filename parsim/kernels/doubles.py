@@ -49,14 +49,16 @@ _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
 
 
-@instruction
-def later(typing: Any, left: Any, right: Any) -> Any:
-    """The later of two times, in each lane of two vectors of any one width."""
-
+def _extreme(comparison: str) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *args), *args)
+        return builder.select(builder.fcmp_ordered(comparison, *args), *args)
 
-    return left(left, left), generate
+    return instruction(lambda typing, left, right: (left(left, left), generate))
+
+
+later = _extreme(">")
+"""The later of two times, in each lane of two vectors of any one width."""
+earlier = _extreme("<")
 
 
 @instruction

@@ -2,58 +2,126 @@
 
 Whole numbers from 2**52 to almost 2**63 are in the same order as the doubles with their bits. So a
 time is added as an integer and compared as a double, which every CPU can do, exactly. For that,
-the working times count from `ORIGIN`. Only a register's first lane has a meaning.
-`doubles.later` takes the maximum of two.
+the working times count from `ORIGIN`. `doubles.later` takes the maximum of two.
+
+A value is `one_time()`, of which only the first lane has a meaning, or `lane_times()`. Each place
+of an array holds as many times as the value does. So code that is written for one serves both.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from parsim.kernels.doubles import Doubles
-from parsim.kernels.simd import element, instruction, shuffle
+from parsim.kernels.simd import LANES, element, instruction, splat
 
 ORIGIN = 2**62
 LONG_AGO = 2**52
 """Earlier than any time."""
 
-_WHOLES, _DOUBLES = (ir.VectorType(kind, 2) for kind in (ir.IntType(64), ir.DoubleType()))
+_ONE, _EACH = Doubles(2), Doubles(LANES)
+_WHOLE = ir.IntType(64)
 
 
-def _pointer(context: Any, builder: Any, signature: Any, args: Any, kind: Any) -> Any:
-    return element(context, builder, signature.args[0], args[0], args[1], kind)
+def _width(kind: Doubles) -> int:
+    return 1 if kind == _ONE else LANES
+
+
+def _vector(kind: Doubles, of: Any) -> Any:
+    return ir.VectorType(of, kind.lanes)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, seen_as: Any) -> Any:
+    place = builder.mul(args[1], _WHOLE(_width(signature.args[2])), flags=["nsw"])
+    return element(context, builder, signature.args[0], args[0], place, seen_as)
+
+
+def _blank(kind: Doubles) -> Callable[..., Any]:
+    return instruction(lambda typing: (kind(), lambda *_: _vector(kind, ir.DoubleType())(None)))
+
+
+one_time = _blank(_ONE)
+"""A value that stands for a single time, to be passed as `like`."""
+lane_times = _blank(_EACH)
+"""A value that stands for a time in each of `LANES` lanes, to be passed as `like`."""
 
 
 @instruction
-def get(typing: Any, times: Any, at: Any) -> Any:
-    """Read `times[at]`."""
+def width_of(typing: Any, like: Any) -> Any:
+    """How many times a value holds."""
+    return types.int64(like), lambda *_: _WHOLE(_width(like))
+
+
+@instruction
+def get(typing: Any, times: Any, at: Any, like: Any) -> Any:
+    """Read a place, as a value that is `like` another."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if like == _EACH:
+            return builder.load(_pointer(context, builder, signature, args, args[2].type), align=8)
         time = builder.load(_pointer(context, builder, signature, args, ir.DoubleType()))
-        first = builder.insert_element(_DOUBLES(None), time, ir.IntType(32)(0))
-        return shuffle(builder, first, first, [0, 0])
+        return splat(builder, time, like.lanes)
 
-    return Doubles(2)(times, types.intp), generate
+    return like(times, types.intp, like), generate
 
 
 @instruction
 def put(typing: Any, times: Any, at: Any, time: Any) -> Any:
-    """Write `times[at]`."""
+    """Write a place."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.extract_element(args[2], ir.IntType(32)(0))
-        builder.store(first, _pointer(context, builder, signature, args, ir.DoubleType()))
+        value = args[2] if time == _EACH else builder.extract_element(args[2], ir.IntType(32)(0))
+        builder.store(value, _pointer(context, builder, signature, args, value.type), align=8)
 
     return types.void(times, types.intp, time), generate
 
 
+def _shifter(method: str) -> Callable[..., Any]:
+    def definition(typing: Any, times: Any, at: Any, time: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            wholes = _vector(time, _WHOLE)
+            duration = builder.load(_pointer(context, builder, signature, args, wholes), align=8)
+            shifted = getattr(builder, method)(builder.bitcast(args[2], wholes), duration)
+            return builder.bitcast(shifted, args[2].type)
+
+        return time(times, types.intp, time), generate
+
+    return instruction(definition)
+
+
+after = _shifter("add")
+"""`after(times, at, time)` adds the duration at a place to a time."""
+less = _shifter("sub")
+"""`less(times, at, time)` takes the duration at a place from a time."""
+
+
 @instruction
-def after(typing: Any, times: Any, at: Any, time: Any) -> Any:
-    """Add the duration `times[at]` to a time."""
+def if_later(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """`then if left > right else otherwise`, in each lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        duration = builder.load(_pointer(context, builder, signature, args, _WHOLES), align=8)
-        return builder.bitcast(builder.add(builder.bitcast(args[2], _WHOLES), duration), _DOUBLES)
+        chosen = builder.select(builder.fcmp_ordered(">", *args[:2]), *args[2:])
+        if left == _EACH:
+            return chosen
+        # LLVM would see that one lane is used, and choose it with a branch.
+        kind = ir.FunctionType(chosen.type, [chosen.type])
+        fence = cgutils.get_or_insert_function(builder.module, kind, "llvm.arithmetic.fence.v2f64")
+        return builder.call(fence, [chosen])
 
-    return time(times, types.intp, time), generate
+    return left(left, left, left, left), generate
+
+
+@instruction
+def negative_lanes(typing: Any, time: Any) -> Any:
+    """An integer with a bit for each lane that is below zero, the first lane lowest."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wholes = builder.bitcast(args[0], _vector(time, _WHOLE))
+        signs = builder.icmp_signed("<", wholes, wholes.type(None))
+        bits = builder.zext(builder.bitcast(signs, ir.IntType(time.lanes)), _WHOLE)
+        return builder.and_(bits, _WHOLE(2 ** _width(time) - 1))
+
+    return types.int64(time), generate

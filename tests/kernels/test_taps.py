@@ -126,7 +126,9 @@ def test_a_lines_tap_has_the_cycle_times_of_simpy(route):
     plan = Plan(5, STEPS - 150, None, 50, LEVELS)
     (tick,) = run.ticks(lines_of([EVERYTHING]), plan)
     streams = streams_of(EVERYTHING, plan.seed, PATH_STREAM, tick)
-    exits = simulated(EVERYTHING, streams, int(20 * STEPS * EVERYTHING.pace / tick)).exits
+    exits = simulated(
+        EVERYTHING, streams, int(20 * STEPS * EVERYTHING.pace / tick), path=False
+    ).exits
     cycles = [float((left - entered) * tick) for entered, left in exits[50 : 50 + plan.jobs]]
     (own,) = block_of(EVERYTHING, plan, range(1), route).taps["cycle_time"]
     assert own.kept[0].tolist() == cycles

@@ -30,6 +30,7 @@ class Outcome:
 @dataclass
 class Machine:
     life: int | None = None
+    age: int = 0
 
 
 @dataclass
@@ -70,6 +71,8 @@ class Station:
         if failures is not None:
             if failures.first_life is None:
                 machine.life = failures.fresh_life(job.number)
+            elif hasattr(failures, "life_again"):
+                machine.life = failures.life_again(job.number, machine, remaining)
             repairs = 0
             while machine.life < remaining:
                 yield from self._run(machine.life)
@@ -77,9 +80,10 @@ class Station:
                 self.down += 1
                 yield env.timeout(failures.repair(job.number, repairs))
                 self.down -= 1
-                machine.life = failures.next_life(job.number, repairs)
+                machine.life, machine.age = failures.next_life(job.number, repairs), 0
                 repairs += 1
             machine.life -= remaining
+            machine.age += remaining
         yield from self._run(remaining)
         job.finished = env.now
         self.held.append(job)
@@ -167,7 +171,8 @@ def simulate(machines, buffers, service, until, gap=None, failures=None, since=0
     - `first_life(m)`, the initial life of machine m, or None if the station is memoryless;
     - `fresh_life(k)`, the life a memoryless machine has as it starts the station's k-th job;
     - `repair(k, f)`, the length of the f-th repair during the station's k-th job;
-    - `next_life(k, f)`, the life after that repair.
+    - `next_life(k, f)`, the life after that repair;
+    - optionally `life_again(k, machine, work)`, the life with which a machine starts the k-th job.
     """
     line = Line(machines, buffers, service, gap, failures)
     env = line.env

@@ -3,9 +3,10 @@
 import numba
 import numpy as np
 
-from parsim.kernels.random import draws
-from parsim.models.line.recursion import failures
-from parsim.models.line.recursion.streams import SAMPLERS, SERVICE, UPTIME
+from parsim.kernels.random import draws, survival
+from parsim.kernels.random.philox import uniform63
+from parsim.models.line.recursion import failures, wear
+from parsim.models.line.recursion.streams import SAMPLERS, SERVICE, UPTIME, stretch_of
 from tests.reference import simpy_line
 
 STEPS = 800
@@ -46,9 +47,62 @@ class GivenFailures:
         return drawn_failure(self.streams, self.sampler, k, f)[1]
 
 
-def simulated(line, streams, until, since=0):
-    """Run SimPy on the engine's draws. Jobs well past `STEPS` never end, to bound the work."""
+@numba.njit
+def life_left(streams, uptime, age, uniform, most):
+    return survival.life_left(streams.tables.rows, streams.samplers[uptime], age, uniform, most)
+
+
+@numba.njit
+def uniforms(streams, uptime, job):
+    """Return the draws with which a job gives a single machine its life, and one of several."""
+    key, replication = streams.samplers[uptime].key, streams.replication
+    word = draws.call(key, job >> 2, replication)[job & 3]
+    return uniform63(key, job, replication) * 2.0**-63, (word + 0.5) * 2.0**-32
+
+
+class CountedFailures(GivenFailures):
+    def __init__(self, streams, sampler, station, jobs):
+        super().__init__(streams, sampler, station, jobs)
+        self.count, self.stretch = 0, stretch_of(station)
+
+    def life_again(self, k, machine, work):
+        if not k or k % self.stretch or k >= self.jobs:
+            return machine.life
+        self.count, uptime = k * wear.COUNTS_PER_JOB, self.sampler + UPTIME
+        uniform = uniforms(self.streams, uptime, k)[0]
+        return life_left(self.streams, uptime, machine.age, uniform, wear.ENDLESS)
+
+    def repair(self, k, f):
+        drawn = drawn_failure(self.streams, self.sampler, self.count, 0)[0]
+        return drawn if k < self.jobs else ENDLESS
+
+    def next_life(self, k, f):
+        self.count += 1
+        return drawn_failure(self.streams, self.sampler, self.count - 1, 0)[1]
+
+
+class HazardFailures(GivenFailures):
+    def life_again(self, k, machine, work):
+        if k >= self.jobs:
+            return ENDLESS
+        uniform = uniforms(self.streams, self.sampler + UPTIME, k)[1]
+        return life_left(self.streams, self.sampler + UPTIME, machine.age, uniform, work)
+
+
+def simulated(line, streams, until, since=0, path=True):
+    """Run SimPy on the draws of a path, or else of a replication.
+
+    Jobs well past `STEPS` never end, to bound the work.
+    """
     jobs = STEPS + 100
+
+    def failing(j, station):
+        kind = GivenFailures
+        if path and station.ages and station.machines == 1:
+            kind = CountedFailures
+        elif path and station.forgets_age:
+            kind = HazardFailures
+        return kind(streams, SAMPLERS * j, station, jobs) if station.failures else None
 
     def times(sampler):
         given = first_draws(streams, sampler, jobs)
@@ -61,9 +115,6 @@ def simulated(line, streams, until, since=0):
         lambda j, k: services[j](k),
         until,
         gap=times(len(streams.samplers) - 1) if line.arrivals else None,
-        failures=[
-            GivenFailures(streams, SAMPLERS * j, station, jobs) if station.failures else None
-            for j, station in enumerate(line.stations)
-        ],
+        failures=[failing(j, station) for j, station in enumerate(line.stations)],
         since=since,
     )

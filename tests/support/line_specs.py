@@ -58,7 +58,7 @@ REPAIRS = [exponential(1 / 2), constant(1.0), one_of(0, 0, 3), gamma(2.0, 1.0)]
 EVERYTHING = line_of(
     [
         Station(times_of(TIMES[4], 2), 2, Failures(UPTIMES[1], REPAIRS[3])),
-        Station(TIMES[0]),
+        Station(TIMES[0], 1, Failures(UPTIMES[5], REPAIRS[0])),
         Station(times_of(TIMES[2], 4), 3, Failures(UPTIMES[5], REPAIRS[0])),
         Station(TIMES[1], 1, Failures(UPTIMES[2], REPAIRS[2])),
         Station(times_of(TIMES[6], 14), 14, Failures(UPTIMES[4], REPAIRS[1])),

@@ -66,6 +66,7 @@ PLANT = {
 }
 COUPLING = {
     "a plant": PLANT,
+    "ageing": {**PLANT, "uptime": "weibull(shape=2, mean=90)"},
     "one queue": {"rate": [1], "arrivals": exp(1.25)},
     "unlimited buffers": {"rate": [1, 0.3, 1.5], "machines": [1, 5, 1], "buffer": INF},
     "zero buffers and ties": {"service": [1, exp(1), 1], "buffer": 0},
@@ -73,7 +74,7 @@ COUPLING = {
     "a vast buffer that stays empty": {"rate": [1, 2], "buffer": 100_000},
 }
 NOT_COUPLING = {
-    "ageing": ({**PLANT, "uptime": "weibull(shape=2, mean=90)"}, "never forget their age"),
+    "ageing": ({**PLANT, "uptime": 90}, "never forget their age"),
     "a rhythm": ({"service": [exp(0.2), 3], "machines": [1, 3], "buffer": 30}, "keep a rhythm"),
     "balanced, with a vast buffer": ({"rate": [1, 1], "buffer": 50_000}, "forget slowly"),
     "overfed": ({"rate": [1], "arrivals": exp(0.5)}, "keeps growing"),

@@ -8,7 +8,7 @@ The high half of the counter's replication numbers a stream's parts. Its sign is
 counter: it asks for every word's complement, which gives the antithetic draws.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from parsim.kernels import simd
 from parsim.kernels.arrays import Integers, aligned, round_up
 from parsim.kernels.jit import helper, routine
-from parsim.kernels.random import calls, cubic
+from parsim.kernels.random import calls, cubic, survival
 from parsim.kernels.random.distributions import Distribution
 from parsim.kernels.random.inverse import inverse
 from parsim.kernels.random.philox import philox
@@ -76,8 +76,14 @@ def _scaled(scale: float, tick: Fraction) -> float:
     return above * tick.denominator / (below * tick.numerator)
 
 
-def build_samplers(distributions: Sequence[Distribution], tick: Fraction) -> tuple[Any, Tables]:
-    """Return a sampler for each distribution, without its key. Equal shapes share a table."""
+def build_samplers(
+    distributions: Sequence[Distribution], tick: Fraction, ageing: Collection[Distribution] = ()
+) -> tuple[Any, Tables]:
+    """Return a sampler for each distribution, without its key. Equal shapes share a table.
+
+    Those that are `ageing` get a table of `survival` too.
+    """
+    aged = {(one.family, one.shape) for one in ageing}
     rows, measured = [np.zeros((1, 4), np.float32)], [np.zeros(1, np.int64)]
     places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
     samplers = {}
@@ -92,6 +98,8 @@ def build_samplers(distributions: Sequence[Distribution], tick: Fraction) -> tup
                 table = inverse(one.family, one.shape)
                 places[shape] = TABLE, sum(map(len, rows)), table.bits
                 rows.append(table.rows)
+                if (one.family, one.shape) in aged:
+                    rows.append(survival.table(one.family, one.shape))
         shift = min(2**61, in_ticks(one.shift, tick))
         samplers[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
     tables = Tables(np.concatenate(rows), np.concatenate(measured))
@@ -186,6 +194,27 @@ def invert_words(
 
 
 @helper
+def make_words(key: np.uint64, index: int, replication: int, count: int, words: Words) -> int:
+    """Write the words of `count` draws from `index` on. Return where the first is."""
+    skip = index & 3
+    end = (skip + count + LANES - 1) // LANES * LANES
+    for i in range(0, end, 4 * calls.calls_at_once()):
+        calls.store_calls(key, (index + i) >> 2, replication, words, i)
+    simd.store_at(words, end, 1 << 30)  # Lanes past the end must not look like a tail.
+    return skip
+
+
+@routine
+def make_lane_words(
+    key: np.uint64, index: int, replications: Integers, count: int, words: Words
+) -> int:
+    """Write the words of `count` draws, as rows of `LANES`. Return where the first is."""
+    for lane in range(0, LANES, calls.calls_at_once()):
+        calls.store_lanes(key, index >> 2, (index + count + 3) >> 2, replications, lane, words)
+    return (index & 3) * LANES
+
+
+@helper
 def fill(
     tables: Tables,
     sampler: Any,
@@ -201,11 +230,7 @@ def fill(
         for i in range(0, count, LANES):
             simd.store_at(out, at + i, sampler.shift)
         return
-    key, skip = sampler.key, index & 3
-    end = (skip + count + LANES - 1) // LANES * LANES
-    for i in range(0, end, 4 * calls.calls_at_once()):
-        calls.store_calls(key, (index + i) >> 2, replication, words, i)
-    simd.store_at(words, end, 1 << 30)  # Lanes past the end must not look like a tail.
+    skip = make_words(sampler.key, index, replication, count, words)
     if invert_words(tables, sampler, words, skip, count, out, at):
         for i in range(count):
             out[at + i] = draw(tables, sampler, index + i, replication)
@@ -227,10 +252,7 @@ def fill_lanes(
         for i in range(count):
             simd.store(out, at + i, sampler.shift)
         return
-    for lane in range(0, LANES, calls.calls_at_once()):
-        calls.store_lanes(
-            sampler.key, index >> 2, (index + count + 3) >> 2, replications, lane, words
-        )
-    if invert_words(tables, sampler, words, (index & 3) * LANES, count * LANES, out, at * LANES):
+    skip = make_lane_words(sampler.key, index, replications, count, words)
+    if invert_words(tables, sampler, words, skip, count * LANES, out, at * LANES):
         for i in range(count * LANES):
             out[at * LANES + i] = draw(tables, sampler, index + i // LANES, replications[i % LANES])

@@ -32,7 +32,7 @@ _PROBES = (-0.5, -0.35, 0.0, 0.35, 0.5)
 
 
 # NumPy's own versions of these take other algorithms on a CPU with wider vectors.
-_exp, _log, _log1p, _pow = (
+exp, log, _log1p, power = (
     np.vectorize(function, [float]) for function in (math.exp, math.log, math.log1p, math.pow)
 )
 
@@ -56,8 +56,8 @@ def _beta(p: Reals, a: float, b: float) -> tuple[Reals, Reals]:
 # By family: the standard form's quantiles at p and at 1 - p.
 _QUANTILES: dict[str, Callable[..., tuple[Reals, Reals]]] = {
     "gamma": lambda p, k: (special.gammaincinv(k, p), special.gammainccinv(k, p)),
-    "lognormal": lambda p, s: (_exp(s * special.ndtri(p)), _exp(-s * special.ndtri(p))),
-    "weibull": lambda p, k: (_pow(-_log1p(-p), 1 / k), _pow(-_log(p), 1 / k)),
+    "lognormal": lambda p, s: (exp(s * special.ndtri(p)), exp(-s * special.ndtri(p))),
+    "weibull": lambda p, k: (power(-_log1p(-p), 1 / k), power(-log(p), 1 / k)),
     "triangular": lambda p, mode: (_triangular(p, mode), 1 - _triangular(p, 1 - mode)),
     "normal": _normal,
     "beta": _beta,

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from parsim.core.portable import square
 from parsim.kernels.random.distributions import Distribution, exponential
 from parsim.models.line.features import Feature, feature_of
 from parsim.space.settings import content
@@ -14,6 +15,8 @@ Per = Literal["station", "gap", "line"]
 
 _EQUAL = 1e-9
 """Rates that differ by less than this share differ by rounding, and count as equal."""
+_LEAST_CV = 0.04
+"""With this cv, the ages of two machines take about 200 lives to come together."""
 
 
 class Failures(NamedTuple):
@@ -57,6 +60,14 @@ class Station(NamedTuple):
     def ages(self) -> bool:
         """Whether a machine's chance of failing depends on how long it has worked."""
         return self.failures is not None and self.failures.uptime.rate is None
+
+    @property
+    def forgets_age(self) -> bool:
+        """Whether it ages, with an uptime that is spread enough for two ages to come together."""
+        if not self.failures or not self.ages or self.failures.uptime.sample:
+            return False
+        uptime = self.failures.uptime
+        return uptime.variance > square(_LEAST_CV * uptime.mean)
 
     @property
     def times(self) -> tuple[Distribution, ...]:

@@ -22,8 +22,9 @@ from parsim.kernels.random.draws import MIRRORED
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.lines import lines_of
 from parsim.models.line.path import cells, recursion
+from parsim.models.line.recursion import layout
 from parsim.models.line.recursion.runner import ALWAYS, Runner
-from parsim.models.line.recursion.streams import streams_of
+from parsim.models.line.recursion.streams import failing_of, streams_of
 from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.replications import run, traits
@@ -78,7 +79,10 @@ def block_of(some, plan, replications, first=0, route=traits.FEWEST_LANES):
 
 
 def path_of(line, plan):
-    """Return the tick, the window and the pieces that the path study measures, and its wip."""
+    """Return the tick, the window and the pieces that the path study measures, and its wip.
+
+    Its machines age as those of replications do.
+    """
     study = PathSpec(
         "recursion", plan.horizon, plan.jobs, plan.warmup, 0.95, plan.quantiles, segments=1
     )
@@ -86,8 +90,11 @@ def path_of(line, plan):
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,
         mock.patch.object(recursion, "overload", return_value=None),
+        mock.patch.object(layout, "failing_in_a_path", failing_of),
     ):
+        layout.layout_of.cache_clear()
         found = drive(path.measure(plan.jobs or plan.horizon), LocalPool(), Watcher())
+    layout.layout_of.cache_clear()
     wip = found.estimates["wip"].value
     return *measure.call_args.args[2:], getattr(wip, "estimate", wip) or 0
 
@@ -183,7 +190,7 @@ def test_an_antithetic_replication_of_its_own_streams_agrees_with_simpy(
         sampler["key"] = low + (high << 32)
     streams = streams._replace(replication=number // 2 + MIRRORED * (number % 2))
     since, closes = int(warmup / tick), int((warmup + 150) / tick)
-    outcome = simulated(line, streams, closes, since)
+    outcome = simulated(line, streams, closes, since, path=False)
 
     block = block_of([line], plan, range(number, number + 1), scenario, LANES)
     found = wide.integers(block.sums["stations"][0]).T.tolist()

@@ -100,7 +100,7 @@ class RecursionRun(LinePath):
         if self._overload:
             return "a queue that keeps growing never forgets its past"
         for name, station in zip(line.names, line.stations, strict=True):
-            if station.ages:
+            if station.ages and not station.forgets_age:
                 return (
                     f"the uptime of station {name} is not exponential, so its machines never "
                     "forget their age"

@@ -16,5 +16,6 @@ B + 1 back at those of the next station.
 Times are whole ticks, relative to a clock that the caller keeps.
 
 Start with `path`, whose steps a `runner` takes. `chunks.advance` is the loop: it draws from
-`streams` and `failures` into the memory of `layout`, takes the `steps`, and adds to the `tallies`.
+`streams` into the memory of `layout`, adds the repairs of `failures`, `ageing` and `wear`, takes
+the `steps`, and adds to the `tallies`.
 """

@@ -7,11 +7,14 @@ import numpy as np
 from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random import draws
-from parsim.kernels.registers import ORIGIN
-from parsim.models.line.recursion.failures import Scratch, add_repairs, draw_lives
+from parsim.kernels.registers import ORIGIN, one_time
+from parsim.models.line.recursion.ageing import use_lives
+from parsim.models.line.recursion.failures import Scratch, add_repairs
 from parsim.models.line.recursion.steps import take_steps
 from parsim.models.line.recursion.streams import (
     AGEING,
+    BY_HAZARD,
+    COUNTED,
     MEMORYLESS,
     SAMPLERS,
     SERVICE,
@@ -19,6 +22,7 @@ from parsim.models.line.recursion.streams import (
     Streams,
 )
 from parsim.models.line.recursion.tallies import Window, latest, tally_jobs, tally_station
+from parsim.models.line.recursion.wear import WHOLE, draw_words, wear_single
 
 FARTHEST = 2**61
 """No chunk starts with a time that is further than this from the clock."""
@@ -60,7 +64,7 @@ def point(rows: Any, shape: Shape) -> tuple[int, int, int]:
 def _draw(
     streams: Streams, rows: Any, r: int, times: Integers, step: int, count: int, scratch: Scratch
 ) -> None:
-    """Fill a row with its process times and any memoryless repairs, or with the arrivals."""
+    """Fill a row with its process times and the repairs that are known, or with the arrivals."""
     row = rows[r]
     base = SAMPLERS * (r - 1) if r else len(streams.samplers) - 1
     job, at = step - row.behind, row.at
@@ -76,10 +80,15 @@ def _draw(
     busy = 0
     for t in range(np.uint64(at), np.uint64(at + count)):
         busy += times[t]
-    row.busy, row.down = busy, 0
+    row.work, row.worked, row.busy, row.down = at, at, busy, 0
     if row.failing == MEMORYLESS:
-        draw_lives(streams, base, job, count, scratch)
         row.down = add_repairs(streams, base, job, count, scratch, times, at, False)
+    elif row.failing == BY_HAZARD:
+        draw_words(streams, row, base, job, count, times, scratch)
+    elif row.failing == COUNTED:
+        wear_single(streams, row, base, job, count, times)
+    elif row.failing == AGEING and row.machines == 1:
+        use_lives(streams, row, base, job, (0, count), times, scratch, one_time())
 
 
 @helper
@@ -125,7 +134,7 @@ def advance(
         places = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(streams, rows, r, times, step, count, scratch)
-        take_steps(streams, rows, times, shape.entries, shape.run, step, count)
+        take_steps(streams, rows, times, scratch, shape.entries, shape.run, step, count, one_time())
         for r in range(1, len(rows)):
             tally_station(streams, rows, r, times, step, count, window, totals, scratch)
         tally_jobs(times, places, step, count, window, totals, buckets, tap)
@@ -178,9 +187,11 @@ def first_lives(streams: Streams, rows: Any, times: Integers, width: int, lane: 
     """
     for r in range(1, len(rows)):
         row, uptime = rows[r], streams.samplers[SAMPLERS * (r - 1) + UPTIME]
-        if row.failing != AGEING:
+        if row.failing not in (AGEING, COUNTED):
             continue
         for m in range(row.machines):
             life = max(1, draws.draw(streams.tables, uptime, m, streams.replication))
             turn = (m + row.behind + row.machines - 1) % row.machines
             times[(row.pending + 2 * row.machines + turn) * width + lane] = life
+            if row.failing == COUNTED:
+                times[row.pending + WHOLE] = life

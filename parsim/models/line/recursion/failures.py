@@ -5,8 +5,8 @@ takes the Philox call with the index k, in part 2 + f of the repair's stream: a 
 one for the next life, and a finer one for each.
 
 An exponential life has no memory, so it is drawn afresh for each job, as draw k of the uptime's
-stream, and repairs can be added to the process times beforehand. Any other life is part of the
-line's state. Machine m starts with draw m.
+stream, and repairs can be added to the process times beforehand. Any other life depends on
+the line's state: see `ageing` and `wear`.
 """
 
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from parsim.kernels.simd import LANES
 from parsim.models.line.recursion.streams import REPAIR, UPTIME, Streams
 
 LIVES, WORK, _PLACE, _JOB, _PART, _REPAIR, _ROWS = range(7)
+_SHORTER, _LONGEST_MEAN = 0.9999, 2.0**47
 
 
 class Scratch(NamedTuple):
@@ -68,26 +69,38 @@ def failure(streams: Streams, base: int, job: int, number: int) -> tuple[int, in
 
 
 @routine
-def repairs_of(streams: Streams, base: int, job: int, life: int, work: int) -> tuple[int, int]:
-    """Return the repairs that one job waits for, and the life that its machine has left."""
+def repairs_of(streams: Streams, base: int, job: int, life: int, work: int) -> tuple[int, int, int]:
+    """Return the repairs that one job waits for, its machine's last life, and its work in that."""
     down = number = 0
     while life < work:
         work -= life
         repair, life = failure(streams, base, job, number)
         down, number = down + repair, number + 1
-    return down, life - work
+    return down, life, work
 
 
 @routine
 def repairs_within(
-    streams: Streams, base: int, job: int, start: int, life: int, work: int, since: int, closes: int
+    streams: Streams,
+    base: int,
+    job: int,
+    counted: bool,
+    start: int,
+    life: int,
+    work: int,
+    since: int,
+    closes: int,
 ) -> tuple[int, int]:
-    """Return how much of one job's repairs falls between two times, and when the job finishes."""
+    """Return how much of one job's repairs falls between two times, and when the job finishes.
+
+    If its failures are `counted`, the `job` is the number of the first.
+    """
     down = number = 0
     while life < work:
         fails, work = start + life, work - life
         repair, life = failure(streams, base, job, number)
-        start, number = fails + repair, number + 1
+        job, number = (job + 1, 0) if counted else (job, number + 1)
+        start = fails + repair
         down += max(0, min(start, closes) - max(fails, since))
     return down, start + work
 
@@ -102,6 +115,29 @@ def draw_lives(streams: Streams, base: int, job: int, count: int, scratch: Scrat
 
 
 @helper
+def _suspects(
+    scratch: Scratch, skip: int, times: Integers, at: int, count: int, mean: float
+) -> int:
+    """List the places of the jobs that may fail, given their words, and return how many there are.
+
+    An exponential life is at least its mean times its uniform draw. That takes the draw's leading
+    16 bits, less one for rounding. The first two jobs of a vector are listed without a branch.
+    """
+    step, found = int(min(mean * _SHORTER, _LONGEST_MEAN)) >> 16 & 0xFFFFFFFF, 0
+    for i in range(0, count, LANES):
+        least = simd.int64(simd.load_at(scratch.words, skip + i) >> 16) * step
+        bits = simd.lane_bits(least - (step + 1) - simd.load_at(times, at + i))
+        bits &= (1 << min(LANES, count - i)) - 1  # Lanes past the last job are left out.
+        for _ in range(2):
+            scratch.failed[_at(scratch, _PLACE, found)] = i + simd.lowest_bit(bits | 1 << LANES)
+            found, bits = found + (bits != 0), simd.without_lowest_bit(bits)
+        while bits:
+            scratch.failed[_at(scratch, _PLACE, found)] = i + simd.lowest_bit(bits)
+            found, bits = found + 1, simd.without_lowest_bit(bits)
+    return found
+
+
+@routine
 def add_repairs(
     streams: Streams,
     base: int,
@@ -114,20 +150,31 @@ def add_repairs(
 ) -> int:
     """Add memoryless failures to `count` process times at `times[at:]`, and return their sum.
 
-    The caller draws `LIVES` first. With `lanes`, each job has `LANES` of both, side by side.
-    The jobs that fail are packed together, and take their failures a round at a time.
+    With `lanes`, each job has `LANES` of them, side by side. The jobs that fail are packed
+    together, and take their failures a round at a time.
     """
-    failed, left = scratch.failed, 0
-    for i in range(0, count, LANES):
-        life = simd.maximum(simd.load_at(failed, row_at(scratch, LIVES) + i), 1)
-        bits = simd.lane_bits(life - simd.load_at(times, at + i))
-        bits &= (1 << min(LANES, count - i)) - 1  # Lanes past the last job are left out.
-        while bits:
-            t = i + simd.lowest_bit(bits)
-            work = times[np.uint64(at + t)] - max(1, failed[_at(scratch, LIVES, t)])
-            own = scratch.replications[np.uint64(t - i)] if lanes else streams.replication
-            _pack(scratch, left, t, job + (i // LANES if lanes else t), own + 2 * PART, work)
-            left, bits = left + 1, simd.without_lowest_bit(bits)
+    failed, words, left = scratch.failed, scratch.words, 0
+    uptime = streams.samplers[base + UPTIME]
+    if lanes:
+        skip = draws.make_lane_words(uptime.key, job, scratch.replications, count // LANES, words)
+    else:
+        skip = draws.make_words(uptime.key, job, streams.replication, count, words)
+    found = _suspects(scratch, skip, times, at, count, uptime.scale)
+    if not found:
+        return 0
+    theirs, lives = scratch.more_words, row_at(scratch, LIVES)
+    for i in range(np.uint64(found)):
+        theirs[0, i] = words[0, np.uint64(skip + failed[_at(scratch, _PLACE, np.int64(i))])]
+    tail = draws.invert_words(streams.tables, uptime, theirs, 0, found, failed, lives)
+    for i in range(found):
+        t, life = failed[_at(scratch, _PLACE, i)], failed[_at(scratch, LIVES, i)]
+        number = job + (t // LANES if lanes else t)
+        own = scratch.replications[np.uint64(t % LANES)] if lanes else streams.replication
+        if tail:
+            life = draws.draw(streams.tables, uptime, number, own)
+        work = times[np.uint64(at + t)] - max(1, life)
+        _pack(scratch, left, t, number, own + 2 * PART, work)
+        left += 1 if work > 0 else 0
     down = 0
     while left:
         _draw_round(streams, base, left, scratch)

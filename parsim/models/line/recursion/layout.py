@@ -17,7 +17,13 @@ from parsim.kernels.arrays import CACHE_LINE, Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.draws import GROUP, SLACK
 from parsim.models.line.lines import NONE, Codes
-from parsim.models.line.recursion.streams import AGEING, RELIABLE, failing_of
+from parsim.models.line.recursion.streams import (
+    AGEING,
+    COUNTED,
+    RELIABLE,
+    failing_in_a_path,
+    stretch_of,
+)
 from parsim.models.line.spec import LineSpec
 
 _MOST_SPACE = 3 * GROUP
@@ -34,7 +40,6 @@ ROW = np.dtype(
             "at",  # Where the chunk starts. The row's earlier departures lie before it.
             "before",  # Where the chunk's arrivals are.
             "ahead",  # Where the departures are that unblock the chunk's.
-            "plain_until",  # The first row from here on that has parallel machines or ages.
             "home",  # The least and the most that `at` can be.
             "end",
             "history",  # How many departures are kept.
@@ -45,9 +50,11 @@ ROW = np.dtype(
             "pending",  # Where its pending completions are; their entries and lives follow.
             "entries",  # Where the entry times of the chunk's jobs are.
             "lives",  # If it ages, where the lives are that the chunk's jobs find.
+            "counts",  # If it is `COUNTED`, where the numbers are of those jobs' first failures.
+            "stretch",  # And how many jobs are in a stretch.
             "busy",  # The chunk's ticks of work and of repair.
             "down",
-            "work",  # In lanes, where the chunk's process times are, without and with repairs.
+            "work",  # Where the chunk's process times are, without and with repairs.
             "worked",
         )
     ]
@@ -77,22 +84,26 @@ class Layout:
 
 @functools.lru_cache(maxsize=8)
 def layout_of(line: LineSpec) -> Layout:
-    """Lay a line out. Nothing in a layout changes a result."""
+    """Lay out a line's path. Where things are never changes a result."""
     rows = np.zeros(len(line.stations) + 1, ROW)
     space = cast(Any, space_for).py_func(len(line.stations))
     columns = (
         [station.machines for station in line.stations],
         [NONE if buffer == math.inf else buffer for buffer in (*line.buffers, math.inf)],
-        [failing_of(station) for station in line.stations],
+        [failing_in_a_path(station) for station in line.stations],
     )
     machines, buffers, failing = np.array(columns, np.int32)
     size, run = lay_out(rows, machines, buffers, failing, space)
     machines = rows["machines"]
+    rows["stretch"][1:] = [stretch_of(station) for station in line.stations]
+    lives = np.where(
+        rows["failing"] == COUNTED, 3, np.where(rows["failing"] >= AGEING, machines, 0)
+    )
     spans = [
         (rows["home"] - rows["history"], rows["history"]),
         (rows["pending"], machines - 1),
         (rows["pending"] + machines, machines - 1),
-        (rows["pending"] + 2 * machines, np.where(rows["failing"] == AGEING, machines, 0)),
+        (rows["pending"] + 3 * machines - lives, lives),
     ]
     return Layout(
         rows, size, space - SLACK, space, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
@@ -115,25 +126,24 @@ def lay_out(
     rows: Any, machines: Codes, buffers: Codes, failing: Codes, space: int
 ) -> tuple[int, int]:
     """Fill in the rows from the stations' columns. Return a `Layout`'s size and run."""
-    size, lag, behind, run, plain = 2 * space, 0, 0, 4, 0
+    size, lag, behind, run = 2 * space, 0, 0, 4
     for r in range(len(rows)):
         row = rows[r]
         row.history, row.behind, row.machines, row.failing = max(1, lag), behind, 1, RELIABLE
         if r:
             row.machines, row.failing, lag = machines[r - 1], failing[r - 1], buffers[r - 1] + 1
-        row.lag, row.plain_until, behind = lag, len(rows), behind + row.machines - 1
+        row.lag, behind = lag, behind + row.machines - 1
         if 0 < lag < run:
             run = min(lag, 2)
         # Moving a long history back is put off for as many steps as it has.
-        kept, ageing = _whole_lines(row.history), row.failing == AGEING
+        kept, ageing = _whole_lines(row.history), row.failing >= AGEING
         row.at = row.home = size + kept
         row.end = row.home + (kept if kept > space // 8 else 0)
         row.lives = row.end + space
-        end = row.pending = row.lives + (space if ageing else 0)
+        row.counts = row.lives + (space if ageing else 0)
+        end = row.pending = row.counts + (space if row.failing == COUNTED else 0)
         if ageing or row.machines > 1:
             end += _whole_lines(3 * row.machines)
-            while plain <= r:
-                rows[plain].plain_until, plain = r, plain + 1
         # An odd number of cache lines keeps the rows from competing for the same sets of the cache.
         lines = (end - size) // _LINE
         size = end if lines % 2 else end + _LINE

@@ -57,6 +57,7 @@ class Runner:
         self._times[: layout.entries] = LONG_AGO
         self._shape = chunks.Shape(layout.chunk, layout.entries, layout.run, bool(line.arrivals))
         self._scratch = failures.scratch_for(layout.chunk)
+        self._scratch.replications[0] = streams.replication
         self._buckets = sketch.buckets() if sketching else np.zeros(0, np.int64)
         steps = max(1, int(_CALL_SECONDS / cost.step_seconds(line)))
         self._steps_per_call = steps - steps % layout.chunk or steps
@@ -66,7 +67,7 @@ class Runner:
         chunks.load_state(
             self._rows, self._times, self._layout.spans, np.zeros(self._layout.words, np.int64)
         )
-        if AGEING in self._rows["failing"]:
+        if self._rows["failing"].max() >= AGEING:
             chunks.first_lives(self._streams, self._rows, self._times, 1, 0)
         return self._save(ORIGIN, ORIGIN)
 

@@ -1,7 +1,8 @@
 """The recursion itself: one chunk's process times in, its departures out.
 
-A station takes a few steps in a row, as many as the smallest buffer allows. Single machines that
-do not age take them in registers, without a branch.
+It is written for times that are `like` some value of `kernels.registers`: one time for a path, or
+one in each lane for replications. A station takes a few steps in a row, as many as the smallest
+buffer allows, and hands their departures to the next in registers. No step has a branch.
 """
 
 from typing import Any
@@ -9,169 +10,217 @@ from typing import Any
 import numpy as np
 
 from parsim.kernels.arrays import Integers
-from parsim.kernels.doubles import later
+from parsim.kernels.doubles import earlier, later
 from parsim.kernels.jit import helper, routine
-from parsim.kernels.registers import after, get, put
-from parsim.kernels.simd import choose
+from parsim.kernels.registers import after, get, if_later, put, width_of
+from parsim.models.line.recursion.ageing import use_lives
 from parsim.models.line.recursion.cost import FEW_MACHINES
-from parsim.models.line.recursion.failures import repairs_of
+from parsim.models.line.recursion.failures import Scratch
 from parsim.models.line.recursion.streams import AGEING, SAMPLERS, Streams
+from parsim.models.line.recursion.wear import wear_parallel
+
+Places = tuple[int, int, int]
+"""Where a station's first step of a run has its process time, its departure, and the departure
+that unblocks it."""
 
 
 @helper
-def _depart(times: Integers, own: int, ahead: int, arrival: Any, free: Any) -> Any:
-    """Replace a single machine's process time with the departure."""
-    leaves = later(after(times, own, later(arrival, free)), get(times, ahead))
-    put(times, own, leaves)
+def _finish(times: Integers, places: Places, i: int, arrival: Any, free: Any) -> Any:
+    """Return when the job of a run's step i is finished."""
+    return after(times, places[0] + i, later(arrival, free))
+
+
+@helper
+def _depart(times: Integers, places: Places, i: int, finish: Any) -> Any:
+    """Let a finished job leave as soon as it has a place, and return when that is."""
+    leaves = later(finish, get(times, places[2] + i, finish))
+    put(times, places[1] + i, leaves)
     return leaves
 
 
 @helper
-def _plain(rows: Any, first: int, last: int, times: Integers, t: int, run: int) -> None:
-    """Take `run` steps from the chunk's `t`, at some single machines in series."""
-    at = rows[np.uint64(first)].before + t
-    a, b, c, d = get(times, at), get(times, at + 1), get(times, at + 2), get(times, at + 3)
-    for r in range(np.uint64(first), np.uint64(last)):
-        at, ahead = rows[r].at + t, rows[r].ahead + t
-        if run == 1:  # As `_depart`, with less to do once the arrival is known.
-            least = later(after(times, at, get(times, at - 1)), get(times, ahead))
-            a = later(after(times, at, a), least)
-            put(times, at, a)
-            continue
-        a = _depart(times, at, ahead, a, get(times, at - 1))
-        b = _depart(times, at + 1, ahead + 1, b, a)
-        if run == 4:
-            c = _depart(times, at + 2, ahead + 2, c, b)
-            d = _depart(times, at + 3, ahead + 3, d, c)
+def _single(times: Integers, places: Places, run: int, arrivals: Any) -> Any:
+    """Take a run of steps at a single machine. Return their departures."""
+    a, b, c, d = arrivals
+    free = get(times, places[1] - 1, a)
+    if run == 1:  # The same, with less to do once the arrival is known.
+        least = later(after(times, places[0], free), get(times, places[2], a))
+        a = later(after(times, places[0], a), least)
+        put(times, places[1], a)
+        return a, b, c, d
+    a = _depart(times, places, 0, _finish(times, places, 0, a, free))
+    b = _depart(times, places, 1, _finish(times, places, 1, b, a))
+    if run == 4:
+        c = _depart(times, places, 2, _finish(times, places, 2, c, b))
+        d = _depart(times, places, 3, _finish(times, places, 3, d, c))
+    return a, b, c, d
 
 
 @helper
-def _exchange(times: Integers, at: np.uint64, swap: bool, value: int) -> int:
-    """Swap a value with `times[at]` if asked to, without a branch. Return the one left over."""
-    there = times[at]
-    times[at] = choose(swap, value, there)
-    return int(choose(swap, there, value))
+def _in_order(pending: Any, started: Any) -> Any:
+    """Return two jobs in the order that they finish. Each is its finish and its entry time."""
+    (one, its_entry), (other, others_entry) = pending, started
+    first = earlier(other, one), if_later(one, other, others_entry, its_entry)
+    return first, (later(other, one), if_later(one, other, its_entry, others_entry))
 
 
 @helper
-def _overtake(
-    times: Integers, first: Any, machines: Any, ageing: bool, finish: int, entry: int, life: int
-) -> tuple[int, int, int]:
-    """Add a job to the pending ones at `times[first:]`, and take out the first to finish.
+def _pair_step(
+    times: Integers, places: Places, entries: Any, i: int, arrival: Any, free: Any, pending: Any
+) -> Any:
+    """Take a step at two machines. Return the departure, and the job that is then pending."""
+    started = _finish(times, places, i, arrival, free), get(times, entries[0] + i, free)
+    (finish, entry), pending = _in_order(pending, started)
+    put(times, entries[1] + i, entry)
+    return _depart(times, places, i, finish), pending
 
-    They are kept in order of finishing, ties in order of starting. Each has its finish, its entry
-    time, and its machine's life.
+
+@helper
+def _pair(times: Integers, places: Places, run: int, arrivals: Any, entries: Any, at: int) -> Any:
+    """Take a run of steps at two machines, whose pending job is `at`. Return their departures."""
+    a, b, c, d = arrivals
+    pending = get(times, at, a), get(times, at + 2, a)
+    a, pending = _pair_step(times, places, entries, 0, a, get(times, places[1] - 1, a), pending)
+    if run > 1:
+        b, pending = _pair_step(times, places, entries, 1, b, a, pending)
+    if run == 4:
+        c, pending = _pair_step(times, places, entries, 2, c, b, pending)
+        d, pending = _pair_step(times, places, entries, 3, d, c, pending)
+    put(times, at, pending[0])
+    put(times, at + 2, pending[1])
+    return a, b, c, d
+
+
+@helper
+def _overtake(times: Integers, first: int, machines: int, ageing: bool, job: Any) -> Any:
+    """Add a job to the pending ones from the place `first` on, and take out the first to finish.
+
+    They are kept in order of finishing, ties in order of starting. Their entry times follow them,
+    and then their machines' lives, of which the last is the free machine's.
     """
-    one = np.uint64(1)
-    i = last = first + machines - one
-    if machines <= FEW_MACHINES:
-        while i > first:
-            i -= one
-            swap = times[i] <= finish
-            finish = _exchange(times, i, swap, finish)
-            entry = _exchange(times, i + machines, swap, entry)
-            if ageing:
-                life = _exchange(times, i + machines + machines, swap, life)
-        return finish, entry, life
-    place = first
-    for k in range(first, last):
-        place += np.uint64(times[k] <= finish)
-    if place == first:
-        return finish, entry, life
-    finish = _shift_in(times, first, place, finish)
-    entry = _shift_in(times, first + machines, place + machines, entry)
-    if ageing:
-        life = _shift_in(times, first + machines + machines, place + machines + machines, life)
-    return finish, entry, life
-
-
-@helper
-def _shift_in(times: Integers, first: np.uint64, end: np.uint64, value: int) -> int:
-    """Take the first of some values out, and put another in last."""
-    out, one = times[first], np.uint64(1)
-    for i in range(first, end - one):
-        times[i] = times[i + one]
-    times[end - one] = value
-    return int(out)
-
-
-@helper
-def _general(
-    streams: Streams,
-    rows: Any,
-    r: int,
-    times: Integers,
-    entries: int,
-    step: int,
-    steps: tuple[int, int],
-    machines: int,
-    ageing: bool,
-) -> None:
-    """Take a range of the chunk's steps, at a station that has parallel machines or ages.
-
-    Each call is inlined, and its loop trimmed to what is known there of `machines` and `ageing`.
-    """
-    row = rows[np.uint64(r)]
-    at, before, ahead, entered = row.at, row.before, row.ahead, row.entries
-    pending, freed = np.uint64(row.pending), np.uint64(row.pending + 3 * machines - 1)
-    i, end = steps
-    free, life = times[np.uint64(at + i - 1)], times[freed]
-    while i < end:
-        work, arrival = times[np.uint64(at + i)], times[np.uint64(before + i)]
-        finish = choose(arrival > free, arrival, free) + work
+    like, free = job[0], first + 3 * machines - 1
+    for at in range(first + machines - 2, first - 1, -1):
+        there = get(times, at, like), get(times, at + machines, like)
         if ageing:
-            times[np.uint64(row.lives + i)] = life
-            if life < work:
-                down, life = repairs_of(
-                    streams, SAMPLERS * (r - 1), step + i - row.behind, life, work
-                )
-                row.down += down
-                finish += down
-            else:
-                life -= work
-        if machines > 1:
-            entry = times[np.uint64(entered + i)]
-            finish, times[np.uint64(entries + i)], life = _overtake(
-                times, pending, np.uint64(machines), ageing, finish, entry, life
+            its, own = get(times, at + 2 * machines, like), get(times, free, like)
+            put(times, at + 2 * machines, if_later(there[0], job[0], its, own))
+            put(times, free, if_later(there[0], job[0], own, its))
+        job, stays = _in_order(there, job)
+        put(times, at, stays[0])
+        put(times, at + machines, stays[1])
+    return job
+
+
+@routine
+def _overtake_many(times: Integers, first: int, machines: int, ageing: bool) -> None:
+    """Do the same for one time, by shifting. The job is in the last place of each part."""
+    last, passed = np.uint64(first + machines - 1), np.uint64(0)
+    for at in range(np.uint64(first), last):
+        passed += np.uint64(times[at] <= times[last])
+    for part in range(0 if not passed else 3 if ageing else 2):
+        start, own = np.uint64(first + part * machines), last + np.uint64(part * machines)
+        out, end = times[start], start + passed - np.uint64(1)
+        for at in range(start, end):
+            times[at] = times[at + np.uint64(1)]
+        times[end], times[own] = times[own], out
+
+
+@helper
+def _parallel(
+    streams: Streams,
+    row: Any,
+    base: int,
+    times: Integers,
+    scratch: Scratch,
+    entries: int,
+    job: int,
+    steps: tuple[int, int],
+    ageing: bool,
+    like: Any,
+) -> None:
+    """Take some of the chunk's steps, at any number of machines.
+
+    Each call is inlined, and its loop trimmed to what is known there of `ageing`.
+    """
+    places, machines = (row.worked, row.at, row.ahead), row.machines
+    free, first, last = get(times, row.at + steps[0] - 1, like), row.pending, machines - 1
+    for t in range(*steps):
+        if ageing and row.failing == AGEING:
+            use_lives(streams, row, base, job, (t, t + 1), times, scratch, like)
+        elif ageing and width_of(like) == 1:
+            wear_parallel(streams, row, base, job, t, times)
+        finish = _finish(times, places, t, get(times, row.before + t, like), free)
+        entry = get(times, row.entries + t, like)
+        if width_of(like) > 1 or machines <= FEW_MACHINES:
+            finish, entry = _overtake(times, first, machines, ageing, (finish, entry))
+        else:
+            put(times, first + last, finish)
+            put(times, first + machines + last, entry)
+            _overtake_many(times, first, machines, ageing)
+            finish, entry = (
+                get(times, first + last, like),
+                get(times, first + machines + last, like),
             )
-        unblocked = times[np.uint64(ahead + i)]
-        free = times[np.uint64(at + i)] = choose(unblocked > finish, unblocked, finish)
-        i += 1
-    if ageing:
-        times[freed] = life
+        put(times, entries + t, entry)
+        free = _depart(times, places, t, finish)
+
+
+@helper
+def _four(times: Integers, at: int, like: Any) -> Any:
+    return (
+        get(times, at, like), get(times, at + 1, like),
+        get(times, at + 2, like), get(times, at + 3, like),
+    )  # fmt: skip
+
+
+@helper
+def _take_run(rows: Any, r: int, times: Integers, entries: int, t: int, run: int, like: Any) -> int:
+    """Take a run of steps from the chunk's t, from row r on. Return any row that it cannot take."""
+    handed = _four(times, rows[np.uint64(r)].before + t, like)
+    while r < len(rows):
+        row = rows[np.uint64(r)]
+        places = row.worked + t, row.at + t, row.ahead + t
+        if row.machines == 1:
+            handed = _single(times, places, run, handed)
+        elif row.machines == 2 and row.failing < AGEING and width_of(like) == 1:
+            handed = _pair(times, places, run, handed, (row.entries + t, entries + t), row.pending)
+        else:
+            break
+        r += 1
+    return r
 
 
 @routine
 def take_steps(
-    streams: Streams, rows: Any, times: Integers, entries: int, run: int, step: int, count: int
+    streams: Streams,
+    rows: Any,
+    times: Integers,
+    scratch: Scratch,
+    entries: int,
+    run: int,
+    step: int,
+    count: int,
+    like: Any,
 ) -> None:
-    """Take a chunk of `count` steps, of which the first is the path's `step`."""
-    t = 0
+    """Take a chunk of `count` steps, of which the first is the line's `step`."""
+    t, run = 0, run if width_of(like) == 1 else min(2, run)
     while t < count:
         if t + run > count:
             run = 1
         r = 1
         while r < len(rows):
-            last = rows[np.uint64(r)].plain_until
-            if last == r:
-                row, steps = rows[np.uint64(r)], (t, t + run)
-                few = min(row.machines, FEW_MACHINES)
-                if row.machines == 1:
-                    _general(streams, rows, r, times, entries, step, steps, 1, True)
-                elif row.failing == AGEING:
-                    _general(streams, rows, r, times, entries, step, steps, row.machines, True)
-                elif row.machines == 2:
-                    _general(streams, rows, r, times, entries, step, steps, 2, False)
-                elif row.machines == few:
-                    _general(streams, rows, r, times, entries, step, steps, few, False)
-                else:
-                    _general(streams, rows, r, times, entries, step, steps, row.machines, False)
-                last += 1
-            elif run == 4:
-                _plain(rows, r, last, times, t, 4)
+            if run == 4 and width_of(like) == 1:
+                r = _take_run(rows, r, times, entries, t, 4, like)
             elif run == 2:
-                _plain(rows, r, last, times, t, 2)
+                r = _take_run(rows, r, times, entries, t, 2, like)
             else:
-                _plain(rows, r, last, times, t, 1)
-            r = last
+                r = _take_run(rows, r, times, entries, t, 1, like)
+            if r < len(rows):
+                row, base = rows[np.uint64(r)], SAMPLERS * (r - 1)
+                job, steps = step - row.behind, (t, t + run)
+                if row.failing >= AGEING:
+                    _parallel(streams, row, base, times, scratch, entries, job, steps, True, like)
+                else:
+                    _parallel(streams, row, base, times, scratch, entries, job, steps, False, like)
+                r += 1
         t += run

@@ -12,13 +12,15 @@ from parsim.kernels.random.draws import Tables
 from parsim.kernels.random.philox import stream_key
 from parsim.models.line.spec import LineSpec, Station
 from parsim.models.line.stream_keys import ARRIVAL_DRAWS, STATION_DRAWS
+from parsim.studies.rounding import power_of_two_under
 
 SERVICE, UPTIME, REPAIR, SAMPLERS = range(4)
 """Station j's samplers are numbered from `SAMPLERS * j`. The arrivals' is the last."""
-RELIABLE, MEMORYLESS, AGEING = range(3)
-"""How a station's machines fail."""
+RELIABLE, MEMORYLESS, AGEING, COUNTED, BY_HAZARD = range(5)
+"""How a station's machines fail. From `AGEING` on, each has a state. The last two are in `wear`."""
 
 _NO_TIME = constant(0.0)
+_SHORTEST_STRETCH, _NEVER = 256, 2**62
 
 
 class Streams(NamedTuple):
@@ -32,7 +34,8 @@ class Streams(NamedTuple):
 def streams_of(line: LineSpec, seed: int, stream: int, tick: Fraction) -> Streams:
     """Return replication 0 of one of a line's streams, with its times in ticks."""
     times = [time for station in line.stations for time in times_of(station)]
-    samplers, tables = draws.build_samplers([*times, line.arrivals or _NO_TIME], tick)
+    ageing = [s.failures.uptime for s in set(line.stations) if s.failures and s.forgets_age]
+    samplers, tables = draws.build_samplers([*times, line.arrivals or _NO_TIME], tick, ageing)
     if line.arrivals:
         samplers["shift"][-1] = least_gap(line.arrivals, tick)
     stations = np.arange(len(line.stations), dtype=np.uint64)
@@ -52,6 +55,21 @@ def failing_of(station: Station) -> int:
     if not station.failures:
         return RELIABLE
     return AGEING if station.ages else MEMORYLESS
+
+
+def failing_in_a_path(station: Station) -> int:
+    """Return how a station's machines fail in a path, which must forget its start to be split."""
+    if station.ages and station.machines == 1:
+        return COUNTED
+    return BY_HAZARD if station.forgets_age else failing_of(station)
+
+
+def stretch_of(station: Station) -> int:
+    """Return the power of two of jobs after which a `COUNTED` machine draws its life again."""
+    if not station.forgets_age or not station.failures_per_job:
+        return _NEVER
+    half_a_life = min(_NEVER, 0.5 / station.failures_per_job)
+    return max(_SHORTEST_STRETCH, power_of_two_under(int(half_a_life)))
 
 
 def least_gap(arrivals: Distribution, tick: Fraction) -> int:

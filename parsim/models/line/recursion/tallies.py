@@ -23,7 +23,14 @@ from parsim.models.line.recursion.failures import (
     repairs_within,
     row_at,
 )
-from parsim.models.line.recursion.streams import MEMORYLESS, RELIABLE, SAMPLERS, SERVICE, Streams
+from parsim.models.line.recursion.streams import (
+    COUNTED,
+    MEMORYLESS,
+    RELIABLE,
+    SAMPLERS,
+    SERVICE,
+    Streams,
+)
 
 BUSY, DOWN, STARVED, QUEUE, KINDS = range(5)
 LINE_KINDS = 4
@@ -146,8 +153,10 @@ def _cut_work(
         life, work = max(least, lives[np.uint64(at + i)]), drawn[np.uint64(works + i)]
         if life < work:
             start = max(times[row.before + first + i], times[row.at + first + i - 1])
+            counted = row.failing == COUNTED
+            number = times[row.counts + first + i] if counted else job + i
             repairs, finish = repairs_within(
-                streams, base, job + i, start, life, work, window.since, window.closes
+                streams, base, number, counted, start, life, work, window.since, window.closes
             )
             busy += _cut(finish, window) - _cut(start + work, window) - repairs
             down += repairs

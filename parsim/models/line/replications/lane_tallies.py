@@ -106,7 +106,7 @@ def _cut_repairs(
         start = max(times[row.before * LANES + at], times[(row.at - 1) * LANES + at])
         work = times[row.work * LANES + at]
         since, closes = window[SINCE, lane], window[CLOSES, lane]
-        downs[lane] = repairs_within(own, base, job, start, life, work, since, closes)[0]
+        downs[lane] = repairs_within(own, base, job, False, start, life, work, since, closes)[0]
     return load(downs, 0)
 
 

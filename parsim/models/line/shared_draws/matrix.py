@@ -75,7 +75,6 @@ def draw_row(
             streams, at = Streams(samplers, batch.tables, first + lane), lane * _CHUNK
             draws.fill(batch.tables, samplers[SERVICE], job, first + lane, count, words, chunk, at)
             if failing == MEMORYLESS:
-                failures.draw_lives(streams, 0, job, count, scratch)
                 failures.add_repairs(streams, 0, job, count, scratch, chunk, at, False)
             elif failing == AGEING:
                 matrix.lives[lane] = _age(streams, job, count, chunk[at:], matrix.lives[lane])
@@ -91,8 +90,8 @@ def _age(streams: Streams, job: int, count: int, chunk: Integers, life: int) -> 
         life = max(1, draws.draw(streams.tables, streams.samplers[UPTIME], 0, streams.replication))
     for i in range(count):
         if life < chunk[i]:
-            down, life = failures.repairs_of(streams, 0, job + i, life, chunk[i])
-            chunk[i] += down
+            down, life, work = failures.repairs_of(streams, 0, job + i, life, chunk[i])
+            chunk[i], life = chunk[i] + down, life - work
         else:
             life -= chunk[i]
     return life
