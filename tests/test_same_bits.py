@@ -88,7 +88,12 @@ VARYING = {
 }
 EXCUSED = {
     "They round their own results": [
-        *("stats/special.py", "stats/selection/constants.py", "kernels/random/inverse.py"),
+        *(
+            "stats/special.py",
+            "stats/selection/constants.py",
+            "kernels/random/survival.py: from scipy",
+            "kernels/random/inverse.py",
+        ),
         "models/event_engine/replicator/biases.py: np.exp",
         "models/line/recursion/ticks.py: math.log10",
     ],

@@ -74,7 +74,8 @@ def _read(rows: Rows, sampler: Any, at: int) -> float:
 @helper
 def _chance(rows: Rows, sampler: Any, place: float) -> float:
     """Return the chance of surviving to a place."""
-    bits = np.float64(max(1.0, min(place, _read(rows, sampler, _LAST_PLACE)))).view(np.int64) - _ONE
+    place = max(1.0, min(place, _read(rows, sampler, _LAST_PLACE)))
+    bits = int(np.float64(place).view(np.int64)) - _ONE
     knot, share = _KNOTS + (bits >> _FRACTION), (bits & ((1 << _FRACTION) - 1)) * 2.0**-_FRACTION
     start = _read(rows, sampler, knot)
     return float(start - share * (start - _read(rows, sampler, knot + 1)))

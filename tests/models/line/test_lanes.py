@@ -1,5 +1,6 @@
 """Batches of replications, against the path study, an event-driven model and exact theory."""
 
+import contextlib
 import math
 import os
 import pickle
@@ -78,11 +79,16 @@ def block_of(some, plan, replications, first=0, route=traits.FEWEST_LANES):
         return run.replicate(lines_of(some), plan, range(first, first + len(some)), replications)
 
 
-def path_of(line, plan):
-    """Return the tick, the window and the pieces that the path study measures, and its wip.
+@contextlib.contextmanager
+def paths_ageing_as_replications():
+    layout.layout_of.cache_clear()
+    with mock.patch.object(layout, "failing_in_a_path", failing_of):
+        yield
+    layout.layout_of.cache_clear()
 
-    Its machines age as those of replications do.
-    """
+
+def path_of(line, plan):
+    """Return the tick, the window and the pieces that the path study measures, and its wip."""
     study = PathSpec(
         "recursion", plan.horizon, plan.jobs, plan.warmup, 0.95, plan.quantiles, segments=1
     )
@@ -90,11 +96,9 @@ def path_of(line, plan):
     with (
         mock.patch.object(cells, "measure", wraps=cells.measure) as measure,
         mock.patch.object(recursion, "overload", return_value=None),
-        mock.patch.object(layout, "failing_in_a_path", failing_of),
+        paths_ageing_as_replications(),
     ):
-        layout.layout_of.cache_clear()
         found = drive(path.measure(plan.jobs or plan.horizon), LocalPool(), Watcher())
-    layout.layout_of.cache_clear()
     wip = found.estimates["wip"].value
     return *measure.call_args.args[2:], getattr(wip, "estimate", wip) or 0
 
@@ -303,7 +307,8 @@ def test_a_profile_is_the_mean_of_pilot_paths(line):
     tick, expected = tick_of(line), np.zeros((2, periods))
     for replication in range(count):
         streams = streams_of(line, 4, PILOT_STREAM, tick_of(line))
-        runner = Runner(line, streams._replace(replication=replication))
+        with paths_ageing_as_replications():
+            runner = Runner(line, streams._replace(replication=replication))
         state, piece = runner.run(runner.empty(), 0, line.phantoms)
         for i in range(periods):
             before, first = piece.exit - piece.clock, piece.last

@@ -163,8 +163,8 @@ def add_repairs(
     if not found:
         return 0
     theirs, lives = scratch.more_words, row_at(scratch, LIVES)
-    for i in range(np.uint64(found)):
-        theirs[0, i] = words[0, np.uint64(skip + failed[_at(scratch, _PLACE, np.int64(i))])]
+    for i in range(found):
+        theirs[0, i] = words[0, skip + failed[_at(scratch, _PLACE, i)]]
     tail = draws.invert_words(streams.tables, uptime, theirs, 0, found, failed, lives)
     for i in range(found):
         t, life = failed[_at(scratch, _PLACE, i)], failed[_at(scratch, LIVES, i)]
