@@ -67,6 +67,10 @@ PLANT = {
 COUPLING = {
     "a plant": PLANT,
     "ageing": {**PLANT, "uptime": "weibull(shape=2, mean=90)"},
+    "fixed and nearly fixed uptimes": {
+        **PLANT,
+        "uptime": ["normal(mean=80, sd=1)", exp(200), 40, 55.5],
+    },
     "one queue": {"rate": [1], "arrivals": exp(1.25)},
     "unlimited buffers": {"rate": [1, 0.3, 1.5], "machines": [1, 5, 1], "buffer": INF},
     "zero buffers and ties": {"service": [1, exp(1), 1], "buffer": 0},

@@ -70,6 +70,11 @@ class Station(NamedTuple):
         return uptime.variance > square(_LEAST_CV * uptime.mean)
 
     @property
+    def keeps_age(self) -> bool:
+        """Whether it ages, with an uptime that is fixed, nearly fixed or measured."""
+        return self.ages and not self.forgets_age
+
+    @property
     def times(self) -> tuple[Distribution, ...]:
         """All the times that the station draws."""
         return (self.service, *(self.failures or ()))

@@ -7,7 +7,7 @@ from typing import Any
 from parsim.core.findings import Finding
 from parsim.core.work import Procedure
 from parsim.studies.path import findings
-from parsim.studies.path.splice import Path, Segment, run_segments
+from parsim.studies.path.splice import Guess, Path, Segment, run_segments
 
 FEW = 16
 """So many segments cost little, however short they are."""
@@ -57,7 +57,14 @@ class Cutter:
         return self.wanted(seconds) == 1 and (seconds <= _LONGEST_SECONDS or bool(self.asked))
 
     def run(
-        self, path: Path, seconds: float, *, useful: float, most: int, coupling: float
+        self,
+        path: Path,
+        seconds: float,
+        *,
+        useful: float,
+        most: int,
+        coupling: float,
+        guess: Guess | None = None,
     ) -> Procedure[list[Segment]]:
         """Run a path in no more segments than are `useful`, or than the driver can hold.
 
@@ -85,7 +92,7 @@ class Cutter:
         legs = max(1, min(math.ceil(seconds / count / leg), most // count))
         if self.asked and count < min(self.asked, useful):
             self.note(findings.segments_lowered(asked=self.asked, segments=count))
-        segments = yield from run_segments(path, count, legs, count_for)
+        segments = yield from run_segments(path, count, legs, count_for, guess)
         if (rounds := max(segment.rounds for segment in segments)) > 2:
             self.note(findings.segments_rerun(rounds=rounds))
         return segments

@@ -27,6 +27,9 @@ Integers = NDArray[np.int64]
 Rows = Any
 """An array or a list, as the engine likes, with an entry for each of some states or ranges."""
 
+Guess = Callable[[list[int]], Procedure[list[Integers]]]
+"""Finds a better start than the bounds for each of some blocks, of which the first is 0."""
+
 _CHECKPOINT_GROWTH = 4
 _PARALLEL_ROUNDS = 16
 _PARALLEL_PASSES = 3
@@ -196,7 +199,11 @@ def _marks(path: Path, segment: Segment, record: Record) -> dict[int, Integers]:
 
 
 def run_segments(
-    path: Path, count: int, legs: int = 1, count_for: Callable[[int], int] | None = None
+    path: Path,
+    count: int,
+    legs: int = 1,
+    count_for: Callable[[int], int] | None = None,
+    guess: Guess | None = None,
 ) -> Procedure[list[Segment]]:
     """Run a path as `count` segments, until each holds the true path's record.
 
@@ -206,6 +213,10 @@ def run_segments(
     total, bounds = count * legs, path.bounds
     cuts = itertools.pairwise(path.blocks * i // total for i in range(total + 1))
     segments = [Segment(*cut, bounds, bounds, i % legs > 0) for i, cut in enumerate(cuts)]
+    if guess:
+        starts = yield from guess([segment.first for segment in segments[::legs]])
+        for segment, start in zip(segments[::legs], starts, strict=True):
+            segment.starts = [start]
     segments[0].starts = [path.start]
 
     def run(due: list[Segment], stage: str) -> Procedure[int]:

@@ -34,6 +34,7 @@ def test_the_answer_is_the_same_for_any_segments(name, length):
     for segments in (2, 7, 40):
         result = run(with_study(job, segments=segments))
         assert result.table("segments").num_rows == segments
+        assert max(result.table("segments")["rounds"].to_pylist()) == 2
         assert_same_answer(result, whole)
 
 
@@ -83,7 +84,7 @@ def jobs(draw):
         "buffer": each([0, 0, 1, 4, 300, INF], n - 1),
         "arrivals": draw(st.sampled_from([None, None, 1, exp(4)])),
     }
-    uptimes = each([INF, INF, INF, exp(2), exp(30), exp(30), 7])
+    uptimes = each([INF, INF, INF, exp(2), exp(30), 7, "weibull(shape=2, mean=9)"])
     if uptimes != [INF] * n:
         model |= {"uptime": uptimes, "repair": draw(st.sampled_from([1, exp(2)]))}
     length = {

@@ -1,5 +1,6 @@
 """A path on the recursion engine."""
 
+import functools
 import math
 
 from parsim.core.findings import Finding
@@ -13,6 +14,7 @@ from parsim.models.line.path.run import LinePath
 from parsim.models.line.path.stability import Overload, overload
 from parsim.models.line.path.trace import Trace
 from parsim.models.line.recursion import cost
+from parsim.models.line.recursion.first_pass import guesses
 from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.path import PathDraws, load_recursion_kernels
 from parsim.models.line.recursion.pilots import Pilot, pilot
@@ -30,6 +32,7 @@ _SEGMENT_SPANS = 32
 _RECORD_BYTES = 2**29
 """What the driver may keep of the segments: about a dozen states, totals and sketches of each."""
 _SKETCH_BYTES = 20_000
+_KEEPS_AGE = "a machine with a fixed, nearly fixed or measured uptime never forgets its age"
 
 
 class RecursionRun(LinePath):
@@ -100,10 +103,10 @@ class RecursionRun(LinePath):
         if self._overload:
             return "a queue that keeps growing never forgets its past"
         for name, station in zip(line.names, line.stations, strict=True):
-            if station.ages and not station.forgets_age:
+            if station.keeps_age and station.machines > 1:
                 return (
-                    f"the uptime of station {name} is not exponential, so its machines never "
-                    "forget their age"
+                    f"the uptime of station {name} is fixed, nearly fixed or measured, so its "
+                    "parallel machines never forget their age"
                 )
         return None
 
@@ -116,8 +119,8 @@ class RecursionRun(LinePath):
                 "and large buffers forget slowly"
             )
         return (
-            "in a pilot run, two starts did not meet soon enough. Large buffers, and queues near "
-            "their capacity, forget slowly"
+            "in a pilot run, two starts did not meet soon enough. Large buffers, queues near their "
+            "capacity, and parallel machines that age or are never idle, forget slowly"
         )
 
     def _warmup(self, jobs: float, noted: list[Finding]) -> float:
@@ -125,13 +128,12 @@ class RecursionRun(LinePath):
         line, span = self._line, self._pilot.span
         if self._overload:
             return 0
-        if span:
-            steps = 4.0 * span
-        else:
+        steps = 4.0 * (span or 0)
+        if not span or any(station.keeps_age for station in line.stations):
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
             filling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
-            steps = max(jobs / 16, 10 * line.places, min(jobs, filling))
-            cause = f"the line does not couple: {self._why_whole()}"
+            steps = max(steps, jobs / 16, 10 * line.places, min(jobs, filling))
+            cause = _KEEPS_AGE if span else f"the line does not couple: {self._why_whole()}"
             noted.append(findings.warmup_by_rule_of_thumb(cause=cause))
         if self._study.jobs:
             return int(rounded(steps))
@@ -166,7 +168,12 @@ class RecursionRun(LinePath):
         path = self._trace.onward(last, cells.cell_steps(max(0.9 * jobs, steps / 3)))
         coupling = 4 * span * pace if span else math.inf
         segments = yield from cutter.run(
-            path, steps * pace, useful=useful, most=most, coupling=coupling
+            path,
+            steps * pace,
+            useful=useful,
+            most=most,
+            coupling=coupling,
+            guess=functools.partial(guesses, path),
         )
         whole = all(segment.continues for segment in segments[1:]) and bool(self._trace.segments)
         self._trace.add(segments, joining=topping or whole)

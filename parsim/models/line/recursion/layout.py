@@ -20,6 +20,7 @@ from parsim.models.line.lines import NONE, Codes
 from parsim.models.line.recursion.streams import (
     AGEING,
     COUNTED,
+    NEVER,
     RELIABLE,
     failing_in_a_path,
     stretch_of,
@@ -30,6 +31,8 @@ _MOST_SPACE = 3 * GROUP
 """The most places that a row has for a chunk."""
 _LINE = CACHE_LINE // 8
 """The times in a cache line."""
+_WORN = 3
+"""The words of a `COUNTED` machine's state."""
 _CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
 
@@ -81,6 +84,13 @@ class Layout:
         """The length of a state."""
         return int(self.spans[:, 1].sum())
 
+    @functools.cached_property
+    def regular(self) -> dict[int, slice]:
+        """By station, the part of a state that is a single machine which never forgets its age."""
+        ends = self.spans[:, 1].reshape(len(self.rows), -1).sum(axis=1).cumsum().tolist()
+        chosen = (self.rows["failing"] == COUNTED) & (self.rows["stretch"] == NEVER)
+        return {r - 1: slice(ends[r] - _WORN, ends[r]) for r in np.flatnonzero(chosen).tolist()}
+
 
 @functools.lru_cache(maxsize=8)
 def layout_of(line: LineSpec) -> Layout:
@@ -97,7 +107,7 @@ def layout_of(line: LineSpec) -> Layout:
     machines = rows["machines"]
     rows["stretch"][1:] = [stretch_of(station) for station in line.stations]
     lives = np.where(
-        rows["failing"] == COUNTED, 3, np.where(rows["failing"] >= AGEING, machines, 0)
+        rows["failing"] == COUNTED, _WORN, np.where(rows["failing"] >= AGEING, machines, 0)
     )
     spans = [
         (rows["home"] - rows["history"], rows["history"]),

@@ -11,7 +11,7 @@ import numpy as np
 from parsim.kernels.arrays import Integers
 from parsim.kernels.random.distributions import constant
 from parsim.models.line.recursion.runner import ALWAYS, Piece, Runner
-from parsim.models.line.recursion.streams import streams_of
+from parsim.models.line.recursion.streams import Streams, streams_of
 from parsim.models.line.recursion.tallies import Window
 from parsim.models.line.spec import Failures, LineSpec, Station
 from parsim.models.line.stream_keys import PATH_STREAM
@@ -31,10 +31,14 @@ class PathDraws:
     tick: Fraction
     sketching: bool = False
 
+    def streams(self, stream: int = PATH_STREAM) -> Streams:
+        """Return the path's random numbers, or those of another stream."""
+        return _streams(self.line, self.seed, stream, self.tick)
+
     def runner(self, stream: int = PATH_STREAM) -> Runner:
         """Return working memory for the path, or for a pilot on another stream."""
-        streams = _streams(self.line, self.seed, stream, self.tick)
-        return Runner(self.line, streams, sketching=self.sketching and stream == PATH_STREAM)
+        sketching = self.sketching and stream == PATH_STREAM
+        return Runner(self.line, self.streams(stream), sketching=sketching)
 
     def time(self, ticks: int) -> float:
         """Return some ticks in the job's unit of time."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.tally import wide
+from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.path import PathDraws
 from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
@@ -37,7 +38,7 @@ class _Walk:
     """A run from the empty line, which can only go forward."""
 
     def __init__(self, source: PathDraws, stream: int) -> None:
-        self.runner = source.runner(stream)
+        self.runner, self._regular = source.runner(stream), layout_of(source.line).regular
         self.empty = self.state = self.runner.empty()
         self.step = self.clock = self.exit = 0
         self.totals = wide.zeros(0)
@@ -50,8 +51,14 @@ class _Walk:
             self.clock, self.totals = self.clock + piece.clock, piece.totals
 
     def forgets(self, steps: int) -> bool:
-        """Take some steps, and say whether a line that started them empty ends in this state."""
-        fresh, _ = self.runner.run(self.empty, self.step, self.step + steps)
+        """Take some steps, and say whether a line that started them empty ends in this state.
+
+        It is told the ages that a first pass would find.
+        """
+        guess = self.empty.copy()
+        for words in self._regular.values():
+            guess[words] = self.state[words]
+        fresh, _ = self.runner.run(guess, self.step, self.step + steps)
         self.take(steps)
         return bool((fresh == self.state).all())
 

@@ -20,7 +20,7 @@ RELIABLE, MEMORYLESS, AGEING, COUNTED, BY_HAZARD = range(5)
 """How a station's machines fail. From `AGEING` on, each has a state. The last two are in `wear`."""
 
 _NO_TIME = constant(0.0)
-_SHORTEST_STRETCH, _NEVER = 256, 2**62
+_SHORTEST_STRETCH, NEVER = 256, 2**62
 
 
 class Streams(NamedTuple):
@@ -67,8 +67,8 @@ def failing_in_a_path(station: Station) -> int:
 def stretch_of(station: Station) -> int:
     """Return the power of two of jobs after which a `COUNTED` machine draws its life again."""
     if not station.forgets_age or not station.failures_per_job:
-        return _NEVER
-    half_a_life = min(_NEVER, 0.5 / station.failures_per_job)
+        return NEVER
+    half_a_life = min(NEVER, 0.5 / station.failures_per_job)
     return max(_SHORTEST_STRETCH, power_of_two_under(int(half_a_life)))
 
 
