@@ -23,6 +23,7 @@ from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup import pilot_run
+from parsim.models.line.warmup.sizes import SPAN_MARGIN
 from parsim.models.plant import curve as plant_curve
 from parsim.models.plant.holdups import Holdup, Holdups, long_tailed
 from parsim.models.plant.warmups import FoundWarmup
@@ -98,10 +99,8 @@ class LineLoader(plant_curve.PlantLoader):
         line = _fed(self._given[scenario], rate)
         holdups = Holdups(_holdups(line, rate), load, rate)
         work = math.fsum(station.service.mean for station in line.stations)
-        warmup = max(found.jobs, pilot_run.SPAN_MARGIN * math.ceil(holdups.backlog(work)))
-        sizes = sizes_of(
-            self._study, rate, warmup, pilot_run.SPAN_MARGIN, _LONGEST, found.stagger_jobs
-        )
+        warmup = max(found.jobs, SPAN_MARGIN * math.ceil(holdups.backlog(work)))
+        sizes = sizes_of(self._study, rate, warmup, SPAN_MARGIN, _LONGEST, found.stagger_jobs)
         point = Point(scenario, load, rate, sizes._replace(lanes=True))
         self._lines[point], self._holdups[point], self._found[point] = line, holdups, found
         return point

@@ -17,8 +17,8 @@ from parsim.models.line.rare_events import line_jobs, rare_failures
 from parsim.models.line.replications import run
 from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.stations import station_rows, station_shares
-from parsim.models.line.warmup.pilot_run import shared_repair
 from parsim.models.line.warmup.pilots import Pilots
+from parsim.models.line.warmup.rhythms import shared_repair
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.models.plant.findings import not_steady, nothing_finished

@@ -52,6 +52,8 @@ class FoundWarmup(NamedTuple):
     """If a factory's wip keeps growing, the group whose queue grows most."""
     stalled: bool = False
     """Whether that group has stopped."""
+    span: int = 0
+    """The steps within which a line on the recursion coupled, if it did."""
 
     def rounded(self, *, in_jobs: bool) -> Warmup:
         """Return the warm-up as a round figure, and the stagger, in a study's unit."""

@@ -34,7 +34,7 @@ class Pilot(NamedTuple):
     """The real path's first state."""
 
 
-class _Walk:
+class Walk:
     """A run from the empty line, which can only go forward."""
 
     def __init__(self, source: PathDraws, stream: int) -> None:
@@ -45,6 +45,7 @@ class _Walk:
         """The tallies of the steps that were taken last."""
 
     def take(self, steps: int) -> None:
+        """Go on for some steps, if that is more than none."""
         if steps > 0:
             self.state, piece = self.runner.run(self.state, self.step, self.step + steps)
             self.step, self.exit = piece.last, self.clock + piece.exit
@@ -68,7 +69,7 @@ def pilot(source: PathDraws, jobs: float, longest_span: int) -> Pilot:
 
     The pace comes from `jobs ** (2/3)` steps: then they cost as much as its error does.
     """
-    line, walk = source.line, _Walk(source, PILOT_STREAM)
+    line, walk = source.line, Walk(source, PILOT_STREAM)
     doublings = int(jobs).bit_length()
     steps = max(_FEWEST_STEPS, 2 ** (2 * doublings // 3))
     walk.take(line.phantoms + steps // 4)
@@ -76,16 +77,11 @@ def pilot(source: PathDraws, jobs: float, longest_span: int) -> Pilot:
     walk.take(steps)
     pace = max(line.pace, source.time(walk.exit - leaves) / steps)
     entry_pace = max(line.entry_pace, source.time(walk.clock - clock) / steps)
-    span = _span(line, walk, longest_span, _TRIALS)
+    span = _span(line, walk, longest_span)
     return Pilot(steps, pace, entry_pace, span, source.runner().empty())
 
 
-def coupling_span(line: LineSpec, seed: int, longest: int, trials: int) -> int | None:
-    """Return steps within which an empty start joins the running line, in every one of a series."""
-    return _span(line, _Walk(PathDraws(line, seed, tick_of(line)), PILOT_STREAM), longest, trials)
-
-
-def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
+def _span(line: LineSpec, walk: Walk, longest: int) -> int | None:
     """Double a span until empty starts forget within it.
 
     A young line is itself nearly empty, so it is aged first. The span covers a failure, since a
@@ -95,7 +91,7 @@ def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
     span = max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest > 1 else 0)
     while span <= longest:
         walk.take(_AGE_SPANS * span - walk.step)
-        if all(walk.forgets(span + trial) for trial in range(trials)):
+        if all(walk.forgets(span + trial) for trial in range(_TRIALS)):
             return span
         span *= 2
     return None
@@ -104,7 +100,7 @@ def _span(line: LineSpec, walk: _Walk, longest: int, trials: int) -> int | None:
 def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list[float]:
     """Return the mean time between departures in each batch, after a warm-up of a quarter more."""
     source = PathDraws(line, seed, tick_of(line))
-    walk, each, paces = _Walk(source, CAPACITY_STREAM), math.ceil(steps / batches), []
+    walk, each, paces = Walk(source, CAPACITY_STREAM), math.ceil(steps / batches), []
     walk.take(line.phantoms + steps // 4)
     for _ in range(batches):
         before = walk.exit
@@ -116,7 +112,7 @@ def saturated_paces(line: LineSpec, seed: int, steps: int, batches: int) -> list
 def profile(line: LineSpec, seed: int, runs: int, period: int, periods: int) -> tuple[Reals, Reals]:
     """Return how long each successive `period` jobs take to leave, and their mean cycle time."""
     source = PathDraws(line, seed, tick_of(line))
-    walk, exits, held = _Walk(source, PILOT_STREAM), np.zeros(periods + 1), np.zeros(periods)
+    walk, exits, held = Walk(source, PILOT_STREAM), np.zeros(periods + 1), np.zeros(periods)
     for _ in range(runs):
         walk.state, walk.clock = walk.empty, 0
         walk.take(line.phantoms)

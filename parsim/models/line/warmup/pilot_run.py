@@ -1,15 +1,14 @@
 """Pilot runs of a line, on streams of their own: how soon it settles."""
 
-import dataclasses
 import math
 from typing import NamedTuple
 
-from parsim.core.portable import square
-from parsim.kernels.random.distributions import Distribution, exponential
-from parsim.models.line.recursion.cost import step_events
-from parsim.models.line.recursion.pilots import coupling_span
+from parsim.models.line.rare_events import line_jobs
 from parsim.models.line.replications.run import profile
-from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.models.line.spec import LineSpec
+from parsim.models.line.warmup import sizes
+from parsim.models.line.warmup.coupling import Coupling, coupling
+from parsim.models.line.warmup.rhythms import rhythms_of
 from parsim.models.plant.warmups import (
     GROWTH,
     MSER_MARGIN,
@@ -17,57 +16,44 @@ from parsim.models.plant.warmups import (
     PERIODS,
     STAGGER_CYCLES,
     FoundWarmup,
-    fading,
 )
 from parsim.stats.mser import truncation
-from parsim.studies.replicate.plan import FIRST_LIVES, NEARLY_FIXED
+from parsim.studies.replicate.plan import FIRST_LIVES
 
-_FIRST_JOBS = 1024
-_FEWEST_PILOTS, _MOST_PILOTS = 8, 64
-_PILOT_WORK, _SPAN_WORK = 2**26, 2**24
-"""The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
-SPAN_MARGIN, _TRIALS = 3, 32
 _SHARING = 64
 """Parallel machines that fail in turn take many cycles to find their spacing. So their cycle counts
 as this many times as long, up to this part of the longest span."""
-_SHARP = 20
-"""A repair comes all at once, so a twentieth of a cycle counts as much as any more."""
+_FAILURES_MET = 4
+"""Trials of coupling speak for a station's failures if they expect so many."""
+_STEPS_PER_PHANTOM = 256
+"""In a span of so many steps for each, parallel machines have long forgotten their start."""
 
 
-class _Rhythm(NamedTuple):
-    """Something that recurs at nearly fixed times, in step in all the replications."""
+class Earlier(NamedTuple):
+    """What the pilots of another of the job's lines have found."""
 
-    jobs: float
-    """How many pass in one of its cycles."""
-    variation: float
-    """The squared cv of a cycle's length."""
-    beat: float
-    """The most time that it can add to a run, or take from it."""
-    ageing: bool = False
-    """Whether it is that of a machine's failures."""
-    shared: bool = False
-    """Whether parallel machines fail so, and take over each other's work."""
-
-    @property
-    def fades(self) -> float:
-        """The jobs after which chance has drawn the replications apart."""
-        return self.jobs * fading(self.variation)
+    span: int = 0
+    """Its span of coupling, in this line's jobs."""
+    alike: bool = False
+    """Whether the two lines differ only in their buffers."""
 
 
-def find_warmup(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> FoundWarmup:
+def find_warmup(
+    line: LineSpec, seed: int, timed: bool, run: float = 0.0, earlier: Earlier | None = None
+) -> FoundWarmup:
     """Find the warm-up of runs that are measured in time, or else in jobs.
 
-    MSER leaves whatever its pilots' noise hides, which many replications would show. So the
-    warm-up also lasts until the line has forgotten how it started, and its rhythms have faded.
-    Those that last need a stagger, but none may be longer than both a span and a `run`, in jobs.
+    It lasts until the line has forgotten how it started, and its rhythms have faded. Those that
+    last need a stagger, but none may be longer than both a span and a `run`, in jobs. An `earlier`
+    line saves work, but what is then found may be enough only together with that line's warm-up.
     """
-    work = step_events(line) + line.phantoms / 4
-    longest = max(1, int(_SPAN_WORK / work))
-    span = coupling_span(_forgetful(line), seed, longest, _TRIALS)
+    longest, earlier = sizes.longest_span(line), earlier or Earlier()
+    coupled = coupling(line, seed, earlier.span)
+    span, margin = (coupled.span, coupled.margin) if coupled else (0, 0)
     # Fixed times can keep two starts apart for ever, though the means have settled.
-    known = span or line.fixed_times
-    rhythms = _rhythms(line, timed)
-    jobs = SPAN_MARGIN * ((span or 0) + 2 * line.phantoms) if known else longest
+    known = coupled or line.fixed_times
+    rhythms = rhythms_of(line, timed)
+    jobs = margin * span + sizes.SPAN_MARGIN * 2 * line.phantoms if known else longest
     jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])
     lasting = [r for r in rhythms if r.fades > longest and r.beat]
     met = [r for r in lasting if r.jobs <= max(longest, run)]
@@ -75,86 +61,44 @@ def find_warmup(line: LineSpec, seed: int, timed: bool, run: float = 0.0) -> Fou
     aged = math.ceil((FIRST_LIVES + 1) * max((r.jobs for r in met if r.ageing), default=0))
     slow = max((min(_SHARING * r.jobs, longest / _SHARING) for r in met if r.shared), default=0)
     stagger = math.ceil(STAGGER_CYCLES * max([slow, *(r.jobs for r in met)]))
+    least = max(jobs, aged, math.ceil(STAGGER_CYCLES * slow))
 
-    most = int(_PILOT_WORK / work)
-    length = max(_FIRST_JOBS, 2 * jobs, 4 * aged, 8 * line.places)
+    if coupled and _is_enough(coupled, line, earlier):
+        pace = coupled.pace
+        found = FoundWarmup(least, least * pace + coupled.passage, True)
+    else:
+        length = max(sizes.FIRST_JOBS, 2 * jobs, 4 * aged, 8 * line.places)
+        found, pace = _by_mser(line, seed, length, least)
+    settled = bool(known) and found.settled and not missed
+    return FoundWarmup(found.jobs, found.time, settled, stagger, stagger * pace, span=span)
+
+
+def _is_enough(coupled: Coupling, line: LineSpec, earlier: Earlier) -> bool:
+    """Whether MSER has nothing to add to a line's trials of coupling.
+
+    They do not show how machines that age or work in parallel settle, or what is too rare for them.
+    An earlier line with the same machines has shown that. But one that ages may wander far more
+    slowly than its trials do, so it must be no slower in them than the earlier line.
+    """
+    if any(station.ages for station in line.stations):
+        return earlier.alike and coupled.span <= earlier.span
+    rates = (station.failures_per_job for station in line.stations)
+    rare = max([line_jobs(line), *(_FAILURES_MET / rate for rate in rates if rate)])
+    shown = coupled.steps >= rare and coupled.span >= _STEPS_PER_PHANTOM * line.phantoms
+    return shown or earlier.alike
+
+
+def _by_mser(line: LineSpec, seed: int, length: int, least: int) -> tuple[FoundWarmup, float]:
+    """Run ever longer pilots, for a warm-up of at `least` some jobs. Return the line's pace too."""
+    most = sizes.longest_pilot(line)
     while True:
         period = max(1, min(most, length) // PERIODS)
-        pilots = min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, most // length))
-        elapsed, cycle_times = profile(line, seed, pilots, period, PERIODS)
+        elapsed, cycle_times = profile(line, seed, sizes.pilot_count(line, length), period, PERIODS)
         cuts = [cut for series in (elapsed, cycle_times) if (cut := truncation(series)) is not None]
         if len(cuts) == 2 or (length := GROWTH * length) > most:
             break
     periods = min(PERIODS, MSER_MARGIN * (1 + max(cuts))) if len(cuts) == 2 else PERIODS
-    jobs = max(jobs, aged, math.ceil(STAGGER_CYCLES * slow), periods * period)
+    jobs = max(least, periods * period)
     time = math.fsum(elapsed[: -(-jobs // period)]) * max(1, jobs / (period * PERIODS))
     pace = max(line.pace, math.fsum(elapsed[PERIODS // 2 :]) / (period * PERIODS // 2))
-    settled = bool(known) and len(cuts) == 2 and not missed
-    return FoundWarmup(jobs, time, settled, stagger, stagger * pace)
-
-
-def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:
-    """Return about the most time that failures in step add to each run of some jobs, or take.
-
-    Runs that are a whole number of cycles meet the same repairs wherever they start.
-    """
-    return max(
-        (
-            r.beat * min(1.0, _SHARP * abs(jobs / r.jobs - max(1, round(jobs / r.jobs))))
-            for r in _rhythms(line, timed=False)
-            if r.ageing and r.variation < NEARLY_FIXED and r.fades > warmup
-        ),
-        default=0.0,
-    )
-
-
-def _forgetful(line: LineSpec) -> LineSpec:
-    """Return a line that can couple, and whose queues move much as those of the given line do.
-
-    Machines never forget their age, and busy parallel ones never forget their order. So each
-    station becomes one quicker machine, which does not age.
-    """
-
-    def like(station: Station) -> Station:
-        service, machines, failures = station
-        if failures:
-            uptime = exponential(machines / failures.uptime.mean)
-            failures = Failures(uptime, failures.repair.quicker(machines))
-        return Station(service.quicker(machines), 1, failures)
-
-    stations = {station: like(station) for station in set(line.stations)}
-    return dataclasses.replace(line, stations=tuple(map(stations.__getitem__, line.stations)))
-
-
-def _rhythms(line: LineSpec, timed: bool) -> list[_Rhythm]:
-    """Return the rhythms of each machine that ages, and of whatever sets the line's pace."""
-    rhythms = []
-    for station in dict.fromkeys(line.stations):
-        if station.failures and station.ages and station.failures_per_job:
-            uptime, repair = station.failures
-            jobs = station.machines / station.failures_per_job
-            variation = uptime.variance / square(uptime.mean)
-            shared = station.machines > 1 and variation < NEARLY_FIXED
-            rhythms.append(_Rhythm(jobs, variation, repair.mean, ageing=True, shared=shared))
-    if line.arrivals:
-        mean = line.arrivals.mean
-        variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / square(mean)
-        return [*rhythms, _Rhythm(1, variation, mean)] if timed else rhythms
-    together = 1
-    for station in dict.fromkeys(line.stations[j] for j in line.bottlenecks):
-        times = [station.service]
-        variance, mean = station.service.variance, station.service.mean
-        if station.failures:
-            times.append(repair := station.failures.repair)
-            variance += station.failures_per_job * (repair.variance + square(repair.mean))
-        if all(map(_on_a_grid, times)):
-            together = math.lcm(together, station.machines)
-            rhythms += [_Rhythm(together, 0.0, mean)] if timed or together > 1 else []
-        elif timed or station.machines > 1:
-            rhythms.append(_Rhythm(station.machines, variance / square(mean), mean))
-    return rhythms
-
-
-def _on_a_grid(time: Distribution) -> bool:
-    """Whether sums of a time may all be multiples of one step, such as whole minutes."""
-    return not time.random or time.sample is not None
+    return FoundWarmup(jobs, time, len(cuts) == 2), pace

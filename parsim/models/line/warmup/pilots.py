@@ -7,10 +7,11 @@ from parsim.models.line import findings
 from parsim.models.line.path.stability import overload
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
-from parsim.models.line.warmup import pilot_run
 from parsim.models.line.warmup.extremes import extremes
+from parsim.models.line.warmup.guess import guessed_span
+from parsim.models.line.warmup.pilot_run import Earlier, find_warmup
 from parsim.models.plant.findings import pilots_unsettled, warmup_from_sample
-from parsim.models.plant.warmups import MOST_PILOTED, Warmup, longest_of
+from parsim.models.plant.warmups import MOST_PILOTED, FoundWarmup, Warmup, longest_of
 from parsim.studies.collector import Collector
 from parsim.studies.replicate.spec import ReplicateSpec
 
@@ -64,16 +65,40 @@ class Pilots:
 
     def _automatic(self, lines: Mapping[int, LineSpec], collector: Collector) -> Procedure[Warmup]:
         timed = not self._study.jobs
-        tasks = [
-            Task(pilot_run.find_warmup, (line, self._seed, timed, self._jobs(line)))
-            for line in lines.values()
-        ]
-        outcomes = yield Ask(tasks, "Finding the warm-up")
-        found = [outcome.value for outcome in outcomes]
-        unsettled = [i for i, one in zip(lines, found, strict=True) if not one.settled]
+        found = yield from self._find(lines, timed)
+        unsettled = [i for i in lines if not found[i].settled]
         self.unsteady.update(unsettled)
         fix = "Give a longer study.warmup, or use a path study."
         collector.add(pilots_unsettled(fix=fix), unsettled)
         if self._sampled:
             collector.add(warmup_from_sample(piloted=len(self.lines), scenarios=self._count))
-        return longest_of([one.rounded(in_jobs=not timed) for one in found])
+        return longest_of([one.rounded(in_jobs=not timed) for one in found.values()])
+
+    def _find(
+        self, lines: Mapping[int, LineSpec], timed: bool
+    ) -> Procedure[dict[int, FoundWarmup]]:
+        """Pilot the line that looks slowest to settle. Most others then only have to fit."""
+
+        def task(line: LineSpec, earlier: Earlier | None = None) -> Task:
+            return Task(find_warmup, (line, self._seed, timed, self._jobs(line), earlier))
+
+        def unit(line: LineSpec) -> float:
+            return line.pace if timed else 1.0
+
+        first = max(lines, key=lambda i: guessed_span(lines[i]) * unit(lines[i]))
+        slowest = lines[first]
+        (outcome,) = yield Ask([task(slowest)], "Finding the warm-up")
+        found: dict[int, FoundWarmup] = {first: outcome.value}
+
+        def earlier(line: LineSpec) -> Earlier | None:
+            if not found[first].settled:
+                return None
+            span = int(found[first].span * (unit(slowest) / unit(line)))
+            return Earlier(
+                span, (line.stations, line.arrivals) == (slowest.stations, slowest.arrivals)
+            )
+
+        if tasks := {i: task(line, earlier(line)) for i, line in lines.items() if i != first}:
+            outcomes = yield Ask([*tasks.values()], "Checking the warm-up in the other scenarios")
+            found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
+        return found

@@ -1,0 +1,60 @@
+"""A guess at a line's warm-up, from its means and variances. Nothing here is slow to import.
+
+It says which line to pilot first, and what a job will cost. It never sets a warm-up.
+"""
+
+import itertools
+import math
+
+from parsim.core.portable import square
+from parsim.models.line.spec import LineSpec, Station
+from parsim.models.line.warmup.rhythms import rhythms_of
+from parsim.models.line.warmup.sizes import SPAN_MARGIN, first_span, longest_span
+
+_WANDERING, _DRAINING = 1.1, 3.7
+"""Fitted to the spans of lines of 2 to 10 equal stations, and of M/M/1."""
+
+
+def guessed_span(line: LineSpec) -> float:
+    """Return about the steps within which an empty start joins the running line.
+
+    Each queue wanders over its buffer, unless the two sides' paces differ enough to fill or drain
+    it. The variance of either side is taken to be that of all the line's stations, on average.
+    """
+    own = {station: _variance(station) for station in set(line.stations)}
+    variances = [own[station] for station in line.stations]
+    paces, buffers = line.paces, line.buffers
+    if line.arrivals:
+        variances.append(line.arrivals.variance)
+        paces, buffers = (line.arrivals.mean, *paces), (math.inf, *buffers)
+    variance = 2 * math.fsum(variances) / len(variances) / square(line.pace)
+    supply = itertools.accumulate(paces[:-1], max)
+    demand = reversed([*itertools.accumulate(paces[:0:-1], max)])
+    wandering = drifting = 0.0
+    for buffer, before, after in zip(buffers, supply, demand, strict=True):
+        drift = (after - before) / line.pace
+        wanders = _WANDERING * square(buffer + 1) / variance if variance else math.inf
+        drifts = _DRAINING * variance / square(drift) if drift else math.inf
+        drifts += buffer / drift if drift > 0 else 0.0
+        if drifts <= wanders:
+            drifting = max(drifting, drifts if drift or variance else 0.0)
+        else:
+            wandering += wanders
+    return min(longest_span(line), max(first_span(line), wandering + drifting))
+
+
+def guessed_warmup(line: LineSpec, timed: bool) -> float:
+    """Return about the jobs of an automatic warm-up."""
+    longest = longest_span(line)
+    fades = (rhythm.fades for rhythm in rhythms_of(line, timed) if rhythm.fades <= longest)
+    return max([SPAN_MARGIN * (guessed_span(line) + 2 * line.phantoms), *fades])
+
+
+def _variance(station: Station) -> float:
+    """Return the variance that a job adds to the time of a station that is never held up."""
+    variance = station.service.variance
+    if station.failures:
+        uptime, repair = station.failures
+        spread = square(repair.mean) * uptime.variance / square(uptime.mean)
+        variance += station.failures_per_job * (repair.variance + spread)
+    return variance / square(station.machines)

@@ -1,0 +1,48 @@
+"""How long a line's pilot runs are. Nothing here is slow to import."""
+
+import math
+
+from parsim.models.line.recursion.cost import step_events
+from parsim.models.line.spec import LineSpec
+
+SPAN_MARGIN, TRIALS = 3, 32
+"""The warm-up is this many times the longest of so many trials of coupling.
+
+A start that outlasts it has done as badly as m = 3 trials that are each longer than n = 32 others.
+The chance of that is m! n! / (m + n)!, or 1 in 6,545.
+"""
+FEW_TRIALS_MARGIN, FEW_TRIALS = 4, 12
+"""For a line to fit within a warm-up that is already found. The chance is then 1 in 1,820."""
+AGE_SPANS = 4
+"""A trial counts once the running line is this many spans old."""
+
+FIRST_JOBS = 1024
+_FEWEST_PILOTS, _MOST_PILOTS = 8, 64
+_SHORTEST_SPAN = 32
+_PILOT_WORK, _SPAN_WORK = 2**26, 2**24
+"""The most operations in one pilot run, and in a span of coupling. Each then takes seconds."""
+
+
+def first_span(line: LineSpec) -> int:
+    """Return the shortest span. It covers a failure, since a line may be simple between them."""
+    failures = math.fsum(station.failures_per_job for station in line.stations)
+    return max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest_span(line) > 1 else 0)
+
+
+def longest_span(line: LineSpec) -> int:
+    """Return the most steps in a trial of coupling."""
+    return max(1, int(_SPAN_WORK / _work(line)))
+
+
+def longest_pilot(line: LineSpec) -> int:
+    """Return the most jobs in a pilot run for MSER."""
+    return int(_PILOT_WORK / _work(line))
+
+
+def pilot_count(line: LineSpec, jobs: int) -> int:
+    """Return how many pilot runs of so many jobs MSER is given."""
+    return min(_MOST_PILOTS, _FEWEST_PILOTS * max(1, longest_pilot(line) // jobs))
+
+
+def _work(line: LineSpec) -> float:
+    return step_events(line) + line.phantoms / 4
