@@ -4,7 +4,7 @@ A study's procedure is a generator: it yields an `Ask`, and is sent the outcomes
 asked. It never sees the pool or the order of completion, so its result is the same on any pool.
 
 From inside a task, `report`, `phase` and `opened` speak to the pool, and `located` finds the
-driver's files. `relayed` and `together` make a procedure out of others.
+driver's files. `relayed`, `reusing` and `together` make a procedure out of others.
 """
 
 import contextlib
@@ -12,7 +12,7 @@ import hashlib
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -92,6 +92,8 @@ class Ask:
     """What the user should hear before the tasks run."""
     cuts: Sequence[Cut] = ()
     """Where the work was cut to suit the pool, in order. Only the speedup's projection reads it."""
+    may_recur: bool = False
+    """Whether a later ask may have some of the same tasks. They must then be hashable."""
 
 
 Procedure = Generator[Ask, Sequence[Outcome], T]
@@ -184,6 +186,30 @@ def located(path: Path) -> Path:
 
 def relayed(procedure: Procedure[T], change: Callable[[Ask], Ask]) -> Procedure[T]:
     """Run a procedure, with a change to each of its asks."""
+
+    def answered(ask: Ask) -> Procedure[Sequence[Outcome]]:
+        return (yield change(ask))
+
+    return _through(procedure, answered)
+
+
+def reusing(procedure: Procedure[T]) -> Procedure[T]:
+    """Run a procedure, and answer from memory the tasks that it asks for a second time."""
+    known: dict[Task, Outcome] = {}
+
+    def answered(ask: Ask) -> Procedure[Sequence[Outcome]]:
+        if not ask.may_recur:
+            return (yield ask)
+        if new := [task for task in ask.need if task not in known]:
+            known.update(zip(new, (yield replace(ask, need=new)), strict=True))
+        return [known[task] for task in ask.need]
+
+    return _through(procedure, answered)
+
+
+def _through(
+    procedure: Procedure[T], answered: Callable[[Ask], Procedure[Sequence[Outcome]]]
+) -> Procedure[T]:
     resume: Callable[[Any], Ask] = procedure.send
     reply: Any = None
     while True:
@@ -193,7 +219,7 @@ def relayed(procedure: Procedure[T], change: Callable[[Ask], Ask]) -> Procedure[
             result: T = stop.value
             return result
         try:
-            resume, reply = procedure.send, (yield change(ask))
+            resume, reply = procedure.send, (yield from answered(ask))
         except Exception as error:
             resume, reply = procedure.throw, error
 

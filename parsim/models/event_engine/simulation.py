@@ -1,11 +1,13 @@
 """One plant, simulated any number of times."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from parsim.kernels.arrays import Reals
 from parsim.kernels.random.distributions import constant
 from parsim.kernels.random.draws import in_ticks
 from parsim.models.event_engine.build.memory import Memory
@@ -18,6 +20,8 @@ from parsim.models.plant import spec
 _PATIENCE, _EVENTS_PER_STEP = 10_000_000, 16
 """A run for some lots gives up if none has finished in so many events, and so many more for each
 step that all the lots inside could have to do."""
+_KEPT_TIMES = 256
+"""Pilot runs all stop at the same times, and rounding one exactly takes longer than many events."""
 
 
 class Simulation:
@@ -26,6 +30,7 @@ class Simulation:
     def __init__(self, plant: spec.PlantSpec, span: float = 0.0) -> None:
         self.tick = tick_of(plant, span)
         self._memory = Memory(plant, self.tick)
+        self._in_ticks = functools.lru_cache(_KEPT_TIMES)(lambda time: in_ticks(time, self.tick))
         self._longest_route = max(len(product.route) for product in plant.products)
         self._shapes = (
             (statistics.SOURCES, len(plant.sources)),
@@ -49,7 +54,7 @@ class Simulation:
         sooner if no more can finish, or none has for very long.
         """
         memory, world = self._memory, self._memory.world
-        end = LATEST if until is None else min(in_ticks(float(until), self.tick), LATEST)
+        end = LATEST if until is None else min(self._in_ticks(float(until)), LATEST)
         done = end < world["now"]
         while not done:
             done = loop.run(memory.address, end, NEVER if lots is None else min(lots, NEVER - 1))
@@ -59,13 +64,17 @@ class Simulation:
                 stuck = world["events"] - world["finished_event"] > patience
                 done = stuck or self.standstill().deadlocked
 
-    def totals(self) -> Totals:
-        """Return the sums since time 0."""
+    def sums(self) -> list[Reals]:
+        """Return the sources', groups', crews' and limits' `totals`, as rows with no names."""
         sums = [np.zeros((len(names), count)) for names, count in self._shapes]
         statistics.gather(self._memory.address, *sums)
+        return sums
+
+    def totals(self) -> Totals:
+        """Return the sums since time 0."""
         named = (
             dict(zip(names, rows, strict=True))
-            for (names, _), rows in zip(self._shapes, sums, strict=True)
+            for (names, _), rows in zip(self._shapes, self.sums(), strict=True)
         )
         return Totals(int(self._memory.world["now"]), *named)
 

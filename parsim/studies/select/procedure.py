@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from parsim.core.findings import Finding
-from parsim.core.work import Procedure
+from parsim.core.work import Procedure, reusing
 from parsim.results.schemas import from_columns
 from parsim.stats.samples import Reals
 from parsim.stats.selection import budget, champion, sequential, two_stage
@@ -32,7 +32,11 @@ _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
 def run(job: SelectJob, workers: int, stored: object) -> Procedure[Output]:
-    """Select the winner, and then estimate it."""
+    """Select the winner, and then estimate it. Its pilot runs are not run again for that."""
+    return reusing(_selected(job, workers))
+
+
+def _selected(job: SelectJob, workers: int) -> Procedure[Output]:
     study, model, collector = job.study, job.model, Collector(job.scenarios)
     replicator = model.replicator(job)
     warmup = yield from replicator.find_warmup(collector)

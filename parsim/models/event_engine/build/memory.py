@@ -71,6 +71,7 @@ class Memory:
         w.rows, w.measured, w.words = (array.ctypes.data for array in self._arrays)
 
         self._block = arena.packed()
+        self._address = int(self._block.ctypes.data)
         self._built = self._block.copy()
         self._regions = [*arena.tables.items(), *self._reserved]
         self.world = np.ndarray(1, dtype(World), self._block)[0]
@@ -81,7 +82,7 @@ class Memory:
         """The address of the world, for the kernel that is about to run."""
         if checked.ON:
             checked.allow(self._regions)
-        return int(self._block.ctypes.data)
+        return self._address
 
     def reset(self) -> None:
         """Put the memory back as it was built."""

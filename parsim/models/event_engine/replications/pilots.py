@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsim.kernels.arrays import Reals
+from parsim.models.event_engine.kernels.statistics import GROUPS, SOURCES
 from parsim.models.event_engine.simulation import Simulation
 from parsim.models.event_engine.totals import DEPARTURE
 from parsim.models.plant.spec import PlantSpec
@@ -14,6 +15,7 @@ from parsim.models.plant.spec import PlantSpec
 _STREAM = 2**32 - 1
 """The pilots' stream. A replication's is 0, or its scenario's number."""
 _KINDS = ("area", "finished", "timed", "held")
+_QUEUE = GROUPS.index("queue")
 _HELD_BYTES = 2**20
 
 
@@ -84,29 +86,27 @@ def profile(
     components = [i for i, product in enumerate(plant.sources) if product in plant.components]
     for pilot in pilots:
         simulation.start(seed, _STREAM, pilot)
-        sums = np.zeros((periods + 1, len(_KINDS), len(plant.sources)))
-        gone = np.zeros(periods + 1)
+        by_source = np.zeros((periods + 1, len(SOURCES), len(plant.sources)))
         for i in range(1, periods + 1):
             for lots in simulation.advance(until=i * period):
                 if 2 * i > periods:
                     stays.add(lots)
-            totals = simulation.totals()
-            sums[i] = [totals.sources[kind] for kind in _KINDS]
-            queues[i] += totals.groups["queue"]
-            if plant.conwips:
-                sums[i, _KINDS.index("area")] += totals.sources["outside"]
-                np.add.at(queues[i], firsts, totals.sources["outside"])
-            gone[i] = (totals.sources["finished"] + totals.sources["scrapped"])[
-                len(plant.releases) :
-            ].sum()
-            sums[i, _KINDS.index("finished") :, components] = 0
-        rows.append(np.diff(sums.sum(axis=2), axis=0))
+            by_source[i], by_group, *_ = simulation.sums()
+            queues[i] += by_group[_QUEUE]
+        sources = dict(zip(SOURCES, by_source.transpose(1, 0, 2), strict=True))
+        if plant.conwips:
+            sources["area"] += sources["outside"]
+            np.add.at(queues.T, firsts, sources["outside"].T)
+        gone = (sources["finished"] + sources["scrapped"])[:, len(plant.releases) :].sum(axis=1)
+        for kind in _KINDS[1:]:
+            sources[kind][:, components] = 0
+        rows.append([np.diff(sources[kind].sum(axis=1)) for kind in _KINDS])
         initial = max(initial, int((gone[:-1] < len(plant.initial)).sum()))
         still = simulation.standstill()
         stalled |= bool((still.quiet * tick > length / 2).any())
         deadlocked |= still.deadlocked and plant.coupled
-        full |= bool(totals.sources["turned_away"].any())
-    area, finished, timed, held = np.transpose(rows, (2, 0, 1))
+        full |= bool(sources["turned_away"].any())
+    area, finished, timed, held = np.transpose(rows, (1, 0, 2))
     means = np.diff(queues, axis=0) * (tick / period / len(rows))
     wip, stay = area * (tick / period), stays.longest() * tick
     return Profile(

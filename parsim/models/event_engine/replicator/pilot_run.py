@@ -81,15 +81,18 @@ def find_warmup(
     lasting = [c for c in rhythms if c.beat and c.length * fading(c.variation) > longest / 2]
     met = [c for c in lasting if c.length <= max(longest, run)]
     missed = any(c.beat > NEGLIGIBLE * c.length for c in lasting if c not in met)
-    stagger = _stagger(met, rate, longest / _BEATS_IN_LONGEST)
+    stagger = _stagger(met, rate, longest / _BEATS_IN_LONGEST, is_random(plant))
     # Each must have come round once, even from a random age, before a run is measured.
     aged = [c for c in rhythms if c.drifts and c.length <= max(longest, run)]
     rounds = [*(c.length for c in met), *(FIRST_LIVES * c.length for c in aged)]
-    length, grew = max(length, 4 * least), False
+    needed = max(least, begun + max(rounds, default=0.0))
+    # Pilots that are long for a rhythm's sake seldom ask for more than it does. A few can tell.
+    length, grew, few = max(length, 4 * least), False, 4 * least > length
     while True:
         last = length * math.sqrt(GROWTH) > longest
         length = longest if last else length
-        count = max(fewest, min(most, int(effort / pace / length)))
+        affordable = max(fewest, min(most, int(effort / pace / length)))
+        count, few = fewest if few and not last else affordable, False
         pilots = profile(plant, seed, _reporting(count, length * pace / effort), length, PERIODS)
         growth = _growth(pilots.wip)
         bounded = pilots.wip[:, -1].mean() <= plant.places  # It may only be filling up.
@@ -109,8 +112,10 @@ def find_warmup(
         if pilots.deadlocked:
             return FoundWarmup(0, 0.0, False, length=length)
         time, settled = _warmup(pilots, length, last)
+        if count < affordable and (growth or not settled or time > needed):
+            continue
         if last or (settled and not growth):
-            time = max(time, least, begun + max(rounds, default=0.0))
+            time = max(time, needed)
             lots = max(
                 time * rate, pilots.finished.mean(axis=0)[: int(PERIODS * time / length)].sum()
             )
@@ -120,12 +125,19 @@ def find_warmup(
         length, grew = GROWTH * length, bool(growth)
 
 
-def _stagger(cycles: Sequence[Cycle], rate: float, longest_beat: float) -> float:
-    """Return the stagger in time, for the cycles that outlast a warm-up. `rate` is of lots."""
+def _stagger(cycles: Sequence[Cycle], rate: float, longest_beat: float, chance: bool) -> float:
+    """Return the stagger in time, for the cycles that outlast a warm-up. `rate` is of lots.
+
+    Where `chance` sets the pace, a cycle of so many lots keeps no relation to one of the calendar.
+    """
     if not cycles:
         return 0.0
-    locked = {cycle.length for cycle in cycles if not cycle.variation and not cycle.drifts}
-    beats = (beat for beat in _beats(sorted(locked)[-_BEATING:]) if beat <= longest_beat)
+    locked: dict[bool, set[float]] = {False: set(), True: set()}
+    for cycle in cycles:
+        if not cycle.variation and not cycle.drifts:
+            locked[chance and cycle.guessed].add(cycle.length)
+    found = (beat for own in locked.values() for beat in _beats(sorted(own)[-_BEATING:]))
+    beats = (beat for beat in found if beat <= longest_beat)
     longest = max([*(cycle.length for cycle in cycles), *beats])
     return max(STAGGER_CYCLES * longest, _STAGGER_LOTS / rate)
 

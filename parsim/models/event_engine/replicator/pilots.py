@@ -74,7 +74,7 @@ class Pilots:
 
     def _run(self, tasks: Mapping[int, Task], stage: str) -> Procedure[None]:
         if tasks:
-            outcomes = yield Ask(list(tasks.values()), stage)
+            outcomes = yield Ask(list(tasks.values()), stage, may_recur=True)
             self.found |= {i: outcome.value for i, outcome in zip(tasks, outcomes, strict=True)}
 
     def needed(self, scenario: int) -> float:

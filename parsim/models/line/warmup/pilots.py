@@ -53,7 +53,7 @@ class Pilots:
         }
         if not tasks:
             return set()
-        outcomes = yield Ask(list(tasks.values()), "Checking that the line is stable")
+        outcomes = yield Ask([*tasks.values()], "Checking that the line is stable", may_recur=True)
         found = {i: o.value for i, o in zip(tasks, outcomes, strict=True) if o.value}
         for i, unstable in found.items():
             collector.add(unstable.warning(replicated=True), [i])
@@ -87,7 +87,7 @@ class Pilots:
 
         first = max(lines, key=lambda i: guessed_span(lines[i]) * unit(lines[i]))
         slowest = lines[first]
-        (outcome,) = yield Ask([task(slowest)], "Finding the warm-up")
+        (outcome,) = yield Ask([task(slowest)], "Finding the warm-up", may_recur=True)
         found: dict[int, FoundWarmup] = {first: outcome.value}
 
         def earlier(line: LineSpec) -> Earlier | None:
