@@ -2,6 +2,7 @@
 
 import contextlib
 import faulthandler
+import gc
 import os
 import signal
 import sys
@@ -45,6 +46,7 @@ def main() -> NoReturn:
             raise
     if received:
         _leave(128 + received[0])
+    gc.freeze()  # Python's last collection of garbage would take a third of a second.
     sys.exit(status)
 
 

@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import chdtri, log_ndtr, ndtr
 
 _NODES = 400
@@ -53,6 +52,8 @@ def kim_nelson(designs: int, first: int, risk: float) -> float:
 
 def _solved(wrong: Callable[[float], float], risk: float) -> float:
     """Return where a falling chance of being wrong comes down to the risk."""
+    from scipy.optimize import brentq  # It is slow to import, and most procedures do without.
+
     if wrong(0) <= risk:
         return 0.0
     high = 8.0
