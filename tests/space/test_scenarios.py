@@ -259,7 +259,8 @@ def test_a_sample_has_the_ends_and_the_roomiest_and_is_in_step_with_no_axis():
 
 def test_the_cost_of_many_scenarios_comes_close_from_a_sample():
     job = read_job(benchmark(20))
-    each = [cost.of_replications(job.study, scenario.line).seconds for scenario in job.scenarios]
+    study, lines = job.study, [scenario.line for scenario in job.scenarios]
+    each = [cost.of_replications(study, study.warmup, line).seconds for line in lines]
     assert job.cost.seconds == pytest.approx(sum(each), rel=0.1)
 
 

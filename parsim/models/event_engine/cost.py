@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING
 from parsim.kernels.random.distributions import exponential
 from parsim.models.plant.capacity import at_load, cost, loading, lot_steps
 from parsim.models.plant.capacity.demand import window
+from parsim.models.plant.capacity.waits import cycles
 from parsim.models.plant.spec import PlantSpec
+from parsim.models.plant.warmups import FEWEST_CYCLES, STAGGER_CYCLES
 from parsim.studies.model import Cost
+from parsim.studies.replicate.plan import NEARLY_FIXED
 from parsim.studies.replicate.spec import ReplicateSpec
 
 if TYPE_CHECKING:
@@ -21,12 +24,21 @@ _EVENTS = {"factory": "lot-steps", "line": "operations"}
 def of_replications(study: ReplicateSpec, plant: PlantSpec) -> Cost:
     """Return about what a scenario's first replications take, with any pilot runs."""
     one = cost.replication(plant, study.horizon, study.jobs, study.warmup)
+    if study.warmup is None and loading(plant).lasting:
+        one = cost.replication(plant, one.time + _rhythms_time(plant, one.time), None, 0)
     lots = study.jobs or (study.horizon or 0) * loading(plant).rate
     seconds = study.runs * one.seconds + cost.scenario_seconds(plant)
     seconds += study.estimating_seconds(lots, len(plant.products))
     if study.warmup is None:
         seconds += cost.pilot_seconds(plant)
     return Cost(study.runs * one.lot_steps, _EVENTS[plant.kind], seconds)
+
+
+def _rhythms_time(plant: PlantSpec, run: float) -> float:
+    """Return about what the longest fixed cycle adds to a run, in its warm-up and its stagger."""
+    fixed = (cycle.length for cycle in cycles(plant) if cycle.variation < NEARLY_FIXED)
+    longest = max((length for length in fixed if length <= run), default=0.0)
+    return (FEWEST_CYCLES + STAGGER_CYCLES / 2) * longest
 
 
 def of_curve(study: "CurveSpec", plant: PlantSpec) -> Cost:

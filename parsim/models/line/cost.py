@@ -1,5 +1,7 @@
 """About what each study of a line takes, and how long its paths are. Nothing is slow to import."""
 
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from parsim.core.portable import square
@@ -8,6 +10,8 @@ from parsim.models.line.recursion import cost as recursion
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.shared_draws import cost as shared_draws
 from parsim.models.line.spec import LineSpec
+from parsim.models.line.warmup import sizes
+from parsim.models.line.warmup.guess import guessed_span, guessed_warmup
 from parsim.studies.model import Cost
 from parsim.studies.rounding import rounded
 
@@ -21,10 +25,14 @@ _MOST_OPERATIONS = 1e11
 """By default, a run for a precision stops after about this many process times: some minutes."""
 _FIRST_JOBS, _MOST_FIRST_JOBS = 30_000, 1_000_000
 _JOBS_FOR_UNIT_PRECISION = 30
-"""A typical line needs this many jobs, over the square of the precision."""
-_WARMUP_JOBS_PER_PLACE = 50
-"""A guess at an automatic warm-up."""
-_STEP_SHARE = 0.5
+"""A typical line needs this many jobs, over the squares of the precision and of any idle share."""
+_SPANS_IN_A_TRIAL = 1.5
+"""The steps of both lines in a trial of coupling."""
+_FIRST_PILOT_SECONDS, _PILOT_SECONDS = 0.04, 2e-3
+"""What it takes to load the pilots' kernels, and to ready each line for them."""
+_SKETCH_SECONDS = 2e-9
+"""What quantiles add to each job."""
+_STEP_SHARE = 0.75
 """A replication's step, against a path's. It costs less in full lanes, and more without them."""
 _SPARE_STEPS = 150
 """What starting a replication and ending it cost, in steps."""
@@ -36,20 +44,45 @@ def default_most_jobs(line: LineSpec) -> float:
     return _MOST_OPERATIONS / len(line.stations)
 
 
-def of_replications(study: "ReplicateSpec", line: LineSpec) -> Cost:
-    """Return about what a scenario's first replications take."""
-    steps = _replication_steps(study, line)
-    plan = Plan(0, study.jobs, study.horizon, _warmup(study, line), study.quantiles)
+def of_replications(study: "ReplicateSpec", warmup: float, line: LineSpec) -> Cost:
+    """Return about what a scenario's first replications take, without their pilots."""
+    plan = Plan(0, study.jobs, study.horizon, warmup, study.quantiles)
+    steps = line.entering(plan.length, in_jobs=bool(study.jobs))
     once = scenario_seconds(line) + study.estimating_seconds(study.jobs or steps)
     events = study.runs * steps * recursion.step_events(line)
     return Cost(events, _RECURSION_EVENTS, study.runs * replication_seconds(line, plan) + once)
 
 
-def of_selection(study: "SelectSpec", line: LineSpec) -> Cost:
-    """Return about what a scenario's first stage takes."""
-    plan = Plan(0, study.jobs, study.horizon, _warmup(study, line), study.levels)
-    events = study.runs * _replication_steps(study, line) * recursion.step_events(line)
+def of_selection(study: "SelectSpec", warmup: float, line: LineSpec) -> Cost:
+    """Return about what a scenario's first stage takes, without its pilots."""
+    plan = Plan(0, study.jobs, study.horizon, warmup, study.levels)
+    steps = line.entering(plan.length, in_jobs=bool(study.jobs))
+    events = study.runs * steps * recursion.step_events(line)
     return Cost(events, _RECURSION_EVENTS, study.runs * selecting_seconds(study, line, plan))
+
+
+def warmup_of(study: "ReplicateSpec", lines: Sequence[LineSpec]) -> float:
+    """Return a study's warm-up, or else a guess at the one that all these lines will take."""
+    if study.warmup is not None:
+        return study.warmup
+    timed = not study.jobs
+    return max(guessed_warmup(line, timed) * (line.pace if timed else 1) for line in lines)
+
+
+def pilot_seconds(lines: Sequence[LineSpec], timed: bool) -> float:
+    """Estimate the time to find one warm-up for some lines."""
+    spans = [guessed_span(line) for line in lines]
+    first = spans.index(max(spans))
+    seconds = _FIRST_PILOT_SECONDS
+    for i, (line, span) in enumerate(zip(lines, spans, strict=True)):
+        trials = sizes.AGE_SPANS + (sizes.TRIALS if i == first else sizes.FEW_TRIALS)
+        steps = _SPANS_IN_A_TRIAL * trials * span
+        unlike = i == first or line.stations != lines[first].stations
+        if unlike and any(station.ages or station.machines > 1 for station in line.stations):
+            jobs = max(sizes.FIRST_JOBS, 2 * math.ceil(guessed_warmup(line, timed)))
+            steps += _STEP_SHARE * sizes.pilot_count(line, jobs) * jobs
+        seconds += _PILOT_SECONDS + steps * recursion.step_seconds(line)
+    return seconds
 
 
 def selecting_seconds(study: "SelectSpec", line: LineSpec, plan: Plan) -> float:
@@ -65,7 +98,7 @@ def replication_seconds(line: LineSpec, plan: Plan) -> float:
     filling = line.phantoms + min(steps, line.places)
     seconds = _STEP_SHARE * (steps + filling + _SPARE_STEPS) * recursion.step_seconds(line)
     seconds += 2e-10 * line.places
-    return seconds + (1e-6 + 2e-9 * steps if plan.quantiles else 0.0)
+    return seconds + (1e-6 + _SKETCH_SECONDS * steps if plan.quantiles else 0.0)
 
 
 def scenario_seconds(line: LineSpec) -> float:
@@ -73,23 +106,13 @@ def scenario_seconds(line: LineSpec) -> float:
     return 1e-6 + 2e-7 * len(line.stations)
 
 
-def _replication_steps(study: "ReplicateSpec", line: LineSpec) -> float:
-    """Return at most about how many jobs enter the line, in one replication."""
-    length = (study.jobs or study.horizon or 0) + _warmup(study, line)
-    return line.entering(length, in_jobs=bool(study.jobs))
-
-
-def _warmup(study: "ReplicateSpec", line: LineSpec) -> float:
-    if study.warmup is not None:
-        return study.warmup
-    return _WARMUP_JOBS_PER_PLACE * line.places * (1 if study.jobs else line.pace)
-
-
 def of_curve(study: "CurveSpec", line: LineSpec) -> Cost:
-    """Return about what a scenario's curve takes."""
+    """Return about what a scenario's curve takes, with its pilots."""
     jobs = study.guessed_jobs(default_most_jobs(line))
-    events, seconds = jobs * recursion.step_events(line), jobs * recursion.step_seconds(line)
-    return Cost(events, _RECURSION_EVENTS, seconds)
+    loaded = [line.fed(load / max(line.paces)) for load in study.loads]
+    plan = Plan(0, math.ceil(jobs), None, 0, study.quantiles)
+    seconds = pilot_seconds(loaded, bool(study.horizon)) + replication_seconds(loaded[-1], plan)
+    return Cost(jobs * recursion.step_events(line), _RECURSION_EVENTS, seconds)
 
 
 def of_coupling(line: LineSpec) -> Cost:
@@ -125,10 +148,12 @@ def of_path(study: "PathSpec", line: LineSpec, *, at_most: bool = False) -> Cost
     else:
         events, unit = steps * recursion.step_events(line), _RECURSION_EVENTS
         seconds, fixed = steps * recursion.step_seconds(line), recursion.fixed_seconds(line)
+        seconds += _SKETCH_SECONDS * steps if study.quantiles else 0.0
     if study.precision:
         jobs: float = most_jobs(study, line)
         if not at_most:
-            jobs = min(jobs, _JOBS_FOR_UNIT_PRECISION / square(study.precision))
+            idle = 1 - max(line.paces) / line.pace or 1.0
+            jobs = min(jobs, _JOBS_FOR_UNIT_PRECISION / square(study.precision * idle))
         seconds *= max(1, jobs / steps)
     return Cost(events, unit, seconds + fixed)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from parsim.core.work import Ask, Procedure, Task
-from parsim.kernels.random.distributions import constant, exponential
+from parsim.kernels.random.distributions import constant
 from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block
@@ -77,7 +77,7 @@ class LineLoader(plant_curve.PlantLoader):
         tasks = [
             Task(pilot_run.find_warmup, (fed, self._seed, bool(study.horizon), _LONGEST))
             for line, most in zip(self._given, capacities, strict=True)
-            for fed in (_fed(line, load * most.value.estimate) for load in loads)
+            for fed in (line.fed(load * most.value.estimate) for load in loads)
         ]
         subjects = []
         for i, warmups in enumerate((yield from self._find_warmups(tasks))):
@@ -96,7 +96,7 @@ class LineLoader(plant_curve.PlantLoader):
         return self._point(above.scenario, load, rate, self._found[above])
 
     def _point(self, scenario: int, load: float, rate: float, found: FoundWarmup) -> Point:
-        line = _fed(self._given[scenario], rate)
+        line = self._given[scenario].fed(rate)
         holdups = Holdups(_holdups(line, rate), load, rate)
         work = math.fsum(station.service.mean for station in line.stations)
         warmup = max(found.jobs, SPAN_MARGIN * math.ceil(holdups.backlog(work)))
@@ -143,12 +143,6 @@ class LineLoader(plant_curve.PlantLoader):
         known = {"cycle_time": mean, "throughput": Interval(point.throughput, point.throughput)}
         if found := rare_failures(self._lines[point], point.measured, known):
             yield plant_curve.rare(found.expected, point)
-
-
-def _fed(line: LineSpec, rate: float) -> LineSpec:
-    """Return a line whose arrivals keep their shape, and have this rate."""
-    arrivals = line.arrivals or exponential(1.0)
-    return dataclasses.replace(line, arrivals=arrivals.quicker(arrivals.mean * rate))
 
 
 def _holdups(line: LineSpec, rate: float) -> Iterator[Holdup]:

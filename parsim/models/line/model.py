@@ -41,11 +41,18 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
         model = super().at(designs, names)
         return EventLineModel(model.scenarios) if engines.needs_events(model.scenarios) else model
 
-    def _cost(self, cost_of: Callable[[LineSpec], Cost], most: int | None = None) -> Cost:
-        """Add up the scenarios' costs, or estimate their sum from a sample of `most`."""
-        some = self.scenarios.sample(most or len(self.scenarios))
-        costs = (cost_of(self.scenarios[i].line) for i in some)
-        return total_cost(costs, len(self.scenarios) / len(some))
+    def _cost(self, cost_of: Callable[[LineSpec], Cost]) -> Cost:
+        return total_cost(cost_of(scenario.line) for scenario in self.scenarios)
+
+    def _warmed_cost(self, study: "ReplicateSpec", cost_of: Callable[..., Cost]) -> Cost:
+        """Estimate a study's runs from a sample of the scenarios, and add any pilots."""
+        lines = [self.scenarios[i].line for i in self.scenarios.sample(engines.SAMPLED)]
+        warmup = cost.warmup_of(study, lines)
+        costs = (cost_of(study, warmup, line) for line in lines)
+        runs = total_cost(costs, len(self.scenarios) / len(lines))
+        if study.warmup is not None:
+            return runs
+        return runs._replace(seconds=runs.seconds + cost.pilot_seconds(lines, not study.jobs))
 
     # Replications.
 
@@ -53,7 +60,7 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
         engines.check_replicated(self.scenarios)
 
     def replication_cost(self, study: "ReplicateSpec") -> Cost:
-        return self._cost(lambda line: cost.of_replications(study, line), engines.SAMPLED)
+        return self._warmed_cost(study, cost.of_replications)
 
     def replicator(self, job: "JobSpec[Any, ReplicateSpec]") -> "Replicator":
         from parsim.models.line.replicator import LineReplicator
@@ -74,7 +81,7 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
     # Selection.
 
     def selection_cost(self, study: "SelectSpec") -> Cost:
-        return self._cost(lambda line: cost.of_selection(study, line), engines.SAMPLED)
+        return self._warmed_cost(study, cost.of_selection)
 
     def selection_preparation(self, study: "SelectSpec") -> Task | None:
         from parsim.models.line.observer import preparation

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from parsim.core.portable import square
@@ -189,6 +189,11 @@ class LineSpec:
         return LineSpec(
             self.names[first:last], self.stations[first:last], self.buffers[first : last - 1]
         )
+
+    def fed(self, rate: float) -> "LineSpec":
+        """Return the line with arrivals at a rate. They keep their shape, or else are Poisson."""
+        arrivals = self.arrivals or exponential(1.0)
+        return replace(self, arrivals=arrivals.quicker(arrivals.mean * rate))
 
     @functools.cached_property
     def features(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ import numpy as np
 from parsim.stats.intervals import reaches, t_quantile
 from parsim.stats.samples import Reals, skewness
 from parsim.stats.selection.budget import halve
+from parsim.stats.selection.search import SEARCH_COST, searched
 from parsim.stats.selection.steps import (
     UNSEEN,
     Choice,
@@ -27,8 +28,6 @@ from parsim.stats.selection.steps import (
     scattered,
 )
 
-_SEARCH_COST, _SEARCHED, _SEARCHED_SHARE = 12, 2048, 16
-"""The first champion is found at this cost for each design: among all, or a share of very many."""
 _FIRST = 16
 _ROUND_RISK = 1 / 16
 """Each round takes this share of the risk that is left."""
@@ -92,8 +91,8 @@ class _Survivors:
     def find_champion(self) -> Steps[None]:
         """Find the first champion."""
         count = len(self.designs)
-        some = np.sort(scattered(count, max(_SEARCHED, count // _SEARCHED_SHARE)))
-        self.spent = _SEARCH_COST * len(some)
+        some = np.sort(scattered(count, searched(count)))
+        self.spent = SEARCH_COST * len(some)
         self.champion, self._used = yield from halve(some, self.spent)
 
     def run_round(self, delta: float, *, ties: bool, last: bool = False) -> Steps[bool]:

@@ -21,7 +21,7 @@ from parsim.studies.study import Study
 
 CurveJob = JobSpec[Loadable, "CurveSpec"]
 
-_JOBS_FOR_UNIT_PRECISION = 20
+_JOBS_FOR_UNIT_PRECISION, _JOBS_FOR_UNIT_PRECISION_OF_A_TAIL = 20, 50
 """A queue needs about this many jobs, over the squares of the precision and of its idle share."""
 _ROUND_LOADS = (*(k / 100 for k in range(1, 97)), *(k / 1000 for k in range(970, 1000)))
 
@@ -129,4 +129,5 @@ class CurveSpec(Study):
         most = self.budget or most
         if not self.precision:
             return most
-        return min(most, _JOBS_FOR_UNIT_PRECISION / square(self.precision * (1 - self.loads[-1])))
+        jobs = _JOBS_FOR_UNIT_PRECISION_OF_A_TAIL if self.quantiles else _JOBS_FOR_UNIT_PRECISION
+        return min(most, jobs / square(self.precision * (1 - self.loads[-1])))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
+from parsim.stats.selection.search import SEARCH_COST, searched
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures
@@ -74,7 +75,10 @@ class SelectSpec(ReplicateSpec):
         """A scenario's share of the budget, or else the replications that it is sure to have."""
         if self.budget:
             return -(-self.budget // self.scenarios)
-        first = self.method.first * self.in_groups(self.batch or 1)
+        observations = self.method.first
+        if self.procedure in ("champion", "subset") and self.scenarios > 1:
+            observations += SEARCH_COST * searched(self.scenarios) // self.scenarios
+        first = observations * self.in_groups(self.batch or 1)
         if self.batch or self.scenarios == 1:
             return first
         fewest = FEWEST_CALLS if self.black_box else 0
@@ -132,7 +136,14 @@ class SelectSpec(ReplicateSpec):
         return limits.ScenarioLimit(limits.MANY_SCENARIOS, limits.MANY_STATIONS, "")
 
     def cost(self, model: Model) -> Cost | None:
-        return model.selection_cost(self) if isinstance(model, OwnObserver) else super().cost(model)
+        """Return about what the first stage takes, with the winner's fresh replications."""
+        first = (
+            model.selection_cost(self) if isinstance(model, OwnObserver) else super().cost(model)
+        )
+        if not first or not (fresh := self.fresh(self.runs).cost(model)):
+            return first
+        designs = 3 if self.present else 1  # For the gain, it is run again beside the present one.
+        return first._replace(seconds=first.seconds + designs * fresh.seconds / self.scenarios)
 
     def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
         own = isinstance(job.model, OwnObserver) and job.model.selection_preparation(self)

@@ -10,6 +10,8 @@ from parsim.core.portable import square
 from parsim.models.line.spec import LineSpec, Station
 from parsim.models.line.warmup.rhythms import rhythms_of
 from parsim.models.line.warmup.sizes import SPAN_MARGIN, first_span, longest_span
+from parsim.models.plant.warmups import STAGGER_CYCLES
+from parsim.studies.replicate.plan import FIRST_LIVES
 
 _WANDERING, _DRAINING = 1.1, 3.7
 """Fitted to the spans of lines of 2 to 10 equal stations, and of M/M/1."""
@@ -40,14 +42,16 @@ def guessed_span(line: LineSpec) -> float:
             drifting = max(drifting, drifts if drift or variance else 0.0)
         else:
             wandering += wanders
-    return min(longest_span(line), max(first_span(line), wandering + drifting))
+    return min(longest_span(line), first_span(line) + wandering + drifting)
 
 
 def guessed_warmup(line: LineSpec, timed: bool) -> float:
-    """Return about the jobs of an automatic warm-up."""
-    longest = longest_span(line)
-    fades = (rhythm.fades for rhythm in rhythms_of(line, timed) if rhythm.fades <= longest)
-    return max([SPAN_MARGIN * (guessed_span(line) + 2 * line.phantoms), *fades])
+    """Return about the jobs of an automatic warm-up, with the mean of any stagger."""
+    longest, rhythms = longest_span(line), rhythms_of(line, timed)
+    fades = (rhythm.fades for rhythm in rhythms if rhythm.fades <= longest)
+    cycle = max((r.jobs for r in rhythms if r.jobs <= longest < r.fades), default=0.0)
+    jobs = SPAN_MARGIN * (guessed_span(line) + 2 * line.phantoms)
+    return max([jobs, (FIRST_LIVES + 1) * cycle, *fades]) + STAGGER_CYCLES / 2 * cycle
 
 
 def _variance(station: Station) -> float:

@@ -9,6 +9,8 @@ from parsim.models.plant.capacity.demand import demand, released, visits, window
 from parsim.models.plant.spec import MOST_LOTS, Group, PlantSpec, Step, Timetable
 
 _REPLICATION_SECONDS, _SCENARIO_SECONDS, _SECONDS_PER_ROUTE_STEP = 1e-4, 3e-3, 5e-5
+_READING_SECONDS = 2e-3
+"""What it takes to read the sums of all a pilot's periods."""
 _PILOT_LOTS, _PILOT_PASSAGES, _PILOT_FILLINGS = 2048, 16, 8
 FEWEST_PILOTS, MOST_PILOTS, MOST_PILOT_STEPS = 4, 16, 4.5e7
 """The pilot runs of one length, and the most lot-steps in them all."""
@@ -62,7 +64,8 @@ def pilot_seconds(plant: PlantSpec) -> float:
     found = loading(plant)
     if not found.lasting or found.overloaded:
         return 0.0
-    return min(MOST_PILOT_STEPS * step_seconds(plant), MOST_PILOTS * first_pilots(plant).seconds)
+    each = _READING_SECONDS + first_pilots(plant).seconds
+    return min(MOST_PILOT_STEPS * step_seconds(plant), MOST_PILOTS * each)
 
 
 def passage(plant: PlantSpec) -> float:

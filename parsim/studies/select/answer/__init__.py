@@ -54,8 +54,8 @@ class SelectAnswer(ReplicateAnswer):
         if study.budget:
             return super().further_cost(study)
         return [
-            "That is the first stage. The rest depends on the variances, and a run estimates it "
-            "as soon as it has them."
+            "That is the first stage and the winner's own runs. The rest depends on the variances, "
+            "and a run estimates it as soon as it has them."
         ]
 
     def leading(self, view: View) -> Leading:
