@@ -133,7 +133,7 @@ def test_the_forecasting_rule_runs_noisy_loads_for_longer():
 
 
 def test_a_formula_that_does_not_fit_costs_no_coverage_and_is_no_warning():
-    result = run(curve_job(QUEUE | {"machines": 2}, budget=1e7, confidence=SURE))
+    result = run(curve_job(QUEUE | {"machines": 2}, budget=3e7, confidence=SURE))
     assert columns(result, "p_value", table="fits")[0] < 0.001
     assert not result.warnings
     assert covers(result, mm2).all()
