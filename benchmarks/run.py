@@ -19,6 +19,7 @@ from real_lines import block_line, event_engine
 from scaling import driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures
 from simpy_pool import simpy_pool
+from waiting import buffer_job, estimates, pilots
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
@@ -28,6 +29,7 @@ MEASUREMENTS = (
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, not_coupling, driver, hand_off, projecting),
     kept_pool,
+    *(pilots, buffer_job, estimates),
     *(starting, memory, interrupting),
 )
 

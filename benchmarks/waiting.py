@@ -1,0 +1,97 @@
+"""What a user waits for besides the replications, and what `check` foresees of it."""
+
+import json
+import re
+import sys
+import time
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from commands import JOBS, arguments, seconds
+from figure import Figure, ratios
+
+from parsim.core.work import Ask, Outcome
+from parsim.job.reader import read_job
+from parsim.runner.runs import running
+from parsim.runtime.pool import Watcher
+
+ROUNDS = 3
+BUFFER_SWEEP = """
+[model]
+kind = "line"
+stations = 10
+service = "gamma(mean=1, cv=0.5)"
+
+[sweep]
+buffer = [5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95, 100]
+
+[study]
+kind = "replicate"
+jobs = 1000
+"""
+IMPORTS = "import numba, numpy, pyarrow.parquet, scipy.special"
+
+
+class PilotClock(Watcher):
+    """Adds up the time of the tasks that find a warm-up."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def end(self, ask: Ask, outcomes: Sequence[Outcome]) -> None:
+        if "warm-up" in ask.stage:
+            self.seconds += sum(outcome.seconds for outcome in outcomes)
+
+
+def pilots() -> Iterator[Figure]:
+    """The time of a study with an automatic warm-up, and its pilots' share of that."""
+    jobs = {"buffers of 5 to 100": tomllib.loads(BUFFER_SWEEP)}
+    jobs |= {name: JOBS / f"{name}.toml" for name in ("add-buffers", "gearbox-line", "job-shop")}
+    for name, job in jobs.items():
+        own, whole = zip(*[pilots_and_whole(job) for _ in range(1 + ROUNDS)][1:], strict=True)
+        yield Figure(f"{name}, s", list(whole))
+        yield Figure(f"{name}, the pilots' share", ratios(own, whole))
+
+
+def pilots_and_whole(job: Any) -> tuple[float, float]:
+    """Return the seconds of a job's pilots, and of all its run."""
+    clock, began = PilotClock(), time.perf_counter()
+    with running(read_job(job), None, 1, clock):
+        return clock.seconds, time.perf_counter() - began
+
+
+def buffer_job() -> Iterator[Figure]:
+    """The README's job from command to exit, with cached kernels, beside its libraries' imports."""
+    readme = (JOBS.parent / "README.md").read_text(encoding="utf-8")
+    table = Path("my-line.csv").resolve()
+    table.write_text(re.findall(r"```csv my-line.csv\n(.*?)```", readme, re.DOTALL)[0])
+    command = [sys.executable, "-m", "parsim", "run", str(JOBS / "add-buffers.toml")]
+    commands = {
+        "the README's line, 28 designs": [*command, "--set", f"model.table={table}"],
+        "the example's own line, 462 designs": command,
+    }
+    for name, own in commands.items():
+        seconds(own)
+        pairs = [(seconds(own), seconds([sys.executable, "-c", IMPORTS])) for _ in range(5)]
+        whole, imports = zip(*pairs, strict=True)
+        yield Figure(f"{name}, s", list(whole))
+        yield Figure(f"{name}, over the imports", ratios(whole, imports))
+
+
+def estimates() -> Iterator[Figure]:
+    """Each example's time on one core, over the estimate that `check` gives, if it gives one."""
+    sweep = Path("buffer-sweep.toml").resolve()
+    sweep.write_text(BUFFER_SWEEP)
+    for job in [*sorted(JOBS.glob("*.toml")), sweep]:
+        if cost := read_job(job).cost:
+            taken = [run_seconds(job, f"{job.stem}-{i}") for i in range(2)][-1]  # One may compile.
+            name = f"{job.stem}: took {taken:.2g} s, over an estimate of {cost.seconds:.2g} s"
+            yield Figure(name, [taken / cost.seconds])
+
+
+def run_seconds(job: Path, out: str) -> float:
+    """Return the time that a command says that it ran for, after its start."""
+    seconds([*arguments("run", "1", job=job), "--out", out])
+    return json.loads(Path(out, "run.json").read_text(encoding="utf-8"))["timings"]["seconds"]
