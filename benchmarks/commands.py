@@ -1,6 +1,7 @@
 """Whole commands: start-up, memory and Ctrl-C."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -30,6 +31,15 @@ def arguments(name: str, workers: str, *keys: str, job: str | Path = "transfer-l
     return [sys.executable, "-m", "parsim", name, path, "--workers", workers, *settings]
 
 
+def readme_table() -> Path:
+    """Save the README's my-line.csv in the working directory, and return its path."""
+    readme = (JOBS.parent / "README.md").read_text(encoding="utf-8")
+    (table,) = re.findall(r"```csv my-line.csv\n(.*?)```", readme, re.DOTALL)
+    path = Path("my-line.csv").resolve()
+    path.write_text(table, encoding="utf-8")
+    return path
+
+
 def seconds(command: list[str], **env: str) -> float:
     """Return a command's time from start to exit."""
     began = time.perf_counter()
@@ -48,9 +58,16 @@ def starting() -> Iterator[Figure]:
         yield Figure(f"{engine}, small job, s", [one for one, _ in pairs])
         yield Figure(f"{engine}, added by Ray, s", [two - one for one, two in pairs])
         for n in "12":
-            caches = [os.path.abspath(tempfile.mkdtemp(dir=".")) for _ in range(3)]
-            cold = [seconds(small[n], NUMBA_CACHE_DIR=cache) for cache in caches]
-            yield Figure(f"{engine}, first ever run, --workers {n}, s", cold)
+            yield Figure(f"{engine}, first ever run, --workers {n}, s", first_ever(small[n]))
+    buffers = [sys.executable, "-m", "parsim", "run", str(JOBS / "add-buffers.toml")]
+    buffers += ["--set", f"model.table={readme_table()}"]
+    yield Figure("The README's buffer job, first ever run, s", first_ever(buffers))
+
+
+def first_ever(command: list[str]) -> list[float]:
+    """Time a command three times, each with an empty cache of kernels."""
+    caches = [os.path.abspath(tempfile.mkdtemp(dir=".")) for _ in range(3)]
+    return [seconds(command, NUMBA_CACHE_DIR=cache) for cache in caches]
 
 
 def memory() -> Iterator[Figure]:

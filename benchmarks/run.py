@@ -17,7 +17,7 @@ from one_core import features, lengths, peers
 from quantiles import quantile_memory, quantiles
 from real_lines import block_line, event_engine
 from scaling import driver, hand_off, not_coupling, projecting, two_workers
-from selection import many_designs, procedures
+from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
 from waiting import buffer_job, estimates, pilots
 
@@ -25,7 +25,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md
 MEASUREMENTS = (
     *(peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
     *(quantiles, quantile_memory),
-    *(many_designs, procedures),
+    *(many_designs, shared_draws, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, not_coupling, driver, hand_off, projecting),
     kept_pool,

@@ -6,12 +6,14 @@ import tempfile
 import time
 import tomllib
 from collections.abc import Iterator
+from unittest import mock
 
 import psutil
-from commands import JOBS, arguments
-from figure import Figure
+from commands import JOBS, arguments, readme_table
+from figure import Figure, ratios
 
 import parsim
+from parsim.models.line.features import ENGINES
 
 EXAMPLES = ("best-line", "best-line-57624", "best-line-million")
 
@@ -53,6 +55,28 @@ def watched(command: list[str]) -> tuple[float, int]:
             if status := process.wait(0.1):
                 raise SystemExit(f"{command} gave status {status}.")
             return time.perf_counter() - began, peak
+
+
+def shared_draws() -> Iterator[Figure]:
+    """Where six more buffer places go on two real lines, with and without shared draws."""
+    job = tomllib.loads((JOBS / "add-buffers.toml").read_text())
+    tables = {"The README's line": readme_table(), "Seven stations": JOBS / job["model"]["table"]}
+
+    def timed(sharing: bool) -> tuple[float, str]:
+        with mock.patch.dict(ENGINES, {} if sharing else {"shared draws": frozenset()}):
+            began = time.process_time()
+            result = parsim.run(job, workers=1)
+        return time.process_time() - began, result.info["execution"]["selection"]["winner"]
+
+    for name, table in tables.items():
+        job["model"]["table"] = str(table)
+        if timed(True)[1] != timed(False)[1]:
+            raise SystemExit(f"{name}: the two kernels chose different designs.")
+        pairs = [(timed(True)[0], timed(False)[0]) for _ in range(5)]
+        shared, plain = map(list, zip(*pairs, strict=True))
+        yield Figure(f"{name}, shared draws, s", shared)
+        yield Figure(f"{name}, plain replications, s", plain)
+        yield Figure(f"{name}, times as fast on shared draws", ratios(plain, shared))
 
 
 def procedures() -> Iterator[Figure]:

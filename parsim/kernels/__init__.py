@@ -1,7 +1,7 @@
 """Compiling, and what every engine's kernels share. Only this package knows Numba's internals.
 
 - `jit` has the decorators. They compile with `compiler`, and keep machine code in the `cache`
-  under a `fingerprint` of all that went into it.
+  under a `fingerprint` of all that went into it. `aside` compiles on a second core.
 - `simd`, `doubles`, `registers` and `structs` give kernels types and instructions of their own.
 - `random` draws, `tally` adds up exactly, and `tap` keeps what a study wants of raw observations.
 """

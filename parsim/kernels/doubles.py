@@ -62,6 +62,16 @@ earlier = _extreme("<")
 
 
 @instruction
+def if_before(typing: Any, time: Any, other: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes where a time is before another, and `otherwise` in the rest."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *args[:2]), *args[2:])
+
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR, _VECTOR), generate
+
+
+@instruction
 def spread(typing: Any, value: Any) -> Any:
     """One number in every lane."""
 

@@ -232,9 +232,9 @@ from parsim.kernels.fingerprint import fingerprint
 from parsim.models.event_engine.kernels.loop import run
 from parsim.models.line.markov.window import speculate
 from parsim.models.line.replications.driver import drive
-from parsim.models.line.shared_draws.driver import drive as drive_pairs
+from parsim.models.line.shared_draws.driver import drive_general, drive_unrolled
 
-keys = [fingerprint(kernel) for kernel in (run, speculate, drive, drive_pairs)]
+keys = [fingerprint(kernel) for kernel in (run, speculate, drive, drive_general, drive_unrolled)]
 """
 
 
@@ -242,7 +242,7 @@ def test_the_engines_have_the_same_fingerprints_in_a_fresh_process_as_in_a_used_
     start()
     here = {}
     exec(ENGINES, here)
-    assert len(set(here["keys"])) == 4
+    assert len(set(here["keys"])) == 5
     assert printed(f"{ENGINES}print(keys)", PYTHONHASHSEED="7") == str(here["keys"])
 
 

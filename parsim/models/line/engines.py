@@ -98,6 +98,8 @@ def describe_selection(study: "SelectSpec", scenarios: LineScenarios) -> str:
     which = "this job" if len(apart) == len(scenarios) else "some or all of the designs"
     if lacking := why_not("shared draws", apart):
         return f"The recursion engine runs {which}, as {lacking}, which {kernel} cannot run."
+    if any(s.ages and s.machines > 1 for one in apart for s in one.line.stations):
+        return f"The recursion engine runs {which}, as {kernel} has no parallel machines that age."
     return (
         f"The recursion engine runs {which}, as the lines or their runs are too long for {kernel}."
     )

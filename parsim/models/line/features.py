@@ -58,7 +58,13 @@ ENGINES: dict[str, frozenset[str]] = {
     ),
     # A faster kernel for selection. It leaves the lines that it cannot take to the recursion.
     "shared draws": frozenset(
-        {Feature.GENERAL_TIMES, Feature.FAILURES, Feature.ARRIVALS, Feature.UNLIMITED_BUFFERS}
+        {
+            Feature.GENERAL_TIMES,
+            Feature.PARALLEL_MACHINES,
+            Feature.FAILURES,
+            Feature.ARRIVALS,
+            Feature.UNLIMITED_BUFFERS,
+        }
     ),
     "events": frozenset(
         {

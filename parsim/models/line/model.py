@@ -86,7 +86,7 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
     def selection_preparation(self, study: "SelectSpec") -> Task | None:
         from parsim.models.line.observer import preparation
 
-        return preparation(study)
+        return preparation(study, self.scenarios)
 
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.line.observer import LineObserver

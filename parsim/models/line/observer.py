@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from parsim.core.work import Task
+from parsim.kernels.aside import load_together
 from parsim.kernels.tally import sketch
 from parsim.models.line.cost import selecting_seconds
 from parsim.models.line.model import LineModel
 from parsim.models.line.rare_events import fewest_replications
 from parsim.models.line.replications import run as plain
 from parsim.models.line.replications.plan import RATIOS, Plan
+from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.shared_draws import run as shared
-from parsim.models.line.shared_draws.cost import WIDTH, shares_draws, takes
+from parsim.models.line.shared_draws.cost import WIDTH, is_unrolled, shares_draws, stages_of
+from parsim.runtime.cores import usable_cores
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
@@ -27,15 +30,28 @@ _DRAWS_IN_DESIGNS = 20
 _LINES_AT_ONCE = 2**15
 
 
-def preparation(study: SelectSpec) -> Task | None:
-    """Return the task that loads the kernel for shared draws too, if any line could run on it."""
-    may_share = study.common and takes(Plan(0, study.jobs, study.horizon, 0), study.metric)
-    return Task(_load_kernels) if may_share else None
+def preparation(study: SelectSpec, scenarios: LineScenarios) -> Task | None:
+    """Return the task that loads the kernels for shared draws too, if the lines seem to take any.
+
+    A line that takes another after all, such as for a stagger, loads it when it first runs.
+    """
+    plan = Plan(0, study.jobs, study.horizon, study.warmup or 0)
+    lines = [scenarios[i].line for i in scenarios.sample(COSTED)]
+    kinds = {
+        is_unrolled(plan, stages_of(line), line.phantoms)
+        for line in lines
+        if study.common and shares_draws(line, plan, study.metric)
+    }
+    return Task(_load_kernels, (sorted(kinds),)) if kinds else None
 
 
-def _load_kernels() -> None:
-    shared.load_kernels()
-    plain.load_kernels()
+def _load_kernels(kinds: list[bool]) -> None:
+    load_shared = functools.partial(shared.load_kernels, kinds)
+    if usable_cores() > 1:
+        load_together(plain.load_kernels, load_shared)
+    else:
+        plain.load_kernels()
+        load_shared()
 
 
 class LineObserver(Observer):

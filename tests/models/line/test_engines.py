@@ -12,6 +12,7 @@ from tests.support import ROOT
 
 LINE = {"kind": "line", "stations": 3, "rate": 1, "buffer": 2}
 PATH = {"kind": "path", "horizon": 1e5}
+AGEING = {"uptime": "weibull(mean=50, shape=2)", "repair": 1}
 SELECT = {"kind": "select", "metric": "throughput", "delta": 0.1, "jobs": 50, "warmup": 2000}
 USING = {
     Feature.GENERAL_TIMES: {"service": ["exponential(mean=1)", 1, "exponential(mean=1)"]},
@@ -48,7 +49,8 @@ def test_a_line_and_its_arrays_use_the_same_features(monkeypatch):
         ({}, SELECT, "The kernel for shared draws, a faster form of the recursion engine, runs"),
         ({}, SELECT | {"metric": "wip"}, "recursion engine runs this job, as the faster kernel"),
         ({}, SELECT | {"common": False}, "recursion engine runs this job, as the faster kernel"),
-        ({"machines": 2}, SELECT, 'runs this job, as the scenario "buffer=1" has parallel mach'),
+        ({"machines": 2}, SELECT, "The kernel for shared draws, a faster form of the recursion"),
+        (AGEING | {"machines": 2}, SELECT, "shared draws has no parallel machines that age"),
         ({}, SELECT | {"jobs": 1e6}, "runs this job, as the lines or their runs are too long"),
     ],
 )
@@ -58,8 +60,8 @@ def test_check_says_which_engine_runs_and_why(model, study, words):
 
 
 def test_check_says_when_only_some_designs_share_draws():
-    job = read_job({"model": LINE, "study": SELECT, "sweep": {"machines": [1, 2]}})
-    assert 'of the designs, as the scenario "machines=2" has' in " ".join(description(job).split())
+    job = read_job({"model": LINE | AGEING, "study": SELECT, "sweep": {"machines": [1, 2]}})
+    assert "some or all of the designs, as the faster" in " ".join(description(job).split())
 
 
 def test_check_names_the_engine_of_a_factory_and_none_for_a_function():

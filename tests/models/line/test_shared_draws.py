@@ -49,22 +49,28 @@ MIXED = line_of(
     exponential(1 / 9),
 )
 PARALLEL = line_of([Station(exponential(1), 2), Station(exponential(2))], [1])
+AGEING = line_of([Station(TIMES[0], 2, Failures(UPTIMES[5], REPAIRS[0]))], [])
 
 
 @st.composite
 def designs(draw):
-    """Return variants of a line of single machines, with other speeds and buffers."""
+    """Return variants of a line, with other speeds, buffers and numbers of machines."""
     n = draw(st.sampled_from([1, 2, 3, 3, 4, 5, 6, 7, 12]))
     times = draw(st.sampled_from([TIMES, TIMES[:1]]))
-    failing = st.builds(Failures, st.sampled_from(UPTIMES), st.sampled_from(REPAIRS))
+    counts = draw(st.sampled_from([(1,), (1, 1, 2, 3, 14)]))
+    uptimes = UPTIMES if counts == (1,) else [uptime for uptime in UPTIMES if uptime.rate]
+    failing = st.builds(Failures, st.sampled_from(uptimes), st.sampled_from(REPAIRS))
     failures = draw(st.sampled_from([st.none(), st.none() | failing]))
     base = [Station(draw(st.sampled_from(times)), 1, draw(failures)) for _ in range(n)]
     gap = draw(st.none() | st.sampled_from(TIMES))
     sizes = st.sampled_from([0, 1, 2, 5, 40, *draw(st.sampled_from([(), (700, math.inf)]))])
-    factors = st.integers(1, 3)
+    factors, machines = st.integers(1, 3), st.sampled_from(counts)
     return [
         line_of(
-            [s._replace(service=times_of(s.service, draw(factors))) for s in base],
+            [
+                s._replace(service=times_of(s.service, draw(factors)), machines=draw(machines))
+                for s in base
+            ],
             [draw(sizes) for _ in range(n - 1)],
             gap and times_of(gap, draw(factors)),
         )
@@ -76,7 +82,12 @@ calls = st.lists(designs() | lines().map(lambda line: [line]), min_size=1, max_s
     lambda groups: [line for group in groups for line in group]
 )
 plans = st.builds(
-    Plan, seeds, st.sampled_from([1, 2, 50, 300]), st.none(), st.sampled_from([0, 1, 30, 600])
+    Plan,
+    seeds,
+    st.sampled_from([1, 2, 50, 300]),
+    st.none(),
+    st.sampled_from([0, 1, 30, 600]),
+    stagger=st.sampled_from([0, 0, 0, 3, 100]),
 )
 firsts = st.sampled_from([0, 5, 2**31 - 3, 2**32 - 11])
 
@@ -105,7 +116,7 @@ def check(some, plan, replications=range(11)):
 
 @settings(max_examples=120, phases=PHASES)
 @given(calls, plans, firsts)
-@example([MIXED, PARALLEL, THREE], PLAN, 0)
+@example([MIXED, PARALLEL, AGEING, THREE], PLAN, 0)
 def test_values_are_those_of_plain_replications(some, plan, first):
     check(some, plan, range(first, first + 11))
 
@@ -145,6 +156,14 @@ def test_constant_times_give_the_exact_answer():
     np.testing.assert_allclose(observed([line], metric="cycle_time"), 0.35, rtol=1e-12)
 
 
+def test_parts_that_finish_together_overtake_as_in_plain_replications():
+    """Sums of thirds nearly tie, so a tick's rounding decides whose cycle time is in the window."""
+    thirds = one_of(1 / 3, 2 / 3, 1, 5 / 3)
+    line = line_of([Station(thirds, 3), Station(thirds, 2)], [1], constant(1 / 3 + 0.2))
+    args = [line, replace(line, arrivals=None)], Plan(1, 3, None, 20), "cycle_time", range(500)
+    np.testing.assert_allclose(observed(*args), plain(*args), rtol=1e-14)
+
+
 def test_a_window_of_no_length_has_no_throughput():
     """Sums of tenths tie in ticks, and differ in their last bits as doubles."""
     line = line_of([Station(one_of(0, 0.1, 0.2, 0.3))] * 3, [1, 1])
@@ -162,7 +181,12 @@ def test_a_window_of_no_length_has_no_throughput():
         (THREE, PLAN, "wip", False),
         (THREE, Plan(1, None, 20.0, 5.0), "throughput", False),
         (THREE, Plan(1, None, 0.01, 0.0), "cycle_time", False),
-        (PARALLEL, PLAN, "throughput", False),
+        (PARALLEL, PLAN, "throughput", True),
+        (PARALLEL, replace(PLAN, stagger=40), "cycle_time", True),
+        (MIXED, replace(PLAN, stagger=40), "throughput", False),
+        (AGEING, PLAN, "throughput", False),
+        (line_of([Station(exponential(1), 3900)], []), PLAN, "throughput", True),
+        (line_of([Station(exponential(1), 4000)], []), PLAN, "throughput", False),
         (exponential_line((1.0,) * 101, (1,) * 100), PLAN, "throughput", True),
         (exponential_line((1.0,) * 102, (1,) * 101), PLAN, "throughput", False),
         (exponential_line((1.0, 1.0), (3,)), Plan(1, 2**19, None, 0), "cycle_time", True),
@@ -196,7 +220,7 @@ def test_extreme_scales_and_heavy_tails(size):
 
 
 def test_pausing_changes_nothing_and_all_work_is_reported():
-    some, reports = [THREE, MIXED, PARALLEL, THREE, THREE], []
+    some, reports = [THREE, MIXED, PARALLEL, AGEING, THREE, THREE], []
     with mock.patch.object(run, "_CALL_SECONDS", 1e-9), work.listening(reports.append):
         paused = observed(some)
     np.testing.assert_array_equal(paused, observed(some))
@@ -229,7 +253,7 @@ with open("calls.pickle", "rb") as file:
 def test_a_cpu_with_narrower_vectors_gives_the_same_bits(tmp_path, cpu, features):
     if features and not binding.get_host_cpu_features().get("avx2"):
         pytest.skip("This CPU cannot run that code.")
-    some = lines_of([THREE, MIXED, exponential_line((3.0,) * 9, (2,) * 8)])
+    some = lines_of([THREE, MIXED, PARALLEL, exponential_line((3.0,) * 9, (2,) * 8)])
     each = itertools.product([some], [PLAN], SHARED, [range(11)])
     (tmp_path / "calls.pickle").write_bytes(pickle.dumps(list(each)))
     narrow = {**os.environ, "NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features}

@@ -5,5 +5,6 @@ design scales and shifts, or the process times and repairs of one failing machin
 a station or the arrivals, which act as a station before an unlimited buffer.
 
 Start with `run`. `cost` says which lines can share draws, and `batch` packs those. The `driver`
-draws a `matrix` of sequences, and runs each `pair` of designs over it.
+draws a `matrix` of sequences, and runs each `pair` of designs over it, in an `unrolled` loop or in
+the `general` one.
 """

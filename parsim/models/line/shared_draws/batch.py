@@ -13,10 +13,8 @@ from parsim.kernels.random import draws
 from parsim.kernels.random.distributions import Distribution, Sample, constant
 from parsim.kernels.random.draws import Tables
 from parsim.kernels.random.philox import stream_key
-from parsim.models.line.lines import NONE, Codes, Lines, used
-from parsim.models.line.recursion.streams import SAMPLERS, failing_of, times_of
-from parsim.models.line.replications.plan import Plan
-from parsim.models.line.replications.traits import traits_of
+from parsim.models.line.lines import NONE, Codes, Lines, Mask, used
+from parsim.models.line.recursion.streams import SAMPLERS, failing_of, least_gap, times_of
 from parsim.models.line.shared_draws.cost import MOST_STAGES
 from parsim.models.line.spec import Failures, Station
 
@@ -38,6 +36,7 @@ class Batch(NamedTuple):
     arrivals: Codes
     stations: Codes
     """Each station's place in `forms`, as `arrivals` has each line's arrivals'."""
+    machines: Codes
     buffers: Codes
     forms: Any
     samplers: Any
@@ -49,8 +48,13 @@ class Batch(NamedTuple):
     tables: Tables
 
 
-def batch_of(lines: Lines, plan: Plan) -> Batch:
-    """Return the batch for some lines, all of which share draws."""
+def batch_of(lines: Lines, powers: Integers, in_ticks: bool) -> Batch:
+    """Return the batch for some lines, all of which share draws.
+
+    `powers` of ten are the ticks that `replicate` takes. Rounding can decide whether a job is
+    interrupted, so failing machines are drawn in those. With `in_ticks`, all stages are, and their
+    times stay in ticks.
+    """
     sequences: dict[Station, int] = {}  # Their times are in ticks.
     forms = [(NONE, 0.0, 0.0)] * len(lines.times)
     for code in used(lines.arrivals, lines.service):
@@ -59,24 +63,36 @@ def batch_of(lines: Lines, plan: Plan) -> Batch:
         scaling = (time.scale / unit.scale, time.shift) if time.random else (time.shift, 0.0)
         forms[code] = (sequences.setdefault(Station(unit), len(sequences)), *scaling)
 
-    stations = np.array(lines.service, np.int32)
-    if (failing := lines.uptime != NONE).any():
-        kinds, places = _failing_kinds(lines, plan)
-        stations[failing] = len(forms) + places
+    def form_in_ticks(sequence: Station, tick: Fraction) -> tuple[int, float, float]:
+        return sequences.setdefault(sequence, len(sequences)), 1.0 if in_ticks else float(tick), 0.0
+
+    stations, arrivals = np.array(lines.service, np.int32), np.array(lines.arrivals, np.int32)
+    if (chosen := (lines.uptime != NONE) | in_ticks).any():
+        columns = lines.service, lines.uptime, lines.repair, lines.at_stations(powers)
+        kinds, places = _distinct(columns, chosen)
+        stations[chosen] = len(forms) + places
         for *codes, power in kinds:
             tick = Fraction(10) ** power
-            service, *failures = (_in_ticks(lines.times[code], tick) for code in codes)
-            sequence = Station(service, 1, Failures(*failures))
-            forms.append((sequences.setdefault(sequence, len(sequences)), float(tick), 0.0))
+            service, *failures = (_in_ticks(lines.times[c], tick) for c in codes if c != NONE)
+            station = Station(service, 1, Failures(*failures) if failures else None)
+            forms.append(form_in_ticks(station, tick))
+    if (chosen := (arrivals != NONE) & in_ticks).any():
+        kinds, places = _distinct((lines.arrivals, powers), chosen)
+        arrivals[chosen] = len(forms) + places
+        for code, power in kinds:
+            time, tick = lines.times[code], Fraction(10) ** power
+            gap = replace(_in_ticks(time, tick), shift=float(least_gap(time, tick)))
+            forms.append(form_in_ticks(Station(gap), tick))
 
     times = [time for sequence in sequences for time in times_of(sequence)]
     samplers, tables = draws.build_samplers(times, Fraction(1))
     records = np.array([*forms, (NONE, 0.0, 0.0)], FORM)
     return Batch(
-        _order(lines, stations, records["sequence"]),
+        _order(lines, arrivals, stations, records["sequence"]),
         np.array(lines.starts, np.int32),
-        np.array(lines.arrivals, np.int32),
+        arrivals,
         stations,
+        np.array(lines.machines, np.int32),
         np.array(lines.buffer, np.int32),
         records,
         samplers.reshape(-1, SAMPLERS),
@@ -100,17 +116,9 @@ def _in_ticks(time: Distribution, tick: Fraction) -> Distribution:
     return replace(time, scale=float(Fraction(time.scale) / tick), shift=shift)
 
 
-def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]:
-    """Return the distinct failing stations, and each failing station's place among them.
-
-    A kind is three times' codes, and the power of its line's tick. Rounding can decide whether a
-    job is interrupted, so failures must be drawn in the ticks that `replicate` takes.
-    """
-    chosen, failing = lines.most(lines.uptime) != NONE, lines.uptime != NONE
-    powers = np.zeros(len(lines), np.int64)
-    powers[chosen] = traits_of(lines.subset(chosen), plan).powers
-    columns = lines.service, lines.uptime, lines.repair, lines.at_stations(powers)
-    kinds = np.array([column[failing] for column in columns])
+def _distinct(columns: tuple[Any, ...], chosen: Mask) -> tuple[list[list[int]], Integers]:
+    """Return the distinct rows among those chosen of some columns, and each one's place there."""
+    kinds = np.array([column[chosen] for column in columns])
     order = np.lexsort(kinds)
     new = np.append(True, np.diff(kinds[:, order]).any(axis=0))
     places = np.empty_like(order)
@@ -118,7 +126,7 @@ def _failing_kinds(lines: Lines, plan: Plan) -> tuple[list[list[int]], Integers]
     return kinds[:, order[new]].T.tolist(), places
 
 
-def _order(lines: Lines, stations: Codes, sequences: Integers) -> Integers:
+def _order(lines: Lines, arrivals: Codes, stations: Codes, sequences: Integers) -> Integers:
     numbers = np.arange(len(stations), dtype=np.int32) - lines.at_stations(lines.starts[:-1])
     hashes = lines.total((sequences.take(stations) + 1) * _WEIGHTS.take(numbers))
-    return np.argsort(hashes + sequences.take(lines.arrivals) * _WEIGHTS[-1], kind="stable")
+    return np.argsort(hashes + sequences.take(arrivals) * _WEIGHTS[-1], kind="stable")

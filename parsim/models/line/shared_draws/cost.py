@@ -12,13 +12,15 @@ WIDTH = DOUBLE_LANES
 MOST_STAGES = 101
 """A hundred stations and their arrivals."""
 UNROLLED = 6
-"""Lines of up to so many stages have a loop of their own."""
+"""Lines of single machines with from two to so many stages have a loop for their length."""
 FAILURE_DRAWS = 8
 """A failure takes about as long as so many draws."""
 
 _METRICS = "throughput", "cycle_time"
 _MOST_DRAWS = 2**20
 """The most draws in one replication. Their matrix then takes 64 MB."""
+_MOST_COMPARISONS = 2**24
+"""The most times that one replication compares a job with a pending one. That takes about 0.1 s."""
 _LONGEST_RUN = 2**28
 """The longest run, in mean process times. A later clock would round them by over a few ticks."""
 
@@ -28,10 +30,13 @@ def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
     if not takes(plan, metric) or first_missing("shared draws", line.features):
         return False
     stations = line.stations
+    if any(station.ages and (plan.stagger or station.machines > 1) for station in stations):
+        return False
     return bool(
         fits(
             plan,
-            stages=_stages(line),
+            stages=stages_of(line),
+            phantoms=line.phantoms,
             failures=max(station.failures_per_job for station in stations),
             service=max(station.service.mean for station in stations),
             pace=line.pace,
@@ -41,32 +46,41 @@ def shares_draws(line: LineSpec, plan: Plan, metric: str) -> bool:
 
 def replication_seconds(line: LineSpec, plan: Plan) -> float:
     """Estimate what one more design adds to a replication, if others have its sequences too."""
-    stages = _stages(line)
-    return 2e-8 + steps_of(plan) * stages * (8e-11 if stages <= UNROLLED else 2e-10)
+    stages = stages_of(line)
+    if is_unrolled(plan, stages, line.phantoms):
+        return 2e-8 + steps_of(plan) * stages * 8e-11
+    return 2e-8 + steps_of(plan, line.phantoms) * (stages + line.phantoms) * 2e-10
+
+
+def is_unrolled(plan: Plan, stages: Any, phantoms: Any) -> Any:
+    """Whether a line that shares draws has a loop for its length. It takes arrays too."""
+    return (stages >= 2) & (stages <= UNROLLED) & (phantoms == 0) & (not plan.stagger)
 
 
 def takes(plan: Plan, metric: str) -> bool:
     """Whether any line can share draws."""
-    return bool(plan.jobs) and not plan.stagger and metric in _METRICS
+    return bool(plan.jobs) and metric in _METRICS
 
 
-def fits(plan: Plan, *, stages: Any, failures: Any, service: Any, pace: Any) -> Any:
+def fits(plan: Plan, *, stages: Any, phantoms: Any, failures: Any, service: Any, pace: Any) -> Any:
     """Whether a line is within the kernel's limits. Arrays give an answer for each line.
 
     The `failures` per job and the mean `service` are the most at any station.
     """
-    steps = float(steps_of(plan))
+    steps = float(steps_of(plan)) + phantoms
     return (
         (stages <= MOST_STAGES)
         & (steps * stages * (1 + FAILURE_DRAWS * failures) <= _MOST_DRAWS)
+        & (steps * phantoms <= _MOST_COMPARISONS)
         & (steps * pace <= _LONGEST_RUN * service)
     )
 
 
-def steps_of(plan: Plan) -> int:
-    """Return how many jobs a replication takes through the line."""
-    return int(plan.warmup) + (plan.jobs or 0)
+def steps_of(plan: Plan, phantoms: int = 0) -> int:
+    """Return the most steps that a replication takes."""
+    return phantoms + int(plan.warmup) + int(plan.stagger) + (plan.jobs or 0)
 
 
-def _stages(line: LineSpec) -> int:
+def stages_of(line: LineSpec) -> int:
+    """Return a line's stations, with its arrivals as one more."""
     return len(line.stations) + (1 if line.arrivals else 0)

@@ -1,5 +1,6 @@
-"""The kernel that takes a batch through its replications, `WIDTH` of them at a time."""
+"""The kernels that take a batch through its replications, `WIDTH` of them at a time."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,20 @@ from parsim.kernels.arrays import Reals
 from parsim.kernels.doubles import spread, store
 from parsim.kernels.jit import helper, kernel
 from parsim.models.line.lines import NONE
+from parsim.models.line.shared_draws import general, unrolled
 from parsim.models.line.shared_draws.batch import Batch
 from parsim.models.line.shared_draws.cost import WIDTH
 from parsim.models.line.shared_draws.matrix import Matrix, draw_row
-from parsim.models.line.shared_draws.pair import CLOSES, HELD, SINCE, Pair, run_pair
+from parsim.models.line.shared_draws.pair import CLOSES, HELD, PENDING, SINCE, TOTALS, Pair
 
 RUN = np.dtype(
     [
         ("seed", np.uint64),
         ("first", np.int64),  # The number of the first replication.
         ("warmup", np.int64),
+        ("stagger", np.float64),
+        ("jobs", np.int64),
+        ("phantoms", np.int64),  # The most that any design has.
         ("throughput", np.int64),  # Whether that is the metric, or else the cycle time.
         ("column", np.int64),  # How many replications of every design are done.
         ("place", np.int64),  # How many designs have had the next ones too.
@@ -65,9 +70,15 @@ def _lay_out(batch: Batch, line: int, pair: Pair, side: int, steps: int) -> bool
     """Put an empty line on one side of a pair. Return whether it is plain."""
     top, rows, plain = _first_row(batch, line), _rows(batch, line), True
     home = end = pair.stages[0, rows - top - 1].end if side else 0
+    behind = 0
     for row in range(top, rows):
         form, stage = _form(batch, line, row), pair.stages[side, row - top]
-        places = batch.buffers[batch.starts[line] + row - 1] if row else NONE
+        station = batch.starts[line] + row - 1
+        places, pending = (
+            (batch.buffers[station], batch.machines[station] - 1) if row else (NONE, 0)
+        )
+        stage.behind, stage.pending = behind, end
+        behind, end = behind + pending, end + PENDING * pending
         fills = 0 <= places < steps - 1
         stage.scale, stage.shift, stage.aside = form.scale, form.shift, 0 if fills else WIDTH
         stage.home, stage.end = end, end + WIDTH * (places + 1 if fills else 1)
@@ -76,6 +87,8 @@ def _lay_out(batch: Batch, line: int, pair: Pair, side: int, steps: int) -> bool
         plain &= form.shift == 0 and (fills or row == rows - 1)
     for at in range(home, end, WIDTH):
         store(pair.rings, at, spread(0.0))
+    for kind in range(TOTALS):
+        store(pair.totals, (side * TOTALS + kind) * WIDTH, spread(0.0))
     return plain
 
 
@@ -90,35 +103,43 @@ def _record(run: Any, totals: Reals, values: Reals, lanes: int) -> None:
         values[run.column + lane] = value
 
 
-@kernel
-def drive(
-    batch: Batch, matrix: Matrix, pair: Pair, runs: Any, values: Reals, seconds: float
-) -> None:
-    """Carry on filling in the values, for about so long. `runs` is one record of `RUN`."""
-    run, steps, last = runs[0], matrix.times.shape[1], len(batch.order) - 1
-    while run.column < values.shape[1] and seconds > 0:
-        first, lanes = run.first + run.column, min(WIDTH, values.shape[1] - run.column)
-        line, other = batch.order[run.place], batch.order[min(run.place + 1, last)]
-        if not _alike(batch, line, other):
-            other = line
-        top, rows = _first_row(batch, line), _rows(batch, line)
-        for row in range(top, rows):
-            sequence = _form(batch, line, row).sequence
-            if matrix.sequences[row] != sequence:
-                drawn = draw_row(matrix, row, batch, sequence, run.seed, first, lanes)
-                seconds -= _DRAW_SECONDS * drawn
+def _driver(run_pair: Callable[..., None]) -> Callable[..., None]:
+    """Return the kernel for one kind of loop. A job compiles only the kinds that it needs."""
 
-        plain = True
-        for side in range(2):
-            plain &= _lay_out(batch, other if side else line, pair, side, steps)
-        run_pair(pair, matrix.times, top == 0, run.warmup, rows - top, plain)
-        for side in range(2):
-            own = values[other if side else line]
-            _record(run, pair.totals[side], own, lanes)
-        seconds -= _PAIR_SECONDS + _STEP_SECONDS * steps * (rows - top)
+    @kernel
+    def drive(
+        batch: Batch, matrix: Matrix, pair: Pair, runs: Any, values: Reals, seconds: float
+    ) -> None:
+        """Carry on filling in the values, for about so long. `runs` is one record of `RUN`."""
+        run, steps, last = runs[0], matrix.times.shape[1], len(batch.order) - 1
+        while run.column < values.shape[1] and seconds > 0:
+            first, lanes = run.first + run.column, min(WIDTH, values.shape[1] - run.column)
+            line, other = batch.order[run.place], batch.order[min(run.place + 1, last)]
+            if not _alike(batch, line, other):
+                other = line
+            top, rows = _first_row(batch, line), _rows(batch, line)
+            for row in range(top, rows):
+                sequence = _form(batch, line, row).sequence
+                if matrix.sequences[row] != sequence:
+                    drawn = draw_row(matrix, row, batch, sequence, run.seed, first, lanes)
+                    seconds -= _DRAW_SECONDS * drawn
 
-        run.place += 1 if other == line else 2
-        if run.place > last:
-            run.column, run.place = run.column + lanes, 0
-            for row in range(len(matrix.sequences)):
-                matrix.sequences[row] = NONE
+            plain = True
+            for side in range(2):
+                plain &= _lay_out(batch, other if side else line, pair, side, steps)
+            run_pair(pair, matrix.times, run, top == 0, rows - top, plain)
+            for side in range(2):
+                own = values[other if side else line]
+                _record(run, pair.totals[side], own, lanes)
+            seconds -= _PAIR_SECONDS + _STEP_SECONDS * steps * (rows - top + run.phantoms)
+
+            run.place += 1 if other == line else 2
+            if run.place > last:
+                run.column, run.place = run.column + lanes, 0
+                for row in range(len(matrix.sequences)):
+                    matrix.sequences[row] = NONE
+
+    return drive
+
+
+drive_unrolled, drive_general = _driver(unrolled.run_pair), _driver(general.run_pair)
