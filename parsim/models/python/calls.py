@@ -2,14 +2,16 @@
 
 import contextlib
 import gc
+import pickle
 from collections.abc import Iterator
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from parsim.core import work
 from parsim.models.events.faults import ModelError
-from parsim.models.events.model import in_unit, model_in
+from parsim.models.events.model import TIME_UNIT, model_in
 from parsim.models.events.streams import streams_of
 from parsim.models.python import constant_seeds
 from parsim.models.python.copies import Arguments
@@ -25,6 +27,7 @@ from parsim.studies.replicate.returns import BadReturn, Metrics
 
 Files = dict[str, str | None]
 
+_QUIETLY = contextlib.nullcontext()
 _DRAWN_AHEAD = (
     "The model draws random numbers as it is imported, and a replication uses up or moves on "
     "something at the top of the file that its result depends on. If that is a pool or a buffer "
@@ -72,13 +75,14 @@ class Scenario:
             rng = replication
         gc.collect()  # This restarts the counts that decide when Python collects by itself.
         SEEDS.listener = listener or (lambda *_: terms.seeds == "vary")
+        unit = TIME_UNIT.set(terms.time_unit)
         try:
-            with in_unit(terms.time_unit):
-                if trace and (found := model_in(function)):
-                    model, bound = found
-                    return model._built(bound | arguments, rng, tracing=True)._run()
-                return function(rng, **arguments)
+            if trace and (found := model_in(function)):
+                model, bound = found
+                return model._built(bound | arguments, rng, tracing=True)._run()
+            return function(rng, **arguments)
         finally:
+            TIME_UNIT.reset(unit)
             SEEDS.listener = None
 
     def measured(
@@ -88,7 +92,7 @@ class Scenario:
         loaded, record = self._loaded, None if self._terms.seeds else constant_seeds.Record()
         try:
             loaded.function()
-            with self.showing(shown), OPENED.listening() as files:
+            with self.showing() if shown else _QUIETLY, OPENED.listening() as files:
                 metrics = returns.read(self.call(replication, record, trace), self._plan.quantiles)
         except KeyboardInterrupt:
             raise
@@ -144,15 +148,13 @@ class Scenario:
         self._loaded.clear()
 
     @contextlib.contextmanager
-    def showing(self, shown: bool) -> Iterator[None]:
-        """If `shown`, let the model's prints through for the length of a `with` block."""
-        if shown:
-            self._loaded.show(True)
+    def showing(self) -> Iterator[None]:
+        """Let the model's prints through for the length of a `with` block."""
+        self._loaded.show(True)
         try:
             yield
         finally:
-            if shown:
-                self._loaded.show(False)
+            self._loaded.show(False)
 
     def _failure(self, replication: int, error: BaseException, debug: bool) -> ReplicationFailed:
         if isinstance(error, BadReturn):
@@ -162,7 +164,7 @@ class Scenario:
         if debug:
             import pdb
 
-            with self.showing(True):
+            with self.showing():
                 pdb.post_mortem(error.__traceback__)
         return ModelRaised(self._number, replication, own_traceback(error) + _hint(error))
 
@@ -180,16 +182,28 @@ def replicate(
     scenarios: range,
     replications: range,
     skip: int,
-) -> tuple[Metrics, Files]:
-    """Run all but the first `skip` replications. Send each one's result, but return the last."""
-    last = len(scenarios) * len(replications) - 1
-    for place in range(skip, last + 1):
+    delay: float,
+) -> list[bytes]:
+    """Run all but the first `skip` replications. Send their results, but return the last few.
+
+    Results are sent together, once `delay` seconds have passed. They wait as pickles, which the
+    garbage collector need not look through.
+    """
+    results: list[bytes] = []
+    sent = monotonic()
+    for place in range(skip, len(scenarios) * len(replications)):
+        if results and monotonic() >= sent + delay:
+            loaded.send(results)
+            results, sent = [], monotonic()
         row, column = divmod(place, len(replications))
         scenario = Scenario(loaded, terms, scenarios[row], arguments[row])
-        result = scenario.measured(replications[column])
-        if place < last:
-            loaded.send(result)
-    return result
+        try:
+            metrics, files = scenario.measured(replications[column])
+        except ReplicationFailed:
+            loaded.send(results)  # The first fault may be in one of these.
+            raise
+        results.append(pickle.dumps((*metrics, files), pickle.HIGHEST_PROTOCOL))
+    return results
 
 
 def replay(
@@ -204,7 +218,7 @@ def replay(
     """Run one replication with its prints, and those of the model's import."""
     loaded.close()
     runner = Scenario(loaded, terms, scenario, arguments)
-    with runner.showing(True):
+    with runner.showing():
         load(loaded)
     metrics, _ = runner.measured(replication, shown=True, trace=trace, debug=debug)
     return metrics.values

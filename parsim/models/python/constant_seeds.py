@@ -4,7 +4,6 @@ The seed is compared with those that the same call sets in some trial replicatio
 in advance, so the verdict does not depend on what else a process has run. One of them is run twice.
 """
 
-import collections
 import itertools
 import os
 import time
@@ -60,16 +59,16 @@ class Record:
     def __init__(self, wanted: set[Slot] | None = None) -> None:
         self.seeds: dict[Slot, str] = {}
         self._wanted = wanted
-        self._turns = collections.Counter[object]()
+        self._turns: dict[object, int] = {}
 
     def __call__(self, caller: FrameType, seed: str) -> bool:
         frames = (frame for frame, _ in traceback.walk_stack(caller))
         inside = itertools.takewhile(lambda f: f.f_globals.get("__name__") != _CALLER, frames)
         own = [frame for frame in inside if own_namespace(frame.f_globals)] or [caller]
         calls = tuple((f.f_code.co_filename, f.f_lineno, f.f_lasti) for f in own)
-        self._turns[calls] += 1
-        if self._turns[calls] <= _MOST_TURNS:
-            self.seeds[Slot(calls, self._turns[calls])] = seed
+        turn = self._turns[calls] = self._turns.get(calls, 0) + 1
+        if turn <= _MOST_TURNS:
+            self.seeds[Slot(calls, turn)] = seed
             if self._wanted and self._wanted <= self.seeds.keys():
                 raise _Enough
         return False

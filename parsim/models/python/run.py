@@ -4,6 +4,7 @@ import contextlib
 import functools
 import gc
 import io
+import pickle
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,6 +20,9 @@ from parsim.models.python.spec import UserFunction
 from parsim.studies.replicate.blocks import BlockBuilder
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.returns import BadReturn, Metrics
+
+_DELAY_SECONDS = 0.02
+"""Quick replications' results come together, as waking this process costs more than one of them."""
 
 
 @functools.lru_cache(maxsize=1)
@@ -56,7 +60,8 @@ def replicate(
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
-    One whose process dies is given a second try, as the cause may have been outside it.
+    One whose process dies is given a second try, as the cause may have been outside it. From
+    then on each result is sent at once, so that a death is put down to the right replication.
     """
     builder, done, fatal = BlockBuilder(scenarios, replications, tapping), 0, None
     arguments = [*map(_packer(function.code.token), parameters)]
@@ -65,19 +70,21 @@ def replicate(
         row, column = divmod(done, len(replications))
         return scenarios[row], replications[column]
 
-    def take(result: tuple[Metrics, calls.Files]) -> None:
+    def take(results: list[bytes]) -> None:
         nonlocal done
-        metrics, files = result
-        try:
-            builder.add(*divmod(done, len(replications)), metrics)
-        except BadReturn as error:
-            raise ReplicationFailed(*present(), str(error)) from None
-        done += 1
-        work.opened(files)
-        work.report(1)
+        for *metrics, files in map(pickle.loads, results):
+            try:
+                builder.add(*divmod(done, len(replications)), Metrics(*metrics))
+            except BadReturn as error:
+                raise ReplicationFailed(*present(), str(error)) from None
+            done += 1
+            if files:
+                work.opened(files)
+        work.report(len(results))
 
     while done < len(scenarios) * len(replications):
-        args = _terms(function, plan), arguments, scenarios, replications, done
+        delay = _DELAY_SECONDS if fatal is None else 0
+        args = _terms(function, plan), arguments, scenarios, replications, done, delay
         try:
             take(process.call(function.code, calls.replicate, *args, take=take))
         except process.Died as death:

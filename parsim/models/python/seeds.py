@@ -1,6 +1,5 @@
 """Seeds every source of random numbers that a model is likely to use, and sees those it sets."""
 
-import collections
 import contextlib
 import functools
 import hashlib
@@ -26,6 +25,8 @@ _SEED, _URANDOM = random.Random.seed, os.urandom
 _PASSED_THROUGH = frozenset([__name__, "random", "secrets", "uuid"])
 """The modules through which a seed, or a request for one, only passes."""
 _CLOCK_SECONDS = 4
+_ZERO = np.zeros(4, np.uint64)
+"""Philox's first counter. It is slow to make this from its default."""
 
 
 def _bits(key: str, size: int = 16) -> bytes:
@@ -37,11 +38,13 @@ def _key_of(seed: int, scenario: int | None, replication: int) -> str:
 
 
 def _seed_globals(key: str) -> bytes:
-    """Give each global generator 128 bits of the key's hash, and return 256 others."""
+    """Give each global generator 128 bits of the key's hash, and return 256 others.
+
+    `SEEDS` must have no listener, which would take these seeds for the model's.
+    """
     bits = hashlib.blake2b(key.encode(errors="backslashreplace")).digest()
     _SEED(GLOBAL_GENERATORS[0], int.from_bytes(bits[:16]))
-    with SEEDS.without_listener():
-        GLOBAL_GENERATORS[1].seed(np.frombuffer(bits, "<u4", 4, 16))
+    GLOBAL_GENERATORS[1].seed(np.frombuffer(bits, "<u4", 4, 16))
     return bits[32:]
 
 
@@ -49,7 +52,8 @@ def _seed_globals(key: str) -> bytes:
 def as_in_a_job(seed: int, replication: int) -> Iterator[None]:
     """Seed the global generators for a `with` block, as a job on common random numbers does."""
     with generators_kept():
-        _seed_globals(_key_of(seed, None, replication))
+        with SEEDS.without_listener():
+            _seed_globals(_key_of(seed, None, replication))
         yield
 
 
@@ -105,7 +109,7 @@ class Seeds:
 
     def __init__(self) -> None:
         self._key = self._apart = ""
-        self._asked = collections.Counter[str]()
+        self._asked: dict[str, int] = {}
         self._issued: set[int] = set()
         """The entropy that has been handed out. What is spawned from it needs no second look."""
         self._libraries: dict[str, dict[str, Any]] = {}
@@ -122,7 +126,9 @@ class Seeds:
         self._asked.clear()
         entropy = np.frombuffer(_seed_globals(self._key), "<u4")
         self._issued = {id(entropy)}
-        return Generator(_HOOKED[Philox](SeedSequence(entropy)))
+        source = Philox.__new__(_HOOKED[Philox])
+        Philox.__init__(source, SeedSequence(entropy), _ZERO)  # The hook need not see this seed.
+        return Generator(source)
 
     def renew(self, generator: Any, name: str) -> None:
         """Seed a generator that outlasts replications, for the present replication."""
@@ -148,7 +154,7 @@ class Seeds:
         """Give an import random numbers of its own. Any replication around it keeps its own."""
         outer = self._key, self._apart, self._asked
         self._key = self._apart = f"import {name}"
-        self._asked = collections.Counter()
+        self._asked = {}
         try:
             with generators_kept(), self.without_listener():
                 _seed_globals(self._key)
@@ -221,7 +227,7 @@ class Seeds:
         if not own and (secret or _is_system(module)):
             return _URANDOM(size)
         place = f"{'' if own else module} {frame.f_code.co_qualname}"
-        self._asked[place] += 1
+        self._asked[place] = self._asked.get(place, 0) + 1
         # A UUID may name a file, which scenarios on common random numbers must not share.
         key = self._apart if sys._getframe(2).f_globals["__name__"] == "uuid" else self._key
         return _bits(f"{key} {place} {self._asked[place]}", size)

@@ -58,7 +58,7 @@ _GROUP = 1024
 """Objects with about so many references between them are compared, and put back, together."""
 _FEW_SETS = 100
 _FENCE = (object(),)
-"""Goes between two holders, or an item that moved from one to the next would be missed."""
+"""Goes after each holder, so that a change in its length shows as a change of some item."""
 
 
 class _Owner(enum.Enum):
@@ -76,15 +76,20 @@ class _Group:
         self.holders: list[Any] = []
         self.copies: list[Any] = []
         self._fenced: list[Any] = []
-        self._dicts: list[Any] = []
+        self._views: list[Any] = []
         self._held: list[Any] = []
 
     def remember(self) -> None:
         """Take the objects' present state as the one to compare with."""
-        if not self._by_value:
-            self._fenced = [part for holder in self.holders for part in (holder, _FENCE)]
-            self._dicts = [holder for holder in self.holders if isinstance(holder, dict)]
-            self._held = self._references()
+        if self._by_value:
+            return
+        self._fenced, self._views = [], []
+        for holder in self.holders:
+            if type(holder) is not dict:
+                self._fenced += holder, _FENCE
+            if isinstance(holder, dict):  # The collector passes over some keys and values.
+                self._views += dict.keys(holder), dict.values(holder), _FENCE
+        self._held = [*self._references()]
 
     def changed(self) -> bool:
         """Whether any of the objects has changed."""
@@ -93,8 +98,7 @@ class _Group:
                 return self.holders != self.copies
             except Exception:  # An array has taken the place of something.
                 return True
-        now = self._references()
-        return len(now) != len(self._held) or not all(map(operator.is_, now, self._held))
+        return not all(map(operator.is_, self._references(), self._held))
 
     def put_back(self) -> None:
         """Put the objects back. What they held is freed only then, as that may run user code."""
@@ -104,11 +108,8 @@ class _Group:
         self.remember()
         held.clear()
 
-    def _references(self) -> list[Any]:
-        found = gc.get_referents(*self._fenced)
-        for view in dict.keys, dict.values:  # The collector passes over some of these.
-            found += itertools.chain.from_iterable(map(view, self._dicts))
-        return found
+    def _references(self) -> Iterable[Any]:
+        return itertools.chain(gc.get_referents(*self._fenced), *self._views)
 
 
 class _Array:
@@ -166,7 +167,8 @@ class Snapshot:
             for key, places in self._counters.items()
             if key not in seen
         ]
-        for group in *self._by_identity, self._foreign:
+        self._groups = [group for group in (*self._by_identity, *self._by_value) if group.holders]
+        for group in *self._groups, self._foreign:
             group.remember()
 
     def renew(self, name: str, afresh: bool = True) -> None:
@@ -182,7 +184,7 @@ class Snapshot:
 
     def put_back(self) -> bool:
         """Put back what can be. Return whether that may have freed any object."""
-        changed = [group for group in (*self._by_identity, *self._by_value) if group.changed()]
+        changed = [group for group in self._groups if group.changed()]
         if self._plain and self._foreign.changed():
             changed.append(self._foreign)
         for group in changed:
@@ -195,7 +197,7 @@ class Snapshot:
 
     def put_back_grown(self) -> None:
         """Put back only the containers that have been added to, such as a list of results."""
-        for group in *self._by_identity, *self._by_value:
+        for group in self._groups:
             for holder, copy in zip(group.holders, group.copies, strict=True):
                 is_container = isinstance(holder, _CONTAINERS) and type(copy) is not tuple
                 if is_container and _base(holder).__len__(holder) > len(copy):
