@@ -1,6 +1,7 @@
 """Replications of a user's own function."""
 
 import functools
+import math
 import shlex
 from collections.abc import Sequence
 from typing import Any
@@ -23,6 +24,9 @@ from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Part, ReplicationStore, cut, ranges_of, size
 
+_TASK_SECONDS, _FEWEST_TASKS = 0.1, 64
+"""A task costs more than a quick replication, so it takes many. Each worker still gets so many."""
+
 
 class FunctionReplicator(Replicator):
     """A job's function. A failure says which replication it was in, and how to run that alone."""
@@ -31,6 +35,8 @@ class FunctionReplicator(Replicator):
         super().__init__(job)
         self._job, self._scenarios = job, job.model.scenarios
         self._function = self._scenarios.function
+        self.untimed, self._seconds = True, math.inf
+        """How long a replication took, in the slowest of the first tasks."""
 
     def preparation(self) -> Task:
         return Task(run.load, (self._function,))
@@ -40,6 +46,9 @@ class FunctionReplicator(Replicator):
         return functools.partial(
             run.replicate, self._function, given, plan, scenarios, tapping=tapping
         )
+
+    def task_size(self, least: int, share: int) -> int:
+        return max(1, least, min(int(_TASK_SECONDS / self._seconds), share // _FEWEST_TASKS))
 
     def run(
         self, parts: Sequence[Part], stage: str, section: int = 0, tapping: Tapping | None = None
@@ -51,12 +60,17 @@ class FunctionReplicator(Replicator):
             args = self._function, given[scenarios], self.plan, scenarios, replications, taps
             tasks.append(Task(run.replicate, args, size((scenarios, replications)), lookup=False))
         try:
-            return [outcome.value for outcome in (yield Ask(tasks, stage))]
+            outcomes = yield Ask(tasks, stage)
         except ReplicationFailed as failed:
             raise self.failure(failed.scenario, failed.replication, failed.detail) from None
         except WorkerLost as lost:
             scenarios, replications = ranges_of(lost.task)
             part, cause = (scenarios, replications), str(lost)
+        else:
+            if self.untimed:
+                each = (one.seconds / task.cost for task, one in zip(tasks, outcomes, strict=True))
+                self.untimed, self._seconds = False, max(each, default=0.0) or math.inf
+            return [outcome.value for outcome in outcomes]
         if size(part) > 1:  # One of them will probably do it again.
             stage = "Finding the replication that killed a worker"
             yield from self.run(cut([part], 1), stage, section, tapping)

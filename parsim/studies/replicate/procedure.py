@@ -26,6 +26,8 @@ from parsim.studies.replicate.tables import tables
 
 _TASKS, _TASKS_PER_WORKER = 2048, 64
 """A stage has at most about this many tasks. They bound what a kill loses, and the idle end."""
+_TIMED_FROM = 512
+"""With so many tasks for each worker and each scenario, it is cheap to wait for the first alone."""
 
 
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
@@ -128,6 +130,12 @@ class Replications:
         if missing:
             most = sized(self.workers, -(-missing // self.workers))
             parts = cut(gaps, most)
+        first = max(self.workers, len(self.scenarios))
+        if self.replicator.untimed and len(parts) >= _TIMED_FROM * first:
+            for block in (yield from self.run_parts(parts[:first], "Timing the model")):
+                self.store.add(block)
+            yield from self._fill()
+            return
         stage = f"Running {self.store.replications:,} replications"
         for wave in self.waves(parts):
             for block in (yield from relayed(self.run_parts(wave, stage), scalable)):

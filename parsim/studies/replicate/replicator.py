@@ -33,6 +33,8 @@ class Replicator(ABC):
     """No metric is below this."""
     spanning = False
     """Whether one block can have replications of several sections, each with its own sketch."""
+    untimed = False
+    """Whether `task_size` could do better once some tasks have been `run`, which clears this."""
 
     def __init__(self, job: JobSpec[Any, ReplicateSpec]) -> None:
         self.study = study = job.study
