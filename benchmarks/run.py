@@ -14,6 +14,7 @@ from kept_pool import kept_pool
 from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers
+from overhead import python_overhead
 from quantiles import quantile_memory, quantiles
 from real_lines import block_line, event_engine
 from scaling import driver, hand_off, not_coupling, projecting, two_workers
@@ -24,6 +25,7 @@ from waiting import buffer_job, estimates, pilots
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
     *(peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
+    python_overhead,
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),

@@ -67,9 +67,10 @@ class FunctionReplicator(Replicator):
             scenarios, replications = ranges_of(lost.task)
             part, cause = (scenarios, replications), str(lost)
         else:
-            if self.untimed:
+            if self.untimed and not tapping:  # What a tap keeps is limited between tasks.
                 each = (one.seconds / task.cost for task, one in zip(tasks, outcomes, strict=True))
-                self.untimed, self._seconds = False, max(each, default=0.0) or math.inf
+                self._seconds = max(each, default=0.0) or math.inf
+            self.untimed = False
             return [outcome.value for outcome in outcomes]
         if size(part) > 1:  # One of them will probably do it again.
             stage = "Finding the replication that killed a worker"

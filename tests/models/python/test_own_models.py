@@ -429,8 +429,9 @@ def test_files_that_it_writes_and_those_of_libraries_are_no_inputs(monkeypatch):
 
 
 def test_an_exit_on_one_worker_fails_and_names_the_replication():
+    """With so many, it is in the middle of a task, whose earlier results die with it."""
     model("return os._exit(0) if replication == 7 else 1", takes="rng, replication")
-    done = command("run", write_job(JOB), "--workers", "1")
+    done = command("run", write_job(JOB), "--workers", "1", "--set", "study.replications=1000")
     assert (done.returncode, done.stdout) == (1, "")
     assert "failed in replication 7 of" in done.stderr
     assert "exited with status 0" in done.stderr

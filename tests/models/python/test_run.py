@@ -8,6 +8,7 @@ import random
 import subprocess
 import sys
 import threading
+import time
 import types
 from decimal import Decimal
 from fractions import Fraction
@@ -85,6 +86,7 @@ def test_output_is_shown_only_in_a_replay_and_progress_is_reported(capsys):
     def simulate(rng):
         print("out")
         print("err", file=sys.stderr)
+        time.sleep(0.025)  # Quicker replications are reported together.
         return 1
 
     heard = []

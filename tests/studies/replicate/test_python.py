@@ -11,6 +11,10 @@ import pytest
 from scipy import stats
 
 import parsim
+from parsim.core.work import Outcome
+from parsim.job.reader import read_job
+from parsim.studies.replicate import procedure as replicate
+from parsim.studies.replicate.store import ranges_of
 from tests.support import ROOT
 from tests.support.assertions import assert_covers, assert_same_answer, assert_widened_t
 from tests.support.commands import command
@@ -241,6 +245,16 @@ def test_a_replication_that_kills_its_worker_is_named(count):
     )
     with pytest.raises(parsim.ParsimError, match="failed in replication 7 of"):
         run(of("model.py:simulate", replications=count), workers=2)
+
+
+@pytest.mark.parametrize(("seconds", "most"), [(1e-4, 31), (0.02, 5), (60, 1)])
+def test_a_task_takes_many_replications_only_if_they_are_quick(seconds, most):
+    """A task lasts up to 0.1 s, and the 1,999 that are left after the first make 64 or more."""
+    procedure = replicate.run(read_job(of(lambda rng: 1, replications=2000)), 1, ())
+    (first,) = next(procedure).need
+    rest = procedure.send([Outcome(first.function(*first.args), 0, seconds)]).need
+    assert [n for task in (first, *rest) for n in ranges_of(task)[1]] == [*range(2000)]
+    assert max(task.cost for task in rest) == most
 
 
 def test_more_replications_reuse_the_stored_ones():
