@@ -193,6 +193,8 @@ class Kit(ABC):
                     "Use a smaller unit of time."
                 )
             draw = self._streams.open(f"\n{stream}", time)  # No stream of the user's is so named.
+            if values == 1:  # As for an activity. This is the quicker to call.
+                return lambda _: draw()
             return (lambda *_: draw()) if values else draw
         return calls.taking(delay, values, key, where) if callable(delay) else ticks(delay, where)
 

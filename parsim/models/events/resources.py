@@ -59,13 +59,13 @@ class Queue:
         return self._stays.mean
 
     def _put(self, resources: list[Resource], front: bool = False) -> None:
-        for resource in resources:
+        for resource in reversed(resources) if front else resources:
             resource._queue = self
             self._stays.balance -= self._calendar.tick
-        if front:
-            self._waiting.extendleft(reversed(resources))
-        else:
-            self._waiting.extend(resources)
+            if front:
+                self._waiting.appendleft(resource)
+            else:
+                self._waiting.append(resource)
 
     def _take(self, count: int, preferred: list[Resource] | None = None) -> list[Resource]:
         if count == 1 and not preferred and not self._order:  # The usual case, inlined for speed.
@@ -96,15 +96,16 @@ Held = dict[Queue, list[Resource]]
 class Task:
     """One instance of an activity. It iterates over the resources that it holds."""
 
+    _whole: float
+    _left: float
+    """The task's ticks in all, and those still to do after an interruption."""
+    _number: int
+    """The number of the task's latest entry on the calendar."""
+
     def __init__(self, held: Held) -> None:
         self._held = held
-        self._whole: float = 0
-        self._left: float = 0
-        """The task's ticks in all, and those still to do after an interruption."""
         self._lent: Held = {}
         """The resources that an interruption has sent back to their queues."""
-        self._number = 0
-        """The number of the task's latest entry on the calendar."""
         self.made: list[Resource] = []
         """The resources that the task has made, once it ends."""
 
