@@ -130,14 +130,13 @@ class Replications:
         if missing:
             most = sized(self.workers, -(-missing // self.workers))
             parts = cut(gaps, most)
-        first = max(self.workers, len(self.scenarios))
-        if self.replicator.untimed and len(parts) >= _TIMED_FROM * first:
-            for block in (yield from self.run_parts(parts[:first], "Timing the model")):
-                self.store.add(block)
-            yield from self._fill()
-            return
         stage = f"Running {self.store.replications:,} replications"
+        first = max(self.workers, len(self.scenarios))
+        if timing := self.replicator.untimed and len(parts) >= _TIMED_FROM * first:
+            parts, stage = parts[:first], "Timing the model"
         for wave in self.waves(parts):
             for block in (yield from relayed(self.run_parts(wave, stage), scalable)):
                 self.store.add(block)
                 block.sketches.clear()  # The block is still held, after the store has let them go.
+        if timing:
+            yield from self._fill()
