@@ -99,19 +99,19 @@ less = _shifter("sub")
 
 
 @instruction
-def if_later(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    """`then if left > right else otherwise`, in each lane."""
+def swap_if_later(typing: Any, left: Any, right: Any, first: Any, second: Any) -> Any:
+    """Return `first` and `second`, but the other way round in each lane where `left > right`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        chosen = builder.select(builder.fcmp_ordered(">", *args[:2]), *args[2:])
-        if left == _EACH:
-            return chosen
-        # LLVM would see that one lane is used, and choose it with a branch.
-        kind = ir.FunctionType(chosen.type, [chosen.type])
-        fence = cgutils.get_or_insert_function(builder.module, kind, "llvm.arithmetic.fence.v2f64")
-        return builder.call(fence, [chosen])
+        one = builder.select(builder.fcmp_ordered(">", *args[:2]), args[3], args[2])
+        if left == _ONE:  # LLVM would see that one lane is used, and choose it with a branch.
+            kind, name = ir.FunctionType(one.type, [one.type]), "llvm.arithmetic.fence.v2f64"
+            one = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [one])
+        a, b, c = (builder.bitcast(value, _vector(left, _WHOLE)) for value in (*args[2:], one))
+        other = builder.bitcast(builder.xor(builder.xor(a, b), c), one.type)
+        return context.make_tuple(builder, signature.return_type, [one, other])
 
-    return left(left, left, left, left), generate
+    return types.UniTuple(left, 2)(left, left, left, left), generate
 
 
 @instruction

@@ -12,7 +12,7 @@ import numpy as np
 from parsim.kernels.arrays import Integers
 from parsim.kernels.doubles import earlier, later
 from parsim.kernels.jit import helper, routine
-from parsim.kernels.registers import after, get, if_later, put, width_of
+from parsim.kernels.registers import after, get, put, swap_if_later, width_of
 from parsim.models.line.recursion.ageing import use_lives
 from parsim.models.line.recursion.cost import FEW_MACHINES
 from parsim.models.line.recursion.failures import Scratch
@@ -60,8 +60,8 @@ def _single(times: Integers, places: Places, run: int, arrivals: Any) -> Any:
 def _in_order(pending: Any, started: Any) -> Any:
     """Return two jobs in the order that they finish. Each is its finish and its entry time."""
     (one, its_entry), (other, others_entry) = pending, started
-    first = earlier(other, one), if_later(one, other, others_entry, its_entry)
-    return first, (later(other, one), if_later(one, other, its_entry, others_entry))
+    first, second = swap_if_later(one, other, its_entry, others_entry)
+    return (earlier(other, one), first), (later(other, one), second)
 
 
 @helper
@@ -103,8 +103,9 @@ def _overtake(times: Integers, first: int, machines: int, ageing: bool, job: Any
         there = get(times, at, like), get(times, at + machines, like)
         if ageing:
             its, own = get(times, at + 2 * machines, like), get(times, free, like)
-            put(times, at + 2 * machines, if_later(there[0], job[0], its, own))
-            put(times, free, if_later(there[0], job[0], own, its))
+            goes, kept = swap_if_later(there[0], job[0], its, own)
+            put(times, at + 2 * machines, kept)
+            put(times, free, goes)
         job, stays = _in_order(there, job)
         put(times, at, stays[0])
         put(times, at + machines, stays[1])

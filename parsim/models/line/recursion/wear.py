@@ -70,7 +70,6 @@ def wear_single(
             life = life_left(streams.tables.rows, uptime, age, uniform, ENDLESS)
             whole = age + life
         end = at + min(steps, t + row.stretch - done)
-        repair, renewed = failure(streams, base, count, 0)  # Drawn ahead, so as not to wait for it.
         while True:
             place, life = _outlasts(times, at + t, end, life)
             t = place - at
@@ -79,9 +78,8 @@ def wear_single(
             work, down = times[np.uint64(place)], 0
             times[np.uint64(row.lives + t)], times[np.uint64(row.counts + t)] = life, count
             while life < work:
-                work, down, count = work - life, down + repair, count + 1
-                whole = life = renewed
-                repair, renewed = failure(streams, base, count, 0)
+                repair, whole = failure(streams, base, count, 0)
+                work, down, count, life = work - life, down + repair, count + 1, whole
             times[np.uint64(place)] += down
             row.down += down
             life, t = life - work, t + 1
