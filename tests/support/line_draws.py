@@ -57,7 +57,7 @@ def uniforms(streams, uptime, job):
     """Return the draws with which a job gives a single machine its life, and one of several."""
     key, replication = streams.samplers[uptime].key, streams.replication
     word = draws.call(key, job >> 2, replication)[job & 3]
-    return uniform63(key, job, replication) * 2.0**-63, (word + 0.5) * 2.0**-32
+    return uniform63(key, job, replication) * 2.0**-63, 1 - (word + 0.5) * 2.0**-32
 
 
 class CountedFailures(GivenFailures):

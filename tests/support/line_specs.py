@@ -76,7 +76,7 @@ def stations(draw, times, plain):
     service = draw(st.sampled_from(times))
     if draw(st.floats(0, 1)) < plain:
         return Station(service)
-    machines = draw(st.sampled_from([1, 1, 1, 2, 2, 3, 5, 12, 13, 20]))
+    machines = draw(st.sampled_from([1, 1, 1, 2, 2, 3, 5, 12, 20]))
     failing = st.builds(Failures, st.sampled_from(UPTIMES), st.sampled_from(REPAIRS))
     if machines > 3:  # Its jobs are long, and the reference is slow with many failures.
         failing = failing.map(lambda f: f._replace(uptime=times_of(f.uptime, machines // 2)))

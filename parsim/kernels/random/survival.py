@@ -29,7 +29,12 @@ _FRACTION, _ONE = 52 - _BITS, 1023 << 52
 """A place is a double of 1 or more. Its leading bits number a knot, and these are the rest."""
 _GRAIN = 1 << (_FRACTION - 3)
 """An age is rounded to an eighth of the way between two knots, so that close ones act alike."""
-_PER_UNIT, _LAST_PLACE, _KNOTS = range(3)
+_PER_UNIT, _LAST_PLACE, _YOUNG, _OLD, _MEAN, _KNOTS = range(6)
+"""A table starts with its places per unit of age, the place where every life has ended, and the
+three `usual_ages`. Each knot's chance follows."""
+_USUAL = 0.9, 0.07
+"""The chances of surviving to the least and the greatest usual age."""
+_LONGEST = 2.0**61
 _LEAST_CHANCE = 2.0 ** -(OCTAVES + 1)
 
 
@@ -51,18 +56,28 @@ _SURVIVAL: dict[str, Callable[..., Reals]] = {
 
 @functools.lru_cache(maxsize=256)
 def table(family: str, shape: tuple[float, ...]) -> Rows:
-    """Return the places per unit, the place where every life has ended, and each knot's chance."""
+    """Return the table of a standard form."""
     standard = Distribution(family, shape)
     per_unit = math.ldexp(1, _YOUNGEST - math.frexp(standard.mean)[1])
     number = np.arange((math.frexp(1 + standard.longest * per_unit)[1] << _BITS) + 1)
     places = np.ldexp(1 + number % 2**_BITS / 2**_BITS, number >> _BITS)
-    ages = np.minimum(standard.longest, (places[1:-1] - 1) / per_unit)
-    chances = np.append(1, _SURVIVAL[family](ages, *shape))
+    ages = np.minimum(standard.longest, (places[:-1] - 1) / per_unit)
+    chances = np.append(1, _SURVIVAL[family](ages[1:], *shape))
     chances = chances[chances > _LEAST_CHANCE]
-    zeros = np.zeros(6 - len(chances) % 4)
+    head = [per_unit, places[len(chances)], *_usual(ages, chances)]
+    zeros = np.zeros(4 + -(len(head) + len(chances)) % 4)
     # Single precision also rounds away the last places, which can vary with the C library.
-    values = np.concatenate([[per_unit, places[len(chances)]], chances, zeros]).astype(np.float32)
-    return values.reshape(-1, 4)
+    return np.concatenate([head, chances, zeros]).astype(np.float32).reshape(-1, 4)
+
+
+def _usual(ages: Reals, chances: Reals) -> tuple[float, float, float]:
+    """Work out `usual_ages`. There is no least, unless new machines are the likeliest to fail."""
+    young, old = (int(np.count_nonzero(chances > chance)) - 1 for chance in _USUAL)
+    if young == old:
+        return 0, 0, 0
+    hazards = -np.diff(chances[: old + 1]) / chances[1 : old + 1] / np.diff(ages[: old + 1])
+    most = 1.05 * hazards[max(0, young - 1) :].max()
+    return ages[young] if hazards.max() > most else -math.inf, ages[old - 1], 1 / most
 
 
 @helper
@@ -79,6 +94,14 @@ def _chance(rows: Rows, sampler: Any, place: float) -> float:
     knot, share = _KNOTS + (bits >> _FRACTION), (bits & ((1 << _FRACTION) - 1)) * 2.0**-_FRACTION
     start = _read(rows, sampler, knot)
     return float(start - share * (start - _read(rows, sampler, knot + 1)))
+
+
+@helper
+def usual_ages(rows: Rows, sampler: Any) -> tuple[int, int, float]:
+    """Return two ages that most work is between, and the least of 1 / the hazard there."""
+    young = max(-_LONGEST, _read(rows, sampler, _YOUNG) * sampler.scale)
+    old, mean = _read(rows, sampler, _OLD) * sampler.scale, _read(rows, sampler, _MEAN)
+    return sampler.shift + int(young), sampler.shift + int(old), mean * sampler.scale
 
 
 @helper

@@ -31,11 +31,21 @@ from parsim.models.line.recursion.tallies import (
     Window,
 )
 from parsim.models.line.recursion.ticks import digits, tick_of
-from parsim.models.line.spec import Station
+from parsim.models.line.spec import Failures, Station
 from parsim.models.line.stream_keys import PATH_STREAM
 from tests.support.commands import python
 from tests.support.line_draws import ENDLESS, STEPS, first_draws, simulated
-from tests.support.line_specs import EVERYTHING, PHASES, line_of, lines, seeds
+from tests.support.line_specs import (
+    EVERYTHING,
+    PHASES,
+    REPAIRS,
+    TIMES,
+    UPTIMES,
+    line_of,
+    lines,
+    seeds,
+    times_of,
+)
 from tests.support.sketches import sketch_of
 
 ticks = st.sampled_from([Fraction(1), Fraction(1), None])
@@ -135,6 +145,13 @@ def test_every_station_has_the_departures_of_simpy(line, seed, tick, cuts):
 @pytest.mark.parametrize("buffer", range(5))
 def test_a_station_takes_no_more_steps_in_a_row_than_its_buffer_allows(buffer):
     check_departures(line_of([Station(exponential(1))] * 4, [buffer] * 3), 1, None, [500])
+
+
+@pytest.mark.parametrize("uptime", [None, UPTIMES[4], UPTIMES[5]])
+def test_very_many_machines_have_the_tallies_of_simpy(uptime):
+    failures = uptime and Failures(times_of(uptime, 30), REPAIRS[0])
+    many = Station(times_of(TIMES[2], 60), cost.FEW_MACHINES + 1, failures)
+    check_tallies(line_of([many, Station(TIMES[0])], [2]), 1, None, [500], (0, 1))
 
 
 @settings(max_examples=35, phases=PHASES)

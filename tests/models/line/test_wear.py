@@ -49,6 +49,11 @@ def test_what_is_left_of_a_life_is_the_conditional_quantile(name):
         found = life_left(streams, UPTIME, int(age / tick), uniform, wear.ENDLESS) * float(tick)
         error = 2e-5 * (age + lives.max() + uptime.mean)
         assert lives.min() - error <= found <= lives.max() + error
+        knot = (age + found) / 512  # A job's failure is judged on a line between two knots.
+        for work in (found - error - knot, found + error + knot):
+            ticks = max(0, int(work / tick))
+            ends = life_left(streams, UPTIME, int(age / tick), uniform, ticks) < ticks
+            assert ends == (work > found)
 
 
 def check_renewals(name, machines, jobs_per_life, lives):

@@ -4,7 +4,7 @@ import functools
 
 from parsim.models.line.spec import LineSpec, Station
 
-FEW_MACHINES = 12
+FEW_MACHINES = 64
 """Up to this many, a station sorts its pending jobs without a branch."""
 _DRAW = 1.5
 """The nanoseconds that a random time takes more than a constant one."""
@@ -34,9 +34,13 @@ def step_events(line: LineSpec) -> float:
 def _nanoseconds(station: Station) -> float:
     nanoseconds = _DRAW + 0.9 if station.service.random else 0.9
     if station.machines > FEW_MACHINES:
-        nanoseconds += 14 + 0.3 * station.machines
-    elif station.machines > 1:
-        nanoseconds += 2.5 + 0.85 * station.machines
-    if station.failures:
-        nanoseconds += 2.3 + station.failures_per_job * (32 if station.ages else 7.5)
+        nanoseconds += 35 + 0.17 * station.machines
+    elif station.machines > 2 or (station.machines == 2 and station.ages):
+        nanoseconds += 2 + 0.66 * station.machines
+    elif station.machines == 2:
+        nanoseconds += 0.75
+    if station.ages and station.machines > 1:
+        nanoseconds += 3 + 150 * station.failures_per_job
+    elif station.failures:
+        nanoseconds += 1 + station.failures_per_job * (35 if station.ages else 15)
     return nanoseconds

@@ -9,7 +9,7 @@ stream, and repairs can be added to the process times beforehand. Any other life
 the line's state: see `ageing` and `wear`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -115,18 +115,28 @@ def draw_lives(streams: Streams, base: int, job: int, count: int, scratch: Scrat
 
 
 @helper
+def spare_life(words: Any, work: Any, mean: float) -> Any:
+    """Return a vector that is negative where a job may fail, if the hazard is at most 1 / `mean`.
+
+    A life is then at least that mean times its uniform draw. This takes the draw's leading 16 bits,
+    less one for rounding.
+    """
+    step = int(min(mean * _SHORTER, _LONGEST_MEAN)) >> 16 & 0xFFFFFFFF
+    return simd.int64(words >> 16) * step - (step + 1) - work
+
+
+@helper
 def _suspects(
     scratch: Scratch, skip: int, times: Integers, at: int, count: int, mean: float
 ) -> int:
     """List the places of the jobs that may fail, given their words, and return how many there are.
 
-    An exponential life is at least its mean times its uniform draw. That takes the draw's leading
-    16 bits, less one for rounding. The first two jobs of a vector are listed without a branch.
+    The first two of each vector are listed without a branch.
     """
-    step, found = int(min(mean * _SHORTER, _LONGEST_MEAN)) >> 16 & 0xFFFFFFFF, 0
+    found = 0
     for i in range(0, count, LANES):
-        least = simd.int64(simd.load_at(scratch.words, skip + i) >> 16) * step
-        bits = simd.lane_bits(least - (step + 1) - simd.load_at(times, at + i))
+        words, work = simd.load_at(scratch.words, skip + i), simd.load_at(times, at + i)
+        bits = simd.lane_bits(spare_life(words, work, mean))
         bits &= (1 << min(LANES, count - i)) - 1  # Lanes past the last job are left out.
         for _ in range(2):
             scratch.failed[_at(scratch, _PLACE, found)] = i + simd.lowest_bit(bits | 1 << LANES)

@@ -55,6 +55,8 @@ ROW = np.dtype(
             "lives",  # If it ages, where the lives are that the chunk's jobs find.
             "counts",  # If it is `COUNTED`, where the numbers are of those jobs' first failures.
             "stretch",  # And how many jobs are in a stretch.
+            "young",  # If it fails `BY_HAZARD`, its machines' usual ages.
+            "old",
             "busy",  # The chunk's ticks of work and of repair.
             "down",
             "work",  # Where the chunk's process times are, without and with repairs.

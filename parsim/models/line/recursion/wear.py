@@ -24,10 +24,10 @@ from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import draws
 from parsim.kernels.random.philox import uniform63
-from parsim.kernels.random.survival import life_left
+from parsim.kernels.random.survival import life_left, usual_ages
 from parsim.kernels.simd import LANES
 from parsim.models.line.recursion.ageing import free_machine
-from parsim.models.line.recursion.failures import Scratch, failure, repairs_of
+from parsim.models.line.recursion.failures import Scratch, failure, repairs_of, spare_life
 from parsim.models.line.recursion.streams import UPTIME, Streams
 
 COUNT, WHOLE, LEFT = range(3)
@@ -35,7 +35,7 @@ COUNT, WHOLE, LEFT = range(3)
 COUNTS_PER_JOB = 2**16
 """A stretch's count starts at this many times its first job, so no two stretches share one."""
 ENDLESS = 2**61
-_FOUR = 4
+_FOUR, _WORD = 4, 2**32 - 1
 
 
 @helper
@@ -90,25 +90,31 @@ def wear_single(
 def draw_words(
     streams: Streams, row: Any, base: int, job: int, steps: int, times: Integers, scratch: Scratch
 ) -> None:
-    """Put the word of each of a chunk's jobs in the row `lives`, for `wear_parallel`."""
-    key = streams.samplers[base + UPTIME].key
-    skip = draws.make_words(key, job, streams.replication, steps, scratch.words)
+    """Put the word of each of a chunk's jobs in the row `lives`, for `wear_parallel`.
+
+    It is made negative if the job might fail at a machine of the usual ages.
+    """
+    uptime = streams.samplers[base + UPTIME]
+    row.young, row.old, mean = usual_ages(streams.tables.rows, uptime)
+    skip = draws.make_words(uptime.key, job, streams.replication, steps, scratch.words)
     for t in range(0, steps, LANES):
-        simd.store_at(times, row.lives + t, simd.load_at(scratch.words, skip + t))
+        words = simd.load_at(scratch.words, skip + t)
+        spare = spare_life(words, simd.load_at(times, row.work + t), mean)
+        simd.store_at(times, row.lives + t, simd.int64(words) & _WORD | spare & ~_WORD)
 
 
 @helper
 def wear_parallel(streams: Streams, row: Any, base: int, job: int, t: int, times: Integers) -> None:
     """Give step t's work to the free one of several machines that fail `BY_HAZARD`."""
-    free, lives, at = (
-        np.uint64(free_machine(row)),
-        np.uint64(row.lives + t),
-        np.uint64(row.work + t),
-    )
-    age, work, uniform = times[free], times[at], ((times[lives] & 0xFFFFFFFF) + 0.5) * 2.0**-32
+    free, lives = np.uint64(free_machine(row)), np.uint64(row.lives + t)
+    age, word, work = times[free], times[lives], times[np.uint64(row.work + t)]
+    times[free], times[lives] = age + work, work
+    if word >= 0 and row.young <= age <= row.old - work:
+        return
+    uniform = 1 - ((word & _WORD) + 0.5) * 2.0**-32
     life = life_left(streams.tables.rows, streams.samplers[base + UPTIME], age, uniform, work)
-    times[free], times[lives] = age + work, life
     if life < work:
         down, _, times[free] = repairs_of(streams, base, job + t, life, work)
-        times[at] += down
+        times[lives] = life
+        times[np.uint64(row.work + t)] += down
         row.down += down
