@@ -14,6 +14,7 @@ from figure import Figure, ratios
 
 from parsim.core.work import Ask, Outcome
 from parsim.job.reader import read_job
+from parsim.runner.pools import NewPools
 from parsim.runner.runs import running
 from parsim.runtime.pool import Watcher
 
@@ -58,7 +59,7 @@ def pilots() -> Iterator[Figure]:
 def pilots_and_whole(job: Any) -> tuple[float, float]:
     """Return the seconds of a job's pilots, and of all its run."""
     clock, began = PilotClock(), time.perf_counter()
-    with running(read_job(job), None, 1, clock):
+    with running(read_job(job), None, NewPools(1, None), clock):
         return clock.seconds, time.perf_counter() - began
 
 
