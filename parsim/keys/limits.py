@@ -37,6 +37,8 @@ VAST = 10**15
 REPLICATIONS = 10_000_000
 REPLICATE = 20_000_000
 """The replications of a `coupling` and of a `replicate` study, summed over the scenarios."""
+COUPLING_JOBS = 10**9
+"""In one trial of a `coupling` study."""
 LEVELS_AS_LARGE = 8
 """This many quantiles take as much memory as the rest of a replication."""
 CURVE_LOAD = (0.01, 0.999)

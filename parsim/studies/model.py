@@ -5,7 +5,7 @@ the study that needs it, which such a model subclasses too:
 
 - `curve.capability.Loadable`: it can be run at any share of its capacity.
 - `path.capability.SplitByTime`: one long run of it can be cut into segments.
-- `coupling.capability.Coupled`: it has bounding paths that meet.
+- `coupling.capability.Coupled`: its paths from different starts can meet.
 - `select.capability.OwnObserver`: it has its own way to observe one metric, as on shared draws.
 - `select.capability.Improvable`: it has a present design, for a winner to be compared with.
 """

@@ -84,7 +84,7 @@ def g(graph, rate=1, delay=1):
 """
 UNFIT = {
     *((model, "path") for model in ("factory", "oven", "fab")),
-    *((model, "coupling") for model in MODELS if model != "markov"),
+    *((model, "coupling") for model in MODELS if model not in ("line", "markov")),
     ("factory", "curve"),
 }
 JOBS = [
@@ -199,6 +199,8 @@ def test_a_name_that_is_too_long_for_a_file_is_refused(key):
     "case", [a_document, a_text, some_bytes, an_override, a_distribution, a_data_set]
 )
 def test_damage_is_accepted_or_refused_cleanly(case, count):
+    if case is an_override:  # Only 1 in 40 is accepted, so 100 could well have none.
+        count = max(count, 400)
     accepted = 0
     for seed in range(count):
         print(f"The seed is {seed}.", end="\r")

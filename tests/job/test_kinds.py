@@ -183,5 +183,5 @@ def test_typed_objects_compare_hash_and_print_as_dataclasses_do():
     one, same = parsim.CouplingStudy(replications=9), parsim.CouplingStudy(replications=9.0)
     assert len({one, same, parsim.CouplingStudy()}) == 2
     assert parsim.ReplicateStudy() != parsim.QuantilesStudy()
-    assert repr(one) == "CouplingStudy(replications=9, confidence=None)"
+    assert repr(one) == "CouplingStudy(replications=9, confidence=None, max_jobs=None)"
     assert pickle.loads(pickle.dumps(one)) == one

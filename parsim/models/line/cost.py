@@ -36,6 +36,12 @@ _STEP_SHARE = 0.75
 """A replication's step, against a path's. It costs less in full lanes, and more without them."""
 _SPARE_STEPS = 150
 """What starting a replication and ending it cost, in steps."""
+_COUPLING_OPERATIONS = 5e7
+"""By default, a trial of coupling is given up after about this many: under a second."""
+_AGE_SPANS, _AGEING_LIVES = 6, 60
+"""A running line is about so many spans old, and ages take up to about so many lives to meet."""
+_MEETING_SECONDS = 5e-4
+"""What the calls of one such trial take."""
 _MARKOV_EVENTS, _RECURSION_EVENTS = "potential events", "process times and failures"
 
 
@@ -118,6 +124,24 @@ def of_curve(study: "CurveSpec", line: LineSpec) -> Cost:
 def of_coupling(line: LineSpec) -> Cost:
     """Return about what one replication of the bounding paths takes."""
     return Cost(markov.coupling_events(line), _MARKOV_EVENTS, markov.coupling_seconds(line))
+
+
+def default_coupling_jobs(stations: int) -> int:
+    """Return after how many jobs a trial of coupling is given up, if its study does not say."""
+    return int(rounded(_COUPLING_OPERATIONS / stations, 1))
+
+
+def guessed_age(line: LineSpec, most: int) -> float:
+    """Guess at `meeting.running_age`."""
+    ageing = (s for s in line.stations if s.ages and s.failures_per_job)
+    life = max((s.machines / s.failures_per_job for s in ageing), default=0)
+    return min(most, _AGE_SPANS * max(guessed_span(line), _AGEING_LIVES * life))
+
+
+def of_meeting(line: LineSpec, age: float) -> Cost:
+    """Return about what a trial of coupling takes on the recursion. Ageing a line is half of it."""
+    seconds = _MEETING_SECONDS + 2 * age * recursion.step_seconds(line)
+    return Cost(2 * age * recursion.step_events(line), _RECURSION_EVENTS, seconds)
 
 
 def first_length(study: "PathSpec", line: LineSpec) -> float:

@@ -47,13 +47,15 @@ def needs_events(scenarios: LineScenarios) -> str | None:
 
 
 def check_coupling(scenarios: Sequence[Scenario]) -> None:
-    """Check that every scenario has the bounding paths of the markov engine."""
-    if reason := why_not("markov", scenarios):
+    """Check that the markov engine or the recursion can run every scenario."""
+    if reason := why_not("recursion", scenarios):
         raise Fault(
             "study.kind",
-            f'"coupling" needs single exponential machines and finite buffers, but {reason}. '
+            f'"coupling" cannot run on the event engine, which is needed as {reason}. '
             'Use kind = "path", or simplify the line.',
         )
+    if why_not("markov", scenarios):
+        check_recursion(scenarios)
 
 
 def choose(study: "PathSpec", scenarios: Sequence[Scenario]) -> Choice:

@@ -104,6 +104,34 @@ def path_not_split(*, cause: str) -> str:
     )
 
 
+@warning
+def ages_never_forgotten(*, station: str) -> str:
+    """A coupling study's line has an uptime that is constant, nearly fixed or measured."""
+    return (
+        f"There is no coupling time, as two starts never meet: the uptime of station {station} is "
+        "constant, nearly fixed or measured, so its machines never forget their age. Give it a "
+        "distribution with some spread, such as a Weibull."
+    )
+
+
+@warning
+def queue_never_forgotten(*, station: str) -> str:
+    """A coupling study's line is unstable."""
+    return (
+        "There is no coupling time, as the line is unstable: the queue before station "
+        f"{station} has no steady state. Feed it more slowly, or add capacity."
+    )
+
+
+@warning
+def pilots_did_not_meet(*, jobs: int, causes: list[str]) -> str:
+    """A coupling study's pilot run was given up at `study.max_jobs`, so no trial was run."""
+    return (
+        f"There is no coupling time, as in a pilot run two starts did not meet within {jobs:,} "
+        f"parts. {' '.join(causes)} To try for longer, raise study.max_jobs."
+    )
+
+
 @note
 def arrivals_assumed() -> str:
     """A curve's line has no arrivals."""

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from parsim.core.work import Task
+from parsim.core.findings import Finding
+from parsim.core.work import Procedure, Task
 from parsim.models.line import cost, engines
 from parsim.models.line.any_line import AnyLine
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
 from parsim.space.design import Design
-from parsim.studies.coupling.capability import Coupled
+from parsim.studies.coupling.capability import Coupled, Trials
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import Cost, total_cost
 from parsim.studies.path.capability import PathRun, SplitByTime
@@ -20,6 +21,7 @@ from parsim.studies.select.capability import OwnObserver
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
     from parsim.models.line.path.run import LinePath
+    from parsim.studies.coupling.spec import CouplingSpec
     from parsim.studies.curve.loader import Loader
     from parsim.studies.curve.spec import CurveSpec
     from parsim.studies.job import JobSpec
@@ -138,23 +140,35 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
     def check_coupling(self) -> None:
         engines.check_coupling(self.scenarios)
 
-    def coupling_cost(self, scenario: int) -> Cost:
-        return cost.of_coupling(self.scenarios[scenario].line)
+    def coupling_limit(self) -> int | None:
+        if not engines.why_not("markov", self.scenarios):
+            return None
+        return cost.default_coupling_jobs(self.scenarios.longest)
+
+    def coupling_cost(self, scenario: int, study: "CouplingSpec") -> Cost:
+        line = self.scenarios[scenario].line
+        if study.max_jobs:
+            return cost.of_meeting(line, cost.guessed_age(line, study.max_jobs))
+        return cost.of_coupling(line)
 
     def coupling_memory(self) -> int:
         return max(len(scenario.line.stations) for scenario in self.scenarios)
 
-    def coupling_preparation(self) -> Task:
+    def coupling_preparation(self, study: "CouplingSpec") -> Task:
         from parsim.models.line.markov.coupling import load_coupling_kernels
+        from parsim.models.line.recursion.path import load_recursion_kernels
 
-        return Task(load_coupling_kernels)
+        return Task(load_recursion_kernels if study.max_jobs else load_coupling_kernels)
 
-    def coupling_task(self, scenario: int, seed: int, replications: range) -> Task:
-        from parsim.models.line.markov.coupling import coupling_times
+    def coupling_trials(
+        self, scenario: int, seed: int, study: "CouplingSpec"
+    ) -> Procedure[Trials | Finding]:
+        from parsim.models.line import coupling
 
-        arguments = self.scenarios[scenario].line, seed, replications.start, replications.stop
-        seconds = len(replications) * self.coupling_cost(scenario).seconds
-        return Task(coupling_times, arguments, seconds)
+        line = self.scenarios[scenario].line
+        if study.max_jobs:
+            return (yield from coupling.on_recursion(line, seed, study))
+        return coupling.of_bounds(line, seed)
 
     def coupling_pictures(self, terms: PilotTerms) -> Task:
         from parsim.models.line.markov.pictures import of_bounds

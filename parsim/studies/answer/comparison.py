@@ -15,6 +15,9 @@ def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list
     least, most = lowest[0], highest[0]
     if len(lowest) > 1 and least["estimate"] == most["estimate"]:
         return [f"{start}, every estimate of {noun} is the same: {view.amount(least)}."]
+    if higher is None and len(lowest) == 1:
+        only = f'only "{least["scenario"]}" has an estimate of {noun}'
+        return [f"{start}, {only}: {view.amount(least)}."]
     if higher is None:
         clear = _stands_out(view, lowest, higher=False) and _stands_out(view, highest, higher=True)
         ends = (

@@ -94,7 +94,7 @@ class ModelAnswer:
         return self.engine(job)
 
     def coupling_engine(self, job: JobSpec[Any, Any]) -> str:
-        """Return the sentence on the engine of the bounding paths."""
+        """Return the sentence on the engine of a coupling study."""
         return self.engine(job)
 
     def selection_engine(self, job: JobSpec[Any, Any]) -> str:

@@ -1,1 +1,1 @@
-"""The `coupling` study: how long a model's bounding paths take to meet."""
+"""The `coupling` study: how long a model takes to forget how it started."""

@@ -9,7 +9,7 @@ from parsim.studies.job import JobSpec
 
 
 class CouplingAnswer(StudyAnswer):
-    """How long a model's bounding paths take to meet."""
+    """How long a model takes to forget how it started."""
 
     if_close = ""
 

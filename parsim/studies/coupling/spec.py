@@ -1,7 +1,8 @@
 """A `coupling` study that has been checked. Nothing here is slow to import."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from parsim.core.work import Task
 from parsim.errors import Fault
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CouplingSpec(Study):
-    """Replications of the bounding paths, each until they meet."""
+    """Replications of paths from different starts, each until they meet."""
 
     kind, keys, needs = CouplingStudy.kind, CouplingStudy, Coupled
     run_by = "parsim.studies.coupling.procedure:run"
@@ -28,11 +29,29 @@ class CouplingSpec(Study):
 
     replications: int
     confidence: float
+    max_jobs: int | None = None
+    """None if the model has bounding paths."""
+
+    @property
+    def metrics(self) -> tuple[str, ...]:
+        """The times that each replication gives."""
+        return ("coupling_time",) if self.max_jobs else ("coupling_time", "upper_coupling_time")
+
+    @property
+    def open_ended(self) -> bool:
+        return bool(self.max_jobs)
 
     @classmethod
     def read(cls, given: Given, model: Coupled) -> Self:
-        study = super().read(given, model)
         model.check_coupling()
+        if limit := model.coupling_limit():
+            given.read("max_jobs", default=limit)
+        elif "max_jobs" in given:
+            raise Fault(
+                "study.max_jobs",
+                "has no effect, as this job's bounding paths always meet. Remove it.",
+            )
+        study = super().read(given, model)
         if (total := study.replications * len(model.scenarios)) > limits.REPLICATIONS:
             raise Fault(
                 "study.replications",
@@ -42,13 +61,17 @@ class CouplingSpec(Study):
         return study
 
     def cost(self, model: Coupled) -> Cost:
-        return total_cost(map(model.coupling_cost, range(len(model.scenarios))), self.replications)
+        costs = (model.coupling_cost(i, self) for i in range(len(model.scenarios)))
+        return total_cost(costs, self.replications)
 
     def likeliest_cause(self) -> tuple[str, str]:
         return "study.replications", "Use fewer, or smaller buffers."
 
+    def effort(self, info: Mapping[str, Any]) -> list[float]:
+        return [*super().effort(info), info["job"]["study"].get("max_jobs", 0)]
+
     def preparation(self, job: JobSpec[Coupled, Self]) -> Task:
-        return job.model.coupling_preparation()
+        return job.model.coupling_preparation(self)
 
     def picture_task(self, job: JobSpec[Coupled, Self], result: "Result") -> Task | None:
-        return job.model.coupling_pictures(pilot_terms(job, result))
+        return None if self.max_jobs else job.model.coupling_pictures(pilot_terms(job, result))

@@ -159,7 +159,7 @@ def test_a_timetable_with_no_slip(unit, shifts, hours):
 @pytest.mark.parametrize(
     ("study", "words"),
     [
-        ({"kind": "coupling"}, '"coupling" needs single exponential machines'),
+        ({"kind": "coupling"}, '"coupling" cannot run on the event engine'),
         ({"kind": "path", "jobs": 1e4, "engine": "recursion"}, "as the line has scrap"),
     ],
 )

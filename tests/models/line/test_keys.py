@@ -194,8 +194,7 @@ def test_what_only_the_recursion_can_run_is_refused_elsewhere(assignments, reaso
     with pytest.raises(parsim.InputError, match=rf"study\.engine: .*{reason}"):
         small(*assignments, "study.engine=markov")
     if not assignments[0].startswith("study"):
-        with pytest.raises(parsim.InputError, match=rf"study\.kind: .*{reason}"):
-            small(*assignments, "study={kind='coupling'}")
+        assert small(*assignments, "study={kind='coupling'}").study.metrics == ("coupling_time",)
 
 
 SHAPES = [f"gamma(mean=1, cv={cv / 100})" for cv in range(1, 202)]

@@ -108,6 +108,9 @@ class LineAnswer(PlantAnswer):
         return f"The {engine} engine runs this job, as {reason}."
 
     def coupling_engine(self, job: JobSpec[Any, Any]) -> str:
+        if reason := engines.why_not("markov", job.model.scenarios):
+            starts = "It compares an empty start with a line that has long been running."
+            return f"The recursion engine runs this job, as {reason}. {starts}"
         return "The markov engine runs this job, as it is the one that has bounding paths."
 
     def selection_engine(self, job: JobSpec[Any, Any]) -> str:
