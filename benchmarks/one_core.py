@@ -17,6 +17,8 @@ import parsim
 STATIONS, BUFFER = 10, 5
 FAILING = {"uptime": "exponential(mean=100)", "repair": "exponential(mean=10)"}
 LOGNORMAL = "lognormal(mean=1, cv=0.5)"
+REAL = {"machines": 2, "service": "lognormal(mean=2, cv=0.5)", **FAILING}
+WEIBULL = {"uptime": "weibull(shape=2, mean=100)", "repair": FAILING["repair"]}
 
 Timer = Callable[[], tuple[float, float]]
 """Runs a line, and returns its throughput and the nanoseconds for one job at one station."""
@@ -93,13 +95,38 @@ def peers() -> Iterator[Figure]:
             yield Figure(f"{engine}, times as fast as {name}", ratios(costs[name], costs[engine]))
 
 
+def real_line() -> Iterator[Figure]:
+    """A line as plants have them, beside its peers and the C loop of the plain line."""
+    timers = {"SimPy": peer_timer("simpy_real_line", 8e4)}
+    if importlib.util.find_spec("cimba"):
+        timers["Cimba"] = peer_timer("cimba_real_line", 2.5e6)
+    else:
+        print("Cimba is left out, as it is not installed.", file=sys.stderr)
+    others = list(timers)
+    timers["C, plain line"] = c_timer(40_000_000)
+    timers["parsim"] = parsim_timer("recursion", 1e9, **REAL)
+    timers["parsim, single machines that age"] = parsim_timer("recursion", 1e9, **WEIBULL)
+    rates, costs = interleaved(timers)
+    leeway = {"SimPy": 1.5e-2, "Cimba": 3e-3}
+    if any(abs(rates[name] - rates["parsim"]) > leeway[name] for name in others):
+        sys.exit(f"They do not all simulate one line. Their throughputs are {rates}.")
+    for name, values in costs.items():
+        yield Figure(f"{name}, ns per operation", values)
+    for name in others:
+        yield Figure(f"parsim, times as fast as {name}", ratios(costs[name], costs["parsim"]))
+    for name in ("parsim", "parsim, single machines that age"):
+        yield Figure(f"{name}, cost against C", ratios(costs[name], costs["C, plain line"]))
+
+
 def features() -> Iterator[Figure]:
     """What the recursion pays for each thing that a real line has."""
     lines: dict[str, dict[str, Any]] = {
         "lognormal, failures": {"service": LOGNORMAL, **FAILING},
         "gamma, failures": {"service": "gamma(mean=1, cv=0.5)", **FAILING},
         "lognormal": {"service": LOGNORMAL},
-        "Weibull uptime": {**FAILING, "uptime": "weibull(shape=2, mean=100)"},
+        "Weibull uptime": WEIBULL,
+        "fixed uptime": {**FAILING, "uptime": 100},
+        "2 machines, Weibull uptime": REAL | WEIBULL,
         "no buffers": {"buffer": 0},
         "2 machines": {"machines": 2, "service": "exponential(mean=2)"},
         "10 machines": {"machines": 10, "service": "exponential(mean=10)"},

@@ -13,23 +13,23 @@ from figure import HEADER, Figure
 from kept_pool import kept_pool
 from kits import event_kits
 from lanes import lanes
-from one_core import features, lengths, peers
+from one_core import features, lengths, peers, real_line
 from overhead import python_overhead
 from quantiles import quantile_memory, quantiles
 from real_lines import block_line, event_engine
-from scaling import driver, hand_off, not_coupling, projecting, two_workers
+from scaling import ageing, driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
 from waiting import buffer_job, estimates, pilots
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
-    *(peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
+    *(real_line, peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
     python_overhead,
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
     *(fabs, queue_lengths, fab_memory, fab_curve),
-    *(two_workers, not_coupling, driver, hand_off, projecting),
+    *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,
     *(pilots, buffer_job, estimates),
     *(starting, memory, interrupting),

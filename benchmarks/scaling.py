@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 from commands import JOBS, arguments, seconds
-from figure import Figure
+from figure import Figure, ratios
 
 import parsim
 from parsim.core.work import Ask, Task
@@ -59,11 +59,29 @@ def two_workers() -> Iterator[Figure]:
         yield Figure(f"{name}, share of the time waiting", [two["waiting"] / two["seconds"]])
 
 
+def ageing() -> Iterator[Figure]:
+    """What two actors gain on the benchmark line, as its machines fail in each way."""
+    weibull = "model.uptime=weibull(shape=2, mean=100)"
+    lines = {
+        "exponential uptime": ["model.uptime=exponential(mean=100)", "study.horizon=3e8"],
+        "Weibull uptime": [weibull, "study.horizon=3e8"],
+        "Weibull uptime, 2 machines": [weibull, "model.machines=2", "study.horizon=5e7"],
+        "fixed uptime": ["model.uptime=100", "study.horizon=3e8"],
+    }
+    for name, keys in lines.items():
+        result = timed("transfer-line", "2", "model.repair=10", *keys)
+        if any(found.code == "path_not_split" for found in result.findings):
+            sys.exit(f"The line with {name} was not split.")
+        runs = result.info["speedup"]["runs"]
+        one, two = ([run["seconds"] for run in runs if run["workers"] == n] for n in (1, 2))
+        yield Figure(f"{name}, speedup", ratios(one, two))
+
+
 def not_coupling() -> Iterator[Figure]:
     """Lines that never couple, on two actors against one process."""
     lines = {
-        "ageing machines": [
-            *("model.uptime=weibull(shape=2, mean=100)", "model.repair=10", "study.horizon=2e8")
+        "parallel machines with a fixed uptime": [
+            *("model.machines=2", "model.uptime=100", "model.repair=10", "study.horizon=3e7")
         ],
         "a fixed rhythm": [
             *("model.stations=2", 'model.service=["uniform(low=0, high=0.4)", 3]'),
