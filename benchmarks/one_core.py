@@ -16,6 +16,7 @@ import parsim
 
 STATIONS, BUFFER = 10, 5
 FAILING = {"uptime": "exponential(mean=100)", "repair": "exponential(mean=10)"}
+JAMS = {"uptime": "exponential(mean=50)", "repair": 1}
 LOGNORMAL = "lognormal(mean=1, cv=0.5)"
 REAL = {"machines": 2, "service": "lognormal(mean=2, cv=0.5)", **FAILING}
 WEIBULL = {"uptime": "weibull(shape=2, mean=100)", "repair": FAILING["repair"]}
@@ -127,6 +128,9 @@ def features() -> Iterator[Figure]:
         "Weibull uptime": WEIBULL,
         "fixed uptime": {**FAILING, "uptime": 100},
         "2 machines, Weibull uptime": REAL | WEIBULL,
+        "two kinds of breakdown": {**FAILING, "breakdowns": [JAMS]},
+        "conveyors": {"transit": 2},
+        "tool changes": {"maintenance": [{"every_jobs": 100, "time": 5}]},
         "no buffers": {"buffer": 0},
         "2 machines": {"machines": 2, "service": "exponential(mean=2)"},
         "10 machines": {"machines": 10, "service": "exponential(mean=10)"},

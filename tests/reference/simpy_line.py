@@ -1,4 +1,4 @@
-"""An event-driven model of a line with parallel machines, failures and arrivals, on SimPy.
+"""An event-driven model of a line with parallel machines, stops, conveyors and arrivals, on SimPy.
 
 It shares no code with parsim's engine. SimPy processes do the work, the repairs and the arrivals,
 but move no jobs. Jobs move only once every event due at the instant has run, so the order in which
@@ -17,6 +17,7 @@ class Outcome:
     """What happened up to `until`. The fields from `busy` on are integrals from `since`."""
 
     departures: list
+    frees: list
     exits: list
     entered: int
     busy: list
@@ -24,6 +25,8 @@ class Outcome:
     blocked: list
     starved: list
     queue: list
+    changing: list
+    carried: list
     wip: int
 
 
@@ -44,15 +47,17 @@ class Job:
 
 
 class Station:
-    def __init__(self, env, index, machines, service, failures):
+    def __init__(self, env, index, machines, service, failures, handover):
         self.env, self.index, self.service, self.failures = env, index, service, failures
+        self.transit, self.tool_change = handover or (0, lambda k: 0)
+        self.frees = []
         ages = failures is not None and failures.first_life is not None
         self.free = deque(
             Machine(failures.first_life(m) if ages else None) for m in range(machines)
         )
         self.waiting = deque()
         self.held = []
-        self.started = self.busy = self.down = 0
+        self.started = self.busy = self.down = self.changing = self.carried = 0
 
     def start(self, entry):
         self.env.process(self._work(Job(self.started, entry, self.free.popleft())))
@@ -62,8 +67,32 @@ class Station:
         """Free the machine of the finished job that is next to leave. Return its entry time."""
         job = min(self.held, key=lambda job: (job.finished, job.number))
         self.held.remove(job)
-        self.free.append(job.machine)
+        stop = self.tool_change(job.number)
+        self.frees.append(self.env.now + stop)
+        if stop:
+            self.changing += 1
+            self.env.process(self._change_tool(job.machine, stop))
+        else:
+            self.free.append(job.machine)
         return job.entry
+
+    def send(self, following):
+        """Release the job that is next to leave, to another station."""
+        if self.transit:
+            self.carried += 1
+            self.env.process(self._carry(self.release(), following))
+        else:
+            following.waiting.append(self.release())
+
+    def _carry(self, entry, following):
+        yield self.env.timeout(self.transit)
+        self.carried -= 1
+        following.waiting.append(entry)
+
+    def _change_tool(self, machine, time):
+        yield self.env.timeout(time)
+        self.changing -= 1
+        self.free.append(machine)
 
     def _work(self, job):
         env, failures, machine = self.env, self.failures, job.machine
@@ -95,16 +124,24 @@ class Station:
 
 
 class Line:
-    def __init__(self, machines, buffers, service, gap, failures):
+    def __init__(self, machines, buffers, service, gap, failures, handovers):
         n = len(machines)
         self.env = simpy.Environment()
         self.stations = [
-            Station(self.env, j, machines[j], service, failures[j] if failures else None)
+            Station(
+                self.env,
+                j,
+                machines[j],
+                service,
+                failures[j] if failures else None,
+                handovers.get(j),
+            )
             for j in range(n)
         ]
         self.buffers, self.saturated = buffers, gap is None
         self.outcome = Outcome(
             departures=[[] for _ in range(n)],
+            frees=[station.frees for station in self.stations],
             exits=[],
             entered=0,
             busy=[0] * n,
@@ -112,6 +149,8 @@ class Line:
             blocked=[0] * n,
             starved=[0] * n,
             queue=[0] * n,
+            changing=[0] * n,
+            carried=[0] * n,
             wip=0,
         )
         if gap is not None:
@@ -139,7 +178,7 @@ class Line:
             if station is self.stations[-1]:
                 outcome.exits.append((station.release(), now))
             elif self._has_room_after(j):
-                self.stations[j + 1].waiting.append(station.release())
+                station.send(self.stations[j + 1])
             else:
                 continue
             outcome.departures[j].append(now)
@@ -147,7 +186,9 @@ class Line:
         return False
 
     def _has_room_after(self, j):
-        following = self.stations[j + 1]
+        station, following = self.stations[j : j + 2]
+        if station.transit:
+            return station.carried + len(following.waiting) < self.buffers[j]
         return len(following.waiting) < self.buffers[j] + len(following.free)
 
     def spend(self, time):
@@ -159,9 +200,11 @@ class Line:
             outcome.blocked[j] += time * len(station.held)
             outcome.starved[j] += time * len(station.free)
             outcome.queue[j] += time * len(station.waiting)
+            outcome.changing[j] += time * station.changing
+            outcome.carried[j] += time * station.carried
 
 
-def simulate(machines, buffers, service, until, gap=None, failures=None, since=0):
+def simulate(machines, buffers, service, until, gap=None, failures=None, since=0, handovers=()):
     """Run the line from empty through every event at a time up to and including `until`.
 
     `service(j, k)` is the work of the k-th job to start at station j, and `gap(k)` the time from
@@ -173,8 +216,11 @@ def simulate(machines, buffers, service, until, gap=None, failures=None, since=0
     - `repair(k, f)`, the length of the f-th repair during the station's k-th job;
     - `next_life(k, f)`, the life after that repair;
     - optionally `life_again(k, machine, work)`, the life with which a machine starts the k-th job.
+
+    `handovers` maps some stations to the transit after each, and a function of k: the time for
+    which its machine stops once its k-th job has left.
     """
-    line = Line(machines, buffers, service, gap, failures)
+    line = Line(machines, buffers, service, gap, failures, dict(handovers))
     env = line.env
     while True:
         while line.move_one_job():

@@ -1,5 +1,7 @@
 """The recursion engine's draws, and the SimPy model run on them."""
 
+import functools
+
 import numba
 import numpy as np
 
@@ -89,6 +91,12 @@ class HazardFailures(GivenFailures):
         return life_left(self.streams, self.sampler + UPTIME, machine.age, uniform, work)
 
 
+def tool_change(changes, drawn, k):
+    """Return how long a machine stops for after its k-th job, given each kind's draws."""
+    counts = (divmod(k + 1 - change.first, change.every) for change in changes)
+    return sum(times(n) for (n, rest), times in zip(counts, drawn, strict=True) if not rest)
+
+
 def simulated(line, streams, until, since=0, path=True):
     """Run SimPy on the draws of a path, or else of a replication.
 
@@ -108,6 +116,14 @@ def simulated(line, streams, until, since=0, path=True):
         given = first_draws(streams, sampler, jobs)
         return lambda k: given[k] if k < jobs else ENDLESS
 
+    handovers, sampler = {}, SAMPLERS * len(line.stations)
+    for j, station in enumerate(line.stations):
+        if station.hands_over:
+            drawn = [times(sampler + 1 + 2 * i) for i in range(len(station.changes))]
+            transit = int(streams.samplers[sampler]["shift"])
+            handovers[j] = transit, functools.partial(tool_change, station.changes, drawn)
+            sampler += 1 + 2 * len(drawn)
+
     services = [times(SAMPLERS * j + SERVICE) for j in range(len(line.stations))]
     return simpy_line.simulate(
         [station.machines for station in line.stations],
@@ -117,4 +133,5 @@ def simulated(line, streams, until, since=0, path=True):
         gap=times(len(streams.samplers) - 1) if line.arrivals else None,
         failures=[failing(j, station) for j, station in enumerate(line.stations)],
         since=since,
+        handovers=handovers,
     )

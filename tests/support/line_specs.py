@@ -5,8 +5,8 @@ import math
 from hypothesis import Phase
 from hypothesis import strategies as st
 
-from parsim.kernels.random.distributions import Distribution, Sample, constant, exponential
-from parsim.models.line.spec import Failures, LineSpec, Station, exponential_line
+from parsim.kernels.random.distributions import Distribution, Sample, constant, exponential, mixture
+from parsim.models.line.spec import Failures, LineSpec, Station, ToolChange, exponential_line
 
 PHASES = Phase.explicit, Phase.generate
 """Shrinking a failure would take minutes of SimPy."""
@@ -54,15 +54,23 @@ UPTIMES = [
     Distribution("weibull", (2.0,), 15.0),
 ]
 REPAIRS = [exponential(1 / 2), constant(1.0), one_of(0, 0, 3), gamma(2.0, 1.0)]
+REPAIRS.append(mixture([*enumerate(REPAIRS, 1)]))
+
+CHANGES = [
+    ToolChange(1, 1, constant(1.0)),
+    ToolChange(2, 7, exponential(1 / 9)),
+    ToolChange(50, 50, constant(40.0)),
+    ToolChange(3, 3, one_of(0, 2, 5)),
+]
 
 EVERYTHING = line_of(
     [
-        Station(times_of(TIMES[4], 2), 2, Failures(UPTIMES[1], REPAIRS[3])),
-        Station(TIMES[0], 1, Failures(UPTIMES[5], REPAIRS[0])),
+        Station(times_of(TIMES[4], 2), 2, Failures(UPTIMES[1], REPAIRS[3]), transit=4.0),
+        Station(TIMES[0], 1, Failures(UPTIMES[5], REPAIRS[0]), tuple(CHANGES[1:3]), transit=2.0),
         Station(times_of(TIMES[2], 4), 3, Failures(UPTIMES[5], REPAIRS[0])),
         Station(TIMES[1], 1, Failures(UPTIMES[2], REPAIRS[2])),
         Station(times_of(TIMES[6], 14), 14, Failures(UPTIMES[4], REPAIRS[1])),
-        Station(Distribution("normal", (2.0,)), 1, Failures(UPTIMES[0], REPAIRS[0])),
+        Station(Distribution("normal", (2.0,)), 1, Failures(UPTIMES[0], REPAIRS[4])),
         Station(Distribution("triangular", (0.25,), 7.0, 0.5)),
         Station(TIMES[5]),
     ],
@@ -84,6 +92,20 @@ def stations(draw, times, plain):
 
 
 @st.composite
+def handing_over(draw, station, buffer):
+    """Give a station any transit and tool changes that it can have."""
+    if station.machines == 1:
+        station = station._replace(
+            changes=tuple(draw(st.lists(st.sampled_from(CHANGES), max_size=2)))
+        )
+    return (
+        station._replace(transit=draw(st.sampled_from([0.0, 1.0, 7.0, 90.0])))
+        if buffer
+        else station
+    )
+
+
+@st.composite
 def lines(draw):
     """The first station takes some time, or it could fill an unlimited buffer in an instant."""
     n = draw(st.sampled_from([1, 2, 2, 3, 3, 4, 5, 6, 18]))
@@ -92,11 +114,11 @@ def lines(draw):
     smallest = draw(st.sampled_from([0, 1, 2, 3]))
     buffers = st.sampled_from([0, 0, 0, 1, 2, 5, 31, 40, 130, 300, math.inf])
     gaps = st.builds(times_of, st.sampled_from(TIMES), st.integers(1, 3))
-    return line_of(
-        [draw(stations(TIMES, plain)), *(draw(later) for _ in range(n - 1))],
-        [max(smallest, draw(buffers)) for _ in range(n - 1)],
-        draw(st.none() | gaps),
-    )
+    own = [draw(stations(TIMES, plain)), *(draw(later) for _ in range(n - 1))]
+    sizes = [max(smallest, draw(buffers)) for _ in range(n - 1)]
+    if draw(st.booleans()):
+        own = [draw(handing_over(*pair)) for pair in zip(own, [*sizes, 0], strict=True)]
+    return line_of(own, sizes, draw(st.none() | gaps))
 
 
 seeds = st.integers(0, 2**64 - 1)

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -129,6 +129,11 @@ class Distribution:
         return self.family != "constant"
 
     @property
+    def parts(self) -> "tuple[tuple[float, Distribution], ...]":
+        """The times that it is one of, with their chances. Only a `Mixture` has several."""
+        return ((1.0, self),)
+
+    @property
     def uniform(self) -> bool:
         """Whether its draws are evenly spread, and so need no table."""
         return (self.family, self.shape) == ("beta", (1, 1))
@@ -141,6 +146,53 @@ class Distribution:
     def identity(self) -> list[Any]:
         """Return what fixes its draws, as JSON. Measured times count by their content."""
         return [self.family, self.shape, self.scale, self.shift, self.sample and self.sample.digest]
+
+
+@dataclass(frozen=True)
+class Mixture(Distribution):
+    """A time whose Y is one of several times, each with its chance."""
+
+    choices: tuple[tuple[float, Distribution], ...] = ()
+
+    __hash__ = Distribution.__hash__
+
+    @functools.cached_property
+    def parts(self) -> tuple[tuple[float, Distribution], ...]:
+        """Its choices, scaled and shifted."""
+        return tuple(
+            (
+                chance,
+                replace(y, scale=y.scale * self.scale, shift=y.shift * self.scale + self.shift),
+            )
+            for chance, y in self.choices
+        )
+
+    @functools.cached_property
+    def mean(self) -> float:
+        """The mean time."""
+        return math.fsum(chance * time.mean for chance, time in self.parts)
+
+    @property
+    def variance(self) -> float:
+        """The variance of the time."""
+        return math.fsum(p * (t.variance + square(t.mean - self.mean)) for p, t in self.parts)
+
+    @functools.cached_property
+    def longest(self) -> float:
+        """A time that no draw exceeds."""
+        return max(time.longest for _, time in self.parts)
+
+    def identity(self) -> list[Any]:
+        """Return what fixes its draws, as JSON."""
+        return [[chance, time.identity()] for chance, time in self.parts]
+
+
+def mixture(weighted: Sequence[tuple[float, Distribution]]) -> Distribution:
+    """Return a time that is one of several, each drawn in proportion to its weight."""
+    if len({time for _, time in weighted}) == 1:
+        return weighted[0][1]
+    total = math.fsum(weight for weight, _ in weighted)
+    return Mixture("mixture", choices=tuple((weight / total, time) for weight, time in weighted))
 
 
 def constant(time: float) -> Distribution:

@@ -19,7 +19,7 @@ from parsim.kernels import simd
 from parsim.kernels.arrays import Integers, aligned, round_up
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random import calls, cubic, survival
-from parsim.kernels.random.distributions import Distribution
+from parsim.kernels.random.distributions import Distribution, Mixture
 from parsim.kernels.random.inverse import inverse
 from parsim.kernels.random.philox import philox
 from parsim.kernels.simd import LANES
@@ -35,6 +35,8 @@ MIRRORED = -(2**63)
 """Added to a replication, this gives its antithetic twin."""
 
 CONSTANT, TABLE, SAMPLE = range(3)
+MIXED = -1
+"""The kind of a mixture's sampler. It draws nothing, but a word picks a `part_of` it."""
 _TAIL = 256
 
 SAMPLER = np.dtype(
@@ -48,6 +50,7 @@ SAMPLER = np.dtype(
     ]
 )
 """What a kernel needs to draw a time: a stream's key, and a distribution in ticks."""
+_FIELDS = SAMPLER.itemsize // 8
 
 
 class Tables(NamedTuple):
@@ -55,6 +58,16 @@ class Tables(NamedTuple):
 
     rows: NDArray[np.float32]
     measured: Integers
+
+
+class _Part(NamedTuple):
+    """A mixture's part. Its sampler is among the measured times, keyed by where its words end."""
+
+    kind: int
+    first: int
+    size: int
+    scale: float
+    shift: int
 
 
 def antithetic(number: int) -> int:
@@ -87,7 +100,8 @@ def build_samplers(
     rows, measured = [np.zeros((1, 4), np.float32)], [np.zeros(1, np.int64)]
     places: dict[Any, tuple[int, int, int]] = {("constant", (), None): (CONSTANT, 0, 0)}
     samplers = {}
-    for one in dict.fromkeys(distributions):
+    distinct = dict.fromkeys(distributions)
+    for one in dict.fromkeys(part for time in distinct for _, part in time.parts):
         shape = one.family, (one.scale,) if one.sample else one.shape, one.sample
         if shape not in places:
             if one.sample:
@@ -102,6 +116,11 @@ def build_samplers(
                     rows.append(survival.table(one.family, one.shape))
         shift = min(2**61, in_ticks(one.shift, tick))
         samplers[one] = (0, *places[shape], _scaled(one.scale, tick), shift)
+    for one in (time for time in distinct if isinstance(time, Mixture)):
+        samplers[one] = 0, MIXED, sum(map(len, measured)), len(one.parts), 0.0, 0
+        parts = np.array([samplers[part] for _, part in one.parts], SAMPLER)
+        parts["key"] = np.rint(np.cumsum([chance for chance, _ in one.parts]) * 2**32)
+        measured.append(parts.view(np.int64))
     tables = Tables(np.concatenate(rows), np.concatenate(measured))
     return np.array([samplers[one] for one in distributions], SAMPLER), tables
 
@@ -126,6 +145,18 @@ def invert(tables: Tables, sampler: Any, word: int, finer: int) -> int:
         sampler.shift
         + cubic.ticks(tables.rows, sampler.first, sampler.size, sampler.scale, distance, upper)
     )
+
+
+@helper
+def part_of(tables: Tables, sampler: Any, word: int) -> _Part:
+    """Return the part of a mixture that an unsigned word picks. Any other time is one part."""
+    if sampler.kind != MIXED:
+        return _Part(sampler.kind, sampler.first, sampler.size, sampler.scale, sampler.shift)
+    fields, at = tables.measured, sampler.first
+    while word >= fields[at]:
+        at += _FIELDS
+    scale = np.int64(fields[at + 4]).view(np.float64)
+    return _Part(fields[at + 1], fields[at + 2], fields[at + 3], scale, fields[at + 5])
 
 
 @routine

@@ -31,7 +31,7 @@ class AnyLine(PlantModel, Improvable):
     def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
         shown = self.scenarios[scenario]
         title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
-        return as_read.picture(shown.line, title, time_unit)
+        return as_read.picture(shown.given, title, time_unit)
 
     @property
     def varies_only_buffers(self) -> bool:
@@ -48,8 +48,8 @@ class AnyLine(PlantModel, Improvable):
             unchanged.check_replications(ReplicateSpec(0, horizon=0, warmup=0))
         except Fault:  # The model need not be whole by itself.
             return None
-        present = unchanged.scenarios[0].line
-        alike = present.stations == self.scenarios[0].line.stations
+        present = unchanged.scenarios[0].given
+        alike = present.stations == self.scenarios[0].given.stations
         return present if alike and math.inf not in present.buffers else None
 
     def present_as_read(self, time_unit: str | None) -> Pictures:

@@ -100,6 +100,7 @@ class LineLoader(plant_curve.PlantLoader):
         holdups = Holdups(_holdups(line, rate), load, rate)
         work = math.fsum(station.service.mean for station in line.stations)
         warmup = max(found.jobs, SPAN_MARGIN * math.ceil(holdups.backlog(work)))
+        warmup += math.ceil(rate * line.transit) if self._study.horizon else 0
         sizes = sizes_of(self._study, rate, warmup, SPAN_MARGIN, _LONGEST, found.stagger_jobs)
         point = Point(scenario, load, rate, sizes._replace(lanes=True))
         self._lines[point], self._holdups[point], self._found[point] = line, holdups, found

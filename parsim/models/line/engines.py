@@ -9,6 +9,7 @@ from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.models.line import cost
 from parsim.models.line.features import ENGINES, PathFeature, feature_of, first_missing
+from parsim.models.line.lowering.sense import check_conveyors
 from parsim.models.line.recursion import ticks
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.scenarios.product import LineScenarios, Scenario
@@ -43,7 +44,7 @@ def check_extras(scenarios: LineScenarios) -> None:
 
 def needs_events(scenarios: LineScenarios) -> str | None:
     """Return a clause on why only the event engine can run some scenarios, if that is so."""
-    return why_not("recursion", (scenarios[i] for i in sorted({*scenarios.extras.values()})))
+    return why_not("recursion", (scenarios[i] for i in sorted({*scenarios.unfolded.values()})))
 
 
 def check_coupling(scenarios: Sequence[Scenario]) -> None:
@@ -133,15 +134,19 @@ def check_recursion(scenarios: Iterable[Scenario]) -> None:
         line = scenario.line
         try:
             _check_places(line)
+            if scenario.given.extras:
+                check_conveyors(scenario.given)
             # Many scenarios differ only in their finite buffers.
             if (timing := (line.stations, line.arrivals, line.sections[0])) not in checked:
                 _check_times(line)
                 checked.add(timing)
         except Fault as fault:
-            if not scenario.varied:
-                raise
-            context = f" This is in the scenario {shown(scenario.name)}."
-            raise Fault(fault.key, fault.message + context) from None
+            key, context = fault.key, f" This is in the scenario {shown(scenario.name)}."
+            if key in ("model.uptime", "model.repair") and any(
+                scenario.given.entries("breakdowns")
+            ):
+                key = "model.breakdowns"
+            raise Fault(key, fault.message + (context if scenario.varied else "")) from None
 
 
 def _check_path(study: "PathSpec", scenarios: Sequence[Scenario]) -> None:
@@ -188,7 +193,7 @@ def _check_times(line: LineSpec) -> None:
             f"job, over the limit of {limits.FAILURES_PER_JOB:,}. {_UNITS}, and that uptime is a "
             "time, not a rate or a share.",
         )
-    shapes = {(time.family, time.shape) for time in line.times if time.shape}
+    shapes = {(one.family, one.shape) for time in line.times for _, one in time.parts if one.shape}
     if len(shapes) > limits.SHAPES:
         raise Fault(
             "model",
@@ -230,6 +235,8 @@ def _longest(line: LineSpec, stations: dict[Station, str]) -> tuple[str, float]:
     for station in stations:
         draws.append(("model.service", station.service.longest))
         draws.append(("model.repair", station.longest_repairs))
+        draws.append(("model.transit", station.transit))
+        draws += [("model.maintenance", change.time.longest) for change in station.changes]
     key, longest = max(draws, key=lambda draw: draw[1])
     ageless = tuple(s._replace(failures=None) if s.ages else s for s in line.stations)
     uptimes = [s.failures.uptime.longest for s in stations if s.failures and s.ages]

@@ -2,7 +2,7 @@
 
 An engine runs a job only if it has every feature that the job uses. Each key of `keys.Line` that
 has no field of its own in `LineSpec` is a feature too. So a new key is refused
-until it is added to an engine here.
+until it is added to an engine here. `folding` says which forms of those keys the recursion takes.
 """
 
 from collections.abc import Iterable
@@ -17,6 +17,8 @@ class Feature(StrEnum):
     FAILURES = "failures"
     ARRIVALS = "arrivals"
     UNLIMITED_BUFFERS = "an unlimited buffer"
+    TRANSIT = "transit times"
+    TOOL_CHANGES = "tool changes"
 
 
 class PathFeature(StrEnum):
@@ -30,7 +32,9 @@ class PathFeature(StrEnum):
 _EXTRAS = {
     "machines": "a plain delay or a timetable of machines",
     "arrivals": "a timetable of arrivals",
-    "transit": "transit times",
+    "transit": "a transit time that varies",
+    "maintenance": "maintenance beyond tool changes after a fixed count at single machines",
+    "breakdowns": "breakdowns beyond exponential ones by working time",
     "feeds": "feeders",
     "changeover": "changeovers",
 }
@@ -51,6 +55,8 @@ ENGINES: dict[str, frozenset[str]] = {
             Feature.FAILURES,
             Feature.ARRIVALS,
             Feature.UNLIMITED_BUFFERS,
+            Feature.TRANSIT,
+            Feature.TOOL_CHANGES,
             PathFeature.LENGTH_IN_JOBS,
             PathFeature.QUANTILES,
             PathFeature.OPEN_LENGTH,
@@ -71,7 +77,7 @@ ENGINES: dict[str, frozenset[str]] = {
             *Feature,
             *PathFeature,
             *_EXTRAS.values(),
-            *("scrap", "rework", "pallets", "products", "breakdowns", "maintenance", "outages"),
+            *("scrap", "rework", "pallets", "products", "outages"),
             *("shifts", "crews", "operators"),
         }
     ),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.line.features import ENGINES, Feature
-from parsim.models.line.spec import LineSpec
+from parsim.models.line.spec import LineSpec, Station
 
 Codes = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -35,6 +35,9 @@ class Lines:
     machines: Codes
     buffer: Codes
     """The waiting places after the station. A line's last has `NONE`."""
+    handover: Codes
+    """If the station has a transit or tool changes, its place in `handing_over`."""
+    handing_over: tuple[Station, ...] = ()
 
     def __len__(self) -> int:
         return len(self.arrivals)
@@ -58,6 +61,22 @@ class Lines:
         for row, figure in zip(rows, figures, strict=True):
             row[codes] = [figure(self.times[code]) for code in codes]
         return rows
+
+    def of_handovers(self, figure: Callable[[Station], float]) -> Any:
+        """Return a figure of each station that has a transit or tool changes, and 0 for others."""
+        return np.array([*map(figure, self.handing_over), 0.0]).take(self.handover)
+
+    def paces(self, own: Any) -> Any:
+        """Return the pace of each station, or of any slower conveyor after it.
+
+        `own` is the mean time of a job on its machine, with repairs.
+        """
+        if not self.handing_over:
+            return own / self.machines
+        places = np.where(self.buffer == NONE, np.inf, np.maximum(self.buffer, 1))
+        conveyors = self.of_handovers(lambda station: station.transit) / places
+        changing = self.of_handovers(lambda station: station.change_per_job)
+        return np.maximum((own + changing) / self.machines, conveyors)
 
     def in_first_section(self) -> Any:
         """Tell for each station whether it comes before its line's first unlimited buffer."""
@@ -85,7 +104,14 @@ class Lines:
                 return self.arrivals != NONE
             case Feature.UNLIMITED_BUFFERS:  # The last station of every line has one.
                 return self.total(self.buffer == NONE) > 1
+            case Feature.TRANSIT:
+                return self._any_handover(lambda station: station.transit)
+            case Feature.TOOL_CHANGES:
+                return self._any_handover(lambda station: len(station.changes))
         assert_never(feature)
+
+    def _any_handover(self, figure: Callable[[Station], float]) -> Any:
+        return self.most(self.of_handovers(figure)) > 0 if self.handing_over else np.False_
 
     def subset(self, chosen: Mask) -> "Lines":
         """Return the chosen lines."""
@@ -102,6 +128,8 @@ class Lines:
             self.repair[own],
             self.machines[own],
             self.buffer[own],
+            self.handover[own],
+            self.handing_over,
         )
 
 
@@ -122,6 +150,7 @@ def lines_of(specs: Sequence[LineSpec]) -> Lines:
 
     stations = [station for line in specs for station in line.stations]
     gaps = [buffer for line in specs for buffer in (*line.buffers, math.inf)]
+    handing = {s: i for i, s in enumerate(dict.fromkeys(s for s in stations if s.hands_over))}
     columns = (
         np.cumsum([0, *(len(line.stations) for line in specs)], dtype=np.int32),
         codes([line.arrivals for line in specs]),
@@ -130,5 +159,6 @@ def lines_of(specs: Sequence[LineSpec]) -> Lines:
         codes([s.failures.repair if s.failures else None for s in stations]),
         np.array([s.machines for s in stations], np.int32),
         np.array([NONE if buffer == math.inf else buffer for buffer in gaps], np.int32),
+        np.array([handing[s] if s.hands_over else NONE for s in stations], np.int32),
     )
-    return Lines(tuple(known), *columns)
+    return Lines(tuple(known), *columns, tuple(handing))

@@ -110,4 +110,4 @@ def _unused(scenarios: LineScenarios) -> Iterator[Finding]:
 
 def _never_varies(line: LineSpec) -> bool:
     """Tell whether every job is known to take the same times. An extra key may add chance."""
-    return not (line.random or line.extras or any(station.failures for station in line.stations))
+    return not (line.random or line.extras or line.stops or line.transit)

@@ -85,7 +85,7 @@ class LineReplicator(PlantReplicator):
         short = few_jobs(values["jobs"], needed)
         if self.plan.stagger:
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
-        cause = f"a station is expected to fail under {FEWEST_FOR_AN_INTERVAL} times in all"
+        cause = f"a station is expected to stop or fail under {FEWEST_FOR_AN_INTERVAL} times in all"
         failures = seldom_failing(self._rare_failures(store, metrics), cause)
         if self.plan.quantiles:
             ticks = run.ticks(self._scenarios.lines(range(len(self._scenarios))), self.plan)
@@ -125,7 +125,7 @@ class LineReplicator(PlantReplicator):
         """Return for each scenario any station that has not yet shown what its failures cost."""
         rare: list[Sequence[Rare]] = [()] * len(self._scenarios)
         lines = self._pilots.lines.items()
-        if failing := {i: line for i, line in lines if any(s.failures for s in line.stations)}:
+        if failing := {i: line for i, line in lines if line.stops}:
             confidence = self.study.confidence
             halves = {name: m.estimates.half_widths(confidence) for name, m in metrics.items()}
             for i, line in failing.items():
@@ -154,7 +154,7 @@ class LineReplicator(PlantReplicator):
     def _known_rate(self, scenario: int) -> float | None:
         """Return the long-run throughput of a stable line, where its means alone give that."""
         line = self._scenarios[scenario].line
-        plain = not line.random and not any(station.failures for station in line.stations)
+        plain = not line.random and not line.stops
         return 1 / line.pace if line.arrivals or plain else None
 
     def _in_step(self, store: ReplicationStore, throughput: samples.Estimates) -> list[int]:

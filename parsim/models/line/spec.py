@@ -26,12 +26,35 @@ class Failures(NamedTuple):
     repair: Distribution
 
 
+class ToolChange(NamedTuple):
+    """A stop of a single machine, once its `first`-th part has left, and `every` so many more."""
+
+    first: int
+    every: int
+    time: Distribution
+
+
+class Stoppage(NamedTuple):
+    """A kind of stop that a station's jobs bring about."""
+
+    per_job: float
+    time: Distribution
+
+
 class Station(NamedTuple):
     """Identical machines that share a queue."""
 
     service: Distribution
     machines: int = 1
     failures: Failures | None = None
+    changes: tuple[ToolChange, ...] = ()
+    transit: float = 0.0
+    """The time to cross the gap after it. A part holds a place of the buffer meanwhile."""
+
+    @property
+    def hands_over(self) -> bool:
+        """Whether the next station can get a part at another time than this one is free of it."""
+        return bool(self.changes or self.transit)
 
     @property
     def failures_per_job(self) -> float:
@@ -44,6 +67,23 @@ class Station(NamedTuple):
         return self.failures_per_job * self.failures.repair.mean if self.failures else 0.0
 
     @property
+    def stoppages(self) -> list[Stoppage]:
+        """Each kind of repair, and each tool change."""
+        repairs = self.failures.repair.parts if self.failures else ()
+        found = [Stoppage(chance * self.failures_per_job, time) for chance, time in repairs]
+        return found + [Stoppage(1 / change.every, change.time) for change in self.changes]
+
+    @property
+    def change_per_job(self) -> float:
+        """The mean time of the tool changes, for each job."""
+        return math.fsum(change.time.mean / change.every for change in self.changes)
+
+    @property
+    def longest_handover(self) -> float:
+        """The longest that can follow a job's departure, in transit and in tool changes."""
+        return self.transit + math.fsum(change.time.longest for change in self.changes)
+
+    @property
     def longest_repairs(self) -> float:
         """Roughly the longest that one job can wait for repairs."""
         if not self.failures:
@@ -54,7 +94,7 @@ class Station(NamedTuple):
     @property
     def pace(self) -> float:
         """The mean time between the station's jobs, if it were never starved or blocked."""
-        return (self.service.mean + self.repair_per_job) / self.machines
+        return (self.service.mean + self.repair_per_job + self.change_per_job) / self.machines
 
     @property
     def ages(self) -> bool:
@@ -77,7 +117,7 @@ class Station(NamedTuple):
     @property
     def times(self) -> tuple[Distribution, ...]:
         """All the times that the station draws."""
-        return (self.service, *(self.failures or ()))
+        return (self.service, *(self.failures or ()), *(change.time for change in self.changes))
 
 
 class Extra(NamedTuple):
@@ -116,6 +156,7 @@ class LineSpec:
     """The other declared keys that the line uses. Each is one of its `features`.
 
     With any, the figures that follow from the means are those of `lowering.lowered`, not these.
+    `folding` moves those that the recursion can run into the other fields.
     """
 
     def entries(self, key: str) -> tuple[Any, ...]:
@@ -131,6 +172,22 @@ class LineSpec:
         return tuple(known[station] for station in self.stations)
 
     @functools.cached_property
+    def conveyor_paces(self) -> dict[int, float]:
+        """The least mean time between the jobs of each finite gap that has a transit."""
+        gaps = enumerate(zip(self.stations, self.buffers, strict=False))
+        return {j: s.transit / size for j, (s, size) in gaps if s.transit and 0 < size < math.inf}
+
+    @functools.cached_property
+    def transit(self) -> float:
+        """The time that each job spends in transit."""
+        return math.fsum(station.transit for station in self.stations)
+
+    @functools.cached_property
+    def limiting_conveyors(self) -> list[int]:
+        """The gaps whose places and transit set the line's `pace`."""
+        return [j for j, pace in self.conveyor_paces.items() if equal(pace, self.pace)]
+
+    @functools.cached_property
     def bottlenecks(self) -> tuple[int, ...]:
         """The stations of least capacity, which are busy or down for most of the time."""
         slowest = max(self.paces)
@@ -139,12 +196,15 @@ class LineSpec:
     @functools.cached_property
     def pace(self) -> float:
         """The least that the mean time between departures can be."""
-        return max(*self.paces, self.arrivals.mean if self.arrivals else 0.0)
+        feed = self.arrivals.mean if self.arrivals else 0.0
+        return max(*self.paces, *self.conveyor_paces.values(), feed)
 
     @functools.cached_property
     def entry_pace(self) -> float:
         """The least that the mean time between jobs entering can be."""
-        return self.arrivals.mean if self.arrivals else max(self.paces[: self.sections[0].stop])
+        if self.arrivals:
+            return self.arrivals.mean
+        return self.section(self.sections[0]).pace if len(self.sections) > 1 else self.pace
 
     def entering(self, length: float, *, in_jobs: bool) -> float:
         """Return roughly the most jobs that enter in a run of so many jobs, or so much time."""
@@ -173,9 +233,15 @@ class LineSpec:
         return any(time.random for time in self.times)
 
     @property
+    def stops(self) -> bool:
+        """Whether any machine fails, or has tool changes."""
+        return any(station.failures or station.changes for station in self.stations)
+
+    @property
     def fixed_times(self) -> bool:
-        """Whether any process time is constant or measured, and so can keep up a rhythm."""
-        return any(not s.service.random or s.service.sample for s in self.stations)
+        """Whether a constant or measured process time, or a full conveyor, can keep up a rhythm."""
+        fixed = any(not s.service.random or s.service.sample for s in self.stations)
+        return fixed or bool(self.limiting_conveyors)
 
     @functools.cached_property
     def sections(self) -> tuple[range, ...]:
@@ -186,9 +252,8 @@ class LineSpec:
     def section(self, stations: range) -> "LineSpec":
         """Return some consecutive stations as a line of their own, which never starves."""
         first, last = stations.start, stations.stop
-        return LineSpec(
-            self.names[first:last], self.stations[first:last], self.buffers[first : last - 1]
-        )
+        own = *self.stations[first : last - 1], self.stations[last - 1]._replace(transit=0.0)
+        return LineSpec(self.names[first:last], own, self.buffers[first : last - 1])
 
     def fed(self, rate: float) -> "LineSpec":
         """Return the line with arrivals at a rate. They keep their shape, or else are Poisson."""
@@ -205,6 +270,8 @@ class LineSpec:
             Feature.FAILURES: any(station.failures for station in stations),
             Feature.ARRIVALS: self.arrivals is not None,
             Feature.UNLIMITED_BUFFERS: math.inf in self.buffers,
+            Feature.TRANSIT: any(station.transit for station in stations),
+            Feature.TOOL_CHANGES: any(station.changes for station in stations),
         }
         used = [feature for feature, is_used in uses.items() if is_used]
         return (*used, *[feature_of(extra.key) for extra in self.extras])
@@ -224,6 +291,8 @@ class LineSpec:
         numbers: dict[Station, int] = {}
         order = [numbers.setdefault(station, len(numbers)) for station in self.stations]
         kinds = [[s.machines, [time.identity() for time in s.times]] for s in numbers]
+        for kind, station in zip(kinds, numbers, strict=True):
+            kind += [station.transit, content(station.changes)] if station.hands_over else []
         arrivals = self.arrivals.identity() if self.arrivals else None
         extras = sorted([extra.key, content(extra.entries)] for extra in self.extras)
         return [self.names, kinds, order, self.buffers, arrivals, *extras]

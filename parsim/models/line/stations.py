@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from parsim.models.line.recursion.tallies import BUSY, DOWN, KINDS, QUEUE, STARVED
+from parsim.models.line.recursion.tallies import (
+    BUSY,
+    CARRIED,
+    CHANGING,
+    DOWN,
+    KINDS,
+    QUEUE,
+    STARVED,
+)
 from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.spec import LineSpec
 
@@ -16,9 +24,9 @@ def station_shares(
     for j, station in enumerate(line.stations):
         own, whole = totals[KINDS * j : KINDS * (j + 1)], station.machines * ticks
         parts = {"busy": own[BUSY], "starved": own[STARVED], "down": own[DOWN]}
-        parts["blocked"] = whole - sum(parts.values())
-        parts |= dict.fromkeys(("setup", "maintenance", "closed", "waiting"), 0)
-        area += whole - own[STARVED] + own[QUEUE]
+        parts["blocked"] = whole - sum(parts.values()) - own[CHANGING]
+        parts |= {"setup": 0, "maintenance": own[CHANGING], "closed": 0, "waiting": 0}
+        area += whole - own[STARVED] - own[CHANGING] + own[QUEUE] + own[CARRIED]
         shares = {name: part / whole for name, part in parts.items() if ticks}
         rows.append({**shares, "queue": own[QUEUE] / ticks if ticks else None})
     return rows, area

@@ -12,3 +12,5 @@ STATION_DRAWS, ARRIVAL_DRAWS = 4, 7
 """The recursion's purposes. A station has three: service, uptime and repair."""
 PHASE_DRAWS = 8
 """The purpose of the draws that stagger replications."""
+CHANGE_DRAWS = 9
+"""The purpose of a station's first kind of tool change. Its others take the numbers that follow."""

@@ -42,6 +42,22 @@ def assert_equal_to_the_tick(model):
     return [metrics(one)["cycle_time"]["estimate"] for one in (events, recursion)]
 
 
+def random_handovers(rng, machines, buffers):
+    """Return some transit times and tool changes, of the forms that the recursion takes."""
+
+    def change():
+        every = rng.choice([1, 3, 10, 45])
+        first = {"first": rng.randint(1, every)} if rng.random() < 0.3 else {}
+        return {"every_jobs": every, "time": rng.choice([0, 1, 2.5, 12]), **first}
+
+    counts = [rng.choice([0, 1, 2]) if count == 1 else 0 for count in machines]
+    keys = {
+        "transit": [rng.choice([0, 1, 2.5, 20]) if size else 0 for size in buffers],
+        "maintenance": [[change() for _ in range(count)] for count in counts],
+    }
+    return {key: value for key, value in keys.items() if rng.random() < 0.6}
+
+
 @FORMS
 def test_single_machines_that_never_fail_agree_to_the_tick(lines):
     assert chance.STATION_DRAWS == stream_keys.STATION_DRAWS
@@ -50,6 +66,7 @@ def test_single_machines_that_never_fail_agree_to_the_tick(lines):
         count = rng.randint(1, 6)
         service = [random_time(rng, rng.choice([0.5, 1, 2])) for _ in range(count)]
         model = {"service": service, "buffer": [rng.choice([0, 1, 4]) for _ in service[1:]]}
+        model |= random_handovers(rng, [1] * count, model["buffer"])
         found, expected = assert_equal_to_the_tick(model)
         assert found == pytest.approx(expected, rel=1e-12), model
 
@@ -68,6 +85,7 @@ def test_constant_times_agree_to_the_tick_with_failures_and_arrivals(lines):
             "uptime": [rng.choice([math.inf, 6, 11]) if m == 1 else math.inf for m in machines],
             "repair": rng.randint(1, 5),
         }
+        model |= random_handovers(rng, machines, model["buffer"])
         assert_equal_to_the_tick(model | ({"arrivals": 11} if rng.random() < 0.3 else {}))
 
 
@@ -84,6 +102,9 @@ def test_any_plain_lines_agree_within_their_intervals(lines):
             "uptime": [rng.choice([math.inf, "exponential(mean=40)"]) for _ in machines],
             "repair": random_time(rng, 4),
         }
+        model |= random_handovers(rng, machines, model["buffer"])
+        if rng.random() < 0.5:
+            model["breakdowns"] = [{"uptime": "exponential(mean=9)", "repair": random_time(rng, 1)}]
         model |= {"arrivals": "exponential(mean=3)"} if rng.random() < 0.3 else {}
         events, recursion = map(metrics, both(model, 4e5, 1000))
         for name, row in events.items():

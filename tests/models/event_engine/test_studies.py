@@ -137,14 +137,14 @@ def test_default_intervals_cover(kind, seeds):
     ],
 )
 def test_an_unstable_line_is_named_and_has_no_interval_of_lead_time(kind, model, code, words):
-    service = {"stations": ["a", "b", "c"], "rate": [1, 1, 0.5], "transit": 0.1}
+    service = {"stations": ["a", "b", "c"], "rate": [1, 1, 0.5], "scrap": 0.001}
     result = run(line_job({"kind": kind, "jobs": 5000}, **service, **model))
     assert words in text_of(result, code)
     assert metrics(result)["cycle_time"]["high"] is None
 
 
 def test_large_buffers_that_fill_slowly_are_not_taken_for_an_overload():
-    model = {"service": [0.98, "gamma(mean=1, cv=0.1)"], "buffer": 500, "transit": 1}
+    model = {"service": [0.98, "gamma(mean=1, cv=0.1)"], "buffer": 500, "scrap": [0.001, 0]}
     result = run(line_job({"kind": "replicate", "jobs": 1000}, **model))
     assert not result.warnings
     assert 500 < metrics(result)["wip"]["estimate"] <= 502  # The buffer is all but full.

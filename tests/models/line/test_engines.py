@@ -20,6 +20,8 @@ USING = {
     Feature.FAILURES: {"uptime": [9, math.inf, math.inf], "repair": 1},
     Feature.ARRIVALS: {"arrivals": 2},
     Feature.UNLIMITED_BUFFERS: {"buffer": [1, math.inf]},
+    Feature.TRANSIT: {"transit": [0, 3]},
+    Feature.TOOL_CHANGES: {"maintenance": [{"every_jobs": 5, "time": 1}]},
 }
 
 

@@ -25,7 +25,7 @@ from parsim.models.line.lines import lines_of
 from parsim.models.line.path import cells, recursion
 from parsim.models.line.recursion import layout
 from parsim.models.line.recursion.runner import ALWAYS, Runner
-from parsim.models.line.recursion.streams import failing_of, streams_of
+from parsim.models.line.recursion.streams import failing_of, handover_samplers, streams_of
 from parsim.models.line.recursion.tallies import CYCLE, DONE
 from parsim.models.line.recursion.ticks import tick_of
 from parsim.models.line.replications import run, traits
@@ -186,8 +186,10 @@ def test_an_antithetic_replication_of_its_own_streams_agrees_with_simpy(
     plan = Plan(seed, None, 150.0, float(warmup), common=False, antithetic=True)
     (tick,) = run.ticks(lines_of([line]), plan)
     streams = streams_of(line, seed, PATH_STREAM, tick)
-    names = [(purpose, j) for j in range(len(line.stations)) for purpose in (4, 5, 6)] + [(7, 0)]
-    for sampler, name in zip(streams.samplers, names, strict=True):
+    names = [(purpose, j) for j in range(len(line.stations)) for purpose in (4, 5, 6)]
+    for j, station in enumerate(line.stations):
+        names += [(9 + i // 2, j) for i in range(handover_samplers(station))]
+    for sampler, name in zip(streams.samplers, [*names, (7, 0)], strict=True):
         low, high, *_ = markov_line.philox(
             (PATH_STREAM, *name, scenario), divmod(seed, 2**32)[::-1]
         )
@@ -198,7 +200,8 @@ def test_an_antithetic_replication_of_its_own_streams_agrees_with_simpy(
 
     block = block_of([line], plan, range(number, number + 1), scenario, LANES)
     found = wide.integers(block.sums["stations"][0]).T.tolist()
-    assert found == [outcome.busy, outcome.down, outcome.starved, outcome.queue]
+    kinds = "busy", "down", "starved", "queue", "changing", "carried"
+    assert found == [getattr(outcome, kind) for kind in kinds]
     cycles = [left - entry for entry, left in outcome.exits if left > since or not warmup]
     assert block.values["jobs"] == len(cycles)
     assert block.values["held"] == float(sum(cycles) * tick)

@@ -20,6 +20,8 @@ from parsim.models.line.recursion.runner import ALWAYS, Runner
 from parsim.models.line.recursion.streams import streams_of
 from parsim.models.line.recursion.tallies import (
     BUSY,
+    CARRIED,
+    CHANGING,
     CYCLE,
     DONE,
     DOWN,
@@ -59,10 +61,10 @@ def phantoms(line):
 
 
 def kept_departures(line, state):
-    """Return the latest departures that a state keeps for each station, oldest first."""
+    """Return when each station's machines were last free, as a state keeps that, oldest first."""
     lengths = layout_of(line).spans[:, 1].tolist()
     ends = list(itertools.accumulate(lengths))
-    return [state[ends[i] - lengths[i] : ends[i]] for i in range(4, len(ends), 4)]
+    return [state[ends[i] - lengths[i] : ends[i]] for i in range(5, len(ends), 5)]
 
 
 def pieces_of(running, edges, window=ALWAYS):
@@ -84,8 +86,9 @@ def check_departures(line, seed, tick, cuts):
     outcome = simulated(line, streams, whole.reach)
     expected = [
         np.array([0] * before + times)[:STEPS]
-        for before, times in zip(phantoms(line), outcome.departures, strict=True)
+        for before, times in zip(phantoms(line), outcome.frees, strict=True)
     ]
+    exits = [0] * phantoms(line)[-1] + outcome.departures[-1]
 
     found = [
         [clock + piece.clock + kept[-1] for kept in kept_departures(line, state)]
@@ -99,7 +102,7 @@ def check_departures(line, seed, tick, cuts):
         last = piece.last - 1
         latest = [clocks[last], *(times[last] for times in expected)]
         assert clock + piece.clock == clocks[last]
-        assert clock + piece.exit == expected[-1][last]
+        assert clock + piece.exit == exits[last]
         assert clock + piece.floor == min(latest)
         if not phantoms(line)[-1]:
             assert clock + piece.reach == max(latest)
@@ -124,8 +127,12 @@ def check_tallies(line, seed, tick, cuts, ends):
     assert table[:, DOWN].tolist() == outcome.down
     assert table[:, STARVED].tolist() == outcome.starved
     assert table[:, QUEUE].tolist() == outcome.queue
+    assert table[:, CHANGING].tolist() == outcome.changing
+    assert table[:, CARRIED].tolist() == outcome.carried
     spans = np.array([station.machines * (closes - since) for station in line.stations], object)
-    assert (spans - table[:, [BUSY, DOWN, STARVED]].sum(axis=1)).tolist() == outcome.blocked
+    assert (
+        spans - table[:, [BUSY, DOWN, STARVED, CHANGING]].sum(axis=1)
+    ).tolist() == outcome.blocked
 
     cycles = [left - entry for entry, left in outcome.exits if left > since]
     assert (totals[DONE], totals[CYCLE]) == (len(cycles), sum(cycles))

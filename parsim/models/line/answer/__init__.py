@@ -10,7 +10,7 @@ from parsim.core.words import count, some_of
 from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import buffers
-from parsim.models.line.answer.limits import tightest
+from parsim.models.line.answer.limits import slowest_conveyor, tightest
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
@@ -51,7 +51,7 @@ class LineAnswer(PlantAnswer):
 
     def outline(self, job: JobSpec[Any, Any], scenario: int) -> str:
         line = _line(job, scenario)
-        stations, pace = line.stations, max(line.paces)
+        stations = line.stations
         if line.extras:
             return self._outline_of_plant(job, scenario)
         if line.features:
@@ -64,10 +64,16 @@ class LineAnswer(PlantAnswer):
             facts.append(count(sum(station.machines for station in stations), "machine"))
         if failing := sum(station.failures is not None for station in stations):
             facts.append(f"failures at {count(failing, 'station')}")
+        if changing := sum(bool(station.changes) for station in stations):
+            facts.append(f"tool changes at {count(changing, 'station')}")
         if line.buffers:
             facts.append(_span("buffer", line.buffers))
+        conveyor = slowest_conveyor(line)
+        pace = 1 / conveyor[0] if conveyor else max(line.paces)
         limit = f"at most {self.amount(1 / pace, 'throughput', 'g')}"
-        if len(line.bottlenecks) == 1:
+        if conveyor:
+            limit += f", the rate of {conveyor[1]}"
+        elif len(line.bottlenecks) == 1:
             limit += f", the rate of station {line.names[line.bottlenecks[0]]}"
         if line.arrivals:
             rate, load = self.scale("throughput") / line.arrivals.mean, pace / line.arrivals.mean
@@ -136,8 +142,11 @@ class LineAnswer(PlantAnswer):
         facts: Pictures = {"bottlenecks": limits}
         if not job.model.scenarios.plain:
             facts["layout"] = layout
+        given = job.model.scenarios[featured].given
         if line.extras:
-            facts["other_limit"] = tightest(line, job.model.scenarios.plant(featured))
+            facts["other_limit"] = tightest(given, job.model.scenarios.plant(featured))
+        elif given.extras:
+            facts["other_limit"] = slowest_conveyor(line)
         shifts = {own.value.mean for own in line.entries("shifts") if own}
         if len(shifts) == 1 and line.entries("shifts")[-1] and 0 < min(shifts) < 1:
             facts["on_shift"] = shifts.pop()

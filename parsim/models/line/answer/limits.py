@@ -1,8 +1,9 @@
-"""What holds a real line below its slowest station: a rework rig, a crew, or too few pallets."""
+"""What holds a real line below its slowest station: a conveyor, a rig, a crew or pallets."""
 
 from collections.abc import Iterator
 
 from parsim.core.words import count
+from parsim.models.line.answer.buffers import station
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.lowering.loops import circuits
 from parsim.models.line.spec import LineSpec
@@ -12,6 +13,14 @@ from parsim.models.plant.spec import PlantSpec
 
 Limit = tuple[float, str]
 """The good parts per unit of time that something allows, and its name in a sentence."""
+
+
+def slowest_conveyor(line: LineSpec) -> Limit | None:
+    """Return what a folded line's slowest conveyor passes, if every station could make more."""
+    pace, j = max(((pace, j) for j, pace in line.conveyor_paces.items()), default=(0.0, 0))
+    if pace <= max(line.paces):
+        return None
+    return 1 / pace, f"the conveyor after {station(line.names[j])}"
 
 
 def tightest(line: LineSpec, plant: PlantSpec) -> Limit | None:

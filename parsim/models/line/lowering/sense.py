@@ -37,13 +37,18 @@ def check_size(line: LineSpec, products: int) -> None:
             raise Fault(f"model.{key}", f"{over} {fix}")
 
 
-def check_flow(line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: PlantSpec) -> None:
-    """Refuse a conveyor with no places, and a start that nothing holds back."""
+def check_conveyors(line: LineSpec) -> None:
+    """Refuse a conveyor with no places."""
     transits = line.entries("transit")
     for name, size, transit in zip(line.names, line.buffers, transits, strict=False):
         if transit and not size:
             cause = f"is 0 after {shown(name)}, but a part holds a place while it is in transit."
             raise Fault("model.buffer", f"{cause} Give it 1 or more, or a transit of 0.")
+
+
+def check_flow(line: LineSpec, layout: Layout, loops: Sequence[Circuit], plant: PlantSpec) -> None:
+    """Refuse a conveyor with no places, and a start that nothing holds back."""
+    check_conveyors(line)
     steps = [step for product in plant.products for step in product.route]
     if not any(step.time.mean for step in steps):
         raise Fault("model.service", "is zero at every station. Give at least one a positive time.")

@@ -34,7 +34,7 @@ class EventPath:
     def __init__(self, job: JobSpec[EventLineModel, PathSpec], scenario: int) -> None:
         scenarios = job.model.scenarios
         self._seed, self._study, self._name = job.seed, job.study, scenarios.name(scenario)
-        self._line, self._plant = scenarios[scenario].line, scenarios.plant(scenario)
+        self._line, self._plant = scenarios[scenario].given, scenarios.plant(scenario)
         self._static = loading(self._plant)
         self._pilots: FoundWarmup | None = None
         self._rows: dict[str, list[dict[str, Any]]] = {}

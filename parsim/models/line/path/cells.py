@@ -15,6 +15,7 @@ from parsim.models.line.recursion.runner import Piece
 from parsim.models.line.recursion.tallies import KINDS, QUEUE, Window
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.stations import station_shares
+from parsim.models.plant.warmups import NEGLIGIBLE
 from parsim.stats import batches
 from parsim.studies.outputs import Estimate
 from parsim.studies.path.measurement import Measurement, Periods
@@ -46,7 +47,10 @@ def measure(
     """Work out the statistics of a window. Only an unstable line comes with a `capacity`."""
     ticks = window.closes - window.since
     stations, area = station_shares(line, _total(pieces, slice(None)), ticks)
-    found = estimates.measure(line, study, _cells(pieces, window, tick, area), stations, capacity)
+    changes = [change for station in line.stations for change in station.changes]
+    counts = [c.every for c in changes if c.time.mean > NEGLIGIBLE * c.every * line.pace]
+    run, cycle = _cells(pieces, window, tick, area), max(counts, default=0) * line.pace
+    found = estimates.measure(line, study, run, stations, capacity, cycle=cycle)
     if capacity:
         _without_steady_state(found, line, pieces)
     return found

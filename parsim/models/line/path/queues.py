@@ -56,6 +56,8 @@ def queues_of(
     for j, size in enumerate([math.inf if line.arrivals else 0, *line.buffers]):
         if not size:
             continue
+        if j:  # The jobs in transit hold places too.
+            size = max(1.0, size - rate * line.stations[j - 1].transit)
         waiting = stations[j]["queue"]
         drift = starved[j] + blocked[j]
         seen = max(0.0, min(waiting, size - waiting))
@@ -79,6 +81,7 @@ def _variance(station: Station) -> float:
         uptime, repair = station.failures
         spacing = uptime.variance / square(uptime.mean)
         variance += station.failures_per_job * (repair.variance + spacing * square(repair.mean))
+    variance += sum(change.time.variance / change.every for change in station.changes)
     return variance / square(station.machines)
 
 

@@ -131,13 +131,14 @@ class RecursionRun(LinePath):
         steps = 4.0 * (span or 0)
         if not span or any(station.keeps_age for station in line.stations):
             lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
+            lives += [change.every for station in line.stations for change in station.changes]
             filling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
             steps = max(steps, jobs / 16, 10 * line.places, min(jobs, filling))
             cause = _KEEPS_AGE if span else f"the line does not couple: {self._why_whole()}"
             noted.append(findings.warmup_by_rule_of_thumb(cause=cause))
         if self._study.jobs:
             return int(rounded(steps))
-        return rounded(steps * self._pilot.pace)
+        return rounded(steps * self._pilot.pace + line.transit)
 
     def _pass(self, closes: int, jobs: float) -> Procedure[None]:
         """Add steps until none that is left can touch the window."""

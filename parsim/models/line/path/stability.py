@@ -86,9 +86,9 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
             break
         effort = min(most, max(_FIRST_STEPS, effort * _GROWTH))
         for i in unknown:
-            stations = sections[i].stations
-            rare = (s for s in stations if effort * s.failures_per_job < FEWEST_FAILURES)
-            unseen = math.fsum(station.repair_per_job for station in rare)
+            stops = (stop for station in sections[i].stations for stop in station.stoppages)
+            rare = (stop for stop in stops if effort * stop.per_job < FEWEST_FAILURES)
+            unseen = math.fsum(stop.per_job * stop.time.mean for stop in rare)
             batches = saturated_paces(sections[i], seed, effort, BATCHES)
             paces[i] = _measured(sections[i], batches, unseen, _SURE)
     if growing is None:
@@ -112,14 +112,16 @@ def overload(line: LineSpec, seed: int, steps: float, confidence: float) -> Over
 
 def _slowest_pace(section: LineSpec) -> float:
     """Return a section's pace if every job took the longest time that it can."""
-    return max(math.inf if s.failures else s.service.longest / s.machines for s in section.stations)
+    own = (math.inf if s.stoppages else s.service.longest / s.machines for s in section.stations)
+    return max([*own, *section.conveyor_paces.values()])
 
 
 def _bounds(section: LineSpec) -> _Pace:
-    """At worst, it holds so few jobs that none ever waits for a machine."""
+    """At worst, it holds so few jobs that none ever waits for a machine, or on a conveyor."""
     stations, least = section.stations, section.pace
     work = math.fsum(station.pace * station.machines for station in stations)
-    most = min(_slowest_pace(section), work / min(station.machines for station in stations))
+    room = [*(s.machines for s in stations), *(section.buffers[j] for j in section.conveyor_paces)]
+    most = min(_slowest_pace(section), (work + section.transit) / min(room))
     return _Pace(least, least if equal(least, most) else most)
 
 

@@ -69,7 +69,7 @@ class RareEvents:
         self._paced = any(not queue.drift for queue in queues)
 
         held = [
-            shares["queue"] + station.machines * (1 - shares["starved"])
+            shares["queue"] + station.machines * (1 - shares["starved"]) + rate * station.transit
             for station, shares in zip(line.stations, stations, strict=True)
         ]
         wip, before, places = math.fsum(held), 0.0, math.inf if line.arrivals else 0.0
@@ -86,9 +86,11 @@ class RareEvents:
             overruns = np.maximum(0, rate * _tail(station.service) - machines)
             cause = f"the longest process times of station {name}"
             self._add(cause, 1.0, self._stop(overruns, *around))
-            if station.failures and (chance := station.failures_per_job):
-                costs = self._stop(rate * _tail(station.failures.repair), *around, 1 / chance)
-                self._add(f"the longest repairs of station {name}", chance, costs)
+            stops = "stops" if station.changes else "repairs"
+            for chance, time in station.stoppages:
+                if chance:
+                    costs = self._stop(rate * _tail(time), *around, 1 / chance)
+                    self._add(f"the longest {stops} of station {name}", chance, costs)
 
         sources = np.repeat(np.arange(len(self._causes)), len(_CHANCES))
         chances, self._ranked = np.concatenate(self._chances), []

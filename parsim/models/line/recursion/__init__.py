@@ -13,6 +13,8 @@ those after it run that many jobs behind. The line starts with phantoms in their
 no time and are not counted. In steps, every station then looks 1 back at its own departures, and
 B + 1 back at those of the next station.
 
+A transit or a tool change adds to these: see `handovers`.
+
 Times are whole ticks, relative to a clock that the caller keeps.
 
 Start with `path`, whose steps a `runner` takes. `chunks.advance` is the loop: it draws from

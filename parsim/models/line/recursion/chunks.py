@@ -7,9 +7,10 @@ import numpy as np
 from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random import draws
-from parsim.kernels.registers import ORIGIN, one_time
+from parsim.kernels.registers import ORIGIN, one_time, width_of
 from parsim.models.line.recursion.ageing import use_lives
 from parsim.models.line.recursion.failures import Scratch, add_repairs
+from parsim.models.line.recursion.handovers import draw_handovers
 from parsim.models.line.recursion.steps import take_steps
 from parsim.models.line.recursion.streams import (
     AGEING,
@@ -26,7 +27,7 @@ from parsim.models.line.recursion.wear import WHOLE, draw_words, wear_single
 
 FARTHEST = 2**61
 """No chunk starts with a time that is further than this from the clock."""
-_DEPARTURES, _FINISHES, _ENTRIES, _LIVES, _SPANS = range(5)
+_DEPARTURES, _SENT, _FINISHES, _ENTRIES, _LIVES, _SPANS = range(6)
 """The parts of a row's state, as in `Layout.spans`."""
 
 
@@ -54,7 +55,8 @@ def point(rows: Any, shape: Shape) -> tuple[int, int, int]:
         row = rows[r]
         row.before, row.entries = before, entries
         row.ahead = rows[r + 1].at - row.lag if row.lag else 0
-        before = row.at
+        before = row.at + row.apart
+        row.room = before - max(1, row.lag - 1) if row.lag else 0
         if row.machines > 1:
             entries = shape.entries
     return starts, before, entries
@@ -96,10 +98,11 @@ def slide(row: Any, times: Integers, count: int, width: int) -> None:
     """Move a row on by some steps. Each of its places holds `width` times."""
     row.at += count
     if row.at > row.end:
-        source = np.uint64((row.at - row.history) * width)
-        target = np.uint64((row.home - row.history) * width)
-        for i in range(np.uint64(row.history * width)):
-            times[target + i] = times[source + i]
+        for second in range(2 if row.apart else 1):
+            source = np.uint64((row.at + second * row.apart - row.history) * width)
+            target = np.uint64((row.home + second * row.apart - row.history) * width)
+            for i in range(np.uint64(row.history * width)):
+                times[target + i] = times[source + i]
         row.at = row.home
 
 
@@ -122,7 +125,7 @@ def advance(
     It stops early once the window is past, or the times near `FARTHEST`. Also return the line's
     floor, before which no later step has a time, and its reach, the latest time so far.
     """
-    top = first_row(shape)
+    top, like = first_row(shape), one_time()
     while True:
         floor, reach = 2**63 - 1, 0
         for r in range(top, len(rows)):
@@ -134,7 +137,9 @@ def advance(
         places = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(streams, rows, r, times, step, count, scratch)
-        take_steps(streams, rows, times, scratch, shape.entries, shape.run, step, count, one_time())
+            if rows[r].apart:
+                draw_handovers(streams, rows[r], times, step, count, scratch, width_of(like))
+        take_steps(streams, rows, times, scratch, shape.entries, shape.run, step, count, like)
         for r in range(1, len(rows)):
             tally_station(streams, rows, r, times, step, count, window, totals, scratch)
         tally_jobs(times, places, step, count, window, totals, buckets, tap)
@@ -170,7 +175,7 @@ def save_state(
     for span in range(len(spans)):
         row, kind = rows[span // _SPANS], span % _SPANS
         first, length, least = spans[span, 0], spans[span, 1], 0
-        if kind == _DEPARTURES:
+        if kind in (_DEPARTURES, _SENT):
             first, least = first + row.at - row.home, floor
         shift = 0 if kind == _LIVES else clock
         for i in range(length):

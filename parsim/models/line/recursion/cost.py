@@ -43,4 +43,6 @@ def _nanoseconds(station: Station) -> float:
         nanoseconds += 3 + 150 * station.failures_per_job
     elif station.failures:
         nanoseconds += 1 + station.failures_per_job * (35 if station.ages else 15)
+    if station.hands_over:
+        nanoseconds += 1.4 + sum(10 / change.every for change in station.changes)
     return nanoseconds

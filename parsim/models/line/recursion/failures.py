@@ -2,7 +2,7 @@
 
 A machine fails when its life is less than the work left. Failure f during a station's k-th job
 takes the Philox call with the index k, in part 2 + f of the repair's stream: a word for the repair,
-one for the next life, and a finer one for each.
+one for the next life, and a finer one for each. The last also picks the kind, of several.
 
 An exponential life has no memory, so it is drawn afresh for each job, as draw k of the uptime's
 stream, and repairs can be added to the process times beforehand. Any other life depends on
@@ -34,13 +34,15 @@ class Scratch(NamedTuple):
     """`_ROWS` rows, end to end. Callers may use `LIVES` and `WORK` between calls."""
     replications: Integers
     """Each lane's replication, if lanes are in use."""
+    jobs_done: Integers
+    """For each lane, the jobs that its tools had done before the run, if that is staggered."""
 
 
 def scratch_for(chunk: int) -> Scratch:
     """Return working memory for a chunk."""
     words = draws.scratch(chunk)
     failed = aligned((_ROWS * words.shape[1],), np.int64)
-    return Scratch(words, draws.scratch(chunk), failed, aligned((LANES,), np.int64))
+    return Scratch(words, draws.scratch(chunk), failed, *aligned((2, LANES), np.int64))
 
 
 @helper
@@ -59,7 +61,8 @@ def _failure_in(streams: Streams, base: int, job: int, part: int) -> tuple[int, 
     repair, uptime = streams.samplers[base + REPAIR], streams.samplers[base + UPTIME]
     x0, x1, x2, x3 = draws.call(repair.key, job, part)
     life = draws.invert(streams.tables, uptime, x1, x3)
-    return draws.invert(streams.tables, repair, x0, x2), max(1, life)
+    kind = draws.part_of(streams.tables, repair, x3)
+    return draws.invert(streams.tables, kind, x0, x2), max(1, life)
 
 
 @helper
@@ -211,7 +214,7 @@ def _pack(scratch: Scratch, i: int, place: int, job: int, part: int, work: int) 
 def _draw_round(streams: Streams, base: int, count: int, scratch: Scratch) -> None:
     """Draw one `failure` for each of `count` packed jobs."""
     failed, tables, words = scratch.failed, streams.tables, (scratch.words, scratch.more_words)
-    if count > 2:
+    if count > 2 and streams.samplers[base + REPAIR].kind != draws.MIXED:
         repair, uptime = streams.samplers[base + REPAIR], streams.samplers[base + UPTIME]
         jobs, parts = row_at(scratch, _JOB), row_at(scratch, _PART)
         for i in range(0, count, calls.calls_at_once()):

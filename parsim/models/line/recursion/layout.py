@@ -22,7 +22,9 @@ from parsim.models.line.recursion.streams import (
     COUNTED,
     NEVER,
     RELIABLE,
+    SAMPLERS,
     failing_in_a_path,
+    handover_samplers,
     stretch_of,
 )
 from parsim.models.line.spec import LineSpec
@@ -35,6 +37,9 @@ _WORN = 3
 """The words of a `COUNTED` machine's state."""
 _CACHED_STATIONS = 256
 """A longer line takes shorter chunks, to stay in the cache."""
+
+SINGLE, PAIR, GENERAL, HANDING = 0, 1, 2, 4
+"""Which code takes a station's steps. `HANDING` is added if the station has `handovers`."""
 
 ROW = np.dtype(
     [
@@ -50,6 +55,7 @@ ROW = np.dtype(
             "machines",
             "behind",  # How many phantoms it starts before its first job.
             "failing",
+            "form",
             "pending",  # Where its pending completions are; their entries and lives follow.
             "entries",  # Where the entry times of the chunk's jobs are.
             "lives",  # If it ages, where the lives are that the chunk's jobs find.
@@ -61,6 +67,11 @@ ROW = np.dtype(
             "down",
             "work",  # Where the chunk's process times are, without and with repairs.
             "worked",
+            "apart",  # With `handovers`, how far on its second row is. Otherwise 0.
+            "room",  # Where the times in that are, before which the chunk's jobs have no place.
+            "stops",  # Where the chunk's tool changes are.
+            "handover",  # The first of its `handover_samplers`, and how many it has.
+            "samplers",
         )
     ]
 )
@@ -79,7 +90,8 @@ class Layout:
     run: int
     """How many steps in a row a station can take before the next one must."""
     spans: Integers
-    """The starts and lengths of each row's state: departures, pending jobs, entries and lives."""
+    """The starts and lengths of each row's state: departures, any second row, pending jobs, their
+    entries, and lives."""
 
     @functools.cached_property
     def words(self) -> int:
@@ -103,9 +115,10 @@ def layout_of(line: LineSpec) -> Layout:
         [station.machines for station in line.stations],
         [NONE if buffer == math.inf else buffer for buffer in (*line.buffers, math.inf)],
         [failing_in_a_path(station) for station in line.stations],
+        [handover_samplers(station) for station in line.stations],
     )
-    machines, buffers, failing = np.array(columns, np.int32)
-    size, run = lay_out(rows, machines, buffers, failing, space)
+    machines, buffers, failing, handovers = np.array(columns, np.int32)
+    size, run = lay_out(rows, machines, buffers, failing, handovers, space)
     machines = rows["machines"]
     rows["stretch"][1:] = [stretch_of(station) for station in line.stations]
     lives = np.where(
@@ -113,6 +126,10 @@ def layout_of(line: LineSpec) -> Layout:
     )
     spans = [
         (rows["home"] - rows["history"], rows["history"]),
+        (
+            rows["home"] + rows["apart"] - rows["history"],
+            np.where(rows["apart"], rows["history"], 0),
+        ),
         (rows["pending"], machines - 1),
         (rows["pending"] + machines, machines - 1),
         (rows["pending"] + 3 * machines - lives, lives),
@@ -135,23 +152,33 @@ def _whole_lines(times: int) -> int:
 
 @kernel
 def lay_out(
-    rows: Any, machines: Codes, buffers: Codes, failing: Codes, space: int
+    rows: Any, machines: Codes, buffers: Codes, failing: Codes, handovers: Codes, space: int
 ) -> tuple[int, int]:
     """Fill in the rows from the stations' columns. Return a `Layout`'s size and run."""
     size, lag, behind, run = 2 * space, 0, 0, 4
+    sampler = SAMPLERS * (len(rows) - 1)
     for r in range(len(rows)):
         row = rows[r]
         row.history, row.behind, row.machines, row.failing = max(1, lag), behind, 1, RELIABLE
         if r:
             row.machines, row.failing, lag = machines[r - 1], failing[r - 1], buffers[r - 1] + 1
         row.lag, behind = lag, behind + row.machines - 1
+        row.handover, row.samplers = sampler, handovers[r - 1] if r else 0
+        if row.samplers:
+            row.history, sampler = max(row.history, lag - 1), sampler + row.samplers
         if 0 < lag < run:
             run = min(lag, 2)
         # Moving a long history back is put off for as many steps as it has.
         kept, ageing = _whole_lines(row.history), row.failing >= AGEING
+        row.form = (
+            SINGLE if row.machines == 1 else PAIR if row.machines == 2 and not ageing else GENERAL
+        )
+        row.form += HANDING if row.samplers else 0
         row.at = row.home = size + kept
         row.end = row.home + (kept if kept > space // 8 else 0)
-        row.lives = row.end + space
+        row.apart = row.end + space - size if row.samplers else 0
+        row.stops = row.end + row.apart + space + _LINE
+        row.lives = row.stops + space if row.samplers else row.end + space
         row.counts = row.lives + (space if ageing else 0)
         end = row.pending = row.counts + (space if row.failing == COUNTED else 0)
         if ageing or row.machines > 1:

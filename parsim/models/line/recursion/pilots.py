@@ -84,10 +84,10 @@ def pilot(source: PathDraws, jobs: float, longest_span: int) -> Pilot:
 def _span(line: LineSpec, walk: Walk, longest: int) -> int | None:
     """Double a span until empty starts forget within it.
 
-    A young line is itself nearly empty, so it is aged first. The span covers a failure, since a
+    A young line is itself nearly empty, so it is aged first. The span covers a stop, since a
     line may be simple between them. Trials start at uneven steps, to miss any rhythm.
     """
-    failures = math.fsum(station.failures_per_job for station in line.stations)
+    failures = math.fsum(stop.per_job for station in line.stations for stop in station.stoppages)
     span = max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest > 1 else 0)
     while span <= longest:
         walk.take(_AGE_SPANS * span - walk.step)

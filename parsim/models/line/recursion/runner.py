@@ -31,7 +31,7 @@ ALWAYS = Window(-_FOREVER, -_FOREVER, _FOREVER, 0, _FOREVER)
 class Piece(NamedTuple):
     """What happened in a range of steps. Its times count from the clock at its start.
 
-    The clock is the latest arrival, or else the latest departure from the first station.
+    The clock is the latest arrival, or else when the first station was last free.
     """
 
     first: int
@@ -97,7 +97,7 @@ class Runner:
                 raise ParsimError(OVERLOADED)
             state, step = self._save(now, floor), reached
             if step == last or offset + floor > window.closes:
-                ends = now, floor, int(times[places[-1] - 1]), reach
+                ends = now, floor, int(times[places[-1] + rows["apart"][-1] - 1]), reach
                 now, floor, left, reach = (offset + time for time in ends)
                 counts = sketch.take(self._buckets) if len(self._buckets) else None
                 return state, Piece(first, last, now, floor, left, reach, totals, counts)

@@ -16,12 +16,21 @@ from parsim.kernels.registers import after, get, put, swap_if_later, width_of
 from parsim.models.line.recursion.ageing import use_lives
 from parsim.models.line.recursion.cost import FEW_MACHINES
 from parsim.models.line.recursion.failures import Scratch
+from parsim.models.line.recursion.layout import GENERAL, HANDING, PAIR, SINGLE
 from parsim.models.line.recursion.streams import AGEING, SAMPLERS, Streams
 from parsim.models.line.recursion.wear import wear_parallel
 
-Places = tuple[int, int, int]
+Places = tuple[int, int, int, int, int, int]
 """Where a station's first step of a run has its process time, its departure, and the departure
-that unblocks it."""
+that unblocks it. With `handovers`, also its second row, its `room` and its `stops`, and else 0."""
+
+
+@helper
+def _places(row: Any, t: int, handing: bool) -> Places:
+    if not handing:
+        return row.worked + t, row.at + t, row.ahead + t, 0, 0, 0
+    sent = row.at + row.apart + t
+    return row.worked + t, row.at + t, row.ahead + t, sent, row.room + t, row.stops + t
 
 
 @helper
@@ -32,10 +41,17 @@ def _finish(times: Integers, places: Places, i: int, arrival: Any, free: Any) ->
 
 @helper
 def _depart(times: Integers, places: Places, i: int, finish: Any) -> Any:
-    """Let a finished job leave as soon as it has a place, and return when that is."""
-    leaves = later(finish, get(times, places[2] + i, finish))
-    put(times, places[1] + i, leaves)
-    return leaves
+    """Let a finished job leave as soon as it has a place. Return when its machine is free."""
+    _, own, ahead, sent, room, stops = places
+    unblocked = get(times, ahead + i, finish)
+    if sent:
+        leaves = later(finish, later(unblocked, get(times, room + i, finish)))
+        put(times, sent + i, after(times, sent + i, leaves))
+        free = after(times, stops + i, leaves)
+    else:
+        free = later(finish, unblocked)
+    put(times, own + i, free)
+    return free
 
 
 @helper
@@ -43,13 +59,14 @@ def _single(times: Integers, places: Places, run: int, arrivals: Any) -> Any:
     """Take a run of steps at a single machine. Return their departures."""
     a, b, c, d = arrivals
     free = get(times, places[1] - 1, a)
-    if run == 1:  # The same, with less to do once the arrival is known.
+    if run == 1 and not places[3]:  # The same, with less to do once the arrival is known.
         least = later(after(times, places[0], free), get(times, places[2], a))
         a = later(after(times, places[0], a), least)
         put(times, places[1], a)
         return a, b, c, d
     a = _depart(times, places, 0, _finish(times, places, 0, a, free))
-    b = _depart(times, places, 1, _finish(times, places, 1, b, a))
+    if run > 1:
+        b = _depart(times, places, 1, _finish(times, places, 1, b, a))
     if run == 4:
         c = _depart(times, places, 2, _finish(times, places, 2, c, b))
         d = _depart(times, places, 3, _finish(times, places, 3, d, c))
@@ -136,14 +153,16 @@ def _parallel(
     entries: int,
     job: int,
     steps: tuple[int, int],
-    ageing: bool,
+    unusual: bool,
     like: Any,
 ) -> None:
     """Take some of the chunk's steps, at any number of machines.
 
-    Each call is inlined, and its loop trimmed to what is known there of `ageing`.
+    Each call is inlined. Its loop is trimmed, unless the station is `unusual`: it may then age, or
+    have `handovers`.
     """
-    places, machines = (row.worked, row.at, row.ahead), row.machines
+    places, machines = _places(row, 0, unusual and row.apart > 0), row.machines
+    ageing = unusual and row.failing >= AGEING
     free, first, last = get(times, row.at + steps[0] - 1, like), row.pending, machines - 1
     for t in range(*steps):
         if ageing and row.failing == AGEING:
@@ -175,18 +194,25 @@ def _four(times: Integers, at: int, like: Any) -> Any:
 
 
 @helper
-def _take_run(rows: Any, r: int, times: Integers, entries: int, t: int, run: int, like: Any) -> int:
-    """Take a run of steps from the chunk's t, from row r on. Return any row that it cannot take."""
-    handed = _four(times, rows[np.uint64(r)].before + t, like)
+def _take_run(
+    rows: Any, r: int, times: Integers, entries: int, t: int, run: int, handing: bool, like: Any
+) -> int:
+    """Take a run of steps from the chunk's t, from row r on. Return any row that it cannot take.
+
+    It takes either rows with `handovers`, or rows without.
+    """
+    handed, kind = _four(times, rows[np.uint64(r)].before + t, like), HANDING if handing else 0
     while r < len(rows):
         row = rows[np.uint64(r)]
-        places = row.worked + t, row.at + t, row.ahead + t
-        if row.machines == 1:
+        places = _places(row, t, handing)
+        if row.form == kind + SINGLE:
             handed = _single(times, places, run, handed)
-        elif row.machines == 2 and row.failing < AGEING and width_of(like) == 1:
+        elif row.form == kind + PAIR and width_of(like) == 1:
             handed = _pair(times, places, run, handed, (row.entries + t, entries + t), row.pending)
         else:
             break
+        if handing:
+            handed = _four(times, places[3], like)
         r += 1
     return r
 
@@ -205,21 +231,24 @@ def take_steps(
 ) -> None:
     """Take a chunk of `count` steps, of which the first is the line's `step`."""
     t, run = 0, run if width_of(like) == 1 else min(2, run)
+    general = GENERAL if width_of(like) == 1 else PAIR
     while t < count:
         if t + run > count:
             run = 1
         r = 1
         while r < len(rows):
-            if run == 4 and width_of(like) == 1:
-                r = _take_run(rows, r, times, entries, t, 4, like)
+            if rows[np.uint64(r)].apart:
+                r = _take_run(rows, r, times, entries, t, run, True, like)
+            elif run == 4 and width_of(like) == 1:
+                r = _take_run(rows, r, times, entries, t, 4, False, like)
             elif run == 2:
-                r = _take_run(rows, r, times, entries, t, 2, like)
+                r = _take_run(rows, r, times, entries, t, 2, False, like)
             else:
-                r = _take_run(rows, r, times, entries, t, 1, like)
-            if r < len(rows):
+                r = _take_run(rows, r, times, entries, t, 1, False, like)
+            while r < len(rows) and rows[np.uint64(r)].form % HANDING >= general:
                 row, base = rows[np.uint64(r)], SAMPLERS * (r - 1)
                 job, steps = step - row.behind, (t, t + run)
-                if row.failing >= AGEING:
+                if row.failing >= AGEING or row.apart:
                     _parallel(streams, row, base, times, scratch, entries, job, steps, True, like)
                 else:
                     _parallel(streams, row, base, times, scratch, entries, job, steps, False, like)

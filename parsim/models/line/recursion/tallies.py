@@ -2,6 +2,7 @@
 
 Each step gives a station three intervals: a job waits from its arrival to its start, a machine is
 starved from its last departure to that start, and the job is then worked on or waits for repairs.
+With `handovers` there are two more: a tool is changed, and the job is carried to the next station.
 They are cut to the window. A machine is blocked for the rest of it.
 
 Totals are a row for each station of `KINDS` sums of ticks, then the line's own `LINE_KINDS`.
@@ -23,6 +24,7 @@ from parsim.models.line.recursion.failures import (
     repairs_within,
     row_at,
 )
+from parsim.models.line.recursion.handovers import handed_within
 from parsim.models.line.recursion.streams import (
     COUNTED,
     MEMORYLESS,
@@ -32,7 +34,7 @@ from parsim.models.line.recursion.streams import (
     Streams,
 )
 
-BUSY, DOWN, STARVED, QUEUE, KINDS = range(5)
+BUSY, DOWN, STARVED, QUEUE, CHANGING, CARRIED, KINDS = range(7)
 LINE_KINDS = 4
 DONE, CYCLE, ENTERED, LEFT = range(-LINE_KINDS, 0)
 """The line's own totals, counted back from the end: the jobs that left in the window, and their
@@ -85,6 +87,10 @@ def tally_station(
         wide.add_one(totals, at + DOWN, row.down)
     elif end > since and earliest < closes:
         _cut_work(streams, rows, r, times, step, count, window, totals, scratch)
+    if row.apart:
+        changing, carried = handed_within(streams, row, times, (step, count), (since, closes), 1, 0)
+        wide.add_one(totals, at + CHANGING, changing)
+        wide.add_one(totals, at + CARRIED, carried)
     if not row.before:
         return
     arrivals, frees = np.uint64(row.before), np.uint64(row.at - 1)

@@ -17,7 +17,7 @@ def tick_of(line: LineSpec, span: float = 0.0) -> Fraction:
     step = line.arrivals.longest if line.arrivals else 0.0
     for station in line.stations:
         step += station.service.longest
-        step += station.longest_repairs
+        step += station.longest_repairs + station.longest_handover
         if station.failures and station.ages:
             span = max(span, station.failures.uptime.longest)
     return Fraction(10) ** tick_power(_longest_mean(line), step, span)

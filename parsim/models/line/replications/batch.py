@@ -11,7 +11,12 @@ from parsim.kernels.random.distributions import constant
 from parsim.kernels.random.draws import Tables
 from parsim.kernels.tally import wide
 from parsim.models.line.lines import Codes, Lines, used
-from parsim.models.line.recursion.streams import least_gap
+from parsim.models.line.recursion.streams import (
+    handover_samplers,
+    handover_times,
+    least_gap,
+    set_counts,
+)
 from parsim.models.line.replications.phases import NEW, starts_of
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.traits import Traits
@@ -55,13 +60,14 @@ class Batch(NamedTuple):
     step_seconds: Reals
     fewest: Reals
     samplers: Any
-    """A sampler for each time that the chosen lines use. The last is for `NONE`."""
+    """A sampler for each time that the chosen lines use, then their handovers', and `NONE`'s."""
     gaps: Integers
     """Each sampler's shift, if it is the time between arrivals."""
     tables: Tables
 
 
-MACHINES, BUFFER, FAILING, START = range(-4, 0)
+MACHINES, BUFFER, FAILING, START, HANDOVER, HANDOVERS = range(-6, 0)
+"""The last two are where a station's `handover_samplers` are, and how many it has."""
 
 
 def batch_of(
@@ -78,13 +84,20 @@ def batch_of(
     tick, chosen = Fraction(10) ** power, traits.powers == power
     columns = lines.service, lines.uptime, lines.repair, lines.machines, lines.buffer
     starts = starts_of(lines) if plan.stagger else np.full_like(traits.failing, NEW)
-    stations = np.array([*columns, traits.failing, starts], np.int32)
+    handing = used(lines.handover[lines.at_stations(chosen)])
+    sizes = np.zeros(len(lines.handing_over) + 1, np.int64)
+    sizes[handing] = [handover_samplers(lines.handing_over[i]) for i in handing]
+    handovers = (len(lines.times) + sizes.cumsum() - sizes)[lines.handover], sizes[lines.handover]
+    stations = np.array([*columns, traits.failing, starts, *handovers], np.int32)
     own = stations[:MACHINES, lines.at_stations(chosen)]
     codes = used(lines.arrivals[chosen], own.ravel())
-    some, tables = draws.build_samplers([*(lines.times[c] for c in codes), constant(0.0)], tick)
-    samplers = np.zeros(len(lines.times) + 1, draws.SAMPLER)
+    more = [time for i in handing for time in handover_times(lines.handing_over[i])]
+    times = [*(lines.times[code] for code in codes), *more, constant(0.0)]
+    some, tables = draws.build_samplers(times, tick)
+    set_counts(some[len(codes) :], (lines.handing_over[i] for i in handing))
+    samplers = np.zeros(len(lines.times) + len(more) + 1, draws.SAMPLER)
     gaps = np.zeros(len(samplers), np.int64)
-    samplers[[*codes, -1]] = some
+    samplers[[*codes, *range(len(lines.times), len(samplers))]] = some
     for code in used(lines.arrivals[chosen]):
         gaps[code] = least_gap(lines.times[code], tick)
 

@@ -2,9 +2,9 @@
 
 A window of jobs has its edges where two of them leave, which is not known beforehand. Until then
 an edge counts as infinitely late. With single machines that is exact, since no step has a time
-later than its own job's exit. With parallel machines, the group looks ahead: it saves its state a
-margin of steps before the edge, runs on to find it, and goes back. If the saved state already
-reached past the edge, the group begins again with a wider margin.
+later than its own job's exit. With parallel machines or tool changes, the group looks ahead: it
+saves its state a margin of steps before the edge, runs on to find it, and goes back. If the saved
+state already reached past the edge, the group begins again with a wider margin.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ from parsim.kernels.registers import ORIGIN
 from parsim.kernels.tally import wide
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion import chunks
-from parsim.models.line.recursion.streams import SAMPLERS, Streams
+from parsim.models.line.recursion.streams import Streams
 from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS, Window
 from parsim.models.line.replications import group as groups
 from parsim.models.line.replications import lanes, start
@@ -50,7 +50,7 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
     first = LATEST if at.saved >= 0 else at.phantoms + at.warmup
     last = at.phantoms + at.warmup + settings.jobs if settings.jobs and known else LATEST
     n = len(rows) - 1
-    samplers = group.samplers[: SAMPLERS * n + 1]
+    samplers = group.samplers[: rows[n].handover + rows[n].samplers + 1]
     streams = Streams(samplers, batch.tables, group.scratch.replications[0])
     shape = chunks.Shape(at.space - SLACK, at.space, at.run, top == 0)
     if at.width > 1:
@@ -68,9 +68,9 @@ def _advance(batch: Batch, group: Group, rows: Any, top: int, target: int) -> tu
 def _mark(group: Group, rows: Any, top: int) -> None:
     """Make the latest exit the next edge, and go back from any look ahead."""
     at, edges = group.cursor[0], group.edges
-    edge = min(at.known, CLOSES)
+    edge, last = min(at.known, CLOSES), rows[len(rows) - 1]
     for lane in range(at.width):
-        time = group.times[(rows[len(rows) - 1].at - 1) * at.width + lane] - ORIGIN
+        time = group.times[(last.at + last.apart - 1) * at.width + lane] - ORIGIN
         if at.known > CLOSES:  # The next period opens where the last one closed.
             for limb in range(2):
                 edges[lane, SINCE, limb] = edges[lane, CLOSES, limb]

@@ -18,8 +18,8 @@ from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion import failures
 from parsim.models.line.recursion.chunks import FARTHEST
+from parsim.models.line.recursion.handovers import fill
 from parsim.models.line.recursion.layout import ROW
-from parsim.models.line.recursion.streams import SAMPLERS
 from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS
 
 CURSOR = np.dtype(
@@ -77,14 +77,14 @@ class Group(NamedTuple):
     scratch: failures.Scratch
 
 
-def group_for(stations: int, width: int, sketching: bool, tapping: bool) -> Group:
-    """Return memory for lines of up to so many stations. Its times are yet to be given."""
+def group_for(stations: int, samplers: int, width: int, sketching: bool, tapping: bool) -> Group:
+    """Return memory for lines of up to so many stations and samplers, as yet without times."""
     cursor = np.zeros(1, CURSOR)
     cursor["step"] = -1
     return Group(
         cursor=cursor,
         rows=np.zeros(stations + 1, ROW),
-        samplers=np.zeros(SAMPLERS * stations + 1, SAMPLER),
+        samplers=np.zeros(samplers, SAMPLER),
         times=np.zeros(0, np.int64),
         totals=aligned(((KINDS * stations + LINE_KINDS) * width, 2), np.int64),
         clocks=np.zeros(2 * LANES + stations + 1, np.int64),
@@ -107,18 +107,13 @@ def tap_steps_left(group: Group) -> int:
 
 
 @helper
-def fill(values: Integers, first: int, last: int, value: int) -> None:
-    """Set `values[first:last]`."""
-    for i in range(np.uint64(first), np.uint64(last)):
-        values[i] = value
-
-
-@helper
 def empty(rows: Any, times: Integers, width: int) -> None:
     """Empty the line. The lives of machines that age are still to be drawn."""
     for row in rows:
         row.at = row.home
         fill(times, (row.home - row.history) * width, row.home * width, ORIGIN)
+        sent = row.home + row.apart
+        fill(times, (sent - row.history) * width, sent * width, ORIGIN)
         if row.machines > 1:
             fill(times, row.pending * width, (row.pending + 2 * row.machines) * width, ORIGIN)
 
@@ -150,6 +145,9 @@ def move_clocks(group: Group, rows: Any, top: int) -> bool:
         for row in rows:
             for at in range(row.at - row.history, row.at):
                 times[at * width + lane] = max(floor, times[at * width + lane]) - shift
+            if row.apart:  # The latest exit may lie before the floor, and is still to be read.
+                for at in range(row.at + row.apart - row.history, row.at + row.apart):
+                    times[at * width + lane] = max(0, times[at * width + lane] - shift)
             if row.machines > 1:
                 for at in range(row.pending, row.pending + 2 * row.machines):
                     times[at * width + lane] = max(0, times[at * width + lane] - shift)

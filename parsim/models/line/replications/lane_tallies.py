@@ -11,9 +11,12 @@ from parsim.kernels.random.draws import draw
 from parsim.kernels.simd import LANES, any_set, load, maximum, minimum, store
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion.failures import repairs_within
+from parsim.models.line.recursion.handovers import handed_within
 from parsim.models.line.recursion.streams import AGEING, RELIABLE, SAMPLERS, UPTIME, Streams
 from parsim.models.line.recursion.tallies import (
     BUSY,
+    CARRIED,
+    CHANGING,
     CYCLE,
     DONE,
     DOWN,
@@ -80,6 +83,21 @@ def tally_station(streams: Streams, rows: Any, r: int, group: Group, step: int, 
                 down += load(times, row.worked + t) - load(times, row.work + t)
     wide.add_lanes(totals, at + BUSY, worked - down, 0)
     wide.add_lanes(totals, at + DOWN, down, 0)
+
+
+@helper
+def tally_handovers(
+    streams: Streams, row: Any, at: int, group: Group, step: int, count: int
+) -> None:
+    """Add a chunk's tool changes and transit at one station, whose totals start `at`."""
+    sums = group.scratch.failed
+    for lane in range(LANES):
+        window = group.window[SINCE, lane], group.window[CLOSES, lane]
+        sums[lane], sums[LANES + lane] = handed_within(
+            streams, row, group.times, (step, count), window, LANES, lane
+        )
+    wide.add_lanes(group.totals, at + CHANGING, load(sums, 0), 0)
+    wide.add_lanes(group.totals, at + CARRIED, load(sums, 1), 0)
 
 
 @helper

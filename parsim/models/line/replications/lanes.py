@@ -10,11 +10,12 @@ from parsim.kernels import simd
 from parsim.kernels.arrays import Integers
 from parsim.kernels.jit import helper, routine
 from parsim.kernels.random.draws import fill_lanes
-from parsim.kernels.registers import ORIGIN, lane_times
+from parsim.kernels.registers import ORIGIN, lane_times, width_of
 from parsim.kernels.simd import LANES, load, maximum, minimum, store
 from parsim.models.line.recursion.ageing import use_lives
 from parsim.models.line.recursion.chunks import FARTHEST, Shape, first_row, point, slide
 from parsim.models.line.recursion.failures import Scratch, add_repairs
+from parsim.models.line.recursion.handovers import draw_handovers
 from parsim.models.line.recursion.steps import take_steps
 from parsim.models.line.recursion.streams import (
     AGEING,
@@ -24,8 +25,14 @@ from parsim.models.line.recursion.streams import (
     SERVICE,
     Streams,
 )
+from parsim.models.line.recursion.tallies import KINDS
 from parsim.models.line.replications.group import CLOSES, LANE_SPACE, LATEST, Group
-from parsim.models.line.replications.lane_tallies import latest, tally_jobs, tally_station
+from parsim.models.line.replications.lane_tallies import (
+    latest,
+    tally_handovers,
+    tally_jobs,
+    tally_station,
+)
 
 
 @helper
@@ -79,6 +86,7 @@ def advance(
     times are near `FARTHEST`. Either stops it early.
     """
     times, step, top = group.times, group.cursor[0].step, first_row(shape)
+    like = lane_times()
     while True:
         floor, reach = simd.int64(LATEST), simd.int64(0)
         for r in range(top, len(rows)):
@@ -92,10 +100,13 @@ def advance(
         _, exits, entries = point(rows, shape)
         for r in range(top, len(rows)):
             _draw(streams, rows, r, times, step, count, group.scratch)
-        like = lane_times()
+            if rows[r].apart:
+                draw_handovers(streams, rows[r], times, step, count, group.scratch, width_of(like))
         take_steps(streams, rows, times, group.scratch, shape.entries, shape.run, step, count, like)
         for r in range(1, len(rows)):
             tally_station(streams, rows, r, group, step, count)
+            if rows[r].apart:
+                tally_handovers(streams, rows[r], KINDS * (r - 1), group, step, count)
         low, high = max(0, first - step), min(count, last - step)
         if low < high:
             tally_jobs(group, len(rows) - 1, exits + low, entries + low, high - low)

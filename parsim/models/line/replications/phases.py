@@ -34,6 +34,7 @@ def starts_of(lines: Lines) -> Codes:
         lambda time: time.random, lambda time: time.variance < NEARLY_FIXED * square(time.mean)
     ).astype(np.bool_)
     service, failures = random[lines.service], random[lines.uptime] | random[lines.repair]
+    failures |= lines.of_handovers(lambda s: any(change.time.random for change in s.changes)) > 0
 
     # Parallel machines share their work unevenly if anything random can starve or block them.
     ends = lines.buffer == NONE
@@ -71,6 +72,12 @@ def extra_warmup(key: np.uint64, replication: int, stagger: float) -> float:
     return stagger * _bell(key, _WARMUP, replication)
 
 
+@helper
+def jobs_done(key: np.uint64, replication: int) -> int:
+    """Return the count of jobs that gives `LOCKED` machines, and all tools, their ages."""
+    return draws.call(key, _JOBS_DONE, replication & ~draws.MIRRORED)[0]
+
+
 @routine
 def age(
     key: np.uint64,
@@ -82,7 +89,7 @@ def age(
     lane: int,
 ) -> None:
     """Change the first lives of a lane's machines, which are those of new ones."""
-    jobs = draws.call(key, _JOBS_DONE, streams.replication & ~draws.MIRRORED)[0]
+    jobs = jobs_done(key, streams.replication)
     for r in range(1, len(rows)):
         row, service = rows[r], streams.samplers[SAMPLERS * (r - 1) + SERVICE]
         if starts[r - 1] == NEW:

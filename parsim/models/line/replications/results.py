@@ -7,7 +7,16 @@ import numpy as np
 from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.jit import helper
 from parsim.kernels.tally import sketch, wide
-from parsim.models.line.recursion.tallies import CYCLE, DONE, KINDS, LINE_KINDS, QUEUE, STARVED
+from parsim.models.line.recursion.tallies import (
+    CARRIED,
+    CHANGING,
+    CYCLE,
+    DONE,
+    KINDS,
+    LINE_KINDS,
+    QUEUE,
+    STARVED,
+)
 from parsim.models.line.replications.group import CLOSES, SINCE, Group
 
 JOBS, ELAPSED, HELD, AREA, QUANTILES = range(5)
@@ -65,13 +74,14 @@ def record(
         for kind in range(end - LINE_KINDS):
             wide.add_limbs(results.stations[line], kind, *total(totals, kind, width, lane))
 
-    # A job is in the line while it waits in a queue, or keeps a machine from being starved.
+    # A job is in the line while it waits, is carried, or is on a machine.
     area_lows = area_highs = 0
     for r in range(1, len(rows)):
-        starved = total(totals, KINDS * (r - 1) + STARVED, width, lane)
-        queue = total(totals, KINDS * (r - 1) + QUEUE, width, lane)
-        area_lows += rows[r].machines * lows - starved[0] + queue[0]
-        area_highs += rows[r].machines * highs - starved[1] + queue[1]
+        area_lows += rows[r].machines * lows
+        area_highs += rows[r].machines * highs
+        for kind, sign in (STARVED, -1), (CHANGING, -1), (QUEUE, 1), (CARRIED, 1):
+            low, high = total(totals, KINDS * (r - 1) + kind, width, lane)
+            area_lows, area_highs = area_lows + sign * low, area_highs + sign * high
 
     done = total(totals, end + DONE, width, lane)
     jobs = done[0] + (done[1] << wide.SHIFT)

@@ -16,9 +16,10 @@ from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion import runner
+from parsim.models.line.recursion.streams import SAMPLERS
 from parsim.models.line.recursion.tallies import KINDS
 from parsim.models.line.replications import driver
-from parsim.models.line.replications.batch import Batch, batch_of
+from parsim.models.line.replications.batch import HANDOVERS, Batch, batch_of
 from parsim.models.line.replications.group import Group, group_for
 from parsim.models.line.replications.plan import Plan
 from parsim.models.line.replications.results import (
@@ -135,7 +136,8 @@ def _calls(
     """
     sketching = bool(len(results.levels))
     width = simd.LANES if batch.settings["replications"] >= batch.fewest.min() else 1
-    group = group_for(int(np.diff(batch.starts).max()), width, sketching, tapping)
+    samplers = np.add.reduceat(SAMPLERS + batch.stations[HANDOVERS], batch.starts[:-1]).max() + 1
+    group = group_for(int(np.diff(batch.starts).max()), int(samplers), width, sketching, tapping)
     cursor, count = group.cursor[0], len(batch.chosen) if batch.settings["replications"][0] else 0
     while cursor["line"] < count:
         until = int(cursor["line"]) + 1 if sketching else count

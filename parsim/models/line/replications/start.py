@@ -11,13 +11,22 @@ from parsim.kernels.simd import LANES
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.lines import NONE
 from parsim.models.line.recursion.chunks import first_lives
+from parsim.models.line.recursion.handovers import fill
 from parsim.models.line.recursion.layout import lay_out, space_for
 from parsim.models.line.recursion.streams import SAMPLERS, Streams
 from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS
 from parsim.models.line.replications import lanes, phases
-from parsim.models.line.replications.batch import BUFFER, FAILING, MACHINES, START, Batch
-from parsim.models.line.replications.group import CLOSES, LANE_SPACE, SINCE, Group, empty, fill
-from parsim.models.line.stream_keys import ARRIVAL_DRAWS, PHASE_DRAWS, STATION_DRAWS
+from parsim.models.line.replications.batch import (
+    BUFFER,
+    FAILING,
+    HANDOVER,
+    HANDOVERS,
+    MACHINES,
+    START,
+    Batch,
+)
+from parsim.models.line.replications.group import CLOSES, LANE_SPACE, SINCE, Group, empty
+from parsim.models.line.stream_keys import ARRIVAL_DRAWS, CHANGE_DRAWS, PHASE_DRAWS, STATION_DRAWS
 
 _MOST_LANE_PLACES = 2**17
 """A line with a larger layout does not take lanes. One of this size takes 32 MB in them."""
@@ -32,13 +41,18 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
     """Give a line its samplers, choose the group's width, and lay it out."""
     settings, at, samplers = batch.settings[0], group.cursor[0], group.samplers
     stations, first, n = batch.stations, batch.starts[line], len(rows) - 1
+    last, changing = SAMPLERS * n, False
     for j in range(n):
+        for i in range(stations[HANDOVERS, first + j]):
+            samplers[last] = batch.samplers[stations[HANDOVER, first + j] + i]
+            samplers[last].key = phases.line_key(settings, line, CHANGE_DRAWS + i // 2, j)
+            last, changing = last + 1, changing or i > 0
         for i in range(SAMPLERS):
             code, place = stations[i, first + j], SAMPLERS * j + i
             samplers[place] = batch.samplers[code]
             if code != NONE:
                 samplers[place].key = phases.line_key(settings, line, STATION_DRAWS + i, j)
-    code, last = batch.arrivals[line], SAMPLERS * n
+    code = batch.arrivals[line]
     samplers[last] = batch.samplers[code]
     samplers[last].shift = batch.gaps[code]
     if code != NONE:
@@ -48,7 +62,12 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
     while True:
         at.space = LANE_SPACE if at.width > 1 else space_for(n)
         at.size, at.run = lay_out(
-            rows, machines[first:], buffers[first:], failing[first:], at.space
+            rows,
+            machines[first:],
+            buffers[first:],
+            failing[first:],
+            stations[HANDOVERS][first:],
+            at.space,
         )
         if at.width > 1:
             at.size = lanes.add_work_places(rows, at.size)
@@ -56,9 +75,12 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
             break
         at.width = 1
     at.phantoms, at.margin = rows[n].behind + rows[n].machines - 1, 0
-    if at.phantoms and settings.jobs and not settings.periods:
+    if settings.jobs and not settings.periods:
         steps = settings.warmup + settings.jobs
-        at.margin = max(_PHANTOM_MARGIN * at.phantoms, steps // _MARGINS)
+        if at.phantoms:
+            at.margin = max(_PHANTOM_MARGIN * at.phantoms, steps // _MARGINS)
+        elif changing:  # A tool change can outlast its own job's exit, but not the next job's.
+            at.margin = 1
     at.needed = at.size * at.width * (2 if at.margin else 1)
 
 
@@ -99,6 +121,7 @@ def _stagger(batch: Batch, group: Group, rows: Any, line: int, lane: int) -> Non
     key = phases.line_key(settings, line, PHASE_DRAWS, 0)
     starts = batch.stations[START][batch.starts[line] :]
     streams = Streams(group.samplers, batch.tables, replication)
+    group.scratch.jobs_done[lane] = phases.jobs_done(key, replication)
     phases.age(key, streams, rows, starts, group.times, at.width, lane)
     extra = phases.extra_warmup(key, replication, settings.stagger)
     if settings.jobs:

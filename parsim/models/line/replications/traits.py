@@ -47,9 +47,10 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     # `add.at` adds in the order given, as `tick_of` does.
     step, owners = longest[lines.arrivals], lines.at_stations(np.arange(len(lines)))
     repairs = longest[repair] + longest[service] * means[repair] / lives
+    repairs += lines.of_handovers(lambda station: station.longest_handover)
     np.add.at(step, owners.repeat(2), np.stack([longest[service], repairs], axis=1).ravel())
 
-    paces = (means[service] + failures * means[repair]) / lines.machines
+    paces = lines.paces(means[service] + failures * means[repair])
     # Without arrivals, jobs enter at the pace of the stations before the first unlimited buffer.
     entering = lines.most(np.where(lines.in_first_section(), paces, 0))
     entering = np.where(lines.arrivals == NONE, entering, means[lines.arrivals])
@@ -59,7 +60,8 @@ def traits_of(lines: Lines, plan: Plan) -> Traits:
     span = np.maximum(lines.most(np.where(ages[uptime], longest[uptime], 0)), backlog)
 
     powers = map(tick_power, lines.most(means[service]).tolist(), step.tolist(), span.tolist())
-    seconds = lines.total(3 + 0.5 * lines.machines + 30 * failures) * 1e-9
+    stops = failures + lines.of_handovers(lambda s: sum(0.1 + 1 / c.every for c in s.changes))
+    seconds = lines.total(3 + 0.5 * lines.machines + 30 * stops) * 1e-9
     share = (steps + _LANE_SPARE) / (steps + _SINGLE_SPARE)
     fewest = FEWEST_LANES * np.minimum(share, np.where(lines.most(lines.machines) > 1, 0.5, 1.0))
     if plan.jobs and plan.stagger:  # Lanes take their steps together, and so share their edges.

@@ -117,7 +117,8 @@ class LineArrays:
         machines = subjects["machines"].whole[each("machines")]
         gaps = subjects["buffer"].whole[subjects["buffer"].codes(numbers, counts - 1)]
         buffer = np.insert(gaps, _starts(counts - 1)[1:], NONE)  # The last station has no gap.
-        return Lines(tuple(times), starts, arrivals, service, uptime, repair, machines, buffer)
+        columns = service, uptime, repair, machines, buffer, np.full_like(buffer, NONE)
+        return Lines(tuple(times), starts, arrivals, *columns)
 
     def with_most_places(self) -> int:
         """Return the first of the scenarios that have the most places."""

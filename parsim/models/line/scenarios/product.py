@@ -14,6 +14,7 @@ from parsim.kernels.random.distributions import Distribution
 from parsim.keys import limits
 from parsim.models.event_engine.model import PlantScenarios
 from parsim.models.event_engine.run_limits import check_run
+from parsim.models.line.folding import folded
 from parsim.models.line.lowering import lowered
 from parsim.models.line.scenarios.changes import Changer
 from parsim.models.line.scenarios.varied import cell_of, in_terms_of, table_values, with_own_values
@@ -45,9 +46,15 @@ class Scenario:
     """One variant of a line."""
 
     name: str
-    line: LineSpec
+    given: LineSpec
+    """The line as its keys give it."""
     varied: bool
     """Whether the job varies any key, so that a message has to name the scenario."""
+
+    @functools.cached_property
+    def line(self) -> LineSpec:
+        """The line as the recursion takes it. Any `extras` that it still has need the events."""
+        return folded(self.given)
 
 
 class LineScenarios(PlantScenarios, Sequence[Scenario]):
@@ -62,6 +69,8 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
         """The most stations that any scenario has."""
         self.extras: dict[str, int] = {}
         """Each of the form's `extras` that any scenario uses, and the first scenario to use it."""
+        self.unfolded: dict[str, int] = {}
+        """Those of them that `folding` leaves in any scenario, and the first such scenario."""
         self._in_columns = self._is_plain()
         self.plain = self._in_columns and not changer.overlay
         """Whether each line is in series, and has just the buffers that its key `buffer` gives."""
@@ -69,7 +78,8 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
             raise Fault(
                 "model",
                 f"has {len(self):,} scenarios, over the limit of {limits.SCENARIOS:,} for a line "
-                "that needs the event engine, or whose scenarios scale or name a part. Use fewer.",
+                "with more than machines, buffers, uptimes and arrivals, or whose scenarios scale "
+                "or name a part. Use fewer.",
             )
         self._check_shapes()
 
@@ -101,7 +111,7 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
 
     def _lower(self, i: int) -> PlantSpec:
         with self.naming(i):
-            return lowered(self[i].line, self.form.times.unit)
+            return lowered(self[i].given, self.form.times.unit)
 
     def check(self, study: ReplicateSpec) -> None:
         for i in range(len(self)):
@@ -167,7 +177,7 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
 
     def identity(self) -> Iterator[Any]:
         if len(self) <= _NAMED_IN_IDENTITY:
-            yield from ([scenario.name, scenario.line.identity()] for scenario in self)
+            yield from ([scenario.name, scenario.given.identity()] for scenario in self)
             return
         yield {subject: content(self.base[subject].value) for subject in sorted(self.base)}
         for axis in self.designs.axes:
@@ -175,7 +185,7 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
 
     def identity_of(self, i: int) -> Any:
         """Return the whole line, since `identity` may leave out what every scenario replaces."""
-        return self[i].line.identity()
+        return self[i].given.identity()
 
     @functools.cached_property
     def arrays(self) -> "LineArrays":
@@ -232,6 +242,8 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
             self.longest = max(self.longest, len(line.stations))
             for extra in line.extras:
                 self.extras.setdefault(extra.key, number)
+            for extra in folded(line).extras:
+                self.unfolded.setdefault(extra.key, number)
             stations += len(line.stations) * math.prod(count for _, count in groups)
             self.space.check_parts(stations, "stations")
 

@@ -30,7 +30,7 @@ def check_changes(scenarios: LineScenarios, unit: str | None) -> list[Finding]:
         return []
     count, found = form.length(base)[0], dict[tuple[str, str | None], Finding]()
     for number in scenarios.sample(max(4, _STATIONS // count)):
-        line, scenario = scenarios[number].line, shown(scenarios.name(number))
+        line, scenario = scenarios[number].given, shown(scenarios.name(number))
         if len(line.stations) != count:
             continue
         for i, name in enumerate(line.names):

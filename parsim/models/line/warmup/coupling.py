@@ -96,11 +96,11 @@ def _forgetful(line: LineSpec) -> LineSpec:
     """
 
     def like(station: Station) -> Station:
-        service, machines, failures = station
+        service, machines, failures, *_ = station
         if failures:
             uptime = exponential(machines / failures.uptime.mean)
             failures = Failures(uptime, failures.repair.quicker(machines))
-        return Station(service.quicker(machines), 1, failures)
+        return station._replace(service=service.quicker(machines), machines=1, failures=failures)
 
     stations = {station: like(station) for station in set(line.stations)}
     return dataclasses.replace(line, stations=tuple(map(stations.__getitem__, line.stations)))

@@ -26,7 +26,7 @@ def _measures(lines: Lines) -> Reals:
     variations = _ratio(variances, means * means)
     fixed = np.where((means > 0) & (variations < NEARLY_FIXED), 1.0, 0.0)
     service, uptime, repair = means[lines.service], means[lines.uptime], means[lines.repair]
-    paces = service * (1 + _ratio(repair, uptime)) / lines.machines
+    paces = lines.paces(service * (1 + _ratio(repair, uptime)))
     slowest, arrivals = lines.most(paces), means[lines.arrivals]
 
     # An unlimited queue is fed by the arrivals, or else by the stations before the first such.
@@ -38,9 +38,11 @@ def _measures(lines: Lines) -> Reals:
     memory = _ratio(load * variation, idle * idle)
 
     pace, lives = np.maximum(slowest, arrivals), _ratio(uptime * lines.machines, service)
-    cycles = lines.most(lives * fixed[lines.uptime])
+    counts = lines.of_handovers(lambda station: max([0, *(c.every for c in station.changes)]))
+    cycles = lines.most(np.maximum(lives * fixed[lines.uptime], counts))
+    lasting = lines.most(repair) + lines.total(lines.of_handovers(lambda station: station.transit))
     turns = np.maximum(fixed[lines.arrivals], lines.most(lines.machines * fixed[lines.service]))
-    in_jobs = np.array([memory, lines.most(lives), cycles, turns, lines.most(repair) / pace])
+    in_jobs = np.array([memory, lines.most(lives), cycles, turns, lasting / pace])
     return np.vstack([in_jobs, in_jobs * pace, pace, variation])
 
 

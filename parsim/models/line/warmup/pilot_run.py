@@ -82,7 +82,7 @@ def _is_enough(coupled: Coupling, line: LineSpec, earlier: Earlier) -> bool:
     """
     if any(station.ages for station in line.stations):
         return earlier.alike and coupled.span <= earlier.span
-    rates = (station.failures_per_job for station in line.stations)
+    rates = (stop.per_job for station in line.stations for stop in station.stoppages)
     rare = max([line_jobs(line), *(_FAILURES_MET / rate for rate in rates if rate)])
     shown = coupled.steps >= rare and coupled.span >= _STEPS_PER_PHANTOM * line.phantoms
     return shown or earlier.alike

@@ -23,7 +23,7 @@ class Rhythm(NamedTuple):
     beat: float
     """The most time that it can add to a run, or take from it."""
     ageing: bool = False
-    """Whether it is that of a machine's failures."""
+    """Whether it is that of a machine's failures or tool changes."""
     shared: bool = False
     """Whether parallel machines fail so, and take over each other's work."""
 
@@ -49,7 +49,7 @@ def shared_repair(line: LineSpec, warmup: float, jobs: float) -> float:
 
 
 def rhythms_of(line: LineSpec, timed: bool) -> list[Rhythm]:
-    """Return the rhythms of each machine that ages, and of whatever sets the line's pace."""
+    """Return the rhythms of tools, of machines that age, and of whatever sets the line's pace."""
     rhythms = []
     for station in dict.fromkeys(line.stations):
         if station.failures and station.ages and station.failures_per_job:
@@ -58,6 +58,9 @@ def rhythms_of(line: LineSpec, timed: bool) -> list[Rhythm]:
             variation = uptime.variance / square(uptime.mean)
             shared = station.machines > 1 and variation < NEARLY_FIXED
             rhythms.append(Rhythm(jobs, variation, repair.mean, ageing=True, shared=shared))
+        rhythms += [Rhythm(c.every, 0.0, c.time.mean, ageing=True) for c in station.changes]
+    for j in line.limiting_conveyors:  # The parts on a full one keep whatever spacing they have.
+        rhythms.append(Rhythm(line.buffers[j], 0.0, line.stations[j].transit))
     if line.arrivals:
         mean = line.arrivals.mean
         variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / square(mean)

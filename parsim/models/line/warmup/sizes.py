@@ -24,9 +24,9 @@ _PILOT_WORK, _SPAN_WORK = 2**26, 2**24
 
 
 def first_span(line: LineSpec) -> int:
-    """Return the shortest span. It covers a failure, since a line may be simple between them."""
-    failures = math.fsum(station.failures_per_job for station in line.stations)
-    return max(_SHORTEST_SPAN, math.ceil(1 / failures) if failures * longest_span(line) > 1 else 0)
+    """Return the shortest span. It covers a stop, since a line may be simple between them."""
+    stops = math.fsum(stop.per_job for station in line.stations for stop in station.stoppages)
+    return max(_SHORTEST_SPAN, math.ceil(1 / stops) if stops * longest_span(line) > 1 else 0)
 
 
 def longest_span(line: LineSpec) -> int:
