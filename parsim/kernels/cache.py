@@ -7,13 +7,16 @@ change in a function that a kernel calls from another file. It rests on Numba's 
 import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import pickle
+import sys
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
+from llvmlite import binding
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
@@ -37,9 +40,40 @@ def keep_on_disk(compiled: Any) -> None:
 
     def compile_in_turn(signature: Any) -> Any:
         with global_compiler_lock, cache.turn:
-            return compile_(signature)
+            entry = compile_(signature)
+            _share_code(compiled, signature)
+            return entry
 
     compiled._cache, compiled.compile = cache, compile_in_turn
+
+
+def _share_code(compiled: Any, signature: Any) -> None:
+    """Have other kernels call a kernel's machine code, where Numba would give each a copy.
+
+    A caller that comes from the cache then loads it first, by name. One with no name is copied.
+    """
+    module, name = compiled.py_func.__module__, compiled.py_func.__qualname__
+    result = compiled.overloads[signature]
+    if getattr(sys.modules.get(module), name, None) is compiled:
+        symbol = result.fndesc.mangled_name
+        result.library._shared_module = binding.parse_assembly("")
+        result.library._reload_init = {_Callee(module, name, signature, symbol)}
+
+
+class _Callee(NamedTuple):
+    """A kernel that another calls. Its `symbol` may differ from one compiling to the next."""
+
+    module: str
+    name: str
+    signature: Any
+    symbol: str
+
+    def __call__(self) -> None:
+        compiled = getattr(importlib.import_module(self.module), self.name)
+        compiled.compile(self.signature)
+        result = compiled.overloads[self.signature]
+        address = result.library.get_pointer_to_function(result.fndesc.mangled_name)
+        binding.add_symbol(self.symbol, address)
 
 
 class _Cache:

@@ -28,14 +28,8 @@ _NEEDLESS_PASSES = InlineClosureLikes, NopythonRewrites, IRLegalization
 
 
 def lazy_kernel(function: Callable[..., Any]) -> Any:
-    """Return a function that is compiled when Python first calls it.
-
-    To another kernel it is a routine, so that it is not made machine code by itself as well.
-    """
-    compiled = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS)(function)
-    part = lazy_part(function, inline=False)
-    compiled.get_call_template, compiled.get_overload = part.get_call_template, part.get_overload
-    return compiled
+    """Return a function that is compiled when Python first calls it."""
+    return numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS)(function)
 
 
 def lazy_part(function: Callable[..., Any], *, inline: bool) -> Any:

@@ -1,14 +1,17 @@
 """Whatever has happened to the cache of compiled code, a kernel gives the right answer."""
 
 import errno
+import importlib
 import os
 import random
+import sys
 from pathlib import Path
 
 import pytest
 
 import parsim
 from parsim.kernels.jit import kernel
+from tests.support.commands import python
 
 DAMAGE = {
     "empty": lambda content: b"",
@@ -55,6 +58,36 @@ def test_one_signature_never_gets_the_code_of_another(cache):
     first, second = files(cache)
     first.write_bytes(second.read_bytes())
     assert start(21, 0.25) == ([42, 0.5], 1)
+
+
+CALLING = """
+from parsim.kernels.jit import helper, kernel
+
+@kernel
+def inner(x):
+    return 2 * x
+
+@helper
+def between(x):
+    return inner(x) + 1
+
+@kernel
+def outer(x):
+    return between(x) + 1
+"""
+
+
+def test_a_cached_kernel_finds_one_that_it_calls_though_that_is_compiled_again(cache, monkeypatch):
+    """The new process gives `inner` another symbol than the one that `outer` holds."""
+    Path("calling.py").write_text(CALLING)
+    monkeypatch.syspath_prepend(Path.cwd())
+    assert importlib.import_module("calling").outer(20) == 42
+    del sys.modules["calling"]
+    (path,) = cache.rglob("calling.inner-*.nbc")
+    path.unlink()
+    code = "from calling import *; print(outer(20), len(outer.stats.cache_misses))"
+    assert python(code).strip() == "42 0"
+    assert path.exists()
 
 
 def test_a_full_disk_is_an_error_that_names_the_cache_and_leaves_nothing(cache, monkeypatch):

@@ -27,12 +27,6 @@ def test_other_code_does_not_call_a_kernels_own_copy_of_a_function():
     assert other(np.zeros(4, np.int64), 3, 1) == 8
 
 
-def test_a_kernel_that_another_calls_gets_no_machine_code_of_its_own():
-    inner = lazy_kernel(lambda x: 2 * x)
-    assert lazy_kernel(lambda x: inner(x) + 1)(5) == 11
-    assert not inner.signatures
-
-
 def test_compiling_leaves_numba_and_the_collector_as_they_were_even_if_it_fails():
     resolve = BaseFunction.get_call_type
     with pytest.raises(numba.TypingError):

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from parsim.core.work import Task
-from parsim.kernels.aside import load_together
 from parsim.kernels.tally import sketch
 from parsim.models.line.cost import selecting_seconds
 from parsim.models.line.model import LineModel
@@ -18,7 +17,6 @@ from parsim.models.line.replications.plan import RATIOS, Plan
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.shared_draws import run as shared
 from parsim.models.line.shared_draws.cost import WIDTH, is_unrolled, shares_draws, stages_of
-from parsim.runtime.cores import usable_cores
 from parsim.stats.samples import Reals
 from parsim.stats.selection.steps import DesignNumbers
 from parsim.studies.job import JobSpec
@@ -42,16 +40,9 @@ def preparation(study: SelectSpec, scenarios: LineScenarios) -> Task | None:
         for line in lines
         if study.common and shares_draws(line, plan, study.metric)
     }
-    return Task(_load_kernels, (sorted(kinds),)) if kinds else None
-
-
-def _load_kernels(kinds: list[bool]) -> None:
-    load_shared = functools.partial(shared.load_kernels, kinds)
-    if usable_cores() > 1:
-        load_together(plain.load_kernels, load_shared)
-    else:
-        plain.load_kernels()
-        load_shared()
+    if not kinds:
+        return None
+    return Task(plain.load_kernels, (functools.partial(shared.load_kernels, sorted(kinds)),))
 
 
 class LineObserver(Observer):

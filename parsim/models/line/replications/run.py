@@ -1,6 +1,6 @@
 """Running replications of lines, from Python."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -10,12 +10,14 @@ from parsim.core import work
 from parsim.errors import ParsimError
 from parsim.kernels import simd
 from parsim.kernels.arrays import Reals, aligned
+from parsim.kernels.aside import compiling_aside
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block, quantile_name, sections
 from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion import runner
+from parsim.models.line.recursion.path import load_recursion_kernels
 from parsim.models.line.recursion.streams import SAMPLERS
 from parsim.models.line.recursion.tallies import KINDS
 from parsim.models.line.replications import driver
@@ -34,6 +36,7 @@ from parsim.models.line.replications.results import (
 from parsim.models.line.replications.traits import traits_of
 from parsim.models.line.spec import LineSpec, exponential_line
 from parsim.models.line.stream_keys import PILOT_STREAM
+from parsim.runtime.cores import usable_cores
 
 _CALL_SECONDS = 0.05
 """The driver returns about this often, since Python sees Ctrl-C only between calls."""
@@ -122,9 +125,15 @@ def profile(
     return means[ELAPSED], means[HELD] / period
 
 
-def load_kernels() -> None:
-    """Compile, or load from the cache, every kernel that replications use."""
-    profile(exponential_line((1.0,), ()), 0, 1, 1, 1)
+def load_kernels(*others: Callable[[], None]) -> None:
+    """Compile, or load from the cache, every kernel that replications use, and then some others.
+
+    A spare core compiles the path's kernels, which the driver calls, and goes on to the others.
+    """
+    with compiling_aside([load_recursion_kernels, *others], usable_cores):
+        profile(exponential_line((1.0,), ()), 0, 1, 1, 1)
+        for load in others:
+            load()
 
 
 def _calls(
