@@ -12,7 +12,7 @@ from parsim.models.line.warmup.guess import guessed_warmup
 from tests.reference.chain import steady_state
 from tests.support.assertions import assert_covers
 from tests.support.factories import factory_job, on
-from tests.support.jobs import exp, line_job, replicate_job
+from tests.support.jobs import exp, line_job, replicate_job, with_study
 from tests.support.runs import metrics, run
 
 GAMMA = {"stations": 10, "service": "gamma(mean=1, cv=0.5)"}
@@ -114,3 +114,8 @@ def test_the_guess_that_check_uses_is_within_three_times_the_warm_up(model):
     job = replicate_job(model, jobs=1, replications=2)
     guess = guessed_warmup(read_job(job).scenarios[0].line, timed=False)
     assert guess / 3 < warmup_of(job) < 3 * guess
+
+
+def test_the_estimated_cost_of_an_unstable_line_has_no_long_warm_up():
+    job = replicate_job({"rate": [1], "arrivals": exp(0.5)}, jobs=1000, replications=2)
+    assert read_job(job).cost.events < 2 * read_job(with_study(job, warmup=0)).cost.events

@@ -42,6 +42,8 @@ def guessed_span(line: LineSpec) -> float:
             drifting = max(drifting, drifts if drift or variance else 0.0)
         else:
             wandering += wanders
+    if wandering + drifting == math.inf:  # An unstable line gets no warm-up of its own.
+        return first_span(line)
     return min(longest_span(line), first_span(line) + wandering + drifting)
 
 
