@@ -14,11 +14,14 @@ from parsim.errors import InputError, ParsimError
 
 _FAILED, _BAD_INPUT = 1, 2
 _SIGNALS = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_FULL_COLLECTIONS = 100
+"""A tenth as often as usual. Imports would set off several, and none would find any garbage."""
 
 
 def main() -> NoReturn:
     """Run the command line, and exit."""
     os.environ.update(ONE_THREAD)
+    gc.set_threshold(*gc.get_threshold()[:2], _FULL_COLLECTIONS)
     received: list[int] = []
 
     def stop(number: int, frame: object) -> None:

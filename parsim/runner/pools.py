@@ -157,7 +157,7 @@ def checked_workers(workers: Any, address: Address | None) -> int:
 
 def _known_seconds(job: AnyJob) -> float | None:
     """Return about how long a job takes one core, unless that depends on what it finds."""
-    return job.cost.seconds if job.cost and not job.study.open_ended else None
+    return job.cost.seconds if not job.study.open_ended and job.cost else None
 
 
 def _size(seconds: float | None, cpus: int | None) -> int:

@@ -3,6 +3,7 @@
 It says which line to pilot first, and what a job will cost. It never sets a warm-up.
 """
 
+import functools
 import itertools
 import math
 
@@ -10,13 +11,14 @@ from parsim.core.portable import square
 from parsim.models.line.spec import LineSpec, Station
 from parsim.models.line.warmup.rhythms import rhythms_of
 from parsim.models.line.warmup.sizes import SPAN_MARGIN, first_span, longest_span
-from parsim.models.plant.warmups import STAGGER_CYCLES
+from parsim.models.plant.warmups import MOST_PILOTED, STAGGER_CYCLES
 from parsim.studies.replicate.plan import FIRST_LIVES
 
 _WANDERING, _DRAINING = 1.1, 3.7
 """Fitted to the spans of lines of 2 to 10 equal stations, and of M/M/1."""
 
 
+@functools.lru_cache(maxsize=2 * MOST_PILOTED)
 def guessed_span(line: LineSpec) -> float:
     """Return about the steps within which an empty start joins the running line.
 
