@@ -106,7 +106,7 @@ def test_a_split_path_equals_the_whole_one(kinds):
 
 @pytest.mark.parametrize("length", [{"jobs": 30}, {"horizon": 40}])
 def test_runs_shorter_than_a_tools_life_meet_it_at_every_phase(length):
-    """Only one stop in ten of the second machine comes with one of the first, and costs nothing."""
+    """Stops that come together cost no more than one, and these do so only every 10,100 parts."""
     changes = [[{"every_jobs": every, "time": 20}] for every in (101, 100)]
     study = {"kind": "replicate", "replications": 400, **length}
     result = run(line_job(study, service=[1, 1], buffer=0, maintenance=changes))
