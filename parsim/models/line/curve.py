@@ -151,8 +151,8 @@ def _holdups(line: LineSpec, rate: float) -> Iterator[Holdup]:
         where = station.machines, rate * station.pace
         if long_tailed(station.service):
             yield Holdup(station.service, count, *where)
-        if station.failures:
-            yield Holdup(station.failures.repair, count * station.failures_per_job, *where)
+        for stop in station.stoppages:
+            yield Holdup(stop.time, count * stop.per_job, *where)
 
 
 def _by_section(

@@ -86,6 +86,17 @@ def test_several_kinds_of_breakdown_give_the_wait_of_pollaczek_and_khinchine():
     assert station["down"] == pytest.approx((mean - 1) / 2, rel=0.05)
 
 
+def test_a_curve_has_that_wait_and_the_transit():
+    study = {"kind": "curve", "loads": [0.2, 0.4, 0.6], "precision": 0.05}
+    model = {"service": [1, 0], "buffer": "inf", "transit": 4, "breakdowns": [JAM, BREAKDOWN]}
+    mean, variance = 1 + 2 / 20 + 15 / 200, 2**2 / 20 + 15**2 * 1.25 / 200
+    rows = run(line_job(study, **model)).table("curve").to_pylist()
+    assert [row["load"] for row in rows] == study["loads"]
+    for row in rows:
+        wait = row["load"] * (variance + mean**2) / (2 * mean * (1 - row["load"]))
+        assert_near(row, wait + mean + 4)
+
+
 def test_a_rare_kind_of_breakdown_is_not_hidden_by_a_common_one():
     rare = {"uptime": "exponential(mean=1e5)", "repair": 1e4}
     for other, withheld in (rare, True), (BREAKDOWN, False):

@@ -82,4 +82,4 @@ def rhythms_of(line: LineSpec, timed: bool) -> list[Rhythm]:
 
 def _on_a_grid(time: Distribution) -> bool:
     """Whether sums of a time may all be multiples of one step, such as whole minutes."""
-    return not time.random or time.sample is not None
+    return all(not part.random or part.sample for _, part in time.parts)
