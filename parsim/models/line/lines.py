@@ -1,5 +1,6 @@
 """Many lines as arrays, for jobs that have too many scenarios to hold an object for each."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -41,6 +42,18 @@ class Lines:
 
     def __len__(self) -> int:
         return len(self.arrivals)
+
+    @functools.cached_property
+    def stages(self) -> Any:
+        """How many stations each line has, with its arrivals as one more."""
+        return np.diff(self.starts) + (self.arrivals != NONE)
+
+    @functools.cached_property
+    def phantoms(self) -> Any:
+        """Each line's `LineSpec.phantoms`."""
+        if self.machines.max() == 1:  # This is much quicker to see.
+            return np.zeros(len(self), np.int32)
+        return self.total(self.machines - 1)
 
     def most(self, values: Any) -> Any:
         """Return the greatest of each line's values, given one for each station."""

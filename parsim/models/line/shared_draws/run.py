@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -34,8 +33,8 @@ def observe(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals
     values = np.empty((2, len(lines), len(replications)))
     if not values.size:
         return values
-    shared, phantoms = sharing(lines, plan, metric), _phantoms(lines)
-    unrolled = is_unrolled(plan, _stages(lines), phantoms)
+    shared, phantoms = sharing(lines, plan, metric), lines.phantoms
+    unrolled = is_unrolled(plan, lines.stages, phantoms)
     fixed, varying = (0, 1) if metric == "throughput" else (1, 0)
     for kind in (unrolled, ~unrolled & (phantoms == 0), phantoms > 0):
         if (chosen := shared & kind).any():
@@ -54,21 +53,22 @@ def sharing(lines: Lines, plan: Plan, metric: str) -> Mask:
     """Return `cost.shares_draws` for each line."""
     if not takes(plan, metric):
         return np.zeros(len(lines), np.bool_)
-    means, ages = lines.by_code(lambda time: time.mean, lambda time: time.rate is None)
-    service = work_and_repairs = means.take(lines.service)
+    (means,) = lines.by_code(lambda time: time.mean)
+    own = service = means.take(lines.service)
     failures, covered = 0.0, lines.covered_by("shared draws")
     if lines.uptime.max() != NONE:
         each = service / np.where(lines.uptime == NONE, np.inf, means.take(lines.uptime))
-        failures, work_and_repairs = lines.most(each), service + each * means.take(lines.repair)
+        failures, own = lines.most(each), service + each * means.take(lines.repair)
+        (ages,) = lines.by_code(lambda time: time.rate is None)
         ageing = ages.take(lines.uptime) > 0
         covered &= ~lines.most(ageing & ((lines.machines > 1) | bool(plan.stagger)))
     fitting: Mask = fits(
         plan,
-        stages=_stages(lines),
-        phantoms=_phantoms(lines),
+        stages=lines.stages,
+        phantoms=lines.phantoms,
         failures=failures,
         service=lines.most(service),
-        pace=np.maximum(lines.most(work_and_repairs / lines.machines), means.take(lines.arrivals)),
+        pace=np.maximum(lines.most(own / lines.machines), means.take(lines.arrivals)),
     )
     return fitting & covered
 
@@ -82,27 +82,19 @@ def load_kernels(kinds: list[bool]) -> None:
     observe(lines_of(lines), Plan(0, 1, None, 0), "throughput", range(1))
 
 
-def _stages(lines: Lines) -> Any:
-    return np.diff(lines.starts) + (lines.arrivals != NONE)
-
-
-def _phantoms(lines: Lines) -> Any:
-    return lines.total(lines.machines) - np.diff(lines.starts)
-
-
 def _together(lines: Lines, plan: Plan, metric: str, replications: range) -> Reals:
     """Return the length of each window for throughput, and else the sum of its cycle times.
 
     The lines are all unrolled or none is, and all have parallel machines or none has.
     """
-    phantoms, stations = int(_phantoms(lines).max()), int(np.diff(lines.starts).max())
-    unrolled = is_unrolled(plan, _stages(lines), phantoms).all()
+    phantoms, stations = int(lines.phantoms.max()), int(np.diff(lines.starts).max())
+    unrolled = is_unrolled(plan, lines.stages, phantoms).all()
     drive = driver.drive_unrolled if unrolled else driver.drive_general
     # Rounding can decide which of two jobs overtakes, and so whose cycle time is in the window.
     in_ticks = phantoms > 0 and metric == "cycle_time"
     powers = np.zeros(len(lines), np.int64)
-    if (needed := (lines.most(lines.uptime) != NONE) | in_ticks).any():
-        powers[needed] = traits_of(lines.subset(needed), plan).powers
+    if in_ticks or lines.uptime.max() != NONE:
+        powers = traits_of(lines, plan).powers
     batch, steps = batch_of(lines, powers, in_ticks), steps_of(plan, phantoms)
     matrix = matrix_for(stations, steps)
     pair = pair_for(stations, min(steps, int(lines.buffer.max())), phantoms)
