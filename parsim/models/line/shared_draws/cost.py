@@ -48,8 +48,8 @@ def replication_seconds(line: LineSpec, plan: Plan) -> float:
     """Estimate what one more design adds to a replication, if others have its sequences too."""
     stages = stages_of(line)
     if is_unrolled(plan, stages, line.phantoms):
-        return 2e-8 + steps_of(plan) * stages * 8e-11
-    return 2e-8 + steps_of(plan, line.phantoms) * (stages + line.phantoms / 2) * 2e-10
+        return 2e-8 + steps_of(plan) * stages * 1.2e-10
+    return 2e-8 + steps_of(plan, line.phantoms) * (stages + line.phantoms / 2) * 3e-10
 
 
 def is_unrolled(plan: Plan, stages: Any, phantoms: Any) -> Any:
