@@ -66,8 +66,25 @@ class LineReplicator(PlantReplicator):
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         lines = self._scenarios.lines(scenarios)
         return functools.partial(
-            run.replicate, lines, plan, scenarios, section=section, tapping=tapping
+            run.replicate,
+            lines,
+            plan,
+            scenarios,
+            section=section,
+            tapping=tapping,
+            skips=self._skips(plan, scenarios),
         )
+
+    def _skips(self, plan: Plan, scenarios: range) -> dict[int, int]:
+        """Return the jobs of the common warm-up that lines can do without, by their places."""
+        if not plan.jobs or plan.stagger:
+            return {}
+        enough = self._pilots.enough.items()
+        return {
+            i - scenarios.start: max(0, int(plan.warmup) - jobs)
+            for i, jobs in enough
+            if i in scenarios
+        }
 
     def each(self, values: Mapping[str, samples.Reals]) -> dict[str, samples.Reals]:
         ratios = {name: samples.quotient(values[a], values[b]) for name, (a, b) in RATIOS.items()}

@@ -54,6 +54,8 @@ class FoundWarmup(NamedTuple):
     """Whether that group has stopped."""
     span: int = 0
     """The steps within which a line on the recursion coupled, if it did."""
+    exact: bool = False
+    """Whether its trials alone show that after these `jobs` the line is as after any more."""
 
     def rounded(self, *, in_jobs: bool) -> Warmup:
         """Return the warm-up as a round figure, and the stagger, in a study's unit."""

@@ -1,12 +1,14 @@
 """A line's pilot runs: whether their warm-up is enough, and that they do no needless work."""
 
 import math
+from unittest.mock import Mock
 
 import pytest
 
 import parsim
 from parsim.job.reader import read_job
 from parsim.models.event_engine.replicator import pilot_run as event_pilot_run
+from parsim.models.line.replications import run as replications
 from parsim.models.line.warmup import pilot_run
 from parsim.models.line.warmup.guess import guessed_warmup
 from tests.reference.chain import steady_state
@@ -85,6 +87,22 @@ def test_lines_that_differ_only_in_buffers_share_one_set_of_pilots_for_mser(monk
     job = replicate_job({"rate": [0.5, 1], "machines": [2, 1]}, jobs=1, replications=2)
     run({**job, "sweep": {"buffer": [1, 2, 3]}})
     assert [line.buffers for line in piloted] == [(3,)]
+
+
+def test_a_line_that_couples_sooner_skips_what_it_would_forget(monkeypatch):
+    """Each of 60 replications could differ with a chance of 1 in 1,820, at the most."""
+    study = {"kind": "replicate", "jobs": 200, "replications": 30}
+    model = {"kind": "line", "rate": [1, 1, 1]}
+    job = {"seed": 1, "model": model, "sweep": {"buffer": [1, 10, 120]}, "study": study}
+    replicate, skipped = Mock(wraps=replications.replicate), {}
+    monkeypatch.setattr(replications, "replicate", replicate)
+    automatic = run(job)
+    for call in replicate.call_args_list:
+        skipped |= {call.args[2][line]: jobs for line, jobs in call.kwargs["skips"].items()}
+    warmup = automatic.info["execution"]["warmup"]
+    assert min(skipped[0], skipped[1]) > warmup / 4
+    given = run(job | {"study": study | {"warmup": warmup}})
+    assert automatic.table("replications").equals(given.table("replications"))
 
 
 def test_a_winners_pilots_are_not_run_again(monkeypatch):

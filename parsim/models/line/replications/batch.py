@@ -64,6 +64,8 @@ class Batch(NamedTuple):
     gaps: Integers
     """Each sampler's shift, if it is the time between arrivals."""
     tables: Tables
+    first_steps: Integers
+    """The step at which each line starts, empty."""
 
 
 MACHINES, BUFFER, FAILING, START, HANDOVER, HANDOVERS = range(-6, 0)
@@ -118,4 +120,5 @@ def batch_of(
         np.array([settings], SETTINGS), np.flatnonzero(chosen),
         np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
         stations, traits.steps, traits.step_seconds, traits.fewest, samplers, gaps, tables,
+        np.zeros(len(lines), np.int64),
     )  # fmt: skip

@@ -50,12 +50,14 @@ def replicate(
     replications: range,
     section: int = 0,
     tapping: Tapping | None = None,
+    skips: dict[int, int] | None = None,
 ) -> Block:
     """Run some replications of each line. The lines are those of the job's `scenarios`.
 
     The values are "jobs" that left in the window, its length "elapsed", their cycle times' sum
     "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`. Given a
-    `section`, replications of several can share lanes. `tapping` needs some quantiles.
+    `section`, replications of several can share lanes. `tapping` needs some quantiles. A line that
+    has `skips` starts empty after so many jobs of its warm-up.
     """
     traits, levels = traits_of(lines, plan), sorted(plan.quantiles)
     stations = int(np.diff(lines.starts).max()) if plan.stations else 0
@@ -66,6 +68,8 @@ def replicate(
     reported = done = 0.0
     for power in np.unique(traits.powers).tolist():
         batch = batch_of(lines, traits, power, plan, scenarios.start, replications)
+        for line, jobs in (skips or {}).items():
+            batch.first_steps[line] = jobs
         for group, line, finished in _calls(batch, results, bool(taps)):
             if taps:
                 _drain(group, taps, line, len(replications), Fraction(10) ** power)

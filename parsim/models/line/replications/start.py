@@ -88,7 +88,7 @@ def prepare(batch: Batch, group: Group, rows: Any, line: int) -> None:
 def begin(batch: Batch, group: Group, rows: Any, line: int) -> None:
     """Start the group's replications. Lanes that are left over repeat the last."""
     settings, at = batch.settings[0], group.cursor[0]
-    at.step, at.saved, at.warmup = 0, -1, settings.warmup
+    at.step, at.saved, at.warmup = batch.first_steps[line], -1, settings.warmup
     at.known = 0 if settings.jobs else 2  # A horizon's edges are known from the start.
     fill(group.times, 0, at.space * at.width, LONG_AGO)
     empty(rows, group.times, at.width)

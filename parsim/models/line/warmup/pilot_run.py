@@ -70,7 +70,11 @@ def find_warmup(
         length = max(sizes.FIRST_JOBS, 2 * jobs, 4 * aged, 8 * line.places)
         found, pace = _by_mser(line, seed, length, least)
     settled = bool(known) and found.settled and not missed
-    return FoundWarmup(found.jobs, found.time, settled, stagger, stagger * pace, span=span)
+    plain = not line.phantoms and not any(station.ages for station in line.stations)
+    exact = bool(coupled and plain and _is_enough(coupled, line, Earlier()))
+    return FoundWarmup(
+        found.jobs, found.time, settled, stagger, stagger * pace, span=span, exact=exact
+    )
 
 
 def _is_enough(coupled: Coupling, line: LineSpec, earlier: Earlier) -> bool:

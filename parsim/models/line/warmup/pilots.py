@@ -30,6 +30,8 @@ class Pilots:
         """With an automatic warm-up, the scenarios that are known to be unstable."""
         self.unsteady: set[int] = set()
         """The scenarios that an automatic warm-up is not known to bring to a steady state."""
+        self.enough: dict[int, int] = {}
+        """The jobs after which some scenarios are the same as after any longer warm-up."""
 
     def warmup(self, collector: Collector) -> Procedure[Warmup]:
         """Look for unstable lines, and return the job's warm-up, or else the one that is found."""
@@ -68,6 +70,7 @@ class Pilots:
         found = yield from self._find(lines, timed)
         unsettled = [i for i in lines if not found[i].settled]
         self.unsteady.update(unsettled)
+        self.enough = {i: one.jobs for i, one in found.items() if one.exact and len(found) > 1}
         fix = "Give a longer study.warmup, or use a path study."
         collector.add(pilots_unsettled(fix=fix), unsettled)
         if self._sampled:
