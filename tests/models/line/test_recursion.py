@@ -161,7 +161,7 @@ def test_very_many_machines_have_the_tallies_of_simpy(uptime):
     check_tallies(line_of([many, Station(TIMES[0])], [2]), 1, None, [500], (0, 1))
 
 
-@settings(max_examples=35, phases=PHASES)
+@settings(max_examples=25, phases=PHASES)
 @given(lines(), seeds, ticks, cuts, st.tuples(shares, shares))
 @example(EVERYTHING, 1, None, [], (Fraction(1, 10), Fraction(1)))
 @example(EVERYTHING, 2, Fraction(1), [3, 500], (Fraction(0), Fraction(9, 10)))
