@@ -209,7 +209,7 @@ def test_a_warm_up_that_the_user_cut_short_is_named():
 
 
 def test_small_buffers_between_nearly_equal_stations_do_not_lengthen_the_warm_up():
-    model = {"rate": [1.000001, 1], "buffer": 5, "uptime": "weibull(shape=2, scale=50)"}
+    model = {"rate": [1.000001, 1], "buffer": 5, "uptime": 50}
     assert chosen(run(line_job(model | {"repair": 1}, jobs=1.6e5)))["warmup"] == 1e4
 
 
