@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from parsim.core.findings import texts
+from parsim.core.findings import Finding, texts
 from parsim.core.words import shown
 from parsim.core.work import Procedure, together
 from parsim.errors import Fault, InputError
@@ -47,6 +47,8 @@ class _Piloted(NamedTuple):
     """The metrics that it has no value for."""
     warnings: list[str]
     """What its pilot runs have found."""
+    growth: dict[int, Finding]
+    """The queues that grew in them, by scenario. Its replications may show a likelier cause."""
 
 
 class _Group(NamedTuple):
@@ -86,18 +88,21 @@ class Simulator:
             columns: dict[str, Reals] = collections.defaultdict(
                 lambda: np.full((len(found), len(replications)), np.nan)
             )
+            troubles: dict[int, list[Finding]] = {}
             for group in groups:
                 pool.prepare(group.replicator.preparation())
-                metrics = drive(_values(group, replications, offer.size), pool, Watcher())
-                for name, each in metrics.items():
+                store = drive(_stored(group, replications, offer.size), pool, Watcher())
+                seen = group.replicator.troubles(store, [n for _, some in group.runs for n in some])
+                troubles.update(zip(group.positions, seen, strict=True))
+                for name, each in group.replicator.each(store.values).items():
                     for row, i in enumerate(group.positions):
                         if name not in found[i].unused:
                             columns[name][i] = each[row]
-        warnings = (
-            text if numbers[i] is not None else f"{job.scenarios.name(i)}: {text}"
-            for i, one in enumerate(found)
-            for text in one.warnings
-        )
+        warnings = []
+        for i, (one, number) in enumerate(zip(found, numbers, strict=True)):
+            name, grew = job.scenarios.name(i), one.growth.get(number or 0)
+            warnings += [f"{name}: {text}" if number is None else text for text in one.warnings]
+            warnings += [f"{name}: {own.text}" for own in troubles[i] or ([grew] if grew else [])]
         table = replications_table(job.scenarios.names(), replications, columns)
         return table, [*job.warnings, *dict.fromkeys(warnings)]
 
@@ -124,9 +129,8 @@ class Simulator:
     ) -> list[_Piloted]:
         """Return how each design is run. Only those that are new to the pool have pilot runs."""
         if job.model.black_box:
-            return [_Piloted(type(job.model), job.model.replicator(job).plan, [], [])] * len(
-                numbers
-            )
+            plan = job.model.replicator(job).plan
+            return [_Piloted(type(job.model), plan, [], [], {})] * len(numbers)
         question = job.seed, job.time_unit, job.document["model"], job.inputs, job.study.identity()
         keys, new, alone = [], {}, _digest(*question)
         for i, number in enumerate(numbers):
@@ -198,7 +202,9 @@ def _piloted(job: ReplicateJob, replicator: Replicator) -> Procedure[_Piloted]:
     collector = Collector(job.scenarios)
     yield from replicator.find_warmup(collector)
     warnings = texts(collector.findings(), "warning")
-    return _Piloted(type(job.model), replicator.plan, replicator.unused(), warnings)
+    return _Piloted(
+        type(job.model), replicator.plan, replicator.unused(), warnings, replicator.growth()
+    )
 
 
 def _by_engine(job: ReplicateJob, found: Sequence[_Piloted]) -> Iterator[_Group]:
@@ -218,8 +224,8 @@ def _by_engine(job: ReplicateJob, found: Sequence[_Piloted]) -> Iterator[_Group]
         yield _Group(own.model.replicator(own), positions, runs)
 
 
-def _values(group: _Group, replications: range, workers: int) -> Procedure[dict[str, Reals]]:
-    """Return each metric, with a row for each of a group's designs."""
+def _stored(group: _Group, replications: range, workers: int) -> Procedure[ReplicationStore]:
+    """Return some replications, with a row for each of a group's designs."""
     total, row = len(group.positions) * len(replications), 0
     runs: dict[Plan, list[tuple[range, int]]] = {}
     for plan, scenarios in group.runs:
@@ -238,7 +244,12 @@ def _values(group: _Group, replications: range, workers: int) -> Procedure[dict[
         ]
         blocks = yield from replicator.run([part for part, _ in parts], "Running replications")
         return [
-            Block(_shifted(rows, shift), _shifted(columns, -replications.start), block.values)
+            Block(
+                _shifted(rows, shift),
+                _shifted(columns, -replications.start),
+                block.values,
+                block.sums,
+            )
             for ((rows, columns), shift), block in zip(parts, blocks, strict=True)
         ]
 
@@ -251,7 +262,7 @@ def _values(group: _Group, replications: range, workers: int) -> Procedure[dict[
         found = yield from together(procedures)
     for block in itertools.chain.from_iterable(found):
         store.add(block)
-    return group.replicator.each(store.values)
+    return store
 
 
 def _shifted(numbers: range, by: int) -> range:

@@ -105,6 +105,34 @@ def test_each_call_warns_of_a_design_that_is_unstable(pool):
         assert len(heard) == 1
 
 
+@pytest.mark.parametrize(
+    ("design", "said"),
+    [
+        ({"products.p.arrivals": 1}, "is overloaded"),
+        ({"tools.a.buffer": 0, "tools.b.buffer": 0}, "ends in deadlock"),
+    ],
+)
+def test_a_factory_without_a_steady_state_is_warned_of(pool, design, said):
+    """Only the lots that finish have a lead time, so a search would prefer one that is stuck."""
+    route = [{"tool": tool, "time": 1} for tool in "aba"]
+    factory = {
+        "kind": "factory",
+        "tools": [{"name": "a"}, {"name": "b"}],
+        "products": [{"name": "p", "arrivals": "exponential(mean=4)", "route": route}],
+    }
+    job = {"model": factory, "study": {"kind": "replicate", "horizon": 200, "warmup": 10}}
+    with pytest.warns(UserWarning, match=f"^bad: The factory {said}") as heard:
+        pool.simulate(job, [{}, {"name": "bad", **design}], range(3, 4))
+    assert len(heard) == 1
+
+
+def test_a_queue_that_grows_only_by_blocking_is_warned_of(pool):
+    """Each station could keep up, but with no buffers the line makes about 0.56."""
+    line = LINE | {"buffer": 0, "scrap": 0.01, "arrivals": "exponential(mean=1.2)"}
+    with pytest.warns(UserWarning, match="^scenario 1: .*blocking"):
+        pool.simulate(replicate_job(line, jobs=20), [{}], range(1))
+
+
 def test_a_model_that_is_edited_or_fails_leaves_the_pool_right(pool):
     job = write_job('[model]\nkind="python"\nfunction="m.py:f"\n[study]\nkind="replicate"')
     for factor in 2, 3:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from parsim.core.findings import Finding
 from parsim.core.work import Ask, Procedure, Task
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
@@ -64,6 +65,17 @@ class Replicator(ABC):
     def growing(self) -> list[int]:
         """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
         return []
+
+    def growth(self) -> dict[int, Finding]:
+        """Return by scenario any warnings of such queues that `find_warmup` leaves to `finish`."""
+        return {}
+
+    def troubles(self, store: ReplicationStore, scenarios: Sequence[int]) -> list[list[Finding]]:
+        """Return the warnings, as of deadlock, for each row of a store that is not to be finished.
+
+        `scenarios` has the number of each row's.
+        """
+        return [[] for _ in scenarios]
 
     def task_size(self, least: int, share: int) -> int:
         """Return how many replications to put in a task, if each worker has `share` to do.

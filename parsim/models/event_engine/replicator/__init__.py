@@ -6,12 +6,13 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from parsim.core.findings import Finding
 from parsim.core.work import Procedure, Task
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.event_engine import findings
@@ -22,7 +23,7 @@ from parsim.models.event_engine.replications.windows import sums_of
 from parsim.models.event_engine.replicator import metrics as measures
 from parsim.models.event_engine.replicator import tables
 from parsim.models.event_engine.replicator.biases import Biases
-from parsim.models.event_engine.replicator.checks import Checks, unsteady
+from parsim.models.event_engine.replicator.checks import Checks, growth_in, unsteady
 from parsim.models.event_engine.replicator.pilots import Pilots
 from parsim.models.plant import steady
 from parsim.models.plant.capacity import cost, is_random, loading
@@ -81,6 +82,17 @@ class EventReplicator(PlantReplicator):
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         plants = [*map(self._scenarios.plant, scenarios)]
         return functools.partial(run.replicate, plants, plan, scenarios, tapping=tapping)
+
+    def growth(self) -> dict[int, Finding]:
+        found = self._pilots.found.items()
+        return {i: grew for i, one in found if (grew := growth_in(self._scenarios.plant(i), one))}
+
+    def troubles(self, store: ReplicationStore, scenarios: Sequence[int]) -> list[list[Finding]]:
+        checks = Checks(self.study, store, self._pilots)
+        return [
+            checks.look(row, plant, loading(plant), sums_of(store.sums, row)).warnings
+            for row, plant in enumerate(map(self._scenarios.plant, scenarios))
+        ]
 
     def unused(self) -> list[str]:
         return self._unused

@@ -1,5 +1,6 @@
 """Whether a plant's replications drift, deadlock, are overloaded or end badly."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from parsim.models.plant.capacity.demand import begun_by, window
 from parsim.models.plant.findings import nothing_finished
 from parsim.models.plant.spec import MOST_LOTS, PlantSpec
 from parsim.models.plant.steady import RISK, drifts
+from parsim.models.plant.warmups import FoundWarmup
 from parsim.models.plant.words import WORDS
 from parsim.stats.samples import Mask
 from parsim.stats.special import nctdtrit
@@ -73,6 +75,15 @@ def stalls_in(plant: PlantSpec, sums: Sums, runs: int, states: tuple[str, ...]) 
     return []
 
 
+def growth_in(plant: PlantSpec, pilot: FoundWarmup) -> Finding | None:
+    """Return the warning of a queue that grew in a plant's pilots, if one did."""
+    if pilot.growing is None:
+        return None
+    if pilot.stalled:
+        return causes.stall(plant, "stalled", [pilot.growing])
+    return causes.growth(plant, pilot.growing)
+
+
 class Verdict(NamedTuple):
     """What is wrong with a scenario."""
 
@@ -87,9 +98,13 @@ class Checks:
     """Gives a `Verdict` on one scenario at a time."""
 
     def __init__(self, study: ReplicateSpec, store: ReplicationStore, pilots: Pilots) -> None:
-        self._study, self._pilots = study, pilots
+        self._study, self._store, self._pilots = study, store, pilots
         self._values, self._count = store.values, store.replications
-        self.drift = drift(study, store)
+
+    @functools.cached_property
+    def drift(self) -> Drift:
+        """How each scenario's wip moves. It takes two replications to tell."""
+        return drift(self._study, self._store)
 
     def look(self, i: int, plant: PlantSpec, found: Loading, sums: Sums) -> Verdict:
         """Look for deadlock, overload, and runs that end badly."""
@@ -113,10 +128,8 @@ class Checks:
         if static and (not stalled or found.capacity > 0):
             warnings.append(static)
         elif pilot and not stalled:
-            if pilot.growing is not None and pilot.stalled:
-                warnings.append(causes.stall(plant, "stalled", [pilot.growing]))
-            elif pilot.growing is not None:
-                warnings.append(causes.growth(met, pilot.growing))
+            if grew := growth_in(met, pilot):
+                warnings.append(grew)
             elif self.drift.runaway[i] and ends.mean() > pilot.length:
                 gain = (values["late"][i] - values["early"][i]).mean()
                 waiting = sum(queues) + sum(sums["sources"]["outside"])
