@@ -21,7 +21,7 @@ def rows_of(where: str, given: Any) -> Any:
     try:
         table = pa.table(dict(given) if isinstance(given, Mapping) else given)
     except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
-        cause = f"is not a table that Arrow takes ({error})."
+        cause = f"is not a table that Arrow takes ({'; '.join(map(str, error.args))})."
         raise Fault(where, f"{cause} Correct it, or give a list of dicts.") from None
     keys = table.column_names
     if "name" not in keys:

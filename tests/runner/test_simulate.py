@@ -133,6 +133,17 @@ def test_a_queue_that_grows_only_by_blocking_is_warned_of(pool):
         pool.simulate(replicate_job(line, jobs=20), [{}], range(1))
 
 
+def test_arrows_reasons_for_refusing_a_table_are_plain_text(pool):
+    class Frame:
+        """As pandas does, it adds the column's name to the error's arguments."""
+
+        def __arrow_c_stream__(self, requested_schema=None):
+            raise pa.ArrowInvalid("Could not convert 'x'", "in column buffer")
+
+    with pytest.raises(parsim.InputError, match=r"takes \(Could not convert 'x'; in column buffer"):
+        pool.simulate(replicate_job(LINE, jobs=20), Frame(), range(1))
+
+
 def test_a_model_that_is_edited_or_fails_leaves_the_pool_right(pool):
     job = write_job('[model]\nkind="python"\nfunction="m.py:f"\n[study]\nkind="replicate"')
     for factor in 2, 3:

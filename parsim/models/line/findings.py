@@ -1,6 +1,7 @@
 """What running a line can find. Those of reading one are in `sheet.findings`."""
 
 from parsim.core.findings import note, warning
+from parsim.core.words import count
 
 
 def _unstable(verdict: str, capacity: float, exact: bool, arrivals: bool, replicated: bool) -> str:
@@ -110,7 +111,8 @@ def ages_never_forgotten(*, station: str) -> str:
     return (
         f"There is no coupling time, as two starts never meet: the uptime of station {station} is "
         "constant, nearly fixed or measured, so its machines never forget their age. Give it a "
-        "distribution with some spread, such as a Weibull."
+        "distribution with some spread, such as a Weibull. A path study can still split the line, "
+        "unless parallel machines have such an uptime."
     )
 
 
@@ -127,8 +129,8 @@ def queue_never_forgotten(*, station: str) -> str:
 def pilots_did_not_meet(*, jobs: int, causes: list[str]) -> str:
     """A coupling study's pilot run was given up at `study.max_jobs`, so no trial was run."""
     return (
-        f"There is no coupling time, as in a pilot run two starts did not meet within {jobs:,} "
-        f"parts. {' '.join(causes)} To try for longer, raise study.max_jobs."
+        f"There is no coupling time, as in a pilot run two starts did not meet within "
+        f"{count(jobs, 'part')}. {' '.join(causes)} To try for longer, raise study.max_jobs."
     )
 
 
