@@ -26,7 +26,7 @@ def on_recursion(line: LineSpec, seed: int, study: CouplingSpec) -> Procedure[Tr
     most = study.max_jobs
     assert most
     for name, station in zip(line.names, line.stations, strict=True):
-        if station.ages and not station.forgets_age:
+        if station.keeps_age:
             return findings.ages_never_forgotten(station=name)
     task = Task(overload, (line, seed, most, study.confidence))
     (outcome,) = yield Ask([task], "Checking that the line is stable")

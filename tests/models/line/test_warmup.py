@@ -79,6 +79,19 @@ def test_a_line_of_slow_machines_gets_its_warm_up_in_its_own_time():
     assert warmup_of({**job, "sweep": {"rate": [[1, 1], [1e-3, 1e-3]]}}) > 4 * 17_000
 
 
+def test_common_short_stops_do_not_hide_a_rare_long_one():
+    """From a new start, the chance of being down takes about a repair to gain all but 1/e."""
+    kinds = [{"uptime": exp(10), "repair": 0.1}, {"uptime": exp(20_000), "repair": exp(2000)}]
+    job = replicate_job({"rate": [1], "breakdowns": kinds}, horizon=1, replications=2)
+    assert warmup_of(job) > 7 * 2000
+
+
+def test_a_very_uneven_uptime_is_warmed_up_until_its_long_lives_have_come():
+    """A gamma renewal process of a small shape settles at the rate of 1 / its scale."""
+    model = {"rate": [1], "uptime": "gamma(mean=50, cv=6)", "repair": 1}
+    assert warmup_of(replicate_job(model, jobs=1, replications=2)) > 2 * 50 * 6**2
+
+
 def test_lines_that_differ_only_in_buffers_share_one_set_of_pilots_for_mser(monkeypatch):
     piloted, profile = set(), pilot_run.profile
     monkeypatch.setattr(

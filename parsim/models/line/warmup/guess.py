@@ -9,7 +9,7 @@ import math
 
 from parsim.core.portable import square
 from parsim.models.line.spec import LineSpec, Station
-from parsim.models.line.warmup.rhythms import rhythms_of
+from parsim.models.line.warmup.rhythms import fading_jobs, rhythms_of
 from parsim.models.line.warmup.sizes import SPAN_MARGIN, first_span, longest_span
 from parsim.models.plant.warmups import MOST_PILOTED, STAGGER_CYCLES
 from parsim.studies.replicate.plan import FIRST_LIVES
@@ -52,10 +52,10 @@ def guessed_span(line: LineSpec) -> float:
 def guessed_warmup(line: LineSpec, timed: bool) -> float:
     """Return about the jobs of an automatic warm-up, with the mean of any stagger."""
     longest, rhythms = longest_span(line), rhythms_of(line, timed)
-    fades = (rhythm.fades for rhythm in rhythms if rhythm.fades <= longest)
+    fades = fading_jobs(rhythms, longest)
     cycle = max((r.jobs for r in rhythms if r.jobs <= longest < r.fades), default=0.0)
     jobs = SPAN_MARGIN * (guessed_span(line) + 2 * line.phantoms)
-    return max([jobs, (FIRST_LIVES + 1) * cycle, *fades]) + STAGGER_CYCLES / 2 * cycle
+    return max(jobs, (FIRST_LIVES + 1) * cycle, fades) + STAGGER_CYCLES / 2 * cycle
 
 
 def _variance(station: Station) -> float:

@@ -8,7 +8,7 @@ from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup import sizes
 from parsim.models.line.warmup.coupling import Coupling, coupling
-from parsim.models.line.warmup.rhythms import rhythms_of
+from parsim.models.line.warmup.rhythms import fading_jobs, rhythms_of
 from parsim.models.plant.warmups import (
     GROWTH,
     MSER_MARGIN,
@@ -54,7 +54,7 @@ def find_warmup(
     known = coupled or line.fixed_times
     rhythms = rhythms_of(line, timed)
     jobs = margin * span + sizes.SPAN_MARGIN * 2 * line.phantoms if known else longest
-    jobs = max([jobs, *(math.ceil(r.fades) for r in rhythms if r.fades <= longest)])
+    jobs = max(jobs, math.ceil(fading_jobs(rhythms, longest)))
     lasting = [r for r in rhythms if r.fades > longest and r.beat]
     met = [r for r in lasting if r.jobs <= max(longest, run)]
     missed = any(r.beat > NEGLIGIBLE * r.jobs * line.pace for r in lasting if r not in met)
