@@ -97,6 +97,17 @@ class Station(NamedTuple):
         return (self.service.mean + self.repair_per_job + self.change_per_job) / self.machines
 
     @property
+    def variance(self) -> float:
+        """What each job adds to the variance of its time, if it is never starved or blocked."""
+        variance = self.service.variance
+        if self.failures:
+            uptime, repair = self.failures
+            spacing = uptime.variance / square(uptime.mean)
+            variance += self.failures_per_job * (repair.variance + spacing * square(repair.mean))
+        variance += sum(change.time.variance / change.every for change in self.changes)
+        return variance / square(self.machines)
+
+    @property
     def ages(self) -> bool:
         """Whether a machine's chance of failing depends on how long it has worked."""
         return self.failures is not None and self.failures.uptime.rate is None
@@ -236,6 +247,12 @@ class LineSpec:
     def stops(self) -> bool:
         """Whether any machine fails, or has tool changes."""
         return any(station.failures or station.changes for station in self.stations)
+
+    @property
+    def longest_life(self) -> float:
+        """The most jobs that pass, on average, between the stops of one machine or one tool."""
+        lives = [s.machines / s.failures_per_job for s in self.stations if s.failures_per_job]
+        return max([0, *lives, *(change.every for s in self.stations for change in s.changes)])
 
     @property
     def fixed_times(self) -> bool:

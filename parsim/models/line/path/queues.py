@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from parsim.core.portable import square
-from parsim.models.line.spec import LineSpec, Station, equal
+from parsim.models.line.spec import LineSpec, equal
 from parsim.stats import batches
 from parsim.studies.path.measurement import Periods
 
@@ -50,7 +50,10 @@ def queues_of(
         scale = max(0.0, 1 - rate * pace) / idle if idle else 0.0
         starved.append(scale * shares["starved"])
         blocked.append(scale * shares["blocked"])
-    variances = [line.arrivals.variance if line.arrivals else 0.0, *map(_variance, line.stations)]
+    variances = [
+        line.arrivals.variance if line.arrivals else 0.0,
+        *(s.variance for s in line.stations),
+    ]
     period = sum(run.jobs) / len(run.jobs)
     queues = []
     for j, size in enumerate([math.inf if line.arrivals else 0, *line.buffers]):
@@ -74,17 +77,6 @@ def queues_of(
     return queues
 
 
-def _variance(station: Station) -> float:
-    """Return what each job adds to the variance of the time that a busy station takes."""
-    variance = station.service.variance
-    if station.failures:
-        uptime, repair = station.failures
-        spacing = uptime.variance / square(uptime.mean)
-        variance += station.failures_per_job * (repair.variance + spacing * square(repair.mean))
-    variance += sum(change.time.variance / change.every for change in station.changes)
-    return variance / square(station.machines)
-
-
 def filling_jobs(line: LineSpec) -> float:
     """Return about how many jobs leave while the buffers that end up full are filling."""
     if line.arrivals:  # A stable line is then fed more slowly than any station works.
@@ -95,7 +87,7 @@ def filling_jobs(line: LineSpec) -> float:
         if equal(feed, slowest):
             break
         size = line.buffers[j]
-        noise = sum(map(_variance, line.stations[j : j + 2])) / square(slowest)
+        noise = sum(station.variance for station in line.stations[j : j + 2]) / square(slowest)
         drifting = size * feed / (slowest - feed)
         jobs += min(drifting, size * size / noise) if noise else drifting
     return jobs

@@ -131,9 +131,7 @@ class RecursionRun(LinePath):
         if span and not any(station.keeps_age for station in line.stations):
             steps = 4.0 * span
         else:
-            lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-            lives += [change.every for station in line.stations for change in station.changes]
-            filling = max(10 * max(lives, default=0), 2 * filling_jobs(line))
+            filling = max(10 * line.longest_life, 2 * filling_jobs(line))
             steps = max(jobs / 16, 10 * line.places, min(jobs, filling))
             cause = _KEEPS_AGE if span else f"the line does not couple: {self._why_whole()}"
             noted.append(findings.warmup_by_rule_of_thumb(cause=cause))

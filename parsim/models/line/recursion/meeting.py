@@ -72,9 +72,7 @@ def running_age(line: LineSpec, seed: int, most: int) -> int | None:
     A young line is itself nearly empty, so it is aged until that is far longer than meeting takes.
     It must have failed and changed its tools too, since it may be simple between stops.
     """
-    lives = [s.machines / s.failures_per_job for s in line.stations if s.failures_per_job]
-    lives += [change.every for station in line.stations for change in station.changes]
-    age = _MARGIN * max(_FIRST_STEPS, line.phantoms, math.ceil(min(most, max(lives, default=0))))
+    age = _MARGIN * max(_FIRST_STEPS, line.phantoms, math.ceil(min(most, line.longest_life)))
     trials = _Trials(line, seed, PILOT_STREAM, most)
     while True:
         longest = 0

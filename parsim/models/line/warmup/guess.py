@@ -8,7 +8,7 @@ import itertools
 import math
 
 from parsim.core.portable import square
-from parsim.models.line.spec import LineSpec, Station
+from parsim.models.line.spec import LineSpec
 from parsim.models.line.warmup.rhythms import fading_jobs, rhythms_of
 from parsim.models.line.warmup.sizes import SPAN_MARGIN, first_span, longest_span
 from parsim.models.plant.warmups import MOST_PILOTED, STAGGER_CYCLES
@@ -25,7 +25,7 @@ def guessed_span(line: LineSpec) -> float:
     Each queue wanders over its buffer, unless the two sides' paces differ enough to fill or drain
     it. The variance of either side is taken to be that of all the line's stations, on average.
     """
-    own = {station: _variance(station) for station in set(line.stations)}
+    own = {station: station.variance for station in set(line.stations)}
     variances = [own[station] for station in line.stations]
     paces, buffers = line.paces, line.buffers
     if line.arrivals:
@@ -56,13 +56,3 @@ def guessed_warmup(line: LineSpec, timed: bool) -> float:
     cycle = max((r.jobs for r in rhythms if r.jobs <= longest < r.fades), default=0.0)
     jobs = SPAN_MARGIN * (guessed_span(line) + 2 * line.phantoms)
     return max(jobs, (FIRST_LIVES + 1) * cycle, fades) + STAGGER_CYCLES / 2 * cycle
-
-
-def _variance(station: Station) -> float:
-    """Return the variance that a job adds to the time of a station that is never held up."""
-    variance = station.service.variance
-    if station.failures:
-        uptime, repair = station.failures
-        spread = square(repair.mean) * uptime.variance / square(uptime.mean)
-        variance += station.failures_per_job * (repair.variance + spread)
-    return variance / square(station.machines)
