@@ -11,7 +11,7 @@ import dataclasses
 import hashlib
 import itertools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,8 @@ class _Piloted(NamedTuple):
 
     engine: type[Model]
     plan: Plan
+    own_plans: Mapping[int, Plan]
+    """By scenario, those that take the place of the job's."""
     unused: list[str]
     """The metrics that it has no value for."""
     warnings: list[str]
@@ -81,7 +83,11 @@ class Simulator:
             numbers = self._numbers_of(job, whole)
             found = self._piloted_for(job, whole, numbers, pool)
             if whole and not job.study.common:
-                runs = [(found[0].plan, range(n, n + 1)) for n in numbers if n is not None]
+                runs = [
+                    (one.plan, range(n, n + 1))
+                    for one, n in zip(found, numbers, strict=True)
+                    if n is not None
+                ]
                 groups = [_Group(whole.model.replicator(whole), [*range(len(runs))], runs)]
             else:
                 groups = [*_by_engine(job, found)]
@@ -130,7 +136,7 @@ class Simulator:
         """Return how each design is run. Only those that are new to the pool have pilot runs."""
         if job.model.black_box:
             plan = job.model.replicator(job).plan
-            return [_Piloted(type(job.model), plan, [], [], {})] * len(numbers)
+            return [_Piloted(type(job.model), plan, {}, [], [], {})] * len(numbers)
         question = job.seed, job.time_unit, job.document["model"], job.inputs, job.study.identity()
         keys, new, alone = [], {}, _digest(*question)
         for i, number in enumerate(numbers):
@@ -144,7 +150,8 @@ class Simulator:
             pool.prepare(replicator.preparation())
         found = drive(together([*map(_piloted, new.values(), replicators)]), pool, Watcher())
         self._piloted.update(zip(new, found, strict=True))
-        return [self._piloted[key] for key in keys]
+        piloted = zip((self._piloted[key] for key in keys), numbers, strict=True)
+        return [one._replace(plan=one.own_plans.get(n or 0, one.plan)) for one, n in piloted]
 
 
 def _numbered(job: ReplicateJob) -> dict[bytes, int]:
@@ -203,7 +210,12 @@ def _piloted(job: ReplicateJob, replicator: Replicator) -> Procedure[_Piloted]:
     yield from replicator.find_warmup(collector)
     warnings = texts(collector.findings(), "warning")
     return _Piloted(
-        type(job.model), replicator.plan, replicator.unused(), warnings, replicator.growth()
+        type(job.model),
+        replicator.plan,
+        replicator.own_plans(),
+        replicator.unused(),
+        warnings,
+        replicator.growth(),
     )
 
 

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -65,26 +66,19 @@ class LineReplicator(PlantReplicator):
 
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         lines = self._scenarios.lines(scenarios)
+        skips = {
+            i - scenarios.start: own.skip for i, own in self.own_plans().items() if i in scenarios
+        }
         return functools.partial(
-            run.replicate,
-            lines,
-            plan,
-            scenarios,
-            section=section,
-            tapping=tapping,
-            skips=self._skips(plan, scenarios),
+            run.replicate, lines, plan, scenarios, section=section, tapping=tapping, skips=skips
         )
 
-    def _skips(self, plan: Plan, scenarios: range) -> dict[int, int]:
-        """Return the jobs of the common warm-up that lines can do without, by their places."""
+    def own_plans(self) -> dict[int, Plan]:
+        """A line that couples soon leaves out what it would forget of the common warm-up."""
+        plan, enough = self.plan, self._pilots.enough.items()
         if not plan.jobs or plan.stagger:
             return {}
-        enough = self._pilots.enough.items()
-        return {
-            i - scenarios.start: max(0, int(plan.warmup) - jobs)
-            for i, jobs in enough
-            if i in scenarios
-        }
+        return {i: replace(plan, skip=max(0, int(plan.warmup) - jobs)) for i, jobs in enough}
 
     def each(self, values: Mapping[str, samples.Reals]) -> dict[str, samples.Reals]:
         ratios = {name: samples.quotient(values[a], values[b]) for name, (a, b) in RATIOS.items()}

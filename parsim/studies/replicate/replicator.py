@@ -62,6 +62,10 @@ class Replicator(ABC):
         yield from ()
         return None
 
+    def own_plans(self) -> Mapping[int, Plan]:
+        """Return the plan of any scenario that its pilots have made differ from the job's."""
+        return {}
+
     def growing(self) -> list[int]:
         """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""
         return []

@@ -118,6 +118,13 @@ def test_a_run_that_can_miss_what_matters_still_covers(case, seeds):
     assert min(map(len, intervals.values())) >= 0.95 * seeds
 
 
+@sizes(60)
+def test_a_calm_run_that_has_no_failure_allows_for_all_that_they_cost(seeds):
+    """Three runs in four miss the repairs. One machine makes 1 / (1 + repair / uptime)."""
+    model = {"service": ["gamma(mean=1, cv=0.2)"], "uptime": exp(1e4), "repair": 1500}
+    coverage(line_job(model, jobs=3000, warmup=0), {"throughput": 1 / 1.15}, seeds)
+
+
 SHORT = {
     "too short for a queue": lambda: mm1_case(0.9, jobs=3e3),
     "barely long enough": lambda: mm1_case(0.9, [0.5], jobs=7e3),

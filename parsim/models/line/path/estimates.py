@@ -132,7 +132,7 @@ class _Intervals:
         rate, most = 1 / self._pace, 1 / line.pace
         error = batches.ratio_reaches(run.jobs, run.elapsed, BATCHES, _SURE)[1] / run.tick
         queues = queues_of(line, run, stations, min(most, rate + error))
-        self._events = RareEvents(line, stations, queues, min(most, rate))
+        self._events = RareEvents(line, stations, queues, rate)
         self._unseen = self._events.unseen(self._jobs, study.confidence)
 
         self._flow_count = too_short.batch_count(line, run, [run.jobs, run.elapsed])
@@ -252,7 +252,8 @@ def _worst(*shortfalls: TooShort | None) -> TooShort | None:
 
 
 def _widened(reach: float, missed: Cost) -> float:
-    return with_missed(reach, missed.amount)
+    """A cost that outweighs the run's own noise is a bias, and so counts in full."""
+    return with_missed(reach, missed.amount) + min(reach / 2, max(0.0, missed.amount - reach / 2))
 
 
 def _raised(level: float, share: float) -> float:

@@ -120,5 +120,5 @@ def batch_of(
         np.array([settings], SETTINGS), np.flatnonzero(chosen),
         np.array(lines.starts, np.int32), np.array(lines.arrivals, np.int32),
         stations, traits.steps, traits.step_seconds, traits.fewest, samplers, gaps, tables,
-        np.zeros(len(lines), np.int64),
+        np.full(len(lines), plan.skip, np.int64),
     )  # fmt: skip

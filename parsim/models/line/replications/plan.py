@@ -18,3 +18,5 @@ class Plan(plan.Plan):
 
     stations: bool = True
     """Whether each station's times are kept."""
+    skip: int = 0
+    """The jobs at the start of the warm-up that every line leaves out."""

@@ -56,8 +56,8 @@ def replicate(
 
     The values are "jobs" that left in the window, its length "elapsed", their cycle times' sum
     "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`. Given a
-    `section`, replications of several can share lanes. `tapping` needs some quantiles. A line that
-    has `skips` starts empty after so many jobs of its warm-up.
+    `section`, replications of several can share lanes. `tapping` needs some quantiles. `skips`
+    gives some lines their own `Plan.skip`.
     """
     traits, levels = traits_of(lines, plan), sorted(plan.quantiles)
     stations = int(np.diff(lines.starts).max()) if plan.stations else 0

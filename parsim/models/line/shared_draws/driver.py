@@ -106,7 +106,6 @@ def _record(run: Any, totals: Reals, values: Reals, lanes: int) -> None:
 def _driver(run_pair: Callable[..., None]) -> Callable[..., None]:
     """Return the kernel for one kind of loop. A job compiles only the kinds that it needs."""
 
-    @kernel
     def drive(
         batch: Batch, matrix: Matrix, pair: Pair, runs: Any, values: Reals, seconds: float
     ) -> None:
@@ -139,7 +138,9 @@ def _driver(run_pair: Callable[..., None]) -> Callable[..., None]:
                 for row in range(len(matrix.sequences)):
                     matrix.sequences[row] = NONE
 
-    return drive
+    # Machine code is found by its name, so each kind needs its own.
+    drive.__name__ = drive.__qualname__ = "drive_" + run_pair.__module__.rpartition(".")[2]
+    return kernel(drive)
 
 
 drive_unrolled, drive_general = _driver(unrolled.run_pair), _driver(general.run_pair)

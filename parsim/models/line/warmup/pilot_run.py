@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from parsim.core.portable import square
 from parsim.models.line.rare_events import line_jobs
 from parsim.models.line.replications.run import profile
 from parsim.models.line.spec import LineSpec
@@ -50,6 +51,8 @@ def find_warmup(
     longest, earlier = sizes.longest_span(line), earlier or Earlier()
     coupled = coupling(line, seed, earlier.span)
     span, margin = (coupled.span, coupled.margin) if coupled else (0, 0)
+    if any(s.machines > 1 and s.service.variance > square(s.service.mean) for s in line.stations):
+        margin *= 2  # A very long job outlasts that of the one quick machine in the trials.
     # Fixed times can keep two starts apart for ever, though the means have settled.
     known = coupled or line.fixed_times
     rhythms = rhythms_of(line, timed)
