@@ -67,6 +67,14 @@ def ageing() -> Iterator[Figure]:
         "Weibull uptime": [weibull, "study.horizon=3e8"],
         "Weibull uptime, 2 machines": [weibull, "model.machines=2", "study.horizon=5e7"],
         "fixed uptime": ["model.uptime=100", "study.horizon=3e8"],
+        "fixed uptime and process time": [
+            *(
+                "model.uptime=100",
+                "model.service=1",
+                "model.repair=exponential(mean=10)",
+                "study.horizon=6e8",
+            )
+        ],
     }
     for name, keys in lines.items():
         result = timed("transfer-line", "2", "model.repair=10", *keys)

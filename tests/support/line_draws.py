@@ -12,7 +12,7 @@ from parsim.models.line.recursion.streams import SAMPLERS, SERVICE, UPTIME, stre
 from tests.reference import simpy_line
 
 STEPS = 800
-"""More than three chunks."""
+"""More than one chunk, and three stretches of a machine that ages."""
 ENDLESS = 2**100
 
 

@@ -29,7 +29,7 @@ from parsim.models.line.recursion.streams import (
 )
 from parsim.models.line.spec import LineSpec
 
-_MOST_SPACE = 3 * GROUP
+_MOST_SPACE = 4 * GROUP
 """The most places that a row has for a chunk."""
 _LINE = CACHE_LINE // 8
 """The times in a cache line."""
