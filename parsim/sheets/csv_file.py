@@ -4,6 +4,8 @@ import csv
 import re
 from collections.abc import Iterator
 
+from clevercsv.detect import Detector
+
 from parsim.errors import Fault
 from parsim.sheets.numbers import is_number
 from parsim.sheets.sheet import COLUMNS, HEAD_ROWS, SPACES, Row, Sheet
@@ -11,7 +13,6 @@ from parsim.sheets.text import Text
 
 _SAMPLE = 4096
 """The characters from which the separator is found."""
-_SEPARATORS = [",", ";", "\t", "|"]
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
 """Excel's way to state the separator."""
 
@@ -23,7 +24,10 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
     declared = _DECLARED.match(sample)
     if "\0" in sample:
         raise UnicodeError(f"{name} is not text")
-    separator = declared[1] if declared else _separator(sample)
+    plain = sample.encode("ascii", "ignore").decode()  # It knows no number with a no-break space.
+    dialect = None if declared else Detector().detect(plain, delimiters=[",", ";", "\t", "|"])
+    # A single column has no separator.
+    separator = declared[1] if declared else (dialect and dialect.delimiter) or "\t"
     if text.open().readline(2**21).count(separator) > 2**20:  # Its cells would take gigabytes.
         raise Fault(key, f"{name} is over the limit of {COLUMNS:,} columns. Delete most of them.")
     # Stripping cells is a third of the work, and a file that a program wrote seldom needs it.
@@ -49,25 +53,6 @@ def csv_sheet(key: str, name: str, raw: bytes) -> Sheet:
 
     sheet = Sheet(key, name, raw, rows, text.findings, separator)
     return sheet
-
-
-def _separator(sample: str) -> str:
-    """Return what parts the cells of a file's first lines. A single column gets a tab.
-
-    A plain table, with as many of one mark in every line, needs no search.
-    """
-    lines = [line for line in sample.splitlines() if line.strip()]
-    marks = "".join(mark for mark in _SEPARATORS if mark in sample)
-    mark = ";" if marks == ",;" else marks  # Beside semicolons, commas may be decimal ones.
-    if len(mark) == 1 and len(lines) > 2 and '"' not in sample:
-        count, *others = {line.count(mark) for line in lines}
-        if count > 1 and not others:
-            return mark
-    from clevercsv.detect import Detector  # It takes a fifth of a second to import.
-
-    plain = sample.encode("ascii", "ignore").decode()  # It knows no number with a no-break space.
-    dialect = Detector().detect(plain, delimiters=_SEPARATORS)
-    return (dialect and dialect.delimiter) or "\t"
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:
