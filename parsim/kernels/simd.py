@@ -240,12 +240,6 @@ def total(typing: Any, vector: Any) -> Any:
 
 
 @instruction
-def numbers(typing: Any) -> Any:
-    """Each 64-bit lane's own number."""
-    return Vector(64)(), lambda *_: _llvm(64)(list(range(LANES)))
-
-
-@instruction
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The position of the lowest bit that is set in an integer other than 0."""
 

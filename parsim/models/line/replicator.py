@@ -66,19 +66,20 @@ class LineReplicator(PlantReplicator):
 
     def call(self, plan: Plan, scenarios: range, section: int, tapping: Tapping | None) -> Call:
         lines = self._scenarios.lines(scenarios)
-        skips = {
-            i - scenarios.start: own.skip for i, own in self.own_plans().items() if i in scenarios
-        }
+        skips = {i - scenarios.start: jobs for i, jobs in self._skips().items() if i in scenarios}
         return functools.partial(
             run.replicate, lines, plan, scenarios, section=section, tapping=tapping, skips=skips
         )
 
     def own_plans(self) -> dict[int, Plan]:
-        """A line that couples soon leaves out what it would forget of the common warm-up."""
+        return {i: replace(self.plan, skip=jobs) for i, jobs in self._skips().items()}
+
+    def _skips(self) -> dict[int, int]:
+        """Return the jobs of the common warm-up that each line which couples soon would forget."""
         plan, enough = self.plan, self._pilots.enough.items()
         if not plan.jobs or plan.stagger:
             return {}
-        return {i: replace(plan, skip=max(0, int(plan.warmup) - jobs)) for i, jobs in enough}
+        return {i: max(0, int(plan.warmup) - jobs) for i, jobs in enough}
 
     def each(self, values: Mapping[str, samples.Reals]) -> dict[str, samples.Reals]:
         ratios = {name: samples.quotient(values[a], values[b]) for name, (a, b) in RATIOS.items()}

@@ -23,10 +23,7 @@ STAGE = np.dtype(
         ("scale", np.float64),
         ("shift", np.float64),
         ("behind", np.int64),  # How many phantoms it starts before its first job.
-        (
-            "pending",
-            np.int64,
-        ),  # Where its pending jobs are, the last to finish first, up to `home`.
+        ("pending", np.int64),  # Where its pending jobs are, latest first, up to `home`.
         ("home", np.int64),  # Where the ring after it starts and ends.
         ("end", np.int64),
         ("aside", np.int64),  # How far from the place that is read the ring is written.
