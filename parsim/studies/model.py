@@ -96,6 +96,11 @@ class Model(ABC):
         return ()
 
     @property
+    def period(self) -> float | None:
+        """The time after which its timetables repeat, if it has any that do."""
+        return None
+
+    @property
     def why_no_antithetic(self) -> str:
         """Why replications cannot come in antithetic pairs, and what to do. Empty if they can."""
         return "its draws have no mirror images. Remove it."

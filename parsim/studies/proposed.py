@@ -10,15 +10,19 @@ In a study's `run`, where `runs` is a `ReplicateSpec`:
 import dataclasses
 import functools
 from collections.abc import Sequence
+from typing import TypeVar
 
 from parsim.core.work import Ask, Procedure, Task, relayed
 from parsim.errors import Fault, InputError
 from parsim.kernels.tally.block import Block
 from parsim.studies.model import Model
 from parsim.studies.outputs import Output
+from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.procedure import Replications
 from parsim.studies.replicate.spec import ReplicateJob
 from parsim.studies.replicate.store import Part, ranges_of
+
+T = TypeVar("T")
 
 
 def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> Procedure[Output]:
@@ -28,18 +32,45 @@ def replicate_at(job: ReplicateJob, model: Model, title: str, workers: int) -> P
     position. For other draws, give the job another seed. They also share one warm-up: give the
     study a `warmup` to compare designs from different calls. `title` heads the progress bar.
     """
-    if not job.study.common:
-        raise ValueError("Proposed designs share random numbers. For others, change the seed.")
-    job = dataclasses.replace(job, model=model)
-    try:
-        model.check_replications(job.study)
-    except Fault as fault:
-        raise InputError(f"{job.source}: {fault}") from None
+    return titled(_at(job, model, workers).procedure(), title)
 
-    def titled(ask: Ask) -> Ask:
+
+def metrics_at(
+    job: ReplicateJob, model: Model, title: str, workers: int
+) -> Procedure[dict[str, Metric]]:
+    """Do the same for the metrics alone, with no tables and no findings."""
+    replications = _at(job, model, workers)
+
+    def measured() -> Procedure[dict[str, Metric]]:
+        yield from replications.run_pilots()
+        metrics, _ = yield from replications.run_enough()
+        return metrics
+
+    return titled(measured(), title)
+
+
+def titled(procedure: Procedure[T], title: str) -> Procedure[T]:
+    """Run a procedure with a title before each of its stages."""
+
+    def with_title(ask: Ask) -> Ask:
         return dataclasses.replace(ask, stage=f"{title}: {ask.stage[0].lower()}{ask.stage[1:]}")
 
-    return relayed(_ByContent(job, workers, ()).procedure(), titled)
+    return relayed(procedure, with_title)
+
+
+def checked(job: ReplicateJob) -> ReplicateJob:
+    """Return a job of proposed designs. Raise `InputError` if one cannot be replicated."""
+    try:
+        job.model.check_replications(job.study)
+    except Fault as fault:
+        raise InputError(f"{job.source}: {fault}") from None
+    return job
+
+
+def _at(job: ReplicateJob, model: Model, workers: int) -> Replications:
+    if not job.study.common:
+        raise ValueError("Proposed designs share random numbers. For others, change the seed.")
+    return _ByContent(checked(dataclasses.replace(job, model=model)), workers, ())
 
 
 class _ByContent(Replications):

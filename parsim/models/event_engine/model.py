@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.models.event_engine import cost
+from parsim.models.plant.capacity.waits import timetables
 from parsim.models.plant.model import PlantModel
 from parsim.models.plant.spec import PlantSpec
 from parsim.space.scenarios import Scenarios
@@ -52,6 +53,13 @@ class EventModel(PlantModel, Loadable, OwnObserver):
         some = self.scenarios.sample(_SAMPLED)
         costs = (cost_of(self.scenarios.plant(i)) for i in some)
         return total_cost(costs, len(self.scenarios) / len(some))
+
+    @property
+    def period(self) -> float | None:
+        plant = self.scenarios.plant(0)
+        own = [timetable for group in plant.groups for timetable in timetables(plant, group)]
+        own += [release.pace for release in plant.releases if release.pace]
+        return max((timetable.every for timetable in own if timetable.every), default=None)
 
     # Replications.
 

@@ -51,20 +51,12 @@ class Replications:
 
     def procedure(self) -> Procedure[Output]:
         """Run as many replications as the study wants, and as are allowed."""
-        study, count = self.study, self.study.replications
         warmup = yield from self.run_pilots()
-        while True:
-            self.store.extend(count)
-            yield from self._fill()
-            metrics = self.metrics()
-            wanted = precision.next_count(study, count, metrics)
-            if not wanted or (more := self.allow(wanted)) <= count:
-                break
-            count = more
-
+        metrics, cut_short = yield from self.run_enough()
+        study, count = self.study, self.store.replications
         drawn = self._distribution(metrics)
         own = yield from self.finish(metrics)
-        advice = self.warn_at_limit() if wanted else ""
+        advice = self.warn_at_limit() if cut_short else ""
         precision.diagnose(study, count, metrics, self.collector, advice)
         return Output(
             tables=tables(study, self.scenarios.names(), metrics, self.replicator.least) | own,
@@ -72,6 +64,18 @@ class Replications:
             execution={"replications": count, "warmup": warmup},
             pictures=drawn,
         )
+
+    def run_enough(self) -> Procedure[tuple[dict[str, Metric], bool]]:
+        """Return the metrics, and whether more replications were wanted than were allowed."""
+        count = self.study.replications
+        while True:
+            self.store.extend(count)
+            yield from self._fill()
+            metrics = self.metrics()
+            wanted = precision.next_count(self.study, count, metrics)
+            if not wanted or (more := self.allow(wanted)) <= count:
+                return metrics, bool(wanted)
+            count = more
 
     def run_pilots(self) -> Procedure[float | None]:
         """Do what comes before the replications, and return the warm-up if there is one."""

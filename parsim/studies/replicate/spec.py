@@ -43,6 +43,8 @@ class ReplicateSpec(Study):
     baseline: int = 0
     confidence: float = 0.95
     quantiles: tuple[float, ...] = ()
+    stagger = 0.0
+    """A warm-up that a job gives has none: see `lengths.Piloted`."""
 
     @property
     def length_key(self) -> str:

@@ -84,7 +84,7 @@ class Pilots:
     def warmup(self, collector: Collector) -> Procedure[Warmup]:
         """Return the job's warm-up, or else the longest that any scenario needs."""
         if self._study.warmup is not None:
-            return Warmup(self._study.warmup)
+            return Warmup(self._study.warmup, self._study.stagger)
         count = len(self._scenarios)
         steady = {i: plant for i in range(count) if (plant := self.steady(i))}
         tasks = {i: task for i, plant in steady.items() if (task := self._task(plant))}

@@ -37,7 +37,7 @@ class Pilots:
         """Look for unstable lines, and return the job's warm-up, or else the one that is found."""
         unstable = yield from self._unstable(collector)
         if self._study.warmup is not None:
-            return Warmup(self._study.warmup)
+            return Warmup(self._study.warmup, self._study.stagger)
         self.growing, self.unsteady = sorted(unstable), set(unstable)
         stable = {i: line for i, line in self.lines.items() if i not in unstable}
         return (yield from self._automatic(stable, collector)) if stable else Warmup(0)
