@@ -69,7 +69,7 @@ def _draw(
     """Fill a row with its process times and the repairs that are known, or with the arrivals."""
     row = rows[r]
     base = SAMPLERS * (r - 1) if r else len(streams.samplers) - 1
-    job, at = step - row.behind, row.at
+    job, at = step - row.behind, row.at + row.kept
     service = streams.samplers[base + SERVICE]
     draws.fill(streams.tables, service, job, streams.replication, count, scratch.words, times, at)
     if not r:
@@ -83,6 +83,9 @@ def _draw(
     for t in range(np.uint64(at), np.uint64(at + count)):
         busy += times[t]
     row.work, row.worked, row.busy, row.down = at, at, busy, 0
+    source, target = np.uint64(at), np.uint64(row.at + row.kept_work)
+    for t in range(np.uint64(count if row.kept_work else 0)):
+        times[target + t] = times[source + t]
     if row.failing == MEMORYLESS:
         row.down = add_repairs(streams, base, job, count, scratch, times, at, False)
     elif row.failing == BY_HAZARD:

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from parsim.kernels.arrays import CACHE_LINE, Integers
+from parsim.kernels.arrays import CACHE_LINE, Integers, round_up
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.draws import GROUP, SLACK
 from parsim.models.line.lines import NONE, Codes
@@ -67,6 +67,8 @@ ROW = np.dtype(
             "down",
             "work",  # Where the chunk's process times are, without and with repairs.
             "worked",
+            "kept",  # How far on from `at` those with repairs are kept. At 0, they are overwritten.
+            "kept_work",  # How far on those without are kept, or 0 if they are not.
             "apart",  # With `handovers`, how far on its second row is. Otherwise 0.
             "room",  # Where the times in that are, before which the chunk's jobs have no place.
             "stops",  # Where the chunk's tool changes are.
@@ -107,10 +109,14 @@ class Layout:
 
 
 @functools.lru_cache(maxsize=8)
-def layout_of(line: LineSpec) -> Layout:
-    """Lay out a line's path. Where things are never changes a result."""
+def layout_of(line: LineSpec, steps: int = 0) -> Layout:
+    """Lay out a line's path, with room in each row for some steps more than a chunk.
+
+    Where things are never changes a result.
+    """
     rows = np.zeros(len(line.stations) + 1, ROW)
-    space = cast(Any, space_for).py_func(len(line.stations))
+    usual = cast(Any, space_for).py_func(len(line.stations))
+    space = usual + round_up(steps, _LINE)
     columns = (
         [station.machines for station in line.stations],
         [NONE if buffer == math.inf else buffer for buffer in (*line.buffers, math.inf)],
@@ -135,7 +141,7 @@ def layout_of(line: LineSpec) -> Layout:
         (rows["pending"] + 3 * machines - lives, lives),
     ]
     return Layout(
-        rows, size, space - SLACK, space, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
+        rows, size, usual - SLACK, space, run, np.array(spans).transpose(2, 0, 1).reshape(-1, 2)
     )
 
 
