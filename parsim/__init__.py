@@ -31,8 +31,10 @@ if TYPE_CHECKING:
     from parsim.models.plant.keys.timetables import Timetable
     from parsim.models.python.keys import PythonModel
     from parsim.runner.result import Result
+    from parsim.space.declarations import Option, Vary
     from parsim.studies.coupling.keys import CouplingStudy
     from parsim.studies.curve.keys import CurveStudy
+    from parsim.studies.optimize.keys import OptimizeStudy
     from parsim.studies.path.keys import PathStudy
     from parsim.studies.quantiles.keys import QuantilesStudy
     from parsim.studies.replicate.keys import ReplicateStudy
@@ -54,6 +56,8 @@ __all__ = [
     "Maintenance",
     "Move",
     "Operators",
+    "OptimizeStudy",
+    "Option",
     "Pallets",
     "ParsimError",
     "PathStudy",
@@ -71,6 +75,7 @@ __all__ = [
     "Step",
     "Timetable",
     "ToolGroup",
+    "Vary",
     "__version__",
     "load",
     "replay",
@@ -89,8 +94,10 @@ _LATE = {
     "models.plant.keys.timetables": "Timetable",
     "models.python.keys": "PythonModel",
     "runner.result": "Result",
+    "space.declarations": "Option Vary",
     "studies.coupling.keys": "CouplingStudy",
     "studies.curve.keys": "CurveStudy",
+    "studies.optimize.keys": "OptimizeStudy",
     "studies.path.keys": "PathStudy",
     "studies.quantiles.keys": "QuantilesStudy",
     "studies.replicate.keys": "ReplicateStudy",

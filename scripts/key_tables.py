@@ -3,8 +3,8 @@
     .venv/bin/python scripts/key_tables.py
 
 A page marks the place of a table with a line such as `<!-- keys: study.path -->`, and its end with
-`<!-- end of keys -->`. The names are `job`, `allocate`, `model.KIND` and `study.KIND`. The tables
-inside a model follow it, each under a heading.
+`<!-- end of keys -->`. The names are `job`, `allocate`, `vary`, `option`, `model.KIND` and
+`study.KIND`. The tables inside a model follow it, each under a heading.
 """
 
 import re
@@ -15,7 +15,7 @@ from parsim.core.words import some_of
 from parsim.job import kinds
 from parsim.job.keys import Job
 from parsim.keys.declared import Form, Key, form_of
-from parsim.space.sharing import Sharing
+from parsim.space.declarations import Option, Sharing, Vary
 
 PAGES = sorted((Path(__file__).parents[1] / "docs" / "reference").rglob("*.md"))
 REGION = re.compile(r"^(<!-- keys: (\S+) -->\n).*?^(<!-- end of keys -->)", re.M | re.S)
@@ -24,6 +24,7 @@ REGION = re.compile(r"^(<!-- keys: (\S+) -->\n).*?^(<!-- end of keys -->)", re.M
 def forms() -> dict[str, Form]:
     """Return each table of keys, by the name that a page marks it with."""
     found = {"job": form_of(Job), "allocate": form_of(Sharing)}
+    found |= {"vary": form_of(Vary), "option": form_of(Option)}
     for table in ("model", "study"):
         found |= {f"{table}.{kind}": form for kind, form in kinds.forms(table).items()}
     return found

@@ -54,11 +54,16 @@ def options():
 
 
 def job_keys(shape=SCHEMA, path="job"):
-    """A scenario's keys are its model's, and are left out."""
+    """The keys of a scenario, an option and the like are its model's, and are left out."""
     if isinstance(shape, list):
         for one in shape:
             yield from job_keys(one, path)
-    elif isinstance(shape, dict) and path not in ("job.scenario", "job.sweep"):
+    elif isinstance(shape, dict) and path not in (
+        "job.scenario",
+        "job.sweep",
+        "job.vary",
+        "job.option",
+    ):
         for word, part in shape.items():
             if word == "properties":
                 for key, inner in part.items():

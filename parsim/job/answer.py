@@ -7,6 +7,7 @@ from parsim.job import kinds
 from parsim.report.document import Document, Rest, Table
 from parsim.report.text import text
 from parsim.results.result import Result
+from parsim.space import outline
 from parsim.studies.answer.model import ModelAnswer
 from parsim.studies.answer.study import GenericAnswer, StudyAnswer
 from parsim.studies.job import AnyJob
@@ -35,10 +36,11 @@ def question(answer: StudyAnswer, alone: str, count: int, execution: Mapping[str
 def description(job: AnyJob) -> str:
     """Return what `parsim check` prints."""
     answer = answer_of({**job.document, "study": job.document["study"] | vars(job.study)})
-    model, count = answer.model, len(job.scenarios)
+    model, count, space = answer.model, len(job.scenarios), job.scenarios.space
     sentences = [
         f"{job.source} is a valid job, with seed {job.seed}.",
         question(answer, model.subject(job), count, {}),
+        *(outline.sentences(space) if job.study.searches else ()),
         *filter(None, [model.units(), answer.engine(job)]),
         *answer.check(job),
     ]

@@ -8,6 +8,7 @@ from parsim.job import kinds
 from parsim.job.keys import Job
 from parsim.job.tables import rows_of
 from parsim.keys import limits
+from parsim.keys.declared import is_declared
 from parsim.keys.plain import as_mapping, plain
 
 
@@ -23,6 +24,7 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
     if not form or not form.open_key:
         return dict(plain(document))
     sweep, listed = document.pop("sweep", None), document.pop("scenario", None)
+    options = document.pop("option", None)
     model = {str(key): value for key, value in model.items() if value is not None}
     if form.open_key in model:
         model[form.open_key] = _named(model[form.open_key])
@@ -31,7 +33,20 @@ def document_of(job: Job | Mapping[str, Any]) -> dict[str, Any]:
         sweep = {key: _listed(tried) for key, tried in sweep.items()}
     if isinstance(listed := _listed(listed), list):
         listed = [*map(_named, listed)]
-    return document | {k: v for k, v in (("scenario", listed), ("sweep", sweep)) if v is not None}
+    if isinstance(options := _listed(options), list):
+        options = [*map(_option, options)]
+    sources = {"scenario": listed, "sweep": sweep, "option": options}
+    return document | {key: value for key, value in sources.items() if value is not None}
+
+
+def _option(given: Any) -> Any:
+    """Return an option whose own keys are plain data, and whose changes are as they were given."""
+    if is_declared(given):
+        given = {key: value for key, value in as_mapping(given).items() if value is not None}
+    if not isinstance(given := _named(given), dict):
+        return given
+    own = {"cost": plain, "changes": _named}
+    return {key: own[key](value) if key in own else value for key, value in given.items()}
 
 
 def _named(value: Any) -> Any:

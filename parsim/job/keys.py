@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol
 from parsim.core.units import NAMES, SECONDS
 from parsim.keys import durations, limits, shapes, takes
 from parsim.keys.declared import ModelKeys, Value, declared, key, required
+from parsim.space.declarations import Option, Vary
 
 
 class StudyKeys(Protocol):
@@ -71,4 +72,14 @@ class Job:
     )
     allocate: Mapping[str, Mapping[str, int]] | None = key(
         TABLE, "Totals, whose every sharing is a scenario."
+    )
+    vary: Mapping[str, Vary | Mapping[str, Any]] | None = key(
+        TABLE, "Keys that may take any value between bounds, and what each unit costs."
+    )
+    option: Sequence[Option | Mapping[str, Any]] | None = key(
+        takes.unchecked({"type": "array"}, "a list of tables"),
+        "Things to buy or not, each with a `name`, a `cost` and the keys that it changes.",
+        aliases="options",
+        gloss="and start each with [[option]]",
+        ambiguous=True,
     )

@@ -22,6 +22,7 @@ STUDIES: dict[str, str | type[Study]] = {
     "quantiles": "parsim.studies.quantiles.spec:QuantilesSpec",
     "curve": "parsim.studies.curve.spec:CurveSpec",
     "select": "parsim.studies.select.spec:SelectSpec",
+    "optimize": "parsim.studies.optimize.spec:OptimizeSpec",
 }
 
 

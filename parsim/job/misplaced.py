@@ -34,7 +34,14 @@ def _advice(where: str, name: str, model: Form | None) -> str | None:
     if not where:
         misspelt = name.removesuffix("s") in form_of(Job).keys  # "seeds" is also a model's key.
         return home or hint or (None if misspelt else _of_other_models(name, None))
-    varies = where in ("sweep", "allocate", "scenarios") or where.startswith("scenario[")
+    varies = where.partition("[")[0] in (
+        "sweep",
+        "allocate",
+        "vary",
+        "option",
+        "scenario",
+        "scenarios",
+    )
     if not (varies and model and model.varied):
         return home
     if not home and name in model.names:

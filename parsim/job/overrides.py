@@ -125,22 +125,27 @@ def _value(key: str, text: str, *, parameter: bool, only_text: bool) -> Any:
     return text if name_like_a_number or isinstance(value, datetime.date | datetime.time) else value
 
 
-def _holder(document: dict[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], str]:
+def _holder(document: dict[str, Any], names: list[str]) -> tuple[dict[str, Any], str]:
     """Return the table that holds a key, which is made if need be, and the key's name there."""
     target: Any = document
-    for i, name in enumerate(names):
+    i = 0
+    while True:
         tables = _declaration(document, names[:i]) if isinstance(target, list) else None
         if tables and tables.named and names[0] == "model":
             target = _by_name(target, names, i, adds=tables.amends in document["model"])
+        elif names[:i] == ["option"] and isinstance(target, list):
+            target = _by_name(target, names, i, adds=False)
         if not isinstance(target, dict):
             raise InputError(
                 f"--set {shown('.'.join(names))}: {shown(names[i - 1])} is not a table, so it has "
                 "no keys to set. Set it as a whole."
             )
         if i == len(names) - 1 or ".".join(names[i:]) in target:
-            break
-        target = target.setdefault(name, {})
-    return target, ".".join(names[i:])
+            return target, ".".join(names[i:])
+        # A table's own name may have dots, as "station.OP90.machines" has in [vary].
+        ends = (j for j in range(len(names) - 1, i, -1) if ".".join(names[i:j]) in target)
+        end = next(ends, i + 1) if names[0] == "vary" else i + 1
+        target, i = target.setdefault(".".join(names[i:end]), {}), end
 
 
 def _by_name(entries: list[Any], names: Sequence[str], i: int, *, adds: bool) -> Any:
@@ -152,8 +157,9 @@ def _by_name(entries: list[Any], names: Sequence[str], i: int, *, adds: bool) ->
     if names[i] not in found and adds:
         entries.append(found.setdefault(names[i], {"name": names[i]}))
     if names[i] not in found:
+        plural = names[i - 1].removesuffix("s") + "s"
         raise InputError(
-            f"--set {shown('.'.join(names))}: none of the {names[i - 1]} is named "
+            f"--set {shown('.'.join(names))}: none of the {plural} is named "
             f"{shown(names[i])}. {nearest(names[i], found)}"
         )
     return found

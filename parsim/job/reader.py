@@ -26,11 +26,14 @@ from parsim.keys.given import Given
 from parsim.models.reader import ModelReader
 from parsim.space.keys import ScenarioKeys
 from parsim.space.sources import read_space
+from parsim.space.space import Space
 from parsim.studies.job import AnyJob, JobSpec
+from parsim.studies.model import Model
+from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any] | Job
-_SOURCES = {"scenario", "scenarios", "columns", "sweep", "allocate"}
+_SOURCES = {"scenario", "scenarios", "columns", "sweep", "allocate", "vary", "option"}
 """The keys that give a job its scenarios."""
 
 
@@ -128,9 +131,11 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         sheet = ScenarioSheet(model, path, columns, reader.times, explain)
         folders.sheet, document["scenarios"] = path.parent, str(path)
         reader.inputs[path.name] = sheet.table.sheet.digest()
-    space = read_space(model, document, sheet, reader.scenario_limit(study))
-    scenarios = model.scenarios(space, space.listed())
-    whole = reader.model_of(scenarios)
+    space = read_space(model, document, sheet, reader.scenario_limit(study), reader.times.unit)
+    if study_class.searches:
+        whole = _at_the_start(reader, space)
+    else:
+        whole = reader.model_of(model.scenarios(space, space.listed()))
     job = JobSpec(
         seed=seed,
         model=whole,
@@ -145,11 +150,20 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
         time_unit=reader.times.unit,
         own_unit=reader.own_unit,
     )
-    _check_column_names(scenarios, reader)
+    _check_column_names(job.scenarios, reader)
     job.study.check_cost(job.cost)
     for key in changed:
         _check_takes_effect(key, reader, model, sheet)
     return job
+
+
+def _at_the_start(reader: ModelReader, space: Space) -> Model:
+    """Check a space's extremes. Return its first design, on an engine that can run them all."""
+    extremes = reader.model_of(space.model.scenarios(space, space.extremes()))
+    if not extremes.black_box:
+        extremes.check_replications(ReplicateSpec(0, horizon=0, warmup=0))
+    start = extremes.scenarios.at(space.designs_at([space.start]))
+    return dataclasses.replace(extremes, scenarios=start)
 
 
 def _kinds(document: Mapping[str, Any]) -> tuple[type[ModelReader], type[Study]]:

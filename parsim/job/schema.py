@@ -10,7 +10,7 @@ from parsim.job.keys import Job
 from parsim.keys import shapes
 from parsim.keys.declared import Form, Key, form_of
 from parsim.keys.shapes import Shape
-from parsim.space.sharing import Sharing
+from parsim.space.declarations import Option, Sharing, Vary
 
 _PERCENT: Shape = {"type": "string", "pattern": r"^\s*[-+].*%\s*$"}
 _PERCENTS: Shape = {"type": "array", "contains": _PERCENT}
@@ -28,7 +28,7 @@ def schema() -> Shape:
         for table in ("model", "study")
     }
     variants = {kind: _variants(form) for kind, form in kinds.forms("model").items()}
-    for table in ("scenario", "sweep", "allocate"):
+    for table in ("scenario", "sweep", "allocate", "vary", "option"):
         # An editor finds its descriptions here, as it does not look into `if`.
         own[table] = shapes.either(*(tables[table] for tables in variants.values()), {})
     described = {
@@ -49,16 +49,20 @@ def schema() -> Shape:
 
 
 def _variants(model: Form) -> dict[str, Shape]:
-    """Return the shapes of `[[scenario]]`, `[sweep]` and `[allocate]` for a kind of model."""
+    """Return the shapes of the sources of scenarios, for a kind of model."""
     scenario = _varied(model, lambda shape: shape)
     scenario["properties"]["name"] = _NAME
     allocation = form_of(Sharing).shape()
     allocated = {name: key for name, key in model.varied.items() if key.allocated}
     allocate = _table(allocated, lambda _: allocation)
+    option, own = _varied(model, lambda shape: shape), form_of(Option).shape()
+    option |= {"properties": option["properties"] | own["properties"], "required": own["required"]}
     return {
         "scenario": shapes.list_of(scenario),
         "sweep": _varied(model, shapes.list_of),
         "allocate": _any_keys(allocation) if model.open_key else allocate,
+        "vary": _bounded(model),
+        "option": shapes.list_of(option),
     }
 
 
@@ -87,6 +91,17 @@ def _varied(model: Form, reshape: _Reshape) -> Shape:
                 for inner in key.value.form.varied
             }
     return whole | {"patternProperties": quoted}
+
+
+def _bounded(model: Form) -> Shape:
+    """A table of tables is the start of a dotted name, whose bounds only the reader checks."""
+    bounds = form_of(Vary).shape()
+    if model.open_key:
+        return _any_keys(bounds)
+    nested = {"type": "object", "additionalProperties": {"type": "object"}}
+    shape = shapes.cases((nested, {}), ({}, bounds))
+    known = _table(model.varied, lambda _: shape)
+    return known | {"additionalProperties": shape} if model.reached else known
 
 
 def _table(keys: Mapping[str, Key], reshape: _Reshape) -> Shape:

@@ -34,6 +34,11 @@ LONGEST_LIST = MANY_SCENARIOS + 1
 """A list from Python is cut to this length, which is past every limit: a range may be vast."""
 VAST = 10**15
 """Scenarios are not counted exactly past this."""
+OPTIONS = 200
+COST = 1e15
+BOUND = 1e15
+"""The size of a `min` or a `max` of `[vary]`."""
+CONSTRAINTS = 50
 REPLICATIONS = 10_000_000
 REPLICATE = 20_000_000
 """The replications of a `coupling` and of a `replicate` study, summed over the scenarios."""

@@ -13,6 +13,7 @@ from parsim.keys.declared import Value, form_of
 from parsim.keys.distribution import Times
 from parsim.keys.files import Folders
 from parsim.keys.given import Given
+from parsim.space import vary
 from parsim.space.keys import ScenarioKeys
 from parsim.space.plain import PlainKeys
 from parsim.space.scenarios import Scenarios
@@ -52,14 +53,17 @@ class ModelReader(ABC):
         """Check the `[model]`, and return the keys that its scenarios may set."""
 
     def flatten_scenarios(self, keys: ScenarioKeys) -> None:
-        """Give each key of the job's `[sweep]` and `[[scenario]]`s as one dotted name."""
+        """Give each key of the job's sources of scenarios as one dotted name."""
         document = self.document
         if "sweep" in document:
             document["sweep"] = keys.flattened("sweep", document["sweep"])
-        if isinstance(listed := document.get("scenario"), list):
-            document["scenario"] = [
-                keys.flattened(f"scenario[{i}]", one) for i, one in enumerate(listed, 1)
-            ]
+        if "vary" in document:
+            document["vary"] = vary.flattened(document["vary"])
+        for name in ("scenario", "option"):
+            if isinstance(listed := document.get(name), list):
+                document[name] = [
+                    keys.flattened(f"{name}[{i}]", one) for i, one in enumerate(listed, 1)
+                ]
 
     def model_of(self, scenarios: Scenarios) -> Model:
         """Return the model at some scenarios."""

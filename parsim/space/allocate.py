@@ -1,12 +1,14 @@
-"""`[allocate]`: the ways to share a whole number, checked, counted and numbered."""
+"""`[allocate]`: the ways to share a whole number, checked and counted."""
 
 import bisect
+import contextlib
 import functools
 import itertools
 import math
+import operator
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +18,11 @@ from parsim.keys import limits
 from parsim.keys.declared import form_of
 from parsim.keys.given import Given
 from parsim.space.axes import Each
-from parsim.space.design import Change, Design
+from parsim.space.declarations import Sharing
+from parsim.space.design import Change
 from parsim.space.keys import ScenarioKeys, Shared
-from parsim.space.sharing import Sharing
+from parsim.space.numbers import Part
+from parsim.space.variables import Changes, Point, Variable
 
 _FEW = 1000
 """The ways to share so many are quick to count."""
@@ -28,7 +32,7 @@ _FEW = 1000
 class Shares:
     """The ways to give each part from its `lows` to its `highs`, and `total` in all.
 
-    They are one dimension of a `Space`, in which a position is a list of each part's share.
+    They are a dimension, with a variable for each part's whole amount: its share, and what it had.
     """
 
     key: str
@@ -39,6 +43,9 @@ class Shares:
     highs: Sequence[int]
     present: Mapping[str, float] | None = None
     """What the shares are added to, if anything. An unlimited part takes none."""
+    parts: Sequence[Part] = ()
+    """The model's own numbers, if it has any."""
+    group: int = 0
 
     @property
     def span(self) -> range:
@@ -67,46 +74,85 @@ class Shares:
         """Return what is to be added to the `lows`, or taken from the `highs` if that is less."""
         return min(self.total - sum(self.lows), sum(self.highs) - self.total)
 
-    def nth(self, number: int) -> list[int]:
-        """Return each part's share in one of the ways, which count from 0 in rising order."""
-        widths, spare, way = self._widths(), self.total - sum(self.lows), []
-        for part, low in enumerate(self.lows):
-            extra, number = _first_share(widths[part:], spare, number)
-            way.append(low + extra)
-            spare -= extra
-        return way
+    @functools.cached_property
+    def _had(self) -> list[int]:
+        """What each part that takes a share has without it."""
+        if not self.present:
+            return [0] * len(self.lows)
+        return [int(own) for own in self.present.values() if own < math.inf]
 
-    def steps(self, way: Sequence[int]) -> Iterator[list[int]]:
-        """Yield each way that comes of moving one unit from one part to another."""
-        for giver, taker in itertools.permutations(range(len(way)), 2):
-            if way[giver] > self.lows[giver] and way[taker] < self.highs[taker]:
-                moved = [*way]
-                moved[giver] -= 1
-                moved[taker] += 1
-                yield moved
+    @property
+    def whole_total(self) -> int:
+        """The sum of its variables."""
+        return self.total + sum(self._had)
 
-    def at(self, way: Sequence[int]) -> dict[str, Change]:
-        """Return what a design sets, if it shares the total in one of the ways."""
-        amounts: Sequence[float] = way
+    @functools.cached_property
+    def variables(self) -> Sequence[Variable]:
+        """Each part's whole amount."""
+        parts = [part for part in self.parts if not self.present or part.own != math.inf]
+        if len(parts) != len(self.lows):  # The job has chosen how many there are.
+            parts = [Part(f"{self.key}[{i}]") for i in range(1, len(self.lows) + 1)]
+        return [
+            Variable(
+                part.name, "whole", had + low, had + high, 1, 0, part.present, part.gap, self.group
+            )
+            for part, had, low, high in zip(parts, self._had, self.lows, self.highs, strict=True)
+        ]
+
+    @functools.cached_property
+    def start(self) -> Point:
+        """The model's own amounts, all raised or lowered alike until they make the total."""
+        own = [round(variable.present or 0) for variable in self.variables]
+
+        def moved(by: int) -> list[int]:
+            return [int(one.nearest(n + by)) for one, n in zip(self.variables, own, strict=True)]
+
+        moves = range(-max(own), self.whole_total - min(*own, 0) + 1)
+        by = moves[bisect.bisect_left(moves, self.whole_total, key=lambda by: sum(moved(by)))]
+        amounts, enough = moved(by - 1), moved(by)
+        short = [i for i, amount in enumerate(amounts) if amount < enough[i]]
+        missing = self.whole_total - sum(amounts)
+        for k in range(missing):
+            amounts[short[(2 * k + 1) * len(short) // (2 * missing)]] += 1
+        return tuple(amounts)
+
+    def points(self) -> Iterator[Point]:
+        """Yield each way, in rising order."""
+        floors = [had + self.span.start for had in self._had]
+        return (tuple(map(operator.add, floors, row)) for row in self.rows())
+
+    def extremes(self) -> Iterator[Point]:
+        """Yield each part's least at once, though they may not make the total."""
+        yield tuple(variable.low for variable in self.variables)
+
+    @functools.cached_property
+    def _entry(self) -> Callable[[float], Any]:
+        return functools.cache(self.shared.entry)
+
+    def at(self, point: Point) -> Changes:
+        """Return what a design sets."""
+        amounts: Iterable[float] = point
         if self.present:
-            added = iter(way)
-            amounts = [
-                own + next(added) if own < math.inf else own for own in self.present.values()
-            ]
-        cell = Each(map(self.shared.entry, amounts))
+            limited = iter(point)
+            amounts = (next(limited) if own < math.inf else own for own in self.present.values())
+        cell = Each(map(self._entry, amounts))
         return {self.subject: Change([self.key], cell, f"allocate.{self.key}")}
 
-    def position(self, design: Design) -> list[int] | None:
-        """Return the way in which a design shares the total, if it is one of these."""
-        present = [*self.present.values()] if self.present else [0] * len(self.lows)
-        try:
-            pairs = zip(map(self.shared.amount, design[self.subject]), present, strict=True)
-            way = [int(amount - own) for amount, own in pairs if own < math.inf]
-        except (KeyError, TypeError, ValueError, OverflowError):  # It has no list of such numbers.
-            return None
-        bounds = zip(self.lows, way, self.highs, strict=True)
-        within = all(low <= share <= high for low, share, high in bounds)
-        return way if within and sum(way) == self.total else None
+    def label(self, point: Point) -> str:
+        """Return the amounts, or what is added to the model's own."""
+        added = [*map(operator.sub, point, self._had)]
+        if not self.present or min(added) < 0 or not any(added):
+            return f"{self.key}={[*point]}"
+        places = (place for place, own in self.present.items() if own < math.inf)
+        return ", ".join(f"{n} more {place}" for n, place in zip(added, places, strict=True) if n)
+
+    def brief(self, point: Point) -> str:
+        """Return the sum."""
+        return f"{self.key}={sum(point):,} in all"
+
+    def columns(self, points: Sequence[Sequence[float | None]]) -> dict[str, list[Any]]:
+        """Return none, as the model has a column for its key."""
+        return {}
 
     def rows(self) -> "Iterator[array[int]]":
         """Yield each way, in rising order, as places in `span`. The array is reused."""
@@ -141,19 +187,7 @@ def _ways(widths: Sequence[int], spare: int) -> int:
     return sum(times * math.comb(left + len(widths) - 1, left) for left, times in terms.items())
 
 
-def _first_share(widths: Sequence[int], spare: int, number: int) -> tuple[int, int]:
-    """Return the first part's share in a numbered way, and the number of the others' way."""
-
-    def from_on(share: int) -> int:
-        """Count the ways in which the first part has this share or more."""
-        return _ways([widths[0] - share, *widths[1:]], spare - share)
-
-    shares, every = range(min(widths[0], spare) + 1), from_on(0)
-    share = bisect.bisect_right(shares, number, key=lambda share: every - from_on(share)) - 1
-    return share, number - (every - from_on(share))
-
-
-def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
+def read_shares(model: ScenarioKeys, key: str, given: Any, group: int) -> Shares:
     """Check one key of `[allocate]`, without listing its ways."""
     where = f"allocate.{key}"
     if not isinstance(given, dict):
@@ -190,7 +224,10 @@ def read_shares(model: ScenarioKeys, key: str, given: Any) -> Shares:
             f"gives one {shared.noun} up to {high + largest:,}, over the limit of "
             f"{shared.most:,}. Lower {amount}, or give a lower max.",
         )
-    return Shares(key, model.subject(key), shared, total, lows, highs, present)
+    parts: Sequence[Part] = ()
+    with contextlib.suppress(Fault):  # The shares may replace something that is not a number.
+        parts = model.numbers(key, where).parts
+    return Shares(key, model.subject(key), shared, total, lows, highs, present, parts, group)
 
 
 def _each(where: str, given: int | tuple[int, ...], shared: Shared) -> list[int]:

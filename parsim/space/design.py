@@ -25,8 +25,15 @@ class Design(Mapping[str, Any]):
     One value for all stations is not a list, as it also suits a line of another length.
     """
 
-    def __init__(self, model: ScenarioKeys, changes: Mapping[str, Change]) -> None:
+    def __init__(
+        self,
+        model: ScenarioKeys,
+        changes: Mapping[str, Change],
+        point: tuple[float, ...] | None = None,
+    ) -> None:
         self.changes = changes
+        self.point = point
+        """Its value of each of the space's variables, if it was made from those."""
         self._values = {
             subject: model.value(subject, change.where, change.cell)
             for subject, change in changes.items()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 from parsim.space.axes import UNSET, Axis, Column
 from parsim.space.design import Change, Design
 from parsim.space.keys import ScenarioKeys
+from parsim.space.variables import Point
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -23,8 +24,15 @@ BASE = "base"
 class Designs(Sequence[Design]):
     """Every combination of one row from each axis. The last axis changes fastest."""
 
-    def __init__(self, model: ScenarioKeys, axes: Sequence[Axis]) -> None:
+    def __init__(
+        self,
+        model: ScenarioKeys,
+        axes: Sequence[Axis],
+        points: Sequence[Point | None] | None = None,
+    ) -> None:
         self._model, self.axes = model, axes
+        self.points = points
+        """Each one's place in the space, if all are known. None is the model as it is."""
         self.keys = [key for axis in axes for key in axis.keys]
         self._sizes = [*map(len, axes)]
         self._count = math.prod(self._sizes)
@@ -43,7 +51,9 @@ class Designs(Sequence[Design]):
         changes = [change for design in designs for change in design.changes.values()]
         keys = [*dict.fromkeys(key for change in changes for key in change.keys)]
         columns = {subject: _column(subject, designs) for subject in map(model.subject, keys)}
-        return cls(model, [Axis(keys, columns, names)])
+        points = [design.point for design in designs]
+        placed = any(points) and all(design.point or not design for design in designs)
+        return cls(model, [Axis(keys, columns, names)], points if placed else None)
 
     def each_with(self, axis: Axis) -> "Designs":
         """Return each of these designs combined with each row of one more axis."""
@@ -62,7 +72,7 @@ class Designs(Sequence[Design]):
         changes: dict[str, Change] = {}
         for axis, row in zip(self.axes, self.rows(range(len(self))[i]), strict=True):
             changes |= changes_in(self._model, axis, row)
-        return Design(self._model, changes)
+        return Design(self._model, changes, self.points[i] if self.points else None)
 
     def cells(self, i: int) -> Iterable[tuple[str, str, Any]]:
         """Yield each subject that a design sets, with its place in the job and its cell."""

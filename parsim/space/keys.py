@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from parsim.keys import values
 from parsim.space.axes import Each
+from parsim.space.numbers import Numbers
 from parsim.space.settings import content, value_of
 
 if TYPE_CHECKING:
@@ -28,8 +29,6 @@ class Shared(NamedTuple):
     """Gives the entry for a share."""
     present: Callable[[], Mapping[str, float]] | None = None
     """If shares can be added, gives what each part has now, by its place: "after Mill"."""
-    amount: Callable[[Any], Any] = lambda value: value
-    """Gives back the share from an entry's checked value."""
 
 
 Texts = Mapping[str, str | Sequence[str]]
@@ -64,6 +63,10 @@ class ScenarioKeys(ABC):
         """Return how a key is allocated, given the `parts` that the job asks for."""
 
     @abstractmethod
+    def numbers(self, key: str, where: str) -> Numbers:
+        """Return how a key takes numbers, and the model's own. Refuse one that takes none."""
+
+    @abstractmethod
     def from_sheet(self, subject: str, where: str, texts: Texts, cells: "Cells") -> Any:
         """Return the cell that a sheet's row gives for one subject."""
 
@@ -82,6 +85,10 @@ class ScenarioKeys(ABC):
     def subject(self, key: str) -> str:
         """Return what a key sets. Two keys may set the same."""
         return key
+
+    def wider(self, key: str) -> str | None:
+        """Return the subject that a key sets a part of: "buffer" for "station.OP10.buffer"."""
+        return None
 
     def flattened(self, where: str, given: Any) -> Any:
         """Return the keys of one `[[scenario]]`, with any nested ones as dotted names."""

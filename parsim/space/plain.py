@@ -1,5 +1,6 @@
 """The scenarios of any model whose keys are plain values, each of which is checked by itself."""
 
+import functools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from parsim.space.allocations import Allocation
 from parsim.space.axes import NO_CODE, UNSET, Axis, Each, column_of
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.numbers import Numbers, Part, not_a_number
 from parsim.space.scenarios import Scenarios
 from parsim.space.settings import Setting, value_of
 from parsim.space.space import Space
@@ -63,6 +65,16 @@ class PlainKeys(ScenarioKeys):
                 f"{self.table}.{key} a list of that length.",
             )
         return Shared(parts, "part", 0, limits.BUFFER, int)
+
+    def numbers(self, key: str, where: str) -> Numbers:
+        own = data.as_data(self.base.get(key, self.given.get(key)))
+        every = own if isinstance(own, list) and own else [own]
+        if not all(one is None or type(one) in (int, float) for one in every):
+            raise not_a_number(where)
+        if isinstance(own, list):
+            parts = [Part(f"{key}[{i}]", one, kept=one) for i, one in enumerate(own, 1)]
+            return Numbers(parts, lambda where, given: given, "part")
+        return Numbers([Part(key, own)], functools.partial(self.read, key))
 
     def is_time(self, key: str) -> bool:
         return key in self._time_keys

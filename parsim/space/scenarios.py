@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault
 from parsim.keys.values import quoted
+from parsim.space import data
 from parsim.space.designs import Designs
 from parsim.space.space import Space
 
@@ -54,10 +55,13 @@ class Scenarios(ABC):
         return self.designs.names
 
     def table(self) -> "pa.Table":
-        """Return the `scenarios` table: each one's name, and its value of each varied key."""
+        """Return the `scenarios` table: each one's name, varied keys, options and cost."""
         import pyarrow as pa
 
-        return pa.table({"scenario": self.names(), **self.varied_columns()})
+        columns = {"scenario": self.names(), **self.varied_columns()}
+        if points := self.designs.points:
+            columns |= {name: data.column(own) for name, own in self.space.columns(points).items()}
+        return pa.table(columns)
 
     def sample(self, most: int) -> list[int]:
         """Return all their numbers, or `most` that are spread over them, in order."""

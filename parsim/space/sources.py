@@ -1,6 +1,7 @@
-"""Reading the four sources of scenarios, which are counted before their values are read."""
+"""Reading the sources of scenarios, which are counted before their values are read."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,10 @@ from parsim.space.allocate import Shares, read_shares
 from parsim.space.axes import UNSET, Axis, Column, column_of
 from parsim.space.designs import repeated_name
 from parsim.space.keys import ScenarioKeys
-from parsim.space.space import Space, largest, too_many
+from parsim.space.options import Offer, Options, read_offers
+from parsim.space.rows import Rows
+from parsim.space.space import COST, Space, largest, too_many
+from parsim.space.vary import read_ranges
 
 if TYPE_CHECKING:
     from parsim.space.sheet import ScenarioSheet
@@ -23,8 +27,9 @@ def read_space(
     document: Mapping[str, Any],
     sheet: "ScenarioSheet | None",
     limit: ScenarioLimit,
+    time_unit: str | None = None,
 ) -> Space:
-    """Check a job's sources. The limit is on those that are written out: not on `[allocate]`."""
+    """Check a job's sources. The limit is on those that are written out, one design at a time."""
     listed = document.get("scenario", [])
     sweep, allocate = document.get("sweep", {}), document.get("allocate", {})
     if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
@@ -32,37 +37,48 @@ def read_space(
         if isinstance(listed, str):
             fix += " For a CSV or XLSX file, the key is scenarios."
         raise Fault("scenario", f"must be a list of tables. {fix}")
-    _check_keys(model, listed, sheet, sweep, allocate)
-    shares = [read_shares(model, key, given) for key, given in allocate.items()]
+    vary, offers = document.get("vary", {}), read_offers(model, document.get("option", []))
+    taken = _check_keys(model, listed, sheet, {"sweep": sweep, "allocate": allocate, "vary": vary})
+    _check_overlaps(model, taken, offers)
+    shares = [read_shares(model, key, allocate[key], group) for group, key in enumerate(allocate)]
+    ranges = read_ranges(model, vary, time_unit)
     counts = _counts(listed, sheet, sweep, shares, limit)
+    counts |= {"vary": math.prod(own.size for own in ranges), "option": 1 << len(offers)}
 
-    axes = [_listed(model, listed)] if listed else []
+    axes = [("scenario", _listed(model, listed))] if listed else []
     if sheet:
-        axes.append(sheet.axis())
-        counts["scenarios"] = len(axes[-1])
+        axes.append(("scenarios", sheet.axis()))
+        counts["scenarios"] = len(axes[-1][1])
     swept = {key: _column(model, key, tried) for key, tried in sweep.items()}
-    axes += [_swept(model, key, column) for key, column in swept.items()]
-    if name := repeated_name(axes):
+    axes += [(key, _swept(model, key, column)) for key, column in swept.items()]
+    if name := repeated_name([axis for _, axis in axes]):
         cause = f"makes two scenarios named {shown(name)}. Rename one of its parts."
         raise Fault(largest(counts), cause)
-    return Space(model, axes, shares, counts, limit)
+    rows = [Rows(model, name, axis) for name, axis in axes]
+    others = "scenario", COST, *allocate, *vary, *(key for _, axis in axes for key in axis.keys)
+    options = Options(model, offers, others) if offers else None
+    space = Space(model, rows, shares, ranges, options, counts, limit)
+    for key, where in (taken | _offered(offers)).items():
+        if key.lower() == COST and space.priced:
+            fix = "Give the parameter another name."
+            raise Fault(where, f"has the name of the column for each design's cost. {fix}")
+    return space
 
 
 def _check_keys(
     model: ScenarioKeys,
     listed: list[dict[str, Any]],
     sheet: "ScenarioSheet | None",
-    sweep: Any,
-    allocate: Any,
-) -> None:
-    """Check each source's keys, and that no two sources set the same thing."""
+    tables: Mapping[str, Any],
+) -> dict[str, str]:
+    """Check each source's keys, and that no two set the same subject. Return where each is set."""
     taken: dict[str, str] = {}
 
     def take(places: Iterable[tuple[str, str]]) -> None:
         own = {model.subject(key): where for key, where in places}
         for subject, where in own.items():
             if other := taken.get(subject):
-                raise Fault(where, f"is also set by {other}. Vary it in one place.")
+                raise _also_set(where, other)
         taken.update(own)
 
     numbered = [(f"scenario[{i}]", entry) for i, entry in enumerate(listed, 1)]
@@ -71,14 +87,37 @@ def _check_keys(
     take((key, f"{where}.{key}") for where, entry in numbered for key in entry if key != "name")
     if sheet:
         take((key, sheet.place(key)) for key in sheet.keys)
-    for table, given in (("sweep", sweep), ("allocate", allocate)):
+    for table, given in tables.items():
         model.check_keys(table, given)
         for key in given:
             take([(key, f"{table}.{key}")])
-    for key, tried in sweep.items():
+    for key, tried in tables["sweep"].items():
         if not isinstance(tried, list) or not tried:
             fix = "Write [a, b, ...]."
             raise Fault(f"sweep.{key}", f"must list values to try, not {shown(tried)}. {fix}")
+    return taken
+
+
+def _check_overlaps(model: ScenarioKeys, taken: Mapping[str, str], offers: Sequence[Offer]) -> None:
+    """Refuse options that set what another source does, and keys that would override variables."""
+    offered = _offered(offers)
+    for subject, where in offered.items():
+        if subject in taken:
+            raise _also_set(where, taken[subject])
+    every = {**taken, **offered}
+    for subject, where in every.items():
+        if other := every.get(model.wider(subject) or ""):
+            sources = {re.split(r"[.\[]", place)[0] for place in (where, other)}
+            if ("vary" in sources and len(sources) > 1) or sources == {"allocate", "option"}:
+                raise _also_set(where, other)
+
+
+def _offered(offers: Sequence[Offer]) -> dict[str, str]:
+    return {subject: own.where for offer in offers for subject, own in offer.changes.items()}
+
+
+def _also_set(where: str, other: str) -> Fault:
+    return Fault(where, f"is also set by {other}. Vary it in one place.")
 
 
 def _counts(

@@ -1,13 +1,16 @@
 """A job that has been checked. Nothing here is slow to import."""
 
+import contextlib
 import functools
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from parsim.core.findings import Finding, texts
+from parsim.errors import Fault
 from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Cost, Model
 from parsim.studies.study import Study
@@ -78,11 +81,22 @@ class JobSpec(Generic[ModelT, StudyT]):
     def fingerprint(self) -> str:
         """Return a hash that is the same for jobs that may share a run directory."""
         digest = hashlib.sha256(json.dumps([self.seed, self.study.identity()]).encode())
-        for piece in self.scenarios.identity():
+        for piece in self._identity():
             digest.update(json.dumps(piece).encode())
         if self.time_unit and not self.own_unit:
             digest.update(self.time_unit.encode())
         return digest.hexdigest()
+
+    def _identity(self) -> Iterator[Any]:
+        """Yield what fixes the scenarios, and any that the study may propose."""
+        scenarios, space = self.scenarios, self.scenarios.space
+        yield from scenarios.identity()
+        if scenarios.designs.points:
+            yield from space.identity()
+        if self.study.searches:
+            yield from scenarios.at(space.extremes()).identity()
+            with contextlib.suppress(Fault):  # The model need not be whole by itself.
+                yield from self.model.at([space.design({})]).scenarios.identity()
 
 
 AnyJob = JobSpec[Model, Study]

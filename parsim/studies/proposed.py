@@ -3,7 +3,7 @@
 In a study's `run`, where `runs` is a `ReplicateSpec`:
 
     space = job.scenarios.space
-    model = job.model.at([space.design({}), *space.sample(20, job.seed)])
+    model = job.model.at(space.designs_at(points))
     output = yield from replicate_at(job.with_study(runs), model, "Round 1", workers)
 """
 

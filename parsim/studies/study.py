@@ -37,6 +37,8 @@ class Study:
     """The `StudyAnswer` that words its runs, or the name of that class."""
     needs: ClassVar[type] = Model
     """The capability that a model must have: see `studies.model`."""
+    searches: ClassVar[bool] = False
+    """Whether it picks its own designs. The job's one scenario is then its space's `start`."""
     sets_load: ClassVar[bool] = False
     """Whether the study decides how fast work arrives, so that the model's own load is not used."""
     cuts_for_the_pool: ClassVar[bool] = False

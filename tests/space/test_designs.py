@@ -1,19 +1,14 @@
-"""Designs as values, and the space that lists, samples and steps through them."""
+"""Designs as values, and the space that lists them and gives them as points."""
 
-import collections
 import itertools
 import math
 
 import pytest
-from scipy import stats
 
 from parsim.errors import Fault
 from parsim.job.reader import read_job
 from parsim.keys.limits import ScenarioLimit
-from parsim.space.allocate import Shares
-from parsim.space.keys import Shared
 from parsim.space.sources import read_space
-from tests.support.commands import python
 from tests.support.jobs import replicate_job, write_job
 
 LINE = {"stations": 4, "rate": 1, "buffer": [2, math.inf, 0]}
@@ -99,131 +94,54 @@ def test_a_bad_design_is_refused_as_a_scenario_is(given, words):
         model.at([model.scenarios.space.design(given)])
 
 
-def test_the_ways_to_share_are_numbered_in_rising_order():
-    for lows, highs in ([0, 0, 0], [4, 4, 4]), ([1, 0, 2, 0], [1, 5, 3, 2]), ([2], [6]):
-        every = [*map(list, itertools.product(*map(range, lows, (high + 1 for high in highs))))]
-        for total in range(sum(lows), sum(highs) + 1):
-            shares = Shares("x", "x", Shared(len(lows), "part", 0, 9, int), total, lows, highs)
-            expected = [way for way in every if sum(way) == total]
-            assert [*map(shares.nth, range(shares.size))] == expected
-
-
 @JOBS
 def test_a_space_numbers_its_designs_as_it_lists_them(job):
     scenarios = read_job(job()).scenarios
     space = scenarios.space
     assert space.size == len(scenarios) == len({*scenarios.designs})
-    assert [*map(space.nth, range(space.size))] == [*scenarios.designs]
-    with pytest.raises(IndexError):
-        space.nth(space.size)
+    points = [*space.points()]
+    assert [*map(space.design_at, points)] == [*scenarios.designs]
+    assert [*map(space.name_at, points)] == [*map(scenarios.name, range(space.size))]
+    assert space.start in points
+
+
+@JOBS
+def test_its_points_are_all_that_its_variables_and_totals_allow(job):
+    space = read_job(job()).scenarios.space
+    groups = [one.group for one in space.variables]
+
+    def sums(point):
+        return [
+            sum(n for n, own in zip(point, groups, strict=True) if own == group)
+            for group in range(len(space.totals))
+        ]
+
+    every = itertools.product(*(range(one.low, one.high + 1) for one in space.variables))
+    assert [*space.points()] == [point for point in every if sums(point) == space.totals]
 
 
 @JOBS
 def test_the_model_at_its_own_designs_in_another_order_has_the_same_table(job):
     model = read_job(job()).model
     order = [*reversed(range(len(model.scenarios)))]
-    designs = [*map(model.scenarios.space.nth, order)]
+    designs = [model.scenarios.designs[i] for i in order]
     other = model.at(designs, [*map(model.scenarios.name, order)]).scenarios
     assert [*other.designs] == designs
     assert other.table().to_pylist() == model.scenarios.table().take(order).to_pylist()
 
 
-@JOBS
-def test_neighbours_are_symmetric_inside_the_space_and_connect_it(job):
-    scenarios = read_job(job()).scenarios
-    near = {design: scenarios.space.neighbours(design) for design in scenarios.designs}
-    for design, others in near.items():
-        assert len({design, *others}) == len(others) + 1
-        assert all(design in near[other] for other in others)
-    reached = {scenarios.designs[0]}
-    while new := {other for design in reached for other in near[design]} - reached:
-        reached |= new
-    assert reached == near.keys()
-
-
-def test_neighbours_are_the_designs_one_step_away():
-    job = line_with(sweep={"machines": [1, 2, 3]}, allocate={"buffer": {"total": 5, "max": 3}})
-    scenarios = read_job(job).scenarios
-
-    def steps(a, b):
-        moved = sum(abs(x - y) for x, y in zip(a["buffer"], b["buffer"], strict=True)) / 2
-        return moved + abs(a["machines"] - b["machines"])
-
-    for design in scenarios.designs:
-        proposed = scenarios.space.design(dict(design))
-        expected = {other for other in scenarios.designs if steps(design, other) == 1}
-        assert {*scenarios.space.neighbours(proposed)} == expected
-
-
-def test_a_row_that_repeats_another_keeps_neighbours_symmetric():
-    space = read_job(line_with(scenario=[{"machines": n} for n in (1, 2, 1, 3)])).scenarios.space
-    near = {n: space.neighbours(space.design({"machines": n})) for n in (1, 2, 3)}
-    counts = {n: [design["machines"] for design in designs] for n, designs in near.items()}
-    assert counts == {1: [2], 2: [1, 3], 3: [2]}
-
-
-@pytest.mark.parametrize(
-    "given",
-    [
-        {},
-        {"buffer": 2},
-        {"buffer": [2, 2, 1]},
-        {"buffer": [0, 2, 4]},
-        {"buffer": [3, 3]},
-        {"buffer": [3, math.inf, 3]},
-        {"buffer": [2, 2, 2], "rate": 2},
-    ],
-)
-def test_a_design_outside_the_space_has_no_neighbours_in_it(given):
-    space = read_job(line_with(allocate={"buffer": {"total": 6, "max": 3}})).scenarios.space
-    assert space.design({"buffer": [2, 2, 2]}) in space
-    assert space.design(given) not in space
-    with pytest.raises(ValueError, match="not in the space"):
-        space.neighbours(space.design(given))
-
-
-def test_sampling_is_uniform():
-    """Chi-squared over 24 designs, with 100 draws of each expected. False alarm: 1 in 1,000."""
-    job = line_with(sweep={"machines": [1, 2]}, allocate={"buffer": {"total": 5, "max": 3}})
-    scenarios = read_job(job).scenarios
-    counts = collections.Counter(scenarios.space.sample(2400, seed=1))
-    assert counts.keys() == {*scenarios.designs}
-    assert stats.chisquare([*counts.values()]).pvalue > 0.001
-
-
-def test_a_space_too_large_to_list_is_counted_and_stepped_through():
+def test_a_space_too_large_to_list_is_counted_and_has_points():
     space = vast_space()
     assert space.size == 2 * math.comb(60, 20)
-    with pytest.raises(Fault, match=r"allocate: makes over 1e\+15 scenarios"):
+    with pytest.raises(Fault, match=r'allocate: makes over 1e\+15 scenarios.*kind = "optimize"'):
         space.listed()
-    assert space.nth(0)["buffer"] == [0] * 20 + [40]
-    assert space.nth(space.size - 1)["buffer"] == [40] + [0] * 20
-    (design,) = space.sample(1, seed=1)
-    others = space.neighbours(design)
-    assert len({*others}) == 20 * sum(map(bool, design["buffer"])) + 1
-    assert all(other in space for other in others)
-    assert design in space.neighbours(others[-1])
+    assert space.design_at(next(space.points()))["buffer"] == [0] * 20 + [40]
+    assert sorted(space.design_at(space.start)["buffer"]) == [1] * 2 + [2] * 19
 
 
-def test_sampling_a_space_too_large_to_list_is_uniform():
-    """Any gap has k places in comb(59 - k, 19) of the ways. False alarm: 2 in 1,000."""
-    sample = [design["buffer"] for design in vast_space().sample(600, seed=1)]
-    assert {*map(sum, sample)} == {40}
-    chances = [math.comb(59 - k, 19) / math.comb(60, 20) for k in range(5)]
-    expected = [600 * chance for chance in (*chances, 1 - sum(chances))]
-    for gap in 0, 20:
-        counts = collections.Counter(min(way[gap], 5) for way in sample)
-        assert stats.chisquare([counts[k] for k in range(6)], expected).pvalue > 0.001
-
-
-def test_a_sample_depends_on_its_seed_alone():
-    job = with_rates()
-    job["model"]["buffer"] = 2
-    space = read_job(job).scenarios.space
-    sample = space.sample(8, seed=5)
-    assert sample[:3] == space.sample(3, seed=5) != space.sample(3, seed=6)
-    elsewhere = python(
-        f"from parsim.job.reader import read_job; space = read_job({job!r}).scenarios.space\n"
-        "print([design.identity() for design in space.sample(8, seed=5)])"
-    )
-    assert elsewhere.strip() == str([design.identity() for design in sample])
+@pytest.mark.parametrize("present", [[2, 3, 1], [0, 0, 0], [9, 0, 9], [5, 5, 5], [0, 6, 0]])
+def test_a_total_starts_as_near_as_it_can_to_the_present_design(present):
+    allocate = {"buffer": {"total": 6, "min": [0, 1, 0], "max": [3, 4, 5]}}
+    space = read_job(line_with(LINE | {"buffer": present}, allocate=allocate)).scenarios.space
+    distances = {point: math.dist(point, present) for point in space.points()}
+    assert distances[space.start] == min(distances.values())

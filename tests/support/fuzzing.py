@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from parsim.job import kinds
 from parsim.job.keys import Job
 from parsim.keys.declared import form_of
-from parsim.space.sharing import Sharing
+from parsim.space.declarations import Sharing
 
 STUDIES = {kind: form.names for kind, form in kinds.forms("study").items()}
 _FORMS = [form_of(Job), form_of(Sharing), *kinds.forms("study").values()]

@@ -23,6 +23,7 @@ from parsim.models.plant.keys import scenarios as plant
 from parsim.space.axes import UNSET, Each
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.numbers import Numbers, takes_whole
 from parsim.space.settings import Setting
 from parsim.space.space import Space
 
@@ -125,6 +126,22 @@ class FactoryKeys(ScenarioKeys):
             raise Fault(f"{where}.parts", f"must be the number of groups, {count}. Leave it out.")
         entry = functools.partial(self._setting, key, where)
         return Shared(count, "tool group", 1, limits.TOOLS, entry)
+
+    def numbers(self, key: str, where: str) -> Numbers:
+        value, entry = self._takes(key), functools.partial(self._setting, key)
+        if key != "machines":
+            part = plant.part_inside(key, value, self._variants.reach(key, where).own, self._times)
+            places = key.startswith("tools.") and key.endswith(".buffer")
+            return Numbers([part], entry, "", takes_whole(where, value), value.unit, places)
+        parts = []
+        for name in (f"tools.{tool}.machines" for tool in self._builder.numbers):
+            own = self._variants.reach(name, where).own
+            part = plant.part_inside(name, value, own, self._times)
+            parts.append(part._replace(kept=entry(where, own)))
+        return Numbers(parts, entry, "tool group", whole=True)
+
+    def wider(self, key: str) -> str | None:
+        return "machines" if key.startswith("tools.") and key.endswith(".machines") else None
 
     def is_time(self, key: str) -> bool:
         return self.knows(key) and self._takes(key).unit == "time"

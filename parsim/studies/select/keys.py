@@ -1,31 +1,24 @@
 """The keys of a `[study]` of kind "select"."""
 
-import re
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from parsim.core.words import shown
 from parsim.errors import Fault
-from parsim.keys import durations, limits, shapes, takes, values
+from parsim.keys import limits, shapes, takes, values
 from parsim.keys.declared import declared, key
 from parsim.keys.given import Given
 from parsim.keys.takes import Amount
-from parsim.studies import keys
+from parsim.studies import keys, metrics
 from parsim.studies.model import Model
 from parsim.studies.replicate import keys as replicate
 from parsim.studies.select.capability import Improvable
 from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH, Promise
 
-_OTHER_GOALS = {
-    **dict.fromkeys(("maximum", "maximize", "maximise", "largest", "highest", "high"), "max"),
-    **dict.fromkeys(("minimum", "minimize", "minimise", "smallest", "lowest", "low"), "min"),
-}
-_QUANTILE = re.compile(r"(.+)_q([0-9.]+(?:e-?[0-9]+)?)")
 _FEW_FOR_A_BUDGET = 100
 """Up to so many scenarios, `auto` picks ocba."""
 _MAX_REPLICATIONS = 1_000_000
 _SUBSET_EACH = 100
-_NO_UNIT = {"wip": "a count", "on_time": "a share"}
 
 
 def _confidence(where: str, given: Any) -> float:
@@ -39,9 +32,7 @@ def _confidence(where: str, given: Any) -> float:
     return confidence
 
 
-def _other_goal(given: Any) -> str | None:
-    meant = _OTHER_GOALS.get(str(given).lower())
-    return f'{shown(given)} is not known. Write "{meant}".' if meant else None
+CONFIDENCE = takes.number(limits.SELECT_CONFIDENCE)._replace(check=takes.timeless(_confidence))
 
 
 @declared(advice=keys.ADVICE)
@@ -58,7 +49,7 @@ class SelectStudy:
         otherwise="required",
     )
     goal: str | None = key(
-        takes.refusing(takes.choice(("min", "max")), _other_goal),
+        metrics.GOAL,
         "Whether less or more of the metric is better. A python model must give it.",
         otherwise='`"max"` for `throughput` and `on_time`, and else `"min"`',
         aliases="direction sense objective minimize minimise maximize maximise",
@@ -83,7 +74,7 @@ class SelectStudy:
     )
     confidence: float | None = keys.confidence(
         "The chance that the guarantee holds, and the level of the winner's intervals.",
-        takes.number(limits.SELECT_CONFIDENCE)._replace(check=takes.timeless(_confidence)),
+        CONFIDENCE,
     )
     budget: float | None = key(
         takes.whole(1, limits.SELECT_BUDGET),
@@ -125,47 +116,6 @@ class SelectStudy:
     )
 
 
-def is_quantile(metric: Any) -> bool:
-    """Tell whether a metric looks like a quantile. It need not be checked yet."""
-    return bool(_QUANTILE.fullmatch(str(metric).partition("[")[0]))
-
-
-def read_metric(study: Given, model: Model) -> tuple[str, tuple[float, ...], str | None]:
-    """Return the metric's name, its level if it has one, and its usual goal."""
-    example = "one that the function returns" if model.black_box else 'as in metric = "throughput"'
-    study.need("metric", f"Name what to rank the scenarios by: {example}.")
-    given, where = study["metric"], "study.metric"
-    name, bracket, product = (given, "", "") if model.black_box else given.partition("[")
-    levels: tuple[float, ...] = ()
-    if late := _QUANTILE.fullmatch(product):
-        meant = f"{name}_q{late[2]}[{late[1]}"
-        raise Fault(where, f"{shown(given)} has its level after the product. Write {shown(meant)}.")
-    if found := _QUANTILE.fullmatch(name):
-        if 0 < (level := values.number_in(found[2]) or 0) < 1:
-            name, levels = found[1], (level,)
-        elif not model.black_box:
-            fix = "Write cycle_time_q0.9."
-            raise Fault(where, f"{shown(given)} has no level between 0 and 1. {fix}")
-    metric = name + "".join(f"_q{level!r}" for level in levels) + bracket + product
-    study.written["metric"] = metric
-    if model.black_box:
-        return metric, levels, None
-    if name not in (["cycle_time"] if levels else model.goals):
-        advice = values.suggestion(given.partition("[")[0], [*model.goals, "cycle_time_q0.9"])
-        raise Fault(where, f"{shown(given)} is not one of the model's metrics. {advice}")
-    if bracket and not model.products:
-        raise Fault(
-            where, f"{shown(given)} names a product, but a {model.noun} has none. Remove that."
-        )
-    known = [f"[{one}]" for one in model.products]
-    if bracket and bracket + product not in known:
-        advice = values.nearest(bracket + product, known)
-        raise Fault(where, f"{shown(given)} names no product. {advice}")
-    if cause := model.why_no_metric(name, product.removesuffix("]") if bracket else None):
-        raise Fault(where, f"{shown(given)} {cause}")
-    return metric, levels, model.goals[name]
-
-
 def read_goal(study: Given, usual: str | None) -> None:
     """Read "min" or "max". A metric may have a `usual` one."""
     if not usual:
@@ -192,19 +142,9 @@ def read_procedure(study: Given, scenarios: int) -> str:
 
 def read_delta(study: Given, metric: str, model: Model) -> None:
     """Read the least difference that matters, if the job says, in the metric's own unit."""
-    given, name = study.written.get("delta"), metric.partition("[")[0]
-    if values.is_percentage(given):
+    if values.is_percentage(given := study.written.get("delta")):
         given = study.written["delta"] = _share_of_capacity(str(given), metric, model)
-    if model.black_box:  # Only its author knows what its metric is.
-        rate = durations.is_rate(given)
-    else:
-        rate = name == "throughput"
-        if name in _NO_UNIT and durations.has_unit(given):
-            raise Fault(
-                "study.delta",
-                f"{shown(given)} has a unit of time, but {name} is {_NO_UNIT[name]}. "
-                "Give a bare number.",
-            )
+    rate = metrics.is_rate("study.delta", given, metric, model)
     study.read("delta", takes.amount(limits.TIME, rate=rate))
 
 

@@ -10,6 +10,7 @@ from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.stats.selection.search import SEARCH_COST, searched
 from parsim.studies.job import JobSpec
+from parsim.studies.metrics import is_quantile, read_metric
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.keys import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS, read_run
@@ -104,7 +105,7 @@ class SelectSpec(ReplicateSpec):
     @classmethod
     def read(cls, given: Given, model: Model) -> Self:
         read_run(given, model)
-        metric, levels, usual_goal = rules.read_metric(given, model)
+        metric, levels, usual_goal = read_metric(given, model, "rank the scenarios by")
         rules.read_goal(given, usual_goal)
         quantiles = tuple(sorted({*given["quantiles"], *levels}))
         procedure = rules.read_procedure(given, len(model.scenarios))
@@ -128,7 +129,7 @@ class SelectSpec(ReplicateSpec):
 
     @classmethod
     def sketched(cls, given: Mapping[str, Any]) -> bool:
-        return super().sketched(given) or rules.is_quantile(given.get("metric"))
+        return super().sketched(given) or is_quantile(given.get("metric"))
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:

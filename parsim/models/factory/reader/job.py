@@ -93,13 +93,11 @@ class FactoryReader(ModelReader):
 
 
 def _may_have_conwip(document: Mapping[str, Any]) -> bool:
-    """Tell whether the model, the sweep or a scenario gives the whole factory a conwip."""
-    listed = document.get("scenario")
-    tables = [
-        document["model"],
-        document.get("sweep"),
-        *(listed if isinstance(listed, list) else ()),
-    ]
+    """Tell whether the model, or any source of its scenarios, gives the whole factory a conwip."""
+    tables = [document.get(name) for name in ("model", "sweep", "vary")]
+    for listed in (document.get("scenario"), document.get("option")):
+        tables += listed if isinstance(listed, list) else ()
+    tables += [table.get("changes") for table in tables if isinstance(table, dict)]
     return any(isinstance(table, dict) and "conwip" in table for table in tables)
 
 

@@ -9,6 +9,7 @@ from parsim.errors import Fault
 from parsim.keys import limits
 from parsim.keys.changes import has_tables
 from parsim.keys.shapes import Shape
+from parsim.models.line import overlay
 from parsim.models.line.scenarios import varied
 from parsim.models.line.scenarios.cells import LineCells
 from parsim.models.line.scenarios.changes import Changer
@@ -19,6 +20,7 @@ from parsim.space.allocations import BETWEEN_PLACES
 from parsim.space.axes import UNSET
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
+from parsim.space.numbers import Numbers, part_of, takes_whole
 from parsim.space.space import Space
 
 if TYPE_CHECKING:
@@ -92,7 +94,7 @@ class LineKeys(ScenarioKeys):
             raise Fault(f"{where}.parts", f"must be the number of {noun}s, {count}. Leave it out.")
         entry = functools.partial(self.read, key, where)
         if key == "rate":
-            return Shared(count, noun, 1, limits.BUFFER, entry, amount=lambda service: service.rate)
+            return Shared(count, noun, 1, limits.BUFFER, entry)
         present = functools.partial(self._present, key, where)
         return Shared(count, noun, *_bounds(form.keys[key].value.shape), entry, present)
 
@@ -110,6 +112,32 @@ class LineKeys(ScenarioKeys):
         if not all(isinstance(count, int | float) for count in present.values()):
             raise Fault(f"{where}.add", f"cannot add to {key} that follow a timetable. Use total.")
         return present
+
+    def numbers(self, key: str, where: str) -> Numbers:
+        form, target = self._form, self._changer.target(key, where)
+        value, own, _ = self._changer.reach(key, where)
+        numbers = Numbers(
+            [], functools.partial(self.read, key), "", takes_whole(where, value), value.unit
+        )
+        if target.path:
+            return numbers._replace(parts=[plant.part_inside(key, value, own, form.times)])
+        subject, parts = form.subject(target.key), []
+        entries = overlay.entries_of(form, self._base, subject)
+        for j, (name, entry) in enumerate(zip(form.names(self._base), entries, strict=False)):
+            # A station that never fails has an uptime, though its checked value is None.
+            kept = None if entry.given is None else entry
+            part = part_of(f"station.{name}.{target.key}", value, entry.value, kept)
+            parts.append(part._replace(gap=j if subject == "buffer" else None))
+        if not parts:
+            raise Fault(where, "needs a gap, but the line has one station. Remove it.")
+        if target.station is not None or form.per[subject] == "line":
+            parts = [parts[target.station or 0]._replace(name=key)]
+        else:
+            numbers = numbers._replace(noun=form.per[subject])
+        return numbers._replace(parts=parts, places=subject == "buffer")
+
+    def wider(self, key: str) -> str | None:
+        return self._form.subject(self._changer.target(key, key).key) if "." in key else None
 
     def is_time(self, key: str) -> bool:
         if key in self._form.keys:

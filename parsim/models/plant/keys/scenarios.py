@@ -11,6 +11,7 @@ from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
 from parsim.space import data
 from parsim.space.axes import Each
+from parsim.space.numbers import Part, part_of
 from parsim.space.settings import Setting
 
 _NAMES = ("name", "from", "to", "tool")
@@ -50,6 +51,12 @@ def setting_of(key: str, where: str, given: Any, reached: Reached, times: Times)
     return Setting(
         key, where, given, as_given(Setting(key, where, given, None), times) if whole else checked
     )
+
+
+def part_inside(key: str, value: Value, own: Any, times: Times) -> Part:
+    """Return a key's one number, from what the model gives it."""
+    is_plain = isinstance(own, int | float | str)
+    return part_of(key, value, value.check(f"model.{key}", own, times) if is_plain else None)
 
 
 def as_given(cell: Setting | Each, times: Times) -> Any:

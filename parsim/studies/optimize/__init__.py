@@ -1,0 +1,1 @@
+"""The best design among more than can be listed."""

@@ -1,0 +1,94 @@
+"""An `optimize` study that has been checked. Nothing here is slow to import."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from parsim.keys import limits
+from parsim.keys.given import Given
+from parsim.studies.job import JobSpec
+from parsim.studies.keys import check_usable, read_length
+from parsim.studies.model import Model
+from parsim.studies.optimize import keys as rules
+from parsim.studies.optimize.constraints import Constraint
+from parsim.studies.optimize.keys import OptimizeStudy
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.study import Study
+
+OptimizeJob = JobSpec[Model, "OptimizeSpec"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptimizeSpec(Study):
+    """The best design of a space, or its frontier. What is None is for the procedure to choose."""
+
+    kind, keys = OptimizeStudy.kind, OptimizeStudy
+    run_by = "parsim.studies.optimize.procedure:run"
+    searches = True
+    open_ended = True
+    last_replication = limits.REPLICATION_NUMBER
+    effort_keys = ("budget",)
+
+    metrics: tuple[str, ...]
+    """One, or two for a frontier."""
+    goals: tuple[str, ...]
+    constraints: tuple[Constraint, ...]
+    priced: bool
+    """Whether "cost" is the space's. If not, it is whatever the model returns by that name."""
+    delta: float | None
+    relative_delta: float | None
+    """In place of `delta`, a share of the metric's value."""
+    budget: int | None
+    method: str
+    confidence: float
+    horizon: float | None
+    jobs: int | None
+    warmup: float | None
+    """In jobs if `jobs` is given, and otherwise in time."""
+    quantiles: tuple[float, ...]
+    """The levels of the metrics and the constraints, and any that are asked for."""
+    replications: int | None
+    """The winner's fresh ones."""
+
+    @classmethod
+    def read(cls, given: Given, model: Model) -> Self:
+        space = model.scenarios.space
+        rules.check_space(given, space)
+        check_usable(given, model)
+        read_length(given, counted="jobs" in given)
+        metrics = rules.read_metrics(given, model)
+        constraints, limited = rules.read_constraints(given, model)
+        delta, relative_delta = rules.read_delta(given, metrics, model)
+        levels = (level for metric in (*metrics, *limited) for level in metric.levels)
+        plain = "budget", "method", "confidence", "horizon", "jobs", "warmup", "replications"
+        study = cls(
+            metrics=tuple(metric.name for metric in metrics),
+            goals=tuple(str(metric.goal) for metric in metrics),
+            constraints=tuple(constraints),
+            priced=space.priced,
+            delta=delta,
+            relative_delta=relative_delta,
+            quantiles=tuple(sorted({*given["quantiles"], *levels})),
+            **{name: given[name] for name in plain},
+        )
+        if study.horizon or study.jobs:
+            runs = ReplicateSpec(0, horizon=study.horizon, jobs=study.jobs, warmup=study.warmup)
+            model.check_replications(runs)
+        return study
+
+    @classmethod
+    def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:
+        return limits.ScenarioLimit(limits.MANY_SCENARIOS, limits.MANY_STATIONS, "")
+
+    def identity(self) -> list[Any]:
+        constraints = [[one.metric, one.sign, one.limit] for one in self.constraints]
+        runs = self.horizon, self.jobs, self.warmup, self.confidence, self.quantiles
+        return [self.kind, self.metrics, self.goals, constraints, self.method, *runs]
+
+    def scaled_effort(self, given: Mapping[str, Any], times: int) -> dict[str, Any]:
+        if not self.relative_delta:
+            return super().scaled_effort(given, times)
+        others = {key: value for key, value in given.items() if key != "delta"}
+        delta = f"{100 * self.relative_delta / math.sqrt(times):.6g}%"
+        return {**super().scaled_effort(others, times), "delta": delta}
