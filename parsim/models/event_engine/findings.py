@@ -80,11 +80,12 @@ def line_feeds_too_fast(*, station: str, rig: bool) -> str:
 
 @warning
 def plant_full(*, plant: str, group: str, most_lots: int) -> str:
-    """A plant held the most lots or parts that it can, and turned new ones away."""
+    """A plant held the most lots or parts that it can, so a run ended early."""
     lot = WORDS[plant].lot
     return (
-        f"The {plant} is overloaded: it held {most_lots:,} {lot}s, which is the limit, and turned "
-        f"new ones away. The longest queue is at {_named(plant, 'group', [group])}. Give it more "
+        f"The {plant} is overloaded: it held {most_lots:,} {lot}s, which is the limit, so a run "
+        "ended early. The estimates are of the time until then, and from the start if the warm-up "
+        f"was not over. The longest queue is at {_named(plant, 'group', [group])}. Give it more "
         f"machines, or release fewer {lot}s."
     )
 

@@ -25,10 +25,16 @@ _KEPT_TIMES = 256
 
 
 class Simulation:
-    """A plant in motion. `span` is the latest time that it must be able to reach."""
+    """A plant in motion. `span` is the latest time that it must be able to reach.
 
-    def __init__(self, plant: spec.PlantSpec, span: float = 0.0) -> None:
-        self.tick = tick_of(plant, span)
+    A plant that holds `MOST_LOTS` turns lots away, and is then no longer the one that was asked
+    about. So a simulation that is measured `ends_full`.
+    """
+
+    def __init__(
+        self, plant: spec.PlantSpec, span: float = 0.0, *, ends_full: bool = False
+    ) -> None:
+        self.tick, self._ends_full = tick_of(plant, span), ends_full
         self._memory = Memory(plant, self.tick)
         self._in_ticks = functools.lru_cache(_KEPT_TIMES)(lambda time: in_ticks(time, self.tick))
         self._longest_route = max(len(product.route) for product in plant.products)
@@ -45,6 +51,11 @@ class Simulation:
         self._memory.reset()
         loop.begin(self._memory.address, np.uint64(seed), stream, replication)
 
+    @property
+    def ended_full(self) -> bool:
+        """Whether it has stopped for good, as the plant can hold no more."""
+        return self._ends_full and bool(self._memory.world["overflowed"])
+
     def advance(
         self, *, until: float | None = None, lots: int | None = None
     ) -> Iterator[NDArray[Any]]:
@@ -55,9 +66,10 @@ class Simulation:
         """
         memory, world = self._memory, self._memory.world
         end = LATEST if until is None else min(self._in_ticks(float(until)), LATEST)
+        most = NEVER if lots is None else min(lots, NEVER - 1)
         done = end < world["now"]
         while not done:
-            done = loop.run(memory.address, end, NEVER if lots is None else min(lots, NEVER - 1))
+            done = loop.run(memory.address, end, most, self._ends_full)
             yield memory.departures[: world["departed"]].view(DEPARTURE)
             if lots is not None and not done and not world["departed"]:
                 patience = _PATIENCE + _EVENTS_PER_STEP * world["lots_made"] * self._longest_route

@@ -49,6 +49,8 @@ class Measurement:
     steady: bool = True
     """Whether the line has a steady state, which a longer run would measure better."""
     warmup: float = 0.0
+    length: float | None = None
+    """What was measured, if the run had to end before the length that was asked for."""
     cycle_times: tuple[Any, float] | None = None
     """The sketch of all the cycle times, and the time that is one tick in it."""
     segments: list[dict[str, Any]] = field(default_factory=list)

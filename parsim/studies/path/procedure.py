@@ -47,7 +47,7 @@ def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[Output]:
         ],
         execution={
             "engine": study.engine,
-            study.length_key: length,
+            study.length_key: length if found.length is None else found.length,
             "warmup": found.warmup,
             "segments": len(found.segments),
         },

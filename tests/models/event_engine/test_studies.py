@@ -143,6 +143,23 @@ def test_an_unstable_line_is_named_and_has_no_interval_of_lead_time(kind, model,
     assert metrics(result)["cycle_time"]["high"] is None
 
 
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"kind": "path", "jobs": 10**6},
+        {"kind": "path", "horizon": 10**6, "warmup": 10**5},
+        {"kind": "replicate", "jobs": 10**6, "replications": 2},
+    ],
+)
+def test_a_line_that_fills_up_has_the_shares_of_one_with_no_limit(study):
+    """The first station has work for 0.05 of each 0.1, however many parts wait for the second."""
+    model = {"service": [0.05, 1], "buffer": math.inf, "arrivals": 0.1, "scrap": 1e-9}
+    result = run(line_job(study, **model))
+    assert result.table("stations")["busy"].to_pylist() == pytest.approx([0.5, 1], rel=1e-3)
+    assert 'the station "2"' in text_of(result, "plant_full")
+    assert "replications_gave_up" not in codes(result)
+
+
 def test_large_buffers_that_fill_slowly_are_not_taken_for_an_overload():
     model = {"service": [0.98, "gamma(mean=1, cv=0.1)"], "buffer": 500, "scrap": [0.001, 0]}
     result = run(line_job({"kind": "replicate", "jobs": 1000}, **model))

@@ -10,7 +10,7 @@ from parsim.models.event_engine.replications import run as task
 from tests.support import ROOT
 from tests.support.assertions import assert_covers, assert_same_answer
 from tests.support.commands import importing_from, python
-from tests.support.factories import on
+from tests.support.factories import factory_job, on, stream
 from tests.support.factory_studies import job, queue, shop, varied
 from tests.support.findings import with_code
 from tests.support.jobs import exp, with_study
@@ -213,10 +213,15 @@ def test_an_overloaded_crew_is_named():
     assert with_code(run(waiting), "plant_overloaded", 'crew "hands"', "150.0%", "more operators")
 
 
-def test_a_full_factory_turns_lots_away_and_says_so():
-    result = run(queue(15, horizon=20_000, replications=2))
+@pytest.mark.parametrize("warmup", [100, 50_000])
+def test_a_product_that_fills_the_factory_keeps_no_other_out(warmup):
+    flows = stream(0.1, on("a", 1)), stream(2, on("b", 1))
+    job = factory_job({"a": {}, "b": {}}, *flows)
+    job["study"] = {"kind": "replicate", "horizon": 50_000, "warmup": warmup, "replications": 2}
+    result = run(job)
     assert with_code(result, "plant_full", 'group "a"')
-    assert metrics(result)["wip"]["estimate"] < 100_000
+    assert metrics(result)["throughput"]["estimate"] == pytest.approx(1 + 1 / 2, rel=1e-3)
+    assert metrics(result)["wip"]["high"] is None
 
 
 @pytest.mark.parametrize(

@@ -598,6 +598,8 @@ class World(Struct):
     """Whether a tool with finished lots has come back from a stop, at this instant."""
     full: bool
     """Whether a source that never starves has been held back by `MOST_LOTS`."""
+    overflowed: bool
+    """Whether any source ever has."""
     looking_ahead: bool
     """Whether tools that will resume count as having done so. Only `standstill` sets it."""
     line: bool

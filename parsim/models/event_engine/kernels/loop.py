@@ -92,12 +92,17 @@ def _seed(w: World, seed: np.uint64, stream: int) -> None:
 
 
 @kernel
-def run(address: int, until: int, lots: int) -> bool:
-    """Run some rounds. Return whether all is done up to `until`, or up to when `lots` have left."""
+def run(address: int, until: int, lots: int, ends_full: bool) -> bool:
+    """Run some rounds. Return whether all is done up to `until`, or up to when `lots` have left.
+
+    A run that `ends_full` is also done once a lot has been turned away.
+    """
     w = pointer_to(NO_WORLD, address)
     w.departed, last = 0, w.events + _EVENTS
     while w.events < last and w.departed < DEPARTURES:
         if not (w.marked_tools or w.marked_groups or w.rare):
+            if w.overflowed and ends_full:
+                return True
             now = next_time(w)
             if now > until:
                 w.now = until if lots == NEVER else w.now

@@ -69,6 +69,7 @@ def release(w: World, source: Source) -> None:
     source.done += 1
     w.events += admitted
     source.turned_away += source.lots - admitted
+    w.overflowed |= admitted < source.lots
     schedule(w, source)
 
 
@@ -106,7 +107,7 @@ def pull(w: World, source: Source) -> bool:
 def _has_room(w: World, source: Source) -> bool:
     if w.inside < MOST_LOTS:
         return True
-    source.turned_away, w.full = source.turned_away + 1, True
+    source.turned_away, w.full, w.overflowed = source.turned_away + 1, True, True
     return False
 
 

@@ -88,7 +88,8 @@ class _Runner:
         self._end = span = plan.length
         if plan.jobs:
             span = span_of(plant, max(span, plan.reach))
-        self._simulation = Simulation(at_random_ages(plant) if plan.stagger else plant, span)
+        started = at_random_ages(plant) if plan.stagger else plant
+        self._simulation = Simulation(started, span, ends_full=True)
         self.tick = self._simulation.tick
         self._tick, levels = float(self.tick), sorted(plan.quantiles)
         self.times = CycleTimes(plant, levels) if levels else None
@@ -110,9 +111,12 @@ class _Runner:
         start = self._finished if plan.jobs and not plan.stagger else warmup
         length = plan.jobs or plan.horizon
         assert length
+        if simulation.ended_full:  # Only the warm-up is left to measure.
+            simulation.start(plan.seed, self._stream, replication)
+            first, self._finished = self._empty, 0
         middle = self._until(start + length / 2, self.times)
         last = self._until(start + length, self.times)
-        short = bool(plan.jobs and self._finished < start + length)
+        short = bool(plan.jobs and self._finished < start + length and not simulation.ended_full)
         quantiles = self.times.close() if self.times else None
         self.windows.add((first, middle, last), simulation.standstill(), short, quantiles)
         work.report(1 - self._reported)

@@ -19,7 +19,7 @@ from parsim.models.event_engine import findings
 from parsim.models.event_engine.model import EventModel
 from parsim.models.event_engine.rare_events import plant_lots, rare_breakdowns
 from parsim.models.event_engine.replications import run
-from parsim.models.event_engine.replications.windows import sums_of
+from parsim.models.event_engine.replications.windows import sums_of, with_any
 from parsim.models.event_engine.replicator import metrics as measures
 from parsim.models.event_engine.replicator import tables
 from parsim.models.event_engine.replicator.biases import Biases
@@ -120,7 +120,8 @@ class EventReplicator(PlantReplicator):
         if self.plan.stagger:
             metrics = lacking(metrics, self._seldom_met(store, halves))
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
-        return steady.withheld(metrics, self._unsteady(store))
+        cut_short = with_any(store.sums, "run", "turned_away")
+        return steady.withheld(metrics, self._unsteady(store) | cut_short)
 
     def _known_rate(self, scenario: int) -> float | None:
         plant = self._scenarios.plant(scenario)

@@ -62,11 +62,17 @@ class EventPath:
         self._rows = tables.rows(plant, self._static, sums, float(run.tick))
         found = self._estimates(run)
         stalls = stalls_in(plant, sums, 1, ("deadlocked", "stalled"))
-        if troubles := stalls or self._overloads(pilots, sums):
+        full = self._full(sums)
+        if troubles := stalls or [*self._overloads(pilots), *full]:
             estimates.without_steady_state(found, stuck=bool(stalls))
         elif study.warmup is None and not pilots.settled:
             troubles.append(pilots_unsettled(fix="Give a longer study.warmup."))
         found.warmup, found.findings = warmup, [*troubles, findings.path_in_one_piece()]
+        if full:
+            found.shortfalls.clear()  # No greater length would help.
+            (ticks,) = sums["run"]["elapsed"]
+            found.warmup = warmup if ticks < run.end else 0
+            found.length = found.jobs if in_jobs else float(ticks * run.tick)
         where = {"worker": outcome.worker, "seconds": outcome.seconds, "rounds": 1}
         found.segments = [
             {"start": 0.0, "end": float(run.end * run.tick), "coupled_at": 0.0, **where}
@@ -97,14 +103,16 @@ class EventPath:
         cycle = max((c.length for c in fixed if c.beat > NEGLIGIBLE * c.length), default=0.0)
         return estimates.measure(like, self._study, periods, self._rows["stations"], cycle=cycle)
 
-    def _overloads(self, pilots: FoundWarmup, sums: Sums) -> list[Finding]:
+    def _overloads(self, pilots: FoundWarmup) -> list[Finding]:
         """Return why the line cannot keep up, if it cannot."""
-        plant, queues = self._plant, sums["groups"]["queue"]
-        if static := overload(plant, self._static):
+        if static := overload(self._plant, self._static):
             return [static]
-        if pilots.growing is not None:
-            return [causes.growth(plant, pilots.growing)]
-        if sums["run"]["turned_away"][0]:
-            longest = plant.groups[queues.index(max(queues))].name
-            return [event_findings.plant_full(plant="line", group=longest, most_lots=MOST_LOTS)]
-        return []
+        return [] if pilots.growing is None else [causes.growth(self._plant, pilots.growing)]
+
+    def _full(self, sums: Sums) -> list[Finding]:
+        """Return a warning if the run ended early, as the line could hold no more."""
+        if not sums["run"]["turned_away"][0]:
+            return []
+        queues = sums["groups"]["queue"]
+        longest = self._plant.groups[queues.index(max(queues))].name
+        return [event_findings.plant_full(plant="line", group=longest, most_lots=MOST_LOTS)]
