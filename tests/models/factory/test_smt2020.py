@@ -5,6 +5,7 @@ The bounds are the accuracy that the manual states. The published results are fr
 
 import pytest
 
+from tests.support.findings import codes
 from tests.support.runs import run
 from tests.support.smt2020 import folder, report
 
@@ -56,4 +57,5 @@ def test_four_years_match_the_published_run(name):
     assert max(map(abs, gaps.values())) < 2
     for product, row in report(name, "part").items():
         assert found[f"cycle_time[{product}]"] == pytest.approx(days(row["CYCLEAVG"]), rel=0.07)
-    assert not [warning for warning in result.warnings if "order" not in warning]
+    # The authors' period is not a whole number of the fab's cycles of maintenance.
+    assert {*codes(result, "warning")} <= {"data_orders_replaced", "plant_keeps_rhythm"}
