@@ -10,7 +10,7 @@ from parsim.models.plant.capacity.hours import group_share
 from parsim.models.plant.spec import Group, Timetable
 from tests.support.factories import factory_job, on, stream
 from tests.support.findings import codes
-from tests.support.plant_jobs import EXPONENTIAL, line_job, plant_of
+from tests.support.plant_jobs import EXPONENTIAL, line_job, once, plant_of
 from tests.support.runs import metrics, run
 
 HALF_DAYS = {"spans": [[0, 12]], "every": 24}
@@ -41,6 +41,48 @@ def test_a_timetable_of_machines_within_the_shifts_loses_nothing_to_them():
     machines = {"spans": [[0, 12, 2]], "every": 24}
     plant = plant_of(stations=1, service=1, machines=machines, shifts=HALF_DAYS, arrivals=1.5)
     assert loading(plant).load == pytest.approx(2 / 3)
+
+
+DAY_SHIFT = {"spans": [[6, 14]], "every": 24}
+
+
+@pytest.mark.parametrize(
+    ("model", "planned", "hours"),
+    [
+        ({}, {"every": 24, "first": 16, "time": 4}, 8),
+        ({}, {"every": 24, "first": 12, "time": 4}, 6),
+        ({}, {"every": 24, "first": 23, "time": 9}, 6),
+        ({}, {"every": 48, "first": 7, "time": 4}, 6),
+        ({}, {"every": 25, "time": 5}, 8 * 0.8),
+        ({"machines": 2}, {"every": 24, "time": 3, "staggered": True}, 6 + 8),
+        (
+            {"machines": {"spans": [[6, 10, 2], [10, 14, 1]], "every": 24}},
+            {"every": 24, "first": 9, "time": 7},
+            3 + 3,
+        ),
+    ],
+)
+def test_planned_maintenance_costs_the_open_hours_that_it_covers(model, planned, hours):
+    plant = plant_of(stations=1, service=1, shifts=DAY_SHIFT, maintenance=[planned], **model)
+    assert loading(plant).capacity == pytest.approx(hours / 24)
+
+
+@pytest.mark.parametrize(
+    ("repair", "open_hours"), [(4, 4 - 4 * 4 / 16), (12, 4), (28, 8 + 4 - 4 * 4 / 16)]
+)
+def test_a_repair_costs_only_the_open_hours_that_it_covers(repair, open_hours):
+    """One of d hours that begins anywhere in a shift of 8 takes d - d * d / 16 of that shift."""
+    model = {"uptime": "exponential(mean=20)", "repair": repair, "shifts": DAY_SHIFT}
+    plant = plant_of(stations=1, service=1, **model)
+    assert loading(plant).capacity == pytest.approx(20 / (20 + open_hours) / 3, rel=1e-3)
+
+
+def test_a_line_makes_its_capacity_when_random_repairs_run_into_the_night():
+    """The run's standard error is 0.4%, and to count the whole repairs would be 6% low."""
+    repairs = {"uptime": "exponential(mean=20)", "repair": "exponential(mean=4)"}
+    model = {"stations": 1, "service": 1, "shifts": DAY_SHIFT, **repairs}
+    made = metrics(run(line_job(once(60_000), **model)))["throughput"]["estimate"]
+    assert loading(plant_of(**model)).capacity == pytest.approx(made, rel=0.02)
 
 
 def runs_of(run):

@@ -124,7 +124,7 @@ def test_a_load_of_exactly_one_is_too_much_only_with_chance():
 
 
 def test_maintenance_that_may_fall_in_closed_hours_is_not_called_overloaded():
-    nightly = Stop(False, "calendar", constant(24), constant(6), first=constant(17))
+    nightly = Stop(False, "calendar", constant(24), constant(6), first=exponential(17))
     found = loading(factory(Step(0, constant(3)), shifts=DAYS, stops=(nightly,)))
     assert found.load > 1
     assert not found.overloaded

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from parsim.kernels.random.distributions import Distribution, constant
 from parsim.models.plant.capacity.demand import bill, demand, released, visits
-from parsim.models.plant.capacity.hours import crew_share, group_share
+from parsim.models.plant.capacity.hours import crew_share, group_share, open_weight
 from parsim.models.plant.capacity.work import Work, work
 from parsim.models.plant.spec import MOST_LOTS, Crew, Group, PlantSpec, Release, Stop
 from parsim.models.plant.words import WORDS
@@ -36,7 +36,7 @@ class Usage(NamedTuple):
     """The lots per unit of time that the plant could release, if nothing else limited it."""
     ceiling: float
     """What it can never pass: the capacity without the setups that are only estimated, if stops
-    fell in closed hours, and if operators worked on past their shifts."""
+    all fell in closed hours, and if operators worked on past their shifts."""
 
     @property
     def load(self) -> float:
@@ -190,7 +190,8 @@ def is_random(plant: PlantSpec) -> bool:
 
 
 def _usages(plant: PlantSpec, works: list[Work], rate: float) -> list[Usage]:
-    usages = [_tools(group, own, rate) for group, own in zip(plant.groups, works, strict=True)]
+    pairs = zip(plant.groups, works, strict=True)
+    usages = [_tools(plant, group, own, rate) for group, own in pairs]
     return usages + [_crew(plant, c, crew, works, rate) for c, crew in enumerate(plant.crews)]
 
 
@@ -205,16 +206,22 @@ def _stops(group: Group, own: Work) -> Iterator[tuple[Stop, float, float]]:
             yield stop, 0.0, _over(own.reading(stop) * duration, between)
 
 
-def _tools(group: Group, own: Work, rate: float) -> Usage:
+def _tools(plant: PlantSpec, group: Group, own: Work, rate: float) -> Usage:
     if group.delay:
         return Usage("group", group.name, math.inf, 0.0, 1.0, math.inf, math.inf)
     stops, size = list(_stops(group, own)), group.machines
-    up = max(0.0, 1 - sum(share for _, share, _ in stops))
-    needed = own.held + sum(time for *_, time in stops)
-    hours = group_share(group)
-    available = hours * up * (own.held / needed if own.held else 1)
-    capacity = _capacity(size * hours * up, needed)
+
+    def left_by(weights: list[float]) -> tuple[float, float]:
+        """Return the share of time that calendar stops leave, and a lot's time with the rest."""
+        shares = (weight * share for weight, (_, share, _) in zip(weights, stops, strict=True))
+        times = (weight * time for weight, (*_, time) in zip(weights, stops, strict=True))
+        return max(0.0, 1 - sum(shares)), own.held + sum(times)
+
+    hours, (up, needed) = group_share(group), left_by([1.0] * len(stops))
     ceiling = min(_capacity(size * hours, own.held), _capacity(size * up, needed))
+    up, needed = left_by([open_weight(stop, group, plant.crews) for stop in group.stops])
+    available = hours * up * (own.held / needed if own.held else 1)
+    capacity = min(ceiling, _capacity(size * hours * up, needed))
     return Usage("group", group.name, size, rate * own.held / size, available, capacity, ceiling)
 
 
