@@ -31,6 +31,15 @@ def fading(variation: float) -> float:
     return max(FEWEST_CYCLES, _MIXING / variation) if variation else math.inf
 
 
+def renewing(variation: float) -> float:
+    """Return the cycles, of this squared cv, after which they come at their long-run rate.
+
+    A machine with a very uneven uptime fails too often until it has had one of its rare long
+    lives. That takes about as many cycles as its squared cv.
+    """
+    return FEWEST_CYCLES * variation
+
+
 def biases(beat: float, length: float, half_width: float) -> bool:
     """Whether a time that is added to a run matters, beside an interval's relative half-width."""
     return beat > max(NEGLIGIBLE, half_width / 2) * length

@@ -160,6 +160,13 @@ def test_a_line_that_fills_up_has_the_shares_of_one_with_no_limit(study):
     assert "replications_gave_up" not in codes(result)
 
 
+def test_a_very_uneven_uptime_is_warmed_up_until_its_long_lives_have_come():
+    """A gamma renewal process of a small shape settles at the rate of 1 / its scale."""
+    model = {"service": [1], "uptime": "gamma(mean=500, cv=4)", "repair": 100, "scrap": 1e-9}
+    result = run(line_job({"kind": "replicate", "horizon": 1, "replications": 2}, **model))
+    assert result.info["execution"]["warmup"] > 2 * 500 * 4**2
+
+
 def test_large_buffers_that_fill_slowly_are_not_taken_for_an_overload():
     model = {"service": [0.98, "gamma(mean=1, cv=0.1)"], "buffer": 500, "scrap": [0.001, 0]}
     result = run(line_job({"kind": "replicate", "jobs": 1000}, **model))

@@ -23,6 +23,7 @@ from parsim.models.plant.warmups import (
     STAGGER_CYCLES,
     FoundWarmup,
     fading,
+    renewing,
 )
 from parsim.stats.mser import truncation
 from parsim.stats.samples import Reals
@@ -85,6 +86,10 @@ def find_warmup(
     # Each must have come round once, even from a random age, before a run is measured.
     aged = [c for c in rhythms if c.drifts and c.length <= max(longest, run)]
     rounds = [*(c.length for c in met), *(FIRST_LIVES * c.length for c in aged)]
+    for cycle in (c for c in rhythms if c.beat > NEGLIGIBLE * c.length and c.variation > 1):
+        renewal = cycle.length * renewing(cycle.variation)
+        rounds.append(min(renewal, max(longest, run)))
+        missed |= renewal > max(longest, run)
     needed = max(least, begun + max(rounds, default=0.0))
     # Pilots that are long for a rhythm's sake seldom ask for more than it does. A few can tell.
     length, grew, few = max(length, 4 * least), False, 4 * least > length

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from parsim.core.portable import square
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.line.spec import LineSpec
-from parsim.models.plant.warmups import FEWEST_CYCLES, fading
+from parsim.models.plant.warmups import fading, renewing
 from parsim.studies.replicate.plan import NEARLY_FIXED
 
 _SHARP = 20
@@ -34,13 +34,9 @@ class Rhythm(NamedTuple):
 
 
 def fading_jobs(rhythms: list[Rhythm], longest: int) -> float:
-    """Return the warm-up for those rhythms that fade within the `longest` span.
-
-    A machine with a very uneven uptime fails too often until it has had one of its rare long
-    lives. That takes about as many cycles as its squared cv.
-    """
+    """Return the warm-up for those rhythms that fade within the `longest` span."""
     passing = [r for r in rhythms if r.fades <= longest]
-    renewals = (min(longest, FEWEST_CYCLES * r.variation * r.jobs) for r in passing if r.ageing)
+    renewals = (min(longest, r.jobs * renewing(r.variation)) for r in passing if r.ageing)
     return max([0, *(r.fades for r in passing), *renewals])
 
 
