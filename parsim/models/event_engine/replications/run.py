@@ -116,7 +116,7 @@ class _Runner:
             first, self._finished = self._empty, 0
         middle = self._until(start + length / 2, self.times)
         last = self._until(start + length, self.times)
-        short = bool(plan.jobs and self._finished < start + length and not simulation.ended_full)
+        short = bool(plan.jobs and self._finished < start + length)
         quantiles = self.times.close() if self.times else None
         self.windows.add((first, middle, last), simulation.standstill(), short, quantiles)
         work.report(1 - self._reported)

@@ -146,6 +146,8 @@ class Checks:
     def _endings(self, i: int, plant: PlantSpec, sums: Sums, stalled: bool) -> list[Finding]:
         warnings, values = [], self._values
         (short,), (ran_out,) = sums["run"]["short"], sums["run"]["ran_out"]
+        if sums["run"]["turned_away"][0] and not stalled:
+            short = 0  # It ended as the plant was full, which has its own warning.
         recurring = [window(r, plant.stretch) for r in plant.releases if r.interval]
         end = values["end"][i].min()
         empty = values["area"][i] + values["finished"][i] == 0
