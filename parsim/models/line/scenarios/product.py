@@ -238,11 +238,12 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
         for groups in itertools.product(*map(self._shapes, self.designs.axes)):
             number = self.designs.number(row for row, _ in groups)
             with self.naming(number):
-                line = self._line(number)
+                scenario = self[number]
+            line = scenario.given
             self.longest = max(self.longest, len(line.stations))
             for extra in line.extras:
                 self.extras.setdefault(extra.key, number)
-            for extra in folded(line).extras:
+            for extra in scenario.line.extras:
                 self.unfolded.setdefault(extra.key, number)
             stations += len(line.stations) * math.prod(count for _, count in groups)
             self.space.check_parts(stations, "stations")
