@@ -1,6 +1,7 @@
 """What to say of an unknown key that another table, or another kind, does have."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,7 +35,7 @@ def _advice(where: str, name: str, model: Form | None) -> str | None:
     if not where:
         misspelt = name.removesuffix("s") in form_of(Job).keys  # "seeds" is also a model's key.
         return home or hint or (None if misspelt else _of_other_models(name, None))
-    varies = where.partition("[")[0] in (
+    varies = re.split(r"[.\[]", where)[0] in (
         "sweep",
         "allocate",
         "vary",

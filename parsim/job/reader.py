@@ -53,13 +53,18 @@ def read_job(job: JobLike, overrides: Sequence[str] = ()) -> AnyJob:
 
 
 def read_with_designs(job: JobLike, designs: Any) -> tuple[AnyJob, AnyJob | None]:
-    """Check a job with some designs in place of its scenarios, and as it is if it has any.
+    """Check a `replicate` job with some designs as its scenarios, and as it is if it has any.
 
     `designs` is a list of dicts, or a table.
     """
     written = _written(job)
     kept = {key: value for key, value in written.document.items() if key not in _SOURCES}
     if isinstance(study := kept.get("study"), dict):
+        if (kind := study.get("kind")) != ReplicateSpec.kind and kind in kinds.names("study"):
+            raise InputError(
+                f'{written.source}: study.kind: simulate takes a "replicate" study, which says how '
+                f'long a replication is, and not "{kind}". Change the study.'
+            )
         kept["study"] = {key: value for key, value in study.items() if key != "baseline"}
     try:
         document = document_of(kept | {"scenario": _listed(designs)})

@@ -97,7 +97,7 @@ class ModelReader(ABC):
             if isinstance(value, dict) and key not in ("columns", "model.columns"):
                 return {k: store(f"{key}.{k}".lstrip("."), v) for k, v in value.items()}
             if isinstance(value, list):
-                by_name = key.startswith("model.") and key.endswith(named)
+                by_name = key == "option" or (key.startswith("model.") and key.endswith(named))
                 return [
                     store(f"{key}.{v['name']}" if by_name and "name" in v else key, v)
                     for v in value

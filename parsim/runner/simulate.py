@@ -165,11 +165,7 @@ def _numbered(job: ReplicateJob) -> dict[bytes, int]:
 
 
 def _replicated(job: AnyJob) -> ReplicateJob:
-    if type(job.study) is not ReplicateSpec:
-        raise InputError(
-            f'{job.source}: study.kind: simulate takes a "replicate" study, which says how long a '
-            f'replication is, and not "{job.study.kind}". Change the study.'
-        )
+    assert isinstance(job.study, ReplicateSpec)
     return job.with_study(job.study)
 
 

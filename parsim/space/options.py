@@ -108,7 +108,9 @@ def read_offers(model: ScenarioKeys, listed: Any) -> list[Offer]:
 
 
 def _offer(model: ScenarioKeys, where: str, entry: dict[str, Any]) -> Offer:
-    own = Given(_FORM, where, {key: v for key, v in entry.items() if key in _FORM.keys})
+    keys = {key: value for key, value in entry.items() if key in _FORM.keys}
+    name = Given(_FORM, where, keys)["name"]
+    own = Given(_FORM, where := f"option.{name}", keys)
     given = {key: value for key, value in entry.items() if key not in _FORM.keys}
     if not isinstance(inside := own.written.get("changes", {}), dict):
         fix = 'Write changes = { changeover = "-50%" }.'
@@ -119,9 +121,8 @@ def _offer(model: ScenarioKeys, where: str, entry: dict[str, Any]) -> Offer:
     if "price" in given and not model.knows("price") and not model.takes_any_key:
         raise Fault(f"{where}.price", "unknown key. Use cost.")
     model.check_keys(where, given)
-    name, cost = own["name"], own["cost"]
     if not given:
         raise Fault(where, "changes nothing. Add a key of the model, as in a [[scenario]].")
     cells = model.read_all(where, given).items()
     changes = {model.subject(key): Change([key], cell, f"{where}.{key}") for key, cell in cells}
-    return Offer(name, cost, changes)
+    return Offer(name, own["cost"], changes)

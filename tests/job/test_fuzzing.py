@@ -32,6 +32,22 @@ MODELS = {
         buffer = { total = 2, min = 0 }
     """,
     "markov": '[model]\nkind = "line"\nrate = [1, 2]\n[sweep]\nbuffer = [1, [3]]\n',
+    "bought": """
+        [model]
+        kind = "line"
+        stations = ["saw", "oven"]
+        service = ["90 s", "gamma(mean=1.2, cv=0.5)"]
+        buffer = 1
+        [vary]
+        buffer = { min = 0, max = [2], cost = 5 }
+        station.oven.uptime = { min = "5 h", max = "6 h", step = "1 h" }
+        [[option]]
+        name = "quick"
+        cost = 9
+        service = "-5%"
+        [[scenario]]
+        repair = 3
+    """,
     "factory": EVERYTHING.partition("[study]")[0].replace("count = 900,", "") + VARIED,
     "oven": """
         [model]
@@ -40,6 +56,8 @@ MODELS = {
         products = [{ name = "A", arrivals = 2, route = [{ tool = "oven", time = 1 }] }]
         [allocate]
         machines = { total = 2, min = 1 }
+        [vary]
+        products.A.arrivals = { max = "+50%", step = 1 }
     """,
     "fab": '[model]\nkind = "factory"\ndata = "fab"\n[sweep]\ntools.Oven.machines = [1, 2]\n',
     "python": """
@@ -50,6 +68,8 @@ MODELS = {
         parameters = { rate = 1, shares = [1, 1] }
         [allocate]
         shares = { total = 2, parts = 2 }
+        [vary]
+        spare = { min = 0, max = 1 }
     """,
     "events": '[model]\nkind = "python"\nfunction = "model.py:g"\n[sweep]\ndelay = [1, "9 s"]\n',
 }
@@ -60,17 +80,19 @@ STUDIES = {
     "quantiles": 'horizon = "1 d"\nestimator = ["order", "cornish-fisher"]',
     "curve": 'loads = [0.5, 0.8]\nlimit = ["1 h"]\nbudget = 1e4',
     "select": 'jobs = 50\nmetric = "cycle_time"\ndelta = "30 s"',
+    "optimize": 'metric = ["wip", "throughput"]\nconstraints = ["cycle_time_q0.9 <= 2 h"]',
 }
 PYTHON_STUDIES = {
     "replicate": "precision = 0.1",
     "quantiles": "quantiles = 0.5",
     "curve": 'load_parameter = "rate"\ncapacity = "2/h"',
     "select": 'metric = "value"\ngoal = "min"\nbudget = 1000',
+    "optimize": 'metric = "value"\ngoal = "min"\nconstraints = "value >= 1"\ndelta = "1%"',
 }
 MODEL_FILE = """\
 from parsim.events import event_graph
 
-def f(rng, rate=1, shares=()):
+def f(rng, rate=1, shares=(), spare=0):
     return rate
 
 @event_graph

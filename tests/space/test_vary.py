@@ -264,7 +264,10 @@ def test_set_reaches_bounds_and_options():
 def test_simulate_takes_designs_in_place_of_them():
     with parsim.Pool(workers=1) as pool:
         table = pool.simulate(write_job(JOB), [{"buffer": 7}], replications=range(2))
-    assert table.num_rows == 2
+        assert table.num_rows == 2
+        job = {"model": LINE, "study": SEARCH | {"metric": "cost"}, **vary(max=3)}
+        with pytest.raises(parsim.InputError, match='simulate takes a "replicate" study'):
+            pool.simulate(job, [{"buffer": 7}], replications=range(2))
 
 
 def option(**keys):
@@ -305,7 +308,7 @@ def vary(key="buffer", **bounds):
         ({"vary": {"buffer": [1, 2]}}, "vary.buffer: must be a table, not a list of 2"),
         ({"vary": 3}, "vary: must be a table"),
         (vary(max=3) | {"sweep": {"buffer": [1]}}, "vary.buffer: is also set by sweep.buffer"),
-        (vary(max=3) | option(buffer=4), r"option\[1\].buffer: is also set by vary.buffer"),
+        (vary(max=3) | option(buffer=4), r"option.a.buffer: is also set by vary.buffer"),
         (vary(max=3) | option(**{"station.Saw.buffer": 4}), "is also set by vary.buffer"),
         (
             vary("station.Saw.buffer", max=3) | {"allocate": {"buffer": {"total": 5}}},
@@ -313,16 +316,16 @@ def vary(key="buffer", **bounds):
         ),
         (
             {"option": [{"name": "a", "machines": 2}, {"name": "b", "machines": 3}]},
-            r"option\[2\].machines: is also set by option\[1\].machines, and both may be bought",
+            r"option.b.machines: is also set by option.a.machines, and both may be bought",
         ),
         ({"option": [{"name": "a", "buffer": 1}] * 2}, r'option\[2\].name: "a" is used twice'),
         ({"option": [{"buffer": 1}]}, r"option\[1\].name: is missing"),
         ({"option": {"name": "a"}}, r"Start each with \[\[option\]\]"),
         ({"options": []}, r"Use option, and start each with \[\[option\]\]"),
-        (option(cost=1), r"option\[1\]: changes nothing"),
-        (option(cost=-1, buffer=1), r"option\[1\].cost: -1 is out of range"),
-        (option(price=1, buffer=1), r"option\[1\].price: .* Use cost"),
-        (option(horizon=1), r"option\[1\].horizon: .* It belongs in \[study\]"),
+        (option(cost=1), r"option.a: changes nothing"),
+        (option(cost=-1, buffer=1), r"option.a.cost: -1 is out of range"),
+        (option(price=1, buffer=1), r"option.a.price: .* Use cost"),
+        (option(horizon=1), r"option.a.horizon: .* It belongs in \[study\]"),
         (option(uptime=50), r'model.repair: is missing.* in the scenario "a"'),
         (option(name="a\nb", buffer=1), "has a line break"),
     ],

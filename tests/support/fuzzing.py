@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from parsim.job import kinds
 from parsim.job.keys import Job
 from parsim.keys.declared import form_of
-from parsim.space.declarations import Sharing
+from parsim.space.declarations import Option, Sharing, Vary
 
 STUDIES = {kind: form.names for kind, form in kinds.forms("study").items()}
-_FORMS = [form_of(Job), form_of(Sharing), *kinds.forms("study").values()]
+_FORMS = [*map(form_of, (Job, Sharing, Vary, Option)), *kinds.forms("study").values()]
 _FORMS += [inner for form in kinds.forms("model").values() for inner in form.nested()]
 ODD = [
     *(0, -1, 1, 2, 7, 0.5, 0.999, -0.0, 5e-324, 1e-12, 1e12, 1e18, 1e300, 10**30, 10**400, 2**64),
