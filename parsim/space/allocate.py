@@ -26,6 +26,8 @@ from parsim.space.variables import Changes, Point, Variable
 
 _FEW = 1000
 """The ways to share so many are quick to count."""
+_FEW_WORDS = 70
+"""In characters."""
 
 
 @dataclass(frozen=True)
@@ -102,12 +104,12 @@ class Shares:
     @functools.cached_property
     def start(self) -> Point:
         """The model's own amounts, all raised or lowered alike until they make the total."""
-        own = [round(variable.present or 0) for variable in self.variables]
+        own = [round(min(max(one.present or 0, 0), limits.BUFFER)) for one in self.variables]
 
         def moved(by: int) -> list[int]:
             return [int(one.nearest(n + by)) for one, n in zip(self.variables, own, strict=True)]
 
-        moves = range(-max(own), self.whole_total - min(*own, 0) + 1)
+        moves = range(-max(own), self.whole_total + 1)
         by = moves[bisect.bisect_left(moves, self.whole_total, key=lambda by: sum(moved(by)))]
         amounts, enough = moved(by - 1), moved(by)
         short = [i for i, amount in enumerate(amounts) if amount < enough[i]]
@@ -139,12 +141,14 @@ class Shares:
         return {self.subject: Change([self.key], cell, f"allocate.{self.key}")}
 
     def label(self, point: Point) -> str:
-        """Return the amounts, or what is added to the model's own."""
+        """Return what is added to the model's own, if that is quickly said. Else the amounts."""
         added = [*map(operator.sub, point, self._had)]
+        amounts = f"{self.key}={[*point]}"
         if not self.present or min(added) < 0 or not any(added):
-            return f"{self.key}={[*point]}"
+            return amounts
         places = (place for place, own in self.present.items() if own < math.inf)
-        return ", ".join(f"{n} more {place}" for n, place in zip(added, places, strict=True) if n)
+        words = ", ".join(f"{n} more {place}" for n, place in zip(added, places, strict=True) if n)
+        return words if len(words) <= max(len(amounts), _FEW_WORDS) else amounts
 
     def brief(self, point: Point) -> str:
         """Return the sum."""

@@ -86,9 +86,9 @@ class ScenarioKeys(ABC):
         """Return what a key sets. Two keys may set the same."""
         return key
 
-    def wider(self, key: str) -> str | None:
-        """Return the subject that a key sets a part of: "buffer" for "station.OP10.buffer"."""
-        return None
+    def wider(self, key: str) -> Collection[str]:
+        """Return the subjects that a key sets a part of: "buffer" for "station.OP10.buffer"."""
+        return ()
 
     def flattened(self, where: str, given: Any) -> Any:
         """Return the keys of one `[[scenario]]`, with any nested ones as dotted names."""

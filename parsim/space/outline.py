@@ -1,7 +1,5 @@
 """What `parsim check` says of a space that is searched."""
 
-from collections.abc import Sequence
-
 from parsim.core.words import count, some_of
 from parsim.keys import limits
 from parsim.space.allocate import Shares
@@ -20,7 +18,10 @@ def sentences(space: Space) -> list[str]:
     size = space.rough_size
     designs = count(size, "design") if size <= limits.VAST else f"over {limits.VAST:.0e} designs"
     varied = some_of([*map(_varied, space.dimensions)], _MOST_NAMED)
-    return [f"Its space has {designs}, from {varied}.", *([_costs(space)] if space.priced else [])]
+    found = [f"Its space has {designs}, from {varied}.", *([_costs(space)] if space.priced else [])]
+    if space.start != tuple(one.present for one in space.variables):
+        found.append("The design below stands for them, and is as near as any to the model's own.")
+    return found
 
 
 def _varied(dimension: Dimension) -> str:
@@ -33,16 +34,11 @@ def _varied(dimension: Dimension) -> str:
         return f"{dimension.key} ({amount}, among {parts})"
     if not isinstance(dimension, Range):
         return f"{variables[0].name} ({count(dimension.size, 'choice')})"
-    lows, highs = [one.low for one in variables], [one.high for one in variables]
-    words = f"{_bound(lows)} to {_bound(highs)}"
+    least, most = min(one.low for one in variables), max(one.high for one in variables)
+    words = f"{least:,.8g} to {most:,.8g}"
     if noun := dimension.numbers.noun:
         words += f", for {count(len(variables), noun)}"
     return f"{dimension.key} ({words})"
-
-
-def _bound(numbers: Sequence[float]) -> str:
-    least, most = min(numbers), max(numbers)
-    return f"{least:,.6g}" if least == most else f"between {least:,.6g} and {most:,.6g}"
 
 
 def _costs(space: Space) -> str:
@@ -52,4 +48,6 @@ def _costs(space: Space) -> str:
         costs = f"The present design costs {present:,.12g}, and the cheapest {cheapest}."
     if space.counts_places:
         return f"Nothing has a price, so the cost is the places in the varied buffers. {costs}"
-    return costs
+    ranges = (one for one in space.dimensions if isinstance(one, Range))
+    free = [own.key for own in ranges if not any(one.price for one in own.variables)]
+    return f"{costs} There is no price on {some_of(free)}." if free else costs

@@ -106,7 +106,7 @@ def _check_overlaps(model: ScenarioKeys, taken: Mapping[str, str], offers: Seque
             raise _also_set(where, taken[subject])
     every = {**taken, **offered}
     for subject, where in every.items():
-        if other := every.get(model.wider(subject) or ""):
+        for other in filter(None, map(every.get, model.wider(subject))):
             sources = {re.split(r"[.\[]", place)[0] for place in (where, other)}
             if ("vary" in sources and len(sources) > 1) or sources == {"allocate", "option"}:
                 raise _also_set(where, other)

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -30,6 +31,7 @@ class Range:
     def __init__(
         self, key: str, subject: str, numbers: Numbers, varied: Mapping[int, Variable], steps: bool
     ) -> None:
+        """`varied` has the variables, by their places among the parts."""
         self.key, self.subject, self.numbers = key, subject, numbers
         self.where = f"vary.{key}"
         self.has_steps = steps
@@ -80,9 +82,8 @@ class Range:
     def label(self, point: Point) -> str:
         """Return the key and its value. A list has the parts that are left alone too."""
         if not self.numbers.noun:
-            return f"{self.key}={values.text(point[0])}"
-        texts = ("-" if value is None else values.text(value) for value in self._shown(point))
-        return f"{self.key}=[{', '.join(texts)}]"
+            return f"{self.key}={_exact(point[0])}"
+        return f"{self.key}=[{', '.join(map(_exact, self._shown(point)))}]"
 
     def brief(self, point: Point) -> str:
         """Return the sum of a list of counts, or the range of any other."""
@@ -96,6 +97,11 @@ class Range:
         """Return its values if any is reached by scaling, of which the model has only per cents."""
         scaled = any(self.numbers.parts[place].scaled for place in self._places)
         return {self.key: [*map(self._shown, points)]} if scaled else {}
+
+
+def _exact(value: float | None) -> str:
+    """Return a value as it stands in a name, with all the digits that set it apart."""
+    return "-" if value is None else repr(value).removesuffix(".0")
 
 
 def _as_given(part: Part, value: float) -> float | str:
@@ -124,6 +130,8 @@ def read_ranges(model: ScenarioKeys, vary: Mapping[str, Any], unit: str | None) 
     within = {part.name for own in numbers.values() if own.noun for part in own.parts}
     ranges = []
     for key in (key for key in vary if key not in within):
+        if other := next((one for one in vary if model.subject(one) in model.wider(key)), None):
+            raise Fault(f"vary.{key}", f"is also set by vary.{other}. Vary it in one place.")
         own, varied = numbers[key], dict[int, Variable]()
         bounds = _Bounds(tables[key], own, unit)
         steps = bounds.has_steps
@@ -158,7 +166,8 @@ class _Bounds:
         if whole is None:
             written = [given.written.get(name) for name in ("min", "max", "step")]
             every = [one for own in written for one in (own if isinstance(own, list) else [own])]
-            whole = not any(isinstance(n, float) for n in (*every, *(p.own for p in numbers.parts)))
+            every += [part.present for part in numbers.parts]
+            whole = not any(isinstance(n, float) for n in every)
         self._whole, self.has_steps = whole, whole or "step" in given
 
     def variable(self, place: int) -> Variable:
@@ -186,7 +195,8 @@ class _Bounds:
     def _grid(self, place: int, low: float, high: float) -> tuple[float, float]:
         """Return the step, and the last value that it reaches."""
         given, span = self._given, decimal(high) - decimal(low)
-        step = Decimal(1) if self._whole else Decimal(1).scaleb(span.adjusted() - _GRID_DIGITS)
+        power = max(span.adjusted() - _GRID_DIGITS, sys.float_info.min_10_exp)
+        step = Decimal(1).scaleb(0 if self._whole else power)
         if "step" in given:
             if (step := decimal(self._number("step", place))) <= 0:
                 raise Fault(given.at("step"), f"is {_text(step)}. Give more than zero.")

@@ -11,7 +11,6 @@ import pytest
 
 import parsim
 from parsim.job.reader import read_job
-from tests.support.commands import output_of
 from tests.support.jobs import write_job
 from tests.support.runs import run
 
@@ -151,6 +150,23 @@ def test_a_varied_rate_keeps_the_shape_too():
     assert (time.mean, time.variance) == pytest.approx((1.25, 0.625**2))
 
 
+def test_a_stations_time_takes_its_products_own_times_with_it():
+    products = [{"name": "A", "run": 5}, {"name": "B", "run": 5, "service": {"Mill": 3}}]
+    line = LINE | {"products": products, "buffer": 2}
+    job = searched(line, vary={"station.Mill.service": {"min": 0.5, "max": 1}})
+    plant = job.model.at(job.scenarios.space.designs_at([[0.5]])).scenarios.plant(0)
+    assert [product.route[1].time.mean for product in plant.products] == [0.5, 1.5]
+
+
+def test_a_key_inside_tables_is_one_number_only_where_they_agree():
+    changes = [[{"every_jobs": 9, "time": time}] for time in (1, 1, 2, 1)]
+    line = LINE | {"maintenance": changes, "buffer": 2, "pallets": {"count": 7}}
+    space = space_of(line, vary={"maintenance.every_jobs": {"max": 20}, "pallets": {"max": 9}})
+    assert space.start == (9, 7)
+    with pytest.raises(parsim.InputError, match=r"not the same at every station.* Name a station"):
+        space_of(line, vary={"maintenance.time": {"max": 3}})
+
+
 def test_without_prices_the_cost_is_the_places_and_one_gap_can_have_its_own_bounds():
     space = space_of(
         vary={"buffer": {"min": 1, "max": 9}, "station.Mill.buffer": {"min": 4, "max": 6}}
@@ -239,7 +255,6 @@ def test_a_stored_job_runs_again_and_its_report_escapes_names():
     stored = json.loads(Path("run/run.json").read_text())["job"]
     assert read_job(stored).fingerprint() == read_job(write_job(JOB)).fingerprint()
     assert result.table("scenarios").num_rows == 16
-    output_of("report", "run")
     report = Path("run/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;second" in report
     assert "<b>second" not in report
@@ -259,6 +274,15 @@ def test_set_reaches_bounds_and_options():
         (2, 7),
     ]
     assert scenarios[-1].line.stations[0].machines == 3
+
+
+def test_a_file_that_set_gives_an_option_is_found_from_the_working_directory():
+    Path("jobs").mkdir()
+    write_job("t\n1\n3\n", "times.csv")
+    job = write_job(JOB.replace("<b>second</b> saw", "saw"), "jobs/job.toml")
+    spec = read_job(job, ["option.saw.arrivals=empirical(file=times.csv)"])
+    assert spec.scenarios[-1].line.arrivals.mean == 2
+    assert str(Path("times.csv").resolve()) in spec.document["option"][0]["arrivals"]
 
 
 def test_simulate_takes_designs_in_place_of_them():
@@ -308,6 +332,10 @@ def vary(key="buffer", **bounds):
         ({"vary": {"buffer": [1, 2]}}, "vary.buffer: must be a table, not a list of 2"),
         ({"vary": 3}, "vary: must be a table"),
         (vary(max=3) | {"sweep": {"buffer": [1]}}, "vary.buffer: is also set by sweep.buffer"),
+        (
+            {"vary": {"rate": {"max": 3}, "station.Saw.service": {"max": 3}}},
+            "vary.station.Saw.service: is also set by vary.rate",
+        ),
         (vary(max=3) | option(buffer=4), r"option.a.buffer: is also set by vary.buffer"),
         (vary(max=3) | option(**{"station.Saw.buffer": 4}), "is also set by vary.buffer"),
         (

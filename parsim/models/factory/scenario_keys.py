@@ -140,8 +140,8 @@ class FactoryKeys(ScenarioKeys):
             parts.append(part._replace(kept=entry(where, own)))
         return Numbers(parts, entry, "tool group", whole=True)
 
-    def wider(self, key: str) -> str | None:
-        return "machines" if key.startswith("tools.") and key.endswith(".machines") else None
+    def wider(self, key: str) -> Collection[str]:
+        return ["machines"] if key.startswith("tools.") and key.endswith(".machines") else ()
 
     def is_time(self, key: str) -> bool:
         return self.knows(key) and self._takes(key).unit == "time"

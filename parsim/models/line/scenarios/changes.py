@@ -62,6 +62,13 @@ class Changer:
         own = _own(in_terms_of(target.key, entries[first]), target) if entries else None
         return changes.reach(self.form.entry(target.key), own, target.path, where)
 
+    def each_reached(self, name: str, where: str) -> list[Any]:
+        """Return the model's own value of a dotted name, at each station that it is for."""
+        target = self.target(name, where)
+        entries = overlay.entries_of(self.form, self.base, self.form.subject(target.key))
+        value, tables = self.form.entry(target.key), (entries[j] for j in _places(target, entries))
+        return [changes.reach(value, _own(one, target), target.path, where).own for one in tables]
+
     def parts(self, key: str, where: str, given: Any) -> list[Setting]:
         """Return what a whole key's value sets in the model's tables, if it has some there."""
         if key == "pallets" and type(given) is int:

@@ -20,7 +20,7 @@ from parsim.space.allocations import BETWEEN_PLACES
 from parsim.space.axes import UNSET
 from parsim.space.designs import Designs
 from parsim.space.keys import ScenarioKeys, Shared, Texts
-from parsim.space.numbers import Numbers, part_of, takes_whole
+from parsim.space.numbers import Numbers, Part, part_of, takes_whole
 from parsim.space.space import Space
 
 if TYPE_CHECKING:
@@ -116,28 +116,39 @@ class LineKeys(ScenarioKeys):
     def numbers(self, key: str, where: str) -> Numbers:
         form, target = self._form, self._changer.target(key, where)
         value, own, _ = self._changer.reach(key, where)
-        numbers = Numbers(
-            [], functools.partial(self.read, key), "", takes_whole(where, value), value.unit
-        )
-        if target.path:
-            return numbers._replace(parts=[plant.part_inside(key, value, own, form.times)])
-        subject, parts = form.subject(target.key), []
-        entries = overlay.entries_of(form, self._base, subject)
-        for j, (name, entry) in enumerate(zip(form.names(self._base), entries, strict=False)):
-            # A station that never fails has an uptime, though its checked value is None.
-            kept = None if entry.given is None else entry
-            part = part_of(f"station.{name}.{target.key}", value, entry.value, kept)
-            parts.append(part._replace(gap=j if subject == "buffer" else None))
+        if key == "pallets" and isinstance(own, dict):
+            value, own, _ = self._changer.reach("pallets.count", where)
+        entry, whole = functools.partial(self.read, key), takes_whole(where, value)
+        if target.path or form.per[target.key] == "line":
+            if len({*map(repr, self._changer.each_reached(key, where))}) > 1:
+                cause = "is not the same at every station, so it is not one number."
+                raise Fault(where, f"{cause} Name a station, as in station.NAME.{key}.")
+            part = plant.part_inside(key, value, own, form.times)
+            return Numbers([part], entry, "", whole, value.unit)
+        parts, places = self._parts(target.key), target.key == "buffer"
         if not parts:
             raise Fault(where, "needs a gap, but the line has one station. Remove it.")
-        if target.station is not None or form.per[subject] == "line":
-            parts = [parts[target.station or 0]._replace(name=key)]
-        else:
-            numbers = numbers._replace(noun=form.per[subject])
-        return numbers._replace(parts=parts, places=subject == "buffer")
+        if target.station is None:
+            return Numbers(parts, entry, form.per[key], whole, value.unit, places)
+        return Numbers([parts[target.station]], entry, "", whole, value.unit, places)
 
-    def wider(self, key: str) -> str | None:
-        return self._form.subject(self._changer.target(key, key).key) if "." in key else None
+    def _parts(self, key: str) -> list[Part]:
+        """Return each station's or each gap's number of a key."""
+        form, subject, parts = self._form, self._form.subject(key), []
+        entries = overlay.entries_of(form, self._base, subject)
+        for j, (name, entry) in enumerate(zip(form.names(self._base), entries, strict=False)):
+            # A station that never fails is given an uptime, though its checked value is None.
+            kept = None if entry.given is None else entry
+            part = part_of(f"station.{name}.{key}", form.entry(key), entry.value, kept)
+            if subject == "service" and "products" in self._base and part.present:
+                part = part._replace(scaled=True)  # The products' own times go with it.
+            parts.append(part._replace(gap=j if subject == "buffer" else None))
+        return parts
+
+    def wider(self, key: str) -> Collection[str]:
+        name, _, path = self._changer.target(key, key)
+        subject = self._form.subject(name)
+        return [one for one in (subject, f"{subject}.{path}") if one != self.subject(key)]
 
     def is_time(self, key: str) -> bool:
         if key in self._form.keys:
