@@ -125,7 +125,7 @@ def _value(key: str, text: str, *, parameter: bool, only_text: bool) -> Any:
     return text if name_like_a_number or isinstance(value, datetime.date | datetime.time) else value
 
 
-def _holder(document: dict[str, Any], names: list[str]) -> tuple[dict[str, Any], str]:
+def _holder(document: dict[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], str]:
     """Return the table that holds a key, which is made if need be, and the key's name there."""
     target: Any = document
     i = 0
@@ -133,7 +133,7 @@ def _holder(document: dict[str, Any], names: list[str]) -> tuple[dict[str, Any],
         tables = _declaration(document, names[:i]) if isinstance(target, list) else None
         if tables and tables.named and names[0] == "model":
             target = _by_name(target, names, i, adds=tables.amends in document["model"])
-        elif names[:i] == ["option"] and isinstance(target, list):
+        elif (i, names[0]) == (1, "option") and isinstance(target, list):
             target = _by_name(target, names, i, adds=False)
         if not isinstance(target, dict):
             raise InputError(

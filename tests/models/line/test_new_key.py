@@ -210,8 +210,8 @@ def test_it_varies_in_each_source_and_is_in_the_table_of_scenarios(claimed):
 
 def test_it_is_in_the_schema(unclaimed):
     tables = [table["properties"] for table in schema()["definitions"].values()]
-    model, scenario, sweep = (table for table in tables if "crossing" in table)
-    assert all(NEW.issubset(table) for table in (model, scenario, sweep))
+    model, scenario, sweep, option = (table for table in tables if "crossing" in table)
+    assert all(NEW.issubset(table) for table in (model, scenario, sweep, option))
     assert model["spoiled"]["description"] == "Spoilt jobs. Default: 0."
     assert model["spoiled"]["anyOf"][0] == {"type": "number", "minimum": 0, "maximum": 1}
     assert ["rate", "buffer", "machines", "helpers"] in [[*table] for table in tables]
