@@ -41,6 +41,8 @@ class Variable(NamedTuple):
         """Return the value that is so many steps above `low`."""
         if self.kind != "real":
             return self.low + steps * self.step
+        if steps == self.size - 1:  # A step such as a third does not quite reach it.
+            return self.high
         return float(decimal(self.low) + steps * decimal(self.step))
 
     def nearest(self, value: float) -> float:

@@ -22,6 +22,8 @@ from parsim.space.variables import Changes, Point, Variable, decimal
 
 _GRID_DIGITS = 3
 """A real number with no step of its own has from 10**3 to 10**4 steps."""
+_INEXACT = 1e-9
+"""Steps may miss a max by this share of one, as 20 s is not exact in minutes."""
 _KEPT_ENTRIES = 2**14
 
 
@@ -186,32 +188,43 @@ class _Bounds:
             raise Fault(given.where, f"{cause} {fix}, or raise max.")
         for name, value in (("min", low), ("max", high)):
             self._numbers.entry(given.at(name), _as_given(part, value))
-        step, high = self._grid(place, low, high)
+        low, high, step = (self._stepped if "step" in given else self._grid)(place, low, high)
         _, price = self._of_part("cost", given["cost"], place)
         if self._whole:
             return Variable(part.name, "whole", low, high, step, price, part.present, part.gap)
-        return Variable(part.name, "real", float(low), float(high), step, price, part.present)
+        return Variable(
+            part.name, "real", float(low), float(high), float(step), price, part.present
+        )
 
-    def _grid(self, place: int, low: float, high: float) -> tuple[float, float]:
-        """Return the step, and the last value that it reaches."""
-        given, span = self._given, decimal(high) - decimal(low)
-        power = max(span.adjusted() - _GRID_DIGITS, sys.float_info.min_10_exp)
-        step = Decimal(1).scaleb(0 if self._whole else power)
-        if "step" in given:
-            if (step := decimal(self._number("step", place))) <= 0:
-                raise Fault(given.at("step"), f"is {_text(step)}. Give more than zero.")
-            if span > limits.VAST * step:
-                cause = f"makes over {limits.VAST:.0e} values."
-                raise Fault(given.at("step"), f"{cause} Give a longer one, or leave it out.")
-        last = decimal(low) + span // step * step
-        if "step" in given and last != decimal(high) and self._is_written_out(place):
-            # A step of 1/3 is not exact, and nor is 20 s in minutes.
-            if abs(span / step - round(span / step)) < Decimal("1e-9"):
-                return float(step), high
+    def _grid(self, place: int, low: float, high: float) -> tuple[float, float, float]:
+        """Return the first value, the last and the step, where the job gives no step.
+
+        Real values are round numbers, unless they start from the model's own.
+        """
+        if self._whole or low == high:
+            return low, high, 1
+        first, span = decimal(low), decimal(high) - decimal(low)
+        step = Decimal(1).scaleb(max(span.adjusted() - _GRID_DIGITS, sys.float_info.min_10_exp))
+        if low != self._numbers.parts[place].present and span > step:
+            first = math.ceil(first / step) * step
+        return float(first), float(first + (decimal(high) - first) // step * step), float(step)
+
+    def _stepped(self, place: int, low: float, high: float) -> tuple[float, float, float]:
+        """Return the first value, the last and the job's own step."""
+        where, step = self._given.at("step"), self._number("step", place)
+        if step <= 0:
+            raise Fault(where, f"is {_text(step)}. Give more than zero.")
+        if (steps := (decimal(high) - decimal(low)) / decimal(step)) > limits.VAST:
+            fix = "Give a longer one, or leave it out."
+            raise Fault(where, f"makes over {limits.VAST:.0e} values. {fix}")
+        if not self._whole and abs(steps - round(steps)) < _INEXACT:
+            return low, high, step
+        last = type(step)(decimal(low) + int(steps) * decimal(step))
+        if last != high and self._is_written_out(place):
             cause = f"of {_text(step)} from {_text(low)} misses the max of {_text(high)}."
             fix = f"Give a max of {_text(last)} or {_text(last + step)}, or another step."
-            raise Fault(given.at("step"), f"{cause} {fix}")
-        return (int(step), int(last)) if self._whole else (float(step), float(last))
+            raise Fault(where, f"{cause} {fix}")
+        return low, last, step
 
     def _is_written_out(self, place: int) -> bool:
         """Tell whether both bounds are the job's own numbers, and owe nothing to the model's."""
@@ -255,5 +268,5 @@ class _Bounds:
         return int(number) if self._whole else float(number)
 
 
-def _text(number: float | Decimal) -> str:
+def _text(number: float) -> str:
     return f"{float(number):,.12g}"

@@ -129,6 +129,16 @@ def test_an_optimisers_last_bits_do_not_matter():
     assert space.cost_at([-1 + 0.3]) == 0.03
 
 
+def test_real_values_are_round_unless_the_job_gives_the_step():
+    def variable(**bounds):
+        return space_of(**vary("station.Mill.service", **bounds), time_unit="minute").variables[0]
+
+    fine, thirds = variable(min="50 s", max="70 s"), variable(min="20 s", max=2, step="20 s")
+    assert (fine.low, fine.nearest(1), fine.high) == (0.8334, 1, 1.1666)
+    assert [*map(thirds.value, range(thirds.size))] == pytest.approx([n / 3 for n in range(1, 7)])
+    assert thirds.nearest(9) == 2
+
+
 def test_a_varied_time_has_that_mean_and_keeps_its_shape():
     vary = {"service": {"min": "-50%", "max": "150 s"}, "arrivals": {"min": "3 min", "max": 4}}
     job = searched(vary=vary, time_unit="minute")
