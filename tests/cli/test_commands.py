@@ -15,12 +15,12 @@ from click.testing import CliRunner
 import parsim
 from parsim.cli.commands import parsim as commands
 from tests.support import ROOT
-from tests.support.commands import COMMAND, command, output_of, python
+from tests.support.commands import COMMAND, command, command_here, output_of, python
 from tests.support.jobs import SMALL_JOB, write_job
 
 
 def test_run_prints_the_answer_and_stores_it_in_a_new_directory():
-    first, second = command("run", write_job()), command("run", "job.toml", "--set", "seed=2")
+    first, second = command("run", write_job()), command_here("run", "job.toml", "--set", "seed=2")
     assert (first.returncode, first.stderr) == (0, "")
     for word in ("throughput  ", "0.73", "cycle_time", "95% interval", "starved", "in process"):
         assert word in first.stdout
@@ -32,13 +32,14 @@ def test_show_prints_tables_at_full_precision_and_keeps_names_as_text():
     names = 'stations = ["=1+1", "a,\\"b\\"", "[red]旋盤"]'
     result = parsim.run(write_job(SMALL_JOB.replace("stations = 3", names)), out="out")
     assert (
-        json.loads(command("show", "out", "--format", "json").stdout) == result.summary.to_pylist()
+        json.loads(command_here("show", "out", "--format", "json").stdout)
+        == result.summary.to_pylist()
     )
-    text = command("show", "out", "--table", "stations", "--format", "csv").stdout
+    text = command_here("show", "out", "--table", "stations", "--format", "csv").stdout
     rows = list(csv.DictReader(io.StringIO(text)))
     assert [row["station"] for row in rows] == ["'=1+1", 'a,"b"', "[red]旋盤"]
     assert [float(row["busy"]) for row in rows] == result.table("stations")["busy"].to_pylist()
-    assert "[red]旋盤" in command("show", "out", "--table", "stations").stdout
+    assert "[red]旋盤" in command_here("show", "out", "--table", "stations").stdout
 
 
 def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
@@ -58,14 +59,14 @@ def test_an_unstable_scenario_prints_no_cycle_time_and_inf_is_strict_json():
     assert [line.endswith("-  no steady state") for line in cycle_times] == [0, 0, 1, 1]
     table = lines[next(i for i, line in enumerate(lines) if "  bottleneck  " in line) + 1 :][:4]
     assert [re.split(" {2,}", line)[1] for line in table] == ["1 and 2", "2"] * 2
-    text = command("show", "out", "--table", "scenarios", "--format", "json").stdout
+    text = command_here("show", "out", "--table", "scenarios", "--format", "json").stdout
     assert [row["buffer"] for row in json.loads(text)] == [2, 2, "inf", "inf"]
 
 
 def test_a_warning_comes_with_the_answer_and_with_the_stored_tables():
     said = output_of("run", write_job(), "--set", "study.horizon=10", "--out", "out")
     assert "Warning: The run is too short" in said
-    assert "Warning: The run is too short" in command("show", "out", "--format", "csv").stderr
+    assert "Warning: The run is too short" in command_here("show", "out", "--format", "csv").stderr
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_a_warning_comes_with_the_answer_and_with_the_stored_tables():
 )
 def test_bad_input_exits_with_2_and_writes_nothing(args, words):
     files = {write_job(), write_job(SMALL_JOB.replace("buffer", "bufer"), "typo.toml")}
-    done = command(*args)
+    done = command_here(*args)
     assert (done.returncode, done.stdout) == (2, "")
     assert words in done.stderr
     assert "Traceback" not in done.stderr
@@ -94,7 +95,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(args, words):
 
 
 def test_every_example_is_listed_written_and_valid():
-    names = [line.split()[0] for line in command("example").stdout.splitlines()]
+    names = [line.split()[0] for line in command_here("example").stdout.splitlines()]
     assert names == sorted(path.stem for path in (ROOT / "jobs").glob("*.toml"))
     for name in names:
         assert CliRunner().invoke(commands, ["example", name]).exit_code == 0
@@ -106,21 +107,23 @@ def test_every_example_is_listed_written_and_valid():
 
 
 @pytest.mark.parametrize(
-    ("args", "absent"),
+    ("runs", "absent"),
     [
-        (["check", "job.toml"], {"numba", "numpy", "pyarrow", "scipy", "ray"}),
-        (["check", str(ROOT / "jobs" / "machining-line.toml")], {"numba", "numpy", "scipy"}),
-        (["check", str(ROOT / "jobs" / "four-queues.toml")], {"numba", "numpy", "scipy"}),
-        (["run", "job.toml", "--workers", "1"], {"ray"}),
-        (["run", "job.toml"], {"ray"}),
+        ([["check", "job.toml"]], {"numba", "numpy", "pyarrow", "scipy", "ray"}),
+        (
+            [["check", f"{ROOT}/jobs/{name}.toml"] for name in ("machining-line", "four-queues")],
+            {"numba", "numpy", "scipy"},
+        ),
+        ([["run", "job.toml", "--workers", "1"], ["run", "job.toml", "--out", "other"]], {"ray"}),
     ],
 )
-def test_slow_libraries_are_imported_only_when_needed(args, absent, all_cores):
+def test_slow_libraries_are_imported_only_when_needed(runs, absent, all_cores):
     write_job()
     code = f"""
 import sys
 from parsim.cli.commands import parsim
-parsim.main({args}, standalone_mode=False)
+for args in {runs}:
+    parsim.main(args, standalone_mode=False)
 print(*sys.modules)
 """
     modules = set(python(code).splitlines()[-1].split())

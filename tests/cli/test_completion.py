@@ -10,7 +10,7 @@ import pytest
 from click.shell_completion import ShellComplete
 
 from parsim.cli.commands import parsim
-from tests.support.commands import COMMAND, command
+from tests.support.commands import COMMAND, command_here
 
 
 def offered(line):
@@ -65,4 +65,4 @@ def test_bash_completes_without_a_slow_import():
 
 def test_each_shell_has_a_script():
     for shell in ("zsh", "fish"):
-        assert f"_PARSIM_COMPLETE={shell}_complete" in command("completion", shell).stdout
+        assert f"_PARSIM_COMPLETE={shell}_complete" in command_here("completion", shell).stdout

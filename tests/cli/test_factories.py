@@ -7,7 +7,7 @@ import sys
 from click.testing import CliRunner
 
 from parsim.cli.commands import parsim
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.jobs import write_job
 from tests.support.smt2020 import folder
 
@@ -124,7 +124,7 @@ def test_run_compares_scenarios():
 
 def test_speedup_works_and_replay_refuses():
     assert starts(printed("speedup", write_job(JOB), "--workers", "1"), "workers", "1 ")
-    done = command("replay", "job.toml")
+    done = command_here("replay", "job.toml")
     assert done.returncode == 2
     assert 'only a "python" model can be replayed' in done.stderr
 

@@ -22,7 +22,7 @@ from parsim.stats.fitting.diagnostics import signs
 from parsim.stats.fitting.measured import Measured
 from parsim.stats.fitting.ranking import ranked
 from tests.support import ROOT
-from tests.support.commands import command
+from tests.support.commands import command, command_here
 from tests.support.jobs import line_job
 
 EMPIRICAL = "empirical(file=times.csv)"
@@ -269,7 +269,7 @@ def test_equal_times_give_a_constant():
 )
 def test_bad_input_names_the_fix(args, words):
     Path("times.csv").write_text("saw,mill\n1,2\n3,4\n")
-    done = command("fit", *args)
+    done = command_here("fit", *args)
     assert (done.returncode, done.stdout) == (2, "")
     assert words in done.stderr
 

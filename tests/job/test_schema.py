@@ -15,7 +15,7 @@ from parsim.job import kinds
 from parsim.job.reader import read_job
 from parsim.job.schema import schema
 from tests.support import ROOT
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.factory_keys import EVERYTHING, VARIED
 from tests.support.fuzzing import holder, places
 from tests.support.jobs import SMALL_JOB
@@ -31,7 +31,7 @@ def faults(job):
 
 
 def test_the_command_prints_a_valid_schema():
-    printed = json.loads(command("schema").stdout)
+    printed = json.loads(command_here("schema").stdout)
     jsonschema.Draft7Validator.check_schema(printed)
     assert printed == json.loads(json.dumps(SCHEMA, allow_nan=False))
 

@@ -23,7 +23,7 @@ import parsim
 from parsim.report.axis import Axis
 from parsim.runner import runs, speedup
 from parsim.runner.answer import page, printed
-from tests.support.commands import command, output_of
+from tests.support.commands import command, command_here, output_of
 from tests.support.jobs import write_job
 from tests.support.pools import Pretended
 from tests.support.reports import CHARTS, HOSTILE, JOBS, LINE, MARKOV, QUEUE, job
@@ -181,7 +181,7 @@ def test_it_is_made_again_from_the_directory_alone(stored):
     (out / "report.html").unlink()
     run(JOBS["path"], out=out)
     assert report(out) == before
-    assert "is not a parsim run" in command("report", "elsewhere").stderr
+    assert "is not a parsim run" in command_here("report", "elsewhere").stderr
 
 
 def test_a_result_that_was_not_stored_shows_itself_and_has_the_same_charts(stored):
@@ -222,8 +222,9 @@ def test_the_pictures_of_a_markov_line_start_apart_and_settle(stored):
 
 
 @pytest.mark.parametrize("kind", ["replicate", "select"])
-def test_it_stays_small_for_a_million_scenarios(kind, stored):
-    result, count = parsim.load(stored(kind)), 1_000_000
+@pytest.mark.parametrize("count", [50_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
+def test_it_stays_small_for_very_many_scenarios(kind, count, stored):
+    result = parsim.load(stored(kind))
     names = pa.array([f"a design with a long name, number {i}" for i in range(count)])
     for name in {"scenarios", "selection"} | (
         {"summary", "differences"} if kind != "select" else set()

@@ -8,7 +8,7 @@ import pytest
 
 from parsim.job.reader import read_job
 from tests.support import ROOT
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.reports import LINE, MINUTES, QUEUE, job
 from tests.support.runs import run
 
@@ -103,7 +103,7 @@ def test_a_name_cannot_reverse_the_figures_after_it():
 def test_the_figures_that_went_in_are_shown_by_check_and_in_the_report():
     path = ROOT / "jobs" / "add-buffers.toml"
     mill = ["Mill", "165 s", "0", "3", "1", "2 h", "12 min"]
-    lines = command("check", path).stdout.splitlines()
+    lines = command_here("check", path).stdout.splitlines()
     assert mill in [re.split(" {2,}", line) for line in lines]
     model = read_job(path).document["model"]
     page = run(job(model, "path", {"time_unit": "min"}, jobs=1000))._repr_html_()

@@ -28,7 +28,7 @@ from parsim.studies.path import segments
 from parsim.version import ENGINE
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import COMMAND, command
+from tests.support.commands import COMMAND, command, command_here
 from tests.support.jobs import SMALL_JOB, line_job, path_job, with_study, write_job
 from tests.support.lines import NOT_COUPLING, PLANT
 from tests.support.resuming import REUSED, Tasks
@@ -293,7 +293,7 @@ def test_a_full_disk_is_a_clear_failure_and_the_same_command_carries_on():
         "Error: runs/job cannot be written: File too large. What is stored there is kept. "
         "Put that right, and run the same command again.\n"
     )
-    assert "was reused" in command(*args).stdout
+    assert "was reused" in command_here(*args).stdout
     assert_same_answer(parsim.load("runs/job"), whole)
 
 

@@ -110,6 +110,10 @@ OTHER_JOBS = {
     "quantiles": quantiles.TO_A_PRECISION,
     "select": selections.JOBS["line"],
     "factory": factory_studies.TO_A_PRECISION,
+    "real line": line_job(
+        {"rate": [1, 1], "buffer": 2, "scrap": 0.1, "pallets": 3}, jobs=5000, quantiles=[0.9]
+    )
+    | {"sweep": {"buffer": [1, 2]}},
     "events in a file": event_jobs.design("activities", replications=60, antithetic=True),
     "events in an object": with_study(event_jobs.TWO_RATES, replications=20),
 }

@@ -11,7 +11,7 @@ import parsim
 from parsim.cli.fit import fit
 from parsim.job.reader import read_job
 from tests.support import ROOT
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.jobs import write_job
 from tests.support.runs import metrics, refusal, run
 from tests.support.workbooks import replaced, rewritten, workbook
@@ -151,7 +151,9 @@ def test_losses_that_are_not_read_stop_the_run():
 def test_what_is_ignored_is_said_in_the_terminal_and_in_the_report(content, columns):
     write_job(content, "line.csv")
     model = f'[model]\nkind = "line"\ntable = "line.csv"\nbuffer = 5\ncolumns = {columns}\n'
-    done = command("run", write_job(f'{model}[study]\nkind = "path"\njobs = 5000'), "--out", "out")
+    done = command_here(
+        "run", write_job(f'{model}[study]\nkind = "path"\njobs = 5000'), "--out", "out"
+    )
     said = r"the answer leaves out .*Scrap %.*Changeover.*Micro-stop MTBF.*, as you chose"
     assert re.search(f"Warning: .*{said}", done.stdout), done.stderr
     page = Path("out/report.html").read_text(encoding="utf-8")

@@ -1,19 +1,35 @@
 """Running the `parsim` command, or some Python, as a user does."""
 
+import contextlib
+import io
 import os
 import subprocess
 import sys
 import warnings
+from unittest import mock
 
 from click.testing import CliRunner
 
-from parsim.cli import commands
+from parsim.cli import commands, main
 
 COMMAND = [sys.executable, "-m", "parsim"]
 
 
 def command(*args, **options):
     return subprocess.run([*COMMAND, *args], capture_output=True, text=True, timeout=300, **options)
+
+
+def command_here(*args):
+    """Return what `command` would, but from this process, which saves a second or more."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with (
+        mock.patch.object(sys, "argv", ["parsim", *map(str, args)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        status = main._run()
+    printed = (stream.buffer.getvalue().decode() for stream in (out, err))
+    return subprocess.CompletedProcess(args, status, *printed)
 
 
 def output_of(*args):

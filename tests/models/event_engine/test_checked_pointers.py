@@ -27,10 +27,10 @@ except AssertionError as error:
 """
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(3000, marks=pytest.mark.slow)])
-def test_no_random_plant_follows_a_bad_pointer_and_one_that_does_is_caught(count):
+@pytest.mark.slow  # Even one plant would have the whole engine compiled again.
+def test_no_random_plant_follows_a_bad_pointer_and_one_that_does_is_caught():
     child = subprocess.run(
-        [sys.executable, "-c", SCRIPT.format(count=count)],
+        [sys.executable, "-c", SCRIPT.format(count=3000)],
         cwd=Path(__file__).parents[3],
         env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
         capture_output=True,

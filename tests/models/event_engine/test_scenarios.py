@@ -13,6 +13,7 @@ from tests.support.jobs import write_job
 from tests.support.plant_jobs import line_job, plant_of
 from tests.support.runs import refusal, run, to_csv
 
+VALIDATOR = jsonschema.Draft7Validator(schema())
 LINE = {
     "stations": ["saw", "OP1.5", "test"],
     "service": ["gamma(mean=2, cv=0.5)", 4, 3],
@@ -88,7 +89,7 @@ def test_a_line(scenario, written):
     assert found.scenarios.plant(1) == plant_of(**edited(LINE, written)) != plant_of(**LINE)
     assert found.scenarios.table().num_rows == 2
     assert read_job(found.document).fingerprint() == found.fingerprint()
-    jsonschema.validate(found.document, schema())
+    VALIDATOR.validate(found.document)
 
 
 SHIFTS = {"spans": [[0, 8]], "every": 24, "days": 5}
@@ -286,7 +287,7 @@ def test_a_factory(scenario, written):
     assert found.scenarios.plant(1) == other.scenarios.plant(0) != found.scenarios.plant(0)
     assert found.scenarios.table().num_rows == 2
     assert read_job(found.document).fingerprint() == found.fingerprint()
-    jsonschema.validate(found.document, schema())
+    VALIDATOR.validate(found.document)
 
 
 def lead_times(**keys):

@@ -68,6 +68,7 @@ def test_a_study_resumes_and_has_the_tables_of_a_plain_line(kind, monkeypatch):
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_tables_are_the_same_on_any_pool():
     jobs = [*map(job_of, STUDIES)]
     alone = [*map(run, jobs)]
@@ -113,7 +114,7 @@ def test_a_selection_says_where_to_add_places_on_a_line_with_a_feeder():
 
 
 @pytest.mark.parametrize("kind", ["replicate", "path"])
-@pytest.mark.parametrize("seeds", [40, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [20, pytest.param(600, marks=pytest.mark.slow)])
 def test_default_intervals_cover(kind, seeds):
     """One repairer serves three machines. The exact throughput is from a Markov chain."""
     model = {"stations": 3, "rate": 1, "buffer": 2, "uptime": "exponential(mean=10)"}

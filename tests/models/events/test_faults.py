@@ -9,7 +9,7 @@ import pytest
 import parsim
 from parsim.events import activity_network, event_graph
 from parsim.models.events import calendar
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.jobs import write_job
 
 
@@ -183,7 +183,7 @@ JOB = '[model]\nkind = "python"\nfunction = "m.py:model"\n[study]\nkind = "repli
 )
 def test_the_command_gives_the_line_and_no_traceback(words, status, said):
     Path("m.py").write_text(MODEL)
-    done = command(words[0], write_job(JOB), *words[1:])
+    done = command_here(words[0], write_job(JOB), *words[1:])
     assert (done.returncode, "Traceback" in done.stderr) == (status, False)
     assert 'm.py, line 6: the edge from "a" to' in done.stderr
     assert said in done.stderr
@@ -191,4 +191,7 @@ def test_the_command_gives_the_line_and_no_traceback(words, status, said):
 
 def test_a_missing_decorator_is_named():
     Path("m.py").write_text(MODEL.replace("@event_graph", ""))
-    assert "put @event_graph or @activity_network above it" in command("run", write_job(JOB)).stderr
+    assert (
+        "put @event_graph or @activity_network above it"
+        in command_here("run", write_job(JOB)).stderr
+    )

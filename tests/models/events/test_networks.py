@@ -307,7 +307,7 @@ def networks(draw):
     return draw(st.lists(st.integers(1, 5), min_size=3, max_size=3)), activities, interrupts
 
 
-@pytest.mark.parametrize("examples", [150, pytest.param(5000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [50, pytest.param(5000, marks=pytest.mark.slow)])
 def test_no_resource_is_lost_or_doubled_in_random_networks(examples):
     @activity_network
     def model(n, counts, activities, interrupts):

@@ -16,7 +16,7 @@ from parsim.models.events.streams import inverted
 from parsim.models.python.event_kits import read_distribution
 from tests.support import event_models
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import command, output_of
+from tests.support.commands import command_here, output_of
 from tests.support.event_jobs import QUEUES, TWO_RATES, design
 from tests.support.jobs import replicate_job, with_study, write_job
 from tests.support.runs import metrics, run
@@ -255,6 +255,6 @@ def test_a_trace_is_of_the_replication_that_ran(kit, capsys):
 
 def test_only_these_models_have_a_trace_or_a_diagram():
     for words in (["diagram", write_job()], ["replay", "job.toml", "--trace"]):
-        done = command(*words)
+        done = command_here(*words)
         assert done.returncode == 2
         assert "job.toml: model: only a model that is built with parsim.events" in done.stderr

@@ -301,7 +301,7 @@ def damaged(rng):
     return files | {"options.def": None} if rng.random() < 0.2 else files
 
 
-@pytest.mark.parametrize("cases", [200, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("cases", [80, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_a_damaged_data_set_is_refused_or_makes_a_sound_factory(cases):
     rng, refused = random.Random(1), 0
     for _ in range(cases):

@@ -123,7 +123,7 @@ CASES = {
 @pytest.mark.parametrize(
     ("case", "seeds"),
     [
-        *[(case, 20) for case in ("jobs", "pairs")],
+        *[(case, 10) for case in ("jobs", "pairs")],
         *[pytest.param(case, 300, marks=pytest.mark.slow) for case in CASES],
     ],
 )

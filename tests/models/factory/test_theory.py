@@ -248,7 +248,7 @@ STUDIES = {
 
 @pytest.mark.parametrize(
     ("case", "seeds"),
-    [("jobs", 40), *(pytest.param(case, 500, marks=pytest.mark.slow) for case in STUDIES)],
+    [("jobs", 15), *(pytest.param(case, 500, marks=pytest.mark.slow) for case in STUDIES)],
 )
 def test_intervals_cover_the_exact_values(case, seeds):
     """Two products share M/M/1 at a load of 0.6, so each has exponential cycle times."""

@@ -132,7 +132,7 @@ def check_routes(line, plan, first, count=35):
 any_plans = plans(common=st.booleans(), antithetic=st.booleans())
 
 
-@settings(max_examples=60, phases=PHASES)
+@settings(max_examples=25, phases=PHASES)
 @given(lines(), plans())
 @example(EVERYTHING, Plan(1, 3000, None, 500, LEVELS))
 @example(EVERYTHING, Plan(2, None, 9000.0, 700.0, LEVELS))

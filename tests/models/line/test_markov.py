@@ -110,9 +110,10 @@ for study in parsim.PathStudy(horizon=1e6, segments=3), parsim.CouplingStudy(rep
 """
 
 
-def test_a_cpu_without_wide_vectors_gives_the_same_bits():
+def test_a_cpu_without_wide_vectors_gives_the_same_bits(capsys):
+    exec(BOTH_STUDIES, {})
     generic = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    assert python(BOTH_STUDIES, env=generic) == python(BOTH_STUDIES)
+    assert python(BOTH_STUDIES, env=generic) == capsys.readouterr().out
 
 
 ONE_KERNEL = """

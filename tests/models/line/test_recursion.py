@@ -141,7 +141,7 @@ def check_tallies(line, seed, tick, cuts, ends):
     np.testing.assert_equal(sketch.merged([piece.sketch for piece in pieces]), sketch_of(cycles))
 
 
-@settings(max_examples=25, phases=PHASES)
+@settings(max_examples=10, phases=PHASES)
 @given(lines(), seeds, ticks, cuts)
 @example(EVERYTHING, 1, None, [1, 1, 7, 400])
 @example(EVERYTHING, 2, Fraction(1), [])

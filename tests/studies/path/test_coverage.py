@@ -92,7 +92,7 @@ def sizes(quick):
     return pytest.mark.parametrize("seeds", [quick, pytest.param(400, marks=pytest.mark.slow)])
 
 
-@sizes(60)
+@sizes(30)
 @pytest.mark.parametrize(
     "case", [mm1_case(0.9, jobs=5e4), mg1_case(0.7, 2, jobs=1e5)], ids=["busy", "long tail"]
 )

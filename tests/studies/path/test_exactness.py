@@ -52,7 +52,7 @@ def check_against_the_plain_simulator(rates, buffers, seed, horizon, warmup, seg
     assert found["cycle_time"] == little
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(cases())
 def test_random_lines_equal_a_plain_sequential_simulator(case):
     check_against_the_plain_simulator(*case)

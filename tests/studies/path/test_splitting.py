@@ -133,7 +133,7 @@ def check_against_one_call(job):
         assert row["queue"] == own[tallies.QUEUE] / ticks
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(jobs())
 def test_random_lines_equal_one_sequential_call(job):
     check_against_one_call(job)

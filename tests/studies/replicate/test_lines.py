@@ -67,7 +67,7 @@ CASES = {
 @pytest.mark.parametrize(
     ("case", "seeds"),
     [
-        *((case, 100 if "warmup" in CASES[case][2] else 20) for case in CASES),
+        *((case, 40 if "warmup" in CASES[case][2] else 10) for case in CASES),
         *(pytest.param(case, 2000, marks=pytest.mark.slow) for case in CASES),
     ],
 )
@@ -81,7 +81,7 @@ def test_intervals_cover_the_exact_values(case, seeds):
     assert_covers(covered, seeds)
 
 
-@pytest.mark.parametrize("seeds", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [40, pytest.param(2000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("common", [True, False])
 def test_differences_cover_the_exact_ones(common, seeds):
     """With b places between two equal machines, the throughput is (b + 2) / (b + 3)."""

@@ -11,7 +11,7 @@ import pytest
 import parsim
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import COMMAND, command, importing_from, python
+from tests.support.commands import COMMAND, command_here, importing_from, python
 from tests.support.jobs import write_job
 from tests.support.runs import run
 
@@ -149,7 +149,7 @@ def test_the_same_command_carries_on_after_a_signal(number, workers):
 
     before = calls()
     Path("stall").unlink()
-    assert command(*words).returncode == 0
+    assert command_here(*words).returncode == 0
     resumed, again = parsim.load("runs/job"), calls() - before
     assert_same_answer(resumed, run("job.toml"))
     assert again <= resumed.info["execution"]["replications"] - (25 if workers == "1" else 2)
@@ -164,7 +164,7 @@ def test_the_same_command_carries_on_after_a_full_disk():
     assert "Traceback" not in full.stderr
 
     before = calls()
-    assert command(*words).returncode == 0
+    assert command_here(*words).returncode == 0
     resumed = parsim.load("out")
     assert before > 3
     assert calls() <= resumed.info["execution"]["replications"] + 1
