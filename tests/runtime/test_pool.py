@@ -288,7 +288,11 @@ class TestOnOneRayInstance:
             assert_same_answer(result, expected)
         assert set(result.table("segments")["worker"].to_pylist()) == {0, 1}
 
-    @pytest.mark.parametrize("length", [{"jobs": 2e5}, {"horizon": 2e5, "segments": 7}], ids=str)
+    @pytest.mark.parametrize(
+        "length",
+        [{"jobs": 2e5}, pytest.param({"horizon": 2e5, "segments": 7}, marks=pytest.mark.slow)],
+        ids=str,
+    )
     def test_two_workers_give_the_answer_of_one_on_general_lines(self, length, actors):
         lines = COUPLING | {name: model for name, (model, _) in NOT_COUPLING.items()}
         job = line_job({}, quantiles=[0.9], **length)
@@ -353,7 +357,9 @@ def busy(process, count):
         (1, lambda process: busy(process, 1), signal.SIGINT),
         (2, lambda process: busy(process, 2), signal.SIGINT),
         (2, lambda process: len(process.children()) > 1, signal.SIGINT),
-        (2, lambda process: len(workers_of(process)) == 2, signal.SIGTERM),
+        pytest.param(
+            2, lambda process: len(workers_of(process)) == 2, signal.SIGTERM, marks=pytest.mark.slow
+        ),
         (1, lambda process: Path("runs/job/journal").exists(), signal.SIGHUP),
         pytest.param(2, lambda process: busy(process, 2), signal.SIGTERM, marks=pytest.mark.slow),
         pytest.param(1, lambda process: busy(process, 1), signal.SIGHUP, marks=pytest.mark.slow),

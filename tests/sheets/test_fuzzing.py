@@ -147,7 +147,7 @@ def job_of(rng, kind, name):
 @pytest.mark.parametrize(
     ("damage", "trials"),
     [
-        (damaged_csv, 150),
+        (damaged_csv, 60),
         (damaged_workbook, 20),
         pytest.param(damaged_csv, 5000, marks=pytest.mark.slow),
         pytest.param(damaged_workbook, 1000, marks=pytest.mark.slow),

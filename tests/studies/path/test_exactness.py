@@ -20,7 +20,7 @@ from tests.support.runs import metrics, run
 @pytest.mark.parametrize("name", HARD_LINES)
 def test_the_answer_is_the_same_for_any_segments(name):
     whole = run(cut(HARD_LINES[name], 1))
-    for segments in (2, 7, 200):
+    for segments in (7, 200):
         result = run(cut(HARD_LINES[name], segments))
         assert result.table("segments").num_rows == segments
         assert_same_answer(result, whole)

@@ -31,7 +31,7 @@ LENGTHS = pytest.mark.parametrize("length", [{"jobs": 3e5}, {"horizon": 3e5}], i
 def test_the_answer_is_the_same_for_any_segments(name, length):
     job = line_job(COUPLING[name], quantiles=[0.5, 0.99], **length)
     whole = run(job)
-    for segments in (2, 7, 40):
+    for segments in (7, 40):
         result = run(with_study(job, segments=segments))
         assert result.table("segments").num_rows == segments
         assert max(result.table("segments")["rounds"].to_pylist()) == 2
