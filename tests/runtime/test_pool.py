@@ -25,7 +25,7 @@ from parsim.runtime import growing
 from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.runtime.remote.backlog import BATCH_SECONDS, Backlog
 from parsim.runtime.start import growing_pool, open_pool
-from tests.support import curves, event_jobs, factory_studies, quantiles, selections
+from tests.support import curves, event_jobs, factory_studies, plant_jobs, quantiles, selections
 from tests.support.assertions import assert_same_answer
 from tests.support.commands import COMMAND, command, python
 from tests.support.jobs import SMALL_JOB, line_job, with_study, write_job
@@ -110,10 +110,13 @@ OTHER_JOBS = {
     "quantiles": quantiles.TO_A_PRECISION,
     "select": selections.JOBS["line"],
     "factory": factory_studies.TO_A_PRECISION,
-    "real line": line_job(
-        {"rate": [1, 1], "buffer": 2, "scrap": 0.1, "pallets": 3}, jobs=5000, quantiles=[0.9]
-    )
-    | {"sweep": {"buffer": [1, 2]}},
+    "real line": plant_jobs.line_job(
+        {"kind": "path", "jobs": 5000, "quantiles": 0.9},
+        {"sweep": {"buffer": [1, 2]}},
+        rate=[1, 1],
+        scrap=0.1,
+        pallets=3,
+    ),
     "events in a file": event_jobs.design("activities", replications=60, antithetic=True),
     "events in an object": with_study(event_jobs.TWO_RATES, replications=20),
 }
