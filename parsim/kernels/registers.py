@@ -99,6 +99,17 @@ less = _shifter("sub")
 
 
 @instruction
+def plus(typing: Any, time: Any, ticks: Any) -> Any:
+    """Add a vector of 64-bit durations to a time in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        later = builder.add(builder.bitcast(args[0], args[1].type), args[1])
+        return builder.bitcast(later, args[0].type)
+
+    return _EACH(_EACH, ticks), generate
+
+
+@instruction
 def swap_if_later(typing: Any, left: Any, right: Any, first: Any, second: Any) -> Any:
     """Return `first` and `second`, but the other way round in each lane where `left > right`."""
 

@@ -9,6 +9,7 @@ from parsim.core.work import Procedure, Task
 from parsim.models.line import cost, engines
 from parsim.models.line.any_line import AnyLine
 from parsim.models.line.on_events.model import EventLineModel
+from parsim.models.line.prices.pricer import pricer_of
 from parsim.models.line.spec import LineSpec
 from parsim.space.design import Design
 from parsim.studies.coupling.capability import Coupled, Trials
@@ -17,6 +18,7 @@ from parsim.studies.model import Cost, total_cost
 from parsim.studies.path.capability import PathRun, SplitByTime
 from parsim.studies.pictures import PilotTerms
 from parsim.studies.select.capability import OwnObserver
+from parsim.studies.sensitivity.capability import Factor, Pricer
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
@@ -97,6 +99,11 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
 
     def shared_capacity_pace(self) -> float | None:
         return max(self.scenarios[0].line.paces) if self.varies_only_buffers else None
+
+    # Sensitivity.
+
+    def pricer(self, factors: Sequence[Factor], metric: str) -> Pricer | None:
+        return pricer_of(self.scenarios[0].given, factors) if metric == "throughput" else None
 
     # Curves.
 

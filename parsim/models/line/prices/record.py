@@ -5,94 +5,134 @@ steps that look ahead of it. Its process times are at the same places, `kept` fu
 """
 
 import functools
-from collections.abc import Iterator
-from fractions import Fraction
+import math
+import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from parsim.errors import ParsimError
-from parsim.kernels.arrays import CACHE_LINE, Integers
+from parsim.kernels.arrays import Integers, aligned
 from parsim.kernels.jit import helper, kernel
 from parsim.kernels.random.distributions import Distribution
+from parsim.kernels.random.draws import CONSTANT, SLACK
+from parsim.kernels.random.philox import key_of
 from parsim.kernels.registers import LONG_AGO, ORIGIN
 from parsim.kernels.tally import wide
-from parsim.models.line.prices.cost import look_ahead, window_steps
 from parsim.models.line.recursion import chunks, failures
 from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.runner import OVERLOADED
-from parsim.models.line.recursion.streams import RELIABLE, SAMPLERS, Streams, streams_of
+from parsim.models.line.recursion.streams import (
+    AGEING,
+    RELIABLE,
+    SAMPLERS,
+    SERVICE,
+    Streams,
+    streams_of,
+)
 from parsim.models.line.recursion.tallies import KINDS, LINE_KINDS, Window
 from parsim.models.line.recursion.ticks import tick_of
-from parsim.models.line.spec import LineSpec, Station
-from parsim.models.line.stream_keys import PATH_STREAM
+from parsim.models.line.replications import phases
+from parsim.models.line.spec import Failures, LineSpec, Station
+from parsim.models.line.stream_keys import PATH_STREAM, PHASE_DRAWS
 
 _NEVER = 2**63 - 1
 _NO_TALLIES = Window(_NEVER, _NEVER, _NEVER, 0, 0)
 _NOTHING = np.zeros(0, np.int64)
-_STAGGER = 136
+_OF_THREAD = threading.local()
+_OFFSET = 136
 """Keeps a row's process times from competing with its departures for the cache."""
 
 
 class Record:
-    """Runs replications of a line, for so many jobs after a warm-up."""
+    """Runs a line's replications, and keeps up to so many `steps` of runs that are up to `longest`.
 
-    def __init__(self, line: LineSpec, seed: int, warmup: int, jobs: int) -> None:
-        self._first, self._jobs = line.phantoms + warmup, jobs
-        self._ahead = look_ahead(line, warmup)
-        self._window = min(jobs, window_steps(line, warmup))
-        steps = self._first + jobs + self._ahead
-        self.tick, self.streams = _draws(line.stations, line.arrivals, seed, steps.bit_length())
-        self._layout = layout = layout_of(line, self._window + self._ahead)
-        self.shape = chunks.Shape(layout.chunk, layout.entries, layout.run, bool(line.arrivals))
+    Its machines fail `rate` times as often as the line's, in the line's own ticks. It takes over
+    the memory of the thread's last record that had the same rate.
+    """
+
+    def __init__(
+        self, line: LineSpec, seed: int, steps: int, longest: float, rate: float = 1.0
+    ) -> None:
+        doublings = int(line.phantoms + longest).bit_length()
+        self.tick, self.streams = _draws(line.stations, line.arrivals, seed, doublings, rate)
+        self.step, self._seed, self._phantoms = 0, seed, line.phantoms
+        self._layout = layout = layout_of(line, steps)
+        self._shape = chunks.Shape(layout.chunk, layout.entries, layout.run, bool(line.arrivals))
         self._scratch = failures.scratch_for(layout.chunk)
         self._totals = wide.zeros(KINDS * len(line.stations) + LINE_KINDS)
 
         self.rows = rows = layout.rows.copy()
-        size, services = layout.size + _STAGGER, self.streams.samplers[::SAMPLERS]
-        varies = (rows["failing"][1:] != RELIABLE) & (services["kind"][: len(rows) - 1] != 0)
+        self._ages = rows["failing"].max() >= AGEING
+        size, kinds = layout.size + _OFFSET, self.streams.samplers["kind"][SERVICE::SAMPLERS]
+        varies = (rows["failing"][1:] != RELIABLE) & (kinds[: len(line.stations)] != CONSTANT)
         rows["end"], rows["kept"][1:], rows["kept_work"][1:] = _NEVER, size, 2 * size * varies
-        memory = np.empty((2 + varies.any()) * size + CACHE_LINE, np.int64)
-        self.times = memory[-memory.ctypes.data % CACHE_LINE // memory.itemsize :]
-        self.times[: layout.chunk + 8] = LONG_AGO
+        self.times = _memory((3 if varies.any() else 2) * size, rate)
+        self.times[: layout.chunk + SLACK] = LONG_AGO
 
-    def windows(self, replication: int) -> Iterator[tuple[int, int]]:
-        """Run a replication. Yield the steps of each window, without and with those ahead."""
-        rows, times, layout = self.rows, self.times, self._layout
+    def start(self, replication: int, stagger: float) -> int:
+        """Empty the line. Return the step at which its warm-up begins, after any stagger."""
+        self.step, extra, layout = 0, 0, self._layout
         self.streams = self.streams._replace(replication=replication)
         self._scratch.replications[0] = replication
-        chunks.load_state(rows, times, layout.spans, np.zeros(layout.words, np.int64))
-        chunks.first_lives(self.streams, rows, times, 1, 0)
-        for step in range(0, self._first, self._window + self._ahead):
-            self._advance(step, min(self._first, step + self._window + self._ahead))
-            _move_back(rows, times, 0)
-        step, last = self._first, self._first + self._jobs
-        for first in range(self._first, last, self._window):
-            if first > self._first:
-                _move_back(rows, times, self._ahead)
-            steps = min(self._window, last - first)
-            step = self._advance(step, first + steps + self._ahead)
-            yield steps, steps + self._ahead
+        chunks.load_state(self.rows, self.times, layout.spans, np.zeros(layout.words, np.int64))
+        if self._ages:
+            chunks.first_lives(self.streams, self.rows, self.times, 1, 0)
+        if stagger:
+            extra, self._scratch.jobs_done[0] = _phase(np.uint64(self._seed), replication, stagger)
+        return self._phantoms + extra
 
-    def _advance(self, step: int, last: int) -> int:
-        _, _, reach = chunks.advance(
-            self.streams, self.rows, self.times, self.shape, self._scratch,
-            step, last, _NO_TALLIES, self._totals, _NOTHING, _NOTHING,
+    def advance(self, last: int, keep: int) -> None:
+        """Run up to a step. The rows then start with so many of the steps before these."""
+        if self.step:
+            _move_back(self.rows, self.times, keep)
+        self.step, _, reach = chunks.advance(
+            self.streams, self.rows, self.times, self._shape, self._scratch,
+            self.step, last, _NO_TALLIES, self._totals, _NOTHING, _NOTHING,
         )  # fmt: skip
         if reach > ORIGIN + chunks.FARTHEST:
             raise ParsimError(OVERLOADED)
-        return last
+
+
+def _memory(size: int, rate: float) -> Integers:
+    """Return so many times, or more. New pages would cost as much as the steps that fill them."""
+    kept = vars(_OF_THREAD).setdefault("by_rate", {})
+    if len(kept.get(rate, ())) < size:
+        kept[rate] = aligned((size + size // 8,), np.int64)
+    times: Integers = kept[rate]
+    return times
 
 
 @functools.lru_cache(maxsize=4)
 def _draws(
-    stations: tuple[Station, ...], arrivals: Distribution | None, seed: int, doublings: int
-) -> tuple[Fraction, Streams]:
-    """Return a tick that holds `2 ** doublings` steps, and the streams, for any buffers."""
+    stations: tuple[Station, ...],
+    arrivals: Distribution | None,
+    seed: int,
+    doublings: int,
+    rate: float,
+) -> tuple[float, Streams]:
+    """Return a tick that holds `2 ** doublings` steps, and the streams. No buffer changes them."""
     line = LineSpec((), stations, (), arrivals)
-    slowest = sum(line.paces) + line.transit + (arrivals.mean if arrivals else 0.0)
+    slowest = math.fsum([*line.paces, line.transit, arrivals.mean if arrivals else 0.0])
     tick = tick_of(line, slowest * (1 << doublings))
-    return tick, streams_of(line, seed, PATH_STREAM, tick)
+    if rate != 1:
+        line = replace(line, stations=tuple(_failing_more(own, rate) for own in stations))
+    return float(tick), streams_of(line, seed, PATH_STREAM, tick)
+
+
+def _failing_more(station: Station, rate: float) -> Station:
+    if not station.failures:
+        return station
+    uptime, repair = station.failures
+    return station._replace(failures=Failures(uptime.quicker(rate), repair))
+
+
+@kernel
+def _phase(seed: Any, replication: int, stagger: float) -> tuple[int, int]:
+    """Return a replication's further steps of warm-up, and the jobs that its tools have done."""
+    key = key_of(seed, PATH_STREAM, PHASE_DRAWS, 0)
+    return int(phases.extra_warmup(key, replication, stagger)), phases.jobs_done(key, replication)
 
 
 @helper

@@ -3,7 +3,7 @@
 import numpy as np
 
 from parsim.kernels.arrays import Reals
-from parsim.models.line.prices import trace
+from parsim.models.line.prices import cost, trace
 from parsim.models.line.prices.record import Record
 from parsim.models.line.spec import LineSpec, exponential_line
 
@@ -12,22 +12,29 @@ _AT_CAPACITY = 1e-6
 
 
 def critical_paths(
-    line: LineSpec, seed: int, replications: range, warmup: int, jobs: int
+    line: LineSpec, seed: int, replications: range, warmup: int, jobs: int, stagger: float = 0.0
 ) -> dict[str, Reals]:
     """Return where each replication's critical path spends its time, in a row for each.
 
     "elapsed" is the time that the path takes for so many jobs after the warm-up. Its mean is that
     of the time for them to leave. It is the sum of the "arrivals", each station's "work", "repair"
     and tool "changes", and each gap's "transit". "place" is about how much of it one more place
-    in each gap would save.
+    in each gap would save. With a `stagger`, as in a `Plan`, machines still start new.
     """
-    record = Record(line, seed, warmup, jobs)
-    rows, top = record.rows, 0 if line.arrivals else 1
+    ahead, window = cost.look_ahead(line, warmup), min(jobs, cost.window_steps(line, warmup))
+    record = Record(line, seed, window + ahead, warmup + stagger + jobs + ahead)
+    rows, times, samplers = record.rows, record.times, record.streams.samplers
+    top = 0 if line.arrivals else 1
     totals = np.zeros((len(replications), len(rows), trace.KINDS))
     for replication, own in zip(replications, totals, strict=True):
-        for window, steps in record.windows(replication):
-            trace.trace(record.streams.samplers, rows, record.times, top, window, steps, own)
-    totals *= float(record.tick)
+        opens = record.start(replication, stagger) + warmup
+        while record.step < opens:
+            record.advance(min(opens, record.step + window + ahead), keep=0)
+        for done in range(0, jobs, window):
+            steps = min(window, jobs - done)
+            record.advance(opens + done + steps + ahead, keep=ahead if done else 0)
+            trace.trace(samplers, rows, times, top, steps, steps + ahead, own)
+    totals *= record.tick
     elapsed = totals[:, :, : trace.PLACE].cumsum(axis=1)[:, -1].cumsum(axis=1)[:, -1]
     _share_ties(line, totals[:, 1:, trace.WORK], elapsed / jobs)
     return {
@@ -43,7 +50,7 @@ def critical_paths(
 
 def load_kernels() -> None:
     """Compile, or load from the cache, every kernel that a critical path uses."""
-    critical_paths(exponential_line((1.0,), ()), 0, range(1), 1, 1)
+    critical_paths(exponential_line((1.0,), ()), 0, range(1), 1, 1, 1.0)
 
 
 def _share_ties(line: LineSpec, work: Reals, paces: Reals) -> None:
