@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from parsim.studies.quantiles.keys import QuantilesStudy
     from parsim.studies.replicate.keys import ReplicateStudy
     from parsim.studies.select.keys import SelectStudy
+    from parsim.studies.sensitivity.keys import SensitivityStudy
 
 __all__ = [
     "Breakdown",
@@ -71,6 +72,7 @@ __all__ = [
     "Result",
     "Rework",
     "SelectStudy",
+    "SensitivityStudy",
     "Setup",
     "Step",
     "Timetable",
@@ -102,6 +104,7 @@ _LATE = {
     "studies.quantiles.keys": "QuantilesStudy",
     "studies.replicate.keys": "ReplicateStudy",
     "studies.select.keys": "SelectStudy",
+    "studies.sensitivity.keys": "SensitivityStudy",
 }
 """The names that are imported on first use, by module, so that a command loads only its own."""
 

@@ -23,6 +23,7 @@ STUDIES: dict[str, str | type[Study]] = {
     "curve": "parsim.studies.curve.spec:CurveSpec",
     "select": "parsim.studies.select.spec:SelectSpec",
     "optimize": "parsim.studies.optimize.spec:OptimizeSpec",
+    "sensitivity": "parsim.studies.sensitivity.spec:SensitivitySpec",
 }
 
 

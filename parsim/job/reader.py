@@ -139,6 +139,8 @@ def _check(source: str, given: dict[str, Any], changed: Sequence[str], folders: 
     space = read_space(model, document, sheet, reader.scenario_limit(study), reader.times.unit)
     if study_class.searches:
         whole = _at_the_start(reader, space)
+        if study_class.of_present:
+            whole = reader.model_of(model.scenarios(space, space.present_design()))
     else:
         whole = reader.model_of(model.scenarios(space, space.listed()))
     job = JobSpec(

@@ -84,7 +84,8 @@ def _varied(model: Form, reshape: _Reshape) -> Shape:
         inside = {"description": f"Keys inside the model's {name}, by their dotted names."}
         whole["properties"].setdefault(name, inside | {"type": "object"})
         if key.value.named and key.value.form and key.value.form.varied:
-            one = _table({k: v for k, v in key.value.form.keys.items() if k != "name"}, changed)
+            every = key.value.form.keys | key.value.form.varied
+            one = _table({k: v for k, v in every.items() if k != "name"}, changed)
             whole["properties"][name] = inside | _any_keys(one)
             quoted |= {
                 rf"^{name}\..+\.{re.escape(inner)}$": one["properties"][inner]

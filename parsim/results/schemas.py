@@ -114,6 +114,14 @@ _COLUMNS = {
         "behind": _REAL,
         "rank": _WHOLE,
     },
+    "sensitivity": {
+        **dict.fromkeys(("factor", "metric"), _TEXT),
+        **_BAND,
+        **dict.fromkeys(("kind", "family", "label"), _TEXT),
+        **dict.fromkeys(("step", "cost"), _REAL),
+        "n": _WHOLE,
+        "method": _TEXT,
+    },
     "segments": {
         "scenario": _TEXT,
         "segment": _WHOLE,

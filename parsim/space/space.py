@@ -89,6 +89,18 @@ class Space:
         """The present design if that is in the space, and else one that is near it."""
         return tuple(value for dimension in self.dimensions for value in dimension.start)
 
+    @functools.cached_property
+    def present(self) -> Point:
+        """The model's own values, within bounds or not, and the `start` of any that it lacks."""
+        pairs = zip(self.variables, self.start, strict=True)
+        return tuple(start if one.present is None else one.present for one, start in pairs)
+
+    def present_design(self) -> Designs:
+        """Return the one design that is the model as it is, or as near to that as can be."""
+        if all(one.present is not None for one in self.variables):
+            return Designs(self.model, [])
+        return Designs.of(self.model, [self.design_at(self.present)], [BASE])
+
     def points(self) -> Iterator[Point]:
         """Yield every point, in the order of `listed`."""
         return _combinations(self.dimensions)

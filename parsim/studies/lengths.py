@@ -5,9 +5,7 @@ import math
 from dataclasses import dataclass
 
 from parsim.core.work import Procedure
-from parsim.studies.collector import Collector
 from parsim.studies.model import Model
-from parsim.studies.proposed import checked
 from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 from parsim.studies.rounding import rounded
 
@@ -32,6 +30,9 @@ def sized(job: ReplicateJob) -> Procedure[ReplicateSpec]:
 
     It then serves designs like the job's own with no more pilots. A black box's is unchanged.
     """
+    from parsim.studies.collector import Collector  # `check` uses the rest, and loads no NumPy.
+    from parsim.studies.proposed import checked
+
     study, model = job.study, job.model
     if model.black_box:
         return study

@@ -8,6 +8,7 @@ the study that needs it, which such a model subclasses too:
 - `coupling.capability.Coupled`: its paths from different starts can meet.
 - `select.capability.OwnObserver`: it has its own way to observe one metric, as on shared draws.
 - `select.capability.Improvable`: it has a present design, for a winner to be compared with.
+- `sensitivity.capability.Factored`: it lists what could be changed in it, and may price some of it.
 """
 
 import dataclasses

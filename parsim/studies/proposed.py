@@ -70,10 +70,10 @@ def checked(job: ReplicateJob) -> ReplicateJob:
 def _at(job: ReplicateJob, model: Model, workers: int) -> Replications:
     if not job.study.common:
         raise ValueError("Proposed designs share random numbers. For others, change the seed.")
-    return _ByContent(checked(dataclasses.replace(job, model=model)), workers, ())
+    return ByContent(checked(dataclasses.replace(job, model=model)), workers, ())
 
 
-class _ByContent(Replications):
+class ByContent(Replications):
     """Replications in which each task has one scenario, and is stored under its content."""
 
     def run_parts(self, parts: Sequence[Part], stage: str) -> Procedure[list[Block]]:

@@ -39,6 +39,8 @@ class Study:
     """The capability that a model must have: see `studies.model`."""
     searches: ClassVar[bool] = False
     """Whether it picks its own designs. The job's one scenario is then its space's `start`."""
+    of_present: ClassVar[bool] = False
+    """Whether the one scenario of a study that `searches` is the model as it is, instead."""
     sets_load: ClassVar[bool] = False
     """Whether the study decides how fast work arrives, so that the model's own load is not used."""
     cuts_for_the_pool: ClassVar[bool] = False

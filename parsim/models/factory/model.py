@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from parsim.errors import Fault
 from parsim.models.event_engine.model import EventModel
+from parsim.models.factory.factors import factory_factors
 from parsim.models.factory.scenarios import FactoryScenarios
+from parsim.space.design import Design
+from parsim.studies.sensitivity.capability import Factor
 
 if TYPE_CHECKING:
     from parsim.studies.curve.spec import CurveSpec
@@ -32,6 +35,15 @@ class FactoryModel(EventModel):
     def products(self) -> Sequence[str]:
         factory = self.scenarios.builder.fixed
         return [factory.products[p].name for p in factory.measured]
+
+    def factors(self) -> list[Factor]:
+        return factory_factors(self.scenarios)
+
+    def moved(self, designs: Sequence[Design], names: Sequence[str]) -> Self:
+        """A `load` would release more lots to a factory that has gained capacity."""
+        model = self.at(designs, names)
+        model.scenarios.stretch = self.scenarios.plant(0).stretch
+        return model
 
     def why_no_metric(self, name: str, product: str | None) -> str:
         scenarios = self.scenarios

@@ -11,6 +11,7 @@ from parsim.keys.changes import has_tables, percent_in
 from parsim.keys.declared import Value
 from parsim.keys.distribution import Times
 from parsim.models.factory.reader.builder import Changes
+from parsim.models.factory.reader.scaling import OF_STEPS
 from parsim.models.factory.reader.variants import Variants
 from parsim.models.factory.scenarios import (
     MODEL,
@@ -58,7 +59,7 @@ class FactoryKeys(ScenarioKeys):
         if key not in self.known:
             return self._variants.reach(key, key).value
         tool, name = tool_key(key)
-        return (TOOL if tool or key == "machines" else MODEL).keys[name].value
+        return (TOOL if tool or key == "machines" else MODEL).varied[name].value
 
     def _unknown(self, table: str, key: str) -> Fault:
         where = f"{table}.{key if key.isprintable() else shown(key)}"[:300]
@@ -129,6 +130,9 @@ class FactoryKeys(ScenarioKeys):
 
     def numbers(self, key: str, where: str) -> Numbers:
         value, entry = self._takes(key), functools.partial(self._setting, key)
+        if key in self.known and tool_key(key)[1] in OF_STEPS:
+            fix = f'Try it as an [[option]], as in "{key}" = "-5%".'
+            raise Fault(where, f"takes only a percentage, as it scales many times. {fix}")
         if key != "machines":
             part = plant.part_inside(key, value, self._variants.reach(key, where).own, self._times)
             places = key.startswith("tools.") and key.endswith(".buffer")

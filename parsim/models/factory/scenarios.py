@@ -1,11 +1,12 @@
 """The scenarios of a factory: checked group by group, and built one at a time on demand."""
 
+import dataclasses
 import functools
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from parsim.errors import Fault, InputError
-from parsim.keys.changes import Percent, scaled
+from parsim.keys.changes import Percent, Reached, scaled
 from parsim.keys.declared import form_of
 from parsim.keys.distribution import Times
 from parsim.models.event_engine.model import PlantScenarios
@@ -14,6 +15,7 @@ from parsim.models.factory.keys import Factory
 from parsim.models.factory.keys.tools import ToolGroup
 from parsim.models.factory.reader.builder import Changes, FactoryBuilder
 from parsim.models.factory.reader.identity import as_json, digest
+from parsim.models.factory.reader.scaling import OF_STEPS
 from parsim.models.factory.reader.size_limits import check_tools
 from parsim.models.factory.reader.variants import Variants
 from parsim.models.plant.capacity import at_load
@@ -63,7 +65,7 @@ class FactoryScenarios(PlantScenarios):
     ) -> None:
         """`source` is the job's name in messages."""
         super().__init__(space, designs)
-        self._variants, self._times, self._source = variants, times, source
+        self._variants, self.times, self._source = variants, times, source
         self.builder = builder = variants.builder
         """That of the model as it is."""
         self._scaled: dict[tuple[str, int], Setting] = {}
@@ -74,6 +76,8 @@ class FactoryScenarios(PlantScenarios):
         self._built = functools.lru_cache(_KEPT)(self._build)
         self._study: ReplicateSpec | None = None
         self._checked = set[int]()
+        self.stretch: float | None = None
+        """If it is set, it paces the releases of each scenario that has no `load` of its own."""
         dedicated = [
             route[s].group
             for _, route in builder.fixed.products
@@ -90,6 +94,10 @@ class FactoryScenarios(PlantScenarios):
             return self._built(range(len(self))[i])
         except Fault as fault:  # Of very many scenarios, only some were built to check the job.
             raise InputError(f"{self._source}: {fault}") from None
+
+    def reach(self, key: str) -> Reached:
+        """Find a key of the model as it is, by its dotted name."""
+        return self._variants.reach(key, key)
 
     def check(self, study: ReplicateSpec) -> None:
         """Check that a study can run some scenarios. The others are checked as they are built."""
@@ -129,15 +137,22 @@ class FactoryScenarios(PlantScenarios):
     def _resolved(self, table: str, setting: Setting) -> Setting:
         """Return a setting of a table's key, with the value that any percentage stands for."""
         name, where, _, percent = setting
-        if not isinstance(percent, Percent):
+        if not isinstance(percent, Percent) or name in OF_STEPS:
+            return setting
+        if name in ("uptime", "repair") and self.has_data_breakdowns(tool_key(table + name)[0]):
             return setting
         if (known := (table, id(setting))) not in self._scaled:
             value, own, _ = self._variants.reach(table + name, where)
-            given = scaled(value, where, own, percent, self._times)
-            self._scaled[known] = Setting(
-                name, where, given, value.check(where, given, self._times)
-            )
+            given = scaled(value, where, own, percent, self.times)
+            self._scaled[known] = Setting(name, where, given, value.check(where, given, self.times))
         return self._scaled[known]
+
+    def has_data_breakdowns(self, tool: str) -> bool:
+        """Tell whether a group keeps the breakdowns of a data set, which percentages then scale."""
+        builder, g = self.builder, self.builder.numbers[tool]
+        fails = any(stop.breakdown for stop in builder.fixed.groups[g].stops)
+        replaced = "uptime" in builder.tools[g] or self.reach(f"tools.{tool}.breakdowns").own
+        return builder.from_data and fails and not replaced
 
     def _builder_of(self, i: int) -> FactoryBuilder:
         cells = self.designs.cells(i)
@@ -148,7 +163,9 @@ class FactoryScenarios(PlantScenarios):
         changes = self.changes(i)
         with self.naming(i):
             factory = self._builder_of(i).factory(changes)
-            if load := self.builder.setting(changes, "load"):
+            if self.stretch and "load" not in changes.model:
+                factory = dataclasses.replace(factory, stretch=self.stretch)
+            elif load := self.builder.setting(changes, "load"):
                 try:
                     factory = at_load(factory, load.value)
                 except ValueError as error:
@@ -172,7 +189,7 @@ class FactoryScenarios(PlantScenarios):
         if not is_built_in(key, builder.numbers):
             if cell is UNSET:
                 cell = Setting(key, key, self._variants.reach(key, key).own, None)
-            return as_given(cell, self._times)
+            return as_given(cell, self.times)
         if cell is UNSET and key == "machines":
             return [self._value(f"tools.{group}.machines", UNSET) for group in builder.numbers]
         if cell is UNSET:
@@ -180,7 +197,7 @@ class FactoryScenarios(PlantScenarios):
             cell = own.get(TOOL.subject(name))
         if cell is not None:
             by_other_key = isinstance(cell, Setting) and cell.name != name
-            return None if by_other_key else as_given(cell, self._times)
+            return None if by_other_key else as_given(cell, self.times)
         if not tool:
             return None if builder.from_data else MODEL.keys[name].default
         if name in MODEL.keys:  # The group goes by the model's, which may vary too.

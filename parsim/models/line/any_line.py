@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from parsim.errors import Fault
 from parsim.models.line import as_read, engines
+from parsim.models.line.factors import line_factors
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.model import PlantModel
 from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.select.capability import Improvable
+from parsim.studies.sensitivity.capability import Factor
 
 _AT_A_STATION = re.compile(r"station\..+\.buffer")
 
@@ -32,6 +34,9 @@ class AnyLine(PlantModel, Improvable):
         shown = self.scenarios[scenario]
         title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
         return as_read.picture(shown.given, title, time_unit)
+
+    def factors(self) -> list[Factor]:
+        return line_factors(self.scenarios)
 
     @property
     def varies_only_buffers(self) -> bool:

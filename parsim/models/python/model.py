@@ -1,7 +1,9 @@
 """A user's own function, as studies see it. Nothing here is slow to import."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from parsim.keys.given import Given
@@ -9,6 +11,7 @@ from parsim.space.axes import Axis, column_of
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import UserCode
 from parsim.studies.select.capability import OwnObserver
+from parsim.studies.sensitivity.capability import Factor, Factored, parameter
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class FunctionModel(Loadable, OwnObserver):
+class FunctionModel(Loadable, OwnObserver, Factored):
     """A job's function, with each scenario's parameters."""
 
     scenarios: "FunctionScenarios"
@@ -55,6 +58,18 @@ class FunctionModel(Loadable, OwnObserver):
         from parsim.models.python.observer import FunctionObserver
 
         return FunctionObserver(job, replicator)
+
+    def factors(self) -> list[Factor]:
+        """A whole number is a count, unless the function's signature says that it is a float."""
+        keywords = self.scenarios.function.keywords
+        (given,) = self.scenarios.parameters(0, 1)
+        found = []
+        for name, value in (keywords.defaults | given).items():
+            if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+                whole = isinstance(value, Integral) and name not in keywords.floats
+                kind: type = int if whole else float
+                found.append(parameter(name, kind(value)))
+        return found
 
     def read_load_keys(self, study: Given) -> tuple[str, float]:
         """The model's reader has checked the parameter's name."""

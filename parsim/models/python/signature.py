@@ -22,6 +22,8 @@ class Keywords(NamedTuple):
     """The defaults, to show. One that is not plain data is a description, such as "<Config>"."""
     numbered: str
     """How the replication's number is taken: "first" in place of `rng`, "named", or else ""."""
+    floats: frozenset[str]
+    """Those that an annotation or a default shows to be floats."""
 
 
 def keywords(function: Any, label: str) -> Keywords:
@@ -67,7 +69,14 @@ def keywords(function: Any, label: str) -> Keywords:
         frozenset(one.name for one in named if one.default is one.empty),
         {one.name: _shown(one.default) for one in named if one.default is not one.empty},
         numbered,
+        frozenset(one.name for one in named if _is_float(one)),
     )
+
+
+def _is_float(parameter: _Parameter) -> bool:
+    annotation = parameter.annotation
+    written = annotation is float or (isinstance(annotation, str) and annotation == "float")
+    return written or isinstance(parameter.default, float)
 
 
 def _takes_rng(first: _Parameter, rest: list[_Parameter]) -> bool:

@@ -139,24 +139,29 @@ def read_counts(study: Given, model: Model) -> int:
             study.written[name] = count
 
     first, most = study["replications"], study["max_replications"]
+    check_counts(first, most, precise="precision" in study)
     if first and "precision" not in study:
-        if most:
-            raise Fault(
-                "study.max_replications",
-                "has no effect beside replications, which fixes their number. Remove one of them, "
-                "or add a precision.",
-            )
         return int(first)
-    if first and most and most < first:
-        raise Fault(
-            "study.max_replications",
-            f"{most:,} is below replications, {first:,}. Raise it, or lower replications.",
-        )
     if not first and not most:
         check_fits("replications", group * FEWEST_RUNS, ", the least by default,")
     most = study.read("max_replications", default=max(first or 0, min(MOST_RUNS, fitting)))
     fewest = FEWEST_CALLS if model.black_box else group * FEWEST_RUNS
     return int(first or min(fewest, most))
+
+
+def check_counts(first: int | None, most: int | None, *, precise: bool) -> None:
+    """Check that `replications` and `max_replications` go together."""
+    if first and most and not precise:
+        raise Fault(
+            "study.max_replications",
+            "has no effect beside replications, which fixes their number. Remove one of them, "
+            "or add a precision.",
+        )
+    if first and most and most < first:
+        raise Fault(
+            "study.max_replications",
+            f"{most:,} is below replications, {first:,}. Raise it, or lower replications.",
+        )
 
 
 def read_baseline(study: Given, scenarios: Scenarios) -> int:

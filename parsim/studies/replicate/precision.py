@@ -27,7 +27,7 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
     """Return how many replications to have next, or None if the study is over."""
     if not study.max_replications or count >= study.max_replications:
         return None
-    growth = max(float(own.max()) for metric in metrics.values() for own in _growths(study, metric))
+    growth = max(float(own.max()) for metric in metrics.values() for own in needs(study, metric))
     if growth <= 1:
         return None
     more = count * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth))
@@ -76,7 +76,7 @@ def diagnose(
         )
 
 
-def _growths(study: ReplicateSpec, metric: Metric) -> Iterator[Reals]:
+def needs(study: ReplicateSpec, metric: Metric) -> Iterator[Reals]:
     """Yield by what factor each scenario's sample must grow, for each of the reasons."""
     yield _counted(metric, _for_skewness(metric))
     if study.precision:
@@ -101,7 +101,7 @@ def _for_precision(study: ReplicateSpec, metric: Metric) -> Reals:
     """An interval narrows with the square root of the count. What was always 0 has no precision."""
     assert study.precision
     values, errors, slack, _ = metric.estimates
-    chance = _longer_side(metric, study.confidence) - slack
+    chance = longer_side(metric, study.confidence) - slack
     allowed = np.maximum(0, study.precision * np.abs(values) - slack)
     with np.errstate(all="ignore"):
         excess = np.where(chance > 0, chance / allowed, 0.0)
@@ -109,7 +109,8 @@ def _for_precision(study: ReplicateSpec, metric: Metric) -> Reals:
         return np.where(errors.any(axis=1), excess * excess, np.where(values == 0, 0.0, excess))
 
 
-def _longer_side(metric: Metric, confidence: float) -> Reals:
+def longer_side(metric: Metric, confidence: float) -> Reals:
+    """Return how far each scenario's interval reaches from its estimate, at most."""
     low, high = metric.bounds(confidence)
     values = metric.estimates.values
     return np.maximum(high - values, values - low)
@@ -133,7 +134,7 @@ def _check_precision(
     name = max(missed, key=lambda name: missed[name].max())
     worst = int(missed[name].argmax())
     value = abs(metrics[name].estimates.values[worst])
-    side = _longer_side(metrics[name], study.confidence)[worst]
+    side = longer_side(metrics[name], study.confidence)[worst]
     names = [name, *(other for other in missed if other != name)]
     if side >= value:
         finding = findings.precision_missed_near_zero(

@@ -16,6 +16,8 @@ Family = Literal["process", "delay", "real", "machine", "place", "count", "optio
 """Factors of one family are of a like size, so they are screened against each other."""
 SCALED: tuple[Family, ...] = ("process", "delay", "real")
 """The estimate of these is an elasticity. That of any other is the gain from one more step."""
+STEP, DELAY_STEP = 0.05, 0.25
+"""The usual steps. Stops and other delays matter less than process times, so they move more."""
 
 
 class Factor(NamedTuple):
@@ -32,11 +34,24 @@ class Factor(NamedTuple):
     """Its value. A time has none, as a percentage scales it."""
     helps: int = 0
     """1 if more of it lets more work through, -1 if less does, and 0 if that is not known."""
+    cost: float = 0.0
+    """The price of an option, or of a count's step, if the job gives one."""
+    variable: int | None = None
+    """Its place among the variables of the job's space, if the job names the factors."""
 
     @property
     def scaled(self) -> bool:
         """Whether its estimate is an elasticity."""
         return self.family in SCALED
+
+
+def parameter(name: str, value: float) -> Factor:
+    """Return the factor of a number of which nothing else is known. An `int` is a count."""
+    if isinstance(value, int):
+        return Factor(name, name, "count", 1, value)
+    # It may be a chance, which must stay under 1.
+    step = min(STEP, (1 / value - 1) / 2) if 0 < value < 1 else STEP
+    return Factor(name, name, "real", step, value)
 
 
 class Pricer(ABC):

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
-from parsim.keys import limits, takes
-from parsim.keys.declared import declared, key, required
+from parsim.core.words import shown
+from parsim.errors import Fault
+from parsim.keys import limits, shapes, takes
+from parsim.keys.declared import Key, Value, declared, key, required
+from parsim.keys.distribution import Times
 from parsim.keys.takes import Amount, Time
 from parsim.models.factory.keys import dispatch as dispatching
 from parsim.models.plant.keys import crews, levels
@@ -34,6 +37,22 @@ class Setup:
     )
 
 
+def _percentage(where: str, given: Any, times: Times) -> NoReturn:
+    fix = 'Write "-5%" to scale it, or vary a step, as in products.NAME.route.1.time.'
+    raise Fault(where, f"{shown(given)} is not a change in per cent. {fix}")
+
+
+_PERCENTAGE = Value(_percentage, shapes.TEXT, 'a percentage, such as `"-5%"`')
+_SCALED = {
+    "service": Key(
+        _PERCENTAGE, "Only for scenarios: scales the time of each step here.", varies=True
+    ),
+    "changeover": Key(
+        _PERCENTAGE, "Only for scenarios: scales the time of each setup here.", varies=True
+    ),
+}
+
+
 @declared(
     example='{ name = "oven", machines = 2 }',
     advice={
@@ -44,6 +63,7 @@ class Setup:
         ON_STEP: "time service rate process_time interval setup_time family",
         IN_MODEL: "transport crews data conwip",
     },
+    also_varied=_SCALED,
 )
 class ToolGroup:
     """Identical tools that share a queue."""

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from parsim.core.words import shown
 from parsim.errors import Fault
+from parsim.keys.changes import nothing_to_scale
 from parsim.keys.declared import form_of
 from parsim.keys.values import nearest
 from parsim.models.factory.keys.tools import ToolGroup
+from parsim.models.factory.reader import scaling
 from parsim.models.factory.reader.batches import Batches
 from parsim.models.factory.reader.flow import completed
 from parsim.models.factory.reader.short_batches import Visit
@@ -80,7 +82,7 @@ class FactoryBuilder:
         batches = [tool.get("batch") for tool in self.tools]
         for g, tool in changes.tools.items():
             batches[g] = tool.get("batch") or batches[g]
-        products = self._products(ByIdentity(batches))
+        products = scaling.scaled_routes(self._products(ByIdentity(batches)), changes.tools)
         factory = dataclasses.replace(self.fixed, groups=groups, products=products, moves=moves)
         conwip = self.setting(changes, "conwip")
         return completed(factory, conwip.value if conwip else math.inf)
@@ -152,6 +154,9 @@ class FactoryBuilder:
         group = self.fixed.groups[g]
         stops = self._stops(group, own.pop("uptime", None), own.pop("repair", None))
         fields: dict[str, Any] = {"location": location, "stops": stops}
+        own.pop("service", None)
+        if change := own.pop("changeover", None):
+            fields["changeovers"] = scaling.scaled_changeovers(group.changeovers, change)
         for setting in filter(None, (dispatch, batching, *own.values())):  # A later one wins.
             if setting.name == "machines":
                 fields |= machine_fields(setting.value)
@@ -170,6 +175,10 @@ class FactoryBuilder:
         self, group: Group, uptime: Setting | None, repair: Setting | None
     ) -> tuple[Stop, ...]:
         """`uptime` comes last, so that the others keep their random numbers with it or without."""
+        if all(one is None or scaling.is_scaling(one) for one in (uptime, repair)):
+            return scaling.scaled_breakdowns(group.stops, uptime, repair)
+        if percent := next(filter(scaling.is_scaling, (uptime, repair)), None):
+            raise nothing_to_scale(percent.where)
         where, between = f"model.tools.{group.name}", uptime.value if uptime else None
         check_repair(where, uptime, repair, fails=bool(between), noun="tools")
         stops = group.stops

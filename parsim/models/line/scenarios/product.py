@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, overload
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys import limits
+from parsim.keys.changes import Reached
 from parsim.models.event_engine.model import PlantScenarios
 from parsim.models.event_engine.run_limits import check_run
 from parsim.models.line.folding import folded
@@ -108,6 +109,10 @@ class LineScenarios(PlantScenarios, Sequence[Scenario]):
 
     def plant(self, i: int) -> PlantSpec:
         return self._lowered(range(len(self))[i])
+
+    def reach(self, key: str) -> Reached:
+        """Find a key of the model as it is, by its dotted name."""
+        return self._changer.reach(key, key)
 
     def _lower(self, i: int) -> PlantSpec:
         with self.naming(i):
