@@ -1,5 +1,6 @@
 """A job of a line."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,6 +22,7 @@ from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
+from parsim.space.settings import Settings
 from parsim.studies.model import Model
 from parsim.studies.study import Study
 
@@ -39,7 +41,11 @@ class LineReader(ModelReader):
         model = self.document["model"]
         given = form.read_all("model", model)
         overlay = read_overlay(form, given, model["station"]) if "station" in model else {}
-        keys = LineKeys(Changer(form, given, overlay))
+        changer = Changer(form, given, overlay)
+        match self.document:
+            case {"allocate": {"machines": {"total": _}}}:
+                _check_no_delay(form, changer.base)
+        keys = LineKeys(changer)
         self.flatten_scenarios(keys)
         return keys
 
@@ -80,6 +86,14 @@ class LineReader(ModelReader):
         study = super().study(given, model)
         self.findings += _unused(scenarios)
         return study
+
+
+def _check_no_delay(form: LineForm, base: Settings) -> None:
+    """Refuse to share a total of machines among stations of which one has none."""
+    for name, machines in zip(form.names(base), form.entries(base, "machines"), strict=True):
+        if machines == math.inf:
+            cause = f"would share machines with {shown(name)}, which is a plain delay."
+            raise Fault("allocate.machines.total", f"{cause} Use add, which passes it over.")
 
 
 def _check_sketches(scenarios: int, products: int) -> None:

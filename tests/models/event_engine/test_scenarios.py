@@ -146,6 +146,16 @@ def test_a_factory_s_table_is_merged_too():
     )
 
 
+@pytest.mark.parametrize(
+    "delay", [{"machines": [1, math.inf]}, {"station": {"rack": {"machines": math.inf}}}]
+)
+def test_machines_are_not_shared_with_a_plain_delay(delay):
+    job = line_job(stations=["saw", "rack"], service=1, buffer=2, **delay)
+    shared = job | {"allocate": {"machines": {"total": 4, "min": 1}}}
+    assert '"rack", which is a plain delay' in refusal(shared)
+    assert len(read_job(job | {"allocate": {"machines": {"add": 1}}}).scenarios) == 1
+
+
 def test_tools_are_not_shared_with_a_plain_delay():
     job = factory_job(TOOLS | {"oven": {"machines": math.inf}}, stream(4, *ROUTE))
     assert "which is a plain delay" in refusal(job | {"allocate": {"machines": {"total": 4}}})
