@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parsim.core import portable
-from parsim.stats.samples import Estimates, Reals, quotient, unseen_chance
+from parsim.stats.samples import Estimates, Reals, unseen_chance
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.sensitivity.capability import Factor
@@ -106,11 +106,11 @@ def effects(study: ReplicateSpec, probes: Sequence[Probe], metric: Metric) -> Ef
         none,
     )
     central = np.array([not probe.side for probe in probes])
-    sizes = np.abs(bent.values)
-    bends = np.where(central & (sizes > _CLEAR * bent.half_widths(study.confidence)), sizes, 0.0)
-    # Where the slope changes by a like share from step to step, the bias is under bend² / slope.
-    biases = np.fmin(bends, quotient(bends * bends, np.abs(slopes)))
-    biases = np.where(central, np.maximum(biases, np.abs(slopes) * widths * widths / 24), 0.0)
+    sizes, chance = np.where(central, np.abs(bent.values), 0.0), bent.half_widths(study.confidence)
+    halved = np.array([probe.bend > 0 for probe in probes])  # These are known to bend sharply.
+    bends = np.where(sizes > np.where(halved, 1, _CLEAR) * chance, sizes, 0.0)
+    biases = np.where(central, _biases(np.abs(slopes), sizes - chance / 2, widths / 2), 0.0)
+    biases = np.where(halved, np.maximum(biases, sizes), biases)
 
     changes = metric.each[more] - metric.each[less]
     differs = ~np.isclose(metric.each[more], metric.each[less], _TICKS, 0, equal_nan=True)
@@ -123,6 +123,16 @@ def effects(study: ReplicateSpec, probes: Sequence[Probe], metric: Metric) -> Ef
         shortfalls.append(Shortfall(most, withheld[more] | withheld[less] | withheld[0], cause))
     estimates = Estimates(slopes, of_slopes, biases + per * (fixed + unseen), none)
     return Effects(Metric(changes, estimates, "", tuple(shortfalls), aside=seldom), bends, biases)
+
+
+def _biases(slopes: Reals, bends: Reals, steps: Reals) -> Reals:
+    """Return how far some central differences may be from the true slopes, given their sizes.
+
+    A true slope lies between the two one-sided ones. But as far as a power law would bend, the two
+    sides' errors nearly cancel.
+    """
+    powers = np.maximum(1.0, slopes) * steps / 2
+    return np.asarray(slopes * powers * powers + np.maximum(0.0, bends - slopes * powers))
 
 
 def _unseen(study: ReplicateSpec, metric: Metric, changes: Reals) -> Reals:

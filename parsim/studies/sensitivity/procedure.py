@@ -33,6 +33,8 @@ from parsim.studies.sensitivity.screening import first_groups, screened
 from parsim.studies.sensitivity.spec import SensitivityJob, SensitivitySpec
 
 _AS_IT_IS = "The model as it is"
+_PRICED_PER_RUN = 4
+"""The `summary` has a replication for every so many that a model has priced itself."""
 _SCREENING_SEED = 0x5C2EE2
 """A screen's seed differs from the job's in these bits."""
 
@@ -87,7 +89,7 @@ def _run(job: SensitivityJob, workers: int) -> Procedure[Output]:
         left -= (runs.count + screens.count - before) * seconds
 
     # Its pilots are answered from memory, and give their findings again.
-    count = max(measuring.first, runs.most_as_it_is)
+    count = max(measuring.first, runs.most_as_it_is, others // _PRICED_PER_RUN)
     whole = dataclasses.replace(base.study, replications=count, max_replications=None)
     output = yield from titled(runs.as_it_is(base.with_study(whole)).procedure(), _AS_IT_IS)
     rows = _ranked(study, measuring, [metric, *(name for name in metrics if name != metric)])

@@ -10,7 +10,7 @@ from parsim.runner.answer import printed
 from parsim.studies.sensitivity.factors import Move, design_of
 from tests.support.assertions import assert_same_answer
 from tests.support.findings import codes, with_code
-from tests.support.jobs import example, exp
+from tests.support.jobs import example, exp, with_study
 from tests.support.pools import Pretended, running_on
 from tests.support.resuming import assert_resumes
 from tests.support.runs import metrics, refusal, run
@@ -143,6 +143,21 @@ def test_a_step_shrinks_until_it_is_clear_of_a_near_tie(by_differences):
     assert times == pytest.approx([-1, 0, 0], abs=1e-3)
 
 
+def test_a_step_that_spans_a_near_tie_is_not_trusted(monkeypatch):
+    """The mill's time is within 2% of the drill's, so a step of 5% is too low by a twentieth.
+
+    False alarm: 1 in 500, as each interval is at 99.9%. The critical path takes no step.
+    """
+    job = with_study(example("fix-first"), precision=0.03, confidence=0.999)
+    job["vary"] = {"station.Mill.service": {"max": 200}}
+    (priced,) = effects(run(job)).values()
+    monkeypatch.setattr(LineModel, "pricer", lambda *_: None)
+    (differenced,) = effects(run(job)).values()
+    assert priced["method"] != differenced["method"]
+    assert differenced["low"] < priced["high"]
+    assert priced["low"] < differenced["high"]
+
+
 def test_a_screen_keeps_the_slow_stations_and_leaves_the_rest_blank(by_differences):
     slow = {4: 1.6, 17: 1.6, 26: 1.6}
     times = [f"gamma(mean={slow.get(j, 1)}, cv=0.5)" for j in range(1, 31)]
@@ -167,7 +182,7 @@ def test_a_move_that_needs_the_event_engine_is_paired_on_it(by_differences):
     assert found["station.1.maintenance.time"]["estimate"] == pytest.approx(-0.2, rel=0.02)
 
 
-def test_a_precision_is_met_or_warned_of():
+def test_a_precision_is_met_or_warned_of(by_differences):
     result = run(job_of(THREE, precision=0.04))
     for family in ("process", "machine", "place"):
         rows = [row for row in effects(result).values() if row["family"] == family]
@@ -199,7 +214,7 @@ def test_the_answer_leads_with_what_to_fix(by_differences):
     assert metrics(result).keys() == {"throughput", "wip", "cycle_time"}
 
 
-def test_it_resumes(monkeypatch):
+def test_it_resumes(monkeypatch, by_differences):
     assert_resumes(job_of(THREE, precision=0.1), monkeypatch)
 
 
