@@ -60,7 +60,7 @@ def _run(job: SensitivityJob, workers: int) -> Procedure[Output]:
     measuring = Measuring(
         runs,
         metric,
-        level=abs(float(np.nan_to_num(metrics[metric].estimates.values[0]))),
+        level=abs(float(metrics[metric].estimates.values[0])),
         first=first.store.replications,
         precision=study.precision or usual,
         limited=not study.precision,
@@ -130,6 +130,11 @@ def _leading(job: SensitivityJob, metrics: Mapping[str, Metric]) -> str:
     if (metric := job.study.metric or next(iter(metrics))) not in metrics:
         cause = f"{shown(metric)} is not one of the model's metrics."
         raise InputError(f"{job.source}: study.metric: {cause} {values.nearest(metric, metrics)}")
+    if np.isnan(metrics[metric].estimates.values[0]):
+        cause = f"{shown(metric)} had no value in the model as it is, so it can rank nothing."
+        raise InputError(
+            f"{job.source}: study.metric: {cause} Give longer runs, or another metric."
+        )
     return metric
 
 

@@ -225,6 +225,12 @@ def test_the_pool_changes_nothing():
         assert_same_answer(run(job), run(job, workers=7))
 
 
+def test_a_metric_with_no_value_stops_it_at_once():
+    job = job_of({"service": [9, 9], "buffer": 1}, metric="cycle_time", horizon=5, warmup=0)
+    with pytest.raises(parsim.InputError, match="had no value in the model as it is"):
+        run(job)
+
+
 def test_check_counts_the_factors_and_their_cost():
     text = description(read_job(job_of(FAILING)))
     assert "It has 10 factors." in text
