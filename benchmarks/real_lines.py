@@ -76,3 +76,19 @@ def block_line() -> Iterator[Figure]:
         yield Figure(f"{name}, good parts in a week", [rates[name]])
         yield Figure(f"{name}, ns per operation", costs[name])
     yield Figure("parsim, times as fast as SimPy", ratios(costs["SimPy"], costs["parsim"]))
+
+
+def block_sensitivity() -> Iterator[Figure]:
+    """What to fix first in that line, with no key but the study's kind, on two workers."""
+    if not real_plants.DATA.is_dir():
+        print(f"The block line is left out, as it is not at {real_plants.DATA}.", file=sys.stderr)
+        return
+    job = {"model": real_plants.block_line(), "time_unit": "second"}
+    result = parsim.run(job | {"study": {"kind": "sensitivity"}}, workers=2)
+    rows = [row for row in result.table("sensitivity").to_pylist() if row["metric"] == "throughput"]
+    yield Figure("Factors", [len(rows)])
+    yield Figure("Factors that were measured", [sum(row["n"] > 0 for row in rows)])
+    yield Figure("Replications", [result.info["execution"]["runs"]])
+    yield Figure("The largest elasticity", [abs(rows[0]["estimate"])])
+    yield Figure("The half-width of its interval", [(rows[0]["high"] - rows[0]["low"]) / 2])
+    yield Figure("On two workers, s", [result.info["timings"]["seconds"]])

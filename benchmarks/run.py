@@ -16,7 +16,7 @@ from lanes import lanes
 from one_core import features, lengths, peers, real_line
 from overhead import python_overhead
 from quantiles import quantile_memory, quantiles
-from real_lines import block_line, event_engine
+from real_lines import block_line, block_sensitivity, event_engine
 from scaling import ageing, driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
@@ -28,6 +28,7 @@ MEASUREMENTS = (
     python_overhead,
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
+    block_sensitivity,
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,

@@ -1,5 +1,6 @@
 """Sensitivity jobs whose true effects are known, from a Markov chain or from a formula."""
 
+import functools
 import math
 
 from tests.reference.chain import steady_state
@@ -22,6 +23,7 @@ def effects(result, metric=None):
     return {row["factor"]: row for row in rows if row["metric"] == metric}
 
 
+@functools.cache
 def chain_effects(failing, metric="throughput"):
     """Return the true effect of each factor of `THREE`, or of `FAILING`."""
     line = {"rates": THREE["rate"], "machines": [1, 1, 1], "buffers": THREE["buffer"]}

@@ -113,7 +113,10 @@ def test_vary_and_options_give_the_factors(by_differences):
     top = {"vary": vary, "option": [option]}
     result = run(job_of(THREE, top=top, **QUICK, confidence=0.9999))
     exact, found = chain_effects(failing=False), effects(result)
-    exact |= {"twin": exact["station.2.machines"], "station.2.rate": -exact["station.2.service"]}
+    exact = exact | {
+        "twin": exact["station.2.machines"],
+        "station.2.rate": -exact["station.2.service"],
+    }
     assert [*found] == ["station.2.rate", "twin", "station.1.buffer", "station.2.buffer"]
     assert all(row["low"] < exact[name] < row["high"] for name, row in found.items())
     assert [row["cost"] for row in found.values()] == [None, 90, 7, 7]
@@ -161,9 +164,10 @@ def test_a_step_that_spans_a_near_tie_is_not_trusted(monkeypatch):
 def test_a_screen_keeps_the_slow_stations_and_leaves_the_rest_blank(by_differences):
     slow = {4: 1.6, 17: 1.6, 26: 1.6}
     times = [f"gamma(mean={slow.get(j, 1)}, cv=0.5)" for j in range(1, 31)]
-    job = job_of({"service": times, "buffer": 0}, top={"vary": {"service": {"max": 9}}}, **QUICK)
+    job = job_of({"service": times, "buffer": 0}, top={"vary": {"service": {"max": 9}}})
+    job = with_study(job, jobs=200, warmup=100, replications=4)
     whole = effects(run(job))
-    result = run(job | {"study": job["study"] | {"screen": True}})
+    result = run(with_study(job, screen=True))
     kept = {name: row for name, row in effects(result).items() if row["n"]}
     assert {*[*kept][:3]} == {f"station.{j}.service" for j in slow}
     assert all(row == whole[name] for name, row in kept.items())  # The screen's draws are its own.
