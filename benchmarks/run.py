@@ -24,11 +24,11 @@ from waiting import buffer_job, estimates, pilots
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
-    *(real_line, peers, features, lengths, event_engine, block_line, lanes, simpy_pool, event_kits),
+    *(real_line, peers, features, lengths, event_engine, block_line, block_sensitivity),
+    *(lanes, simpy_pool, event_kits),
     python_overhead,
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
-    block_sensitivity,
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,
