@@ -20,7 +20,7 @@ from real_lines import block_line, block_sensitivity, event_engine
 from scaling import ageing, driver, hand_off, not_coupling, projecting, two_workers
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
-from waiting import buffer_job, estimates, pilots
+from waiting import bottlenecks, buffer_job, estimates, pilots
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
@@ -32,7 +32,7 @@ MEASUREMENTS = (
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,
-    *(pilots, buffer_job, estimates),
+    *(pilots, bottlenecks, buffer_job, estimates),
     *(starting, memory, interrupting),
 )
 

@@ -36,13 +36,13 @@ IMPORTS = "import numba, numpy, pyarrow.parquet, scipy.special"
 
 
 class PilotClock(Watcher):
-    """Adds up the time of the tasks that find a warm-up."""
+    """Adds up the time of the tasks whose stage has one of some words."""
 
-    def __init__(self) -> None:
-        self.seconds = 0.0
+    def __init__(self, words: Sequence[str]) -> None:
+        self.seconds, self._words = 0.0, words
 
     def end(self, ask: Ask, outcomes: Sequence[Outcome]) -> None:
-        if "warm-up" in ask.stage:
+        if any(word in ask.stage for word in self._words):
             self.seconds += sum(outcome.seconds for outcome in outcomes)
 
 
@@ -56,9 +56,24 @@ def pilots() -> Iterator[Figure]:
         yield Figure(f"{name}, the pilots' share", ratios(own, whole))
 
 
-def pilots_and_whole(job: Any) -> tuple[float, float]:
+def bottlenecks() -> Iterator[Figure]:
+    """The share of a job's time that goes on its bottleneck, and on pricing its buffers."""
+    many = tomllib.loads(BUFFER_SWEEP)
+    many["sweep"] = {"buffer": [1, 2, 3, 4], "machines": [1, 2]}
+    many["sweep"]["service"] = [f"gamma(mean={1 + i / 1000}, cv=0.5)" for i in range(250)]
+    names = "transfer-line", "machining-line", "add-buffers", "gearbox-line", "job-shop"
+    for name, job in (
+        {name: JOBS / f"{name}.toml" for name in names} | {"2,000 lines": many}
+    ).items():
+        times = [pilots_and_whole(job, ("bottleneck", "Pricing")) for _ in range(1 + ROUNDS)]
+        own, whole = zip(*times[1:], strict=True)
+        yield Figure(f"{name}, s", list(whole))
+        yield Figure(f"{name}, the bottleneck's share", ratios(own, whole))
+
+
+def pilots_and_whole(job: Any, stages: Sequence[str] = ("warm-up",)) -> tuple[float, float]:
     """Return the seconds of a job's pilots, and of all its run."""
-    clock, began = PilotClock(), time.perf_counter()
+    clock, began = PilotClock(stages), time.perf_counter()
     with running(read_job(job), None, NewPools(1, None), clock):
         return clock.seconds, time.perf_counter() - began
 

@@ -7,6 +7,10 @@ import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
+from parsim.models.line.any_line import AnyLine
+from parsim.models.plant.model import PlantModel
+from parsim.studies.model import Model
+
 pytest.register_assert_rewrite("tests.support")
 
 # A test that moves the home directory would otherwise compile every kernel again.
@@ -59,3 +63,11 @@ def all_cores(monkeypatch):
 @pytest.fixture(autouse=True)
 def _in_a_scratch_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _no_bottlenecks_for_many_seeds(request, monkeypatch):
+    """A test that runs one job with many `seeds` is about its estimates alone."""
+    if "seeds" in request.fixturenames:
+        monkeypatch.setattr(PlantModel, "explain", Model.explain)
+        monkeypatch.setattr(AnyLine, "explain", Model.explain)

@@ -50,7 +50,7 @@ _COLUMNS = {
         "down": _REAL,
         "queue": _REAL,
         "bottleneck": pa.bool_(),
-        **dict.fromkeys(("setup", "maintenance", "closed", "waiting"), _REAL),
+        **dict.fromkeys(("setup", "maintenance", "closed", "waiting", "critical"), _REAL),
     },
     "tools": {
         "scenario": _TEXT,
@@ -62,6 +62,7 @@ _COLUMNS = {
         **dict.fromkeys(("setups", "breakdowns", "services"), _REAL),
         "bottleneck": pa.bool_(),
         "blocked": _REAL,
+        "critical": _REAL,
     },
     "releases": {
         **dict.fromkeys(("scenario", "release", "product"), _TEXT),
@@ -75,6 +76,7 @@ _COLUMNS = {
         "busy": _REAL,
         "on_shift": _REAL,
         "bottleneck": pa.bool_(),
+        "critical": _REAL,
     },
     "queue_limits": {
         **dict.fromkeys(("scenario", "product", "step", "until"), _TEXT),

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from parsim.core.work import Task
+from parsim.core.work import Procedure, Task
 from parsim.space.design import Design
 from parsim.space.designs import Designs
 from parsim.space.scenarios import Scenarios
@@ -26,6 +26,7 @@ from parsim.studies.pictures import Pictures, PilotTerms
 
 if TYPE_CHECKING:
     from parsim.studies.job import JobSpec
+    from parsim.studies.outputs import Output
     from parsim.studies.replicate.replicator import Replicator
     from parsim.studies.replicate.spec import ReplicateSpec
 
@@ -122,6 +123,13 @@ class Model(ABC):
     def replication_cost(self, study: "ReplicateSpec") -> Cost | None:
         """Return about what a study's first replications take, if that is known before they run."""
         return None
+
+    def explain(self, job: "JobSpec[Any, Any]", output: "Output", featured: int) -> Procedure[None]:
+        """Add to a study's last output what takes runs of its own, such as a plant's bottleneck.
+
+        `featured` is the scenario that gets a closer look. Its rows are found by its name.
+        """
+        yield from ()
 
     def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
         """Return the figures that went into a scenario, for the user to check."""

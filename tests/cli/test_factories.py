@@ -72,7 +72,7 @@ def test_check_gives_the_static_analysis():
         "cut 1 1.667 100.0% 60.0% 60.0%",
         "oven 1 4 100.0% 25.0% 25.0%",
         "hands 2 3.333 100.0% 30.0% 30.0%",
-        'The bottleneck is the group "cut": a capacity of 1.667 lots per unit of time. '
+        'The least capacity is that of the group "cut": 1.667 lots per unit of time. '
         "Releases are 1, a load of 60.0%.",
         "Estimated cost:",
     )
@@ -100,7 +100,8 @@ def test_run_gives_the_whole_then_the_products_then_the_tools():
     lines = printed("run", write_job(JOB), "--out", "out")
     assert starts(
         lines,
-        *("A lot's mean lead time is", 'The bottleneck is the group "cut": a capacity of 1.667'),
+        *("A lot's mean lead time is", 'The bottleneck is the group "cut".', "If it were 1%"),
+        'The least capacity is that of the group "cut": 1.667',
         *("throughput ", "work in process (wip) ", "lead time (cycle_time) ", "share on time"),
         *("product throughput work in process (wip) lead time", "A 0.", "B [hot] 0."),
         "release priority",

@@ -30,23 +30,27 @@ def random_line(rng):
     }
 
 
-@pytest.mark.parametrize("lines", [12, pytest.param(300, marks=pytest.mark.slow)])
-def test_the_rule_of_thumb_gets_most_of_the_gain_of_two_more_places(lines):
-    """A gap taken at random gets 40% of it. False alarm: about 1 seed in 1,000."""
-    rng, shares = np.random.default_rng(2), []
-    length = {"jobs": 10_000, "warmup": 500, "replications": 16}
+@pytest.mark.parametrize("lines", [4, pytest.param(100, marks=pytest.mark.slow)])
+def test_the_gap_that_is_named_gains_most_and_about_as_much_as_is_said(lines):
+    """A gap taken at random gets 40% of the best gain. False alarm: about 1 seed in 1,000."""
+    rng, shares, ratios = np.random.default_rng(2), [], []
+    length = {"jobs": 50_000, "warmup": 500, "replications": 16}
     for line in (random_line(rng) for _ in range(lines)):
-        report = run(job(line, "replicate", **length))._repr_html_()
-        if named := re.search(r"helps most between station (\d)", report):
-            gaps = len(line["buffer"])
-            more = (line["buffer"] + 2 * np.eye(gaps + 1, gaps, -1, dtype=int)).tolist()
-            result = run(job(line, "replicate", {"sweep": {"buffer": more}}, **length))
-            rows = result.table("differences").to_pylist()
-            gains = [row["estimate"] for row in rows if row["metric"] == "throughput"]
-            shares.append(gains[int(named[1]) - 1] / max(gains))
-    print(f"{len(shares)} named, {shares.count(1)} the best; {np.mean(shares):.1%} of the gain")
-    assert len(shares) > lines / 2
-    assert np.mean(shares) > 0.62
+        report = run(job(line, "replicate", jobs=1000))._repr_html_()
+        gap, said = re.search(r"helps most between station (\d).*?about (\S+)%", report).groups()
+        gaps = len(line["buffer"])
+        more = (line["buffer"] + np.eye(gaps + 1, gaps, -1, dtype=int)).tolist()
+        result = run(job(line, "replicate", {"sweep": {"buffer": more}}, **length) | {"seed": 2})
+        rows = result.table("differences").to_pylist()
+        gains = [row["estimate"] for row in rows if row["metric"] == "throughput"]
+        shares.append(gains[int(gap) - 1] / max(gains))
+        ratios.append(
+            float(said) / 100 * result.summary["estimate"][0].as_py() / gains[int(gap) - 1]
+        )
+    print(f"{shares.count(1)} the best; {np.mean(shares):.1%} of the gain")
+    print("What is said, over what is gained:", np.quantile(ratios, [0.05, 0.5, 0.95]))
+    assert np.mean(shares) > 0.9
+    assert np.median(ratios) == pytest.approx(1, abs=0.15)
 
 
 def adding(buffer, **study):

@@ -20,6 +20,7 @@ from parsim.studies.select.capability import OwnObserver
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
+    from parsim.models.plant.bottleneck import Pilots
     from parsim.studies.curve.loader import Loader
     from parsim.studies.curve.spec import CurveSpec
     from parsim.studies.job import JobSpec
@@ -79,6 +80,11 @@ class EventModel(PlantModel, Loadable, OwnObserver):
 
         plant = self.scenarios.plant(terms.scenario)
         return Task(of_replications, (plant, terms)) if terms.warmup else None
+
+    def bottleneck_pilots(self, scenario: int) -> "Pilots | None":
+        from parsim.models.event_engine.bottleneck import pilots
+
+        return pilots(self.scenarios.plant(scenario))
 
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.event_engine.observer import EventObserver

@@ -11,7 +11,7 @@ from parsim.kernels.arrays import Reals
 from parsim.kernels.random.distributions import constant
 from parsim.kernels.random.draws import in_ticks
 from parsim.models.event_engine.build.memory import Memory
-from parsim.models.event_engine.kernels import loop, standstill, statistics
+from parsim.models.event_engine.kernels import critical, loop, standstill, statistics
 from parsim.models.event_engine.kernels.layout import NEVER
 from parsim.models.event_engine.ticks import LATEST, tick_of
 from parsim.models.event_engine.totals import DEPARTURE, Standstill, Totals
@@ -75,6 +75,24 @@ class Simulation:
                 patience = _PATIENCE + _EVENTS_PER_STEP * world["lots_made"] * self._longest_route
                 stuck = world["events"] - world["finished_event"] > patience
                 done = stuck or self.standstill().deadlocked
+
+    def critical_path(self, lots: int, instants: int) -> tuple[Reals, int]:
+        """Run until so many more `lots` have left, or for so many instants.
+
+        Return the ticks at each of the places of `critical`, on the path that led to the last
+        lot, and how many lots left.
+        """
+        memory, world = self._memory, self._memory.world
+        log = np.empty((instants, critical.LOGGED_FIELDS), np.int64)
+        tools = np.zeros((world["tool_count"], critical.FIELDS), np.int64)
+        trips = np.zeros((memory.trip_slots, critical.FIELDS), np.int64)
+        counts, before = np.zeros(critical.COUNTS, np.int64), int(world["finished"])
+        counts[critical.CLOCK] = 1
+        while not critical.record(memory.address, before + lots, log, tools, trips, counts):
+            pass
+        ticks = np.zeros(2 * world["group_count"] + world["crew_count"] + 1)
+        critical.follow(log, counts[critical.LAST], ticks)
+        return ticks, int(world["finished"]) - before
 
     def sums(self) -> list[Reals]:
         """Return the sources', groups', crews' and limits' `totals`, as rows with no names."""

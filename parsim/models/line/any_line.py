@@ -3,7 +3,9 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from parsim.core.work import Ask, Procedure, Task
 from parsim.errors import Fault
 from parsim.models.line import as_read, engines
 from parsim.models.line.factors import line_factors
@@ -14,6 +16,11 @@ from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.select.capability import Improvable
 from parsim.studies.sensitivity.capability import Factor
+
+if TYPE_CHECKING:
+    from parsim.models.plant.bottleneck import Pilots
+    from parsim.studies.job import JobSpec
+    from parsim.studies.outputs import Output
 
 _AT_A_STATION = re.compile(r"station\..+\.buffer")
 
@@ -37,6 +44,31 @@ class AnyLine(PlantModel, Improvable):
 
     def factors(self) -> list[Factor]:
         return line_factors(self.scenarios)
+
+    def bottleneck_pilots(self, scenario: int) -> "Pilots | None":
+        """The recursion measures any line that it can run, whichever engine runs the study."""
+        if (line := self.scenarios[scenario].line).extras:
+            from parsim.models.event_engine import bottleneck as on_events
+
+            return on_events.pilots(self.scenarios.plant(scenario))
+        from parsim.models.line import bottleneck
+
+        return bottleneck.pilots(line) if line.blocks else None
+
+    def explain(self, job: "JobSpec[Any, Any]", output: "Output", featured: int) -> Procedure[None]:
+        """Find the bottlenecks. For one plain line that sets its own pace, price its places too."""
+        yield from super().explain(job, output, featured)
+        line = self.scenarios[0].line
+        if len(self.scenarios) > 1 or line.extras or line.arrivals or not line.blocks:
+            return
+        if "unmeasured" not in output.pictures:
+            from parsim.models.line.bottleneck import best_gap, pilots
+            from parsim.models.plant.bottleneck import seconds_for
+
+            own = pilots(line)
+            task = Task(best_gap, (own, job.seed, seconds_for(job, own)))
+            (outcome,) = yield Ask([task], "Pricing the buffers")
+            output.pictures["best_gap"] = outcome.value
 
     @property
     def varies_only_buffers(self) -> bool:

@@ -199,10 +199,15 @@ class LineSpec:
         return [j for j, pace in self.conveyor_paces.items() if equal(pace, self.pace)]
 
     @functools.cached_property
-    def bottlenecks(self) -> tuple[int, ...]:
+    def slowest(self) -> tuple[int, ...]:
         """The stations of least capacity, which are busy or down for most of the time."""
         slowest = max(self.paces)
         return tuple(j for j, pace in enumerate(self.paces) if equal(pace, slowest))
+
+    @property
+    def blocks(self) -> bool:
+        """Whether any buffer can be full."""
+        return any(buffer < math.inf for buffer in self.buffers)
 
     @functools.cached_property
     def pace(self) -> float:

@@ -14,6 +14,7 @@ from parsim.models.line.recursion.tallies import (
 )
 from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.spec import LineSpec
+from parsim.models.plant.bottleneck import by_capacity
 
 
 def station_shares(
@@ -33,9 +34,12 @@ def station_shares(
 
 
 def station_rows(scenario: Scenario, shares: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Return a scenario's rows."""
-    names, slowest = scenario.line.names, set(scenario.line.bottlenecks)
-    return [
-        {"scenario": scenario.name, "station": names[j], **own, "bottleneck": j in slowest}
-        for j, own in enumerate(shares)
+    """Return a scenario's rows. If it has any blocking, its bottleneck is yet to be measured."""
+    line = scenario.line
+    rows = [
+        {"scenario": scenario.name, "station": line.names[j], **own} for j, own in enumerate(shares)
     ]
+    if not line.blocks:
+        for row, cells in zip(rows, by_capacity(line.slowest, len(rows)), strict=True):
+            row |= cells
+    return rows

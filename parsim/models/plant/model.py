@@ -1,10 +1,20 @@
 """What studies know of any plant, whether it is a line or a factory."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from parsim.core.work import Procedure
 from parsim.models.plant.capacity import loading
 from parsim.studies.sensitivity.capability import Factored
+
+if TYPE_CHECKING:
+    from parsim.models.plant.bottleneck import Pilots
+    from parsim.studies.job import JobSpec
+    from parsim.studies.outputs import Output
+
+MOST_COMPARED = 10
+"""The bottleneck is measured in so many scenarios, and in the featured one."""
 
 
 class PlantModel(Factored):
@@ -25,3 +35,18 @@ class PlantModel(Factored):
         if plant.pulled or loading(plant).overloaded:
             return "throughput"
         return "customer_time" if plant.keeps_out else "cycle_time"
+
+    @abstractmethod
+    def bottleneck_pilots(self, scenario: int) -> "Pilots | None":
+        """Return the runs that find a scenario's bottleneck, unless its least capacity is that."""
+
+    def explain(self, job: "JobSpec[Any, Any]", output: "Output", featured: int) -> Procedure[None]:
+        from parsim.models.plant import bottleneck
+
+        if (table := output.tables.get("stations", output.tables.get("tools"))) is None:
+            return
+        first = range(min(MOST_COMPARED, len(self.scenarios)))
+        names = table["scenario"]
+        shown = [i for i in (featured, *first) if names.index(self.scenarios.name(i)).as_py() >= 0]
+        wanted = {i: own for i in dict.fromkeys(shown) if (own := self.bottleneck_pilots(i))}
+        yield from bottleneck.find(job, output, wanted)

@@ -17,7 +17,11 @@ from parsim.studies.pictures import distribution
 def run(job: PathJob, workers: int, stored: object) -> Procedure[Output]:
     """Study each scenario by itself."""
     memory = job.model.path_memory(job.study)
-    return each_scenario(lambda i: _measured(job, i, workers), job.scenarios, memory, workers)
+    output = yield from each_scenario(
+        lambda i: _measured(job, i, workers), job.scenarios, memory, workers
+    )
+    yield from job.model.explain(job, output, 0)
+    return output
 
 
 def _measured(job: PathJob, scenario: int, workers: int) -> Procedure[Output]:

@@ -25,7 +25,9 @@ from parsim.studies.replicate.store import Part
 
 def run(job: QuantilesJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the `replicate` study's procedure, and keep what the estimators need."""
-    return _Estimating(job, workers, list(stored)).procedure()
+    output = yield from _Estimating(job, workers, list(stored)).procedure()
+    yield from job.model.explain(job, output, job.study.baseline)
+    return output
 
 
 def load_kernels(own: Task | None) -> None:

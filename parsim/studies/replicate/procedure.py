@@ -32,7 +32,9 @@ _TIMED_FROM = 512
 
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    return Replications(job, workers, stored).procedure()
+    output = yield from Replications(job, workers, stored).procedure()
+    yield from job.model.explain(job, output, job.study.baseline)
+    return output
 
 
 def task_size(replicator: Replicator, total: int, workers: int, share: int) -> int:

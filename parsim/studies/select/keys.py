@@ -59,7 +59,7 @@ class SelectStudy:
         takes.unchecked(shapes.AMOUNT, "a positive number, a time, a rate or a percentage"),
         'The least difference that matters, in the metric\'s unit, as in `0.1`, `"5 min"` or '
         '`"2/h"`. Half of it costs up to four times as much. Where the scenarios change only a '
-        "line's buffers, `\"0.2%\"` is that share of its bottleneck's capacity.",
+        "line's buffers, `\"0.2%\"` is that share of its slowest station's capacity.",
         otherwise="required, but for a `budget`",
         changes="effort",
         aliases="indifference indifference_zone iz epsilon",

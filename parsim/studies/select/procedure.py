@@ -54,6 +54,7 @@ def _selected(job: SelectJob, workers: int) -> Procedure[Output]:
     plain = study.fresh(int(standings.counts[choice.winner]))
     own = job.with_study(plain)
     answer = yield from winner.estimated(own, choice.winner, workers)
+    yield from model.explain(job, answer, choice.winner)
     fresh = spent = answer.execution["replications"]
     if study.metric in answer.tables["replications"].column_names:
         values = answer.tables["replications"][study.metric].drop_null().to_numpy()

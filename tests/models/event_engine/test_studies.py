@@ -62,7 +62,7 @@ def test_a_study_resumes_and_has_the_tables_of_a_plain_line(kind, monkeypatch):
     if kind != "curve":
         for row in real.table("stations").to_pylist():
             shares = {key: row[key] for key in row.keys() - {"scenario", "station", "queue"}}
-            del shares["bottleneck"]
+            del shares["bottleneck"], shares["critical"]
             assert sum(shares.values()) == pytest.approx(1)
             assert min(shares[key] for key in ("setup", "closed", "down", "busy")) > 0
 

@@ -62,7 +62,8 @@ class Memory:
         lots = spec.MOST_LOTS + sum(store.pallets for store in plant.stores)
         w.tool_timers, w.alarm_timers = self._calendar(w.tool_count), self._calendar(w.alarm_count)
         w.trip_timers = self._calendar(lots)
-        w.trips, w.trip_timers.leaves = self._reserve(Trip, w.trip_timers.leaves), 1
+        self.trip_slots = w.trip_timers.leaves
+        w.trips, w.trip_timers.leaves = self._reserve(Trip, self.trip_slots), 1
         w.lots, w.memo_count = self._reserve(Lot, lots), routes.memo_count
         w.memos = self._reserve(Cell, lots * w.memo_count)
         w.departures = self._reserve(Departure, DEPARTURES + 2 * spec.MOST_LOTS)

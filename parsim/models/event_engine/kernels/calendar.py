@@ -36,6 +36,15 @@ def is_due(w: World, calendar: Calendar) -> bool:
 
 
 @helper
+def time_of(w: World, calendar: Calendar, slot: int) -> int:
+    """Return the time of a slot's timer, or `NEVER`."""
+    ticks = calendar.keys[calendar.leaves + slot].value >> SLOT_BITS
+    if ticks < _FAR:
+        return w.epoch + ticks
+    return calendar.far[slot].value if ticks == _FAR else NEVER
+
+
+@helper
 def winner(calendar: Calendar) -> int:
     """Return the slot of the next timer."""
     return calendar.keys[1].value & _SLOT_MASK

@@ -1,22 +1,32 @@
 """The tables of a plant's parts, from its sums."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from parsim.models.event_engine.replications.windows import EVENTS, SHARES, Sums
-from parsim.models.plant.capacity import Loading
+from parsim.models.plant.bottleneck import by_capacity
+from parsim.models.plant.capacity import Loading, least_capacity_decides
 from parsim.models.plant.spec import PlantSpec
 
 Row = dict[str, Any]
 
 
 def rows(plant: PlantSpec, found: Loading, sums: Sums, tick: float) -> dict[str, list[Row]]:
-    """Return one scenario's rows of each table, without its name."""
+    """Return one scenario's rows of each table, without its name.
+
+    A bottleneck that has to be measured is left out.
+    """
     (ticks,) = sums["run"]["elapsed"]
-    tools = list(_tools(plant, found, sums["groups"], ticks, tick))
-    crews = list(_crews(plant, found, sums["crews"], ticks))
+    tools = list(_tools(plant, sums["groups"], ticks, tick))
+    crews = list(_crews(plant, sums["crews"], ticks))
+    if least_capacity_decides(plant, found):
+        limiting = set(found.limiting) if found.capacity < math.inf else ()
+        slowest = [place for place, usage in enumerate(found.usages) if usage in limiting]
+        for row, cells in zip(tools + crews, by_capacity(slowest, len(found.usages)), strict=True):
+            row |= cells
     if plant.kind == "line":
-        return {"stations": list(_stations(plant, found, tools)), "crews": crews}
+        return {"stations": list(_stations(plant, tools)), "crews": crews}
     return {
         "tools": tools,
         "releases": list(_releases(plant, sums["sources"], ticks, tick)),
@@ -25,24 +35,15 @@ def rows(plant: PlantSpec, found: Loading, sums: Sums, tick: float) -> dict[str,
     }
 
 
-def _stations(plant: PlantSpec, found: Loading, tools: list[Row]) -> Iterator[Row]:
+def _stations(plant: PlantSpec, tools: list[Row]) -> Iterator[Row]:
     """A line's groups are its stations, and then any rigs for rework."""
     count = 1 + max(step.group for product in plant.products for step in product.route)
-    slowest = found._replace(usages=found.usages[:count]).limiting
-    for usage, tool in zip(found.usages[:count], tools, strict=False):
-        shares = {share: tool[share] for share in SHARES} | {"starved": tool["idle"]}
-        yield {
-            "station": usage.name,
-            **shares,
-            "queue": tool["queue"],
-            "bottleneck": usage in slowest,
-        }
+    for tool in tools[:count]:
+        kept = {name: tool.get(name) for name in (*SHARES, "queue", "bottleneck", "critical")}
+        yield {"station": tool["tool"], "starved": tool["idle"], **kept}
 
 
-def _tools(
-    plant: PlantSpec, found: Loading, sums: dict[str, list[int]], ticks: int, tick: float
-) -> Iterator[Row]:
-    limiting = set(found.limiting)
+def _tools(plant: PlantSpec, sums: dict[str, list[int]], ticks: int, tick: float) -> Iterator[Row]:
     for g, group in enumerate(plant.groups):
         times, whole = {share: sums[share][g] for share in SHARES}, group.machines * ticks
         times["idle"] = max(0, whole - sum(times.values()))
@@ -55,7 +56,6 @@ def _tools(
             "throughput": _ratio(sums["lots"][g], ticks * tick),
             "batch": _ratio(sums["lots"][g], sums["batches"][g]),
             **{event: _ratio(sums[event][g], ticks * tick) for event in EVENTS},
-            "bottleneck": found.usages[g] in limiting,
         }
 
 
@@ -74,17 +74,13 @@ def _releases(
         }
 
 
-def _crews(
-    plant: PlantSpec, found: Loading, sums: dict[str, list[int]], ticks: int
-) -> Iterator[Row]:
-    limiting = set(found.limiting)
+def _crews(plant: PlantSpec, sums: dict[str, list[int]], ticks: int) -> Iterator[Row]:
     for c, crew in enumerate(plant.crews):
         yield {
             "crew": crew.name,
             "operators": crew.operators,
             "busy": _ratio(sums["busy"][c], crew.operators * ticks),
             "on_shift": _ratio(sums["on_shift"][c], crew.operators * ticks),
-            "bottleneck": found.usages[len(plant.groups) + c] in limiting,
         }
 
 

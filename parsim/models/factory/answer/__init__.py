@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from parsim.core.words import count, some_of
 from parsim.models.event_engine.overload import overloads
 from parsim.models.factory.answer import static, tables
+from parsim.models.plant import limit
 from parsim.models.plant.answer import PlantAnswer
 from parsim.report.document import Block, Illustrations
 from parsim.studies.answer.model import Leading
@@ -71,12 +72,14 @@ class FactoryAnswer(PlantAnswer):
         return super().leading(metrics)
 
     def diagnosis(self, view: View) -> list[str]:
-        if "limit" in view.pictures:
-            return static.limit_sentences(view.pictures["limit"], self, view.of(end=","))
-        tools, crews = view.featured_rows("tools"), view.featured_rows("crews")
-        names = [row["tool"] for row in tools if row["bottleneck"]]
-        names += [f"the crew {row['crew']}" for row in crews if row["bottleneck"]]
-        return [f"The bottleneck{view.of(end=',')} is {some_of(names)}."] if names else []
+        rows, where = view.featured_rows("tools") + view.featured_rows("crews"), view.of(end=",")
+        if "limit" not in view.pictures:  # The first release flagged those of least capacity.
+            names = [_name(row) for row in rows if row["bottleneck"] and "critical" not in row]
+            return [f"The least capacity{where} is that of {some_of(names)}."] if names else []
+        found = view.pictures["limit"]
+        if found and not found["decides"] and limit.is_measured(rows):
+            return limit.measured(view, rows, _name, self.fed) + static.limit_sentences(found, self)
+        return static.limit_sentences(found, self, where) + limit.unmeasured(view)
 
     def figures(self, view: View) -> list[Block]:
         return tables.of_run(view) if view.has("tools") else []
@@ -85,3 +88,7 @@ class FactoryAnswer(PlantAnswer):
         from parsim.models.factory.answer import charts
 
         return {"tools": charts.tools(view)}
+
+
+def _name(row: Row) -> str:
+    return f'the group "{row["tool"]}"' if "tool" in row else f'the crew "{row["crew"]}"'

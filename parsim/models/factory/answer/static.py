@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from parsim.core.words import count
-from parsim.models.plant.capacity import Loading, loading
+from parsim.models.plant.capacity import Loading, least_capacity_decides, loading
 from parsim.models.plant.capacity.demand import demand, sampled_time
 from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.tables import BUSIEST
@@ -45,6 +45,7 @@ def limit(factory: PlantSpec) -> dict[str, Any]:
         "capacity": found.capacity,
         "rate": 0.0 if factory.pulled else found.rate,
         "coupled": factory.coupled,
+        "decides": least_capacity_decides(factory, found),
         "lasting": found.lasting,
         "upper_bound": found.changes,
     }
@@ -64,6 +65,8 @@ def limit_sentences(found: dict[str, Any], words: ModelAnswer, where: str = "") 
         words.amount(capacity, "capacity"),
     )
     text = f"The bottleneck{where} is {who}: a capacity of {bound}{amount}."
+    if not found["decides"]:
+        text = f"The least capacity{where} is that of {who}: {bound}{amount}."
     if rate:
         released, mean = rate * words.scale("capacity"), "" if found["lasting"] else " on average"
         text += f" Releases are {released:.4g}{mean}, a load of {rate / capacity:.1%}."

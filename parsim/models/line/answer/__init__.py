@@ -6,23 +6,23 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from parsim.core.figures import figure
-from parsim.core.words import count, some_of
+from parsim.core.words import count
 from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
-from parsim.models.line.answer import buffers
+from parsim.models.line.answer import bottleneck, buffers
 from parsim.models.line.answer.limits import slowest_conveyor, tightest
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.answer import PlantAnswer
-from parsim.models.plant.capacity import loading
+from parsim.models.plant.capacity import least_capacity_decides, loading
+from parsim.models.plant.model import MOST_COMPARED
 from parsim.models.plant.tables import of_crews, of_products
-from parsim.report.document import Block, Illustrations, Rest, Section, Table
+from parsim.report.document import Block, Illustrations, Section, Table
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
 
-_MOST_BOTTLENECKS = 10
 _OCCASIONAL = ("down", "setup", "maintenance", "closed", "waiting")
 """These shares are shown only if some station has them."""
 _SHAPING = {"stations", "table", "rate", "service", "feeds"}
@@ -73,8 +73,8 @@ class LineAnswer(PlantAnswer):
         limit = f"at most {self.amount(1 / pace, 'throughput', 'g')}"
         if conveyor:
             limit += f", the rate of {conveyor[1]}"
-        elif len(line.bottlenecks) == 1:
-            limit += f", the rate of station {line.names[line.bottlenecks[0]]}"
+        elif len(line.slowest) == 1:
+            limit += f", the rate of station {line.names[line.slowest[0]]}"
         if line.arrivals:
             rate, load = self.scale("throughput") / line.arrivals.mean, pace / line.arrivals.mean
             limit += f"; arrivals at a rate of {rate:g}, which is {load:.1%} of that"
@@ -133,13 +133,13 @@ class LineAnswer(PlantAnswer):
         return overloads(job.model.scenarios) if on_events else []
 
     def facts(self, job: JobSpec[Any, Any], featured: int, others: Sequence[int]) -> Pictures:
-        numbers = featured, *others[:_MOST_BOTTLENECKS]
-        limits = {job.scenarios.name(number): _bottleneck(job, number) for number in numbers}
+        numbers = featured, *others[:MOST_COMPARED]
+        limits = {job.scenarios.name(number): _least_capacity(job, number) for number in numbers}
         line, present = _line(job, featured), job.model.present()
         layout = {"feeds": Layout(line).feeds, "buffers": [*map(str, line.buffers)]}
         if present:
             layout["present"] = [*map(str, present.buffers)]
-        facts: Pictures = {"bottlenecks": limits}
+        facts: Pictures = {"least_capacity": limits}
         if not job.model.scenarios.plain:
             facts["layout"] = layout
         given = job.model.scenarios[featured].given
@@ -171,37 +171,22 @@ class LineAnswer(PlantAnswer):
         return texts
 
     def diagnosis(self, view: View) -> list[str]:
-        if len(rows := view.featured_rows("stations")) < 2:
+        if len(view.featured_rows("stations")) < 2:
             return []
-        names = [buffers.station(row["station"]) for row in rows if row["bottleneck"]]
-        _, capacity = view.pictures.get("bottlenecks", {}).get(view.featured, ("", 0))
-        each = f"a capacity of {self.amount(capacity, 'throughput')}" if capacity else ""
-        where = "" if _shares_bottleneck(view) else view.of(end=",")
-        if len(names) == len(rows):
-            text = (
-                f"No one station{where} is the bottleneck: each has {each or 'the same capacity'}"
-            )
-        elif len(names) == 1:
-            text = f"The bottleneck{where} is {names[0]}" + (f", with {each}" if each else "")
-        else:
-            text = f"The bottlenecks{where} are {some_of(names)}"
-            text += f", each with {each}" if each else ""
-        texts = [f"{text}."]
-        if limit := view.pictures.get("other_limit"):
-            rate, what = limit
+        texts = bottleneck.sentences(view, self.fed)
+        if other := view.pictures.get("other_limit"):
+            rate, what = other
             texts.append(f"But {what} allows only about {self.amount(rate, 'throughput')}.")
         if view.count > 1 and (share := _on_shift(view)):
             line = f"the line{view.of(end=',')}"
             texts.append(
                 f"Closed time counts in every figure: {line} is on shift {share:.1%} of the time."
             )
-        plain = "other_limit" not in view.pictures  # The rule of thumb is known only for those.
-        advisable = plain and view.count == 1 and not self.fed and not self.trouble(view)
-        return [*texts, *(buffers.hint(view) if advisable else [])]
+        return texts if self.trouble(view) else texts + buffers.price(view)
 
     def figures(self, view: View) -> list[Block]:
         if view.count > 1 and not view.chosen:
-            return [*of_products(view), self._bottlenecks(view)] if view.has("stations") else []
+            return [*of_products(view), bottleneck.compared(view)] if view.has("stations") else []
         rows, cells = view.rows("stations"), []
         shares = ["busy", "blocked", "starved"]
         shares += [share for share in _OCCASIONAL if any(row.get(share) for row in rows)]
@@ -209,16 +194,6 @@ class LineAnswer(PlantAnswer):
             own = {share: figure(row[share], ".2%") for share in shares}
             cells.append({"station": row["station"], **own, "queue": figure(row["queue"], ".3f")})
         return [*of_products(view), view.table("stations", cells, "station"), of_crews(view)]
-
-    def _bottlenecks(self, view: View) -> Table:
-        limits = {} if _shares_bottleneck(view) else view.pictures.get("bottlenecks", {})
-        heading, scale = self.axis_title("capacity"), self.scale("capacity")
-        rows = [
-            {"scenario": name, "bottleneck": stations, heading: f"{capacity * scale:.4g}"}
-            for name, (stations, capacity) in limits.items()
-        ]
-        rest = Rest(view.count - len(rows), "scenario", "stations")
-        return Table(rows, ("scenario", "bottleneck"), rest=rest)
 
     def illustrations(self, view: View) -> Illustrations:
         from parsim.models.line.answer import charts
@@ -245,15 +220,20 @@ def _line(job: JobSpec[Any, Any], scenario: int) -> LineSpec:
     return line
 
 
-def _bottleneck(job: JobSpec[Any, Any], scenario: int) -> list[Any]:
-    """Return the names of the stations of least capacity, and that capacity."""
+def _least_capacity(job: JobSpec[Any, Any], scenario: int) -> bottleneck.Least:
     line = _line(job, scenario)
     if not line.extras:
-        return [some_of([line.names[j] for j in line.bottlenecks]), 1 / max(line.paces)]
-    found = loading(job.model.scenarios.plant(scenario))
-    found = found._replace(usages=found.usages[: len(line.stations)])
-    names = some_of([usage.name for usage in found.limiting])
-    return [names, found.capacity if found.capacity < math.inf else 0]
+        slowest = [*line.slowest]
+        return {"stations": slowest, "capacity": 1 / max(line.paces), "decides": not line.blocks}
+    plant = job.model.scenarios.plant(scenario)
+    whole = loading(plant)
+    found = whole._replace(usages=whole.usages[: len(line.stations)])
+    limiting = set(found.limiting)
+    return {
+        "stations": [j for j, usage in enumerate(found.usages) if usage in limiting],
+        "capacity": found.capacity if found.capacity < math.inf else 0,
+        "decides": least_capacity_decides(plant, whole),
+    }
 
 
 def _on_shift(view: View) -> float | None:
@@ -275,10 +255,3 @@ def _as_read(found: Pictures, title: str = "") -> list[Block]:
     head, *rows = found["rows"]
     table = Table([dict(zip(head, row, strict=True)) for row in rows], ["station"], title)
     return [table, *found.get("sentences", ())]
-
-
-def _shares_bottleneck(view: View) -> bool:
-    """Tell whether all the scenarios are known to have one bottleneck, of one capacity."""
-    first, *others = view.pictures.get("bottlenecks", {}).values() or [None]
-    all_alike = len(others) + 1 == view.count and all(other == first for other in others)
-    return all_alike or view.varied.keys() == {"buffer"}

@@ -10,9 +10,7 @@ from parsim.studies.answer.view import Row, View
 
 T = TypeVar("T")
 
-_NOTICEABLE = 0.01
-_LONGEST_TRIED = 8
-"""The rule of thumb has been measured on lines of up to so many stations."""
+_NOTICEABLE = 1e-4
 _MOST_CHANGES = 12
 _METRICS = ("throughput", "cycle_time", "wip")
 
@@ -133,20 +131,23 @@ def _span(view: View, difference: Row) -> str:
     return f"{noun} from {old:{form}} to {new:{form}} {unit}"
 
 
-def hint(view: View) -> list[str]:
-    """Name the gap at which blocking before it and starving after it coincide most."""
-    rows = [row for row in view.featured_rows("stations") if row["blocked"] is not None]
-    if len(rows) < 3:
+def price(view: View) -> list[str]:
+    """Say where one more place helps most, and by how much, if that was measured."""
+    if not (found := view.pictures.get("best_gap")):
         return []
-    a, b = max(gaps_of(view, rows), key=lambda pair: pair[0]["blocked"] * pair[1]["starved"])
-    if min(a["blocked"], b["starved"]) < _NOTICEABLE:
-        return []
-    helps = "probably helps" if len(rows) <= _LONGEST_TRIED else "may help"
-    return [
-        f"More buffer {helps} most between {station(a['station'])}, which is blocked "
-        f"{a['blocked']:.0%} of the time, and {station(b['station'])}, which is starved "
-        f"{b['starved']:.0%}. That is a rule of thumb: a select study tests it."
-    ]
+    if found["gain"] < _NOTICEABLE:
+        return [f"One more buffer place would add under {_NOTICEABLE:.2%}, wherever it went."]
+    names = [station(row["station"]) for row in view.featured_rows("stations")]
+    gap, gain = found["gap"], float(format(100 * found["gain"], ".2g"))
+    between = f"between {names[gap]} and {names[gap + 1]}"
+    if len(names) == 2:
+        return [f"One more buffer place would add about {gain:g}% to throughput."]
+    text = (
+        f"One more buffer place helps most {between}, where it adds about {gain:g}% to throughput."
+    )
+    if rivals := " or ".join(names[rival] for rival in sorted(found["rivals"])):
+        text += f" One after {rivals} may do as well."
+    return [text]
 
 
 def station(name: str) -> str:

@@ -1,6 +1,7 @@
 """The charts of a line."""
 
 from parsim.models.line.answer import buffers
+from parsim.models.plant import limit
 from parsim.report import rows
 from parsim.report.axis import Axis
 from parsim.report.chart import BLUE, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
@@ -34,13 +35,15 @@ def stations(view: View) -> Chart | None:
                 below = f"\u2192 {fed[j]['station']}: {size}{queue:,.1f} waiting there in all"
         name = f"Station {name}" if name.isdigit() else name
         shares = {kind: row.get(kind) or 0.0 for kind in colours}
-        bars.append(rows.Shares(name, shares, "bottleneck" if j in flagged else "", below))
+        bars.append(
+            rows.Shares(name, shares, limit.label(row, len(flagged)) if flagged else "", below)
+        )
     caption = (
         "Each station's shares of time. A blocked one has nowhere to put its finished part, and a "
         "starved one has no part."
     )
-    if flagged:
-        caption += " The bottleneck has the least capacity."
+    if flagged and limit.is_measured(found):
+        caption += " The bottleneck holds the line back most."
     if len(found) > _STATIONS:
         caption += f" These are stations {start + 1} to {start + _STATIONS} of {len(found):,}."
     return rows.shares(bars, colours, f"The line{view.of()}", caption)

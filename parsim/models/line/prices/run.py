@@ -57,7 +57,7 @@ def _share_ties(line: LineSpec, work: Reals, paces: Reals) -> None:
     """Share the work evenly among the slowest stations, where no delay ever tells them apart."""
     steady = np.flatnonzero(paces <= line.pace * (1 + _AT_CAPACITY))
     if len(steady):
-        stations = ((j, line.stations[j]) for j in line.bottlenecks)
+        stations = ((j, line.stations[j]) for j in line.slowest)
         tied = [j for j, own in stations if not own.service.random and not own.stoppages]
         if tied:
             cells = steady[:, None], tied

@@ -73,7 +73,7 @@ def rhythms_of(line: LineSpec, timed: bool) -> list[Rhythm]:
         variation = 0.0 if _on_a_grid(line.arrivals) else line.arrivals.variance / square(mean)
         return [*rhythms, Rhythm(1, variation, mean)] if timed else rhythms
     together = 1
-    for station in dict.fromkeys(line.stations[j] for j in line.bottlenecks):
+    for station in dict.fromkeys(line.stations[j] for j in line.slowest):
         times = [station.service]
         variance, mean = station.service.variance, station.service.mean
         if station.failures:

@@ -99,6 +99,11 @@ def loading(plant: PlantSpec) -> Loading:
     return Loading(rate, lasting, tuple(usages), any(own.changes for own in works), tuple(over))
 
 
+def least_capacity_decides(plant: PlantSpec, found: Loading) -> bool:
+    """Whether the bottleneck is simply what has the least capacity, as nothing else holds it up."""
+    return not (plant.coupled or plant.crews) or not 0 < found.capacity < math.inf
+
+
 def at_load(plant: PlantSpec, load: float) -> PlantSpec:
     """Return a plant whose releases are this share of its capacity."""
     found = loading(plant)
