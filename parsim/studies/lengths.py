@@ -41,7 +41,7 @@ def sized(job: ReplicateJob) -> Procedure[ReplicateSpec]:
     yield from replicator.find_warmup(Collector(job.scenarios))
     plan = replicator.plan
     found = dataclasses.replace(Piloted(**vars(first)), warmup=plan.warmup, stagger=plan.stagger)
-    if first is study:
+    if first is study or model.all_jobs:
         return found
     usual = lasting(found, model, _WARMUPS * plan.warmup)
     if replication_seconds(job.with_study(usual)) <= _SLOW_SECONDS:
@@ -53,6 +53,8 @@ def provisional(study: ReplicateSpec, model: Model) -> ReplicateSpec:
     """Return a study with a first length, if it needs one. A warm-up by itself is a time."""
     if model.black_box or study.jobs or study.horizon:
         return study
+    if not study.warmup and (jobs := model.all_jobs):
+        return dataclasses.replace(study, jobs=jobs)
     if model.period:
         return dataclasses.replace(study, horizon=_FIRST_PERIODS * model.period)
     if study.warmup:

@@ -103,6 +103,11 @@ class Model(ABC):
         return None
 
     @property
+    def all_jobs(self) -> int | None:
+        """How many jobs it ever has, if they are a short schedule and no lasting stream."""
+        return None
+
+    @property
     def why_no_antithetic(self) -> str:
         """Why replications cannot come in antithetic pairs, and what to do. Empty if they can."""
         return "its draws have no mirror images. Remove it."

@@ -1,5 +1,6 @@
 """A plant on the event engine, as studies see it. Nothing here is slow to import."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.models.event_engine import cost
+from parsim.models.event_engine.run_limits import all_lots
+from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.waits import timetables
 from parsim.models.plant.model import PlantModel
 from parsim.models.plant.spec import PlantSpec
@@ -61,6 +64,12 @@ class EventModel(PlantModel, Loadable, OwnObserver):
         own = [timetable for group in plant.groups for timetable in timetables(plant, group)]
         own += [release.pace for release in plant.releases if release.pace]
         return max((timetable.every for timetable in own if timetable.every), default=None)
+
+    @property
+    def all_jobs(self) -> int | None:
+        plant = self.scenarios.plant(0)
+        lots = all_lots(plant)
+        return None if loading(plant).lasting or lots == math.inf else int(lots)
 
     # Replications.
 

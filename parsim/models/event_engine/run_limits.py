@@ -47,8 +47,13 @@ def _in_a_line(key: str) -> str:
     return key.replace("model.tools.", "model.station.", 1)
 
 
+def all_lots(plant: PlantSpec) -> float:
+    """Return how many lots a plant ever has, which may be infinite."""
+    return len(plant.initial) + sum(released(r, 1.0, math.inf) for r in plant.releases)
+
+
 def _check_lots(plant: PlantSpec, study: ReplicateSpec) -> None:
-    lots = len(plant.initial) + sum(released(r, 1.0, math.inf) for r in plant.releases)
+    lots = all_lots(plant)
     if study.jobs and (wanted := study.jobs + (study.warmup or 0)) > lots:
         finish = "finish with the warm-up" if study.warmup else "finish"
         raise Fault(

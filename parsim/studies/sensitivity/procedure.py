@@ -21,6 +21,7 @@ from parsim.studies.lengths import Piloted, lasting, replication_seconds, sized
 from parsim.studies.outputs import Output
 from parsim.studies.proposed import titled
 from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 from parsim.studies.rounding import rounded
 from parsim.studies.sensitivity import findings, plan
@@ -65,31 +66,10 @@ def _run(job: SensitivityJob, workers: int) -> Procedure[Output]:
         precision=study.precision or usual,
         limited=not study.precision,
     )
-    each, left, others = families(study.by_differences(model)), SECONDS, 0
-    if pricer := study.pricer(model):
-        named = {factor.name: factor for factor in study.factors}
-        own = [named[name] for name in pricer.names]
-        others = yield from measuring.by_pricer(pricer, own, pilots, left / (1 + len(each)))
-        left -= others * pricer.seconds(pilots)
-        if np.isnan(metrics[metric].bounds(study.confidence)[0][0]):
-            for row in measuring.rows.values():
-                row.update(low=None, high=None)
-
-    screens = Runs(dataclasses.replace(runs.job, seed=job.seed ^ _SCREENING_SEED), workers)
-    sign = study.sign if isinstance(model, Factored) and metric == model.main_metric() else 0
-    for number, family in enumerate(each):
-        seconds, before = runs.seconds(first_groups(family)), runs.count + screens.count
-        budget = max(left * plan.shares(each[number:])[0], SECONDS * plan.shares(each)[number] / 2)
-        kept = family
-        if plan.screens(family, study.screen, measuring.first * seconds, budget):
-            count = plan.screening_count(family, seconds, budget, measuring.first)
-            kept = yield from screened(screens, family, metric, sign, count)
-        spent = (runs.count + screens.count - before) * seconds
-        yield from measuring.by_differences(kept, seconds, budget - spent)
-        left -= (runs.count + screens.count - before) * seconds
+    priced, screening = yield from _measure(job, measuring, pilots, metrics[metric])
 
     # Its pilots are answered from memory, and give their findings again.
-    count = max(measuring.first, runs.most_as_it_is, others // _PRICED_PER_RUN)
+    count = max(measuring.first, runs.most_as_it_is, priced // _PRICED_PER_RUN)
     whole = dataclasses.replace(base.study, replications=count, max_replications=None)
     output = yield from titled(runs.as_it_is(base.with_study(whole)).procedure(), _AS_IT_IS)
     rows = _ranked(study, measuring, [metric, *(name for name in metrics if name != metric)])
@@ -101,9 +81,39 @@ def _run(job: SensitivityJob, workers: int) -> Procedure[Output]:
         "goal": study.goal,
         "jobs": whole.jobs,
         "horizon": whole.horizon,
-        "runs": runs.count + screens.count + others,
+        "runs": runs.count + priced + screening,
     }
     return output
+
+
+def _measure(
+    job: SensitivityJob, measuring: Measuring, pilots: Plan, as_it_is: Metric
+) -> Procedure[tuple[int, int]]:
+    """Fill in the rows. Return the replications that the model priced, and those of the screens."""
+    study, model, runs, metric = job.study, job.model, measuring.runs, measuring.metric
+    each, left, priced = families(study.by_differences(model)), SECONDS, 0
+    if pricer := study.pricer(model):
+        named = {factor.name: factor for factor in study.factors}
+        own = [named[name] for name in pricer.names]
+        priced = yield from measuring.by_pricer(pricer, own, pilots, left / (1 + len(each)))
+        left -= priced * pricer.seconds(pilots)
+        if as_it_is.withheld[0]:  # Its runs were too few for its rare failures.
+            for row in measuring.rows.values():
+                row.update(low=None, high=None)
+
+    screens = Runs(dataclasses.replace(runs.job, seed=job.seed ^ _SCREENING_SEED), runs.workers)
+    sign = study.sign if isinstance(model, Factored) and metric == model.main_metric() else 0
+    for number, family in enumerate(each):
+        seconds, before = runs.seconds(first_groups(family)), runs.count + screens.count
+        budget = max(left * plan.shares(each[number:])[0], SECONDS * plan.shares(each)[number] / 2)
+        kept = family
+        if plan.screens(family, study.screen, measuring.first * seconds, budget):
+            count = plan.screening_count(family, seconds, budget, measuring.first)
+            kept = yield from screened(screens, family, metric, sign, count)
+        spent = (runs.count + screens.count - before) * seconds
+        yield from measuring.by_differences(kept, seconds, budget - spent)
+        left -= (runs.count + screens.count - before) * seconds
+    return priced, screens.count
 
 
 def _sized(job: SensitivityJob) -> Procedure[ReplicateJob]:

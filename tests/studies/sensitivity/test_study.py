@@ -235,6 +235,21 @@ def test_a_metric_with_no_value_stops_it_at_once():
         run(job)
 
 
+def test_a_short_schedule_is_run_to_its_end():
+    """Its five lots come at once, and take 1, 2, 3, 4 and 5 times the time of the saw."""
+    product = {"name": "A", "schedule": [0] * 5, "route": [{"tool": "saw", "time": 2}]}
+    found = effects(
+        run(job_of({"kind": "factory", "tools": [{"name": "saw"}], "products": [product]}))
+    )
+    assert found["tools.saw.service"]["estimate"] == pytest.approx(1, abs=1e-3)
+    assert found["tools.saw.machines"]["estimate"] == pytest.approx(2 * (9 - 15) / 5)
+
+
+def test_an_overloaded_line_is_told_what_to_fix():
+    result = run(job_of(THREE | {"arrivals": exp(1)}))
+    assert printed(result).splitlines()[1].startswith("1% less time at station 2 gives 0.5")
+
+
 def test_check_counts_the_factors_and_their_cost():
     text = description(read_job(job_of(FAILING)))
     assert "It has 10 factors." in text
