@@ -15,6 +15,7 @@ from kits import event_kits
 from lanes import lanes
 from one_core import features, lengths, peers, real_line
 from overhead import python_overhead
+from prices import prices
 from quantiles import quantile_memory, quantiles
 from real_lines import block_line, block_sensitivity, event_engine
 from scaling import ageing, driver, hand_off, not_coupling, projecting, two_workers
@@ -29,6 +30,7 @@ MEASUREMENTS = (
     python_overhead,
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
+    prices,
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,

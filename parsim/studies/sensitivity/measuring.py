@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from parsim.core.work import Ask, Procedure
-from parsim.stats.samples import Estimates, Reals
+from parsim.stats.samples import Estimates, Reals, unseen_chance
 from parsim.studies.replicate import precision
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
@@ -95,11 +95,27 @@ class Measuring:
             )
             values += [outcome.value for outcome in outcomes]
             joined = {name: np.concatenate([own[name] for own in values]) for name in values[0]}
-            metrics = {name: _metric(own) for name, own in pricer.estimates(joined).items()}
+            found = pricer.estimates(joined)
+            metrics = {name: self._priced(factors, own) for name, own in found.items()}
             self._record(factors, [{"method": pricer.method}] * len(factors), metrics, count)
             growths = self._growths(factors, metrics[self.metric], count)
             done, count = count, self._next(count, growths, seconds, budget - count * seconds)
         return done
+
+    def _priced(self, factors: Sequence[Factor], found: Estimates) -> Metric:
+        """Allow for what was too rare to be seen, in effects that are skewed or always 0.
+
+        It is taken to be as large as any in the factor's family. A long line has many slight
+        effects, which would otherwise each ask for replications without end.
+        """
+        study, sizes = self.runs.job.study, np.abs(found.errors).max(axis=1)
+        needs = precision.needs(study, Metric(found.errors, found, ""))
+        seldom = (np.max([*needs], axis=0) > 1) | (sizes == 0)
+        families = np.array([factor.family for factor in factors])
+        largest = np.array([sizes[families == family].max() for family in families])
+        unseen = largest * unseen_chance(found.errors.shape[1], study.confidence)
+        found = found._replace(slack=found.slack + np.where(seldom, unseen, 0.0))
+        return Metric(found.errors, found, "", aside=seldom)
 
     def _record(
         self, factors: Sequence[Factor], how: Sequence[Row], found: Mapping[str, Metric], count: int
@@ -161,7 +177,3 @@ def row_of(factor: Factor, metric: str) -> Row:
         "n": 0,
         "method": "screened out",
     }
-
-
-def _metric(estimates: Estimates) -> Metric:
-    return Metric(estimates.errors, estimates, "")

@@ -24,6 +24,7 @@ from tests.reference import chain
 from tests.support.assertions import assert_covers
 from tests.support.line_draws import first_draws, simulated
 from tests.support.line_specs import EVERYTHING, PHASES, gamma, line_of, lines, seeds
+from tests.support.runs import run
 
 JOBS = 150
 FAILING = Failures(exponential(1 / 3), exponential(1 / 0.7))
@@ -149,7 +150,7 @@ def test_places_are_priced_nearly_right_where_times_are_constant():
     rare = Failures(exponential(1 / 2000), exponential(1 / 40))
     line = line_of([Station(constant(t), 1, rare) for t in (1.0, 0.98, 1.01, 0.9)], [0, 2, 12])
     runs = Runs(1, 2000, 0.0, 200_000, 200_000, 1)
-    saved = differences.observe(line, [("buffer", j) for j in range(3)], runs, range(1))["saved"]
+    saved = differences.saved_by(line, [("buffer", j) for j in range(3)], runs, [0])
     place = critical_paths(line, 1, range(1), runs.warmup, runs.jobs)["place"]
     assert place[0] == pytest.approx(saved[0] * runs.jobs, rel=0.1)
 
@@ -174,7 +175,7 @@ def test_each_lane_is_a_plain_run_of_its_own_line(monkeypatch, arrivals):
     line = replace(MIXED, arrivals=arrivals)
     kinds = [("buffer", 0), ("buffer", 1), ("buffer", 2), ("machines", 3)]
     kinds += [("more failures", 1), ("fewer failures", 3)]
-    saved = differences.observe(line, kinds * 6, Runs(2, 10, 0.0, JOBS, JOBS, 1), range(1))["saved"]
+    saved = differences.saved_by(line, kinds * 6, Runs(2, 10, 0.0, JOBS, JOBS, 1), [0])
 
     def elapsed(own):
         record, late = Record(own, 2, 1, JOBS), own.phantoms - line.phantoms
@@ -197,6 +198,7 @@ def factors_of(line):
 CHAINS = {
     "three": ((1.0, 0.8, 1.2), (1, 1, 1), (1, 2), (0, 0, 0), (1, 1, 1)),
     "failing": ((1.2, 0.6, 1.1), (1, 2, 1), (2, 0), (0.05, 0.03, 0), (0.3, 0.2, 1)),
+    "slight": ((1.0, 1.0, 3.0), (1, 1, 1), (1, 14), (0, 0, 0), (1, 1, 1)),
     "rare": ((1.0, 1.05), (1, 1), (12,), (0.004, 0.006), (0.05, 0.05)),
 }
 """Each line's rates, machines, buffers, and rates of failure and of repair."""
@@ -252,6 +254,39 @@ def test_intervals_cover_the_chains_values(name, warmup, replications):
         for factor, low, high in zip(truths, *found.bounds(0.95), strict=True):
             covered[factor] += int(low <= truths[factor] <= high)
     assert_covers(covered, 400)
+
+
+def study_of(name, **keys):
+    """Return a job for one of the `CHAINS` whose stations all fail, or none."""
+    rates, machines, buffers, failing, repairing = CHAINS[name]
+    model = {"kind": "line", "rate": [*rates], "machines": [*machines], "buffer": [*buffers]}
+    if any(failing):
+        model["uptime"] = [f"exponential(rate={rate})" for rate in failing]
+        model["repair"] = [f"exponential(rate={rate})" for rate in repairing]
+    return {"model": model | {"stations": [*map(str, range(len(rates)))]}, "study": keys}
+
+
+def test_an_effect_that_is_too_rare_to_see_is_still_in_its_interval():
+    """The second gap fills less than once in a million jobs."""
+    result = run(study_of("slight", kind="sensitivity"))
+    rows = {row["factor"]: row for row in result.table("sensitivity").to_pylist()}
+    row = rows["station.1.buffer"]
+    assert (row["method"], row["estimate"]) == ("critical path", 0)
+    assert 0 < exact("slight", "station.1.buffer") < row["high"]
+    assert not result.warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["slight", "rare"])
+def test_the_studys_intervals_cover(name):
+    """They may cover more often than they claim. False alarm: about 1 in 1,000."""
+    covered = collections.Counter()
+    for seed in range(400):
+        result = run(study_of(name, kind="sensitivity", precision=0.2) | {"seed": seed})
+        for row in result.table("sensitivity").to_pylist():
+            covered[row["factor"]] += row["low"] <= exact(name, row["factor"]) <= row["high"]
+    print(covered)
+    assert min(covered.values()) >= stats.binom.ppf(5e-5, 400, 0.95)
 
 
 def test_what_would_be_biased_is_left_to_the_study():

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parsim.core import work
 from parsim.kernels.arrays import Reals
 from parsim.kernels.registers import ORIGIN
 from parsim.kernels.simd import LANES
@@ -13,31 +12,48 @@ from parsim.models.line.prices.pricer import RATE_STEP, Change, Runs
 from parsim.models.line.prices.record import Record
 from parsim.models.line.spec import LineSpec, exponential_line
 
+_CONTROLS = {"buffer": ("place", 0.75), "machines": ("repair", 0.5)}
+"""The time on the path that goes with a count's gain, and its weight. No weight gives a bias."""
+
 
 def observe(
     line: LineSpec, tried: Sequence[Change], runs: Runs, replications: range
 ) -> dict[str, Reals]:
-    """Return each replication's critical path, and the time "saved" by each change, for each job.
+    """Return each replication's critical path, and what each change saves, all for each job.
 
-    The latter is NaN in a replication that has no differences.
+    That is a "rough" saving from the path, as a control variate, and the "rest" from differences.
+    The rest is NaN in a replication that has none.
     """
-    paths = run.critical_paths(line, runs.seed, replications, runs.warmup, runs.jobs, runs.stagger)
-    del paths["place"]
-    saved = np.full((len(replications), len(tried)), np.nan)
-    chosen = [i for i, r in enumerate(replications) if runs.has_differences(r)]
+    found = _paths(line, tried, runs, replications, runs.jobs)
+    rest = np.full((len(replications), len(tried)), np.nan)
+    chosen = [i for i, number in enumerate(replications) if runs.has_differences(number)]
     if tried and chosen:
-        saved[chosen] = _saved(line, tried, runs, [replications[i] for i in chosen])
-    work.report(len(replications))
-    return {name: times / runs.jobs for name, times in paths.items()} | {"saved": saved}
+        numbers, rough = [replications[i] for i in chosen], found["rough"][chosen]
+        if runs.short < runs.jobs:
+            rough = _paths(line, tried, runs, numbers, runs.short)["rough"]
+        rest[chosen] = saved_by(line, tried, runs, numbers) - rough
+    return found | {"rest": rest}
+
+
+def _paths(
+    line: LineSpec, tried: Sequence[Change], runs: Runs, numbers: Sequence[int], jobs: int
+) -> dict[str, Reals]:
+    paths = run.critical_paths(line, runs.seed, numbers, runs.warmup, jobs, runs.stagger)
+    paths["rough"] = np.zeros((len(numbers), len(tried)))
+    for i, (key, j) in enumerate(tried):
+        if key in _CONTROLS:
+            name, weight = _CONTROLS[key]
+            paths["rough"][:, i] = weight * paths[name][:, j]
+    return {name: times / jobs for name, times in paths.items() if name != "place"}
 
 
 def load_kernels() -> None:
     """Compile, or load from the cache, the kernels of the paths and of the differences."""
     run.load_kernels()
-    _saved(exponential_line((1.0,), ()), [], Runs(0, 0, 0.0, 1, 1, 1), [0])
+    saved_by(exponential_line((1.0,), ()), [], Runs(0, 0, 0.0, 1, 1, 1), [0])
 
 
-def _saved(line: LineSpec, tried: Sequence[Change], runs: Runs, numbers: Sequence[int]) -> Reals:
+def saved_by(line: LineSpec, tried: Sequence[Change], runs: Runs, numbers: Sequence[int]) -> Reals:
     """Return how much of each job's time each change saves, in some replications."""
     window, longest = cost.cached_steps(line), runs.warmup + runs.stagger + runs.short
     failing = any(key == "more failures" for key, _ in tried)

@@ -14,6 +14,8 @@ _ON_THE_PATH = {
     "transit": "transit",
     "maintenance.time": "changes",
 }
+_STEP_BIAS = RATE_STEP * RATE_STEP / 3
+"""The share by which an uptime's central difference may be off. Large buffers come nearest."""
 _T_VARIANCE = 3
 """Student's t for n observations has the variance (n - 1) / (n - 3)."""
 
@@ -33,7 +35,9 @@ def estimates(
     gains = shares.values * per_share
     errors = shares.errors * quotient(per_share, left)[:, None]
     errors -= pace.errors * quotient(gains, pace.values)[:, None]
+    uptimes = np.array([_of_uptime(change, tried, found).mean() for change in changes])
     return shares._replace(
+        slack=_STEP_BIAS * np.abs(quotient(uptimes, pace.values)),
         values=np.where(counts, gains, shares.values),
         errors=np.where(counts[:, None], errors, shares.errors),
     )
@@ -46,16 +50,22 @@ def _saved(change: Change, tried: Sequence[Change], found: Mapping[str, Reals]) 
     slope of its process time is that of its work there, less that of its uptime.
     """
     key, j = change
-    saved = np.zeros(len(found["elapsed"]))
-    if key in _ON_THE_PATH:
-        saved -= found[_ON_THE_PATH[key]][:, j]
-    if key in ("service", "uptime") and ("more failures", j) in tried:
-        more, fewer = (found["saved"][:, tried.index((own, j))] for own in TRIED[2:])
-        slope = _spread((fewer - more) / (2 * RATE_STEP))
-        saved += slope if key == "uptime" else -slope
     if key in TRIED:
-        saved += _spread(found["saved"][:, tried.index(change)])
-    return saved
+        column = tried.index(change)
+        return found["rough"][:, column] + _spread(found["rest"][:, column])
+    if key == "uptime":
+        return _of_uptime(change, tried, found)
+    return -found[_ON_THE_PATH[key]][:, j] - _of_uptime(change, tried, found)
+
+
+def _of_uptime(change: Change, tried: Sequence[Change], found: Mapping[str, Reals]) -> Reals:
+    """Return the slope of a station's uptime, if a change moves its failures, and else zeros."""
+    key, j = change
+    if key not in ("service", "uptime") or ("more failures", j) not in tried:
+        return np.zeros(len(found["rest"]))
+    more = found["rest"][:, tried.index(("more failures", j))]
+    fewer = found["rest"][:, tried.index(("fewer failures", j))]
+    return _spread((fewer - more) / (2 * RATE_STEP))
 
 
 def _spread(some: Reals) -> Reals:

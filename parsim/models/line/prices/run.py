@@ -1,5 +1,7 @@
 """The critical paths of a line's replications."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from parsim.kernels.arrays import Reals
@@ -12,7 +14,12 @@ _AT_CAPACITY = 1e-6
 
 
 def critical_paths(
-    line: LineSpec, seed: int, replications: range, warmup: int, jobs: int, stagger: float = 0.0
+    line: LineSpec,
+    seed: int,
+    replications: Sequence[int],
+    warmup: int,
+    jobs: int,
+    stagger: float = 0.0,
 ) -> dict[str, Reals]:
     """Return where each replication's critical path spends its time, in a row for each.
 
