@@ -132,7 +132,8 @@ class Model(ABC):
     def explain(self, job: "JobSpec[Any, Any]", output: "Output", featured: int) -> Procedure[None]:
         """Add to a study's last output what takes runs of its own, such as a plant's bottleneck.
 
-        `featured` is the scenario that gets a closer look. Its rows are found by its name.
+        `featured` is the scenario that gets a closer look. Its rows are found by its name. The
+        job's cost says how much can be spared, so it should have the lengths that were run.
         """
         yield from ()
 

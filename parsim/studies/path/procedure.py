@@ -4,6 +4,8 @@ A model's `PathRun` (see `capability`) makes a `measurement` of a length, and `p
 whether to go on. Its engines cut the path with `segments`, and join it with `splice`.
 """
 
+import dataclasses
+
 from parsim.core.work import Procedure
 from parsim.results import schemas
 from parsim.studies.each import each_scenario
@@ -20,7 +22,10 @@ def run(job: PathJob, workers: int, stored: object) -> Procedure[Output]:
     output = yield from each_scenario(
         lambda i: _measured(job, i, workers), job.scenarios, memory, workers
     )
-    yield from job.model.explain(job, output, 0)
+    ran = output.execution["scenarios"][job.scenarios.name(0)]
+    lengths = {key: ran[key] for key in (job.study.length_key, "warmup")}
+    as_run = job.with_study(dataclasses.replace(job.study, precision=None, **lengths))
+    yield from job.model.explain(as_run, output, 0)
     return output
 
 

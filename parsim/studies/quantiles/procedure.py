@@ -20,14 +20,13 @@ from parsim.studies.quantiles.found import Found, tapped
 from parsim.studies.quantiles.limit import LimitedReplications
 from parsim.studies.quantiles.spec import QuantilesJob
 from parsim.studies.replicate.metrics import Metric
+from parsim.studies.replicate.procedure import explained
 from parsim.studies.replicate.store import Part
 
 
 def run(job: QuantilesJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the `replicate` study's procedure, and keep what the estimators need."""
-    output = yield from _Estimating(job, workers, list(stored)).procedure()
-    yield from job.model.explain(job, output, job.study.baseline)
-    return output
+    return explained(job, _Estimating(job, workers, list(stored)).procedure())
 
 
 def load_kernels(own: Task | None) -> None:

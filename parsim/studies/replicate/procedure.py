@@ -32,8 +32,14 @@ _TIMED_FROM = 512
 
 def run(job: ReplicateJob, workers: int, stored: Iterable[Block]) -> Procedure[Output]:
     """Run the replications that are not stored, and more for as long as the precision needs."""
-    output = yield from Replications(job, workers, stored).procedure()
-    yield from job.model.explain(job, output, job.study.baseline)
+    return explained(job, Replications(job, workers, stored).procedure())
+
+
+def explained(job: ReplicateJob, procedure: Procedure[Output]) -> Procedure[Output]:
+    """Run a job's replications, and then let its model add what takes runs of its own."""
+    output = yield from procedure
+    as_run = job.with_study(replace(job.study, replications=output.execution["replications"]))
+    yield from job.model.explain(as_run, output, job.study.baseline)
     return output
 
 
