@@ -6,4 +6,6 @@ that a station's work or repairs take is the elasticity of throughput to them (i
 perturbation analysis: Ho, Eyler and Chien, 1979).
 
 Start with `run`. It keeps a window of the recursion's steps in a `record`, which `trace` reads.
+The `pricer` serves the sensitivity study. It adds `differences`, which run in `lanes`, and turns
+both into `estimates`.
 """

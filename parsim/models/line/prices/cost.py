@@ -8,6 +8,7 @@ _CACHED_TIMES, _MOST_TIMES = 2**15, 2**22
 _AHEADS = 4
 """A window is usually so many times as long as the steps ahead of it, which are traced twice."""
 _CALL_SECONDS, _TRACE_SECONDS, _KEEPING = 4e-5, 5e-9, 1.2
+"""What a replication and a step's trace take, and a step that is kept against a path's."""
 _LANES, _LANE_SECONDS = 32, 1.1e-8
 """What a step takes at one machine, in a whole group of lanes."""
 
