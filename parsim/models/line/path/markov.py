@@ -5,6 +5,7 @@ from typing import Any
 
 from parsim.core.findings import Finding
 from parsim.core.work import Ask, Procedure, Task
+from parsim.kernels.aside import compiling_aside
 from parsim.kernels.tally import wide
 from parsim.models.line import findings
 from parsim.models.line.markov import cost
@@ -13,6 +14,8 @@ from parsim.models.line.markov.path import MarkovPath, Usage, load_path_kernels
 from parsim.models.line.path import estimates
 from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.path.run import LinePath
+from parsim.models.line.prices import run as prices
+from parsim.runtime.cores import usable_cores
 from parsim.stats import batches
 from parsim.studies.path.measurement import Measurement, Periods
 from parsim.studies.path.segments import FEW, add_row, segment_row
@@ -25,10 +28,17 @@ _SEGMENT_COUPLINGS = 4
 """Past a few segments, each is by default at least this many times as long as coupling takes."""
 
 
+def load_kernels() -> None:
+    """Load the kernels of a path, and those that find its bottleneck. Two cores may compile."""
+    with compiling_aside([prices.load_kernels], usable_cores):
+        load_path_kernels()
+        prices.load_kernels()
+
+
 class MarkovRun(LinePath):
     """One scenario's path. Its blocks depend on the horizon, so each length is run afresh."""
 
-    preparation = Task(load_path_kernels)
+    preparation = Task(load_kernels)
 
     def measure(self, horizon: float) -> Procedure[Measurement]:
         line, warmup = self._line, self._study.warmup
@@ -86,7 +96,7 @@ def _stations(usage: Usage) -> list[dict[str, Any]]:
             "busy": busy / ticks,
             "blocked": blocked / ticks,
             "starved": (ticks - busy - blocked) / ticks,
-            "down": 0.0,
+            **dict.fromkeys(("down", "setup", "maintenance", "closed", "waiting"), 0.0),
             "queue": queue / ticks,
         }
         for busy, blocked, queue in zip(*totals, strict=True)
