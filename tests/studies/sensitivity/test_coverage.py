@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import binom
 
 from parsim.models.line.model import LineModel
+from parsim.models.python.replicator import FunctionReplicator
 from tests.support.runs import run
 from tests.support.sensitivities import (
     FAILING,
@@ -24,6 +25,12 @@ SEEDS = 400
 @pytest.fixture(autouse=True)
 def by_differences(monkeypatch):
     monkeypatch.setattr(LineModel, "pricer", lambda *_: None)
+
+
+@pytest.fixture
+def few_tasks(monkeypatch):
+    """A task for each call of so quick a function would be nearly all of the time."""
+    monkeypatch.setattr(FunctionReplicator, "task_size", lambda self, least, share: share)
 
 
 def covers(row, truth):
@@ -51,7 +58,7 @@ def test_a_line_agrees_with_its_chain(engine):
         assert row["high"] - row["low"] < 0.4 * abs(row["estimate"])
 
 
-def test_a_python_model_agrees_with_its_derivatives():
+def test_a_python_model_agrees_with_its_derivatives(few_tasks):
     """False alarm: 9 intervals at 99.99%, so 1 seed in 1,000."""
     result = run(job_of({"function": race}, confidence=0.9999))
     for metric, exact in race_effects().items():
@@ -86,11 +93,11 @@ def test_a_line_s_intervals_cover(line, study):
 
 
 @pytest.mark.slow
-def test_a_python_model_s_intervals_cover():
+def test_a_python_model_s_intervals_cover(few_tasks):
     """The differences in `late` are nearly all 0, and those in `squared` are very skewed."""
     counts = collections.Counter()
     for seed in range(SEEDS):
-        result = run(job_of({"function": race}, seed, replications=300))
+        result = run(job_of({"function": race}, seed, replications=100))
         for metric, exact in race_effects().items():
             found = effects(result, metric)
             counts.update({(metric, k): int(covers(found[k], v)) for k, v in exact.items()})
