@@ -22,6 +22,7 @@ from parsim.studies.outputs import Output
 from parsim.studies.proposed import titled
 from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
+from parsim.studies.replicate.procedure import explained
 from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 from parsim.studies.rounding import rounded
 from parsim.studies.sensitivity import findings, plan
@@ -71,7 +72,8 @@ def _run(job: SensitivityJob, workers: int) -> Procedure[Output]:
     # Its pilots are answered from memory, and give their findings again.
     count = max(measuring.first, runs.most_as_it_is, priced // _PRICED_PER_RUN)
     whole = dataclasses.replace(base.study, replications=count, max_replications=None)
-    output = yield from titled(runs.as_it_is(base.with_study(whole)).procedure(), _AS_IT_IS)
+    last = base.with_study(whole)
+    output = yield from titled(explained(last, runs.as_it_is(last).procedure()), _AS_IT_IS)
     rows = _ranked(study, measuring, [metric, *(name for name in metrics if name != metric)])
     output.tables.pop("differences")
     output.tables = {"sensitivity": schemas.table("sensitivity", rows), **output.tables}

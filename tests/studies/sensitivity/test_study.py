@@ -214,6 +214,8 @@ def test_the_answer_leads_with_what_to_fix(by_differences):
     gain = 60 * effects(result)["station.Mill.machines"]["estimate"]
     assert third.startswith(f"One more machine at Mill raises throughput by {int(gain)}.")
     assert fourth.startswith("One more place after Saw raises")
+    assert result.table("stations")["bottleneck"].to_pylist() == [False, True, False]
+    assert result.table("stations")["critical"].null_count == 0
     assert [*result.charts] == ["times", "machines", "places", "line"]
     assert metrics(result).keys() == {"throughput", "wip", "cycle_time"}
 
