@@ -194,6 +194,23 @@ def fab(**model):
     return {"model": {"kind": "factory", "data": "fab", **model}, "study": study}
 
 
+def test_percentages_scale_a_data_set_s_steps_and_breakdowns():
+    changes = {"service": "-50%", "uptime": "+100%", "repair": "-75%"}
+    scenario = {"name": "new"} | {f"tools.Oven.{key}": by for key, by in changes.items()}
+    scenarios = read_job(fab() | {"scenario": [{"name": "old"}, scenario]}).scenarios
+    old, new = scenarios.plant(0), scenarios.plant(1)
+    assert new.groups[1:] == old.groups[1:]
+    assert any(stop.breakdown for stop in old.groups[0].stops)
+    for before, after in zip(old.groups[0].stops, new.groups[0].stops, strict=True):
+        ratios = (
+            after.between.mean / before.between.mean,
+            after.duration.mean / before.duration.mean,
+        )
+        assert ratios == pytest.approx((2, 0.25) if before.breakdown else (1, 1))
+    for before, after in zip(old.products[0].route, new.products[0].route, strict=True):
+        assert after.time.mean == pytest.approx(before.time.mean / (1 if before.group else 2))
+
+
 def test_a_data_set_is_run_as_it_is_read():
     read, data = read_job(fab()), read_data("model.data", Path("fab"))
     assert read.scenarios.plant(0) == data.factory

@@ -7,7 +7,7 @@ from scipy.stats import binom
 
 from parsim.models.line.model import LineModel
 from parsim.models.python.replicator import FunctionReplicator
-from tests.support.runs import run
+from tests.support.runs import column, run
 from tests.support.sensitivities import (
     FAILING,
     ON_EVENTS,
@@ -68,10 +68,11 @@ def test_a_python_model_agrees_with_its_derivatives(few_tasks):
     assert 1.98 < mean["low"] < mean["high"] < 2.02
 
 
-def assert_cover(counts):
+def assert_cover(counts, given=None):
     """False alarm: 1 in 1,000 over all the counts, if each interval holds 95% of the time."""
-    print(dict(counts))
-    assert min(counts.values()) >= binom.ppf(0.001 / len(counts), SEEDS, 0.95), counts
+    print(dict(counts), given)
+    for name, count in counts.items():
+        assert count >= binom.ppf(0.001 / len(counts), given[name] if given else SEEDS, 0.95), name
 
 
 @pytest.mark.slow
@@ -94,11 +95,18 @@ def test_a_line_s_intervals_cover(line, study):
 
 @pytest.mark.slow
 def test_a_python_model_s_intervals_cover(few_tasks):
-    """The differences in `late` are nearly all 0, and those in `squared` are very skewed."""
-    counts = collections.Counter()
+    """The differences in `late` are nearly all 0, and those in `squared` are very skewed.
+
+    In 1 seed of 5, under four calls are late. That cannot be told from 0, so it has no elasticity.
+    """
+    counts, given = collections.Counter(), collections.Counter()
     for seed in range(SEEDS):
         result = run(job_of({"function": race}, seed, replications=100))
+        seldom = sum(column(result, "late")) < 4
         for metric, exact in race_effects().items():
-            found = effects(result, metric)
-            counts.update({(metric, k): int(covers(found[k], v)) for k, v in exact.items()})
-    assert_cover(counts)
+            for name, row in effects(result, metric).items():
+                withheld = seldom and metric == "late" and row["kind"] == "elasticity"
+                assert (row["low"] is None) == withheld
+                given[metric, name] += not withheld
+                counts[metric, name] += covers(row, exact[name])
+    assert_cover(counts, given)
