@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from parsim.core.words import some_of
 from parsim.studies.answer.view import Row, View
 
+_MOST_NAMED = 5
 _UNMEASURED = {
     "too_long": "as that would take too large a share of this job's time",
     "standstill": "as the {kind} comes to a standstill if it never runs out of work",
@@ -38,11 +39,19 @@ def measured(view: View, rows: Sequence[Row], name: Callable[[Row], str], fed: b
             f"If it were 1% quicker, {subject} about {most} more.",
         ]
     span = most if most == least else f"{least} to {most}"
-    names = some_of([name(row) for row in rows if row["bottleneck"]])
+    names = named(rows, name)
     return [
         f"The bottleneck{where} is too close to call: it is one of {names}.",
         f"Each 1% of speed at one of them is worth about {span} of what {subject}.",
     ]
+
+
+def named(rows: Sequence[Row], name: Callable[[Row], str]) -> str:
+    """Name those that may be the bottleneck. Of many, name those with the greatest shares."""
+    leading = [row for row in rows if row["bottleneck"]]
+    if len(leading) > _MOST_NAMED:
+        leading.sort(key=lambda row: -row["critical"])
+    return some_of([*map(name, leading)], _MOST_NAMED) if leading else ""
 
 
 def label(row: Row, flagged: int) -> str:

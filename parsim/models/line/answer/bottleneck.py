@@ -72,11 +72,10 @@ def compared(view: View) -> Table:
     cells = {}
     for name, least in view.pictures.get("least_capacity", {}).items():
         stations, crews = (view.rows(t, _MOST_ROWS, scenario=name) for t in ("stations", "crews"))
-        leading = [row["station"] for row in stations if row["bottleneck"]]
-        leading += [_name(row) for row in crews if row["bottleneck"]]
+        leading = limit.named(stations + crews, lambda row: row.get("station") or _name(row))
         otherwise = "a conveyor or a rig" if limit.is_measured(stations) else "not measured"
         cells[name] = {
-            "bottleneck": some_of(leading) if leading else otherwise,
+            "bottleneck": leading or otherwise,
             "least capacity": some_of([stations[j]["station"] for j in least["stations"]]),
             heading: f"{least['capacity'] * scale:.4g}",
         }
