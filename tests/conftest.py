@@ -65,9 +65,14 @@ def _in_a_scratch_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def no_bottlenecks(monkeypatch):
+    """Skip the pilot runs that find a bottleneck, in a test that runs many jobs."""
+    monkeypatch.setattr(PlantModel, "explain", Model.explain)
+    monkeypatch.setattr(AnyLine, "explain", Model.explain)
+
+
 @pytest.fixture(autouse=True)
-def _no_bottlenecks_for_many_seeds(request, monkeypatch):
-    """A test that runs one job with many `seeds` is about its estimates alone."""
+def _no_bottlenecks_for_many_seeds(request):
     if "seeds" in request.fixturenames:
-        monkeypatch.setattr(PlantModel, "explain", Model.explain)
-        monkeypatch.setattr(AnyLine, "explain", Model.explain)
+        request.getfixturevalue("no_bottlenecks")

@@ -79,6 +79,11 @@ def test_the_event_engines_path_agrees_with_the_chain(chain):
     assert shares[:4] == pytest.approx(chain, abs=0.01)
 
 
+def test_it_is_the_same_for_any_segments():
+    whole, cut = (run(job(LINE, "path", jobs=1e5, segments=count)) for count in (1, 7))
+    assert columns(whole) == columns(cut)
+
+
 def test_arrivals_change_nothing():
     fed = replicated(LINE | {"arrivals": "exponential(mean=10)"})
     assert columns(fed)[0] == [False, True, False, False]

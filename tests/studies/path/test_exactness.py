@@ -16,6 +16,8 @@ from tests.support.jobs import path_job
 from tests.support.lines import HARD_LINES, cut
 from tests.support.runs import metrics, run
 
+pytestmark = pytest.mark.usefixtures("no_bottlenecks")
+
 
 @pytest.mark.parametrize("name", HARD_LINES)
 def test_the_answer_is_the_same_for_any_segments(name):

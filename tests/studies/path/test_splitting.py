@@ -23,6 +23,8 @@ from tests.support.jobs import exp, line_job, with_study
 from tests.support.lines import COUPLING, INF, NOT_COUPLING, PLANT
 from tests.support.runs import chosen, metrics, run
 
+pytestmark = pytest.mark.usefixtures("no_bottlenecks")
+
 LENGTHS = pytest.mark.parametrize("length", [{"jobs": 3e5}, {"horizon": 3e5}], ids=str)
 
 
