@@ -124,6 +124,12 @@ _COLUMNS = {
         "n": _WHOLE,
         "method": _TEXT,
     },
+    "constraints": {
+        **dict.fromkeys(("scenario", "constraint", "metric"), _TEXT),
+        "limit": _REAL,
+        **_BAND,
+        "met": pa.bool_(),
+    },
     "segments": {
         "scenario": _TEXT,
         "segment": _WHOLE,

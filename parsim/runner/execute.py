@@ -1,5 +1,6 @@
 """Running a job's study over its scenarios, and gathering the result."""
 
+import dataclasses
 import datetime
 import time
 from contextlib import AbstractContextManager
@@ -109,6 +110,8 @@ def executed(
 
 def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> Result:
     tables = dict(answer.tables)
+    if answer.model:
+        job = dataclasses.replace(job, model=answer.model)
     if "scenarios" not in tables:
         tables["scenarios"] = job.scenarios.table()
     info |= {

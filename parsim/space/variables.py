@@ -35,7 +35,11 @@ class Variable(NamedTuple):
     @property
     def size(self) -> int:
         """How many values it has."""
-        return round((self.high - self.low) / self.step) + 1
+        return self.steps_to(self.high) + 1
+
+    def steps_to(self, value: float) -> int:
+        """Return how many steps above `low` a value is."""
+        return round((value - self.low) / self.step)
 
     def value(self, steps: int) -> float:
         """Return the value that is so many steps above `low`."""
@@ -47,7 +51,7 @@ class Variable(NamedTuple):
 
     def nearest(self, value: float) -> float:
         """Return the nearest of its values."""
-        return self.value(min(max(round((value - self.low) / self.step), 0), self.size - 1))
+        return self.value(min(max(self.steps_to(value), 0), self.size - 1))
 
     def tidy(self, value: float) -> float:
         """Return a number, which need not be one of its values, without any rounding error."""

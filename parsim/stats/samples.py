@@ -34,15 +34,16 @@ class Estimates(NamedTuple):
     def bounds(self, confidence: float) -> tuple[Reals, Reals]:
         """Return the ends of each interval. It is Student's t, widened on a skewed side."""
         below, above = reaches(self.errors.shape[1], skewness(self.errors), confidence)
-        spread = self._standard_errors()
+        spread = self.standard_errors()
         return self.values - self.slack - below * spread, self.values + self.slack + above * spread
 
     def half_widths(self, confidence: float) -> Reals:
         """Return the half-width of each plain t interval, which makes no allowance for skewness."""
         t = t_quantile(self.errors.shape[1] - 1, confidence)
-        return self.slack + t * self._standard_errors()
+        return self.slack + t * self.standard_errors()
 
-    def _standard_errors(self) -> Reals:
+    def standard_errors(self) -> Reals:
+        """Return each value's."""
         n, (errors, unit) = self.errors.shape[1], _scaled(self.errors)
         spread: Reals = unit * np.sqrt((errors * errors).sum(axis=1) / (n * (n - 1)))
         return spread

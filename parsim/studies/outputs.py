@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from parsim.core.findings import Finding
 from parsim.stats.intervals import Interval
+from parsim.studies.model import Model
 
 
 class Bounded(NamedTuple):
@@ -30,13 +31,15 @@ class Output:
     """A study's part of the result, or one scenario's part of that."""
 
     tables: dict[str, pa.Table]
-    """A study that proposes designs gives `scenarios` too. Otherwise that has the job's own."""
+    """Without `scenarios`, that has those of the `model`, or else the job's own."""
     findings: list[Finding]
     """The warnings are the same on any pool. The notes may say how the study ran."""
     execution: dict[str, Any] = field(default_factory=dict)
     """What parsim chose, for `run.json`."""
     pictures: dict[str, Any] = field(default_factory=dict)
     """The pictures that come of the study's own runs."""
+    model: Model | None = None
+    """If the study has proposed its own scenarios, the model at those."""
 
 
 def summary_row(scenario: str, metric: str, found: Estimate) -> dict[str, Any]:

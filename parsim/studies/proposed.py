@@ -82,7 +82,8 @@ class ByContent(Replications):
         def keyed(task: Task) -> Task:
             scenarios, replications = ranges_of(task)
             plan, section = self.replicator.plan, self.store.section
-            key = identity_of(scenarios.start), plan, section, replications
+            key: tuple[object, ...] = identity_of(scenarios.start), plan, section, replications
+            key += ("controlled",) if self.study.controlled else ()
             return dataclasses.replace(task, key=key)
 
         def with_keys(ask: Ask) -> Ask:

@@ -15,6 +15,7 @@ from parsim.space.design import Design
 from parsim.studies.coupling.capability import Coupled, Trials
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import Cost, total_cost
+from parsim.studies.optimize.capability import PricesPlaces
 from parsim.studies.path.capability import PathRun, SplitByTime
 from parsim.studies.pictures import PilotTerms
 from parsim.studies.select.capability import OwnObserver
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
+class LineModel(AnyLine, Loadable, SplitByTime, Coupled, PricesPlaces, OwnObserver):
     """A job's lines, on the recursion and the markov engine. Every study takes them."""
 
     gains_from_antithetic = True
@@ -104,6 +105,15 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, OwnObserver):
 
     def pricer(self, factors: Sequence[Factor], metric: str) -> Pricer | None:
         return pricer_of(self.scenarios[0].given, factors) if metric == "throughput" else None
+
+    # Search.
+
+    def place_prices(
+        self, seed: int, runs: "ReplicateSpec", stage: str
+    ) -> Procedure[tuple[float, Any]]:
+        from parsim.models.line.prices.places import place_prices
+
+        return place_prices(self.scenarios[0].line, seed, runs, stage)
 
     # Curves.
 

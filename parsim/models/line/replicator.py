@@ -12,7 +12,7 @@ from parsim.core.work import Procedure, Task
 from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tally.block import quantile_name
 from parsim.kernels.tap.plan import Tapping
-from parsim.models.line import cost, findings
+from parsim.models.line import controls, cost, findings
 from parsim.models.line.model import LineModel
 from parsim.models.line.rare_events import line_jobs, rare_failures
 from parsim.models.line.replications import run
@@ -68,8 +68,24 @@ class LineReplicator(PlantReplicator):
         lines = self._scenarios.lines(scenarios)
         skips = {i - scenarios.start: jobs for i, jobs in self._skips().items() if i in scenarios}
         return functools.partial(
-            run.replicate, lines, plan, scenarios, section=section, tapping=tapping, skips=skips
+            run.replicate,
+            lines,
+            plan,
+            scenarios,
+            section=section,
+            tapping=tapping,
+            skips=skips,
+            worked=self._controls,
         )
+
+    @functools.cached_property
+    def _controls(self) -> int:
+        """How many stations give control variates. They need the warm-up that pilots find."""
+        study = self.study
+        if not (study.controlled and study.jobs and study.warmup is None):
+            return 0
+        able = all(controls.has_controls(scenario.line) for scenario in self._scenarios)
+        return self._scenarios.longest if able else 0
 
     def own_plans(self) -> dict[int, Plan]:
         return {i: replace(self.plan, skip=jobs) for i, jobs in self._skips().items()}
@@ -91,6 +107,11 @@ class LineReplicator(PlantReplicator):
         values, metrics = store.values, {}
         for name, keys in RATIOS.items():
             metrics[name] = ratio(self.study, *(values[key] for key in keys))
+        if self._controls:
+            lines = [scenario.line for scenario in self._scenarios]
+            metrics["throughput"] = controls.throughput(
+                self.study, lines, values, metrics["throughput"]
+            )
         needed = np.zeros(len(self._scenarios))
         for i, line in self._pilots.lines.items():
             needed[i] = line_jobs(line)

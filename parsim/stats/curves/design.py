@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parsim.stats.curves.algebra import orthonormal
+from parsim.stats.algebra import orthonormal
 from parsim.stats.curves.band import odds
 from parsim.stats.curves.formula import PARAMETERS, gradient
 

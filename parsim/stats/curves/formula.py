@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parsim.stats.curves.algebra import orthonormal, projection
+from parsim.stats.algebra import orthonormal, projection
 from parsim.stats.samples import Reals
 
 PARAMETERS = {"rising": 3, "u": 4}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parsim.stats.curves.algebra import orthonormal, product
+from parsim.stats.algebra import orthonormal, product
 from parsim.stats.curves.band import variances
 from parsim.stats.curves.formula import PARAMETERS, Formula, gradient
 from parsim.stats.samples import Estimates, Reals

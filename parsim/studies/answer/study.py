@@ -17,7 +17,7 @@ _ESTIMATE = {"scenario", "metric", "estimate", "low", "high", "n", "method"}
 class StudyAnswer:
     """What a kind of study asks and finds. These defaults suit a study that has a `summary`."""
 
-    chooses: ClassVar[bool] = False
+    chooses = False
     """Whether it chooses one scenario, which `summary` is then about."""
     if_close: ClassVar[str] = "A select study says which is best."
     """What to do if the order of the scenarios is not clear."""

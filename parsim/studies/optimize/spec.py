@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
@@ -16,6 +17,9 @@ from parsim.studies.optimize.keys import OptimizeStudy
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
 
+if TYPE_CHECKING:
+    from parsim.results.result import Result
+
 OptimizeJob = JobSpec[Model, "OptimizeSpec"]
 
 
@@ -25,6 +29,7 @@ class OptimizeSpec(Study):
 
     kind, keys = OptimizeStudy.kind, OptimizeStudy
     run_by = "parsim.studies.optimize.procedure:run"
+    answer = "parsim.studies.optimize.answer:OptimizeAnswer"
     searches = True
     open_ended = True
     last_replication = limits.REPLICATION_NUMBER
@@ -85,6 +90,15 @@ class OptimizeSpec(Study):
         constraints = [[one.metric, one.sign, one.limit] for one in self.constraints]
         runs = self.horizon, self.jobs, self.warmup, self.confidence, self.quantiles
         return [self.kind, self.metrics, self.goals, constraints, self.method, *runs]
+
+    def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
+        runs = ReplicateSpec(2, jobs=None if job.model.black_box else 1)
+        return runs.preparation(job.with_study(runs))
+
+    def featured(self, result: "Result") -> int:
+        if len(self.metrics) == 2:
+            return 0
+        return int(result.table("selection")["rank"].to_numpy().argmin())
 
     def scaled_effort(self, given: Mapping[str, Any], times: int) -> dict[str, Any]:
         if not self.relative_delta:

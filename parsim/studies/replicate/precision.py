@@ -18,7 +18,7 @@ from parsim.studies.rounding import rounded
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 10.0
 """Each look at an interval is a chance to stop on one that is narrow by luck, so there are few."""
 _MARGIN = 1.15
-_PER_SQUARED_SKEWNESS = 10
+PER_SQUARED_SKEWNESS = 10
 """With so many observations, times their squared skewness, an interval's long side is widened by
 at most about 60%."""
 
@@ -94,7 +94,7 @@ def _for_skewness(metric: Metric) -> Reals:
     skewness = metric.estimates.skewness()
     if metric.trials is not None:  # Their interval is exact at any count.
         skewness = np.where(metric.trials > 0, 0.0, skewness)
-    return _PER_SQUARED_SKEWNESS * skewness * skewness / int(metric.estimates.errors.shape[1])
+    return PER_SQUARED_SKEWNESS * skewness * skewness / int(metric.estimates.errors.shape[1])
 
 
 def _for_precision(study: ReplicateSpec, metric: Metric) -> Reals:

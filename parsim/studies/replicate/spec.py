@@ -45,6 +45,8 @@ class ReplicateSpec(Study):
     quantiles: tuple[float, ...] = ()
     stagger = 0.0
     """A warm-up that a job gives has none: see `lengths.Piloted`."""
+    controlled = False
+    """Whether a model may narrow its intervals by control variates, where it has any."""
 
     @property
     def length_key(self) -> str:

@@ -17,7 +17,7 @@ from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH, Promise
 
 _FEW_FOR_A_BUDGET = 100
 """Up to so many scenarios, `auto` picks ocba."""
-_MAX_REPLICATIONS = 1_000_000
+MAX_REPLICATIONS = 1_000_000
 _SUBSET_EACH = 100
 
 
@@ -111,7 +111,7 @@ class SelectStudy:
     max_replications: int | None = key(
         takes.whole(1, limits.SELECT_REPLICATIONS),
         "The most that one scenario may take for a `delta`.",
-        otherwise=f"{_MAX_REPLICATIONS:,}",
+        otherwise=f"{MAX_REPLICATIONS:,}",
         changes="effort",
     )
 
@@ -123,11 +123,16 @@ def read_goal(study: Given, usual: str | None) -> None:
     study.read("goal", default=usual)
 
 
+def for_a_budget(scenarios: int) -> str:
+    """Return the procedure that `auto` picks, to spend a budget."""
+    return "ocba" if scenarios <= _FEW_FOR_A_BUDGET else "halving"
+
+
 def read_procedure(study: Given, scenarios: int) -> str:
     """Return the procedure, which is picked here if the job leaves it open."""
     given: str = study["procedure"]
     if given == "auto" and "budget" in study:
-        return "ocba" if scenarios <= _FEW_FOR_A_BUDGET else "halving"
+        return for_a_budget(scenarios)
     if given == "auto":
         return "champion"
     if (most := METHODS[given].most) and scenarios > most:
@@ -215,7 +220,7 @@ def read_cap(study: Given, procedure: str, model: Model) -> int | None:
             f"{given:,} leaves no room after the first stage. Give at least {least:,}, or use "
             f"a budget in its place.{fewer}",
         )
-    cap = study.written["max_replications"] = given or max(_MAX_REPLICATIONS, 100 * first)
+    cap = study.written["max_replications"] = given or max(MAX_REPLICATIONS, 100 * first)
     return cap
 
 

@@ -9,10 +9,10 @@ those that selected it are biased in its favour.
 
 import dataclasses
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from parsim.core.findings import Finding
 from parsim.core.work import Procedure, reusing
 from parsim.results.schemas import from_columns
 from parsim.stats.samples import Reals
@@ -31,12 +31,26 @@ from parsim.studies.select.spec import FIRST_SELECTING, SelectJob, SelectSpec
 _LOST_TO_A_QUEUE = {("wip", "min"), ("cycle_time", "min"), ("on_time", "max")}
 
 
+class Selected(NamedTuple):
+    """What a selection has found, before its winner has any fresh replications."""
+
+    winner: int
+    columns: dict[str, Any]
+    """Those of the table `selection`."""
+    facts: dict[str, Any]
+    """For `run.json`."""
+    warmup: float | None
+    collector: Collector
+    may_be_share: bool
+
+
 def run(job: SelectJob, workers: int, stored: object) -> Procedure[Output]:
     """Select the winner, and then estimate it. Its pilot runs are not run again for that."""
-    return reusing(_selected(job, workers))
+    return reusing(_with_estimates(job, workers))
 
 
-def _selected(job: SelectJob, workers: int) -> Procedure[Output]:
+def selected(job: SelectJob, workers: int) -> Procedure[Selected]:
+    """Select the winner."""
     study, model, collector = job.study, job.model, Collector(job.scenarios)
     replicator = model.replicator(job)
     warmup = yield from replicator.find_warmup(collector)
@@ -49,53 +63,49 @@ def _selected(job: SelectJob, workers: int) -> Procedure[Output]:
     if len(contenders) > 1:
         yield from sampler.require_values(standings, np.array([choice.winner]), 1)
         _check_effort(study, standings.counts[contenders], sampler.fewest[contenders], collector)
-    columns = standings.columns(study, choice)
-
-    plain = study.fresh(int(standings.counts[choice.winner]))
-    own = job.with_study(plain)
-    answer = yield from winner.estimated(own, choice.winner, workers)
-    yield from model.explain(job, answer, choice.winner)
-    fresh = spent = answer.execution["replications"]
-    if study.metric in answer.tables["replications"].column_names:
-        values = answer.tables["replications"][study.metric].drop_null().to_numpy()
-        normality.check(
-            study, batch, values, collector, flags=sampler.observer.measure.may_be_share
-        )
-    winner_name = job.scenarios.name(choice.winner)
-    gathered = collector.findings(choice.winner) + [
-        _of_the_winner(finding, winner_name)
-        for finding in answer.findings
-        if not collector.has(finding, choice.winner)
-    ]
-    # The two have at least the winner's replications, so the gain agrees with its summary.
-    as_many = job.with_study(dataclasses.replace(plain, replications=fresh))
-    if both := (yield from winner.gain(as_many, choice.winner, workers)):
-        answer.tables["differences"] = both.tables["differences"]
-        spent += 2 * both.execution["replications"]
-        gathered += [finding for finding in both.findings if winner.AS_IT_IS in finding.scenarios]
-    selection = from_columns("selection", {"scenario": job.scenarios.names(), **columns})
-    found = {
-        "winner": winner_name,
+    columns = {"scenario": job.scenarios.names(), **standings.columns(study, choice)}
+    facts = {
+        "winner": job.scenarios.name(choice.winner),
         "procedure": study.procedure,
         "guarantee": study.method.promise.value,
         "delta": None if study.budget else study.delta,
         "batch": batch,
         "pilot": pilot,
         "selecting": sampler.spent - pilot,
-        "fresh": fresh,
         "core_seconds": sampler.seconds,
     }
+    flags = sampler.observer.measure.may_be_share
+    return Selected(choice.winner, columns, facts, warmup, collector, flags)
+
+
+def _with_estimates(job: SelectJob, workers: int) -> Procedure[Output]:
+    study = job.study
+    best, columns, facts, warmup, collector, flags = yield from selected(job, workers)
+    plain = study.fresh(int(columns["n"][best]))
+    answer = yield from winner.estimated(job.with_study(plain), best, workers)
+    yield from job.model.explain(job, answer, best)
+    fresh = answer.execution["replications"]
+    spent = facts["pilot"] + facts["selecting"] + fresh
+    if study.metric in answer.tables["replications"].column_names:
+        values = answer.tables["replications"][study.metric].drop_null().to_numpy()
+        normality.check(study, facts["batch"], values, collector, flags=flags)
+    gathered = collector.findings(best) + [
+        winner.of_the_winner(finding, facts["winner"])
+        for finding in answer.findings
+        if not collector.has(finding, best)
+    ]
+    # The two have at least the winner's replications, so the gain agrees with its summary.
+    as_many = job.with_study(dataclasses.replace(plain, replications=fresh))
+    if both := (yield from winner.gain(as_many, best, workers)):
+        answer.tables["differences"] = both.tables["differences"]
+        spent += 2 * both.execution["replications"]
+        gathered += [finding for finding in both.findings if winner.AS_IT_IS in finding.scenarios]
     return Output(
-        tables={**answer.tables, "selection": selection},
+        tables={**answer.tables, "selection": from_columns("selection", columns)},
         findings=gathered,
-        execution={"replications": sampler.spent + spent, "warmup": warmup, "selection": found},
+        execution={"replications": spent, "warmup": warmup, "selection": facts | {"fresh": fresh}},
         pictures=answer.pictures,
     )
-
-
-def _of_the_winner(finding: Finding, name: str) -> Finding:
-    """Return a finding of the winner's fresh replications, as one of the whole selection."""
-    return dataclasses.replace(finding, text=f"Of the winner: {finding.text}", scenarios=(name,))
 
 
 def _contenders(study: SelectSpec, replicator: Replicator, collector: Collector) -> DesignNumbers:

@@ -1,5 +1,8 @@
 """The winner's own estimates, and its gain over the present design, from fresh replications."""
 
+import dataclasses
+
+from parsim.core.findings import Finding
 from parsim.core.work import Procedure
 from parsim.studies.outputs import Output
 from parsim.studies.proposed import replicate_at
@@ -28,3 +31,8 @@ def gain(job: ReplicateJob, winner: int, workers: int) -> Procedure[Output | Non
     if pair.scenarios.identity_of(0) == pair.scenarios.identity_of(1):
         return None
     return (yield from replicate_at(job, pair, "The gain", workers))
+
+
+def of_the_winner(finding: Finding, name: str) -> Finding:
+    """Return a finding of the winner's fresh replications, as one of the whole selection."""
+    return dataclasses.replace(finding, text=f"Of the winner: {finding.text}", scenarios=(name,))

@@ -19,6 +19,7 @@ from parsim.models.plant.capacity import least_capacity_decides, loading
 from parsim.models.plant.model import MOST_COMPARED
 from parsim.models.plant.tables import of_crews, of_products
 from parsim.report.document import Block, Illustrations, Section, Table
+from parsim.studies.answer import gain
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
@@ -159,9 +160,13 @@ class LineAnswer(PlantAnswer):
         steps = buffers.changes(view)
         if len(view.varied) > len(of_buffers):
             return plain + buffers.advice(view, steps) if steps else plain
+        gained = gain.sentences(view, view.study["metric"])
         if steps is None:
-            return plain + buffers.gain(view)
-        return [*buffers.advice(view, steps), *buffers.gain(view), reason, *plain[1:]]
+            return plain + gained
+        return [*buffers.advice(view, steps), *gained, reason, *plain[1:]]
+
+    def buffer_steps(self, view: View) -> list[str] | None:
+        return buffers.changes(view)
 
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
         texts, share = super().sentences(view, known, leading), _on_shift(view)

@@ -4,15 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from parsim.core.figures import could_be_chance, estimate_cells
 from parsim.core.words import capitalised, count, some_of
-from parsim.studies.answer.view import Row, View
+from parsim.studies.answer import gain
+from parsim.studies.answer.view import View
 
 T = TypeVar("T")
 
 _NOTICEABLE = 1e-4
 _MOST_CHANGES = 12
-_METRICS = ("throughput", "cycle_time", "wip")
 
 
 def _each(given: Any, gaps: int) -> list[float] | None:
@@ -72,63 +71,8 @@ def advice(view: View, steps: list[str]) -> list[str]:
     """Say what to do to the buffers. A change is urged only if it is shown to help."""
     if not steps:
         return ["Keep the buffers as they are."]
-    text, ranked = some_of(steps, _MOST_CHANGES), view.study["metric"]
-    noun = view.model.noun(ranked)
-    if view.rows("differences", 1, metric=ranked):
-        row = _differences(view).get(ranked, {"low": -math.inf, "high": math.inf})
-        least, most = row["low"], row["high"]
-        if view.study["goal"] == "min":
-            least, most = -most, -least
-        if least <= 0:
-            verdict = "does worse than" if most < 0 else "is not shown to beat"
-            return [
-                f"The design that looks best {verdict} the line as it is, in {noun}.",
-                f"It would {text}.",
-            ]
-        delta = (view.execution["selection"]["delta"] or 0) * view.model.scale(ranked)
-        if most < delta:
-            return [
-                f"The design that looks best changes {noun} too little to matter: by "
-                f"under {delta:.10g} {view.model.unit_of(ranked)}.",
-                f"It would {text}.",
-            ]
-    return [f"{capitalised(text)}."]
-
-
-def _differences(view: View) -> dict[str, Row]:
-    rows = (row for row in view.rows("differences", 2000) if row["high"] is not None)
-    return {row["metric"]: row for row in rows if view.metrics[row["metric"]]["high"] is not None}
-
-
-def gain(view: View) -> list[str]:
-    """Say what the winner does to each metric, against the line as it is."""
-    ranked, found = view.study["metric"], _differences(view)
-    if not (row := found.get(ranked)):
-        return []
-    old = view.metrics[ranked]["estimate"] - row["estimate"]
-    share = f", or {row['estimate'] / old:+.1%}" if old else ""
-    texts = [f"That takes {_span(view, row)}: a change of {view.amount(row, '')}{share}."]
-    texts[0] += could_be_chance(row)
-    if row["low"] == row["high"] == 0:
-        texts = [f"That leaves {view.model.noun(ranked)} at {view.amount(view.metrics[ranked])}."]
-    others = [found[name] for name in _METRICS if name in found and name != ranked]
-    if moved := [_span(view, row) for row in others if not row["low"] <= 0 <= row["high"]]:
-        texts.append(f"It also takes {some_of(moved)}.")
-    if same := [view.model.noun(row["metric"]) for row in others if row["low"] <= 0 <= row["high"]]:
-        texts.append(f"No change is seen in {' or '.join(same)}.")
-    return texts
-
-
-def _span(view: View, difference: Row) -> str:
-    """Return a metric's value before and after."""
-    metric = difference["metric"]
-    after = view.metrics[metric]
-    old, new = after["estimate"] - difference["estimate"], after["estimate"]
-    shown = estimate_cells(after)[0]
-    plain = "e" not in shown and after["low"] < after["high"]
-    form = f".{len(shown.partition('.')[2])}f" if plain else ".7g"
-    noun, unit = view.model.noun(metric), view.model.unit_of(metric)
-    return f"{noun} from {old:{form}} to {new:{form}} {unit}"
+    text = f"{capitalised(some_of(steps, _MOST_CHANGES))}."
+    return gain.verdict(view, view.study["metric"], view.study["goal"], text)
 
 
 def price(view: View) -> list[str]:

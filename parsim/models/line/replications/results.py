@@ -8,10 +8,12 @@ from parsim.kernels.arrays import Integers, Reals
 from parsim.kernels.jit import helper
 from parsim.kernels.tally import sketch, wide
 from parsim.models.line.recursion.tallies import (
+    BUSY,
     CARRIED,
     CHANGING,
     CYCLE,
     DONE,
+    DOWN,
     KINDS,
     LINE_KINDS,
     QUEUE,
@@ -26,7 +28,10 @@ class Results(NamedTuple):
     """What a block has found so far."""
 
     values: Reals
-    """The values by kind, line and replication. Kinds from `QUANTILES` on follow the `levels`."""
+    """The values by kind, line and replication. Kinds from `QUANTILES` on follow the `levels`.
+
+    Any after those are the stations' times at work and in repair.
+    """
     stations: Integers
     """For each line, its stations' totals, or none if they are not kept."""
     windows: Integers
@@ -40,10 +45,12 @@ class Results(NamedTuple):
     """Each replication's row of `pooled`."""
 
 
-def results_for(lines: int, sections: list[int], stations: int, levels: list[float]) -> Results:
+def results_for(
+    lines: int, sections: list[int], stations: int, levels: list[float], worked: int = 0
+) -> Results:
     """Return empty results, for sections of so many replications."""
     return Results(
-        values=np.empty((QUANTILES + len(levels), lines, sum(sections))),
+        values=np.zeros((QUANTILES + len(levels) + worked, lines, sum(sections))),
         stations=wide.zeros(lines, KINDS * stations),
         windows=wide.zeros(lines),
         levels=np.array(levels, np.float64),
@@ -90,6 +97,11 @@ def record(
     values[ELAPSED, line, column] = _time(settings, wide.real(lows, highs))
     values[HELD, line, column] = _time(settings, held)
     values[AREA, line, column] = _time(settings, wide.real(area_lows, area_highs))
+    first = QUANTILES + len(results.levels)
+    for j in range(min(len(rows) - 1, len(values) - first)):
+        busy = wide.real(*total(totals, KINDS * j + BUSY, width, lane))
+        down = wide.real(*total(totals, KINDS * j + DOWN, width, lane))
+        values[first + j, line, column] = _time(settings, busy + down)
     if len(results.levels):
         if width > 1:
             sketch.gather(group.lane_buckets, lane, group.buckets)

@@ -15,6 +15,7 @@ from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block, quantile_name, sections
 from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
+from parsim.models.line.controls import worked_name
 from parsim.models.line.lines import Lines, lines_of
 from parsim.models.line.recursion import runner
 from parsim.models.line.recursion.path import load_recursion_kernels
@@ -51,18 +52,19 @@ def replicate(
     section: int = 0,
     tapping: Tapping | None = None,
     skips: dict[int, int] | None = None,
+    worked: int = 0,
 ) -> Block:
     """Run some replications of each line. The lines are those of the job's `scenarios`.
 
     The values are "jobs" that left in the window, its length "elapsed", their cycle times' sum
     "held", the "area" under wip, and each quantile. Sums and sketches are in `ticks`. Given a
     `section`, replications of several can share lanes. `tapping` needs some quantiles. `skips`
-    gives some lines their own `Plan.skip`.
+    gives some lines their own `Plan.skip`. So many stations have a value for `controls`.
     """
     traits, levels = traits_of(lines, plan), sorted(plan.quantiles)
     stations = int(np.diff(lines.starts).max()) if plan.stations else 0
     sizes = [*map(len, sections(replications, section))]
-    results = results_for(len(lines), sizes, stations, levels)
+    results = results_for(len(lines), sizes, stations, levels, worked)
     sketches: list[Any] = [None] * len(lines)
     taps = Taps(tapping, scenarios, replications) if tapping else None
     reported = done = 0.0
@@ -83,6 +85,7 @@ def replicate(
 
     kinds = {"jobs": JOBS, "elapsed": ELAPSED, "held": HELD, "area": AREA}
     kinds |= {quantile_name("cycle_time", q): QUANTILES + levels.index(q) for q in plan.quantiles}
+    kinds |= {worked_name(j): QUANTILES + len(levels) + j for j in range(worked)}
     sums = {
         "stations": results.stations.reshape(len(lines), stations, KINDS, 2),
         "window": results.windows,

@@ -1,0 +1,100 @@
+"""The search of any space, by Optuna's tree-structured Parzen estimator.
+
+Optuna proposes a batch of designs, and is told their estimates in the order proposed. It sees only
+whole numbers of steps, so the last bits of its own arithmetic do not reach a design.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import optuna
+
+from parsim.core.work import Procedure
+from parsim.space.variables import Point, Variable
+from parsim.studies.optimize.question import Question, Seen, margin
+from parsim.studies.optimize.trials import Trials
+
+Assess = Callable[[Sequence[Point], str], Procedure[Seen]]
+"""Estimates some points, under a title for the progress bar."""
+
+_BATCH = 8
+_PROPOSALS = 3
+"""A search gives up after so many proposals for each trial, as some repeat or cost too much."""
+_WORST = 1e300
+
+
+def search(
+    trials: Trials, question: Question, free: Sequence[int], count: int, assess: Assess
+) -> Procedure[Seen]:
+    """Assess about `count` designs, which differ from the start in the `free` variables."""
+    space, study = trials.space, _study(question, trials.seed("optuna"), count)
+    variables = {i: space.variables[i] for i in free}
+    distributions = {str(i): _distribution(one) for i, one in variables.items()}
+    for point in (space.start, trials.cheapest):
+        study.enqueue_trial({str(i): one.steps_to(point[i]) for i, one in variables.items()})
+    seen: Seen = {}
+    for _ in range(math.ceil(_PROPOSALS * count / _BATCH)):
+        asked = [study.ask(distributions) for _ in range(min(_BATCH, count - len(seen)))]
+        points = [_point(trials, trial.params) for trial in asked]
+        overspent = {point: question.overspent(space.cost_at(point)) for point in points}
+        if new := [point for point, over in overspent.items() if not over and point not in seen]:
+            seen |= yield from assess(new, f"Searching, {len(seen):,} of {count:,} designs done")
+        for trial, point in zip(asked, points, strict=True):
+            values = seen.get(point, dict.fromkeys(question.metrics, math.nan))
+            for k, one in enumerate(question.uncertain):
+                short = -margin(one, values) / (abs(one.limit) or 1)
+                trial.set_constraint(str(k), 0.0 if overspent[point] else min(short, _WORST))
+            if len(question.uncertain) < len(question.constraints):
+                # A design that was not run must rank behind any that was.
+                trial.set_constraint("cost", overspent[point] * 1e100)
+            study.tell(trial, [max(-_WORST, one.score(values)) for one in question.objectives])
+        if len(seen) >= count:
+            break
+    return seen
+
+
+def _study(question: Question, seed: int, count: int) -> optuna.Study:
+    sampler = optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=max(8, count // 8))
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)  # It would announce the study.
+    try:
+        directions = [optuna.study.StudyDirection.MAXIMIZE] * len(question.objectives)
+        return optuna.create_study(sampler=sampler, directions=directions)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def _distribution(variable: Variable) -> optuna.distributions.BaseDistribution:
+    if variable.kind == "choice":
+        return optuna.distributions.CategoricalDistribution(range(variable.size))
+    return optuna.distributions.IntDistribution(0, variable.size - 1)
+
+
+def _point(trials: Trials, steps: dict[str, Any]) -> Point:
+    """Return the point that Optuna means. It knows no totals, so each is shared in proportion."""
+    space, point = trials.space, [*trials.space.start]
+    for i, taken in steps.items():
+        point[int(i)] = space.variables[int(i)].value(taken)
+    for group, total in enumerate(space.totals):
+        parts = {i: one for i, one in enumerate(space.variables) if one.group == group}
+        if str(next(iter(parts))) in steps:
+            weights = [steps[str(i)] for i in parts]
+            point = _shared(point, parts, weights, total)
+    return tuple(point)
+
+
+def _shared(
+    point: list[float], parts: dict[int, Variable], weights: Sequence[int], total: int
+) -> list[float]:
+    spare = total - sum(one.low for one in parts.values())
+    ideal = {
+        i: one.low + spare * (weight + 0.5) / (sum(weights) + len(weights) / 2)
+        for (i, one), weight in zip(parts.items(), weights, strict=True)
+    }
+    for i, one in parts.items():
+        point[i] = int(min(one.high, ideal[i]))
+    for _ in range(int(total - sum(point[i] for i in parts))):
+        with_room = (i for i, one in parts.items() if point[i] < one.high)
+        point[max(with_room, key=lambda i: ideal[i] - point[i])] += 1
+    return point

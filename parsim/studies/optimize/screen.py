@@ -1,0 +1,214 @@
+"""Which finalists meet the constraints by enough for fresh replications to confirm it.
+
+Each round has four times the replications of the last, for the designs that are still in doubt.
+Once their differences are known, one of them is enough to find the level of them all.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parsim.core.work import Procedure
+from parsim.space.variables import Point
+from parsim.studies.optimize.constraints import Constraint
+from parsim.studies.optimize.question import Values, margin
+from parsim.studies.optimize.trials import Trials, estimates_of
+from parsim.studies.replicate.metrics import Metric
+
+_SHARE = 0.25
+"""Of the budget, for a round. A confirmation has as much."""
+_GROWTH, _NEARLY = 4, 1.5
+_FINEST = 0.25
+"""No design is run on once its reach is this part of the resolution."""
+_LOOKS = 25
+"""A look takes this part of the risk. At 95%, its intervals reach 3.1 standard errors."""
+_SPARE = 1.45
+"""A confirmation is sized for the margin to be this many times that reach."""
+
+
+class Standing(NamedTuple):
+    """What a design's latest replications say of it."""
+
+    values: Values
+    replications: int
+    worse: Mapping[Constraint, float]
+    better: Mapping[Constraint, float]
+    """By how much it could truly be worse, or better, on each constraint. NaN is unknown."""
+
+    @property
+    def fails(self) -> bool:
+        """Whether it is shown to break a constraint."""
+        return any(margin(one, self.values) + reach < 0 for one, reach in self.better.items())
+
+    @property
+    def needs(self) -> float:
+        """The replications that would show it to meet them all, if it is as it seems."""
+        most = 0.0
+        for one, reach in self.worse.items():
+            own = margin(one, self.values)
+            if math.isnan(reach) or own < 0 or (reach and not own):
+                return math.inf
+            most = max(most, reach / own if reach else 0.0)
+        return self.replications * most * most
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether more replications could settle it. They do not, if it has no steady state."""
+        known = not any(map(math.isnan, self.worse.values()))
+        return known and not self.fails and self.needs > self.replications
+
+
+def most_for(trials: Trials, standing: Standing) -> int:
+    """Return the most replications that a design gets, to test the constraints."""
+    coarse = [
+        reach / (_FINEST * least)
+        for one, reach in standing.worse.items()
+        if reach > 0 and (least := trials.resolutions[one.metric])
+    ]
+    worst = max(coarse, default=math.inf)
+    wanted = max(standing.replications * worst * worst, _GROWTH * trials.fewest)
+    allowed = min(wanted, trials.allowed(_SHARE, trials.runs))
+    return max(standing.replications, int(allowed))
+
+
+def to_confirm(trials: Trials, standing: Standing) -> int:
+    """Return the replications with which to confirm a design.
+
+    Far fewer than it has had might not allow the same control variates.
+    """
+    wanted = 0 if standing.fails else _SPARE * _SPARE * standing.needs
+    most = max(standing.replications, trials.allowed(_SHARE, trials.runs))
+    most = min(most, 2 * most_for(trials, standing))
+    return int(max(standing.replications / _GROWTH, min(wanted, most)))
+
+
+def screened(trials: Trials, points: Sequence[Point]) -> Procedure[dict[Point, Standing]]:
+    """Return each design's standing. One that a sure design beats is not looked at further."""
+    allowed = trials.allowed(_SHARE, trials.runs)
+    standings: dict[Point, Standing] = {}
+    count = min(trials.fewest, max(5, allowed // len(points))) if trials.study.budget else None
+    count, asked = count or trials.fewest, [*points]
+    while True:
+        metrics = yield from _metrics(trials, asked, count, allowed)
+        standings |= _standings(trials, asked, metrics)
+        leader = _best_sure(trials, standings)
+        doubtful = _doubtful(trials, asked, metrics, standings, leader)
+        count = standings[asked[0]].replications
+        most = max((most_for(trials, standings[point]) for point in doubtful), default=0)
+        if count >= most:
+            return standings
+        anchor = doubtful[len(doubtful) // 2]
+        apart = _reaches_apart(trials, metrics, asked.index(anchor))
+        fine = {
+            one: reach * math.sqrt(count / most) for one, reach in standings[anchor].worse.items()
+        }
+        if all(apart[one][asked.index(p)] <= fine[one] for one in fine for p in doubtful):
+            others = {p: {one: apart[one][asked.index(p)] for one in fine} for p in doubtful}
+            return standings | (yield from _by_one(trials, anchor, standings, others))
+        asked = doubtful + (
+            [leader]
+            if leader and trials.question.objective.metric in trials.question.simulated
+            else []
+        )
+        if (more := min(_next(count, most), allowed // len(asked))) < 2 * count:
+            return standings
+        count = more
+
+
+def _next(count: int, most: int) -> int:
+    return most if 2 * _GROWTH * count > most else _GROWTH * count
+
+
+def _metrics(
+    trials: Trials, points: Sequence[Point], count: int, allowed: int
+) -> Procedure[dict[str, Metric]]:
+    runs = trials.careful_runs(count, allowed // len(points))
+    return trials.metrics(points, runs, ("screen", count), "Testing the constraints")
+
+
+def _level(trials: Trials) -> float:
+    return 1 - (1 - trials.study.confidence) / _LOOKS
+
+
+def _standings(
+    trials: Trials, points: Sequence[Point], metrics: Mapping[str, Metric]
+) -> dict[Point, Standing]:
+    worse, better = {}, {}
+    for one in trials.question.uncertain:
+        metric = metrics[one.metric]
+        count, values = metric.each.shape[1], metric.estimates.values
+        below, above = (np.abs(end - values).tolist() for end in metric.bounds(_level(trials)))
+        worse[one], better[one] = (below, above) if one.sign > 0 else (above, below)
+    return {
+        point: Standing(
+            values,
+            count,
+            {one: own[i] for one, own in worse.items()},
+            {one: own[i] for one, own in better.items()},
+        )
+        for i, (point, values) in enumerate(estimates_of(points, metrics).items())
+    }
+
+
+def _best_sure(trials: Trials, standings: Mapping[Point, Standing]) -> Point | None:
+    sure = {point: own.values for point, own in standings.items() if own.needs <= own.replications}
+    return trials.question.ranked(sure)[0] if sure else None
+
+
+def _doubtful(
+    trials: Trials,
+    points: Sequence[Point],
+    metrics: Mapping[str, Metric],
+    standings: Mapping[Point, Standing],
+    leader: Point | None,
+) -> list[Point]:
+    """Return the designs that are in doubt, and could be better than the best that is not."""
+    objective = trials.question.objective
+    doubtful = [point for point in points if standings[point].in_doubt]
+    if leader and objective.metric in trials.question.exact:
+        best = objective.score(standings[leader].values)
+        return [point for point in doubtful if objective.score(standings[point].values) > best]
+    if leader not in points:
+        return doubtful
+    low, high = (
+        metrics[objective.metric].estimates.less(points.index(leader)).bounds(_level(trials))
+    )
+    leads = dict(zip(points, high if objective.sign > 0 else -low, strict=True))
+    return [point for point in doubtful if not leads[point] <= 0]
+
+
+def _reaches_apart(
+    trials: Trials, metrics: Mapping[str, Metric], anchor: int
+) -> dict[Constraint, list[float]]:
+    """Return the half-width of each design's difference from one of them."""
+    return {
+        one: metrics[one.metric].estimates.less(anchor).half_widths(_level(trials)).tolist()
+        for one in trials.question.uncertain
+    }
+
+
+def _by_one(
+    trials: Trials,
+    anchor: Point,
+    before: Mapping[Point, Standing],
+    apart: Mapping[Point, Mapping[Constraint, float]],
+) -> Procedure[dict[Point, Standing]]:
+    """Run one design on, and move the others with it. `apart` has how well they are tied to it."""
+    own = before[anchor]
+    while True:
+        most = most_for(trials, own)
+        metrics = yield from _metrics(trials, [anchor], _next(own.replications, most), most)
+        own = _standings(trials, [anchor], metrics)[anchor]
+        shifts = {name: value - before[anchor].values[name] for name, value in own.values.items()}
+        moved = {
+            point: own._replace(
+                values={name: before[point].values[name] + shifts[name] for name in shifts},
+                better={one: own.better[one] + reaches[one] for one in reaches},
+            )
+            for point, reaches in apart.items()
+        }
+        enough = _NEARLY * own.replications >= most_for(trials, own)
+        if enough or not any(standing.in_doubt for standing in moved.values()):
+            return moved
