@@ -45,9 +45,8 @@ def header(job: AnyJob) -> dict[str, Any]:
 
 
 def _libraries(job: AnyJob) -> tuple[str, ...]:
-    if job.model.user_code:
-        return versions.LIBRARIES + versions.MODEL_LIBRARIES
-    return versions.LIBRARIES
+    of_model = versions.MODEL_LIBRARIES if job.model.user_code else ()
+    return versions.LIBRARIES + of_model + job.study.libraries
 
 
 def _versions(libraries: tuple[str, ...]) -> dict[str, Any]:

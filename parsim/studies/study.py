@@ -45,6 +45,8 @@ class Study:
     """Whether the study decides how fast work arrives, so that the model's own load is not used."""
     cuts_for_the_pool: ClassVar[bool] = False
     """Whether its tasks depend on the pool's size and on its effort, so only it can use them."""
+    libraries: ClassVar[tuple[str, ...]] = ()
+    """Those whose versions can change its answer, beside the ones that every study has."""
     last_replication: ClassVar[int] = limits.REPLICATE
     """The greatest number that one of its replications can have."""
     effort_keys: ClassVar[tuple[str, ...]] = ("budget", "max_replications", "replications")

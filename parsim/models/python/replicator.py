@@ -113,6 +113,7 @@ class FunctionReplicator(Replicator):
         again = f"parsim.replay(job, scenario={name!r}, replication={replication})"
         if job.with_designs:
             again += ", with the designs as the job's scenario"
+            again += f" and {job.seed} as its seed" if job.seed != job.document["seed"] else ""
         elif job.path:
             changes = [word for change in job.overrides for word in ("--set", change)]
             which = ["--scenario", name, "--replication", str(replication)]

@@ -19,6 +19,8 @@ class StudyAnswer:
 
     chooses = False
     """Whether it chooses one scenario, which `summary` is then about."""
+    has_all: ClassVar[bool] = True
+    """Whether the table `scenarios` has every design that the question is about."""
     if_close: ClassVar[str] = "A select study says which is best."
     """What to do if the order of the scenarios is not clear."""
 

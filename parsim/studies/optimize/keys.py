@@ -22,6 +22,7 @@ from parsim.studies.optimize.constraints import (
 from parsim.studies.replicate import keys as replicate
 from parsim.studies.select.keys import CONFIDENCE
 
+_LEAST_BUDGET = 100
 _CONSTRAINT = takes.refusing(
     takes.NAME._replace(words="text"),
     lambda given: (
@@ -61,19 +62,20 @@ class OptimizeStudy:
     )
     delta: Amount | None = key(
         takes.unchecked(shapes.AMOUNT, "a positive number, a time, a rate or a percentage"),
-        "The least difference that matters, in the unit of the first `metric` that is simulated, "
-        'or else of the cost. `"0.2%"` is that share of its value.',
+        "The least difference that matters, in the unit of the first `metric` that is simulated. "
+        '`"0.2%"` is that share of its value.',
         otherwise="chosen",
         changes="effort",
         ambiguous=True,
     )
     budget: float | None = key(
-        takes.whole(1, limits.SELECT_BUDGET),
-        "The search's replications in all.",
+        takes.whole(_LEAST_BUDGET, limits.SELECT_BUDGET),
+        "About the most replications in all. With a `delta` too, the selection among the finalists "
+        "goes on until its guarantee holds.",
         otherwise="chosen",
         changes="effort",
         aliases="trials n_trials evaluations",
-        gloss="the search's replications in all",
+        gloss="the replications in all",
     )
     method: str | None = key(
         takes.choice(("auto", "list", "prices", "optuna")),

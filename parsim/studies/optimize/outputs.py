@@ -32,6 +32,8 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
     verdicts = [verdict(one, rows) for one in trials.question.constraints]
     met = all(row["met"] for row in verdicts)
     points = [*dict.fromkeys([*end.rivals, *finalists, *end.standings])]
+    model = trials.model_at(points)
+    yield from model.explain(dataclasses.replace(trials.job, model=model), fresh, points.index(end.winner))
     tables = {**fresh.tables, "selection": _selection(trials, end, points, met)}
     del tables["differences"]
     if verdicts:
@@ -61,7 +63,7 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
             },
         },
         pictures=fresh.pictures | {"design": _design(space, end.winner)},
-        model=trials.model_at(points),
+        model=model,
     )
 
 

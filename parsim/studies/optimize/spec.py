@@ -10,10 +10,12 @@ from parsim.keys import limits
 from parsim.keys.given import Given
 from parsim.studies.job import JobSpec
 from parsim.studies.keys import check_usable, read_length
+from parsim.studies.lengths import provisional
 from parsim.studies.model import Model
 from parsim.studies.optimize import keys as rules
 from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.keys import OptimizeStudy
+from parsim.studies.replicate.keys import FEWEST_RUNS
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
 
@@ -31,6 +33,7 @@ class OptimizeSpec(Study):
     run_by = "parsim.studies.optimize.procedure:run"
     answer = "parsim.studies.optimize.answer:OptimizeAnswer"
     searches = True
+    libraries = ("optuna",)
     open_ended = True
     last_replication = limits.REPLICATION_NUMBER
     effort_keys = ("budget",)
@@ -77,10 +80,14 @@ class OptimizeSpec(Study):
             quantiles=tuple(sorted({*given["quantiles"], *levels})),
             **{name: given[name] for name in plain},
         )
-        if study.horizon or study.jobs:
-            runs = ReplicateSpec(0, horizon=study.horizon, jobs=study.jobs, warmup=study.warmup)
-            model.check_replications(runs)
+        model.check_replications(provisional(study.runs, model))
         return study
+
+    @property
+    def runs(self) -> ReplicateSpec:
+        """What the job says of its replications. They may lack a length."""
+        shared = "horizon", "jobs", "warmup", "confidence", "quantiles"
+        return ReplicateSpec(FEWEST_RUNS, **{name: getattr(self, name) for name in shared})
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:
@@ -92,8 +99,11 @@ class OptimizeSpec(Study):
         return [self.kind, self.metrics, self.goals, constraints, self.method, *runs]
 
     def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
-        runs = ReplicateSpec(2, jobs=None if job.model.black_box else 1)
+        runs = provisional(self.runs, job.model)
         return runs.preparation(job.with_study(runs))
+
+    def as_replications(self, model: Model) -> tuple[Model, ReplicateSpec]:
+        return model, self.runs
 
     def featured(self, result: "Result") -> int:
         if len(self.metrics) == 2:

@@ -59,14 +59,7 @@ class Trials:
         self.spent = 0
         """The replications so far."""
         self.tried: set[Point] = set()
-        self.runs = self.short_runs = self._as_given = ReplicateSpec(
-            0,
-            horizon=study.horizon,
-            jobs=study.jobs,
-            warmup=study.warmup,
-            confidence=study.confidence,
-            quantiles=study.quantiles,
-        )
+        self.runs = self.short_runs = study.runs
         """What a replication is at the end, and in the search. `size` completes them."""
         self.fewest = self.for_rare_events = 2
         """The replications that give an interval, and the least that show rare events."""
@@ -113,7 +106,9 @@ class Trials:
     def job_at(self, points: Sequence[Point], runs: ReplicateSpec, draws: object) -> ReplicateJob:
         """Return a job of some points, which share random numbers."""
         job = self.job.with_study(runs)
-        return dataclasses.replace(job, model=self.model_at(points), seed=self.seed(draws))
+        return dataclasses.replace(
+            job, model=self.model_at(points), seed=self.seed(draws), with_designs=True
+        )
 
     def metrics(
         self, points: Sequence[Point], runs: ReplicateSpec, draws: object, title: str
@@ -165,7 +160,6 @@ class Trials:
         rows = output.tables["summary"].to_pylist()
         self._require({row["metric"] for row in rows})
         if self.question.exact:
-            rows = [row for row in rows if row["metric"] != "cost"]
             for point in points:
                 cost = dict.fromkeys(("estimate", "low", "high"), self.space.cost_at(point))
                 name = self.space.name_at(point)
@@ -177,6 +171,11 @@ class Trials:
 
     def _require(self, given: Collection[str]) -> None:
         """Raise `InputError` unless the model has given every metric that the job names."""
+        if "cost" in given and self.question.exact:
+            raise InputError(
+                f'{self.job.source}: The model returns a metric "cost", and the job has prices '
+                "too, so that name would mean two things. Rename the metric, or remove the prices."
+            )
         if missing := [name for name in self.question.simulated if name not in given]:
             key = "metric" if missing[0] in self.study.metrics else "constraints"
             raise InputError(
@@ -188,7 +187,7 @@ class Trials:
 
     def size(self, points: Sequence[Point]) -> Procedure[None]:
         """Suit the runs to some designs, and learn from the first how much they vary."""
-        model, given = self.job.model, self._as_given
+        model, given = self.job.model, self.study.runs
         found = yield from lengths.sized(self.job_at(points, given, None))
         if not self._sds or (found.warmup or 0) > (self.runs.warmup or 0):  # Overload leaves none.
             self._use(found, found, points[0])

@@ -10,6 +10,7 @@ from parsim.studies.answer import gain
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import Row, View
+from parsim.studies.job import JobSpec
 from parsim.studies.optimize.answer import design
 
 _METHODS = {
@@ -23,7 +24,7 @@ _MOST_RIVALS = 6
 class OptimizeAnswer(StudyAnswer):
     """The best design that was found, or a frontier."""
 
-    chooses = True
+    has_all = False
 
     def __init__(self, keys: Mapping[str, Any], model: Any) -> None:
         super().__init__(keys, model)
@@ -43,6 +44,11 @@ class OptimizeAnswer(StudyAnswer):
             self.keys = {**self.keys, "jobs": found["in_jobs"]}
             return self.length(text, found["length"], execution["warmup"])
         return text
+
+    def cost(self, job: JobSpec[Any, Any]) -> list[str]:
+        if budget := job.study.budget:
+            return [f"Estimated cost: about {count(budget, 'replication')}, which is its budget."]
+        return ["Pilot runs will choose how much work it takes. A budget would fix that."]
 
     def leading(self, view: View) -> Leading:
         simulated = [name for name in self._metrics if not design.is_exact(view, name)]
