@@ -19,6 +19,7 @@ from prices import prices
 from quantiles import quantile_memory, quantiles
 from real_lines import block_line, block_sensitivity, event_engine
 from scaling import ageing, driver, hand_off, not_coupling, projecting, two_workers
+from search import against_optuna, large_searches, published_problems
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
 from waiting import bottlenecks, buffer_job, estimates, pilots
@@ -31,6 +32,7 @@ MEASUREMENTS = (
     *(quantiles, quantile_memory),
     *(many_designs, shared_draws, procedures),
     prices,
+    *(published_problems, large_searches, against_optuna),
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,

@@ -29,7 +29,9 @@ def answer_of(job: Mapping[str, Any]) -> StudyAnswer:
 
 def question(answer: StudyAnswer, alone: str, count: int, execution: Mapping[str, Any]) -> str:
     """Return what a job asks of so many scenarios. `alone` is its subject if there is one."""
-    subject = f"{count:,} scenarios of {answer.model.name}" if count > 1 and answer.has_all else alone
+    subject = (
+        f"{count:,} scenarios of {answer.model.name}" if count > 1 and answer.has_all else alone
+    )
     return f"{subject}: {answer.question(execution)}."
 
 

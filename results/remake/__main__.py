@@ -7,8 +7,9 @@ import click
 
 import parsim
 
-from . import coupling, curves, design, page, quantiles, selection, speedup
+from . import coupling, curves, design, page, quantiles, search, selection, speedup
 from .experiment import Experiment, store
+from .search_problems import LINES
 
 PAPERS = {
     "coupling": coupling,
@@ -16,6 +17,7 @@ PAPERS = {
     "design": design,
     "curves": curves,
     "selection": selection,
+    "search": search,
 }
 EXPERIMENTS = [name for paper in PAPERS.values() for name in paper.EXPERIMENTS]
 
@@ -29,12 +31,14 @@ EXPERIMENTS = [name for paper in PAPERS.values() for name in paper.EXPERIMENTS]
 def main(names: tuple[str, ...], workers: int | None, tables: bool) -> None:
     """Rerun the papers' experiments, and rewrite their CSV files and tables in results/.
 
-    With no NAME it runs all but speedup, which is a timing and needs a quiet machine.
+    With no NAME it runs all but speedup, which is a timing and needs a quiet machine. Those of
+    the search run only if LINES_DATA is set.
     """
     if tables and names:
         raise click.UsageError("--tables rewrites every page and runs nothing. Give it no NAME.")
+    by_default = [name for name in EXPERIMENTS if LINES or name not in search.EXPERIMENTS]
     for stem, paper in PAPERS.items():
-        chosen = [name for name in paper.EXPERIMENTS if name in (names or EXPERIMENTS)]
+        chosen = [name for name in paper.EXPERIMENTS if name in (names or by_default)]
         for name in [] if tables else chosen:
             remake(name, paper.EXPERIMENTS[name], workers)
         if chosen and page.rewrite_tables(stem, paper.TABLES):

@@ -1,14 +1,15 @@
 """Published problems of buffer allocation, as jobs that choose no length, warm-up or budget.
 
-Lines A, B and D are read from the folder that the variable TEMPELMEIER names.
+Those that come as files are read from the folder that the variable LINES_DATA names.
 """
 
+import csv
 import os
 from pathlib import Path
 from typing import Any
 
 Job = dict[str, Any]
-LINES = os.environ.get("TEMPELMEIER")
+LINES = os.environ.get("LINES_DATA")
 _LOGNORMAL_TARGET = 0.72 / 31.343
 
 
@@ -61,3 +62,21 @@ def problems() -> dict[str, Job]:
         found["Line B, 459 places"] = best_use(real_line("B"), 459)
         found["Line D, 27 places"] = best_use(real_line("D"), 27)
     return found
+
+
+def three_machines() -> list[tuple[Job, int]]:
+    """Sachs, Kiesmüller and Helber's cases, each with the places that they found."""
+    with (Path(LINES or "") / "three-machine-optima.csv").open(encoding="utf-8") as file:
+        rows = [*csv.DictReader(file)]
+    cases = []
+    for row in rows:
+        model = {
+            "kind": "line",
+            "rate": [float(row[f"mu_{j}"]) for j in "123"],
+            "uptime": [f"exponential(rate={row[f'p_{j}']})" for j in "123"],
+            "repair": [f"exponential(rate={row[f'gamma_{j}']})" for j in "123"],
+            "buffer": 1,
+        }
+        job = fewest_places(model, float(row["target"]), 0, 50)
+        cases.append((job, int(row["C_1"]) + int(row["C_2"])))
+    return cases

@@ -22,7 +22,7 @@ from parsim.studies.select.spec import SelectSpec
 
 _SHARE = 0.15
 """Of the budget."""
-_SAMPLED, _FEWEST_SAMPLED, _DELTA_PARTS = 8, 4, 10
+_SAMPLED, _FEWEST_SAMPLED, _DELTA_PARTS = 8, 6, 10
 """A delta is chosen from so many designs, with at least so many runs, on this part of the share."""
 _FIRST_ROUNDS = 50
 """About the replications of each design that a selection takes at least."""
@@ -89,7 +89,8 @@ def _delta(trials: Trials, points: Sequence[Point]) -> Procedure[float]:
     value = float(np.nan_to_num(estimates.values[best]))
     if given := trials.given_delta(value):
         return given
-    apart = np.nan_to_num(estimates.less(best).standard_errors()) * math.sqrt(runs.replications)
+    errors = np.delete(np.nan_to_num(estimates.less(best).standard_errors()), best)
+    apart = errors * math.sqrt(runs.replications)
     each = allowed / min(len(points), _SAMPLED)
     quick = _REACH * float(np.median(apart)) / math.sqrt(max(each, trials.fewest))
     usual = trials.usual_resolution(objective.metric, value)

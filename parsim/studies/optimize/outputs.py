@@ -33,7 +33,9 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
     met = all(row["met"] for row in verdicts)
     points = [*dict.fromkeys([*end.rivals, *finalists, *end.standings])]
     model = trials.model_at(points)
-    yield from model.explain(dataclasses.replace(trials.job, model=model), fresh, points.index(end.winner))
+    yield from model.explain(
+        dataclasses.replace(trials.job, model=model), fresh, points.index(end.winner)
+    )
     tables = {**fresh.tables, "selection": _selection(trials, end, points, met)}
     del tables["differences"]
     if verdicts:

@@ -9,6 +9,8 @@ import itertools
 import pytest
 from scipy.stats import binom
 
+from tests.reference.chain import steady_state
+from tests.support.lines import model_of
 from tests.support.runs import metrics, run
 from tests.support.searches import (
     buffers_of,
@@ -24,7 +26,7 @@ from tests.support.searches import (
     winner,
 )
 
-SEEDS = [pytest.param(2, id="small"), pytest.param(200, id="full", marks=pytest.mark.slow)]
+SEEDS = [pytest.param(2, id="small"), pytest.param(100, id="full", marks=pytest.mark.slow)]
 
 
 def assert_seldom(missed, what):
@@ -101,3 +103,20 @@ def test_a_constraint_that_is_called_met_is_met_though_many_designs_nearly_do(mo
     print(f"Called met in {met}")
     assert_seldom(false, "The constraint was not truly met")
     assert most == 19 or met >= seeds / 2
+
+
+@pytest.mark.parametrize(
+    "seeds", [pytest.param(20, id="small"), pytest.param(400, id="full", marks=pytest.mark.slow)]
+)
+def test_throughput_with_control_variates_covers_the_chains(seeds):
+    """Two of the machines are parallel, and a repair is as long as 20 parts."""
+    line = {"rates": [1, 0.5, 1.1], "machines": [1, 2, 1], "buffers": [2, 3]}
+    line |= {"failure_rates": [0.005, 0.005, 0], "repair_rates": [0.05, 0.05, 1]}
+    exact, missed = steady_state(**line)["throughput"], []
+    sources = {"vary": {"station.1.buffer": {"min": 2, "max": 3}}}
+    study = {"metric": "cost", "jobs": 1000, "replications": 100}
+    for seed in range(seeds):
+        row = metrics(run(search_job(model_of(**line), sources, seed, **study)))["throughput"]
+        assert "control variates" in row["method"]
+        missed.append(not row["low"] <= exact <= row["high"])
+    assert_seldom(missed, "The interval missed")

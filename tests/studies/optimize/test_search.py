@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import parsim
+from parsim.job.reader import read_job
 from parsim.runner.answer import document, page
+from parsim.runtime.pool import LocalPool, Watcher, drive
 from parsim.stats.controls import controlled
 from tests.support.resuming import assert_resumes
 from tests.support.runs import metrics, run
@@ -144,10 +146,19 @@ def test_a_metric_that_the_model_does_not_return_is_named():
 
 
 @pytest.mark.parametrize("method", ["prices", "optuna"])
-def test_it_resumes_and_gives_the_same_answer_on_any_pool(method, monkeypatch):
+def test_it_resumes(method, monkeypatch):
     study = {"metric": "throughput", "constraints": ["wip <= 6"], "delta": 0.01, "method": method}
     job = line_search(PLACES, **study, jobs=500, budget=300)
     assert_resumes(job, monkeypatch)
+
+
+@pytest.mark.parametrize("method", ["prices", "optuna"])
+def test_its_answer_does_not_depend_on_how_its_work_is_cut_for_a_pool(method):
+    study = {"metric": "cost", "constraints": ["throughput >= 0.65"], "method": method}
+    job = read_job(line_search(PLACES, **study, jobs=500, budget=600))
+    one, many = (drive(job.study.run(job, n, ()), LocalPool(), Watcher()) for n in (1, 7))
+    assert one.tables == many.tables
+    assert one.execution["search"] == many.execution["search"]
 
 
 def test_control_variates_keep_the_mean_and_cover_it():
