@@ -65,7 +65,7 @@ def of_line(name: str, keys: dict[str, Any], warmup: int, count: int) -> Iterato
 def prices() -> Iterator[Figure]:
     """A critical path, and all of a line's sensitivities."""
     yield from of_line("real line", {"stations": STATIONS, "buffer": BUFFER, **REAL}, 500, 4000)
-    if folder := os.environ.get("TEMPELMEIER"):
+    if folder := os.environ.get("LINES_DATA"):
         yield from of_line("line B", {"table": str(Path(folder) / "line-B.csv")}, 5000, 1000)
     else:
-        print("Line B is left out. Set TEMPELMEIER to the folder that holds it.", file=sys.stderr)
+        print("Line B is left out. Set LINES_DATA to the folder that holds it.", file=sys.stderr)

@@ -74,6 +74,7 @@ def best_of(
 
     found = yield from titled(relayed(selected(job, trials.workers), by_content), "The finalists")
     trials.spent += found.facts["pilot"] + found.facts["selecting"]
+    trials.tried.update(points)
     return found
 
 

@@ -141,7 +141,7 @@ def by_prices(
 
         seen = yield from ask_tell.search(trials, question, others, count, assess)
     best = [ends[point] for point in _rough_order(trials, question, seen)[:_FOLLOWED]]
-    yield from trials.size([follower.whole(one.centre) for one in best])
+    yield from trials.size([follower.buffers.whole(one.centre) for one in best])
     each = (share - rough_share) / len(best)
     return (yield from together([follower.follow(e.centre, FINE, each, e.grain) for e in best]))
 

@@ -28,7 +28,7 @@ from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.precision import PER_SQUARED_SKEWNESS
 from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 
-_MOST_SECONDS, _MOST_SLOW_RUNS, _MOST_CALLS = 30.0, 1000, 40_000
+_MOST_SECONDS, _MOST_SLOW_RUNS, _MOST_CALLS = 30.0, 800, 40_000
 """Without a budget, a study takes at most about so many estimated seconds of one core, or so many
 replications if those take longer, or so many calls of a black box."""
 _THROUGHPUT_SHARE, _OTHER_SHARE, _SD_SHARE = 0.001, 0.01, 0.1
@@ -110,14 +110,18 @@ class Trials:
             job, model=self.model_at(points), seed=self.seed(draws), with_designs=True
         )
 
+    def count(self, points: Sequence[Point], replications: int) -> None:
+        """Take note of some designs that have each had so many replications."""
+        self.spent += len(points) * replications
+        self.tried.update(points)
+
     def metrics(
         self, points: Sequence[Point], runs: ReplicateSpec, draws: object, title: str
     ) -> Procedure[dict[str, Metric]]:
         """Replicate some points, and return the question's metrics."""
         job = self.job_at(points, runs, draws)
         found = yield from metrics_at(job, job.model, title, self.workers)
-        self.spent += next(iter(found.values())).each.size
-        self.tried.update(points)
+        self.count(points, next(iter(found.values())).each.shape[1])
         self._require(found)
         costs = np.array([[self.space.cost_at(point)] * 2 for point in points], np.float64)
         found |= dict.fromkeys(self.question.exact, Metric(costs, means(costs), "exact"))
@@ -155,8 +159,7 @@ class Trials:
             runs = dataclasses.replace(runs, confidence=1 - (1 - study.confidence) / 2**attempt)
         job = self.job_at(points, runs, ("confirm", attempt) if attempt else None)
         output = yield from replicate_at(job, job.model, "Confirming", self.workers)
-        self.spent += len(points) * output.execution["replications"]
-        self.tried.update(points)
+        self.count(points, output.execution["replications"])
         rows = output.tables["summary"].to_pylist()
         self._require({row["metric"] for row in rows})
         if self.question.exact:
