@@ -86,7 +86,7 @@ def test_the_present_buffers_are_part_of_the_job():
 
 def test_the_buffers_that_are_added_to_can_be_set():
     spec = read_job(ROOT / "jobs" / "add-buffers.toml", ["model.buffer=3"])
-    assert spec.study.present.buffers == (3,) * 6
+    assert spec.scenarios.space.present == (3,) * 6
 
 
 def test_a_delta_may_be_a_share_of_the_capacity():

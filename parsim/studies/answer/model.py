@@ -136,10 +136,6 @@ class ModelAnswer:
         """Say what to do about a winner, given the `plain` way to say so and the `reason`."""
         return plain
 
-    def buffer_steps(self, view: View) -> list[str] | None:
-        """Return the steps from the model's own buffers to the winner's, if it can word them."""
-        return None
-
     def diagnosis(self, view: View) -> list[str]:
         """Say what limits the featured scenario, and what may help."""
         return []

@@ -15,6 +15,7 @@ from parsim.studies.model import Model
 from parsim.studies.optimize import keys as rules
 from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.keys import OptimizeStudy
+from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.keys import FEWEST_RUNS
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.study import Study
@@ -104,6 +105,11 @@ class OptimizeSpec(Study):
 
     def as_replications(self, model: Model) -> tuple[Model, ReplicateSpec]:
         return model, self.runs
+
+    def as_read(self, job: JobSpec[Any, Any]) -> Pictures:
+        model = job.model.at(job.scenarios.space.present_design())
+        pictures: Pictures = model.as_read(0, job.time_unit)
+        return pictures
 
     def featured(self, result: "Result") -> int:
         if len(self.metrics) == 2:

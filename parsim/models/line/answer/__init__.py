@@ -165,9 +165,6 @@ class LineAnswer(PlantAnswer):
             return plain + gained
         return [*buffers.advice(view, steps), *gained, reason, *plain[1:]]
 
-    def buffer_steps(self, view: View) -> list[str] | None:
-        return buffers.changes(view)
-
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
         texts, share = super().sentences(view, known, leading), _on_shift(view)
         if (made := known.get("throughput")) and made["estimate"] and share:

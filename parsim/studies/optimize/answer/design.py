@@ -8,7 +8,7 @@ from parsim.core.words import capitalised, count, some_of
 from parsim.report.document import MOST_ROWS, Rest, Table
 from parsim.studies.answer.view import Row, View
 
-_MOST_STEPS, _MOST_GAPS = 8, 3
+_MOST_STEPS, _MOST_GAPS = 8, 4
 """A sentence names so many changes, of which so many may be to buffers."""
 
 
@@ -43,9 +43,10 @@ def changes(view: View, *, lower: bool = False) -> str:
     changed = [one for one in variables(view) if one["present"] != one["chosen"]]
     gaps = [one for one in changed if one["gap"] is not None]
     steps = [_step(one) for one in changed if one["gap"] is None]
-    if gaps:
-        worded = view.model.buffer_steps(view) if len(gaps) <= _MOST_GAPS else None
-        steps += worded or [_of_many_gaps(gaps)]
+    if len(gaps) > _MOST_GAPS:
+        steps.append(_of_many_gaps(gaps))
+    else:
+        steps += (_of_a_gap(one, "place" if k else "buffer place") for k, one in enumerate(gaps))
     text = some_of(steps, _MOST_STEPS) if steps else "keep the design as it is"
     return f"{text if lower else capitalised(text)}."
 
@@ -55,6 +56,16 @@ def _step(variable: Row) -> str:
     if variable["option"]:
         return f'buy "{name}"'
     return f"set {name} to {cell(new)}" + ("" if old is None else f" (from {cell(old)})")
+
+
+def _of_a_gap(variable: Row, noun: str) -> str:
+    name, old, new = (variable[key] for key in ("name", "present", "chosen"))
+    station = name.removeprefix("station.").removesuffix(".buffer")
+    where = f"after station {station}" if station.isdigit() else f"after {station}"
+    if old is None:
+        return f"have {count(new, noun)} {where}"
+    verb = "add" if new > old else "remove"
+    return f"{verb} {count(int(abs(new - old)), noun)} {where} (from {old:,.0f} to {new:,})"
 
 
 def _of_many_gaps(gaps: Sequence[Row]) -> str:
@@ -67,7 +78,7 @@ def _of_many_gaps(gaps: Sequence[Row]) -> str:
         return f"add {more:,.0f} places to {buffers}, as in the table"
     if not more:
         return f"remove {fewer:,.0f} places from {buffers}, as in the table"
-    return f"resize {buffers} as in the table, adding {more:,.0f} places and removing {fewer:,.0f}"
+    return f"resize {buffers} as in the table, adding {count(int(more), 'place')} and removing {fewer:,.0f}"
 
 
 def beside_present(view: View) -> Table:
