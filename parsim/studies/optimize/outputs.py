@@ -174,4 +174,5 @@ def of_frontier(trials: Trials, points: Sequence[Point]) -> Procedure[Output]:
         output.findings.append(findings.constraints_not_met(constraints=broken, impossible=False))
     fresh = output.execution["replications"]
     output.execution["search"] = {"fresh": fresh, "met": len(doubtful) < len(points)}
+    output.pictures["design"] = {"cost_is_places": trials.space.counts_places}
     return dataclasses.replace(output, model=trials.model_at(points))

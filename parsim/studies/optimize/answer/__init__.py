@@ -131,13 +131,17 @@ class OptimizeAnswer(StudyAnswer):
         return texts if listed else [*texts, _searched(view)]
 
     def _of_frontier(self, view: View) -> list[str]:
-        nouns, rows = [*map(self.model.noun, self._metrics)], view.rows("frontier")
+        rows = view.rows("frontier")
+        nouns = [
+            design.title(view, metric) if design.is_exact(view, metric) else self.model.noun(metric)
+            for metric in self._metrics
+        ]
         if not view.execution["search"]["met"]:
             return ["No design was shown to meet the constraints. The table has the nearest."]
 
         def pair(row: Row) -> str:
             both = zip(nouns, self._metrics, strict=True)
-            return " with ".join(f"{n} {design.value(view, m, row[m])}" for n, m in both)
+            return " and ".join(f"{n} = {design.value(view, m, row[m])}" for n, m in both)
 
         texts = [f"One design is best in both {nouns[0]} and {nouns[1]}: it has {pair(rows[0])}."]
         if len(rows) > 1:

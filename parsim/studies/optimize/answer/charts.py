@@ -44,7 +44,7 @@ def frontier(view: View, metrics: Sequence[str]) -> Chart | None:
         return None
     x = Axis.around(point[0] for point in points)
     y = Axis.around(value for point in points for value in point[1:] if value is not None)
-    plot = Plot(x, y, view.model.axis_title(across), view.model.axis_title(up))
+    plot = Plot(x, y, design.title(view, across), design.title(view, up))
     plot.line(sorted((point[0], point[1]) for point in points), GREY)
     for at, value, *ends in points:
         plot.dot(at, value, BLUE, ends)

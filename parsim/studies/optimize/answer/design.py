@@ -72,13 +72,13 @@ def _of_many_gaps(gaps: Sequence[Row]) -> str:
     buffers = count(len(gaps), "buffer")
     if any(one["present"] is None for one in gaps):
         return f"give {buffers} the sizes in the table"
-    added = [one["chosen"] - one["present"] for one in gaps]
+    added = [int(one["chosen"] - one["present"]) for one in gaps]
     more, fewer = sum(n for n in added if n > 0), -sum(n for n in added if n < 0)
     if not fewer:
-        return f"add {more:,.0f} places to {buffers}, as in the table"
+        return f"add {more:,} places to {buffers}, as in the table"
     if not more:
-        return f"remove {fewer:,.0f} places from {buffers}, as in the table"
-    return f"resize {buffers} as in the table, adding {count(int(more), 'place')} and removing {fewer:,.0f}"
+        return f"remove {fewer:,} places from {buffers}, as in the table"
+    return f"resize {buffers} as in the table, adding {count(more, 'place')} and removing {fewer:,}"
 
 
 def beside_present(view: View) -> Table:
@@ -99,6 +99,12 @@ def beside_present(view: View) -> Table:
     return Table(rows, ("what",), "The chosen design beside the present one", rest)
 
 
+def title(view: View, metric: str) -> str:
+    """Return a metric for a table or a chart."""
+    counts_places = is_exact(view, metric) and view.pictures["design"]["cost_is_places"]
+    return "buffer places" if counts_places else view.model.axis_title(metric)
+
+
 def value(view: View, metric: str, stored: float | None) -> str:
     """Return a metric's stored value, with its unit."""
     if stored is None:
@@ -112,12 +118,12 @@ def frontier(view: View, metrics: Sequence[str]) -> Table:
     for row in view.rows("frontier"):
         cells = {"scenario": row["scenario"]}
         for k, metric in enumerate(metrics):
-            title = view.model.axis_title(metric)
+            heading = title(view, metric)
             if is_exact(view, metric):
-                cells[title] = value(view, metric, row[metric])
+                cells[heading] = value(view, metric, row[metric])
                 continue
             ends = {"estimate": row[metric], **{e: row[f"{metric}_{e}"] for e in ("low", "high")}}
             both = estimate_cells(view.scaled(ends, ends, metric))
-            cells |= dict(zip((title, view.interval + " " * k), both, strict=True))
+            cells |= dict(zip((heading, view.interval + " " * k), both, strict=True))
         rows.append(cells)
     return view.table("frontier", rows, f"{view.interval} ", title="The frontier")
