@@ -22,6 +22,7 @@ HEADINGS = {
     "Quantiles": ("studies.quantiles",),
     "Curves": ("studies.curve", "models.python"),
     "Selection": ("studies.select",),
+    "Search": ("studies.optimize",),
     "Sensitivity": ("studies.sensitivity",),
     "Running and timing": ("runner",),
     "`parsim fit`, which stores none": ("fit",),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from parsim.core.work import Task
@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from parsim.results.result import Result
 
 OptimizeJob = JobSpec[Model, "OptimizeSpec"]
+
+MOST_SECONDS, MOST_SLOW_RUNS, MOST_CALLS = 30.0, 800, 40_000
+"""Without a budget, a study takes at most about so many estimated seconds of one core, or so many
+replications if those take longer, or so many calls of a black box."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +102,12 @@ class OptimizeSpec(Study):
         constraints = [[one.metric, one.sign, one.limit] for one in self.constraints]
         runs = self.horizon, self.jobs, self.warmup, self.confidence, self.quantiles
         return [self.kind, self.metrics, self.goals, constraints, self.method, *runs]
+
+    def most_seconds(self, model: Model) -> float | None:
+        """Guess at the time of its whole budget on one core, before pilots have found a length."""
+        runs = replace(provisional(self.runs, model), replications=self.budget or MOST_SLOW_RUNS)
+        cost = model.replication_cost(runs)
+        return max(cost.seconds, 0 if self.budget else MOST_SECONDS) if cost else None
 
     def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
         runs = provisional(self.runs, job.model)

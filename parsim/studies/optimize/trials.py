@@ -20,7 +20,7 @@ from parsim.studies import lengths
 from parsim.studies.job import JobSpec
 from parsim.studies.model import Model
 from parsim.studies.optimize.question import Objective, Question, Seen, Values
-from parsim.studies.optimize.spec import OptimizeSpec
+from parsim.studies.optimize.spec import MOST_CALLS, MOST_SECONDS, MOST_SLOW_RUNS, OptimizeSpec
 from parsim.studies.outputs import Output
 from parsim.studies.proposed import metrics_at, replicate_at
 from parsim.studies.replicate.keys import FEWEST_CALLS, FEWEST_RUNS, MOST_RUNS
@@ -28,9 +28,6 @@ from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.precision import PER_SQUARED_SKEWNESS
 from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 
-_MOST_SECONDS, _MOST_SLOW_RUNS, _MOST_CALLS = 30.0, 800, 40_000
-"""Without a budget, a study takes at most about so many estimated seconds of one core, or so many
-replications if those take longer, or so many calls of a black box."""
 _THROUGHPUT_SHARE, _OTHER_SHARE, _SD_SHARE = 0.001, 0.01, 0.1
 """A difference matters if it is such a share of the value, or of a black box's own spread."""
 _SHORTER = 4
@@ -264,8 +261,8 @@ class Trials:
     def allowed(self, share: float, runs: ReplicateSpec) -> int:
         """Return how many of some replications a share of the budget buys."""
         if self.study.budget or not self._seconds[runs]:
-            return int(share * (self.study.budget or _MOST_CALLS))
-        seconds = max(_MOST_SECONDS, _MOST_SLOW_RUNS * self._seconds[self.runs])
+            return int(share * (self.study.budget or MOST_CALLS))
+        seconds = max(MOST_SECONDS, MOST_SLOW_RUNS * self._seconds[self.runs])
         return int(share * seconds / self._seconds[runs])
 
 

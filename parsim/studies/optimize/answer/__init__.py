@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.core.words import capitalised, count, some_of
+from parsim.core.words import capitalised, count, duration, some_of
 from parsim.keys.limits import VAST
 from parsim.report.document import Block, Illustrations
 from parsim.studies.answer import gain
@@ -12,6 +12,7 @@ from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.optimize.answer import design
+from parsim.studies.optimize.spec import MOST_CALLS
 
 _METHODS = {
     "list": "Every design was listed",
@@ -46,9 +47,10 @@ class OptimizeAnswer(StudyAnswer):
         return text
 
     def cost(self, job: JobSpec[Any, Any]) -> list[str]:
-        if budget := job.study.budget:
-            return [f"Estimated cost: about {count(budget, 'replication')}, which is its budget."]
-        return ["Pilot runs will choose how much work it takes. A budget would fix that."]
+        most = f"about {job.study.budget or MOST_CALLS:,} {self.model.runs}"
+        if seconds := job.study.most_seconds(job.model):
+            most = f"roughly {duration(seconds)} on one core"
+        return [f"Estimated cost: up to {most}. It takes less if pilots find little noise."]
 
     def leading(self, view: View) -> Leading:
         simulated = [name for name in self._metrics if not design.is_exact(view, name)]
