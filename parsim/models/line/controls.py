@@ -4,12 +4,14 @@ In a steady state, a station's time at work and in repair has a known mean for e
 over that explains most of why one replication is slower than another.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from parsim.models.line.spec import LineSpec
 from parsim.stats import controls
+from parsim.stats.intervals import missed_events
 from parsim.stats.samples import Reals
 from parsim.studies.replicate.metrics import Metric, ratio
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -46,5 +48,8 @@ def throughput(
             excesses.append(values[worked_name(j)][i] - jobs[i] * mean)
         elapsed[i] = controls.controlled(elapsed[i], np.reshape(excesses, (-1, count)))
     estimates = ratio(study, jobs, elapsed).estimates
-    estimates = estimates._replace(slack=_DRAWS_ERROR * estimates.values)
+    # Where a line is seldom held up, the fit can be exact for want of such events. As many as may
+    # have been missed are each allowed the plain standard deviation of a replication.
+    missed = missed_events(study.confidence) * plain.estimates.standard_errors() / math.sqrt(count)
+    estimates = estimates._replace(slack=missed + _DRAWS_ERROR * estimates.values)
     return plain._replace(estimates=estimates, method=f"{plain.method}, control variates")

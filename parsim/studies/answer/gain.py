@@ -26,9 +26,17 @@ def verdict(view: View, metric: str, goal: str, advice: str) -> list[str]:
     return [advice]
 
 
+def _after(view: View, metric: str) -> Row:
+    """Return the winner's estimate in the replications that compared it, if those were others."""
+    for row in view.pictures.get("beside_present", ()):
+        if row["metric"] == metric:
+            return view.scaled(row, ("estimate", "low", "high"), metric)
+    return view.metrics[metric]
+
+
 def _differences(view: View) -> dict[str, Row]:
     rows = (row for row in view.rows("differences", 2000) if row["high"] is not None)
-    return {row["metric"]: row for row in rows if view.metrics[row["metric"]]["high"] is not None}
+    return {row["metric"]: row for row in rows if _after(view, row["metric"])["high"] is not None}
 
 
 def sentences(view: View, ranked: str) -> list[str]:
@@ -36,7 +44,7 @@ def sentences(view: View, ranked: str) -> list[str]:
     found = _differences(view)
     if not (row := found.get(ranked)):
         return []
-    old = view.metrics[ranked]["estimate"] - row["estimate"]
+    old = _after(view, ranked)["estimate"] - row["estimate"]
     share = f", or {row['estimate'] / old:+.1%}" if old else ""
     texts = [f"That takes {_span(view, row)}: a change of {view.amount(row, '')}{share}."]
     texts[0] += could_be_chance(row)
@@ -53,7 +61,7 @@ def sentences(view: View, ranked: str) -> list[str]:
 def _span(view: View, difference: Row) -> str:
     """Return a metric's value before and after."""
     metric = difference["metric"]
-    after = view.metrics[metric]
+    after = _after(view, metric)
     old, new = after["estimate"] - difference["estimate"], after["estimate"]
     shown = estimate_cells(after)[0]
     plain = "e" not in shown and after["low"] < after["high"]

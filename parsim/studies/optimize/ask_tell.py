@@ -1,7 +1,8 @@
 """The search of any space, by Optuna's tree-structured Parzen estimator.
 
-Optuna proposes a batch of designs, and is told their estimates in the order proposed. It sees only
-whole numbers of steps, so the last bits of its own arithmetic do not reach a design.
+Optuna proposes a batch of designs, and is told their estimates in the order proposed. It proposes
+real numbers of steps, which are rounded, so the last bits of its arithmetic do not reach a design.
+Whole ones would often tie, and it sorts ties in an order that depends on the CPU.
 """
 
 import math
@@ -21,18 +22,23 @@ Assess = Callable[[Sequence[Point], str], Procedure[Seen]]
 _BATCH = 8
 _PROPOSALS = 3
 """A search gives up after so many proposals for each trial, as some repeat or cost too much."""
-_WORST = 1e300
+_WORST, _APART = 1e300, 0.01
 
 
 def search(
     trials: Trials, question: Question, free: Sequence[int], count: int, assess: Assess
 ) -> Procedure[Seen]:
-    """Assess about `count` designs, which differ from the start in the `free` variables."""
+    """Assess about `count` designs, which differ from the cheapest in the `free` variables."""
     space, study = trials.space, _study(question, trials.seed("optuna"), count)
     variables = {i: space.variables[i] for i in free}
     distributions = {str(i): _distribution(one) for i, one in variables.items()}
-    for point in (space.start, trials.cheapest):
-        study.enqueue_trial({str(i): one.steps_to(point[i]) for i, one in variables.items()})
+    for point, offset in ((space.start, -_APART), (trials.cheapest, _APART)):
+        study.enqueue_trial(
+            {
+                str(i): one.steps_to(point[i]) + (0 if one.kind == "choice" else offset)
+                for i, one in variables.items()
+            }
+        )
     seen: Seen = {}
     for _ in range(math.ceil(_PROPOSALS * count / _BATCH)):
         asked = [study.ask(distributions) for _ in range(min(_BATCH, count - len(seen)))]
@@ -68,18 +74,18 @@ def _study(question: Question, seed: int, count: int) -> optuna.Study:
 def _distribution(variable: Variable) -> optuna.distributions.BaseDistribution:
     if variable.kind == "choice":
         return optuna.distributions.CategoricalDistribution(range(variable.size))
-    return optuna.distributions.IntDistribution(0, variable.size - 1)
+    return optuna.distributions.FloatDistribution(-0.49, variable.size - 0.51)
 
 
 def _point(trials: Trials, steps: dict[str, Any]) -> Point:
     """Return the point that Optuna means. It knows no totals, so each is shared in proportion."""
-    space, point = trials.space, [*trials.space.start]
+    space, point = trials.space, [*trials.cheapest]
     for i, taken in steps.items():
-        point[int(i)] = space.variables[int(i)].value(taken)
+        point[int(i)] = space.variables[int(i)].value(round(taken))
     for group, total in enumerate(space.totals):
         parts = {i: one for i, one in enumerate(space.variables) if one.group == group}
         if str(next(iter(parts))) in steps:
-            weights = [steps[str(i)] for i in parts]
+            weights = [round(steps[str(i)]) for i in parts]
             point = _shared(point, parts, weights, total)
     return tuple(point)
 

@@ -49,15 +49,17 @@ def ended(trials: Trials, finalists: Sequence[Point], *, listed: bool) -> Proced
         return Ending(winner, fresh, finalists, selected, {})
 
     standings = yield from screen.screened(trials, finalists)
-    left, most = dict(standings), math.inf
+    left, most, fullest = dict(standings), math.inf, _fullest(trials)
     for attempt in range(_ATTEMPTS):
         rivals = [
             p for p, own in left.items() if own.needs <= min(most, screen.most_for(trials, own))
         ]
-        if not rivals and (fullest := _fullest(trials)) and fullest not in standings:
+        if not rivals and fullest and fullest not in standings:
             left |= yield from screen.screened(trials, [fullest])
             standings |= left
         values = {point: own.values for point, own in left.items()}
+        if not rivals and fullest and fullest in left:
+            rivals = [fullest]
         rivals = rivals or [max(left, key=lambda point: trials.question.slack(values[point]))]
         confidence = 1 - (1 - trials.study.confidence) / 2 ** (attempt + 1)
         winner, selected = yield from _chosen(trials, rivals, values, confidence, attempt)
@@ -69,7 +71,7 @@ def ended(trials: Trials, finalists: Sequence[Point], *, listed: bool) -> Proced
         most = min(most, own.needs) / _SAFER
         if met or not any(other.needs < own.needs for other in left.values()):
             break
-    decisive = finalists if listed else [_fullest(trials)]
+    decisive = finalists if listed else [fullest]
     impossible = not met and all(
         point in standings and standings[point].fails for point in decisive
     )

@@ -30,9 +30,10 @@ def frontier(trials: Trials, listed: Sequence[Point] | None) -> Procedure[list[P
         points = yield from _at_levels(trials)
     else:
         seen = yield from search.by_optuna(trials, _SEARCH_SHARE)
-        points = _best(trials.question, seen, _MOST_COMPARED)
+        points = trials.required(_best(trials.question, seen, _MOST_COMPARED))
         seen = yield from polished(trials, points, functools.partial(_beside, trials), {})
         points = _best(trials.question, seen, _MOST_COMPARED)
+    points = trials.required([*filter(trials.allows, points)])
     runs = trials.careful_runs(replications(trials, len(points)), 0)
     metrics = yield from trials.metrics(points, runs, "frontier", "Comparing the designs")
     return _best(trials.question, estimates_of(points, metrics), MOST_DESIGNS)
@@ -76,7 +77,7 @@ def _at_levels(trials: Trials) -> Procedure[list[Point]]:
     ends = [trials.cheapest, tuple(one.high for one in space.variables)]
     if held.metric in question.exact:
         first, last = map(space.cost_at, ends)
-        last -= question.overspent(last)
+        first, last = first + question.overspent(first), last - question.overspent(last)
     else:
         seen = yield from trials.look(ends, trials.fewest, "ends", "Finding the range")
         first, last = (seen[point][held.metric] for point in ends)

@@ -22,7 +22,7 @@ from parsim.studies.pictures import Pictures
 from parsim.studies.proposed import replicate_at
 from parsim.studies.select.winner import of_the_winner
 
-_GAIN_SHARE = 0.01
+_GAIN_SHARE = 0.02
 
 
 def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Procedure[Output]:
@@ -44,10 +44,12 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
     known = {finding.code for finding in found}
     found += [of_the_winner(one, name) for one in fresh.findings if one.code not in known]
     if not met:
-        broken = [row["constraint"] for row in verdicts if not row["met"]]
-        found.append(findings.constraints_not_met(constraints=broken, impossible=end.impossible))
+        texts = [one.text for one in trials.question.constraints]
+        found.append(findings.constraints_not_met(constraints=texts, impossible=end.impossible))
     if both := (yield from _gain(trials, end.winner, fresh.execution["replications"])):
         tables["differences"] = both.tables["differences"]
+        beside = both.tables["summary"].to_pylist()
+        fresh.pictures["beside_present"] = [row for row in beside if row["scenario"] == name]
         found += [one for one in both.findings if one.scenarios and name not in one.scenarios]
     facts = {"winner": name, "fresh": fresh.execution["replications"], "delta": None}
     close = _too_close(trials, end) if met else []
@@ -170,8 +172,8 @@ def of_frontier(trials: Trials, points: Sequence[Point]) -> Procedure[Output]:
         output.tables["constraints"] = schemas.table("constraints", verdicts)
     doubtful = {row["scenario"] for row in verdicts if not row["met"]}
     if len(doubtful) == len(points):
-        broken = [*dict.fromkeys(row["constraint"] for row in verdicts if not row["met"])]
-        output.findings.append(findings.constraints_not_met(constraints=broken, impossible=False))
+        texts = [one.text for one in trials.question.constraints]
+        output.findings.append(findings.constraints_not_met(constraints=texts, impossible=False))
     fresh = output.execution["replications"]
     output.execution["search"] = {"fresh": fresh, "met": len(doubtful) < len(points)}
     output.pictures["design"] = {"cost_is_places": trials.space.counts_places}

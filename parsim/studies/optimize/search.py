@@ -32,9 +32,9 @@ def listed(trials: Trials) -> list[Point] | None:
     if asked not in ("auto", "list") or (asked == "auto" and space.rough_size > _MOST_COSTED):
         return None
     points = [p for p in space.points() if not trials.question.overspent(space.cost_at(p))]
-    affordable = trials.allowed(_LISTED_SHARE, trials.runs) // trials.fewest
-    few = len(points) <= max(_ALWAYS_LISTED, min(affordable, _MOST_LISTED))
-    return points if few or asked == "list" else None
+    most = min(_MOST_LISTED, trials.allowed(_LISTED_SHARE, trials.runs) // trials.fewest)
+    few = len(points) <= max(_ALWAYS_LISTED, most)
+    return trials.required(points) if few or asked == "list" else None
 
 
 def follows_prices(trials: Trials) -> bool:
@@ -55,14 +55,13 @@ def finalists(trials: Trials) -> Procedure[list[Point]]:
         ends = yield from by_prices(trials, question, trials.space.start, share)
         ladders = (Follower(trials, question).ladder(one.centre) for one in ends)
         points = [point for some in itertools.zip_longest(*ladders) for point in some if point]
-        ended = ends[0]
+        points, ended = trials.required(points), ends[0]
     else:
         seen = yield from by_optuna(trials, share)
-        points = _promising(question, seen)
+        points = trials.required(_promising(question, seen))
         centre = tuple(math.fsum(own) / len(own) for own in zip(*points[:_BEST], strict=True))
         ended = Ended(centre, {}, {})
         yield from trials.size(points[:1])
-    points = points or [trials.cheapest]
     best, kept = min(_BEST, affordable(trials)), _present(trials)
     if ended.grain and all(ended.grain[m] < least / 2 for m, least in trials.resolutions.items()):
         near = [] if question.uncertain else neighbours(trials, points[0], ended.centre)[::-1]
@@ -134,13 +133,16 @@ def by_prices(
         ends.update(zip(points, found, strict=True))
         return {point: ends[point].values for point in points}
 
+    # A combination has the cheapest buffers, so it need not yet reach any least cost.
+    kept = [one for one in question.constraints if one in question.uncertain or one.sign < 0]
+    outer = question._replace(constraints=kept)
     if choices <= _MOST_COMBINATIONS:
-        seen = yield from assess(_combinations(trials, question, others), "")
+        seen = yield from assess(_combinations(trials, outer, others), "")
     else:
         from parsim.studies.optimize import ask_tell
 
-        seen = yield from ask_tell.search(trials, question, others, count, assess)
-    best = [ends[point] for point in _rough_order(trials, question, seen)[:_FOLLOWED]]
+        seen = yield from ask_tell.search(trials, outer, others, count, assess)
+    best = [ends[p] for p in trials.required(_rough_order(trials, question, seen))[:_FOLLOWED]]
     yield from trials.size([follower.buffers.whole(one.centre) for one in best])
     each = (share - rough_share) / len(best)
     return (yield from together([follower.follow(e.centre, FINE, each, e.grain) for e in best]))

@@ -84,6 +84,16 @@ class Trials:
         """Tell whether they are also within any limit on the cost."""
         return self.holds(point) and not self.question.overspent(self.space.cost_at(point))
 
+    def required(self, points: list[Point]) -> list[Point]:
+        """Return some designs. Raise `InputError` if the limits on the cost have left none."""
+        if not points:
+            limits = [one.text for one in self.study.constraints if one.metric == "cost"]
+            raise InputError(
+                f"{self.job.source}: study.constraints: no design was found that meets "
+                f"{some_of(limits)}. Allow a wider range of costs."
+            )
+        return points
+
     # Running.
 
     def model_at(self, points: Sequence[Point]) -> Model:

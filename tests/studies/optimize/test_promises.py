@@ -1,7 +1,7 @@
 """What a search finds and what it promises, on spaces that are solved exactly.
 
 Each test counts the seeds that miss. If the true share is 5%, it fails for under 1 in 1,000 sets of
-seeds.
+seeds. With 100 seeds it catches a share of 20% nineteen times in twenty.
 """
 
 import itertools
@@ -26,6 +26,13 @@ from tests.support.searches import (
     winner,
 )
 
+CONTROLLED = {
+    "parallel machines, long repairs": {
+        "rates": [1, 0.5, 1.1], "machines": [1, 2, 1], "buffers": [2, 3],
+        "failure_rates": [0.005, 0.005, 0], "repair_rates": [0.05, 0.05, 1],
+    },
+    "seldom starved": {"rates": [1, 0.5], "machines": [1, 1], "buffers": [13]},
+}  # fmt: skip
 SEEDS = [pytest.param(2, id="small"), pytest.param(100, id="full", marks=pytest.mark.slow)]
 
 
@@ -106,14 +113,12 @@ def test_a_constraint_that_is_called_met_is_met_though_many_designs_nearly_do(mo
 
 
 @pytest.mark.parametrize(
-    "seeds", [pytest.param(20, id="small"), pytest.param(400, id="full", marks=pytest.mark.slow)]
+    "seeds", [pytest.param(12, id="small"), pytest.param(400, id="full", marks=pytest.mark.slow)]
 )
-def test_throughput_with_control_variates_covers_the_chains(seeds):
-    """Two of the machines are parallel, and a repair is as long as 20 parts."""
-    line = {"rates": [1, 0.5, 1.1], "machines": [1, 2, 1], "buffers": [2, 3]}
-    line |= {"failure_rates": [0.005, 0.005, 0], "repair_rates": [0.05, 0.05, 1]}
+@pytest.mark.parametrize("line", CONTROLLED.values(), ids=CONTROLLED)
+def test_throughput_with_control_variates_covers_the_chains(line, seeds):
     exact, missed = steady_state(**line)["throughput"], []
-    sources = {"vary": {"station.1.buffer": {"min": 2, "max": 3}}}
+    sources = {"vary": {"station.1.buffer": {"max": 20}}}
     study = {"metric": "cost", "jobs": 1000, "replications": 100}
     for seed in range(seeds):
         row = metrics(run(search_job(model_of(**line), sources, seed, **study)))["throughput"]

@@ -106,6 +106,29 @@ def test_an_impossible_rate_is_said_to_be_so_with_the_most_that_can_be_reached()
     assert result.table("constraints")["met"].to_pylist() == [False]
 
 
+def test_constraints_that_can_each_be_met_are_impossible_only_together():
+    study = {"metric": "cost", "constraints": ["throughput >= 0.6", "wip <= 3.5"], "jobs": 2000}
+    result = run(line_search({"vary": {"buffer": {"min": 0, "max": 2}}}, **study))
+    assert "can meet throughput >= 0.6 and wip <= 3.5 together" in words(result)
+    assert "best that can be reached" not in words(result)
+
+
+def test_present_buffers_that_cost_too_much_do_not_keep_machines_from_being_bought():
+    """No design with single machines makes over 0.8."""
+    vary = {"buffer": {"min": 0, "max": 9, "cost": 10}, "machines": {"max": 3, "cost": 20}}
+    study = {"metric": "throughput", "constraints": ["cost <= 100"], "jobs": 500, "budget": 1500}
+    result = run(search_job({"rate": [*RATES], "buffer": 5}, {"vary": vary}, **study))
+    assert metrics(result)["throughput"]["low"] > 0.9
+
+
+def test_a_least_cost_is_reached_or_else_refused():
+    study = {"metric": "wip", "constraints": ["cost >= 20"], "jobs": 500, "budget": 600}
+    assert winner(run(line_search(PLACES, **study)))["cost"] >= 20
+    sources = {"vary": {"buffer": {"min": 0, "max": 3, "cost": 10}}}
+    with pytest.raises(parsim.InputError, match="no design was found that meets cost >= 12 and"):
+        run(line_search(sources, **study | {"constraints": ["cost >= 12", "cost <= 18"]}))
+
+
 @pytest.mark.parametrize("method", ["list", "prices", "optuna"])
 def test_a_frontier_has_the_most_throughput_for_each_of_its_costs(method):
     sources = {"vary": {"buffer": {"min": 0, "max": 3}}}

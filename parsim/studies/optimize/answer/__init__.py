@@ -12,6 +12,7 @@ from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.optimize.answer import design
+from parsim.studies.optimize.findings import together
 from parsim.studies.optimize.spec import MOST_CALLS
 
 _METHODS = {
@@ -73,8 +74,10 @@ class OptimizeAnswer(StudyAnswer):
             best = "cheapest" if self._goals[0] == "min" else "dearest"
             sure = "" if search["method"] == "list" else " found"
             opening = [f"The {best} design{sure} {design.cost(view)}.", changes]
+        elif _tested(view):  # The present design may do better only by breaking a constraint.
+            opening = [changes]
         else:
-            opening = [*gain.verdict(view, metric, self._goals[0], changes)]
+            opening = gain.verdict(view, metric, self._goals[0], changes)
         texts = [*opening, *gain.sentences(view, self.leading(view).metric)]
         if not design.is_exact(view, metric) and design.varies_in_cost(view):
             texts.append(f"It {design.cost(view)}.")
@@ -83,12 +86,14 @@ class OptimizeAnswer(StudyAnswer):
 
     def _unmet(self, view: View) -> list[str]:
         broken = [row for row in _tested(view) if not row["met"]]
-        wanted = some_of([row["constraint"] for row in broken])
+        every = [row["constraint"] for row in view.rows("constraints")]
+        wanted = together(every)
         reached = some_of([self._fresh(view, row) for row in broken])
         if view.execution["search"]["impossible"]:
+            nearest = "nearest has" if len(every) > 1 else "best that can be reached is"
             texts = [
                 f"No design can meet {wanted}, with {view.level} confidence.",
-                f"The best that can be reached is {reached}.",
+                f"The {nearest} {reached}.",
             ]
         else:
             texts = [
