@@ -49,7 +49,7 @@ model = {"kind": "python", "function": "m.py:simulate"}
 job = {"model": model, "study": {"kind": "replicate", "replications": 125}}
 show("summary", parsim.run(job, workers=1).summary.to_pylist())
 with open("bowl.py", "w") as file:
-    file.write("def loss(rng, x=0, y=0):\\n    return abs(x - 2 * y) + abs(y - 7) + rng.random()\\n")
+    file.write("def loss(rng, x=0, y=0):\\n    return abs(x - y) + abs(y - 7) + rng.random()\\n")
 study = {"kind": "optimize", "metric": "value", "goal": "min", "budget": 400}
 job = {"model": {"kind": "python", "function": "bowl.py:loss"}, "study": study}
 found = parsim.run(job | {"vary": {"x": {"max": 20}, "y": {"max": 20}}}, workers=1)

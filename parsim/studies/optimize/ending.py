@@ -52,14 +52,14 @@ def ended(trials: Trials, finalists: Sequence[Point], *, listed: bool) -> Proced
     left, most, fullest = dict(standings), math.inf, _fullest(trials)
     for attempt in range(_ATTEMPTS):
         rivals = [
-            p for p, own in left.items() if own.needs <= min(most, screen.most_for(trials, own))
+            p for p, own in left.items() if own.needs <= most and screen.is_promising(trials, own)
         ]
-        if not rivals and fullest and fullest not in standings:
-            left |= yield from screen.screened(trials, [fullest])
-            standings |= left
+        if not rivals and fullest:
+            if fullest not in standings:
+                left |= yield from screen.screened(trials, [fullest])
+                standings |= left
+            rivals = [fullest] if fullest in left else []
         values = {point: own.values for point, own in left.items()}
-        if not rivals and fullest and fullest in left:
-            rivals = [fullest]
         rivals = rivals or [max(left, key=lambda point: trials.question.slack(values[point]))]
         confidence = 1 - (1 - trials.study.confidence) / 2 ** (attempt + 1)
         winner, selected = yield from _chosen(trials, rivals, values, confidence, attempt)

@@ -17,13 +17,15 @@ from parsim.studies.optimize.question import Values, margin
 from parsim.studies.optimize.trials import Trials, estimates_of
 from parsim.studies.replicate.metrics import Metric
 
-_SHARE = 0.25
+_SHARE = 0.28
 """Of the budget, for a round. A confirmation has as much."""
 _GROWTH, _NEARLY = 4, 1.5
 _FINEST = 0.25
 """No design is run on once its reach is this part of the resolution."""
 _LOOKS = 25
 """A look takes this part of the risk. At 95%, its intervals reach 3.1 standard errors."""
+_HOPEFUL = 1.4
+"""A confirmation's interval is narrower, so it often passes on this many times too few runs."""
 _SPARE = 1.45
 """A confirmation is sized for the margin to be this many times that reach."""
 
@@ -71,6 +73,11 @@ def most_for(trials: Trials, standing: Standing) -> int:
     wanted = max(standing.replications * worst * worst, _GROWTH * trials.fewest)
     allowed = min(wanted, trials.allowed(_SHARE, trials.runs))
     return max(standing.replications, int(allowed))
+
+
+def is_promising(trials: Trials, standing: Standing) -> bool:
+    """Tell whether a design meets the constraints by enough to be worth a confirmation."""
+    return standing.needs <= _HOPEFUL * most_for(trials, standing)
 
 
 def to_confirm(trials: Trials, standing: Standing) -> int:
