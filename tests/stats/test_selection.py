@@ -136,13 +136,25 @@ def test_the_winner_is_within_delta_when_the_best_has_close_rivals(name, trials)
 
 
 @pytest.mark.parametrize("trials", TRIALS)
+def test_a_champion_that_a_budget_stops_is_within_the_bound_that_it_gives(trials):
+    rng, held = np.random.default_rng(8), 0
+    for _ in range(trials):
+        means = rng.permutation(np.linspace(0, 2, 8))
+        designs = Normals(rng, means, 5)
+        winner, _, within = play(champion.champion(8, 0.001, 0.95, 300), designs)
+        assert designs.counts.sum() < 1000
+        held += 2 - means[winner] <= (within or 0.001)
+    assert held >= fewest_right(trials)
+
+
+@pytest.mark.parametrize("trials", TRIALS)
 @pytest.mark.parametrize(("delta", "allowed"), [(0, 2000), (1.0, math.inf)])
 def test_a_subset_holds_the_best_however_slight_its_lead(delta, allowed, trials):
     rng, held = np.random.default_rng(7), 0
     for _ in range(trials):
         means = rng.permutation([1e-9, *[0] * 4, *[-30] * 5])
         designs = Normals(rng, means, rng.uniform(1, 4, 10))
-        winner, subset = play(champion.subset(10, delta, 0.95, allowed), designs)
+        winner, subset, _ = play(champion.subset(10, delta, 0.95, allowed), designs)
         assert winner in subset
         assert means[subset].min() == 0 or len(subset) == 1
         assert designs.counts.sum() <= allowed
@@ -214,7 +226,7 @@ def test_a_wait_for_rare_events_keeps_the_first_champion():
 
 def test_a_subset_whose_budget_is_too_small_for_rare_events_keeps_them_all():
     designs = Normals(np.random.default_rng(7), [0, 0, 0, 100], 1)
-    winner, subset = play(champion.subset(4, 0, 0.95, 400), designs, as_calls)
+    winner, subset, _ = play(champion.subset(4, 0, 0.95, 400), designs, as_calls)
     assert (winner, subset.tolist()) == (3, [0, 1, 2, 3])
     assert 390 < designs.counts.sum() <= 400
 

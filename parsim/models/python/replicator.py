@@ -83,7 +83,8 @@ class FunctionReplicator(Replicator):
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the mean of each value, and the quantiles of each sequence."""
-        if all(np.isnan(each).all() for each in store.values.values()):
+        empty = all(np.isnan(each).all() for each in store.values.values())
+        if empty and not (store.values and self.study.may_be_empty):
             raise self.failure(
                 0,
                 0,

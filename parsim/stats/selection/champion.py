@@ -41,10 +41,13 @@ _TIED_ROUND, _TIED_COST = 256, 1e8
 need more than so many observations."""
 
 
-def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
+def champion(
+    count: int, delta: float, confidence: float, budget: float = math.inf
+) -> Steps[Choice]:
     """Go on until no design can lead the champion by over delta.
 
     While another is plainly ahead even so, go on for as long as that adds little to the cost.
+    Past a `budget`, it ends on the wider bound that it has reached.
     """
     survivors, most = _Survivors(count, confidence), math.inf
     yield from survivors.find_champion()
@@ -54,6 +57,8 @@ def champion(count: int, delta: float, confidence: float) -> Steps[Choice]:
             after_next = survivors.spent + survivors.size * len(survivors.designs)
             if not survivors.overtaken or after_next > most:
                 return Choice(survivors.champion)
+        elif survivors.spent >= budget and survivors.lead < math.inf:
+            return Choice(survivors.champion, within=survivors.lead)
         survivors.update_champion()
 
 
@@ -84,6 +89,8 @@ class _Survivors:
         """A bound on the observations that have been taken."""
         self.overtaken = False
         """Whether another design led the champion by two standard errors, in the last round."""
+        self.lead = math.inf
+        """The most that another design could lead the champion by, from the last round."""
         self._risk, self._used = 1 - confidence, 0
         self._sums: Reals = np.zeros(count)
         """The sum of each design's leads over the champions."""
@@ -101,7 +108,7 @@ class _Survivors:
         Unless `ties` are kept, those that are shown to be no better go too.
         A round that is too small for the champion's rare events is given up, unless it is the last.
         """
-        size, others = self.size, self.designs != self.champion
+        size, others, self.lead = self.size, self.designs != self.champion, math.inf
         fresh = range(self._used, self._used + size)
         own = yield from look(Want(np.array([self.champion]), fresh, each=True), self.forecast)
         self._used, self.size, self.spent = fresh.stop, 2 * size, self.spent + size
@@ -122,6 +129,7 @@ class _Survivors:
             np.inf,
             seen.means + above / math.sqrt(size) * sds + slack,
         )
+        self.lead = float(bounds.max(initial=0.0))
         self.overtaken = bool((seen.means * math.sqrt(size) > 2 * sds).any())
         self._sums[others] += seen.means * size
         stay = bounds >= 0 if ties else bounds > 0

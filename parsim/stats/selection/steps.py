@@ -73,6 +73,8 @@ class Choice(NamedTuple):
 
     winner: int
     subset: DesignNumbers | None = None
+    within: float | None = None
+    """The most that the best leads the winner by, if a budget ended it short of its delta."""
 
 
 Steps = Generator[Step, Sequence[Seen], T]
@@ -85,8 +87,8 @@ def among(designs: DesignNumbers, steps: Steps[Choice]) -> Steps[Choice]:
         try:
             step = steps.send(answers)
         except StopIteration as stop:
-            winner, subset = stop.value
-            return Choice(int(designs[winner]), None if subset is None else designs[subset])
+            winner, subset, within = stop.value
+            return Choice(int(designs[winner]), None if subset is None else designs[subset], within)
         wants = [want._replace(designs=designs[want.designs]) for want in step.wants]
         answers = yield step._replace(wants=wants)
 

@@ -7,6 +7,8 @@ from parsim.core.words import some_of
 from parsim.studies.answer.view import Row, View
 
 _METRICS = ("throughput", "cycle_time", "wip")
+_MOST_TIMES = 10
+"""A greater change is given as no percentage, and nor is one from a value below 0."""
 
 
 def verdict(view: View, metric: str, goal: str, advice: str) -> list[str]:
@@ -45,7 +47,7 @@ def sentences(view: View, ranked: str) -> list[str]:
     if not (row := found.get(ranked)):
         return []
     old = _after(view, ranked)["estimate"] - row["estimate"]
-    share = f", or {row['estimate'] / old:+.1%}" if old else ""
+    share = f", or {row['estimate'] / old:+.1%}" if abs(row["estimate"]) < _MOST_TIMES * old else ""
     texts = [f"That takes {_span(view, row)}: a change of {view.amount(row, '')}{share}."]
     texts[0] += could_be_chance(row)
     if row["low"] == row["high"] == 0:

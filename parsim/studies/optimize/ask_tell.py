@@ -19,19 +19,21 @@ from parsim.studies.optimize.trials import Trials
 Assess = Callable[[Sequence[Point], str], Procedure[Seen]]
 """Estimates some points, under a title for the progress bar."""
 
-_BATCH = 8
+_BATCH, _LEVEL = 8, "level"
 _PROPOSALS = 3
 """A search gives up after so many proposals for each trial, as some repeat or cost too much."""
 _WORST, _APART = 1e300, 0.01
 
 
 def search(
-    trials: Trials, question: Question, free: Sequence[int], count: int, assess: Assess
+    trials: Trials, question: Question, count: int, assess: Assess, *, tied: bool
 ) -> Procedure[Seen]:
-    """Assess about `count` designs, which differ from the cheapest in the `free` variables."""
+    """Assess about `count` designs. A line's buffers may be `tied` to one level, for Optuna."""
     space, study = trials.space, _study(question, trials.seed("optuna"), count)
-    variables = {i: space.variables[i] for i in free}
+    variables = {i: one for i, one in enumerate(space.variables) if not tied or one.gap is None}
     distributions = {str(i): _distribution(one) for i, one in variables.items()}
+    if tied and all(one.group is None for one in space.variables if one.gap is not None):
+        distributions[_LEVEL] = optuna.distributions.FloatDistribution(0, 1)
     for point, offset in ((space.start, -_APART), (trials.cheapest, _APART)):
         study.enqueue_trial(
             {
@@ -80,8 +82,11 @@ def _distribution(variable: Variable) -> optuna.distributions.BaseDistribution:
 def _point(trials: Trials, steps: dict[str, Any]) -> Point:
     """Return the point that Optuna means. It knows no totals, so each is shared in proportion."""
     space, point = trials.space, [*trials.cheapest]
-    for i, taken in steps.items():
-        point[int(i)] = space.variables[int(i)].value(round(taken))
+    for i, one in enumerate(space.variables):
+        if str(i) in steps:
+            point[i] = one.value(round(steps[str(i)]))
+        elif _LEVEL in steps:  # Most of its range is for small buffers.
+            point[i] = one.value(int(steps[_LEVEL] * steps[_LEVEL] * steps[_LEVEL] * one.size))
     for group, total in enumerate(space.totals):
         parts = {i: one for i, one in enumerate(space.variables) if one.group == group}
         if str(next(iter(parts))) in steps:

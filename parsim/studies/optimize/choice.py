@@ -4,30 +4,24 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from parsim.core.work import Ask, Procedure, relayed
-from parsim.keys.limits import QUANTILE_ERROR
 from parsim.space.variables import Point
 from parsim.studies.metrics import metric_named
 from parsim.studies.optimize.question import spread_over
 from parsim.studies.optimize.trials import Trials
 from parsim.studies.proposed import titled
-from parsim.studies.replicate.keys import FEWEST_RUNS
 from parsim.studies.rounding import rounded
 from parsim.studies.select.keys import MAX_REPLICATIONS, for_a_budget
 from parsim.studies.select.methods import METHODS
 from parsim.studies.select.procedure import Selected, selected
 from parsim.studies.select.spec import SelectSpec
 
-_SHARE = 0.15
-"""Of the budget."""
-_SAMPLED, _FEWEST_SAMPLED, _DELTA_PARTS = 8, 6, 10
-"""A delta is chosen from so many designs, with at least so many runs, on this part of the share."""
+_SHARE, _LISTED_SHARE, _MOST_FINALISTS = 0.15, 0.5, 12
+"""Of the budget. More designs than a search would give come of a list, which has spent none."""
+_SAMPLED, _SAMPLE = 8, 6
+"""The metric's value, for a delta, is found from so many designs and replications."""
 _FIRST_ROUNDS = 50
 """About the replications of each design that a selection takes at least."""
-_REACH = 5.0
-"""Tied designs take about (this many standard deviations of their difference / delta) squared."""
 
 
 def affordable(trials: Trials) -> int:
@@ -39,13 +33,17 @@ def affordable(trials: Trials) -> int:
 def best_of(
     trials: Trials, points: Sequence[Point], confidence: float, attempt: int
 ) -> Procedure[Selected]:
-    """Select to within a delta. With only a budget, there is no guarantee."""
+    """Select to within the job's delta, or else as finely as its share of the budget allows.
+
+    A job's own budget may be too small for any guarantee, and so gets none.
+    """
     study, metric = trials.study, trials.question.objective.metric
     delta, budget, procedure = study.delta, None, "champion"
-    if study.budget and not (study.delta or study.relative_delta):
-        procedure = for_a_budget(len(points))
-        budget = max(trials.allowed(_SHARE, trials.runs), METHODS[procedure].first * len(points))
-    elif not delta:
+    if not (study.delta or study.relative_delta):
+        procedure = for_a_budget(len(points)) if study.budget else procedure
+        share = _SHARE if len(points) <= _MOST_FINALISTS else _LISTED_SHARE
+        budget = max(trials.allowed(share, trials.runs), METHODS[procedure].first * len(points))
+    if not delta and procedure == "champion":
         delta = yield from _delta(trials, points)
     runs = dataclasses.replace(
         trials.careful_runs(0, 0),
@@ -74,25 +72,15 @@ def best_of(
 
     found = yield from titled(relayed(selected(job, trials.workers), by_content), "The finalists")
     trials.spent += found.facts["pilot"] + found.facts["selecting"]
-    trials.tried.update(points)
+    trials.count(points, 0)
     return found
 
 
 def _delta(trials: Trials, points: Sequence[Point]) -> Procedure[float]:
-    """Return a job's share of the best value, or else the finest delta that is quick to reach."""
-    objective, some = trials.question.objective, spread_over(points, _SAMPLED)
-    allowed = trials.allowed(_SHARE, trials.runs)
-    count = min(FEWEST_RUNS, max(_FEWEST_SAMPLED, allowed // _DELTA_PARTS // len(some)))
-    runs = dataclasses.replace(trials.runs, replications=count)
-    metrics = yield from trials.metrics(some, runs, "delta", "Choosing delta")
-    estimates = metrics[objective.metric].estimates
-    best = int(np.nan_to_num(objective.sign * estimates.values, nan=-np.inf).argmax())
-    value = float(np.nan_to_num(estimates.values[best]))
-    if given := trials.given_delta(value):
-        return given
-    errors = np.delete(np.nan_to_num(estimates.less(best).standard_errors()), best)
-    apart = errors * math.sqrt(runs.replications)
-    each = allowed / min(len(points), _SAMPLED)
-    quick = _REACH * float(np.median(apart)) / math.sqrt(max(each, trials.fewest))
-    usual = trials.usual_resolution(objective.metric, value)
-    return rounded(max(usual, quick, QUANTILE_ERROR * abs(value))) or math.ulp(1.0)
+    """Return the job's share of about the best value, or else the usual one."""
+    objective = trials.question.objective
+    seen = yield from trials.look(spread_over(points, _SAMPLED), _SAMPLE, "delta", "Choosing delta")
+    scores = [score for score in map(objective.score, seen.values()) if math.isfinite(score)]
+    value = abs(max(scores, default=0.0))
+    usual = rounded(trials.usual_resolution(objective.metric, value))
+    return trials.given_delta(value) or usual or math.ulp(1.0)

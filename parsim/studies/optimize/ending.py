@@ -15,12 +15,15 @@ from parsim.studies.optimize import screen
 from parsim.studies.optimize.capability import PricesPlaces
 from parsim.studies.optimize.choice import best_of
 from parsim.studies.optimize.constraints import Constraint
+from parsim.studies.optimize.question import spread_over
 from parsim.studies.optimize.screen import Standing
 from parsim.studies.optimize.trials import Trials
 from parsim.studies.outputs import Output
 from parsim.studies.select.procedure import Selected
 
-_ATTEMPTS = 4
+_ATTEMPTS, _RESCUED = 4, 10
+_PARTS = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
+"""Of the way from a search's end to the largest buffers."""
 _SAFER = 2.0
 """After a design fails, the next must need this many times fewer replications."""
 
@@ -49,18 +52,17 @@ def ended(trials: Trials, finalists: Sequence[Point], *, listed: bool) -> Proced
         return Ending(winner, fresh, finalists, selected, {})
 
     standings = yield from screen.screened(trials, finalists)
-    left, most, fullest = dict(standings), math.inf, _fullest(trials)
+    fullest = _fullest(trials)
+    if not listed and not any(screen.is_promising(trials, own) for own in standings.values()):
+        others = [p for p in _safer(trials, standings, fullest) if p not in standings]
+        standings |= (yield from screen.screened(trials, others)) if others else {}
+    left, most = dict(standings), math.inf
     for attempt in range(_ATTEMPTS):
         rivals = [
             p for p, own in left.items() if own.needs <= most and screen.is_promising(trials, own)
         ]
-        if not rivals and fullest:
-            if fullest not in standings:
-                left |= yield from screen.screened(trials, [fullest])
-                standings |= left
-            rivals = [fullest] if fullest in left else []
+        rivals = rivals or [_nearest(trials, left, fullest)]
         values = {point: own.values for point, own in left.items()}
-        rivals = rivals or [max(left, key=lambda point: trials.question.slack(values[point]))]
         confidence = 1 - (1 - trials.study.confidence) / 2 ** (attempt + 1)
         winner, selected = yield from _chosen(trials, rivals, values, confidence, attempt)
         own = left.pop(winner)
@@ -69,13 +71,42 @@ def ended(trials: Trials, finalists: Sequence[Point], *, listed: bool) -> Proced
         rows = fresh.tables["summary"].to_pylist()
         met = all(verdict(one, rows)["met"] for one in trials.question.uncertain)
         most = min(most, own.needs) / _SAFER
-        if met or not any(other.needs < own.needs for other in left.values()):
+        if met or not any(other.may_meet and other.needs <= own.needs for other in left.values()):
             break
     decisive = finalists if listed else [fullest]
     impossible = not met and all(
         point in standings and standings[point].fails for point in decisive
     )
     return Ending(winner, fresh, rivals, selected, standings, impossible)
+
+
+def _safer(trials: Trials, failed: Mapping[Point, Standing], fullest: Point | None) -> list[Point]:
+    """Return some designs that the search thought worse, as its short runs may have misled it."""
+    objective, cost_at = trials.question.objective, trials.space.cost_at
+    worst = min(objective.score(own.values) for own in failed.values())
+    known = {
+        p: {"cost": cost_at(p)} | dict(trials.tried[p]) for p in trials.tried if trials.allows(p)
+    }
+    scores = {p: objective.score(own) for p, own in known.items() if objective.metric in own}
+    worse = sorted((p for p in scores if -math.inf < scores[p] < worst), key=scores.__getitem__)
+    safer = spread_over(worse, _RESCUED)
+    if fullest:
+        ends = [*zip(trials.space.variables, next(iter(failed)), fullest, strict=True)]
+        safer += [tuple(one.nearest(a + part * (b - a)) for one, a, b in ends) for part in _PARTS]
+    return [*dict.fromkeys(safer)]
+
+
+def _nearest(trials: Trials, left: Mapping[Point, Standing], fullest: Point | None) -> Point:
+    """Return the design that is likeliest to meet the constraints.
+
+    Designs tie if none has shown a rare event. The middle one is then neither bold nor wasteful.
+    """
+    if fullest and fullest in left:
+        return fullest
+    question = trials.question
+    slacks = {point: question.slack(own.values) for point, own in left.items()}
+    tied = {point: left[point].values for point in left if slacks[point] == max(slacks.values())}
+    return question.ranked(tied)[len(tied) // 2]
 
 
 def verdict(constraint: Constraint, summary: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

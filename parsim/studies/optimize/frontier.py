@@ -9,6 +9,7 @@ from parsim.core.portable import power
 from parsim.core.work import Procedure
 from parsim.space.variables import Point
 from parsim.studies.optimize import search
+from parsim.studies.optimize.buffers import Buffers
 from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.polish import neighbours, polished
 from parsim.studies.optimize.prices import Follower
@@ -22,14 +23,16 @@ _MOST_COMPARED, MOST_DESIGNS = 60, 30
 _SEARCH_SHARE, COMPARING_SHARE = 0.55, 0.15
 
 
-def frontier(trials: Trials, listed: Sequence[Point] | None) -> Procedure[list[Point]]:
+def frontier(trials: Trials, listed: Sequence[Point] | None, method: str) -> Procedure[list[Point]]:
     """Return at most `MOST_DESIGNS` along the frontier, from the best in the first metric."""
     if listed:
         points = listed
-    elif search.follows_prices(trials):
+    elif method == "prices":
         points = yield from _at_levels(trials)
     else:
-        seen = yield from search.by_optuna(trials, _SEARCH_SHARE)
+        seen = yield from search.by_optuna(
+            trials, _SEARCH_SHARE, tied=search.follows_prices(trials)
+        )
         points = trials.required(_best(trials.question, seen, _MOST_COMPARED))
         seen = yield from polished(trials, points, functools.partial(_beside, trials), {})
         points = _best(trials.question, seen, _MOST_COMPARED)
@@ -67,9 +70,9 @@ def _beside(trials: Trials, seen: Seen) -> list[Point]:
 def _at_levels(trials: Trials) -> Procedure[list[Point]]:
     """On a line, make the best of one metric while the other is held at each of some levels.
 
-    They run from the cheapest design's, and end once a level has gained nothing that matters.
+    They run from the cheapest design's. Of buffers alone, they end once a level has gained nothing.
     """
-    question, space = trials.question, trials.space
+    question, space, buffers = trials.question, trials.space, Buffers(trials.space)
     free, held = sorted(
         question.objectives,
         key=lambda one: (one.metric in question.exact, one.metric != "throughput"),
@@ -83,13 +86,16 @@ def _at_levels(trials: Trials) -> Procedure[list[Point]]:
         first, last = (seen[point][held.metric] for point in ends)
     points, centre, best = [trials.cheapest], trials.cheapest, -math.inf
     least = max(_FIRST_LEVEL, min(0.05, abs(first / (last - first) / 4))) if last != first else 1
+    only_buffers = len(buffers.gaps) == len(space.variables)
     for level in range(_LEVELS):
         limit = first + (last - first) * power(least, 1 - level / (_LEVELS - 1))
         limits = [*question.constraints, Constraint(held.metric, held.sign, limit, "")]
         own = question._replace(objectives=[free], constraints=limits)
-        ended, *_ = yield from search.by_prices(trials, own, centre, _SEARCH_SHARE / _LEVELS)
+        combinations = search.all_combinations(trials, own) or [centre]
+        starts = [buffers.put(point, buffers.of(centre)) for point in combinations]
+        ended, *_ = yield from search.by_prices(trials, own, starts, _SEARCH_SHARE / _LEVELS)
         points += Follower(trials, own).ladder(ended.centre)[:1]
         centre, gain, best = ended.centre, free.score(ended.values) - best, free.score(ended.values)
-        if level >= _LEVELS // 2 and gain < trials.resolutions.get(free.metric, 0):
+        if only_buffers and level >= _LEVELS // 2 and gain < trials.resolutions.get(free.metric, 0):
             break
     return [*dict.fromkeys(points)]

@@ -40,7 +40,8 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
     del tables["differences"]
     if verdicts:
         tables["constraints"] = schemas.table("constraints", verdicts)
-    found = [*(selected.collector.findings(selected.winner) if selected else ())]
+    of_rivals = selected.collector.findings(selected.winner) if selected else []
+    found = [finding for finding in of_rivals if finding.is_about(name)]
     known = {finding.code for finding in found}
     found += [of_the_winner(one, name) for one in fresh.findings if one.code not in known]
     if not met:
@@ -50,7 +51,13 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
         tables["differences"] = both.tables["differences"]
         beside = both.tables["summary"].to_pylist()
         fresh.pictures["beside_present"] = [row for row in beside if row["scenario"] == name]
-        found += [one for one in both.findings if one.scenarios and name not in one.scenarios]
+        of_present = (one for one in both.findings if one.scenarios and name not in one.scenarios)
+        found += [
+            dataclasses.replace(
+                one, text=f"Of {one.scenarios[0]}: {one.text.rpartition(' Scenarios:')[0]}"
+            )
+            for one in of_present
+        ]
     facts = {"winner": name, "fresh": fresh.execution["replications"], "delta": None}
     close = _too_close(trials, end) if met else []
     return Output(
@@ -87,6 +94,7 @@ def _design(space: Space, winner: Point) -> Pictures:
     least, most = space.cost_range
     return {
         "variables": variables,
+        "present_cost": space.present_cost,
         "cost_varies": least < most,
         "cost_is_places": space.counts_places,
     }
@@ -98,7 +106,7 @@ def _too_close(trials: Trials, end: Ending) -> list[Point]:
         return []
     objective = trials.question.objective
     scores = {point: objective.score(own.values) for point, own in end.standings.items()}
-    close = (p for p, own in end.standings.items() if p not in end.rivals and not own.fails)
+    close = (p for p, own in end.standings.items() if p not in end.rivals and own.may_meet)
     return sorted((p for p in close if scores[p] > scores[end.winner]), key=scores.__getitem__)
 
 

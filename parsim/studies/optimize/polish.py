@@ -12,7 +12,7 @@ _SHARE = 0.12
 """Of the budget."""
 _ROUNDS = 16
 _MOVED = 4
-"""So many variables are tried higher, and so many lower."""
+"""So many buffers are tried higher, and so many lower. So are pairs of any variables."""
 _PARTS_OF_A_RANGE = (12, 48, 192)
 """A variable that has many steps is tried at these distances."""
 _TYPICAL_DESIGNS = 120
@@ -23,6 +23,7 @@ def polished(
     points: Sequence[Point],
     onward: Callable[[Seen], Iterable[Point]],
     grain: Values,
+    draws: str = "polish",
 ) -> Procedure[Seen]:
     """Estimate some designs, the likeliest first, and then those that `onward` gives, in rounds."""
     allowed = trials.allowed(_SHARE, trials.short_runs)
@@ -34,7 +35,7 @@ def polished(
         room = max(allowed // each - len(seen), 0 if seen else 2)
         if not (new := [point for point in dict.fromkeys(points) if point not in seen][:room]):
             break
-        seen |= yield from trials.look(new, each, "polish", "Trying the neighbours")
+        seen |= yield from trials.look(new, each, draws, "Trying the neighbours")
         points = [*onward(seen)]
     return seen
 
@@ -72,10 +73,11 @@ def _moved(trials: Trials, point: Point, centre: Point) -> Iterator[Point]:
         return [*dict.fromkeys(max(1, one.size // n) for n in _PARTS_OF_A_RANGE)]
 
     behind = sorted(range(len(point)), key=lambda i: (point[i] - centre[i]) / variables[i].step)
-    up = [i for i in behind if point[i] < variables[i].high][:_MOVED]
-    down = [i for i in reversed(behind) if point[i] > variables[i].low][:_MOVED]
-    for way, some in ((1, up), (-1, down)):
-        yield from (moved(point, i, way * steps) for i in some for steps in lengths(i))
-    for i, j in itertools.product(up, down):
+    up = [i for i in behind if point[i] < variables[i].high]
+    down = [i for i in reversed(behind) if point[i] > variables[i].low]
+    for way, some in ((-1, down), (1, up)):
+        tried = (i for k, i in enumerate(some) if k < _MOVED or variables[i].gap is None)
+        yield from (moved(point, i, way * steps) for i in tried for steps in lengths(i))
+    for i, j in itertools.product(up[:_MOVED], down[:_MOVED]):
         if i != j:
             yield moved(moved(point, i, lengths(i)[-1]), j, -lengths(j)[-1])

@@ -27,7 +27,9 @@ def _optimized(trials: Trials) -> Procedure[Output]:
     listed = search.listed(trials)
     method = "list" if listed else "prices" if search.follows_prices(trials) else "optuna"
     if len(trials.question.objectives) == 2:
-        points = yield from frontier.frontier(trials, listed)
+        if method == "prices" and search.all_combinations(trials, trials.question) is None:
+            method = "optuna"
+        points = yield from frontier.frontier(trials, listed, method)
         searching = trials.spent
         output = yield from outputs.of_frontier(trials, points)
     else:

@@ -5,7 +5,7 @@ Once their differences are known, one of them is enough to find the level of the
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,8 @@ class Standing(NamedTuple):
     worse: Mapping[Constraint, float]
     better: Mapping[Constraint, float]
     """By how much it could truly be worse, or better, on each constraint. NaN is unknown."""
+    unvaried: Collection[Constraint]
+    """Where it never varied. A bound on what was not seen narrows with the count itself."""
 
     @property
     def fails(self) -> bool:
@@ -52,14 +54,19 @@ class Standing(NamedTuple):
             own = margin(one, self.values)
             if math.isnan(reach) or own < 0 or (reach and not own):
                 return math.inf
-            most = max(most, reach / own if reach else 0.0)
-        return self.replications * most * most
+            ratio = reach / own if reach else 0.0
+            most = max(most, ratio if one in self.unvaried else ratio * ratio)
+        return self.replications * most
+
+    @property
+    def may_meet(self) -> bool:
+        """Whether it could meet them all. It cannot, if it has no steady state."""
+        return not self.fails and not any(map(math.isnan, self.worse.values()))
 
     @property
     def in_doubt(self) -> bool:
-        """Whether more replications could settle it. They do not, if it has no steady state."""
-        known = not any(map(math.isnan, self.worse.values()))
-        return known and not self.fails and self.needs > self.replications
+        """Whether more replications are needed, and could settle it."""
+        return self.may_meet and self.needs > self.replications
 
 
 def most_for(trials: Trials, standing: Standing) -> int:
@@ -142,11 +149,12 @@ def _level(trials: Trials) -> float:
 def _standings(
     trials: Trials, points: Sequence[Point], metrics: Mapping[str, Metric]
 ) -> dict[Point, Standing]:
-    worse, better = {}, {}
+    worse, better, varied = {}, {}, {}
     for one in trials.question.uncertain:
         metric = metrics[one.metric]
         count, values = metric.each.shape[1], metric.estimates.values
         below, above = (np.abs(end - values).tolist() for end in metric.bounds(_level(trials)))
+        varied[one] = np.count_nonzero(metric.estimates.errors, axis=1)
         worse[one], better[one] = (below, above) if one.sign > 0 else (above, below)
     return {
         point: Standing(
@@ -154,6 +162,7 @@ def _standings(
             count,
             {one: own[i] for one, own in worse.items()},
             {one: own[i] for one, own in better.items()},
+            [one for one, own in varied.items() if not own[i]],
         )
         for i, (point, values) in enumerate(estimates_of(points, metrics).items())
     }

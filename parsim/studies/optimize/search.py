@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from parsim.core.work import Procedure, together
 from parsim.space.variables import Point
+from parsim.studies.optimize.buffers import Buffers
 from parsim.studies.optimize.choice import affordable
 from parsim.studies.optimize.polish import near_the_leaders, neighbours, polished
 from parsim.studies.optimize.prices import FINE, ROUGH, Follower
@@ -20,7 +21,7 @@ _ALWAYS_LISTED, _MOST_LISTED, _MOST_COSTED = 12, 1000, 20_000
 _LISTED_SHARE = 0.5
 _FIRST_TRIALS, _TRIALS_PER_VARIABLE, _MOST_TRIALS = 40, 30, 400
 _FEWEST_EACH = 5
-_MOST_COMBINATIONS, _FOLLOWED = 24, 2
+_MOST_COMBINATIONS, _FOLLOWED = 16, 2
 """Of the other variables of a line, so many combinations get rough buffers, and so many fine."""
 _BEST, _BOLDER, _SAFER, _SAFEST = 8, 10, 14, 4
 """The finalists that look best, and those on the trade-off with the constraints."""
@@ -52,14 +53,14 @@ def finalists(trials: Trials) -> Procedure[list[Point]]:
     """Search, and return the designs that may be the answer, with the likeliest first."""
     question, share = trials.question, search_share(trials.question)
     if follows_prices(trials):
-        ends = yield from by_prices(trials, question, trials.space.start, share)
+        combinations, found = yield from _combinations_to_try(trials, share / 2)
+        share /= 2 if found else 1
+        ends = yield from by_prices(trials, question, combinations, share)
         ladders = (Follower(trials, question).ladder(one.centre) for one in ends)
         points = [point for some in itertools.zip_longest(*ladders) for point in some if point]
-        points, ended = trials.required(points), ends[0]
+        points, ended = trials.required([*points[:1], *found[:2], *points[1:]]), ends[0]
     else:
-        seen = yield from by_optuna(trials, share)
-        points = trials.required(_promising(question, seen))
-        centre = tuple(math.fsum(own) / len(own) for own in zip(*points[:_BEST], strict=True))
+        points, centre = yield from _best_by_optuna(trials, share, tied=False)
         ended = Ended(centre, {}, {})
         yield from trials.size(points[:1])
     best, kept = min(_BEST, affordable(trials)), _present(trials)
@@ -93,70 +94,89 @@ def _promising(question: Question, seen: Seen, best: int = _BEST) -> list[Point]
     return [*dict.fromkeys([*first, *others, *spread_over(safer[_SAFER:], _SAFEST)])]
 
 
-def by_optuna(trials: Trials, share: float) -> Procedure[Seen]:
-    """Search over every variable. All the designs have the same draws."""
+def by_optuna(trials: Trials, share: float, *, tied: bool) -> Procedure[Seen]:
+    """Search over every variable, with a line's buffers as one if they are `tied`."""
     from parsim.studies.optimize import ask_tell  # Optuna is slow to import.
 
-    free, allowed = range(len(trials.space.variables)), trials.allowed(share, trials.short_runs)
-    count = min(_MOST_TRIALS, _FIRST_TRIALS + _TRIALS_PER_VARIABLE * len(free))
-    count = max(
-        2, min(count * len(trials.question.objectives), trials.space.rough_size, allowed // 2)
-    )
+    variables, allowed = trials.space.variables, trials.allowed(share, trials.short_runs)
+    free = 1 + sum(one.gap is None for one in variables) if tied else len(variables)
+    count = min(_MOST_TRIALS, _FIRST_TRIALS + _TRIALS_PER_VARIABLE * free)
+    count = min(count * len(trials.question.objectives), trials.space.rough_size, allowed // 2)
     wanted = max(_FEWEST_EACH, trials.needed(trials.short_runs) / 4, trials.for_rare_events)
-    each = int(min(wanted, allowed / count))
+    each = int(min(wanted, allowed / max(2, count)))
 
     def assess(points: Sequence[Point], title: str) -> Procedure[Seen]:
         return trials.look(points, each, "search", title)
 
-    return (yield from ask_tell.search(trials, trials.question, free, count, assess))
+    return (yield from ask_tell.search(trials, trials.question, max(2, count), assess, tied=tied))
+
+
+def _best_by_optuna(
+    trials: Trials, share: float, *, tied: bool
+) -> Procedure[tuple[list[Point], Point]]:
+    """Return the most promising designs, and the mean of the best."""
+    points = trials.required(
+        _promising(trials.question, (yield from by_optuna(trials, share, tied=tied)))
+    )
+    return points, tuple(math.fsum(own) / len(own) for own in zip(*points[:_BEST], strict=True))
+
+
+def all_combinations(trials: Trials, question: Question) -> list[Point] | None:
+    """Return each way to set all but the buffers that cost allows, unless there are too many.
+
+    They have the start's buffers, but are costed with the cheapest.
+    """
+    space, buffers = trials.space, Buffers(trials.space)
+    ranges = [
+        [*map(one.value, range(min(one.size, _MOST_COMBINATIONS + 1)))]
+        if one.gap is None
+        else [own]
+        for one, own in zip(space.variables, trials.cheapest, strict=True)
+    ]
+    if math.prod(map(len, ranges)) > _MOST_COMBINATIONS:
+        return None
+    upper = question._replace(constraints=[one for one in question.constraints if one.sign < 0])
+    points = filter(trials.holds, itertools.product(*ranges))
+    present = [*map(int, buffers.of(space.start))]
+    return [buffers.put(p, present) for p in points if not upper.overspent(space.cost_at(p))]
+
+
+def _combinations_to_try(
+    trials: Trials, share: float
+) -> Procedure[tuple[list[Point], list[Point]]]:
+    """Return all the combinations, or of very many those of a search, with its best designs."""
+    if (every := all_combinations(trials, trials.question)) is not None:
+        return every, []
+    points, centre = yield from _best_by_optuna(trials, share, tied=True)
+    onward = functools.partial(near_the_leaders, trials, centre)
+    seen = yield from polished(trials, points, onward, {}, "combinations")
+    question, buffers = trials.question, Buffers(trials.space)
+    ranked = question.ranked(seen)
+    bolder = [p for p in reversed(question.trade_off(seen)) if question.slack(seen[p]) < 0]
+    distinct: dict[Point, Point] = {}
+    for pair in itertools.zip_longest(ranked, bolder):
+        for point in filter(None, pair):
+            distinct.setdefault(buffers.put(point, buffers.low), point)
+    return [*distinct.values()][:_BEST], ranked
 
 
 def by_prices(
-    trials: Trials, question: Question, start: Point, share: float
+    trials: Trials, question: Question, starts: list[Point], share: float
 ) -> Procedure[list[Ended]]:
-    """Return the best buffers for each of the best few values of a line's other variables."""
-    space, follower = trials.space, Follower(trials, question)
-    others = [i for i, one in enumerate(space.variables) if one.gap is None]
-    choices = math.prod(space.variables[i].size for i in others)
-    count = min(choices, _MOST_COMBINATIONS)
-    rough_share = share * (0.6 if others else 0.2)
-    ends: dict[Point, Ended] = {}
+    """Place the buffers of some designs roughly, and those of the best few finely.
 
-    def assess(points: Sequence[Point], title: str) -> Procedure[Seen]:
-        """Each has the same draws, and starts from the same buffers."""
-        starts = (
-            tuple(p[i] if i in others else own for i, own in enumerate(start)) for p in points
-        )
-        found = yield from together(
-            [follower.follow(p, ROUGH, rough_share / count, {}) for p in starts]
-        )
-        ends.update(zip(points, found, strict=True))
-        return {point: ends[point].values for point in points}
-
-    # A combination has the cheapest buffers, so it need not yet reach any least cost.
-    kept = [one for one in question.constraints if one in question.uncertain or one.sign < 0]
-    outer = question._replace(constraints=kept)
-    if choices <= _MOST_COMBINATIONS:
-        seen = yield from assess(_combinations(trials, outer, others), "")
-    else:
-        from parsim.studies.optimize import ask_tell
-
-        seen = yield from ask_tell.search(trials, outer, others, count, assess)
-    best = [ends[p] for p in trials.required(_rough_order(trials, question, seen))[:_FOLLOWED]]
+    All have the same draws.
+    """
+    follower = Follower(trials, question)
+    rough_share = share * (0.6 if len(trials.required(starts)) > 1 else 0.2)
+    each = rough_share / len(starts)
+    rough = yield from together([follower.follow(start, ROUGH, each, {}) for start in starts])
+    ends = dict(zip(starts, rough, strict=True))
+    order = _rough_order(trials, question, {start: end.values for start, end in ends.items()})
+    best = [ends[start] for start in order[:_FOLLOWED]]
     yield from trials.size([follower.buffers.whole(one.centre) for one in best])
     each = (share - rough_share) / len(best)
     return (yield from together([follower.follow(e.centre, FINE, each, e.grain) for e in best]))
-
-
-def _combinations(trials: Trials, question: Question, others: Sequence[int]) -> list[Point]:
-    """Return each way to set some variables that cost allows, with the cheapest buffers."""
-    space = trials.space
-    ranges = [
-        [*map(one.value, range(one.size))] if i in others else [own]
-        for i, (one, own) in enumerate(zip(space.variables, trials.cheapest, strict=True))
-    ]
-    points = (point for point in itertools.product(*ranges) if trials.holds(point))
-    return [point for point in points if not question.overspent(space.cost_at(point))]
 
 
 def _rough_order(trials: Trials, question: Question, seen: Seen) -> list[Point]:

@@ -30,6 +30,8 @@ from parsim.studies.replicate.spec import ReplicateJob, ReplicateSpec
 
 _THROUGHPUT_SHARE, _OTHER_SHARE, _SD_SHARE = 0.001, 0.01, 0.1
 """A difference matters if it is such a share of the value, or of a black box's own spread."""
+_LIMIT_SHARE = 0.1
+"""One of this share of a constraint's limit always does, as the limit may be on a rare event."""
 _SHORTER = 4
 """A search's replications are this many times shorter than those that confirm its answer."""
 _PILOT_SHARE, _STEP_PARTS = 0.015, 4
@@ -38,10 +40,10 @@ _PILOT_GROWTH = 4
 _ENOUGH_RUNS, _CHEAP_SECONDS = 100, 0.001
 
 
-class _Controlled(ReplicateSpec):
-    """A constraint needs a metric's level, which common random numbers do nothing for."""
+class _Searching(ReplicateSpec):
+    """A constraint needs a metric's level, and a part of a space may give no value at all."""
 
-    controlled = True
+    controlled = may_be_empty = True
 
 
 class Trials:
@@ -55,7 +57,8 @@ class Trials:
         self.question = Question([*map(Objective, study.metrics, signs)], study.constraints, exact)
         self.spent = 0
         """The replications so far."""
-        self.tried: set[Point] = set()
+        self.tried: Seen = {}
+        """Each design that has run, with its last estimates from the search, if it has any."""
         self.runs = self.short_runs = study.runs
         """What a replication is at the end, and in the search. `size` completes them."""
         self.fewest = self.for_rare_events = 2
@@ -120,7 +123,7 @@ class Trials:
     def count(self, points: Sequence[Point], replications: int) -> None:
         """Take note of some designs that have each had so many replications."""
         self.spent += len(points) * replications
-        self.tried.update(points)
+        self.tried |= {point: {} for point in points if point not in self.tried}
 
     def metrics(
         self, points: Sequence[Point], runs: ReplicateSpec, draws: object, title: str
@@ -140,14 +143,16 @@ class Trials:
         """Estimate some points from the search's short replications."""
         distinct = [*dict.fromkeys(points)]
         runs = dataclasses.replace(self.short_runs, replications=max(2, replications))
-        return estimates_of(distinct, (yield from self.metrics(distinct, runs, draws, title)))
+        seen = estimates_of(distinct, (yield from self.metrics(distinct, runs, draws, title)))
+        self.tried |= seen
+        return seen
 
     def careful_runs(self, replications: int, most: int) -> ReplicateSpec:
         """Return replications that find their own warm-up, unless the job gives one.
 
         They go on until their intervals can be trusted, but not past `most`.
         """
-        return _Controlled(
+        return _Searching(
             replications,
             max_replications=max(replications, most),
             horizon=self.runs.horizon,
@@ -198,7 +203,7 @@ class Trials:
     def size(self, points: Sequence[Point]) -> Procedure[None]:
         """Suit the runs to some designs, and learn from the first how much they vary."""
         model, given = self.job.model, self.study.runs
-        found = yield from lengths.sized(self.job_at(points, given, None))
+        found = yield from lengths.sized(self.job_at(points, _Searching(**vars(given)), None))
         if not self._sds or (found.warmup or 0) > (self.runs.warmup or 0):  # Overload leaves none.
             self._use(found, found, points[0])
         yield from self._pilot(points[0])
@@ -240,7 +245,9 @@ class Trials:
 
     def _resolution(self, metric: str, value: float) -> float:
         limits = [abs(one.limit) for one in self.question.constraints if one.metric == metric]
-        usual = self.usual_resolution(metric, min(filter(None, limits), default=abs(value)))
+        limit = min(filter(None, limits), default=math.inf)
+        usual = self.usual_resolution(metric, limit if limit < math.inf else value)
+        usual = min(usual, _LIMIT_SHARE * limit)
         if metric == self.question.objective.metric and (delta := self.given_delta(value)):
             return min(usual, delta / 2) if limits else delta / 2
         return usual

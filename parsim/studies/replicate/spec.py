@@ -47,6 +47,8 @@ class ReplicateSpec(Study):
     """A warm-up that a job gives has none: see `lengths.Piloted`."""
     controlled = False
     """Whether a model may narrow its intervals by control variates, where it has any."""
+    may_be_empty = False
+    """Whether it is no fault for all the replications to give no value."""
 
     @property
     def length_key(self) -> str:

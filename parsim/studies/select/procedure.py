@@ -21,6 +21,7 @@ from parsim.stats.selection.steps import Choice, DesignNumbers, Steps, Want, amo
 from parsim.studies.collector import Collector
 from parsim.studies.outputs import Output
 from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.rounding import rounded
 from parsim.studies.select import findings, normality, winner
 from parsim.studies.select.capability import OwnObserver
 from parsim.studies.select.methods import GROUP, Promise
@@ -68,7 +69,7 @@ def selected(job: SelectJob, workers: int) -> Procedure[Selected]:
         "winner": job.scenarios.name(choice.winner),
         "procedure": study.procedure,
         "guarantee": study.method.promise.value,
-        "delta": None if study.budget else study.delta,
+        "delta": _delta_reached(study, choice),
         "batch": batch,
         "pilot": pilot,
         "selecting": sampler.spent - pilot,
@@ -76,6 +77,13 @@ def selected(job: SelectJob, workers: int) -> Procedure[Selected]:
     }
     flags = sampler.observer.measure.may_be_share
     return Selected(choice.winner, columns, facts, warmup, collector, flags)
+
+
+def _delta_reached(study: SelectSpec, choice: Choice) -> float | None:
+    """Only a search gives the champion a budget. A bound is rounded up, to two digits."""
+    if choice.within:
+        return rounded(1.05 * choice.within)
+    return None if study.budget and study.procedure != "champion" else study.delta
 
 
 def _with_estimates(job: SelectJob, workers: int) -> Procedure[Output]:
@@ -155,7 +163,7 @@ def _steps_of(study: SelectSpec, count: int, batch: int) -> Steps[Choice]:
         case "subset":
             return champion.subset(*terms, allowed or math.inf)
         case "champion":
-            return champion.champion(*terms)
+            return champion.champion(*terms, allowed or math.inf)
         case "knockout":
             return sequential.knockout(*terms, first)
         case "kn":

@@ -1,6 +1,7 @@
 """Each kind of question that a search takes, against exact answers."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -119,6 +120,33 @@ def test_present_buffers_that_cost_too_much_do_not_keep_machines_from_being_boug
     study = {"metric": "throughput", "constraints": ["cost <= 100"], "jobs": 500, "budget": 1500}
     result = run(search_job({"rate": [*RATES], "buffer": 5}, {"vary": vary}, **study))
     assert metrics(result)["throughput"]["low"] > 0.9
+
+
+@pytest.mark.slow
+def test_the_machines_of_a_line_are_found_among_very_many_combinations():
+    """Each station needs its time in machines, rounded up. That is 7 more, and is enough."""
+    service = [f"gamma(mean={mean}, cv=0.3)" for mean in (0.8, 1.7, 2.6, 0.7, 1.6, 3.5)]
+    vary = {"machines": {"max": 5, "cost": 1000}, "buffer": {"max": 10, "cost": 10}}
+    study = {"metric": "cost", "constraints": ["throughput >= 1"]}
+    result = run(search_job({"service": service, "buffer": 2}, {"vary": vary}, **study))
+    assert winner(result)["machines"] == [1, 2, 3, 1, 2, 4]
+
+
+def seldom_failing(rng, spend=0):
+    if spend > 90:
+        return {"spent": math.nan, "failed": math.nan}
+    return {"spent": spend, "failed": rng.random() < 0.05 * math.exp(-spend / 10)}
+
+
+@pytest.mark.slow
+def test_a_limit_on_a_rare_event_is_met_though_short_runs_never_show_one():
+    """A spend of 24 or more meets it. Those over 90 have no value."""
+    study = {"metric": "spent", "goal": "min", "constraints": ["failed <= 0.005"], "budget": 12_000}
+    result = run(
+        search_job({"function": seldom_failing}, {"vary": {"spend": {"max": 100}}}, **study)
+    )
+    assert searched(result)["met"]
+    assert 24 <= winner(result)["spend"] <= 90
 
 
 def test_a_least_cost_is_reached_or_else_refused():

@@ -86,7 +86,7 @@ class OptimizeAnswer(StudyAnswer):
 
     def _unmet(self, view: View) -> list[str]:
         broken = [row for row in _tested(view) if not row["met"]]
-        every = [row["constraint"] for row in view.rows("constraints")]
+        every = [*map(self._constraint, view.rows("constraints"))]
         wanted = together(every)
         reached = some_of([self._fresh(view, row) for row in broken])
         if view.execution["search"]["impossible"]:
@@ -103,6 +103,13 @@ class OptimizeAnswer(StudyAnswer):
         cost = [f"It {design.cost(view)}."] if design.varies_in_cost(view) else []
         return [*texts, f"For that, {design.changes(view, lower=True)}", *cost]
 
+    def _constraint(self, row: Row) -> str:
+        """A bare limit is in the job's unit, which may not be the answer's."""
+        text: str = row["constraint"]
+        if self.model.scale(row["metric"]) == 1 or not text[-1].isdigit():
+            return text
+        return f"{text} (which is {self.model.amount(row['limit'], row['metric'], '.6g')})"
+
     def _fresh(self, view: View, row: Row) -> str:
         own = view.metrics[row["metric"]]
         amount = "unknown" if own["estimate"] is None else view.amount(own)
@@ -111,7 +118,7 @@ class OptimizeAnswer(StudyAnswer):
     def _confirmed(self, view: View) -> list[str]:
         if not (rows := _tested(view)):
             return []
-        wanted = some_of([row["constraint"] for row in rows], len(rows))
+        wanted = some_of([*map(self._constraint, rows)], len(rows))
         reached = some_of([self._fresh(view, row) for row in rows], len(rows))
         fresh = count(view.execution["selection"]["fresh"], "fresh replication")
         return [f"With {view.level} confidence it meets {wanted}: {fresh} gave {reached}."]
@@ -122,6 +129,8 @@ class OptimizeAnswer(StudyAnswer):
         rivals = f"{search['rivals']:,} {'designs' if listed else 'finalists'}"
         if _tested(view):
             rivals += " that clearly meet the constraints"
+        if self.model.trouble(view):
+            return [] if listed else [_searched(view)]
         if delta := selection["delta"]:
             least = self.model.amount(delta, metric, ".10g")
             texts.append(
@@ -133,7 +142,8 @@ class OptimizeAnswer(StudyAnswer):
         if close := search["too_close"]:
             texts.append(
                 f"{capitalised(count(close, 'design'))} that look{'s' if close == 1 else ''} "
-                "better may meet the constraints too, but by too little to confirm."
+                "better may meet the constraints too, but by too little to confirm"
+                + (" on this budget." if self.keys.get("budget") else ".")
             )
         return texts if listed else [*texts, _searched(view)]
 

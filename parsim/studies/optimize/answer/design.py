@@ -32,7 +32,8 @@ def cost(view: View) -> str:
     """Return what the chosen design costs, as the rest of a sentence."""
     own, found = view.metrics["cost"]["estimate"], view.pictures["design"]
     if not found["cost_is_places"]:
-        return f"costs {own:,.10g}"
+        now = found["present_cost"]
+        return f"costs {own:,.10g}" + (f", where the present one costs {now:,.10g}" if now else "")
     now = [one["present"] for one in variables(view) if one["gap"] is not None]
     text = f"has {count(int(own), 'buffer place')}"
     return text if None in now else f"{text}, where the line has {sum(now):,.0f} now"
