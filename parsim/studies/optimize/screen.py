@@ -17,17 +17,23 @@ from parsim.studies.optimize.question import Values, margin
 from parsim.studies.optimize.trials import Trials, estimates_of
 from parsim.studies.replicate.metrics import Metric
 
-_SHARE = 0.28
+_SHARE = 0.24
 """Of the budget, for a round. A confirmation has as much."""
 _GROWTH, _NEARLY = 4, 1.5
+_FEWEST, _FIRST_PART = 6, 12
+"""The first round has at least so many replications, and else at most this part of the share."""
 _FINEST = 0.25
 """No design is run on once its reach is this part of the resolution."""
+_TIED = 0.35
+"""A difference is known well enough, if its reach is this share of that of the level."""
 _LOOKS = 25
 """A look takes this part of the risk. At 95%, its intervals reach 3.1 standard errors."""
-_HOPEFUL = 1.4
+_HOPEFUL = 1.2
 """A confirmation's interval is narrower, so it often passes on this many times too few runs."""
 _SPARE = 1.45
 """A confirmation is sized for the margin to be this many times that reach."""
+
+Reaches = Mapping[Constraint, float]
 
 
 class Standing(NamedTuple):
@@ -35,8 +41,8 @@ class Standing(NamedTuple):
 
     values: Values
     replications: int
-    worse: Mapping[Constraint, float]
-    better: Mapping[Constraint, float]
+    worse: Reaches
+    better: Reaches
     """By how much it could truly be worse, or better, on each constraint. NaN is unknown."""
     unvaried: Collection[Constraint]
     """Where it never varied. A bound on what was not seen narrows with the count itself."""
@@ -102,8 +108,10 @@ def screened(trials: Trials, points: Sequence[Point]) -> Procedure[dict[Point, S
     """Return each design's standing. One that a sure design beats is not looked at further."""
     allowed = trials.allowed(_SHARE, trials.runs)
     standings: dict[Point, Standing] = {}
-    count = min(trials.fewest, max(5, allowed // len(points))) if trials.study.budget else None
-    count, asked = count or trials.fewest, [*points]
+    count, asked = (
+        min(trials.fewest, max(_FEWEST, allowed // _FIRST_PART // len(points))),
+        [*points],
+    )
     while True:
         metrics = yield from _metrics(trials, asked, count, allowed)
         standings |= _standings(trials, asked, metrics)
@@ -113,14 +121,11 @@ def screened(trials: Trials, points: Sequence[Point]) -> Procedure[dict[Point, S
         most = max((most_for(trials, standings[point]) for point in doubtful), default=0)
         if count >= most:
             return standings
-        anchor = doubtful[len(doubtful) // 2]
-        apart = _reaches_apart(trials, metrics, asked.index(anchor))
-        fine = {
-            one: reach * math.sqrt(count / most) for one, reach in standings[anchor].worse.items()
-        }
-        if all(apart[one][asked.index(p)] <= fine[one] for one in fine for p in doubtful):
-            others = {p: {one: apart[one][asked.index(p)] for one in fine} for p in doubtful}
-            return standings | (yield from _by_one(trials, anchor, standings, others))
+        anchor = doubtful[0]
+        apart = _reaches_apart(trials, asked, metrics, anchor)
+        if all(_tied(standings[anchor], apart[p], most) for p in doubtful):
+            tied = {point: apart[point] for point in doubtful}
+            return standings | (yield from _by_one(trials, standings, tied))
         asked = doubtful + (
             [leader]
             if leader and trials.question.objective.metric in trials.question.simulated
@@ -132,7 +137,7 @@ def screened(trials: Trials, points: Sequence[Point]) -> Procedure[dict[Point, S
 
 
 def _next(count: int, most: int) -> int:
-    return most if 2 * _GROWTH * count > most else _GROWTH * count
+    return most if _GROWTH * _GROWTH * count > most else _GROWTH * count
 
 
 def _metrics(
@@ -196,35 +201,45 @@ def _doubtful(
 
 
 def _reaches_apart(
-    trials: Trials, metrics: Mapping[str, Metric], anchor: int
-) -> dict[Constraint, list[float]]:
+    trials: Trials, points: Sequence[Point], metrics: Mapping[str, Metric], anchor: Point
+) -> dict[Point, Reaches]:
     """Return the half-width of each design's difference from one of them."""
-    return {
-        one: metrics[one.metric].estimates.less(anchor).half_widths(_level(trials)).tolist()
+    halves = {
+        one: metrics[one.metric].estimates.less(points.index(anchor)).half_widths(_level(trials))
         for one in trials.question.uncertain
     }
+    return {p: {one: float(own[i]) for one, own in halves.items()} for i, p in enumerate(points)}
+
+
+def _tied(anchor: Standing, apart: Reaches, most: int) -> bool:
+    """Tell whether a design's difference from an anchor is known far better than their level."""
+    final = math.sqrt(anchor.replications / most)
+    return all(apart[one] <= max(final, _TIED) * reach for one, reach in anchor.worse.items())
 
 
 def _by_one(
-    trials: Trials,
-    anchor: Point,
-    before: Mapping[Point, Standing],
-    apart: Mapping[Point, Mapping[Constraint, float]],
+    trials: Trials, before: Mapping[Point, Standing], apart: Mapping[Point, Reaches]
 ) -> Procedure[dict[Point, Standing]]:
-    """Run one design on, and move the others with it. `apart` has how well they are tied to it."""
-    own = before[anchor]
+    """Run on the design that is nearest to its limits, and move some others with it."""
+    moved = {point: before[point] for point in apart}
+    anchor = next(iter(moved))
     while True:
-        most = most_for(trials, own)
-        metrics = yield from _metrics(trials, [anchor], _next(own.replications, most), most)
-        own = _standings(trials, [anchor], metrics)[anchor]
+        count = _next(moved[anchor].replications, most := most_for(trials, moved[anchor]))
+        own = _standings(trials, [anchor], (yield from _metrics(trials, [anchor], count, most)))[
+            anchor
+        ]
         shifts = {name: value - before[anchor].values[name] for name, value in own.values.items()}
         moved = {
             point: own._replace(
                 values={name: before[point].values[name] + shifts[name] for name in shifts},
-                better={one: own.better[one] + reaches[one] for one in reaches},
+                better={
+                    one: own.better[one] + reaches[one] + apart[anchor][one] for one in reaches
+                },
             )
             for point, reaches in apart.items()
         }
-        enough = _NEARLY * own.replications >= most_for(trials, own)
-        if enough or not any(standing.in_doubt for standing in moved.values()):
+        moved[anchor] = own
+        doubtful = [point for point in moved if moved[point].in_doubt]
+        if not doubtful or _NEARLY * own.replications >= most_for(trials, own):
             return moved
+        anchor = min(doubtful, key=lambda point: abs(trials.question.slack(moved[point].values)))

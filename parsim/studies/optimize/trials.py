@@ -38,6 +38,8 @@ _PILOT_SHARE, _STEP_PARTS = 0.015, 4
 _PILOT_GROWTH = 4
 """A pilot may take this many times its share, to show rare events."""
 _ENOUGH_RUNS, _CHEAP_SECONDS = 100, 0.001
+_WARMUPS_FOR_A_LEVEL, _QUICK_SECONDS = 12, 0.004
+"""Testing a constraint takes many runs of one design, so quick ones last so many warm-ups."""
 
 
 class _Searching(ReplicateSpec):
@@ -212,6 +214,8 @@ class Trials:
         # Noisy runs that are cheap are made longer, as each has its overhead.
         length, runs = self.runs.jobs or self.runs.horizon or 0, self.runs
         times = min(self.needed(runs) / _ENOUGH_RUNS, _CHEAP_SECONDS / self._seconds[runs])
+        if self.question.uncertain and self._seconds[runs] < _QUICK_SECONDS:
+            times = max(times, _WARMUPS_FOR_A_LEVEL * (runs.warmup or 0) / length)
         if times >= 2:
             runs = lengths.lasting(runs, model, times * length)
             self._use(runs, runs, points[0])
