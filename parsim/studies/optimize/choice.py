@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from parsim.core.work import Ask, Procedure, relayed
 from parsim.space.variables import Point
-from parsim.studies.metrics import metric_named
 from parsim.studies.optimize.question import spread_over
 from parsim.studies.optimize.trials import Trials
 from parsim.studies.proposed import titled
@@ -14,7 +13,6 @@ from parsim.studies.rounding import rounded
 from parsim.studies.select.keys import MAX_REPLICATIONS, for_a_budget
 from parsim.studies.select.methods import METHODS
 from parsim.studies.select.procedure import Selected, selected
-from parsim.studies.select.spec import SelectSpec
 
 _SHARE, _LISTED_SHARE, _MOST_FINALISTS = 0.15, 0.5, 12
 """Of the budget. More designs than a search would give come of a list, which has spent none."""
@@ -37,7 +35,7 @@ def best_of(
 
     A job's own budget may be too small for any guarantee, and so gets none.
     """
-    study, metric = trials.study, trials.question.objective.metric
+    study = trials.study
     delta, budget, procedure = study.delta, None, "champion"
     if not (study.delta or study.relative_delta):
         procedure = for_a_budget(len(points)) if study.budget else procedure
@@ -50,18 +48,8 @@ def best_of(
         confidence=confidence,
         max_replications=None if budget else MAX_REPLICATIONS,
     )
-    selection = SelectSpec(
-        **vars(runs),
-        metric=metric,
-        levels=metric_named("study.metric", metric, trials.job.model).levels,
-        goal=study.goals[0],
-        delta=delta,
-        budget=budget,
-        procedure=procedure,
-        automatic=True,
-        batch=None,
-        scenarios=len(points),
-    )
+    selection = study.selection(runs, trials.job.model, len(points))
+    selection = dataclasses.replace(selection, delta=delta, budget=budget, procedure=procedure)
     job = trials.job_at(points, runs, ("select", attempt)).with_study(selection)
     content = job.seed, runs, [*points]
 

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, Self
 from parsim.core.work import Task
 from parsim.keys import limits
 from parsim.keys.given import Given
+from parsim.space.space import COST
 from parsim.studies.job import JobSpec
 from parsim.studies.keys import check_usable, read_length
 from parsim.studies.lengths import provisional
+from parsim.studies.metrics import metric_named
 from parsim.studies.model import Model
 from parsim.studies.optimize import keys as rules
 from parsim.studies.optimize.constraints import Constraint
@@ -18,6 +20,7 @@ from parsim.studies.optimize.keys import OptimizeStudy
 from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.keys import FEWEST_RUNS
 from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.select.spec import SelectSpec
 from parsim.studies.study import Study
 
 if TYPE_CHECKING:
@@ -111,7 +114,24 @@ class OptimizeSpec(Study):
 
     def preparation(self, job: JobSpec[Any, Any]) -> Task | None:
         runs = provisional(self.runs, job.model)
-        return runs.preparation(job.with_study(runs))
+        if self.priced and self.metrics[0] == COST:
+            return runs.preparation(job.with_study(runs))
+        return self.selection(runs, job.model, 2).preparation(job.with_study(runs))
+
+    def selection(self, runs: ReplicateSpec, model: Model, designs: int) -> SelectSpec:
+        """Return the `select` study of its first metric, with no delta or budget yet."""
+        return SelectSpec(
+            **vars(runs),
+            metric=self.metrics[0],
+            levels=metric_named("study.metric", self.metrics[0], model).levels,
+            goal=self.goals[0],
+            delta=None,
+            budget=None,
+            procedure="champion",
+            automatic=True,
+            batch=None,
+            scenarios=designs,
+        )
 
     def as_replications(self, model: Model) -> tuple[Model, ReplicateSpec]:
         return model, self.runs
