@@ -14,7 +14,8 @@ from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.polish import neighbours, polished
 from parsim.studies.optimize.prices import Follower
 from parsim.studies.optimize.question import Question, Seen, spread_over, undominated
-from parsim.studies.optimize.trials import Trials, estimates_of
+from parsim.studies.optimize.running import estimates_of
+from parsim.studies.optimize.trials import Trials
 
 _LEVELS = 10
 _FIRST_LEVEL = 0.002

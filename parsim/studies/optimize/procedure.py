@@ -1,8 +1,9 @@
 """The `optimize` study: the best design of a space that need not be listed.
 
-`trials` runs designs and counts the work. `search` proposes finalists: all the designs, or those
-that `prices` or `ask_tell` and then `polish` lead to. `ending` then does all that is guaranteed, on
-fresh replications, by `screen` and `choice`. With two metrics, `frontier` stands for both.
+`running` runs designs, and `trials` chooses the effort. `search` proposes finalists: all the
+designs, or those that `prices` or `ask_tell` and then `polish` lead to. `ending` then does all that
+is guaranteed, on fresh replications, by `screen` and `choice`. With two metrics, `frontier` stands
+for both.
 """
 
 from parsim.core.work import Procedure, reusing

@@ -14,7 +14,8 @@ from parsim.core.work import Procedure
 from parsim.space.variables import Point
 from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.question import Values, margin
-from parsim.studies.optimize.trials import Trials, estimates_of
+from parsim.studies.optimize.running import estimates_of
+from parsim.studies.optimize.trials import Trials
 from parsim.studies.replicate.metrics import Metric
 
 _SHARE = 0.24
