@@ -49,7 +49,7 @@ def effort(seeds):
 @pytest.mark.parametrize("seeds", SEEDS)
 @pytest.mark.parametrize("method", ["prices", "optuna"])
 def test_the_search_alone_ends_within_delta_of_the_best_line(method, seeds):
-    """Of the 91 ways to share 12 places, 3 are within delta of the best."""
+    """Of the 91 ways to share 12 places, at most 4 are within delta of the best."""
     exact = {b: solved(b)["throughput"] for b in every_line(12) if sum(b) == 12}
     good = {b for b, value in exact.items() if value >= max(exact.values()) - 0.002}
     assert len(good) <= 4
@@ -77,7 +77,7 @@ def test_the_search_alone_ends_within_delta_of_a_python_models_best(seeds):
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
-def test_a_rate_that_is_called_met_is_met_with_the_fewest_places_or_one_more(seeds):
+def test_a_rate_that_is_called_met_is_met_with_the_fewest_places(seeds):
     """The target is a ten-thousandth above the most that 7 places give."""
     exact = {b: solved(b)["throughput"] for b in every_line(8) if sum(b) <= 7}
     target = max(exact.values()) * 1.0001
