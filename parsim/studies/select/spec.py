@@ -74,7 +74,7 @@ class SelectSpec(ReplicateSpec):
     @property
     def runs(self) -> int:
         """A scenario's share of the budget, or else the replications that it is sure to have."""
-        if self.budget:
+        if self.budget and self.procedure != "champion":  # That one seldom spends it.
             return -(-self.budget // self.scenarios)
         observations = self.method.first
         if self.procedure in ("champion", "subset") and self.scenarios > 1:

@@ -400,7 +400,7 @@ def test_the_stored_job_has_the_lists_and_the_table_counts_by_content():
 def test_the_example_tries_every_way_to_add_six_places():
     job = read_job(ROOT / "jobs" / "add-buffers.toml")
     assert (job.scenarios.space.size, job.warnings) == (math.comb(11, 5), ())
-    assert job.scenarios[job.scenarios.find("6 more after Mill")].line.buffers == (6, 2, 7, 2, 8, 4)
+    assert job.scenarios.space.name_at((6, 2, 7, 2, 8, 4)) == "6 more after Mill"
 
 
 def _refusal(content, **model):

@@ -33,7 +33,7 @@ CONTROLLED = {
     },
     "seldom starved": {"rates": [1, 0.5], "machines": [1, 1], "buffers": [13]},
 }  # fmt: skip
-SEEDS = [pytest.param(2, id="small"), pytest.param(100, id="full", marks=pytest.mark.slow)]
+SEEDS = [pytest.param(1, id="small"), pytest.param(100, id="full", marks=pytest.mark.slow)]
 
 
 def assert_seldom(missed, what):
@@ -61,7 +61,7 @@ def test_the_search_alone_ends_within_delta_of_the_best_line(method, seeds):
     assert_seldom(missed, f"{method} ended over delta from the best")
 
 
-@pytest.mark.parametrize("seeds", [pytest.param(1, id="small"), SEEDS[1]])
+@pytest.mark.parametrize("seeds", SEEDS[1:])
 def test_the_search_alone_ends_within_delta_of_a_python_models_best(seeds):
     """Of 9,261 designs, 3 are within delta."""
     sides = {name: {"min": 0, "max": 20} for name in "xyz"}

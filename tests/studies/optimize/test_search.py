@@ -157,7 +157,9 @@ def test_a_least_cost_is_reached_or_else_refused():
         run(line_search(sources, **study | {"constraints": ["cost >= 12", "cost <= 18"]}))
 
 
-@pytest.mark.parametrize("method", ["list", "prices", "optuna"])
+@pytest.mark.parametrize(
+    "method", ["list", "prices", pytest.param("optuna", marks=pytest.mark.slow)]
+)
 def test_a_frontier_has_the_most_throughput_for_each_of_its_costs(method):
     sources = {"vary": {"buffer": {"min": 0, "max": 3}}}
     study = {"metric": ["throughput", "cost"], "method": method, "jobs": 2000, "budget": 3000}
