@@ -89,6 +89,7 @@ def test_the_readme_can_be_followed_to_its_picture():
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_the_main_job_is_shown_with_its_real_answer():
     follow(page := GUIDE / "throughput.md", in_a_new_process)
     shipped = Path("transfer-line.toml").read_text()

@@ -23,6 +23,7 @@ from tests.support.virtual_cluster import CALL, UNDER_WAY, VirtualCluster, tasks
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_the_command_times_each_pool_and_stores_the_answer():
     words = ["--workers", "2", "--repeats", "1", "--weak", "--out", "out"]
     done = command("speedup", write_job(), *words)

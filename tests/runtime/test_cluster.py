@@ -127,6 +127,7 @@ def job_of(kind, size):
         *(pytest.param(kind, 12, marks=pytest.mark.slow) for kind in ("path", "python", "select")),
     ],
 )
+@pytest.mark.slow
 def test_a_run_outlives_a_node_and_takes_on_another(kind, size, cluster):
     job, joined = job_of(kind, size), []
     with cluster.started(*job, "--out", "there") as process:
@@ -249,6 +250,7 @@ print(result.info["execution"]["cluster"], ray.is_initialized())
 """
 
 
+@pytest.mark.slow
 def test_other_jobs_get_their_share_and_the_cluster_outlives_each(cluster):
     with cluster.started(*job_of("python", 100), "--out", "long") as process:
         wait_until(lambda: len(workers_heard("long")) > 1)

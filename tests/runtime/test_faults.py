@@ -39,6 +39,7 @@ def freezing(rng):
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_a_frozen_workers_task_is_done_by_another():
     Path("driver").write_text(str(os.getpid()))
     job = replicate_job({"function": freezing}, replications=60)
@@ -50,6 +51,7 @@ def test_a_frozen_workers_task_is_done_by_another():
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_a_run_whose_ray_is_killed_says_so():
     words = [*COMMAND, "run", write_job(), "--set", "study.horizon=1e11", "--workers", "2"]
     process = psutil.Popen(words, stderr=subprocess.PIPE, text=True)
@@ -66,6 +68,7 @@ def test_a_run_whose_ray_is_killed_says_so():
 
 
 @pytest.mark.ray
+@pytest.mark.slow
 def test_two_runs_at_once_keep_apart_and_leave_nothing_behind():
     """The first is held while the second starts, runs and clears up."""
     Path("model.py").write_text(
