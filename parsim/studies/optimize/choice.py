@@ -14,7 +14,7 @@ from parsim.studies.select.keys import MAX_REPLICATIONS, for_a_budget
 from parsim.studies.select.methods import METHODS
 from parsim.studies.select.procedure import Selected, selected
 
-_SHARE, _LISTED_SHARE, _MOST_FINALISTS = 0.15, 0.5, 12
+_SHARE, LISTED_SHARE, _MOST_FINALISTS = 0.15, 0.5, 12
 """Of the budget. More designs than a search would give come of a list, which has spent none."""
 _SAMPLED, _SAMPLE = 8, 6
 """The metric's value, for a delta, is found from so many designs and replications."""
@@ -39,7 +39,7 @@ def best_of(
     delta, budget, procedure = study.delta, None, "champion"
     if not (study.delta or study.relative_delta):
         procedure = for_a_budget(len(points)) if study.budget else procedure
-        share = _SHARE if len(points) <= _MOST_FINALISTS else _LISTED_SHARE
+        share = _SHARE if len(points) <= _MOST_FINALISTS else LISTED_SHARE
         budget = max(trials.allowed(share, trials.runs), METHODS[procedure].first * len(points))
     if not delta and procedure == "champion":
         delta = yield from _delta(trials, points)

@@ -1,7 +1,6 @@
 """The designs that no other beats in both of two metrics."""
 
 import functools
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -13,7 +12,7 @@ from parsim.studies.optimize.buffers import Buffers
 from parsim.studies.optimize.constraints import Constraint
 from parsim.studies.optimize.polish import neighbours, polished
 from parsim.studies.optimize.prices import Follower
-from parsim.studies.optimize.question import Question, Seen, spread_over, undominated
+from parsim.studies.optimize.question import Question, Seen, in_turns, spread_over, undominated
 from parsim.studies.optimize.running import estimates_of
 from parsim.studies.optimize.trials import Trials
 
@@ -65,7 +64,7 @@ def _beside(trials: Trials, seen: Seen) -> list[Point]:
     """Return the neighbours of a frontier's designs, each towards the next, in turns."""
     best = _best(trials.question, seen, MOST_DESIGNS)
     each = (neighbours(trials, *pair) for pair in zip(best, [*best[1:], best[0]], strict=True))
-    return [point for some in itertools.zip_longest(*each) for point in some if point]
+    return in_turns(*each)
 
 
 def _at_levels(trials: Trials) -> Procedure[list[Point]]:

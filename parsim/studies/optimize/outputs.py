@@ -59,7 +59,6 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
             for one in of_present
         ]
     facts = {"winner": name, "fresh": fresh.execution["replications"], "delta": None}
-    close = _too_close(trials, end) if met else []
     return Output(
         tables,
         found,
@@ -70,7 +69,7 @@ def of_winner(trials: Trials, end: Ending, finalists: Sequence[Point]) -> Proced
                 "rivals": len(end.rivals),
                 "met": met,
                 "impossible": end.impossible,
-                "too_close": len(close),
+                "too_close": _too_close(trials, end) if met else 0,
             },
         },
         pictures=fresh.pictures | {"design": _design(space, end.winner)},
@@ -100,14 +99,12 @@ def _design(space: Space, winner: Point) -> Pictures:
     }
 
 
-def _too_close(trials: Trials, end: Ending) -> list[Point]:
-    """Return the finalists that look better than the winner, and may meet the constraints."""
-    if not end.standings:
-        return []
+def _too_close(trials: Trials, end: Ending) -> int:
+    """Count the finalists that look better than the winner, and may meet the constraints."""
     objective = trials.question.objective
     scores = {point: objective.score(own.values) for point, own in end.standings.items()}
     close = (p for p, own in end.standings.items() if p not in end.rivals and own.may_meet)
-    return sorted((p for p in close if scores[p] > scores[end.winner]), key=scores.__getitem__)
+    return sum(scores[p] > scores[end.winner] for p in close)
 
 
 def _selection(trials: Trials, end: Ending, points: Sequence[Point], met: bool) -> pa.Table:
@@ -149,13 +146,13 @@ def _gain(trials: Trials, winner: Point, fresh: int) -> Procedure[Output | None]
     runs = trials.careful_runs(count, 0)
     if any(one.present is None and one.kind != "choice" for one in space.variables):
         return None
+    if winner == tuple(one.present for one in space.variables):
+        return None
     try:
         designs = [space.design({}), space.design_at(winner)]
         pair = model.at(designs, [f"the {model.noun} as it is", space.name_at(winner)])
         pair.check_replications(runs)
     except Fault:
-        return None
-    if winner == tuple(one.present for one in space.variables):
         return None
     both = yield from replicate_at(trials.job.with_study(runs), pair, "The gain", trials.workers)
     trials.spent += 2 * both.execution["replications"]

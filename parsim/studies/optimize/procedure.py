@@ -19,7 +19,7 @@ from parsim.studies.outputs import Output
 
 
 def run(job: JobSpec[Model, OptimizeSpec], workers: int, stored: object) -> Procedure[Output]:
-    """Search, and then confirm. No pilot is run twice."""
+    """Search, and then confirm."""
     return reusing(_optimized(Trials(job, workers)))
 
 

@@ -1,7 +1,8 @@
 """What a search is after, and how it orders the designs that it has seen."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from parsim.space.variables import Point
@@ -107,3 +108,8 @@ def spread_over(points: Sequence[Point], most: int) -> list[Point]:
     """Return at most so many of some designs, evenly spaced from the first to the last."""
     count = min(most, len(points))
     return [points[i * (len(points) - 1) // max(1, count - 1)] for i in range(count)]
+
+
+def in_turns(*lists: Iterable[Point]) -> list[Point]:
+    """Return the first design of each list, then the second of each, and so on."""
+    return [point for some in itertools.zip_longest(*lists) for point in some if point]

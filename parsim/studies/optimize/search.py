@@ -8,17 +8,16 @@ from collections.abc import Sequence
 from parsim.core.work import Procedure, together
 from parsim.space.variables import Point
 from parsim.studies.optimize.buffers import Buffers
-from parsim.studies.optimize.choice import affordable
+from parsim.studies.optimize.choice import LISTED_SHARE, affordable
 from parsim.studies.optimize.polish import near_the_leaders, neighbours, polished
 from parsim.studies.optimize.prices import FINE, ROUGH, Follower
-from parsim.studies.optimize.question import Ended, Question, Seen, spread_over
+from parsim.studies.optimize.question import Ended, Question, Seen, in_turns, spread_over
 from parsim.studies.optimize.trials import Trials
 
 _SHARE = 0.3
 """Of the budget. Without a constraint to confirm, the search has `_UNCONSTRAINED` more."""
 _UNCONSTRAINED = 0.3
 _ALWAYS_LISTED, _MOST_LISTED, _MOST_COSTED = 12, 1000, 20_000
-_LISTED_SHARE = 0.5
 _FIRST_TRIALS, _TRIALS_PER_VARIABLE, _MOST_TRIALS = 40, 30, 400
 _FEWEST_EACH = 5
 _MOST_COMBINATIONS, _FOLLOWED = 16, 2
@@ -33,7 +32,7 @@ def listed(trials: Trials) -> list[Point] | None:
     if asked not in ("auto", "list") or (asked == "auto" and space.rough_size > _MOST_COSTED):
         return None
     points = [p for p in space.points() if not trials.question.overspent(space.cost_at(p))]
-    most = min(_MOST_LISTED, trials.allowed(_LISTED_SHARE, trials.runs) // trials.fewest)
+    most = min(_MOST_LISTED, trials.allowed(LISTED_SHARE, trials.runs) // trials.fewest)
     few = len(points) <= max(_ALWAYS_LISTED, most)
     return trials.required(points) if few or asked == "list" else None
 
@@ -57,7 +56,7 @@ def finalists(trials: Trials) -> Procedure[list[Point]]:
         share /= 2 if found else 1
         ends = yield from by_prices(trials, question, combinations, share)
         ladders = (Follower(trials, question).ladder(one.centre) for one in ends)
-        points = [point for some in itertools.zip_longest(*ladders) for point in some if point]
+        points = in_turns(*ladders)
         points, ended = trials.required([*points[:1], *found[:2], *points[1:]]), ends[0]
     else:
         points, centre = yield from _best_by_optuna(trials, share, tied=False)
@@ -88,8 +87,7 @@ def _promising(question: Question, seen: Seen, best: int = _BEST) -> list[Point]
     chain = question.trade_off(seen)
     bolder = [point for point in chain if question.slack(seen[point]) < 0]
     safer = chain[len(bolder) :]
-    near = itertools.zip_longest(safer[:_SAFER], bolder[::-1][:_BOLDER])
-    others = [point for pair in near for point in pair if point]
+    others = in_turns(safer[:_SAFER], bolder[::-1][:_BOLDER])
     first = ranked[: 1 if question.objective.metric in question.exact else best]
     return [*dict.fromkeys([*first, *others, *spread_over(safer[_SAFER:], _SAFEST)])]
 
@@ -154,9 +152,8 @@ def _combinations_to_try(
     ranked = question.ranked(seen)
     bolder = [p for p in reversed(question.trade_off(seen)) if question.slack(seen[p]) < 0]
     distinct: dict[Point, Point] = {}
-    for pair in itertools.zip_longest(ranked, bolder):
-        for point in filter(None, pair):
-            distinct.setdefault(buffers.put(point, buffers.low), point)
+    for point in in_turns(ranked, bolder):
+        distinct.setdefault(buffers.put(point, buffers.low), point)
     return [*distinct.values()][:_BEST], ranked
 
 
