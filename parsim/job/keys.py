@@ -22,6 +22,7 @@ _UNIT = Value(
     shapes.either(shapes.words(SECONDS), shapes.TEXT | {"pattern": rf"^\s*({_ANY_CASE})\.?\s*$"}),
     'a unit, such as `"minute"`',
 )
+_HOURS = takes.unchecked(shapes.TEXT, 'hours, such as `"80 h"`')
 _SHEET = takes.path('Name a CSV or XLSX file, as in scenarios = "designs.csv".')
 _SHEET_OR_LIST = takes.advising(_SHEET, "To list scenarios here, start each with [[scenario]].")
 TABLE = takes.unchecked({"type": "object"}, "a table")
@@ -53,6 +54,16 @@ class Job:
         "The unit of all bare times, and of the results. Any time or rate may then have a unit "
         'of its own, as in `"90 s"`.',
         otherwise="none: any one unit",
+    )
+    week: str | None = key(
+        _HOURS,
+        "The working time of a week. The clock of a line or a factory then counts only that, and "
+        "days, weeks and years are working ones.",
+        otherwise="none: the clock never stops",
+        aliases="working_week hours_per_week",
+    )
+    day: str | None = key(
+        _HOURS, "With `week`, the working time of a day.", otherwise="a fifth of the week"
     )
     scenario: Sequence[Mapping[str, Any]] | None = key(
         takes.unchecked({"type": "array"}, "a list of tables"),

@@ -1,10 +1,11 @@
 """Times and rates that are written with a unit, such as "90 s" and "40 per hour"."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from parsim.core.units import SECONDS, unit_named
+from parsim.core.units import SECONDS, WorkingUnit, ratio, seconds_in, unit_named
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
@@ -28,6 +29,32 @@ def read_unit(given: Any, key: str = KEY) -> str:
     """Check a unit such as the job's `time_unit`, and return its key in `SECONDS`."""
     if not isinstance(given, str) or not (unit := unit_named(given)):
         raise Fault(key, f"{shown(given)} is not a unit of time. {_other_unit(str(given))}")
+    return unit
+
+
+def job_unit(job: Mapping[str, Any]) -> str | None:
+    """Check a job's `time_unit`, `week` and `day`, and return its unit if it has one."""
+    if "day" in job and "week" not in job:
+        raise Fault("day", 'needs week. Add the working time of a week, as in week = "80 h".')
+    if "week" not in job:
+        return read_unit(job[KEY]) if KEY in job else None
+    if KEY not in job:
+        raise Fault("week", f'needs a unit for the job. Add {KEY} = "hour" beside it.')
+    for key, example in (("week", "80 h"), ("day", "16 h")):
+        if key in job and unit_of(job[key]) not in ("hour", "minute", "second"):
+            fix = f'Give the working hours of a {key}, as in {key} = "{example}".'
+            raise Fault(key, f"{shown(job[key])} is not a number of hours. {fix}")
+        if key in job and not 0 < (exact(key, job[key], "second") or 0) <= SECONDS[key]:
+            fix = f"Give more than 0 h, and at most {SECONDS[key] / 3600} h."
+            raise Fault(key, f"{shown(job[key])} does not fit in a {key}. {fix}")
+    unit = WorkingUnit(read_unit(job[KEY]))
+    unit.seconds = {name: seconds_in(name, job) for name in SECONDS}
+    if (
+        unit.seconds["day"] > SECONDS["day"]
+        or not 1 <= ratio("week", unit) / ratio("day", unit) <= 7
+    ):
+        fix = 'Give the working hours of a day, as in day = "24 h", so that it has from 1 to 7.'
+        raise Fault("week", f"{shown(job['week'])} is not a week of working days. {fix}")
     return unit
 
 
@@ -62,8 +89,7 @@ def exact(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Frac
             f'{shown(given)} has a unit, but the job has none. Add {KEY} = "{own}" at the top of '
             "the job, or whichever unit its bare times are in.",
         )
-    ratio = SECONDS[own] / SECONDS[unit]
-    return number / ratio if rate else number * ratio
+    return number / ratio(own, unit) if rate else number * ratio(own, unit)
 
 
 def bare(key: str, given: Any, unit: str | None, *, rate: bool = False) -> Any:

@@ -40,7 +40,7 @@ class ModelReader(ABC):
         self.study_class = study
         self.source = source
         """The job's name in messages."""
-        unit = durations.read_unit(document[durations.KEY]) if durations.KEY in document else None
+        unit = durations.job_unit(document)
         self.document, self.folders, self.times = document, folders, Times(folders, unit)
         self.findings, self.inputs = list[Finding](), dict[str, str]()
 

@@ -137,7 +137,8 @@ class Simulator:
         if job.model.black_box:
             plan = job.model.replicator(job).plan
             return [_Piloted(type(job.model), plan, {}, [], [], {})] * len(numbers)
-        question = job.seed, job.time_unit, job.document["model"], job.inputs, job.study.identity()
+        clock = job.time_unit, job.document.get("week"), job.document.get("day")
+        question = job.seed, clock, job.document["model"], job.inputs, job.study.identity()
         keys, new, alone = [], {}, _digest(*question)
         for i, number in enumerate(numbers):
             listed = number is not None

@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from parsim.core.units import SECONDS
+from parsim.core.units import SECONDS, ratio
 from parsim.core.words import shown
 from parsim.sheets import findings
 from parsim.sheets.column import Column
@@ -36,13 +36,8 @@ class Time(NamedTuple):
         """Return the time as a number in the job's unit."""
         if not self.unit or not unit:
             return self.number
-        up, down = _ratio(self.unit, unit)
+        up, down = ratio(self.unit, unit).as_integer_ratio()
         return self.number * up / down
-
-
-@functools.cache
-def _ratio(own: str, other: str) -> tuple[int, int]:
-    return (SECONDS[own] / SECONDS[other]).as_integer_ratio()
 
 
 class TimeCells:
@@ -73,7 +68,7 @@ class TimeCells:
         elif clock := _CLOCK.fullmatch(cell):
             number, unit = self._seconds(column, clock, unit, short), "second"
         elif parts := self._parts(cell):
-            number, unit = (sum(p.to("second") for p in parts), "second") if parts[1:] else parts[0]
+            number, unit = (sum(map(self._in_seconds, parts)), "second") if parts[1:] else parts[0]
         else:
             return None
         if number < 0:
@@ -139,6 +134,12 @@ class TimeCells:
             if unit_in(word) not in SECONDS:
                 raise Unclear(f"has the unit {shown(word)}, which is not known. Write s, min or h.")
         return [Time(self.table.numbers.number(text) or 0, unit_in(word)) for text, word in found]
+
+    def _in_seconds(self, time: Time) -> float:
+        """A day may be a working one, by the job's `week`."""
+        unit = self.job_unit or "second"
+        up, down = (ratio(time.unit or unit, unit) / ratio("second", unit)).as_integer_ratio()
+        return time.number * up / down
 
     def _seconds(
         self, column: Column, clock: re.Match[str], unit: str | None, short: bool

@@ -33,6 +33,8 @@ class PythonReader(ModelReader):
     keys, model_class, varied_in = PythonModel, FunctionModel, "model.parameters."
 
     def scenario_keys(self) -> FunctionKeys:
+        if "week" in self.document:
+            raise Fault("week", "is for a line or a factory. Remove it, and give times in hours.")
         given = self.document["model"]
         function, text = _read_function(
             given.get("function"), self.folders.of_key(KEY), self.document["seed"]

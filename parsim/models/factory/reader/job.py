@@ -47,6 +47,8 @@ class FactoryReader(ModelReader):
     def _read_data(self, path: str, columns: Choices) -> PlantSpec:
         from parsim.models.factory.autosched import read_data
 
+        if "week" in self.document:
+            raise Fault("week", "cannot go with a data set, which has a calendar. Remove it.")
         if self.times.unit not in (None, _DATA_UNIT):
             raise Fault(
                 durations.KEY,

@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterable
 
-from parsim.core.units import SECONDS
+from parsim.core.units import SECONDS, ratio
 from parsim.core.words import count, some_of
 from parsim.kernels.random.distributions import Distribution
 from parsim.models.plant.spec import Timetable
@@ -18,7 +18,7 @@ def writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distrib
     if not unit:
         return lambda time: f"{time.mean:.4g}"
     own = _suited(statistics.median(time.mean for time in times), unit)
-    return lambda time: f"{time.mean * SECONDS[unit] / SECONDS[own]:.4g} {_SHORT[own]}"
+    return lambda time: f"{time.mean / ratio(own, unit):.4g} {_SHORT[own]}"
 
 
 def mean(time: Distribution, unit: str | None) -> str:
@@ -36,7 +36,7 @@ def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] 
         if not unit:
             return f"{time:,.12g}"
         own = _suited(longest, unit).replace("day", "hour")
-        return f"{time * SECONDS[unit] / SECONDS[own]:,.6g} {_SHORT[own]}"
+        return f"{time / ratio(own, unit):,.6g} {_SHORT[own]}"
 
     texts = [
         f"from {write(start)} {'on' if end == math.inf else f'to {write(end)}'}"
@@ -70,4 +70,4 @@ def _by_day(week: Timetable, unit: str | None) -> tuple[Timetable, int]:
 
 
 def _suited(time: float, unit: str) -> str:
-    return ["second", *(name for name in _SHORT if 2 * SECONDS[name] <= time * SECONDS[unit])][-1]
+    return ["second", *(name for name in _SHORT if 2 * ratio(name, unit) <= time)][-1]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from parsim.core.units import SECONDS
+from parsim.core.units import SECONDS, WorkingUnit, ratio
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits, shapes, takes, values
@@ -26,6 +26,7 @@ Span = tuple[Fraction, Fraction | None]
 _SPANS = shapes.some(shapes.pair_of(shapes.either(shapes.AMOUNT, shapes.INFINITE)))
 _ROUNDING = 1 + 1e-9
 """A span of one whole period may come out this many times as long, in floats."""
+_WORKING = "but with week the clock counts only working time. Remove one of the two."
 
 
 def _exact(constant: Value, where: str, given: Any, times: Times) -> Fraction:
@@ -36,6 +37,10 @@ def _exact(constant: Value, where: str, given: Any, times: Times) -> Fraction:
 def _period(where: str, given: Any, times: Times) -> Fraction:
     every = _exact(DURATION, where, given, times)
     values.positive(where, float(every), limits.RATE)
+    if isinstance(unit := times.unit, WorkingUnit):
+        by_day = every / ratio("hour", unit) in (24, 168) or every == ratio("day", unit)
+        if by_day and every != ratio("week", unit):
+            raise Fault(where, f"repeats by the calendar, {_WORKING}")
     return every
 
 
@@ -128,6 +133,8 @@ def days_of(table: Given) -> int:
     days: int = table["days"]
     if "days" not in table:
         return days
+    if isinstance(table.times.unit, WorkingUnit):
+        raise Fault(table.at("days"), f"leaves out some days, {_WORKING}")
     if "every" not in table:
         raise Fault(table.at("days"), 'needs every. Add the length of a day, as in every = "24 h".')
     every, unit = table["every"], table.times.unit
@@ -166,6 +173,8 @@ def _repeated(spans: Iterable[Span], every: Fraction, days: int) -> Iterator[Spa
 
 
 def _shifts(where: str, given: Any, times: Times) -> spec.Timetable:
+    if isinstance(times.unit, WorkingUnit):
+        raise Fault(where, f"says when work stops, {_WORKING}")
     if shifts := _timetable(where, given, times):
         return shifts
     fix = "Give a span, as in [[8, 16]], or leave the key out to work at all times."
