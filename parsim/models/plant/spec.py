@@ -4,7 +4,9 @@ Parts refer to each other by their place in the plant's tuples, and steps by the
 their route, all from 0. The readers check every condition that is stated here.
 """
 
+import collections
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -32,6 +34,8 @@ class Timetable(NamedTuple):
     """They recur with this period, and then all lie between 0 and it."""
     levels: tuple[float, ...] = ()
     """The value of a quantity in each span, which may then touch. Elsewhere it is 0."""
+    name: str = ""
+    """What a group's outages are called, if the job says."""
 
     @property
     def mean(self) -> float:
@@ -57,6 +61,15 @@ class Stop(NamedTuple):
     """On its clock. Without it, the first is like any other."""
     staggered: bool = False
     """Whether tool k of N has its first after only k / N of that."""
+    name: str = ""
+    """What it is called, if the job says. `Group.stop_names` has one for every stop."""
+
+    @property
+    def kind(self) -> str:
+        """What it is called if it has no name."""
+        if self.breakdown:
+            return "breakdown"
+        return "tool change" if self.clock == "lots" else "maintenance"
 
     @property
     def counts(self) -> bool:
@@ -130,6 +143,22 @@ class Group:
     """Whether it holds any number of lots at once. It then has no stops, setups or operators."""
     starts_set_up: bool = False
     """Whether a tool's first lot needs no change of setup."""
+
+    @property
+    def stop_names(self) -> list[str]:
+        """The name of each of its stops. Several of one kind that have none are numbered."""
+        unnamed = collections.Counter(stop.kind for stop in self.stops if not stop.name)
+        numbers = {kind: itertools.count(1) for kind, count in unnamed.items() if count > 1}
+        return [
+            stop.name
+            or (f"{stop.kind} {next(numbers[stop.kind])}" if stop.kind in numbers else stop.kind)
+            for stop in self.stops
+        ]
+
+    @property
+    def outage_name(self) -> str:
+        """The name of its outages."""
+        return (self.outages and self.outages.name) or "outage"
 
 
 class Crew(NamedTuple):

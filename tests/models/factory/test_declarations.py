@@ -59,7 +59,9 @@ name = "bench"
 buffer = 3
 machines = { spans = [[0, 8, 2], [8, 16, 1]], every = 24, days = 5 }
 shifts = { spans = [[0, 16], [18, 20]], breaks = [[4, 5], [12, 13]], every = 24, days = 5 }
-maintenance = [{ every_jobs = 50, time = 1 }]
+maintenance = [{ every_jobs = 50, time = 1, name = "New blade" }]
+breakdowns = [{ uptime = 500, repair = 1, name = "Jam" }]
+outages = { spans = [[30, 31]], name = "Audit" }
 
 [[model.tools]]
 name = "unvisited"

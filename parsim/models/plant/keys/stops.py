@@ -20,6 +20,7 @@ FAILURES = {
     "Use uptime, the working time between failures.": "mtbf mttf ttf failure failures",
     "Use repair, the time to repair a machine.": "mttr ttr downtime",
 }
+_NAME = 'What the report calls it, as in `"Micro-stop"`. Stops of one name count as one loss.'
 _FIRST = "When it first falls due, on its own clock."
 _STAGGERED = "Whether machine k of N has its first after k / N of that time."
 
@@ -87,6 +88,7 @@ class Breakdown:
     )
     first: Time | None = key(takes.TIME, _FIRST, otherwise="like any other")
     staggered: bool | None = key(takes.TRUTH, _STAGGERED, default=False)
+    name: str | None = key(takes.NAME, _NAME, otherwise="its kind")
 
 
 def _count(where: str, given: Any, times: Times) -> Any:
@@ -133,6 +135,7 @@ class Maintenance:
     time: Time = required(takes.TIME, "How long it takes.", aliases="duration repair mttr")
     first: Time | None = key(takes.TIME, _FIRST, otherwise="like any other")
     staggered: bool | None = key(takes.TRUTH, _STAGGERED, default=False)
+    name: str | None = key(takes.NAME, _NAME, otherwise="its kind")
 
 
 def breakdowns_of(tables: Iterable[Given]) -> Iterator[Stop]:

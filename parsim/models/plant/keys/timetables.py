@@ -73,6 +73,9 @@ class Timetable:
         takes.unchecked(_SPANS, "a list of pairs of times"),
         "Spans that are left out of the others. They recur with `every` too.",
     )
+    name: str | None = key(
+        takes.NAME, 'What the report calls these outages, as in `"Cleaning"`. Shifts have none.'
+    )
 
 
 AnyTimetable = Timetable | Mapping[str, Any] | Spans
@@ -84,8 +87,10 @@ def _timetable(where: str, given: Any, times: Times) -> spec.Timetable | None:
         every, days = table["every"], days_of(table)
         spans = [*spans_of(table.at("spans"), table["spans"], every, times)]
         breaks = _breaks(table, spans) if "breaks" in table else []
+        name = table["name"] or ""
     else:
         every, days, spans, breaks = None, 7, [*spans_of(where, given, None, times)], []
+        name = ""
     cycle = every and (every if days == 7 else 7 * every)
     merged = _merged(laid_out(spans, every, days))
     if breaks:
@@ -93,8 +98,8 @@ def _timetable(where: str, given: Any, times: Times) -> spec.Timetable | None:
         merged = _without(merged, _merged(laid_out(daily, cycle, 7)))
     period = float(cycle) if cycle else None
     if merged == ((0, period),):
-        return spec.Timetable(((0.0, math.inf),))
-    return spec.Timetable(merged, period) if merged else None
+        return spec.Timetable(((0.0, math.inf),), name=name)
+    return spec.Timetable(merged, period, name=name) if merged else None
 
 
 def _breaks(table: Given, spans: Iterable[Span]) -> list[Span]:
@@ -176,6 +181,8 @@ def _shifts(where: str, given: Any, times: Times) -> spec.Timetable:
     if isinstance(times.unit, WorkingUnit):
         raise Fault(where, f"says when work stops, {_WORKING}")
     if shifts := _timetable(where, given, times):
+        if shifts.name:
+            raise Fault(f"{where}.name", "has no effect, as only outages have names. Remove it.")
         return shifts
     fix = "Give a span, as in [[8, 16]], or leave the key out to work at all times."
     raise Fault(where, f"is empty, so no work would be done. {fix}")
