@@ -8,7 +8,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import values
 from parsim.keys.declared import form_of
-from parsim.models.line.keys import Line
+from parsim.models.line.keys import LABEL_KEYS, Line
 from parsim.models.line.products import check_takes_effect
 from parsim.models.line.settings import LineForm
 from parsim.models.plant.keys.fields import find
@@ -47,8 +47,10 @@ def read_overlay(form: LineForm, base: Settings, given: Any) -> Overlay:
     overlay: dict[str, dict[int, Setting]] = {}
     for name, table in given.items():
         j, place = find("model.station", name, numbers, "a station"), f"model.station.{name}"
-        values.table(place, table, known, form_of(Line).hints | whole_line)
+        values.table(place, table, [*known, *LABEL_KEYS], form_of(Line).hints | whole_line)
         for key, own in table.items():
+            if key in LABEL_KEYS:
+                continue
             where, subject = f"{place}.{key}", form.subject(key)
             check_has_it(form, where, key, j, len(names))
             if j in overlay.setdefault(subject, {}):

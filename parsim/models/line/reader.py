@@ -11,7 +11,8 @@ from parsim.keys import limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
 from parsim.models.line import engines, findings
-from parsim.models.line.keys import SHEET_KEYS, Line
+from parsim.models.line.keys import LABEL_KEYS, SHEET_KEYS, Line
+from parsim.models.line.labels import check_labels
 from parsim.models.line.model import LineModel
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.overlay import read_overlay
@@ -20,6 +21,7 @@ from parsim.models.line.scenarios.keys import LineKeys
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.settings import LineForm
 from parsim.models.line.spec import LineSpec
+from parsim.models.plant.keys import words
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
 from parsim.space.settings import Settings
@@ -41,6 +43,9 @@ class LineReader(ModelReader):
         model = self.document["model"]
         given = form.read_all("model", model)
         overlay = read_overlay(form, given, model["station"]) if "station" in model else {}
+        words.check(self.model_keys())
+        if model.keys() & {"station", *LABEL_KEYS}:
+            check_labels(self.model_keys(), form.names(given))
         changer = Changer(form, given, overlay)
         match self.document:
             case {"allocate": {"machines": {"total": _}}}:

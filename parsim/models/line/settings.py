@@ -34,7 +34,9 @@ class LineForm:
         form = form_of(declaration)
         self.times, self.subject, self.varied = times, form.subject, form.varied
         self.keys = {
-            name: key for name, key in form.keys.items() if name not in (*SHEET_KEYS, "station")
+            name: key
+            for name, key in form.keys.items()
+            if name not in (*SHEET_KEYS, "station") and key.changes != "nothing"
         }
         self.per = {name: _per(key.value) for name, key in self.keys.items()}
         """What each key has an entry for."""

@@ -21,7 +21,12 @@ FORMS = {*form_of(parsim.Factory).nested()}
 PUBLIC = [getattr(parsim, name) for name in parsim.__all__]
 CLASSES = {form_of(cls): cls for cls in PUBLIC if hasattr(cls, "__form__")}
 OF_DATA_SETS = {("Factory", "data"), ("Factory", "columns")}
-WRITTEN_OUT = {(CLASSES[f].__name__, name) for f in FORMS for name in f.keys} - OF_DATA_SETS
+WRITTEN_OUT = {
+    (CLASSES[form].__name__, name)
+    for form in FORMS
+    for name, key in form.keys.items()
+    if key.changes != "nothing"
+} - OF_DATA_SETS
 
 EVERY_KEY = (
     EVERYTHING.replace(

@@ -15,6 +15,7 @@ from parsim.models.factory.keys import dispatch as dispatching
 from parsim.models.factory.keys.products import CONWIP, Product
 from parsim.models.factory.keys.tools import ON_STEP, ToolGroup
 from parsim.models.plant import spec
+from parsim.models.plant.keys import words
 from parsim.models.plant.keys.crews import CREWS, Crew
 
 
@@ -170,6 +171,9 @@ class Factory(ModelKeys):
         varies=True,
     )
     crews: Sequence[Crew | Mapping[str, Any]] | None = key(CREWS, "The groups of operators.")
+    title: str | None = words.title()
+    item: str | None = words.item("lot")
+    per: str | None = words.per()
     columns: Mapping[str, str] | None = key(
         takes.COLUMNS,
         "What some headings of the `data` mean, where they are not AutoSched's: one of its own, or "

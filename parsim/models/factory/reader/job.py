@@ -18,6 +18,7 @@ from parsim.models.factory.reader.mistakes import BuiltScenarios, likely_mistake
 from parsim.models.factory.reader.variants import Variants
 from parsim.models.factory.scenario_keys import FactoryKeys
 from parsim.models.factory.scenarios import FactoryScenarios
+from parsim.models.plant.keys import words
 from parsim.models.plant.spec import PlantSpec
 from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
@@ -38,6 +39,7 @@ class FactoryReader(ModelReader):
         columns = read_columns("model.columns", model.written, "data")
         if "data" in model:
             self._data_set = self._read_data(model["data"], columns)
+        words.check(model)
         variants = Variants(model, self._data_set, capped=_may_have_conwip(document))
         self._products = len(variants.builder.fixed.products)
         keys = FactoryKeys(variants, self.times, self.source)

@@ -15,12 +15,12 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.kernels.random.distributions import Distribution, exponential
 from parsim.keys import durations, limits, shapes, takes, values
-from parsim.keys.declared import ModelKeys, declared, key
+from parsim.keys.declared import ModelKeys, Value, declared, key
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Amount, Time
 from parsim.models.line.keys import tables
 from parsim.models.line.keys.entries import PerStation, per_gap, per_station, whole
-from parsim.models.plant.keys import levels
+from parsim.models.plant.keys import levels, words
 from parsim.models.plant.keys.amounts import BUFFER, DIVERTED
 from parsim.models.plant.keys.crews import CREWS, Attending, Crew, Operators, crew_of, operators
 from parsim.models.plant.keys.stops import (
@@ -34,6 +34,23 @@ from parsim.models.plant.keys.timetables import SHIFTS, TIMETABLE, AnyTimetable
 
 SHEET_KEYS = "table", "columns"
 """These name a station table, which the reader replaces with the other keys."""
+LABEL_KEYS = "area", "description"
+"""These say more of a station than its name does. `labels` reads them."""
+LABEL = takes.NAME._replace(
+    check=takes.timeless(lambda where, given: given if given == "" else values.name(where, given))
+)
+_LABELS = Value(
+    lambda where, given, times: [LABEL.check(where, own, times) for own in _listed(where, given)],
+    shapes.list_of(LABEL.shape),
+    "a list with a text for each station",
+)
+
+
+def _listed(where: str, given: Any) -> list[Any]:
+    if not isinstance(given, list):
+        fix = "Give a list with a text for each station, or put it in [model.station.NAME]."
+        raise Fault(where, f"{shown(given)} is not a list. {fix}")
+    return given
 
 
 def _rate(where: str, given: Any, times: Times) -> Distribution:
@@ -256,6 +273,15 @@ class Line(ModelKeys):
         gloss='as in { repair = "technicians" }',
         varies=True,
     )
+    area: Sequence[str] | None = key(
+        _LABELS, "The part of the plant that a station is in, for the report.", changes="nothing"
+    )
+    description: Sequence[str] | None = key(
+        _LABELS, 'What a station does, as in `"Hone"`, for the report.', changes="nothing"
+    )
+    title: str | None = words.title()
+    item: str | None = words.item("part")
+    per: str | None = words.per()
     station: Mapping[str, _Table] | None = key(
         takes.unchecked(
             {"type": "object", "additionalProperties": {"type": "object"}}, "a table of tables"
