@@ -10,7 +10,7 @@ from parsim.models.plant.capacity.hours import group_share
 from parsim.models.plant.spec import Group, Timetable
 from tests.support.factories import factory_job, on, stream
 from tests.support.findings import codes
-from tests.support.plant_jobs import EXPONENTIAL, line_job, once, plant_of
+from tests.support.plant_jobs import EXPONENTIAL, leaving_times, line_job, once, plant_of
 from tests.support.runs import metrics, run
 
 HALF_DAYS = {"spans": [[0, 12]], "every": 24}
@@ -83,6 +83,58 @@ def test_a_line_makes_its_capacity_when_random_repairs_run_into_the_night():
     model = {"stations": 1, "service": 1, "shifts": DAY_SHIFT, **repairs}
     made = metrics(run(line_job(once(60_000), **model)))["throughput"]["estimate"]
     assert loading(plant_of(**model)).capacity == pytest.approx(made, rel=0.02)
+
+
+def by_day(task):
+    return {"crews": [{"name": "day", "count": 3, "shifts": DAY_SHIFT}], "operators": {task: "day"}}
+
+
+def failing(uptime, repair):
+    return {"uptime": f"exponential(mean={uptime})", "repair": f"exponential(mean={repair})"}
+
+
+NIGHTLY = {"every": 24, "first": 20, "time": 2}
+
+
+@pytest.mark.parametrize(
+    ("model", "hours"),
+    [
+        ({"shifts": DAY_SHIFT, "maintenance": [{"every_jobs": 15, "time": 4}]}, 7.5),
+        ({"shifts": DAY_SHIFT, "maintenance": [{"every_jobs": 16, "time": 2}]}, 8),
+        ({"shifts": DAY_SHIFT, "maintenance": [NIGHTLY], **by_day("maintenance")}, 6),
+        ({"maintenance": [NIGHTLY, NIGHTLY | {"first": 22}], **by_day("maintenance")}, 10),
+        (
+            {
+                "machines": {"spans": [[6, 10, 2], [10, 14, 1]], "every": 24},
+                "maintenance": [NIGHTLY],
+                **by_day("maintenance"),
+            },
+            6 + 2,
+        ),
+    ],
+)
+def test_maintenance_costs_the_open_hours_from_when_it_falls_due_until_it_is_done(model, hours):
+    assert loading(plant_of(stations=1, service=0.5, **model)).capacity == pytest.approx(hours / 12)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"shifts": DAY_SHIFT, "maintenance": [{"every_jobs": 26, "time": 3}], **failing(2, 0.2)},
+        {
+            "shifts": DAY_SHIFT,
+            "maintenance": [{"every_jobs": 28, "time": 4}],
+            "service": "gamma(mean=0.25, cv=0.7)",
+        },
+        {"breakdowns": [failing(10, 1), failing(5, 0.2)], **by_day("repair")},
+    ],
+)
+def test_a_station_makes_its_capacity_when_stops_keep_step_with_shifts_or_wait_for_a_crew(model):
+    """The run's standard error is under 0.5%, and the static figure's under 1%. False alarm: 1 in
+    300 each. Stops that began at any open moment, and at once, would be over 10% off."""
+    plant = plant_of(**{"stations": 1, "service": 0.25} | model)
+    made = len(leaving_times(plant, 200_000)) / 200_000
+    assert loading(plant).capacity == pytest.approx(made, rel=0.03)
 
 
 def runs_of(run):

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from parsim.kernels.random.distributions import Distribution, constant
 from parsim.models.plant.capacity.demand import bill, demand, released, visits
-from parsim.models.plant.capacity.hours import crew_share, group_share, open_weight
+from parsim.models.plant.capacity.hours import crew_share, group_share, open_weights
 from parsim.models.plant.capacity.work import Work, work
 from parsim.models.plant.spec import MOST_LOTS, Crew, Group, PlantSpec, Release, Stop
 from parsim.models.plant.words import WORDS
@@ -224,7 +224,7 @@ def _tools(plant: PlantSpec, group: Group, own: Work, rate: float) -> Usage:
 
     hours, (up, needed) = group_share(group), left_by([1.0] * len(stops))
     ceiling = min(_capacity(size * hours, own.held), _capacity(size * up, needed))
-    up, needed = left_by([open_weight(stop, group, plant.crews) for stop in group.stops])
+    up, needed = left_by(open_weights(group, own, plant.crews))
     available = hours * up * (own.held / needed if own.held else 1)
     capacity = min(ceiling, _capacity(size * hours * up, needed))
     return Usage("group", group.name, size, rate * own.held / size, available, capacity, ceiling)

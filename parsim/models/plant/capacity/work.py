@@ -21,6 +21,8 @@ class Work:
     unload: float = 0.0
     spacing: float = 0.0
     """The time after which a tool may take its next lot. Cascading makes it less than the rest."""
+    variance: float = 0.0
+    """That of the process time, by its draws alone."""
     wafers: float = 0.0
     lots: float = 0.0
     changes: bool = False
@@ -61,6 +63,7 @@ def work(plant: PlantSpec, mix: dict[tuple[int, int], float]) -> list[Work]:
             own.process += runs * process
             own.unload += runs * group.unload_time
             own.spacing += runs * spacing
+            own.variance += runs * step.time.variance
             own.wafers += share * count * wafers
             own.lots += share * count
             if (rework := step.rework) and rework.time and rework.rig is not None:
