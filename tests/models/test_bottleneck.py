@@ -4,6 +4,7 @@ A rival is dropped at a one-sided level of 1 in 400, so a test of a tie has abou
 """
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -152,6 +153,29 @@ def test_a_cap_can_make_the_slow_delay_of_a_factory_its_bottleneck():
     assert (flags, shares) == ([False, True], pytest.approx([0.25, 0.75], abs=0.001))
     checked = description(read_job(job(free | {"conwip": 1}, "replicate", jobs=10)))
     assert "bottleneck" not in checked
+
+
+def test_where_routes_meet_the_answer_gives_a_range_that_holds_the_gain():
+    """Quicker tools would let fewer lots overtake, so the path has 0.51 where the gain is 0.57.
+
+    The difference's standard error is 0.01, and the range's end is at least three of those away.
+    """
+    routes = [{"a": 1.38, "c": 1.01, "d": 0.69}, {"a": 1.22, "b": 2.18, "c": 1.33}]
+    products = [
+        {
+            "name": f"p{number}",
+            "arrivals": f"exponential(mean={10 * number})",
+            "route": [{"tool": g, "time": f"gamma(mean={t}, cv=0.7)"} for g, t in route.items()],
+        }
+        for number, route in enumerate(routes, 1)
+    ]
+    tools = [{"name": "a"}, {"name": "b", "machines": 2, "buffer": 1}]
+    tools += [{"name": "c", "buffer": 0}, {"name": "d", "buffer": 2}]
+    model = {"kind": "factory", "tools": tools, "products": products}
+    said = re.search(r"about ([\d.]+)% to ([\d.]+)%", replicated(model)._repr_html_())
+    least, most = map(float, said.groups())
+    _, [gain], _ = differences(model, 3000, [0])
+    assert 0.2 <= least < gain < most <= 0.7
 
 
 @pytest.mark.parametrize("name", ["path", "factory"])

@@ -26,12 +26,13 @@ from parsim.models.plant.capacity.demand import demand, window
 from parsim.models.plant.capacity.hours import group_share
 from parsim.models.plant.capacity.waits import cycles
 from parsim.models.plant.capacity.work import work
+from parsim.models.plant.limit import ERROR_WITH_ROUTES
 from parsim.models.plant.spec import Conwip, PlantSpec
 
 _ALLOWANCE = 0.1
-_NEAR, _NEAR_WITH_ROUTES = 0.03, 0.1
+_NEAR = 0.03
 """A path cannot see that quicker tools would take lots in another order. So its shares may be off
-by about this much, and by more where a factory's routes meet."""
+by about this much, even on one route."""
 _OVERLOAD = 1.25
 """Releases are raised to this share of the static capacity in open hours, which keeps their mix."""
 _CAPS = 10
@@ -55,7 +56,7 @@ def pilots(plant: PlantSpec) -> bottleneck.Pilots | None:
     limiting = set() if is_random(plant) else set(found.limiting)
     tied = [place for place, usage in enumerate(found.usages) if usage in limiting]
     seconds = bottleneck.RUNS * steps * each
-    near = _NEAR_WITH_ROUTES if plant.kind == "factory" and len(plant.products) > 1 else _NEAR
+    near = ERROR_WITH_ROUTES if plant.kind == "factory" and len(plant.products) > 1 else _NEAR
     return bottleneck.Pilots(
         shares, plant, len(plant.groups), tied, stops, lots, seconds, _ALLOWANCE, near
     )

@@ -1,10 +1,14 @@
 """What an answer says of a plant's bottleneck. Nothing here is slow to import."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from parsim.core.words import some_of
 from parsim.studies.answer.view import Row, View
 
+ERROR_WITH_ROUTES = 0.1
+"""A critical path cannot see that quicker tools would take lots in another order. So where a
+factory's routes meet, a group's share of it may be this far from what its speed is worth."""
 _MOST_NAMED = 5
 _UNMEASURED = {
     "too_long": "as that would take too large a share of this job's time",
@@ -24,8 +28,13 @@ def unmeasured(view: View) -> list[str]:
     return []
 
 
-def measured(view: View, rows: Sequence[Row], name: Callable[[Row], str], fed: bool) -> list[str]:
-    """Name the bottleneck among a scenario's groups and crews, and say what it is worth."""
+def measured(
+    view: View, rows: Sequence[Row], name: Callable[[Row], str], fed: bool, *, routes: bool = False
+) -> list[str]:
+    """Name the bottleneck among a scenario's groups and crews, and say what it is worth.
+
+    With several `routes`, that is known only to within a range.
+    """
     leading = sorted((row for row in rows if row["bottleneck"]), key=lambda row: -row["critical"])
     where, kind = view.of(end=","), view.model.keys["kind"]
     if not leading:
@@ -33,12 +42,15 @@ def measured(view: View, rows: Sequence[Row], name: Callable[[Row], str], fed: b
         return [f"{others} holds the {kind} back most{view.of()}."]
     subject = f"the {kind} {'could' if fed else 'would'} make"
     most, least = gain(leading[0]), gain(leading[-1])
+    if routes:
+        most = f"{min(1, math.ceil(10 * (leading[0]['critical'] + ERROR_WITH_ROUTES)) / 10):g}%"
+        least = f"{max(0, math.floor(10 * (leading[-1]['critical'] - ERROR_WITH_ROUTES)) / 10):g}%"
+    span = most if most == least else f"{least} to {most}"
     if len(leading) == 1:
         return [
             f"The bottleneck{where} is {name(leading[0])}.",
-            f"If it were 1% quicker, {subject} about {most} more.",
+            f"If it were 1% quicker, {subject} about {span} more.",
         ]
-    span = most if most == least else f"{least} to {most}"
     names = named(rows, name)
     return [
         f"The bottleneck{where} is too close to call: it is one of {names}.",

@@ -35,6 +35,7 @@ class FactoryAnswer(PlantAnswer):
         timed = ("arrivals", "schedule", "releases", "initial")
         products = [products] if isinstance(products, Mapping) else products
         self.fed = not products or any(key in product for product in products for key in timed)
+        self._routes = len(products) != 1  # A file's products are not among the keys.
 
     def subject(self, job: JobSpec[Any, Any]) -> str:
         factory = job.model.scenarios.plant(0)
@@ -78,7 +79,8 @@ class FactoryAnswer(PlantAnswer):
             return [f"The least capacity{where} is that of {some_of(names)}."] if names else []
         found = view.pictures["limit"]
         if found and not found["decides"] and limit.is_measured(rows):
-            return limit.measured(view, rows, _name, self.fed) + static.limit_sentences(found, self)
+            worth = limit.measured(view, rows, _name, self.fed, routes=self._routes)
+            return worth + static.limit_sentences(found, self)
         return static.limit_sentences(found, self, where) + limit.unmeasured(view)
 
     def figures(self, view: View) -> list[Block]:
