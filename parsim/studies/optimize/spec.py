@@ -131,6 +131,7 @@ class OptimizeSpec(Study):
             automatic=True,
             batch=None,
             scenarios=designs,
+            of_finalists=True,
         )
 
     def as_replications(self, model: Model) -> tuple[Model, ReplicateSpec]:

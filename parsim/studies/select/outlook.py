@@ -42,7 +42,7 @@ class Outlook:
             self._warned = True
             news.append(
                 f"If the leaders are tied, this delta is too small to finish: they would need "
-                f"{_about(tied)} replications each, and max_replications is {cap:,}."
+                f"{_about(tied)} replications each, and the limit is {cap:,}."
             )
         return "\n".join(news)
 
@@ -51,10 +51,15 @@ class Outlook:
         study = self._study
         if study.batch or study.scenarios == 1 or fewest <= (study.max_replications or math.inf):
             return
+        need = f"needs {_about(fewest)} replications to show its rare failures or its longest times"
+        if study.of_finalists:
+            raise InputError(
+                f"{self._source}: study.{study.length_key}: A finalist {need}, and the limit is "
+                f"{study.max_replications:,}. Make each replication longer."
+            )
         raise InputError(
             f"{self._source}: study.max_replications: {study.max_replications:,} is too few. A "
-            f"scenario needs {_about(fewest)} replications to show its rare failures or its "
-            f"longest times. Make study.{study.length_key} greater, or raise the limit. "
+            f"scenario {need}. Make study.{study.length_key} greater, or raise the limit. "
             "Or give batch = 1, for an answer that may miss them."
         )
 
@@ -81,17 +86,18 @@ class Outlook:
     def _refusal(self, least: float, tied: float, cap: float) -> InputError:
         study = self._study
         assert study.delta
-        if tied <= cap:
+        if tied <= cap and not study.of_finalists:
             return InputError(
                 f"{self._source}: study.max_replications: {cap:,} is too few. The next step takes "
                 f"a scenario to {least:,.0f} replications. Raise it, or raise study.delta."
             )
         most = max(least, tied)
         enough = rounded(1.2 * study.delta * math.sqrt(most / cap))
+        more = "" if study.of_finalists else " raise study.max_replications,"
         return InputError(
             f"{self._source}: study.delta: {study.delta:g} is too small to finish. A scenario "
             f"could need {_about(most)} replications, and the limit is {cap:,}. Give a delta of "
-            f"{enough:g} or more, raise study.max_replications, or make each replication longer. "
+            f"{enough:g} or more,{more} or make each replication longer. "
             f"A budget in place of delta gives an answer without a guarantee.{self._quicker()}"
         )
 

@@ -59,6 +59,8 @@ class SelectSpec(ReplicateSpec):
     scenarios: int
     present: Any = None
     """The design that exists, if the model is `Improvable` and has one."""
+    of_finalists: bool = False
+    """Whether it ends a search, whose job has no `max_replications` or `batch`."""
 
     @property
     def method(self) -> Method:

@@ -224,3 +224,12 @@ def test_control_variates_keep_the_mean_and_cover_it():
         covered += abs(values.mean() - 5) <= widths[-1]
     assert 925 <= covered <= 974
     assert np.mean(widths) < 0.05
+
+
+def test_a_delta_that_is_too_small_is_refused_with_advice_that_a_search_can_take():
+    mirrored = [{"name": "a", "rate": [1, 2]}, {"name": "b", "rate": [2, 1]}]
+    study = {"metric": "throughput", "jobs": 50, "delta": 1e-9}
+    job = search_job({"rate": [1, 2], "buffer": 1}, {"scenario": mirrored}, **study)
+    with pytest.raises(parsim.InputError, match=r"1e-09 is too small.* Give a delta") as refusal:
+        run(job)
+    assert "max_replications" not in str(refusal.value)
