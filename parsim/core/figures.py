@@ -1,7 +1,12 @@
 """Numbers and estimates, as text."""
 
 import math
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
+
+_PLAIN = 1e-6, 1e15
+"""A number between these is written out."""
+_WIDE = Context(prec=MAX_PREC)
 
 
 def estimate_cells(row: dict[str, Any]) -> list[str]:
@@ -18,6 +23,37 @@ def estimate_cells(row: dict[str, Any]) -> list[str]:
         return [cell(row["estimate"]), f"{cell(row['low'])} to {cell(row['high'])}"]
     estimate, low, high = (f"{row[name]:.{places}f}" for name in ("estimate", "low", "high"))
     return [estimate, f"{low} to {high}"]
+
+
+def plain_cells(row: dict[str, Any]) -> list[str]:
+    """Return an estimate and its interval as a sentence has them, to about three digits.
+
+    The interval's ends are rounded outwards, so that it never claims more than was measured.
+    """
+    value, low, high = row["estimate"], row["low"], row["high"]
+    if not value or high is None or not _PLAIN[0] < abs(value) < _PLAIN[1]:
+        return estimate_cells(row)
+    if low == high:
+        return [plain(value), f"{plain(value)} to {plain(value)}"]
+    needed = _places((high - low) / 2)
+    places = plain_places(value) if needed is None else min(needed, plain_places(value))
+    step = Decimal(1).scaleb(-places)
+    low = Decimal(f"{low:.12g}").quantize(step, ROUND_FLOOR, _WIDE)
+    high = Decimal(f"{high:.12g}").quantize(step, ROUND_CEILING, _WIDE)
+    return [f"{value:z,.{places}f}", f"{low:z,f} to {high:z,f}"]
+
+
+def plain(value: float) -> str:
+    """Return a number to about three digits, with all those of its whole part."""
+    if not _PLAIN[0] < abs(value) < _PLAIN[1]:
+        return f"{value:.3g}"
+    text = f"{value:,.{plain_places(value)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def plain_places(value: float) -> int:
+    """Return the decimals that show a number to a part in 200, or finer: 19.87, but 21.9."""
+    return max(0, 2 - math.floor(math.log10(abs(value) / 2)))
 
 
 def estimate_cell(row: dict[str, Any] | None) -> str:

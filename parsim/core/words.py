@@ -39,7 +39,16 @@ def alike_but_for_case(names: Iterable[str]) -> str | None:
 
 def count(number: int, noun: str) -> str:
     """Return a number of things."""
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    """Return the plural of a regular noun. One that looks like a plural is left as it is."""
+    if noun.endswith(("ss", "us", "x", "ch", "sh")):
+        return f"{noun}es"
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return f"{noun[:-1]}ies"
+    return noun if noun.endswith("s") else f"{noun}s"
 
 
 def capitalised(text: str) -> str:

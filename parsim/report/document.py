@@ -55,6 +55,19 @@ class Section(NamedTuple):
     blocks: Sequence[Block | Listing]
 
 
+class Advice(str):
+    """A sentence on what to do with the job. It is for the terminal, and a page leaves it out."""
+
+    __slots__ = ()
+
+
+class KeyFigure(NamedTuple):
+    """A figure that a page sets large, above the words that say what it is."""
+
+    figure: str
+    words: str
+
+
 Illustrations = Mapping[str, "Chart | Section | None"]
 """Parts that only a page shows, by name. None stands for one that a run does not have."""
 
@@ -74,3 +87,7 @@ class Document:
     """Draws what comes before the figures."""
     appendix: Callable[[], Illustrations] = dict
     """Draws what comes after them, on how the answer was reached."""
+    title: str = ""
+    key_figures: Callable[[], Sequence[KeyFigure]] = list
+    cautions: Sequence[str] = ()
+    """What the warnings mean for a reader who has not seen the job."""

@@ -7,7 +7,16 @@ from markupsafe import Markup
 
 from parsim.core.words import count
 from parsim.report.chart import Chart, in_page
-from parsim.report.document import Block, Document, Illustrations, Listing, Section, Table
+from parsim.report.document import (
+    Advice,
+    Block,
+    Document,
+    Illustrations,
+    KeyFigure,
+    Listing,
+    Section,
+    Table,
+)
 from parsim.report.markup import joined, shortened, tag
 from parsim.report.paths import is_user
 
@@ -28,17 +37,20 @@ def page(document: Document) -> str:
 
 def fragment(document: Document) -> str:
     """Return the report as one element, whose style touches nothing around it."""
-    headline, *more = (shortened(text, _LONGEST_TEXT) for text in document.sentences)
+    said = (text for text in document.sentences if not isinstance(text, Advice))
+    headline, *more = (shortened(text, _LONGEST_TEXT) for text in said)
     style = Markup(Path(__file__).with_name("style.css").read_text(encoding="utf-8"))
     whole = tag(
         "div",
         tag("style", style),
         tag("p", _title(document), class_="kicker"),
         tag("h1", headline),
-        _findings(document, "Before you rely on this", document.warnings, "warnings"),
+        _findings(document, "Before you rely on this", document.cautions, "cautions"),
+        _key_figures(document.key_figures()),
         *(tag("p", text, class_="more") for text in more),
         _illustrations(document.illustrations()),
         _section(Section("The figures", document.figures)),
+        _findings(document, "Warnings, for whoever ran it", document.warnings, "warnings"),
         _findings(document, "Notes", document.notes, "notes"),
         _illustrations(document.appendix()),
         class_="parsim mathjax_ignore tex2jax_ignore",  # A notebook leaves a name's $ alone.
@@ -52,7 +64,14 @@ def charts(document: Document) -> dict[str, Chart]:
     return {name: part for name, part in parts.items() if isinstance(part, Chart)}
 
 
+def _key_figures(figures: Sequence[KeyFigure]) -> Markup:
+    each = (tag("p", tag("b", one.figure), " ", shortened(one.words, 200)) for one in figures)
+    return tag("div", *each, class_="key-figures") if figures else Markup()
+
+
 def _title(document: Document) -> str:
+    if document.title:
+        return f"Simulation report: {document.title}"
     name = document.directory.resolve().name if document.directory else ""
     return f"Simulation report: {name}" if name and not is_user(name) else "Simulation report"
 

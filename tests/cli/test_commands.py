@@ -46,7 +46,7 @@ def test_a_real_lines_answer_has_its_quantiles_downtime_and_bottleneck():
     """The mill's three machines take 5.4 minutes a job, and 25 of repair for every 240 of work."""
     said = output_of("run", ROOT / "jobs" / "machining-line.toml", "--set", "study.jobs=1e6")
     capacity = 3 / (5.4 * (1 + 25 / 240))
-    assert f"The bottleneck is mill, with a capacity of {60 * capacity:.4g} parts an hour" in said
+    assert f"The bottleneck is mill, with a capacity of {60 * capacity:.3g} parts an hour" in said
     for words in ("one path of 1,000,000 parts", "cycle_time_q0.99", "starved   down"):
         assert words in said
     assert "Warning" not in said

@@ -71,9 +71,9 @@ def test_check_gives_the_static_analysis():
         "B [hot] 1 50.0% 0.2 0.2",
         "cut 1 1.667 100.0% 60.0% 60.0%",
         "oven 1 4 100.0% 25.0% 25.0%",
-        "hands 2 3.333 100.0% 30.0% 30.0%",
+        "hands 2 3.33 100.0% 30.0% 30.0%",
         'The least capacity is that of the group "cut": 1.667 lots per unit of time. '
-        "Releases are 1, a load of 60.0%.",
+        "Releases are 1 lot per unit of time, a load of 60.0%.",
         "Estimated cost:",
     )
     assert not starts(lines, "Warning")
@@ -100,10 +100,10 @@ def test_run_gives_the_whole_then_the_products_then_the_tools():
     lines = printed("run", write_job(JOB), "--out", "out")
     assert starts(
         lines,
-        *("A lot's mean lead time is", 'The bottleneck is the group "cut".', "If it were 1%"),
+        *("The mean lead time is", 'The bottleneck is the group "cut".', "If it were 1%"),
         'The least capacity is that of the group "cut": 1.667',
         *("throughput ", "work in process (wip) ", "lead time (cycle_time) ", "share on time"),
-        *("product throughput work in process (wip) lead time", "A 0.", "B [hot] 0."),
+        *("product throughput work in process lead time", "A 0.", "B [hot] 0."),
         "release priority",
         *("tool machines busy idle queue batch", "oven 1 ", "cut 1 "),
         *("crew operators busy on_shift", "hands 2 ", "Queue-time limits"),

@@ -27,6 +27,7 @@ from tests.support.runs import run
 STORED = ROOT / "tests" / "stored"
 JOBS = sorted(path for path in (STORED / "jobs").glob("*.toml") if path.stem != "unfinished")
 RELEASED = sorted(path.parent for path in STORED.glob("format-4/*/summary.parquet"))
+ADVICE = "A select study says which is best."
 SHORT = {"jobs": 1000, "warmup": 100}
 
 
@@ -51,9 +52,9 @@ def lines_of_report(report):
 
 
 def lines_of_terminal(text):
-    """Return its lines up to the findings, less the colons and commands that only it has."""
+    """Return its lines before the findings, less its own advice, colons and commands."""
     answer = re.split(r"^(?:Warning: |Note: |Ran )", text, flags=re.MULTILINE)[0]
-    lines = (" ".join(line.split()) for line in answer.splitlines() if line)
+    lines = (" ".join(line.split()) for line in answer.splitlines() if line not in ("", ADVICE))
     return [re.sub(r":( parsim show .*)?$", "", line) for line in lines]
 
 
@@ -112,7 +113,7 @@ def test_the_terminal_has_peoples_words_hourly_rates_and_the_metrics_names():
     assert rows["lead time (cycle_time)"][-1] == "minutes"
     assert rows["work in process (wip)"][-1] == "parts"
     # The drill takes 1 minute a part, and 10 of repair for every 200 of work.
-    assert f"is drill, with a capacity of {60 / 1.05:.4g} parts an hour." in printed(result)
+    assert f"is drill, with a capacity of {60 / 1.05:.3g} parts an hour." in printed(result)
 
 
 def test_nothing_is_drawn_for_the_terminal(monkeypatch):

@@ -129,11 +129,14 @@ def test_a_selection_says_which_buffers_to_change(stored):
         assert bool(re.search(step, said)) == (now != then)
 
 
-def test_warnings_come_straight_after_the_answer():
+def test_what_a_warning_means_comes_straight_after_the_answer_and_its_advice_last():
     result = run(job(QUEUE | {"rate": 0.4}, "path", horizon=1e4), out="out")
     text = report(Path("out"))
-    assert text.partition("</h1>")[2].startswith('<section class="warnings">')
-    assert words(text, "li")[: len(result.warnings)] == [*result.warnings]
+    assert text.partition("</h1>")[2].startswith('<section class="cautions">')
+    top, _, end = text.partition("<h2>The figures</h2>")
+    assert words(top, "li")[0].startswith("Work comes faster than it can be done")
+    assert not any(warning in html.unescape(top) for warning in result.warnings)
+    assert words(end, "li")[: len(result.warnings)] == [*result.warnings]
     assert "mean lead time is" not in text
 
 

@@ -6,27 +6,27 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from parsim.core.figures import percent
-from parsim.core.units import SECONDS, unit_named
-from parsim.report.document import MOST_ROWS
+from parsim.core.figures import percent, plain_cells
+from parsim.core.units import unit_named
+from parsim.models.plant.units import Units
+from parsim.report.document import MOST_ROWS, KeyFigure
 from parsim.studies.answer.model import Leading, ModelAnswer
 from parsim.studies.answer.view import Row, View
 
 _RATES = ("throughput", "capacity", "scrap")
-_TIMES = (
-    "time",
-    "cycle_time",
-    "wait_outside",
-    "customer_time",
-    "coupling_time",
-    "upper_coupling_time",
-)
+_LEAD_TIMES = ("cycle_time", "wait_outside", "customer_time")
+_TIMES = ("time", "coupling_time", "upper_coupling_time")
 _METRIC = re.compile(r"(\w+?)(?:_q(\d[\d.e-]*))?(?:\[(.*)\])?")
+_KEY_FIGURES = {
+    "throughput": "{}, in the long run",
+    "cycle_time": "{} of lead time, on average",
+    "wip": "{} in process, on average",
+}
 _BEHIND = "cannot keep up with its work"
 
 
 class PlantAnswer(ModelAnswer):
-    """A plant's answer is in its engineers' words. A rate per minute or less is made hourly."""
+    """A plant's answer is in its own words and units."""
 
     warms_up = True
     nouns: ClassVar[Mapping[str, str]] = {
@@ -51,11 +51,17 @@ class PlantAnswer(ModelAnswer):
     def __init__(self, job: Mapping[str, Any]) -> None:
         super().__init__(job)
         self.name = f"a {self.keys['kind']}"
-        self.time_unit = unit_named(str(job.get("time_unit", ""))) or ""
+        self.item, self.title = self.keys.get("item", self.item), self.keys.get("title", "")
+        self.time_unit = unit_named(str(job.get("time_unit", ""))) or self.unit_by_default()
+        self.times = Units(job, self.time_unit)
 
-    @functools.cached_property
-    def _to_hourly(self) -> float:
-        return max(1.0, float(SECONDS["hour"] / SECONDS[self.time_unit or "hour"]))
+    def unit_by_default(self) -> str:
+        """Return the unit of time of a job that states none."""
+        return ""
+
+    def suit(self, estimates: Sequence[Row]) -> None:
+        times = (row["estimate"] for row in estimates if row["metric"].startswith("cycle_time"))
+        self.times.of_lead_times = self.times.suited_to(next(filter(None, times), 0))
 
     def noun(self, metric: str) -> str:
         name, level, product = _parts(metric)
@@ -69,23 +75,38 @@ class PlantAnswer(ModelAnswer):
     def unit_of(self, metric: str) -> str:
         name, *_ = _parts(metric)
         if name in _RATES:
-            hourly = self._to_hourly > 1 or self.time_unit == "hour"
-            per = "an hour" if hourly else f"per {self.time_unit or 'unit of time'}"
-            return f"{self.item}s {per}"
+            return f"{self.items} {self.times.rate()}"
+        if name in _LEAD_TIMES:
+            return self.times.plural(self.times.of_lead_times)
         if name in _TIMES:
-            return f"{self.time_unit}s" if self.time_unit else "units of time"
-        return f"{self.item}s" if name == "wip" else ""
+            return self.times.plural(self.time_unit)
+        return self.items if name == "wip" else ""
 
     def scale(self, metric: str) -> float:
         name, *_ = _parts(metric)
-        return self._to_hourly if name in _RATES else 1.0
+        if name in _LEAD_TIMES:
+            return 1 / self.times.length(self.times.of_lead_times)
+        return self.times.length(self.times.per) if name in _RATES else 1.0
+
+    def amount(self, stored: float, metric: str, form: str = "") -> str:
+        if metric == "time" and self.time_unit and not form:
+            return self.times.about(stored)
+        return super().amount(stored, metric, form or ("" if self.time_unit else ".4g"))
+
+    def said(self, row: Row) -> list[str]:
+        """A job with no unit of time is a researcher's, who gets all the digits that are known."""
+        return plain_cells(row) if self.time_unit else super().said(row)
+
+    def length(self, time: float) -> str:
+        return self.times.exactly(time)
 
     def units(self) -> str:
         if not (unit := self.time_unit):
             return ""
-        if self._to_hourly == 1:
-            return f"Times are in {unit}s, and rates per {unit}."
-        return f"Times are in {unit}s. Throughput is per hour here, and stored per {unit}."
+        stored = f"in {self.times.plural(unit)}, and rates per {unit}"
+        if self.times.per == self.times.of_lead_times == unit:
+            return f"Times are {stored}."
+        return f"The stored tables have times {stored}."
 
     def leading(self, metrics: Sequence[str]) -> Leading:
         if "throughput" not in metrics:
@@ -103,6 +124,15 @@ class PlantAnswer(ModelAnswer):
         if 0 < len(rows) < MOST_ROWS and (table == "summary" or len(products) < 2):
             return rows, view.result.table(table).num_rows
         return rows, len(rows)
+
+    def key_figures(self, view: View) -> list[KeyFigure]:
+        if self.trouble(view) or not self.time_unit:
+            return []
+        found = []
+        for metric, words in _KEY_FIGURES.items():
+            if (row := view.metrics.get(metric)) and row["estimate"]:
+                found.append(KeyFigure(self.said(row)[0], words.format(self.unit_of(metric))))
+        return found
 
     def trouble(self, view: View) -> str:
         for finding in view.result.findings:
@@ -122,11 +152,12 @@ class PlantAnswer(ModelAnswer):
             whose = "In that design, the" if view.chosen else "The"
             texts["throughput"] = f"{whose} {kind} makes {view.amount(row)}."
         if row := known.get("cycle_time"):
-            texts["cycle_time"] = f"A {item}'s mean lead time is {view.amount(row)}."
+            closed = ", with any closed time" if self.times.has_shifts else ""
+            texts["cycle_time"] = f"The mean lead time is {view.amount(row)}{closed}."
         levels = [name for name in known if name.startswith("cycle_time_q") and "[" not in name]
         for name in levels[-1:]:
             share = percent(float(name.removeprefix("cycle_time_q")))
-            texts[name] = f"{share} of {item}s take at most {view.amount(known[name])}."
+            texts[name] = f"{share} of {self.items} take at most {view.amount(known[name])}."
         first = [texts.pop(leading)] if leading in texts and not view.chosen else []
         return [*first, *texts.values()] or super().sentences(view, known, leading)
 

@@ -34,7 +34,7 @@ def of_products(view: View) -> Iterator[Table]:
         groups += [levels[start : start + _LEVELS_ACROSS] for start in starts]
         shown -= sum(name in own for own in products.values() for name in levels[_MOST_LEVELS:])
     for some in groups:
-        headings = {name: name if name in levels else view.model.label(name) for name in some}
+        headings = {name: name if name in levels else view.model.axis_title(name) for name in some}
         rows = [
             {"scenario": scenario, "product": product}
             | {heading: estimate_cell(own.get(name)) for name, heading in headings.items()}

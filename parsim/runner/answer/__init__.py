@@ -11,6 +11,7 @@ from parsim.results.escapes import visible
 from parsim.results.result import Result
 from parsim.results.stored import REPORT
 from parsim.runner.answer import speedup
+from parsim.runner.answer.cautions import cautions
 from parsim.studies.answer.view import View
 
 
@@ -38,6 +39,9 @@ def document(result: Result) -> Document:
             "inputs": model.inputs(view),
         },
         lambda: {**answer.appendix(view), "job": job_section(result, model.how_to_rerun())},
+        model.title,
+        lambda: answer.key_figures(view),
+        cautions(result.findings, view.count),
     )
 
 

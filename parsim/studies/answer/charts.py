@@ -51,9 +51,10 @@ def spread(view: View, metric: str) -> Illustrations:
 def _distribution(view: View) -> Chart | None:
     if not (found := view.pictures.get("distribution")):
         return None
-    model, curves, metric = view.model, found["curves"], found["metric"]
+    model, metric = view.model, found["metric"]
+    curves = {name: np.array(own) * model.scale(metric) for name, own in found["curves"].items()}
     x = Axis.around(itertools.chain(*curves.values()), zero=bool(model.unit_of(metric)))
-    y_title = f"share of {model.item}s at or below"
+    y_title = f"share of {model.items} at or below"
     plot = Plot(x, Axis(0, 1, percent=True), model.axis_title(metric), y_title)
     for (name, values), colour in zip(curves.items(), SERIES, strict=False):
         points = [*zip(values, found["levels"], strict=True)]
@@ -88,11 +89,12 @@ def warmup(view: View) -> Chart | None:
     """Draw how some pilot runs warm up."""
     if not (found := view.pictures.get("warmup")):
         return None
-    x, y = Axis.around(found["x"], zero=True), Axis.around(found["y"], zero=True)
-    along = f"{view.model.item}s done" if found["in_jobs"] else view.model.axis_title("time")
+    values = [value * view.model.scale(found["metric"]) for value in found["y"]]
+    x, y = Axis.around(found["x"], zero=True), Axis.around(values, zero=True)
+    along = f"{view.model.items} done" if found["in_jobs"] else view.model.axis_title("time")
     plot, end = Plot(x, y, along, view.model.axis_title(found["metric"])), found["warmup"]
     plot.area([(0, 0), (0, y.high), (end, y.high), (end, 0)], GREY, 0.3)
-    plot.line([*zip(found["x"], found["y"], strict=True)], BLUE)
+    plot.line([*zip(found["x"], values, strict=True)], BLUE)
     plot.mark(end, "warm-up ends")
     runs = f"The mean of {found['runs']} pilot runs" if found["runs"] > 1 else "One pilot run"
     caption = (

@@ -1,12 +1,14 @@
 """Several scenarios, side by side."""
 
 from parsim.core.figures import could_be_chance
+from parsim.report.document import Advice
 from parsim.studies.answer.view import Row, View
 
 
 def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list[str]:
     """Say which scenario leads, and how clear that is. `advice` follows an unclear order."""
-    unclear = f"Close scenarios may truly stand in another order. {advice}".rstrip()
+    unclear = ["Close scenarios may truly stand in another order."]
+    unclear += [Advice(advice)] if advice else []
     noun, start = view.model.noun(metric), f"Of {view.count:,} scenarios"
     lowest = view.top("summary", 2, "estimate", highest=False, metric=metric)
     highest = view.top("summary", 2, "estimate", highest=True, metric=metric)
@@ -24,7 +26,7 @@ def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list
             f'{start}, {noun} {"is" if clear else "seems"} lowest in "{least["scenario"]}", at '
             f'{view.amount(least)}, and highest in "{most["scenario"]}", at {view.amount(most)}.'
         )
-        return [ends] if clear else [ends, unclear]
+        return [ends] if clear else [ends, *unclear]
     best, *second = highest if higher else lowest
     prize = f"the {'highest' if higher else 'shortest'} {noun}: {view.amount(best)}."
     clear = _stands_out(view, [best, *second], higher)
@@ -36,7 +38,7 @@ def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list
         texts += _difference(view, best, "It")
     elif second:
         texts += _difference(view, second[0], f'The next, "{second[0]["scenario"]}",')
-    return texts if clear else [*texts, unclear]
+    return texts if clear else texts + unclear
 
 
 def _paired(view: View, row: Row) -> Row | None:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from parsim.core.words import capitalised
-from parsim.report.document import Block, Illustrations, Section
+from parsim.core.figures import estimate_cells, plain
+from parsim.core.words import capitalised, plural
+from parsim.report.document import Block, Illustrations, KeyFigure, Section
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
@@ -21,7 +22,7 @@ class Leading(NamedTuple):
 class ModelAnswer:
     """The words, units, tables and pictures of a kind of model. These defaults suit any model."""
 
-    item: ClassVar[str] = "observation"
+    item = "observation"
     """What a run counts, such as "part"."""
     warms_up: ClassVar[bool] = False
     """Whether a study gives its runs a warm-up."""
@@ -36,8 +37,18 @@ class ModelAnswer:
         self.name = f"a {self.keys['kind']} model"
         self.time_unit = ""
         """The unit of its times, in the singular, if that is known."""
+        self.title = ""
+        """What its owner calls it."""
 
     # Words and units.
+
+    @property
+    def items(self) -> str:
+        """The plural of `item`."""
+        return plural(self.item)
+
+    def suit(self, estimates: Sequence[Row]) -> None:
+        """Choose the units that suit some of a run's stored estimates."""
 
     def noun(self, metric: str) -> str:
         """Return a metric in people's words."""
@@ -64,12 +75,26 @@ class ModelAnswer:
         unit = self.unit_of(metric) if self.time_unit else ""
         return f"{self.noun(metric)} ({unit})" if unit else self.noun(metric)
 
-    def amount(self, stored: float, metric: str, form: str = ".4g") -> str:
-        """Return a stored value of a metric, in the answer's unit."""
-        number, unit = format(stored * self.scale(metric), form), self.unit_of(metric)
-        if number == "1":
+    def amount(self, stored: float, metric: str, form: str = "") -> str:
+        """Return a stored value of a metric in the answer's unit, by default to sensible digits."""
+        value = stored * self.scale(metric)
+        return self.with_unit(format(value, form) if form else plain(value), self.unit_of(metric))
+
+    def with_unit(self, number: str, unit: str) -> str:
+        """Return a number and a unit, which is in the singular after 1."""
+        if number == "1" and unit.startswith(self.items):
+            unit = self.item + unit.removeprefix(self.items)
+        elif number == "1":
             unit = re.sub(r"s\b", "", unit, count=1)
         return f"{number} {unit}".rstrip()
+
+    def said(self, row: Row) -> list[str]:
+        """Return an estimate and its interval, to the digits that a sentence gives."""
+        return estimate_cells(row)
+
+    def length(self, time: float) -> str:
+        """Return a time that a job gives, such as its horizon."""
+        return f"{time:,.12g}" + (f" {self.time_unit}s" if self.time_unit else "")
 
     # A job, for `check`.
 
@@ -138,6 +163,10 @@ class ModelAnswer:
 
     def diagnosis(self, view: View) -> list[str]:
         """Say what limits the featured scenario, and what may help."""
+        return []
+
+    def key_figures(self, view: View) -> list[KeyFigure]:
+        """Return the few figures of the featured scenario that a page sets large."""
         return []
 
     def figures(self, view: View) -> list[Block]:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from parsim.core.figures import cell, percent
 from parsim.core.words import count, duration, some_of
-from parsim.report.document import MOST_ROWS, Block, Illustrations
+from parsim.report.document import MOST_ROWS, Block, Illustrations, KeyFigure
 from parsim.studies.answer import comparison
 from parsim.studies.answer.model import Leading, ModelAnswer
 from parsim.studies.answer.view import View
@@ -39,9 +39,7 @@ class StudyAnswer:
         in_items = bool(self.keys.get("jobs"))
 
         def amount(value: float) -> str:
-            if in_items:
-                return count(int(value), self.model.item)
-            return f"{value:,.12g}" + (f" {self.model.time_unit}s" if self.model.time_unit else "")
+            return count(int(value), self.model.item) if in_items else self.model.length(value)
 
         if length:
             runs += f" of {amount(length)}" if in_items else f" to a horizon of {amount(length)}"
@@ -94,6 +92,10 @@ class StudyAnswer:
         if not known:
             return ["The run gave no estimate."]
         return self.model.sentences(view, known, self.leading(view).metric)
+
+    def key_figures(self, view: View) -> list[KeyFigure]:
+        """Return the few figures that a page sets large, if there is only one scenario."""
+        return self.model.key_figures(view) if view.count == 1 else []
 
     def figures(self, view: View) -> list[Block]:
         """Return the study's tables. Those of the model follow them."""

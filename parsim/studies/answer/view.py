@@ -30,6 +30,8 @@ class View:
         self.level = percent(self.study.get("confidence", 0.95))
         self.interval = f"{self.level} interval"
         self.count = result.table("scenarios").num_rows
+        if self.has("summary"):
+            model.suit(result.summary.slice(0, MOST_ROWS).to_pylist())
 
     # Rows.
 
@@ -118,12 +120,12 @@ class View:
 
     def amount(self, row: Row, unit: str | None = None) -> str:
         """Return an estimate with its unit and its interval."""
-        value, interval = estimate_cells(row)
+        value, interval = self.model.said(row)
         unit = self.model.unit_of(row["metric"]) if unit is None else unit
         within = interval if row["high"] is None else f"{self.interval} {interval}"
         if row["high"] is not None and row["low"] == row["high"]:
             within = "no chance variation was seen"
-        return f"{value} {unit}".rstrip() + f" ({within})"
+        return f"{self.model.with_unit(value, unit)} ({within})"
 
     def about(self, row: Row) -> dict[str, str]:
         """Return the cells that name a stored row's scenario, if that is needed, and any metric."""

@@ -48,7 +48,8 @@ class QuantilesAnswer(ReplicateAnswer):
             about = view.about(row) | {"level": repr(row["level"])}
             if i % len(estimators):
                 about |= {"metric": "", "level": ""}
-            own = view.estimate(row | {"method": "", "n": 0})
+            scaled = view.scaled(row, ("estimate", "low", "high"), row["metric"])
+            own = view.estimate(scaled | {"method": "", "n": 0})
             against = (
                 "" if row["estimator"] == SKETCH else figure(row["relative_difference"], "+.2%")
             )

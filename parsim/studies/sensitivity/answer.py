@@ -91,7 +91,7 @@ class SensitivityAnswer(StudyAnswer):
         """Say what a change gives, as in: 1% less time at Mill gives 0.6% more throughput."""
         metric, rises = row["metric"], row["estimate"] > 0
         size = row if rises else _negated(row)
-        value, interval = estimate_cells(size)
+        value, interval = self.model.said(size)
         noun, way = self.model.noun(metric), "more" if rises else "less"
         within = f"{view.interval} {interval}" if row["low"] != row["high"] else "in every run"
         if row["kind"] == "elasticity":

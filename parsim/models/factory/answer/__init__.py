@@ -29,13 +29,14 @@ class FactoryAnswer(PlantAnswer):
 
     def __init__(self, job: Mapping[str, Any]) -> None:
         super().__init__(job)
-        if "data" in self.keys and not self.time_unit:
-            self.time_unit = "day"
         products = self.keys.get("products", ())
         timed = ("arrivals", "schedule", "releases", "initial")
         products = [products] if isinstance(products, Mapping) else products
         self.fed = not products or any(key in product for product in products for key in timed)
         self._routes = len(products) != 1  # A file's products are not among the keys.
+
+    def unit_by_default(self) -> str:
+        return "day" if "data" in self.keys else ""
 
     def subject(self, job: JobSpec[Any, Any]) -> str:
         factory = job.model.scenarios.plant(0)

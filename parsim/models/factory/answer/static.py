@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from parsim.core.figures import plain
 from parsim.core.words import count
 from parsim.models.plant.capacity import Loading, least_capacity_decides, loading
 from parsim.models.plant.capacity.demand import demand, sampled_time
@@ -68,8 +69,8 @@ def limit_sentences(found: dict[str, Any], words: ModelAnswer, where: str = "") 
     if not found["decides"]:
         text = f"The least capacity{where} is that of {who}: {bound}{amount}."
     if rate:
-        released, mean = rate * words.scale("capacity"), "" if found["lasting"] else " on average"
-        text += f" Releases are {released:.4g}{mean}, a load of {rate / capacity:.1%}."
+        released, mean = words.amount(rate, "capacity"), "" if found["lasting"] else " on average"
+        text += f" Releases are {released}{mean}, a load of {rate / capacity:.1%}."
     why = "setups that depend on the order of lots"
     if coupled:
         why = "waits for places, components and a conwip" + (
@@ -107,12 +108,15 @@ def _usages(found: Loading, kind: str, size: str, words: ModelAnswer) -> Table:
     def finite(value: float, form: str) -> str:
         return format(value, form) if value < math.inf else "-"
 
+    def capacity(stored: float) -> str:
+        return plain(stored * words.scale("capacity")) if stored < math.inf else "-"
+
     usages = sorted((u for u in found.usages if u.kind == kind), key=lambda u: u.capacity)
     rows = [
         {
             kind: usage.name,
             size: finite(usage.size, ","),
-            words.axis_title("capacity"): finite(usage.capacity * words.scale("capacity"), ".4g"),
+            words.axis_title("capacity"): capacity(usage.capacity),
             "availability": finite(usage.availability, ".1%"),
             "utilisation": finite(usage.utilisation, ".1%") if found.rate else "",
             "load": finite(usage.load, ".1%") if found.rate else "",

@@ -41,8 +41,9 @@ def _releases(view: View) -> Table:
     if len({row["priority"] for row in releases}) > 1:
         for stored in releases[:_MOST_RELEASES]:
             row = view.scaled(stored, ["throughput"], "throughput")
+            row = view.scaled(row, ["cycle_time"], "cycle_time")
             names = "throughput", "wip", "cycle_time", *dated
-            own = {view.model.label(name): figure(row[name], ".4g") for name in names}
+            own = {view.model.axis_title(name): figure(row[name], ".4g") for name in names}
             rows.append({"release": row["release"], "priority": str(row["priority"]), **own})
     return view.table("releases", rows, "release")
 

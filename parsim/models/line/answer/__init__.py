@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from parsim.core.figures import figure
+from parsim.core.figures import figure, plain
 from parsim.core.words import count
 from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
@@ -168,9 +168,15 @@ class LineAnswer(PlantAnswer):
     def sentences(self, view: View, known: Mapping[str, Row], leading: str) -> list[str]:
         texts, share = super().sentences(view, known, leading), _on_shift(view)
         if (made := known.get("throughput")) and made["estimate"] and share:
-            rate = self.amount(made["estimate"] / self.scale("throughput") / share, "throughput")
+            rate = self.on_shift(made["estimate"] / self.scale("throughput") / share)
             texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
         return texts
+
+    def on_shift(self, stored: float) -> str:
+        """Return a rate while the line is open: by the hour, if its other rates are by the week."""
+        if not self.time_unit or self.times.length(self.times.per) <= self.times.length("hour"):
+            return self.amount(stored, "throughput")
+        return f"{plain(stored * self.times.length('hour'))} {self.items} an hour"
 
     def diagnosis(self, view: View) -> list[str]:
         if len(view.featured_rows("stations")) < 2:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
+from parsim.core.figures import plain
 from parsim.core.words import some_of
 from parsim.models.line.answer.buffers import station
 from parsim.models.plant import limit
@@ -77,7 +78,7 @@ def compared(view: View) -> Table:
         cells[name] = {
             "bottleneck": leading or otherwise,
             "least capacity": some_of([stations[j]["station"] for j in least["stations"]]),
-            heading: f"{least['capacity'] * scale:.4g}",
+            heading: plain(least["capacity"] * scale),
         }
     alike = len(cells) == view.count and all(own == cells[view.featured] for own in cells.values())
     rows = [] if alike else [{"scenario": name, **own} for name, own in cells.items()]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.core.figures import estimate_cells, figure, percent
+from parsim.core.figures import estimate_cells, figure, percent, plain
 from parsim.core.words import capitalised, count
 from parsim.report.document import MOST_ROWS, Block, Illustrations
 from parsim.studies.answer.study import StudyAnswer
@@ -27,7 +27,7 @@ class CurveAnswer(StudyAnswer):
             aim = "until the means flatten to" if forecast else "for a precision of"
             ends.append(f"{aim} {percent(precision)}")
         if budget := keys.get("budget"):
-            ends.append(f"within a budget of {budget:,.0f} {self.model.item}s")
+            ends.append(f"within a budget of {budget:,.0f} {self.model.items}")
         return (
             f"a curve at {len(loads)} loads from {loads[0]:g} to {loads[-1]:g}, by the "
             f"{keys['strategy']} strategy, {' and '.join(ends)}"
@@ -59,7 +59,7 @@ class CurveAnswer(StudyAnswer):
             if row["high"] is not None:
                 value, interval = estimate_cells(row)
             rate = row["throughput"] * self.model.scale("throughput")
-            place = {"load": f"{row['load']:g}", "throughput": f"{rate:.4g}"}
+            place = {"load": f"{row['load']:g}", "throughput": plain(rate)}
             own = {"estimate": value, band: interval, "unit": view.unit(row)}
             curve.append(view.about(row) | place | own)
         limits = [_limit_sentence(view, row) for row in view.rows("limits")[LIMITS:]]
@@ -74,7 +74,7 @@ class CurveAnswer(StudyAnswer):
             capacity = "{} ({})".format(*estimate_cells(row))
         return {
             self.model.axis_title("capacity"): capacity,
-            f"{self.model.item}s simulated": f"{own['jobs']:,}",
+            f"{self.model.items} simulated": f"{own['jobs']:,}",
             "shape": _SHAPES[own["shape"]],
         }
 
@@ -109,14 +109,13 @@ def _limit_sentence(view: View, stored: Row) -> str:
     aim = f"{subject(view, row['metric'])} within {limit}{view.of(row['scenario'])}"
     if row["throughput"] is None:
         if row["high"] is not None:
-            return (
-                f"None of these loads is shown to keep {aim}. It may be, up to {row['high']:.4g}."
-            )
+            most = plain(row["high"])
+            return f"None of these loads is shown to keep {aim}. It may be, up to {most}."
         band = points(view, "fine_curve", row["scenario"], row["metric"], "low")
         near = any(point["low"] <= row["limit"] for point in band)
         return f"None of these loads {'is shown to keep' if near else 'keeps'} {aim}."
-    rate = f"{row['throughput']:.4g} {view.model.unit_of('throughput')}".rstrip()
-    least = f" It is not met below {row['least']:.4g}." if row["least"] is not None else ""
+    rate = f"{plain(row['throughput'])} {view.model.unit_of('throughput')}".rstrip()
+    least = f" It is not met below {plain(row['least'])}." if row["least"] is not None else ""
     load = f"which is {row['load']:.1%} of capacity"
     if row["high"] is None and row["low"] == row["throughput"]:
         return f"Even the highest load on the curve keeps {aim}: {rate}, {load}.{least}"
@@ -127,6 +126,6 @@ def _interval(limit: Row) -> str:
     """Return the interval of a row of `limits`. Either end may lie outside the loads."""
     if limit["low"] is None and limit["high"] is None:
         return "wider than these loads"
-    low = "none" if limit["low"] is None else f"{limit['low']:.4g}"
-    high = "beyond these loads" if limit["high"] is None else f"{limit['high']:.4g}"
+    low = "none" if limit["low"] is None else plain(limit["low"])
+    high = "beyond these loads" if limit["high"] is None else plain(limit["high"])
     return f"{low} to {high}"
