@@ -2,7 +2,7 @@
 
 import math
 
-from parsim.core.figures import could_be_chance
+from parsim.core.figures import could_be_chance, plain_places
 from parsim.core.words import some_of
 from parsim.studies.answer.view import Row, View
 
@@ -65,9 +65,9 @@ def _span(view: View, difference: Row) -> str:
     metric = difference["metric"]
     after = _after(view, metric)
     old, new = after["estimate"] - difference["estimate"], after["estimate"]
-    shown = [view.model.said(row)[0] for row in (after, difference)]
-    places = max(len(text.partition(".")[2]) for text in shown)
-    plain = "e" not in "".join(shown) and after["low"] < after["high"]
+    shown, change = view.model.said(after)[0], abs(difference["estimate"])
+    places = max(len(shown.partition(".")[2]), plain_places(change) - 1 if change else 0)
+    plain = "e" not in shown and after["low"] < after["high"]
     form = f",.{places}f" if plain else ".7g"
     noun, unit = view.model.noun(metric), view.model.unit_of(metric)
     return f"{noun} from {old:{form}} to {new:{form}} {unit}".rstrip()
