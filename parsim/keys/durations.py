@@ -21,7 +21,9 @@ _AMOUNT = re.compile(
 _UNCLEAR = {
     "m": 'Write "min" for minutes.',
     **dict.fromkeys(("mo", "month", "months"), "Months differ in length, so give days or weeks."),
-    **dict.fromkeys(("shift", "shifts"), "Shifts differ in length, so give hours."),
+    **dict.fromkeys(
+        ("shift", "shifts"), "Only a replicate study's horizon counts shifts. Give hours."
+    ),
 }
 
 

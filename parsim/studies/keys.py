@@ -16,6 +16,7 @@ ADVICE = {
         "length run_length duration time until parts customers"
     ),
     "Use estimator in a quantiles study, or procedure in a select study.": "method methods",
+    "Only a replicate study takes a quota. It compares scenarios by their chance of it.": "quota",
     "Give the number of workers to the command, as in --workers 4.": "workers n_jobs cores",
 }
 """For the wrong names that stand for no one key."""
@@ -105,7 +106,7 @@ def antithetic(help: str, **facts: Any) -> Any:
 def read_length(study: Given, *, counted: bool) -> None:
     """Read a run's jobs and horizon, and then its warm-up, which is in jobs if it is `counted`."""
     study.read("jobs")
-    study.read("horizon")
+    _ = study["horizon"]  # One in shifts has been read already.
     in_jobs = _WARMUP_JOBS
     if not durations.has_unit(study.written.get("warmup")):
         in_jobs = takes.advising(in_jobs, "It counts jobs, as the length does.")

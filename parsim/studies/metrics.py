@@ -71,6 +71,9 @@ def metric_named(where: str, given: str, model: Model, others: tuple[str, ...] =
     metric = name + "".join(f"_q{level!r}" for level in levels) + bracket + product
     if model.black_box:
         return Metric(metric, levels, None)
+    if name in ("output", "quota_met"):
+        fix = 'Use "throughput" here, and then give the designs that you like a replicate study.'
+        raise Fault(where, f"{shown(given)} comes only from a replicate study's quota. {fix}")
     if name not in (["cycle_time"] if levels else model.goals):
         known = [*model.goals, "cycle_time_q0.9", *others]
         advice = values.suggestion(given.partition("[")[0], known)

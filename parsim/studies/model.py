@@ -102,6 +102,19 @@ class Model(ABC):
         """The time after which its timetables repeat, if it has any that do."""
         return None
 
+    def first_shift(
+        self, scenario: int, unit: str | None, after: float = 0.0
+    ) -> tuple[float, float] | None:
+        """Return the start and the length of the first shift that starts at a time or later.
+
+        A plant with no shifts has one of 8 hours, if the job has a `unit` of time.
+        """
+        return None
+
+    def turns(self, study: "ReplicateSpec") -> int:
+        """Return how many shifts or days of its calendar a study's replications go round."""
+        return 1
+
     @property
     def all_jobs(self) -> int | None:
         """How many jobs it ever has, if they are a short schedule and no lasting stream."""

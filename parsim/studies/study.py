@@ -88,10 +88,12 @@ class Study:
     def identity(self) -> list[Any]:
         """Return, as JSON, what makes this the same study whatever its effort.
 
-        The fields count in their order, which the fingerprints of stored runs depend on.
+        The fields count in their order, which the fingerprints of stored runs depend on. So a new
+        one is `kw_only`, and counts only if it is set.
         """
         free = {name for name, key in self.form().keys.items() if key.changes != "question"}
-        names = (field.name for field in dataclasses.fields(self))  # type: ignore[arg-type]
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        names = (f.name for f in fields if not f.kw_only or getattr(self, f.name) != f.default)
         return [self.kind, *(getattr(self, name) for name in names if name not in free)]
 
     def cost(self, model: Any) -> Cost | None:

@@ -4,6 +4,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from parsim.kernels.random.distributions import exponential
+from parsim.models.event_engine.periods import periods_of
 from parsim.models.plant.capacity import at_load, cost, loading, lot_steps
 from parsim.models.plant.capacity.demand import window
 from parsim.models.plant.capacity.waits import cycles
@@ -23,9 +24,15 @@ _EVENTS = {"factory": "lot-steps", "line": "operations"}
 
 def of_replications(study: ReplicateSpec, plant: PlantSpec) -> Cost:
     """Return about what a scenario's first replications take, with any pilot runs."""
-    one = cost.replication(plant, study.horizon, study.jobs, study.warmup)
+    periods = periods_of(plant, study.horizon, study.period)
+    horizon = periods.mean + periods.every / 2 if periods else study.horizon
+    one = cost.replication(plant, horizon, study.jobs, study.warmup)
     if study.warmup is None and loading(plant).lasting:
-        one = cost.replication(plant, one.time + _rhythms_time(plant, one.time), None, 0)
+        more = _rhythms_time(plant, one.time)
+        if periods:
+            warmup = FEWEST_CYCLES * periods.every
+            more = max(more, warmup + periods.stagger(plant, warmup, periods.every) / 2)
+        one = cost.replication(plant, one.time + more, None, 0)
     lots = study.jobs or (study.horizon or 0) * loading(plant).rate
     seconds = study.runs * one.seconds + cost.scenario_seconds(plant)
     seconds += study.estimating_seconds(lots, len(plant.products))

@@ -299,3 +299,22 @@ def curve_may_be_jagged() -> str:
         "Releases at fixed intervals can fall in step at some loads, and make the true curve "
         "jagged. Between the loads, the band takes it to be smooth."
     )
+
+
+@note
+def shifts_unequal(*, shortest: float, longest: float) -> str:
+    """The shifts that replications measure differ in length."""
+    return (
+        f"The shifts last from {shortest:,.6g} to {longest:,.6g}, in the job's unit. Each counts "
+        'as one, against the same quota. To judge them together, give horizon = "1 day".'
+    )
+
+
+@note
+def periods_uneven(*, turns: int, step: int) -> str:
+    """The replications do not go round the calendar's shifts or days a whole number of times."""
+    return (
+        f"The replications go round {turns:,} periods of the calendar, and measure the first ones "
+        "once more than the rest. For equal weights, make study.replications a multiple of "
+        f"{step:,}."
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.models.event_engine import cost
+from parsim.models.event_engine.periods import periods_of
 from parsim.models.event_engine.run_limits import all_lots
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.waits import timetables
@@ -75,6 +76,10 @@ class EventModel(PlantModel, Loadable, OwnObserver):
 
     def check_replications(self, study: ReplicateSpec) -> None:
         self.scenarios.check(study)
+
+    def turns(self, study: ReplicateSpec) -> int:
+        found = periods_of(self.scenarios.plant(study.baseline), study.horizon, study.period)
+        return len(found.starts) if found and study.warmup != 0 else 1
 
     def replication_cost(self, study: ReplicateSpec) -> Cost:
         return self._cost(lambda plant: cost.of_replications(study, plant))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits
+from parsim.models.event_engine.periods import periods_of
 from parsim.models.event_engine.ticks import tick_of
 from parsim.models.plant.capacity import cost, lot_steps, times_of
 from parsim.models.plant.capacity.demand import released, visits
@@ -23,7 +24,9 @@ def check_run(plant: PlantSpec, study: ReplicateSpec, *, from_data: bool = False
         _check_shapes(plant)
         _check_periods(plant, float(tick_of(plant)))
         _check_lots(plant, study)
-        time = cost.replication(plant, study.horizon, study.jobs, study.warmup).time
+        periods = periods_of(plant, study.horizon, study.period)
+        horizon = periods.reach if periods else study.horizon
+        time = cost.replication(plant, horizon, study.jobs, study.warmup).time
         _check_events(plant, study, time)
         if (tick := tick_of(plant, time)) > _COARSEST * tick_of(plant):
             raise Fault(

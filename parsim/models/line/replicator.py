@@ -30,6 +30,7 @@ from parsim.stats import samples
 from parsim.stats.intervals import Interval
 from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
+from parsim.studies.replicate import quota
 from parsim.studies.replicate.metrics import Metric, quantiles, ratio
 from parsim.studies.replicate.replicator import Call
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -100,7 +101,11 @@ class LineReplicator(PlantReplicator):
     def each(self, values: Mapping[str, samples.Reals]) -> dict[str, samples.Reals]:
         ratios = {name: samples.quotient(values[a], values[b]) for name, (a, b) in RATIOS.items()}
         levels = (quantile_name("cycle_time", level) for level in self.plan.quantiles)
-        return ratios | {name: values[name] for name in levels}
+        return (
+            ratios
+            | {name: values[name] for name in levels}
+            | quota.each(self.study, values["jobs"])
+        )
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return throughput, wip and cycle time, and any quantiles of that."""
@@ -125,7 +130,8 @@ class LineReplicator(PlantReplicator):
             units = np.array(ticks, float)
             metrics |= quantiles(self.study, store, "cycle_time", sketch.merged, units)
         metrics = lacking(lacking(metrics, failures), short)
-        return steady.withheld(metrics, self._unsteady(store))
+        metrics = steady.withheld(metrics, self._unsteady(store))
+        return quota.added(self.study, values["jobs"], metrics)
 
     def finish(
         self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.core.work import Procedure
+from parsim.models.plant import shifts
 from parsim.models.plant.capacity import loading
 from parsim.studies.sensitivity.capability import Factored
 
@@ -35,6 +36,11 @@ class PlantModel(Factored):
         if plant.pulled or loading(plant).overloaded:
             return "throughput"
         return "customer_time" if plant.keeps_out else "cycle_time"
+
+    def first_shift(
+        self, scenario: int, unit: str | None, after: float = 0.0
+    ) -> shifts.Shift | None:
+        return shifts.first_shift(self.scenarios.plant(scenario), unit, after)
 
     @abstractmethod
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":

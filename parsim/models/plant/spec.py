@@ -36,6 +36,8 @@ class Timetable(NamedTuple):
     """The value of a quantity in each span, which may then touch. Elsewhere it is 0."""
     name: str = ""
     """What a group's outages are called, if the job says."""
+    as_written: "Timetable | None" = None
+    """Recurring shifts one by one and whole, where the `spans` join them or leave out breaks."""
 
     @property
     def mean(self) -> float:

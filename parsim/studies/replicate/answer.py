@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from parsim.core.words import count
 from parsim.studies.answer.study import StudyAnswer
 from parsim.studies.job import JobSpec
+from parsim.studies.replicate.periods import shifts_in
 from parsim.studies.replicate.spec import ReplicateSpec
 
 
@@ -22,7 +24,9 @@ class ReplicateAnswer(StudyAnswer):
 
     def each(self, runs: str, execution: Mapping[str, Any]) -> str:
         """Return some `runs` with the length and the warm-up of each."""
-        length = self.keys.get("jobs") or self.keys.get("horizon")
+        length, period = self.keys.get("jobs") or self.keys.get("horizon"), self.keys.get("period")
+        if shifts := period.shifts if period else shifts_in(length):
+            runs, length = f"{runs} of {count(shifts, 'shift')}", None
         return self.length(runs, length, execution.get("warmup", self.keys.get("warmup")))
 
     def cost(self, job: JobSpec[Any, ReplicateSpec]) -> list[str]:

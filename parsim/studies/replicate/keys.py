@@ -27,11 +27,11 @@ _COMPARED_NAMES = 2000
 _COUNT = takes.whole(2, limits.REPLICATE)
 
 
-def horizon() -> Any:
+def horizon(more: str = "") -> Any:
     """Declare the length of a replication as a time."""
     return keys.horizon(
         'The time that each replication measures, as in `1e4` or `"2 weeks"`. A python model '
-        "refuses it, `jobs` and `warmup`, which it can take as parameters.",
+        "refuses it, `jobs` and `warmup`, which it can take as parameters." + more,
         "required for a line or a factory, but for `jobs`",
     )
 
@@ -77,9 +77,18 @@ class ReplicateStudy:
         aliases="max_reps max_runs cap",
         gloss="which caps a run for a precision",
     )
-    horizon: Amount | None = horizon()
+    horizon: Amount | None = horizon(
+        ' It may also be so many of the plant\'s shifts, as in `"1 shift"`.'
+    )
     jobs: float | None = jobs()
     warmup: Amount | None = warmup()
+    quota: int | None = key(
+        keys.count_of_jobs(1, "Give the parts for one horizon, as in quota = 3700."),
+        "The good parts, or a factory's lots, that are wanted in one `horizon`. It adds the "
+        "metrics `output` and `quota_met`.",
+        aliases="target demand",
+        gloss="the good parts that are wanted in one horizon",
+    )
     common: bool | None = keys.common(
         "Whether all scenarios use the same random numbers.", default=True
     )

@@ -1,11 +1,25 @@
 """What each replication of a line or a factory is asked for."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 NEARLY_FIXED = 0.02
 """With a stagger, a machine starts at a random age if its uptime's squared cv is under this."""
 FIRST_LIVES = 4
 """A machine that starts at a random age first fails within this many uptimes."""
+SHIFT_HOURS = 8
+"""The length of a shift, in a plant that has none."""
+
+
+class Period(NamedTuple):
+    """Asks for real shifts, days or weeks to be measured, each from its start."""
+
+    shifts: int
+    """How many shifts a period has. With 0 it is the `horizon`, which is otherwise only nominal."""
+    unit: str | None
+    """The job's unit of time."""
+    long_run: bool
+    """Whether the warm-up is parsim's to choose."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,7 @@ class Plan:
     of up to a quarter of the stagger, where one draw would leave 7%. It is the same in all the
     scenarios that share streams, and in both halves of an antithetic pair.
     """
+    period: Period | None = None
 
     @property
     def length(self) -> float:

@@ -31,7 +31,8 @@ def next_count(study: ReplicateSpec, count: int, metrics: Mapping[str, Metric]) 
     if growth <= 1:
         return None
     more = count * min(_MOST_GROWTH, max(_LEAST_GROWTH, _MARGIN * growth))
-    return min(study.max_replications, 2 * math.ceil(more / 2))
+    step = math.lcm(2, study.turns * study.runs_per_observation)
+    return min(study.max_replications, step * math.ceil(more / step))
 
 
 def diagnose(

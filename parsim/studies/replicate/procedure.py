@@ -63,6 +63,8 @@ class Replications:
         metrics, cut_short = yield from self.run_enough()
         study, count = self.study, self.store.replications
         drawn = self._distribution(metrics)
+        if study.period:
+            drawn["period"] = self.replicator.period_length(study.baseline)
         own = yield from self.finish(metrics)
         advice = self.warn_at_limit() if cut_short else ""
         precision.diagnose(study, count, metrics, self.collector, advice)

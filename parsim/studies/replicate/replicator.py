@@ -41,7 +41,14 @@ class Replicator(ABC):
         self.study = study = job.study
         self.scenarios: Any = job.scenarios
         self.plan = Plan(
-            job.seed, study.jobs, study.horizon, 0, study.quantiles, study.common, study.antithetic
+            job.seed,
+            study.jobs,
+            study.horizon,
+            0,
+            study.quantiles,
+            study.common,
+            study.antithetic,
+            period=study.period,
         )
         """What each replication is asked for. `find_warmup` completes it."""
 
@@ -61,6 +68,10 @@ class Replicator(ABC):
         """Do what comes before the replications, and return the warm-up if there is one."""
         yield from ()
         return None
+
+    def period_length(self, scenario: int) -> float | None:
+        """Return the calendar time that goes with one replication, if that is fixed."""
+        return self.study.horizon
 
     def own_plans(self) -> Mapping[int, Plan]:
         """Return the plan of any scenario that its pilots have made differ from the job's."""

@@ -1,7 +1,7 @@
 """A `replicate` study that has been checked. Nothing here is slow to import."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from parsim.core.work import Task
@@ -11,7 +11,9 @@ from parsim.studies.job import JobSpec
 from parsim.studies.keys import check_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
+from parsim.studies.replicate import periods
 from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
+from parsim.studies.replicate.plan import Period
 from parsim.studies.study import Study, cause_of_length
 
 if TYPE_CHECKING:
@@ -43,6 +45,10 @@ class ReplicateSpec(Study):
     baseline: int = 0
     confidence: float = 0.95
     quantiles: tuple[float, ...] = ()
+    quota: int | None = field(default=None, kw_only=True)
+    period: Period | None = field(default=None, kw_only=True)
+    turns: int = field(default=1, kw_only=True)
+    """How many shifts or days the baseline's replications go round."""
     stagger = 0.0
     """A warm-up that a job gives has none: see `lengths.Piloted`."""
     controlled = False
@@ -57,15 +63,20 @@ class ReplicateSpec(Study):
 
     @classmethod
     def read(cls, given: Given, model: Model) -> Self:
+        shifts = periods.read_shifts(given, model)
         read_run(given, model)
         check_precision(given)
         derived: dict[str, Any] = {
             "replications": read_counts(given, model),
             "baseline": read_baseline(given, model.scenarios),
+            "period": periods.read_period(given, model, shifts),
         }
         study = cls(**given.checked() | derived)
         model.check_replications(study)
-        return study
+        study = replace(study, turns=model.turns(study))
+        if "replications" in given:
+            return study
+        return replace(study, replications=periods.first_count(study, model))
 
     @classmethod
     def scenario_limit(cls, given: Mapping[str, Any]) -> limits.ScenarioLimit:

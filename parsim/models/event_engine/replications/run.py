@@ -14,6 +14,7 @@ from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
 from parsim.kernels.tap.taps import Taps
 from parsim.models.event_engine import simulation
+from parsim.models.event_engine.periods import as_planned
 from parsim.models.event_engine.replications.ages import at_random_ages
 from parsim.models.event_engine.replications.quantiles import CycleTimes
 from parsim.models.event_engine.replications.windows import Windows, labels
@@ -49,6 +50,7 @@ def replicate(
     """Run some replications of each plant. They are those of the job's `scenarios`.
 
     `Windows` says what the values and sums are. Sketches are in units of the value "tick".
+    A plant that is measured in `Periods` has their mean length as "period".
     `tapping` needs some quantiles.
     """
     values: dict[str, NDArray[Any]] = {}
@@ -68,6 +70,8 @@ def replicate(
             for tap in tapped:
                 tap.close(column)
         own, totals = runner.windows.results()
+        if runner.periods:
+            own["period"] = np.full(len(replications), runner.periods.mean)
         sums.append(totals)
         for name, each in own.items():
             if name not in values:
@@ -85,7 +89,8 @@ class _Runner:
 
     def __init__(self, plant: PlantSpec, plan: Plan, stream: int) -> None:
         self._plan, self._stream = plan, stream
-        self._end = span = plan.length
+        self.periods = as_planned(plant, plan)
+        self._end = span = plan.length + (self.periods.reach if self.periods else 0)
         if plan.jobs:
             span = span_of(plant, max(span, plan.reach))
         started = at_random_ages(plant) if plan.stagger else plant
@@ -103,13 +108,15 @@ class _Runner:
         if plan.antithetic:
             observation, replication = replication // 2, antithetic(replication)
         warmup = plan.warmup + self._extra_warmup(observation)
+        length = plan.jobs or plan.horizon
+        if self.periods:
+            warmup, length = self.periods.window(warmup, observation)
         simulation.start(plan.seed, self._stream, replication)
         self._reported, self._finished = 0.0, 0
         first = self._until(warmup, None) if warmup else self._empty
         # A batch may have taken the warm-up past its count of jobs. A staggered window ignores
         # that, so that both its edges fall at random among the lots.
         start = self._finished if plan.jobs and not plan.stagger else warmup
-        length = plan.jobs or plan.horizon
         assert length
         if simulation.ended_full:  # Only the warm-up is left to measure.
             simulation.start(plan.seed, self._stream, replication)

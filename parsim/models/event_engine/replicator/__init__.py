@@ -17,12 +17,13 @@ from parsim.core.work import Procedure, Task
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.event_engine import findings
 from parsim.models.event_engine.model import EventModel
+from parsim.models.event_engine.periods import Periods, as_planned
 from parsim.models.event_engine.rare_events import plant_lots, rare_breakdowns
 from parsim.models.event_engine.replications import run
 from parsim.models.event_engine.replications.windows import sums_of, with_any
 from parsim.models.event_engine.replicator import metrics as measures
 from parsim.models.event_engine.replicator import tables
-from parsim.models.event_engine.replicator.biases import Biases
+from parsim.models.event_engine.replicator.biases import Biases, period_notes
 from parsim.models.event_engine.replicator.checks import Checks, growth_in, unsteady
 from parsim.models.event_engine.replicator.pilots import Pilots
 from parsim.models.plant import steady
@@ -37,6 +38,7 @@ from parsim.results import schemas
 from parsim.stats.samples import Mask, Reals
 from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
+from parsim.studies.replicate import quota
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.replicator import Call
@@ -98,7 +100,7 @@ class EventReplicator(PlantReplicator):
         return self._unused
 
     def each(self, values: Mapping[str, Reals]) -> dict[str, Reals]:
-        return measures.each(self.study, values)
+        return measures.each(self.study, values) | quota.each(self.study, values["finished"])
 
     def metrics(self, store: ReplicationStore) -> dict[str, Metric]:
         """Return the whole plant's, and then each product's."""
@@ -121,7 +123,17 @@ class EventReplicator(PlantReplicator):
             metrics = lacking(metrics, self._seldom_met(store, halves))
             metrics["throughput"] = steady.reaching(metrics["throughput"], self._known_rate)
         cut_short = with_any(store.sums, "run", "turned_away")
-        return steady.withheld(metrics, self._unsteady(store) | cut_short)
+        metrics = steady.withheld(metrics, self._unsteady(store) | cut_short)
+        return quota.added(self.study, store.values["finished"], metrics)
+
+    def period_length(self, scenario: int) -> float | None:
+        periods = self._periods[scenario]
+        return periods.mean if periods else super().period_length(scenario)
+
+    @functools.cached_property
+    def _periods(self) -> list[Periods | None]:
+        """Each scenario's, once the warm-up is known."""
+        return [as_planned(plant, self.plan) for plant in self._plants()]
 
     def _known_rate(self, scenario: int) -> float | None:
         plant = self._scenarios.plant(scenario)
@@ -157,7 +169,12 @@ class EventReplicator(PlantReplicator):
 
     @functools.cached_property
     def _cycles(self) -> list[list[Cycle]]:
-        return [cycles(plant, counted=bool(self.study.jobs)) for plant in self._plants()]
+        """Each scenario's, but for those that its periods go round."""
+        found = (cycles(plant, counted=bool(self.study.jobs)) for plant in self._plants())
+        return [
+            [cycle for cycle in own if not (periods and periods.go_round(cycle))]
+            for own, periods in zip(found, self._periods, strict=True)
+        ]
 
     @functools.cached_property
     def _late_by_chance(self) -> Mask:
@@ -213,8 +230,11 @@ class EventReplicator(PlantReplicator):
             plant, sums = self._scenarios.plant(i), sums_of(store.sums, i)
             found, name = loading(plant), {"scenario": self._scenarios.name(i)}
             warnings, moving[i], stable = checks.look(i, plant, found, sums)
-            for warning in [*warnings, *(biases.look(i, plant, sums) if stable else ())]:
+            periods = self._periods[i]
+            for warning in [*warnings, *(biases.look(i, plant, sums, periods) if stable else ())]:
                 collector.add(warning, [i])
+            for note in period_notes(self.study, plant, periods, store.replications):
+                collector.add(note, [i])
             for table, own in tables.rows(plant, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
         if biases.from_start:

@@ -8,12 +8,14 @@ import numpy as np
 from parsim.core.findings import Finding
 from parsim.models.event_engine import findings
 from parsim.models.event_engine.overload import WITH_FIGURES
+from parsim.models.event_engine.periods import Periods
 from parsim.models.event_engine.replications.windows import Sums
 from parsim.models.event_engine.replicator.pilots import Pilots
 from parsim.models.plant.capacity import is_random
 from parsim.models.plant.capacity.demand import delay, window
 from parsim.models.plant.capacity.waits import closes_for_good, cycles, last_change, timetables
 from parsim.models.plant.findings import pilots_unsettled
+from parsim.models.plant.shifts import roster
 from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.warmups import FEWEST_CYCLES, biases, fading
 from parsim.stats.samples import Mask, Reals, quotient
@@ -51,7 +53,9 @@ class Biases:
         self.from_start = False
         """Whether some scenario has no warm-up, and would need one for a steady state."""
 
-    def look(self, i: int, plant: PlantSpec, sums: Sums) -> Iterator[Finding]:
+    def look(
+        self, i: int, plant: PlantSpec, sums: Sums, periods: Periods | None
+    ) -> Iterator[Finding]:
         """Yield a scenario's warnings."""
         pilot, given = self._pilots.found.get(i), self._study.warmup is not None
         short = bool(pilot and given and self._drifts[i] and self._pilots.needed(i) > self._warmup)
@@ -67,7 +71,7 @@ class Biases:
                 cause = f"The {plant.kind} may be very near its capacity, or slow to fill."
                 yield pilots_unsettled(fix=f"{cause} Give a longer study.warmup.")
             yield from self._unmeasured(i, plant)
-        if given and is_random(plant):
+        if given and is_random(plant) and not periods:
             yield from self._rhythm(i, plant)
 
     def _initial(self, i: int, plant: PlantSpec, sums: Sums) -> Finding | None:
@@ -138,6 +142,20 @@ class Biases:
     def _edges(self, i: int) -> tuple[Reals, Reals]:
         ends = self._values["end"][i]
         return ends - self._values["elapsed"][i], ends
+
+
+def period_notes(
+    study: ReplicateSpec, plant: PlantSpec, periods: Periods | None, replications: int
+) -> Iterator[Finding]:
+    """Yield how the shifts or days that a plant's replications go round are not all alike."""
+    if not study.period or not periods or (turns := len(periods.starts)) == 1:
+        return
+    if study.period.shifts and (own := roster(plant, study.period.unit)):
+        lengths = [shift.length for shift in own.shifts]
+        if not math.isclose(min(lengths), max(lengths)):
+            yield findings.shifts_unequal(shortest=min(lengths), longest=max(lengths))
+    if replications % (step := turns * study.runs_per_observation):
+        yield findings.periods_uneven(turns=turns, step=step)
 
 
 def _out_of_phase(starts: Reals, ends: Reals) -> float:

@@ -24,6 +24,7 @@ _RATIOS = {
     "scrap": ("scrapped{}", "elapsed"),
 }
 """A product's label goes in the braces."""
+_RATES = {"throughput", "scrap"}
 _MAY_BE_RARE = {"scrap", "wait_outside"}
 """These may be all but 0, so the number of replications does not wait for them."""
 _RARE = 0.1
@@ -36,14 +37,24 @@ def ratio_of(metric: str) -> list[str]:
     return [key.format(bracket + rest) for key in _RATIOS.get(name, ())]
 
 
+def _terms(metric: str, values: Mapping[str, Reals]) -> tuple[Reals, Reals]:
+    """Return what a ratio divides. A shift's rates are over its equal share of the calendar.
+
+    Its own length would add no knowledge but much spread, as one shift has the weekend after it.
+    """
+    above, below = (values[key] for key in ratio_of(metric))
+    if "period" in values and metric.partition("[")[0] in _RATES:
+        below = np.where(np.isnan(values["period"]), below, values["period"])
+    return above, below
+
+
 def each(study: ReplicateSpec, values: Mapping[str, Reals]) -> dict[str, Reals]:
     """Return the value of each of the `metrics` in each replication."""
     found = {}
     for label in ["", *_finished(values)]:
         for name in _RATIOS:
-            above, below = ratio_of(name + label)
-            if above in values:
-                found[name + label] = quotient(values[above], values[below])
+            if ratio_of(name + label)[0] in values:
+                found[name + label] = quotient(*_terms(name + label, values))
         for name in (quantile_name("cycle_time", level) + label for level in study.quantiles):
             found[name] = values[name]
     return found
@@ -69,8 +80,8 @@ def metrics(
     for label in ["", *lots]:
         own = {}
         for name in _RATIOS:
-            if (keys := ratio_of(name + label))[0] in values and name not in unused:
-                above, below = (values[key] for key in keys)
+            if ratio_of(name + label)[0] in values and name not in unused:
+                above, below = _terms(name + label, values)
                 own[name] = ratio(study, above, below)._replace(missing=np.isnan(above[:, 0]))
         if study.quantiles:
             tick, timed = values["tick"][:, 0], values[f"timed{label}"]

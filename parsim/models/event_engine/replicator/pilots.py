@@ -7,6 +7,7 @@ import numpy as np
 from parsim.core.work import Ask, Procedure, Task
 from parsim.models.event_engine import findings
 from parsim.models.event_engine.model import PlantScenarios
+from parsim.models.event_engine.periods import periods_of
 from parsim.models.event_engine.replicator import pilot_run
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.cost import passage, replication
@@ -49,6 +50,8 @@ class Pilots:
         """
         study = self._study
         time = replication(plant, study.horizon, study.jobs, study.warmup).time
+        if periods := periods_of(plant, study.horizon, study.period):
+            time = max(time, periods.reach)
         endless = (r for r in plant.releases if r.interval and r.repeats is None)
         first = min(delay(release, plant.stretch) for release in endless)
         for reach in (first + n * time for n in ((_REACH, 1) if study.warmup is None else (1,))):
@@ -101,6 +104,8 @@ class Pilots:
         warmups = []
         for i, found in self.found.items():
             needed = found.rounded(in_jobs=bool(self._study.jobs))
+            if periods := periods_of(steady[i], self._study.horizon, self._study.period):
+                needed = needed._replace(stagger=periods.stagger(steady[i], *needed))
             if self.steady(i, sum(needed)):
                 warmups.append(needed)
                 self.unsteady[i] = not found.settled

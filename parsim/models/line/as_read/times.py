@@ -29,7 +29,7 @@ def mean(time: Distribution, unit: str | None) -> str:
 def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] = str) -> str:
     """Return a timetable's first spans, each after any `level`, and how they recur."""
     timetable, days = _by_day(timetable, unit)
-    spans, every, levels, _ = timetable
+    spans, every, levels, *_ = timetable
     longest = every or max(edge for span in spans for edge in span if edge < math.inf)
 
     def write(time: float) -> str:

@@ -183,9 +183,20 @@ def _shifts(where: str, given: Any, times: Times) -> spec.Timetable:
     if shifts := _timetable(where, given, times):
         if shifts.name:
             raise Fault(f"{where}.name", "has no effect, as only outages have names. Remove it.")
-        return shifts
+        return _with_each_shift(shifts, where, given, times) if "every" in given else shifts
     fix = "Give a span, as in [[8, 16]], or leave the key out to work at all times."
     raise Fault(where, f"is empty, so no work would be done. {fix}")
+
+
+def _with_each_shift(hours: spec.Timetable, where: str, given: Any, times: Times) -> spec.Timetable:
+    """Return recurring hours with the shifts that they were made of, unless those are the same."""
+    table = Given(form_of(Timetable), where, given, times)
+    every, days = table["every"], table["days"]
+    cycle, repeats = (every, 1) if days == 7 else (7 * every, days)
+    spans = _repeated(spans_of(where, table["spans"], every, times), every, repeats)
+    each = {(float(s % cycle), float(s % cycle + end - s)) for s, end in spans if end}
+    written = spec.Timetable(tuple(sorted(each)), float(cycle))
+    return hours if written == hours else hours._replace(as_written=written)
 
 
 TIMETABLE = Value(
