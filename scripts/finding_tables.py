@@ -15,6 +15,7 @@ HEADINGS = {
     "Any sheet": ("sheets",),
     "A station table": ("models.line.sheet",),
     "A factory's keys": ("models.factory.reader",),
+    "A shop's sheets": ("models.factory.sheet",),
     "A fab data set": ("models.factory.autosched",),
     "Simulating a line or a factory": ("models.plant", "models.line", "models.event_engine"),
     "Paths and coupling": ("studies.path", "studies.coupling"),

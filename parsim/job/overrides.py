@@ -132,7 +132,8 @@ def _holder(document: dict[str, Any], names: Sequence[str]) -> tuple[dict[str, A
     while True:
         tables = _declaration(document, names[:i]) if isinstance(target, list) else None
         if tables and tables.named and names[0] == "model":
-            target = _by_name(target, names, i, adds=tables.amends in document["model"])
+            adds = any(key in document["model"] for key in tables.amends)
+            target = _by_name(target, names, i, adds=adds)
         elif (i, names[0]) == (1, "option") and isinstance(target, list):
             target = _by_name(target, names, i, adds=False)
         if not isinstance(target, dict):

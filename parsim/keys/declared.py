@@ -39,8 +39,8 @@ class Value(NamedTuple):
     """Its keys, if it is a table or a list of tables."""
     named: bool = False
     """Whether `--set` and scenarios find one of its tables by its `name`."""
-    amends: str | None = None
-    """The key beside which its tables are changes to others, so that `--set` may add one."""
+    amends: tuple[str, ...] = ()
+    """The keys beside which its tables are changes to others, so that `--set` may add one."""
     open: bool = False
     """Whether it is a table of the user's own names and values, which scenarios set one by one."""
 

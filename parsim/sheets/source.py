@@ -46,6 +46,15 @@ def open_sheet(
         ) from None
 
 
+def open_sheets(key: str, path: Path) -> list[Sheet]:
+    """Return a CSV file, the sheet that the path names, or else all in view that have cells."""
+    if path.suffix.lower() not in _WORKBOOKS or file_and_title(path)[1]:
+        return [open_sheet(key, path, lambda sheet: True)]
+    from parsim.sheets.workbook import sheets_in_view
+
+    return sheets_in_view(key, path.name, _read(key, path, FILE_BYTES))
+
+
 def _read(key: str, path: Path, most_bytes: int) -> bytes:
     name = shown(path.name)
     try:

@@ -65,6 +65,14 @@ def workbook_sheet(
     return sheets[chosen[0]]
 
 
+def sheets_in_view(key: str, file: str, raw: bytes) -> list[Sheet]:
+    """Return the sheets that are not hidden, and have cells."""
+    with _parsing(key, file):
+        book = _Workbook(key, file, raw)
+        sheets = [book.sheet(tab.title) for tab in book.tabs if tab.sheet_state == "visible"]
+    return [sheet for sheet in sheets if sheet.head]
+
+
 @contextlib.contextmanager
 def _parsing(key: str, file: str) -> Iterator[None]:
     """openpyxl warns of the features that it drops, and a damaged file can raise anything."""

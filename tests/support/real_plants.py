@@ -101,6 +101,10 @@ def bottling_line():
     return {"kind": "line", "stations": [*stations], "station": stations}
 
 
+def shop_workbook():
+    return _path("shop.xlsx")
+
+
 def job_shop(conwip=math.inf):
     """Return the `[model]` of the job shop, in working hours."""
     products = {

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from parsim.errors import Fault
 from parsim.models.event_engine.model import EventModel
+from parsim.models.factory import as_read
 from parsim.models.factory.factors import factory_factors
 from parsim.models.factory.scenarios import FactoryScenarios
 from parsim.space.design import Design
+from parsim.studies.pictures import Pictures
 from parsim.studies.sensitivity.capability import Factor
 
 if TYPE_CHECKING:
@@ -35,6 +37,11 @@ class FactoryModel(EventModel):
     def products(self) -> Sequence[str]:
         factory = self.scenarios.builder.fixed
         return [factory.products[p].name for p in factory.measured]
+
+    def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
+        name = self.scenarios.name(scenario)
+        title = f'The factory, in "{name}"' if len(self.scenarios) > 1 else "The factory"
+        return as_read.picture(self.scenarios.plant(scenario), title, time_unit)
 
     def factors(self) -> list[Factor]:
         return factory_factors(self.scenarios)

@@ -10,6 +10,7 @@ import parsim
 from parsim.job.reader import read_job
 from parsim.keys import takes
 from parsim.keys.declared import Key, form_of, is_declared
+from parsim.models.factory.keys import SHEET_KEYS
 from parsim.models.plant import spec
 from tests.support import autosched_fab
 from tests.support.factory_keys import EVERYTHING, factory, job
@@ -20,17 +21,19 @@ from tests.support.runs import refusal
 FORMS = {*form_of(parsim.Factory).nested()}
 PUBLIC = [getattr(parsim, name) for name in parsim.__all__]
 CLASSES = {form_of(cls): cls for cls in PUBLIC if hasattr(cls, "__form__")}
-OF_DATA_SETS = {("Factory", "data"), ("Factory", "columns")}
+OF_FILES = {("Factory", name) for name in ("data", *SHEET_KEYS)}
 WRITTEN_OUT = {
     (CLASSES[form].__name__, name)
     for form in FORMS
     for name, key in form.keys.items()
     if key.changes != "nothing"
-} - OF_DATA_SETS
+} - OF_FILES
 
 EVERY_KEY = (
     EVERYTHING.replace(
-        "[model]\n", '[model]\nbatching = "greedy"\nload = 0.5\nconwip = 99\n'
+        "[model]\n",
+        '[model]\nbatching = "greedy"\nload = 0.5\nconwip = 99\n'
+        "shifts = { spans = [[0, 20]], every = 24 }\n",
     ).replace('{ name = "tech" }', '{ name = "tech" }, { name = "spare" }')
     + """
 [[model.tools]]

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 from parsim.core.words import count, some_of
 from parsim.models.event_engine.overload import overloads
-from parsim.models.factory.answer import static, tables
+from parsim.models.factory.answer import inputs, static, tables
 from parsim.models.plant import limit
 from parsim.models.plant.answer import PlantAnswer
-from parsim.report.document import Block, Illustrations
+from parsim.report.document import Block, Illustrations, Section
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
@@ -91,6 +91,9 @@ class FactoryAnswer(PlantAnswer):
         from parsim.models.factory.answer import charts
 
         return {"tools": charts.tools(view)}
+
+    def inputs(self, view: View) -> Section | None:
+        return inputs.section(view)
 
 
 def _name(row: Row) -> str:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import limits, shapes, takes, values
-from parsim.keys.declared import Key, ModelKeys, declared, form_of, key, required
+from parsim.keys.declared import Key, ModelKeys, Value, declared, form_of, key, required
 from parsim.keys.distribution import Times
 from parsim.keys.takes import Time
 from parsim.models.factory.keys import dispatch as dispatching
@@ -17,6 +17,7 @@ from parsim.models.factory.keys.tools import ON_STEP, ToolGroup
 from parsim.models.plant import spec
 from parsim.models.plant.keys import words
 from parsim.models.plant.keys.crews import CREWS, Crew
+from parsim.models.plant.keys.timetables import SHIFTS, AnyTimetable
 
 
 @declared(example='{ from = "etch", to = "oven", time = 2 }')
@@ -53,36 +54,43 @@ _TRANSPORT = takes.TIME._replace(
     form=_MOVES.form,
 )
 
-_LISTED_TOOLS = takes.tables(ToolGroup, limits.GROUPS, named=True)
+SHEET_KEYS = "table", "columns", "run_cv", "orders"
+"""These go with a shop's sheets, which the reader replaces with tools and products."""
 
 
-def _tools(where: str, given: Any, times: Times) -> Any:
-    """The tool groups are a list of named tables, or else a table of tables by name."""
-    if isinstance(given, dict) and not isinstance(given.get("name"), str):
-        given = [_named(where, name, entry) for name, entry in given.items()]
-    return _LISTED_TOOLS.check(where, given, times)
+def as_list(where: str, given: Any) -> Any:
+    """Return a table of tables by name as a list of named tables. Any other value stays."""
+    if not isinstance(given, dict) or isinstance(given.get("name"), str):
+        return given
+    return [_named(where, name, entry) for name, entry in given.items()]
 
 
 def _named(where: str, name: str, entry: Any) -> dict[str, Any]:
     place = f"{where}.{values.name(where, name)}"
     if not isinstance(entry, dict):
-        fix = "Start each tool with [model.tools.NAME], or with [[model.tools]] and a name."
+        noun = where.rpartition(".")[2].removesuffix("s")
+        fix = f"Start each {noun} with [{where}.NAME], or with [[{where}]] and a name."
         raise Fault(place, f"must be a table, not {shown(entry)}. {fix}")
     if entry.get("name", name) != name:
         raise Fault(f"{place}.name", "is not the name that its table has. Remove it.")
     return {**entry, "name": name}
 
 
-_TOOL = form_of(ToolGroup).shape()
-_BY_NAME = {"additionalProperties": {**_TOOL, "required": []}}
-_TOOLS = _LISTED_TOOLS._replace(
-    check=_tools,
-    shape=shapes.by_type(
-        array=shapes.list_of(_TOOL),
-        object=shapes.cases(({"required": ["name"]}, _TOOL), ({}, _BY_NAME)),
-    ),
-    amends="data",
-)
+def _by_name(cls: type, most: int, amends: tuple[str, ...]) -> Value:
+    """A list of named tables, or else a table of tables by name."""
+    listed, one = takes.tables(cls, most, named=True), form_of(cls).shape()
+    by_name = {"additionalProperties": {**one, "required": []}}
+    return listed._replace(
+        check=lambda where, given, times: listed.check(where, as_list(where, given), times),
+        shape=shapes.by_type(
+            array=shapes.list_of(one),
+            object=shapes.cases(({"required": ["name"]}, one), ({}, by_name)),
+        ),
+        amends=amends,
+    )
+
+
+_TABLE = takes.path('Name a workbook, as in table = "shop.xlsx", or list some CSV files.')
 _MACHINES = Key(
     takes.unchecked(shapes.list_of(shapes.COUNT), "a list of counts"),
     "Only for scenarios: the number of tools in each group.",
@@ -97,7 +105,7 @@ _MACHINES = Key(
         "Use [[model.tools]], one for each tool group.": "stations groups toolgroups",
         "Use [[model.products]], each with a route.": "route routes parts",
         "Use crews, and name one in a tool's operators.": "operators",
-        "It belongs to a tool, in [[model.tools]].": "machines buffer batch uptime repair shifts",
+        "It belongs to a tool, in [[model.tools]].": "machines buffer batch uptime repair",
         "It belongs to a product, in [[model.products]].": "arrivals schedule releases due",
         ON_STEP: "service rate time scrap",
     },
@@ -120,15 +128,15 @@ class Factory(ModelKeys):
     tools: (
         Sequence[ToolGroup | Mapping[str, Any]] | Mapping[str, ToolGroup | Mapping[str, Any]] | None
     ) = key(
-        _TOOLS,
+        _by_name(ToolGroup, limits.GROUPS, amends=("data", "table")),
         "The tool groups. Start each with `[[model.tools]]` and a `name`, or with "
-        "`[model.tools.NAME]`. With `data`, each changes the data set's group of that name.",
-        otherwise="required, but for `data`",
+        "`[model.tools.NAME]`. With `data` or `table`, each changes the group of that name there.",
+        otherwise="required, but for `data` or `table`",
     )
-    products: Sequence[Product | Mapping[str, Any]] | None = key(
-        takes.tables(Product, limits.PRODUCTS, named=True),
-        "What the factory makes.",
-        otherwise="required, but for `data`",
+    products: Sequence[Product | Mapping[str, Any]] | Mapping[str, Mapping[str, Any]] | None = key(
+        _by_name(Product, limits.PRODUCTS, amends=("table",)),
+        "What the factory makes. With `table`, `[model.products.NAME]` changes one of its parts.",
+        otherwise="required, but for `data` or `table`",
     )
     dispatch: str | Sequence[str] | None = key(
         dispatching.DISPATCH,
@@ -171,12 +179,35 @@ class Factory(ModelKeys):
         varies=True,
     )
     crews: Sequence[Crew | Mapping[str, Any]] | None = key(CREWS, "The groups of operators.")
+    shifts: AnyTimetable | None = key(
+        SHIFTS,
+        "When the tool groups and crews work that have no `shifts` of their own. A plain delay "
+        "never stops.",
+        otherwise="always",
+    )
+    table: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = key(
+        takes.some(_TABLE, 10, "files"),
+        "A workbook of [routings, demand and work centres](spreadsheets.md#routings-demand-and-"
+        "work-centres), or a list of files, in place of `tools` and `products`.",
+        aliases="workbook sheet routings",
+    )
+    run_cv: float | None = key(
+        takes.number((0, limits.GAMMA_CV[1]), "a cv", "0.25"),
+        "With `table`, a lot's run time is a gamma with this CV, where the sheet has none.",
+        default=0,
+        aliases="cv",
+    )
+    orders: str | None = key(
+        takes.choice(("poisson", "even")),
+        "With `table`, whether a part's orders come at random, or at even intervals.",
+        default="poisson",
+    )
     title: str | None = words.title()
     item: str | None = words.item("lot")
     per: str | None = words.per()
     columns: Mapping[str, str] | None = key(
         takes.COLUMNS,
-        "What some headings of the `data` mean, where they are not AutoSched's: one of its own, or "
-        '`"ignore"`.',
+        "What some headings of the `data` or the `table` mean, where they are not the usual ones: "
+        'one of those, or `"ignore"`.',
         ambiguous=True,
     )

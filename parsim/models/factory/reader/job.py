@@ -10,8 +10,9 @@ from parsim.errors import Fault
 from parsim.keys import durations, limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
+from parsim.keys.given import Given
 from parsim.keys.values import quoted
-from parsim.models.factory.keys import Factory
+from parsim.models.factory.keys import Factory, as_list
 from parsim.models.factory.model import FactoryModel
 from parsim.models.factory.reader import findings
 from parsim.models.factory.reader.mistakes import BuiltScenarios, likely_mistakes
@@ -24,7 +25,7 @@ from parsim.models.reader import ModelReader
 from parsim.sheets.column import Choices
 from parsim.studies.study import Study
 
-_DATA, _DATA_UNIT = "model.data", "day"
+_DATA, _DATA_UNIT, _TABLE = "model.data", "day", "model.table"
 
 
 class FactoryReader(ModelReader):
@@ -35,7 +36,11 @@ class FactoryReader(ModelReader):
     _data_set: PlantSpec | None = None
 
     def scenario_keys(self) -> FactoryKeys:
+        if "table" in self.document["model"]:
+            self._expand_table(self.model_keys())
         document, model = self.document, self.model_keys()
+        if isinstance(products := model.written.get("products"), dict):
+            model.written["products"] = as_list(model.at("products"), products)
         columns = read_columns("model.columns", model.written, "data")
         if "data" in model:
             self._data_set = self._read_data(model["data"], columns)
@@ -45,6 +50,19 @@ class FactoryReader(ModelReader):
         keys = FactoryKeys(variants, self.times, self.source)
         self.flatten_scenarios(keys)
         return keys
+
+    def _expand_table(self, model: Given) -> None:
+        """Put tools and products in place of the table, so that the stored job has them."""
+        from parsim.models.factory.sheet import read_shop  # Reading sheets is slow to import.
+
+        if "data" in model:
+            raise Fault(_TABLE, "cannot go with data. Keep one of the two.")
+        names = model["table"] if isinstance(model["table"], list | tuple) else [model["table"]]
+        paths = [file_path(_TABLE, name, self.folders.of_key(_TABLE)) for name in names]
+        shop = read_shop(model, paths, read_columns("model.columns", model.written, "table"))
+        self.document["model"] = shop.model
+        self.findings += shop.findings
+        self.inputs |= shop.inputs
 
     def _read_data(self, path: str, columns: Choices) -> PlantSpec:
         from parsim.models.factory.autosched import read_data

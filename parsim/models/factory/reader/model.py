@@ -2,6 +2,7 @@
 
 import dataclasses
 import graphlib
+import math
 from collections.abc import Mapping, Sequence
 
 from parsim.core.words import shown
@@ -36,6 +37,12 @@ def read_factory(model: Given, data: PlantSpec | None, *, capped: bool) -> Facto
     if data and "products" in model:
         fix = "Remove one of the two. To release more lots or fewer, use load."
         raise Fault(model.at("products"), f"cannot go with data, which has its own. {fix}")
+    for name in ("run_cv", "orders"):
+        if name in model:
+            fix = "Give it beside table, or with --set."
+            raise Fault(
+                model.at(name), f"applies only as a table is read, and not in scenarios. {fix}"
+            )
     factory, settings = _with_tools(model, data)
     inherited = None
     if not data:
@@ -53,7 +60,7 @@ def _with_tools(model: Given, data: PlantSpec | None) -> tuple[PlantSpec, list[S
         raise Fault(
             model.at("tools"),
             "is missing. Add a [[model.tools]] with a name for each tool group, or a data set as "
-            'data = "DIR".',
+            'data = "DIR", or a workbook as table = "shop.xlsx".',
         )
     factory = data or PlantSpec(tuple(Group(tool["name"]) for tool in tools), (), ())
     crews = tuple(map(crew_of, model["crews"] or ()))
@@ -66,6 +73,11 @@ def _with_tools(model: Given, data: PlantSpec | None) -> tuple[PlantSpec, list[S
         if data and "uptime" in tool and "breakdowns" in tool:
             raise Fault(tool.at("breakdowns"), "cannot go with uptime. Keep one of the two.")
         groups[g], settings[g] = amended(groups[g], tool, crew_numbers), settings_of(tool)
+    if shifts := model["shifts"]:
+        crews = tuple(crew._replace(shifts=crew.shifts or shifts) for crew in crews)
+        for g, (group, own) in enumerate(zip(groups, settings, strict=True)):
+            if not (group.shifts or ("machines" in own and own["machines"].value == math.inf)):
+                groups[g] = dataclasses.replace(group, shifts=shifts)
     return dataclasses.replace(factory, groups=tuple(groups), crews=crews), settings
 
 
