@@ -1,18 +1,15 @@
 """The charts of a line."""
 
+from parsim.core.words import capitalised
 from parsim.models.line.answer import buffers
-from parsim.models.plant import limit
-from parsim.report import rows
+from parsim.models.line.answer.bottleneck import described
+from parsim.models.plant import limit, shares
 from parsim.report.axis import Axis
-from parsim.report.chart import BLUE, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
+from parsim.report.chart import BLUE, GREY, ORANGE, PURPLE, Chart
 from parsim.report.plot import Plot
 from parsim.studies.answer.view import View
 
 _STATIONS = 30
-_COLOURS = {
-    **{"busy": BLUE, "setup": SKY, "down": RED, "maintenance": PURPLE, "waiting": GREEN},
-    **{"blocked": ORANGE, "starved": GREY, "closed": FAINT},
-}
 
 
 def stations(view: View) -> Chart | None:
@@ -23,8 +20,6 @@ def stations(view: View) -> Chart | None:
     slowest = [j for j, row in enumerate(found) if row["bottleneck"]]
     flagged = slowest if len(slowest) < len(found) else []
     start = max(0, min(min(slowest, default=0) - _STATIONS // 2, len(found) - _STATIONS))
-    always = ("busy", "down", "blocked", "starved")
-    colours = {k: c for k, c in _COLOURS.items() if k in always or any(r.get(k) for r in found)}
     bars, fed = [], [after for _, after in buffers.gaps_of(view, found)]
     for j, row in enumerate(found[start : start + _STATIONS], start):
         name, below = row["station"], ""
@@ -33,20 +28,18 @@ def stations(view: View) -> Chart | None:
             below = f"\u2193 buffer: {size}{queue:,.1f} waiting on average"
             if fed.count(fed[j]) > 1 or fed[j] is not found[j + 1]:
                 below = f"\u2192 {fed[j]['station']}: {size}{queue:,.1f} waiting there in all"
-        name = f"Station {name}" if name.isdigit() else name
-        shares = {kind: row.get(kind) or 0.0 for kind in colours}
-        bars.append(
-            rows.Shares(name, shares, limit.label(row, len(flagged)) if flagged else "", below)
-        )
+        name = capitalised(described(view, name)) if name.isdigit() else described(view, name)
+        flag = limit.label(row, len(flagged)) if flagged else ""
+        bars.append(shares.bar(row, name, flag, below))
     caption = (
-        "Each station's shares of time. A blocked one has nowhere to put its finished part, and a "
-        "starved one has no part."
+        "How each station spends its time. A blocked one has nowhere to put its finished "
+        f"{view.model.item}, and a starved one has none to work on."
     )
     if flagged and limit.is_measured(found):
         caption += " The bottleneck holds the line back most."
     if len(found) > _STATIONS:
         caption += f" These are stations {start + 1} to {start + _STATIONS} of {len(found):,}."
-    return rows.shares(bars, colours, f"The line{view.of()}", caption)
+    return shares.chart(bars, found, f"The line{view.of()}", caption)
 
 
 def bounds(view: View) -> Chart | None:
