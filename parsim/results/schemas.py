@@ -64,6 +64,15 @@ _COLUMNS = {
         "blocked": _REAL,
         "critical": _REAL,
     },
+    "losses": {
+        **dict.fromkeys(("scenario", "station", "cause", "kind"), _TEXT),
+        **dict.fromkeys(("share", "rate", "calendar"), _REAL),
+    },
+    "fixes": {
+        **dict.fromkeys(("scenario", "fix", "kind", "metric"), _TEXT),
+        **_BAND,
+        "n": _WHOLE,
+    },
     "releases": {
         **dict.fromkeys(("scenario", "release", "product"), _TEXT),
         "priority": _WHOLE,

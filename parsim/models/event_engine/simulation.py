@@ -43,6 +43,7 @@ class Simulation:
             (statistics.GROUPS, len(plant.groups)),
             (statistics.CREWS, len(plant.crews)),
             (statistics.LIMITS, len(plant.limits)),
+            (statistics.ACCOUNTS, int(self._memory.world["account_count"])),
         )
         self.start(0)
 
@@ -95,7 +96,7 @@ class Simulation:
         return ticks, int(world["finished"]) - before
 
     def sums(self) -> list[Reals]:
-        """Return the sources', groups', crews' and limits' `totals`, as rows with no names."""
+        """Return each part of the `totals`, as rows with no names."""
         sums = [np.zeros((len(names), count)) for names, count in self._shapes]
         statistics.gather(self._memory.address, *sums)
         return sums

@@ -40,6 +40,8 @@ class Totals(NamedTuple):
     """For each crew, its operators' ticks `busy` and `on_shift`."""
     limits: dict[str, Reals]
     """For each of `PlantSpec.limits`, the `lots` that have reached its end, and the `late`."""
+    accounts: dict[str, Reals]
+    """The `tally` of each of the plant's `Accounts`."""
 
 
 class Standstill(NamedTuple):

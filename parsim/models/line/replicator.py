@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from parsim.kernels.tally import sketch, wide
 from parsim.kernels.tally.block import quantile_name
 from parsim.kernels.tap.plan import Tapping
 from parsim.models.line import controls, cost, findings
+from parsim.models.line.losses import loss_rows
 from parsim.models.line.model import LineModel
 from parsim.models.line.rare_events import line_jobs, rare_failures
 from parsim.models.line.replications import run
@@ -23,6 +25,7 @@ from parsim.models.line.warmup.rhythms import shared_repair
 from parsim.models.plant import steady
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL, Rare
 from parsim.models.plant.findings import not_steady, nothing_finished
+from parsim.models.plant.losses.table import scenarios_with_losses
 from parsim.models.plant.replicator import PlantReplicator, few_jobs, lacking, seldom_failing
 from parsim.models.plant.warmups import biases
 from parsim.results import schemas
@@ -136,7 +139,7 @@ class LineReplicator(PlantReplicator):
     def finish(
         self, store: ReplicationStore, metrics: dict[str, Metric], collector: Collector
     ) -> Procedure[dict[str, pa.Table]]:
-        """Warn of runs that are too short. Return the stations' table, unless it is too large."""
+        """Warn of runs that are too short. Return the stations' tables, unless too large."""
         yield from ()
         collector.add_where(
             nothing_finished(what="job left the line", key=self.study.length_key),
@@ -152,11 +155,19 @@ class LineReplicator(PlantReplicator):
             collector.add(findings.stations_table_omitted(most=_WITH_STATIONS))
             return {}
         totals, windows = (wide.integers(store.sums[name]) for name in ("stations", "window"))
-        rows = []
-        for scenario, own, ticks in zip(self._scenarios, totals, windows, strict=True):
+        detailed = scenarios_with_losses(len(windows), self.study.baseline)
+        rows, losses = [], list[dict[str, Any]]()
+        for i, (scenario, own, ticks) in enumerate(
+            zip(self._scenarios, totals, windows, strict=True)
+        ):
             shares, _ = station_shares(scenario.line, own.ravel().tolist(), ticks)
             rows += station_rows(scenario, shares)
-        return {"stations": schemas.table("stations", rows)}
+            if i in detailed:
+                losses += loss_rows(scenario, shares, metrics["throughput"].estimates.values[i])
+        return {
+            "stations": schemas.table("stations", rows),
+            "losses": schemas.table("losses", losses),
+        }
 
     def _rare_failures(
         self, store: ReplicationStore, metrics: dict[str, Metric]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from parsim.models.event_engine.accounts import STOPS, Accounts
 from parsim.models.event_engine.build.alarms import Alarms
 from parsim.models.event_engine.build.arena import Arena
 from parsim.models.event_engine.build.samplers import Samplers
@@ -43,6 +44,7 @@ class Groups:
     ) -> None:
         self._arena, self._samplers, self._alarms = arena, samplers, alarms
         self._in_line = plant.kind == "line"
+        self.accounts = Accounts(plant)
         self.buffers: list[Buffer] = []
         self.crews = [arena.new(Crew, operators=crew.operators) for crew in plant.crews]
         for crew, given in zip(self.crews, plant.crews, strict=True):
@@ -54,7 +56,9 @@ class Groups:
         self.tools: list[list[Tool]] = []
         self.tool_count = 0
         for group, own in zip(self.groups, plant.groups, strict=True):
-            stops = [self._stop(stop) for stop in own.stops]
+            stops = [
+                self._stop(stop, k) for k, stop in enumerate(own.stops, group.accounts + STOPS)
+            ]
             self.tools.append([self._tool(group, i, stops) for i in range(own.machines)])
             group.tools = self.tools[-1][0]
 
@@ -83,6 +87,7 @@ class Groups:
             fetches=not given.buffer,
             lasting=given.machines,
             buffer=None,
+            accounts=self.accounts.groups.get(number, 0),
             **crews,
         )
         if given.buffer < math.inf:
@@ -111,13 +116,14 @@ class Groups:
             group.location = numbers.get(given.location, 0)
             group.moves = moves.get(given.location, none)
 
-    def _stop(self, given: spec.Stop) -> Stop:
+    def _stop(self, given: spec.Stop, account: int) -> Stop:
         factor = float(WAFER * self._samplers.tick) if given.counts else 1.0
         return self._arena.new(
             Stop,
             breakdown=given.breakdown,
             staggered=given.staggered,
             needs_work=self._in_line and given.breakdown and given.clock == "working",
+            account=account,
             measure=_MEASURES[given.clock],
             between=self._samplers.of(given.between, factor),
             first=self._samplers.of(given.first or given.between, factor),

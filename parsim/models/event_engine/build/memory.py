@@ -44,6 +44,8 @@ class Memory:
         samplers = Samplers(arena, tick)
         alarms = Alarms(arena, samplers)
         groups = Groups(plant, arena, samplers, alarms)
+        w.account_count = groups.accounts.count
+        w.accounts = arena.zeros(Cell, w.account_count)
         routes = Routes(plant, arena, samplers, groups)
         sources = Sources(plant, arena, samplers, alarms, routes)
         w.sources, w.source_count = _in_a_row(sources.sources)

@@ -136,6 +136,7 @@ class Routes:
             sampled=round(given.sampled * _WORDS),
             kept=_WORDS - min(round(given.scrap * _WORDS), _WORDS - 1),
             diverts=bool(given.scrap or given.rework),
+            accounts=self._groups.accounts.steps.get((product, position), 0),
             needs=bool(given.takes),
             takes=self.stores.needs(given.takes),
             frees=self.stores.listed(given.frees),

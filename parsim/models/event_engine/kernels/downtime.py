@@ -1,11 +1,14 @@
 """When breakdowns and maintenance fall due. `modes` acts on them."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.models.event_engine.accounts import OUTAGE, REPAIRER, WHILE_CLOSED
 from parsim.models.event_engine.kernels import chance, marks, operators
 from parsim.models.event_engine.kernels.calendar import set_timer
 from parsim.models.event_engine.kernels.layout import (
     CALENDAR,
+    DOWN,
     LOTS,
+    MAINTENANCE,
     NEVER,
     NO_CLOCK,
     NO_CREW,
@@ -82,6 +85,24 @@ def check_use(w: World, tool: Tool) -> None:
 def is_closed(tool: Tool) -> bool:
     """Whether a tool is off shift, in a break, or not in use by its timetable."""
     return tool.group.closed or tool.number >= tool.group.open
+
+
+@helper
+def is_stopped(mode: int) -> bool:
+    """Whether a mode is that of a breakdown, an outage or maintenance."""
+    return mode in (DOWN, MAINTENANCE)
+
+
+@helper
+def account_of(tool: Tool) -> int:
+    """Return the account that a stopped tool's time goes to."""
+    if is_closed(tool):
+        return tool.group.accounts + WHILE_CLOSED
+    if not tool.upkeep.service:
+        return tool.group.accounts + OUTAGE
+    if tool.call.wanted:
+        return tool.group.accounts + REPAIRER
+    return tool.upkeep.service.stop.account
 
 
 @helper

@@ -165,6 +165,8 @@ class Step(Struct):
     """A queue for each tool, for the lots that are bound to it."""
     starts: Limit
     ends: Limit
+    accounts: Small
+    """If it `diverts`, the first of its accounts."""
 
 
 class WayBack(Struct):
@@ -342,6 +344,8 @@ class Group(Struct):
     unload_crew: Crew
     repair_crew: Crew
     maintenance_crew: Crew
+    accounts: Small
+    """If it has stops or outages, the first of its accounts."""
 
 
 class Tool(Struct):
@@ -407,6 +411,8 @@ class Upkeep(Struct):
     service_time: int
     serving: bool
     """Whether its `service` has begun."""
+    account: Small
+    """While the tool is down or in maintenance, the account that its time goes to."""
     alarm: int
 
 
@@ -432,6 +438,7 @@ class Stop(Struct):
     needs_work: bool
     """Whether it waits for the tool's next lot, if it falls due just as one ends."""
     measure: Small
+    account: Small
     between: Sampler
     first: Sampler
     duration: Sampler
@@ -654,6 +661,9 @@ class World(Struct):
     words: int
     """The address of the streams' working memory."""
     mix_key: int
+    accounts: Cell
+    account_count: int
+    """The tallies that `accounts.Accounts` lays out."""
 
 
 NO_CLOCK, NO_CREW, NO_FAMILY, NO_GROUP, NO_LOT = Clock(), Crew(), Family(), Group(), Lot()

@@ -63,6 +63,10 @@ def update(w: World, tool: Tool) -> None:
         set_timer(w, w.alarm_timers, upkeep.alarm, w.now + upkeep.service_time)
 
     tool.spent[tool.mode].value += w.now - tool.mode_since
+    if downtime.is_stopped(tool.mode):
+        w.accounts[upkeep.account].value += w.now - tool.mode_since
+    if downtime.is_stopped(mode):
+        upkeep.account = downtime.account_of(tool)
     tool.mode, tool.mode_since = mode, w.now
     tool.running, tool.offset = mode == UP and bool(tool.lot), w.now - tool.work
     tool.constrained = upkeep.owed > 0 or group.attended

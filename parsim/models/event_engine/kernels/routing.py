@@ -1,6 +1,7 @@
 """A lot's way from step to step: sampling, transport, scrap, rework and queue times."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.models.event_engine.accounts import REWORKED, SCRAPPED
 from parsim.models.event_engine.kernels import (
     buffers,
     chance,
@@ -135,11 +136,13 @@ def end_delay(w: World, lot: Lot) -> None:
 def _divert(w: World, lot: Lot) -> None:
     """Scrap a lot, or send it back. Either way it leaves its tool at once."""
     if lot.scrapped:
+        w.accounts[lot.step.accounts + SCRAPPED].value += 1
         exits.scrap(w, lot)
         return
     step, aside = lot.step, 0
     way = step.way_back
     if not way.from_rig:
+        w.accounts[step.accounts + REWORKED].value += 1
         stores.free_pallets(w, lot, way.frees, NO_TOOL, True)
         lot.reworks, lot.furthest = lot.reworks + 1, max(lot.furthest, step.position)
         lot.key = chance.reworked_key(lot.source.key, lot.reworks)

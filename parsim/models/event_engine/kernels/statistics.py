@@ -3,6 +3,7 @@
 from parsim.kernels.arrays import Reals
 from parsim.kernels.jit import kernel
 from parsim.kernels.structs import pointer_to
+from parsim.models.event_engine.kernels.downtime import is_stopped
 from parsim.models.event_engine.kernels.layout import (
     DOWN,
     MODES,
@@ -26,10 +27,13 @@ CREWS = ("busy", "on_shift")
 _BUSY, _ON_SHIFT = range(len(CREWS))
 LIMITS = ("lots", "late")
 _ENDED, _LATE = range(len(LIMITS))
+ACCOUNTS = ("tally",)
 
 
 @kernel
-def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Reals) -> None:
+def gather(
+    address: int, sources: Reals, groups: Reals, crews: Reals, limits: Reals, accounts: Reals
+) -> None:
     """Write the sums of `Totals`, a row for each name, to arrays of zeros."""
     w = pointer_to(NO_WORLD, address)
     for i in range(w.source_count):
@@ -45,8 +49,12 @@ def gather(address: int, sources: Reals, groups: Reals, crews: Reals, limits: Re
         own[_QUEUE], own[_LOTS], own[_BATCHES] = group.waited, group.lots, group.batches
         own[_SETUPS], own[_BREAKDOWNS] = group.setups, group.breakdowns
         own[_SERVICES] = group.services
+    for i in range(w.account_count):
+        accounts[0, i] = w.accounts[i].value
     for i in range(w.tool_count):
         tool = w.tools[i]
+        if is_stopped(tool.mode):
+            accounts[0, tool.upkeep.account] += w.now - tool.mode_since
         column, work = tool.group.number, w.now - tool.offset if tool.running else tool.work
         setup = tool.setup_work - max(0, tool.setup_end - work)
         groups[UP, column] += work - setup

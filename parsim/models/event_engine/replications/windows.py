@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from parsim.kernels.arrays import Reals
 from parsim.kernels.tally import wide
 from parsim.kernels.tally.block import quantile_name
+from parsim.models.event_engine.accounts import Accounts
 from parsim.models.event_engine.totals import Standstill, Totals
 from parsim.models.plant.spec import PlantSpec
 
@@ -21,6 +22,7 @@ KINDS = {
     "groups": (*SHARES, "queue", "lots", "batches", *EVENTS),
     "crews": ("busy", "on_shift"),
     "limits": ("lots", "late"),
+    "accounts": ("tally",),
     "stalls": ("deadlocked", "stalled", "starved", "jammed"),
     "run": ("elapsed", "short", "ran_out", "turned_away"),
 }
@@ -30,7 +32,7 @@ KINDS = {
 """
 Sums = dict[str, dict[str, list[int]]]
 """A scenario's sums by the keys of `KINDS`, by kind, and by part. Zeros may follow its parts."""
-_TOTALS = ("sources", "groups", "crews", "limits")
+_TOTALS = ("sources", "groups", "crews", "limits", "accounts")
 _HELD_NUMBERS = 2**16
 """Replications are summed up in chunks of about this many numbers, as NumPy's calls cost most."""
 _STALLED_SHARE, _STARVED_SHARE = 0.1, 0.5
@@ -69,7 +71,7 @@ class Windows:
     ) -> None:
         self._plant, self._tick, self._levels = plant, tick, levels
         self._stall_times = np.array(stall_times) / float(tick)
-        parts = plant.sources, plant.groups, plant.crews, plant.limits
+        parts = plant.sources, plant.groups, plant.crews, plant.limits, range(Accounts(plant).count)
         self._counts = dict(zip(_TOTALS, map(len, parts), strict=True))
         self._kept = [(p, kind) for p in _TOTALS if self._counts[p] for kind in KINDS[p]]
         self._chunk = 1 + _HELD_NUMBERS // sum(self._counts[part] for part, _ in self._kept)

@@ -21,8 +21,8 @@ from parsim.models.event_engine.periods import Periods, as_planned
 from parsim.models.event_engine.rare_events import plant_lots, rare_breakdowns
 from parsim.models.event_engine.replications import run
 from parsim.models.event_engine.replications.windows import sums_of, with_any
+from parsim.models.event_engine.replicator import losses, tables
 from parsim.models.event_engine.replicator import metrics as measures
-from parsim.models.event_engine.replicator import tables
 from parsim.models.event_engine.replicator.biases import Biases, period_notes
 from parsim.models.event_engine.replicator.checks import Checks, growth_in, unsteady
 from parsim.models.event_engine.replicator.pilots import Pilots
@@ -31,6 +31,7 @@ from parsim.models.plant.capacity import cost, is_random, loading
 from parsim.models.plant.capacity.waits import Breakdown, Cycle, breakdowns, cycles
 from parsim.models.plant.failures import FEWEST_FOR_AN_INTERVAL
 from parsim.models.plant.findings import not_steady
+from parsim.models.plant.losses.table import scenarios_with_losses
 from parsim.models.plant.replicator import PlantReplicator, few_jobs, lacking, seldom_failing
 from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.words import WORDS, listed
@@ -226,6 +227,7 @@ class EventReplicator(PlantReplicator):
         rows: dict[str, list[dict[str, Any]]] = {}
         ticks = store.values["tick"][:, 0].tolist()
         moving = np.zeros(len(ticks), np.bool_)
+        detailed = scenarios_with_losses(len(ticks), self.study.baseline)
         for i, tick in enumerate(ticks):
             plant, sums = self._scenarios.plant(i), sums_of(store.sums, i)
             found, name = loading(plant), {"scenario": self._scenarios.name(i)}
@@ -237,11 +239,15 @@ class EventReplicator(PlantReplicator):
                 collector.add(note, [i])
             for table, own in tables.rows(plant, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
+            if i in detailed:
+                rows.setdefault("losses", []).extend(
+                    name | row for row in losses.rows(plant, sums, tick)
+                )
         if biases.from_start:
             collector.add(findings.measured_from_start())
         collector.add_where(not_steady(), self._unsteady(store))
         measures.check_products(self._kind, self.study, store, moving, self._drawn, collector)
-        always = ("stations", "tools", "releases")
+        always = ("stations", "tools", "releases", "losses")
         return {
             name: schemas.table(name, own) for name, own in rows.items() if own or name in always
         }

@@ -32,6 +32,17 @@ def lowered(line: LineSpec, unit: str | None = None) -> spec.PlantSpec:
     return paced(plant)
 
 
+def stops_of(line: LineSpec) -> list[tuple[spec.Stop, ...]]:
+    """Return each station's stops. That of its `uptime` is first, to keep its random numbers."""
+    stops: list[tuple[spec.Stop, ...]] = [
+        (spec.Stop(True, "working", *s.failures),) if s.failures else () for s in line.stations
+    ]
+    for key in ("breakdowns", "maintenance"):
+        pairs = zip(stops, line.entries(key), strict=True)
+        stops = [own + more.value if more else own for own, more in pairs]
+    return stops
+
+
 class _Lowering:
     def __init__(self, line: LineSpec) -> None:
         self._line, self.layout = line, Layout(line)
@@ -45,6 +56,7 @@ class _Lowering:
         self._crews: Sequence[spec.Crew] = self._at("crews") or ()
         check_size(line, len(self._made))
         self._before = {b: a for way in self.layout.branches for a, b in itertools.pairwise(way)}
+        self._stops = stops_of(line)
         self._groups = [self._group(j) for j in range(len(line.stations))]
         self._takes: dict[int, list[int]] = {}
         self._frees: dict[int, list[int]] = {}
@@ -91,14 +103,11 @@ class _Lowering:
         fields = machine_fields(self._at("machines", j) or station.machines)
         if fields.get("delay"):
             return spec.Group(line.names[j], buffer=buffer, **fields)
-        stops = [*(self._at("breakdowns", j) or ()), *(self._at("maintenance", j) or ())]
-        if failures := station.failures:  # It is first, so that it keeps its random numbers.
-            stops.insert(0, spec.Stop(True, "working", failures.uptime, failures.repair))
         attending, crews = self._at("operators", j), {c.name: k for k, c in enumerate(self._crews)}
         return spec.Group(
             line.names[j],
             buffer=buffer,
-            stops=tuple(stops),
+            stops=self._stops[j],
             outages=self._at("outages", j),
             shifts=self._at("shifts", j),
             operators=attending.numbered(crews) if attending else spec.Attendance(),

@@ -9,7 +9,7 @@ from parsim.models.event_engine import findings as event_findings
 from parsim.models.event_engine.overload import overload
 from parsim.models.event_engine.replications.long_run import PATH_STREAM, LongRun, long_run
 from parsim.models.event_engine.replications.windows import Sums, sums_of
-from parsim.models.event_engine.replicator import causes, tables
+from parsim.models.event_engine.replicator import causes, losses, tables
 from parsim.models.event_engine.replicator.checks import stalls_in
 from parsim.models.event_engine.replicator.pilot_run import find_warmup
 from parsim.models.line import findings
@@ -38,6 +38,7 @@ class EventPath:
         self._static = loading(self._plant)
         self._pilots: FoundWarmup | None = None
         self._rows: dict[str, list[dict[str, Any]]] = {}
+        self._losses: list[dict[str, Any]] = []
         self.first_length = first_length(job.study, self._plant)
         self.most_jobs = most_jobs(job.study, self._plant)
 
@@ -46,7 +47,8 @@ class EventPath:
 
     def rows(self, measured: Measurement) -> dict[str, list[dict[str, Any]]]:
         named = {"scenario": self._name}
-        return {table: [named | row for row in own] for table, own in self._rows.items() if own}
+        rows = {table: own for table, own in self._rows.items() if own} | {"losses": self._losses}
+        return {table: [named | row for row in own] for table, own in rows.items()}
 
     def measure(self, length: float) -> Procedure[Measurement]:
         study, plant, in_jobs = self._study, self._plant, bool(self._study.jobs)
@@ -60,6 +62,7 @@ class EventPath:
         run: LongRun = outcome.value
         sums = sums_of(run.sums, 0)
         self._rows = tables.rows(plant, self._static, sums, float(run.tick))
+        self._losses = [*losses.rows(plant, sums, float(run.tick))]
         found = self._estimates(run)
         stalls = stalls_in(plant, sums, 1, ("deadlocked", "stalled"))
         full = self._full(sums)

@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 
 from parsim.core.work import Procedure, Task
 from parsim.models.line import cost
+from parsim.models.line.losses import loss_rows
 from parsim.models.line.path.queues import filling_jobs
 from parsim.models.line.scenarios.product import Scenario
 from parsim.models.line.stations import station_rows
+from parsim.studies.outputs import summary_row
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.path.segments import Cutter
 from parsim.studies.path.spec import PathSpec
@@ -33,4 +35,8 @@ class LinePath(ABC):
         return filling_jobs(self._line) * (1 if self._study.jobs else self._line.pace)
 
     def rows(self, measured: Measurement) -> dict[str, list[dict[str, Any]]]:
-        return {"stations": station_rows(self._scenario, measured.stations)}
+        made = summary_row("", "throughput", measured.estimates["throughput"])["estimate"]
+        return {
+            "stations": station_rows(self._scenario, measured.stations),
+            "losses": [*loss_rows(self._scenario, measured.stations, made or 0.0)],
+        }

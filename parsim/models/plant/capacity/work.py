@@ -58,7 +58,7 @@ def work(plant: PlantSpec, mix: dict[tuple[int, int], float]) -> list[Work]:
                 if len(sizes) == 1 or (alike and batch.family is None):
                     lots = max(1, math.floor(lots))
             runs = share * count / lots
-            process, spacing = _times(group, step, wafers, lots)
+            process, spacing = step_times(group, step, wafers, lots)
             own.load += runs * group.load_time
             own.process += runs * process
             own.unload += runs * group.unload_time
@@ -83,7 +83,7 @@ def work(plant: PlantSpec, mix: dict[tuple[int, int], float]) -> list[Work]:
     return works
 
 
-def _times(group: Group, step: Step, wafers: int, lots: float) -> tuple[float, float]:
+def step_times(group: Group, step: Step, wafers: int, lots: float) -> tuple[float, float]:
     """Return the process time of some lots together, and how soon the next may follow them."""
     if step.per == "wafer" and step.interval is not None:
         process = step.time.mean + (lots * wafers - 1) * step.interval
