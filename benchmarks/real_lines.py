@@ -48,7 +48,7 @@ def block_line() -> Iterator[Figure]:
     if not real_plants.DATA.is_dir():
         print(f"The block line is left out, as it is not at {real_plants.DATA}.", file=sys.stderr)
         return
-    model = real_plants.block_line()
+    model = real_plants.block_line_by_hand()
     stations = len(model["stations"])
 
     def in_simpy(weeks: int) -> float:

@@ -7,7 +7,7 @@ from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.sheets.column import Choices
 
-_EXAMPLE = 'Write it as columns = { "Conveyor capacity" = "buffer", "Owner" = "ignore" }.'
+_EXAMPLE = 'Write it as columns = { "Puffer" = "buffer", "Owner" = "ignore" }.'
 
 
 def read_columns(key: str, home: Mapping[str, Any], sheet_key: str) -> Choices:

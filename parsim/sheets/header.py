@@ -40,7 +40,7 @@ def find_header(sheet: Sheet, known: Callable[[str], bool], timed: Callable[[str
         return Header(0, 0, [], [""] * (1 if single else widest))
     end, headings = start, [*cells]
     for (first, top), (last, below) in pairwise(head):
-        joined = _joined(top, below) if start in (first, last) and count(top) else []
+        joined = _joined(top, below, known) if start in (first, last) and count(top) else []
         if joined and (start == first or count(joined) >= count(cells)):
             start, end, headings = first, last, joined
             break
@@ -91,15 +91,16 @@ def _above_values(head: list[Row]) -> Row | None:
     return None
 
 
-def _joined(top: list[str], below: list[str]) -> list[str]:
+def _joined(top: list[str], below: list[str], known: Callable[[str], bool]) -> list[str]:
     """Return two rows as one, if a heading of the `top` stands over several of those `below`."""
     pairs, joined, group = [*zip_longest(top, below, fillvalue="")], [], ""
-    spans = any(a and b and under and not over for (a, b), (over, under) in pairwise(pairs))
+    spans = any(a and b and under and over in ("", a) for (a, b), (over, under) in pairwise(pairs))
     # A variant such as 1.6L looks like a value, but its row has no name.
     words = _is_words(below) or not (below[0] or any(map(is_number, below)))
-    if not (spans and words and _is_words(top)):
+    if not (spans and _is_words(top)):
         return []
     for over, under in pairs:
         group = over or (group if under else "")
         joined.append(group if group == under else f"{group} {under}")
-    return joined
+    named = all(known(own) for own, (_, under) in zip(joined, pairs, strict=True) if under)
+    return joined if words or (named and not below[0]) else []

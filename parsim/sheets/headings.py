@@ -11,6 +11,8 @@ CHOICES = (
     "station, machine, service, cv, sd, machines, buffer, buffer before, MTBF, MTTR, uptime, "
     'repair, availability or rate (parts/h). A time may have its unit, as in "MTBF (h)"'
 )
+ITEMS = "bottles|cans|jars|cases|cartons|packs|boxes|bags|pouches|tubes|trays|boards|vials|kegs"
+"""What a heading may count, beside parts."""
 _OF_SERVICE = " cycle process processing service time ct of"
 _HEADINGS = {
     # Of several columns of names, an earlier one is preferred.
@@ -28,9 +30,9 @@ _HEADINGS = {
     "cv": ("cv, coefficient variation", _OF_SERVICE),
     "sd": ("sd, std dev, stdev, standard deviation", _OF_SERVICE),
     "buffer": (
-        "buffer, buffers, queue",
+        "buffer, buffers, queue, accumulation, accumulator",
         "size capacity places slots spaces parts pcs pieces units jobs qty max wip in of the "
-        "station after downstream output before upstream input",
+        f"station after downstream output before upstream input {ITEMS.replace('|', ' ')}",
     ),
     "machines": (
         "machines, servers, parallel, parallel machines, machines parallel, parallel stations",
@@ -58,9 +60,9 @@ _COUNTED = re.compile(
 """Without the word that counts them, these would be names."""
 _RATE = re.compile(
     r"(?:(?:ideal |rated |nominal |design |machine |run )?(?:rate|speed) (?:in )?)?"
-    r"(?:[jpu]p(h)|[bu]p(m)|(?:parts|pcs|pieces|units|jobs|bottles) per (\w+))"
+    rf"(?:[bjpu]p(h)|[bu]p(m)|(?:parts|pcs|pieces|units|jobs|{ITEMS}) per (\w+))"
 )
-_LONGEST = 100
+LONGEST = 100
 
 
 class Meaning(NamedTuple):
@@ -76,6 +78,8 @@ class Meaning(NamedTuple):
     """Whether a buffer is said to be "after" or "before" its station."""
     per: str | None = None
     """The unit of a rate."""
+    of: str = ""
+    """The product, the kind of stop or the part of a key that it is for, if not for all."""
 
 
 def _words(text: str) -> str:
@@ -86,6 +90,7 @@ def _words(text: str) -> str:
 def _listed(words: str) -> tuple[str, int] | None:
     if _COUNTED.fullmatch(words):
         return "machines", 0
+    words = re.sub(r"^conveyor (?:capacity|places)\b", "buffer", words)
     for key, (names, extra) in _KNOWN.items():
         for name in (words, " ".join(word for word in words.split() if word not in extra)):
             if (joined := name.replace(" ", "")) in names:
@@ -95,7 +100,7 @@ def _listed(words: str) -> tuple[str, int] | None:
 
 def meaning(heading: str, choice: str | None = None) -> Meaning | None:
     """Return what a heading stands for, if anything. It adds to what the user's `choice` says."""
-    if not 0 < len(text := choice or heading) <= _LONGEST or text[0].isdigit():
+    if not 0 < len(text := choice or heading) <= LONGEST or text[0].isdigit():
         return None
     if rate := _RATE.fullmatch(_words(text.replace("/", " per "))):
         per = unit_in("min" if rate[2] else rate[1] or rate[3])

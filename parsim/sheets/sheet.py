@@ -37,6 +37,10 @@ class Sheet:
     """A workbook has none."""
     merged: Mapping[tuple[int, int], int] = field(default_factory=dict)
     """The last row of each cell that is merged downwards, by its first row and its column."""
+    title: str = ""
+    hidden: bool = False
+    others: "Callable[[], list[Sheet]]" = list
+    """Returns the other sheets of its workbook, hidden ones too."""
 
     @functools.cached_property
     def head(self) -> list[Row]:

@@ -121,9 +121,10 @@ class Table(Body):
         used = {self.choices.entry(column.heading, column.at) for column in self.columns}
         return {name for name in self.choices.given if name not in used}
 
-    def check_choices(self) -> None:
-        """An entry that is not used is likely a slip."""
-        for name in self.unused_choices():
+    def check_choices(self, others: Sequence["Table"] = ()) -> None:
+        """An entry that is not used, here or by the `others`, is likely a slip."""
+        used = {name for own in others for name in own.choices.given.keys() - own.unused_choices()}
+        for name in self.unused_choices() - used:
             message = f"columns has {shown(name)}, which heads no column. Correct or remove it."
             self.problem(self.header.start, "", message)
 
@@ -178,6 +179,18 @@ class Table(Body):
         if cell := self.numbers.grouped:
             found.append(findings.thousands_separator(cell=shown(cell)).at(self.sheet.name))
         return found + self._findings
+
+
+def check_together(tables: Sequence[Table]) -> None:
+    """Stop if any of some tables has problems. The first has all the job's `columns`."""
+    if not (faulty := [table for table in tables if table.problems]):
+        return
+    last = faulty[-1]
+    for table in faulty[:-1]:
+        last.meanings += f". Or in {table.sheet.name}: {table.meanings}" if table._offers else ""
+        last._offers, table._offers = table._offers | last._offers, {}
+    last.choices = tables[0].choices
+    raise Fault(faulty[0].sheet.key, "\n".join(table.fault().message for table in faulty))
 
 
 def _quoted(text: str) -> str:

@@ -144,7 +144,12 @@ class _Workbook:
         def rows() -> Iterator[Row]:
             return ((row, [*cells]) for some in copy.copy(kept) for row, cells in some)
 
-        return Sheet(self._key, name, self._raw, rows, notes, merged=merged)
+        def others() -> list[Sheet]:
+            with _parsing(self._key, self._file):
+                return [self.sheet(tab.title) for tab in self.tabs if tab.title != title]
+
+        is_hidden = self._reader.wb[title].sheet_state != "visible"
+        return Sheet(self._key, name, self._raw, rows, notes, "", merged, title, is_hidden, others)
 
     def _rows(self, name: str, title: str) -> Iterator[Row]:
         saved, spanned = None, 0

@@ -29,7 +29,25 @@ def _hours(clock):
 
 
 def block_line():
-    """Return the `[model]` of the block line, in seconds. Its feeder is listed before the join."""
+    """Return the `[model]` of the block line: its workbook, and what is known beside that."""
+    return {
+        "kind": "line",
+        "table": str(_path("block-line.xlsx")),
+        "shifts": {"days": 5},
+        "crews": [{"name": "technicians", "count": 2}],
+        "operators": {"repair": "technicians"},
+        "pallets": {"return": "180 s", "buffer": 24},
+        "station": {"OP130": {"rework": {"time": "600 s", "machines": 1}}},
+    }
+
+
+def bottling_line():
+    """Return the `[model]` of the bottling line."""
+    return {"kind": "line", "table": str(_path("bottling.csv"))}
+
+
+def block_line_by_hand():
+    """Return the block line in seconds, without parsim's reader. Its feeder is before the join."""
     rows = {row[0]: row for row in _rows("block-line.xlsx", "Op data") if type(row[2]) is int}
     names = [name for name in rows if name.startswith("OP")]
     names[names.index("OP150") : names.index("OP150")] = [n for n in rows if n.startswith("SA")]
@@ -77,27 +95,29 @@ def _station(row):
     return {key: value for key, value in keys.items() if value}
 
 
-def bottling_line():
-    """Return the `[model]` of the bottling line, in minutes.
+def bottling_line_by_hand():
+    """Return the bottling line in minutes, without parsim's reader.
 
-    Its timed stops go by the clock, whatever the machine is doing, so they are outages. Each ends
-    at a share of its cycle that puts it out of step with the others.
+    Its timed stops go by the clock, whatever the machine is doing, so they are outages. They start
+    a quarter of the shortest interval apart.
     """
     with _path("bottling.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = [*csv.reader(file, delimiter=";")][2:]
     stations = {}
-    phases = iter([1 / 4, 1 / 2, 1 / 2])
+    starts = iter([11.25, 22.5, 33.75])
     for name, speed, places, jam_gap, jam, gap, repair, every, stop, *_ in rows:
         own = stations[name] = {"service": 1 / float(speed)}
         own["breakdowns"] = [
             {"uptime": f"exponential(mean={jam_gap} min)", "repair": f"exponential(mean={jam} s)"},
             {"uptime": f"exponential(mean={gap} h)", "repair": f"exponential(mean={repair} min)"},
         ]
+        for kind, stops in zip(("Micro-stop", "Breakdown"), own["breakdowns"], strict=True):
+            stops["name"] = kind
         if places:
             own["buffer"] = int(places)
         if every:
-            end = float(every) * next(phases)
-            own["outages"] = {"spans": [[end - float(stop), end]], "every": float(every)}
+            span = [start := next(starts), start + float(stop)]
+            own["outages"] = {"name": "Timed stop", "spans": [span], "every": float(every)}
     return {"kind": "line", "stations": [*stations], "station": stations}
 
 

@@ -11,7 +11,7 @@ from parsim.keys import limits
 from parsim.keys.columns import read_columns
 from parsim.keys.files import file_path
 from parsim.models.line import engines, findings
-from parsim.models.line.keys import LABEL_KEYS, SHEET_KEYS, Line
+from parsim.models.line.keys import FILE_KEYS, LABEL_KEYS, SHEET_KEYS, Line
 from parsim.models.line.labels import check_labels
 from parsim.models.line.model import LineModel
 from parsim.models.line.on_events.model import EventLineModel
@@ -40,6 +40,9 @@ class LineReader(ModelReader):
         columns = read_columns("model.columns", self.document["model"], "table")
         if "table" in self.document["model"]:
             self._expand_table(form, columns)
+        elif key := next((key for key in FILE_KEYS if key in self.document["model"]), None):
+            fix = "Name that too, or write shifts and products as keys."
+            raise Fault(f"model.{key}", f"goes with a station table, but table is missing. {fix}")
         model = self.document["model"]
         given = form.read_all("model", model)
         overlay = read_overlay(form, given, model["station"]) if "station" in model else {}
@@ -67,13 +70,15 @@ class LineReader(ModelReader):
         from parsim.models.line import sheet as stations  # Reading sheets is slow to import.
 
         model = self.document["model"]
-        given = self.model_keys()["table"]
-        path = file_path(stations.KEY, given, self.folders.of_key(stations.KEY))
+        given, folder = self.model_keys(), self.folders.of_key
+        named = {key: f"model.{key}" for key in FILE_KEYS if key in model}
+        paths = {key: file_path(at, given[key], folder(at)) for key, at in named.items()}
         own = {key: value for key, value in model.items() if key not in SHEET_KEYS}
         overridden = self.folders.overridden
-        self.document["model"], table = stations.read_stations(path, columns, own, form, overridden)
-        self.inputs[path.name], self._has_table = table.sheet.digest(), True
-        self.findings += table.findings()
+        self.document["model"], book = stations.read_stations(paths, columns, own, form, overridden)
+        self.inputs |= book.inputs
+        self.findings += book.findings()
+        self._has_table = True
 
     def study(self, given: dict[str, Any], model: Any) -> Study:
         scenarios: LineScenarios = model.scenarios

@@ -32,8 +32,9 @@ from parsim.models.plant.keys.stops import (
 )
 from parsim.models.plant.keys.timetables import SHIFTS, TIMETABLE, AnyTimetable
 
-SHEET_KEYS = "table", "columns"
-"""These name a station table, which the reader replaces with the other keys."""
+FILE_KEYS = "table", "shifts_table", "mix_table"
+SHEET_KEYS = *FILE_KEYS, "columns"
+"""These name a station table and its like, which the reader replaces with the other keys."""
 LABEL_KEYS = "area", "description"
 """These say more of a station than its name does. `labels` reads them."""
 LABEL = takes.NAME._replace(
@@ -295,9 +296,19 @@ class Line(ModelKeys):
         aliases="sheet spreadsheet csv xlsx data",
         gloss="a CSV or XLSX file with a row for each station",
     )
+    shifts_table: str | os.PathLike[str] | None = key(
+        takes.path('Name a CSV or XLSX file, as in shifts_table = "shifts.csv".'),
+        "Beside `table`, a file with a row for each shift, in place of `shifts`.",
+        otherwise="any such sheet of the workbook",
+    )
+    mix_table: str | os.PathLike[str] | None = key(
+        takes.path('Name a CSV or XLSX file, as in mix_table = "mix.csv".'),
+        "Beside `table`, a file with a row for each product, in place of `products`.",
+        otherwise="any such sheet of the workbook",
+    )
     columns: Mapping[str, str] | None = key(
         takes.COLUMNS,
         "What some headings of the `table` mean, where they are not the plain ones: as in "
-        '`{ "Conveyor capacity" = "buffer" }`, or `"ignore"`.',
+        '`{ "Puffer" = "buffer" }`, or `"ignore"`.',
         ambiguous=True,
     )

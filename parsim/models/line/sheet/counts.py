@@ -7,14 +7,15 @@ from parsim.keys import limits, values
 from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.layout import StationTable
 from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled
+from parsim.sheets.table import Table
 
 
 def machines(table: StationTable, groups: list[list[int]]) -> list[int]:
     """Return each station's machines: its number of rows, or else its cell, or else one."""
     counts: list[float | None] = [1] * len(table.body)
     if "machines" in table.read:
-        counts = table.each("machines", functools.partial(_whole, table, 1, limits.MACHINES))
-    rated = next((column for column in table.read.values() if table.meaning[column].per), None)
+        counts = table.each("machines", functools.partial(whole, table, 1, limits.MACHINES))
+    rated = next((own for own in table.read.values() if table.meaning[own].key == "rate"), None)
     for rows in groups:
         row, counted = table.body[rows[0]][0], any((counts[i] or 1) > 1 for i in rows)
         parallel = len(rows) > 1
@@ -32,7 +33,7 @@ def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
     column, places = table.read["buffer"], []
     side = table.meaning[column].side
     outside = groups[0] if side == "before" else groups[-1]
-    read = table.each("buffer", functools.partial(_whole, table, 0, limits.BUFFER))
+    read = table.each("buffer", functools.partial(whole, table, 0, limits.BUFFER))
     for rows in groups:
         row, given = table.body[rows[-1]][0], {read[i] or 0 for i in rows}
         if len(given - {0}) > 1:
@@ -51,13 +52,14 @@ def buffers(table: StationTable, groups: list[list[int]]) -> list[float]:
     return places
 
 
-def _whole(table: StationTable, least: int, most: int, cell: str) -> float:
+def whole(table: Table, least: int, most: int, cell: str) -> float:
+    """Return the count in a cell. An empty one has the `least`, and from 0 it may be infinite."""
     if NOTHING.fullmatch(cell):
         return least
     if UNLIMITED.fullmatch(cell) and not least:
         return math.inf
     number, word = table.numbers.amount(cell)
-    if number is None or word.lower() not in PIECES:
+    if number is None or word.lower() not in (*PIECES, "cycles"):
         check_not_mangled(cell)
         raise Unclear(f"is not a plain number. Give a whole number from {least}.")
     return values.whole("", number, least, most)

@@ -90,3 +90,51 @@ def buffers_without_variation() -> str:
         "their places hardly matter. Give the process times a spread, or add breakdowns: in a "
         "table, columns headed cv, or MTBF and MTTR."
     )
+
+
+@note
+def sheet_read_as(*, key: str) -> str:
+    """Another sheet of a station table's workbook gives its shifts or its products."""
+    return f"took this sheet for the line's {key}."
+
+
+@note
+def sheets_unread(*, sheets: str) -> str:
+    """A station table's workbook has sheets that are not read."""
+    return f"read nothing from {sheets}."
+
+
+@note
+def sections_read(*, sections: str) -> str:
+    """A station table has rows that head its sections, or a column of them."""
+    return f"took {sections} as sections."
+
+
+@note
+def feeders_moved() -> str:
+    """A station table does not list a feeder just before the station that it joins."""
+    return "put each feeder just before the station that it joins. Any list goes in that order."
+
+
+@note
+def timed_stops_out_of_step() -> str:
+    """A station table has stops that go by the clock, and does not say when each comes."""
+    return (
+        "took the timed stops as outages by the clock, out of step with each other: the k-th of n "
+        "first starts after k / (n + 1) of the shortest interval."
+    )
+
+
+@warning
+def five_days_assumed() -> str:
+    """A table of shifts does not say on which days they are worked."""
+    return "it gives no days, so the answer is for five days a week. A column Days gives others."
+
+
+@warning
+def mix_without_runs() -> str:
+    """A table of products has shares and no run sizes, and the line has changeovers."""
+    return (
+        "with no run sizes, each part's product is drawn at random, so machines change over very "
+        "often. Add a column Run size if the line works in runs."
+    )

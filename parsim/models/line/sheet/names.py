@@ -1,5 +1,6 @@
 """The stations that a table's rows make. Several rows may be the parallel machines of one."""
 
+import functools
 import math
 import re
 
@@ -45,7 +46,9 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
         if same and any(len({m.cells[j] for j in rows} - {""}) == len(rows) for m in machines):
             groups[above].append(i)
             continue
-        name = (column and table.cell(row, column, _name)) or str(i + 1)
+        name = (column and table.cell(row, column, functools.partial(name_in, "station"))) or str(
+            i + 1
+        )
         if name in groups:
             message = (
                 f"is also in row {table.body[groups[name][0]][0]}. For parallel machines, keep "
@@ -61,15 +64,22 @@ def group_rows(table: StationTable) -> dict[str, list[int]]:
         if not (parallel or other.choice or other.is_free_text or other.is_ignored):
             _check_other(table, other, column)
     for other in table.names:
-        steps = _STEPS.fullmatch(folded(other.heading)) and all(map(str.isdecimal, other.cells))
-        if steps and other.cells != sorted(other.cells, key=float):
+        if _STEPS.fullmatch(folded(other.heading)) and _out_of_order(other.cells):
             table.add(findings.steps_out_of_order(column=str(other)))
     return groups
 
 
-def _name(cell: str) -> str:
+def _out_of_order(cells: list[str]) -> bool:
+    """Tell whether steps such as 20 or OP20 fall, among those with the same letters."""
+    steps = [found for cell in cells if (found := re.fullmatch(r"(\D*)(\d{1,9})", cell))]
+    numbers = [(step[1], int(step[2])) for step in steps]
+    return len(steps) == len(cells) and sorted(numbers) != sorted(numbers, key=lambda n: n[0])
+
+
+def name_in(noun: str, cell: str) -> str:
+    """Return the name of a row's station or product."""
     if not cell:
-        raise Unclear("is empty. Name the station, or delete the row if it is not one.")
+        raise Unclear(f"is empty. Name the {noun}, or delete the row if it is not one.")
     return values.name("", " ".join(text_in(cell).split()))
 
 
@@ -108,7 +118,8 @@ def _check_other(table: StationTable, other: Column, names: Column | None) -> No
 
 def _times_differ(table: StationTable, i: int) -> bool:
     """Tell whether a row's process time is over a tenth from that of the row above."""
-    cells = table.read["service"].cells[i - 1 : i + 1] if "service" in table.read else ["", ""]
+    column = table.read.get("service") or next(iter(table.kinds("service").values()), None)
+    cells = column.cells[i - 1 : i + 1] if column else ["", ""]
     try:
         first, second = (table.numbers.amount(cell)[0] for cell in cells)
     except Unclear:

@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,14 +12,16 @@ from parsim.keys import call
 from parsim.keys.files import file_path
 from parsim.keys.sheet_times import as_given, time_in
 from parsim.models.line.sheet import findings
+from parsim.models.line.sheet.headings import slot
 from parsim.models.line.sheet.layout import StationTable
+from parsim.sheets.column import Column
 from parsim.sheets.numbers import NOTHING, UNLIMITED, Unclear, check_not_mangled
 from parsim.sheets.sheet import Row, folded
 from parsim.sheets.times import Time, TimeCells
 
 _LEAST_BARE = 50
 """A bare availability from 1 to this may be the hours of a shift."""
-_ZERO = re.compile(r"0[0.,:]*(?: ?[^\W\d]+)?")
+ZERO = re.compile(r"0[0.,:]*(?: ?[^\W\d]+)?")
 
 
 class Entry(NamedTuple):
@@ -30,7 +32,7 @@ class Entry(NamedTuple):
     mean: float
 
 
-_NEVER, _NO_REPAIR = Entry(math.inf, None, math.inf), Entry(0, None, 0)
+_NEVER, _NO_TIME = Entry(math.inf, None, math.inf), Entry(0, None, 0)
 
 
 class RowTimes:
@@ -41,66 +43,77 @@ class RowTimes:
         self._table, self._times, self._folder = table, table.form.times, folder
         self._cells = TimeCells(table, self._times.unit)
 
-    def given(self, key: str, row: Row, cell: str) -> Any:
-        """Return a cell of any key that is a time, as a job would have it. Call before `read`."""
-        return self._entry(key, row, self._time(key, row, cell)).given
+    def entry(self, key: str, column: Column, row: Row, cell: str) -> Entry:
+        """Return a cell that is a time, checked as one of a key's."""
+        return self._entry(key, column, row, self._time(column, row, cell))
 
-    def read(self, fails_by_key: list[bool]) -> dict[str, list[Entry | None]]:
-        """Return each row's entry, for each of service, uptime and repair that the table gives.
+    def read(self, failing: Collection[int]) -> dict[str, list[Entry | None]]:
+        """Return each row's entry, for each service, uptime and repair that the table gives.
 
-        `fails_by_key` tells for each row whether the `uptime` in `[model]` makes it fail.
+        `failing` has the places of the rows that the `uptime` in `[model]` makes fail.
         """
-        table, found = self._table, []
+        table, found = self._table, dict[str, list[Entry | None]]()
         self._check_not_shares()
-        for row, fails in zip(table.body, fails_by_key, strict=False):
-            service = self._read("service", row, self._service)
-            repair = self._read("repair", row, self._repair)
-            uptime = self._read("uptime", row, self._uptime)
-            implied = self._read(
-                "availability", row, functools.partial(self._implied, uptime, repair)
-            )
-            found.append({"service": service, "uptime": uptime or implied, "repair": repair})
-            self._check_repair(row, uptime or implied, repair, fails)
+        for of in ("", *table.kinds("service")):
+            if (key := slot("service", of)) in table.read:
+                found[key] = [self._read(key, row, self._service) for row in table.body]
+        for of in {"": None} | table.kinds("uptime") | table.kinds("repair"):
+            keys = slot("uptime", of), slot("repair", of)
+            for i, row in enumerate(table.body):
+                uptime = self._read(keys[0], row, self._uptime)
+                repair = self._read(keys[1], row, self._repair)
+                if not of:
+                    implied = functools.partial(self._implied, uptime, repair)
+                    implied_uptime = self._read("availability", row, implied)
+                    uptime = uptime or implied_uptime
+                self._check_repair(keys[1], row, uptime, repair, not of and i in failing)
+                for key, entry in zip(keys, (uptime, repair), strict=True):
+                    if key in table.read or (key == "uptime" and "availability" in table.read):
+                        found.setdefault(key, []).append(entry)
+        return found
+
+    def check_units(self) -> None:
+        """Ask about units that are unclear, once all the table's times have been read."""
         if (unit := self._cells.common_unit()) and not self._times.unit:
-            self._times.keep_to(table.sheet.key, unit, table.sheet.name)
-        given = {*table.read, *(["uptime"] if "availability" in table.read else [])}
-        return {
-            key: [own[key] for own in found]
-            for key in ("service", "uptime", "repair")
-            if key in given
-        }
+            self._times.keep_to(self._table.sheet.key, unit, self._table.sheet.name)
 
-    def _read(self, key: str, row: Row, read: Callable[[Row, str], Any]) -> Any:
+    def _read(self, key: str, row: Row, read: Callable[[Column, Row, str], Any]) -> Any:
         column = self._table.read.get(key)
-        return column and self._table.cell(row, column, functools.partial(read, row))
+        return column and self._table.cell(row, column, functools.partial(read, column, row))
 
-    def _time(self, key: str, row: Row, cell: str, unit: str | None = None) -> Time | str:
-        column = self._table.read[key]
+    def _time(self, column: Column, row: Row, cell: str, unit: str | None = None) -> Time | str:
         cell = cell[1:-1] if re.fullmatch(r'["\u201c].+["\u201d]', cell) else cell  # As in a job.
-        parsed = call.parse(cell)
+        parsed, key = call.parse(cell), self._table.meaning[column].key
         if parsed and (arguments := dict(parsed.arguments or ())).get("file", "").strip():
             arguments["file"] = str(file_path("", arguments["file"], self._folder))
             cell = call.written(parsed.name, arguments)
         return time_in(self._cells, column, cell, self._cells.unit(column, row[1]) or unit, key)
 
-    def _entry(self, key: str, row: Row, time: Time | str, cv: float = 0) -> Entry:
+    def _entry(self, key: str, column: Column, row: Row, time: Time | str, cv: float = 0) -> Entry:
         """Check a time as an entry of a key's list. A number may be a mean."""
-        table = self._table
-        column = table.read.get(key) or table.read["availability"]
-        given = as_given(time, mean=key != "service" and table.meaning[column].mean, cv=cv)
+        table, meaning = self._table, self._table.meaning[column]
+        given = as_given(time, mean=key != "service" and meaning.mean, cv=cv)
         if isinstance(time, Time):
             random = "the mean of a gamma" if cv else "the mean of an exponential"
             kind = random if "(" in str(given) else "a constant"
-            table.noted(findings.number_as_time, column=str(column), kind=kind)[row[0]] = None
+            place = "each product's column" if key == "service" and meaning.of else str(column)
+            table.noted(findings.number_as_time, column=place, kind=kind)[row[0]] = None
         where = f"{table.sheet.name}, row {row[0]}, {column}"
         read = table.form.read_entry(key, where, given, listed=True)
-        if isinstance(time, str) and key in table.read:
+        if isinstance(time, str) and meaning.key != "availability":
             self._times.check_under_heading(where, time, self._cells.unit(column, row[1]))
         return Entry(given, read, read.mean if isinstance(read, Distribution) else read)
 
-    def _service(self, row: Row, cell: str) -> Entry:
-        column = self._table.read["service"]
-        if NOTHING.fullmatch(cell) or _ZERO.fullmatch(cell):
+    def _service(self, column: Column, row: Row, cell: str) -> Entry | None:
+        """A product with no time of its own has the line's, and with 0 passes straight through."""
+        table, product = self._table, self._table.meaning[column].of
+        if product and not cell and "service" in table.read:
+            return None
+        if product and NOTHING.fullmatch(cell):
+            raise Unclear("has no time. Give one, or 0 if this product passes straight through.")
+        if product and ZERO.fullmatch(cell):
+            return _NO_TIME
+        if NOTHING.fullmatch(cell) or ZERO.fullmatch(cell):
             raise Unclear(
                 f"is {'not a process time' if cell else 'empty'}. Give the station's time, or "
                 'delete a row that is no station. A buffer goes in the row above, under "Buffer".'
@@ -111,9 +124,10 @@ class RowTimes:
             period = Time(1, self._cells.kept(column, per)).to(self._times.unit)
             time = Time(period / rate if rate else 0.0, None)
         else:
-            time = self._time("service", row, cell)
-        cv = self._read("cv", row, functools.partial(self._cv, time))
-        return self._entry("service", row, time, cv or 0)
+            time = self._time(column, row, cell)
+        spread = slot("cv", product) if slot("cv", product) in table.read else "cv"
+        cv = self._read(spread, row, functools.partial(self._cv, column, time))
+        return self._entry("service", column, row, time, cv or 0)
 
     def _number(
         self, cell: str, wanted: str, signs: tuple[str, ...] = ("", "%")
@@ -124,15 +138,14 @@ class RowTimes:
             raise Unclear(f"is not {wanted}")
         return number, sign
 
-    def _cv(self, mean: Time | str, row: Row, cell: str) -> float:
-        table, unit = self._table, self._times.unit
-        found, service = table.meaning[table.read["cv"]], table.read["service"]
+    def _cv(self, service: Column, mean: Time | str, column: Column, row: Row, cell: str) -> float:
+        table, unit, found = self._table, self._times.unit, self._table.meaning[column]
         if NOTHING.fullmatch(cell):
             return 0
         if isinstance(mean, str):
             raise Unclear("is beside a distribution, which has its own spread. Clear the cell.")
         if found.key == "sd":
-            sd = self._time("cv", row, cell, self._cells.unit(service, row[1]))
+            sd = self._time(column, row, cell, self._cells.unit(service, row[1]))
             if isinstance(sd, str) or table.meaning[service].per:
                 raise Unclear("is not the standard deviation of a time. Give that, or a cv.")
             return sd.to(unit) / max(mean.to(unit), math.ulp(0))
@@ -141,26 +154,27 @@ class RowTimes:
             raise Unclear("may be a percentage. Write it as one: 20% is 0.2, and 400% is 4.")
         return cv / 100 if sign or found.percent else cv
 
-    def _repair(self, row: Row, cell: str) -> Entry:
+    def _repair(self, column: Column, row: Row, cell: str) -> Entry:
         if NOTHING.fullmatch(cell):
-            return _NO_REPAIR
-        return self._entry("repair", row, self._time("repair", row, cell))
+            return _NO_TIME
+        return self.entry("repair", column, row, cell)
 
-    def _uptime(self, row: Row, cell: str) -> Entry:
-        repair = row[1][self._table.read["repair"].at] if "repair" in self._table.read else "given"
+    def _uptime(self, column: Column, row: Row, cell: str) -> Entry:
+        repairs = self._table.read.get(slot("repair", self._table.meaning[column].of))
+        repair = row[1][repairs.at] if repairs else "given"
         if NOTHING.fullmatch(cell) or UNLIMITED.fullmatch(cell) or cell.lower() == "never":
             return _NEVER
-        if not _ZERO.fullmatch(cell):
-            return self._entry("uptime", row, self._time("uptime", row, cell))
-        if NOTHING.fullmatch(repair) or _ZERO.fullmatch(repair):
+        if not ZERO.fullmatch(cell):
+            return self.entry("uptime", column, row, cell)
+        if NOTHING.fullmatch(repair) or ZERO.fullmatch(repair):
             return _NEVER
         raise Unclear("is zero. For a machine that never fails, leave the cell empty.")
 
     def _implied(
-        self, uptime: Entry | None, repair: Entry | None, row: Row, cell: str
+        self, uptime: Entry | None, repair: Entry | None, column: Column, row: Row, cell: str
     ) -> Entry | None:
         """An availability is MTBF / (MTBF + MTTR). It gives the uptime, or has to agree with it."""
-        table, column = self._table, self._table.read["availability"]
+        table = self._table
         if NOTHING.fullmatch(cell):
             return _NEVER
         number, sign = self._number(cell, "an availability. Write one such as 92%.")
@@ -176,16 +190,16 @@ class RowTimes:
             raise Unclear("says that the machine fails, but it has no time to repair. Give that.")
         table.noted(findings.uptime_from_availability, column=str(column))[row[0]] = None
         return self._entry(
-            "uptime", row, f"exponential(mean={repair.mean * share / (1 - share):.12g})"
+            "uptime", column, row, f"exponential(mean={repair.mean * share / (1 - share):.12g})"
         )
 
     def _check_repair(
-        self, row: Row, uptime: Entry | None, repair: Entry | None, fails: bool
+        self, key: str, row: Row, uptime: Entry | None, repair: Entry | None, fails: bool
     ) -> None:
         table = self._table
-        if repair is _NO_REPAIR and (uptime.mean < math.inf if uptime else fails):
+        if repair is _NO_TIME and (uptime.mean < math.inf if uptime else fails):
             message = "has no time, but the machine fails. Give the time to repair it."
-            table.problem(row[0], table.read["repair"], message)
+            table.problem(row[0], table.read[key], message)
         elif uptime and repair and repair.mean and not repair.mean <= uptime.mean < math.inf:
             table.add(findings.repair_out_of_proportion(row=row[0], fails=uptime.mean < math.inf))
 
