@@ -25,8 +25,8 @@ def as_read(unit="minute", **keys):
     [
         (
             {"shifts": {"spans": [["6 h", "14 h"]], "breaks": [["10 h", "10.5 h"]], **WEEKDAYS}},
-            "Shifts at every station: from 6 h to 10 h and from 10.5 h to 14 h, every 24 h, on 5 "
-            "days in 7.",
+            "Shifts at every station: from 06:00 to 10:00 and from 10:30 to 14:00, on days 1 to 5 "
+            "of the week. That is 37.5 working hours a week.",
         ),
         (
             {"shifts": {"spans": [[6, 22]], "every": 24}, "machines": [1, math.inf, 1]},
@@ -34,8 +34,19 @@ def as_read(unit="minute", **keys):
         ),
         (
             {"shifts": [[], {"spans": [["22 h", "30 h"]], **WEEKDAYS}, []]},
-            "Shifts at b: from 22 h to 30 h, every 24 h, on 5 days in 7.",
+            "Shifts at b: from 22:00 to 06:00, on days 1 to 5 of the week. That is 40 working "
+            "hours a week.",
         ),
+        (
+            {"shifts": {"spans": [["6 h", "14 h"], ["54 h", "58 h"]], "every": "1 week"}},
+            "Shifts at every station: from 06:00 to 14:00, on day 1; from 06:00 to 10:00, on day 3 "
+            "of the week. That is 12 working hours a week.",
+        ),
+        (
+            {"outages": [[], {"name": "Cleaning", "spans": [[15, 25]], "every": 240}, []]},
+            "Outages at b: Cleaning, 10 min every 4 h, first at 15 min.",
+        ),
+        ({"feeds": ["c", ""]}, "Each station feeds the next, but a feeds c."),
         (
             {"shifts": {"spans": [[0, "24 h"]], **WEEKDAYS}},
             "Shifts at every station: from 0 h to 120 h, every 168 h.",
@@ -46,20 +57,20 @@ def as_read(unit="minute", **keys):
         ),
         (
             {"machines": [1, {"spans": [["6 h", "14 h", 3], ["14 h", "22 h", 2]], **WEEKDAYS}, 2]},
-            "Machines at b: 3 from 6 h to 14 h and 2 from 14 h to 22 h, every 24 h, on 5 days "
-            "in 7.",
+            "Machines at b: 3 from 06:00 to 14:00 and 2 from 14:00 to 22:00, on days 1 to 5 of "
+            "the week.",
         ),
         (
             {"arrivals": {"spans": [[0, "8 h", 3], ["8 h", "9 h", 6]], "every": "24 h"}},
-            "Arrivals: one per 3 min from 0 h to 8 h and one per 6 min from 8 h to 9 h, every "
-            "24 h.",
+            "Arrivals: one per 3 min from 00:00 to 08:00 and one per 6 min from 08:00 to 09:00, "
+            "every day.",
         ),
         (
             {
                 "crews": [{"name": "op", "count": 2, "shifts": {"spans": [[0, 480]], **WEEKDAYS}}],
                 "operators": ["op", {}, {"process": "op"}],
             },
-            "The crew op: 2 operators; on shift from 0 h to 8 h, every 24 h, on 5 days in 7. "
+            "The crew op: 2 operators; on shift from 00:00 to 08:00, on days 1 to 5 of the week. "
             "Operators at a: op for setup and process. Operators at c: op for process.",
         ),
         ({"pallets": 4}, "Pallets: 4 from a to c, which go back at once."),
@@ -89,6 +100,25 @@ def test_what_has_no_column_has_a_sentence(keys, expected):
 @pytest.mark.parametrize("keys", [{}, {"arrivals": 3, "machines": 2}, {"scrap": 0.1}])
 def test_a_line_that_fits_its_table_has_no_sentences(keys):
     assert as_read(**keys).keys() == {"title", "rows"}
+
+
+def test_a_line_with_many_columns_has_narrow_tables_without_their_empty_rows():
+    found = as_read(
+        products=[{"name": "A", "run": 5}, {"name": "B", "run": 5, "service": {"b": 3}}],
+        transit=[4, 0],
+        scrap=[0, 0.02, 0],
+        maintenance=[[{"every_jobs": 50, "time": 5}], [], []],
+        breakdowns=[[], [], [{"name": "Jam", "uptime": 6, "repair": 0.5}]],
+    )
+    assert found["rows"][0::2] == [
+        ["station", "time of A", "time of B", "CV", "machines"],
+        ["b", "120 s", "180 s", "0", "1"],
+    ]
+    assert found["more"] == [
+        [["station", "buffer after", "transit"], ["a", "3", "4 min"], ["b", "3", "-"]],
+        [["station", "scrap", "Jam"], ["b", "2%", "-"], ["c", "-", "30 s per 6 min"]],
+        [["station", "tool change"], ["a", "5 min per 50 parts"]],
+    ]
 
 
 def test_a_long_line_has_few_sentences():

@@ -260,6 +260,8 @@ def _span(noun: str, numbers: Sequence[float]) -> str:
 
 
 def _as_read(found: Pictures, title: str = "") -> list[Block]:
-    head, *rows = found["rows"]
-    table = Table([dict(zip(head, row, strict=True)) for row in rows], ["station"], title)
-    return [table, *found.get("sentences", ())]
+    tables = [
+        Table([dict(zip(head, row, strict=True)) for row in rows], ["station"], "" if i else title)
+        for i, (head, *rows) in enumerate([found["rows"], *found.get("more", ())])
+    ]
+    return [*tables, *found.get("sentences", ())]

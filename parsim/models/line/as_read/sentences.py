@@ -6,7 +6,7 @@ from typing import Any
 
 from parsim.core.words import count, some_of
 from parsim.kernels.random.distributions import constant
-from parsim.models.line.as_read.times import hours, mean
+from parsim.models.line.as_read.times import hours, mean, outages, shifts
 from parsim.models.line.keys.tables import Loop, Reworking
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.spec import LineSpec
@@ -14,8 +14,8 @@ from parsim.models.plant.keys.crews import Attending
 from parsim.models.plant.keys.levels import Levels
 from parsim.models.plant.spec import Crew
 
-_MOST = 8
-"""So many products, loops or crews are shown, and so many values of any other key."""
+_MOST, _MOST_LISTED = 8, 30
+"""So many loops or crews are shown, or values of any other key. A sentence has so many names."""
 
 
 def sentences(line: LineSpec, unit: str | None) -> list[str]:
@@ -28,12 +28,13 @@ def sentences(line: LineSpec, unit: str | None) -> list[str]:
 
     kinds = [
         _products(line),
+        _feeds(line),
         _arrivals(line, unit),
         (_pallets(line, loop, unit) for loop in _listed(line, "pallets")),
         _by_station(line, "rework", lambda given: _rework(given, unit)),
         _by_station(line, "machines", machines),
-        _by_station(line, "shifts", lambda given: hours(given.value, unit)),
-        _by_station(line, "outages", lambda given: hours(given.value, unit)),
+        _by_station(line, "shifts", lambda given: shifts(given.value, unit)),
+        _by_station(line, "outages", lambda given: outages(given.value, unit)),
         (_crew(crew, unit) for crew in _listed(line, "crews")),
         _by_station(line, "operators", _operators),
     ]
@@ -60,7 +61,11 @@ def _by_station(line: LineSpec, key: str, write: Callable[[Any], str]) -> Iterat
             stations.setdefault(given, []).append(name)
     for given, names in stations.items():
         if text := write(given):
-            where = "every station" if len(names) == len(line.names) > 1 else some_of(names, _MOST)
+            where = (
+                "every station"
+                if len(names) == len(line.names) > 1
+                else some_of(names, _MOST_LISTED)
+            )
             yield f"{key.capitalize()} at {where}: {text}."
 
 
@@ -68,10 +73,16 @@ def _products(line: LineSpec) -> Iterator[str]:
     products = _listed(line, "products")
     if len(products) > 1 and products[0].run:
         runs = [f"{made.run:,} of {made.name}" for made in products]
-        yield f"Products, in runs: {some_of(runs, _MOST)}."
+        yield f"Products, in runs: {some_of(runs, _MOST_LISTED)}."
     elif len(products) > 1:
         shares = [f"{100 * made.share:.4g}% {made.name}" for made in products]
-        yield f"Products, at random: {some_of(shares, _MOST)}."
+        yield f"Products, at random: {some_of(shares, _MOST_LISTED)}."
+
+
+def _feeds(line: LineSpec) -> Iterator[str]:
+    pairs = zip(line.names, line.entries("feeds"), strict=True)
+    if joins := [f"{name} feeds {fed}" for name, fed in pairs if fed]:
+        yield f"Each station feeds the next, but {some_of(joins, _MOST_LISTED)}."
 
 
 def _arrivals(line: LineSpec, unit: str | None) -> Iterator[str]:

@@ -1,16 +1,18 @@
 """Times and timetables in words, each in a unit that suits it."""
 
+import itertools
 import math
 import statistics
 from collections.abc import Callable, Iterable
 
-from parsim.core.units import SECONDS, ratio
-from parsim.core.words import count, some_of
-from parsim.kernels.random.distributions import Distribution
+from parsim.core.units import ratio
+from parsim.core.words import some_of
+from parsim.kernels.random.distributions import Distribution, constant
 from parsim.models.plant.spec import Timetable
 
 _SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
-_MOST_SPANS = 6
+_MOST_SPANS = 12
+_DAY = 24 * 60
 
 
 def writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:
@@ -26,10 +28,32 @@ def mean(time: Distribution, unit: str | None) -> str:
     return writer([time], unit)(time)
 
 
+def shifts(timetable: Timetable, unit: str | None) -> str:
+    """Return a station's working times, and their sum if they go by the day or the week."""
+    text = hours(timetable, unit)
+    if unit and _by_day(timetable, unit):
+        share = math.fsum(end - start for start, end in timetable.spans) / (timetable.every or 1)
+        text += f". That is {168 * share:.4g} working hours a week"
+    return text
+
+
+def outages(timetable: Timetable, unit: str | None) -> str:
+    """Return a station's outages. One that recurs is given by its length."""
+    text = hours(timetable, unit)
+    if timetable.every and len(timetable.spans) == 1 and not _by_day(timetable, unit):
+        start, end = timetable.spans[0]
+        length, every, first = (
+            mean(constant(t), unit) for t in (end - start, timetable.every, start)
+        )
+        text = f"{length} every {every}, first at {first}"
+    return f"{timetable.name}, {text}" if timetable.name else text
+
+
 def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] = str) -> str:
     """Return a timetable's first spans, each after any `level`, and how they recur."""
-    timetable, days = _by_day(timetable, unit)
     spans, every, levels, *_ = timetable
+    if days := _by_day(timetable, unit, level):
+        return _week(days)
     longest = every or max(edge for span in spans for edge in span if edge < math.inf)
 
     def write(time: float) -> str:
@@ -45,28 +69,44 @@ def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] 
     if levels:
         texts = [f"{level(own)} {text}" for own, text in zip(levels, texts, strict=True)]
     text = some_of(texts, _MOST_SPANS)
-    if every:
-        text += f", every {write(every)}"
-    return text if days == 7 else f"{text}, on {count(days, 'day')} in 7"
+    return f"{text}, every {write(every)}" if every else text
 
 
-def _by_day(week: Timetable, unit: str | None) -> tuple[Timetable, int]:
-    """Return one day and the number of days, if a week begins with days that are all alike.
+def _by_day(
+    timetable: Timetable, unit: str | None, level: Callable[[float], str] = str
+) -> list[str]:
+    """Return the spans that start on each of seven days, by the clock, if that can tell them."""
+    minute = float(ratio("minute", unit)) if unit else math.inf
+    period = (timetable.every or 0) / minute
+    if not any(math.isclose(period, count * _DAY) for count in (1, 7)):
+        return []
+    days: list[list[str]] = [[] for _ in range(round(period / _DAY))]
+    for span, own in itertools.zip_longest(timetable.spans, timetable.levels):
+        start, end = (round(edge / minute, 6) for edge in span)
+        if start % 1 or end % 1 or end - start > _DAY:
+            return []
+        day, first = divmod(int(start), _DAY)
+        text = f"from {_clock(first)} to {_clock(int(end) % _DAY or _DAY)}"
+        days[day].append(text if own is None else f"{level(own)} {text}")
+    return [some_of(texts, _MOST_SPANS) if texts else "" for texts in days] * (7 // len(days))
 
-    Any other timetable is returned as it is, with 7.
-    """
-    if not week.every or (unit and not math.isclose(week.every * SECONDS[unit], SECONDS["week"])):
-        return week, 7
-    day = week.every / 7
-    first = tuple(span for span in week.spans if span[0] < day)
-    days = len(week.spans) // len(first) if first else 0
-    edges = [edge for span in week.spans for edge in span]
-    alike = [edge + n * day for n in range(days) for span in first for edge in span]
-    levels = week.levels[: len(first)]
-    same = len(edges) == len(alike) and all(map(math.isclose, edges, alike))
-    if same and 1 < days < 7 and week.levels == levels * days:
-        return Timetable(first, day, levels), days
-    return week, 7
+
+def _clock(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def _week(days: list[str]) -> str:
+    """Return a week's days, with those that are alike taken together."""
+    if len({*days}) == 1:
+        return f"{days[0]}, every day"
+    parts = []
+    for text, alike in itertools.groupby(enumerate(days, 1), key=lambda pair: pair[1]):
+        first, *later = (day for day, _ in alike)
+        if text:
+            parts.append(
+                f"{text}, on {f'days {first} to {later[-1]}' if later else f'day {first}'}"
+            )
+    return f"{'; '.join(parts)} of the week"
 
 
 def _suited(time: float, unit: str) -> str:
