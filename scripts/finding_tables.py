@@ -21,6 +21,7 @@ HEADINGS = {
     "Paths and coupling": ("studies.path", "studies.coupling"),
     "Replications": ("studies.replicate",),
     "Quantiles": ("studies.quantiles",),
+    "Traces": ("studies.trace",),
     "Curves": ("studies.curve", "models.python"),
     "Selection": ("studies.select",),
     "Search": ("studies.optimize",),

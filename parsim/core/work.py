@@ -47,6 +47,8 @@ class Task:
     """
     key: Any = None
     """If given, the stored value is looked up by this key, which no other task may share."""
+    kept: bool = True
+    """Whether its value is stored. If not, it may be of any type, and a resumed run repeats it."""
 
 
 class WorkerLost(ParsimError):

@@ -55,6 +55,9 @@ REPLICATION_NUMBER = 10**12
 SELECT_CONFIDENCE = (0.5, 0.999999)
 SELECT_REPLICATIONS, SELECT_BUDGET = 10**9, 4 * 10**9
 """Of one scenario, and of all. A replication's number must fit in 32 bits."""
+TRACE_ROWS = 5_000_000
+"""In all the scenarios. A plant's are estimated beforehand, and a run may make twice as many."""
+TRACED_SCENARIOS = 1_000
 EVENTS = 1e15
 """Potential events, or process times and failures, in the whole job: ten days or more of a core."""
 

@@ -139,6 +139,15 @@ _COLUMNS = {
         **_BAND,
         "met": pa.bool_(),
     },
+    "trace": {
+        **dict.fromkeys(("scenario", "kind", "station"), _TEXT),
+        **dict.fromkeys(("machine", "part"), _WHOLE),
+        **dict.fromkeys(("product", "cause"), _TEXT),
+        **dict.fromkeys(("entered", "arrived", "start", "finish", "left"), _REAL),
+        **dict.fromkeys(("outcome", "origin"), _TEXT),
+        "released": _REAL,
+    },
+    "trace_window": {"scenario": _TEXT, "start": _REAL, "end": _REAL},
     "segments": {
         "scenario": _TEXT,
         "segment": _WHOLE,
@@ -168,14 +177,19 @@ EXECUTION_TABLES = frozenset({"segments", "speedup"})
 """The tables that describe how a job ran. Every other table is the same on any pool."""
 
 
+def schema(name: str) -> pa.Schema:
+    """Return the schema of one of the tables with fixed columns."""
+    return pa.schema(_COLUMNS[name])
+
+
 def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     """Build one of the tables with fixed columns, from its rows."""
-    return pa.Table.from_pylist(rows, schema=pa.schema(_COLUMNS[name]))
+    return pa.Table.from_pylist(rows, schema=schema(name))
 
 
 def from_columns(name: str, columns: Mapping[str, Any]) -> pa.Table:
     """Build one of the tables with fixed columns, from an array for each column."""
-    return pa.Table.from_pydict(columns, schema=pa.schema(_COLUMNS[name]))
+    return pa.Table.from_pydict(columns, schema=schema(name))
 
 
 def taken(texts: pa.Array, numbers: Any) -> pa.ChunkedArray:

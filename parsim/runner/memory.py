@@ -102,14 +102,15 @@ class JournalMemory(FileMemory):
         self._digests = _Digests()
         if not self._keyed:
             return super().recall(tasks)
-        entries = (self._keyed.get(self._key(task)) for task in tasks)
+        entries = (self._keyed.get(self._key(task)) if task.kept else None for task in tasks)
         return [self._outcome(entry) if entry else None for entry in entries]
 
     def keep(self, task: Task, outcome: Outcome) -> None:
         """Add an outcome to the journal."""
         super().keep(task, outcome)
-        content = encode((outcome.value, outcome.worker, outcome.seconds), TYPES)
-        self._journal.append(self._key(task), content)
+        if task.kept:
+            content = encode((outcome.value, outcome.worker, outcome.seconds), TYPES)
+            self._journal.append(self._key(task), content)
 
     def _key(self, task: Task) -> bytes:
         if task.key is not None:

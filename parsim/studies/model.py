@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from parsim.core.work import Procedure, Task
+from parsim.errors import Fault
 from parsim.space.design import Design
 from parsim.space.designs import Designs
 from parsim.space.scenarios import Scenarios
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from parsim.studies.outputs import Output
     from parsim.studies.replicate.replicator import Replicator
     from parsim.studies.replicate.spec import ReplicateSpec
+    from parsim.studies.trace.terms import FirstRun, Span
 
 
 class Cost(NamedTuple):
@@ -149,6 +151,19 @@ class Model(ABC):
         job's cost says how much can be spared, so it should have the lengths that were run.
         """
         yield from ()
+
+    def trace_size(
+        self, span: "Span", horizon: float | None, jobs: int | None
+    ) -> tuple[float, float]:
+        """Return about how many rows a scenario's trace has, and the time that it covers.
+
+        Raise `Fault` if it cannot be traced so.
+        """
+        raise Fault("study.trace", f"has no effect on a {self.noun}. Remove it.")
+
+    def trace_task(self, scenario: int, run: "FirstRun", span: "Span") -> Task | None:
+        """Return the task that runs a scenario's first run again, and gives its `Trace`."""
+        return None
 
     def as_read(self, scenario: int, time_unit: str | None) -> Pictures:
         """Return the figures that went into a scenario, for the user to check."""

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from parsim.studies.replicate.replicator import Replicator
     from parsim.studies.select.observer import Observer
     from parsim.studies.select.spec import SelectSpec
+    from parsim.studies.trace.terms import FirstRun, Span
 
 _SAMPLED = 20
 """The cost of more scenarios than this is estimated from so many of them."""
@@ -94,6 +95,11 @@ class EventModel(PlantModel, Loadable, OwnObserver):
 
         plant = self.scenarios.plant(terms.scenario)
         return Task(of_replications, (plant, terms)) if terms.warmup else None
+
+    def trace_task(self, scenario: int, run: "FirstRun", span: "Span") -> Task:
+        from parsim.models.event_engine.replications.trace import trace
+
+        return Task(trace, (self.scenarios.plant(scenario), scenario, run, span), kept=False)
 
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":
         from parsim.models.event_engine.bottleneck import pilots

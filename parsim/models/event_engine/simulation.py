@@ -28,14 +28,14 @@ class Simulation:
     """A plant in motion. `span` is the latest time that it must be able to reach.
 
     A plant that holds `MOST_LOTS` turns lots away, and is then no longer the one that was asked
-    about. So a simulation that is measured `ends_full`.
+    about. So a simulation that is measured `ends_full`. A traced one has room for some `rows`.
     """
 
     def __init__(
-        self, plant: spec.PlantSpec, span: float = 0.0, *, ends_full: bool = False
+        self, plant: spec.PlantSpec, span: float = 0.0, *, ends_full: bool = False, rows: int = 0
     ) -> None:
         self.tick, self._ends_full = tick_of(plant, span), ends_full
-        self._memory = Memory(plant, self.tick)
+        self._memory = Memory(plant, self.tick, rows)
         self._in_ticks = functools.lru_cache(_KEPT_TIMES)(lambda time: in_ticks(time, self.tick))
         self._longest_route = max(len(product.route) for product in plant.products)
         self._shapes = (
@@ -56,6 +56,25 @@ class Simulation:
     def ended_full(self) -> bool:
         """Whether it has stopped for good, as the plant can hold no more."""
         return self._ends_full and bool(self._memory.world["overflowed"])
+
+    @property
+    def now(self) -> int:
+        """The time that it has reached, in ticks."""
+        return int(self._memory.world["now"])
+
+    @property
+    def finished(self) -> int:
+        """How many lots have left at the end of their routes."""
+        return int(self._memory.world["finished"])
+
+    def record(self) -> None:
+        """Keep the rows of the visits and spells that are under way, and of all later ones."""
+        self._memory.log["recording"] = True
+
+    def recorded(self) -> tuple[NDArray[Any], int]:
+        """Return each `Row` so far, and the tick from which some are missing, or else `NEVER`."""
+        log = self._memory.log
+        return self._memory.rows[: log["count"]], int(log["full_at"])
 
     def advance(
         self, *, until: float | None = None, lots: int | None = None
@@ -87,13 +106,13 @@ class Simulation:
         log = np.empty((instants, critical.LOGGED_FIELDS), np.int64)
         tools = np.zeros((world["tool_count"], critical.FIELDS), np.int64)
         trips = np.zeros((memory.trip_slots, critical.FIELDS), np.int64)
-        counts, before = np.zeros(critical.COUNTS, np.int64), int(world["finished"])
+        counts, before = np.zeros(critical.COUNTS, np.int64), self.finished
         counts[critical.CLOCK] = 1
         while not critical.record(memory.address, before + lots, log, tools, trips, counts):
             pass
         ticks = np.zeros(2 * world["group_count"] + world["crew_count"] + 1)
         critical.follow(log, counts[critical.LAST], ticks)
-        return ticks, int(world["finished"]) - before
+        return ticks, self.finished - before
 
     def sums(self) -> list[Reals]:
         """Return each part of the `totals`, as rows with no names."""
@@ -107,7 +126,7 @@ class Simulation:
             dict(zip(names, rows, strict=True))
             for (names, _), rows in zip(self._shapes, self.sums(), strict=True)
         )
-        return Totals(int(self._memory.world["now"]), *named)
+        return Totals(self.now, *named)
 
     def standstill(self) -> Standstill:
         """Return what is not moving."""

@@ -167,6 +167,7 @@ def _features_of(study: "PathSpec") -> list[PathFeature]:
         PathFeature.LENGTH_IN_JOBS: bool(study.jobs),
         PathFeature.QUANTILES: bool(study.quantiles),
         PathFeature.OPEN_LENGTH: not study.horizon,
+        PathFeature.TRACE: bool(study.trace),
     }
     return [feature for feature in PathFeature if uses[feature]]
 

@@ -27,6 +27,7 @@ class PathFeature(StrEnum):
     LENGTH_IN_JOBS = "its length is in jobs, not a horizon"
     QUANTILES = "it asks for quantiles"
     OPEN_LENGTH = "it has no horizon"
+    TRACE = "it asks for a trace"
 
 
 _EXTRAS = {
@@ -60,6 +61,7 @@ ENGINES: dict[str, frozenset[str]] = {
             PathFeature.LENGTH_IN_JOBS,
             PathFeature.QUANTILES,
             PathFeature.OPEN_LENGTH,
+            PathFeature.TRACE,
         }
     ),
     # A faster kernel for selection. It leaves the lines that it cannot take to the recursion.

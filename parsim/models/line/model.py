@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from parsim.studies.replicate.spec import ReplicateSpec
     from parsim.studies.select.observer import Observer
     from parsim.studies.select.spec import SelectSpec
+    from parsim.studies.trace.terms import FirstRun, Span
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,12 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, PricesPlaces, OwnObserv
 
         line = self.scenarios[terms.scenario].line
         return Task(of_cycle_times, (profile, line, terms)) if terms.warmup else None
+
+    def trace_task(self, scenario: int, run: "FirstRun", span: "Span") -> Task:
+        from parsim.models.line.trace.run import trace
+
+        line, plant = self.scenarios[scenario].line, self.scenarios.plant(scenario)
+        return Task(trace, (line, plant, scenario, run, span), kept=False)
 
     # Selection.
 

@@ -38,6 +38,7 @@ from parsim.studies.replicate.metrics import Metric, quantiles, ratio
 from parsim.studies.replicate.replicator import Call
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import ReplicationStore
+from parsim.studies.trace.terms import FirstRun
 
 _WITH_STATIONS = 10_000
 """The most scenarios for which there is a table of stations."""
@@ -93,6 +94,9 @@ class LineReplicator(PlantReplicator):
 
     def own_plans(self) -> dict[int, Plan]:
         return {i: replace(self.plan, skip=jobs) for i, jobs in self._skips().items()}
+
+    def first_run(self, scenario: int) -> FirstRun:
+        return FirstRun(self.plan, skip=self._skips().get(scenario, 0))
 
     def _skips(self) -> dict[int, int]:
         """Return the jobs of the common warm-up that each line which couples soon would forget."""

@@ -1,5 +1,6 @@
 """What studies know of any plant, whether it is a line or a factory."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -7,15 +8,19 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from parsim.core.work import Procedure
 from parsim.models.plant import shifts
 from parsim.models.plant.capacity import loading
+from parsim.models.plant.trace.size import size_of
 from parsim.studies.sensitivity.capability import Factored
 
 if TYPE_CHECKING:
     from parsim.models.plant.bottleneck import Pilots
     from parsim.studies.job import JobSpec
     from parsim.studies.outputs import Output
+    from parsim.studies.trace.terms import Span
 
 MOST_COMPARED = 10
 """The bottleneck is measured in so many scenarios, and in the featured one."""
+_SIZED = 10
+"""The size of a trace is estimated from so many scenarios."""
 
 
 class PlantModel(Factored):
@@ -41,6 +46,12 @@ class PlantModel(Factored):
         self, scenario: int, unit: str | None, after: float = 0.0
     ) -> shifts.Shift | None:
         return shifts.first_shift(self.scenarios.plant(scenario), unit, after)
+
+    def trace_size(
+        self, span: "Span", horizon: float | None, jobs: int | None
+    ) -> tuple[float, float]:
+        plants = map(self.scenarios.plant, self.scenarios.sample(_SIZED))
+        return max(size_of(plant, min(span.length, horizon or math.inf), jobs) for plant in plants)
 
     @abstractmethod
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":

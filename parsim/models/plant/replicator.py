@@ -3,9 +3,10 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+import pyarrow as pa
 
 from parsim.core.work import Procedure
 from parsim.models.plant import findings
@@ -13,9 +14,14 @@ from parsim.models.plant.failures import FEWEST_FAILURES, FEWEST_FOR_AN_INTERVAL
 from parsim.models.plant.warmups import Warmup
 from parsim.stats.samples import Reals
 from parsim.studies.collector import Collector
+from parsim.studies.job import JobSpec
 from parsim.studies.replicate.metrics import Metric, Shortfall
 from parsim.studies.replicate.replicator import Replicator
+from parsim.studies.replicate.spec import ReplicateSpec
+from parsim.studies.replicate.store import ReplicationStore
 from parsim.studies.rounding import rounded
+from parsim.studies.trace.procedure import traced
+from parsim.studies.trace.terms import FirstRun
 
 _FAR_TOO_FEW = 10
 
@@ -36,6 +42,10 @@ class PlantReplicator(Replicator):
     least = 0.0
     _pilots: Pilots
 
+    def __init__(self, job: JobSpec[Any, ReplicateSpec]) -> None:
+        super().__init__(job)
+        self._model = job.model
+
     def find_warmup(self, collector: Collector) -> Procedure[float]:
         """Run the pilots, and complete the plan with the warm-up and the stagger."""
         warmup, stagger = yield from self._pilots.warmup(collector)
@@ -47,6 +57,16 @@ class PlantReplicator(Replicator):
 
     def growing(self) -> list[int]:
         return self._pilots.growing
+
+    def first_run(self, scenario: int) -> FirstRun:
+        return FirstRun(self.plan)
+
+    def trace(
+        self, store: ReplicationStore, collector: Collector
+    ) -> Procedure[dict[str, pa.Table]]:
+        assert self.study.trace
+        runs = [*map(self.first_run, range(len(self.scenarios)))]
+        return traced(self._model, runs, self.study.trace, collector)
 
 
 def lacking(metrics: dict[str, Metric], shortfall: Shortfall) -> dict[str, Metric]:

@@ -9,6 +9,7 @@ from parsim.keys.declared import declared, key
 from parsim.keys.given import Given
 from parsim.keys.takes import Amount
 from parsim.studies import keys
+from parsim.studies.trace.keys import trace
 
 
 @declared(advice=keys.ADVICE)
@@ -51,6 +52,7 @@ class PathStudy:
         "What simulates the line.",
         default="auto",
     )
+    trace: Amount | bool | None = trace(" The markov engine has no event times, and is not chosen.")
 
 
 def check_length(study: Given) -> None:

@@ -53,5 +53,7 @@ class Measurement:
     """What was measured, if the run had to end before the length that was asked for."""
     cycle_times: tuple[Any, float] | None = None
     """The sketch of all the cycle times, and the time that is one tick in it."""
+    tick_power: int = 0
+    """That of a path on the recursion, for its trace."""
     segments: list[dict[str, Any]] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)

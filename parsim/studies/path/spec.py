@@ -1,6 +1,6 @@
 """A `path` study that has been checked. Nothing here is slow to import."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from parsim.core.work import Task
@@ -12,6 +12,8 @@ from parsim.studies.path.capability import SplitByTime
 from parsim.studies.path.keys import PathStudy, check_length
 from parsim.studies.pictures import pilot_terms
 from parsim.studies.study import Study, cause_of_length
+from parsim.studies.trace.keys import check_trace, read_trace
+from parsim.studies.trace.terms import Span
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
@@ -40,6 +42,7 @@ class PathSpec(Study):
     """With a precision, `horizon` or `jobs` is the first length to try, and both may be missing."""
     max_jobs: int | None = None
     segments: int | None = None
+    trace: Span | None = None
 
     @property
     def length_key(self) -> str:
@@ -51,7 +54,12 @@ class PathSpec(Study):
         check_length(given)
         read_length(given, counted=cls.warmup_is_a_count(given.written))
         check_precision(given)
-        return model.choose_engine(super().read(given, model))
+        study = model.choose_engine(
+            replace(super().read(given, model), trace=read_trace(given, model))
+        )
+        if study.trace:
+            check_trace(model, study.trace, study.horizon, study.jobs, len(model.scenarios))
+        return study
 
     def cost(self, model: SplitByTime) -> Cost:
         return model.path_cost(self)

@@ -14,6 +14,7 @@ from parsim.keys.takes import Amount
 from parsim.space.scenarios import Scenarios
 from parsim.studies import keys
 from parsim.studies.model import Model
+from parsim.studies.trace.keys import trace
 
 FEWEST_RUNS, FEWEST_CALLS = 30, 300
 """Where the count is parsim's to choose, the least of a line or a factory, and of a python model.
@@ -108,6 +109,10 @@ class ReplicateStudy:
     confidence: float | None = keys.confidence()
     quantiles: float | Sequence[float] | None = keys.quantiles(
         "Levels to estimate: of lead time, or of a python model's observations."
+    )
+    trace: Amount | bool | None = trace(
+        " It is of each scenario's first replication. A python model takes only `true`, and the "
+        "table then has the observations that it returned."
     )
 
 

@@ -23,13 +23,13 @@ _FOR_A_QUOTA = ((1000, 20.0), (400, 600.0))
 row gives more. They know its chance to within about 3 and 5 points."""
 
 
-def shifts_in(horizon: Any) -> int:
-    """Return how many shifts a horizon is, or 0 if it is not written in shifts."""
+def shifts_in(horizon: Any, key: str = "study.horizon") -> int:
+    """Return how many shifts a length is, or 0 if it is not written in shifts."""
     if not isinstance(horizon, str) or not (found := _SHIFTS.fullmatch(horizon[:100])):
         return 0
     if not found[1].isdecimal() or not 1 <= int(found[1]) <= _MOST_SHIFTS:
         cause = f"{shown(horizon)} is not a whole number of shifts, from 1 to {_MOST_SHIFTS:,}."
-        raise Fault("study.horizon", f'{cause} Write one such as "1 shift" or "3 shifts".')
+        raise Fault(key, f'{cause} Write one such as "1 shift" or "3 shifts".')
     return int(found[1])
 
 

@@ -66,6 +66,10 @@ class Replications:
         if study.period:
             drawn["period"] = self.replicator.period_length(study.baseline)
         own = yield from self.finish(metrics)
+        if first := self.replicator.first_run(study.baseline):
+            drawn |= first.picture(self.scenarios.name(study.baseline))
+        if study.trace:
+            own |= yield from self.replicator.trace(self.store, self.collector)
         advice = self.warn_at_limit() if cut_short else ""
         precision.diagnose(study, count, metrics, self.collector, advice)
         return Output(

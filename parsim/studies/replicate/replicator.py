@@ -19,6 +19,7 @@ from parsim.studies.replicate.metrics import Metric
 from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Part, ReplicationStore, size
+from parsim.studies.trace.terms import FirstRun
 
 Call = Callable[[range], Block]
 """Runs some replications of some scenarios, on any worker."""
@@ -76,6 +77,16 @@ class Replicator(ABC):
     def own_plans(self) -> Mapping[int, Plan]:
         """Return the plan of any scenario that its pilots have made differ from the job's."""
         return {}
+
+    def first_run(self, scenario: int) -> FirstRun | None:
+        """Return what fixes a scenario's first replication, if the model has a `trace_task`."""
+        return None
+
+    def trace(
+        self, store: ReplicationStore, collector: Collector
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Return the tables of the study's `trace`, which the model's `trace_size` has allowed."""
+        raise NotImplementedError
 
     def growing(self) -> list[int]:
         """Return the scenarios in which an automatic warm-up met a queue that keeps growing."""

@@ -15,6 +15,8 @@ from parsim.studies.replicate import periods
 from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
 from parsim.studies.replicate.plan import Period
 from parsim.studies.study import Study, cause_of_length
+from parsim.studies.trace.keys import check_trace, read_trace
+from parsim.studies.trace.terms import Span
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
@@ -47,6 +49,7 @@ class ReplicateSpec(Study):
     quantiles: tuple[float, ...] = ()
     quota: int | None = field(default=None, kw_only=True)
     period: Period | None = field(default=None, kw_only=True)
+    trace: Span | None = field(default=None, kw_only=True)
     turns: int = field(default=1, kw_only=True)
     """How many shifts or days the baseline's replications go round."""
     stagger = 0.0
@@ -70,9 +73,12 @@ class ReplicateSpec(Study):
             "replications": read_counts(given, model),
             "baseline": read_baseline(given, model.scenarios),
             "period": periods.read_period(given, model, shifts),
+            "trace": read_trace(given, model),
         }
         study = cls(**given.checked() | derived)
         model.check_replications(study)
+        if study.trace:
+            check_trace(model, study.trace, study.horizon, study.jobs, len(model.scenarios))
         study = replace(study, turns=model.turns(study))
         if "replications" in given:
             return study

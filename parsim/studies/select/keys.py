@@ -14,6 +14,7 @@ from parsim.studies.model import Model
 from parsim.studies.replicate import keys as replicate
 from parsim.studies.select.capability import Improvable
 from parsim.studies.select.methods import GROUP, METHODS, MOST_BATCH, Promise
+from parsim.studies.trace.keys import trace
 
 _FEW_FOR_A_BUDGET = 100
 """Up to so many scenarios, `auto` picks ocba."""
@@ -98,6 +99,7 @@ class SelectStudy:
     quantiles: float | Sequence[float] | None = keys.quantiles(
         "More levels to estimate for the winner."
     )
+    trace: Amount | bool | None = trace(" It is of the winner's first fresh replication.")
     common: bool | None = keys.common(
         "Whether the scenarios draw the same random numbers.",
         otherwise="`true`, if the procedure allows it",

@@ -103,7 +103,7 @@ def _with_estimates(job: SelectJob, workers: int) -> Procedure[Output]:
         if not collector.has(finding, best)
     ]
     # The two have at least the winner's replications, so the gain agrees with its summary.
-    as_many = job.with_study(dataclasses.replace(plain, replications=fresh))
+    as_many = job.with_study(dataclasses.replace(plain, replications=fresh, trace=None))
     if both := (yield from winner.gain(as_many, best, workers)):
         answer.tables["differences"] = both.tables["differences"]
         spent += 2 * both.execution["replications"]

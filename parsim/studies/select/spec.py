@@ -20,6 +20,7 @@ from parsim.studies.select.capability import Improvable, OwnObserver
 from parsim.studies.select.keys import SelectStudy
 from parsim.studies.select.methods import GROUP, METHODS, Method
 from parsim.studies.study import Study
+from parsim.studies.trace.keys import check_trace, read_trace
 
 if TYPE_CHECKING:
     from parsim.results.result import Result
@@ -124,9 +125,12 @@ class SelectSpec(ReplicateSpec):
             "automatic": given["procedure"] == "auto",
             "scenarios": len(model.scenarios),
             "present": model.present() if isinstance(model, Improvable) else None,
+            "trace": read_trace(given, model),
         }
         study = cls(**given.checked() | derived)
         model.check_replications(study)
+        if study.trace:
+            check_trace(model, study.trace, study.horizon, study.jobs, 1)
         return study
 
     @classmethod

@@ -17,12 +17,15 @@ from parsim.models.event_engine.build.routes import Routes
 from parsim.models.event_engine.build.samplers import Samplers
 from parsim.models.event_engine.build.sources import Sources
 from parsim.models.event_engine.kernels.layout import (
+    NEVER,
     Calendar,
     Cell,
     Departure,
     Initial,
+    Log,
     Lot,
     Queue,
+    Row,
     Trip,
     World,
 )
@@ -35,9 +38,10 @@ class Memory:
     """A `World`, and all that it points to.
 
     Addresses are reserved for `MOST_LOTS`, but the system gives memory only to the pages in use.
+    So they are for any `rows` of a trace.
     """
 
-    def __init__(self, plant: spec.PlantSpec, tick: Fraction) -> None:
+    def __init__(self, plant: spec.PlantSpec, tick: Fraction, rows: int = 0) -> None:
         arena = self._arena = Arena()
         self._reserved: list[tuple[type, NDArray[Any]]] = []
         w = arena.new(World, unit=float(1 / tick), line=plant.kind == "line", coupled=plant.coupled)
@@ -70,6 +74,10 @@ class Memory:
         w.memos = self._reserve(Cell, lots * w.memo_count)
         w.departures = self._reserve(Departure, DEPARTURES + 2 * spec.MOST_LOTS)
         _, self.departures = self._reserved[-1]
+        if rows:
+            most = rows + lots + 2 * w.tool_count  # A warm-up may take the rest.
+            w.log = arena.new(Log, rows=self._reserve(Row, most + 1), most=most, full_at=NEVER)
+            _, self.rows = self._reserved[-1]
         self._arrays = (*samplers.tables(), aligned(WORDS.shape, np.int32))
         w.rows, w.measured, w.words = (array.ctypes.data for array in self._arrays)
 
@@ -78,6 +86,7 @@ class Memory:
         self._built = self._block.copy()
         self._regions = [*arena.tables.items(), *self._reserved]
         self.world = np.ndarray(1, dtype(World), self._block)[0]
+        self.log: Any = arena.tables[Log][0] if rows else None
         del self._arena
 
     @property

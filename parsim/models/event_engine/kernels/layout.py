@@ -115,6 +115,8 @@ class Lot(Struct):
     """Its time on the way, once it has a place."""
     frees: Need
     """The pallets that it gives up then."""
+    visit: Row
+    """Its latest row of a trace."""
 
 
 class Step(Struct):
@@ -414,6 +416,9 @@ class Upkeep(Struct):
     account: Small
     """While the tool is down or in maintenance, the account that its time goes to."""
     alarm: int
+    spell: Row
+    setup: Row
+    """The tool's latest rows of a trace."""
 
 
 class Call(Struct):
@@ -583,6 +588,36 @@ class Departure(Struct):
     due: int
 
 
+class Row(Struct):
+    """A lot's visit or a tool's spell, as `plant.trace.table` takes them."""
+
+    entered: int
+    arrived: int
+    start: int
+    finish: int
+    left: int
+    released: int
+    part: int
+    """A lot's `serial`, or the count of a stop."""
+    kind: Small
+    station: Small
+    machine: Small
+    source: Small
+    cause: Small
+    origin: Small
+    outcome: Small
+
+
+class Log(Struct):
+    """The rows of a trace. There is one more than the `most`, for those that do not fit."""
+
+    rows: Row
+    count: int
+    most: int
+    full_at: int
+    recording: bool
+
+
 class World(Struct):
     """The whole simulation: every other struct is reached from here."""
 
@@ -599,6 +634,8 @@ class World(Struct):
     marked_tools: Tool
     last_marked_tool: Tool
     marked_crews: Crew
+    log: Log
+    """Only a run that is traced has one."""
     rare: bool
     """Whether there may be `delays_over`, `freed` pallets, or lots to let in."""
     resumed: bool
@@ -668,4 +705,4 @@ class World(Struct):
 
 NO_CLOCK, NO_CREW, NO_FAMILY, NO_GROUP, NO_LOT = Clock(), Crew(), Family(), Group(), Lot()
 NO_CALL, NO_NEED, NO_QUEUE, NO_TOOL, NO_WORLD = Call(), Need(), Queue(), Tool(), World()
-NO_SOURCE = Source()
+NO_ROW, NO_SOURCE = Row(), Source()

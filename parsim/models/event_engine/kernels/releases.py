@@ -1,12 +1,21 @@
 """How lots enter the plant: at their times, as a cap lets them in, or as a line has room."""
 
 from parsim.kernels.jit import helper, routine
-from parsim.models.event_engine.kernels import buffers, chance, heaps, queues, routing, stores
+from parsim.models.event_engine.kernels import (
+    buffers,
+    chance,
+    heaps,
+    queues,
+    routing,
+    stores,
+    trace,
+)
 from parsim.models.event_engine.kernels.calendar import set_timer, start_trip
 from parsim.models.event_engine.kernels.layout import (
     NEVER,
     NO_GROUP,
     NO_LOT,
+    NO_ROW,
     NO_SOURCE,
     NO_TOOL,
     Buffer,
@@ -99,6 +108,8 @@ def pull(w: World, source: Source) -> bool:
     lot = _next_lot(w, source, source.done)
     source.done += 1
     routing.send(w, lot, lot.source.route, NO_GROUP)
+    if w.log:
+        trace.goes(w, lot, 0)
     queues.join(w, lot)
     return True
 
@@ -117,6 +128,8 @@ def _enter(w: World, lot: Lot) -> None:
     if lot.step.group or lot.step.buffer:
         buffers.ask_from_nowhere(w, lot, 0)
     else:  # It keeps its struct for now, which bounds the departures of one round.
+        if w.log:
+            trace.goes(w, lot, 0)
         start_trip(w, lot, w.now)
 
 
@@ -185,5 +198,5 @@ def _unused(w: World) -> Lot:
     lot = w.lots[w.lots_made]  # It may hold what an earlier replication left.
     lot.memos, lot.pallets, lot.holder = w.memos[w.lots_made * w.memo_count], NO_LOT, NO_TOOL
     lot.placed = lot.ahead = lot.delayed = lot.outside = False
-    w.lots_made += 1
+    lot.visit, w.lots_made = NO_ROW, w.lots_made + 1
     return lot

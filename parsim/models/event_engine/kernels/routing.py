@@ -9,6 +9,7 @@ from parsim.models.event_engine.kernels import (
     marks,
     stores,
     streams,
+    trace,
 )
 from parsim.models.event_engine.kernels.calendar import start_trip
 from parsim.models.event_engine.kernels.layout import (
@@ -22,6 +23,7 @@ from parsim.models.event_engine.kernels.layout import (
     Tool,
     World,
 )
+from parsim.models.plant.trace.codes import NEXT, REWORK, SCRAP
 
 
 @helper
@@ -135,6 +137,10 @@ def end_delay(w: World, lot: Lot) -> None:
 @routine
 def _divert(w: World, lot: Lot) -> None:
     """Scrap a lot, or send it back. Either way it leaves its tool at once."""
+    if w.log:
+        trace.leaves(
+            w, lot, SCRAP if lot.scrapped else NEXT if lot.step.way_back.from_rig else REWORK
+        )
     if lot.scrapped:
         w.accounts[lot.step.accounts + SCRAPPED].value += 1
         exits.scrap(w, lot)
@@ -151,6 +157,8 @@ def _divert(w: World, lot: Lot) -> None:
         aside = chance.draw(w, way.aside, lot.key, index, chance.ASIDE)
     if way.rig:
         lot.step, lot.time = way.rig, aside
+        if w.log:
+            trace.goes(w, lot, 0)
         buffers.arrive_at_once(w, lot)
         return
     travel = send_at_once(w, lot, way.to, step.group)
@@ -158,6 +166,8 @@ def _divert(w: World, lot: Lot) -> None:
         buffers.go(w, lot, aside + travel)
         return
     lot.ahead = True
+    if w.log:
+        trace.goes(w, lot, aside)
     if aside:
         start_trip(w, lot, w.now + aside)
     else:

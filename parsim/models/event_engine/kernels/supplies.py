@@ -5,7 +5,7 @@ new lot of a line that never starves.
 """
 
 from parsim.kernels.jit import helper, routine
-from parsim.models.event_engine.kernels import buffers, exits, releases, setups, stores
+from parsim.models.event_engine.kernels import buffers, exits, releases, setups, stores, trace
 from parsim.models.event_engine.kernels.layout import (
     NEVER,
     NO_LOT,
@@ -17,6 +17,7 @@ from parsim.models.event_engine.kernels.layout import (
     World,
 )
 from parsim.models.plant.spec import MOST_LOTS
+from parsim.models.plant.trace.codes import ASSEMBLED
 
 
 @routine
@@ -49,6 +50,8 @@ def gather(w: World, lot: Lot) -> None:
                 while taken.pallets:
                     pallet, taken.pallets = taken.pallets, taken.pallets.next
                     pallet.next, lot.pallets = lot.pallets, pallet
+                if w.log:
+                    trace.leaves(w, taken, ASSEMBLED)
                 exits.complete(w, taken)
             else:
                 taken.next, lot.pallets = lot.pallets, taken

@@ -13,6 +13,7 @@ from parsim.models.event_engine.kernels import (
     routing,
     setups,
     supplies,
+    trace,
 )
 from parsim.models.event_engine.kernels.calendar import cancel, start_timer, start_trip
 from parsim.models.event_engine.kernels.layout import (
@@ -20,6 +21,7 @@ from parsim.models.event_engine.kernels.layout import (
     NEVER,
     NO_LOT,
     NO_QUEUE,
+    NO_TOOL,
     WAFER,
     Group,
     Queue,
@@ -50,6 +52,8 @@ def _feed_plainly(w: World, group: Group) -> None:
         tool.lot, tool.running, tool.offset = lot, True, w.now - tool.work
         tool.end = tool.free_at = tool.work + lot.time
         _set_timer(w, tool)
+        if w.log:
+            trace.starts(w, lot, tool)
         if group.buffer and group.buffer.first:
             buffers.hand_over(w, group.buffer)
 
@@ -86,6 +90,8 @@ def _delay(w: World, group: Group, queue: Queue) -> None:
         supplies.gather(w, lot)
     if lot.step.remembers:
         routing.end_limits(lot, lot.step, w.now)
+    if w.log:
+        trace.starts(w, lot, NO_TOOL)
     start_trip(w, lot, w.now + lot.time)
 
 
@@ -114,6 +120,8 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
         tool.second, tool.second_end, tool.free_at = lot, max(end, tool.end), max(free_at, tool.end)
     else:
         tool.lot, tool.end, tool.free_at = lot, end, free_at
+    if w.log:
+        trace.starts(w, lot, tool)
     while lot:
         if lot.step.remembers:
             routing.end_limits(lot, lot.step, begin + tool.offset + group.load_time)

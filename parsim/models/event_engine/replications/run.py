@@ -84,49 +84,29 @@ def replicate(
     return Block(scenarios, replications, values, stacked, sketches, 0, taps.tapped if taps else {})
 
 
-class _Runner:
-    """Runs one plant's replications."""
+class Planned:
+    """A plant's simulation, which a plan starts. One that is traced has room for some `rows`."""
 
-    def __init__(self, plant: PlantSpec, plan: Plan, stream: int) -> None:
+    def __init__(self, plant: PlantSpec, plan: Plan, stream: int, rows: int = 0) -> None:
         self._plan, self._stream = plan, stream
         self.periods = as_planned(plant, plan)
         self._end = span = plan.length + (self.periods.reach if self.periods else 0)
         if plan.jobs:
             span = span_of(plant, max(span, plan.reach))
         started = at_random_ages(plant) if plan.stagger else plant
-        self._simulation = Simulation(started, span, ends_full=True)
-        self.tick = self._simulation.tick
-        self._tick, levels = float(self.tick), sorted(plan.quantiles)
-        self.times = CycleTimes(plant, levels) if levels else None
-        self.windows = Windows(plant, self.tick, levels, stall_times(plant))
-        self._empty = zeroed(self._simulation.totals())
-        self._reported, self._finished = 0.0, 0
+        self.simulation = Simulation(started, span, ends_full=True, rows=rows)
+        self.tick = self.simulation.tick
+        self._tick = float(self.tick)
 
-    def run(self, replication: int) -> None:
-        plan, simulation = self._plan, self._simulation
-        observation = replication
+    def start(self, replication: int) -> tuple[float, float]:
+        """Go back to time 0. Return a replication's own warm-up, and its length."""
+        plan, observation = self._plan, replication
         if plan.antithetic:
             observation, replication = replication // 2, antithetic(replication)
-        warmup = plan.warmup + self._extra_warmup(observation)
-        length = plan.jobs or plan.horizon
-        if self.periods:
-            warmup, length = self.periods.window(warmup, observation)
-        simulation.start(plan.seed, self._stream, replication)
-        self._reported, self._finished = 0.0, 0
-        first = self._until(warmup, None) if warmup else self._empty
-        # A batch may have taken the warm-up past its count of jobs. A staggered window ignores
-        # that, so that both its edges fall at random among the lots.
-        start = self._finished if plan.jobs and not plan.stagger else warmup
+        self.simulation.start(plan.seed, self._stream, replication)
+        warmup, length = plan.warmup + self._extra_warmup(observation), plan.jobs or plan.horizon
         assert length
-        if simulation.ended_full:  # Only the warm-up is left to measure.
-            simulation.start(plan.seed, self._stream, replication)
-            first, self._finished = self._empty, 0
-        middle = self._until(start + length / 2, self.times)
-        last = self._until(start + length, self.times)
-        short = bool(plan.jobs and self._finished < start + length)
-        quantiles = self.times.close() if self.times else None
-        self.windows.add((first, middle, last), simulation.standstill(), short, quantiles)
-        work.report(1 - self._reported)
+        return self.periods.window(warmup, observation) if self.periods else (warmup, length)
 
     def _extra_warmup(self, observation: int) -> float:
         """Return the part of the stagger that a replication, or an antithetic pair, takes."""
@@ -136,6 +116,36 @@ class _Runner:
         draw = random.Random(f"{plan.seed} {self._stream} {observation}").random
         extra = plan.stagger * (draw() + draw() + draw() + draw()) / 4
         return int(extra) if plan.jobs else round(extra / self._tick) * self._tick
+
+
+class _Runner(Planned):
+    """Runs one plant's replications."""
+
+    def __init__(self, plant: PlantSpec, plan: Plan, stream: int) -> None:
+        super().__init__(plant, plan, stream)
+        levels = sorted(plan.quantiles)
+        self.times = CycleTimes(plant, levels) if levels else None
+        self.windows = Windows(plant, self.tick, levels, stall_times(plant))
+        self._empty = zeroed(self.simulation.totals())
+        self._reported, self._finished = 0.0, 0
+
+    def run(self, replication: int) -> None:
+        plan, simulation = self._plan, self.simulation
+        warmup, length = self.start(replication)
+        self._reported, self._finished = 0.0, 0
+        first = self._until(warmup, None) if warmup else self._empty
+        # A batch may have taken the warm-up past its count of jobs. A staggered window ignores
+        # that, so that both its edges fall at random among the lots.
+        start = self._finished if plan.jobs and not plan.stagger else warmup
+        if simulation.ended_full:  # Only the warm-up is left to measure.
+            self.start(replication)
+            first, self._finished = self._empty, 0
+        middle = self._until(start + length / 2, self.times)
+        last = self._until(start + length, self.times)
+        short = bool(plan.jobs and self._finished < start + length)
+        quantiles = self.times.close() if self.times else None
+        self.windows.add((first, middle, last), simulation.standstill(), short, quantiles)
+        work.report(1 - self._reported)
 
     def _until(self, end: float, times: CycleTimes | None) -> Totals:
         for departures in self._advance(end):
@@ -149,14 +159,14 @@ class _Runner:
                 done = min(1.0, at / self._end)
                 work.report(done - self._reported)
                 self._reported = done
-        return self._simulation.totals()
+        return self.simulation.totals()
 
     def _advance(self, end: float) -> Iterator[NDArray[Any]]:
         if not self._plan.jobs:
-            return self._simulation.advance(until=end)
+            return self.simulation.advance(until=end)
         if self._finished >= end:
             return iter(())
-        return self._simulation.advance(lots=math.ceil(end))
+        return self.simulation.advance(lots=math.ceil(end))
 
 
 def span_of(plant: PlantSpec, lots: float) -> float:

@@ -75,6 +75,7 @@ class RecursionRun(LinePath):
             found.estimates["capacity"] = unstable.capacity
             noted.append(unstable.warning(replicated=False))
         found.warmup, found.findings, found.segments = warmup, noted, self._trace.segments
+        found.tick_power = round(math.log10(self._source.tick))
         return found
 
     def _run_pilots(self, jobs: float) -> Procedure[None]:

@@ -104,6 +104,7 @@ def drive(batch: Batch, group: Group, results: Results, until: int, seconds: flo
                 return NEEDS_MEMORY
             start.begin(batch, group, rows, line)
             seconds -= _WORD_SECONDS * at.needed
+            continue
 
         # Once both edges are known, the line runs on until no step can touch the window.
         edge = at.phantoms + at.warmup + at.known * settings.jobs

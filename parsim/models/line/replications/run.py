@@ -11,6 +11,7 @@ from parsim.errors import ParsimError
 from parsim.kernels import simd
 from parsim.kernels.arrays import Reals, aligned
 from parsim.kernels.aside import compiling_aside
+from parsim.kernels.random.draws import Tables
 from parsim.kernels.tally import sketch
 from parsim.kernels.tally.block import Block, quantile_name, sections
 from parsim.kernels.tap.plan import Tapping
@@ -41,6 +42,8 @@ from parsim.runtime.cores import usable_cores
 
 _CALL_SECONDS = 0.05
 """The driver returns about this often, since Python sees Ctrl-C only between calls."""
+_ONLY_TO_BEGIN = 1e-12
+"""Emptying a line uses up more seconds than this."""
 _LONGEST_SECONDS = 10.0
 
 
@@ -132,6 +135,15 @@ def profile(
     return means[ELAPSED], means[HELD] / period
 
 
+def begun(line: LineSpec, plan: Plan, scenario: int) -> tuple[Group, Tables, Fraction]:
+    """Return a scenario's first replication before its first step, with its tables and its tick."""
+    lines = lines_of([line])
+    traits = traits_of(lines, plan)
+    batch = batch_of(lines, traits, int(traits.powers[0]), plan, scenario, range(1))
+    group, _, _ = next(_calls(batch, results_for(1, [1], 0, []), seconds=_ONLY_TO_BEGIN))
+    return group, batch.tables, Fraction(10) ** int(traits.powers[0])
+
+
 def load_kernels(*others: Callable[[], None]) -> None:
     """Compile, or load from the cache, every kernel that replications use, and then some others.
 
@@ -144,7 +156,7 @@ def load_kernels(*others: Callable[[], None]) -> None:
 
 
 def _calls(
-    batch: Batch, results: Results, tapping: bool = False
+    batch: Batch, results: Results, tapping: bool = False, seconds: float = _CALL_SECONDS
 ) -> Iterator[tuple[Group, int, bool]]:
     """Run a batch. After each call of the driver, yield its last line and whether that is done.
 
@@ -157,7 +169,7 @@ def _calls(
     cursor, count = group.cursor[0], len(batch.chosen) if batch.settings["replications"][0] else 0
     while cursor["line"] < count:
         until = int(cursor["line"]) + 1 if sketching else count
-        why = driver.drive(batch, group, results, until, _CALL_SECONDS)
+        why = driver.drive(batch, group, results, until, seconds)
         if why == driver.OVERLOADED:
             raise ParsimError(runner.OVERLOADED)
         if why == driver.NEEDS_MEMORY:

@@ -37,7 +37,7 @@ def replication(
     steps = lot_steps(plant, time)
     if found.lasting and 1 < found.load < math.inf:
         steps = max(steps / found.load, lot_steps(plant, 0))
-    seconds = step_seconds(plant) * (steps + _other_events(plant, time))
+    seconds = step_seconds(plant) * (steps + other_events(plant, time))
     return Cost(time, steps, _REPLICATION_SECONDS + seconds)
 
 
@@ -115,7 +115,7 @@ def stop_rate(group: Group) -> float:
     return sum(group.machines / cycle for cycle in cycles if cycle)
 
 
-def _other_events(plant: PlantSpec, time: float) -> float:
+def other_events(plant: PlantSpec, time: float) -> float:
     """Return about how many stops and shifts there are in some time, at most."""
     rate = sum(map(stop_rate, plant.groups))
     return time * (rate + sum(len(t.spans) / t.every for _, t in all_timetables(plant) if t.every))
