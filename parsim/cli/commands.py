@@ -183,7 +183,8 @@ def example(name: str | None) -> None:
         click.echo(columns([list(entry) for entry in examples.descriptions().items()]))
     else:
         paths = examples.write_example(name)
-        click.echo(f"Wrote {' and '.join(map(str, paths))}. Run it with: parsim run {paths[0]}")
+        then = "Fill in the workbook, and run" if name.startswith("blank-") else "Run"
+        click.echo(f"Wrote {' and '.join(map(str, paths))}. {then} it with: parsim run {paths[0]}")
 
 
 @parsim.command()

@@ -14,7 +14,7 @@ _PACKAGE = Path(__file__).parents[1]
 def _files() -> dict[str, Path]:
     """A wheel has the examples inside the package, and a checkout beside it."""
     directory = _PACKAGE / "jobs" if (_PACKAGE / "jobs").is_dir() else _PACKAGE.parent / "jobs"
-    return dict(sorted((path.stem, path) for path in directory.glob("*.toml")))
+    return dict(sorted((path.stem, path) for path in directory.rglob("*.toml")))
 
 
 def descriptions() -> dict[str, str]:
@@ -28,7 +28,8 @@ def descriptions() -> dict[str, str]:
 def write_example(name: str) -> list[Path]:
     """Copy an example, and then its data files, into the working directory.
 
-    Those are the sheets and Python files that it names. It writes all of them, or none.
+    Those are the sheets and Python files that it names, or a workbook that is made from text. It
+    writes all of them, or none.
     """
     files = _files()
     job = files.get(name.removesuffix(".toml"))
@@ -37,6 +38,11 @@ def write_example(name: str) -> list[Path]:
     named = re.findall(r"[-\w]+\.(?:csv|xlsx|py)\b", job.read_text(encoding="utf-8"))
     sources = [job, *(path for name in sorted({*named}) if (path := job.parent / name).is_file())]
     contents = {Path(source.name): source.read_bytes() for source in sources}
+    if job.parent.name == "workbooks":
+        from parsim.job.example_workbooks import workbook  # Its library is slow to import.
+
+        (text,) = {*job.parent.glob(f"{job.stem}.*")} - {job}
+        contents[Path(f"{job.stem}.xlsx")] = workbook(text)
     written: list[Path] = []
     for target in [path for path in contents if not _is_there(path, contents[path])]:
         try:

@@ -96,10 +96,11 @@ def test_bad_input_exits_with_2_and_writes_nothing(args, words):
 
 def test_every_example_is_listed_written_and_valid():
     names = [line.split()[0] for line in command_here("example").stdout.splitlines()]
-    assert names == sorted(path.stem for path in (ROOT / "jobs").glob("*.toml"))
+    assert names == sorted(path.stem for path in (ROOT / "jobs").rglob("*.toml"))
     for name in names:
         assert CliRunner().invoke(commands, ["example", name]).exit_code == 0
-        assert "Estimated cost" in CliRunner().invoke(commands, ["check", f"{name}.toml"]).stdout
+        checked = CliRunner().invoke(commands, ["check", f"{name}.toml"]).stdout
+        assert ("Estimated cost" in checked) != name.startswith("blank-")
     edited = Path(f"{names[0]}.toml")
     edited.write_text("# mine")
     assert command("example", names[0]).returncode == 2

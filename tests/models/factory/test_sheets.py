@@ -55,11 +55,6 @@ BY_HAND = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def book(routing=ROUTING, demand=DEMAND, centres=CENTRES, change=None, **more):
     return workbook({"Routing": routing, "Demand": demand, "Centres": centres} | more, change)
 
@@ -175,6 +170,10 @@ SAVED = {
         ],
         "demand": [*DEMAND, ["Total", 70]],
         "centres": [*CENTRES, ["Total", 3]],
+    },
+    "remarks": {
+        "routing": added(added(ROUTING, "Process", *["Cut"] * 5), "UoM", *["EA"] * 5),
+        "demand": [DEMAND[0], [None, "pcs", "pcs"], *DEMAND[1:], ["Source: last year's orders"]],
     },
     "other cases": {"routing": column(ROUTING, 2, "WORK CENTRE", lambda name: f"{name.upper()} ")},
     "a part that is not made": {
@@ -305,6 +304,13 @@ UNCLEAR = {
     "Name its work centre, or Total": {"routing": [*ROUTING, [None, None, None, 105, 30]]},
     "may be a share or a percentage": {"routing": added(ROUTING, "Scrap", *[0.5] * 5)},
     "no column is headed Lot size": {"demand": [row[:2] for row in DEMAND]},
+    "no column is headed as a run time": {"routing": column(ROUTING, 4, "Rate ($/h)", float)},
+    'column E ("Pcs per 8 h"): has numbers': {"routing": column(ROUTING, 4, "Pcs per 8 h", float)},
+    'column C ("Lot no"): has numbers': {"demand": column(DEMAND, 2, "Lot no", int)},
+    '("Type"): is not read': {"routing": added(ROUTING, "Type", "fixed", *["per piece"] * 4)},
+    '("Period"): is not read': {"demand": added(DEMAND, "Period", "week", "month")},
+    '("Alternate"): is not read': {"routing": added(ROUTING, "Alternate", "x", *[None] * 4)},
+    "has demand, under": {"demand": column(DEMAND, 1, "Weekly orders (pcs)", int)},
     "has an MTBF but no MTTR": {"centres": added(CENTRES, "MTBF (h)", 5, None)},
     "is not what column E": {"routing": added(ROUTING, "Per", "lot", *["pc"] * 4)},
 }

@@ -18,8 +18,9 @@ from parsim.models.factory.sheet.clock import Clock
 from parsim.models.factory.sheet.demand import Demand, read_demand
 from parsim.models.factory.sheet.files import find_sheets
 from parsim.models.factory.sheet.routings import Routing, RoutingTable, Steps
-from parsim.models.factory.sheet.table import CENTRES, DEMAND, ROUTINGS, ShopTable, one_fault
+from parsim.models.factory.sheet.table import CENTRES, DEMAND, ROUTINGS, ShopTable
 from parsim.sheets.column import Choices
+from parsim.sheets.table import check_together
 
 _TIMED = ("arrivals", "schedule", "releases", "start")
 
@@ -43,9 +44,7 @@ def read_shop(model: Given, paths: list[Path], choices: Choices) -> Shop:
     routings = RoutingTable(ROUTINGS, sheets[ROUTINGS], choices, unit)
     demand, centres = (ShopTable(kind, sheets[kind], choices, unit) for kind in (DEMAND, CENTRES))
     tables = [routings, demand, centres]
-    for name in sorted(set.intersection(*(table.unused_choices() for table in tables))):
-        message = f"columns has {shown(name)}, which heads no column. Correct or remove it."
-        routings.problem(routings.header.start, "", message)
+    routings.check_choices([demand, centres])
     tools = read_centres(centres, [crew["name"] for crew in model["crews"] or ()], clock)
     parts, routes = read_demand(demand, clock), routings.routings()
     _check_parts(demand, parts, routings, routes)
@@ -61,14 +60,16 @@ def read_shop(model: Given, paths: list[Path], choices: Choices) -> Shop:
         demand.problem(demand.header.start, "", f"run times are by the piece. {fix}")
     if parts and all(part.orders == 0 for part in parts.values()):
         demand.problem(demand.header.start, "", "every demand is 0. Give a part some.")
-    if fault := one_fault(tables):
-        raise fault
+    check_together(tables)
 
     if idle := [shown(part.name) for part in parts.values() if not part.orders]:
         demand.add(findings.parts_without_demand(parts=idle))
     products = [*_products(parts, made, clock, even=model["orders"] == "even")]
     period = demand.meaning["demand"].period
-    written: dict[str, Any] = {"item": "order", "per": period if period in SECONDS else "week"}
+    written: dict[str, Any] = {
+        "item": "order",
+        "per": period if period in SECONDS and not clock.shifts else "week",
+    }
     written |= {key: value for key, value in model.written.items() if key not in SHEET_KEYS}
     written["tools"] = _changed(model, "tools", [*tools.values()], "work centre")
     written["products"] = _changed(model, "products", products, "part with demand")

@@ -32,7 +32,9 @@ def find_sheets(
     others, problems = [*named[None], *found[None]], []
     for kind in KINDS:
         if not (fitting := [*(named[kind] or found[kind])]):
-            problems.append(f"no sheet in view has {kind.noun}, headed as in: {kind.example}.")
+            problems.append(
+                f"no sheet in view has {kind.noun}, under headings such as {kind.headings}."
+            )
         elif fitting[1:]:
             fix = f"Hide the others, or add one to table, as in [..., {fitting[0]}]."
             fix = "Put them in one sheet." if named[kind] else fix

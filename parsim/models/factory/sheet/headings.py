@@ -8,41 +8,52 @@ from parsim.sheets.sheet import folded
 from parsim.sheets.units import CLOCKS, split_heading, unit_in
 
 _NAMED = "no id code name"
-_TIMED = "time std standard planned machine mean average avg in"
-_COUNTED = "no of in qty average avg mean standard std pcs"
+_TIMED = "time std standard planned est estimated machine mean average avg in"
 _HEADINGS = {
     # Of several columns of names, an earlier one is preferred.
     "part": (
         "part no, part, item no, material, product, sku, article, stock code, item, part name",
         _NAMED,
     ),
-    "operation": ("op no, operation no, seq no, op, seq, op seq, step, operation, activity", "no"),
+    "operation": (
+        "op no, operation no, seq no, op, seq, op seq, operation seq, step, operation, activity",
+        "no",
+    ),
     "centre": (
         "work centre, wc, wkctr, machine group, resource group, workstation, station, resource, "
         "machine, tool group, centre",
         _NAMED,
     ),
-    "setup": ("setup, changeover", _TIMED),
+    "setup": ("setup, changeover, su", _TIMED),
     "run": (
         "run, cycle, ct, process, processing, op, operation, machining, production, prod, time, "
         "machine time, std time, standard time, run rate, rate, speed, output, pcs",
-        _TIMED,
+        f"{_TIMED} pcs",
     ),
     "per": ("per, basis, run per, run basis, time basis, base qty", ""),
     "cv": ("cv, coefficient variation", "of run time"),
     "scrap": ("scrap, reject, rejects", "rate factor percent"),
     "yield": ("yield", "operation op percent"),
-    "demand": ("demand, volume, usage, forecast, sales, requirement, qty, pcs, lots", _COUNTED),
-    "lot": ("lot size, batch size, order size, lot, batch, order, eoq", _COUNTED),
+    "demand": (
+        "demand, volume, usage, forecast, requirement, qty, pcs, lots",
+        "no of in qty average avg mean pcs lots",
+    ),
+    "lot": (
+        "lot size, batch size, order size, lot qty, batch qty, order qty, eoq",
+        "in average avg mean standard std pcs",
+    ),
     "due": (
         "lead time, lt, quoted, delivery time, due in",
         "quoted promised customer target in working work business calendar",
     ),
     "machines": ("machines, machine count, machine qty, count, qty, resources", "no of parallel"),
-    "attended": ("attended, attendance, manned, operator needed, operator required", "operator"),
+    "attended": (
+        "attended, attendance, manned, staffing, operator needed, operator required",
+        "operator",
+    ),
     "crew": ("crew, labour group, labor group", _NAMED),
     "uptime": ("mtbf, mttf, time between failures", "mean in"),
-    "repair": ("mttr, repair, time to repair", "mean time in"),
+    "repair": ("mttr, repair, to repair", "mean time in"),
     "buffer": ("buffer, queue places, queue size", "size before places in lots"),
 }
 """For each thing that a column can give: its headings, and the words that may come with them."""
@@ -55,6 +66,8 @@ _SPELLINGS = {
     r"oper|op[rn]": "op",
     r"sequence": "seq",
     r"quantity": "qty",
+    r"(?:unit|piece) (?:run )?time": "run per pcs",
+    r"per (?:working|work|business)": "per",
     r"runtime": "run time",
     r"p per n|pn": "part no",
     r"w per c": "wc",
@@ -68,7 +81,8 @@ _SPELLINGS = {
     r"annual|yearly|per annum|p a": "per year",
     r"eau": "usage per year",
 }
-_PER = re.compile(r"\bper (?:(\d{1,6})(?: pcs)?|(\w+))")
+_PER = re.compile(r"\bper (?:(\d{1,6})(?: pcs|$)|(\w+))")
+_MONEY = re.compile("[$\u00a3\u00a5\u20ac\u20b9]")
 _LONGEST = 100
 
 
@@ -100,7 +114,7 @@ def plain(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def meaning(heading: str, keys: tuple[str, ...]) -> Meaning | None:
     """Return which of some keys a heading stands for. Every word of it has to be known."""
-    if len(heading) > _LONGEST:
+    if len(heading) > _LONGEST or _MONEY.search(heading):
         return None
     name, clock, _ = split_heading(heading)
     clock = clock if clock in CLOCKS else None
@@ -118,7 +132,7 @@ def meaning(heading: str, keys: tuple[str, ...]) -> Meaning | None:
         return None
     found = Meaning("", 0, clock or next(iter(units), None), period, pieces, frozenset(words))
     if rest == ["pcs"] and pieces == 0:
-        rest, found = ["lot"], found._replace(pieces=None)
+        rest, found = ["lot", "size"], found._replace(pieces=None)
     elif not rest and found.unit and pieces is not None:  # As in "Hrs/pc".
         rest = ["run"]
     for key in keys:
@@ -146,6 +160,8 @@ def _suits(key: str, found: Meaning) -> bool:
             return found.period != "month" and not found.unit and found.pieces is None
         return not rate or (bool(found.unit) and found.pieces is not None)
     if key == "demand":
+        if "lots" in found.words and found.words & {"pcs", "qty"}:
+            return False
         return (
             not found.unit
             and found.pieces is None

@@ -52,7 +52,7 @@ class RoutingTable(ShopTable):
                 fix = "Keep one of the two, or number them apart."
                 message = f"of {shown(name)} is also in row {own[number]}. {fix}"
                 self.problem(row[0], self.read["operation"], message, self.text(row, "operation"))
-            elif not named and own and number < max(own):
+            elif not named and own and number < next(reversed(own)):
                 fix = "Give each row its part, or put the operations in order."
                 self.problem(row[0], "", f"has no part, and is out of order. {fix}")
             own.setdefault(number, row[0])

@@ -8,16 +8,23 @@ from typing import NamedTuple, TypeVar
 
 from parsim.errors import Fault
 from parsim.keys import limits, values
-from parsim.models.factory.sheet.headings import NAMES, TIMES, Meaning, meaning
+from parsim.models.factory.sheet.headings import NAMES, TIMES, Meaning, meaning, plain
+from parsim.sheets import findings
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.header import find_header
 from parsim.sheets.numbers import NOTHING, PIECES, UNLIMITED, Unclear, check_not_mangled, text_in
-from parsim.sheets.sheet import Row, Sheet, label_key
+from parsim.sheets.sheet import HEAD_ROWS, Row, Sheet, label_key
 from parsim.sheets.table import Table
 from parsim.sheets.times import Time, TimeCells
-from parsim.sheets.units import Heading
+from parsim.sheets.units import Heading, unit_in
 
 T = TypeVar("T")
+
+_ALSO_TEXT = {"operation", "op", "process", "production"}
+"""A column with such a heading may describe the operations."""
+_MAY_MATTER = re.compile(r"\b(?:alt|alternat\w+|overlap\w*|parallel|distribution)\b")
+_QUALIFIES = re.compile(r"\b(?:per|lots?|batch|fixed|month|monthly)\b")
+_REMARK = re.compile(r".*: .*|(?:\S+ ){3}.*")
 
 
 class Kind(NamedTuple):
@@ -30,8 +37,8 @@ class Kind(NamedTuple):
     """Those of its keys that say what a row is about."""
     telling: tuple[str, ...]
     """With the `names`, any one of these keys makes a sheet one of this kind."""
-    example: str
-    """Its headings, for a message."""
+    headings: str
+    """A heading for each key, for a message."""
     most: int
     """The most rows that it may have."""
 
@@ -41,7 +48,7 @@ ROUTINGS = Kind(
     ("part", "centre", "operation", "setup", "run", "per", "cv", "scrap", "yield"),
     ("part", "centre"),
     ("operation", "setup", "run"),
-    "Part No, Op, Work centre, Setup (min), Run (min/pc)",
+    "part, op, work centre, setup (min), run (min/pc), cv, scrap %",
     limits.STEPS,
 )
 DEMAND = Kind(
@@ -49,7 +56,7 @@ DEMAND = Kind(
     ("part", "demand", "lot", "due"),
     ("part",),
     ("demand",),
-    "Part No, Weekly demand, Lot size",
+    "part, demand per week, lot size, lead time (days)",
     limits.STEPS,
 )
 CENTRES = Kind(
@@ -57,7 +64,7 @@ CENTRES = Kind(
     ("centre", "machines", "attended", "crew", "uptime", "repair", "buffer"),
     ("centre",),
     ("machines", "attended", "uptime"),
-    "Work centre, Machines, Attended",
+    "work centre, machines, attended, crew, MTBF (h), MTTR (min), buffer",
     limits.GROUPS,
 )
 KINDS = ROUTINGS, DEMAND, CENTRES
@@ -81,14 +88,8 @@ def kind_of(sheet: Sheet, choices: Choices) -> Kind | None:
 class ShopTable(Table):
     """A sheet of routings, of demand or of work centres."""
 
-    meanings = (
-        "part, operation, work centre, setup (min), run (min/pc), run (h/lot), pieces per hour, "
-        "cv, scrap %, demand per week, lot size, lead time (days), machines, attended, crew, "
-        "MTBF (h), MTTR (min) or buffer, in any unit"
-    )
-
     def __init__(self, kind: Kind, sheet: Sheet, choices: Choices, unit: str) -> None:
-        self.kind = kind
+        self.kind, self.meanings = kind, kind.headings
         super().__init__(sheet, lambda heading: bool(meaning(heading, kind.keys)), choices)
         self.read: dict[str, Column] = {}
         self.meaning: dict[str, Meaning] = {}
@@ -102,20 +103,31 @@ class ShopTable(Table):
             over = f"{sheet.name} is over the limit of {kind.most:,} rows of {kind.noun}."
             raise Fault(sheet.key, f"{over} Delete those that are not needed.")
         if not self.body:
-            self.problem(self.header.end, "", f"there are no {kind.noun} yet. Fill in the rows.")
+            self.problem(
+                self.header.end, "", f"nothing is below the header yet. Fill in the {kind.noun}."
+            )
         for column in self.columns:
             column.cells = [cells[column.at] for _, cells in self.body]
         self.numbers = self.read_numbers_by(c for key, c in self.read.items() if key not in NAMES)
         self._times = TimeCells(self, unit)
         used = [*self.read.values(), *(self.read[key].units for key in TIMES if key in self.read)]
-        self.leave_out([column for column in self.columns if column not in used])
+        unread = [column for column in self.columns if column not in used]
+        for column in filter(_may_matter, unread):
+            self.ask(
+                column,
+                "is not read, and may change the answer. Put what it says in the other columns.",
+            )
+        self.leave_out([column for column in unread if not _may_matter(column)])
 
     def _choose_columns(self) -> None:
         found = {c: own for c in self.columns if not c.is_ignored and (own := self._meaning_of(c))}
         for column in sorted(found, key=lambda c: (not c.choice, found[c].rank)):
             own = found[column]
-            if own.key == "operation" and not re.search(r"\d", "".join(column.cells)):
-                continue  # It describes the operations.
+            is_text = any(column.cells) and not re.search(r"\d", "".join(column.cells))
+            if own.key == "operation" and (is_text or not any(column.cells)):
+                continue
+            if own.key == "run" and is_text and own.words <= _ALSO_TEXT:
+                continue
             if own.key not in self.read:
                 self.read[own.key], self.meaning[own.key] = column, own
                 column.parts = Heading(column.heading, own.unit)
@@ -161,9 +173,14 @@ class ShopTable(Table):
         """Return each row after its name, by that name's `label_key`. None may come twice."""
         rows: dict[str, tuple[str, Row]] = {}
         for row in self.body:
+            first, *others = filter(None, row[1])
+            only_units = all(plain(cell) in ("", "pcs") for cell in row[1])
+            if only_units or (not others and _REMARK.fullmatch(first)):
+                self.noted(findings.comment_skipped)[row[0]] = None
+                continue
             name = self.name(row, key, "Name the row, or name it Total if it is a total.")
-            if name and (first := rows.setdefault(label_key(name), (name, row))[1]) is not row:
-                message = f"is also in row {first[0]}. Give it one row."
+            if name and (kept := rows.setdefault(label_key(name), (name, row))[1]) is not row:
+                message = f"is also in row {kept[0]}. Give it one row."
                 self.problem(row[0], self.read[key], message, name)
         return rows
 
@@ -200,10 +217,14 @@ class ShopTable(Table):
         return values.whole("", self.number(cell), least, most)
 
 
-def one_fault(tables: list[ShopTable]) -> Fault | None:
-    """Return the problems of all the tables, and then one `columns` for them all."""
-    if not (faulty := [table for table in tables if table.problems]):
-        return None
-    for table, following in itertools.pairwise(faulty):
-        following._offers, table._offers = table._offers | following._offers, {}
-    return Fault(faulty[0].sheet.key, "\n".join(table.fault().message for table in faulty))
+def _may_matter(column: Column) -> bool:
+    """Tell whether a column of words may give units, or say that an operation is not as others."""
+    words = {
+        plain(cell)
+        for cell in [*dict.fromkeys(column.cells)][:HEAD_ROWS]
+        if not NOTHING.fullmatch(cell)
+    }
+    if column.choice or column.is_ignored or column.is_free_text or not any(column.cells):
+        return False
+    qualifies = all(word == "pcs" or unit_in(word) or _QUALIFIES.search(word) for word in words)
+    return bool(_MAY_MATTER.search(plain(column.heading)) or (qualifies and words - {"pcs"}))

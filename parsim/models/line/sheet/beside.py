@@ -72,7 +72,7 @@ class SideTable(Table):
                 map(cls.is_header, rows)
             )
 
-        fitting = [sheet for sheet in sheets if sheet.head and fits(sheet)]
+        fitting = [sheet for sheet in sheets if sheet.head[1:] and fits(sheet)]
         chosen = [sheet for sheet in fitting if not sheet.hidden] or fitting
         if chosen[1:]:
             titles = some_of([shown(sheet.title) for sheet in chosen])
