@@ -59,12 +59,14 @@ def _group(factory: PlantSpec, group: Group, unit: str | None) -> dict[str, str]
 
 
 def _release(release: Release, unit: str | None) -> dict[str, str]:
-    pace = release.pace.mean if release.pace else 1
+    gap = release.interval and release.interval.mean / (release.pace.mean if release.pace else 1)
+    weekly = gap and unit and release.lots * release.wafers * ratio("week", unit) / gap
     return {
         "release": release.name,
-        "pieces": f"{release.wafers:,}",
+        "pieces a week": f"{weekly:,.6g}" if weekly else "",
+        "lot size": f"{release.wafers:,}",
         "lots": f"{release.lots:,}" if release.lots > 1 else "",
-        "one every": _time(release.interval and release.interval.mean / pace, unit),
+        "one every": _time(gap, unit),
         "CV": _cv(release.interval),
         "due after": _time(release.due, unit),
     }

@@ -311,6 +311,7 @@ UNCLEAR = {
     '("Period"): is not read': {"demand": added(DEMAND, "Period", "week", "month")},
     '("Alternate"): is not read': {"routing": added(ROUTING, "Alternate", "x", *[None] * 4)},
     "has demand, under": {"demand": column(DEMAND, 1, "Weekly orders (pcs)", int)},
+    "the header is unclear": {"demand": [DEMAND[0], [None, "h", None, "days"], *DEMAND[1:]]},
     "has an MTBF but no MTTR": {"centres": added(CENTRES, "MTBF (h)", 5, None)},
     "is not what column E": {"routing": added(ROUTING, "Per", "lot", *["pc"] * 4)},
 }

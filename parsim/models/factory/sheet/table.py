@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple, TypeVar
 
 from parsim.errors import Fault
@@ -42,6 +42,10 @@ class Kind(NamedTuple):
     most: int
     """The most rows that it may have."""
 
+    def fits(self, keys: Collection[str]) -> bool:
+        """Tell whether a sheet whose columns give some keys is of this kind."""
+        return all(key in keys for key in self.names) and any(key in keys for key in self.telling)
+
 
 ROUTINGS = Kind(
     "routings",
@@ -79,8 +83,7 @@ def kind_of(sheet: Sheet, choices: Choices) -> Kind | None:
             return found.key if found else ""
 
         header = find_header(sheet, lambda heading: bool(key(heading)), lambda heading: False)
-        keys = {key(heading, at) for at, heading in enumerate(header.headings)}
-        if keys >= {*kind.names} and keys & {*kind.telling}:
+        if kind.fits({key(heading, at) for at, heading in enumerate(header.headings)}):
             return kind
     return None
 
@@ -95,6 +98,9 @@ class ShopTable(Table):
         self.meaning: dict[str, Meaning] = {}
         """The column of each key that has one, and what its heading says."""
         self._choose_columns()
+        if not kind.fits(self.read):
+            fix = f"Give the {kind.noun} one row of headings, such as {kind.headings}."
+            raise sheet.fault(self.header.start, f"the header is unclear. {fix}")
         self.labels = {0, *(self.read[key].at for key in kind.names)}
         self.values = [column.at for key, column in self.read.items() if key not in NAMES]
         self.unmerged, self.body = range(len(self.columns)), list[Row]()
@@ -103,9 +109,8 @@ class ShopTable(Table):
             over = f"{sheet.name} is over the limit of {kind.most:,} rows of {kind.noun}."
             raise Fault(sheet.key, f"{over} Delete those that are not needed.")
         if not self.body:
-            self.problem(
-                self.header.end, "", f"nothing is below the header yet. Fill in the {kind.noun}."
-            )
+            fix = f"Fill in the {kind.noun}."
+            self.problem(self.header.end, "", f"nothing is below the header yet. {fix}")
         for column in self.columns:
             column.cells = [cells[column.at] for _, cells in self.body]
         self.numbers = self.read_numbers_by(c for key, c in self.read.items() if key not in NAMES)
@@ -113,10 +118,8 @@ class ShopTable(Table):
         used = [*self.read.values(), *(self.read[key].units for key in TIMES if key in self.read)]
         unread = [column for column in self.columns if column not in used]
         for column in filter(_may_matter, unread):
-            self.ask(
-                column,
-                "is not read, and may change the answer. Put what it says in the other columns.",
-            )
+            fix = "Put what it says in the other columns."
+            self.ask(column, f"is not read, and may change the answer. {fix}")
         self.leave_out([column for column in unread if not _may_matter(column)])
 
     def _choose_columns(self) -> None:
