@@ -203,10 +203,18 @@ class Changer:
 
 
 def _places(target: Target, entries: list[Setting]) -> list[int]:
-    """Return the entries that a dotted name is for: its station's, or else those with a table."""
+    """Return the entries that a dotted name is for: its station's, or else those with its table."""
     if target.station is not None:
         return [target.station]
-    return [j for j, one in enumerate(entries) if one.given and isinstance(one.given, dict | list)]
+    places = [
+        j for j, one in enumerate(entries) if one.given and isinstance(one.given, dict | list)
+    ]
+
+    def has_named(tables: Any) -> bool:
+        names = {table.get("name") for table in tables if isinstance(table, dict)}
+        return bool(changes.name_before(target.path, names))
+
+    return [j for j in places if has_named(entries[j].given)] or places
 
 
 def _own(entry: Setting, target: Target) -> Any:

@@ -49,7 +49,13 @@ def read_stations(
     book = Book(paths, choices, own, form)
     table, own = book.stations, book.rest
     named = group_rows(table)
-    parallel = len(named) < len(table.body)
+    parallel, given = len(named) < len(table.body), own.get("stations")
+    if (
+        not table.names
+        and isinstance(given, list)
+        and len({*map(str, given)}) == len(named) == len(given)
+    ):
+        named = dict(zip(map(str, given), named.values(), strict=True))
     for key, value in own.items():
         if not combine.builds_on(form, key, value):
             _replace_columns(table, key, overridden(f"model.{key}"), parallel=parallel)
@@ -65,7 +71,7 @@ def read_stations(
     if loops := _loops(table, sections, own, names):
         lists["pallets"], own = loops, {k: v for k, v in own.items() if k != "pallets"}
     lists |= plant_words(table, names, groups, sections)
-    _check_complete(table, {*lists, *map(form.subject, own)}, lists, len(groups))
+    _check_complete(table, own, lists, len(groups))
     check_sides(table, names, lists | own)
     book.check()
     return {"kind": "line"} | combine.Combiner(form, lists, names, overridden).model(own), book
@@ -97,8 +103,13 @@ def _lists(
 
 
 def _check_complete(
-    table: StationTable, given: set[str], lists: Mapping[str, Any], stations: int
+    table: StationTable, own: Mapping[str, Any], lists: Mapping[str, Any], stations: int
 ) -> None:
+    given = {*lists, *map(table.form.subject, own)}
+    unshared = any(lists.get("rework", ())) and "share" not in table.kinds("rework")
+    if unshared and not own.keys() & {"rework", "station"}:
+        fix = "Add one, for the share of parts that are reworked."
+        table.problem(table.header.start, "", f"no column is headed rework %. {fix}")
     failing = "uptime" in lists or "repair" in lists
     timed = table.kinds("service") or table.lacks_products
     needed = {"service": not timed, "buffer": stations > 1, "uptime": failing, "repair": failing}

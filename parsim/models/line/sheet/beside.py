@@ -1,6 +1,7 @@
 """The small tables that go with a station table: its shifts and its mix."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import ClassVar
@@ -58,19 +59,18 @@ class SideTable(Table):
         return next((key for key, own in cls.headings.items() if re.fullmatch(own, words)), None)
 
     @classmethod
-    def is_header(cls, meanings: set[str | None]) -> bool:
+    @abstractmethod
+    def is_header(cls, cells: list[str]) -> bool:
         """Tell whether a row's headings are those of such a table."""
-        raise NotImplementedError
 
     @classmethod
     def among(cls, sheets: list[Sheet], choices: Choices) -> Sheet | None:
         """Return the one sheet that is such a table, if any is. A hidden one is the last resort."""
 
         def fits(sheet: Sheet) -> bool:
-            rows = ({cls.meaning_of(choices.of(c) or c) for c in row} for _, row in sheet.head)
-            return bool(re.fullmatch(cls.title, folded(sheet.title))) or any(
-                map(cls.is_header, rows)
-            )
+            rows = ([choices.of(cell) or cell for cell in row] for _, row in sheet.head)
+            is_titled = re.fullmatch(cls.title, folded(sheet.title))
+            return bool(is_titled) or any(map(cls.is_header, rows))
 
         fitting = [sheet for sheet in sheets if sheet.head[1:] and fits(sheet)]
         chosen = [sheet for sheet in fitting if not sheet.hidden] or fitting
@@ -96,8 +96,17 @@ class SideTable(Table):
 
     def lacks(self, what: str) -> None:
         """Add the problem of a table that cannot be read at all."""
-        fix = f"Add that, name it in columns, or to do without this sheet, give {self.gives} = []."
+        fix = "Add that, or name its headings in columns."
         self.problem(self.header.start or 1, "", f"there is no {what}. {fix}")
+
+    def fault(self, qualifier: str = "") -> Fault:
+        """A workbook's sheet may have been taken for such a table by mistake."""
+        fault = super().fault(qualifier)
+        if self.sheet.key != "model.table":
+            return fault
+        first, offer, rest = fault.message.partition("\nFor each heading")
+        way_out = f"\nTo do without that sheet, give {self.gives} in [model], or {self.gives} = []."
+        return Fault(fault.key, first + way_out + offer + rest)
 
     def ask(self, column: Column, message: str, offer: str = IGNORE) -> None:
         """In `columns`, a letter would be taken for a column of the station table."""

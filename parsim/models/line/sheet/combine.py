@@ -141,13 +141,12 @@ def pallets(loops: list[dict[str, Any]], own: Any, names: list[str]) -> Any:
     numbers, found = {name: j for j, name in enumerate(names)}, [*loops]
     for table in tables:
         ends = [numbers.get(str(table[end]), -1) for end in ("from", "to") if end in table]
-        met = [
-            i
-            for i, loop in enumerate(loops)
-            if len(ends) < 2 == len(loops) + 1
-            or not ends
-            or (min(ends) <= numbers[loop["to"]] and max(ends) >= numbers[loop["from"]])
-        ]
+        met = [*range(len(loops))]
+        if len(ends) == 2 or (ends and loops[1:]):
+            spans = [(numbers[loop["from"]], numbers[loop["to"]]) for loop in loops]
+            met = [
+                i for i, (start, end) in enumerate(spans) if start <= max(ends) and min(ends) <= end
+            ]
         if met[1:] or (met and found[met[0]] is not loops[met[0]]):
             cause = "does not say which of the sheet's loops each table is for."
             raise Fault("model.pallets", f"{cause} Give a list with one for each, and its from.")

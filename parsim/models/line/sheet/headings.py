@@ -151,7 +151,7 @@ def _every(text: str, heading: str) -> Meaning | None:
     """Read a heading such as "Tool change every (cycles)" or "Timed stop every (min)"."""
     if not (found := _EVERY.fullmatch(split_heading(text).name)):
         return None
-    counted = found[2] or re.search(rf"(?i)[(\[] ?(?:{_CYCLES}) ?[)\]]", text + heading)
+    counted = found[2] or re.search(rf"[(\[] ?(?:{_CYCLES}) ?[)\]]", folded(text + heading))
     name = (found[1] or TOOL_CHANGE).replace("_", " ")
     return Meaning("every", per="cycle" if counted else None, of=name)
 

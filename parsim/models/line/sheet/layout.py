@@ -208,14 +208,18 @@ class StationTable(Table):
         """
         names = (cells[column.at] for _, cells in stations for column in self.names)
         numbered = {re.sub(r"\d+", "0", folded(name)) for name in names if re.search(r"\d", name)}
-        texts = {number: {*filter(None, cells)} for number, cells in rows}
-        first = min(texts[rows[0][0]]) if rows and rows[0][0] < stations[0][0] else ""
+        own = [column.at for column in (*self.names, self.description) if column]
+        texts = {
+            n: [cells[at] for at in own if cells[at]] or [*filter(None, cells)] for n, cells in rows
+        }
+        first = texts[rows[0][0]][0] if rows and stations and rows[0][0] < stations[0][0] else ""
         for number, cells in rows:
-            text = next(filter(None, cells))
+            text = texts[number][0]
             alike = first and (_is_capitals(text) or not _is_capitals(first))
-            is_name = len(texts[number]) > 1 or re.sub(r"\d+", "0", folded(text)) in numbered
-            if _SECTION.search(" ".join(cells)) or (alike and not is_name):
-                self.sections[number] = " ".join(dict.fromkeys(filter(None, cells)))
+            is_name = len({*texts[number]}) > 1 or re.sub(r"\d+", "0", folded(text)) in numbered
+            if (alike or _SECTION.search(text)) and not is_name:
+                remarks = [cell for cell in cells if cell != text and _SECTION.search(cell)]
+                self.sections[number] = " ".join([text, *(f"({cell})" for cell in remarks)])
             else:
                 message = (
                     'has only a name. Give it its values if it is a station, or start it with "# " '

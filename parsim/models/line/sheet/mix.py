@@ -51,7 +51,8 @@ class MixTable(SideTable):
             self.lacks("product of which any are made")
 
     @classmethod
-    def is_header(cls, meanings: set[str | None]) -> bool:
+    def is_header(cls, cells: list[str]) -> bool:
+        meanings = {*map(cls.meaning_of, cells)}
         return "name" in meanings and bool(meanings & {"share", "run"})
 
     def _names(self, column: Column) -> list[str]:

@@ -83,7 +83,10 @@ def _read(
         section.loop = count | {"from": section.stations[0], "to": section.stations[-1]}
         rest = _PALLETS.sub("", rest, 1)
     is_feeder = bool(_FEEDER.search(rest))
-    if joins := _JOINS.search(rest):
+    phrases = _JOINS.finditer(rest)
+    if joins := max(
+        phrases, key=lambda one: label_key(one[2].strip(" -.")) in targets, default=None
+    ):
         word, said = (joins[1] or "").lower(), joins[2].strip(" -.")
         target = targets.get(label_key(said), "")
         following = sections[sections.index(section) + 1 :]
@@ -98,9 +101,17 @@ def _read(
         elif is_feeder or word not in ("to", "into"):
             names = dict.fromkeys(targets.values())
             problem(f"joins {shown(said)}, which is no station. {nearest(said, names)}")
+    elif other := _other_station(section, rest, targets):
+        problem(f'names {shown(other)}, which is not in it. If it feeds that, write "joins" first.')
     if _FIGURE.search(rest):
         problem("has a number that is not read, and may change the answer. Remove it.")
     section.name = _name(rest)
+
+
+def _other_station(section: Section, text: str, targets: Mapping[str, str]) -> str | None:
+    """Return a station such as OP150 that a section's heading names, and that is not its own."""
+    named = (targets.get(label_key(word)) for word in re.findall(r"[^\W\d]+\d+", text))
+    return next((name for name in named if name and name not in section.stations), None)
 
 
 def is_unjoined(section: Section) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.beside import SideTable
 from parsim.models.line.sheet.clock import DAY, WEEKDAYS, days_in, spans_in, time_of_day
+from parsim.models.line.sheet.headings import words_of
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.numbers import NOTHING, Unclear
 from parsim.sheets.sheet import Row, Sheet, folded
@@ -19,6 +20,8 @@ _OF_DAYS = re.compile(
     r"\b(?:[1-467]|four|six|seven)[ -]days?\b|24/7|\b(?:weekends?|(?:sat|sun)(?:ur)?(?:day)?s?)\b"
 )
 """Words that tell of another week than Monday to Friday."""
+_OF_LOGS = re.compile(r"\b(?:date|station|machine|operation|reason|cause|part|order|event)s?\b")
+_NO_BREAK = re.compile(f"{NOTHING.pattern}|0")
 _HANDOVER = 60
 """Two shifts may overlap by so many minutes."""
 
@@ -71,9 +74,11 @@ class ShiftTable(SideTable):
             self._check_five_days()
 
     @classmethod
-    def is_header(cls, meanings: set[str | None]) -> bool:
-        """A log has a start and an end too, but no breaks, and other columns."""
-        return {"start", "end"} <= meanings and ("break" in meanings or None not in meanings)
+    def is_header(cls, cells: list[str]) -> bool:
+        """A log or a plan has a start and an end too, but no breaks."""
+        meanings, text = {*map(cls.meaning_of, cells)}, folded(" ".join(cells))
+        of_shifts = "shift" in text and not _OF_LOGS.search(text)
+        return {"start", "end"} <= meanings and ("break" in meanings or of_shifts)
 
     def timetable(self, shifts: Sequence[Shift]) -> dict[str, Any]:
         """Return some of its shifts as a job would have them. Day 0 is the first working day."""
@@ -103,7 +108,7 @@ class ShiftTable(SideTable):
         shift = Shift(
             number, name, start, end if end > start else end + DAY, [], self._days_of(row)
         )
-        if 0 < end < start < 13 * 60 and not re.search("(?i)[ap].?m", "".join(cells[1:])):
+        if 0 < end < start < 13 * 60 and not re.search(r"(?i)\d ?[ap]\.?m\b", " ".join(cells)):
             cause = f"the shift would last {(shift.end - start) / 60:.3g} hours."
             self.problem(number, "", f"{cause} Write its times from 00:00 to 24:00, or with PM.")
         for column, span in self._breaks(row):
@@ -116,24 +121,26 @@ class ShiftTable(SideTable):
 
     def _breaks(self, row: Row) -> Iterator[tuple[Column, tuple[int, int]]]:
         """Yield a row's breaks. A cell has spans, or a start whose end is in the next column."""
-        paired = None
-        for column, after in itertools.pairwise([*self.columns, None]):
-            assert column
-            meaning, beside = self.meaning.get(column, ""), after and self.meaning.get(after)
-            if not meaning.startswith("break") or column is paired:
+        columns = [column for column, own in self.meaning.items() if own.startswith("break")]
+        while columns:
+            column, after = columns.pop(0), None
+            if columns and self._is_end_of(columns[0], column):
+                after = columns.pop(0)
+            if all(_NO_BREAK.fullmatch(row[1][own.at]) for own in (column, after) if own):
                 continue
-            is_start = meaning == "break" and beside in ("break end", "break length")
-            paired = after if is_start else None
-            cells = [row[1][own.at] for own in (column, paired) if own]
-            if all(NOTHING.fullmatch(cell) or cell == "0" for cell in cells):
-                continue
-            if not paired or re.search(r"\d.*(?:[-\u2013]|to) ?\d+:", cells[0][:40].split(" 0")[0]):
+            if not after:
                 yield from ((column, span) for span in self.cell(row, column, spans_in) or ())
                 continue
+            is_length = self.meaning[after] == "break length"
             start = self.cell(row, column, time_of_day)
-            end = self.cell(row, paired, time_of_day if beside == "break end" else self._minutes)
+            end = self.cell(row, after, self._minutes if is_length else time_of_day)
             if start is not None and end is not None:
-                yield column, (start, end if beside == "break end" else start + end)
+                yield column, (start, start + end if is_length else end)
+
+    def _is_end_of(self, end: Column, start: Column) -> bool:
+        """Tell whether a column has the end, or the length, of the break that another starts."""
+        names = {re.findall(_BREAK, " ".join(words_of(own.read_as)))[0] for own in (start, end)}
+        return len(names) == 1 and self.meaning[start] == "break" != self.meaning[end]
 
     def _minutes(self, cell: str) -> int:
         number, word = self.numbers.amount(cell)

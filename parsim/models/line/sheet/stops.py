@@ -8,18 +8,22 @@ from parsim.core.words import shown
 from parsim.keys import limits
 from parsim.models.line.sheet import findings
 from parsim.models.line.sheet.counts import whole
-from parsim.models.line.sheet.headings import TOOL_CHANGE, slot, words_of
+from parsim.models.line.sheet.headings import TOOL_CHANGE, slot
 from parsim.models.line.sheet.layout import Groups, StationTable
 from parsim.models.line.sheet.times import ZERO, Entry, RowTimes
 from parsim.sheets.column import Column
 from parsim.sheets.numbers import NOTHING, UNLIMITED, Unclear
 from parsim.sheets.sheet import Row
 
+_PLAIN = TOOL_CHANGE, "every_jobs", 1
+"""A lone tool change needs no name, so that a scenario can say `maintenance.time`."""
+
 
 def planned_stops(table: StationTable, groups: Groups, times: RowTimes) -> dict[str, list[Any]]:
     """Return each station's `maintenance` and `outages`, as far as the table gives them."""
     maintenance: list[list[dict[str, Any]]] = [[] for _ in groups]
     timed: dict[int, tuple[str, float, float]] = {}
+    kinds = sum(table.gives(every) == "maintenance" for every in table.kinds("every").values())
     for name, every in table.kinds("every").items():
         if not (time := table.read.get(slot("stop", name))):
             table.ask(every, f'needs a column for how long it takes, such as "{name} (min)".')
@@ -32,7 +36,7 @@ def planned_stops(table: StationTable, groups: Groups, times: RowTimes) -> dict[
             if not (gap and length):
                 _check_neither(table, row, every, time)
             elif clock != "every":
-                named = {} if words_of(name) == words_of(TOOL_CHANGE) else {"name": name}
+                named = {} if (name.capitalize(), clock, kinds) == _PLAIN else {"name": name}
                 maintenance[j].append(named | {clock: gap.given, "time": length.given})
             elif cause := _why_not_timed(gap, length, timed.get(j)):
                 table.problem(row[0], time, cause)
