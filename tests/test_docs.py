@@ -73,7 +73,15 @@ def follow(page, output):
         ("replications", output_of),
         *(
             pytest.param(name, in_a_new_process, marks=pytest.mark.slow)
-            for name in ("tutorial", "buffers", "replications", "plants", "sensitivity", "search")
+            for name in (
+                "tutorial",
+                "buffers",
+                "replications",
+                "plants",
+                "quota",
+                "sensitivity",
+                "search",
+            )
         ),
     ],
 )

@@ -56,14 +56,14 @@ class Plot:
             self._parts.append(tag("line", x1=at, x2=at, y1=known[0], y2=known[-1], stroke=colour))
         self._parts.append(tag("circle", cx=at, cy=self._down(y), r=3.5, fill=colour))
 
-    def mark(self, x: float, text: str) -> None:
-        """Draw a labelled line upwards."""
+    def mark(self, x: float, text: str, top: bool = False) -> None:
+        """Draw a line upwards, with a label at its foot or its `top`."""
         at, right = self._x.across(x), self._x.share(x) < 0.5
         self._parts.append(
             tag("line", x1=at, x2=at, y1=0, y2=HEIGHT, stroke=INK, stroke_dasharray="3 3")
         )
         side = {"dx": 6} if right else {"dx": -6, "text_anchor": "end"}
-        self._parts.append(tag("text", text, x=at, y=HEIGHT - 8, **side))
+        self._parts.append(tag("text", text, x=at, y=14 if top else HEIGHT - 8, **side))
 
     def name(self, name: str, colour: str) -> None:
         """Add to the legend."""

@@ -71,7 +71,7 @@ def test_a_line_with_shifts_counts_by_the_week_and_its_title_stays_text():
     model = LINE | {"shifts": shifts, "title": "Cell <b>4</b>"}
     study = {"horizon": "1 week", "warmup": "1 week", "replications": 2}
     result = run(job(model, "replicate", SECONDS, **study))
-    assert printed(result).startswith("The line makes 2,400 parts a week (")
+    assert printed(result).startswith("On average the line makes 2,400 parts a week (")
     assert "and then makes 60 parts an hour" in printed(result)
     assert "Simulation report: Cell &lt;b&gt;4&lt;/b&gt;" in result._repr_html_()
 

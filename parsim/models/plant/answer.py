@@ -34,6 +34,7 @@ class PlantAnswer(ModelAnswer):
         "cycle_time": "lead time",
         "wip": "work in process",
         "scrap": "scrap",
+        "quota_met": "chance of the quota",
     }
     troubles: ClassVar[Mapping[str, str]] = {
         "line_unstable": _BEHIND,
@@ -80,7 +81,7 @@ class PlantAnswer(ModelAnswer):
             return self.times.plural(self.times.of_lead_times)
         if name in _TIMES:
             return self.times.plural(self.time_unit)
-        return self.items if name == "wip" else ""
+        return self.items if name in ("wip", "output") else ""
 
     def scale(self, metric: str) -> float:
         name, *_ = _parts(metric)

@@ -21,7 +21,7 @@ def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list
         only = f'only "{least["scenario"]}" has an estimate of {noun}'
         return [f"{start}, {only}: {view.amount(least)}."]
     if higher is None:
-        clear = _stands_out(view, lowest, higher=False) and _stands_out(view, highest, higher=True)
+        clear = stands_out(view, lowest, higher=False) and stands_out(view, highest, higher=True)
         ends = (
             f'{start}, {noun} {"is" if clear else "seems"} lowest in "{least["scenario"]}", at '
             f'{view.amount(least)}, and highest in "{most["scenario"]}", at {view.amount(most)}.'
@@ -29,7 +29,7 @@ def sentences(view: View, metric: str, higher: bool | None, advice: str) -> list
         return [ends] if clear else [ends, *unclear]
     best, *second = highest if higher else lowest
     prize = f"the {'highest' if higher else 'shortest'} {noun}: {view.amount(best)}."
-    clear = _stands_out(view, [best, *second], higher)
+    clear = stands_out(view, [best, *second], higher)
     if second and second[0]["estimate"] == best["estimate"]:
         texts = [f'{start}, "{best["scenario"]}" ties for {prize}']
     else:
@@ -47,7 +47,7 @@ def _paired(view: View, row: Row) -> Row | None:
     return found[0] if found and found[0]["high"] is not None else None
 
 
-def _stands_out(view: View, leaders: list[Row], higher: bool) -> bool:
+def stands_out(view: View, leaders: list[Row], higher: bool) -> bool:
     """Whether the first is clear of the next, and of the one whose interval reaches furthest."""
     first = leaders[0]
     reaching = view.top("summary", 2, "high" if higher else "low", higher, metric=first["metric"])

@@ -1,6 +1,7 @@
 """A quota, and horizons of real shifts, days and weeks, against theory and timelines by hand."""
 
 import collections
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy import stats
 
 import parsim
 from parsim.job.reader import read_job
+from parsim.runner.answer import document
 from tests.support.findings import codes
 from tests.support.runs import column, metrics, refusal, run
 
@@ -129,6 +131,50 @@ def test_the_intervals_cover_near_the_ends_too(seeds):
         trials = seeds // 2 if base else seeds
         print(scenario, base, hits / trials)
         assert stats.binom.cdf(hits, trials, 0.95) > 0.01 / len(covered)
+
+
+def said(result):
+    return " ".join(document(result).sentences)
+
+
+def test_the_answer_keeps_the_mean_the_range_and_the_chance_apart():
+    """Poisson(20) has its 5% and 95% points at 13 and 28, and 1,000 periods find each within 1."""
+    result = run(job(POISSON, "1 shift", quota=22))
+    found = re.match(
+        r"In the long run the line makes ([\d.]+) parts a shift \(95% interval .*?\)\. "
+        r"One shift differs from the next: 9 in 10 make between (\d+) and (\d+) parts\. "
+        r"(\d+)% of shifts reach the quota of 22 \(95% interval \d+% to \d+%\)\.",
+        said(result),
+    )
+    mean, low, high, chance = map(float, found.groups())
+    assert [mean, low, high] == pytest.approx([20, *stats.poisson.ppf([0.05, 0.95], 20)], abs=1)
+    assert chance == round(100 * metrics(result)["quota_met"]["estimate"])
+    assert "replications" not in result.charts
+    assert "quota 22" in result.charts["output"].svg
+
+
+@pytest.mark.parametrize(
+    ("horizon", "study", "words"),
+    [
+        ("1 day", {}, "makes 13 parts a working day"),
+        ("1 shift", {}, "9 in 10 make between 6 and 7 parts."),
+        ("2 weeks", {}, "Every 2-week period that was simulated made 130 parts."),
+        ("1 week", {"quota": 66}, "No week that was simulated reached the quota of 66"),
+        ("1 shift", {"warmup": 0}, "On average the line makes 7 parts a shift"),
+    ],
+)
+def test_the_answers_words(horizon, study, words):
+    text = said(run(job(HOURLY | {"shifts": TWO}, horizon, replications=20, **study)))
+    assert words in text
+    assert text.count("parts a week") <= 1
+
+
+def test_scenarios_are_compared_by_their_chance_or_else_by_their_output():
+    top = {"sweep": {"rate": [2.5, 3]}}
+    likelier = said(run(job(POISSON, 8, top, quota=22)))
+    assert '"rate=3" has the best chance of the quota of 22' in likelier
+    assert "percentage points" in likelier
+    assert '"rate=3" has the highest output' in said(run(job(POISSON, 8, top, quota=1)))
 
 
 def test_a_precision_does_not_chase_a_rare_quota():
