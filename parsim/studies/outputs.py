@@ -40,6 +40,8 @@ class Output:
     """The pictures that come of the study's own runs."""
     model: Model | None = None
     """If the study has proposed its own scenarios, the model at those."""
+    stagger: float = 0.0
+    """That of its replications' warm-up."""
 
 
 def summary_row(scenario: str, metric: str, found: Estimate) -> dict[str, Any]:

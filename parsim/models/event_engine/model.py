@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.waits import timetables
 from parsim.models.plant.model import PlantModel
 from parsim.models.plant.spec import PlantSpec
+from parsim.space.designs import Designs
 from parsim.space.scenarios import Scenarios
 from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import Cost, total_cost
@@ -47,6 +48,10 @@ class PlantScenarios(Scenarios):
     @abstractmethod
     def check(self, study: ReplicateSpec) -> None:
         """Raise `Fault` unless the event engine can run the scenarios as a study asks."""
+
+    def unchanged(self, names: Sequence[str]) -> Designs:
+        """Return designs that have some names, and set no key."""
+        return Designs.of(self.space.model, [self.space.design({})] * len(names), names)
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,11 @@ class EventModel(PlantModel, Loadable, OwnObserver):
         from parsim.models.event_engine.bottleneck import pilots
 
         return pilots(self.scenarios.plant(scenario))
+
+    def with_plants(self, scenario: int, plants: Mapping[str, PlantSpec]) -> PlantModel:
+        from parsim.models.event_engine.variants import Variants, VariantsModel
+
+        return VariantsModel(Variants(self.scenarios, scenario, plants))
 
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.event_engine.observer import EventObserver

@@ -1,6 +1,6 @@
 """A line, as studies see it. Nothing here is slow to import, so methods import their kernels."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,8 @@ from parsim.models.line.any_line import AnyLine
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.prices.pricer import pricer_of
 from parsim.models.line.spec import LineSpec
+from parsim.models.plant.model import PlantModel
+from parsim.models.plant.spec import PlantSpec
 from parsim.space.design import Design
 from parsim.studies.coupling.capability import Coupled, Trials
 from parsim.studies.curve.capability import Loadable
@@ -72,6 +74,12 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, PricesPlaces, OwnObserv
         from parsim.models.line.replicator import LineReplicator
 
         return LineReplicator(job)
+
+    def with_plants(self, scenario: int, plants: Mapping[str, PlantSpec]) -> PlantModel:
+        from parsim.models.line.variants import LineVariants
+
+        lines = LineVariants(self.scenarios, plants)
+        return EventLineModel(lines) if engines.needs_events(lines) else LineModel(lines)
 
     def warmup_pictures(self, terms: PilotTerms) -> Task | None:
         from parsim.models.line.replications.run import profile

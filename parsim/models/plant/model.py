@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from parsim.core.work import Procedure
 from parsim.models.plant import shifts
 from parsim.models.plant.capacity import loading
+from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.trace.size import size_of
+from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.sensitivity.capability import Factored
 
 if TYPE_CHECKING:
@@ -57,7 +59,20 @@ class PlantModel(Factored):
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":
         """Return the runs that find a scenario's bottleneck, unless its least capacity is that."""
 
+    @abstractmethod
+    def with_plants(self, scenario: int, plants: Mapping[str, PlantSpec]) -> "PlantModel":
+        """Return a model whose scenarios are some named changes to one scenario's plant."""
+
     def explain(self, job: "JobSpec[Any, Any]", output: "Output", featured: int) -> Procedure[None]:
+        yield from self._find_bottlenecks(job, output, featured)
+        if isinstance(job.study, ReplicateSpec) and job.study.fixes:
+            from parsim.models.plant.losses import gains
+
+            yield from gains.measure(job, output, featured)
+
+    def _find_bottlenecks(
+        self, job: "JobSpec[Any, Any]", output: "Output", featured: int
+    ) -> Procedure[None]:
         from parsim.models.plant import bottleneck
 
         if (table := output.tables.get("stations", output.tables.get("tools"))) is None:

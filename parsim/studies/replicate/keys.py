@@ -90,6 +90,13 @@ class ReplicateStudy:
         aliases="target demand",
         gloss="the good parts that are wanted in one horizon",
     )
+    fixes: bool | None = key(
+        takes.TRUTH,
+        "Whether to measure [what removing each loss would gain](../methods/losses.md#fixes), in "
+        "a line or a factory. That takes about twice the job's own time more.",
+        otherwise="`true` with a `quota`",
+        changes="effort",
+    )
     common: bool | None = keys.common(
         "Whether all scenarios use the same random numbers.", default=True
     )
@@ -125,6 +132,14 @@ def read_run(study: Given, model: Model) -> None:
             "Add the length of one replication: a time, as in horizon = 1e4, or else jobs = 1e4.",
         )
     keys.read_length(study, counted="jobs" in study)
+
+
+def read_fixes(study: Given, model: Model) -> bool:
+    """Tell whether to measure what each fix of a plant would gain."""
+    if study["fixes"] and model.black_box:
+        fix = "Remove it, or rank its parameters with a sensitivity study."
+        raise Fault("study.fixes", f"has no effect on a {model.noun}. {fix}")
+    return "quota" in study if study["fixes"] is None else bool(study["fixes"])
 
 
 def read_counts(study: Given, model: Model) -> int:

@@ -77,6 +77,7 @@ class Replications:
             findings=self.collector.findings(),
             execution={"replications": count, "warmup": warmup},
             pictures=drawn,
+            stagger=self.replicator.plan.stagger,
         )
 
     def run_enough(self) -> Procedure[tuple[dict[str, Metric], bool]]:

@@ -12,7 +12,13 @@ from parsim.studies.keys import check_precision
 from parsim.studies.model import Cost, Model
 from parsim.studies.pictures import Pictures, pilot_terms
 from parsim.studies.replicate import periods
-from parsim.studies.replicate.keys import ReplicateStudy, read_baseline, read_counts, read_run
+from parsim.studies.replicate.keys import (
+    ReplicateStudy,
+    read_baseline,
+    read_counts,
+    read_fixes,
+    read_run,
+)
 from parsim.studies.replicate.plan import Period
 from parsim.studies.study import Study, cause_of_length
 from parsim.studies.trace.keys import check_trace, read_trace
@@ -22,6 +28,9 @@ if TYPE_CHECKING:
     from parsim.results.result import Result
 
 ReplicateJob = JobSpec[Model, "ReplicateSpec"]
+FIXES_COST, _USUAL_FIXES = 2, 8
+"""The runs of `fixes` take so many times a job's own, unless that would give each more than a
+scenario has. A plant has about so many fixes."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,7 @@ class ReplicateSpec(Study):
     confidence: float = 0.95
     quantiles: tuple[float, ...] = ()
     quota: int | None = field(default=None, kw_only=True)
+    fixes: bool = field(default=False, kw_only=True)
     period: Period | None = field(default=None, kw_only=True)
     trace: Span | None = field(default=None, kw_only=True)
     turns: int = field(default=1, kw_only=True)
@@ -72,6 +82,7 @@ class ReplicateSpec(Study):
         derived: dict[str, Any] = {
             "replications": read_counts(given, model),
             "baseline": read_baseline(given, model.scenarios),
+            "fixes": read_fixes(given, model),
             "period": periods.read_period(given, model, shifts),
             "trace": read_trace(given, model),
         }
@@ -110,7 +121,11 @@ class ReplicateSpec(Study):
         return 0.0
 
     def cost(self, model: Model) -> Cost | None:
-        return model.replication_cost(self)
+        cost = model.replication_cost(self)
+        if not cost or not self.fixes:
+            return cost
+        times = 1 + min(FIXES_COST, _USUAL_FIXES / len(model.scenarios))
+        return cost._replace(events=times * cost.events, seconds=times * cost.seconds)
 
     def likeliest_cause(self) -> tuple[str, str]:
         key, fix = cause_of_length(self.jobs, self.horizon, self.warmup)

@@ -58,7 +58,7 @@ class EventReplicator(PlantReplicator):
 
     def __init__(self, job: JobSpec[EventModel, ReplicateSpec]) -> None:
         super().__init__(job)
-        self._scenarios, self._kind = job.model.scenarios, job.model.noun
+        self._scenarios, self._kind = job.model.scenarios, job.model.scenarios.plant(0).kind
         self._pilots = Pilots(self._scenarios, job.seed, job.study)
 
     def preparation(self) -> Task:

@@ -1,0 +1,90 @@
+"""The table `fixes`: what each fix gains, from paired replications."""
+
+import collections
+import dataclasses
+import math
+
+import pyarrow.compute as pc
+
+from parsim.core.work import Procedure
+from parsim.models.plant.capacity import loading
+from parsim.models.plant.losses.fixes import fixes_of
+from parsim.models.plant.losses.table import STOPS
+from parsim.models.plant.model import PlantModel
+from parsim.models.plant.spec import PlantSpec
+from parsim.results import schemas
+from parsim.studies.answer.view import Row
+from parsim.studies.job import JobSpec
+from parsim.studies.lengths import Piloted, replication_seconds
+from parsim.studies.outputs import Output
+from parsim.studies.proposed import metrics_at
+from parsim.studies.replicate.spec import FIXES_COST, ReplicateSpec
+from parsim.studies.replicate.tables import tables
+
+_FEWEST = 10
+"""Each fix has at least so many replications, if the job has."""
+
+
+def measure(
+    job: JobSpec[PlantModel, ReplicateSpec], output: Output, featured: int
+) -> Procedure[None]:
+    """Add the fixes of the featured scenario to the output of a job's replications."""
+    scenario, plant = job.scenarios.name(featured), job.model.scenarios.plant(featured)
+    stopped = collections.defaultdict[str, float](float)
+    for row in _rows(output, "losses", scenario):
+        stopped[row["cause"]] += row["calendar"] if row["kind"] in STOPS else 0.0
+    groups = _rows(output, "stations", scenario) or _rows(output, "tools", scenario)
+    fixes = {
+        f"{fix.kind}: {fix.name}": fix
+        for fix in fixes_of(plant, stopped, _bottleneck(plant, groups))
+    }
+    rows = []
+    if fixes:
+        plants = {"as it is": plant} | {name: fix.plant for name, fix in fixes.items()}
+        model = job.model.with_plants(featured, plants)
+        study = _paired(job, model, output)
+        metrics = yield from metrics_at(job.with_study(study), model, "The fixes", workers=1)
+        wanted = {
+            name: metrics[name] for name in (model.main_metric(), "quota_met") if name in metrics
+        }
+        for row in tables(study, model.scenarios.names(), wanted, 0.0)["differences"].to_pylist():
+            fix = fixes[row["scenario"]]
+            rows.append(row | {"scenario": scenario, "fix": fix.name, "kind": fix.kind})
+    output.tables["fixes"] = schemas.table("fixes", rows)
+
+
+def _rows(output: Output, name: str, scenario: str) -> list[Row]:
+    if (table := output.tables.get(name)) is None:
+        return []
+    rows: list[Row] = table.filter(pc.equal(table["scenario"], scenario)).to_pylist()
+    return rows
+
+
+def _bottleneck(plant: PlantSpec, groups: list[Row]) -> int:
+    """Return the group that holds a plant back most, or else the one with the least capacity."""
+    if any(critical := [row["critical"] or 0.0 for row in groups]):
+        return critical.index(max(critical))
+    usages = loading(plant).usages
+    return min(range(len(plant.groups)), key=lambda g: usages[g].capacity)
+
+
+def _paired(job: JobSpec[PlantModel, ReplicateSpec], model: PlantModel, output: Output) -> Piloted:
+    """Return the study of a job's fixes. It has the job's warm-up, and a multiple of its cost."""
+    study = dataclasses.replace(
+        Piloted(**vars(job.study)),
+        warmup=output.execution["warmup"],
+        stagger=output.stagger,
+        common=True,
+        baseline=0,
+        precision=None,
+        max_replications=None,
+        quantiles=(),
+    )
+    alike = job.with_study(study)
+    spent = replication_seconds(alike) * len(job.scenarios) * study.replications
+    each = replication_seconds(dataclasses.replace(alike, model=model)) * len(model.scenarios)
+    step = study.turns * study.runs_per_observation
+    count = max(_FEWEST * study.runs_per_observation, round(FIXES_COST * spent / each))
+    return dataclasses.replace(
+        study, replications=min(step * math.ceil(count / step), study.replications)
+    )
