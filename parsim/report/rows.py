@@ -12,7 +12,7 @@ from parsim.report.chart import BLUE, FAINT, GREY, INK, ORANGE, RED, SKY, Chart
 from parsim.report.markup import joined, tag
 from parsim.report.plot import scale_across
 
-_LINE, _BAR, _LETTERS = 17, 20, 42
+LINE, _BAR, _LETTERS = 17, 20, 42
 _LABELLED = 0.1
 """A part of a bar has its figure if it is at least this share."""
 
@@ -43,23 +43,26 @@ def _width(letter: str) -> float:
     return 1.25 if letter.isupper() else 1
 
 
-def _named(name: str, flag: str, y: int) -> tuple[list[Markup], int]:
-    """Return a name in up to three lines from `y` down, and the place below them."""
-    most = int((_LETTERS - len(flag)) * len(name) / sum(map(_width, name))) if name else 1
+def named(name: str, flag: str, y: int, taken: int = 0) -> tuple[list[Markup], int]:
+    """Return a name in up to three lines from `y` down, and the place below them.
+
+    So many letters of each line are `taken` by something else.
+    """
+    most = int((_LETTERS - taken - len(flag)) * len(name) / sum(map(_width, name))) if name else 1
     lines = textwrap.wrap(name, most, max_lines=3, placeholder="\u2026") or [""]
     after = tag("tspan", f" {flag}", fill=RED, font_weight=600) if flag else ""
     texts = [
-        tag("text", line, after if i == len(lines) else "", x=0, y=y + i * _LINE - 4)
+        tag("text", line, after if i == len(lines) else "", x=0, y=y + i * LINE - 4)
         for i, line in enumerate(lines, 1)
     ]
-    return texts, y + len(lines) * _LINE + 1
+    return texts, y + len(lines) * LINE + 1
 
 
 def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, caption: str) -> Chart:
     """Return bars that each add up to 100%. The legend has the kinds that occur."""
     parts, y = list[Markup](), 0
     for row in rows:
-        name, y = _named(row.name, row.flag, y)
+        name, y = named(row.name, row.flag, y)
         parts += name
         left = 0.0
         for kind, share in row.parts.items():
@@ -75,7 +78,7 @@ def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, capti
         y += _BAR + 8
         if row.below:
             parts.append(tag("text", row.below, x=12, y=y + 8, fill=FAINT, font_size=12))
-            y += _LINE
+            y += LINE
     used = {kind: c for kind, c in colours.items() if any(row.parts.get(kind) for row in rows)}
     return Chart(title, caption, joined(parts), y, (4, 0, 0, 0), used)
 
@@ -88,7 +91,7 @@ def estimates(
     axis = Axis.around((value for value in values if value is not None), zero=zero)
     parts, y = list[Markup](), 0
     for row in rows:
-        name, y = _named(row.name, "", y)
+        name, y = named(row.name, "", y)
         parts += name
         level = {"y1": y + 6, "y2": y + 6}
         parts.append(tag("line", x1=0, x2="100%", stroke=GREY, stroke_dasharray="1 3", **level))

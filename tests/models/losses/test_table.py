@@ -183,7 +183,7 @@ class WatchedLine(RealLine):
         super().pass_one_unit()
 
 
-SEEDS = [range(100, 130), pytest.param(range(3000), marks=pytest.mark.slow)]
+SEEDS = [range(100, 125), pytest.param(range(3000), marks=pytest.mark.slow)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS, ids=["quick", "full"])

@@ -8,6 +8,7 @@ from parsim.models.event_engine.overload import overloads
 from parsim.models.factory.answer import inputs, static, tables
 from parsim.models.plant import limit
 from parsim.models.plant.answer import PlantAnswer
+from parsim.models.plant.losses import answer as losses
 from parsim.report.document import Block, Illustrations, Section
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import Row, View
@@ -74,6 +75,9 @@ class FactoryAnswer(PlantAnswer):
         return super().leading(metrics)
 
     def diagnosis(self, view: View) -> list[str]:
+        return self._limits(view) + losses.sentences(view)
+
+    def _limits(self, view: View) -> list[str]:
         rows, where = view.featured_rows("tools") + view.featured_rows("crews"), view.of(end=",")
         if "limit" not in view.pictures:  # The first release flagged those of least capacity.
             names = [_name(row) for row in rows if row["bottleneck"] and "critical" not in row]
@@ -90,7 +94,7 @@ class FactoryAnswer(PlantAnswer):
     def illustrations(self, view: View) -> Illustrations:
         from parsim.models.factory.answer import charts
 
-        return {"tools": charts.tools(view)}
+        return {**losses.illustrations(view), "tools": charts.tools(view)}
 
     def inputs(self, view: View) -> Section | None:
         return inputs.section(view)

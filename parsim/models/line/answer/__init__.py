@@ -16,6 +16,7 @@ from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.answer import PlantAnswer
 from parsim.models.plant.capacity import least_capacity_decides, loading
+from parsim.models.plant.losses import answer as losses
 from parsim.models.plant.model import MOST_COMPARED
 from parsim.models.plant.tables import of_crews, of_products
 from parsim.report.document import Block, Illustrations, Section, Table
@@ -180,8 +181,8 @@ class LineAnswer(PlantAnswer):
 
     def diagnosis(self, view: View) -> list[str]:
         if len(view.featured_rows("stations")) < 2:
-            return []
-        texts = bottleneck.sentences(view, self.fed)
+            return losses.sentences(view)
+        texts = bottleneck.sentences(view, self.fed) + losses.sentences(view)
         if other := view.pictures.get("other_limit"):
             rate, what = other
             texts.append(f"But {what} allows only about {self.amount(rate, 'throughput')}.")
@@ -206,7 +207,7 @@ class LineAnswer(PlantAnswer):
     def illustrations(self, view: View) -> Illustrations:
         from parsim.models.line.answer import charts
 
-        return {"line": charts.stations(view)}
+        return {**losses.illustrations(view), "line": charts.stations(view)}
 
     def appendix(self, view: View) -> Illustrations:
         from parsim.models.line.answer import charts

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from parsim.core.words import plural
 from parsim.kernels.random.distributions import constant
 from parsim.models.plant.capacity import loading, paced
+from parsim.models.plant.losses.table import in_words
 from parsim.models.plant.spec import Crew, Group, PlantSpec, Step, Timetable
 
 MOST_STOPS, MOST_CREWS = 12, 4
 """So many names of stops are tried, and so many crews."""
-_PLURAL = ("breakdown", "tool change", "outage")
 
 
 class Fix(NamedTuple):
@@ -40,8 +39,7 @@ def _of_stops(plant: PlantSpec, stopped: Mapping[str, float]) -> Iterator[Fix]:
     names += [group.outage_name for group in plant.groups if group.outages]
     for name in sorted(dict.fromkeys(names), key=lambda own: -stopped.get(own, 0))[:MOST_STOPS]:
         groups = tuple(_without_stop(group, name) for group in plant.groups)
-        called = plural(name) if name in _PLURAL else name if name.islower() else f'"{name}"'
-        yield Fix("stop", f"remove {called}", replace(plant, groups=groups))
+        yield Fix("stop", f"remove {in_words(name)}", replace(plant, groups=groups))
 
 
 def _without_stop(group: Group, name: str) -> Group:

@@ -70,8 +70,9 @@ def _bottleneck(plant: PlantSpec, groups: list[Row]) -> int:
 
 def _paired(job: JobSpec[PlantModel, ReplicateSpec], model: PlantModel, output: Output) -> Piloted:
     """Return the study of a job's fixes. It has the job's warm-up, and a multiple of its cost."""
+    shared = {key.name: getattr(job.study, key.name) for key in dataclasses.fields(ReplicateSpec)}
     study = dataclasses.replace(
-        Piloted(**vars(job.study)),
+        Piloted(**shared),
         warmup=output.execution["warmup"],
         stagger=output.stagger,
         common=True,
@@ -79,6 +80,7 @@ def _paired(job: JobSpec[PlantModel, ReplicateSpec], model: PlantModel, output: 
         precision=None,
         max_replications=None,
         quantiles=(),
+        trace=None,
     )
     alike = job.with_study(study)
     spent = replication_seconds(alike) * len(job.scenarios) * study.replications

@@ -31,11 +31,19 @@ STOPS = ("breakdown", "maintenance", "outage")
 """The kinds of the causes that have a stop's name."""
 UNAVAILABLE = (*STOPS, REPAIRER.kind, CHANGEOVERS.kind, OPERATOR.kind)
 DEFECTIVE = (REWORK.kind, SCRAP.kind, LATER_SCRAP.kind)
+OWN = (*UNAVAILABLE, UNFILLED.kind, REWORK.kind, SCRAP.kind)
+"""The kinds of loss that no other station causes."""
 
 
 def scenarios_with_losses(count: int, featured: int) -> list[int]:
     """Return the scenarios of a `replicate` study that have rows. More would slow a sweep."""
     return sorted({*range(min(count, MOST_COMPARED)), featured})
+
+
+def in_words(cause: str) -> str:
+    """Return a cause as a sentence has it: the usual names of stops are in the plural."""
+    countable = cause.lower().endswith(("breakdown", "change", "outage", "stop", "jam"))
+    return f"{cause}s" if countable else cause
 
 
 def causes_of(group: Group) -> list[Cause]:
