@@ -111,11 +111,11 @@ def test_a_line_with_many_columns_has_narrow_tables_without_their_empty_rows():
         breakdowns=[[], [], [{"name": "Jam", "uptime": 6, "repair": 0.5}]],
     )
     assert found["rows"][0::2] == [
-        ["station", "time of A", "time of B", "CV", "machines"],
-        ["b", "120 s", "180 s", "0", "1"],
+        ["station", "time of A (s)", "time of B (s)", "CV", "machines"],
+        ["b", "120", "180", "0", "1"],
     ]
     assert found["more"] == [
-        [["station", "buffer after", "transit"], ["a", "3", "4 min"], ["b", "3", "-"]],
+        [["station", "buffer after", "transit (min)"], ["a", "3", "4"], ["b", "3", "-"]],
         [["station", "scrap", "Jam"], ["b", "2%", "-"], ["c", "-", "30 s per 6 min"]],
         [["station", "tool change"], ["a", "5 min per 50 parts"]],
     ]

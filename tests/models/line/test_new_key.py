@@ -132,7 +132,7 @@ def test_a_station_table_has_a_column_for_it(claimed):
     }
     assert extras(job) == [expected]
     assert extras(read_job(job.document)) == [expected]
-    assert "saw 5% - 30 min 1" in " ".join(description(job).split())
+    assert "saw 5% - 30 1" in " ".join(description(job).split())
 
 
 def test_a_table_may_have_other_headings_and_a_row_for_each_machine(claimed):

@@ -1,6 +1,7 @@
 """A line as parsim read it, station by station, so that a wrong column or unit stands out."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -29,11 +30,24 @@ def picture(line: LineSpec, title: str, time_unit: str | None) -> Pictures:
     work, flow, others = (part(line, time_unit) for part in (_work, _flow, _others))
     tables = [work | flow | others]
     if _width(tables[0]) > _WIDEST:
+        work, flow, others = map(_units_above, (work, flow, others))
         parts = [work | flow, others] if _width(work | flow) <= _PHONE else [work, flow, others]
         tables = [narrow for part in parts for narrow in _narrow(part)]
     first, *more = (_rows(line.names, columns) for columns in tables)
     found = {"title": title, "rows": first, "more": more, "sentences": sentences(line, time_unit)}
     return {"as_read": {name: part for name, part in found.items() if part}}
+
+
+def _units_above(columns: _Columns) -> _Columns:
+    """Move the unit of each column of times into its heading."""
+    moved = _Columns()
+    for heading, cells in columns.items():
+        times = [re.fullmatch(r"\S+ (s|min|h|d)", cell) for cell in cells if cell != "-"]
+        if len(units := {time and time[1] for time in times}) == 1 and None not in units:
+            moved[f"{heading} ({units.pop()})"] = [cell.split()[0] for cell in cells]
+        else:
+            moved[heading] = cells
+    return moved
 
 
 def _width(columns: _Columns) -> int:
