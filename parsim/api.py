@@ -49,7 +49,7 @@ def _run(
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
-    return for_users(result, None if result.directory else spec.study.picture_task(spec, result))
+    return for_users(result, None if result.directory else spec)
 
 
 class Pool:

@@ -19,6 +19,7 @@ from parsim.report.document import (
 )
 from parsim.report.markup import joined, shortened, tag
 from parsim.report.paths import is_user
+from parsim.report.replay import section as replay
 
 _MOST_FINDINGS, _LONGEST_TEXT = 20, 1500
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -29,7 +30,7 @@ def page(document: Document) -> str:
     head = Markup(
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
         '<meta http-equiv="Content-Security-Policy" content="{}"><link rel="icon" href="data:,">'
-    ).format(_POLICY)
+    ).format(f"{_POLICY}; script-src {replay.script_hash()}")
     body = tag("body", Markup(fragment(document)), style="margin:0;background:white")
     whole = tag("html", tag("head", head, tag("title", _title(document))), body, lang="en")
     return f"<!doctype html>\n{whole}\n"
@@ -77,11 +78,13 @@ def _title(document: Document) -> str:
 
 
 def _illustrations(parts: Illustrations) -> Markup:
-    return joined(
-        in_page(part, name) if isinstance(part, Chart) else _section(part)
-        for name, part in parts.items()
-        if part
-    )
+    return joined(_illustration(part, name) for name, part in parts.items() if part)
+
+
+def _illustration(part: Chart | Section, name: str) -> Markup:
+    if isinstance(part, replay.Layout):
+        return replay.in_page(part, name)
+    return in_page(part, name) if isinstance(part, Chart) else _section(part)
 
 
 def _section(section: Section) -> Markup:

@@ -23,6 +23,7 @@ from parsim.runner.pools import KeptPool, NewPools, checked_workers
 from parsim.runtime.pool import LocalPool, Pool, Watcher
 from parsim.runtime.start import chosen_address
 from parsim.studies.job import AnyJob
+from parsim.studies.pictures import picture_tasks
 from parsim.studies.study import replications_done
 
 
@@ -105,12 +106,13 @@ def _report(job: AnyJob, result: Result, directory: RunDirectory, pool: Pool) ->
     A fault in drawing must not cost the user an answer that is already safe.
     """
     try:
-        if task := job.study.picture_task(job, result):
-            pictures_of(result).update(pool.map([task], Watcher())[0].value)
+        if tasks := picture_tasks(job, result):
+            for outcome in pool.map(tasks, Watcher()):
+                pictures_of(result).update(outcome.value)
         text = page(result)
     except Exception as error:
         add_finding(result, findings.report_failed(error=repr(error)))
         return
-    if task:
+    if tasks:
         write_pictures(directory.path, pictures_of(result))
     write_report(directory.path, text)

@@ -26,6 +26,7 @@ from parsim.space.scenarios import Scenarios
 from parsim.studies.pictures import Pictures, PilotTerms
 
 if TYPE_CHECKING:
+    from parsim.results.result import Result
     from parsim.studies.job import JobSpec
     from parsim.studies.outputs import Output
     from parsim.studies.replicate.replicator import Replicator
@@ -171,4 +172,8 @@ class Model(ABC):
 
     def warmup_pictures(self, terms: PilotTerms) -> Task | None:
         """Return a task that draws how a scenario's replications warm up."""
+        return None
+
+    def layout_pictures(self, job: "JobSpec[Any, Any]", result: "Result") -> Task | None:
+        """Return a task that draws a finished job's featured scenario, and a run on it."""
         return None

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from parsim.core.work import Task
     from parsim.results.result import Result
     from parsim.studies.job import AnyJob
 
@@ -26,6 +27,12 @@ class PilotTerms(NamedTuple):
     """Whether the warm-up counts jobs, and not time."""
     seconds: float
     """How long they may take. If one would take longer, the picture is left out."""
+
+
+def picture_tasks(job: "AnyJob", result: "Result") -> "list[Task]":
+    """Return the tasks for those of a finished job's pictures that only its report needs."""
+    tasks = job.study.picture_task(job, result), job.model.layout_pictures(job, result)
+    return [task for task in tasks if task]
 
 
 def pilot_terms(job: "AnyJob", result: "Result") -> PilotTerms:

@@ -55,17 +55,6 @@ def report(directory):
     return (directory / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-quic"])
-
-
 CLIPPED = """[...document.querySelectorAll("svg text")].filter(text => {
     const box = text.getBoundingClientRect();
     return box.left < 0 || box.right > innerWidth;
@@ -89,7 +78,7 @@ def test_it_opens_offline_without_a_complaint_and_fits_a_phone(kind, stored, bro
     drawn = tab.eval_on_selector_all("[data-chart]", "all => all.map(one => one.dataset.chart)")
     assert drawn == CHARTS[kind]
     assert (heard, asked) == ([], [address])
-    assert tab.locator("script, img").count() == 0
+    assert tab.locator("script, img").count() == tab.locator(".replay.live").count()
     assert kind != "replicate" or all(name in tab.inner_text("table") for name in HOSTILE)
     tab.close()
 

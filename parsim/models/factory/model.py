@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from parsim.core.work import Task
 from parsim.errors import Fault
 from parsim.models.event_engine.model import EventModel
 from parsim.models.factory import as_read
 from parsim.models.factory.factors import factory_factors
 from parsim.models.factory.scenarios import FactoryScenarios
+from parsim.models.plant.capacity.cost import step_seconds
 from parsim.space.design import Design
 from parsim.studies.pictures import Pictures
 from parsim.studies.sensitivity.capability import Factor
 
 if TYPE_CHECKING:
+    from parsim.results.result import Result
     from parsim.studies.curve.spec import CurveSpec
+    from parsim.studies.job import JobSpec
 
 _OUTSIDE = ("wait_outside", "customer_time")
 
@@ -42,6 +46,19 @@ class FactoryModel(EventModel):
         name = self.scenarios.name(scenario)
         title = f'The factory, in "{name}"' if len(self.scenarios) > 1 else "The factory"
         return as_read.picture(self.scenarios.plant(scenario), title, time_unit)
+
+    def layout_pictures(self, job: "JobSpec[Any, Any]", result: "Result") -> Task | None:
+        from parsim.models.factory.floor import floor
+        from parsim.models.plant.replay.picture import picture_task
+
+        plant = self.scenarios.plant
+        return picture_task(
+            job,
+            result,
+            "tools",
+            lambda i, rows: floor(plant(i), rows),
+            lambda i: step_seconds(plant(i)),
+        )
 
     def factors(self) -> list[Factor]:
         return factory_factors(self.scenarios)

@@ -11,6 +11,7 @@ from parsim.models.line import as_read, engines
 from parsim.models.line.factors import line_factors
 from parsim.models.line.scenarios.product import LineScenarios
 from parsim.models.line.spec import LineSpec
+from parsim.models.plant.capacity.cost import step_seconds
 from parsim.models.plant.model import PlantModel
 from parsim.studies.pictures import Pictures
 from parsim.studies.replicate.spec import ReplicateSpec
@@ -19,6 +20,7 @@ from parsim.studies.sensitivity.capability import Factor
 
 if TYPE_CHECKING:
     from parsim.models.plant.bottleneck import Pilots
+    from parsim.results.result import Result
     from parsim.studies.job import JobSpec
     from parsim.studies.outputs import Output
 
@@ -41,6 +43,22 @@ class AnyLine(PlantModel, Improvable):
         shown = self.scenarios[scenario]
         title = f'The line, in "{shown.name}"' if len(self.scenarios) > 1 else "The line"
         return as_read.picture(shown.given, title, time_unit)
+
+    def step_seconds(self, scenario: int) -> float:
+        """Return about what a scenario's engine takes for one part at one station."""
+        return step_seconds(self.scenarios.plant(scenario))
+
+    def layout_pictures(self, job: "JobSpec[Any, Any]", result: "Result") -> Task | None:
+        from parsim.models.line.floor import floor
+        from parsim.models.plant.replay.picture import picture_task
+
+        return picture_task(
+            job,
+            result,
+            "stations",
+            lambda i, rows: floor(self.scenarios[i].given, rows),
+            self.step_seconds,
+        )
 
     def factors(self) -> list[Factor]:
         return line_factors(self.scenarios)

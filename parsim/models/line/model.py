@@ -10,6 +10,7 @@ from parsim.models.line import cost, engines
 from parsim.models.line.any_line import AnyLine
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.prices.pricer import pricer_of
+from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.model import PlantModel
 from parsim.models.plant.spec import PlantSpec
@@ -85,6 +86,10 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, PricesPlaces, OwnObserv
         from parsim.models.line.replications.run import profile
 
         return self._cycle_time_pictures(profile, terms)
+
+    def step_seconds(self, scenario: int) -> float:
+        line = self.scenarios[scenario].line
+        return step_seconds(line) / len(line.stations)
 
     def _cycle_time_pictures(self, profile: Callable[..., Any], terms: PilotTerms) -> Task | None:
         from parsim.models.line.picture_pilots import of_cycle_times

@@ -6,7 +6,7 @@ from parsim.report import rows
 from parsim.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from parsim.studies.answer.view import Row
 
-_SHARES = {
+SHARES = {
     "busy": ("working", BLUE),
     "setup": ("changing over", SKY),
     "down": ("down", RED),
@@ -21,7 +21,7 @@ _SHARES = {
 
 def bar(row: Row, name: str, flag: str, below: str = "") -> rows.Shares:
     """Return a stored row's shares of the time that it is not closed."""
-    own = {words: row[key] for key, (words, _) in _SHARES.items() if row.get(key)}
+    own = {words: row[key] for key, (words, _) in SHARES.items() if row.get(key)}
     parts = {words: share / sum(own.values()) for words, share in own.items()}
     return rows.Shares(name, parts, flag, below)
 
@@ -30,4 +30,4 @@ def chart(bars: Sequence[rows.Shares], stored: Sequence[Row], title: str, captio
     """Draw some bars, which were made of some of the `stored` rows."""
     if any(row.get("closed") for row in stored):
         caption += " Closed time is left out."
-    return rows.shares(bars, dict(_SHARES.values()), title, caption)
+    return rows.shares(bars, dict(SHARES.values()), title, caption)

@@ -216,7 +216,7 @@ def test_the_answer_leads_with_what_to_fix(by_differences):
     assert fourth.startswith("One more place after Saw raises")
     assert result.table("stations")["bottleneck"].to_pylist() == [False, True, False]
     assert result.table("stations")["critical"].null_count == 0
-    assert [*result.charts] == ["times", "machines", "places", "line"]
+    assert [*result.charts] == ["times", "machines", "places", "losses", "layout", "line"]
     assert metrics(result).keys() == {"throughput", "wip", "cycle_time"}
 
 

@@ -93,8 +93,10 @@ class FactoryAnswer(PlantAnswer):
 
     def illustrations(self, view: View) -> Illustrations:
         from parsim.models.factory.answer import charts
+        from parsim.models.plant.replay.answer import illustration
 
-        return {**losses.illustrations(view), "tools": charts.tools(view)}
+        layout = illustration(view, {}, {})
+        return {**losses.illustrations(view), "layout": layout, "tools": charts.tools(view)}
 
     def inputs(self, view: View) -> Section | None:
         return inputs.section(view)

@@ -11,6 +11,7 @@ from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import bottleneck, buffers
 from parsim.models.line.answer.limits import slowest_conveyor, tightest
+from parsim.models.line.labels import labels
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.spec import LineSpec
@@ -206,8 +207,10 @@ class LineAnswer(PlantAnswer):
 
     def illustrations(self, view: View) -> Illustrations:
         from parsim.models.line.answer import charts
+        from parsim.models.plant.replay.answer import illustration
 
-        return {**losses.illustrations(view), "line": charts.stations(view)}
+        layout = illustration(view, labels(self.keys, "description"), labels(self.keys, "area"))
+        return {**losses.illustrations(view), "layout": layout, "line": charts.stations(view)}
 
     def appendix(self, view: View) -> Illustrations:
         from parsim.models.line.answer import charts
