@@ -1,6 +1,8 @@
 import gc
 import os
 import signal
+import sys
+import tempfile
 from pathlib import Path
 
 import platformdirs
@@ -21,7 +23,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-gc.set_threshold(10_000)  # Collecting tests and compiling kernels make millions of lasting objects.
+gc.set_threshold(50_000)  # Collecting tests and compiling kernels make millions of lasting objects.
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore it.
 
 
@@ -36,6 +38,14 @@ def pytest_collection_modifyitems(items):
             item.add_marker(MARKER_OF_FIXTURE[fixture])
 
 
+def pytest_collection_finish():
+    gc.freeze()  # Every full collection would visit all the tests, and all that they import.
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # pytest collects five times as it ends.
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_protocol(item):
     """Fail a test if it, its fixtures or its child processes import what it has no marker for.
@@ -46,7 +56,7 @@ def pytest_runtest_protocol(item):
         for marker in ("ray", "browser"):
             if not item.get_closest_marker(marker):
                 folder = str(SUPPORT / f"without_{marker}")
-                patch.syspath_prepend(folder)
+                patch.setattr(sys, "path", [folder, *sys.path])
                 patch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
         if not item.get_closest_marker("ray"):
             # With more cores, a run that names no workers would start Ray on a slow machine.
@@ -58,6 +68,12 @@ def pytest_runtest_protocol(item):
 def all_cores(monkeypatch):
     """Let a test without the marker `ray` see every core."""
     monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
+
+
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """pytest's own lists the folders of all the earlier tests, to number the next."""
+    return Path(tempfile.mkdtemp(dir=tmp_path_factory.getbasetemp()))
 
 
 @pytest.fixture(autouse=True)
