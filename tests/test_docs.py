@@ -1,12 +1,17 @@
 """The manual's examples run, and the figures that it shows are today's."""
 
+import contextlib
 import html
+import io
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 import tomllib
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -90,7 +95,7 @@ def test_a_page_can_be_followed(name, output):
 
 
 def test_the_readme_can_be_followed_to_its_picture():
-    follow(ROOT / "README.md", in_a_new_process)
+    follow(ROOT / "README.md", output_of)
     assert parsim.load("runs/add-buffers").charts["line"].svg == (ROOT / "docs/line.svg").read_text(
         "utf-8"
     )
@@ -118,9 +123,22 @@ def test_each_job_in_the_manual_is_valid(text):
     assert read_job(tomllib.loads(text)).scenarios
 
 
+def in_this_process(code):
+    Path("program.py").write_text(code)
+    with (
+        mock.patch.object(sys, "path", [str(Path.cwd()), *sys.path]),
+        contextlib.redirect_stdout(io.StringIO()) as printed,
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
+        runpy.run_path("program.py", run_name="__main__")
+    sys.modules.pop("model", None)
+    return printed.getvalue()
+
+
 @pytest.mark.parametrize("code", [code for code in blocks("python") if "print(" in code], ids=len)
-def test_each_program_in_the_manual_runs(code):
-    assert python(code)
+@pytest.mark.parametrize("run", [in_this_process, pytest.param(python, marks=pytest.mark.slow)])
+def test_each_program_in_the_manual_runs(code, run):
+    assert run(code)
 
 
 def prose(page):

@@ -57,11 +57,12 @@ show("search", [found.info["execution"]["search"], *found.table("selection").to_
 """
 
 
-def test_a_cpu_without_fused_multiplication_gives_the_same_results():
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_cpu_without_fused_multiplication_gives_the_same_results(capsys):
     """Each that is rounded has under one chance in 100 million of differing."""
-    (own, *results), (other, *plain) = (
-        python(RESULTS, env=env).splitlines() for env in (os.environ, PLAIN_CPU)
-    )
+    exec(RESULTS, {})
+    own, *results = capsys.readouterr().out.splitlines()
+    other, *plain = python(RESULTS, env=PLAIN_CPU).splitlines()
     if own == other:
         pytest.skip("SciPy's own results do not change here: that needs glibc, and a CPU with FMA.")
     assert results == plain

@@ -103,7 +103,7 @@ def test_every_example_is_listed_written_and_valid():
         assert ("Estimated cost" in checked) != name.startswith("blank-")
     edited = Path(f"{names[0]}.toml")
     edited.write_text("# mine")
-    assert command("example", names[0]).returncode == 2
+    assert command_here("example", names[0]).returncode == 2
     assert edited.read_text() == "# mine"
 
 

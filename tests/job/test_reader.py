@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parsim
@@ -16,6 +15,7 @@ from tests.support.assertions import assert_same_answer
 from tests.support.commands import python
 from tests.support.fuzzing import ANYTHING
 from tests.support.jobs import SMALL_JOB, write_job
+from tests.support.properties import for_any
 from tests.support.runs import run
 
 SERVICE = 'service = "exponential(mean=1)"'
@@ -197,8 +197,7 @@ PLACES = [
 ]
 
 
-@settings(max_examples=600)
-@given(st.sampled_from(PLACES), ANYTHING)
+@for_any(st.sampled_from(PLACES), ANYTHING, quick=200, full=2000)
 def test_any_value_anywhere_is_accepted_or_refused_cleanly(place, value):
     job = tomllib.loads(SMALL_JOB)
     table, _, key = place.rpartition(".")

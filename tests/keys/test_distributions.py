@@ -6,7 +6,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -15,6 +14,7 @@ from parsim.job.reader import read_job
 from parsim.kernels.random.distributions import constant, exponential
 from parsim.keys import call, families, measured
 from tests.support.jobs import SMALL_JOB, write_job
+from tests.support.properties import for_any
 
 
 def job_of(service, **more):
@@ -170,11 +170,12 @@ FORMS = [(family, form) for family, forms in families.FORMS.items() for form in 
 NUMBERS = st.floats() | st.sampled_from([0, 1e-12, 1e-3, 0.15, 0.5, 1, 2, 3, 20, 1000, 1e12])
 
 
-@settings(max_examples=1500)
-@given(
+@for_any(
     st.sampled_from(FORMS),
     st.lists(NUMBERS, min_size=5, max_size=5),
     st.sampled_from(["service", "uptime", "repair", "arrivals"]),
+    quick=500,
+    full=5000,
 )
 def test_any_parameters_give_a_finite_time_or_are_refused(form, numbers, key):
     family, names = form

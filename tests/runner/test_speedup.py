@@ -63,11 +63,11 @@ def order(monkeypatch):
         ("upgrades", "study.replications=16"),
         ("queue-curve", "study.precision=0.2"),
         ("best-line", "study.delta=2"),
-        ("lognormal-quantiles", "study.replications=2"),
+        ("lognormal-quantiles", "study.replications=2 model.parameters.size=5000"),
     ],
 )
 def test_any_study_is_timed_in_alternating_rounds(name, change, order):
-    job = read_job(ROOT / "jobs" / f"{name}.toml", [change])
+    job = read_job(ROOT / "jobs" / f"{name}.toml", change.split())
     result = speedup.measure(job, speedup.Trial([4], 2), None, Watcher())
     assert order == [1, 4, 4, 1]
     one, four = result.table("speedup").to_pylist()

@@ -10,6 +10,7 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import psutil
 import pytest
@@ -20,7 +21,7 @@ from parsim.results.journal import Journal
 from parsim.runner.memory import TYPES
 from tests.support import ROOT
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import COMMAND, command, importing_from, python
+from tests.support.commands import COMMAND, command, importing_from, output_of, python
 from tests.support.jobs import write_job
 from tests.support.processes import gone, wait_until, workers_of
 from tests.support.runs import metrics, run
@@ -201,7 +202,8 @@ def test_a_models_files_reach_nodes_that_cannot_see_them(driver):
     assert (done.returncode, complaints(done)) == (0, [])
     assert "The model's files (6, of 1 kB) were sent" in done.stdout
     here = ["run", "models/job.toml", "--out", "../here", "--workers", "1"]
-    command(*here, cwd="project", env=os.environ | TOLD, check=True)
+    with contextlib.chdir("project"), mock.patch.dict(os.environ, TOLD):
+        output_of(*here)
     assert_same_answer(parsim.load("there"), parsim.load("here"))
     found = metrics(parsim.load("there"))
     assert (found["threads"]["estimate"], found["told"]["estimate"]) == (1, 7)

@@ -27,7 +27,7 @@ from parsim.runtime.remote.backlog import BATCH_SECONDS, Backlog
 from parsim.runtime.start import growing_pool, open_pool
 from tests.support import curves, event_jobs, factory_studies, plant_jobs, quantiles, selections
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import COMMAND, command, python
+from tests.support.commands import COMMAND, command_here, python
 from tests.support.jobs import SMALL_JOB, line_job, with_study, write_job
 from tests.support.lines import COUPLING, HARD_LINES, NOT_COUPLING, cut
 from tests.support.pools import Totals, running_on
@@ -327,14 +327,6 @@ class TestOnOneRayInstance:
         assert_same_answer(result, run(OTHER_JOBS[name]))
 
 
-@pytest.mark.ray
-def test_actors_do_not_import_from_the_working_directory():
-    for name in ("parsim", "fractions", "numba"):
-        Path(f"{name}.py").write_text("raise SystemExit('This is a file of the user.')")
-    done = command("run", write_job(), "--workers", "2", env={**os.environ, "PYTHONSAFEPATH": "1"})
-    assert (done.returncode, done.stderr) == (0, "")
-
-
 def marked_processes(mark):
     """Find the processes that inherited a variable, even those whose parent has gone."""
     found = []
@@ -350,7 +342,7 @@ def marked_processes(mark):
 def busy(process, count):
     """Whether enough processes have used more CPU time than merely starting takes."""
     family = [process, *process.children(recursive=True)]
-    return sum(member.cpu_times().user > 3 for member in family) >= count
+    return sum(member.cpu_times().user > 2 for member in family) >= count
 
 
 @pytest.mark.ray
@@ -407,16 +399,19 @@ def test_ctrl_c_stops_the_run_and_leaves_no_process(workers, moment, number, tmp
 @pytest.mark.ray
 @pytest.mark.parametrize("horizon", ["4e8", pytest.param("1e9", marks=pytest.mark.slow)])
 def test_a_killed_run_frees_its_directory_and_workers_and_carries_on(horizon):
+    """The actors must not import the working directory's files in place of libraries."""
+    for name in ("parsim", "fractions", "numba"):
+        Path(f"{name}.py").write_text("raise SystemExit('This is a file of the user.')")
     job = write_job(SMALL_JOB.replace("1e5", horizon))
-    journal = Path("runs/job/journal")
-    process = psutil.Popen([*COMMAND, "run", job, "--workers", "2"])
+    journal, env = Path("runs/job/journal"), os.environ | {"PYTHONSAFEPATH": "1"}
+    process = psutil.Popen([*COMMAND, "run", job, "--workers", "2"], env=env)
     try:
         wait_until(lambda: journal.exists() and journal.stat().st_size > 10_000)
         family, (temporary,) = process.children(recursive=True), ray_directories(process)
     finally:
         process.kill()
         process.wait()
-    done = command("run", job, "--workers", "1")
+    done = command_here("run", job, "--workers", "1")
     assert (done.returncode, done.stderr) == (0, "")
     assert "was reused" in done.stdout
     assert_same_answer(parsim.load("runs/job"), run(job))

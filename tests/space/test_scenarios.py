@@ -27,6 +27,7 @@ from parsim.space.allocations import Allocation
 from parsim.space.keys import Shared
 from tests.support.commands import python
 from tests.support.jobs import write_job
+from tests.support.properties import for_any
 from tests.support.runs import to_csv
 
 LINE = {"kind": "line", "stations": 3, "rate": 1, "buffer": 2}
@@ -195,8 +196,12 @@ def variants(draw):
     return keys | {"service": spread([0.5, "exponential(rate=4)", "gamma(mean=1, cv=2)"])}
 
 
-@settings(max_examples=60)
-@given(st.lists(variants(), min_size=1, max_size=4), st.sampled_from([1.5, "exponential(mean=2)"]))
+@for_any(
+    st.lists(variants(), min_size=1, max_size=4),
+    st.sampled_from([1.5, "exponential(mean=2)"]),
+    quick=25,
+    full=300,
+)
 def test_any_scenarios_agree_with_their_arrays_and_read_back_from_their_table(listed, service):
     model = {"rate": None, "service": service}
     scenarios = read_job(job_of(model, scenario=listed)).scenarios

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import parsim
+from parsim.job.reader import read_job
 from parsim.runtime.pool import LocalPool
 from tests.support.assertions import assert_same_answer
 from tests.support.runs import run
@@ -42,7 +43,10 @@ class Tasks:
 
 
 def assert_resumes(job, monkeypatch):
-    """A run that is interrupted late does only the rest, and gives an unbroken run's answer."""
+    """A run that is interrupted late does only the rest, and gives an unbroken run's answer.
+
+    The job that it stores is the same job. Return the unbroken run.
+    """
     tasks = Tasks(monkeypatch)
     whole, total = tasks.run(job), tasks.count
     tasks.interrupt(job, 3 * total // 4, out="out")
@@ -51,4 +55,6 @@ def assert_resumes(job, monkeypatch):
     assert REUSED in resumed.info["notes"]
     assert_same_answer(whole, resumed)
     assert_same_answer(whole, parsim.load("out"))
-    assert_same_answer(whole, run(whole.info["job"] | {"model": job["model"]}))
+    given, stored = read_job(job), read_job(whole.info["job"] | {"model": job["model"]})
+    assert (stored.fingerprint(), stored.study) == (given.fingerprint(), given.study)
+    return whole

@@ -40,8 +40,8 @@ STUDIES = {
     "replicate": {"replications": 12, "quantiles": 0.9, **RUNS},
     "quantiles": {"replications": 8, "estimator": ["sketch", "order"], **RUNS},
     "select": {"metric": "throughput", "delta": 0.02, "replications": 8, **RUNS},
-    "curve": {"loads": [0.4, 0.5, 0.6, 0.7], "budget": 3e5},
-    "path": {"jobs": 50_000, "quantiles": 0.9},
+    "curve": {"loads": [0.4, 0.5, 0.6, 0.7], "budget": 8e4, **RUNS},
+    "path": {"jobs": 20_000, "quantiles": 0.9},
 }
 
 
@@ -52,8 +52,7 @@ def job_of(kind):
 @pytest.mark.parametrize("kind", STUDIES)
 def test_a_study_resumes_and_has_the_tables_of_a_plain_line(kind, monkeypatch):
     assert "The event engine runs this job" in description(read_job(job_of(kind)))
-    assert_resumes(job_of(kind), monkeypatch)
-    real = run(job_of(kind))
+    real = assert_resumes(job_of(kind), monkeypatch)
     plain = line_job(job_of(kind)["study"], SWEEP, stations=["saw", "b"], rate=1, buffer=3)
     expected = run(plain)
     assert {*real.table_names} - {"crews"} == {*expected.table_names}

@@ -1,5 +1,6 @@
 """What is wrong in a data set is an error with a place, and what is left out is a warning."""
 
+import contextlib
 import math
 import random
 import re
@@ -17,6 +18,12 @@ from tests.support.autosched_fab import FILES, read, with_cells, with_text, writ
 
 A, B = "route_a.txt", "route_b.txt"
 AGAIN = {"CALNAME": "Worn", "CALTYPE": "pm", "RESTYPE": "stnfam", "RESNAME": "Implant"}
+
+
+@pytest.fixture(scope="module")
+def unchanged(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("unchanged")):
+        return read().factory
 
 
 def fault_of(files):
@@ -192,12 +199,12 @@ def test_a_bad_folder_is_named(path, words):
         ("fromto.txt", 2, {"TOLOC": "Moon"}, 'no group has the STNFAMLOC "Moon"', False),
     ],
 )
-def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same):
+def test_a_cell_that_is_not_modelled_is_named(name, line, cells, words, same, unchanged):
     factory, findings, _ = read(with_cells(name, line, **cells))
     (warning,) = texts(findings, "warning")
     assert warning.startswith(f'"{name}", row {line}: ')
     assert words in warning
-    assert (factory == read().factory) == same
+    assert (factory == unchanged) == same
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from parsim.kernels.random.distributions import constant
@@ -14,6 +13,7 @@ from tests.support.factories import SHARES, started, through
 from tests.support.factory_comparison import assert_like_the_reference, compare_factories
 from tests.support.factory_strategies import factories, seeded_factory
 from tests.support.lot_places import assert_counts_agree, blockings, lots_in
+from tests.support.properties import for_any
 
 SEEDS = st.integers(0, 2**64 - 1)
 CUTS = st.lists(st.integers(0, 240).map(lambda quarters: quarters / 4), max_size=6).map(sorted)
@@ -32,15 +32,6 @@ FEATURES = (
 """The totals, and what the plain simulator notes as it happens."""
 
 
-def examples(quick, full):
-    """Only the slow form shrinks a factory that fails, as that takes minutes."""
-    forms = [
-        pytest.param(settings(max_examples=quick, phases=[Phase.generate]), id="quick"),
-        pytest.param(settings(max_examples=full), id="full", marks=pytest.mark.slow),
-    ]
-    return pytest.mark.parametrize("effort", forms)
-
-
 def test_the_engine_equals_a_plain_simulator_on_factories_that_show_every_feature():
     seen = compare_factories()
     assert [feature for feature in FEATURES if not seen[feature]] == []
@@ -52,14 +43,9 @@ def test_the_engine_equals_a_plain_simulator_on_many_more():
     compare_factories(5000, first=1000)
 
 
-@examples(60, 3000)
-def test_the_engine_does_just_what_a_plain_simulator_does(effort):
-    @effort
-    @given(factories(exact=True), SEEDS, st.sampled_from([90, 35]))
-    def check(factory, seed, horizon):
-        assert_like_the_reference(factory, seed, horizon)
-
-    check()
+@for_any(factories(exact=True), SEEDS, st.sampled_from([90, 35]), quick=60, full=3000)
+def test_the_engine_does_just_what_a_plain_simulator_does(factory, seed, horizon):
+    assert_like_the_reference(factory, seed, horizon)
 
 
 def assert_each_lot_is_somewhere_once(factory, simulation, gone):
@@ -100,66 +86,56 @@ def assert_shares_fit(factory, before, after):
     assert (after.sources["on_time"] <= after.sources["dated"]).all()
 
 
-@examples(50, 2000)
-def test_no_lot_is_lost_or_doubled_and_no_time_is_counted_twice(effort):
-    @effort
-    @given(factories(), SEEDS, CUTS)
-    def check(factory, seed, cuts):
-        simulation = started(factory, seed)
-        gone, before = [], simulation.totals()
-        for time in (*cuts, 300):
-            gone.append(through(simulation, until=time))
-            assert_each_lot_is_somewhere_once(factory, simulation, np.concatenate(gone))
-            assert_shares_fit(factory, before, simulation.totals())
-            before = simulation.totals()
-
-    check()
+@for_any(factories(), SEEDS, CUTS, quick=50, full=2000)
+def test_no_lot_is_lost_or_doubled_and_no_time_is_counted_twice(factory, seed, cuts):
+    simulation = started(factory, seed)
+    gone, before = [], simulation.totals()
+    for time in (*cuts, 300):
+        gone.append(through(simulation, until=time))
+        assert_each_lot_is_somewhere_once(factory, simulation, np.concatenate(gone))
+        assert_shares_fit(factory, before, simulation.totals())
+        before = simulation.totals()
 
 
-@examples(40, 1500)
-def test_the_area_under_wip_is_the_time_that_lots_have_spent(effort):
+@for_any(factories(), SEEDS, quick=40, full=1500)
+def test_the_area_under_wip_is_the_time_that_lots_have_spent(factory, seed):
     """Little's identity, exactly. Release times come from a run of the releases alone.
 
     That does not tell when lots are pulled, scrapped or built in, so those get only a bound.
     """
 
-    @effort
-    @given(factories(), SEEDS)
-    def check(factory, seed):
-        simulation = started(factory, seed)
-        gone = through(simulation, until=100)
-        totals = simulation.totals()
-        route = (spec.Step(0, constant(0.0)),)
-        products = [product._replace(route=route) for product in factory.products]
-        releases = tuple(
-            spec.Release(r.name, r.product, times=(1000.0,)) if r.pulled else r
-            for r in factory.releases
-        )
-        groups = (spec.Group("all"),)
-        bare = spec.PlantSpec(groups, tuple(products), releases, stretch=factory.stretch)
-        other = started(bare, seed)
-        released = through(other, until=100)
-        pulled = {r for r, release in enumerate(factory.releases) if release.pulled}
-        for source, product in enumerate(factory.sources):
-            sums = {name: values[source] for name, values in totals.sources.items()}
-            assert sums["held"] <= sums["area"]
-            assert sums["kept_out"] <= sums["outside"]
-            if product in factory.components:
-                continue
-            mine = gone[gone["source"] == source]
-            timed = mine[mine["released"] >= 0]
-            assert sums["held"] == (timed["left"] - timed["released"]).sum()
-            if source in pulled or sums["scrapped"]:
-                continue
-            starts = released["released"][released["source"] == source] * float(other.tick)
-            initial = sum(len(factory.releases) + lot.product == source for lot in factory.initial)
-            spent = 100 * (len(starts) + initial) - starts.sum()
-            spent -= (100 - mine["left"] * float(simulation.tick)).sum()
-            area = (sums["area"] + sums["outside"]) * float(simulation.tick)
-            assert area == pytest.approx(spent, abs=1e-3)
-        assert totals.groups["queue"].sum() <= totals.sources["area"].sum()
-
-    check()
+    simulation = started(factory, seed)
+    gone = through(simulation, until=100)
+    totals = simulation.totals()
+    route = (spec.Step(0, constant(0.0)),)
+    products = [product._replace(route=route) for product in factory.products]
+    releases = tuple(
+        spec.Release(r.name, r.product, times=(1000.0,)) if r.pulled else r
+        for r in factory.releases
+    )
+    groups = (spec.Group("all"),)
+    bare = spec.PlantSpec(groups, tuple(products), releases, stretch=factory.stretch)
+    other = started(bare, seed)
+    released = through(other, until=100)
+    pulled = {r for r, release in enumerate(factory.releases) if release.pulled}
+    for source, product in enumerate(factory.sources):
+        sums = {name: values[source] for name, values in totals.sources.items()}
+        assert sums["held"] <= sums["area"]
+        assert sums["kept_out"] <= sums["outside"]
+        if product in factory.components:
+            continue
+        mine = gone[gone["source"] == source]
+        timed = mine[mine["released"] >= 0]
+        assert sums["held"] == (timed["left"] - timed["released"]).sum()
+        if source in pulled or sums["scrapped"]:
+            continue
+        starts = released["released"][released["source"] == source] * float(other.tick)
+        initial = sum(len(factory.releases) + lot.product == source for lot in factory.initial)
+        spent = 100 * (len(starts) + initial) - starts.sum()
+        spent -= (100 - mine["left"] * float(simulation.tick)).sum()
+        area = (sums["area"] + sums["outside"]) * float(simulation.tick)
+        assert area == pytest.approx(spent, abs=1e-3)
+    assert totals.groups["queue"].sum() <= totals.sources["area"].sum()
 
 
 def state(simulation):
@@ -167,25 +143,22 @@ def state(simulation):
     return tuple(simulation.totals()), tuple(simulation.standstill()), lots
 
 
-@examples(40, 1500)
-def test_results_depend_neither_on_how_a_run_is_cut_nor_on_what_ran_before(effort):
-    @effort
-    @given(factories(), SEEDS, CUTS, st.integers(0, 200))
-    def check(factory, seed, cuts, earlier):
-        fresh = started(factory, seed)
-        expected = through(fresh, until=100)
-        used = started(factory, seed // 2, replication=3)
-        through(used, until=earlier)
-        used.start(seed)
-        pieces = []
-        if len(expected):
-            pieces.append(through(used, lots=(len(expected) + 2) // 3))
-        now = used.totals().now * used.tick
-        pieces += [through(used, until=time) for time in (*cuts, 100) if time >= now]
-        assert np.concatenate(pieces).tolist() == expected.tolist()
-        np.testing.assert_equal(state(used), state(fresh))
-
-    check()
+@for_any(factories(), SEEDS, CUTS, st.integers(0, 200), quick=40, full=1500)
+def test_results_depend_neither_on_how_a_run_is_cut_nor_on_what_ran_before(
+    factory, seed, cuts, earlier
+):
+    fresh = started(factory, seed)
+    expected = through(fresh, until=100)
+    used = started(factory, seed // 2, replication=3)
+    through(used, until=earlier)
+    used.start(seed)
+    pieces = []
+    if len(expected):
+        pieces.append(through(used, lots=(len(expected) + 2) // 3))
+    now = used.totals().now * used.tick
+    pieces += [through(used, until=time) for time in (*cuts, 100) if time >= now]
+    assert np.concatenate(pieces).tolist() == expected.tolist()
+    np.testing.assert_equal(state(used), state(fresh))
 
 
 class Moment:

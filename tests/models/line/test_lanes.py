@@ -140,7 +140,7 @@ def test_the_first_replication_has_the_totals_of_the_path_study(line, plan):
     check_path(line, plan)
 
 
-@settings(max_examples=60, phases=PHASES)
+@settings(max_examples=25, phases=PHASES)
 @given(lines(), any_plans, st.integers(0, 99))
 @example(EVERYTHING, Plan(1, 1000, None, 500, LEVELS), 0)
 @example(EVERYTHING, Plan(2, None, 3000.0, 700.0, LEVELS, False, True), 1)

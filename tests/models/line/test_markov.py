@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from parsim.kernels.tally import wide
@@ -20,6 +20,7 @@ from parsim.models.line.spec import exponential_line
 from tests.reference import markov_line
 from tests.support import ROOT
 from tests.support.commands import python
+from tests.support.properties import for_any
 
 
 def line_of(rates, buffers):
@@ -38,8 +39,14 @@ def test_the_bounds_are_those_of_the_paper():
     assert sorted(bounds) == [[0, 0, 0, 0], [6, 7, 5, 7], [7, 5, 7, 6]]
 
 
-@settings(max_examples=150)
-@given(lines(most=40), st.integers(0, 2**64 - 1), st.floats(1e2, 3e7), st.integers(0, 2))
+@for_any(
+    lines(most=40),
+    st.integers(0, 2**64 - 1),
+    st.floats(1e2, 3e7),
+    st.integers(0, 2),
+    quick=60,
+    full=600,
+)
 def test_the_lanes_give_the_integers_of_the_scalar_kernel(line, seed, events, start):
     path = MarkovPath(line, seed, 0.0, events / line.event_rate, 1)
     edges = np.array([3, 4, 50, 140])
@@ -102,12 +109,21 @@ def test_a_coupling_replication_does_not_depend_on_its_task():
 
 
 BOTH_STUDIES = """
+from unittest import mock
 import parsim
+from parsim.models.line.any_line import AnyLine
+from parsim.studies.model import Model
+
 model = parsim.Line(rate=[1, 1.3, 0.9, 1.1], buffer=[0, 3, 7])
-for study in parsim.PathStudy(horizon=1e6, segments=3), parsim.CouplingStudy(replications=5000):
-    result = parsim.run(parsim.Job(model=model, study=study), workers=1)
-    print(result.summary.to_pylist())
+studies = parsim.PathStudy(horizon=1e6, segments=3), parsim.CouplingStudy(replications=5000)
+with (
+    mock.patch.object(AnyLine, "explain", Model.explain),
+    mock.patch("parsim.models.line.prices.run.load_kernels", int),
+):
+    for study in studies:
+        print(parsim.run(parsim.Job(model=model, study=study), workers=1).summary.to_pylist())
 """
+"""It finds no bottleneck, as the recursion would have to be compiled again for that."""
 
 
 def test_a_cpu_without_wide_vectors_gives_the_same_bits(capsys):
@@ -124,9 +140,12 @@ print(exponential_sum(numpy.uint64(1), 0, 9, 0), sum(exponential_sum.stats.cache
 """
 
 
+@pytest.mark.slow
 def test_kernels_are_cached_outside_an_unwritable_package_and_never_go_stale(tmp_path):
+    """The small forms are in tests/kernels/."""
     package = tmp_path / "parsim"
-    shutil.copytree(ROOT / "parsim", package, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "parsim", package)
+    shutil.rmtree(package / "__pycache__", ignore_errors=True)
     (package / "__pycache__").touch()  # Unlike permissions, this stops root too.
     env = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
     env["PYTHONPATH"] = os.pathsep.join([str(tmp_path), *sys.path])

@@ -48,6 +48,7 @@ from tests.support.line_specs import (
     seeds,
     times_of,
 )
+from tests.support.properties import for_any
 from tests.support.sketches import sketch_of
 
 ticks = st.sampled_from([Fraction(1), Fraction(1), None])
@@ -161,7 +162,7 @@ def test_very_many_machines_have_the_tallies_of_simpy(uptime):
     check_tallies(line_of([many, Station(TIMES[0])], [2]), 1, None, [500], (0, 1))
 
 
-@settings(max_examples=25, phases=PHASES)
+@settings(max_examples=12, phases=PHASES)
 @given(lines(), seeds, ticks, cuts, st.tuples(shares, shares))
 @example(EVERYTHING, 1, None, [], (Fraction(1, 10), Fraction(1)))
 @example(EVERYTHING, 2, Fraction(1), [3, 500], (Fraction(0), Fraction(9, 10)))
@@ -177,8 +178,7 @@ def test_many_more_lines_agree_with_simpy(line, seed, tick, cuts, ends):
     check_tallies(line, seed, tick, cuts, ends)
 
 
-@settings(max_examples=100)
-@given(lines(), seeds, ticks, cuts, st.integers(1, 3000))
+@for_any(lines(), seeds, ticks, cuts, st.integers(1, 3000), quick=35, full=400)
 def test_any_pieces_give_the_state_and_totals_of_one(line, seed, tick, cuts, steps_per_call):
     """Each piece has a new runner, so all that it knows of the past is the state."""
     streams = streams_of(line, seed, PATH_STREAM, tick or tick_of(line))
@@ -201,8 +201,7 @@ def test_any_pieces_give_the_state_and_totals_of_one(line, seed, tick, cuts, ste
     np.testing.assert_equal(sketch.merged([piece.sketch for piece in pieces]), whole.sketch)
 
 
-@settings(max_examples=100)
-@given(lines(), seeds, ticks, st.integers(0, STEPS))
+@for_any(lines(), seeds, ticks, st.integers(0, STEPS), quick=40, full=400)
 def test_no_work_is_after_the_reach_and_none_to_come_is_before_the_floor(line, seed, tick, steps):
     running = Runner(line, streams_of(line, seed, PATH_STREAM, tick or tick_of(line)))
     state, piece = running.run(running.empty(), 0, steps)

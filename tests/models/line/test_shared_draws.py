@@ -35,6 +35,7 @@ from tests.support.line_specs import (
     seeds,
     times_of,
 )
+from tests.support.properties import for_any
 
 SHARED = "throughput", "cycle_time"
 PLAN = Plan(1, 50, None, 300)
@@ -114,15 +115,13 @@ def check(some, plan, replications=range(11)):
             np.testing.assert_allclose(*rows, rtol=1e-9, atol=slack)
 
 
-@settings(max_examples=120, phases=PHASES)
-@given(calls, plans, firsts)
+@for_any(calls, plans, firsts, quick=50, full=500)
 @example([MIXED, PARALLEL, AGEING, THREE], PLAN, 0)
 def test_values_are_those_of_plain_replications(some, plan, first):
     check(some, plan, range(first, first + 11))
 
 
-@settings(max_examples=50, phases=PHASES)
-@given(calls, plans, st.sampled_from(SHARED), st.integers(0, 19))
+@for_any(calls, plans, st.sampled_from(SHARED), st.integers(0, 19), quick=20, full=200)
 def test_a_value_depends_on_no_other_design_or_replication(some, plan, metric, cut):
     whole = observed(some, plan, metric, range(19))
     for line, row in zip(some, whole, strict=True):

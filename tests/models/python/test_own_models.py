@@ -18,7 +18,7 @@ from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.run import replicate
 from parsim.studies.replicate.plan import Plan
 from tests.support.assertions import assert_same_answer
-from tests.support.commands import command
+from tests.support.commands import command_here
 from tests.support.jobs import replicate_job, with_study, write_job
 from tests.support.model_files import model, write
 from tests.support.processes import gone, wait_until
@@ -431,7 +431,7 @@ def test_files_that_it_writes_and_those_of_libraries_are_no_inputs(monkeypatch):
 def test_an_exit_on_one_worker_fails_and_names_the_replication():
     """With so many, it is in the middle of a task, whose earlier results die with it."""
     model("return os._exit(0) if replication == 7 else 1", takes="rng, replication")
-    done = command("run", write_job(JOB), "--workers", "1", "--set", "study.replications=1000")
+    done = command_here("run", write_job(JOB), "--workers", "1", "--set", "study.replications=1000")
     assert (done.returncode, done.stdout) == (1, "")
     assert "failed in replication 7 of" in done.stderr
     assert "exited with status 0" in done.stderr

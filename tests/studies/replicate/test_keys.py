@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parsim
 from parsim.job.reader import read_job
 from tests.support.fuzzing import ANYTHING
 from tests.support.jobs import SMALL_JOB, write_job
+from tests.support.properties import for_any
 from tests.support.runs import to_csv
 
 LINE_JOB = SMALL_JOB.replace('"path"', '"replicate"')
@@ -278,8 +278,7 @@ PLACES = [
 ]
 
 
-@settings(max_examples=300)
-@given(st.booleans(), st.sampled_from(PLACES), ANYTHING)
+@for_any(st.booleans(), st.sampled_from(PLACES), ANYTHING, quick=120, full=1000)
 def test_any_value_anywhere_is_accepted_or_refused_cleanly(python, place, value):
     job = target = tomllib.loads(PYTHON_JOB if python else LINE_JOB)
     if python:

@@ -17,7 +17,7 @@ from parsim.studies.replicate import procedure as replicate
 from parsim.studies.replicate.store import ranges_of
 from tests.support import ROOT
 from tests.support.assertions import assert_covers, assert_same_answer, assert_widened_t
-from tests.support.commands import command
+from tests.support.commands import command, command_here
 from tests.support.jobs import replicate_job, with_study, write_job
 from tests.support.runs import column, metrics, run
 
@@ -218,7 +218,7 @@ def test_an_exception_comes_with_its_traceback_and_a_command_that_repeats_it():
         "    x = rng.random()\n"
         "    return parts.jam(x) if x < risk else x\n"
     )
-    failed = command("run", write_job(JOB, "my job.toml"), "--set", "seed=7")
+    failed = command_here("run", write_job(JOB, "my job.toml"), "--set", "seed=7")
     assert (failed.returncode, failed.stdout) == (1, "")
     assert 'of the scenario "it\'s risky"' in failed.stderr
     frames = [line for line in failed.stderr.splitlines() if line.startswith("  File ")]

@@ -4,7 +4,7 @@ import pytest
 
 import parsim
 from parsim.job.reader import read_job
-from tests.support.commands import command
+from tests.support.commands import output_of
 from tests.support.jobs import with_study, write_job
 from tests.support.selections import FAB, LINE, RATES, TEXT, normals, select_job
 
@@ -83,5 +83,5 @@ def test_typed_objects_give_the_same_job():
 
 
 def test_check_names_the_procedure():
-    said = command("check", write_job(TEXT)).stdout
+    said = output_of("check", write_job(TEXT))
     assert "Procedure: champion. With 95% confidence" in " ".join(said.split())

@@ -261,6 +261,7 @@ def test_the_manual_shows_the_example_and_its_real_answer():
 @pytest.mark.parametrize("name", ["four-queues", "best-buffers", "best-dispatch"])
 def test_the_examples_run(name):
     job = with_study(example(name), delta=example(name)["study"]["delta"] * 10, replications=2)
+    job["study"] |= {key: job["study"][key] // 10 for key in {"jobs", "horizon"} & {*job["study"]}}
     job |= {"allocate": {"buffer": {"total": 10, "min": 1}}} if "allocate" in job else {}
     assert sum(run(job).table("selection")["selected"].to_pylist()) == 1
 

@@ -215,6 +215,7 @@ def _joint_mean(*timetables: Timetable | None) -> float:
     return joint.mean * apart if joint else 1.0
 
 
+@functools.lru_cache(maxsize=1024)
 def _joint(*timetables: Timetable | None) -> tuple[Timetable | None, float]:
     """Return the product of those that recur in step with the first, and of the others' means."""
     joint, apart = None, 1.0
