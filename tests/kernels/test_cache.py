@@ -110,3 +110,11 @@ def test_a_cache_that_cannot_be_made_costs_only_time(cache):
     cache.touch()  # Unlike permissions, this stops root too.
     with pytest.warns(RuntimeWarning, match="Every run compiles again.*NUMBA_CACHE_DIR"):
         assert start(21) == ([42], 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems have other folders.")
+def test_by_default_the_cache_is_the_users_and_not_in_the_package(cache, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
+    assert [start(21), start(21)] == [([42], 1), ([42], 0)]
+    assert len(files(cache / "parsim")) == 1
