@@ -225,3 +225,16 @@ def prefetch(typing: Any, pointer: Any) -> Any:
             )
 
     return types.void(pointer), emit
+
+
+@instruction
+def seldom(typing: Any, pointer: Any) -> Any:
+    """Whether a pointer is not null. What an `if` does then is kept out of the usual way."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        truth = ir.IntType(1)
+        kind = ir.FunctionType(truth, [truth, truth])
+        expect = builder.module.declare_intrinsic("llvm.expect.i1", fnty=kind)
+        return builder.call(expect, [builder.icmp_unsigned("!=", args[0], _BYTE(None)), truth(0)])
+
+    return types.boolean(pointer), emit

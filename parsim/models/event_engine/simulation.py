@@ -1,5 +1,6 @@
 """One plant, simulated any number of times."""
 
+import contextlib
 import functools
 from collections.abc import Iterator
 from typing import Any
@@ -11,7 +12,7 @@ from parsim.kernels.arrays import Reals
 from parsim.kernels.random.distributions import constant
 from parsim.kernels.random.draws import in_ticks
 from parsim.models.event_engine.build.memory import Memory
-from parsim.models.event_engine.kernels import critical, loop, standstill, statistics
+from parsim.models.event_engine.kernels import critical, loop, standstill, statistics, trace
 from parsim.models.event_engine.kernels.layout import NEVER
 from parsim.models.event_engine.ticks import LATEST, tick_of
 from parsim.models.event_engine.totals import DEPARTURE, Standstill, Totals
@@ -66,6 +67,14 @@ class Simulation:
     def finished(self) -> int:
         """How many lots have left at the end of their routes."""
         return int(self._memory.world["finished"])
+
+    @contextlib.contextmanager
+    def unwatched(self) -> Iterator[None]:
+        """Have a traced simulation run at full speed in a `with` block, and forget its rows."""
+        world = self._memory.world
+        log, world["log"] = int(world["log"]), 0
+        yield
+        trace.watch(self._memory.address, log)
 
     def record(self) -> None:
         """Keep the rows of the visits and spells that are under way, and of all later ones."""

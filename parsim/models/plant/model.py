@@ -1,6 +1,5 @@
 """What studies know of any plant, whether it is a line or a factory."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -53,7 +52,7 @@ class PlantModel(Factored):
         self, span: "Span", horizon: float | None, jobs: int | None
     ) -> tuple[float, float]:
         plants = map(self.scenarios.plant, self.scenarios.sample(_SIZED))
-        return max(size_of(plant, min(span.length, horizon or math.inf), jobs) for plant in plants)
+        return max(size_of(plant, span, horizon, jobs) for plant in plants)
 
     @abstractmethod
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":

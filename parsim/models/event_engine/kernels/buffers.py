@@ -1,6 +1,7 @@
 """Finite buffers. A lot asks for a place, and moves once it has one. Till then it blocks."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.kernels import exits, marks, queues, stores, trace
 from parsim.models.event_engine.kernels.calendar import start_trip
 from parsim.models.event_engine.kernels.layout import (
@@ -29,7 +30,7 @@ def ask(w: World, lot: Lot, tool: Tool, travel: int, frees: Need) -> None:
             stores.free_pallets(w, lot, frees, tool, False)
         go(w, lot, travel)
         return
-    if w.log:
+    if seldom(w.log):
         trace.waits(w, lot, tool)
     lot.holder, lot.asked_at, lot.travel, lot.frees, lot.next = tool, w.now, travel, frees, NO_LOT
     if buffer.first:
@@ -48,7 +49,7 @@ def ask(w: World, lot: Lot, tool: Tool, travel: int, frees: Need) -> None:
 @helper
 def go(w: World, lot: Lot, travel: int) -> None:
     """Send a lot to its step. It takes a place in any buffer there, even if that is full."""
-    if w.log:
+    if seldom(w.log):
         trace.goes(w, lot, travel)
     buffer = lot.step.buffer
     if buffer:

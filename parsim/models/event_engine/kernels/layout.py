@@ -705,4 +705,4 @@ class World(Struct):
 
 NO_CLOCK, NO_CREW, NO_FAMILY, NO_GROUP, NO_LOT = Clock(), Crew(), Family(), Group(), Lot()
 NO_CALL, NO_NEED, NO_QUEUE, NO_TOOL, NO_WORLD = Call(), Need(), Queue(), Tool(), World()
-NO_ROW, NO_SOURCE = Row(), Source()
+NO_LOG, NO_ROW, NO_SOURCE = Log(), Row(), Source()

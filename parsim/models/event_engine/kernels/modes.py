@@ -5,6 +5,7 @@ them together, so the order of an instant's events makes no difference.
 """
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.kernels import downtime, free, operators, trace
 from parsim.models.event_engine.kernels.calendar import set_timer
 from parsim.models.event_engine.kernels.layout import (
@@ -72,7 +73,7 @@ def update(w: World, tool: Tool) -> None:
     tool.constrained = upkeep.owed > 0 or group.attended
     timer = min(tool.free_at, tool.end, tool.work_due, task_end) + tool.offset
     set_timer(w, w.tool_timers, tool.slot, timer if tool.running else NEVER)
-    if w.log:
+    if seldom(w.log):
         trace.updated(w, tool)
 
     is_free = mode == UP and tool.free_at == NEVER and not upkeep.owed

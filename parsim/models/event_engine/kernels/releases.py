@@ -1,6 +1,7 @@
 """How lots enter the plant: at their times, as a cap lets them in, or as a line has room."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.kernels import (
     buffers,
     chance,
@@ -108,7 +109,7 @@ def pull(w: World, source: Source) -> bool:
     lot = _next_lot(w, source, source.done)
     source.done += 1
     routing.send(w, lot, lot.source.route, NO_GROUP)
-    if w.log:
+    if seldom(w.log):
         trace.goes(w, lot, 0)
     queues.join(w, lot)
     return True
@@ -128,7 +129,7 @@ def _enter(w: World, lot: Lot) -> None:
     if lot.step.group or lot.step.buffer:
         buffers.ask_from_nowhere(w, lot, 0)
     else:  # It keeps its struct for now, which bounds the departures of one round.
-        if w.log:
+        if seldom(w.log):
             trace.goes(w, lot, 0)
         start_trip(w, lot, w.now)
 

@@ -1,6 +1,7 @@
 """A lot's way from step to step: sampling, transport, scrap, rework and queue times."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.accounts import REWORKED, SCRAPPED
 from parsim.models.event_engine.kernels import (
     buffers,
@@ -137,7 +138,7 @@ def end_delay(w: World, lot: Lot) -> None:
 @routine
 def _divert(w: World, lot: Lot) -> None:
     """Scrap a lot, or send it back. Either way it leaves its tool at once."""
-    if w.log:
+    if seldom(w.log):
         trace.leaves(
             w, lot, SCRAP if lot.scrapped else NEXT if lot.step.way_back.from_rig else REWORK
         )
@@ -157,7 +158,7 @@ def _divert(w: World, lot: Lot) -> None:
         aside = chance.draw(w, way.aside, lot.key, index, chance.ASIDE)
     if way.rig:
         lot.step, lot.time = way.rig, aside
-        if w.log:
+        if seldom(w.log):
             trace.goes(w, lot, 0)
         buffers.arrive_at_once(w, lot)
         return
@@ -166,7 +167,7 @@ def _divert(w: World, lot: Lot) -> None:
         buffers.go(w, lot, aside + travel)
         return
     lot.ahead = True
-    if w.log:
+    if seldom(w.log):
         trace.goes(w, lot, aside)
     if aside:
         start_trip(w, lot, w.now + aside)

@@ -5,6 +5,7 @@ new lot of a line that never starves.
 """
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.kernels import buffers, exits, releases, setups, stores, trace
 from parsim.models.event_engine.kernels.layout import (
     NEVER,
@@ -50,7 +51,7 @@ def gather(w: World, lot: Lot) -> None:
                 while taken.pallets:
                     pallet, taken.pallets = taken.pallets, taken.pallets.next
                     pallet.next, lot.pallets = lot.pallets, pallet
-                if w.log:
+                if seldom(w.log):
                     trace.leaves(w, taken, ASSEMBLED)
                 exits.complete(w, taken)
             else:

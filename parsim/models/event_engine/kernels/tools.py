@@ -1,6 +1,7 @@
 """A tool's work on its lots."""
 
 from parsim.kernels.jit import helper, routine
+from parsim.kernels.structs import seldom
 from parsim.models.event_engine.kernels import (
     batching,
     buffers,
@@ -52,7 +53,7 @@ def _feed_plainly(w: World, group: Group) -> None:
         tool.lot, tool.running, tool.offset = lot, True, w.now - tool.work
         tool.end = tool.free_at = tool.work + lot.time
         _set_timer(w, tool)
-        if w.log:
+        if seldom(w.log):
             trace.starts(w, lot, tool)
         if group.buffer and group.buffer.first:
             buffers.hand_over(w, group.buffer)
@@ -90,7 +91,7 @@ def _delay(w: World, group: Group, queue: Queue) -> None:
         supplies.gather(w, lot)
     if lot.step.remembers:
         routing.end_limits(lot, lot.step, w.now)
-    if w.log:
+    if seldom(w.log):
         trace.starts(w, lot, NO_TOOL)
     start_trip(w, lot, w.now + lot.time)
 
@@ -120,7 +121,7 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
         tool.second, tool.second_end, tool.free_at = lot, max(end, tool.end), max(free_at, tool.end)
     else:
         tool.lot, tool.end, tool.free_at = lot, end, free_at
-    if w.log:
+    if seldom(w.log):
         trace.starts(w, lot, tool)
     while lot:
         if lot.step.remembers:

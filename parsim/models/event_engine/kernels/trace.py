@@ -5,12 +5,16 @@ as its visit or spell begins, and is filled in as that goes on. Until the log is
 lot and tool writes over its own last row, so a warm-up of any length takes no more of them.
 """
 
-from parsim.kernels.jit import helper, routine
+from parsim.kernels.jit import helper, kernel, routine
+from parsim.kernels.structs import pointer_to
 from parsim.models.event_engine.kernels.layout import (
     BLOCKED,
     DOWN,
     NEVER,
+    NO_LOG,
     NO_LOT,
+    NO_ROW,
+    NO_WORLD,
     UP,
     Lot,
     Row,
@@ -18,6 +22,9 @@ from parsim.models.event_engine.kernels.layout import (
     World,
 )
 from parsim.models.plant.trace.codes import ASSEMBLED, DONE, NEXT, NONE, PART, SETUP
+
+UNSEEN = -2
+"""In place of the station of a row that began before there was a log, and so is not whole."""
 
 
 @routine
@@ -134,3 +141,26 @@ def updated(w: World, tool: Tool) -> None:
         row.cause, row.part = cause, number
     if upkeep.serving:
         row.arrived = min(row.arrived, w.now)
+
+
+@kernel
+def watch(address: int, log: int) -> None:
+    """Give an empty log to a world that has run without. What is under way has `UNSEEN` rows."""
+    w = pointer_to(NO_WORLD, address)
+    w.log = pointer_to(NO_LOG, log)
+    w.log.count = 0
+    for i in range(w.lots_made):
+        lot = w.lots[i]
+        lot.visit = NO_ROW
+        if lot.released != NEVER or lot.holder:
+            row = lot.visit = _new_row(w, NO_ROW, PART if lot.source else BLOCKED, UNSEEN)
+            row.part, row.start = lot.serial, w.now
+    for i in range(w.tool_count):
+        tool = w.tools[i]
+        upkeep = tool.upkeep
+        upkeep.spell = upkeep.setup = NO_ROW
+        if tool.work < tool.setup_end:
+            upkeep.setup = _new_row(w, NO_ROW, SETUP, UNSEEN)
+        updated(w, tool)
+        if upkeep.spell:
+            upkeep.spell.station = UNSEEN

@@ -3,27 +3,25 @@
 import math
 
 from parsim.models.event_engine.kernels.layout import NEVER
+from parsim.models.event_engine.kernels.trace import UNSEEN
 from parsim.models.event_engine.replications.run import Planned
 from parsim.models.event_engine.simulation import Simulation
 from parsim.models.plant.shifts import first_shift
 from parsim.models.plant.spec import PlantSpec
-from parsim.models.plant.trace.table import trace_of
+from parsim.models.plant.trace.table import overlapping, trace_of
 from parsim.studies.trace.terms import FirstRun, Span, Trace
+
+_UNWATCHED = 7 / 8
+"""So much of a warm-up runs with no log, unless what began in that turns out to last beyond it."""
 
 
 def trace(plant: PlantSpec, scenario: int, run: FirstRun, span: Span) -> Trace:
     """Warm up as `run.replicate` or `long_run` did, and then keep the rows."""
-    plan = run.plan
-    planned = Planned(plant, plan, 0 if plan.common else scenario, span.rows)
-    simulation, (warmup, length) = planned.simulation, planned.start(0)
-    if warmup:
-        _advance(simulation, *((math.inf, math.ceil(warmup)) if plan.jobs else (warmup, None)))
-    end, lots = warmup + length, None
-    if plan.jobs:
-        counted = warmup if plan.stagger or run.path else simulation.finished
-        end, lots = math.inf, math.ceil(counted + length)
-    if simulation.ended_full:  # Only the warm-up was left to measure.
-        planned.start(0)
+    planned = Planned(plant, run.plan, 0 if run.plan.common else scenario, span.rows)
+    simulation = planned.simulation
+    end, lots = _warm_up(planned, run, _UNWATCHED)
+    if _has_unseen_rows(simulation):
+        end, lots = _warm_up(planned, run, 0)
 
     now = float(simulation.now * simulation.tick)
     if span.shifts and (shifts := _whole_shifts(plant, span, now))[1] <= end:
@@ -41,6 +39,30 @@ def trace(plant: PlantSpec, scenario: int, run: FirstRun, span: Span) -> Trace:
     rows, full_at = simulation.recorded()
     last = max(start, min(simulation.now, full_at - 1))
     return trace_of(plant, rows, simulation.tick, start, last, cut=full_at < NEVER)
+
+
+def _warm_up(planned: Planned, run: FirstRun, unwatched: float) -> tuple[float, int | None]:
+    """Start a run and warm it up. Return the time, or else the lots in all, at which it ends."""
+    plan, simulation, (warmup, length) = run.plan, planned.simulation, planned.start(0)
+
+    def advance(to: float) -> None:
+        _advance(simulation, *((math.inf, math.ceil(to)) if plan.jobs else (to, None)))
+
+    if warmup and unwatched:
+        with simulation.unwatched():
+            advance(unwatched * warmup)
+    if warmup:
+        advance(warmup)
+    counted = warmup if plan.stagger or run.path else simulation.finished
+    if simulation.ended_full:  # Only the warm-up was left to measure.
+        planned.start(0)
+    return (math.inf, math.ceil(counted + length)) if plan.jobs else (warmup + length, None)
+
+
+def _has_unseen_rows(simulation: Simulation) -> bool:
+    rows, _ = simulation.recorded()
+    unseen = rows[(rows["station"] == UNSEEN) | (rows["origin"] == UNSEEN)]
+    return bool(overlapping(unseen, simulation.now, NEVER).any())
 
 
 def _whole_shifts(plant: PlantSpec, span: Span, after: float) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from parsim.kernels.arrays import Integers
 from parsim.models.plant.spec import PlantSpec
@@ -24,20 +25,21 @@ _BLOCK = 2**14
 def trace_of(
     plant: PlantSpec, rows: Any, tick: Fraction, start: int, end: int, *, cut: bool
 ) -> Trace:
-    """Return the rows that overlap a window, in the order that they began.
-
-    What ends just as the window starts belongs to the warm-up, if there was one.
-    """
-    kind, began = np.ascontiguousarray(rows["kind"]), np.ascontiguousarray(rows["entered"])
-    ended = np.where(kind == PART, rows["left"], rows["finish"])
-    kept = (kind != NONE) & (began <= end) & (ended > (start or -1))
-    kept &= (kind != BLOCKED) | (ended > began)
-    order = np.flatnonzero(kept)
-    order = order[np.argsort(began[order], kind="stable")]
+    """Return the rows that overlap a window, in the order that they began."""
+    order = np.flatnonzero(overlapping(rows, start, end))
+    order = order[np.argsort(rows["entered"][order], kind="stable")]
     columns = _Columns(plant, tick, end)
     blocks = np.split(order, range(_BLOCK, len(order), _BLOCK))
     table = pa.Table.from_batches(columns.batch(rows, block) for block in blocks)
     return Trace(table, float(start * tick), float(end * tick), cut)
+
+
+def overlapping(rows: Any, start: int, end: int) -> NDArray[np.bool_]:
+    """Tell which rows overlap a window. One that ends as that starts belongs to any warm-up."""
+    kind, began = np.ascontiguousarray(rows["kind"]), np.ascontiguousarray(rows["entered"])
+    ended = np.where(kind == PART, rows["left"], rows["finish"])
+    real = (kind != NONE) & ((kind != BLOCKED) | (ended > began))
+    return np.asarray(real & (began <= end) & (ended > (start or -1)))
 
 
 class _Columns:
