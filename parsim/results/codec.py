@@ -39,7 +39,8 @@ def encode(value: Any, types: Mapping[str, str]) -> bytes:
         if types.get(kind.__name__) != kind.__module__:
             raise TypeError(f"{kind.__module__}.{kind.__name__} is not a type that can be stored.")
         if not isinstance(value, tuple):
-            value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+            stored = (f for f in dataclasses.fields(value) if f.metadata.get("stored", True))
+            value = [getattr(value, field.name) for field in stored]
         return [kind.__name__, *value]
 
     packed: bytes = msgpack.packb(

@@ -29,6 +29,10 @@ class Block:
     """For each scenario, what a tap kept of the observations of each replication, or None."""
     sizes: dict[str, NDArray[Any]] = field(default_factory=dict)
     """For a python model's sequences, their lengths, laid out as the values."""
+    sequences: dict[tuple[int, int], dict[str, NDArray[Any]]] = field(
+        default_factory=dict, metadata={"stored": False}
+    )
+    """Some of those sequences, by their row and column, for a trace. No journal has them."""
 
 
 def sections(replications: range, length: int) -> list[range]:

@@ -46,6 +46,8 @@ class Terms(NamedTuple):
     kit: bool
     measured: frozenset[str] | None
     time_unit: str | None
+    room: float = 0
+    """A trace's rows for each scenario. A replication is kept if it and all before it may fit."""
 
 
 class Scenario:
@@ -90,10 +92,11 @@ class Scenario:
     ) -> tuple[Metrics, Files]:
         """Return a replication's metrics and the files that it opened, or raise its failure."""
         loaded, record = self._loaded, None if self._terms.seeds else constant_seeds.Record()
+        levels, room = self._plan.quantiles, self._terms.room / (replication + 1)
         try:
             loaded.function()
             with self.showing() if shown else _QUIETLY, OPENED.listening() as files:
-                metrics = returns.read(self.call(replication, record, trace), self._plan.quantiles)
+                metrics = returns.read(self.call(replication, record, trace), levels, room)
         except KeyboardInterrupt:
             raise
         except BaseException as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from parsim.errors import Fault
 from parsim.keys.given import Given
 from parsim.space.axes import Axis, column_of
 from parsim.studies.curve.capability import Loadable
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from parsim.studies.replicate.spec import ReplicateSpec
     from parsim.studies.select.observer import Observer
     from parsim.studies.select.spec import SelectSpec
+    from parsim.studies.trace.terms import Span
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,15 @@ class FunctionModel(Loadable, OwnObserver, Factored):
         from parsim.models.python.replicator import FunctionReplicator
 
         return FunctionReplicator(job)
+
+    def trace_size(
+        self, span: "Span", horizon: float | None, jobs: int | None
+    ) -> tuple[float, float]:
+        """Only a run shows how many observations it has."""
+        if span.length != math.inf:
+            cause = f"is a length of time, but a {self.noun} decides how long it runs."
+            raise Fault("study.trace", f"{cause} For its observations, give trace = true.")
+        return 0, math.inf
 
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.python.observer import FunctionObserver

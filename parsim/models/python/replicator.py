@@ -4,18 +4,22 @@ import functools
 import math
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from parsim.core.work import Ask, Procedure, Task, WorkerLost
+from parsim.core.work import Ask, Procedure, Task, WorkerLost, relayed
 from parsim.errors import ParsimError
 from parsim.kernels.tally.block import Block
 from parsim.kernels.tap.plan import Tapping
-from parsim.models.python import run
+from parsim.keys import limits
+from parsim.models.python import run, trace
 from parsim.models.python.copies import Parcel
 from parsim.models.python.faults import ReplicationFailed
 from parsim.models.python.model import FunctionModel
+from parsim.studies.collector import Collector
 from parsim.studies.job import JobSpec
 from parsim.studies.replicate import returns
 from parsim.studies.replicate.metrics import Metric
@@ -23,6 +27,7 @@ from parsim.studies.replicate.plan import Plan
 from parsim.studies.replicate.replicator import Call, Replicator
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.replicate.store import Part, ReplicationStore, cut, ranges_of, size
+from parsim.studies.trace import findings
 
 _TASK_SECONDS, _FEWEST_TASKS = 0.1, 64
 """A task costs more than a quick replication, so it takes many. Each worker still gets so many."""
@@ -37,6 +42,7 @@ class FunctionReplicator(Replicator):
         self._function = self._scenarios.function
         self.untimed, self._seconds = True, math.inf
         """How long a replication took, in the slowest of the first tasks."""
+        self._room = limits.TRACE_ROWS / len(self._scenarios) if self.study.trace else 0
 
     def preparation(self) -> Task:
         return Task(run.load, (self._function,))
@@ -58,7 +64,8 @@ class FunctionReplicator(Replicator):
         for scenarios, replications in parts:
             taps = tapping and tapping.of(scenarios)
             args = self._function, given[scenarios], self.plan, scenarios, replications, taps
-            tasks.append(Task(run.replicate, args, size((scenarios, replications)), lookup=False))
+            cost = size((scenarios, replications))
+            tasks.append(Task(run.replicate, (*args, self._room), cost, lookup=False))
         try:
             outcomes = yield Ask(tasks, stage)
         except ReplicationFailed as failed:
@@ -97,6 +104,23 @@ class FunctionReplicator(Replicator):
             self.require_key(name, *returns.presence(store.sums, name))
         return super().metrics(store)
 
+    def trace(
+        self, store: ReplicationStore, collector: Collector
+    ) -> Procedure[dict[str, pa.Table]]:
+        """Return the observations. Replications that did not keep theirs are run again."""
+        kept, self._room = trace.fitting(store), math.inf
+        if parts := [*trace.lacking(store, kept)]:
+            for block in (yield from relayed(self.run(parts, "Tracing"), _not_kept)):
+                store.add_sequences(block)
+        table = trace.table(store, kept, self._scenarios.names())
+        if kept < store.replications:
+            collector.add(
+                findings.trace_of_first_replications(kept=kept, replications=store.replications)
+            )
+        elif not len(table):
+            collector.add(findings.trace_has_no_observations())
+        return {"trace": table}
+
     def require_key(self, name: str, numbers: Any, absences: Any) -> None:
         """Stop if a number is absent at times, given each scenario's `returns.presence`."""
         for scenario in np.flatnonzero((numbers > 0) & (absences > 0)).tolist():
@@ -123,3 +147,7 @@ class FunctionReplicator(Replicator):
             f'{self._function.label} failed in replication {replication} of the scenario "{name}".'
             f"\n{detail.rstrip()}\nTo run just that one:\n  {again}"
         )
+
+
+def _not_kept(ask: Ask) -> Ask:
+    return replace(ask, need=[replace(task, kept=False) for task in ask.need])

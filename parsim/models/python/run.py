@@ -57,6 +57,7 @@ def replicate(
     scenarios: range,
     replications: range,
     tapping: Tapping | None = None,
+    room: float = 0,
 ) -> Block:
     """Run each replication of each scenario, or raise `ReplicationFailed`.
 
@@ -84,7 +85,8 @@ def replicate(
 
     while done < len(scenarios) * len(replications):
         delay = _DELAY_SECONDS if fatal is None else 0
-        args = _terms(function, plan), arguments, scenarios, replications, done, delay
+        terms = _terms(function, plan)._replace(room=room)
+        args = terms, arguments, scenarios, replications, done, delay
         try:
             take(process.call(function.code, calls.replicate, *args, take=take))
         except process.Died as death:

@@ -57,6 +57,8 @@ class BlockBuilder:
                 block.sums[name] = np.zeros(len(block.scenarios), np.int64)
             block.sums[name][row] += count
         self._tap(row, column, metrics)
+        if metrics.sequences:
+            block.sequences[row, column] = metrics.sequences
         for name, observations in metrics.observations.items():
             self._waiting.setdefault(name, []).append(observations)
             self._observations += observations.size

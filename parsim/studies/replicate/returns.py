@@ -48,22 +48,29 @@ class Metrics(NamedTuple):
     """The length of each sequence."""
     counts: dict[str, int]
     """The counts that are added up in a block's sums."""
+    sequences: dict[str, NDArray[np.float64]]
+    """Each sequence as it was returned, with NaN for what is missing, if a trace wants them."""
 
 
-def read(returned: Any, quantiles: tuple[float, ...]) -> Metrics:
-    """Return the metrics in a model's return value, or raise `BadReturn`."""
+def read(returned: Any, quantiles: tuple[float, ...], most_kept: float = 0) -> Metrics:
+    """Return the metrics in a model's return value, or raise `BadReturn`.
+
+    They have its `sequences` unless those have more observations than the `most_kept`.
+    """
     if type(returned) is tuple:
         raise BadReturn(
             "It returned a tuple, which could be several metrics or observations of one. Return "
             'a dict such as {"wait": wait, "served": served}, or else a list.'
         )
-    metrics = Metrics({}, {}, {}, {_CALLS: 1})
+    metrics = Metrics({}, {}, {}, {_CALLS: 1}, {})
     if returned is None:
         metrics.counts[_OTHER] = 1
     else:
         _add(metrics, (), returned, quantiles)
     if fault := clash(tuple(metrics.values)):
         raise BadReturn(fault)
+    if not 0 < sum(metrics.sizes.values()) <= most_kept:
+        metrics.sequences.clear()
     return metrics
 
 
@@ -108,6 +115,7 @@ def _add(metrics: Metrics, keys: tuple[str, ...], entry: Any, quantiles: tuple[f
 def _add_sequence(
     metrics: Metrics, name: str, found: NDArray[np.float64], quantiles: tuple[float, ...]
 ) -> None:
+    metrics.sequences[name] = found
     if not np.isfinite(found).all():
         if np.isinf(found).any():
             raise _infinite(f'at index {np.isinf(found).argmax()} of "{name}"')

@@ -33,6 +33,8 @@ class ReplicationStore:
         self._values: dict[str, NDArray[np.float64]] = {}
         self.sizes: dict[str, NDArray[np.float64]] = {}
         """The lengths of a python model's sequences, laid out as the values."""
+        self.sequences: dict[tuple[int, int], dict[str, NDArray[np.float64]]] = {}
+        """Those of the sequences that are kept for a trace, by scenario and replication."""
         self.sketches: dict[str, dict[int, dict[int, Any]]] = {}
         """By their name, their scenario and their first replication."""
         self.taps: dict[str, dict[int, dict[int, Any]]] = {}
@@ -98,6 +100,7 @@ class ReplicationStore:
                 if name not in held:
                     held[name] = np.full(self._done.shape, np.nan)
                 held[name][rows, columns] = values
+        self.add_sequences(block)
         for name, sums in block.sums.items():
             self._sum(name, sums.shape[1:])[rows, *map(slice, sums.shape[1:])] += sums
         starts = [section.start for section in sections(block.replications, block.section)]
@@ -110,6 +113,11 @@ class ReplicationStore:
             for scenario, tapped in zip(block.scenarios, taps, strict=True):
                 if tapped is not None:
                     self.taps.setdefault(name, {}).setdefault(scenario, {})[columns.start] = tapped
+
+    def add_sequences(self, block: Block) -> None:
+        """Add only a block's sequences."""
+        for (row, column), own in block.sequences.items():
+            self.sequences[block.scenarios[row], block.replications[column]] = own
 
     def gaps(self, spanning: bool = False) -> list[Part]:
         """Return what is missing. Unless `spanning`, no part is in two sections."""

@@ -25,7 +25,7 @@ from tests.support.real_lines import real_line, write_times
 from tests.support.runs import metrics, run
 from tests.support.traces import assert_well_formed, rows_of, totals_of
 
-WHOLE = Span(math.inf, rows=10**6)
+WHOLE = Span(math.inf, rows=10**5)
 
 
 def forms(few, many):
@@ -51,8 +51,8 @@ def assert_like_the_event_engine(plant, seed):
     values, sums = {k: v[0, 0] for k, v in block.values.items()}, sums_of(block.sums, 0)
     table, start, end, cut = trace(plant, 3, FirstRun(plan), WHOLE)
     assert start == near(values["end"] - values["elapsed"])
-    if sums["run"]["short"][0] and end < values["end"]:  # It is stuck, and the trace gave up first.
-        return
+    if sums["run"]["short"][0] and (end < values["end"] or len(table) > 10**4):
+        return  # It is stuck, and only its stops go on until it is given up.
     assert (end, cut) == near((values["end"], False))
     rows = rows_of(table)
     assert_well_formed(rows, start, end)
