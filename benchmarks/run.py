@@ -22,11 +22,13 @@ from scaling import ageing, driver, hand_off, not_coupling, projecting, two_work
 from search import against_optuna, large_searches, published_problems
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
+from traces import traces
 from waiting import bottlenecks, buffer_job, estimates, pilots
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
     *(real_line, peers, features, lengths, event_engine, block_line, block_sensitivity),
+    traces,
     *(lanes, simpy_pool, event_kits),
     python_overhead,
     *(quantiles, quantile_memory),

@@ -20,8 +20,6 @@ def trace(plant: PlantSpec, scenario: int, run: FirstRun, span: Span) -> Trace:
     planned = Planned(plant, run.plan, 0 if run.plan.common else scenario, span.rows)
     simulation = planned.simulation
     end, lots = _warm_up(planned, run, _UNWATCHED)
-    if _has_unseen_rows(simulation):
-        end, lots = _warm_up(planned, run, 0)
 
     now = float(simulation.now * simulation.tick)
     if span.shifts and (shifts := _whole_shifts(plant, span, now))[1] <= end:
@@ -53,6 +51,9 @@ def _warm_up(planned: Planned, run: FirstRun, unwatched: float) -> tuple[float, 
             advance(unwatched * warmup)
     if warmup:
         advance(warmup)
+    stuck = plan.jobs and simulation.finished < warmup  # Where it gave up depends on its pauses.
+    if unwatched and (stuck or _has_unseen_rows(simulation)):
+        return _warm_up(planned, run, 0)
     counted = warmup if plan.stagger or run.path else simulation.finished
     if simulation.ended_full:  # Only the warm-up was left to measure.
         planned.start(0)
