@@ -86,12 +86,26 @@ def test_a_sample_has_its_report_and_charts(sample):
         assert ElementTree.parse(f"{name}.svg").getroot().tag.endswith("svg")
 
 
+def is_made_again(sample):
+    """Whether a later format has a sample of the same job."""
+    return any(other.name == sample.name and other > sample for other in FINISHED)
+
+
 @pytest.mark.parametrize("sample", FINISHED, ids=label)
-def test_a_sample_is_shown_and_exported(sample):
+def test_a_sample_is_shown(sample):
     result = parsim.load(sample)
     shown = invoked("show", sample)
     assert result.summary["metric"][0].as_py() in shown.stdout
     assert bool(shown.stderr) == bool(result.warnings)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [pytest.param(s, marks=[pytest.mark.slow] if is_made_again(s) else []) for s in FINISHED],
+    ids=label,
+)
+def test_a_sample_is_exported(sample):
+    result = parsim.load(sample)
     book = openpyxl.load_workbook(
         io.BytesIO(invoked("show", sample, "--format", "xlsx").stdout_bytes)
     )

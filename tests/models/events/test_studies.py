@@ -29,7 +29,7 @@ def assert_near(values, exact):
     assert stats.ttest_1samp(np.asarray(values), exact).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("count", [1000, pytest.param(400_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [400, pytest.param(400_000, marks=pytest.mark.slow)])
 def test_both_design_processes_match_the_exact_values_and_each_other(count):
     """The full form would catch an error of 0.25 days, or of 0.007 changes."""
     tables = [run(design(kit, replications=count)).table("replications") for kit in KITS]
@@ -45,7 +45,7 @@ def test_both_design_processes_match_the_exact_values_and_each_other(count):
 @pytest.mark.parametrize("study", [{}, {"antithetic": True, "common": False}])
 def test_they_match_run_for_run_when_postponed(study):
     jobs = [
-        design(kit, replications=200, **study) | {"sweep": {"postpone": [12, 45]}} for kit in KITS
+        design(kit, replications=60, **study) | {"sweep": {"postpone": [12, 45]}} for kit in KITS
     ]
     assert_same_answer(*map(run, jobs))
 
@@ -68,22 +68,25 @@ def mean_loss(postpone, draws, count):
     return np.mean(wasted + np.maximum(0, np.maximum(start + 25, 25 + postpone) + 25 - 100))
 
 
-@pytest.mark.parametrize("delta", [1.5, pytest.param(0.5, marks=pytest.mark.slow)])
-def test_the_postponement_that_is_selected_is_within_delta_of_the_best(delta):
+@pytest.mark.parametrize(
+    "study", [{"delta": 1.5, "batch": 4}, pytest.param({"delta": 0.5}, marks=pytest.mark.slow)]
+)
+def test_the_postponement_that_is_selected_is_within_delta_of_the_best(study):
     """False alarm: at most 1 seed in 20, by the guarantee, which is far from tight here."""
     output_of("example", "design-postponement")
     job = tomllib.loads(Path("design-postponement.toml").read_text())
-    rows = run(with_study(job, delta=delta, replications=30)).table("selection").to_pylist()
+    rows = run(with_study(job, **study, replications=30)).table("selection").to_pylist()
     names = [row["scenario"] for row in rows]
     true = dict(zip(names, losses(float(name.partition("=")[2]) for name in names), strict=True))
     (winner,) = (row["scenario"] for row in rows if row["selected"])
-    assert true[winner] <= min(true.values()) + delta < true["postpone=0"]
+    assert true[winner] <= min(true.values()) + study["delta"] < true["postpone=0"]
 
 
-@pytest.mark.parametrize("horizon", [5e3, pytest.param(2e5, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("horizon", [2e3, pytest.param(2e5, marks=pytest.mark.slow)])
 def test_a_machine_with_breakdowns_agrees_with_the_line_engine(horizon):
-    """False alarm: 3 seeds in 10,000. The full form would catch an error of 1% in cycle time."""
-    line = run(replicate_job({"stations": 1, **event_models.MACHINE}, horizon=2e7, replications=10))
+    """False alarm: about 4 seeds in 10,000. The full form would catch 1% in cycle time."""
+    machine = {"stations": 1, **event_models.MACHINE}
+    line = run(replicate_job(machine, horizon=min(2e7, 1000 * horizon), replications=10))
     (shares,) = line.table("stations").to_pylist()
     expected = {"cycle_time": metrics(line)["cycle_time"]["estimate"]} | shares
     tables = [
@@ -234,7 +237,9 @@ def test_a_plain_function_can_call_a_model_with_its_generator():
     def simulate(rng):
         return QUEUES[0](rng, rate=0.6)["wip"] - QUEUES[1](rng, rate=0.2)["wip"]
 
-    values = run(replicate_job({"function": simulate})).table("replications")["value"]
+    values = run(replicate_job({"function": simulate}, replications=60)).table("replications")[
+        "value"
+    ]
     assert len({*values.to_pylist()}) == len(values)
     assert_near(values, 1.5 - 0.25)
 

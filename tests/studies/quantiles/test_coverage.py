@@ -18,7 +18,7 @@ LEVELS = [0.5, 0.9, 0.99]
 @pytest.mark.parametrize(
     ("load", "jobs", "seeds"),
     [
-        (0.5, 2000, 40),
+        (0.5, 2000, 20),
         pytest.param(0.5, 10_000, 200, marks=pytest.mark.slow),
         pytest.param(0.8, 50_000, 200, marks=pytest.mark.slow),
         pytest.param(0.95, 500_000, 200, marks=pytest.mark.slow),

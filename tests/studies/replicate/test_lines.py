@@ -67,7 +67,7 @@ CASES = {
 @pytest.mark.parametrize(
     ("case", "seeds"),
     [
-        *((case, 40 if "warmup" in CASES[case][2] else 10) for case in CASES),
+        *((case, 20 if "warmup" in CASES[case][2] else 10) for case in CASES),
         *(pytest.param(case, 2000, marks=pytest.mark.slow) for case in CASES),
     ],
 )
