@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from parsim.core.figures import percent, plain_cells
 from parsim.core.units import unit_named
+from parsim.models.plant.losses import answer as losses
 from parsim.models.plant.units import Units
 from parsim.report.document import MOST_ROWS, KeyFigure
 from parsim.studies.answer.model import Leading, ModelAnswer
@@ -133,7 +134,7 @@ class PlantAnswer(ModelAnswer):
         for metric, words in _KEY_FIGURES.items():
             if (row := view.metrics.get(metric)) and row["estimate"]:
                 found.append(KeyFigure(self.said(row)[0], words.format(self.unit_of(metric))))
-        return found
+        return found + losses.key_figures(view)
 
     def trouble(self, view: View) -> str:
         for finding in view.result.findings:

@@ -1,5 +1,6 @@
 """The units in which a plant's answer gives its rates and times."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -62,7 +63,7 @@ class Units:
     def exactly(self, time: float) -> str:
         """Return a time as it was likely typed: in the longest unit that divides it."""
         longer = (u for u in reversed(_EVERYDAY) if self.unit and time and self.length(u) > 1)
-        unit = next((u for u in longer if time % self.length(u) == 0), self.unit)
+        unit = next((u for u in longer if _is_whole(time / self.length(u))), self.unit)
         return self._said(f"{time / self.length(unit):,.12g}", unit)
 
     def _said(self, number: str, unit: str) -> str:
@@ -70,6 +71,10 @@ class Units:
             return number
         words = self.plural(unit)
         return f"{number} {words.removesuffix('s') if number == '1' else words}"
+
+
+def _is_whole(number: float) -> bool:
+    return math.isclose(number, round(number))
 
 
 def _has_shifts(keys: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from parsim.core.figures import plain
 from parsim.models.plant.losses.table import CLOSED, DEFECTIVE, GOOD, OWN, UNAVAILABLE, in_words
 from parsim.models.plant.units import Units
-from parsim.report.document import Illustrations
+from parsim.report.document import Illustrations, KeyFigure
 from parsim.studies.answer.view import Row, View
 
 _MOST_RIVALS = 3
@@ -31,10 +31,12 @@ class Span(NamedTuple):
     words: str
 
 
-def oee(view: View) -> float | None:
+def key_figures(view: View) -> list[KeyFigure]:
     """Return the OEE of the station whose losses the page shows, if there is one."""
-    rows = shown(view)
-    return share_of(rows, [GOOD.kind]) if rows else None
+    if not (rows := shown(view)):
+        return []
+    words = f"equipment effectiveness (OEE) at {called(rows[0]['station'])}"
+    return [KeyFigure(f"{share_of(rows, [GOOD.kind]):.0%}", words)]
 
 
 def sentences(view: View) -> list[str]:
