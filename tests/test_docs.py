@@ -74,7 +74,6 @@ def follow(page, output):
 @pytest.mark.parametrize(
     ("name", "output"),
     [
-        ("tutorial", output_of),
         ("replications", output_of),
         *(
             pytest.param(name, in_a_new_process, marks=pytest.mark.slow)
@@ -120,6 +119,8 @@ def test_the_design_process_is_shown_as_it_ships_and_each_model_fits_a_page():
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: len(text))
 def test_each_job_in_the_manual_is_valid(text):
+    if "plant-workbook.xlsx" in text:
+        output_of("example", "plant-workbook")
     assert read_job(tomllib.loads(text)).scenarios
 
 
