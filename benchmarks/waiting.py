@@ -71,6 +71,17 @@ def bottlenecks() -> Iterator[Figure]:
         yield Figure(f"{name}, the bottleneck's share", ratios(own, whole))
 
 
+def fixes() -> Iterator[Figure]:
+    """The time that a job's fixes take, over that of all the rest."""
+    for name in ("gearbox-line", "job-shop"):
+        job = tomllib.loads((JOBS / f"{name}.toml").read_text(encoding="utf-8"))
+        job = {key: job[key] for key in job.keys() - {"scenario", "sweep"}}
+        job["study"] |= {"fixes": True, "replications": 60}
+        times = [pilots_and_whole(job, ("fixes",)) for _ in range(1 + ROUNDS)][1:]
+        own, rest = [own for own, _ in times], [whole - own for own, whole in times]
+        yield Figure(f"{name}, the fixes over the rest", ratios(own, rest))
+
+
 def pilots_and_whole(job: Any, stages: Sequence[str] = ("warm-up",)) -> tuple[float, float]:
     """Return the seconds of a job's pilots, and of all its run."""
     clock, began = PilotClock(stages), time.perf_counter()
