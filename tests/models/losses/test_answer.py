@@ -7,8 +7,11 @@ import pyarrow as pa
 import pytest
 
 import parsim
+from parsim.job.answer import answer_of
+from parsim.models.plant.losses.answer import oee
 from parsim.results import schemas
 from parsim.runner.answer import document, page
+from parsim.studies.answer.view import View
 from tests.support.plant_jobs import line_job, once
 from tests.support.reports import HOSTILE
 
@@ -40,12 +43,17 @@ def with_tables(result, **tables):
 
 def test_the_chart_goes_from_the_ideal_rate_down_to_the_good_output(week):
     chart = week.charts["losses"]
-    assert chart.caption.startswith("The line's ideal rate is set by press.")
+    assert chart.caption.startswith("The station that sets the line's ideal rate is press.")
     assert "stopped: availability 87.5%" in texts(chart)
     assert texts(chart)[-13:] == [
         *("hours", "parts", "a week", "a week", "At the ideal rate", "40.0", "400"),
         *("Cleaning", "5.0", "50", "Good output", "35.0", "350"),
     ]
+
+
+def test_the_oee_is_the_share_of_good_output(week):
+    view = View(week, answer_of(week.info["job"]).model, chosen=False)
+    assert oee(view) == pytest.approx(35 / 40)
 
 
 def test_without_fixes_it_names_the_bottlenecks_largest_loss(week):

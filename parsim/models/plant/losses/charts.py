@@ -43,9 +43,11 @@ def losses(view: View) -> Chart | None:
         f"wasted: quality {factors.quality:.1%}": PURPLE,
     }
     station = answer.called(rows[0]["station"])
-    role = "line's ideal rate is set" if view.has("stations") else "factory is limited most"
+    role = "station that sets the line's ideal rate"
+    if view.has("tools"):
+        role = "tool group that limits the factory most"
     caption = (
-        f"The {role} by {station}. Of the scheduled time of a machine there, {good:.1%} goes "
+        f"The {role} is {station}. Of the scheduled time of a machine there, {good:.1%} goes "
         f"into good {model.items}: that is its overall equipment effectiveness (OEE). Each loss "
         "is shown with the output that it stands for, which is not what its removal would gain."
     )
