@@ -23,7 +23,7 @@ from search import against_optuna, large_searches, published_problems
 from selection import many_designs, procedures, shared_draws
 from simpy_pool import simpy_pool
 from traces import traces
-from waiting import bottlenecks, buffer_job, estimates, fixes, pilots
+from waiting import bottlenecks, buffer_job, estimates, fixes, pilots, replays
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods" / "benchmarks.md"
 MEASUREMENTS = (
@@ -38,7 +38,7 @@ MEASUREMENTS = (
     *(fabs, queue_lengths, fab_memory, fab_curve),
     *(two_workers, ageing, not_coupling, driver, hand_off, projecting),
     kept_pool,
-    *(pilots, bottlenecks, fixes, buffer_job, estimates),
+    *(pilots, bottlenecks, fixes, replays, buffer_job, estimates),
     *(starting, memory, interrupting),
 )
 

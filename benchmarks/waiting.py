@@ -14,6 +14,8 @@ from figure import Figure, ratios
 
 from parsim.core.work import Ask, Outcome
 from parsim.job.reader import read_job
+from parsim.results.result import Result, pictures_of
+from parsim.runner.answer import page
 from parsim.runner.pools import NewPools
 from parsim.runner.runs import running
 from parsim.runtime.pool import Watcher
@@ -87,6 +89,31 @@ def pilots_and_whole(job: Any, stages: Sequence[str] = ("warm-up",)) -> tuple[fl
     clock, began = PilotClock(stages), time.perf_counter()
     with running(read_job(job), None, NewPools(1, None), clock):
         return clock.seconds, time.perf_counter() - began
+
+
+def replays() -> Iterator[Figure]:
+    """The time to trace, sample and draw a report's layout, as a share of the whole command."""
+    for name in ("machining-line", "job-shop", "mini-fab", "gearbox-line", "bottling-line"):
+        command = arguments("run", "1", job=name)
+        with running(
+            job := read_job(JOBS / f"{name}.toml"), None, NewPools(1, None), Watcher()
+        ) as result:
+            times = [(replay_seconds(job, result), seconds(command)) for _ in range(1 + ROUNDS)]
+        own, whole = zip(*times[1:], strict=True)
+        yield Figure(f"{name}, the layout, s", list(own))
+        yield Figure(f"{name}, its share of the command", ratios(own, whole))
+
+
+def replay_seconds(job: Any, result: Result) -> float:
+    """Return what a finished job's layout adds to its report."""
+    pictures_of(result).pop("replay", None)
+    began = time.perf_counter()
+    page(result)
+    without = time.perf_counter() - began
+    task = job.model.layout_pictures(job, result)
+    pictures_of(result).update(task.function(*task.args))
+    page(result)
+    return time.perf_counter() - began - 2 * without
 
 
 def buffer_job() -> Iterator[Figure]:

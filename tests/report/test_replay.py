@@ -242,7 +242,11 @@ def test_wherever_it_is_sought_it_agrees_with_the_trace(name, stored, opened):
     for width, first in ((1000, 0), (360, 7)):
         tab.set_viewport_size({"width": width, "height": 800})
         if folder := os.environ.get("PARSIM_SCREENSHOTS"):
-            tab.locator("[data-chart=layout]").screenshot(path=Path(folder, f"{name}-{width}.png"))
+            path, style = (
+                Path(folder, f"{name}-{width}.png"),
+                ".bar { position: static !important }",
+            )
+            tab.locator("[data-chart=layout]").screenshot(path=path, style=style)
         frames = [*range(first, truth.steps, 23), truth.steps]
         for frame, shown in zip(
             frames, tab.locator(".replay").evaluate(SOUGHT, frames), strict=True
@@ -364,6 +368,18 @@ def test_it_is_the_same_without_the_key_and_without_a_directory(stored):
     assert {"Cooling rack", "<i>Cut", "4 pallets", "rework 20%"} <= set(texts)
 
 
+def test_the_bottleneck_is_marked(stored):
+    def marked(result, flag):
+        drawing = ElementTree.fromstring(result.charts["layout"].svg)
+        cards = [[*card.itertext()] for card in drawing.iterfind(".//*[@data-place]")]
+        return [texts[0] for texts in cards if flag in texts]
+
+    slow = PLAIN | {"buffer": "inf", "arrivals": 4, "service": [1, 2, 3], "uptime": "inf"}
+    del slow["repair"]
+    assert marked(run(job(slow, "replicate", horizon=20, warmup=0)), "bottleneck") == ["Station 3"]
+    assert marked(stored("plain"), "least capacity") == ["Station 2"]  # It has no pilot runs here.
+
+
 def test_it_is_drawn_again_from_the_directory_and_a_run_without_it_has_a_report(stored):
     out = Path(shutil.copytree(stored("line").directory, "line"))
     before = (out / "report.html").read_text()
@@ -386,3 +402,14 @@ def test_what_cannot_be_afforded_is_played_in_part_or_not_at_all():
     vast = job(PLAIN | {"buffer": 10**5}, "replicate", horizon=100, warmup=0, replications=2)
     assert run(vast).charts["layout"].title == "The layout"
     assert run(job(MARKOV, "path", horizon=1e4)).charts["layout"].title == "The layout"
+
+
+@pytest.mark.slow
+def test_the_largest_replay_leaves_the_page_under_2_mb():
+    names = [f"{'<&> ' * 15}{j}" for j in range(100)]
+    model = {"kind": "line", "stations": names, "machines": 4, "service": "exponential(mean=1)"}
+    model |= {"description": names, "buffer": 1, "shifts": {"spans": [[0, 1380]], "every": 1440}}
+    study = {"horizon": "1 day", "warmup": 0, "replications": 60}
+    result = run(job(model, "replicate", {"time_unit": "minute"}, **study), out="out")
+    assert result.charts["layout"].title.startswith("The line at work, at")
+    assert 1e6 < Path("out/report.html").stat().st_size < 2e6

@@ -74,7 +74,12 @@ def _player(frames: Frames, drawings: list[Markup]) -> Markup:
         tag("span", "The picture is of", class_="still"),
         tag("strong", frames.clocks[still], class_="clock"),
         Markup('<input type="range" aria-label="Time" autocomplete="off" max="{}">').format(last),
-        tag("span", tag("strong", f"{good[still]:,}", class_="made"), " made so far"),
+        tag(
+            "span",
+            tag("strong", f"{good[still]:,}", class_="made"),
+            " made",
+            tag("span", " by then", class_="still"),
+        ),
         class_="bar",
     )
     keys = (

@@ -9,10 +9,11 @@ from parsim.core.words import capitalised
 from parsim.models.plant import limit
 from parsim.models.plant.replay.period import STEPS, Period
 from parsim.models.plant.shares import SHARES
+from parsim.models.plant.words import listed
 from parsim.report.chart import FAINT, Chart
 from parsim.report.replay.floor import Floor, Frames, Link, Look, Place, unpacked
 from parsim.report.replay.section import layout
-from parsim.studies.answer.view import View
+from parsim.studies.answer.view import Row, View
 from parsim.studies.pictures import Pictures
 
 _SHARES = SHARES | {"closed": ("closed", FAINT)}
@@ -39,18 +40,22 @@ def illustration(view: View, about: Mapping[str, str], areas: Mapping[str, str])
         return None
     kind = view.model.keys["kind"]
     rows = view.featured_rows("stations" if kind == "line" else "tools")
-    flagged = [row for row in rows if row["bottleneck"]]
-    flags = {row.get("station") or row["tool"]: limit.label(row, len(flagged)) for row in flagged}
+    flags = _flags(view, rows)
     places = [
         place._replace(
+            name=f"Station {place.name}" if place.name.isdigit() and kind == "line" else place.name,
             about=", ".join(filter(None, [about.get(place.name), place.about])),
             area=areas.get(place.name, ""),
-            flag=flags.get(place.name, "") if len(flagged) < len(rows) else "",
+            flag=flags.get(place.name, ""),
         )
         for place in (Place(*own) for own in found["places"])
     ]
     floor = Floor(places, [Link(*own) for own in found["links"]], found["branches"])
     caption = _key(view, floor, len(rows))
+    if not flags and (crews := [row for row in view.featured_rows("crews") if row["bottleneck"]]):
+        caption += (
+            f" The bottleneck is no machine, but {listed('crew', [row['crew'] for row in crews])}."
+        )
     if "period" not in found:
         return layout(floor, None, f"The layout{view.of()}", caption)
     period = Period(*found["period"])
@@ -62,6 +67,17 @@ def illustration(view: View, about: Mapping[str, str], areas: Mapping[str, str])
         f"One simulated run, from {frames.clocks[0]}{until}{clock}. Another would differ. {caption}"
     )
     return layout(floor, frames, title + view.of(), caption)
+
+
+def _flags(view: View, rows: Sequence[Row]) -> dict[str, str]:
+    """Return the label of each bottleneck. If a line's is not measured, mark the least capacity."""
+    names = [row.get("station") or row["tool"] for row in rows]
+    flagged = [j for j, row in enumerate(rows) if row["bottleneck"]]
+    flags = {names[j]: limit.label(rows[j], len(flagged)) for j in flagged}
+    least = view.pictures.get("least_capacity", {}).get(view.featured)
+    if least and not limit.is_measured(rows):
+        flags = {names[j]: "least capacity" for j in least["stations"]}
+    return flags if len(flags) < len(rows) else {}
 
 
 def _key(view: View, floor: Floor, total: int) -> str:

@@ -28,7 +28,9 @@ FloorOf = Callable[[int, list[Row]], Floor]
 _SECONDS_PER_ROW = 2e-7
 """What it takes to trace and sample one visit."""
 _MOST_ROWS = 2_000_000
-"""So many take about 0.5 GB for a moment."""
+"""This bounds its memory."""
+_MOST_LETTERS = 700_000
+"""With tracks of about so many, a page stays under 2 MB."""
 
 
 class _Run(NamedTuple):
@@ -51,12 +53,8 @@ def picture_task(
     step_seconds: Callable[[int], float],
 ) -> Task | None:
     """Return the task for a finished job's featured scenario, if that has rows in a `table`."""
-    study = job.study
-    if (
-        table not in result.table_names
-        or study.sets_load
-        or (study.searches and not study.of_present)
-    ):
+    found_by_search = job.study.searches and not job.study.of_present  # The job has no such plant.
+    if table not in result.table_names or job.study.sets_load or found_by_search:
         return None
     terms, stored, run = pilot_terms(job, result), result.table(table), None
     if result.info["execution"].get("jobs"):  # The study has chosen to count them.
@@ -75,6 +73,10 @@ def picture(floor: Floor, run: _Run | None) -> Pictures:
     if run and (played := _played(run)):
         trace, period = played
         frames = sampled(trace.table, floor, period)
+        if (letters := sum(map(len, frames["tracks"].values()))) > _MOST_LETTERS:
+            length = (period.end - period.start) * _MOST_LETTERS / letters
+            period = period.until(period.start + length)
+            frames = sampled(trace.table, floor, period)
         if ("busy", "") in frames["looks"]:
             found |= {"period": period, **frames}
     return {"replay": found}
