@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _FORMATS = {".txt": "text", ".csv": "csv", ".json": "json", ".xlsx": "xlsx"}
 _LONGEST_WARNING = 4000
+_ROWS_ALIGNED = 50_000
+"""A longer table is printed in pieces, each under the header, so that the first comes at once."""
 _MANY_CELLS = 500_000
 """A workbook of more takes long enough to say so."""
 
@@ -127,7 +129,10 @@ def _encoded(table: "pa.Table", form: str, *, to_file: bool) -> Iterator[bytes]:
 
     if form == "text":
         encoding = "utf-8" if to_file else sys.stdout.encoding
-        yield f"{grid(table)}\n".encode(encoding, "backslashreplace")
+        for first in range(0, max(1, len(table)), _ROWS_ALIGNED):
+            yield f"{grid(table.slice(first, _ROWS_ALIGNED))}\n".encode(
+                encoding, "backslashreplace"
+            )
         return
     if form == "csv" and to_file:
         yield codecs.BOM_UTF8  # Without it, Excel reads the file in the system's own encoding.

@@ -96,7 +96,9 @@ class RunDirectory:
             if isinstance(content, bytes):
                 file.write(content)
             else:
-                pq.write_table(content, file, write_page_checksum=True)
+                # Floats seldom repeat, and to find that out takes half the time of a long table.
+                coded = [f.name for f in content.schema if not pa.types.is_floating(f.type)]
+                pq.write_table(content, file, use_dictionary=coded, write_page_checksum=True)
             file.flush()
             os.fsync(file.fileno())
         return temporary

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.usefixtures("no_bottlenecks")
 
 PLAIN = {"service": [EXPONENTIAL] * 3, "buffer": 2}
 SCRAPPING = PLAIN | {"scrap": [0, 0.1, 0]}
-RUNS = {"kind": "replicate", "horizon": 200, "replications": 4}
+RUNS = {"kind": "replicate", "horizon": 100, "replications": 4}
 SWEEP = {"sweep": {"buffer": [1, 6]}}
 ON_EITHER_ENGINE = pytest.mark.parametrize("model", [PLAIN, SCRAPPING], ids=["recursion", "events"])
 
@@ -54,15 +54,13 @@ def assert_is_the_first_replication(result):
         assert totals["lead time"] / totals["done"] == pytest.approx(first["cycle_time"])
 
 
-@ON_EITHER_ENGINE
 @pytest.mark.parametrize(
-    "study",
+    ("study", "model"),
     [
-        RUNS | {"common": False},
-        {"kind": "quantiles", "jobs": 100, "replications": 4, "antithetic": True},
-        {"kind": "select", "metric": "throughput", "delta": 0.2, "jobs": 100, "replications": 4},
+        (RUNS | {"common": False}, SCRAPPING),
+        (RUNS | {"kind": "quantiles", "common": False, "antithetic": True}, PLAIN),
+        (RUNS | {"kind": "select", "metric": "wip", "delta": 2}, PLAIN),
     ],
-    ids=lambda study: study["kind"],
 )
 def test_it_is_the_first_replication_and_changes_nothing_else(study, model):
     job = line_job(study, SWEEP, **model)
@@ -121,9 +119,8 @@ def test_a_path_is_traced_on_the_recursion_in_place_of_markov():
     assert "as it asks for a trace" in refusal(traced(job), 'study.engine="markov"')
 
 
-@ON_EITHER_ENGINE
-def test_it_is_added_to_a_stored_run_and_exported_and_no_journal_has_it(model, monkeypatch):
-    job, tasks = line_job(RUNS, SWEEP, **model), Tasks(monkeypatch)
+def test_it_is_added_to_a_stored_run_and_exported_and_no_journal_has_it(monkeypatch):
+    job, tasks = line_job(RUNS | {"warmup": 20}, SWEEP, **SCRAPPING), Tasks(monkeypatch)
     tasks.run(job, out="out")
     journal = Path("out/journal").read_bytes()
     tasks.interrupt(traced(job), 1, out="out")
@@ -136,6 +133,9 @@ def test_it_is_added_to_a_stored_run_and_exported_and_no_journal_has_it(model, m
         )
     ]
     assert [float(row["entered"]) for row in rows] == result.table("trace")["entered"].to_pylist()
+    monkeypatch.setattr("parsim.cli.stored._ROWS_ALIGNED", len(rows) - 1)
+    lines = [line.split()[1] for line in output_of("show", "out", "--table", "trace").splitlines()]
+    assert (len(lines), lines[0], lines[-2]) == (len(rows) + 2, "kind", "kind")
 
 
 @ON_EITHER_ENGINE

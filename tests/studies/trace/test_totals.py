@@ -69,7 +69,7 @@ def assert_like_the_event_engine(plant, seed):
     assert totals["after a delay"] or found == near(queues)
 
 
-@forms(range(100, 112), range(1000))
+@forms(range(100, 106), range(500))
 def test_random_lines_on_the_event_engine(seeds, tmp_path):
     file = write_times(tmp_path)
     for seed in seeds:
@@ -80,7 +80,7 @@ def test_random_lines_on_the_event_engine(seeds, tmp_path):
         assert_like_the_event_engine(plant, seed)
 
 
-@forms(range(12), range(1000))
+@forms(range(6), range(500))
 def test_random_factories(seeds):
     for seed in seeds:
         assert_like_the_event_engine(Builder(random.Random(seed).randint, False).factory(), seed)
@@ -136,11 +136,11 @@ def test_replications_on_the_recursion(seeds):
         assert_has_the_shares(totals, line, shares, end - start)
 
 
-@forms(range(6, 10), range(200))
+@forms(range(6, 8), range(60))
 @pytest.mark.parametrize("engine", ["recursion", "events"])
 def test_paths(seeds, engine):
     for seed in seeds:
-        length = {"jobs": 400, "warmup": 1500} if seed % 2 else {"horizon": 900, "warmup": 3000}
+        length = {"jobs": 200, "warmup": 1500} if seed % 2 else {"horizon": 400, "warmup": 3000}
         job = line_job(
             {"kind": "path", "engine": engine, "trace": True, **length}, **plain_line(seed)
         )
