@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from parsim.studies.outputs import Output
     from parsim.studies.replicate.replicator import Replicator
     from parsim.studies.replicate.spec import ReplicateSpec
-    from parsim.studies.trace.terms import FirstRun, Span
+    from parsim.studies.trace.terms import FirstRun, Size, Span
 
 
 class Cost(NamedTuple):
@@ -153,13 +153,8 @@ class Model(ABC):
         """
         yield from ()
 
-    def trace_size(
-        self, span: "Span", horizon: float | None, jobs: int | None
-    ) -> tuple[float, float]:
-        """Return about how many rows a scenario's trace has, and the time that it covers.
-
-        Raise `Fault` if it cannot be traced so.
-        """
+    def trace_size(self, span: "Span", horizon: float | None, jobs: int | None) -> "Size":
+        """Return about how large the largest trace is, or raise `Fault` if there can be none."""
         raise Fault("study.trace", f"has no effect on a {self.noun}. Remove it.")
 
     def trace_task(self, scenario: int, run: "FirstRun", span: "Span") -> Task | None:

@@ -8,11 +8,13 @@ from parsim.core.findings import Finding
 from parsim.core.work import Procedure, Task
 from parsim.models.line import cost, engines
 from parsim.models.line.any_line import AnyLine
+from parsim.models.line.lowering import outlined
 from parsim.models.line.on_events.model import EventLineModel
 from parsim.models.line.prices.pricer import pricer_of
 from parsim.models.line.recursion.cost import step_seconds
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.model import PlantModel
+from parsim.models.plant.shifts import Shift, first_shift
 from parsim.models.plant.spec import PlantSpec
 from parsim.space.design import Design
 from parsim.studies.coupling.capability import Coupled, Trials
@@ -23,6 +25,7 @@ from parsim.studies.path.capability import PathRun, SplitByTime
 from parsim.studies.pictures import PilotTerms
 from parsim.studies.select.capability import OwnObserver
 from parsim.studies.sensitivity.capability import Factor, Pricer
+from parsim.studies.trace.terms import Size
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
@@ -97,10 +100,23 @@ class LineModel(AnyLine, Loadable, SplitByTime, Coupled, PricesPlaces, OwnObserv
         line = self.scenarios[terms.scenario].line
         return Task(of_cycle_times, (profile, line, terms)) if terms.warmup else None
 
+    # Traces.
+
+    def first_shift(self, scenario: int, unit: str | None, after: float = 0.0) -> Shift | None:
+        return first_shift(outlined(self.scenarios[scenario].given), unit, after)
+
+    def _trace_size(self, scenario: int, span: "Span", horizon: float, jobs: int | None) -> Size:
+        line = self.scenarios[scenario].line
+        time = min(span.length, jobs * line.pace if jobs else horizon)
+        stops = sum(stop.per_job for station in line.stations for stop in station.stoppages)
+        return Size(
+            time / line.entry_pace + time / line.pace * (len(line.stations) - 1 + stops), time
+        )
+
     def trace_task(self, scenario: int, run: "FirstRun", span: "Span") -> Task:
         from parsim.models.line.trace.run import trace
 
-        line, plant = self.scenarios[scenario].line, self.scenarios.plant(scenario)
+        line, plant = self.scenarios[scenario].line, outlined(self.scenarios[scenario].given)
         return Task(trace, (line, plant, scenario, run, span), kept=False)
 
     # Selection.

@@ -1,22 +1,24 @@
 """What studies know of any plant, whether it is a line or a factory."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from parsim.core.work import Procedure
+from parsim.errors import Fault
 from parsim.models.plant import shifts
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.trace.size import size_of
 from parsim.studies.replicate.spec import ReplicateSpec
 from parsim.studies.sensitivity.capability import Factored
+from parsim.studies.trace.terms import Size, Span
 
 if TYPE_CHECKING:
     from parsim.models.plant.bottleneck import Pilots
     from parsim.studies.job import JobSpec
     from parsim.studies.outputs import Output
-    from parsim.studies.trace.terms import Span
 
 MOST_COMPARED = 10
 """The bottleneck is measured in so many scenarios, and in the featured one."""
@@ -48,11 +50,15 @@ class PlantModel(Factored):
     ) -> shifts.Shift | None:
         return shifts.first_shift(self.scenarios.plant(scenario), unit, after)
 
-    def trace_size(
-        self, span: "Span", horizon: float | None, jobs: int | None
-    ) -> tuple[float, float]:
-        plants = map(self.scenarios.plant, self.scenarios.sample(_SIZED))
-        return max(size_of(plant, span, horizon, jobs) for plant in plants)
+    def trace_size(self, span: Span, horizon: float | None, jobs: int | None) -> Size:
+        if span.length == math.inf and not (horizon or jobs):
+            fix = "Give the time to trace, or give the run a horizon."
+            raise Fault("study.trace", f"is the whole run, whose length is not yet known. {fix}")
+        some = self.scenarios.sample(_SIZED)
+        return max(self._trace_size(i, span, horizon or math.inf, jobs) for i in some)
+
+    def _trace_size(self, scenario: int, span: Span, horizon: float, jobs: int | None) -> Size:
+        return size_of(self.scenarios.plant(scenario), span, horizon, jobs)
 
     @abstractmethod
     def bottleneck_pilots(self, scenario: int) -> "Pilots | None":

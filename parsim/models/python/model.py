@@ -13,6 +13,7 @@ from parsim.studies.curve.capability import Loadable
 from parsim.studies.model import UserCode
 from parsim.studies.select.capability import OwnObserver
 from parsim.studies.sensitivity.capability import Factor, Factored, parameter
+from parsim.studies.trace.terms import Size, Span
 
 if TYPE_CHECKING:
     from parsim.kernels.tally.block import Block
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from parsim.studies.replicate.spec import ReplicateSpec
     from parsim.studies.select.observer import Observer
     from parsim.studies.select.spec import SelectSpec
-    from parsim.studies.trace.terms import Span
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,12 @@ class FunctionModel(Loadable, OwnObserver, Factored):
 
         return FunctionReplicator(job)
 
-    def trace_size(
-        self, span: "Span", horizon: float | None, jobs: int | None
-    ) -> tuple[float, float]:
+    def trace_size(self, span: Span, horizon: float | None, jobs: int | None) -> Size:
         """Only a run shows how many observations it has."""
         if span.length != math.inf:
             cause = f"is a length of time, but a {self.noun} decides how long it runs."
             raise Fault("study.trace", f"{cause} For its observations, give trace = true.")
-        return 0, math.inf
+        return Size(0, math.inf)
 
     def observer(self, job: "JobSpec[Any, SelectSpec]", replicator: Any) -> "Observer":
         from parsim.models.python.observer import FunctionObserver

@@ -46,6 +46,13 @@ class Span(NamedTuple):
     """The trace ends sooner if it has about so many."""
 
 
+class Size(NamedTuple):
+    """About how large one scenario's trace will be."""
+
+    rows: float
+    time: float
+
+
 class Trace(NamedTuple):
     """One scenario's trace, and the window that it covers."""
 

@@ -91,9 +91,16 @@ def test_a_shorter_trace_is_the_start_of_a_longer_and_a_report_gets_the_same(mod
     assert window == [start, end, False]
 
 
-def test_a_plain_line_never_uses_the_event_engine(monkeypatch):
+def test_a_plain_line_of_any_size_never_uses_the_event_engine(monkeypatch):
     monkeypatch.delattr(Simulation, "start")
-    assert len(run(traced(line_job(RUNS, **PLAIN))).table("trace"))
+    too_large = line_job(RUNS | {"warmup": 5}, {"time_unit": "minute"}, **PLAIN | {"buffer": 10**5})
+    assert_is_the_first_replication(run(traced(too_large, "1 shift")))
+
+
+def test_the_steps_before_the_window_take_none_of_a_traces_room():
+    job = line_job(RUNS | {"warmup": 1e4}, **PLAIN)
+    task = featured_task(read_job(job), run(job), Span(10, rows=100))
+    assert task.function(*task.args)[1:] == (1e4, 1e4 + 10, False)
 
 
 def test_a_shift_is_the_first_whole_one_that_is_measured():

@@ -43,6 +43,13 @@ def stops_of(line: LineSpec) -> list[tuple[spec.Stop, ...]]:
     return stops
 
 
+def outlined(line: LineSpec) -> spec.PlantSpec:
+    """Return a plant with only a plain line's names and stops. The line may be of any size."""
+    named = zip(line.names, stops_of(line), strict=True)
+    groups = tuple(spec.Group(name, stops=stops) for name, stops in named)
+    return spec.PlantSpec(groups, (spec.Product("", ()),), (), kind="line")
+
+
 class _Lowering:
     def __init__(self, line: LineSpec) -> None:
         self._line, self.layout = line, Layout(line)

@@ -12,6 +12,7 @@ from parsim.kernels.arrays import Integers
 from parsim.kernels.random.draws import SLACK, in_ticks
 from parsim.kernels.registers import LONG_AGO
 from parsim.kernels.tally import wide
+from parsim.keys import limits
 from parsim.models.line.recursion import chunks, failures
 from parsim.models.line.recursion.layout import layout_of
 from parsim.models.line.recursion.streams import AGEING, Streams, streams_of
@@ -28,6 +29,8 @@ from parsim.models.plant.trace.table import trace_of
 from parsim.studies.trace.terms import FirstRun, Span, Trace
 
 _NEVER = 2**63 - 1
+_MOST_KEPT = 2 * limits.TRACE_ROWS
+"""Steps times stations, with those before the window."""
 _BLANK = dict.fromkeys(("part", "source", "cause", "origin", "outcome"), NONE)
 _BLANK |= dict.fromkeys(("left", "released"), _NEVER)
 """The columns that only visits have, or only stops."""
@@ -59,14 +62,15 @@ def trace(line: LineSpec, plant: PlantSpec, scenario: int, run: FirstRun, span: 
     if start:
         scout.run(until=min(start, LATEST))
 
-    back = line.places + 2 * begun.shape.chunk
+    near, back = scout.step if start else begun.step, line.places + 2 * begun.shape.chunk
     while True:
-        stepper, first = Stepper(begun), max(begun.step, scout.step - back if start else 0)
+        stepper, first = Stepper(begun), max(begun.step, near - back)
         stepper.run(first)
         back *= 4
         if stepper.reach > start:
             continue
-        steps, end = stepper.kept(end, last, span.rows // len(line.stations))
+        stop = min(near + span.rows // len(line.stations), first + _MOST_KEPT // len(line.stations))
+        steps, end = stepper.kept(end, last, stop + 1)
         visits = [*visits_of(begun, steps)]
         strangers = visits[-1].left[visits[-1].part == NONE]
         if first == begun.step or (strangers <= start).all():
@@ -75,6 +79,8 @@ def trace(line: LineSpec, plant: PlantSpec, scenario: int, run: FirstRun, span: 
     cut, end = stepper.floor <= end, max(start, min(end, stepper.floor - 1))
     pieces = [*_pieces(plant, begun, steps, visits, end)]
     rows = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    if stepper.floor <= start:  # It holds too many parts for even one instant to be whole.
+        rows = {name: column[:0] for name, column in rows.items()}
     return trace_of(plant, rows, tick, start, end, cut=cut)
 
 

@@ -78,17 +78,17 @@ class Stepper:
             )  # fmt: skip
             self.floor, self.reach = floor - ORIGIN, reach - ORIGIN
 
-    def kept(self, end: int, last: int, most: int) -> tuple[list[Steps], int]:
+    def kept(self, end: int, last: int, stop: int) -> tuple[list[Steps], int]:
         """Run past a window's `end`, which is at the latest the exit before the step `last`.
 
-        Return each row's steps, and that end. It stops sooner after about `most` steps.
+        Return each row's steps, and that end. It stops sooner at about the step `stop`.
         """
         rows, times, size, first = self._rows, self._times, self._size, self.step
         rows["kept"][1:], rows["kept_work"][1:] = size, 2 * size
         before = times[rows["at"] - 1]
         pending = [times[row["pending"] :][: row["machines"] - 1] - ORIGIN for row in rows]
         pieces = [np.zeros((6, len(rows), 0), np.int64)]
-        while self.floor <= end and self.reach <= LATEST and self.step - first < most:
+        while self.floor <= end and self.reach <= LATEST and self.step < stop:
             at, step = rows["at"], self.step
             places = [
                 at,
