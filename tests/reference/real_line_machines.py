@@ -6,6 +6,10 @@ from tests.reference import real_line_keys as keys
 from tests.reference.real_line_draws import pick
 
 
+def changing(machine):
+    return bool(machine.tasks) and machine.tasks[0][0] == "setup"
+
+
 class Upkeep:
     """Decides which machines can work. It shares the line's clock, draws and totals."""
 
@@ -30,7 +34,8 @@ class Upkeep:
 
     @staticmethod
     def due(machine, working):
-        """A failure by working time needs a machine that is at work."""
+        """A failure by working time needs a machine that is at work, and not changing over."""
+        working = working and not changing(machine)
         run_out = [clock for clock in machine.clocks if clock.left is not None and clock.left <= 0]
         return [c for c in run_out if working or not c.stop.breakdown or c.stop.clock != "working"]
 
@@ -137,11 +142,12 @@ class Upkeep:
         for machine in self.line.machines:
             self.line.count(machine.station, self.share(machine))
             working = self.working(machine)
+            wears = working and not changing(machine)
             if working:
                 machine.tasks[0][1] -= 1
             if machine.serving and not self.unattended(machine):
                 machine.service_left -= 1
             for clock in machine.clocks:
-                runs = {"calendar": True, "working": working, "jobs": False}[clock.stop.clock]
+                runs = {"calendar": True, "working": wears, "jobs": False}[clock.stop.clock]
                 if runs and clock.left is not None:
                     clock.left -= 1

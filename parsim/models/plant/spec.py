@@ -373,7 +373,8 @@ class PlantSpec:
     """What it was written as. That decides the words for it, and these rules of a line:
 
     A reworked lot goes ahead of the buffer, with no transit. A tool breaks down by working time
-    only with work left to do. A lot's first process time at a step is the recursion's draw.
+    only with work left to do, and a setup is not working time.
+    A lot's first process time at a step is the recursion's draw.
     """
 
     @functools.cached_property

@@ -81,6 +81,17 @@ def check_use(w: World, tool: Tool) -> None:
     tool.work_due, tool.wafers_due = work_due, wafers_due
 
 
+@routine
+def put_off(tool: Tool, time: int) -> None:
+    """Stop a tool's clocks of working time for the next so much of its work."""
+    for i in range(tool.group.stops):
+        clock = tool.upkeep.clocks[i]
+        if clock.stop.measure == WORKING and clock.due != NEVER:
+            clock.due += time
+    if tool.work_due != NEVER:
+        tool.work_due += time
+
+
 @helper
 def is_closed(tool: Tool) -> bool:
     """Whether a tool is off shift, in a break, or not in use by its timetable."""

@@ -115,6 +115,8 @@ def _start(w: World, tool: Tool, queue: Queue) -> None:
         setup = setups.change(w, tool, lot, lots)
         begin += setup
         tool.setup_work, tool.setup_end = tool.setup_work + setup, begin
+        if w.line and setup:
+            downtime.put_off(tool, setup)
     end = begin + group.load_time + time + group.unload_time
     free_at = min(begin + interval, end)
     if tool.lot:

@@ -25,6 +25,8 @@ class Work:
     """That of the process time, by its draws alone."""
     wafers: float = 0.0
     lots: float = 0.0
+    setups_wear: bool = True
+    """Whether a setup counts as working time, as it does in a factory."""
     changes: bool = False
     """Whether there are other setups, whose number depends on the order of lots."""
 
@@ -39,12 +41,13 @@ class Work:
 
     def reading(self, stop: Stop) -> float:
         """Return how far a lot moves the clock of a stop that does not go by the calendar."""
-        return {"working": self.held, "wafers": self.wafers, "lots": self.lots}[stop.clock]
+        working = self.held if self.setups_wear else self.held - self.setup
+        return {"working": working, "wafers": self.wafers, "lots": self.lots}[stop.clock]
 
 
 def work(plant: PlantSpec, mix: dict[tuple[int, int], float]) -> list[Work]:
     """Return each group's work for a mix of lots, with every batch full."""
-    works = [Work() for _ in plant.groups]
+    works = [Work(setups_wear=plant.kind == "factory") for _ in plant.groups]
     needs: list[set[str]] = [set() for _ in plant.groups]
     sizes = {wafers for _, wafers in mix}
     sizes_of = Counter(product for product, _ in mix)
