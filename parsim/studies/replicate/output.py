@@ -1,6 +1,7 @@
 """What an answer says of one shift's, day's or week's output, and of a quota."""
 
 import math
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from parsim.core.figures import could_be_chance
@@ -148,7 +149,7 @@ def _chance(view: View) -> str:
 def _percent(share: float) -> str:
     """Return a chance in whole points, but never as 0% or 100% unless it is."""
     nearest = min(share, 1 - share)
-    places = max(0, -math.floor(math.log10(100 * nearest))) if nearest else 0
+    places = max(0, -Decimal(str(100 * nearest)).adjusted()) if nearest else 0
     return f"{share:.{places}%}"
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import parsim
 from parsim.job.answer import answer_of
-from parsim.models.plant.losses.answer import oee
+from parsim.models.plant.losses.answer import key_figures
 from parsim.results import schemas
 from parsim.runner.answer import document, page
 from parsim.studies.answer.view import View
@@ -53,7 +53,7 @@ def test_the_chart_goes_from_the_ideal_rate_down_to_the_good_output(week):
 
 def test_the_oee_is_the_share_of_good_output(week):
     view = View(week, answer_of(week.info["job"]).model, chosen=False)
-    assert oee(view) == pytest.approx(35 / 40)
+    assert [one.figure for one in key_figures(view)] == [f"{35 / 40:.0%}"]
 
 
 def test_without_fixes_it_names_the_bottlenecks_largest_loss(week):

@@ -21,6 +21,7 @@ from parsim.models.line.recursion.pilots import Pilot, pilot
 from parsim.models.line.recursion.runner import ALWAYS
 from parsim.models.line.recursion.tallies import Window
 from parsim.models.line.recursion.ticks import tick_of
+from parsim.models.plant.ticks import leading_power
 from parsim.studies.path.measurement import Measurement
 from parsim.studies.rounding import rounded
 
@@ -75,7 +76,7 @@ class RecursionRun(LinePath):
             found.estimates["capacity"] = unstable.capacity
             noted.append(unstable.warning(replicated=False))
         found.warmup, found.findings, found.segments = warmup, noted, self._trace.segments
-        found.tick_power = round(math.log10(self._source.tick))
+        found.tick_power = leading_power(float(self._source.tick))
         return found
 
     def _run_pilots(self, jobs: float) -> Procedure[None]:
