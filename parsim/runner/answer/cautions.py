@@ -29,7 +29,8 @@ MEANINGS = {
     # These leave every figure true to its interval.
     "": """
         interval_skewed precision_missed precision_missed_near_zero path_precision_missed
-        curve_precision_missed effects_imprecise curve_over_budget products_too_rare""",
+        curve_precision_missed effects_imprecise curve_over_budget products_too_rare
+        trace_cut_short trace_of_first_replications trace_has_no_observations""",
 }
 """Each sentence, with the codes of the warnings that it stands for."""
 _OTHERWISE = (
