@@ -86,7 +86,7 @@ class ModelAnswer:
             unit = self.item + unit.removeprefix(self.items)
         elif number == "1":
             unit = re.sub(r"s\b", "", unit, count=1)
-        return f"{number} {unit}".rstrip()
+        return number + unit if unit == "%" else f"{number} {unit}".rstrip()
 
     def said(self, row: Row) -> list[str]:
         """Return an estimate and its interval, to the digits that a sentence gives."""

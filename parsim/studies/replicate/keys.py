@@ -93,7 +93,7 @@ class ReplicateStudy:
     fixes: bool | None = key(
         takes.TRUTH,
         "Whether to measure [what removing each loss would gain](../methods/losses.md#fixes), in "
-        "a line or a factory. That takes about twice the job's own time more.",
+        "a line or a factory. That about doubles the job's time.",
         otherwise="`true` with a `quota`",
         changes="effort",
     )

@@ -1,7 +1,7 @@
 """What an answer says of one shift's, day's or week's output, and of a quota."""
 
 import math
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TYPE_CHECKING
 
 from parsim.core.figures import could_be_chance
@@ -146,17 +146,18 @@ def _chance(view: View) -> str:
     return f"{_percent(row['estimate'])} of {noun}s reach {quota} ({_within(view, row)})."
 
 
-def _percent(share: float) -> str:
+def _percent(share: float, rounding: str = ROUND_HALF_EVEN) -> str:
     """Return a chance in whole points, but never as 0% or 100% unless it is."""
     nearest = min(share, 1 - share)
     places = max(0, -Decimal(str(100 * nearest)).adjusted()) if nearest else 0
-    return f"{share:.{places}%}"
+    return f"{Decimal(f'{100 * share:.12g}').quantize(Decimal(1).scaleb(-places), rounding):f}%"
 
 
 def _within(view: View, row: Row) -> str:
     if row["high"] is None:
         return "no interval"
-    return f"{view.interval} {_percent(row['low'])} to {_percent(row['high'])}"
+    low, high = _percent(row["low"], ROUND_FLOOR), _percent(row["high"], ROUND_CEILING)
+    return f"{view.interval} {low} to {high}"
 
 
 def chances_differ(view: View) -> bool:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from parsim.results.result import Result
 
 ReplicateJob = JobSpec[Model, "ReplicateSpec"]
-FIXES_COST, _USUAL_FIXES = 2, 8
+FIXES_COST, _USUAL_FIXES = 1, 8
 """The runs of `fixes` take so many times a job's own, unless that would give each more than a
 scenario has. A plant has about so many fixes."""
 

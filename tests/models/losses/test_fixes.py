@@ -100,8 +100,17 @@ def test_one_kind_of_stop_goes_and_the_other_stays(scrap):
     found, good = {(row["fix"], row["metric"]): row for row in rows}, 1 - scrap
     assert_near(found["remove Jams", "throughput"], good / 1.1 - good / 1.3)
     assert_near(found["remove breakdowns", "throughput"], good / 1.2 - good / 1.3)
-    assert found["remove Jams", "quota_met"]["estimate"] == 1
-    assert 1.5 * 60 < (len(rows) // 2 + 1) * rows[0]["n"] < 2.5 * 60  # They cost about twice.
+    assert 0.75 * 60 < (len(rows) + 1) * rows[0]["n"] < 1.25 * 60  # They cost as much as the job.
+
+
+def test_the_fixes_of_a_shifts_quota_are_those_of_the_long_run():
+    """It is open a third of the time. A part takes 1, and 0.2 more for jams."""
+    shifts = {"spans": [[360, 840]], "every": 1440}
+    own = {"kind": "replicate", "horizon": "1 shift", "quota": 400, "replications": 120}
+    job = line_job(own, {"time_unit": "minute"}, service=[1], breakdowns=[JAM], shifts=shifts)
+    (row,) = gains(job).values()
+    assert row["n"] == 20
+    assert_near(row, (1 - 1 / 1.2) / 3)
 
 
 def test_a_stop_that_is_removed_leaves_the_others_their_draws():

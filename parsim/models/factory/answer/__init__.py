@@ -15,6 +15,8 @@ from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
 
+_ENDS = "estimate", "low", "high"
+
 
 class FactoryAnswer(PlantAnswer):
     """The answer of a factory: its products, its tools and what limits it."""
@@ -66,6 +68,9 @@ class FactoryAnswer(PlantAnswer):
         texts = super().sentences(view, known, leading)
         if (row := known.get("customer_time")) and row["estimate"]:
             texts.append(f"With its wait outside, the customer waits {view.amount(row)}.")
+        if row := known.get("on_time"):
+            share = row | {name: row[name] and 100 * row[name] for name in _ENDS}
+            texts.append(f"Of {self.items} with a due date, {view.amount(share, '%')} meet it.")
         return texts
 
     def leading(self, metrics: Sequence[str]) -> Leading:

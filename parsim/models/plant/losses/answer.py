@@ -147,7 +147,7 @@ def ranked(view: View) -> list[Row]:
     """Return the fixes, the best first. Each has its gain, in the answer's unit: more is better."""
     found = []
     for row in view.featured_rows("fixes"):
-        if row["metric"] != "quota_met" and row["estimate"] is not None:
+        if row["estimate"] is not None:
             gain = view.scaled(row, ("estimate", "low", "high"), row["metric"])
             if row["metric"] != "throughput":
                 opposite = {"estimate": "estimate", "low": "high", "high": "low"}

@@ -23,6 +23,8 @@ from parsim.studies.replicate.tables import tables
 
 _FEWEST = 10
 """Each fix has at least so many replications, if the job has."""
+_LONG_RUNS = 20
+"""Of periods in the long run, it has this many longer ones, if it can afford more than that."""
 
 
 def measure(
@@ -44,9 +46,7 @@ def measure(
         model = job.model.with_plants(featured, plants)
         study = _paired(job, model, output)
         metrics = yield from metrics_at(job.with_study(study), model, "The fixes", workers=1)
-        wanted = {
-            name: metrics[name] for name in (model.main_metric(), "quota_met") if name in metrics
-        }
+        wanted = {model.main_metric(): metrics[model.main_metric()]}
         for row in tables(study, model.scenarios.names(), wanted, 0.0)["differences"].to_pylist():
             fix = fixes[row["scenario"]]
             rows.append(row | {"scenario": scenario, "fix": fix.name, "kind": fix.kind})
@@ -81,12 +81,24 @@ def _paired(job: JobSpec[PlantModel, ReplicateSpec], model: PlantModel, output: 
         max_replications=None,
         quantiles=(),
         trace=None,
+        quota=None,
     )
     alike = job.with_study(study)
     spent = replication_seconds(alike) * len(job.scenarios) * study.replications
     each = replication_seconds(dataclasses.replace(alike, model=model)) * len(model.scenarios)
     step = study.turns * study.runs_per_observation
     count = max(_FEWEST * study.runs_per_observation, round(FIXES_COST * spent / each))
-    return dataclasses.replace(
-        study, replications=min(step * math.ceil(count / step), study.replications)
-    )
+    count = min(step * math.ceil(count / step), study.replications)
+    return _lengthened(dataclasses.replace(study, replications=count), model)
+
+
+def _lengthened(study: Piloted, model: PlantModel) -> Piloted:
+    """Spend less on warm-ups, which may each be many times as long as a week or a shift."""
+    ending = any(release.repeats for release in model.scenarios.plant(0).releases)
+    if not (study.period and study.period.long_run and study.horizon and study.warmup) or ending:
+        return study
+    before, cycle = study.warmup + study.stagger / 2, model.period or study.horizon
+    affordable = (before + study.horizon) * study.replications / _LONG_RUNS - before
+    if (horizon := affordable // cycle * cycle) <= study.horizon:
+        return study
+    return dataclasses.replace(study, replications=_LONG_RUNS, horizon=horizon, period=None)
