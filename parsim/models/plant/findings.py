@@ -28,10 +28,11 @@ def nothing_finished(*, what: str, key: str) -> str:
 
 
 @note
-def warmup_staggered(*, most: float, in_jobs: bool) -> str:
+def warmup_staggered(*, most: float, in_jobs: bool, unit: str | None) -> str:
     """Fixed times keep a rhythm that an automatic warm-up cannot outlast."""
+    words = " jobs" if in_jobs else f" {unit}s" if unit else ""
     return (
-        f"Each replication adds up to {most:,.12g}{' jobs' if in_jobs else ''} at random to its "
+        f"Each replication adds up to {most:,.12g}{words} at random to its "
         "warm-up, so that they meet the cycles of fixed times at random points."
     )
 

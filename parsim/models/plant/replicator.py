@@ -52,7 +52,8 @@ class PlantReplicator(Replicator):
         self.plan = dataclasses.replace(self.plan, warmup=warmup, stagger=stagger)
         if stagger:
             in_jobs = bool(self.study.jobs)
-            collector.add(findings.warmup_staggered(most=rounded(stagger), in_jobs=in_jobs))
+            most, unit = rounded(stagger), self.time_unit
+            collector.add(findings.warmup_staggered(most=most, in_jobs=in_jobs, unit=unit))
         return warmup
 
     def growing(self) -> list[int]:

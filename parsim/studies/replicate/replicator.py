@@ -41,6 +41,7 @@ class Replicator(ABC):
     def __init__(self, job: JobSpec[Any, ReplicateSpec]) -> None:
         self.study = study = job.study
         self.scenarios: Any = job.scenarios
+        self.time_unit = job.time_unit
         self.plan = Plan(
             job.seed,
             study.jobs,

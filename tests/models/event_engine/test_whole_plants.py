@@ -50,6 +50,14 @@ def test_the_block_line_is_within_one_per_cent(scenario, hourly):
     assert found == pytest.approx(hourly, rel=0.01)
 
 
+@SLOW
+def test_the_block_line_makes_its_quota_as_often():
+    """2,000 weeks are out by 3.7 points once in 1,000. The other's 0.06 an hour is 2 points."""
+    study = {"horizon": "1 week", "quota": 3700, "replications": 2000, "fixes": False}
+    ((chance, _),) = estimates(real_plants.block_line(), "second", "quota_met", 100, **study)
+    assert chance == pytest.approx(47, abs=3.7 + 2)
+
+
 @functools.cache
 def bottles_a_minute():
     """Return the bottling line's throughput as it is, and with its tables doubled."""
