@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from parsim.job.answer import answer_of
 from parsim.results.directory import (
     RunDirectory,
     claim,
@@ -81,7 +82,9 @@ def timed(
 
 
 def _demands(job: AnyJob, info: dict[str, Any]) -> list[Any]:
-    return [info["job"]["study"].get(key) for key in job.study.demands()]
+    """Return what a job may change and keep its directory, whose run is then stored again."""
+    effort = [info["job"]["study"].get(key) for key in job.study.demands()]
+    return effort + answer_of(info["job"]).model.words()
 
 
 def _store(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from parsim.core.findings import Finding, texts
+from parsim.core.units import seconds_in
 from parsim.errors import Fault
 from parsim.space.scenarios import Scenarios
 from parsim.studies.model import Cost, Model
@@ -85,6 +86,8 @@ class JobSpec(Generic[ModelT, StudyT]):
             digest.update(json.dumps(piece).encode())
         if self.time_unit and not self.own_unit:
             digest.update(self.time_unit.encode())
+        if "week" in self.document:
+            digest.update(str([seconds_in(u, self.document) for u in ("day", "week")]).encode())
         return digest.hexdigest()
 
     def _identity(self) -> Iterator[Any]:

@@ -16,6 +16,8 @@ from parsim.models.plant.spec import PlantSpec
 from parsim.models.plant.warmups import STAGGER_CYCLES, fading
 from parsim.studies.replicate.plan import Period, Plan
 
+_YEAR = 365
+"""So many days are a year of the calendar, and not working days."""
 _MOST_TILES = 64
 """Periods that take more turns than this to come round meet a cycle as if at random."""
 _SPREAD, _SPREAD_STEPS = 64, 4e5
@@ -92,7 +94,7 @@ def _of_roster(own: Roster, horizon: float, period: Period) -> Periods | None:
     day = float(ratio("day", period.unit)) if period.unit else own.every / 7
     if _times(own.every, horizon) or _times(7 * day, horizon):
         return _tiles(own.opening, horizon, own.every) if period.long_run else None
-    if days := _times(day, horizon):
+    if (days := _times(day, horizon)) and days % _YEAR:
         if _times(day, own.every):
             return _in_turn(own.days(day), days, own.every)
         return _tiles(own.opening, horizon, own.every)
@@ -103,7 +105,7 @@ def _of_roster(own: Roster, horizon: float, period: Period) -> Periods | None:
     raise Fault(
         "study.horizon",
         "is not a whole number of shifts, days or weeks, so some runs would set closed time "
-        'against the quota. Give one such as "1 shift", "1 day" or "1 week".',
+        'against the quota. Give one such as "1 shift", "1 day" or "52 weeks".',
     )
 
 

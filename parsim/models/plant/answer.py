@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from parsim.core.figures import percent, plain_cells
 from parsim.core.units import unit_named
+from parsim.models.plant.keys.words import KEYS
 from parsim.models.plant.losses import answer as losses
 from parsim.models.plant.units import Units
 from parsim.report.document import MOST_ROWS, KeyFigure
@@ -60,6 +61,9 @@ class PlantAnswer(ModelAnswer):
     def unit_by_default(self) -> str:
         """Return the unit of time of a job that states none."""
         return ""
+
+    def words(self) -> list[Any]:
+        return [self.keys.get(key) for key in KEYS]
 
     def suit(self, estimates: Sequence[Row]) -> None:
         times = (row["estimate"] for row in estimates if row["metric"].startswith("cycle_time"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from parsim.core.units import WorkingUnit, ratio
 from parsim.models.plant.spec import PlantSpec, Timetable
-from parsim.studies.replicate.plan import SHIFT_HOURS
+from parsim.studies.replicate.plan import SHIFT_HOURS, shift_length
 
 
 class Shift(NamedTuple):
@@ -71,7 +71,7 @@ def roster(plant: PlantSpec, unit: str | None) -> Roster | None:
 def first_shift(plant: PlantSpec, unit: str | None, after: float = 0.0) -> Shift | None:
     """Return the first shift that starts at a time or later. Without shifts it is 8 hours."""
     if not (own := roster(plant, unit)):
-        return Shift(after, float(SHIFT_HOURS * ratio("hour", unit))) if unit else None
+        return Shift(after, shift_length(unit)) if unit else None
     return min(
         Shift(start + own.every * math.ceil(round((after - start) / own.every, 9)), length)
         for start, length in own.shifts

@@ -12,6 +12,7 @@ _FEWEST = {"second": 0, "minute": 2, "hour": 2, "day": 4, "week": 20, "year": 2}
 """A time is said in the longest unit of which it has so many."""
 _MOST_KEPT = 200
 """The job's own unit is kept for a time from 1 up to this."""
+_MANY_WEEKS = 20
 
 
 class Units:
@@ -23,15 +24,25 @@ class Units:
         self._working = "week" in job
         """Whether its clock counts only working time."""
         self.of_lead_times = unit
-        self.has_shifts = _has_shifts(job["model"])
+        self.has_shifts = has_shifts(job["model"])
+        self.by_week = self._working or (self.has_shifts and self._covers_weeks(job["study"]))
+        """Whether its output is counted by the week, as a rate by the clock would mislead."""
         self.per = unit_named(str(job["model"].get("per", ""))) or self._usual_per()
         """The unit of time of its rates."""
 
+    def _covers_weeks(self, study: Mapping[str, Any]) -> bool:
+        """Tell whether a study measures all parts of the week alike, and not one stretch of it."""
+        warmup, horizon = study.get("warmup"), study.get("horizon")
+        if warmup is None or not horizon:
+            return True
+        if isinstance(horizon, str):  # It is in shifts, which take turns after any warm-up.
+            return bool(warmup)
+        weeks = horizon / self.length("week")
+        return weeks > _MANY_WEEKS or _is_whole(weeks)
+
     def _usual_per(self) -> str:
-        """A rate by the hour of the clock would mislead, where a plant shuts at night."""
-        if not self.unit or self.length("hour") < 1:
-            return self.unit
-        return "week" if self.has_shifts or self._working else "hour"
+        least = "week" if self.by_week else "hour"
+        return least if self.unit and self.length(least) > 1 else self.unit
 
     def length(self, unit: str) -> float:
         """Return how many of the job's units another one is."""
@@ -41,6 +52,8 @@ class Units:
         """Return the words that follow a count in a rate, such as "an hour"."""
         if not self.unit:
             return "per unit of time"
+        if self.has_shifts and self.length(self.per) < self.length("week"):
+            return f"a calendar {self.per}"
         return "an hour" if self.per == "hour" else f"a {self.per}"
 
     def plural(self, unit: str) -> str:
@@ -77,8 +90,8 @@ def _is_whole(number: float) -> bool:
     return math.isclose(number, round(number))
 
 
-def _has_shifts(keys: Any) -> bool:
+def has_shifts(keys: Any) -> bool:
     """Tell whether a model, or any table inside it, has shifts."""
     if isinstance(keys, Mapping):
-        return bool(keys.get("shifts")) or any(map(_has_shifts, keys.values()))
-    return isinstance(keys, list) and any(map(_has_shifts, keys))
+        return bool(keys.get("shifts")) or any(map(has_shifts, keys.values()))
+    return isinstance(keys, list) and any(map(has_shifts, keys))

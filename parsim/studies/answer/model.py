@@ -47,6 +47,10 @@ class ModelAnswer:
         """The plural of `item`."""
         return plural(self.item)
 
+    def words(self) -> list[Any]:
+        """Return the values of the keys that change only how the answer is worded."""
+        return []
+
     def suit(self, estimates: Sequence[Row]) -> None:
         """Choose the units that suit some of a run's stored estimates."""
 

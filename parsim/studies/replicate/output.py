@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TYPE_CHECKING
 
-from parsim.core.figures import could_be_chance
+from parsim.core.figures import could_be_chance, plain
 from parsim.core.units import seconds_in
 from parsim.core.words import count
 from parsim.report.axis import Axis
@@ -186,7 +186,20 @@ def compared(view: View) -> list[str]:
         subject = "It" if rival is best else f'The next, "{second["scenario"]}",'
         by = f'differs from "{gap["baseline"]}" by {view.amount(points, "percentage points")}'
         texts.append(f"{subject} {by}.{could_be_chance(gap)}")
-    return texts
+    return texts + _unequal_periods(view, best["scenario"])
+
+
+def _unequal_periods(view: View, best: str) -> list[str]:
+    """A longer shift makes its quota more often, though the plant may make less."""
+    own = {row["metric"]: row["estimate"] for row in view.rows("summary", scenario=best)}
+    rate, usual = own["throughput"], view.metrics["throughput"]["estimate"]
+    if math.isclose(own["output"] * usual, view.metrics["output"]["estimate"] * rate, rel_tol=0.01):
+        return []
+    makes = view.model.with_unit(plain(rate), view.model.unit_of("throughput"))
+    return [
+        f'Its {_noun(view)}s are not those of "{view.featured}", so compare their output too: it '
+        f"makes {makes}, against {plain(usual)}."
+    ]
 
 
 def key_figures(view: View) -> list[KeyFigure]:

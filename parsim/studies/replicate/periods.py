@@ -11,7 +11,7 @@ from parsim.keys import limits
 from parsim.keys.declared import Value
 from parsim.keys.given import Given
 from parsim.studies.model import Model
-from parsim.studies.replicate.plan import SHIFT_HOURS, Period
+from parsim.studies.replicate.plan import Period, shift_length
 
 if TYPE_CHECKING:
     from parsim.studies.replicate.spec import ReplicateSpec
@@ -38,7 +38,7 @@ def read_shifts(study: Given, model: Model) -> int:
     if model.black_box or not (count := shifts_in(study.written.get("horizon"))):
         return 0
     if unit := study.times.unit:
-        length = float(count * SHIFT_HOURS * ratio("hour", unit))
+        length = count * shift_length(unit)
     elif first := model.first_shift(0, None):
         length = count * first[1]
     else:

@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from parsim.core.units import ratio
+
 NEARLY_FIXED = 0.02
 """With a stagger, a machine starts at a random age if its uptime's squared cv is under this."""
 FIRST_LIVES = 4
 """A machine that starts at a random age first fails within this many uptimes."""
 SHIFT_HOURS = 8
 """The length of a shift, in a plant that has none."""
+
+
+def shift_length(unit: str) -> float:
+    """Return a shift of about that length, of which a day or a working day has a whole number."""
+    usual, day = SHIFT_HOURS * ratio("hour", unit), ratio("day", unit)
+    return float(day / max(1, round(day / usual)))
 
 
 class Period(NamedTuple):

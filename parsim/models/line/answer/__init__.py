@@ -11,6 +11,7 @@ from parsim.models.event_engine.overload import overloads
 from parsim.models.line import engines
 from parsim.models.line.answer import bottleneck, buffers
 from parsim.models.line.answer.limits import slowest_conveyor, tightest
+from parsim.models.line.keys import LABEL_KEYS
 from parsim.models.line.labels import labels
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.on_events.model import EventLineModel
@@ -48,6 +49,9 @@ class LineAnswer(PlantAnswer):
     def __init__(self, job: Mapping[str, Any]) -> None:
         super().__init__(job)
         self.fed = "arrivals" in self.keys
+
+    def words(self) -> list[Any]:
+        return super().words() + [labels(self.keys, key) for key in LABEL_KEYS]
 
     def subject(self, job: JobSpec[Any, Any]) -> str:
         return f"A line of {count(len(_line(job, 0).stations), 'station')}"
@@ -175,10 +179,14 @@ class LineAnswer(PlantAnswer):
         return texts
 
     def on_shift(self, stored: float) -> str:
-        """Return a rate while the line is open: by the hour, if its other rates are by the week."""
-        if not self.time_unit or self.times.length(self.times.per) <= self.times.length("hour"):
+        """Return a rate while the line is open, by the hour or less."""
+        if not self.time_unit:
             return self.amount(stored, "throughput")
-        return f"{plain(stored * self.times.length('hour'))} {self.items} an hour"
+        if self.times.per in ("second", "minute"):
+            rate, per = stored * self.scale("throughput"), f"a {self.times.per}"
+        else:
+            rate, per = stored * self.times.length("hour"), "an hour"
+        return self.with_unit(plain(rate), f"{self.items} {per}")
 
     def diagnosis(self, view: View) -> list[str]:
         if len(view.featured_rows("stations")) < 2:

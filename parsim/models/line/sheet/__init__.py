@@ -24,6 +24,7 @@ from parsim.models.line.sheet.stops import planned_stops
 from parsim.models.line.sheet.times import RowTimes
 from parsim.models.line.sheet.words import plant_words
 from parsim.models.line.spec import entry_count
+from parsim.models.plant.units import has_shifts
 from parsim.sheets.column import Choices
 
 _MISSING = {
@@ -71,6 +72,8 @@ def read_stations(
     if loops := _loops(table, sections, own, names):
         lists["pallets"], own = loops, {k: v for k, v in own.items() if k != "pallets"}
     lists |= plant_words(table, names, groups, sections)
+    if has_shifts([lists, own]):  # Its rates are of calendar time, unlike the table's.
+        lists.pop("per", None)
     _check_complete(table, own, lists, len(groups))
     check_sides(table, names, lists | own)
     book.check()

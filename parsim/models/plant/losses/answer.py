@@ -94,7 +94,7 @@ def span_of(view: View, rows: Sequence[Row]) -> Span | None:
     times = Units(view.result.info["job"], view.model.time_unit)
     length, words = times.length("week"), "a week"
     horizon = view.pictures.get("period") or view.study.get("horizon")
-    if horizon and horizon < length and times.per != "week" and not times.has_shifts:
+    if horizon and horizon < length and times.per != "week" and not times.by_week:
         length, words = horizon, f"in {view.model.length(horizon)}"
     scheduled = length * math.fsum(row["calendar"] for row in rows)
     units = (u for u in ("hour", "minute") if scheduled >= _FEWEST_UNITS * times.length(u))

@@ -24,7 +24,7 @@ from parsim.studies.replicate.tables import tables
 _FEWEST = 10
 """Each fix has at least so many replications, if the job has."""
 _LONG_RUNS = 20
-"""Of periods in the long run, it has this many longer ones, if it can afford more than that."""
+"""In place of periods in the long run, it has at most this many longer runs."""
 
 
 def measure(
@@ -98,7 +98,8 @@ def _lengthened(study: Piloted, model: PlantModel) -> Piloted:
     if not (study.period and study.period.long_run and study.horizon and study.warmup) or ending:
         return study
     before, cycle = study.warmup + study.stagger / 2, model.period or study.horizon
-    affordable = (before + study.horizon) * study.replications / _LONG_RUNS - before
-    if (horizon := affordable // cycle * cycle) <= study.horizon:
+    count = min(_LONG_RUNS, study.replications)
+    affordable = (before + study.horizon) * study.replications / count - before
+    if (horizon := max(affordable, before / 2) // cycle * cycle) <= study.horizon:
         return study
-    return dataclasses.replace(study, replications=_LONG_RUNS, horizon=horizon, period=None)
+    return dataclasses.replace(study, replications=count, horizon=horizon, period=None)
