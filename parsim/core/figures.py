@@ -31,8 +31,10 @@ def plain_cells(row: dict[str, Any]) -> list[str]:
     The interval's ends are rounded outwards, so that it never claims more than was measured.
     """
     value, low, high = row["estimate"], row["low"], row["high"]
-    if not value or high is None or not _PLAIN[0] < abs(value) < _PLAIN[1]:
+    if not value or not _PLAIN[0] < abs(value) < _PLAIN[1]:
         return estimate_cells(row)
+    if high is None:
+        return [plain(value), "no interval"]
     if low == high:
         return [plain(value), f"{plain(value)} to {plain(value)}"]
     needed = _places((high - low) / 2)

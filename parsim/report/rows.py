@@ -1,5 +1,6 @@
 """Charts with a row for each named thing. A name stands above its row, so it fits a phone."""
 
+import dataclasses
 import textwrap
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -84,11 +85,18 @@ def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, capti
 
 
 def estimates(
-    rows: Sequence[Estimate], axis_title: str, title: str, caption: str, zero: bool = False
+    rows: Sequence[Estimate],
+    axis_title: str,
+    title: str,
+    caption: str,
+    zero: bool = False,
+    *,
+    percent: bool = False,
 ) -> Chart:
     """Return a point and an interval for each row. With `zero`, a line marks zero."""
     values = (value for row in rows for value in (row.value, row.low, row.high))
     axis = Axis.around((value for value in values if value is not None), zero=zero)
+    axis = dataclasses.replace(axis, percent=percent)
     parts, y = list[Markup](), 0
     for row in rows:
         name, y = named(row.name, "", y)

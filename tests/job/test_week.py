@@ -61,3 +61,8 @@ def test_so_are_those_of_rates_and_sheets(tmp_path):
 )
 def test_what_is_unclear_is_refused(given, expected):
     assert expected in refusal(given)
+
+
+def test_another_week_is_another_question():
+    weeks = [WEEK, WEEK | {"week": "40 h"}, WEEK | {"day": "20 h"}, {"time_unit": "hour"}]
+    assert len({read_job(job(top)).fingerprint() for top in weeks}) == len(weeks)

@@ -1,6 +1,7 @@
 """An answer speaks its plant's words and units, to sensible digits."""
 
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -64,6 +65,25 @@ def test_rates_are_in_the_plants_words(keys, rate):
     assert lines[1].startswith("The mean lead time is 4 minutes (")
     assert "to a horizon of 10 hours, after a warm-up of 30 minutes" in printed(result)
     assert result.summary["estimate"].to_pylist() == pytest.approx([1 / 60, 4, 240])
+
+
+def test_new_words_reach_a_stored_run():
+    first = run(of_line(), out="out")
+    for keys in (
+        {"title": "Cell 4"},
+        {"item": "box"},
+        {"station": {"Drill": {"description": "Tap"}}},
+    ):
+        assert run(of_line(**keys), out="out").summary == first.summary
+        page = Path("out/report.html").read_text("utf-8")
+        assert [word in page for word in ("Cell 4", "boxes", "Drill (Tap)")].count(True) == 1
+
+
+def test_a_stop_with_a_new_name_is_not_answered_from_the_old_run():
+    def stopping(name):
+        return of_line(breakdowns=[{"name": name, "uptime": "exponential(mean=900)", "repair": 9}])
+
+    assert read_job(stopping("Jam")).fingerprint() != read_job(stopping("Fault")).fingerprint()
 
 
 def test_a_line_with_shifts_counts_by_the_week_and_its_title_stays_text():

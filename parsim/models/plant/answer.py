@@ -31,6 +31,7 @@ class PlantAnswer(ModelAnswer):
     """A plant's answer is in its own words and units."""
 
     warms_up = True
+    shares = ("quota_met", "on_time")
     nouns: ClassVar[Mapping[str, str]] = {
         "throughput": "throughput",
         "cycle_time": "lead time",

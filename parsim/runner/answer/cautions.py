@@ -25,6 +25,12 @@ MEANINGS = {
         interval_withheld path_too_short band_withheld band_needs_budget band_needs_load
         too_few_to_select too_few_beyond effects_skewed""",
     "{as_it_is}": "columns_ignored",
+    "The sheet of shifts gives no days, so the figures are for five days a week.": (
+        "five_days_assumed"
+    ),
+    "The mix gives no run sizes, so the products came in random order, with many changeovers.": (
+        "mix_without_runs"
+    ),
     "No design was shown to meet all the requirements.": "constraints_not_met",
     # These leave every figure true to its interval.
     "": """

@@ -40,7 +40,8 @@ def _estimates(view: View, leading: Leading, table: str, title: str) -> Chart | 
     points = [rows.Estimate(r["scenario"], r["estimate"], r["low"], r["high"]) for r in found]
     if not points:
         return None
-    return rows.estimates(points, view.model.axis_title(metric), title, caption, zero=paired)
+    along, is_share = view.model.axis_title(metric), metric in view.model.shares
+    return rows.estimates(points, along, title, caption, zero=paired, percent=is_share)
 
 
 def spread(view: View, metric: str) -> Illustrations:

@@ -28,6 +28,8 @@ class ModelAnswer:
     """Whether a study gives its runs a warm-up."""
     runs: ClassVar[str] = "replications"
     """What the cost of a model is counted in, if it gives no estimate of its own."""
+    shares: ClassVar[tuple[str, ...]] = ()
+    """The metrics that a chart gives as percentages."""
     path_keys: ClassVar[tuple[str, ...]] = ()
     """The keys of its `[model]` that hold paths."""
 

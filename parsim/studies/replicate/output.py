@@ -22,6 +22,8 @@ _UNITS = "year", "week", "day", "hour", "minute", "second"
 _TAIL = 20
 """One period in so many is below the usual range, and one above it."""
 _BINS = 30
+_LONGEST = 52
+"""No plant counts its output by periods of more units than this."""
 
 
 def period(view: View) -> str:
@@ -129,6 +131,8 @@ def _on_average(view: View) -> str:
 def _range(view: View) -> str:
     if (made := _outputs(view)) is None or not (usual := usual_range(view)):
         return ""
+    if _length(view)[0] > _LONGEST and "quota" not in view.study:
+        return ""
     noun, item, (low, high) = _noun(view), view.model.item, map(int, usual)
     if made[0] == made[-1]:
         return f"Every {noun} that was simulated made {count(low, item)}."
@@ -140,10 +144,11 @@ def _chance(view: View) -> str:
     if not (row := view.metrics.get("quota_met")):
         return ""
     noun, quota = _noun(view), f"the quota of {view.study['quota']:,.0f}"
+    whose = f' of "{view.featured}"' if view.count > 1 else ""
     if row["estimate"] in (0, 1):
         which = "Every" if row["estimate"] else "No"
-        return f"{which} {noun} that was simulated reached {quota} ({_within(view, row)})."
-    return f"{_percent(row['estimate'])} of {noun}s reach {quota} ({_within(view, row)})."
+        return f"{which} {noun}{whose} that was simulated reached {quota} ({_within(view, row)})."
+    return f"{_percent(row['estimate'])} of {noun}s{whose} reach {quota} ({_within(view, row)})."
 
 
 def _percent(share: float, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -186,6 +191,9 @@ def compared(view: View) -> list[str]:
         subject = "It" if rival is best else f'The next, "{second["scenario"]}",'
         by = f'differs from "{gap["baseline"]}" by {view.amount(points, "percentage points")}'
         texts.append(f"{subject} {by}.{could_be_chance(gap)}")
+    for more in view.rows("differences", 1, scenario=best["scenario"], metric="output"):
+        gain = view.amount(more, f"{view.model.items} {_per(view)}")
+        texts.append(f"Its mean output differs by {gain}.{could_be_chance(more)}")
     return texts + _unequal_periods(view, best["scenario"])
 
 

@@ -83,6 +83,14 @@ def test_operators_and_machines_cut_the_lead_time_of_a_plant_that_is_fed():
     )
 
 
+def test_a_machine_is_tried_where_there_is_least_capacity_though_a_crew_is_the_limit():
+    attended = {"operators": {"process": "fitters"}}
+    tools = {"saw": attended, "mill": attended}
+    route = stream(10, on("saw", 1), on("mill", 3))
+    job = factory_job(tools, route, crews=[{"name": "fitters", "count": 1}], study=study())
+    assert "add a machine at mill" in estimates(job, "cycle_time")
+
+
 def test_a_second_server_gains_what_queueing_theory_says():
     """At a load of a half, M/M/1 takes 2, and M/M/2 takes 16/15."""
     job = line_job(study(replications=30), service=[EXPONENTIAL], arrivals="exponential(mean=2)")
@@ -116,7 +124,7 @@ def test_the_fixes_of_a_shifts_quota_are_those_of_the_long_run():
 def test_a_stop_that_is_removed_leaves_the_others_their_draws():
     """Those go by a stop's place in its list."""
     plant = plant_of(service=[1], breakdowns=[JAM, JAM | {"name": "Fault"}])
-    without, _ = fixes_of(plant, {"Jam": 1}, 0)
+    without, _ = fixes_of(plant, {"Jam": 1}, [0])
     jam, fault = without.plant.groups[0].stops
     assert (jam.duration.mean, fault) == (0, plant.groups[0].stops[1])
 
@@ -181,7 +189,7 @@ def assert_agrees(row, scale, stated, doubt):
 
 @functools.cache
 def block_lines_gains():
-    own = study(warmup="1 week", horizon="8 weeks", replications=150)
+    own = study(warmup="1 week", horizon="8 weeks", replications=300)
     return gains({"time_unit": "second", "model": real_plants.block_line_by_hand(), "study": own})
 
 

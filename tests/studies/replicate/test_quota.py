@@ -69,6 +69,28 @@ def test_the_other_metrics_stay_those_of_calendar_time():
     assert not result.warnings
 
 
+def test_the_hours_are_a_weeks_however_many_weekends_the_shifts_met():
+    result = run(job(in_shifts([6, 14]), "1 shift", quota=8, replications=7))
+    hours = {row["kind"]: 168 * row["calendar"] for row in result.table("losses").to_pylist()}
+    assert hours == pytest.approx({"good": 40, "closed": 128})
+
+
+def test_a_year_is_not_taken_for_working_days():
+    assert '"52 weeks"' in refusal(job(in_shifts([6, 14]), "1 year", quota=1))
+
+
+def test_shifts_fill_a_working_day():
+    result = run(
+        job(HOURLY | {"service": 0.5}, "1 shift", {"week": "37.5 h"}, quota=1, replications=2)
+    )
+    assert column(result, "output") == [15, 15]
+
+
+def test_one_stretch_of_a_week_gives_no_weekly_rate():
+    result = run(job(in_shifts([0, 8]), "8 h", warmup=0, replications=2))
+    assert "a week" not in " ".join(document(result).sentences)
+
+
 def test_a_given_warm_up_goes_round_too_but_none_measures_the_first_shift():
     model = in_shifts([6, 14], [14, 20]) | {"stations": 2, "buffer": 1}
     assert outputs(model, "1 shift", 10, warmup="1 week") == [8, 6] * 5

@@ -9,13 +9,11 @@ from parsim.models.factory.answer import inputs, static, tables
 from parsim.models.plant import limit
 from parsim.models.plant.answer import PlantAnswer
 from parsim.models.plant.losses import answer as losses
-from parsim.report.document import Block, Illustrations, Section
+from parsim.report.document import Block, Illustrations, KeyFigure, Section
 from parsim.studies.answer.model import Leading
 from parsim.studies.answer.view import Row, View
 from parsim.studies.job import JobSpec
 from parsim.studies.pictures import Pictures
-
-_ENDS = "estimate", "low", "high"
 
 
 class FactoryAnswer(PlantAnswer):
@@ -69,9 +67,17 @@ class FactoryAnswer(PlantAnswer):
         if (row := known.get("customer_time")) and row["estimate"]:
             texts.append(f"With its wait outside, the customer waits {view.amount(row)}.")
         if row := known.get("on_time"):
-            share = row | {name: row[name] and 100 * row[name] for name in _ENDS}
-            texts.append(f"Of {self.items} with a due date, {view.amount(share, '%')} meet it.")
+            texts.append(
+                f"Of {self.items} with a due date, {view.amount(_percent(row), '%')} meet it."
+            )
         return texts
+
+    def key_figures(self, view: View) -> list[KeyFigure]:
+        found, row = super().key_figures(view), view.metrics.get("on_time")
+        if not found or not row or row["estimate"] is None:
+            return found
+        on_time = KeyFigure(f"{self.said(_percent(row))[0]}%", f"of {self.items} are on time")
+        return [*found[:2], on_time, *found[2:]]
 
     def leading(self, metrics: Sequence[str]) -> Leading:
         """A lower cap always shortens the time inside, so that alone must not rank scenarios."""
@@ -105,6 +111,10 @@ class FactoryAnswer(PlantAnswer):
 
     def inputs(self, view: View) -> Section | None:
         return inputs.section(view)
+
+
+def _percent(share: Row) -> Row:
+    return share | {end: share[end] and 100 * share[end] for end in ("estimate", "low", "high")}
 
 
 def _name(row: Row) -> str:

@@ -70,7 +70,8 @@ def limit_sentences(found: dict[str, Any], words: ModelAnswer, where: str = "") 
         text = f"The least capacity{where} is that of {who}: {bound}{amount}."
     if rate:
         released, mean = words.amount(rate, "capacity"), "" if found["lasting"] else " on average"
-        text += f" Releases are {released}{mean}, a load of {rate / capacity:.1%}."
+        subject = "Releases are" if words.item == "lot" else "Demand is"
+        text += f" {subject} {released}{mean}, a load of {rate / capacity:.1%}."
     why = "setups that depend on the order of lots"
     if coupled:
         why = "waits for places, components and a conwip" + (

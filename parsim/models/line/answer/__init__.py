@@ -175,7 +175,7 @@ class LineAnswer(PlantAnswer):
         texts, share = super().sentences(view, known, leading), _on_shift(view)
         if (made := known.get("throughput")) and made["estimate"] and share:
             rate = self.on_shift(made["estimate"] / self.scale("throughput") / share)
-            texts.append(f"It is on shift {share:.1%} of the time, and then makes {rate}.")
+            texts.append(f"The line is on shift {share:.1%} of the time, and then makes {rate}.")
         return texts
 
     def on_shift(self, stored: float) -> str:

@@ -45,7 +45,8 @@ def losses(view: View) -> Chart | None:
     station = answer.called(rows[0]["station"])
     role = "station that sets the line's ideal rate"
     if view.has("tools"):
-        role = "tool group that limits the factory most"
+        flagged = any(row["bottleneck"] for row in view.featured_rows("tools"))
+        role = f"group of machines that {'limits the factory most' if flagged else 'is idle least'}"
     caption = (
         f"The {role} is {station}. Of the scheduled time of a machine there, {good:.1%} goes "
         f"into good {model.items}: that is its overall equipment effectiveness (OEE). Each loss "

@@ -1,6 +1,6 @@
 """A plant without each of its losses. What is left of it keeps its random numbers."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,10 +22,13 @@ class Fix(NamedTuple):
     plant: PlantSpec
 
 
-def fixes_of(plant: PlantSpec, stopped: Mapping[str, float], bottleneck: int) -> list[Fix]:
-    """Return the fixes that a plant could use. `stopped` has the time lost to each name of stop."""
+def fixes_of(plant: PlantSpec, stopped: Mapping[str, float], limiting: Iterable[int]) -> list[Fix]:
+    """Return the fixes that a plant could use.
+
+    `stopped` has the time lost to each name of stop, and `limiting` the groups to add a machine at.
+    """
     found = [*_of_stops(plant, stopped), *_of_steps(plant), *_of_crews(plant), *_of_places(plant)]
-    if not plant.pulled and not (group := plant.groups[bottleneck]).delay:
+    for group in () if plant.pulled else (plant.groups[g] for g in limiting):
         more = replace(group, machines=group.machines + 1, in_use=_raised(group.in_use, 1))
         groups = tuple(more if own is group else own for own in plant.groups)
         found.append(

@@ -21,6 +21,8 @@ from parsim.studies.proposed import metrics_at
 from parsim.studies.replicate.spec import FIXES_COST, ReplicateSpec
 from parsim.studies.replicate.tables import tables
 
+_TIGHTEST = 3
+"""A machine is tried at so many groups of the least capacity."""
 _FEWEST = 10
 """Each fix has at least so many replications, if the job has."""
 _LONG_RUNS = 20
@@ -37,8 +39,7 @@ def measure(
         stopped[row["cause"]] += row["calendar"] if row["kind"] in STOPS else 0.0
     groups = _rows(output, "stations", scenario) or _rows(output, "tools", scenario)
     fixes = {
-        f"{fix.kind}: {fix.name}": fix
-        for fix in fixes_of(plant, stopped, _bottleneck(plant, groups))
+        f"{fix.kind}: {fix.name}": fix for fix in fixes_of(plant, stopped, _limiting(plant, groups))
     }
     rows = []
     if fixes:
@@ -60,12 +61,12 @@ def _rows(output: Output, name: str, scenario: str) -> list[Row]:
     return rows
 
 
-def _bottleneck(plant: PlantSpec, groups: list[Row]) -> int:
-    """Return the group that holds a plant back most, or else the one with the least capacity."""
-    if any(critical := [row["critical"] or 0.0 for row in groups]):
-        return critical.index(max(critical))
-    usages = loading(plant).usages
-    return min(range(len(plant.groups)), key=lambda g: usages[g].capacity)
+def _limiting(plant: PlantSpec, groups: list[Row]) -> list[int]:
+    """Return the groups with the least capacity, and any other that holds a plant back most."""
+    usages, critical = loading(plant).usages, [row["critical"] or 0.0 for row in groups]
+    found = sorted(range(len(plant.groups)), key=lambda g: usages[g].capacity)[:_TIGHTEST]
+    found += [critical.index(max(critical))] if any(critical) else []
+    return [g for g in dict.fromkeys(found) if not plant.groups[g].delay]
 
 
 def _paired(job: JobSpec[PlantModel, ReplicateSpec], model: PlantModel, output: Output) -> Piloted:
