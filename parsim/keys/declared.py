@@ -84,7 +84,10 @@ class Key(NamedTuple):
 
 
 def key(value: Value, help: str, **facts: Any) -> Any:
-    """Declare a field that may be left out. The `facts` are the other fields of `Key`."""
+    """Declare a field that may be left out. The `facts` are the other fields of `Key`.
+
+    With `required=True`, only the reader asks for it, as a sheet may give it in the job's place.
+    """
     return dataclasses.field(default=None, metadata={"key": Key(value, help, **facts)})
 
 
@@ -110,6 +113,8 @@ class Form:
         """By their names in a job. The field `from_` is the key `from`."""
         self.names = ("kind", *self.keys) if self.kind else (*self.keys,)
         self.required = [name for name, one in self.keys.items() if one.required]
+        fields = zip(self.keys, dataclasses.fields(cls), strict=True)
+        self._always_typed = [name for name, own in fields if own.default is dataclasses.MISSING]
         self.varied = {name: one for name, one in self.keys.items() if one.varies} | {**also_varied}
         """The keys that scenarios may set."""
         self.open_key = next((name for name, one in self.keys.items() if one.value.open), None)
@@ -142,7 +147,7 @@ class Form:
         """Return the table's JSON Schema."""
         kind = {"kind": (shapes.words([self.kind]), self.help)} if self.kind else {}
         own = {name: (one.value.shape, one.description) for name, one in self.keys.items()}
-        return shapes.table(kind | own, self.required)
+        return shapes.table(kind | own, self._always_typed)
 
 
 class ModelKeys:

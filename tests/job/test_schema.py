@@ -94,6 +94,16 @@ def test_values(table, key, good, bad):
     assert key in fault
 
 
+def test_what_a_sheet_may_give_can_be_left_out():
+    keys = {"rework": {"time": 9}, "pallets": {"buffer": 2}, "shifts": {"every": 24}}
+    job = tomllib.loads(SMALL_JOB)
+    assert not faults(job | {"model": {"kind": "line", "table": "line.xlsx", **keys}})
+    assert parsim.LineRework(time=9).share is parsim.Pallets(buffer=2).count is None
+    for key, lacking in (("rework", "share"), ("pallets", "count"), ("shifts", "spans")):
+        with pytest.raises(parsim.InputError, match=lacking):
+            read_job(job | {"model": job["model"] | {key: keys[key]}})
+
+
 def test_an_allocation_has_the_readers_keys():
     job = tomllib.loads(SMALL_JOB) | {"allocate": {"buffer": {"qqq": 1}}}
     with pytest.raises(parsim.InputError) as caught:

@@ -32,9 +32,10 @@ STATION = Value(_station, shapes.either(shapes.TEXT, shapes.COUNT), "a station's
 class LineRework:
     """Takes a share of a station's parts off the line, and puts them back."""
 
-    share: float = required(
+    share: float | None = key(
         DIVERTED,
         "The share of the parts that finish here, which must be under 1.",
+        required=True,
         aliases="probability p rate percent",
     )
     to: str | int | None = key(
@@ -86,7 +87,9 @@ _COUNT = takes.whole(0, MOST_LOTS)
 class Pallets:
     """A loop of pallets. A part takes one as it starts at one station, and leaves it at another."""
 
-    count: int = required(_COUNT, "How many pallets there are.", aliases="pallets size number")
+    count: int | None = key(
+        _COUNT, "How many pallets there are.", required=True, aliases="pallets size number"
+    )
     from_: str | int | None = key(
         STATION, "The station at which a part takes one.", otherwise="the first"
     )

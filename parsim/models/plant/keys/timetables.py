@@ -11,7 +11,7 @@ from parsim.core.units import SECONDS, WorkingUnit, ratio
 from parsim.core.words import shown
 from parsim.errors import Fault
 from parsim.keys import durations, limits, shapes, takes, values
-from parsim.keys.declared import Value, declared, form_of, key, required
+from parsim.keys.declared import Value, declared, form_of, key
 from parsim.keys.distribution import Times
 from parsim.keys.given import Given
 from parsim.keys.takes import Amount
@@ -55,10 +55,11 @@ DAYS_HELP = (
 class Timetable:
     """Spans of time that may recur. For spans that do not, a plain list will do."""
 
-    spans: Spans = required(
+    spans: Spans | None = key(
         takes.unchecked(_SPANS, f"a list of up to {limits.SPANS:,} pairs of times"),
         'Each span\'s start and end, as in `[[4, 7], [100, inf]]` or `[["8 h", "16 h"]]`. They may '
         "come in any order, and merge where they touch.",
+        required=True,
         aliases="start end from to",
         gloss="as in [[8, 16]]",
     )
