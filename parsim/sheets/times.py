@@ -167,6 +167,13 @@ class TimeCells:
                 "is a clock time that may be in minutes or in hours. Write it with three parts, "
                 "as in 0:01:30, or put (mm:ss) or (hh:mm) in the heading."
             )
+        # A spreadsheet takes 0:15 for 15 minutes, and so may whoever gives the time of a stop.
+        may_be_hours = not self.table.sheet.separator or not (short or int(first))
+        if unit == "minute" and whole and may_be_hours and not (third or fraction):
+            raise Unclear(
+                "may be hours and minutes, or minutes and seconds. Write it as a number of "
+                "minutes, or put (hh:mm) or (mm:ss) in the heading."
+            )
         if third or leading == "hour":
             whole = 86_400 * int(days or 0) + 60 * whole + int(third or 0)
         return float(f"{whole}.{fraction or 0}")

@@ -25,8 +25,8 @@ def as_read(unit="minute", **keys):
     [
         (
             {"shifts": {"spans": [["6 h", "14 h"]], "breaks": [["10 h", "10.5 h"]], **WEEKDAYS}},
-            "Shifts at every station: from 06:00 to 10:00 and from 10:30 to 14:00, on days 1 to 5 "
-            "of the week. That is 37.5 working hours a week.",
+            "Shifts at every station: 06:00 to 14:00, Monday to Friday, with a break from 10:00 to "
+            "10:30. That is 37.5 working hours a week.",
         ),
         (
             {"shifts": {"spans": [[6, 22]], "every": 24}, "machines": [1, math.inf, 1]},
@@ -34,22 +34,26 @@ def as_read(unit="minute", **keys):
         ),
         (
             {"shifts": [[], {"spans": [["22 h", "30 h"]], **WEEKDAYS}, []]},
-            "Shifts at b: from 22:00 to 06:00, on days 1 to 5 of the week. That is 40 working "
-            "hours a week.",
+            "Shifts at b: 22:00 to 06:00, Monday to Friday. That is 40 working hours a week.",
         ),
         (
             {"shifts": {"spans": [["6 h", "14 h"], ["54 h", "58 h"]], "every": "1 week"}},
-            "Shifts at every station: from 06:00 to 14:00, on day 1; from 06:00 to 10:00, on day 3 "
-            "of the week. That is 12 working hours a week.",
+            "Shifts at every station: 06:00 to 14:00, Monday; 06:00 to 10:00, Wednesday. That is "
+            "12 working hours a week.",
         ),
         (
             {"outages": [[], {"name": "Cleaning", "spans": [[15, 25]], "every": 240}, []]},
             "Outages at b: Cleaning, 10 min every 4 h, first at 15 min.",
         ),
-        ({"feeds": ["c", ""]}, "Each station feeds the next, but a feeds c."),
+        (
+            {"feeds": ["c", ""]},
+            "Each station feeds the next, but a feeds c. "
+            "a and b start from raw material, as no station feeds them.",
+        ),
         (
             {"shifts": {"spans": [[0, "24 h"]], **WEEKDAYS}},
-            "Shifts at every station: from 0 h to 120 h, every 168 h.",
+            "Shifts at every station: 00:00 to 24:00, Monday to Friday. That is 120 working hours "
+            "a week.",
         ),
         (
             {"outages": [[[4, 7], [1e6, math.inf]], [], [[30, 45]]], "unit": None},
@@ -57,8 +61,7 @@ def as_read(unit="minute", **keys):
         ),
         (
             {"machines": [1, {"spans": [["6 h", "14 h", 3], ["14 h", "22 h", 2]], **WEEKDAYS}, 2]},
-            "Machines at b: 3 from 06:00 to 14:00 and 2 from 14:00 to 22:00, on days 1 to 5 of "
-            "the week.",
+            "Machines at b: 3 from 06:00 to 14:00 and 2 from 14:00 to 22:00, Monday to Friday.",
         ),
         (
             {"arrivals": {"spans": [[0, "8 h", 3], ["8 h", "9 h", 6]], "every": "24 h"}},
@@ -70,7 +73,7 @@ def as_read(unit="minute", **keys):
                 "crews": [{"name": "op", "count": 2, "shifts": {"spans": [[0, 480]], **WEEKDAYS}}],
                 "operators": ["op", {}, {"process": "op"}],
             },
-            "The crew op: 2 operators; on shift from 00:00 to 08:00, on days 1 to 5 of the week. "
+            "The crew op: 2 operators; on shift 00:00 to 08:00, Monday to Friday. "
             "Operators at a: op for setup and process. Operators at c: op for process.",
         ),
         ({"pallets": 4}, "Pallets: 4 from a to c, which go back at once."),

@@ -99,14 +99,14 @@ def test_a_workbook_reads_like_the_csv_file():
 @pytest.mark.parametrize(
     ("headings", "uptime", "repair", "words"),
     [
-        ("uptime,repair", 50, 5, '("repair") as a constant time'),
+        ("uptime,repair", 50, 5, '"service", "uptime" and "repair" as constant times'),
         (
             "MTTF,MTTR",
             "exponential(mean=50)",
             "exponential(mean=5)",
-            '("MTTR") as the mean of an exponential',
+            '"MTTF" and "MTTR" as the means of exponential times',
         ),
-        ("MTBF,repair time", "exponential(mean=50)", 5, '("repair time") as a constant time'),
+        ("MTBF,repair time", "exponential(mean=50)", 5, '"repair time" as constant times'),
     ],
 )
 def test_a_heading_says_whether_a_number_is_a_mean(headings, uptime, repair, words):
@@ -300,7 +300,7 @@ def test_a_time_study_is_told_what_is_wrong_with_it(content, column, words):
 
 def test_other_columns_are_noted():
     job = read("name,time (s),Cost,# mine,MTBF (ignore)\na,1,2,x,3")
-    assert job.notes[1:] == (
+    assert job.notes[:-1] == (
         '"line.csv": skipped column C ("Cost").',
         '"line.csv": skipped "# mine".',
     )

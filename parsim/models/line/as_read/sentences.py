@@ -83,6 +83,8 @@ def _feeds(line: LineSpec) -> Iterator[str]:
     pairs = zip(line.names, line.entries("feeds"), strict=True)
     if joins := [f"{name} feeds {fed}" for name, fed in pairs if fed]:
         yield f"Each station feeds the next, but {some_of(joins, _MOST_LISTED)}."
+    if len(starts := [line.names[branch[0]] for branch in Layout(line).branches]) > 1:
+        yield f"{some_of(starts, _MOST_LISTED)} start from raw material, as no station feeds them."
 
 
 def _arrivals(line: LineSpec, unit: str | None) -> Iterator[str]:

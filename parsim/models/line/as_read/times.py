@@ -3,7 +3,7 @@
 import itertools
 import math
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from parsim.core.units import ratio
 from parsim.core.words import some_of
@@ -13,6 +13,8 @@ from parsim.models.plant.spec import Timetable
 _SHORT = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
 _MOST_SPANS = 12
 _DAY = 24 * 60
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+"""Time 0 is the midnight at which Monday starts."""
 
 
 def writer(times: Iterable[Distribution], unit: str | None) -> Callable[[Distribution], str]:
@@ -32,8 +34,7 @@ def shifts(timetable: Timetable, unit: str | None) -> str:
     """Return a station's working times, and their sum if they go by the day or the week."""
     text = hours(timetable, unit)
     if unit and _by_day(timetable, unit):
-        share = math.fsum(end - start for start, end in timetable.spans) / (timetable.every or 1)
-        text += f". That is {168 * share:.4g} working hours a week"
+        text += f". That is {168 * timetable.mean:.4g} working hours a week"
     return text
 
 
@@ -52,8 +53,8 @@ def outages(timetable: Timetable, unit: str | None) -> str:
 def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] = str) -> str:
     """Return a timetable's first spans, each after any `level`, and how they recur."""
     spans, every, levels, *_ = timetable
-    if days := _by_day(timetable, unit, level):
-        return _week(days)
+    if week := _by_day(timetable, unit, level):
+        return week
     longest = every or max(edge for span in spans for edge in span if edge < math.inf)
 
     def write(time: float) -> str:
@@ -72,41 +73,53 @@ def hours(timetable: Timetable, unit: str | None, level: Callable[[float], str] 
     return f"{text}, every {write(every)}" if every else text
 
 
-def _by_day(
-    timetable: Timetable, unit: str | None, level: Callable[[float], str] = str
-) -> list[str]:
-    """Return the spans that start on each of seven days, by the clock, if that can tell them."""
+def _by_day(timetable: Timetable, unit: str | None, level: Callable[[float], str] = str) -> str:
+    """Return each span or shift by the clock, with its weekdays and breaks, if that can tell it."""
+    written = timetable.as_written or timetable
     minute = float(ratio("minute", unit)) if unit else math.inf
-    period = (timetable.every or 0) / minute
+    period = (written.every or 0) / minute
     if not any(math.isclose(period, count * _DAY) for count in (1, 7)):
-        return []
-    days: list[list[str]] = [[] for _ in range(round(period / _DAY))]
-    for span, own in itertools.zip_longest(timetable.spans, timetable.levels):
-        start, end = (round(edge / minute, 6) for edge in span)
+        return ""
+    days: dict[tuple[str, tuple[str, ...]], set[int]] = {}
+    each = itertools.zip_longest(written.spans, written.levels)
+    for span, own in sorted(each, key=lambda pair: round(pair[0][0] / minute, 6) % _DAY):
+        edges = [span, *(_breaks(timetable, *span) if timetable.as_written else ())]
+        (start, end), *breaks = ([round(edge / minute, 6) for edge in pair] for pair in edges)
         if start % 1 or end % 1 or end - start > _DAY:
-            return []
-        day, first = divmod(int(start), _DAY)
-        text = f"from {_clock(first)} to {_clock(int(end) % _DAY or _DAY)}"
-        days[day].append(text if own is None else f"{level(own)} {text}")
-    return [some_of(texts, _MOST_SPANS) if texts else "" for texts in days] * (7 // len(days))
-
-
-def _clock(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
-
-
-def _week(days: list[str]) -> str:
-    """Return a week's days, with those that are alike taken together."""
-    if len({*days}) == 1:
-        return f"{days[0]}, every day"
+            return ""
+        text = _clock(start, end) if own is None else f"{level(own)} from {_clock(start, end)}"
+        on = days.setdefault((text, tuple(_clock(a, b) for a, b in breaks if a < b)), set())
+        on.update(range(int(start // _DAY), 7, round(period / _DAY)))
     parts = []
-    for text, alike in itertools.groupby(enumerate(days, 1), key=lambda pair: pair[1]):
-        first, *later = (day for day, _ in alike)
-        if text:
-            parts.append(
-                f"{text}, on {f'days {first} to {later[-1]}' if later else f'day {first}'}"
-            )
-    return f"{'; '.join(parts)} of the week"
+    for week in sorted({tuple(sorted(own)) for own in days.values()}):
+        alike = [span for span, own in days.items() if own == {*week}]
+        parts.append(f"{some_of([text for text, _ in alike], _MOST_SPANS)}, {_weekdays(week)}")
+        if pauses := [pause for _, own in alike for pause in own]:
+            parts[-1] += f", with {'breaks' if pauses[1:] else 'a break'} from "
+            parts[-1] += some_of(pauses, _MOST_SPANS)
+    return "; ".join(parts)
+
+
+def _breaks(worked: Timetable, start: float, end: float) -> list[tuple[float, float]]:
+    """Return the parts of a shift that are not worked. It may run into the next period."""
+    spans = [(a + lap, b + lap) for lap in {0, worked.every or 0} for a, b in worked.spans]
+    edges = [start, *(edge for a, b in sorted(spans) if start < b and a < end for edge in (a, b))]
+    return [*zip(edges[::2], [*edges[1::2], end], strict=True)]
+
+
+def _clock(start: float, end: float) -> str:
+    """Return a span, whose times are minutes from a midnight."""
+    edges = round(start) % _DAY, round(end) % _DAY or _DAY
+    return " to ".join(f"{edge // 60:02}:{edge % 60:02}" for edge in edges)
+
+
+def _weekdays(days: Collection[int]) -> str:
+    if len(days) == 7:
+        return "every day"
+    first, *others = (day for day in days if (day - 1) % 7 not in days)
+    if len(days) > 2 and not others:
+        return f"{_WEEKDAYS[first]} to {_WEEKDAYS[(first + len(days) - 1) % 7]}"
+    return some_of([_WEEKDAYS[day] for day in days], 7)
 
 
 def _suited(time: float, unit: str) -> str:

@@ -97,7 +97,7 @@ def _lists(
     lists |= _breakdowns(table, timed, len(groups)) | planned_stops(table, groups, times)
     lists |= extras.rework(table, names, groups, times)
     lists |= extras.operators(table, groups, book.rest.get("crews"))
-    times.check_units()
+    times.finish()
     if book.products:
         lists["products"] = products.with_times(table, book.products, timed, names)
         if book.mix and "share" in book.products[0] and "changeover" in lists and book.products[1:]:

@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from parsim.keys import limits
 from parsim.models.line.sheet.headings import words_of
 from parsim.sheets import findings
 from parsim.sheets.column import IGNORE, Choices, Column
-from parsim.sheets.numbers import is_value
+from parsim.sheets.numbers import NOTHING, is_value
 from parsim.sheets.sheet import Row, Sheet, folded
 from parsim.sheets.table import Table
 
@@ -51,6 +51,9 @@ class SideTable(Table):
             column.cells = [cells[column.at] for _, cells in self.body]
         self.numbers = self.read_numbers_by(self.meaning)
         self.leave_out([column for column in self.columns if column not in self.meaning])
+        for column in self.columns:
+            if all(map(NOTHING.fullmatch, column.cells)):
+                self.meaning.pop(column, None)
 
     @classmethod
     def meaning_of(cls, heading: str) -> str | None:
@@ -61,16 +64,31 @@ class SideTable(Table):
     @classmethod
     @abstractmethod
     def is_header(cls, cells: list[str]) -> bool:
-        """Tell whether a row's headings are those of such a table."""
+        """Tell whether a row's headings may be those of such a table."""
 
     @classmethod
-    def among(cls, sheets: list[Sheet], choices: Choices) -> Sheet | None:
-        """Return the one sheet that is such a table, if any is. A hidden one is the last resort."""
+    @abstractmethod
+    def is_plain(cls, title: str, headings: list[str]) -> bool:
+        """Tell whether such headings, with their sheet's title, are of no other kind of table."""
+
+    @classmethod
+    def among(
+        cls, sheets: list[Sheet], choices: Choices, is_meant: Callable[[list[str]], bool]
+    ) -> Sheet | None:
+        """Return the one sheet that is such a table, if any is. A hidden one is the last resort.
+
+        If its headings leave a doubt, `is_meant` tells by the names in its rows.
+        """
 
         def fits(sheet: Sheet) -> bool:
-            rows = ([choices.of(cell) or cell for cell in row] for _, row in sheet.head)
-            is_titled = re.fullmatch(cls.title, folded(sheet.title))
-            return bool(is_titled) or any(map(cls.is_header, rows))
+            if re.fullmatch(cls.title, title := folded(sheet.title)):
+                return True
+            for at, (_, cells) in enumerate(sheet.head, 1):
+                if cls.is_header(headings := [choices.of(cell) or cell for cell in cells]):
+                    named = [i for i, own in enumerate(headings) if cls.meaning_of(own) == "name"]
+                    names = [row[i] for _, row in sheet.head[at:] for i in named if row[i:]]
+                    return cls.is_plain(title, [*map(folded, headings)]) or is_meant(names)
+            return False
 
         fitting = [sheet for sheet in sheets if sheet.head[1:] and fits(sheet)]
         chosen = [sheet for sheet in fitting if not sheet.hidden] or fitting

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,12 @@ from parsim.keys import values
 from parsim.models.line.settings import LineForm
 from parsim.models.line.sheet import findings, products
 from parsim.models.line.sheet.beside import SideTable
-from parsim.models.line.sheet.headings import fits
+from parsim.models.line.sheet.headings import Headings, fits, slot
 from parsim.models.line.sheet.layout import Groups, StationTable
 from parsim.models.line.sheet.mix import MixTable
 from parsim.models.line.sheet.shifts import Shift, ShiftTable
 from parsim.sheets.column import Choices
+from parsim.sheets.header import find_header
 from parsim.sheets.numbers import Unclear
 from parsim.sheets.sheet import Row, Sheet, folded
 from parsim.sheets.source import open_sheet
@@ -40,7 +41,7 @@ class Book:
         """A hash of each file."""
         self.rest = dict(own)
         """The job's keys that have yet to be applied."""
-        self.mix, self.products = self._read_mix()
+        self.mix, self.products = self._read_mix(form)
         self.shifts = self._read_shifts(form.times.unit)
         names = [*filter(None, self.mix.names)] if self.mix else products.names_of(self.products)
         crews = products.names_of(own.get("crews"))
@@ -80,15 +81,19 @@ class Book:
             found.append(findings.sheets_unread(sheets=some_of(unread, 10)).at(self._main.name))
         return found
 
-    def _sheet(self, kind: type[SideTable], *, replaced: bool) -> Sheet | None:
+    def _sheet(
+        self, kind: type[SideTable], is_meant: Callable[[list[str]], bool], *, replaced: bool
+    ) -> Sheet | None:
         """Return the sheet that the job names, or else the workbook's, unless it is `replaced`."""
         key = f"model.{kind.key}"
         if path := self._paths.get(kind.key):
             if replaced:
                 raise Fault(key, f"has no effect beside {kind.gives}. Remove one of the two.")
-            sheet = open_sheet(key, path, lambda own: bool(kind.among([own], self._choices)))
+            sheet = open_sheet(
+                key, path, lambda own: bool(kind.among([own], self._choices, lambda _: True))
+            )
             self.inputs[path.name] = sheet.digest()
-        elif replaced or not (found := kind.among(self._others, self._choices)):
+        elif replaced or not (found := kind.among(self._others, self._choices, is_meant)):
             return None
         else:
             sheet = found
@@ -96,9 +101,16 @@ class Book:
         self._others = [other for other in self._others if other.name != sheet.name]
         return sheet
 
-    def _read_mix(self) -> tuple[MixTable | None, list[Any]]:
+    def _read_mix(self, form: LineForm) -> tuple[MixTable | None, list[Any]]:
+        def have_times(names: list[str]) -> bool:
+            """Tell whether the station table has a cycle time for any product of these names."""
+            meaning = Headings(form, [*filter(None, names)]).meaning
+            header = find_header(self._main, lambda heading: bool(meaning(heading)), bool)
+            found = (meaning(self._choices.of(own) or own) for own in header.headings)
+            return any(own and slot(own.key) == "service" and own.of for own in found)
+
         own = self.rest.get("products", {})
-        if sheet := self._sheet(MixTable, replaced=not isinstance(own, dict)):
+        if sheet := self._sheet(MixTable, have_times, replaced=not isinstance(own, dict)):
             mix = MixTable(sheet, self._choices)
             changes = self.rest.pop("products", {})
             return mix, mix.products if mix.problems else products.amended(mix.products, changes)
@@ -108,7 +120,7 @@ class Book:
         own = self.rest.get("shifts", {"days": None})
         replaced = not isinstance(own, dict) or own.keys() != {"days"}
         working = isinstance(unit, WorkingUnit) and ShiftTable.key not in self._paths
-        if not (sheet := self._sheet(ShiftTable, replaced=replaced or working)):
+        if not (sheet := self._sheet(ShiftTable, lambda _: False, replaced=replaced or working)):
             return None
         days = self.rest.pop("shifts", own)["days"]
         days = None if days is None else values.whole("model.shifts.days", days, 1, 7)

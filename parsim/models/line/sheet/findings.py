@@ -25,9 +25,9 @@ def rows_as_parallel_machines(*, rows: str) -> str:
 
 
 @note
-def number_as_time(*, column: str, kind: str, rows: str) -> str:
+def number_as_time(*, columns: str, kind: str) -> str:
     """A station table gives a time as a number alone, which is taken as a constant or a mean."""
-    return f"took the number in {column} as {kind} time, in {rows}."
+    return f"took the numbers under {columns} as {kind} times."
 
 
 @note

@@ -101,9 +101,7 @@ class StationTable(Table):
         for column in self.columns:
             column.cells = [cells[column.at] for _, cells in self.body]
         if areas and not self.sections:
-            filled = [(row, cells[areas[0].at]) for row, cells in self.body if cells[areas[0].at]]
-            runs = itertools.groupby(filled, key=lambda pair: folded(pair[1]))
-            self.sections = dict(next(run) for _, run in runs)
+            self.sections = _areas([(row, cells[areas[0].at]) for row, cells in self.body])
         else:
             unread += areas
         self.numbers = self.read_numbers_by(self.read.values())
@@ -261,6 +259,20 @@ class StationTable(Table):
             "Give the mix: as a sheet with Product and Run size, in mix_table, or as products. If "
             "this is one sheet of a workbook, name that instead, which has any shifts too."
         )
+
+
+def _areas(cells: list[tuple[int, str]]) -> dict[int, str]:
+    """Return a column's sections, by their first rows. Any one of the rows may add brackets."""
+    sections, start = dict[int, str](), 0
+    for row, text in cells:
+        if not text:
+            continue
+        short, long = sorted((text, sections.get(start, "")), key=len)
+        if short and folded(short) in (folded(long), folded(re.split(r"[(\[]", long)[0])):
+            sections[start] = long
+        else:
+            sections[row], start = text, row
+    return sections
 
 
 def _is_capitals(text: str) -> bool:

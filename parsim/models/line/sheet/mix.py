@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from typing import Any, ClassVar
 
 from parsim.core.words import some_of
@@ -54,6 +55,13 @@ class MixTable(SideTable):
     def is_header(cls, cells: list[str]) -> bool:
         meanings = {*map(cls.meaning_of, cells)}
         return "name" in meanings and bool(meanings & {"share", "run"})
+
+    @classmethod
+    def is_plain(cls, title: str, headings: list[str]) -> bool:
+        """Defects and costs have shares too, and orders have batch sizes."""
+        words = {*re.findall(r"[^\W_]+", " ".join(headings))}
+        of_runs = words & {"product", "variant", "model"} and words & {"run", "campaign"}
+        return bool("mix" in words or of_runs or re.search(r"\bmix\b", title))
 
     def _names(self, column: Column) -> list[str]:
         read, first = functools.partial(name_in, "product"), dict[str, int]()

@@ -20,7 +20,11 @@ _OF_DAYS = re.compile(
     r"\b(?:[1-467]|four|six|seven)[ -]days?\b|24/7|\b(?:weekends?|(?:sat|sun)(?:ur)?(?:day)?s?)\b"
 )
 """Words that tell of another week than Monday to Friday."""
-_OF_LOGS = re.compile(r"\b(?:date|station|machine|operation|reason|cause|part|order|event)s?\b")
+_OF_LOGS = re.compile(
+    r"\b(?:date|station|machine|operation|reason|cause|part|order|event|downtime|employee)s?\b"
+    r"|^name$|\b(?:operator|worker|person)\b"
+)
+_LOG_TITLE = re.compile(r"\b(?:log|rota|roster|time ?sheet|downtime)s?\b")
 _NO_BREAK = re.compile(f"{NOTHING.pattern}|0")
 _HANDOVER = 60
 """Two shifts may overlap by so many minutes."""
@@ -75,16 +79,17 @@ class ShiftTable(SideTable):
 
     @classmethod
     def is_header(cls, cells: list[str]) -> bool:
-        """A log or a plan has a start and an end too, but no breaks."""
-        meanings, text = {*map(cls.meaning_of, cells)}, folded(" ".join(cells))
-        of_shifts = "shift" in text and not _OF_LOGS.search(text)
-        return {"start", "end"} <= meanings and ("break" in meanings or of_shifts)
+        return {"start", "end"} <= {*map(cls.meaning_of, cells)}
+
+    @classmethod
+    def is_plain(cls, title: str, headings: list[str]) -> bool:
+        """A log, a plan or a rota has a start and an end too, and may have shifts and breaks."""
+        of_shifts = any("shift" in own or cls.meaning_of(own) == "break" for own in headings)
+        return of_shifts and not (_LOG_TITLE.search(title) or any(map(_OF_LOGS.search, headings)))
 
     def timetable(self, shifts: Sequence[Shift]) -> dict[str, Any]:
-        """Return some of its shifts as a job would have them. Day 0 is the first working day."""
-        worked = frozenset[int]().union(*(shift.days for shift in self.shifts))
-        first = min((day for day in worked if (day - 1) % 7 not in worked), default=0)
-        days = [sorted((day - first) % 7 for day in shift.days) for shift in shifts]
+        """Return some of its shifts as a job would have them. Day 0 is Monday."""
+        days = [sorted(shift.days) for shift in shifts]
         table: dict[str, Any] = {"every": "1 week"}
         if all(own == [*range(len(days[0]))] for own in days):
             table, days = {"every": "24 h", "days": len(days[0])}, [[0]] * len(shifts)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from parsim.core.words import shown, some_of
 from parsim.kernels.random.distributions import Distribution
 from parsim.keys import call
 from parsim.keys.files import file_path
@@ -42,6 +43,8 @@ class RowTimes:
         """The paths in the table's cells start at the `folder`."""
         self._table, self._times, self._folder = table, table.form.times, folder
         self._cells = TimeCells(table, self._times.unit)
+        self._taken_as: dict[str, dict[str, None]] = {}
+        """The headings of the columns whose numbers gave each kind of distribution."""
 
     def entry(self, key: str, column: Column, row: Row, cell: str) -> Entry:
         """Return a cell that is a time, checked as one of a key's."""
@@ -72,8 +75,10 @@ class RowTimes:
                         found.setdefault(key, []).append(entry)
         return found
 
-    def check_units(self) -> None:
-        """Ask about units that are unclear, once all the table's times have been read."""
+    def finish(self) -> None:
+        """Say what the numbers were taken as, and ask about units that are unclear."""
+        for kind, columns in self._taken_as.items():
+            self._table.add(findings.number_as_time(columns=some_of([*columns], 20), kind=kind))
         if (unit := self._cells.common_unit()) and not self._times.unit:
             self._times.keep_to(self._table.sheet.key, unit, self._table.sheet.name)
 
@@ -94,10 +99,9 @@ class RowTimes:
         table, meaning = self._table, self._table.meaning[column]
         given = as_given(time, mean=key != "service" and meaning.mean, cv=cv)
         if isinstance(time, Time):
-            random = "the mean of a gamma" if cv else "the mean of an exponential"
-            kind = random if "(" in str(given) else "a constant"
-            place = "each product's column" if key == "service" and meaning.of else str(column)
-            table.noted(findings.number_as_time, column=place, kind=kind)[row[0]] = None
+            random = "the means of gamma" if cv else "the means of exponential"
+            kind = random if "(" in str(given) else "constant"
+            self._taken_as.setdefault(kind, {})[shown(column.heading or str(column))] = None
         where = f"{table.sheet.name}, row {row[0]}, {column}"
         read = table.form.read_entry(key, where, given, listed=True)
         if isinstance(time, str) and meaning.key != "availability":

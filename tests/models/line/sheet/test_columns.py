@@ -1,11 +1,14 @@
 """Each column and section of a station table, against the same line written as keys."""
 
+import datetime
+
 import pytest
 
 from parsim.job.reader import read_job
 from tests.models.line.sheet.plant import job_of, plant_of, refusal_of, table
 from tests.support.findings import codes
 from tests.support.jobs import exp
+from tests.support.workbooks import workbook
 
 TWO = {"stations": ["a", "b"], "service": [1, 2], "buffer": 3}
 CREWS = {"crews": [{"name": "Ops", "count": 2}, {"name": "fitters"}]}
@@ -165,3 +168,23 @@ def test_the_table_gives_the_plants_words_unless_the_job_has_its_own():
     words = [model[key] for key in ("title", "item", "per", "area", "description")]
     assert words == ["Mine", "can", "hour", ["WET END", "WET END"], ["Fills", ""]]
     assert "Use one for both" in refusal_of(table(content.replace("Buffer", "Buffer (cases)")))
+
+
+@pytest.mark.parametrize("areas", [("Fit (2 pallets)", "Fit"), ("Fit", "Fit (2 pallets)")])
+def test_one_row_of_an_area_may_give_its_pallets(areas):
+    text = "Station,Time (s),Buffer,Area\na,1,3,{}\nb,2,3,{}\nc,1,,Packing"
+    loop = {"count": 2, "from": "a", "to": "b"}
+    found = plant_of(table(text.format(*areas)))
+    assert found == plant_of(table(text.format("Fit", "Fit"), pallets=loop))
+
+
+@pytest.mark.parametrize("heading", ["Time (min)", "MTTR (min)", "Transit (min)"])
+def test_a_clock_time_under_minutes_is_refused_in_a_workbook(heading):
+    cells = {"Time (min)": 1, "MTBF (h)": 8, "MTTR (min)": 5, "Transit (min)": 1, "Buffer": 2}
+    first = cells | {heading: (datetime.time(0, 15), "h:mm")}
+    model = {"table": workbook({"Line": [[*cells], [*first.values()], [1]]})}
+    assert '"0:15" may be hours and minutes, or minutes and seconds' in refusal_of(model)
+
+
+def test_a_repair_that_was_saved_as_a_clock_time_is_refused_too():
+    assert "may be hours and minutes" in refusal_of(table("Time (s),MTBF (h),MTTR (min)\n1,8,0:15"))

@@ -6,6 +6,7 @@ from parsim.job.reader import read_job
 from tests.models.line.sheet.plant import job_of, plant_of, refusal_of, table
 from tests.support.findings import codes
 from tests.support.jobs import write_job
+from tests.support.workbooks import workbook
 
 LINE = "Station,Time (s),Buffer,Changeover (s)\na,1,3,9\nb,2,,"
 WEEKDAYS = [
@@ -28,7 +29,9 @@ def open_hours(model):
         ("Start,End,Break start,Break end\n6:00 AM,2 pm,1000,10:30:00", WEEKDAYS),
         ("From,To,Lunch,Lunch (min),Days per week\n6,14,10:00,30,5", WEEKDAYS),
         ("Shift,Start,End\nEarly,06:00,14:00\nLunch,10:00,10:30", WEEKDAYS),
-        ("Shift,Start,End,Breaks,Days\nA,6,14,10:00 \u2013 10:30,Sun-Thu", WEEKDAYS),
+        ("Shift,Start,End,Breaks,Days\nA,6,14,10:00 \u2013 10:30,Mon-Fri", WEEKDAYS),
+        ("Shift,Start,End,Break,Lunch,Days\n,6,14,,10:00-10:30,", WEEKDAYS),
+        ("Start,End,Days\n6,14,Sun-Mon", [(6, 14), (150, 158)]),
         ("Start,End,Days\n6,14,Mon\n22,6,Mon\n6,12,Wed", [(6, 14), (22, 30), (54, 60)]),
         ("Start,End,Mon,Tue,Wed\n6,14.00,x,,x\n13:45,24:00,x,,", [(6, 24), (54, 62)]),
         (
@@ -69,6 +72,8 @@ def test_shifts_that_are_unclear_are_refused(text, words):
     [
         ("Product,Mix %,Batch size\nA,67,100\nOld,0,50\nB,33,50", "run", (100, 50), []),
         ("Model,Share\nA,0.75\nB,0.25", "share", (3, 1), ["mix_without_runs"]),
+        ("Product,Run size,Mix %\nA,,75\nB,,25", "share", (3, 1), ["mix_without_runs"]),
+        ("Product,Run size,Mix %\nA,100,\nB,50,", "run", (100, 50), []),
     ],
 )
 def test_a_mix_gives_the_products(text, key, sizes, warnings):
@@ -76,3 +81,49 @@ def test_a_mix_gives_the_products(text, key, sizes, warnings):
     products = [{"name": name, key: size} for name, size in zip("AB", sizes, strict=True)]
     assert job.scenarios.plant(0) == plant_of(table(LINE, products=products))
     assert codes(job, "warning") == warnings
+
+
+def book(line="Station,Time (s)\na,1", **texts):
+    sheets = {"Line": line} | texts
+    rows = {title: [row.split(",") for row in own.split("\n")] for title, own in sheets.items()}
+    return {"table": workbook(rows)}
+
+
+@pytest.mark.parametrize(
+    ("title", "text"),
+    [
+        ("Defects", "Type,Percent\nBurr,70\nCrack,30"),
+        ("Costs", "Item,Share\nLabour,0.4\nSteel,0.6"),
+        ("Orders", "Part,Batch size\nX,100\nY,50"),
+        ("March", "Date,Shift,Start,End,Break\n2026-03-02,Days,6,14,10:00-10:30"),
+        ("People", "Name,Shift,Start,End\nAnn,Days,6,14"),
+        ("Shift log", "Shift,Start,End\nDays,9,10"),
+    ],
+)
+def test_a_sheet_about_something_else_is_not_read(title, text):
+    assert plant_of(book(**{title: text})) == plant_of(book())
+
+
+@pytest.mark.parametrize(
+    ("line", "title", "header"),
+    [
+        (LINE, "Mix 2026", "Part,Batch size"),
+        (LINE, "Plan", "Product,Run size"),
+        ("Station,Cycle time X (s),Cycle time Y (s)\na,1,2", "Plan", "Part,Batch size"),
+        ("Station,Cycle time (s),\n,X,Y\na,1,2", "Plan", "Part,Batch size"),
+    ],
+)
+def test_a_mix_is_known_by_its_title_its_headings_or_its_names(line, title, header):
+    text = f"{header}\nX,100\nY,50"
+    found = plant_of(book(line, **{title: text}))
+    assert found == plant_of(book(line) | {"mix_table": write_job(text, "mix.csv")})
+
+
+def test_shifts_are_said_as_their_sheet_has_them():
+    rows = "6,14,10:00-10:30,Mon-Fri\n14,22,18:00-18:15,Mon-Fri\n22,6,02:00-02:30,Sun-Thu"
+    job = read_job(job_of(with_shifts(f"Start,End,Break,Days\n{rows}")))
+    assert job.study.as_read(job)["as_read"]["sentences"] == [
+        "Shifts at a: 06:00 to 14:00 and 14:00 to 22:00, Monday to Friday, with breaks from 10:00 "
+        "to 10:30 and 18:00 to 18:15; 22:00 to 06:00, Sunday to Thursday, with a break from 02:00 "
+        "to 02:30. That is 113.8 working hours a week."
+    ]
