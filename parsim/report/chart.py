@@ -5,7 +5,7 @@ a desk alike, with no script.
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -36,6 +36,8 @@ class Chart:
     """The space that its labels need: above, right, below and left."""
     _legend: Mapping[str, str] = field(default_factory=dict)
     """The colour of each name."""
+    _strips: Sequence[tuple[Markup, int]] = ()
+    """The drawing in parts, each with its height, if a printed page may end between them."""
 
     @property
     def svg(self) -> str:
@@ -77,14 +79,16 @@ def in_page(chart: Chart, name: str) -> Markup:
         tag("span", tag("i", style=f"background:{colour}"), shortened(text, 200))
         for text, colour in chart._legend.items()
     )
-    size = {"width": "100%", "height": chart._height, "style": f"height:{chart._height}px"}
-    drawing = tag("svg", chart._drawing, role="img", aria_label=chart.title, **size, **FONT)
+    strips = (
+        tag("svg", strip, width="100%", style=f"height:{height}px;--height:{height}", **FONT)
+        for strip, height in chart._strips or [(chart._drawing, chart._height)]
+    )
     padding = " ".join(f"{margin}px" for margin in chart._margins)
     return tag(
         "section",
         tag("h2", chart.title),
         tag("p", chart.caption, class_="caption"),
         tag("div", joined(keys), class_="legend"),
-        tag("div", drawing, style=f"padding:{padding}"),
+        tag("div", *strips, role="img", aria_label=chart.title, style=f"padding:{padding}"),
         data_chart=name,
     )

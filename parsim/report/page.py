@@ -30,6 +30,7 @@ def page(document: Document) -> str:
     head = Markup(
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
         '<meta http-equiv="Content-Security-Policy" content="{}"><link rel="icon" href="data:,">'
+        "<style>@page {{ margin: 12mm; }}</style>"
     ).format(f"{_POLICY}; script-src {replay.script_hash()}")
     body = tag("body", Markup(fragment(document)), style="margin:0;background:white")
     whole = tag("html", tag("head", head, tag("title", _title(document))), body, lang="en")

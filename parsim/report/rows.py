@@ -61,10 +61,9 @@ def named(name: str, flag: str, y: int, taken: int = 0) -> tuple[list[Markup], i
 
 def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, caption: str) -> Chart:
     """Return bars that each add up to 100%. The legend has the kinds that occur."""
-    parts, y = list[Markup](), 0
+    strips, whole, top = list[tuple[Markup, int]](), list[Markup](), 0
     for row in rows:
-        name, y = named(row.name, row.flag, y)
-        parts += name
+        parts, y = named(row.name, row.flag, 0)
         left = 0.0
         for kind, share in row.parts.items():
             place = {"x": f"{left:.3%}", "y": y, "width": f"{max(0, share):.3%}", "height": _BAR}
@@ -80,8 +79,11 @@ def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, capti
         if row.below:
             parts.append(tag("text", row.below, x=12, y=y + 8, fill=FAINT, font_size=12))
             y += LINE
+        strips.append((joined(parts), y))
+        whole.append(tag("g", *parts, transform=f"translate(0 {top})"))
+        top += y
     used = {kind: c for kind, c in colours.items() if any(row.parts.get(kind) for row in rows)}
-    return Chart(title, caption, joined(parts), y, (4, 0, 0, 0), used)
+    return Chart(title, caption, joined(whole), top, (4, 0, 0, 0), used, strips)
 
 
 def estimates(

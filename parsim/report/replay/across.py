@@ -166,15 +166,22 @@ class _Rows:
             ends += [self._pill_x(run) - 2, self._pill_x(run) + run.pill.width + 2]
         return min(ends), max(ends)
 
+    def _headroom(self, row: list[int]) -> float:
+        """Return the space above a row's cards, for any flag, and above that any area's name."""
+        places = [self._shapes.floor.places[j] for j in row]
+        if not any(place.area for place in places):
+            return 10
+        return _HEADING + (8 if any(place.flag for place in places) else 0)
+
     def _heights(self, runs: list[_Run]) -> tuple[list[float], dict[_Run, float]]:
         """Return the top of each row and the foot of the drawing, and the level of each run."""
         channels = defaultdict[tuple[int, bool], list[_Run]](list)
         for run in runs:
             channels[run.row, bool(run.pill)].append(run)
-        places, tops, levels, y = self._shapes.floor.places, [], dict[_Run, float](), 0.0
+        tops, levels, y = [], dict[_Run, float](), 0.0
         for r in range(-1, len(self._rows)):
             if r >= 0:
-                y += _HEADING if any(places[j].area for j in self._rows[r]) else 10
+                y += self._headroom(self._rows[r])
                 tops.append(y)
                 y += self._cards[self._rows[r][0]].height + 10
             for labelled, pitch in ((True, PILL + 6), (False, _LANE)):
@@ -232,16 +239,18 @@ class _Rows:
         """Return a band behind each run of places in one area, and headings that no way crosses."""
         places, bands, headings = self._shapes.floor.places, [], []
         for r, row in enumerate(self._rows):
+            above = self._headroom(row)
+            roof = tops[r] - above + 2
             for area, own in itertools.groupby(row, lambda j: places[j].area):
                 if not area:
                     continue
                 first, *others = own
                 left, wide = self._x(first) - 5, (1 + len(others)) * (self._wide + self._gap) - 3
-                box = {"width": wide, "height": self._cards[first].height + _HEADING + 3}
-                bands.append(tag("rect", x=left, y=tops[r] - _HEADING + 2, rx=6, fill=BAND, **box))
+                box = {"width": wide, "height": self._cards[first].height + above + 3}
+                bands.append(tag("rect", x=left, y=roof, rx=6, fill=BAND, **box))
                 crossings = (run.end for run in ends if run.row == r - 1)
                 edges = sorted([left, *(x for x in crossings if 0 < x - left < wide), left + wide])
                 start, end = max(itertools.pairwise(edges), key=lambda gap: gap[1] - gap[0])
                 text = wrapped(area, end - start - 12, 10.5, 1)
-                headings += written(text, start + 7, tops[r] - 20, font_size=10.5, fill=FAINT)
+                headings += written(text, start + 7, roof, font_size=10.5, fill=FAINT)
         return bands, headings

@@ -47,7 +47,7 @@ def line(shapes: Shapes, room: float) -> Piece:
                 pieces += written(
                     heading, right - 4, y - 2, text_anchor="end", font_size=10.5, fill=FAINT
                 )
-                y += LINE + 2
+                y += LINE + (9 if floor.places[j].flag else 2)
             tops[j], y = y, y + cards[j].height
             pieces.append(cards[j].at(left[j], tops[j]))
             held = floor.places[j].buffer != 0

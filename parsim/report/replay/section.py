@@ -62,7 +62,8 @@ def _file(name: str) -> str:
 
 
 def _svg(piece: Piece, **attributes: object) -> Markup:
-    return tag("svg", piece.drawing, viewBox=f"0 0 {piece.width} {piece.height:.0f}", **attributes)
+    box, style = f"0 0 {piece.width} {piece.height:.0f}", f"--height:{piece.height:.0f}"
+    return tag("svg", piece.drawing, viewBox=box, style=style, **attributes)
 
 
 def _player(frames: Frames, drawings: list[Markup]) -> Markup:
