@@ -95,9 +95,8 @@ def replays() -> Iterator[Figure]:
     """The time to trace, sample and draw a report's layout, as a share of the whole command."""
     for name in ("machining-line", "job-shop", "mini-fab", "gearbox-line", "bottling-line"):
         command = arguments("run", "1", job=name)
-        with running(
-            job := read_job(JOBS / f"{name}.toml"), None, NewPools(1, None), Watcher()
-        ) as result:
+        job = read_job(JOBS / f"{name}.toml")
+        with running(job, None, NewPools(1, None), Watcher()) as (_, result):
             times = [(replay_seconds(job, result), seconds(command)) for _ in range(1 + ROUNDS)]
         own, whole = zip(*times[1:], strict=True)
         yield Figure(f"{name}, the layout, s", list(own))

@@ -45,11 +45,11 @@ def _run(
     from parsim.runtime.pool import Watcher
 
     directory = None if out is None else user_path(out)
-    with running(spec, directory, pools, Watcher()) as result:
+    with running(spec, directory, pools, Watcher()) as (ran, result):
         pass
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
-    return for_users(result, None if result.directory else spec)
+    return for_users(result, None if result.directory else ran)
 
 
 class Pool:

@@ -65,9 +65,10 @@ def run(
     from parsim.runner.runs import running
 
     directory = out or Path("runs", job.stem.strip(".") or "job")
+    pools = NewPools(workers, address)
     with (
         progress_bar() as bar,
-        running(spec, directory, NewPools(workers, address), bar, numbered=out is None) as result,
+        running(spec, directory, pools, bar, numbered=out is None) as (_, result),
     ):
         bar.close()
         click.echo(printed(result))

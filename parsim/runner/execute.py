@@ -85,8 +85,11 @@ def executed(
     *,
     workers: int,
     began: float,
-) -> Result:
-    """Run a job on a pool, in tasks that suit so many workers. Its start-up `began` earlier."""
+) -> tuple[AnyJob, Result]:
+    """Run a job on a pool, in tasks that suit so many workers. Its start-up `began` earlier.
+
+    Return the job too, whose scenarios are now any designs that its study found.
+    """
     watcher.begin(_LOADING_MODEL if job.model.black_box else _LOADING_KERNELS, None)
     pool.prepare(job.study.preparation(job))
     ready = time.perf_counter()
@@ -104,13 +107,13 @@ def executed(
     answer.findings += [findings.workers_event(event=event) for event in pool.notes]
     ready += pool.startup
     timings = {"startup": ready - began, "seconds": time.perf_counter() - ready}
-    return _result(job, answer, {**head, "timings": timings}, pool.workers)
+    if answer.model:
+        job = dataclasses.replace(job, model=answer.model)
+    return job, _result(job, answer, {**head, "timings": timings}, pool.workers)
 
 
 def _result(job: AnyJob, answer: Output, info: dict[str, Any], workers: int) -> Result:
     tables = dict(answer.tables)
-    if answer.model:
-        job = dataclasses.replace(job, model=answer.model)
     if "scenarios" not in tables:
         tables["scenarios"] = job.scenarios.table()
     info |= {

@@ -36,10 +36,11 @@ def running(
     watcher: Watcher,
     *,
     numbered: bool = False,
-) -> Iterator[Result]:
+) -> Iterator[tuple[AnyJob, Result]]:
     """Run a job, or open its finished run in `out`. A new pool closes when the block ends.
 
     With `numbered`, a number is added to `out` if that is needed to make it a new directory.
+    The job comes back as from `executed`.
     """
     head = header(job)
     with contextlib.ExitStack() as stack:
@@ -57,12 +58,14 @@ def running(
             if directory:
                 memory = JournalMemory(stack.enter_context(directory.journal()), head, offer.size)
             pool = stack.enter_context(offer.open(bool(memory and memory.resuming)))
-            result = executed(job, head, pool, watcher, memory, workers=offer.size, began=began)
+            job, result = executed(
+                job, head, pool, watcher, memory, workers=offer.size, began=began
+            )
             if offer.cluster:
                 result.info["execution"]["cluster"] = offer.cluster
             if directory:
                 _store(job, result, directory, before, pool)
-        yield result
+        yield job, result
 
 
 def timed(

@@ -380,6 +380,33 @@ def test_the_bottleneck_is_marked(stored):
     assert marked(stored("plain"), "least capacity") == ["Station 2"]  # It has no pilot runs here.
 
 
+def test_a_flag_is_clear_of_the_name_of_its_area(opened):
+    model = {
+        "kind": "line",
+        "service": [3, 1],
+        "buffer": 1,
+        "area": ["MACHINING CELL NUMBER 1"] * 2,
+    }
+    tab = opened(run(job(model, "replicate", horizon=20, warmup=0, replications=2), out="out"))
+    for width, kind in ((1000, ".desk"), (360, ".phone")):
+        tab.set_viewport_size({"width": width, "height": 800})
+        name = tab.locator(f"{kind} text", has_text="MACHINING").bounding_box()
+        flag = tab.locator(f"{kind} [data-place='0'] > rect").nth(1).bounding_box()
+        assert name["y"] + name["height"] <= flag["y"]
+
+
+def test_a_search_draws_the_design_that_it_chose():
+    model = {"kind": "line", "rate": [1, 1], "buffer": 1}
+    options = {"option": [{"name": "more room", "buffer": 17}]}
+    search = job(model, "optimize", options, metric="throughput", jobs=2000)
+    drawn = run(search).charts["layout"].svg
+    assert "of 17" in ElementTree.fromstring(drawn).itertext()
+    assert run(search, out="out").charts["layout"].svg == drawn
+    Path("out/report.html").unlink()
+    assert run(search, out="out").charts["layout"].svg == drawn
+    assert ">of 17<" in Path("out/report.html").read_text()
+
+
 def test_it_is_drawn_again_from_the_directory_and_a_run_without_it_has_a_report(stored):
     out = Path(shutil.copytree(stored("line").directory, "line"))
     before = (out / "report.html").read_text()

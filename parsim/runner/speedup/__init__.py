@@ -107,7 +107,7 @@ def timed(
         remote = stack.enter_context(_pool(workers, cluster)) if workers > 1 else None
         timeline = Timeline(run, remote.traffic if remote else Traffic(), watcher, title)
         memory, pool = JournalMemory(journal, head, workers), remote or LocalPool()
-        result = executed(job, head, pool, timeline, memory, workers=workers, began=began)
+        _, result = executed(job, head, pool, timeline, memory, workers=workers, began=began)
         if remote:
             run.cores = remote.cores
             run.call, run.trip = remote.call_seconds()

@@ -53,10 +53,12 @@ def picture_task(
     step_seconds: Callable[[int], float],
 ) -> Task | None:
     """Return the task for a finished job's featured scenario, if that has rows in a `table`."""
-    found_by_search = job.study.searches and not job.study.of_present  # The job has no such plant.
-    if table not in result.table_names or job.study.sets_load or found_by_search:
+    if table not in result.table_names or job.study.sets_load:
         return None
-    terms, stored, run = pilot_terms(job, result), result.table(table), None
+    stored, number = result.table(table), job.study.featured(result)
+    if job.study.searches and job.scenarios.find(stored["scenario"][0].as_py()) != number:
+        return None  # The run was opened again, so the job lacks the designs that it found.
+    terms, run = pilot_terms(job, result), None
     if result.info["execution"].get("jobs"):  # The study has chosen to count them.
         terms = terms._replace(in_jobs=True)
     rows = stored.filter(pc.equal(stored["scenario"], job.scenarios.name(terms.scenario)))
