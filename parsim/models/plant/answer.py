@@ -98,7 +98,7 @@ class PlantAnswer(ModelAnswer):
     def amount(self, stored: float, metric: str, form: str = "") -> str:
         if metric == "time" and self.time_unit and not form:
             return self.times.about(stored)
-        return super().amount(stored, metric, form or ("" if self.time_unit else ".4g"))
+        return super().amount(stored, metric, form)
 
     def said(self, row: Row) -> list[str]:
         """A job with no unit of time is a researcher's, who gets all the digits that are known."""

@@ -84,7 +84,12 @@ class ModelAnswer:
     def amount(self, stored: float, metric: str, form: str = "") -> str:
         """Return a stored value of a metric in the answer's unit, by default to sensible digits."""
         value = stored * self.scale(metric)
-        return self.with_unit(format(value, form) if form else plain(value), self.unit_of(metric))
+        number = format(value, form) if form else self.number(value)
+        return self.with_unit(number, self.unit_of(metric))
+
+    def number(self, value: float) -> str:
+        """Return a figure that has no interval."""
+        return plain(value) if self.time_unit else f"{value:.4g}"
 
     def with_unit(self, number: str, unit: str) -> str:
         """Return a number and a unit, which is in the singular after 1."""

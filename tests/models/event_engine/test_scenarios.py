@@ -119,7 +119,7 @@ def test_a_swept_table_sets_only_the_keys_that_it_has(key, tried, written):
 def test_a_scenario_may_drop_a_shift_that_has_a_break():
     two = {"spans": [[6, 22]], "breaks": [[10, 11], [18, 19]], "every": 24}
     job = read_job(line_job(top={"scenario": [{"shifts.spans": [[6, 14]]}]}, shifts=two, **LINE))
-    one = {"spans": [[6, 10], [11, 14]], "every": 24}
+    one = {"spans": [[6, 14]], "breaks": [[10, 11]], "every": 24}
     assert job.scenarios.plant(0) == plant_of(shifts=one, **LINE)
 
 

@@ -62,7 +62,7 @@ def test_every_key_reaches_its_field():
             spec.Stop(False, "working", c(80), c(1)),
             spec.Stop(False, "wafers", c(500), c(2)),
         ),
-        shifts=spec.Timetable(((0, 6), (22, 24)), 24),
+        shifts=spec.Timetable(((0, 6), (22, 24)), 24, as_written=spec.Timetable(((22, 30),), 24)),
         operators=spec.Attendance(repair=1, maintenance=0),
     )
     expose = spec.Step(1, c(0.5), "wafer", interval=0.01, setup=spec.Setup("red"), dedicates=2)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from parsim.core.figures import estimate_cells, figure, percent, plain
+from parsim.core.figures import estimate_cells, figure, percent
 from parsim.core.words import capitalised, count
 from parsim.report.document import MOST_ROWS, Block, Illustrations
 from parsim.studies.answer.study import StudyAnswer
@@ -59,7 +59,7 @@ class CurveAnswer(StudyAnswer):
             if row["high"] is not None:
                 value, interval = estimate_cells(row)
             rate = row["throughput"] * self.model.scale("throughput")
-            place = {"load": f"{row['load']:g}", "throughput": plain(rate)}
+            place = {"load": f"{row['load']:g}", "throughput": view.model.number(rate)}
             own = {"estimate": value, band: interval, "unit": view.unit(row)}
             curve.append(view.about(row) | place | own)
         limits = [_limit_sentence(view, row) for row in view.rows("limits")[LIMITS:]]
@@ -109,23 +109,25 @@ def _limit_sentence(view: View, stored: Row) -> str:
     aim = f"{subject(view, row['metric'])} within {limit}{view.of(row['scenario'])}"
     if row["throughput"] is None:
         if row["high"] is not None:
-            most = plain(row["high"])
+            most = view.model.number(row["high"])
             return f"None of these loads is shown to keep {aim}. It may be, up to {most}."
         band = points(view, "fine_curve", row["scenario"], row["metric"], "low")
         near = any(point["low"] <= row["limit"] for point in band)
         return f"None of these loads {'is shown to keep' if near else 'keeps'} {aim}."
-    rate = f"{plain(row['throughput'])} {view.model.unit_of('throughput')}".rstrip()
-    least = f" It is not met below {plain(row['least'])}." if row["least"] is not None else ""
+    rate = f"{view.model.number(row['throughput'])} {view.model.unit_of('throughput')}".rstrip()
+    lowest = row["least"]
+    least = f" It is not met below {view.model.number(lowest)}." if lowest is not None else ""
     load = f"which is {row['load']:.1%} of capacity"
     if row["high"] is None and row["low"] == row["throughput"]:
         return f"Even the highest load on the curve keeps {aim}: {rate}, {load}.{least}"
-    return f"To keep {aim}, run at up to {rate} ({view.interval} {_interval(row)}), {load}.{least}"
+    within = f"{view.interval} {_interval(view, row)}"
+    return f"To keep {aim}, run at up to {rate} ({within}), {load}.{least}"
 
 
-def _interval(limit: Row) -> str:
+def _interval(view: View, limit: Row) -> str:
     """Return the interval of a row of `limits`. Either end may lie outside the loads."""
     if limit["low"] is None and limit["high"] is None:
         return "wider than these loads"
-    low = "none" if limit["low"] is None else plain(limit["low"])
-    high = "beyond these loads" if limit["high"] is None else plain(limit["high"])
+    low = "none" if limit["low"] is None else view.model.number(limit["low"])
+    high = "beyond these loads" if limit["high"] is None else view.model.number(limit["high"])
     return f"{low} to {high}"
