@@ -175,7 +175,7 @@ def oven(**tool):
         (job(unit={"time_unit": "minuts"}), "time_unit", "Did you mean minute?"),
         (job(unit={"time_unit": 60}), "time_unit", "Choose from"),
         (job(horizon="8 m"), "study.horizon", '"min" for minutes'),
-        (job(horizon=10, warmup="2 shifts"), "study.warmup", "give hours"),
+        (job(horizon=10, warmup="2 shifts"), "study.warmup", "Give hours"),
         (job(horizon="1,5 h"), "study.horizon", "decimal point"),
         (job(horizon="1 h 30 min"), "study.horizon", "one number and one unit"),
         (job(horizon="1:30"), "study.horizon", "one number and one unit"),
