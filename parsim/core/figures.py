@@ -1,7 +1,7 @@
 """Numbers and estimates, as text."""
 
 import math
-from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 _PLAIN = 1e-6, 1e15
@@ -37,12 +37,17 @@ def plain_cells(row: dict[str, Any]) -> list[str]:
         return [plain(value), "no interval"]
     if low == high:
         return [plain(value), f"{plain(value)} to {plain(value)}"]
-    needed = _places((high - low) / 2)
-    places = plain_places(value) if needed is None else min(needed, plain_places(value))
-    step = Decimal(1).scaleb(-places)
-    low = Decimal(f"{low:.12g}").quantize(step, ROUND_FLOOR, _WIDE)
-    high = Decimal(f"{high:.12g}").quantize(step, ROUND_CEILING, _WIDE)
-    return [f"{value:z,.{places}f}", f"{low:z,f} to {high:z,f}"]
+    if not 0 < high - low < _PLAIN[1]:
+        return estimate_cells(row)
+    places, half = plain_places(value), (high - low) / 2
+    places = min(places, 1 - math.floor(math.log10(half)))  # Two digits of that are enough.
+
+    def shown(number: float, rounding: str) -> str:
+        step = Decimal(1).scaleb(-places)
+        return f"{Decimal(f'{number:.12g}').quantize(step, rounding, _WIDE):z,f}"
+
+    ends = shown(low, ROUND_FLOOR), shown(high, ROUND_CEILING)
+    return [shown(value, ROUND_HALF_EVEN), " to ".join(ends)]
 
 
 def plain(value: float) -> str:

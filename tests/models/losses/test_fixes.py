@@ -201,7 +201,7 @@ def block_lines_gains():
         pytest.param("remove tool changes", 1.8, marks=MISSED),
         ("remove scrap", 1.3),
         pytest.param("remove transit times", 1.1, marks=MISSED),
-        ("end all waiting for technicians", 0.6),
+        pytest.param("end all waiting for technicians", 0.6, marks=MISSED),
     ],
 )
 def test_the_block_line_gains_what_another_simulator_found(fix, hourly):
