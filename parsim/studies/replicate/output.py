@@ -199,9 +199,12 @@ def compared(view: View) -> list[str]:
 
 def _unequal_periods(view: View, best: str) -> list[str]:
     """A longer shift makes its quota more often, though the plant may make less."""
-    own = {row["metric"]: row["estimate"] for row in view.rows("summary", scenario=best)}
-    rate, usual = own["throughput"], view.metrics["throughput"]["estimate"]
-    if math.isclose(own["output"] * usual, view.metrics["output"]["estimate"] * rate, rel_tol=0.01):
+    made, rate = (
+        view.rows("summary", 1, scenario=best, metric=name)[0]["estimate"]
+        for name in ("output", "throughput")
+    )
+    usual = view.metrics["throughput"]["estimate"]
+    if math.isclose(made * usual, view.metrics["output"]["estimate"] * rate, rel_tol=0.01):
         return []
     makes = view.model.with_unit(plain(rate), view.model.unit_of("throughput"))
     return [

@@ -199,6 +199,13 @@ def test_scenarios_are_compared_by_their_chance_or_else_by_their_output():
     assert '"rate=3" has the highest output' in said(run(job(POISSON, 8, top, quota=1)))
 
 
+def test_scenarios_with_many_products_are_compared_too():
+    model = HOURLY | {"products": [{"name": f"P{i}", "run": 1} for i in range(30)]}
+    ideas = {"scenario": [{"name": "now"}, {"name": "quick", "service": 0.5}]}
+    result = run(job(model, 60, ideas, quota=100, warmup=0, replications=2, fixes=False))
+    assert document(result).sentences[0].startswith('Of 2 scenarios, "quick"')
+
+
 def test_a_precision_does_not_chase_a_rare_quota():
     result = run(job(POISSON, 8, quota=35, precision=0.05))
     assert 0 < metrics(result)["quota_met"]["estimate"] < 0.01
