@@ -71,7 +71,7 @@ def test_check_gives_the_static_analysis():
         "B [hot] 1 50.0% 0.2 0.2",
         "cut 1 1.667 100.0% 60.0% 60.0%",
         "oven 1 4 100.0% 25.0% 25.0%",
-        "hands 2 3.33 100.0% 30.0% 30.0%",
+        "hands 2 3.333 100.0% 30.0% 30.0%",
         'The least capacity is that of the group "cut": 1.667 lots per unit of time. '
         "Releases are 1 lot per unit of time, a load of 60.0%.",
         "Estimated cost:",

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from parsim.core.figures import plain
 from parsim.core.words import count
 from parsim.models.plant.capacity import Loading, least_capacity_decides, loading
 from parsim.models.plant.capacity.demand import demand, sampled_time
@@ -110,7 +109,7 @@ def _usages(found: Loading, kind: str, size: str, words: ModelAnswer) -> Table:
         return format(value, form) if value < math.inf else "-"
 
     def capacity(stored: float) -> str:
-        return plain(stored * words.scale("capacity")) if stored < math.inf else "-"
+        return words.number(stored * words.scale("capacity")) if stored < math.inf else "-"
 
     usages = sorted((u for u in found.usages if u.kind == kind), key=lambda u: u.capacity)
     rows = [
