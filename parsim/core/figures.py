@@ -42,12 +42,14 @@ def plain_cells(row: dict[str, Any]) -> list[str]:
     places, half = plain_places(value), (high - low) / 2
     places = min(places, 1 - math.floor(math.log10(half)))  # Two digits of that are enough.
 
-    def shown(number: float, rounding: str) -> str:
-        step = Decimal(1).scaleb(-places)
-        return f"{Decimal(f'{number:.12g}').quantize(step, rounding, _WIDE):z,f}"
+    ends = to_places(low, places, ROUND_FLOOR), to_places(high, places, ROUND_CEILING)
+    return [to_places(value, places, ROUND_HALF_EVEN), " to ".join(ends)]
 
-    ends = shown(low, ROUND_FLOOR), shown(high, ROUND_CEILING)
-    return [shown(value, ROUND_HALF_EVEN), " to ".join(ends)]
+
+def to_places(number: float, places: int, rounding: str) -> str:
+    """Return a number to so many decimals, by one of `decimal`'s ways of rounding."""
+    step = Decimal(1).scaleb(-places)
+    return f"{Decimal(f'{number:.12g}').quantize(step, rounding, _WIDE):z,f}"
 
 
 def plain(value: float) -> str:

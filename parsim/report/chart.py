@@ -24,6 +24,11 @@ FONT = {"font_family": "system-ui, Helvetica, Arial, sans-serif", "font_size": 1
 _WIDTH, _PAD, _LINE, _LETTER = 720, 16, 20, 7
 
 
+def ink_on(colour: str) -> str:
+    """Return the colour of what is written on one of the `SERIES`."""
+    return INK if colour in (ORANGE, SKY, GREY) else "white"
+
+
 @dataclass(frozen=True, repr=False)
 class Chart:
     """One of a result's pictures. A notebook shows it."""

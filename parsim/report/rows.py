@@ -9,7 +9,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from parsim.report.axis import Axis
-from parsim.report.chart import BLUE, FAINT, GREY, INK, ORANGE, RED, SKY, Chart
+from parsim.report.chart import BLUE, FAINT, GREY, RED, Chart, ink_on
 from parsim.report.markup import joined, tag
 from parsim.report.plot import scale_across
 
@@ -71,7 +71,7 @@ def shares(rows: Sequence[Shares], colours: Mapping[str, str], title: str, capti
                 tag("rect", tag("title", f"{kind} {share:.1%}"), fill=colours[kind], **place)
             )
             if share >= _LABELLED:
-                ink = INK if colours[kind] in (ORANGE, SKY, GREY) else "white"
+                ink = ink_on(colours[kind])
                 middle = {"x": f"{left + share / 2:.2%}", "y": y + 14, "text_anchor": "middle"}
                 parts.append(tag("text", f"{share:.0%}", fill=ink, font_size=12, **middle))
             left += share

@@ -27,3 +27,8 @@ def lots_per_time(rate: float, unit: str, lot: str) -> str:
     """Return a rate of lots, in a plant whose times are in this unit."""
     number, per = f"{rate:.4g}", unit.removesuffix("s") or "unit of time"
     return f"{number} {lot}{'' if number == '1' else 's'} per {per}"
+
+
+def station(name: str) -> str:
+    """Return a station's name, as a sentence has it."""
+    return f"station {name}" if name.isdigit() else name

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from parsim.report.chart import FONT, Chart
+from parsim.report.chart import FONT, Chart, ink_on
 from parsim.report.markup import joined, tag
 from parsim.report.replay import across, down
 from parsim.report.replay.floor import Floor, Frames, unpacked
-from parsim.report.replay.shapes import Piece, Shapes, ink_on, sign
+from parsim.report.replay.shapes import Piece, Shapes, sign
 from parsim.results.escapes import one_line
 
 _DESK, _PHONE, _IN_A_FILE = 748, 328, 688
@@ -88,7 +88,12 @@ def _player(frames: Frames, drawings: list[Markup]) -> Markup:
         for look in frames.legend
     )
     looks = [
-        {"colour": k.colour, "sign": k.sign, "ink": ink_on(k), "words": one_line(k.words[:200])}
+        {
+            "colour": k.colour,
+            "sign": k.sign,
+            "ink": ink_on(k.colour),
+            "words": one_line(k.words[:200]),
+        }
         for k in frames.looks
     ]
     data = {"clocks": frames.clocks, "tracks": frames.tracks, "looks": looks, "still": still}

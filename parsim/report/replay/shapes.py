@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from parsim.report.chart import FAINT, GREY, INK, ORANGE, RED, SKY
+from parsim.report.chart import FAINT, GREY, RED, ink_on
 from parsim.report.markup import joined, tag
 from parsim.report.replay.floor import Floor, Frames, Link, Look, unpacked
 from parsim.report.replay.lettering import LINE, width, wrapped, written
@@ -39,13 +39,8 @@ class Piece(NamedTuple):
 def sign(look: Look, **place: object) -> Markup:
     """Return a machine, about the origin."""
     box = tag("rect", x=-9, y=-9, width=18, height=18, rx=3, fill=look.colour)
-    mark = tag("path", d=look.sign, stroke=ink_on(look), stroke_width=2, fill="none")
+    mark = tag("path", d=look.sign, stroke=ink_on(look.colour), stroke_width=2, fill="none")
     return tag("g", tag("title", one_line(look.words[:200])), box, mark, **place)
-
-
-def ink_on(look: Look) -> str:
-    """Return the colour of a look's sign."""
-    return INK if look.colour in (ORANGE, SKY, GREY) else "white"
 
 
 class Shapes:

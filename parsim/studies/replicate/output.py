@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TYPE_CHECKING
 
-from parsim.core.figures import could_be_chance, plain
+from parsim.core.figures import could_be_chance, plain, to_places
 from parsim.core.units import seconds_in
 from parsim.core.words import count
 from parsim.report.axis import Axis
@@ -155,7 +155,7 @@ def _percent(share: float, rounding: str = ROUND_HALF_EVEN) -> str:
     """Return a chance in whole points, but never as 0% or 100% unless it is."""
     nearest = min(share, 1 - share)
     places = max(0, -Decimal(str(100 * nearest)).adjusted()) if nearest else 0
-    return f"{Decimal(f'{100 * share:.12g}').quantize(Decimal(1).scaleb(-places), rounding):f}%"
+    return f"{to_places(100 * share, places, rounding)}%"
 
 
 def _within(view: View, row: Row) -> str:

@@ -240,8 +240,9 @@ class EventReplicator(PlantReplicator):
             for table, own in tables.rows(plant, found, sums, tick).items():
                 rows.setdefault(table, []).extend(name | row for row in own)
             if i in detailed:
-                uneven = periods and len({*periods.lengths}) > 1
-                calendar = periods.mean * store.replications if periods and uneven else None
+                calendar = None
+                if periods and len({*periods.lengths}) > 1:
+                    calendar = periods.mean * store.replications
                 rows.setdefault("losses", []).extend(
                     name | row for row in losses.rows(plant, sums, tick, calendar)
                 )

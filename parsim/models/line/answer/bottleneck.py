@@ -4,11 +4,10 @@ import functools
 from collections.abc import Sequence
 from typing import TypedDict
 
-from parsim.core.figures import plain
 from parsim.core.words import some_of
-from parsim.models.line.answer.buffers import station
 from parsim.models.line.labels import labels
 from parsim.models.plant import limit
+from parsim.models.plant.words import station
 from parsim.report.document import Rest, Table
 from parsim.studies.answer.view import Row, View
 
@@ -87,7 +86,7 @@ def compared(view: View) -> Table:
         cells[name] = {
             "bottleneck": leading or otherwise,
             "least capacity": some_of([stations[j]["station"] for j in least["stations"]]),
-            heading: plain(least["capacity"] * scale),
+            heading: view.model.number(least["capacity"] * scale),
         }
     alike = len(cells) == view.count and all(own == cells[view.featured] for own in cells.values())
     rows = [] if alike else [{"scenario": name, **own} for name, own in cells.items()]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from parsim.core.words import capitalised, count, some_of
+from parsim.models.plant.words import station
 from parsim.studies.answer import gain
 from parsim.studies.answer.view import View
 
@@ -92,8 +93,3 @@ def price(view: View) -> list[str]:
     if rivals := " or ".join(names[rival] for rival in sorted(found["rivals"])):
         text += f" One after {rivals} may do as well."
     return [text]
-
-
-def station(name: str) -> str:
-    """Return a station's name, as a sentence has it."""
-    return f"station {name}" if name.isdigit() else name

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from parsim.core.words import count
-from parsim.models.line.answer.buffers import station
 from parsim.models.line.lowering.layout import Layout
 from parsim.models.line.lowering.loops import circuits
 from parsim.models.line.spec import LineSpec
 from parsim.models.plant.capacity import loading
 from parsim.models.plant.capacity.hours import group_share
 from parsim.models.plant.spec import PlantSpec
+from parsim.models.plant.words import station
 
 Limit = tuple[float, str]
 """The good parts per unit of time that something allows, and its name in a sentence."""

@@ -9,6 +9,7 @@ from parsim.core.words import some_of
 from parsim.keys import limits
 from parsim.models.line.sheet.beside import SideTable
 from parsim.models.line.sheet.counts import whole
+from parsim.models.line.sheet.headings import words_of
 from parsim.models.line.sheet.names import name_in
 from parsim.sheets.column import Choices, Column
 from parsim.sheets.numbers import Unclear, check_computed
@@ -59,7 +60,7 @@ class MixTable(SideTable):
     @classmethod
     def is_plain(cls, title: str, headings: list[str]) -> bool:
         """Defects and costs have shares too, and orders have batch sizes."""
-        words = {*re.findall(r"[^\W_]+", " ".join(headings))}
+        words = {*words_of(" ".join(headings))}
         of_runs = words & {"product", "variant", "model"} and words & {"run", "campaign"}
         return bool("mix" in words or of_runs or re.search(r"\bmix\b", title))
 

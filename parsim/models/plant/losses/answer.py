@@ -7,6 +7,7 @@ from typing import NamedTuple
 from parsim.core.figures import plain
 from parsim.models.plant.losses.table import CLOSED, DEFECTIVE, GOOD, OWN, UNAVAILABLE, in_words
 from parsim.models.plant.units import Units
+from parsim.models.plant.words import station
 from parsim.report.document import Illustrations, KeyFigure
 from parsim.studies.answer.view import Row, View
 
@@ -35,7 +36,7 @@ def key_figures(view: View) -> list[KeyFigure]:
     """Return the OEE of the station whose losses the page shows, if there is one."""
     if not (rows := shown(view)):
         return []
-    words = f"equipment effectiveness (OEE) at {called(rows[0]['station'])}"
+    words = f"equipment effectiveness (OEE) at {station(rows[0]['station'])}"
     return [KeyFigure(f"{share_of(rows, [GOOD.kind]):.0%}", words)]
 
 
@@ -122,11 +123,6 @@ def _losses(view: View, group: Row) -> list[Row]:
     return [row for row in rows if row["kind"] != CLOSED.kind]
 
 
-def called(station: str) -> str:
-    """Return a station as a sentence has it."""
-    return f"station {station}" if station.isdigit() else station
-
-
 def _largest_loss(view: View) -> str:
     flagged = [row for row in _groups(view) if row["bottleneck"]] if view.has("losses") else []
     rows = _losses(view, max(flagged, key=_holding_back)) if flagged else []
@@ -136,7 +132,7 @@ def _largest_loss(view: View) -> str:
     size = f"{most['share']:.1%} of its scheduled time"
     if span := span_of(view, rows):
         size = f"{plain(most['calendar'] * span.length)} {span.unit} {span.words}, or {size}"
-    where = f"{called(most['station'])}{view.of(end=',')}"
+    where = f"{station(most['station'])}{view.of(end=',')}"
     return f"The largest loss of its own at {where} is {in_words(most['cause'])}: {size}."
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from parsim.core.figures import plain_places
 from parsim.core.words import capitalised
 from parsim.models.plant.losses import answer, table
+from parsim.models.plant.words import station
 from parsim.report import bars
 from parsim.report.axis import Axis
 from parsim.report.bars import Bar
@@ -42,13 +43,13 @@ def losses(view: View) -> Chart | None:
         f"idle: performance {factors.performance:.1%}": ORANGE,
         f"wasted: quality {factors.quality:.1%}": PURPLE,
     }
-    station = answer.called(rows[0]["station"])
+    where = station(rows[0]["station"])
     role = "station that sets the line's ideal rate"
     if view.has("tools"):
         flagged = any(row["bottleneck"] for row in view.featured_rows("tools"))
         role = f"group of machines that {'limits the factory most' if flagged else 'is idle least'}"
     caption = (
-        f"The {role} is {station}. Of the scheduled time of a machine there, {good:.1%} goes "
+        f"The {role} is {where}. Of the scheduled time of a machine there, {good:.1%} goes "
         f"into good {model.items}: that is its overall equipment effectiveness (OEE). Each loss "
         "is shown with the output that it stands for, which is not what its removal would gain."
     )
